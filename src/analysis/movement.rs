@@ -1,0 +1,228 @@
+//! Cued movements: the first repetitions calibrate a classifier, and the later ones are scored.
+
+use serde::{Deserialize, Serialize};
+
+use super::meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured};
+use super::{REST, is_movement};
+use crate::features::{CoefficientEntropy, Extractor, MovementPattern};
+use crate::learn::{Classifier, Example, Model, training_set};
+use crate::signal::{LabelRun, same_rate, stats};
+
+pub const WINDOW_S: f64 = 0.5;
+/// Muscles lag a cue, so the start of a run is not used.
+pub const REACTION_S: f64 = 0.5;
+/// Training windows overlap by half; scored ones never do.
+pub const TRAINING_HOP_S: f64 = 0.25;
+pub const CLASSIFIER: Classifier = Classifier::ProjectedSvm;
+/// Below this confidence a movement is shown as unsure.
+pub const SURE: f64 = 0.6;
+
+const ONSET_SAMPLES: usize = 50;
+const ONSET_SAMPLES_OVER: usize = 10;
+const ONSET_RESTING_SDS: f64 = 3.0;
+const GENTLE_OVER_REST: f64 = 1.4;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Repetition {
+    pub cue: String,
+    pub start_s: f64,
+    /// Whether any muscle was more active than at rest.
+    pub moved: bool,
+    /// From the cue to the first activity; `None` if it was too gentle to time.
+    pub onset_delay_s: Option<f64>,
+    /// Entropy of bands 7 and 8 in the half second from the onset, per EMG channel.
+    pub wce_7_8: Vec<[f64; 2]>,
+    pub calibration: bool,
+    pub recognised: Option<String>,
+    pub confidence: Option<f64>,
+}
+
+impl Repetition {
+    pub fn outcome(&self) -> String {
+        match (&self.recognised, self.confidence) {
+            _ if !self.moved => "no movement seen".into(),
+            _ if self.calibration => "calibration".into(),
+            (Some(name), Some(confidence)) if confidence >= SURE => spoken(name),
+            (Some(name), _) => format!("unsure ({}?)", spoken(name)),
+            (None, _) => "not classified".into(),
+        }
+    }
+}
+
+/// A label as people say it.
+pub fn spoken(label: &str) -> String {
+    label.replace('_', " ")
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct MovementResult {
+    pub classes: Vec<String>,
+    pub repetitions: Vec<Repetition>,
+    /// Scored half-second windows: a row per cue, a column per recognised movement.
+    pub confusion: Vec<Vec<usize>>,
+    /// Balanced accuracy over those windows.
+    pub window_accuracy_pct: Option<f64>,
+    pub scored: usize,
+    pub correct: usize,
+    /// Windows that calibration rejected as outliers.
+    pub outliers: usize,
+    /// Why nothing could be classified, if so.
+    pub problem: Option<String>,
+}
+
+/// Judges each cue once it is over. Called after every cue or once at the end, it gives the same result.
+pub struct MovementJudge {
+    calibration_repetitions: usize,
+    examples: Vec<Example>,
+    /// `None` until the first repetition to score, and again when more calibration arrives.
+    model: Option<Result<Model, String>>,
+    result: MovementResult,
+}
+
+impl MovementJudge {
+    pub fn new(calibration_repetitions: u32) -> Self {
+        let calibration_repetitions = calibration_repetitions as usize;
+        Self { calibration_repetitions, examples: Vec::new(), model: None, result: MovementResult::default() }
+    }
+
+    /// `cues` are the finished runs, in order.
+    pub fn catch_up(&mut self, measured: &Measured, cues: &[LabelRun]) {
+        let movements = cues.iter().filter(|run| is_movement(&run.label));
+        let tracks = alike_tracks(measured);
+        for run in movements.skip(self.result.repetitions.len()) {
+            let repetition = self.judge(&tracks, run, cues);
+            self.result.repetitions.push(repetition);
+        }
+    }
+
+    fn judge(&mut self, tracks: &[&EmgTrack], run: &LabelRun, cues: &[LabelRun]) -> Repetition {
+        let class = self.class_of(&run.label);
+        let onset_s = tracks.iter().filter_map(|track| onset_s(track, run, cues)).reduce(f64::min);
+        let mut repetition = Repetition {
+            cue: run.label.clone(),
+            start_s: run.start_s,
+            moved: onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues)),
+            onset_delay_s: onset_s.map(|onset_s| onset_s - run.start_s),
+            calibration: !self.is_calibrated_for(&run.label),
+            ..Repetition::default()
+        };
+        self.result.scored += usize::from(!repetition.calibration);
+        if !repetition.moved {
+            return repetition;
+        }
+        let onset_s = onset_s.unwrap_or(run.start_s + REACTION_S);
+        let mut entropy = CoefficientEntropy::default();
+        let bands = tracks.iter().map(|track| entropy.values(&track.stretch(onset_s, (onset_s + WINDOW_S).min(run.end_s))));
+        repetition.wce_7_8 = bands.map(|wce| [wce[6], wce[7]]).collect();
+
+        let first_s = onset_s.max(run.start_s + REACTION_S);
+        let windows = |hop_s| window_starts(first_s, run.end_s, hop_s).filter_map(|start_s| example(tracks, start_s, class));
+        if repetition.calibration {
+            self.examples.extend(windows(TRAINING_HOP_S));
+            self.model = None;
+        } else if let Some(model) = self.calibrated() {
+            let predictions: Vec<_> = windows(WINDOW_S).map(|example| model.predict(&example.row)).collect();
+            let mut support = vec![0.0; self.result.classes.len()];
+            for prediction in &predictions {
+                self.result.confusion[class][prediction.class] += 1;
+                support[prediction.class] += prediction.confidence / predictions.len() as f64;
+            }
+            if let Some(winner) = stats::argmax(&support).filter(|_| !predictions.is_empty()) {
+                (repetition.recognised, repetition.confidence) = (Some(self.result.classes[winner].clone()), Some(support[winner]));
+                self.result.correct += usize::from(winner == class);
+            }
+        }
+        repetition
+    }
+
+    fn class_of(&mut self, label: &str) -> usize {
+        let MovementResult { classes, confusion, .. } = &mut self.result;
+        classes.iter().position(|class| class == label).unwrap_or_else(|| {
+            classes.push(label.into());
+            confusion.push(Vec::new());
+            confusion.iter_mut().for_each(|row| row.resize(classes.len(), 0));
+            classes.len() - 1
+        })
+    }
+
+    fn calibrated(&mut self) -> Option<&Model> {
+        let outcome = self.model.get_or_insert_with(|| {
+            let (rows, labels) = training_set(self.examples.iter());
+            self.result.outliers = self.examples.len() - labels.len();
+            CLASSIFIER.fit(&rows, &labels).map_err(|error| format!("Calibration failed: {error}."))
+        });
+        self.result.problem = outcome.as_ref().err().cloned();
+        outcome.as_ref().ok()
+    }
+
+    /// Whether the next repetition of this movement will be scored.
+    pub fn is_calibrated_for(&self, label: &str) -> bool {
+        self.result.repetitions.iter().filter(|repetition| repetition.cue == label).count() >= self.calibration_repetitions
+    }
+
+    /// What the last half second looks like.
+    pub fn glance(&mut self, measured: &Measured) -> Option<String> {
+        let tracks = alike_tracks(measured);
+        let end_s = tracks.iter().map(|track| track.signal.len() as f64 / track.rate_hz).reduce(f64::min)?;
+        let latest = example(&tracks, end_s - WINDOW_S, 0)?;
+        let prediction = self.calibrated()?.predict(&latest.row);
+        Some(if prediction.confidence >= SURE { spoken(&self.result.classes[prediction.class]) } else { "unsure".into() })
+    }
+
+    pub fn result(&self) -> MovementResult {
+        let recall = |(class, row): (usize, &Vec<usize>)| {
+            Some(row.iter().sum::<usize>()).filter(|&total| total > 0).map(|total| 100.0 * row[class] as f64 / total as f64)
+        };
+        let unscored = "No repetition came after the calibration ones, so nothing was scored.";
+        MovementResult {
+            window_accuracy_pct: stats::mean(self.result.confusion.iter().enumerate().filter_map(recall)),
+            problem: self.result.problem.clone().or_else(|| (self.result.scored == 0).then(|| unscored.into())),
+            ..self.result.clone()
+        }
+    }
+}
+
+/// The starts of the windows that fit between two times.
+pub fn window_starts(first_s: f64, end_s: f64, hop_s: f64) -> impl Iterator<Item = f64> {
+    (0..).map(move |step| first_s + f64::from(step) * hop_s).take_while(move |start_s| start_s + WINDOW_S <= end_s + 1e-6)
+}
+
+/// A pattern needs channels of one rate; those of the first channel's are used.
+fn alike_tracks(measured: &Measured) -> Vec<&EmgTrack> {
+    measured.emg.iter().filter(|track| same_rate(track.rate_hz, measured.emg[0].rate_hz)).collect()
+}
+
+/// `None` if more than a twentieth of the window is missing.
+fn example(tracks: &[&EmgTrack], start_s: f64, class: usize) -> Option<Example> {
+    let rate_hz = tracks.first()?.rate_hz;
+    let length = ((WINDOW_S * rate_hz).round() as usize).max(1);
+    let present = |track: &&EmgTrack| {
+        let samples = track.signal.iter().skip((start_s * rate_hz).round() as usize).take(length);
+        samples.filter(|value| !value.is_nan()).count() * 20 >= length * 19
+    };
+    let windows: Vec<Vec<f64>> = tracks.iter().map(|track| track.stretch(start_s, start_s + WINDOW_S)).collect();
+    let (row, screened) = MovementPattern::new(rate_hz, length).measure(&windows.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    tracks.iter().all(present).then_some(Example { row, screened, class, series: 0 })
+}
+
+/// The first 50-sample window in the run with more than 10 samples beyond 3 resting SDs.
+fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
+    let threshold = ONSET_RESTING_SDS * resting_sd(track, run.start_s, cues)?;
+    let samples = track.stretch(run.start_s, run.end_s);
+    let is_active = |window: &[f64]| window.iter().filter(|value| value.abs() > threshold).count() > ONSET_SAMPLES_OVER;
+    Some(run.start_s + samples.windows(ONSET_SAMPLES).position(is_active)? as f64 / track.rate_hz)
+}
+
+fn is_above_rest(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> bool {
+    let level = stats::deviation(track.stretch(run.start_s + REACTION_S, run.end_s).into_iter());
+    level.zip(resting_sd(track, run.start_s, cues)).is_some_and(|(level, rest)| level > GENTLE_OVER_REST * rest)
+}
+
+/// From the rests before the cue; failing those, from the quietest tenth of the recording.
+fn resting_sd(track: &EmgTrack, before_s: f64, cues: &[LabelRun]) -> Option<f64> {
+    let step = |time_s: f64| (time_s * ENVELOPE_RATE_HZ) as usize;
+    let rests = cues.iter().filter(|run| run.label == REST && run.start_s < before_s);
+    let resting = rests.flat_map(|run| track.envelope.iter().take(step(run.end_s - 0.1)).skip(step(run.start_s)));
+    let level = stats::quantile(resting.map(|&rms| rms.into()), 0.3);
+    level.or_else(|| stats::quantile(track.envelope.iter().map(|&rms| rms.into()), 0.1)).filter(|&sd| sd > 0.0)
+}

@@ -1,0 +1,189 @@
+//! What analysis says about a trial. These types are the JSON of `analyze` and `show`.
+//!
+//! What was not measured is `None`, never 0. Times count from the start of the trial.
+
+use serde::{Deserialize, Serialize};
+
+use super::movement::MovementResult;
+use super::quality::SignalCheck;
+use crate::signal::stats::Line;
+use crate::signal::{ChannelKind, Unit};
+
+/// The results of one trial.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct TrialResult {
+    /// The recorded rate of the first EMG channel, or else of the first channel.
+    pub sample_rate_hz: f64,
+    /// Samples of that channel that are present.
+    pub samples: u64,
+    /// Samples of that channel that are missing.
+    pub lost_samples: u64,
+    /// The length of the trial, gaps included.
+    pub duration_s: f64,
+    /// One entry per channel, in recording order.
+    pub channels: Vec<ChannelResult>,
+    /// `None` without a force channel.
+    pub force: Option<ForceResult>,
+    /// The verdict and its reason.
+    pub fatigue: Fatigue,
+    /// Every contraction found.
+    pub contractions: Vec<Contraction>,
+    /// The contraction that the verdict and the trends are about.
+    pub main_contraction: Option<Contraction>,
+    pub(crate) signal_check: Option<SignalCheck>,
+    pub(crate) movement: Option<MovementResult>,
+    /// What a reader should know before trusting the numbers.
+    pub warnings: Vec<String>,
+    /// The filters applied to EMG.
+    pub filters: String,
+    /// Rises whenever the same samples would give other numbers.
+    pub method_version: u32,
+}
+
+/// The results of one channel over the main contraction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ChannelResult {
+    /// The channel's name.
+    pub name: String,
+    /// What it measures.
+    pub kind: ChannelKind,
+    /// The unit of `rms`: mV, N or counts.
+    pub unit: Unit,
+    /// The fitted median frequency at the start of the contraction.
+    pub mdf_start_hz: Option<f64>,
+    /// The slope of that fit.
+    pub mdf_slope_hz_per_s: Option<f64>,
+    /// Filtered EMG amplitude.
+    pub rms: Option<f64>,
+    /// Median frequency, in Hz.
+    pub mdf: Option<Trend>,
+    /// Mean frequency, in Hz.
+    pub mnf: Option<Trend>,
+    /// Dimitrov's spectral index, relative to its first three windows.
+    pub fi_nsm5: Option<Trend>,
+    /// The width of each wavelet packet band.
+    pub band_width_hz: Option<f64>,
+    /// Each band's share of the energy in the first quarter of the contraction.
+    pub band_shares_start: Option<Vec<f64>>,
+    /// The same in the last quarter.
+    pub band_shares_end: Option<Vec<f64>>,
+    /// Mean wavelet coefficient entropy of each band, in nats.
+    pub wce: Option<Vec<f64>>,
+    /// One-second windows that the trends are fitted to.
+    pub windows_used: usize,
+    /// Windows left out for a gap, clipping or a flat line.
+    pub windows_set_aside: usize,
+    /// Windows that SVR rejected as outliers.
+    pub windows_rejected: usize,
+}
+
+/// A straight line through one value per second.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Trend {
+    /// The line's value at the start of the contraction.
+    pub start: f64,
+    /// Change per second.
+    pub slope_per_s: f64,
+    /// The slope as a percentage of `start`.
+    pub slope_pct_per_s: f64,
+    /// The 95 % confidence interval of `slope_pct_per_s`.
+    pub slope_pct_per_s_ci95: [f64; 2],
+    /// The share of variance the line explains.
+    pub r_squared: f64,
+}
+
+impl Trend {
+    pub(super) fn of(line: Line) -> Option<Self> {
+        let percent = |slope: f64| 100.0 * slope / line.intercept;
+        (line.intercept > 0.0).then(|| Self {
+            start: line.intercept,
+            slope_per_s: line.slope,
+            slope_pct_per_s: percent(line.slope),
+            slope_pct_per_s_ci95: [percent(line.slope - line.slope_margin), percent(line.slope + line.slope_margin)],
+            r_squared: line.r_squared,
+        })
+    }
+}
+
+/// What the force channel shows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ForceResult {
+    /// The highest 250 ms mean in newtons; `None` if force is not calibrated.
+    pub peak_n: Option<f64>,
+    /// When force went under 90 % of its reference and stayed there.
+    pub drop_onset_s: Option<f64>,
+    /// The same moment, counted from the start of the hold.
+    pub time_to_fatigue_s: Option<f64>,
+    /// The unit of `peak`, `reference` and `tare`: N or counts.
+    pub unit: Unit,
+    /// The highest 250 ms mean.
+    pub peak: Option<f64>,
+    /// The main hold's best 1 s mean, or its target.
+    pub reference: Option<f64>,
+    /// What was subtracted from every reading.
+    pub tare: f64,
+    /// `peak` against the session's maximal voluntary contraction.
+    pub peak_pct_of_mvc: Option<f64>,
+}
+
+/// Whether the muscle fatigued.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "lowercase")]
+pub enum Verdict {
+    /// It did.
+    Fatigued,
+    /// It was tested and did not.
+    #[strum(to_string = "not fatigued")]
+    NotFatigued,
+    /// The recording cannot say.
+    #[default]
+    Inconclusive,
+}
+
+/// A verdict, and what it rests on.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fatigue {
+    /// The conclusion.
+    pub verdict: Verdict,
+    /// Why, in plain words.
+    pub reason: String,
+    /// What force alone says.
+    pub by_force: Option<Verdict>,
+    /// What EMG alone says.
+    pub by_emg: Option<Verdict>,
+    /// The model that judged the EMG, and what it was trained on.
+    pub model: Option<String>,
+}
+
+/// A stretch of muscle activity.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Contraction {
+    /// When it began.
+    pub start_s: f64,
+    /// When it ended.
+    pub end_s: f64,
+    /// The kind of channel that showed it.
+    pub found_from: ChannelKind,
+    /// It touches an end of the recording, so part of it may be missing.
+    pub cut_off: bool,
+}
+
+impl Contraction {
+    pub(crate) fn duration_s(&self) -> f64 {
+        self.end_s - self.start_s
+    }
+
+    /// The one-second windows that lie inside it, clear of the rise and the release.
+    pub(crate) fn windows(&self) -> std::ops::Range<usize> {
+        let margin_s = |edge_s: f64| if self.cut_off && edge_s.fract() == 0.0 { 0.0 } else { 0.2 };
+        (self.start_s + margin_s(self.start_s)).ceil() as usize..(self.end_s - margin_s(self.end_s)).floor() as usize
+    }
+}

@@ -1,0 +1,169 @@
+//! Arguments that several commands share.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use strum::IntoEnumIterator;
+
+use crate::config::{Config, Rig};
+use crate::device::DeviceKind;
+use crate::error::{Error, Result};
+use crate::export::output::Destination;
+use crate::formats::table::TimeUnit;
+use crate::formats::{ReadOptions, typed};
+use crate::signal::{ChannelKind, MAX_RATE_HZ, Mains, Unit};
+
+/// One of an enum's names, which `--help` then lists.
+pub fn one_of<T>() -> impl TypedValueParser<Value = T>
+where
+    T: IntoEnumIterator + Display + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(T::iter().map(|choice| choice.to_string())).try_map(|name| name.parse::<T>())
+}
+
+pub fn number_within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+    move |text| {
+        let number = typed::number(text).map_err(|error| error.to_string())?;
+        if (low..=high).contains(&number) { Ok(number) } else { Err(format!("it must be from {low} to {high}")) }
+    }
+}
+
+pub fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
+    text.parse().unwrap_or(0u8).try_into()
+}
+
+fn unit_for(kind: ChannelKind, choices: &'static str) -> impl Fn(&str) -> std::result::Result<Unit, String> + Clone {
+    move |text| text.parse().ok().filter(|unit: &Unit| unit.suits(kind)).ok_or(format!("use {choices}"))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Board")]
+pub struct Board {
+    /// The serial port, such as /dev/ttyACM0
+    #[arg(long, value_name = "PATH")]
+    port: Option<String>,
+    /// The kind of board [default: native]
+    #[arg(long, value_name = "KIND", value_parser = one_of::<DeviceKind>())]
+    device: Option<DeviceKind>,
+    /// The link's speed [default: the board's usual one]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(300..=12_000_000))]
+    baud: Option<u32>,
+    /// Samples per second, for a board that does not state it
+    #[arg(long, value_name = "HZ", value_parser = number_within(1.0, MAX_RATE_HZ))]
+    rate: Option<f64>,
+    /// The inputs in wire order, such as emg_ed_mV,force_N; - leaves one out
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
+    channels: Vec<String>,
+    /// Filter out mains hum of 50 or 60 Hz before analysis
+    #[arg(long, value_name = "HZ", value_parser = mains)]
+    notch: Option<Mains>,
+    /// A saved rig; the flags above override it [default: the only one, if no port is given]
+    #[arg(long, value_name = "NAME")]
+    pub rig: Option<String>,
+}
+
+impl Board {
+    pub fn rig(&self, config: &Config) -> Result<Rig> {
+        let saved = match (&self.rig, &self.port, config.rig_names().as_slice()) {
+            (Some(name), ..) | (None, None, [name]) => config.rig(name)?,
+            _ => Rig::default(),
+        };
+        self.over(saved)
+    }
+
+    pub fn over(&self, saved: Rig) -> Result<Rig> {
+        let rig = Rig {
+            port: self.port.clone().unwrap_or(saved.port),
+            device: self.device.unwrap_or(saved.device),
+            baud: self.baud.or(saved.baud),
+            rate_hz: self.rate.or(saved.rate_hz),
+            channels: if self.channels.is_empty() { saved.channels } else { self.channels.clone() },
+            mains_hz: self.notch.or(saved.mains_hz),
+            notch: self.notch.is_some() || saved.notch,
+            ..saved
+        };
+        match rig.device {
+            _ if rig.port.is_empty() => Err(Error::Usage("say which board, with --port PATH or --rig NAME. `ergograph devices` lists both".into())),
+            DeviceKind::Text if rig.rate_hz.is_none() || rig.channels.is_empty() => Err(Error::Usage(
+                "text lines state neither rate nor units. Give --rate HZ and --channels, such as emg_ed_counts,force_counts".into(),
+            )),
+            _ => Ok(rig),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What a file may leave open")]
+pub struct Reading {
+    /// Samples per second
+    #[arg(long, value_name = "HZ", value_parser = number_within(0.001, MAX_RATE_HZ))]
+    rate: Option<f64>,
+    /// The EMG channels, by name or number
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    emg: Vec<String>,
+    /// The force channel, by name or number
+    #[arg(long, value_name = "CHANNEL")]
+    force: Option<String>,
+    /// V, mV, uV or counts
+    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Emg, "V, mV, uV or counts"))]
+    emg_unit: Option<Unit>,
+    /// N, kg, lbf or counts
+    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf or counts"))]
+    force_unit: Option<Unit>,
+    /// s, ms, us or min
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<TimeUnit>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// A name for every channel in order, such as emg_ed_mV,force_N; - leaves one out
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
+    channels: Vec<String>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            rate_hz: self.rate,
+            channels: self.channels.clone(),
+            emg: self.emg.clone(),
+            force: self.force.clone(),
+            emg_unit: self.emg_unit,
+            force_unit: self.force_unit,
+            time_unit: self.time_unit,
+            decimal_comma: self.decimal.as_ref().map(|mark| mark == "comma"),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// Where to write; - is standard output
+    #[arg(long, value_name = "PATH", default_value = "-")]
+    out: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl Output {
+    pub fn destination(&self) -> Destination {
+        Destination { path: self.out.clone(), overwrite: self.overwrite }
+    }
+
+    /// The format that the file name's ending suggests.
+    pub fn implied<Format: IntoEnumIterator + Copy>(&self, extension: fn(Format) -> &'static str) -> Option<Format> {
+        Format::iter().find(|&format| self.out.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension(format))))
+    }
+
+    /// Says where the file went.
+    pub fn confirm(&self, global: &super::Global) -> Result<()> {
+        match self.destination().is_standard_output() {
+            true => Ok(()),
+            false => global.answer(&serde_json::json!({ "path": self.out.to_string_lossy() }), || format!("Saved as {}", self.out.display())),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! `emulate`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::arguments::{Reading, number_within, one_of};
+use super::{Global, print};
+use crate::device::DeviceKind;
+use crate::device::emulator::{Emulator, Fault, Options, Person, Replay, Subject};
+use crate::error::{Error, Result};
+use crate::formats;
+use crate::shutdown::Shutdown;
+
+#[derive(Args)]
+pub struct Emulate {
+    /// The kind of board
+    #[arg(long, value_name = "KIND", default_value = "native", value_parser = one_of::<DeviceKind>())]
+    device: DeviceKind,
+    /// Play this recording once, in place of a simulated person
+    #[arg(long, value_name = "FILE")]
+    replay: Option<PathBuf>,
+    /// Run this many times faster than life
+    #[arg(long, value_name = "X", default_value = "1", value_parser = number_within(0.01, 1e6))]
+    speed: f64,
+    /// Also make a symbolic link to the port here
+    #[arg(long, value_name = "PATH")]
+    link: Option<PathBuf>,
+    /// Trouble to rehearse
+    #[arg(long, value_delimiter = ',', value_parser = one_of::<Fault>())]
+    fault: Vec<Fault>,
+    /// Which simulated person
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Emulate {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let subject: Box<dyn Subject> = match &self.replay {
+            Some(file) => {
+                let (recording, warnings) = formats::read(file, &self.reading.options())?;
+                print::warnings(&warnings);
+                Box::new(Replay::new(recording)?)
+            }
+            None => Box::new(Person::new(self.seed).with_faults(&self.fault)),
+        };
+        let signals = subject.signals();
+        let mut emulator = Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;
+        let (shutdown, port) = (Shutdown::on_signals(|| ())?, emulator.path().to_owned());
+        let _linked = self.link.map(|link| Linked::new(link, &port)).transpose()?;
+        global.answer(&serde_json::json!({ "port": port }), || port.display().to_string())?;
+        let what = if signals.simulated { "simulated signals" } else { "a replay" };
+        let flags = if self.device == DeviceKind::Text { signals.text_flags() } else { String::new() };
+        print::note(format!("Playing {what}. Record with: --port {} --device {} {flags}", port.display(), self.device));
+        emulator.run(shutdown.flag());
+        Ok(())
+    }
+}
+
+/// A symbolic link that lasts as long as the port it names.
+struct Linked {
+    link: PathBuf,
+    port: PathBuf,
+}
+
+impl Linked {
+    /// Only another link is ever replaced.
+    fn new(link: PathBuf, port: &Path) -> Result<Self> {
+        if link.is_symlink() {
+            let _ = std::fs::remove_file(&link);
+        }
+        match std::os::unix::fs::symlink(port, &link) {
+            Ok(()) => Ok(Self { link, port: port.into() }),
+            Err(cause) => Err(Error::Write { path: link, cause }),
+        }
+    }
+}
+
+impl Drop for Linked {
+    fn drop(&mut self) {
+        if self.link.read_link().is_ok_and(|target| target == self.port) {
+            let _ = std::fs::remove_file(&self.link);
+        }
+    }
+}

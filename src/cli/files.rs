@@ -1,0 +1,118 @@
+//! `inspect`, `analyze` and `import`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::arguments::{Reading, mains, one_of};
+use super::{Global, print};
+use crate::analysis::assess_recording;
+use crate::error::Result;
+use crate::formats;
+use crate::protocol::Hand;
+use crate::report::{self, Block, Table, details, findings, text};
+use crate::session::{self, Lab};
+use crate::signal::Mains;
+
+#[derive(Args)]
+pub struct Inspect {
+    file: PathBuf,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Inspect {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let draft = formats::inspect(&self.file, &self.reading.options())?;
+        let questions = draft.questions().into_iter().map(|question| format!("Before it can be analysed: {question}."));
+        let warnings: Vec<String> = draft.warnings.iter().cloned().chain(questions).collect();
+        let channels = draft.channels.iter().map(|c| {
+            let (samples, lost) = (c.present_samples(), c.samples.len() - c.present_samples());
+            json!({ "name": c.name, "kind": c.kind, "unit": c.unit, "sample_rate_hz": c.rate_hz, "samples": samples, "lost_samples": lost, "rms": c.rms() })
+        });
+        let value = json!({
+            "format": draft.format,
+            "warnings": warnings,
+            "channels": channels.collect::<Vec<_>>(),
+            "recorded_at": draft.recorded_at,
+            "simulated": draft.simulated,
+        });
+        global.answer(&value, || {
+            let mut blocks = vec![Block::Paragraph(format!("Format: {}", draft.format))];
+            blocks.extend(draft.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
+            blocks.extend([Block::Table(details::file_channels(&draft)), Block::Points(warnings)]);
+            text::blocks(&blocks, print::width())
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    file: PathBuf,
+    /// Filter out mains hum of 50 or 60 Hz
+    #[arg(long, value_name = "HZ", value_parser = mains)]
+    notch: Option<Mains>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Analyze {
+    /// A clinic's own model and units apply if it has a database; none is created.
+    pub fn run(self, global: &Global) -> Result<()> {
+        let (recording, warnings) = formats::read(&self.file, &self.reading.options())?;
+        print::warnings(&warnings);
+        let lab = global.database().ok().filter(|path| path.exists()).map(|path| Lab::open(&path)).transpose()?;
+        let methods = lab.as_ref().map_or_else(|| crate::analysis::Methods::built_in(self.notch).map_err(Into::into), |lab| lab.methods(self.notch))?;
+        let (task, assessment) = assess_recording(&recording, &methods);
+        let result = assessment.result;
+        let mut value = serde_json::to_value(&result)?;
+        value["simulated"] = recording.simulated.into();
+        global.answer(&value, || {
+            let unit = lab.map(|lab| lab.config.settings.force_unit).unwrap_or_default();
+            let mut blocks = Vec::from_iter(recording.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
+            blocks.push(Block::Points(findings::of_trial(&task, &result, unit)));
+            let muscles = details::muscles(&result);
+            match &result.movement {
+                Some(movement) => blocks.push(Block::Table(details::confusion(&movement.classes, &movement.confusion))),
+                None if muscles.rows.is_empty() => {}
+                None => blocks.extend([Block::Table(muscles), Block::Paragraph(details::MUSCLES_KEY.into())]),
+            }
+            let model = result.fatigue.model.as_ref().map_or(String::new(), |model| format!(" Fatigue model: {model}."));
+            blocks.push(Block::Paragraph(format!("{:.1} s at {} Hz. EMG filter: {}.{model}", result.duration_s, result.sample_rate_hz, result.filters)));
+            text::blocks(&blocks, print::width())
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Import {
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    #[arg(long, value_name = "CODE")]
+    patient: String,
+    /// The hand that was recorded
+    #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
+    hand: Option<Hand>,
+    /// Filter out mains hum of 50 or 60 Hz before analysis
+    #[arg(long, value_name = "HZ", value_parser = mains)]
+    notch: Option<Mains>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Import {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let lab = global.lab()?;
+        let (patient, methods) = (lab.store.patient(&self.patient)?.id, lab.methods(self.notch)?);
+        let mut sessions = Vec::new();
+        for file in &self.files {
+            let (recording, warnings) = formats::read(file, &self.reading.options())?;
+            print::warnings(&warnings);
+            let id = lab.import(&session::Import { recording: &recording, warnings: &warnings, patient, hand: self.hand }, &methods)?;
+            sessions.push(lab.store.session(id)?);
+        }
+        let rows = self.files.iter().zip(&sessions).map(|(file, session)| vec![file.display().to_string(), session.id.to_string()]);
+        global.answer(&sessions, || print::table(&Table::new(["File", "Session"], rows)))
+    }
+}

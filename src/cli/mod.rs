@@ -1,0 +1,139 @@
+//! The command line. Each file holds a few related commands, with their arguments.
+
+mod arguments;
+mod calibrate;
+mod devices;
+mod emulate;
+mod files;
+mod history;
+mod interactive;
+mod models;
+mod patients;
+mod print;
+mod record;
+mod reports;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+use crate::session::Lab;
+
+/// A muscle-fatigue lab in a terminal. With no command, it opens the full-screen interface.
+#[derive(Parser)]
+#[command(name = "ergograph", version)]
+struct Cli {
+    #[command(flatten)]
+    global: Global,
+    #[command(flatten)]
+    display: interactive::Display,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Everywhere")]
+struct Global {
+    /// The database [default: in your data folder, created on first use]
+    #[arg(long, global = true, env = "ERGOGRAPH_DB", value_name = "PATH")]
+    db: Option<PathBuf>,
+    /// Print results as JSON
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Try it: an emulated rig and example patients, in a database of their own
+    Demo(interactive::Demo),
+    /// Add, list, show and edit patients
+    #[command(subcommand)]
+    Patient(patients::Command),
+    /// Record a session
+    Record(record::Record),
+    /// List sessions
+    Sessions(history::Sessions),
+    /// Show one session's results
+    Show(history::Show),
+    /// Write a report
+    Report(reports::Report),
+    /// Write a session's data for other programs
+    Export(reports::Export),
+    /// Say what a file holds
+    Inspect(files::Inspect),
+    /// Analyse a file, storing nothing
+    #[command(alias = "analyse")]
+    Analyze(files::Analyze),
+    /// Store files as sessions
+    Import(files::Import),
+    /// Fit a fatigue model
+    Train(models::Train),
+    /// List serial ports and saved rigs
+    Devices,
+    /// Calibrate a rig's force input with known weights
+    Calibrate(calibrate::Calibrate),
+    /// Play a board on a pseudo-terminal, and print its path
+    Emulate(emulate::Emulate),
+}
+
+impl Global {
+    fn database(&self) -> Result<PathBuf> {
+        let default = || directories::ProjectDirs::from("", "", "ergograph").map(|folders| folders.data_dir().join("ergograph.db"));
+        self.db.clone().or_else(default).ok_or(Error::Usage("you have no home folder to keep a database in. Give --db PATH".into()))
+    }
+
+    /// Opens the database, first recovering any session whose process died.
+    fn lab(&self) -> Result<Lab> {
+        let lab = Lab::open(&self.database()?)?;
+        recover(&lab).iter().for_each(print::note);
+        Ok(lab)
+    }
+}
+
+/// What to tell the user. Failing to recover must not keep them from their other records.
+fn recover(lab: &Lab) -> Vec<String> {
+    match lab.recover() {
+        Ok(sessions) => sessions.iter().map(|s| format!("Session {} ({}) was cut short. It has been recovered and analysed.", s.id, s.patient)).collect(),
+        Err(error) => vec![format!("A session that was cut short could not be recovered yet: {error}.")],
+    }
+}
+
+pub fn main() -> ExitCode {
+    let Cli { global, display, command } = Cli::parse();
+    let outcome = match command {
+        None => interactive::open(&global, &display),
+        Some(Command::Demo(command)) => command.run(&global, &display),
+        Some(Command::Patient(command)) => command.run(&global),
+        Some(Command::Record(command)) => command.run(&global, &display),
+        Some(Command::Sessions(command)) => command.run(&global),
+        Some(Command::Show(command)) => command.run(&global),
+        Some(Command::Report(command)) => command.run(&global),
+        Some(Command::Export(command)) => command.run(&global),
+        Some(Command::Inspect(command)) => command.run(&global),
+        Some(Command::Analyze(command)) => command.run(&global),
+        Some(Command::Import(command)) => command.run(&global),
+        Some(Command::Train(command)) => command.run(&global),
+        Some(Command::Devices) => devices::list(&global),
+        Some(Command::Calibrate(command)) => command.run(&global),
+        Some(Command::Emulate(command)) => command.run(&global),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        // A reader such as `head` has seen all it wants.
+        Err(Error::Write { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            print::note(format!("error: {}", error.to_string().trim_end()));
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_arguments_are_consistent() {
+        <super::Cli as clap::CommandFactory>::command().debug_assert();
+    }
+}

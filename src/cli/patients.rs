@@ -1,0 +1,99 @@
+//! `patient`.
+
+use chrono::NaiveDate;
+use clap::{Args, Subcommand};
+
+use super::arguments::one_of;
+use super::{Global, history, print};
+use crate::error::Result;
+use crate::formats::typed;
+use crate::protocol::Hand;
+use crate::report::Table;
+use crate::store::{Patient, PatientDetails, Sex};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Add a patient under the clinic's own code
+    Add(Details),
+    /// List patients
+    List {
+        /// Only those whose code or name holds this, ignoring case and accents
+        search: Option<String>,
+    },
+    /// Show a patient and their sessions
+    Show { code: String },
+    /// Change a patient's details
+    Edit {
+        #[command(flatten)]
+        details: Details,
+        /// Give them another code
+        #[arg(long, value_name = "CODE")]
+        new_code: Option<String>,
+    },
+}
+
+#[derive(Args)]
+pub struct Details {
+    code: String,
+    #[arg(long, allow_hyphen_values = true)]
+    name: Option<String>,
+    /// Date of birth, as 1960-04-03
+    #[arg(long, value_name = "DATE", value_parser = |text: &str| typed::date(text, None))]
+    born: Option<NaiveDate>,
+    #[arg(long, value_parser = one_of::<Sex>(), ignore_case = true)]
+    sex: Option<Sex>,
+    /// The dominant hand
+    #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
+    hand: Option<Hand>,
+}
+
+impl Details {
+    fn over(self, earlier: PatientDetails) -> PatientDetails {
+        PatientDetails {
+            name: self.name.unwrap_or(earlier.name),
+            born: self.born.or(earlier.born),
+            sex: self.sex.or(earlier.sex),
+            hand: self.hand.or(earlier.hand),
+            ..earlier
+        }
+    }
+}
+
+fn listing(patients: &[Patient]) -> String {
+    let word = |value: Option<String>| value.unwrap_or_default();
+    let row = |Patient { details: d, .. }: &Patient| {
+        vec![d.code.clone(), d.name.clone(), word(d.born.map(|v| v.to_string())), word(d.sex.map(|v| v.to_string())), word(d.hand.map(|v| v.to_string()))]
+    };
+    print::table(&Table::new(["Code", "Name", "Born", "Sex", "Hand"], patients.iter().map(row)))
+}
+
+impl Command {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let lab = global.lab()?;
+        let store = &lab.store;
+        match self {
+            Self::Add(details) => {
+                let blank = PatientDetails { code: details.code.clone(), ..PatientDetails::default() };
+                let patient = store.add_patient(&details.over(blank))?;
+                global.answer(&patient, || format!("Added {}", patient.details.code))
+            }
+            Self::List { search } => {
+                let patients = store.search_patients(&search.unwrap_or_default(), None)?;
+                global.answer(&patients, || listing(&patients))
+            }
+            Self::Show { code } => {
+                let patient = store.patient(&code)?;
+                let sessions = store.sessions(Some(patient.id))?;
+                let mut value = serde_json::to_value(&patient)?;
+                value["sessions"] = serde_json::to_value(&sessions)?;
+                global.answer(&value, || format!("{}\n{}", listing(&[patient]), history::listing(&sessions)))
+            }
+            Self::Edit { details, new_code } => {
+                let Patient { id, details: earlier, .. } = store.patient(&details.code)?;
+                let code = new_code.unwrap_or(earlier.code.clone());
+                let patient = store.update_patient(id, &details.over(PatientDetails { code, ..earlier }))?;
+                global.answer(&patient, || format!("Changed {}", patient.details.code))
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The files a clinic may edit. They live beside the database: settings, rigs and protocols.
+
+mod calibration;
+mod rig;
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+pub use calibration::Calibration;
+pub use rig::Rig;
+
+use crate::analysis::quality::Limits;
+use crate::formats::{FileError, text};
+use crate::protocol::{BUILT_IN, Protocol};
+use crate::signal::ForceUnit;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ConfigError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{} is not valid: {problem}", path.display())]
+    Invalid { path: PathBuf, problem: String },
+    #[error("there is no {what} `{name}`. {hint}")]
+    Unknown { what: &'static str, name: String, hint: String },
+    #[error("a rig's name may hold only letters, digits, - and _")]
+    RigName,
+    #[error("{} cannot be saved ({cause}). Check the folder's permissions", path.display())]
+    Save { path: PathBuf, cause: std::io::Error },
+    #[error("{0}")]
+    Calibration(&'static str),
+}
+
+/// `ergograph.toml`. Every key is optional.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub clinic: String,
+    /// Who signs reports, if not the login name.
+    pub operator: Option<String>,
+    pub force_unit: ForceUnit,
+    pub signal_check: Limits,
+}
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    folder: PathBuf,
+    pub settings: Settings,
+}
+
+impl Config {
+    pub fn beside(database: &Path) -> Result<Self, ConfigError> {
+        let folder = database.parent().unwrap_or(Path::new("")).to_owned();
+        let path = folder.join("ergograph.toml");
+        let settings = if path.exists() { read_toml(&path)? } else { Settings::default() };
+        Ok(Self { folder, settings })
+    }
+
+    pub fn operator(&self) -> String {
+        self.settings.operator.clone().unwrap_or_else(login_name)
+    }
+
+    /// The names of the TOML files in a subfolder, sorted.
+    fn names_in(&self, subfolder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten();
+        let stem = |entry: std::fs::DirEntry| Some(entry.file_name().to_str()?.strip_suffix(".toml")?.to_owned());
+        let mut names: Vec<String> = entries.filter_map(stem).filter(|name| !name.starts_with('.')).collect();
+        names.sort();
+        names
+    }
+
+    fn file_in(&self, subfolder: &str, name: &str) -> PathBuf {
+        self.folder.join(subfolder).join(format!("{name}.toml"))
+    }
+
+    /// The built-in protocols, then the clinic's own. One of the same name replaces a built-in one.
+    pub fn protocols(&self) -> (Vec<Protocol>, Vec<ConfigError>) {
+        let mut protocols: Vec<Protocol> = BUILT_IN.iter().filter_map(|text| Protocol::parse(text).ok()).collect();
+        let mut problems = Vec::new();
+        for name in self.names_in("protocols") {
+            match read_protocol(&self.file_in("protocols", &name)) {
+                Ok(own) => match protocols.iter_mut().find(|protocol| protocol.name == own.name) {
+                    Some(replaced) => *replaced = own,
+                    None => protocols.push(own),
+                },
+                Err(problem) => problems.push(problem),
+            }
+        }
+        (protocols, problems)
+    }
+
+    /// By name, or by the path of a TOML file.
+    pub fn protocol(&self, name: &str) -> Result<Protocol, ConfigError> {
+        if name.ends_with(".toml") {
+            return read_protocol(Path::new(name));
+        }
+        if self.names_in("protocols").iter().any(|own| own == name) {
+            return read_protocol(&self.file_in("protocols", name));
+        }
+        let (protocols, _) = self.protocols();
+        let hint = format!("Choose from {}", protocols.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(", "));
+        let found = protocols.into_iter().find(|protocol| protocol.name == name);
+        found.ok_or(ConfigError::Unknown { what: "protocol", name: name.into(), hint })
+    }
+}
+
+pub fn login_name() -> String {
+    let from_environment = ["USER", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
+    from_environment.unwrap_or_else(|| format!("user {}", rustix::process::getuid().as_raw()))
+}
+
+fn read_protocol(path: &Path) -> Result<Protocol, ConfigError> {
+    Protocol::parse(&text::read(path)?).map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
+}
+
+fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, ConfigError> {
+    toml::from_str(&text::read(path)?).map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn files_saved_on_windows_are_read_and_a_clinics_protocol_replaces_ours() {
+        let folder = tempfile::tempdir().unwrap();
+        let utf16: Vec<u8> = "\u{FEFF}clinic = \"Hôpital\"\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        std::fs::write(folder.path().join("ergograph.toml"), utf16).unwrap();
+        std::fs::create_dir(folder.path().join("protocols")).unwrap();
+        let own = format!("\u{FEFF}{}", BUILT_IN[0].replace("Grip to fatigue", "Ours").replace('\n', "\r\n"));
+        std::fs::write(folder.path().join("protocols/mine.toml"), own).unwrap();
+        std::fs::write(folder.path().join("protocols/broken.toml"), "name = ").unwrap();
+        let config = Config::beside(&folder.path().join("lab.db")).unwrap();
+        assert_eq!(config.settings.clinic, "Hôpital");
+        assert_eq!(config.protocol("grip-fatigue").unwrap().title, "Ours");
+        assert!(config.protocols().1[0].to_string().contains("broken.toml is not valid"));
+    }
+}

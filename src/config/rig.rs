@@ -1,0 +1,125 @@
+//! A rig: one board, its wiring and its calibration, saved as `rigs/<name>.toml`.
+
+use std::fmt::Write as _;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Calibration, Config, ConfigError, read_toml};
+use crate::device::{self, DeviceKind};
+use crate::signal::{MAX_RATE_HZ, Mains};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Rig {
+    #[serde(skip)]
+    pub name: String,
+    pub port: String,
+    pub device: DeviceKind,
+    pub baud: Option<u32>,
+    pub rate_hz: Option<f64>,
+    pub channels: Vec<String>,
+    pub mains_hz: Option<Mains>,
+    pub notch: bool,
+    pub calibration: Option<Calibration>,
+}
+
+const COMMENTS: [(&str, &str); 10] = [
+    ("port", "The serial port. A path under /dev/serial/by-id/ survives replugging."),
+    ("device", "The kind of board. `ergograph record --help` lists them."),
+    ("baud", "The link's speed, if not the board's usual one."),
+    ("rate_hz", "Samples per second, for a board that does not state it."),
+    ("channels", "In wire order: emg_<muscle>_<unit>, force_<unit>, or - for an unused input."),
+    ("mains_hz", "The local mains frequency: 50 or 60."),
+    ("notch", "Filter that frequency out before analysis. Raw samples are stored either way."),
+    ("zero_reading", "newtons = (reading - zero_reading) * newtons_per_unit"),
+    ("date", "When the weights were hung. Check weekly."),
+    ("nonlinearity_pct", "The worst weight's distance from the line, against the heaviest."),
+];
+
+impl Rig {
+    pub fn settings(&self) -> device::Settings {
+        device::Settings {
+            port: self.port.clone(),
+            kind: self.device,
+            baud: self.baud,
+            rate_hz: self.rate_hz,
+            channels: self.channels.clone(),
+            force_scale: self.calibration.as_ref().map(Calibration::scale),
+        }
+    }
+
+    pub fn notch(&self) -> Option<Mains> {
+        self.mains_hz.filter(|_| self.notch)
+    }
+
+    fn problem(&self) -> Option<&'static str> {
+        let is_usable = |c: &Calibration| c.newtons_per_unit.is_normal() && c.zero_reading.is_finite();
+        let problems = [
+            (self.rate_hz.is_some_and(|hz| !(1.0..=MAX_RATE_HZ).contains(&hz)), "rate_hz must be from 1 to 200000"),
+            (self.notch && self.mains_hz.is_none(), "notch needs mains_hz"),
+            (!self.calibration.as_ref().is_none_or(is_usable), "its calibration is not a usable line. Calibrate again"),
+        ];
+        problems.into_iter().find_map(|(present, problem)| present.then_some(problem))
+    }
+
+    fn commented_toml(&self) -> std::io::Result<String> {
+        let mut text = String::from("# An ergograph rig. Edit it freely; saving the rig again rewrites this file.\n");
+        for line in toml::to_string(self).map_err(std::io::Error::other)?.lines() {
+            let comment = COMMENTS.iter().find(|(key, _)| line.starts_with(&format!("{key} = ")));
+            let _ = writeln!(text, "{}{line}", comment.map_or(String::new(), |(_, comment)| format!("\n# {comment}\n")));
+        }
+        Ok(text)
+    }
+}
+
+impl Config {
+    pub fn rig_names(&self) -> Vec<String> {
+        self.names_in("rigs")
+    }
+
+    pub fn rig(&self, name: &str) -> Result<Rig, ConfigError> {
+        let names = self.rig_names();
+        if !names.iter().any(|known| known == name) {
+            let hint = if names.is_empty() { "Set one up with `ergograph setup`".into() } else { format!("Choose from {}", names.join(", ")) };
+            return Err(ConfigError::Unknown { what: "rig", name: name.into(), hint });
+        }
+        let path = self.file_in("rigs", name);
+        let rig = Rig { name: name.into(), ..read_toml(&path)? };
+        rig.problem().map_or(Ok(rig), |problem| Err(ConfigError::Invalid { path, problem: problem.into() }))
+    }
+
+    /// Returns where it was saved.
+    pub fn save_rig(&self, rig: &Rig) -> Result<PathBuf, ConfigError> {
+        if rig.name.is_empty() || !rig.name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
+            return Err(ConfigError::RigName);
+        }
+        let path = self.file_in("rigs", &rig.name);
+        let save = || {
+            std::fs::create_dir_all(self.folder.join("rigs"))?;
+            // Renaming means a full disk cannot leave half a rig behind.
+            let draft = self.file_in("rigs", &format!(".{}", rig.name));
+            std::fs::write(&draft, rig.commented_toml()?)?;
+            std::fs::rename(draft, &path)
+        };
+        save().map_err(|cause| ConfigError::Save { path: path.clone(), cause })?;
+        Ok(path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_saved_rig_has_comments_and_reads_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let config = Config::beside(&folder.path().join("lab.db")).unwrap();
+        let calibration = Calibration::fit(&[(0.0, 1.0), (1.0, 3.0)], "2026-01-02".parse().unwrap()).ok();
+        let rig = Rig { name: "bench".into(), port: "/dev/\"x\"".into(), mains_hz: Some(Mains::Hz60), calibration, ..Rig::default() };
+        let text = std::fs::read_to_string(config.save_rig(&rig).unwrap()).unwrap();
+        assert!(text.contains("# The local mains frequency: 50 or 60.\nmains_hz = 60\n"), "{text}");
+        assert_eq!(config.rig("bench").unwrap(), rig);
+        assert!(config.save_rig(&Rig { name: "../x".into(), ..rig }).is_err());
+    }
+}

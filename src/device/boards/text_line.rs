@@ -1,0 +1,89 @@
+//! One line as an Arduino sketch prints it: `512,300`, `emg:512 force:12.5`, `Raw Data: 291`.
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field<'a> {
+    pub label: Option<&'a str>,
+    /// `NaN` where the sketch printed `nan`, `inf` or `ovf`.
+    pub value: f64,
+}
+
+fn is_separator(character: char) -> bool {
+    matches!(character, ',' | ';' | ' ' | '\t')
+}
+
+/// The line without the serial monitor's `12:00:01.123 -> `.
+pub fn without_time_prefix(line: &str) -> &str {
+    match line.split_once("->") {
+        Some((clock, rest)) if clock.chars().all(|c| c.is_ascii_digit() || ":. ".contains(c)) => rest,
+        _ => line,
+    }
+}
+
+/// The fields of a line, or `None` if it is not a line of samples.
+pub fn parse(line: &str) -> Option<Vec<Field<'_>>> {
+    let mut rest = without_time_prefix(line).trim().trim_matches(is_separator);
+    let mut fields = Vec::new();
+    while !rest.is_empty() {
+        let cell_end = rest.find([',', ';', '\t']).unwrap_or(rest.len());
+        let label = rest[..cell_end].find(':').map(|colon| &rest[..colon]);
+        if let Some(label) = label {
+            rest = rest[label.len() + 1..].trim_start_matches(' ');
+        }
+        let end = rest.find(is_separator).unwrap_or(rest.len());
+        fields.push(Field { label: label.map(str::trim), value: number(&rest[..end])? });
+        rest = rest[end..].trim_start_matches(is_separator);
+    }
+    let labelled = fields.first()?.label.is_some();
+    fields.iter().all(|field| field.label.is_some() == labelled).then_some(fields)
+}
+
+/// A number, perhaps followed by a unit.
+fn number(token: &str) -> Option<f64> {
+    if token.eq_ignore_ascii_case("ovf") {
+        return Some(f64::NAN);
+    }
+    let (value, used) = fast_float2::parse_partial::<f64, _>(token).ok()?;
+    let unit = token.get(used..)?;
+    let is_unit = unit.is_empty() || (value.is_finite() && unit.parse::<crate::signal::Unit>().is_ok());
+    is_unit.then_some(if value.abs() < 1e30 { value } else { f64::NAN })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(line: &str) -> Option<String> {
+        let show = |field: &Field| format!("{}={}", field.label.unwrap_or(""), field.value);
+        parse(line).map(|fields| fields.iter().map(show).collect::<Vec<_>>().join("|"))
+    }
+
+    #[test]
+    fn lines_are_read_as_their_authors_meant() {
+        for (line, expected) in [
+            ("512\r\n", "=512"),
+            ("512,300", "=512|=300"),
+            ("512, 300,", "=512|=300"),
+            ("512 300\t7", "=512|=300|=7"),
+            ("emg:512,force:12.5", "emg=512|force=12.5"),
+            ("emg:512 force:12.5", "emg=512|force=12.5"),
+            (" 512,300", "=512|=300"),
+            ("1,,3", "=1|=3"),
+            ("emg: 512", "emg=512"),
+            ("Raw Data: 291", "Raw Data=291"),
+            ("Raw Data:291", "Raw Data=291"),
+            ("512;300", "=512|=300"),
+            ("12.5kg,1e3", "=12.5|=1000"),
+            ("nan,ovf,inf", "=NaN|=NaN|=NaN"),
+            ("12:00:01.123 -> 512", "=512"),
+        ] {
+            assert_eq!(read(line).as_deref(), Some(expected), "{line}");
+        }
+    }
+
+    #[test]
+    fn other_lines_are_not_samples() {
+        for line in ["", "emg:1,2", "emg,force", "emg:,force:", "Starting up", "5x12,300", "information"] {
+            assert_eq!(read(line), None, "{line}");
+        }
+    }
+}

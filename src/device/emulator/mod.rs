@@ -1,0 +1,102 @@
+//! A board on a pseudo-terminal, so that demos and tests take the same path as real recordings.
+
+mod person;
+mod pty;
+mod replay;
+mod runner;
+
+use strum::{Display, EnumIter, EnumString};
+
+pub use person::{Person, simulate};
+pub use replay::Replay;
+pub use runner::{Emulator, Options};
+
+use super::Effort;
+use crate::signal::{ChannelInfo, Scale};
+
+/// The board's side of a wire protocol.
+pub trait Firmware: Send {
+    /// The host has opened the port, which restarts most boards.
+    fn reset(&mut self, wire: &mut Vec<u8>);
+
+    fn receive(&mut self, bytes: &[u8], wire: &mut Vec<u8>);
+
+    /// `None` while the board is idle.
+    fn streaming_rate_hz(&self) -> Option<f64>;
+
+    /// Sends one sample of each of the [`Signals`], in their units. `NaN` is a sample to lose.
+    fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>);
+
+    /// Sends whatever is waiting for a packet to fill.
+    fn flush(&mut self, _wire: &mut Vec<u8>) {}
+}
+
+/// Whatever is attached to the board's inputs.
+pub trait Subject: Send {
+    fn signals(&self) -> Signals;
+
+    /// The next sample of each signal at `rate_hz`, or `None` at the end.
+    fn next_frame(&mut self, rate_hz: f64, effort: &Effort) -> Option<&[f64]>;
+
+    fn follows_cues(&self) -> bool;
+}
+
+#[derive(Clone, Debug)]
+pub struct Signals {
+    pub channels: Vec<Signal>,
+    pub rate_hz: f64,
+    pub simulated: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Signal {
+    pub info: ChannelInfo,
+    pub range: (f64, f64),
+    pub whole_numbers: bool,
+}
+
+/// Trouble to rehearse. Electrode faults affect the simulated person's last EMG channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Fault {
+    FlatLead,
+    Mains,
+    Noise,
+    Weak,
+    Clipping,
+    /// A few bytes on the wire are damaged every second.
+    Corruption,
+    /// The board ignores the host for two seconds after the port opens.
+    SlowBoot,
+}
+
+impl Signals {
+    /// The `record` flags that a text stream of these signals needs.
+    pub fn text_flags(&self) -> String {
+        let names: Vec<String> = self.channels.iter().map(|channel| channel.info.plain_name()).collect();
+        format!("--rate {} --channels {}", self.rate_hz, names.join(","))
+    }
+
+    /// EMG channels whose values are 12-bit counts.
+    #[cfg(test)]
+    pub fn counting(channels: usize) -> Self {
+        let info = |n| ChannelInfo::from_plain_name(&format!("emg_{n}_counts"), 1000.0).unwrap();
+        let channels = (0..channels).map(|n| Signal { info: info(n), range: (0.0, 4095.0), whole_numbers: true });
+        Self { channels: channels.collect(), rate_hz: 1000.0, simulated: true }
+    }
+}
+
+impl Signal {
+    /// Spreads the signal over an ADC's codes. Whole numbers that fit pass unchanged.
+    pub fn fitted_scale(&self, bits: u8) -> Scale {
+        let ((low, high), top_code) = (self.range, f64::from((1u32 << bits) - 1));
+        let exact = high <= low || (self.whole_numbers && high - low <= top_code);
+        let factor = if exact { 1.0 } else { (high - low) / top_code };
+        Scale { zero: 0.0 - low / factor, factor }
+    }
+}
+
+/// The code an ADC gives for a value: rounded, and clipped at the rails.
+pub fn quantise(value: f64, scale: Scale, bits: u8) -> u32 {
+    (scale.to_raw(value).round() as u32).min((1 << bits) - 1)
+}

@@ -1,0 +1,180 @@
+//! A simulated person who follows cues. Effort drains a reserve, which lowers force and compresses
+//! the EMG spectrum; rest refills it. It is a stage prop, not a physiological model.
+
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use super::{Fault, Signal, Signals, Subject};
+use crate::device::Effort;
+use crate::signal::{Biquad, Channel, ChannelInfo, ChannelKind, Recording, Unit};
+
+const RATE_HZ: f64 = 1000.0;
+const MUSCLES: [&str; 3] = ["ed", "ecu", "ecrb"];
+const EMG_RAIL_MV: f64 = 2.5;
+const FORCE_RANGE_N: (f64, f64) = (-20.0, 620.0);
+/// The load cell's reading with nobody touching it, which taring has to remove.
+const FORCE_OFFSET_N: f64 = 4.0;
+const REST_NOISE_MV: f64 = 0.005;
+const REACTION_S: f64 = 0.2;
+const RISE_S: f64 = 0.12;
+const RECOVERY_S: f64 = 10.0;
+const LEAST_RESERVE: f64 = 0.3;
+
+struct Muscle {
+    activation: f64,
+    filters: [Biquad; 3],
+}
+
+pub struct Person {
+    strength_n: f64,
+    /// The time constant of a maximal hold's decay.
+    endurance_s: f64,
+    faults: Vec<Fault>,
+    random: ChaCha8Rng,
+    muscles: Vec<Muscle>,
+    time_s: f64,
+    retuned_at_s: f64,
+    reserve: f64,
+    force_share: f64,
+    tremor: f64,
+    heard: (Effort, f64),
+    doing: Effort,
+    frame: Vec<f64>,
+}
+
+impl Person {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            strength_n: 320.0,
+            endurance_s: 50.0,
+            faults: Vec::new(),
+            random: ChaCha8Rng::seed_from_u64(seed),
+            muscles: (0..3).map(|index| Muscle { activation: 0.0, filters: passband(index, 1.0, RATE_HZ) }).collect(),
+            time_s: 0.0,
+            retuned_at_s: f64::NEG_INFINITY,
+            reserve: 1.0,
+            force_share: 0.0,
+            tremor: 0.0,
+            heard: (Effort::Rest, 0.0),
+            doing: Effort::Rest,
+            frame: vec![0.0; MUSCLES.len() + 1],
+        }
+    }
+
+    pub fn with_fitness(self, strength_n: f64, endurance_s: f64) -> Self {
+        Self { strength_n, endurance_s, ..self }
+    }
+
+    pub fn with_faults(self, faults: &[Fault]) -> Self {
+        Self { faults: faults.to_vec(), ..self }
+    }
+
+    fn react(&mut self, effort: &Effort) {
+        // Left alone, the person grips for 40 s of every minute.
+        let own_idea = if (2.0..42.0).contains(&(self.time_s % 60.0)) { Effort::Grip(1.0) } else { Effort::Rest };
+        let effort = if *effort == Effort::Unprompted { &own_idea } else { effort };
+        if *effort != self.heard.0 {
+            self.heard = (effort.clone(), self.time_s);
+        } else if self.time_s - self.heard.1 >= REACTION_S && self.doing != self.heard.0 {
+            self.doing = self.heard.0.clone();
+        }
+    }
+
+    fn gaussian(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.random)
+    }
+
+    fn spoil(&mut self, emg_mv: f64, noise_mv: f64) -> f64 {
+        let (hum, hiss) = ((TAU * 50.0 * self.time_s).sin(), self.gaussian());
+        self.faults.iter().fold(emg_mv + noise_mv, |value, fault| match fault {
+            Fault::FlatLead => 0.0,
+            Fault::Mains => value + 0.3 * hum,
+            Fault::Noise => value + 0.08 * hiss,
+            Fault::Weak => emg_mv * 0.01 + noise_mv,
+            Fault::Clipping => emg_mv * 8.0 + noise_mv,
+            Fault::Corruption | Fault::SlowBoot => value,
+        })
+    }
+}
+
+fn passband(muscle: usize, compression: f64, rate_hz: f64) -> [Biquad; 3] {
+    let corner_hz = |hz: f64| (hz * compression * (1.0 + 0.1 * muscle as f64)).min(0.45 * rate_hz);
+    let low_pass = |hz, quality| Biquad::low_pass(corner_hz(hz), quality, rate_hz);
+    [Biquad::high_pass(corner_hz(40.0), 0.6, rate_hz), low_pass(130.0, FRAC_1_SQRT_2), low_pass(320.0, 0.5)]
+}
+
+/// How hard each muscle works in a movement. Any name gets a pattern of its own.
+fn pattern(movement: &str) -> [f64; 3] {
+    let [first, second, third, _] = crc32fast::hash(movement.as_bytes()).to_le_bytes();
+    [first, second, third].map(|byte| 0.08 * 9f64.powf(f64::from(byte) / 255.0))
+}
+
+impl Subject for Person {
+    fn signals(&self) -> Signals {
+        let signal = |name: String, kind, unit, range| Signal {
+            info: ChannelInfo::new(name, kind, unit, RATE_HZ),
+            range,
+            whole_numbers: false,
+        };
+        let emg = |muscle| signal(format!("emg_{muscle}_mV"), ChannelKind::Emg, Unit::Millivolt, (-EMG_RAIL_MV, EMG_RAIL_MV));
+        let force = signal("force_N".into(), ChannelKind::Force, Unit::Newton, FORCE_RANGE_N);
+        Signals { channels: MUSCLES.into_iter().map(emg).chain([force]).collect(), rate_hz: RATE_HZ, simulated: true }
+    }
+
+    fn next_frame(&mut self, rate_hz: f64, effort: &Effort) -> Option<&[f64]> {
+        let step_s = 1.0 / rate_hz;
+        self.time_s += step_s;
+        self.react(effort);
+        let (wanted_force, wanted_activation) = match &self.doing {
+            Effort::Grip(share) => (share.min(self.reserve), [(share / self.reserve).min(1.0); 3]),
+            Effort::Movement(name) => (0.0, pattern(name)),
+            Effort::Rest | Effort::Unprompted => (0.0, [0.0; 3]),
+        };
+        let (approach, drive) = ((step_s / RISE_S).min(1.0), (self.force_share / self.reserve).min(1.0));
+        self.force_share += (wanted_force - self.force_share) * approach;
+        self.reserve += match drive > 0.1 {
+            true => -drive * (self.reserve - LEAST_RESERVE) * step_s / self.endurance_s,
+            false => (1.0 - self.reserve) * step_s / RECOVERY_S,
+        };
+        if self.time_s - self.retuned_at_s >= 0.1 {
+            self.retuned_at_s = self.time_s;
+            for (index, muscle) in self.muscles.iter_mut().enumerate() {
+                let tuned = passband(index, 1.0 - 0.8 * (1.0 - self.reserve), rate_hz);
+                muscle.filters.iter_mut().zip(tuned).for_each(|(filter, tuned)| filter.retune(tuned));
+            }
+        }
+        for (index, wanted) in wanted_activation.into_iter().enumerate() {
+            let (firing, noise_mv) = (self.gaussian() * (rate_hz / RATE_HZ).sqrt(), self.gaussian() * REST_NOISE_MV);
+            let muscle = &mut self.muscles[index];
+            muscle.activation += (wanted - muscle.activation) * approach;
+            let emg_mv = muscle.activation * muscle.filters.iter_mut().fold(firing, |value, filter| filter.step(value));
+            let value = if index + 1 == MUSCLES.len() { self.spoil(emg_mv, noise_mv) } else { emg_mv + noise_mv };
+            self.frame[index] = value.clamp(-EMG_RAIL_MV, EMG_RAIL_MV);
+        }
+        self.tremor += (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
+        let force_n = self.strength_n * self.force_share * (1.0 + self.tremor);
+        self.frame[MUSCLES.len()] = FORCE_OFFSET_N + force_n + 0.15 * self.gaussian();
+        Some(&self.frame)
+    }
+
+    fn follows_cues(&self) -> bool {
+        true
+    }
+}
+
+/// Records a person who performs each effort for its number of seconds.
+pub fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recording {
+    let signals = person.signals().channels.into_iter();
+    let mut channels: Vec<Channel> = signals.map(|signal| Channel::new(signal.info, Vec::new())).collect();
+    for (effort, duration_s) in script {
+        for _ in 0..(duration_s * RATE_HZ).round() as usize {
+            for (channel, value) in channels.iter_mut().zip(person.next_frame(RATE_HZ, effort).unwrap_or_default()) {
+                channel.samples.push((value * 1e3).round() / 1e3 + 0.0);
+            }
+        }
+    }
+    Recording { simulated: true, ..Recording::new(channels) }
+}

@@ -1,0 +1,61 @@
+//! Boards on a serial port: their wire protocols, the link that reads them, and their emulators.
+
+mod boards;
+pub mod emulator;
+mod error;
+mod link;
+mod port;
+mod prompter;
+mod wiring;
+
+use serde::{Deserialize, Serialize};
+
+pub use boards::{DeviceKind, text_line};
+pub use error::DeviceError;
+pub use link::{Block, Link, LinkEvent, Source};
+pub use port::list_ports;
+pub use prompter::{Effort, Origin};
+
+use crate::signal::{Input, Scale};
+
+/// Which board is where, and what is plugged into it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub port: String,
+    pub kind: DeviceKind,
+    pub baud: Option<u32>,
+    pub rate_hz: Option<f64>,
+    /// Plain channel names in wire order; `-` leaves an input out. Empty keeps the board's own.
+    pub channels: Vec<String>,
+    /// From the force input's raw numbers to newtons.
+    pub force_scale: Option<Scale>,
+}
+
+/// What a board sends, in wire order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Description {
+    pub board: String,
+    pub rate_hz: f64,
+    pub bits: Option<u8>,
+    pub inputs: Vec<Input>,
+    pub simulated: bool,
+}
+
+/// What a decoder has made of the bytes so far.
+#[derive(Clone, Debug, Default)]
+pub struct Decoded {
+    /// Raw numbers, frame after frame. A lost frame is all `NaN`.
+    pub values: Vec<f64>,
+    pub corrupt_bytes: u64,
+}
+
+impl Decoded {
+    fn lose(&mut self, frames: usize, width: usize) {
+        self.values.resize(self.values.len() + frames * width, f64::NAN);
+    }
+}
+
+/// Turns wire bytes into frames. The result never depends on how the bytes were split.
+pub trait Decoder: Send {
+    fn feed(&mut self, bytes: &[u8], decoded: &mut Decoded);
+}

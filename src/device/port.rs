@@ -1,0 +1,121 @@
+//! A serial port with deadlines, cancellation and errors that name the remedy.
+
+use std::io::{ErrorKind, Read, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use serialport::{ClearBuffer, SerialPort, SerialPortType};
+
+use super::DeviceError;
+
+const READ_TIMEOUT: Duration = Duration::from_millis(50);
+
+pub struct Port {
+    serial: Box<dyn SerialPort>,
+    path: String,
+    cancelled: Arc<AtomicBool>,
+    /// Read but not yet consumed. What a handshake leaves here goes to the decoder.
+    pub pending: Vec<u8>,
+    pub bytes_seen: u64,
+}
+
+impl Port {
+    pub fn open(path: &str, baud: u32, cancelled: Arc<AtomicBool>) -> Result<Self, DeviceError> {
+        // Boards with native USB stay mute until DTR is raised.
+        let opened = serialport::new(path, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open();
+        let serial = opened.map_err(|error| match error.kind() {
+            serialport::ErrorKind::Io(ErrorKind::NotFound) => DeviceError::NoPort(path.into()),
+            serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => DeviceError::NoPermission(path.into()),
+            serialport::ErrorKind::NoDevice => DeviceError::Busy(path.into()),
+            _ => DeviceError::NotSerial { port: path.into(), cause: error.description },
+        })?;
+        Ok(Self { serial, path: path.into(), cancelled, pending: Vec::new(), bytes_seen: 0 })
+    }
+
+    pub fn set_baud(&mut self, baud: u32) -> Result<(), DeviceError> {
+        let refused = |error: serialport::Error| DeviceError::Setup(format!("{baud} baud was refused: {error}"));
+        self.serial.set_baud_rate(baud).map_err(refused)?;
+        self.discard();
+        Ok(())
+    }
+
+    pub fn discard(&mut self) {
+        // If the port has gone, the next read says so.
+        let _ = self.serial.clear(ClearBuffer::Input);
+        self.pending.clear();
+    }
+
+    pub fn send(&mut self, bytes: &[u8]) -> Result<(), DeviceError> {
+        match self.serial.write_all(bytes) {
+            Err(error) if error.kind() != ErrorKind::TimedOut => Err(DeviceError::Disconnected(self.path.clone())),
+            _ => Ok(()),
+        }
+    }
+
+    /// Waits briefly for bytes and adds them to `pending`. Returns how many came.
+    pub fn receive(&mut self) -> Result<usize, DeviceError> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Err(DeviceError::Cancelled);
+        }
+        let mut buffer = [0; 8192];
+        match self.serial.read(&mut buffer) {
+            Ok(count) if count > 0 => {
+                self.pending.extend_from_slice(&buffer[..count]);
+                self.bytes_seen += count as u64;
+                Ok(count)
+            }
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
+            _ => Err(DeviceError::Disconnected(self.path.clone())),
+        }
+    }
+
+    /// Reads until `find` makes something of the pending bytes, or the time is up.
+    pub fn wait_for<T>(
+        &mut self,
+        patience: Duration,
+        mut find: impl FnMut(&mut Vec<u8>) -> Option<T>,
+    ) -> Result<Option<T>, DeviceError> {
+        let deadline = Instant::now() + patience;
+        loop {
+            let found = find(&mut self.pending);
+            if found.is_some() || Instant::now() >= deadline {
+                return Ok(found);
+            }
+            self.receive()?;
+        }
+    }
+
+    /// Drops input until a read finds none: the tail of a stream that has been told to stop.
+    pub fn drain(&mut self) -> Result<(), DeviceError> {
+        let deadline = Instant::now() + Duration::from_millis(500);
+        while self.receive()? > 0 && Instant::now() < deadline {}
+        self.pending.clear();
+        Ok(())
+    }
+}
+
+pub struct PortListing {
+    pub path: String,
+    pub product: String,
+}
+
+/// The serial ports of this computer, USB ones first.
+pub fn list_ports() -> Vec<PortListing> {
+    // Without libudev the crate scans this folder, and panics if it is missing.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    let describe = |port: serialport::SerialPortInfo| {
+        let product = match port.port_type {
+            SerialPortType::UsbPort(usb) => {
+                format!("{} (USB {:04x}:{:04x})", usb.product.unwrap_or_default(), usb.vid, usb.pid)
+            }
+            _ => String::new(),
+        };
+        PortListing { path: port.port_name, product }
+    };
+    let mut ports: Vec<_> = serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect();
+    ports.sort_by_key(|port| (port.product.is_empty(), port.path.clone()));
+    ports
+}

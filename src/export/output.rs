@@ -1,0 +1,93 @@
+//! Where reports and exports go. A file appears whole or not at all, and never replaces another unasked.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct Destination {
+    /// `-` is standard output.
+    pub path: PathBuf,
+    pub overwrite: bool,
+}
+
+impl Destination {
+    /// A name in `folder` that is not taken. `stem` may hold a user's text.
+    pub fn unused(folder: &Path, stem: &str, extension: &str) -> Self {
+        let words: Vec<&str> = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let stem: String = words.join("-").chars().take(60).collect();
+        let path = |copy: u32| folder.join(if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") }).with_extension(extension);
+        Self { path: (1..10_000).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)), overwrite: false }
+    }
+
+    pub fn is_standard_output(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        self.stream(|output| output.write_all(bytes))
+    }
+
+    pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let fill = |output: &mut dyn Write| {
+            let mut buffered = BufWriter::with_capacity(1 << 16, output);
+            write(&mut buffered).and_then(|()| buffered.flush())
+        };
+        let existing = self.path.metadata().ok();
+        let outcome = if self.is_standard_output() {
+            fill(&mut io::stdout().lock())
+        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            std::fs::OpenOptions::new().write(true).open(&self.path).and_then(|mut device| fill(&mut device))
+        } else if self.holds_a_database() {
+            return Err(Error::Refused(format!("{} is a database. Choose another name", self.path.display())));
+        } else {
+            // An empty file, as `mktemp` leaves, has nothing to lose.
+            let may_replace = self.overwrite || existing.as_ref().is_some_and(|existing| existing.len() == 0);
+            if existing.is_some() && !may_replace {
+                return Err(Error::Exists(self.path.clone()));
+            }
+            tempfile::NamedTempFile::new_in(self.folder()).and_then(|mut draft| {
+                fill(&mut draft)?;
+                draft.as_file().sync_all()?;
+                if may_replace { draft.persist(&self.path) } else { draft.persist_noclobber(&self.path) }?;
+                Ok(())
+            })
+        };
+        outcome.map_err(|cause| Error::Write { path: self.path.clone(), cause })
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    /// Judged by its companion file, since opening an open database would drop SQLite's locks on it.
+    fn holds_a_database(&self) -> bool {
+        let mut log = self.path.canonicalize().unwrap_or_default().into_os_string();
+        log.push("-wal");
+        Path::new(&log).exists()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_users_text_cannot_leave_the_folder_and_nothing_is_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let first = Destination::unused(folder.path(), "../x/\x1b[2J <b>.é", "txt");
+        assert_eq!(first.path, folder.path().join("x-2J-b-é.txt"));
+        first.write(b"one").unwrap();
+        assert!(matches!(first.write(b"two"), Err(Error::Exists(_))));
+        assert_eq!(Destination::unused(folder.path(), "x 2J b é", "txt").path, folder.path().join("x-2J-b-é-2.txt"));
+        assert_eq!(std::fs::read(first.path).unwrap(), b"one");
+    }
+
+    #[test]
+    fn a_failed_write_leaves_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(Destination::unused(folder.path(), "a", "txt").stream(|_| Err(io::Error::other("full"))).is_err());
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+}

@@ -1,0 +1,59 @@
+//! A file's bytes, decompressed if need be, within the size limit.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::FormatError;
+
+pub const MAX_BYTES: u64 = 2 << 30;
+/// A compressed file that expands beyond this is measured before any more of it is kept.
+const TRUSTED_BYTES: u64 = 128 << 20;
+
+pub fn too_large() -> FormatError {
+    FormatError::OverLimit("its size".into(), "2 GiB")
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
+    let mut file = File::open(path)?;
+    let metadata = file.metadata()?;
+    if metadata.len() > MAX_BYTES {
+        return Err(too_large());
+    }
+    if !metadata.is_file() && !metadata.is_dir() {
+        // A pipe has no size to check and cannot be rewound.
+        let bytes = read_up_to(&mut file, TRUSTED_BYTES, 0)?.ok_or(FormatError::OverLimit("piped input".into(), "128 MiB"))?;
+        return if is_gzip(&bytes) { decompress(io::Cursor::new(bytes)) } else { Ok(bytes) };
+    }
+    let mut magic = Vec::new();
+    file.by_ref().take(2).read_to_end(&mut magic)?;
+    file.rewind()?;
+    if is_gzip(&magic) { decompress(file) } else { read_up_to(file, MAX_BYTES, metadata.len())?.ok_or_else(too_large) }
+}
+
+fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1F, 0x8B])
+}
+
+fn decompress(mut source: impl Read + Seek) -> Result<Vec<u8>, FormatError> {
+    if let Some(bytes) = read_up_to(MultiGzDecoder::new(&mut source), TRUSTED_BYTES, 0).map_err(FormatError::Gzip)? {
+        return Ok(bytes);
+    }
+    source.rewind()?;
+    let size = io::copy(&mut MultiGzDecoder::new(&mut source).take(MAX_BYTES + 1), &mut io::sink()).map_err(FormatError::Gzip)?;
+    if size > MAX_BYTES {
+        return Err(too_large());
+    }
+    source.rewind()?;
+    read_up_to(MultiGzDecoder::new(source), MAX_BYTES, size).map_err(FormatError::Gzip)?.ok_or_else(too_large)
+}
+
+/// `None` if there is more than `limit`.
+fn read_up_to(source: impl Read, limit: u64, expected: u64) -> io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(expected as usize + 1)?;
+    let size = source.take(limit).read_to_end(&mut bytes)? as u64;
+    Ok((size < limit || size == expected).then_some(bytes))
+}

@@ -1,0 +1,154 @@
+//! The rows of a table, read into columns.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::cells::{Dialect, Line, lines};
+use super::clock::clock_seconds;
+use crate::formats::FormatError;
+use crate::formats::error::excerpt;
+
+const PART_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Number,
+    /// A time of day such as `12:00:01.250`, read as seconds.
+    Clock,
+    Text,
+    Skip,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Column {
+    /// An empty cell is `NaN`.
+    pub numbers: Vec<f64>,
+    /// Each change of text, with the row where it happens.
+    pub texts: Vec<(usize, String)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Body {
+    pub columns: Vec<Column>,
+    pub rows: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Body {
+    /// Reads `range` of `text`. Blank rows and `#` comments are skipped; cells beyond `roles` must be empty.
+    pub fn read(text: &str, mut range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
+        let mut body = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
+        if let Some((line, why)) = unusable_last_line(text, range.clone(), dialect, roles) {
+            body.warnings.push(format!("The last line, {}, {why} and was left out.", excerpt(line.text)));
+            range.end = line.offset;
+        }
+        // A few parts at a time, so that no more than those is ever held twice.
+        for batch in parts(text, range).chunks(4 * rayon::current_num_threads()) {
+            let read_part = |part: &Range<usize>| Self::read_part(text, part.clone(), dialect, roles);
+            for part in batch.par_iter().map(read_part).collect::<Vec<_>>() {
+                body.append(part?);
+            }
+        }
+        Ok(body)
+    }
+
+    fn append(&mut self, part: Self) {
+        for (column, more) in self.columns.iter_mut().zip(part.columns) {
+            column.numbers.extend(more.numbers);
+            for (row, text) in more.texts {
+                column.note_text(self.rows + row, &text);
+            }
+        }
+        self.rows += part.rows;
+    }
+
+    fn read_part(text: &str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
+        let mut part = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
+        for line in lines(text, range).filter(|line| !line.is_blank() && !is_comment(line)) {
+            line.check_length()?;
+            part.read_row(line.text, dialect, roles).map_err(|problem| line.error(text, problem))?;
+        }
+        Ok(part)
+    }
+
+    fn read_row(&mut self, line: &str, dialect: Dialect, roles: &[Role]) -> Result<(), String> {
+        let mut rest = line;
+        for (position, (column, &role)) in self.columns.iter_mut().zip(roles).enumerate() {
+            if role == Role::Number
+                && let Some((value, used)) = dialect.quick_number(rest.as_bytes())
+            {
+                column.numbers.push(value);
+                rest = rest.get(used + 1..).unwrap_or_default();
+                continue;
+            }
+            let (cell, after) = dialect.first_cell(rest);
+            rest = after.unwrap_or_default();
+            let unreadable = |what: &str| format!("{} in column {} is not {what}. Correct or empty that cell", excerpt(&cell), position + 1);
+            match role {
+                Role::Number => column.numbers.push(dialect.number(&cell).ok_or_else(|| unreadable("a number"))?),
+                Role::Clock => column.numbers.push(clock_seconds(&cell).ok_or_else(|| unreadable("a time"))?),
+                Role::Text => column.note_text(self.rows, &cell),
+                Role::Skip => {}
+            }
+        }
+        if !rest.is_empty() && dialect.cells(rest).any(|cell| dialect.number(&cell).is_some_and(|value| !value.is_nan())) {
+            return Err(format!("it has more than the table's {} cells. Check the delimiter and the decimal mark", roles.len()));
+        }
+        self.rows += 1;
+        Ok(())
+    }
+}
+
+impl Column {
+    fn note_text(&mut self, row: usize, text: &str) {
+        if self.texts.last().map_or("", |(_, last)| last) != text {
+            self.texts.push((row, text.into()));
+        }
+    }
+
+    pub fn text_at(&self, row: usize) -> &str {
+        let changes = self.texts.partition_point(|(start, _)| *start <= row);
+        changes.checked_sub(1).map_or("", |latest| &self.texts[latest].1)
+    }
+}
+
+fn is_comment(line: &Line) -> bool {
+    line.text.starts_with('#') && !line.text.starts_with("#N")
+}
+
+/// Splits a range at line ends.
+fn parts(text: &str, range: Range<usize>) -> Vec<Range<usize>> {
+    let (mut parts, mut start) = (Vec::new(), range.start);
+    while start < range.end {
+        let earliest = (start + PART_BYTES).min(range.end);
+        let line_end = memchr::memchr2(b'\n', b'\r', &text.as_bytes()[earliest..range.end]);
+        let end = line_end.map_or(range.end, |length| earliest + length + 1);
+        parts.push(start..end);
+        start = end;
+    }
+    parts
+}
+
+/// A last line that is a footer, or that stops short of the lines before it and has no line ending.
+fn unusable_last_line<'a>(text: &'a str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Option<(Line<'a>, &'static str)> {
+    let tail_start = text.floor_char_boundary(range.end.saturating_sub(1 << 16).max(range.start));
+    let tail: Vec<Line> = lines(text, tail_start..range.end).filter(|line| !line.is_blank() && !is_comment(line)).collect();
+    let (&last, earlier) = tail.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
+    let cells: Vec<_> = dialect.cells(last.text).collect();
+    let numeric = || cells.iter().zip(roles).filter(|(_, role)| **role == Role::Number).map(|(cell, _)| cell);
+    if numeric().next().is_some_and(|cell| cell.starts_with(char::is_alphabetic) && dialect.number(cell).is_none()) {
+        return Some((last, "is not data"));
+    }
+    let shape = |line: &Line| {
+        let cells: Vec<_> = dialect.cells(line.text).collect();
+        (cells.len(), cells.last().and_then(|cell| cell.rsplit_once(['.', ','])).map_or(0, |(_, decimals)| decimals.len()))
+    };
+    let recent = || earlier.iter().rev().take(20).map(shape);
+    let (width, decimals) = shape(&last);
+    let ends_in_number = roles.get(width - 1) == Some(&Role::Number);
+    let is_short = recent().all(|(full_width, _)| width < full_width)
+        || (ends_in_number && recent().all(|usual| usual.1 > decimals && Some(usual) == recent().next()))
+        || numeric().any(|cell| dialect.number(cell).is_none());
+    (last.offset + last.text.len() == text.len() && is_short).then_some((last, "is cut off"))
+}

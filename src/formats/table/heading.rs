@@ -1,0 +1,81 @@
+//! What a column's heading says: `emg_ed_mV`, `Time (ms)`, `Force [kg]`, `Último: Fuerza (N)`.
+
+use super::clock::TimeUnit;
+use crate::signal::{ChannelInfo, ChannelKind, Unit};
+
+const TIME_WORDS: [&str; 10] = ["time", "t", "timestamp", "tiempo", "temps", "tempo", "zeit", "tijd", "tid", "elapsed"];
+const FORCE_WORDS: [&str; 9] = ["force", "fuerza", "kraft", "forza", "força", "kracht", "grip", "load", "dynamometer"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Heading {
+    pub text: String,
+    /// The lower-case words of the heading, without its unit.
+    pub words: Vec<String>,
+    /// The unit as written.
+    pub unit: String,
+}
+
+impl Heading {
+    /// `unit_cell` is the cell below the heading, where the table has a row of units.
+    pub fn new(text: &str, unit_cell: &str) -> Self {
+        let text = text.trim_start_matches(['#', '%', ' ']).trim();
+        let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
+        let suffixed = || text.rsplit_once(['_', ' ', '/', '-']).filter(|(_, unit)| is_unit(unit));
+        let (stem, unit) = bracketed.or_else(suffixed).unwrap_or((text, ""));
+        let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase);
+        let unit = if unit_cell.is_empty() { unit } else { bare(unit_cell) };
+        Self { text: text.into(), words: words.collect(), unit: unit.trim().into() }
+    }
+
+    /// Whether every cell of a row that is not empty is a unit.
+    pub fn is_unit_row(cells: &[String]) -> bool {
+        let filled = || cells.iter().filter(|cell| !["", "-"].contains(&bare(cell)));
+        filled().filter(|cell| is_unit(bare(cell))).count() * 2 >= filled().count().max(1)
+            && filled().all(|cell| bare(cell).chars().count() <= 12 && !cell.to_lowercase().contains("emg"))
+    }
+
+    pub fn is(&self, word: &str) -> bool {
+        self.words == [word]
+    }
+
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        self.unit.parse().ok().or_else(|| self.text.parse().ok())
+    }
+
+    pub fn is_time(&self) -> bool {
+        let named = self.words.iter().any(|word| TIME_WORDS.contains(&word.as_str()));
+        self.signal_unit().is_none() && (named || self.time_unit().is_some())
+    }
+
+    pub fn signal_unit(&self) -> Option<Unit> {
+        self.unit.parse().ok()
+    }
+
+    /// Volts alone do not make a channel EMG: it could be any sensor.
+    pub fn kind(&self) -> ChannelKind {
+        let mentions = |test: &dyn Fn(&str) -> bool| self.words.iter().any(|word| test(word));
+        let fits = |kind| self.unit.is_empty() || self.signal_unit().is_some_and(|unit| unit.suits(kind));
+        if mentions(&|word| word.starts_with("emg") || word == "semg") && fits(ChannelKind::Emg) {
+            ChannelKind::Emg
+        } else if self.signal_unit().is_some_and(|unit| unit.newtons().is_some())
+            || (mentions(&|word| FORCE_WORDS.contains(&word)) && fits(ChannelKind::Force))
+        {
+            ChannelKind::Force
+        } else {
+            ChannelKind::Other
+        }
+    }
+
+    /// A plain name in its standard spelling; any other as it was written.
+    pub fn channel_name(&self) -> String {
+        ChannelInfo::from_plain_name(&self.text, 0.0).map_or(self.text.clone(), |info| info.name)
+    }
+}
+
+fn bare(unit: &str) -> &str {
+    unit.trim_matches(['(', ')', '[', ']', ' '])
+}
+
+fn is_unit(text: &str) -> bool {
+    text.parse::<Unit>().is_ok() || text.parse::<TimeUnit>().is_ok()
+}

@@ -1,0 +1,143 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::signal::{ChannelKind, LabelRun, Unit};
+use crate::testing::{emg_channel, force_channel, seeded};
+
+const CLEAN: &str = "time_s,emg_ed_mV,force_N,label\n0.000,0.125,10.50,fresh\n0.001,-0.250,1200.25,fresh\n\
+                     0.002,0.375,12.75,fatigued\n0.003,-0.500,13.00,fatigued\n";
+
+fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<Recording, String> {
+    parse(bytes, options).and_then(Draft::settle).map(|(recording, _)| recording).map_err(|error| error.to_string())
+}
+
+fn read_text(text: &str) -> Result<Recording, String> {
+    read_with(text.as_bytes(), &ReadOptions::default())
+}
+
+/// Everything but the channels' names, which keep the file's own spelling.
+fn content(recording: &Recording) -> String {
+    let channels: Vec<_> = recording.channels.iter().map(|c| (c.info.kind, c.info.unit, c.info.rate_hz, &c.samples)).collect();
+    format!("{channels:?} {:?}", recording.labels)
+}
+
+#[test]
+fn the_plain_layout_is_read() {
+    let run = |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
+    let channels = vec![emg_channel(1000.0, vec![0.125, -0.25, 0.375, -0.5]), force_channel(1000.0, vec![10.5, 1200.25, 12.75, 13.0])];
+    let labels = vec![run(0.0, 0.002, "fresh"), run(0.002, 0.004, "fatigued")];
+    assert_eq!(read_text(CLEAN), Ok(Recording { labels, ..Recording::new(channels) }));
+}
+
+#[test]
+fn tables_as_people_save_them_read_like_the_clean_one() {
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let european = CLEAN.replace(',', ";").replace('.', ",");
+    let quoted = |line: &str| format!("\"{}\"\n", line.replace(';', "\",\""));
+    let forms: Vec<(&str, Vec<u8>)> = vec![
+        ("byte-order mark", format!("\u{FEFF}{CLEAN}").into()),
+        ("UTF-16 LE", utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes)),
+        ("UTF-16 BE", utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_be_bytes)),
+        ("UTF-16 without a mark", utf16(CLEAN, u16::to_le_bytes)),
+        ("Windows-1252", [b"Pr\xE9hension droite\n", CLEAN.as_bytes()].concat()),
+        ("CR LF", CLEAN.replace('\n', "\r\n").into()),
+        ("CR", CLEAN.replace('\n', "\r").into()),
+        ("no last line ending", CLEAN.trim_end().into()),
+        ("semicolons", CLEAN.replace(',', ";").into()),
+        ("tabs", CLEAN.replace(',', "\t").into()),
+        ("spaces", CLEAN.replace(',', "  ").into()),
+        ("padding", CLEAN.replace(',', " , ").into()),
+        ("decimal commas", european.clone().into()),
+        ("decimal commas and tabs", european.replace(';', "\t").into()),
+        ("quoted decimal commas", european.lines().map(quoted).collect::<String>().into()),
+        ("thousands", european.replace("1200", "1.200").into()),
+        ("capitals", CLEAN.to_uppercase().into()),
+        ("bracketed units", CLEAN.replace("time_s,emg_ed_mV,force_N", "Time (s),EMG ED (mV),Force [N]").into()),
+        ("milliseconds", CLEAN.replace("time_s", "Time (ms)").replace("\n0.00", "\n").into()),
+        ("times of day", CLEAN.replace("time_s", "Time").replace("\n0.", "\n14:05:00.").into()),
+        ("a row of units", CLEAN.replace("time_s,emg_ed_mV,force_N,label", "Time,EMG,Force,Label\ns,mV,N,").into()),
+        ("titles", format!("sep=,\nGrip test,,,\n2024\nRate,1000\n\n{CLEAN}").into()),
+        ("comments", format!("# exported\n{}", CLEAN.replace("0.002,", "# marker\n0.002,")).into()),
+        ("empty rows", CLEAN.replace('\n', "\n\n,,,\n").into()),
+        ("trailing separators", CLEAN.replace('\n', ",,\n").into()),
+        ("a footer", format!("{CLEAN}Total,4,,\n").into()),
+        ("a cut-off last line", format!("{CLEAN}0.004,0.6").into()),
+    ];
+    let expected = content(&read_text(CLEAN).unwrap());
+    for (form, bytes) in forms {
+        assert_eq!(read_with(&bytes, &ReadOptions::default()).map(|r| content(&r)), Ok(expected.clone()), "{form}");
+    }
+}
+
+#[test]
+fn a_last_number_cut_in_the_middle_is_not_believed() {
+    let recording = read_text("time_s,force_N\n0.0,101.25\n0.1,102.50\n0.2,10").unwrap();
+    assert_eq!(recording.channels[0].samples, [101.25, 102.5]);
+}
+
+#[test]
+fn empty_cells_and_jumps_in_time_are_gaps() {
+    let recording = read_text("time_s,force_N\n0.0,1\n0.1,\n0.2,NaN\n0.3,4\n0.6,7\n0.7,8\n").unwrap();
+    assert_eq!(format!("{:?}", recording.channels[0].samples), "[1.0, NaN, NaN, 4.0, NaN, NaN, 7.0, 8.0]");
+    assert_eq!(recording.channels[0].info.rate_hz, 10.0);
+}
+
+#[test]
+fn rounded_times_give_the_average_rate_and_no_false_gaps() {
+    for rate_hz in [750.0, 2000.0] {
+        let rows: String = (0..3001).map(|row| format!("{:.3},1\n", f64::from(row) / rate_hz)).collect();
+        let channel = &read_text(&format!("time_s,emg_a_mV\n{rows}")).unwrap().channels[0];
+        assert_eq!((channel.samples.len(), channel.info.rate_hz), (3001, rate_hz));
+    }
+}
+
+#[test]
+fn what_is_ambiguous_names_the_flag_that_settles_it() {
+    let base = ReadOptions::default;
+    for (text, flag, options) in [
+        ("emg_a_mV\n1\n2\n", "--rate", ReadOptions { rate_hz: Some(1e3), ..base() }),
+        ("Time,emg_a_mV\n0,1\n1,2\n", "--time-unit", ReadOptions { time_unit: Some(table::TimeUnit::Millisecond), ..base() }),
+        ("time_ms,EMG\n0,1\n1,2\n", "--emg-unit", ReadOptions { emg_unit: Some(Unit::Millivolt), ..base() }),
+        ("time_ms,A (mV),B (mV)\n0,5,1\n1,5,2\n", "--emg", ReadOptions { emg: vec!["2".into()], ..base() }),
+        ("time_ms;emg_a_mV\n0;1,000\n1;2,000\n", "--decimal", ReadOptions { decimal_comma: Some(true), ..base() }),
+    ] {
+        assert!(read_text(text).unwrap_err().contains(flag), "{text}");
+        let channel = &read_with(text.as_bytes(), &options).unwrap().channels[0];
+        assert_eq!((channel.info.kind, channel.info.rate_hz, &channel.samples[..]), (ChannelKind::Emg, 1e3, &[1.0, 2.0][..]));
+    }
+}
+
+#[test]
+fn malformed_tables_are_refused_with_the_place() {
+    for (text, expected) in [
+        (CLEAN.replace("-0.250", "oops"), "line 3: `oops` in column 2 is not a number"),
+        (CLEAN.replace("0.002,", "0.000,"), "time runs backwards at data row 3"),
+        (CLEAN.replace("0.003,", "9e9,"), "time jumps too far at data row 4"),
+        (CLEAN.replace("\n0.00", "\n0.00000"), "over the limit of 200 kHz"),
+        ("time_s,emg_a_mV\n".into(), "no samples"),
+        ("\0\x01\x02\x03\x04\x05\x06\x07\x08\x0B\x0C".into(), "not a format"),
+        (format!("{}\n1\n", "x".repeat(1 << 21)), "1 MiB a line"),
+    ] {
+        let message = read_text(&text).unwrap_err();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn what_is_written_reads_back_and_a_label_is_never_a_formula() {
+    let mut recording = Recording { simulated: true, ..read_text(CLEAN).unwrap() };
+    (recording.labels[0].label, recording.channels[0].samples[1]) = ("=1+1".into(), f64::NAN);
+    let mut bytes = Vec::new();
+    plain::write(&[(1, recording.clone())], &mut bytes).unwrap();
+    assert!(String::from_utf8_lossy(&bytes).contains("\n0.001,,1200.25,'=1+1,,1\n"));
+    assert_eq!(format!("{:?}", read_with(&bytes, &ReadOptions::default()).unwrap()), format!("{recording:?}"));
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+    #[test]
+    fn decimals_read_exactly_as_the_standard_library_reads_them(cell in "-?[0-9]{1,9}(\\.[0-9]{0,9})?") {
+        let recording = read_text(&format!("time_s,force_N\n0,{cell}\n1,1\n")).unwrap();
+        prop_assert_eq!(recording.channels[0].samples[0], cell.parse::<f64>().unwrap());
+    }
+}

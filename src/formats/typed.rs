@@ -1,0 +1,78 @@
+//! Dates and numbers as people type them. What could mean two things is refused.
+
+use chrono::{Datelike, NaiveDate};
+
+use super::table::Dialect;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::EnumIter)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+}
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum TypedError {
+    #[error("`{0}` is not a date with a four-digit year. Write it as 1960-04-03")]
+    NotADate(String),
+    #[error("`{text}` could be {} or {}. Write it as {day_first} or {month_first}", day_first.format("%-d %B"), month_first.format("%-d %B"))]
+    EitherDate { text: String, day_first: NaiveDate, month_first: NaiveDate },
+    #[error("`{0}` is not a number")]
+    NotANumber(String),
+    #[error("`{0}` could be a decimal or thousands. Write it with a decimal point and no thousands mark")]
+    EitherNumber(String),
+}
+
+/// `order` settles dates such as `03/04/1960`.
+pub fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, TypedError> {
+    let day_part = text.trim().split_once(':').map_or(text.trim(), |(lead, _)| lead.trim_end_matches(char::is_numeric).trim_end_matches('T'));
+    let words: Vec<&str> = day_part.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let joined = words.join(" ");
+    let read = |format: &str| NaiveDate::parse_from_str(&joined, format).ok().filter(|date| (1000..=9999).contains(&date.year()));
+    let allowed = |own: DateOrder, format| read(format).filter(|_| order.is_none_or(|order| order == own));
+    let plain = ["%Y %m %d", "%d %B %Y", "%B %d %Y", "%Y %B %d"].into_iter().filter(|_| words.len() == 3).find_map(read);
+    let compact = read("%Y%m%d").filter(|_| joined.len() == 8 && words.len() == 1);
+    let numeric = |own, format| allowed(own, format).filter(|_| words.len() == 3);
+    match (plain.or(compact), numeric(DateOrder::Dmy, "%d %m %Y"), numeric(DateOrder::Mdy, "%m %d %Y")) {
+        (None, Some(day_first), Some(month_first)) if day_first != month_first => {
+            Err(TypedError::EitherDate { text: text.trim().into(), day_first, month_first })
+        }
+        (plain, day_first, month_first) => plain.or(day_first).or(month_first).ok_or_else(|| TypedError::NotADate(text.trim().into())),
+    }
+}
+
+/// A point is always a decimal point. A comma is one too, unless it could mark thousands.
+pub fn number(text: &str) -> Result<f64, TypedError> {
+    let text = text.trim();
+    let read = |decimal_comma| Dialect { delimiter: b'\t', decimal_comma }.number(text).filter(|value| value.is_finite());
+    match (read(false), read(true)) {
+        (Some(_), Some(_)) if text.contains(',') => Err(TypedError::EitherNumber(text.into())),
+        (with_point, with_comma) => with_point.or(with_comma).ok_or_else(|| TypedError::NotANumber(text.into())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_date_with_one_meaning_is_read_and_one_with_two_is_not() {
+        let april_23 = NaiveDate::from_ymd_opt(1960, 4, 23);
+        for text in ["1960-04-23", " 1960/4/23 ", "23.04.1960", "4/23/1960", "23 Apr 1960", "April 23, 1960", "19600423", "1960-04-23T00:00:00"] {
+            assert_eq!(date(text, None).ok(), april_23, "{text}");
+        }
+        let message = date("03/04/1960", None).unwrap_err().to_string();
+        assert_eq!(message, "`03/04/1960` could be 3 April or 4 March. Write it as 1960-04-03 or 1960-03-04");
+        assert_eq!(date("03/04/1960", Some(DateOrder::Mdy)).ok(), NaiveDate::from_ymd_opt(1960, 3, 4));
+        for text in ["23/04/60", "60-04-23", "31/02/1960", "", "22029", "1960"] {
+            assert!(date(text, None).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_number_takes_either_decimal_mark_unless_it_could_be_thousands() {
+        assert_eq!(["2.5", "2,5", " 1 250,5", "0,125", "1.250"].map(|text| number(text).ok()), [2.5, 2.5, 1250.5, 0.125, 1.25].map(Some));
+        assert_eq!(number("1,250"), Err(TypedError::EitherNumber("1,250".into())));
+        assert!(["", "ten", "inf", "1,2,3"].iter().all(|text| number(text).is_err()));
+    }
+}

@@ -1,0 +1,123 @@
+//! Rows of the kernel matrix, computed when the solver first asks and kept within a memory budget.
+
+use multiversion::multiversion;
+
+use super::kernel::spline_factor;
+use super::{Kernel, Rows};
+
+const CACHE_BYTES: usize = 192 << 20;
+const LANES: usize = 16;
+
+/// What the solver needs of a kernel matrix.
+pub trait Gram {
+    fn diagonal(&self) -> Vec<f64>;
+
+    /// Two rows, possibly the same one, and possibly with padding at their ends.
+    fn rows(&mut self, first: usize, second: usize) -> (&[f64], &[f64]);
+}
+
+pub struct CachedGram<'a> {
+    kernel: Kernel,
+    points: &'a Rows,
+    /// The points in blocks of `LANES`, each block column by column, for vector instructions.
+    blocks: Vec<[f64; LANES]>,
+    cache: Vec<Vec<f64>>,
+    cached: std::collections::VecDeque<usize>,
+}
+
+impl<'a> CachedGram<'a> {
+    pub fn new(kernel: Kernel, points: &'a Rows) -> Self {
+        let mut blocks = vec![[0.0; LANES]; points.len().div_ceil(LANES) * points.width()];
+        for (index, point) in points.iter().enumerate() {
+            for (column, &value) in point.iter().enumerate() {
+                blocks[index / LANES * points.width() + column][index % LANES] = value;
+            }
+        }
+        Self { kernel, points, blocks, cache: vec![Vec::new(); points.len()], cached: Default::default() }
+    }
+
+    fn load(&mut self, index: usize, keep: usize) {
+        if !self.cache[index].is_empty() {
+            return;
+        }
+        let mut row = Vec::new();
+        if self.cached.len() >= (CACHE_BYTES / size_of::<f64>() / self.points.len()).max(2) {
+            if self.cached.front() == Some(&keep) {
+                self.cached.rotate_left(1);
+            }
+            row = self.cached.pop_front().map_or(row, |oldest| std::mem::take(&mut self.cache[oldest]));
+        }
+        row.resize(self.points.len().next_multiple_of(LANES), 0.0);
+        fill_row(self.kernel, self.points.row(index), &self.blocks, &mut row);
+        self.cache[index] = row;
+        self.cached.push_back(index);
+    }
+}
+
+impl Gram for CachedGram<'_> {
+    fn diagonal(&self) -> Vec<f64> {
+        self.points.iter().map(|point| self.kernel.between(point, point)).collect()
+    }
+
+    fn rows(&mut self, first: usize, second: usize) -> (&[f64], &[f64]) {
+        self.load(first, second);
+        self.load(second, first);
+        (&self.cache[first], &self.cache[second])
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_row(kernel: Kernel, point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64]) {
+    match kernel {
+        Kernel::Linear | Kernel::Polynomial { .. } => fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + a * b),
+        Kernel::Rbf { .. } => fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + (a - b) * (a - b)),
+        Kernel::Spline => fold_columns(point, blocks, row, 1.0, |product, a, b| product * spline_factor(a, b)),
+    }
+    match kernel {
+        Kernel::Polynomial { gamma, coef0, degree } => {
+            row.iter_mut().for_each(|dot| *dot = (gamma * *dot + coef0).powi(degree.into()));
+        }
+        Kernel::Rbf { gamma } => row.iter_mut().for_each(|distance| *distance = decay(gamma * *distance)),
+        Kernel::Linear | Kernel::Spline => {}
+    }
+}
+
+#[inline(always)]
+fn fold_columns(point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64], start: f64, step: impl Fn(f64, f64, f64) -> f64) {
+    for (block, output) in blocks.chunks_exact(point.len()).zip(row.as_chunks_mut::<LANES>().0) {
+        let mut totals = [start; LANES];
+        for (column, &value) in block.iter().zip(point) {
+            for lane in 0..LANES {
+                totals[lane] = step(totals[lane], value, column[lane]);
+            }
+        }
+        *output = totals;
+    }
+}
+
+/// `exp(−x)` for `x ≥ 0` to nine digits, without the library call that would stop vectorisation.
+#[inline(always)]
+pub(super) fn decay(x: f64) -> f64 {
+    /// Adding this leaves the nearest integer in the low bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let x = if x < 600.0 { -x } else { -600.0 };
+    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
+    let rest = x - (rounded - ROUNDER) * std::f64::consts::LN_2;
+    let mut series = 1.0 / 40_320.0;
+    for coefficient in [1.0 / 5040.0, 1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
+        series = series * rest + coefficient;
+    }
+    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decay_is_the_exponential() {
+        for x in (0..5000).map(|step| f64::from(step) * 0.1) {
+            assert!((decay(x) / (-x).exp() - 1.0).abs() < 1e-9, "{x}");
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Learning from rows of numbers. Nothing here knows what the numbers mean.
+//!
+//! Settings are checked, fitting gives an immutable model, and all randomness is seeded.
+
+mod classifier;
+mod discriminant;
+mod examples;
+mod gram;
+mod kernel;
+pub mod outliers;
+mod platt;
+mod rows;
+mod smo;
+mod svm;
+mod svr;
+
+pub use classifier::{Classifier, Model};
+pub use examples::{Example, training_set};
+pub use kernel::Kernel;
+pub use rows::{Rows, Scaler};
+pub use svm::{Svm, SvmSettings};
+
+#[derive(Debug, thiserror::Error, PartialEq)]
+pub enum LearnError {
+    #[error("training needs examples of at least two classes, and there are {0}")]
+    TooFewClasses(usize),
+    #[error("there are {rows} rows but {labels} labels")]
+    LabelCount { rows: usize, labels: usize },
+    #[error("a training value is not a finite number")]
+    NotFinite,
+    #[error("{name} must be a positive number, not {value}")]
+    NotPositive { name: &'static str, value: f64 },
+    #[error("the classes do not differ in any value")]
+    Indistinct,
+    #[error("the optimiser failed: {0}")]
+    Optimiser(String),
+}
+
+impl From<argmin::core::Error> for LearnError {
+    fn from(error: argmin::core::Error) -> Self {
+        Self::Optimiser(error.to_string())
+    }
+}
+
+/// A class and how sure the model is of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prediction {
+    pub class: usize,
+    pub confidence: f64,
+}
+
+/// Checks a training set and returns the classes in it, in rising order.
+fn classes_of(rows: &Rows, labels: &[usize]) -> Result<Vec<usize>, LearnError> {
+    if rows.len() != labels.len() {
+        return Err(LearnError::LabelCount { rows: rows.len(), labels: labels.len() });
+    }
+    if !rows.iter().flatten().all(|value| value.is_finite()) {
+        return Err(LearnError::NotFinite);
+    }
+    let classes: Vec<usize> = labels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+    if classes.len() < 2 { Err(LearnError::TooFewClasses(classes.len())) } else { Ok(classes) }
+}
+
+fn require_positive(name: &'static str, value: f64) -> Result<(), LearnError> {
+    if value > 0.0 && value.is_finite() { Ok(()) } else { Err(LearnError::NotPositive { name, value }) }
+}

@@ -1,0 +1,5 @@
+//! The `ergograph` program.
+
+fn main() -> std::process::ExitCode {
+    ergograph::run_command_line()
+}

@@ -1,0 +1,193 @@
+//! A protocol as its TOML file states it, checked before it is ever run.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::is_movement;
+
+/// The text of each built-in protocol, in the order they are offered.
+pub const BUILT_IN: [&str; 3] = [
+    include_str!("../../protocols/grip-fatigue.toml"),
+    include_str!("../../protocols/forearm-rotation.toml"),
+    include_str!("../../protocols/free.toml"),
+];
+/// What fits across an 80-column screen in big letters.
+const LONGEST_CUE: usize = 15;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ProtocolError {
+    #[error("{0}")]
+    Syntax(#[from] toml::de::Error),
+    #[error("step {step}: {field} must be from {low} to {high}, not {value}")]
+    Range { step: usize, field: &'static str, low: f64, high: f64, value: f64 },
+    #[error("{0}")]
+    Invalid(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Protocol {
+    pub name: String,
+    pub title: String,
+    #[serde(default)]
+    pub summary: String,
+    #[serde(default)]
+    pub position: String,
+    #[serde(default)]
+    pub electrodes: Vec<String>,
+    #[serde(default)]
+    pub safety: Vec<String>,
+    pub steps: Vec<Block>,
+}
+
+/// One entry of `steps`. It may stand for several trials.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Block {
+    SignalCheck {
+        say: Option<String>,
+    },
+    Mvc {
+        repeat: u32,
+        hold_s: f64,
+        /// Before the next trial.
+        rest_s: f64,
+        say: String,
+    },
+    Hold {
+        repeat: u32,
+        until: Until,
+        max_s: f64,
+        rest_s: f64,
+        say: String,
+    },
+    Movements {
+        movements: Vec<Movement>,
+        calibration_repetitions: u32,
+        scored_repetitions: u32,
+        prepare_s: f64,
+        act_s: f64,
+        sustain_s: f64,
+        say: String,
+    },
+    Free {},
+}
+
+/// What ends a hold before its time cap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Until {
+    Drop,
+    Time,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Movement {
+    pub label: String,
+    pub cue: String,
+}
+
+#[derive(Deserialize)]
+struct Guidance {
+    safety: BTreeMap<String, String>,
+    electrodes: BTreeMap<String, String>,
+}
+
+impl Protocol {
+    /// Parses and checks a definition, and spells out the texts it refers to by key.
+    pub fn parse(text: &str) -> Result<Self, ProtocolError> {
+        let mut protocol: Self = toml::from_str(text)?;
+        let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
+        spell_out(&mut protocol.safety, &guidance.safety)?;
+        spell_out(&mut protocol.electrodes, &guidance.electrodes)?;
+        if protocol.name.is_empty() || !protocol.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
+            return Err(ProtocolError::Invalid("name may hold only letters, digits, - and _".into()));
+        }
+        if protocol.steps.is_empty() {
+            return Err(ProtocolError::Invalid("there are no steps".into()));
+        }
+        (1..).zip(&protocol.steps).try_for_each(|(step, block)| block.check(step))?;
+        Ok(protocol)
+    }
+
+    pub fn uses_force(&self) -> bool {
+        self.steps.iter().any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. }))
+    }
+
+    pub fn needs_emg(&self) -> bool {
+        self.steps.iter().any(|block| matches!(block, Block::Movements { .. }))
+    }
+}
+
+fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result<(), ProtocolError> {
+    for entry in entries.iter_mut().filter(|entry| !entry.contains(' ')) {
+        let known = || texts.keys().cloned().collect::<Vec<_>>().join(", ");
+        let unknown = || ProtocolError::Invalid(format!("`{entry}` is neither a sentence nor one of {}", known()));
+        *entry = texts.get(entry).ok_or_else(unknown)?.clone();
+    }
+    Ok(())
+}
+
+impl Block {
+    fn check(&self, step: usize) -> Result<(), ProtocolError> {
+        let within = |field, value: f64, low, high| match (low..=high).contains(&value) {
+            true => Ok(()),
+            false => Err(ProtocolError::Range { step, field, low, high, value }),
+        };
+        if let Self::Mvc { repeat, rest_s, .. } | Self::Hold { repeat, rest_s, .. } = self {
+            within("repeat", f64::from(*repeat), 1.0, 20.0)?;
+            within("rest_s", *rest_s, 0.0, 7200.0)?;
+        }
+        match self {
+            Self::Mvc { hold_s, .. } => within("hold_s", *hold_s, 2.0, 10.0),
+            Self::Hold { max_s, .. } => within("max_s", *max_s, 5.0, 900.0),
+            Self::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, .. } => {
+                within("the number of movements", movements.len() as f64, 2.0, 12.0)?;
+                within("calibration_repetitions", f64::from(*calibration_repetitions), 1.0, 20.0)?;
+                within("scored_repetitions", f64::from(*scored_repetitions), 1.0, 50.0)?;
+                within("prepare_s", *prepare_s, 1.0, 30.0)?;
+                within("act_s", *act_s, 0.2, 2.0)?;
+                within("sustain_s", *sustain_s, 1.0, 10.0)?;
+                let is_wrong = |movement: &&Movement| {
+                    let uses = movements.iter().filter(|other| other.label == movement.label).count();
+                    uses > 1 || !is_movement(&movement.label) || movement.cue.chars().count() > LONGEST_CUE
+                };
+                movements.iter().find(is_wrong).map_or(Ok(()), |Movement { label, .. }| {
+                    let rule = format!("a label of its own and a cue of at most {LONGEST_CUE} letters");
+                    Err(ProtocolError::Invalid(format!("step {step}: movement `{label}` needs {rule}")))
+                })
+            }
+            Self::SignalCheck { .. } | Self::Free {} => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn built_in_protocols_are_valid_and_survive_storage() {
+        for text in BUILT_IN {
+            let protocol = Protocol::parse(text).unwrap();
+            assert!(protocol.safety.iter().all(|prompt| prompt.ends_with('.')));
+            assert_eq!(serde_json::from_value::<Protocol>(serde_json::to_value(&protocol).unwrap()).unwrap(), protocol);
+        }
+    }
+
+    #[test]
+    fn mistakes_are_named() {
+        for (from, to, expected) in [
+            ("hold_s = 4", "hold_s = 400", "step 2: hold_s must be from 2 to 10, not 400"),
+            ("max_s = 60", "max_s = nan", "step 3: max_s"),
+            ("hold_s", "hold_secs", "unknown field `hold_secs`"),
+            ("\"ecu\"", "\"ecx\"", "`ecx` is neither"),
+            ("\"grip-fatigue\"", "\"../x\"", "name may hold only"),
+        ] {
+            let message = Protocol::parse(&BUILT_IN[0].replace(from, to)).unwrap_err().to_string();
+            assert!(message.contains(expected), "{message}");
+        }
+    }
+}

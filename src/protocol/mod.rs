@@ -1,0 +1,29 @@
+//! Test definitions and their state machine. Time is a count of samples; there is no clock here.
+
+mod definition;
+mod plan;
+mod runner;
+
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumIter, EnumString};
+
+pub use definition::{BUILT_IN, Protocol, ProtocolError};
+pub use plan::{Action, Step, plan};
+pub use runner::{Command, Ending, Event, Runner, Stage, View};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, EnumString, EnumIter)]
+#[serde(rename_all = "lowercase")]
+#[strum(ascii_case_insensitive)]
+pub enum Hand {
+    #[default]
+    #[strum(to_string = "right", serialize = "r")]
+    Right,
+    #[strum(to_string = "left", serialize = "l")]
+    Left,
+}
+
+impl Hand {
+    pub fn other(self) -> Self {
+        if self == Self::Right { Self::Left } else { Self::Right }
+    }
+}

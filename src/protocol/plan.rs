@@ -1,0 +1,123 @@
+//! Spells a protocol out as trials, and each trial as timed phases.
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+
+use super::Hand;
+use super::definition::{Block, Protocol, Until};
+use crate::analysis::{REST, SQUEEZE, Task};
+
+const COUNTDOWN_S: f64 = 3.0;
+const RELEASE_S: f64 = 2.0;
+const CHECK_REST_S: f64 = 4.0;
+const CHECK_SQUEEZE_S: f64 = 3.0;
+/// A firm grip shows the signal without tiring the muscle before the test.
+const CHECK_EFFORT: f64 = 0.6;
+const REST_AFTER_CHECK_S: f64 = 10.0;
+
+/// What the patient should be doing.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Action {
+    #[default]
+    Rest,
+    /// Grip at this share of the maximum.
+    Grip(f64),
+    Move(String),
+    Anything,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Phase {
+    pub cue: String,
+    pub action: Action,
+    pub duration_s: f64,
+    pub counts_down: bool,
+    pub until: Until,
+    pub repetition: Option<u32>,
+}
+
+impl Phase {
+    fn new(cue: &str, action: Action, duration_s: f64) -> Self {
+        Self { cue: cue.into(), action, duration_s, counts_down: false, until: Until::Time, repetition: None }
+    }
+
+    pub fn label(&self) -> Option<&str> {
+        match &self.action {
+            Action::Rest => Some(REST),
+            Action::Grip(_) => Some(SQUEEZE),
+            Action::Move(label) => Some(label),
+            Action::Anything => None,
+        }
+    }
+}
+
+/// One trial to run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    pub title: String,
+    pub say: String,
+    pub task: Task,
+    pub hand: Hand,
+    pub phases: Vec<Phase>,
+    pub rest_after_s: f64,
+}
+
+/// `seed` fixes the order of shuffled cues. `free_s` ends a free recording.
+pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> Vec<Step> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let step = |title: &str, say: &str, task, phases, rest_after_s| Step { title: title.into(), say: say.into(), task, hand, phases, rest_after_s };
+    let mut steps = Vec::new();
+    for block in &protocol.steps {
+        match block {
+            Block::SignalCheck { say } => {
+                let say = say.as_deref().unwrap_or("Relax completely. When you see SQUEEZE, grip firmly, but not your hardest.");
+                let phases = vec![Phase::new("RELAX", Action::Rest, CHECK_REST_S), Phase::new("SQUEEZE", Action::Grip(CHECK_EFFORT), CHECK_SQUEEZE_S)];
+                let task = Task::SignalCheck { needs_force: protocol.uses_force() };
+                steps.push(step("Signal check", say, task, phases, REST_AFTER_CHECK_S));
+            }
+            Block::Mvc { repeat, hold_s, rest_s, say } => {
+                let phases = framed([Phase::new("SQUEEZE", Action::Grip(1.0), *hold_s)]);
+                steps.extend(numbered(step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat));
+            }
+            Block::Hold { repeat, until, max_s, rest_s, say } => {
+                let phases = framed([Phase { until: *until, ..Phase::new("KEEP SQUEEZING", Action::Grip(1.0), *max_s) }]);
+                steps.extend(numbered(step("Hold", say, Task::Hold { target_share: None }, phases, *rest_s), *repeat));
+            }
+            Block::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, say } => {
+                let mut phases = Vec::new();
+                for round in 1..=calibration_repetitions + scored_repetitions {
+                    let mut order: Vec<_> = movements.iter().collect();
+                    order.shuffle(&mut random);
+                    for movement in order {
+                        let act = Phase::new(&movement.cue, Action::Move(movement.label.clone()), act_s + sustain_s);
+                        let pair = [Phase::new("RELAX", Action::Rest, *prepare_s), act];
+                        phases.extend(pair.map(|phase| Phase { repetition: Some(round), ..phase }));
+                    }
+                }
+                phases.push(Phase::new("RELAX", Action::Rest, RELEASE_S));
+                let task = Task::Movements { calibration_repetitions: *calibration_repetitions };
+                steps.push(step("Movements", say, task, phases, 0.0));
+            }
+            Block::Free {} => {
+                let phases = vec![Phase::new("RECORDING", Action::Anything, free_s.unwrap_or(f64::INFINITY))];
+                steps.push(step("Recording", "", Task::Free, phases, 0.0));
+            }
+        }
+    }
+    steps
+}
+
+/// A countdown before the effort, and time after it to record the release.
+fn framed(effort: impl IntoIterator<Item = Phase>) -> Vec<Phase> {
+    let (before, after) = (Phase { counts_down: true, ..Phase::new("GET READY", Action::Rest, COUNTDOWN_S) }, Phase::new("RELAX", Action::Rest, RELEASE_S));
+    [before].into_iter().chain(effort).chain([after]).collect()
+}
+
+fn numbered(step: Step, repeat: u32) -> impl Iterator<Item = Step> {
+    (1..=repeat).map(move |number| match repeat {
+        1 => step.clone(),
+        _ => Step { title: format!("{} {number} of {repeat}", step.title), ..step.clone() },
+    })
+}

@@ -1,0 +1,266 @@
+//! The state machine of a session: samples and commands in, cues and events out.
+
+use serde::{Deserialize, Serialize};
+
+use super::Hand;
+use super::definition::Until;
+use super::plan::{Action, Phase, Step};
+use crate::analysis::Task;
+use crate::analysis::force::Hold;
+use crate::signal::LabelRun;
+
+/// End rules are tested on this grid of sample time, so read sizes cannot move a trial's end.
+const RULE_INTERVAL_S: f64 = 0.1;
+/// A briefer effort is a false start, and letting go of it does not end the hold.
+const FALSE_START_S: f64 = 2.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    /// Start the next trial now, or finish when none is left.
+    Proceed,
+    /// End the running trial at once.
+    Stop,
+    /// Set the last trial aside for this reason, and run it again.
+    Repeat(String),
+    /// Leave out the next trial for this reason.
+    Skip(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// It ran its course; a hold says what ended it.
+    Complete(Option<&'static str>),
+    Stopped,
+    Interrupted(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    TrialStarted { step: usize },
+    CueShown(String),
+    CueEnded(LabelRun),
+    TrialEnded(Ending),
+    TrialRepeated(String),
+    StepSkipped { step: usize, reason: String },
+    Finished,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stage {
+    /// For the operator.
+    #[default]
+    Waiting,
+    /// The next trial starts by itself when the rest is over.
+    Resting,
+    Running,
+    /// No trial is left, but the last can still be repeated.
+    Done,
+}
+
+/// What to show the patient and the operator.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct View {
+    pub stage: Stage,
+    pub step_number: usize,
+    pub step_count: usize,
+    pub title: String,
+    pub hand: Hand,
+    pub cue: String,
+    pub say: String,
+    pub action: Action,
+    pub remaining_s: Option<f64>,
+    /// The patient should see the seconds left.
+    pub counts_down: bool,
+    /// Time into the running trial.
+    pub elapsed_s: f64,
+    pub can_repeat: bool,
+}
+
+struct Trial {
+    frames: u64,
+    phase: usize,
+    phase_start: u64,
+    ended_by: Option<&'static str>,
+}
+
+pub struct Runner {
+    steps: Vec<Step>,
+    rate_hz: f64,
+    /// With nobody at the keys, the session never waits.
+    attended: bool,
+    /// The running step, or the next one.
+    step: usize,
+    trial: Option<Trial>,
+    last_run: Option<usize>,
+    rest_frames: u64,
+    waiting: bool,
+    events: Vec<Event>,
+}
+
+impl Runner {
+    pub fn new(steps: Vec<Step>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
+        let mut runner = Self { steps, rate_hz, attended, step: first_step, trial: None, last_run: None, rest_frames: 0, waiting: attended, events: Vec::new() };
+        runner.start_if_due();
+        runner
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.events)
+    }
+
+    fn frames(&self, seconds: f64) -> u64 {
+        (seconds * self.rate_hz).round() as u64
+    }
+
+    fn phase(&self) -> Option<(&Trial, &Phase)> {
+        let trial = self.trial.as_ref()?;
+        Some((trial, self.steps.get(self.step)?.phases.get(trial.phase)?))
+    }
+
+    fn phase_frames_left(&self) -> Option<u64> {
+        let (trial, phase) = self.phase()?;
+        Some(self.frames(phase.duration_s).max(1) - (trial.frames - trial.phase_start))
+    }
+
+    /// How many frames may pass before anything can change. [`Self::advance`] takes no more.
+    pub fn frames_until_decision(&self) -> usize {
+        let interval = self.frames(RULE_INTERVAL_S).max(1);
+        let frames = match (self.phase(), self.phase_frames_left()) {
+            (Some((_, phase)), Some(left)) if phase.until == Until::Time => left,
+            (Some((trial, _)), Some(left)) => left.min(interval - trial.frames % interval),
+            _ if self.rest_frames > 0 => self.rest_frames,
+            _ => u64::MAX,
+        };
+        usize::try_from(frames).unwrap_or(usize::MAX)
+    }
+
+    /// `latest_hold` is asked for only when a rule has to be tested.
+    pub fn advance(&mut self, frames: usize, latest_hold: impl FnOnce() -> Option<Hold>) {
+        let frames = frames.min(self.frames_until_decision()) as u64;
+        let at_decision = frames == self.frames_until_decision() as u64;
+        let Some(trial) = &mut self.trial else {
+            self.rest_frames = self.rest_frames.saturating_sub(frames);
+            return self.start_if_due();
+        };
+        trial.frames += frames;
+        let Some(until) = self.phase().map(|(_, phase)| phase.until).filter(|_| at_decision) else { return };
+        let by_rule = (until != Until::Time).then(latest_hold).flatten().and_then(|hold| rule_met(until, &hold));
+        let timed_out = self.phase_frames_left() == Some(0);
+        if let Some(trial) = &mut self.trial {
+            trial.ended_by = trial.ended_by.or(by_rule).or((timed_out && until != Until::Time).then_some("time cap"));
+        }
+        if timed_out || by_rule.is_some() {
+            self.next_phase();
+        }
+    }
+
+    pub fn command(&mut self, command: Command) {
+        match (command, self.trial.is_some(), self.steps.get(self.step)) {
+            (Command::Stop, true, Some(step)) if step.task == Task::Free => self.end_trial(Ending::Complete(None)),
+            (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
+            (Command::Stop, false, _) => self.waiting = true,
+            (_, true, _) | (Command::Skip(_), false, None) => {}
+            (Command::Proceed, false, _) => (self.waiting, self.rest_frames) = (false, 0),
+            (Command::Repeat(reason), false, _) => {
+                if let Some(step) = self.last_run.take() {
+                    (self.step, self.waiting) = (step, true);
+                    self.events.push(Event::TrialRepeated(reason));
+                }
+            }
+            (Command::Skip(reason), false, Some(_)) => {
+                self.events.push(Event::StepSkipped { step: self.step, reason });
+                (self.step, self.waiting, self.last_run) = (self.step + 1, true, None);
+            }
+        }
+        self.start_if_due();
+    }
+
+    /// Ends the running trial for a cause outside the test. Its step is the next to run.
+    pub fn interrupt(&mut self, cause: &str) {
+        if self.trial.is_some() {
+            self.end_trial(Ending::Interrupted(cause.into()));
+        }
+    }
+
+    fn start_if_due(&mut self) {
+        if self.trial.is_some() || self.waiting {
+            return;
+        }
+        if self.step >= self.steps.len() {
+            self.waiting = true;
+            self.events.push(Event::Finished);
+        } else if self.rest_frames == 0 {
+            self.trial = Some(Trial { frames: 0, phase: 0, phase_start: 0, ended_by: None });
+            self.events.push(Event::TrialStarted { step: self.step });
+            self.events.extend(self.phase().map(|(_, phase)| Event::CueShown(phase.cue.clone())));
+        }
+    }
+
+    fn close_phase(&mut self) {
+        let run = self.phase().filter(|(trial, _)| trial.frames > trial.phase_start).and_then(|(trial, phase)| {
+            let (start_s, end_s) = (trial.phase_start as f64 / self.rate_hz, trial.frames as f64 / self.rate_hz);
+            Some(LabelRun { start_s, end_s, label: phase.label()?.into(), repetition: phase.repetition })
+        });
+        self.events.extend(run.map(Event::CueEnded));
+    }
+
+    fn next_phase(&mut self) {
+        self.close_phase();
+        let Some(trial) = &mut self.trial else { return };
+        (trial.phase, trial.phase_start) = (trial.phase + 1, trial.frames);
+        let ended_by = trial.ended_by;
+        match self.phase() {
+            Some((_, phase)) => self.events.push(Event::CueShown(phase.cue.clone())),
+            None => self.end_trial(Ending::Complete(ended_by)),
+        }
+        self.start_if_due();
+    }
+
+    fn end_trial(&mut self, ending: Ending) {
+        self.close_phase();
+        self.trial = None;
+        let Some(step) = self.steps.get(self.step) else { return };
+        let needs_operator = !matches!(ending, Ending::Complete(_))
+            || matches!(step.task, Task::SignalCheck { .. })
+            || self.step + 1 == self.steps.len();
+        // A stopped effort has tired the muscle too, so its rest still applies.
+        (self.rest_frames, self.waiting) = (self.frames(step.rest_after_s).max(1), self.attended && needs_operator);
+        self.last_run = (!matches!(ending, Ending::Interrupted(_))).then_some(self.step);
+        self.step += usize::from(self.last_run.is_some());
+        self.events.push(Event::TrialEnded(ending));
+    }
+
+    pub fn view(&self) -> View {
+        let position = self.step.min(self.steps.len().saturating_sub(1));
+        let mut view = View { step_number: position + 1, step_count: self.steps.len(), ..View::default() };
+        if let Some(step) = self.steps.get(position) {
+            (view.title, view.say, view.hand) = (step.title.clone(), step.say.clone(), step.hand);
+        }
+        if let Some((trial, phase)) = self.phase() {
+            let remaining_s = self.phase_frames_left().filter(|_| phase.duration_s.is_finite()).map(|left| left as f64 / self.rate_hz);
+            let (cue, action, elapsed_s) = (phase.cue.clone(), phase.action.clone(), trial.frames as f64 / self.rate_hz);
+            return View { stage: Stage::Running, cue, action, remaining_s, counts_down: phase.counts_down, elapsed_s, ..view };
+        }
+        view.can_repeat = self.last_run.is_some();
+        if self.step >= self.steps.len() {
+            return View { stage: Stage::Done, cue: "ALL DONE".into(), say: String::new(), ..view };
+        }
+        let stage = if self.waiting { Stage::Waiting } else { Stage::Resting };
+        let remaining_s = (self.rest_frames > 1).then(|| self.rest_frames as f64 / self.rate_hz);
+        View { stage, cue: "REST".into(), remaining_s, ..view }
+    }
+}
+
+fn rule_met(until: Until, hold: &Hold) -> Option<&'static str> {
+    match until {
+        Until::Drop if hold.drop_onset_s.is_some() => Some("force stayed 10 % down for 3 s"),
+        _ => (!hold.unfinished && hold.end_s - hold.start_s > FALSE_START_S).then_some("the grip was let go"),
+    }
+}
+
+#[cfg(test)]
+mod tests;

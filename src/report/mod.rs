@@ -1,0 +1,108 @@
+//! One report model, and its renderings. The screens reuse its sentences and charts.
+
+mod chart;
+pub mod charts;
+pub mod details;
+pub mod figures;
+pub mod findings;
+mod html;
+mod session;
+mod shapes;
+pub mod text;
+
+use strum::{Display, EnumIter, EnumString};
+
+pub use chart::{Chart, Mark, Series};
+pub use session::session_report;
+
+use crate::error::Result;
+
+pub const DISCLAIMER: &str = "ergograph supports assessment. It is not a certified medical device and makes no diagnosis.";
+pub const SIMULATED: &str = "SIMULATED DATA: no person produced these signals.";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+pub enum Format {
+    Html,
+    Text,
+}
+
+impl Format {
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Self::Html => "One file with charts, for any browser.",
+            Self::Text => "The whole report as plain text.",
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Html => "html",
+            Self::Text => "txt",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub title: String,
+    pub clinic: String,
+    pub simulated: bool,
+    /// Who, when and what: a label and its value.
+    pub facts: Vec<(&'static str, String)>,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Block {
+    Heading(String),
+    Paragraph(String),
+    Points(Vec<String>),
+    Table(Table),
+    Charts(Vec<Chart>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new<Heading: ToString>(headings: impl IntoIterator<Item = Heading>, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        Self { headings: headings.into_iter().map(|heading| heading.to_string()).collect(), rows: rows.into_iter().collect() }
+    }
+}
+
+impl Report {
+    /// Adds a heading and its blocks, leaving out the empty ones, and the heading if all are.
+    fn section(&mut self, heading: &str, blocks: impl IntoIterator<Item = Block>) {
+        let has_content = |block: &Block| match block {
+            Block::Points(points) => !points.is_empty(),
+            Block::Table(table) => !table.rows.is_empty(),
+            Block::Charts(charts) => !charts.is_empty(),
+            _ => true,
+        };
+        let mut blocks = blocks.into_iter().filter(has_content).peekable();
+        self.blocks.extend(blocks.peek().map(|_| Block::Heading(heading.into())));
+        self.blocks.extend(blocks);
+    }
+
+    pub fn render(&self, format: Format) -> Result<Vec<u8>> {
+        match format {
+            Format::Html => html::render(self).map(String::into_bytes),
+            Format::Text => Ok(text::render(self, 80).into_bytes()),
+        }
+    }
+}
+
+/// A number to so many decimals, or a dash for what was not measured.
+pub fn number(value: Option<f64>, decimals: usize) -> String {
+    value.map_or("-".into(), |value| format!("{value:.decimals$}"))
+}
+
+/// Text as it may be sent to a terminal: a control character shows as a mark and does nothing.
+pub fn printable(text: &str) -> String {
+    let reorders_text = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if (c.is_control() && c != '\n') || reorders_text(c) { '\u{FFFD}' } else { c }).collect()
+}

@@ -1,0 +1,273 @@
+//! The heart of a session, free of threads and I/O: blocks and instructions in, journal entries out.
+
+use std::sync::Arc;
+
+use super::journal::{Entry, Journal};
+use super::monitor::Monitor;
+use super::snapshot::{FinishedTrial, Snapshot};
+use super::trial::RunningTrial;
+use crate::analysis::{Context, Methods, Task};
+use crate::device::{Block, Effort};
+use crate::protocol::{self, Action, Command, Ending, Hand, Runner};
+use crate::signal::{ChannelInfo, Input};
+use crate::store::{Event, EventKind, NewTrial, Status};
+
+/// A guided trial survives a dropout this short. After a longer one its step is run again.
+const BRIDGED_GAP_S: f64 = 2.0;
+const GAP_PIECE_FRAMES: usize = 8192;
+
+/// From the operator.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Instruction {
+    Protocol(Command),
+    /// Why the last trial was stopped.
+    Explain(String),
+    Mark,
+    /// End the session here.
+    Quit,
+}
+
+/// For a front end that prints lines.
+#[derive(Clone, Debug)]
+pub enum Notice {
+    Step { title: String, say: String },
+    Cue(String),
+    Rest { seconds: f64 },
+    TrialEnded(Arc<FinishedTrial>),
+    Warning(String),
+}
+
+/// What each trial that counts has contributed, by trial number.
+#[derive(Default)]
+pub struct Carries(Vec<(usize, Hand, Context)>);
+
+impl Carries {
+    pub fn add(&mut self, trial: usize, hand: Hand, carry: Context) {
+        self.0.push((trial, hand, carry));
+    }
+
+    /// Strength and baseline belong to a hand; the dynamometer's zero to both.
+    pub fn context(&self, hand: Hand) -> Context {
+        let mut context = Context::default();
+        for (_, own_hand, carry) in &self.0 {
+            context.absorb(&if *own_hand == hand { carry.clone() } else { Context { tare: carry.tare, ..Context::default() } });
+        }
+        context
+    }
+}
+
+pub struct Conductor {
+    runner: Runner,
+    inputs: Vec<Input>,
+    methods: Methods,
+    monitor: Monitor,
+    carries: Carries,
+    trial: Option<RunningTrial>,
+    trials_begun: usize,
+    last_trial: Option<Arc<FinishedTrial>>,
+    lost_samples: u64,
+    pub ended: Option<Status>,
+    pub journal: Journal,
+    pub notices: Vec<Notice>,
+}
+
+impl Conductor {
+    /// `carries` and `trials_begun` are those of the part already run, when resuming.
+    pub fn new(runner: Runner, inputs: Vec<Input>, methods: Methods, carries: Carries, trials_begun: usize) -> Self {
+        let mut conductor = Self {
+            monitor: Monitor::new(&infos(&inputs)),
+            runner,
+            inputs,
+            methods,
+            carries,
+            trial: None,
+            trials_begun,
+            last_trial: None,
+            lost_samples: 0,
+            ended: None,
+            journal: Journal::default(),
+            notices: Vec::new(),
+        };
+        conductor.follow_runner();
+        conductor
+    }
+
+    fn rate_hz(&self) -> f64 {
+        self.inputs.first().map_or(1.0, |input| input.info.rate_hz)
+    }
+
+    pub fn feed(&mut self, block: &Block) {
+        if let Some(trial) = &mut self.trial {
+            trial.corrupt_bytes += block.corrupt_bytes;
+        }
+        let mut done = 0;
+        while done < block.frames() && self.ended.is_none() {
+            let frames = (block.frames() - done).min(self.runner.frames_until_decision());
+            let columns: Vec<Vec<f64>> = block.columns.iter().map(|column| column[done..done + frames].to_vec()).collect();
+            for (channel, (raw, input)) in columns.iter().zip(&self.inputs).enumerate() {
+                let values: Vec<f64> = raw.iter().map(|&raw| input.scale.to_value(raw)).collect();
+                self.monitor.push(channel, &values);
+                self.trial.iter_mut().for_each(|trial| trial.meter.push(channel, &values));
+            }
+            if let Some(trial) = &self.trial {
+                self.lost_samples += columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
+                self.journal.push(Entry::Samples { trial: trial.number, columns });
+            }
+            self.runner.advance(frames, || self.trial.as_ref()?.latest_hold());
+            self.follow_runner();
+            done += frames;
+        }
+    }
+
+    /// The board was away for this long.
+    pub fn bridge(&mut self, gap_s: f64) {
+        self.note(EventKind::Gap, format!("the board was away for {gap_s:.1} s"));
+        let is_guided = self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free);
+        if is_guided && gap_s > BRIDGED_GAP_S {
+            self.runner.interrupt("the board was disconnected");
+            self.follow_runner();
+        }
+        let (mut left, in_trial) = ((gap_s * self.rate_hz()).round() as usize, self.trial.is_some());
+        // Rest goes on during a gap, but no trial may begin inside one.
+        if !in_trial {
+            left = left.min(self.runner.frames_until_decision() - 1);
+        }
+        while left > 0 && self.trial.is_some() == in_trial && self.ended.is_none() {
+            let frames = left.min(GAP_PIECE_FRAMES).min(self.runner.frames_until_decision());
+            self.feed(&Block { columns: vec![vec![f64::NAN; frames]; self.inputs.len()], corrupt_bytes: 0 });
+            left -= frames;
+        }
+    }
+
+    pub fn instruct(&mut self, instruction: Instruction) {
+        match instruction {
+            Instruction::Protocol(command) => self.runner.command(command),
+            Instruction::Mark => self.note(EventKind::Mark, String::new()),
+            Instruction::Explain(reason) => {
+                if let Some(last) = self.last_trial.as_ref().filter(|_| self.trial.is_none()) {
+                    self.journal.push(Entry::EndTrial { trial: self.trials_begun, status: last.status, reason: Some(reason) });
+                }
+            }
+            Instruction::Quit => self.wind_up(),
+        }
+        self.follow_runner();
+    }
+
+    /// Ends the session at the operator's wish, or because the recording being replayed is over.
+    pub fn wind_up(&mut self) {
+        self.runner.command(Command::Stop);
+        self.follow_runner();
+        let is_done = self.runner.view().stage == protocol::Stage::Done;
+        self.end(if is_done { Status::Complete } else { Status::Stopped });
+    }
+
+    pub fn interrupt(&mut self, cause: &str) {
+        if self.ended.is_none() && self.runner.view().stage == protocol::Stage::Done {
+            self.end(Status::Complete);
+        } else if self.ended.is_none() {
+            self.note(EventKind::Interruption, cause.into());
+            self.runner.interrupt(cause);
+            self.follow_runner();
+            self.end(Status::Interrupted);
+        }
+    }
+
+    fn end(&mut self, status: Status) {
+        if self.ended.is_none() {
+            self.ended = Some(status);
+            self.journal.push(Entry::EndSession(status));
+        }
+    }
+
+    fn note(&mut self, kind: EventKind, detail: String) {
+        let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.measured().duration_s())).unzip();
+        self.journal.push(Entry::Event(Event { kind, trial, at_s, detail }));
+    }
+
+    fn follow_runner(&mut self) {
+        for event in self.runner.take_events() {
+            match event {
+                protocol::Event::TrialStarted { step } => self.begin_trial(step),
+                protocol::Event::CueShown(cue) => self.notices.push(Notice::Cue(cue)),
+                protocol::Event::CueEnded(run) => {
+                    self.journal.push(Entry::Cue { trial: self.trials_begun, run: run.clone() });
+                    self.trial.iter_mut().for_each(|trial| trial.cue_ended(run.clone()));
+                }
+                protocol::Event::TrialEnded(ending) => self.end_trial(ending),
+                protocol::Event::TrialRepeated(reason) => {
+                    self.carries.0.retain(|(trial, ..)| *trial != self.trials_begun);
+                    self.journal.push(Entry::Exclude { trial: self.trials_begun, reason: format!("repeated: {reason}") });
+                }
+                protocol::Event::StepSkipped { step, reason } => {
+                    self.note(EventKind::Skipped, format!("{}: {reason}", self.runner.steps()[step].title));
+                }
+                protocol::Event::Finished => self.end(Status::Complete),
+            }
+        }
+    }
+
+    fn begin_trial(&mut self, position: usize) {
+        let step = &self.runner.steps()[position];
+        self.trials_begun += 1;
+        self.notices.push(Notice::Step { title: format!("{}, {} hand", step.title, step.hand), say: step.say.clone() });
+        self.journal.push(Entry::BeginTrial(NewTrial {
+            number: self.trials_begun,
+            step: position,
+            title: step.title.clone(),
+            task: step.task.clone(),
+            hand: Some(step.hand),
+            inputs: self.inputs.clone(),
+        }));
+        let context = self.carries.context(step.hand);
+        self.trial = Some(RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, self.methods.notch));
+    }
+
+    fn end_trial(&mut self, ending: Ending) {
+        if let Some(bytes) = self.trial.as_ref().map(|trial| trial.corrupt_bytes).filter(|&bytes| bytes > 0) {
+            self.note(EventKind::Corruption, format!("{bytes} corrupt bytes were discarded"));
+        }
+        let Some(trial) = self.trial.take() else { return };
+        let (status, reason) = match ending {
+            Ending::Complete(cause) => (Status::Complete, cause.map(String::from)),
+            Ending::Stopped => (Status::Stopped, None),
+            Ending::Interrupted(cause) => (Status::Interrupted, Some(cause)),
+        };
+        let (number, hand, title, task) = (trial.number, trial.hand, trial.title.clone(), trial.task.clone());
+        self.journal.push(Entry::EndTrial { trial: number, status, reason });
+        let mut assessment = trial.assess(&self.methods);
+        self.carries.add(number, hand, std::mem::take(&mut assessment.carry));
+        let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });
+        self.notices.push(Notice::TrialEnded(finished.clone()));
+        self.notices.extend(self.runner.view().remaining_s.filter(|_| status == Status::Complete).map(|seconds| Notice::Rest { seconds }));
+        self.last_trial = Some(finished);
+        let model = self.methods.fatigue_model.card.name.clone();
+        self.journal.push(Entry::Result { trial: number, assessment: Box::new(assessment), model });
+    }
+
+    /// The current cue, as a simulated person understands it.
+    pub fn effort(&self) -> Effort {
+        match self.runner.view().action {
+            Action::Rest => Effort::Rest,
+            Action::Grip(share) => Effort::Grip(share),
+            Action::Move(label) => Effort::Movement(label),
+            Action::Anything => Effort::Unprompted,
+        }
+    }
+
+    /// Brings the parts of a snapshot that follow the samples up to date.
+    pub fn describe(&mut self, snapshot: &mut Snapshot) {
+        snapshot.view = self.runner.view();
+        let context = self.carries.context(snapshot.view.hand);
+        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge { mvc: context.mvc, ..gauge });
+        snapshot.emg = self.monitor.emg();
+        snapshot.lost_samples = self.lost_samples;
+        snapshot.last_trial.clone_from(&self.last_trial);
+        if let Some(trial) = &mut self.trial {
+            trial.describe(snapshot, &self.methods.fatigue_model);
+        }
+    }
+}
+
+fn infos(inputs: &[Input]) -> Vec<ChannelInfo> {
+    inputs.iter().map(|input| input.info.clone()).collect()
+}

@@ -1,0 +1,132 @@
+//! The demo: fictional patients with simulated histories, and an emulated rig.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use chrono::{DateTime, Days, FixedOffset, NaiveDate};
+
+use super::conductor::{Carries, Conductor};
+use super::{Lab, Request};
+use crate::config::Rig;
+use crate::device::emulator::{Emulator, Options, Person, Subject, quantise};
+use crate::device::{Block, DeviceKind, Origin, Source};
+use crate::error::Result;
+use crate::protocol::{Hand, Runner, plan};
+use crate::signal::Input;
+use crate::store::{NewSession, Patient, PatientDetails, SessionOrigin, Sex};
+
+const BITS: u8 = 12;
+const RIG_NAME: &str = "emulator";
+
+/// Days ago, protocol, hand, strength in newtons, and endurance time constant in seconds.
+type Visit = (u64, &'static str, Hand, f64, f64);
+
+struct Story {
+    code: &'static str,
+    name: &'static str,
+    age_years: u32,
+    sex: Sex,
+    visits: &'static [Visit],
+}
+
+const STORIES: [Story; 3] = [
+    Story {
+        code: "DEMO-1",
+        name: "Example Recovering",
+        age_years: 58,
+        sex: Sex::Female,
+        visits: &[
+            (63, "grip-fatigue", Hand::Right, 140.0, 30.0),
+            (42, "grip-fatigue", Hand::Right, 175.0, 40.0),
+            (21, "grip-fatigue", Hand::Right, 205.0, 55.0),
+            (7, "forearm-rotation", Hand::Right, 230.0, 60.0),
+            (2, "grip-fatigue", Hand::Right, 275.0, 70.0),
+        ],
+    },
+    Story {
+        code: "DEMO-2",
+        name: "Example Steady",
+        age_years: 34,
+        sex: Sex::Male,
+        visits: &[(30, "grip-fatigue", Hand::Left, 455.0, 60.0), (3, "grip-fatigue", Hand::Left, 462.0, 62.0)],
+    },
+    Story { code: "DEMO-3", name: "Example Newcomer", age_years: 71, sex: Sex::Female, visits: &[] },
+];
+
+/// The demo never shares a database with a clinic.
+pub fn database_beside(clinic_database: &Path) -> PathBuf {
+    clinic_database.with_file_name("demo").join("demo.db")
+}
+
+impl Lab {
+    /// Adds the example patients, unless there are patients already.
+    pub fn seed_demo(&self, now: DateTime<FixedOffset>) -> Result<()> {
+        self.store.transaction(|| {
+            for story in STORIES.iter().take(if self.store.search_patients("", Some(1))?.is_empty() { usize::MAX } else { 0 }) {
+                let born: Option<NaiveDate> = now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5));
+                let details = PatientDetails { code: story.code.into(), name: story.name.into(), born, sex: Some(story.sex), hand: Some(Hand::Right) };
+                let patient = self.store.add_patient(&details)?;
+                story.visits.iter().try_for_each(|visit| self.simulate_visit(&patient, visit, now))?;
+            }
+            Ok(())
+        })
+    }
+
+    fn simulate_visit(&self, patient: &Patient, &(days_ago, protocol, hand, strength_n, endurance_s): &Visit, now: DateTime<FixedOffset>) -> Result<()> {
+        let mut person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
+        let signals = person.signals();
+        let inputs: Vec<Input> = signals.channels.iter().map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) }).collect();
+        let (board, rate_hz) = ("ergograph emulator".into(), signals.rate_hz);
+        let source = Source { board, rate_hz, bits: Some(BITS), inputs: inputs.clone(), origin: Origin::Simulated, notes: Vec::new() };
+        let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
+        let request = Request { patient: patient.clone(), protocol, hand, rig, free_duration_s: None, attended: false, reconnect_patience: None };
+        let id = self.store.begin_session(&NewSession {
+            uuid: &uuid::Uuid::new_v4().to_string(),
+            patient: patient.id,
+            protocol: &request.protocol.name,
+            title: &request.protocol.title,
+            hand: Some(hand),
+            origin: SessionOrigin::Simulated,
+            started_at: now - Days::new(days_ago),
+            operator: "demo",
+            rig: RIG_NAME,
+            setup: &request.setup(&source, days_ago),
+        })?;
+        let runner = Runner::new(plan(&request.protocol, hand, days_ago, None), 0, rate_hz, false);
+        let mut conductor = Conductor::new(runner, inputs.clone(), self.methods(None)?, Carries::default(), 0);
+        while conductor.ended.is_none() {
+            let (effort, mut columns) = (conductor.effort(), vec![Vec::new(); inputs.len()]);
+            for _ in 0..100 {
+                let frame = person.next_frame(rate_hz, &effort).unwrap_or_default().iter().zip(&inputs);
+                columns.iter_mut().zip(frame).for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
+            }
+            conductor.feed(&Block { columns, corrupt_bytes: 0 });
+        }
+        Ok(conductor.journal.commit(&self.store, id)?)
+    }
+}
+
+/// A simulated person on an emulated board, for as long as this value lives.
+pub struct DemoRig {
+    pub rig: Rig,
+    stop: Arc<AtomicBool>,
+}
+
+impl DemoRig {
+    pub fn start(speed: f64) -> Result<Self> {
+        let options = Options { kind: DeviceKind::Native, speed, faults: Vec::new() };
+        let mut emulator = Emulator::new(Box::new(Person::new(1)), options)?;
+        let rig = Rig { name: RIG_NAME.into(), port: emulator.path().display().to_string(), ..Rig::default() };
+        let stop = Arc::new(AtomicBool::new(false));
+        let stopped = stop.clone();
+        std::thread::spawn(move || emulator.run(&stopped));
+        Ok(Self { rig, stop })
+    }
+}
+
+impl Drop for DemoRig {
+    fn drop(&mut self) {
+        self.stop.store(true, Ordering::Relaxed);
+    }
+}

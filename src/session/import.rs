@@ -1,0 +1,58 @@
+//! Stores a recording from a file as a session of one trial: all of it, or none.
+
+use chrono::{DateTime, FixedOffset, Local, TimeZone};
+
+use super::{Lab, Setup};
+use crate::analysis::{Methods, Task, assess_recording};
+use crate::error::Result;
+use crate::protocol::Hand;
+use crate::signal::{Input, Recording};
+use crate::store::{LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status};
+
+pub struct Import<'a> {
+    pub recording: &'a Recording,
+    pub warnings: &'a [String],
+    pub patient: PatientId,
+    pub hand: Option<Hand>,
+}
+
+impl Lab {
+    pub fn import(&self, import: &Import<'_>, methods: &Methods) -> Result<SessionId> {
+        let Import { recording, patient, hand, .. } = *import;
+        let (task, assessment) = assess_recording(recording, methods);
+        let title = if task == Task::Free { "Imported recording" } else { "Imported movements" };
+        let session = NewSession {
+            uuid: &uuid::Uuid::new_v4().to_string(),
+            patient,
+            protocol: "import",
+            title,
+            hand,
+            origin: if recording.simulated { SessionOrigin::Simulated } else { SessionOrigin::Import },
+            started_at: started_at(recording),
+            operator: &self.config.operator(),
+            rig: "",
+            setup: &Setup { notch: methods.notch, import_warnings: import.warnings.to_vec(), ..Setup::default() },
+        };
+        let inputs = recording.infos().into_iter().map(Input::from).collect();
+        let trial = NewTrial { number: 1, step: 0, title: "Recording".into(), task, hand, inputs };
+        let store = &self.store;
+        store.transaction(|| {
+            let id = store.begin_session(&session)?;
+            let trial = store.begin_trial(id, &trial)?;
+            for (position, channel) in recording.channels.iter().enumerate() {
+                store.append_samples(trial, position, &channel.samples)?;
+            }
+            recording.labels.iter().try_for_each(|run| store.add_label(trial, LabelOrigin::File, run))?;
+            store.add_result(trial, &assessment, &methods.fatigue_model.card.name)?;
+            store.end_trial(trial, Status::Complete, None)?;
+            store.change_status(id, Status::Recording, Status::Complete)?;
+            Ok(id)
+        })
+    }
+}
+
+/// A file's own time is taken to be this computer's local time.
+fn started_at(recording: &Recording) -> DateTime<FixedOffset> {
+    let local = |naive| Local.from_local_datetime(&naive).earliest().unwrap_or_else(|| Local.from_utc_datetime(&naive));
+    recording.recorded_at.map_or_else(Local::now, local).fixed_offset()
+}

@@ -1,0 +1,66 @@
+//! What a session has to store, in order. A batch goes in whole or not at all, so it can be retried.
+
+use crate::analysis::Assessment;
+use crate::signal::LabelRun;
+use crate::store::{Event, LabelOrigin, NewTrial, SessionId, Status, Store, StoreError};
+
+/// Trials are named by their number in the session.
+pub enum Entry {
+    BeginTrial(NewTrial),
+    /// Raw numbers, one column per channel.
+    Samples { trial: usize, columns: Vec<Vec<f64>> },
+    Cue { trial: usize, run: LabelRun },
+    EndTrial { trial: usize, status: Status, reason: Option<String> },
+    Result { trial: usize, assessment: Box<Assessment>, model: String },
+    Exclude { trial: usize, reason: String },
+    Event(Event),
+    EndSession(Status),
+}
+
+#[derive(Default)]
+pub struct Journal {
+    entries: Vec<Entry>,
+}
+
+impl Journal {
+    pub fn push(&mut self, entry: Entry) {
+        match (self.entries.last_mut(), entry) {
+            (Some(Entry::Samples { trial: held_trial, columns: held }), Entry::Samples { trial, columns }) if *held_trial == trial => {
+                held.iter_mut().zip(columns).for_each(|(held, more)| held.extend(more));
+            }
+            (_, entry) => self.entries.push(entry),
+        }
+    }
+
+    pub fn append(&mut self, later: Self) {
+        later.entries.into_iter().for_each(|entry| self.push(entry));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// Stores everything and empties the journal, or stores nothing and keeps it.
+    pub fn commit(&mut self, store: &Store, session: SessionId) -> Result<(), StoreError> {
+        store.transaction(|| self.entries.iter().try_for_each(|entry| apply(store, session, entry)))?;
+        self.entries.clear();
+        Ok(())
+    }
+}
+
+fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreError> {
+    let id = |number: &usize| store.trial(session, *number).map(|trial| trial.id);
+    match entry {
+        Entry::BeginTrial(trial) => store.begin_trial(session, trial).map(drop),
+        Entry::Samples { trial, columns } => {
+            let trial = id(trial)?;
+            columns.iter().enumerate().try_for_each(|(channel, raw)| store.append_samples(trial, channel, raw))
+        }
+        Entry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
+        Entry::EndTrial { trial, status, reason } => store.end_trial(id(trial)?, *status, reason.as_deref()),
+        Entry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
+        Entry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
+        Entry::Event(event) => store.add_event(session, event),
+        Entry::EndSession(status) => store.change_status(session, Status::Recording, *status).map(drop),
+    }
+}

@@ -1,0 +1,120 @@
+//! The last few seconds of every channel, for the screen. It runs between trials too.
+
+use std::collections::VecDeque;
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::{RawCondition, SetAside};
+use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
+
+const STEP_S: f64 = 0.05;
+const EMG_STEPS: usize = 160;
+const FORCE_STEPS: usize = 600;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EmgTrace {
+    pub title: String,
+    pub unit: Unit,
+    /// RMS every 50 ms, oldest first; `None` in a gap.
+    pub levels: Vec<Option<f32>>,
+    /// The level that fills the trace.
+    pub full_scale: f32,
+    /// What is wrong with the last second, if anything.
+    pub fault: Option<SetAside>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ForceGauge {
+    pub unit: Unit,
+    pub now: f64,
+    /// Every 50 ms, oldest first; `None` in a gap.
+    pub trace: Vec<Option<f32>>,
+    pub highest: f64,
+    pub mvc: Option<f64>,
+    /// The level whose crossing ends the hold.
+    pub line: Option<f64>,
+    pub below_for_s: Option<f64>,
+}
+
+impl ForceGauge {
+    pub const STEP_S: f64 = STEP_S;
+}
+
+struct Lane {
+    channel: usize,
+    info: ChannelInfo,
+    conditioner: Option<Conditioner>,
+    steps: Slicer,
+    raw_seconds: Slicer,
+    levels: VecDeque<f64>,
+    highest: f64,
+    fault: Option<SetAside>,
+}
+
+pub struct Monitor {
+    lanes: Vec<Lane>,
+    conditioned: Vec<f64>,
+}
+
+impl Monitor {
+    pub fn new(infos: &[ChannelInfo]) -> Self {
+        let lane = |(channel, info): (usize, &ChannelInfo)| {
+            let conditioner = (info.kind == ChannelKind::Emg).then(|| Conditioner::new(info, None));
+            Lane {
+                channel,
+                info: info.clone(),
+                steps: Slicer::new(STEP_S * conditioner.as_ref().map_or(info.rate_hz, Conditioner::rate_hz)),
+                raw_seconds: Slicer::new(info.rate_hz),
+                conditioner,
+                levels: VecDeque::new(),
+                highest: f64::NEG_INFINITY,
+                fault: None,
+            }
+        };
+        Self { lanes: infos.iter().enumerate().map(lane).collect(), conditioned: Vec::new() }
+    }
+
+    /// `values` are in the channel's own unit.
+    pub fn push(&mut self, channel: usize, values: &[f64]) {
+        let Some(lane) = self.lanes.iter_mut().find(|lane| lane.channel == channel) else { return };
+        let present = |step: &[f64], term: fn(f64) -> f64| stats::mean(step.iter().copied().filter(|v| !v.is_nan()).map(term));
+        let mut keep = |level: Option<f64>, most: usize| {
+            lane.highest = level.map_or(lane.highest, |level| level.max(lane.highest));
+            lane.levels.push_back(level.unwrap_or(f64::NAN));
+            lane.levels.drain(..lane.levels.len().saturating_sub(most));
+        };
+        if let Some(conditioner) = &mut lane.conditioner {
+            self.conditioned.clear();
+            conditioner.push(values, &mut self.conditioned);
+            lane.steps.push(&self.conditioned, |step| keep(present(step, |v| v * v).map(f64::sqrt), EMG_STEPS));
+            lane.raw_seconds.push(values, |second| lane.fault = RawCondition::of(second).fault());
+        } else {
+            let factor = lane.info.standard_unit().1;
+            lane.steps.push(values, |step| keep(present(step, |v| v).map(|mean| mean * factor), FORCE_STEPS));
+        }
+    }
+
+    pub fn emg(&self) -> Vec<EmgTrace> {
+        let trace = |lane: &Lane| {
+            let unit = lane.info.standard_unit().0;
+            // Resting noise should look small before the first contraction has set the scale.
+            let least_scale = if unit == Unit::Millivolt { 0.1 } else { 20.0 };
+            let full_scale = lane.highest.max(least_scale) as f32;
+            EmgTrace { title: lane.info.title(), unit, levels: lane.shown(0.0), full_scale, fault: lane.fault }
+        };
+        self.lanes.iter().filter(|lane| lane.conditioner.is_some()).map(trace).collect()
+    }
+
+    pub fn force(&self, tare: f64) -> Option<ForceGauge> {
+        let lane = self.lanes.iter().find(|lane| lane.info.kind == ChannelKind::Force)?;
+        let now = lane.levels.iter().rfind(|level| !level.is_nan()).map_or(0.0, |level| level - tare);
+        let (unit, highest) = (lane.info.standard_unit().0, (lane.highest - tare).max(0.0));
+        Some(ForceGauge { unit, now, trace: lane.shown(tare), highest, mvc: None, line: None, below_for_s: None })
+    }
+}
+
+impl Lane {
+    fn shown(&self, zero: f64) -> Vec<Option<f32>> {
+        self.levels.iter().map(|level| (!level.is_nan()).then_some((level - zero) as f32)).collect()
+    }
+}

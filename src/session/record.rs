@@ -1,0 +1,89 @@
+//! A stored session with everything but its samples: what `show`, reports and review read.
+
+use serde::Serialize;
+
+use super::{Lab, Setup};
+use crate::analysis::{FATIGUED, FRESH, BASELINE, TrialResult};
+use crate::error::Result;
+use crate::signal::{LabelRun, Recording};
+use crate::store::{Event, Label, PatientId, Session, SessionId, Status, Trial, label_at};
+
+#[derive(Clone, Debug, Serialize)]
+pub struct SessionRecord {
+    #[serde(flatten)]
+    pub session: Session,
+    pub trials: Vec<TrialRecord>,
+    pub events: Vec<Event>,
+    pub setup: Setup,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct TrialRecord {
+    #[serde(flatten)]
+    pub trial: Trial,
+    /// `None` while the trial is being recorded.
+    #[serde(flatten)]
+    pub result: Option<TrialResult>,
+    pub earlier_results: Vec<TrialResult>,
+    pub labels: Vec<Label>,
+}
+
+impl TrialRecord {
+    /// Whether it feeds the session's figures. A broken-off trial may still hold a finding.
+    pub fn counts(&self) -> bool {
+        self.trial.excluded.is_none() && self.trial.status != Status::Recording
+    }
+
+    /// The labels in force, as runs that do not overlap.
+    pub fn effective_labels(&self) -> Vec<LabelRun> {
+        let mut edges: Vec<f64> = self.labels.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup();
+        let mut runs: Vec<LabelRun> = Vec::new();
+        for (start_s, end_s) in edges.windows(2).map(|pair| (pair[0], pair[1])) {
+            let Some(Label { run, .. }) = label_at(&self.labels, start_s) else { continue };
+            let is_state = [BASELINE, FRESH, FATIGUED].contains(&run.label.as_str());
+            match runs.last_mut() {
+                Some(last) if is_state && last.end_s == start_s && last.label == run.label => last.end_s = end_s,
+                _ => runs.push(LabelRun { start_s, end_s, ..run.clone() }),
+            }
+        }
+        runs
+    }
+}
+
+impl SessionRecord {
+    pub fn counted(&self) -> impl Iterator<Item = (&Trial, &TrialResult)> + Clone {
+        self.trials.iter().filter(|record| record.counts()).filter_map(|record| Some((&record.trial, record.result.as_ref()?)))
+    }
+}
+
+impl Lab {
+    pub fn record(&self, id: SessionId) -> Result<SessionRecord> {
+        let session = self.store.session(id)?;
+        let trials = self.store.trials(id)?.into_iter().map(|trial| self.trial_record(trial)).collect::<Result<_>>()?;
+        Ok(SessionRecord { session, trials, events: self.store.events(id)?, setup: self.store.session_setup(id)? })
+    }
+
+    /// A patient's sessions, oldest first.
+    pub fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
+        let mut sessions = self.store.sessions(Some(patient))?;
+        sessions.sort_by_key(|session| session.started_at);
+        sessions.iter().map(|session| self.record(session.id)).collect()
+    }
+
+    pub fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
+        let mut results = self.store.results(trial.id)?.into_iter().map(|stored| stored.result);
+        Ok(TrialRecord { result: results.next(), earlier_results: results.collect(), labels: self.store.labels(trial.id)?, trial })
+    }
+
+    /// A trial's samples, with the labels in force.
+    pub fn recording(&self, session: &Session, record: &TrialRecord) -> Result<Recording> {
+        Ok(Recording {
+            channels: self.store.channels(record.trial.id)?,
+            labels: record.effective_labels(),
+            recorded_at: Some(session.started_at.naive_local()),
+            simulated: session.simulated,
+        })
+    }
+}

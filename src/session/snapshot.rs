@@ -1,0 +1,51 @@
+//! Everything a screen shows of a live session, copied out so that drawing never holds up recording.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::monitor::{EmgTrace, ForceGauge};
+use crate::analysis::{Task, TrialResult};
+use crate::protocol::View;
+use crate::store::{SessionId, Status};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FinishedTrial {
+    pub title: String,
+    pub task: Task,
+    pub status: Status,
+    pub result: TrialResult,
+}
+
+/// What the EMG of the running trial says so far.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    pub follows_fatigue: bool,
+    /// Median frequency as a percentage of its start, by seconds into the trial.
+    pub mdf_pct: Vec<(f64, f64)>,
+    pub fatigue_probability: Option<f64>,
+    /// The movement that the last half second looks like.
+    pub seeing: Option<String>,
+    /// How the last cued movement went, and the score so far.
+    pub movement_note: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub session: SessionId,
+    pub patient: String,
+    pub protocol: String,
+    pub simulated: bool,
+    /// The fatigue model, and what it was trained on.
+    pub model: String,
+    pub view: View,
+    pub lost_samples: u64,
+    pub force: Option<ForceGauge>,
+    pub emg: Vec<EmgTrace>,
+    pub progress: Progress,
+    pub last_trial: Option<Arc<FinishedTrial>>,
+    /// Trouble that needs someone's attention now.
+    pub alarm: Option<String>,
+    /// How the session ended, once it has.
+    pub ended: Option<Status>,
+}

@@ -1,0 +1,29 @@
+//! Reads the force input's raw number while a known weight hangs on it.
+
+use std::time::{Duration, Instant};
+
+use crate::device::{Link, LinkEvent};
+use crate::error::{Error, Result};
+use crate::signal::{ChannelKind, stats};
+
+const READING_S: f64 = 1.0;
+const PATIENCE: Duration = Duration::from_secs(6);
+
+/// The mean raw number over the next second.
+pub fn raw_reading(link: &Link) -> Result<f64> {
+    let source = link.source();
+    let channel = source.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
+    let channel = channel.ok_or(Error::Refused("the rig has no force input. Name one force_counts in --channels".into()))?;
+    // What queued up while the weight was being hung is stale, and so is what waited behind it.
+    let settled = Instant::now() + Duration::from_millis(300);
+    let mut readings = Vec::new();
+    while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
+        match link.next_event(Duration::from_millis(100)) {
+            Some(LinkEvent::Samples(block)) if Instant::now() >= settled => readings.extend(&block.columns[channel]),
+            Some(LinkEvent::Ended) => break,
+            _ => {}
+        }
+    }
+    let mean = stats::mean(readings.into_iter().filter(|raw: &f64| !raw.is_nan()));
+    mean.ok_or(Error::Refused("the board sent no force readings. Check its cable and power".into()))
+}

@@ -1,0 +1,75 @@
+//! The thread that stores a live session. Cues and samples never wait for the disk.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use super::journal::Journal;
+use crate::shutdown::Shutdown;
+use crate::store::{SessionId, Store, StoreError};
+
+/// With the time to read and commit, this keeps what a crash can lose under half a second.
+const COMMIT_INTERVAL: Duration = Duration::from_millis(200);
+const LOCK_PATIENCE: Duration = Duration::from_millis(300);
+
+#[derive(Default)]
+struct Shared {
+    waiting: Journal,
+    closing: bool,
+    trouble: Option<String>,
+}
+
+pub struct Writer {
+    shared: Arc<Mutex<Shared>>,
+    thread: JoinHandle<Result<(), StoreError>>,
+}
+
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Writer {
+    /// What cannot be stored is held and retried, until a shutdown.
+    pub fn start(store: Store, session: SessionId, shutdown: Shutdown) -> Self {
+        let shared = Arc::<Mutex<Shared>>::default();
+        let own = shared.clone();
+        let thread = thread::spawn(move || {
+            store.set_lock_patience(LOCK_PATIENCE)?;
+            let mut held = Journal::default();
+            loop {
+                thread::park_timeout(COMMIT_INTERVAL);
+                let (more, closing) = {
+                    let mut shared = lock(&own);
+                    (std::mem::take(&mut shared.waiting), shared.closing)
+                };
+                held.append(more);
+                let outcome = if held.is_empty() { Ok(()) } else { held.commit(&store, session) };
+                lock(&own).trouble = outcome.as_ref().err().map(StoreError::to_string);
+                if closing && (outcome.is_ok() || shutdown.is_requested()) {
+                    return outcome;
+                }
+            }
+        });
+        Self { shared, thread }
+    }
+
+    pub fn submit(&self, journal: Journal) {
+        lock(&self.shared).waiting.append(journal);
+    }
+
+    /// Why the last attempt to store failed, if it did.
+    pub fn trouble(&self) -> Option<String> {
+        lock(&self.shared).trouble.clone()
+    }
+
+    /// Waits until everything is stored, telling `meanwhile` of any trouble.
+    pub fn finish(self, mut meanwhile: impl FnMut(String)) -> Result<(), StoreError> {
+        lock(&self.shared).closing = true;
+        self.thread.thread().unpark();
+        while !self.thread.is_finished() {
+            self.trouble().map(&mut meanwhile);
+            thread::sleep(Duration::from_millis(10));
+        }
+        self.thread.join().unwrap_or_else(|_| Err(StoreError::Invalid("storing stopped unexpectedly".into())))
+    }
+}

@@ -1,0 +1,108 @@
+//! Power spectra, with buffers that are reused from window to window.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Arc;
+
+use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex;
+
+/// The squared magnitude of a real FFT of one fixed length.
+#[derive(Clone)]
+pub struct Periodogram {
+    fft: Arc<dyn RealToComplex<f64>>,
+    input: Vec<f64>,
+    output: Vec<Complex<f64>>,
+    scratch: Vec<Complex<f64>>,
+}
+
+impl Periodogram {
+    pub fn new(length: usize) -> Self {
+        let fft = RealFftPlanner::new().plan_fft_forward(length.max(1));
+        Self { input: fft.make_input_vec(), output: fft.make_output_vec(), scratch: fft.make_scratch_vec(), fft }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.output.len()
+    }
+
+    /// The transform of `samples`, cut or padded with zeros to the length.
+    #[inline]
+    pub fn transform(&mut self, samples: impl Iterator<Item = f64>) -> &[Complex<f64>] {
+        let filled = self.input.iter_mut().zip(samples).map(|(slot, sample)| *slot = sample).count();
+        self.input[filled..].fill(0.0);
+        // The only error is a wrong buffer size, and the plan made the buffers.
+        let _ = self.fft.process_with_scratch(&mut self.input, &mut self.output, &mut self.scratch);
+        &self.output
+    }
+
+    /// Adds the power of `samples` to each bin of `power`.
+    #[inline]
+    pub fn accumulate(&mut self, samples: impl Iterator<Item = f64>, power: &mut [f64]) {
+        power.iter_mut().zip(self.transform(samples)).for_each(|(bin, value)| *bin += value.norm_sqr());
+    }
+}
+
+/// A Tukey taper: flat, with a cosine over a tenth of the length at each end.
+pub fn tukey(index: usize, span: usize) -> f64 {
+    let from_edge = index.min(span.saturating_sub(index)) as f64 / (0.1 * span.max(1) as f64);
+    if from_edge < 1.0 { 0.5 - 0.5 * (TAU / 2.0 * from_edge).cos() } else { 1.0 }
+}
+
+/// One-sided power in evenly spaced bins from 0 Hz, in arbitrary units.
+#[derive(Clone, Copy, Debug)]
+pub struct Spectrum<'a> {
+    pub power: &'a [f64],
+    pub step_hz: f64,
+}
+
+impl Spectrum<'_> {
+    /// The bins whose centres lie from `low_hz` to `high_hz`, both included.
+    pub fn bins(&self, low_hz: f64, high_hz: f64) -> Range<usize> {
+        let end = (((high_hz / self.step_hz + 1e-9) as usize).saturating_add(1)).min(self.power.len());
+        ((low_hz / self.step_hz - 1e-9).ceil() as usize).min(end)..end
+    }
+
+    pub fn band_power(&self, low_hz: f64, high_hz: f64) -> f64 {
+        self.power[self.bins(low_hz, high_hz)].iter().sum()
+    }
+}
+
+/// Welch's estimate: Hann segments that overlap by half, each with its mean removed.
+#[derive(Clone)]
+pub struct Welch {
+    periodogram: Periodogram,
+    taper: Vec<f64>,
+    power: Vec<f64>,
+    rate_hz: f64,
+}
+
+impl Welch {
+    pub fn new(segment_length: usize, rate_hz: f64) -> Self {
+        let length = segment_length.max(2);
+        let periodogram = Periodogram::new(length);
+        let taper = (0..length).map(|index| 0.5 - 0.5 * (TAU * index as f64 / length as f64).cos()).collect();
+        Self { power: vec![0.0; periodogram.bins()], periodogram, taper, rate_hz }
+    }
+
+    /// Quarter-second segments, or the whole window if that is shorter.
+    pub fn standard(rate_hz: f64, window_length: usize) -> Self {
+        Self::new(((rate_hz / 4.0).round_ties_even() as usize).min(window_length), rate_hz)
+    }
+
+    pub fn estimate(&mut self, samples: &[f64]) -> Spectrum<'_> {
+        let length = self.taper.len();
+        self.power.fill(0.0);
+        for segment in samples.windows(length).step_by(length - length / 2) {
+            let mean = segment.iter().sum::<f64>() / length as f64;
+            let tapered = segment.iter().zip(&self.taper).map(|(sample, weight)| (sample - mean) * weight);
+            self.periodogram.accumulate(tapered, &mut self.power);
+        }
+        // 0 Hz and the Nyquist bin have no mirror image to fold in.
+        self.power[0] /= 2.0;
+        if length.is_multiple_of(2) {
+            self.power[length / 2] /= 2.0;
+        }
+        Spectrum { power: &self.power, step_hz: self.rate_hz / length as f64 }
+    }
+}

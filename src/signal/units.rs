@@ -1,0 +1,141 @@
+//! What a channel measures, and in which unit.
+
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumString};
+
+pub const NEWTONS_PER_KGF: f64 = 9.806_65;
+const NEWTONS_PER_LBF: f64 = 4.448_221_615_260_5;
+
+/// What a channel measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum ChannelKind {
+    /// Electrical activity of a muscle.
+    Emg,
+    /// Force on a dynamometer.
+    Force,
+    /// Anything else: kept, but not analysed.
+    Other,
+}
+
+/// The unit of a channel's samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[strum(ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Volts.
+    #[serde(rename = "V")]
+    #[strum(to_string = "V", serialize = "volt", serialize = "volts")]
+    Volt,
+    /// Millivolts.
+    #[serde(rename = "mV")]
+    #[strum(to_string = "mV", serialize = "millivolt", serialize = "millivolts")]
+    Millivolt,
+    /// Microvolts.
+    #[serde(rename = "uV")]
+    #[strum(to_string = "uV", serialize = "µV", serialize = "μV", serialize = "microvolts")]
+    Microvolt,
+    /// Newtons.
+    #[serde(rename = "N")]
+    #[strum(to_string = "N", serialize = "newton", serialize = "newtons")]
+    Newton,
+    /// Kilograms-force.
+    #[serde(rename = "kg", alias = "kgf")]
+    #[strum(to_string = "kg", serialize = "kgf", serialize = "kgs")]
+    Kilogram,
+    /// Pounds-force.
+    #[serde(rename = "lbf")]
+    #[strum(to_string = "lbf", serialize = "lb", serialize = "lbs")]
+    PoundForce,
+    /// Uncalibrated numbers.
+    #[serde(rename = "counts")]
+    #[strum(to_string = "counts", serialize = "count")]
+    Counts,
+}
+
+impl Unit {
+    /// Millivolts in one of this unit, if it is a voltage.
+    pub(crate) fn millivolts(self) -> Option<f64> {
+        match self {
+            Self::Volt => Some(1000.0),
+            Self::Millivolt => Some(1.0),
+            Self::Microvolt => Some(0.001),
+            _ => None,
+        }
+    }
+
+    /// Newtons in one of this unit, if it is a force.
+    pub(crate) fn newtons(self) -> Option<f64> {
+        match self {
+            Self::Newton => Some(1.0),
+            Self::Kilogram => Some(NEWTONS_PER_KGF),
+            Self::PoundForce => Some(NEWTONS_PER_LBF),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn suits(self, kind: ChannelKind) -> bool {
+        match kind {
+            ChannelKind::Emg => self.newtons().is_none(),
+            ChannelKind::Force => self.millivolts().is_none(),
+            ChannelKind::Other => true,
+        }
+    }
+}
+
+/// How the numbers a board sends become values in a channel's unit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scale {
+    pub zero: f64,
+    pub factor: f64,
+}
+
+impl Scale {
+    pub const IDENTITY: Self = Self { zero: 0.0, factor: 1.0 };
+
+    pub fn to_value(self, raw: f64) -> f64 {
+        (raw - self.zero) * self.factor
+    }
+
+    pub fn to_raw(self, value: f64) -> f64 {
+        value / self.factor + self.zero
+    }
+}
+
+/// The unit in which a clinic reads calibrated force.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[strum(ascii_case_insensitive)]
+pub enum ForceUnit {
+    #[default]
+    N,
+    #[serde(rename = "kgf", alias = "kg")]
+    #[strum(to_string = "kgf", serialize = "kg")]
+    Kgf,
+    #[serde(rename = "lbf", alias = "lb")]
+    #[strum(to_string = "lbf", serialize = "lb")]
+    Lbf,
+}
+
+impl ForceUnit {
+    /// A force in `unit` (newtons or counts) as it is shown. Counts stay counts.
+    pub fn convert(self, value: f64, unit: Unit) -> f64 {
+        match (unit, self) {
+            (Unit::Newton, Self::Kgf) => value / NEWTONS_PER_KGF,
+            (Unit::Newton, Self::Lbf) => value / NEWTONS_PER_LBF,
+            _ => value,
+        }
+    }
+
+    pub fn label(self, unit: Unit) -> String {
+        if unit == Unit::Newton { self.to_string() } else { unit.to_string() }
+    }
+
+    pub fn show(self, value: f64, unit: Unit) -> String {
+        let decimals = usize::from(unit == Unit::Newton && self != Self::N);
+        let scale = 10f64.powi(decimals as i32);
+        // Adding zero turns a negative zero into a plain one.
+        format!("{:.decimals$} {}", (self.convert(value, unit) * scale).round() / scale + 0.0, self.label(unit))
+    }
+}

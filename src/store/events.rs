@@ -1,0 +1,48 @@
+//! Things that happened during or after a session: marks, skips, gaps and notes.
+
+use rusqlite::params;
+use serde::Serialize;
+use strum::{Display, EnumString};
+
+use super::columns::{Word, word};
+use super::{Result, SessionId, Store, now};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum EventKind {
+    Mark,
+    Skipped,
+    Gap,
+    Corruption,
+    Interruption,
+    Note,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Event {
+    pub kind: EventKind,
+    pub trial: Option<usize>,
+    pub at_s: Option<f64>,
+    pub detail: String,
+}
+
+impl Event {
+    pub fn of_session(kind: EventKind, detail: impl Into<String>) -> Self {
+        Self { kind, trial: None, at_s: None, detail: detail.into() }
+    }
+}
+
+impl Store {
+    pub fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
+        let sql = "INSERT INTO events (session_id, trial_number, at_s, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?)";
+        self.execute(sql, params![session, event.trial.map(|number| number as i64), event.at_s, Word(event.kind), event.detail, now()]).map(drop)
+    }
+
+    pub fn events(&self, session: SessionId) -> Result<Vec<Event>> {
+        self.all("SELECT * FROM events WHERE session_id = ? ORDER BY id", [session], |row| {
+            let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);
+            Ok(Event { kind: word(row, "kind")?, trial, at_s: row.get("at_s")?, detail: row.get("detail")? })
+        })
+    }
+}

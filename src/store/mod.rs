@@ -1,0 +1,84 @@
+//! All SQL. One SQLite file holds patients, sessions, raw samples and what is derived from them.
+
+mod chunk;
+mod columns;
+mod error;
+mod events;
+mod labels;
+mod live_lock;
+mod open;
+mod patients;
+mod results;
+mod samples;
+mod sessions;
+mod trials;
+
+use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, Params, Row};
+
+pub use columns::{PatientId, SessionId, TrialId};
+pub use error::StoreError;
+pub use events::{Event, EventKind};
+pub use labels::{Label, LabelOrigin, label_at};
+pub use live_lock::LiveLock;
+pub use patients::{Patient, PatientDetails, Sex};
+pub use results::StoredResult;
+pub use samples::Extent;
+pub use sessions::{NewSession, Session, SessionOrigin, Status};
+pub use trials::{NewTrial, Trial};
+
+type Result<T> = std::result::Result<T, StoreError>;
+
+pub struct Store {
+    connection: Connection,
+    path: PathBuf,
+}
+
+impl Store {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Does all of `work` or none of it. Inside another transaction it just takes part.
+    pub fn transaction<T, E: From<StoreError>>(&self, work: impl FnOnce() -> std::result::Result<T, E>) -> std::result::Result<T, E> {
+        if !self.connection.is_autocommit() {
+            return work();
+        }
+        // Taking the write lock first means waiting for it, not failing half-way.
+        let begun = rusqlite::Transaction::new_unchecked(&self.connection, rusqlite::TransactionBehavior::Immediate);
+        let transaction = begun.map_err(StoreError::from)?;
+        let value = work()?;
+        transaction.commit().map_err(StoreError::from)?;
+        Ok(value)
+    }
+
+    /// Returns how many rows changed.
+    fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.connection.prepare_cached(sql)?.execute(params)?)
+    }
+
+    fn insert(&self, sql: &str, params: impl Params) -> Result<i64> {
+        Ok(self.connection.prepare_cached(sql)?.insert(params)?)
+    }
+
+    fn all<T>(&self, sql: &str, params: impl Params, read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>) -> Result<Vec<T>> {
+        Ok(self.connection.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+    }
+
+    fn first<T>(&self, sql: &str, params: impl Params, read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>) -> Result<Option<T>> {
+        Ok(self.connection.prepare_cached(sql)?.query_map(params, read)?.next().transpose()?)
+    }
+}
+
+fn now() -> String {
+    timestamp(chrono::Utc::now())
+}
+
+/// Fixed width, so that text order is time order.
+fn timestamp(moment: chrono::DateTime<chrono::Utc>) -> String {
+    moment.to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
+}
+
+#[cfg(test)]
+mod tests;

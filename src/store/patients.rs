@@ -1,0 +1,134 @@
+//! Patients, known by their clinic code.
+
+use chrono::{Datelike, NaiveDate};
+use rusqlite::{Row, params};
+use serde::Serialize;
+use strum::{Display, EnumIter, EnumString};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::columns::{Word, optional_word};
+use super::{PatientId, Result, Store, StoreError, now};
+use crate::protocol::Hand;
+
+const LONGEST_CODE: usize = 64;
+const LONGEST_NAME: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
+#[serde(rename_all = "lowercase")]
+#[strum(ascii_case_insensitive)]
+pub enum Sex {
+    #[strum(to_string = "female", serialize = "f")]
+    Female,
+    #[strum(to_string = "male", serialize = "m")]
+    Male,
+    #[strum(to_string = "other")]
+    Other,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct PatientDetails {
+    pub code: String,
+    pub name: String,
+    pub born: Option<NaiveDate>,
+    pub sex: Option<Sex>,
+    /// The dominant hand.
+    pub hand: Option<Hand>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Patient {
+    #[serde(skip)]
+    pub id: PatientId,
+    pub uuid: String,
+    #[serde(flatten)]
+    pub details: PatientDetails,
+}
+
+impl PatientDetails {
+    fn check(&self) -> Result<()> {
+        let today = chrono::Local::now().date_naive();
+        let problem = if self.code.trim().is_empty() || self.code.chars().count() > LONGEST_CODE {
+            format!("a patient's code needs 1 to {LONGEST_CODE} characters")
+        } else if self.code.contains(char::is_control) {
+            "a patient's code cannot hold control characters".into()
+        } else if self.name.chars().count() > LONGEST_NAME {
+            format!("a name can have at most {LONGEST_NAME} characters")
+        } else if let Some(born) = self.born.filter(|born| *born > today || born.year() < 1900) {
+            format!("{born} is not a possible date of birth")
+        } else {
+            return Ok(());
+        };
+        Err(StoreError::Invalid(problem))
+    }
+
+    fn search_text(&self) -> String {
+        fold(&format!("{} {}", self.code, self.name))
+    }
+}
+
+/// Text without case or accents. Some letters have no decomposition and are mapped by name.
+fn fold(text: &str) -> String {
+    const PLAIN: [(char, &str); 9] =
+        [('ß', "ss"), ('ø', "o"), ('ł', "l"), ('đ', "d"), ('æ', "ae"), ('œ', "oe"), ('ı', "i"), ('ς', "σ"), ('’', "'")];
+    let lower: String = text.nfkd().flat_map(char::to_lowercase).filter(|&c| !is_combining_mark(c)).collect();
+    PLAIN.iter().fold(lower, |folded, (letter, plain)| folded.replace(*letter, plain))
+}
+
+fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
+    let details = PatientDetails {
+        code: row.get("code")?,
+        name: row.get("name")?,
+        born: row.get("born")?,
+        sex: optional_word(row, "sex")?,
+        hand: optional_word(row, "hand")?,
+    };
+    Ok(Patient { id: row.get("id")?, uuid: row.get("uuid")?, details })
+}
+
+impl Store {
+    pub fn add_patient(&self, details: &PatientDetails) -> Result<Patient> {
+        self.transaction(|| {
+            let uuid = uuid::Uuid::new_v4().to_string();
+            let sql = "INSERT INTO patients (uuid, code, name, search, created_at) VALUES (?1, ?1, '', '', ?2)";
+            self.save_details(PatientId(self.insert(sql, params![uuid, now()])?), details)
+        })
+    }
+
+    pub fn update_patient(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
+        self.transaction(|| self.save_details(id, details))
+    }
+
+    fn save_details(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
+        details.check()?;
+        let code = details.code.trim();
+        if self.find_patient(code)?.is_some_and(|other| other.id != id) {
+            return Err(StoreError::CodeTaken(code.into()));
+        }
+        self.execute(
+            "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ? WHERE id = ?",
+            params![code, details.name.trim(), details.born, details.sex.map(Word), details.hand.map(Word), details.search_text(), id],
+        )?;
+        self.patient(code)
+    }
+
+    pub fn find_patient(&self, code: &str) -> Result<Option<Patient>> {
+        self.first("SELECT * FROM patients WHERE code = ?", [code.trim()], read)
+    }
+
+    pub fn patient(&self, code: &str) -> Result<Patient> {
+        self.find_patient(code)?.ok_or_else(|| StoreError::UnknownPatient(code.into()))
+    }
+
+    pub fn patient_by_id(&self, id: PatientId) -> Result<Patient> {
+        self.first("SELECT * FROM patients WHERE id = ?", [id], read)?.ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
+    }
+
+    /// Patients whose code or name holds every word of `query`, in order of code.
+    pub fn search_patients(&self, query: &str, most: Option<u32>) -> Result<Vec<Patient>> {
+        let words: Vec<String> = fold(query).split_whitespace().take(8).map(String::from).collect();
+        let conditions = " AND instr(search, ?)".repeat(words.len());
+        let sql = format!("SELECT * FROM patients WHERE true {conditions} ORDER BY code LIMIT {}", most.map_or(-1, i64::from));
+        self.all(&sql, rusqlite::params_from_iter(words), read)
+    }
+}

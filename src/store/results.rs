@@ -1,0 +1,68 @@
+//! Results, with the windows and rule labels that belong to each.
+
+use std::ops::Range;
+
+use rusqlite::params;
+
+use super::columns::{Floats, Json, Word, json, optional_word};
+use super::{LabelOrigin, Result, Store, TrialId, now};
+use crate::analysis::{Assessment, ChannelWindow, TrialResult, WindowRecord};
+use crate::features::SpectralIndices;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StoredResult {
+    pub id: i64,
+    pub model: String,
+    pub result: TrialResult,
+}
+
+impl Store {
+    /// The new result comes into force; earlier ones stay.
+    pub fn add_result(&self, trial: TrialId, assessment: &Assessment, model: &str) -> Result<()> {
+        self.transaction(|| {
+            let id = self.insert(
+                "INSERT INTO results (trial_id, method_version, model, created_at, result) VALUES (?, ?, ?, ?, ?)",
+                params![trial, assessment.result.method_version, model, now(), Json(&assessment.result)],
+            )?;
+            for WindowRecord { channel, start_s, window, change, fatigue_probability } in &assessment.windows {
+                let SpectralIndices { mdf_hz, mnf_hz, fi_nsm5 } = window.indices;
+                let (set_aside, shares, wce) = (window.set_aside.map(Word), Floats(window.band_shares), Floats(window.wce));
+                self.execute(
+                    "INSERT INTO windows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    params![id, start_s, *channel as i64, set_aside, window.rms, mdf_hz, mnf_hz, fi_nsm5, shares, wce, change.map(Floats), fatigue_probability],
+                )?;
+            }
+            assessment.rule_labels.iter().try_for_each(|run| self.insert_label(trial, Some(id), LabelOrigin::Rule, run))
+        })
+    }
+
+    /// Newest first.
+    pub fn results(&self, trial: TrialId) -> Result<Vec<StoredResult>> {
+        self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| {
+            Ok(StoredResult { id: row.get("id")?, model: row.get("model")?, result: json(row, "result")? })
+        })
+    }
+
+    /// The windows of a trial's latest result that start in `seconds`, every `stride` seconds.
+    pub fn windows(&self, trial: TrialId, seconds: Range<u32>, stride: u32) -> Result<Vec<WindowRecord>> {
+        let sql = "SELECT * FROM windows WHERE result_id = (SELECT max(id) FROM results WHERE trial_id = ?) \
+                   AND start_s >= ? AND start_s < ? AND start_s % ? = 0 ORDER BY start_s, channel";
+        self.all(sql, params![trial, seconds.start, seconds.end, stride.max(1)], |row| {
+            let window = ChannelWindow {
+                set_aside: optional_word(row, "set_aside")?,
+                rms: row.get("rms")?,
+                indices: SpectralIndices { mdf_hz: row.get("mdf_hz")?, mnf_hz: row.get("mnf_hz")?, fi_nsm5: row.get("fi_nsm5")? },
+                band_shares: row.get::<_, Floats<_>>("band_shares")?.0,
+                wce: row.get::<_, Floats<_>>("wce")?.0,
+                ..ChannelWindow::default()
+            };
+            Ok(WindowRecord {
+                channel: row.get::<_, u32>("channel")? as usize,
+                start_s: row.get("start_s")?,
+                window,
+                change: row.get::<_, Option<Floats<_>>>("change")?.map(|floats| floats.0),
+                fatigue_probability: row.get("fatigue_probability")?,
+            })
+        })
+    }
+}

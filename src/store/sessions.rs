@@ -1,0 +1,126 @@
+//! Sessions: one visit's run of one protocol, or one imported file.
+
+use chrono::{DateTime, FixedOffset, Utc};
+use rusqlite::{Row, params};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumString};
+
+use super::columns::{Json, Word, json, optional_word, word};
+use super::{PatientId, Result, SessionId, Store, StoreError, timestamp};
+use crate::protocol::Hand;
+
+/// Of a session or a trial.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Status {
+    Recording,
+    Complete,
+    /// By the operator.
+    Stopped,
+    /// By anything else.
+    Interrupted,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum SessionOrigin {
+    #[default]
+    Board,
+    Replay,
+    Simulated,
+    Import,
+}
+
+pub struct NewSession<'a, Setup> {
+    pub uuid: &'a str,
+    pub patient: PatientId,
+    pub protocol: &'a str,
+    pub title: &'a str,
+    pub hand: Option<Hand>,
+    pub origin: SessionOrigin,
+    pub started_at: DateTime<FixedOffset>,
+    pub operator: &'a str,
+    pub rig: &'a str,
+    pub setup: &'a Setup,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Session {
+    pub id: SessionId,
+    /// The patient's code.
+    pub patient: String,
+    pub protocol: String,
+    pub status: Status,
+    pub title: String,
+    pub hand: Option<Hand>,
+    pub origin: SessionOrigin,
+    pub simulated: bool,
+    pub started_at: DateTime<FixedOffset>,
+    pub operator: String,
+    pub rig: String,
+    pub uuid: String,
+}
+
+const SELECT: &str = "SELECT s.id, s.uuid, p.code, protocol, title, s.hand, status, origin, started_at, utc_offset_s, \
+                      operator, rig FROM sessions s JOIN patients p ON p.id = patient_id";
+
+fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
+    let (utc, origin): (DateTime<Utc>, _) = (row.get("started_at")?, word(row, "origin")?);
+    Ok(Session {
+        id: row.get("id")?,
+        patient: row.get("code")?,
+        protocol: row.get("protocol")?,
+        status: word(row, "status")?,
+        title: row.get("title")?,
+        hand: optional_word(row, "hand")?,
+        origin,
+        simulated: origin == SessionOrigin::Simulated,
+        started_at: FixedOffset::east_opt(row.get("utc_offset_s")?).map_or(utc.fixed_offset(), |zone| utc.with_timezone(&zone)),
+        operator: row.get("operator")?,
+        rig: row.get("rig")?,
+        uuid: row.get("uuid")?,
+    })
+}
+
+impl Store {
+    pub fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<SessionId> {
+        let NewSession { uuid, patient, protocol, title, hand, origin, started_at, operator, rig, setup } = *session;
+        let (utc, offset_s) = (timestamp(started_at.to_utc()), started_at.offset().local_minus_utc());
+        let id = self.insert(
+            "INSERT INTO sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup) \
+             VALUES (?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?)",
+            params![uuid, patient, protocol, title, hand.map(Word), Word(origin), utc, offset_s, operator, rig, Json(setup)],
+        )?;
+        Ok(SessionId(id))
+    }
+
+    /// Changes the status only if it is still `from`. Returns whether it did.
+    pub fn change_status(&self, id: SessionId, from: Status, to: Status) -> Result<bool> {
+        Ok(self.execute("UPDATE sessions SET status = ? WHERE id = ? AND status = ?", params![Word(to), id, Word(from)])? == 1)
+    }
+
+    pub fn session(&self, id: SessionId) -> Result<Session> {
+        self.first(&format!("{SELECT} WHERE s.id = ?"), [id], read)?.ok_or(StoreError::UnknownSession(id))
+    }
+
+    pub fn session_setup<Setup: DeserializeOwned>(&self, id: SessionId) -> Result<Setup> {
+        self.first("SELECT setup FROM sessions WHERE id = ?", [id], |row| json(row, "setup"))?.ok_or(StoreError::UnknownSession(id))
+    }
+
+    /// In order of id.
+    pub fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
+        match patient {
+            Some(patient) => self.all(&format!("{SELECT} WHERE patient_id = ? ORDER BY s.id"), [patient], read),
+            None => self.all(&format!("{SELECT} ORDER BY s.id"), [], read),
+        }
+    }
+
+    /// The sessions that are recording or interrupted, newest first.
+    pub fn unfinished_sessions(&self, status: Status) -> Result<Vec<Session>> {
+        let sql = format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY s.id DESC");
+        self.all(&sql, [Word(status)], read)
+    }
+}

@@ -1,0 +1,95 @@
+//! Trials and their channels.
+
+use rusqlite::{Row, params};
+use serde::Serialize;
+
+use super::columns::{Json, Word, json, optional_word, word};
+use super::{Result, SessionId, Status, Store, StoreError, TrialId};
+use crate::analysis::Task;
+use crate::protocol::Hand;
+use crate::signal::{ChannelInfo, Input, Scale};
+
+#[derive(Clone, Debug)]
+pub struct NewTrial {
+    pub number: usize,
+    pub step: usize,
+    pub title: String,
+    pub task: Task,
+    pub hand: Option<Hand>,
+    pub inputs: Vec<Input>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Trial {
+    #[serde(skip)]
+    pub id: TrialId,
+    /// Counts from 1 within the session.
+    pub number: usize,
+    #[serde(skip)]
+    pub step: usize,
+    pub title: String,
+    pub task: Task,
+    pub hand: Option<Hand>,
+    pub status: Status,
+    /// Why it ended.
+    pub reason: Option<String>,
+    /// Why it does not count.
+    pub excluded: Option<String>,
+}
+
+fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
+    Ok(Trial {
+        id: row.get("id")?,
+        number: row.get::<_, u32>("number")? as usize,
+        step: row.get::<_, u32>("step")? as usize,
+        title: row.get("title")?,
+        task: json(row, "task")?,
+        hand: optional_word(row, "hand")?,
+        status: word(row, "status")?,
+        reason: row.get("reason")?,
+        excluded: row.get("excluded")?,
+    })
+}
+
+impl Store {
+    pub fn begin_trial(&self, session: SessionId, trial: &NewTrial) -> Result<TrialId> {
+        self.transaction(|| {
+            let id = self.insert(
+                "INSERT INTO trials (session_id, number, step, title, task, hand, status) VALUES (?, ?, ?, ?, ?, ?, 'recording')",
+                params![session, trial.number as i64, trial.step as i64, trial.title, Json(&trial.task), trial.hand.map(Word)],
+            )?;
+            for (position, Input { info, scale }) in (0..).zip(&trial.inputs) {
+                self.execute(
+                    "INSERT INTO channels VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    params![id, position, info.name, Word(info.kind), Word(info.unit), info.rate_hz, scale.zero, scale.factor],
+                )?;
+            }
+            Ok(TrialId(id))
+        })
+    }
+
+    pub fn end_trial(&self, id: TrialId, status: Status, reason: Option<&str>) -> Result<()> {
+        self.execute("UPDATE trials SET status = ?, reason = ? WHERE id = ?", params![Word(status), reason, id]).map(drop)
+    }
+
+    /// With no reason, the trial counts again.
+    pub fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
+        self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id]).map(drop)
+    }
+
+    pub fn trials(&self, session: SessionId) -> Result<Vec<Trial>> {
+        self.all("SELECT * FROM trials WHERE session_id = ? ORDER BY number", [session], read)
+    }
+
+    pub fn trial(&self, session: SessionId, number: usize) -> Result<Trial> {
+        let found = self.first("SELECT * FROM trials WHERE session_id = ? AND number = ?", params![session, number as i64], read)?;
+        found.ok_or(StoreError::UnknownTrial(session, number))
+    }
+
+    pub fn inputs(&self, trial: TrialId) -> Result<Vec<Input>> {
+        self.all("SELECT * FROM channels WHERE trial_id = ? ORDER BY position", [trial], |row| {
+            let info = ChannelInfo::new(row.get::<_, String>("name")?, word(row, "kind")?, word(row, "unit")?, row.get("rate_hz")?);
+            Ok(Input { info, scale: Scale { zero: row.get("zero")?, factor: row.get("factor")? } })
+        })
+    }
+}

@@ -1,0 +1,32 @@
+//! Fitting and scoring methods on labelled recordings. Nothing is ever fitted on a row it is scored on.
+
+mod corpus;
+mod fatigue;
+mod score;
+mod split;
+mod starter;
+
+pub use corpus::Corpus;
+pub use starter::fit_starter;
+
+use crate::learn::Example;
+
+/// One labelled window.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    /// One per muscle where muscles are judged apart. None if the window had to be set aside.
+    pub examples: Vec<Example>,
+    pub class: usize,
+    pub subject: usize,
+    pub repetition: usize,
+    /// A window that overlaps a scored one may be trained on, but is not scored.
+    pub scored: bool,
+}
+
+/// Windows with the names of their classes and subjects.
+#[derive(Clone, Debug, Default)]
+pub struct Cases {
+    pub cases: Vec<Case>,
+    pub classes: Vec<String>,
+    pub subjects: Vec<String>,
+}

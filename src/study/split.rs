@@ -1,0 +1,65 @@
+//! Ways to divide windows into training and test.
+
+use std::collections::BTreeSet;
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
+use strum::{Display, EnumIter, EnumString};
+
+use super::Case;
+
+pub const PAPER_FOLDS: usize = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+pub enum Split {
+    Subject,
+    Repetition,
+    Kfold,
+}
+
+/// Positions in a list of cases, each in rising order.
+#[derive(Clone, Debug, Default)]
+pub struct Fold {
+    pub train: Vec<usize>,
+    pub test: Vec<usize>,
+}
+
+impl Fold {
+    pub fn by(cases: &[Case], is_train: impl Fn(usize, &Case) -> bool, is_test: impl Fn(usize, &Case) -> bool) -> Self {
+        let all = || 0..cases.len();
+        Self {
+            train: all().filter(|&index| is_train(index, &cases[index])).collect(),
+            test: all().filter(|&index| cases[index].scored && is_test(index, &cases[index])).collect(),
+        }
+    }
+}
+
+impl Split {
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Subject => "new person: each is left out in turn",
+            Self::Repetition => "new repetition: each is left out in turn, within a person",
+            Self::Kfold => "7 shuffled folds: OPTIMISTIC, since a window's neighbours are in training",
+        }
+    }
+
+    pub fn folds(self, cases: &[Case], seed: u64) -> Vec<Fold> {
+        let group = |case: &Case| (case.subject, if self == Self::Repetition { case.repetition } else { 0 });
+        let left_out = |held: (usize, usize)| {
+            let may_train = |case: &Case| self == Self::Subject || case.subject == held.0;
+            Fold::by(cases, |_, case| group(case) != held && may_train(case), |_, case| group(case) == held)
+        };
+        if self != Self::Kfold {
+            return cases.iter().map(group).collect::<BTreeSet<_>>().into_iter().map(left_out).collect();
+        }
+        let mut order: Vec<usize> = (0..cases.len()).filter(|&index| cases[index].scored).collect();
+        order.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
+        order.sort_by_key(|&index| cases[index].class);
+        let mut fold_of = vec![None; cases.len()];
+        order.iter().enumerate().for_each(|(rank, &index)| fold_of[index] = Some(rank % PAPER_FOLDS));
+        let fold = |held| Fold::by(cases, |index, _| fold_of[index].is_some_and(|own| own != held), |index, _| fold_of[index] == Some(held));
+        (0..PAPER_FOLDS).map(fold).collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! What every screen is: it draws, and it answers a key with what should happen next.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use chrono::NaiveDate;
+use crossterm::event::KeyEvent;
+use ratatui::Frame;
+use ratatui::layout::Rect;
+
+use super::look::Look;
+use crate::config::Rig;
+use crate::error::Result;
+use crate::session::Lab;
+use crate::shutdown::Shutdown;
+
+/// What screens work on.
+pub struct Env {
+    pub lab: Lab,
+    pub look: Look,
+    pub shutdown: Shutdown,
+    /// The demo's emulator, offered before any saved rig.
+    pub demo_rig: Option<Rig>,
+    /// Where reports and exports are saved, and where files are looked for.
+    pub folder: PathBuf,
+    pub today: NaiveDate,
+}
+
+pub enum Next {
+    Stay,
+    Open(Box<dyn Screen>),
+    Replace(Box<dyn Screen>),
+    Back,
+    /// Go back, and show this until the next key.
+    BackSaying(String),
+    Say(String),
+}
+
+impl Next {
+    pub fn open(screen: impl Screen + 'static) -> Result<Self> {
+        Ok(Self::Open(Box::new(screen)))
+    }
+
+    pub fn replace(screen: impl Screen + 'static) -> Result<Self> {
+        Ok(Self::Replace(Box::new(screen)))
+    }
+}
+
+/// A key, and what it does. The footer shows as many as fit, so the important ones come first.
+pub type Keys = Vec<(&'static str, &'static str)>;
+
+pub trait Screen {
+    fn title(&self) -> String;
+
+    /// Shown at the right of the title.
+    fn status(&self) -> String {
+        String::new()
+    }
+
+    fn keys(&self) -> Keys;
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env);
+
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next>;
+
+    /// Whether `?` is a character to type here, and not the help key.
+    fn takes_text(&self) -> bool {
+        false
+    }
+
+    /// How often the screen changes by itself. `None` if it never does.
+    fn tick_interval(&self, _env: &Env) -> Option<Duration> {
+        None
+    }
+
+    fn tick(&mut self, _env: &Env) -> Result<Next> {
+        Ok(Next::Stay)
+    }
+
+    /// The screen above has closed, and may have changed what this one shows.
+    fn reload(&mut self, _env: &Env) -> Result<()> {
+        Ok(())
+    }
+
+    /// A cue that the patient must notice, if the screen shows one.
+    fn cue(&self) -> Option<&str> {
+        None
+    }
+}

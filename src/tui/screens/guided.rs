@@ -1,0 +1,123 @@
+//! The guided test, as the operator drives it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::Rect;
+
+use super::live_view;
+use super::session::SessionScreen;
+use crate::error::Result;
+use crate::protocol::{Action, Command, Stage};
+use crate::session::{Instruction, LiveSession, Snapshot};
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::{Field, Form, Menu};
+
+const REASONS: [&str; 7] = ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
+
+pub struct Guided {
+    /// Shared with the forms that open over this screen.
+    session: Rc<RefCell<LiveSession>>,
+    snapshot: Snapshot,
+}
+
+impl Guided {
+    pub fn new(session: LiveSession) -> Self {
+        Self { snapshot: session.snapshot(), session: Rc::new(RefCell::new(session)) }
+    }
+
+    fn instruct(&self, instruction: Instruction) {
+        self.session.borrow().instruct(instruction);
+    }
+
+    /// Holds the session while the operator says why.
+    fn ask_why(&self, title: &str, instruction: fn(String) -> Instruction) -> Result<Next> {
+        self.instruct(Instruction::Protocol(Command::Stop));
+        let session = self.session.clone();
+        Next::open(Form::new(title, vec![Field::choice("Reason", REASONS), Field::text("Details", "")], move |values, _| {
+            let reason = [Some(values.text(0)), values.filled(1)].into_iter().flatten().collect::<Vec<_>>().join(": ");
+            session.borrow().instruct(instruction(reason));
+            Ok(Next::Back)
+        }))
+    }
+
+    fn ask_to_end(&self) -> Result<Next> {
+        self.instruct(Instruction::Protocol(Command::Stop));
+        let session = self.session.clone();
+        let menu = Menu::new("End the session?").item("Carry on", "Back to the test.", |_| Ok(Next::Back));
+        Next::open(menu.item("End it here", "Everything recorded so far is kept.", move |_| {
+            session.borrow().instruct(Instruction::Quit);
+            Ok(Next::Back)
+        }))
+    }
+}
+
+impl Screen for Guided {
+    fn title(&self) -> String {
+        live_view::title(&self.snapshot)
+    }
+
+    fn status(&self) -> String {
+        live_view::status(&self.snapshot)
+    }
+
+    fn keys(&self) -> Keys {
+        let view = &self.snapshot.view;
+        let mut keys = match view.stage {
+            Stage::Running => return vec![("Space", "stop"), ("m", "mark this moment")],
+            Stage::Waiting => vec![("Enter", "start"), ("s", "skip"), ("Esc", "end session")],
+            Stage::Resting => vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")],
+            Stage::Done => vec![("Enter", "see the results")],
+        };
+        keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
+        keys
+    }
+
+    fn cue(&self) -> Option<&str> {
+        Some(&self.snapshot.view.cue)
+    }
+
+    fn tick_interval(&self, env: &Env) -> Option<Duration> {
+        Some(live_view::frame_interval(env))
+    }
+
+    fn tick(&mut self, env: &Env) -> Result<Next> {
+        let mut session = self.session.borrow_mut();
+        session.notices.try_iter().for_each(drop);
+        self.snapshot = session.snapshot();
+        if !session.is_over() {
+            return Ok(Next::Stay);
+        }
+        let results = session.finish().and_then(|_| SessionScreen::open(session.id, env));
+        results.map_or_else(|error| Ok(Next::BackSaying(error.to_string())), Next::replace)
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        live_view::draw(frame, area, &self.snapshot, env);
+    }
+
+    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        let view = self.session.borrow().snapshot().view;
+        match (key.code, view.stage) {
+            (KeyCode::Char(' ') | KeyCode::Esc, Stage::Running) if view.action != Action::Anything => {
+                return self.ask_why("Stopped, and everything so far is kept. Why?", Instruction::Explain);
+            }
+            (KeyCode::Char(' '), _) | (KeyCode::Esc, Stage::Running) => self.instruct(Instruction::Protocol(Command::Stop)),
+            (KeyCode::Char('m'), Stage::Running) => self.instruct(Instruction::Mark),
+            (_, Stage::Running) => {}
+            (KeyCode::Enter, _) | (KeyCode::Esc, Stage::Done) => self.instruct(Instruction::Protocol(Command::Proceed)),
+            (KeyCode::Char('r'), _) if view.can_repeat => {
+                return self.ask_why("Repeat the last trial. Why?", |reason| Instruction::Protocol(Command::Repeat(reason)));
+            }
+            (KeyCode::Char('s'), Stage::Waiting | Stage::Resting) => {
+                return self.ask_why(&format!("Skip {}. Why?", view.title), |reason| Instruction::Protocol(Command::Skip(reason)));
+            }
+            (KeyCode::Esc, _) => return self.ask_to_end(),
+            _ => {}
+        }
+        Ok(Next::Stay)
+    }
+}

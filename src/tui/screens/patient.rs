@@ -1,0 +1,96 @@
+//! One patient: how they are changing, and their sessions.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::Line;
+
+use super::session::SessionScreen;
+use super::{import, new_session, patient_form};
+use crate::error::Result;
+use crate::report::{Chart, Table, charts, findings};
+use crate::session::SessionRecord;
+use crate::store::Patient;
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::{Cursor, plot, section};
+
+pub struct PatientScreen {
+    patient: Patient,
+    /// Newest first.
+    history: Vec<SessionRecord>,
+    trends: Vec<Chart>,
+    cursor: Cursor,
+}
+
+impl PatientScreen {
+    pub fn open(patient: Patient, env: &Env) -> Result<Self> {
+        let mut screen = Self { patient, history: Vec::new(), trends: Vec::new(), cursor: Cursor::default() };
+        screen.reload(env)?;
+        Ok(screen)
+    }
+
+    fn about(&self, env: &Env) -> String {
+        let details = &self.patient.details;
+        let facts = [
+            details.born.and_then(|born| env.today.years_since(born)).map(|years| format!("{years} years")),
+            details.sex.map(|sex| sex.to_string()),
+            details.hand.map(|hand| format!("{hand}-handed")),
+        ];
+        facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+}
+
+impl Screen for PatientScreen {
+    fn title(&self) -> String {
+        format!("{} · {}", self.patient.details.code, self.patient.details.name).trim_end_matches([' ', '·']).into()
+    }
+
+    fn status(&self) -> String {
+        if self.history.iter().any(|record| record.session.simulated) { "SIMULATED DATA".into() } else { String::new() }
+    }
+
+    fn keys(&self) -> Keys {
+        vec![("n", "new session"), ("Enter", "open"), ("e", "edit"), ("i", "import"), ("Esc", "back"), ("t", "next trend chart"), ("↑↓", "move")]
+    }
+
+    fn reload(&mut self, env: &Env) -> Result<()> {
+        self.patient = env.lab.store.patient_by_id(self.patient.id)?;
+        self.history = env.lab.history(self.patient.id)?;
+        self.trends = charts::trends(&env.lab, &self.history);
+        self.history.reverse();
+        Ok(())
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        let chart_height = if self.trends.is_empty() { 0 } else { area.height / 2 };
+        let [about, trends, sessions] = Layout::vertical([Constraint::Length(1), Constraint::Length(chart_height), Constraint::Fill(1)]).areas(area);
+        frame.render_widget(Line::from(self.about(env)), about.inner(Margin::new(1, 0)));
+        plot::draw_row(frame, trends, &self.trends);
+        let sessions = section(frame, sessions, "Sessions");
+        if self.history.is_empty() {
+            return frame.render_widget(Line::from("None yet. Press n to run a test, or i to import a recording."), sessions);
+        }
+        let row = |record: &SessionRecord| {
+            let session = &record.session;
+            let hand = session.hand.map_or("-".into(), |hand| hand.to_string());
+            vec![session.started_at.format("%Y-%m-%d").to_string(), session.title.clone(), hand, findings::session_headline(record, env.lab.config.settings.force_unit)]
+        };
+        self.cursor.draw(frame, sessions, &Table::new(["Date", "Test", "Hand", "Result"], self.history.iter().map(row)));
+    }
+
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
+        self.cursor.steer(key.code, self.history.len());
+        match (key.code, self.history.get(self.cursor.index)) {
+            (KeyCode::Char('n'), _) | (KeyCode::Enter, None) => new_session::open(&self.patient, self.history.first(), env),
+            (KeyCode::Enter, Some(record)) => Next::open(SessionScreen::open(record.session.id, env)?),
+            (KeyCode::Char('e'), _) => Next::open(patient_form::edit(&self.patient)),
+            (KeyCode::Char('i'), _) => Next::open(import::form(&self.patient)),
+            (KeyCode::Char('t'), _) if !self.trends.is_empty() => {
+                self.trends.rotate_left(1);
+                Ok(Next::Stay)
+            }
+            (KeyCode::Esc, _) => Ok(Next::Back),
+            _ => Ok(Next::Stay),
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Reviewing a trial: pan and zoom through it, look at any second, and correct its labels.
+
+use std::ops::Range;
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::review_panels::{self as panels, Lane};
+use super::session::note_form;
+use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, is_movement};
+use crate::error::{Error, Result};
+use crate::formats::typed;
+use crate::session::TrialRecord;
+use crate::signal::{ChannelKind, Input, LabelRun};
+use crate::store::{LabelOrigin, Session, label_at};
+use crate::tui::look::BAD;
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::{Field, Form, wrapped};
+
+const NARROWEST_S: f64 = 0.25;
+
+pub struct Review {
+    session: Session,
+    record: TrialRecord,
+    inputs: Vec<Input>,
+    duration_s: f64,
+    view: Range<f64>,
+    cursor_s: f64,
+    /// Which EMG channel is shown.
+    muscle: usize,
+}
+
+impl Review {
+    pub fn open(session: Session, record: TrialRecord, env: &Env) -> Result<Self> {
+        let inputs = env.lab.store.inputs(record.trial.id)?;
+        let mut duration_s = NARROWEST_S;
+        for (channel, input) in inputs.iter().enumerate() {
+            duration_s = duration_s.max(env.lab.store.sample_count(record.trial.id, channel)? as f64 / input.info.rate_hz);
+        }
+        let onset_s = record.result.as_ref().and_then(|result| result.force.as_ref()?.drop_onset_s);
+        let cursor_s = (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s);
+        Ok(Self { session, record, inputs, duration_s, view: 0.0..duration_s, cursor_s, muscle: 0 })
+    }
+
+    fn channels_of(&self, kind: ChannelKind) -> Vec<usize> {
+        (0..self.inputs.len()).filter(|&channel| self.inputs[channel].info.kind == kind).collect()
+    }
+
+    fn span_s(&self) -> f64 {
+        self.view.end - self.view.start
+    }
+
+    fn show(&mut self, start_s: f64, span_s: f64) {
+        let span_s = span_s.clamp(NARROWEST_S, self.duration_s);
+        let start_s = start_s.clamp(0.0, self.duration_s - span_s);
+        self.view = start_s..start_s + span_s;
+    }
+
+    fn zoom(&mut self, factor: f64) {
+        let span_s = (self.span_s() * factor).max(NARROWEST_S);
+        self.show(self.cursor_s - span_s / 2.0, span_s);
+    }
+
+    /// The view follows once the cursor leaves it.
+    fn move_by(&mut self, seconds: f64) {
+        self.cursor_s = (self.cursor_s + seconds).clamp(0.0, self.duration_s - 1e-6);
+        if !self.view.contains(&self.cursor_s) {
+            self.zoom(1.0);
+        }
+    }
+
+    fn label_form(&self) -> Form {
+        let current = label_at(&self.record.labels, self.cursor_s).map(|label| label.run.clone());
+        let mut names: Vec<&str> = vec![FRESH, FATIGUED, BASELINE, REST, UNUSABLE];
+        for label in self.record.labels.iter().map(|label| label.run.label.as_str()).filter(|label| is_movement(label)) {
+            names.extend((!names.contains(&label)).then_some(label));
+        }
+        let second = self.cursor_s.floor();
+        let fields = vec![
+            Field::choice("Label", names).preset(current.as_ref().map(|run| &run.label)),
+            Field::text("From (s)", second),
+            Field::text("To (s)", (second + 1.0).min(self.duration_s)),
+        ];
+        let (trial, duration_s) = (self.record.trial.id, self.duration_s);
+        let form = Form::new("Correct a label", fields, move |values, env| {
+            let (start_s, end_s) = (typed::number(values.text(1))?, typed::number(values.text(2))?);
+            if start_s < 0.0 || end_s <= start_s || start_s >= duration_s {
+                return Err(Error::Refused(format!("give a stretch between 0 and {duration_s:.1} s")));
+            }
+            let repetition = current.as_ref().and_then(|run| run.repetition);
+            let run = LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
+            env.lab.store.add_label(trial, LabelOrigin::Clinician, &run)?;
+            Ok(Next::Back)
+        });
+        form.introduced("Your label takes precedence, also in training. The earlier one is kept.")
+    }
+
+    fn draw_stored(&self, frame: &mut Frame<'_>, area: Rect, env: &Env) -> Result<()> {
+        let (store, trial) = (&env.lab.store, self.record.trial.id);
+        let muscle = self.channels_of(ChannelKind::Emg).get(self.muscle).copied();
+        let shown: Vec<usize> = self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect();
+        let band_rows = if muscle.is_some() { (area.height / 4).max(6) } else { 0 };
+        let heights = [Constraint::Fill(1), Constraint::Length(4), Constraint::Length(1), Constraint::Length(band_rows)];
+        let [traces, strips, reading, bands] = Layout::vertical(heights).areas(area);
+        let columns = usize::from(area.width - panels::GUTTER - 1);
+        for (&channel, &area) in shown.iter().zip(Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(traces).iter()) {
+            let extents = store.overview(trial, channel, &self.inputs[channel], self.view.clone(), 2 * columns)?;
+            panels::trace(frame, area, &Lane::new(&self.inputs[channel].info, extents, &self.record, env));
+        }
+        let own = |seconds: Range<u32>, stride| Ok::<_, Error>(store.windows(trial, seconds, stride)?.into_iter().filter(|w| Some(w.channel) == muscle));
+        let stride = (self.span_s() / columns as f64).max(1.0) as u32;
+        let windows: Vec<_> = own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?.collect();
+        panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, (&windows, stride));
+        let window = own(self.cursor_s as u32..self.cursor_s as u32 + 1, 1)?.next();
+        panels::reading(frame, reading, self.cursor_s, &self.record.labels, window.as_ref());
+        let width_hz = muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
+        window.zip(width_hz).inspect(|(window, width_hz)| panels::bands(frame, bands, &window.window, *width_hz));
+        Ok(())
+    }
+}
+
+impl Screen for Review {
+    fn title(&self) -> String {
+        format!("{} · session {} · trial {}: {}", self.session.patient, self.session.id, self.record.trial.number, self.record.trial.title)
+    }
+
+    fn status(&self) -> String {
+        if self.session.simulated { "SIMULATED".into() } else { String::new() }
+    }
+
+    fn keys(&self) -> Keys {
+        vec![
+            ("←→", "move"),
+            ("+ -", "zoom"),
+            ("Tab", "muscle"),
+            ("l", "label"),
+            ("a", "note"),
+            ("Esc", "back"),
+            ("PgUp PgDn", "pan by a screen"),
+            ("Home End", "to the start or the end"),
+            ("b f F", "in the strips: baseline, fresh, fatigued"),
+            ("? x", "in the strips: unsure, rejected or set aside"),
+        ]
+    }
+
+    fn reload(&mut self, env: &Env) -> Result<()> {
+        self.record = env.lab.trial_record(self.record.trial.clone())?;
+        Ok(())
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        if let Err(error) = self.draw_stored(frame, area, env) {
+            frame.render_widget(wrapped(&error.to_string(), area.width).style(BAD), area);
+        }
+    }
+
+    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        let step_s = if self.span_s() < 4.0 { self.span_s() / 8.0 } else { (self.span_s() / 70.0).ceil() };
+        match key.code {
+            KeyCode::Left => self.move_by(-step_s),
+            KeyCode::Right => self.move_by(step_s),
+            KeyCode::PageUp => self.move_by(-self.span_s()),
+            KeyCode::PageDown => self.move_by(self.span_s()),
+            KeyCode::Home => self.move_by(-self.duration_s),
+            KeyCode::End => self.move_by(self.duration_s),
+            KeyCode::Char('+' | '=') | KeyCode::Up => self.zoom(0.5),
+            KeyCode::Char('-') | KeyCode::Down => self.zoom(2.0),
+            KeyCode::Tab => self.muscle = (self.muscle + 1) % self.channels_of(ChannelKind::Emg).len().max(1),
+            KeyCode::Char('l') => return Next::open(self.label_form()),
+            KeyCode::Char('a') => return Next::open(note_form(self.session.id, Some(self.record.trial.number), Some(self.cursor_s))),
+            KeyCode::Esc => return Ok(Next::Back),
+            _ => {}
+        }
+        Ok(Next::Stay)
+    }
+}

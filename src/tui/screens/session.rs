@@ -1,0 +1,106 @@
+//! A session's result: the findings, and its trials.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+
+use super::review::Review;
+use super::save;
+use crate::error::Result;
+use crate::report::{self, Chart, charts, details, findings};
+use crate::session::SessionRecord;
+use crate::store::{Event, EventKind, SessionId};
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::{Cursor, Field, Form, Pager, bullets, plot, section};
+
+pub struct SessionScreen {
+    record: SessionRecord,
+    cursor: Cursor,
+    /// Of the selected trial.
+    charts: Vec<Chart>,
+}
+
+impl SessionScreen {
+    pub fn open(id: SessionId, env: &Env) -> Result<Self> {
+        let record = env.lab.record(id)?;
+        let telling = record.trials.iter().position(|trial| trial.counts() && trial.trial.task.tests_fatigue());
+        let mut screen = Self { cursor: Cursor::at(telling.unwrap_or(record.trials.len().saturating_sub(1))), record, charts: Vec::new() };
+        screen.load_charts(env)?;
+        Ok(screen)
+    }
+
+    fn load_charts(&mut self, env: &Env) -> Result<()> {
+        self.charts.clear();
+        if let Some((trial, result)) = self.record.trials.get(self.cursor.index).and_then(|r| Some((&r.trial, r.result.as_ref()?))) {
+            self.charts.extend(charts::force(&env.lab, &[(trial, result)])?);
+            self.charts.extend(charts::median_frequency(&env.lab, trial, result)?.filter(|_| trial.task.tests_fatigue()));
+        }
+        Ok(())
+    }
+}
+
+pub fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f64>) -> Form {
+    Form::new("Add a note", vec![Field::text("Note", "").hint("It appears in the session's report.")], move |values, env| {
+        if let Some(text) = values.filled(0) {
+            env.lab.store.add_event(session, &Event { kind: EventKind::Note, trial, at_s, detail: text.into() })?;
+        }
+        Ok(Next::Back)
+    })
+}
+
+impl Screen for SessionScreen {
+    fn title(&self) -> String {
+        let session = &self.record.session;
+        format!("{} · {} · {} · session {}", session.patient, session.title, session.started_at.format("%Y-%m-%d"), session.id)
+    }
+
+    fn status(&self) -> String {
+        if self.record.session.simulated { "SIMULATED".into() } else { String::new() }
+    }
+
+    fn keys(&self) -> Keys {
+        vec![("Enter", "review trial"), ("r", "report"), ("x", "save as"), ("a", "note"), ("Esc", "back"), ("↑↓", "move")]
+    }
+
+    fn reload(&mut self, env: &Env) -> Result<()> {
+        self.record = env.lab.record(self.record.session.id)?;
+        self.load_charts(env)
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        let unit = env.lab.config.settings.force_unit;
+        let mut points = findings::of_session(&self.record, unit);
+        points.extend(details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")));
+        let text = bullets(&points, area.width - 2);
+        let (text_rows, trial_rows) = ((text.height() as u16).min(area.height / 3), (self.record.trials.len() as u16 + 2).min(area.height / 3));
+        let [found, plots, trials] = Layout::vertical([Constraint::Length(text_rows), Constraint::Fill(1), Constraint::Length(trial_rows.max(3))]).areas(area);
+        frame.render_widget(text, found.inner(Margin::new(1, 0)));
+        match self.record.trials.get(self.cursor.index).and_then(|trial| trial.result.as_ref()?.movement.as_ref()) {
+            Some(movement) => {
+                let inner = section(frame, plots, "Half-second windows");
+                frame.render_widget(ratatui::text::Text::from(report::text::table(&details::confusion(&movement.classes, &movement.confusion), inner.width.into())), inner);
+            }
+            None => plot::draw_row(frame, plots, &self.charts),
+        }
+        let trials = section(frame, trials, "Trials");
+        self.cursor.draw(frame, trials, &details::trials(&self.record, unit));
+    }
+
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
+        let session = &self.record.session;
+        match (key.code, self.record.trials.get(self.cursor.index)) {
+            (KeyCode::Enter, Some(trial)) => Next::open(Review::open(session.clone(), trial.clone(), env)?),
+            (KeyCode::Char('r'), _) => {
+                let report = report::session_report(&env.lab, &self.record)?;
+                Next::open(Pager::new(self.title(), move |width| report::text::render(&report, width)))
+            }
+            (KeyCode::Char('x'), _) => Next::open(save::session_menu(&self.record)),
+            (KeyCode::Char('a'), _) => Next::open(note_form(session.id, None, None)),
+            (KeyCode::Esc, _) => Ok(Next::Back),
+            (other, _) => {
+                self.cursor.steer(other, self.record.trials.len());
+                self.load_charts(env).map(|()| Next::Stay)
+            }
+        }
+    }
+}

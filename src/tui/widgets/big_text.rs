@@ -1,0 +1,46 @@
+//! Letters five cells tall, readable from two metres.
+
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Text};
+
+const HEIGHT: u16 = 5;
+
+/// Each glyph's rows, top first, as hexadecimal bit patterns; then its width.
+#[rustfmt::skip]
+const GLYPHS: [(char, u64, u16); 39] = [
+    ('A', 0x06090F0909, 4), ('B', 0x0E090E090E, 4), ('C', 0x0708080807, 4), ('D', 0x0E0909090E, 4),
+    ('E', 0x0F080E080F, 4), ('F', 0x0F080E0808, 4), ('G', 0x07080B0907, 4), ('H', 0x09090F0909, 4),
+    ('I', 0x0702020207, 3), ('J', 0x0101010906, 4), ('K', 0x090A0C0A09, 4), ('L', 0x080808080F, 4),
+    ('M', 0x111B151111, 5), ('N', 0x090D0B0909, 4), ('O', 0x0609090906, 4), ('P', 0x0E090E0808, 4),
+    ('Q', 0x0C1212160D, 5), ('R', 0x0E090E0A09, 4), ('S', 0x070806010E, 4), ('T', 0x1F04040404, 5),
+    ('U', 0x0909090906, 4), ('V', 0x1111110A04, 5), ('W', 0x1111151B11, 5), ('X', 0x110A040A11, 5),
+    ('Y', 0x110A040404, 5), ('Z', 0x0F0106080F, 4), ('0', 0x0F0909090F, 4), ('1', 0x0206020207, 3),
+    ('2', 0x0F010F080F, 4), ('3', 0x0F0107010F, 4), ('4', 0x09090F0101, 4), ('5', 0x0F080F010F, 4),
+    ('6', 0x0F080F090F, 4), ('7', 0x0F01020404, 4), ('8', 0x0F090F090F, 4), ('9', 0x0F090F010F, 4),
+    (':', 0x0001000100, 1), ('-', 0x0000070000, 3), (' ', 0x0000000000, 2),
+];
+
+/// As large as fits. Text in another script is shown in ordinary letters, spaced out.
+pub fn draw(frame: &mut Frame<'_>, area: Rect, text: &str, style: Style) {
+    let text = text.to_uppercase();
+    let glyphs: Option<Vec<_>> = text.chars().map(|letter| GLYPHS.iter().find(|glyph| glyph.0 == letter)).collect();
+    let width = glyphs.iter().flatten().map(|glyph| glyph.2 + 1).sum::<u16>().max(1);
+    let lines: Vec<String> = match glyphs.filter(|_| width <= area.width + 1 && area.height >= HEIGHT) {
+        Some(glyphs) => {
+            let tall = (area.height / HEIGHT).min((area.width / width).max(1));
+            let wide = (area.width / width).clamp(1, 2 * tall);
+            let pixel = |bits: u64, row: u16, column: u16| column > 0 && bits >> (8 * (HEIGHT - 1 - row) + column - 1) & 1 == 1;
+            let line = |row: u16| {
+                let pixels = glyphs.iter().flat_map(|&&(_, bits, width)| (0..=width).rev().map(move |column| pixel(bits, row / tall, column)));
+                pixels.flat_map(|lit| std::iter::repeat_n(if lit { '█' } else { ' ' }, wide.into())).collect()
+            };
+            (0..HEIGHT * tall).map(line).collect()
+        }
+        None => vec![text.chars().flat_map(|letter| [letter, ' ']).collect()],
+    };
+    let top = area.height.saturating_sub(lines.len() as u16) / 2;
+    let text = Text::from_iter(lines.into_iter().map(Line::from)).style(style).centered();
+    frame.render_widget(text, Rect { y: area.y + top, height: area.height - top, ..area });
+}

@@ -1,0 +1,66 @@
+//! Bars and strips: the force bar, EMG traces, and band histograms.
+
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::{Line, Span, Text};
+
+use crate::analysis::SetAside;
+use crate::session::{EmgTrace, ForceGauge};
+use crate::signal::{ForceUnit, Unit};
+use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
+
+const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+
+/// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap.
+pub fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
+    let line = |row: u16| {
+        let below = f64::from(rows - 1 - row);
+        let cell = |share: &Option<f64>| match share {
+            Some(share) => EIGHTHS[(((share * f64::from(rows) - below) * 8.0).round() as usize).clamp((below == 0.0).into(), 8)],
+            None => if below == 0.0 { 'x' } else { ' ' },
+        };
+        Line::from(shares.iter().map(cell).collect::<String>())
+    };
+    Text::from_iter((0..rows).map(line)).style(ACCENT)
+}
+
+/// The force that fills the bar and the trace.
+pub fn full_scale(gauge: &ForceGauge) -> f64 {
+    1.1 * gauge.mvc.unwrap_or(0.0).max(gauge.highest).max(if gauge.unit == Unit::Newton { 100.0 } else { 50.0 })
+}
+
+pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
+    let [_, bar, figures] = Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(13)]).areas(area);
+    let cell_of = |force: f64| (force / full_scale(gauge) * f64::from(bar.width)).round() as u16;
+    let is_marked = |cell: u16| gauge.line.is_some_and(|line| cell_of(line) == cell);
+    let cell = |cell: u16| if is_marked(cell) { '│' } else if cell < cell_of(gauge.now) { '█' } else { '░' };
+    let line = Line::styled((0..bar.width).map(cell).collect::<String>(), if gauge.below_for_s.is_some() { BAD } else { GOOD });
+    frame.render_widget(Text::from(vec![line; area.height.into()]), bar);
+    let share = gauge.mvc.map(|mvc| Line::from(format!("{:.0} % MVC ", (100.0 * gauge.now / mvc).max(0.0))));
+    let force = Line::styled(format!("{} ", unit.show(gauge.now, gauge.unit)), STRONG);
+    frame.render_widget(Text::from_iter([force].into_iter().chain(share)).right_aligned(), figures);
+}
+
+/// One strip per muscle, as many as have a row. `steps` levels share a column.
+pub fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace], steps: usize) {
+    let rows = (area.height / traces.len().max(1) as u16).clamp(1, 4);
+    for (trace, y) in traces.iter().zip((area.y..area.bottom()).step_by(rows.into())) {
+        let widths = [Constraint::Length(15), Constraint::Fill(1), Constraint::Length(25)];
+        let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect { y, height: rows.min(area.bottom() - y), ..area });
+        let last_row = |area: Rect| Rect { y: area.bottom() - 1, height: 1, ..area };
+        let share = |levels: &[Option<f32>]| Some(f64::from(levels.iter().copied().flatten().reduce(f32::max)? / trace.full_scale));
+        let mut shares: Vec<Option<f64>> = trace.levels.rchunks(steps).take(strip.width.into()).map(share).collect();
+        shares.reverse();
+        frame.render_widget(Span::styled(trace.title.clone(), STRONG), last_row(name));
+        frame.render_widget(columns(&shares, strip.height).right_aligned(), strip);
+        let recent = crate::signal::stats::mean(trace.levels.iter().rev().take(10).flatten().map(|&level| level.into())).unwrap_or(0.0);
+        let state_line = match trace.fault {
+            Some(SetAside::Flat) => Line::styled("flat: check the lead", BAD),
+            Some(SetAside::Clipped) => Line::styled("clipping: lower the gain", BAD),
+            Some(_) => Line::styled("samples are being lost", BAD),
+            None if trace.unit == Unit::Millivolt => Line::from(format!("ok {:>5.0} µV", 1000.0 * recent)),
+            None => Line::from(format!("ok {recent:>5.0} counts")),
+        };
+        frame.render_widget(state_line, last_row(state));
+    }
+}

@@ -1,0 +1,54 @@
+//! A list of things to do.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Margin, Rect};
+
+use super::Cursor;
+use crate::error::Result;
+use crate::report::Table;
+use crate::tui::screen::{Env, Keys, Next, Screen};
+
+type Action = Box<dyn Fn(&Env) -> Result<Next>>;
+
+pub struct Menu {
+    title: String,
+    table: Table,
+    actions: Vec<Action>,
+    cursor: Cursor,
+}
+
+impl Menu {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), table: Table::new(["", ""], []), actions: Vec::new(), cursor: Cursor::default() }
+    }
+
+    pub fn item(mut self, name: impl Into<String>, about: impl Into<String>, action: impl Fn(&Env) -> Result<Next> + 'static) -> Self {
+        self.table.rows.push(vec![name.into(), about.into()]);
+        self.actions.push(Box::new(action));
+        self
+    }
+}
+
+impl Screen for Menu {
+    fn title(&self) -> String {
+        self.title.clone()
+    }
+
+    fn keys(&self) -> Keys {
+        vec![("Enter", "choose"), ("↑↓", "move"), ("Esc", "back")]
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
+        self.cursor.draw(frame, area.inner(Margin::new(1, 1)), &self.table);
+    }
+
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
+        self.cursor.steer(key.code, self.actions.len());
+        match (key.code, self.actions.get(self.cursor.index)) {
+            (KeyCode::Enter, Some(action)) => action(env),
+            (KeyCode::Esc, _) => Ok(Next::Back),
+            _ => Ok(Next::Stay),
+        }
+    }
+}
