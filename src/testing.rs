@@ -8,8 +8,10 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use serde_json::Value;
 
+use crate::device::Effort;
+use crate::device::emulator::{Person, Subject};
 use crate::learn::Rows;
-use crate::signal::{Channel, ChannelInfo, ChannelKind, Unit};
+use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit};
 
 /// Answers computed by PyWavelets, SciPy and scikit-learn on synthetic input.
 pub fn reference() -> &'static Value {
@@ -77,4 +79,18 @@ pub fn force_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
 
 pub fn methods() -> crate::analysis::Methods {
     crate::analysis::Methods::built_in(None).unwrap()
+}
+
+/// Records a person who performs each effort for its number of seconds.
+pub fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recording {
+    let signals = person.signals().channels.into_iter();
+    let mut channels: Vec<Channel> = signals.map(|signal| Channel::new(signal.info, Vec::new())).collect();
+    for (effort, duration_s) in script {
+        for _ in 0..(duration_s * 1000.0).round() as usize {
+            for (channel, value) in channels.iter_mut().zip(person.next_frame(1000.0, effort).unwrap_or_default()) {
+                channel.samples.push((value * 1e3).round() / 1e3 + 0.0);
+            }
+        }
+    }
+    Recording { simulated: true, ..Recording::new(channels) }
 }

@@ -74,14 +74,14 @@ impl EmgCourse {
         self.span.clone().filter_map(|second| Some((second, stats::mean(at(second))?))).collect()
     }
 
-    /// Median frequency as a percentage of its first three seconds, averaged over muscles.
-    pub fn relative_mdf_pct(&self) -> Vec<(f64, f64)> {
-        let kept = |record: &&WindowRecord| record.window.set_aside.is_none();
-        let start_hz = |records| stats::mean(self.inside(records).filter(kept).take(3).map(|r| r.window.indices.mdf_hz));
-        let starts: Vec<Option<f64>> = self.records.iter().map(|records| start_hz(records)).collect();
+    /// A measure as a percentage of its first three seconds, averaged over muscles.
+    pub fn relative_pct(&self, measure: fn(&ChannelWindow) -> f64, with_outliers: bool) -> Vec<(f64, f64)> {
+        let kept = |record: &&WindowRecord| record.window.set_aside.is_none() || (with_outliers && record.window.is_measured());
+        let start = |records| stats::mean(self.inside(records).filter(kept).take(3).map(|r| measure(&r.window)));
+        let starts: Vec<Option<f64>> = self.records.iter().map(|records| start(records)).collect();
         let percent_at = |second: usize| {
-            stats::mean(self.records.iter().zip(&starts).filter_map(|(records, start_hz)| {
-                Some(100.0 * records.get(second).filter(kept)?.window.indices.mdf_hz / start_hz.filter(|&hz| hz > 0.0)?)
+            stats::mean(self.records.iter().zip(&starts).filter_map(|(records, start)| {
+                Some(100.0 * measure(&records.get(second).filter(kept)?.window) / start.filter(|&value| value > 0.0)?)
             }))
         };
         self.span.clone().filter_map(|second| Some((second as f64 + 0.5, percent_at(second)?))).collect()

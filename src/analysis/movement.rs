@@ -70,7 +70,7 @@ pub struct MovementResult {
     pub problem: Option<String>,
 }
 
-/// Judges each cue once it is over. Called after every cue or once at the end, it gives the same result.
+/// Judges each cue once it is over. In a guided test, live and stored results are the same.
 pub struct MovementJudge {
     calibration_repetitions: usize,
     examples: Vec<Example>,
@@ -87,52 +87,55 @@ impl MovementJudge {
 
     /// `cues` are the finished runs, in order.
     pub fn catch_up(&mut self, measured: &Measured, cues: &[LabelRun]) {
-        let movements = cues.iter().filter(|run| is_movement(&run.label));
-        let tracks = alike_tracks(measured);
-        for run in movements.skip(self.result.repetitions.len()) {
-            let repetition = self.judge(&tracks, run, cues);
-            self.result.repetitions.push(repetition);
+        let (tracks, judged) = (alike_tracks(measured), self.result.repetitions.len());
+        let movements = cues.iter().filter(|run| is_movement(&run.label)).skip(judged);
+        // A file may hold each movement's repetitions in a block, so all calibration comes before any scoring.
+        let to_score: Vec<Vec<Example>> = movements.map(|run| self.observe(&tracks, run, cues)).collect();
+        for (position, windows) in (judged..).zip(to_score).filter(|(_, windows)| !windows.is_empty()) {
+            self.score(position, &windows);
         }
     }
 
-    fn judge(&mut self, tracks: &[&EmgTrack], run: &LabelRun, cues: &[LabelRun]) -> Repetition {
-        let class = self.class_of(&run.label);
+    /// Notes a repetition and keeps it if it calibrates. Returns its windows if it is to be scored.
+    fn observe(&mut self, tracks: &[&EmgTrack], run: &LabelRun, cues: &[LabelRun]) -> Vec<Example> {
+        let (class, calibration) = (self.class_of(&run.label), !self.is_calibrated_for(&run.label));
         let onset_s = tracks.iter().filter_map(|track| onset_s(track, run, cues)).reduce(f64::min);
-        let mut repetition = Repetition {
+        let moved = onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues));
+        let mut entropy = CoefficientEntropy::default();
+        let from_onset = |track: &&EmgTrack| Some(entropy.values(&track.stretch(onset_s?, (onset_s? + WINDOW_S).min(run.end_s))));
+        self.result.scored += usize::from(!calibration);
+        self.result.repetitions.push(Repetition {
             cue: run.label.clone(),
             start_s: run.start_s,
-            moved: onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues)),
+            moved,
             onset_delay_s: onset_s.map(|onset_s| onset_s - run.start_s),
-            calibration: !self.is_calibrated_for(&run.label),
+            wce_7_8: tracks.iter().filter_map(from_onset).map(|wce| [wce[6], wce[7]]).collect(),
+            calibration,
             ..Repetition::default()
-        };
-        self.result.scored += usize::from(!repetition.calibration);
-        if !repetition.moved {
-            return repetition;
-        }
-        let onset_s = onset_s.unwrap_or(run.start_s + REACTION_S);
-        let mut entropy = CoefficientEntropy::default();
-        let bands = tracks.iter().map(|track| entropy.values(&track.stretch(onset_s, (onset_s + WINDOW_S).min(run.end_s))));
-        repetition.wce_7_8 = bands.map(|wce| [wce[6], wce[7]]).collect();
-
-        let first_s = onset_s.max(run.start_s + REACTION_S);
-        let windows = |hop_s| window_starts(first_s, run.end_s, hop_s).filter_map(|start_s| example(tracks, start_s, class));
-        if repetition.calibration {
-            self.examples.extend(windows(TRAINING_HOP_S));
+        });
+        let first_s = onset_s.unwrap_or(0.0).max(run.start_s + REACTION_S);
+        let starts = window_starts(first_s, run.end_s, if calibration { TRAINING_HOP_S } else { WINDOW_S }).filter(|_| moved);
+        let mut windows = starts.filter_map(|start_s| example(tracks, start_s, class)).collect();
+        if calibration {
+            self.examples.append(&mut windows);
             self.model = None;
-        } else if let Some(model) = self.calibrated() {
-            let predictions: Vec<_> = windows(WINDOW_S).map(|example| model.predict(&example.row)).collect();
-            let mut support = vec![0.0; self.result.classes.len()];
-            for prediction in &predictions {
-                self.result.confusion[class][prediction.class] += 1;
-                support[prediction.class] += prediction.confidence / predictions.len() as f64;
-            }
-            if let Some(winner) = stats::argmax(&support).filter(|_| !predictions.is_empty()) {
-                (repetition.recognised, repetition.confidence) = (Some(self.result.classes[winner].clone()), Some(support[winner]));
-                self.result.correct += usize::from(winner == class);
-            }
         }
-        repetition
+        windows
+    }
+
+    fn score(&mut self, position: usize, windows: &[Example]) {
+        let Some(model) = self.calibrated() else { return };
+        let predictions: Vec<_> = windows.iter().map(|window| model.predict(&window.row)).collect();
+        let MovementResult { classes, confusion, repetitions, correct, .. } = &mut self.result;
+        let mut support = vec![0.0; classes.len()];
+        for (window, prediction) in windows.iter().zip(predictions) {
+            confusion[window.class][prediction.class] += 1;
+            support[prediction.class] += prediction.confidence / windows.len() as f64;
+        }
+        if let Some((winner, repetition)) = stats::argmax(&support).zip(repetitions.get_mut(position)) {
+            (repetition.recognised, repetition.confidence) = (Some(classes[winner].clone()), Some(support[winner]));
+            *correct += usize::from(classes[winner] == repetition.cue);
+        }
     }
 
     fn class_of(&mut self, label: &str) -> usize {

@@ -2,13 +2,13 @@
 
 use super::emg_fatigue::EmgCourse;
 use super::force::Hold;
-use super::{Fatigue, Task, Verdict};
+use super::{ChannelWindow, Fatigue, Task, Verdict};
 use crate::signal::stats::{self, Line};
 
 /// A shorter grip says nothing about endurance, unless the protocol itself ended it.
 const SHORTEST_TEST_S: f64 = 8.0;
 const FEWEST_WINDOWS: usize = 8;
-/// Without the model, median frequency must fall this far to count.
+/// Without the model's agreement, the EMG must slow this far to count.
 const CLEAR_FALL_PCT: f64 = 8.0;
 
 const LEAST_LASTING_FALL_PCT: f64 = 1.5;
@@ -40,20 +40,19 @@ pub fn by_force(hold: &Hold, task: &Task) -> Finding {
     }
 }
 
-/// Two signs must agree: the model's view of the last quarter, and a steady fall in median frequency.
+/// The EMG must slow steadily, and either slow far or leave the last quarter looking fatigued.
 pub fn by_emg(course: &EmgCourse) -> Finding {
-    let points = course.relative_mdf_pct();
+    let points = course.relative_pct(ChannelWindow::pace, false);
     let Some(line) = Line::fit(&points).filter(|_| points.len() >= FEWEST_WINDOWS) else {
         let words = format!("EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {} s.", points.len());
         return finding(Verdict::Inconclusive, words);
     };
-    let at = |index: usize| line.intercept + line.slope * points[index].0;
-    let fall_pct = 100.0 * (1.0 - at(points.len() - 1) / at(0));
-    let falls = line.slope + line.slope_margin < 0.0 && stays_down(&points);
-    let trend = match falls {
-        true => format!("Median frequency fell by {fall_pct:.0} %"),
-        false => "Median frequency showed no steady fall".into(),
-    };
+    let span_s = (points[0].0, points[points.len() - 1].0);
+    let change_pct = |line: Line| 100.0 * line.slope * (span_s.1 - span_s.0) / (line.intercept + line.slope * span_s.0);
+    let falls = line.slope + line.slope_margin < 0.0 && stays_down(&course.relative_pct(ChannelWindow::pace, true));
+    let fall_pct = -change_pct(line);
+    let mdf_pct = Line::fit(&course.relative_pct(|window| window.indices.mdf_hz, false)).map_or(0.0, change_pct);
+    let trend = format!("The EMG {} (median frequency {mdf_pct:+.0} %)", if falls { "slowed steadily" } else { "did not slow steadily" });
     let probabilities = course.probabilities();
     let late = probabilities.iter().rev().take((probabilities.len() / 4).max(3));
     let Some(late_probability) = stats::mean(late.map(|(_, probability)| *probability)) else {
@@ -64,15 +63,17 @@ pub fn by_emg(course: &EmgCourse) -> Finding {
         return finding(verdict, format!("{trend}; the fatigue model does not apply at this sample rate."));
     };
     let (verdict, model) = match (falls, late_probability > 0.5) {
-        (true, true) => (Verdict::Fatigued, "and the EMG at the end looks fatigued"),
-        (true, false) => (Verdict::Inconclusive, "but the EMG at the end still looks fresh"),
-        (false, true) => (Verdict::Inconclusive, "but the EMG at the end differs from the fresh baseline"),
-        (false, false) => (Verdict::NotFatigued, "and the EMG at the end looks fresh"),
+        (true, true) => (Verdict::Fatigued, "and at the end looks fatigued"),
+        (true, false) if fall_pct >= CLEAR_FALL_PCT => (Verdict::Fatigued, "a milder change than the model sees at exhaustion"),
+        (true, false) => (Verdict::Inconclusive, "but at the end still looks fresh"),
+        (false, true) => (Verdict::Inconclusive, "but at the end differs from the fresh baseline"),
+        (false, false) => (Verdict::NotFatigued, "and at the end looks fresh"),
     };
     finding(verdict, format!("{trend}, {model}."))
 }
 
 /// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
+/// Outliers count here: a return to fresh is just what they would hide.
 fn stays_down(points: &[(f64, f64)]) -> bool {
     let best = |half: &[(f64, f64)]| {
         let span = (points.len() / 10).clamp(2, 5);

@@ -95,6 +95,11 @@ impl ChannelWindow {
         matches!(self.set_aside, None | Some(SetAside::Outlier))
     }
 
+    /// The geometric mean of median frequency, harmonic mean frequency and turn rate: steadier than any one.
+    pub fn pace(&self) -> f64 {
+        (self.indices.mdf_hz * f64::from(self.signs[0] + self.signs[1]).exp()).cbrt()
+    }
+
     /// Bands 2 to 8 over band 1, as logarithms: what outlier rejection looks at.
     pub fn log_ratios(&self) -> Vec<f64> {
         let log = |share: f32| f64::from(share).max(1e-12).ln();

@@ -244,6 +244,11 @@ impl Conductor {
         self.journal.push(Entry::Result { trial: number, assessment: Box::new(assessment), model });
     }
 
+    #[cfg(test)]
+    pub fn view(&self) -> protocol::View {
+        self.runner.view()
+    }
+
     /// The current cue, as a simulated person understands it.
     pub fn effort(&self) -> Effort {
         match self.runner.view().action {

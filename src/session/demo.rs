@@ -8,11 +8,12 @@ use chrono::{DateTime, Days, FixedOffset, NaiveDate};
 
 use super::conductor::{Carries, Conductor};
 use super::{Lab, Request};
+use crate::analysis::Methods;
 use crate::config::Rig;
 use crate::device::emulator::{Emulator, Options, Person, Subject, quantise};
 use crate::device::{Block, DeviceKind, Origin, Source};
 use crate::error::Result;
-use crate::protocol::{Hand, Runner, plan};
+use crate::protocol::{Hand, Protocol, Runner, plan};
 use crate::signal::Input;
 use crate::store::{NewSession, Patient, PatientDetails, SessionOrigin, Sex};
 
@@ -74,12 +75,9 @@ impl Lab {
     }
 
     fn simulate_visit(&self, patient: &Patient, &(days_ago, protocol, hand, strength_n, endurance_s): &Visit, now: DateTime<FixedOffset>) -> Result<()> {
-        let mut person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
-        let signals = person.signals();
-        let inputs: Vec<Input> = signals.channels.iter().map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) }).collect();
-        let (board, rate_hz) = ("ergograph emulator".into(), signals.rate_hz);
-        let source = Source { board, rate_hz, bits: Some(BITS), inputs: inputs.clone(), origin: Origin::Simulated, notes: Vec::new() };
         let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
+        let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
+        let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?);
         let request = Request { patient: patient.clone(), protocol, hand, rig, free_duration_s: None, attended: false, reconnect_patience: None };
         let id = self.store.begin_session(&NewSession {
             uuid: &uuid::Uuid::new_v4().to_string(),
@@ -91,19 +89,41 @@ impl Lab {
             started_at: now - Days::new(days_ago),
             operator: "demo",
             rig: RIG_NAME,
-            setup: &request.setup(&source, days_ago),
+            setup: &request.setup(&rehearsal.source, days_ago),
         })?;
-        let runner = Runner::new(plan(&request.protocol, hand, days_ago, None), 0, rate_hz, false);
-        let mut conductor = Conductor::new(runner, inputs.clone(), self.methods(None)?, Carries::default(), 0);
-        while conductor.ended.is_none() {
-            let (effort, mut columns) = (conductor.effort(), vec![Vec::new(); inputs.len()]);
-            for _ in 0..100 {
-                let frame = person.next_frame(rate_hz, &effort).unwrap_or_default().iter().zip(&inputs);
-                columns.iter_mut().zip(frame).for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
-            }
-            conductor.feed(&Block { columns, corrupt_bytes: 0 });
+        while rehearsal.conductor.ended.is_none() {
+            rehearsal.advance();
         }
-        Ok(conductor.journal.commit(&self.store, id)?)
+        Ok(rehearsal.conductor.journal.commit(&self.store, id)?)
+    }
+}
+
+/// A simulated person taken through a protocol as fast as it can be computed, with no port between.
+pub struct Rehearsal {
+    person: Person,
+    source: Source,
+    pub conductor: Conductor,
+}
+
+impl Rehearsal {
+    pub fn new(person: Person, protocol: &Protocol, hand: Hand, seed: u64, methods: Methods) -> Self {
+        let signals = person.signals();
+        let inputs: Vec<Input> = signals.channels.iter().map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) }).collect();
+        let (board, rate_hz) = ("ergograph emulator".into(), signals.rate_hz);
+        let runner = Runner::new(plan(protocol, hand, seed, None), 0, rate_hz, false);
+        let conductor = Conductor::new(runner, inputs.clone(), methods, Carries::default(), 0);
+        Self { person, source: Source { board, rate_hz, bits: Some(BITS), inputs, origin: Origin::Simulated, notes: Vec::new() }, conductor }
+    }
+
+    /// Lets a tenth of a second pass.
+    pub fn advance(&mut self) {
+        let Source { rate_hz, inputs, .. } = &self.source;
+        let (effort, mut columns) = (self.conductor.effort(), vec![Vec::new(); inputs.len()]);
+        for _ in 0..(rate_hz / 10.0) as usize {
+            let frame = self.person.next_frame(*rate_hz, &effort).unwrap_or_default().iter().zip(inputs);
+            columns.iter_mut().zip(frame).for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
+        }
+        self.conductor.feed(&Block { columns, corrupt_bytes: 0 });
     }
 }
 

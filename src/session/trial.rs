@@ -91,7 +91,7 @@ impl RunningTrial {
         let contraction = Efforts::find(&recent, &self.task, &self.context).contractions.pop();
         let course = EmgCourse::follow(&recent, contraction, &self.context, model);
         let is_current = contraction.is_some_and(|contraction| contraction.end_s > recent.duration_s() - 1.0);
-        self.progress.mdf_pct = course.relative_mdf_pct();
+        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, true);
         self.progress.fatigue_probability = course.probabilities().last().filter(|_| is_current).map(|&(_, probability)| probability);
     }
 

@@ -62,10 +62,6 @@ impl Spectrum<'_> {
         let end = (((high_hz / self.step_hz + 1e-9) as usize).saturating_add(1)).min(self.power.len());
         ((low_hz / self.step_hz - 1e-9).ceil() as usize).min(end)..end
     }
-
-    pub fn band_power(&self, low_hz: f64, high_hz: f64) -> f64 {
-        self.power[self.bins(low_hz, high_hz)].iter().sum()
-    }
 }
 
 /// Welch's estimate: Hann segments that overlap by half, each with its mean removed.

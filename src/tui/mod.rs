@@ -29,4 +29,4 @@ pub fn run(env: Env, start: Start, greeting: Option<String>) -> Result<()> {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

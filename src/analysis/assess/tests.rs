@@ -2,9 +2,9 @@ use super::*;
 use crate::analysis::Verdict;
 use crate::analysis::quality::Fault;
 use crate::device::Effort;
-use crate::device::emulator::{self, Person, simulate};
+use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
-use crate::testing::{curve, emg_channel, force_channel, methods, noise};
+use crate::testing::{curve, emg_channel, force_channel, methods, noise, simulate};
 
 fn hold() -> Recording {
     simulate(&mut Person::new(1), &[(Effort::Rest, 2.0), (Effort::Grip(1.0), 25.0), (Effort::Rest, 2.0)])

@@ -7,7 +7,7 @@ mod runner;
 
 use strum::{Display, EnumIter, EnumString};
 
-pub use person::{Person, simulate};
+pub use person::Person;
 pub use replay::Replay;
 pub use runner::{Emulator, Options};
 

@@ -9,7 +9,7 @@ use rand_distr::{Distribution, StandardNormal};
 
 use super::{Fault, Signal, Signals, Subject};
 use crate::device::Effort;
-use crate::signal::{Biquad, Channel, ChannelInfo, ChannelKind, Recording, Unit};
+use crate::signal::{Biquad, ChannelInfo, ChannelKind, Unit};
 
 const RATE_HZ: f64 = 1000.0;
 const MUSCLES: [&str; 3] = ["ed", "ecu", "ecrb"];
@@ -163,18 +163,4 @@ impl Subject for Person {
     fn follows_cues(&self) -> bool {
         true
     }
-}
-
-/// Records a person who performs each effort for its number of seconds.
-pub fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recording {
-    let signals = person.signals().channels.into_iter();
-    let mut channels: Vec<Channel> = signals.map(|signal| Channel::new(signal.info, Vec::new())).collect();
-    for (effort, duration_s) in script {
-        for _ in 0..(duration_s * RATE_HZ).round() as usize {
-            for (channel, value) in channels.iter_mut().zip(person.next_frame(RATE_HZ, effort).unwrap_or_default()) {
-                channel.samples.push((value * 1e3).round() / 1e3 + 0.0);
-            }
-        }
-    }
-    Recording { simulated: true, ..Recording::new(channels) }
 }

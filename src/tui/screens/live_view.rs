@@ -147,3 +147,6 @@ fn state_line(snapshot: &Snapshot) -> Line<'static> {
     });
     Line::from(vec!["Muscle state: ".into(), Span::styled(state, style), rule.into()])
 }
+
+#[cfg(test)]
+mod tests;

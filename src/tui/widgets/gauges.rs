@@ -44,8 +44,9 @@ pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: Fo
 /// One strip per muscle, as many as have a row. `steps` levels share a column.
 pub fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace], steps: usize) {
     let rows = (area.height / traces.len().max(1) as u16).clamp(1, 4);
+    let name_width = traces.iter().map(|trace| trace.title.chars().count()).max().unwrap_or(0).min(20) as u16;
     for (trace, y) in traces.iter().zip((area.y..area.bottom()).step_by(rows.into())) {
-        let widths = [Constraint::Length(15), Constraint::Fill(1), Constraint::Length(25)];
+        let widths = [Constraint::Length(name_width), Constraint::Fill(1), Constraint::Length(if trace.fault.is_some() { 25 } else { 15 })];
         let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect { y, height: rows.min(area.bottom() - y), ..area });
         let last_row = |area: Rect| Rect { y: area.bottom() - 1, height: 1, ..area };
         let share = |levels: &[Option<f32>]| Some(f64::from(levels.iter().copied().flatten().reduce(f32::max)? / trace.full_scale));

@@ -1,0 +1,11 @@
+//! Tests of the real binary. They share one executable, since linking is the slow part of a build.
+
+// Helpers fail the test that calls them, just as the test itself would.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod commands;
+mod guided;
+mod harness;
+mod real_data;
+mod recording;
+mod terminal;
