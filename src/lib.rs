@@ -1,4 +1,21 @@
 //! A muscle-fatigue lab in a terminal: guided grip and forearm tests with EMG and force.
+//!
+//! Most people want the `ergograph` program. The library offers its analysis to other programs:
+//!
+//! ```
+//! use ergograph::{Channel, ChannelInfo, ChannelKind, Recording, Unit, Verdict};
+//!
+//! // A 300 N grip that starts to fade by 3 N a second after 10 s.
+//! let force = (0..3000).map(|sample| 300.0 - 3.0 * (f64::from(sample) / 100.0 - 10.0).max(0.0));
+//! let info = ChannelInfo::new("force_N", ChannelKind::Force, Unit::Newton, 100.0);
+//! let result = ergograph::analyze(&Recording::new(vec![Channel::new(info, force.collect())]))?;
+//!
+//! assert_eq!(result.fatigue.verdict, Verdict::Fatigued);
+//! assert_eq!(result.force.and_then(|force| force.drop_onset_s).map(f64::round), Some(20.0));
+//! # Ok::<(), ergograph::Error>(())
+//! ```
+//!
+//! [`read_recording`] reads a file, and [`extract_features`] computes wavelet and spectral features.
 
 mod analysis;
 mod cli;
@@ -9,6 +26,7 @@ mod export;
 mod features;
 mod formats;
 mod learn;
+mod library;
 mod progress;
 mod protocol;
 mod report;
@@ -20,6 +38,12 @@ mod study;
 #[cfg(test)]
 mod testing;
 mod tui;
+
+pub use analysis::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
+pub use features::FeatureSet;
+pub use features::table::FeatureTable;
+pub use library::{Error, analyze, extract_features, read_recording};
+pub use signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit};
 
 /// Runs the `ergograph` program on this process's arguments.
 pub fn run_command_line() -> std::process::ExitCode {

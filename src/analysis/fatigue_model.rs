@@ -8,9 +8,11 @@ use crate::signal::stats;
 
 pub const BASELINE_WINDOWS: usize = 3;
 pub const RECENT_WINDOWS: usize = 3;
-pub const STARTER_CLASSIFIER: Classifier = Classifier::LinearSvm { c: 0.1 };
+pub const STARTER_CLASSIFIER: Classifier = Classifier::SoftLinearSvm;
 /// Names the inputs a model expects. Change it whenever they change.
 pub const FEATURES: &str = "fatigue-signs-1";
+
+pub const ANY_EMG: &str = "one or more channels of raw EMG";
 
 /// Where a model came from and what it needs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +22,7 @@ pub struct ModelCard {
     pub method: String,
     pub features: String,
     pub rate_hz: f64,
+    pub channels: String,
     pub people: usize,
     pub windows: usize,
     /// Balanced accuracy on people left out of the fit.
@@ -27,6 +30,11 @@ pub struct ModelCard {
 }
 
 impl ModelCard {
+    /// Why this version of the program cannot use the model, if it cannot.
+    pub fn mismatch(&self) -> Option<String> {
+        (self.features != FEATURES).then(|| format!("model {} needs the features `{}`, and this version computes `{FEATURES}`. Train again", self.name, self.features))
+    }
+
     pub fn summary(&self) -> String {
         format!("{}, trained on {}", self.name, self.trained_on)
     }

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub use assess::{Assessment, Efforts, Methods, assess, assess_recording};
 pub use emg_fatigue::EmgCourse;
-pub use meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured, Meter};
+pub use meter::{EmgTrack, LEAST_SPECTRAL_RATE_HZ, Meter};
 pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
 pub use window::{BANDS, ChannelWindow, MuscleState, RawCondition, SetAside, Signs, WindowMeter, WindowRecord};
 

@@ -152,7 +152,7 @@ impl MovementJudge {
         let outcome = self.model.get_or_insert_with(|| {
             let (rows, labels) = training_set(self.examples.iter());
             self.result.outliers = self.examples.len() - labels.len();
-            CLASSIFIER.fit(&rows, &labels).map_err(|error| format!("Calibration failed: {error}."))
+            CLASSIFIER.fit(&rows, &labels, 0).map_err(|error| format!("Calibration failed: {error}."))
         });
         self.result.problem = outcome.as_ref().err().cloned();
         outcome.as_ref().ok()
@@ -195,21 +195,22 @@ fn alike_tracks(measured: &Measured) -> Vec<&EmgTrack> {
     measured.emg.iter().filter(|track| same_rate(track.rate_hz, measured.emg[0].rate_hz)).collect()
 }
 
-/// `None` if more than a twentieth of the window is missing.
+/// Whether at most a twentieth of the first `length` samples is missing.
+pub fn is_present(samples: &[f64], length: usize) -> bool {
+    samples.iter().take(length).filter(|value| !value.is_nan()).count() * 20 >= length * 19
+}
+
 fn example(tracks: &[&EmgTrack], start_s: f64, class: usize) -> Option<Example> {
     let rate_hz = tracks.first()?.rate_hz;
     let length = ((WINDOW_S * rate_hz).round() as usize).max(1);
-    let present = |track: &&EmgTrack| {
-        let samples = track.signal.iter().skip((start_s * rate_hz).round() as usize).take(length);
-        samples.filter(|value| !value.is_nan()).count() * 20 >= length * 19
-    };
+    let present = |track: &&EmgTrack| is_present(track.signal.get((start_s * rate_hz).round() as usize..).unwrap_or_default(), length);
     let windows: Vec<Vec<f64>> = tracks.iter().map(|track| track.stretch(start_s, start_s + WINDOW_S)).collect();
     let (row, screened) = MovementPattern::new(rate_hz, length).measure(&windows.iter().map(Vec::as_slice).collect::<Vec<_>>());
     tracks.iter().all(present).then_some(Example { row, screened, class, series: 0 })
 }
 
 /// The first 50-sample window in the run with more than 10 samples beyond 3 resting SDs.
-fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
+pub fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
     let threshold = ONSET_RESTING_SDS * resting_sd(track, run.start_s, cues)?;
     let samples = track.stretch(run.start_s, run.end_s);
     let is_active = |window: &[f64]| window.iter().filter(|value| value.abs() > threshold).count() > ONSET_SAMPLES_OVER;

@@ -4,6 +4,8 @@ mod arguments;
 mod calibrate;
 mod devices;
 mod emulate;
+mod evaluate;
+mod features;
 mod files;
 mod history;
 mod interactive;
@@ -68,8 +70,16 @@ enum Command {
     Analyze(files::Analyze),
     /// Store files as sessions
     Import(files::Import),
-    /// Fit a fatigue model
+    /// Compute features of a file's EMG, as CSV
+    Features(features::Features),
+    /// Score a method on a dataset
+    Evaluate(evaluate::Evaluate),
+    /// Repeat one of the papers' studies on a dataset
+    Study(evaluate::Study),
+    /// Fit a fatigue model to the stored labels, and keep it if it is better
     Train(models::Train),
+    /// List, compare and activate fatigue models
+    Models(models::Models),
     /// List serial ports and saved rigs
     Devices,
     /// Calibrate a rig's force input with known weights
@@ -115,6 +125,10 @@ pub fn main() -> ExitCode {
         Some(Command::Analyze(command)) => command.run(&global),
         Some(Command::Import(command)) => command.run(&global),
         Some(Command::Train(command)) => command.run(&global),
+        Some(Command::Features(command)) => command.run(&global),
+        Some(Command::Evaluate(command)) => command.run(&global),
+        Some(Command::Study(command)) => command.run(&global),
+        Some(Command::Models(command)) => command.run(&global),
         Some(Command::Devices) => devices::list(&global),
         Some(Command::Calibrate(command)) => command.run(&global),
         Some(Command::Emulate(command)) => command.run(&global),

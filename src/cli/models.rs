@@ -1,28 +1,83 @@
-//! `train`.
+//! `train` and `models`.
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, Subcommand};
+use serde_json::json;
 
 use super::arguments::Output;
 use super::{Global, print};
+use crate::analysis::fatigue_model::ModelCard;
 use crate::error::Result;
-use crate::study::{self, Corpus};
+use crate::report::{Block, models, text};
+use crate::study::{self, Corpus, clinic};
 
 #[derive(Args)]
 pub struct Train {
-    /// Fit the built-in model to this dataset, and write it as JSON
-    #[arg(long, value_name = "DIR")]
-    starter: PathBuf,
+    /// Use the new model at once, if it is better
+    #[arg(long)]
+    activate: bool,
+    /// Fixes the genetic search
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Instead, fit the built-in model to this dataset and write it as JSON
+    #[arg(long, value_name = "DIR", conflicts_with = "activate")]
+    starter: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
 }
 
 impl Train {
     pub fn run(self, global: &Global) -> Result<()> {
-        let trained_on = self.starter.file_name().unwrap_or_default().to_string_lossy().replace('_', " ");
-        let model = print::with_progress(|progress| study::fit_starter(&Corpus::load(&self.starter, progress)?, &trained_on, progress))?;
-        self.output.destination().write((serde_json::to_string_pretty(&model)? + "\n").as_bytes())?;
-        self.output.confirm(global)
+        if let Some(folder) = &self.starter {
+            let trained_on = folder.file_name().unwrap_or_default().to_string_lossy().replace('_', " ");
+            let model = print::with_progress(|progress| study::fit_starter(&Corpus::load(folder, progress)?, &trained_on, progress))?;
+            self.output.destination().write((serde_json::to_string_pretty(&model)? + "\n").as_bytes())?;
+            return self.output.confirm(global);
+        }
+        let lab = global.lab()?;
+        let outcome = print::with_progress(|progress| clinic::train(&lab, self.seed, progress))?;
+        let next_step = match &outcome.offered {
+            Some(name) if self.activate => lab.activate_model(name).map(|()| "It is now in use.".into())?,
+            Some(name) => format!("To use it: ergograph models activate {name}"),
+            None => String::new(),
+        };
+        global.answer(&outcome, || format!("{}\n{next_step}", text::wrap(&outcome.sentence(), "", print::width())))
+    }
+}
+
+#[derive(Args)]
+pub struct Models {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the models (the default)
+    List,
+    /// Describe each model: its data, method, score and needs
+    Compare,
+    /// Use this model for new results
+    Activate { name: String },
+}
+
+impl Models {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let lab = global.lab()?;
+        if let Some(Command::Activate { name }) = &self.command {
+            lab.activate_model(name)?;
+        }
+        let all = lab.models()?;
+        let entry = |(card, active): &(ModelCard, bool)| {
+            let mut value = json!(card);
+            value["active"] = (*active).into();
+            value
+        };
+        global.answer(&all.iter().map(entry).collect::<Vec<_>>(), || {
+            let described = all.iter().filter(|_| matches!(self.command, Some(Command::Compare)));
+            let descriptions = described.flat_map(|(card, _)| [Block::Heading(card.name.clone()), Block::Points(models::describe(card))]);
+            text::blocks(&[Block::Table(models::table(&all))].into_iter().chain(descriptions).collect::<Vec<_>>(), print::width())
+        })
     }
 }

@@ -10,7 +10,7 @@ mod wiring;
 
 use serde::{Deserialize, Serialize};
 
-pub use boards::{DeviceKind, text_line};
+pub use boards::DeviceKind;
 pub use error::DeviceError;
 pub use link::{Block, Link, LinkEvent, Source};
 pub use port::list_ports;

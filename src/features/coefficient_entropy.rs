@@ -1,17 +1,27 @@
-//! Wavelet coefficient entropy (WCE): how widely each band's coefficients spread.
+//! Wavelet coefficient entropy (WCE): how widely each band's coefficients spread. Also its PCA comparator.
+
+use nalgebra::DMatrix;
 
 use super::{Extractor, entropy, ratio};
 use crate::signal::wavelet::{Packets, Wavelet};
 
+const LEVEL: u32 = 4;
+const EIGENVALUES: usize = 8;
 const HISTOGRAM_BINS: usize = 20;
 
 pub struct CoefficientEntropy {
     packets: Packets,
 }
 
+impl CoefficientEntropy {
+    pub fn new(wavelet: Wavelet) -> Self {
+        Self { packets: Packets::new(wavelet, LEVEL) }
+    }
+}
+
 impl Default for CoefficientEntropy {
     fn default() -> Self {
-        Self { packets: Packets::new(Wavelet::Db2, 4) }
+        Self::new(Wavelet::Db2)
     }
 }
 
@@ -36,6 +46,36 @@ impl Extractor for CoefficientEntropy {
     }
 }
 
+/// The largest eigenvalues of the covariance between the bands of the same normalised coefficients.
+pub struct CoefficientSpread {
+    packets: Packets,
+}
+
+impl CoefficientSpread {
+    pub fn new(wavelet: Wavelet) -> Self {
+        Self { packets: Packets::new(wavelet, LEVEL) }
+    }
+}
+
+impl Extractor for CoefficientSpread {
+    fn names(&self) -> Vec<String> {
+        (1..=EIGENVALUES).map(|rank| format!("pca{rank}")).collect()
+    }
+
+    fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
+        let (bands, end) = (self.packets.band_count(), values.len() + EIGENVALUES);
+        let coefficients: Vec<f64> = self.packets.transform(window).flatten().copied().collect();
+        let mut matrix = DMatrix::from_vec(coefficients.len() / bands, bands, coefficients);
+        matrix *= ratio(1.0, matrix.amax());
+        matrix.column_iter_mut().for_each(|mut band| band.add_scalar_mut(-band.mean()));
+        let covariance = matrix.tr_mul(&matrix) * ratio(1.0, matrix.nrows() as f64 - 1.0);
+        let mut eigenvalues = covariance.try_symmetric_eigen(f64::EPSILON, 10_000).map_or(Vec::new(), |parts| parts.eigenvalues.as_slice().into());
+        eigenvalues.sort_by(|a, b| b.total_cmp(a));
+        values.extend(eigenvalues);
+        values.resize(end, 0.0);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -45,5 +85,11 @@ mod tests {
     #[test]
     fn matches_the_reference() {
         assert_matches_reference(CoefficientEntropy::default(), &reference_emg(0)[..500], "wce_first_500");
+    }
+
+    #[test]
+    fn the_comparator_matches_numpy() {
+        let eigenvalues = CoefficientSpread::new(Wavelet::Db2).values(&reference_emg(0)[..500]);
+        crate::testing::assert_close(&[eigenvalues[0], eigenvalues[7]], &[0.322759604027, 0.015751219052], 1e-8);
     }
 }

@@ -2,16 +2,23 @@
 //!
 //! Every value is finite, even for a flat window.
 
+mod adapters;
+pub mod classic;
 mod coefficient_entropy;
 mod fatigue_signs;
+mod image_energy;
 mod movement_pattern;
 mod packet_energy;
+mod permutation_entropy;
+mod sets;
 mod spectral;
+pub mod table;
 
 pub use coefficient_entropy::CoefficientEntropy;
 pub use fatigue_signs::FatigueSigns;
 pub use movement_pattern::MovementPattern;
 pub use packet_energy::PacketEnergy;
+pub use sets::{FeatureOptions, FeatureSet};
 pub use spectral::{Spectral, SpectralIndices};
 
 /// A family of features of one channel. It owns its buffers, so a window costs no allocation.
@@ -26,6 +33,13 @@ pub trait Extractor: Send {
         self.extract(window, &mut values);
         values
     }
+}
+
+/// Features of all the channels of a window.
+pub trait Features: Send {
+    fn names(&self, channels: &[String]) -> Vec<String>;
+
+    fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>);
 }
 
 /// A quotient that is 0 where it would be undefined, as in a flat window.

@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex;
 
-use super::ratio;
+use super::{Features, ratio};
 use crate::signal::spectrum::{Periodogram, tukey};
 
 /// In thousandths of the sample rate: hertz, at 1000 Hz.
@@ -78,6 +78,26 @@ impl MovementPattern {
             row.push(logarithm[(first, first)].re);
             row.extend((first + 1..count).flat_map(|second| [logarithm[(first, second)].re, logarithm[(first, second)].im]));
         }
+    }
+}
+
+impl Features for MovementPattern {
+    fn names(&self, channels: &[String]) -> Vec<String> {
+        let mut names = Vec::new();
+        for band in 1..=BAND_EDGES.len() / 2 {
+            for (position, first) in channels.iter().enumerate() {
+                names.push(format!("{first}.cross{band}"));
+                names.extend(channels[position + 1..].iter().flat_map(|second| ["re", "im"].map(|part| format!("{first}.cross{band}_{part}_{second}"))));
+            }
+        }
+        names.extend((1..BAND_EDGES.len()).flat_map(|band| channels.iter().map(move |channel| format!("{channel}.log_power{band}"))));
+        let shapes = ["skewness", "log_flatness", "slope_skewness", "slope_log_flatness"];
+        names.extend(channels.iter().flat_map(|channel| shapes.map(|shape| format!("{channel}.{shape}"))));
+        names
+    }
+
+    fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>) {
+        values.extend(self.measure(channels).0);
     }
 }
 

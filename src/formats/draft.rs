@@ -5,7 +5,7 @@ use chrono::NaiveDateTime;
 use super::FormatError;
 use super::error::excerpt;
 use super::table::TimeUnit;
-use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, Recording, Unit};
+use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit};
 
 const PLAUSIBLE_EMG_RMS_MV: std::ops::Range<f64> = 0.0005..50.0;
 /// Larger numbers are no measurement, and their powers would overflow.
@@ -76,7 +76,7 @@ impl Draft {
             channel.samples.iter_mut().filter(|value| value.abs() > LARGEST_VALUE).for_each(|value| *value = f64::NAN);
         }
         self.rename(&options.channels)?;
-        match self.channels.iter().filter_map(|channel| channel.rate_hz).find(|hz| !(1e-3..=MAX_RATE_HZ).contains(hz)) {
+        match self.channels.iter().filter_map(|channel| channel.rate_hz).find(|hz| !RATES_HZ.contains(hz)) {
             Some(hz) if hz > MAX_RATE_HZ => return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz")),
             Some(hz) => return Err(FormatError::Invalid(format!("{hz} Hz is not a sample rate. Give the true one with --rate"))),
             None if self.channels.iter().all(|channel| channel.present_samples() == 0) => return Err(FormatError::Empty),

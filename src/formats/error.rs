@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
 pub struct FileError {
-    pub(crate) path: PathBuf,
-    pub(crate) cause: FormatError,
+    path: PathBuf,
+    cause: FormatError,
 }
 
 impl FileError {

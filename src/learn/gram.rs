@@ -73,13 +73,7 @@ fn fill_row(kernel: Kernel, point: &[f64], blocks: &[[f64; LANES]], row: &mut [f
         Kernel::Rbf { .. } => fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + (a - b) * (a - b)),
         Kernel::Spline => fold_columns(point, blocks, row, 1.0, |product, a, b| product * spline_factor(a, b)),
     }
-    match kernel {
-        Kernel::Polynomial { gamma, coef0, degree } => {
-            row.iter_mut().for_each(|dot| *dot = (gamma * *dot + coef0).powi(degree.into()));
-        }
-        Kernel::Rbf { gamma } => row.iter_mut().for_each(|distance| *distance = decay(gamma * *distance)),
-        Kernel::Linear | Kernel::Spline => {}
-    }
+    kernel.finish_all(row);
 }
 
 #[inline(always)]
@@ -95,29 +89,32 @@ fn fold_columns(point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64], start: 
     }
 }
 
-/// `exp(−x)` for `x ≥ 0` to nine digits, without the library call that would stop vectorisation.
-#[inline(always)]
-pub(super) fn decay(x: f64) -> f64 {
-    /// Adding this leaves the nearest integer in the low bits.
-    const ROUNDER: f64 = (3u64 << 51) as f64;
-    let x = if x < 600.0 { -x } else { -600.0 };
-    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
-    let rest = x - (rounded - ROUNDER) * std::f64::consts::LN_2;
-    let mut series = 1.0 / 40_320.0;
-    for coefficient in [1.0 / 5040.0, 1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        series = series * rest + coefficient;
-    }
-    series * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+/// A kernel matrix that is held whole.
+pub struct FullGram {
+    size: usize,
+    values: Vec<f64>,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn decay_is_the_exponential() {
-        for x in (0..5000).map(|step| f64::from(step) * 0.1) {
-            assert!((decay(x) / (-x).exp() - 1.0).abs() < 1e-9, "{x}");
+impl FullGram {
+    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut values = vec![0.0; size * size.next_multiple_of(LANES)];
+        for (first, row) in values.chunks_mut(size.next_multiple_of(LANES).max(1)).enumerate() {
+            row[..size].iter_mut().enumerate().for_each(|(second, value)| *value = entry(first, second));
         }
+        Self { size, values }
+    }
+
+    fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.size.next_multiple_of(LANES)..]
+    }
+}
+
+impl Gram for FullGram {
+    fn diagonal(&self) -> Vec<f64> {
+        (0..self.size).map(|index| self.row(index)[index]).collect()
+    }
+
+    fn rows(&mut self, first: usize, second: usize) -> (&[f64], &[f64]) {
+        (self.row(first), self.row(second))
     }
 }

@@ -2,21 +2,27 @@
 //!
 //! Settings are checked, fitting gives an immutable model, and all randomness is seeded.
 
+mod bayes;
 mod classifier;
 mod discriminant;
 mod examples;
+mod genetic;
 mod gram;
 mod kernel;
+pub mod levenberg;
+mod neighbours;
+mod network;
 pub mod outliers;
 mod platt;
 mod rows;
+mod search;
 mod smo;
 mod svm;
 mod svr;
 
 pub use classifier::{Classifier, Model};
 pub use examples::{Example, training_set};
-pub use kernel::Kernel;
+pub use kernel::{Kernel, KernelKind};
 pub use rows::{Rows, Scaler};
 pub use svm::{Svm, SvmSettings};
 
@@ -47,6 +53,27 @@ impl From<argmin::core::Error> for LearnError {
 pub struct Prediction {
     pub class: usize,
     pub confidence: f64,
+}
+
+impl Prediction {
+    /// The class with most support, and its share of all the support.
+    fn most_supported(classes: &[usize], support: &[f64]) -> Self {
+        let winner = crate::signal::stats::argmax(support).unwrap_or(0);
+        let confidence = support.get(winner).map_or(0.0, |own| own / support.iter().sum::<f64>());
+        Self { class: classes.get(winner).copied().unwrap_or(0), confidence }
+    }
+}
+
+/// About `most` rows, evenly spaced within each class and still in order.
+fn thinned(rows: &Rows, labels: &[usize], most: usize) -> (Rows, Vec<usize>) {
+    let (share, mut seen) = ((most as f64 / rows.len() as f64).min(1.0), std::collections::BTreeMap::new());
+    let is_kept = |&row: &usize| {
+        let rank: &mut f64 = seen.entry(labels[row]).or_default();
+        *rank += 1.0;
+        (*rank * share).ceil() > ((*rank - 1.0) * share).ceil()
+    };
+    let kept: Vec<usize> = (0..rows.len()).filter(is_kept).collect();
+    (rows.select(&kept), kept.iter().map(|&row| labels[row]).collect())
 }
 
 /// Checks a training set and returns the classes in it, in rising order.

@@ -82,26 +82,33 @@ impl SvmSettings {
         smo::solve(&mut CachedGram::new(self.kernel, points), &self.variables(sides), TOLERANCE)
     }
 
-    /// Folds are consecutive stretches of each class, since neighbouring rows are often alike.
     fn calibrate(&self, points: &Rows, sides: &[bool]) -> Result<Sigmoid, LearnError> {
-        let members = [false, true].map(|side| (0..sides.len()).filter(|&row| sides[row] == side).collect::<Vec<_>>());
-        if !self.calibrated || members.iter().any(|rows| rows.len() < CALIBRATION_FOLDS) {
+        let positives = sides.iter().filter(|&&side| side).count();
+        if !self.calibrated || positives.min(sides.len() - positives) < CALIBRATION_FOLDS {
             return Ok(Sigmoid::UNCALIBRATED);
         }
+        let folds = consecutive_folds(&sides.iter().map(|&side| side.into()).collect::<Vec<_>>(), CALIBRATION_FOLDS);
         let mut decisions = Vec::new();
         for fold in 0..CALIBRATION_FOLDS {
-            let (mut held, mut kept) = (Vec::new(), Vec::new());
-            for rows in &members {
-                for (rank, &row) in rows.iter().enumerate() {
-                    if rank * CALIBRATION_FOLDS / rows.len() == fold { &mut held } else { &mut kept }.push(row);
-                }
-            }
+            let (held, kept): (Vec<usize>, Vec<usize>) = (0..sides.len()).partition(|&row| folds[row] == fold);
             let labels: Vec<usize> = kept.iter().map(|&row| sides[row].into()).collect();
             let model = Self { calibrated: false, ..*self }.fit(&points.select(&kept), &labels)?;
             decisions.extend(held.iter().map(|&row| (model.decisions(points.row(row))[0], sides[row])));
         }
         Sigmoid::fit(&decisions)
     }
+}
+
+/// Each row's fold. Folds are consecutive stretches of each class, since neighbouring rows are often alike.
+pub(super) fn consecutive_folds(classes: &[usize], fold_count: usize) -> Vec<usize> {
+    let mut totals = vec![0; classes.iter().max().map_or(0, |last| last + 1)];
+    let mut ranks = totals.clone();
+    classes.iter().for_each(|&class| totals[class] += 1);
+    let fold = |&class: &usize| {
+        ranks[class] += 1;
+        (ranks[class] - 1) * fold_count / totals[class]
+    };
+    classes.iter().map(fold).collect()
 }
 
 pub(super) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {

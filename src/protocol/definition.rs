@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::is_movement;
 
 /// The text of each built-in protocol, in the order they are offered.
-pub const BUILT_IN: [&str; 3] = [
+pub const BUILT_IN: [&str; 5] = [
     include_str!("../../protocols/grip-fatigue.toml"),
     include_str!("../../protocols/forearm-rotation.toml"),
+    include_str!("../../protocols/wrist-motions.toml"),
+    include_str!("../../protocols/hand-gestures.toml"),
     include_str!("../../protocols/free.toml"),
 ];
 /// What fits across an 80-column screen in big letters.

@@ -7,7 +7,7 @@ mod runner;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
-pub use definition::{BUILT_IN, Protocol, ProtocolError};
+pub use definition::{BUILT_IN, Protocol};
 pub use plan::{Action, Step, plan};
 pub use runner::{Command, Ending, Event, Runner, Stage, View};
 

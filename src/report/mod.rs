@@ -6,6 +6,7 @@ pub mod details;
 pub mod figures;
 pub mod findings;
 mod html;
+pub mod models;
 mod session;
 mod shapes;
 pub mod text;

@@ -24,7 +24,7 @@ pub use live::{LiveSession, Request};
 pub use monitor::{EmgTrace, ForceGauge};
 pub use preview::Preview;
 pub use record::{SessionRecord, TrialRecord};
-pub use snapshot::{FinishedTrial, Snapshot};
+pub use snapshot::Snapshot;
 
 use crate::config::Rig;
 use crate::device::Source;

@@ -73,7 +73,7 @@ impl Lab {
     }
 
     pub fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
-        let mut results = self.store.results(trial.id)?.into_iter().map(|stored| stored.result);
+        let mut results = self.store.results(trial.id)?.into_iter();
         Ok(TrialRecord { result: results.next(), earlier_results: results.collect(), labels: self.store.labels(trial.id)?, trial })
     }
 

@@ -3,6 +3,7 @@
 //! A missing sample is `NaN` everywhere, so a gap can never be mistaken for silence.
 
 mod condition;
+pub mod dwt;
 mod filter;
 pub mod packing;
 mod recording;
@@ -16,7 +17,7 @@ mod wavelet_filters;
 
 pub use condition::{ANALYSIS_RATE_HZ, Conditioner, Mains, analysis_rate_hz, same_rate};
 pub use filter::Biquad;
-pub use recording::{Channel, ChannelInfo, Input, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, Recording};
+pub use recording::{Channel, ChannelInfo, Input, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording};
 pub use resample::resample;
 pub use slicer::Slicer;
 pub use units::{ChannelKind, ForceUnit, NEWTONS_PER_KGF, Scale, Unit};

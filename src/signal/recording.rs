@@ -7,6 +7,7 @@ use super::{ChannelKind, Scale, Unit};
 
 pub const MAX_CHANNELS: usize = 256;
 pub const MAX_RATE_HZ: f64 = 200_000.0;
+pub const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=MAX_RATE_HZ;
 
 /// Everything about a channel but its samples.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

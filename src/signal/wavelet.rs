@@ -1,4 +1,4 @@
-//! Orthogonal wavelet transforms with periodisation: one step, and packets in frequency order.
+//! Orthogonal wavelet transforms with periodisation: one step each way, and packets in frequency order.
 
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
@@ -48,6 +48,8 @@ impl Wavelet {
 pub struct FilterBank {
     /// Per pair of taps: even and odd input to approximation, then even and odd input to detail.
     taps: Vec<[f64; 4]>,
+    /// The same taps, transposed and reversed.
+    inverse_taps: Vec<[f64; 4]>,
     inputs: [Vec<f64>; 2],
     outputs: [Vec<f64>; 2],
 }
@@ -56,8 +58,9 @@ impl FilterBank {
     pub fn new(wavelet: Wavelet) -> Self {
         let h = wavelet.low_pass();
         let last = h.len() - 1;
-        let taps = (0..last).step_by(2).map(|m| [h[last - m], h[last - m - 1], h[m], -h[m + 1]]).collect();
-        Self { taps, inputs: Default::default(), outputs: Default::default() }
+        let taps: Vec<[f64; 4]> = (0..last).step_by(2).map(|m| [h[last - m], h[last - m - 1], h[m], -h[m + 1]]).collect();
+        let inverse_taps = taps.iter().rev().map(|tap| [tap[0], tap[2], tap[1], tap[3]]).collect();
+        Self { taps, inverse_taps, inputs: Default::default(), outputs: Default::default() }
     }
 
     /// Approximation and detail, each half as long as `signal`. An odd length repeats its last sample.
@@ -79,6 +82,26 @@ impl FilterBank {
         }
         correlate(&self.taps, &self.inputs, &mut self.outputs, half);
         (&self.outputs[0][..half], &self.outputs[1][..half])
+    }
+
+    /// The inverse of [`Self::split`]. An empty set of coefficients stands for zeros.
+    pub fn merge(&mut self, approximation: &[f64], detail: &[f64], signal: &mut Vec<f64>) {
+        let (half, delay) = (approximation.len().max(detail.len()), self.taps.len() - 1);
+        self.reserve(half);
+        for (input, source) in self.inputs.iter_mut().zip([approximation, detail]) {
+            if source.is_empty() || source.len() < half {
+                input[..half + delay].fill(0.0);
+            } else {
+                input[delay..delay + half].copy_from_slice(source);
+                (0..delay).rev().for_each(|index| input[index] = input[index + half]);
+            }
+        }
+        correlate(&self.inverse_taps, &self.inputs, &mut self.outputs, half);
+        signal.resize(2 * half, 0.0);
+        for ((pair, even), odd) in signal.as_chunks_mut().0.iter_mut().zip(&self.outputs[0]).zip(&self.outputs[1]) {
+            *pair = [*even, *odd];
+        }
+        signal.rotate_left(delay % (2 * half).max(1));
     }
 
     fn reserve(&mut self, half: usize) {

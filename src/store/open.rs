@@ -13,7 +13,10 @@ use super::{Result, Store, StoreError};
 /// "ERGO", set by the first migration.
 const APPLICATION_ID: i64 = 0x4552_474F;
 /// Append only: a released migration is never edited.
-pub(super) const MIGRATIONS: [&str; 1] = [include_str!("../../migrations/0001_recordings.sql")];
+pub(super) const MIGRATIONS: [&str; 2] = [
+    include_str!("../../migrations/0001_recordings.sql"),
+    include_str!("../../migrations/0002_models.sql"),
+];
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
 impl Store {

@@ -9,13 +9,6 @@ use super::{LabelOrigin, Result, Store, TrialId, now};
 use crate::analysis::{Assessment, ChannelWindow, TrialResult, WindowRecord};
 use crate::features::SpectralIndices;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct StoredResult {
-    pub id: i64,
-    pub model: String,
-    pub result: TrialResult,
-}
-
 impl Store {
     /// The new result comes into force; earlier ones stay.
     pub fn add_result(&self, trial: TrialId, assessment: &Assessment, model: &str) -> Result<()> {
@@ -37,10 +30,8 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn results(&self, trial: TrialId) -> Result<Vec<StoredResult>> {
-        self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| {
-            Ok(StoredResult { id: row.get("id")?, model: row.get("model")?, result: json(row, "result")? })
-        })
+    pub fn results(&self, trial: TrialId) -> Result<Vec<TrialResult>> {
+        self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| json(row, "result"))
     }
 
     /// The windows of a trial's latest result that start in `seconds`, every `stride` seconds.

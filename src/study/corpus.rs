@@ -49,9 +49,37 @@ impl Corpus {
         }
         Ok(Self { subjects, takes, rate_hz })
     }
+
+    /// Adds another dataset's people after this one's, even where their names are the same.
+    pub fn append(&mut self, other: Self) -> Result<()> {
+        if !same_rate(self.rate_hz, other.rate_hz) {
+            return Err(Error::Refused(format!("a model made at {} Hz cannot judge recordings at {} Hz", self.rate_hz, other.rate_hz)));
+        }
+        let known = self.subjects.len();
+        self.takes.extend(other.takes.into_iter().map(|take| Take { subject: known + take.subject, ..take }));
+        self.subjects.extend(other.subjects);
+        Ok(())
+    }
+
+    /// Methods that put channels side by side need the same number in every recording.
+    pub fn require_equal_channels(&self) -> Result<()> {
+        let count = |take: &Take| take.conditioned.len();
+        match self.takes.first().and_then(|first| Some((first, self.takes.iter().find(|take| count(take) != count(first))?))) {
+            Some((a, b)) => Err(Error::Refused(format!(
+                "{} has {} EMG channels and {} has {}. This method needs the same in all",
+                a.path.display(), count(a), b.path.display(), count(b)
+            ))),
+            None => Ok(()),
+        }
+    }
 }
 
 /// Part of a signal, by time. `None` if the signal ends first.
 pub fn stretch(samples: &[f64], rate_hz: f64, start_s: f64, duration_s: f64) -> Option<&[f64]> {
     samples.get((start_s * rate_hz).round() as usize..)?.get(..(duration_s * rate_hz).round() as usize)
+}
+
+/// A copy with gaps bridged by zeros.
+pub fn bridged(samples: &[f64]) -> Vec<f64> {
+    samples.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect()
 }

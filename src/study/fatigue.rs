@@ -1,18 +1,18 @@
 //! Cuts recordings into one-second fatigue windows, each with its baseline and its last 3 s.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::corpus::{Corpus, Take, stretch};
-use super::{Case, Cases};
-use crate::analysis::fatigue_model::{BASELINE_WINDOWS, RECENT_WINDOWS};
-use crate::analysis::{BASELINE, ChannelWindow, Context, Efforts, FATIGUED, FRESH, Meter, RawCondition, Task, WindowMeter};
+use super::corpus::{Corpus, Take, bridged, stretch};
+use super::{Case, Cases, Method};
+use crate::analysis::fatigue_model::{BASELINE_WINDOWS, RECENT_WINDOWS, change_from_baseline};
+use crate::analysis::{BASELINE, ChannelWindow, Context, Efforts, FATIGUED, FRESH, LEAST_SPECTRAL_RATE_HZ, Meter, RawCondition, Task, WindowMeter};
 use crate::error::{Error, Result};
+use crate::features::FeatureSet;
 use crate::learn::Example;
 use crate::progress::Progress;
-use crate::signal::LabelRun;
-
-/// Makes one muscle's row from its baseline windows and its last few, the one to judge last.
-pub type Describe = fn(&[ChannelWindow], &[ChannelWindow]) -> Vec<f64>;
+use crate::signal::{LabelRun, MAX_CHANNELS, stats};
 
 /// A stretch to cut into windows. Windows from `context_s` on may serve as the last 3 s.
 struct Span {
@@ -20,7 +20,17 @@ struct Span {
     context_s: f64,
 }
 
-pub fn cases(corpus: &Corpus, describe: Describe, progress: &Progress) -> Result<Cases> {
+/// One muscle's consecutive seconds, with the method's features of each.
+#[derive(Default)]
+struct Series {
+    windows: Vec<ChannelWindow>,
+    values: Vec<Vec<f64>>,
+}
+
+pub fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Cases> {
+    if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
+        return Err(Error::Refused(format!("EMG at {} Hz has no spectrum to judge fatigue by", corpus.rate_hz)));
+    }
     progress.begin("measuring", corpus.takes.len());
     let spans: Vec<Vec<Span>> = corpus.takes.par_iter().map(spans).collect();
     let baseline_of = |position: usize| Some((&corpus.takes[position], spans[position].iter().find(|span| span.run.label == BASELINE)?));
@@ -28,22 +38,19 @@ pub fn cases(corpus: &Corpus, describe: Describe, progress: &Progress) -> Result
         let mut cases = Vec::new();
         let mut same_person = (0..corpus.takes.len()).filter(|&other| take.label.is_some() && corpus.takes[other].subject == take.subject);
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
-        let mut meter = WindowMeter::new(corpus.rate_hz);
         for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str())) {
             let missing = || Error::Refused(format!("{} has no run labelled baseline to compare with", take.path.display()));
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
-            let fresh = windows(source, baseline.run.start_s, baseline.run.end_s, corpus.rate_hz, &mut meter);
-            let series = windows(take, span.run.start_s - lead as f64, span.run.end_s, corpus.rate_hz, &mut meter);
+            let fresh = measure(source, baseline.run.start_s..baseline.run.end_s, corpus.rate_hz, method);
+            let own = measure(take, span.run.start_s - lead as f64..span.run.end_s, corpus.rate_hz, method);
             let class = usize::from(span.run.label == FATIGUED);
-            for second in lead..series.first().map_or(0, Vec::len) {
-                let example = |(muscle, (fresh, own)): (usize, (&Vec<ChannelWindow>, &Vec<ChannelWindow>))| {
-                    let fresh: Vec<ChannelWindow> = fresh.iter().copied().filter(ChannelWindow::is_measured).collect();
-                    let window = own.get(second).filter(|window| window.is_measured() && !fresh.is_empty())?;
-                    let series = position * crate::signal::MAX_CHANNELS + muscle;
-                    Some(Example { row: describe(&fresh, &own[..=second]), screened: window.log_ratios(), class, series })
+            for second in lead..own.first().map_or(0, |series| series.windows.len()) {
+                let example = |(muscle, (fresh, own)): (usize, (&Series, &Series))| {
+                    let screened = own.windows.get(second).filter(|window| window.is_measured())?.log_ratios();
+                    Some(Example { row: row(method, fresh, own, second)?, screened, class, series: position * MAX_CHANNELS + muscle })
                 };
-                let examples = fresh.iter().zip(&series).enumerate().filter_map(example).collect();
+                let examples = fresh.iter().zip(&own).enumerate().filter_map(example).collect();
                 cases.push(Case { examples, class, subject: take.subject, repetition: position, scored: true });
             }
         }
@@ -53,7 +60,24 @@ pub fn cases(corpus: &Corpus, describe: Describe, progress: &Progress) -> Result
     if cases.is_empty() {
         return Err(Error::Refused("no recording has a second labelled fresh or fatigued".into()));
     }
-    Ok(Cases { cases, classes: vec![FRESH.into(), FATIGUED.into()], subjects: corpus.subjects.clone() })
+    Ok(Cases { cases, classes: vec![FRESH.into(), FATIGUED.into()], subjects: corpus.subjects.clone(), seed: 0 })
+}
+
+/// `None` if the method needs a baseline and none of it was usable.
+fn row(method: &Method, fresh: &Series, own: &Series, second: usize) -> Option<Vec<f64>> {
+    if !method.against_baseline {
+        return Some(own.values[second].clone());
+    }
+    if method.features == FeatureSet::FatigueSigns {
+        // The very calculation that sessions make.
+        let baseline: Vec<_> = fresh.windows.iter().filter(|window| window.is_measured()).map(|window| window.signs).collect();
+        return (!baseline.is_empty()).then(|| change_from_baseline(&baseline, &own.windows[..=second]).map(f64::from).into());
+    }
+    let mean = |series: &Series, seconds: Range<usize>, feature: usize| {
+        stats::mean(seconds.filter(|&second| series.windows[second].is_measured()).map(|second| series.values[second][feature]))
+    };
+    let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
+    (0..own.values[second].len()).map(|feature| Some(mean(own, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)).collect()
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
@@ -77,15 +101,23 @@ fn spans(take: &Take) -> Vec<Span> {
     spans
 }
 
-/// Per muscle, the whole seconds from `start_s` that fit before `end_s`.
-fn windows(take: &Take, start_s: f64, end_s: f64, rate_hz: f64, meter: &mut WindowMeter) -> Vec<Vec<ChannelWindow>> {
-    let starts = (0..(end_s - start_s + 1e-6) as usize).map(|second| start_s + second as f64);
-    let of_muscle = |(raw, conditioned): (&crate::signal::Channel, &Vec<f64>)| {
-        let measure = |start_s: f64| {
-            let condition = RawCondition::of(stretch(&raw.samples, raw.info.rate_hz, start_s, 1.0)?);
-            Some(meter.measure(stretch(conditioned, rate_hz, start_s, 1.0)?, condition))
-        };
-        starts.clone().map_while(measure).collect()
+/// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
+fn measure(take: &Take, seconds: Range<f64>, rate_hz: f64, method: &Method) -> Vec<Series> {
+    let (mut meter, mut features) = (WindowMeter::new(rate_hz), method.extractor(take, rate_hz, rate_hz.round() as usize));
+    let muscles: Vec<usize> = (0..take.conditioned.len()).collect();
+    let side_by_side = !method.against_baseline || method.features.spans_channels();
+    let of_group = |group: &[usize]| {
+        let mut series = Series::default();
+        for start_s in (0..(seconds.end - seconds.start + 1e-6) as usize).map(|second| seconds.start + second as f64) {
+            let raw = &take.recording.channels[group[0]];
+            let window = group.iter().map(|&muscle| stretch(&take.conditioned[muscle], rate_hz, start_s, 1.0).map(bridged)).collect::<Option<Vec<_>>>();
+            let Some((window, raw)) = window.zip(stretch(&raw.samples, raw.info.rate_hz, start_s, 1.0)) else { break };
+            series.windows.push(meter.measure(&window[0], RawCondition::of(raw)));
+            let mut values = Vec::new();
+            features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut values);
+            series.values.push(values);
+        }
+        series
     };
-    take.recording.channels.iter().zip(&take.conditioned).map(of_muscle).collect()
+    muscles.chunks(if side_by_side { muscles.len().max(1) } else { 1 }).map(of_group).collect()
 }

@@ -1,12 +1,19 @@
 //! Fitting and scoring methods on labelled recordings. Nothing is ever fitted on a row it is scored on.
 
+pub mod clinic;
 mod corpus;
 mod fatigue;
+mod method;
+mod movement;
+pub mod papers;
 mod score;
 mod split;
 mod starter;
 
 pub use corpus::Corpus;
+pub use method::{Evaluation, Goal, Method, NAMED_METHODS};
+pub use score::Score;
+pub use split::Split;
 pub use starter::fit_starter;
 
 use crate::learn::Example;
@@ -29,4 +36,17 @@ pub struct Cases {
     pub cases: Vec<Case>,
     pub classes: Vec<String>,
     pub subjects: Vec<String>,
+    /// Fixes shuffles, searches and restarts.
+    pub seed: u64,
 }
+
+impl Cases {
+    /// The same windows, with outlier rejection switched off.
+    fn unscreened(mut self) -> Self {
+        self.cases.iter_mut().flat_map(|case| &mut case.examples).for_each(|example| example.screened.clear());
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests;

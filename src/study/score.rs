@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::split::Fold;
+use super::split::{Fold, Split};
 use super::{Case, Cases};
 use crate::analysis::fatigue_model::fatigue_probability;
 use crate::analysis::{FATIGUED, FRESH};
@@ -36,7 +36,7 @@ pub type Answer = (usize, Option<usize>);
 impl Cases {
     pub fn fit(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Model, LearnError> {
         let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
-        classifier.fit(&rows, &labels)
+        classifier.fit(&rows, &labels, self.seed)
     }
 
     /// Muscles vote on fatigue by their mean probability, exactly as in a session.
@@ -46,6 +46,10 @@ impl Cases {
             false => examples.first().map(|example| model.predict(&example.row).class),
         };
         test.iter().map(|&index| (index, judge(&self.cases[index]))).collect()
+    }
+
+    pub fn evaluate(&self, classifier: Classifier, split: Split, progress: &Progress) -> Result<Score> {
+        self.cross_validate(classifier, &split.folds(&self.cases, self.seed), progress)
     }
 
     /// A fold that cannot be fitted abstains. If none can, that is the error.

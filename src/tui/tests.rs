@@ -120,3 +120,11 @@ fn ascii_mode_draws_nothing_else() {
     }
     insta::assert_snapshot!("review_ascii", driver.screen());
 }
+
+#[test]
+fn the_models_screen_explains_and_refuses_to_train_on_simulated_data() {
+    let mut driver = Driver::demo();
+    insta::assert_snapshot!("lab_menu", driver.press("\t").screen());
+    insta::assert_snapshot!("models", driver.press("f\n").screen());
+    driver.press("t").wait_for("too little to train on: 0 patients");
+}

@@ -6,6 +6,7 @@
 mod commands;
 mod guided;
 mod harness;
+mod methods;
 mod real_data;
 mod recording;
 mod terminal;

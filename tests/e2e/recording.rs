@@ -32,7 +32,7 @@ fn grip_fatigue_runs_headless_and_prints_its_cues() {
     assert!((number(&trials[1]["force"]["tare"]) - 4.0).abs() < 0.2 && (305.0..325.0).contains(&number(&trials[1]["force"]["peak_n"])));
     for hold in &trials[4..] {
         assert_eq!([&hold["fatigue"]["verdict"], &hold["reason"]], ["fatigued", "force stayed 10 % down for 3 s"]);
-        assert!(number(&hold["channels"][0]["mdf_slope_hz_per_s"]) < 0.0);
+        assert!(list(&hold["channels"])[..3].iter().map(|muscle| number(&muscle["mnf"]["slope_per_s"])).sum::<f64>() < 0.0);
     }
 }
 

@@ -1,9 +1,11 @@
-//! One file per screen, in the order a visit meets them.
+//! One file per screen.
 
 mod briefing;
 mod guided;
 mod import;
+mod lab_menu;
 mod live_view;
+mod models;
 mod new_session;
 mod patient;
 mod patient_form;

@@ -6,7 +6,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span};
 
 use super::patient::PatientScreen;
-use super::patient_form;
+use super::{lab_menu, patient_form};
 use crate::error::Result;
 use crate::report::Table;
 use crate::store::Patient;
@@ -43,7 +43,7 @@ impl Screen for Patients {
 
     fn keys(&self) -> Keys {
         let escape = ("Esc", if self.query.is_empty() { "quit" } else { "clear" });
-        vec![("Enter", "open"), ("↑↓", "move"), ("Ctrl-N", "new patient"), escape]
+        vec![("Enter", "open"), ("↑↓", "move"), ("Ctrl-N", "new patient"), ("Tab", "lab"), escape]
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
@@ -72,6 +72,7 @@ impl Screen for Patients {
             (KeyCode::Enter, Some(patient)) => return Next::open(PatientScreen::open(patient.clone(), env)?),
             (KeyCode::Enter, None) => return Next::open(patient_form::add(&self.query)),
             (KeyCode::Char('n'), _) if with_control => return Next::open(patient_form::add("")),
+            (KeyCode::Tab, _) => return Next::open(lab_menu::menu()),
             (KeyCode::Esc, _) if self.query.is_empty() => return Ok(Next::Back),
             (KeyCode::Esc, _) => self.query.clear(),
             (KeyCode::Backspace, _) => drop(self.query.pop()),

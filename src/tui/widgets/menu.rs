@@ -48,6 +48,11 @@ impl Screen for Menu {
         match (key.code, self.actions.get(self.cursor.index)) {
             (KeyCode::Enter, Some(action)) => action(env),
             (KeyCode::Esc, _) => Ok(Next::Back),
+            (KeyCode::Char(letter), _) => {
+                let starts = |row: &Vec<String>| row[0].to_lowercase().starts_with(letter.to_ascii_lowercase());
+                self.cursor.index = self.table.rows.iter().position(starts).unwrap_or(self.cursor.index);
+                Ok(Next::Stay)
+            }
             _ => Ok(Next::Stay),
         }
     }

@@ -6,6 +6,7 @@ pub mod gauges;
 mod menu;
 mod pager;
 pub mod plot;
+mod working;
 
 use crossterm::event::KeyCode;
 use ratatui::Frame;
@@ -18,6 +19,7 @@ use unicode_width::UnicodeWidthStr;
 pub use form::{Field, Form, Values};
 pub use menu::Menu;
 pub use pager::Pager;
+pub use working::Working;
 
 use super::look::{SELECTED, STRONG};
 use crate::report::{printable, text::wrap};

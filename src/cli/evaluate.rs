@@ -1,0 +1,125 @@
+//! `evaluate` and `study`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::arguments::{Output, one_of};
+use super::{Global, print};
+use crate::error::Result;
+use crate::report::{self, Block, Table, details, text};
+use crate::study::papers::{self, Settings};
+use crate::study::{Corpus, Evaluation, Goal, Method, NAMED_METHODS, Score, Split};
+
+fn methods_help() -> String {
+    let named: String = NAMED_METHODS.iter().map(|(name, pair)| format!("  {name:<20}{pair}\n")).collect();
+    format!("Methods:\n{named}\nFor fatigue, change-FEATURES takes the last 3 s less the baseline.")
+}
+
+#[derive(Args)]
+#[command(after_help = methods_help())]
+pub struct Evaluate {
+    /// A folder of plain recordings with an index.csv
+    dir: PathBuf,
+    #[arg(long, value_parser = one_of::<Goal>())]
+    task: Goal,
+    /// A name below, or any FEATURES+CLASSIFIER; the default is what sessions use
+    #[arg(long, value_name = "NAME", default_value = "default")]
+    method: String,
+    #[arg(long, default_value = "subject", value_parser = one_of::<Split>())]
+    split: Split,
+    /// The movements to tell apart [default: all but rest]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    classes: Vec<String>,
+    /// Train on all of DIR, and score this folder
+    #[arg(long, value_name = "DIR")]
+    test: Option<PathBuf>,
+    /// Fixes shuffles, searches and restarts
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl Evaluate {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let method = Method::parse(&self.method, self.task)?;
+        let evaluation = Evaluation { goal: self.task, method, split: self.split, classes: self.classes, seed: self.seed };
+        let score = print::with_progress(|progress| {
+            let test = self.test.as_ref().map(|folder| Corpus::load(folder, progress)).transpose()?;
+            evaluation.run(Corpus::load(&self.dir, progress)?, test, progress)
+        })?;
+        let (split, meaning) = match self.test {
+            Some(_) => ("test".into(), "trained on one folder, scored on the other"),
+            None => (self.split.to_string(), self.split.meaning()),
+        };
+        let mut value = json!(score);
+        (value["method"], value["optimistic"], value["split"]) = (method.to_string().into(), (split == "kfold").into(), split.into());
+        global.answer(&value, || {
+            let Score { balanced_accuracy_pct, windows, abstained, .. } = score;
+            let subjects = score.subjects.iter().map(|own| vec![own.subject.clone(), format!("{:.1}", own.balanced_accuracy_pct)]);
+            let blocks = [
+                Block::Paragraph(format!(
+                    "Balanced accuracy {balanced_accuracy_pct:.1} % on {windows} windows ({abstained} unanswered, counted as wrong)\nMethod: {method}\nSplit: {meaning}"
+                )),
+                Block::Table(Table::new(["Subject", "%"], subjects)),
+                Block::Table(details::confusion(&score.classes, &score.confusion)),
+            ];
+            text::blocks(&blocks, print::width())
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = "Studies:
+  kernels        Fatigue: packet level against SVM kernel, with and without outliers
+  hidden-nodes   Fatigue: networks of 6 to 20 hidden nodes
+  window-length  Rotation: error of WCE and PCA against window length
+  res            Movement: features, components and wavelets ranked, with a scatter plot
+  draws          Movement: random draws of two and three, by wavelet energies
+  bands          Movement: PE against WPE, band by band")]
+pub struct Study {
+    #[arg(value_parser = one_of::<papers::Study>())]
+    study: papers::Study,
+    /// A folder of plain recordings with an index.csv
+    dir: PathBuf,
+    #[arg(long, default_value = "kfold", value_parser = one_of::<Split>())]
+    split: Split,
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    classes: Vec<String>,
+    /// The EMG channel for window-length, or the two that res plots, counted from 1
+    #[arg(long, value_name = "N,M", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(1..))]
+    channels: Vec<u16>,
+    /// How many windows kernels and hidden-nodes sample
+    #[arg(long, value_name = "N", default_value_t = 210)]
+    rows: usize,
+    /// How many times draws draws
+    #[arg(long, value_name = "N", default_value_t = 50, value_parser = clap::value_parser!(u16).range(1..))]
+    draws: u16,
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Study {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let channels = self.channels.iter().map(|&number| usize::from(number) - 1).collect();
+        let settings = Settings { split: self.split, classes: self.classes, channels, rows: self.rows, draws: self.draws.into(), seed: self.seed };
+        let blocks = print::with_progress(|progress| self.study.run(&Corpus::load(&self.dir, progress)?, &settings, progress))?;
+        if !self.output.destination().is_standard_output() {
+            let report = report::Report { title: format!("Study: {}", self.study), blocks, ..report::Report::default() };
+            self.output.destination().write(&report.render(self.output.implied(report::Format::extension).unwrap_or(report::Format::Text))?)?;
+            return self.output.confirm(global);
+        }
+        let (mut notes, mut rows) = (Vec::new(), Vec::new());
+        for block in &blocks {
+            let cell = |text: &String| text.parse::<f64>().map_or_else(|_| json!(text), Value::from);
+            match block {
+                Block::Paragraph(text) => notes.push(text),
+                Block::Table(table) => rows.extend(table.rows.iter().map(|row| table.headings.iter().cloned().zip(row.iter().map(cell)).collect::<Value>())),
+                _ => {}
+            }
+        }
+        global.answer(&json!({ "study": self.study.to_string(), "notes": notes, "rows": rows }), || text::blocks(&blocks, print::width()))
+    }
+}

@@ -1,0 +1,128 @@
+//! A method is a feature set and a classifier. Some have names; any pair can be asked for.
+
+use strum::{Display, EnumIter, EnumString, IntoEnumIterator};
+
+use super::corpus::Take;
+use super::split::Fold;
+use super::{Cases, Corpus, Score, Split, fatigue, movement};
+use crate::analysis::{fatigue_model, movement as live};
+use crate::error::{Error, Result};
+use crate::features::{FeatureOptions, FeatureSet, Features};
+use crate::learn::Classifier;
+use crate::progress::Progress;
+use crate::signal::Unit;
+
+/// What ZC, WAMP and MYOP count from. Fixed beforehand, so that no test row has a say.
+const THRESHOLD_MV: f64 = 0.02;
+const THRESHOLD_COUNTS: f64 = 10.0;
+const AGAINST_BASELINE: &str = "change-";
+
+/// A name, and the `features+classifier` it stands for.
+pub const NAMED_METHODS: [(&str, &str); 12] = [
+    ("grip-ga-svm", "wpt-ratios+ga-svm-rbf"),
+    ("grip-svm", "wpt-ratios+svm-rbf"),
+    ("grip-network", "wpt-ratios+network-15"),
+    ("baseline-spectrum", "change-log-spectrum+svm-soft-linear"),
+    ("clinic-ga-svm", "change-fatigue-signs+ga-svm-rbf"),
+    ("wce-bayes", "wce-7-8+bayes"),
+    ("pca-bayes", "wce-pca+bayes"),
+    ("dwt-lda", "dwt-best+lda"),
+    ("wavelet-knn", "dwt2-energy+knn-5"),
+    ("rms-entropy-knn", "rms-entropy+knn-5"),
+    ("wwpe-svm", "wwpe+svm-rbf"),
+    ("wwpe-network", "wwpe+network-12"),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
+#[strum(serialize_all = "lowercase")]
+pub enum Goal {
+    Fatigue,
+    Movement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Method {
+    pub features: FeatureSet,
+    pub options: FeatureOptions,
+    /// Each muscle's mean over the last 3 s, less its baseline. Otherwise muscles lie side by side.
+    pub against_baseline: bool,
+    pub classifier: Classifier,
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}{}+{}", if self.against_baseline { AGAINST_BASELINE } else { "" }, self.features, self.classifier)
+    }
+}
+
+impl Method {
+    pub fn new(features: FeatureSet, classifier: Classifier) -> Self {
+        Self { features, options: FeatureOptions::default(), against_baseline: false, classifier }
+    }
+
+    /// What sessions use.
+    pub fn default_for(goal: Goal) -> Self {
+        match goal {
+            Goal::Fatigue => Self { against_baseline: true, ..Self::new(FeatureSet::FatigueSigns, fatigue_model::STARTER_CLASSIFIER) },
+            Goal::Movement => Self::new(FeatureSet::MovementPattern, live::CLASSIFIER),
+        }
+    }
+
+    pub fn parse(name: &str, goal: Goal) -> Result<Self> {
+        if name == "default" {
+            return Ok(Self::default_for(goal));
+        }
+        let pair = NAMED_METHODS.iter().find(|(known, _)| *known == name).map_or(name, |(_, pair)| pair);
+        let choose = |what: &str, given: &str, choices: String| Error::Usage(format!("there is no {what} `{given}`. Choose from {choices}"));
+        let (features, classifier) = pair.split_once('+').ok_or_else(|| {
+            choose("method", name, format!("default, {}, or any FEATURES+CLASSIFIER", NAMED_METHODS.map(|(name, _)| name).join(", ")))
+        })?;
+        let set = features.strip_prefix(AGAINST_BASELINE).filter(|_| goal == Goal::Fatigue).unwrap_or(features);
+        let sets = || FeatureSet::iter().map(|set| set.to_string()).collect::<Vec<_>>().join(", ");
+        let method = Self::new(
+            set.parse().map_err(|_| choose("feature set", set, sets()))?,
+            classifier.parse().map_err(|choices: &str| choose("classifier", classifier, choices.into()))?,
+        );
+        Ok(Self { against_baseline: set != features, ..method })
+    }
+
+    pub(super) fn extractor(&self, take: &Take, rate_hz: f64, length: usize) -> Box<dyn Features> {
+        self.features.features(&FeatureOptions { threshold: threshold_for(take), ..self.options }, rate_hz, length)
+    }
+}
+
+pub(super) fn threshold_for(take: &Take) -> f64 {
+    if take.recording.emg().any(|channel| channel.info.unit == Unit::Counts) { THRESHOLD_COUNTS } else { THRESHOLD_MV }
+}
+
+pub struct Evaluation {
+    pub goal: Goal,
+    pub method: Method,
+    pub split: Split,
+    /// Empty means every movement but rest.
+    pub classes: Vec<String>,
+    pub seed: u64,
+}
+
+impl Evaluation {
+    pub(super) fn cases(&self, corpus: &Corpus, progress: &Progress) -> Result<Cases> {
+        if !self.method.against_baseline || self.method.features.spans_channels() {
+            corpus.require_equal_channels()?;
+        }
+        let cases = match self.goal {
+            Goal::Fatigue => fatigue::cases(corpus, &self.method, progress)?,
+            Goal::Movement => movement::cases(corpus, &self.method, &self.classes, progress)?,
+        };
+        Ok(Cases { seed: self.seed, ..cases })
+    }
+
+    /// With `test`, it trains on all of `corpus` and scores the other.
+    pub fn run(&self, mut corpus: Corpus, test: Option<Corpus>, progress: &Progress) -> Result<Score> {
+        let Some(test) = test else { return self.cases(&corpus, progress)?.evaluate(self.method.classifier, self.split, progress) };
+        let known = corpus.subjects.len();
+        corpus.append(test)?;
+        let cases = self.cases(&corpus, progress)?;
+        let fold = Fold::by(&cases.cases, |_, case| case.subject < known, |_, case| case.subject >= known);
+        cases.cross_validate(self.method.classifier, &[fold], progress)
+    }
+}
