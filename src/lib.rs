@@ -21,6 +21,7 @@ mod analysis;
 mod cli;
 mod config;
 mod device;
+mod doctor;
 mod error;
 mod export;
 mod features;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use crate::error::{Error, Result};
 
@@ -34,6 +34,8 @@ impl Shutdown {
         for signal in [SIGHUP, SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, shutdown.requested.clone()).map_err(Error::Terminal)?;
         }
+        // Over a file size limit, a write should fail like any other and not end the process.
+        signal_hook::flag::register(SIGXFSZ, Arc::default()).map_err(Error::Terminal)?;
         let watched = shutdown.clone();
         std::thread::spawn(move || {
             while !watched.is_requested() || watched.busy.load(Ordering::SeqCst) > 0 {

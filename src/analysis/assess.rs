@@ -7,7 +7,7 @@ use super::meter::{LEAST_SPECTRAL_RATE_HZ, Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::{self, Limits, Phases};
 use super::window::WindowRecord;
-use super::{BASELINE, Context, Contraction, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Task, TrialResult};
+use super::{BASELINE, ChannelResult, Context, Contraction, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Task, TrialResult};
 use super::{contraction, verdict};
 use crate::signal::{ANALYSIS_RATE_HZ, Conditioner, LabelRun, Mains, Recording, Unit, same_rate};
 
@@ -208,9 +208,13 @@ fn warnings(measured: &Measured, task: &Task, result: &TrialResult) -> Vec<Strin
     if result.lost_samples > 0 {
         warnings.push(format!("{} samples are missing. They are treated as gaps.", result.lost_samples));
     }
-    for channel in result.channels.iter().filter(|channel| channel.windows_set_aside > 0) {
-        let (name, count) = (&channel.name, channel.windows_set_aside);
-        warnings.push(format!("{name}: {count} s set aside for gaps, clipping or a flat line."));
+    for track in &measured.emg {
+        let ChannelResult { name, windows_set_aside, .. } = &result.channels[track.channel];
+        if track.is_envelope() {
+            warnings.push(format!("{name} looks like an envelope or slow drift, not raw EMG. No spectral results are given."));
+        } else if *windows_set_aside > 0 {
+            warnings.push(format!("{name}: {windows_set_aside} s set aside for gaps, clipping or a flat line."));
+        }
     }
     if let Some(force) = &result.force {
         if force.unit == Unit::Counts {

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use super::Task;
 use super::force::ForceTrace;
-use super::window::{ChannelWindow, RawCondition, WindowMeter};
+use super::window::{ChannelWindow, RawCondition, SetAside, WindowMeter};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Mains, Recording, Slicer, stats};
 
 pub const ENVELOPE_RATE_HZ: f64 = 20.0;
 const FORCE_TRACE_RATE_HZ: f64 = 100.0;
+const MOST_ENVELOPE_ABOVE_HIGH_PASS: f64 = 0.25;
 /// Below this there is too little of the EMG band left to speak of a spectrum.
 pub const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
 
@@ -181,12 +182,27 @@ impl Meter {
         for (track, stream) in self.measured.emg.iter_mut().zip(&mut self.streams) {
             stream.conditioner.finish(&mut stream.conditioned);
             stream.digest(track, self.keep_signal);
+            if track.looks_like_an_envelope(self.measured.infos[track.channel].standard_unit().1) {
+                track.windows.iter_mut().for_each(|window| window.set_aside = Some(SetAside::Envelope));
+            }
         }
         self.measured
     }
 }
 
 impl EmgTrack {
+    /// Raw EMG keeps most of its swing through the high-pass filter; an envelope's largest swings are all slow.
+    fn looks_like_an_envelope(&self, to_standard_unit: f64) -> bool {
+        let lively = stats::quantile(self.windows.iter().map(|window| window.raw_deviation.into()), 0.75).unwrap_or(0.0);
+        let liveliest = self.windows.iter().filter(|window| window.raw_deviation > 0.0 && f64::from(window.raw_deviation) >= lively);
+        let passed = liveliest.map(|window| window.rms / to_standard_unit / f64::from(window.raw_deviation));
+        stats::median(passed).is_some_and(|share| share < MOST_ENVELOPE_ABOVE_HIGH_PASS)
+    }
+
+    pub fn is_envelope(&self) -> bool {
+        self.windows.first().is_some_and(|window| window.set_aside == Some(SetAside::Envelope))
+    }
+
     /// A copy of part of the kept signal, with gaps bridged by zeros.
     pub fn stretch(&self, start_s: f64, end_s: f64) -> Vec<f64> {
         let (first, count) = ((start_s * self.rate_hz).round() as usize, ((end_s - start_s) * self.rate_hz).round() as usize);

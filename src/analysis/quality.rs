@@ -34,6 +34,8 @@ impl Default for Limits {
 pub enum Fault {
     #[strum(to_string = "flat lead")]
     Flat,
+    #[strum(to_string = "envelope only")]
+    Envelope,
     Clipping,
     #[strum(to_string = "mains hum")]
     Mains,
@@ -48,6 +50,7 @@ impl Fault {
     pub fn remedy(self) -> &'static str {
         match self {
             Self::Flat => "Check that the lead is clipped on and the amplifier is powered.",
+            Self::Envelope => "Connect the sensor's raw output. An envelope has no spectrum to judge fatigue by.",
             Self::Clipping => "Check the reference electrode, then lower the gain.",
             Self::Mains => "Press the reference electrode down, and move mains cables and chargers away.",
             Self::Noisy => "Support the arm so it can relax. Clean the skin, use new electrodes, tape the cables.",
@@ -113,8 +116,9 @@ fn check_emg(measured: &Measured, track: &EmgTrack, phases: &Phases, limits: &Li
     let power = |samples: &[f64]| stats::mean(samples.iter().map(|value| value * value)).unwrap_or(0.0);
     let (rest_power, squeeze_power) = (power(&rest), power(&squeeze));
     let is_flat = track.windows.last().is_some_and(|window| window.set_aside == Some(SetAside::Flat));
-    if is_flat || squeeze_power <= 0.0 {
-        return ChannelCheck { name: info.name.clone(), faults: vec![Fault::Flat], ..ChannelCheck::default() };
+    if is_flat || squeeze_power <= 0.0 || track.is_envelope() {
+        let faults = vec![if track.is_envelope() { Fault::Envelope } else { Fault::Flat }];
+        return ChannelCheck { name: info.name.clone(), faults, ..ChannelCheck::default() };
     }
     let hum = [Mains::Hz50, Mains::Hz60].map(|mains| (mains, tone_power(&rest, mains.hz(), track.rate_hz)));
     let (mains, hum_power) = if hum[1].1 > hum[0].1 { hum[1] } else { hum[0] };

@@ -23,6 +23,8 @@ pub enum SetAside {
     Gap,
     Clipped,
     Flat,
+    /// The channel carries only the smoothed amplitude, which has no spectrum.
+    Envelope,
     Outlier,
 }
 
@@ -51,6 +53,8 @@ pub struct RawCondition {
     pub missing_share: f64,
     pub clipped_share: f64,
     pub flat: bool,
+    /// In the channel's own unit.
+    pub deviation: f64,
 }
 
 impl RawCondition {
@@ -65,7 +69,8 @@ impl RawCondition {
         let extreme = raw.iter().filter(|&&value| value >= high - margin || value <= low + margin).count();
         let judged = high - low >= LEVELS_TO_JUDGE_CLIPPING * finest_step;
         let clipped_share = if judged { share(extreme.saturating_sub(2)) } else { 0.0 };
-        Self { missing_share, clipped_share, flat: high == low }
+        let deviation = stats::deviation(raw.iter().copied().filter(|value| !value.is_nan())).unwrap_or(0.0);
+        Self { missing_share, clipped_share, flat: high == low, deviation }
     }
 
     pub fn fault(self) -> Option<SetAside> {
@@ -82,6 +87,8 @@ impl RawCondition {
 pub struct ChannelWindow {
     pub set_aside: Option<SetAside>,
     pub clipped_share: f32,
+    /// Before filtering, in the channel's own unit.
+    pub raw_deviation: f32,
     pub rms: f64,
     pub indices: SpectralIndices,
     pub band_shares: [f32; BANDS],
@@ -155,6 +162,7 @@ impl WindowMeter {
             wce: bands(&mut self.entropy),
             set_aside: raw.fault(),
             clipped_share: raw.clipped_share as f32,
+            raw_deviation: raw.deviation as f32,
             rms: stats::mean(self.filled.iter().map(|value| value * value)).unwrap_or(0.0).sqrt(),
             indices: self.spectral.indices(&self.filled),
             signs: self.signs.measure(&self.filled),

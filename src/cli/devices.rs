@@ -1,16 +1,29 @@
-//! `devices`.
+//! `devices` and `doctor`.
 
 use serde_json::json;
 
 use super::{Global, print};
 use crate::config::Config;
 use crate::device::list_ports;
-use crate::error::Result;
+use crate::doctor::{self, Finding, Level};
+use crate::error::{Error, Result};
 use crate::report::Table;
 
+fn listing(findings: &[Finding]) -> String {
+    let row = |finding: &Finding| vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()];
+    print::table(&Table::new(["State", "What", "Detail"], findings.iter().map(row)))
+}
+
 pub fn list(global: &Global) -> Result<()> {
-    let (ports, rigs) = (list_ports(), Config::beside(&global.database()?)?.rig_names());
-    let value = json!({ "ports": ports.iter().map(|port| json!({ "path": port.path, "product": port.product })).collect::<Vec<_>>(), "rigs": rigs });
-    let table = Table::new(["Port", "Product"], ports.iter().map(|port| vec![port.path.clone(), port.product.clone()]));
-    global.answer(&value, || format!("{}\nSaved rigs: {}", print::table(&table), rigs.join(", ")))
+    let database = global.database()?;
+    let ports: Vec<_> = list_ports().iter().map(|port| json!({ "path": port.path, "product": port.product })).collect();
+    let findings = doctor::equipment(&database);
+    global.answer(&json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": findings }), || listing(&findings))
+}
+
+pub fn examine(global: &Global) -> Result<()> {
+    let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8());
+    let problem = findings.iter().find(|finding| finding.level == Level::Problem);
+    global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;
+    problem.map_or(Ok(()), |problem| Err(Error::Refused(format!("{}: {}", problem.topic, problem.detail))))
 }

@@ -52,8 +52,7 @@ impl Emulate {
         let _linked = self.link.map(|link| Linked::new(link, &port)).transpose()?;
         global.answer(&serde_json::json!({ "port": port }), || port.display().to_string())?;
         let what = if signals.simulated { "simulated signals" } else { "a replay" };
-        let flags = if self.device == DeviceKind::Text { signals.text_flags() } else { String::new() };
-        print::note(format!("Playing {what}. Record with: --port {} --device {} {flags}", port.display(), self.device));
+        print::note(format!("Playing {what}. Record with: --port {} {}", port.display(), signals.flags(self.device)));
         emulator.run(shutdown.flag());
         Ok(())
     }

@@ -36,15 +36,15 @@ impl Display {
             low_bandwidth: self.low_bandwidth,
             bell: self.bell,
         };
-        let greeting = Some(super::recover(&lab).join("\n")).filter(|text| !text.is_empty());
+        let greeting = (!matches!(start, Start::Watch { .. })).then(|| super::recover(&lab).join("\n")).filter(|text| !text.is_empty());
         let (folder, today) = (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
         tui::run(Env { lab, look, shutdown: Shutdown::on_signals(tui::restore)?, demo_rig, folder, today }, start, greeting)
     }
 }
 
-pub fn open(global: &Global, display: &Display) -> Result<()> {
+pub fn open(global: &Global, display: &Display, start: Start) -> Result<()> {
     tui::require_terminal()?;
-    display.run(Lab::open(&global.database()?)?, None, Start::Patients)
+    display.run(Lab::open(&global.database()?)?, None, start)
 }
 
 #[derive(Args)]

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod calibrate;
+mod database;
 mod devices;
 mod emulate;
 mod evaluate;
@@ -14,6 +15,7 @@ mod patients;
 mod print;
 mod record;
 mod reports;
+mod watch;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -55,6 +57,8 @@ enum Command {
     Patient(patients::Command),
     /// Record a session
     Record(record::Record),
+    /// Follow a live session, read-only
+    Watch(watch::Watch),
     /// List sessions
     Sessions(history::Sessions),
     /// Show one session's results
@@ -80,8 +84,15 @@ enum Command {
     Train(models::Train),
     /// List, compare and activate fatigue models
     Models(models::Models),
-    /// List serial ports and saved rigs
+    /// Set up a rig, step by step
+    Setup,
+    /// List serial ports and saved rigs, and anything in their way
     Devices,
+    /// Check this computer's set-up
+    Doctor,
+    /// Care of the database
+    #[command(subcommand)]
+    Db(database::Command),
     /// Calibrate a rig's force input with known weights
     Calibrate(calibrate::Calibrate),
     /// Play a board on a pseudo-terminal, and print its path
@@ -113,7 +124,11 @@ fn recover(lab: &Lab) -> Vec<String> {
 pub fn main() -> ExitCode {
     let Cli { global, display, command } = Cli::parse();
     let outcome = match command {
-        None => interactive::open(&global, &display),
+        None => interactive::open(&global, &display, crate::tui::Start::Patients),
+        Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Start::Setup),
+        Some(Command::Watch(command)) => command.run(&global, &display),
+        Some(Command::Doctor) => devices::examine(&global),
+        Some(Command::Db(command)) => command.run(&global),
         Some(Command::Demo(command)) => command.run(&global, &display),
         Some(Command::Patient(command)) => command.run(&global),
         Some(Command::Record(command)) => command.run(&global, &display),

@@ -13,16 +13,19 @@ use crate::protocol::Hand;
 use crate::report::findings;
 use crate::session::{Lab, LiveSession, Notice, Request};
 use crate::shutdown::Shutdown;
-use crate::store::Status;
+use crate::store::{SessionId, Status};
 use crate::tui::{self, Start};
 
 #[derive(Args)]
 pub struct Record {
-    #[arg(long, value_name = "CODE")]
-    patient: String,
+    #[arg(long, value_name = "CODE", required_unless_present = "resume")]
+    patient: Option<String>,
     /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file
-    #[arg(long, value_name = "NAME")]
-    protocol: String,
+    #[arg(long, value_name = "NAME", required_unless_present = "resume")]
+    protocol: Option<String>,
+    /// Carry an interrupted session on from the step where it broke off
+    #[arg(long, value_name = "ID", conflicts_with_all = ["patient", "protocol", "hand", "rig", "duration"])]
+    resume: Option<i64>,
     /// The hand tested [default: the dominant one, else right]
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
@@ -42,16 +45,18 @@ pub struct Record {
 impl Record {
     pub fn run(self, global: &Global, display: &Display) -> Result<()> {
         let lab = global.lab()?;
-        let patient = lab.store.patient(&self.patient)?;
-        let request = Request {
-            protocol: lab.config.protocol(&self.protocol)?,
-            hand: self.hand.or(patient.details.hand).unwrap_or_default(),
-            patient,
-            rig: self.board.rig(&lab.config)?,
-            free_duration_s: self.duration,
-            attended: !self.headless,
-            reconnect_patience: self.headless.then(|| Duration::from_secs_f64(self.reconnect)),
+        let mut request = match self.resume {
+            Some(id) => lab.resume_request(SessionId(id)).and_then(|request| Ok(Request { rig: self.board.over(request.rig.clone())?, ..request }))?,
+            None => {
+                let patient = lab.store.patient(&self.patient.unwrap_or_default())?;
+                let (protocol, hand) = (lab.config.protocol(&self.protocol.unwrap_or_default())?, self.hand.or(patient.details.hand).unwrap_or_default());
+                if let Some(earlier) = lab.resumable()?.filter(|record| record.session.patient == patient.details.code) {
+                    print::note(format!("Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}", earlier.session.id));
+                }
+                Request { free_duration_s: self.duration, ..Request::new(patient, protocol, hand, self.board.rig(&lab.config)?) }
+            }
         };
+        request.headless_patience = self.headless.then(|| Duration::from_secs_f64(self.reconnect));
         if !self.headless {
             tui::require_terminal()?;
             return display.run(lab, None, Start::Session(Box::new(request)));

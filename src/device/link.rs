@@ -1,7 +1,6 @@
 //! The reader thread: it alone touches the port, and it reconnects when the board goes away.
 
 use std::cell::Cell;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,7 +14,7 @@ use super::port::Port;
 use super::prompter::{Message, Prompter};
 use super::wiring::Wiring;
 use super::{Decoded, DeviceError, Effort, Origin, Settings};
-use crate::signal::Input;
+use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Input};
 
 /// Longer than the half-second clumps in which some USB adapters deliver.
 const SILENCE: Duration = Duration::from_millis(1500);
@@ -23,6 +22,7 @@ const QUIET_AFTER_REPLAY: Duration = Duration::from_millis(200);
 const RETRY_PAUSE: Duration = Duration::from_millis(200);
 /// Reading no more often than this keeps the processor idle.
 const GATHER: Duration = Duration::from_millis(10);
+const RATE_TIMING: Duration = Duration::from_secs(4);
 const QUEUED_BLOCKS: usize = 512;
 
 /// The board as connected and wired.
@@ -70,15 +70,21 @@ pub struct Link {
     reader: Option<JoinHandle<()>>,
     /// Frames collected since the board last connected.
     collected: Cell<usize>,
+    measured_rate_hz: Arc<Mutex<Option<f64>>>,
 }
 
 impl Link {
     /// Connects, which can take a few seconds. Setting `closing` abandons the attempt.
     pub fn open(settings: &Settings, closing: Arc<AtomicBool>) -> Result<Self, DeviceError> {
-        let (port, connection) = boards::connect(settings, &closing)?;
+        let (mut port, connection) = boards::connect(settings, &closing)?;
         let description = &connection.description;
         let mut wiring = Wiring::new(&description.inputs, settings)?;
-        let (prompter, origin) = Prompter::call(Path::new(&settings.port)).unzip();
+        let (prompter, origin) = port.emulator.take().unzip();
+        wiring.notes.extend(description.notes.iter().cloned());
+        if description.rate_hz < 0.99 * ANALYSIS_RATE_HZ && wiring.inputs.iter().any(|input| input.info.kind == ChannelKind::Emg) {
+            let rate_hz = description.rate_hz;
+            wiring.notes.push(format!("At {rate_hz:.0} Hz this board is too slow for the fatigue model, and for spectral results comparable with 1000 Hz ones."));
+        }
         let source = Source {
             board: description.board.clone(),
             rate_hz: description.rate_hz,
@@ -96,13 +102,20 @@ impl Link {
             prompter: prompter.clone(),
             closing: closing.clone(),
             last_frame: Instant::now(),
+            measured_rate_hz: Arc::default(),
         };
+        let measured_rate_hz = reader.measured_rate_hz.clone();
         let reader = Some(thread::spawn(move || reader.run(port, connection)));
-        Ok(Self { source, events, prompter, closing, reader, collected: Cell::new(0) })
+        Ok(Self { source, events, prompter, closing, reader, collected: Cell::new(0), measured_rate_hz })
     }
 
     pub fn source(&self) -> &Source {
         &self.source
+    }
+
+    /// Frames per second by the PC's clock, once the stream has run long enough to tell.
+    pub fn measured_rate_hz(&self) -> Option<f64> {
+        *self.measured_rate_hz.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn next_event(&self, patience: Duration) -> Option<LinkEvent> {
@@ -151,6 +164,7 @@ struct Reader {
     prompter: SharedPrompter,
     closing: Arc<AtomicBool>,
     last_frame: Instant,
+    measured_rate_hz: Arc<Mutex<Option<f64>>>,
 }
 
 impl Reader {
@@ -173,6 +187,8 @@ impl Reader {
     fn stream(&mut self, port: &mut Port, connection: &mut Connection) -> Option<String> {
         let (width, rate_hz) = (connection.description.inputs.len(), connection.description.rate_hz);
         let (mut decoded, mut replay_ended) = (Decoded::default(), None::<Instant>);
+        // The first frames may have waited through the handshake, so timing starts after them.
+        let mut timed: Option<(Instant, usize)> = None;
         loop {
             connection.decoder.feed(&port.pending, &mut decoded);
             port.pending.clear();
@@ -182,6 +198,10 @@ impl Reader {
                 let columns = self.positions.iter().map(column).collect();
                 self.report(LinkEvent::Samples(Block { columns, corrupt_bytes: decoded.corrupt_bytes }));
                 (decoded, self.last_frame) = (Decoded::default(), Instant::now());
+                let (since, count) = *timed.insert(timed.map_or((self.last_frame, 0), |(since, count)| (since, count + frames)));
+                if port.in_real_time && since.elapsed() > RATE_TIMING {
+                    *self.measured_rate_hz.lock().unwrap_or_else(PoisonError::into_inner) = Some(count as f64 / since.elapsed().as_secs_f64());
+                }
                 if (frames as f64) < 4.0 * GATHER.as_secs_f64() * rate_hz {
                     thread::sleep(GATHER);
                 }
@@ -214,8 +234,8 @@ impl Reader {
         let mut warned = false;
         while !self.closing.load(Ordering::Relaxed) {
             match boards::connect(&self.settings, &self.closing) {
-                Ok((port, connection)) if connection.description == before.description => {
-                    let prompter = Prompter::call(Path::new(&self.settings.port)).map(|(prompter, _)| prompter);
+                Ok((mut port, connection)) if connection.description == before.description => {
+                    let prompter = port.emulator.take().map(|(prompter, _)| prompter);
                     *self.prompter.lock().unwrap_or_else(PoisonError::into_inner) = prompter;
                     return Some((port, connection));
                 }

@@ -39,6 +39,8 @@ pub struct Description {
     pub bits: Option<u8>,
     pub inputs: Vec<Input>,
     pub simulated: bool,
+    /// Limits of the board that its user should know.
+    pub notes: Vec<String>,
 }
 
 /// What a decoder has made of the bytes so far.

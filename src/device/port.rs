@@ -1,13 +1,15 @@
 //! A serial port with deadlines, cancellation and errors that name the remedy.
 
 use std::io::{ErrorKind, Read, Write};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, SerialPort, SerialPortType};
 
-use super::DeviceError;
+use super::prompter::Prompter;
+use super::{DeviceError, Origin};
 
 const READ_TIMEOUT: Duration = Duration::from_millis(50);
 
@@ -18,6 +20,10 @@ pub struct Port {
     /// Read but not yet consumed. What a handshake leaves here goes to the decoder.
     pub pending: Vec<u8>,
     pub bytes_seen: u64,
+    /// The emulator behind the port, if it is one.
+    pub emulator: Option<(Prompter, Origin)>,
+    /// False for an emulator that runs faster or slower than life.
+    pub in_real_time: bool,
 }
 
 impl Port {
@@ -30,7 +36,9 @@ impl Port {
             serialport::ErrorKind::NoDevice => DeviceError::Busy(path.into()),
             _ => DeviceError::NotSerial { port: path.into(), cause: error.description },
         })?;
-        Ok(Self { serial, path: path.into(), cancelled, pending: Vec::new(), bytes_seen: 0 })
+        let (emulator, speed) = Prompter::call(Path::new(path)).map(|(prompter, origin, speed)| ((prompter, origin), speed)).unzip();
+        let in_real_time = speed.is_none_or(|speed| speed == 1.0);
+        Ok(Self { serial, path: path.into(), cancelled, pending: Vec::new(), bytes_seen: 0, emulator, in_real_time })
     }
 
     pub fn set_baud(&mut self, baud: u32) -> Result<(), DeviceError> {
@@ -100,10 +108,18 @@ pub struct PortListing {
     pub product: String,
 }
 
+impl PortListing {
+    /// A name that survives replugging, where the system offers one.
+    pub fn stable_path(&self) -> String {
+        let mut links = std::fs::read_dir("/dev/serial/by-id").into_iter().flatten().flatten().map(|entry| entry.path());
+        links.find(|link| link.canonicalize().is_ok_and(|target| target == Path::new(&self.path))).map_or(self.path.clone(), |link| link.display().to_string())
+    }
+}
+
 /// The serial ports of this computer, USB ones first.
 pub fn list_ports() -> Vec<PortListing> {
     // Without libudev the crate scans this folder, and panics if it is missing.
-    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
         return Vec::new();
     }
     let describe = |port: serialport::SerialPortInfo| {

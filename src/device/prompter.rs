@@ -39,7 +39,7 @@ pub enum Origin {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Message {
-    Hello(Origin),
+    Hello { origin: Origin, speed: f64 },
     Cue { effort: Effort, seen_s: f64 },
     EndOfReplay,
 }
@@ -67,17 +67,17 @@ impl Prompter {
         Ok(listener)
     }
 
-    /// Reaches the emulator behind `port`, if there is one.
-    pub fn call(port: &Path) -> Option<(Self, Origin)> {
+    /// Reaches the emulator behind `port`, if there is one, and learns its speed.
+    pub fn call(port: &Path) -> Option<(Self, Origin, f64)> {
         let mut prompter = Self::new(UnixStream::connect_addr(&address(port).ok()?).ok()?).ok()?;
         let deadline = Instant::now() + Duration::from_secs(1);
         while !prompter.closed && Instant::now() < deadline {
-            if let Some(Message::Hello(origin)) = prompter.receive() {
-                return Some((prompter, origin));
+            if let Some(Message::Hello { origin, speed }) = prompter.receive() {
+                return Some((prompter, origin, speed));
             }
             std::thread::sleep(Duration::from_millis(2));
         }
-        Some((prompter, Origin::Simulated))
+        Some((prompter, Origin::Simulated, 1.0))
     }
 
     pub fn socket(&self) -> &UnixStream {

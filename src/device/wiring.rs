@@ -6,6 +6,9 @@ use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 /// The name that leaves an input out.
 pub const UNUSED: &str = "-";
 
+/// In place of any names: as many inputs as the board can send.
+pub const ALL_INPUTS: &str = "*";
+
 /// The channels to record, each with its position on the wire.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Wiring {
@@ -25,16 +28,17 @@ pub fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, DeviceError> 
 
 impl Wiring {
     pub fn new(offered: &[Input], settings: &Settings) -> Result<Self, DeviceError> {
-        if settings.channels.len() > offered.len() {
-            let (named, offered) = (settings.channels.len(), offered.len());
+        let names = if settings.channels == [ALL_INPUTS] { &[] } else { &settings.channels[..] };
+        if names.len() > offered.len() {
+            let (named, offered) = (names.len(), offered.len());
             return Err(DeviceError::Setup(format!(
                 "{named} channels are named but the board sends {offered}. Correct --channels or the rig"
             )));
         }
         let mut wiring = Self { positions: Vec::new(), inputs: Vec::new(), notes: Vec::new() };
         for (position, own) in offered.iter().enumerate() {
-            let mut input = match settings.channels.get(position) {
-                None if settings.channels.is_empty() => own.clone(),
+            let mut input = match names.get(position) {
+                None if names.is_empty() => own.clone(),
                 Some(name) if name != UNUSED => renamed(own, parse_name(name, own.info.rate_hz)?),
                 _ => continue,
             };

@@ -118,6 +118,11 @@ impl Protocol {
         self.steps.iter().any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. }))
     }
 
+    /// Whether it makes no sense with EMG alone.
+    pub fn needs_force(&self) -> bool {
+        self.uses_force() && !self.steps.iter().any(|block| matches!(block, Block::Hold { .. }))
+    }
+
     pub fn needs_emg(&self) -> bool {
         self.steps.iter().any(|block| matches!(block, Block::Movements { .. }))
     }

@@ -64,6 +64,12 @@ pub struct Step {
     pub rest_after_s: f64,
 }
 
+impl Step {
+    pub fn name(&self) -> String {
+        format!("{}, {} hand", self.title, self.hand)
+    }
+}
+
 /// `seed` fixes the order of shuffled cues. `free_s` ends a free recording.
 pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> Vec<Step> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);

@@ -14,6 +14,7 @@ use crate::store::{Event, EventKind, NewTrial, Status};
 
 /// A guided trial survives a dropout this short. After a longer one its step is run again.
 const BRIDGED_GAP_S: f64 = 2.0;
+const PROMPTLY_ANALYSED_S: f64 = 300.0;
 const GAP_PIECE_FRAMES: usize = 8192;
 
 /// From the operator.
@@ -166,6 +167,10 @@ impl Conductor {
             self.end(Status::Complete);
         } else if self.ended.is_none() {
             self.note(EventKind::Interruption, cause.into());
+            // Analysing a very long trial would delay the exit, so the next start does it.
+            if let Some(long) = self.trial.take_if(|trial| trial.meter.measured().duration_s() > PROMPTLY_ANALYSED_S) {
+                self.journal.push(Entry::EndTrial { trial: long.number, status: Status::Interrupted, reason: Some(cause.into()) });
+            }
             self.runner.interrupt(cause);
             self.follow_runner();
             self.end(Status::Interrupted);
@@ -179,7 +184,7 @@ impl Conductor {
         }
     }
 
-    fn note(&mut self, kind: EventKind, detail: String) {
+    pub fn note(&mut self, kind: EventKind, detail: String) {
         let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.measured().duration_s())).unzip();
         self.journal.push(Entry::Event(Event { kind, trial, at_s, detail }));
     }
@@ -199,7 +204,7 @@ impl Conductor {
                     self.journal.push(Entry::Exclude { trial: self.trials_begun, reason: format!("repeated: {reason}") });
                 }
                 protocol::Event::StepSkipped { step, reason } => {
-                    self.note(EventKind::Skipped, format!("{}: {reason}", self.runner.steps()[step].title));
+                    self.note(EventKind::Skipped, format!("{}: {reason}", self.runner.steps()[step].name()));
                 }
                 protocol::Event::Finished => self.end(Status::Complete),
             }
@@ -209,7 +214,7 @@ impl Conductor {
     fn begin_trial(&mut self, position: usize) {
         let step = &self.runner.steps()[position];
         self.trials_begun += 1;
-        self.notices.push(Notice::Step { title: format!("{}, {} hand", step.title, step.hand), say: step.say.clone() });
+        self.notices.push(Notice::Step { title: step.name(), say: step.say.clone() });
         self.journal.push(Entry::BeginTrial(NewTrial {
             number: self.trials_begun,
             step: position,

@@ -78,7 +78,7 @@ impl Lab {
         let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
         let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
         let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?);
-        let request = Request { patient: patient.clone(), protocol, hand, rig, free_duration_s: None, attended: false, reconnect_patience: None };
+        let request = Request::new(patient.clone(), protocol, hand, rig);
         let id = self.store.begin_session(&NewSession {
             uuid: &uuid::Uuid::new_v4().to_string(),
             patient: patient.id,

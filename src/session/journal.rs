@@ -1,23 +1,37 @@
 //! What a session has to store, in order. A batch goes in whole or not at all, so it can be retried.
 
+use serde::{Deserialize, Deserializer, Serialize};
+
 use crate::analysis::Assessment;
 use crate::signal::LabelRun;
 use crate::store::{Event, LabelOrigin, NewTrial, SessionId, Status, Store, StoreError};
 
 /// Trials are named by their number in the session.
+#[derive(Serialize, Deserialize)]
 pub enum Entry {
     BeginTrial(NewTrial),
     /// Raw numbers, one column per channel.
-    Samples { trial: usize, columns: Vec<Vec<f64>> },
+    Samples {
+        trial: usize,
+        #[serde(deserialize_with = "gaps_as_nan")]
+        columns: Vec<Vec<f64>>,
+    },
     Cue { trial: usize, run: LabelRun },
     EndTrial { trial: usize, status: Status, reason: Option<String> },
+    #[serde(skip)]
     Result { trial: usize, assessment: Box<Assessment>, model: String },
     Exclude { trial: usize, reason: String },
     Event(Event),
     EndSession(Status),
 }
 
-#[derive(Default)]
+/// JSON has written each gap as null.
+fn gaps_as_nan<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Vec<f64>>, D::Error> {
+    let columns = Vec::<Vec<Option<f64>>>::deserialize(source)?;
+    Ok(columns.into_iter().map(|column| column.into_iter().map(|raw| raw.unwrap_or(f64::NAN)).collect()).collect())
+}
+
+#[derive(Default, Serialize, Deserialize)]
 pub struct Journal {
     entries: Vec<Entry>,
 }
@@ -34,6 +48,11 @@ impl Journal {
 
     pub fn append(&mut self, later: Self) {
         later.entries.into_iter().for_each(|entry| self.push(entry));
+    }
+
+    /// Results can be computed again from the samples.
+    pub fn drop_results(&mut self) {
+        self.entries.retain(|entry| !matches!(entry, Entry::Result { .. }));
     }
 
     pub fn is_empty(&self) -> bool {

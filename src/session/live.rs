@@ -5,33 +5,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::conductor::{Carries, Conductor, Instruction, Notice};
+use super::bulletin::Bulletin;
+use super::conductor::{Conductor, Instruction, Notice};
 use super::snapshot::Snapshot;
 use super::writer::Writer;
-use super::{Lab, Setup};
-use crate::config::Rig;
-use crate::device::{Link, LinkEvent, Origin, Source};
+use crate::device::{Link, LinkEvent};
 use crate::error::{Error, Result};
-use crate::protocol::{Hand, Protocol, Runner, plan};
 use crate::shutdown::Shutdown;
-use crate::signal::ChannelKind;
-use crate::store::{LiveLock, NewSession, Patient, SessionId, SessionOrigin, Status, Store};
+use crate::store::{EventKind, LiveLock, SessionId, Status};
 
+const RATE_TOLERANCE: f64 = 0.02;
+/// Data may arrive in half-second clumps, so a shorter session cannot show a 2 % error.
+const RATE_EVIDENCE: Duration = Duration::from_secs(30);
 const EVENT_PATIENCE: Duration = Duration::from_millis(20);
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(20);
-
-#[derive(Clone, Debug)]
-pub struct Request {
-    pub patient: Patient,
-    pub protocol: Protocol,
-    pub hand: Hand,
-    pub rig: Rig,
-    pub free_duration_s: Option<f64>,
-    /// Someone is at the keys.
-    pub attended: bool,
-    /// How long to wait for a board that has gone; `None` waits for the operator.
-    pub reconnect_patience: Option<Duration>,
-}
 
 pub struct LiveSession {
     pub id: SessionId,
@@ -41,80 +28,21 @@ pub struct LiveSession {
     thread: Option<JoinHandle<Result<Status>>>,
 }
 
-impl Request {
-    fn check(&self, source: &Source) -> Result<()> {
-        let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
-        let problem = match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
-            (false, false) => "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts",
-            (false, true) if self.protocol.needs_emg() => "this protocol needs EMG, and the rig has only force. Choose a grip protocol",
-            _ => return Ok(()),
-        };
-        Err(Error::Refused(problem.into()))
-    }
-
-    pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
-        let (protocol, rig, source) = (Some(self.protocol.clone()), Some(self.rig.clone()), Some(source.clone()));
-        Setup { protocol, rig, source, notch: self.rig.notch(), seed, free_duration_s: self.free_duration_s, ..Setup::default() }
-    }
-}
-
-impl Lab {
-    /// Starts recording. A shutdown interrupts the session, keeping everything so far.
-    pub fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
-        let source = link.source().clone();
-        request.check(&source)?;
-        let (store, methods) = (Store::open(self.store.path())?, self.methods(request.rig.notch())?);
-        let uuid = uuid::Uuid::new_v4();
-        let claim = store.claim_session(&uuid.to_string())?;
-        let setup = request.setup(&source, uuid.as_u64_pair().1 & u64::from(u32::MAX));
-        let id = store.begin_session(&NewSession {
-            uuid: &uuid.to_string(),
-            patient: request.patient.id,
-            protocol: &request.protocol.name,
-            title: &request.protocol.title,
-            hand: Some(request.hand),
-            origin: match source.origin {
-                Origin::Board => SessionOrigin::Board,
-                Origin::Replay => SessionOrigin::Replay,
-                Origin::Simulated => SessionOrigin::Simulated,
-            },
-            started_at: chrono::Local::now().fixed_offset(),
-            operator: &self.config.operator(),
-            rig: &request.rig.name,
-            setup: &setup,
-        })?;
-        let steps = plan(&request.protocol, request.hand, setup.seed, request.free_duration_s);
-        let snapshot = Snapshot {
-            session: id,
-            patient: request.patient.details.code.clone(),
-            protocol: request.protocol.title.clone(),
-            simulated: source.origin == Origin::Simulated,
-            model: methods.fatigue_model.card.summary(),
-            ..Snapshot::default()
-        };
-        let runner = Runner::new(steps, 0, source.rate_hz, request.attended);
-        let mut conductor = Conductor::new(runner, source.inputs, methods, Carries::default(), 0);
-        conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
-        let writer = Writer::start(store, id, shutdown.clone());
-        Ok(LiveSession::spawn(Parts { conductor, link, writer, claim, shutdown, patience: request.reconnect_patience }, snapshot))
-    }
-}
-
-struct Parts {
-    conductor: Conductor,
-    link: Link,
-    writer: Writer,
-    claim: Option<LiveLock>,
-    shutdown: Shutdown,
-    patience: Option<Duration>,
+pub(super) struct Parts {
+    pub conductor: Conductor,
+    pub link: Link,
+    pub writer: Writer,
+    pub shutdown: Shutdown,
+    /// How long to wait for a board that has gone; `None` waits for the operator.
+    pub patience: Option<Duration>,
 }
 
 impl LiveSession {
-    fn spawn(mut parts: Parts, mut first: Snapshot) -> Self {
+    pub(super) fn spawn(mut parts: Parts, claim: LiveLock, mut first: Snapshot) -> Self {
         let ((instructions, orders), (announce, notices)) = (channel(), channel());
         parts.conductor.describe(&mut first);
         let (id, snapshot) = (first.session, Arc::new(Mutex::new(first.clone())));
-        let outlet = Outlet { draft: first, shared: snapshot.clone(), announce, published: Instant::now() };
+        let outlet = Outlet { _bulletin: Bulletin::start(claim, snapshot.clone()), draft: first, shared: snapshot.clone(), announce, published: Instant::now() };
         Self { id, instructions, notices, snapshot, thread: Some(thread::spawn(move || run(parts, &orders, outlet))) }
     }
 
@@ -148,6 +76,7 @@ impl Drop for LiveSession {
 
 /// The session thread's side of what front ends read.
 struct Outlet {
+    _bulletin: Bulletin,
     draft: Snapshot,
     shared: Arc<Mutex<Snapshot>>,
     announce: Sender<Notice>,
@@ -172,16 +101,17 @@ impl Outlet {
 }
 
 fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Status> {
-    let Parts { mut conductor, mut link, writer, claim, shutdown, patience } = parts;
+    let Parts { mut conductor, mut link, writer, shutdown, patience } = parts;
     let _busy = shutdown.postpone();
     let mut down: Option<(String, Instant)> = None;
+    let mut rate_check_due = Some(Instant::now() + RATE_EVIDENCE);
     let status = loop {
         let mut interruption = shutdown.is_requested().then_some("the terminal closed or the program was told to stop");
         match link.next_event(EVENT_PATIENCE) {
             Some(LinkEvent::Samples(block)) => conductor.feed(&block),
             Some(LinkEvent::Down(cause)) => down = Some((cause, down.map_or_else(Instant::now, |(_, since)| since))),
             Some(LinkEvent::Up { gap_s }) => {
-                down = None;
+                (down, rate_check_due) = (None, rate_check_due.map(|_| Instant::now() + RATE_EVIDENCE));
                 conductor.bridge(gap_s);
             }
             Some(LinkEvent::Ended) => conductor.wind_up(),
@@ -203,6 +133,13 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
             }
             conductor.interrupt(cause);
         }
+        let stated_hz = link.source().rate_hz;
+        let measured_hz = rate_check_due.take_if(|due| Instant::now() > *due).and_then(|_| link.measured_rate_hz());
+        if let Some(hz) = measured_hz.filter(|hz| (hz / stated_hz - 1.0).abs() > RATE_TOLERANCE) {
+            let detail = format!("the board delivers {hz:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much");
+            conductor.notices.push(Notice::Warning(detail.clone()));
+            conductor.note(EventKind::Rate, detail);
+        }
         link.cue(conductor.effort());
         writer.submit(std::mem::take(&mut conductor.journal));
         conductor.notices.drain(..).for_each(|notice| drop(outlet.announce.send(notice)));
@@ -219,6 +156,6 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
     let stored = writer.finish(|trouble| outlet.set_alarm(Some(trouble), None));
     outlet.draft.ended = Some(status);
     outlet.publish();
-    drop(claim);
-    Ok(stored.map(|()| status)?)
+    drop(outlet);
+    stored.map(|()| status)
 }

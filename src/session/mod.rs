@@ -1,5 +1,6 @@
 //! Runs device, protocol, analysis and store together: live, for an import, or again later.
 
+mod bulletin;
 mod conductor;
 pub mod demo;
 mod import;
@@ -10,7 +11,10 @@ mod monitor;
 mod preview;
 mod record;
 mod recover;
+mod rescue;
+mod resume;
 mod snapshot;
+mod start;
 mod trial;
 pub mod weighing;
 mod writer;
@@ -20,11 +24,12 @@ use serde::{Deserialize, Serialize};
 pub use conductor::{Instruction, Notice};
 pub use import::Import;
 pub use lab::Lab;
-pub use live::{LiveSession, Request};
+pub use live::LiveSession;
 pub use monitor::{EmgTrace, ForceGauge};
 pub use preview::Preview;
 pub use record::{SessionRecord, TrialRecord};
 pub use snapshot::Snapshot;
+pub use start::Request;
 
 use crate::config::Rig;
 use crate::device::Source;

@@ -8,7 +8,7 @@ use crate::analysis::{RawCondition, SetAside};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
-const EMG_STEPS: usize = 160;
+const EMG_STEPS: usize = 200;
 const FORCE_STEPS: usize = 600;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,8 @@ pub struct EmgTrace {
     pub unit: Unit,
     /// RMS every 50 ms, oldest first; `None` in a gap.
     pub levels: Vec<Option<f32>>,
+    /// How many levels there have ever been.
+    pub steps: usize,
     /// The level that fills the trace.
     pub full_scale: f32,
     /// What is wrong with the last second, if anything.
@@ -47,6 +49,8 @@ struct Lane {
     steps: Slicer,
     raw_seconds: Slicer,
     levels: VecDeque<f64>,
+    latest: f64,
+    steps_seen: usize,
     highest: f64,
     fault: Option<SetAside>,
 }
@@ -67,6 +71,8 @@ impl Monitor {
                 raw_seconds: Slicer::new(info.rate_hz),
                 conditioner,
                 levels: VecDeque::new(),
+                latest: 0.0,
+                steps_seen: 0,
                 highest: f64::NEG_INFINITY,
                 fault: None,
             }
@@ -77,9 +83,11 @@ impl Monitor {
     /// `values` are in the channel's own unit.
     pub fn push(&mut self, channel: usize, values: &[f64]) {
         let Some(lane) = self.lanes.iter_mut().find(|lane| lane.channel == channel) else { return };
+        lane.latest = values.last().copied().unwrap_or(lane.latest);
         let present = |step: &[f64], term: fn(f64) -> f64| stats::mean(step.iter().copied().filter(|v| !v.is_nan()).map(term));
         let mut keep = |level: Option<f64>, most: usize| {
             lane.highest = level.map_or(lane.highest, |level| level.max(lane.highest));
+            lane.steps_seen += 1;
             lane.levels.push_back(level.unwrap_or(f64::NAN));
             lane.levels.drain(..lane.levels.len().saturating_sub(most));
         };
@@ -99,10 +107,19 @@ impl Monitor {
             let unit = lane.info.standard_unit().0;
             // Resting noise should look small before the first contraction has set the scale.
             let least_scale = if unit == Unit::Millivolt { 0.1 } else { 20.0 };
-            let full_scale = lane.highest.max(least_scale) as f32;
-            EmgTrace { title: lane.info.title(), unit, levels: lane.shown(0.0), full_scale, fault: lane.fault }
+            // It grows in steps, since each change redraws the whole trace.
+            let full_scale = ((2.0 * lane.highest.max(least_scale).log2()).ceil() / 2.0).exp2() as f32;
+            EmgTrace { title: lane.info.title(), unit, levels: lane.shown(0.0), steps: lane.steps_seen, full_scale, fault: lane.fault }
         };
         self.lanes.iter().filter(|lane| lane.conditioner.is_some()).map(trace).collect()
+    }
+
+    /// For an input whose use is not yet known: its latest raw value, and how much it has stirred lately.
+    pub fn activity(&self, channel: usize, columns: usize) -> (f64, Vec<Option<f64>>) {
+        let Some(lane) = self.lanes.get(channel) else { return (0.0, Vec::new()) };
+        let (low, high) = stats::extent(lane.levels.iter().copied()).unwrap_or_default();
+        let share = |level: &f64| (!level.is_nan()).then(|| (level - low) / (high - low).max(low.abs()).max(f64::MIN_POSITIVE));
+        (lane.latest, lane.levels.iter().rev().step_by(2).take(columns).rev().map(share).collect())
     }
 
     pub fn force(&self, tare: f64) -> Option<ForceGauge> {

@@ -1,7 +1,7 @@
 //! Analysis from stored samples: for sessions whose process died, and for recomputing.
 
 use super::conductor::Carries;
-use super::{Lab, Setup};
+use super::{Lab, Setup, rescue};
 use crate::analysis::{Assessment, Meter, Methods, assess};
 use crate::error::Result;
 use crate::signal::LabelRun;
@@ -11,27 +11,32 @@ impl Lab {
     /// Closes and analyses every session that says it is recording but has no process. Returns them.
     pub fn recover(&self) -> Result<Vec<Session>> {
         let mut recovered = Vec::new();
-        for session in self.store.unfinished_sessions(Status::Recording)? {
+        for session in self.store.sessions_to_recover()? {
             let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
-            if self.close_abandoned(session.id)? {
-                recovered.push(self.store.session(session.id)?);
-            }
+            let was_abandoned = self.close_abandoned(&session)?;
+            rescue::discard(&self.store, &session.uuid);
+            self.reassess(session.id, false)?;
+            recovered.extend(was_abandoned.then_some(session));
         }
         Ok(recovered)
     }
 
-    fn close_abandoned(&self, id: SessionId) -> Result<bool> {
+    fn close_abandoned(&self, session: &Session) -> Result<bool> {
         const CAUSE: &str = "the program ended unexpectedly";
-        self.store.transaction(|| {
+        let (store, id) = (&self.store, session.id);
+        store.transaction(|| {
             // It may have finished properly since it was listed.
-            if !self.store.change_status(id, Status::Recording, Status::Interrupted)? {
+            if store.session(id)?.status != Status::Recording {
                 return Ok(false);
             }
-            for trial in self.store.trials(id)?.iter().filter(|trial| trial.status == Status::Recording) {
-                self.store.end_trial(trial.id, Status::Interrupted, Some(CAUSE))?;
+            rescue::load(store, &session.uuid).unwrap_or_default().commit(store, id)?;
+            if store.change_status(id, Status::Recording, Status::Interrupted)? {
+                store.add_event(id, &Event::of_session(EventKind::Interruption, CAUSE))?;
             }
-            self.store.add_event(id, &Event::of_session(EventKind::Interruption, CAUSE))?;
-            self.reassess(id, false).map(|_| true)
+            for trial in store.trials(id)?.iter().filter(|trial| trial.status == Status::Recording) {
+                store.end_trial(trial.id, Status::Interrupted, Some(CAUSE))?;
+            }
+            Ok(true)
         })
     }
 

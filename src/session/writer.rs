@@ -5,6 +5,8 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::journal::Journal;
+use super::rescue;
+use crate::error::{Error, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{SessionId, Store, StoreError};
 
@@ -21,7 +23,7 @@ struct Shared {
 
 pub struct Writer {
     shared: Arc<Mutex<Shared>>,
-    thread: JoinHandle<Result<(), StoreError>>,
+    thread: JoinHandle<Result<()>>,
 }
 
 fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
@@ -29,8 +31,8 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 }
 
 impl Writer {
-    /// What cannot be stored is held and retried, until a shutdown.
-    pub fn start(store: Store, session: SessionId, shutdown: Shutdown) -> Self {
+    /// What cannot be stored is held and retried, and goes to a rescue file at a shutdown.
+    pub fn start(store: Store, session: SessionId, uuid: String, shutdown: Shutdown) -> Self {
         let shared = Arc::<Mutex<Shared>>::default();
         let own = shared.clone();
         let thread = thread::spawn(move || {
@@ -45,8 +47,16 @@ impl Writer {
                 held.append(more);
                 let outcome = if held.is_empty() { Ok(()) } else { held.commit(&store, session) };
                 lock(&own).trouble = outcome.as_ref().err().map(StoreError::to_string);
-                if closing && (outcome.is_ok() || shutdown.is_requested()) {
-                    return outcome;
+                match outcome {
+                    Ok(()) if closing => return Ok(()),
+                    Err(cause) if closing && shutdown.is_requested() => {
+                        held.drop_results();
+                        return Err(Error::Refused(match rescue::save(&store, &uuid, &held) {
+                            Some(path) => format!("{cause}. The rest of the session is in {}, and will be stored at the next start", path.display()),
+                            None => format!("{cause}. The samples since then could not be kept anywhere"),
+                        }));
+                    }
+                    _ => {}
                 }
             }
         });
@@ -63,13 +73,13 @@ impl Writer {
     }
 
     /// Waits until everything is stored, telling `meanwhile` of any trouble.
-    pub fn finish(self, mut meanwhile: impl FnMut(String)) -> Result<(), StoreError> {
+    pub fn finish(self, mut meanwhile: impl FnMut(String)) -> Result<()> {
         lock(&self.shared).closing = true;
         self.thread.thread().unpark();
         while !self.thread.is_finished() {
             self.trouble().map(&mut meanwhile);
             thread::sleep(Duration::from_millis(10));
         }
-        self.thread.join().unwrap_or_else(|_| Err(StoreError::Invalid("storing stopped unexpectedly".into())))
+        self.thread.join().unwrap_or_else(|_| Err(Error::Refused("storing stopped unexpectedly".into())))
     }
 }

@@ -1,13 +1,13 @@
 //! Things that happened during or after a session: marks, skips, gaps and notes.
 
 use rusqlite::params;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
 use super::columns::{Word, word};
 use super::{Result, SessionId, Store, now};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum EventKind {
@@ -16,10 +16,12 @@ pub enum EventKind {
     Gap,
     Corruption,
     Interruption,
+    Resumption,
+    Rate,
     Note,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Event {
     pub kind: EventKind,
     pub trial: Option<usize>,

@@ -1,14 +1,22 @@
 //! The file that shows a session is live. The system releases its lock however the process ends.
 
 use std::fs::{File, OpenOptions, Permissions, TryLockError};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::{Result, Store, StoreError};
 
 pub struct LiveLock {
     file: File,
     path: PathBuf,
+}
+
+impl LiveLock {
+    /// Anything left over from a longer text stays behind it. A full disk costs the watchers, not the recording.
+    pub fn publish(&self, text: &[u8]) {
+        let _ = self.file.write_all_at(text, 0);
+    }
 }
 
 impl Drop for LiveLock {
@@ -19,15 +27,32 @@ impl Drop for LiveLock {
 }
 
 impl Store {
-    fn live_path(&self, uuid: &str) -> PathBuf {
+    /// The path of a file that belongs to one session and lies beside the database.
+    pub fn companion(&self, purpose: &str, uuid: &str) -> PathBuf {
         let mut path = self.path.clone().into_os_string();
-        path.push(format!("-live-{}", uuid.replace(|c: char| !c.is_ascii_alphanumeric(), "")));
+        path.push(format!("-{purpose}-{}", uuid.replace(|c: char| !c.is_ascii_alphanumeric(), "")));
         path.into()
+    }
+
+    /// Exactly those who may use the database may use the file. If it cannot take the database's group, it stays private.
+    pub fn share_like_database(&self, file: &File) {
+        if let Ok(database) = self.path.metadata()
+            && std::os::unix::fs::fchown(file, None, Some(database.gid())).is_ok()
+        {
+            let _ = file.set_permissions(Permissions::from_mode(database.mode() & 0o666));
+        }
+    }
+
+    /// What a live session last published, unless that was too long ago.
+    pub fn read_published(&self, uuid: &str, stale: Duration) -> Option<String> {
+        let path = self.companion("live", uuid);
+        let age = path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default();
+        std::fs::read(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into()).filter(|_| age < stale)
     }
 
     /// Claims a session for this process. `None` if it is live in another.
     pub fn claim_session(&self, uuid: &str) -> Result<Option<LiveLock>> {
-        let path = self.live_path(uuid);
+        let path = self.companion("live", uuid);
         let claim = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).mode(0o600).open(&path)?;
             match file.try_lock() {
@@ -38,11 +63,7 @@ impl Store {
             if std::fs::metadata(&path).ok().map(|now| now.ino()) != Some(file.metadata()?.ino()) {
                 return Ok(None);
             }
-            // Exactly those who may read the database may read this. Without its group, only we may.
-            let database = std::fs::metadata(&self.path)?;
-            if std::os::unix::fs::fchown(&file, None, Some(database.gid())).is_ok() {
-                let _ = file.set_permissions(Permissions::from_mode(database.mode() & 0o666));
-            }
+            self.share_like_database(&file);
             Ok(Some(LiveLock { file, path: path.clone() }))
         };
         claim().map_err(StoreError::file(&path))

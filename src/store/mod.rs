@@ -1,5 +1,6 @@
 //! All SQL. One SQLite file holds patients, sessions, raw samples and what is derived from them.
 
+mod check;
 mod chunk;
 mod columns;
 mod error;

@@ -118,6 +118,12 @@ impl Store {
         }
     }
 
+    /// Sessions that say they are recording, and interrupted ones with a trial still to analyse.
+    pub fn sessions_to_recover(&self) -> Result<Vec<Session>> {
+        let unanalysed = "SELECT 1 FROM trials t WHERE session_id = s.id AND NOT EXISTS (SELECT 1 FROM results WHERE trial_id = t.id)";
+        self.all(&format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND (status = 'recording' OR EXISTS ({unanalysed}))"), [], read)
+    }
+
     /// The sessions that are recording or interrupted, newest first.
     pub fn unfinished_sessions(&self, status: Status) -> Result<Vec<Session>> {
         let sql = format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY s.id DESC");

@@ -1,7 +1,7 @@
 //! Trials and their channels.
 
 use rusqlite::{Row, params};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::columns::{Json, Word, json, optional_word, word};
 use super::{Result, SessionId, Status, Store, StoreError, TrialId};
@@ -9,7 +9,7 @@ use crate::analysis::Task;
 use crate::protocol::Hand;
 use crate::signal::{ChannelInfo, Input, Scale};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct NewTrial {
     pub number: usize,
     pub step: usize,

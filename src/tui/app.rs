@@ -72,7 +72,7 @@ impl App {
         }
     }
 
-    fn follow(&mut self, next: Result<Next>) {
+    pub fn follow(&mut self, next: Result<Next>) {
         let outcome = next.and_then(|next| {
             if matches!(next, Next::Replace(_) | Next::Back | Next::BackSaying(_)) {
                 self.screens.pop();

@@ -24,12 +24,15 @@ pub enum Glyphs {
     Ascii,
 }
 
+pub fn locale_is_utf8() -> bool {
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
+    locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
+}
+
 impl Glyphs {
     pub fn from_environment() -> Self {
-        let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default().to_lowercase();
-        match variable("TERM").as_deref() {
-            _ if !locale.replace('-', "").contains("utf8") => Self::Ascii,
+        match std::env::var("TERM").ok().as_deref() {
+            _ if !locale_is_utf8() => Self::Ascii,
             Some("dumb" | "vt100" | "vt102" | "vt220") => Self::Ascii,
             Some("linux") => Self::Blocks,
             _ => Self::Braille,

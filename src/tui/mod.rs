@@ -7,25 +7,34 @@ mod screens;
 mod terminal;
 mod widgets;
 
-pub use look::{Glyphs, Look};
+pub use look::{Glyphs, Look, locale_is_utf8};
 pub use screen::Env;
 pub use terminal::{require_terminal, restore};
 
 use crate::error::Result;
 use crate::session::Request;
+use crate::store::SessionId;
 
 /// Where the interface opens.
 pub enum Start {
     Patients,
     Session(Box<Request>),
+    Setup,
+    Watch { session: Option<SessionId>, patient_view: bool },
 }
 
 pub fn run(env: Env, start: Start, greeting: Option<String>) -> Result<()> {
+    let offer = if matches!(start, Start::Patients) { screens::offers::at_start(&env)? } else { None };
     let first: Box<dyn screen::Screen> = match start {
         Start::Patients => Box::new(screens::Patients::open(&env)?),
         Start::Session(request) => Box::new(screens::Briefing::new(*request)),
+        Start::Setup => Box::new(screens::setup::board_form()),
+        Start::Watch { session, patient_view } => Box::new(screens::Watch::new(session, patient_view)),
     };
-    terminal::run(app::App::new(env, first, greeting))
+    // An offer to resume says all that the note of a recovery would.
+    let mut app = app::App::new(env, first, greeting.filter(|_| offer.is_none()));
+    offer.into_iter().for_each(|offer| app.follow(screen::Next::open(offer)));
+    terminal::run(app)
 }
 
 #[cfg(test)]

@@ -50,6 +50,11 @@ impl Driver {
         self
     }
 
+    pub fn clear_field(&mut self) -> &mut Self {
+        self.app.press(KeyEvent::new(KeyCode::Char('u'), crossterm::event::KeyModifiers::CONTROL));
+        self
+    }
+
     pub fn screen_at(&mut self, width: u16, height: u16) -> String {
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
         terminal.draw(|frame| self.app.draw(frame)).unwrap();
@@ -102,7 +107,7 @@ fn browsing_and_reviewing() {
 fn starting_a_session() {
     let mut driver = Driver::new(|_| {}, |env| Box::new(screens::Patients::open(env).unwrap()));
     insta::assert_snapshot!("patient_form", driver.press("P-1\n\tZoë\t03/04/1960\n").screen());
-    driver.app.press(KeyEvent::new(KeyCode::Char('u'), crossterm::event::KeyModifiers::CONTROL));
+    driver.clear_field();
     insta::assert_snapshot!("patient_without_sessions", driver.press("1960-04-03\tf\tl\n").screen());
     insta::assert_snapshot!("new_session", driver.press("n").screen());
     insta::assert_snapshot!("briefing", driver.press("\n").screen());

@@ -58,5 +58,5 @@ fn stopping_repeating_and_skipping_keep_their_reasons() {
     let session = lab.json("show 1");
     let trial = &session["trials"][0];
     assert_eq!([&session["status"], &trial["status"], &trial["reason"], &trial["excluded"]], ["stopped", "stopped", "pain", "repeated: grip slipped"]);
-    assert_eq!([&session["events"][0]["detail"], &session["events"][1]["kind"]], ["Signal check: other: done a minute ago", "mark"]);
+    assert_eq!([&session["events"][0]["detail"], &session["events"][1]["kind"]], ["Signal check, right hand: other: done a minute ago", "mark"]);
 }

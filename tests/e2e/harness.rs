@@ -11,6 +11,16 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_ergograph");
 /// Only a hang takes this long. Nothing here tests speed.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// One maximal grip, then one hold.
+pub const SHORT_PROTOCOL: &str = r#"
+name = "short"
+title = "Short"
+steps = [
+    { kind = "mvc", repeat = 1, hold_s = 4, rest_s = 8, say = "Squeeze." },
+    { kind = "hold", repeat = 1, until = "time", max_s = 25, rest_s = 0, say = "Hold." },
+]
+"#;
+
 pub fn fixture(name: &str) -> String {
     format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }

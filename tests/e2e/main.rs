@@ -3,7 +3,10 @@
 // Helpers fail the test that calls them, just as the test itself would.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod boards;
 mod commands;
+mod faults;
+mod peers;
 mod guided;
 mod harness;
 mod methods;

@@ -1,20 +1,30 @@
 //! One file per board: its decoder, its handshake, and the board's own side for the emulator.
 
+mod bitalino;
+mod chords;
+mod counted;
+mod cyton;
 mod native;
 mod native_frame;
+mod olimex;
+mod spikerbox;
 mod text;
 pub mod text_line;
+#[cfg(test)]
+mod torture;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
 use super::emulator::{Firmware, Signals};
 use super::port::Port;
+use super::wiring::ALL_INPUTS;
 use super::{Decoder, Description, DeviceError, Settings};
+use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// Opening the port restarts an Arduino, which can take three seconds to come back.
 const BOOT_PATIENCE: Duration = Duration::from_secs(4);
@@ -26,6 +36,11 @@ pub enum DeviceKind {
     #[default]
     Native,
     Text,
+    Bitalino,
+    Spikerbox,
+    Chords,
+    Cyton,
+    Olimex,
 }
 
 /// A board that is streaming.
@@ -51,6 +66,34 @@ impl DeviceKind {
         match self {
             Self::Native => native::BOARD,
             Self::Text => text::BOARD,
+            Self::Bitalino => bitalino::BOARD,
+            Self::Spikerbox => spikerbox::BOARD,
+            Self::Chords => chords::BOARD,
+            Self::Cyton => cyton::BOARD,
+            Self::Olimex => olimex::BOARD,
+        }
+    }
+
+    pub fn about(self) -> &'static str {
+        match self {
+            Self::Native => "Your own ADC with ergograph's firmware. It describes itself.",
+            Self::Text => "An Arduino sketch that prints a line of numbers per sample.",
+            Self::Bitalino => "BITalino (r)evolution, 1000 Hz.",
+            Self::Spikerbox => "Backyard Brains SpikerBox or SpikerShield.",
+            Self::Chords => "A board with Upside Down Labs' Chords firmware, 250 or 500 Hz.",
+            Self::Cyton => "OpenBCI Cyton, 250 Hz, with force on analog pin A5.",
+            Self::Olimex => "Olimex EKG-EMG shield, 250 Hz.",
+        }
+    }
+
+    /// The channel names that make a board send every input it has.
+    pub fn every_input(self) -> Vec<String> {
+        let numbered = |count: usize, unit: Unit| (1..=count).map(move |number| format!("emg_{number}_{unit}"));
+        match self {
+            Self::Bitalino => numbered(6, Unit::Millivolt).collect(),
+            Self::Cyton => numbered(8, Unit::Microvolt).chain(["force_counts".into()]).collect(),
+            Self::Spikerbox => vec![ALL_INPUTS.into()],
+            _ => Vec::new(),
         }
     }
 
@@ -80,6 +123,32 @@ pub fn connect(settings: &Settings, cancelled: &Arc<AtomicBool>) -> Result<(Port
         0 => DeviceError::Silent { port: settings.port.clone(), kind, bauds },
         bytes => DeviceError::Unrecognised { port: settings.port.clone(), kind, bauds, bytes },
     })
+}
+
+/// EMG inputs named by their number, for a board that cannot know what is plugged into it.
+fn numbered_inputs(count: usize, rate_hz: f64, unit: Unit, scale: impl Fn(usize) -> Scale) -> Vec<Input> {
+    let info = |position: usize| ChannelInfo::new(format!("emg_{}_{unit}", position + 1), ChannelKind::Emg, unit, rate_hz);
+    (0..count).map(|position| Input { info: info(position), scale: scale(position) }).collect()
+}
+
+/// Times the stream for a second, for boards whose sketches get edited. Nothing read is lost.
+///
+/// Arrival is too jittery to give the rate itself, so it only chooses among the rates that sketches use.
+fn measured_rate_hz(port: &mut Port, settings: &Settings, frame_bytes: usize, nominal_hz: f64) -> Result<f64, DeviceError> {
+    const SKETCH_RATES_HZ: [f64; 6] = [100.0, 125.0, 200.0, 250.0, 500.0, 1000.0];
+    if settings.rate_hz.is_some() || !port.in_real_time {
+        return Ok(settings.rate_hz.unwrap_or(nominal_hz));
+    }
+    port.receive()?;
+    let (bytes_before, started) = (port.pending.len(), Instant::now());
+    port.wait_for(Duration::from_secs(1), |_| None::<()>)?;
+    let seen_hz = ((port.pending.len() - bytes_before) / frame_bytes) as f64 / started.elapsed().as_secs_f64();
+    Ok(SKETCH_RATES_HZ.into_iter().find(|rate_hz| (seen_hz / rate_hz - 1.0).abs() < 0.07).unwrap_or(nominal_hz))
+}
+
+#[cfg(test)]
+fn hex(text: &str) -> Vec<u8> {
+    text.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
 }
 
 /// Removes and returns the first complete line, without its ending or outer spaces.

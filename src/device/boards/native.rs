@@ -76,7 +76,7 @@ fn parse_description(text: &str) -> Result<Description, String> {
         return Err(format!("{} channels of {bits} bits at {rate_hz} Hz is out of range", inputs.len()));
     }
     let (board, simulated) = (field("name").unwrap_or("native board").into(), field("simulated") == Some("1"));
-    Ok(Description { board, rate_hz, bits: Some(bits), inputs, simulated })
+    Ok(Description { board, rate_hz, bits: Some(bits), inputs, simulated, notes: Vec::new() })
 }
 
 struct NativeDecoder {
@@ -213,7 +213,7 @@ mod tests {
 
     /// A description, and the wire bytes of `frames` frames in which channel `c` of frame `n` reads `n + c`.
     fn stream(frames: usize) -> (Description, Vec<u8>) {
-        let mut board = firmware(&Signals::counting(4)).unwrap();
+        let mut board = firmware(&Signals::counting(4, 12)).unwrap();
         let mut wire = Vec::new();
         board.receive(b"describe\nstart\n", &mut wire);
         let description = parse_description(&take_description(&mut wire).unwrap()).unwrap();

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::{BOOT_PATIENCE, Board, Connection, text_line};
+use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, text_line};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
 use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
-use crate::signal::{ChannelInfo, ChannelKind, Input, MAX_CHANNELS, Unit};
+use crate::signal::{MAX_CHANNELS, Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
 
@@ -27,13 +27,11 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
              Name each in order, with - for one to leave out"
         )));
     }
-    let input = |position: usize| {
-        let given = settings.channels.get(position).and_then(|name| parse_name(name, rate_hz).ok());
-        let unnamed = || ChannelInfo::new(format!("input_{}", position + 1), ChannelKind::Other, Unit::Counts, rate_hz);
-        Input::from(given.unwrap_or_else(unnamed))
-    };
-    let inputs = (0..width).map(input).collect();
-    let description = Description { board: "text lines".into(), rate_hz, bits: None, inputs, simulated: false };
+    let mut inputs = numbered_inputs(width, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
+    for (input, name) in inputs.iter_mut().zip(&settings.channels) {
+        input.info = parse_name(name, rate_hz).unwrap_or(input.info.clone());
+    }
+    let description = Description { board: "text lines".into(), rate_hz, bits: None, inputs, simulated: false, notes: Vec::new() };
     Ok(Some(Connection { description, decoder: Box::new(TextDecoder::new(width)), stop: b"" }))
 }
 
@@ -103,7 +101,7 @@ struct TextFirmware {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     let origin = if signals.simulated { "simulated" } else { "replay" };
-    let banner = format!("# ergograph emulator ({origin}): {}\r\n", signals.text_flags());
+    let banner = format!("# ergograph emulator ({origin}): {}\r\n", signals.flags(super::DeviceKind::Text));
     Ok(Box::new(TextFirmware { banner, rate_hz: signals.rate_hz, rounded: signals.simulated }))
 }
 

@@ -11,7 +11,7 @@ pub use person::Person;
 pub use replay::Replay;
 pub use runner::{Emulator, Options};
 
-use super::Effort;
+use super::{DeviceError, DeviceKind, Effort};
 use crate::signal::{ChannelInfo, Scale};
 
 /// The board's side of a wire protocol.
@@ -64,6 +64,8 @@ pub enum Fault {
     Noise,
     Weak,
     Clipping,
+    /// The sensor gives only the smoothed amplitude.
+    Envelope,
     /// A few bytes on the wire are damaged every second.
     Corruption,
     /// The board ignores the host for two seconds after the port opens.
@@ -71,17 +73,33 @@ pub enum Fault {
 }
 
 impl Signals {
-    /// The `record` flags that a text stream of these signals needs.
-    pub fn text_flags(&self) -> String {
-        let names: Vec<String> = self.channels.iter().map(|channel| channel.info.plain_name()).collect();
-        format!("--rate {} --channels {}", self.rate_hz, names.join(","))
+    /// The `record` flags that these signals need on a kind of board.
+    pub fn flags(&self, kind: DeviceKind) -> String {
+        let names = self.channels.iter().map(|channel| channel.info.plain_name()).collect::<Vec<_>>().join(",");
+        match kind {
+            DeviceKind::Native => format!("--device {kind}"),
+            DeviceKind::Text => format!("--device {kind} --rate {} --channels {names}", self.rate_hz),
+            _ => format!("--device {kind} --channels {names}"),
+        }
     }
 
-    /// EMG channels whose values are 12-bit counts.
+    /// How each signal maps onto a board's codes. Voltages take the board's own scale, if it has one.
+    pub fn scales(&self, inputs: usize, bits: u8, millivolts: Option<Scale>) -> Result<Vec<Scale>, DeviceError> {
+        if self.channels.len() > inputs {
+            return Err(DeviceError::Setup(format!("this board has {inputs} inputs, too few for {} channels", self.channels.len())));
+        }
+        let scale = |signal: &Signal| match millivolts.zip(signal.info.unit.millivolts()) {
+            Some((scale, per_unit)) => Scale { factor: scale.factor / per_unit, ..scale },
+            None => signal.fitted_scale(bits),
+        };
+        Ok(self.channels.iter().map(scale).collect())
+    }
+
+    /// EMG channels whose values are codes of this many bits.
     #[cfg(test)]
-    pub fn counting(channels: usize) -> Self {
+    pub fn counting(channels: usize, bits: u8) -> Self {
         let info = |n| ChannelInfo::from_plain_name(&format!("emg_{n}_counts"), 1000.0).unwrap();
-        let channels = (0..channels).map(|n| Signal { info: info(n), range: (0.0, 4095.0), whole_numbers: true });
+        let channels = (0..channels).map(|n| Signal { info: info(n), range: (0.0, f64::from((1 << bits) - 1)), whole_numbers: true });
         Self { channels: channels.collect(), rate_hz: 1000.0, simulated: true }
     }
 }
@@ -90,6 +108,9 @@ impl Signal {
     /// Spreads the signal over an ADC's codes. Whole numbers that fit pass unchanged.
     pub fn fitted_scale(&self, bits: u8) -> Scale {
         let ((low, high), top_code) = (self.range, f64::from((1u32 << bits) - 1));
+        if self.whole_numbers && low >= 0.0 && high <= top_code {
+            return Scale::IDENTITY;
+        }
         let exact = high <= low || (self.whole_numbers && high - low <= top_code);
         let factor = if exact { 1.0 } else { (high - low) / top_code };
         Scale { zero: 0.0 - low / factor, factor }

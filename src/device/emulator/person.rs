@@ -95,6 +95,7 @@ impl Person {
             Fault::Noise => value + 0.08 * hiss,
             Fault::Weak => emg_mv * 0.01 + noise_mv,
             Fault::Clipping => emg_mv * 8.0 + noise_mv,
+            Fault::Envelope => self.muscles[MUSCLES.len() - 1].activation * (1.0 + 10.0 * self.tremor) + noise_mv / 10.0,
             Fault::Corruption | Fault::SlowBoot => value,
         })
     }

@@ -90,7 +90,11 @@ impl Emulator {
 
     fn serve(&mut self, stop: &AtomicBool) {
         let slow = self.options.faults.contains(&Fault::SlowBoot);
-        std::thread::sleep(if slow { SLOW_BOOT } else { BOOT });
+        let booted = Instant::now() + if slow { SLOW_BOOT } else { BOOT };
+        while Instant::now() < booted {
+            self.hear_cues();
+            std::thread::sleep(TICK);
+        }
         if slow {
             self.pty.read();
         }
@@ -120,7 +124,7 @@ impl Emulator {
 
     fn hear_cues(&mut self) {
         if let Ok(mut prompter) = self.listener.accept().and_then(|(stream, _)| Prompter::new(stream)) {
-            prompter.send(&Message::Hello(self.origin));
+            prompter.send(&Message::Hello { origin: self.origin, speed: self.options.speed });
             (self.prompter, self.last_cue) = (Some(prompter), None);
         }
         let Some(prompter) = &mut self.prompter else { return };
@@ -137,7 +141,7 @@ impl Emulator {
 
     /// How far the subject may run before it must hear from the session again.
     fn horizon_s(&mut self) -> f64 {
-        if self.options.speed <= 1.0 || !self.subject.follows_cues() {
+        if self.options.speed <= 1.0 || !self.subject.follows_cues() || self.prompter.is_none() {
             return f64::INFINITY;
         }
         let (heard_at, seen_s) = self.last_cue.get_or_insert_with(|| {
@@ -145,9 +149,6 @@ impl Emulator {
             (Instant::now(), 0.0)
         });
         if heard_at.elapsed() > CUE_PATIENCE {
-            if self.prompter.is_none() {
-                return f64::INFINITY;
-            }
             (*heard_at, self.uncounted_s) = (Instant::now(), self.sent_s - *seen_s);
         }
         self.uncounted_s + *seen_s + CUE_LEAD_S

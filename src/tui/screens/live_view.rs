@@ -68,7 +68,7 @@ pub fn draw(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, env: &Env) {
     }
     if emg_rows > 0 {
         let inner = section(frame, strips, "EMG");
-        gauges::emg_strips(frame, inner, &snapshot.emg, 2);
+        gauges::emg_strips(frame, inner, &snapshot.emg);
     }
     frame.render_widget(state_line(snapshot), state.inner(Margin::new(1, 0)));
 }
@@ -149,4 +149,4 @@ fn state_line(snapshot: &Snapshot) -> Line<'static> {
 }
 
 #[cfg(test)]
-mod tests;
+pub mod tests;

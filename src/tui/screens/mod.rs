@@ -7,6 +7,7 @@ mod lab_menu;
 mod live_view;
 mod models;
 mod new_session;
+pub mod offers;
 mod patient;
 mod patient_form;
 mod patients;
@@ -15,6 +16,9 @@ mod review;
 mod review_panels;
 mod save;
 mod session;
+pub mod setup;
+mod watch;
 
 pub use briefing::Briefing;
 pub use patients::Patients;
+pub use watch::Watch;

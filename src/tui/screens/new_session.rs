@@ -2,8 +2,8 @@
 
 use strum::IntoEnumIterator;
 
-use super::Briefing;
-use crate::error::{Error, Result};
+use super::{Briefing, setup};
+use crate::error::Result;
 use crate::protocol::Hand;
 use crate::session::{Request, SessionRecord};
 use crate::store::Patient;
@@ -14,7 +14,7 @@ use crate::tui::widgets::{Field, Form};
 pub fn open(patient: &Patient, last: Option<&SessionRecord>, env: &Env) -> Result<Next> {
     let rigs: Vec<String> = env.demo_rig.iter().map(|rig| rig.name.clone()).chain(env.lab.config.rig_names()).collect();
     if rigs.is_empty() {
-        return Err(Error::Refused("no rig is set up yet. Run `ergograph calibrate --rig NAME --port PATH`".into()));
+        return Next::open(setup::board_form());
     }
     let (protocols, problems) = env.lab.config.protocols();
     let last = last.map(|record| &record.session);
@@ -27,15 +27,8 @@ pub fn open(patient: &Patient, last: Option<&SessionRecord>, env: &Env) -> Resul
     let (title, patient) = (format!("{} · New session", patient.details.code), patient.clone());
     let form = Form::new(title, fields, move |values, env| {
         let demo_rig = env.demo_rig.clone().filter(|_| values.chosen(2) == 0);
-        Next::replace(Briefing::new(Request {
-            patient: patient.clone(),
-            protocol: protocols[values.chosen(0)].clone(),
-            hand: values.parsed(1).unwrap_or_default(),
-            rig: demo_rig.map_or_else(|| env.lab.config.rig(values.text(2)), Ok)?,
-            free_duration_s: None,
-            attended: true,
-            reconnect_patience: None,
-        }))
+        let rig = demo_rig.map_or_else(|| env.lab.config.rig(values.text(2)), Ok)?;
+        Next::replace(Briefing::new(Request::new(patient.clone(), protocols[values.chosen(0)].clone(), values.parsed(1).unwrap_or_default(), rig)))
     });
     Next::open(form.introduced(problems.first().map_or(String::new(), |problem| format!("Left out: {problem}"))))
 }

@@ -33,7 +33,8 @@ impl Placement {
 /// The board's state, its notes and its live inputs.
 pub fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview, env: &Env) {
     let source = preview.link().map(|link| link.source());
-    let title = source.map_or("Board".into(), |source| format!("{}, {:.0} Hz", source.board, source.rate_hz));
+    let measured = preview.link().and_then(|link| link.measured_rate_hz()).map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
+    let title = source.map_or("Board".into(), |source| format!("{}, {:.0} Hz{measured}", source.board, source.rate_hz));
     let area = section(frame, area, title);
     let source = match (source, &preview.problem) {
         (_, Some(problem)) => return frame.render_widget(wrapped(&format!("{}.", capitalised(problem)), area.width).style(BAD), area),
@@ -45,7 +46,7 @@ pub fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview, env: &
     let heights = [Constraint::Length(note_rows), Constraint::Fill(1), Constraint::Length(force.is_some().into())];
     let [notes_area, strips, bar] = Layout::vertical(heights).areas(area);
     frame.render_widget(notes, notes_area);
-    gauges::emg_strips(frame, strips, &preview.monitor.emg(), 2);
+    gauges::emg_strips(frame, strips, &preview.monitor.emg());
     force.inspect(|gauge| gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit));
 }
 

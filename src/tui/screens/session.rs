@@ -5,7 +5,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use super::review::Review;
-use super::save;
+use super::{offers, save};
 use crate::error::Result;
 use crate::report::{self, Chart, charts, details, findings};
 use crate::session::SessionRecord;
@@ -59,7 +59,9 @@ impl Screen for SessionScreen {
     }
 
     fn keys(&self) -> Keys {
-        vec![("Enter", "review trial"), ("r", "report"), ("x", "save as"), ("a", "note"), ("Esc", "back"), ("↑↓", "move")]
+        let resume = self.record.next_step().map(|_| ("u", "resume"));
+        let always = [("Enter", "review trial"), ("r", "report"), ("x", "save as"), ("a", "note"), ("Esc", "back"), ("↑↓", "move")];
+        resume.into_iter().chain(always).collect()
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
@@ -95,6 +97,7 @@ impl Screen for SessionScreen {
                 Next::open(Pager::new(self.title(), move |width| report::text::render(&report, width)))
             }
             (KeyCode::Char('x'), _) => Next::open(save::session_menu(&self.record)),
+            (KeyCode::Char('u'), _) => Next::replace(offers::resume(session.id, env)?),
             (KeyCode::Char('a'), _) => Next::open(note_form(session.id, None, None)),
             (KeyCode::Esc, _) => Ok(Next::Back),
             (other, _) => {

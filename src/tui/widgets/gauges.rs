@@ -11,11 +11,12 @@ use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
 
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
-/// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap.
+/// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap, and `NaN` a blank.
 pub fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
     let line = |row: u16| {
         let below = f64::from(rows - 1 - row);
         let cell = |share: &Option<f64>| match share {
+            Some(share) if share.is_nan() => ' ',
             Some(share) => EIGHTHS[(((share * f64::from(rows) - below) * 8.0).round() as usize).clamp((below == 0.0).into(), 8)],
             None => if below == 0.0 { 'x' } else { ' ' },
         };
@@ -26,7 +27,9 @@ pub fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
 
 /// The force that fills the bar and the trace.
 pub fn full_scale(gauge: &ForceGauge) -> f64 {
-    1.1 * gauge.mvc.unwrap_or(0.0).max(gauge.highest).max(if gauge.unit == Unit::Newton { 100.0 } else { 50.0 })
+    let least = if gauge.unit == Unit::Newton { 100.0 } else { 50.0 };
+    // In steps, so that the bar does not shrink as a first grip grows.
+    (1.05 * gauge.mvc.unwrap_or(0.0).max(gauge.highest) / least).ceil().max(1.0) * least
 }
 
 pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
@@ -41,19 +44,23 @@ pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: Fo
     frame.render_widget(Text::from_iter([force].into_iter().chain(share)).right_aligned(), figures);
 }
 
-/// One strip per muscle, as many as have a row. `steps` levels share a column.
-pub fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace], steps: usize) {
+/// One strip per muscle, as many as have a row.
+///
+/// It sweeps like an oscilloscope. Scrolling would resend every cell in every frame.
+pub fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace]) {
     let rows = (area.height / traces.len().max(1) as u16).clamp(1, 4);
     let name_width = traces.iter().map(|trace| trace.title.chars().count()).max().unwrap_or(0).min(20) as u16;
     for (trace, y) in traces.iter().zip((area.y..area.bottom()).step_by(rows.into())) {
         let widths = [Constraint::Length(name_width), Constraint::Fill(1), Constraint::Length(if trace.fault.is_some() { 25 } else { 15 })];
         let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect { y, height: rows.min(area.bottom() - y), ..area });
         let last_row = |area: Rect| Rect { y: area.bottom() - 1, height: 1, ..area };
-        let share = |levels: &[Option<f32>]| Some(f64::from(levels.iter().copied().flatten().reduce(f32::max)? / trace.full_scale));
-        let mut shares: Vec<Option<f64>> = trace.levels.rchunks(steps).take(strip.width.into()).map(share).collect();
-        shares.reverse();
+        let width = usize::from(strip.width).max(1);
+        let mut shares = vec![Some(f64::NAN); width];
+        for (step, level) in (0..trace.steps).rev().zip(trace.levels.iter().rev()).take(width.saturating_sub(3)) {
+            shares[step % width] = level.map(|level| f64::from(level / trace.full_scale));
+        }
         frame.render_widget(Span::styled(trace.title.clone(), STRONG), last_row(name));
-        frame.render_widget(columns(&shares, strip.height).right_aligned(), strip);
+        frame.render_widget(columns(&shares, strip.height), strip);
         let recent = crate::signal::stats::mean(trace.levels.iter().rev().take(10).flatten().map(|&level| level.into())).unwrap_or(0.0);
         let state_line = match trace.fault {
             Some(SetAside::Flat) => Line::styled("flat: check the lead", BAD),

@@ -1,0 +1,161 @@
+//! Upside Down Labs' Chords firmware, on any of its boards.
+
+use std::time::Duration;
+
+use super::counted::{CountedDecoder, FrameFormat, words};
+use super::{Board, Connection, measured_rate_hz, numbered_inputs, take_line};
+use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::port::Port;
+use crate::device::{Description, DeviceError, Settings};
+use crate::signal::{Scale, Unit};
+
+pub(super) const BOARD: Board = Board { bauds: &[230_400, 115_200], handshake, firmware };
+
+const SYNC: [u8; 2] = [0xC7, 0x7C];
+const GREETINGS: usize = 4;
+/// The 2024 firmware acts on a command only after a second of quiet.
+const REPLY_PATIENCE: Duration = Duration::from_millis(1250);
+
+/// The reply to `WHORU`, channels, rate and bits. `NPG-LITE` may have either count.
+const MODELS: [(&str, usize, f64, u8); 16] = [
+    ("UNO-R4", 6, 500.0, 14),
+    ("UNO-R3", 6, 250.0, 10),
+    ("GENUINO-UNO", 6, 250.0, 10),
+    ("UNO-CLONE", 6, 250.0, 10),
+    ("NANO-CLASSIC", 8, 250.0, 10),
+    ("NANO-CLONE", 8, 250.0, 10),
+    ("MEGA-2560-R3", 16, 250.0, 10),
+    ("MEGA-2560-CLONE", 16, 250.0, 10),
+    ("RPI-PICO-RP2040", 3, 500.0, 12),
+    ("GIGA-R1", 6, 500.0, 16),
+    ("STM32F4-BLACK-PILL", 8, 500.0, 12),
+    ("STM32G4-CORE-BOARD", 16, 500.0, 12),
+    ("NPG-LITE-3CH", 3, 500.0, 12),
+    ("NPG-LITE-6CH", 6, 500.0, 12),
+    ("NPG-LITE", 3, 500.0, 12),
+    ("NPG-LITE", 6, 500.0, 12),
+];
+
+struct Frames {
+    channels: usize,
+    bits: u8,
+}
+
+impl FrameFormat for Frames {
+    fn length(&self) -> usize {
+        2 * self.channels + 4
+    }
+
+    fn width(&self) -> usize {
+        self.channels
+    }
+
+    fn counter(&self, frame: &[u8]) -> Option<u8> {
+        let in_range = words(&frame[3..]).all(|code| u32::from(code) >> self.bits == 0);
+        (frame.starts_with(&SYNC) && frame.ends_with(&[1]) && in_range).then_some(frame[2])
+    }
+
+    fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
+        values.extend(words(&frame[3..]).map(f64::from));
+    }
+}
+
+/// Any byte stops the stream, so nothing is sent between `START` and `STOP`.
+fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+    let mut known = None;
+    for _ in 0..GREETINGS {
+        port.send(b"WHORU\n")?;
+        let named = |line: String| MODELS.into_iter().find(|model| line.ends_with(model.0));
+        known = port.wait_for(REPLY_PATIENCE, |bytes| std::iter::from_fn(|| take_line(bytes)).find_map(named))?;
+        if known.is_some() {
+            break;
+        }
+    }
+    let Some((name, _, nominal_hz, bits)) = known else { return Ok(None) };
+    port.send(b"START\n")?;
+    // Users edit the sketch, so the packet length and the rate are both measured.
+    let candidates = || (1..=16).map(|channels| Frames { channels, bits });
+    let Some(frames) = port.wait_for(2 * REPLY_PATIENCE, |bytes| candidates().find(|frames| frames.is_in(bytes)))? else { return Ok(None) };
+    let rate_hz = measured_rate_hz(port, settings, frames.length(), nominal_hz)?;
+    let inputs = numbered_inputs(frames.channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
+    let description = Description { board: format!("Chords {name}"), rate_hz, bits: Some(bits), inputs, simulated: false, notes: Vec::new() };
+    Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(frames)), stop: b"STOP\n" }))
+}
+
+/// An UNO R4 with the current firmware.
+struct Chords {
+    scales: Vec<Scale>,
+    commands: Vec<u8>,
+    streaming: bool,
+    counter: u8,
+}
+
+fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
+    let (_, channels, _, bits) = MODELS[0];
+    Ok(Box::new(Chords { scales: signals.scales(channels, bits, None)?, commands: Vec::new(), streaming: false, counter: 0 }))
+}
+
+impl Firmware for Chords {
+    fn reset(&mut self, _: &mut Vec<u8>) {
+        self.streaming = false;
+    }
+
+    fn receive(&mut self, bytes: &[u8], wire: &mut Vec<u8>) {
+        self.streaming &= bytes.is_empty();
+        self.commands.extend(bytes);
+        while let Some(command) = take_line(&mut self.commands) {
+            self.streaming = command.eq_ignore_ascii_case("START");
+            let reply = match command.to_uppercase().as_str() {
+                "START" | "STOP" => continue,
+                "WHORU" => MODELS[0].0,
+                "STATUS" => "STOPPED",
+                _ => "UNKNOWN COMMAND",
+            };
+            wire.extend(reply.bytes().chain(*b"\r\n"));
+        }
+    }
+
+    fn streaming_rate_hz(&self) -> Option<f64> {
+        self.streaming.then_some(MODELS[0].2)
+    }
+
+    fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
+        let (_, channels, _, bits) = MODELS[0];
+        let codes = values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, bits) as u16).chain([1 << (bits - 1); 16]);
+        let frame = SYNC.into_iter().chain([self.counter]).chain(codes.take(channels).flat_map(u16::to_be_bytes)).chain([1]);
+        wire.extend(frame.filter(|_| !values.iter().any(|value| value.is_nan())));
+        self.counter = self.counter.wrapping_add(1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::device::boards::counted::read_hex;
+    use crate::device::boards::torture::{damage, survives};
+    use crate::testing::seeded;
+
+    #[test]
+    fn packets_that_chordspy_decodes() {
+        let vectors: [(&str, &str, u8, &[f64]); 4] = [
+            ("UNO-R3", "C7 7C 00 02 00 00 00 03 FF 00 01 01 2C 02 A5 01", 0, &[512.0, 0.0, 1023.0, 1.0, 300.0, 677.0]),
+            ("UNO-R4", "C7 7C FF 20 00 00 00 3F FF 00 01 12 34 27 10 01", 255, &[8192.0, 0.0, 16383.0, 1.0, 4660.0, 10000.0]),
+            ("RPI-PICO-RP2040", "C7 7C 07 08 00 0F FF 00 01 01", 7, &[2048.0, 4095.0, 1.0]),
+            ("GIGA-R1", "C7 7C 01 C7 7C 80 00 FF FF 00 00 00 01 01 01 01", 1, &[51068.0, 32768.0, 65535.0, 0.0, 1.0, 257.0]),
+        ];
+        for (name, frame, counter, values) in vectors {
+            let (_, channels, _, bits) = MODELS.into_iter().find(|model| model.0 == name).unwrap();
+            assert_eq!(read_hex(&Frames { channels, bits }, frame), Some((counter, values.into())));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+        #[test]
+        fn any_split_loss_and_garbage(damage in damage(16)) {
+            survives(firmware, b"start\n", || CountedDecoder::new(Frames { channels: 6, bits: 14 }), 6, &damage);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Beginning a live session, or carrying an interrupted one on.
+
+use std::time::Duration;
+
+use super::conductor::{Carries, Conductor, Notice};
+use super::live::Parts;
+use super::writer::Writer;
+use super::{Lab, LiveSession, Setup, Snapshot};
+use crate::config::Rig;
+use crate::device::{Link, Origin, Source};
+use crate::error::{Error, Result};
+use crate::protocol::{Hand, Protocol, Runner, plan};
+use crate::shutdown::Shutdown;
+use crate::signal::ChannelKind;
+use crate::store::{Event, EventKind, NewSession, Patient, SessionId, SessionOrigin, Status, Store};
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub patient: Patient,
+    pub protocol: Protocol,
+    pub hand: Hand,
+    pub rig: Rig,
+    pub free_duration_s: Option<f64>,
+    /// With nobody at the keys: how long to wait for a board that has gone.
+    pub headless_patience: Option<Duration>,
+    pub resumes: Option<SessionId>,
+}
+
+/// Where a session picks up.
+#[derive(Default)]
+struct Position {
+    id: SessionId,
+    seed: u64,
+    step: usize,
+    trials_begun: usize,
+    carries: Carries,
+}
+
+impl Request {
+    pub fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
+        Self { patient, protocol, hand, rig, free_duration_s: None, headless_patience: None, resumes: None }
+    }
+
+    fn check(&self, source: &Source) -> Result<()> {
+        let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
+        let problem = match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
+            (false, false) => "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts",
+            (false, true) if self.protocol.needs_emg() => "this protocol needs EMG, and the rig has only force. Choose a grip protocol",
+            (true, false) if self.protocol.needs_force() => "this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s",
+            _ => return Ok(()),
+        };
+        Err(Error::Refused(problem.into()))
+    }
+
+    pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
+        let (protocol, rig, source) = (Some(self.protocol.clone()), Some(self.rig.clone()), Some(source.clone()));
+        Setup { protocol, rig, source, notch: self.rig.notch(), seed, free_duration_s: self.free_duration_s, ..Setup::default() }
+    }
+}
+
+impl Lab {
+    /// Starts recording. A shutdown interrupts the session, keeping everything so far.
+    pub fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
+        let source = link.source().clone();
+        request.check(&source)?;
+        let (store, methods) = (Store::open(self.store.path())?, self.methods(request.rig.notch())?);
+        let uuid = request.resumes.map_or_else(|| Ok(uuid::Uuid::new_v4().to_string()), |id| store.session(id).map(|session| session.uuid))?;
+        // The claim comes first, so that no other process ever sees the session unclaimed.
+        let claim = store.claim_session(&uuid)?.ok_or(Error::Refused("that session is live in another terminal. Use `ergograph watch`".into()))?;
+        let position = request.resumes.map_or_else(|| self.begin(request, &source, &uuid), |id| self.reopen(id, &source))?;
+        let snapshot = Snapshot {
+            session: position.id,
+            patient: request.patient.details.code.clone(),
+            protocol: request.protocol.title.clone(),
+            simulated: source.origin == Origin::Simulated,
+            model: methods.fatigue_model.card.summary(),
+            ..Snapshot::default()
+        };
+        let steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
+        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none());
+        let mut conductor = Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
+        conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
+        let writer = Writer::start(store, position.id, uuid, shutdown.clone());
+        Ok(LiveSession::spawn(Parts { conductor, link, writer, shutdown, patience: request.headless_patience }, claim, snapshot))
+    }
+
+    fn begin(&self, request: &Request, source: &Source, uuid: &str) -> Result<Position> {
+        let seed = crc32fast::hash(uuid.as_bytes()).into();
+        let id = self.store.begin_session(&NewSession {
+            uuid,
+            patient: request.patient.id,
+            protocol: &request.protocol.name,
+            title: &request.protocol.title,
+            hand: Some(request.hand),
+            origin: match source.origin {
+                Origin::Board => SessionOrigin::Board,
+                Origin::Replay => SessionOrigin::Replay,
+                Origin::Simulated => SessionOrigin::Simulated,
+            },
+            started_at: chrono::Local::now().fixed_offset(),
+            operator: &self.config.operator(),
+            rig: &request.rig.name,
+            setup: &request.setup(source, seed),
+        })?;
+        Ok(Position { id, seed, ..Position::default() })
+    }
+
+    fn reopen(&self, id: SessionId, source: &Source) -> Result<Position> {
+        let record = self.record(id)?;
+        if record.setup.source.as_ref().is_none_or(|before| before.inputs != source.inputs || before.origin != source.origin) {
+            return Err(Error::Refused(format!("session {id} began on a board with other channels or scales. Start a new session")));
+        }
+        let (step, next) = record.next_step().ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
+        let carries = self.reassess(id, false)?;
+        self.store.transaction(|| {
+            self.store.add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
+            self.store.change_status(id, Status::Interrupted, Status::Recording)
+        })?;
+        Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries })
+    }
+}

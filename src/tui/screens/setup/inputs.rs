@@ -1,0 +1,136 @@
+//! Every input of the board live, and what is plugged into each.
+
+use std::time::Duration;
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+
+use super::weights::Weights;
+use crate::config::Rig;
+use crate::device::{DeviceKind, Settings};
+use crate::error::{Error, Result};
+use crate::report::Table;
+use crate::session::Preview;
+use crate::signal::{ChannelInfo, ChannelKind, Unit};
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::screens::placement::draw_preview;
+use crate::tui::widgets::{Cursor, gauges, wrapped};
+
+const UNUSED: &str = "unused";
+const FORCE: &str = "force";
+const MUSCLES: [&str; 9] = ["ed", "ecu", "ecrb", "ecrl", "fcr", "fds", "fpl", "pronator_teres", "biceps"];
+
+pub struct Inputs {
+    rig: Rig,
+    preview: Preview,
+    /// Per input: unused, force, or a muscle. Empty until the board has answered.
+    roles: Vec<String>,
+    cursor: Cursor,
+}
+
+impl Inputs {
+    pub fn new(rig: Rig) -> Self {
+        Self { preview: Self::connect(&rig), rig, roles: Vec::new(), cursor: Cursor::default() }
+    }
+
+    fn connect(rig: &Rig) -> Preview {
+        Preview::open(Settings { channels: rig.device.every_input(), ..rig.settings() })
+    }
+
+    fn infos(&self) -> Vec<&ChannelInfo> {
+        self.preview.link().map_or(Vec::new(), |link| link.source().inputs.iter().map(|input| &input.info).collect())
+    }
+
+    fn cycle(&mut self, step: isize) {
+        let Some(&info) = self.infos().get(self.cursor.index) else { return };
+        let is_cyton = self.rig.device == DeviceKind::Cyton;
+        let mut choices = vec![UNUSED];
+        // A Cyton's amplifiers take only EMG, and its analog pin only force.
+        choices.extend((!is_cyton || info.kind == ChannelKind::Force).then_some(FORCE));
+        choices.extend(MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg));
+        let current = choices.iter().position(|choice| *choice == self.roles[self.cursor.index]).unwrap_or(0);
+        self.roles[self.cursor.index] = choices[(current as isize + step).rem_euclid(choices.len() as isize) as usize].into();
+    }
+
+    fn channel_names(&self) -> Result<Vec<String>> {
+        let used: Vec<&String> = self.roles.iter().filter(|role| *role != UNUSED).collect();
+        if used.is_empty() || used.iter().enumerate().any(|(index, role)| used[..index].contains(role)) {
+            return Err(Error::Refused("assign at least one input, and no muscle or force twice".into()));
+        }
+        let name = |(role, info): (&String, &ChannelInfo)| {
+            let unit = |kind| if info.unit.suits(kind) { info.unit } else { Unit::Counts };
+            match role.as_str() {
+                UNUSED => "-".into(),
+                FORCE => format!("force_{}", unit(ChannelKind::Force)),
+                muscle => format!("emg_{muscle}_{}", unit(ChannelKind::Emg)),
+            }
+        };
+        let mut names: Vec<String> = self.roles.iter().zip(self.infos()).map(name).collect();
+        // Fewer inputs give a SpikerShield a higher rate; only text lines must name every field.
+        while self.rig.device != DeviceKind::Text && names.pop_if(|last| last == "-").is_some() {}
+        Ok(names)
+    }
+}
+
+impl Screen for Inputs {
+    fn title(&self) -> String {
+        "Set up a rig · 2 of 4: the inputs".into()
+    }
+
+    fn keys(&self) -> Keys {
+        match self.roles.is_empty() {
+            true => vec![("Enter", "try again"), ("Esc", "back")],
+            false => vec![("↑↓", "input"), ("←→", "assign"), ("Enter", "go on"), ("Esc", "back")],
+        }
+    }
+
+    fn tick_interval(&self, _: &Env) -> Option<Duration> {
+        Some(Duration::from_millis(100))
+    }
+
+    /// A board that names its own inputs has them assigned from the start.
+    fn tick(&mut self, _: &Env) -> Result<Next> {
+        self.preview.refresh();
+        if self.roles.is_empty() {
+            let own = |info: &&ChannelInfo| match info.muscle() {
+                _ if info.kind == ChannelKind::Force && self.rig.device == DeviceKind::Native => FORCE.into(),
+                muscle if info.kind == ChannelKind::Emg && muscle.parse::<u32>().is_err() => muscle.into(),
+                _ => UNUSED.into(),
+            };
+            self.roles = self.infos().iter().map(own).collect();
+        }
+        Ok(Next::Stay)
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        let Some(link) = self.preview.link().filter(|_| self.preview.problem.is_none()) else { return draw_preview(frame, area, &self.preview, env) };
+        let source = link.source();
+        let measured = link.measured_rate_hz().map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
+        let about = format!("{}, {:.0} Hz{measured}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}", source.board, source.rate_hz, source.notes.join(" "));
+        let (area, about) = (area.inner(Margin::new(1, 0)), wrapped(&about, area.width - 2));
+        let [text, list] = Layout::vertical([Constraint::Length(about.height() as u16 + 1), Constraint::Fill(1)]).areas(area);
+        frame.render_widget(about, text);
+        let row = |(input, role): (usize, &String)| {
+            let (level, activity) = self.preview.monitor.activity(input, 36);
+            vec![(input + 1).to_string(), format!("< {role:^14} >"), format!("{level:>10.2}"), gauges::columns(&activity, 1).to_string()]
+        };
+        self.cursor.draw(frame, list, &Table::new(["Input", "Connected to", "   Reading", "Activity"], self.roles.iter().enumerate().map(row)));
+    }
+
+    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        self.cursor.steer(key.code, self.roles.len());
+        match key.code {
+            KeyCode::Left | KeyCode::Right if !self.roles.is_empty() => self.cycle(if key.code == KeyCode::Left { -1 } else { 1 }),
+            KeyCode::Enter if self.roles.is_empty() && self.preview.problem.is_some() => self.preview = Self::connect(&self.rig),
+            KeyCode::Enter if !self.roles.is_empty() => {
+                let rig = Rig { channels: self.channel_names()?, ..self.rig.clone() };
+                drop(self.preview.take_link());
+                return if self.roles.iter().any(|role| role == FORCE) { Next::replace(Weights::new(rig)) } else { Next::replace(super::save_form(rig)) };
+            }
+            KeyCode::Esc => return Next::replace(super::board_form()),
+            _ => {}
+        }
+        Ok(Next::Stay)
+    }
+}

@@ -1,0 +1,106 @@
+//! Calibrating force with known weights.
+
+use std::time::Duration;
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::{Margin, Rect};
+use ratatui::text::Line;
+
+use crate::config::{Calibration, Rig};
+use crate::device::Settings;
+use crate::error::{Error, Result};
+use crate::formats::typed;
+use crate::report::findings::capitalised;
+use crate::session::Preview;
+use crate::signal::{NEWTONS_PER_KGF, Scale, stats};
+use crate::tui::look::STRONG;
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::wrapped;
+
+const INSTRUCTIONS: &str = "With nothing on the dynamometer, type 0 and press Enter. Then hang two or more known weights \
+    in turn; when the reading is steady, type each one's mass and press Enter.";
+
+pub struct Weights {
+    rig: Rig,
+    preview: Preview,
+    typed: String,
+    /// Newtons, and the raw reading.
+    points: Vec<(f64, f64)>,
+}
+
+impl Weights {
+    pub fn new(rig: Rig) -> Self {
+        let preview = Preview::open(Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() });
+        Self { rig, preview, typed: String::new(), points: Vec::new() }
+    }
+
+    #[cfg(test)]
+    pub fn with_points(self, points: Vec<(f64, f64)>) -> Self {
+        Self { points, ..self }
+    }
+
+    /// The mean of the last second.
+    fn reading(&self) -> Option<f64> {
+        let gauge = self.preview.monitor.force(0.0).filter(|_| self.preview.problem.is_none())?;
+        stats::mean(gauge.trace.iter().rev().take(20).flatten().map(|&raw| raw.into()))
+    }
+}
+
+impl Screen for Weights {
+    fn title(&self) -> String {
+        "Set up a rig · 3 of 4: force".into()
+    }
+
+    fn keys(&self) -> Keys {
+        let action = match (self.typed.is_empty(), self.points.is_empty()) {
+            (false, _) => "take this reading",
+            (true, true) => "skip calibration",
+            (true, false) => "finish",
+        };
+        vec![("Enter", action), ("Backspace", "undo"), ("Esc", "cancel")]
+    }
+
+    fn tick_interval(&self, _: &Env) -> Option<Duration> {
+        Some(Duration::from_millis(200))
+    }
+
+    fn tick(&mut self, _: &Env) -> Result<Next> {
+        self.preview.refresh();
+        Ok(Next::Stay)
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
+        let area = area.inner(Margin::new(1, 1));
+        let mut text = wrapped(INSTRUCTIONS, area.width);
+        let reading = self.preview.problem.as_deref().map(capitalised).or(self.reading().map(|raw| format!("Reading now: {raw:.1}")));
+        text.extend(wrapped(&format!("\n{}", reading.unwrap_or("Waiting for a force reading...".into())), area.width));
+        text.extend([Line::styled(format!("Load hanging now (kg): {}_", self.typed), STRONG), Line::default()]);
+        text.extend(self.points.iter().map(|(load_n, raw)| Line::from(format!("{:>8.2} kg reads {raw:.1}", load_n / NEWTONS_PER_KGF))));
+        if self.points.len() > 1 {
+            let fit = Calibration::fit(&self.points, env.today).map_or_else(|error| error.to_string(), |calibration| calibration.describe());
+            text.extend(wrapped(&format!("\n{}.", capitalised(&fit)), area.width));
+        }
+        frame.render_widget(text, area);
+    }
+
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
+        match key.code {
+            KeyCode::Esc => return Ok(Next::Back),
+            KeyCode::Enter if self.typed.is_empty() => {
+                let fitted = (!self.points.is_empty()).then(|| Calibration::fit(&self.points, env.today)).transpose()?;
+                return Next::replace(super::save_form(Rig { calibration: fitted.or(self.rig.calibration.clone()), ..self.rig.clone() }));
+            }
+            KeyCode::Enter => {
+                let reading = self.reading().ok_or(Error::Refused("there is no force reading yet".into()))?;
+                self.points.push((typed::number(&self.typed)? * NEWTONS_PER_KGF, reading));
+                self.typed.clear();
+            }
+            KeyCode::Backspace if self.typed.is_empty() => drop(self.points.pop()),
+            KeyCode::Backspace => drop(self.typed.pop()),
+            KeyCode::Char(digit) if self.typed.len() < 12 => self.typed.push(digit),
+            _ => {}
+        }
+        Ok(Next::Stay)
+    }
+}
