@@ -9,6 +9,6 @@ flags=(-Os -mmcu=atmega328p -DF_CPU=16000000L -ffunction-sections -fdata-section
 
 mkdir -p "$out"
 avr-g++ "${flags[@]}" -std=gnu++11 -Wall -Werror -c -x c++ "$sketch" -o "$out/sketch.o"
-avr-gcc "${flags[@]}" -w -fno-exceptions -Wl,--gc-sections -o "$out/ergograph_uno.elf" "$out/sketch.o" \
+avr-gcc "${flags[@]}" -w -std=gnu++11 -fno-exceptions -Wl,--gc-sections -o "$out/ergograph_uno.elf" "$out/sketch.o" \
     "$core"/{main,HardwareSerial,HardwareSerial0,Print,abi}.cpp "$core"/{wiring,hooks}.c
 avr-objcopy -O ihex -R .eeprom "$out/ergograph_uno.elf" "$out/ergograph_uno.hex"

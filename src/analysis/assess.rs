@@ -3,6 +3,7 @@
 use super::emg_fatigue::EmgCourse;
 use super::fatigue_model::FatigueModel;
 use super::force::{DROP_LINE, ForceCurve, Hold};
+use super::measures::Measures;
 use super::meter::{LEAST_SPECTRAL_RATE_HZ, Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::{self, Limits, Phases};
@@ -90,7 +91,7 @@ pub fn assess(measured: &Measured, task: &Task, cues: &[LabelRun], context: &Con
     let rule_labels = if tests_fatigue { rule_labels(&efforts, &course) } else { Vec::new() };
     course.reject_outliers(&rule_labels);
 
-    let mut result = describe(measured, &efforts, &course, context);
+    let mut result = describe(measured, task, &efforts, &course, context);
     let mut carry = Context { tare, ..Context::default() };
     match task {
         Task::SignalCheck { needs_force } => {
@@ -107,7 +108,7 @@ pub fn assess(measured: &Measured, task: &Task, cues: &[LabelRun], context: &Con
             judge.catch_up(measured, cues);
             result.movement = Some(judge.result());
         }
-        Task::Hold { .. } | Task::Free => {}
+        Task::Hold { .. } | Task::Repeated | Task::Free => {}
     }
     result.fatigue = match tests_fatigue {
         true => judge_fatigue(&efforts, &course, task, methods),
@@ -124,7 +125,7 @@ fn judge_fatigue(efforts: &Efforts, course: &EmgCourse, task: &Task, methods: &M
     verdict::combine(by_force, has_emg.then(|| verdict::by_emg(course)), model)
 }
 
-fn describe(measured: &Measured, efforts: &Efforts, course: &EmgCourse, context: &Context) -> TrialResult {
+fn describe(measured: &Measured, task: &Task, efforts: &Efforts, course: &EmgCourse, context: &Context) -> TrialResult {
     let lead = measured.emg.first().map_or(0, |track| track.channel);
     let tally = measured.tallies.get(lead).copied().unwrap_or_default();
     let channel_result = |(channel, info)| {
@@ -142,6 +143,13 @@ fn describe(measured: &Measured, efforts: &Efforts, course: &EmgCourse, context:
             reference: hold.map(|hold| hold.reference).filter(|&reference| reference > 0.0),
             tare: curve.tare,
             peak_pct_of_mvc: peak.zip(context.mvc).map(|(peak, mvc)| 100.0 * peak / mvc),
+            measures: hold.map_or_else(Measures::default, |hold| match task {
+                Task::Mvc => Measures::of_grip(curve, hold),
+                Task::Repeated => Measures::of_grip(curve, hold).with_series(&efforts.holds),
+                Task::Hold { target_share: None } => Measures::of_hold(curve, hold),
+                Task::Free => Measures::of_hold(curve, hold).with_series(&efforts.holds),
+                _ => Measures::default(),
+            }),
         }
     });
     TrialResult {

@@ -8,6 +8,8 @@ const SMOOTHING_S: f64 = 0.25;
 const REFERENCE_S: f64 = 1.0;
 /// No muscle tires this far within the rule's 3 s: the hand is letting go.
 const LETTING_GO_LINE: f64 = 0.55;
+/// Force must stay at half its peak for this long. Letting go passes through that level sooner.
+const HALF_DURATION_S: f64 = 1.0;
 /// Under this share of its reference a hold is over.
 const END_LINE: f64 = 0.2;
 /// A hold starts this far from the resting level towards the trial's peak.
@@ -36,6 +38,8 @@ pub struct Hold {
     /// The best 1 s mean, or the target.
     pub reference: f64,
     pub drop_onset_s: Option<f64>,
+    /// When force came down to half its peak and stayed there.
+    pub half_at_s: Option<f64>,
     /// When the dip in progress at the end began, unless it is a letting go.
     pub below_since_s: Option<f64>,
     /// The recording ended before the hold did.
@@ -116,6 +120,19 @@ impl ForceCurve {
         stats::extent(self.smooth[settled..].iter().copied()).map(|(_, high)| high)
     }
 
+    /// The unsmoothed points of a stretch that are present, each with its time.
+    pub fn between(&self, from_s: f64, to_s: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
+        let points = self.values.iter().enumerate().take((to_s * self.rate_hz).round() as usize).skip((from_s * self.rate_hz).round() as usize);
+        points.filter(|(_, force)| !force.is_nan()).map(|(index, &force)| (index as f64 / self.rate_hz, force))
+    }
+
+    /// When the smoothed force of a stretch first reached its peak, and that peak.
+    pub fn peak_between(&self, from_s: f64, to_s: f64) -> Option<(f64, f64)> {
+        let points = self.smooth.iter().enumerate().map(|(index, &force)| (self.time_s(index), force));
+        let inside = points.filter(|(time_s, force)| *time_s > from_s && *time_s <= to_s && !force.is_nan());
+        inside.reduce(|best, point| if point.1 > best.1 { point } else { best })
+    }
+
     /// Every effort in the trace. In a submaximal hold, `target` is the reference.
     pub fn holds(&self, target: Option<f64>) -> Vec<Hold> {
         let Some(peak) = self.peak().filter(|&peak| peak > self.least_effort) else { return Vec::new() };
@@ -142,6 +159,7 @@ impl ForceCurve {
         let mut hold = Hold { start_s: self.time_s(start), unfinished: true, ..Hold::default() };
         let full_second = (REFERENCE_S * self.rate_hz).round() as usize;
         let (mut best_second, mut letting_go, mut last_seen_s) = (0.0f64, false, hold.start_s);
+        let mut halved_since_s = None;
         for (index, &force) in self.smooth.iter().enumerate().skip(start).filter(|(_, force)| !force.is_nan()) {
             let time_s = self.time_s(index);
             hold.end_s = time_s;
@@ -162,6 +180,8 @@ impl ForceCurve {
             let earlier = hold.below_since_s.filter(|_| time_s - last_seen_s < SMOOTHING_S + 1.0 / self.rate_hz);
             hold.below_since_s = (is_below && !letting_go).then(|| earlier.unwrap_or(time_s));
             hold.drop_onset_s = hold.drop_onset_s.or(hold.below_since_s.filter(|since_s| time_s - since_s > DROP_DURATION_S));
+            halved_since_s = (force <= hold.peak / 2.0).then(|| halved_since_s.unwrap_or(time_s));
+            hold.half_at_s = hold.half_at_s.or(halved_since_s.filter(|since_s| time_s - since_s >= HALF_DURATION_S));
             last_seen_s = time_s;
         }
         (Hold { end_s: self.values.len() as f64 / self.rate_hz, ..hold }, self.smooth.len())

@@ -5,7 +5,10 @@
 
 mod assess;
 mod contraction;
+mod decay;
 mod emg_fatigue;
+pub mod measures;
+pub mod norms;
 pub mod fatigue_model;
 pub mod force;
 mod meter;
@@ -45,6 +48,8 @@ pub enum Task {
     Mvc,
     /// A sustained grip: maximal, or at a share of MVC.
     Hold { target_share: Option<f64> },
+    /// A series of brief maximal grips.
+    Repeated,
     Movements { calibration_repetitions: u32 },
     Free,
 }
@@ -52,6 +57,11 @@ pub enum Task {
 impl Task {
     pub fn tests_fatigue(&self) -> bool {
         matches!(self, Self::Hold { .. } | Self::Free)
+    }
+
+    /// Whether it gives a tare, an MVC or a baseline.
+    pub fn feeds_later_trials(&self) -> bool {
+        matches!(self, Self::SignalCheck { .. } | Self::Mvc)
     }
 
     /// What an imported recording's labels imply. The first half of its repetitions calibrate.

@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::measures::Measures;
 use super::movement::MovementResult;
 use super::quality::SignalCheck;
 use crate::signal::stats::Line;
@@ -129,6 +130,8 @@ pub struct ForceResult {
     pub tare: f64,
     /// `peak` against the session's maximal voluntary contraction.
     pub peak_pct_of_mvc: Option<f64>,
+    #[serde(default)]
+    pub(crate) measures: Measures,
 }
 
 /// Whether the muscle fatigued.

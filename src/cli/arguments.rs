@@ -150,6 +150,13 @@ pub struct Output {
 }
 
 impl Output {
+    pub fn refuse_terminal(&self, is_binary: bool) -> Result<()> {
+        if is_binary && self.destination().is_standard_output() && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+            return Err(Error::Usage("this format is not text. Give --output FILE".into()));
+        }
+        Ok(())
+    }
+
     pub fn destination(&self) -> Destination {
         Destination { path: self.out.clone(), overwrite: self.overwrite }
     }

@@ -1,27 +1,90 @@
-//! `db`.
+//! `db` and `audit`.
 
-use clap::Subcommand;
+use std::io::IsTerminal;
+use std::path::PathBuf;
 
-use super::Global;
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::{Global, print};
 use crate::error::{Error, Result};
+use crate::report::details;
+use crate::store::Store;
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Verify the structure, and every sample's checksum
     Check,
+    /// Write a verified copy; safe during a recording
+    Backup {
+        /// A new file, or a folder [default: a dated file beside the database]
+        path: Option<PathBuf>,
+        /// The same as PATH
+        #[arg(long, value_name = "PATH", conflicts_with = "path")]
+        out: Option<PathBuf>,
+    },
+    /// Verify a backup, keep a copy of the database, then replace it
+    Restore {
+        backup: PathBuf,
+        /// Do not ask
+        #[arg(long)]
+        yes: bool,
+    },
+    /// Add another database's patients and sessions to this one
+    Merge { other: PathBuf },
+    /// Rewrite the file without its free space, and empty its log
+    Compact,
 }
 
 impl Command {
     pub fn run(self, global: &Global) -> Result<()> {
         match self {
             Self::Check => check(global),
+            Self::Backup { path, out } => {
+                let path = global.lab()?.store.backup(path.or(out).as_deref())?;
+                global.answer(&json!({ "path": path.to_string_lossy() }), || format!("Backed up to {}, and verified.", path.display()))
+            }
+            Self::Restore { backup, yes } => {
+                let database = global.database()?;
+                let question = format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
+                if !yes && database.exists() && std::io::stdin().is_terminal() && !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y")) {
+                    return Err(Error::Refused("nothing was restored".into()));
+                }
+                let kept = Store::restore(&database, &backup)?.map(|path| path.display().to_string());
+                global.answer(&json!({ "replaced_kept_as": kept }), || format!("Restored.{}", kept.as_ref().map_or(String::new(), |path| format!(" What it replaced is kept as {path}"))))
+            }
+            Self::Merge { other } => {
+                let merged = global.lab()?.store.merge(&other)?;
+                if merged.sessions_still_recording > 0 {
+                    print::note(format!("{} sessions there are still being recorded. Merge again when they have ended.", merged.sessions_still_recording));
+                }
+                global.answer(&merged, || format!("Added {} patients and {} sessions.", merged.patients_added, merged.sessions_added))
+            }
+            Self::Compact => global.lab()?.store.scrub().map_err(Into::into).and_then(|()| global.answer(&json!({ "ok": true }), || "Compacted.".into())),
         }
     }
 }
 
 fn check(global: &Global) -> Result<()> {
     let health = global.lab()?.store.check()?;
-    let sound = format!("The database is sound: {} patients, {} sessions, {} samples.", health.patients, health.sessions, health.samples);
-    global.answer(&health, || if health.ok { sound } else { health.problems.join("\n") })?;
-    if health.ok { Ok(()) } else { Err(Error::Refused("the database is damaged. Keep a copy of it, then restore a backup with `ergograph db restore`".into())) }
+    global.answer(&health, || health.summary())?;
+    if health.ok { Ok(()) } else { Err(Error::Refused("the database is damaged. Restore a backup with `ergograph db restore`, which keeps a copy of it".into())) }
+}
+
+#[derive(Args)]
+pub struct Audit {
+    /// Only what concerns this patient
+    #[arg(long, value_name = "CODE")]
+    patient: Option<String>,
+    /// How many entries, newest first
+    #[arg(long, value_name = "N", default_value_t = 200)]
+    last: u32,
+}
+
+impl Audit {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let store = global.lab()?.store;
+        let entries = store.audit_trail(self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id), self.last)?;
+        global.answer(&entries, || print::table(&details::audit(&entries)))
+    }
 }

@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::{Global, print};
 use crate::error::Result;
+use crate::report::figures::Figures;
 use crate::report::{self, Block, Table, details, findings, text};
 use crate::session::{Lab, SessionRecord};
 use crate::store::{Session, SessionId};
@@ -38,7 +39,11 @@ pub struct Show {
     id: i64,
 }
 
-pub fn summary(lab: &Lab, record: &SessionRecord) -> String {
+pub fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) -> Result<()> {
+    global.answer(&crate::export::session_json(record, &Figures::of(record))?, || summary(lab, record))
+}
+
+fn summary(lab: &Lab, record: &SessionRecord) -> String {
     let (session, unit) = (&record.session, lab.config.settings.force_unit);
     let date = session.started_at.format("%Y-%m-%d %H:%M");
     let mut blocks = vec![Block::Paragraph(format!("Session {}: {}, {}, {date}, {}", session.id, session.title, session.patient, session.status))];
@@ -50,7 +55,6 @@ pub fn summary(lab: &Lab, record: &SessionRecord) -> String {
 impl Show {
     pub fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        let record = lab.record(SessionId(self.id))?;
-        global.answer(&record, || summary(&lab, &record))
+        print_session(&lab, &lab.record(SessionId(self.id))?, global)
     }
 }

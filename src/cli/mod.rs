@@ -2,6 +2,7 @@
 
 mod arguments;
 mod calibrate;
+mod corrections;
 mod database;
 mod devices;
 mod emulate;
@@ -52,7 +53,7 @@ struct Global {
 enum Command {
     /// Try it: an emulated rig and example patients, in a database of their own
     Demo(interactive::Demo),
-    /// Add, list, show and edit patients
+    /// Add, list, show, edit, archive and erase patients
     #[command(subcommand)]
     Patient(patients::Command),
     /// Record a session
@@ -63,6 +64,13 @@ enum Command {
     Sessions(history::Sessions),
     /// Show one session's results
     Show(history::Show),
+    /// Correct a stored session
+    #[command(subcommand)]
+    Session(corrections::Command),
+    /// Give a measure's formula, source and limits
+    Explain(reports::Explain),
+    /// Show who did what
+    Audit(database::Audit),
     /// Write a report
     Report(reports::Report),
     /// Write a session's data for other programs
@@ -134,6 +142,9 @@ pub fn main() -> ExitCode {
         Some(Command::Record(command)) => command.run(&global, &display),
         Some(Command::Sessions(command)) => command.run(&global),
         Some(Command::Show(command)) => command.run(&global),
+        Some(Command::Session(command)) => command.run(&global),
+        Some(Command::Explain(command)) => command.run(&global),
+        Some(Command::Audit(command)) => command.run(&global),
         Some(Command::Report(command)) => command.run(&global),
         Some(Command::Export(command)) => command.run(&global),
         Some(Command::Inspect(command)) => command.run(&global),

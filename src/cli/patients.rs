@@ -5,11 +5,11 @@ use clap::{Args, Subcommand};
 
 use super::arguments::one_of;
 use super::{Global, history, print};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::protocol::Hand;
 use crate::report::Table;
-use crate::store::{Patient, PatientDetails, Sex};
+use crate::store::{Patient, PatientDetails, Sex, Side};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -19,6 +19,9 @@ pub enum Command {
     List {
         /// Only those whose code or name holds this, ignoring case and accents
         search: Option<String>,
+        /// Archived patients too
+        #[arg(long)]
+        archived: bool,
     },
     /// Show a patient and their sessions
     Show { code: String },
@@ -29,6 +32,17 @@ pub enum Command {
         /// Give them another code
         #[arg(long, value_name = "CODE")]
         new_code: Option<String>,
+    },
+    /// Hide a patient from lists, keeping everything
+    Archive { code: String },
+    /// Bring an archived patient back
+    Unarchive { code: String },
+    /// Remove a patient and all their recordings for good
+    Erase {
+        code: String,
+        /// Do not ask first
+        #[arg(long)]
+        yes: bool,
     },
 }
 
@@ -45,6 +59,13 @@ pub struct Details {
     /// The dominant hand
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
+    /// The affected side
+    #[arg(long, value_parser = one_of::<Side>(), ignore_case = true)]
+    affected: Option<Side>,
+    #[arg(long, allow_hyphen_values = true)]
+    goals: Option<String>,
+    #[arg(long, allow_hyphen_values = true)]
+    notes: Option<String>,
 }
 
 impl Details {
@@ -54,6 +75,9 @@ impl Details {
             born: self.born.or(earlier.born),
             sex: self.sex.or(earlier.sex),
             hand: self.hand.or(earlier.hand),
+            affected: self.affected.or(earlier.affected),
+            goals: self.goals.unwrap_or(earlier.goals),
+            notes: self.notes.unwrap_or(earlier.notes),
             ..earlier
         }
     }
@@ -71,14 +95,31 @@ impl Command {
     pub fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         let store = &lab.store;
+        let set_archived = |code: &str, archived: bool| {
+            let Patient { id, details, .. } = store.patient(code)?;
+            let patient = store.update_patient(id, &PatientDetails { archived, ..details })?;
+            global.answer(&patient, || format!("{} is {}archived", patient.details.code, if archived { "" } else { "no longer " }))
+        };
         match self {
+            Self::Archive { code } => set_archived(&code, true),
+            Self::Unarchive { code } => set_archived(&code, false),
+            Self::Erase { code, yes } => {
+                let patient = store.patient(&code)?;
+                let (code, sessions) = (&patient.details.code, store.sessions(Some(patient.id))?.len());
+                let question = format!("This erases {code} and their {sessions} sessions for good. Type the code to go on:");
+                if !yes && print::ask(&question).as_ref() != Some(code) {
+                    return Err(Error::Refused("the code was not typed, so nothing was erased. In a script, give --yes".into()));
+                }
+                let erasure = store.erase_patient(&patient)?;
+                global.answer(&erasure, || erasure.sentences().join("\n"))
+            }
             Self::Add(details) => {
                 let blank = PatientDetails { code: details.code.clone(), ..PatientDetails::default() };
                 let patient = store.add_patient(&details.over(blank))?;
                 global.answer(&patient, || format!("Added {}", patient.details.code))
             }
-            Self::List { search } => {
-                let patients = store.search_patients(&search.unwrap_or_default(), None)?;
+            Self::List { search, archived } => {
+                let patients = store.search_patients(&search.unwrap_or_default(), archived, None)?;
                 global.answer(&patients, || listing(&patients))
             }
             Self::Show { code } => {
@@ -86,7 +127,9 @@ impl Command {
                 let sessions = store.sessions(Some(patient.id))?;
                 let mut value = serde_json::to_value(&patient)?;
                 value["sessions"] = serde_json::to_value(&sessions)?;
-                global.answer(&value, || format!("{}\n{}", listing(&[patient]), history::listing(&sessions)))
+                let PatientDetails { affected, goals, notes, .. } = &patient.details;
+                let remarks = [("Affected", &affected.map_or(String::new(), |side| side.to_string())), ("Goals", goals), ("Notes", notes)].map(|(what, text)| if text.is_empty() { String::new() } else { format!("{what}: {text}\n") });
+                global.answer(&value, || format!("{}{}\n{}", listing(&[patient]), remarks.concat(), history::listing(&sessions)))
             }
             Self::Edit { details, new_code } => {
                 let Patient { id, details: earlier, .. } = store.patient(&details.code)?;

@@ -29,6 +29,12 @@ pub struct Record {
     /// The hand tested [default: the dominant one, else right]
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
+    /// The percentage of MVC to hold, in a submaximal test
+    #[arg(long, value_name = "PCT", conflicts_with = "resume")]
+    target: Option<f64>,
+    /// Add the recovery set to repeated grips
+    #[arg(long, conflicts_with = "resume")]
+    recovery: bool,
     /// Print cues as lines, and need no keys
     #[arg(long)]
     headless: bool,
@@ -50,6 +56,7 @@ impl Record {
             None => {
                 let patient = lab.store.patient(&self.patient.unwrap_or_default())?;
                 let (protocol, hand) = (lab.config.protocol(&self.protocol.unwrap_or_default())?, self.hand.or(patient.details.hand).unwrap_or_default());
+                let protocol = protocol.varied(self.target, self.recovery).map_err(|problem| Error::Usage(problem.to_string()))?;
                 if let Some(earlier) = lab.resumable()?.filter(|record| record.session.patient == patient.details.code) {
                     print::note(format!("Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}", earlier.session.id));
                 }
@@ -86,7 +93,7 @@ fn follow(lab: &Lab, mut session: LiveSession, global: &Global, bell: bool) -> R
     }
     let status = session.finish()?;
     let record = lab.record(session.id)?;
-    global.answer(&record, || format!("\n{}", history::summary(lab, &record)))?;
+    history::print_session(lab, &record, global)?;
     let cause = record.events.iter().rfind(|event| event.kind == crate::store::EventKind::Interruption).map_or("", |event| &event.detail);
     match status {
         Status::Interrupted => Err(Error::Refused(format!("session {} was interrupted: {cause}. Everything recorded is kept", session.id))),

@@ -1,58 +1,114 @@
-//! `report` and `export`.
+//! `report`, `explain` and `export`.
 
 use clap::Args;
+use serde_json::json;
+use strum::IntoEnumIterator;
 
-use super::Global;
 use super::arguments::{Output, one_of};
-use crate::error::Result;
+use super::{Global, print};
+use crate::config::Paper;
+use crate::error::{Error, Result};
+use crate::report::glossary::Measure;
+use crate::report::{Block, Subject, text};
+use crate::signal::ForceUnit;
 use crate::store::{SessionId, StoreError};
 use crate::{export, report};
 
 #[derive(Args)]
 pub struct Report {
     /// The session
-    id: i64,
-    /// [default: by the file name's ending, else text]
+    #[arg(required_unless_present = "patient")]
+    id: Option<i64>,
+    /// In place of a session: this patient's progress
+    #[arg(long, value_name = "CODE", conflicts_with = "id")]
+    patient: Option<String>,
+    /// Lay the session over this other one
+    #[arg(long, value_name = "ID", requires = "id")]
+    against: Option<i64>,
+    /// note is a few lines to paste into a record [default: by the file name's ending, else text]
     #[arg(long, value_parser = one_of::<report::Format>(), ignore_case = true)]
     format: Option<report::Format>,
+    /// [default: from the settings, else a4]
+    #[arg(long, value_parser = one_of::<Paper>(), ignore_case = true)]
+    paper: Option<Paper>,
+    /// N, kgf or lbf [default: from the settings, else N]
+    #[arg(long, value_name = "UNIT")]
+    units: Option<ForceUnit>,
     #[command(flatten)]
     output: Output,
 }
 
 impl Report {
     pub fn run(self, global: &Global) -> Result<()> {
-        let lab = global.lab()?;
+        let mut lab = global.lab()?;
+        let settings = &mut lab.config.settings;
+        (settings.paper, settings.force_unit) = (self.paper.unwrap_or(settings.paper), self.units.unwrap_or(settings.force_unit));
+        let subject = match (self.id.map(SessionId), self.against) {
+            (Some(id), Some(other)) => Subject::Comparison(id, SessionId(other)),
+            (Some(id), None) => Subject::Session(id),
+            (None, _) => Subject::Progress(lab.store.patient(&self.patient.unwrap_or_default())?.id),
+        };
         let format = self.format.or(self.output.implied(report::Format::extension)).unwrap_or(report::Format::Text);
-        let report = report::session_report(&lab, &lab.record(SessionId(self.id))?)?;
-        self.output.destination().write(&report.render(format)?)?;
+        self.output.refuse_terminal(format == report::Format::Pdf)?;
+        export::save_report(&lab, subject, format, &self.output.destination())?;
         self.output.confirm(global)
+    }
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// [default: all]
+    #[arg(value_parser = one_of::<Measure>())]
+    measure: Option<Measure>,
+}
+
+impl Explain {
+    pub fn run(self, global: &Global) -> Result<()> {
+        let measures = || Measure::iter().filter(|&measure| self.measure.is_none_or(|wanted| wanted == measure));
+        let blocks = measures().flat_map(|measure| [Block::Heading(format!("{} ({measure})", measure.entry().name)), Block::Points(measure.explanation())]);
+        let entries: serde_json::Value = measures().map(|measure| (measure.to_string(), json!(measure.entry()))).collect();
+        global.answer(&entries, || text::blocks(&blocks.collect::<Vec<_>>(), print::width()))
     }
 }
 
 #[derive(Args)]
 pub struct Export {
     /// The session
-    id: i64,
+    #[arg(required_unless_present = "table")]
+    id: Option<i64>,
     /// [default: by the file name's ending, else csv]
     #[arg(long, value_parser = one_of::<export::Format>(), ignore_case = true)]
     format: Option<export::Format>,
     /// Only this trial
     #[arg(long, value_name = "NUMBER")]
     trial: Option<usize>,
+    /// In place of a session: CSV with one row per session, across patients
+    #[arg(long, conflicts_with_all = ["id", "trial"])]
+    table: bool,
+    /// Leave out names, codes, birth dates, true dates and free text
+    #[arg(long)]
+    anonymous: bool,
     #[command(flatten)]
     output: Output,
 }
 
 impl Export {
     pub fn run(self, global: &Global) -> Result<()> {
-        let lab = global.lab()?;
-        let mut record = lab.record(SessionId(self.id))?;
-        if let Some(number) = self.trial {
-            record.trials.retain(|record| record.trial.number == number);
-            record.trials.first().ok_or(StoreError::UnknownTrial(record.session.id, number))?;
-        }
+        let (lab, destination) = (global.lab()?, self.output.destination());
         let format = self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
-        export::export(&lab, &record, format, &self.output.destination())?;
+        match self.id.map(SessionId) {
+            None if format != export::Format::Csv => return Err(Error::Usage("--table is always CSV".into())),
+            None => export::table::write(&lab, lab.store.search_patients("", true, None)?, self.anonymous, &destination)?,
+            Some(id) => {
+                let mut record = lab.record(id)?;
+                if let Some(number) = self.trial {
+                    record.trials.retain(|record| record.trial.number == number);
+                    record.trials.first().ok_or(StoreError::UnknownTrial(id, number))?;
+                }
+                self.output.refuse_terminal(format == export::Format::Edf)?;
+                export::export(&lab, record, format, self.anonymous, &destination)?;
+            }
+        }
         self.output.confirm(global)
     }
 }

@@ -15,6 +15,7 @@ use crate::analysis::quality::Limits;
 use crate::formats::{FileError, text};
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::signal::ForceUnit;
+use crate::store::login_name;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ConfigError {
@@ -32,15 +33,41 @@ pub enum ConfigError {
     Calibration(&'static str),
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, strum::Display, strum::EnumString, strum::EnumIter)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+pub enum Paper {
+    #[default]
+    #[serde(alias = "A4")]
+    A4,
+    #[serde(alias = "Letter")]
+    Letter,
+}
+
+impl Paper {
+    pub fn size_pt(self) -> (f64, f64) {
+        if self == Self::A4 { (595.28, 841.89) } else { (612.0, 792.0) }
+    }
+}
+
 /// `ergograph.toml`. Every key is optional.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub clinic: String,
     /// Who signs reports, if not the login name.
     pub operator: Option<String>,
     pub force_unit: ForceUnit,
+    pub paper: Paper,
+    /// A change of peak force from this size up is called meaningful.
+    pub meaningful_change_kgf: f64,
     pub signal_check: Limits,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { clinic: String::new(), operator: None, force_unit: ForceUnit::default(), paper: Paper::default(), meaningful_change_kgf: 6.5, signal_check: Limits::default() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -54,6 +81,9 @@ impl Config {
         let folder = database.parent().unwrap_or(Path::new("")).to_owned();
         let path = folder.join("ergograph.toml");
         let settings = if path.exists() { read_toml(&path)? } else { Settings::default() };
+        if !(0.1..=50.0).contains(&settings.meaningful_change_kgf) {
+            return Err(ConfigError::Invalid { path, problem: "meaningful_change_kgf must be from 0.1 to 50".into() });
+        }
         Ok(Self { folder, settings })
     }
 
@@ -103,11 +133,6 @@ impl Config {
         let found = protocols.into_iter().find(|protocol| protocol.name == name);
         found.ok_or(ConfigError::Unknown { what: "protocol", name: name.into(), hint })
     }
-}
-
-pub fn login_name() -> String {
-    let from_environment = ["USER", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
-    from_environment.unwrap_or_else(|| format!("user {}", rustix::process::getuid().as_raw()))
 }
 
 fn read_protocol(path: &Path) -> Result<Protocol, ConfigError> {

@@ -1,18 +1,32 @@
-//! A stored session as data for other programs.
+//! Stored sessions as data for other programs.
 
+mod anonymous;
+mod bids;
+mod fhir;
 pub mod output;
+pub mod table;
 
+use serde_json::Value;
 use strum::{Display, EnumIter, EnumString};
 
+use self::output::Destination;
 use crate::error::{Error, Result};
+use crate::formats::edf_writer::{self, Annotation, Header};
 use crate::formats::plain;
+use crate::report::figures::Figures;
+use crate::report::{self, Subject};
 use crate::session::{Lab, SessionRecord};
+use crate::signal::{Channel, Recording};
+use crate::store::Sex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub enum Format {
     Csv,
     Json,
+    Edf,
+    Fhir,
+    Bids,
 }
 
 impl Format {
@@ -20,6 +34,9 @@ impl Format {
         match self {
             Self::Csv => "Every sample and label, for a spreadsheet.",
             Self::Json => "Every result, for a program.",
+            Self::Edf => "EDF+ with annotations, for signal viewers.",
+            Self::Fhir => "A FHIR R4 bundle of the key figures, for a health record.",
+            Self::Bids => "An EMG-BIDS folder, for research.",
         }
     }
 
@@ -27,20 +44,94 @@ impl Format {
         match self {
             Self::Csv => "csv",
             Self::Json => "json",
+            Self::Edf => "edf",
+            Self::Fhir => "fhir.json",
+            Self::Bids => "bids",
         }
     }
 }
 
-pub fn export(lab: &Lab, record: &SessionRecord, format: Format, destination: &output::Destination) -> Result<()> {
+/// Everything that an export may draw on, so that anonymising it once covers every format.
+struct Contents {
+    record: SessionRecord,
+    figures: Figures,
+    /// By trial number. Empty for the formats that carry no samples.
+    recordings: Vec<(usize, Recording)>,
+    anonymous: bool,
+}
+
+/// A session as `show --json` prints it.
+pub fn session_json(record: &SessionRecord, figures: &Figures) -> Result<Value> {
+    let mut value = serde_json::to_value(record)?;
+    value["measures"] = serde_json::to_value(figures)?;
+    Ok(value)
+}
+
+pub fn save_report(lab: &Lab, subject: Subject, format: report::Format, destination: &Destination) -> Result<()> {
+    destination.write(&subject.report(lab)?.render(format)?)?;
+    let action = format!("saved a {format} report");
+    Ok(match subject {
+        Subject::Session(id) | Subject::Comparison(id, _) => lab.store.audit_session(id, &action),
+        Subject::Progress(patient) => lab.store.audit(Some(patient), &action),
+    }?)
+}
+
+pub fn export(lab: &Lab, record: SessionRecord, format: Format, anonymous: bool, destination: &Destination) -> Result<()> {
+    let (id, has_samples) = (record.session.id, !matches!(format, Format::Json | Format::Fhir));
+    let load = |trial: &crate::session::TrialRecord| Ok((trial.trial.number, lab.recording(&record.session, trial)?));
+    let mut recordings = record.trials.iter().filter(|_| has_samples).map(load).collect::<Result<Vec<_>>>()?;
+    recordings.retain(|(_, recording)| recording.duration_s() > 0.0);
+    if has_samples && recordings.is_empty() {
+        return Err(Error::Refused(format!("session {id} has no samples to export")));
+    }
+    let mut contents = Contents { figures: Figures::of(&record), record, recordings, anonymous };
+    if anonymous {
+        anonymous::strip(&mut contents);
+    }
     match format {
-        Format::Json => destination.write(&serde_json::to_vec_pretty(record)?),
-        Format::Csv => {
-            let load = |trial: &crate::session::TrialRecord| Ok((trial.trial.number, lab.recording(&record.session, trial)?));
-            let trials = record.trials.iter().map(load).collect::<Result<Vec<_>>>()?;
-            if trials.is_empty() {
-                return Err(Error::Refused(format!("session {} has no samples to export", record.session.id)));
+        Format::Csv => destination.stream(|output| plain::write(&contents.recordings, output).map_err(Into::into))?,
+        Format::Json => {
+            let mut value = session_json(&contents.record, &contents.figures)?;
+            if anonymous {
+                value["started_at"] = Value::Null;
             }
-            destination.stream(|output| plain::write(&trials, output).map_err(Into::into))
+            destination.write(&serde_json::to_vec_pretty(&value)?)?;
+        }
+        Format::Edf => destination.stream(|output| write_edf(&contents, &contents.recordings, false, output))?,
+        Format::Fhir => destination.write(&serde_json::to_vec_pretty(&fhir::bundle(&contents))?)?,
+        Format::Bids => bids::write(&contents, destination)?,
+    }
+    Ok(lab.store.audit_session(id, &format!("exported the session as {format}{}", if anonymous { ", anonymous" } else { "" }))?)
+}
+
+/// Trials follow one another without their rests; an annotation marks where each begins.
+fn write_edf(contents: &Contents, recordings: &[(usize, Recording)], wide: bool, output: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let (record, patient) = (&contents.record, &contents.record.patient_details);
+    let (mut channels, mut annotations) = (Vec::<Channel>::new(), Vec::new());
+    for (number, recording) in recordings {
+        let offset_s = channels.first().map_or(0.0, Channel::duration_s);
+        let mut note = |at_s: f64, duration_s, text| annotations.push(Annotation { onset_s: offset_s + at_s, duration_s, text });
+        for own in record.trials.iter().filter(|own| own.trial.number == *number) {
+            let excluded = if own.trial.excluded.is_some() { " (excluded)" } else { "" };
+            note(0.0, Some(recording.duration_s()), format!("Trial {number}: {}{excluded}", own.trial.title));
+        }
+        recording.labels.iter().for_each(|run| note(run.start_s, Some(run.end_s - run.start_s), run.label.clone()));
+        for event in record.events.iter().filter(|event| event.trial == Some(*number)) {
+            note(event.at_s.unwrap_or(0.0), None, format!("{}: {}", event.kind, event.detail).trim_end_matches([':', ' ']).into());
+        }
+        match channels.is_empty() {
+            true => channels.clone_from(&recording.channels),
+            false => channels.iter_mut().zip(&recording.channels).for_each(|(all, more)| all.samples.extend(&more.samples)),
         }
     }
+    let header = Header {
+        code: patient.code.clone(),
+        name: patient.name.clone(),
+        sex: patient.sex.and_then(|sex| [(Sex::Female, 'F'), (Sex::Male, 'M')].into_iter().find_map(|(own, letter)| (own == sex).then_some(letter))),
+        born: patient.born,
+        started_at: (!contents.anonymous).then(|| record.session.started_at.naive_local()),
+        simulated: record.session.simulated,
+        wide,
+    };
+    edf_writer::write(&header, &channels, annotations, output)
 }

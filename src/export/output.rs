@@ -17,7 +17,7 @@ impl Destination {
     pub fn unused(folder: &Path, stem: &str, extension: &str) -> Self {
         let words: Vec<&str> = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let stem: String = words.join("-").chars().take(60).collect();
-        let path = |copy: u32| folder.join(if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") }).with_extension(extension);
+        let path = |copy: u32| folder.join(format!("{}.{extension}", if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") }).trim_end_matches('.'));
         Self { path: (1..10_000).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)), overwrite: false }
     }
 

@@ -2,6 +2,7 @@
 
 pub mod dataset;
 mod draft;
+pub mod edf_writer;
 mod error;
 mod ordinary;
 pub mod plain;

@@ -7,9 +7,14 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::is_movement;
 
 /// The text of each built-in protocol, in the order they are offered.
-pub const BUILT_IN: [&str; 5] = [
+pub const BUILT_IN: [&str; 10] = [
     include_str!("../../protocols/grip-fatigue.toml"),
     include_str!("../../protocols/forearm-rotation.toml"),
+    include_str!("../../protocols/grip-strength.toml"),
+    include_str!("../../protocols/grip-endurance.toml"),
+    include_str!("../../protocols/grip-30s.toml"),
+    include_str!("../../protocols/grip-repeated.toml"),
+    include_str!("../../protocols/grip-submaximal.toml"),
     include_str!("../../protocols/wrist-motions.toml"),
     include_str!("../../protocols/hand-gestures.toml"),
     include_str!("../../protocols/free.toml"),
@@ -40,6 +45,9 @@ pub struct Protocol {
     pub electrodes: Vec<String>,
     #[serde(default)]
     pub safety: Vec<String>,
+    /// Whether to offer pain and effort ratings after each trial.
+    #[serde(default)]
+    pub ratings: bool,
     pub steps: Vec<Block>,
 }
 
@@ -52,6 +60,8 @@ pub enum Block {
     },
     Mvc {
         repeat: u32,
+        #[serde(default)]
+        both_hands: bool,
         hold_s: f64,
         /// Before the next trial.
         rest_s: f64,
@@ -59,9 +69,20 @@ pub enum Block {
     },
     Hold {
         repeat: u32,
+        /// A percentage of MVC. Without it the hold is maximal.
+        target_pct: Option<f64>,
         until: Until,
         max_s: f64,
         rest_s: f64,
+        say: String,
+    },
+    Repeated {
+        squeezes: u32,
+        squeeze_s: f64,
+        pause_s: f64,
+        /// Whether a second set follows, after `recovery_rest_s`.
+        recovery: bool,
+        recovery_rest_s: f64,
         say: String,
     },
     Movements {
@@ -81,6 +102,8 @@ pub enum Block {
 #[serde(rename_all = "lowercase")]
 pub enum Until {
     Drop,
+    /// Force is down to half its peak.
+    Half,
     Time,
 }
 
@@ -104,23 +127,69 @@ impl Protocol {
         let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
         spell_out(&mut protocol.safety, &guidance.safety)?;
         spell_out(&mut protocol.electrodes, &guidance.electrodes)?;
-        if protocol.name.is_empty() || !protocol.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
+        protocol.checked()
+    }
+
+    fn checked(self) -> Result<Self, ProtocolError> {
+        if self.name.is_empty() || !self.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
             return Err(ProtocolError::Invalid("name may hold only letters, digits, - and _".into()));
         }
-        if protocol.steps.is_empty() {
+        if self.steps.is_empty() {
             return Err(ProtocolError::Invalid("there are no steps".into()));
         }
-        (1..).zip(&protocol.steps).try_for_each(|(step, block)| block.check(step))?;
-        Ok(protocol)
+        (1..).zip(&self.steps).try_for_each(|(step, block)| block.check(step))?;
+        if self.steps.iter().take_while(|block| !matches!(block, Block::Mvc { .. })).any(Block::has_target) {
+            return Err(ProtocolError::Invalid("a hold with a target needs an mvc step before it".into()));
+        }
+        Ok(self)
+    }
+
+    /// The same test at another target, or with its recovery set.
+    pub fn varied(mut self, new_target_pct: Option<f64>, with_recovery: bool) -> Result<Self, ProtocolError> {
+        if (new_target_pct.is_some() && !self.has_target()) || (with_recovery && !self.has_series()) {
+            return Err(ProtocolError::Invalid(format!("{} has no {}", self.name, if with_recovery && !self.has_series() { "recovery set" } else { "target" })));
+        }
+        for block in &mut self.steps {
+            match block {
+                Block::Hold { target_pct: Some(target_pct), .. } => *target_pct = new_target_pct.unwrap_or(*target_pct),
+                Block::Repeated { recovery, .. } => *recovery |= with_recovery,
+                _ => {}
+            }
+        }
+        // Holds at different targets must not share a line in a history.
+        self.title.extend(self.target_pct().map(|target_pct| format!(" at {target_pct} %")));
+        self.checked()
+    }
+
+    fn target_pct(&self) -> Option<f64> {
+        self.steps.iter().find_map(|block| if let Block::Hold { target_pct, .. } = block { *target_pct } else { None })
+    }
+
+    fn has_target(&self) -> bool {
+        self.target_pct().is_some()
+    }
+
+    fn has_series(&self) -> bool {
+        self.steps.iter().any(|block| matches!(block, Block::Repeated { .. }))
+    }
+
+    /// The usual ways to run it, for a menu.
+    pub fn variants(&self) -> Vec<Self> {
+        let mut targets: Vec<Option<f64>> = vec![self.target_pct()];
+        targets.extend([25.0, 50.0, 75.0].map(Some).into_iter().filter(|usual| self.has_target() && *usual != self.target_pct()));
+        let plain = targets.into_iter().map(|target| self.clone().varied(target, false));
+        let with_recovery = Self { title: format!("{} with recovery", self.title), summary: format!("{} A second set follows a long rest.", self.summary), ..self.clone() };
+        plain.chain([with_recovery.varied(None, true)]).flatten().collect()
     }
 
     pub fn uses_force(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. }))
+        self.steps.iter().any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. } | Block::Repeated { .. }))
     }
 
     /// Whether it makes no sense with EMG alone.
     pub fn needs_force(&self) -> bool {
-        self.uses_force() && !self.steps.iter().any(|block| matches!(block, Block::Hold { .. }))
+        let suits_emg = |block: &Block| matches!(block, Block::Hold { target_pct: None, until: Until::Drop | Until::Time, .. });
+        self.uses_force() && !self.steps.iter().any(suits_emg)
     }
 
     pub fn needs_emg(&self) -> bool {
@@ -138,6 +207,10 @@ fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result
 }
 
 impl Block {
+    fn has_target(&self) -> bool {
+        matches!(self, Self::Hold { target_pct: Some(_), .. })
+    }
+
     fn check(&self, step: usize) -> Result<(), ProtocolError> {
         let within = |field, value: f64, low, high| match (low..=high).contains(&value) {
             true => Ok(()),
@@ -149,7 +222,16 @@ impl Block {
         }
         match self {
             Self::Mvc { hold_s, .. } => within("hold_s", *hold_s, 2.0, 10.0),
-            Self::Hold { max_s, .. } => within("max_s", *max_s, 5.0, 900.0),
+            Self::Hold { max_s, target_pct, .. } => {
+                target_pct.map_or(Ok(()), |target_pct| within("target_pct", target_pct, 15.0, 90.0))?;
+                within("max_s", *max_s, 5.0, 900.0)
+            }
+            Self::Repeated { squeezes, squeeze_s, pause_s, recovery_rest_s, .. } => {
+                within("squeezes", f64::from(*squeezes), 6.0, 60.0)?;
+                within("squeeze_s", *squeeze_s, 2.0, 10.0)?;
+                within("pause_s", *pause_s, 1.0, 60.0)?;
+                within("recovery_rest_s", *recovery_rest_s, 0.0, 7200.0)
+            }
             Self::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, .. } => {
                 within("the number of movements", movements.len() as f64, 2.0, 12.0)?;
                 within("calibration_repetitions", f64::from(*calibration_repetitions), 1.0, 20.0)?;

@@ -83,13 +83,24 @@ pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> 
                 let task = Task::SignalCheck { needs_force: protocol.uses_force() };
                 steps.push(step("Signal check", say, task, phases, REST_AFTER_CHECK_S));
             }
-            Block::Mvc { repeat, hold_s, rest_s, say } => {
+            Block::Mvc { repeat, both_hands, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new("SQUEEZE", Action::Grip(1.0), *hold_s)]);
-                steps.extend(numbered(step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat));
+                for grip in numbered(step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat) {
+                    let other = both_hands.then(|| Step { hand: hand.other(), ..grip.clone() });
+                    steps.extend([grip].into_iter().chain(other));
+                }
             }
-            Block::Hold { repeat, until, max_s, rest_s, say } => {
-                let phases = framed([Phase { until: *until, ..Phase::new("KEEP SQUEEZING", Action::Grip(1.0), *max_s) }]);
-                steps.extend(numbered(step("Hold", say, Task::Hold { target_share: None }, phases, *rest_s), *repeat));
+            Block::Hold { repeat, target_pct, until, max_s, rest_s, say } => {
+                let target_share = target_pct.map(|target_pct| target_pct / 100.0);
+                let cue = if target_share.is_some() { "HOLD THE LEVEL" } else { "KEEP SQUEEZING" };
+                let phases = framed([Phase { until: *until, ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s) }]);
+                steps.extend(numbered(step("Hold", say, Task::Hold { target_share }, phases, *rest_s), *repeat));
+            }
+            Block::Repeated { squeezes, squeeze_s, pause_s, recovery, recovery_rest_s, say } => {
+                let pair = |round| [Phase::new("RELAX", Action::Rest, *pause_s), Phase { repetition: Some(round), ..Phase::new("SQUEEZE", Action::Grip(1.0), *squeeze_s) }];
+                let phases = framed((1..=*squeezes).flat_map(pair).skip(1));
+                steps.push(step("Repeated grips", say, Task::Repeated, phases.clone(), if *recovery { *recovery_rest_s } else { 0.0 }));
+                steps.extend(recovery.then(|| step("Recovery set", say, Task::Repeated, phases, 0.0)));
             }
             Block::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, say } => {
                 let mut phases = Vec::new();

@@ -258,6 +258,7 @@ impl Runner {
 fn rule_met(until: Until, hold: &Hold) -> Option<&'static str> {
     match until {
         Until::Drop if hold.drop_onset_s.is_some() => Some("force stayed 10 % down for 3 s"),
+        Until::Half if hold.half_at_s.is_some() => Some("force fell to half"),
         _ => (!hold.unfinished && hold.end_s - hold.start_s > FALSE_START_S).then_some("the grip was let go"),
     }
 }

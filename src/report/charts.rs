@@ -1,16 +1,12 @@
-//! The charts of a session and of a history, built from what is stored.
+//! The charts of a session, built from what is stored.
 
-use chrono::Datelike;
-
-use super::figures::Figures;
 use super::findings::channel_title;
 use super::{Chart, Mark, Series};
 use crate::analysis::force::DROP_LINE;
 use crate::analysis::{ChannelResult, TrialResult, WindowRecord};
 use crate::error::Result;
-use crate::protocol::Hand;
-use crate::session::{Lab, SessionRecord};
-use crate::signal::{ChannelKind, Unit};
+use crate::session::Lab;
+use crate::signal::ChannelKind;
 use crate::store::Trial;
 
 const POINTS: usize = 400;
@@ -34,6 +30,11 @@ pub fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Option<Char
     let unit = lab.config.settings.force_unit;
     let series = trials.iter().filter_map(|(trial, result)| force_series(lab, trial, result, 0.0).transpose());
     let mut series = series.collect::<Result<Vec<_>>>()?;
+    if trials.iter().any(|(trial, _)| trial.hand != trials[0].0.hand) {
+        for (series, (trial, _)) in series.iter_mut().zip(trials) {
+            series.name = format!("{}, trial {}", trial.hand.unwrap_or_default(), trial.number);
+        }
+    }
     if let ([(trial, result)], Some(reference)) = (trials, force.reference)
         && let Some(hold) = result.main_contraction.filter(|_| trial.task.tests_fatigue())
     {
@@ -68,27 +69,4 @@ pub fn band_energies(result: &TrialResult) -> Vec<Chart> {
         Some(Chart { from_zero: true, ..Chart::new(format!("{}: energy by band (%)", channel_title(&channel.name)), "Hz", series) })
     };
     result.channels.iter().filter_map(chart).take(MOST_MUSCLES).collect()
-}
-
-/// Strength and time to fatigue from visit to visit, a line per hand.
-pub fn trends(lab: &Lab, history: &[SessionRecord]) -> Vec<Chart> {
-    let unit = lab.config.settings.force_unit;
-    let trend = |title: String, value: &dyn Fn(&Figures) -> Option<f64>| {
-        let of_hand = |hand: Option<Hand>| {
-            let point = |record: &SessionRecord| {
-                let figures = Figures::of(record).into_iter().find(|figures| figures.hand == hand)?;
-                Some((f64::from(record.session.started_at.num_days_from_ce()), value(&figures)?))
-            };
-            let points: Vec<(f64, f64)> = history.iter().filter_map(point).collect();
-            (!points.is_empty()).then(|| Series::new(hand.map_or("hand not stated".into(), |hand| hand.to_string()), Mark::Dots, points))
-        };
-        let series = [Some(Hand::Right), Some(Hand::Left), None].into_iter().filter_map(of_hand).collect();
-        Chart { from_zero: true, x_is_date: true, ..Chart::new(title, "", series) }
-    };
-    let charts = [
-        trend(format!("Peak force ({unit})"), &|figures| Some(unit.convert(figures.strength_n()?, Unit::Newton))),
-        trend("Time to fatigue (s)".into(), &|figures| figures.time_to_fatigue_s),
-        trend("Median frequency slope (%/s)".into(), &|figures| figures.mdf_slope_pct_per_s),
-    ];
-    charts.into_iter().filter(Chart::has_points).collect()
 }

@@ -8,13 +8,15 @@ use crate::analysis::{ChannelResult, Trend, TrialResult};
 use crate::formats::{Draft, DraftChannel};
 use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, stats};
-use crate::store::{Event, EventKind, Status};
+use crate::store::{AuditEntry, Event, EventKind, Status};
 
 pub fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
-    let row = |TrialRecord { trial, result, .. }: &TrialRecord| {
+    let row = |TrialRecord { trial, result, earlier_results, .. }: &TrialRecord| {
         let status = (trial.status != Status::Complete).then(|| trial.status.to_string());
         let excluded = trial.excluded.as_ref().map(|reason| format!("EXCLUDED, {reason}"));
-        let remarks: Vec<String> = [excluded, status, trial.reason.clone()].into_iter().flatten().collect();
+        let rating = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value}/10"));
+        let earlier = earlier_results.first().filter(|_| trial.task.tests_fatigue()).map(|earlier| format!("before recomputing: {}", earlier.fatigue.verdict));
+        let remarks: Vec<String> = [excluded, status, trial.reason.clone(), rating("pain", trial.ratings.pain), rating("effort", trial.ratings.effort), earlier].into_iter().flatten().collect();
         vec![
             trial.number.to_string(),
             trial.title.clone(),
@@ -89,6 +91,14 @@ pub fn events(events: &[Event]) -> Vec<String> {
         format!("{}{trial}{moment}{detail}", findings::capitalised(&event.kind.to_string()))
     };
     events.iter().map(sentence).collect()
+}
+
+pub fn audit(entries: &[AuditEntry]) -> Table {
+    let row = |entry: &AuditEntry| {
+        let (at, session) = (entry.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M"), entry.session.map(|id| id.to_string()));
+        vec![at.to_string(), entry.operator.clone(), entry.patient.clone().unwrap_or_default(), session.unwrap_or_default(), entry.action.clone()]
+    };
+    Table::new(["When", "Who", "Patient", "Session", "What"], entries.iter().map(row))
 }
 
 /// What a file holds, numbered as `--emg` and `--force` count.

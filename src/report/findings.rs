@@ -1,6 +1,7 @@
 //! Results in plain sentences, for reports and screens alike.
 
-use super::figures::Figures;
+use super::figures::{Figures, lead_hold, norm};
+use super::glossary::Measure;
 use crate::analysis::movement::MovementResult;
 use crate::analysis::quality::SignalCheck;
 use crate::analysis::{Task, TrialResult, Verdict};
@@ -33,6 +34,10 @@ pub fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> String {
         }
         (_, _, Some(movement)) => format!("{} of {} recognised", movement.correct, movement.scored),
         (Task::SignalCheck { .. }, ..) => "not finished".into(),
+        (Task::Repeated, ..) => {
+            let index = result.force.as_ref().and_then(|force| force.measures.dynamic_fatigue_index_pct);
+            index.map_or("too few squeezes".into(), |index| format!("dynamic fatigue index {index:.0} %"))
+        }
         (Task::Mvc, ..) => peak(result, unit).map_or("fresh EMG baseline".into(), |peak| format!("peak {peak}")),
         _ => match result.force.as_ref().and_then(|force| force.time_to_fatigue_s) {
             Some(after_s) if result.fatigue.verdict == Verdict::Fatigued => format!("fatigued after {after_s:.1} s"),
@@ -73,8 +78,8 @@ fn of_movements(movement: &MovementResult) -> String {
 /// A few words on a session, for a list.
 pub fn session_headline(record: &SessionRecord, unit: ForceUnit) -> String {
     let status = (record.session.status != Status::Complete).then(|| record.session.status.to_string().to_uppercase());
-    let strengths = Figures::of(record).into_iter().filter_map(|figures| Some(unit.show(figures.strength?, figures.force_unit)));
-    let telling = record.counted().find(|(trial, result)| trial.task.tests_fatigue() || result.movement.is_some());
+    let strengths: Vec<String> = Figures::of(record).all(Measure::PeakForce).map(|peak| peak.text(unit)).collect();
+    let telling = record.counted().find(|(trial, result)| trial.task.tests_fatigue() || trial.task == Task::Repeated || result.movement.is_some());
     let outcome = telling.map(|(trial, result)| headline(&trial.task, result, unit));
     status.into_iter().chain(strengths).chain(outcome).collect::<Vec<_>>().join(", ")
 }
@@ -82,15 +87,21 @@ pub fn session_headline(record: &SessionRecord, unit: ForceUnit) -> String {
 /// The session in a few sentences.
 pub fn of_session(record: &SessionRecord, unit: ForceUnit) -> Vec<String> {
     let mut sentences = Vec::new();
-    for figures in Figures::of(record) {
-        let hand = figures.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
-        if let Some(best) = figures.strength {
-            let of_trials = if figures.mvc_trials.len() > 1 { format!(", best of {}", figures.mvc_trials.len()) } else { String::new() };
-            sentences.push(format!("Peak force{hand}: {}{of_trials}.", unit.show(best, figures.force_unit)));
-        }
+    let figures = Figures::of(record);
+    for peak in figures.all(Measure::PeakForce) {
+        let hand = peak.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
+        let grips = record.counted().filter(|(trial, _)| trial.task == Task::Mvc && trial.hand == peak.hand).count();
+        sentences.push(format!("Peak force{hand}: {}{}.", peak.text(unit), if grips > 1 { format!(", best of {grips}") } else { String::new() }));
     }
+    if let Some((best, norm)) = figures.best_maximal_grip(record).zip(norm(&record.patient_details, record.session.started_at.date_naive())) {
+        let rank = norm.rank(best.value);
+        sentences.push(format!("The best grip is {} for age and sex ({rank}), if the dynamometer reads like a Jamar.", rank.words()));
+    }
+    let telling = [Measure::LeftRightRatio, Measure::FatigueResistance, Measure::StaticFatigueIndex, Measure::DynamicFatigueIndex, Measure::RecoveryRatio];
+    let stated = figures.0.iter().filter(|figure| telling.contains(&figure.measure) && figure.is_exact());
+    sentences.extend(stated.map(|figure| format!("{}: {}.", figure.measure.entry().name, figure.text(unit))));
     let tests: Vec<_> = record.counted().filter(|(trial, _)| trial.task.tests_fatigue()).collect();
-    if let Some((trial, result)) = tests.iter().find(|(trial, _)| trial.status == Status::Complete).or(tests.first()) {
+    if let Some((trial, result)) = lead_hold(record.counted()) {
         let fatigued = tests.iter().filter(|(_, result)| result.fatigue.verdict == Verdict::Fatigued).count();
         let lead = if tests.len() > 1 { format!("Fatigue was found in {fatigued} of {} holds. {}: ", tests.len(), trial.title) } else { "Verdict: ".into() };
         sentences.push(format!("{lead}{}. {}", result.fatigue.verdict, result.fatigue.reason));

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::shapes::{self, Shape};
-use super::{Block, DISCLAIMER, Report, SIMULATED};
+use super::{Block, DISCLAIMER, Report, SIGNATURE, SIMULATED};
 use crate::error::{Error, Result};
 
 #[derive(Template)]

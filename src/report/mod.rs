@@ -1,7 +1,12 @@
 //! One report model, and its renderings. The screens reuse its sentences and charts.
 
 mod chart;
+pub mod change;
 pub mod charts;
+pub mod glossary;
+mod pages;
+mod pdf;
+pub mod progress;
 pub mod details;
 pub mod figures;
 pub mod findings;
@@ -14,23 +19,30 @@ pub mod text;
 use strum::{Display, EnumIter, EnumString};
 
 pub use chart::{Chart, Mark, Series};
-pub use session::session_report;
 
+use crate::config::{Paper, Settings};
 use crate::error::Result;
+use crate::session::Lab;
+use crate::store::{PatientId, SessionId};
 
 pub const DISCLAIMER: &str = "ergograph supports assessment. It is not a certified medical device and makes no diagnosis.";
+const SIGNATURE: &str = "Signed: ______________________________     Date: ______________";
 pub const SIMULATED: &str = "SIMULATED DATA: no person produced these signals.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub enum Format {
+    Pdf,
     Html,
     Text,
+    Note,
 }
 
 impl Format {
     pub fn purpose(self) -> &'static str {
         match self {
+            Self::Pdf => "Pages to print, sign and file.",
+            Self::Note => "A few lines to paste into the patient's notes.",
             Self::Html => "One file with charts, for any browser.",
             Self::Text => "The whole report as plain text.",
         }
@@ -39,13 +51,33 @@ impl Format {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Html => "html",
-            Self::Text => "txt",
+            Self::Pdf => "pdf",
+            Self::Text | Self::Note => "txt",
+        }
+    }
+}
+
+/// What a report is about.
+#[derive(Clone, Copy, Debug)]
+pub enum Subject {
+    Session(SessionId),
+    Progress(PatientId),
+    Comparison(SessionId, SessionId),
+}
+
+impl Subject {
+    pub fn report(self, lab: &Lab) -> Result<Report> {
+        match self {
+            Self::Session(id) => session::session_report(lab, &lab.record(id)?),
+            Self::Progress(id) => progress::progress_report(lab, &lab.store.patient_by_id(id)?.details, &lab.history(id)?),
+            Self::Comparison(one, other) => progress::comparison_report(lab, [&lab.record(one)?, &lab.record(other)?]),
         }
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Report {
+    pub paper: Paper,
     pub title: String,
     pub clinic: String,
     pub simulated: bool,
@@ -61,6 +93,8 @@ pub enum Block {
     Points(Vec<String>),
     Table(Table),
     Charts(Vec<Chart>),
+    PageBreak,
+    Signature,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -76,6 +110,10 @@ impl Table {
 }
 
 impl Report {
+    fn titled(title: &str, settings: &Settings) -> Self {
+        Self { title: title.into(), clinic: settings.clinic.clone(), paper: settings.paper, ..Self::default() }
+    }
+
     /// Adds a heading and its blocks, leaving out the empty ones, and the heading if all are.
     fn section(&mut self, heading: &str, blocks: impl IntoIterator<Item = Block>) {
         let has_content = |block: &Block| match block {
@@ -92,6 +130,8 @@ impl Report {
     pub fn render(&self, format: Format) -> Result<Vec<u8>> {
         match format {
             Format::Html => html::render(self).map(String::into_bytes),
+            Format::Pdf => pdf::render(self),
+            Format::Note => Ok(text::note(self).into_bytes()),
             Format::Text => Ok(text::render(self, 80).into_bytes()),
         }
     }

@@ -1,27 +1,34 @@
 //! The report of one session.
 
-use super::{Block, Report, charts, details, findings};
+use super::figures::{Figures, lead_hold};
+use super::{Block, Report, change, charts, details, findings};
 use crate::analysis::{Task, TrialResult};
+use crate::config::Settings;
 use crate::error::Result;
 use crate::session::{Lab, SessionRecord};
-use crate::store::{Patient, SessionOrigin, Status, Trial};
+use crate::store::{PatientDetails, SessionOrigin, Trial};
 
 pub fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
     let (session, unit) = (&record.session, lab.config.settings.force_unit);
-    let mut facts = patient_facts(&lab.store.patient(&session.patient)?);
+    let mut facts = patient_facts(&record.patient_details);
     facts.extend([("Date", session.started_at.format("%Y-%m-%d %H:%M (UTC%:z)").to_string()), ("Session", format!("{} ({})", session.id, session.status))]);
     facts.push(("Operator", session.operator.clone()));
-    let clinic = lab.config.settings.clinic.clone();
-    let mut report = Report { title: session.title.clone(), clinic, simulated: session.simulated, facts, blocks: Vec::new() };
+    let settings = &lab.config.settings;
+    let mut report = Report { simulated: session.simulated, facts, ..Report::titled(&session.title, settings) };
+    let history = lab.history(lab.store.patient(&session.patient)?.id)?;
+    let earlier = change::previous(&history, record);
 
     let efforts: Vec<(&Trial, &TrialResult)> = record.counted().filter(|(trial, _)| trial.task.tests_fatigue()).collect();
-    let lead = efforts.iter().find(|(trial, _)| trial.status == Status::Complete).or(efforts.first());
-    let grips: Vec<_> = record.counted().filter(|(trial, _)| trial.task == Task::Mvc).collect();
+    let lead = lead_hold(record.counted());
+    let grips: Vec<_> = record.counted().filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated)).collect();
     let mut main_charts = Vec::from_iter(charts::force(lab, if efforts.is_empty() { &grips } else { &efforts })?);
     if let Some((trial, result)) = lead {
         main_charts.extend(charts::median_frequency(lab, trial, result)?);
     }
-    report.section("Findings", [Block::Points(findings::of_session(record, unit)), Block::Charts(main_charts)]);
+    let mut points = findings::of_session(record, unit);
+    points.extend(earlier.into_iter().flat_map(|earlier| change::sentences(earlier, record, settings)));
+    report.section("Findings", [Block::Points(points), Block::Table(change::key_figures(record, earlier, settings)), Block::Charts(main_charts)]);
+    report.blocks.extend((!Figures::of(record).0.is_empty()).then_some(Block::PageBreak));
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
     for (trial, result) in &efforts {
         let muscles = details::muscles(result);
@@ -37,19 +44,34 @@ pub fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
     let check = record.counted().filter_map(|(_, result)| result.signal_check.as_ref()).last();
     report.section("Signal quality", check.map(|check| Block::Table(details::signal_quality(check))));
     report.section("Notes and events", [Block::Points(details::events(&record.events))]);
-    report.section("Method", [Block::Points(method(record))]);
+    report.section("Method", [Block::Points(method(record).into_iter().chain(earlier.map(|_| threshold_note(settings))).collect())]);
+    let mut definitions: Vec<String> = Vec::new();
+    for entry in Figures::of(record).0.iter().map(|figure| figure.measure.entry()) {
+        let definition = format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits);
+        definitions.extend((!definitions.contains(&definition)).then_some(definition));
+    }
+    report.section("What the measures mean", [Block::Points(definitions)]);
+    report.blocks.push(Block::Signature);
     Ok(report)
 }
 
-pub(super) fn patient_facts(patient: &Patient) -> Vec<(&'static str, String)> {
-    let details = &patient.details;
+pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(&'static str, String)> {
     let facts = [
         ("Patient", Some(format!("{} {}", details.code, details.name).trim().to_owned())),
         ("Born", details.born.map(|born| born.to_string())),
         ("Sex", details.sex.map(|sex| sex.to_string())),
         ("Dominant", details.hand.map(|hand| format!("{hand} hand"))),
+        ("Affected", details.affected.map(|side| side.to_string())),
     ];
     facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+}
+
+pub(super) fn threshold_note(settings: &Settings) -> String {
+    format!(
+        "A change of peak force is called meaningful from {} kgf. That threshold is the clinic's setting; reviews \
+         give 5 to 6.5 kgf in general, and far less in some conditions. No other measure has a threshold, so none is judged.",
+        settings.meaningful_change_kgf
+    )
 }
 
 fn method(record: &SessionRecord) -> Vec<String> {

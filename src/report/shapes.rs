@@ -36,11 +36,21 @@ pub enum Anchor {
 pub enum Shape {
     Stroke { points: Vec<(f64, f64)>, colour: Colour, width: f64, dashes: &'static [f32] },
     Area { points: Vec<(f64, f64)>, colour: Colour },
-    Text { x: f64, y: f64, size: f64, anchor: Anchor, colour: Colour, text: String },
+    Text { x: f64, y: f64, size: f64, anchor: Anchor, bold: bool, colour: Colour, text: String },
+}
+
+impl Shape {
+    pub fn moved(mut self, right: f64, down: f64) -> Self {
+        match &mut self {
+            Self::Stroke { points, .. } | Self::Area { points, .. } => points.iter_mut().for_each(|(x, y)| (*x, *y) = (*x + right, *y + down)),
+            Self::Text { x, y, .. } => (*x, *y) = (*x + right, *y + down),
+        }
+        self
+    }
 }
 
 fn label(x: f64, y: f64, anchor: Anchor, text: &str) -> Shape {
-    Shape::Text { x, y, size: TEXT_SIZE, anchor, colour: GREY, text: text.into() }
+    Shape::Text { x, y, size: TEXT_SIZE, anchor, bold: false, colour: GREY, text: text.into() }
 }
 
 fn rectangle(left: f64, top: f64, right: f64, bottom: f64, colour: Colour) -> Shape {
@@ -70,7 +80,7 @@ impl Plot {
 }
 
 pub fn lay_out(chart: &Chart) -> Vec<Shape> {
-    let mut shapes = vec![Shape::Text { x: 0.0, y: 10.0, size: 9.0, anchor: Anchor::Start, colour: INK, text: chart.title.clone() }];
+    let mut shapes = vec![Shape::Text { x: 0.0, y: 10.0, size: 9.0, anchor: Anchor::Start, bold: true, colour: INK, text: chart.title.clone() }];
     let legend_bottom = legend(chart, &mut shapes);
     let (x, y) = chart.axes(if chart.x_is_date { 3 } else { 6 }, 5);
     let plot = Plot { left: 28.0, top: legend_bottom + 7.0, right: WIDTH - 20.0, bottom: HEIGHT - 24.0, x, y };

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Chart, DISCLAIMER, Mark, Report, SIMULATED, Table, printable};
+use super::{Block, Chart, DISCLAIMER, Mark, Report, SIGNATURE, SIMULATED, Table, printable};
 
 const CHART_ROWS: usize = 9;
 const SERIES_MARKS: [char; 10] = ['*', 'o', '+', 'x', '#', '@', '%', '=', '&', '$'];
@@ -18,11 +18,23 @@ pub fn render(report: &Report, width: usize) -> String {
     printable(&lines.join("\n"))
 }
 
+/// Who, when and the findings, unwrapped, since a record system wraps text itself.
+pub fn note(report: &Report) -> String {
+    let facts: Vec<String> = report.facts.iter().map(|(label, value)| format!("{label}: {value}")).collect();
+    let mut lines = vec![format!("{}. {}.", report.title, facts.join("; "))];
+    lines.extend(report.simulated.then(|| SIMULATED.into()));
+    let findings = report.blocks.iter().find_map(|block| if let Block::Points(points) = block { Some(points) } else { None });
+    lines.extend(findings.into_iter().flatten().map(|point| format!("- {point}")));
+    printable(&(lines.join("\n") + "\n"))
+}
+
 pub fn blocks(blocks: &[Block], width: usize) -> String {
     let render = |block: &Block| match block {
         Block::Heading(text) => format!("\n{text}\n{}", "-".repeat(text.width().min(width))),
         Block::Paragraph(text) => wrap(text, "", width) + "\n",
         Block::Points(points) => points.iter().map(|point| wrap(point, "- ", width) + "\n").collect(),
+        Block::PageBreak => String::new(),
+        Block::Signature => format!("{SIGNATURE}\n"),
         Block::Table(contents) => table(contents, width),
         Block::Charts(charts) => charts.iter().map(|chart| plot(chart, width)).collect::<Vec<_>>().join("\n"),
     };

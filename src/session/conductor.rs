@@ -10,7 +10,7 @@ use crate::analysis::{Context, Methods, Task};
 use crate::device::{Block, Effort};
 use crate::protocol::{self, Action, Command, Ending, Hand, Runner};
 use crate::signal::{ChannelInfo, Input};
-use crate::store::{Event, EventKind, NewTrial, Status};
+use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
 
 /// A guided trial survives a dropout this short. After a longer one its step is run again.
 const BRIDGED_GAP_S: f64 = 2.0;
@@ -23,6 +23,8 @@ pub enum Instruction {
     Protocol(Command),
     /// Why the last trial was stopped.
     Explain(String),
+    /// How the last trial felt.
+    Rate(Ratings),
     Mark,
     /// End the session here.
     Quit,
@@ -149,6 +151,10 @@ impl Conductor {
                     self.journal.push(Entry::EndTrial { trial: self.trials_begun, status: last.status, reason: Some(reason) });
                 }
             }
+            Instruction::Rate(ratings) if self.last_trial.is_some() => {
+                self.journal.push(Entry::Rate { trial: self.trials_begun - usize::from(self.trial.is_some()), ratings });
+            }
+            Instruction::Rate(_) => {}
             Instruction::Quit => self.wind_up(),
         }
         self.follow_runner();
@@ -268,7 +274,8 @@ impl Conductor {
     pub fn describe(&mut self, snapshot: &mut Snapshot) {
         snapshot.view = self.runner.view();
         let context = self.carries.context(snapshot.view.hand);
-        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge { mvc: context.mvc, ..gauge });
+        let target = self.trial.as_ref().and_then(|trial| trial.task.target(&context));
+        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge { mvc: context.mvc, target, ..gauge });
         snapshot.emg = self.monitor.emg();
         snapshot.lost_samples = self.lost_samples;
         snapshot.last_trial.clone_from(&self.last_trial);

@@ -64,9 +64,9 @@ impl Lab {
     /// Adds the example patients, unless there are patients already.
     pub fn seed_demo(&self, now: DateTime<FixedOffset>) -> Result<()> {
         self.store.transaction(|| {
-            for story in STORIES.iter().take(if self.store.search_patients("", Some(1))?.is_empty() { usize::MAX } else { 0 }) {
+            for story in STORIES.iter().take(if self.store.search_patients("", true, Some(1))?.is_empty() { usize::MAX } else { 0 }) {
                 let born: Option<NaiveDate> = now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5));
-                let details = PatientDetails { code: story.code.into(), name: story.name.into(), born, sex: Some(story.sex), hand: Some(Hand::Right) };
+                let details = PatientDetails { code: story.code.into(), name: story.name.into(), born, sex: Some(story.sex), hand: Some(Hand::Right), ..PatientDetails::default() };
                 let patient = self.store.add_patient(&details)?;
                 story.visits.iter().try_for_each(|visit| self.simulate_visit(&patient, visit, now))?;
             }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::analysis::Assessment;
 use crate::signal::LabelRun;
-use crate::store::{Event, LabelOrigin, NewTrial, SessionId, Status, Store, StoreError};
+use crate::store::{Event, LabelOrigin, NewTrial, Ratings, SessionId, Status, Store, StoreError};
 
 /// Trials are named by their number in the session.
 #[derive(Serialize, Deserialize)]
@@ -21,6 +21,7 @@ pub enum Entry {
     #[serde(skip)]
     Result { trial: usize, assessment: Box<Assessment>, model: String },
     Exclude { trial: usize, reason: String },
+    Rate { trial: usize, ratings: Ratings },
     Event(Event),
     EndSession(Status),
 }
@@ -79,6 +80,7 @@ fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreEr
         Entry::EndTrial { trial, status, reason } => store.end_trial(id(trial)?, *status, reason.as_deref()),
         Entry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
         Entry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
+        Entry::Rate { trial, ratings } => store.rate_trial(id(trial)?, *ratings),
         Entry::Event(event) => store.add_event(session, event),
         Entry::EndSession(status) => store.change_status(session, Status::Recording, *status).map(drop),
     }

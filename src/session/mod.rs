@@ -2,6 +2,7 @@
 
 mod bulletin;
 mod conductor;
+mod correct;
 pub mod demo;
 mod import;
 mod journal;

@@ -27,6 +27,8 @@ pub struct EmgTrace {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ForceGauge {
+    /// The level to hold, in a submaximal hold.
+    pub target: Option<f64>,
     pub unit: Unit,
     pub now: f64,
     /// Every 50 ms, oldest first; `None` in a gap.
@@ -126,7 +128,7 @@ impl Monitor {
         let lane = self.lanes.iter().find(|lane| lane.info.kind == ChannelKind::Force)?;
         let now = lane.levels.iter().rfind(|level| !level.is_nan()).map_or(0.0, |level| level - tare);
         let (unit, highest) = (lane.info.standard_unit().0, (lane.highest - tare).max(0.0));
-        Some(ForceGauge { unit, now, trace: lane.shown(tare), highest, mvc: None, line: None, below_for_s: None })
+        Some(ForceGauge { unit, now, trace: lane.shown(tare), highest, mvc: None, target: None, line: None, below_for_s: None })
     }
 }
 

@@ -6,7 +6,7 @@ use super::{Lab, Setup};
 use crate::analysis::{FATIGUED, FRESH, BASELINE, TrialResult};
 use crate::error::Result;
 use crate::signal::{LabelRun, Recording};
-use crate::store::{Event, Label, PatientId, Session, SessionId, Status, Trial, label_at};
+use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Status, Trial, label_at};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct SessionRecord {
@@ -15,6 +15,8 @@ pub struct SessionRecord {
     pub trials: Vec<TrialRecord>,
     pub events: Vec<Event>,
     pub setup: Setup,
+    #[serde(skip)]
+    pub patient_details: PatientDetails,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -62,7 +64,7 @@ impl Lab {
     pub fn record(&self, id: SessionId) -> Result<SessionRecord> {
         let session = self.store.session(id)?;
         let trials = self.store.trials(id)?.into_iter().map(|trial| self.trial_record(trial)).collect::<Result<_>>()?;
-        Ok(SessionRecord { session, trials, events: self.store.events(id)?, setup: self.store.session_setup(id)? })
+        Ok(SessionRecord { patient_details: self.store.patient(&session.patient)?.details, session, trials, events: self.store.events(id)?, setup: self.store.session_setup(id)? })
     }
 
     /// A patient's sessions, oldest first.

@@ -36,6 +36,7 @@ pub struct Snapshot {
     pub patient: String,
     pub protocol: String,
     pub simulated: bool,
+    pub asks_for_ratings: bool,
     /// The fatigue model, and what it was trained on.
     pub model: String,
     pub view: View,

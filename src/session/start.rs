@@ -69,6 +69,7 @@ impl Lab {
         let claim = store.claim_session(&uuid)?.ok_or(Error::Refused("that session is live in another terminal. Use `ergograph watch`".into()))?;
         let position = request.resumes.map_or_else(|| self.begin(request, &source, &uuid), |id| self.reopen(id, &source))?;
         let snapshot = Snapshot {
+            asks_for_ratings: request.protocol.ratings,
             session: position.id,
             patient: request.patient.details.code.clone(),
             protocol: request.protocol.title.clone(),

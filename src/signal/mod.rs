@@ -21,3 +21,6 @@ pub use recording::{Channel, ChannelInfo, Input, LabelRun, MAX_CHANNELS, MAX_RAT
 pub use resample::resample;
 pub use slicer::Slicer;
 pub use units::{ChannelKind, ForceUnit, NEWTONS_PER_KGF, Scale, Unit};
+
+/// The muscles that set-up offers by name.
+pub const MUSCLES: [&str; 9] = ["ed", "ecu", "ecrb", "ecrl", "fcr", "fds", "fpl", "pronator_teres", "biceps"];

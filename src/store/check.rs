@@ -15,6 +15,14 @@ pub struct Health {
     pub problems: Vec<String>,
 }
 
+impl Health {
+    pub fn summary(&self) -> String {
+        let state = if self.ok { "The database is sound" } else { "The database is DAMAGED" };
+        let counts = format!("{state}: {} patients, {} sessions, {} samples.", self.patients, self.sessions, self.samples);
+        [counts].into_iter().chain(self.problems.iter().cloned()).collect::<Vec<_>>().join("\n")
+    }
+}
+
 impl Store {
     /// Reads one consistent state, so it can run during a recording.
     pub fn check(&self) -> Result<Health> {

@@ -38,7 +38,8 @@ impl Event {
 impl Store {
     pub fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
         let sql = "INSERT INTO events (session_id, trial_number, at_s, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?)";
-        self.execute(sql, params![session, event.trial.map(|number| number as i64), event.at_s, Word(event.kind), event.detail, now()]).map(drop)
+        self.execute(sql, params![session, event.trial.map(|number| number as i64), event.at_s, Word(event.kind), event.detail, now()])?;
+        if event.kind == EventKind::Note { self.audit_session(session, "added a note") } else { Ok(()) }
     }
 
     pub fn events(&self, session: SessionId) -> Result<Vec<Event>> {

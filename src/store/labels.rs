@@ -33,7 +33,8 @@ pub fn label_at(labels: &[Label], time_s: f64) -> Option<&Label> {
 
 impl Store {
     pub fn add_label(&self, trial: TrialId, origin: LabelOrigin, run: &LabelRun) -> Result<()> {
-        self.insert_label(trial, None, origin, run)
+        self.insert_label(trial, None, origin, run)?;
+        if origin == LabelOrigin::Clinician { self.audit_trial(trial, "corrected a label of") } else { Ok(()) }
     }
 
     pub(super) fn insert_label(&self, trial: TrialId, result: Option<i64>, origin: LabelOrigin, run: &LabelRun) -> Result<()> {

@@ -1,6 +1,10 @@
 //! All SQL. One SQLite file holds patients, sessions, raw samples and what is derived from them.
 
+mod audit;
+mod backup;
 mod check;
+mod erase;
+mod merge;
 mod chunk;
 mod columns;
 mod error;
@@ -19,24 +23,31 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, Params, Row};
 
+pub use audit::{AuditEntry, login_name};
 pub use columns::{PatientId, SessionId, TrialId};
 pub use error::StoreError;
 pub use events::{Event, EventKind};
 pub use labels::{Label, LabelOrigin, label_at};
 pub use live_lock::LiveLock;
-pub use patients::{Patient, PatientDetails, Sex};
+pub use patients::{Patient, PatientDetails, Sex, Side};
 pub use samples::Extent;
 pub use sessions::{NewSession, Session, SessionOrigin, Status};
-pub use trials::{NewTrial, Trial};
+pub use trials::{NewTrial, Ratings, Trial};
 
 type Result<T> = std::result::Result<T, StoreError>;
 
 pub struct Store {
     connection: Connection,
     path: PathBuf,
+    /// Who the audit trail names.
+    operator: String,
 }
 
 impl Store {
+    fn unchecked(connection: Connection, path: PathBuf) -> Self {
+        Self { connection, path, operator: login_name() }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

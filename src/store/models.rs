@@ -32,7 +32,8 @@ impl Store {
     pub fn set_active_model(&self, name: &str) -> Result<()> {
         self.transaction(|| {
             self.execute("UPDATE models SET active = 0", [])?;
-            self.execute("UPDATE models SET active = 1 WHERE name = ?", [name]).map(drop)
+            self.execute("UPDATE models SET active = 1 WHERE name = ?", [name])?;
+            self.audit(None, "chose a fatigue model")
         })
     }
 

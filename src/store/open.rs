@@ -8,14 +8,16 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode};
 use rusqlite_migration::{M, Migrations};
 
+use super::backup::dated_sibling;
 use super::{Result, Store, StoreError};
 
 /// "ERGO", set by the first migration.
 const APPLICATION_ID: i64 = 0x4552_474F;
 /// Append only: a released migration is never edited.
-pub(super) const MIGRATIONS: [&str; 2] = [
+pub(super) const MIGRATIONS: [&str; 3] = [
     include_str!("../../migrations/0001_recordings.sql"),
     include_str!("../../migrations/0002_models.sql"),
+    include_str!("../../migrations/0003_clinic_record.sql"),
 ];
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
@@ -25,12 +27,14 @@ impl Store {
         create_private(path).map_err(StoreError::file(path))?;
         let path = path.canonicalize().map_err(StoreError::file(path))?;
         let connection = Connection::open(&path).map_err(|error| StoreError::file(&path)(std::io::Error::other(error)))?;
-        let mut store = Self { connection, path };
+        let mut store = Self::unchecked(connection, path);
         store.set_lock_patience(LOCK_PATIENCE)?;
         let version = store.checked_version()?;
         store.connection.set_prepared_statement_cache_capacity(64);
         store.connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON")?;
-        if version < MIGRATIONS.len() {
+        // A backup that was copied into place has no write-ahead log yet.
+        let mode: String = store.connection.pragma_query_value(None, "journal_mode", |row| row.get(0))?;
+        if version < MIGRATIONS.len() || mode != "wal" {
             store.migrate()?;
         }
         Ok(store)
@@ -59,7 +63,10 @@ impl Store {
         let turn = std::fs::File::open(folder).map_err(StoreError::file(folder))?;
         turn.lock().map_err(StoreError::file(folder))?;
         self.connection.pragma_update(None, "journal_mode", "WAL")?;
-        Ok(Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?)
+        let backup = (1..MIGRATIONS.len()).contains(&self.checked_version()?).then(|| dated_sibling(&self.path, "before-upgrade"));
+        backup.iter().try_for_each(|backup| self.copy_to(backup))?;
+        Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?;
+        backup.iter().try_for_each(|backup| self.note_backup(backup))
     }
 }
 

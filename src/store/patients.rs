@@ -26,6 +26,15 @@ pub enum Sex {
     Other,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+pub enum Side {
+    Right,
+    Left,
+    Both,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct PatientDetails {
     pub code: String,
@@ -34,6 +43,11 @@ pub struct PatientDetails {
     pub sex: Option<Sex>,
     /// The dominant hand.
     pub hand: Option<Hand>,
+    pub affected: Option<Side>,
+    pub goals: String,
+    pub notes: String,
+    /// Left out of lists unless asked for.
+    pub archived: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -82,6 +96,10 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
         born: row.get("born")?,
         sex: optional_word(row, "sex")?,
         hand: optional_word(row, "hand")?,
+        affected: optional_word(row, "affected")?,
+        goals: row.get("goals")?,
+        notes: row.get("notes")?,
+        archived: row.get("archived")?,
     };
     Ok(Patient { id: row.get("id")?, uuid: row.get("uuid")?, details })
 }
@@ -91,24 +109,34 @@ impl Store {
         self.transaction(|| {
             let uuid = uuid::Uuid::new_v4().to_string();
             let sql = "INSERT INTO patients (uuid, code, name, search, created_at) VALUES (?1, ?1, '', '', ?2)";
-            self.save_details(PatientId(self.insert(sql, params![uuid, now()])?), details)
+            self.save_details(PatientId(self.insert(sql, params![uuid, now()])?), details, "added the patient")
         })
     }
 
     pub fn update_patient(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
-        self.transaction(|| self.save_details(id, details))
+        self.transaction(|| {
+            let action = match (self.patient_by_id(id)?.details.archived, details.archived) {
+                (false, true) => "archived the patient",
+                (true, false) => "took the patient out of the archive",
+                _ => "changed the patient's details",
+            };
+            self.save_details(id, details, action)
+        })
     }
 
-    fn save_details(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
+    fn save_details(&self, id: PatientId, details: &PatientDetails, action: &str) -> Result<Patient> {
         details.check()?;
         let code = details.code.trim();
         if self.find_patient(code)?.is_some_and(|other| other.id != id) {
             return Err(StoreError::CodeTaken(code.into()));
         }
         self.execute(
-            "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ? WHERE id = ?",
-            params![code, details.name.trim(), details.born, details.sex.map(Word), details.hand.map(Word), details.search_text(), id],
+            "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ?, \
+             affected = ?, goals = ?, notes = ?, archived = ? WHERE id = ?",
+            params![code, details.name.trim(), details.born, details.sex.map(Word), details.hand.map(Word), details.search_text(),
+                details.affected.map(Word), details.goals, details.notes, details.archived, id],
         )?;
+        self.audit(Some(id), action)?;
         self.patient(code)
     }
 
@@ -125,10 +153,10 @@ impl Store {
     }
 
     /// Patients whose code or name holds every word of `query`, in order of code.
-    pub fn search_patients(&self, query: &str, most: Option<u32>) -> Result<Vec<Patient>> {
+    pub fn search_patients(&self, query: &str, with_archived: bool, most: Option<u32>) -> Result<Vec<Patient>> {
         let words: Vec<String> = fold(query).split_whitespace().take(8).map(String::from).collect();
         let conditions = " AND instr(search, ?)".repeat(words.len());
-        let sql = format!("SELECT * FROM patients WHERE true {conditions} ORDER BY code LIMIT {}", most.map_or(-1, i64::from));
+        let sql = format!("SELECT * FROM patients WHERE (NOT archived OR {with_archived}) {conditions} ORDER BY code LIMIT {}", most.map_or(-1, i64::from));
         self.all(&sql, rusqlite::params_from_iter(words), read)
     }
 }

@@ -94,7 +94,24 @@ impl Store {
              VALUES (?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?)",
             params![uuid, patient, protocol, title, hand.map(Word), Word(origin), utc, offset_s, operator, rig, Json(setup)],
         )?;
+        self.audit_session(SessionId(id), "created the session")?;
         Ok(SessionId(id))
+    }
+
+    pub fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
+        self.transaction(|| {
+            self.audit_session(id, "moved the session to another patient")?;
+            self.execute("UPDATE sessions SET patient_id = ? WHERE id = ?", params![to, id])?;
+            self.audit_session(id, "moved the session here")
+        })
+    }
+
+    pub fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
+        self.execute("UPDATE sessions SET fingerprint = ? WHERE id = ?", params![fingerprint, id]).map(drop)
+    }
+
+    pub fn session_with_fingerprint(&self, fingerprint: &str) -> Result<Option<Session>> {
+        self.first(&format!("{SELECT} WHERE fingerprint = ?"), [fingerprint], read)
     }
 
     /// Changes the status only if it is still `from`. Returns whether it did.

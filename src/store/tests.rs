@@ -80,7 +80,7 @@ fn a_correction_wins_and_the_old_label_stays() {
 fn search_ignores_case_and_accents_and_takes_no_wildcards() {
     let (_folder, store, _) = store_with_trial();
     store.add_patient(&patient("'; DROP TABLE patients", "Zoë Strauß-Łącka")).unwrap();
-    let found = |query| store.search_patients(query, None).unwrap().len();
+    let found = |query| store.search_patients(query, true, None).unwrap().len();
     assert_eq!([found("ZOE lacka"), found("strauss"), found("drop"), found("%"), found("")], [1, 1, 1, 0, 2]);
     assert!(matches!(store.add_patient(&patient(" p1", "")), Err(StoreError::CodeTaken(_))));
     assert_eq!(found(""), 2);

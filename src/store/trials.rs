@@ -19,6 +19,13 @@ pub struct NewTrial {
     pub inputs: Vec<Input>,
 }
 
+/// The patient's own ratings, from 0 to 10.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Ratings {
+    pub pain: Option<f64>,
+    pub effort: Option<f64>,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Trial {
     #[serde(skip)]
@@ -35,6 +42,8 @@ pub struct Trial {
     pub reason: Option<String>,
     /// Why it does not count.
     pub excluded: Option<String>,
+    #[serde(flatten)]
+    pub ratings: Ratings,
 }
 
 fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
@@ -48,6 +57,7 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
         status: word(row, "status")?,
         reason: row.get("reason")?,
         excluded: row.get("excluded")?,
+        ratings: Ratings { pain: row.get("pain")?, effort: row.get("effort")? },
     })
 }
 
@@ -74,7 +84,24 @@ impl Store {
 
     /// With no reason, the trial counts again.
     pub fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
-        self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id]).map(drop)
+        self.transaction(|| {
+            self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id])?;
+            self.audit_trial(id, if reason.is_some() { "excluded" } else { "included" })
+        })
+    }
+
+    /// A rating that is not given stays as it was.
+    pub fn rate_trial(&self, id: TrialId, Ratings { pain, effort }: Ratings) -> Result<()> {
+        self.transaction(|| {
+            self.execute("UPDATE trials SET pain = coalesce(?, pain), effort = coalesce(?, effort) WHERE id = ?", params![pain, effort, id])?;
+            self.audit_trial(id, "rated")
+        })
+    }
+
+    pub fn duration_s(&self, trial: TrialId) -> Result<f64> {
+        let sql = "SELECT (first_sample + samples) / rate_hz FROM chunks JOIN channels USING (trial_id) \
+                   WHERE trial_id = ? AND channel = 0 AND position = 0 ORDER BY first_sample DESC";
+        Ok(self.first(sql, [trial], |row| row.get(0))?.unwrap_or(0.0))
     }
 
     pub fn trials(&self, session: SessionId) -> Result<Vec<Trial>> {

@@ -77,11 +77,15 @@ impl App {
             if matches!(next, Next::Replace(_) | Next::Back | Next::BackSaying(_)) {
                 self.screens.pop();
             }
-            let went_back = matches!(next, Next::Back | Next::BackSaying(_));
+            let went_back = matches!(next, Next::Back | Next::BackSaying(_) | Next::Home(_));
             match next {
                 Next::Open(screen) | Next::Replace(screen) => self.screens.push(screen),
                 Next::BackSaying(text) if self.screens.is_empty() => self.farewell = Some(text),
                 Next::Say(text) | Next::BackSaying(text) => self.overlay = Some(Overlay::Message(text)),
+                Next::Home(text) => {
+                    self.screens.truncate(1);
+                    self.overlay = Some(Overlay::Message(text));
+                }
                 Next::Stay | Next::Back => {}
             }
             self.screens.last_mut().filter(|_| went_back).map_or(Ok(()), |screen| screen.reload(&self.env))

@@ -33,6 +33,8 @@ pub enum Next {
     Back,
     /// Go back, and show this until the next key.
     BackSaying(String),
+    /// Go back to the first screen, and show this.
+    Home(String),
     Say(String),
 }
 

@@ -12,7 +12,7 @@ use crate::session::Lab;
 
 pub struct Driver {
     pub app: App,
-    pub folder: tempfile::TempDir,
+    _folder: tempfile::TempDir,
 }
 
 impl Driver {
@@ -25,7 +25,7 @@ impl Driver {
         let today = "2026-03-02".parse().unwrap();
         let env = Env { lab, look: Look::default(), shutdown: Default::default(), demo_rig, folder: folder.path().into(), today };
         let first = first(&env);
-        Self { app: App::new(env, first, None), folder }
+        Self { app: App::new(env, first, None), _folder: folder }
     }
 
     pub fn demo() -> Self {
@@ -132,4 +132,19 @@ fn the_models_screen_explains_and_refuses_to_train_on_simulated_data() {
     insta::assert_snapshot!("lab_menu", driver.press("\t").screen());
     insta::assert_snapshot!("models", driver.press("f\n").screen());
     driver.press("t").wait_for("too little to train on: 0 patients");
+}
+
+#[test]
+fn measures_comparison_and_corrections() {
+    let mut driver = Driver::demo();
+    insta::assert_snapshot!("progress", driver.press("recov\nr").screen());
+    insta::assert_snapshot!("comparison", driver.press("\x1bc↓↓c").screen());
+    insta::assert_snapshot!("measures", driver.press("\x1b↑↑\nm").screen());
+    insta::assert_snapshot!("corrections", driver.press("\x1be").screen());
+    insta::assert_snapshot!("exclusion", driver.press("\n<b>\u{9b}31m slipped").screen());
+    assert!(driver.press("\n").screen_at(160, 50).contains("EXCLUDED, <b>\u{FFFD}31m slipped"));
+    insta::assert_snapshot!("ratings", driver.press("e↓\n3\t11\n").screen());
+    insta::assert_snapshot!("archive_or_erase", driver.press("\x1b\x1bd").screen());
+    insta::assert_snapshot!("erase", driver.press("↓\n").screen());
+    assert!(driver.press("DEMO-1\n").screen().contains("Search"));
 }

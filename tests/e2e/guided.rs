@@ -20,7 +20,11 @@ fn both_guided_protocols_then_review_and_export() {
     for choice in ["Report, html", "Report, text", "Data, csv", "Data, json"] {
         terminal.press("x").expect("Save session");
         let position = terminal.screen().lines().skip(2).position(|line| line.contains(choice)).unwrap();
-        terminal.press(&DOWN.repeat(position)).press(ENTER).expect("Saved as").press(ENTER);
+        terminal.press(&DOWN.repeat(position)).press(ENTER); 
+        if choice.starts_with("Data") {
+            terminal.expect("nonymous").press(ENTER);
+        }
+        terminal.expect("Saved as").press(ENTER);
     }
 
     terminal.press(ESC).expect("new session").press("n").expect("Grip to fatigue >").press("f").expect("Forearm rotation >");

@@ -101,3 +101,25 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
     assert_eq!([&session["status"], &session["trials"][2]["fatigue"]["verdict"]], ["complete", "fatigued"]);
     assert!(session["trials"][2]["force"]["peak_pct_of_mvc"].is_number(), "the MVC from before the drop still counts");
 }
+
+#[test]
+#[ignore = "needs the tools that .ci/run installs"]
+fn independent_readers_accept_the_exports() {
+    let lab = crate::clinic::hostile_lab();
+    lab.run("export 1 --format csv -o s.csv");
+    for (flag, name) in [("", "named"), ("--anonymous", "anonymous")] {
+        lab.run(&format!("export 1 --format edf {flag} -o {name}.edf"));
+        let edf = python(&lab, "check_exports.py", &["edf", &format!("{name}.edf"), "s.csv"]);
+        assert!(number(&edf["worst_steps"]) < 0.51 && edf["rate_hz"] == 1000.0, "{edf}");
+        lab.run(&format!("export 1 --format fhir {flag} -o {name}.json"));
+        assert!(python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")]).to_string().contains("Observation"));
+        lab.run(&format!("export 1 --format bids {flag} -o {name}"));
+        let validator = Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();
+        assert!(validator.status.success(), "{}", String::from_utf8_lossy(&validator.stdout));
+    }
+    lab.run("patient add P9 --name Zoë-Ελένη-Жанна");
+    lab.run("session move 1 --patient P9");
+    lab.run("report 1 --paper letter -o s.pdf");
+    let text = succeeded(Command::new("pdftotext").arg(lab.path("s.pdf")).arg("-").output().unwrap());
+    assert!(["Zoë-Ελένη-Жанна", "Peak force", "SIMULATED", "Signed"].iter().all(|wanted| text.contains(wanted)), "{text}");
+}

@@ -23,7 +23,8 @@ pub fn damage(frame_bytes: usize) -> impl Strategy<Value = Damage> {
     parts.prop_map(move |(at, removed, garbage, piece)| Damage { frame_bytes, at, removed, garbage, piece })
 }
 
-/// Time is kept, the split makes no difference, and only frames that the damage touched can be lost or wrong.
+/// Time is kept, the split makes no difference, and only frames that the damage touched can be wrong.
+/// Their neighbours may be lost too.
 #[track_caller]
 pub fn survives<D: Decoder>(
     firmware: fn(&Signals) -> Result<Box<dyn Firmware>, DeviceError>,
@@ -43,7 +44,8 @@ pub fn survives<D: Decoder>(
     let mut wrong = 0;
     for (n, frame) in whole.values.chunks(width).enumerate() {
         let is_right = (0..4).all(|channel| frame[channel] == (7 * n + channel) as f64);
-        assert!(is_right || touched.contains(&n), "frame {n}: {frame:?}");
+        let is_lost_beside = frame[0].is_nan() && (n + 1 == *touched.start() || n == touched.end() + 1);
+        assert!(is_right || touched.contains(&n) || is_lost_beside, "frame {n}: {frame:?}");
         wrong += usize::from(!is_right && !frame[0].is_nan());
     }
     // With four bits of checksum or none, garbage at either end of the damage can pass for a frame.

@@ -8,7 +8,7 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-use super::live_view;
+use super::{corrections, live_view};
 use super::session::SessionScreen;
 use crate::error::Result;
 use crate::protocol::{Action, Command, Stage};
@@ -73,6 +73,7 @@ impl Screen for Guided {
             Stage::Done => vec![("Enter", "see the results")],
         };
         keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
+        keys.splice(1..1, (view.can_repeat && self.snapshot.asks_for_ratings).then_some(("p", "pain, effort")));
         keys
     }
 
@@ -111,6 +112,15 @@ impl Screen for Guided {
             (KeyCode::Enter, _) | (KeyCode::Esc, Stage::Done) => self.instruct(Instruction::Protocol(Command::Proceed)),
             (KeyCode::Char('r'), _) if view.can_repeat => {
                 return self.ask_why("Repeat the last trial. Why?", |reason| Instruction::Protocol(Command::Repeat(reason)));
+            }
+            (KeyCode::Char('p'), _) if view.can_repeat => {
+                // The next trial must not start while the form hides its cue.
+                self.instruct(Instruction::Protocol(Command::Stop));
+                let session = self.session.clone();
+                return Next::open(corrections::ratings_form("The last trial", move |ratings, _| {
+                    session.borrow().instruct(Instruction::Rate(ratings));
+                    Ok(())
+                }));
             }
             (KeyCode::Char('s'), Stage::Waiting | Stage::Resting) => {
                 return self.ask_why(&format!("Skip {}. Why?", view.title), |reason| Instruction::Protocol(Command::Skip(reason)));

@@ -1,7 +1,10 @@
 //! One file per screen.
 
 mod briefing;
+mod comparison;
+mod corrections;
 mod guided;
+mod measures;
 mod import;
 mod lab_menu;
 mod live_view;

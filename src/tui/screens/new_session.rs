@@ -17,6 +17,7 @@ pub fn open(patient: &Patient, last: Option<&SessionRecord>, env: &Env) -> Resul
         return Next::open(setup::board_form());
     }
     let (protocols, problems) = env.lab.config.protocols();
+    let protocols: Vec<_> = protocols.iter().flat_map(|protocol| protocol.variants()).collect();
     let last = last.map(|record| &record.session);
     let offered = protocols.iter().map(|protocol| (protocol.title.clone(), protocol.summary.clone()));
     let fields = vec![

@@ -13,7 +13,7 @@ pub fn at_start(env: &Env) -> Result<Option<Menu>> {
         let menu = Menu::new(title).item("Resume", format!("Carry on at {}.", step.name()), move |env| resume(id, env).map(|briefing| Next::Replace(Box::new(briefing))));
         return Ok(Some(menu.item("Leave it", "Everything recorded is kept as it is.", move |env| env.lab.decline_to_resume(id).map(|()| Next::Back))));
     }
-    let is_first_run = env.demo_rig.is_none() && env.lab.config.rig_names().is_empty() && env.lab.store.search_patients("", Some(1))?.is_empty();
+    let is_first_run = env.demo_rig.is_none() && env.lab.config.rig_names().is_empty() && env.lab.store.search_patients("", true, Some(1))?.is_empty();
     Ok(is_first_run.then(|| {
         let menu = Menu::new("Welcome to ergograph").item("Set up a rig", "Find the board, name its inputs, calibrate force.", |_| Next::replace(setup::board_form()));
         menu.item("Not now", "Go to patients. `ergograph demo` needs no hardware.", |_| Ok(Next::Back))

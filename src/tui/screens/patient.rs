@@ -6,11 +6,12 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::Line;
 
 use super::session::SessionScreen;
-use super::{import, new_session, patient_form};
+use super::comparison::Comparison;
+use super::{corrections, import, new_session, patient_form, save};
 use crate::error::Result;
-use crate::report::{Chart, Table, charts, findings};
+use crate::report::{Chart, Subject, progress};
 use crate::session::SessionRecord;
-use crate::store::Patient;
+use crate::store::{Patient, SessionId};
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, plot, section};
 
@@ -20,11 +21,13 @@ pub struct PatientScreen {
     history: Vec<SessionRecord>,
     trends: Vec<Chart>,
     cursor: Cursor,
+    /// The first of two sessions to compare.
+    picked: Option<SessionId>,
 }
 
 impl PatientScreen {
     pub fn open(patient: Patient, env: &Env) -> Result<Self> {
-        let mut screen = Self { patient, history: Vec::new(), trends: Vec::new(), cursor: Cursor::default() };
+        let mut screen = Self { patient, history: Vec::new(), trends: Vec::new(), cursor: Cursor::default(), picked: None };
         screen.reload(env)?;
         Ok(screen)
     }
@@ -35,6 +38,9 @@ impl PatientScreen {
             details.born.and_then(|born| env.today.years_since(born)).map(|years| format!("{years} years")),
             details.sex.map(|sex| sex.to_string()),
             details.hand.map(|hand| format!("{hand}-handed")),
+            details.affected.map(|side| format!("affected: {side}")),
+            details.archived.then(|| "ARCHIVED".into()),
+            (!details.goals.is_empty()).then(|| format!("goals: {}", details.goals)),
         ];
         facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
@@ -50,13 +56,13 @@ impl Screen for PatientScreen {
     }
 
     fn keys(&self) -> Keys {
-        vec![("n", "new session"), ("Enter", "open"), ("e", "edit"), ("i", "import"), ("Esc", "back"), ("t", "next trend chart"), ("↑↓", "move")]
+        vec![("n", "new session"), ("Enter", "open"), ("r", "progress"), ("c", "compare"), ("e", "edit"), ("Esc", "back"), ("x", "save the progress report"), ("i", "import"), ("d", "archive or erase"), ("t", "next trend chart"), ("↑↓", "move")]
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
         self.patient = env.lab.store.patient_by_id(self.patient.id)?;
         self.history = env.lab.history(self.patient.id)?;
-        self.trends = charts::trends(&env.lab, &self.history);
+        self.trends = progress::trends(&env.lab, &self.history);
         self.history.reverse();
         Ok(())
     }
@@ -66,16 +72,11 @@ impl Screen for PatientScreen {
         let [about, trends, sessions] = Layout::vertical([Constraint::Length(1), Constraint::Length(chart_height), Constraint::Fill(1)]).areas(area);
         frame.render_widget(Line::from(self.about(env)), about.inner(Margin::new(1, 0)));
         plot::draw_row(frame, trends, &self.trends);
-        let sessions = section(frame, sessions, "Sessions");
+        let sessions = section(frame, sessions, if self.picked.is_some() { "Sessions: move to the other one and press c again" } else { "Sessions" });
         if self.history.is_empty() {
             return frame.render_widget(Line::from("None yet. Press n to run a test, or i to import a recording."), sessions);
         }
-        let row = |record: &SessionRecord| {
-            let session = &record.session;
-            let hand = session.hand.map_or("-".into(), |hand| hand.to_string());
-            vec![session.started_at.format("%Y-%m-%d").to_string(), session.title.clone(), hand, findings::session_headline(record, env.lab.config.settings.force_unit)]
-        };
-        self.cursor.draw(frame, sessions, &Table::new(["Date", "Test", "Hand", "Result"], self.history.iter().map(row)));
+        self.cursor.draw(frame, sessions, &progress::sessions_table(self.history.iter(), env.lab.config.settings.force_unit));
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
@@ -83,6 +84,18 @@ impl Screen for PatientScreen {
         match (key.code, self.history.get(self.cursor.index)) {
             (KeyCode::Char('n'), _) | (KeyCode::Enter, None) => new_session::open(&self.patient, self.history.first(), env),
             (KeyCode::Enter, Some(record)) => Next::open(SessionScreen::open(record.session.id, env)?),
+            (KeyCode::Char('r'), _) => save::read_report(Subject::Progress(self.patient.id), env),
+            (KeyCode::Char('x'), _) => {
+                Next::open(save::reports_menu("Save the progress report".into(), Subject::Progress(self.patient.id), &format!("{} progress {}", self.patient.details.code, env.today)))
+            }
+            (KeyCode::Char('c'), Some(record)) => match self.picked.take().filter(|&first| first != record.session.id) {
+                Some(first) => Next::open(Comparison::open(Subject::Comparison(first, record.session.id), env)?),
+                None => {
+                    self.picked = Some(record.session.id);
+                    Ok(Next::Stay)
+                }
+            },
+            (KeyCode::Char('d'), _) => Next::open(corrections::patient_menu(&self.patient)),
             (KeyCode::Char('e'), _) => Next::open(patient_form::edit(&self.patient)),
             (KeyCode::Char('i'), _) => Next::open(import::form(&self.patient)),
             (KeyCode::Char('t'), _) if !self.trends.is_empty() => {

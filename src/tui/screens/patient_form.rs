@@ -6,7 +6,7 @@ use super::patient::PatientScreen;
 use crate::error::Result;
 use crate::formats::typed;
 use crate::protocol::Hand;
-use crate::store::{Patient, PatientDetails, Sex};
+use crate::store::{Patient, PatientDetails, Sex, Side};
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Values};
 
@@ -22,6 +22,9 @@ fn fields(details: &PatientDetails) -> Vec<Field> {
         Field::text("Born", details.born.map_or(String::new(), |born| born.to_string())).hint("Year first, as in 1960-04-03."),
         optional::<Sex>("Sex", details.sex),
         optional::<Hand>("Dominant hand", details.hand),
+        optional::<Side>("Affected side", details.affected),
+        Field::text("Goals", &details.goals),
+        Field::text("Notes", &details.notes),
     ]
 }
 
@@ -32,6 +35,10 @@ fn entered(values: &Values<'_>) -> Result<PatientDetails> {
         born: values.filled(2).map(|text| typed::date(text, None)).transpose()?,
         sex: values.parsed(3),
         hand: values.parsed(4),
+        affected: values.parsed(5),
+        goals: values.text(6).into(),
+        notes: values.text(7).into(),
+        archived: false,
     })
 }
 
@@ -43,9 +50,9 @@ pub fn add(code: &str) -> Form {
 }
 
 pub fn edit(patient: &Patient) -> Form {
-    let id = patient.id;
+    let (id, archived) = (patient.id, patient.details.archived);
     Form::new("Edit patient", fields(&patient.details), move |values, env| {
-        env.lab.store.update_patient(id, &entered(values)?)?;
+        env.lab.store.update_patient(id, &PatientDetails { archived, ..entered(values)? })?;
         Ok(Next::Back)
     })
 }

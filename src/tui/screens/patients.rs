@@ -47,7 +47,7 @@ impl Screen for Patients {
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
-        self.found = env.lab.store.search_patients(&self.query, Some(MOST_LISTED))?;
+        self.found = env.lab.store.search_patients(&self.query, !self.query.is_empty(), Some(MOST_LISTED))?;
         Ok(())
     }
 
@@ -60,7 +60,7 @@ impl Screen for Patients {
         };
         frame.render_widget(Line::from(vec![Span::styled("Search: ", STRONG), format!("{}_{hint}", self.query).into()]), search);
         let row = |Patient { details, .. }: &Patient| {
-            vec![details.code.clone(), details.name.clone(), details.born.map_or(String::new(), |born| born.to_string())]
+            vec![details.code.clone(), format!("{}{}", details.name, if details.archived { " (archived)" } else { "" }), details.born.map_or(String::new(), |born| born.to_string())]
         };
         let rows = self.found.iter().map(row).chain([vec!["+ New patient".into()]]);
         self.cursor.draw(frame, list, &Table::new(["Code", "Name", "Born"], rows));

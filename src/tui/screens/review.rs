@@ -7,13 +7,13 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::review_panels::{self as panels, Lane};
-use super::session::note_form;
+use super::corrections::note_form;
 use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, is_movement};
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::session::TrialRecord;
 use crate::signal::{ChannelKind, Input, LabelRun};
-use crate::store::{LabelOrigin, Session, label_at};
+use crate::store::{Session, label_at};
 use crate::tui::look::BAD;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, wrapped};
@@ -90,7 +90,7 @@ impl Review {
             }
             let repetition = current.as_ref().and_then(|run| run.repetition);
             let run = LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
-            env.lab.store.add_label(trial, LabelOrigin::Clinician, &run)?;
+            env.lab.correct_label(trial, run)?;
             Ok(Next::Back)
         });
         form.introduced("Your label takes precedence, also in training. The earlier one is kept.")

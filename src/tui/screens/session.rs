@@ -5,13 +5,14 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use super::review::Review;
-use super::{offers, save};
+use super::measures::Measures;
+use super::{corrections, offers, save};
 use crate::error::Result;
-use crate::report::{self, Chart, charts, details, findings};
+use crate::report::{self, Chart, Subject, change, charts, details, findings};
 use crate::session::SessionRecord;
-use crate::store::{Event, EventKind, SessionId};
+use crate::store::SessionId;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, Field, Form, Pager, bullets, plot, section};
+use crate::tui::widgets::{Cursor, bullets, plot, section};
 
 pub struct SessionScreen {
     record: SessionRecord,
@@ -39,15 +40,6 @@ impl SessionScreen {
     }
 }
 
-pub fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f64>) -> Form {
-    Form::new("Add a note", vec![Field::text("Note", "").hint("It appears in the session's report.")], move |values, env| {
-        if let Some(text) = values.filled(0) {
-            env.lab.store.add_event(session, &Event { kind: EventKind::Note, trial, at_s, detail: text.into() })?;
-        }
-        Ok(Next::Back)
-    })
-}
-
 impl Screen for SessionScreen {
     fn title(&self) -> String {
         let session = &self.record.session;
@@ -60,7 +52,7 @@ impl Screen for SessionScreen {
 
     fn keys(&self) -> Keys {
         let resume = self.record.next_step().map(|_| ("u", "resume"));
-        let always = [("Enter", "review trial"), ("r", "report"), ("x", "save as"), ("a", "note"), ("Esc", "back"), ("↑↓", "move")];
+        let always = [("Enter", "review trial"), ("m", "measures"), ("r", "report"), ("x", "save as"), ("e", "edit"), ("Esc", "back"), ("a", "note"), ("↑↓", "move")];
         resume.into_iter().chain(always).collect()
     }
 
@@ -92,13 +84,15 @@ impl Screen for SessionScreen {
         let session = &self.record.session;
         match (key.code, self.record.trials.get(self.cursor.index)) {
             (KeyCode::Enter, Some(trial)) => Next::open(Review::open(session.clone(), trial.clone(), env)?),
-            (KeyCode::Char('r'), _) => {
-                let report = report::session_report(&env.lab, &self.record)?;
-                Next::open(Pager::new(self.title(), move |width| report::text::render(&report, width)))
+            (KeyCode::Char('r'), _) => save::read_report(Subject::Session(session.id), env),
+            (KeyCode::Char('m'), _) => {
+                let history = env.lab.history(env.lab.store.patient(&session.patient)?.id)?;
+                Next::open(Measures::open(self.title(), &self.record, change::previous(&history, &self.record), env)?)
             }
-            (KeyCode::Char('x'), _) => Next::open(save::session_menu(&self.record)),
+            (KeyCode::Char('x'), _) => Next::open(save::session_menu(session)),
+            (KeyCode::Char('e'), trial) => Next::open(corrections::session_menu(session.id, trial.map(|record| &record.trial))),
             (KeyCode::Char('u'), _) => Next::replace(offers::resume(session.id, env)?),
-            (KeyCode::Char('a'), _) => Next::open(note_form(session.id, None, None)),
+            (KeyCode::Char('a'), _) => Next::open(corrections::note_form(session.id, None, None)),
             (KeyCode::Esc, _) => Ok(Next::Back),
             (other, _) => {
                 self.cursor.steer(other, self.record.trials.len());

@@ -5,6 +5,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
 use crate::analysis::SetAside;
+use crate::analysis::force::DROP_LINE;
 use crate::session::{EmgTrace, ForceGauge};
 use crate::signal::{ForceUnit, Unit};
 use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
@@ -35,7 +36,8 @@ pub fn full_scale(gauge: &ForceGauge) -> f64 {
 pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
     let [_, bar, figures] = Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(13)]).areas(area);
     let cell_of = |force: f64| (force / full_scale(gauge) * f64::from(bar.width)).round() as u16;
-    let is_marked = |cell: u16| gauge.line.is_some_and(|line| cell_of(line) == cell);
+    let band = gauge.target.into_iter().flat_map(|target| [DROP_LINE * target, (2.0 - DROP_LINE) * target]);
+    let is_marked = |cell: u16| band.clone().chain(gauge.line).any(|line| cell_of(line) == cell);
     let cell = |cell: u16| if is_marked(cell) { '│' } else if cell < cell_of(gauge.now) { '█' } else { '░' };
     let line = Line::styled((0..bar.width).map(cell).collect::<String>(), if gauge.below_for_s.is_some() { BAD } else { GOOD });
     frame.render_widget(Text::from(vec![line; area.height.into()]), bar);

@@ -19,7 +19,6 @@ use crate::tui::widgets::{Cursor, gauges, wrapped};
 
 const UNUSED: &str = "unused";
 const FORCE: &str = "force";
-const MUSCLES: [&str; 9] = ["ed", "ecu", "ecrb", "ecrl", "fcr", "fds", "fpl", "pronator_teres", "biceps"];
 
 pub struct Inputs {
     rig: Rig,
@@ -48,7 +47,7 @@ impl Inputs {
         let mut choices = vec![UNUSED];
         // A Cyton's amplifiers take only EMG, and its analog pin only force.
         choices.extend((!is_cyton || info.kind == ChannelKind::Force).then_some(FORCE));
-        choices.extend(MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg));
+        choices.extend(crate::signal::MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg));
         let current = choices.iter().position(|choice| *choice == self.roles[self.cursor.index]).unwrap_or(0);
         self.roles[self.cursor.index] = choices[(current as isize + step).rem_euclid(choices.len() as isize) as usize].into();
     }

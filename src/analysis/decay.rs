@@ -1,0 +1,60 @@
+//! Fits `F(t) = plateau + amplitude · exp(−t / τ)` to a fading force.
+
+use argmin::core::CostFunction;
+use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
+use serde::{Deserialize, Serialize};
+
+use crate::learn::levenberg::{LeastSquares, LevenbergMarquardt};
+use crate::signal::stats;
+
+const SHORTEST_S: f64 = 4.0;
+const MOST_POINTS: usize = 600;
+const LEAST_R_SQUARED: f64 = 0.6;
+/// Over a hold much shorter than τ the curve is a straight line, and τ is anyone's guess.
+const LONGEST_IN_DURATIONS: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Decay {
+    pub time_constant_s: f64,
+    pub plateau: f64,
+    pub r_squared: f64,
+}
+
+/// Time and force, both scaled to about 1. The parameters are plateau, amplitude and ln τ.
+struct Curve(Vec<(f64, f64)>);
+
+impl CostFunction for Curve {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, p: &Vec<f64>) -> Result<f64, argmin::core::Error> {
+        Ok(self.0.iter().map(|(time, force)| (p[0] + p[1] * (-time / p[2].exp()).exp() - force).powi(2)).sum())
+    }
+}
+
+impl LeastSquares for Curve {
+    fn normal_equations(&self, p: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
+        let (mut curvature, mut gradient) = (Matrix3::zeros(), Vector3::zeros());
+        for (time, force) in &self.0 {
+            let (elapsed, left) = (time / p[2].exp(), (-time / p[2].exp()).exp());
+            let slopes = Vector3::new(1.0, left, p[1] * left * elapsed);
+            curvature += slopes * slopes.transpose();
+            gradient += slopes * (p[0] + p[1] * left - force);
+        }
+        (DMatrix::from_column_slice(3, 3, curvature.as_slice()), DVector::from_column_slice(gradient.as_slice()))
+    }
+}
+
+impl Decay {
+    /// `None` unless the points really follow a decay that the hold is long enough to show.
+    pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
+        let (&(start_s, scale), &(end_s, _)) = (points.first()?, points.last()?);
+        let duration_s = Some(end_s - start_s).filter(|&duration_s| duration_s >= SHORTEST_S && scale > 0.0)?;
+        let sampled = points.iter().step_by(points.len().div_ceil(MOST_POINTS));
+        let scaled: Vec<(f64, f64)> = sampled.map(|(time_s, force)| ((time_s - start_s) / duration_s, force / scale)).collect();
+        let spread = stats::deviation(scaled.iter().map(|point| point.1))?.powi(2) * scaled.len() as f64;
+        let (p, cost) = LevenbergMarquardt::minimise(Curve(scaled), vec![0.5, 0.5, -0.7], 100, 1e-10).ok()?;
+        let decay = Self { time_constant_s: p[2].exp() * duration_s, plateau: p[0] * scale, r_squared: 1.0 - cost / spread };
+        (p[1] > 0.0 && p[2].exp() < LONGEST_IN_DURATIONS && decay.r_squared >= LEAST_R_SQUARED).then_some(decay)
+    }
+}

@@ -1,0 +1,76 @@
+//! `session`: putting a stored session right. Nothing here deletes anything.
+
+use clap::Subcommand;
+
+use super::arguments::number_within;
+use super::{Global, history};
+use crate::error::Result;
+use crate::formats::plain::read_label;
+use crate::signal::LabelRun;
+use crate::store::{Event, EventKind, Ratings, SessionId};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Leave a trial out of the session's figures
+    Exclude {
+        id: i64,
+        trial: usize,
+        #[arg(long, allow_hyphen_values = true, value_parser = clap::builder::NonEmptyStringValueParser::new())]
+        reason: String,
+    },
+    /// Count an excluded trial again
+    Include { id: i64, trial: usize },
+    /// Record the patient's ratings of a trial, from 0 to 10
+    Rate {
+        id: i64,
+        trial: usize,
+        #[arg(long, value_parser = number_within(0.0, 10.0), required_unless_present = "effort")]
+        pain: Option<f64>,
+        #[arg(long, value_parser = number_within(0.0, 10.0))]
+        effort: Option<f64>,
+    },
+    /// Correct the label of a stretch of a trial
+    Label {
+        id: i64,
+        trial: usize,
+        /// fresh, fatigued, unusable, or a movement
+        label: String,
+        #[arg(long, value_name = "S", value_parser = number_within(0.0, 1e7))]
+        from: f64,
+        #[arg(long, value_name = "S", value_parser = number_within(0.0, 1e7))]
+        to: f64,
+    },
+    /// Add a note
+    Note {
+        id: i64,
+        #[arg(allow_hyphen_values = true)]
+        text: String,
+    },
+    /// File the session under another patient
+    Move {
+        id: i64,
+        #[arg(long, value_name = "CODE")]
+        patient: String,
+    },
+    /// Analyse it again with today's method and model, keeping the earlier results
+    Recompute { id: i64 },
+}
+
+impl Command {
+    pub fn run(self, global: &Global) -> Result<()> {
+        use Command::{Exclude, Include, Label, Move, Note, Rate, Recompute};
+        let lab = global.lab()?;
+        let (Exclude { id, .. } | Include { id, .. } | Rate { id, .. } | Label { id, .. } | Note { id, .. } | Move { id, .. } | Recompute { id }) = self;
+        let (store, id) = (&lab.store, lab.store.session(SessionId(id))?.id);
+        match self {
+            Exclude { trial, reason, .. } => lab.exclude(id, trial, Some(&reason))?,
+            Include { trial, .. } => lab.exclude(id, trial, None)?,
+            Rate { trial, pain, effort, .. } => store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?,
+            Label { trial, label, from, to, .. } => lab.correct_label(store.trial(id, trial)?.id, LabelRun { start_s: from, end_s: to, label: read_label(&label), repetition: None })?,
+            Note { text, .. } => store.add_event(id, &Event::of_session(EventKind::Note, text))?,
+            Move { patient, .. } => store.move_session(id, store.patient(&patient)?.id)?,
+            Recompute { .. } => lab.recompute(id)?,
+        }
+        history::print_session(&lab, &lab.record(id)?, global)
+    }
+}

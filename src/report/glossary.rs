@@ -1,0 +1,139 @@
+//! Every measure's name, formula, source and limits.
+
+use serde::Serialize;
+use strum::{Display, EnumIter, EnumString};
+
+const OWN_HISTORY: &str = "No adult norm or threshold of change was found, so compare only with this patient's own history.";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Measure {
+    PeakForce,
+    MvcMean,
+    MvcVariation,
+    Percentile,
+    LeftRightRatio,
+    RateOfForceDevelopment,
+    TimeToFatigue,
+    FatigueResistance,
+    GripWork,
+    StaticFatigueIndex,
+    DecayConstant,
+    DynamicFatigueIndex,
+    FatigueRatio,
+    RecoveryRatio,
+    MdfSlope,
+    MnfSlope,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Entry {
+    pub name: &'static str,
+    pub formula: &'static str,
+    pub source: &'static str,
+    pub limits: &'static str,
+}
+
+impl Measure {
+    pub fn entry(self) -> Entry {
+        let [name, formula, source, limits] = match self {
+            Self::PeakForce => [
+                "Peak force (MVC)",
+                "The highest 250 ms mean of the maximal grips; in a test without any, of the whole session.",
+                "The Southampton protocol scores the best trial (doi:10.1186/s12877-017-0625-y). The smoothing is this project's.",
+                "It depends on effort, pain, posture, handle and dynamometer.",
+            ],
+            Self::MvcMean => [
+                "Mean of maximal grips",
+                "The mean of the maximal grips' peaks.",
+                "The ASHT protocol scores the mean of three (doi:10.1186/s12877-017-0625-y).",
+                "Do not compare it with the norms, which use the best trial.",
+            ],
+            Self::MvcVariation => [
+                "Repeatability (CV)",
+                "100 × sample standard deviation / mean, over the maximal grips' peaks.",
+                "The ordinary coefficient of variation.",
+                "Two or three trials give only a rough figure. It is no test of sincerity of effort.",
+            ],
+            Self::Percentile => [
+                "Percentile for age and sex",
+                "The best maximal grip, interpolated between the table's percentiles.",
+                "Tomkinson 2025 (doi:10.1016/j.jshs.2024.101014); under 20 years, Dodds 2014. Both from public transcriptions.",
+                "The norms are for the best of both hands on a Jamar-type dynamometer. Other devices can read very differently.",
+            ],
+            Self::LeftRightRatio => [
+                "Left to right",
+                "100 × left peak force / right peak force, in one session.",
+                "Plain arithmetic.",
+                "Hand dominance alone moves it. It says nothing when both hands are affected.",
+            ],
+            Self::RateOfForceDevelopment => [
+                "Rate of force development",
+                "The steepest rise over 100 ms before the peak; the best of the grips.",
+                "The window is this project's choice.",
+                "The cue asks for a hard grip, not a fast one. It needs a recording that starts at rest.",
+            ],
+            Self::TimeToFatigue => [
+                "Time to fatigue",
+                "From the start of the first hold until force stays 10 % under its best second, or its target, for over 3 s.",
+                "The 10 % and 3 s come from a published study of grip fatigue; the smoothing and the reference are this project's.",
+                OWN_HISTORY,
+            ],
+            Self::FatigueResistance => [
+                "Fatigue resistance",
+                "From the start of a maximal hold until force has fallen to half its peak and stayed there for a second.",
+                "Bautmans' test (doi:10.1007/BF03324600). The second's wait is this project's.",
+                "A hold that ends first gives only a lower bound, shown with >. Compare only with this patient's own history.",
+            ],
+            Self::GripWork => [
+                "Grip work",
+                "The area under the force curve from the start of the hold to the half-force point.",
+                "After Bautmans 2007 (doi:10.1186/1471-2318-7-5). Integrating the sampled curve is this project's choice.",
+                OWN_HISTORY,
+            ],
+            Self::StaticFatigueIndex => [
+                "Static fatigue index",
+                "100 × (1 − area / (peak × time)), from the peak to 30 s into a maximal hold. Higher is more fatigable.",
+                "An area index like Schwid's (doi:10.1212/wnl.53.4.743). This exact formula is not confirmed as the published one.",
+                "Its reliability was poor in children with cerebral palsy. Compare only with this patient's own history.",
+            ],
+            Self::DecayConstant => [
+                "Decay constant",
+                "τ of a least-squares fit of plateau + A × exp(−t / τ), from the peak to the release.",
+                "This project's own measure.",
+                "It is withheld when R² is under 0.6, or τ is over three times the hold's length.",
+            ],
+            Self::DynamicFatigueIndex => [
+                "Dynamic fatigue index",
+                "100 × (1 − best of the last three squeezes / best of the first three).",
+                "After Severijns (doi:10.2340/16501977-1897), who used 15 squeezes. This exact formula is not confirmed as the published one.",
+                "In that study it did not separate people with MS from controls.",
+            ],
+            Self::FatigueRatio => [
+                "Fatigue ratio",
+                "The best squeeze / the mean of all the squeezes.",
+                "Jäkel 2021 (doi:10.1186/s12967-021-02774-w).",
+                "It ignores order, so one odd squeeze raises it. It has no confirmed cut-off and is not diagnostic.",
+            ],
+            Self::RecoveryRatio => [
+                "Recovery ratio",
+                "The mean squeeze of the recovery set / that of the first set.",
+                "Jäkel 2021 (doi:10.1186/s12967-021-02774-w), with 60 minutes between the sets.",
+                "A shorter rest gives another measure. It has no confirmed cut-off and is not diagnostic.",
+            ],
+            Self::MdfSlope | Self::MnfSlope => [
+                if self == Self::MdfSlope { "Median frequency slope" } else { "Mean frequency slope" },
+                "100 × slope / intercept of a line through 1 s windows of the first hold, over 20 to 450 Hz, averaged over muscles. ± is the mean 95 % margin.",
+                "The usual normalised slope. Outlier rejection by SVR comes first.",
+                "The margin treats windows as independent, so it is somewhat narrow. No validated grades of severity were found.",
+            ],
+        };
+        Entry { name, formula, source, limits }
+    }
+
+    pub fn explanation(self) -> Vec<String> {
+        let Entry { formula, source, limits, .. } = self.entry();
+        vec![format!("Formula: {formula}"), format!("Source: {source}"), format!("Limits: {limits}")]
+    }
+}
