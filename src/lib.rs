@@ -26,6 +26,9 @@ mod error;
 mod export;
 mod features;
 mod formats;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod learn;
 mod library;
 mod progress;

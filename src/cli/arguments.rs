@@ -119,6 +119,12 @@ pub struct Reading {
     /// The decimal mark
     #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
     decimal: Option<String>,
+    /// Which of a file's blocks, runs or sheets to read [default: 1]
+    #[arg(long, value_name = "N")]
+    block: Option<usize>,
+    /// How to read a date such as 03/04/2024
+    #[arg(long, value_name = "ORDER", value_parser = one_of::<crate::formats::typed::DateOrder>(), ignore_case = true)]
+    date_order: Option<crate::formats::typed::DateOrder>,
     /// A name for every channel in order, such as emg_ed_mV,force_N; - leaves one out
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
     channels: Vec<String>,
@@ -135,6 +141,9 @@ impl Reading {
             force_unit: self.force_unit,
             time_unit: self.time_unit,
             decimal_comma: self.decimal.as_ref().map(|mark| mark == "comma"),
+            only_chosen: false,
+            block: self.block,
+            date_order: self.date_order,
         }
     }
 }
@@ -152,7 +161,7 @@ pub struct Output {
 impl Output {
     pub fn refuse_terminal(&self, is_binary: bool) -> Result<()> {
         if is_binary && self.destination().is_standard_output() && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
-            return Err(Error::Usage("this format is not text. Give --output FILE".into()));
+            return Err(Error::Usage("this format is not text. Give --out FILE".into()));
         }
         Ok(())
     }

@@ -8,11 +8,11 @@ use serde_json::json;
 use super::arguments::{Reading, mains, one_of};
 use super::{Global, print};
 use crate::analysis::assess_recording;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats;
 use crate::protocol::Hand;
 use crate::report::{self, Block, Table, details, findings, text};
-use crate::session::{self, Lab};
+use crate::session::{Batch, FileOutcome, Lab};
 use crate::signal::Mains;
 
 #[derive(Args)]
@@ -87,6 +87,7 @@ impl Analyze {
 
 #[derive(Args)]
 pub struct Import {
+    /// Files, or folders of them
     #[arg(required = true)]
     files: Vec<PathBuf>,
     #[arg(long, value_name = "CODE")]
@@ -94,6 +95,15 @@ pub struct Import {
     /// The hand that was recorded
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
+    /// The day of recordings whose files state none
+    #[arg(long, value_parser = |text: &str| formats::typed::date(text, None))]
+    date: Option<chrono::NaiveDate>,
+    /// Say what would happen, and store nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Import a recording even if it is stored already
+    #[arg(long)]
+    again: bool,
     /// Filter out mains hum of 50 or 60 Hz before analysis
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
@@ -104,15 +114,15 @@ pub struct Import {
 impl Import {
     pub fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        let (patient, methods) = (lab.store.patient(&self.patient)?.id, lab.methods(self.notch)?);
-        let mut sessions = Vec::new();
-        for file in &self.files {
-            let (recording, warnings) = formats::read(file, &self.reading.options())?;
-            print::warnings(&warnings);
-            let id = lab.import(&session::Import { recording: &recording, warnings: &warnings, patient, hand: self.hand }, &methods)?;
-            sessions.push(lab.store.session(id)?);
+        let Self { hand, notch, date, dry_run, again, .. } = self;
+        let batch = Batch { patient: lab.store.patient(&self.patient)?, hand, notch, options: self.reading.options(), date, dry_run, again };
+        let outcomes = print::with_progress(|progress| lab.import_files(&self.files, &batch, progress))?;
+        outcomes.iter().for_each(|file| file.warnings.iter().for_each(|warning| print::note(format!("note: {}: {warning}", file.file))));
+        let row = |file: &FileOutcome| vec![file.file.clone(), file.outcome.to_string(), file.session.as_ref().map_or(String::new(), |session| session.id.to_string())];
+        global.answer(&outcomes, || print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row))))?;
+        match outcomes.iter().filter_map(|file| file.problem.as_deref()).collect::<Vec<_>>()[..] {
+            [] => Ok(()),
+            ref problems => Err(Error::Refused(format!("{} of {} files failed:\n{}", problems.len(), outcomes.len(), problems.join("\n")))),
         }
-        let rows = self.files.iter().zip(&sessions).map(|(file, session)| vec![file.display().to_string(), session.id.to_string()]);
-        global.answer(&sessions, || print::table(&Table::new(["File", "Session"], rows)))
     }
 }

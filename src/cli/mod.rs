@@ -16,6 +16,7 @@ mod patients;
 mod print;
 mod record;
 mod reports;
+mod shell;
 mod watch;
 
 use std::path::PathBuf;
@@ -105,6 +106,10 @@ enum Command {
     Calibrate(calibrate::Calibrate),
     /// Play a board on a pseudo-terminal, and print its path
     Emulate(emulate::Emulate),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page, or write one per command into a folder
+    Man { folder: Option<PathBuf> },
 }
 
 impl Global {
@@ -135,6 +140,8 @@ pub fn main() -> ExitCode {
         None => interactive::open(&global, &display, crate::tui::Start::Patients),
         Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Start::Setup),
         Some(Command::Watch(command)) => command.run(&global, &display),
+        Some(Command::Completions { shell }) => shell::completions(shell),
+        Some(Command::Man { folder }) => shell::manual(folder),
         Some(Command::Doctor) => devices::examine(&global),
         Some(Command::Db(command)) => command.run(&global),
         Some(Command::Demo(command)) => command.run(&global, &display),

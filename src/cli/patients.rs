@@ -33,6 +33,16 @@ pub enum Command {
         #[arg(long, value_name = "CODE")]
         new_code: Option<String>,
     },
+    /// Add the patients of a CSV or .xlsx list: all of them, or none
+    Import {
+        file: std::path::PathBuf,
+        /// How to read a date such as 03/04/1960
+        #[arg(long, value_name = "ORDER", value_parser = one_of::<typed::DateOrder>(), ignore_case = true)]
+        date_order: Option<typed::DateOrder>,
+        /// Say what would happen, and store nothing
+        #[arg(long)]
+        dry_run: bool,
+    },
     /// Hide a patient from lists, keeping everything
     Archive { code: String },
     /// Bring an archived patient back
@@ -101,6 +111,10 @@ impl Command {
             global.answer(&patient, || format!("{} is {}archived", patient.details.code, if archived { "" } else { "no longer " }))
         };
         match self {
+            Self::Import { file, date_order, dry_run } => {
+                let list = lab.import_patients(&file, date_order, dry_run)?;
+                global.answer(&list, || format!("{} {} patients; {} were already there", if dry_run { "Would add" } else { "Added" }, list.added.len(), list.already_there))
+            }
             Self::Archive { code } => set_archived(&code, true),
             Self::Unarchive { code } => set_archived(&code, false),
             Self::Erase { code, yes } => {

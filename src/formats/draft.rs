@@ -17,13 +17,18 @@ pub struct ReadOptions {
     pub rate_hz: Option<f64>,
     /// Plain names for the file's channels, in order; `-` leaves one out.
     pub channels: Vec<String>,
-    /// The EMG channels, by name or by number from 1.
+    /// The EMG channels, by name or by number from 1. `#2` is always a number.
     pub emg: Vec<String>,
     pub force: Option<String>,
     pub emg_unit: Option<Unit>,
     pub force_unit: Option<Unit>,
     pub time_unit: Option<TimeUnit>,
     pub decimal_comma: Option<bool>,
+    /// Use no channel but those in `emg` and `force`.
+    pub only_chosen: bool,
+    /// Which of a file's blocks, runs or sheets to read, from 1.
+    pub block: Option<usize>,
+    pub date_order: Option<super::typed::DateOrder>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,10 +68,18 @@ impl Draft {
         if self.channels.len() > MAX_CHANNELS {
             return Err(FormatError::OverLimit(format!("its {} channels", self.channels.len()), "256 channels"));
         }
+        self.channels.iter_mut().filter(|_| options.only_chosen).for_each(|channel| channel.kind = ChannelKind::Other);
         self.choose(ChannelKind::Emg, &options.emg)?;
         self.choose(ChannelKind::Force, options.force.as_slice())?;
+        self.channels.retain(|channel| !channel.samples.is_empty() || channel.kind == ChannelKind::Other);
+        let used_rates = || self.channels.iter().filter(|channel| channel.kind != ChannelKind::Other).filter_map(|channel| channel.rate_hz);
+        let has_mixed_rates = used_rates().zip(used_rates().skip(1)).any(|(a, b)| !crate::signal::same_rate(a, b));
+        self.warnings.extend((has_mixed_rates && options.rate_hz.is_some()).then(|| "The channels differ in rate, so --rate applies only where the file states none.".into()));
         for channel in &mut self.channels {
-            channel.rate_hz = options.rate_hz.or(channel.rate_hz);
+            channel.rate_hz = match channel.rate_hz {
+                Some(own_hz) if has_mixed_rates => Some(own_hz),
+                own_hz => options.rate_hz.or(own_hz),
+            };
             channel.unit = match channel.kind {
                 ChannelKind::Emg => options.emg_unit.or(channel.unit),
                 ChannelKind::Force => options.force_unit.or(channel.unit),
@@ -76,7 +89,8 @@ impl Draft {
             channel.samples.iter_mut().filter(|value| value.abs() > LARGEST_VALUE).for_each(|value| *value = f64::NAN);
         }
         self.rename(&options.channels)?;
-        match self.channels.iter().filter_map(|channel| channel.rate_hz).find(|hz| !RATES_HZ.contains(hz)) {
+        // A motion or event channel may be far slower than anything that is analysed.
+        match self.channels.iter().filter_map(|channel| channel.rate_hz.filter(|&hz| channel.kind != ChannelKind::Other || hz > MAX_RATE_HZ)).find(|hz| !RATES_HZ.contains(hz)) {
             Some(hz) if hz > MAX_RATE_HZ => return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz")),
             Some(hz) => return Err(FormatError::Invalid(format!("{hz} Hz is not a sample rate. Give the true one with --rate"))),
             None if self.channels.iter().all(|channel| channel.present_samples() == 0) => return Err(FormatError::Empty),
@@ -90,7 +104,7 @@ impl Draft {
     fn choose(&mut self, kind: ChannelKind, wanted: &[String]) -> Result<(), FormatError> {
         let find = |name: &String| {
             let by_name = self.channels.iter().position(|channel| channel.name.to_lowercase() == name.trim().to_lowercase());
-            let by_number = name.trim().parse::<usize>().ok().filter(|number| (1..=self.channels.len()).contains(number));
+            let by_number = name.trim().trim_start_matches('#').parse::<usize>().ok().filter(|number| (1..=self.channels.len()).contains(number));
             by_name.or(by_number.map(|number| number - 1)).ok_or_else(|| {
                 FormatError::Invalid(format!("it has no channel {}. Its channels are {}", excerpt(name), self.listing()))
             })

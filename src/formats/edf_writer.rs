@@ -9,6 +9,10 @@ use crate::signal::{Channel, ChannelInfo, ChannelKind, Unit, resample, stats};
 
 const MICROSECONDS: f64 = 1e6;
 
+/// Annotations of stretches that hold no samples.
+pub const GAP: &str = "gap";
+pub const PADDING: &str = "padding";
+
 #[derive(Clone, Debug, Default)]
 pub struct Header {
     pub code: String,
@@ -96,12 +100,12 @@ pub fn write(header: &Header, channels: &[Channel], mut annotations: Vec<Annotat
 
     let mut position = 0;
     for run in lead.samples.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
-        let gap = || Annotation { onset_s: position as f64 / rate_hz, duration_s: Some(run.len() as f64 / rate_hz), text: "gap".into() };
+        let gap = || Annotation { onset_s: position as f64 / rate_hz, duration_s: Some(run.len() as f64 / rate_hz), text: GAP.into() };
         annotations.extend(run[0].is_nan().then(gap));
         position += run.len();
     }
     let padding_s = records as f64 * record_s - lead.duration_s();
-    annotations.extend((padding_s > 0.5 / rate_hz).then(|| Annotation { onset_s: lead.duration_s(), duration_s: Some(padding_s), text: "padding".into() }));
+    annotations.extend((padding_s > 0.5 / rate_hz).then(|| Annotation { onset_s: lead.duration_s(), duration_s: Some(padding_s), text: PADDING.into() }));
     let lists = annotation_lists(annotations, records, record_s);
     let list_samples = lists.iter().map(Vec::len).max().unwrap_or(0).div_ceil(width);
 

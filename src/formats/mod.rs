@@ -1,6 +1,10 @@
 //! Readers and writers of files. One file per format; the text formats share one table reader.
 
+pub mod arduino_line;
+mod assumptions;
+mod binary;
 pub mod dataset;
+pub mod patient_list;
 mod draft;
 pub mod edf_writer;
 mod error;
@@ -10,8 +14,9 @@ mod source;
 pub mod table;
 pub mod text;
 pub mod typed;
+mod vendor;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use draft::{Draft, DraftChannel, ReadOptions};
 pub use error::{FileError, FormatError};
@@ -20,7 +25,7 @@ use crate::signal::Recording;
 
 /// Reads what a file holds, whatever its extension. Open questions are left in the draft.
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
-    let read = || parse(&source::read(path)?, options);
+    let read = || parse(&source::read(&wfdb_header_of(path).unwrap_or(path.into()))?, path.parent().unwrap_or(path), options);
     read().map_err(|cause| FileError::new(path, cause))
 }
 
@@ -29,13 +34,39 @@ pub fn read(path: &Path, options: &ReadOptions) -> Result<(Recording, Vec<String
     inspect(path, options)?.settle().map_err(|cause| FileError::new(path, cause))
 }
 
-fn parse(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
-    let decoded = text::decode(bytes)?;
-    let mut draft = ordinary::read(&decoded.text, options)?;
-    draft.warnings.extend(decoded.warning);
+/// The header that describes a WFDB samples file, if `path` is one.
+pub fn wfdb_header_of(path: &Path) -> Option<PathBuf> {
+    Some(path.with_extension("hea")).filter(|header| path.extension().is_some_and(|own| own == "dat") && header.is_file())
+}
+
+/// `folder` is where a header's samples file is looked for.
+pub fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
+    let mut draft = match binary::recognise(bytes) {
+        Some((format, read)) => Draft { format, ..read(bytes, options)? },
+        None => {
+            let decoded = text::decode(bytes)?;
+            let mut draft = match binary::wfdb::is_header(&decoded.text) {
+                true => Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? },
+                false => parse_text(&decoded.text, options)?,
+            };
+            draft.warnings.extend(decoded.warning);
+            draft
+        }
+    };
     draft.apply(options)?;
     Ok(draft)
 }
 
+fn parse_text(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
+    match vendor::recognise(text) {
+        Some((format, read)) => Ok(Draft { format, ..read(text, options)? }),
+        None => ordinary::read(text, options),
+    }
+}
+
+#[cfg(test)]
+mod samples;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod vendor_tests;

@@ -19,15 +19,22 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
     let time_columns: Vec<usize> = (0..roles.len()).filter(is_time).collect();
     let time_column = time_columns.iter().find(|&&column| headings[column].time_unit().is_some()).or(time_columns.first());
     let mut clock = Clock::default();
-    let mut rate_hz = None;
+    let (mut rate_hz, mut is_stamped_on_arrival) = (None, false);
     if let Some(&column) = time_column {
         let stated = if roles[column] == Role::Clock { Some(TimeUnit::Second) } else { headings[column].time_unit() };
-        if let Some(found) = Clock::of(&std::mem::take(&mut body.columns[column].numbers))? {
+        let times = std::mem::take(&mut body.columns[column].numbers);
+        if let Some(found) = Clock::of(&times)? {
             rate_hz = options.time_unit.or(stated).map(|unit| found.rate_hz(unit));
             clock = found;
             draft.warnings.extend(clock.warning.take().filter(|_| options.rate_hz.is_none()));
             let name = excerpt(&headings[column].text);
             draft.rate_question = Some(format!("it gives no unit for {name}. Give it with --time-unit s|ms|us, or give --rate HZ"));
+            // A PC stamps lines as they arrive, which says little about when they were sampled.
+            if roles[column] == Role::Clock && times.windows(2).any(|pair| pair[0] == pair[1]) {
+                let average_hz = clock.rate;
+                draft.rate_question = Some(format!("its clock times repeat, so they are times of arrival. They average {average_hz:.1} Hz. Give the true rate with --rate HZ"));
+                (rate_hz, clock, is_stamped_on_arrival) = (None, Clock::default(), true);
+            }
         }
     }
     if let Some(rate_hz) = options.rate_hz.or(rate_hz) {
@@ -42,6 +49,9 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
         } else if roles[column] == Role::Skip && !heading.text.starts_with("column ") {
             draft.warnings.push(format!("Ignored, as neither EMG nor force: {}.", excerpt(&heading.text)));
         }
+    }
+    if is_stamped_on_arrival {
+        draft.assume_lone_channel_is_emg(options);
     }
     Ok(draft)
 }

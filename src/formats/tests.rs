@@ -8,7 +8,7 @@ const CLEAN: &str = "time_s,emg_ed_mV,force_N,label\n0.000,0.125,10.50,fresh\n0.
                      0.002,0.375,12.75,fatigued\n0.003,-0.500,13.00,fatigued\n";
 
 fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<Recording, String> {
-    parse(bytes, options).and_then(Draft::settle).map(|(recording, _)| recording).map_err(|error| error.to_string())
+    parse(bytes, Path::new("."), options).and_then(Draft::settle).map(|(recording, _)| recording).map_err(|error| error.to_string())
 }
 
 fn read_text(text: &str) -> Result<Recording, String> {

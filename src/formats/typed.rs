@@ -1,6 +1,6 @@
 //! Dates and numbers as people type them. What could mean two things is refused.
 
-use chrono::{Datelike, NaiveDate};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 
 use super::table::Dialect;
 
@@ -39,6 +39,19 @@ pub fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, TypedErro
         }
         (plain, day_first, month_first) => plain.or(day_first).or(month_first).ok_or_else(|| TypedError::NotADate(text.trim().into())),
     }
+}
+
+/// A date and a time of day, as in `4/12/2022 5:23:09 PM`.
+pub fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, TypedError> {
+    let clock = text.split_once(' ').map_or("", |(_, clock)| clock);
+    let time = ["%I:%M:%S %p", "%H:%M:%S", "%H:%M"].into_iter().find_map(|format| NaiveTime::parse_from_str(clock, format).ok());
+    Ok(date(text, order)?.and_time(time.unwrap_or_default()))
+}
+
+/// A spreadsheet's count of days, to the millisecond.
+pub fn spreadsheet_moment(days: f64) -> Option<NaiveDateTime> {
+    let origin = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN);
+    (0.0..100_000.0).contains(&days).then(|| origin + TimeDelta::milliseconds((days * 86_400_000.0).round() as i64))
 }
 
 /// A point is always a decimal point. A comma is one too, unless it could mark thousands.

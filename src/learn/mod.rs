@@ -24,6 +24,8 @@ pub use classifier::{Classifier, Model};
 pub use examples::{Example, training_set};
 pub use kernel::{Kernel, KernelKind};
 pub use rows::{Rows, Scaler};
+#[cfg(feature = "internals")]
+pub use search::Search;
 pub use svm::{Svm, SvmSettings};
 
 #[derive(Debug, thiserror::Error, PartialEq)]

@@ -38,6 +38,7 @@ impl Lab {
         let store = &self.store;
         store.transaction(|| {
             let id = store.begin_session(&session)?;
+            store.set_fingerprint(id, &fingerprint(recording))?;
             let trial = store.begin_trial(id, &trial)?;
             for (position, channel) in recording.channels.iter().enumerate() {
                 store.append_samples(trial, position, &channel.samples)?;
@@ -49,6 +50,15 @@ impl Lab {
             Ok(id)
         })
     }
+}
+
+/// A digest of the samples alone, so that a renamed or re-saved file is recognised too.
+pub(super) fn fingerprint(recording: &Recording) -> String {
+    let mut digest = xxhash_rust::xxh3::Xxh3::new();
+    for block in recording.channels.iter().flat_map(|channel| channel.samples.chunks(4096)) {
+        digest.update(&block.iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<u8>>());
+    }
+    format!("{:032x}", digest.digest128())
 }
 
 /// A file's own time is taken to be this computer's local time.

@@ -119,6 +119,7 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
         }
         match orders.try_recv() {
             Ok(instruction) => conductor.instruct(instruction),
+            Err(_) if shutdown.is_requested() => {}
             Err(std::sync::mpsc::TryRecvError::Disconnected) => interruption = Some("the program ended unexpectedly"),
             Err(std::sync::mpsc::TryRecvError::Empty) => {}
         }

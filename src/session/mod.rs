@@ -1,6 +1,8 @@
 //! Runs device, protocol, analysis and store together: live, for an import, or again later.
 
+mod batch;
 mod bulletin;
+mod patient_import;
 mod conductor;
 mod correct;
 pub mod demo;
@@ -22,6 +24,7 @@ mod writer;
 
 use serde::{Deserialize, Serialize};
 
+pub use batch::{Batch, FileOutcome, Outcome};
 pub use conductor::{Instruction, Notice};
 pub use import::Import;
 pub use lab::Lab;

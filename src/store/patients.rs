@@ -60,7 +60,7 @@ pub struct Patient {
 }
 
 impl PatientDetails {
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         let today = chrono::Local::now().date_naive();
         let problem = if self.code.trim().is_empty() || self.code.chars().count() > LONGEST_CODE {
             format!("a patient's code needs 1 to {LONGEST_CODE} characters")

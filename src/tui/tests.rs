@@ -148,3 +148,14 @@ fn measures_comparison_and_corrections() {
     insta::assert_snapshot!("erase", driver.press("↓\n").screen());
     assert!(driver.press("DEMO-1\n").screen().contains("Search"));
 }
+
+#[test]
+fn importing_a_file_that_leaves_its_channels_and_rate_open() {
+    let mut driver = Driver::new(|_| {}, |env| Box::new(screens::Patients::open(env).unwrap()));
+    let rows: String = (0..3000).map(|row| format!("{};{}\n", (row * 37) % 101, row / 30)).collect();
+    std::fs::write(driver.app.env.folder.join("old.txt"), format!("A0;A1\n{rows}")).unwrap();
+    insta::assert_snapshot!("import_picker", driver.press("P-1\n\niold").screen());
+    insta::assert_snapshot!("import_preview", driver.press("\ne↓f").screen());
+    insta::assert_snapshot!("import_form", driver.press("\nl\t1000\tc\tk").screen());
+    assert!(driver.press("\n").wait_for("1 imported").press(" \x1b").screen().contains("Imported recording  left"));
+}

@@ -179,7 +179,8 @@ fn merging_is_repeatable_and_stops_on_one_code_for_two_people() {
     assert_eq!([&ours.json(&merge)["sessions_added"], &ours.json(&merge)["sessions_added"]], [1, 0]);
     theirs.run("session note 1 later");
     theirs.run("session label 1 1 fresh --from 1 --to 2");
-    [(); 2].map(|()| ours.run(&merge));
+    ours.run(&merge);
+    ours.run(&merge);
     assert_eq!((ours.json("show 1"), ours.run("export 1"), ours.run("report 1")), (theirs.json("show 1"), theirs.run("export 1"), theirs.run("report 1")));
 }
 

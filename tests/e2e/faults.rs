@@ -135,7 +135,7 @@ fn a_killed_session_is_recovered_analysed_and_resumed_but_a_live_one_is_left_alo
     lab.refuses("record --resume 1 --headless", 1, "no step left to resume");
     end(recorder, Signal::KILL);
     let hold = &lab.json("show 1")["trials"][1];
-    assert!(hold["status"] == "interrupted" && number(&hold["force"]["peak_n"]) > 250.0, "{hold}");
+    assert!(hold["status"] == "interrupted" && number(&hold["force"]["peak_n"]) > 3000.0, "{hold}");
 
     drop(board);
     let _board = lab.board("--speed 100");

@@ -10,6 +10,7 @@ mod faults;
 mod peers;
 mod guided;
 mod harness;
+mod importing;
 mod methods;
 mod real_data;
 mod recording;

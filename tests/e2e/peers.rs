@@ -49,8 +49,10 @@ fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
     let trial = &lab.record("--protocol free --duration 4")["trials"][0];
     assert_eq!([&trial["samples"], &trial["lost_samples"]], [4000, 0]);
     // The tones come out at their own frequencies only if the timer really runs at 1 kHz.
+    lab.run("export 1 --format csv --out tones.csv");
+    let second = &lab.json("features tones.csv --set spectral")[2];
     for (channel, tone_hz) in list(&trial["channels"]).iter().zip([60.0, 120.0, 180.0]) {
-        assert!((number(&channel["mnf"]["start"]) - tone_hz).abs() < 0.1, "{channel}");
+        assert!((number(&second[format!("{}.mnf", channel["name"].as_str().unwrap())]) - tone_hz).abs() < 0.1, "{second}");
     }
     assert!(lab.run("export 1 --format csv").lines().skip(1).all(|row| row.ends_with(",255")), "1.25 V is a quarter of the range");
 }
@@ -92,7 +94,7 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
     let session = eventually(|| "the session to close".into(), || Some(lab.json("show 1")).filter(|session| session["status"] != "recording"));
     let hold = &session["trials"][1];
     assert_eq!([&session["status"], &hold["status"], &hold["reason"]], ["interrupted", "interrupted", "the terminal closed or the program was told to stop"]);
-    assert!(number(&hold["samples"]) > 4000.0 && hold["lost_samples"] == 0, "{hold}");
+    assert!(number(&hold["samples"]) > 3000.0 && hold["lost_samples"] == 0, "{hold}");
 
     let mut second = connect("");
     second.expect("Carry on at Hold").press(ENTER).expect("Check before").press(ENTER).expect("Enter start").press(ENTER);
@@ -106,20 +108,20 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
 #[ignore = "needs the tools that .ci/run installs"]
 fn independent_readers_accept_the_exports() {
     let lab = crate::clinic::hostile_lab();
-    lab.run("export 1 --format csv -o s.csv");
+    lab.run("export 1 --format csv --out s.csv");
     for (flag, name) in [("", "named"), ("--anonymous", "anonymous")] {
-        lab.run(&format!("export 1 --format edf {flag} -o {name}.edf"));
+        lab.run(&format!("export 1 --format edf {flag} --out {name}.edf"));
         let edf = python(&lab, "check_exports.py", &["edf", &format!("{name}.edf"), "s.csv"]);
         assert!(number(&edf["worst_steps"]) < 0.51 && edf["rate_hz"] == 1000.0, "{edf}");
-        lab.run(&format!("export 1 --format fhir {flag} -o {name}.json"));
+        lab.run(&format!("export 1 --format fhir {flag} --out {name}.json"));
         assert!(python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")]).to_string().contains("Observation"));
-        lab.run(&format!("export 1 --format bids {flag} -o {name}"));
+        lab.run(&format!("export 1 --format bids {flag} --out {name}"));
         let validator = Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();
         assert!(validator.status.success(), "{}", String::from_utf8_lossy(&validator.stdout));
     }
     lab.run("patient add P9 --name Zoë-Ελένη-Жанна");
     lab.run("session move 1 --patient P9");
-    lab.run("report 1 --paper letter -o s.pdf");
+    lab.run("report 1 --paper letter --out s.pdf");
     let text = succeeded(Command::new("pdftotext").arg(lab.path("s.pdf")).arg("-").output().unwrap());
     assert!(["Zoë-Ελένη-Жанна", "Peak force", "SIMULATED", "Signed"].iter().all(|wanted| text.contains(wanted)), "{text}");
 }

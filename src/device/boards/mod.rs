@@ -9,7 +9,6 @@ mod native_frame;
 mod olimex;
 mod spikerbox;
 mod text;
-pub mod text_line;
 #[cfg(test)]
 mod torture;
 

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, text_line};
+use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
+use crate::formats::arduino_line;
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
@@ -38,7 +39,7 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
 fn field_count(bytes: &[u8]) -> Option<usize> {
     let text = String::from_utf8_lossy(bytes);
     let lines = text.split_inclusive('\n').skip(1).filter(|line| line.ends_with('\n'));
-    let counts: Vec<usize> = lines.filter_map(|line| Some(text_line::parse(line)?.len())).collect();
+    let counts: Vec<usize> = lines.filter_map(|line| Some(arduino_line::parse(line)?.len())).collect();
     let run = counts.windows(AGREEING_LINES).find(|run| run.iter().all(|&count| count == run[0]))?;
     Some(run[0]).filter(|&count| count <= MAX_CHANNELS)
 }
@@ -60,7 +61,7 @@ impl TextDecoder {
         let text = String::from_utf8_lossy(&self.line);
         let is_remark = text.starts_with('#') || text.trim().is_empty();
         if self.past_first_line && !is_remark {
-            match text_line::parse(&text).filter(|fields| fields.len() == self.width) {
+            match arduino_line::parse(&text).filter(|fields| fields.len() == self.width) {
                 Some(fields) => {
                     decoded.values.extend(fields.iter().map(|field| field.value));
                     self.sampling = true;

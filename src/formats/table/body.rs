@@ -65,8 +65,12 @@ impl Body {
 
     fn read_part(text: &str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
         let mut part = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
+        let most_cells = 16 * range.len() + (1 << 16);
         for line in lines(text, range).filter(|line| !line.is_blank() && !is_comment(line)) {
             line.check_length()?;
+            if part.rows * roles.len() > most_cells {
+                return Err(line.error(text, "the rows are far shorter than the headings. Check the delimiter".into()));
+            }
             part.read_row(line.text, dialect, roles).map_err(|problem| line.error(text, problem))?;
         }
         Ok(part)

@@ -55,7 +55,7 @@ impl Heading {
     pub fn kind(&self) -> ChannelKind {
         let mentions = |test: &dyn Fn(&str) -> bool| self.words.iter().any(|word| test(word));
         let fits = |kind| self.unit.is_empty() || self.signal_unit().is_some_and(|unit| unit.suits(kind));
-        if mentions(&|word| word.starts_with("emg") || word == "semg") && fits(ChannelKind::Emg) {
+        if mentions(&|word| word.starts_with("emg") || word.ends_with("emg") || word.starts_with("semg")) && fits(ChannelKind::Emg) {
             ChannelKind::Emg
         } else if self.signal_unit().is_some_and(|unit| unit.newtons().is_some())
             || (mentions(&|word| FORCE_WORDS.contains(&word)) && fits(ChannelKind::Force))

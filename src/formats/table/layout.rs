@@ -8,7 +8,7 @@ use crate::formats::error::excerpt;
 
 const SAMPLED_LINES: usize = 400;
 /// Each channel may bring a time column, and other columns besides.
-const MAX_COLUMNS: usize = 4 * crate::signal::MAX_CHANNELS;
+pub const MAX_COLUMNS: usize = 4 * crate::signal::MAX_CHANNELS;
 
 pub struct Layout {
     pub dialect: Dialect,

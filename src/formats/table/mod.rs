@@ -10,4 +10,4 @@ pub use body::{Body, Role};
 pub use cells::{Dialect, Line, lines};
 pub use clock::{Clock, TimeUnit};
 pub use heading::Heading;
-pub use layout::Layout;
+pub use layout::{Layout, MAX_COLUMNS};

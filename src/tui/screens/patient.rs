@@ -97,7 +97,7 @@ impl Screen for PatientScreen {
             },
             (KeyCode::Char('d'), _) => Next::open(corrections::patient_menu(&self.patient)),
             (KeyCode::Char('e'), _) => Next::open(patient_form::edit(&self.patient)),
-            (KeyCode::Char('i'), _) => Next::open(import::form(&self.patient)),
+            (KeyCode::Char('i'), _) => Next::open(import::Picker::new(&self.patient, env)),
             (KeyCode::Char('t'), _) if !self.trends.is_empty() => {
                 self.trends.rotate_left(1);
                 Ok(Next::Stay)

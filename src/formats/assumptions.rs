@@ -1,0 +1,85 @@
+//! What readers take a file to mean where it does not say. Each assumption leaves a warning that names its flag.
+
+use chrono::NaiveDateTime;
+
+use super::table::Heading;
+use super::typed::TypedError;
+use super::{Draft, DraftChannel, FormatError, ReadOptions};
+use crate::signal::{ChannelKind, Unit};
+
+const OTHER_BIOSIGNALS: [&str; 5] = ["eeg", "ecg", "ekg", "eog", "resp"];
+
+impl DraftChannel {
+    /// Its kind and unit follow from its name, and from `unit` where the file gives one apart.
+    pub(super) fn described(name: &str, unit: &str, rate_hz: Option<f64>, samples: Vec<f64>) -> Self {
+        let heading = Heading::new(name, unit);
+        Self { name: name.trim().into(), kind: heading.kind(), unit: heading.signal_unit(), rate_hz, samples }
+    }
+
+    pub(super) fn holds_counts(&self) -> bool {
+        self.samples.iter().all(|value| value.is_nan() || value.fract() == 0.0)
+    }
+}
+
+impl Draft {
+    /// Does nothing if the file, or the user, has named any EMG.
+    pub(super) fn assume_emg(&mut self, is_emg: impl Fn(&DraftChannel) -> bool, which: &str, options: &ReadOptions) {
+        let is_named = !options.emg.is_empty() || self.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
+        if !is_named && self.channels.iter().any(&is_emg) {
+            self.channels.iter_mut().filter(|channel| is_emg(channel)).for_each(|channel| channel.kind = ChannelKind::Emg);
+            self.warnings.push(format!("No channel is called EMG, so EMG was taken to be {which}. If that is wrong, choose with --emg."));
+        }
+    }
+
+    pub(super) fn assume_emg_by_unit(&mut self, options: &ReadOptions) {
+        let is_other = |name: String| OTHER_BIOSIGNALS.iter().any(|signal| name.contains(signal));
+        let is_emg = |channel: &DraftChannel| matches!(channel.unit, Some(Unit::Millivolt | Unit::Microvolt)) && !is_other(channel.name.to_lowercase());
+        self.assume_emg(is_emg, "the channels in mV or µV", options);
+    }
+
+    /// For the log of a single sensor's ADC.
+    pub(super) fn assume_lone_channel_is_emg(&mut self, options: &ReadOptions) {
+        if let [lone] = &mut self.channels[..]
+            && lone.kind == ChannelKind::Other
+            && lone.holds_counts()
+            && options.force.is_none()
+        {
+            lone.unit = lone.unit.or(Some(Unit::Counts));
+            self.assume_emg(|_| true, "the only channel", options);
+        }
+    }
+
+    /// Several force channels in a motion lab's file are force plates, not a dynamometer.
+    pub(super) fn set_force_plates_aside(&mut self, options: &ReadOptions) {
+        let forces: Vec<_> = self.channels.iter_mut().filter(|channel| channel.kind == ChannelKind::Force).collect();
+        if forces.len() > 1 && options.force.is_none() {
+            forces.into_iter().for_each(|channel| channel.kind = ChannelKind::Other);
+            self.warnings.push("There are several force channels, so none is used. Choose one with --force.".into());
+        }
+    }
+
+    /// Which of a file's separate recordings to read, counted from 0. They are never joined.
+    pub(super) fn choose_block(&mut self, count: usize, options: &ReadOptions) -> Result<usize, FormatError> {
+        match options.block {
+            _ if count == 0 => Err(FormatError::Empty),
+            Some(number) if (1..=count).contains(&number) => Ok(number - 1),
+            Some(number) => Err(FormatError::Invalid(format!("it has no block {number}. Give --block from 1 to {count}"))),
+            None => {
+                self.warnings.extend((count > 1).then(|| format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block.")));
+                Ok(0)
+            }
+        }
+    }
+
+    pub(super) fn date_from(&mut self, moment: Result<NaiveDateTime, TypedError>) {
+        match moment {
+            Ok(moment) => self.recorded_at = Some(moment),
+            Err(TypedError::EitherDate { text, .. }) => self.warnings.push(format!("The date {text} could mean two days, so it was not used. Give --date-order dmy|mdy.")),
+            Err(_) => {}
+        }
+    }
+
+    pub(super) fn note_personal_details(&mut self, are_present: bool) {
+        self.warnings.extend(are_present.then(|| "The file's header describes a person. None of that was copied.".into()));
+    }
+}
