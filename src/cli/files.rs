@@ -119,7 +119,9 @@ impl Import {
         let outcomes = print::with_progress(|progress| lab.import_files(&self.files, &batch, progress))?;
         outcomes.iter().for_each(|file| file.warnings.iter().for_each(|warning| print::note(format!("note: {}: {warning}", file.file))));
         let row = |file: &FileOutcome| vec![file.file.clone(), file.outcome.to_string(), file.session.as_ref().map_or(String::new(), |session| session.id.to_string())];
-        global.answer(&outcomes, || print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row))))?;
+        if outcomes.iter().any(|file| file.problem.is_none()) {
+            global.answer(&outcomes, || print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row))))?;
+        }
         match outcomes.iter().filter_map(|file| file.problem.as_deref()).collect::<Vec<_>>()[..] {
             [] => Ok(()),
             ref problems => Err(Error::Refused(format!("{} of {} files failed:\n{}", problems.len(), outcomes.len(), problems.join("\n")))),

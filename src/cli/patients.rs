@@ -113,6 +113,7 @@ impl Command {
         match self {
             Self::Import { file, date_order, dry_run } => {
                 let list = lab.import_patients(&file, date_order, dry_run)?;
+                print::warnings(list.warning.as_slice());
                 global.answer(&list, || format!("{} {} patients; {} were already there", if dry_run { "Would add" } else { "Added" }, list.added.len(), list.already_there))
             }
             Self::Archive { code } => set_archived(&code, true),

@@ -21,7 +21,7 @@ const SILENCE: Duration = Duration::from_millis(1500);
 const QUIET_AFTER_REPLAY: Duration = Duration::from_millis(200);
 const RETRY_PAUSE: Duration = Duration::from_millis(200);
 /// Reading no more often than this keeps the processor idle.
-const GATHER: Duration = Duration::from_millis(10);
+const GATHER: Duration = Duration::from_millis(20);
 const RATE_TIMING: Duration = Duration::from_secs(4);
 const QUEUED_BLOCKS: usize = 512;
 

@@ -1,6 +1,7 @@
 //! What a reader found in a file, before the user's flags settle what the file leaves open.
 
 use chrono::NaiveDateTime;
+use rayon::prelude::*;
 
 use super::FormatError;
 use super::error::excerpt;
@@ -148,7 +149,7 @@ impl Draft {
             let rms_mv = channel.unit.and_then(Unit::millivolts).zip(channel.rms()).map(|(factor, rms)| factor * rms);
             channel.kind == ChannelKind::Emg && rms_mv.is_some_and(|mv| !PLAUSIBLE_EMG_RMS_MV.contains(&mv))
         };
-        let odd: Vec<&DraftChannel> = self.channels.iter().filter(is_odd).collect();
+        let odd: Vec<&DraftChannel> = self.channels.par_iter().filter(is_odd).collect();
         if let Some(first) = odd.first() {
             let others = if odd.len() > 1 { format!(" and {} more", odd.len() - 1) } else { String::new() };
             self.warnings.push(format!(

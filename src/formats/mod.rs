@@ -58,8 +58,10 @@ pub fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft
 }
 
 fn parse_text(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    match vendor::recognise(text) {
-        Some((format, read)) => Ok(Draft { format, ..read(text, options)? }),
+    // Excel may put a line such as `sep=;` first.
+    let own = text.strip_prefix("sep=").and_then(|rest| rest.get(1..)).unwrap_or(text);
+    match vendor::recognise(own) {
+        Some((format, read)) => Ok(Draft { format, ..read(own, options)? }),
         None => ordinary::read(text, options),
     }
 }

@@ -32,16 +32,20 @@ pub struct Row {
     pub notes: String,
 }
 
-pub fn read(path: &Path) -> Result<Vec<Row>, FileError> {
-    let read = || -> Result<Vec<Row>, FormatError> {
+/// The rows, and a warning if the encoding had to be assumed.
+pub fn read(path: &Path) -> Result<(Vec<Row>, Option<String>), FileError> {
+    let read = || -> Result<_, FormatError> {
         let bytes = source::read(path)?;
-        let table = if bytes.starts_with(b"PK\x03\x04") { xlsx::sheets(&bytes)?.into_iter().next().unwrap_or_default() } else { text::decode(&bytes)?.text.into() };
+        let (table, warning) = match bytes.starts_with(b"PK\x03\x04") {
+            true => (xlsx::sheets(&bytes)?.into_iter().next().unwrap_or_default(), None),
+            false => text::decode(&bytes).map(|decoded| (decoded.text.replace('\0', ""), decoded.warning))?,
+        };
         let row = |(line, cells): (usize, Vec<String>)| {
             let [code, name, given, family, born, sex, hand, affected, goals, notes] = cells.try_into().unwrap_or_default();
             let name = if name.is_empty() { format!("{given} {family}").trim().into() } else { name };
             Row { line, code, name, born, sex, hand, affected, goals, notes }
         };
-        Ok(dataset::named_rows(&with_cells_on_one_line(&table)?, &COLUMNS, 1)?.into_iter().map(row).collect())
+        Ok((dataset::named_rows(&with_cells_on_one_line(&table)?, &COLUMNS, 1)?.into_iter().map(row).collect(), warning))
     };
     read().map_err(|cause| FileError::new(path, cause))
 }

@@ -2,15 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
+use rayon::prelude::*;
 
 use super::FormatError;
 
 pub const MAX_BYTES: u64 = 2 << 30;
 /// A compressed file that expands beyond this is measured before any more of it is kept.
 const TRUSTED_BYTES: u64 = 128 << 20;
+
+/// A larger file is read the plain way, where running out of memory is an error and not an abort.
+const SHARED_READ_BYTES: std::ops::Range<u64> = 4 << 20..TRUSTED_BYTES;
 
 pub fn too_large() -> FormatError {
     FormatError::OverLimit("its size".into(), "2 GiB")
@@ -30,7 +35,19 @@ pub fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
     let mut magic = Vec::new();
     file.by_ref().take(2).read_to_end(&mut magic)?;
     file.rewind()?;
-    if is_gzip(&magic) { decompress(file) } else { read_up_to(file, MAX_BYTES, metadata.len())?.ok_or_else(too_large) }
+    match metadata.len() {
+        _ if is_gzip(&magic) => decompress(file),
+        size if SHARED_READ_BYTES.contains(&size) => Ok(read_on_every_core(&file, size as usize)?),
+        size => read_up_to(file, MAX_BYTES, size)?.ok_or_else(too_large),
+    }
+}
+
+/// Most of the time goes into fresh pages of memory, which the cores can take in turn.
+fn read_on_every_core(file: &File, size: usize) -> io::Result<Vec<u8>> {
+    const PIECE_BYTES: usize = 1 << 20;
+    let mut bytes = vec![0; size];
+    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE_BYTES) as u64))?;
+    Ok(bytes)
 }
 
 fn is_gzip(bytes: &[u8]) -> bool {

@@ -107,3 +107,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_spoilt_first_row_is_named_and_never_taken_for_a_heading() {
+    let table = "time_s,emg_ed_mV\nxREF!,1\n0.001,2\n0.002,3\n".to_owned();
+    for text in [table, sample("vernier").replace("\n0,1,", "\nxREF!,1,")] {
+        let message = inspect_with(text.as_bytes(), &ReadOptions::default()).unwrap_err().to_string();
+        assert!(message.starts_with("line 2: `xREF!`"), "{message}");
+    }
+    assert_eq!(inspected("Time S,Emg Ed M V\n0,1\n1,2\n").channels[0].unit, None);
+}

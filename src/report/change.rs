@@ -52,12 +52,12 @@ pub fn key_figures(record: &SessionRecord, earlier: Option<&SessionRecord>, sett
     let band_n = figures.best_maximal_grip(record).and(norm(&record.patient_details, record.session.started_at.date_naive())).map(|norm| norm.band_n());
     let row = |figure: &Figure| {
         let mut row = vec![figure.measure.entry().name.into(), figure.hand.map_or("-".into(), |hand| hand.to_string()), figure.text(unit)];
-        row.extend(earlier.map(|_| before.get(figure.measure, figure.hand).map_or("-".into(), |then| then.text(unit))));
+        row.extend(earlier.map(|_| before.get(figure.measure, figure.hand).map_or("-".into(), |then| Figure { margin: None, ..then.clone() }.text(unit))));
         let band = |[low, high]: [f64; 2]| format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton));
         row.extend(band_n.map(|band_n| if figure.measure == Measure::PeakForce { band(band_n) } else { String::new() }));
         row
     };
     let date = |record: &SessionRecord| record.session.started_at.format("%Y-%m-%d").to_string();
-    let headings = ["Measure".into(), "Hand".into(), date(record)].into_iter().chain(earlier.map(date)).chain(band_n.map(|_| "Norm, P20 to P80".into()));
+    let headings = ["Measure".into(), "Hand".into(), date(record)].into_iter().chain(earlier.map(date)).chain(band_n.map(|_| "Norm P20-P80".into()));
     Table::new(headings, figures.0.iter().map(row))
 }

@@ -144,6 +144,10 @@ pub fn number(value: Option<f64>, decimals: usize) -> String {
 
 /// Text as it may be sent to a terminal: a control character shows as a mark and does nothing.
 pub fn printable(text: &str) -> String {
-    let reorders_text = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    text.chars().map(|c| if (c.is_control() && c != '\n') || reorders_text(c) { '\u{FFFD}' } else { c }).collect()
+    text.chars().map(|c| if acts_on_a_terminal(c) && c != '\n' { '\u{FFFD}' } else { c }).collect()
+}
+
+/// A control character, or one that reorders the text round it.
+pub fn acts_on_a_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }

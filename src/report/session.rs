@@ -45,13 +45,13 @@ pub fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
     report.section("Signal quality", check.map(|check| Block::Table(details::signal_quality(check))));
     report.section("Notes and events", [Block::Points(details::events(&record.events))]);
     report.section("Method", [Block::Points(method(record).into_iter().chain(earlier.map(|_| threshold_note(settings))).collect())]);
+    report.blocks.push(Block::Signature);
     let mut definitions: Vec<String> = Vec::new();
     for entry in Figures::of(record).0.iter().map(|figure| figure.measure.entry()) {
         let definition = format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits);
         definitions.extend((!definitions.contains(&definition)).then_some(definition));
     }
     report.section("What the measures mean", [Block::Points(definitions)]);
-    report.blocks.push(Block::Signature);
     Ok(report)
 }
 

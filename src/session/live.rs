@@ -17,8 +17,8 @@ use crate::store::{EventKind, LiveLock, SessionId, Status};
 const RATE_TOLERANCE: f64 = 0.02;
 /// Data may arrive in half-second clumps, so a shorter session cannot show a 2 % error.
 const RATE_EVIDENCE: Duration = Duration::from_secs(30);
-const EVENT_PATIENCE: Duration = Duration::from_millis(20);
-const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(20);
+const EVENT_PATIENCE: Duration = Duration::from_millis(30);
+const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(15);
 
 pub struct LiveSession {
     pub id: SessionId,

@@ -8,6 +8,7 @@ use crate::analysis::{RawCondition, SetAside};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
+const BAR_SMOOTHING_S: f64 = 0.02;
 const EMG_STEPS: usize = 200;
 const FORCE_STEPS: usize = 600;
 
@@ -52,6 +53,8 @@ struct Lane {
     raw_seconds: Slicer,
     levels: VecDeque<f64>,
     latest: f64,
+    /// Force, lightly smoothed. The bar shows it, and so need not wait for a step to end.
+    recent: Option<f64>,
     steps_seen: usize,
     highest: f64,
     fault: Option<SetAside>,
@@ -74,6 +77,7 @@ impl Monitor {
                 conditioner,
                 levels: VecDeque::new(),
                 latest: 0.0,
+ recent: None,
                 steps_seen: 0,
                 highest: f64::NEG_INFINITY,
                 fault: None,
@@ -101,6 +105,10 @@ impl Monitor {
         } else {
             let factor = lane.info.standard_unit().1;
             lane.steps.push(values, |step| keep(present(step, |v| v).map(|mean| mean * factor), FORCE_STEPS));
+            let pull = (1.0 / (BAR_SMOOTHING_S * lane.info.rate_hz)).min(1.0);
+            for force in values.iter().filter(|value| !value.is_nan()).map(|value| value * factor) {
+                lane.recent = Some(lane.recent.map_or(force, |recent| recent + pull * (force - recent)));
+            }
         }
     }
 
@@ -126,7 +134,7 @@ impl Monitor {
 
     pub fn force(&self, tare: f64) -> Option<ForceGauge> {
         let lane = self.lanes.iter().find(|lane| lane.info.kind == ChannelKind::Force)?;
-        let now = lane.levels.iter().rfind(|level| !level.is_nan()).map_or(0.0, |level| level - tare);
+        let now = lane.recent.map_or(0.0, |force| force - tare);
         let (unit, highest) = (lane.info.standard_unit().0, (lane.highest - tare).max(0.0));
         Some(ForceGauge { unit, now, trace: lane.shown(tare), highest, mvc: None, target: None, line: None, below_for_s: None })
     }

@@ -17,6 +17,7 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
 pub struct ListOutcome {
     pub added: Vec<PatientDetails>,
     pub already_there: usize,
+    pub warning: Option<String>,
 }
 
 fn word<T: FromStr>(cell: &str, what: &str) -> Result<Option<T>> {
@@ -44,9 +45,10 @@ fn details(row: &Row, order: Option<DateOrder>) -> Result<PatientDetails> {
 
 impl Lab {
     pub fn import_patients(&self, path: &Path, order: Option<DateOrder>, dry_run: bool) -> Result<ListOutcome> {
-        let (mut outcome, mut problems) = (ListOutcome::default(), Vec::new());
+        let (rows, warning) = patient_list::read(path)?;
+        let (mut outcome, mut problems) = (ListOutcome { warning, ..ListOutcome::default() }, Vec::new());
         let mut listed = std::collections::HashMap::new();
-        for row in patient_list::read(path)? {
+        for row in rows {
             let key = row.code.to_lowercase();
             let known = self.store.find_patient(&row.code)?.map(|patient| patient.details).or(listed.get(&key).cloned());
             match (details(&row, order), known) {

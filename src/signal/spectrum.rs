@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex;
+use rustfft::{Fft, FftPlanner};
 
 /// The squared magnitude of a real FFT of one fixed length.
 #[derive(Clone)]
@@ -65,9 +66,14 @@ impl Spectrum<'_> {
 }
 
 /// Welch's estimate: Hann segments that overlap by half, each with its mean removed.
+///
+/// Two segments share one complex transform, as its real and imaginary parts. The sum of their
+/// powers in a bin is then the mean of that bin's power and its mirror image's.
 #[derive(Clone)]
 pub struct Welch {
-    periodogram: Periodogram,
+    fft: Arc<dyn Fft<f64>>,
+    pair: Vec<Complex<f64>>,
+    scratch: Vec<Complex<f64>>,
     taper: Vec<f64>,
     power: Vec<f64>,
     rate_hz: f64,
@@ -76,9 +82,10 @@ pub struct Welch {
 impl Welch {
     pub fn new(segment_length: usize, rate_hz: f64) -> Self {
         let length = segment_length.max(2);
-        let periodogram = Periodogram::new(length);
+        let fft = FftPlanner::new().plan_fft_forward(length);
+        let (pair, scratch) = (vec![Complex::ZERO; length], vec![Complex::ZERO; fft.get_inplace_scratch_len()]);
         let taper = (0..length).map(|index| 0.5 - 0.5 * (TAU * index as f64 / length as f64).cos()).collect();
-        Self { power: vec![0.0; periodogram.bins()], periodogram, taper, rate_hz }
+        Self { power: vec![0.0; length], fft, pair, scratch, taper, rate_hz }
     }
 
     /// Quarter-second segments, or the whole window if that is shorter.
@@ -89,16 +96,30 @@ impl Welch {
     pub fn estimate(&mut self, samples: &[f64]) -> Spectrum<'_> {
         let length = self.taper.len();
         self.power.fill(0.0);
-        for segment in samples.windows(length).step_by(length - length / 2) {
-            let mean = segment.iter().sum::<f64>() / length as f64;
-            let tapered = segment.iter().zip(&self.taper).map(|(sample, weight)| (sample - mean) * weight);
-            self.periodogram.accumulate(tapered, &mut self.power);
+        let mut segments = samples.windows(length).step_by(length - length / 2).map(|segment| (segment, sum(segment) / length as f64));
+        while let Some((first, first_mean)) = segments.next() {
+            let ((second, second_mean), presence) = segments.next().map_or(((first, first_mean), 0.0), |second| (second, 1.0));
+            for (((slot, a), b), weight) in self.pair.iter_mut().zip(first).zip(second).zip(&self.taper) {
+                *slot = Complex::new((a - first_mean) * weight, (b - second_mean) * weight * presence);
+            }
+            self.fft.process_with_scratch(&mut self.pair, &mut self.scratch);
+            self.power.iter_mut().zip(&self.pair).for_each(|(bin, value)| *bin += value.norm_sqr());
+        }
+        for bin in 1..=length / 2 {
+            self.power[bin] = (self.power[bin] + self.power[length - bin]) / 2.0;
         }
         // 0 Hz and the Nyquist bin have no mirror image to fold in.
         self.power[0] /= 2.0;
         if length.is_multiple_of(2) {
             self.power[length / 2] /= 2.0;
         }
-        Spectrum { power: &self.power, step_hz: self.rate_hz / length as f64 }
+        Spectrum { power: &self.power[..=length / 2], step_hz: self.rate_hz / length as f64 }
     }
+}
+
+/// Eight running sums, so that no addition waits for the one before.
+fn sum(values: &[f64]) -> f64 {
+    let (blocks, rest) = values.as_chunks::<8>();
+    let lanes = blocks.iter().fold([0.0; 8], |lanes: [f64; 8], block| std::array::from_fn(|lane| lanes[lane] + block[lane]));
+    lanes.iter().chain(rest).sum()
 }

@@ -60,7 +60,7 @@ impl Look {
             if first.is_ascii() && !first.is_control() && cell.symbol().len() == 1 {
                 continue;
             }
-            let is_unsafe = crate::report::printable(cell.symbol()) != cell.symbol() || first == '\n';
+            let is_unsafe = cell.symbol().contains(crate::report::acts_on_a_terminal);
             match (self.glyphs, braille_halves(first)) {
                 _ if is_unsafe => cell.set_char('?'),
                 (Glyphs::Blocks, Some(halves)) => cell.set_char([' ', '▀', '▄', '█'][halves]),

@@ -76,7 +76,8 @@ fn event_loop(app: &mut App) -> io::Result<()> {
             if shown.as_ref() == Some(terminal.current_buffer_mut()) {
                 terminal.current_buffer_mut().reset();
             } else {
-                shown = Some(terminal.current_buffer_mut().clone());
+                // A live screen changes every frame, so a copy of it would be wasted.
+                shown = app.cue().is_none().then(|| terminal.current_buffer_mut().clone());
                 terminal.hide_cursor()?;
                 terminal.flush()?;
                 terminal.swap_buffers();

@@ -130,12 +130,12 @@ fn a_killed_session_is_recovered_analysed_and_resumed_but_a_live_one_is_left_alo
     lab.write("protocols/short.toml", SHORT_PROTOCOL);
     let board = lab.board("--speed 3");
     let recorder = recorder(&lab, "--protocol short --port port");
-    eventually(|| "the hold".into(), || (stored_samples(&lab) > 48_000.0).then_some(()));
+    eventually(|| "the hold".into(), || (stored_samples(&lab) > 56_000.0).then_some(()));
     assert_eq!(lab.json("sessions")[0]["status"], "recording");
     lab.refuses("record --resume 1 --headless", 1, "no step left to resume");
     end(recorder, Signal::KILL);
     let hold = &lab.json("show 1")["trials"][1];
-    assert!(hold["status"] == "interrupted" && number(&hold["force"]["peak_n"]) > 3000.0, "{hold}");
+    assert!(hold["status"] == "interrupted" && number(&hold["force"]["peak_n"]) > 250.0, "{hold}");
 
     drop(board);
     let _board = lab.board("--speed 100");

@@ -14,9 +14,13 @@ fn a_folder_imports_what_it_can_once_and_lists_what_failed() {
     lab.write("old/b.csv", "A0\n1\n2\n");
     lab.write("old/more/c.csv", table(1));
     lab.write("old/more/copy of a.txt", table(0).replace(',', ";"));
-    lab.refuses("import old --patient P1 --dry-run", 1, "1 of 4 files failed");
+    let partly_fails = |line: &str, expected: &str| {
+        let output = lab.command(line).output().unwrap();
+        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(expected), "{output:?}");
+    };
+    partly_fails("import old --patient P1 --dry-run", "1 of 4 files failed");
     assert_eq!(list(&lab.json("sessions")).len(), 0);
-    lab.refuses("import old --patient P1 --date 2021-05-06", 1, "b.csv: it does not say which channels");
+    partly_fails("import old --patient P1 --date 2021-05-06", "b.csv: it does not say which channels");
     assert_eq!(list(&lab.json("sessions")).len(), 2);
     assert!(lab.json("show 1")["started_at"].as_str().unwrap().starts_with("2021-05-06"));
     assert_eq!(lab.json("import old/a.csv --patient P1")[0]["outcome"], "duplicate");

@@ -114,7 +114,7 @@ fn independent_readers_accept_the_exports() {
         let edf = python(&lab, "check_exports.py", &["edf", &format!("{name}.edf"), "s.csv"]);
         assert!(number(&edf["worst_steps"]) < 0.51 && edf["rate_hz"] == 1000.0, "{edf}");
         lab.run(&format!("export 1 --format fhir {flag} --out {name}.json"));
-        assert!(python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")]).to_string().contains("Observation"));
+        assert!(list(&python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")])).len() >= 2);
         lab.run(&format!("export 1 --format bids {flag} --out {name}"));
         let validator = Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();
         assert!(validator.status.success(), "{}", String::from_utf8_lossy(&validator.stdout));

@@ -9,7 +9,8 @@ use super::clock::clock_seconds;
 use crate::formats::FormatError;
 use crate::formats::error::excerpt;
 
-const PART_BYTES: usize = 1 << 20;
+/// Small enough for a part's columns to reuse the memory of the last.
+const PART_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -44,23 +45,25 @@ impl Body {
             range.end = line.offset;
         }
         // A few parts at a time, so that no more than those is ever held twice.
-        for batch in parts(text, range).chunks(4 * rayon::current_num_threads()) {
+        for batch in parts(text, range).chunks(8 * rayon::current_num_threads()) {
             let read_part = |part: &Range<usize>| Self::read_part(text, part.clone(), dialect, roles);
-            for part in batch.par_iter().map(read_part).collect::<Vec<_>>() {
-                body.append(part?);
-            }
+            // Collected in order first, so that the error is always the earliest one.
+            let parts = batch.par_iter().map(read_part).collect::<Vec<_>>();
+            body.append(&parts.into_iter().collect::<Result<Vec<_>, _>>()?);
         }
         Ok(body)
     }
 
-    fn append(&mut self, part: Self) {
-        for (column, more) in self.columns.iter_mut().zip(part.columns) {
-            column.numbers.extend(more.numbers);
-            for (row, text) in more.texts {
-                column.note_text(self.rows + row, &text);
+    fn append(&mut self, parts: &[Self]) {
+        self.columns.par_iter_mut().enumerate().for_each(|(position, column)| {
+            let mut rows_before = self.rows;
+            for part in parts {
+                column.numbers.extend_from_slice(&part.columns[position].numbers);
+                part.columns[position].texts.iter().for_each(|(row, text)| column.note_text(rows_before + row, text));
+                rows_before += part.rows;
             }
-        }
-        self.rows += part.rows;
+        });
+        self.rows += parts.iter().map(|part| part.rows).sum::<usize>();
     }
 
     fn read_part(text: &str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
@@ -106,7 +109,7 @@ impl Body {
 
 impl Column {
     fn note_text(&mut self, row: usize, text: &str) {
-        if self.texts.last().map_or("", |(_, last)| last) != text {
+        if self.texts.last().is_none_or(|(_, last)| last != text) {
             self.texts.push((row, text.into()));
         }
     }

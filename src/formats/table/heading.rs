@@ -20,7 +20,7 @@ impl Heading {
     pub fn new(text: &str, unit_cell: &str) -> Self {
         let text = text.trim_start_matches(['#', '%', ' ']).trim();
         let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
-        let suffixed = || text.rsplit_once(['_', ' ', '/', '-']).filter(|(_, unit)| is_unit(unit));
+        let suffixed = || text.rsplit_once(['_', ' ', '/', '-']).filter(|(stem, unit)| is_unit(unit) && !has_split_prefix(stem, unit));
         let (stem, unit) = bracketed.or_else(suffixed).unwrap_or((text, ""));
         let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase);
         let unit = if unit_cell.is_empty() { unit } else { bare(unit_cell) };
@@ -74,6 +74,11 @@ impl Heading {
 
 fn bare(unit: &str) -> &str {
     unit.trim_matches(['(', ')', '[', ']', ' '])
+}
+
+/// `EMG m V` is not in volts.
+fn has_split_prefix(stem: &str, unit: &str) -> bool {
+    unit.eq_ignore_ascii_case("v") && [" m", " u", "_m", "_u"].iter().any(|prefix| stem.to_lowercase().ends_with(prefix))
 }
 
 fn is_unit(text: &str) -> bool {

@@ -43,6 +43,10 @@ impl Layout {
             count > 0 && (2 * count > wanted || cells.get(row + 1).is_none_or(|next| filled(next) > 0))
         };
         let first = (0..cells.len()).find(starts_body).ok_or(FormatError::Empty)?;
+        // Under a full row of headings, a row with one spoilt cell is data, and must not pass for a heading.
+        let values_in = |row: usize| cells[row].iter().filter(|cell| is_value(cell)).count();
+        let is_spoilt = |&row: &usize| row > 0 && values_in(row) + 1 >= wanted.max(2) && values_in(row - 1) == 0 && cells[row - 1].len() == cells[row].len() && cells[row - 1].iter().filter(|cell| !cell.is_empty()).count() >= wanted;
+        let first = first.checked_sub(1).filter(is_spoilt).unwrap_or(first);
         let body_offset = sample[first].offset;
         let decimal_comma = match decimal_comma {
             Some(given) => given,
@@ -100,7 +104,7 @@ fn roles(rows: &[&Vec<String>]) -> Vec<Role> {
 /// The first cell that only one convention can read settles it. `1,234` alone never does.
 fn uses_decimal_comma(text: &str, body_offset: usize, delimiter: u8, roles: &[Role]) -> Result<bool, FormatError> {
     let body = &text[body_offset..];
-    if (delimiter == b',' && !body.contains('"')) || (delimiter != b';' && !body.contains(',')) {
+    if (delimiter == b',' && memchr::memchr(b'"', body.as_bytes()).is_none()) || (delimiter != b';' && !body.contains(',')) {
         return Ok(false);
     }
     let mut doubtful: Option<(Line, String)> = None;

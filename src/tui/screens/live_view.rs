@@ -19,7 +19,7 @@ use crate::tui::widgets::{big_text, bullets, gauges, plot, section, wrapped};
 const TRACE_S: f64 = 30.0;
 
 pub fn frame_interval(env: &Env) -> Duration {
-    Duration::from_millis(if env.look.low_bandwidth { 200 } else { 50 })
+    Duration::from_millis(if env.look.low_bandwidth { 200 } else { 64 })
 }
 
 pub fn title(snapshot: &Snapshot) -> String {

@@ -13,6 +13,7 @@ use crate::tui::widgets::{Cursor, bullets, section};
 
 pub struct Measures {
     title: String,
+    simulated: bool,
     figures: Figures,
     table: Table,
     cursor: Cursor,
@@ -21,13 +22,17 @@ pub struct Measures {
 impl Measures {
     pub fn open(title: String, record: &SessionRecord, earlier: Option<&SessionRecord>, env: &Env) -> Result<Self> {
         let figures = Some(Figures::of(record)).filter(|figures| !figures.0.is_empty()).ok_or(Error::Refused("this session has no force or fatigue measures".into()))?;
-        Ok(Self { title, figures, table: change::key_figures(record, earlier, &env.lab.config.settings), cursor: Cursor::default() })
+        Ok(Self { title, simulated: record.session.simulated, figures, table: change::key_figures(record, earlier, &env.lab.config.settings), cursor: Cursor::default() })
     }
 }
 
 impl Screen for Measures {
     fn title(&self) -> String {
         self.title.clone()
+    }
+
+    fn status(&self) -> String {
+        if self.simulated { "SIMULATED".into() } else { String::new() }
     }
 
     fn keys(&self) -> Keys {

@@ -1,0 +1,71 @@
+"""A large clinic: browsing 5,000 patients, and training on 100,000 windows. Rows are copies of real imports."""
+
+import os
+import sqlite3
+import statistics
+import time
+
+import numpy as np
+from harness import PROGRAM, Terminal, measure, run
+
+
+def import_recording(seconds: int) -> None:
+    """Noise whose second half is slower, labelled fresh and then fatigued."""
+    samples = np.random.default_rng(0).normal(0, 0.2, seconds * 1000)
+    half = len(samples) // 2
+    samples[half:] = np.convolve(samples, [0.4, 0.5, 0.4], "same")[half:]
+    with open("one.csv", "w") as table:
+        table.write("emg_ed_mV,force_N,label\n")
+        table.writelines(f"{value:.4f},{300 if row < half else 240},{'fresh' if row < half else 'fatigued'}\n" for row, value in enumerate(samples))
+    run("patient add P0")
+    run("import one.csv --rate 1000 --patient P0 --hand right")
+
+
+def multiply(patients: int, sessions: int, with_windows: bool) -> None:
+    """Copies patient 1 and session 1, without its samples."""
+    changes: dict[str, dict[str, str]] = {
+        "patients": {"id": "n", "uuid": "'u' || n", "code": "'P' || n", "name": "'Name ' || n", "search": "'p' || n || ' name ' || n"},
+        "sessions": {"id": "n", "uuid": "'u' || n", "patient_id": f"1 + n % {patients}"},
+        "trials": {"id": "n", "session_id": "n"},
+        "channels": {"trial_id": "n"},
+        "results": {"id": "n", "trial_id": "n"},
+        "labels": {"id": "NULL", "trial_id": "n", "result_id": "iif(result_id, n, NULL)"},
+        **({"windows": {"result_id": "n"}} if with_windows else {}),
+    }
+    database = sqlite3.connect(os.environ["ERGOGRAPH_DB"])
+    for table, changed in changes.items():
+        columns = ", ".join(changed.get(row[1], row[1]) for row in database.execute(f"PRAGMA table_info({table})"))
+        copies = f"WITH RECURSIVE copies(n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM copies WHERE n < {patients if table == 'patients' else sessions})"
+        database.execute(f"{copies} INSERT INTO {table} SELECT {columns} FROM copies, {table}")
+    database.commit()
+    database.close()
+
+
+def browse_once() -> list[float]:
+    start = time.perf_counter()
+    terminal = Terminal("")
+    terminal.read(20, b"Search")
+    start_ms = 1000 * (time.perf_counter() - start)
+    terminal.read(0.1)
+    terminal.press(b"name 43", b"\x1b")
+    times_ms = [start_ms, terminal.press(b"7", b"\x1b"), terminal.press(b"\r", b"Sessions")]
+    terminal.close()
+    return times_ms
+
+
+def main() -> None:
+    for patients in [500, 5000]:
+        os.environ["ERGOGRAPH_DB"] = f"{patients}.db"
+        import_recording(30)
+        multiply(patients, 10 * patients, with_windows=False)
+        start_ms, search_ms, history_ms = map(statistics.median, zip(*(browse_once() for _ in range(9))))
+        print(f"{patients} patients, {10 * patients} sessions: start {start_ms:.1f} ms, search {search_ms:.1f} ms, history {history_ms:.1f} ms")
+    os.environ["ERGOGRAPH_DB"] = "training.db"
+    import_recording(110)
+    multiply(100, 1000, with_windows=True)
+    seconds, megabytes = measure([PROGRAM, "train"], 1)
+    print(f"training: {seconds:.1f} s, {megabytes:.0f} MB. {run('train')}")
+
+
+if __name__ == "__main__":
+    main()
