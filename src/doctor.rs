@@ -17,14 +17,14 @@ const CALIBRATION_DAYS: i64 = 7;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum Level {
+pub(crate) enum Level {
     Ok,
     Warning,
     Problem,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Finding {
+pub(crate) struct Finding {
     pub level: Level,
     pub topic: String,
     pub detail: String,
@@ -34,10 +34,14 @@ fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) ->
     Finding { level, topic: topic.into(), detail: detail.into() }
 }
 
-pub fn examine(database: &Path, locale_is_utf8: bool) -> Vec<Finding> {
+pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<Finding> {
     let locale = match locale_is_utf8 {
         true => finding(Level::Ok, "locale", "UTF-8"),
-        false => finding(Level::Warning, "locale", "It is not UTF-8, so screens fall back to ASCII. Try: export LANG=C.UTF-8"),
+        false => finding(
+            Level::Warning,
+            "locale",
+            "It is not UTF-8, so screens fall back to ASCII. Try: export LANG=C.UTF-8",
+        ),
     };
     [storage(database), vec![locale], equipment(database)].concat()
 }
@@ -47,56 +51,102 @@ fn storage(database: &Path) -> Vec<Finding> {
     let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
     let shown = database.display();
     let opened = match database.metadata() {
-        _ if !may_write(folder) => finding(Level::Problem, "database", format!("You may not write to {}. Choose another --db, or join its group.", folder.display())),
+        _ if !may_write(folder) => finding(
+            Level::Problem,
+            "database",
+            format!("You may not write to {}. Choose another --db, or join its group.", folder.display()),
+        ),
         Err(_) => finding(Level::Ok, "database", format!("{shown} will be created on first use.")),
-        Ok(_) if !may_write(database) => finding(Level::Problem, "database", format!("You may not write to {shown}. Join its group.")),
+        Ok(_) if !may_write(database) => {
+            finding(Level::Problem, "database", format!("You may not write to {shown}. Join its group."))
+        }
         Ok(file) => match Store::open(database) {
             Err(error) => finding(Level::Problem, "database", error.to_string()),
-            Ok(_) if file.mode() & 0o006 != 0 => finding(Level::Warning, "database", format!("Every user of this computer can open {shown}. Run chmod o-rw on it.")),
+            Ok(_) if file.mode() & 0o006 != 0 => finding(
+                Level::Warning,
+                "database",
+                format!("Every user of this computer can open {shown}. Run chmod o-rw on it."),
+            ),
             Ok(_) => finding(Level::Ok, "database", shown.to_string()),
         },
     };
-    let space = rustix::fs::statvfs(folder).map(|disk| match disk.f_bavail.saturating_mul(disk.f_frsize) / 1_000_000 {
-        free_mb @ LOW_SPACE_MB.. => finding(Level::Ok, "disk space", format!("{free_mb} MB free")),
-        free_mb => finding(if free_mb < NO_SPACE_MB { Level::Problem } else { Level::Warning }, "disk space", format!("Only {free_mb} MB is free. Free some before recording.")),
+    let space = rustix::fs::statvfs(folder).map(|disk| {
+        match disk.f_bavail.saturating_mul(disk.f_frsize) / 1_000_000 {
+            free_mb @ LOW_SPACE_MB.. => finding(Level::Ok, "disk space", format!("{free_mb} MB free")),
+            free_mb => finding(
+                if free_mb < NO_SPACE_MB { Level::Problem } else { Level::Warning },
+                "disk space",
+                format!("Only {free_mb} MB is free. Free some before recording."),
+            ),
+        }
     });
     [opened].into_iter().chain(space).collect()
 }
 
 /// Ports, saved rigs, and the programs known to interfere with them.
-pub fn equipment(database: &Path) -> Vec<Finding> {
+pub(crate) fn equipment(database: &Path) -> Vec<Finding> {
     let ports = list_ports();
-    let mut findings: Vec<Finding> = ports.iter().filter(|port| !port.product.is_empty()).map(|port| port_finding(&port.path, &port.path, &port.product)).collect();
+    let mut findings: Vec<Finding> = ports
+        .iter()
+        .filter(|port| !port.product.is_empty())
+        .map(|port| port_finding(&port.path, &port.path, &port.product))
+        .collect();
     if findings.is_empty() {
         let others: String = ports.iter().take(4).map(|port| format!(" {}", port.path)).collect();
         let advice = "No USB serial port was found. Check that the cable carries data, that brltty has not claimed the adapter, and that you are in the dialout group.";
-        findings.push(finding(Level::Warning, "ports", if others.is_empty() { advice.into() } else { format!("{advice} Other ports:{others}") }));
+        findings.push(finding(
+            Level::Warning,
+            "ports",
+            if others.is_empty() { advice.into() } else { format!("{advice} Other ports:{others}") },
+        ));
     }
     for (program, advice) in [
-        ("brltty", "It takes CH340, CP210x and FTDI adapters for braille displays, so ports vanish. Unless someone here uses braille, have it removed."),
-        ("ModemManager", "It disturbs a new ttyACM port for some seconds. A udev rule that sets ID_MM_DEVICE_IGNORE for the board stops that."),
+        (
+            "brltty",
+            "It takes CH340, CP210x and FTDI adapters for braille displays, so ports vanish. Unless someone here uses braille, have it removed.",
+        ),
+        (
+            "ModemManager",
+            "It disturbs a new ttyACM port for some seconds. A udev rule that sets ID_MM_DEVICE_IGNORE for the board stops that.",
+        ),
     ] {
-        findings.extend(processes().any(|(_, name)| name == program).then(|| finding(Level::Warning, program, advice)));
+        findings.extend(
+            processes().any(|(_, name)| name == program).then(|| finding(Level::Warning, program, advice)),
+        );
     }
     match Config::beside(database) {
-        Ok(config) => findings.extend(rigs(&config).into_iter().chain(config.protocols().1.iter().map(|error| finding(Level::Problem, "protocol", error.to_string())))),
+        Ok(config) => findings.extend(rigs(&config).into_iter().chain(
+            config.protocols().1.iter().map(|error| finding(Level::Problem, "protocol", error.to_string())),
+        )),
         Err(error) => findings.push(finding(Level::Problem, "settings", error.to_string())),
     }
     findings
 }
 
 fn rigs(config: &Config) -> Vec<Finding> {
-    let mut findings = Vec::from_iter(config.rig_names().is_empty().then(|| finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")));
+    let mut findings = Vec::from_iter(
+        config
+            .rig_names()
+            .is_empty()
+            .then(|| finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")),
+    );
     for name in config.rig_names() {
         let topic = format!("rig {name}");
         match config.rig(&name) {
             Err(error) => findings.push(finding(Level::Problem, topic, error.to_string())),
             Ok(rig) => {
                 findings.push(port_finding(&topic, &rig.port, &format!("{} on {}", rig.device, rig.port)));
-                let age_days = rig.calibration.as_ref().map(|calibration| (chrono::Local::now().date_naive() - calibration.date).num_days());
+                let age_days = rig
+                    .calibration
+                    .as_ref()
+                    .map(|calibration| (chrono::Local::now().date_naive() - calibration.date).num_days());
                 let advice = match age_days {
-                    Some(days) if days > CALIBRATION_DAYS => format!("Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."),
-                    None if rig.channels.iter().any(|name| name == "force_counts") => "Force is not calibrated. Run `ergograph calibrate`.".into(),
+                    Some(days) if days > CALIBRATION_DAYS => format!(
+                        "Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."
+                    ),
+                    None if rig.channels.iter().any(|name| name == "force_counts") => {
+                        "Force is not calibrated. Run `ergograph calibrate`.".into()
+                    }
                     _ => continue,
                 };
                 findings.push(finding(Level::Warning, topic, advice));
@@ -111,16 +161,43 @@ fn port_finding(topic: &str, path: &str, about: &str) -> Finding {
         return finding(Level::Warning, topic, format!("{path} is not there. Plug the board in."));
     };
     if rustix::fs::access(&device, Access::READ_OK | Access::WRITE_OK).is_err() {
-        return finding(Level::Problem, topic, format!("You may not open {path}. Ask for membership of its group (usually dialout), then log in again."));
+        return finding(
+            Level::Problem,
+            topic,
+            format!(
+                "You may not open {path}. Ask for membership of its group (usually dialout), then log in again."
+            ),
+        );
     }
-    let holds = |process: &Path| process.join("fd").read_dir().into_iter().flatten().flatten().any(|fd| fd.path().read_link().is_ok_and(|target| target == device));
+    let holds = |process: &Path| {
+        process
+            .join("fd")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|fd| fd.path().read_link().is_ok_and(|target| target == device))
+    };
     if let Some((process, name)) = processes().find(|(process, _)| holds(process)) {
         let id = process.file_name().unwrap_or_default().display();
-        return finding(Level::Warning, topic, format!("{path} is in use by {name} (process {id}). Close that before recording."));
+        return finding(
+            Level::Warning,
+            topic,
+            format!("{path} is in use by {name} (process {id}). Close that before recording."),
+        );
     }
-    let timer = Path::new("/sys/bus/usb-serial/devices").join(device.file_name().unwrap_or_default()).join("latency_timer");
+    let timer = Path::new("/sys/bus/usb-serial/devices")
+        .join(device.file_name().unwrap_or_default())
+        .join("latency_timer");
     match std::fs::read_to_string(&timer).ok().and_then(|text| text.trim().parse::<u32>().ok()) {
-        Some(ms @ 2..) => finding(Level::Warning, topic, format!("{about}. Its {ms} ms latency timer makes data arrive in clumps; nothing is lost. Write 1 to {}.", timer.display())),
+        Some(ms @ 2..) => finding(
+            Level::Warning,
+            topic,
+            format!(
+                "{about}. Its {ms} ms latency timer makes data arrive in clumps; nothing is lost. Write 1 to {}.",
+                timer.display()
+            ),
+        ),
         _ => finding(Level::Ok, topic, about),
     }
 }
@@ -128,5 +205,7 @@ fn port_finding(topic: &str, path: &str, about: &str) -> Finding {
 /// Each process's folder and name.
 fn processes() -> impl Iterator<Item = (PathBuf, String)> {
     let folders = std::fs::read_dir("/proc").into_iter().flatten().flatten().map(|entry| entry.path());
-    folders.filter(|folder| !folder.is_symlink()).filter_map(|folder| Some((folder.clone(), std::fs::read_to_string(folder.join("comm")).ok()?.trim().into())))
+    folders.filter(|folder| !folder.is_symlink()).filter_map(|folder| {
+        Some((folder.clone(), std::fs::read_to_string(folder.join("comm")).ok()?.trim().into()))
+    })
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+pub(crate) enum Error {
     #[error(transparent)]
     Device(#[from] crate::device::DeviceError),
     #[error(transparent)]
@@ -34,10 +34,10 @@ pub enum Error {
     Usage(String),
 }
 
-pub type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    pub fn render(cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn render(cause: impl std::fmt::Display) -> Self {
         Self::Render(cause.to_string())
     }
 }

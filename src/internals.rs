@@ -23,7 +23,8 @@ fn features(set: FeatureSet, length: usize) -> Job {
         let (mut features, mut row) = (set.features(&FeatureOptions::default(), 1000.0, length), Vec::new());
         for start in (0..600_000).step_by(length) {
             row.clear();
-            features.extract(&[0, 1, 2, 3].map(|channel| &channels[channel][start..start + length]), &mut row);
+            features
+                .extract(&[0, 1, 2, 3].map(|channel| &channels[channel][start..start + length]), &mut row);
             black_box(&row);
         }
     })
@@ -40,7 +41,10 @@ fn problem(count: usize) -> (Rows, Vec<usize>) {
 }
 
 fn fit() -> Job {
-    let ((rows, labels), settings) = (problem(2000), SvmSettings { kernel: Kernel::Rbf { gamma: 0.05 }, c: 10.0, balanced: false, calibrated: false });
+    let ((rows, labels), settings) = (
+        problem(2000),
+        SvmSettings { kernel: Kernel::Rbf { gamma: 0.05 }, c: 10.0, balanced: false, calibrated: false },
+    );
     Box::new(move || assert!(black_box(settings.fit(&rows, &labels)).is_ok()))
 }
 
@@ -49,7 +53,11 @@ fn search() -> Job {
     let (rows, labels) = problem(300);
     let step = |lowest: f64, index: i32| lowest * 10f64.powf(f64::from(index) / 3.0);
     Box::new(move || {
-        let scores = |search: Search| (0..100).map(|at| search.score(step(0.1, at / 10), Kernel::Rbf { gamma: step(0.001, at % 10) })).sum::<f64>();
+        let scores = |search: Search| {
+            (0..100)
+                .map(|at| search.score(step(0.1, at / 10), Kernel::Rbf { gamma: step(0.001, at % 10) }))
+                .sum::<f64>()
+        };
         assert!(black_box(Search::new(KernelKind::Rbf, &rows, &labels, 7).map(scores)).is_ok());
     })
 }
@@ -69,5 +77,7 @@ pub fn jobs() -> [(&'static str, Job); 7] {
 
 /// Reads bytes as a file of any format. A WFDB header finds its samples in the current folder.
 pub fn read_any(bytes: &[u8]) -> bool {
-    formats::parse(bytes, std::path::Path::new("."), &ReadOptions::default()).and_then(formats::Draft::settle).is_ok()
+    formats::parse(bytes, std::path::Path::new("."), &ReadOptions::default())
+        .and_then(formats::Draft::settle)
+        .is_ok()
 }

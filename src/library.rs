@@ -18,7 +18,9 @@ pub struct Error(crate::error::Error);
 /// # Errors
 /// If the file cannot be read, or leaves its rate, units or channels open.
 pub fn read_recording(path: impl AsRef<Path>) -> Result<Recording, Error> {
-    formats::read(path.as_ref(), &ReadOptions::default()).map(|(recording, _)| recording).map_err(|error| Error(error.into()))
+    formats::read(path.as_ref(), &ReadOptions::default())
+        .map(|(recording, _)| recording)
+        .map_err(|error| Error(error.into()))
 }
 
 /// The results of `ergograph analyze`, with the built-in fatigue model and no mains notch.
@@ -39,8 +41,12 @@ pub fn extract_features(recording: &Recording, set: FeatureSet) -> Result<Featur
 }
 
 fn check_rates(recording: &Recording) -> Result<(), Error> {
-    match recording.channels().iter().find(|channel| !crate::signal::RATES_HZ.contains(&channel.info.rate_hz)) {
-        Some(channel) => Err(Error(crate::error::Error::Refused(format!("{} Hz is not a usable sample rate", channel.info.rate_hz)))),
+    match recording.channels().iter().find(|channel| !crate::signal::RATES_HZ.contains(&channel.info.rate_hz))
+    {
+        Some(channel) => Err(Error(crate::error::Error::Refused(format!(
+            "{} Hz is not a usable sample rate",
+            channel.info.rate_hz
+        )))),
         None => Ok(()),
     }
 }

@@ -13,13 +13,13 @@ const GRACE: Duration = Duration::from_millis(400);
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug, Default)]
-pub struct Shutdown {
+pub(crate) struct Shutdown {
     requested: Arc<AtomicBool>,
     busy: Arc<AtomicUsize>,
 }
 
 /// While one of these lives, the process is not ended by force.
-pub struct Busy(Arc<AtomicUsize>);
+pub(crate) struct Busy(Arc<AtomicUsize>);
 
 impl Drop for Busy {
     fn drop(&mut self) {
@@ -29,7 +29,7 @@ impl Drop for Busy {
 
 impl Shutdown {
     /// Turns the three signals into a request. If the main thread is stuck, `last_words` runs and the process exits.
-    pub fn on_signals(last_words: fn()) -> Result<Self> {
+    pub(crate) fn on_signals(last_words: fn()) -> Result<Self> {
         let shutdown = Self::default();
         for signal in [SIGHUP, SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, shutdown.requested.clone()).map_err(Error::Terminal)?;
@@ -50,19 +50,19 @@ impl Shutdown {
         Ok(shutdown)
     }
 
-    pub fn request(&self) {
+    pub(crate) fn request(&self) {
         self.requested.store(true, Ordering::SeqCst);
     }
 
-    pub fn is_requested(&self) -> bool {
+    pub(crate) fn is_requested(&self) -> bool {
         self.requested.load(Ordering::SeqCst)
     }
 
-    pub fn flag(&self) -> &AtomicBool {
+    pub(crate) fn flag(&self) -> &AtomicBool {
         &self.requested
     }
 
-    pub fn postpone(&self) -> Busy {
+    pub(crate) fn postpone(&self) -> Busy {
         self.busy.fetch_add(1, Ordering::SeqCst);
         Busy(self.busy.clone())
     }

@@ -14,18 +14,18 @@ use crate::learn::Rows;
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit};
 
 /// Answers computed by PyWavelets, SciPy and scikit-learn on synthetic input.
-pub fn reference() -> &'static Value {
+pub(crate) fn reference() -> &'static Value {
     static VALUES: LazyLock<Value> =
         LazyLock::new(|| serde_json::from_str(include_str!("../fixtures/reference_values.json")).unwrap());
     &VALUES
 }
 
-pub fn reference_emg(channel: usize) -> Vec<f64> {
+pub(crate) fn reference_emg(channel: usize) -> Vec<f64> {
     numbers(&reference()["emg_mV"][channel])
 }
 
 /// Every number in a JSON value, in order.
-pub fn numbers(value: &Value) -> Vec<f64> {
+pub(crate) fn numbers(value: &Value) -> Vec<f64> {
     match value {
         Value::Array(items) => items.iter().flat_map(numbers).collect(),
         Value::Object(fields) => fields.values().flat_map(numbers).collect(),
@@ -33,12 +33,12 @@ pub fn numbers(value: &Value) -> Vec<f64> {
     }
 }
 
-pub fn rows(value: &Value) -> Rows {
+pub(crate) fn rows(value: &Value) -> Rows {
     value.as_array().unwrap().iter().map(numbers).collect()
 }
 
 #[track_caller]
-pub fn assert_close(actual: &[f64], expected: &[f64], relative: f64) {
+pub(crate) fn assert_close(actual: &[f64], expected: &[f64], relative: f64) {
     assert_eq!(actual.len(), expected.len());
     for (index, (a, e)) in actual.iter().zip(expected).enumerate() {
         assert!((a - e).abs() <= relative * e.abs(), "item {index}: {a} is not {e}");
@@ -46,48 +46,50 @@ pub fn assert_close(actual: &[f64], expected: &[f64], relative: f64) {
 }
 
 #[track_caller]
-pub fn assert_within(actual: &[f64], expected: &[f64], absolute: f64) {
+pub(crate) fn assert_within(actual: &[f64], expected: &[f64], absolute: f64) {
     assert_eq!(actual.len(), expected.len());
     for (index, (a, e)) in actual.iter().zip(expected).enumerate() {
         assert!((a - e).abs() <= absolute, "item {index}: {a} is not {e}");
     }
 }
 
-pub fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
 
-pub fn noise(seed: u64, length: usize) -> Vec<f64> {
+pub(crate) fn noise(seed: u64, length: usize) -> Vec<f64> {
     StandardNormal.sample_iter(ChaCha8Rng::seed_from_u64(seed)).take(length).collect()
 }
 
-pub fn curve(rate_hz: f64, duration_s: f64, value_at: impl Fn(f64) -> f64) -> Vec<f64> {
+pub(crate) fn curve(rate_hz: f64, duration_s: f64, value_at: impl Fn(f64) -> f64) -> Vec<f64> {
     (0..(rate_hz * duration_s).round() as usize).map(|index| value_at(index as f64 / rate_hz)).collect()
 }
 
-pub fn sine(frequency_hz: f64, rate_hz: f64, duration_s: f64) -> Vec<f64> {
+pub(crate) fn sine(frequency_hz: f64, rate_hz: f64, duration_s: f64) -> Vec<f64> {
     curve(rate_hz, duration_s, |time_s| (std::f64::consts::TAU * frequency_hz * time_s).sin())
 }
 
-pub fn emg_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
+pub(crate) fn emg_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
     Channel::new(ChannelInfo::new("emg_ed_mV", ChannelKind::Emg, Unit::Millivolt, rate_hz), samples)
 }
 
-pub fn force_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
+pub(crate) fn force_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
     Channel::new(ChannelInfo::new("force_N", ChannelKind::Force, Unit::Newton, rate_hz), samples)
 }
 
-pub fn methods() -> crate::analysis::Methods {
+pub(crate) fn methods() -> crate::analysis::Methods {
     crate::analysis::Methods::built_in(None).unwrap()
 }
 
 /// Records a person who performs each effort for its number of seconds.
-pub fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recording {
+pub(crate) fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recording {
     let signals = person.signals().channels.into_iter();
     let mut channels: Vec<Channel> = signals.map(|signal| Channel::new(signal.info, Vec::new())).collect();
     for (effort, duration_s) in script {
         for _ in 0..(duration_s * 1000.0).round() as usize {
-            for (channel, value) in channels.iter_mut().zip(person.next_frame(1000.0, effort).unwrap_or_default()) {
+            for (channel, value) in
+                channels.iter_mut().zip(person.next_frame(1000.0, effort).unwrap_or_default())
+            {
                 channel.samples.push((value * 1e3).round() / 1e3 + 0.0);
             }
         }

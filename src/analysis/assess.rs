@@ -8,13 +8,16 @@ use super::meter::{LEAST_SPECTRAL_RATE_HZ, Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::{self, Limits, Phases};
 use super::window::WindowRecord;
-use super::{BASELINE, ChannelResult, Context, Contraction, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Task, TrialResult};
+use super::{
+    BASELINE, ChannelResult, Context, Contraction, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION,
+    Task, TrialResult,
+};
 use super::{contraction, verdict};
 use crate::signal::{ANALYSIS_RATE_HZ, Conditioner, LabelRun, Mains, Recording, Unit, same_rate};
 
 /// The choices that results depend on.
 #[derive(Clone, Debug)]
-pub struct Methods {
+pub(crate) struct Methods {
     pub notch: Option<Mains>,
     pub limits: Limits,
     pub fatigue_model: FatigueModel,
@@ -22,13 +25,13 @@ pub struct Methods {
 
 impl Methods {
     /// The starter model, and the default limits.
-    pub fn built_in(notch: Option<Mains>) -> Result<Self, serde_json::Error> {
+    pub(crate) fn built_in(notch: Option<Mains>) -> Result<Self, serde_json::Error> {
         Ok(Self { notch, limits: Limits::default(), fatigue_model: FatigueModel::starter()? })
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Assessment {
+pub(crate) struct Assessment {
     pub result: TrialResult,
     pub windows: Vec<WindowRecord>,
     /// What the force rule calls each stretch.
@@ -38,7 +41,7 @@ pub struct Assessment {
 }
 
 /// The efforts in a trial, and which of them is the main one.
-pub struct Efforts {
+pub(crate) struct Efforts {
     pub curve: Option<ForceCurve>,
     pub holds: Vec<Hold>,
     pub contractions: Vec<Contraction>,
@@ -46,25 +49,25 @@ pub struct Efforts {
 }
 
 impl Efforts {
-    pub fn find(measured: &Measured, task: &Task, context: &Context) -> Self {
+    pub(crate) fn find(measured: &Measured, task: &Task, context: &Context) -> Self {
         let curve = measured.force.as_ref().map(|trace| trace.curve(context.tare));
         let holds = curve.as_ref().map_or(Vec::new(), |curve| curve.holds(task.target(context)));
         let contractions = contraction::find(measured, &holds, context);
         Self { main: contraction::principal(&contractions, &holds), curve, holds, contractions }
     }
 
-    pub fn main_hold(&self) -> Option<&Hold> {
+    pub(crate) fn main_hold(&self) -> Option<&Hold> {
         self.holds.get(self.main?)
     }
 
-    pub fn main_contraction(&self) -> Option<Contraction> {
+    pub(crate) fn main_contraction(&self) -> Option<Contraction> {
         self.contractions.get(self.main?).copied()
     }
 }
 
 impl Task {
     /// The force to hold, in a submaximal hold.
-    pub fn target(&self, context: &Context) -> Option<f64> {
+    pub(crate) fn target(&self, context: &Context) -> Option<f64> {
         match self {
             Self::Hold { target_share } => Some((*target_share)? * context.mvc?),
             _ => None,
@@ -73,7 +76,7 @@ impl Task {
 }
 
 /// Analyses a recording that stands alone, such as a file.
-pub fn assess_recording(recording: &Recording, methods: &Methods) -> (Task, Assessment) {
+pub(crate) fn assess_recording(recording: &Recording, methods: &Methods) -> (Task, Assessment) {
     let task = Task::implied_by(&recording.labels);
     let measured = Meter::measure(recording, &task, methods.notch);
     let assessment = assess(&measured, &task, &recording.labels, &Context::default(), methods);
@@ -81,9 +84,18 @@ pub fn assess_recording(recording: &Recording, methods: &Methods) -> (Task, Asse
 }
 
 /// `cues` say what the person was asked to do, and when.
-pub fn assess(measured: &Measured, task: &Task, cues: &[LabelRun], context: &Context, methods: &Methods) -> Assessment {
+pub(crate) fn assess(
+    measured: &Measured,
+    task: &Task,
+    cues: &[LabelRun],
+    context: &Context,
+    methods: &Methods,
+) -> Assessment {
     let phases = Phases::of(cues).filter(|_| matches!(task, Task::SignalCheck { .. }));
-    let tare = phases.as_ref().zip(measured.force.as_ref()).and_then(|(phases, trace)| trace.mean(phases.rest.0, phases.rest.1));
+    let tare = phases
+        .as_ref()
+        .zip(measured.force.as_ref())
+        .and_then(|(phases, trace)| trace.mean(phases.rest.0, phases.rest.1));
     let context = &Context { tare: tare.or(context.tare), ..context.clone() };
     let efforts = Efforts::find(measured, task, context);
     let mut course = EmgCourse::follow(measured, efforts.main_contraction(), context, &methods.fatigue_model);
@@ -95,8 +107,10 @@ pub fn assess(measured: &Measured, task: &Task, cues: &[LabelRun], context: &Con
     let mut carry = Context { tare, ..Context::default() };
     match task {
         Task::SignalCheck { needs_force } => {
-            result.signal_check = phases.map(|phases| quality::check(measured, &phases, *needs_force, &methods.limits));
-            let checked = result.signal_check.iter().flat_map(|check| &check.channels).take(measured.emg.len());
+            result.signal_check =
+                phases.map(|phases| quality::check(measured, &phases, *needs_force, &methods.limits));
+            let checked =
+                result.signal_check.iter().flat_map(|check| &check.channels).take(measured.emg.len());
             carry.rest_rms = checked.map(|channel| channel.rest_rms.unwrap_or(0.0)).collect();
         }
         Task::Mvc => {
@@ -125,7 +139,13 @@ fn judge_fatigue(efforts: &Efforts, course: &EmgCourse, task: &Task, methods: &M
     verdict::combine(by_force, has_emg.then(|| verdict::by_emg(course)), model)
 }
 
-fn describe(measured: &Measured, task: &Task, efforts: &Efforts, course: &EmgCourse, context: &Context) -> TrialResult {
+fn describe(
+    measured: &Measured,
+    task: &Task,
+    efforts: &Efforts,
+    course: &EmgCourse,
+    context: &Context,
+) -> TrialResult {
     let lead = measured.emg.first().map_or(0, |track| track.channel);
     let tally = measured.tallies.get(lead).copied().unwrap_or_default();
     let channel_result = |(channel, info)| {
@@ -170,7 +190,8 @@ fn describe(measured: &Measured, task: &Task, efforts: &Efforts, course: &EmgCou
 fn fresh_signs(measured: &Measured, contraction: Option<Contraction>) -> Vec<Vec<super::Signs>> {
     let span = contraction.map_or(0..0, |contraction| contraction.windows());
     let signs = |track: &super::EmgTrack| {
-        let windows = track.windows.iter().take(span.end).skip(span.start).filter(|window| window.is_measured());
+        let windows =
+            track.windows.iter().take(span.end).skip(span.start).filter(|window| window.is_measured());
         windows.map(|window| window.signs).collect()
     };
     measured.emg.iter().map(signs).collect()
@@ -178,14 +199,20 @@ fn fresh_signs(measured: &Measured, contraction: Option<Contraction>) -> Vec<Vec
 
 /// Steady windows before the drop are fresh; windows in it are fatigued.
 fn rule_labels(efforts: &Efforts, course: &EmgCourse) -> Vec<LabelRun> {
-    let (Some(curve), Some(hold), Some(contraction)) = (&efforts.curve, efforts.main_hold(), efforts.main_contraction()) else {
+    let (Some(curve), Some(hold), Some(contraction)) =
+        (&efforts.curve, efforts.main_hold(), efforts.main_contraction())
+    else {
         return Vec::new();
     };
     let Some(onset_s) = hold.drop_onset_s else { return Vec::new() };
     let mut runs: Vec<LabelRun> = Vec::new();
     for second in contraction.windows() {
         let (start_s, end_s) = (second as f64, second as f64 + 1.0);
-        let mut forces = curve.smooth.iter().take((end_s * curve.rate_hz) as usize).skip((start_s * curve.rate_hz) as usize);
+        let mut forces = curve
+            .smooth
+            .iter()
+            .take((end_s * curve.rate_hz) as usize)
+            .skip((start_s * curve.rate_hz) as usize);
         let line = DROP_LINE * hold.reference;
         let label = match () {
             () if course.own_baseline.as_ref().is_some_and(|baseline| baseline.contains(&second)) => BASELINE,
@@ -219,9 +246,12 @@ fn warnings(measured: &Measured, task: &Task, result: &TrialResult) -> Vec<Strin
     for track in &measured.emg {
         let ChannelResult { name, windows_set_aside, .. } = &result.channels[track.channel];
         if track.is_envelope() {
-            warnings.push(format!("{name} looks like an envelope or slow drift, not raw EMG. No spectral results are given."));
+            warnings.push(format!(
+                "{name} looks like an envelope or slow drift, not raw EMG. No spectral results are given."
+            ));
         } else if *windows_set_aside > 0 {
-            warnings.push(format!("{name}: {windows_set_aside} s set aside for gaps, clipping or a flat line."));
+            warnings
+                .push(format!("{name}: {windows_set_aside} s set aside for gaps, clipping or a flat line."));
         }
     }
     if let Some(force) = &result.force {
@@ -230,7 +260,9 @@ fn warnings(measured: &Measured, task: &Task, result: &TrialResult) -> Vec<Strin
         }
         let is_maximal_hold = *task == Task::Hold { target_share: None };
         if let Some(pct) = force.peak_pct_of_mvc.filter(|&pct| is_maximal_hold && pct < 100.0 * DROP_LINE) {
-            warnings.push(format!("The hold reached only {pct:.0} % of MVC, so it may not have been a full effort."));
+            warnings.push(format!(
+                "The hold reached only {pct:.0} % of MVC, so it may not have been a full effort."
+            ));
         }
     }
     warnings

@@ -16,7 +16,7 @@ const SHARE_OF_TYPICAL_EFFORT: f64 = 0.3;
 const LEAST_ACTIVE_MV: f64 = 0.015;
 const LEAST_ACTIVE_COUNTS: f64 = 5.0;
 
-pub fn find(measured: &Measured, holds: &[Hold], context: &Context) -> Vec<Contraction> {
+pub(crate) fn find(measured: &Measured, holds: &[Hold], context: &Context) -> Vec<Contraction> {
     let end_s = measured.duration_s();
     let contraction = |found_from, (start_s, stop_s): (f64, f64)| Contraction {
         start_s,
@@ -25,13 +25,15 @@ pub fn find(measured: &Measured, holds: &[Hold], context: &Context) -> Vec<Contr
         cut_off: start_s < 0.1 || stop_s > end_s - 0.1,
     };
     match holds {
-        [] => emg_spans(measured, context).into_iter().map(|span| contraction(ChannelKind::Emg, span)).collect(),
+        [] => {
+            emg_spans(measured, context).into_iter().map(|span| contraction(ChannelKind::Emg, span)).collect()
+        }
         _ => holds.iter().map(|hold| contraction(ChannelKind::Force, (hold.start_s, hold.end_s))).collect(),
     }
 }
 
 /// The contraction a verdict is about: the longest, or the strongest of those nearly as long.
-pub fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<usize> {
+pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<usize> {
     let longest_s = contractions.iter().map(Contraction::duration_s).fold(0.0, f64::max);
     let rank = |index: usize| holds.get(index).map_or(contractions[index].duration_s(), |hold| hold.peak);
     (0..contractions.len())
@@ -46,7 +48,8 @@ fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
     let mut threshold = 0.0;
     if quiet < REST_CONTRAST * strong {
         let rough = (0.1 * strong).max(2.0 * quiet);
-        let typical = stats::median(activity.iter().copied().filter(|&value| value > rough)).unwrap_or(strong);
+        let typical =
+            stats::median(activity.iter().copied().filter(|&value| value > rough)).unwrap_or(strong);
         threshold = rough.max(SHARE_OF_TYPICAL_EFFORT * typical);
     }
     let mut spans: Vec<(f64, f64)> = Vec::new();
@@ -65,18 +68,22 @@ fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
 fn activity(measured: &Measured, context: &Context) -> Option<Vec<f64>> {
     let relative = |(position, track): (usize, &super::EmgTrack)| {
         let smooth = running_median(&track.envelope);
-        let (quiet, strong) = (stats::quantile(smooth.clone(), 0.01)?, stats::quantile(smooth.clone(), 0.98)?);
+        let (quiet, strong) =
+            (stats::quantile(smooth.clone(), 0.01)?, stats::quantile(smooth.clone(), 0.98)?);
         let least = match (context.rest_rms.get(position), measured.infos[track.channel].standard_unit().0) {
             (Some(rest_rms), _) => ACTIVE_OVER_REST * rest_rms,
             _ if quiet < REST_CONTRAST * strong => 0.0,
             (None, Unit::Millivolt) => LEAST_ACTIVE_MV,
             (None, _) => LEAST_ACTIVE_COUNTS,
         };
-        (strong > least.max(1e-12)).then(|| smooth.into_iter().map(|value| value / strong).collect::<Vec<f64>>())
+        (strong > least.max(1e-12))
+            .then(|| smooth.into_iter().map(|value| value / strong).collect::<Vec<f64>>())
     };
     let channels: Vec<Vec<f64>> = measured.emg.iter().enumerate().filter_map(relative).collect();
     let steps = channels.iter().map(Vec::len).max()?;
-    let at = |step: usize| channels.iter().filter_map(move |values| values.get(step)).copied().filter(|v| !v.is_nan());
+    let at = |step: usize| {
+        channels.iter().filter_map(move |values| values.get(step)).copied().filter(|v| !v.is_nan())
+    };
     // A gap keeps the level from before it, so that it does not split a contraction.
     let held = (0..steps).scan(0.0, |last, step| {
         *last = stats::mean(at(step)).unwrap_or(*last);
@@ -87,7 +94,8 @@ fn activity(measured: &Measured, context: &Context) -> Option<Vec<f64>> {
 
 fn running_median(envelope: &[f32]) -> Vec<f64> {
     let around = |step: usize| {
-        let span = step.saturating_sub(SMOOTHING_STEPS / 2)..(step + SMOOTHING_STEPS / 2 + 1).min(envelope.len());
+        let span =
+            step.saturating_sub(SMOOTHING_STEPS / 2)..(step + SMOOTHING_STEPS / 2 + 1).min(envelope.len());
         stats::median(envelope[span].iter().map(|&value| f64::from(value))).unwrap_or(f64::NAN)
     };
     (0..envelope.len()).map(around).collect()

@@ -14,7 +14,7 @@ const LEAST_R_SQUARED: f64 = 0.6;
 const LONGEST_IN_DURATIONS: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Decay {
+pub(crate) struct Decay {
     pub time_constant_s: f64,
     pub plateau: f64,
     pub r_squared: f64,
@@ -28,7 +28,11 @@ impl CostFunction for Curve {
     type Output = f64;
 
     fn cost(&self, p: &Vec<f64>) -> Result<f64, argmin::core::Error> {
-        Ok(self.0.iter().map(|(time, force)| (p[0] + p[1] * (-time / p[2].exp()).exp() - force).powi(2)).sum())
+        Ok(self
+            .0
+            .iter()
+            .map(|(time, force)| (p[0] + p[1] * (-time / p[2].exp()).exp() - force).powi(2))
+            .sum())
     }
 }
 
@@ -41,20 +45,30 @@ impl LeastSquares for Curve {
             curvature += slopes * slopes.transpose();
             gradient += slopes * (p[0] + p[1] * left - force);
         }
-        (DMatrix::from_column_slice(3, 3, curvature.as_slice()), DVector::from_column_slice(gradient.as_slice()))
+        (
+            DMatrix::from_column_slice(3, 3, curvature.as_slice()),
+            DVector::from_column_slice(gradient.as_slice()),
+        )
     }
 }
 
 impl Decay {
     /// `None` unless the points really follow a decay that the hold is long enough to show.
-    pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
+    pub(crate) fn fit(points: &[(f64, f64)]) -> Option<Self> {
         let (&(start_s, scale), &(end_s, _)) = (points.first()?, points.last()?);
-        let duration_s = Some(end_s - start_s).filter(|&duration_s| duration_s >= SHORTEST_S && scale > 0.0)?;
+        let duration_s =
+            Some(end_s - start_s).filter(|&duration_s| duration_s >= SHORTEST_S && scale > 0.0)?;
         let sampled = points.iter().step_by(points.len().div_ceil(MOST_POINTS));
-        let scaled: Vec<(f64, f64)> = sampled.map(|(time_s, force)| ((time_s - start_s) / duration_s, force / scale)).collect();
+        let scaled: Vec<(f64, f64)> =
+            sampled.map(|(time_s, force)| ((time_s - start_s) / duration_s, force / scale)).collect();
         let spread = stats::deviation(scaled.iter().map(|point| point.1))?.powi(2) * scaled.len() as f64;
         let (p, cost) = LevenbergMarquardt::minimise(Curve(scaled), vec![0.5, 0.5, -0.7], 100, 1e-10).ok()?;
-        let decay = Self { time_constant_s: p[2].exp() * duration_s, plateau: p[0] * scale, r_squared: 1.0 - cost / spread };
-        (p[1] > 0.0 && p[2].exp() < LONGEST_IN_DURATIONS && decay.r_squared >= LEAST_R_SQUARED).then_some(decay)
+        let decay = Self {
+            time_constant_s: p[2].exp() * duration_s,
+            plateau: p[0] * scale,
+            r_squared: 1.0 - cost / spread,
+        };
+        (p[1] > 0.0 && p[2].exp() < LONGEST_IN_DURATIONS && decay.r_squared >= LEAST_R_SQUARED)
+            .then_some(decay)
     }
 }

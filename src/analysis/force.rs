@@ -2,8 +2,8 @@
 
 use crate::signal::{Unit, stats};
 
-pub const DROP_LINE: f64 = 0.9;
-pub const DROP_DURATION_S: f64 = 3.0;
+pub(crate) const DROP_LINE: f64 = 0.9;
+pub(crate) const DROP_DURATION_S: f64 = 3.0;
 const SMOOTHING_S: f64 = 0.25;
 const REFERENCE_S: f64 = 1.0;
 /// No muscle tires this far within the rule's 3 s: the hand is letting go.
@@ -20,7 +20,7 @@ const SHORTEST_HOLD_S: f64 = 0.4;
 
 /// Force at up to 100 Hz, in newtons or counts, not tared.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ForceTrace {
+pub(crate) struct ForceTrace {
     /// Position among the trial's channels.
     pub channel: usize,
     pub unit: Unit,
@@ -29,7 +29,7 @@ pub struct ForceTrace {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Hold {
+pub(crate) struct Hold {
     pub start_s: f64,
     pub end_s: f64,
     /// The highest smoothed force, so a spike is never the maximum.
@@ -47,7 +47,7 @@ pub struct Hold {
 }
 
 /// A tared trace, with the two running means that the rule reads.
-pub struct ForceCurve {
+pub(crate) struct ForceCurve {
     pub rate_hz: f64,
     pub tare: f64,
     pub values: Vec<f64>,
@@ -57,21 +57,28 @@ pub struct ForceCurve {
 }
 
 impl ForceTrace {
-    pub fn mean(&self, start_s: f64, end_s: f64) -> Option<f64> {
-        let span = self.values.iter().take((end_s * self.rate_hz) as usize).skip((start_s * self.rate_hz) as usize);
+    pub(crate) fn mean(&self, start_s: f64, end_s: f64) -> Option<f64> {
+        let span =
+            self.values.iter().take((end_s * self.rate_hz) as usize).skip((start_s * self.rate_hz) as usize);
         stats::mean(span.copied().filter(|value| !value.is_nan()))
     }
 
     /// Without a rest to tare on, a calibrated zero is trusted. Counts have no zero of their own,
     /// so they are tared at whichever end of the recording is quiet and lowest.
-    pub fn curve(&self, tare: Option<f64>) -> ForceCurve {
+    pub(crate) fn curve(&self, tare: Option<f64>) -> ForceCurve {
         let tare = tare.or_else(|| self.resting_level().filter(|_| self.unit == Unit::Counts)).unwrap_or(0.0);
         let values: Vec<f64> = self.values.iter().map(|value| value - tare).collect();
         let least_effort = match self.unit {
             Unit::Newton => LEAST_EFFORT_N,
             _ => LEAST_EFFORT_IN_NOISE * self.noise(),
         };
-        ForceCurve { smooth: running_mean(&values, SMOOTHING_S * self.rate_hz), values, rate_hz: self.rate_hz, tare, least_effort }
+        ForceCurve {
+            smooth: running_mean(&values, SMOOTHING_S * self.rate_hz),
+            values,
+            rate_hz: self.rate_hz,
+            tare,
+            least_effort,
+        }
     }
 
     fn noise(&self) -> f64 {
@@ -88,8 +95,12 @@ impl ForceTrace {
         let reach = (0.05 * (high - low)).max(4.0 * self.noise());
         let start = self.mean(0.0, SMOOTHING_S).filter(|level| level - low <= reach);
         // The end of a declining hold is also its lowest point, so the end counts only after a steep fall.
-        let fell = |level: &f64| self.mean(end_s - 4.0, end_s - 3.0).is_some_and(|before| before - level > 0.4 * (high - low));
-        start.or_else(|| self.mean(end_s - SMOOTHING_S, end_s).filter(|level| level - low <= reach).filter(fell))
+        let fell = |level: &f64| {
+            self.mean(end_s - 4.0, end_s - 3.0).is_some_and(|before| before - level > 0.4 * (high - low))
+        };
+        start.or_else(|| {
+            self.mean(end_s - SMOOTHING_S, end_s).filter(|level| level - low <= reach).filter(fell)
+        })
     }
 }
 
@@ -109,32 +120,39 @@ fn running_mean(values: &[f64], span: f64) -> Vec<f64> {
 
 impl ForceCurve {
     /// The moment a smoothed point stands for: the middle of what it averages.
-    pub fn time_s(&self, index: usize) -> f64 {
+    pub(crate) fn time_s(&self, index: usize) -> f64 {
         let span = (SMOOTHING_S * self.rate_hz).round().max(1.0);
         ((index as f64 - (span - 1.0) / 2.0) / self.rate_hz).max(0.0)
     }
 
-    pub fn peak(&self) -> Option<f64> {
+    pub(crate) fn peak(&self) -> Option<f64> {
         // The first points average too few samples to hide a spike.
         let settled = ((SMOOTHING_S * self.rate_hz) as usize).min(self.smooth.len() / 2);
         stats::extent(self.smooth[settled..].iter().copied()).map(|(_, high)| high)
     }
 
     /// The unsmoothed points of a stretch that are present, each with its time.
-    pub fn between(&self, from_s: f64, to_s: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
-        let points = self.values.iter().enumerate().take((to_s * self.rate_hz).round() as usize).skip((from_s * self.rate_hz).round() as usize);
-        points.filter(|(_, force)| !force.is_nan()).map(|(index, &force)| (index as f64 / self.rate_hz, force))
+    pub(crate) fn between(&self, from_s: f64, to_s: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
+        let points = self
+            .values
+            .iter()
+            .enumerate()
+            .take((to_s * self.rate_hz).round() as usize)
+            .skip((from_s * self.rate_hz).round() as usize);
+        points
+            .filter(|(_, force)| !force.is_nan())
+            .map(|(index, &force)| (index as f64 / self.rate_hz, force))
     }
 
     /// When the smoothed force of a stretch first reached its peak, and that peak.
-    pub fn peak_between(&self, from_s: f64, to_s: f64) -> Option<(f64, f64)> {
+    pub(crate) fn peak_between(&self, from_s: f64, to_s: f64) -> Option<(f64, f64)> {
         let points = self.smooth.iter().enumerate().map(|(index, &force)| (self.time_s(index), force));
         let inside = points.filter(|(time_s, force)| *time_s > from_s && *time_s <= to_s && !force.is_nan());
         inside.reduce(|best, point| if point.1 > best.1 { point } else { best })
     }
 
     /// Every effort in the trace. In a submaximal hold, `target` is the reference.
-    pub fn holds(&self, target: Option<f64>) -> Vec<Hold> {
+    pub(crate) fn holds(&self, target: Option<f64>) -> Vec<Hold> {
         let Some(peak) = self.peak().filter(|&peak| peak > self.least_effort) else { return Vec::new() };
         let lowest = stats::extent(self.smooth.iter().copied()).map_or(0.0, |(low, _)| low);
         let mut trough = if lowest < 0.25 * peak { lowest.max(0.0) } else { 0.0 };
@@ -160,7 +178,8 @@ impl ForceCurve {
         let full_second = (REFERENCE_S * self.rate_hz).round() as usize;
         let (mut best_second, mut letting_go, mut last_seen_s) = (0.0f64, false, hold.start_s);
         let mut halved_since_s = None;
-        for (index, &force) in self.smooth.iter().enumerate().skip(start).filter(|(_, force)| !force.is_nan()) {
+        for (index, &force) in self.smooth.iter().enumerate().skip(start).filter(|(_, force)| !force.is_nan())
+        {
             let time_s = self.time_s(index);
             hold.end_s = time_s;
             if force > hold.peak && time_s > 0.0 {
@@ -170,18 +189,22 @@ impl ForceCurve {
                 best_second = best_second.max(sustained[index]);
             }
             // A target counts only once it has been reached.
-            hold.reference = target.map_or(best_second, |target| if best_second > DROP_LINE * target { target } else { 0.0 });
+            hold.reference = target
+                .map_or(best_second, |target| if best_second > DROP_LINE * target { target } else { 0.0 });
             if force < floor.max(END_LINE * best_second) {
                 return (Hold { unfinished: false, below_since_s: None, ..hold }, index);
             }
             let is_below = force <= DROP_LINE * hold.reference;
             letting_go = is_below && (letting_go || force < LETTING_GO_LINE * hold.reference);
             // Nobody knows what force did during a gap, so a dip is timed afresh after one.
-            let earlier = hold.below_since_s.filter(|_| time_s - last_seen_s < SMOOTHING_S + 1.0 / self.rate_hz);
+            let earlier =
+                hold.below_since_s.filter(|_| time_s - last_seen_s < SMOOTHING_S + 1.0 / self.rate_hz);
             hold.below_since_s = (is_below && !letting_go).then(|| earlier.unwrap_or(time_s));
-            hold.drop_onset_s = hold.drop_onset_s.or(hold.below_since_s.filter(|since_s| time_s - since_s > DROP_DURATION_S));
+            hold.drop_onset_s =
+                hold.drop_onset_s.or(hold.below_since_s.filter(|since_s| time_s - since_s > DROP_DURATION_S));
             halved_since_s = (force <= hold.peak / 2.0).then(|| halved_since_s.unwrap_or(time_s));
-            hold.half_at_s = hold.half_at_s.or(halved_since_s.filter(|since_s| time_s - since_s >= HALF_DURATION_S));
+            hold.half_at_s =
+                hold.half_at_s.or(halved_since_s.filter(|since_s| time_s - since_s >= HALF_DURATION_S));
             last_seen_s = time_s;
         }
         (Hold { end_s: self.values.len() as f64 / self.rate_hz, ..hold }, self.smooth.len())
@@ -194,7 +217,9 @@ mod tests {
     use crate::testing::curve;
 
     fn holds_of(unit: Unit, target: Option<f64>, force_at: impl Fn(f64) -> f64) -> Vec<Hold> {
-        ForceTrace { channel: 0, unit, rate_hz: 100.0, values: curve(100.0, 40.0, force_at) }.curve(None).holds(target)
+        ForceTrace { channel: 0, unit, rate_hz: 100.0, values: curve(100.0, 40.0, force_at) }
+            .curve(None)
+            .holds(target)
     }
 
     fn onset(force_at: impl Fn(f64) -> f64) -> Option<f64> {
@@ -227,14 +252,25 @@ mod tests {
     fn letting_go_is_not_fatigue() {
         for release_s in [0.1, 2.0, 6.0] {
             for left_on_handle in [0.0, 0.4] {
-                assert_eq!(onset(|t| 300.0 * (1.0 - (t - 10.0) / release_s).clamp(left_on_handle, 1.0)), None);
+                assert_eq!(
+                    onset(|t| 300.0 * (1.0 - (t - 10.0) / release_s).clamp(left_on_handle, 1.0)),
+                    None
+                );
             }
         }
     }
 
     #[test]
     fn a_gap_does_not_count_towards_the_three_seconds() {
-        let gapped = |t: f64| if (10.0..15.0).contains(&t) { f64::NAN } else if (9.0..16.0).contains(&t) { 250.0 } else { 300.0 };
+        let gapped = |t: f64| {
+            if (10.0..15.0).contains(&t) {
+                f64::NAN
+            } else if (9.0..16.0).contains(&t) {
+                250.0
+            } else {
+                300.0
+            }
+        };
         assert_eq!(onset(gapped), None);
     }
 
@@ -252,8 +288,13 @@ mod tests {
 
     #[test]
     fn separate_grips_are_separate_holds() {
-        let holds = holds_of(Unit::Newton, None, |t| if t % 10.0 < 5.0 { 300.0 - 70.0 * (t / 10.0).floor() } else { 3.0 });
-        assert_eq!(holds.iter().map(|hold| hold.peak.round()).collect::<Vec<_>>(), [300.0, 230.0, 160.0, 90.0]);
+        let holds = holds_of(Unit::Newton, None, |t| {
+            if t % 10.0 < 5.0 { 300.0 - 70.0 * (t / 10.0).floor() } else { 3.0 }
+        });
+        assert_eq!(
+            holds.iter().map(|hold| hold.peak.round()).collect::<Vec<_>>(),
+            [300.0, 230.0, 160.0, 90.0]
+        );
         assert!(holds.iter().all(|hold| hold.drop_onset_s.is_none() && !hold.unfinished));
     }
 }

@@ -18,7 +18,7 @@ const FEWEST_SQUEEZES: usize = 6;
 /// Forces are in the trial's force unit: newtons or counts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Measures {
+pub(crate) struct Measures {
     pub rate_of_force_development_per_s: Option<f64>,
     pub fatigue_resistance_s: Option<f64>,
     /// How long the hold lasted, if it never fell to half.
@@ -33,38 +33,49 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub fn of_grip(curve: &ForceCurve, hold: &Hold) -> Self {
+    pub(crate) fn of_grip(curve: &ForceCurve, hold: &Hold) -> Self {
         Self { rate_of_force_development_per_s: steepest_rise(curve, hold), ..Self::default() }
     }
 
     /// For a maximal hold.
-    pub fn of_hold(curve: &ForceCurve, hold: &Hold) -> Self {
+    pub(crate) fn of_hold(curve: &ForceCurve, hold: &Hold) -> Self {
         let end_s = if hold.unfinished { hold.end_s } else { hold.end_s - RELEASE_S };
-        let area = |from_s: f64, to_s: f64| Some(stats::mean(curve.between(from_s, to_s).map(|point| point.1))? * (to_s - from_s));
+        let area = |from_s: f64, to_s: f64| {
+            Some(stats::mean(curve.between(from_s, to_s).map(|point| point.1))? * (to_s - from_s))
+        };
         let static_end_s = end_s.min(hold.start_s + STATIC_WINDOW_S);
         let static_index = || {
-            let (peak_at_s, peak) = curve.peak_between(hold.start_s, static_end_s).filter(|peak| peak.0 < static_end_s - 1.0)?;
+            let (peak_at_s, peak) =
+                curve.peak_between(hold.start_s, static_end_s).filter(|peak| peak.0 < static_end_s - 1.0)?;
             Some(100.0 * (1.0 - area(peak_at_s, static_end_s)? / (peak * (static_end_s - peak_at_s))))
         };
         Self {
             fatigue_resistance_s: hold.half_at_s.map(|half_s| half_s - hold.start_s),
             fatigue_resistance_over_s: hold.half_at_s.is_none().then_some(hold.end_s - hold.start_s),
             grip_work: hold.half_at_s.and_then(|half_s| area(hold.start_s, half_s)),
-            static_fatigue_index_pct: (hold.end_s - hold.start_s >= STATIC_WINDOW_S - STATIC_SLACK_S).then(static_index).flatten(),
+            static_fatigue_index_pct: (hold.end_s - hold.start_s >= STATIC_WINDOW_S - STATIC_SLACK_S)
+                .then(static_index)
+                .flatten(),
             decay: Decay::fit(&curve.between(hold.peak_at_s, end_s).collect::<Vec<_>>()),
             ..Self::of_grip(curve, hold)
         }
     }
 
     /// Adds the measures of a series of maximal squeezes, if the holds make one.
-    pub fn with_series(self, holds: &[Hold]) -> Self {
-        let peaks: Vec<f64> = holds.iter().filter(|hold| hold.end_s - hold.start_s >= SHORTEST_SQUEEZE_S).map(|hold| hold.peak).collect();
+    pub(crate) fn with_series(self, holds: &[Hold]) -> Self {
+        let peaks: Vec<f64> = holds
+            .iter()
+            .filter(|hold| hold.end_s - hold.start_s >= SHORTEST_SQUEEZE_S)
+            .map(|hold| hold.peak)
+            .collect();
         if peaks.len() < FEWEST_SQUEEZES {
             return self;
         }
         let best = |peaks: &[f64]| peaks.iter().copied().fold(0.0, f64::max);
         Self {
-            dynamic_fatigue_index_pct: Some(100.0 * (1.0 - best(&peaks[peaks.len() - 3..]) / best(&peaks[..3]))),
+            dynamic_fatigue_index_pct: Some(
+                100.0 * (1.0 - best(&peaks[peaks.len() - 3..]) / best(&peaks[..3])),
+            ),
             fatigue_ratio: stats::mean(peaks.iter().copied()).map(|mean| best(&peaks) / mean),
             squeeze_peaks: peaks,
             ..self
@@ -76,7 +87,8 @@ impl Measures {
 fn steepest_rise(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
     let span = ((RISE_SPAN_S * curve.rate_hz).round() as usize).max(1);
     let rise: Vec<(f64, f64)> = curve.between(hold.start_s - 0.5, hold.peak_at_s + 0.2).collect();
-    let slopes = rise.windows(span + 1).map(|points| (points[span].1 - points[0].1) / (points[span].0 - points[0].0));
+    let slopes =
+        rise.windows(span + 1).map(|points| (points[span].1 - points[0].1) / (points[span].0 - points[0].0));
     slopes.reduce(f64::max).filter(|_| rise[0].1 < 0.25 * hold.peak)
 }
 
@@ -88,7 +100,13 @@ mod tests {
     use crate::testing::{assert_close, curve};
 
     fn measures(duration_s: f64, force_at: impl Fn(f64) -> f64) -> Measures {
-        let curve = ForceTrace { channel: 0, unit: Unit::Newton, rate_hz: 100.0, values: curve(100.0, duration_s, force_at) }.curve(None);
+        let curve = ForceTrace {
+            channel: 0,
+            unit: Unit::Newton,
+            rate_hz: 100.0,
+            values: curve(100.0, duration_s, force_at),
+        }
+        .curve(None);
         let holds = curve.holds(None);
         Measures::of_hold(&curve, &holds[0]).with_series(&holds)
     }
@@ -97,29 +115,43 @@ mod tests {
     fn a_straight_decline_gives_the_closed_forms() {
         // From 400 N by 5 N a second: half at 40 s, and 150 N lost by 30 s.
         let found = measures(50.0, |t| 400.0 - 5.0 * t);
-        let actual = [found.fatigue_resistance_s, found.grip_work, found.static_fatigue_index_pct].map(Option::unwrap);
+        let actual =
+            [found.fatigue_resistance_s, found.grip_work, found.static_fatigue_index_pct].map(Option::unwrap);
         assert_close(&actual, &[40.0, 0.75 * 400.0 * 40.0, 100.0 * 75.0 / 400.0], 0.006);
         assert_eq!((found.decay, found.rate_of_force_development_per_s), (None, None));
     }
 
     #[test]
     fn an_exponential_gives_its_time_constant_and_a_ramp_its_slope() {
-        let found = measures(60.0, |t| if t < 1.4 { (1000.0 * (t - 1.0)).max(0.0) } else { 100.0 + 300.0 * (-(t - 1.4) / 20.0).exp() });
+        let found = measures(60.0, |t| {
+            if t < 1.4 { (1000.0 * (t - 1.0)).max(0.0) } else { 100.0 + 300.0 * (-(t - 1.4) / 20.0).exp() }
+        });
         let decay = found.decay.unwrap();
-        assert_close(&[decay.time_constant_s, decay.plateau, found.rate_of_force_development_per_s.unwrap()], &[20.0, 100.0, 1000.0], 0.003);
+        assert_close(
+            &[decay.time_constant_s, decay.plateau, found.rate_of_force_development_per_s.unwrap()],
+            &[20.0, 100.0, 1000.0],
+            0.003,
+        );
         assert_close(&[found.fatigue_resistance_s.unwrap()], &[0.4 + 20.0 * 3f64.ln()], 0.01);
     }
 
     #[test]
     fn letting_go_is_not_reaching_half() {
         let found = measures(20.0, |t| if t < 12.0 { 300.0 - t } else { 0.0 });
-        assert_eq!((found.fatigue_resistance_s, found.grip_work, found.static_fatigue_index_pct), (None, None, None));
+        assert_eq!(
+            (found.fatigue_resistance_s, found.grip_work, found.static_fatigue_index_pct),
+            (None, None, None)
+        );
         assert_close(&[found.fatigue_resistance_over_s.unwrap()], &[12.0], 0.02);
     }
 
     #[test]
     fn ten_squeezes_give_the_dynamic_index_and_the_fatigue_ratio() {
         let found = measures(80.0, |t| if t % 8.0 < 3.0 { 300.0 - 10.0 * (t / 8.0).floor() } else { 0.0 });
-        assert_close(&[found.dynamic_fatigue_index_pct.unwrap(), found.fatigue_ratio.unwrap()], &[100.0 * 70.0 / 300.0, 300.0 / 255.0], 1e-9);
+        assert_close(
+            &[found.dynamic_fatigue_index_pct.unwrap(), found.fatigue_ratio.unwrap()],
+            &[100.0 * 70.0 / 300.0, 300.0 / 255.0],
+            1e-9,
+        );
     }
 }

@@ -7,14 +7,14 @@ use super::force::ForceTrace;
 use super::window::{ChannelWindow, RawCondition, SetAside, WindowMeter};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Mains, Recording, Slicer, stats};
 
-pub const ENVELOPE_RATE_HZ: f64 = 20.0;
+pub(crate) const ENVELOPE_RATE_HZ: f64 = 20.0;
 const FORCE_TRACE_RATE_HZ: f64 = 100.0;
 const MOST_ENVELOPE_ABOVE_HIGH_PASS: f64 = 0.25;
 /// Below this there is too little of the EMG band left to speak of a spectrum.
-pub const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
+pub(crate) const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
 
 #[derive(Clone, Debug)]
-pub struct EmgTrack {
+pub(crate) struct EmgTrack {
     /// Position among the trial's channels.
     pub channel: usize,
     /// The rate after conditioning.
@@ -27,13 +27,13 @@ pub struct EmgTrack {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub(crate) struct Tally {
     pub present: u64,
     pub lost: u64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Measured {
+pub(crate) struct Measured {
     pub infos: Vec<ChannelInfo>,
     pub tallies: Vec<Tally>,
     pub emg: Vec<EmgTrack>,
@@ -43,13 +43,14 @@ pub struct Measured {
 }
 
 impl Measured {
-    pub fn duration_s(&self) -> f64 {
-        let seconds = |(info, tally): (&ChannelInfo, &Tally)| (tally.present + tally.lost) as f64 / info.rate_hz;
+    pub(crate) fn duration_s(&self) -> f64 {
+        let seconds =
+            |(info, tally): (&ChannelInfo, &Tally)| (tally.present + tally.lost) as f64 / info.rate_hz;
         self.infos.iter().zip(&self.tallies).map(seconds).fold(0.0, f64::max)
     }
 
     /// The last `seconds` or so, as if the trial had begun then. Kept signals are left out.
-    pub fn tail(&self, seconds: usize) -> Self {
+    pub(crate) fn tail(&self, seconds: usize) -> Self {
         let cut_s = (self.duration_s() as usize).saturating_sub(seconds);
         let cut = |rate_hz: f64| (cut_s as f64 * rate_hz).round() as usize;
         let track = |track: &EmgTrack| EmgTrack {
@@ -58,7 +59,10 @@ impl Measured {
             signal: Vec::new(),
             ..*track
         };
-        let trace = |trace: &ForceTrace| ForceTrace { values: trace.values.iter().skip(cut(trace.rate_hz)).copied().collect(), ..*trace };
+        let trace = |trace: &ForceTrace| ForceTrace {
+            values: trace.values.iter().skip(cut(trace.rate_hz)).copied().collect(),
+            ..*trace
+        };
         let tally = |(info, tally): (&ChannelInfo, &Tally)| Tally {
             present: (tally.present + tally.lost).saturating_sub(cut(info.rate_hz) as u64),
             lost: 0,
@@ -103,7 +107,7 @@ impl EmgStream {
 }
 
 /// What it measures does not depend on how the samples were split into pushes.
-pub struct Meter {
+pub(crate) struct Meter {
     measured: Measured,
     streams: Vec<EmgStream>,
     force_steps: Slicer,
@@ -111,7 +115,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn new(infos: &[ChannelInfo], task: &Task, notch: Option<Mains>) -> Self {
+    pub(crate) fn new(infos: &[ChannelInfo], task: &Task, notch: Option<Mains>) -> Self {
         // The signal check has to see the hum that a notch would hide.
         let notch = notch.filter(|_| !matches!(task, Task::SignalCheck { .. }));
         let of_kind = |kind| infos.iter().enumerate().filter(move |(_, info)| info.kind == kind);
@@ -127,7 +131,10 @@ impl Meter {
                 envelope_steps: Slicer::new(rate_hz / ENVELOPE_RATE_HZ),
                 conditioned: Vec::new(),
             };
-            (EmgTrack { channel, rate_hz, windows: Vec::new(), envelope: Vec::new(), signal: Vec::new() }, stream)
+            (
+                EmgTrack { channel, rate_hz, windows: Vec::new(), envelope: Vec::new(), signal: Vec::new() },
+                stream,
+            )
         };
         let (emg, streams) = of_kind(ChannelKind::Emg).map(start_emg).unzip();
         let force = of_kind(ChannelKind::Force).next().map(|(channel, info)| ForceTrace {
@@ -137,22 +144,34 @@ impl Meter {
             values: Vec::new(),
         });
         Self {
-            force_steps: Slicer::new(force.as_ref().map_or(1.0, |trace| infos[trace.channel].rate_hz / trace.rate_hz)),
-            measured: Measured { infos: infos.to_vec(), tallies: vec![Tally::default(); infos.len()], emg, force, notch },
+            force_steps: Slicer::new(
+                force.as_ref().map_or(1.0, |trace| infos[trace.channel].rate_hz / trace.rate_hz),
+            ),
+            measured: Measured {
+                infos: infos.to_vec(),
+                tallies: vec![Tally::default(); infos.len()],
+                emg,
+                force,
+                notch,
+            },
             streams,
             keep_signal: matches!(task, Task::SignalCheck { .. } | Task::Movements { .. }),
         }
     }
 
     /// Measures a whole recording at once.
-    pub fn measure(recording: &Recording, task: &Task, notch: Option<Mains>) -> Measured {
+    pub(crate) fn measure(recording: &Recording, task: &Task, notch: Option<Mains>) -> Measured {
         let mut meter = Self::new(&recording.infos(), task, notch);
-        recording.channels.iter().enumerate().for_each(|(position, channel)| meter.push(position, &channel.samples));
+        recording
+            .channels
+            .iter()
+            .enumerate()
+            .for_each(|(position, channel)| meter.push(position, &channel.samples));
         meter.finish()
     }
 
     /// `values` are in the channel's own unit.
-    pub fn push(&mut self, channel: usize, values: &[f64]) {
+    pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
         let Measured { infos, tallies, emg, force, .. } = &mut self.measured;
         let Some(tally) = tallies.get_mut(channel) else { return };
         let lost = values.iter().filter(|value| value.is_nan()).count() as u64;
@@ -164,9 +183,13 @@ impl Meter {
                 trace.values.push(mean.map_or(f64::NAN, |mean| mean * factor));
             });
         }
-        if let Some((track, stream)) = emg.iter_mut().zip(&mut self.streams).find(|(track, _)| track.channel == channel) {
+        if let Some((track, stream)) =
+            emg.iter_mut().zip(&mut self.streams).find(|(track, _)| track.channel == channel)
+        {
             for block in values.chunks(8192) {
-                stream.raw_seconds.push(block, |second| stream.raw_conditions.push_back(RawCondition::of(second)));
+                stream
+                    .raw_seconds
+                    .push(block, |second| stream.raw_conditions.push_back(RawCondition::of(second)));
                 stream.conditioner.push(block, &mut stream.conditioned);
                 stream.digest(track, self.keep_signal);
             }
@@ -174,11 +197,11 @@ impl Meter {
     }
 
     /// The trial so far.
-    pub fn measured(&self) -> &Measured {
+    pub(crate) fn measured(&self) -> &Measured {
         &self.measured
     }
 
-    pub fn finish(mut self) -> Measured {
+    pub(crate) fn finish(mut self) -> Measured {
         for (track, stream) in self.measured.emg.iter_mut().zip(&mut self.streams) {
             stream.conditioner.finish(&mut stream.conditioned);
             stream.digest(track, self.keep_signal);
@@ -193,19 +216,29 @@ impl Meter {
 impl EmgTrack {
     /// Raw EMG keeps most of its swing through the high-pass filter; an envelope's largest swings are all slow.
     fn looks_like_an_envelope(&self, to_standard_unit: f64) -> bool {
-        let lively = stats::quantile(self.windows.iter().map(|window| window.raw_deviation.into()), 0.75).unwrap_or(0.0);
-        let liveliest = self.windows.iter().filter(|window| window.raw_deviation > 0.0 && f64::from(window.raw_deviation) >= lively);
+        let lively = stats::quantile(self.windows.iter().map(|window| window.raw_deviation.into()), 0.75)
+            .unwrap_or(0.0);
+        let liveliest = self
+            .windows
+            .iter()
+            .filter(|window| window.raw_deviation > 0.0 && f64::from(window.raw_deviation) >= lively);
         let passed = liveliest.map(|window| window.rms / to_standard_unit / f64::from(window.raw_deviation));
         stats::median(passed).is_some_and(|share| share < MOST_ENVELOPE_ABOVE_HIGH_PASS)
     }
 
-    pub fn is_envelope(&self) -> bool {
+    pub(crate) fn is_envelope(&self) -> bool {
         self.windows.first().is_some_and(|window| window.set_aside == Some(SetAside::Envelope))
     }
 
     /// A copy of part of the kept signal, with gaps bridged by zeros.
-    pub fn stretch(&self, start_s: f64, end_s: f64) -> Vec<f64> {
-        let (first, count) = ((start_s * self.rate_hz).round() as usize, ((end_s - start_s) * self.rate_hz).round() as usize);
-        self.signal.iter().skip(first).take(count).map(|&value| if value.is_nan() { 0.0 } else { value }).collect()
+    pub(crate) fn stretch(&self, start_s: f64, end_s: f64) -> Vec<f64> {
+        let (first, count) =
+            ((start_s * self.rate_hz).round() as usize, ((end_s - start_s) * self.rate_hz).round() as usize);
+        self.signal
+            .iter()
+            .skip(first)
+            .take(count)
+            .map(|&value| if value.is_nan() { 0.0 } else { value })
+            .collect()
     }
 }

@@ -7,65 +7,73 @@ mod assess;
 mod contraction;
 mod decay;
 mod emg_fatigue;
-pub mod measures;
-pub mod norms;
-pub mod fatigue_model;
-pub mod force;
+pub(crate) mod fatigue_model;
+pub(crate) mod force;
+pub(crate) mod measures;
 mod meter;
-pub mod movement;
-pub mod quality;
+pub(crate) mod movement;
+pub(crate) mod norms;
+pub(crate) mod quality;
 mod result;
 mod verdict;
 mod window;
 
 use serde::{Deserialize, Serialize};
 
-pub use assess::{Assessment, Efforts, Methods, assess, assess_recording};
-pub use emg_fatigue::EmgCourse;
-pub use meter::{EmgTrack, LEAST_SPECTRAL_RATE_HZ, Meter};
+pub(crate) use assess::{Assessment, Efforts, Methods, assess, assess_recording};
+pub(crate) use emg_fatigue::EmgCourse;
+pub(crate) use meter::{EmgTrack, LEAST_SPECTRAL_RATE_HZ, Meter};
 pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
-pub use window::{BANDS, ChannelWindow, MuscleState, RawCondition, SetAside, Signs, WindowMeter, WindowRecord};
+pub(crate) use window::{
+    BANDS, ChannelWindow, MuscleState, RawCondition, SetAside, Signs, WindowMeter, WindowRecord,
+};
 
 use crate::signal::LabelRun;
 
 /// Stored with every result. Raise it whenever the same samples would give other numbers.
-pub const METHOD_VERSION: u32 = 1;
+pub(crate) const METHOD_VERSION: u32 = 1;
 
-pub const REST: &str = "rest";
-pub const SQUEEZE: &str = "squeeze";
-pub const BASELINE: &str = "baseline";
-pub const FRESH: &str = "fresh";
-pub const FATIGUED: &str = "fatigued";
+pub(crate) const REST: &str = "rest";
+pub(crate) const SQUEEZE: &str = "squeeze";
+pub(crate) const BASELINE: &str = "baseline";
+pub(crate) const FRESH: &str = "fresh";
+pub(crate) const FATIGUED: &str = "fatigued";
 /// A clinician's label for a stretch that nothing should learn from.
-pub const UNUSABLE: &str = "unusable";
+pub(crate) const UNUSABLE: &str = "unusable";
 
 /// What a trial is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum Task {
-    SignalCheck { needs_force: bool },
+pub(crate) enum Task {
+    SignalCheck {
+        needs_force: bool,
+    },
     /// A brief maximal grip.
     Mvc,
     /// A sustained grip: maximal, or at a share of MVC.
-    Hold { target_share: Option<f64> },
+    Hold {
+        target_share: Option<f64>,
+    },
     /// A series of brief maximal grips.
     Repeated,
-    Movements { calibration_repetitions: u32 },
+    Movements {
+        calibration_repetitions: u32,
+    },
     Free,
 }
 
 impl Task {
-    pub fn tests_fatigue(&self) -> bool {
+    pub(crate) fn tests_fatigue(&self) -> bool {
         matches!(self, Self::Hold { .. } | Self::Free)
     }
 
     /// Whether it gives a tare, an MVC or a baseline.
-    pub fn feeds_later_trials(&self) -> bool {
+    pub(crate) fn feeds_later_trials(&self) -> bool {
         matches!(self, Self::SignalCheck { .. } | Self::Mvc)
     }
 
     /// What an imported recording's labels imply. The first half of its repetitions calibrate.
-    pub fn implied_by(labels: &[LabelRun]) -> Self {
+    pub(crate) fn implied_by(labels: &[LabelRun]) -> Self {
         let runs = || labels.iter().filter(|run| is_movement(&run.label));
         let Some(first) = runs().next().filter(|first| runs().any(|run| run.label != first.label)) else {
             return Self::Free;
@@ -75,13 +83,13 @@ impl Task {
     }
 }
 
-pub fn is_movement(label: &str) -> bool {
+pub(crate) fn is_movement(label: &str) -> bool {
     !["", REST, SQUEEZE, BASELINE, FRESH, FATIGUED, UNUSABLE].contains(&label)
 }
 
 /// What earlier trials of a session tell later ones.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Context {
+pub(crate) struct Context {
     /// The force reading at rest.
     pub tare: Option<f64>,
     /// RMS at rest, per EMG channel.
@@ -92,7 +100,7 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn absorb(&mut self, later: &Self) {
+    pub(crate) fn absorb(&mut self, later: &Self) {
         self.tare = later.tare.or(self.tare);
         self.mvc = self.mvc.into_iter().chain(later.mvc).reduce(f64::max);
         if !later.rest_rms.is_empty() {

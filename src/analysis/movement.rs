@@ -8,14 +8,14 @@ use crate::features::{CoefficientEntropy, Extractor, MovementPattern};
 use crate::learn::{Classifier, Example, Model, training_set};
 use crate::signal::{LabelRun, same_rate, stats};
 
-pub const WINDOW_S: f64 = 0.5;
+pub(crate) const WINDOW_S: f64 = 0.5;
 /// Muscles lag a cue, so the start of a run is not used.
-pub const REACTION_S: f64 = 0.5;
+pub(crate) const REACTION_S: f64 = 0.5;
 /// Training windows overlap by half; scored ones never do.
-pub const TRAINING_HOP_S: f64 = 0.25;
-pub const CLASSIFIER: Classifier = Classifier::ProjectedSvm;
+pub(crate) const TRAINING_HOP_S: f64 = 0.25;
+pub(crate) const CLASSIFIER: Classifier = Classifier::ProjectedSvm;
 /// Below this confidence a movement is shown as unsure.
-pub const SURE: f64 = 0.6;
+pub(crate) const SURE: f64 = 0.6;
 
 const ONSET_SAMPLES: usize = 50;
 const ONSET_SAMPLES_OVER: usize = 10;
@@ -23,7 +23,7 @@ const ONSET_RESTING_SDS: f64 = 3.0;
 const GENTLE_OVER_REST: f64 = 1.4;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Repetition {
+pub(crate) struct Repetition {
     pub cue: String,
     pub start_s: f64,
     /// Whether any muscle was more active than at rest.
@@ -38,7 +38,7 @@ pub struct Repetition {
 }
 
 impl Repetition {
-    pub fn outcome(&self) -> String {
+    pub(crate) fn outcome(&self) -> String {
         match (&self.recognised, self.confidence) {
             _ if !self.moved => "no movement seen".into(),
             _ if self.calibration => "calibration".into(),
@@ -50,12 +50,12 @@ impl Repetition {
 }
 
 /// A label as people say it.
-pub fn spoken(label: &str) -> String {
+pub(crate) fn spoken(label: &str) -> String {
     label.replace('_', " ")
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct MovementResult {
+pub(crate) struct MovementResult {
     pub classes: Vec<String>,
     pub repetitions: Vec<Repetition>,
     /// Scored half-second windows: a row per cue, a column per recognised movement.
@@ -71,7 +71,7 @@ pub struct MovementResult {
 }
 
 /// Judges each cue once it is over. In a guided test, live and stored results are the same.
-pub struct MovementJudge {
+pub(crate) struct MovementJudge {
     calibration_repetitions: usize,
     examples: Vec<Example>,
     /// `None` until the first repetition to score, and again when more calibration arrives.
@@ -80,13 +80,13 @@ pub struct MovementJudge {
 }
 
 impl MovementJudge {
-    pub fn new(calibration_repetitions: u32) -> Self {
+    pub(crate) fn new(calibration_repetitions: u32) -> Self {
         let calibration_repetitions = calibration_repetitions as usize;
         Self { calibration_repetitions, examples: Vec::new(), model: None, result: MovementResult::default() }
     }
 
     /// `cues` are the finished runs, in order.
-    pub fn catch_up(&mut self, measured: &Measured, cues: &[LabelRun]) {
+    pub(crate) fn catch_up(&mut self, measured: &Measured, cues: &[LabelRun]) {
         let (tracks, judged) = (alike_tracks(measured), self.result.repetitions.len());
         let movements = cues.iter().filter(|run| is_movement(&run.label)).skip(judged);
         // A file may hold each movement's repetitions in a block, so all calibration comes before any scoring.
@@ -102,7 +102,9 @@ impl MovementJudge {
         let onset_s = tracks.iter().filter_map(|track| onset_s(track, run, cues)).reduce(f64::min);
         let moved = onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues));
         let mut entropy = CoefficientEntropy::default();
-        let from_onset = |track: &&EmgTrack| Some(entropy.values(&track.stretch(onset_s?, (onset_s? + WINDOW_S).min(run.end_s))));
+        let from_onset = |track: &&EmgTrack| {
+            Some(entropy.values(&track.stretch(onset_s?, (onset_s? + WINDOW_S).min(run.end_s))))
+        };
         self.result.scored += usize::from(!calibration);
         self.result.repetitions.push(Repetition {
             cue: run.label.clone(),
@@ -114,7 +116,8 @@ impl MovementJudge {
             ..Repetition::default()
         });
         let first_s = onset_s.unwrap_or(0.0).max(run.start_s + REACTION_S);
-        let starts = window_starts(first_s, run.end_s, if calibration { TRAINING_HOP_S } else { WINDOW_S }).filter(|_| moved);
+        let starts = window_starts(first_s, run.end_s, if calibration { TRAINING_HOP_S } else { WINDOW_S })
+            .filter(|_| moved);
         let mut windows = starts.filter_map(|start_s| example(tracks, start_s, class)).collect();
         if calibration {
             self.examples.append(&mut windows);
@@ -133,7 +136,8 @@ impl MovementJudge {
             support[prediction.class] += prediction.confidence / windows.len() as f64;
         }
         if let Some((winner, repetition)) = stats::argmax(&support).zip(repetitions.get_mut(position)) {
-            (repetition.recognised, repetition.confidence) = (Some(classes[winner].clone()), Some(support[winner]));
+            (repetition.recognised, repetition.confidence) =
+                (Some(classes[winner].clone()), Some(support[winner]));
             *correct += usize::from(classes[winner] == repetition.cue);
         }
     }
@@ -159,35 +163,48 @@ impl MovementJudge {
     }
 
     /// Whether the next repetition of this movement will be scored.
-    pub fn is_calibrated_for(&self, label: &str) -> bool {
-        self.result.repetitions.iter().filter(|repetition| repetition.cue == label).count() >= self.calibration_repetitions
+    pub(crate) fn is_calibrated_for(&self, label: &str) -> bool {
+        self.result.repetitions.iter().filter(|repetition| repetition.cue == label).count()
+            >= self.calibration_repetitions
     }
 
     /// What the last half second looks like.
-    pub fn glance(&mut self, measured: &Measured) -> Option<String> {
+    pub(crate) fn glance(&mut self, measured: &Measured) -> Option<String> {
         let tracks = alike_tracks(measured);
         let end_s = tracks.iter().map(|track| track.signal.len() as f64 / track.rate_hz).reduce(f64::min)?;
         let latest = example(&tracks, end_s - WINDOW_S, 0)?;
         let prediction = self.calibrated()?.predict(&latest.row);
-        Some(if prediction.confidence >= SURE { spoken(&self.result.classes[prediction.class]) } else { "unsure".into() })
+        Some(if prediction.confidence >= SURE {
+            spoken(&self.result.classes[prediction.class])
+        } else {
+            "unsure".into()
+        })
     }
 
-    pub fn result(&self) -> MovementResult {
+    pub(crate) fn result(&self) -> MovementResult {
         let recall = |(class, row): (usize, &Vec<usize>)| {
-            Some(row.iter().sum::<usize>()).filter(|&total| total > 0).map(|total| 100.0 * row[class] as f64 / total as f64)
+            Some(row.iter().sum::<usize>())
+                .filter(|&total| total > 0)
+                .map(|total| 100.0 * row[class] as f64 / total as f64)
         };
         let unscored = "No repetition came after the calibration ones, so nothing was scored.";
         MovementResult {
             window_accuracy_pct: stats::mean(self.result.confusion.iter().enumerate().filter_map(recall)),
-            problem: self.result.problem.clone().or_else(|| (self.result.scored == 0).then(|| unscored.into())),
+            problem: self
+                .result
+                .problem
+                .clone()
+                .or_else(|| (self.result.scored == 0).then(|| unscored.into())),
             ..self.result.clone()
         }
     }
 }
 
 /// The starts of the windows that fit between two times.
-pub fn window_starts(first_s: f64, end_s: f64, hop_s: f64) -> impl Iterator<Item = f64> {
-    (0..).map(move |step| first_s + f64::from(step) * hop_s).take_while(move |start_s| start_s + WINDOW_S <= end_s + 1e-6)
+pub(crate) fn window_starts(first_s: f64, end_s: f64, hop_s: f64) -> impl Iterator<Item = f64> {
+    (0..)
+        .map(move |step| first_s + f64::from(step) * hop_s)
+        .take_while(move |start_s| start_s + WINDOW_S <= end_s + 1e-6)
 }
 
 /// A pattern needs channels of one rate; those of the first channel's are used.
@@ -196,37 +213,47 @@ fn alike_tracks(measured: &Measured) -> Vec<&EmgTrack> {
 }
 
 /// Whether at most a twentieth of the first `length` samples is missing.
-pub fn is_present(samples: &[f64], length: usize) -> bool {
+pub(crate) fn is_present(samples: &[f64], length: usize) -> bool {
     samples.iter().take(length).filter(|value| !value.is_nan()).count() * 20 >= length * 19
 }
 
 fn example(tracks: &[&EmgTrack], start_s: f64, class: usize) -> Option<Example> {
     let rate_hz = tracks.first()?.rate_hz;
     let length = ((WINDOW_S * rate_hz).round() as usize).max(1);
-    let present = |track: &&EmgTrack| is_present(track.signal.get((start_s * rate_hz).round() as usize..).unwrap_or_default(), length);
-    let windows: Vec<Vec<f64>> = tracks.iter().map(|track| track.stretch(start_s, start_s + WINDOW_S)).collect();
-    let (row, screened) = MovementPattern::new(rate_hz, length).measure(&windows.iter().map(Vec::as_slice).collect::<Vec<_>>());
+    let present = |track: &&EmgTrack| {
+        is_present(track.signal.get((start_s * rate_hz).round() as usize..).unwrap_or_default(), length)
+    };
+    let windows: Vec<Vec<f64>> =
+        tracks.iter().map(|track| track.stretch(start_s, start_s + WINDOW_S)).collect();
+    let (row, screened) =
+        MovementPattern::new(rate_hz, length).measure(&windows.iter().map(Vec::as_slice).collect::<Vec<_>>());
     tracks.iter().all(present).then_some(Example { row, screened, class, series: 0 })
 }
 
 /// The first 50-sample window in the run with more than 10 samples beyond 3 resting SDs.
-pub fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
+pub(crate) fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
     let threshold = ONSET_RESTING_SDS * resting_sd(track, run.start_s, cues)?;
     let samples = track.stretch(run.start_s, run.end_s);
-    let is_active = |window: &[f64]| window.iter().filter(|value| value.abs() > threshold).count() > ONSET_SAMPLES_OVER;
+    let is_active =
+        |window: &[f64]| window.iter().filter(|value| value.abs() > threshold).count() > ONSET_SAMPLES_OVER;
     Some(run.start_s + samples.windows(ONSET_SAMPLES).position(is_active)? as f64 / track.rate_hz)
 }
 
 fn is_above_rest(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> bool {
     let level = stats::deviation(track.stretch(run.start_s + REACTION_S, run.end_s).into_iter());
-    level.zip(resting_sd(track, run.start_s, cues)).is_some_and(|(level, rest)| level > GENTLE_OVER_REST * rest)
+    level
+        .zip(resting_sd(track, run.start_s, cues))
+        .is_some_and(|(level, rest)| level > GENTLE_OVER_REST * rest)
 }
 
 /// From the rests before the cue; failing those, from the quietest tenth of the recording.
 fn resting_sd(track: &EmgTrack, before_s: f64, cues: &[LabelRun]) -> Option<f64> {
     let step = |time_s: f64| (time_s * ENVELOPE_RATE_HZ) as usize;
     let rests = cues.iter().filter(|run| run.label == REST && run.start_s < before_s);
-    let resting = rests.flat_map(|run| track.envelope.iter().take(step(run.end_s - 0.1)).skip(step(run.start_s)));
+    let resting =
+        rests.flat_map(|run| track.envelope.iter().take(step(run.end_s - 0.1)).skip(step(run.start_s)));
     let level = stats::quantile(resting.map(|&rms| rms.into()), 0.3);
-    level.or_else(|| stats::quantile(track.envelope.iter().map(|&rms| rms.into()), 0.1)).filter(|&sd| sd > 0.0)
+    level
+        .or_else(|| stats::quantile(track.envelope.iter().map(|&rms| rms.into()), 0.1))
+        .filter(|&sd| sd > 0.0)
 }

@@ -9,10 +9,10 @@ const CHILD_PERCENTILES: [f64; 5] = [10.0, 25.0, 50.0, 75.0, 90.0];
 
 /// Percentiles, each with its force in newtons.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Norm(Vec<(f64, f64)>);
+pub(crate) struct Norm(Vec<(f64, f64)>);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rank {
+pub(crate) enum Rank {
     Below(f64),
     At(f64),
     Above(f64),
@@ -31,40 +31,51 @@ impl std::fmt::Display for Rank {
 
 impl Rank {
     /// The adult table's own names for its fifths.
-    pub fn words(self) -> &'static str {
+    pub(crate) fn words(self) -> &'static str {
         let (Self::Below(percentile) | Self::At(percentile) | Self::Above(percentile)) = self;
         ["low", "somewhat low", "moderate", "somewhat high", "high"][((percentile / 20.0) as usize).min(4)]
     }
 }
 
 fn interpolate(points: impl Iterator<Item = (f64, f64)> + Clone, at: f64) -> Option<f64> {
-    let ((x0, y0), (x1, y1)) = points.clone().zip(points.skip(1)).find(|(low, high)| (low.0..=high.0).contains(&at))?;
+    let ((x0, y0), (x1, y1)) =
+        points.clone().zip(points.skip(1)).find(|(low, high)| (low.0..=high.0).contains(&at))?;
     Some(y0 + (y1 - y0) * (at - x0) / (x1 - x0))
 }
 
 impl Norm {
     /// `sex` is `female` or `male`. There is no table for anyone else, or under 5 years.
-    pub fn of(sex: &str, age_years: u32) -> Option<Self> {
+    pub(crate) fn of(sex: &str, age_years: u32) -> Option<Self> {
         let rows = |table: &'static str| {
             let own = table.lines().filter_map(move |line| line.strip_prefix(sex)?.strip_prefix(','));
-            own.map(|line| line.trim().split(',').map(|cell| cell.parse().unwrap_or(f64::INFINITY)).collect::<Vec<f64>>())
+            own.map(|line| {
+                line.trim().split(',').map(|cell| cell.parse().unwrap_or(f64::INFINITY)).collect::<Vec<f64>>()
+            })
         };
         let age = f64::from(age_years);
         if let Some(row) = rows(ADULTS).find(|row| (row[0]..=row[1]).contains(&age)) {
-            return Some(Self(ADULT_PERCENTILES.into_iter().zip(row[2..].iter().map(|kgf| kgf * NEWTONS_PER_KGF)).collect()));
+            return Some(Self(
+                ADULT_PERCENTILES.into_iter().zip(row[2..].iter().map(|kgf| kgf * NEWTONS_PER_KGF)).collect(),
+            ));
         }
-        let at_age = |(column, percentile): (usize, f64)| Some((percentile, interpolate(rows(CHILDREN).map(|row| (row[0], row[column])), age)? * NEWTONS_PER_KGF));
+        let at_age = |(column, percentile): (usize, f64)| {
+            Some((
+                percentile,
+                interpolate(rows(CHILDREN).map(|row| (row[0], row[column])), age)? * NEWTONS_PER_KGF,
+            ))
+        };
         (1..).zip(CHILD_PERCENTILES).map(at_age).collect::<Option<_>>().map(Self)
     }
 
-    pub fn rank(&self, force_n: f64) -> Rank {
+    pub(crate) fn rank(&self, force_n: f64) -> Rank {
         let (lowest, highest) = (self.0[0], self.0[self.0.len() - 1]);
         let outside = if force_n < lowest.1 { Rank::Below(lowest.0) } else { Rank::Above(highest.0) };
-        interpolate(self.0.iter().map(|&(percentile, force_n)| (force_n, percentile)), force_n).map_or(outside, Rank::At)
+        interpolate(self.0.iter().map(|&(percentile, force_n)| (force_n, percentile)), force_n)
+            .map_or(outside, Rank::At)
     }
 
     /// The 20th and the 80th percentile, in newtons.
-    pub fn band_n(&self) -> [f64; 2] {
+    pub(crate) fn band_n(&self) -> [f64; 2] {
         [20.0, 80.0].map(|percentile| interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN))
     }
 }
@@ -76,10 +87,21 @@ mod tests {
 
     #[test]
     fn ranks_follow_the_published_rows() {
-        let rank = |sex, age, kgf: f64| Norm::of(sex, age).map(|norm| norm.rank(kgf * NEWTONS_PER_KGF).to_string());
-        let ranks = [rank("male", 24, 48.0), rank("male", 25, 50.4), rank("female", 104, 4.0), rank("female", 55, 40.0), rank("male", 12, 21.8)];
+        let rank =
+            |sex, age, kgf: f64| Norm::of(sex, age).map(|norm| norm.rank(kgf * NEWTONS_PER_KGF).to_string());
+        let ranks = [
+            rank("male", 24, 48.0),
+            rank("male", 25, 50.4),
+            rank("female", 104, 4.0),
+            rank("female", 55, 40.0),
+            rank("male", 12, 21.8),
+        ];
         assert_eq!(ranks.map(Option::unwrap), ["P50", "P55", "<P5", ">P95", "P50"]);
         assert_eq!([rank("other", 40, 30.0), rank("male", 4, 5.0)], [None, None]);
-        assert_close(&Norm::of("female", 72).unwrap().band_n(), &[18.3, 28.9].map(|kgf| kgf * NEWTONS_PER_KGF), 1e-12);
+        assert_close(
+            &Norm::of("female", 72).unwrap().band_n(),
+            &[18.3, 28.9].map(|kgf| kgf * NEWTONS_PER_KGF),
+            1e-12,
+        );
     }
 }

@@ -15,7 +15,7 @@ const SETTLING_S: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Limits {
+pub(crate) struct Limits {
     pub most_rest_noise_uv: f64,
     pub least_contraction_db: f64,
     pub most_mains_pct: f64,
@@ -24,14 +24,19 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { most_rest_noise_uv: 30.0, least_contraction_db: 6.0, most_mains_pct: 10.0, most_clipped_pct: 1.0 }
+        Self {
+            most_rest_noise_uv: 30.0,
+            least_contraction_db: 6.0,
+            most_mains_pct: 10.0,
+            most_clipped_pct: 1.0,
+        }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "lowercase")]
-pub enum Fault {
+pub(crate) enum Fault {
     #[strum(to_string = "flat lead")]
     Flat,
     #[strum(to_string = "envelope only")]
@@ -47,13 +52,17 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub fn remedy(self) -> &'static str {
+    pub(crate) fn remedy(self) -> &'static str {
         match self {
             Self::Flat => "Check that the lead is clipped on and the amplifier is powered.",
-            Self::Envelope => "Connect the sensor's raw output. An envelope has no spectrum to judge fatigue by.",
+            Self::Envelope => {
+                "Connect the sensor's raw output. An envelope has no spectrum to judge fatigue by."
+            }
             Self::Clipping => "Check the reference electrode, then lower the gain.",
             Self::Mains => "Press the reference electrode down, and move mains cables and chargers away.",
-            Self::Noisy => "Support the arm so it can relax. Clean the skin, use new electrodes, tape the cables.",
+            Self::Noisy => {
+                "Support the arm so it can relax. Clean the skin, use new electrodes, tape the cables."
+            }
             Self::Weak => "Feel for the muscle as it works and move the electrodes onto its belly.",
             Self::NoForce => "Check the dynamometer's cable, and that the patient squeezed.",
         }
@@ -61,7 +70,7 @@ impl Fault {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct ChannelCheck {
+pub(crate) struct ChannelCheck {
     pub name: String,
     /// In mV or counts, like the channel's other results.
     pub rest_rms: Option<f64>,
@@ -75,32 +84,38 @@ pub struct ChannelCheck {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct SignalCheck {
+pub(crate) struct SignalCheck {
     pub passed: bool,
     pub channels: Vec<ChannelCheck>,
 }
 
-pub struct Phases {
+pub(crate) struct Phases {
     pub rest: (f64, f64),
     pub squeeze: (f64, f64),
 }
 
 impl Phases {
     /// `None` if the trial was stopped before both had run.
-    pub fn of(cues: &[LabelRun]) -> Option<Self> {
+    pub(crate) fn of(cues: &[LabelRun]) -> Option<Self> {
         let span = |label: &str| {
-            let run = cues.iter().find(|run| run.label == label && run.end_s - run.start_s > 2.0 * SETTLING_S)?;
+            let run =
+                cues.iter().find(|run| run.label == label && run.end_s - run.start_s > 2.0 * SETTLING_S)?;
             Some((run.start_s + SETTLING_S, run.end_s))
         };
         Some(Self { rest: span(REST)?, squeeze: span(SQUEEZE)? })
     }
 }
 
-pub fn check(measured: &Measured, phases: &Phases, needs_force: bool, limits: &Limits) -> SignalCheck {
-    let mut channels: Vec<ChannelCheck> = measured.emg.iter().map(|track| check_emg(measured, track, phases, limits)).collect();
+pub(crate) fn check(measured: &Measured, phases: &Phases, needs_force: bool, limits: &Limits) -> SignalCheck {
+    let mut channels: Vec<ChannelCheck> =
+        measured.emg.iter().map(|track| check_emg(measured, track, phases, limits)).collect();
     if let Some(trace) = measured.force.as_ref().filter(|_| needs_force) {
         let faults = if force_responds(trace, phases) { Vec::new() } else { vec![Fault::NoForce] };
-        channels.push(ChannelCheck { name: measured.infos[trace.channel].name.clone(), faults, ..ChannelCheck::default() });
+        channels.push(ChannelCheck {
+            name: measured.infos[trace.channel].name.clone(),
+            faults,
+            ..ChannelCheck::default()
+        });
     }
     SignalCheck { passed: channels.iter().all(|channel| channel.faults.is_empty()), channels }
 }
@@ -112,7 +127,8 @@ fn force_responds(trace: &ForceTrace, phases: &Phases) -> bool {
 
 fn check_emg(measured: &Measured, track: &EmgTrack, phases: &Phases, limits: &Limits) -> ChannelCheck {
     let info = &measured.infos[track.channel];
-    let (rest, squeeze) = (track.stretch(phases.rest.0, phases.rest.1), track.stretch(phases.squeeze.0, phases.squeeze.1));
+    let (rest, squeeze) =
+        (track.stretch(phases.rest.0, phases.rest.1), track.stretch(phases.squeeze.0, phases.squeeze.1));
     let power = |samples: &[f64]| stats::mean(samples.iter().map(|value| value * value)).unwrap_or(0.0);
     let (rest_power, squeeze_power) = (power(&rest), power(&squeeze));
     let is_flat = track.windows.last().is_some_and(|window| window.set_aside == Some(SetAside::Flat));
@@ -150,8 +166,12 @@ fn check_emg(measured: &Measured, track: &EmgTrack, phases: &Phases, limits: &Li
 /// The power within about 1 Hz of a frequency, from half-second pieces.
 fn tone_power(samples: &[f64], frequency_hz: f64, rate_hz: f64) -> f64 {
     let piece_power = |piece: &[f64]| {
-        let phasors = piece.iter().enumerate().map(|(index, value)| (value, (TAU * frequency_hz * index as f64 / rate_hz).sin_cos()));
-        let (sine, cosine) = phasors.fold((0.0, 0.0), |(s, c), (value, (sin, cos))| (s + value * sin, c + value * cos));
+        let phasors = piece
+            .iter()
+            .enumerate()
+            .map(|(index, value)| (value, (TAU * frequency_hz * index as f64 / rate_hz).sin_cos()));
+        let (sine, cosine) =
+            phasors.fold((0.0, 0.0), |(s, c), (value, (sin, cos))| (s + value * sin, c + value * cos));
         2.0 * (sine * sine + cosine * cosine) / (piece.len() as f64).powi(2)
     };
     let pieces = samples.chunks_exact(((rate_hz / 2.0) as usize).max(1));

@@ -104,7 +104,10 @@ impl Trend {
             start: line.intercept,
             slope_per_s: line.slope,
             slope_pct_per_s: percent(line.slope),
-            slope_pct_per_s_ci95: [percent(line.slope - line.slope_margin), percent(line.slope + line.slope_margin)],
+            slope_pct_per_s_ci95: [
+                percent(line.slope - line.slope_margin),
+                percent(line.slope + line.slope_margin),
+            ],
             r_squared: line.r_squared,
         })
     }
@@ -135,7 +138,9 @@ pub struct ForceResult {
 }
 
 /// Whether the muscle fatigued.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::Display, strum::EnumString,
+)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "lowercase")]
 pub enum Verdict {
@@ -187,6 +192,7 @@ impl Contraction {
     /// The one-second windows that lie inside it, clear of the rise and the release.
     pub(crate) fn windows(&self) -> std::ops::Range<usize> {
         let margin_s = |edge_s: f64| if self.cut_off && edge_s.fract() == 0.0 { 0.0 } else { 0.2 };
-        (self.start_s + margin_s(self.start_s)).ceil() as usize..(self.end_s - margin_s(self.end_s)).floor() as usize
+        (self.start_s + margin_s(self.start_s)).ceil() as usize
+            ..(self.end_s - margin_s(self.end_s)).floor() as usize
     }
 }

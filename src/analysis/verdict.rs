@@ -13,7 +13,7 @@ const CLEAR_FALL_PCT: f64 = 8.0;
 
 const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
-pub struct Finding {
+pub(crate) struct Finding {
     verdict: Verdict,
     words: String,
 }
@@ -22,37 +22,53 @@ fn finding(verdict: Verdict, words: String) -> Finding {
     Finding { verdict, words }
 }
 
-pub fn by_force(hold: &Hold, task: &Task) -> Finding {
+pub(crate) fn by_force(hold: &Hold, task: &Task) -> Finding {
     let duration_s = hold.end_s - hold.start_s;
     let long_enough = duration_s >= SHORTEST_TEST_S;
     match hold.drop_onset_s {
         Some(onset_s) if long_enough || matches!(task, Task::Hold { .. }) => {
             let after_s = onset_s - hold.start_s;
-            finding(Verdict::Fatigued, format!("Force fell by 10 % after {after_s:.1} s and stayed down for over 3 s."))
+            finding(
+                Verdict::Fatigued,
+                format!("Force fell by 10 % after {after_s:.1} s and stayed down for over 3 s."),
+            )
         }
-        _ if !long_enough => {
-            finding(Verdict::Inconclusive, format!("The grip lasted {duration_s:.1} s, too short to show fatigue."))
-        }
+        _ if !long_enough => finding(
+            Verdict::Inconclusive,
+            format!("The grip lasted {duration_s:.1} s, too short to show fatigue."),
+        ),
         _ => {
             let ending = if hold.unfinished { "the recording ended" } else { "it was let go" };
-            finding(Verdict::NotFatigued, format!("Force showed no lasting 10 % drop in the {duration_s:.0} s before {ending}."))
+            finding(
+                Verdict::NotFatigued,
+                format!("Force showed no lasting 10 % drop in the {duration_s:.0} s before {ending}."),
+            )
         }
     }
 }
 
 /// The EMG must slow steadily, and either slow far or leave the last quarter looking fatigued.
-pub fn by_emg(course: &EmgCourse) -> Finding {
+pub(crate) fn by_emg(course: &EmgCourse) -> Finding {
     let points = course.relative_pct(ChannelWindow::pace, false);
     let Some(line) = Line::fit(&points).filter(|_| points.len() >= FEWEST_WINDOWS) else {
-        let words = format!("EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {} s.", points.len());
+        let words = format!(
+            "EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {} s.",
+            points.len()
+        );
         return finding(Verdict::Inconclusive, words);
     };
     let span_s = (points[0].0, points[points.len() - 1].0);
-    let change_pct = |line: Line| 100.0 * line.slope * (span_s.1 - span_s.0) / (line.intercept + line.slope * span_s.0);
-    let falls = line.slope + line.slope_margin < 0.0 && stays_down(&course.relative_pct(ChannelWindow::pace, true));
+    let change_pct =
+        |line: Line| 100.0 * line.slope * (span_s.1 - span_s.0) / (line.intercept + line.slope * span_s.0);
+    let falls =
+        line.slope + line.slope_margin < 0.0 && stays_down(&course.relative_pct(ChannelWindow::pace, true));
     let fall_pct = -change_pct(line);
-    let mdf_pct = Line::fit(&course.relative_pct(|window| window.indices.mdf_hz, false)).map_or(0.0, change_pct);
-    let trend = format!("The EMG {} (median frequency {mdf_pct:+.0} %)", if falls { "slowed steadily" } else { "did not slow steadily" });
+    let mdf_pct =
+        Line::fit(&course.relative_pct(|window| window.indices.mdf_hz, false)).map_or(0.0, change_pct);
+    let trend = format!(
+        "The EMG {} (median frequency {mdf_pct:+.0} %)",
+        if falls { "slowed steadily" } else { "did not slow steadily" }
+    );
     let probabilities = course.probabilities();
     let late = probabilities.iter().rev().take((probabilities.len() / 4).max(3));
     let Some(late_probability) = stats::mean(late.map(|(_, probability)| *probability)) else {
@@ -64,7 +80,9 @@ pub fn by_emg(course: &EmgCourse) -> Finding {
     };
     let (verdict, model) = match (falls, late_probability > 0.5) {
         (true, true) => (Verdict::Fatigued, "and at the end looks fatigued"),
-        (true, false) if fall_pct >= CLEAR_FALL_PCT => (Verdict::Fatigued, "a milder change than the model sees at exhaustion"),
+        (true, false) if fall_pct >= CLEAR_FALL_PCT => {
+            (Verdict::Fatigued, "a milder change than the model sees at exhaustion")
+        }
         (true, false) => (Verdict::Inconclusive, "but at the end still looks fresh"),
         (false, true) => (Verdict::Inconclusive, "but at the end differs from the fresh baseline"),
         (false, false) => (Verdict::NotFatigued, "and at the end looks fresh"),
@@ -83,7 +101,7 @@ fn stays_down(points: &[(f64, f64)]) -> bool {
     best(second) < best(first) - LEAST_LASTING_FALL_PCT
 }
 
-pub fn combine(force: Option<Finding>, emg: Option<Finding>, model: Option<String>) -> Fatigue {
+pub(crate) fn combine(force: Option<Finding>, emg: Option<Finding>, model: Option<String>) -> Fatigue {
     let (by_force, by_emg) = (force.as_ref().map(|f| f.verdict), emg.as_ref().map(|f| f.verdict));
     let (verdict, remark) = match (by_force, by_emg) {
         (Some(Verdict::Fatigued), Some(Verdict::NotFatigued)) => {
@@ -96,6 +114,7 @@ pub fn combine(force: Option<Finding>, emg: Option<Finding>, model: Option<Strin
         (None, Some(verdict)) => (verdict, "This rests on EMG alone."),
         (None, None) => (Verdict::Inconclusive, "No contraction was found."),
     };
-    let sentences: Vec<String> = force.into_iter().chain(emg).map(|finding| finding.words).chain([remark.into()]).collect();
+    let sentences: Vec<String> =
+        force.into_iter().chain(emg).map(|finding| finding.words).chain([remark.into()]).collect();
     Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, model }
 }

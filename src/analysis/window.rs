@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
-use crate::features::{CoefficientEntropy, Extractor, PacketEnergy, Spectral, SpectralIndices, FatigueSigns};
+use crate::features::{CoefficientEntropy, Extractor, FatigueSigns, PacketEnergy, Spectral, SpectralIndices};
 use crate::signal::stats;
 
 /// One value per name of [`FatigueSigns`].
-pub type Signs = [f32; FatigueSigns::COUNT];
+pub(crate) type Signs = [f32; FatigueSigns::COUNT];
 
-pub const BANDS: usize = 16;
+pub(crate) const BANDS: usize = 16;
 const MOST_MISSING: f64 = 0.05;
 const MOST_CLIPPED: f64 = 0.10;
 /// With fewer distinct levels than this, many samples share the extremes without any clipping.
@@ -19,7 +19,7 @@ const LEVELS_TO_JUDGE_CLIPPING: f64 = 24.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum SetAside {
+pub(crate) enum SetAside {
     Gap,
     Clipped,
     Flat,
@@ -31,14 +31,14 @@ pub enum SetAside {
 /// What the model makes of a window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
 #[strum(serialize_all = "lowercase")]
-pub enum MuscleState {
+pub(crate) enum MuscleState {
     Fresh,
     Unsure,
     Fatigued,
 }
 
 impl MuscleState {
-    pub fn of(fatigue_probability: f64) -> Self {
+    pub(crate) fn of(fatigue_probability: f64) -> Self {
         match fatigue_probability {
             p if p >= 0.65 => Self::Fatigued,
             p if p <= 0.35 => Self::Fresh,
@@ -49,7 +49,7 @@ impl MuscleState {
 
 /// The state of the raw samples, before filtering hides it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct RawCondition {
+pub(crate) struct RawCondition {
     pub missing_share: f64,
     pub clipped_share: f64,
     pub flat: bool,
@@ -59,7 +59,7 @@ pub struct RawCondition {
 
 impl RawCondition {
     /// Clipping shows as samples piled up at the extremes, so the ADC's range need not be known.
-    pub fn of(raw: &[f64]) -> Self {
+    pub(crate) fn of(raw: &[f64]) -> Self {
         let share = |count: usize| count as f64 / raw.len().max(1) as f64;
         let missing_share = share(raw.iter().filter(|value| value.is_nan()).count());
         let (low, high) = stats::extent(raw.iter().copied()).unwrap_or_default();
@@ -73,7 +73,7 @@ impl RawCondition {
         Self { missing_share, clipped_share, flat: high == low, deviation }
     }
 
-    pub fn fault(self) -> Option<SetAside> {
+    pub(crate) fn fault(self) -> Option<SetAside> {
         let faults = [
             (self.missing_share > MOST_MISSING, SetAside::Gap),
             (self.flat, SetAside::Flat),
@@ -84,7 +84,7 @@ impl RawCondition {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct ChannelWindow {
+pub(crate) struct ChannelWindow {
     pub set_aside: Option<SetAside>,
     pub clipped_share: f32,
     /// Before filtering, in the channel's own unit.
@@ -98,17 +98,17 @@ pub struct ChannelWindow {
 
 impl ChannelWindow {
     /// An outlier is kept out of fits, but it is still a measurement.
-    pub fn is_measured(&self) -> bool {
+    pub(crate) fn is_measured(&self) -> bool {
         matches!(self.set_aside, None | Some(SetAside::Outlier))
     }
 
     /// The geometric mean of median frequency, harmonic mean frequency and turn rate: steadier than any one.
-    pub fn pace(&self) -> f64 {
+    pub(crate) fn pace(&self) -> f64 {
         (self.indices.mdf_hz * f64::from(self.signs[0] + self.signs[1]).exp()).cbrt()
     }
 
     /// Bands 2 to 8 over band 1, as logarithms: what outlier rejection looks at.
-    pub fn log_ratios(&self) -> Vec<f64> {
+    pub(crate) fn log_ratios(&self) -> Vec<f64> {
         let log = |share: f32| f64::from(share).max(1e-12).ln();
         self.band_shares[1..BANDS / 2].iter().map(|&share| log(share) - log(self.band_shares[0])).collect()
     }
@@ -116,7 +116,7 @@ impl ChannelWindow {
 
 /// A window as it is stored and reviewed.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct WindowRecord {
+pub(crate) struct WindowRecord {
     /// Position among the trial's channels.
     pub channel: usize,
     /// Windows last one second and start on whole seconds.
@@ -127,7 +127,7 @@ pub struct WindowRecord {
     pub fatigue_probability: Option<f64>,
 }
 
-pub struct WindowMeter {
+pub(crate) struct WindowMeter {
     spectral: Spectral,
     energy: PacketEnergy,
     entropy: CoefficientEntropy,
@@ -137,7 +137,7 @@ pub struct WindowMeter {
 }
 
 impl WindowMeter {
-    pub fn new(rate_hz: f64) -> Self {
+    pub(crate) fn new(rate_hz: f64) -> Self {
         Self {
             spectral: Spectral::new(rate_hz, rate_hz.ceil() as usize),
             energy: PacketEnergy::default(),
@@ -149,7 +149,7 @@ impl WindowMeter {
     }
 
     /// A short gap is bridged with zeros, the mean of a high-passed signal.
-    pub fn measure(&mut self, conditioned: &[f64], raw: RawCondition) -> ChannelWindow {
+    pub(crate) fn measure(&mut self, conditioned: &[f64], raw: RawCondition) -> ChannelWindow {
         self.filled.clear();
         self.filled.extend(conditioned.iter().map(|&value| if value.is_nan() { 0.0 } else { value }));
         let mut bands = |extractor: &mut dyn Extractor| {
@@ -178,7 +178,8 @@ mod tests {
     #[test]
     fn gaps_flat_lines_and_clipping_are_told_apart() {
         let fault = |change: fn(usize, f64) -> f64| {
-            let raw: Vec<f64> = noise(1, 1000).into_iter().enumerate().map(|(i, value)| change(i, value)).collect();
+            let raw: Vec<f64> =
+                noise(1, 1000).into_iter().enumerate().map(|(i, value)| change(i, value)).collect();
             RawCondition::of(&raw).fault()
         };
         assert_eq!(fault(|_, value| value), None);

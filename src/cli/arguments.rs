@@ -17,31 +17,41 @@ use crate::formats::{ReadOptions, typed};
 use crate::signal::{ChannelKind, MAX_RATE_HZ, Mains, Unit};
 
 /// One of an enum's names, which `--help` then lists.
-pub fn one_of<T>() -> impl TypedValueParser<Value = T>
+pub(crate) fn one_of<T>() -> impl TypedValueParser<Value = T>
 where
     T: IntoEnumIterator + Display + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(T::iter().map(|choice| choice.to_string())).try_map(|name| name.parse::<T>())
 }
 
-pub fn number_within(low: f64, high: f64) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+pub(crate) fn number_within(
+    low: f64,
+    high: f64,
+) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
     move |text| {
         let number = typed::number(text).map_err(|error| error.to_string())?;
-        if (low..=high).contains(&number) { Ok(number) } else { Err(format!("it must be from {low} to {high}")) }
+        if (low..=high).contains(&number) {
+            Ok(number)
+        } else {
+            Err(format!("it must be from {low} to {high}"))
+        }
     }
 }
 
-pub fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
+pub(crate) fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
     text.parse().unwrap_or(0u8).try_into()
 }
 
-fn unit_for(kind: ChannelKind, choices: &'static str) -> impl Fn(&str) -> std::result::Result<Unit, String> + Clone {
+fn unit_for(
+    kind: ChannelKind,
+    choices: &'static str,
+) -> impl Fn(&str) -> std::result::Result<Unit, String> + Clone {
     move |text| text.parse().ok().filter(|unit: &Unit| unit.suits(kind)).ok_or(format!("use {choices}"))
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Board")]
-pub struct Board {
+pub(crate) struct Board {
     /// The serial port, such as /dev/ttyACM0
     #[arg(long, value_name = "PATH")]
     port: Option<String>,
@@ -66,7 +76,7 @@ pub struct Board {
 }
 
 impl Board {
-    pub fn rig(&self, config: &Config) -> Result<Rig> {
+    pub(crate) fn rig(&self, config: &Config) -> Result<Rig> {
         let saved = match (&self.rig, &self.port, config.rig_names().as_slice()) {
             (Some(name), ..) | (None, None, [name]) => config.rig(name)?,
             _ => Rig::default(),
@@ -74,7 +84,7 @@ impl Board {
         self.over(saved)
     }
 
-    pub fn over(&self, saved: Rig) -> Result<Rig> {
+    pub(crate) fn over(&self, saved: Rig) -> Result<Rig> {
         let rig = Rig {
             port: self.port.clone().unwrap_or(saved.port),
             device: self.device.unwrap_or(saved.device),
@@ -97,7 +107,7 @@ impl Board {
 
 #[derive(Args)]
 #[command(next_help_heading = "What a file may leave open")]
-pub struct Reading {
+pub(crate) struct Reading {
     /// Samples per second
     #[arg(long, value_name = "HZ", value_parser = number_within(0.001, MAX_RATE_HZ))]
     rate: Option<f64>,
@@ -131,7 +141,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self) -> ReadOptions {
+    pub(crate) fn options(&self) -> ReadOptions {
         ReadOptions {
             rate_hz: self.rate,
             channels: self.channels.clone(),
@@ -149,7 +159,7 @@ impl Reading {
 }
 
 #[derive(Args)]
-pub struct Output {
+pub(crate) struct Output {
     /// Where to write; - is standard output
     #[arg(long, value_name = "PATH", default_value = "-")]
     out: PathBuf,
@@ -159,27 +169,37 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn refuse_terminal(&self, is_binary: bool) -> Result<()> {
-        if is_binary && self.destination().is_standard_output() && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+    pub(crate) fn refuse_terminal(&self, is_binary: bool) -> Result<()> {
+        if is_binary
+            && self.destination().is_standard_output()
+            && std::io::IsTerminal::is_terminal(&std::io::stdout())
+        {
             return Err(Error::Usage("this format is not text. Give --out FILE".into()));
         }
         Ok(())
     }
 
-    pub fn destination(&self) -> Destination {
+    pub(crate) fn destination(&self) -> Destination {
         Destination { path: self.out.clone(), overwrite: self.overwrite }
     }
 
     /// The format that the file name's ending suggests.
-    pub fn implied<Format: IntoEnumIterator + Copy>(&self, extension: fn(Format) -> &'static str) -> Option<Format> {
-        Format::iter().find(|&format| self.out.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension(format))))
+    pub(crate) fn implied<Format: IntoEnumIterator + Copy>(
+        &self,
+        extension: fn(Format) -> &'static str,
+    ) -> Option<Format> {
+        Format::iter().find(|&format| {
+            self.out.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension(format)))
+        })
     }
 
     /// Says where the file went.
-    pub fn confirm(&self, global: &super::Global) -> Result<()> {
+    pub(crate) fn confirm(&self, global: &super::Global) -> Result<()> {
         match self.destination().is_standard_output() {
             true => Ok(()),
-            false => global.answer(&serde_json::json!({ "path": self.out.to_string_lossy() }), || format!("Saved as {}", self.out.display())),
+            false => global.answer(&serde_json::json!({ "path": self.out.to_string_lossy() }), || {
+                format!("Saved as {}", self.out.display())
+            }),
         }
     }
 }

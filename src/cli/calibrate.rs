@@ -12,7 +12,7 @@ use crate::session::weighing::raw_reading;
 use crate::signal::NEWTONS_PER_KGF;
 
 #[derive(Args)]
-pub struct Calibrate {
+pub(crate) struct Calibrate {
     /// A load in kg and the board's reading for it, in place of hanging weights now; repeat it
     #[arg(long, value_name = "KG=READING", value_parser = point)]
     point: Vec<(f64, f64)>,
@@ -27,10 +27,12 @@ fn point(text: &str) -> std::result::Result<(f64, f64), String> {
 }
 
 impl Calibrate {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let config = global.lab()?.config;
         let mut rig = match &self.board.rig {
-            Some(name) if !config.rig_names().contains(name) => self.board.over(Rig { name: name.clone(), ..Rig::default() })?,
+            Some(name) if !config.rig_names().contains(name) => {
+                self.board.over(Rig { name: name.clone(), ..Rig::default() })?
+            }
             _ => self.board.rig(&config)?,
         };
         if rig.name.is_empty() {
@@ -40,7 +42,9 @@ impl Calibrate {
         let calibration = Calibration::fit(&points, chrono::Local::now().date_naive())?;
         rig.calibration = Some(calibration.clone());
         let path = config.save_rig(&rig)?;
-        global.answer(&calibration, || format!("Rig {}: {}.\nSaved as {}", rig.name, calibration.describe(), path.display()))
+        global.answer(&calibration, || {
+            format!("Rig {}: {}.\nSaved as {}", rig.name, calibration.describe(), path.display())
+        })
     }
 }
 

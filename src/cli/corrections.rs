@@ -10,7 +10,7 @@ use crate::signal::LabelRun;
 use crate::store::{Event, EventKind, Ratings, SessionId};
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Leave a trial out of the session's figures
     Exclude {
         id: i64,
@@ -57,16 +57,27 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         use Command::{Exclude, Include, Label, Move, Note, Rate, Recompute};
         let lab = global.lab()?;
-        let (Exclude { id, .. } | Include { id, .. } | Rate { id, .. } | Label { id, .. } | Note { id, .. } | Move { id, .. } | Recompute { id }) = self;
+        let (Exclude { id, .. }
+        | Include { id, .. }
+        | Rate { id, .. }
+        | Label { id, .. }
+        | Note { id, .. }
+        | Move { id, .. }
+        | Recompute { id }) = self;
         let (store, id) = (&lab.store, lab.store.session(SessionId(id))?.id);
         match self {
             Exclude { trial, reason, .. } => lab.exclude(id, trial, Some(&reason))?,
             Include { trial, .. } => lab.exclude(id, trial, None)?,
-            Rate { trial, pain, effort, .. } => store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?,
-            Label { trial, label, from, to, .. } => lab.correct_label(store.trial(id, trial)?.id, LabelRun { start_s: from, end_s: to, label: read_label(&label), repetition: None })?,
+            Rate { trial, pain, effort, .. } => {
+                store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?
+            }
+            Label { trial, label, from, to, .. } => lab.correct_label(
+                store.trial(id, trial)?.id,
+                LabelRun { start_s: from, end_s: to, label: read_label(&label), repetition: None },
+            )?,
             Note { text, .. } => store.add_event(id, &Event::of_session(EventKind::Note, text))?,
             Move { patient, .. } => store.move_session(id, store.patient(&patient)?.id)?,
             Recompute { .. } => lab.recompute(id)?,

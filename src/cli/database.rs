@@ -12,7 +12,7 @@ use crate::report::details;
 use crate::store::Store;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Verify the structure, and every sample's checksum
     Check,
     /// Write a verified copy; safe during a recording
@@ -37,30 +37,56 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         match self {
             Self::Check => check(global),
             Self::Backup { path, out } => {
                 let path = global.lab()?.store.backup(path.or(out).as_deref())?;
-                global.answer(&json!({ "path": path.to_string_lossy() }), || format!("Backed up to {}, and verified.", path.display()))
+                global.answer(&json!({ "path": path.to_string_lossy() }), || {
+                    format!("Backed up to {}, and verified.", path.display())
+                })
             }
             Self::Restore { backup, yes } => {
                 let database = global.database()?;
-                let question = format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
-                if !yes && database.exists() && std::io::stdin().is_terminal() && !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y")) {
+                let question =
+                    format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
+                if !yes
+                    && database.exists()
+                    && std::io::stdin().is_terminal()
+                    && !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y"))
+                {
                     return Err(Error::Refused("nothing was restored".into()));
                 }
                 let kept = Store::restore(&database, &backup)?.map(|path| path.display().to_string());
-                global.answer(&json!({ "replaced_kept_as": kept }), || format!("Restored.{}", kept.as_ref().map_or(String::new(), |path| format!(" What it replaced is kept as {path}"))))
+                global.answer(&json!({ "replaced_kept_as": kept }), || {
+                    format!(
+                        "Restored.{}",
+                        kept.as_ref()
+                            .map_or(String::new(), |path| format!(" What it replaced is kept as {path}"))
+                    )
+                })
             }
             Self::Merge { other } => {
                 let merged = global.lab()?.store.merge(&other)?;
                 if merged.sessions_still_recording > 0 {
-                    print::note(format!("{} sessions there are still being recorded. Merge again when they have ended.", merged.sessions_still_recording));
+                    print::note(format!(
+                        "{} sessions there are still being recorded. Merge again when they have ended.",
+                        merged.sessions_still_recording
+                    ));
                 }
-                global.answer(&merged, || format!("Added {} patients and {} sessions.", merged.patients_added, merged.sessions_added))
+                global.answer(&merged, || {
+                    format!(
+                        "Added {} patients and {} sessions.",
+                        merged.patients_added, merged.sessions_added
+                    )
+                })
             }
-            Self::Compact => global.lab()?.store.scrub().map_err(Into::into).and_then(|()| global.answer(&json!({ "ok": true }), || "Compacted.".into())),
+            Self::Compact => global
+                .lab()?
+                .store
+                .scrub()
+                .map_err(Into::into)
+                .and_then(|()| global.answer(&json!({ "ok": true }), || "Compacted.".into())),
         }
     }
 }
@@ -68,11 +94,18 @@ impl Command {
 fn check(global: &Global) -> Result<()> {
     let health = global.lab()?.store.check()?;
     global.answer(&health, || health.summary())?;
-    if health.ok { Ok(()) } else { Err(Error::Refused("the database is damaged. Restore a backup with `ergograph db restore`, which keeps a copy of it".into())) }
+    if health.ok {
+        Ok(())
+    } else {
+        Err(Error::Refused(
+            "the database is damaged. Restore a backup with `ergograph db restore`, which keeps a copy of it"
+                .into(),
+        ))
+    }
 }
 
 #[derive(Args)]
-pub struct Audit {
+pub(crate) struct Audit {
     /// Only what concerns this patient
     #[arg(long, value_name = "CODE")]
     patient: Option<String>,
@@ -82,9 +115,12 @@ pub struct Audit {
 }
 
 impl Audit {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let store = global.lab()?.store;
-        let entries = store.audit_trail(self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id), self.last)?;
+        let entries = store.audit_trail(
+            self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id),
+            self.last,
+        )?;
         global.answer(&entries, || print::table(&details::audit(&entries)))
     }
 }

@@ -10,18 +10,23 @@ use crate::error::{Error, Result};
 use crate::report::Table;
 
 fn listing(findings: &[Finding]) -> String {
-    let row = |finding: &Finding| vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()];
+    let row =
+        |finding: &Finding| vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()];
     print::table(&Table::new(["State", "What", "Detail"], findings.iter().map(row)))
 }
 
-pub fn list(global: &Global) -> Result<()> {
+pub(crate) fn list(global: &Global) -> Result<()> {
     let database = global.database()?;
-    let ports: Vec<_> = list_ports().iter().map(|port| json!({ "path": port.path, "product": port.product })).collect();
+    let ports: Vec<_> =
+        list_ports().iter().map(|port| json!({ "path": port.path, "product": port.product })).collect();
     let findings = doctor::equipment(&database);
-    global.answer(&json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": findings }), || listing(&findings))
+    global.answer(
+        &json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": findings }),
+        || listing(&findings),
+    )
 }
 
-pub fn examine(global: &Global) -> Result<()> {
+pub(crate) fn examine(global: &Global) -> Result<()> {
     let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8());
     let problem = findings.iter().find(|finding| finding.level == Level::Problem);
     global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;

@@ -13,7 +13,7 @@ use crate::formats;
 use crate::shutdown::Shutdown;
 
 #[derive(Args)]
-pub struct Emulate {
+pub(crate) struct Emulate {
     /// The kind of board
     #[arg(long, value_name = "KIND", default_value = "native", value_parser = one_of::<DeviceKind>())]
     device: DeviceKind,
@@ -37,7 +37,7 @@ pub struct Emulate {
 }
 
 impl Emulate {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let subject: Box<dyn Subject> = match &self.replay {
             Some(file) => {
                 let (recording, warnings) = formats::read(file, &self.reading.options())?;
@@ -47,12 +47,17 @@ impl Emulate {
             None => Box::new(Person::new(self.seed).with_faults(&self.fault)),
         };
         let signals = subject.signals();
-        let mut emulator = Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;
+        let mut emulator =
+            Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;
         let (shutdown, port) = (Shutdown::on_signals(|| ())?, emulator.path().to_owned());
         let _linked = self.link.map(|link| Linked::new(link, &port)).transpose()?;
         global.answer(&serde_json::json!({ "port": port }), || port.display().to_string())?;
         let what = if signals.simulated { "simulated signals" } else { "a replay" };
-        print::note(format!("Playing {what}. Record with: --port {} {}", port.display(), signals.flags(self.device)));
+        print::note(format!(
+            "Playing {what}. Record with: --port {} {}",
+            port.display(),
+            signals.flags(self.device)
+        ));
         emulator.run(shutdown.flag());
         Ok(())
     }

@@ -19,7 +19,7 @@ fn methods_help() -> String {
 
 #[derive(Args)]
 #[command(after_help = methods_help())]
-pub struct Evaluate {
+pub(crate) struct Evaluate {
     /// A folder of plain recordings with an index.csv
     dir: PathBuf,
     #[arg(long, value_parser = one_of::<Goal>())]
@@ -41,9 +41,10 @@ pub struct Evaluate {
 }
 
 impl Evaluate {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let method = Method::parse(&self.method, self.task)?;
-        let evaluation = Evaluation { goal: self.task, method, split: self.split, classes: self.classes, seed: self.seed };
+        let evaluation =
+            Evaluation { goal: self.task, method, split: self.split, classes: self.classes, seed: self.seed };
         let score = print::with_progress(|progress| {
             let test = self.test.as_ref().map(|folder| Corpus::load(folder, progress)).transpose()?;
             evaluation.run(Corpus::load(&self.dir, progress)?, test, progress)
@@ -53,7 +54,8 @@ impl Evaluate {
             None => (self.split.to_string(), self.split.meaning()),
         };
         let mut value = json!(score);
-        (value["method"], value["optimistic"], value["split"]) = (method.to_string().into(), (split == "kfold").into(), split.into());
+        (value["method"], value["optimistic"], value["split"]) =
+            (method.to_string().into(), (split == "kfold").into(), split.into());
         global.answer(&value, || {
             let Score { balanced_accuracy_pct, windows, abstained, .. } = score;
             let subjects = score.subjects.iter().map(|own| vec![own.subject.clone(), format!("{:.1}", own.balanced_accuracy_pct)]);
@@ -77,7 +79,7 @@ impl Evaluate {
   res            Movement: features, components and wavelets ranked, with a scatter plot
   draws          Movement: random draws of two and three, by wavelet energies
   bands          Movement: PE against WPE, band by band")]
-pub struct Study {
+pub(crate) struct Study {
     #[arg(value_parser = one_of::<papers::Study>())]
     study: papers::Study,
     /// A folder of plain recordings with an index.csv
@@ -102,13 +104,30 @@ pub struct Study {
 }
 
 impl Study {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let channels = self.channels.iter().map(|&number| usize::from(number) - 1).collect();
-        let settings = Settings { split: self.split, classes: self.classes, channels, rows: self.rows, draws: self.draws.into(), seed: self.seed };
-        let blocks = print::with_progress(|progress| self.study.run(&Corpus::load(&self.dir, progress)?, &settings, progress))?;
+        let settings = Settings {
+            split: self.split,
+            classes: self.classes,
+            channels,
+            rows: self.rows,
+            draws: self.draws.into(),
+            seed: self.seed,
+        };
+        let blocks = print::with_progress(|progress| {
+            self.study.run(&Corpus::load(&self.dir, progress)?, &settings, progress)
+        })?;
         if !self.output.destination().is_standard_output() {
-            let report = report::Report { title: format!("Study: {}", self.study), blocks, ..report::Report::default() };
-            self.output.destination().write(&report.render(self.output.implied(report::Format::extension).unwrap_or(report::Format::Text))?)?;
+            let report = report::Report {
+                title: format!("Study: {}", self.study),
+                blocks,
+                ..report::Report::default()
+            };
+            self.output
+                .destination()
+                .write(&report.render(
+                    self.output.implied(report::Format::extension).unwrap_or(report::Format::Text),
+                )?)?;
             return self.output.confirm(global);
         }
         let (mut notes, mut rows) = (Vec::new(), Vec::new());
@@ -116,10 +135,16 @@ impl Study {
             let cell = |text: &String| text.parse::<f64>().map_or_else(|_| json!(text), Value::from);
             match block {
                 Block::Paragraph(text) => notes.push(text),
-                Block::Table(table) => rows.extend(table.rows.iter().map(|row| table.headings.iter().cloned().zip(row.iter().map(cell)).collect::<Value>())),
+                Block::Table(table) => {
+                    rows.extend(table.rows.iter().map(|row| {
+                        table.headings.iter().cloned().zip(row.iter().map(cell)).collect::<Value>()
+                    }))
+                }
                 _ => {}
             }
         }
-        global.answer(&json!({ "study": self.study.to_string(), "notes": notes, "rows": rows }), || text::blocks(&blocks, print::width()))
+        global.answer(&json!({ "study": self.study.to_string(), "notes": notes, "rows": rows }), || {
+            text::blocks(&blocks, print::width())
+        })
     }
 }

@@ -16,7 +16,7 @@ use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
 
 #[derive(Args)]
-pub struct Features {
+pub(crate) struct Features {
     file: PathBuf,
     #[arg(long, value_name = "NAME", value_parser = one_of::<FeatureSet>())]
     set: FeatureSet,
@@ -51,22 +51,42 @@ pub struct Features {
 }
 
 impl Features {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         if self.component.is_some() && self.set.spans_channels() {
             return Err(Error::Usage(format!("{} mixes channels, so it takes no --component", self.set)));
         }
         let (recording, warnings) = formats::read(&self.file, &self.reading.options())?;
         print::warnings(&warnings);
         let window_s = self.window_ms.map_or(Request::of(self.set).window_s, |ms| ms / 1000.0);
-        let options = FeatureOptions { wavelet: self.wavelet, level: self.level, component: self.component, threshold: self.threshold };
+        let options = FeatureOptions {
+            wavelet: self.wavelet,
+            level: self.level,
+            component: self.component,
+            threshold: self.threshold,
+        };
         let step_s = self.step_ms.map_or(window_s, |ms| ms / 1000.0);
-        let table = table::compute(&recording, &Request { set: self.set, options, window_s, step_s, raw: self.raw, notch: self.notch });
+        let table = table::compute(
+            &recording,
+            &Request { set: self.set, options, window_s, step_s, raw: self.raw, notch: self.notch },
+        );
         if table.rows.is_empty() {
-            return Err(Error::Refused(format!("{} has less than one window of EMG. Try a shorter --window-ms", self.file.display())));
+            return Err(Error::Refused(format!(
+                "{} has less than one window of EMG. Try a shorter --window-ms",
+                self.file.display()
+            )));
         }
         if global.json {
-            let object = |row: &Vec<f64>| table.names.iter().cloned().zip(row.iter().map(|&value| value.into())).collect::<serde_json::Map<_, _>>();
-            self.output.destination().write(&serde_json::to_vec(&table.rows.iter().map(object).collect::<Vec<_>>())?)?;
+            let object = |row: &Vec<f64>| {
+                table
+                    .names
+                    .iter()
+                    .cloned()
+                    .zip(row.iter().map(|&value| value.into()))
+                    .collect::<serde_json::Map<_, _>>()
+            };
+            self.output
+                .destination()
+                .write(&serde_json::to_vec(&table.rows.iter().map(object).collect::<Vec<_>>())?)?;
         } else {
             self.output.destination().stream(|output| write_csv(&table, output))?;
         }
@@ -89,5 +109,7 @@ fn write_csv(table: &FeatureTable, output: &mut dyn std::io::Write) -> std::io::
         line.push(b'\n');
         line
     };
-    table.rows.chunks(4096).try_for_each(|rows| rows.par_iter().map(line).collect::<Vec<_>>().iter().try_for_each(|line| output.write_all(line)))
+    table.rows.chunks(4096).try_for_each(|rows| {
+        rows.par_iter().map(line).collect::<Vec<_>>().iter().try_for_each(|line| output.write_all(line))
+    })
 }

@@ -16,16 +16,17 @@ use crate::session::{Batch, FileOutcome, Lab};
 use crate::signal::Mains;
 
 #[derive(Args)]
-pub struct Inspect {
+pub(crate) struct Inspect {
     file: PathBuf,
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Inspect {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let draft = formats::inspect(&self.file, &self.reading.options())?;
-        let questions = draft.questions().into_iter().map(|question| format!("Before it can be analysed: {question}."));
+        let questions =
+            draft.questions().into_iter().map(|question| format!("Before it can be analysed: {question}."));
         let warnings: Vec<String> = draft.warnings.iter().cloned().chain(questions).collect();
         let channels = draft.channels.iter().map(|c| {
             let (samples, lost) = (c.present_samples(), c.samples.len() - c.present_samples());
@@ -48,7 +49,7 @@ impl Inspect {
 }
 
 #[derive(Args)]
-pub struct Analyze {
+pub(crate) struct Analyze {
     file: PathBuf,
     /// Filter out mains hum of 50 or 60 Hz
     #[arg(long, value_name = "HZ", value_parser = mains)]
@@ -59,34 +60,48 @@ pub struct Analyze {
 
 impl Analyze {
     /// A clinic's own model and units apply if it has a database; none is created.
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let (recording, warnings) = formats::read(&self.file, &self.reading.options())?;
         print::warnings(&warnings);
-        let lab = global.database().ok().filter(|path| path.exists()).map(|path| Lab::open(&path)).transpose()?;
-        let methods = lab.as_ref().map_or_else(|| crate::analysis::Methods::built_in(self.notch).map_err(Into::into), |lab| lab.methods(self.notch))?;
+        let lab =
+            global.database().ok().filter(|path| path.exists()).map(|path| Lab::open(&path)).transpose()?;
+        let methods = lab.as_ref().map_or_else(
+            || crate::analysis::Methods::built_in(self.notch).map_err(Into::into),
+            |lab| lab.methods(self.notch),
+        )?;
         let (task, assessment) = assess_recording(&recording, &methods);
         let result = assessment.result;
         let mut value = serde_json::to_value(&result)?;
         value["simulated"] = recording.simulated.into();
         global.answer(&value, || {
             let unit = lab.map(|lab| lab.config.settings.force_unit).unwrap_or_default();
-            let mut blocks = Vec::from_iter(recording.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
+            let mut blocks =
+                Vec::from_iter(recording.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
             blocks.push(Block::Points(findings::of_trial(&task, &result, unit)));
             let muscles = details::muscles(&result);
             match &result.movement {
-                Some(movement) => blocks.push(Block::Table(details::confusion(&movement.classes, &movement.confusion))),
+                Some(movement) => {
+                    blocks.push(Block::Table(details::confusion(&movement.classes, &movement.confusion)))
+                }
                 None if muscles.rows.is_empty() => {}
                 None => blocks.extend([Block::Table(muscles), Block::Paragraph(details::MUSCLES_KEY.into())]),
             }
-            let model = result.fatigue.model.as_ref().map_or(String::new(), |model| format!(" Fatigue model: {model}."));
-            blocks.push(Block::Paragraph(format!("{:.1} s at {} Hz. EMG filter: {}.{model}", result.duration_s, result.sample_rate_hz, result.filters)));
+            let model = result
+                .fatigue
+                .model
+                .as_ref()
+                .map_or(String::new(), |model| format!(" Fatigue model: {model}."));
+            blocks.push(Block::Paragraph(format!(
+                "{:.1} s at {} Hz. EMG filter: {}.{model}",
+                result.duration_s, result.sample_rate_hz, result.filters
+            )));
             text::blocks(&blocks, print::width())
         })
     }
 }
 
 #[derive(Args)]
-pub struct Import {
+pub(crate) struct Import {
     /// Files, or folders of them
     #[arg(required = true)]
     files: Vec<PathBuf>,
@@ -112,19 +127,42 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         let Self { hand, notch, date, dry_run, again, .. } = self;
-        let batch = Batch { patient: lab.store.patient(&self.patient)?, hand, notch, options: self.reading.options(), date, dry_run, again };
+        let batch = Batch {
+            patient: lab.store.patient(&self.patient)?,
+            hand,
+            notch,
+            options: self.reading.options(),
+            date,
+            dry_run,
+            again,
+        };
         let outcomes = print::with_progress(|progress| lab.import_files(&self.files, &batch, progress))?;
-        outcomes.iter().for_each(|file| file.warnings.iter().for_each(|warning| print::note(format!("note: {}: {warning}", file.file))));
-        let row = |file: &FileOutcome| vec![file.file.clone(), file.outcome.to_string(), file.session.as_ref().map_or(String::new(), |session| session.id.to_string())];
+        outcomes.iter().for_each(|file| {
+            file.warnings.iter().for_each(|warning| print::note(format!("note: {}: {warning}", file.file)))
+        });
+        let row = |file: &FileOutcome| {
+            vec![
+                file.file.clone(),
+                file.outcome.to_string(),
+                file.session.as_ref().map_or(String::new(), |session| session.id.to_string()),
+            ]
+        };
         if outcomes.iter().any(|file| file.problem.is_none()) {
-            global.answer(&outcomes, || print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row))))?;
+            global.answer(&outcomes, || {
+                print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row)))
+            })?;
         }
         match outcomes.iter().filter_map(|file| file.problem.as_deref()).collect::<Vec<_>>()[..] {
             [] => Ok(()),
-            ref problems => Err(Error::Refused(format!("{} of {} files failed:\n{}", problems.len(), outcomes.len(), problems.join("\n")))),
+            ref problems => Err(Error::Refused(format!(
+                "{} of {} files failed:\n{}",
+                problems.len(),
+                outcomes.len(),
+                problems.join("\n")
+            ))),
         }
     }
 }

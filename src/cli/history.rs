@@ -10,50 +10,72 @@ use crate::session::{Lab, SessionRecord};
 use crate::store::{Session, SessionId};
 
 #[derive(Args)]
-pub struct Sessions {
+pub(crate) struct Sessions {
     /// Only this patient's
     #[arg(long, value_name = "CODE")]
     patient: Option<String>,
 }
 
-pub fn listing(sessions: &[Session]) -> String {
+pub(crate) fn listing(sessions: &[Session]) -> String {
     let row = |session: &Session| {
-        let (date, hand) = (session.started_at.format("%Y-%m-%d %H:%M"), session.hand.map_or("-".into(), |hand| hand.to_string()));
+        let (date, hand) = (
+            session.started_at.format("%Y-%m-%d %H:%M"),
+            session.hand.map_or("-".into(), |hand| hand.to_string()),
+        );
         let Session { id, patient, protocol, status, origin, .. } = session;
-        vec![id.to_string(), date.to_string(), patient.clone(), protocol.clone(), hand, status.to_string(), origin.to_string()]
+        vec![
+            id.to_string(),
+            date.to_string(),
+            patient.clone(),
+            protocol.clone(),
+            hand,
+            status.to_string(),
+            origin.to_string(),
+        ]
     };
-    print::table(&Table::new(["ID", "Date", "Patient", "Protocol", "Hand", "Status", "Source"], sessions.iter().map(row)))
+    print::table(&Table::new(
+        ["ID", "Date", "Patient", "Protocol", "Hand", "Status", "Source"],
+        sessions.iter().map(row),
+    ))
 }
 
 impl Sessions {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let store = global.lab()?.store;
-        let sessions = store.sessions(self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id))?;
+        let sessions = store
+            .sessions(self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id))?;
         global.answer(&sessions, || listing(&sessions))
     }
 }
 
 #[derive(Args)]
-pub struct Show {
+pub(crate) struct Show {
     /// The session, as `sessions` lists it
     id: i64,
 }
 
-pub fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) -> Result<()> {
+pub(crate) fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) -> Result<()> {
     global.answer(&crate::export::session_json(record, &Figures::of(record))?, || summary(lab, record))
 }
 
 fn summary(lab: &Lab, record: &SessionRecord) -> String {
     let (session, unit) = (&record.session, lab.config.settings.force_unit);
     let date = session.started_at.format("%Y-%m-%d %H:%M");
-    let mut blocks = vec![Block::Paragraph(format!("Session {}: {}, {}, {date}, {}", session.id, session.title, session.patient, session.status))];
+    let mut blocks = vec![Block::Paragraph(format!(
+        "Session {}: {}, {}, {date}, {}",
+        session.id, session.title, session.patient, session.status
+    ))];
     blocks.extend(session.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
-    blocks.extend([Block::Points(findings::of_session(record, unit)), Block::Table(details::trials(record, unit)), Block::Points(details::events(&record.events))]);
+    blocks.extend([
+        Block::Points(findings::of_session(record, unit)),
+        Block::Table(details::trials(record, unit)),
+        Block::Points(details::events(&record.events)),
+    ]);
     text::blocks(&blocks, print::width())
 }
 
 impl Show {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         print_session(&lab, &lab.record(SessionId(self.id))?, global)
     }

@@ -13,7 +13,7 @@ use crate::tui::{self, Env, Glyphs, Look, Start};
 
 #[derive(Args)]
 #[command(next_help_heading = "Display")]
-pub struct Display {
+pub(crate) struct Display {
     /// What charts are drawn with [default: by your locale and terminal]
     #[arg(long, global = true, env = "ERGOGRAPH_GLYPHS", value_name = "SET", value_parser = one_of::<Glyphs>())]
     glyphs: Option<Glyphs>,
@@ -29,33 +29,44 @@ pub struct Display {
 }
 
 impl Display {
-    pub fn run(&self, lab: Lab, demo_rig: Option<Rig>, start: Start) -> Result<()> {
+    pub(crate) fn run(&self, lab: Lab, demo_rig: Option<Rig>, start: Start) -> Result<()> {
         let look = Look {
-            glyphs: if self.ascii { Glyphs::Ascii } else { self.glyphs.unwrap_or_else(Glyphs::from_environment) },
+            glyphs: if self.ascii {
+                Glyphs::Ascii
+            } else {
+                self.glyphs.unwrap_or_else(Glyphs::from_environment)
+            },
             no_colour: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()),
             low_bandwidth: self.low_bandwidth,
             bell: self.bell,
         };
-        let greeting = (!matches!(start, Start::Watch { .. })).then(|| super::recover(&lab).join("\n")).filter(|text| !text.is_empty());
-        let (folder, today) = (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
-        tui::run(Env { lab, look, shutdown: Shutdown::on_signals(tui::restore)?, demo_rig, folder, today }, start, greeting)
+        let greeting = (!matches!(start, Start::Watch { .. }))
+            .then(|| super::recover(&lab).join("\n"))
+            .filter(|text| !text.is_empty());
+        let (folder, today) =
+            (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
+        tui::run(
+            Env { lab, look, shutdown: Shutdown::on_signals(tui::restore)?, demo_rig, folder, today },
+            start,
+            greeting,
+        )
     }
 }
 
-pub fn open(global: &Global, display: &Display, start: Start) -> Result<()> {
+pub(crate) fn open(global: &Global, display: &Display, start: Start) -> Result<()> {
     tui::require_terminal()?;
     display.run(Lab::open(&global.database()?)?, None, start)
 }
 
 #[derive(Args)]
-pub struct Demo {
+pub(crate) struct Demo {
     /// Run the emulated rig this many times faster than life
     #[arg(long, value_name = "X", default_value = "1", value_parser = number_within(0.1, 1000.0))]
     speed: f64,
 }
 
 impl Demo {
-    pub fn run(self, global: &Global, display: &Display) -> Result<()> {
+    pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         tui::require_terminal()?;
         let lab = Lab::open(&demo::database_beside(&global.database()?))?;
         print::note(format!("The demo keeps its own database: {}", lab.store.path().display()));

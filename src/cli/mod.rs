@@ -114,8 +114,14 @@ enum Command {
 
 impl Global {
     fn database(&self) -> Result<PathBuf> {
-        let default = || directories::ProjectDirs::from("", "", "ergograph").map(|folders| folders.data_dir().join("ergograph.db"));
-        self.db.clone().or_else(default).ok_or(Error::Usage("you have no home folder to keep a database in. Give --db PATH".into()))
+        let default = || {
+            directories::ProjectDirs::from("", "", "ergograph")
+                .map(|folders| folders.data_dir().join("ergograph.db"))
+        };
+        self.db
+            .clone()
+            .or_else(default)
+            .ok_or(Error::Usage("you have no home folder to keep a database in. Give --db PATH".into()))
     }
 
     /// Opens the database, first recovering any session whose process died.
@@ -129,12 +135,17 @@ impl Global {
 /// What to tell the user. Failing to recover must not keep them from their other records.
 fn recover(lab: &Lab) -> Vec<String> {
     match lab.recover() {
-        Ok(sessions) => sessions.iter().map(|s| format!("Session {} ({}) was cut short. It has been recovered and analysed.", s.id, s.patient)).collect(),
+        Ok(sessions) => sessions
+            .iter()
+            .map(|s| {
+                format!("Session {} ({}) was cut short. It has been recovered and analysed.", s.id, s.patient)
+            })
+            .collect(),
         Err(error) => vec![format!("A session that was cut short could not be recovered yet: {error}.")],
     }
 }
 
-pub fn main() -> ExitCode {
+pub(crate) fn main() -> ExitCode {
     let Cli { global, display, command } = Cli::parse();
     let outcome = match command {
         None => interactive::open(&global, &display, crate::tui::Start::Patients),
@@ -169,7 +180,9 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // A reader such as `head` has seen all it wants.
-        Err(Error::Write { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Error::Write { cause, .. }) if cause.kind() == std::io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             print::note(format!("error: {}", error.to_string().trim_end()));
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })

@@ -13,7 +13,7 @@ use crate::report::{Block, models, text};
 use crate::study::{self, Corpus, clinic};
 
 #[derive(Args)]
-pub struct Train {
+pub(crate) struct Train {
     /// Use the new model at once, if it is better
     #[arg(long)]
     activate: bool,
@@ -28,10 +28,12 @@ pub struct Train {
 }
 
 impl Train {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         if let Some(folder) = &self.starter {
             let trained_on = folder.file_name().unwrap_or_default().to_string_lossy().replace('_', " ");
-            let model = print::with_progress(|progress| study::fit_starter(&Corpus::load(folder, progress)?, &trained_on, progress))?;
+            let model = print::with_progress(|progress| {
+                study::fit_starter(&Corpus::load(folder, progress)?, &trained_on, progress)
+            })?;
             self.output.destination().write((serde_json::to_string_pretty(&model)? + "\n").as_bytes())?;
             return self.output.confirm(global);
         }
@@ -42,12 +44,14 @@ impl Train {
             Some(name) => format!("To use it: ergograph models activate {name}"),
             None => String::new(),
         };
-        global.answer(&outcome, || format!("{}\n{next_step}", text::wrap(&outcome.sentence(), "", print::width())))
+        global.answer(&outcome, || {
+            format!("{}\n{next_step}", text::wrap(&outcome.sentence(), "", print::width()))
+        })
     }
 }
 
 #[derive(Args)]
-pub struct Models {
+pub(crate) struct Models {
     #[command(subcommand)]
     command: Option<Command>,
 }
@@ -63,7 +67,7 @@ enum Command {
 }
 
 impl Models {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         if let Some(Command::Activate { name }) = &self.command {
             lab.activate_model(name)?;
@@ -76,8 +80,13 @@ impl Models {
         };
         global.answer(&all.iter().map(entry).collect::<Vec<_>>(), || {
             let described = all.iter().filter(|_| matches!(self.command, Some(Command::Compare)));
-            let descriptions = described.flat_map(|(card, _)| [Block::Heading(card.name.clone()), Block::Points(models::describe(card))]);
-            text::blocks(&[Block::Table(models::table(&all))].into_iter().chain(descriptions).collect::<Vec<_>>(), print::width())
+            let descriptions = described.flat_map(|(card, _)| {
+                [Block::Heading(card.name.clone()), Block::Points(models::describe(card))]
+            });
+            text::blocks(
+                &[Block::Table(models::table(&all))].into_iter().chain(descriptions).collect::<Vec<_>>(),
+                print::width(),
+            )
         })
     }
 }

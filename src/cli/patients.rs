@@ -12,7 +12,7 @@ use crate::report::Table;
 use crate::store::{Patient, PatientDetails, Sex, Side};
 
 #[derive(Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     /// Add a patient under the clinic's own code
     Add(Details),
     /// List patients
@@ -57,7 +57,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Details {
+pub(crate) struct Details {
     code: String,
     #[arg(long, allow_hyphen_values = true)]
     name: Option<String>,
@@ -96,34 +96,53 @@ impl Details {
 fn listing(patients: &[Patient]) -> String {
     let word = |value: Option<String>| value.unwrap_or_default();
     let row = |Patient { details: d, .. }: &Patient| {
-        vec![d.code.clone(), d.name.clone(), word(d.born.map(|v| v.to_string())), word(d.sex.map(|v| v.to_string())), word(d.hand.map(|v| v.to_string()))]
+        vec![
+            d.code.clone(),
+            d.name.clone(),
+            word(d.born.map(|v| v.to_string())),
+            word(d.sex.map(|v| v.to_string())),
+            word(d.hand.map(|v| v.to_string())),
+        ]
     };
     print::table(&Table::new(["Code", "Name", "Born", "Sex", "Hand"], patients.iter().map(row)))
 }
 
 impl Command {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         let store = &lab.store;
         let set_archived = |code: &str, archived: bool| {
             let Patient { id, details, .. } = store.patient(code)?;
             let patient = store.update_patient(id, &PatientDetails { archived, ..details })?;
-            global.answer(&patient, || format!("{} is {}archived", patient.details.code, if archived { "" } else { "no longer " }))
+            global.answer(&patient, || {
+                format!("{} is {}archived", patient.details.code, if archived { "" } else { "no longer " })
+            })
         };
         match self {
             Self::Import { file, date_order, dry_run } => {
                 let list = lab.import_patients(&file, date_order, dry_run)?;
                 print::warnings(list.warning.as_slice());
-                global.answer(&list, || format!("{} {} patients; {} were already there", if dry_run { "Would add" } else { "Added" }, list.added.len(), list.already_there))
+                global.answer(&list, || {
+                    format!(
+                        "{} {} patients; {} were already there",
+                        if dry_run { "Would add" } else { "Added" },
+                        list.added.len(),
+                        list.already_there
+                    )
+                })
             }
             Self::Archive { code } => set_archived(&code, true),
             Self::Unarchive { code } => set_archived(&code, false),
             Self::Erase { code, yes } => {
                 let patient = store.patient(&code)?;
                 let (code, sessions) = (&patient.details.code, store.sessions(Some(patient.id))?.len());
-                let question = format!("This erases {code} and their {sessions} sessions for good. Type the code to go on:");
+                let question = format!(
+                    "This erases {code} and their {sessions} sessions for good. Type the code to go on:"
+                );
                 if !yes && print::ask(&question).as_ref() != Some(code) {
-                    return Err(Error::Refused("the code was not typed, so nothing was erased. In a script, give --yes".into()));
+                    return Err(Error::Refused(
+                        "the code was not typed, so nothing was erased. In a script, give --yes".into(),
+                    ));
                 }
                 let erasure = store.erase_patient(&patient)?;
                 global.answer(&erasure, || erasure.sentences().join("\n"))
@@ -143,8 +162,17 @@ impl Command {
                 let mut value = serde_json::to_value(&patient)?;
                 value["sessions"] = serde_json::to_value(&sessions)?;
                 let PatientDetails { affected, goals, notes, .. } = &patient.details;
-                let remarks = [("Affected", &affected.map_or(String::new(), |side| side.to_string())), ("Goals", goals), ("Notes", notes)].map(|(what, text)| if text.is_empty() { String::new() } else { format!("{what}: {text}\n") });
-                global.answer(&value, || format!("{}{}\n{}", listing(&[patient]), remarks.concat(), history::listing(&sessions)))
+                let remarks = [
+                    ("Affected", &affected.map_or(String::new(), |side| side.to_string())),
+                    ("Goals", goals),
+                    ("Notes", notes),
+                ]
+                .map(|(what, text)| {
+                    if text.is_empty() { String::new() } else { format!("{what}: {text}\n") }
+                });
+                global.answer(&value, || {
+                    format!("{}{}\n{}", listing(&[patient]), remarks.concat(), history::listing(&sessions))
+                })
             }
             Self::Edit { details, new_code } => {
                 let Patient { id, details: earlier, .. } = store.patient(&details.code)?;

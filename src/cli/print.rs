@@ -12,55 +12,69 @@ use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::report::{Table, printable, text};
 
-pub fn line(text: impl Display) -> Result<()> {
-    writeln!(io::stdout(), "{}", printable(text.to_string().trim_end())).map_err(|cause| Error::Write { path: "standard output".into(), cause })
+pub(crate) fn line(text: impl Display) -> Result<()> {
+    writeln!(io::stdout(), "{}", printable(text.to_string().trim_end()))
+        .map_err(|cause| Error::Write { path: "standard output".into(), cause })
 }
 
-pub fn note(text: impl Display) {
+pub(crate) fn note(text: impl Display) {
     // With standard error gone there is nowhere left to complain.
     let _ = writeln!(io::stderr(), "{}", printable(&text.to_string()));
 }
 
-pub fn warnings(warnings: &[String]) {
+pub(crate) fn warnings(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format!("note: {warning}")));
 }
 
 /// How wide text may be. Only a terminal sets a limit on tables.
-pub fn width() -> usize {
-    rustix::termios::tcgetwinsize(io::stdout()).ok().map(|size| usize::from(size.ws_col)).filter(|&columns| columns >= 40).unwrap_or(120)
+pub(crate) fn width() -> usize {
+    rustix::termios::tcgetwinsize(io::stdout())
+        .ok()
+        .map(|size| usize::from(size.ws_col))
+        .filter(|&columns| columns >= 40)
+        .unwrap_or(120)
 }
 
-pub fn table(table: &Table) -> String {
+pub(crate) fn table(table: &Table) -> String {
     text::table(table, width())
 }
 
 /// Asks on standard error and reads a line. `None` at the end of input.
-pub fn ask(question: &str) -> Option<String> {
+pub(crate) fn ask(question: &str) -> Option<String> {
     let _ = write!(io::stderr(), "{} ", printable(question));
     io::stdin().lock().lines().next()?.ok().map(|answer| answer.trim().to_owned())
 }
 
 impl Global {
     /// Prints `value` with `--json`, and otherwise the text.
-    pub fn answer(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+    pub(crate) fn answer(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
         if !self.json {
             return line(text());
         }
         // JSON leaves a few control characters bare; escaping them changes no value.
-        let escape = |c: char| if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) };
+        let escape = |c: char| {
+            if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
+                c.to_string()
+            } else {
+                format!("\\u{:04x}", u32::from(c))
+            }
+        };
         let json = serde_json::to_string_pretty(value)?;
         line(if printable(&json) == json { json } else { json.chars().map(escape).collect() })
     }
 }
 
 /// Runs long work, showing a progress bar if standard error is a terminal.
-pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
+pub(crate) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let (progress, (finished, waiting)) = (Progress::default(), std::sync::mpsc::channel::<()>());
     let watched = progress.clone();
     let display = std::thread::spawn(move || {
-        let style = ProgressStyle::with_template("{msg:12} {bar:40} {pos}/{len} {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let style = ProgressStyle::with_template("{msg:12} {bar:40} {pos}/{len} {elapsed}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::no_length().with_style(style);
-        while waiting.recv_timeout(Duration::from_millis(150)) == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
+        while waiting.recv_timeout(Duration::from_millis(150))
+            == Err(std::sync::mpsc::RecvTimeoutError::Timeout)
+        {
             let stage = watched.stage();
             bar.set_length(stage.total as u64);
             bar.set_position(stage.done as u64);

@@ -17,7 +17,7 @@ use crate::store::{SessionId, Status};
 use crate::tui::{self, Start};
 
 #[derive(Args)]
-pub struct Record {
+pub(crate) struct Record {
     #[arg(long, value_name = "CODE", required_unless_present = "resume")]
     patient: Option<String>,
     /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file
@@ -49,18 +49,33 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn run(self, global: &Global, display: &Display) -> Result<()> {
+    pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         let lab = global.lab()?;
         let mut request = match self.resume {
-            Some(id) => lab.resume_request(SessionId(id)).and_then(|request| Ok(Request { rig: self.board.over(request.rig.clone())?, ..request }))?,
+            Some(id) => lab
+                .resume_request(SessionId(id))
+                .and_then(|request| Ok(Request { rig: self.board.over(request.rig.clone())?, ..request }))?,
             None => {
                 let patient = lab.store.patient(&self.patient.unwrap_or_default())?;
-                let (protocol, hand) = (lab.config.protocol(&self.protocol.unwrap_or_default())?, self.hand.or(patient.details.hand).unwrap_or_default());
-                let protocol = protocol.varied(self.target, self.recovery).map_err(|problem| Error::Usage(problem.to_string()))?;
-                if let Some(earlier) = lab.resumable()?.filter(|record| record.session.patient == patient.details.code) {
-                    print::note(format!("Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}", earlier.session.id));
+                let (protocol, hand) = (
+                    lab.config.protocol(&self.protocol.unwrap_or_default())?,
+                    self.hand.or(patient.details.hand).unwrap_or_default(),
+                );
+                let protocol = protocol
+                    .varied(self.target, self.recovery)
+                    .map_err(|problem| Error::Usage(problem.to_string()))?;
+                if let Some(earlier) =
+                    lab.resumable()?.filter(|record| record.session.patient == patient.details.code)
+                {
+                    print::note(format!(
+                        "Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}",
+                        earlier.session.id
+                    ));
                 }
-                Request { free_duration_s: self.duration, ..Request::new(patient, protocol, hand, self.board.rig(&lab.config)?) }
+                Request {
+                    free_duration_s: self.duration,
+                    ..Request::new(patient, protocol, hand, self.board.rig(&lab.config)?)
+                }
             }
         };
         request.headless_patience = self.headless.then(|| Duration::from_secs_f64(self.reconnect));
@@ -87,16 +102,27 @@ fn follow(lab: &Lab, mut session: LiveSession, global: &Global, bell: bool) -> R
                 let _ = std::io::Write::write_all(&mut std::io::stderr(), if bell { b"\x07" } else { b"" });
             }
             Notice::Rest { seconds } => say(format!("  REST for {seconds:.0} s")),
-            Notice::TrialEnded(trial) => findings::of_trial(&trial.task, &trial.result, lab.config.settings.force_unit).into_iter().for_each(|finding| say(format!("  - {finding}"))),
+            Notice::TrialEnded(trial) => {
+                findings::of_trial(&trial.task, &trial.result, lab.config.settings.force_unit)
+                    .into_iter()
+                    .for_each(|finding| say(format!("  - {finding}")))
+            }
             Notice::Warning(warning) => print::note(format!("warning: {warning}")),
         }
     }
     let status = session.finish()?;
     let record = lab.record(session.id)?;
     history::print_session(lab, &record, global)?;
-    let cause = record.events.iter().rfind(|event| event.kind == crate::store::EventKind::Interruption).map_or("", |event| &event.detail);
+    let cause = record
+        .events
+        .iter()
+        .rfind(|event| event.kind == crate::store::EventKind::Interruption)
+        .map_or("", |event| &event.detail);
     match status {
-        Status::Interrupted => Err(Error::Refused(format!("session {} was interrupted: {cause}. Everything recorded is kept", session.id))),
+        Status::Interrupted => Err(Error::Refused(format!(
+            "session {} was interrupted: {cause}. Everything recorded is kept",
+            session.id
+        ))),
         _ => Ok(()),
     }
 }

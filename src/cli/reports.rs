@@ -15,7 +15,7 @@ use crate::store::{SessionId, StoreError};
 use crate::{export, report};
 
 #[derive(Args)]
-pub struct Report {
+pub(crate) struct Report {
     /// The session
     #[arg(required_unless_present = "patient")]
     id: Option<i64>,
@@ -39,16 +39,18 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let mut lab = global.lab()?;
         let settings = &mut lab.config.settings;
-        (settings.paper, settings.force_unit) = (self.paper.unwrap_or(settings.paper), self.units.unwrap_or(settings.force_unit));
+        (settings.paper, settings.force_unit) =
+            (self.paper.unwrap_or(settings.paper), self.units.unwrap_or(settings.force_unit));
         let subject = match (self.id.map(SessionId), self.against) {
             (Some(id), Some(other)) => Subject::Comparison(id, SessionId(other)),
             (Some(id), None) => Subject::Session(id),
             (None, _) => Subject::Progress(lab.store.patient(&self.patient.unwrap_or_default())?.id),
         };
-        let format = self.format.or(self.output.implied(report::Format::extension)).unwrap_or(report::Format::Text);
+        let format =
+            self.format.or(self.output.implied(report::Format::extension)).unwrap_or(report::Format::Text);
         self.output.refuse_terminal(format == report::Format::Pdf)?;
         export::save_report(&lab, subject, format, &self.output.destination())?;
         self.output.confirm(global)
@@ -56,23 +58,30 @@ impl Report {
 }
 
 #[derive(Args)]
-pub struct Explain {
+pub(crate) struct Explain {
     /// [default: all]
     #[arg(value_parser = one_of::<Measure>())]
     measure: Option<Measure>,
 }
 
 impl Explain {
-    pub fn run(self, global: &Global) -> Result<()> {
-        let measures = || Measure::iter().filter(|&measure| self.measure.is_none_or(|wanted| wanted == measure));
-        let blocks = measures().flat_map(|measure| [Block::Heading(format!("{} ({measure})", measure.entry().name)), Block::Points(measure.explanation())]);
-        let entries: serde_json::Value = measures().map(|measure| (measure.to_string(), json!(measure.entry()))).collect();
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
+        let measures =
+            || Measure::iter().filter(|&measure| self.measure.is_none_or(|wanted| wanted == measure));
+        let blocks = measures().flat_map(|measure| {
+            [
+                Block::Heading(format!("{} ({measure})", measure.entry().name)),
+                Block::Points(measure.explanation()),
+            ]
+        });
+        let entries: serde_json::Value =
+            measures().map(|measure| (measure.to_string(), json!(measure.entry()))).collect();
         global.answer(&entries, || text::blocks(&blocks.collect::<Vec<_>>(), print::width()))
     }
 }
 
 #[derive(Args)]
-pub struct Export {
+pub(crate) struct Export {
     /// The session
     #[arg(required_unless_present = "table")]
     id: Option<i64>,
@@ -93,12 +102,20 @@ pub struct Export {
 }
 
 impl Export {
-    pub fn run(self, global: &Global) -> Result<()> {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
         let (lab, destination) = (global.lab()?, self.output.destination());
-        let format = self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
+        let format =
+            self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
         match self.id.map(SessionId) {
-            None if format != export::Format::Csv => return Err(Error::Usage("--table is always CSV".into())),
-            None => export::table::write(&lab, lab.store.search_patients("", true, None)?, self.anonymous, &destination)?,
+            None if format != export::Format::Csv => {
+                return Err(Error::Usage("--table is always CSV".into()));
+            }
+            None => export::table::write(
+                &lab,
+                lab.store.search_patients("", true, None)?,
+                self.anonymous,
+                &destination,
+            )?,
             Some(id) => {
                 let mut record = lab.record(id)?;
                 if let Some(number) = self.trial {

@@ -12,16 +12,18 @@ fn standard_output() -> Destination {
     Destination { path: "-".into(), overwrite: false }
 }
 
-pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+pub(crate) fn completions(shell: clap_complete::Shell) -> Result<()> {
     // The generator panics on a write error, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "ergograph", &mut script);
     standard_output().write(&script)
 }
 
-pub fn manual(folder: Option<PathBuf>) -> Result<()> {
+pub(crate) fn manual(folder: Option<PathBuf>) -> Result<()> {
     match folder {
-        Some(path) => clap_mangen::generate_to(Cli::command(), &path).map_err(|cause| Error::Write { path, cause }),
+        Some(path) => {
+            clap_mangen::generate_to(Cli::command(), &path).map_err(|cause| Error::Write { path, cause })
+        }
         None => standard_output().stream(|output| clap_mangen::Man::new(Cli::command()).render(output)),
     }
 }

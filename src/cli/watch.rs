@@ -14,7 +14,7 @@ use crate::tui::{self, Start};
 const JSON_INTERVAL: Duration = Duration::from_millis(25);
 
 #[derive(Args)]
-pub struct Watch {
+pub(crate) struct Watch {
     /// The session to follow [default: the newest live one, waiting for one if need be]
     id: Option<i64>,
     /// Show only the cue and the force bar
@@ -24,10 +24,13 @@ pub struct Watch {
 
 impl Watch {
     /// With `--json` it prints a line per change until the session ends.
-    pub fn run(self, global: &Global, display: &Display) -> Result<()> {
+    pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         let database = global.database()?;
         if rustix::fs::access(&database, rustix::fs::Access::READ_OK).is_err() {
-            return Err(Error::Refused(format!("{} is missing, or you may not read it. Check --db and your groups", database.display())));
+            return Err(Error::Refused(format!(
+                "{} is missing, or you may not read it. Check --db and your groups",
+                database.display()
+            )));
         }
         let (lab, wanted) = (Lab::open(&database)?, self.id.map(SessionId));
         wanted.map(|id| lab.store.session(id)).transpose()?;
@@ -39,7 +42,9 @@ impl Watch {
         loop {
             let followed = shown.as_ref().map(|snapshot| snapshot.session).or(wanted);
             match (lab.live_snapshot(followed)?, followed) {
-                (Some(snapshot), _) if Some(&snapshot) != shown.as_ref() => print::line(serde_json::to_string(shown.insert(snapshot))?)?,
+                (Some(snapshot), _) if Some(&snapshot) != shown.as_ref() => {
+                    print::line(serde_json::to_string(shown.insert(snapshot))?)?
+                }
                 (None, Some(id)) if lab.store.session(id)?.status != Status::Recording => return Ok(()),
                 _ => {}
             }

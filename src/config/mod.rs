@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-pub use calibration::Calibration;
-pub use rig::Rig;
+pub(crate) use calibration::Calibration;
+pub(crate) use rig::Rig;
 
 use crate::analysis::quality::Limits;
 use crate::formats::{FileError, text};
@@ -18,7 +18,7 @@ use crate::signal::ForceUnit;
 use crate::store::login_name;
 
 #[derive(Debug, thiserror::Error)]
-pub enum ConfigError {
+pub(crate) enum ConfigError {
     #[error(transparent)]
     File(#[from] FileError),
     #[error("{} is not valid: {problem}", path.display())]
@@ -33,10 +33,21 @@ pub enum ConfigError {
     Calibration(&'static str),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, strum::Display, strum::EnumString, strum::EnumIter)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Deserialize,
+    strum::Display,
+    strum::EnumString,
+    strum::EnumIter,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Paper {
+pub(crate) enum Paper {
     #[default]
     #[serde(alias = "A4")]
     A4,
@@ -45,7 +56,7 @@ pub enum Paper {
 }
 
 impl Paper {
-    pub fn size_pt(self) -> (f64, f64) {
+    pub(crate) fn size_pt(self) -> (f64, f64) {
         if self == Self::A4 { (595.28, 841.89) } else { (612.0, 792.0) }
     }
 }
@@ -53,7 +64,7 @@ impl Paper {
 /// `ergograph.toml`. Every key is optional.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub clinic: String,
     /// Who signs reports, if not the login name.
     pub operator: Option<String>,
@@ -66,35 +77,46 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { clinic: String::new(), operator: None, force_unit: ForceUnit::default(), paper: Paper::default(), meaningful_change_kgf: 6.5, signal_check: Limits::default() }
+        Self {
+            clinic: String::new(),
+            operator: None,
+            force_unit: ForceUnit::default(),
+            paper: Paper::default(),
+            meaningful_change_kgf: 6.5,
+            signal_check: Limits::default(),
+        }
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Config {
+pub(crate) struct Config {
     folder: PathBuf,
     pub settings: Settings,
 }
 
 impl Config {
-    pub fn beside(database: &Path) -> Result<Self, ConfigError> {
+    pub(crate) fn beside(database: &Path) -> Result<Self, ConfigError> {
         let folder = database.parent().unwrap_or(Path::new("")).to_owned();
         let path = folder.join("ergograph.toml");
         let settings = if path.exists() { read_toml(&path)? } else { Settings::default() };
         if !(0.1..=50.0).contains(&settings.meaningful_change_kgf) {
-            return Err(ConfigError::Invalid { path, problem: "meaningful_change_kgf must be from 0.1 to 50".into() });
+            return Err(ConfigError::Invalid {
+                path,
+                problem: "meaningful_change_kgf must be from 0.1 to 50".into(),
+            });
         }
         Ok(Self { folder, settings })
     }
 
-    pub fn operator(&self) -> String {
+    pub(crate) fn operator(&self) -> String {
         self.settings.operator.clone().unwrap_or_else(login_name)
     }
 
     /// The names of the TOML files in a subfolder, sorted.
     fn names_in(&self, subfolder: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.folder.join(subfolder)).into_iter().flatten().flatten();
-        let stem = |entry: std::fs::DirEntry| Some(entry.file_name().to_str()?.strip_suffix(".toml")?.to_owned());
+        let stem =
+            |entry: std::fs::DirEntry| Some(entry.file_name().to_str()?.strip_suffix(".toml")?.to_owned());
         let mut names: Vec<String> = entries.filter_map(stem).filter(|name| !name.starts_with('.')).collect();
         names.sort();
         names
@@ -105,8 +127,9 @@ impl Config {
     }
 
     /// The built-in protocols, then the clinic's own. One of the same name replaces a built-in one.
-    pub fn protocols(&self) -> (Vec<Protocol>, Vec<ConfigError>) {
-        let mut protocols: Vec<Protocol> = BUILT_IN.iter().filter_map(|text| Protocol::parse(text).ok()).collect();
+    pub(crate) fn protocols(&self) -> (Vec<Protocol>, Vec<ConfigError>) {
+        let mut protocols: Vec<Protocol> =
+            BUILT_IN.iter().filter_map(|text| Protocol::parse(text).ok()).collect();
         let mut problems = Vec::new();
         for name in self.names_in("protocols") {
             match read_protocol(&self.file_in("protocols", &name)) {
@@ -121,7 +144,7 @@ impl Config {
     }
 
     /// By name, or by the path of a TOML file.
-    pub fn protocol(&self, name: &str) -> Result<Protocol, ConfigError> {
+    pub(crate) fn protocol(&self, name: &str) -> Result<Protocol, ConfigError> {
         if name.ends_with(".toml") {
             return read_protocol(Path::new(name));
         }
@@ -129,18 +152,23 @@ impl Config {
             return read_protocol(&self.file_in("protocols", name));
         }
         let (protocols, _) = self.protocols();
-        let hint = format!("Choose from {}", protocols.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(", "));
+        let hint = format!(
+            "Choose from {}",
+            protocols.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(", ")
+        );
         let found = protocols.into_iter().find(|protocol| protocol.name == name);
         found.ok_or(ConfigError::Unknown { what: "protocol", name: name.into(), hint })
     }
 }
 
 fn read_protocol(path: &Path) -> Result<Protocol, ConfigError> {
-    Protocol::parse(&text::read(path)?).map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
+    Protocol::parse(&text::read(path)?)
+        .map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
 }
 
 fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, ConfigError> {
-    toml::from_str(&text::read(path)?).map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
+    toml::from_str(&text::read(path)?)
+        .map_err(|error| ConfigError::Invalid { path: path.into(), problem: error.to_string() })
 }
 
 #[cfg(test)]
@@ -150,7 +178,8 @@ mod tests {
     #[test]
     fn files_saved_on_windows_are_read_and_a_clinics_protocol_replaces_ours() {
         let folder = tempfile::tempdir().unwrap();
-        let utf16: Vec<u8> = "\u{FEFF}clinic = \"Hôpital\"\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> =
+            "\u{FEFF}clinic = \"Hôpital\"\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
         std::fs::write(folder.path().join("ergograph.toml"), utf16).unwrap();
         std::fs::create_dir(folder.path().join("protocols")).unwrap();
         let own = format!("\u{FEFF}{}", BUILT_IN[0].replace("Grip to fatigue", "Ours").replace('\n', "\r\n"));

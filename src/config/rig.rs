@@ -11,7 +11,7 @@ use crate::signal::{MAX_RATE_HZ, Mains};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Rig {
+pub(crate) struct Rig {
     #[serde(skip)]
     pub name: String,
     pub port: String,
@@ -38,7 +38,7 @@ const COMMENTS: [(&str, &str); 10] = [
 ];
 
 impl Rig {
-    pub fn settings(&self) -> device::Settings {
+    pub(crate) fn settings(&self) -> device::Settings {
         device::Settings {
             port: self.port.clone(),
             kind: self.device,
@@ -49,39 +49,54 @@ impl Rig {
         }
     }
 
-    pub fn notch(&self) -> Option<Mains> {
+    pub(crate) fn notch(&self) -> Option<Mains> {
         self.mains_hz.filter(|_| self.notch)
     }
 
     fn problem(&self) -> Option<&'static str> {
         let is_usable = |c: &Calibration| c.newtons_per_unit.is_normal() && c.zero_reading.is_finite();
         let problems = [
-            (self.rate_hz.is_some_and(|hz| !(1.0..=MAX_RATE_HZ).contains(&hz)), "rate_hz must be from 1 to 200000"),
+            (
+                self.rate_hz.is_some_and(|hz| !(1.0..=MAX_RATE_HZ).contains(&hz)),
+                "rate_hz must be from 1 to 200000",
+            ),
             (self.notch && self.mains_hz.is_none(), "notch needs mains_hz"),
-            (!self.calibration.as_ref().is_none_or(is_usable), "its calibration is not a usable line. Calibrate again"),
+            (
+                !self.calibration.as_ref().is_none_or(is_usable),
+                "its calibration is not a usable line. Calibrate again",
+            ),
         ];
         problems.into_iter().find_map(|(present, problem)| present.then_some(problem))
     }
 
     fn commented_toml(&self) -> std::io::Result<String> {
-        let mut text = String::from("# An ergograph rig. Edit it freely; saving the rig again rewrites this file.\n");
+        let mut text =
+            String::from("# An ergograph rig. Edit it freely; saving the rig again rewrites this file.\n");
         for line in toml::to_string(self).map_err(std::io::Error::other)?.lines() {
             let comment = COMMENTS.iter().find(|(key, _)| line.starts_with(&format!("{key} = ")));
-            let _ = writeln!(text, "{}{line}", comment.map_or(String::new(), |(_, comment)| format!("\n# {comment}\n")));
+            let _ = writeln!(
+                text,
+                "{}{line}",
+                comment.map_or(String::new(), |(_, comment)| format!("\n# {comment}\n"))
+            );
         }
         Ok(text)
     }
 }
 
 impl Config {
-    pub fn rig_names(&self) -> Vec<String> {
+    pub(crate) fn rig_names(&self) -> Vec<String> {
         self.names_in("rigs")
     }
 
-    pub fn rig(&self, name: &str) -> Result<Rig, ConfigError> {
+    pub(crate) fn rig(&self, name: &str) -> Result<Rig, ConfigError> {
         let names = self.rig_names();
         if !names.iter().any(|known| known == name) {
-            let hint = if names.is_empty() { "Set one up with `ergograph setup`".into() } else { format!("Choose from {}", names.join(", ")) };
+            let hint = if names.is_empty() {
+                "Set one up with `ergograph setup`".into()
+            } else {
+                format!("Choose from {}", names.join(", "))
+            };
             return Err(ConfigError::Unknown { what: "rig", name: name.into(), hint });
         }
         let path = self.file_in("rigs", name);
@@ -90,7 +105,7 @@ impl Config {
     }
 
     /// Returns where it was saved.
-    pub fn save_rig(&self, rig: &Rig) -> Result<PathBuf, ConfigError> {
+    pub(crate) fn save_rig(&self, rig: &Rig) -> Result<PathBuf, ConfigError> {
         if rig.name.is_empty() || !rig.name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
             return Err(ConfigError::RigName);
         }
@@ -116,7 +131,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let config = Config::beside(&folder.path().join("lab.db")).unwrap();
         let calibration = Calibration::fit(&[(0.0, 1.0), (1.0, 3.0)], "2026-01-02".parse().unwrap()).ok();
-        let rig = Rig { name: "bench".into(), port: "/dev/\"x\"".into(), mains_hz: Some(Mains::Hz60), calibration, ..Rig::default() };
+        let rig = Rig {
+            name: "bench".into(),
+            port: "/dev/\"x\"".into(),
+            mains_hz: Some(Mains::Hz60),
+            calibration,
+            ..Rig::default()
+        };
         let text = std::fs::read_to_string(config.save_rig(&rig).unwrap()).unwrap();
         assert!(text.contains("# The local mains frequency: 50 or 60.\nmains_hz = 60\n"), "{text}");
         assert_eq!(config.rig("bench").unwrap(), rig);

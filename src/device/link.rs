@@ -27,7 +27,7 @@ const QUEUED_BLOCKS: usize = 512;
 
 /// The board as connected and wired.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Source {
+pub(crate) struct Source {
     pub board: String,
     pub rate_hz: f64,
     pub bits: Option<u8>,
@@ -38,31 +38,33 @@ pub struct Source {
 
 /// Raw numbers, one column per recorded channel. Lost samples are `NaN`.
 #[derive(Clone, Debug)]
-pub struct Block {
+pub(crate) struct Block {
     pub columns: Vec<Vec<f64>>,
     pub corrupt_bytes: u64,
 }
 
 impl Block {
-    pub fn frames(&self) -> usize {
+    pub(crate) fn frames(&self) -> usize {
         self.columns.first().map_or(0, Vec::len)
     }
 }
 
 #[derive(Debug)]
-pub enum LinkEvent {
+pub(crate) enum LinkEvent {
     Samples(Block),
     /// The board is gone or silent, for this reason. The link keeps trying.
     Down(String),
     /// The board is back. The gap is by the PC's clock, since the board's count has restarted.
-    Up { gap_s: f64 },
+    Up {
+        gap_s: f64,
+    },
     /// A replayed recording has played to its end.
     Ended,
 }
 
 type SharedPrompter = Arc<Mutex<Option<Prompter>>>;
 
-pub struct Link {
+pub(crate) struct Link {
     source: Source,
     events: Receiver<LinkEvent>,
     prompter: SharedPrompter,
@@ -75,13 +77,15 @@ pub struct Link {
 
 impl Link {
     /// Connects, which can take a few seconds. Setting `closing` abandons the attempt.
-    pub fn open(settings: &Settings, closing: Arc<AtomicBool>) -> Result<Self, DeviceError> {
+    pub(crate) fn open(settings: &Settings, closing: Arc<AtomicBool>) -> Result<Self, DeviceError> {
         let (mut port, connection) = boards::connect(settings, &closing)?;
         let description = &connection.description;
         let mut wiring = Wiring::new(&description.inputs, settings)?;
         let (prompter, origin) = port.emulator.take().unzip();
         wiring.notes.extend(description.notes.iter().cloned());
-        if description.rate_hz < 0.99 * ANALYSIS_RATE_HZ && wiring.inputs.iter().any(|input| input.info.kind == ChannelKind::Emg) {
+        if description.rate_hz < 0.99 * ANALYSIS_RATE_HZ
+            && wiring.inputs.iter().any(|input| input.info.kind == ChannelKind::Emg)
+        {
             let rate_hz = description.rate_hz;
             wiring.notes.push(format!("At {rate_hz:.0} Hz this board is too slow for the fatigue model, and for spectral results comparable with 1000 Hz ones."));
         }
@@ -109,16 +113,16 @@ impl Link {
         Ok(Self { source, events, prompter, closing, reader, collected: Cell::new(0), measured_rate_hz })
     }
 
-    pub fn source(&self) -> &Source {
+    pub(crate) fn source(&self) -> &Source {
         &self.source
     }
 
     /// Frames per second by the PC's clock, once the stream has run long enough to tell.
-    pub fn measured_rate_hz(&self) -> Option<f64> {
+    pub(crate) fn measured_rate_hz(&self) -> Option<f64> {
         *self.measured_rate_hz.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn next_event(&self, patience: Duration) -> Option<LinkEvent> {
+    pub(crate) fn next_event(&self, patience: Duration) -> Option<LinkEvent> {
         match self.events.recv_timeout(patience) {
             Ok(event) => {
                 match &event {
@@ -133,7 +137,7 @@ impl Link {
     }
 
     /// Passes the cue to a simulated person, if that is who is there. Real boards are sent nothing.
-    pub fn cue(&self, effort: Effort) {
+    pub(crate) fn cue(&self, effort: Effort) {
         let seen_s = self.collected.get() as f64 / self.source.rate_hz;
         if let Some(prompter) = self.prompter.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
             prompter.send(&Message::Cue { effort, seen_s });
@@ -141,7 +145,7 @@ impl Link {
     }
 
     /// Stops the board and returns what had been read but not yet collected.
-    pub fn close(&mut self) -> Vec<LinkEvent> {
+    pub(crate) fn close(&mut self) -> Vec<LinkEvent> {
         self.closing.store(true, Ordering::Relaxed);
         let remaining = self.events.iter().collect();
         if let Some(reader) = self.reader.take() {
@@ -194,13 +198,17 @@ impl Reader {
             port.pending.clear();
             let frames = decoded.values.len() / width;
             if frames > 0 {
-                let column = |&position: &usize| decoded.values.iter().skip(position).step_by(width).copied().collect();
+                let column = |&position: &usize| {
+                    decoded.values.iter().skip(position).step_by(width).copied().collect()
+                };
                 let columns = self.positions.iter().map(column).collect();
                 self.report(LinkEvent::Samples(Block { columns, corrupt_bytes: decoded.corrupt_bytes }));
                 (decoded, self.last_frame) = (Decoded::default(), Instant::now());
-                let (since, count) = *timed.insert(timed.map_or((self.last_frame, 0), |(since, count)| (since, count + frames)));
+                let (since, count) = *timed
+                    .insert(timed.map_or((self.last_frame, 0), |(since, count)| (since, count + frames)));
                 if port.in_real_time && since.elapsed() > RATE_TIMING {
-                    *self.measured_rate_hz.lock().unwrap_or_else(PoisonError::into_inner) = Some(count as f64 / since.elapsed().as_secs_f64());
+                    *self.measured_rate_hz.lock().unwrap_or_else(PoisonError::into_inner) =
+                        Some(count as f64 / since.elapsed().as_secs_f64());
                 }
                 if (frames as f64) < 4.0 * GATHER.as_secs_f64() * rate_hz {
                     thread::sleep(GATHER);
@@ -213,7 +221,9 @@ impl Reader {
                 (Err(_), None) if self.replay_has_ended() => return None,
                 (Err(_), None) => return Some("The board was disconnected".into()),
                 (Ok(0), Some(moment)) if quiet_since(moment) > QUIET_AFTER_REPLAY => return None,
-                (Ok(_), _) if self.last_frame.elapsed() > SILENCE.max(Duration::from_secs_f64(3.0 / rate_hz)) => {
+                (Ok(_), _)
+                    if self.last_frame.elapsed() > SILENCE.max(Duration::from_secs_f64(3.0 / rate_hz)) =>
+                {
                     // After a stall of our own, such as a suspended process, good bytes are waiting.
                     connection.decoder.feed(&std::mem::take(&mut port.pending), &mut decoded);
                     if decoded.values.is_empty() {

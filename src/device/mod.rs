@@ -1,7 +1,7 @@
 //! Boards on a serial port: their wire protocols, the link that reads them, and their emulators.
 
 mod boards;
-pub mod emulator;
+pub(crate) mod emulator;
 mod error;
 mod link;
 mod port;
@@ -10,17 +10,17 @@ mod wiring;
 
 use serde::{Deserialize, Serialize};
 
-pub use boards::DeviceKind;
-pub use error::DeviceError;
-pub use link::{Block, Link, LinkEvent, Source};
-pub use port::list_ports;
-pub use prompter::{Effort, Origin};
+pub(crate) use boards::DeviceKind;
+pub(crate) use error::DeviceError;
+pub(crate) use link::{Block, Link, LinkEvent, Source};
+pub(crate) use port::list_ports;
+pub(crate) use prompter::{Effort, Origin};
 
 use crate::signal::{Input, Scale};
 
 /// Which board is where, and what is plugged into it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub port: String,
     pub kind: DeviceKind,
     pub baud: Option<u32>,
@@ -33,7 +33,7 @@ pub struct Settings {
 
 /// What a board sends, in wire order.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Description {
+pub(crate) struct Description {
     pub board: String,
     pub rate_hz: f64,
     pub bits: Option<u8>,
@@ -45,7 +45,7 @@ pub struct Description {
 
 /// What a decoder has made of the bytes so far.
 #[derive(Clone, Debug, Default)]
-pub struct Decoded {
+pub(crate) struct Decoded {
     /// Raw numbers, frame after frame. A lost frame is all `NaN`.
     pub values: Vec<f64>,
     pub corrupt_bytes: u64,
@@ -58,6 +58,6 @@ impl Decoded {
 }
 
 /// Turns wire bytes into frames. The result never depends on how the bytes were split.
-pub trait Decoder: Send {
+pub(crate) trait Decoder: Send {
     fn feed(&mut self, bytes: &[u8], decoded: &mut Decoded);
 }

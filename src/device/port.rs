@@ -13,7 +13,7 @@ use super::{DeviceError, Origin};
 
 const READ_TIMEOUT: Duration = Duration::from_millis(50);
 
-pub struct Port {
+pub(crate) struct Port {
     serial: Box<dyn SerialPort>,
     path: String,
     cancelled: Arc<AtomicBool>,
@@ -27,7 +27,7 @@ pub struct Port {
 }
 
 impl Port {
-    pub fn open(path: &str, baud: u32, cancelled: Arc<AtomicBool>) -> Result<Self, DeviceError> {
+    pub(crate) fn open(path: &str, baud: u32, cancelled: Arc<AtomicBool>) -> Result<Self, DeviceError> {
         // Boards with native USB stay mute until DTR is raised.
         let opened = serialport::new(path, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open();
         let serial = opened.map_err(|error| match error.kind() {
@@ -36,33 +36,46 @@ impl Port {
             serialport::ErrorKind::NoDevice => DeviceError::Busy(path.into()),
             _ => DeviceError::NotSerial { port: path.into(), cause: error.description },
         })?;
-        let (emulator, speed) = Prompter::call(Path::new(path)).map(|(prompter, origin, speed)| ((prompter, origin), speed)).unzip();
+        let (emulator, speed) = Prompter::call(Path::new(path))
+            .map(|(prompter, origin, speed)| ((prompter, origin), speed))
+            .unzip();
         let in_real_time = speed.is_none_or(|speed| speed == 1.0);
-        Ok(Self { serial, path: path.into(), cancelled, pending: Vec::new(), bytes_seen: 0, emulator, in_real_time })
+        Ok(Self {
+            serial,
+            path: path.into(),
+            cancelled,
+            pending: Vec::new(),
+            bytes_seen: 0,
+            emulator,
+            in_real_time,
+        })
     }
 
-    pub fn set_baud(&mut self, baud: u32) -> Result<(), DeviceError> {
-        let refused = |error: serialport::Error| DeviceError::Setup(format!("{baud} baud was refused: {error}"));
+    pub(crate) fn set_baud(&mut self, baud: u32) -> Result<(), DeviceError> {
+        let refused =
+            |error: serialport::Error| DeviceError::Setup(format!("{baud} baud was refused: {error}"));
         self.serial.set_baud_rate(baud).map_err(refused)?;
         self.discard();
         Ok(())
     }
 
-    pub fn discard(&mut self) {
+    pub(crate) fn discard(&mut self) {
         // If the port has gone, the next read says so.
         let _ = self.serial.clear(ClearBuffer::Input);
         self.pending.clear();
     }
 
-    pub fn send(&mut self, bytes: &[u8]) -> Result<(), DeviceError> {
+    pub(crate) fn send(&mut self, bytes: &[u8]) -> Result<(), DeviceError> {
         match self.serial.write_all(bytes) {
-            Err(error) if error.kind() != ErrorKind::TimedOut => Err(DeviceError::Disconnected(self.path.clone())),
+            Err(error) if error.kind() != ErrorKind::TimedOut => {
+                Err(DeviceError::Disconnected(self.path.clone()))
+            }
             _ => Ok(()),
         }
     }
 
     /// Waits briefly for bytes and adds them to `pending`. Returns how many came.
-    pub fn receive(&mut self) -> Result<usize, DeviceError> {
+    pub(crate) fn receive(&mut self) -> Result<usize, DeviceError> {
         if self.cancelled.load(Ordering::Relaxed) {
             return Err(DeviceError::Cancelled);
         }
@@ -79,7 +92,7 @@ impl Port {
     }
 
     /// Reads until `find` makes something of the pending bytes, or the time is up.
-    pub fn wait_for<T>(
+    pub(crate) fn wait_for<T>(
         &mut self,
         patience: Duration,
         mut find: impl FnMut(&mut Vec<u8>) -> Option<T>,
@@ -95,7 +108,7 @@ impl Port {
     }
 
     /// Drops input until a read finds none: the tail of a stream that has been told to stop.
-    pub fn drain(&mut self) -> Result<(), DeviceError> {
+    pub(crate) fn drain(&mut self) -> Result<(), DeviceError> {
         let deadline = Instant::now() + Duration::from_millis(500);
         while self.receive()? > 0 && Instant::now() < deadline {}
         self.pending.clear();
@@ -103,21 +116,24 @@ impl Port {
     }
 }
 
-pub struct PortListing {
+pub(crate) struct PortListing {
     pub path: String,
     pub product: String,
 }
 
 impl PortListing {
     /// A name that survives replugging, where the system offers one.
-    pub fn stable_path(&self) -> String {
-        let mut links = std::fs::read_dir("/dev/serial/by-id").into_iter().flatten().flatten().map(|entry| entry.path());
-        links.find(|link| link.canonicalize().is_ok_and(|target| target == Path::new(&self.path))).map_or(self.path.clone(), |link| link.display().to_string())
+    pub(crate) fn stable_path(&self) -> String {
+        let mut links =
+            std::fs::read_dir("/dev/serial/by-id").into_iter().flatten().flatten().map(|entry| entry.path());
+        links
+            .find(|link| link.canonicalize().is_ok_and(|target| target == Path::new(&self.path)))
+            .map_or(self.path.clone(), |link| link.display().to_string())
     }
 }
 
 /// The serial ports of this computer, USB ones first.
-pub fn list_ports() -> Vec<PortListing> {
+pub(crate) fn list_ports() -> Vec<PortListing> {
     // Without libudev the crate scans this folder, and panics if it is missing.
     if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
         return Vec::new();
@@ -131,7 +147,8 @@ pub fn list_ports() -> Vec<PortListing> {
         };
         PortListing { path: port.port_name, product }
     };
-    let mut ports: Vec<_> = serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect();
+    let mut ports: Vec<_> =
+        serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect();
     ports.sort_by_key(|port| (port.product.is_empty(), port.path.clone()));
     ports
 }

@@ -15,7 +15,7 @@ use strum::{Display, EnumString};
 
 /// What the person at the electrodes has been asked to do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Effort {
+pub(crate) enum Effort {
     /// No instruction.
     #[default]
     Unprompted,
@@ -29,7 +29,7 @@ pub enum Effort {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum Origin {
+pub(crate) enum Origin {
     #[default]
     Board,
     /// A real recording played through the emulator.
@@ -38,26 +38,26 @@ pub enum Origin {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Message {
+pub(crate) enum Message {
     Hello { origin: Origin, speed: f64 },
     Cue { effort: Effort, seen_s: f64 },
     EndOfReplay,
 }
 
 /// One end of the channel. Neither sending nor receiving ever blocks.
-pub struct Prompter {
+pub(crate) struct Prompter {
     stream: UnixStream,
     unread: Vec<u8>,
     pub closed: bool,
 }
 
 impl Prompter {
-    pub fn new(stream: UnixStream) -> io::Result<Self> {
+    pub(crate) fn new(stream: UnixStream) -> io::Result<Self> {
         stream.set_nonblocking(true)?;
         Ok(Self { stream, unread: Vec::new(), closed: false })
     }
 
-    pub fn listen(port: &Path) -> io::Result<UnixListener> {
+    pub(crate) fn listen(port: &Path) -> io::Result<UnixListener> {
         let address = address(port)?;
         if let Some(stale) = address.as_pathname() {
             let _ = std::fs::remove_file(stale);
@@ -68,7 +68,7 @@ impl Prompter {
     }
 
     /// Reaches the emulator behind `port`, if there is one, and learns its speed.
-    pub fn call(port: &Path) -> Option<(Self, Origin, f64)> {
+    pub(crate) fn call(port: &Path) -> Option<(Self, Origin, f64)> {
         let mut prompter = Self::new(UnixStream::connect_addr(&address(port).ok()?).ok()?).ok()?;
         let deadline = Instant::now() + Duration::from_secs(1);
         while !prompter.closed && Instant::now() < deadline {
@@ -80,18 +80,18 @@ impl Prompter {
         Some((prompter, Origin::Simulated, 1.0))
     }
 
-    pub fn socket(&self) -> &UnixStream {
+    pub(crate) fn socket(&self) -> &UnixStream {
         &self.stream
     }
 
-    pub fn send(&mut self, message: &Message) {
+    pub(crate) fn send(&mut self, message: &Message) {
         if let Ok(line) = serde_json::to_string(message) {
             // A cue that finds the socket full is superseded by the next one.
             let _ = self.stream.write((line + "\n").as_bytes());
         }
     }
 
-    pub fn receive(&mut self) -> Option<Message> {
+    pub(crate) fn receive(&mut self) -> Option<Message> {
         loop {
             if let Some(end) = self.unread.iter().position(|&byte| byte == b'\n') {
                 match serde_json::from_slice(self.unread.drain(..=end).as_slice()) {

@@ -4,20 +4,20 @@ use super::{DeviceError, Settings};
 use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// The name that leaves an input out.
-pub const UNUSED: &str = "-";
+pub(crate) const UNUSED: &str = "-";
 
 /// In place of any names: as many inputs as the board can send.
-pub const ALL_INPUTS: &str = "*";
+pub(crate) const ALL_INPUTS: &str = "*";
 
 /// The channels to record, each with its position on the wire.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Wiring {
+pub(crate) struct Wiring {
     pub positions: Vec<usize>,
     pub inputs: Vec<Input>,
     pub notes: Vec<String>,
 }
 
-pub fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, DeviceError> {
+pub(crate) fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, DeviceError> {
     ChannelInfo::from_plain_name(name, rate_hz).ok_or_else(|| {
         DeviceError::Setup(format!(
             "`{name}` is not a channel name. Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|counts>, \
@@ -27,7 +27,7 @@ pub fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, DeviceError> 
 }
 
 impl Wiring {
-    pub fn new(offered: &[Input], settings: &Settings) -> Result<Self, DeviceError> {
+    pub(crate) fn new(offered: &[Input], settings: &Settings) -> Result<Self, DeviceError> {
         let names = if settings.channels == [ALL_INPUTS] { &[] } else { &settings.channels[..] };
         if names.len() > offered.len() {
             let (named, offered) = (names.len(), offered.len());
@@ -46,11 +46,17 @@ impl Wiring {
                 if let Some(scale) = settings.force_scale {
                     input = Input { info: with_unit(input.info, Unit::Newton), scale };
                 } else if input.info.unit == Unit::Counts {
-                    wiring.notes.push("Force is not calibrated, so it is shown in counts. Run `ergograph calibrate`.".into());
+                    wiring.notes.push(
+                        "Force is not calibrated, so it is shown in counts. Run `ergograph calibrate`."
+                            .into(),
+                    );
                 }
             }
             if wiring.inputs.iter().any(|earlier| earlier.info.name == input.info.name) {
-                return Err(DeviceError::Setup(format!("two channels are named {}. Rename one", input.info.name)));
+                return Err(DeviceError::Setup(format!(
+                    "two channels are named {}. Rename one",
+                    input.info.name
+                )));
             }
             wiring.positions.push(position);
             wiring.inputs.push(input);
@@ -83,7 +89,8 @@ mod tests {
 
     fn wire(channels: &[&str], force_scale: Option<Scale>) -> Result<Wiring, DeviceError> {
         let scale = Scale { zero: 512.0, factor: 0.5 };
-        let board = ["emg_1_mV", "emg_2_mV", "emg_3_mV"].map(|name| Input { info: parse_name(name, 1e3).unwrap(), scale });
+        let board = ["emg_1_mV", "emg_2_mV", "emg_3_mV"]
+            .map(|name| Input { info: parse_name(name, 1e3).unwrap(), scale });
         let channels = channels.iter().map(|name| name.to_string()).collect();
         Wiring::new(&board, &Settings { channels, force_scale, ..Settings::default() })
     }
@@ -93,14 +100,20 @@ mod tests {
         let wiring = wire(&["emg_ed_uV", "-", "force_N"], None).unwrap();
         assert_eq!(wiring.positions, [0, 2]);
         assert_eq!(wiring.inputs[0].scale.to_value(514.0), 1000.0);
-        assert_eq!((wiring.inputs[1].info.name.as_str(), wiring.inputs[1].scale), ("force_counts", Scale::IDENTITY));
+        assert_eq!(
+            (wiring.inputs[1].info.name.as_str(), wiring.inputs[1].scale),
+            ("force_counts", Scale::IDENTITY)
+        );
         assert!(wiring.notes[0].contains("not calibrated"));
     }
 
     #[test]
     fn a_calibration_gives_newtons() {
         let wiring = wire(&["force_counts"], Some(Scale { zero: 100.0, factor: 0.25 })).unwrap();
-        assert_eq!((wiring.inputs[0].info.name.as_str(), wiring.inputs[0].scale.to_value(500.0)), ("force_N", 100.0));
+        assert_eq!(
+            (wiring.inputs[0].info.name.as_str(), wiring.inputs[0].scale.to_value(500.0)),
+            ("force_N", 100.0)
+        );
     }
 
     #[test]

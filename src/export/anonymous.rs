@@ -7,8 +7,12 @@ use crate::session::Setup;
 use crate::signal::{ChannelKind, MUSCLES, Unit};
 use crate::store::{EventKind, PatientDetails};
 
-pub fn protocol_name(name: &str) -> String {
-    let is_ours = name == "import" || BUILT_IN.iter().filter_map(|text| Protocol::parse(text).ok()).any(|protocol| protocol.name == name);
+pub(crate) fn protocol_name(name: &str) -> String {
+    let is_ours = name == "import"
+        || BUILT_IN
+            .iter()
+            .filter_map(|text| Protocol::parse(text).ok())
+            .any(|protocol| protocol.name == name);
     if is_ours { name } else { "custom" }.into()
 }
 
@@ -34,7 +38,10 @@ impl Pseudonyms {
             channel.name = name;
         }
         if let Some(movement) = &mut result.movement {
-            let repetitions = movement.repetitions.iter_mut().flat_map(|repetition| [&mut repetition.cue].into_iter().chain(&mut repetition.recognised));
+            let repetitions = movement
+                .repetitions
+                .iter_mut()
+                .flat_map(|repetition| [&mut repetition.cue].into_iter().chain(&mut repetition.recognised));
             movement.classes.iter_mut().chain(repetitions).for_each(|label| self.label(label));
         }
         // Warnings quote channel names, and a clinic model's description has a date.
@@ -44,7 +51,9 @@ impl Pseudonyms {
 }
 
 fn channel_name(position: usize, name: &str, kind: ChannelKind, unit: Unit) -> String {
-    let is_known = name.rsplit_once('_').is_some_and(|(stem, _)| stem == "force" || MUSCLES.iter().any(|muscle| stem == format!("emg_{muscle}")));
+    let is_known = name.rsplit_once('_').is_some_and(|(stem, _)| {
+        stem == "force" || MUSCLES.iter().any(|muscle| stem == format!("emg_{muscle}"))
+    });
     if is_known { name.into() } else { format!("{kind}_{}_{unit}", position + 1) }
 }
 
@@ -56,8 +65,13 @@ pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents) {
     session.protocol = protocol_name(&session.protocol);
     session.title.clone_from(&session.protocol);
     let patient = &record.patient_details;
-    record.patient_details = PatientDetails { sex: patient.sex, hand: patient.hand, ..PatientDetails::default() };
-    let mains = record.setup.rig.as_ref().map(|rig| crate::config::Rig { mains_hz: rig.mains_hz, ..Default::default() });
+    record.patient_details =
+        PatientDetails { sex: patient.sex, hand: patient.hand, ..PatientDetails::default() };
+    let mains = record
+        .setup
+        .rig
+        .as_ref()
+        .map(|rig| crate::config::Rig { mains_hz: rig.mains_hz, ..Default::default() });
     record.setup = Setup { rig: mains, notch: record.setup.notch, ..Setup::default() };
     record.events.retain(|event| event.kind != EventKind::Note);
     record.events.iter_mut().for_each(|event| event.detail.clear());
@@ -79,7 +93,8 @@ pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents) {
         recording.recorded_at = None;
         recording.labels.iter_mut().for_each(|run| pseudonyms.label(&mut run.label));
         for (position, channel) in recording.channels.iter_mut().enumerate() {
-            channel.info.name = channel_name(position, &channel.info.name, channel.info.kind, channel.info.unit);
+            channel.info.name =
+                channel_name(position, &channel.info.name, channel.info.kind, channel.info.unit);
         }
     }
 }

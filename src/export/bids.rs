@@ -16,7 +16,8 @@ const README: &str = "Surface EMG and grip force, recorded or imported with ergo
 
 /// BIDS labels hold only ASCII letters and digits.
 fn label(text: &str) -> Option<String> {
-    Some(text.chars().filter(char::is_ascii_alphanumeric).collect::<String>()).filter(|label| !label.is_empty())
+    Some(text.chars().filter(char::is_ascii_alphanumeric).collect::<String>())
+        .filter(|label| !label.is_empty())
 }
 
 fn tsv(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
@@ -25,7 +26,15 @@ fn tsv(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
 
 fn sidecar(contents: &Contents, recording: &Recording, task: &str) -> Value {
     let mains_hz = contents.record.setup.rig.as_ref().and_then(|rig| rig.mains_hz);
-    let sites = contents.record.setup.protocol.iter().flat_map(|protocol| &protocol.electrodes).cloned().collect::<Vec<_>>().join(" ");
+    let sites = contents
+        .record
+        .setup
+        .protocol
+        .iter()
+        .flat_map(|protocol| &protocol.electrodes)
+        .cloned()
+        .collect::<Vec<_>>()
+        .join(" ");
     json!({
         "TaskName": task,
         "TaskDescription": if contents.record.session.simulated { crate::report::SIMULATED } else { &contents.record.session.title },
@@ -47,18 +56,44 @@ fn files(contents: &Contents) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let (visit, task) = (format!("ses-{}", session.id), label(&session.protocol).unwrap_or("task".into()));
     let mut files = Vec::new();
     for trial @ (number, recording) in &contents.recordings {
-        let path = |ending: &str| Path::new(&subject).join(&visit).join("emg").join(format!("{subject}_{visit}_task-{task}_run-{number}_{ending}"));
+        let path = |ending: &str| {
+            Path::new(&subject)
+                .join(&visit)
+                .join("emg")
+                .join(format!("{subject}_{visit}_task-{task}_run-{number}_{ending}"))
+        };
         let mut signal = Vec::new();
         write_edf(contents, std::slice::from_ref(trial), true, &mut signal).map_err(Error::render)?;
         let channels = recording.channels.iter().map(|channel| {
             let (info, is_emg) = (&channel.info, channel.info.kind == ChannelKind::Emg);
-            let unit = if info.unit == Unit::Counts { "n/a".into() } else { edf_writer::stored_unit(info).to_string() };
-            vec![plain::inert(&edf_writer::label(info)), if is_emg { "EMG" } else { "MISC" }.into(), unit, if is_emg { plain::inert(info.muscle()) } else { "n/a".into() }]
+            let unit = if info.unit == Unit::Counts {
+                "n/a".into()
+            } else {
+                edf_writer::stored_unit(info).to_string()
+            };
+            vec![
+                plain::inert(&edf_writer::label(info)),
+                if is_emg { "EMG" } else { "MISC" }.into(),
+                unit,
+                if is_emg { plain::inert(info.muscle()) } else { "n/a".into() },
+            ]
         });
-        let events = recording.labels.iter().map(|run| vec![format!("{:.4}", run.start_s), format!("{:.4}", run.end_s - run.start_s), plain::inert(&run.label)]);
-        files.extend([(path("emg.bdf"), signal), (path("emg.json"), serde_json::to_vec_pretty(&sidecar(contents, recording, &task))?)]);
+        let events = recording.labels.iter().map(|run| {
+            vec![
+                format!("{:.4}", run.start_s),
+                format!("{:.4}", run.end_s - run.start_s),
+                plain::inert(&run.label),
+            ]
+        });
+        files.extend([
+            (path("emg.bdf"), signal),
+            (path("emg.json"), serde_json::to_vec_pretty(&sidecar(contents, recording, &task))?),
+        ]);
         files.push((path("channels.tsv"), tsv("name\ttype\tunits\ttarget_muscle", channels)));
-        files.extend((!recording.labels.is_empty()).then(|| (path("events.tsv"), tsv("onset\tduration\ttrial_type", events))));
+        files.extend(
+            (!recording.labels.is_empty())
+                .then(|| (path("events.tsv"), tsv("onset\tduration\ttrial_type", events))),
+        );
     }
     Ok(files)
 }
@@ -68,19 +103,28 @@ pub(super) fn write(contents: &Contents, destination: &Destination) -> Result<()
         return Err(Error::Usage("BIDS is a folder. Name one with --out".into()));
     }
     if contents.recordings.iter().any(|(_, recording)| recording.emg().next().is_none()) {
-        return Err(Error::Refused("EMG-BIDS needs an EMG channel, and this session has only force. Export it as edf or csv".into()));
+        return Err(Error::Refused(
+            "EMG-BIDS needs an EMG channel, and this session has only force. Export it as edf or csv".into(),
+        ));
     }
     let mut files = files(contents)?;
-    if let Some((taken, _)) = files.iter().find(|(path, _)| !destination.overwrite && destination.path.join(path).exists()) {
+    if let Some((taken, _)) =
+        files.iter().find(|(path, _)| !destination.overwrite && destination.path.join(path).exists())
+    {
         return Err(Error::Exists(destination.path.join(taken)));
     }
     let description = json!({ "Name": "ergograph recordings", "BIDSVersion": "1.11.0", "DatasetType": "raw", "GeneratedBy": [{ "Name": "ergograph" }] });
-    let shared = [("dataset_description.json".into(), serde_json::to_vec_pretty(&description)?), (PathBuf::from("README"), README.into())];
+    let shared = [
+        ("dataset_description.json".into(), serde_json::to_vec_pretty(&description)?),
+        (PathBuf::from("README"), README.into()),
+    ];
     files.extend(shared.into_iter().filter(|(path, _)| !destination.path.join(path).exists()));
     for (path, bytes) in files {
         let file = Destination { path: destination.path.join(path), ..*destination };
         let mut folders = std::fs::DirBuilder::new();
-        std::os::unix::fs::DirBuilderExt::mode(folders.recursive(true), 0o700).create(file.folder()).map_err(|cause| Error::Write { path: file.path.clone(), cause })?;
+        std::os::unix::fs::DirBuilderExt::mode(folders.recursive(true), 0o700)
+            .create(file.folder())
+            .map_err(|cause| Error::Write { path: file.path.clone(), cause })?;
         file.write(&bytes)?;
     }
     Ok(())

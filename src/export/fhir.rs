@@ -25,10 +25,15 @@ fn new_url() -> String {
 fn without_blanks(value: Value) -> Option<Value> {
     match value {
         Value::Null => None,
-        Value::String(text) => Some(printable(&text)).filter(|text| !text.trim().is_empty()).map(Value::String),
-        Value::Array(items) => Some(items.into_iter().filter_map(without_blanks).collect::<Vec<_>>()).filter(|items| !items.is_empty()).map(Value::Array),
+        Value::String(text) => {
+            Some(printable(&text)).filter(|text| !text.trim().is_empty()).map(Value::String)
+        }
+        Value::Array(items) => Some(items.into_iter().filter_map(without_blanks).collect::<Vec<_>>())
+            .filter(|items| !items.is_empty())
+            .map(Value::Array),
         Value::Object(fields) => {
-            let kept: serde_json::Map<_, _> = fields.into_iter().filter_map(|(key, value)| Some((key, without_blanks(value)?))).collect();
+            let kept: serde_json::Map<_, _> =
+                fields.into_iter().filter_map(|(key, value)| Some((key, without_blanks(value)?))).collect();
             (!kept.is_empty()).then(|| kept.into())
         }
         other => Some(other),
@@ -36,9 +41,14 @@ fn without_blanks(value: Value) -> Option<Value> {
 }
 
 fn measured(figure: &Figure, is_grip: bool) -> Value {
-    let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| figure.hand.map(|hand| if hand == Hand::Left { left } else { right }));
+    let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| {
+        figure.hand.map(|hand| if hand == Hand::Left { left } else { right })
+    });
     let is_strength = is_grip && figure.measure == Measure::PeakForce && figure.unit == "N";
-    let standard = [by_hand("83173-5", "83174-3").map(|code| coded("http://loinc.org", code)), Some(coded(SNOMED, "251433001"))];
+    let standard = [
+        by_hand("83173-5", "83174-3").map(|code| coded("http://loinc.org", code)),
+        Some(coded(SNOMED, "251433001")),
+    ];
     let ucum = match figure.unit.as_str() {
         "" => "1".into(),
         unit => unit.replace('·', ".").replace("counts", "{counts}").replace("percentile", "{percentile}"),
@@ -58,7 +68,8 @@ fn measured(figure: &Figure, is_grip: bool) -> Value {
 }
 
 pub(super) fn bundle(Contents { record, figures, anonymous, .. }: &Contents) -> Value {
-    let (session, patient, patient_url, device_url) = (&record.session, &record.patient_details, new_url(), new_url());
+    let (session, patient, patient_url, device_url) =
+        (&record.session, &record.patient_details, new_url(), new_url());
     let meta = session.simulated.then(|| json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }));
     let is_grip = figures.best_maximal_grip(record).is_some();
     let verdict = crate::report::figures::lead_hold(record.counted()).map(|(_, result)| {
@@ -85,5 +96,6 @@ pub(super) fn bundle(Contents { record, figures, anonymous, .. }: &Contents) -> 
         json!({ "fullUrl": device_url, "resource": { "resourceType": "Device", "deviceName": [{ "name": board, "type": "user-friendly-name" }] } }),
     ];
     entries.extend(figures.0.iter().map(|figure| measured(figure, is_grip)).chain(verdict).map(observation));
-    without_blanks(json!({ "resourceType": "Bundle", "meta": meta, "type": "collection", "entry": entries })).unwrap_or_default()
+    without_blanks(json!({ "resourceType": "Bundle", "meta": meta, "type": "collection", "entry": entries }))
+        .unwrap_or_default()
 }

@@ -3,8 +3,8 @@
 mod anonymous;
 mod bids;
 mod fhir;
-pub mod output;
-pub mod table;
+pub(crate) mod output;
+pub(crate) mod table;
 
 use serde_json::Value;
 use strum::{Display, EnumIter, EnumString};
@@ -21,7 +21,7 @@ use crate::store::Sex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Format {
+pub(crate) enum Format {
     Csv,
     Json,
     Edf,
@@ -30,7 +30,7 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn purpose(self) -> &'static str {
+    pub(crate) fn purpose(self) -> &'static str {
         match self {
             Self::Csv => "Every sample and label, for a spreadsheet.",
             Self::Json => "Every result, for a program.",
@@ -40,7 +40,7 @@ impl Format {
         }
     }
 
-    pub fn extension(self) -> &'static str {
+    pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",
             Self::Json => "json",
@@ -61,13 +61,18 @@ struct Contents {
 }
 
 /// A session as `show --json` prints it.
-pub fn session_json(record: &SessionRecord, figures: &Figures) -> Result<Value> {
+pub(crate) fn session_json(record: &SessionRecord, figures: &Figures) -> Result<Value> {
     let mut value = serde_json::to_value(record)?;
     value["measures"] = serde_json::to_value(figures)?;
     Ok(value)
 }
 
-pub fn save_report(lab: &Lab, subject: Subject, format: report::Format, destination: &Destination) -> Result<()> {
+pub(crate) fn save_report(
+    lab: &Lab,
+    subject: Subject,
+    format: report::Format,
+    destination: &Destination,
+) -> Result<()> {
     destination.write(&subject.report(lab)?.render(format)?)?;
     let action = format!("saved a {format} report");
     Ok(match subject {
@@ -76,10 +81,19 @@ pub fn save_report(lab: &Lab, subject: Subject, format: report::Format, destinat
     }?)
 }
 
-pub fn export(lab: &Lab, record: SessionRecord, format: Format, anonymous: bool, destination: &Destination) -> Result<()> {
+pub(crate) fn export(
+    lab: &Lab,
+    record: SessionRecord,
+    format: Format,
+    anonymous: bool,
+    destination: &Destination,
+) -> Result<()> {
     let (id, has_samples) = (record.session.id, !matches!(format, Format::Json | Format::Fhir));
-    let load = |trial: &crate::session::TrialRecord| Ok((trial.trial.number, lab.recording(&record.session, trial)?));
-    let mut recordings = record.trials.iter().filter(|_| has_samples).map(load).collect::<Result<Vec<_>>>()?;
+    let load = |trial: &crate::session::TrialRecord| {
+        Ok((trial.trial.number, lab.recording(&record.session, trial)?))
+    };
+    let mut recordings =
+        record.trials.iter().filter(|_| has_samples).map(load).collect::<Result<Vec<_>>>()?;
     recordings.retain(|(_, recording)| recording.duration_s() > 0.0);
     if has_samples && recordings.is_empty() {
         return Err(Error::Refused(format!("session {id} has no samples to export")));
@@ -89,7 +103,9 @@ pub fn export(lab: &Lab, record: SessionRecord, format: Format, anonymous: bool,
         anonymous::strip(&mut contents);
     }
     match format {
-        Format::Csv => destination.stream(|output| plain::write(&contents.recordings, output).map_err(Into::into))?,
+        Format::Csv => {
+            destination.stream(|output| plain::write(&contents.recordings, output).map_err(Into::into))?
+        }
         Format::Json => {
             let mut value = session_json(&contents.record, &contents.figures)?;
             if anonymous {
@@ -97,37 +113,63 @@ pub fn export(lab: &Lab, record: SessionRecord, format: Format, anonymous: bool,
             }
             destination.write(&serde_json::to_vec_pretty(&value)?)?;
         }
-        Format::Edf => destination.stream(|output| write_edf(&contents, &contents.recordings, false, output))?,
+        Format::Edf => {
+            destination.stream(|output| write_edf(&contents, &contents.recordings, false, output))?
+        }
         Format::Fhir => destination.write(&serde_json::to_vec_pretty(&fhir::bundle(&contents))?)?,
         Format::Bids => bids::write(&contents, destination)?,
     }
-    Ok(lab.store.audit_session(id, &format!("exported the session as {format}{}", if anonymous { ", anonymous" } else { "" }))?)
+    Ok(lab.store.audit_session(
+        id,
+        &format!("exported the session as {format}{}", if anonymous { ", anonymous" } else { "" }),
+    )?)
 }
 
 /// Trials follow one another without their rests; an annotation marks where each begins.
-fn write_edf(contents: &Contents, recordings: &[(usize, Recording)], wide: bool, output: &mut dyn std::io::Write) -> std::io::Result<()> {
+fn write_edf(
+    contents: &Contents,
+    recordings: &[(usize, Recording)],
+    wide: bool,
+    output: &mut dyn std::io::Write,
+) -> std::io::Result<()> {
     let (record, patient) = (&contents.record, &contents.record.patient_details);
     let (mut channels, mut annotations) = (Vec::<Channel>::new(), Vec::new());
     for (number, recording) in recordings {
         let offset_s = channels.first().map_or(0.0, Channel::duration_s);
-        let mut note = |at_s: f64, duration_s, text| annotations.push(Annotation { onset_s: offset_s + at_s, duration_s, text });
+        let mut note = |at_s: f64, duration_s, text| {
+            annotations.push(Annotation { onset_s: offset_s + at_s, duration_s, text })
+        };
         for own in record.trials.iter().filter(|own| own.trial.number == *number) {
             let excluded = if own.trial.excluded.is_some() { " (excluded)" } else { "" };
             note(0.0, Some(recording.duration_s()), format!("Trial {number}: {}{excluded}", own.trial.title));
         }
-        recording.labels.iter().for_each(|run| note(run.start_s, Some(run.end_s - run.start_s), run.label.clone()));
+        recording
+            .labels
+            .iter()
+            .for_each(|run| note(run.start_s, Some(run.end_s - run.start_s), run.label.clone()));
         for event in record.events.iter().filter(|event| event.trial == Some(*number)) {
-            note(event.at_s.unwrap_or(0.0), None, format!("{}: {}", event.kind, event.detail).trim_end_matches([':', ' ']).into());
+            note(
+                event.at_s.unwrap_or(0.0),
+                None,
+                format!("{}: {}", event.kind, event.detail).trim_end_matches([':', ' ']).into(),
+            );
         }
         match channels.is_empty() {
             true => channels.clone_from(&recording.channels),
-            false => channels.iter_mut().zip(&recording.channels).for_each(|(all, more)| all.samples.extend(&more.samples)),
+            false => channels
+                .iter_mut()
+                .zip(&recording.channels)
+                .for_each(|(all, more)| all.samples.extend(&more.samples)),
         }
     }
     let header = Header {
         code: patient.code.clone(),
         name: patient.name.clone(),
-        sex: patient.sex.and_then(|sex| [(Sex::Female, 'F'), (Sex::Male, 'M')].into_iter().find_map(|(own, letter)| (own == sex).then_some(letter))),
+        sex: patient.sex.and_then(|sex| {
+            [(Sex::Female, 'F'), (Sex::Male, 'M')]
+                .into_iter()
+                .find_map(|(own, letter)| (own == sex).then_some(letter))
+        }),
         born: patient.born,
         started_at: (!contents.anonymous).then(|| record.session.started_at.naive_local()),
         simulated: record.session.simulated,

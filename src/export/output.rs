@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
-pub struct Destination {
+pub(crate) struct Destination {
     /// `-` is standard output.
     pub path: PathBuf,
     pub overwrite: bool,
@@ -14,22 +14,31 @@ pub struct Destination {
 
 impl Destination {
     /// A name in `folder` that is not taken. `stem` may hold a user's text.
-    pub fn unused(folder: &Path, stem: &str, extension: &str) -> Self {
-        let words: Vec<&str> = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    pub(crate) fn unused(folder: &Path, stem: &str, extension: &str) -> Self {
+        let words: Vec<&str> =
+            stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
         let stem: String = words.join("-").chars().take(60).collect();
-        let path = |copy: u32| folder.join(format!("{}.{extension}", if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") }).trim_end_matches('.'));
-        Self { path: (1..10_000).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)), overwrite: false }
+        let path = |copy: u32| {
+            folder.join(
+                format!("{}.{extension}", if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") })
+                    .trim_end_matches('.'),
+            )
+        };
+        Self {
+            path: (1..10_000).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)),
+            overwrite: false,
+        }
     }
 
-    pub fn is_standard_output(&self) -> bool {
+    pub(crate) fn is_standard_output(&self) -> bool {
         self.path == Path::new("-")
     }
 
-    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+    pub(crate) fn write(&self, bytes: &[u8]) -> Result<()> {
         self.stream(|output| output.write_all(bytes))
     }
 
-    pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    pub(crate) fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let fill = |output: &mut dyn Write| {
             let mut buffered = BufWriter::with_capacity(1 << 16, output);
             write(&mut buffered).and_then(|()| buffered.flush())
@@ -40,7 +49,10 @@ impl Destination {
         } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             std::fs::OpenOptions::new().write(true).open(&self.path).and_then(|mut device| fill(&mut device))
         } else if self.holds_a_database() {
-            return Err(Error::Refused(format!("{} is a database. Choose another name", self.path.display())));
+            return Err(Error::Refused(format!(
+                "{} is a database. Choose another name",
+                self.path.display()
+            )));
         } else {
             // An empty file, as `mktemp` leaves, has nothing to lose.
             let may_replace = self.overwrite || existing.as_ref().is_some_and(|existing| existing.len() == 0);
@@ -57,7 +69,7 @@ impl Destination {
         outcome.map_err(|cause| Error::Write { path: self.path.clone(), cause })
     }
 
-    pub fn folder(&self) -> &Path {
+    pub(crate) fn folder(&self) -> &Path {
         self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
@@ -80,14 +92,19 @@ mod tests {
         assert_eq!(first.path, folder.path().join("x-2J-b-é.txt"));
         first.write(b"one").unwrap();
         assert!(matches!(first.write(b"two"), Err(Error::Exists(_))));
-        assert_eq!(Destination::unused(folder.path(), "x 2J b é", "txt").path, folder.path().join("x-2J-b-é-2.txt"));
+        assert_eq!(
+            Destination::unused(folder.path(), "x 2J b é", "txt").path,
+            folder.path().join("x-2J-b-é-2.txt")
+        );
         assert_eq!(std::fs::read(first.path).unwrap(), b"one");
     }
 
     #[test]
     fn a_failed_write_leaves_no_file() {
         let folder = tempfile::tempdir().unwrap();
-        assert!(Destination::unused(folder.path(), "a", "txt").stream(|_| Err(io::Error::other("full"))).is_err());
+        assert!(
+            Destination::unused(folder.path(), "a", "txt").stream(|_| Err(io::Error::other("full"))).is_err()
+        );
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     }
 }

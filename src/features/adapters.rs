@@ -5,14 +5,14 @@ use crate::signal::dwt::{Component, Dwt};
 use crate::signal::wavelet::Wavelet;
 
 /// Features of one wavelet component, in place of the signal.
-pub struct OnComponent {
+pub(crate) struct OnComponent {
     inner: Box<dyn Extractor>,
     dwt: Dwt,
     component: Component,
 }
 
 impl OnComponent {
-    pub fn new(inner: Box<dyn Extractor>, wavelet: Wavelet, component: Component) -> Self {
+    pub(crate) fn new(inner: Box<dyn Extractor>, wavelet: Wavelet, component: Component) -> Self {
         Self { inner, dwt: Dwt::new(wavelet, component.level), component }
     }
 }
@@ -29,15 +29,21 @@ impl Extractor for OnComponent {
 }
 
 /// Some of another extractor's features.
-pub struct Subset {
+pub(crate) struct Subset {
     inner: Box<dyn Extractor>,
     kept: Vec<usize>,
     all: Vec<f64>,
 }
 
 impl Subset {
-    pub fn new(inner: impl Extractor + 'static, keep: impl Fn(&str) -> bool) -> Self {
-        let kept = inner.names().iter().enumerate().filter(|(_, name)| keep(name)).map(|(position, _)| position).collect();
+    pub(crate) fn new(inner: impl Extractor + 'static, keep: impl Fn(&str) -> bool) -> Self {
+        let kept = inner
+            .names()
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| keep(name))
+            .map(|(position, _)| position)
+            .collect();
         Self { inner: Box::new(inner), kept, all: Vec::new() }
     }
 }
@@ -56,7 +62,7 @@ impl Extractor for Subset {
 }
 
 /// The logarithms of several extractors' features, side by side.
-pub struct Logarithms(pub Vec<Box<dyn Extractor>>);
+pub(crate) struct Logarithms(pub Vec<Box<dyn Extractor>>);
 
 impl Extractor for Logarithms {
     fn names(&self) -> Vec<String> {
@@ -71,12 +77,15 @@ impl Extractor for Logarithms {
 }
 
 /// The same features of every channel, side by side.
-pub struct PerChannel(pub Box<dyn Extractor>);
+pub(crate) struct PerChannel(pub Box<dyn Extractor>);
 
 impl Features for PerChannel {
     fn names(&self, channels: &[String]) -> Vec<String> {
         let features = self.0.names();
-        channels.iter().flat_map(|channel| features.iter().map(move |feature| format!("{channel}.{feature}"))).collect()
+        channels
+            .iter()
+            .flat_map(|channel| features.iter().map(move |feature| format!("{channel}.{feature}")))
+            .collect()
     }
 
     fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>) {

@@ -3,18 +3,18 @@
 use multiversion::multiversion;
 
 use super::{Extractor, ratio};
-use crate::signal::spectrum::Periodogram;
+use crate::signal::spectrum::RealFft;
 
-pub const NAMES: [&str; 26] = [
-    "iemg", "mav", "mmav", "ssi", "var", "rms", "v2", "v3", "log", "wl", "aac", "dasdv", "mfl", "zc", "wamp", "myop", "ttp", "mnp", "sm1",
-    "sm2", "sm3", "mnf", "mdf", "psr", "fr", "ssc",
+pub(crate) const NAMES: [&str; 26] = [
+    "iemg", "mav", "mmav", "ssi", "var", "rms", "v2", "v3", "log", "wl", "aac", "dasdv", "mfl", "zc", "wamp",
+    "myop", "ttp", "mnp", "sm1", "sm2", "sm3", "mnf", "mdf", "psr", "fr", "ssc",
 ];
 const LEAST_MAGNITUDE: f64 = 1e-12;
 const BINS_ROUND_PEAK: usize = 20;
 const LANES: usize = 4;
 
-pub struct Classic {
-    periodogram: Periodogram,
+pub(crate) struct Classic {
+    fft: RealFft,
     power: Vec<f64>,
     step_hz: f64,
     threshold: f64,
@@ -22,18 +22,24 @@ pub struct Classic {
 
 impl Classic {
     /// `threshold` is what ZC, WAMP and MYOP count from, in the signal's unit.
-    pub fn new(rate_hz: f64, length: usize, threshold: f64) -> Self {
-        let periodogram = Periodogram::new(length);
-        Self { power: vec![0.0; periodogram.bins()], periodogram, step_hz: rate_hz / length.max(1) as f64, threshold }
+    pub(crate) fn new(rate_hz: f64, length: usize, threshold: f64) -> Self {
+        let fft = RealFft::new(length);
+        Self { power: vec![0.0; fft.bins()], fft, step_hz: rate_hz / length.max(1) as f64, threshold }
     }
 
     fn frequency_features(&mut self, window: &[f64]) -> [f64; 9] {
-        let (bins, per_sample) = (self.periodogram.transform(window.iter().copied()), ratio(1.0, window.len() as f64));
+        let (bins, per_sample) =
+            (self.fft.transform(window.iter().copied()), ratio(1.0, window.len() as f64));
         self.power.iter_mut().zip(bins).for_each(|(power, bin)| *power = bin.norm_sqr() * per_sample);
         let (mut moments, mut peak) = ([0.0; 4], (0usize, 0.0));
         for (bin, &power) in self.power.iter().enumerate() {
             let hz = bin as f64 * self.step_hz;
-            moments = [moments[0] + power, moments[1] + power * hz, moments[2] + power * hz * hz, moments[3] + power * hz * hz * hz];
+            moments = [
+                moments[0] + power,
+                moments[1] + power * hz,
+                moments[2] + power * hz * hz,
+                moments[3] + power * hz * hz * hz,
+            ];
             peak = if power > peak.1 { (bin, power) } else { peak };
         }
         let [total, first, second, third] = moments;
@@ -47,7 +53,17 @@ impl Classic {
         let (low, high) = (sum(bin(10.0), bin(250.0)), sum(bin(250.0), bin(500.5)));
         let near_peak = sum(peak.0.saturating_sub(BINS_ROUND_PEAK), peak.0 + BINS_ROUND_PEAK + 1);
         let mdf_hz = median_bin.unwrap_or(0) as f64 * self.step_hz;
-        [total, total / self.power.len() as f64, first, second, third, ratio(first, total), mdf_hz, ratio(near_peak, low + high), ratio(low, high)]
+        [
+            total,
+            total / self.power.len() as f64,
+            first,
+            second,
+            third,
+            ratio(first, total),
+            mdf_hz,
+            ratio(near_peak, low + high),
+            ratio(low, high),
+        ]
     }
 }
 
@@ -55,7 +71,8 @@ impl Classic {
 #[inline(always)]
 fn sum_of(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let length = left.len().min(right.len());
-    let ((left_blocks, left_rest), (right_blocks, right_rest)) = (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());
+    let ((left_blocks, left_rest), (right_blocks, right_rest)) =
+        (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in left_blocks.iter().zip(right_blocks) {
         for lane in 0..8 {
@@ -75,7 +92,8 @@ fn count(condition: bool) -> f64 {
 fn sum_of_logs(window: &[f64]) -> f64 {
     let floored = |value: f64| if value.abs() > LEAST_MAGNITUDE { value.abs() } else { LEAST_MAGNITUDE };
     let (blocks, rest) = window.as_chunks::<{ 8 * LANES }>();
-    let mut sum: f64 = rest.chunks(8).map(|values| values.iter().map(|&value| floored(value)).product::<f64>().ln()).sum();
+    let mut sum: f64 =
+        rest.chunks(8).map(|values| values.iter().map(|&value| floored(value)).product::<f64>().ln()).sum();
     for block in blocks {
         let mut products = [1.0; LANES];
         for values in block.as_chunks::<LANES>().0 {
@@ -92,9 +110,11 @@ fn sum_of_logs(window: &[f64]) -> f64 {
 #[multiversion(targets("x86_64+avx2"))]
 fn time_features(window: &[f64], threshold: f64) -> ([f64; 16], f64) {
     let (n, next) = (window.len() as f64, window.get(1..).unwrap_or_default());
-    let middle = window.get(window.len().div_ceil(4).saturating_sub(1)..3 * window.len() / 4).unwrap_or_default();
+    let middle =
+        window.get(window.len().div_ceil(4).saturating_sub(1)..3 * window.len() / 4).unwrap_or_default();
     let (magnitude, energy) = (sum_of(window, window, |x, _| x.abs()), sum_of(window, window, |x, _| x * x));
-    let (length, slope_energy) = (sum_of(window, next, |x, y| (y - x).abs()), sum_of(window, next, |x, y| (y - x) * (y - x)));
+    let (length, slope_energy) =
+        (sum_of(window, next, |x, y| (y - x).abs()), sum_of(window, next, |x, y| (y - x) * (y - x)));
     let rms = ratio(energy, n).sqrt();
     let triples = window.iter().zip(next).zip(window.get(2..).unwrap_or_default());
     let features = [
@@ -134,8 +154,8 @@ impl Extractor for Classic {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::features::assert_matches_reference;
     use crate::features::adapters::OnComponent;
+    use crate::features::assert_matches_reference;
     use crate::signal::wavelet::Wavelet;
     use crate::testing::reference_emg;
 

@@ -9,12 +9,12 @@ const LEVEL: u32 = 4;
 const EIGENVALUES: usize = 8;
 const HISTOGRAM_BINS: usize = 20;
 
-pub struct CoefficientEntropy {
+pub(crate) struct CoefficientEntropy {
     packets: Packets,
 }
 
 impl CoefficientEntropy {
-    pub fn new(wavelet: Wavelet) -> Self {
+    pub(crate) fn new(wavelet: Wavelet) -> Self {
         Self { packets: Packets::new(wavelet, LEVEL) }
     }
 }
@@ -47,12 +47,12 @@ impl Extractor for CoefficientEntropy {
 }
 
 /// The largest eigenvalues of the covariance between the bands of the same normalised coefficients.
-pub struct CoefficientSpread {
+pub(crate) struct CoefficientSpread {
     packets: Packets,
 }
 
 impl CoefficientSpread {
-    pub fn new(wavelet: Wavelet) -> Self {
+    pub(crate) fn new(wavelet: Wavelet) -> Self {
         Self { packets: Packets::new(wavelet, LEVEL) }
     }
 }
@@ -69,7 +69,9 @@ impl Extractor for CoefficientSpread {
         matrix *= ratio(1.0, matrix.amax());
         matrix.column_iter_mut().for_each(|mut band| band.add_scalar_mut(-band.mean()));
         let covariance = matrix.tr_mul(&matrix) * ratio(1.0, matrix.nrows() as f64 - 1.0);
-        let mut eigenvalues = covariance.try_symmetric_eigen(f64::EPSILON, 10_000).map_or(Vec::new(), |parts| parts.eigenvalues.as_slice().into());
+        let mut eigenvalues = covariance
+            .try_symmetric_eigen(f64::EPSILON, 10_000)
+            .map_or(Vec::new(), |parts| parts.eigenvalues.as_slice().into());
         eigenvalues.sort_by(|a, b| b.total_cmp(a));
         values.extend(eigenvalues);
         values.resize(end, 0.0);
@@ -90,6 +92,10 @@ mod tests {
     #[test]
     fn the_comparator_matches_numpy() {
         let eigenvalues = CoefficientSpread::new(Wavelet::Db2).values(&reference_emg(0)[..500]);
-        crate::testing::assert_close(&[eigenvalues[0], eigenvalues[7]], &[0.322759604027, 0.015751219052], 1e-8);
+        crate::testing::assert_close(
+            &[eigenvalues[0], eigenvalues[7]],
+            &[0.322759604027, 0.015751219052],
+            1e-8,
+        );
     }
 }

@@ -6,7 +6,7 @@ use crate::signal::wavelet::{FilterBank, Wavelet};
 
 const HISTOGRAM_BINS: usize = 20;
 
-pub struct ImageEnergy {
+pub(crate) struct ImageEnergy {
     bank: FilterBank,
     /// Row after row.
     image: Vec<f64>,
@@ -16,8 +16,13 @@ pub struct ImageEnergy {
 }
 
 impl ImageEnergy {
-    pub fn new(wavelet: Wavelet) -> Self {
-        Self { bank: FilterBank::new(wavelet), image: Vec::new(), halves: Default::default(), column: Vec::new() }
+    pub(crate) fn new(wavelet: Wavelet) -> Self {
+        Self {
+            bank: FilterBank::new(wavelet),
+            image: Vec::new(),
+            halves: Default::default(),
+            column: Vec::new(),
+        }
     }
 
     /// Replaces the image by its approximation. Returns the energies A, H, V and D.
@@ -39,7 +44,12 @@ impl ImageEnergy {
                 energies[2 * half] += low.iter().map(|c| c * c).sum::<f64>();
                 energies[2 * half + 1] += high.iter().map(|c| c * c).sum::<f64>();
                 if half == 0 {
-                    self.image.iter_mut().skip(position).step_by(width).zip(low).for_each(|(pixel, value)| *pixel = *value);
+                    self.image
+                        .iter_mut()
+                        .skip(position)
+                        .step_by(width)
+                        .zip(low)
+                        .for_each(|(pixel, value)| *pixel = *value);
                 }
             }
         }
@@ -63,7 +73,7 @@ impl Features for ImageEnergy {
 }
 
 /// RMS, and the entropy of the window's amplitude histogram.
-pub struct RmsEntropy;
+pub(crate) struct RmsEntropy;
 
 impl Extractor for RmsEntropy {
     fn names(&self) -> Vec<String> {
@@ -74,9 +84,13 @@ impl Extractor for RmsEntropy {
         let (low, high) = stats::extent(window.iter().copied()).unwrap_or_default();
         let mut histogram = [0.0; HISTOGRAM_BINS];
         for value in window {
-            histogram[((ratio(value - low, high - low) * HISTOGRAM_BINS as f64) as usize).min(HISTOGRAM_BINS - 1)] += 1.0;
+            histogram[((ratio(value - low, high - low) * HISTOGRAM_BINS as f64) as usize)
+                .min(HISTOGRAM_BINS - 1)] += 1.0;
         }
-        values.extend([stats::mean(window.iter().map(|value| value * value)).unwrap_or(0.0).sqrt(), entropy(&histogram)]);
+        values.extend([
+            stats::mean(window.iter().map(|value| value * value)).unwrap_or(0.0).sqrt(),
+            entropy(&histogram),
+        ]);
     }
 }
 

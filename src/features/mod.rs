@@ -3,7 +3,7 @@
 //! Every value is finite, even for a flat window.
 
 mod adapters;
-pub mod classic;
+pub(crate) mod classic;
 mod coefficient_entropy;
 mod fatigue_signs;
 mod image_energy;
@@ -12,17 +12,18 @@ mod packet_energy;
 mod permutation_entropy;
 mod sets;
 mod spectral;
-pub mod table;
+pub(crate) mod table;
 
-pub use coefficient_entropy::CoefficientEntropy;
-pub use fatigue_signs::FatigueSigns;
-pub use movement_pattern::MovementPattern;
-pub use packet_energy::PacketEnergy;
-pub use sets::{FeatureOptions, FeatureSet};
-pub use spectral::{Spectral, SpectralIndices};
+pub(crate) use coefficient_entropy::CoefficientEntropy;
+pub(crate) use fatigue_signs::FatigueSigns;
+pub(crate) use movement_pattern::MovementPattern;
+pub(crate) use packet_energy::PacketEnergy;
+pub(crate) use sets::FeatureOptions;
+pub use sets::FeatureSet;
+pub(crate) use spectral::{Spectral, SpectralIndices};
 
 /// A family of features of one channel. It owns its buffers, so a window costs no allocation.
-pub trait Extractor: Send {
+pub(crate) trait Extractor: Send {
     fn names(&self) -> Vec<String>;
 
     /// Appends one value per name.
@@ -36,7 +37,7 @@ pub trait Extractor: Send {
 }
 
 /// Features of all the channels of a window.
-pub trait Features: Send {
+pub(crate) trait Features: Send {
     fn names(&self, channels: &[String]) -> Vec<String>;
 
     fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>);
@@ -51,7 +52,10 @@ fn ratio(numerator: f64, denominator: f64) -> f64 {
 /// Shannon entropy, in nats, of weights that need not sum to 1.
 fn entropy(weights: &[f64]) -> f64 {
     let total: f64 = weights.iter().sum();
-    weights.iter().filter(|&&weight| weight > 0.0).fold(0.0, |sum, weight| sum - weight / total * (weight / total).ln())
+    weights
+        .iter()
+        .filter(|&&weight| weight > 0.0)
+        .fold(0.0, |sum, weight| sum - weight / total * (weight / total).ln())
 }
 
 /// Checks a family against the reference answers stored under `key`.

@@ -7,7 +7,7 @@ use nalgebra::DMatrix;
 use rustfft::num_complex::Complex;
 
 use super::{Features, ratio};
-use crate::signal::spectrum::{Periodogram, tukey};
+use crate::signal::spectrum::{RealFft, tukey};
 
 /// In thousandths of the sample rate: hertz, at 1000 Hz.
 const BAND_EDGES: [usize; 7] = [10, 40, 80, 120, 180, 280, 501];
@@ -16,24 +16,25 @@ const MOTION_ARTEFACT_HZ: f64 = 20.0;
 const FLOOR: f64 = 1e-4;
 const TINY: f64 = 1e-30;
 
-pub struct MovementPattern {
-    periodogram: Periodogram,
+pub(crate) struct MovementPattern {
+    fft: RealFft,
     taper: Vec<f64>,
     rate_hz: f64,
     spectra: Vec<Vec<Complex<f64>>>,
 }
 
 impl MovementPattern {
-    pub fn new(rate_hz: f64, length: usize) -> Self {
+    pub(crate) fn new(rate_hz: f64, length: usize) -> Self {
         let taper = (0..length).map(|index| tukey(index, length - 1)).collect();
-        Self { periodogram: Periodogram::new(length), taper, rate_hz, spectra: Vec::new() }
+        Self { fft: RealFft::new(length), taper, rate_hz, spectra: Vec::new() }
     }
 
     /// The features, and two measures of motion artefact for outlier rejection to watch.
-    pub fn measure(&mut self, channels: &[&[f64]]) -> (Vec<f64>, Vec<f64>) {
+    pub(crate) fn measure(&mut self, channels: &[&[f64]]) -> (Vec<f64>, Vec<f64>) {
         self.spectra.resize(channels.len(), Vec::new());
         for (spectrum, window) in self.spectra.iter_mut().zip(channels) {
-            let bins = self.periodogram.transform(window.iter().zip(&self.taper).map(|(value, weight)| value * weight));
+            let bins =
+                self.fft.transform(window.iter().zip(&self.taper).map(|(value, weight)| value * weight));
             spectrum.clear();
             spectrum.extend(bins.iter().map(|bin| bin / self.taper.len() as f64));
         }
@@ -42,7 +43,8 @@ impl MovementPattern {
             self.log_cross_spectrum(edges[0], edges[2], &mut row);
         }
         for edges in BAND_EDGES.windows(2) {
-            let powers: Vec<f64> = (0..channels.len()).map(|c| self.cross(c, c, edges[0], edges[1]).re).collect();
+            let powers: Vec<f64> =
+                (0..channels.len()).map(|c| self.cross(c, c, edges[0], edges[1]).re).collect();
             let floor = FLOOR * powers.iter().sum::<f64>() / channels.len() as f64 + TINY;
             row.extend(powers.iter().map(|power| (power + floor).ln()));
         }
@@ -50,7 +52,8 @@ impl MovementPattern {
         let mut artefact = [0.0f64; 2];
         for (channel, window) in channels.iter().enumerate() {
             let slow_power = self.cross(channel, channel, 0, artefact_edge).re;
-            let shapes = [shape(window.iter().copied()), shape(window.windows(2).map(|pair| pair[1] - pair[0]))];
+            let shapes =
+                [shape(window.iter().copied()), shape(window.windows(2).map(|pair| pair[1] - pair[0]))];
             for ((power, skewness, flatness), worst) in shapes.into_iter().zip(&mut artefact) {
                 row.extend([skewness, (flatness + 1e-3).ln()]);
                 *worst = worst.max(ratio(slow_power, power));
@@ -70,13 +73,19 @@ impl MovementPattern {
         let matrix = DMatrix::from_fn(count, count, |first, second| self.cross(first, second, low, high));
         let floor = FLOOR * matrix.trace().re / count as f64 + TINY;
         let scaled = matrix.map(|entry| entry / floor);
-        let logarithm = scaled.try_symmetric_eigen(f64::EPSILON, 10_000).map_or(DMatrix::zeros(count, count), |mut parts| {
-            parts.eigenvalues.apply(|value| *value = ((value.max(0.0) + 1.0) * floor).ln());
-            parts.recompose()
-        });
+        let logarithm = scaled.try_symmetric_eigen(f64::EPSILON, 10_000).map_or(
+            DMatrix::zeros(count, count),
+            |mut parts| {
+                parts.eigenvalues.apply(|value| *value = ((value.max(0.0) + 1.0) * floor).ln());
+                parts.recompose()
+            },
+        );
         for first in 0..count {
             row.push(logarithm[(first, first)].re);
-            row.extend((first + 1..count).flat_map(|second| [logarithm[(first, second)].re, logarithm[(first, second)].im]));
+            row.extend(
+                (first + 1..count)
+                    .flat_map(|second| [logarithm[(first, second)].re, logarithm[(first, second)].im]),
+            );
         }
     }
 }
@@ -87,10 +96,15 @@ impl Features for MovementPattern {
         for band in 1..=BAND_EDGES.len() / 2 {
             for (position, first) in channels.iter().enumerate() {
                 names.push(format!("{first}.cross{band}"));
-                names.extend(channels[position + 1..].iter().flat_map(|second| ["re", "im"].map(|part| format!("{first}.cross{band}_{part}_{second}"))));
+                names.extend(channels[position + 1..].iter().flat_map(|second| {
+                    ["re", "im"].map(|part| format!("{first}.cross{band}_{part}_{second}"))
+                }));
             }
         }
-        names.extend((1..BAND_EDGES.len()).flat_map(|band| channels.iter().map(move |channel| format!("{channel}.log_power{band}"))));
+        names.extend(
+            (1..BAND_EDGES.len())
+                .flat_map(|band| channels.iter().map(move |channel| format!("{channel}.log_power{band}"))),
+        );
         let shapes = ["skewness", "log_flatness", "slope_skewness", "slope_log_flatness"];
         names.extend(channels.iter().flat_map(|channel| shapes.map(|shape| format!("{channel}.{shape}"))));
         names
@@ -104,7 +118,8 @@ impl Features for MovementPattern {
 /// Mean power, skewness, and mean magnitude over RMS.
 fn shape(values: impl ExactSizeIterator<Item = f64>) -> (f64, f64, f64) {
     let count = values.len() as f64;
-    let (first, second, third) = values.fold((0.0, 0.0, 0.0), |(a, b, c), x| (a + x.abs(), b + x * x, c + x * x * x));
+    let (first, second, third) =
+        values.fold((0.0, 0.0, 0.0), |(a, b, c), x| (a + x.abs(), b + x * x, c + x * x * x));
     let rms = ratio(second, count).sqrt();
     (rms * rms, ratio(third, count * rms.powi(3)), ratio(first, count * rms))
 }

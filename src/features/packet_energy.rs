@@ -3,12 +3,12 @@
 use super::{Extractor, ratio};
 use crate::signal::wavelet::{Packets, Wavelet};
 
-pub struct PacketEnergy {
+pub(crate) struct PacketEnergy {
     packets: Packets,
 }
 
 impl PacketEnergy {
-    pub fn new(wavelet: Wavelet, level: u32) -> Self {
+    pub(crate) fn new(wavelet: Wavelet, level: u32) -> Self {
         Self { packets: Packets::new(wavelet, level) }
     }
 }

@@ -11,7 +11,7 @@ const BLOCK: usize = 64;
 /// Neighbouring vectors often share a pattern; separate tallies keep their additions independent.
 const TALLIES: usize = 4;
 
-pub struct PermutationEntropy {
+pub(crate) struct PermutationEntropy {
     /// Weight each vector by its variance.
     pub weighted: bool,
 }
@@ -34,9 +34,17 @@ fn permutation_entropy(signal: &[f64], weighted: bool) -> f64 {
         for index in 0..count {
             let (a, b, c, d) = (a[index], b[index], c[index], d[index]);
             let below = |later: f64, earlier: f64, worth: u64| if later < earlier { worth } else { 0 };
-            patterns[index] = below(b, a, 6) + below(c, a, 6) + below(d, a, 6) + below(c, b, 2) + below(d, b, 2) + below(d, c, 1);
+            patterns[index] = below(b, a, 6)
+                + below(c, a, 6)
+                + below(d, a, 6)
+                + below(c, b, 2)
+                + below(d, b, 2)
+                + below(d, c, 1);
             let mean = (a + b + c + d) * 0.25;
-            let variance = (a - mean) * (a - mean) + (b - mean) * (b - mean) + (c - mean) * (c - mean) + (d - mean) * (d - mean);
+            let variance = (a - mean) * (a - mean)
+                + (b - mean) * (b - mean)
+                + (c - mean) * (c - mean)
+                + (d - mean) * (d - mean);
             weights[index] = if weighted { variance } else { 1.0 };
         }
         for index in 0..count {
@@ -57,20 +65,22 @@ impl Extractor for PermutationEntropy {
 }
 
 /// On A4 and D4 to D1, each rebuilt to full length.
-pub struct BandPermutationEntropy {
+pub(crate) struct BandPermutationEntropy {
     entropy: PermutationEntropy,
     dwt: Dwt,
 }
 
 impl BandPermutationEntropy {
-    pub fn new(wavelet: Wavelet, weighted: bool) -> Self {
+    pub(crate) fn new(wavelet: Wavelet, weighted: bool) -> Self {
         Self { entropy: PermutationEntropy { weighted }, dwt: Dwt::new(wavelet, LEVELS) }
     }
 }
 
 impl Extractor for BandPermutationEntropy {
     fn names(&self) -> Vec<String> {
-        Component::all(LEVELS, true).map(|band| format!("{}_{band}", self.entropy.name()).to_lowercase()).collect()
+        Component::all(LEVELS, true)
+            .map(|band| format!("{}_{band}", self.entropy.name()).to_lowercase())
+            .collect()
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
@@ -89,7 +99,11 @@ mod tests {
     fn all_three_match_the_reference() {
         let window = &reference_emg(0)[..500];
         for (weighted, key) in [(false, "pe_first_500"), (true, "wpe_first_500")] {
-            assert_close(&PermutationEntropy { weighted }.values(window), &numbers(&reference()["channel_1"][key]), 1e-9);
+            assert_close(
+                &PermutationEntropy { weighted }.values(window),
+                &numbers(&reference()["channel_1"][key]),
+                1e-9,
+            );
         }
         assert_matches_reference(BandPermutationEntropy::new(Wavelet::Sym8, true), window, "wwpe_first_500");
     }

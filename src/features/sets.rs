@@ -57,7 +57,7 @@ pub enum FeatureSet {
 
 /// Choices within a set. `None` takes the set's own.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct FeatureOptions {
+pub(crate) struct FeatureOptions {
     pub wavelet: Option<Wavelet>,
     /// Of packet energies.
     pub level: u32,
@@ -76,7 +76,9 @@ impl FeatureSet {
     /// The window length that the set is usually computed on.
     pub fn window_ms(self) -> u32 {
         match self {
-            Self::WptEnergy | Self::WptRatios | Self::Spectral | Self::LogSpectrum | Self::FatigueSigns => 1000,
+            Self::WptEnergy | Self::WptRatios | Self::Spectral | Self::LogSpectrum | Self::FatigueSigns => {
+                1000
+            }
             Self::Classic | Self::DwtBest => 256,
             _ => 500,
         }
@@ -89,9 +91,11 @@ impl FeatureSet {
 
     /// For windows of `length` samples.
     pub(crate) fn features(self, options: &FeatureOptions, rate_hz: f64, length: usize) -> Box<dyn Features> {
-        let own_component = (self == Self::DwtBest).then_some(Component { level: 2, is_detail: true, is_rebuilt: true });
+        let own_component =
+            (self == Self::DwtBest).then_some(Component { level: 2, is_detail: true, is_rebuilt: true });
         let component = options.component.or(own_component);
-        let (inner_length, inner_hz) = component.map_or((length, rate_hz), |component| component.sampling(length, rate_hz));
+        let (inner_length, inner_hz) =
+            component.map_or((length, rate_hz), |component| component.sampling(length, rate_hz));
         let wavelet = |own| options.wavelet.unwrap_or(own);
         let energy = || PacketEnergy::new(wavelet(Wavelet::Db4), options.level);
         let classic = || Classic::new(inner_hz, inner_length, options.threshold);
@@ -102,14 +106,23 @@ impl FeatureSet {
             Self::WptEnergy => Box::new(energy()),
             Self::WptRatios => Box::new(Subset::new(energy(), |name| name.starts_with("ratio"))),
             Self::Wce => Box::new(CoefficientEntropy::new(wavelet(Wavelet::Db2))),
-            Self::Wce78 => Box::new(Subset::new(CoefficientEntropy::new(wavelet(Wavelet::Db2)), |name| ["wce7", "wce8"].contains(&name))),
+            Self::Wce78 => Box::new(Subset::new(CoefficientEntropy::new(wavelet(Wavelet::Db2)), |name| {
+                ["wce7", "wce8"].contains(&name)
+            })),
             Self::WcePca => Box::new(CoefficientSpread::new(wavelet(Wavelet::Db2))),
-            Self::Wwpe | Self::BandPe => Box::new(BandPermutationEntropy::new(wavelet(Wavelet::Sym8), self == Self::Wwpe)),
+            Self::Wwpe | Self::BandPe => {
+                Box::new(BandPermutationEntropy::new(wavelet(Wavelet::Sym8), self == Self::Wwpe))
+            }
             Self::Wpe | Self::Pe => Box::new(PermutationEntropy { weighted: self == Self::Wpe }),
             Self::Spectral => spectral(),
-            Self::LogSpectrum => Box::new(Logarithms(vec![Box::new(Subset::new(energy(), |name| name.len() == 2 && name != "e9")), spectral()])),
+            Self::LogSpectrum => Box::new(Logarithms(vec![
+                Box::new(Subset::new(energy(), |name| name.len() == 2 && name != "e9")),
+                spectral(),
+            ])),
             Self::Classic => Box::new(classic()),
-            Self::TimeDomain => Box::new(Subset::new(classic(), |name| ["rms", "mav", "wl", "zc", "ssc"].contains(&name))),
+            Self::TimeDomain => {
+                Box::new(Subset::new(classic(), |name| ["rms", "mav", "wl", "zc", "ssc"].contains(&name)))
+            }
             Self::DwtBest => Box::new(Subset::new(classic(), |name| ["mav", "zc", "wamp"].contains(&name))),
             Self::RmsEntropy => Box::new(RmsEntropy),
             Self::FatigueSigns => Box::new(FatigueSigns::new(inner_hz)),
@@ -131,12 +144,18 @@ mod tests {
     #[test]
     fn every_set_gives_one_finite_value_per_name_on_any_window() {
         for set in FeatureSet::iter() {
-            for (length, component) in [(1, None), (2, None), (5, "cD8".parse().ok()), (333, "A3".parse().ok()), (500, None)] {
-                let mut features = set.features(&FeatureOptions { component, ..FeatureOptions::default() }, 1000.0, length);
+            for (length, component) in
+                [(1, None), (2, None), (5, "cD8".parse().ok()), (333, "A3".parse().ok()), (500, None)]
+            {
+                let mut features =
+                    set.features(&FeatureOptions { component, ..FeatureOptions::default() }, 1000.0, length);
                 let mut values = Vec::new();
                 features.extract(&[&noise(1, length), &vec![0.0; length], &vec![1e30; length]], &mut values);
                 assert_eq!(values.len(), features.names(&["a", "b", "c"].map(String::from)).len(), "{set}");
-                assert!(values.iter().all(|value| value.is_finite()), "{set} on {length} samples: {values:?}");
+                assert!(
+                    values.iter().all(|value| value.is_finite()),
+                    "{set} on {length} samples: {values:?}"
+                );
             }
         }
     }

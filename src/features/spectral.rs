@@ -6,15 +6,17 @@ use crate::signal::spectrum::{Spectrum, Welch};
 const BAND_HZ: (f64, f64) = (20.0, 450.0);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct SpectralIndices {
+pub(crate) struct SpectralIndices {
     pub mdf_hz: f64,
     pub mnf_hz: f64,
     pub fi_nsm5: f64,
 }
 
 impl SpectralIndices {
-    pub fn of(spectrum: Spectrum<'_>) -> Self {
-        let bins = spectrum.bins(BAND_HZ.0, BAND_HZ.1).map(|bin| (bin as f64 * spectrum.step_hz, spectrum.power[bin]));
+    pub(crate) fn of(spectrum: Spectrum<'_>) -> Self {
+        let bins = spectrum
+            .bins(BAND_HZ.0, BAND_HZ.1)
+            .map(|bin| (bin as f64 * spectrum.step_hz, spectrum.power[bin]));
         let (mut total, mut first, mut inverse, mut fifth) = (0.0, 0.0, 0.0, 0.0);
         for (frequency_hz, power) in bins.clone() {
             total += power;
@@ -26,22 +28,23 @@ impl SpectralIndices {
         let mdf_hz = bins.filter(|_| total > 0.0).find_map(|(frequency_hz, power)| {
             below += power;
             // Power is spread evenly across the bin, so the median is finer than the bins are.
-            (below >= total / 2.0).then(|| frequency_hz + spectrum.step_hz * (0.5 - ratio(below - total / 2.0, power)))
+            (below >= total / 2.0)
+                .then(|| frequency_hz + spectrum.step_hz * (0.5 - ratio(below - total / 2.0, power)))
         });
         Self { mdf_hz: mdf_hz.unwrap_or(0.0), mnf_hz: ratio(first, total), fi_nsm5: ratio(inverse, fifth) }
     }
 }
 
-pub struct Spectral {
+pub(crate) struct Spectral {
     welch: Welch,
 }
 
 impl Spectral {
-    pub fn new(rate_hz: f64, window_length: usize) -> Self {
+    pub(crate) fn new(rate_hz: f64, window_length: usize) -> Self {
         Self { welch: Welch::standard(rate_hz, window_length) }
     }
 
-    pub fn indices(&mut self, window: &[f64]) -> SpectralIndices {
+    pub(crate) fn indices(&mut self, window: &[f64]) -> SpectralIndices {
         SpectralIndices::of(self.welch.estimate(window))
     }
 }
@@ -73,7 +76,10 @@ mod tests {
         for rate_hz in [250.0, 500.0, 992.97] {
             let window = sine(80.0, rate_hz, 1.0);
             let indices = Spectral::new(rate_hz, window.len()).indices(&window);
-            assert!((indices.mdf_hz - 80.0).abs() < 0.5 && (indices.mnf_hz - 80.0).abs() < 0.5, "{indices:?}");
+            assert!(
+                (indices.mdf_hz - 80.0).abs() < 0.5 && (indices.mnf_hz - 80.0).abs() < 0.5,
+                "{indices:?}"
+            );
         }
     }
 }

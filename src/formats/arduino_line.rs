@@ -1,7 +1,7 @@
 //! One line as an Arduino sketch prints it: `512,300`, `emg:512 force:12.5`, `Raw Data: 291`.
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Field<'a> {
+pub(crate) struct Field<'a> {
     pub label: Option<&'a str>,
     /// `NaN` where the sketch printed `nan`, `inf` or `ovf`.
     pub value: f64,
@@ -12,7 +12,7 @@ fn is_separator(character: char) -> bool {
 }
 
 /// The line without the serial monitor's `12:00:01.123 -> `.
-pub fn without_time_prefix(line: &str) -> &str {
+pub(crate) fn without_time_prefix(line: &str) -> &str {
     match line.split_once("->") {
         Some((clock, rest)) if clock.chars().all(|c| c.is_ascii_digit() || ":. ".contains(c)) => rest,
         _ => line,
@@ -20,7 +20,7 @@ pub fn without_time_prefix(line: &str) -> &str {
 }
 
 /// The fields of a line, or `None` if it is not a line of samples.
-pub fn parse(line: &str) -> Option<Vec<Field<'_>>> {
+pub(crate) fn parse(line: &str) -> Option<Vec<Field<'_>>> {
     let mut rest = without_time_prefix(line).trim().trim_matches(is_separator);
     let mut fields = Vec::new();
     while !rest.is_empty() {

@@ -23,17 +23,29 @@ impl DraftChannel {
 
 impl Draft {
     /// Does nothing if the file, or the user, has named any EMG.
-    pub(super) fn assume_emg(&mut self, is_emg: impl Fn(&DraftChannel) -> bool, which: &str, options: &ReadOptions) {
-        let is_named = !options.emg.is_empty() || self.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
+    pub(super) fn assume_emg(
+        &mut self,
+        is_emg: impl Fn(&DraftChannel) -> bool,
+        which: &str,
+        options: &ReadOptions,
+    ) {
+        let is_named =
+            !options.emg.is_empty() || self.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
         if !is_named && self.channels.iter().any(&is_emg) {
-            self.channels.iter_mut().filter(|channel| is_emg(channel)).for_each(|channel| channel.kind = ChannelKind::Emg);
+            self.channels
+                .iter_mut()
+                .filter(|channel| is_emg(channel))
+                .for_each(|channel| channel.kind = ChannelKind::Emg);
             self.warnings.push(format!("No channel is called EMG, so EMG was taken to be {which}. If that is wrong, choose with --emg."));
         }
     }
 
     pub(super) fn assume_emg_by_unit(&mut self, options: &ReadOptions) {
         let is_other = |name: String| OTHER_BIOSIGNALS.iter().any(|signal| name.contains(signal));
-        let is_emg = |channel: &DraftChannel| matches!(channel.unit, Some(Unit::Millivolt | Unit::Microvolt)) && !is_other(channel.name.to_lowercase());
+        let is_emg = |channel: &DraftChannel| {
+            matches!(channel.unit, Some(Unit::Millivolt | Unit::Microvolt))
+                && !is_other(channel.name.to_lowercase())
+        };
         self.assume_emg(is_emg, "the channels in mV or µV", options);
     }
 
@@ -51,10 +63,12 @@ impl Draft {
 
     /// Several force channels in a motion lab's file are force plates, not a dynamometer.
     pub(super) fn set_force_plates_aside(&mut self, options: &ReadOptions) {
-        let forces: Vec<_> = self.channels.iter_mut().filter(|channel| channel.kind == ChannelKind::Force).collect();
+        let forces: Vec<_> =
+            self.channels.iter_mut().filter(|channel| channel.kind == ChannelKind::Force).collect();
         if forces.len() > 1 && options.force.is_none() {
             forces.into_iter().for_each(|channel| channel.kind = ChannelKind::Other);
-            self.warnings.push("There are several force channels, so none is used. Choose one with --force.".into());
+            self.warnings
+                .push("There are several force channels, so none is used. Choose one with --force.".into());
         }
     }
 
@@ -63,7 +77,9 @@ impl Draft {
         match options.block {
             _ if count == 0 => Err(FormatError::Empty),
             Some(number) if (1..=count).contains(&number) => Ok(number - 1),
-            Some(number) => Err(FormatError::Invalid(format!("it has no block {number}. Give --block from 1 to {count}"))),
+            Some(number) => {
+                Err(FormatError::Invalid(format!("it has no block {number}. Give --block from 1 to {count}")))
+            }
             None => {
                 self.warnings.extend((count > 1).then(|| format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block.")));
                 Ok(0)
@@ -74,12 +90,16 @@ impl Draft {
     pub(super) fn date_from(&mut self, moment: Result<NaiveDateTime, TypedError>) {
         match moment {
             Ok(moment) => self.recorded_at = Some(moment),
-            Err(TypedError::EitherDate { text, .. }) => self.warnings.push(format!("The date {text} could mean two days, so it was not used. Give --date-order dmy|mdy.")),
+            Err(TypedError::EitherDate { text, .. }) => self.warnings.push(format!(
+                "The date {text} could mean two days, so it was not used. Give --date-order dmy|mdy."
+            )),
             Err(_) => {}
         }
     }
 
     pub(super) fn note_personal_details(&mut self, are_present: bool) {
-        self.warnings.extend(are_present.then(|| "The file's header describes a person. None of that was copied.".into()));
+        self.warnings.extend(
+            are_present.then(|| "The file's header describes a person. None of that was copied.".into()),
+        );
     }
 }

@@ -6,14 +6,14 @@ use super::table::{Dialect, lines};
 use super::{FileError, FormatError, plain, text};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
+pub(crate) struct Entry {
     pub path: PathBuf,
     pub subject: String,
     /// A label for the whole recording, where the index gives one.
     pub label: Option<String>,
 }
 
-pub fn entries(folder: &Path) -> Result<Vec<Entry>, FileError> {
+pub(crate) fn entries(folder: &Path) -> Result<Vec<Entry>, FileError> {
     let path = folder.join("index.csv");
     let invalid = |cause| FileError::new(&path, cause);
     let rows = named_rows(&text::read(&path)?, &["file", "subject", plain::LABEL], 2).map_err(invalid)?;
@@ -30,20 +30,41 @@ pub fn entries(folder: &Path) -> Result<Vec<Entry>, FileError> {
 
 /// The cells under the wanted headings, with each row's line number. The first `required` must exist.
 /// `|` separates the headings that one column may have.
-pub fn named_rows(text: &str, wanted: &[&str], required: usize) -> Result<Vec<(usize, Vec<String>)>, FormatError> {
-    let mut rows = (1..).zip(lines(text, 0..text.len())).filter(|(_, line)| !line.is_blank() && !line.text.starts_with('#'));
+pub(crate) fn named_rows(
+    text: &str,
+    wanted: &[&str],
+    required: usize,
+) -> Result<Vec<(usize, Vec<String>)>, FormatError> {
+    let mut rows = (1..)
+        .zip(lines(text, 0..text.len()))
+        .filter(|(_, line)| !line.is_blank() && !line.text.starts_with('#'));
     let header = rows.by_ref().take(50).find_map(|(_, line)| {
         [b',', b';', b'\t', b'|'].map(Dialect::with_points).into_iter().find_map(|dialect| {
-            let headings: Vec<String> = dialect.cells(line.text).map(|cell| plain::read_label(&cell)).collect();
-            let columns: Vec<Option<usize>> = wanted.iter().map(|name| headings.iter().position(|h| name.split('|').any(|own| h == own))).collect();
+            let headings: Vec<String> =
+                dialect.cells(line.text).map(|cell| plain::read_label(&cell)).collect();
+            let columns: Vec<Option<usize>> = wanted
+                .iter()
+                .map(|name| headings.iter().position(|h| name.split('|').any(|own| h == own)))
+                .collect();
             columns[..required].iter().all(Option::is_some).then_some((dialect, columns))
         })
     });
-    let missing = || FormatError::Invalid(format!("it has no row of headings with {}. Add one", wanted[..required].join(" and ").replace('|', " or ")));
+    let missing = || {
+        FormatError::Invalid(format!(
+            "it has no row of headings with {}. Add one",
+            wanted[..required].join(" and ").replace('|', " or ")
+        ))
+    };
     let (dialect, columns) = header.ok_or_else(missing)?;
     let pick = |(number, line): (usize, super::table::Line)| {
         let cells: Vec<_> = dialect.cells(line.text).collect();
-        (number, columns.iter().map(|column| column.and_then(|c| cells.get(c)).map_or(String::new(), |c| c.to_string())).collect())
+        (
+            number,
+            columns
+                .iter()
+                .map(|column| column.and_then(|c| cells.get(c)).map_or(String::new(), |c| c.to_string()))
+                .collect(),
+        )
     };
     Ok(rows.map(pick).collect())
 }

@@ -6,15 +6,17 @@ use rayon::prelude::*;
 use super::FormatError;
 use super::error::excerpt;
 use super::table::TimeUnit;
-use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit};
+use crate::signal::{
+    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit,
+};
 
 const PLAUSIBLE_EMG_RMS_MV: std::ops::Range<f64> = 0.0005..50.0;
 /// Larger numbers are no measurement, and their powers would overflow.
-pub const LARGEST_VALUE: f64 = 1e30;
+pub(crate) const LARGEST_VALUE: f64 = 1e30;
 
 /// Answers to what a file may leave open. Each overrides the file.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct ReadOptions {
+pub(crate) struct ReadOptions {
     pub rate_hz: Option<f64>,
     /// Plain names for the file's channels, in order; `-` leaves one out.
     pub channels: Vec<String>,
@@ -33,7 +35,7 @@ pub struct ReadOptions {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct DraftChannel {
+pub(crate) struct DraftChannel {
     pub name: String,
     pub kind: ChannelKind,
     pub unit: Option<Unit>,
@@ -43,17 +45,17 @@ pub struct DraftChannel {
 
 impl DraftChannel {
     /// Unfiltered RMS about the mean, in the channel's own unit.
-    pub fn rms(&self) -> Option<f64> {
+    pub(crate) fn rms(&self) -> Option<f64> {
         crate::signal::stats::deviation(self.samples.iter().copied().filter(|value| !value.is_nan()))
     }
 
-    pub fn present_samples(&self) -> usize {
+    pub(crate) fn present_samples(&self) -> usize {
         self.samples.iter().filter(|value| !value.is_nan()).count()
     }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Draft {
+pub(crate) struct Draft {
     pub format: &'static str,
     pub channels: Vec<DraftChannel>,
     pub labels: Vec<LabelRun>,
@@ -67,15 +69,29 @@ pub struct Draft {
 impl Draft {
     pub(super) fn apply(&mut self, options: &ReadOptions) -> Result<(), FormatError> {
         if self.channels.len() > MAX_CHANNELS {
-            return Err(FormatError::OverLimit(format!("its {} channels", self.channels.len()), "256 channels"));
+            return Err(FormatError::OverLimit(
+                format!("its {} channels", self.channels.len()),
+                "256 channels",
+            ));
         }
-        self.channels.iter_mut().filter(|_| options.only_chosen).for_each(|channel| channel.kind = ChannelKind::Other);
+        self.channels
+            .iter_mut()
+            .filter(|_| options.only_chosen)
+            .for_each(|channel| channel.kind = ChannelKind::Other);
         self.choose(ChannelKind::Emg, &options.emg)?;
         self.choose(ChannelKind::Force, options.force.as_slice())?;
         self.channels.retain(|channel| !channel.samples.is_empty() || channel.kind == ChannelKind::Other);
-        let used_rates = || self.channels.iter().filter(|channel| channel.kind != ChannelKind::Other).filter_map(|channel| channel.rate_hz);
-        let has_mixed_rates = used_rates().zip(used_rates().skip(1)).any(|(a, b)| !crate::signal::same_rate(a, b));
-        self.warnings.extend((has_mixed_rates && options.rate_hz.is_some()).then(|| "The channels differ in rate, so --rate applies only where the file states none.".into()));
+        let used_rates = || {
+            self.channels
+                .iter()
+                .filter(|channel| channel.kind != ChannelKind::Other)
+                .filter_map(|channel| channel.rate_hz)
+        };
+        let has_mixed_rates =
+            used_rates().zip(used_rates().skip(1)).any(|(a, b)| !crate::signal::same_rate(a, b));
+        self.warnings.extend((has_mixed_rates && options.rate_hz.is_some()).then(|| {
+            "The channels differ in rate, so --rate applies only where the file states none.".into()
+        }));
         for channel in &mut self.channels {
             channel.rate_hz = match channel.rate_hz {
                 Some(own_hz) if has_mixed_rates => Some(own_hz),
@@ -87,14 +103,33 @@ impl Draft {
                 ChannelKind::Other => channel.unit,
             };
             channel.unit = channel.unit.filter(|unit| unit.suits(channel.kind));
-            channel.samples.iter_mut().filter(|value| value.abs() > LARGEST_VALUE).for_each(|value| *value = f64::NAN);
+            channel
+                .samples
+                .iter_mut()
+                .filter(|value| value.abs() > LARGEST_VALUE)
+                .for_each(|value| *value = f64::NAN);
         }
         self.rename(&options.channels)?;
         // A motion or event channel may be far slower than anything that is analysed.
-        match self.channels.iter().filter_map(|channel| channel.rate_hz.filter(|&hz| channel.kind != ChannelKind::Other || hz > MAX_RATE_HZ)).find(|hz| !RATES_HZ.contains(hz)) {
-            Some(hz) if hz > MAX_RATE_HZ => return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz")),
-            Some(hz) => return Err(FormatError::Invalid(format!("{hz} Hz is not a sample rate. Give the true one with --rate"))),
-            None if self.channels.iter().all(|channel| channel.present_samples() == 0) => return Err(FormatError::Empty),
+        match self
+            .channels
+            .iter()
+            .filter_map(|channel| {
+                channel.rate_hz.filter(|&hz| channel.kind != ChannelKind::Other || hz > MAX_RATE_HZ)
+            })
+            .find(|hz| !RATES_HZ.contains(hz))
+        {
+            Some(hz) if hz > MAX_RATE_HZ => {
+                return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz"));
+            }
+            Some(hz) => {
+                return Err(FormatError::Invalid(format!(
+                    "{hz} Hz is not a sample rate. Give the true one with --rate"
+                )));
+            }
+            None if self.channels.iter().all(|channel| channel.present_samples() == 0) => {
+                return Err(FormatError::Empty);
+            }
             None => {}
         }
         self.warn_of_odd_amplitudes();
@@ -104,10 +139,22 @@ impl Draft {
     /// Makes exactly the wanted channels of this kind, if any are named.
     fn choose(&mut self, kind: ChannelKind, wanted: &[String]) -> Result<(), FormatError> {
         let find = |name: &String| {
-            let by_name = self.channels.iter().position(|channel| channel.name.to_lowercase() == name.trim().to_lowercase());
-            let by_number = name.trim().trim_start_matches('#').parse::<usize>().ok().filter(|number| (1..=self.channels.len()).contains(number));
+            let by_name = self
+                .channels
+                .iter()
+                .position(|channel| channel.name.to_lowercase() == name.trim().to_lowercase());
+            let by_number = name
+                .trim()
+                .trim_start_matches('#')
+                .parse::<usize>()
+                .ok()
+                .filter(|number| (1..=self.channels.len()).contains(number));
             by_name.or(by_number.map(|number| number - 1)).ok_or_else(|| {
-                FormatError::Invalid(format!("it has no channel {}. Its channels are {}", excerpt(name), self.listing()))
+                FormatError::Invalid(format!(
+                    "it has no channel {}. Its channels are {}",
+                    excerpt(name),
+                    self.listing()
+                ))
             })
         };
         let chosen = wanted.iter().map(find).collect::<Result<Vec<usize>, _>>()?;
@@ -124,15 +171,22 @@ impl Draft {
     fn rename(&mut self, names: &[String]) -> Result<(), FormatError> {
         if !names.is_empty() && names.len() != self.channels.len() {
             let (named, listing) = (names.len(), self.listing());
-            return Err(FormatError::Invalid(format!("--channels names {named}, but its channels are {listing}. Name each, or put -")));
+            return Err(FormatError::Invalid(format!(
+                "--channels names {named}, but its channels are {listing}. Name each, or put -"
+            )));
         }
         for (channel, name) in self.channels.iter_mut().zip(names) {
             match ChannelInfo::from_plain_name(name, 0.0) {
-                Some(info) => (channel.name, channel.kind, channel.unit) = (info.name, info.kind, Some(info.unit)),
+                Some(info) => {
+                    (channel.name, channel.kind, channel.unit) = (info.name, info.kind, Some(info.unit))
+                }
                 None if name == "-" => channel.kind = ChannelKind::Other,
                 None => {
                     let rule = "Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|counts> or -";
-                    return Err(FormatError::Invalid(format!("{} is not a channel name. {rule}", excerpt(name))));
+                    return Err(FormatError::Invalid(format!(
+                        "{} is not a channel name. {rule}",
+                        excerpt(name)
+                    )));
                 }
             }
         }
@@ -140,13 +194,19 @@ impl Draft {
     }
 
     fn listing(&self) -> String {
-        let named = self.channels.iter().take(12).enumerate().map(|(index, c)| format!("{} {}", index + 1, excerpt(&c.name)));
+        let named = self
+            .channels
+            .iter()
+            .take(12)
+            .enumerate()
+            .map(|(index, c)| format!("{} {}", index + 1, excerpt(&c.name)));
         named.chain((self.channels.len() > 12).then(|| "...".into())).collect::<Vec<_>>().join(", ")
     }
 
     fn warn_of_odd_amplitudes(&mut self) {
         let is_odd = |channel: &&DraftChannel| {
-            let rms_mv = channel.unit.and_then(Unit::millivolts).zip(channel.rms()).map(|(factor, rms)| factor * rms);
+            let rms_mv =
+                channel.unit.and_then(Unit::millivolts).zip(channel.rms()).map(|(factor, rms)| factor * rms);
             channel.kind == ChannelKind::Emg && rms_mv.is_some_and(|mv| !PLAUSIBLE_EMG_RMS_MV.contains(&mv))
         };
         let odd: Vec<&DraftChannel> = self.channels.par_iter().filter(is_odd).collect();
@@ -162,44 +222,66 @@ impl Draft {
     }
 
     /// What has to be answered before the file can be analysed, each with the flag that answers it.
-    pub fn questions(&self) -> Vec<String> {
+    pub(crate) fn questions(&self) -> Vec<String> {
         let used = || self.channels.iter().filter(|channel| channel.kind != ChannelKind::Other);
         let mut questions = Vec::new();
         if used().next().is_none() {
             let listing = self.listing();
-            questions.push(format!("it does not say which channels are EMG or force. Name them with --emg and --force: {listing}"));
+            questions.push(format!(
+                "it does not say which channels are EMG or force. Name them with --emg and --force: {listing}"
+            ));
         }
-        if used().any(|channel| channel.rate_hz.is_none()) || self.channels.iter().all(|channel| channel.rate_hz.is_none()) {
+        if used().any(|channel| channel.rate_hz.is_none())
+            || self.channels.iter().all(|channel| channel.rate_hz.is_none())
+        {
             let unstated = "it does not state its sample rate. Give it with --rate HZ";
             questions.push(self.rate_question.clone().unwrap_or(unstated.into()));
         }
-        for (kind, flag) in [(ChannelKind::Emg, "--emg-unit V|mV|uV|counts"), (ChannelKind::Force, "--force-unit N|kg|lbf|counts")] {
+        for (kind, flag) in [
+            (ChannelKind::Emg, "--emg-unit V|mV|uV|counts"),
+            (ChannelKind::Force, "--force-unit N|kg|lbf|counts"),
+        ] {
             if let Some(channel) = used().find(|channel| channel.kind == kind && channel.unit.is_none()) {
-                questions.push(format!("it gives no unit for {}. Give it with {flag}", excerpt(&channel.name)));
+                questions
+                    .push(format!("it gives no unit for {}. Give it with {flag}", excerpt(&channel.name)));
             }
         }
         questions
     }
 
     /// The EMG and force channels as a recording, with the warnings.
-    pub fn settle(mut self) -> Result<(Recording, Vec<String>), FormatError> {
+    pub(crate) fn settle(mut self) -> Result<(Recording, Vec<String>), FormatError> {
         let questions = self.questions();
         if !questions.is_empty() {
             return Err(FormatError::Ambiguous(questions.join(". Also, ")));
         }
-        let ignored: Vec<&DraftChannel> = self.channels.iter().filter(|channel| channel.kind == ChannelKind::Other).collect();
+        let ignored: Vec<&DraftChannel> =
+            self.channels.iter().filter(|channel| channel.kind == ChannelKind::Other).collect();
         if let Some(first) = ignored.first() {
-            let others = if ignored.len() > 1 { format!(" and {} more", ignored.len() - 1) } else { String::new() };
-            self.warnings.push(format!("Ignored, as neither EMG nor force: {}{others}.", excerpt(&first.name)));
+            let others =
+                if ignored.len() > 1 { format!(" and {} more", ignored.len() - 1) } else { String::new() };
+            self.warnings
+                .push(format!("Ignored, as neither EMG nor force: {}{others}.", excerpt(&first.name)));
         }
         let mut channels: Vec<Channel> = Vec::new();
         for draft in self.channels.into_iter().filter(|channel| channel.kind != ChannelKind::Other) {
-            let mut names = (1..).map(|copy| if copy == 1 { draft.name.clone() } else { format!("{} ({copy})", draft.name) });
-            let name = names.find(|name| channels.iter().all(|earlier| earlier.info.name != *name)).unwrap_or_default();
+            let mut names = (1..)
+                .map(|copy| if copy == 1 { draft.name.clone() } else { format!("{} ({copy})", draft.name) });
+            let name = names
+                .find(|name| channels.iter().all(|earlier| earlier.info.name != *name))
+                .unwrap_or_default();
             if let Some((unit, rate_hz)) = draft.unit.zip(draft.rate_hz) {
                 channels.push(Channel::new(ChannelInfo::new(name, draft.kind, unit, rate_hz), draft.samples));
             }
         }
-        Ok((Recording { channels, labels: self.labels, recorded_at: self.recorded_at, simulated: self.simulated }, self.warnings))
+        Ok((
+            Recording {
+                channels,
+                labels: self.labels,
+                recorded_at: self.recorded_at,
+                simulated: self.simulated,
+            },
+            self.warnings,
+        ))
     }
 }

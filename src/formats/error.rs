@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// A file that could not be read, and why.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
-pub struct FileError {
+pub(crate) struct FileError {
     path: PathBuf,
     cause: FormatError,
 }
@@ -17,7 +17,7 @@ impl FileError {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub enum FormatError {
+pub(crate) enum FormatError {
     #[error("it cannot be read ({0}). Check the path and its permissions")]
     Io(#[from] std::io::Error),
     #[error("its gzip data are damaged or cut short ({0}). Copy the file again")]
@@ -38,7 +38,7 @@ pub enum FormatError {
 }
 
 /// Enough of a cell to recognise it in a message.
-pub fn excerpt(cell: &str) -> String {
+pub(crate) fn excerpt(cell: &str) -> String {
     let shown: String = cell.chars().take(40).collect();
     format!("`{shown}{}`", if shown.len() < cell.len() { "..." } else { "" })
 }

@@ -1,46 +1,53 @@
 //! Readers and writers of files. One file per format; the text formats share one table reader.
 
-pub mod arduino_line;
+pub(crate) mod arduino_line;
 mod assumptions;
 mod binary;
-pub mod dataset;
-pub mod patient_list;
+pub(crate) mod dataset;
 mod draft;
-pub mod edf_writer;
+pub(crate) mod edf_writer;
 mod error;
 mod ordinary;
-pub mod plain;
+pub(crate) mod patient_list;
+pub(crate) mod plain;
 mod source;
-pub mod table;
-pub mod text;
-pub mod typed;
+pub(crate) mod table;
+pub(crate) mod text;
+pub(crate) mod typed;
 mod vendor;
 
 use std::path::{Path, PathBuf};
 
-pub use draft::{Draft, DraftChannel, ReadOptions};
-pub use error::{FileError, FormatError};
+pub(crate) use draft::{Draft, DraftChannel, ReadOptions};
+pub(crate) use error::{FileError, FormatError};
 
 use crate::signal::Recording;
 
 /// Reads what a file holds, whatever its extension. Open questions are left in the draft.
-pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
-    let read = || parse(&source::read(&wfdb_header_of(path).unwrap_or(path.into()))?, path.parent().unwrap_or(path), options);
+pub(crate) fn inspect(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
+    let read = || {
+        parse(
+            &source::read(&wfdb_header_of(path).unwrap_or(path.into()))?,
+            path.parent().unwrap_or(path),
+            options,
+        )
+    };
     read().map_err(|cause| FileError::new(path, cause))
 }
 
 /// Reads a recording, with the warnings it raised. Anything ambiguous is an error.
-pub fn read(path: &Path, options: &ReadOptions) -> Result<(Recording, Vec<String>), FileError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<(Recording, Vec<String>), FileError> {
     inspect(path, options)?.settle().map_err(|cause| FileError::new(path, cause))
 }
 
 /// The header that describes a WFDB samples file, if `path` is one.
-pub fn wfdb_header_of(path: &Path) -> Option<PathBuf> {
-    Some(path.with_extension("hea")).filter(|header| path.extension().is_some_and(|own| own == "dat") && header.is_file())
+pub(crate) fn wfdb_header_of(path: &Path) -> Option<PathBuf> {
+    Some(path.with_extension("hea"))
+        .filter(|header| path.extension().is_some_and(|own| own == "dat") && header.is_file())
 }
 
 /// `folder` is where a header's samples file is looked for.
-pub fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
+pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
     let mut draft = match binary::recognise(bytes) {
         Some((format, read)) => Draft { format, ..read(bytes, options)? },
         None => {

@@ -20,7 +20,7 @@ const COLUMNS: [&str; 10] = [
 ];
 
 /// One patient's cells, as they were typed.
-pub struct Row {
+pub(crate) struct Row {
     pub line: usize,
     pub code: String,
     pub name: String,
@@ -33,7 +33,7 @@ pub struct Row {
 }
 
 /// The rows, and a warning if the encoding had to be assumed.
-pub fn read(path: &Path) -> Result<(Vec<Row>, Option<String>), FileError> {
+pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Option<String>), FileError> {
     let read = || -> Result<_, FormatError> {
         let bytes = source::read(path)?;
         let (table, warning) = match bytes.starts_with(b"PK\x03\x04") {
@@ -41,11 +41,18 @@ pub fn read(path: &Path) -> Result<(Vec<Row>, Option<String>), FileError> {
             false => text::decode(&bytes).map(|decoded| (decoded.text.replace('\0', ""), decoded.warning))?,
         };
         let row = |(line, cells): (usize, Vec<String>)| {
-            let [code, name, given, family, born, sex, hand, affected, goals, notes] = cells.try_into().unwrap_or_default();
+            let [code, name, given, family, born, sex, hand, affected, goals, notes] =
+                cells.try_into().unwrap_or_default();
             let name = if name.is_empty() { format!("{given} {family}").trim().into() } else { name };
             Row { line, code, name, born, sex, hand, affected, goals, notes }
         };
-        Ok((dataset::named_rows(&with_cells_on_one_line(&table)?, &COLUMNS, 1)?.into_iter().map(row).collect(), warning))
+        Ok((
+            dataset::named_rows(&with_cells_on_one_line(&table)?, &COLUMNS, 1)?
+                .into_iter()
+                .map(row)
+                .collect(),
+            warning,
+        ))
     };
     read().map_err(|cause| FileError::new(path, cause))
 }
@@ -60,5 +67,9 @@ fn with_cells_on_one_line(table: &str) -> Result<String, FormatError> {
         if is_quoted && "\r\n".contains(letter) { ' ' } else { letter }
     };
     let flat = table.chars().map(flatten).collect();
-    if is_quoted { Err(FormatError::Invalid("a quotation mark is never closed. Save the list again".into())) } else { Ok(flat) }
+    if is_quoted {
+        Err(FormatError::Invalid("a quotation mark is never closed. Save the list again".into()))
+    } else {
+        Ok(flat)
+    }
 }

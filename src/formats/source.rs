@@ -10,18 +10,18 @@ use rayon::prelude::*;
 
 use super::FormatError;
 
-pub const MAX_BYTES: u64 = 2 << 30;
+pub(crate) const MAX_BYTES: u64 = 2 << 30;
 /// A compressed file that expands beyond this is measured before any more of it is kept.
 const TRUSTED_BYTES: u64 = 128 << 20;
 
 /// A larger file is read the plain way, where running out of memory is an error and not an abort.
 const SHARED_READ_BYTES: std::ops::Range<u64> = 4 << 20..TRUSTED_BYTES;
 
-pub fn too_large() -> FormatError {
+pub(crate) fn too_large() -> FormatError {
     FormatError::OverLimit("its size".into(), "2 GiB")
 }
 
-pub fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
     let mut file = File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.len() > MAX_BYTES {
@@ -29,7 +29,8 @@ pub fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
     }
     if !metadata.is_file() && !metadata.is_dir() {
         // A pipe has no size to check and cannot be rewound.
-        let bytes = read_up_to(&mut file, TRUSTED_BYTES, 0)?.ok_or(FormatError::OverLimit("piped input".into(), "128 MiB"))?;
+        let bytes = read_up_to(&mut file, TRUSTED_BYTES, 0)?
+            .ok_or(FormatError::OverLimit("piped input".into(), "128 MiB"))?;
         return if is_gzip(&bytes) { decompress(io::Cursor::new(bytes)) } else { Ok(bytes) };
     }
     let mut magic = Vec::new();
@@ -46,7 +47,10 @@ pub fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
 fn read_on_every_core(file: &File, size: usize) -> io::Result<Vec<u8>> {
     const PIECE_BYTES: usize = 1 << 20;
     let mut bytes = vec![0; size];
-    bytes.par_chunks_mut(PIECE_BYTES).enumerate().try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE_BYTES) as u64))?;
+    bytes
+        .par_chunks_mut(PIECE_BYTES)
+        .enumerate()
+        .try_for_each(|(index, piece)| file.read_exact_at(piece, (index * PIECE_BYTES) as u64))?;
     Ok(bytes)
 }
 
@@ -55,11 +59,14 @@ fn is_gzip(bytes: &[u8]) -> bool {
 }
 
 fn decompress(mut source: impl Read + Seek) -> Result<Vec<u8>, FormatError> {
-    if let Some(bytes) = read_up_to(MultiGzDecoder::new(&mut source), TRUSTED_BYTES, 0).map_err(FormatError::Gzip)? {
+    if let Some(bytes) =
+        read_up_to(MultiGzDecoder::new(&mut source), TRUSTED_BYTES, 0).map_err(FormatError::Gzip)?
+    {
         return Ok(bytes);
     }
     source.rewind()?;
-    let size = io::copy(&mut MultiGzDecoder::new(&mut source).take(MAX_BYTES + 1), &mut io::sink()).map_err(FormatError::Gzip)?;
+    let size = io::copy(&mut MultiGzDecoder::new(&mut source).take(MAX_BYTES + 1), &mut io::sink())
+        .map_err(FormatError::Gzip)?;
     if size > MAX_BYTES {
         return Err(too_large());
     }

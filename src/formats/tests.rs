@@ -8,7 +8,10 @@ const CLEAN: &str = "time_s,emg_ed_mV,force_N,label\n0.000,0.125,10.50,fresh\n0.
                      0.002,0.375,12.75,fatigued\n0.003,-0.500,13.00,fatigued\n";
 
 fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<Recording, String> {
-    parse(bytes, Path::new("."), options).and_then(Draft::settle).map(|(recording, _)| recording).map_err(|error| error.to_string())
+    parse(bytes, Path::new("."), options)
+        .and_then(Draft::settle)
+        .map(|(recording, _)| recording)
+        .map_err(|error| error.to_string())
 }
 
 fn read_text(text: &str) -> Result<Recording, String> {
@@ -17,21 +20,27 @@ fn read_text(text: &str) -> Result<Recording, String> {
 
 /// Everything but the channels' names, which keep the file's own spelling.
 fn content(recording: &Recording) -> String {
-    let channels: Vec<_> = recording.channels.iter().map(|c| (c.info.kind, c.info.unit, c.info.rate_hz, &c.samples)).collect();
+    let channels: Vec<_> =
+        recording.channels.iter().map(|c| (c.info.kind, c.info.unit, c.info.rate_hz, &c.samples)).collect();
     format!("{channels:?} {:?}", recording.labels)
 }
 
 #[test]
 fn the_plain_layout_is_read() {
-    let run = |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
-    let channels = vec![emg_channel(1000.0, vec![0.125, -0.25, 0.375, -0.5]), force_channel(1000.0, vec![10.5, 1200.25, 12.75, 13.0])];
+    let run =
+        |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
+    let channels = vec![
+        emg_channel(1000.0, vec![0.125, -0.25, 0.375, -0.5]),
+        force_channel(1000.0, vec![10.5, 1200.25, 12.75, 13.0]),
+    ];
     let labels = vec![run(0.0, 0.002, "fresh"), run(0.002, 0.004, "fatigued")];
     assert_eq!(read_text(CLEAN), Ok(Recording { labels, ..Recording::new(channels) }));
 }
 
 #[test]
 fn tables_as_people_save_them_read_like_the_clean_one() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
     let european = CLEAN.replace(',', ";").replace('.', ",");
     let quoted = |line: &str| format!("\"{}\"\n", line.replace(';', "\",\""));
     let forms: Vec<(&str, Vec<u8>)> = vec![
@@ -52,10 +61,16 @@ fn tables_as_people_save_them_read_like_the_clean_one() {
         ("quoted decimal commas", european.lines().map(quoted).collect::<String>().into()),
         ("thousands", european.replace("1200", "1.200").into()),
         ("capitals", CLEAN.to_uppercase().into()),
-        ("bracketed units", CLEAN.replace("time_s,emg_ed_mV,force_N", "Time (s),EMG ED (mV),Force [N]").into()),
+        (
+            "bracketed units",
+            CLEAN.replace("time_s,emg_ed_mV,force_N", "Time (s),EMG ED (mV),Force [N]").into(),
+        ),
         ("milliseconds", CLEAN.replace("time_s", "Time (ms)").replace("\n0.00", "\n").into()),
         ("times of day", CLEAN.replace("time_s", "Time").replace("\n0.", "\n14:05:00.").into()),
-        ("a row of units", CLEAN.replace("time_s,emg_ed_mV,force_N,label", "Time,EMG,Force,Label\ns,mV,N,").into()),
+        (
+            "a row of units",
+            CLEAN.replace("time_s,emg_ed_mV,force_N,label", "Time,EMG,Force,Label\ns,mV,N,").into(),
+        ),
         ("titles", format!("sep=,\nGrip test,,,\n2024\nRate,1000\n\n{CLEAN}").into()),
         ("comments", format!("# exported\n{}", CLEAN.replace("0.002,", "# marker\n0.002,")).into()),
         ("empty rows", CLEAN.replace('\n', "\n\n,,,\n").into()),
@@ -65,7 +80,11 @@ fn tables_as_people_save_them_read_like_the_clean_one() {
     ];
     let expected = content(&read_text(CLEAN).unwrap());
     for (form, bytes) in forms {
-        assert_eq!(read_with(&bytes, &ReadOptions::default()).map(|r| content(&r)), Ok(expected.clone()), "{form}");
+        assert_eq!(
+            read_with(&bytes, &ReadOptions::default()).map(|r| content(&r)),
+            Ok(expected.clone()),
+            "{form}"
+        );
     }
 }
 
@@ -96,14 +115,25 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     let base = ReadOptions::default;
     for (text, flag, options) in [
         ("emg_a_mV\n1\n2\n", "--rate", ReadOptions { rate_hz: Some(1e3), ..base() }),
-        ("Time,emg_a_mV\n0,1\n1,2\n", "--time-unit", ReadOptions { time_unit: Some(table::TimeUnit::Millisecond), ..base() }),
+        (
+            "Time,emg_a_mV\n0,1\n1,2\n",
+            "--time-unit",
+            ReadOptions { time_unit: Some(table::TimeUnit::Millisecond), ..base() },
+        ),
         ("time_ms,EMG\n0,1\n1,2\n", "--emg-unit", ReadOptions { emg_unit: Some(Unit::Millivolt), ..base() }),
         ("time_ms,A (mV),B (mV)\n0,5,1\n1,5,2\n", "--emg", ReadOptions { emg: vec!["2".into()], ..base() }),
-        ("time_ms;emg_a_mV\n0;1,000\n1;2,000\n", "--decimal", ReadOptions { decimal_comma: Some(true), ..base() }),
+        (
+            "time_ms;emg_a_mV\n0;1,000\n1;2,000\n",
+            "--decimal",
+            ReadOptions { decimal_comma: Some(true), ..base() },
+        ),
     ] {
         assert!(read_text(text).unwrap_err().contains(flag), "{text}");
         let channel = &read_with(text.as_bytes(), &options).unwrap().channels[0];
-        assert_eq!((channel.info.kind, channel.info.rate_hz, &channel.samples[..]), (ChannelKind::Emg, 1e3, &[1.0, 2.0][..]));
+        assert_eq!(
+            (channel.info.kind, channel.info.rate_hz, &channel.samples[..]),
+            (ChannelKind::Emg, 1e3, &[1.0, 2.0][..])
+        );
     }
 }
 
@@ -130,7 +160,10 @@ fn what_is_written_reads_back_and_a_label_is_never_a_formula() {
     let mut bytes = Vec::new();
     plain::write(&[(1, recording.clone())], &mut bytes).unwrap();
     assert!(String::from_utf8_lossy(&bytes).contains("\n0.001,,1200.25,'=1+1,,1\n"));
-    assert_eq!(format!("{:?}", read_with(&bytes, &ReadOptions::default()).unwrap()), format!("{recording:?}"));
+    assert_eq!(
+        format!("{:?}", read_with(&bytes, &ReadOptions::default()).unwrap()),
+        format!("{recording:?}")
+    );
 }
 
 proptest! {

@@ -7,12 +7,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{FileError, FormatError, source};
 
-pub struct Decoded<'a> {
+pub(crate) struct Decoded<'a> {
     pub text: Cow<'a, str>,
     pub warning: Option<String>,
 }
 
-pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, FormatError> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, FormatError> {
     let (encoding, body) = match Encoding::for_bom(bytes) {
         Some((encoding, length)) => (encoding, &bytes[length..]),
         None => (unmarked_utf16(bytes).unwrap_or(UTF_8), bytes),
@@ -33,12 +33,16 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>, FormatError> {
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(256)];
-    let mostly = |zero: usize| pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() * 2 > pairs.len();
+    let mostly = |zero: usize| {
+        pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() * 2 > pairs.len()
+    };
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find_map(|(zero, encoding)| mostly(zero).then_some(encoding))
 }
 
 /// A small text file, such as a settings file, with any line ending made `\n`.
-pub fn read(path: &Path) -> Result<String, FileError> {
-    let read = || Ok(decode(&source::read(path)?)?.text.replace("\r\n", "\n").replace('\r', "\n").replace('\x1A', ""));
+pub(crate) fn read(path: &Path) -> Result<String, FileError> {
+    let read = || {
+        Ok(decode(&source::read(path)?)?.text.replace("\r\n", "\n").replace('\r', "\n").replace('\x1A', ""))
+    };
     read().map_err(|cause| FileError::new(path, cause))
 }

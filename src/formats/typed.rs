@@ -6,13 +6,13 @@ use super::table::Dialect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString, strum::EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum DateOrder {
+pub(crate) enum DateOrder {
     Dmy,
     Mdy,
 }
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub enum TypedError {
+pub(crate) enum TypedError {
     #[error("`{0}` is not a date with a four-digit year. Write it as 1960-04-03")]
     NotADate(String),
     #[error("`{text}` could be {} or {}. Write it as {day_first} or {month_first}", day_first.format("%-d %B"), month_first.format("%-d %B"))]
@@ -24,43 +24,62 @@ pub enum TypedError {
 }
 
 /// `order` settles dates such as `03/04/1960`.
-pub fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, TypedError> {
-    let day_part = text.trim().split_once(':').map_or(text.trim(), |(lead, _)| lead.trim_end_matches(char::is_numeric).trim_end_matches('T'));
-    let words: Vec<&str> = day_part.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+pub(crate) fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, TypedError> {
+    let day_part = text
+        .trim()
+        .split_once(':')
+        .map_or(text.trim(), |(lead, _)| lead.trim_end_matches(char::is_numeric).trim_end_matches('T'));
+    let words: Vec<&str> =
+        day_part.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let joined = words.join(" ");
-    let read = |format: &str| NaiveDate::parse_from_str(&joined, format).ok().filter(|date| (1000..=9999).contains(&date.year()));
+    let read = |format: &str| {
+        NaiveDate::parse_from_str(&joined, format).ok().filter(|date| (1000..=9999).contains(&date.year()))
+    };
     let allowed = |own: DateOrder, format| read(format).filter(|_| order.is_none_or(|order| order == own));
-    let plain = ["%Y %m %d", "%d %B %Y", "%B %d %Y", "%Y %B %d"].into_iter().filter(|_| words.len() == 3).find_map(read);
+    let plain = ["%Y %m %d", "%d %B %Y", "%B %d %Y", "%Y %B %d"]
+        .into_iter()
+        .filter(|_| words.len() == 3)
+        .find_map(read);
     let compact = read("%Y%m%d").filter(|_| joined.len() == 8 && words.len() == 1);
     let numeric = |own, format| allowed(own, format).filter(|_| words.len() == 3);
     match (plain.or(compact), numeric(DateOrder::Dmy, "%d %m %Y"), numeric(DateOrder::Mdy, "%m %d %Y")) {
         (None, Some(day_first), Some(month_first)) if day_first != month_first => {
             Err(TypedError::EitherDate { text: text.trim().into(), day_first, month_first })
         }
-        (plain, day_first, month_first) => plain.or(day_first).or(month_first).ok_or_else(|| TypedError::NotADate(text.trim().into())),
+        (plain, day_first, month_first) => {
+            plain.or(day_first).or(month_first).ok_or_else(|| TypedError::NotADate(text.trim().into()))
+        }
     }
 }
 
 /// A date and a time of day, as in `4/12/2022 5:23:09 PM`.
-pub fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, TypedError> {
+pub(crate) fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, TypedError> {
     let clock = text.split_once(' ').map_or("", |(_, clock)| clock);
-    let time = ["%I:%M:%S %p", "%H:%M:%S", "%H:%M"].into_iter().find_map(|format| NaiveTime::parse_from_str(clock, format).ok());
+    let time = ["%I:%M:%S %p", "%H:%M:%S", "%H:%M"]
+        .into_iter()
+        .find_map(|format| NaiveTime::parse_from_str(clock, format).ok());
     Ok(date(text, order)?.and_time(time.unwrap_or_default()))
 }
 
 /// A spreadsheet's count of days, to the millisecond.
-pub fn spreadsheet_moment(days: f64) -> Option<NaiveDateTime> {
+pub(crate) fn spreadsheet_moment(days: f64) -> Option<NaiveDateTime> {
     let origin = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN);
-    (0.0..100_000.0).contains(&days).then(|| origin + TimeDelta::milliseconds((days * 86_400_000.0).round() as i64))
+    (0.0..100_000.0)
+        .contains(&days)
+        .then(|| origin + TimeDelta::milliseconds((days * 86_400_000.0).round() as i64))
 }
 
 /// A point is always a decimal point. A comma is one too, unless it could mark thousands.
-pub fn number(text: &str) -> Result<f64, TypedError> {
+pub(crate) fn number(text: &str) -> Result<f64, TypedError> {
     let text = text.trim();
-    let read = |decimal_comma| Dialect { delimiter: b'\t', decimal_comma }.number(text).filter(|value| value.is_finite());
+    let read = |decimal_comma| {
+        Dialect { delimiter: b'\t', decimal_comma }.number(text).filter(|value| value.is_finite())
+    };
     match (read(false), read(true)) {
         (Some(_), Some(_)) if text.contains(',') => Err(TypedError::EitherNumber(text.into())),
-        (with_point, with_comma) => with_point.or(with_comma).ok_or_else(|| TypedError::NotANumber(text.into())),
+        (with_point, with_comma) => {
+            with_point.or(with_comma).ok_or_else(|| TypedError::NotANumber(text.into()))
+        }
     }
 }
 
@@ -71,7 +90,16 @@ mod tests {
     #[test]
     fn a_date_with_one_meaning_is_read_and_one_with_two_is_not() {
         let april_23 = NaiveDate::from_ymd_opt(1960, 4, 23);
-        for text in ["1960-04-23", " 1960/4/23 ", "23.04.1960", "4/23/1960", "23 Apr 1960", "April 23, 1960", "19600423", "1960-04-23T00:00:00"] {
+        for text in [
+            "1960-04-23",
+            " 1960/4/23 ",
+            "23.04.1960",
+            "4/23/1960",
+            "23 Apr 1960",
+            "April 23, 1960",
+            "19600423",
+            "1960-04-23T00:00:00",
+        ] {
             assert_eq!(date(text, None).ok(), april_23, "{text}");
         }
         let message = date("03/04/1960", None).unwrap_err().to_string();
@@ -84,7 +112,10 @@ mod tests {
 
     #[test]
     fn a_number_takes_either_decimal_mark_unless_it_could_be_thousands() {
-        assert_eq!(["2.5", "2,5", " 1 250,5", "0,125", "1.250"].map(|text| number(text).ok()), [2.5, 2.5, 1250.5, 0.125, 1.25].map(Some));
+        assert_eq!(
+            ["2.5", "2,5", " 1 250,5", "0,125", "1.250"].map(|text| number(text).ok()),
+            [2.5, 2.5, 1250.5, 0.125, 1.25].map(Some)
+        );
         assert_eq!(number("1,250"), Err(TypedError::EitherNumber("1,250".into())));
         assert!(["", "ten", "inf", "1,2,3"].iter().all(|text| number(text).is_err()));
     }

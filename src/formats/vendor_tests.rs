@@ -12,7 +12,8 @@ fn inspect_with(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatErro
 }
 
 fn inspected(bytes: impl AsRef<[u8]>) -> Draft {
-    inspect_with(bytes.as_ref(), &ReadOptions::default()).unwrap_or_else(|error| panic!("{error}: {}", String::from_utf8_lossy(bytes.as_ref())))
+    inspect_with(bytes.as_ref(), &ReadOptions::default())
+        .unwrap_or_else(|error| panic!("{error}: {}", String::from_utf8_lossy(bytes.as_ref())))
 }
 
 fn sample(format: &str) -> &'static str {
@@ -37,8 +38,13 @@ fn every_format_is_recognised_and_read() {
 #[test]
 fn text_formats_survive_other_encodings_and_line_endings() {
     for (format, text) in TEXTS {
-        let utf16: Vec<u8> = format!("\u{FEFF}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
-        for form in [utf16, text.replace('\n', "\r").into(), format!("\u{FEFF}{}", text.replace('\n', "\n\n")).into()] {
+        let utf16: Vec<u8> = format!("\u{FEFF}{}", text.replace('\n', "\r\n"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        for form in
+            [utf16, text.replace('\n', "\r").into(), format!("\u{FEFF}{}", text.replace('\n', "\n\n")).into()]
+        {
             assert_holds_the_signal(format, &form);
         }
     }
@@ -48,17 +54,25 @@ fn text_formats_survive_other_encodings_and_line_endings() {
 fn blocks_and_runs_are_never_joined() {
     for text in [sample("labchart"), sample("vernier")] {
         assert!(inspected(text).warnings[0].contains("--block"));
-        let second = inspect_with(text.as_bytes(), &ReadOptions { block: Some(2), ..ReadOptions::default() }).unwrap();
-        assert_eq!((&second.channels[0].samples[..], second.channels[0].rate_hz), (&[7.0, 8.0][..], Some(2.0)));
+        let second =
+            inspect_with(text.as_bytes(), &ReadOptions { block: Some(2), ..ReadOptions::default() }).unwrap();
+        assert_eq!(
+            (&second.channels[0].samples[..], second.channels[0].rate_hz),
+            (&[7.0, 8.0][..], Some(2.0))
+        );
     }
 }
 
 #[test]
 fn a_jump_in_a_packet_counter_is_a_gap_and_its_wrap_is_not() {
     let header = sample("opensignals").split("0\t1\t").next().unwrap();
-    let rows: String = (0..40).filter(|row| !(20..23).contains(row)).map(|row| format!("{}\t{row}\t\n", row % 16)).collect();
+    let rows: String =
+        (0..40).filter(|row| !(20..23).contains(row)).map(|row| format!("{}\t{row}\t\n", row % 16)).collect();
     let samples = inspected(format!("{header}{rows}")).channels.remove(0).samples;
-    assert_eq!((samples.len(), samples[23], samples.iter().filter(|sample| sample.is_nan()).count()), (40, 23.0, 3));
+    assert_eq!(
+        (samples.len(), samples[23], samples.iter().filter(|sample| sample.is_nan()).count()),
+        (40, 23.0, 3)
+    );
 }
 
 #[test]
@@ -74,7 +88,10 @@ fn a_date_with_two_meanings_is_not_used_until_its_order_is_given() {
     let text = sample("delsys_trigno_discover");
     assert_eq!(inspected(text).recorded_at, None);
     let options = ReadOptions { date_order: Some(typed::DateOrder::Mdy), ..ReadOptions::default() };
-    assert_eq!(inspect_with(text.as_bytes(), &options).unwrap().recorded_at, "2024-03-04T17:23:09".parse().ok());
+    assert_eq!(
+        inspect_with(text.as_bytes(), &options).unwrap().recorded_at,
+        "2024-03-04T17:23:09".parse().ok()
+    );
 }
 
 #[test]
@@ -84,7 +101,9 @@ fn a_header_that_lies_about_sizes_is_not_believed() {
     assert!(inspected(&edf).warnings[0].contains("2 of its 99999999 records"));
     edf[472..480].copy_from_slice(b"99999999");
     assert!(inspect_with(&edf, &ReadOptions::default()).unwrap_err().to_string().contains("no whole record"));
-    assert!(inspected(sample("wfdb").replace("1000 4", "1000 99999999999")).warnings[0].contains("cut short"));
+    assert!(
+        inspected(sample("wfdb").replace("1000 4", "1000 99999999999")).warnings[0].contains("cut short")
+    );
     assert!(inspected(sample("wfdb").replace(" 36 ", " 37 ")).warnings[0].contains("checksum"));
 }
 

@@ -24,7 +24,9 @@ impl Gaussian {
         let mut whitened: Vec<f64> = row.iter().zip(&self.mean).map(|(value, mean)| value - mean).collect();
         let mut log_scale = 0.0;
         for (index, line) in self.factor.iter().enumerate().take(whitened.len().min(self.factor.width())) {
-            whitened[index] = (whitened[index] - line.iter().zip(&whitened[..index]).map(|(l, w)| l * w).sum::<f64>()) / line[index];
+            whitened[index] = (whitened[index]
+                - line.iter().zip(&whitened[..index]).map(|(l, w)| l * w).sum::<f64>())
+                / line[index];
             log_scale += line[index].ln();
         }
         -0.5 * whitened.iter().map(|value| value * value).sum::<f64>() - log_scale
@@ -32,30 +34,43 @@ impl Gaussian {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bayes {
+pub(crate) struct Bayes {
     classes: Vec<usize>,
     gaussians: Vec<Gaussian>,
 }
 
 impl Bayes {
     /// Each class gets its own covariance.
-    pub fn fit(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
+    pub(crate) fn fit(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
         Self::fit_with(rows, labels, |deviations| {
-            let scatter = deviations * deviations.transpose() / deviations.ncols().saturating_sub(1).max(1) as f64;
-            let factor = (scatter + DMatrix::identity(rows.width(), rows.width()) * RIDGE).cholesky().ok_or(LearnError::NotFinite)?.unpack();
+            let scatter =
+                deviations * deviations.transpose() / deviations.ncols().saturating_sub(1).max(1) as f64;
+            let factor = (scatter + DMatrix::identity(rows.width(), rows.width()) * RIDGE)
+                .cholesky()
+                .ok_or(LearnError::NotFinite)?
+                .unpack();
             Ok(factor.transpose().as_slice().chunks(rows.width()).collect())
         })
     }
 
     /// For rows that are already whitened: the nearest class mean, which is linear discriminant analysis.
-    pub fn fit_means(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
+    pub(crate) fn fit_means(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
         Self::fit_with(rows, labels, |_| Ok(Rows::default()))
     }
 
-    fn fit_with(rows: &Rows, labels: &[usize], factor: impl Fn(&DMatrix<f64>) -> Result<Rows, LearnError>) -> Result<Self, LearnError> {
+    fn fit_with(
+        rows: &Rows,
+        labels: &[usize],
+        factor: impl Fn(&DMatrix<f64>) -> Result<Rows, LearnError>,
+    ) -> Result<Self, LearnError> {
         let classes = classes_of(rows, labels)?;
         let gaussian = |class: &usize| {
-            let own: Vec<DVector<f64>> = rows.iter().zip(labels).filter(|(_, label)| *label == class).map(|(row, _)| DVector::from_row_slice(row)).collect();
+            let own: Vec<DVector<f64>> = rows
+                .iter()
+                .zip(labels)
+                .filter(|(_, label)| *label == class)
+                .map(|(row, _)| DVector::from_row_slice(row))
+                .collect();
             let mean = DMatrix::from_columns(&own).column_mean();
             let deviations = DMatrix::from_columns(&own.iter().map(|row| row - &mean).collect::<Vec<_>>());
             Ok(Gaussian { factor: factor(&deviations)?, mean: mean.as_slice().into() })
@@ -63,19 +78,31 @@ impl Bayes {
         Ok(Self { gaussians: classes.iter().map(gaussian).collect::<Result<_, LearnError>>()?, classes })
     }
 
-    pub fn predict(&self, row: &[f64]) -> Prediction {
+    pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let logs: Vec<f64> = self.gaussians.iter().map(|gaussian| gaussian.log_density(row)).collect();
         let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        Prediction::most_supported(&self.classes, &logs.iter().map(|log| (log - top).exp()).collect::<Vec<_>>())
+        Prediction::most_supported(
+            &self.classes,
+            &logs.iter().map(|log| (log - top).exp()).collect::<Vec<_>>(),
+        )
     }
 
     /// The share of the fitted Gaussians' own mass that is misclassified, by seeded sampling.
-    pub fn error_rate(&self) -> f64 {
+    pub(crate) fn error_rate(&self) -> f64 {
         let mut normals = StandardNormal.sample_iter(ChaCha8Rng::seed_from_u64(0));
         let mut doubt = |Gaussian { mean, factor }: &Gaussian| {
             let draw: Vec<f64> = normals.by_ref().take(mean.len()).collect();
-            let offset = |index: usize| factor.iter().nth(index).map_or(draw[index], |line| line.iter().zip(&draw).map(|(l, d)| l * d).sum());
-            1.0 - self.predict(&mean.iter().enumerate().map(|(index, mean)| mean + offset(index)).collect::<Vec<_>>()).confidence
+            let offset = |index: usize| {
+                factor
+                    .iter()
+                    .nth(index)
+                    .map_or(draw[index], |line| line.iter().zip(&draw).map(|(l, d)| l * d).sum())
+            };
+            1.0 - self
+                .predict(
+                    &mean.iter().enumerate().map(|(index, mean)| mean + offset(index)).collect::<Vec<_>>(),
+                )
+                .confidence
         };
         self.gaussians.iter().cycle().take(ERROR_DRAWS).map(&mut doubt).sum::<f64>() / ERROR_DRAWS as f64
     }
@@ -90,7 +117,11 @@ mod tests {
     fn the_error_rate_of_two_gaussians_is_the_textbook_one() {
         // Correlated, with a Mahalanobis distance of 2 between the means: the error is Φ(−1).
         let labels: Vec<usize> = (0..20_000).map(|row| row % 2).collect();
-        let rows: Rows = noise(1, 40_000).chunks(2).zip(&labels).map(|(n, &class)| [n[0], 3.0 * n[0] + n[1] + 2.0 * class as f64]).collect();
+        let rows: Rows = noise(1, 40_000)
+            .chunks(2)
+            .zip(&labels)
+            .map(|(n, &class)| [n[0], 3.0 * n[0] + n[1] + 2.0 * class as f64])
+            .collect();
         assert!((Bayes::fit(&rows, &labels).unwrap().error_rate() - 0.1587).abs() < 0.006);
     }
 }

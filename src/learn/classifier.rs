@@ -21,7 +21,7 @@ const MOST_NETWORK_ROWS: usize = 1000;
 const MOST_NETWORK_INPUTS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Classifier {
+pub(crate) enum Classifier {
     /// Linear, with C = 0.1.
     SoftLinearSvm,
     /// An RBF SVM on the discriminant projection: many features, few examples.
@@ -29,8 +29,12 @@ pub enum Classifier {
     /// Untuned: C = 1 and γ = 1 / columns.
     Svm(KernelKind),
     GeneticSvm(KernelKind),
-    Network { hidden: usize },
-    Neighbours { count: usize },
+    Network {
+        hidden: usize,
+    },
+    Neighbours {
+        count: usize,
+    },
     Bayes,
     Lda,
 }
@@ -54,11 +58,16 @@ impl FromStr for Classifier {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let short = [("svm", "svm-rbf"), ("ga-svm", "ga-svm-rbf"), ("network", "network-12"), ("knn", "knn-5")];
+        let short =
+            [("svm", "svm-rbf"), ("ga-svm", "ga-svm-rbf"), ("network", "network-12"), ("knn", "knn-5")];
         let name = short.iter().find(|(short, _)| *short == name).map_or(name, |(_, full)| full);
         let kernels = KernelKind::iter().flat_map(|kind| [Self::Svm(kind), Self::GeneticSvm(kind)]);
-        let sized = (1..=50).flat_map(|size| [Self::Network { hidden: size }, Self::Neighbours { count: size }]);
-        let mut all = [Self::SoftLinearSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda].into_iter().chain(kernels).chain(sized);
+        let sized =
+            (1..=50).flat_map(|size| [Self::Network { hidden: size }, Self::Neighbours { count: size }]);
+        let mut all = [Self::SoftLinearSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda]
+            .into_iter()
+            .chain(kernels)
+            .chain(sized);
         all.find(|classifier| classifier.to_string() == name).ok_or(
             "svm-KERNEL or ga-svm-KERNEL (linear, polynomial, rbf, spline), svm-soft-linear, svm-projected, network-N, knn-K, bayes, lda",
         )
@@ -75,7 +84,7 @@ enum Fitted {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Model {
+pub(crate) struct Model {
     scaler: Scaler,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     projection: Option<Projection>,
@@ -83,14 +92,15 @@ pub struct Model {
 }
 
 impl Classifier {
-    pub fn fit(self, rows: &Rows, labels: &[usize], seed: u64) -> Result<Model, LearnError> {
+    pub(crate) fn fit(self, rows: &Rows, labels: &[usize], seed: u64) -> Result<Model, LearnError> {
         super::classes_of(rows, labels)?;
         let scaler = match self {
             Self::Svm(KernelKind::Spline) | Self::GeneticSvm(KernelKind::Spline) => Scaler::unit_range(rows),
             _ => Scaler::standard(rows),
         };
         let mut rows = scaler.apply_all(rows);
-        let is_projected = matches!(self, Self::ProjectedSvm | Self::Lda) || (matches!(self, Self::Network { .. }) && rows.width() > MOST_NETWORK_INPUTS);
+        let is_projected = matches!(self, Self::ProjectedSvm | Self::Lda)
+            || (matches!(self, Self::Network { .. }) && rows.width() > MOST_NETWORK_INPUTS);
         let projection = is_projected.then(|| Projection::fit(&rows, labels)).transpose()?;
         if let Some(projection) = &projection {
             rows = rows.iter().map(|row| projection.apply(row)).collect();
@@ -102,7 +112,10 @@ impl Classifier {
         let fitted = match self {
             Self::SoftLinearSvm => svm((0.1, Kernel::Linear))?,
             Self::ProjectedSvm => {
-                let variance: f64 = (0..rows.width()).filter_map(|c| stats::deviation(rows.column(c))).map(|sd| sd * sd).sum();
+                let variance: f64 = (0..rows.width())
+                    .filter_map(|c| stats::deviation(rows.column(c)))
+                    .map(|sd| sd * sd)
+                    .sum();
                 svm((1.0, Kernel::Rbf { gamma: 0.3 / variance }))?
             }
             Self::Svm(kind) => svm((1.0, kind.with(1.0 / rows.width() as f64)))?,
@@ -120,7 +133,7 @@ impl Classifier {
 }
 
 impl Model {
-    pub fn predict(&self, row: &[f64]) -> Prediction {
+    pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let scaled = self.scaler.apply(row);
         let row = self.projection.as_ref().map(|projection| projection.apply(&scaled)).unwrap_or(scaled);
         match &self.fitted {
@@ -132,7 +145,7 @@ impl Model {
     }
 
     /// For a Bayes classifier, the error that its own Gaussians imply.
-    pub fn implied_error_rate(&self) -> Option<f64> {
+    pub(crate) fn implied_error_rate(&self) -> Option<f64> {
         if let Fitted::Bayes(model) = &self.fitted { Some(model.error_rate()) } else { None }
     }
 }
@@ -157,13 +170,21 @@ mod tests {
         let ((rows, labels), (unseen, truth)) = (rings(1), rings(2));
         let accuracy = |name: &str| {
             let model = name.parse::<Classifier>().unwrap().fit(&rows, &labels, 0).unwrap();
-            assert_eq!(serde_json::from_str::<Model>(&serde_json::to_string(&model).unwrap()).unwrap(), model);
-            unseen.iter().zip(&truth).filter(|(row, class)| model.predict(row).class == **class).count() as f64 / 150.0
+            assert_eq!(
+                serde_json::from_str::<Model>(&serde_json::to_string(&model).unwrap()).unwrap(),
+                model
+            );
+            unseen.iter().zip(&truth).filter(|(row, class)| model.predict(row).class == **class).count()
+                as f64
+                / 150.0
         };
         for name in ["svm-rbf", "svm-polynomial", "ga-svm", "network-8", "knn-3", "bayes"] {
             assert!(accuracy(name) > 0.85, "{name}: {}", accuracy(name));
         }
         assert!(accuracy("lda") < 0.6 && accuracy("svm-linear") < 0.7);
-        assert!(accuracy("ga-svm-spline") > accuracy("svm-spline"), "the search must find the larger C that splines need");
+        assert!(
+            accuracy("ga-svm-spline") > accuracy("svm-spline"),
+            "the search must find the larger C that splines need"
+        );
     }
 }

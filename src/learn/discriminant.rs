@@ -10,14 +10,15 @@ const SHRINKAGE: f64 = 0.3;
 
 /// Within a class, projected rows have about unit variance in every direction.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Projection {
+pub(crate) struct Projection {
     axes: Rows,
 }
 
 impl Projection {
-    pub fn fit(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
+    pub(crate) fn fit(rows: &Rows, labels: &[usize]) -> Result<Self, LearnError> {
         let classes = classes_of(rows, labels)?;
-        let mut residuals = DMatrix::from_row_iterator(rows.len(), rows.width(), rows.iter().flatten().copied());
+        let mut residuals =
+            DMatrix::from_row_iterator(rows.len(), rows.width(), rows.iter().flatten().copied());
         let mut means = DMatrix::zeros(classes.len(), rows.width());
         for (position, &class) in classes.iter().enumerate() {
             let members: Vec<usize> = (0..rows.len()).filter(|&row| labels[row] == class).collect();
@@ -25,25 +26,36 @@ impl Projection {
             members.iter().for_each(|&row| residuals.set_row(row, &(residuals.row(row) - &mean)));
             means.set_row(position, &mean);
         }
-        let per_spread: RowDVector<f64> = residuals.row_variance().map(|v| if v > 1e-12 { 1.0 / v.sqrt() } else { 0.0 });
+        let per_spread: RowDVector<f64> =
+            residuals.row_variance().map(|v| if v > 1e-12 { 1.0 / v.sqrt() } else { 0.0 });
         let centre = means.row_mean();
         residuals.row_iter_mut().for_each(|mut row| row.component_mul_assign(&per_spread));
         means.row_iter_mut().for_each(|mut row| row.copy_from(&(&row - &centre).component_mul(&per_spread)));
 
         let identity = DMatrix::identity(rows.width(), rows.width());
-        let within = residuals.transpose() * &residuals * ((1.0 - SHRINKAGE) / rows.len() as f64) + identity * SHRINKAGE;
+        let within = residuals.transpose() * &residuals * ((1.0 - SHRINKAGE) / rows.len() as f64)
+            + identity * SHRINKAGE;
         let directions = within.cholesky().ok_or(LearnError::NotFinite)?.solve(&means.transpose());
-        let between = (&means * &directions).try_symmetric_eigen(f64::EPSILON, 100_000).ok_or(LearnError::NotFinite)?;
+        let between =
+            (&means * &directions).try_symmetric_eigen(f64::EPSILON, 100_000).ok_or(LearnError::NotFinite)?;
         let least = (1e-9 * between.eigenvalues.max()).max(1e-18);
         let axis = |(value, vector): (&f64, nalgebra::DVectorView<'_, f64>)| {
-            (&directions * vector / value.sqrt()).iter().zip(&per_spread).map(|(a, b)| a * b).collect::<Vec<f64>>()
+            (&directions * vector / value.sqrt())
+                .iter()
+                .zip(&per_spread)
+                .map(|(a, b)| a * b)
+                .collect::<Vec<f64>>()
         };
-        let spanned = between.eigenvalues.iter().zip(between.eigenvectors.column_iter()).filter(|(value, _)| **value > least);
+        let spanned = between
+            .eigenvalues
+            .iter()
+            .zip(between.eigenvectors.column_iter())
+            .filter(|(value, _)| **value > least);
         let axes: Rows = spanned.map(axis).collect();
         if axes.len() == 0 { Err(LearnError::Indistinct) } else { Ok(Self { axes }) }
     }
 
-    pub fn apply(&self, row: &[f64]) -> Vec<f64> {
+    pub(crate) fn apply(&self, row: &[f64]) -> Vec<f64> {
         self.axes.iter().map(|axis| axis.iter().zip(row).map(|(a, b)| a * b).sum()).collect()
     }
 }
@@ -59,7 +71,8 @@ mod tests {
         let draws = noise(2, 40_000);
         let labels: Vec<usize> = (0..20_000).map(|row| row % 2).collect();
         let point = |(n, &class): (&[f64], &usize)| [n[0] + class as f64, 0.8 * n[0] + 0.6 * n[1]];
-        let projection = Projection::fit(&draws.chunks(2).zip(&labels).map(point).collect(), &labels).unwrap();
+        let projection =
+            Projection::fit(&draws.chunks(2).zip(&labels).map(point).collect(), &labels).unwrap();
         let axis = projection.axes.row(0);
         assert!(projection.axes.len() == 1 && (axis[1] / axis[0] + 0.56).abs() < 0.03, "{axis:?}");
     }

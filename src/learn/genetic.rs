@@ -17,7 +17,7 @@ const MUTATION_REACH: f64 = 0.2;
 
 type Progress = IterState<Vec<f64>, (), (), (), (), f64>;
 
-pub struct GeneticSearch {
+pub(crate) struct GeneticSearch {
     bounds: Vec<(f64, f64)>,
     random: ChaCha8Rng,
     /// Each member's cost and genes, best first.
@@ -26,32 +26,48 @@ pub struct GeneticSearch {
 
 impl GeneticSearch {
     /// `guess` joins the first generation and wins ties, so the result is never worse than it.
-    pub fn minimise<P>(problem: P, bounds: Vec<(f64, f64)>, guess: Vec<f64>, seed: u64) -> Result<Vec<f64>, LearnError>
+    pub(crate) fn minimise<P>(
+        problem: P,
+        bounds: Vec<(f64, f64)>,
+        guess: Vec<f64>,
+        seed: u64,
+    ) -> Result<Vec<f64>, LearnError>
     where
         P: CostFunction<Param = Vec<f64>, Output = f64> + Sync,
     {
         let solver = Self { bounds, random: ChaCha8Rng::seed_from_u64(seed), population: Vec::new() };
-        let mut outcome = Executor::new(problem, solver).configure(|state| state.param(guess).max_iters(GENERATIONS)).run()?;
+        let mut outcome = Executor::new(problem, solver)
+            .configure(|state| state.param(guess).max_iters(GENERATIONS))
+            .run()?;
         outcome.state.take_best_param().ok_or(LearnError::NotFinite)
     }
 
     fn child(&mut self) -> Vec<f64> {
         // The better of two picks at random: a tournament.
-        let [mother, father] = [(); 2].map(|()| self.random.random_range(0..POPULATION).min(self.random.random_range(0..POPULATION)));
+        let [mother, father] = [(); 2]
+            .map(|()| self.random.random_range(0..POPULATION).min(self.random.random_range(0..POPULATION)));
         let parents = self.population[mother].1.iter().zip(&self.population[father].1);
         let gene = |((a, b), &(low, high)): ((&f64, &f64), &(f64, f64))| {
             let blended = a + (b - a) * self.random.random_range(-BLEND..1.0 + BLEND);
-            let mutation = self.random.random_range(-MUTATION_REACH..MUTATION_REACH) * f64::from(self.random.random_bool(MUTATION_CHANCE));
+            let mutation = self.random.random_range(-MUTATION_REACH..MUTATION_REACH)
+                * f64::from(self.random.random_bool(MUTATION_CHANCE));
             (blended + mutation * (high - low)).clamp(low, high)
         };
         parents.zip(&self.bounds).map(gene).collect()
     }
 
-    fn admit<P>(&mut self, newcomers: Vec<Vec<f64>>, problem: &mut Problem<P>, state: Progress) -> Result<(Progress, Option<KV>), Error>
+    fn admit<P>(
+        &mut self,
+        newcomers: Vec<Vec<f64>>,
+        problem: &mut Problem<P>,
+        state: Progress,
+    ) -> Result<(Progress, Option<KV>), Error>
     where
         P: CostFunction<Param = Vec<f64>, Output = f64> + Sync,
     {
-        let costs = problem.problem("generation_count", |problem| newcomers.par_iter().map(|genes| problem.cost(genes)).collect::<Result<Vec<_>, _>>())?;
+        let costs = problem.problem("generation_count", |problem| {
+            newcomers.par_iter().map(|genes| problem.cost(genes)).collect::<Result<Vec<_>, _>>()
+        })?;
         self.population.truncate(ELITE);
         self.population.extend(costs.into_iter().zip(newcomers));
         self.population.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -67,11 +83,17 @@ impl<P: CostFunction<Param = Vec<f64>, Output = f64> + Sync> Solver<P, Progress>
 
     fn init(&mut self, problem: &mut Problem<P>, state: Progress) -> Result<(Progress, Option<KV>), Error> {
         let mut first: Vec<Vec<f64>> = state.get_param().cloned().into_iter().collect();
-        first.resize_with(POPULATION, || self.bounds.iter().map(|&(low, high)| self.random.random_range(low..=high)).collect());
+        first.resize_with(POPULATION, || {
+            self.bounds.iter().map(|&(low, high)| self.random.random_range(low..=high)).collect()
+        });
         self.admit(first, problem, state)
     }
 
-    fn next_iter(&mut self, problem: &mut Problem<P>, state: Progress) -> Result<(Progress, Option<KV>), Error> {
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<P>,
+        state: Progress,
+    ) -> Result<(Progress, Option<KV>), Error> {
         let children = (ELITE..POPULATION).map(|_| self.child()).collect();
         self.admit(children, problem, state)
     }
@@ -95,7 +117,9 @@ mod tests {
 
     #[test]
     fn it_nears_the_minimum_and_repeats_for_a_seed() {
-        let search = |seed| GeneticSearch::minimise(Bowl, vec![(-5.0, 10.0), (-10.0, 5.0)], vec![-5.0, 5.0], seed).unwrap();
+        let search = |seed| {
+            GeneticSearch::minimise(Bowl, vec![(-5.0, 10.0), (-10.0, 5.0)], vec![-5.0, 5.0], seed).unwrap()
+        };
         (0..10).for_each(|seed| assert_within(&search(seed), &[3.0, -4.0], 1.0));
         assert!(search(1) == search(1) && search(1) != search(2));
     }

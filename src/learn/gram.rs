@@ -9,14 +9,14 @@ const CACHE_BYTES: usize = 192 << 20;
 const LANES: usize = 16;
 
 /// What the solver needs of a kernel matrix.
-pub trait Gram {
+pub(crate) trait Gram {
     fn diagonal(&self) -> Vec<f64>;
 
     /// Two rows, possibly the same one, and possibly with padding at their ends.
     fn rows(&mut self, first: usize, second: usize) -> (&[f64], &[f64]);
 }
 
-pub struct CachedGram<'a> {
+pub(crate) struct CachedGram<'a> {
     kernel: Kernel,
     points: &'a Rows,
     /// The points in blocks of `LANES`, each block column by column, for vector instructions.
@@ -26,7 +26,7 @@ pub struct CachedGram<'a> {
 }
 
 impl<'a> CachedGram<'a> {
-    pub fn new(kernel: Kernel, points: &'a Rows) -> Self {
+    pub(crate) fn new(kernel: Kernel, points: &'a Rows) -> Self {
         let mut blocks = vec![[0.0; LANES]; points.len().div_ceil(LANES) * points.width()];
         for (index, point) in points.iter().enumerate() {
             for (column, &value) in point.iter().enumerate() {
@@ -69,15 +69,25 @@ impl Gram for CachedGram<'_> {
 #[multiversion(targets("x86_64+avx2"))]
 fn fill_row(kernel: Kernel, point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64]) {
     match kernel {
-        Kernel::Linear | Kernel::Polynomial { .. } => fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + a * b),
+        Kernel::Linear | Kernel::Polynomial { .. } => {
+            fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + a * b)
+        }
         Kernel::Rbf { .. } => fold_columns(point, blocks, row, 0.0, |sum, a, b| sum + (a - b) * (a - b)),
-        Kernel::Spline => fold_columns(point, blocks, row, 1.0, |product, a, b| product * spline_factor(a, b)),
+        Kernel::Spline => {
+            fold_columns(point, blocks, row, 1.0, |product, a, b| product * spline_factor(a, b))
+        }
     }
     kernel.finish_all(row);
 }
 
 #[inline(always)]
-fn fold_columns(point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64], start: f64, step: impl Fn(f64, f64, f64) -> f64) {
+fn fold_columns(
+    point: &[f64],
+    blocks: &[[f64; LANES]],
+    row: &mut [f64],
+    start: f64,
+    step: impl Fn(f64, f64, f64) -> f64,
+) {
     for (block, output) in blocks.chunks_exact(point.len()).zip(row.as_chunks_mut::<LANES>().0) {
         let mut totals = [start; LANES];
         for (column, &value) in block.iter().zip(point) {
@@ -90,13 +100,13 @@ fn fold_columns(point: &[f64], blocks: &[[f64; LANES]], row: &mut [f64], start: 
 }
 
 /// A kernel matrix that is held whole.
-pub struct FullGram {
+pub(crate) struct FullGram {
     size: usize,
     values: Vec<f64>,
 }
 
 impl FullGram {
-    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+    pub(crate) fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut values = vec![0.0; size * size.next_multiple_of(LANES)];
         for (first, row) in values.chunks_mut(size.next_multiple_of(LANES).max(1)).enumerate() {
             row[..size].iter_mut().enumerate().for_each(|(second, value)| *value = entry(first, second));

@@ -10,9 +10,15 @@ use super::{LearnError, require_positive};
 pub enum Kernel {
     Linear,
     /// `(γ·a·b + coef0)^degree`.
-    Polynomial { gamma: f64, coef0: f64, degree: u8 },
+    Polynomial {
+        gamma: f64,
+        coef0: f64,
+        degree: u8,
+    },
     /// `exp(−γ·|a − b|²)`.
-    Rbf { gamma: f64 },
+    Rbf {
+        gamma: f64,
+    },
     /// Vapnik's linear spline with infinitely many knots, for inputs from 0 to 1.
     Spline,
 }

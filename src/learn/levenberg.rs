@@ -1,6 +1,9 @@
 //! Levenberg-Marquardt least squares, as an `argmin` solver.
 
-use argmin::core::{CostFunction, Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason, TerminationStatus};
+use argmin::core::{
+    CostFunction, Error, Executor, IterState, KV, Problem, Solver, State, TerminationReason,
+    TerminationStatus,
+};
 use nalgebra::{DMatrix, DVector};
 
 use super::LearnError;
@@ -9,14 +12,14 @@ const DAMPING_STEP: f64 = 5.0;
 const MOST_DAMPING: f64 = 1e10;
 
 /// A problem whose cost is a sum of squared residuals `r`, with Jacobian `J`.
-pub trait LeastSquares: CostFunction<Param = Vec<f64>, Output = f64> {
+pub(crate) trait LeastSquares: CostFunction<Param = Vec<f64>, Output = f64> {
     /// `JᵀJ` and `Jᵀr`. A problem can often form them far more cheaply than `J` itself.
     fn normal_equations(&self, parameters: &[f64]) -> (DMatrix<f64>, DVector<f64>);
 }
 
 type Progress = IterState<Vec<f64>, (), (), (), (), f64>;
 
-pub struct LevenbergMarquardt {
+pub(crate) struct LevenbergMarquardt {
     damping: f64,
     /// It stops when a step gains less than this share of the cost.
     least_gain: f64,
@@ -24,9 +27,17 @@ pub struct LevenbergMarquardt {
 }
 
 impl LevenbergMarquardt {
-    pub fn minimise(problem: impl LeastSquares, start: Vec<f64>, most_steps: u64, least_gain: f64) -> Result<(Vec<f64>, f64), LearnError> {
+    pub(crate) fn minimise(
+        problem: impl LeastSquares,
+        start: Vec<f64>,
+        most_steps: u64,
+        least_gain: f64,
+    ) -> Result<(Vec<f64>, f64), LearnError> {
         let solver = Self { damping: 0.1, least_gain, converged: false };
-        let mut state = Executor::new(problem, solver).configure(|state| state.param(start).max_iters(most_steps)).run()?.state;
+        let mut state = Executor::new(problem, solver)
+            .configure(|state| state.param(start).max_iters(most_steps))
+            .run()?
+            .state;
         Ok((state.take_best_param().ok_or(LearnError::NotFinite)?, state.get_best_cost()))
     }
 }
@@ -42,16 +53,23 @@ impl<P: LeastSquares> Solver<P, Progress> for LevenbergMarquardt {
     }
 
     /// Raises the damping until a step lowers the cost.
-    fn next_iter(&mut self, problem: &mut Problem<P>, state: Progress) -> Result<(Progress, Option<KV>), Error> {
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<P>,
+        state: Progress,
+    ) -> Result<(Progress, Option<KV>), Error> {
         let (current, cost) = (state.get_param().ok_or(LearnError::NotFinite)?, state.get_cost());
-        let (curvature, gradient) = problem.problem("jacobian_count", |problem| Ok(problem.normal_equations(current)))?;
+        let (curvature, gradient) =
+            problem.problem("jacobian_count", |problem| Ok(problem.normal_equations(current)))?;
         while self.damping < MOST_DAMPING {
             let damped = &curvature + DMatrix::identity(gradient.len(), gradient.len()) * self.damping;
             if let Some(factors) = damped.cholesky() {
-                let moved: Vec<f64> = current.iter().zip(&factors.solve(&gradient)).map(|(value, step)| value - step).collect();
+                let moved: Vec<f64> =
+                    current.iter().zip(&factors.solve(&gradient)).map(|(value, step)| value - step).collect();
                 let moved_cost = problem.cost(&moved)?;
                 if moved_cost < cost {
-                    (self.damping, self.converged) = (self.damping / DAMPING_STEP, cost - moved_cost < self.least_gain * cost);
+                    (self.damping, self.converged) =
+                        (self.damping / DAMPING_STEP, cost - moved_cost < self.least_gain * cost);
                     return Ok((state.param(moved).cost(moved_cost), None));
                 }
             }
@@ -98,6 +116,10 @@ mod tests {
 
     #[test]
     fn it_finds_the_bottom_of_rosenbrocks_valley() {
-        assert_within(&LevenbergMarquardt::minimise(Rosenbrock, vec![-1.2, 1.0], 60, 1e-12).unwrap().0, &[1.0, 1.0], 1e-8);
+        assert_within(
+            &LevenbergMarquardt::minimise(Rosenbrock, vec![-1.2, 1.0], 60, 1e-12).unwrap().0,
+            &[1.0, 1.0],
+            1e-8,
+        );
     }
 }

@@ -9,10 +9,10 @@ mod examples;
 mod genetic;
 mod gram;
 mod kernel;
-pub mod levenberg;
+pub(crate) mod levenberg;
 mod neighbours;
 mod network;
-pub mod outliers;
+pub(crate) mod outliers;
 mod platt;
 mod rows;
 mod search;
@@ -20,13 +20,13 @@ mod smo;
 mod svm;
 mod svr;
 
-pub use classifier::{Classifier, Model};
-pub use examples::{Example, training_set};
-pub use kernel::{Kernel, KernelKind};
-pub use rows::{Rows, Scaler};
+pub(crate) use classifier::{Classifier, Model};
+pub(crate) use examples::{Example, training_set};
+pub(crate) use kernel::{Kernel, KernelKind};
+pub(crate) use rows::{Rows, Scaler};
 #[cfg(feature = "internals")]
-pub use search::Search;
-pub use svm::{Svm, SvmSettings};
+pub(crate) use search::Search;
+pub(crate) use svm::{Svm, SvmSettings};
 
 #[derive(Debug, thiserror::Error, PartialEq)]
 pub enum LearnError {
@@ -52,7 +52,7 @@ impl From<argmin::core::Error> for LearnError {
 
 /// A class and how sure the model is of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Prediction {
+pub(crate) struct Prediction {
     pub class: usize,
     pub confidence: f64,
 }
@@ -86,7 +86,8 @@ fn classes_of(rows: &Rows, labels: &[usize]) -> Result<Vec<usize>, LearnError> {
     if !rows.iter().flatten().all(|value| value.is_finite()) {
         return Err(LearnError::NotFinite);
     }
-    let classes: Vec<usize> = labels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+    let classes: Vec<usize> =
+        labels.iter().copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect();
     if classes.len() < 2 { Err(LearnError::TooFewClasses(classes.len())) } else { Ok(classes) }
 }
 

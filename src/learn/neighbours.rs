@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{LearnError, Prediction, Rows, classes_of};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Neighbours {
+pub(crate) struct Neighbours {
     count: usize,
     rows: Rows,
     labels: Vec<usize>,
@@ -13,12 +13,12 @@ pub struct Neighbours {
 }
 
 impl Neighbours {
-    pub fn fit(rows: Rows, labels: &[usize], count: usize) -> Result<Self, LearnError> {
+    pub(crate) fn fit(rows: Rows, labels: &[usize], count: usize) -> Result<Self, LearnError> {
         Ok(Self { classes: classes_of(&rows, labels)?, count: count.max(1), rows, labels: labels.to_vec() })
     }
 
     /// A tie goes to the class with the nearest member.
-    pub fn predict(&self, row: &[f64]) -> Prediction {
+    pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let mut nearest: Vec<(f64, usize)> = Vec::with_capacity(self.count + 1);
         for (other, &label) in self.rows.iter().zip(&self.labels) {
             let distance: f64 = other.iter().zip(row).map(|(a, b)| (a - b) * (a - b)).sum();
@@ -41,7 +41,12 @@ mod tests {
 
     #[test]
     fn the_majority_wins_and_the_nearest_breaks_a_tie() {
-        let class_at = |count, at: f64| Neighbours::fit([[0.0], [2.0], [3.0], [9.0]].into_iter().collect(), &[7, 4, 4, 7], count).unwrap().predict(&[at]).class;
+        let class_at = |count, at: f64| {
+            Neighbours::fit([[0.0], [2.0], [3.0], [9.0]].into_iter().collect(), &[7, 4, 4, 7], count)
+                .unwrap()
+                .predict(&[at])
+                .class
+        };
         assert_eq!([class_at(1, 0.5), class_at(3, 0.5), class_at(2, 0.5), class_at(2, 1.2)], [7, 4, 7, 4]);
     }
 }

@@ -12,18 +12,21 @@ const FEWEST_ROWS: usize = 8;
 const MOST_ROWS: usize = 600;
 
 /// Which of one class's rows, given in recording order, are abnormal.
-pub fn abnormal(rows: &Rows) -> Vec<bool> {
+pub(crate) fn abnormal(rows: &Rows) -> Vec<bool> {
     if rows.len() < FEWEST_ROWS {
         return vec![false; rows.len()];
     }
     let all: Vec<usize> = (0..rows.len()).collect();
     let stretches = all.chunks(rows.len().div_ceil(rows.len().div_ceil(MOST_ROWS)));
-    let strays = |row: &[f64]| row.iter().filter(|residual| residual.abs() > TUBE).count() >= STRAYS_TO_REJECT;
-    stretches.flat_map(|stretch| residuals(&rows.select(stretch)).iter().map(strays).collect::<Vec<_>>()).collect()
+    let strays =
+        |row: &[f64]| row.iter().filter(|residual| residual.abs() > TUBE).count() >= STRAYS_TO_REJECT;
+    stretches
+        .flat_map(|stretch| residuals(&rows.select(stretch)).iter().map(strays).collect::<Vec<_>>())
+        .collect()
 }
 
 /// Applies [`abnormal`] within each group. `groups` has one key per row.
-pub fn abnormal_within<Key: Ord>(rows: &Rows, groups: impl IntoIterator<Item = Key>) -> Vec<bool> {
+pub(crate) fn abnormal_within<Key: Ord>(rows: &Rows, groups: impl IntoIterator<Item = Key>) -> Vec<bool> {
     let mut members = std::collections::BTreeMap::<Key, Vec<usize>>::new();
     for (index, key) in groups.into_iter().enumerate().take(rows.len()) {
         members.entry(key).or_default().push(index);

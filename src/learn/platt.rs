@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::LearnError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Sigmoid {
+pub(crate) struct Sigmoid {
     slope: f64,
     offset: f64,
 }
@@ -30,10 +30,10 @@ impl CostFunction for LogLoss {
 
 impl Sigmoid {
     /// What is used when there are too few rows to calibrate: 88 % on the margin.
-    pub const UNCALIBRATED: Self = Self { slope: 2.0, offset: 0.0 };
+    pub(crate) const UNCALIBRATED: Self = Self { slope: 2.0, offset: 0.0 };
 
     /// `decisions` should come from rows the model was not fitted on. Both classes weigh the same.
-    pub fn fit(decisions: &[(f64, bool)]) -> Result<Self, LearnError> {
+    pub(crate) fn fit(decisions: &[(f64, bool)]) -> Result<Self, LearnError> {
         let positives = decisions.iter().filter(|(_, positive)| *positive).count() as f64;
         let negatives = decisions.len() as f64 - positives;
         // Platt's targets stop short of 0 and 1, so separable classes give a finite slope.
@@ -41,7 +41,8 @@ impl Sigmoid {
             true => (decision, (positives + 1.0) / (positives + 2.0), 1.0 / positives),
             false => (decision, 1.0 / (negatives + 2.0), 1.0 / negatives),
         };
-        let simplex = NelderMead::new(vec![vec![1.0, 0.0], vec![3.0, 0.0], vec![1.0, 1.0]]).with_sd_tolerance(1e-10)?;
+        let simplex =
+            NelderMead::new(vec![vec![1.0, 0.0], vec![3.0, 0.0], vec![1.0, 1.0]]).with_sd_tolerance(1e-10)?;
         let outcome = Executor::new(LogLoss(decisions.iter().map(term).collect()), simplex)
             .configure(|state| state.max_iters(200))
             .run()?;
@@ -49,7 +50,7 @@ impl Sigmoid {
         Ok(best.map_or(Self::UNCALIBRATED, |line| Self { slope: line[0].max(0.0), offset: line[1] }))
     }
 
-    pub fn probability(self, decision: f64) -> f64 {
+    pub(crate) fn probability(self, decision: f64) -> f64 {
         1.0 / (1.0 + (-self.slope * decision - self.offset).exp())
     }
 }
@@ -63,7 +64,8 @@ mod tests {
     fn two_unit_gaussians_give_their_known_posterior() {
         // With means ±1 and variance 1, the log odds are exactly twice the value.
         let draws = noise(3, 8000).into_iter().enumerate();
-        let decisions: Vec<_> = draws.map(|(i, n)| if i % 2 == 0 { (n + 1.0, true) } else { (n - 1.0, false) }).collect();
+        let decisions: Vec<_> =
+            draws.map(|(i, n)| if i % 2 == 0 { (n + 1.0, true) } else { (n - 1.0, false) }).collect();
         let sigmoid = Sigmoid::fit(&decisions).unwrap();
         assert!((sigmoid.slope - 2.0).abs() < 0.1 && sigmoid.offset.abs() < 0.1, "{sigmoid:?}");
     }

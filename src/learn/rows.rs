@@ -57,33 +57,39 @@ impl<Row: AsRef<[f64]>> FromIterator<Row> for Rows {
 
 /// `(value − centre) / spread` per column. A constant column becomes 0.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Scaler {
+pub(crate) struct Scaler {
     centre: Vec<f64>,
     spread: Vec<f64>,
 }
 
 impl Scaler {
     /// To mean 0 and standard deviation 1.
-    pub fn standard(rows: &Rows) -> Self {
+    pub(crate) fn standard(rows: &Rows) -> Self {
         Self::fit(rows, |column| stats::mean(rows.column(column)).zip(stats::deviation(rows.column(column))))
     }
 
     /// To the range 0 to 1.
-    pub fn unit_range(rows: &Rows) -> Self {
+    pub(crate) fn unit_range(rows: &Rows) -> Self {
         Self::fit(rows, |column| stats::extent(rows.column(column)).map(|(low, high)| (low, high - low)))
     }
 
     fn fit(rows: &Rows, measure: impl Fn(usize) -> Option<(f64, f64)>) -> Self {
-        let usable = |(centre, spread): (f64, f64)| (centre, if spread > 1e-12 * centre.abs() { spread } else { 1.0 });
-        let (centre, spread) = (0..rows.width()).map(|column| measure(column).map_or((0.0, 1.0), usable)).unzip();
+        let usable =
+            |(centre, spread): (f64, f64)| (centre, if spread > 1e-12 * centre.abs() { spread } else { 1.0 });
+        let (centre, spread) =
+            (0..rows.width()).map(|column| measure(column).map_or((0.0, 1.0), usable)).unzip();
         Self { centre, spread }
     }
 
-    pub fn apply(&self, row: &[f64]) -> Vec<f64> {
-        row.iter().zip(&self.centre).zip(&self.spread).map(|((value, centre), spread)| (value - centre) / spread).collect()
+    pub(crate) fn apply(&self, row: &[f64]) -> Vec<f64> {
+        row.iter()
+            .zip(&self.centre)
+            .zip(&self.spread)
+            .map(|((value, centre), spread)| (value - centre) / spread)
+            .collect()
     }
 
-    pub fn apply_all(&self, rows: &Rows) -> Rows {
+    pub(crate) fn apply_all(&self, rows: &Rows) -> Rows {
         rows.iter().map(|row| self.apply(row)).collect()
     }
 }

@@ -32,11 +32,18 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(kind: KernelKind, rows: &Rows, labels: &[usize], fold_count: usize) -> Result<Self, LearnError> {
+    pub fn new(
+        kind: KernelKind,
+        rows: &Rows,
+        labels: &[usize],
+        fold_count: usize,
+    ) -> Result<Self, LearnError> {
         let known = classes_of(rows, labels)?;
-        let classes: Vec<usize> = labels.iter().map(|label| known.partition_point(|class| class < label)).collect();
+        let classes: Vec<usize> =
+            labels.iter().map(|label| known.partition_point(|class| class < label)).collect();
         let duel = |(first, second)| {
-            let members: Vec<usize> = (0..rows.len()).filter(|&row| classes[row] == first || classes[row] == second).collect();
+            let members: Vec<usize> =
+                (0..rows.len()).filter(|&row| classes[row] == first || classes[row] == second).collect();
             Duel { sides: members.iter().map(|&row| classes[row] == second).collect(), members }
         };
         let kernel = kind.with(1.0);
@@ -53,11 +60,20 @@ impl Search {
     }
 
     /// The best C and kernel that a genetic search finds.
-    pub fn genetic(kind: KernelKind, rows: &Rows, labels: &[usize], seed: u64) -> Result<(f64, Kernel), LearnError> {
+    pub fn genetic(
+        kind: KernelKind,
+        rows: &Rows,
+        labels: &[usize],
+        seed: u64,
+    ) -> Result<(f64, Kernel), LearnError> {
         let (rows, labels) = thinned(rows, labels, MOST_ROWS);
         let search = Self::new(kind, &rows, &labels, FOLDS)?;
         // Powers of two. The unbounded kernels converge very slowly at the RBF's upper limits.
-        let bounds = if kind == KernelKind::Rbf { vec![(-5.0, 10.0), (-7.0, 4.0)] } else { vec![(-7.0, 4.0), (-5.0, 0.0)] };
+        let bounds = if kind == KernelKind::Rbf {
+            vec![(-5.0, 10.0), (-7.0, 4.0)]
+        } else {
+            vec![(-7.0, 4.0), (-5.0, 0.0)]
+        };
         Ok(search.decode(&GeneticSearch::minimise(&search, bounds, vec![0.0, 0.0], seed)?))
     }
 
@@ -77,10 +93,17 @@ impl Search {
             for fold in 0..self.fold_count {
                 // A limit of zero takes a row out of the fit, with no matrix to rebuild.
                 let mut variables = settings.variables(sides);
-                variables.iter_mut().zip(members).filter(|(_, row)| self.folds[**row] == fold).for_each(|(held, _)| held.signed_limit = 0.0);
+                variables
+                    .iter_mut()
+                    .zip(members)
+                    .filter(|(_, row)| self.folds[**row] == fold)
+                    .for_each(|(held, _)| held.signed_limit = 0.0);
                 let solution = smo::solve(&mut gram, &variables, TOLERANCE);
                 for row in (0..count).filter(|&row| self.folds[row] == fold) {
-                    let terms = members.iter().zip(&solution.weights).map(|(&member, weight)| weight * full[row * count + member]);
+                    let terms = members
+                        .iter()
+                        .zip(&solution.weights)
+                        .map(|(&member, weight)| weight * full[row * count + member]);
                     decisions[row][position] = solution.bias + terms.sum::<f64>();
                 }
             }
@@ -111,14 +134,21 @@ mod tests {
     #[test]
     fn the_score_is_that_of_fitting_each_fold_afresh() {
         let labels: Vec<usize> = (0..90).map(|row| row % 3).collect();
-        let rows: Rows = noise(4, 180).chunks(2).zip(&labels).map(|(n, &class)| [n[0] + class as f64, n[1]]).collect();
-        let (settings, folds) = (SvmSettings { kernel: Kernel::Rbf { gamma: 0.7 }, c: 3.0, balanced: true, calibrated: false }, consecutive_folds(&labels, 5));
+        let rows: Rows =
+            noise(4, 180).chunks(2).zip(&labels).map(|(n, &class)| [n[0] + class as f64, n[1]]).collect();
+        let (settings, folds) = (
+            SvmSettings { kernel: Kernel::Rbf { gamma: 0.7 }, c: 3.0, balanced: true, calibrated: false },
+            consecutive_folds(&labels, 5),
+        );
         let is_right = |row: &usize| {
             let kept: Vec<usize> = (0..90).filter(|&other| folds[other] != folds[*row]).collect();
-            let model = settings.fit(&rows.select(&kept), &kept.iter().map(|&other| labels[other]).collect::<Vec<_>>()).unwrap();
+            let model = settings
+                .fit(&rows.select(&kept), &kept.iter().map(|&other| labels[other]).collect::<Vec<_>>())
+                .unwrap();
             model.predict(rows.row(*row)).class == labels[*row]
         };
-        let score = Search::new(KernelKind::Rbf, &rows, &labels, 5).unwrap().score(settings.c, settings.kernel);
+        let score =
+            Search::new(KernelKind::Rbf, &rows, &labels, 5).unwrap().score(settings.c, settings.kernel);
         assert_eq!((score * 90.0).round() as usize, (0..90).filter(is_right).count());
     }
 }

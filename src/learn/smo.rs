@@ -14,12 +14,12 @@ const LEAST_CURVATURE: f64 = 1e-12;
 const STEPS_PER_VARIABLE: usize = 500;
 
 /// With more variables than points, variable `i` belongs to point `i mod points`.
-pub struct Variable {
+pub(crate) struct Variable {
     pub target: f64,
     pub signed_limit: f64,
 }
 
-pub struct Solution {
+pub(crate) struct Solution {
     /// One weight per point.
     pub weights: Vec<f64>,
     pub bias: f64,
@@ -83,7 +83,7 @@ struct Pick {
     point: usize,
 }
 
-pub fn solve(gram: &mut impl Gram, variables: &[Variable], tolerance: f64) -> Solution {
+pub(crate) fn solve(gram: &mut impl Gram, variables: &[Variable], tolerance: f64) -> Solution {
     let mut diagonal = gram.diagonal();
     let points = diagonal.len();
     if points == 0 {
@@ -98,12 +98,14 @@ pub fn solve(gram: &mut impl Gram, variables: &[Variable], tolerance: f64) -> So
         if violation.is_nan() || violation < tolerance {
             break;
         }
-        let falling = pick_partner(&layers, rising, gram.rows(rising.point, rising.point).0, &diagonal, &mut scores);
+        let falling =
+            pick_partner(&layers, rising, gram.rows(rising.point, rising.point).0, &diagonal, &mut scores);
         let rows = gram.rows(rising.point, falling.point);
         let curvature = diagonal[rising.point] + diagonal[falling.point] - 2.0 * rows.0[falling.point];
-        let step = ((rising.score - layers[falling.layer].gradient[falling.point]) / curvature.max(LEAST_CURVATURE))
-            .min(layers[rising.layer].room_to_rise(rising.point))
-            .min(layers[falling.layer].room_to_fall(falling.point));
+        let step = ((rising.score - layers[falling.layer].gradient[falling.point])
+            / curvature.max(LEAST_CURVATURE))
+        .min(layers[rising.layer].room_to_rise(rising.point))
+        .min(layers[falling.layer].room_to_fall(falling.point));
         layers[rising.layer].shift(rising.point, step);
         layers[falling.layer].shift(falling.point, -step);
         (rising, lowest) = step_gradient(&mut layers, step, rows, &mut scores);
@@ -178,7 +180,8 @@ fn largest(scores: &[f64]) -> f64 {
 fn improve(pick: &mut Pick, layer: usize, scores: &[f64]) {
     let score = largest(scores);
     if score > pick.score {
-        let holds_it = |block: &[f64; LANES]| block.iter().fold(false, |found, &value| found | (value == score));
+        let holds_it =
+            |block: &[f64; LANES]| block.iter().fold(false, |found, &value| found | (value == score));
         let start = scores.as_chunks::<LANES>().0.iter().position(holds_it).unwrap_or(0) * LANES;
         let point = start + scores[start..].iter().position(|&value| value == score).unwrap_or(0);
         *pick = Pick { score, layer, point };

@@ -12,7 +12,7 @@ pub(super) const TOLERANCE: f64 = 1e-3;
 const CALIBRATION_FOLDS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct SvmSettings {
+pub(crate) struct SvmSettings {
     pub kernel: Kernel,
     pub c: f64,
     /// Give each class the same total weight, however many rows it has.
@@ -32,7 +32,7 @@ struct Machine {
 
 /// With a linear kernel `vectors` holds one weight vector per machine, and no training row.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Svm {
+pub(crate) struct Svm {
     kernel: Kernel,
     classes: Vec<usize>,
     vectors: Rows,
@@ -40,15 +40,16 @@ pub struct Svm {
 }
 
 impl SvmSettings {
-    pub fn fit(&self, rows: &Rows, labels: &[usize]) -> Result<Svm, LearnError> {
+    pub(crate) fn fit(&self, rows: &Rows, labels: &[usize]) -> Result<Svm, LearnError> {
         require_positive("C", self.c)?;
         self.kernel.check()?;
         let classes = classes_of(rows, labels)?;
         let (mut vectors, mut machines) = (Rows::default(), Vec::new());
         let mut vector_of_row = vec![None; rows.len()];
         for pair in pairs(classes.len()) {
-            let members: Vec<usize> =
-                (0..rows.len()).filter(|&row| labels[row] == classes[pair.0] || labels[row] == classes[pair.1]).collect();
+            let members: Vec<usize> = (0..rows.len())
+                .filter(|&row| labels[row] == classes[pair.0] || labels[row] == classes[pair.1])
+                .collect();
             let sides: Vec<bool> = members.iter().map(|&row| labels[row] == classes[pair.1]).collect();
             let points = rows.select(&members);
             let solution = self.solve(&points, &sides);
@@ -61,7 +62,9 @@ impl SvmSettings {
                 let summed = |column| points.column(column).zip(&solution.weights).map(|(x, w)| x * w).sum();
                 vec![(store(&(0..rows.width()).map(summed).collect::<Vec<f64>>()), 1.0)]
             } else {
-                support.map(|(&row, &w)| (*vector_of_row[row].get_or_insert_with(|| store(rows.row(row))), w)).collect()
+                support
+                    .map(|(&row, &w)| (*vector_of_row[row].get_or_insert_with(|| store(rows.row(row))), w))
+                    .collect()
             };
             machines.push(Machine { terms, bias: solution.bias, sigmoid: self.calibrate(&points, &sides)? });
         }
@@ -87,10 +90,12 @@ impl SvmSettings {
         if !self.calibrated || positives.min(sides.len() - positives) < CALIBRATION_FOLDS {
             return Ok(Sigmoid::UNCALIBRATED);
         }
-        let folds = consecutive_folds(&sides.iter().map(|&side| side.into()).collect::<Vec<_>>(), CALIBRATION_FOLDS);
+        let folds =
+            consecutive_folds(&sides.iter().map(|&side| side.into()).collect::<Vec<_>>(), CALIBRATION_FOLDS);
         let mut decisions = Vec::new();
         for fold in 0..CALIBRATION_FOLDS {
-            let (held, kept): (Vec<usize>, Vec<usize>) = (0..sides.len()).partition(|&row| folds[row] == fold);
+            let (held, kept): (Vec<usize>, Vec<usize>) =
+                (0..sides.len()).partition(|&row| folds[row] == fold);
             let labels: Vec<usize> = kept.iter().map(|&row| sides[row].into()).collect();
             let model = Self { calibrated: false, ..*self }.fit(&points.select(&kept), &labels)?;
             decisions.extend(held.iter().map(|&row| (model.decisions(points.row(row))[0], sides[row])));
@@ -129,13 +134,17 @@ pub(super) fn vote(class_count: usize, decisions: &[f64]) -> usize {
 
 impl Svm {
     /// One decision value per pair of classes.
-    pub fn decisions(&self, row: &[f64]) -> Vec<f64> {
-        let similarity: Vec<f64> = self.vectors.iter().map(|vector| self.kernel.between(vector, row)).collect();
+    pub(crate) fn decisions(&self, row: &[f64]) -> Vec<f64> {
+        let similarity: Vec<f64> =
+            self.vectors.iter().map(|vector| self.kernel.between(vector, row)).collect();
         let term = |&(vector, weight): &(usize, f64)| similarity.get(vector).map_or(0.0, |k| k * weight);
-        self.machines.iter().map(|machine| machine.bias + machine.terms.iter().map(term).sum::<f64>()).collect()
+        self.machines
+            .iter()
+            .map(|machine| machine.bias + machine.terms.iter().map(term).sum::<f64>())
+            .collect()
     }
 
-    pub fn predict(&self, row: &[f64]) -> Prediction {
+    pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let decisions = self.decisions(row);
         let winner = vote(self.classes.len(), &decisions);
         let confidence = self.probabilities(&decisions).get(winner).copied().unwrap_or(0.0);
@@ -145,7 +154,9 @@ impl Svm {
     /// Couples the pairwise probabilities by the rule of Price and others (1995).
     fn probabilities(&self, decisions: &[f64]) -> Vec<f64> {
         let mut odds_against = vec![1.0; self.classes.len()];
-        for ((machine, &decision), (first, second)) in self.machines.iter().zip(decisions).zip(pairs(self.classes.len())) {
+        for ((machine, &decision), (first, second)) in
+            self.machines.iter().zip(decisions).zip(pairs(self.classes.len()))
+        {
             let second_wins = machine.sigmoid.probability(decision).clamp(1e-9, 1.0 - 1e-9);
             odds_against[first] += second_wins / (1.0 - second_wins);
             odds_against[second] += (1.0 - second_wins) / second_wins;
@@ -185,9 +196,11 @@ mod tests {
         let centres = [[0.0, 0.0], [4.0, 0.0], [0.0, 4.0]];
         let scatter = noise(5, 240);
         let labels: Vec<usize> = (0..120).map(|row| row % 3).collect();
-        let point = |(n, &class): (&[f64], &usize)| [centres[class][0] + n[0] * 0.7, centres[class][1] + n[1] * 0.7];
+        let point =
+            |(n, &class): (&[f64], &usize)| [centres[class][0] + n[0] * 0.7, centres[class][1] + n[1] * 0.7];
         let points: Rows = scatter.chunks(2).zip(&labels).map(point).collect();
-        let model = SvmSettings { calibrated: true, c: 1.0, ..plain(Kernel::Linear) }.fit(&points, &labels).unwrap();
+        let model =
+            SvmSettings { calibrated: true, c: 1.0, ..plain(Kernel::Linear) }.fit(&points, &labels).unwrap();
         for (class, centre) in centres.iter().enumerate() {
             let prediction = model.predict(centre);
             assert!(prediction.class == class && prediction.confidence > 0.9, "{prediction:?}");
@@ -199,7 +212,10 @@ mod tests {
     fn bad_training_sets_are_refused_with_the_reason() {
         let points: Rows = [[0.0], [1.0]].into_iter().collect();
         assert_eq!(plain(Kernel::Linear).fit(&points, &[1, 1]), Err(LearnError::TooFewClasses(1)));
-        assert_eq!(plain(Kernel::Linear).fit(&points, &[1]), Err(LearnError::LabelCount { rows: 2, labels: 1 }));
+        assert_eq!(
+            plain(Kernel::Linear).fit(&points, &[1]),
+            Err(LearnError::LabelCount { rows: 2, labels: 1 })
+        );
         let gap: Rows = [[0.0], [f64::NAN]].into_iter().collect();
         assert_eq!(plain(Kernel::Linear).fit(&gap, &[0, 1]), Err(LearnError::NotFinite));
         assert!(plain(Kernel::Rbf { gamma: 0.0 }).fit(&points, &[0, 1]).is_err());

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::is_movement;
 
 /// The text of each built-in protocol, in the order they are offered.
-pub const BUILT_IN: [&str; 10] = [
+pub(crate) const BUILT_IN: [&str; 10] = [
     include_str!("../../protocols/grip-fatigue.toml"),
     include_str!("../../protocols/forearm-rotation.toml"),
     include_str!("../../protocols/grip-strength.toml"),
@@ -23,7 +23,7 @@ pub const BUILT_IN: [&str; 10] = [
 const LONGEST_CUE: usize = 15;
 
 #[derive(Debug, thiserror::Error)]
-pub enum ProtocolError {
+pub(crate) enum ProtocolError {
     #[error("{0}")]
     Syntax(#[from] toml::de::Error),
     #[error("step {step}: {field} must be from {low} to {high}, not {value}")]
@@ -34,7 +34,7 @@ pub enum ProtocolError {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Protocol {
+pub(crate) struct Protocol {
     pub name: String,
     pub title: String,
     #[serde(default)]
@@ -54,7 +54,7 @@ pub struct Protocol {
 /// One entry of `steps`. It may stand for several trials.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-pub enum Block {
+pub(crate) enum Block {
     SignalCheck {
         say: Option<String>,
     },
@@ -100,7 +100,7 @@ pub enum Block {
 /// What ends a hold before its time cap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Until {
+pub(crate) enum Until {
     Drop,
     /// Force is down to half its peak.
     Half,
@@ -109,7 +109,7 @@ pub enum Until {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Movement {
+pub(crate) struct Movement {
     pub label: String,
     pub cue: String,
 }
@@ -122,7 +122,7 @@ struct Guidance {
 
 impl Protocol {
     /// Parses and checks a definition, and spells out the texts it refers to by key.
-    pub fn parse(text: &str) -> Result<Self, ProtocolError> {
+    pub(crate) fn parse(text: &str) -> Result<Self, ProtocolError> {
         let mut protocol: Self = toml::from_str(text)?;
         let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
         spell_out(&mut protocol.safety, &guidance.safety)?;
@@ -145,13 +145,23 @@ impl Protocol {
     }
 
     /// The same test at another target, or with its recovery set.
-    pub fn varied(mut self, new_target_pct: Option<f64>, with_recovery: bool) -> Result<Self, ProtocolError> {
+    pub(crate) fn varied(
+        mut self,
+        new_target_pct: Option<f64>,
+        with_recovery: bool,
+    ) -> Result<Self, ProtocolError> {
         if (new_target_pct.is_some() && !self.has_target()) || (with_recovery && !self.has_series()) {
-            return Err(ProtocolError::Invalid(format!("{} has no {}", self.name, if with_recovery && !self.has_series() { "recovery set" } else { "target" })));
+            return Err(ProtocolError::Invalid(format!(
+                "{} has no {}",
+                self.name,
+                if with_recovery && !self.has_series() { "recovery set" } else { "target" }
+            )));
         }
         for block in &mut self.steps {
             match block {
-                Block::Hold { target_pct: Some(target_pct), .. } => *target_pct = new_target_pct.unwrap_or(*target_pct),
+                Block::Hold { target_pct: Some(target_pct), .. } => {
+                    *target_pct = new_target_pct.unwrap_or(*target_pct)
+                }
                 Block::Repeated { recovery, .. } => *recovery |= with_recovery,
                 _ => {}
             }
@@ -162,7 +172,9 @@ impl Protocol {
     }
 
     fn target_pct(&self) -> Option<f64> {
-        self.steps.iter().find_map(|block| if let Block::Hold { target_pct, .. } = block { *target_pct } else { None })
+        self.steps
+            .iter()
+            .find_map(|block| if let Block::Hold { target_pct, .. } = block { *target_pct } else { None })
     }
 
     fn has_target(&self) -> bool {
@@ -174,25 +186,38 @@ impl Protocol {
     }
 
     /// The usual ways to run it, for a menu.
-    pub fn variants(&self) -> Vec<Self> {
+    pub(crate) fn variants(&self) -> Vec<Self> {
         let mut targets: Vec<Option<f64>> = vec![self.target_pct()];
-        targets.extend([25.0, 50.0, 75.0].map(Some).into_iter().filter(|usual| self.has_target() && *usual != self.target_pct()));
+        targets.extend(
+            [25.0, 50.0, 75.0]
+                .map(Some)
+                .into_iter()
+                .filter(|usual| self.has_target() && *usual != self.target_pct()),
+        );
         let plain = targets.into_iter().map(|target| self.clone().varied(target, false));
-        let with_recovery = Self { title: format!("{} with recovery", self.title), summary: format!("{} A second set follows a long rest.", self.summary), ..self.clone() };
+        let with_recovery = Self {
+            title: format!("{} with recovery", self.title),
+            summary: format!("{} A second set follows a long rest.", self.summary),
+            ..self.clone()
+        };
         plain.chain([with_recovery.varied(None, true)]).flatten().collect()
     }
 
-    pub fn uses_force(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. } | Block::Repeated { .. }))
+    pub(crate) fn uses_force(&self) -> bool {
+        self.steps
+            .iter()
+            .any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. } | Block::Repeated { .. }))
     }
 
     /// Whether it makes no sense with EMG alone.
-    pub fn needs_force(&self) -> bool {
-        let suits_emg = |block: &Block| matches!(block, Block::Hold { target_pct: None, until: Until::Drop | Until::Time, .. });
+    pub(crate) fn needs_force(&self) -> bool {
+        let suits_emg = |block: &Block| {
+            matches!(block, Block::Hold { target_pct: None, until: Until::Drop | Until::Time, .. })
+        };
         self.uses_force() && !self.steps.iter().any(suits_emg)
     }
 
-    pub fn needs_emg(&self) -> bool {
+    pub(crate) fn needs_emg(&self) -> bool {
         self.steps.iter().any(|block| matches!(block, Block::Movements { .. }))
     }
 }
@@ -200,7 +225,8 @@ impl Protocol {
 fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result<(), ProtocolError> {
     for entry in entries.iter_mut().filter(|entry| !entry.contains(' ')) {
         let known = || texts.keys().cloned().collect::<Vec<_>>().join(", ");
-        let unknown = || ProtocolError::Invalid(format!("`{entry}` is neither a sentence nor one of {}", known()));
+        let unknown =
+            || ProtocolError::Invalid(format!("`{entry}` is neither a sentence nor one of {}", known()));
         *entry = texts.get(entry).ok_or_else(unknown)?.clone();
     }
     Ok(())
@@ -232,7 +258,15 @@ impl Block {
                 within("pause_s", *pause_s, 1.0, 60.0)?;
                 within("recovery_rest_s", *recovery_rest_s, 0.0, 7200.0)
             }
-            Self::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, .. } => {
+            Self::Movements {
+                movements,
+                calibration_repetitions,
+                scored_repetitions,
+                prepare_s,
+                act_s,
+                sustain_s,
+                ..
+            } => {
                 within("the number of movements", movements.len() as f64, 2.0, 12.0)?;
                 within("calibration_repetitions", f64::from(*calibration_repetitions), 1.0, 20.0)?;
                 within("scored_repetitions", f64::from(*scored_repetitions), 1.0, 50.0)?;
@@ -262,7 +296,10 @@ mod tests {
         for text in BUILT_IN {
             let protocol = Protocol::parse(text).unwrap();
             assert!(protocol.safety.iter().all(|prompt| prompt.ends_with('.')));
-            assert_eq!(serde_json::from_value::<Protocol>(serde_json::to_value(&protocol).unwrap()).unwrap(), protocol);
+            assert_eq!(
+                serde_json::from_value::<Protocol>(serde_json::to_value(&protocol).unwrap()).unwrap(),
+                protocol
+            );
         }
     }
 

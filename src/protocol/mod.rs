@@ -7,14 +7,28 @@ mod runner;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
-pub use definition::{BUILT_IN, Protocol};
-pub use plan::{Action, Step, plan};
-pub use runner::{Command, Ending, Event, Runner, Stage, View};
+pub(crate) use definition::{BUILT_IN, Protocol};
+pub(crate) use plan::{Action, Step, plan};
+pub(crate) use runner::{Command, Ending, Event, Runner, Stage, View};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, EnumString, EnumIter)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    Display,
+    EnumString,
+    EnumIter,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(ascii_case_insensitive)]
-pub enum Hand {
+pub(crate) enum Hand {
     #[default]
     #[strum(to_string = "right", serialize = "r")]
     Right,
@@ -23,7 +37,7 @@ pub enum Hand {
 }
 
 impl Hand {
-    pub fn other(self) -> Self {
+    pub(crate) fn other(self) -> Self {
         if self == Self::Right { Self::Left } else { Self::Right }
     }
 }

@@ -19,7 +19,7 @@ const REST_AFTER_CHECK_S: f64 = 10.0;
 
 /// What the patient should be doing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Action {
+pub(crate) enum Action {
     #[default]
     Rest,
     /// Grip at this share of the maximum.
@@ -29,7 +29,7 @@ pub enum Action {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Phase {
+pub(crate) struct Phase {
     pub cue: String,
     pub action: Action,
     pub duration_s: f64,
@@ -43,7 +43,7 @@ impl Phase {
         Self { cue: cue.into(), action, duration_s, counts_down: false, until: Until::Time, repetition: None }
     }
 
-    pub fn label(&self) -> Option<&str> {
+    pub(crate) fn label(&self) -> Option<&str> {
         match &self.action {
             Action::Rest => Some(REST),
             Action::Grip(_) => Some(SQUEEZE),
@@ -55,7 +55,7 @@ impl Phase {
 
 /// One trial to run.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Step {
+pub(crate) struct Step {
     pub title: String,
     pub say: String,
     pub task: Task,
@@ -65,21 +65,33 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         format!("{}, {} hand", self.title, self.hand)
     }
 }
 
 /// `seed` fixes the order of shuffled cues. `free_s` ends a free recording.
-pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> Vec<Step> {
+pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> Vec<Step> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let step = |title: &str, say: &str, task, phases, rest_after_s| Step { title: title.into(), say: say.into(), task, hand, phases, rest_after_s };
+    let step = |title: &str, say: &str, task, phases, rest_after_s| Step {
+        title: title.into(),
+        say: say.into(),
+        task,
+        hand,
+        phases,
+        rest_after_s,
+    };
     let mut steps = Vec::new();
     for block in &protocol.steps {
         match block {
             Block::SignalCheck { say } => {
-                let say = say.as_deref().unwrap_or("Relax completely. When you see SQUEEZE, grip firmly, but not your hardest.");
-                let phases = vec![Phase::new("RELAX", Action::Rest, CHECK_REST_S), Phase::new("SQUEEZE", Action::Grip(CHECK_EFFORT), CHECK_SQUEEZE_S)];
+                let say = say
+                    .as_deref()
+                    .unwrap_or("Relax completely. When you see SQUEEZE, grip firmly, but not your hardest.");
+                let phases = vec![
+                    Phase::new("RELAX", Action::Rest, CHECK_REST_S),
+                    Phase::new("SQUEEZE", Action::Grip(CHECK_EFFORT), CHECK_SQUEEZE_S),
+                ];
                 let task = Task::SignalCheck { needs_force: protocol.uses_force() };
                 steps.push(step("Signal check", say, task, phases, REST_AFTER_CHECK_S));
             }
@@ -93,22 +105,54 @@ pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> 
             Block::Hold { repeat, target_pct, until, max_s, rest_s, say } => {
                 let target_share = target_pct.map(|target_pct| target_pct / 100.0);
                 let cue = if target_share.is_some() { "HOLD THE LEVEL" } else { "KEEP SQUEEZING" };
-                let phases = framed([Phase { until: *until, ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s) }]);
-                steps.extend(numbered(step("Hold", say, Task::Hold { target_share }, phases, *rest_s), *repeat));
+                let phases = framed([Phase {
+                    until: *until,
+                    ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s)
+                }]);
+                steps.extend(numbered(
+                    step("Hold", say, Task::Hold { target_share }, phases, *rest_s),
+                    *repeat,
+                ));
             }
             Block::Repeated { squeezes, squeeze_s, pause_s, recovery, recovery_rest_s, say } => {
-                let pair = |round| [Phase::new("RELAX", Action::Rest, *pause_s), Phase { repetition: Some(round), ..Phase::new("SQUEEZE", Action::Grip(1.0), *squeeze_s) }];
+                let pair = |round| {
+                    [
+                        Phase::new("RELAX", Action::Rest, *pause_s),
+                        Phase {
+                            repetition: Some(round),
+                            ..Phase::new("SQUEEZE", Action::Grip(1.0), *squeeze_s)
+                        },
+                    ]
+                };
                 let phases = framed((1..=*squeezes).flat_map(pair).skip(1));
-                steps.push(step("Repeated grips", say, Task::Repeated, phases.clone(), if *recovery { *recovery_rest_s } else { 0.0 }));
+                steps.push(step(
+                    "Repeated grips",
+                    say,
+                    Task::Repeated,
+                    phases.clone(),
+                    if *recovery { *recovery_rest_s } else { 0.0 },
+                ));
                 steps.extend(recovery.then(|| step("Recovery set", say, Task::Repeated, phases, 0.0)));
             }
-            Block::Movements { movements, calibration_repetitions, scored_repetitions, prepare_s, act_s, sustain_s, say } => {
+            Block::Movements {
+                movements,
+                calibration_repetitions,
+                scored_repetitions,
+                prepare_s,
+                act_s,
+                sustain_s,
+                say,
+            } => {
                 let mut phases = Vec::new();
                 for round in 1..=calibration_repetitions + scored_repetitions {
                     let mut order: Vec<_> = movements.iter().collect();
                     order.shuffle(&mut random);
                     for movement in order {
-                        let act = Phase::new(&movement.cue, Action::Move(movement.label.clone()), act_s + sustain_s);
+                        let act = Phase::new(
+                            &movement.cue,
+                            Action::Move(movement.label.clone()),
+                            act_s + sustain_s,
+                        );
                         let pair = [Phase::new("RELAX", Action::Rest, *prepare_s), act];
                         phases.extend(pair.map(|phase| Phase { repetition: Some(round), ..phase }));
                     }
@@ -128,7 +172,10 @@ pub fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> 
 
 /// A countdown before the effort, and time after it to record the release.
 fn framed(effort: impl IntoIterator<Item = Phase>) -> Vec<Phase> {
-    let (before, after) = (Phase { counts_down: true, ..Phase::new("GET READY", Action::Rest, COUNTDOWN_S) }, Phase::new("RELAX", Action::Rest, RELEASE_S));
+    let (before, after) = (
+        Phase { counts_down: true, ..Phase::new("GET READY", Action::Rest, COUNTDOWN_S) },
+        Phase::new("RELAX", Action::Rest, RELEASE_S),
+    );
     [before].into_iter().chain(effort).chain([after]).collect()
 }
 

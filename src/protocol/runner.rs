@@ -15,7 +15,7 @@ const RULE_INTERVAL_S: f64 = 0.1;
 const FALSE_START_S: f64 = 2.0;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Command {
+pub(crate) enum Command {
     /// Start the next trial now, or finish when none is left.
     Proceed,
     /// End the running trial at once.
@@ -27,7 +27,7 @@ pub enum Command {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Ending {
+pub(crate) enum Ending {
     /// It ran its course; a hold says what ended it.
     Complete(Option<&'static str>),
     Stopped,
@@ -35,7 +35,7 @@ pub enum Ending {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Event {
+pub(crate) enum Event {
     TrialStarted { step: usize },
     CueShown(String),
     CueEnded(LabelRun),
@@ -46,7 +46,7 @@ pub enum Event {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Stage {
+pub(crate) enum Stage {
     /// For the operator.
     #[default]
     Waiting,
@@ -59,7 +59,7 @@ pub enum Stage {
 
 /// What to show the patient and the operator.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct View {
+pub(crate) struct View {
     pub stage: Stage,
     pub step_number: usize,
     pub step_count: usize,
@@ -83,7 +83,7 @@ struct Trial {
     ended_by: Option<&'static str>,
 }
 
-pub struct Runner {
+pub(crate) struct Runner {
     steps: Vec<Step>,
     rate_hz: f64,
     /// With nobody at the keys, the session never waits.
@@ -98,17 +98,27 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn new(steps: Vec<Step>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
-        let mut runner = Self { steps, rate_hz, attended, step: first_step, trial: None, last_run: None, rest_frames: 0, waiting: attended, events: Vec::new() };
+    pub(crate) fn new(steps: Vec<Step>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
+        let mut runner = Self {
+            steps,
+            rate_hz,
+            attended,
+            step: first_step,
+            trial: None,
+            last_run: None,
+            rest_frames: 0,
+            waiting: attended,
+            events: Vec::new(),
+        };
         runner.start_if_due();
         runner
     }
 
-    pub fn steps(&self) -> &[Step] {
+    pub(crate) fn steps(&self) -> &[Step] {
         &self.steps
     }
 
-    pub fn take_events(&mut self) -> Vec<Event> {
+    pub(crate) fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
     }
 
@@ -127,7 +137,7 @@ impl Runner {
     }
 
     /// How many frames may pass before anything can change. [`Self::advance`] takes no more.
-    pub fn frames_until_decision(&self) -> usize {
+    pub(crate) fn frames_until_decision(&self) -> usize {
         let interval = self.frames(RULE_INTERVAL_S).max(1);
         let frames = match (self.phase(), self.phase_frames_left()) {
             (Some((_, phase)), Some(left)) if phase.until == Until::Time => left,
@@ -139,7 +149,7 @@ impl Runner {
     }
 
     /// `latest_hold` is asked for only when a rule has to be tested.
-    pub fn advance(&mut self, frames: usize, latest_hold: impl FnOnce() -> Option<Hold>) {
+    pub(crate) fn advance(&mut self, frames: usize, latest_hold: impl FnOnce() -> Option<Hold>) {
         let frames = frames.min(self.frames_until_decision()) as u64;
         let at_decision = frames == self.frames_until_decision() as u64;
         let Some(trial) = &mut self.trial else {
@@ -148,19 +158,23 @@ impl Runner {
         };
         trial.frames += frames;
         let Some(until) = self.phase().map(|(_, phase)| phase.until).filter(|_| at_decision) else { return };
-        let by_rule = (until != Until::Time).then(latest_hold).flatten().and_then(|hold| rule_met(until, &hold));
+        let by_rule =
+            (until != Until::Time).then(latest_hold).flatten().and_then(|hold| rule_met(until, &hold));
         let timed_out = self.phase_frames_left() == Some(0);
         if let Some(trial) = &mut self.trial {
-            trial.ended_by = trial.ended_by.or(by_rule).or((timed_out && until != Until::Time).then_some("time cap"));
+            trial.ended_by =
+                trial.ended_by.or(by_rule).or((timed_out && until != Until::Time).then_some("time cap"));
         }
         if timed_out || by_rule.is_some() {
             self.next_phase();
         }
     }
 
-    pub fn command(&mut self, command: Command) {
+    pub(crate) fn command(&mut self, command: Command) {
         match (command, self.trial.is_some(), self.steps.get(self.step)) {
-            (Command::Stop, true, Some(step)) if step.task == Task::Free => self.end_trial(Ending::Complete(None)),
+            (Command::Stop, true, Some(step)) if step.task == Task::Free => {
+                self.end_trial(Ending::Complete(None))
+            }
             (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
             (Command::Stop, false, _) => self.waiting = true,
             (_, true, _) | (Command::Skip(_), false, None) => {}
@@ -180,7 +194,7 @@ impl Runner {
     }
 
     /// Ends the running trial for a cause outside the test. Its step is the next to run.
-    pub fn interrupt(&mut self, cause: &str) {
+    pub(crate) fn interrupt(&mut self, cause: &str) {
         if self.trial.is_some() {
             self.end_trial(Ending::Interrupted(cause.into()));
         }
@@ -201,10 +215,12 @@ impl Runner {
     }
 
     fn close_phase(&mut self) {
-        let run = self.phase().filter(|(trial, _)| trial.frames > trial.phase_start).and_then(|(trial, phase)| {
-            let (start_s, end_s) = (trial.phase_start as f64 / self.rate_hz, trial.frames as f64 / self.rate_hz);
-            Some(LabelRun { start_s, end_s, label: phase.label()?.into(), repetition: phase.repetition })
-        });
+        let run =
+            self.phase().filter(|(trial, _)| trial.frames > trial.phase_start).and_then(|(trial, phase)| {
+                let (start_s, end_s) =
+                    (trial.phase_start as f64 / self.rate_hz, trial.frames as f64 / self.rate_hz);
+                Some(LabelRun { start_s, end_s, label: phase.label()?.into(), repetition: phase.repetition })
+            });
         self.events.extend(run.map(Event::CueEnded));
     }
 
@@ -228,22 +244,35 @@ impl Runner {
             || matches!(step.task, Task::SignalCheck { .. })
             || self.step + 1 == self.steps.len();
         // A stopped effort has tired the muscle too, so its rest still applies.
-        (self.rest_frames, self.waiting) = (self.frames(step.rest_after_s).max(1), self.attended && needs_operator);
+        (self.rest_frames, self.waiting) =
+            (self.frames(step.rest_after_s).max(1), self.attended && needs_operator);
         self.last_run = (!matches!(ending, Ending::Interrupted(_))).then_some(self.step);
         self.step += usize::from(self.last_run.is_some());
         self.events.push(Event::TrialEnded(ending));
     }
 
-    pub fn view(&self) -> View {
+    pub(crate) fn view(&self) -> View {
         let position = self.step.min(self.steps.len().saturating_sub(1));
         let mut view = View { step_number: position + 1, step_count: self.steps.len(), ..View::default() };
         if let Some(step) = self.steps.get(position) {
             (view.title, view.say, view.hand) = (step.title.clone(), step.say.clone(), step.hand);
         }
         if let Some((trial, phase)) = self.phase() {
-            let remaining_s = self.phase_frames_left().filter(|_| phase.duration_s.is_finite()).map(|left| left as f64 / self.rate_hz);
-            let (cue, action, elapsed_s) = (phase.cue.clone(), phase.action.clone(), trial.frames as f64 / self.rate_hz);
-            return View { stage: Stage::Running, cue, action, remaining_s, counts_down: phase.counts_down, elapsed_s, ..view };
+            let remaining_s = self
+                .phase_frames_left()
+                .filter(|_| phase.duration_s.is_finite())
+                .map(|left| left as f64 / self.rate_hz);
+            let (cue, action, elapsed_s) =
+                (phase.cue.clone(), phase.action.clone(), trial.frames as f64 / self.rate_hz);
+            return View {
+                stage: Stage::Running,
+                cue,
+                action,
+                remaining_s,
+                counts_down: phase.counts_down,
+                elapsed_s,
+                ..view
+            };
         }
         view.can_repeat = self.last_run.is_some();
         if self.step >= self.steps.len() {

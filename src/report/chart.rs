@@ -3,7 +3,7 @@
 use crate::signal::stats;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub(crate) enum Mark {
     Line,
     /// A line with a dot at each point.
     Dots,
@@ -15,7 +15,7 @@ pub enum Mark {
 }
 
 #[derive(Clone, Debug)]
-pub struct Series {
+pub(crate) struct Series {
     pub name: String,
     pub mark: Mark,
     /// A `NaN` breaks the line.
@@ -23,18 +23,18 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn new(name: impl Into<String>, mark: Mark, points: Vec<(f64, f64)>) -> Self {
+    pub(crate) fn new(name: impl Into<String>, mark: Mark, points: Vec<(f64, f64)>) -> Self {
         Self { name: name.into(), mark, points }
     }
 
     /// The stretches between gaps.
-    pub fn strokes(&self) -> impl Iterator<Item = &[(f64, f64)]> {
+    pub(crate) fn strokes(&self) -> impl Iterator<Item = &[(f64, f64)]> {
         self.points.split(|point| point.1.is_nan()).filter(|stroke| !stroke.is_empty())
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Chart {
+pub(crate) struct Chart {
     pub title: String,
     pub x_label: String,
     pub series: Vec<Series>,
@@ -44,7 +44,7 @@ pub struct Chart {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Axis {
+pub(crate) struct Axis {
     pub low: f64,
     pub high: f64,
     pub ticks: Vec<(f64, String)>,
@@ -52,45 +52,62 @@ pub struct Axis {
 
 impl Axis {
     /// Round, evenly spaced ticks that enclose the values, at most `most_steps + 2` of them.
-    pub fn enclosing(values: impl IntoIterator<Item = f64>, most_steps: usize, least_step: f64) -> Self {
-        let (low, high) = stats::extent(values.into_iter().filter(|value| value.is_finite())).unwrap_or((0.0, 1.0));
-        let pad = if high > low { 0.0 } else { least_step.max(if least_step > 0.0 { 0.0 } else { (0.1 * high.abs()).max(1e-3) }) };
+    pub(crate) fn enclosing(
+        values: impl IntoIterator<Item = f64>,
+        most_steps: usize,
+        least_step: f64,
+    ) -> Self {
+        let (low, high) =
+            stats::extent(values.into_iter().filter(|value| value.is_finite())).unwrap_or((0.0, 1.0));
+        let pad = if high > low {
+            0.0
+        } else {
+            least_step.max(if least_step > 0.0 { 0.0 } else { (0.1 * high.abs()).max(1e-3) })
+        };
         let (low, high) = (low - pad, high + pad);
         let rough = ((high - low) / most_steps.max(1) as f64).max(least_step);
         let decade = 10f64.powf(rough.log10().floor());
-        let step = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade).find(|&step| step >= rough).unwrap_or(10.0 * decade);
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|factor| factor * decade)
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * decade);
         let (first, last) = ((low / step + 1e-9).floor(), (high / step - 1e-9).ceil());
         let decimals = (-step.log10().floor()).clamp(0.0, 9.0) as usize;
         let count = ((last - first) as usize).clamp(1, most_steps + 2);
-        let ticks = (0..=count).map(|index| (first + index as f64) * step + 0.0).map(|at| (at, format!("{at:.decimals$}")));
+        let ticks = (0..=count)
+            .map(|index| (first + index as f64) * step + 0.0)
+            .map(|at| (at, format!("{at:.decimals$}")));
         Self { low: first * step, high: (first + count as f64) * step, ticks: ticks.collect() }
     }
 
     /// Where a value lies, from 0 at the low end to 1 at the high.
-    pub fn share(&self, value: f64) -> f64 {
+    pub(crate) fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
     }
 }
 
 impl Chart {
-    pub fn new(title: impl Into<String>, x_label: &str, series: Vec<Series>) -> Self {
+    pub(crate) fn new(title: impl Into<String>, x_label: &str, series: Vec<Series>) -> Self {
         Self { title: title.into(), x_label: x_label.into(), series, ..Self::default() }
     }
 
-    pub fn has_points(&self) -> bool {
+    pub(crate) fn has_points(&self) -> bool {
         self.series.iter().any(|series| series.mark != Mark::Guide && series.strokes().next().is_some())
     }
 
-    pub fn axes(&self, x_steps: usize, y_steps: usize) -> (Axis, Axis) {
+    pub(crate) fn axes(&self, x_steps: usize, y_steps: usize) -> (Axis, Axis) {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let mut x = Axis::enclosing(points().map(|point| point.0), x_steps, if self.x_is_date { 1.0 } else { 0.0 });
+        let mut x =
+            Axis::enclosing(points().map(|point| point.0), x_steps, if self.x_is_date { 1.0 } else { 0.0 });
         for (at, label) in x.ticks.iter_mut().filter(|_| self.x_is_date) {
             let date = chrono::NaiveDate::from_num_days_from_ce_opt(*at as i32);
             *label = date.map_or(String::new(), |date| date.format("%-d %b %y").to_string());
         }
         // Noise just under zero is not worth a whole step of the axis.
         let top = points().map(|point| point.1).fold(0.0, f64::max);
-        let heights = points().map(|point| point.1).filter(|&y| !self.from_zero || y >= 0.0 || y < -0.05 * top);
+        let heights =
+            points().map(|point| point.1).filter(|&y| !self.from_zero || y >= 0.0 || y < -0.05 * top);
         (x, Axis::enclosing(heights.chain(self.from_zero.then_some(0.0)), y_steps, 0.0))
     }
 }
@@ -101,7 +118,9 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_enclose_the_data() {
-        let labels = |values: [f64; 2]| Axis::enclosing(values, 4, 0.0).ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ");
+        let labels = |values: [f64; 2]| {
+            Axis::enclosing(values, 4, 0.0).ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
+        };
         assert_eq!(labels([0.0, 312.0]), "0 100 200 300 400");
         assert_eq!(labels([-0.31, 0.12]), "-0.4 -0.2 0.0 0.2");
         assert_eq!(labels([100.0, 100.0]), "90 95 100 105 110");

@@ -10,13 +10,26 @@ use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, stats};
 use crate::store::{AuditEntry, Event, EventKind, Status};
 
-pub fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
+pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
     let row = |TrialRecord { trial, result, earlier_results, .. }: &TrialRecord| {
         let status = (trial.status != Status::Complete).then(|| trial.status.to_string());
         let excluded = trial.excluded.as_ref().map(|reason| format!("EXCLUDED, {reason}"));
         let rating = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value}/10"));
-        let earlier = earlier_results.first().filter(|_| trial.task.tests_fatigue()).map(|earlier| format!("before recomputing: {}", earlier.fatigue.verdict));
-        let remarks: Vec<String> = [excluded, status, trial.reason.clone(), rating("pain", trial.ratings.pain), rating("effort", trial.ratings.effort), earlier].into_iter().flatten().collect();
+        let earlier = earlier_results
+            .first()
+            .filter(|_| trial.task.tests_fatigue())
+            .map(|earlier| format!("before recomputing: {}", earlier.fatigue.verdict));
+        let remarks: Vec<String> = [
+            excluded,
+            status,
+            trial.reason.clone(),
+            rating("pain", trial.ratings.pain),
+            rating("effort", trial.ratings.effort),
+            earlier,
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
         vec![
             trial.number.to_string(),
             trial.title.clone(),
@@ -28,7 +41,7 @@ pub fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
     Table::new(["#", "Trial", "Hand", "Result", "Remarks"], record.trials.iter().map(row))
 }
 
-pub fn muscles(result: &TrialResult) -> Table {
+pub(crate) fn muscles(result: &TrialResult) -> Table {
     let slope = |trend: Option<Trend>| {
         let margin = |trend: Trend| trend.slope_pct_per_s_ci95[1] - trend.slope_pct_per_s;
         trend.map_or("-".into(), |trend| format!("{:+.2} ± {:.2}", trend.slope_pct_per_s, margin(trend)))
@@ -43,33 +56,44 @@ pub fn muscles(result: &TrialResult) -> Table {
             format!("{}/{}/{}", channel.windows_used, channel.windows_rejected, channel.windows_set_aside),
         ]
     };
-    let emg = result.channels.iter().filter(|channel| channel.kind == ChannelKind::Emg && channel.mdf.is_some());
+    let emg =
+        result.channels.iter().filter(|channel| channel.kind == ChannelKind::Emg && channel.mdf.is_some());
     Table::new(["Muscle", "MDF, Hz", "MDF, %/s", "MNF, %/s", "FInsm5, %/s", "Seconds"], emg.map(row))
 }
 
-pub const MUSCLES_KEY: &str = "Median frequency (MDF) at the start, then slopes against the start with 95 % margins. \
+pub(crate) const MUSCLES_KEY: &str = "Median frequency (MDF) at the start, then slopes against the start with 95 % margins. \
     Seconds: used / rejected as outliers / set aside.";
 
-pub fn signal_quality(check: &SignalCheck) -> Table {
+pub(crate) fn signal_quality(check: &SignalCheck) -> Table {
     let row = |channel: &ChannelCheck| {
         let faults: Vec<String> = channel.faults.iter().map(ToString::to_string).collect();
-        let measures = [channel.rest_noise_uv, channel.contraction_db, channel.mains_pct, channel.clipped_pct].map(|value| number(value, 1));
+        let measures =
+            [channel.rest_noise_uv, channel.contraction_db, channel.mains_pct, channel.clipped_pct]
+                .map(|value| number(value, 1));
         let state = if faults.is_empty() { "good".into() } else { faults.join(", ") };
         [channel_title(&channel.name)].into_iter().chain(measures).chain([state]).collect()
     };
-    Table::new(["Channel", "Rest noise, µV", "Over rest, dB", "Mains, %", "Clipped, %", "State"], check.channels.iter().map(row))
+    Table::new(
+        ["Channel", "Rest noise, µV", "Over rest, dB", "Mains, %", "Clipped, %", "State"],
+        check.channels.iter().map(row),
+    )
 }
 
 /// Rows are the truth and columns what was said, numbered so that many classes still fit.
-pub fn confusion(classes: &[String], counts: &[Vec<usize>]) -> Table {
+pub(crate) fn confusion(classes: &[String], counts: &[Vec<usize>]) -> Table {
     let row = |(index, (class, counts)): (usize, (&String, &Vec<usize>))| {
-        [format!("{} {}", index + 1, spoken(class))].into_iter().chain(counts.iter().map(usize::to_string)).collect()
+        [format!("{} {}", index + 1, spoken(class))]
+            .into_iter()
+            .chain(counts.iter().map(usize::to_string))
+            .collect()
     };
-    let headings = ["True, by recognised".to_owned()].into_iter().chain((1..=classes.len()).map(|number| number.to_string()));
+    let headings = ["True, by recognised".to_owned()]
+        .into_iter()
+        .chain((1..=classes.len()).map(|number| number.to_string()));
     Table::new(headings, classes.iter().zip(counts).enumerate().map(row))
 }
 
-pub fn repetitions(movement: &MovementResult) -> Table {
+pub(crate) fn repetitions(movement: &MovementResult) -> Table {
     let row = |repetition: &crate::analysis::movement::Repetition| {
         let band = |band: usize| number(stats::mean(repetition.wce_7_8.iter().map(|wce| wce[band])), 2);
         vec![
@@ -80,29 +104,42 @@ pub fn repetitions(movement: &MovementResult) -> Table {
             repetition.outcome(),
         ]
     };
-    Table::new(["At, s", "Cue", "Onset, s", "WCE 7 / 8", "Recognised as"], movement.repetitions.iter().map(row))
+    Table::new(
+        ["At, s", "Cue", "Onset, s", "WCE 7 / 8", "Recognised as"],
+        movement.repetitions.iter().map(row),
+    )
 }
 
-pub fn events(events: &[Event]) -> Vec<String> {
+pub(crate) fn events(events: &[Event]) -> Vec<String> {
     let sentence = |event: &Event| {
         let trial = event.trial.map_or(String::new(), |number| format!(", trial {number}"));
         let moment = event.at_s.map_or(String::new(), |at_s| format!(" at {at_s:.1} s"));
-        let detail = if event.kind == EventKind::Mark { String::new() } else { format!(": {}", event.detail) };
+        let detail =
+            if event.kind == EventKind::Mark { String::new() } else { format!(": {}", event.detail) };
         format!("{}{trial}{moment}{detail}", findings::capitalised(&event.kind.to_string()))
     };
     events.iter().map(sentence).collect()
 }
 
-pub fn audit(entries: &[AuditEntry]) -> Table {
+pub(crate) fn audit(entries: &[AuditEntry]) -> Table {
     let row = |entry: &AuditEntry| {
-        let (at, session) = (entry.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M"), entry.session.map(|id| id.to_string()));
-        vec![at.to_string(), entry.operator.clone(), entry.patient.clone().unwrap_or_default(), session.unwrap_or_default(), entry.action.clone()]
+        let (at, session) = (
+            entry.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M"),
+            entry.session.map(|id| id.to_string()),
+        );
+        vec![
+            at.to_string(),
+            entry.operator.clone(),
+            entry.patient.clone().unwrap_or_default(),
+            session.unwrap_or_default(),
+            entry.action.clone(),
+        ]
     };
     Table::new(["When", "Who", "Patient", "Session", "What"], entries.iter().map(row))
 }
 
 /// What a file holds, numbered as `--emg` and `--force` count.
-pub fn file_channels(draft: &Draft) -> Table {
+pub(crate) fn file_channels(draft: &Draft) -> Table {
     let row = |(index, channel): (usize, &DraftChannel)| {
         let or_unknown = |text: Option<String>| text.unwrap_or("?".into());
         vec![
@@ -112,8 +149,13 @@ pub fn file_channels(draft: &Draft) -> Table {
             or_unknown(channel.unit.map(|unit| unit.to_string())),
             or_unknown(channel.rate_hz.map(|hz| ((hz * 100.0).round() / 100.0).to_string())),
             channel.present_samples().to_string(),
-            channel.rms().map_or("-".into(), |rms| if (0.01..1e5).contains(&rms) { format!("{rms:.3}") } else { format!("{rms:.2e}") }),
+            channel.rms().map_or("-".into(), |rms| {
+                if (0.01..1e5).contains(&rms) { format!("{rms:.3}") } else { format!("{rms:.2e}") }
+            }),
         ]
     };
-    Table::new(["#", "Channel", "Kind", "Unit", "Hz", "Samples", "RMS"], draft.channels.iter().enumerate().map(row))
+    Table::new(
+        ["#", "Channel", "Kind", "Unit", "Hz", "Samples", "RMS"],
+        draft.channels.iter().enumerate().map(row),
+    )
 }

@@ -3,12 +3,13 @@
 use serde::Serialize;
 use strum::{Display, EnumIter, EnumString};
 
-const OWN_HISTORY: &str = "No adult norm or threshold of change was found, so compare only with this patient's own history.";
+const OWN_HISTORY: &str =
+    "No adult norm or threshold of change was found, so compare only with this patient's own history.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
-pub enum Measure {
+pub(crate) enum Measure {
     PeakForce,
     MvcMean,
     MvcVariation,
@@ -28,7 +29,7 @@ pub enum Measure {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub struct Entry {
+pub(crate) struct Entry {
     pub name: &'static str,
     pub formula: &'static str,
     pub source: &'static str,
@@ -36,7 +37,7 @@ pub struct Entry {
 }
 
 impl Measure {
-    pub fn entry(self) -> Entry {
+    pub(crate) fn entry(self) -> Entry {
         let [name, formula, source, limits] = match self {
             Self::PeakForce => [
                 "Peak force (MVC)",
@@ -132,7 +133,7 @@ impl Measure {
         Entry { name, formula, source, limits }
     }
 
-    pub fn explanation(self) -> Vec<String> {
+    pub(crate) fn explanation(self) -> Vec<String> {
         let Entry { formula, source, limits, .. } = self.entry();
         vec![format!("Formula: {formula}"), format!("Source: {source}"), format!("Limits: {limits}")]
     }

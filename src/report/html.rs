@@ -20,6 +20,6 @@ fn spaced(lengths: &[f32]) -> String {
     lengths.iter().map(f32::to_string).collect::<Vec<_>>().join(" ")
 }
 
-pub fn render(report: &Report) -> Result<String> {
+pub(crate) fn render(report: &Report) -> Result<String> {
     Page { report }.render().map(|page| super::printable(&page)).map_err(Error::render)
 }

@@ -1,37 +1,38 @@
 //! One report model, and its renderings. The screens reuse its sentences and charts.
 
+pub(crate) mod change;
 mod chart;
-pub mod change;
-pub mod charts;
-pub mod glossary;
+pub(crate) mod charts;
+pub(crate) mod details;
+pub(crate) mod figures;
+pub(crate) mod findings;
+pub(crate) mod glossary;
+mod html;
+pub(crate) mod models;
 mod pages;
 mod pdf;
-pub mod progress;
-pub mod details;
-pub mod figures;
-pub mod findings;
-mod html;
-pub mod models;
+pub(crate) mod progress;
 mod session;
 mod shapes;
-pub mod text;
+pub(crate) mod text;
 
 use strum::{Display, EnumIter, EnumString};
 
-pub use chart::{Chart, Mark, Series};
+pub(crate) use chart::{Chart, Mark, Series};
 
 use crate::config::{Paper, Settings};
 use crate::error::Result;
 use crate::session::Lab;
 use crate::store::{PatientId, SessionId};
 
-pub const DISCLAIMER: &str = "ergograph supports assessment. It is not a certified medical device and makes no diagnosis.";
+pub(crate) const DISCLAIMER: &str =
+    "ergograph supports assessment. It is not a certified medical device and makes no diagnosis.";
 const SIGNATURE: &str = "Signed: ______________________________     Date: ______________";
-pub const SIMULATED: &str = "SIMULATED DATA: no person produced these signals.";
+pub(crate) const SIMULATED: &str = "SIMULATED DATA: no person produced these signals.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Format {
+pub(crate) enum Format {
     Pdf,
     Html,
     Text,
@@ -39,7 +40,7 @@ pub enum Format {
 }
 
 impl Format {
-    pub fn purpose(self) -> &'static str {
+    pub(crate) fn purpose(self) -> &'static str {
         match self {
             Self::Pdf => "Pages to print, sign and file.",
             Self::Note => "A few lines to paste into the patient's notes.",
@@ -48,7 +49,7 @@ impl Format {
         }
     }
 
-    pub fn extension(self) -> &'static str {
+    pub(crate) fn extension(self) -> &'static str {
         match self {
             Self::Html => "html",
             Self::Pdf => "pdf",
@@ -59,24 +60,28 @@ impl Format {
 
 /// What a report is about.
 #[derive(Clone, Copy, Debug)]
-pub enum Subject {
+pub(crate) enum Subject {
     Session(SessionId),
     Progress(PatientId),
     Comparison(SessionId, SessionId),
 }
 
 impl Subject {
-    pub fn report(self, lab: &Lab) -> Result<Report> {
+    pub(crate) fn report(self, lab: &Lab) -> Result<Report> {
         match self {
             Self::Session(id) => session::session_report(lab, &lab.record(id)?),
-            Self::Progress(id) => progress::progress_report(lab, &lab.store.patient_by_id(id)?.details, &lab.history(id)?),
-            Self::Comparison(one, other) => progress::comparison_report(lab, [&lab.record(one)?, &lab.record(other)?]),
+            Self::Progress(id) => {
+                progress::progress_report(lab, &lab.store.patient_by_id(id)?.details, &lab.history(id)?)
+            }
+            Self::Comparison(one, other) => {
+                progress::comparison_report(lab, [&lab.record(one)?, &lab.record(other)?])
+            }
         }
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Report {
+pub(crate) struct Report {
     pub paper: Paper,
     pub title: String,
     pub clinic: String,
@@ -87,7 +92,7 @@ pub struct Report {
 }
 
 #[derive(Clone, Debug)]
-pub enum Block {
+pub(crate) enum Block {
     Heading(String),
     Paragraph(String),
     Points(Vec<String>),
@@ -98,20 +103,31 @@ pub enum Block {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Table {
+pub(crate) struct Table {
     pub headings: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 
 impl Table {
-    pub fn new<Heading: ToString>(headings: impl IntoIterator<Item = Heading>, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        Self { headings: headings.into_iter().map(|heading| heading.to_string()).collect(), rows: rows.into_iter().collect() }
+    pub(crate) fn new<Heading: ToString>(
+        headings: impl IntoIterator<Item = Heading>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        Self {
+            headings: headings.into_iter().map(|heading| heading.to_string()).collect(),
+            rows: rows.into_iter().collect(),
+        }
     }
 }
 
 impl Report {
     fn titled(title: &str, settings: &Settings) -> Self {
-        Self { title: title.into(), clinic: settings.clinic.clone(), paper: settings.paper, ..Self::default() }
+        Self {
+            title: title.into(),
+            clinic: settings.clinic.clone(),
+            paper: settings.paper,
+            ..Self::default()
+        }
     }
 
     /// Adds a heading and its blocks, leaving out the empty ones, and the heading if all are.
@@ -127,7 +143,7 @@ impl Report {
         self.blocks.extend(blocks);
     }
 
-    pub fn render(&self, format: Format) -> Result<Vec<u8>> {
+    pub(crate) fn render(&self, format: Format) -> Result<Vec<u8>> {
         match format {
             Format::Html => html::render(self).map(String::into_bytes),
             Format::Pdf => pdf::render(self),
@@ -138,16 +154,16 @@ impl Report {
 }
 
 /// A number to so many decimals, or a dash for what was not measured.
-pub fn number(value: Option<f64>, decimals: usize) -> String {
+pub(crate) fn number(value: Option<f64>, decimals: usize) -> String {
     value.map_or("-".into(), |value| format!("{value:.decimals$}"))
 }
 
 /// Text as it may be sent to a terminal: a control character shows as a mark and does nothing.
-pub fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.chars().map(|c| if acts_on_a_terminal(c) && c != '\n' { '\u{FFFD}' } else { c }).collect()
 }
 
 /// A control character, or one that reorders the text round it.
-pub fn acts_on_a_terminal(c: char) -> bool {
+pub(crate) fn acts_on_a_terminal(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }

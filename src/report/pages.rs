@@ -13,16 +13,18 @@ const COLUMN_GAP: f64 = 10.0;
 const WARNING: Colour = Colour([0xB0, 0x45, 0x00]);
 
 /// The regular and the bold face.
-pub struct Typeface([Face<'static>; 2]);
+pub(crate) struct Typeface([Face<'static>; 2]);
 
 impl Typeface {
-    pub fn new(files: [&'static [u8]; 2]) -> Option<Self> {
+    pub(crate) fn new(files: [&'static [u8]; 2]) -> Option<Self> {
         Some(Self([Face::parse(files[0], 0).ok()?, Face::parse(files[1], 0).ok()?]))
     }
 
-    pub fn width(&self, text: &str, size: f64, bold: bool) -> f64 {
+    pub(crate) fn width(&self, text: &str, size: f64, bold: bool) -> f64 {
         let face = &self.0[usize::from(bold)];
-        let advances = text.chars().filter_map(|letter| face.glyph_hor_advance(face.glyph_index(letter).unwrap_or_default()));
+        let advances = text
+            .chars()
+            .filter_map(|letter| face.glyph_hor_advance(face.glyph_index(letter).unwrap_or_default()));
         advances.map(f64::from).sum::<f64>() * size / f64::from(face.units_per_em())
     }
 
@@ -31,10 +33,15 @@ impl Typeface {
         let fits = |line: &str| self.width(line.trim_end(), style.size, style.bold) <= width + 0.01;
         let mut lines = vec![String::new()];
         for word in text.split_inclusive(char::is_whitespace) {
-            let pieces: Vec<&str> = if fits(word) { vec![word] } else { word.split_inclusive(|_| true).collect() };
+            let pieces: Vec<&str> =
+                if fits(word) { vec![word] } else { word.split_inclusive(|_| true).collect() };
             for piece in pieces {
                 match lines.last_mut() {
-                    Some(line) if line.is_empty() || (!line.ends_with('\n') && fits(&format!("{line}{piece}"))) => line.push_str(piece),
+                    Some(line)
+                        if line.is_empty() || (!line.ends_with('\n') && fits(&format!("{line}{piece}"))) =>
+                    {
+                        line.push_str(piece)
+                    }
                     _ => lines.push(piece.into()),
                 }
             }
@@ -77,14 +84,23 @@ impl Flow<'_> {
     }
 
     fn row(&mut self, cells: &[Cell<'_>]) {
-        let wrapped: Vec<Vec<String>> = cells.iter().map(|&(_, width, style, text)| self.typeface.wrap(text, style, width)).collect();
+        let wrapped: Vec<Vec<String>> =
+            cells.iter().map(|&(_, width, style, text)| self.typeface.wrap(text, style, width)).collect();
         let height = LEADING * cells.iter().map(|cell| cell.2.size).fold(0.0, f64::max);
         for line in 0..wrapped.iter().map(Vec::len).max().unwrap_or(0) {
             self.need(height);
             self.y += height;
             for (&(offset, _, Style { size, bold, colour }, _), lines) in cells.iter().zip(&wrapped) {
                 let text = lines.get(line).map_or("", |text| text.trim_end()).into();
-                self.page.push(Shape::Text { x: MARGIN + offset, y: self.y - 0.3 * size, size, anchor: Anchor::Start, bold, colour, text });
+                self.page.push(Shape::Text {
+                    x: MARGIN + offset,
+                    y: self.y - 0.3 * size,
+                    size,
+                    anchor: Anchor::Start,
+                    bold,
+                    colour,
+                    text,
+                });
             }
         }
     }
@@ -95,12 +111,21 @@ impl Flow<'_> {
 
     fn rule(&mut self) {
         self.y += 1.5;
-        self.page.push(Shape::Stroke { points: vec![(MARGIN, self.y), (MARGIN + self.width, self.y)], colour: RULE, width: 0.5, dashes: &[] });
+        self.page.push(Shape::Stroke {
+            points: vec![(MARGIN, self.y), (MARGIN + self.width, self.y)],
+            colour: RULE,
+            width: 0.5,
+            dashes: &[],
+        });
     }
 
     fn table(&mut self, table: &Table) {
         let natural = |column: usize| {
-            let cells = table.rows.iter().filter_map(|row| row.get(column)).map(|cell| self.typeface.width(cell, SMALL, false));
+            let cells = table
+                .rows
+                .iter()
+                .filter_map(|row| row.get(column))
+                .map(|cell| self.typeface.width(cell, SMALL, false));
             cells.fold(self.typeface.width(&table.headings[column], SMALL, true), f64::max) + COLUMN_GAP
         };
         let mut widths: Vec<f64> = (0..table.headings.len()).map(natural).collect();
@@ -112,9 +137,16 @@ impl Flow<'_> {
         let stretch = self.width / widths.iter().map(|width| width.min(cap)).sum::<f64>();
         widths.iter_mut().for_each(|width| *width = width.min(cap) * stretch);
         let line = |flow: &mut Self, row: &[String], bold: bool| {
-            let offsets = widths.iter().scan(0.0, |offset, width| Some(std::mem::replace(offset, *offset + width)));
+            let offsets =
+                widths.iter().scan(0.0, |offset, width| Some(std::mem::replace(offset, *offset + width)));
             let style = Style { size: SMALL, bold, colour: INK };
-            flow.row(&offsets.zip(&widths).zip(row).map(|((offset, width), text)| (offset, width - COLUMN_GAP, style, text.as_str())).collect::<Vec<_>>());
+            flow.row(
+                &offsets
+                    .zip(&widths)
+                    .zip(row)
+                    .map(|((offset, width), text)| (offset, width - COLUMN_GAP, style, text.as_str()))
+                    .collect::<Vec<_>>(),
+            );
             flow.rule();
         };
         self.need(4.0 * BODY);
@@ -135,13 +167,16 @@ impl Flow<'_> {
                 self.rule();
             }
             Block::Paragraph(text) => self.text(text, Style { size: SMALL, ..QUIET }),
-            Block::Points(points) => points.iter().for_each(|point| self.row(&[(0.0, 10.0, PLAIN, "•"), (10.0, self.width - 10.0, PLAIN, point)])),
+            Block::Points(points) => points.iter().for_each(|point| {
+                self.row(&[(0.0, 10.0, PLAIN, "•"), (10.0, self.width - 10.0, PLAIN, point)])
+            }),
             Block::Table(table) => self.table(table),
             Block::Charts(charts) => {
                 for pair in charts.chunks(2) {
                     self.need(shapes::HEIGHT);
                     for (chart, x) in pair.iter().zip([MARGIN, MARGIN + self.width - shapes::WIDTH]) {
-                        self.page.extend(shapes::lay_out(chart).into_iter().map(|shape| shape.moved(x, self.y)));
+                        self.page
+                            .extend(shapes::lay_out(chart).into_iter().map(|shape| shape.moved(x, self.y)));
                     }
                     self.y += shapes::HEIGHT;
                 }
@@ -159,9 +194,16 @@ impl Flow<'_> {
     }
 }
 
-pub fn lay_out(report: &Report, typeface: &Typeface) -> Vec<Vec<Shape>> {
+pub(crate) fn lay_out(report: &Report, typeface: &Typeface) -> Vec<Vec<Shape>> {
     let (width, height) = report.paper.size_pt();
-    let mut flow = Flow { typeface, width: width - 2.0 * MARGIN, bottom: height - MARGIN - 8.0, y: MARGIN, page: Vec::new(), done: Vec::new() };
+    let mut flow = Flow {
+        typeface,
+        width: width - 2.0 * MARGIN,
+        bottom: height - MARGIN - 8.0,
+        y: MARGIN,
+        page: Vec::new(),
+        done: Vec::new(),
+    };
     if !report.clinic.is_empty() {
         flow.text(&report.clinic, QUIET);
     }
@@ -171,7 +213,9 @@ pub fn lay_out(report: &Report, typeface: &Typeface) -> Vec<Vec<Shape>> {
     }
     let half = flow.width / 2.0;
     for pair in report.facts.chunks(2) {
-        let cells = pair.iter().zip([0.0, half]).flat_map(|((label, value), x)| [(x, 50.0, QUIET, *label), (x + 52.0, half - 58.0, PLAIN, value.as_str())]);
+        let cells = pair.iter().zip([0.0, half]).flat_map(|((label, value), x)| {
+            [(x, 50.0, QUIET, *label), (x + 52.0, half - 58.0, PLAIN, value.as_str())]
+        });
         flow.row(&cells.collect::<Vec<_>>());
     }
     flow.y += 4.0;
@@ -182,9 +226,27 @@ pub fn lay_out(report: &Report, typeface: &Typeface) -> Vec<Vec<Shape>> {
     let owner: String = report.facts.first().map_or("", |fact| &fact.1).chars().take(60).collect();
     let count = pages.len();
     for (number, page) in (1..).zip(&mut pages) {
-        let small = |x, y, anchor, text: String| Shape::Text { x, y, size: 7.0, anchor, bold: false, colour: GREY, text };
-        page.push(small(MARGIN, height - MARGIN + 8.0, Anchor::Start, format!("{}{owner}", if report.simulated { "SIMULATED · " } else { "" })));
-        page.push(small(width - MARGIN, height - MARGIN + 8.0, Anchor::End, format!("Page {number} of {count}")));
+        let small = |x, y, anchor, text: String| Shape::Text {
+            x,
+            y,
+            size: 7.0,
+            anchor,
+            bold: false,
+            colour: GREY,
+            text,
+        };
+        page.push(small(
+            MARGIN,
+            height - MARGIN + 8.0,
+            Anchor::Start,
+            format!("{}{owner}", if report.simulated { "SIMULATED · " } else { "" }),
+        ));
+        page.push(small(
+            width - MARGIN,
+            height - MARGIN + 8.0,
+            Anchor::End,
+            format!("Page {number} of {count}"),
+        ));
         page.push(small(MARGIN, height - MARGIN + 18.0, Anchor::Start, DISCLAIMER.into()));
     }
     pages

@@ -2,13 +2,13 @@
 
 use super::chart::{Axis, Chart, Mark, Series};
 
-pub const WIDTH: f64 = 255.0;
-pub const HEIGHT: f64 = 170.0;
+pub(crate) const WIDTH: f64 = 255.0;
+pub(crate) const HEIGHT: f64 = 170.0;
 const TEXT_SIZE: f64 = 7.0;
 const LEGEND_ROW: f64 = 9.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Colour(pub [u8; 3]);
+pub(crate) struct Colour(pub [u8; 3]);
 
 impl std::fmt::Display for Colour {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -16,33 +16,36 @@ impl std::fmt::Display for Colour {
     }
 }
 
-pub const INK: Colour = Colour([0x22, 0x26, 0x2B]);
-pub const GREY: Colour = Colour([0x66, 0x6D, 0x75]);
-pub const RULE: Colour = Colour([0xDD, 0xE1, 0xE5]);
+pub(crate) const INK: Colour = Colour([0x22, 0x26, 0x2B]);
+pub(crate) const GREY: Colour = Colour([0x66, 0x6D, 0x75]);
+pub(crate) const RULE: Colour = Colour([0xDD, 0xE1, 0xE5]);
 /// Okabe and Ito's colours, which stay apart in every kind of colour blindness.
-const SERIES_COLOURS: [[u8; 3]; 6] = [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233]];
+const SERIES_COLOURS: [[u8; 3]; 6] =
+    [[0, 114, 178], [213, 94, 0], [0, 158, 115], [204, 121, 167], [230, 159, 0], [86, 180, 233]];
 /// So that a black-and-white print tells series apart too.
 const DASHES: [&[f32]; 3] = [&[], &[5.0, 1.5], &[1.2, 1.2]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub enum Anchor {
+pub(crate) enum Anchor {
     Start,
     Middle,
     End,
 }
 
 #[derive(Clone, Debug)]
-pub enum Shape {
+pub(crate) enum Shape {
     Stroke { points: Vec<(f64, f64)>, colour: Colour, width: f64, dashes: &'static [f32] },
     Area { points: Vec<(f64, f64)>, colour: Colour },
     Text { x: f64, y: f64, size: f64, anchor: Anchor, bold: bool, colour: Colour, text: String },
 }
 
 impl Shape {
-    pub fn moved(mut self, right: f64, down: f64) -> Self {
+    pub(crate) fn moved(mut self, right: f64, down: f64) -> Self {
         match &mut self {
-            Self::Stroke { points, .. } | Self::Area { points, .. } => points.iter_mut().for_each(|(x, y)| (*x, *y) = (*x + right, *y + down)),
+            Self::Stroke { points, .. } | Self::Area { points, .. } => {
+                points.iter_mut().for_each(|(x, y)| (*x, *y) = (*x + right, *y + down))
+            }
             Self::Text { x, y, .. } => (*x, *y) = (*x + right, *y + down),
         }
         self
@@ -61,7 +64,10 @@ fn rectangle(left: f64, top: f64, right: f64, bottom: f64, colour: Colour) -> Sh
 fn dot((x, y): (f64, f64), index: usize, colour: Colour) -> Shape {
     let corners = [8, 4, 3][index % 3];
     let corner = |step: u8| (f64::from(step) / f64::from(corners) * std::f64::consts::TAU).sin_cos();
-    Shape::Area { points: (0..corners).map(corner).map(|(sin, cos)| (x + 2.3 * sin, y - 2.3 * cos)).collect(), colour }
+    Shape::Area {
+        points: (0..corners).map(corner).map(|(sin, cos)| (x + 2.3 * sin, y - 2.3 * cos)).collect(),
+        colour,
+    }
 }
 
 struct Plot {
@@ -75,21 +81,43 @@ struct Plot {
 
 impl Plot {
     fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
-        (self.left + self.x.share(x) * (self.right - self.left), self.bottom - self.y.share(y) * (self.bottom - self.top))
+        (
+            self.left + self.x.share(x) * (self.right - self.left),
+            self.bottom - self.y.share(y) * (self.bottom - self.top),
+        )
     }
 }
 
-pub fn lay_out(chart: &Chart) -> Vec<Shape> {
-    let mut shapes = vec![Shape::Text { x: 0.0, y: 10.0, size: 9.0, anchor: Anchor::Start, bold: true, colour: INK, text: chart.title.clone() }];
+pub(crate) fn lay_out(chart: &Chart) -> Vec<Shape> {
+    let mut shapes = vec![Shape::Text {
+        x: 0.0,
+        y: 10.0,
+        size: 9.0,
+        anchor: Anchor::Start,
+        bold: true,
+        colour: INK,
+        text: chart.title.clone(),
+    }];
     let legend_bottom = legend(chart, &mut shapes);
     let (x, y) = chart.axes(if chart.x_is_date { 3 } else { 6 }, 5);
-    let plot = Plot { left: 28.0, top: legend_bottom + 7.0, right: WIDTH - 20.0, bottom: HEIGHT - 24.0, x, y };
+    let plot =
+        Plot { left: 28.0, top: legend_bottom + 7.0, right: WIDTH - 20.0, bottom: HEIGHT - 24.0, x, y };
     for (at, text) in &plot.y.ticks {
         let y = plot.place((0.0, *at)).1;
-        shapes.push(Shape::Stroke { points: vec![(plot.left, y), (plot.right, y)], colour: RULE, width: 0.5, dashes: &[] });
+        shapes.push(Shape::Stroke {
+            points: vec![(plot.left, y), (plot.right, y)],
+            colour: RULE,
+            width: 0.5,
+            dashes: &[],
+        });
         shapes.push(label(plot.left - 3.0, y + 2.5, Anchor::End, text));
     }
-    shapes.extend(plot.x.ticks.iter().map(|(at, text)| label(plot.place((*at, 0.0)).0, plot.bottom + 10.0, Anchor::Middle, text)));
+    shapes.extend(
+        plot.x
+            .ticks
+            .iter()
+            .map(|(at, text)| label(plot.place((*at, 0.0)).0, plot.bottom + 10.0, Anchor::Middle, text)),
+    );
     shapes.push(label((plot.left + plot.right) / 2.0, HEIGHT - 4.0, Anchor::Middle, &chart.x_label));
     for (index, series) in chart.series.iter().enumerate() {
         draw(series, (index, chart.series.len()), &plot, &mut shapes);
@@ -100,7 +128,9 @@ pub fn lay_out(chart: &Chart) -> Vec<Shape> {
 fn line(mark: Mark, index: usize, points: Vec<(f64, f64)>) -> Shape {
     match mark {
         Mark::Guide => Shape::Stroke { points, colour: GREY, width: 0.7, dashes: &[3.0, 2.0] },
-        _ => Shape::Stroke { points, colour: colour(index), width: 1.1, dashes: DASHES[index % DASHES.len()] },
+        _ => {
+            Shape::Stroke { points, colour: colour(index), width: 1.1, dashes: DASHES[index % DASHES.len()] }
+        }
     }
 }
 
@@ -111,7 +141,9 @@ fn colour(index: usize) -> Colour {
 /// Returns where the legend ends.
 fn legend(chart: &Chart, shapes: &mut Vec<Shape>) -> f64 {
     let (mut x, mut y) = (0.0, 21.0);
-    for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()).take(12) {
+    for (index, series) in
+        chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()).take(12)
+    {
         let name: String = series.name.chars().take(40).collect();
         let width = 24.0 + 0.56 * TEXT_SIZE * name.chars().count() as f64;
         if x + width > WIDTH {
@@ -135,10 +167,16 @@ fn draw(series: &Series, (index, count): (usize, usize), plot: &Plot, shapes: &m
             let pitch = points.windows(2).next().map_or(20.0, |pair| pair[1].0 - pair[0].0);
             let width = 0.8 * pitch / count as f64;
             let offset = width * (index as f64 - count as f64 / 2.0);
-            shapes.extend(points.iter().map(|&(x, y)| rectangle(x + offset, y, x + offset + width, plot.bottom, colour(index))));
+            shapes.extend(
+                points
+                    .iter()
+                    .map(|&(x, y)| rectangle(x + offset, y, x + offset + width, plot.bottom, colour(index))),
+            );
             continue;
         }
-        if matches!(series.mark, Mark::Dots | Mark::Scatter) || (points.len() == 1 && series.mark == Mark::Line) {
+        if matches!(series.mark, Mark::Dots | Mark::Scatter)
+            || (points.len() == 1 && series.mark == Mark::Line)
+        {
             shapes.extend(points.iter().map(|&point| dot(point, index, colour(index))));
         }
         if series.mark != Mark::Scatter && points.len() > 1 {

@@ -8,27 +8,35 @@ const CHART_ROWS: usize = 9;
 const SERIES_MARKS: [char; 10] = ['*', 'o', '+', 'x', '#', '@', '%', '=', '&', '$'];
 const NARROWEST_COLUMN: usize = 8;
 
-pub fn render(report: &Report, width: usize) -> String {
+pub(crate) fn render(report: &Report, width: usize) -> String {
     let mut lines = vec![report.title.clone(), "=".repeat(report.title.width().min(width))];
     lines.extend([report.clinic.clone()].into_iter().filter(|clinic| !clinic.is_empty()));
     lines.extend(report.simulated.then(|| SIMULATED.into()));
-    lines.extend(report.facts.iter().map(|(label, value)| wrap(value, &format!("{:<10} ", format!("{label}:")), width)));
+    lines.extend(
+        report
+            .facts
+            .iter()
+            .map(|(label, value)| wrap(value, &format!("{:<10} ", format!("{label}:")), width)),
+    );
     lines.push(blocks(&report.blocks, width));
     lines.extend([wrap(DISCLAIMER, "", width), String::new()]);
     printable(&lines.join("\n"))
 }
 
 /// Who, when and the findings, unwrapped, since a record system wraps text itself.
-pub fn note(report: &Report) -> String {
+pub(crate) fn note(report: &Report) -> String {
     let facts: Vec<String> = report.facts.iter().map(|(label, value)| format!("{label}: {value}")).collect();
     let mut lines = vec![format!("{}. {}.", report.title, facts.join("; "))];
     lines.extend(report.simulated.then(|| SIMULATED.into()));
-    let findings = report.blocks.iter().find_map(|block| if let Block::Points(points) = block { Some(points) } else { None });
+    let findings = report
+        .blocks
+        .iter()
+        .find_map(|block| if let Block::Points(points) = block { Some(points) } else { None });
     lines.extend(findings.into_iter().flatten().map(|point| format!("- {point}")));
     printable(&(lines.join("\n") + "\n"))
 }
 
-pub fn blocks(blocks: &[Block], width: usize) -> String {
+pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
     let render = |block: &Block| match block {
         Block::Heading(text) => format!("\n{text}\n{}", "-".repeat(text.width().min(width))),
         Block::Paragraph(text) => wrap(text, "", width) + "\n",
@@ -41,35 +49,51 @@ pub fn blocks(blocks: &[Block], width: usize) -> String {
     blocks.iter().map(|block| render(block) + "\n").collect::<String>().replace("\n\n\n", "\n\n")
 }
 
-pub fn wrap(text: &str, lead: &str, width: usize) -> String {
-    textwrap::fill(&printable(text), textwrap::Options::new(width).initial_indent(lead).subsequent_indent(&" ".repeat(lead.width())))
+pub(crate) fn wrap(text: &str, lead: &str, width: usize) -> String {
+    textwrap::fill(
+        &printable(text),
+        textwrap::Options::new(width).initial_indent(lead).subsequent_indent(&" ".repeat(lead.width())),
+    )
 }
 
 /// Columns are as wide as they need; where that is too wide, the widest wrap.
-pub fn table(table: &Table, width: usize) -> String {
-    let cell_width = |row: &Vec<String>, column: usize| row.get(column).map_or(0, |cell| printable(cell).width());
+pub(crate) fn table(table: &Table, width: usize) -> String {
+    let cell_width =
+        |row: &Vec<String>, column: usize| row.get(column).map_or(0, |cell| printable(cell).width());
     let all_rows = || [&table.headings].into_iter().chain(&table.rows);
-    let mut widths: Vec<usize> = (0..table.headings.len()).map(|c| all_rows().map(|row| cell_width(row, c)).max().unwrap_or(0)).collect();
+    let mut widths: Vec<usize> = (0..table.headings.len())
+        .map(|c| all_rows().map(|row| cell_width(row, c)).max().unwrap_or(0))
+        .collect();
     for _ in width.saturating_add(2)..widths.iter().map(|own| own + 2).sum() {
-        widths.iter_mut().filter(|own| **own > NARROWEST_COLUMN).max().into_iter().for_each(|widest| *widest -= 1);
+        widths
+            .iter_mut()
+            .filter(|own| **own > NARROWEST_COLUMN)
+            .max()
+            .into_iter()
+            .for_each(|widest| *widest -= 1);
     }
     let mut text = String::new();
     for row in all_rows() {
-        let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| wrap(cell, "", width.max(1))).collect();
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| wrap(cell, "", width.max(1))).collect();
         for line in 0..cells.iter().map(|cell| cell.lines().count()).max().unwrap_or(0) {
             let parts = cells.iter().map(|cell| cell.lines().nth(line).unwrap_or_default()).zip(&widths);
-            let padded: String = parts.map(|(part, width)| format!("{part}{}", " ".repeat((width + 2).saturating_sub(part.width())))).collect();
+            let padded: String = parts
+                .map(|(part, width)| {
+                    format!("{part}{}", " ".repeat((width + 2).saturating_sub(part.width())))
+                })
+                .collect();
             text = text + padded.trim_end() + "\n";
         }
     }
     text
 }
 
-pub fn plot(chart: &Chart, width: usize) -> String {
+pub(crate) fn plot(chart: &Chart, width: usize) -> String {
     plot_with_rows(chart, width, CHART_ROWS)
 }
 
-pub fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
+pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
     let (x, y) = chart.axes(8, 4);
     let columns = width.clamp(30, 100) - 10;
     let mut grid = vec![vec![' '; columns]; rows];
@@ -77,18 +101,29 @@ pub fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
     for (index, series) in chart.series.iter().enumerate().rev() {
         let mark = if series.mark == Mark::Guide { '-' } else { SERIES_MARKS[index % SERIES_MARKS.len()] };
         legend.extend((!series.name.is_empty()).then(|| format!("{mark} {}", series.name)));
-        let cell = |&(at_x, at_y): &(f64, f64)| (x.share(at_x) * (columns - 1) as f64, (1.0 - y.share(at_y)) * (rows - 1) as f64);
+        let cell = |&(at_x, at_y): &(f64, f64)| {
+            (x.share(at_x) * (columns - 1) as f64, (1.0 - y.share(at_y)) * (rows - 1) as f64)
+        };
         for stroke in series.strokes() {
-            for (from, to) in stroke.iter().map(cell).zip(stroke.iter().skip(1).chain(stroke.last()).map(cell)) {
-                let steps = if matches!(series.mark, Mark::Line | Mark::Guide) { (to.0 - from.0).abs().ceil().max(1.0) } else { 1.0 };
+            for (from, to) in
+                stroke.iter().map(cell).zip(stroke.iter().skip(1).chain(stroke.last()).map(cell))
+            {
+                let steps = if matches!(series.mark, Mark::Line | Mark::Guide) {
+                    (to.0 - from.0).abs().ceil().max(1.0)
+                } else {
+                    1.0
+                };
                 for along in (0..steps as usize).map(|step| step as f64 / steps) {
-                    grid[(from.1 + along * (to.1 - from.1)).round() as usize][(from.0 + along * (to.0 - from.0)).round() as usize] = mark;
+                    grid[(from.1 + along * (to.1 - from.1)).round() as usize]
+                        [(from.0 + along * (to.0 - from.0)).round() as usize] = mark;
                 }
             }
         }
     }
     legend.reverse();
-    let end = |axis: &super::chart::Axis, last: bool| if last { axis.ticks.last() } else { axis.ticks.first() }.map_or(String::new(), |tick| tick.1.clone());
+    let end = |axis: &super::chart::Axis, last: bool| {
+        if last { axis.ticks.last() } else { axis.ticks.first() }.map_or(String::new(), |tick| tick.1.clone())
+    };
     let row = |(index, cells): (usize, &Vec<char>)| {
         let label = if index == 0 || index == rows - 1 { end(&y, index == 0) } else { String::new() };
         format!("{label:>7} |{}\n", cells.iter().collect::<String>().trim_end())
@@ -96,5 +131,13 @@ pub fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
     let (left, right) = (end(&x, false), end(&x, true));
     let middle = columns.saturating_sub(left.len() + right.len());
     let body: String = grid.iter().enumerate().map(row).collect();
-    format!("{}\n{}\n{body}{:>8}+{}\n{:>9}{left}{:^middle$}{right}\n", chart.title, wrap(&legend.join("   "), "", width), "", "-".repeat(columns), "", chart.x_label)
+    format!(
+        "{}\n{}\n{body}{:>8}+{}\n{:>9}{left}{:^middle$}{right}\n",
+        chart.title,
+        wrap(&legend.join("   "), "", width),
+        "",
+        "-".repeat(columns),
+        "",
+        chart.x_label
+    )
 }

@@ -15,7 +15,7 @@ use crate::protocol::Hand;
 use crate::signal::Mains;
 use crate::store::{Patient, Session};
 
-pub struct Batch {
+pub(crate) struct Batch {
     pub patient: Patient,
     pub hand: Option<Hand>,
     pub notch: Option<Mains>,
@@ -29,7 +29,7 @@ pub struct Batch {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
-pub enum Outcome {
+pub(crate) enum Outcome {
     #[strum(to_string = "imported")]
     Imported,
     #[strum(to_string = "would be imported")]
@@ -41,7 +41,7 @@ pub enum Outcome {
 }
 
 #[derive(Debug, Serialize)]
-pub struct FileOutcome {
+pub(crate) struct FileOutcome {
     pub file: String,
     pub outcome: Outcome,
     /// The new session, or the one that already holds the recording.
@@ -54,48 +54,90 @@ pub struct FileOutcome {
 /// A folder's files in order of name, without hidden ones and those that only accompany another.
 fn files_in(path: &Path) -> Vec<PathBuf> {
     let Ok(entries) = path.read_dir() else { return vec![path.into()] };
-    let is_companion = |path: &Path| path.to_string_lossy().ends_with("-events.txt") || formats::wfdb_header_of(path).is_some();
-    let is_wanted = |entry: &std::fs::DirEntry| !entry.file_name().to_string_lossy().starts_with('.') && !is_companion(&entry.path());
+    let is_companion = |path: &Path| {
+        path.to_string_lossy().ends_with("-events.txt") || formats::wfdb_header_of(path).is_some()
+    };
+    let is_wanted = |entry: &std::fs::DirEntry| {
+        !entry.file_name().to_string_lossy().starts_with('.') && !is_companion(&entry.path())
+    };
     // Links to folders are not followed, since they can lead in a circle.
-    let is_plain = |entry: &std::fs::DirEntry| entry.path().is_file() || entry.file_type().is_ok_and(|kind| kind.is_dir());
-    let mut paths: Vec<PathBuf> = entries.flatten().filter(is_wanted).filter(is_plain).map(|entry| entry.path()).collect();
+    let is_plain = |entry: &std::fs::DirEntry| {
+        entry.path().is_file() || entry.file_type().is_ok_and(|kind| kind.is_dir())
+    };
+    let mut paths: Vec<PathBuf> =
+        entries.flatten().filter(is_wanted).filter(is_plain).map(|entry| entry.path()).collect();
     paths.sort();
     paths.iter().flat_map(|path| files_in(path)).collect()
 }
 
 impl Lab {
-    pub fn import_files(&self, paths: &[PathBuf], batch: &Batch, progress: &Progress) -> Result<Vec<FileOutcome>> {
-        let (files, methods): (Vec<PathBuf>, _) = (paths.iter().flat_map(|path| files_in(path)).collect(), self.methods(batch.notch)?);
+    pub(crate) fn import_files(
+        &self,
+        paths: &[PathBuf],
+        batch: &Batch,
+        progress: &Progress,
+    ) -> Result<Vec<FileOutcome>> {
+        let (files, methods): (Vec<PathBuf>, _) =
+            (paths.iter().flat_map(|path| files_in(path)).collect(), self.methods(batch.notch)?);
         if files.is_empty() {
             return Err(Error::Refused("there are no files to import in that folder".into()));
         }
         progress.begin("importing", files.len());
         let mut seen = HashSet::new();
         let import = |path: &PathBuf| {
-            let mut report = FileOutcome { file: path.display().to_string(), outcome: Outcome::Failed, session: None, problem: None, warnings: Vec::new() };
-            report.problem = self.import_file(path, batch, &methods, &mut seen, &mut report).err().map(|error| error.to_string());
+            let mut report = FileOutcome {
+                file: path.display().to_string(),
+                outcome: Outcome::Failed,
+                session: None,
+                problem: None,
+                warnings: Vec::new(),
+            };
+            report.problem = self
+                .import_file(path, batch, &methods, &mut seen, &mut report)
+                .err()
+                .map(|error| error.to_string());
             progress.step().map(|()| report)
         };
         files.iter().map(import).collect()
     }
 
-    fn import_file(&self, path: &Path, batch: &Batch, methods: &Methods, seen: &mut HashSet<String>, report: &mut FileOutcome) -> Result<()> {
+    fn import_file(
+        &self,
+        path: &Path,
+        batch: &Batch,
+        methods: &Methods,
+        seen: &mut HashSet<String>,
+        report: &mut FileOutcome,
+    ) -> Result<()> {
         let (mut recording, warnings) = formats::read(path, &batch.options)?;
         report.warnings = warnings;
-        recording.recorded_at = recording.recorded_at.or(batch.date.and_then(|date| date.and_hms_opt(12, 0, 0)));
-        report.warnings.extend(recording.recorded_at.is_none().then(|| "The file gives no date, so it is filed under the day of import. Give one with --date.".into()));
+        recording.recorded_at =
+            recording.recorded_at.or(batch.date.and_then(|date| date.and_hms_opt(12, 0, 0)));
+        report.warnings.extend(recording.recorded_at.is_none().then(|| {
+            "The file gives no date, so it is filed under the day of import. Give one with --date.".into()
+        }));
         let fingerprint = fingerprint(&recording);
         let earlier = self.store.session_with_fingerprint(&fingerprint)?.filter(|_| !batch.again);
-        if let Some(other) = earlier.as_ref().filter(|session| session.patient != batch.patient.details.code) {
+        if let Some(other) = earlier.as_ref().filter(|session| session.patient != batch.patient.details.code)
+        {
             let (path, id, code) = (path.display(), other.id, &other.patient);
-            return Err(Error::Refused(format!("{path}: it is already session {id} of {code}. Move that session, or give --again")));
+            return Err(Error::Refused(format!(
+                "{path}: it is already session {id} of {code}. Move that session, or give --again"
+            )));
         }
         let is_repeat = !seen.insert(fingerprint) && !batch.again;
         (report.outcome, report.session) = match earlier {
             Some(_) => (Outcome::Duplicate, earlier),
-            None if batch.dry_run => (if is_repeat { Outcome::Duplicate } else { Outcome::WouldImport }, None),
+            None if batch.dry_run => {
+                (if is_repeat { Outcome::Duplicate } else { Outcome::WouldImport }, None)
+            }
             None => {
-                let import = Import { recording: &recording, warnings: &report.warnings, patient: batch.patient.id, hand: batch.hand };
+                let import = Import {
+                    recording: &recording,
+                    warnings: &report.warnings,
+                    patient: batch.patient.id,
+                    hand: batch.hand,
+                };
                 (Outcome::Imported, Some(self.store.session(self.import(&import, methods)?)?))
             }
         };

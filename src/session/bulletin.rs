@@ -15,13 +15,13 @@ const INTERVAL: Duration = Duration::from_millis(50);
 const STALE: Duration = Duration::from_secs(3);
 
 /// Holds the session's claim. It has its own thread, so a stalled disk delays no cue.
-pub struct Bulletin {
+pub(crate) struct Bulletin {
     stop: Option<Sender<()>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Bulletin {
-    pub fn start(claim: LiveLock, snapshot: Arc<Mutex<Snapshot>>) -> Self {
+    pub(crate) fn start(claim: LiveLock, snapshot: Arc<Mutex<Snapshot>>) -> Self {
         let (stop, stopped) = channel();
         let thread = thread::spawn(move || {
             let mut text = Vec::new();
@@ -48,12 +48,13 @@ impl Drop for Bulletin {
 
 impl Lab {
     /// The wanted session, or else the newest, if it is live.
-    pub fn live_snapshot(&self, wanted: Option<SessionId>) -> Result<Option<Snapshot>> {
+    pub(crate) fn live_snapshot(&self, wanted: Option<SessionId>) -> Result<Option<Snapshot>> {
         let read = |uuid: &str| {
             let text = self.store.read_published(uuid, STALE)?;
             let mut lines = text.lines();
             let (json, checksum) = (lines.next()?, lines.next()?);
-            (checksum.parse() == Ok(crc32fast::hash(json.as_bytes()))).then(|| serde_json::from_str(json).ok())?
+            (checksum.parse() == Ok(crc32fast::hash(json.as_bytes())))
+                .then(|| serde_json::from_str(json).ok())?
         };
         let sessions = self.store.unfinished_sessions(Status::Recording)?;
         let mut candidates = sessions.iter().filter(|session| wanted.is_none_or(|id| id == session.id));

@@ -19,7 +19,7 @@ const GAP_PIECE_FRAMES: usize = 8192;
 
 /// From the operator.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Instruction {
+pub(crate) enum Instruction {
     Protocol(Command),
     /// Why the last trial was stopped.
     Explain(String),
@@ -32,7 +32,7 @@ pub enum Instruction {
 
 /// For a front end that prints lines.
 #[derive(Clone, Debug)]
-pub enum Notice {
+pub(crate) enum Notice {
     Step { title: String, say: String },
     Cue(String),
     Rest { seconds: f64 },
@@ -42,24 +42,28 @@ pub enum Notice {
 
 /// What each trial that counts has contributed, by trial number.
 #[derive(Default)]
-pub struct Carries(Vec<(usize, Hand, Context)>);
+pub(crate) struct Carries(Vec<(usize, Hand, Context)>);
 
 impl Carries {
-    pub fn add(&mut self, trial: usize, hand: Hand, carry: Context) {
+    pub(crate) fn add(&mut self, trial: usize, hand: Hand, carry: Context) {
         self.0.push((trial, hand, carry));
     }
 
     /// Strength and baseline belong to a hand; the dynamometer's zero to both.
-    pub fn context(&self, hand: Hand) -> Context {
+    pub(crate) fn context(&self, hand: Hand) -> Context {
         let mut context = Context::default();
         for (_, own_hand, carry) in &self.0 {
-            context.absorb(&if *own_hand == hand { carry.clone() } else { Context { tare: carry.tare, ..Context::default() } });
+            context.absorb(&if *own_hand == hand {
+                carry.clone()
+            } else {
+                Context { tare: carry.tare, ..Context::default() }
+            });
         }
         context
     }
 }
 
-pub struct Conductor {
+pub(crate) struct Conductor {
     runner: Runner,
     inputs: Vec<Input>,
     methods: Methods,
@@ -76,7 +80,13 @@ pub struct Conductor {
 
 impl Conductor {
     /// `carries` and `trials_begun` are those of the part already run, when resuming.
-    pub fn new(runner: Runner, inputs: Vec<Input>, methods: Methods, carries: Carries, trials_begun: usize) -> Self {
+    pub(crate) fn new(
+        runner: Runner,
+        inputs: Vec<Input>,
+        methods: Methods,
+        carries: Carries,
+        trials_begun: usize,
+    ) -> Self {
         let mut conductor = Self {
             monitor: Monitor::new(&infos(&inputs)),
             runner,
@@ -99,21 +109,23 @@ impl Conductor {
         self.inputs.first().map_or(1.0, |input| input.info.rate_hz)
     }
 
-    pub fn feed(&mut self, block: &Block) {
+    pub(crate) fn feed(&mut self, block: &Block) {
         if let Some(trial) = &mut self.trial {
             trial.corrupt_bytes += block.corrupt_bytes;
         }
         let mut done = 0;
         while done < block.frames() && self.ended.is_none() {
             let frames = (block.frames() - done).min(self.runner.frames_until_decision());
-            let columns: Vec<Vec<f64>> = block.columns.iter().map(|column| column[done..done + frames].to_vec()).collect();
+            let columns: Vec<Vec<f64>> =
+                block.columns.iter().map(|column| column[done..done + frames].to_vec()).collect();
             for (channel, (raw, input)) in columns.iter().zip(&self.inputs).enumerate() {
                 let values: Vec<f64> = raw.iter().map(|&raw| input.scale.to_value(raw)).collect();
                 self.monitor.push(channel, &values);
                 self.trial.iter_mut().for_each(|trial| trial.meter.push(channel, &values));
             }
             if let Some(trial) = &self.trial {
-                self.lost_samples += columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
+                self.lost_samples +=
+                    columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
                 self.journal.push(Entry::Samples { trial: trial.number, columns });
             }
             self.runner.advance(frames, || self.trial.as_ref()?.latest_hold());
@@ -123,7 +135,7 @@ impl Conductor {
     }
 
     /// The board was away for this long.
-    pub fn bridge(&mut self, gap_s: f64) {
+    pub(crate) fn bridge(&mut self, gap_s: f64) {
         self.note(EventKind::Gap, format!("the board was away for {gap_s:.1} s"));
         let is_guided = self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free);
         if is_guided && gap_s > BRIDGED_GAP_S {
@@ -142,17 +154,24 @@ impl Conductor {
         }
     }
 
-    pub fn instruct(&mut self, instruction: Instruction) {
+    pub(crate) fn instruct(&mut self, instruction: Instruction) {
         match instruction {
             Instruction::Protocol(command) => self.runner.command(command),
             Instruction::Mark => self.note(EventKind::Mark, String::new()),
             Instruction::Explain(reason) => {
                 if let Some(last) = self.last_trial.as_ref().filter(|_| self.trial.is_none()) {
-                    self.journal.push(Entry::EndTrial { trial: self.trials_begun, status: last.status, reason: Some(reason) });
+                    self.journal.push(Entry::EndTrial {
+                        trial: self.trials_begun,
+                        status: last.status,
+                        reason: Some(reason),
+                    });
                 }
             }
             Instruction::Rate(ratings) if self.last_trial.is_some() => {
-                self.journal.push(Entry::Rate { trial: self.trials_begun - usize::from(self.trial.is_some()), ratings });
+                self.journal.push(Entry::Rate {
+                    trial: self.trials_begun - usize::from(self.trial.is_some()),
+                    ratings,
+                });
             }
             Instruction::Rate(_) => {}
             Instruction::Quit => self.wind_up(),
@@ -161,21 +180,27 @@ impl Conductor {
     }
 
     /// Ends the session at the operator's wish, or because the recording being replayed is over.
-    pub fn wind_up(&mut self) {
+    pub(crate) fn wind_up(&mut self) {
         self.runner.command(Command::Stop);
         self.follow_runner();
         let is_done = self.runner.view().stage == protocol::Stage::Done;
         self.end(if is_done { Status::Complete } else { Status::Stopped });
     }
 
-    pub fn interrupt(&mut self, cause: &str) {
+    pub(crate) fn interrupt(&mut self, cause: &str) {
         if self.ended.is_none() && self.runner.view().stage == protocol::Stage::Done {
             self.end(Status::Complete);
         } else if self.ended.is_none() {
             self.note(EventKind::Interruption, cause.into());
             // Analysing a very long trial would delay the exit, so the next start does it.
-            if let Some(long) = self.trial.take_if(|trial| trial.meter.measured().duration_s() > PROMPTLY_ANALYSED_S) {
-                self.journal.push(Entry::EndTrial { trial: long.number, status: Status::Interrupted, reason: Some(cause.into()) });
+            if let Some(long) =
+                self.trial.take_if(|trial| trial.meter.measured().duration_s() > PROMPTLY_ANALYSED_S)
+            {
+                self.journal.push(Entry::EndTrial {
+                    trial: long.number,
+                    status: Status::Interrupted,
+                    reason: Some(cause.into()),
+                });
             }
             self.runner.interrupt(cause);
             self.follow_runner();
@@ -190,8 +215,9 @@ impl Conductor {
         }
     }
 
-    pub fn note(&mut self, kind: EventKind, detail: String) {
-        let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.measured().duration_s())).unzip();
+    pub(crate) fn note(&mut self, kind: EventKind, detail: String) {
+        let (trial, at_s) =
+            self.trial.as_ref().map(|trial| (trial.number, trial.meter.measured().duration_s())).unzip();
         self.journal.push(Entry::Event(Event { kind, trial, at_s, detail }));
     }
 
@@ -207,7 +233,10 @@ impl Conductor {
                 protocol::Event::TrialEnded(ending) => self.end_trial(ending),
                 protocol::Event::TrialRepeated(reason) => {
                     self.carries.0.retain(|(trial, ..)| *trial != self.trials_begun);
-                    self.journal.push(Entry::Exclude { trial: self.trials_begun, reason: format!("repeated: {reason}") });
+                    self.journal.push(Entry::Exclude {
+                        trial: self.trials_begun,
+                        reason: format!("repeated: {reason}"),
+                    });
                 }
                 protocol::Event::StepSkipped { step, reason } => {
                     self.note(EventKind::Skipped, format!("{}: {reason}", self.runner.steps()[step].name()));
@@ -230,7 +259,13 @@ impl Conductor {
             inputs: self.inputs.clone(),
         }));
         let context = self.carries.context(step.hand);
-        self.trial = Some(RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, self.methods.notch));
+        self.trial = Some(RunningTrial::new(
+            self.trials_begun,
+            step,
+            &infos(&self.inputs),
+            context,
+            self.methods.notch,
+        ));
     }
 
     fn end_trial(&mut self, ending: Ending) {
@@ -249,19 +284,25 @@ impl Conductor {
         self.carries.add(number, hand, std::mem::take(&mut assessment.carry));
         let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });
         self.notices.push(Notice::TrialEnded(finished.clone()));
-        self.notices.extend(self.runner.view().remaining_s.filter(|_| status == Status::Complete).map(|seconds| Notice::Rest { seconds }));
+        self.notices.extend(
+            self.runner
+                .view()
+                .remaining_s
+                .filter(|_| status == Status::Complete)
+                .map(|seconds| Notice::Rest { seconds }),
+        );
         self.last_trial = Some(finished);
         let model = self.methods.fatigue_model.card.name.clone();
         self.journal.push(Entry::Result { trial: number, assessment: Box::new(assessment), model });
     }
 
     #[cfg(test)]
-    pub fn view(&self) -> protocol::View {
+    pub(crate) fn view(&self) -> protocol::View {
         self.runner.view()
     }
 
     /// The current cue, as a simulated person understands it.
-    pub fn effort(&self) -> Effort {
+    pub(crate) fn effort(&self) -> Effort {
         match self.runner.view().action {
             Action::Rest => Effort::Rest,
             Action::Grip(share) => Effort::Grip(share),
@@ -271,11 +312,15 @@ impl Conductor {
     }
 
     /// Brings the parts of a snapshot that follow the samples up to date.
-    pub fn describe(&mut self, snapshot: &mut Snapshot) {
+    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot) {
         snapshot.view = self.runner.view();
         let context = self.carries.context(snapshot.view.hand);
         let target = self.trial.as_ref().and_then(|trial| trial.task.target(&context));
-        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge { mvc: context.mvc, target, ..gauge });
+        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge {
+            mvc: context.mvc,
+            target,
+            ..gauge
+        });
         snapshot.emg = self.monitor.emg();
         snapshot.lost_samples = self.lost_samples;
         snapshot.last_trial.clone_from(&self.last_trial);

@@ -50,23 +50,38 @@ const STORIES: [Story; 3] = [
         name: "Example Steady",
         age_years: 34,
         sex: Sex::Male,
-        visits: &[(30, "grip-fatigue", Hand::Left, 455.0, 60.0), (3, "grip-fatigue", Hand::Left, 462.0, 62.0)],
+        visits: &[
+            (30, "grip-fatigue", Hand::Left, 455.0, 60.0),
+            (3, "grip-fatigue", Hand::Left, 462.0, 62.0),
+        ],
     },
     Story { code: "DEMO-3", name: "Example Newcomer", age_years: 71, sex: Sex::Female, visits: &[] },
 ];
 
 /// The demo never shares a database with a clinic.
-pub fn database_beside(clinic_database: &Path) -> PathBuf {
+pub(crate) fn database_beside(clinic_database: &Path) -> PathBuf {
     clinic_database.with_file_name("demo").join("demo.db")
 }
 
 impl Lab {
     /// Adds the example patients, unless there are patients already.
-    pub fn seed_demo(&self, now: DateTime<FixedOffset>) -> Result<()> {
+    pub(crate) fn seed_demo(&self, now: DateTime<FixedOffset>) -> Result<()> {
         self.store.transaction(|| {
-            for story in STORIES.iter().take(if self.store.search_patients("", true, Some(1))?.is_empty() { usize::MAX } else { 0 }) {
-                let born: Option<NaiveDate> = now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5));
-                let details = PatientDetails { code: story.code.into(), name: story.name.into(), born, sex: Some(story.sex), hand: Some(Hand::Right), ..PatientDetails::default() };
+            for story in STORIES.iter().take(if self.store.search_patients("", true, Some(1))?.is_empty() {
+                usize::MAX
+            } else {
+                0
+            }) {
+                let born: Option<NaiveDate> =
+                    now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5));
+                let details = PatientDetails {
+                    code: story.code.into(),
+                    name: story.name.into(),
+                    born,
+                    sex: Some(story.sex),
+                    hand: Some(Hand::Right),
+                    ..PatientDetails::default()
+                };
                 let patient = self.store.add_patient(&details)?;
                 story.visits.iter().try_for_each(|visit| self.simulate_visit(&patient, visit, now))?;
             }
@@ -74,7 +89,12 @@ impl Lab {
         })
     }
 
-    fn simulate_visit(&self, patient: &Patient, &(days_ago, protocol, hand, strength_n, endurance_s): &Visit, now: DateTime<FixedOffset>) -> Result<()> {
+    fn simulate_visit(
+        &self,
+        patient: &Patient,
+        &(days_ago, protocol, hand, strength_n, endurance_s): &Visit,
+        now: DateTime<FixedOffset>,
+    ) -> Result<()> {
         let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
         let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
         let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?);
@@ -99,45 +119,64 @@ impl Lab {
 }
 
 /// A simulated person taken through a protocol as fast as it can be computed, with no port between.
-pub struct Rehearsal {
+pub(crate) struct Rehearsal {
     person: Person,
     source: Source,
     pub conductor: Conductor,
 }
 
 impl Rehearsal {
-    pub fn new(person: Person, protocol: &Protocol, hand: Hand, seed: u64, methods: Methods) -> Self {
+    pub(crate) fn new(person: Person, protocol: &Protocol, hand: Hand, seed: u64, methods: Methods) -> Self {
         let signals = person.signals();
-        let inputs: Vec<Input> = signals.channels.iter().map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) }).collect();
+        let inputs: Vec<Input> = signals
+            .channels
+            .iter()
+            .map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) })
+            .collect();
         let (board, rate_hz) = ("ergograph emulator".into(), signals.rate_hz);
         let runner = Runner::new(plan(protocol, hand, seed, None), 0, rate_hz, false);
         let conductor = Conductor::new(runner, inputs.clone(), methods, Carries::default(), 0);
-        Self { person, source: Source { board, rate_hz, bits: Some(BITS), inputs, origin: Origin::Simulated, notes: Vec::new() }, conductor }
+        Self {
+            person,
+            source: Source {
+                board,
+                rate_hz,
+                bits: Some(BITS),
+                inputs,
+                origin: Origin::Simulated,
+                notes: Vec::new(),
+            },
+            conductor,
+        }
     }
 
     /// Lets a tenth of a second pass.
-    pub fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         let Source { rate_hz, inputs, .. } = &self.source;
         let (effort, mut columns) = (self.conductor.effort(), vec![Vec::new(); inputs.len()]);
         for _ in 0..(rate_hz / 10.0) as usize {
             let frame = self.person.next_frame(*rate_hz, &effort).unwrap_or_default().iter().zip(inputs);
-            columns.iter_mut().zip(frame).for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
+            columns
+                .iter_mut()
+                .zip(frame)
+                .for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
         }
         self.conductor.feed(&Block { columns, corrupt_bytes: 0 });
     }
 }
 
 /// A simulated person on an emulated board, for as long as this value lives.
-pub struct DemoRig {
+pub(crate) struct DemoRig {
     pub rig: Rig,
     stop: Arc<AtomicBool>,
 }
 
 impl DemoRig {
-    pub fn start(speed: f64) -> Result<Self> {
+    pub(crate) fn start(speed: f64) -> Result<Self> {
         let options = Options { kind: DeviceKind::Native, speed, faults: Vec::new() };
         let mut emulator = Emulator::new(Box::new(Person::new(1)), options)?;
-        let rig = Rig { name: RIG_NAME.into(), port: emulator.path().display().to_string(), ..Rig::default() };
+        let rig =
+            Rig { name: RIG_NAME.into(), port: emulator.path().display().to_string(), ..Rig::default() };
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = stop.clone();
         std::thread::spawn(move || emulator.run(&stopped));

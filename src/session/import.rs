@@ -9,7 +9,7 @@ use crate::protocol::Hand;
 use crate::signal::{Input, Recording};
 use crate::store::{LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status};
 
-pub struct Import<'a> {
+pub(crate) struct Import<'a> {
     pub recording: &'a Recording,
     pub warnings: &'a [String],
     pub patient: PatientId,
@@ -17,7 +17,7 @@ pub struct Import<'a> {
 }
 
 impl Lab {
-    pub fn import(&self, import: &Import<'_>, methods: &Methods) -> Result<SessionId> {
+    pub(crate) fn import(&self, import: &Import<'_>, methods: &Methods) -> Result<SessionId> {
         let Import { recording, patient, hand, .. } = *import;
         let (task, assessment) = assess_recording(recording, methods);
         let title = if task == Task::Free { "Imported recording" } else { "Imported movements" };
@@ -31,7 +31,11 @@ impl Lab {
             started_at: started_at(recording),
             operator: &self.config.operator(),
             rig: "",
-            setup: &Setup { notch: methods.notch, import_warnings: import.warnings.to_vec(), ..Setup::default() },
+            setup: &Setup {
+                notch: methods.notch,
+                import_warnings: import.warnings.to_vec(),
+                ..Setup::default()
+            },
         };
         let inputs = recording.infos().into_iter().map(Input::from).collect();
         let trial = NewTrial { number: 1, step: 0, title: "Recording".into(), task, hand, inputs };
@@ -63,6 +67,8 @@ pub(super) fn fingerprint(recording: &Recording) -> String {
 
 /// A file's own time is taken to be this computer's local time.
 fn started_at(recording: &Recording) -> DateTime<FixedOffset> {
-    let local = |naive| Local.from_local_datetime(&naive).earliest().unwrap_or_else(|| Local.from_utc_datetime(&naive));
+    let local = |naive| {
+        Local.from_local_datetime(&naive).earliest().unwrap_or_else(|| Local.from_utc_datetime(&naive))
+    };
     recording.recorded_at.map_or_else(Local::now, local).fixed_offset()
 }

@@ -8,7 +8,7 @@ use crate::store::{Event, LabelOrigin, NewTrial, Ratings, SessionId, Status, Sto
 
 /// Trials are named by their number in the session.
 #[derive(Serialize, Deserialize)]
-pub enum Entry {
+pub(crate) enum Entry {
     BeginTrial(NewTrial),
     /// Raw numbers, one column per channel.
     Samples {
@@ -16,12 +16,29 @@ pub enum Entry {
         #[serde(deserialize_with = "gaps_as_nan")]
         columns: Vec<Vec<f64>>,
     },
-    Cue { trial: usize, run: LabelRun },
-    EndTrial { trial: usize, status: Status, reason: Option<String> },
+    Cue {
+        trial: usize,
+        run: LabelRun,
+    },
+    EndTrial {
+        trial: usize,
+        status: Status,
+        reason: Option<String>,
+    },
     #[serde(skip)]
-    Result { trial: usize, assessment: Box<Assessment>, model: String },
-    Exclude { trial: usize, reason: String },
-    Rate { trial: usize, ratings: Ratings },
+    Result {
+        trial: usize,
+        assessment: Box<Assessment>,
+        model: String,
+    },
+    Exclude {
+        trial: usize,
+        reason: String,
+    },
+    Rate {
+        trial: usize,
+        ratings: Ratings,
+    },
     Event(Event),
     EndSession(Status),
 }
@@ -29,39 +46,45 @@ pub enum Entry {
 /// JSON has written each gap as null.
 fn gaps_as_nan<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Vec<f64>>, D::Error> {
     let columns = Vec::<Vec<Option<f64>>>::deserialize(source)?;
-    Ok(columns.into_iter().map(|column| column.into_iter().map(|raw| raw.unwrap_or(f64::NAN)).collect()).collect())
+    Ok(columns
+        .into_iter()
+        .map(|column| column.into_iter().map(|raw| raw.unwrap_or(f64::NAN)).collect())
+        .collect())
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Journal {
+pub(crate) struct Journal {
     entries: Vec<Entry>,
 }
 
 impl Journal {
-    pub fn push(&mut self, entry: Entry) {
+    pub(crate) fn push(&mut self, entry: Entry) {
         match (self.entries.last_mut(), entry) {
-            (Some(Entry::Samples { trial: held_trial, columns: held }), Entry::Samples { trial, columns }) if *held_trial == trial => {
+            (
+                Some(Entry::Samples { trial: held_trial, columns: held }),
+                Entry::Samples { trial, columns },
+            ) if *held_trial == trial => {
                 held.iter_mut().zip(columns).for_each(|(held, more)| held.extend(more));
             }
             (_, entry) => self.entries.push(entry),
         }
     }
 
-    pub fn append(&mut self, later: Self) {
+    pub(crate) fn append(&mut self, later: Self) {
         later.entries.into_iter().for_each(|entry| self.push(entry));
     }
 
     /// Results can be computed again from the samples.
-    pub fn drop_results(&mut self) {
+    pub(crate) fn drop_results(&mut self) {
         self.entries.retain(|entry| !matches!(entry, Entry::Result { .. }));
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
     /// Stores everything and empties the journal, or stores nothing and keeps it.
-    pub fn commit(&mut self, store: &Store, session: SessionId) -> Result<(), StoreError> {
+    pub(crate) fn commit(&mut self, store: &Store, session: SessionId) -> Result<(), StoreError> {
         store.transaction(|| self.entries.iter().try_for_each(|entry| apply(store, session, entry)))?;
         self.entries.clear();
         Ok(())
@@ -74,7 +97,10 @@ fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreEr
         Entry::BeginTrial(trial) => store.begin_trial(session, trial).map(drop),
         Entry::Samples { trial, columns } => {
             let trial = id(trial)?;
-            columns.iter().enumerate().try_for_each(|(channel, raw)| store.append_samples(trial, channel, raw))
+            columns
+                .iter()
+                .enumerate()
+                .try_for_each(|(channel, raw)| store.append_samples(trial, channel, raw))
         }
         Entry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
         Entry::EndTrial { trial, status, reason } => store.end_trial(id(trial)?, *status, reason.as_deref()),

@@ -20,7 +20,7 @@ const RATE_EVIDENCE: Duration = Duration::from_secs(30);
 const EVENT_PATIENCE: Duration = Duration::from_millis(30);
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(15);
 
-pub struct LiveSession {
+pub(crate) struct LiveSession {
     pub id: SessionId,
     instructions: Sender<Instruction>,
     pub notices: Receiver<Notice>,
@@ -42,26 +42,42 @@ impl LiveSession {
         let ((instructions, orders), (announce, notices)) = (channel(), channel());
         parts.conductor.describe(&mut first);
         let (id, snapshot) = (first.session, Arc::new(Mutex::new(first.clone())));
-        let outlet = Outlet { _bulletin: Bulletin::start(claim, snapshot.clone()), draft: first, shared: snapshot.clone(), announce, published: Instant::now() };
-        Self { id, instructions, notices, snapshot, thread: Some(thread::spawn(move || run(parts, &orders, outlet))) }
+        let outlet = Outlet {
+            _bulletin: Bulletin::start(claim, snapshot.clone()),
+            draft: first,
+            shared: snapshot.clone(),
+            announce,
+            published: Instant::now(),
+        };
+        Self {
+            id,
+            instructions,
+            notices,
+            snapshot,
+            thread: Some(thread::spawn(move || run(parts, &orders, outlet))),
+        }
     }
 
-    pub fn instruct(&self, instruction: Instruction) {
+    pub(crate) fn instruct(&self, instruction: Instruction) {
         // After the session has ended there is nobody to tell.
         let _ = self.instructions.send(instruction);
     }
 
-    pub fn snapshot(&self) -> Snapshot {
+    pub(crate) fn snapshot(&self) -> Snapshot {
         self.snapshot.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub fn is_over(&self) -> bool {
+    pub(crate) fn is_over(&self) -> bool {
         self.thread.as_ref().is_none_or(JoinHandle::is_finished)
     }
 
     /// Waits until the session has ended and everything is stored.
-    pub fn finish(&mut self) -> Result<Status> {
-        let failed = || Err(Error::Refused("recording stopped unexpectedly. What was stored is recovered at the next start".into()));
+    pub(crate) fn finish(&mut self) -> Result<Status> {
+        let failed = || {
+            Err(Error::Refused(
+                "recording stopped unexpectedly. What was stored is recovered at the next start".into(),
+            ))
+        };
         self.thread.take().and_then(|thread| thread.join().ok()).unwrap_or_else(failed)
     }
 }
@@ -90,10 +106,14 @@ impl Outlet {
     }
 
     fn set_alarm(&mut self, storing: Option<String>, board: Option<&str>) {
-        let storing = storing.map(|cause| format!("NOT SAVING: {cause}. Samples are held in memory; do not quit."));
-        let alarm = storing.or(board.map(|cause| format!("PAUSED: {cause}. Check its cable and power; reconnecting.")));
+        let storing =
+            storing.map(|cause| format!("NOT SAVING: {cause}. Samples are held in memory; do not quit."));
+        let alarm = storing
+            .or(board.map(|cause| format!("PAUSED: {cause}. Check its cable and power; reconnecting.")));
         if alarm != self.draft.alarm {
-            let _ = self.announce.send(Notice::Warning(alarm.clone().unwrap_or("Recording and saving again.".into())));
+            let _ = self
+                .announce
+                .send(Notice::Warning(alarm.clone().unwrap_or("Recording and saving again.".into())));
             self.draft.alarm = alarm;
             self.publish();
         }
@@ -106,10 +126,13 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
     let mut down: Option<(String, Instant)> = None;
     let mut rate_check_due = Some(Instant::now() + RATE_EVIDENCE);
     let status = loop {
-        let mut interruption = shutdown.is_requested().then_some("the terminal closed or the program was told to stop");
+        let mut interruption =
+            shutdown.is_requested().then_some("the terminal closed or the program was told to stop");
         match link.next_event(EVENT_PATIENCE) {
             Some(LinkEvent::Samples(block)) => conductor.feed(&block),
-            Some(LinkEvent::Down(cause)) => down = Some((cause, down.map_or_else(Instant::now, |(_, since)| since))),
+            Some(LinkEvent::Down(cause)) => {
+                down = Some((cause, down.map_or_else(Instant::now, |(_, since)| since)))
+            }
             Some(LinkEvent::Up { gap_s }) => {
                 (down, rate_check_due) = (None, rate_check_due.map(|_| Instant::now() + RATE_EVIDENCE));
                 conductor.bridge(gap_s);
@@ -120,7 +143,9 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
         match orders.try_recv() {
             Ok(instruction) => conductor.instruct(instruction),
             Err(_) if shutdown.is_requested() => {}
-            Err(std::sync::mpsc::TryRecvError::Disconnected) => interruption = Some("the program ended unexpectedly"),
+            Err(std::sync::mpsc::TryRecvError::Disconnected) => {
+                interruption = Some("the program ended unexpectedly")
+            }
             Err(std::sync::mpsc::TryRecvError::Empty) => {}
         }
         if down.as_ref().zip(patience).is_some_and(|((_, since), patience)| since.elapsed() >= patience) {
@@ -135,9 +160,12 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
             conductor.interrupt(cause);
         }
         let stated_hz = link.source().rate_hz;
-        let measured_hz = rate_check_due.take_if(|due| Instant::now() > *due).and_then(|_| link.measured_rate_hz());
+        let measured_hz =
+            rate_check_due.take_if(|due| Instant::now() > *due).and_then(|_| link.measured_rate_hz());
         if let Some(hz) = measured_hz.filter(|hz| (hz / stated_hz - 1.0).abs() > RATE_TOLERANCE) {
-            let detail = format!("the board delivers {hz:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much");
+            let detail = format!(
+                "the board delivers {hz:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much"
+            );
             conductor.notices.push(Notice::Warning(detail.clone()));
             conductor.note(EventKind::Rate, detail);
         }

@@ -2,15 +2,15 @@
 
 mod batch;
 mod bulletin;
-mod patient_import;
 mod conductor;
 mod correct;
-pub mod demo;
+pub(crate) mod demo;
 mod import;
 mod journal;
 mod lab;
 mod live;
 mod monitor;
+mod patient_import;
 mod preview;
 mod record;
 mod recover;
@@ -19,21 +19,21 @@ mod resume;
 mod snapshot;
 mod start;
 mod trial;
-pub mod weighing;
+pub(crate) mod weighing;
 mod writer;
 
 use serde::{Deserialize, Serialize};
 
-pub use batch::{Batch, FileOutcome, Outcome};
-pub use conductor::{Instruction, Notice};
-pub use import::Import;
-pub use lab::Lab;
-pub use live::LiveSession;
-pub use monitor::{EmgTrace, ForceGauge};
-pub use preview::Preview;
-pub use record::{SessionRecord, TrialRecord};
-pub use snapshot::Snapshot;
-pub use start::Request;
+pub(crate) use batch::{Batch, FileOutcome, Outcome};
+pub(crate) use conductor::{Instruction, Notice};
+pub(crate) use import::Import;
+pub(crate) use lab::Lab;
+pub(crate) use live::LiveSession;
+pub(crate) use monitor::{EmgTrace, ForceGauge};
+pub(crate) use preview::Preview;
+pub(crate) use record::{SessionRecord, TrialRecord};
+pub(crate) use snapshot::Snapshot;
+pub(crate) use start::Request;
 
 use crate::config::Rig;
 use crate::device::Source;
@@ -43,7 +43,7 @@ use crate::signal::Mains;
 /// How a session was run. It is stored with it, so a later change to a rig or protocol cannot alter it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Setup {
+pub(crate) struct Setup {
     pub protocol: Option<Protocol>,
     pub rig: Option<Rig>,
     pub source: Option<Source>,

@@ -13,7 +13,7 @@ const EMG_STEPS: usize = 200;
 const FORCE_STEPS: usize = 600;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct EmgTrace {
+pub(crate) struct EmgTrace {
     pub title: String,
     pub unit: Unit,
     /// RMS every 50 ms, oldest first; `None` in a gap.
@@ -27,7 +27,7 @@ pub struct EmgTrace {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ForceGauge {
+pub(crate) struct ForceGauge {
     /// The level to hold, in a submaximal hold.
     pub target: Option<f64>,
     pub unit: Unit,
@@ -42,7 +42,7 @@ pub struct ForceGauge {
 }
 
 impl ForceGauge {
-    pub const STEP_S: f64 = STEP_S;
+    pub(crate) const STEP_S: f64 = STEP_S;
 }
 
 struct Lane {
@@ -60,13 +60,13 @@ struct Lane {
     fault: Option<SetAside>,
 }
 
-pub struct Monitor {
+pub(crate) struct Monitor {
     lanes: Vec<Lane>,
     conditioned: Vec<f64>,
 }
 
 impl Monitor {
-    pub fn new(infos: &[ChannelInfo]) -> Self {
+    pub(crate) fn new(infos: &[ChannelInfo]) -> Self {
         let lane = |(channel, info): (usize, &ChannelInfo)| {
             let conditioner = (info.kind == ChannelKind::Emg).then(|| Conditioner::new(info, None));
             Lane {
@@ -77,7 +77,7 @@ impl Monitor {
                 conditioner,
                 levels: VecDeque::new(),
                 latest: 0.0,
- recent: None,
+                recent: None,
                 steps_seen: 0,
                 highest: f64::NEG_INFINITY,
                 fault: None,
@@ -87,10 +87,12 @@ impl Monitor {
     }
 
     /// `values` are in the channel's own unit.
-    pub fn push(&mut self, channel: usize, values: &[f64]) {
+    pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
         let Some(lane) = self.lanes.iter_mut().find(|lane| lane.channel == channel) else { return };
         lane.latest = values.last().copied().unwrap_or(lane.latest);
-        let present = |step: &[f64], term: fn(f64) -> f64| stats::mean(step.iter().copied().filter(|v| !v.is_nan()).map(term));
+        let present = |step: &[f64], term: fn(f64) -> f64| {
+            stats::mean(step.iter().copied().filter(|v| !v.is_nan()).map(term))
+        };
         let mut keep = |level: Option<f64>, most: usize| {
             lane.highest = level.map_or(lane.highest, |level| level.max(lane.highest));
             lane.steps_seen += 1;
@@ -100,7 +102,8 @@ impl Monitor {
         if let Some(conditioner) = &mut lane.conditioner {
             self.conditioned.clear();
             conditioner.push(values, &mut self.conditioned);
-            lane.steps.push(&self.conditioned, |step| keep(present(step, |v| v * v).map(f64::sqrt), EMG_STEPS));
+            lane.steps
+                .push(&self.conditioned, |step| keep(present(step, |v| v * v).map(f64::sqrt), EMG_STEPS));
             lane.raw_seconds.push(values, |second| lane.fault = RawCondition::of(second).fault());
         } else {
             let factor = lane.info.standard_unit().1;
@@ -112,31 +115,49 @@ impl Monitor {
         }
     }
 
-    pub fn emg(&self) -> Vec<EmgTrace> {
+    pub(crate) fn emg(&self) -> Vec<EmgTrace> {
         let trace = |lane: &Lane| {
             let unit = lane.info.standard_unit().0;
             // Resting noise should look small before the first contraction has set the scale.
             let least_scale = if unit == Unit::Millivolt { 0.1 } else { 20.0 };
             // It grows in steps, since each change redraws the whole trace.
             let full_scale = ((2.0 * lane.highest.max(least_scale).log2()).ceil() / 2.0).exp2() as f32;
-            EmgTrace { title: lane.info.title(), unit, levels: lane.shown(0.0), steps: lane.steps_seen, full_scale, fault: lane.fault }
+            EmgTrace {
+                title: lane.info.title(),
+                unit,
+                levels: lane.shown(0.0),
+                steps: lane.steps_seen,
+                full_scale,
+                fault: lane.fault,
+            }
         };
         self.lanes.iter().filter(|lane| lane.conditioner.is_some()).map(trace).collect()
     }
 
     /// For an input whose use is not yet known: its latest raw value, and how much it has stirred lately.
-    pub fn activity(&self, channel: usize, columns: usize) -> (f64, Vec<Option<f64>>) {
+    pub(crate) fn activity(&self, channel: usize, columns: usize) -> (f64, Vec<Option<f64>>) {
         let Some(lane) = self.lanes.get(channel) else { return (0.0, Vec::new()) };
         let (low, high) = stats::extent(lane.levels.iter().copied()).unwrap_or_default();
-        let share = |level: &f64| (!level.is_nan()).then(|| (level - low) / (high - low).max(low.abs()).max(f64::MIN_POSITIVE));
+        let share = |level: &f64| {
+            (!level.is_nan()).then(|| (level - low) / (high - low).max(low.abs()).max(f64::MIN_POSITIVE))
+        };
         (lane.latest, lane.levels.iter().rev().step_by(2).take(columns).rev().map(share).collect())
     }
 
-    pub fn force(&self, tare: f64) -> Option<ForceGauge> {
+    pub(crate) fn force(&self, tare: f64) -> Option<ForceGauge> {
         let lane = self.lanes.iter().find(|lane| lane.info.kind == ChannelKind::Force)?;
         let now = lane.recent.map_or(0.0, |force| force - tare);
         let (unit, highest) = (lane.info.standard_unit().0, (lane.highest - tare).max(0.0));
-        Some(ForceGauge { unit, now, trace: lane.shown(tare), highest, mvc: None, target: None, line: None, below_for_s: None })
+        Some(ForceGauge {
+            unit,
+            now,
+            trace: lane.shown(tare),
+            highest,
+            mvc: None,
+            target: None,
+            line: None,
+            below_for_s: None,
+        })
     }
 }
 

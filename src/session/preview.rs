@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::monitor::Monitor;
 use crate::device::{DeviceError, Effort, Link, LinkEvent, Settings};
 
-pub struct Preview {
+pub(crate) struct Preview {
     connecting: Option<JoinHandle<Result<Link, DeviceError>>>,
     cancel: Arc<AtomicBool>,
     link: Option<Link>,
@@ -19,22 +19,25 @@ pub struct Preview {
 
 impl Preview {
     /// Connects in the background.
-    pub fn open(settings: Settings) -> Self {
+    pub(crate) fn open(settings: Settings) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let cancelled = cancel.clone();
         let connecting = Some(thread::spawn(move || Link::open(&settings, cancelled)));
         Self { connecting, cancel, link: None, monitor: Monitor::new(&[]), problem: None }
     }
 
-    pub fn link(&self) -> Option<&Link> {
+    pub(crate) fn link(&self) -> Option<&Link> {
         self.link.as_ref()
     }
 
     /// Takes in whatever has arrived, without waiting.
-    pub fn refresh(&mut self) {
-        match self.connecting.take_if(|attempt| attempt.is_finished()).and_then(|attempt| attempt.join().ok()) {
+    pub(crate) fn refresh(&mut self) {
+        match self.connecting.take_if(|attempt| attempt.is_finished()).and_then(|attempt| attempt.join().ok())
+        {
             Some(Ok(link)) => {
-                self.monitor = Monitor::new(&link.source().inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>());
+                self.monitor = Monitor::new(
+                    &link.source().inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(),
+                );
                 self.link = Some(link);
             }
             Some(Err(error)) => self.problem = Some(error.to_string()),
@@ -44,11 +47,17 @@ impl Preview {
         for event in std::iter::from_fn(|| link.next_event(Duration::ZERO)).take(1000) {
             match event {
                 LinkEvent::Samples(block) => {
-                    for (channel, (raw, input)) in block.columns.iter().zip(&link.source().inputs).enumerate() {
-                        self.monitor.push(channel, &raw.iter().map(|&raw| input.scale.to_value(raw)).collect::<Vec<_>>());
+                    for (channel, (raw, input)) in block.columns.iter().zip(&link.source().inputs).enumerate()
+                    {
+                        self.monitor.push(
+                            channel,
+                            &raw.iter().map(|&raw| input.scale.to_value(raw)).collect::<Vec<_>>(),
+                        );
                     }
                 }
-                LinkEvent::Down(cause) => self.problem = Some(format!("{cause}. Check its cable and power; reconnecting")),
+                LinkEvent::Down(cause) => {
+                    self.problem = Some(format!("{cause}. Check its cable and power; reconnecting"))
+                }
                 LinkEvent::Up { .. } => self.problem = None,
                 LinkEvent::Ended => self.problem = Some("The replay has ended".into()),
             }
@@ -57,7 +66,7 @@ impl Preview {
     }
 
     /// Hands the connection over.
-    pub fn take_link(&mut self) -> Option<Link> {
+    pub(crate) fn take_link(&mut self) -> Option<Link> {
         self.link.take()
     }
 }

@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::{Lab, Setup};
-use crate::analysis::{FATIGUED, FRESH, BASELINE, TrialResult};
+use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
 use crate::error::Result;
 use crate::signal::{LabelRun, Recording};
 use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Status, Trial, label_at};
 
 #[derive(Clone, Debug, Serialize)]
-pub struct SessionRecord {
+pub(crate) struct SessionRecord {
     #[serde(flatten)]
     pub session: Session,
     pub trials: Vec<TrialRecord>,
@@ -20,7 +20,7 @@ pub struct SessionRecord {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub struct TrialRecord {
+pub(crate) struct TrialRecord {
     #[serde(flatten)]
     pub trial: Trial,
     /// `None` while the trial is being recorded.
@@ -32,13 +32,14 @@ pub struct TrialRecord {
 
 impl TrialRecord {
     /// Whether it feeds the session's figures. A broken-off trial may still hold a finding.
-    pub fn counts(&self) -> bool {
+    pub(crate) fn counts(&self) -> bool {
         self.trial.excluded.is_none() && self.trial.status != Status::Recording
     }
 
     /// The labels in force, as runs that do not overlap.
-    pub fn effective_labels(&self) -> Vec<LabelRun> {
-        let mut edges: Vec<f64> = self.labels.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
+    pub(crate) fn effective_labels(&self) -> Vec<LabelRun> {
+        let mut edges: Vec<f64> =
+            self.labels.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
         edges.sort_by(f64::total_cmp);
         edges.dedup();
         let mut runs: Vec<LabelRun> = Vec::new();
@@ -46,7 +47,9 @@ impl TrialRecord {
             let Some(Label { run, .. }) = label_at(&self.labels, start_s) else { continue };
             let is_state = [BASELINE, FRESH, FATIGUED].contains(&run.label.as_str());
             match runs.last_mut() {
-                Some(last) if is_state && last.end_s == start_s && last.label == run.label => last.end_s = end_s,
+                Some(last) if is_state && last.end_s == start_s && last.label == run.label => {
+                    last.end_s = end_s
+                }
                 _ => runs.push(LabelRun { start_s, end_s, ..run.clone() }),
             }
         }
@@ -55,32 +58,51 @@ impl TrialRecord {
 }
 
 impl SessionRecord {
-    pub fn counted(&self) -> impl Iterator<Item = (&Trial, &TrialResult)> + Clone {
-        self.trials.iter().filter(|record| record.counts()).filter_map(|record| Some((&record.trial, record.result.as_ref()?)))
+    pub(crate) fn counted(&self) -> impl Iterator<Item = (&Trial, &TrialResult)> + Clone {
+        self.trials
+            .iter()
+            .filter(|record| record.counts())
+            .filter_map(|record| Some((&record.trial, record.result.as_ref()?)))
     }
 }
 
 impl Lab {
-    pub fn record(&self, id: SessionId) -> Result<SessionRecord> {
+    pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {
         let session = self.store.session(id)?;
-        let trials = self.store.trials(id)?.into_iter().map(|trial| self.trial_record(trial)).collect::<Result<_>>()?;
-        Ok(SessionRecord { patient_details: self.store.patient(&session.patient)?.details, session, trials, events: self.store.events(id)?, setup: self.store.session_setup(id)? })
+        let trials = self
+            .store
+            .trials(id)?
+            .into_iter()
+            .map(|trial| self.trial_record(trial))
+            .collect::<Result<_>>()?;
+        Ok(SessionRecord {
+            patient_details: self.store.patient(&session.patient)?.details,
+            session,
+            trials,
+            events: self.store.events(id)?,
+            setup: self.store.session_setup(id)?,
+        })
     }
 
     /// A patient's sessions, oldest first.
-    pub fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
+    pub(crate) fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
         let mut sessions = self.store.sessions(Some(patient))?;
         sessions.sort_by_key(|session| session.started_at);
         sessions.iter().map(|session| self.record(session.id)).collect()
     }
 
-    pub fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
+    pub(crate) fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
         let mut results = self.store.results(trial.id)?.into_iter();
-        Ok(TrialRecord { result: results.next(), earlier_results: results.collect(), labels: self.store.labels(trial.id)?, trial })
+        Ok(TrialRecord {
+            result: results.next(),
+            earlier_results: results.collect(),
+            labels: self.store.labels(trial.id)?,
+            trial,
+        })
     }
 
     /// A trial's samples, with the labels in force.
-    pub fn recording(&self, session: &Session, record: &TrialRecord) -> Result<Recording> {
+    pub(crate) fn recording(&self, session: &Session, record: &TrialRecord) -> Result<Recording> {
         Ok(Recording {
             channels: self.store.channels(record.trial.id)?,
             labels: record.effective_labels(),

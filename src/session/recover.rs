@@ -9,7 +9,7 @@ use crate::store::{Event, EventKind, LabelOrigin, Session, SessionId, Status, Tr
 
 impl Lab {
     /// Closes and analyses every session that says it is recording but has no process. Returns them.
-    pub fn recover(&self) -> Result<Vec<Session>> {
+    pub(crate) fn recover(&self) -> Result<Vec<Session>> {
         let mut recovered = Vec::new();
         for session in self.store.sessions_to_recover()? {
             let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
@@ -58,12 +58,26 @@ impl Lab {
 
     fn assess_stored(&self, trial: &Trial, carries: &Carries, methods: &Methods) -> Result<Assessment> {
         let inputs = self.store.inputs(trial.id)?;
-        let mut meter = Meter::new(&inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(), &trial.task, methods.notch);
+        let mut meter = Meter::new(
+            &inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(),
+            &trial.task,
+            methods.notch,
+        );
         for (channel, input) in inputs.iter().enumerate() {
             self.store.stream_values(trial.id, channel, input, |values| meter.push(channel, values))?;
         }
-        let given = self.store.labels(trial.id)?.into_iter().filter(|label| matches!(label.origin, LabelOrigin::Cue | LabelOrigin::File));
+        let given = self
+            .store
+            .labels(trial.id)?
+            .into_iter()
+            .filter(|label| matches!(label.origin, LabelOrigin::Cue | LabelOrigin::File));
         let cues: Vec<LabelRun> = given.map(|label| label.run).collect();
-        Ok(assess(&meter.finish(), &trial.task, &cues, &carries.context(trial.hand.unwrap_or_default()), methods))
+        Ok(assess(
+            &meter.finish(),
+            &trial.task,
+            &cues,
+            &carries.context(trial.hand.unwrap_or_default()),
+            methods,
+        ))
     }
 }

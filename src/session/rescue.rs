@@ -15,21 +15,24 @@ fn places(store: &Store, uuid: &str) -> [PathBuf; 2] {
 }
 
 /// Returns where it went.
-pub fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathBuf> {
+pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathBuf> {
     let write = |path: &PathBuf| {
-        let mut file = BufWriter::new(std::fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)?);
+        let mut file =
+            BufWriter::new(std::fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)?);
         serde_json::to_writer(&mut file, journal)?;
         file.flush()?;
         store.share_like_database(file.get_ref());
         file.get_ref().sync_all()
     };
-    places(store, uuid).into_iter().find(|path| write(path).inspect_err(|_| drop(std::fs::remove_file(path))).is_ok())
+    places(store, uuid)
+        .into_iter()
+        .find(|path| write(path).inspect_err(|_| drop(std::fs::remove_file(path))).is_ok())
 }
 
-pub fn load(store: &Store, uuid: &str) -> Option<Journal> {
+pub(crate) fn load(store: &Store, uuid: &str) -> Option<Journal> {
     places(store, uuid).iter().find_map(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok())
 }
 
-pub fn discard(store: &Store, uuid: &str) {
+pub(crate) fn discard(store: &Store, uuid: &str) {
     places(store, uuid).iter().for_each(|path| drop(std::fs::remove_file(path)));
 }

@@ -12,42 +12,66 @@ const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
 
 impl SessionRecord {
     /// The position and definition of the first step still to run, if the session was interrupted.
-    pub fn next_step(&self) -> Option<(usize, Step)> {
+    pub(crate) fn next_step(&self) -> Option<(usize, Step)> {
         let protocol = self.setup.protocol.as_ref().filter(|_| self.session.status == Status::Interrupted)?;
-        let steps = plan(protocol, self.session.hand.unwrap_or_default(), self.setup.seed, self.setup.free_duration_s);
-        let is_done = |last: &crate::store::Trial| last.status != Status::Interrupted && last.excluded.is_none();
+        let steps = plan(
+            protocol,
+            self.session.hand.unwrap_or_default(),
+            self.setup.seed,
+            self.setup.free_duration_s,
+        );
+        let is_done =
+            |last: &crate::store::Trial| last.status != Status::Interrupted && last.excluded.is_none();
         let first = self.trials.last().map_or(0, |last| last.trial.step + usize::from(is_done(&last.trial)));
-        let was_skipped = |step: &Step| self.events.iter().any(|event| event.kind == EventKind::Skipped && event.detail.starts_with(&step.name()));
+        let was_skipped = |step: &Step| {
+            self.events
+                .iter()
+                .any(|event| event.kind == EventKind::Skipped && event.detail.starts_with(&step.name()))
+        };
         steps.into_iter().enumerate().skip(first).find(|(_, step)| !was_skipped(step))
     }
 }
 
 impl Lab {
     /// A recent interrupted session that nobody has yet decided about.
-    pub fn resumable(&self) -> Result<Option<SessionRecord>> {
+    pub(crate) fn resumable(&self) -> Result<Option<SessionRecord>> {
         let is_recent = |session: &Session| chrono::Utc::now() - session.started_at.to_utc() < OFFERED_FOR;
         for session in self.store.unfinished_sessions(Status::Interrupted)?.into_iter().filter(is_recent) {
             let record = self.record(session.id)?;
-            let last = record.events.iter().rfind(|event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption));
-            if last.is_some_and(|event| event.kind == EventKind::Interruption) && record.next_step().is_some() {
+            let last = record
+                .events
+                .iter()
+                .rfind(|event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption));
+            if last.is_some_and(|event| event.kind == EventKind::Interruption) && record.next_step().is_some()
+            {
                 return Ok(Some(record));
             }
         }
         Ok(None)
     }
 
-    pub fn decline_to_resume(&self, id: SessionId) -> Result<()> {
+    pub(crate) fn decline_to_resume(&self, id: SessionId) -> Result<()> {
         Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, "declined"))?)
     }
 
     /// The request that carries a session on, with the protocol and rig it began with.
-    pub fn resume_request(&self, id: SessionId) -> Result<Request> {
+    pub(crate) fn resume_request(&self, id: SessionId) -> Result<Request> {
         let record = self.record(id)?;
-        let (Some(_), Some(protocol), Some(rig)) = (record.next_step(), record.setup.protocol, record.setup.rig) else {
-            return Err(Error::Refused(format!("session {id} is {} and has no step left to resume", record.session.status)));
+        let (Some(_), Some(protocol), Some(rig)) =
+            (record.next_step(), record.setup.protocol, record.setup.rig)
+        else {
+            return Err(Error::Refused(format!(
+                "session {id} is {} and has no step left to resume",
+                record.session.status
+            )));
         };
         let rig = crate::config::Rig { name: record.session.rig, ..rig };
-        let request = Request::new(self.store.patient(&record.session.patient)?, protocol, record.session.hand.unwrap_or_default(), rig);
+        let request = Request::new(
+            self.store.patient(&record.session.patient)?,
+            protocol,
+            record.session.hand.unwrap_or_default(),
+            rig,
+        );
         Ok(Request { free_duration_s: record.setup.free_duration_s, resumes: Some(id), ..request })
     }
 }

@@ -10,7 +10,7 @@ use crate::protocol::View;
 use crate::store::{SessionId, Status};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct FinishedTrial {
+pub(crate) struct FinishedTrial {
     pub title: String,
     pub task: Task,
     pub status: Status,
@@ -19,7 +19,7 @@ pub struct FinishedTrial {
 
 /// What the EMG of the running trial says so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Progress {
+pub(crate) struct Progress {
     pub follows_fatigue: bool,
     /// Median frequency as a percentage of its start, by seconds into the trial.
     pub mdf_pct: Vec<(f64, f64)>,
@@ -31,7 +31,7 @@ pub struct Progress {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Snapshot {
+pub(crate) struct Snapshot {
     pub session: SessionId,
     pub patient: String,
     pub protocol: String,

@@ -15,7 +15,7 @@ use crate::signal::ChannelKind;
 use crate::store::{Event, EventKind, NewSession, Patient, SessionId, SessionOrigin, Status, Store};
 
 #[derive(Clone, Debug)]
-pub struct Request {
+pub(crate) struct Request {
     pub patient: Patient,
     pub protocol: Protocol,
     pub hand: Hand,
@@ -37,37 +37,59 @@ struct Position {
 }
 
 impl Request {
-    pub fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
+    pub(crate) fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
         Self { patient, protocol, hand, rig, free_duration_s: None, headless_patience: None, resumes: None }
     }
 
     fn check(&self, source: &Source) -> Result<()> {
         let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
         let problem = match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
-            (false, false) => "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts",
-            (false, true) if self.protocol.needs_emg() => "this protocol needs EMG, and the rig has only force. Choose a grip protocol",
-            (true, false) if self.protocol.needs_force() => "this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s",
+            (false, false) => {
+                "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts"
+            }
+            (false, true) if self.protocol.needs_emg() => {
+                "this protocol needs EMG, and the rig has only force. Choose a grip protocol"
+            }
+            (true, false) if self.protocol.needs_force() => {
+                "this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s"
+            }
             _ => return Ok(()),
         };
         Err(Error::Refused(problem.into()))
     }
 
     pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
-        let (protocol, rig, source) = (Some(self.protocol.clone()), Some(self.rig.clone()), Some(source.clone()));
-        Setup { protocol, rig, source, notch: self.rig.notch(), seed, free_duration_s: self.free_duration_s, ..Setup::default() }
+        let (protocol, rig, source) =
+            (Some(self.protocol.clone()), Some(self.rig.clone()), Some(source.clone()));
+        Setup {
+            protocol,
+            rig,
+            source,
+            notch: self.rig.notch(),
+            seed,
+            free_duration_s: self.free_duration_s,
+            ..Setup::default()
+        }
     }
 }
 
 impl Lab {
     /// Starts recording. A shutdown interrupts the session, keeping everything so far.
-    pub fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
+    pub(crate) fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
         let source = link.source().clone();
         request.check(&source)?;
         let (store, methods) = (Store::open(self.store.path())?, self.methods(request.rig.notch())?);
-        let uuid = request.resumes.map_or_else(|| Ok(uuid::Uuid::new_v4().to_string()), |id| store.session(id).map(|session| session.uuid))?;
+        let uuid = request.resumes.map_or_else(
+            || Ok(uuid::Uuid::new_v4().to_string()),
+            |id| store.session(id).map(|session| session.uuid),
+        )?;
         // The claim comes first, so that no other process ever sees the session unclaimed.
-        let claim = store.claim_session(&uuid)?.ok_or(Error::Refused("that session is live in another terminal. Use `ergograph watch`".into()))?;
-        let position = request.resumes.map_or_else(|| self.begin(request, &source, &uuid), |id| self.reopen(id, &source))?;
+        let claim = store.claim_session(&uuid)?.ok_or(Error::Refused(
+            "that session is live in another terminal. Use `ergograph watch`".into(),
+        ))?;
+        let position = request
+            .resumes
+            .map_or_else(|| self.begin(request, &source, &uuid), |id| self.reopen(id, &source))?;
         let snapshot = Snapshot {
             asks_for_ratings: request.protocol.ratings,
             session: position.id,
@@ -79,10 +101,15 @@ impl Lab {
         };
         let steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
         let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none());
-        let mut conductor = Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
+        let mut conductor =
+            Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
         conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
         let writer = Writer::start(store, position.id, uuid, shutdown.clone());
-        Ok(LiveSession::spawn(Parts { conductor, link, writer, shutdown, patience: request.headless_patience }, claim, snapshot))
+        Ok(LiveSession::spawn(
+            Parts { conductor, link, writer, shutdown, patience: request.headless_patience },
+            claim,
+            snapshot,
+        ))
     }
 
     fn begin(&self, request: &Request, source: &Source, uuid: &str) -> Result<Position> {
@@ -108,13 +135,23 @@ impl Lab {
 
     fn reopen(&self, id: SessionId, source: &Source) -> Result<Position> {
         let record = self.record(id)?;
-        if record.setup.source.as_ref().is_none_or(|before| before.inputs != source.inputs || before.origin != source.origin) {
-            return Err(Error::Refused(format!("session {id} began on a board with other channels or scales. Start a new session")));
+        if record
+            .setup
+            .source
+            .as_ref()
+            .is_none_or(|before| before.inputs != source.inputs || before.origin != source.origin)
+        {
+            return Err(Error::Refused(format!(
+                "session {id} began on a board with other channels or scales. Start a new session"
+            )));
         }
-        let (step, next) = record.next_step().ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
+        let (step, next) = record
+            .next_step()
+            .ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
         let carries = self.reassess(id, false)?;
         self.store.transaction(|| {
-            self.store.add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
+            self.store
+                .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
         Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries })

@@ -14,7 +14,7 @@ const REFRESH: Duration = Duration::from_millis(250);
 /// How much of a long free recording the live view looks back over.
 const LOOK_BACK_S: usize = 180;
 
-pub struct RunningTrial {
+pub(crate) struct RunningTrial {
     pub number: usize,
     pub title: String,
     pub task: Task,
@@ -29,7 +29,13 @@ pub struct RunningTrial {
 }
 
 impl RunningTrial {
-    pub fn new(number: usize, step: &Step, infos: &[ChannelInfo], context: Context, notch: Option<Mains>) -> Self {
+    pub(crate) fn new(
+        number: usize,
+        step: &Step,
+        infos: &[ChannelInfo],
+        context: Context,
+        notch: Option<Mains>,
+    ) -> Self {
         let judge = match step.task {
             Task::Movements { calibration_repetitions } => Some(MovementJudge::new(calibration_repetitions)),
             _ => None,
@@ -49,25 +55,30 @@ impl RunningTrial {
         }
     }
 
-    pub fn cue_ended(&mut self, run: LabelRun) {
+    pub(crate) fn cue_ended(&mut self, run: LabelRun) {
         self.cues.push(run);
     }
 
     /// The effort under way, or the last one, unless it was over before the current cue.
-    pub fn latest_hold(&self) -> Option<Hold> {
+    pub(crate) fn latest_hold(&self) -> Option<Hold> {
         let curve = self.meter.measured().force.as_ref()?.curve(self.context.tare);
         let cued_at_s = self.cues.first().map_or(0.0, |countdown| countdown.end_s);
-        curve.holds(self.task.target(&self.context)).pop().filter(|hold| hold.end_s > cued_at_s + 1.0 || hold.unfinished)
+        curve
+            .holds(self.task.target(&self.context))
+            .pop()
+            .filter(|hold| hold.end_s > cued_at_s + 1.0 || hold.unfinished)
     }
 
-    pub fn assess(self, methods: &Methods) -> Assessment {
+    pub(crate) fn assess(self, methods: &Methods) -> Assessment {
         assess(&self.meter.finish(), &self.task, &self.cues, &self.context, methods)
     }
 
-    pub fn describe(&mut self, snapshot: &mut Snapshot, model: &FatigueModel) {
+    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, model: &FatigueModel) {
         let now_s = snapshot.view.elapsed_s;
         let hold = matches!(self.task, Task::Hold { .. }).then(|| self.latest_hold()).flatten();
-        if let Some((gauge, hold)) = snapshot.force.as_mut().zip(hold.filter(|hold| hold.unfinished && hold.reference > 0.0)) {
+        if let Some((gauge, hold)) =
+            snapshot.force.as_mut().zip(hold.filter(|hold| hold.unfinished && hold.reference > 0.0))
+        {
             gauge.line = Some(DROP_LINE * hold.reference);
             gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
         }
@@ -92,7 +103,8 @@ impl RunningTrial {
         let course = EmgCourse::follow(&recent, contraction, &self.context, model);
         let is_current = contraction.is_some_and(|contraction| contraction.end_s > recent.duration_s() - 1.0);
         self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, true);
-        self.progress.fatigue_probability = course.probabilities().last().filter(|_| is_current).map(|&(_, probability)| probability);
+        self.progress.fatigue_probability =
+            course.probabilities().last().filter(|_| is_current).map(|&(_, probability)| probability);
     }
 
     fn follow_movements(&mut self, action: &Action) {
@@ -106,9 +118,10 @@ impl RunningTrial {
             Action::Move(label) if judge.is_calibrated_for(label) => judge.glance(measured),
             _ => None,
         };
-        self.progress.movement_note = result.repetitions.last().map(|last| match (last.calibration, last.moved) {
-            (true, true) => format!("Calibrating on this patient: {} done", result.repetitions.len()),
-            _ => format!("Last: {}. Score {} of {}", last.outcome(), result.correct, result.scored),
-        });
+        self.progress.movement_note =
+            result.repetitions.last().map(|last| match (last.calibration, last.moved) {
+                (true, true) => format!("Calibrating on this patient: {} done", result.repetitions.len()),
+                _ => format!("Last: {}. Score {} of {}", last.outcome(), result.correct, result.scored),
+            });
     }
 }

@@ -10,16 +10,19 @@ const READING_S: f64 = 1.0;
 const PATIENCE: Duration = Duration::from_secs(6);
 
 /// The mean raw number over the next second.
-pub fn raw_reading(link: &Link) -> Result<f64> {
+pub(crate) fn raw_reading(link: &Link) -> Result<f64> {
     let source = link.source();
     let channel = source.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
-    let channel = channel.ok_or(Error::Refused("the rig has no force input. Name one force_counts in --channels".into()))?;
+    let channel = channel
+        .ok_or(Error::Refused("the rig has no force input. Name one force_counts in --channels".into()))?;
     // What queued up while the weight was being hung is stale, and so is what waited behind it.
     let settled = Instant::now() + Duration::from_millis(300);
     let mut readings = Vec::new();
     while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
         match link.next_event(Duration::from_millis(100)) {
-            Some(LinkEvent::Samples(block)) if Instant::now() >= settled => readings.extend(&block.columns[channel]),
+            Some(LinkEvent::Samples(block)) if Instant::now() >= settled => {
+                readings.extend(&block.columns[channel])
+            }
             Some(LinkEvent::Ended) => break,
             _ => {}
         }

@@ -21,7 +21,7 @@ struct Shared {
     trouble: Option<String>,
 }
 
-pub struct Writer {
+pub(crate) struct Writer {
     shared: Arc<Mutex<Shared>>,
     thread: JoinHandle<Result<()>>,
 }
@@ -32,7 +32,7 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 
 impl Writer {
     /// What cannot be stored is held and retried, and goes to a rescue file at a shutdown.
-    pub fn start(store: Store, session: SessionId, uuid: String, shutdown: Shutdown) -> Self {
+    pub(crate) fn start(store: Store, session: SessionId, uuid: String, shutdown: Shutdown) -> Self {
         let shared = Arc::<Mutex<Shared>>::default();
         let own = shared.clone();
         let thread = thread::spawn(move || {
@@ -52,7 +52,10 @@ impl Writer {
                     Err(cause) if closing && shutdown.is_requested() => {
                         held.drop_results();
                         return Err(Error::Refused(match rescue::save(&store, &uuid, &held) {
-                            Some(path) => format!("{cause}. The rest of the session is in {}, and will be stored at the next start", path.display()),
+                            Some(path) => format!(
+                                "{cause}. The rest of the session is in {}, and will be stored at the next start",
+                                path.display()
+                            ),
                             None => format!("{cause}. The samples since then could not be kept anywhere"),
                         }));
                     }
@@ -63,17 +66,17 @@ impl Writer {
         Self { shared, thread }
     }
 
-    pub fn submit(&self, journal: Journal) {
+    pub(crate) fn submit(&self, journal: Journal) {
         lock(&self.shared).waiting.append(journal);
     }
 
     /// Why the last attempt to store failed, if it did.
-    pub fn trouble(&self) -> Option<String> {
+    pub(crate) fn trouble(&self) -> Option<String> {
         lock(&self.shared).trouble.clone()
     }
 
     /// Waits until everything is stored, telling `meanwhile` of any trouble.
-    pub fn finish(self, mut meanwhile: impl FnMut(String)) -> Result<()> {
+    pub(crate) fn finish(self, mut meanwhile: impl FnMut(String)) -> Result<()> {
         lock(&self.shared).closing = true;
         self.thread.thread().unpark();
         while !self.thread.is_finished() {

@@ -5,19 +5,19 @@ use serde::{Deserialize, Serialize};
 use super::resample::Downsampler;
 use super::{Biquad, Channel, ChannelInfo};
 
-pub const ANALYSIS_RATE_HZ: f64 = 1000.0;
+pub(crate) const ANALYSIS_RATE_HZ: f64 = 1000.0;
 const HIGH_PASS_HZ: f64 = 10.0;
 /// The two sections of a fourth-order Butterworth filter.
 const BUTTERWORTH_QUALITIES: [f64; 2] = [0.541_196_100_146_197, 1.306_562_964_876_376_6];
 const NOTCH_QUALITY: f64 = 30.0;
 
 /// Faster recordings are brought down to 1000 Hz; slower ones keep their rate.
-pub fn analysis_rate_hz(recorded_hz: f64) -> f64 {
+pub(crate) fn analysis_rate_hz(recorded_hz: f64) -> f64 {
     if recorded_hz > ANALYSIS_RATE_HZ * (1.0 + 1e-6) { ANALYSIS_RATE_HZ } else { recorded_hz }
 }
 
 /// Boards' clocks differ by up to 1 %, which is far less than any band is wide.
-pub fn same_rate(a_hz: f64, b_hz: f64) -> bool {
+pub(crate) fn same_rate(a_hz: f64, b_hz: f64) -> bool {
     (a_hz / b_hz - 1.0).abs() <= 0.01
 }
 
@@ -50,7 +50,7 @@ impl TryFrom<u8> for Mains {
 
 /// Gives the same output however the input is split, so live and stored results agree.
 #[derive(Clone, Debug)]
-pub struct Conditioner {
+pub(crate) struct Conditioner {
     rate_hz: f64,
     to_standard_unit: f64,
     /// The first value seen. Removing it keeps a DC offset from ringing the filter.
@@ -62,7 +62,7 @@ pub struct Conditioner {
 }
 
 impl Conditioner {
-    pub fn new(info: &ChannelInfo, notch: Option<Mains>) -> Self {
+    pub(crate) fn new(info: &ChannelInfo, notch: Option<Mains>) -> Self {
         let rate_hz = analysis_rate_hz(info.rate_hz);
         let corner_hz = HIGH_PASS_HZ.min(rate_hz / 5.0);
         Self {
@@ -79,7 +79,7 @@ impl Conditioner {
     }
 
     /// Conditions a whole channel at once.
-    pub fn apply(channel: &Channel, notch: Option<Mains>) -> Vec<f64> {
+    pub(crate) fn apply(channel: &Channel, notch: Option<Mains>) -> Vec<f64> {
         let mut conditioner = Self::new(&channel.info, notch);
         let mut output = Vec::with_capacity((channel.duration_s() * conditioner.rate_hz) as usize + 1);
         for block in channel.samples.chunks(8192) {
@@ -90,16 +90,16 @@ impl Conditioner {
     }
 
     /// What was done to the signal, for reports.
-    pub fn describe(notch: Option<Mains>) -> String {
+    pub(crate) fn describe(notch: Option<Mains>) -> String {
         let notch = notch.map_or("no mains notch".into(), |mains| format!("{} Hz notch", mains.hz()));
         format!("{HIGH_PASS_HZ} Hz causal Butterworth high-pass (order 4), {notch}")
     }
 
-    pub fn rate_hz(&self) -> f64 {
+    pub(crate) fn rate_hz(&self) -> f64 {
         self.rate_hz
     }
 
-    pub fn push(&mut self, raw: &[f64], output: &mut Vec<f64>) {
+    pub(crate) fn push(&mut self, raw: &[f64], output: &mut Vec<f64>) {
         self.offset = self.offset.or_else(|| raw.iter().copied().find(|value| !value.is_nan()));
         let (offset, factor) = (self.offset.unwrap_or(0.0), self.to_standard_unit);
         let centred = raw.iter().map(|value| (value - offset) * factor);
@@ -111,7 +111,7 @@ impl Conditioner {
         self.filter(&mut output[start..]);
     }
 
-    pub fn finish(&mut self, output: &mut Vec<f64>) {
+    pub(crate) fn finish(&mut self, output: &mut Vec<f64>) {
         let start = output.len();
         if let Some(mut downsampler) = self.downsampler.take() {
             downsampler.finish(output);

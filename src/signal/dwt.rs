@@ -5,11 +5,11 @@ use std::str::FromStr;
 
 use super::wavelet::{FilterBank, Wavelet};
 
-pub const MOST_LEVELS: usize = 8;
+pub(crate) const MOST_LEVELS: usize = 8;
 
 /// `cD2` is the level-2 detail coefficients, and `D2` the signal rebuilt from them alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Component {
+pub(crate) struct Component {
     pub level: usize,
     pub is_detail: bool,
     pub is_rebuilt: bool,
@@ -17,13 +17,13 @@ pub struct Component {
 
 impl Component {
     /// The approximation at `levels`, then each detail from coarse to fine.
-    pub fn all(levels: usize, is_rebuilt: bool) -> impl Iterator<Item = Self> {
+    pub(crate) fn all(levels: usize, is_rebuilt: bool) -> impl Iterator<Item = Self> {
         let details = (1..=levels).rev().map(move |level| Self { level, is_detail: true, is_rebuilt });
         [Self { level: levels, is_detail: false, is_rebuilt }].into_iter().chain(details)
     }
 
     /// Its length and rate, for a signal of this length and rate.
-    pub fn sampling(self, length: usize, rate_hz: f64) -> (usize, f64) {
+    pub(crate) fn sampling(self, length: usize, rate_hz: f64) -> (usize, f64) {
         let step = if self.is_rebuilt { 1 } else { 1 << self.level };
         (length.div_ceil(step), rate_hz / step as f64)
     }
@@ -31,7 +31,13 @@ impl Component {
 
 impl fmt::Display for Component {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}{}{}", if self.is_rebuilt { "" } else { "c" }, if self.is_detail { 'D' } else { 'A' }, self.level)
+        write!(
+            formatter,
+            "{}{}{}",
+            if self.is_rebuilt { "" } else { "c" },
+            if self.is_detail { 'D' } else { 'A' },
+            self.level
+        )
     }
 }
 
@@ -39,13 +45,16 @@ impl FromStr for Component {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let mut every = (1..=MOST_LEVELS).flat_map(|levels| Self::all(levels, true).chain(Self::all(levels, false)));
-        every.find(|component| component.to_string().eq_ignore_ascii_case(name)).ok_or("use A1 to A8, D1 to D8, or cA4, cD2 and so on")
+        let mut every =
+            (1..=MOST_LEVELS).flat_map(|levels| Self::all(levels, true).chain(Self::all(levels, false)));
+        every
+            .find(|component| component.to_string().eq_ignore_ascii_case(name))
+            .ok_or("use A1 to A8, D1 to D8, or cA4, cD2 and so on")
     }
 }
 
 #[derive(Clone, Debug)]
-pub struct Dwt {
+pub(crate) struct Dwt {
     bank: FilterBank,
     /// Per level, the approximation and the detail.
     levels: Vec<[Vec<f64>; 2]>,
@@ -54,11 +63,16 @@ pub struct Dwt {
 }
 
 impl Dwt {
-    pub fn new(wavelet: Wavelet, levels: usize) -> Self {
-        Self { bank: FilterBank::new(wavelet), levels: vec![Default::default(); levels], length: 0, rebuilt: Default::default() }
+    pub(crate) fn new(wavelet: Wavelet, levels: usize) -> Self {
+        Self {
+            bank: FilterBank::new(wavelet),
+            levels: vec![Default::default(); levels],
+            length: 0,
+            rebuilt: Default::default(),
+        }
     }
 
-    pub fn decompose(&mut self, signal: &[f64]) {
+    pub(crate) fn decompose(&mut self, signal: &[f64]) {
         self.length = signal.len();
         let mut source = signal;
         for [approximation, detail] in &mut self.levels {
@@ -70,14 +84,17 @@ impl Dwt {
     }
 
     /// A component of the last signal decomposed. Empty if it lies deeper than the transform goes.
-    pub fn component(&mut self, component: Component) -> &[f64] {
-        let Some(index) = component.level.checked_sub(1).filter(|&index| index < self.levels.len()) else { return &[] };
+    pub(crate) fn component(&mut self, component: Component) -> &[f64] {
+        let Some(index) = component.level.checked_sub(1).filter(|&index| index < self.levels.len()) else {
+            return &[];
+        };
         let coefficients = &self.levels[index][usize::from(component.is_detail)];
         if !component.is_rebuilt {
             return coefficients;
         }
         let [current, next] = &mut self.rebuilt;
-        let (approximation, detail) = if component.is_detail { (&[][..], &coefficients[..]) } else { (&coefficients[..], &[][..]) };
+        let (approximation, detail) =
+            if component.is_detail { (&[][..], &coefficients[..]) } else { (&coefficients[..], &[][..]) };
         self.bank.merge(approximation, detail, current);
         for [finer, _] in self.levels[..index].iter().rev() {
             // An odd length was padded on the way down.

@@ -3,22 +3,22 @@
 use std::f64::consts::TAU;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Biquad {
+pub(crate) struct Biquad {
     forward: [f64; 3],
     feedback: [f64; 2],
     state: [f64; 2],
 }
 
 impl Biquad {
-    pub fn high_pass(corner_hz: f64, quality: f64, rate_hz: f64) -> Self {
+    pub(crate) fn high_pass(corner_hz: f64, quality: f64, rate_hz: f64) -> Self {
         Self::design(corner_hz, quality, rate_hz, |cos| [(1.0 + cos) / 2.0, -1.0 - cos, (1.0 + cos) / 2.0])
     }
 
-    pub fn low_pass(corner_hz: f64, quality: f64, rate_hz: f64) -> Self {
+    pub(crate) fn low_pass(corner_hz: f64, quality: f64, rate_hz: f64) -> Self {
         Self::design(corner_hz, quality, rate_hz, |cos| [(1.0 - cos) / 2.0, 1.0 - cos, (1.0 - cos) / 2.0])
     }
 
-    pub fn notch(centre_hz: f64, quality: f64, rate_hz: f64) -> Self {
+    pub(crate) fn notch(centre_hz: f64, quality: f64, rate_hz: f64) -> Self {
         Self::design(centre_hz, quality, rate_hz, |cos| [1.0, -2.0 * cos, 1.0])
     }
 
@@ -34,12 +34,12 @@ impl Biquad {
     }
 
     /// Takes the response of `other` and keeps its own memory, so a sweep makes no click.
-    pub fn retune(&mut self, other: Self) {
+    pub(crate) fn retune(&mut self, other: Self) {
         *self = Self { state: self.state, ..other };
     }
 
     #[inline]
-    pub fn step(&mut self, input: f64) -> f64 {
+    pub(crate) fn step(&mut self, input: f64) -> f64 {
         let output = self.forward[0] * input + self.state[0];
         self.state = [
             (self.forward[1] * input + self.state[1]) - self.feedback[0] * output,

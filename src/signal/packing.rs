@@ -1,6 +1,6 @@
 //! Unsigned numbers of up to 32 bits, packed without padding, least significant bit first.
 
-pub fn pack(codes: impl Iterator<Item = u32>, bits: u8, bytes: &mut Vec<u8>) {
+pub(crate) fn pack(codes: impl Iterator<Item = u32>, bits: u8, bytes: &mut Vec<u8>) {
     let (mut waiting, mut waiting_bits) = (0u64, 0);
     for code in codes {
         waiting |= u64::from(code) << waiting_bits;
@@ -16,7 +16,7 @@ pub fn pack(codes: impl Iterator<Item = u32>, bits: u8, bytes: &mut Vec<u8>) {
 }
 
 /// `None` unless `bytes` is exactly the length that `count` codes take.
-pub fn unpack(bytes: &[u8], bits: u8, count: usize) -> Option<impl Iterator<Item = u32>> {
+pub(crate) fn unpack(bytes: &[u8], bits: u8, count: usize) -> Option<impl Iterator<Item = u32>> {
     if bits > 32 || bytes.len() != count.checked_mul(bits.into())?.div_ceil(8) {
         return None;
     }

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{ChannelKind, Scale, Unit};
 
-pub const MAX_CHANNELS: usize = 256;
-pub const MAX_RATE_HZ: f64 = 200_000.0;
-pub const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=MAX_RATE_HZ;
+pub(crate) const MAX_CHANNELS: usize = 256;
+pub(crate) const MAX_RATE_HZ: f64 = 200_000.0;
+pub(crate) const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=MAX_RATE_HZ;
 
 /// Everything about a channel but its samples.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,7 +47,8 @@ impl ChannelInfo {
     /// A name that [`Self::from_plain_name`] reads back with the same kind and unit.
     pub(crate) fn plain_name(&self) -> String {
         let lower = self.muscle().to_lowercase();
-        let words: Vec<&str> = lower.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
+        let words: Vec<&str> =
+            lower.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
         let kind = self.kind.to_string();
         let stem = words.join("_");
         if self.kind == ChannelKind::Force && words.first() == Some(&"force") {
@@ -82,7 +83,7 @@ impl ChannelInfo {
 
 /// A channel as a board delivers it and as it is stored: raw numbers, and their scale.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Input {
+pub(crate) struct Input {
     pub info: ChannelInfo,
     pub scale: Scale,
 }
@@ -116,7 +117,7 @@ impl Channel {
 
 /// A stretch of time with one label.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct LabelRun {
+pub(crate) struct LabelRun {
     pub start_s: f64,
     pub end_s: f64,
     pub label: String,
@@ -172,7 +173,10 @@ mod tests {
     fn plain_names_carry_kind_muscle_and_unit() {
         let emg = ChannelInfo::from_plain_name(" EMG_Vastus_Lateralis_UV", 1.0).unwrap();
         assert_eq!((emg.kind, emg.unit), (ChannelKind::Emg, Unit::Microvolt));
-        assert_eq!((emg.name.as_str(), emg.title().as_str()), ("emg_vastus_lateralis_uV", "Vastus lateralis"));
+        assert_eq!(
+            (emg.name.as_str(), emg.title().as_str()),
+            ("emg_vastus_lateralis_uV", "Vastus lateralis")
+        );
         assert_eq!(ChannelInfo::from_plain_name("force_kg", 1.0).unwrap().plain_name(), "force_kg");
         for wrong in ["force_mV", "emg_ed_N", "time_s", "emg", ""] {
             assert_eq!(ChannelInfo::from_plain_name(wrong, 1.0), None, "{wrong}");

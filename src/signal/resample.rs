@@ -10,7 +10,7 @@ const PHASES_PER_OUTPUT: f64 = 1024.0;
 
 /// Output `n` stands for input time `n × ratio`, however the input is split into pushes.
 #[derive(Clone, Debug)]
-pub struct Downsampler {
+pub(crate) struct Downsampler {
     ratio: f64,
     reach: usize,
     phases: Vec<Vec<f64>>,
@@ -22,7 +22,7 @@ pub struct Downsampler {
 }
 
 impl Downsampler {
-    pub fn new(from_hz: f64, to_hz: f64) -> Self {
+    pub(crate) fn new(from_hz: f64, to_hz: f64) -> Self {
         let ratio = from_hz / to_hz;
         let reach = (REACH * ratio).ceil() as usize;
         let phase_count = if ratio.fract() == 0.0 { 1 } else { (PHASES_PER_OUTPUT / ratio).ceil() as usize };
@@ -32,7 +32,7 @@ impl Downsampler {
     }
 
     /// Appends every output that `input` completes. An output inside a gap is `NaN`.
-    pub fn push(&mut self, input: impl Iterator<Item = f64>, output: &mut Vec<f64>) {
+    pub(crate) fn push(&mut self, input: impl Iterator<Item = f64>, output: &mut Vec<f64>) {
         let mut last = self.held.last().copied().unwrap_or(0.0);
         for value in input {
             last = if value.is_nan() { last } else { value };
@@ -54,13 +54,13 @@ impl Downsampler {
     }
 
     /// Appends the outputs that were waiting for later input.
-    pub fn finish(&mut self, output: &mut Vec<f64>) {
+    pub(crate) fn finish(&mut self, output: &mut Vec<f64>) {
         self.push(std::iter::repeat_n(f64::NAN, self.reach), output);
     }
 }
 
 /// A whole signal at another rate. Going up interpolates linearly, which adds no information.
-pub fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Vec<f64> {
+pub(crate) fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Vec<f64> {
     let ratio = from_hz / to_hz;
     if (ratio - 1.0).abs() < 1e-9 {
         return samples.to_vec();
@@ -81,7 +81,8 @@ pub fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Vec<f64> {
 }
 
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left_lanes, left_rest), (right_lanes, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let ((left_lanes, left_rest), (right_lanes, right_rest)) =
+        (left.as_chunks::<4>(), right.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in left_lanes.iter().zip(right_lanes) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);

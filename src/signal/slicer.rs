@@ -1,17 +1,17 @@
 //! Cuts a stream into periods that keep to the clock even when the rate is not a whole number.
 
-pub struct Slicer {
+pub(crate) struct Slicer {
     samples_per_period: f64,
     waiting: Vec<f64>,
     periods: u64,
 }
 
 impl Slicer {
-    pub fn new(samples_per_period: f64) -> Self {
+    pub(crate) fn new(samples_per_period: f64) -> Self {
         Self { samples_per_period, waiting: Vec::new(), periods: 0 }
     }
 
-    pub fn push(&mut self, samples: &[f64], mut each_period: impl FnMut(&[f64])) {
+    pub(crate) fn push(&mut self, samples: &[f64], mut each_period: impl FnMut(&[f64])) {
         self.waiting.extend_from_slice(samples);
         let boundary = |period: u64| (period as f64 * self.samples_per_period).round() as usize;
         let origin = boundary(self.periods);

@@ -8,58 +8,57 @@ use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlanner};
 
-/// The squared magnitude of a real FFT of one fixed length.
+/// A real FFT of one fixed length.
 #[derive(Clone)]
-pub struct Periodogram {
+pub(crate) struct RealFft {
     fft: Arc<dyn RealToComplex<f64>>,
     input: Vec<f64>,
     output: Vec<Complex<f64>>,
     scratch: Vec<Complex<f64>>,
 }
 
-impl Periodogram {
-    pub fn new(length: usize) -> Self {
+impl RealFft {
+    pub(crate) fn new(length: usize) -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(length.max(1));
-        Self { input: fft.make_input_vec(), output: fft.make_output_vec(), scratch: fft.make_scratch_vec(), fft }
+        Self {
+            input: fft.make_input_vec(),
+            output: fft.make_output_vec(),
+            scratch: fft.make_scratch_vec(),
+            fft,
+        }
     }
 
-    pub fn bins(&self) -> usize {
+    pub(crate) fn bins(&self) -> usize {
         self.output.len()
     }
 
     /// The transform of `samples`, cut or padded with zeros to the length.
     #[inline]
-    pub fn transform(&mut self, samples: impl Iterator<Item = f64>) -> &[Complex<f64>] {
+    pub(crate) fn transform(&mut self, samples: impl Iterator<Item = f64>) -> &[Complex<f64>] {
         let filled = self.input.iter_mut().zip(samples).map(|(slot, sample)| *slot = sample).count();
         self.input[filled..].fill(0.0);
         // The only error is a wrong buffer size, and the plan made the buffers.
         let _ = self.fft.process_with_scratch(&mut self.input, &mut self.output, &mut self.scratch);
         &self.output
     }
-
-    /// Adds the power of `samples` to each bin of `power`.
-    #[inline]
-    pub fn accumulate(&mut self, samples: impl Iterator<Item = f64>, power: &mut [f64]) {
-        power.iter_mut().zip(self.transform(samples)).for_each(|(bin, value)| *bin += value.norm_sqr());
-    }
 }
 
 /// A Tukey taper: flat, with a cosine over a tenth of the length at each end.
-pub fn tukey(index: usize, span: usize) -> f64 {
+pub(crate) fn tukey(index: usize, span: usize) -> f64 {
     let from_edge = index.min(span.saturating_sub(index)) as f64 / (0.1 * span.max(1) as f64);
     if from_edge < 1.0 { 0.5 - 0.5 * (TAU / 2.0 * from_edge).cos() } else { 1.0 }
 }
 
 /// One-sided power in evenly spaced bins from 0 Hz, in arbitrary units.
 #[derive(Clone, Copy, Debug)]
-pub struct Spectrum<'a> {
+pub(crate) struct Spectrum<'a> {
     pub power: &'a [f64],
     pub step_hz: f64,
 }
 
 impl Spectrum<'_> {
     /// The bins whose centres lie from `low_hz` to `high_hz`, both included.
-    pub fn bins(&self, low_hz: f64, high_hz: f64) -> Range<usize> {
+    pub(crate) fn bins(&self, low_hz: f64, high_hz: f64) -> Range<usize> {
         let end = (((high_hz / self.step_hz + 1e-9) as usize).saturating_add(1)).min(self.power.len());
         ((low_hz / self.step_hz - 1e-9).ceil() as usize).min(end)..end
     }
@@ -70,7 +69,7 @@ impl Spectrum<'_> {
 /// Two segments share one complex transform, as its real and imaginary parts. The sum of their
 /// powers in a bin is then the mean of that bin's power and its mirror image's.
 #[derive(Clone)]
-pub struct Welch {
+pub(crate) struct Welch {
     fft: Arc<dyn Fft<f64>>,
     pair: Vec<Complex<f64>>,
     scratch: Vec<Complex<f64>>,
@@ -80,25 +79,30 @@ pub struct Welch {
 }
 
 impl Welch {
-    pub fn new(segment_length: usize, rate_hz: f64) -> Self {
+    pub(crate) fn new(segment_length: usize, rate_hz: f64) -> Self {
         let length = segment_length.max(2);
         let fft = FftPlanner::new().plan_fft_forward(length);
-        let (pair, scratch) = (vec![Complex::ZERO; length], vec![Complex::ZERO; fft.get_inplace_scratch_len()]);
+        let (pair, scratch) =
+            (vec![Complex::ZERO; length], vec![Complex::ZERO; fft.get_inplace_scratch_len()]);
         let taper = (0..length).map(|index| 0.5 - 0.5 * (TAU * index as f64 / length as f64).cos()).collect();
         Self { power: vec![0.0; length], fft, pair, scratch, taper, rate_hz }
     }
 
     /// Quarter-second segments, or the whole window if that is shorter.
-    pub fn standard(rate_hz: f64, window_length: usize) -> Self {
+    pub(crate) fn standard(rate_hz: f64, window_length: usize) -> Self {
         Self::new(((rate_hz / 4.0).round_ties_even() as usize).min(window_length), rate_hz)
     }
 
-    pub fn estimate(&mut self, samples: &[f64]) -> Spectrum<'_> {
+    pub(crate) fn estimate(&mut self, samples: &[f64]) -> Spectrum<'_> {
         let length = self.taper.len();
         self.power.fill(0.0);
-        let mut segments = samples.windows(length).step_by(length - length / 2).map(|segment| (segment, sum(segment) / length as f64));
+        let mut segments = samples
+            .windows(length)
+            .step_by(length - length / 2)
+            .map(|segment| (segment, sum(segment) / length as f64));
         while let Some((first, first_mean)) = segments.next() {
-            let ((second, second_mean), presence) = segments.next().map_or(((first, first_mean), 0.0), |second| (second, 1.0));
+            let ((second, second_mean), presence) =
+                segments.next().map_or(((first, first_mean), 0.0), |second| (second, 1.0));
             for (((slot, a), b), weight) in self.pair.iter_mut().zip(first).zip(second).zip(&self.taper) {
                 *slot = Complex::new((a - first_mean) * weight, (b - second_mean) * weight * presence);
             }
@@ -120,6 +124,8 @@ impl Welch {
 /// Eight running sums, so that no addition waits for the one before.
 fn sum(values: &[f64]) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
-    let lanes = blocks.iter().fold([0.0; 8], |lanes: [f64; 8], block| std::array::from_fn(|lane| lanes[lane] + block[lane]));
+    let lanes = blocks
+        .iter()
+        .fold([0.0; 8], |lanes: [f64; 8], block| std::array::from_fn(|lane| lanes[lane] + block[lane]));
     lanes.iter().chain(rest).sum()
 }

@@ -1,18 +1,18 @@
 //! Small descriptive statistics. Each gives `None` where it is undefined.
 
-pub fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.into_iter().fold((0.0, 0usize), |(sum, count), v| (sum + v, count + 1));
     (count > 0).then(|| sum / count as f64)
 }
 
 /// Population standard deviation.
-pub fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let centre = mean(values.clone())?;
     mean(values.map(|value| (value - centre).powi(2))).map(f64::sqrt)
 }
 
 /// The linearly interpolated quantile of the values that are not `NaN`.
-pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut sorted: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
     sorted.sort_unstable_by(f64::total_cmp);
     let position = share * sorted.len().checked_sub(1)? as f64;
@@ -20,25 +20,26 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64
     Some(below + (above - below) * position.fract())
 }
 
-pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     quantile(values, 0.5)
 }
 
 /// The smallest and largest of the values that are not `NaN`.
-pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
-    let widen = |(low, high): (f64, f64), v: f64| (if v < low { v } else { low }, if v > high { v } else { high });
+pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
+    let widen =
+        |(low, high): (f64, f64), v: f64| (if v < low { v } else { low }, if v > high { v } else { high });
     let (low, high) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
     (low <= high).then_some((low, high))
 }
 
 /// The position of the first largest value.
-pub fn argmax(values: &[f64]) -> Option<usize> {
+pub(crate) fn argmax(values: &[f64]) -> Option<usize> {
     (0..values.len()).reduce(|best, index| if values[index] > values[best] { index } else { best })
 }
 
 /// A least-squares line.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Line {
+pub(crate) struct Line {
     pub intercept: f64,
     pub slope: f64,
     /// Half the width of the slope's 95 % confidence interval.
@@ -48,10 +49,11 @@ pub struct Line {
 
 impl Line {
     /// Needs three points that are not all at one `x`.
-    pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
+    pub(crate) fn fit(points: &[(f64, f64)]) -> Option<Self> {
         let freedom = points.len().checked_sub(2).filter(|&freedom| freedom > 0)?;
         let (mean_x, mean_y) = (mean(points.iter().map(|p| p.0))?, mean(points.iter().map(|p| p.1))?);
-        let sum = |term: fn(f64, f64) -> f64| points.iter().map(|p| term(p.0 - mean_x, p.1 - mean_y)).sum::<f64>();
+        let sum =
+            |term: fn(f64, f64) -> f64| points.iter().map(|p| term(p.0 - mean_x, p.1 - mean_y)).sum::<f64>();
         let (xx, xy, yy) = (sum(|x, _| x * x), sum(|x, y| x * y), sum(|_, y| y * y));
         let slope = xy / xx;
         let unexplained = (yy - slope * xy).max(0.0);
@@ -68,7 +70,8 @@ impl Line {
 fn student_t_975(freedom: usize) -> f64 {
     const FEW: [f64; 5] = [12.7062, 4.3027, 3.1824, 2.7764, 2.5706];
     let inverse = 1.0 / freedom as f64;
-    let series = 1.959_964 + inverse * (2.372_271 + inverse * (2.822_499 + inverse * (2.555_85 + inverse * 1.589_5)));
+    let series =
+        1.959_964 + inverse * (2.372_271 + inverse * (2.822_499 + inverse * (2.555_85 + inverse * 1.589_5)));
     FEW.get(freedom - 1).copied().unwrap_or(series)
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
-pub const NEWTONS_PER_KGF: f64 = 9.806_65;
+pub(crate) const NEWTONS_PER_KGF: f64 = 9.806_65;
 const NEWTONS_PER_LBF: f64 = 4.448_221_615_260_5;
 
 /// What a channel measures.
@@ -87,19 +87,19 @@ impl Unit {
 
 /// How the numbers a board sends become values in a channel's unit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Scale {
+pub(crate) struct Scale {
     pub zero: f64,
     pub factor: f64,
 }
 
 impl Scale {
-    pub const IDENTITY: Self = Self { zero: 0.0, factor: 1.0 };
+    pub(crate) const IDENTITY: Self = Self { zero: 0.0, factor: 1.0 };
 
-    pub fn to_value(self, raw: f64) -> f64 {
+    pub(crate) fn to_value(self, raw: f64) -> f64 {
         (raw - self.zero) * self.factor
     }
 
-    pub fn to_raw(self, value: f64) -> f64 {
+    pub(crate) fn to_raw(self, value: f64) -> f64 {
         value / self.factor + self.zero
     }
 }
@@ -107,7 +107,7 @@ impl Scale {
 /// The unit in which a clinic reads calibrated force.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[strum(ascii_case_insensitive)]
-pub enum ForceUnit {
+pub(crate) enum ForceUnit {
     #[default]
     N,
     #[serde(rename = "kgf", alias = "kg")]
@@ -120,7 +120,7 @@ pub enum ForceUnit {
 
 impl ForceUnit {
     /// A force in `unit` (newtons or counts) as it is shown. Counts stay counts.
-    pub fn convert(self, value: f64, unit: Unit) -> f64 {
+    pub(crate) fn convert(self, value: f64, unit: Unit) -> f64 {
         match (unit, self) {
             (Unit::Newton, Self::Kgf) => value / NEWTONS_PER_KGF,
             (Unit::Newton, Self::Lbf) => value / NEWTONS_PER_LBF,
@@ -128,14 +128,18 @@ impl ForceUnit {
         }
     }
 
-    pub fn label(self, unit: Unit) -> String {
+    pub(crate) fn label(self, unit: Unit) -> String {
         if unit == Unit::Newton { self.to_string() } else { unit.to_string() }
     }
 
-    pub fn show(self, value: f64, unit: Unit) -> String {
+    pub(crate) fn show(self, value: f64, unit: Unit) -> String {
         let decimals = usize::from(unit == Unit::Newton && self != Self::N);
         let scale = 10f64.powi(decimals as i32);
         // Adding zero turns a negative zero into a plain one.
-        format!("{:.decimals$} {}", (self.convert(value, unit) * scale).round() / scale + 0.0, self.label(unit))
+        format!(
+            "{:.decimals$} {}",
+            (self.convert(value, unit) * scale).round() / scale + 0.0,
+            self.label(unit)
+        )
     }
 }

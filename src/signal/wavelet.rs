@@ -11,7 +11,7 @@ const LANES: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, EnumIter)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Wavelet {
+pub(crate) enum Wavelet {
     Db1,
     Db2,
     Db3,
@@ -45,7 +45,7 @@ impl Wavelet {
 
 /// One level of the transform in polyphase form, so that its loops run over contiguous memory.
 #[derive(Clone, Debug)]
-pub struct FilterBank {
+pub(crate) struct FilterBank {
     /// Per pair of taps: even and odd input to approximation, then even and odd input to detail.
     taps: Vec<[f64; 4]>,
     /// The same taps, transposed and reversed.
@@ -55,23 +55,25 @@ pub struct FilterBank {
 }
 
 impl FilterBank {
-    pub fn new(wavelet: Wavelet) -> Self {
+    pub(crate) fn new(wavelet: Wavelet) -> Self {
         let h = wavelet.low_pass();
         let last = h.len() - 1;
-        let taps: Vec<[f64; 4]> = (0..last).step_by(2).map(|m| [h[last - m], h[last - m - 1], h[m], -h[m + 1]]).collect();
+        let taps: Vec<[f64; 4]> =
+            (0..last).step_by(2).map(|m| [h[last - m], h[last - m - 1], h[m], -h[m + 1]]).collect();
         let inverse_taps = taps.iter().rev().map(|tap| [tap[0], tap[2], tap[1], tap[3]]).collect();
         Self { taps, inverse_taps, inputs: Default::default(), outputs: Default::default() }
     }
 
     /// Approximation and detail, each half as long as `signal`. An odd length repeats its last sample.
-    pub fn split(&mut self, signal: &[f64]) -> (&[f64], &[f64]) {
+    pub(crate) fn split(&mut self, signal: &[f64]) -> (&[f64], &[f64]) {
         let (half, delay) = (signal.len().div_ceil(2), self.taps.len() - 1);
         if half == 0 {
             return (&[], &[]);
         }
         self.reserve(half);
         let [even, odd] = &mut self.inputs;
-        let wrapped = |index: usize| signal[((index + delay * (2 * half - 1)) % (2 * half)).min(signal.len() - 1)];
+        let wrapped =
+            |index: usize| signal[((index + delay * (2 * half - 1)) % (2 * half)).min(signal.len() - 1)];
         let inner_start = delay.div_ceil(2);
         let pairs = signal[delay % 2..].as_chunks::<2>().0;
         for ((even, odd), pair) in even[inner_start..].iter_mut().zip(&mut odd[inner_start..]).zip(pairs) {
@@ -85,7 +87,7 @@ impl FilterBank {
     }
 
     /// The inverse of [`Self::split`]. An empty set of coefficients stands for zeros.
-    pub fn merge(&mut self, approximation: &[f64], detail: &[f64], signal: &mut Vec<f64>) {
+    pub(crate) fn merge(&mut self, approximation: &[f64], detail: &[f64], signal: &mut Vec<f64>) {
         let (half, delay) = (approximation.len().max(detail.len()), self.taps.len() - 1);
         self.reserve(half);
         for (input, source) in self.inputs.iter_mut().zip([approximation, detail]) {
@@ -98,7 +100,9 @@ impl FilterBank {
         }
         correlate(&self.inverse_taps, &self.inputs, &mut self.outputs, half);
         signal.resize(2 * half, 0.0);
-        for ((pair, even), odd) in signal.as_chunks_mut().0.iter_mut().zip(&self.outputs[0]).zip(&self.outputs[1]) {
+        for ((pair, even), odd) in
+            signal.as_chunks_mut().0.iter_mut().zip(&self.outputs[0]).zip(&self.outputs[1])
+        {
             *pair = [*even, *odd];
         }
         signal.rotate_left(delay % (2 * half).max(1));
@@ -116,7 +120,8 @@ impl FilterBank {
 #[multiversion(targets("x86_64+avx2"))]
 fn correlate(taps: &[[f64; 4]], inputs: &[Vec<f64>; 2], outputs: &mut [Vec<f64>; 2], length: usize) {
     let [first_output, second_output] = outputs;
-    let blocks = first_output.as_chunks_mut::<LANES>().0.iter_mut().zip(second_output.as_chunks_mut::<LANES>().0);
+    let blocks =
+        first_output.as_chunks_mut::<LANES>().0.iter_mut().zip(second_output.as_chunks_mut::<LANES>().0);
     for (start, (first_block, second_block)) in (0..length).step_by(LANES).zip(blocks) {
         let (mut first, mut second) = ([0.0; LANES], [0.0; LANES]);
         let spans = inputs[0][start..].windows(LANES).zip(inputs[1][start..].windows(LANES));
@@ -132,7 +137,7 @@ fn correlate(taps: &[[f64; 4]], inputs: &[Vec<f64>; 2], outputs: &mut [Vec<f64>;
 
 /// The wavelet packet transform.
 #[derive(Clone, Debug)]
-pub struct Packets {
+pub(crate) struct Packets {
     bank: FilterBank,
     level: u32,
     current: Vec<f64>,
@@ -140,16 +145,16 @@ pub struct Packets {
 }
 
 impl Packets {
-    pub fn new(wavelet: Wavelet, level: u32) -> Self {
+    pub(crate) fn new(wavelet: Wavelet, level: u32) -> Self {
         Self { bank: FilterBank::new(wavelet), level, current: Vec::new(), next: Vec::new() }
     }
 
-    pub fn band_count(&self) -> usize {
+    pub(crate) fn band_count(&self) -> usize {
         1 << self.level
     }
 
     /// The coefficients of each band, lowest frequency first.
-    pub fn transform(&mut self, signal: &[f64]) -> std::slice::ChunksExact<'_, f64> {
+    pub(crate) fn transform(&mut self, signal: &[f64]) -> std::slice::ChunksExact<'_, f64> {
         self.current.clear();
         self.current.extend_from_slice(signal);
         let mut length = signal.len().max(1);
@@ -158,7 +163,8 @@ impl Packets {
             for (band, node) in self.current.chunks_exact(length).enumerate() {
                 let (approximation, detail) = self.bank.split(node);
                 // Decimating a detail mirrors its spectrum, so every odd band's children swap places.
-                let (lower, upper) = if band % 2 == 0 { (approximation, detail) } else { (detail, approximation) };
+                let (lower, upper) =
+                    if band % 2 == 0 { (approximation, detail) } else { (detail, approximation) };
                 self.next.extend_from_slice(lower);
                 self.next.extend_from_slice(upper);
             }
@@ -205,7 +211,8 @@ mod tests {
         let mut packets = Packets::new(Wavelet::Db10, 4);
         for band in 0..16 {
             let signal = sine((band as f64 + 0.5) * 31.25, 1000.0, 1.024);
-            let energies: Vec<f64> = packets.transform(&signal).map(|c| c.iter().map(|v| v * v).sum()).collect();
+            let energies: Vec<f64> =
+                packets.transform(&signal).map(|c| c.iter().map(|v| v * v).sum()).collect();
             assert_eq!(stats::argmax(&energies), Some(band));
         }
     }

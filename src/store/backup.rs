@@ -20,52 +20,85 @@ fn folder_of(path: &Path) -> &Path {
 
 /// A name beside `path` that is not taken.
 pub(super) fn dated_sibling(path: &Path, what: &str) -> PathBuf {
-    let (stem, moment) = (path.file_stem().unwrap_or_default().display(), chrono::Local::now().format("%Y%m%d-%H%M%S"));
-    let name = |copy: u32| path.with_file_name(format!("{stem}-{what}-{moment}{}.db", if copy == 1 { String::new() } else { format!("-{copy}") }));
+    let (stem, moment) =
+        (path.file_stem().unwrap_or_default().display(), chrono::Local::now().format("%Y%m%d-%H%M%S"));
+    let name = |copy: u32| {
+        path.with_file_name(format!(
+            "{stem}-{what}-{moment}{}.db",
+            if copy == 1 { String::new() } else { format!("-{copy}") }
+        ))
+    };
     (1..1000).map(name).find(|path| !path.exists()).unwrap_or_else(|| name(1))
 }
 
 impl Copy {
     /// The copy is made beside `near`, where patient data already live.
-    pub fn of(source: &Path, near: &Path) -> Result<Self> {
+    pub(crate) fn of(source: &Path, near: &Path) -> Result<Self> {
         source.metadata().map_err(StoreError::file(source))?;
-        let original = Store::unchecked(Connection::open_with_flags(source, OpenFlags::SQLITE_OPEN_READ_ONLY)?, source.into());
+        let original = Store::unchecked(
+            Connection::open_with_flags(source, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+            source.into(),
+        );
         if original.checked_version()? == 0 {
             return Err(StoreError::Foreign(source.into()));
         }
         let folder = tempfile::tempdir_in(folder_of(near)).map_err(StoreError::file(near))?;
         let path = folder.path().join("copy.db");
-        let unsound = |problem: String| StoreError::Invalid(format!("{} is damaged, so nothing was changed: {problem}", source.display()));
-        original.copy_to(&path).map_err(|error| if let StoreError::Damaged(problem) = error { unsound(problem) } else { error })?;
+        let unsound = |problem: String| {
+            StoreError::Invalid(format!("{} is damaged, so nothing was changed: {problem}", source.display()))
+        };
+        original.copy_to(&path).map_err(|error| {
+            if let StoreError::Damaged(problem) = error { unsound(problem) } else { error }
+        })?;
         let store = Store::open(&path)?;
         store.execute("DELETE FROM backups WHERE path LIKE ? || '%'", [folder.path().to_string_lossy()])?;
-        store.check()?.problems.into_iter().next().map_or(Ok(Self { store, _folder: folder }), |problem| Err(unsound(problem)))
+        store
+            .check()?
+            .problems
+            .into_iter()
+            .next()
+            .map_or(Ok(Self { store, _folder: folder }), |problem| Err(unsound(problem)))
     }
 }
 
 impl Store {
     /// One consistent state, taken without holding up a recording. It appears whole or not at all.
     pub(super) fn copy_to(&self, destination: &Path) -> Result<()> {
-        let draft = tempfile::NamedTempFile::new_in(folder_of(destination)).map_err(StoreError::file(destination))?;
+        let draft =
+            tempfile::NamedTempFile::new_in(folder_of(destination)).map_err(StoreError::file(destination))?;
         self.connection.execute("VACUUM INTO ?", [draft.path().to_string_lossy()])?;
         let finish = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist_noclobber(destination)?));
         finish().map(drop).map_err(StoreError::file(destination))
     }
 
     pub(super) fn note_backup(&self, path: &Path) -> Result<()> {
-        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.canonicalize().unwrap_or(path.into()).to_string_lossy(), now()]).map(drop)
+        self.execute(
+            "INSERT INTO backups VALUES (?, ?)",
+            params![path.canonicalize().unwrap_or(path.into()).to_string_lossy(), now()],
+        )
+        .map(drop)
     }
 
     /// Without a destination, or given a folder, it chooses a dated name. Returns where the backup is.
-    pub fn backup(&self, destination: Option<&Path>) -> Result<PathBuf> {
+    pub(crate) fn backup(&self, destination: Option<&Path>) -> Result<PathBuf> {
         let path = match destination {
-            Some(folder) if folder.is_dir() => dated_sibling(&folder.join(self.path.file_name().unwrap_or_default()), "backup"),
-            Some(taken) if taken.exists() => return Err(StoreError::Invalid(format!("{} already exists. Choose another name", taken.display()))),
+            Some(folder) if folder.is_dir() => {
+                dated_sibling(&folder.join(self.path.file_name().unwrap_or_default()), "backup")
+            }
+            Some(taken) if taken.exists() => {
+                return Err(StoreError::Invalid(format!(
+                    "{} already exists. Choose another name",
+                    taken.display()
+                )));
+            }
             Some(path) => path.into(),
             None => dated_sibling(&self.path, "backup"),
         };
         self.copy_to(&path)?;
-        let copy = Self::unchecked(Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?, path.clone());
+        let copy = Self::unchecked(
+            Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+            path.clone(),
+        );
         if let Some(problem) = copy.check()?.problems.first() {
             return Err(StoreError::Damaged(format!("{} was written, but {problem}", path.display())));
         }
@@ -74,13 +107,18 @@ impl Store {
     }
 
     /// Replaces the database at `path` by a backup. Returns where what it replaced has been kept.
-    pub fn restore(path: &Path, backup: &Path) -> Result<Option<PathBuf>> {
+    pub(crate) fn restore(path: &Path, backup: &Path) -> Result<Option<PathBuf>> {
         create_private(path).map_err(StoreError::file(path))?;
         let (verified, aside) = (Copy::of(backup, path)?, dated_sibling(path, "before-restore"));
         let usable = |store: Self| {
             let live = store.unfinished_sessions(Status::Recording)?;
-            if let Some(session) = live.iter().find(|session| !matches!(store.claim_session(&session.uuid), Ok(Some(_)))) {
-                return Err(StoreError::Invalid(format!("session {} is being recorded. Restore when it has ended", session.id)));
+            if let Some(session) =
+                live.iter().find(|session| !matches!(store.claim_session(&session.uuid), Ok(Some(_))))
+            {
+                return Err(StoreError::Invalid(format!(
+                    "session {} is being recorded. Restore when it has ended",
+                    session.id
+                )));
             }
             let is_empty = store.first("SELECT 1 FROM patients", [], |_| Ok(()))?.is_none();
             if !is_empty {
@@ -92,16 +130,29 @@ impl Store {
             // A file that cannot be read cannot be copied either, so it is moved aside with its log.
             Err(StoreError::Damaged(_)) => {
                 for ending in ["", "-wal", "-shm"] {
-                    let [from, to] = [path, &aside].map(|path| PathBuf::from(format!("{}{ending}", path.display())));
-                    from.exists().then(|| std::fs::rename(&from, to)).transpose().map_err(StoreError::file(&from))?;
+                    let [from, to] =
+                        [path, &aside].map(|path| PathBuf::from(format!("{}{ending}", path.display())));
+                    from.exists()
+                        .then(|| std::fs::rename(&from, to))
+                        .transpose()
+                        .map_err(StoreError::file(&from))?;
                 }
                 (Vec::new(), Self::open(path)?)
             }
             other => other?,
         };
-        rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(i32::MAX, Duration::from_millis(50), None)?;
+        rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(
+            i32::MAX,
+            Duration::from_millis(50),
+            None,
+        )?;
         let kept = Some(aside).filter(|aside| aside.exists());
-        known_backups.iter().map(Path::new).chain([backup]).chain(kept.as_deref()).try_for_each(|path| store.note_backup(path))?;
+        known_backups
+            .iter()
+            .map(Path::new)
+            .chain([backup])
+            .chain(kept.as_deref())
+            .try_for_each(|path| store.note_backup(path))?;
         store.audit(None, "restored a backup").map(|()| kept)
     }
 }

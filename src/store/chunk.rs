@@ -9,7 +9,7 @@ const VERBATIM: u8 = 0;
 const PACKED: u8 = 1;
 const MOST_DECIMALS: u8 = 9;
 
-pub fn encode(samples: &[f64]) -> Vec<u8> {
+pub(crate) fn encode(samples: &[f64]) -> Vec<u8> {
     (0..=MOST_DECIMALS).find_map(|decimals| packed(samples, decimals)).unwrap_or_else(|| {
         [VERBATIM].into_iter().chain(samples.iter().flat_map(|sample| sample.to_le_bytes())).collect()
     })
@@ -21,7 +21,8 @@ fn packed(samples: &[f64], decimals: u8) -> Option<Vec<u8>> {
     if !samples.iter().all(|&sample| sample.is_nan() || whole(sample) / scale == sample) {
         return None;
     }
-    let (low, high) = stats::extent(samples.iter().copied()).map_or((0.0, 0.0), |(low, high)| (whole(low), whole(high)));
+    let (low, high) =
+        stats::extent(samples.iter().copied()).map_or((0.0, 0.0), |(low, high)| (whole(low), whole(high)));
     if low.abs() >= 1e15 || high - low >= f64::from(u32::MAX) {
         return None;
     }
@@ -36,15 +37,18 @@ fn packed(samples: &[f64], decimals: u8) -> Option<Vec<u8>> {
 }
 
 /// `None` if `bytes` is not an encoding of `count` samples.
-pub fn decode(bytes: &[u8], count: usize) -> Option<Vec<f64>> {
+pub(crate) fn decode(bytes: &[u8], count: usize) -> Option<Vec<f64>> {
     match *bytes {
         [VERBATIM, ref rest @ ..] if rest.len() == count.checked_mul(8)? => {
             Some(rest.as_chunks().0.iter().map(|word| f64::from_le_bytes(*word)).collect())
         }
         [PACKED, decimals, bits, has_gaps, ref rest @ ..] => {
             let (low, codes) = rest.split_first_chunk()?;
-            let (first, scale) = (i64::from_le_bytes(*low) as f64 - f64::from(has_gaps), 10f64.powi(decimals.into()));
-            let sample = |code: u32| if has_gaps == 1 && code == 0 { f64::NAN } else { (first + f64::from(code)) / scale };
+            let (first, scale) =
+                (i64::from_le_bytes(*low) as f64 - f64::from(has_gaps), 10f64.powi(decimals.into()));
+            let sample = |code: u32| {
+                if has_gaps == 1 && code == 0 { f64::NAN } else { (first + f64::from(code)) / scale }
+            };
             Some(packing::unpack(codes, bits, count)?.map(sample).collect())
         }
         _ => None,

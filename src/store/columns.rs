@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! id_types {
     ($($name:ident),*) => {$(
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-        pub struct $name(pub i64);
+        pub(crate) struct $name(pub i64);
 
         impl ToSql for $name {
             fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
@@ -34,7 +34,7 @@ macro_rules! id_types {
 id_types!(PatientId, SessionId, TrialId);
 
 /// A value stored as the word it displays as.
-pub struct Word<T>(pub T);
+pub(crate) struct Word<T>(pub T);
 
 impl<T: Display> ToSql for Word<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
@@ -48,19 +48,24 @@ impl<T: FromStr> FromSql for Word<T> {
     }
 }
 
-pub fn word<T: FromStr>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
+pub(crate) fn word<T: FromStr>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
     row.get::<_, Word<T>>(column).map(|word| word.0)
 }
 
-pub fn optional_word<T: FromStr>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<Option<T>> {
+pub(crate) fn optional_word<T: FromStr>(
+    row: &rusqlite::Row<'_>,
+    column: &str,
+) -> rusqlite::Result<Option<T>> {
     row.get::<_, Option<Word<T>>>(column).map(|word| word.map(|word| word.0))
 }
 
-pub struct Json<T>(pub T);
+pub(crate) struct Json<T>(pub T);
 
 impl<T: Serialize> ToSql for Json<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        serde_json::to_string(&self.0).map(Into::into).map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))
+        serde_json::to_string(&self.0)
+            .map(Into::into)
+            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))
     }
 }
 
@@ -70,11 +75,11 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
     }
 }
 
-pub fn json<T: DeserializeOwned>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
+pub(crate) fn json<T: DeserializeOwned>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
     row.get::<_, Json<T>>(column).map(|json| json.0)
 }
 
-pub struct Floats<const N: usize>(pub [f32; N]);
+pub(crate) struct Floats<const N: usize>(pub [f32; N]);
 
 impl<const N: usize> ToSql for Floats<N> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
@@ -84,7 +89,8 @@ impl<const N: usize> ToSql for Floats<N> {
 
 impl<const N: usize> FromSql for Floats<N> {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        let words: [[u8; 4]; N] = value.as_blob()?.as_chunks().0.try_into().map_err(|_| FromSqlError::InvalidType)?;
+        let words: [[u8; 4]; N] =
+            value.as_blob()?.as_chunks().0.try_into().map_err(|_| FromSqlError::InvalidType)?;
         Ok(Self(words.map(f32::from_le_bytes)))
     }
 }

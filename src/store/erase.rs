@@ -10,26 +10,27 @@ const LOG_ATTEMPTS: usize = 10;
 
 /// What went, and what may still hold something of the person.
 #[derive(Clone, Debug, Serialize)]
-pub struct Erasure {
+pub(crate) struct Erasure {
     pub sessions: usize,
     pub backups_not_touched: Vec<String>,
     pub models_not_touched: Vec<String>,
 }
 
 impl Erasure {
-    pub fn sentences(&self) -> Vec<String> {
+    pub(crate) fn sentences(&self) -> Vec<String> {
         let listed = |names: &[String]| if names.is_empty() { "none known".into() } else { names.join(", ") };
         vec![
             format!("Erased the patient and {} sessions from the database and its log.", self.sessions),
             format!("Backups not touched: {}.", listed(&self.backups_not_touched)),
             format!("Models trained on them, not touched: {}.", listed(&self.models_not_touched)),
-            "Reports and exports already saved, and other labs' merged databases, are not touched either.".into(),
+            "Reports and exports already saved, and other labs' merged databases, are not touched either."
+                .into(),
         ]
     }
 }
 
 impl Store {
-    pub fn erase_patient(&self, patient: &Patient) -> Result<Erasure> {
+    pub(crate) fn erase_patient(&self, patient: &Patient) -> Result<Erasure> {
         let erasure = self.transaction(|| {
             let sessions = self.sessions(Some(patient.id))?;
             if let Some(live) = sessions.iter().find(|session| session.status == Status::Recording) {
@@ -52,7 +53,7 @@ impl Store {
     }
 
     /// Rewrites the file and empties its log, since old copies of a row linger in both.
-    pub fn scrub(&self) -> Result<()> {
+    pub(crate) fn scrub(&self) -> Result<()> {
         self.connection.execute_batch("VACUUM")?;
         for _ in 0..LOG_ATTEMPTS {
             if self.first("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))? == Some(0) {

@@ -7,8 +7,10 @@ use rusqlite::ErrorCode;
 use super::SessionId;
 
 #[derive(Debug, thiserror::Error)]
-pub enum StoreError {
-    #[error("there is no patient `{0}`. Add them with `ergograph patient add`, or see `ergograph patient list`")]
+pub(crate) enum StoreError {
+    #[error(
+        "there is no patient `{0}`. Add them with `ergograph patient add`, or see `ergograph patient list`"
+    )]
     UnknownPatient(String),
     #[error("the code `{0}` is already in use. Choose another, or edit that patient")]
     CodeTaken(String),
@@ -40,7 +42,8 @@ pub enum StoreError {
 
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
-        let failed_write = error.sqlite_error().is_some_and(|e| e.extended_code == rusqlite::ffi::SQLITE_IOERR_WRITE);
+        let failed_write =
+            error.sqlite_error().is_some_and(|e| e.extended_code == rusqlite::ffi::SQLITE_IOERR_WRITE);
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
             Some(ErrorCode::DiskFull) => Self::DiskFull,

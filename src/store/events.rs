@@ -10,7 +10,7 @@ use super::{Result, SessionId, Store, now};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum EventKind {
+pub(crate) enum EventKind {
     Mark,
     Skipped,
     Gap,
@@ -22,7 +22,7 @@ pub enum EventKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Event {
+pub(crate) struct Event {
     pub kind: EventKind,
     pub trial: Option<usize>,
     pub at_s: Option<f64>,
@@ -30,19 +30,29 @@ pub struct Event {
 }
 
 impl Event {
-    pub fn of_session(kind: EventKind, detail: impl Into<String>) -> Self {
+    pub(crate) fn of_session(kind: EventKind, detail: impl Into<String>) -> Self {
         Self { kind, trial: None, at_s: None, detail: detail.into() }
     }
 }
 
 impl Store {
-    pub fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
+    pub(crate) fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
         let sql = "INSERT INTO events (session_id, trial_number, at_s, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?)";
-        self.execute(sql, params![session, event.trial.map(|number| number as i64), event.at_s, Word(event.kind), event.detail, now()])?;
+        self.execute(
+            sql,
+            params![
+                session,
+                event.trial.map(|number| number as i64),
+                event.at_s,
+                Word(event.kind),
+                event.detail,
+                now()
+            ],
+        )?;
         if event.kind == EventKind::Note { self.audit_session(session, "added a note") } else { Ok(()) }
     }
 
-    pub fn events(&self, session: SessionId) -> Result<Vec<Event>> {
+    pub(crate) fn events(&self, session: SessionId) -> Result<Vec<Event>> {
         self.all("SELECT * FROM events WHERE session_id = ? ORDER BY id", [session], |row| {
             let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);
             Ok(Event { kind: word(row, "kind")?, trial, at_s: row.get("at_s")?, detail: row.get("detail")? })

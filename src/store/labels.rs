@@ -12,7 +12,7 @@ use crate::signal::LabelRun;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum LabelOrigin {
+pub(crate) enum LabelOrigin {
     Cue,
     Rule,
     File,
@@ -20,24 +20,34 @@ pub enum LabelOrigin {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Label {
+pub(crate) struct Label {
     #[serde(flatten)]
     pub run: LabelRun,
     pub origin: LabelOrigin,
 }
 
 /// The label in force at a moment: the highest authority, and of those the latest.
-pub fn label_at(labels: &[Label], time_s: f64) -> Option<&Label> {
+pub(crate) fn label_at(labels: &[Label], time_s: f64) -> Option<&Label> {
     labels.iter().filter(|label| label.run.contains(time_s)).max_by_key(|label| label.origin)
 }
 
 impl Store {
-    pub fn add_label(&self, trial: TrialId, origin: LabelOrigin, run: &LabelRun) -> Result<()> {
+    pub(crate) fn add_label(&self, trial: TrialId, origin: LabelOrigin, run: &LabelRun) -> Result<()> {
         self.insert_label(trial, None, origin, run)?;
-        if origin == LabelOrigin::Clinician { self.audit_trial(trial, "corrected a label of") } else { Ok(()) }
+        if origin == LabelOrigin::Clinician {
+            self.audit_trial(trial, "corrected a label of")
+        } else {
+            Ok(())
+        }
     }
 
-    pub(super) fn insert_label(&self, trial: TrialId, result: Option<i64>, origin: LabelOrigin, run: &LabelRun) -> Result<()> {
+    pub(super) fn insert_label(
+        &self,
+        trial: TrialId,
+        result: Option<i64>,
+        origin: LabelOrigin,
+        run: &LabelRun,
+    ) -> Result<()> {
         self.execute(
             "INSERT INTO labels (trial_id, result_id, origin, start_s, end_s, label, repetition, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             params![trial, result, Word(origin), run.start_s, run.end_s, run.label, run.repetition, now()],
@@ -46,12 +56,13 @@ impl Store {
     }
 
     /// Oldest first, without the rule labels of superseded results.
-    pub fn labels(&self, trial: TrialId) -> Result<Vec<Label>> {
+    pub(crate) fn labels(&self, trial: TrialId) -> Result<Vec<Label>> {
         let sql = "SELECT * FROM labels WHERE trial_id = ?1 \
                    AND (result_id IS NULL OR result_id = (SELECT max(id) FROM results WHERE trial_id = ?1)) ORDER BY id";
         self.all(sql, [trial], |row| {
             let (start_s, end_s) = (row.get("start_s")?, row.get("end_s")?);
-            let run = LabelRun { start_s, end_s, label: row.get("label")?, repetition: row.get("repetition")? };
+            let run =
+                LabelRun { start_s, end_s, label: row.get("label")?, repetition: row.get("repetition")? };
             Ok(Label { run, origin: word(row, "origin")? })
         })
     }

@@ -7,14 +7,14 @@ use std::time::Duration;
 
 use super::{Result, Store, StoreError};
 
-pub struct LiveLock {
+pub(crate) struct LiveLock {
     file: File,
     path: PathBuf,
 }
 
 impl LiveLock {
     /// Anything left over from a longer text stays behind it. A full disk costs the watchers, not the recording.
-    pub fn publish(&self, text: &[u8]) {
+    pub(crate) fn publish(&self, text: &[u8]) {
         let _ = self.file.write_all_at(text, 0);
     }
 }
@@ -28,14 +28,14 @@ impl Drop for LiveLock {
 
 impl Store {
     /// The path of a file that belongs to one session and lies beside the database.
-    pub fn companion(&self, purpose: &str, uuid: &str) -> PathBuf {
+    pub(crate) fn companion(&self, purpose: &str, uuid: &str) -> PathBuf {
         let mut path = self.path.clone().into_os_string();
         path.push(format!("-{purpose}-{}", uuid.replace(|c: char| !c.is_ascii_alphanumeric(), "")));
         path.into()
     }
 
     /// Exactly those who may use the database may use the file. If it cannot take the database's group, it stays private.
-    pub fn share_like_database(&self, file: &File) {
+    pub(crate) fn share_like_database(&self, file: &File) {
         if let Ok(database) = self.path.metadata()
             && std::os::unix::fs::fchown(file, None, Some(database.gid())).is_ok()
         {
@@ -44,14 +44,14 @@ impl Store {
     }
 
     /// What a live session last published, unless that was too long ago.
-    pub fn read_published(&self, uuid: &str, stale: Duration) -> Option<String> {
+    pub(crate) fn read_published(&self, uuid: &str, stale: Duration) -> Option<String> {
         let path = self.companion("live", uuid);
         let age = path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default();
         std::fs::read(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into()).filter(|_| age < stale)
     }
 
     /// Claims a session for this process. `None` if it is live in another.
-    pub fn claim_session(&self, uuid: &str) -> Result<Option<LiveLock>> {
+    pub(crate) fn claim_session(&self, uuid: &str) -> Result<Option<LiveLock>> {
         let path = self.companion("live", uuid);
         let claim = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).mode(0o600).open(&path)?;

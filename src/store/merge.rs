@@ -8,7 +8,7 @@ use super::backup::Copy;
 use super::{Result, Store, StoreError};
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Merged {
+pub(crate) struct Merged {
     pub patients_added: usize,
     pub sessions_added: usize,
     /// Left for a later merge.
@@ -16,10 +16,11 @@ pub struct Merged {
 }
 
 /// One person: the same UUID, or the same code with the same name and date of birth.
-const SAME_PERSON: &str = "(m.uuid = o.uuid OR (m.code = o.code AND m.search = o.search AND m.born = o.born AND m.name != ''))";
+const SAME_PERSON: &str =
+    "(m.uuid = o.uuid OR (m.code = o.code AND m.search = o.search AND m.born = o.born AND m.name != ''))";
 
 impl Store {
-    pub fn merge(&self, other: &Path) -> Result<Merged> {
+    pub(crate) fn merge(&self, other: &Path) -> Result<Merged> {
         let copy = Copy::of(other, &self.path)?;
         self.connection.execute("ATTACH ? AS other", [copy.store.path.to_string_lossy()])?;
         let merged = self.transaction(|| self.merge_attached());
@@ -37,12 +38,16 @@ impl Store {
                 clashes.join(", ")
             )));
         }
-        let columns = "uuid, code, name, born, sex, hand, search, created_at, affected, goals, notes, archived";
+        let columns =
+            "uuid, code, name, born, sex, hand, search, created_at, affected, goals, notes, archived";
         let patients_added = self.execute(&format!("INSERT INTO main.patients ({columns}) SELECT {columns} FROM other.patients o WHERE {unmatched}"), [])?;
         self.connection.execute_batch(&format!(
             "CREATE TEMP TABLE patient_ids AS SELECT o.id AS theirs, min(m.id) AS ours FROM other.patients o JOIN main.patients m ON {SAME_PERSON} GROUP BY o.id"
         ))?;
-        let count = |table: &str| self.first(&format!("SELECT count(*) FROM {table}"), [], |row| row.get::<_, u32>(0)).map(|count| count.unwrap_or(0) as usize);
+        let count = |table: &str| {
+            self.first(&format!("SELECT count(*) FROM {table}"), [], |row| row.get::<_, u32>(0))
+                .map(|count| count.unwrap_or(0) as usize)
+        };
         let before = count("main.sessions")?;
         self.connection.execute_batch(include_str!("merge.sql"))?;
         let merged = Merged {
@@ -50,6 +55,10 @@ impl Store {
             sessions_added: count("main.sessions")? - before,
             sessions_still_recording: count("other.sessions WHERE status = 'recording'")?,
         };
-        self.audit(None, &format!("merged in {patients_added} patients and {} sessions", merged.sessions_added)).map(|()| merged)
+        self.audit(
+            None,
+            &format!("merged in {patients_added} patients and {} sessions", merged.sessions_added),
+        )
+        .map(|()| merged)
     }
 }

@@ -3,14 +3,14 @@
 mod audit;
 mod backup;
 mod check;
-mod erase;
-mod merge;
 mod chunk;
 mod columns;
+mod erase;
 mod error;
 mod events;
 mod labels;
 mod live_lock;
+mod merge;
 mod models;
 mod open;
 mod patients;
@@ -23,20 +23,20 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, Params, Row};
 
-pub use audit::{AuditEntry, login_name};
-pub use columns::{PatientId, SessionId, TrialId};
-pub use error::StoreError;
-pub use events::{Event, EventKind};
-pub use labels::{Label, LabelOrigin, label_at};
-pub use live_lock::LiveLock;
-pub use patients::{Patient, PatientDetails, Sex, Side};
-pub use samples::Extent;
-pub use sessions::{NewSession, Session, SessionOrigin, Status};
-pub use trials::{NewTrial, Ratings, Trial};
+pub(crate) use audit::{AuditEntry, login_name};
+pub(crate) use columns::{PatientId, SessionId, TrialId};
+pub(crate) use error::StoreError;
+pub(crate) use events::{Event, EventKind};
+pub(crate) use labels::{Label, LabelOrigin, label_at};
+pub(crate) use live_lock::LiveLock;
+pub(crate) use patients::{Patient, PatientDetails, Sex, Side};
+pub(crate) use samples::Extent;
+pub(crate) use sessions::{NewSession, Session, SessionOrigin, Status};
+pub(crate) use trials::{NewTrial, Ratings, Trial};
 
 type Result<T> = std::result::Result<T, StoreError>;
 
-pub struct Store {
+pub(crate) struct Store {
     connection: Connection,
     path: PathBuf,
     /// Who the audit trail names.
@@ -48,17 +48,21 @@ impl Store {
         Self { connection, path, operator: login_name() }
     }
 
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
     /// Does all of `work` or none of it. Inside another transaction it just takes part.
-    pub fn transaction<T, E: From<StoreError>>(&self, work: impl FnOnce() -> std::result::Result<T, E>) -> std::result::Result<T, E> {
+    pub(crate) fn transaction<T, E: From<StoreError>>(
+        &self,
+        work: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
         if !self.connection.is_autocommit() {
             return work();
         }
         // Taking the write lock first means waiting for it, not failing half-way.
-        let begun = rusqlite::Transaction::new_unchecked(&self.connection, rusqlite::TransactionBehavior::Immediate);
+        let begun =
+            rusqlite::Transaction::new_unchecked(&self.connection, rusqlite::TransactionBehavior::Immediate);
         let transaction = begun.map_err(StoreError::from)?;
         let value = work()?;
         transaction.commit().map_err(StoreError::from)?;
@@ -74,11 +78,21 @@ impl Store {
         Ok(self.connection.prepare_cached(sql)?.insert(params)?)
     }
 
-    fn all<T>(&self, sql: &str, params: impl Params, read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>) -> Result<Vec<T>> {
+    fn all<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
         Ok(self.connection.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
     }
 
-    fn first<T>(&self, sql: &str, params: impl Params, read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>) -> Result<Option<T>> {
+    fn first<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Option<T>> {
         Ok(self.connection.prepare_cached(sql)?.query_map(params, read)?.next().transpose()?)
     }
 }

@@ -23,15 +23,18 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
 impl Store {
     /// Opens the database, creating it, for its owner's eyes only, if there is none.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         create_private(path).map_err(StoreError::file(path))?;
         let path = path.canonicalize().map_err(StoreError::file(path))?;
-        let connection = Connection::open(&path).map_err(|error| StoreError::file(&path)(std::io::Error::other(error)))?;
+        let connection =
+            Connection::open(&path).map_err(|error| StoreError::file(&path)(std::io::Error::other(error)))?;
         let mut store = Self::unchecked(connection, path);
         store.set_lock_patience(LOCK_PATIENCE)?;
         let version = store.checked_version()?;
         store.connection.set_prepared_statement_cache_capacity(64);
-        store.connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON")?;
+        store.connection.execute_batch(
+            "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON",
+        )?;
         // A backup that was copied into place has no write-ahead log yet.
         let mode: String = store.connection.pragma_query_value(None, "journal_mode", |row| row.get(0))?;
         if version < MIGRATIONS.len() || mode != "wal" {
@@ -40,7 +43,7 @@ impl Store {
         Ok(store)
     }
 
-    pub fn set_lock_patience(&self, patience: Duration) -> Result<()> {
+    pub(crate) fn set_lock_patience(&self, patience: Duration) -> Result<()> {
         Ok(self.connection.busy_timeout(patience)?)
     }
 
@@ -49,7 +52,9 @@ impl Store {
         let sql = "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) \
                    FROM pragma_application_id, pragma_user_version";
         match self.connection.query_row(sql, [], |row| <(i64, u32, i64)>::try_from(row)) {
-            Ok((APPLICATION_ID, version, _)) if version as usize > MIGRATIONS.len() => Err(StoreError::Newer(self.path.clone())),
+            Ok((APPLICATION_ID, version, _)) if version as usize > MIGRATIONS.len() => {
+                Err(StoreError::Newer(self.path.clone()))
+            }
             Ok((APPLICATION_ID, version, _) | (0, version @ 0, 0)) => Ok(version as usize),
             Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
             _ => Err(StoreError::Foreign(self.path.clone())),
@@ -63,7 +68,9 @@ impl Store {
         let turn = std::fs::File::open(folder).map_err(StoreError::file(folder))?;
         turn.lock().map_err(StoreError::file(folder))?;
         self.connection.pragma_update(None, "journal_mode", "WAL")?;
-        let backup = (1..MIGRATIONS.len()).contains(&self.checked_version()?).then(|| dated_sibling(&self.path, "before-upgrade"));
+        let backup = (1..MIGRATIONS.len())
+            .contains(&self.checked_version()?)
+            .then(|| dated_sibling(&self.path, "before-upgrade"));
         backup.iter().try_for_each(|backup| self.copy_to(backup))?;
         Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?;
         backup.iter().try_for_each(|backup| self.note_backup(backup))

@@ -17,7 +17,7 @@ const LONGEST_NAME: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
 #[serde(rename_all = "lowercase")]
 #[strum(ascii_case_insensitive)]
-pub enum Sex {
+pub(crate) enum Sex {
     #[strum(to_string = "female", serialize = "f")]
     Female,
     #[strum(to_string = "male", serialize = "m")]
@@ -29,14 +29,14 @@ pub enum Sex {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Side {
+pub(crate) enum Side {
     Right,
     Left,
     Both,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct PatientDetails {
+pub(crate) struct PatientDetails {
     pub code: String,
     pub name: String,
     pub born: Option<NaiveDate>,
@@ -51,7 +51,7 @@ pub struct PatientDetails {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Patient {
+pub(crate) struct Patient {
     #[serde(skip)]
     pub id: PatientId,
     pub uuid: String,
@@ -60,7 +60,7 @@ pub struct Patient {
 }
 
 impl PatientDetails {
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let today = chrono::Local::now().date_naive();
         let problem = if self.code.trim().is_empty() || self.code.chars().count() > LONGEST_CODE {
             format!("a patient's code needs 1 to {LONGEST_CODE} characters")
@@ -83,8 +83,17 @@ impl PatientDetails {
 
 /// Text without case or accents. Some letters have no decomposition and are mapped by name.
 fn fold(text: &str) -> String {
-    const PLAIN: [(char, &str); 9] =
-        [('ß', "ss"), ('ø', "o"), ('ł', "l"), ('đ', "d"), ('æ', "ae"), ('œ', "oe"), ('ı', "i"), ('ς', "σ"), ('’', "'")];
+    const PLAIN: [(char, &str); 9] = [
+        ('ß', "ss"),
+        ('ø', "o"),
+        ('ł', "l"),
+        ('đ', "d"),
+        ('æ', "ae"),
+        ('œ', "oe"),
+        ('ı', "i"),
+        ('ς', "σ"),
+        ('’', "'"),
+    ];
     let lower: String = text.nfkd().flat_map(char::to_lowercase).filter(|&c| !is_combining_mark(c)).collect();
     PLAIN.iter().fold(lower, |folded, (letter, plain)| folded.replace(*letter, plain))
 }
@@ -105,15 +114,20 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
 }
 
 impl Store {
-    pub fn add_patient(&self, details: &PatientDetails) -> Result<Patient> {
+    pub(crate) fn add_patient(&self, details: &PatientDetails) -> Result<Patient> {
         self.transaction(|| {
             let uuid = uuid::Uuid::new_v4().to_string();
-            let sql = "INSERT INTO patients (uuid, code, name, search, created_at) VALUES (?1, ?1, '', '', ?2)";
-            self.save_details(PatientId(self.insert(sql, params![uuid, now()])?), details, "added the patient")
+            let sql =
+                "INSERT INTO patients (uuid, code, name, search, created_at) VALUES (?1, ?1, '', '', ?2)";
+            self.save_details(
+                PatientId(self.insert(sql, params![uuid, now()])?),
+                details,
+                "added the patient",
+            )
         })
     }
 
-    pub fn update_patient(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
+    pub(crate) fn update_patient(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
         self.transaction(|| {
             let action = match (self.patient_by_id(id)?.details.archived, details.archived) {
                 (false, true) => "archived the patient",
@@ -133,30 +147,50 @@ impl Store {
         self.execute(
             "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ?, \
              affected = ?, goals = ?, notes = ?, archived = ? WHERE id = ?",
-            params![code, details.name.trim(), details.born, details.sex.map(Word), details.hand.map(Word), details.search_text(),
-                details.affected.map(Word), details.goals, details.notes, details.archived, id],
+            params![
+                code,
+                details.name.trim(),
+                details.born,
+                details.sex.map(Word),
+                details.hand.map(Word),
+                details.search_text(),
+                details.affected.map(Word),
+                details.goals,
+                details.notes,
+                details.archived,
+                id
+            ],
         )?;
         self.audit(Some(id), action)?;
         self.patient(code)
     }
 
-    pub fn find_patient(&self, code: &str) -> Result<Option<Patient>> {
+    pub(crate) fn find_patient(&self, code: &str) -> Result<Option<Patient>> {
         self.first("SELECT * FROM patients WHERE code = ?", [code.trim()], read)
     }
 
-    pub fn patient(&self, code: &str) -> Result<Patient> {
+    pub(crate) fn patient(&self, code: &str) -> Result<Patient> {
         self.find_patient(code)?.ok_or_else(|| StoreError::UnknownPatient(code.into()))
     }
 
-    pub fn patient_by_id(&self, id: PatientId) -> Result<Patient> {
-        self.first("SELECT * FROM patients WHERE id = ?", [id], read)?.ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
+    pub(crate) fn patient_by_id(&self, id: PatientId) -> Result<Patient> {
+        self.first("SELECT * FROM patients WHERE id = ?", [id], read)?
+            .ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
     }
 
     /// Patients whose code or name holds every word of `query`, in order of code.
-    pub fn search_patients(&self, query: &str, with_archived: bool, most: Option<u32>) -> Result<Vec<Patient>> {
+    pub(crate) fn search_patients(
+        &self,
+        query: &str,
+        with_archived: bool,
+        most: Option<u32>,
+    ) -> Result<Vec<Patient>> {
         let words: Vec<String> = fold(query).split_whitespace().take(8).map(String::from).collect();
         let conditions = " AND instr(search, ?)".repeat(words.len());
-        let sql = format!("SELECT * FROM patients WHERE (NOT archived OR {with_archived}) {conditions} ORDER BY code LIMIT {}", most.map_or(-1, i64::from));
+        let sql = format!(
+            "SELECT * FROM patients WHERE (NOT archived OR {with_archived}) {conditions} ORDER BY code LIMIT {}",
+            most.map_or(-1, i64::from)
+        );
         self.all(&sql, rusqlite::params_from_iter(words), read)
     }
 }

@@ -11,7 +11,7 @@ use crate::features::SpectralIndices;
 
 impl Store {
     /// The new result comes into force; earlier ones stay.
-    pub fn add_result(&self, trial: TrialId, assessment: &Assessment, model: &str) -> Result<()> {
+    pub(crate) fn add_result(&self, trial: TrialId, assessment: &Assessment, model: &str) -> Result<()> {
         self.transaction(|| {
             let id = self.insert(
                 "INSERT INTO results (trial_id, method_version, model, created_at, result) VALUES (?, ?, ?, ?, ?)",
@@ -30,19 +30,30 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn results(&self, trial: TrialId) -> Result<Vec<TrialResult>> {
-        self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| json(row, "result"))
+    pub(crate) fn results(&self, trial: TrialId) -> Result<Vec<TrialResult>> {
+        self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| {
+            json(row, "result")
+        })
     }
 
     /// The windows of a trial's latest result that start in `seconds`, every `stride` seconds.
-    pub fn windows(&self, trial: TrialId, seconds: Range<u32>, stride: u32) -> Result<Vec<WindowRecord>> {
+    pub(crate) fn windows(
+        &self,
+        trial: TrialId,
+        seconds: Range<u32>,
+        stride: u32,
+    ) -> Result<Vec<WindowRecord>> {
         let sql = "SELECT * FROM windows WHERE result_id = (SELECT max(id) FROM results WHERE trial_id = ?) \
                    AND start_s >= ? AND start_s < ? AND start_s % ? = 0 ORDER BY start_s, channel";
         self.all(sql, params![trial, seconds.start, seconds.end, stride.max(1)], |row| {
             let window = ChannelWindow {
                 set_aside: optional_word(row, "set_aside")?,
                 rms: row.get("rms")?,
-                indices: SpectralIndices { mdf_hz: row.get("mdf_hz")?, mnf_hz: row.get("mnf_hz")?, fi_nsm5: row.get("fi_nsm5")? },
+                indices: SpectralIndices {
+                    mdf_hz: row.get("mdf_hz")?,
+                    mnf_hz: row.get("mnf_hz")?,
+                    fi_nsm5: row.get("fi_nsm5")?,
+                },
                 band_shares: row.get::<_, Floats<_>>("band_shares")?.0,
                 wce: row.get::<_, Floats<_>>("wce")?.0,
                 ..ChannelWindow::default()

@@ -14,7 +14,7 @@ use crate::protocol::Hand;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum Status {
+pub(crate) enum Status {
     Recording,
     Complete,
     /// By the operator.
@@ -26,7 +26,7 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum SessionOrigin {
+pub(crate) enum SessionOrigin {
     #[default]
     Board,
     Replay,
@@ -34,7 +34,7 @@ pub enum SessionOrigin {
     Import,
 }
 
-pub struct NewSession<'a, Setup> {
+pub(crate) struct NewSession<'a, Setup> {
     pub uuid: &'a str,
     pub patient: PatientId,
     pub protocol: &'a str,
@@ -48,7 +48,7 @@ pub struct NewSession<'a, Setup> {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Session {
+pub(crate) struct Session {
     pub id: SessionId,
     /// The patient's code.
     pub patient: String,
@@ -78,7 +78,8 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
         hand: optional_word(row, "hand")?,
         origin,
         simulated: origin == SessionOrigin::Simulated,
-        started_at: FixedOffset::east_opt(row.get("utc_offset_s")?).map_or(utc.fixed_offset(), |zone| utc.with_timezone(&zone)),
+        started_at: FixedOffset::east_opt(row.get("utc_offset_s")?)
+            .map_or(utc.fixed_offset(), |zone| utc.with_timezone(&zone)),
         operator: row.get("operator")?,
         rig: row.get("rig")?,
         uuid: row.get("uuid")?,
@@ -86,8 +87,9 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
 }
 
 impl Store {
-    pub fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<SessionId> {
-        let NewSession { uuid, patient, protocol, title, hand, origin, started_at, operator, rig, setup } = *session;
+    pub(crate) fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<SessionId> {
+        let NewSession { uuid, patient, protocol, title, hand, origin, started_at, operator, rig, setup } =
+            *session;
         let (utc, offset_s) = (timestamp(started_at.to_utc()), started_at.offset().local_minus_utc());
         let id = self.insert(
             "INSERT INTO sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup) \
@@ -98,7 +100,7 @@ impl Store {
         Ok(SessionId(id))
     }
 
-    pub fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
+    pub(crate) fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
         self.transaction(|| {
             self.audit_session(id, "moved the session to another patient")?;
             self.execute("UPDATE sessions SET patient_id = ? WHERE id = ?", params![to, id])?;
@@ -106,44 +108,52 @@ impl Store {
         })
     }
 
-    pub fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
+    pub(crate) fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
         self.execute("UPDATE sessions SET fingerprint = ? WHERE id = ?", params![fingerprint, id]).map(drop)
     }
 
-    pub fn session_with_fingerprint(&self, fingerprint: &str) -> Result<Option<Session>> {
+    pub(crate) fn session_with_fingerprint(&self, fingerprint: &str) -> Result<Option<Session>> {
         self.first(&format!("{SELECT} WHERE fingerprint = ?"), [fingerprint], read)
     }
 
     /// Changes the status only if it is still `from`. Returns whether it did.
-    pub fn change_status(&self, id: SessionId, from: Status, to: Status) -> Result<bool> {
-        Ok(self.execute("UPDATE sessions SET status = ? WHERE id = ? AND status = ?", params![Word(to), id, Word(from)])? == 1)
+    pub(crate) fn change_status(&self, id: SessionId, from: Status, to: Status) -> Result<bool> {
+        Ok(self.execute(
+            "UPDATE sessions SET status = ? WHERE id = ? AND status = ?",
+            params![Word(to), id, Word(from)],
+        )? == 1)
     }
 
-    pub fn session(&self, id: SessionId) -> Result<Session> {
+    pub(crate) fn session(&self, id: SessionId) -> Result<Session> {
         self.first(&format!("{SELECT} WHERE s.id = ?"), [id], read)?.ok_or(StoreError::UnknownSession(id))
     }
 
-    pub fn session_setup<Setup: DeserializeOwned>(&self, id: SessionId) -> Result<Setup> {
-        self.first("SELECT setup FROM sessions WHERE id = ?", [id], |row| json(row, "setup"))?.ok_or(StoreError::UnknownSession(id))
+    pub(crate) fn session_setup<Setup: DeserializeOwned>(&self, id: SessionId) -> Result<Setup> {
+        self.first("SELECT setup FROM sessions WHERE id = ?", [id], |row| json(row, "setup"))?
+            .ok_or(StoreError::UnknownSession(id))
     }
 
     /// In order of id.
-    pub fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
+    pub(crate) fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
         match patient {
-            Some(patient) => self.all(&format!("{SELECT} WHERE patient_id = ? ORDER BY s.id"), [patient], read),
+            Some(patient) => {
+                self.all(&format!("{SELECT} WHERE patient_id = ? ORDER BY s.id"), [patient], read)
+            }
             None => self.all(&format!("{SELECT} ORDER BY s.id"), [], read),
         }
     }
 
     /// Sessions that say they are recording, and interrupted ones with a trial still to analyse.
-    pub fn sessions_to_recover(&self) -> Result<Vec<Session>> {
+    pub(crate) fn sessions_to_recover(&self) -> Result<Vec<Session>> {
         let unanalysed = "SELECT 1 FROM trials t WHERE session_id = s.id AND NOT EXISTS (SELECT 1 FROM results WHERE trial_id = t.id)";
         self.all(&format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND (status = 'recording' OR EXISTS ({unanalysed}))"), [], read)
     }
 
     /// The sessions that are recording or interrupted, newest first.
-    pub fn unfinished_sessions(&self, status: Status) -> Result<Vec<Session>> {
-        let sql = format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY s.id DESC");
+    pub(crate) fn unfinished_sessions(&self, status: Status) -> Result<Vec<Session>> {
+        let sql = format!(
+            "{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY s.id DESC"
+        );
         self.all(&sql, [Word(status)], read)
     }
 }

@@ -5,7 +5,7 @@ use crate::analysis::Task;
 use crate::signal::{Input, LabelRun, Scale};
 use crate::testing::emg_channel;
 
-pub fn patient(code: &str, name: &str) -> PatientDetails {
+pub(crate) fn patient(code: &str, name: &str) -> PatientDetails {
     PatientDetails { code: code.into(), name: name.into(), ..PatientDetails::default() }
 }
 
@@ -28,7 +28,14 @@ fn store_with_trial() -> (tempfile::TempDir, Store, TrialId) {
         rig: "",
         setup: &(),
     };
-    let trial = NewTrial { number: 1, step: 0, title: "Free".into(), task: Task::Free, hand: None, inputs: vec![input()] };
+    let trial = NewTrial {
+        number: 1,
+        step: 0,
+        title: "Free".into(),
+        task: Task::Free,
+        hand: None,
+        inputs: vec![input()],
+    };
     let trial = store.begin_trial(store.begin_session(&session).unwrap(), &trial).unwrap();
     (folder, store, trial)
 }
@@ -52,7 +59,10 @@ fn samples_appended_in_pieces_come_back_whole_and_scaled() {
     let expected: Vec<f64> = raw.iter().map(|raw| (raw - 10.0) / 2.0).collect();
     assert_eq!(format!("{:?}", store.channels(trial).unwrap()[0].samples), format!("{expected:?}"));
     assert_eq!(store.sample_count(trial, 0).unwrap(), 20_000);
-    assert_eq!(store.overview(trial, 0, &input(), 4.0..4.2, 2).unwrap(), [Some((-5.0, 44.5)), Some((45.0, 94.5))]);
+    assert_eq!(
+        store.overview(trial, 0, &input(), 4.0..4.2, 2).unwrap(),
+        [Some((-5.0, 44.5)), Some((45.0, 94.5))]
+    );
     assert_eq!(store.overview(trial, 0, &input(), 0.0..40.0, 2).unwrap(), [Some((-5.0, 1994.5)), None]);
 }
 
@@ -90,7 +100,11 @@ fn search_ignores_case_and_accents_and_takes_no_wildcards() {
 fn a_foreign_or_newer_database_is_refused_untouched() {
     let folder = tempfile::tempdir().unwrap();
     let newer = "PRAGMA application_id = 0x4552474F; PRAGMA user_version = 999";
-    for (name, sql, expected) in [("a", "CREATE TABLE t (x)", "not an ergograph"), ("b", newer, "newer"), ("c", "", "not an ergograph")] {
+    for (name, sql, expected) in [
+        ("a", "CREATE TABLE t (x)", "not an ergograph"),
+        ("b", newer, "newer"),
+        ("c", "", "not an ergograph"),
+    ] {
         let path = folder.path().join(name);
         match sql {
             "" => std::fs::write(&path, "a letter, not a database ".repeat(50)).unwrap(),

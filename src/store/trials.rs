@@ -10,7 +10,7 @@ use crate::protocol::Hand;
 use crate::signal::{ChannelInfo, Input, Scale};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct NewTrial {
+pub(crate) struct NewTrial {
     pub number: usize,
     pub step: usize,
     pub title: String,
@@ -21,13 +21,13 @@ pub struct NewTrial {
 
 /// The patient's own ratings, from 0 to 10.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Ratings {
+pub(crate) struct Ratings {
     pub pain: Option<f64>,
     pub effort: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Trial {
+pub(crate) struct Trial {
     #[serde(skip)]
     pub id: TrialId,
     /// Counts from 1 within the session.
@@ -62,7 +62,7 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
 }
 
 impl Store {
-    pub fn begin_trial(&self, session: SessionId, trial: &NewTrial) -> Result<TrialId> {
+    pub(crate) fn begin_trial(&self, session: SessionId, trial: &NewTrial) -> Result<TrialId> {
         self.transaction(|| {
             let id = self.insert(
                 "INSERT INTO trials (session_id, number, step, title, task, hand, status) VALUES (?, ?, ?, ?, ?, ?, 'recording')",
@@ -78,12 +78,16 @@ impl Store {
         })
     }
 
-    pub fn end_trial(&self, id: TrialId, status: Status, reason: Option<&str>) -> Result<()> {
-        self.execute("UPDATE trials SET status = ?, reason = ? WHERE id = ?", params![Word(status), reason, id]).map(drop)
+    pub(crate) fn end_trial(&self, id: TrialId, status: Status, reason: Option<&str>) -> Result<()> {
+        self.execute(
+            "UPDATE trials SET status = ?, reason = ? WHERE id = ?",
+            params![Word(status), reason, id],
+        )
+        .map(drop)
     }
 
     /// With no reason, the trial counts again.
-    pub fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
+    pub(crate) fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
         self.transaction(|| {
             self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id])?;
             self.audit_trial(id, if reason.is_some() { "excluded" } else { "included" })
@@ -91,31 +95,43 @@ impl Store {
     }
 
     /// A rating that is not given stays as it was.
-    pub fn rate_trial(&self, id: TrialId, Ratings { pain, effort }: Ratings) -> Result<()> {
+    pub(crate) fn rate_trial(&self, id: TrialId, Ratings { pain, effort }: Ratings) -> Result<()> {
         self.transaction(|| {
-            self.execute("UPDATE trials SET pain = coalesce(?, pain), effort = coalesce(?, effort) WHERE id = ?", params![pain, effort, id])?;
+            self.execute(
+                "UPDATE trials SET pain = coalesce(?, pain), effort = coalesce(?, effort) WHERE id = ?",
+                params![pain, effort, id],
+            )?;
             self.audit_trial(id, "rated")
         })
     }
 
-    pub fn duration_s(&self, trial: TrialId) -> Result<f64> {
+    pub(crate) fn duration_s(&self, trial: TrialId) -> Result<f64> {
         let sql = "SELECT (first_sample + samples) / rate_hz FROM chunks JOIN channels USING (trial_id) \
                    WHERE trial_id = ? AND channel = 0 AND position = 0 ORDER BY first_sample DESC";
         Ok(self.first(sql, [trial], |row| row.get(0))?.unwrap_or(0.0))
     }
 
-    pub fn trials(&self, session: SessionId) -> Result<Vec<Trial>> {
+    pub(crate) fn trials(&self, session: SessionId) -> Result<Vec<Trial>> {
         self.all("SELECT * FROM trials WHERE session_id = ? ORDER BY number", [session], read)
     }
 
-    pub fn trial(&self, session: SessionId, number: usize) -> Result<Trial> {
-        let found = self.first("SELECT * FROM trials WHERE session_id = ? AND number = ?", params![session, number as i64], read)?;
+    pub(crate) fn trial(&self, session: SessionId, number: usize) -> Result<Trial> {
+        let found = self.first(
+            "SELECT * FROM trials WHERE session_id = ? AND number = ?",
+            params![session, number as i64],
+            read,
+        )?;
         found.ok_or(StoreError::UnknownTrial(session, number))
     }
 
-    pub fn inputs(&self, trial: TrialId) -> Result<Vec<Input>> {
+    pub(crate) fn inputs(&self, trial: TrialId) -> Result<Vec<Input>> {
         self.all("SELECT * FROM channels WHERE trial_id = ? ORDER BY position", [trial], |row| {
-            let info = ChannelInfo::new(row.get::<_, String>("name")?, word(row, "kind")?, word(row, "unit")?, row.get("rate_hz")?);
+            let info = ChannelInfo::new(
+                row.get::<_, String>("name")?,
+                word(row, "kind")?,
+                word(row, "unit")?,
+                row.get("rate_hz")?,
+            );
             Ok(Input { info, scale: Scale { zero: row.get("zero")?, factor: row.get("factor")? } })
         })
     }

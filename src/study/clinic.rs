@@ -21,7 +21,7 @@ const MOST_FOLDS: usize = 5;
 const LEAST_GAIN_PCT: f64 = 1.0;
 
 #[derive(Clone, Debug, Serialize)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub patients: usize,
     pub windows: usize,
     pub active_model: String,
@@ -32,9 +32,12 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub fn sentence(&self) -> String {
+    pub(crate) fn sentence(&self) -> String {
         let Self { patients, windows, active_model, active_accuracy_pct, new_accuracy_pct, .. } = self;
-        let verdict = self.offered.as_ref().map_or("It is not clearly better, so it was not kept.".into(), |name| format!("It is better, and is kept as {name}."));
+        let verdict =
+            self.offered.as_ref().map_or("It is not clearly better, so it was not kept.".into(), |name| {
+                format!("It is better, and is kept as {name}.")
+            });
         format!(
             "A new model was fitted to {windows} labelled seconds of {patients} patients. On patients left out of its fit it was right \
              {new_accuracy_pct:.1} % of the time, against {active_accuracy_pct:.1} % for {active_model}. {verdict}"
@@ -52,11 +55,28 @@ fn gather(lab: &Lab, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
         for &(_, trial) in own_trials {
             let labels = lab.store.labels(trial)?;
             for records in lab.store.windows(trial, 0..u32::MAX, 1)?.chunk_by(|a, b| a.start_s == b.start_s) {
-                let [first, last] = [0.01, 0.99].map(|into_s| label_at(&labels, f64::from(records[0].start_s) + into_s).map(|label| label.run.label.as_str()));
-                let Some(fatigued) = first.filter(|label| first == last && [FRESH, FATIGUED].contains(label)).map(|label| label == FATIGUED) else { continue };
+                let [first, last] = [0.01, 0.99].map(|into_s| {
+                    label_at(&labels, f64::from(records[0].start_s) + into_s)
+                        .map(|label| label.run.label.as_str())
+                });
+                let Some(fatigued) = first
+                    .filter(|label| first == last && [FRESH, FATIGUED].contains(label))
+                    .map(|label| label == FATIGUED)
+                else {
+                    continue;
+                };
                 let series = |channel: usize| trial.0 as usize * MAX_CHANNELS + channel;
-                let examples: Vec<_> = records.iter().filter_map(|r| Some(example(&r.change?, &r.window, fatigued, series(r.channel)))).collect();
-                own.extend((!examples.is_empty()).then(|| Case { examples, class: fatigued.into(), subject: patients.len(), repetition: 0, scored: true }));
+                let examples: Vec<_> = records
+                    .iter()
+                    .filter_map(|r| Some(example(&r.change?, &r.window, fatigued, series(r.channel))))
+                    .collect();
+                own.extend((!examples.is_empty()).then(|| Case {
+                    examples,
+                    class: fatigued.into(),
+                    subject: patients.len(),
+                    repetition: 0,
+                    scored: true,
+                }));
             }
             progress.step()?;
         }
@@ -69,7 +89,7 @@ fn gather(lab: &Lab, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
     Ok((Cases { cases, classes: vec![FRESH.into(), FATIGUED.into()], subjects, seed: 0 }, patients))
 }
 
-pub fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome> {
+pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome> {
     let (cases, patients) = gather(lab, progress)?;
     let cases = Cases { seed, ..cases };
     let [fresh, fatigued] = [0, 1].map(|class| cases.cases.iter().filter(|case| case.class == class).count());
@@ -81,16 +101,30 @@ pub fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome> {
         )));
     }
     let fold_count = patients.len().min(MOST_FOLDS);
-    let fold = |held| Fold::by(&cases.cases, |_, case| case.subject % fold_count != held, |_, case| case.subject % fold_count == held);
+    let fold = |held| {
+        Fold::by(
+            &cases.cases,
+            |_, case| case.subject % fold_count != held,
+            |_, case| case.subject % fold_count == held,
+        )
+    };
     let score = cases.cross_validate(CLASSIFIER, &(0..fold_count).map(fold).collect::<Vec<_>>(), progress)?;
 
     // The active model is scored only on patients it was not fitted to. With none such, its own left-out score stands.
     let (active, seen) = (lab.fatigue_model()?, lab.store.active_model_patients()?);
     let is_unseen = |subject: usize| !seen.contains(&patients[subject]);
-    let unseen: Vec<usize> = (0..cases.cases.len()).filter(|&index| is_unseen(cases.cases[index].subject)).collect();
-    let on_unseen = score.subjects.iter().enumerate().filter(|(subject, _)| is_unseen(*subject)).map(|(_, own)| own.balanced_accuracy_pct);
+    let unseen: Vec<usize> =
+        (0..cases.cases.len()).filter(|&index| is_unseen(cases.cases[index].subject)).collect();
+    let on_unseen = score
+        .subjects
+        .iter()
+        .enumerate()
+        .filter(|(subject, _)| is_unseen(*subject))
+        .map(|(_, own)| own.balanced_accuracy_pct);
     let (new_accuracy_pct, active_accuracy_pct) = match crate::signal::stats::mean(on_unseen) {
-        Some(new_pct) => (new_pct, cases.score(&cases.answers(&active.model, &unseen))?.balanced_accuracy_pct),
+        Some(new_pct) => {
+            (new_pct, cases.score(&cases.answers(&active.model, &unseen))?.balanced_accuracy_pct)
+        }
         None => (score.balanced_accuracy_pct, active.card.new_person_accuracy_pct),
     };
     let mut offered = None;
@@ -107,10 +141,18 @@ pub fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome> {
             new_person_accuracy_pct: score.balanced_accuracy_pct,
         };
         progress.begin("final fit", 1);
-        let model = FatigueModel { card, model: cases.fit(CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())? };
+        let model =
+            FatigueModel { card, model: cases.fit(CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())? };
         progress.step()?;
         lab.store.add_model(&model, &patients)?;
         offered = Some(model.card.name);
     }
-    Ok(Outcome { patients: patients.len(), windows: score.windows, active_model: active.card.name, active_accuracy_pct, new_accuracy_pct, offered })
+    Ok(Outcome {
+        patients: patients.len(),
+        windows: score.windows,
+        active_model: active.card.name,
+        active_accuracy_pct,
+        new_accuracy_pct,
+        offered,
+    })
 }

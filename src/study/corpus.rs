@@ -9,7 +9,7 @@ use crate::formats::{self, ReadOptions, dataset};
 use crate::progress::Progress;
 use crate::signal::{ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
 
-pub struct Take {
+pub(crate) struct Take {
     pub path: PathBuf,
     pub subject: usize,
     /// The index's label for the whole recording.
@@ -19,7 +19,7 @@ pub struct Take {
     pub conditioned: Vec<Vec<f64>>,
 }
 
-pub struct Corpus {
+pub(crate) struct Corpus {
     pub subjects: Vec<String>,
     pub takes: Vec<Take>,
     /// After conditioning.
@@ -27,7 +27,7 @@ pub struct Corpus {
 }
 
 impl Corpus {
-    pub fn load(folder: &Path, progress: &Progress) -> Result<Self> {
+    pub(crate) fn load(folder: &Path, progress: &Progress) -> Result<Self> {
         let entries = dataset::entries(folder)?;
         let mut subjects: Vec<String> = entries.iter().map(|entry| entry.subject.clone()).collect();
         subjects.sort();
@@ -36,24 +36,42 @@ impl Corpus {
         let load = |entry: dataset::Entry| {
             let (mut recording, _) = formats::read(&entry.path, &ReadOptions::default())?;
             recording.channels.retain(|channel| channel.info.kind == ChannelKind::Emg);
-            let conditioned = recording.channels.iter().map(|channel| Conditioner::apply(channel, None)).collect();
+            let conditioned =
+                recording.channels.iter().map(|channel| Conditioner::apply(channel, None)).collect();
             let subject = subjects.partition_point(|subject| *subject < entry.subject);
-            progress.step().map(|()| Take { path: entry.path, subject, label: entry.label, recording, conditioned })
+            progress.step().map(|()| Take {
+                path: entry.path,
+                subject,
+                label: entry.label,
+                recording,
+                conditioned,
+            })
         };
         let takes: Vec<Take> = entries.into_par_iter().map(load).collect::<Result<_>>()?;
-        let rates = || takes.iter().flat_map(|take| take.recording.emg().map(move |channel| (take, analysis_rate_hz(channel.info.rate_hz))));
-        let (_, rate_hz) = rates().next().ok_or_else(|| Error::Refused(format!("{} lists no recording with EMG", folder.display())))?;
+        let rates = || {
+            takes.iter().flat_map(|take| {
+                take.recording.emg().map(move |channel| (take, analysis_rate_hz(channel.info.rate_hz)))
+            })
+        };
+        let (_, rate_hz) = rates()
+            .next()
+            .ok_or_else(|| Error::Refused(format!("{} lists no recording with EMG", folder.display())))?;
         if let Some((take, other_hz)) = rates().find(|&(_, other_hz)| !same_rate(other_hz, rate_hz)) {
             let path = take.path.display();
-            return Err(Error::Refused(format!("{path} is at {other_hz} Hz and others at {rate_hz} Hz. One model cannot serve both")));
+            return Err(Error::Refused(format!(
+                "{path} is at {other_hz} Hz and others at {rate_hz} Hz. One model cannot serve both"
+            )));
         }
         Ok(Self { subjects, takes, rate_hz })
     }
 
     /// Adds another dataset's people after this one's, even where their names are the same.
-    pub fn append(&mut self, other: Self) -> Result<()> {
+    pub(crate) fn append(&mut self, other: Self) -> Result<()> {
         if !same_rate(self.rate_hz, other.rate_hz) {
-            return Err(Error::Refused(format!("a model made at {} Hz cannot judge recordings at {} Hz", self.rate_hz, other.rate_hz)));
+            return Err(Error::Refused(format!(
+                "a model made at {} Hz cannot judge recordings at {} Hz",
+                self.rate_hz, other.rate_hz
+            )));
         }
         let known = self.subjects.len();
         self.takes.extend(other.takes.into_iter().map(|take| Take { subject: known + take.subject, ..take }));
@@ -62,12 +80,19 @@ impl Corpus {
     }
 
     /// Methods that put channels side by side need the same number in every recording.
-    pub fn require_equal_channels(&self) -> Result<()> {
+    pub(crate) fn require_equal_channels(&self) -> Result<()> {
         let count = |take: &Take| take.conditioned.len();
-        match self.takes.first().and_then(|first| Some((first, self.takes.iter().find(|take| count(take) != count(first))?))) {
+        match self
+            .takes
+            .first()
+            .and_then(|first| Some((first, self.takes.iter().find(|take| count(take) != count(first))?)))
+        {
             Some((a, b)) => Err(Error::Refused(format!(
                 "{} has {} EMG channels and {} has {}. This method needs the same in all",
-                a.path.display(), count(a), b.path.display(), count(b)
+                a.path.display(),
+                count(a),
+                b.path.display(),
+                count(b)
             ))),
             None => Ok(()),
         }
@@ -75,11 +100,11 @@ impl Corpus {
 }
 
 /// Part of a signal, by time. `None` if the signal ends first.
-pub fn stretch(samples: &[f64], rate_hz: f64, start_s: f64, duration_s: f64) -> Option<&[f64]> {
+pub(crate) fn stretch(samples: &[f64], rate_hz: f64, start_s: f64, duration_s: f64) -> Option<&[f64]> {
     samples.get((start_s * rate_hz).round() as usize..)?.get(..(duration_s * rate_hz).round() as usize)
 }
 
 /// A copy with gaps bridged by zeros.
-pub fn bridged(samples: &[f64]) -> Vec<f64> {
+pub(crate) fn bridged(samples: &[f64]) -> Vec<f64> {
     samples.iter().map(|&value| if value.is_nan() { 0.0 } else { value }).collect()
 }

@@ -7,7 +7,10 @@ use rayon::prelude::*;
 use super::corpus::{Corpus, Take, bridged, stretch};
 use super::{Case, Cases, Method};
 use crate::analysis::fatigue_model::{BASELINE_WINDOWS, RECENT_WINDOWS, change_from_baseline};
-use crate::analysis::{BASELINE, ChannelWindow, Context, Efforts, FATIGUED, FRESH, LEAST_SPECTRAL_RATE_HZ, Meter, RawCondition, Task, WindowMeter};
+use crate::analysis::{
+    BASELINE, ChannelWindow, Context, Efforts, FATIGUED, FRESH, LEAST_SPECTRAL_RATE_HZ, Meter, RawCondition,
+    Task, WindowMeter,
+};
 use crate::error::{Error, Result};
 use crate::features::FeatureSet;
 use crate::learn::Example;
@@ -27,19 +30,31 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Cases> {
+pub(crate) fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Cases> {
     if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
-        return Err(Error::Refused(format!("EMG at {} Hz has no spectrum to judge fatigue by", corpus.rate_hz)));
+        return Err(Error::Refused(format!(
+            "EMG at {} Hz has no spectrum to judge fatigue by",
+            corpus.rate_hz
+        )));
     }
     progress.begin("measuring", corpus.takes.len());
     let spans: Vec<Vec<Span>> = corpus.takes.par_iter().map(spans).collect();
-    let baseline_of = |position: usize| Some((&corpus.takes[position], spans[position].iter().find(|span| span.run.label == BASELINE)?));
+    let baseline_of = |position: usize| {
+        Some((&corpus.takes[position], spans[position].iter().find(|span| span.run.label == BASELINE)?))
+    };
     let of_take = |(position, take): (usize, &Take)| {
         let mut cases = Vec::new();
-        let mut same_person = (0..corpus.takes.len()).filter(|&other| take.label.is_some() && corpus.takes[other].subject == take.subject);
+        let mut same_person = (0..corpus.takes.len())
+            .filter(|&other| take.label.is_some() && corpus.takes[other].subject == take.subject);
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
-        for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str())) {
-            let missing = || Error::Refused(format!("{} has no run labelled baseline to compare with", take.path.display()));
+        for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str()))
+        {
+            let missing = || {
+                Error::Refused(format!(
+                    "{} has no run labelled baseline to compare with",
+                    take.path.display()
+                ))
+            };
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
             let fresh = measure(source, baseline.run.start_s..baseline.run.end_s, corpus.rate_hz, method);
@@ -47,11 +62,23 @@ pub fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Ca
             let class = usize::from(span.run.label == FATIGUED);
             for second in lead..own.first().map_or(0, |series| series.windows.len()) {
                 let example = |(muscle, (fresh, own)): (usize, (&Series, &Series))| {
-                    let screened = own.windows.get(second).filter(|window| window.is_measured())?.log_ratios();
-                    Some(Example { row: row(method, fresh, own, second)?, screened, class, series: position * MAX_CHANNELS + muscle })
+                    let screened =
+                        own.windows.get(second).filter(|window| window.is_measured())?.log_ratios();
+                    Some(Example {
+                        row: row(method, fresh, own, second)?,
+                        screened,
+                        class,
+                        series: position * MAX_CHANNELS + muscle,
+                    })
                 };
                 let examples = fresh.iter().zip(&own).enumerate().filter_map(example).collect();
-                cases.push(Case { examples, class, subject: take.subject, repetition: position, scored: true });
+                cases.push(Case {
+                    examples,
+                    class,
+                    subject: take.subject,
+                    repetition: position,
+                    scored: true,
+                });
             }
         }
         progress.step().map(|()| cases)
@@ -60,7 +87,12 @@ pub fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Ca
     if cases.is_empty() {
         return Err(Error::Refused("no recording has a second labelled fresh or fatigued".into()));
     }
-    Ok(Cases { cases, classes: vec![FRESH.into(), FATIGUED.into()], subjects: corpus.subjects.clone(), seed: 0 })
+    Ok(Cases {
+        cases,
+        classes: vec![FRESH.into(), FATIGUED.into()],
+        subjects: corpus.subjects.clone(),
+        seed: 0,
+    })
 }
 
 /// `None` if the method needs a baseline and none of it was usable.
@@ -70,26 +102,43 @@ fn row(method: &Method, fresh: &Series, own: &Series, second: usize) -> Option<V
     }
     if method.features == FeatureSet::FatigueSigns {
         // The very calculation that sessions make.
-        let baseline: Vec<_> = fresh.windows.iter().filter(|window| window.is_measured()).map(|window| window.signs).collect();
-        return (!baseline.is_empty()).then(|| change_from_baseline(&baseline, &own.windows[..=second]).map(f64::from).into());
+        let baseline: Vec<_> =
+            fresh.windows.iter().filter(|window| window.is_measured()).map(|window| window.signs).collect();
+        return (!baseline.is_empty())
+            .then(|| change_from_baseline(&baseline, &own.windows[..=second]).map(f64::from).into());
     }
     let mean = |series: &Series, seconds: Range<usize>, feature: usize| {
-        stats::mean(seconds.filter(|&second| series.windows[second].is_measured()).map(|second| series.values[second][feature]))
+        stats::mean(
+            seconds
+                .filter(|&second| series.windows[second].is_measured())
+                .map(|second| series.values[second][feature]),
+        )
     };
     let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
-    (0..own.values[second].len()).map(|feature| Some(mean(own, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)).collect()
+    (0..own.values[second].len())
+        .map(|feature| {
+            Some(mean(own, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)
+        })
+        .collect()
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
 fn spans(take: &Take) -> Vec<Span> {
     let runs = &take.recording.labels;
     let Some(label) = take.label.as_ref().filter(|_| runs.is_empty()) else {
-        let context_s = runs.iter().find(|run| run.label == BASELINE).map_or(0.0, |baseline| baseline.start_s);
+        let context_s =
+            runs.iter().find(|run| run.label == BASELINE).map_or(0.0, |baseline| baseline.start_s);
         return runs.iter().map(|run| Span { run: run.clone(), context_s }).collect();
     };
-    let efforts = Efforts::find(&Meter::measure(&take.recording, &Task::Free, None), &Task::Free, &Context::default());
+    let efforts =
+        Efforts::find(&Meter::measure(&take.recording, &Task::Free, None), &Task::Free, &Context::default());
     let mut spans: Vec<Span> = Vec::new();
-    for seconds in efforts.contractions.iter().map(|contraction| contraction.windows()).filter(|seconds| seconds.len() >= BASELINE_WINDOWS) {
+    for seconds in efforts
+        .contractions
+        .iter()
+        .map(|contraction| contraction.windows())
+        .filter(|seconds| seconds.len() >= BASELINE_WINDOWS)
+    {
         let span = |start: usize, end: usize, label: &str| Span {
             run: LabelRun { start_s: start as f64, end_s: end as f64, label: label.into(), repetition: None },
             context_s: seconds.start as f64,
@@ -103,15 +152,24 @@ fn spans(take: &Take) -> Vec<Span> {
 
 /// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
 fn measure(take: &Take, seconds: Range<f64>, rate_hz: f64, method: &Method) -> Vec<Series> {
-    let (mut meter, mut features) = (WindowMeter::new(rate_hz), method.extractor(take, rate_hz, rate_hz.round() as usize));
+    let (mut meter, mut features) =
+        (WindowMeter::new(rate_hz), method.extractor(take, rate_hz, rate_hz.round() as usize));
     let muscles: Vec<usize> = (0..take.conditioned.len()).collect();
     let side_by_side = !method.against_baseline || method.features.spans_channels();
     let of_group = |group: &[usize]| {
         let mut series = Series::default();
-        for start_s in (0..(seconds.end - seconds.start + 1e-6) as usize).map(|second| seconds.start + second as f64) {
+        for start_s in
+            (0..(seconds.end - seconds.start + 1e-6) as usize).map(|second| seconds.start + second as f64)
+        {
             let raw = &take.recording.channels[group[0]];
-            let window = group.iter().map(|&muscle| stretch(&take.conditioned[muscle], rate_hz, start_s, 1.0).map(bridged)).collect::<Option<Vec<_>>>();
-            let Some((window, raw)) = window.zip(stretch(&raw.samples, raw.info.rate_hz, start_s, 1.0)) else { break };
+            let window = group
+                .iter()
+                .map(|&muscle| stretch(&take.conditioned[muscle], rate_hz, start_s, 1.0).map(bridged))
+                .collect::<Option<Vec<_>>>();
+            let Some((window, raw)) = window.zip(stretch(&raw.samples, raw.info.rate_hz, start_s, 1.0))
+            else {
+                break;
+            };
             series.windows.push(meter.measure(&window[0], RawCondition::of(raw)));
             let mut values = Vec::new();
             features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut values);

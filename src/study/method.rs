@@ -18,7 +18,7 @@ const THRESHOLD_COUNTS: f64 = 10.0;
 const AGAINST_BASELINE: &str = "change-";
 
 /// A name, and the `features+classifier` it stands for.
-pub const NAMED_METHODS: [(&str, &str); 12] = [
+pub(crate) const NAMED_METHODS: [(&str, &str); 12] = [
     ("grip-ga-svm", "wpt-ratios+ga-svm-rbf"),
     ("grip-svm", "wpt-ratios+svm-rbf"),
     ("grip-network", "wpt-ratios+network-15"),
@@ -35,13 +35,13 @@ pub const NAMED_METHODS: [(&str, &str); 12] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase")]
-pub enum Goal {
+pub(crate) enum Goal {
     Fatigue,
     Movement,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Method {
+pub(crate) struct Method {
     pub features: FeatureSet,
     pub options: FeatureOptions,
     /// Each muscle's mean over the last 3 s, less its baseline. Otherwise muscles lie side by side.
@@ -51,33 +51,52 @@ pub struct Method {
 
 impl std::fmt::Display for Method {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}{}+{}", if self.against_baseline { AGAINST_BASELINE } else { "" }, self.features, self.classifier)
+        write!(
+            formatter,
+            "{}{}+{}",
+            if self.against_baseline { AGAINST_BASELINE } else { "" },
+            self.features,
+            self.classifier
+        )
     }
 }
 
 impl Method {
-    pub fn new(features: FeatureSet, classifier: Classifier) -> Self {
+    pub(crate) fn new(features: FeatureSet, classifier: Classifier) -> Self {
         Self { features, options: FeatureOptions::default(), against_baseline: false, classifier }
     }
 
     /// What sessions use.
-    pub fn default_for(goal: Goal) -> Self {
+    pub(crate) fn default_for(goal: Goal) -> Self {
         match goal {
-            Goal::Fatigue => Self { against_baseline: true, ..Self::new(FeatureSet::FatigueSigns, fatigue_model::STARTER_CLASSIFIER) },
+            Goal::Fatigue => Self {
+                against_baseline: true,
+                ..Self::new(FeatureSet::FatigueSigns, fatigue_model::STARTER_CLASSIFIER)
+            },
             Goal::Movement => Self::new(FeatureSet::MovementPattern, live::CLASSIFIER),
         }
     }
 
-    pub fn parse(name: &str, goal: Goal) -> Result<Self> {
+    pub(crate) fn parse(name: &str, goal: Goal) -> Result<Self> {
         if name == "default" {
             return Ok(Self::default_for(goal));
         }
         let pair = NAMED_METHODS.iter().find(|(known, _)| *known == name).map_or(name, |(_, pair)| pair);
-        let choose = |what: &str, given: &str, choices: String| Error::Usage(format!("there is no {what} `{given}`. Choose from {choices}"));
+        let choose = |what: &str, given: &str, choices: String| {
+            Error::Usage(format!("there is no {what} `{given}`. Choose from {choices}"))
+        };
         let (features, classifier) = pair.split_once('+').ok_or_else(|| {
-            choose("method", name, format!("default, {}, or any FEATURES+CLASSIFIER", NAMED_METHODS.map(|(name, _)| name).join(", ")))
+            choose(
+                "method",
+                name,
+                format!(
+                    "default, {}, or any FEATURES+CLASSIFIER",
+                    NAMED_METHODS.map(|(name, _)| name).join(", ")
+                ),
+            )
         })?;
-        let set = features.strip_prefix(AGAINST_BASELINE).filter(|_| goal == Goal::Fatigue).unwrap_or(features);
+        let set =
+            features.strip_prefix(AGAINST_BASELINE).filter(|_| goal == Goal::Fatigue).unwrap_or(features);
         let sets = || FeatureSet::iter().map(|set| set.to_string()).collect::<Vec<_>>().join(", ");
         let method = Self::new(
             set.parse().map_err(|_| choose("feature set", set, sets()))?,
@@ -87,15 +106,23 @@ impl Method {
     }
 
     pub(super) fn extractor(&self, take: &Take, rate_hz: f64, length: usize) -> Box<dyn Features> {
-        self.features.features(&FeatureOptions { threshold: threshold_for(take), ..self.options }, rate_hz, length)
+        self.features.features(
+            &FeatureOptions { threshold: threshold_for(take), ..self.options },
+            rate_hz,
+            length,
+        )
     }
 }
 
 pub(super) fn threshold_for(take: &Take) -> f64 {
-    if take.recording.emg().any(|channel| channel.info.unit == Unit::Counts) { THRESHOLD_COUNTS } else { THRESHOLD_MV }
+    if take.recording.emg().any(|channel| channel.info.unit == Unit::Counts) {
+        THRESHOLD_COUNTS
+    } else {
+        THRESHOLD_MV
+    }
 }
 
-pub struct Evaluation {
+pub(crate) struct Evaluation {
     pub goal: Goal,
     pub method: Method,
     pub split: Split,
@@ -117,8 +144,10 @@ impl Evaluation {
     }
 
     /// With `test`, it trains on all of `corpus` and scores the other.
-    pub fn run(&self, mut corpus: Corpus, test: Option<Corpus>, progress: &Progress) -> Result<Score> {
-        let Some(test) = test else { return self.cases(&corpus, progress)?.evaluate(self.method.classifier, self.split, progress) };
+    pub(crate) fn run(&self, mut corpus: Corpus, test: Option<Corpus>, progress: &Progress) -> Result<Score> {
+        let Some(test) = test else {
+            return self.cases(&corpus, progress)?.evaluate(self.method.classifier, self.split, progress);
+        };
         let known = corpus.subjects.len();
         corpus.append(test)?;
         let cases = self.cases(&corpus, progress)?;

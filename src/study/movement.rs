@@ -16,7 +16,7 @@ use crate::progress::Progress;
 use crate::signal::LabelRun;
 
 /// A labelled run of a wanted class.
-pub struct Run<'a> {
+pub(crate) struct Run<'a> {
     pub take: &'a Take,
     pub span: &'a LabelRun,
     pub class: usize,
@@ -25,30 +25,37 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     /// Every channel's samples from `start_s`, if the recording lasts that long.
-    pub fn window(&self, rate_hz: f64, start_s: f64, duration_s: f64) -> Option<Vec<&[f64]>> {
+    pub(crate) fn window(&self, rate_hz: f64, start_s: f64, duration_s: f64) -> Option<Vec<&[f64]>> {
         self.take.conditioned.iter().map(|signal| stretch(signal, rate_hz, start_s, duration_s)).collect()
     }
 
-    pub fn case(&self, examples: Vec<Example>, scored: bool) -> Case {
+    pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> Case {
         Case { examples, class: self.class, subject: self.take.subject, repetition: self.repetition, scored }
     }
 
     /// An example that outlier rejection does not look at.
-    pub fn plain_case(&self, row: Vec<f64>) -> Case {
+    pub(crate) fn plain_case(&self, row: Vec<f64>) -> Case {
         self.case(vec![Example { row, class: self.class, ..Example::default() }], true)
     }
 }
 
 /// The class names, and the runs of those classes. Without a `repetition` column, runs are counted.
-pub fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<String>, Vec<Run<'a>>)> {
+pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<String>, Vec<Run<'a>>)> {
     let mut present: Vec<String> = Vec::new();
     for run in corpus.takes.iter().flat_map(|take| &take.recording.labels) {
         present.extend((!present.contains(&run.label)).then(|| run.label.clone()));
     }
     let mut classes: Vec<String> = Vec::new();
-    for name in wanted.iter().map(|name| read_label(name)).chain(present.iter().filter(|label| wanted.is_empty() && *label != REST).cloned()) {
+    for name in wanted
+        .iter()
+        .map(|name| read_label(name))
+        .chain(present.iter().filter(|label| wanted.is_empty() && *label != REST).cloned())
+    {
         if !present.contains(&name) {
-            return Err(Error::Refused(format!("no recording has the label `{name}`. The labels are: {}", present.join(", "))));
+            return Err(Error::Refused(format!(
+                "no recording has the label `{name}`. The labels are: {}",
+                present.join(", ")
+            )));
         }
         classes.extend((!classes.contains(&name)).then_some(name));
     }
@@ -61,11 +68,21 @@ pub fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<String>, V
         let ordinal = *counted.entry((take.subject, class)).and_modify(|count| *count += 1).or_insert(1);
         Some(Run { take, span, class, repetition: span.repetition.map_or(ordinal, |number| number as usize) })
     };
-    let runs = corpus.takes.iter().flat_map(|take| take.recording.labels.iter().map(move |span| (take, span))).filter_map(run).collect();
+    let runs = corpus
+        .takes
+        .iter()
+        .flat_map(|take| take.recording.labels.iter().map(move |span| (take, span)))
+        .filter_map(run)
+        .collect();
     Ok((classes, runs))
 }
 
-pub fn cases(corpus: &Corpus, method: &Method, wanted: &[String], progress: &Progress) -> Result<Cases> {
+pub(crate) fn cases(
+    corpus: &Corpus,
+    method: &Method,
+    wanted: &[String],
+    progress: &Progress,
+) -> Result<Cases> {
     let (classes, runs) = runs(corpus, wanted)?;
     let (rate_hz, length) = (corpus.rate_hz, ((WINDOW_S * corpus.rate_hz).round() as usize).max(1));
     // Only the sessions' own features train on overlapping windows, as they do in a session.
@@ -73,7 +90,8 @@ pub fn cases(corpus: &Corpus, method: &Method, wanted: &[String], progress: &Pro
     let hop_s = if is_pattern { TRAINING_HOP_S } else { WINDOW_S };
     progress.begin("measuring", runs.len());
     let of_run = |run: &Run<'_>| {
-        let (mut pattern, mut features) = (MovementPattern::new(rate_hz, length), method.extractor(run.take, rate_hz, length));
+        let (mut pattern, mut features) =
+            (MovementPattern::new(rate_hz, length), method.extractor(run.take, rate_hz, length));
         let case = |(step, start_s): (usize, f64)| {
             let raw = run.window(rate_hz, start_s, WINDOW_S)?;
             let filled: Vec<Vec<f64>> = raw.iter().map(|samples| bridged(samples)).collect();
@@ -85,9 +103,15 @@ pub fn cases(corpus: &Corpus, method: &Method, wanted: &[String], progress: &Pro
             }
             let example = Example { row, screened, class: run.class, series: run.take.subject };
             let usable = raw.iter().all(|samples| is_present(samples, length));
-            Some(run.case(usable.then_some(example).into_iter().collect(), (step as f64 * hop_s / WINDOW_S).fract() == 0.0))
+            Some(run.case(
+                usable.then_some(example).into_iter().collect(),
+                (step as f64 * hop_s / WINDOW_S).fract() == 0.0,
+            ))
         };
-        let cases: Vec<Case> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s).enumerate().filter_map(case).collect();
+        let cases: Vec<Case> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
+            .enumerate()
+            .filter_map(case)
+            .collect();
         progress.step().map(|()| cases)
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();

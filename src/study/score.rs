@@ -13,13 +13,13 @@ use crate::progress::Progress;
 use crate::signal::stats;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct SubjectScore {
+pub(crate) struct SubjectScore {
     pub subject: String,
     pub balanced_accuracy_pct: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Score {
+pub(crate) struct Score {
     pub balanced_accuracy_pct: f64,
     pub windows: usize,
     pub subjects: Vec<SubjectScore>,
@@ -31,44 +31,65 @@ pub struct Score {
 }
 
 /// A case's position, and the class said for it.
-pub type Answer = (usize, Option<usize>);
+pub(crate) type Answer = (usize, Option<usize>);
 
 impl Cases {
-    pub fn fit(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Model, LearnError> {
+    pub(crate) fn fit(
+        &self,
+        classifier: Classifier,
+        train: &[usize],
+    ) -> std::result::Result<Model, LearnError> {
         let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
         classifier.fit(&rows, &labels, self.seed)
     }
 
     /// Muscles vote on fatigue by their mean probability, exactly as in a session.
-    pub fn answers(&self, model: &Model, test: &[usize]) -> Vec<Answer> {
+    pub(crate) fn answers(&self, model: &Model, test: &[usize]) -> Vec<Answer> {
         let judge = |Case { examples, .. }: &Case| match self.classes == [FRESH, FATIGUED] {
-            true => stats::mean(examples.iter().map(|example| fatigue_probability(model, &example.row))).map(|p| (p > 0.5).into()),
+            true => stats::mean(examples.iter().map(|example| fatigue_probability(model, &example.row)))
+                .map(|p| (p > 0.5).into()),
             false => examples.first().map(|example| model.predict(&example.row).class),
         };
         test.iter().map(|&index| (index, judge(&self.cases[index]))).collect()
     }
 
-    pub fn evaluate(&self, classifier: Classifier, split: Split, progress: &Progress) -> Result<Score> {
+    pub(crate) fn evaluate(
+        &self,
+        classifier: Classifier,
+        split: Split,
+        progress: &Progress,
+    ) -> Result<Score> {
         self.cross_validate(classifier, &split.folds(&self.cases, self.seed), progress)
     }
 
     /// A fold that cannot be fitted abstains. If none can, that is the error.
-    pub fn cross_validate(&self, classifier: Classifier, folds: &[Fold], progress: &Progress) -> Result<Score> {
+    pub(crate) fn cross_validate(
+        &self,
+        classifier: Classifier,
+        folds: &[Fold],
+        progress: &Progress,
+    ) -> Result<Score> {
         progress.begin("fitting", folds.len());
         let run = |fold: &Fold| {
             let answers = self.fit(classifier, &fold.train).map(|model| self.answers(&model, &fold.test));
             progress.step().map(|()| answers)
         };
         let outcomes = folds.par_iter().map(run).collect::<Result<Vec<_>>>()?;
-        if let Some(Err(cause)) = outcomes.first().filter(|_| outcomes.iter().all(|outcome| outcome.is_err())) {
-            return Err(Error::Refused(format!("no fold could be fitted: {cause}. This split needs more people or repetitions")));
+        if let Some(Err(cause)) = outcomes.first().filter(|_| outcomes.iter().all(|outcome| outcome.is_err()))
+        {
+            return Err(Error::Refused(format!(
+                "no fold could be fitted: {cause}. This split needs more people or repetitions"
+            )));
         }
         let abstentions = |fold: &Fold| fold.test.iter().map(|&index| (index, None)).collect();
-        let answers = outcomes.into_iter().zip(folds).flat_map(|(outcome, fold)| outcome.unwrap_or_else(|_| abstentions(fold)));
+        let answers = outcomes
+            .into_iter()
+            .zip(folds)
+            .flat_map(|(outcome, fold)| outcome.unwrap_or_else(|_| abstentions(fold)));
         self.score(&answers.collect::<Vec<_>>())
     }
 
-    pub fn score(&self, answers: &[Answer]) -> Result<Score> {
+    pub(crate) fn score(&self, answers: &[Answer]) -> Result<Score> {
         let mut confusion = vec![vec![0; self.classes.len()]; self.classes.len()];
         // Per subject and class: how many were right, and how many there were.
         let mut tallies = vec![vec![(0.0, 0.0); self.classes.len()]; self.subjects.len()];
@@ -79,13 +100,16 @@ impl Cases {
             (*right, *total) = (*right + f64::from(said == Some(case.class)), *total + 1.0);
         }
         let subject_score = |(subject, tally): (&String, &Vec<(f64, f64)>)| {
-            let recalls = tally.iter().filter(|(_, total)| *total > 0.0).map(|(right, total)| 100.0 * right / total);
+            let recalls =
+                tally.iter().filter(|(_, total)| *total > 0.0).map(|(right, total)| 100.0 * right / total);
             Some(SubjectScore { subject: subject.clone(), balanced_accuracy_pct: stats::mean(recalls)? })
         };
-        let subjects: Vec<SubjectScore> = self.subjects.iter().zip(&tallies).filter_map(subject_score).collect();
+        let subjects: Vec<SubjectScore> =
+            self.subjects.iter().zip(&tallies).filter_map(subject_score).collect();
         let mean = stats::mean(subjects.iter().map(|subject| subject.balanced_accuracy_pct));
         Ok(Score {
-            balanced_accuracy_pct: mean.ok_or(Error::Refused("there is no labelled window to score".into()))?,
+            balanced_accuracy_pct: mean
+                .ok_or(Error::Refused("there is no labelled window to score".into()))?,
             windows: answers.len(),
             subjects,
             confusion,

@@ -9,11 +9,11 @@ use strum::{Display, EnumIter, EnumString};
 
 use super::Case;
 
-pub const PAPER_FOLDS: usize = 7;
+pub(crate) const PAPER_FOLDS: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Split {
+pub(crate) enum Split {
     Subject,
     Repetition,
     Kfold,
@@ -21,13 +21,17 @@ pub enum Split {
 
 /// Positions in a list of cases, each in rising order.
 #[derive(Clone, Debug, Default)]
-pub struct Fold {
+pub(crate) struct Fold {
     pub train: Vec<usize>,
     pub test: Vec<usize>,
 }
 
 impl Fold {
-    pub fn by(cases: &[Case], is_train: impl Fn(usize, &Case) -> bool, is_test: impl Fn(usize, &Case) -> bool) -> Self {
+    pub(crate) fn by(
+        cases: &[Case],
+        is_train: impl Fn(usize, &Case) -> bool,
+        is_test: impl Fn(usize, &Case) -> bool,
+    ) -> Self {
         let all = || 0..cases.len();
         Self {
             train: all().filter(|&index| is_train(index, &cases[index])).collect(),
@@ -37,7 +41,7 @@ impl Fold {
 }
 
 impl Split {
-    pub fn meaning(self) -> &'static str {
+    pub(crate) fn meaning(self) -> &'static str {
         match self {
             Self::Subject => "new person: each is left out in turn",
             Self::Repetition => "new repetition: each is left out in turn, within a person",
@@ -45,7 +49,7 @@ impl Split {
         }
     }
 
-    pub fn folds(self, cases: &[Case], seed: u64) -> Vec<Fold> {
+    pub(crate) fn folds(self, cases: &[Case], seed: u64) -> Vec<Fold> {
         let group = |case: &Case| (case.subject, if self == Self::Repetition { case.repetition } else { 0 });
         let left_out = |held: (usize, usize)| {
             let may_train = |case: &Case| self == Self::Subject || case.subject == held.0;
@@ -59,7 +63,13 @@ impl Split {
         order.sort_by_key(|&index| cases[index].class);
         let mut fold_of = vec![None; cases.len()];
         order.iter().enumerate().for_each(|(rank, &index)| fold_of[index] = Some(rank % PAPER_FOLDS));
-        let fold = |held| Fold::by(cases, |index, _| fold_of[index].is_some_and(|own| own != held), |index, _| fold_of[index] == Some(held));
+        let fold = |held| {
+            Fold::by(
+                cases,
+                |index, _| fold_of[index].is_some_and(|own| own != held),
+                |index, _| fold_of[index] == Some(held),
+            )
+        };
         (0..PAPER_FOLDS).map(fold).collect()
     }
 }

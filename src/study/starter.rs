@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 
 /// The model holds a weight vector, a scaling and a sigmoid, and nothing of any recording.
-pub fn fit_starter(corpus: &Corpus, trained_on: &str, progress: &Progress) -> Result<FatigueModel> {
+pub(crate) fn fit_starter(corpus: &Corpus, trained_on: &str, progress: &Progress) -> Result<FatigueModel> {
     let cases = fatigue::cases(corpus, &Method::default_for(Goal::Fatigue), progress)?;
     let score = cases.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
     let card = ModelCard {
@@ -21,5 +21,8 @@ pub fn fit_starter(corpus: &Corpus, trained_on: &str, progress: &Progress) -> Re
         windows: score.windows,
         new_person_accuracy_pct: (score.balanced_accuracy_pct * 10.0).round() / 10.0,
     };
-    Ok(FatigueModel { card, model: cases.fit(STARTER_CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())? })
+    Ok(FatigueModel {
+        card,
+        model: cases.fit(STARTER_CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())?,
+    })
 }

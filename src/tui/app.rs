@@ -23,7 +23,7 @@ enum Overlay {
     Problem(String),
 }
 
-pub struct App {
+pub(crate) struct App {
     pub env: Env,
     screens: Vec<Box<dyn Screen>>,
     overlay: Option<Overlay>,
@@ -32,30 +32,30 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(env: Env, first: Box<dyn Screen>, greeting: Option<String>) -> Self {
+    pub(crate) fn new(env: Env, first: Box<dyn Screen>, greeting: Option<String>) -> Self {
         Self { env, screens: vec![first], overlay: greeting.map(Overlay::Message), farewell: None }
     }
 
-    pub fn is_over(&self) -> bool {
+    pub(crate) fn is_over(&self) -> bool {
         self.screens.is_empty() || self.env.shutdown.is_requested()
     }
 
-    pub fn tick_interval(&self) -> Option<Duration> {
+    pub(crate) fn tick_interval(&self) -> Option<Duration> {
         self.screens.last()?.tick_interval(&self.env)
     }
 
-    pub fn cue(&self) -> Option<&str> {
+    pub(crate) fn cue(&self) -> Option<&str> {
         self.screens.last()?.cue()
     }
 
-    pub fn tick(&mut self) {
+    pub(crate) fn tick(&mut self) {
         if let Some(screen) = self.screens.last_mut() {
             let next = screen.tick(&self.env);
             self.follow(next);
         }
     }
 
-    pub fn press(&mut self, key: KeyEvent) {
+    pub(crate) fn press(&mut self, key: KeyEvent) {
         let Some(screen) = self.screens.last_mut() else { return };
         if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
             return self.env.shutdown.request();
@@ -72,7 +72,7 @@ impl App {
         }
     }
 
-    pub fn follow(&mut self, next: Result<Next>) {
+    pub(crate) fn follow(&mut self, next: Result<Next>) {
         let outcome = next.and_then(|next| {
             if matches!(next, Next::Replace(_) | Next::Back | Next::BackSaying(_)) {
                 self.screens.pop();
@@ -95,12 +95,17 @@ impl App {
         }
     }
 
-    pub fn draw(&mut self, frame: &mut Frame<'_>) {
+    pub(crate) fn draw(&mut self, frame: &mut Frame<'_>) {
         let area = frame.area();
         if area.width < LEAST_SIZE.0 || area.height < LEAST_SIZE.1 {
             let (width, height) = LEAST_SIZE;
-            let live = self.cue().map_or(String::new(), |cue| format!("{cue}\nRecording goes on. Space stops the trial.\n"));
-            let text = format!("{live}The terminal is too small: {}x{}. Enlarge it to {width}x{height}, or press Ctrl-C to quit.", area.width, area.height);
+            let live = self
+                .cue()
+                .map_or(String::new(), |cue| format!("{cue}\nRecording goes on. Space stops the trial.\n"));
+            let text = format!(
+                "{live}The terminal is too small: {}x{}. Enlarge it to {width}x{height}, or press Ctrl-C to quit.",
+                area.width, area.height
+            );
             frame.render_widget(Paragraph::new(wrapped(&text, area.width)), area);
         } else {
             self.draw_screen(frame, area);
@@ -110,23 +115,36 @@ impl App {
 
     fn draw_screen(&mut self, frame: &mut Frame<'_>, area: Rect) {
         let Some(screen) = self.screens.last_mut() else { return };
-        let [header, body, footer] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+        let [header, body, footer] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
         frame.render_widget(Line::styled(format!(" {}", screen.title()), SELECTED), header);
-        let status = Some(screen.status()).filter(|status| !status.is_empty()).map_or(String::new(), |status| format!(" {status} "));
+        let status = Some(screen.status())
+            .filter(|status| !status.is_empty())
+            .map_or(String::new(), |status| format!(" {status} "));
         frame.render_widget(Line::styled(status, SELECTED.patch(STRONG)).right_aligned(), header);
         screen.draw(frame, body, &self.env);
 
         let help = (if screen.takes_text() { "F1" } else { "?" }, "help");
         let mut room = usize::from(area.width) - 9;
-        let fits = |(key, action): &(&str, &str)| room.checked_sub(key.width() + action.width() + 3).map(|left| room = left).is_some();
+        let fits = |(key, action): &(&str, &str)| {
+            room.checked_sub(key.width() + action.width() + 3).map(|left| room = left).is_some()
+        };
         let hints = screen.keys().into_iter().take_while(fits).chain([help]);
-        let spans = hints.flat_map(|(key, action)| [Span::styled(format!(" {key}"), STRONG), Span::raw(format!(" {action} "))]);
+        let spans = hints.flat_map(|(key, action)| {
+            [Span::styled(format!(" {key}"), STRONG), Span::raw(format!(" {action} "))]
+        });
         frame.render_widget(Line::from_iter(spans), footer);
 
         match &self.overlay {
             Some(Overlay::Help) => {
                 let keys = screen.keys().into_iter().chain([("Ctrl-C", "quit; a recording is kept")]);
-                popup(frame, body, "Keys", STRONG, &keys.map(|(key, action)| format!("{key:<12}{action}")).collect::<Vec<_>>().join("\n"));
+                popup(
+                    frame,
+                    body,
+                    "Keys",
+                    STRONG,
+                    &keys.map(|(key, action)| format!("{key:<12}{action}")).collect::<Vec<_>>().join("\n"),
+                );
             }
             Some(Overlay::Message(text)) => popup(frame, body, "Note", STRONG, text),
             Some(Overlay::Problem(text)) => popup(frame, body, "That did not work", BAD, text),

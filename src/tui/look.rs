@@ -6,17 +6,17 @@
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
-pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
-pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
-pub const GOOD: Style = Style::new().fg(Color::Green);
-pub const BAD: Style = STRONG.fg(Color::Red);
-pub const ALARM: Style = BAD.add_modifier(Modifier::REVERSED);
-pub const ACCENT: Style = Style::new().fg(Color::Cyan);
-pub const SERIES: [Color; 4] = [Color::Cyan, Color::Magenta, Color::Green, Color::Red];
+pub(crate) const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
+pub(crate) const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
+pub(crate) const GOOD: Style = Style::new().fg(Color::Green);
+pub(crate) const BAD: Style = STRONG.fg(Color::Red);
+pub(crate) const ALARM: Style = BAD.add_modifier(Modifier::REVERSED);
+pub(crate) const ACCENT: Style = Style::new().fg(Color::Cyan);
+pub(crate) const SERIES: [Color; 4] = [Color::Cyan, Color::Magenta, Color::Green, Color::Red];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString, strum::EnumIter)]
 #[strum(serialize_all = "lowercase")]
-pub enum Glyphs {
+pub(crate) enum Glyphs {
     #[default]
     Braille,
     /// For fonts that show braille as boxes, such as the Linux console's.
@@ -24,13 +24,15 @@ pub enum Glyphs {
     Ascii,
 }
 
-pub fn locale_is_utf8() -> bool {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
+pub(crate) fn locale_is_utf8() -> bool {
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok().filter(|value| !value.is_empty()));
     locale.is_some_and(|locale| locale.to_lowercase().replace('-', "").contains("utf8"))
 }
 
 impl Glyphs {
-    pub fn from_environment() -> Self {
+    pub(crate) fn from_environment() -> Self {
         match std::env::var("TERM").ok().as_deref() {
             _ if !locale_is_utf8() => Self::Ascii,
             Some("dumb" | "vt100" | "vt102" | "vt220") => Self::Ascii,
@@ -41,7 +43,7 @@ impl Glyphs {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Look {
+pub(crate) struct Look {
     pub glyphs: Glyphs,
     pub no_colour: bool,
     pub low_bandwidth: bool,
@@ -50,7 +52,7 @@ pub struct Look {
 
 impl Look {
     /// The last step of every frame, so that no widget can get round it.
-    pub fn finish(self, buffer: &mut Buffer) {
+    pub(crate) fn finish(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             let first = cell.symbol().chars().next().unwrap_or(' ');
             // A blank has no foreground, and leaving it plain spares escape codes.
@@ -96,6 +98,7 @@ fn ascii(symbol: char) -> char {
         ("µ", 'u'),
     ];
     let likeness = LIKENESSES.iter().find(|(symbols, _)| symbols.contains(symbol)).map(|(_, plain)| *plain);
-    let unaccented = || unicode_normalization::UnicodeNormalization::nfkd(symbol).next().filter(char::is_ascii);
+    let unaccented =
+        || unicode_normalization::UnicodeNormalization::nfkd(symbol).next().filter(char::is_ascii);
     likeness.or_else(unaccented).unwrap_or(if symbol == '±' { '~' } else { '?' })
 }

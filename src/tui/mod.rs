@@ -7,23 +7,23 @@ mod screens;
 mod terminal;
 mod widgets;
 
-pub use look::{Glyphs, Look, locale_is_utf8};
-pub use screen::Env;
-pub use terminal::{require_terminal, restore};
+pub(crate) use look::{Glyphs, Look, locale_is_utf8};
+pub(crate) use screen::Env;
+pub(crate) use terminal::{require_terminal, restore};
 
 use crate::error::Result;
 use crate::session::Request;
 use crate::store::SessionId;
 
 /// Where the interface opens.
-pub enum Start {
+pub(crate) enum Start {
     Patients,
     Session(Box<Request>),
     Setup,
     Watch { session: Option<SessionId>, patient_view: bool },
 }
 
-pub fn run(env: Env, start: Start, greeting: Option<String>) -> Result<()> {
+pub(crate) fn run(env: Env, start: Start, greeting: Option<String>) -> Result<()> {
     let offer = if matches!(start, Start::Patients) { screens::offers::at_start(&env)? } else { None };
     let first: Box<dyn screen::Screen> = match start {
         Start::Patients => Box::new(screens::Patients::open(&env)?),
@@ -38,4 +38,4 @@ pub fn run(env: Env, start: Start, greeting: Option<String>) -> Result<()> {
 }
 
 #[cfg(test)]
-pub mod tests;
+pub(crate) mod tests;

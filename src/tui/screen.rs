@@ -15,7 +15,7 @@ use crate::session::Lab;
 use crate::shutdown::Shutdown;
 
 /// What screens work on.
-pub struct Env {
+pub(crate) struct Env {
     pub lab: Lab,
     pub look: Look,
     pub shutdown: Shutdown,
@@ -26,7 +26,7 @@ pub struct Env {
     pub today: NaiveDate,
 }
 
-pub enum Next {
+pub(crate) enum Next {
     Stay,
     Open(Box<dyn Screen>),
     Replace(Box<dyn Screen>),
@@ -39,19 +39,19 @@ pub enum Next {
 }
 
 impl Next {
-    pub fn open(screen: impl Screen + 'static) -> Result<Self> {
+    pub(crate) fn open(screen: impl Screen + 'static) -> Result<Self> {
         Ok(Self::Open(Box::new(screen)))
     }
 
-    pub fn replace(screen: impl Screen + 'static) -> Result<Self> {
+    pub(crate) fn replace(screen: impl Screen + 'static) -> Result<Self> {
         Ok(Self::Replace(Box::new(screen)))
     }
 }
 
 /// A key, and what it does. The footer shows as many as fit, so the important ones come first.
-pub type Keys = Vec<(&'static str, &'static str)>;
+pub(crate) type Keys = Vec<(&'static str, &'static str)>;
 
-pub trait Screen {
+pub(crate) trait Screen {
     fn title(&self) -> String;
 
     /// Shown at the right of the title.

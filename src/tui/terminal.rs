@@ -16,11 +16,11 @@ use crate::error::{Error, Result};
 /// How often an idle screen checks for a shutdown. It draws nothing.
 const IDLE_CHECK: Duration = Duration::from_millis(200);
 
-pub fn require_terminal() -> Result<()> {
+pub(crate) fn require_terminal() -> Result<()> {
     if io::stdin().is_terminal() && io::stdout().is_terminal() { Ok(()) } else { Err(Error::NoTerminal) }
 }
 
-pub fn restore() {
+pub(crate) fn restore() {
     // If the terminal has gone there is nothing left to restore.
     if crossterm::terminal::is_raw_mode_enabled().unwrap_or(false) {
         let _ = crossterm::terminal::disable_raw_mode();
@@ -28,7 +28,7 @@ pub fn restore() {
     }
 }
 
-pub fn run(mut app: App) -> Result<()> {
+pub(crate) fn run(mut app: App) -> Result<()> {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         restore();
@@ -50,7 +50,9 @@ pub fn run(mut app: App) -> Result<()> {
 /// Reading can spin for ever on a terminal that has gone, so nothing ever waits for this thread.
 fn input_events() -> Receiver<Event> {
     let (sender, events) = channel();
-    std::thread::spawn(move || while crossterm::event::read().is_ok_and(|event| sender.send(event).is_ok()) {});
+    std::thread::spawn(
+        move || while crossterm::event::read().is_ok_and(|event| sender.send(event).is_ok()) {},
+    );
     events
 }
 
@@ -64,7 +66,9 @@ fn event_loop(app: &mut App) -> io::Result<()> {
     crossterm::terminal::enable_raw_mode()?;
     crossterm::execute!(io::stdout(), EnterAlternateScreen)?;
     // Its destructor prints to a terminal that may have gone, and `restore` does that work anyway.
-    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?);
+    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(
+        BufWriter::with_capacity(1 << 16, io::stdout()),
+    ))?);
     let events = input_events();
     let (mut shown, mut rung_for, mut is_stale) = (None, None::<String>, true);
     let mut ticked = Instant::now();
@@ -89,7 +93,8 @@ fn event_loop(app: &mut App) -> io::Result<()> {
             terminal.backend_mut().flush()?;
         }
         let interval = app.tick_interval();
-        let patience = interval.map_or(IDLE_CHECK, |interval| interval.saturating_sub(ticked.elapsed()).min(IDLE_CHECK));
+        let patience =
+            interval.map_or(IDLE_CHECK, |interval| interval.saturating_sub(ticked.elapsed()).min(IDLE_CHECK));
         let first = match events.recv_timeout(patience) {
             Err(RecvTimeoutError::Disconnected) => return Err(io::ErrorKind::UnexpectedEof.into()),
             _ if has_hung_up() => return Err(io::ErrorKind::UnexpectedEof.into()),

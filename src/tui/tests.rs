@@ -10,30 +10,41 @@ use super::*;
 use crate::config::Rig;
 use crate::session::Lab;
 
-pub struct Driver {
+pub(crate) struct Driver {
     pub app: App,
     _folder: tempfile::TempDir,
 }
 
 impl Driver {
-    pub fn new(prepare: impl FnOnce(&Lab), first: impl FnOnce(&Env) -> Box<dyn Screen>) -> Self {
+    pub(crate) fn new(prepare: impl FnOnce(&Lab), first: impl FnOnce(&Env) -> Box<dyn Screen>) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("ergograph.toml"), "operator = \"tester\"").unwrap();
         let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
         prepare(&lab);
-        let demo_rig = Some(Rig { name: "emulator".into(), port: "/dev/no-such-port".into(), ..Rig::default() });
+        let demo_rig =
+            Some(Rig { name: "emulator".into(), port: "/dev/no-such-port".into(), ..Rig::default() });
         let today = "2026-03-02".parse().unwrap();
-        let env = Env { lab, look: Look::default(), shutdown: Default::default(), demo_rig, folder: folder.path().into(), today };
+        let env = Env {
+            lab,
+            look: Look::default(),
+            shutdown: Default::default(),
+            demo_rig,
+            folder: folder.path().into(),
+            today,
+        };
         let first = first(&env);
         Self { app: App::new(env, first, None), _folder: folder }
     }
 
-    pub fn demo() -> Self {
-        Self::new(|lab| lab.seed_demo("2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap(), |env| Box::new(screens::Patients::open(env).unwrap()))
+    pub(crate) fn demo() -> Self {
+        Self::new(
+            |lab| lab.seed_demo("2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap(),
+            |env| Box::new(screens::Patients::open(env).unwrap()),
+        )
     }
 
     /// `\n` is Enter, `\x1b` is Esc, and the arrows are themselves.
-    pub fn press(&mut self, keys: &str) -> &mut Self {
+    pub(crate) fn press(&mut self, keys: &str) -> &mut Self {
         for key in keys.chars() {
             let code = match key {
                 '\n' => KeyCode::Enter,
@@ -50,20 +61,21 @@ impl Driver {
         self
     }
 
-    pub fn clear_field(&mut self) -> &mut Self {
+    pub(crate) fn clear_field(&mut self) -> &mut Self {
         self.app.press(KeyEvent::new(KeyCode::Char('u'), crossterm::event::KeyModifiers::CONTROL));
         self
     }
 
-    pub fn screen_at(&mut self, width: u16, height: u16) -> String {
+    pub(crate) fn screen_at(&mut self, width: u16, height: u16) -> String {
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
         terminal.draw(|frame| self.app.draw(frame)).unwrap();
         let rows = terminal.backend().buffer().content.chunks(width.max(1).into());
-        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n").collect()
+        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n")
+            .collect()
     }
 
     /// The screen at 80×24, after checking that other sizes draw too.
-    pub fn screen(&mut self) -> String {
+    pub(crate) fn screen(&mut self) -> String {
         for (width, height) in [(0, 0), (1, 1), (81, 25), (80, 60), (250, 24), (120, 40)] {
             self.screen_at(width, height);
         }
@@ -71,7 +83,7 @@ impl Driver {
     }
 
     /// Lets the screen's background work finish.
-    pub fn wait_for(&mut self, text: &str) -> &mut Self {
+    pub(crate) fn wait_for(&mut self, text: &str) -> &mut Self {
         for _ in 0..3000 {
             self.app.tick();
             if self.screen_at(80, 24).contains(text) {
@@ -111,7 +123,10 @@ fn starting_a_session() {
     insta::assert_snapshot!("patient_without_sessions", driver.press("1960-04-03\tf\tl\n").screen());
     insta::assert_snapshot!("new_session", driver.press("n").screen());
     insta::assert_snapshot!("briefing", driver.press("\n").screen());
-    insta::assert_snapshot!("placement_without_a_port", driver.press("\n").wait_for("no serial port").screen());
+    insta::assert_snapshot!(
+        "placement_without_a_port",
+        driver.press("\n").wait_for("no serial port").screen()
+    );
     insta::assert_snapshot!("too_small", driver.screen_at(50, 6));
 }
 
@@ -157,5 +172,12 @@ fn importing_a_file_that_leaves_its_channels_and_rate_open() {
     insta::assert_snapshot!("import_picker", driver.press("P-1\n\niold").screen());
     insta::assert_snapshot!("import_preview", driver.press("\ne↓f").screen());
     insta::assert_snapshot!("import_form", driver.press("\nl\t1000\tc\tk").screen());
-    assert!(driver.press("\n").wait_for("1 imported").press(" \x1b").screen().contains("Imported recording  left"));
+    assert!(
+        driver
+            .press("\n")
+            .wait_for("1 imported")
+            .press(" \x1b")
+            .screen()
+            .contains("Imported recording  left")
+    );
 }

@@ -34,11 +34,24 @@ fn while_sending(lab: &Lab, bytes: &[u8], pause: Duration, body: impl FnOnce() +
 fn every_board_runs_a_guided_session_with_its_true_rate_and_scale() {
     let lab = Lab::new();
     lab.write("protocols/short.toml", SHORT_PROTOCOL);
-    for (kind, rate_hz, unit) in [("bitalino", 1000.0, "mV"), ("spikerbox", 2512.56, "counts"), ("chords", 500.0, "counts"), ("cyton", 250.0, "mV"), ("olimex", 250.0, "counts")] {
+    for (kind, rate_hz, unit) in [
+        ("bitalino", 1000.0, "mV"),
+        ("spikerbox", 2512.56, "counts"),
+        ("chords", 500.0, "counts"),
+        ("cyton", 250.0, "mV"),
+        ("olimex", 250.0, "counts"),
+    ] {
         let _board = lab.board(&format!("--device {kind} --speed 30"));
-        let session = lab.record(&format!("--protocol short --device {kind} --channels emg_ed_mV,emg_ecu_mV,emg_ecrb_mV,force_N"));
+        let session = lab.record(&format!(
+            "--protocol short --device {kind} --channels emg_ed_mV,emg_ecu_mV,emg_ecrb_mV,force_N"
+        ));
         let hold = &session["trials"][1];
-        assert!((number(&hold["sample_rate_hz"]) - rate_hz).abs() < 0.01 && hold["lost_samples"] == 0 && session["simulated"] == true, "{kind}: {hold}");
+        assert!(
+            (number(&hold["sample_rate_hz"]) - rate_hz).abs() < 0.01
+                && hold["lost_samples"] == 0
+                && session["simulated"] == true,
+            "{kind}: {hold}"
+        );
         assert_eq!([&hold["channels"][0]["unit"], &hold["fatigue"]["verdict"]], [unit, "fatigued"], "{kind}");
         assert!(hold["force"]["peak_n"].is_null(), "{kind}: uncalibrated force is not in newtons");
         assert!(unit != "mV" || (0.2..0.5).contains(&number(&hold["channels"][0]["rms"])), "{kind}: {hold}");
@@ -55,14 +68,22 @@ fn force_only_and_emg_only_rigs_work() {
         let fatigue = &lab.record(&format!("--protocol short --channels {channels}"))["trials"][1]["fatigue"];
         assert!(fatigue["verdict"] == "fatigued" && fatigue[silent].is_null(), "{fatigue}");
     }
-    lab.refuses("record --patient P1 --protocol forearm-rotation --port port --headless --channels -,-,-,force_N", 1, "needs EMG");
+    lab.refuses(
+        "record --patient P1 --protocol forearm-rotation --port port --headless --channels -,-,-,force_N",
+        1,
+        "needs EMG",
+    );
 }
 
 #[test]
 fn the_signal_check_gives_a_remedy_even_for_a_board_that_boots_slowly() {
     let lab = Lab::new();
     lab.write("check.toml", "name = \"check\"\ntitle = \"Check\"\n[[steps]]\nkind = \"signal-check\"");
-    for (fault, remedy) in [("weak,slow-boot", "ECRB: weak. Feel for the muscle"), ("clipping", "ECRB: clipping. Check the reference electrode"), ("envelope", "raw output")] {
+    for (fault, remedy) in [
+        ("weak,slow-boot", "ECRB: weak. Feel for the muscle"),
+        ("clipping", "ECRB: clipping. Check the reference electrode"),
+        ("envelope", "raw output"),
+    ] {
         let _board = lab.board(&format!("--speed 30 --fault {fault}"));
         let printed = lab.run("record --patient P1 --protocol check.toml --port port --headless");
         assert!(printed.contains(remedy), "{printed}");
@@ -73,16 +94,34 @@ fn the_signal_check_gives_a_remedy_even_for_a_board_that_boots_slowly() {
 fn a_board_is_sent_only_its_own_greeting_and_failures_say_what_was_tried() {
     let cases = [
         ("text --rate 100 --channels force_N", &b""[..], "the board is silent (tried 115200 baud)", &b""[..]),
-        ("olimex", b"\x55\xAA\x13", "bytes that are not the `olimex` protocol (tried 57600 and 115200 baud)", b""),
+        (
+            "olimex",
+            b"\x55\xAA\x13",
+            "bytes that are not the `olimex` protocol (tried 57600 and 115200 baud)",
+            b"",
+        ),
         ("spikerbox", b"", "tried 222222 and 500000 baud", b"start:;\n"),
         ("bitalino", b"", "the board is silent", b"\xFF\x07"),
-        ("cyton", b"Failure: Communications timeout - Device failed to poll Host$$$", "the dongle cannot reach the Cyton", b"sv"),
+        (
+            "cyton",
+            b"Failure: Communications timeout - Device failed to poll Host$$$",
+            "the dongle cannot reach the Cyton",
+            b"sv",
+        ),
     ];
     std::thread::scope(|scope| {
         for (kind, babble, message, allowed) in cases {
             scope.spawn(move || {
                 let lab = Lab::new();
-                let refuse = || lab.refuses(&format!("record --patient P1 --protocol free --port port --headless --device {kind}"), 1, message);
+                let refuse = || {
+                    lab.refuses(
+                        &format!(
+                            "record --patient P1 --protocol free --port port --headless --device {kind}"
+                        ),
+                        1,
+                        message,
+                    )
+                };
                 let heard = while_sending(&lab, babble, Duration::from_millis(100), refuse);
                 assert!(heard.iter().all(|byte| allowed.contains(byte)), "{kind} was sent {heard:?}");
             });
@@ -97,7 +136,12 @@ fn half_second_lumps_are_no_loss_and_a_spike_is_not_the_maximum() {
     let heard = while_sending(&lab, lump.as_bytes(), Duration::from_millis(500), || {
         let session = lab.record("--protocol free --duration 2 --device text --rate 1000 --channels force_N");
         let trial = &session["trials"][0];
-        assert!(trial["samples"] == 2000 && trial["lost_samples"] == 0 && number(&trial["force"]["peak_n"]) < 205.0, "{trial}");
+        assert!(
+            trial["samples"] == 2000
+                && trial["lost_samples"] == 0
+                && number(&trial["force"]["peak_n"]) < 205.0,
+            "{trial}"
+        );
         assert_eq!(session["simulated"], false);
     });
     assert_eq!(heard, b"", "cues and marks stay on the PC");
@@ -108,8 +152,14 @@ fn a_shield_that_never_names_itself_is_accepted_and_its_short_frames_are_counted
     let lab = Lab::new();
     let frames = [[0x84, 0x00, 0x02, 0x2C].repeat(199), vec![0x84, 0x00, 0x02]].concat();
     while_sending(&lab, &frames, Duration::from_millis(20), || {
-        let trial = &lab.record("--protocol free --duration 0.796 --device spikerbox --channels emg_a_counts,force_counts")["trials"][0];
-        assert!((19.0..=21.0).contains(&number(&trial["lost_samples"])) && number(&trial["sample_rate_hz"]).round() == 5025.0, "{trial}");
+        let trial = &lab.record(
+            "--protocol free --duration 0.796 --device spikerbox --channels emg_a_counts,force_counts",
+        )["trials"][0];
+        assert!(
+            (19.0..=21.0).contains(&number(&trial["lost_samples"]))
+                && number(&trial["sample_rate_hz"]).round() == 5025.0,
+            "{trial}"
+        );
     });
 }
 
@@ -121,7 +171,10 @@ fn the_wizard_finds_inputs_calibrates_and_saves_a_rig_that_records() {
     let hung = load.clone();
     std::thread::spawn(move || {
         for line in 0..40_000 {
-            let _ = board.write_all(format!("7,{},{}\n", 500 + line * 37 % 23, hung.load(std::sync::atomic::Ordering::Relaxed)).as_bytes());
+            let _ = board.write_all(
+                format!("7,{},{}\n", 500 + line * 37 % 23, hung.load(std::sync::atomic::Ordering::Relaxed))
+                    .as_bytes(),
+            );
             std::thread::sleep(Duration::from_millis(2));
         }
     });
@@ -130,12 +183,20 @@ fn the_wizard_finds_inputs_calibrates_and_saves_a_rig_that_records() {
     terminal.press(&[DOWN, RIGHT, RIGHT, DOWN, RIGHT].concat()).expect(" force ").press(ENTER);
     for (kilograms, reading) in [(0, 100), (5, 300), (10, 500)] {
         load.store(reading, std::sync::atomic::Ordering::Relaxed);
-        terminal.expect(&format!("Reading now: {reading}.0")).press(&format!("{kilograms}\r")).expect(&format!("kg reads {reading}"));
+        terminal
+            .expect(&format!("Reading now: {reading}.0"))
+            .press(&format!("{kilograms}\r"))
+            .expect(&format!("kg reads {reading}"));
     }
     terminal.expect("linear within 0.0 %").press(ENTER).expect("4 of 4").press("\t6\r").expect_restored();
 
     let rig = lab.read("rigs/bench.toml");
-    assert!(rig.contains("channels = [\"-\", \"emg_ed_counts\", \"force_counts\"]") && rig.contains("mains_hz = 60") && rig.contains("# "), "{rig}");
+    assert!(
+        rig.contains("channels = [\"-\", \"emg_ed_counts\", \"force_counts\"]")
+            && rig.contains("mains_hz = 60")
+            && rig.contains("# "),
+        "{rig}"
+    );
     let session = lab.json("record --patient P1 --protocol free --headless --duration 1");
     assert!((number(&session["trials"][0]["force"]["peak_n"]) - 98.07).abs() < 0.1, "{session}");
 }

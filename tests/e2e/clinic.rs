@@ -6,16 +6,19 @@ use crate::harness::{Lab, Running, SHORT_PROTOCOL, data, eventually, fixture, li
 use crate::real_data::recordings;
 use crate::terminal::{ENTER, ESC, Terminal};
 
-pub const HOSTILE: &str = "<script>alert(1)</script> '; DROP TABLE patients; ../x \x1b[31m\u{9b}2J Zoë Σοφία Иван";
-pub const HOSTILE_CODE: &str = "=1+1/../Qx7";
+pub(crate) const HOSTILE: &str =
+    "<script>alert(1)</script> '; DROP TABLE patients; ../x \x1b[31m\u{9b}2J Zoë Σοφία Иван";
+pub(crate) const HOSTILE_CODE: &str = "=1+1/../Qx7";
 
 fn measure<'a>(session: &'a Value, name: &str, hand: Option<&str>) -> &'a Value {
-    let found = list(&session["measures"]).iter().find(|figure| figure["measure"] == name && figure["hand"].as_str() == hand);
+    let found = list(&session["measures"])
+        .iter()
+        .find(|figure| figure["measure"] == name && figure["hand"].as_str() == hand);
     &found.unwrap_or_else(|| panic!("no {name} in {}", session["measures"]))["value"]
 }
 
 /// Session 1, of a patient whose every text is hostile.
-pub fn hostile_lab() -> Lab {
+pub(crate) fn hostile_lab() -> Lab {
     let lab = Lab::new();
     lab.write("ergograph.toml", "clinic = \"<b>Clinic</b>\"");
     lab.write("protocols/short.toml", SHORT_PROTOCOL);
@@ -44,37 +47,76 @@ fn each_grip_protocol_gives_its_measures() {
     let _board = lab.board("--speed 1000");
     let right = Some("right");
     let strength = lab.record("--protocol grip-strength");
-    let peaks = |hand: &str| list(&strength["trials"])[1..].iter().filter(|trial| trial["hand"] == hand).map(|trial| number(&trial["force"]["peak_n"])).collect::<Vec<_>>();
+    let peaks = |hand: &str| {
+        list(&strength["trials"])[1..]
+            .iter()
+            .filter(|trial| trial["hand"] == hand)
+            .map(|trial| number(&trial["force"]["peak_n"]))
+            .collect::<Vec<_>>()
+    };
     let (own, best) = (peaks("right"), |peaks: &[f64]| peaks.iter().copied().fold(0.0, f64::max));
     let mean = own.iter().sum::<f64>() / 3.0;
     let variation = 100.0 * (own.iter().map(|peak| (peak - mean).powi(2)).sum::<f64>() / 2.0).sqrt() / mean;
     assert_eq!([&strength["trials"][1]["hand"], &strength["trials"][2]["hand"]], ["right", "left"]);
-    for (name, hand, expected) in [("peak_force", right, best(&own)), ("mvc_mean", right, mean), ("mvc_variation", right, variation), ("left_right_ratio", None, 100.0 * best(&peaks("left")) / best(&own))] {
+    for (name, hand, expected) in [
+        ("peak_force", right, best(&own)),
+        ("mvc_mean", right, mean),
+        ("mvc_variation", right, variation),
+        ("left_right_ratio", None, 100.0 * best(&peaks("left")) / best(&own)),
+    ] {
         assert!((number(measure(&strength, name, hand)) - expected).abs() < 1e-9, "{name}");
     }
     assert!(lab.run("report 1 --units kgf").contains("for age and sex"));
 
     // The simulated force is 30 % + 70 % × exp(−t / 50 s), which halves after 63 s.
     let endurance = lab.record("--protocol grip-endurance");
-    assert!((58.0..68.0).contains(&number(measure(&endurance, "fatigue_resistance", right))) && (40.0..62.0).contains(&number(measure(&endurance, "decay_constant", right))));
-    assert!((14.0..20.0).contains(&number(measure(&lab.record("--protocol grip-30s"), "static_fatigue_index", right))));
+    assert!(
+        (58.0..68.0).contains(&number(measure(&endurance, "fatigue_resistance", right)))
+            && (40.0..62.0).contains(&number(measure(&endurance, "decay_constant", right)))
+    );
+    assert!((14.0..20.0).contains(&number(measure(
+        &lab.record("--protocol grip-30s"),
+        "static_fatigue_index",
+        right
+    ))));
     lab.write("quick.toml", include_str!("../../protocols/grip-repeated.toml").replace("3600", "60"));
     let repeated = lab.record("--protocol quick.toml --recovery");
-    assert!(list(&repeated["trials"][1]["force"]["measures"]["squeeze_peaks"]).len() == 10 && (number(measure(&repeated, "recovery_ratio", right)) - 1.0).abs() < 0.02);
+    assert!(
+        list(&repeated["trials"][1]["force"]["measures"]["squeeze_peaks"]).len() == 10
+            && (number(measure(&repeated, "recovery_ratio", right)) - 1.0).abs() < 0.02
+    );
     let hold = &lab.record("--protocol grip-submaximal --target 75")["trials"][3];
-    assert!((225.0..245.0).contains(&number(&hold["force"]["reference"])) && hold["fatigue"]["verdict"] == "fatigued", "{hold}");
+    assert!(
+        (225.0..245.0).contains(&number(&hold["force"]["reference"]))
+            && hold["fatigue"]["verdict"] == "fatigued",
+        "{hold}"
+    );
 }
 
 #[test]
 fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was_there() {
     let lab = Lab::new();
     for (name, peak_n) in [("a", 200), ("b", 230), ("c", 330)] {
-        lab.write(name, format!("time_s,force_N\n{}", (0..50).map(|row| format!("{},{peak_n}\n", f64::from(row) / 10.0)).collect::<String>()));
+        lab.write(
+            name,
+            format!(
+                "time_s,force_N\n{}",
+                (0..50).map(|row| format!("{},{peak_n}\n", f64::from(row) / 10.0)).collect::<String>()
+            ),
+        );
         lab.run(&format!("import {name} --patient P1 --hand left"));
     }
     let note = |line: &str| lab.run(&format!("report {line} --format note"));
-    assert!(note("2").contains("up 30 N") && note("2").contains("within the threshold of 64 N") && note("3").contains("a meaningful change"));
-    assert!(note("--patient P1").contains("up 130 N") && note("1 --against 3").contains("up 130 N") && !note("3").contains("Compare with care"));
+    assert!(
+        note("2").contains("up 30 N")
+            && note("2").contains("within the threshold of 64 N")
+            && note("3").contains("a meaningful change")
+    );
+    assert!(
+        note("--patient P1").contains("up 130 N")
+            && note("1 --against 3").contains("up 130 N")
+            && !note("3").contains("Compare with care")
+    );
     lab.run(&format!("import {} --patient P1 --hand left", fixture("simulated_hold.csv.gz")));
     assert!(note("4").contains("one is simulated"));
 
@@ -84,20 +126,50 @@ fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was
     lab.run("patient add P2");
     assert_eq!(lab.json("session move 4 --patient P2")["patient"], "P2");
     lab.run("patient archive P2");
-    assert_eq!([list(&lab.json("patient list")).len(), list(&lab.json("patient list --archived")).len()], [1, 2]);
+    assert_eq!(
+        [list(&lab.json("patient list")).len(), list(&lab.json("patient list --archived")).len()],
+        [1, 2]
+    );
     let trail = lab.run("audit");
-    assert!(["added the patient", "created the session", "excluded trial 1", "recomputed", "moved the session", "saved a note report"].iter().all(|action| trail.contains(action)), "{trail}");
+    assert!(
+        [
+            "added the patient",
+            "created the session",
+            "excluded trial 1",
+            "recomputed",
+            "moved the session",
+            "saved a note report"
+        ]
+        .iter()
+        .all(|action| trail.contains(action)),
+        "{trail}"
+    );
 }
 
 #[test]
 fn users_text_stays_text_everywhere() {
     let lab = hostile_lab();
     let progress = format!("report --patient {HOSTILE_CODE}");
-    for line in ["patient list", &format!("patient show {HOSTILE_CODE}"), "sessions", "show 1", "show 1 --json", "report 1", &progress, "audit", "export --table"] {
+    for line in [
+        "patient list",
+        &format!("patient show {HOSTILE_CODE}"),
+        "sessions",
+        "show 1",
+        "show 1 --json",
+        "report 1",
+        &progress,
+        "audit",
+        "export --table",
+    ] {
         assert!(!lab.run(line).contains(['\x1b', '\u{9b}']), "{line}");
     }
     for html in [lab.run("report 1 --format html"), lab.run(&format!("{progress} --format html"))] {
-        assert!(!html.contains("<script") && !html.contains("<b>") && html.contains("alert(1)") && html.contains("Zoë Σοφία Иван"));
+        assert!(
+            !html.contains("<script")
+                && !html.contains("<b>")
+                && html.contains("alert(1)")
+                && html.contains("Zoë Σοφία Иван")
+        );
     }
     for table in [lab.run("export 1 --format csv"), lab.run("export --table")] {
         assert!(table.contains(",'=1+1") && !table.contains(",=1+1"));
@@ -107,8 +179,23 @@ fn users_text_stays_text_everywhere() {
     assert!(lab.path("bids/sub-11Qx7/ses-1/emg").is_dir());
 
     let mut terminal = Terminal::open(&lab, "");
-    terminal.expect("<script>").press(ENTER).expect("Sessions").press(ENTER).expect("review trial").press("x").expect("Report, pdf").press(ENTER).expect("Saved as");
-    assert!(lab.folder().read_dir().unwrap().any(|entry| entry.unwrap().file_name().to_string_lossy().starts_with("1-1-Qx7-")));
+    terminal
+        .expect("<script>")
+        .press(ENTER)
+        .expect("Sessions")
+        .press(ENTER)
+        .expect("review trial")
+        .press("x")
+        .expect("Report, pdf")
+        .press(ENTER)
+        .expect("Saved as");
+    assert!(
+        lab.folder().read_dir().unwrap().any(|entry| entry
+            .unwrap()
+            .file_name()
+            .to_string_lossy()
+            .starts_with("1-1-Qx7-"))
+    );
     terminal.press(ENTER).press("r").expect("DROP TABLE").press(ESC).expect("review trial");
     let sent = String::from_utf8_lossy(&terminal.seen.lock().unwrap().bytes).into_owned();
     assert!(!sent.contains("\x1b[31m") && !sent.contains('\u{9b}'));
@@ -123,13 +210,29 @@ fn anonymous_exports_hold_no_name_code_date_or_free_text() {
     }
     lab.run("export --table --anonymous --out out/table");
     let (session, today) = (lab.json("show 1"), chrono::Local::now());
-    let dates = ["%Y-%m-%d", "%d.%m.%y", "%d-%b-%Y"].map(|format| today.format(format).to_string().to_lowercase());
-    let secrets = ["qx7", "script", "1970-06", "jun-1970", "=1+1", "short", session["uuid"].as_str().unwrap(), session["operator"].as_str().unwrap()];
+    let dates =
+        ["%Y-%m-%d", "%d.%m.%y", "%d-%b-%Y"].map(|format| today.format(format).to_string().to_lowercase());
+    let secrets = [
+        "qx7",
+        "script",
+        "1970-06",
+        "jun-1970",
+        "=1+1",
+        "short",
+        session["uuid"].as_str().unwrap(),
+        session["operator"].as_str().unwrap(),
+    ];
     for path in files_under(&lab.path("out")) {
-        let text = format!("{} {}", path.strip_prefix(lab.folder()).unwrap().display(), bytes_as_text(&path)).to_lowercase().replace("description", "");
+        let text = format!("{} {}", path.strip_prefix(lab.folder()).unwrap().display(), bytes_as_text(&path))
+            .to_lowercase()
+            .replace("description", "");
         // Three given letters turn up by chance in binary samples, so only the headers count for the shortest.
         let header: String = text.chars().take(2000).collect();
-        let leak = secrets.iter().copied().chain(dates.iter().map(String::as_str)).find(|secret| if secret.len() < 5 { &header } else { &text }.contains(secret));
+        let leak = secrets
+            .iter()
+            .copied()
+            .chain(dates.iter().map(String::as_str))
+            .find(|secret| if secret.len() < 5 { &header } else { &text }.contains(secret));
         assert_eq!(leak, None, "{}", path.display());
     }
 }
@@ -141,19 +244,34 @@ fn erasing_asks_first_and_leaves_no_trace_even_with_the_database_open_elsewhere(
     let bystander = rusqlite::Connection::open(lab.path("lab.db")).unwrap();
     bystander.execute_batch("SELECT * FROM patients").unwrap();
     lab.run(&format!("patient edit {HOSTILE_CODE} --notes Unmistakable"));
-    let (uuid, traces) = (lab.json("show 1")["uuid"].clone(), || bytes_as_text(lab.path("lab.db")) + &bytes_as_text(lab.path("lab.db-wal")));
+    let (uuid, traces) = (lab.json("show 1")["uuid"].clone(), || {
+        bytes_as_text(lab.path("lab.db")) + &bytes_as_text(lab.path("lab.db-wal"))
+    });
     lab.refuses(&format!("patient erase {HOSTILE_CODE}"), 1, "nothing was erased");
     assert!(lab.run(&format!("patient erase {HOSTILE_CODE} --yes")).contains("before.db"));
     let remains = traces().to_lowercase();
-    assert_eq!(["qx7", "unmistakable", "<script>", "1970-06-15", uuid.as_str().unwrap()].into_iter().find(|trace| remains.contains(trace)), None);
-    assert!(lab.run("audit").contains("erased the patient and 1 sessions") && lab.json("db check")["samples"] == 0);
+    assert_eq!(
+        ["qx7", "unmistakable", "<script>", "1970-06-15", uuid.as_str().unwrap()]
+            .into_iter()
+            .find(|trace| remains.contains(trace)),
+        None
+    );
+    assert!(
+        lab.run("audit").contains("erased the patient and 1 sessions")
+            && lab.json("db check")["samples"] == 0
+    );
 }
 
 #[test]
 fn a_backup_taken_during_a_recording_restores_and_a_damaged_one_does_not() {
     let lab = Lab::new();
     let _board = lab.board("--speed 5");
-    let recorder = Running(lab.command("record --patient P1 --protocol free --port port --headless").stdout(std::process::Stdio::null()).spawn().unwrap());
+    let recorder = Running(
+        lab.command("record --patient P1 --protocol free --port port --headless")
+            .stdout(std::process::Stdio::null())
+            .spawn()
+            .unwrap(),
+    );
     eventually(|| "samples".into(), || (number(&lab.json("db check")["samples"]) > 40_000.0).then_some(()));
     lab.run("db backup copy.db");
     lab.refuses("db backup copy.db", 1, "already exists");
@@ -162,10 +280,16 @@ fn a_backup_taken_during_a_recording_restores_and_a_damaged_one_does_not() {
     lab.run("patient add LATER");
 
     std::fs::copy(lab.path("copy.db"), lab.path("bad.db")).unwrap();
-    rusqlite::Connection::open(lab.path("bad.db")).unwrap().execute("UPDATE chunks SET crc32 = 1", []).unwrap();
+    rusqlite::Connection::open(lab.path("bad.db"))
+        .unwrap()
+        .execute("UPDATE chunks SET crc32 = 1", [])
+        .unwrap();
     lab.refuses("db restore bad.db", 1, "is damaged, so nothing was changed");
     let kept = lab.json("db restore copy.db")["replaced_kept_as"].as_str().unwrap().to_owned();
-    assert_eq!([list(&lab.json("patient list")).len(), list(&lab.json(&format!("patient list --db {kept}"))).len()], [1, 2]);
+    assert_eq!(
+        [list(&lab.json("patient list")).len(), list(&lab.json(&format!("patient list --db {kept}"))).len()],
+        [1, 2]
+    );
     assert!(number(&lab.json("show 1")["trials"][0]["samples"]) >= 10_000.0);
 }
 
@@ -181,7 +305,10 @@ fn merging_is_repeatable_and_stops_on_one_code_for_two_people() {
     theirs.run("session label 1 1 fresh --from 1 --to 2");
     ours.run(&merge);
     ours.run(&merge);
-    assert_eq!((ours.json("show 1"), ours.run("export 1"), ours.run("report 1")), (theirs.json("show 1"), theirs.run("export 1"), theirs.run("report 1")));
+    assert_eq!(
+        (ours.json("show 1"), ours.run("export 1"), ours.run("report 1")),
+        (theirs.json("show 1"), theirs.run("export 1"), theirs.run("report 1"))
+    );
 }
 
 #[test]
@@ -191,10 +318,21 @@ fn the_measures_run_on_real_force_curves() {
     for (id, file) in (1..).zip(["unam", "grip_force", "leg_force"].into_iter().flat_map(recordings)) {
         lab.run(&format!("import {file} --patient P1"));
         let session = lab.json(&format!("show {id}"));
-        assert!(!list(&session["measures"]).is_empty() && list(&session["measures"]).iter().all(|figure| figure["value"].is_number()), "{file}");
-        assert!(!file.contains("grip_force") || number(measure(&session, "rate_of_force_development", None)) > 100.0, "{file}");
+        assert!(
+            !list(&session["measures"]).is_empty()
+                && list(&session["measures"]).iter().all(|figure| figure["value"].is_number()),
+            "{file}"
+        );
+        assert!(
+            !file.contains("grip_force")
+                || number(measure(&session, "rate_of_force_development", None)) > 100.0,
+            "{file}"
+        );
     }
     // On this curve the smoothed peak is 45 N, and force is last above half of that after about 55 s.
     let left_hand = lab.json(&format!("analyze {}", data("unam/s01_t01.csv.gz")));
-    assert!((50.0..62.0).contains(&number(&left_hand["force"]["measures"]["fatigue_resistance_s"])), "{left_hand}");
+    assert!(
+        (50.0..62.0).contains(&number(&left_hand["force"]["measures"]["fatigue_resistance_s"])),
+        "{left_hand}"
+    );
 }

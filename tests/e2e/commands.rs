@@ -7,8 +7,14 @@ fn patients_are_added_edited_and_found() {
     let lab = Lab::new();
     succeeded(lab.command("patient edit P1 --hand left --name").arg("Zoë Example").output().unwrap());
     let patient = lab.json("patient show p1");
-    assert_eq!([&patient["code"], &patient["name"], &patient["born"], &patient["hand"]], ["P1", "Zoë Example", "1970-06-15", "left"]);
-    assert_eq!([list(&lab.json("patient list zoe")).len(), list(&lab.json("patient list nobody")).len()], [1, 0]);
+    assert_eq!(
+        [&patient["code"], &patient["name"], &patient["born"], &patient["hand"]],
+        ["P1", "Zoë Example", "1970-06-15", "left"]
+    );
+    assert_eq!(
+        [list(&lab.json("patient list zoe")).len(), list(&lab.json("patient list nobody")).len()],
+        [1, 0]
+    );
 }
 
 #[test]
@@ -28,7 +34,11 @@ fn a_report_is_self_contained_and_replaces_nothing_unasked() {
     lab.run(&format!("import {} --patient P1", fixture("simulated_hold.csv.gz")));
     lab.run("report 1 --out report.html");
     let html = lab.read("report.html");
-    assert!(html.matches("<svg").count() >= 3 && html.contains("SIMULATED") && html.contains("not a certified medical device"));
+    assert!(
+        html.matches("<svg").count() >= 3
+            && html.contains("SIMULATED")
+            && html.contains("not a certified medical device")
+    );
     assert!(!html.contains("src=") && !html.contains("href=") && !html.contains("NaN"));
     lab.refuses("report 1 --format text --out report.html", 1, "--overwrite");
     lab.refuses("report 1 --out lab.db --overwrite", 1, "is a database");

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::harness::{Lab, Running, SHORT_PROTOCOL, eventually, list, number};
 use crate::terminal::{ENTER, ESC, Terminal};
 
-pub fn signal(process: u32, signal: Signal) {
+pub(crate) fn signal(process: u32, signal: Signal) {
     rustix::process::kill_process(Pid::from_raw(process as i32).unwrap(), signal).unwrap();
 }
 
@@ -39,13 +39,20 @@ fn wait_for_more_samples(lab: &Lab) {
 }
 
 fn wait_for_log(lab: &Lab, text: &str) {
-    eventually(|| format!("`{text}` in\n{}", lab.read("log")), || lab.read("log").contains(text).then_some(()));
+    eventually(
+        || format!("`{text}` in\n{}", lab.read("log")),
+        || lab.read("log").contains(text).then_some(()),
+    );
 }
 
 /// How much of the running trial the session has taken in, as a watcher is told.
 fn seconds_received(lab: &Lab) -> f64 {
     let mut watcher = Running(lab.command("watch --json").stdout(Stdio::piped()).spawn().unwrap());
-    let first: Value = serde_json::Deserializer::from_reader(watcher.0.stdout.take().unwrap()).into_iter().next().unwrap().unwrap();
+    let first: Value = serde_json::Deserializer::from_reader(watcher.0.stdout.take().unwrap())
+        .into_iter()
+        .next()
+        .unwrap()
+        .unwrap();
     number(&first["view"]["elapsed_s"])
 }
 
@@ -77,8 +84,16 @@ fn each_signal_keeps_every_sample_and_marks_the_session() {
 }
 
 fn live_terminal(lab: &Lab, flags: &str) -> Terminal {
-    let mut terminal = Terminal::open(lab, &format!("record --patient P1 --protocol free --port port {flags}"));
-    terminal.expect("Check before").press(ENTER).expect("Enter start").press(ENTER).expect("Next: Recording").press(ENTER).expect("REC 00:01");
+    let mut terminal =
+        Terminal::open(lab, &format!("record --patient P1 --protocol free --port port {flags}"));
+    terminal
+        .expect("Check before")
+        .press(ENTER)
+        .expect("Enter start")
+        .press(ENTER)
+        .expect("Next: Recording")
+        .press(ENTER)
+        .expect("REC 00:01");
     terminal
 }
 
@@ -88,7 +103,12 @@ fn ctrl_c_on_screen_keeps_the_recording_and_restores_the_terminal() {
     let _board = lab.board("");
     live_terminal(&lab, "").press("\x03").expect_restored();
     assert_interrupted_whole(&lab, 1, 1.0);
-    Terminal::open(&lab, "").expect("was interrupted").press("l\r").expect("Search").press(ESC).expect_restored();
+    Terminal::open(&lab, "")
+        .expect("was interrupted")
+        .press("l\r")
+        .expect("Search")
+        .press(ESC)
+        .expect_restored();
     Terminal::open(&lab, "").expect("Search");
 }
 
@@ -101,13 +121,20 @@ fn a_terminal_that_vanishes_without_a_signal_ends_the_session() {
     let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
     let flags = rustix::fs::OFlags::RDWR | rustix::fs::OFlags::NOCTTY | rustix::fs::OFlags::CLOEXEC;
-    let slave = || rustix::fs::open(ptsname(&master, Vec::new()).unwrap(), flags, rustix::fs::Mode::empty()).unwrap();
+    let slave =
+        || rustix::fs::open(ptsname(&master, Vec::new()).unwrap(), flags, rustix::fs::Mode::empty()).unwrap();
     let mut command = lab.command("record --patient P1 --protocol free --port port");
     let mut program = Running(command.stdin(slave()).stdout(slave()).stderr(slave()).spawn().unwrap());
-    eventually(|| "a recording".into(), || rustix::io::write(&master, b"\r").ok().filter(|_| stored_samples(&lab) > 2000.0));
+    eventually(
+        || "a recording".into(),
+        || rustix::io::write(&master, b"\r").ok().filter(|_| stored_samples(&lab) > 2000.0),
+    );
     drop(master);
     eventually(|| "the program to exit".into(), || program.0.try_wait().unwrap());
-    assert_eq!(lab.json("show 1")["trials"][0]["reason"], "the terminal closed or the program was told to stop");
+    assert_eq!(
+        lab.json("show 1")["trials"][0]["reason"],
+        "the terminal closed or the program was told to stop"
+    );
 }
 
 #[test]
@@ -140,7 +167,10 @@ fn a_killed_session_is_recovered_analysed_and_resumed_but_a_live_one_is_left_alo
     drop(board);
     let _board = lab.board("--speed 100");
     let resumed = lab.json("record --resume 1 --headless");
-    assert_eq!(list(&resumed["trials"]).iter().map(|trial| &trial["status"]).collect::<Vec<_>>(), ["complete", "interrupted", "complete"]);
+    assert_eq!(
+        list(&resumed["trials"]).iter().map(|trial| &trial["status"]).collect::<Vec<_>>(),
+        ["complete", "interrupted", "complete"]
+    );
 }
 
 #[test]
@@ -160,11 +190,21 @@ fn a_hundred_kills_at_random_moments_leave_the_database_sound() {
         }
         for session in list(&lab.json("sessions")) {
             let shown = lab.json(&format!("show {}", session["id"]));
-            assert!(shown["status"] != "recording" && list(&shown["trials"]).iter().all(|trial| trial["samples"].is_number()), "{shown}");
+            assert!(
+                shown["status"] != "recording"
+                    && list(&shown["trials"]).iter().all(|trial| trial["samples"].is_number()),
+                "{shown}"
+            );
         }
         samples
     };
-    let stored: f64 = std::thread::scope(|scope| [0, 1, 2, 3].map(|seed| scope.spawn(move || kill_repeatedly(seed))).map(|run| run.join().unwrap()).iter().sum());
+    let stored: f64 = std::thread::scope(|scope| {
+        [0, 1, 2, 3]
+            .map(|seed| scope.spawn(move || kill_repeatedly(seed)))
+            .map(|run| run.join().unwrap())
+            .iter()
+            .sum()
+    });
     assert!(stored > 0.0, "no kill fell during a recording");
 }
 
@@ -181,7 +221,13 @@ fn an_unplugged_or_silent_board_pauses_then_carries_on_with_the_gap_recorded() {
     signal(board.0.id(), Signal::STOP);
     wait_for_log(&lab, "PAUSED: The board has gone silent");
     signal(board.0.id(), Signal::CONT);
-    eventually(|| "a second gap".into(), || (list(&lab.json("show 1")["events"]).iter().filter(|event| event["kind"] == "gap").count() == 2).then_some(()));
+    eventually(
+        || "a second gap".into(),
+        || {
+            (list(&lab.json("show 1")["events"]).iter().filter(|event| event["kind"] == "gap").count() == 2)
+                .then_some(())
+        },
+    );
     end(recorder, Signal::TERM);
     assert!(number(&lab.json("show 1")["trials"][0]["lost_samples"]) > 1500.0);
 }
@@ -193,7 +239,10 @@ fn a_board_that_stays_away_ends_a_headless_session() {
     let mut recorder = recorder(&lab, "--protocol free --port port --reconnect 0.5");
     wait_for_more_samples(&lab);
     drop(board);
-    assert_eq!(eventually(|| "the recorder to give up".into(), || recorder.0.try_wait().unwrap()).code(), Some(1));
+    assert_eq!(
+        eventually(|| "the recorder to give up".into(), || recorder.0.try_wait().unwrap()).code(),
+        Some(1)
+    );
     assert_interrupted_whole(&lab, 1, 0.5);
 }
 
@@ -202,7 +251,14 @@ fn a_full_disk_is_announced_and_nothing_is_lost() {
     let lab = Lab::new();
     let _board = lab.board("");
     let recorder = free_recorder(&lab);
-    let limit_files = |bytes| rustix::process::prlimit(Some(Pid::from_child(&recorder.0)), Resource::Fsize, Rlimit { current: bytes, maximum: None }).unwrap();
+    let limit_files = |bytes| {
+        rustix::process::prlimit(
+            Some(Pid::from_child(&recorder.0)),
+            Resource::Fsize,
+            Rlimit { current: bytes, maximum: None },
+        )
+        .unwrap()
+    };
     limit_files(Some(1));
     wait_for_log(&lab, "NOT SAVING: the disk is full");
     assert_eq!(lab.json("db check")["ok"], true);
@@ -226,7 +282,13 @@ fn a_locked_database_loses_nothing_even_if_the_session_must_end() {
     wait_for_log(&lab, "will be stored at the next start");
     drop(intruder);
     assert_interrupted_whole(&lab, 1, received_s);
-    assert!(lab.folder().read_dir().unwrap().all(|entry| !entry.unwrap().file_name().to_string_lossy().contains("lab.db-rescue")));
+    assert!(
+        lab.folder().read_dir().unwrap().all(|entry| !entry
+            .unwrap()
+            .file_name()
+            .to_string_lossy()
+            .contains("lab.db-rescue"))
+    );
 }
 
 #[test]
@@ -235,10 +297,26 @@ fn two_rigs_record_while_a_third_user_browses_and_a_fourth_watches() {
     let _boards = [lab.board_at("port", ""), lab.board_at("other", "--device bitalino")];
     let recorders = [free_recorder(&lab), recorder(&lab, "--protocol free --port other --device bitalino")];
     eventually(|| "both sessions".into(), || (list(&lab.json("sessions")).len() == 2).then_some(()));
-    Terminal::open(&lab, "").expect("P1").press(ENTER).expect("RECORDING").press(ENTER).expect("still being recorded");
-    Terminal::open(&lab, "watch 1").expect("REC 00:").press(" v").expect("full view").press(ESC).expect_restored();
+    Terminal::open(&lab, "")
+        .expect("P1")
+        .press(ENTER)
+        .expect("RECORDING")
+        .press(ENTER)
+        .expect("still being recorded");
+    Terminal::open(&lab, "watch 1")
+        .expect("REC 00:")
+        .press(" v")
+        .expect("full view")
+        .press(ESC)
+        .expect_restored();
 
-    let live = lab.folder().read_dir().unwrap().map(|entry| entry.unwrap()).find(|entry| entry.file_name().to_string_lossy().contains("-live-")).unwrap();
+    let live = lab
+        .folder()
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap())
+        .find(|entry| entry.file_name().to_string_lossy().contains("-live-"))
+        .unwrap();
     assert_eq!(live.metadata().unwrap().permissions(), lab.path("lab.db").metadata().unwrap().permissions());
     wait_for_more_samples(&lab);
     for (id, recorder) in (1..).zip(recorders) {
@@ -251,7 +329,10 @@ fn two_rigs_record_while_a_third_user_browses_and_a_fourth_watches() {
 fn an_idle_screen_sends_nothing_and_plain_terminals_get_plain_output() {
     let lab = Lab::new();
     let _board = lab.board("");
-    let mut command = crate::terminal::command(&lab, "record --patient P1 --protocol free --port port --bell --low-bandwidth");
+    let mut command = crate::terminal::command(
+        &lab,
+        "record --patient P1 --protocol free --port port --bell --low-bandwidth",
+    );
     command.env("LC_ALL", "C");
     command.env("NO_COLOR", "1");
     let mut terminal = Terminal::spawn(command, 120, 40);
@@ -262,7 +343,13 @@ fn an_idle_screen_sends_nothing_and_plain_terminals_get_plain_output() {
         sent(terminal).len()
     };
     assert_eq!(idle(&terminal), idle(&terminal));
-    terminal.press(ENTER).expect("Enter start").press(ENTER).expect("Next: Recording").press(ENTER).expect("REC 00:01");
+    terminal
+        .press(ENTER)
+        .expect("Enter start")
+        .press(ENTER)
+        .expect("Next: Recording")
+        .press(ENTER)
+        .expect("REC 00:01");
     let bytes = sent(&terminal);
     assert!(bytes.is_ascii() && bytes.contains(&7) && !String::from_utf8_lossy(&bytes).contains("38;5"));
 }

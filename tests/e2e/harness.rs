@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_ergograph");
+pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_ergograph");
 /// Only a hang takes this long. Nothing here tests speed.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// One maximal grip, then one hold.
-pub const SHORT_PROTOCOL: &str = r#"
+pub(crate) const SHORT_PROTOCOL: &str = r#"
 name = "short"
 title = "Short"
 steps = [
@@ -21,17 +21,20 @@ steps = [
 ]
 "#;
 
-pub fn fixture(name: &str) -> String {
+pub(crate) fn fixture(name: &str) -> String {
     format!("{}/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
 /// A path in the folder of real recordings.
-pub fn data(name: &str) -> String {
-    format!("{}/{name}", std::env::var("ERGOGRAPH_DATA").expect("ERGOGRAPH_DATA must name the folder of real recordings"))
+pub(crate) fn data(name: &str) -> String {
+    format!(
+        "{}/{name}",
+        std::env::var("ERGOGRAPH_DATA").expect("ERGOGRAPH_DATA must name the folder of real recordings")
+    )
 }
 
 #[track_caller]
-pub fn eventually<T>(what: impl Fn() -> String, mut attempt: impl FnMut() -> Option<T>) -> T {
+pub(crate) fn eventually<T>(what: impl Fn() -> String, mut attempt: impl FnMut() -> Option<T>) -> T {
     let deadline = Instant::now() + PATIENCE;
     loop {
         if let Some(found) = attempt() {
@@ -42,16 +45,16 @@ pub fn eventually<T>(what: impl Fn() -> String, mut attempt: impl FnMut() -> Opt
     }
 }
 
-pub fn number(value: &Value) -> f64 {
+pub(crate) fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
-pub fn list(value: &Value) -> &[Value] {
+pub(crate) fn list(value: &Value) -> &[Value] {
     value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
 }
 
 /// A child process that does not outlive its test.
-pub struct Running(pub Child);
+pub(crate) struct Running(pub Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -60,63 +63,71 @@ impl Drop for Running {
     }
 }
 
-pub struct Lab {
+pub(crate) struct Lab {
     folder: tempfile::TempDir,
 }
 
 impl Lab {
     /// With one patient, `P1`.
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let lab = Self { folder: tempfile::tempdir().unwrap() };
         lab.run("patient add P1 --born 1970-06-15 --sex female");
         lab
     }
 
-    pub fn folder(&self) -> &Path {
+    pub(crate) fn folder(&self) -> &Path {
         self.folder.path()
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.folder().join(name)
     }
 
-    pub fn read(&self, name: &str) -> String {
+    pub(crate) fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+    pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
     }
 
     /// `line` is split at spaces; pass anything that holds one through `Command::arg`.
-    pub fn command(&self, line: &str) -> Command {
+    pub(crate) fn command(&self, line: &str) -> Command {
         let mut command = Command::new(PROGRAM);
-        command.args(line.split_whitespace()).current_dir(self.folder()).env("ERGOGRAPH_DB", self.path("lab.db")).stdin(Stdio::null());
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.folder())
+            .env("ERGOGRAPH_DB", self.path("lab.db"))
+            .stdin(Stdio::null());
         command
     }
 
     #[track_caller]
-    pub fn run(&self, line: &str) -> String {
+    pub(crate) fn run(&self, line: &str) -> String {
         succeeded(self.command(line).output().unwrap())
     }
 
     #[track_caller]
-    pub fn json(&self, line: &str) -> Value {
+    pub(crate) fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.run(&format!("{line} --json"))).unwrap()
     }
 
     /// Checks that a command fails with this code, saying this, and prints no result.
     #[track_caller]
-    pub fn refuses(&self, line: &str, code: i32, expected: &str) {
+    pub(crate) fn refuses(&self, line: &str, code: i32, expected: &str) {
         let output = self.command(line).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(code) && message.contains(expected), "{line}: {}: {message}", output.status);
+        assert!(
+            output.status.code() == Some(code) && message.contains(expected),
+            "{line}: {}: {message}",
+            output.status
+        );
         assert_eq!(String::from_utf8_lossy(&output.stdout), "", "{line}");
     }
 
     /// An emulated board, linked at `port` in the lab's folder.
-    pub fn board_at(&self, port: &str, flags: &str) -> Running {
+    pub(crate) fn board_at(&self, port: &str, flags: &str) -> Running {
         let mut command = self.command(&format!("emulate --link {port} {flags}"));
         let mut board = Running(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
         let mut path = String::new();
@@ -125,34 +136,41 @@ impl Lab {
         board
     }
 
-    pub fn board(&self, flags: &str) -> Running {
+    pub(crate) fn board(&self, flags: &str) -> Running {
         self.board_at("port", flags)
     }
 
     /// Records headless from the board at `port`, and returns the session as `show` gives it.
     #[track_caller]
-    pub fn record(&self, flags: &str) -> Value {
+    pub(crate) fn record(&self, flags: &str) -> Value {
         let id = self.json(&format!("record --patient P1 --port port --headless {flags}"))["id"].clone();
         self.json(&format!("show {id}"))
     }
 }
 
 #[track_caller]
-pub fn succeeded(output: Output) -> String {
+pub(crate) fn succeeded(output: Output) -> String {
     assert!(output.status.success(), "{}: {}", output.status, String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
 
 /// Checks that a recorded trial has the results of `analyze` on the file that was replayed.
 #[track_caller]
-pub fn assert_same_results(trial: &Value, file: &Value) {
+pub(crate) fn assert_same_results(trial: &Value, file: &Value) {
     for field in ["/sample_rate_hz", "/samples", "/lost_samples", "/fatigue/verdict"] {
         assert_eq!(trial.pointer(field), file.pointer(field), "{field}");
     }
-    let tolerances = [("/channels/0/mdf_start_hz", 0.2), ("/channels/0/mdf_slope_hz_per_s", 0.02), ("/force/peak_n", 0.1), ("/force/drop_onset_s", 0.05)];
+    let tolerances = [
+        ("/channels/0/mdf_start_hz", 0.2),
+        ("/channels/0/mdf_slope_hz_per_s", 0.02),
+        ("/force/peak_n", 0.1),
+        ("/force/drop_onset_s", 0.05),
+    ];
     for (field, tolerance) in tolerances {
         match [trial, file].map(|result| result.pointer(field).and_then(Value::as_f64)) {
-            [Some(recorded), Some(analysed)] => assert!((recorded - analysed).abs() <= tolerance, "{field}: {recorded} is not {analysed}"),
+            [Some(recorded), Some(analysed)] => {
+                assert!((recorded - analysed).abs() <= tolerance, "{field}: {recorded} is not {analysed}")
+            }
             [recorded, analysed] => assert_eq!(recorded, analysed, "{field}"),
         }
     }

@@ -16,7 +16,10 @@ fn a_folder_imports_what_it_can_once_and_lists_what_failed() {
     lab.write("old/more/copy of a.txt", table(0).replace(',', ";"));
     let partly_fails = |line: &str, expected: &str| {
         let output = lab.command(line).output().unwrap();
-        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(expected), "{output:?}");
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(expected),
+            "{output:?}"
+        );
     };
     partly_fails("import old --patient P1 --dry-run", "1 of 4 files failed");
     assert_eq!(list(&lab.json("sessions")).len(), 0);
@@ -38,7 +41,10 @@ fn a_patient_list_imports_whole_or_not_at_all_and_never_guesses_a_date() {
     assert_eq!(list(&lab.json("patient list")).len(), 1);
     lab.run("patient import list.csv --date-order dmy");
     let [first, second] = ["A1", "A2"].map(|code| lab.json(&format!("patient show {code}")));
-    assert_eq!([&first["name"], &first["sex"], &first["notes"], &second["born"]], ["Zoë Müller", "female", "two;  lines", "1960-04-03"]);
+    assert_eq!(
+        [&first["name"], &first["sex"], &first["notes"], &second["born"]],
+        ["Zoë Müller", "female", "two;  lines", "1960-04-03"]
+    );
     assert_eq!(lab.json("patient import list.csv --date-order dmy")["already_there"], 2);
     lab.refuses("patient import list.csv --date-order mdy", 1, "another name or birth date");
 }
@@ -49,7 +55,8 @@ fn our_edf_export_reads_back_with_its_gaps() {
     lab.write("a.csv", table(0).replace("\n500,17\n", "\n"));
     lab.run("import a.csv --patient P1");
     lab.run("export 1 --format edf --out a.edf");
-    let [original, copy] = ["a.csv", "a.edf"].map(|file| lab.json(&format!("inspect {file}"))["channels"][0].clone());
+    let [original, copy] =
+        ["a.csv", "a.edf"].map(|file| lab.json(&format!("inspect {file}"))["channels"][0].clone());
     assert_eq!([&original["samples"], &copy["samples"]], [1999, 1999]);
     let to_uv = if copy["unit"] == "mV" { 1000.0 } else { 1.0 };
     assert!((to_uv * number(&copy["rms"]) - number(&original["rms"])).abs() < 1e-2, "{copy}");
@@ -59,16 +66,22 @@ fn our_edf_export_reads_back_with_its_gaps() {
 #[ignore = "needs ERGOGRAPH_DATA"]
 fn every_vendor_file_matches_its_independent_reading() {
     let (lab, mut checked) = (Lab::new(), 0);
-    for row in csv::Reader::from_path(data("vendor_files/expected.csv")).unwrap().records().map(Result::unwrap) {
+    for row in
+        csv::Reader::from_path(data("vendor_files/expected.csv")).unwrap().records().map(Result::unwrap)
+    {
         let (file, expected) = (&row[0], |column: usize| row[column].parse::<f64>().ok());
         let found = lab.json(&format!("inspect {}", data(&format!("vendor_files/{file}"))));
-        let emg: Vec<_> = list(&found["channels"]).iter().filter(|channel| channel["kind"] == "emg").collect();
+        let emg: Vec<_> =
+            list(&found["channels"]).iter().filter(|channel| channel["kind"] == "emg").collect();
         let first = emg.first().copied().unwrap_or(&found["channels"][0]);
         let rms = expected(7).or_else(|| row[15].split("removed) ").nth(1)?.split(' ').next()?.parse().ok());
         assert_eq!(Some(emg.len() as f64), expected(4), "{file}");
         for (field, expected) in [("sample_rate_hz", expected(2)), ("samples", expected(3)), ("rms", rms)] {
             let is_close = |(found, expected): (f64, f64)| (found - expected).abs() <= 1e-5 * expected;
-            assert!(first[field].as_f64().zip(expected).map_or(first[field].as_f64() == expected, is_close), "{file}: {field} of {first} is not {expected:?}");
+            assert!(
+                first[field].as_f64().zip(expected).map_or(first[field].as_f64() == expected, is_close),
+                "{file}: {field} of {first} is not {expected:?}"
+            );
         }
         assert!(emg.is_empty() || first["unit"].as_str().unwrap_or("(none)") == &row[6], "{file}: {first}");
         checked += 1;

@@ -9,8 +9,11 @@ const SIX: &str = "supination,pronation,wrist_flexion,wrist_extension,hand_open,
 
 #[test]
 fn features_of_a_file_are_the_reference_values() {
-    let (lab, reference): (_, Value) = (Lab::new(), serde_json::from_str(include_str!("../../fixtures/reference_values.json")).unwrap());
-    let cells = |row: usize| list(&reference["emg_mV"]).iter().map(|channel| format!(",{}", channel[row])).collect::<String>();
+    let (lab, reference): (_, Value) =
+        (Lab::new(), serde_json::from_str(include_str!("../../fixtures/reference_values.json")).unwrap());
+    let cells = |row: usize| {
+        list(&reference["emg_mV"]).iter().map(|channel| format!(",{}", channel[row])).collect::<String>()
+    };
     let rows: String = (0..1000).map(|row| format!("{}{}\n", row as f64 / 1000.0, cells(row))).collect();
     lab.write("reference.csv", format!("time_s,emg_1_mV,emg_2_mV,emg_3_mV,emg_4_mV\n{rows}"));
     for (flags, column, key, windows) in [
@@ -20,14 +23,22 @@ fn features_of_a_file_are_the_reference_values() {
         ("wce --step-ms 250", "emg_1_mV", "/channel_1/wce_first_500", 3),
         ("wwpe", "emg_1_mV", "/channel_1/wwpe_first_500", 2),
         ("classic", "emg_1_mV", "/channel_1/classic_first_256_threshold_0.05", 3),
-        ("classic --component D2 --wavelet db7", "emg_1_mV", "/channel_1/classic_on_D2_db7_first_256_threshold_0.05", 3),
+        (
+            "classic --component D2 --wavelet db7",
+            "emg_1_mV",
+            "/channel_1/classic_on_D2_db7_first_256_threshold_0.05",
+            3,
+        ),
         ("dwt2-energy --window-ms 500", "all", "/dwt2_energy_first_500", 2),
     ] {
         let table = lab.run(&format!("features reference.csv --raw --set {flags}"));
         let lines: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
         assert_eq!((lines[0][0], lines.len() - 1), ("start_s", windows), "{flags}");
         for (name, expected) in reference.pointer(key).unwrap().as_object().unwrap() {
-            let actual: f64 = lines[1][lines[0].iter().position(|heading| *heading == format!("{column}.{name}")).unwrap()].parse().unwrap();
+            let actual: f64 = lines[1]
+                [lines[0].iter().position(|heading| *heading == format!("{column}.{name}")).unwrap()]
+            .parse()
+            .unwrap();
             assert!((actual / number(expected) - 1.0).abs() < 1e-9, "{flags}: {name}");
         }
     }
@@ -38,14 +49,21 @@ fn every_movement_study_and_method_runs_on_a_small_dataset() {
     let (lab, file) = (Lab::new(), fixture("simulated_rotation.csv.gz"));
     lab.write("set/index.csv", format!("File;Subject\r\n{file};a\r\n{file};b\r\n"));
     let score = lab.json("evaluate set --task movement --split repetition");
-    assert_eq!([&score["balanced_accuracy_pct"], &score["windows"], &score["confusion"][0][0]].map(number), [100.0, 64.0, 32.0]);
+    assert_eq!(
+        [&score["balanced_accuracy_pct"], &score["windows"], &score["confusion"][0][0]].map(number),
+        [100.0, 64.0, 32.0]
+    );
     assert!(lab.run("evaluate set --task movement --split kfold --method wwpe+lda").contains("OPTIMISTIC"));
     for (study, rows) in [("window-length", 7), ("draws --draws 2", 6), ("bands", 7)] {
         assert_eq!(list(&lab.json(&format!("study {study} set"))["rows"]).len(), rows, "{study}");
     }
     assert!(lab.run("study res set").contains("first person"));
     lab.refuses("evaluate set --task movement --method magic", 2, "Choose from default");
-    lab.refuses("evaluate set --task movement --classes jumping,rest", 1, "no recording has the label `jumping`");
+    lab.refuses(
+        "evaluate set --task movement --classes jumping,rest",
+        1,
+        "no recording has the label `jumping`",
+    );
     lab.refuses("evaluate set --task fatigue", 1, "labelled fresh or fatigued");
 }
 
@@ -55,7 +73,10 @@ fn the_six_and_seven_movement_protocols_give_a_confusion_table() {
     let _board = lab.board("--speed 200");
     for (protocol, movements) in [("wrist-motions", 6), ("hand-gestures", 7)] {
         let movement = &lab.record(&format!("--protocol {protocol}"))["trials"][1]["movement"];
-        assert_eq!((list(&movement["confusion"]).len(), &movement["scored"]), (movements, &(2 * movements).into()));
+        assert_eq!(
+            (list(&movement["confusion"]).len(), &movement["scored"]),
+            (movements, &(2 * movements).into())
+        );
         assert!(number(&movement["window_accuracy_pct"]) > 80.0, "{movement}");
     }
 }
@@ -66,7 +87,11 @@ fn the_default_methods_reach_their_documented_accuracy() {
     let (lab, holds, motions) = (Lab::new(), data("biceps_holds"), data("forearm_motions"));
     let score = |flags: String| number(&lab.json(&format!("evaluate {flags}"))["balanced_accuracy_pct"]);
     assert!(score(format!("{holds} --task fatigue")) >= 89.0);
-    for (classes, least) in [("--classes supination,pronation".into(), [99.3, 88.0]), (format!("--classes {SIX}"), [99.0, 77.0]), (String::new(), [95.5, 56.0])] {
+    for (classes, least) in [
+        ("--classes supination,pronation".into(), [99.3, 88.0]),
+        (format!("--classes {SIX}"), [99.0, 77.0]),
+        (String::new(), [95.5, 56.0]),
+    ] {
         for (split, least) in ["repetition", "subject"].into_iter().zip(least) {
             let reached = score(format!("{motions} --task movement --split {split} {classes}"));
             assert!(reached >= least, "{classes}, {split}: {reached}");

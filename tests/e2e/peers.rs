@@ -9,14 +9,18 @@ use serde_json::Value;
 use crate::harness::{Lab, PROGRAM, Running, eventually, list, number, succeeded};
 use crate::terminal::{ENTER, Terminal};
 
-pub fn in_project(path: &str) -> String {
+pub(crate) fn in_project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
 /// Runs a script of `tests/peers` in the lab's folder, and reads the last line it prints as JSON.
 #[track_caller]
-pub fn python(lab: &Lab, script: &str, arguments: &[&str]) -> Value {
-    let output = Command::new("python3").arg(in_project(&format!("tests/peers/{script}"))).args(arguments).current_dir(lab.folder()).output();
+pub(crate) fn python(lab: &Lab, script: &str, arguments: &[&str]) -> Value {
+    let output = Command::new("python3")
+        .arg(in_project(&format!("tests/peers/{script}")))
+        .args(arguments)
+        .current_dir(lab.folder())
+        .output();
     serde_json::from_str(succeeded(output.unwrap()).lines().last().unwrap()).unwrap()
 }
 
@@ -25,12 +29,20 @@ pub fn python(lab: &Lab, script: &str, arguments: &[&str]) -> Value {
 fn the_vendors_clients_read_our_emulators() {
     let lab = Lab::new();
     for (kind, rate_hz) in [("bitalino", 1000.0), ("chords", 500.0)] {
-        let rows: String = (0..30_000).map(|row| format!("{},{}\n", f64::from(row) / rate_hz, 1 + row % 500)).collect();
+        let rows: String =
+            (0..30_000).map(|row| format!("{},{}\n", f64::from(row) / rate_hz, 1 + row % 500)).collect();
         lab.write("ramp.csv", format!("time_s,emg_1_counts\n{rows}"));
         let _board = lab.board(&format!("--device {kind} --replay ramp.csv"));
-        let codes = python(&lab, "vendor_clients.py", &[kind, lab.path("port").read_link().unwrap().to_str().unwrap()]);
+        let codes = python(
+            &lab,
+            "vendor_clients.py",
+            &[kind, lab.path("port").read_link().unwrap().to_str().unwrap()],
+        );
         assert_eq!(list(&codes).len(), 1000);
-        assert!(list(&codes).windows(2).all(|pair| number(&pair[1]) == number(&pair[0]) % 500.0 + 1.0), "{kind}: {codes}");
+        assert!(
+            list(&codes).windows(2).all(|pair| number(&pair[1]) == number(&pair[0]) % 500.0 + 1.0),
+            "{kind}: {codes}"
+        );
     }
 }
 
@@ -39,9 +51,18 @@ fn the_vendors_clients_read_our_emulators() {
 fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
     let lab = Lab::new();
     succeeded(Command::new(in_project("firmware/build.sh")).arg(lab.folder()).output().unwrap());
-    let compile = Command::new("cc").args([&in_project("tests/peers/simulated_uno.c"), "-O2", "-lsimavr", "-lelf", "-lm", "-o"]).arg(lab.path("uno")).output();
+    let compile = Command::new("cc")
+        .args([&in_project("tests/peers/simulated_uno.c"), "-O2", "-lsimavr", "-lelf", "-lm", "-o"])
+        .arg(lab.path("uno"))
+        .output();
     succeeded(compile.unwrap());
-    let mut uno = Running(Command::new(lab.path("uno")).arg(lab.path("ergograph_uno.elf")).stdout(Stdio::piped()).spawn().unwrap());
+    let mut uno = Running(
+        Command::new(lab.path("uno"))
+            .arg(lab.path("ergograph_uno.elf"))
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
     let mut port = String::new();
     BufReader::new(uno.0.stdout.as_mut().unwrap()).read_line(&mut port).unwrap();
     std::os::unix::fs::symlink(port.trim(), lab.path("port")).unwrap();
@@ -52,25 +73,41 @@ fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
     lab.run("export 1 --format csv --out tones.csv");
     let second = &lab.json("features tones.csv --set spectral")[2];
     for (channel, tone_hz) in list(&trial["channels"]).iter().zip([60.0, 120.0, 180.0]) {
-        assert!((number(&second[format!("{}.mnf", channel["name"].as_str().unwrap())]) - tone_hz).abs() < 0.1, "{second}");
+        assert!(
+            (number(&second[format!("{}.mnf", channel["name"].as_str().unwrap())]) - tone_hz).abs() < 0.1,
+            "{second}"
+        );
     }
-    assert!(lab.run("export 1 --format csv").lines().skip(1).all(|row| row.ends_with(",255")), "1.25 V is a quarter of the range");
+    assert!(
+        lab.run("export 1 --format csv").lines().skip(1).all(|row| row.ends_with(",255")),
+        "1.25 V is a quarter of the range"
+    );
 }
 
 /// An OpenSSH server on loopback that admits one key, and the `ssh` options that reach it.
 fn ssh_server(lab: &Lab) -> (Running, Vec<String>) {
     let path = |name: &str| lab.path(name).display().to_string();
     for key in ["host_key", "client_key"] {
-        succeeded(Command::new("ssh-keygen").args(["-q", "-t", "ed25519", "-N", "", "-f", &path(key)]).output().unwrap());
+        succeeded(
+            Command::new("ssh-keygen")
+                .args(["-q", "-t", "ed25519", "-N", "", "-f", &path(key)])
+                .output()
+                .unwrap(),
+        );
     }
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
     let (host_key, client_key) = (path("host_key"), path("client_key"));
-    let settings = format!("ListenAddress 127.0.0.1:{port}\nHostKey {host_key}\nAuthorizedKeysFile {client_key}.pub\n");
+    let settings =
+        format!("ListenAddress 127.0.0.1:{port}\nHostKey {host_key}\nAuthorizedKeysFile {client_key}.pub\n");
     lab.write("sshd_config", settings + "PasswordAuthentication no\nKbdInteractiveAuthentication no\nStrictModes no\nPidFile none\nUsePAM yes\n");
     lab.write("known_hosts", format!("[127.0.0.1]:{port} {}", lab.read("host_key.pub")));
-    let server = Running(Command::new("/usr/sbin/sshd").args(["-D", "-f", &path("sshd_config")]).spawn().unwrap());
+    let server =
+        Running(Command::new("/usr/sbin/sshd").args(["-D", "-f", &path("sshd_config")]).spawn().unwrap());
     eventually(|| "sshd to listen".into(), || std::net::TcpStream::connect(("127.0.0.1", port)).ok());
-    let options = format!("-F none -tt -p {port} -i {client_key} -o IdentitiesOnly=yes -o UserKnownHostsFile={} 127.0.0.1", path("known_hosts"));
+    let options = format!(
+        "-F none -tt -p {port} -i {client_key} -o IdentitiesOnly=yes -o UserKnownHostsFile={} 127.0.0.1",
+        path("known_hosts")
+    );
     (server, options.split(' ').map(String::from).collect())
 }
 
@@ -87,21 +124,44 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
         Terminal::spawn(ssh, 80, 24)
     };
     lab.write("protocols/short.toml", crate::harness::SHORT_PROTOCOL);
-    let mut first = connect(&format!("record --patient P1 --protocol short --port {}", lab.path("port").display()));
-    first.expect("Check before").press(ENTER).expect("Enter start").press(ENTER).expect("Next: Maximal grip").press(ENTER).expect("Muscle state: fresh");
+    let mut first =
+        connect(&format!("record --patient P1 --protocol short --port {}", lab.path("port").display()));
+    first
+        .expect("Check before")
+        .press(ENTER)
+        .expect("Enter start")
+        .press(ENTER)
+        .expect("Next: Maximal grip")
+        .press(ENTER)
+        .expect("Muscle state: fresh");
     crate::faults::signal(first.child.process_id().unwrap(), rustix::process::Signal::KILL);
 
-    let session = eventually(|| "the session to close".into(), || Some(lab.json("show 1")).filter(|session| session["status"] != "recording"));
+    let session = eventually(
+        || "the session to close".into(),
+        || Some(lab.json("show 1")).filter(|session| session["status"] != "recording"),
+    );
     let hold = &session["trials"][1];
-    assert_eq!([&session["status"], &hold["status"], &hold["reason"]], ["interrupted", "interrupted", "the terminal closed or the program was told to stop"]);
+    assert_eq!(
+        [&session["status"], &hold["status"], &hold["reason"]],
+        ["interrupted", "interrupted", "the terminal closed or the program was told to stop"]
+    );
     assert!(number(&hold["samples"]) > 3000.0 && hold["lost_samples"] == 0, "{hold}");
 
     let mut second = connect("");
-    second.expect("Carry on at Hold").press(ENTER).expect("Check before").press(ENTER).expect("Enter start").press(ENTER);
+    second
+        .expect("Carry on at Hold")
+        .press(ENTER)
+        .expect("Check before")
+        .press(ENTER)
+        .expect("Enter start")
+        .press(ENTER);
     second.expect("Next: Hold").press(ENTER).expect("see the results").press(ENTER).expect("review trial");
     let session = lab.json("show 1");
     assert_eq!([&session["status"], &session["trials"][2]["fatigue"]["verdict"]], ["complete", "fatigued"]);
-    assert!(session["trials"][2]["force"]["peak_pct_of_mvc"].is_number(), "the MVC from before the drop still counts");
+    assert!(
+        session["trials"][2]["force"]["peak_pct_of_mvc"].is_number(),
+        "the MVC from before the drop still counts"
+    );
 }
 
 #[test]
@@ -116,12 +176,16 @@ fn independent_readers_accept_the_exports() {
         lab.run(&format!("export 1 --format fhir {flag} --out {name}.json"));
         assert!(list(&python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")])).len() >= 2);
         lab.run(&format!("export 1 --format bids {flag} --out {name}"));
-        let validator = Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();
+        let validator =
+            Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();
         assert!(validator.status.success(), "{}", String::from_utf8_lossy(&validator.stdout));
     }
     lab.run("patient add P9 --name Zoë-Ελένη-Жанна");
     lab.run("session move 1 --patient P9");
     lab.run("report 1 --paper letter --out s.pdf");
     let text = succeeded(Command::new("pdftotext").arg(lab.path("s.pdf")).arg("-").output().unwrap());
-    assert!(["Zoë-Ελένη-Жанна", "Peak force", "SIMULATED", "Signed"].iter().all(|wanted| text.contains(wanted)), "{text}");
+    assert!(
+        ["Zoë-Ελένη-Жанна", "Peak force", "SIMULATED", "Signed"].iter().all(|wanted| text.contains(wanted)),
+        "{text}"
+    );
 }

@@ -4,9 +4,13 @@ use std::io::Read;
 
 use crate::harness::{Lab, assert_same_results, data, list, number};
 
-pub fn recordings(dataset: &str) -> Vec<String> {
+pub(crate) fn recordings(dataset: &str) -> Vec<String> {
     let index = std::fs::read_to_string(data(&format!("{dataset}/index.csv"))).unwrap();
-    index.lines().skip(1).map(|line| data(&format!("{dataset}/{}", line.split(',').next().unwrap()))).collect()
+    index
+        .lines()
+        .skip(1)
+        .map(|line| data(&format!("{dataset}/{}", line.split(',').next().unwrap())))
+        .collect()
 }
 
 #[test]
@@ -30,9 +34,14 @@ fn an_imported_recording_has_its_rotations_classified() {
     let lab = Lab::new();
     lab.run(&format!("import {} --patient P1", data("forearm_motions/s03_t01.csv.gz")));
     let movement = &lab.json("show 1")["trials"][0]["movement"];
-    let scored = list(&movement["repetitions"]).iter().filter(|repetition| repetition["calibration"] == false);
-    let rotations: Vec<_> = scored.filter(|repetition| repetition["cue"].as_str().unwrap().ends_with("nation")).collect();
-    assert_eq!(rotations.iter().map(|repetition| &repetition["recognised"]).collect::<Vec<_>>(), ["pronation", "supination"]);
+    let scored =
+        list(&movement["repetitions"]).iter().filter(|repetition| repetition["calibration"] == false);
+    let rotations: Vec<_> =
+        scored.filter(|repetition| repetition["cue"].as_str().unwrap().ends_with("nation")).collect();
+    assert_eq!(
+        rotations.iter().map(|repetition| &repetition["recognised"]).collect::<Vec<_>>(),
+        ["pronation", "supination"]
+    );
     assert!(number(&movement["window_accuracy_pct"]) > 90.0);
 }
 
@@ -40,7 +49,8 @@ fn an_imported_recording_has_its_rotations_classified() {
 #[ignore = "needs ERGOGRAPH_DATA"]
 fn holds_to_exhaustion_are_fatigued_and_their_controls_are_not() {
     let lab = Lab::new();
-    let is_fatigued = |file: &str| lab.json(&format!("analyze {file} --rate 1000"))["fatigue"]["verdict"] == "fatigued";
+    let is_fatigued =
+        |file: &str| lab.json(&format!("analyze {file} --rate 1000"))["fatigue"]["verdict"] == "fatigued";
     let files = recordings("biceps_holds");
     let fatigued = files.iter().filter(|file| is_fatigued(file)).count();
     println!("{fatigued} of {} holds are fatigued", files.len());
@@ -48,12 +58,18 @@ fn holds_to_exhaustion_are_fatigued_and_their_controls_are_not() {
     for file in &files {
         let mut text = String::new();
         flate2::read::GzDecoder::new(std::fs::File::open(file).unwrap()).read_to_string(&mut text).unwrap();
-        let rows: Vec<(&str, &str)> = text.lines().skip(1).map(|line| line.split_once(',').unwrap().1.split_once(',').unwrap()).collect();
+        let rows: Vec<(&str, &str)> = text
+            .lines()
+            .skip(1)
+            .map(|line| line.split_once(',').unwrap().1.split_once(',').unwrap())
+            .collect();
         let onset = rows.iter().position(|row| row.1 == "baseline").unwrap();
-        let values = |rows: &[(&str, &str)]| rows.iter().map(|row| format!("{}\n", row.0)).collect::<Vec<_>>();
+        let values =
+            |rows: &[(&str, &str)]| rows.iter().map(|row| format!("{}\n", row.0)).collect::<Vec<_>>();
         let fresh = values(&rows[onset..=rows.iter().rposition(|row| row.1 == "fresh").unwrap()]).concat();
         let backwards = values(&rows).into_iter().rev().collect();
-        let rest = values(&rows[..onset.saturating_sub(3000).max(500)]).into_iter().cycle().take(30_000).collect();
+        let rest =
+            values(&rows[..onset.saturating_sub(3000).max(500)]).into_iter().cycle().take(30_000).collect();
         for (control, samples) in [("backwards", backwards), ("looped", fresh.repeat(4)), ("rest", rest)] {
             lab.write("control.csv", format!("emg_biceps_uV\n{samples}"));
             assert!(!is_fatigued("control.csv"), "{file}, {control}");
@@ -67,15 +83,22 @@ fn grips_that_are_simply_let_go_are_not_fatigued() {
     let lab = Lab::new();
     for file in recordings("grip_force") {
         let result = lab.json(&format!("analyze {file}"));
-        assert!(result["fatigue"]["verdict"] != "fatigued" && list(&result["contractions"]).len() == 4, "{file}");
+        assert!(
+            result["fatigue"]["verdict"] != "fatigued" && list(&result["contractions"]).len() == 4,
+            "{file}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
 fn the_built_in_model_is_what_its_command_makes() {
-    let numbers = |text: &str| text.split([' ', ',', '\n']).filter_map(|word| word.parse().ok()).collect::<Vec<f64>>();
+    let numbers =
+        |text: &str| text.split([' ', ',', '\n']).filter_map(|word| word.parse().ok()).collect::<Vec<f64>>();
     let refitted = numbers(&Lab::new().run(&format!("train --starter {}", data("biceps_holds"))));
     let built_in = numbers(include_str!("../../models/starter.json"));
-    assert!(refitted.len() == built_in.len() && refitted.iter().zip(&built_in).all(|(a, b)| (a - b).abs() < 0.01), "{refitted:?}");
+    assert!(
+        refitted.len() == built_in.len() && refitted.iter().zip(&built_in).all(|(a, b)| (a - b).abs() < 0.01),
+        "{refitted:?}"
+    );
 }

@@ -7,17 +7,17 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 
 use crate::harness::{Lab, PROGRAM, eventually};
 
-pub const ENTER: &str = "\r";
-pub const ESC: &str = "\x1b";
-pub const DOWN: &str = "\x1b[B";
-pub const RIGHT: &str = "\x1b[C";
+pub(crate) const ENTER: &str = "\r";
+pub(crate) const ESC: &str = "\x1b";
+pub(crate) const DOWN: &str = "\x1b[B";
+pub(crate) const RIGHT: &str = "\x1b[C";
 
-pub struct Seen {
+pub(crate) struct Seen {
     pub parser: vt100::Parser,
     pub bytes: Vec<u8>,
 }
 
-pub struct Terminal {
+pub(crate) struct Terminal {
     pub child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keys: Box<dyn Write + Send>,
@@ -25,7 +25,7 @@ pub struct Terminal {
     pub seen: Arc<Mutex<Seen>>,
 }
 
-pub fn command(lab: &Lab, line: &str) -> CommandBuilder {
+pub(crate) fn command(lab: &Lab, line: &str) -> CommandBuilder {
     let mut command = CommandBuilder::new(PROGRAM);
     command.args(line.split_whitespace());
     command.cwd(lab.folder());
@@ -37,14 +37,17 @@ pub fn command(lab: &Lab, line: &str) -> CommandBuilder {
 }
 
 impl Terminal {
-    pub fn open(lab: &Lab, line: &str) -> Self {
+    pub(crate) fn open(lab: &Lab, line: &str) -> Self {
         Self::spawn(command(lab, line), 80, 24)
     }
 
-    pub fn spawn(command: CommandBuilder, cols: u16, rows: u16) -> Self {
+    pub(crate) fn spawn(command: CommandBuilder, cols: u16, rows: u16) -> Self {
         let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         let child = pair.slave.spawn_command(command).unwrap();
-        let seen = Arc::new(Mutex::new(Seen { parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0), bytes: Vec::new() }));
+        let seen = Arc::new(Mutex::new(Seen {
+            parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
+            bytes: Vec::new(),
+        }));
         let (mut reader, shared) = (pair.master.try_clone_reader().unwrap(), seen.clone());
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
@@ -57,34 +60,45 @@ impl Terminal {
         Self { child, keys: pair.master.take_writer().unwrap(), master: pair.master, seen }
     }
 
-    pub fn screen(&self) -> String {
+    pub(crate) fn screen(&self) -> String {
         let seen = self.seen.lock().unwrap();
         seen.parser.screen().rows(0, u16::MAX).collect::<Vec<_>>().join("\n")
     }
 
     #[track_caller]
-    pub fn expect(&mut self, text: &str) -> &mut Self {
-        eventually(|| format!("`{text}` on\n{}", self.screen()), || self.screen().contains(text).then_some(()));
+    pub(crate) fn expect(&mut self, text: &str) -> &mut Self {
+        eventually(
+            || format!("`{text}` on\n{}", self.screen()),
+            || self.screen().contains(text).then_some(()),
+        );
         self
     }
 
-    pub fn press(&mut self, keys: &str) -> &mut Self {
+    pub(crate) fn press(&mut self, keys: &str) -> &mut Self {
         self.keys.write_all(keys.as_bytes()).unwrap();
         self
     }
 
-    pub fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
-        self.seen.lock().unwrap().parser.screen_mut().set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
+    pub(crate) fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
+        self.seen
+            .lock()
+            .unwrap()
+            .parser
+            .screen_mut()
+            .set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
         self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
         self
     }
 
     /// Waits for the program to end, and checks that it left the terminal as it found it.
     #[track_caller]
-    pub fn expect_restored(&mut self) -> u32 {
+    pub(crate) fn expect_restored(&mut self) -> u32 {
         let status = eventually(|| "the program to exit".into(), || self.child.try_wait().unwrap());
         let is_restored = |screen: &vt100::Screen| !screen.alternate_screen() && !screen.hide_cursor();
-        eventually(|| "the normal screen".into(), || is_restored(self.seen.lock().unwrap().parser.screen()).then_some(()));
+        eventually(
+            || "the normal screen".into(),
+            || is_restored(self.seen.lock().unwrap().parser.screen()).then_some(()),
+        );
         assert!(format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON"));
         status.exit_code()
     }

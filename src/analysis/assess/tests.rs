@@ -26,7 +26,10 @@ fn run(start_s: f64, end_s: f64, label: &str) -> LabelRun {
 #[test]
 fn a_tiring_hold_is_fatigued_by_force_by_emg_and_by_both() {
     let both = result_of(&hold()).fatigue;
-    assert_eq!((both.verdict, both.by_force, both.by_emg), (Verdict::Fatigued, Some(Verdict::Fatigued), Some(Verdict::Fatigued)));
+    assert_eq!(
+        (both.verdict, both.by_force, both.by_emg),
+        (Verdict::Fatigued, Some(Verdict::Fatigued), Some(Verdict::Fatigued))
+    );
     let emg_alone = result_of(&only(ChannelKind::Emg, hold()));
     assert!(emg_alone.fatigue.verdict == Verdict::Fatigued && emg_alone.force.is_none());
     let force_alone = result_of(&only(ChannelKind::Force, hold())).fatigue;
@@ -76,7 +79,10 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     let mut recording = only(ChannelKind::Emg, hold());
     let samples = &mut recording.channels[0].samples;
     samples[10_100..10_400].fill(f64::NAN);
-    samples[15_000..16_000].iter_mut().enumerate().for_each(|(n, value)| *value += 2.0 * (n as f64 * 0.09).sin());
+    samples[15_000..16_000]
+        .iter_mut()
+        .enumerate()
+        .for_each(|(n, value)| *value += 2.0 * (n as f64 * 0.09).sin());
     let (_, assessment) = assess_recording(&recording, &methods());
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
     assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("outlier".into())));
@@ -89,7 +95,8 @@ fn odd_recordings_give_a_result_not_a_panic() {
         for length in [0, 1, 7, 3000] {
             for samples in [noise(1, length), vec![0.0; length], vec![f64::NAN; length]] {
                 let channels = vec![emg_channel(rate_hz, samples.clone()), force_channel(rate_hz, samples)];
-                let labels = vec![run(0.0, 0.4, "a"), run(0.4, 1.5, "b"), run(1.5, 3.0, "a"), run(3.0, 9.0, "b")];
+                let labels =
+                    vec![run(0.0, 0.4, "a"), run(0.4, 1.5, "b"), run(1.5, 3.0, "a"), run(3.0, 9.0, "b")];
                 for labels in [Vec::new(), labels] {
                     let result = result_of(&Recording { labels, ..Recording::new(channels.clone()) });
                     assert_eq!(result.samples + result.lost_samples, length as u64);
@@ -103,13 +110,23 @@ fn odd_recordings_give_a_result_not_a_panic() {
 #[test]
 fn the_signal_check_names_each_fault_and_tares_force() {
     let check = |faults: &[emulator::Fault]| {
-        let recording = simulate(&mut Person::new(1).with_faults(faults), &[(Effort::Rest, 4.0), (Effort::Grip(0.6), 3.0)]);
+        let recording = simulate(
+            &mut Person::new(1).with_faults(faults),
+            &[(Effort::Rest, 4.0), (Effort::Grip(0.6), 3.0)],
+        );
         let task = Task::SignalCheck { needs_force: true };
         let measured = Meter::measure(&recording, &task, Some(Mains::Hz50));
         let cues = [run(0.0, 4.0, "rest"), run(4.0, 7.0, "squeeze")];
         let assessment = assess(&measured, &task, &cues, &Context::default(), &methods());
         assert!((assessment.carry.tare.unwrap() - 4.0).abs() < 0.05);
-        assessment.result.signal_check.unwrap().channels.into_iter().flat_map(|channel| channel.faults).collect::<Vec<_>>()
+        assessment
+            .result
+            .signal_check
+            .unwrap()
+            .channels
+            .into_iter()
+            .flat_map(|channel| channel.faults)
+            .collect::<Vec<_>>()
     };
     assert_eq!(check(&[]), []);
     assert_eq!(check(&[emulator::Fault::FlatLead]), [Fault::Flat]);
@@ -124,14 +141,18 @@ fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
     let cued = ["supination", "pronation"].repeat(4);
     let mut performed: Vec<Effort> = cued.iter().map(|name| Effort::Movement(name.to_string())).collect();
     (performed[6], performed[7]) = (performed[1].clone(), Effort::Rest);
-    let script: Vec<_> = performed.into_iter().flat_map(|effort| [(Effort::Rest, 2.0), (effort, 2.5)]).collect();
+    let script: Vec<_> =
+        performed.into_iter().flat_map(|effort| [(Effort::Rest, 2.0), (effort, 2.5)]).collect();
     let mut recording = simulate(&mut Person::new(1), &script);
     for (index, name) in cued.iter().enumerate() {
         let start_s = 4.5 * index as f64;
-        recording.labels.extend([run(start_s, start_s + 2.0, "rest"), run(start_s + 2.0, start_s + 4.5, name)]);
+        recording
+            .labels
+            .extend([run(start_s, start_s + 2.0, "rest"), run(start_s + 2.0, start_s + 4.5, name)]);
     }
     let movement = result_of(&recording).movement.unwrap();
-    let outcomes: Vec<String> = movement.repetitions[3..].iter().map(|repetition| repetition.outcome()).collect();
+    let outcomes: Vec<String> =
+        movement.repetitions[3..].iter().map(|repetition| repetition.outcome()).collect();
     assert_eq!(outcomes, ["calibration", "supination", "pronation", "pronation", "no movement seen"]);
     assert_eq!((movement.correct, movement.scored), (2, 4));
     assert!((0.15..0.3).contains(&movement.repetitions[0].onset_delay_s.unwrap()));

@@ -67,7 +67,8 @@ impl FrameFormat for Frames {
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
         let word = frame.iter().fold(0u64, |word, &byte| word >> 8 | u64::from(byte) << 56);
-        let mut fields = SHIFTS.iter().enumerate().map(|(rank, shift)| (word >> shift & ((1 << bits(rank)) - 1)) as f64);
+        let mut fields =
+            SHIFTS.iter().enumerate().map(|(rank, shift)| (word >> shift & ((1 << bits(rank)) - 1)) as f64);
         values.extend(self.0.iter().map(|&enabled| enabled.then(|| fields.next()).flatten().unwrap_or(0.0)));
     }
 }
@@ -75,15 +76,20 @@ impl FrameFormat for Frames {
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
     let rate_hz = settings.rate_hz.unwrap_or(1000.0);
     let rate_code = RATES_HZ.iter().position(|&offered| offered == rate_hz);
-    let rate_code = rate_code.ok_or(DeviceError::Setup("a BITalino samples at 1, 10, 100 or 1000 Hz. Correct --rate".into()))?;
+    let rate_code = rate_code
+        .ok_or(DeviceError::Setup("a BITalino samples at 1, 10, 100 or 1000 Hz. Correct --rate".into()))?;
     let named = settings.channels.iter().take(PORTS).map(|name| name != UNUSED);
-    let enabled: Vec<bool> = if settings.channels.is_empty() { vec![true; FULL_RESOLUTION_PORTS] } else { named.collect() };
+    let enabled: Vec<bool> =
+        if settings.channels.is_empty() { vec![true; FULL_RESOLUTION_PORTS] } else { named.collect() };
     let (deadline, mut version) = (Instant::now() + BOOT_PATIENCE, None);
     while version.is_none() && Instant::now() < deadline {
         port.send(&[STOP])?;
         port.drain()?;
         port.send(&[VERSION])?;
-        let find = |bytes: &mut Vec<u8>| std::iter::from_fn(|| take_line(bytes)).find_map(|line| Some(line[line.find("BITalino")?..].to_owned()));
+        let find = |bytes: &mut Vec<u8>| {
+            std::iter::from_fn(|| take_line(bytes))
+                .find_map(|line| Some(line[line.find("BITalino")?..].to_owned()))
+        };
         version = port.wait_for(5 * COMMAND_PAUSE, find)?;
     }
     let Some(board) = version else { return Ok(None) };
@@ -91,14 +97,23 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     std::thread::sleep(COMMAND_PAUSE);
     port.send(&[enabled.iter().rev().fold(0, |mask, &on| mask << 1 | u8::from(on)) << 2 | 1])?;
 
-    let number = board.split_once("_v").or(board.split_once('V')).and_then(|(_, rest)| rest.get(..3)?.parse::<f64>().ok());
+    let number = board
+        .split_once("_v")
+        .or(board.split_once('V'))
+        .and_then(|(_, rest)| rest.get(..3)?.parse::<f64>().ok());
     let gain = if number.is_some_and(|number| number < 4.2) { 1008.0 } else { 1009.0 };
     let rank = |position: usize| enabled[..position].iter().filter(|&&on| on).count();
-    let inputs = numbered_inputs(enabled.len(), rate_hz, Unit::Millivolt, |position| millivolts(bits(rank(position)), gain));
+    let inputs = numbered_inputs(enabled.len(), rate_hz, Unit::Millivolt, |position| {
+        millivolts(bits(rank(position)), gain)
+    });
     let coarse = "With more than four inputs, a BITalino gives the fifth and sixth only 64 levels.";
     let notes = Vec::from_iter((rank(enabled.len()) > FULL_RESOLUTION_PORTS).then(|| coarse.into()));
     let description = Description { board, rate_hz, bits: Some(10), inputs, simulated: false, notes };
-    Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(Frames(enabled))), stop: &[STOP] }))
+    Ok(Some(Connection {
+        description,
+        decoder: Box::new(CountedDecoder::new(Frames(enabled))),
+        stop: &[STOP],
+    }))
 }
 
 struct Bitalino {
@@ -116,11 +131,25 @@ struct Bitalino {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     let scales = signals.scales(PORTS, 10, Some(millivolts(10, 1009.0)))?;
-    Ok(Box::new(Bitalino { scales, rate_hz: 1000.0, ports: None, test_waveforms: false, ticks: 0, outputs: 0, battery_threshold: 0, duty: 0, expects_duty: false }))
+    Ok(Box::new(Bitalino {
+        scales,
+        rate_hz: 1000.0,
+        ports: None,
+        test_waveforms: false,
+        ticks: 0,
+        outputs: 0,
+        battery_threshold: 0,
+        duty: 0,
+        expects_duty: false,
+    }))
 }
 
 fn status(inputs_and_battery: [u16; 7], battery_threshold: u8, duty: u8, digital: u8) -> Vec<u8> {
-    let mut reply: Vec<u8> = inputs_and_battery.into_iter().flat_map(u16::to_le_bytes).chain([battery_threshold, duty, digital << 4]).collect();
+    let mut reply: Vec<u8> = inputs_and_battery
+        .into_iter()
+        .flat_map(u16::to_le_bytes)
+        .chain([battery_threshold, duty, digital << 4])
+        .collect();
     seal(&mut reply);
     reply
 }
@@ -140,11 +169,22 @@ impl Firmware for Bitalino {
                 _ if byte & 0xA3 == 0xA3 => {}
                 (_, true) => self.outputs = if byte & 3 == 3 { outputs } else { self.outputs },
                 (VERSION | 0x0F, _) => wire.extend(b"BITalino_v5.2\n"),
-                (STATUS, _) => wire.extend(status([512, 512, 512, 512, 512, 512, 620], self.battery_threshold, self.duty, self.outputs)),
+                (STATUS, _) => wire.extend(status(
+                    [512, 512, 512, 512, 512, 512, 620],
+                    self.battery_threshold,
+                    self.duty,
+                    self.outputs,
+                )),
                 _ if byte & 0x3F == 3 => self.rate_hz = RATES_HZ[usize::from(byte >> 6)],
                 _ if byte & 3 == 0 => self.battery_threshold = byte >> 2,
                 _ if byte & 3 == 3 => {}
-                _ => (self.ports, self.test_waveforms, self.ticks) = (Some((0..PORTS).filter(|port| byte >> (port + 2) & 1 == 1).collect()), byte & 3 == 2, 0),
+                _ => {
+                    (self.ports, self.test_waveforms, self.ticks) = (
+                        Some((0..PORTS).filter(|port| byte >> (port + 2) & 1 == 1).collect()),
+                        byte & 3 == 2,
+                        0,
+                    )
+                }
             }
         }
     }
@@ -156,11 +196,27 @@ impl Firmware for Bitalino {
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
         let (ports, sequence) = (self.ports.as_deref().unwrap_or_default(), u64::from(self.ticks % 16));
         // The real board's first two test patterns are tables; sines of their period stand in for them.
-        let test_sine = |port: usize| 512.0 + 400.0 * (std::f64::consts::TAU * f64::from(self.ticks) / [50.0, 50.0, 20.0, 25.0, 50.0, 100.0][port]).sin();
-        let input = |port: usize| values.get(port).zip(self.scales.get(port)).map_or(512, |(&value, &scale)| quantise(value, scale, 10));
-        let field = |(rank, &port): (usize, &usize)| u64::from(if self.test_waveforms { test_sine(port) as u32 } else { input(port) } >> (10 - bits(rank))) << SHIFTS[rank];
+        let test_sine = |port: usize| {
+            512.0
+                + 400.0
+                    * (std::f64::consts::TAU * f64::from(self.ticks)
+                        / [50.0, 50.0, 20.0, 25.0, 50.0, 100.0][port])
+                        .sin()
+        };
+        let input = |port: usize| {
+            values
+                .get(port)
+                .zip(self.scales.get(port))
+                .map_or(512, |(&value, &scale)| quantise(value, scale, 10))
+        };
+        let field = |(rank, &port): (usize, &usize)| {
+            u64::from(
+                if self.test_waveforms { test_sine(port) as u32 } else { input(port) } >> (10 - bits(rank)),
+            ) << SHIFTS[rank]
+        };
         let digital = if self.test_waveforms { sequence } else { self.outputs.into() };
-        let mut word = (sequence << 60 | digital << 52 | ports.iter().enumerate().map(field).sum::<u64>()).to_le_bytes();
+        let mut word =
+            (sequence << 60 | digital << 52 | ports.iter().enumerate().map(field).sum::<u64>()).to_le_bytes();
         let frame = &mut word[8 - FRAME_BYTES[ports.len()]..];
         seal(frame);
         wire.extend(frame.iter().filter(|_| !values.iter().any(|value| value.is_nan())));
@@ -194,15 +250,25 @@ mod tests {
             ("20 08 20 80 00 02 08 0F", 0, &[512.0, 512.0, 512.0, 512.0, 32.0, 32.0]),
         ];
         for (frame, sequence, values) in vectors {
-            assert_eq!(read_hex(&Frames(vec![true; values.len()]), frame), Some((sequence, values.into())), "{frame}");
+            assert_eq!(
+                read_hex(&Frames(vec![true; values.len()]), frame),
+                Some((sequence, values.into())),
+                "{frame}"
+            );
         }
         assert_eq!(read_hex(&Frames(vec![true]), "90 AA 5C"), None);
-        assert_eq!(read_hex(&Frames(vec![true, false, true]), "01 94 AA 56"), Some((5, vec![677.0, 0.0, 1.0])));
+        assert_eq!(
+            read_hex(&Frames(vec![true, false, true]), "01 94 AA 56"),
+            Some((5, vec![677.0, 0.0, 1.0]))
+        );
     }
 
     #[test]
     fn the_status_reply_start_bytes_and_scale_are_the_vendors() {
-        assert_eq!(status([512, 100, 1023, 0, 300, 700, 620], 10, 0, 0b1100), hex("00 02 64 00 FF 03 00 00 2C 01 BC 02 6C 02 0A 00 CF"));
+        assert_eq!(
+            status([512, 100, 1023, 0, 300, 700, 620], 10, 0, 0b1100),
+            hex("00 02 64 00 FF 03 00 00 2C 01 BC 02 6C 02 0A 00 CF")
+        );
         for (start, length) in hex("05 0D 1D 3D 7D FD").into_iter().zip([3, 4, 6, 7, 8, 8]) {
             let (mut board, mut wire) = (firmware(&Signals::counting(1, 10)).unwrap(), Vec::new());
             board.receive(&[0xC3, start, VERSION], &mut wire);

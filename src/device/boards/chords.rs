@@ -66,7 +66,8 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     for _ in 0..GREETINGS {
         port.send(b"WHORU\n")?;
         let named = |line: String| MODELS.into_iter().find(|model| line.ends_with(model.0));
-        known = port.wait_for(REPLY_PATIENCE, |bytes| std::iter::from_fn(|| take_line(bytes)).find_map(named))?;
+        known =
+            port.wait_for(REPLY_PATIENCE, |bytes| std::iter::from_fn(|| take_line(bytes)).find_map(named))?;
         if known.is_some() {
             break;
         }
@@ -75,10 +76,21 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     port.send(b"START\n")?;
     // Users edit the sketch, so the packet length and the rate are both measured.
     let candidates = || (1..=16).map(|channels| Frames { channels, bits });
-    let Some(frames) = port.wait_for(2 * REPLY_PATIENCE, |bytes| candidates().find(|frames| frames.is_in(bytes)))? else { return Ok(None) };
+    let Some(frames) =
+        port.wait_for(2 * REPLY_PATIENCE, |bytes| candidates().find(|frames| frames.is_in(bytes)))?
+    else {
+        return Ok(None);
+    };
     let rate_hz = measured_rate_hz(port, settings, frames.length(), nominal_hz)?;
     let inputs = numbered_inputs(frames.channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
-    let description = Description { board: format!("Chords {name}"), rate_hz, bits: Some(bits), inputs, simulated: false, notes: Vec::new() };
+    let description = Description {
+        board: format!("Chords {name}"),
+        rate_hz,
+        bits: Some(bits),
+        inputs,
+        simulated: false,
+        notes: Vec::new(),
+    };
     Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(frames)), stop: b"STOP\n" }))
 }
 
@@ -92,7 +104,12 @@ struct Chords {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     let (_, channels, _, bits) = MODELS[0];
-    Ok(Box::new(Chords { scales: signals.scales(channels, bits, None)?, commands: Vec::new(), streaming: false, counter: 0 }))
+    Ok(Box::new(Chords {
+        scales: signals.scales(channels, bits, None)?,
+        commands: Vec::new(),
+        streaming: false,
+        counter: 0,
+    }))
 }
 
 impl Firmware for Chords {
@@ -121,8 +138,16 @@ impl Firmware for Chords {
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
         let (_, channels, _, bits) = MODELS[0];
-        let codes = values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, bits) as u16).chain([1 << (bits - 1); 16]);
-        let frame = SYNC.into_iter().chain([self.counter]).chain(codes.take(channels).flat_map(u16::to_be_bytes)).chain([1]);
+        let codes = values
+            .iter()
+            .zip(&self.scales)
+            .map(|(&value, &scale)| quantise(value, scale, bits) as u16)
+            .chain([1 << (bits - 1); 16]);
+        let frame = SYNC
+            .into_iter()
+            .chain([self.counter])
+            .chain(codes.take(channels).flat_map(u16::to_be_bytes))
+            .chain([1]);
         wire.extend(frame.filter(|_| !values.iter().any(|value| value.is_nan())));
         self.counter = self.counter.wrapping_add(1);
     }
@@ -140,10 +165,25 @@ mod tests {
     #[test]
     fn packets_that_chordspy_decodes() {
         let vectors: [(&str, &str, u8, &[f64]); 4] = [
-            ("UNO-R3", "C7 7C 00 02 00 00 00 03 FF 00 01 01 2C 02 A5 01", 0, &[512.0, 0.0, 1023.0, 1.0, 300.0, 677.0]),
-            ("UNO-R4", "C7 7C FF 20 00 00 00 3F FF 00 01 12 34 27 10 01", 255, &[8192.0, 0.0, 16383.0, 1.0, 4660.0, 10000.0]),
+            (
+                "UNO-R3",
+                "C7 7C 00 02 00 00 00 03 FF 00 01 01 2C 02 A5 01",
+                0,
+                &[512.0, 0.0, 1023.0, 1.0, 300.0, 677.0],
+            ),
+            (
+                "UNO-R4",
+                "C7 7C FF 20 00 00 00 3F FF 00 01 12 34 27 10 01",
+                255,
+                &[8192.0, 0.0, 16383.0, 1.0, 4660.0, 10000.0],
+            ),
             ("RPI-PICO-RP2040", "C7 7C 07 08 00 0F FF 00 01 01", 7, &[2048.0, 4095.0, 1.0]),
-            ("GIGA-R1", "C7 7C 01 C7 7C 80 00 FF FF 00 00 00 01 01 01 01", 1, &[51068.0, 32768.0, 65535.0, 0.0, 1.0, 257.0]),
+            (
+                "GIGA-R1",
+                "C7 7C 01 C7 7C 80 00 FF FF 00 00 00 01 01 01 01",
+                1,
+                &[51068.0, 32768.0, 65535.0, 0.0, 1.0, 257.0],
+            ),
         ];
         for (name, frame, counter, values) in vectors {
             let (_, channels, _, bits) = MODELS.into_iter().find(|model| model.0 == name).unwrap();

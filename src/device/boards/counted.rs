@@ -2,7 +2,7 @@
 
 use crate::device::{Decoded, Decoder};
 
-pub trait FrameFormat: Send {
+pub(crate) trait FrameFormat: Send {
     /// The counter wraps at this.
     const COUNTER_MODULUS: usize = 256;
     /// This many valid frames with consecutive counters are no accident.
@@ -22,7 +22,11 @@ pub trait FrameFormat: Send {
     fn lock(&self, bytes: &[u8]) -> Option<usize> {
         let first = usize::from(self.counter(bytes.get(..self.length())?)?);
         let mut frames = bytes.get(..Self::FRAMES_TO_LOCK * self.length())?.chunks(self.length()).enumerate();
-        frames.all(|(step, frame)| self.counter(frame).map(usize::from) == Some((first + step) % Self::COUNTER_MODULUS)).then_some(first)
+        frames
+            .all(|(step, frame)| {
+                self.counter(frame).map(usize::from) == Some((first + step) % Self::COUNTER_MODULUS)
+            })
+            .then_some(first)
     }
 
     fn is_in(&self, bytes: &[u8]) -> bool {
@@ -30,7 +34,7 @@ pub trait FrameFormat: Send {
     }
 }
 
-pub struct CountedDecoder<Format> {
+pub(crate) struct CountedDecoder<Format> {
     format: Format,
     unread: Vec<u8>,
     /// `None` before the first frame.
@@ -39,7 +43,7 @@ pub struct CountedDecoder<Format> {
 }
 
 impl<Format> CountedDecoder<Format> {
-    pub fn new(format: Format) -> Self {
+    pub(crate) fn new(format: Format) -> Self {
         Self { format, unread: Vec::new(), next_counter: None, locked: false }
     }
 }
@@ -54,10 +58,14 @@ impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
                 self.locked = self.format.counter(&rest[..length]).map(usize::from) == self.next_counter;
                 if self.locked {
                     self.format.append_values(&rest[..length], &mut decoded.values);
-                    (self.next_counter, used) = (self.next_counter.map(|counter| (counter + 1) % modulus), used + length);
+                    (self.next_counter, used) =
+                        (self.next_counter.map(|counter| (counter + 1) % modulus), used + length);
                 }
             } else if let Some(counter) = self.format.lock(rest) {
-                decoded.lose(self.next_counter.map_or(0, |expected| (counter + modulus - expected) % modulus), self.format.width());
+                decoded.lose(
+                    self.next_counter.map_or(0, |expected| (counter + modulus - expected) % modulus),
+                    self.format.width(),
+                );
                 (self.next_counter, self.locked) = (Some(counter), true);
             } else {
                 // Joining a stream part-way through a frame is no fault.
@@ -70,13 +78,13 @@ impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
 }
 
 /// Big-endian 16-bit words.
-pub fn words(bytes: &[u8]) -> impl Iterator<Item = u16> + Clone {
+pub(crate) fn words(bytes: &[u8]) -> impl Iterator<Item = u16> + Clone {
     bytes.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair))
 }
 
 /// The counter and values of a lone frame, for tests.
 #[cfg(test)]
-pub fn read_hex(format: &impl FrameFormat, frame: &str) -> Option<(u8, Vec<f64>)> {
+pub(crate) fn read_hex(format: &impl FrameFormat, frame: &str) -> Option<(u8, Vec<f64>)> {
     let (frame, mut values) = (super::hex(frame), Vec::new());
     assert_eq!(frame.len(), format.length());
     format.append_values(&frame, &mut values);

@@ -43,9 +43,15 @@ impl FrameFormat for Frames {
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
         let value = |&field: &usize| match field.checked_sub(CHANNELS) {
-            None => f64::from(i32::from_be_bytes([frame[2 + 3 * field], frame[3 + 3 * field], frame[4 + 3 * field], 0]) >> 8),
+            None => f64::from(
+                i32::from_be_bytes([frame[2 + 3 * field], frame[3 + 3 * field], frame[4 + 3 * field], 0])
+                    >> 8,
+            ),
             // In any other mode these bytes are the accelerometer's.
-            Some(pin) => words(&frame[26..32]).nth(pin).filter(|_| frame[FRAME_BYTES - 1] == ANALOG_END_BYTE).map_or(f64::NAN, f64::from),
+            Some(pin) => words(&frame[26..32])
+                .nth(pin)
+                .filter(|_| frame[FRAME_BYTES - 1] == ANALOG_END_BYTE)
+                .map_or(f64::NAN, f64::from),
         };
         values.extend(self.0.iter().map(value));
     }
@@ -61,16 +67,20 @@ fn reply(port: &mut Port, command: &[u8], patience: Duration) -> Result<Option<S
 
 /// A force channel is analog pin A5 wherever it is named; the other names take the channels in order.
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    let is_force = |name: &String| parse_name(name, RATE_HZ).is_ok_and(|info| info.kind == ChannelKind::Force);
+    let is_force =
+        |name: &String| parse_name(name, RATE_HZ).is_ok_and(|info| info.kind == ChannelKind::Force);
     let (mut channels, mut pins) = (0..CHANNELS, CHANNELS..CHANNELS + 3);
-    let named = settings.channels.iter().map_while(|name| if is_force(name) { pins.next() } else { channels.next() });
-    let fields: Vec<usize> = if settings.channels.is_empty() { (0..CHANNELS).collect() } else { named.collect() };
+    let named =
+        settings.channels.iter().map_while(|name| if is_force(name) { pins.next() } else { channels.next() });
+    let fields: Vec<usize> =
+        if settings.channels.is_empty() { (0..CHANNELS).collect() } else { named.collect() };
 
     let (deadline, mut banner) = (Instant::now() + BOOT_PATIENCE, None);
     while banner.is_none() && Instant::now() < deadline {
         port.send(b"s")?;
         port.drain()?;
-        let answer = reply(port, b"v", Duration::from_millis(1500))?.unwrap_or_else(|| String::from_utf8_lossy(&port.pending).into());
+        let answer = reply(port, b"v", Duration::from_millis(1500))?
+            .unwrap_or_else(|| String::from_utf8_lossy(&port.pending).into());
         if answer.contains("Communications timeout") {
             return Err(DeviceError::Setup("the dongle cannot reach the Cyton. Switch the board to PC, and check its battery and radio channel".into()));
         }
@@ -78,17 +88,31 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     }
     let Some(banner) = banner else { return Ok(None) };
     // Each muscle has its own pair of electrodes, so the shared reference (SRB2) is switched off.
-    let own_pairs = fields.iter().filter(|&&field| field < CHANNELS).map(|channel| format!("x{}060100X", channel + 1));
+    let own_pairs =
+        fields.iter().filter(|&&field| field < CHANNELS).map(|channel| format!("x{}060100X", channel + 1));
     let mode = if fields.iter().any(|&field| field >= CHANNELS) { "/2" } else { "/0" };
-    for command in banner.contains("On Daisy").then(|| "c".into()).into_iter().chain(own_pairs).chain([mode.into()]) {
+    for command in
+        banner.contains("On Daisy").then(|| "c".into()).into_iter().chain(own_pairs).chain([mode.into()])
+    {
         reply(port, command.as_bytes(), Duration::from_millis(300))?;
     }
     port.pending.clear();
     port.send(b"b")?;
 
     let mut inputs = numbered_inputs(fields.len(), RATE_HZ, Unit::Microvolt, |_| microvolts(24.0));
-    inputs.iter_mut().zip(&fields).filter(|(_, field)| **field >= CHANNELS).for_each(|(input, _)| input.info.unit = Unit::Counts);
-    let description = Description { board: "OpenBCI Cyton".into(), rate_hz: RATE_HZ, bits: Some(24), inputs, simulated: false, notes: Vec::new() };
+    inputs
+        .iter_mut()
+        .zip(&fields)
+        .filter(|(_, field)| **field >= CHANNELS)
+        .for_each(|(input, _)| input.info.unit = Unit::Counts);
+    let description = Description {
+        board: "OpenBCI Cyton".into(),
+        rate_hz: RATE_HZ,
+        bits: Some(24),
+        inputs,
+        simulated: false,
+        notes: Vec::new(),
+    };
     Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(Frames(fields))), stop: b"s" }))
 }
 
@@ -104,7 +128,14 @@ struct Cyton {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     signals.scales(CHANNELS + 1, 24, None)?;
-    Ok(Box::new(Cyton { signals: signals.clone(), gains: [Some(24.0); CHANNELS], command: Vec::new(), analog: false, streaming: false, counter: 0 }))
+    Ok(Box::new(Cyton {
+        signals: signals.clone(),
+        gains: [Some(24.0); CHANNELS],
+        command: Vec::new(),
+        analog: false,
+        streaming: false,
+        counter: 0,
+    }))
 }
 
 impl Cyton {
@@ -113,7 +144,10 @@ impl Cyton {
         let digit = |byte: u8, first: u8| usize::from(byte.wrapping_sub(first));
         let text = match self.command[..] {
             [b'x', channel, power, gain, _, _, _, _, b'X'] => {
-                self.gains.get_mut(digit(channel, b'1')).into_iter().for_each(|own| *own = GAINS.get(digit(gain, b'0')).copied().filter(|_| power == b'0'));
+                self.gains
+                    .get_mut(digit(channel, b'1'))
+                    .into_iter()
+                    .for_each(|own| *own = GAINS.get(digit(gain, b'0')).copied().filter(|_| power == b'0'));
                 format!("Success: Channel set for {}$$$", char::from(channel))
             }
             [b'x', .., b'X'] => "Failure: too few chars$$$".into(),
@@ -132,9 +166,16 @@ impl Cyton {
             [b'V'] => "v3.1.5$$$".into(),
             [b'D'] => "060110$$$".into(),
             [single] => {
-                (self.streaming, self.counter) = if b"bs".contains(&single) { (single == b'b', 0) } else { (self.streaming, self.counter) };
+                (self.streaming, self.counter) = if b"bs".contains(&single) {
+                    (single == b'b', 0)
+                } else {
+                    (self.streaming, self.counter)
+                };
                 self.gains.get_mut(digit(single, b'1')).map(Option::take);
-                b"!@#$%^&*".iter().position(|&key| key == single).map(|channel| self.gains[channel].get_or_insert(24.0));
+                b"!@#$%^&*"
+                    .iter()
+                    .position(|&key| key == single)
+                    .map(|channel| self.gains[channel].get_or_insert(24.0));
                 String::new()
             }
             _ => String::new(),
@@ -163,14 +204,28 @@ impl Firmware for Cyton {
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
         let mut frame = [0; FRAME_BYTES];
-        (frame[0], frame[1], frame[FRAME_BYTES - 1]) = (START_BYTE, self.counter, if self.analog { ANALOG_END_BYTE } else { 0xC0 });
-        let of_kind = |kind| self.signals.channels.iter().zip(values).filter(move |(signal, _)| signal.info.kind == kind);
-        for (((signal, value), gain), bytes) in of_kind(ChannelKind::Emg).zip(self.gains).zip(frame[2..26].chunks_mut(3)) {
-            let counts = gain.map_or(0.0, |gain| signal.info.unit.millivolts().map_or(*value, |mv| microvolts(gain).to_raw(value * mv * 1000.0)));
-            bytes.copy_from_slice(&(counts.round() as i32).clamp(-HALF_RANGE, HALF_RANGE - 1).to_be_bytes()[1..]);
+        (frame[0], frame[1], frame[FRAME_BYTES - 1]) =
+            (START_BYTE, self.counter, if self.analog { ANALOG_END_BYTE } else { 0xC0 });
+        let of_kind = |kind| {
+            self.signals.channels.iter().zip(values).filter(move |(signal, _)| signal.info.kind == kind)
+        };
+        for (((signal, value), gain), bytes) in
+            of_kind(ChannelKind::Emg).zip(self.gains).zip(frame[2..26].chunks_mut(3))
+        {
+            let counts = gain.map_or(0.0, |gain| {
+                signal
+                    .info
+                    .unit
+                    .millivolts()
+                    .map_or(*value, |mv| microvolts(gain).to_raw(value * mv * 1000.0))
+            });
+            bytes.copy_from_slice(
+                &(counts.round() as i32).clamp(-HALF_RANGE, HALF_RANGE - 1).to_be_bytes()[1..],
+            );
         }
         if let Some((signal, &force)) = of_kind(ChannelKind::Force).next().filter(|_| self.analog) {
-            frame[26..28].copy_from_slice(&(quantise(force, signal.fitted_scale(10), 10) as u16).to_be_bytes());
+            frame[26..28]
+                .copy_from_slice(&(quantise(force, signal.fitted_scale(10), 10) as u16).to_be_bytes());
         }
         wire.extend(frame.iter().filter(|_| !values.iter().any(|value| value.is_nan())));
         self.counter = self.counter.wrapping_add(1);
@@ -190,13 +245,24 @@ mod tests {
     fn packets_that_brainflow_decodes() {
         let all = Frames((0..11).collect());
         let (counter, values) = read_hex(&all, "A0 00 00 00 00 00 00 01 FF FF FF 7F FF FF 80 00 00 00 AE C3 FF 51 3D 12 34 56 FF F0 00 A0 1F 40 C0").unwrap();
-        assert_eq!((counter, &values[..8]), (0, &[0.0, 1.0, -1.0, 8_388_607.0, -8_388_608.0, 44_739.0, -44_739.0, 1_193_046.0][..]));
+        assert_eq!(
+            (counter, &values[..8]),
+            (0, &[0.0, 1.0, -1.0, 8_388_607.0, -8_388_608.0, 44_739.0, -44_739.0, 1_193_046.0][..])
+        );
         let scaled: Vec<f64> = values[..8].iter().map(|&count| microvolts(24.0).to_value(count)).collect();
-        assert_within(&scaled, &[0.0, 0.02235, -0.02235, 187_500.0, -187_500.022_35, 999.9947, -999.9947, 26_666.659_32], 1e-4);
+        assert_within(
+            &scaled,
+            &[0.0, 0.02235, -0.02235, 187_500.0, -187_500.022_35, 999.9947, -999.9947, 26_666.659_32],
+            1e-4,
+        );
         assert!(values[8].is_nan(), "the accelerometer is not a force");
 
         let (counter, values) = read_hex(&all, "A0 01 00 11 7A FF EE 86 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 02 00 03 FF 00 03 C1").unwrap();
-        assert_within(&[0, 1].map(|channel| microvolts(24.0).to_value(values[channel])), &[100.0017, -100.0017], 1e-4);
+        assert_within(
+            &[0, 1].map(|channel| microvolts(24.0).to_value(values[channel])),
+            &[100.0017, -100.0017],
+            1e-4,
+        );
         assert_eq!((counter, &values[2..]), (1, &[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 512.0, 1023.0, 3.0][..]));
     }
 
@@ -205,7 +271,10 @@ mod tests {
         let (mut board, mut wire) = (firmware(&Signals::counting(1, 10)).unwrap(), Vec::new());
         board.receive(b"Vx1060100Xx10X~4/2b~~", &mut wire);
         let expected = "v3.1.5$$$Success: Channel set for 1$$$Failure: too few chars$$$Success: Sample rate is 1000Hz$$$Success: analog$$$";
-        assert_eq!((String::from_utf8(wire).unwrap().as_str(), board.streaming_rate_hz()), (expected, Some(250.0)));
+        assert_eq!(
+            (String::from_utf8(wire).unwrap().as_str(), board.streaming_rate_hz()),
+            (expected, Some(250.0))
+        );
     }
 
     proptest! {

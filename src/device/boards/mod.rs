@@ -28,10 +28,12 @@ use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 /// Opening the port restarts an Arduino, which can take three seconds to come back.
 const BOOT_PATIENCE: Duration = Duration::from_secs(4);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, EnumIter)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, EnumIter,
+)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum DeviceKind {
+pub(crate) enum DeviceKind {
     #[default]
     Native,
     Text,
@@ -43,7 +45,7 @@ pub enum DeviceKind {
 }
 
 /// A board that is streaming.
-pub struct Connection {
+pub(crate) struct Connection {
     pub description: Description,
     pub decoder: Box<dyn Decoder>,
     /// What to send to make it stop.
@@ -73,7 +75,7 @@ impl DeviceKind {
         }
     }
 
-    pub fn about(self) -> &'static str {
+    pub(crate) fn about(self) -> &'static str {
         match self {
             Self::Native => "Your own ADC with ergograph's firmware. It describes itself.",
             Self::Text => "An Arduino sketch that prints a line of numbers per sample.",
@@ -86,8 +88,9 @@ impl DeviceKind {
     }
 
     /// The channel names that make a board send every input it has.
-    pub fn every_input(self) -> Vec<String> {
-        let numbered = |count: usize, unit: Unit| (1..=count).map(move |number| format!("emg_{number}_{unit}"));
+    pub(crate) fn every_input(self) -> Vec<String> {
+        let numbered =
+            |count: usize, unit: Unit| (1..=count).map(move |number| format!("emg_{number}_{unit}"));
         match self {
             Self::Bitalino => numbered(6, Unit::Millivolt).collect(),
             Self::Cyton => numbered(8, Unit::Microvolt).chain(["force_counts".into()]).collect(),
@@ -102,11 +105,16 @@ impl DeviceKind {
 }
 
 /// Opens the port and starts the stream. Only the chosen kind's greeting is ever sent.
-pub fn connect(settings: &Settings, cancelled: &Arc<AtomicBool>) -> Result<(Port, Connection), DeviceError> {
+pub(crate) fn connect(
+    settings: &Settings,
+    cancelled: &Arc<AtomicBool>,
+) -> Result<(Port, Connection), DeviceError> {
     let board = settings.kind.board();
     let bauds = settings.baud.as_ref().map_or(board.bauds, std::slice::from_ref);
     if bauds.contains(&1200) {
-        return Err(DeviceError::Setup("1200 baud sends many boards into their bootloader. Choose another".into()));
+        return Err(DeviceError::Setup(
+            "1200 baud sends many boards into their bootloader. Choose another".into(),
+        ));
     }
     let mut port = Port::open(&settings.port, bauds.first().copied().unwrap_or(115_200), cancelled.clone())?;
     for (attempt, &baud) in bauds.iter().enumerate() {
@@ -126,14 +134,21 @@ pub fn connect(settings: &Settings, cancelled: &Arc<AtomicBool>) -> Result<(Port
 
 /// EMG inputs named by their number, for a board that cannot know what is plugged into it.
 fn numbered_inputs(count: usize, rate_hz: f64, unit: Unit, scale: impl Fn(usize) -> Scale) -> Vec<Input> {
-    let info = |position: usize| ChannelInfo::new(format!("emg_{}_{unit}", position + 1), ChannelKind::Emg, unit, rate_hz);
+    let info = |position: usize| {
+        ChannelInfo::new(format!("emg_{}_{unit}", position + 1), ChannelKind::Emg, unit, rate_hz)
+    };
     (0..count).map(|position| Input { info: info(position), scale: scale(position) }).collect()
 }
 
 /// Times the stream for a second, for boards whose sketches get edited. Nothing read is lost.
 ///
 /// Arrival is too jittery to give the rate itself, so it only chooses among the rates that sketches use.
-fn measured_rate_hz(port: &mut Port, settings: &Settings, frame_bytes: usize, nominal_hz: f64) -> Result<f64, DeviceError> {
+fn measured_rate_hz(
+    port: &mut Port,
+    settings: &Settings,
+    frame_bytes: usize,
+    nominal_hz: f64,
+) -> Result<f64, DeviceError> {
     const SKETCH_RATES_HZ: [f64; 6] = [100.0, 125.0, 200.0, 250.0, 500.0, 1000.0];
     if settings.rate_hz.is_some() || !port.in_real_time {
         return Ok(settings.rate_hz.unwrap_or(nominal_hz));
@@ -141,8 +156,12 @@ fn measured_rate_hz(port: &mut Port, settings: &Settings, frame_bytes: usize, no
     port.receive()?;
     let (bytes_before, started) = (port.pending.len(), Instant::now());
     port.wait_for(Duration::from_secs(1), |_| None::<()>)?;
-    let seen_hz = ((port.pending.len() - bytes_before) / frame_bytes) as f64 / started.elapsed().as_secs_f64();
-    Ok(SKETCH_RATES_HZ.into_iter().find(|rate_hz| (seen_hz / rate_hz - 1.0).abs() < 0.07).unwrap_or(nominal_hz))
+    let seen_hz =
+        ((port.pending.len() - bytes_before) / frame_bytes) as f64 / started.elapsed().as_secs_f64();
+    Ok(SKETCH_RATES_HZ
+        .into_iter()
+        .find(|rate_hz| (seen_hz / rate_hz - 1.0).abs() < 0.07)
+        .unwrap_or(nominal_hz))
 }
 
 #[cfg(test)]

@@ -28,7 +28,9 @@ fn handshake(port: &mut Port, _: &Settings) -> Result<Option<Connection>, Device
         port.send(b"\ndescribe\n")?;
         if let Some(text) = port.wait_for(GREETING_INTERVAL, take_description)? {
             let description = parse_description(&text).map_err(|problem| {
-                DeviceError::Setup(format!("the board's description is invalid: {problem}. Correct its firmware"))
+                DeviceError::Setup(format!(
+                    "the board's description is invalid: {problem}. Correct its firmware"
+                ))
             })?;
             port.send(b"start\n")?;
             let decoder = Box::new(NativeDecoder::new(&description));
@@ -57,25 +59,33 @@ fn take_description(bytes: &mut Vec<u8>) -> Option<String> {
 fn parse_description(text: &str) -> Result<Description, String> {
     let entries = || text.lines().filter_map(|line| line.trim().split_once('='));
     let field = |key: &str| entries().find(|entry| entry.0 == key).map(|entry| entry.1);
-    let number = |key: &str| field(key).and_then(|value| value.parse::<f64>().ok()).ok_or(format!("no {key}"));
+    let number =
+        |key: &str| field(key).and_then(|value| value.parse::<f64>().ok()).ok_or(format!("no {key}"));
     if number("protocol")? != 1.0 {
         return Err("its protocol version is not 1".into());
     }
     let (rate_hz, bits) = (number("rate_hz")?, number("bits")? as u8);
     let channel = |(_, value): (&str, &str)| {
         let mut parts = value.split(',').map(str::trim);
-        let info = parse_name(parts.next().unwrap_or_default(), rate_hz).map_err(|error| error.to_string())?;
-        let numbers: Option<Vec<f64>> = parts.map(|part| part.parse().ok().filter(|n: &f64| n.is_finite())).collect();
+        let info =
+            parse_name(parts.next().unwrap_or_default(), rate_hz).map_err(|error| error.to_string())?;
+        let numbers: Option<Vec<f64>> =
+            parts.map(|part| part.parse().ok().filter(|n: &f64| n.is_finite())).collect();
         match numbers.as_deref() {
             Some(&[zero, factor]) if factor != 0.0 => Ok(Input { info, scale: Scale { zero, factor } }),
             _ => Err(format!("channel={value} is not name,zero,factor")),
         }
     };
-    let inputs = entries().filter(|entry| entry.0 == "channel").map(channel).collect::<Result<Vec<_>, _>>()?;
-    if !((1.0..=MAX_RATE_HZ).contains(&rate_hz) && (8..=24).contains(&bits) && (1..=MAX_CHANNELS).contains(&inputs.len())) {
+    let inputs =
+        entries().filter(|entry| entry.0 == "channel").map(channel).collect::<Result<Vec<_>, _>>()?;
+    if !((1.0..=MAX_RATE_HZ).contains(&rate_hz)
+        && (8..=24).contains(&bits)
+        && (1..=MAX_CHANNELS).contains(&inputs.len()))
+    {
         return Err(format!("{} channels of {bits} bits at {rate_hz} Hz is out of range", inputs.len()));
     }
-    let (board, simulated) = (field("name").unwrap_or("native board").into(), field("simulated") == Some("1"));
+    let (board, simulated) =
+        (field("name").unwrap_or("native board").into(), field("simulated") == Some("1"));
     Ok(Description { board, rate_hz, bits: Some(bits), inputs, simulated, notes: Vec::new() })
 }
 
@@ -146,17 +156,28 @@ struct NativeFirmware {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     let (rate_hz, simulated) = (signals.rate_hz, u8::from(signals.simulated));
-    let mut description =
-        format!("protocol=1\nname=ergograph emulator\nrate_hz={rate_hz}\nbits={EMULATED_BITS}\nsimulated={simulated}\n");
-    let scales: Vec<Scale> = signals.channels.iter().map(|channel| channel.fitted_scale(EMULATED_BITS)).collect();
+    let mut description = format!(
+        "protocol=1\nname=ergograph emulator\nrate_hz={rate_hz}\nbits={EMULATED_BITS}\nsimulated={simulated}\n"
+    );
+    let scales: Vec<Scale> =
+        signals.channels.iter().map(|channel| channel.fitted_scale(EMULATED_BITS)).collect();
     for (channel, scale) in signals.channels.iter().zip(&scales) {
-        let _ = writeln!(description, "channel={},{},{}", channel.info.plain_name(), scale.zero, scale.factor);
+        let _ =
+            writeln!(description, "channel={},{},{}", channel.info.plain_name(), scale.zero, scale.factor);
     }
     if description.len() > frame::MAX_PAYLOAD_BYTES {
         return Err(DeviceError::Setup("too many channels for one native board. Use --device text".into()));
     }
     let (commands, codes) = Default::default();
-    Ok(Box::new(NativeFirmware { description, scales, rate_hz, commands, streaming: false, counter: 0, codes }))
+    Ok(Box::new(NativeFirmware {
+        description,
+        scales,
+        rate_hz,
+        commands,
+        streaming: false,
+        counter: 0,
+        codes,
+    }))
 }
 
 impl Firmware for NativeFirmware {
@@ -186,7 +207,9 @@ impl Firmware for NativeFirmware {
             self.counter = self.counter.wrapping_add(1);
             return;
         }
-        self.codes.extend(values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, EMULATED_BITS)));
+        self.codes.extend(
+            values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, EMULATED_BITS)),
+        );
         if self.codes.len() == FRAMES_PER_PACKET * self.scales.len() {
             self.flush(wire);
         }
@@ -230,7 +253,9 @@ mod tests {
     fn a_description_out_of_range_is_refused() {
         let valid = "protocol=1\nrate_hz=1000\nbits=12\nchannel=force_N,0,0.1\n";
         assert!(parse_description(valid).is_ok());
-        for (from, to) in [("=1\n", "=2\n"), ("1000", "0"), ("1000", "nan"), ("12", "99"), ("0.1", "0"), ("_N", "")] {
+        for (from, to) in
+            [("=1\n", "=2\n"), ("1000", "0"), ("1000", "nan"), ("12", "99"), ("0.1", "0"), ("_N", "")]
+        {
             assert!(parse_description(&valid.replace(from, to)).is_err(), "{to}");
         }
     }

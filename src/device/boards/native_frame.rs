@@ -3,14 +3,18 @@
 const SYNC: [u8; 2] = [0xE5, 0x9A];
 const HEADER_BYTES: usize = 6;
 const CRC_BYTES: usize = 2;
-pub const MAX_PAYLOAD_BYTES: usize = 4096;
+pub(crate) const MAX_PAYLOAD_BYTES: usize = 4096;
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_IBM_3740);
 
-pub const DESCRIPTION: u8 = b'D';
-pub const SAMPLES: u8 = b'S';
+pub(crate) const DESCRIPTION: u8 = b'D';
+pub(crate) const SAMPLES: u8 = b'S';
 
-pub enum Scan<'a> {
-    Frame { kind: u8, payload: &'a [u8], length: usize },
+pub(crate) enum Scan<'a> {
+    Frame {
+        kind: u8,
+        payload: &'a [u8],
+        length: usize,
+    },
     /// The first byte starts no frame.
     Garbage,
     Incomplete,
@@ -21,7 +25,7 @@ fn header_check(kind: u8, length: [u8; 2]) -> u8 {
     !(kind ^ length[0] ^ length[1])
 }
 
-pub fn write(kind: u8, payload: &[u8], wire: &mut Vec<u8>) {
+pub(crate) fn write(kind: u8, payload: &[u8], wire: &mut Vec<u8>) {
     wire.extend(SYNC);
     let (start, length) = (wire.len(), (payload.len() as u16).to_le_bytes());
     wire.extend([kind, length[0], length[1], header_check(kind, length)]);
@@ -29,10 +33,13 @@ pub fn write(kind: u8, payload: &[u8], wire: &mut Vec<u8>) {
     wire.extend(CRC.checksum(&wire[start..]).to_le_bytes());
 }
 
-pub fn scan(bytes: &[u8]) -> Scan<'_> {
+pub(crate) fn scan(bytes: &[u8]) -> Scan<'_> {
     let Some(&[first, second, kind, low, high, check]) = bytes.first_chunk() else { return Scan::Incomplete };
     let end = HEADER_BYTES + usize::from(u16::from_le_bytes([low, high]));
-    if [first, second] != SYNC || check != header_check(kind, [low, high]) || end > HEADER_BYTES + MAX_PAYLOAD_BYTES {
+    if [first, second] != SYNC
+        || check != header_check(kind, [low, high])
+        || end > HEADER_BYTES + MAX_PAYLOAD_BYTES
+    {
         return Scan::Garbage;
     }
     match bytes.get(end..end + CRC_BYTES) {
@@ -54,6 +61,10 @@ mod tests {
         write(SAMPLES, &payload, &mut wire);
         let hex: Vec<String> = wire.iter().map(|byte| format!("{byte:02X}")).collect();
         // The checksum in the document was computed with Python's `binascii.crc_hqx`.
-        assert!(include_str!("../../../docs/native-protocol.md").contains(&hex.join(" ")), "{}", hex.join(" "));
+        assert!(
+            include_str!("../../../docs/native-protocol.md").contains(&hex.join(" ")),
+            "{}",
+            hex.join(" ")
+        );
     }
 }

@@ -27,7 +27,8 @@ impl FrameFormat for Frames {
     }
 
     fn counter(&self, frame: &[u8]) -> Option<u8> {
-        (frame.starts_with(&HEADER) && words(&frame[4..]).all(|code| code >> BITS == 0) && frame[16] < 16).then_some(frame[3])
+        (frame.starts_with(&HEADER) && words(&frame[4..]).all(|code| code >> BITS == 0) && frame[16] < 16)
+            .then_some(frame[3])
     }
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
@@ -43,7 +44,14 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     // The gain is set by a trimmer, so the codes have no known voltage.
     let inputs = numbered_inputs(CHANNELS, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     let notes = vec!["The Olimex shield's 40 Hz low-pass removes most of the EMG band, and inputs without a shield echo their neighbours.".into()];
-    let description = Description { board: "Olimex EKG-EMG".into(), rate_hz, bits: Some(BITS), inputs, simulated: false, notes };
+    let description = Description {
+        board: "Olimex EKG-EMG".into(),
+        rate_hz,
+        bits: Some(BITS),
+        inputs,
+        simulated: false,
+        notes,
+    };
     Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(Frames)), stop: b"" }))
 }
 
@@ -68,8 +76,16 @@ impl Firmware for Olimex {
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let codes = values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, BITS) as u16).chain([512; CHANNELS]);
-        let frame = HEADER.into_iter().chain([self.counter]).chain(codes.take(CHANNELS).flat_map(u16::to_be_bytes)).chain([1]);
+        let codes = values
+            .iter()
+            .zip(&self.scales)
+            .map(|(&value, &scale)| quantise(value, scale, BITS) as u16)
+            .chain([512; CHANNELS]);
+        let frame = HEADER
+            .into_iter()
+            .chain([self.counter])
+            .chain(codes.take(CHANNELS).flat_map(u16::to_be_bytes))
+            .chain([1]);
         wire.extend(frame.filter(|_| !values.iter().any(|value| value.is_nan())));
         self.counter = self.counter.wrapping_add(1);
     }
@@ -92,8 +108,12 @@ mod tests {
         let capture = "02 01 F2 01 02 CA 02 06 02 02 01 FC 01 F7 01 F3 01 F0 01 \
             A5 5A 02 CB 02 05 01 FC 01 F4 01 EC 01 E7 01 E3 01 A5 5A 02 CC 02 04 01 FF 01 F9 01 F3 01 F1 01 ED 01";
         let third_to_lock_on = "A5 5A 02 CD 00 00 00 00 00 00 00 00 00 00 00 00 02";
-        let decoded = decode_in_pieces(CountedDecoder::new(Frames), &[hex(capture), hex(third_to_lock_on)].concat(), 5);
-        assert_eq!(decoded.values[..12], [517.0, 508.0, 500.0, 492.0, 487.0, 483.0, 516.0, 511.0, 505.0, 499.0, 497.0, 493.0]);
+        let decoded =
+            decode_in_pieces(CountedDecoder::new(Frames), &[hex(capture), hex(third_to_lock_on)].concat(), 5);
+        assert_eq!(
+            decoded.values[..12],
+            [517.0, 508.0, 500.0, 492.0, 487.0, 483.0, 516.0, 511.0, 505.0, 499.0, 497.0, 493.0]
+        );
     }
 
     proptest! {

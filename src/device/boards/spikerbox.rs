@@ -34,11 +34,16 @@ impl Messages {
         for &byte in bytes {
             self.held.push(byte);
             if self.inside && (self.held.ends_with(&MESSAGE_END) || self.held.len() > LONGEST_MESSAGE_BYTES) {
-                (self.latest, self.inside) = (String::from_utf8_lossy(self.held.strip_suffix(&MESSAGE_END).unwrap_or_default()).into(), false);
+                (self.latest, self.inside) = (
+                    String::from_utf8_lossy(self.held.strip_suffix(&MESSAGE_END).unwrap_or_default()).into(),
+                    false,
+                );
                 self.held.clear();
             } else if !self.inside {
                 // Comparing whole suffixes means a data byte of FF just before an opener cannot hide it.
-                let data = (0..=self.held.len()).find(|&start| MESSAGE_START.starts_with(&self.held[start..])).unwrap_or(0);
+                let data = (0..=self.held.len())
+                    .find(|&start| MESSAGE_START.starts_with(&self.held[start..]))
+                    .unwrap_or(0);
                 self.held.drain(..data).for_each(&mut pass);
                 self.inside = self.held == MESSAGE_START;
                 self.held.truncate(if self.inside { 0 } else { MESSAGE_START.len() });
@@ -66,8 +71,16 @@ impl Decoder for SpikerDecoder {
     fn feed(&mut self, bytes: &[u8], decoded: &mut Decoded) {
         self.messages.strip(bytes, |byte| {
             if byte & FLAG != 0 || self.frame.len() > LONGEST_MESSAGE_BYTES {
-                let codes = self.frame.as_chunks::<2>().0.iter().map(|[high, low]| u16::from(high & !FLAG) << 7 | u16::from(*low));
-                if self.frame.len() == 2 * self.channels && self.frame[0] & FLAG != 0 && codes.clone().all(|code| code >> self.bits == 0) {
+                let codes = self
+                    .frame
+                    .as_chunks::<2>()
+                    .0
+                    .iter()
+                    .map(|[high, low]| u16::from(high & !FLAG) << 7 | u16::from(*low));
+                if self.frame.len() == 2 * self.channels
+                    && self.frame[0] & FLAG != 0
+                    && codes.clone().all(|code| code >> self.bits == 0)
+                {
                     decoded.values.extend(codes.map(f64::from));
                     self.sampling = true;
                 } else if self.sampling {
@@ -85,8 +98,16 @@ impl Decoder for SpikerDecoder {
 fn observe(bytes: &[u8]) -> (Option<usize>, Option<String>) {
     let (mut messages, mut data) = (Messages::default(), Vec::new());
     messages.strip(bytes, |byte| data.push(byte));
-    let lengths: Vec<usize> = data.rsplit(|byte| byte & FLAG != 0).skip(1).take(AGREEING_FRAMES).map(|rest| rest.len() + 1).collect();
-    let agreed = lengths.len() == AGREEING_FRAMES && lengths.iter().all(|&length| length == lengths[0] && length % 2 == 0 && length <= 2 * SHIELD_CHANNELS);
+    let lengths: Vec<usize> = data
+        .rsplit(|byte| byte & FLAG != 0)
+        .skip(1)
+        .take(AGREEING_FRAMES)
+        .map(|rest| rest.len() + 1)
+        .collect();
+    let agreed = lengths.len() == AGREEING_FRAMES
+        && lengths
+            .iter()
+            .all(|&length| length == lengths[0] && length % 2 == 0 && length <= 2 * SHIELD_CHANNELS);
     let kind = messages.latest.split(';').find_map(|item| item.trim().strip_prefix("HWT:")).map(String::from);
     (agreed.then(|| lengths[0] / 2), kind)
 }
@@ -100,11 +121,17 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     let Some(mut channels) = channels else { return Ok(None) };
     port.send(b"b:;\n")?;
     // The older shield sketches never answer.
-    let kind = port.wait_for(Duration::from_millis(400), |bytes| observe(bytes).1)?.unwrap_or("MUSCLESS".into());
-    let wanted = if settings.channels == [ALL_INPUTS] { SHIELD_CHANNELS } else { settings.channels.len().min(SHIELD_CHANNELS) };
+    let kind =
+        port.wait_for(Duration::from_millis(400), |bytes| observe(bytes).1)?.unwrap_or("MUSCLESS".into());
+    let wanted = if settings.channels == [ALL_INPUTS] {
+        SHIELD_CHANNELS
+    } else {
+        settings.channels.len().min(SHIELD_CHANNELS)
+    };
     if kind == "MUSCLESS" && wanted != 0 && wanted != channels {
         port.send(format!("c:{wanted};\n").as_bytes())?;
-        let changed = port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).0.filter(|&now| now == wanted))?;
+        let changed =
+            port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).0.filter(|&now| now == wanted))?;
         channels = changed.unwrap_or(channels);
     }
     let (own_hz, bits) = match kind.as_str() {
@@ -116,7 +143,14 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     };
     let rate_hz = settings.rate_hz.unwrap_or(own_hz);
     let inputs = numbered_inputs(channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
-    let description = Description { board: format!("Backyard Brains {kind}"), rate_hz, bits: Some(bits), inputs, simulated: false, notes: Vec::new() };
+    let description = Description {
+        board: format!("Backyard Brains {kind}"),
+        rate_hz,
+        bits: Some(bits),
+        inputs,
+        simulated: false,
+        notes: Vec::new(),
+    };
     Ok(Some(Connection { description, decoder: Box::new(SpikerDecoder::new(channels, bits)), stop: b"" }))
 }
 
@@ -128,7 +162,11 @@ struct Shield {
 }
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
-    Ok(Box::new(Shield { scales: signals.scales(SHIELD_CHANNELS, 10, None)?, channels: 1, commands: Vec::new() }))
+    Ok(Box::new(Shield {
+        scales: signals.scales(SHIELD_CHANNELS, 10, None)?,
+        channels: 1,
+        commands: Vec::new(),
+    }))
 }
 
 impl Firmware for Shield {
@@ -155,9 +193,21 @@ impl Firmware for Shield {
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let codes = values.iter().zip(&self.scales).map(|(&value, &scale)| quantise(value, scale, 10)).chain([512; SHIELD_CHANNELS]);
-        let bytes = |(channel, code): (usize, u32)| [(code >> 7) as u8 | if channel == 0 { FLAG } else { 0 }, code as u8 & !FLAG];
-        wire.extend(codes.take(self.channels).enumerate().flat_map(bytes).filter(|_| !values.iter().any(|value| value.is_nan())));
+        let codes = values
+            .iter()
+            .zip(&self.scales)
+            .map(|(&value, &scale)| quantise(value, scale, 10))
+            .chain([512; SHIELD_CHANNELS]);
+        let bytes = |(channel, code): (usize, u32)| {
+            [(code >> 7) as u8 | if channel == 0 { FLAG } else { 0 }, code as u8 & !FLAG]
+        };
+        wire.extend(
+            codes
+                .take(self.channels)
+                .enumerate()
+                .flat_map(bytes)
+                .filter(|_| !values.iter().any(|value| value.is_nan())),
+        );
     }
 
     fn flush(&mut self, wire: &mut Vec<u8>) {
@@ -180,15 +230,31 @@ mod tests {
             (2, 10, "84 00 02 2C 87 7F 00 01", &[512.0, 300.0, 1023.0, 1.0], ""),
             (2, 14, "C0 00 7F 7F FF 7F 00 00", &[8192.0, 16383.0, 16383.0, 0.0], ""),
             (1, 10, "53 74 61 72 74 55 70 21 0D 0A 84 00", &[512.0], ""),
-            (1, 10, "84 00 FF FF 01 01 80 FF 48 57 54 3A 4D 55 53 43 4C 45 53 53 3B FF FF 01 01 81 FF 85 25", &[512.0, 677.0], "HWT:MUSCLESS;"),
-            (2, 10, "84 00 02 FF FF 01 01 80 FF 45 56 4E 54 3A 32 3B FF FF 01 01 81 FF 2C", &[512.0, 300.0], "EVNT:2;"),
+            (
+                1,
+                10,
+                "84 00 FF FF 01 01 80 FF 48 57 54 3A 4D 55 53 43 4C 45 53 53 3B FF FF 01 01 81 FF 85 25",
+                &[512.0, 677.0],
+                "HWT:MUSCLESS;",
+            ),
+            (
+                2,
+                10,
+                "84 00 02 FF FF 01 01 80 FF 45 56 4E 54 3A 32 3B FF FF 01 01 81 FF 2C",
+                &[512.0, 300.0],
+                "EVNT:2;",
+            ),
             // A data byte of FF just before a message, which the vendor's own parser gets wrong.
             (1, 14, "FF FF FF 01 01 80 FF 45 56 4E 54 3A 32 3B FF FF 01 01 81 FF 7F", &[16383.0], "EVNT:2;"),
         ];
         for (channels, bits, stream, values, message) in vectors {
             let (mut decoder, mut decoded) = (SpikerDecoder::new(channels, bits), Decoded::default());
             hex(&format!("{stream} 84")).chunks(1).for_each(|byte| decoder.feed(byte, &mut decoded));
-            assert_eq!((&decoded.values[..], decoder.messages.latest.as_str()), (values, message), "{stream}");
+            assert_eq!(
+                (&decoded.values[..], decoder.messages.latest.as_str()),
+                (values, message),
+                "{stream}"
+            );
         }
     }
 

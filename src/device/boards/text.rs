@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
-use crate::formats::arduino_line;
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
 use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
+use crate::formats::arduino_line;
 use crate::signal::{MAX_CHANNELS, Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -32,7 +32,14 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     for (input, name) in inputs.iter_mut().zip(&settings.channels) {
         input.info = parse_name(name, rate_hz).unwrap_or(input.info.clone());
     }
-    let description = Description { board: "text lines".into(), rate_hz, bits: None, inputs, simulated: false, notes: Vec::new() };
+    let description = Description {
+        board: "text lines".into(),
+        rate_hz,
+        bits: None,
+        inputs,
+        simulated: false,
+        notes: Vec::new(),
+    };
     Ok(Some(Connection { description, decoder: Box::new(TextDecoder::new(width)), stop: b"" }))
 }
 
@@ -136,7 +143,8 @@ mod tests {
 
     #[test]
     fn a_partial_first_line_is_dropped_and_a_bad_line_is_a_lost_sample() {
-        let decoded = decode_in_pieces(TextDecoder::new(2), b"2,3\nemg,force\n1,2\r\n7\nlow battery\n5,6\n8,", 3);
+        let decoded =
+            decode_in_pieces(TextDecoder::new(2), b"2,3\nemg,force\n1,2\r\n7\nlow battery\n5,6\n8,", 3);
         assert_eq!(format!("{:?}", decoded.values), "[1.0, 2.0, NaN, NaN, 5.0, 6.0]");
         assert_eq!(decoded.corrupt_bytes, 14);
     }

@@ -9,7 +9,7 @@ use crate::device::{Decoder, DeviceError};
 const FRAMES: usize = 120;
 
 #[derive(Debug)]
-pub struct Damage {
+pub(crate) struct Damage {
     frame_bytes: usize,
     at: usize,
     removed: usize,
@@ -18,15 +18,20 @@ pub struct Damage {
 }
 
 /// Up to ten frames' worth of bytes go missing, and random ones take their place.
-pub fn damage(frame_bytes: usize) -> impl Strategy<Value = Damage> {
-    let parts = (5 * frame_bytes..90 * frame_bytes, 0..10 * frame_bytes, prop::collection::vec(any::<u8>(), 0..60), 1..100usize);
+pub(crate) fn damage(frame_bytes: usize) -> impl Strategy<Value = Damage> {
+    let parts = (
+        5 * frame_bytes..90 * frame_bytes,
+        0..10 * frame_bytes,
+        prop::collection::vec(any::<u8>(), 0..60),
+        1..100usize,
+    );
     parts.prop_map(move |(at, removed, garbage, piece)| Damage { frame_bytes, at, removed, garbage, piece })
 }
 
 /// Time is kept, the split makes no difference, and only frames that the damage touched can be wrong.
 /// Their neighbours may be lost too.
 #[track_caller]
-pub fn survives<D: Decoder>(
+pub(crate) fn survives<D: Decoder>(
     firmware: fn(&Signals) -> Result<Box<dyn Firmware>, DeviceError>,
     start: &[u8],
     decoder: impl Fn() -> D,

@@ -7,15 +7,15 @@ mod runner;
 
 use strum::{Display, EnumIter, EnumString};
 
-pub use person::Person;
-pub use replay::Replay;
-pub use runner::{Emulator, Options};
+pub(crate) use person::Person;
+pub(crate) use replay::Replay;
+pub(crate) use runner::{Emulator, Options};
 
 use super::{DeviceError, DeviceKind, Effort};
 use crate::signal::{ChannelInfo, Scale};
 
 /// The board's side of a wire protocol.
-pub trait Firmware: Send {
+pub(crate) trait Firmware: Send {
     /// The host has opened the port, which restarts most boards.
     fn reset(&mut self, wire: &mut Vec<u8>);
 
@@ -32,7 +32,7 @@ pub trait Firmware: Send {
 }
 
 /// Whatever is attached to the board's inputs.
-pub trait Subject: Send {
+pub(crate) trait Subject: Send {
     fn signals(&self) -> Signals;
 
     /// The next sample of each signal at `rate_hz`, or `None` at the end.
@@ -42,14 +42,14 @@ pub trait Subject: Send {
 }
 
 #[derive(Clone, Debug)]
-pub struct Signals {
+pub(crate) struct Signals {
     pub channels: Vec<Signal>,
     pub rate_hz: f64,
     pub simulated: bool,
 }
 
 #[derive(Clone, Debug)]
-pub struct Signal {
+pub(crate) struct Signal {
     pub info: ChannelInfo,
     pub range: (f64, f64),
     pub whole_numbers: bool,
@@ -58,7 +58,7 @@ pub struct Signal {
 /// Trouble to rehearse. Electrode faults affect the simulated person's last EMG channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
-pub enum Fault {
+pub(crate) enum Fault {
     FlatLead,
     Mains,
     Noise,
@@ -74,8 +74,9 @@ pub enum Fault {
 
 impl Signals {
     /// The `record` flags that these signals need on a kind of board.
-    pub fn flags(&self, kind: DeviceKind) -> String {
-        let names = self.channels.iter().map(|channel| channel.info.plain_name()).collect::<Vec<_>>().join(",");
+    pub(crate) fn flags(&self, kind: DeviceKind) -> String {
+        let names =
+            self.channels.iter().map(|channel| channel.info.plain_name()).collect::<Vec<_>>().join(",");
         match kind {
             DeviceKind::Native => format!("--device {kind}"),
             DeviceKind::Text => format!("--device {kind} --rate {} --channels {names}", self.rate_hz),
@@ -84,9 +85,17 @@ impl Signals {
     }
 
     /// How each signal maps onto a board's codes. Voltages take the board's own scale, if it has one.
-    pub fn scales(&self, inputs: usize, bits: u8, millivolts: Option<Scale>) -> Result<Vec<Scale>, DeviceError> {
+    pub(crate) fn scales(
+        &self,
+        inputs: usize,
+        bits: u8,
+        millivolts: Option<Scale>,
+    ) -> Result<Vec<Scale>, DeviceError> {
         if self.channels.len() > inputs {
-            return Err(DeviceError::Setup(format!("this board has {inputs} inputs, too few for {} channels", self.channels.len())));
+            return Err(DeviceError::Setup(format!(
+                "this board has {inputs} inputs, too few for {} channels",
+                self.channels.len()
+            )));
         }
         let scale = |signal: &Signal| match millivolts.zip(signal.info.unit.millivolts()) {
             Some((scale, per_unit)) => Scale { factor: scale.factor / per_unit, ..scale },
@@ -97,16 +106,20 @@ impl Signals {
 
     /// EMG channels whose values are codes of this many bits.
     #[cfg(test)]
-    pub fn counting(channels: usize, bits: u8) -> Self {
+    pub(crate) fn counting(channels: usize, bits: u8) -> Self {
         let info = |n| ChannelInfo::from_plain_name(&format!("emg_{n}_counts"), 1000.0).unwrap();
-        let channels = (0..channels).map(|n| Signal { info: info(n), range: (0.0, f64::from((1 << bits) - 1)), whole_numbers: true });
+        let channels = (0..channels).map(|n| Signal {
+            info: info(n),
+            range: (0.0, f64::from((1 << bits) - 1)),
+            whole_numbers: true,
+        });
         Self { channels: channels.collect(), rate_hz: 1000.0, simulated: true }
     }
 }
 
 impl Signal {
     /// Spreads the signal over an ADC's codes. Whole numbers that fit pass unchanged.
-    pub fn fitted_scale(&self, bits: u8) -> Scale {
+    pub(crate) fn fitted_scale(&self, bits: u8) -> Scale {
         let ((low, high), top_code) = (self.range, f64::from((1u32 << bits) - 1));
         if self.whole_numbers && low >= 0.0 && high <= top_code {
             return Scale::IDENTITY;
@@ -118,6 +131,6 @@ impl Signal {
 }
 
 /// The code an ADC gives for a value: rounded, and clipped at the rails.
-pub fn quantise(value: f64, scale: Scale, bits: u8) -> u32 {
+pub(crate) fn quantise(value: f64, scale: Scale, bits: u8) -> u32 {
     (scale.to_raw(value).round() as u32).min((1 << bits) - 1)
 }

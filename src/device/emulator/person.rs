@@ -28,7 +28,7 @@ struct Muscle {
     filters: [Biquad; 3],
 }
 
-pub struct Person {
+pub(crate) struct Person {
     strength_n: f64,
     /// The time constant of a maximal hold's decay.
     endurance_s: f64,
@@ -46,13 +46,15 @@ pub struct Person {
 }
 
 impl Person {
-    pub fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self {
             strength_n: 320.0,
             endurance_s: 50.0,
             faults: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(seed),
-            muscles: (0..3).map(|index| Muscle { activation: 0.0, filters: passband(index, 1.0, RATE_HZ) }).collect(),
+            muscles: (0..3)
+                .map(|index| Muscle { activation: 0.0, filters: passband(index, 1.0, RATE_HZ) })
+                .collect(),
             time_s: 0.0,
             retuned_at_s: f64::NEG_INFINITY,
             reserve: 1.0,
@@ -64,17 +66,18 @@ impl Person {
         }
     }
 
-    pub fn with_fitness(self, strength_n: f64, endurance_s: f64) -> Self {
+    pub(crate) fn with_fitness(self, strength_n: f64, endurance_s: f64) -> Self {
         Self { strength_n, endurance_s, ..self }
     }
 
-    pub fn with_faults(self, faults: &[Fault]) -> Self {
+    pub(crate) fn with_faults(self, faults: &[Fault]) -> Self {
         Self { faults: faults.to_vec(), ..self }
     }
 
     fn react(&mut self, effort: &Effort) {
         // Left alone, the person grips for 40 s of every minute.
-        let own_idea = if (2.0..42.0).contains(&(self.time_s % 60.0)) { Effort::Grip(1.0) } else { Effort::Rest };
+        let own_idea =
+            if (2.0..42.0).contains(&(self.time_s % 60.0)) { Effort::Grip(1.0) } else { Effort::Rest };
         let effort = if *effort == Effort::Unprompted { &own_idea } else { effort };
         if *effort != self.heard.0 {
             self.heard = (effort.clone(), self.time_s);
@@ -95,7 +98,9 @@ impl Person {
             Fault::Noise => value + 0.08 * hiss,
             Fault::Weak => emg_mv * 0.01 + noise_mv,
             Fault::Clipping => emg_mv * 8.0 + noise_mv,
-            Fault::Envelope => self.muscles[MUSCLES.len() - 1].activation * (1.0 + 10.0 * self.tremor) + noise_mv / 10.0,
+            Fault::Envelope => {
+                self.muscles[MUSCLES.len() - 1].activation * (1.0 + 10.0 * self.tremor) + noise_mv / 10.0
+            }
             Fault::Corruption | Fault::SlowBoot => value,
         })
     }
@@ -120,9 +125,15 @@ impl Subject for Person {
             range,
             whole_numbers: false,
         };
-        let emg = |muscle| signal(format!("emg_{muscle}_mV"), ChannelKind::Emg, Unit::Millivolt, (-EMG_RAIL_MV, EMG_RAIL_MV));
+        let emg = |muscle| {
+            signal(format!("emg_{muscle}_mV"), ChannelKind::Emg, Unit::Millivolt, (-EMG_RAIL_MV, EMG_RAIL_MV))
+        };
         let force = signal("force_N".into(), ChannelKind::Force, Unit::Newton, FORCE_RANGE_N);
-        Signals { channels: MUSCLES.into_iter().map(emg).chain([force]).collect(), rate_hz: RATE_HZ, simulated: true }
+        Signals {
+            channels: MUSCLES.into_iter().map(emg).chain([force]).collect(),
+            rate_hz: RATE_HZ,
+            simulated: true,
+        }
     }
 
     fn next_frame(&mut self, rate_hz: f64, effort: &Effort) -> Option<&[f64]> {
@@ -148,14 +159,18 @@ impl Subject for Person {
             }
         }
         for (index, wanted) in wanted_activation.into_iter().enumerate() {
-            let (firing, noise_mv) = (self.gaussian() * (rate_hz / RATE_HZ).sqrt(), self.gaussian() * REST_NOISE_MV);
+            let (firing, noise_mv) =
+                (self.gaussian() * (rate_hz / RATE_HZ).sqrt(), self.gaussian() * REST_NOISE_MV);
             let muscle = &mut self.muscles[index];
             muscle.activation += (wanted - muscle.activation) * approach;
-            let emg_mv = muscle.activation * muscle.filters.iter_mut().fold(firing, |value, filter| filter.step(value));
-            let value = if index + 1 == MUSCLES.len() { self.spoil(emg_mv, noise_mv) } else { emg_mv + noise_mv };
+            let emg_mv = muscle.activation
+                * muscle.filters.iter_mut().fold(firing, |value, filter| filter.step(value));
+            let value =
+                if index + 1 == MUSCLES.len() { self.spoil(emg_mv, noise_mv) } else { emg_mv + noise_mv };
             self.frame[index] = value.clamp(-EMG_RAIL_MV, EMG_RAIL_MV);
         }
-        self.tremor += (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
+        self.tremor +=
+            (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
         let force_n = self.strength_n * self.force_share * (1.0 + self.tremor);
         self.frame[MUSCLES.len()] = FORCE_OFFSET_N + force_n + 0.15 * self.gaussian();
         Some(&self.frame)

@@ -12,13 +12,13 @@ use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
 /// The host's end is not held open here, so that its opening and closing can be seen.
-pub struct Pty {
+pub(crate) struct Pty {
     master: OwnedFd,
     pub path: PathBuf,
 }
 
 impl Pty {
-    pub fn open() -> io::Result<Self> {
+    pub(crate) fn open() -> io::Result<Self> {
         let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY)?;
         rustix::io::fcntl_setfd(&master, rustix::io::FdFlags::CLOEXEC)?;
         grantpt(&master)?;
@@ -33,7 +33,7 @@ impl Pty {
     }
 
     /// Waits until there is something to do. Returns whether a host has the port open.
-    pub fn wait(&self, patience: Duration, for_room: bool, also: Option<BorrowedFd<'_>>) -> bool {
+    pub(crate) fn wait(&self, patience: Duration, for_room: bool, also: Option<BorrowedFd<'_>>) -> bool {
         let interest = if for_room { PollFlags::IN | PollFlags::OUT } else { PollFlags::IN };
         let mut watched = vec![PollFd::from_borrowed_fd(self.master.as_fd(), interest)];
         watched.extend(also.map(|socket| PollFd::from_borrowed_fd(socket, PollFlags::IN)));
@@ -42,14 +42,14 @@ impl Pty {
             && !watched[0].revents().contains(PollFlags::HUP)
     }
 
-    pub fn read(&self) -> Vec<u8> {
+    pub(crate) fn read(&self) -> Vec<u8> {
         let mut buffer = [0; 512];
         let count = rustix::io::read(&self.master, &mut buffer).unwrap_or(0);
         buffer[..count].to_vec()
     }
 
     /// Sends what fits and leaves the rest in `wire`.
-    pub fn write(&self, wire: &mut Vec<u8>) {
+    pub(crate) fn write(&self, wire: &mut Vec<u8>) {
         if !wire.is_empty() {
             wire.drain(..rustix::io::write(&self.master, wire).unwrap_or(0));
         }

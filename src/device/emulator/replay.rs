@@ -4,7 +4,7 @@ use super::{Signal, Signals, Subject};
 use crate::device::{DeviceError, Effort};
 use crate::signal::{Channel, ChannelKind, Recording, resample, stats};
 
-pub struct Replay {
+pub(crate) struct Replay {
     channels: Vec<Channel>,
     simulated: bool,
     /// The channels at the rate the board last asked for.
@@ -15,14 +15,24 @@ pub struct Replay {
 }
 
 impl Replay {
-    pub fn new(recording: Recording) -> Result<Self, DeviceError> {
+    pub(crate) fn new(recording: Recording) -> Result<Self, DeviceError> {
         let simulated = recording.simulated;
-        let channels: Vec<Channel> =
-            recording.channels.into_iter().filter(|channel| channel.info.kind != ChannelKind::Other).collect();
+        let channels: Vec<Channel> = recording
+            .channels
+            .into_iter()
+            .filter(|channel| channel.info.kind != ChannelKind::Other)
+            .collect();
         if channels.is_empty() {
             return Err(DeviceError::Setup("the recording has no EMG or force channel to replay".into()));
         }
-        Ok(Self { channels, simulated, columns: Vec::new(), columns_rate_hz: 0.0, position: 0, frame: Vec::new() })
+        Ok(Self {
+            channels,
+            simulated,
+            columns: Vec::new(),
+            columns_rate_hz: 0.0,
+            position: 0,
+            frame: Vec::new(),
+        })
     }
 }
 
@@ -39,8 +49,10 @@ impl Subject for Replay {
 
     fn next_frame(&mut self, rate_hz: f64, _: &Effort) -> Option<&[f64]> {
         if rate_hz != self.columns_rate_hz {
-            self.columns = self.channels.iter().map(|c| resample(&c.samples, c.info.rate_hz, rate_hz)).collect();
-            self.position = (self.position as f64 * rate_hz / self.columns_rate_hz.max(f64::MIN_POSITIVE)) as usize;
+            self.columns =
+                self.channels.iter().map(|c| resample(&c.samples, c.info.rate_hz, rate_hz)).collect();
+            self.position =
+                (self.position as f64 * rate_hz / self.columns_rate_hz.max(f64::MIN_POSITIVE)) as usize;
             self.columns_rate_hz = rate_hz;
         }
         self.frame.clear();

@@ -22,14 +22,14 @@ const CUE_LEAD_S: f64 = 0.15;
 const CUE_PATIENCE: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug)]
-pub struct Options {
+pub(crate) struct Options {
     pub kind: DeviceKind,
     /// Seconds of signal per second of real time.
     pub speed: f64,
     pub faults: Vec<Fault>,
 }
 
-pub struct Emulator {
+pub(crate) struct Emulator {
     pty: Pty,
     listener: UnixListener,
     subject: Box<dyn Subject>,
@@ -50,7 +50,7 @@ pub struct Emulator {
 }
 
 impl Emulator {
-    pub fn new(subject: Box<dyn Subject>, options: Options) -> Result<Self, DeviceError> {
+    pub(crate) fn new(subject: Box<dyn Subject>, options: Options) -> Result<Self, DeviceError> {
         let failed = |doing: &'static str| move |cause| DeviceError::Emulator { doing: doing.into(), cause };
         let signals = subject.signals();
         let pty = Pty::open().map_err(failed("open a pseudo-terminal"))?;
@@ -72,12 +72,12 @@ impl Emulator {
         })
     }
 
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.pty.path
     }
 
     /// Serves one host after another, until `stop` is set or a replay has been read to its end.
-    pub fn run(&mut self, stop: &AtomicBool) {
+    pub(crate) fn run(&mut self, stop: &AtomicBool) {
         while !stop.load(Ordering::Relaxed) && self.ended_at.is_none() {
             if self.pty.wait(Duration::ZERO, false, None) {
                 self.serve(stop);
@@ -179,7 +179,9 @@ impl Emulator {
             if before >= TRANSMIT_BUFFER_BYTES {
                 self.wire.truncate(before);
             }
-            if self.options.faults.contains(&Fault::Corruption) && (self.sent_s + step_s).floor() > self.sent_s.floor() {
+            if self.options.faults.contains(&Fault::Corruption)
+                && (self.sent_s + step_s).floor() > self.sent_s.floor()
+            {
                 self.wire.insert(self.wire.len().saturating_sub(3), 0xFF);
             }
             (self.sent_s, self.due_s) = (self.sent_s + step_s, self.due_s - step_s);

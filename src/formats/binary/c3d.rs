@@ -13,42 +13,76 @@ fn parameter_section(bytes: &[u8]) -> Option<&[u8]> {
 }
 
 /// The key byte is only the letter P, so text is ruled out by the zeros that a header always has.
-pub fn is_c3d(bytes: &[u8]) -> bool {
+pub(crate) fn is_c3d(bytes: &[u8]) -> bool {
     bytes.get(1) == Some(&0x50) && bytes.iter().take(BLOCK).filter(|&&byte| byte == 0).count() > BLOCK / 4
 }
 
-pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
-    let section = parameter_section(bytes).filter(|section| section.len() > 4).ok_or_else(|| damaged("it has no parameters"))?;
+pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
+    let section = parameter_section(bytes)
+        .filter(|section| section.len() > 4)
+        .ok_or_else(|| damaged("it has no parameters"))?;
     if section[3] != INTEL {
-        return Err(FormatError::Invalid("it is a DEC or big-endian C3D file, which is not read. Save it in Intel format".into()));
+        return Err(FormatError::Invalid(
+            "it is a DEC or big-endian C3D file, which is not read. Save it in Intel format".into(),
+        ));
     }
     let parameters = Parameters::read(&section[4..]);
-    let (number, text) = (|name, index| parameters.number("ANALOG", name, index), |name, index| parameters.text("ANALOG", name, index));
+    let (number, text) = (
+        |name, index| parameters.number("ANALOG", name, index),
+        |name, index| parameters.text("ANALOG", name, index),
+    );
     let (points, analog_values, subframes) = (u16_at(bytes, 2)?, u16_at(bytes, 4)?, u16_at(bytes, 18)?);
     let count = check_channel_count(analog_values.checked_div(subframes).unwrap_or(0))?;
     let is_float = f32::from_le_bytes(array_at(bytes, 12)?) < 0.0;
     let is_unsigned = text("FORMAT", 0).is_some_and(|format| format == "UNSIGNED");
     let word = if is_float { 4 } else { 2 };
-    let data = u16_at(bytes, 16)?.checked_sub(1).and_then(|block| bytes.get(block * BLOCK..)).ok_or_else(|| damaged("its data are missing"))?;
+    let data = u16_at(bytes, 16)?
+        .checked_sub(1)
+        .and_then(|block| bytes.get(block * BLOCK..))
+        .ok_or_else(|| damaged("its data are missing"))?;
     let frames = data.chunks_exact((4 * points + analog_values) * word);
     let stated = match (u16_at(bytes, 6)?, u16_at(bytes, 8)?) {
         // The header cannot count further, so the parameters or the file's size must.
-        (_, 0xFFFF) => parameters.number("POINT", "LONG_FRAMES", 0).map_or(frames.len(), |frames| frames as usize),
+        (_, 0xFFFF) => {
+            parameters.number("POINT", "LONG_FRAMES", 0).map_or(frames.len(), |frames| frames as usize)
+        }
         (first, last) => (last + 1).saturating_sub(first),
     };
-    let rate_hz = number("RATE", 0).unwrap_or(f64::from(f32::from_le_bytes(array_at(bytes, 20)?)) * subframes as f64);
+    let rate_hz =
+        number("RATE", 0).unwrap_or(f64::from(f32::from_le_bytes(array_at(bytes, 20)?)) * subframes as f64);
     let unwrapped = |value: f64| if is_unsigned { value.rem_euclid(65_536.0) } else { value };
-    let stored = |word: &[u8]| array_at(word, 0).map_or_else(|_| unwrapped(signed(word)), |float| f32::from_le_bytes(float).into());
+    let stored = |word: &[u8]| {
+        array_at(word, 0).map_or_else(|_| unwrapped(signed(word)), |float| f32::from_le_bytes(float).into())
+    };
     let channel = |index: usize| {
-        let (offset, factor) = (number("OFFSET", index).map_or(0.0, unwrapped), number("SCALE", index).unwrap_or(1.0) * number("GEN_SCALE", 0).unwrap_or(1.0));
-        let words = frames.clone().take(stated).flat_map(|frame| frame[4 * points * word..].chunks_exact(count * word)).map(|row| &row[index * word..][..word]);
+        let (offset, factor) = (
+            number("OFFSET", index).map_or(0.0, unwrapped),
+            number("SCALE", index).unwrap_or(1.0) * number("GEN_SCALE", 0).unwrap_or(1.0),
+        );
+        let words = frames
+            .clone()
+            .take(stated)
+            .flat_map(|frame| frame[4 * points * word..].chunks_exact(count * word))
+            .map(|row| &row[index * word..][..word]);
         let name = text("LABELS", index).unwrap_or_else(|| format!("channel {}", index + 1));
-        DraftChannel::described(&name, &text("UNITS", index).unwrap_or_default(), Some(rate_hz), words.map(|word| (stored(word) - offset) * factor).collect())
+        DraftChannel::described(
+            &name,
+            &text("UNITS", index).unwrap_or_default(),
+            Some(rate_hz),
+            words.map(|word| (stored(word) - offset) * factor).collect(),
+        )
     };
     let mut draft = Draft { channels: (0..count).map(channel).collect(), ..Draft::default() };
-    draft.warnings.extend((frames.len() < stated).then(|| format!("The file is cut short: {} of its {stated} frames are there.", frames.len())));
+    draft.warnings.extend(
+        (frames.len() < stated)
+            .then(|| format!("The file is cut short: {} of its {stated} frames are there.", frames.len())),
+    );
     draft.assume_emg_by_unit(options);
-    let is_raw = |channel: &DraftChannel| channel.kind == ChannelKind::Other && channel.unit.is_none() && channel.name.to_lowercase().contains("raw");
+    let is_raw = |channel: &DraftChannel| {
+        channel.kind == ChannelKind::Other
+            && channel.unit.is_none()
+            && channel.name.to_lowercase().contains("raw")
+    };
     draft.assume_emg(is_raw, "those called raw", options);
     draft.set_force_plates_aside(options);
     Ok(draft)

@@ -4,8 +4,8 @@ mod c3d;
 mod c3d_parameters;
 mod edf;
 mod wav;
-pub mod wfdb;
-pub mod xlsx;
+pub(crate) mod wfdb;
+pub(crate) mod xlsx;
 
 use super::{Draft, FormatError, ReadOptions};
 use crate::signal::MAX_CHANNELS;
@@ -13,7 +13,7 @@ use crate::signal::MAX_CHANNELS;
 type Reader = fn(&[u8], &ReadOptions) -> Result<Draft, FormatError>;
 
 /// The format's name and its reader.
-pub fn recognise(bytes: &[u8]) -> Option<(&'static str, Reader)> {
+pub(crate) fn recognise(bytes: &[u8]) -> Option<(&'static str, Reader)> {
     Some(match () {
         () if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WAVE") => ("wav", wav::read),
         () if edf::is_edf(bytes) => ("edf", edf::read),
@@ -29,7 +29,11 @@ fn damaged(what: &str) -> FormatError {
 }
 
 fn array_at<const N: usize>(bytes: &[u8], offset: usize) -> Result<[u8; N], FormatError> {
-    bytes.get(offset..).and_then(<[u8]>::first_chunk).copied().ok_or_else(|| damaged("its header is incomplete"))
+    bytes
+        .get(offset..)
+        .and_then(<[u8]>::first_chunk)
+        .copied()
+        .ok_or_else(|| damaged("its header is incomplete"))
 }
 
 fn u16_at(bytes: &[u8], offset: usize) -> Result<usize, FormatError> {
@@ -38,12 +42,16 @@ fn u16_at(bytes: &[u8], offset: usize) -> Result<usize, FormatError> {
 
 /// A little-endian signed integer of up to four bytes.
 fn signed(bytes: &[u8]) -> f64 {
-    f64::from(bytes.iter().fold(0i32, |value, &byte| ((value as u32 >> 8) | (u32::from(byte) << 24)) as i32) >> (32 - 8 * bytes.len()))
+    f64::from(
+        bytes.iter().fold(0i32, |value, &byte| ((value as u32 >> 8) | (u32::from(byte) << 24)) as i32)
+            >> (32 - 8 * bytes.len()),
+    )
 }
 
 /// Header text, in UTF-8 or else the Windows code page.
 fn header_text(bytes: &[u8]) -> String {
-    let text = std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into);
+    let text = std::str::from_utf8(bytes)
+        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into);
     text.trim_matches([' ', '\0']).into()
 }
 

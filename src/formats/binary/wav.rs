@@ -11,7 +11,8 @@ const EXTENSIBLE: usize = 0xFFFE;
 /// Each chunk's name, its bytes, and whether its size was wrong, so that it runs to the end of the file.
 fn chunks(mut rest: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8], bool)> {
     std::iter::from_fn(move || {
-        let (name, size) = (array_at::<4>(rest, 0).ok()?, u32::from_le_bytes(array_at(rest, 4).ok()?) as usize);
+        let (name, size) =
+            (array_at::<4>(rest, 0).ok()?, u32::from_le_bytes(array_at(rest, 4).ok()?) as usize);
         let after = &rest[8..];
         let is_open = size > after.len() || (size == 0 && &name == b"data" && !after.starts_with(b"LIST"));
         let size = if is_open { after.len() } else { size };
@@ -20,26 +21,56 @@ fn chunks(mut rest: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8], bool)> {
     })
 }
 
-pub fn read(bytes: &[u8], _: &ReadOptions) -> Result<Draft, FormatError> {
+pub(crate) fn read(bytes: &[u8], _: &ReadOptions) -> Result<Draft, FormatError> {
     let find = |wanted: &[u8; 4]| chunks(&bytes[12..]).find(|(name, ..)| name == wanted);
     let (_, format, _) = find(b"fmt ").ok_or_else(|| damaged("it has no format chunk"))?;
     let (_, data, is_open) = find(b"data").ok_or(FormatError::Empty)?;
     let encoding = if u16_at(format, 0)? == EXTENSIBLE { u16_at(format, 24)? } else { u16_at(format, 0)? };
-    let (count, rate_hz, bits) = (check_channel_count(u16_at(format, 2)?)?, f64::from(u32::from_le_bytes(array_at(format, 4)?)), u16_at(format, 14)?);
+    let (count, rate_hz, bits) = (
+        check_channel_count(u16_at(format, 2)?)?,
+        f64::from(u32::from_le_bytes(array_at(format, 4)?)),
+        u16_at(format, 14)?,
+    );
     let decode: fn(&[u8]) -> f64 = match (encoding, bits) {
         (PCM, 8) => |sample| f64::from(sample[0]) - 128.0,
         (PCM, 16 | 24 | 32) => signed,
-        (FLOAT, 32) => |sample| array_at(sample, 0).map_or(f64::NAN, |bytes| f32::from_le_bytes(bytes).into()),
-        _ => return Err(FormatError::Invalid(format!("its WAV encoding ({encoding}, {bits} bits) is not read. Save it as 16-bit PCM"))),
+        (FLOAT, 32) => {
+            |sample| array_at(sample, 0).map_or(f64::NAN, |bytes| f32::from_le_bytes(bytes).into())
+        }
+        _ => {
+            return Err(FormatError::Invalid(format!(
+                "its WAV encoding ({encoding}, {bits} bits) is not read. Save it as 16-bit PCM"
+            )));
+        }
     };
-    let info = find(b"LIST").and_then(|(_, list, _)| chunks(list.get(4..)?).find(|(name, ..)| name == b"cnam"));
+    let info =
+        find(b"LIST").and_then(|(_, list, _)| chunks(list.get(4..)?).find(|(name, ..)| name == b"cnam"));
     let names = info.map_or(String::new(), |(_, names, _)| header_text(names));
     let channel = |index: usize| {
-        let name = names.split(';').nth(index).map(str::trim).filter(|name| !name.is_empty()).map_or(format!("channel {}", index + 1), String::from);
-        let samples = data.chunks_exact(count * bits / 8).map(|frame| decode(&frame[index * bits / 8..][..bits / 8])).collect();
-        DraftChannel { name, kind: ChannelKind::Emg, unit: Some(Unit::Counts), rate_hz: Some(rate_hz), samples }
+        let name = names
+            .split(';')
+            .nth(index)
+            .map(str::trim)
+            .filter(|name| !name.is_empty())
+            .map_or(format!("channel {}", index + 1), String::from);
+        let samples = data
+            .chunks_exact(count * bits / 8)
+            .map(|frame| decode(&frame[index * bits / 8..][..bits / 8]))
+            .collect();
+        DraftChannel {
+            name,
+            kind: ChannelKind::Emg,
+            unit: Some(Unit::Counts),
+            rate_hz: Some(rate_hz),
+            samples,
+        }
     };
-    let mut warnings = vec!["A WAV file does not say what it holds. Every channel was taken as uncalibrated EMG.".to_owned()];
-    warnings.extend(is_open.then(|| "The recording was not finished properly. Its samples were recovered up to the end of the file.".into()));
+    let mut warnings = vec![
+        "A WAV file does not say what it holds. Every channel was taken as uncalibrated EMG.".to_owned(),
+    ];
+    warnings.extend(is_open.then(|| {
+        "The recording was not finished properly. Its samples were recovered up to the end of the file."
+            .into()
+    }));
     Ok(Draft { channels: (0..count).map(channel).collect(), warnings, ..Draft::default() })
 }

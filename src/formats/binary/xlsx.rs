@@ -14,22 +14,33 @@ const MOST_OTHER_BYTES: u64 = 64 << 20;
 
 /// Unpacks every part without keeping it, which finds damage and the true sizes.
 fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error.to_string()))?;
+    let mut archive =
+        zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error.to_string()))?;
     if !archive.file_names().flatten().any(|name| name.starts_with("xl/")) {
-        return Err(FormatError::Invalid("it is a ZIP archive, not an .xlsx workbook. Unpack it, or save the table as CSV".into()));
+        return Err(FormatError::Invalid(
+            "it is a ZIP archive, not an .xlsx workbook. Unpack it, or save the table as CSV".into(),
+        ));
     }
     let mut left = [MOST_OTHER_BYTES, source::MAX_BYTES];
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| damaged(&error.to_string()))?;
         let left = &mut left[usize::from(part.name().is_ok_and(|name| name.starts_with("xl/worksheets/")))];
-        let size = if part.size() > *left { part.size() } else { io::copy(&mut part.take(*left + 1), &mut io::sink()).map_err(|error| damaged(&error.to_string()))? };
-        *left = left.checked_sub(size).ok_or(FormatError::OverLimit("its unpacked size".into(), "2 GiB, or 64 MiB besides the sheets"))?;
+        let size = if part.size() > *left {
+            part.size()
+        } else {
+            io::copy(&mut part.take(*left + 1), &mut io::sink())
+                .map_err(|error| damaged(&error.to_string()))?
+        };
+        *left = left.checked_sub(size).ok_or(FormatError::OverLimit(
+            "its unpacked size".into(),
+            "2 GiB, or 64 MiB besides the sheets",
+        ))?;
     }
     Ok(())
 }
 
 /// Each sheet's cells between tabs, for the sheets that hold something.
-pub fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
+pub(crate) fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
     check_archive(bytes)?;
     let unreadable = |error: calamine::XlsxError| damaged(&error.to_string());
     let (mut workbook, mut sheets) = (Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?, Vec::new());
@@ -54,19 +65,22 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
 }
 
 fn write_cell(text: &mut String, value: &DataRef<'_>) -> std::fmt::Result {
-    let mut words = |words: &str| write!(text, "\"{}\"", words.replace('"', "\"\"").replace(['\n', '\r', '\t'], " "));
+    let mut words =
+        |words: &str| write!(text, "\"{}\"", words.replace('"', "\"\"").replace(['\n', '\r', '\t'], " "));
     match value {
         DataRef::String(own) | DataRef::DateTimeIso(own) | DataRef::DurationIso(own) => words(own),
         DataRef::SharedString(own) => words(own),
         DataRef::Float(number) => write!(text, "{number}"),
         DataRef::Int(number) => write!(text, "{number}"),
         DataRef::Bool(truth) => write!(text, "{truth}"),
-        DataRef::DateTime(moment) => typed::spreadsheet_moment(moment.as_f64()).map_or(Ok(()), |moment| write!(text, "{moment}")),
+        DataRef::DateTime(moment) => {
+            typed::spreadsheet_moment(moment.as_f64()).map_or(Ok(()), |moment| write!(text, "{moment}"))
+        }
         DataRef::Error(_) | DataRef::Empty => Ok(()),
     }
 }
 
-pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
+pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
     let (sheets, mut chooser) = (sheets(bytes)?, Draft::default());
     let sheet = &sheets[chooser.choose_block(sheets.len(), options)?];
     let mut draft = crate::formats::parse_text(sheet, &ReadOptions { block: None, ..options.clone() })?;

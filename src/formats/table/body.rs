@@ -13,7 +13,7 @@ use crate::formats::error::excerpt;
 const PART_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub(crate) enum Role {
     Number,
     /// A time of day such as `12:00:01.250`, read as seconds.
     Clock,
@@ -22,7 +22,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Column {
+pub(crate) struct Column {
     /// An empty cell is `NaN`.
     pub numbers: Vec<f64>,
     /// Each change of text, with the row where it happens.
@@ -30,7 +30,7 @@ pub struct Column {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Body {
+pub(crate) struct Body {
     pub columns: Vec<Column>,
     pub rows: usize,
     pub warnings: Vec<String>,
@@ -38,7 +38,12 @@ pub struct Body {
 
 impl Body {
     /// Reads `range` of `text`. Blank rows and `#` comments are skipped; cells beyond `roles` must be empty.
-    pub fn read(text: &str, mut range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
+    pub(crate) fn read(
+        text: &str,
+        mut range: Range<usize>,
+        dialect: Dialect,
+        roles: &[Role],
+    ) -> Result<Self, FormatError> {
         let mut body = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
         if let Some((line, why)) = unusable_last_line(text, range.clone(), dialect, roles) {
             body.warnings.push(format!("The last line, {}, {why} and was left out.", excerpt(line.text)));
@@ -59,20 +64,29 @@ impl Body {
             let mut rows_before = self.rows;
             for part in parts {
                 column.numbers.extend_from_slice(&part.columns[position].numbers);
-                part.columns[position].texts.iter().for_each(|(row, text)| column.note_text(rows_before + row, text));
+                part.columns[position]
+                    .texts
+                    .iter()
+                    .for_each(|(row, text)| column.note_text(rows_before + row, text));
                 rows_before += part.rows;
             }
         });
         self.rows += parts.iter().map(|part| part.rows).sum::<usize>();
     }
 
-    fn read_part(text: &str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Result<Self, FormatError> {
+    fn read_part(
+        text: &str,
+        range: Range<usize>,
+        dialect: Dialect,
+        roles: &[Role],
+    ) -> Result<Self, FormatError> {
         let mut part = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
         let most_cells = 16 * range.len() + (1 << 16);
         for line in lines(text, range).filter(|line| !line.is_blank() && !is_comment(line)) {
             line.check_length()?;
             if part.rows * roles.len() > most_cells {
-                return Err(line.error(text, "the rows are far shorter than the headings. Check the delimiter".into()));
+                return Err(line
+                    .error(text, "the rows are far shorter than the headings. Check the delimiter".into()));
             }
             part.read_row(line.text, dialect, roles).map_err(|problem| line.error(text, problem))?;
         }
@@ -91,16 +105,29 @@ impl Body {
             }
             let (cell, after) = dialect.first_cell(rest);
             rest = after.unwrap_or_default();
-            let unreadable = |what: &str| format!("{} in column {} is not {what}. Correct or empty that cell", excerpt(&cell), position + 1);
+            let unreadable = |what: &str| {
+                format!(
+                    "{} in column {} is not {what}. Correct or empty that cell",
+                    excerpt(&cell),
+                    position + 1
+                )
+            };
             match role {
-                Role::Number => column.numbers.push(dialect.number(&cell).ok_or_else(|| unreadable("a number"))?),
+                Role::Number => {
+                    column.numbers.push(dialect.number(&cell).ok_or_else(|| unreadable("a number"))?)
+                }
                 Role::Clock => column.numbers.push(clock_seconds(&cell).ok_or_else(|| unreadable("a time"))?),
                 Role::Text => column.note_text(self.rows, &cell),
                 Role::Skip => {}
             }
         }
-        if !rest.is_empty() && dialect.cells(rest).any(|cell| dialect.number(&cell).is_some_and(|value| !value.is_nan())) {
-            return Err(format!("it has more than the table's {} cells. Check the delimiter and the decimal mark", roles.len()));
+        if !rest.is_empty()
+            && dialect.cells(rest).any(|cell| dialect.number(&cell).is_some_and(|value| !value.is_nan()))
+        {
+            return Err(format!(
+                "it has more than the table's {} cells. Check the delimiter and the decimal mark",
+                roles.len()
+            ));
         }
         self.rows += 1;
         Ok(())
@@ -114,7 +141,7 @@ impl Column {
         }
     }
 
-    pub fn text_at(&self, row: usize) -> &str {
+    pub(crate) fn text_at(&self, row: usize) -> &str {
         let changes = self.texts.partition_point(|(start, _)| *start <= row);
         changes.checked_sub(1).map_or("", |latest| &self.texts[latest].1)
     }
@@ -138,18 +165,33 @@ fn parts(text: &str, range: Range<usize>) -> Vec<Range<usize>> {
 }
 
 /// A last line that is a footer, or that stops short of the lines before it and has no line ending.
-fn unusable_last_line<'a>(text: &'a str, range: Range<usize>, dialect: Dialect, roles: &[Role]) -> Option<(Line<'a>, &'static str)> {
+fn unusable_last_line<'a>(
+    text: &'a str,
+    range: Range<usize>,
+    dialect: Dialect,
+    roles: &[Role],
+) -> Option<(Line<'a>, &'static str)> {
     let tail_start = text.floor_char_boundary(range.end.saturating_sub(1 << 16).max(range.start));
-    let tail: Vec<Line> = lines(text, tail_start..range.end).filter(|line| !line.is_blank() && !is_comment(line)).collect();
+    let tail: Vec<Line> =
+        lines(text, tail_start..range.end).filter(|line| !line.is_blank() && !is_comment(line)).collect();
     let (&last, earlier) = tail.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
     let cells: Vec<_> = dialect.cells(last.text).collect();
     let numeric = || cells.iter().zip(roles).filter(|(_, role)| **role == Role::Number).map(|(cell, _)| cell);
-    if numeric().next().is_some_and(|cell| cell.starts_with(char::is_alphabetic) && dialect.number(cell).is_none()) {
+    if numeric()
+        .next()
+        .is_some_and(|cell| cell.starts_with(char::is_alphabetic) && dialect.number(cell).is_none())
+    {
         return Some((last, "is not data"));
     }
     let shape = |line: &Line| {
         let cells: Vec<_> = dialect.cells(line.text).collect();
-        (cells.len(), cells.last().and_then(|cell| cell.rsplit_once(['.', ','])).map_or(0, |(_, decimals)| decimals.len()))
+        (
+            cells.len(),
+            cells
+                .last()
+                .and_then(|cell| cell.rsplit_once(['.', ',']))
+                .map_or(0, |(_, decimals)| decimals.len()),
+        )
     };
     let recent = || earlier.iter().rev().take(20).map(shape);
     let (width, decimals) = shape(&last);

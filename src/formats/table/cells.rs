@@ -7,7 +7,7 @@ use crate::formats::FormatError;
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Line<'a> {
+pub(crate) struct Line<'a> {
     pub text: &'a str,
     /// Where it starts in the whole text.
     pub offset: usize,
@@ -15,17 +15,20 @@ pub struct Line<'a> {
 
 impl Line<'_> {
     /// Nothing but separators, as a spreadsheet saves an empty row.
-    pub fn is_blank(&self) -> bool {
+    pub(crate) fn is_blank(&self) -> bool {
         self.text.bytes().all(|byte| b" \t,;|\"\x1A\0".contains(&byte))
     }
 
     /// An error that names this line of `text`.
-    pub fn error(&self, text: &str, problem: String) -> FormatError {
+    pub(crate) fn error(&self, text: &str, problem: String) -> FormatError {
         let before = &text[..self.offset];
-        FormatError::Line { line: 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count(), problem }
+        FormatError::Line {
+            line: 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count(),
+            problem,
+        }
     }
 
-    pub fn check_length(&self) -> Result<(), FormatError> {
+    pub(crate) fn check_length(&self) -> Result<(), FormatError> {
         match self.text.len() {
             0..=MAX_LINE_BYTES => Ok(()),
             bytes => Err(FormatError::OverLimit(format!("a line of {bytes} bytes"), "1 MiB a line")),
@@ -34,7 +37,7 @@ impl Line<'_> {
 }
 
 /// The lines in part of a text, whatever mix of endings they have. Empty ones are included.
-pub fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<Item = Line<'_>> + Clone {
+pub(crate) fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<Item = Line<'_>> + Clone {
     let (bytes, mut offset) = (&text.as_bytes()[..range.end], range.start);
     std::iter::from_fn(move || {
         let rest = bytes.get(offset..).filter(|rest| !rest.is_empty())?;
@@ -46,19 +49,19 @@ pub fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<Item = 
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Dialect {
+pub(crate) struct Dialect {
     /// A space stands for any run of spaces.
     pub delimiter: u8,
     pub decimal_comma: bool,
 }
 
 impl Dialect {
-    pub const fn with_points(delimiter: u8) -> Self {
+    pub(crate) const fn with_points(delimiter: u8) -> Self {
         Self { delimiter, decimal_comma: false }
     }
 
     /// The cells of a line, unquoted and trimmed.
-    pub fn cells(self, line: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    pub(crate) fn cells(self, line: &str) -> impl Iterator<Item = Cow<'_, str>> {
         let mut rest = Some(if self.delimiter == b' ' { line.trim() } else { line });
         std::iter::from_fn(move || {
             let (cell, after) = self.first_cell(rest?);
@@ -79,7 +82,8 @@ impl Dialect {
             Some(end) => (&text[..end], Some(&text[end + 1..])),
             None => (text, None),
         };
-        let cell = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1A'));
+        let cell =
+            cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1A'));
         let cell = match cell.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
             Some(inner) if inner.contains("\"\"") => inner.trim().replace("\"\"", "\"").into(),
             Some(inner) => inner.trim().into(),
@@ -89,7 +93,7 @@ impl Dialect {
     }
 
     /// A cell's number, `NaN` if it marks a missing value, or `None` if it is something else.
-    pub fn number(self, cell: &str) -> Option<f64> {
+    pub(crate) fn number(self, cell: &str) -> Option<f64> {
         if !(self.decimal_comma && cell.contains('.'))
             && let Ok(value) = fast_float2::parse::<f64, _>(cell)
         {
@@ -105,8 +109,13 @@ impl Dialect {
         let mut groups = whole.split([thousands, ' ', '\'', '\u{2019}', '\u{A0}', '\u{202F}']);
         let lead = groups.next()?.trim_start_matches(['-', '+']);
         let well_grouped = groups.clone().next().is_none()
-            || ((1..=3).contains(&lead.len()) && !lead.starts_with('0') && groups.all(|group| group.len() == 3));
-        let digits: String = whole.chars().filter(|&c| c != thousands && !c.is_whitespace() && !"'\u{2019}".contains(c)).collect();
+            || ((1..=3).contains(&lead.len())
+                && !lead.starts_with('0')
+                && groups.all(|group| group.len() == 3));
+        let digits: String = whole
+            .chars()
+            .filter(|&c| c != thousands && !c.is_whitespace() && !"'\u{2019}".contains(c))
+            .collect();
         fast_float2::parse(format!("{digits}.{fraction}")).ok().filter(|_| well_grouped)
     }
 
@@ -115,7 +124,8 @@ impl Dialect {
     /// Nearly every cell is one. With at most 15 digits the single division rounds correctly.
     #[inline]
     pub(super) fn quick_number(self, bytes: &[u8]) -> Option<(f64, usize)> {
-        const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+        const POWERS: [f64; 16] =
+            [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
         let negative = bytes.first() == Some(&b'-');
         let (mut used, mut mantissa) = (usize::from(negative), 0u64);
         let mut digits = |used: &mut usize| {
@@ -126,12 +136,15 @@ impl Dialect {
             *used - start
         };
         let (whole, mut decimals) = (digits(&mut used), 0);
-        if bytes.get(used).is_some_and(|&mark| mark != self.delimiter && mark == if self.decimal_comma { b',' } else { b'.' }) {
+        if bytes.get(used).is_some_and(|&mark| {
+            mark != self.delimiter && mark == if self.decimal_comma { b',' } else { b'.' }
+        }) {
             used += 1;
             decimals = digits(&mut used);
         }
         let fills_cell = bytes.get(used).is_none_or(|&next| next == self.delimiter);
         let sign = if negative { -1.0 } else { 1.0 };
-        (fills_cell && (1..=15).contains(&(whole + decimals))).then(|| (sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
+        (fills_cell && (1..=15).contains(&(whole + decimals)))
+            .then(|| (sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
     }
 }

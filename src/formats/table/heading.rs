@@ -3,11 +3,13 @@
 use super::clock::TimeUnit;
 use crate::signal::{ChannelInfo, ChannelKind, Unit};
 
-const TIME_WORDS: [&str; 10] = ["time", "t", "timestamp", "tiempo", "temps", "tempo", "zeit", "tijd", "tid", "elapsed"];
-const FORCE_WORDS: [&str; 9] = ["force", "fuerza", "kraft", "forza", "força", "kracht", "grip", "load", "dynamometer"];
+const TIME_WORDS: [&str; 10] =
+    ["time", "t", "timestamp", "tiempo", "temps", "tempo", "zeit", "tijd", "tid", "elapsed"];
+const FORCE_WORDS: [&str; 9] =
+    ["force", "fuerza", "kraft", "forza", "força", "kracht", "grip", "load", "dynamometer"];
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Heading {
+pub(crate) struct Heading {
     pub text: String,
     /// The lower-case words of the heading, without its unit.
     pub words: Vec<String>,
@@ -17,45 +19,51 @@ pub struct Heading {
 
 impl Heading {
     /// `unit_cell` is the cell below the heading, where the table has a row of units.
-    pub fn new(text: &str, unit_cell: &str) -> Self {
+    pub(crate) fn new(text: &str, unit_cell: &str) -> Self {
         let text = text.trim_start_matches(['#', '%', ' ']).trim();
         let bracketed = text.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
-        let suffixed = || text.rsplit_once(['_', ' ', '/', '-']).filter(|(stem, unit)| is_unit(unit) && !has_split_prefix(stem, unit));
+        let suffixed = || {
+            text.rsplit_once(['_', ' ', '/', '-'])
+                .filter(|(stem, unit)| is_unit(unit) && !has_split_prefix(stem, unit))
+        };
         let (stem, unit) = bracketed.or_else(suffixed).unwrap_or((text, ""));
-        let words = stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase);
+        let words =
+            stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase);
         let unit = if unit_cell.is_empty() { unit } else { bare(unit_cell) };
         Self { text: text.into(), words: words.collect(), unit: unit.trim().into() }
     }
 
     /// Whether every cell of a row that is not empty is a unit.
-    pub fn is_unit_row(cells: &[String]) -> bool {
+    pub(crate) fn is_unit_row(cells: &[String]) -> bool {
         let filled = || cells.iter().filter(|cell| !["", "-"].contains(&bare(cell)));
         filled().filter(|cell| is_unit(bare(cell))).count() * 2 >= filled().count().max(1)
             && filled().all(|cell| bare(cell).chars().count() <= 12 && !cell.to_lowercase().contains("emg"))
     }
 
-    pub fn is(&self, word: &str) -> bool {
+    pub(crate) fn is(&self, word: &str) -> bool {
         self.words == [word]
     }
 
-    pub fn time_unit(&self) -> Option<TimeUnit> {
+    pub(crate) fn time_unit(&self) -> Option<TimeUnit> {
         self.unit.parse().ok().or_else(|| self.text.parse().ok())
     }
 
-    pub fn is_time(&self) -> bool {
+    pub(crate) fn is_time(&self) -> bool {
         let named = self.words.iter().any(|word| TIME_WORDS.contains(&word.as_str()));
         self.signal_unit().is_none() && (named || self.time_unit().is_some())
     }
 
-    pub fn signal_unit(&self) -> Option<Unit> {
+    pub(crate) fn signal_unit(&self) -> Option<Unit> {
         self.unit.parse().ok()
     }
 
     /// Volts alone do not make a channel EMG: it could be any sensor.
-    pub fn kind(&self) -> ChannelKind {
+    pub(crate) fn kind(&self) -> ChannelKind {
         let mentions = |test: &dyn Fn(&str) -> bool| self.words.iter().any(|word| test(word));
         let fits = |kind| self.unit.is_empty() || self.signal_unit().is_some_and(|unit| unit.suits(kind));
-        if mentions(&|word| word.starts_with("emg") || word.ends_with("emg") || word.starts_with("semg")) && fits(ChannelKind::Emg) {
+        if mentions(&|word| word.starts_with("emg") || word.ends_with("emg") || word.starts_with("semg"))
+            && fits(ChannelKind::Emg)
+        {
             ChannelKind::Emg
         } else if self.signal_unit().is_some_and(|unit| unit.newtons().is_some())
             || (mentions(&|word| FORCE_WORDS.contains(&word)) && fits(ChannelKind::Force))
@@ -67,7 +75,7 @@ impl Heading {
     }
 
     /// A plain name in its standard spelling; any other as it was written.
-    pub fn channel_name(&self) -> String {
+    pub(crate) fn channel_name(&self) -> String {
         ChannelInfo::from_plain_name(&self.text, 0.0).map_or(self.text.clone(), |info| info.name)
     }
 }
@@ -78,7 +86,8 @@ fn bare(unit: &str) -> &str {
 
 /// `EMG m V` is not in volts.
 fn has_split_prefix(stem: &str, unit: &str) -> bool {
-    unit.eq_ignore_ascii_case("v") && [" m", " u", "_m", "_u"].iter().any(|prefix| stem.to_lowercase().ends_with(prefix))
+    unit.eq_ignore_ascii_case("v")
+        && [" m", " u", "_m", "_u"].iter().any(|prefix| stem.to_lowercase().ends_with(prefix))
 }
 
 fn is_unit(text: &str) -> bool {

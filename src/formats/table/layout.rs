@@ -8,9 +8,9 @@ use crate::formats::error::excerpt;
 
 const SAMPLED_LINES: usize = 400;
 /// Each channel may bring a time column, and other columns besides.
-pub const MAX_COLUMNS: usize = 4 * crate::signal::MAX_CHANNELS;
+pub(crate) const MAX_COLUMNS: usize = 4 * crate::signal::MAX_CHANNELS;
 
-pub struct Layout {
+pub(crate) struct Layout {
     pub dialect: Dialect,
     /// The cells of the rows above the numbers, without the blank rows.
     pub head: Vec<Vec<String>>,
@@ -21,20 +21,26 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn detect(text: &str, decimal_comma: Option<bool>) -> Result<Self, FormatError> {
-        let sample: Vec<Line> = lines(text, 0..text.len()).filter(|line| !line.is_blank()).take(SAMPLED_LINES).collect();
+    pub(crate) fn detect(text: &str, decimal_comma: Option<bool>) -> Result<Self, FormatError> {
+        let sample: Vec<Line> =
+            lines(text, 0..text.len()).filter(|line| !line.is_blank()).take(SAMPLED_LINES).collect();
         sample.iter().try_for_each(Line::check_length)?;
-        let rows: Vec<&str> = sample.iter().map(|line| line.text).filter(|line| !line.starts_with('#')).collect();
+        let rows: Vec<&str> =
+            sample.iter().map(|line| line.text).filter(|line| !line.starts_with('#')).collect();
         let delimiter = delimiter(&rows, decimal_comma);
-        let split = |line: &str| Dialect::with_points(delimiter).cells(line).map(String::from).collect::<Vec<String>>();
+        let split = |line: &str| {
+            Dialect::with_points(delimiter).cells(line).map(String::from).collect::<Vec<String>>()
+        };
         let cells: Vec<Vec<String>> = sample.iter().map(|line| split(line.text)).collect();
         if let Some(width) = cells.iter().map(Vec::len).find(|&width| width > MAX_COLUMNS) {
             return Err(FormatError::OverLimit(format!("a row of {width} columns"), "256 channels"));
         }
-        let numeric_rows: Vec<&Vec<String>> = cells.iter().filter(|row| row.iter().any(|cell| is_value(cell))).collect();
+        let numeric_rows: Vec<&Vec<String>> =
+            cells.iter().filter(|row| row.iter().any(|cell| is_value(cell))).collect();
         let roles = roles(&numeric_rows[numeric_rows.len() / 2..]);
         let filled = |row: &Vec<String>| {
-            let mut numeric = row.iter().zip(&roles).filter(|(cell, role)| **role != Role::Text && !is_missing(cell));
+            let mut numeric =
+                row.iter().zip(&roles).filter(|(cell, role)| **role != Role::Text && !is_missing(cell));
             numeric.try_fold(0, |count, (cell, _)| is_value(cell).then_some(count + 1)).unwrap_or(0)
         };
         let wanted = roles.iter().filter(|&&role| role != Role::Text).count();
@@ -45,14 +51,25 @@ impl Layout {
         let first = (0..cells.len()).find(starts_body).ok_or(FormatError::Empty)?;
         // Under a full row of headings, a row with one spoilt cell is data, and must not pass for a heading.
         let values_in = |row: usize| cells[row].iter().filter(|cell| is_value(cell)).count();
-        let is_spoilt = |&row: &usize| row > 0 && values_in(row) + 1 >= wanted.max(2) && values_in(row - 1) == 0 && cells[row - 1].len() == cells[row].len() && cells[row - 1].iter().filter(|cell| !cell.is_empty()).count() >= wanted;
+        let is_spoilt = |&row: &usize| {
+            row > 0
+                && values_in(row) + 1 >= wanted.max(2)
+                && values_in(row - 1) == 0
+                && cells[row - 1].len() == cells[row].len()
+                && cells[row - 1].iter().filter(|cell| !cell.is_empty()).count() >= wanted
+        };
         let first = first.checked_sub(1).filter(is_spoilt).unwrap_or(first);
         let body_offset = sample[first].offset;
         let decimal_comma = match decimal_comma {
             Some(given) => given,
             None => uses_decimal_comma(text, body_offset, delimiter, &roles)?,
         };
-        Ok(Self { dialect: Dialect { delimiter, decimal_comma }, head: cells[..first].to_vec(), body_offset, roles })
+        Ok(Self {
+            dialect: Dialect { delimiter, decimal_comma },
+            head: cells[..first].to_vec(),
+            body_offset,
+            roles,
+        })
     }
 }
 
@@ -72,13 +89,16 @@ fn is_value(cell: &str) -> bool {
 fn delimiter(rows: &[&str], decimal_comma: Option<bool>) -> u8 {
     let late = &rows[rows.len() / 2..];
     let splits = |delimiter: u8, row: &str| Dialect::with_points(delimiter).cells(row).nth(1).is_some();
-    let common = |delimiter: u8| late.iter().filter(|row| splits(delimiter, row)).count() * 2 >= late.len().max(1);
+    let common =
+        |delimiter: u8| late.iter().filter(|row| splits(delimiter, row)).count() * 2 >= late.len().max(1);
     if let Some(found) = [b'\t', b';', b'|'].into_iter().find(|&delimiter| common(delimiter)) {
         return found;
     }
     // `0,5` under a heading without commas is one number, not two.
-    let headings = rows.iter().take_while(|row| !row.starts_with(|c: char| c.is_ascii_digit() || "-+\" ".contains(c)));
-    let comma_is_decimal = decimal_comma.unwrap_or_else(|| headings.last().is_some_and(|heading| !heading.contains(',')));
+    let headings =
+        rows.iter().take_while(|row| !row.starts_with(|c: char| c.is_ascii_digit() || "-+\" ".contains(c)));
+    let comma_is_decimal =
+        decimal_comma.unwrap_or_else(|| headings.last().is_some_and(|heading| !heading.contains(',')));
     let all_numbers = |row: &&str| row.split_whitespace().all(|cell| is_number(cell) && !cell.ends_with(','));
     match () {
         () if common(b',') && !(comma_is_decimal && late.iter().all(all_numbers)) => b',',
@@ -91,7 +111,8 @@ fn delimiter(rows: &[&str], decimal_comma: Option<bool>) -> u8 {
 fn roles(rows: &[&Vec<String>]) -> Vec<Role> {
     let role = |column: usize| {
         let cells = || rows.iter().filter_map(|row| row.get(column)).filter(|cell| !is_missing(cell));
-        let mostly = |test: fn(&str) -> bool| cells().filter(|cell| test(cell)).count() * 2 >= cells().count().max(1);
+        let mostly =
+            |test: fn(&str) -> bool| cells().filter(|cell| test(cell)).count() * 2 >= cells().count().max(1);
         match () {
             () if mostly(is_number) => Role::Number,
             () if mostly(is_value) => Role::Clock,
@@ -102,16 +123,25 @@ fn roles(rows: &[&Vec<String>]) -> Vec<Role> {
 }
 
 /// The first cell that only one convention can read settles it. `1,234` alone never does.
-fn uses_decimal_comma(text: &str, body_offset: usize, delimiter: u8, roles: &[Role]) -> Result<bool, FormatError> {
+fn uses_decimal_comma(
+    text: &str,
+    body_offset: usize,
+    delimiter: u8,
+    roles: &[Role],
+) -> Result<bool, FormatError> {
     let body = &text[body_offset..];
-    if (delimiter == b',' && memchr::memchr(b'"', body.as_bytes()).is_none()) || (delimiter != b';' && !body.contains(',')) {
+    if (delimiter == b',' && memchr::memchr(b'"', body.as_bytes()).is_none())
+        || (delimiter != b';' && !body.contains(','))
+    {
         return Ok(false);
     }
     let mut doubtful: Option<(Line, String)> = None;
     for line in lines(text, body_offset..text.len()) {
         let cells = Dialect::with_points(delimiter).cells(line.text).zip(roles);
         for (cell, _) in cells.filter(|(cell, role)| **role == Role::Number && cell.contains([',', '.'])) {
-            match [false, true].map(|decimal_comma| Dialect { delimiter, decimal_comma }.number(&cell).is_some()) {
+            match [false, true]
+                .map(|decimal_comma| Dialect { delimiter, decimal_comma }.number(&cell).is_some())
+            {
                 [true, true] => doubtful = doubtful.or_else(|| Some((line, cell.into_owned()))),
                 [false, false] => {}
                 [_, with_comma] => return Ok(with_comma),
@@ -120,7 +150,10 @@ fn uses_decimal_comma(text: &str, body_offset: usize, delimiter: u8, roles: &[Ro
     }
     match doubtful {
         Some((line, cell)) if cell.contains(',') || delimiter == b';' => {
-            let problem = format!("{} could be a decimal or thousands. Say which with --decimal point|comma", excerpt(&cell));
+            let problem = format!(
+                "{} could be a decimal or thousands. Say which with --decimal point|comma",
+                excerpt(&cell)
+            );
             Err(line.error(text, problem))
         }
         _ => Ok(false),

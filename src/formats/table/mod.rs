@@ -6,8 +6,8 @@ mod clock;
 mod heading;
 mod layout;
 
-pub use body::{Body, Role};
-pub use cells::{Dialect, Line, lines};
-pub use clock::{Clock, TimeUnit};
-pub use heading::Heading;
-pub use layout::{Layout, MAX_COLUMNS};
+pub(crate) use body::{Body, Role};
+pub(crate) use cells::{Dialect, Line, lines};
+pub(crate) use clock::{Clock, TimeUnit};
+pub(crate) use heading::Heading;
+pub(crate) use layout::{Layout, MAX_COLUMNS};

@@ -11,14 +11,19 @@ fn pass(runner: &mut Runner, seconds: f64, block: usize, drop_s: f64) -> Vec<Eve
     while left > 0 {
         let frames = left.min(block).min(runner.frames_until_decision());
         let dropped = runner.view().elapsed_s + frames as f64 / 100.0 >= drop_s;
-        runner.advance(frames, || Some(Hold { drop_onset_s: dropped.then_some(1.0), unfinished: true, ..Hold::default() }));
+        runner.advance(frames, || {
+            Some(Hold { drop_onset_s: dropped.then_some(1.0), unfinished: true, ..Hold::default() })
+        });
         left -= frames;
     }
     runner.take_events()
 }
 
 fn endings(events: &[Event]) -> Vec<&Ending> {
-    events.iter().filter_map(|event| if let Event::TrialEnded(ending) = event { Some(ending) } else { None }).collect()
+    events
+        .iter()
+        .filter_map(|event| if let Event::TrialEnded(ending) = event { Some(ending) } else { None })
+        .collect()
 }
 
 #[test]
@@ -27,7 +32,12 @@ fn unattended_grip_fatigue_runs_seven_trials_whatever_the_read_size() {
     assert_eq!(events, pass(&mut runner(0, false), 600.0, 7, 14.03));
     assert_eq!(endings(&events).len(), 7);
     assert_eq!(endings(&events)[6], &Ending::Complete(Some("force stayed 10 % down for 3 s")));
-    assert!(events.contains(&Event::CueEnded(LabelRun { start_s: 3.0, end_s: 14.1, label: "squeeze".into(), repetition: None })));
+    assert!(events.contains(&Event::CueEnded(LabelRun {
+        start_s: 3.0,
+        end_s: 14.1,
+        label: "squeeze".into(),
+        repetition: None
+    })));
     assert_eq!(events.last(), Some(&Event::Finished));
 }
 
@@ -48,7 +58,10 @@ fn the_operator_can_stop_repeat_and_skip() {
     assert_eq!((runner.view().stage, runner.view().title.as_str()), (Stage::Waiting, "Maximal grip 2 of 3"));
     runner.command(Command::Repeat("slipped".into()));
     runner.command(Command::Proceed);
-    assert_eq!(runner.take_events()[..2], [Event::TrialRepeated("slipped".into()), Event::TrialStarted { step: 1 }]);
+    assert_eq!(
+        runner.take_events()[..2],
+        [Event::TrialRepeated("slipped".into()), Event::TrialStarted { step: 1 }]
+    );
 }
 
 #[test]
@@ -65,7 +78,8 @@ fn every_round_cues_each_movement_once_in_shuffled_order() {
         Event::CueEnded(run) if run.label.ends_with("nation") => Some(run.label),
         _ => None,
     };
-    let cues: Vec<String> = pass(&mut runner(1, false), 200.0, 50, 1e9).into_iter().filter_map(cued).collect();
+    let cues: Vec<String> =
+        pass(&mut runner(1, false), 200.0, 50, 1e9).into_iter().filter_map(cued).collect();
     assert_eq!(cues.len(), 20);
     assert!(cues.chunks(2).all(|round| round[0] != round[1]));
     assert!(cues.chunks(2).any(|round| round[0] != cues[0]));

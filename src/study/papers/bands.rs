@@ -10,19 +10,37 @@ use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
 use crate::study::{Corpus, Evaluation, Goal, Method};
 
-pub fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let score = |set: FeatureSet, component: Option<Component>| {
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
         let method = Method { options, ..Method::new(set, Classifier::Svm(KernelKind::Rbf)) };
-        let evaluation = Evaluation { goal: Goal::Movement, method, split: settings.split, classes: settings.classes.clone(), seed: settings.seed };
-        evaluation.cases(corpus, progress)?.evaluate(method.classifier, settings.split, progress).map(|score| percent(score.balanced_accuracy_pct))
+        let evaluation = Evaluation {
+            goal: Goal::Movement,
+            method,
+            split: settings.split,
+            classes: settings.classes.clone(),
+            seed: settings.seed,
+        };
+        evaluation
+            .cases(corpus, progress)?
+            .evaluate(method.classifier, settings.split, progress)
+            .map(|score| percent(score.balanced_accuracy_pct))
     };
     let mut rows = Vec::new();
     for component in [None].into_iter().chain(Component::all(4, true).map(Some)) {
         let name = component.map_or("signal".into(), |component| component.to_string());
         rows.push(vec![name, score(FeatureSet::Pe, component)?, score(FeatureSet::Wpe, component)?]);
     }
-    rows.push(vec!["all five bands".into(), score(FeatureSet::BandPe, None)?, score(FeatureSet::Wwpe, None)?]);
-    let comparator = format!("For comparison, RMS, MAV, WL, ZC and SSC score {}.", score(FeatureSet::TimeDomain, None)?);
-    Ok(vec![caption("Balanced accuracy in % of an RBF SVM.", settings.split), Block::Table(Table::new(["band", "PE", "WPE"], rows)), Block::Paragraph(comparator)])
+    rows.push(vec![
+        "all five bands".into(),
+        score(FeatureSet::BandPe, None)?,
+        score(FeatureSet::Wwpe, None)?,
+    ]);
+    let comparator =
+        format!("For comparison, RMS, MAV, WL, ZC and SSC score {}.", score(FeatureSet::TimeDomain, None)?);
+    Ok(vec![
+        caption("Balanced accuracy in % of an RBF SVM.", settings.split),
+        Block::Table(Table::new(["band", "PE", "WPE"], rows)),
+        Block::Paragraph(comparator),
+    ])
 }

@@ -24,46 +24,78 @@ const MOST_WINDOWS_PER_DRAW: usize = 3000;
 fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64) -> Result<Cases> {
     let ((classes, runs), rate_hz) = (runs(corpus, &settings.classes)?, corpus.rate_hz);
     let of_run = |run: &Run<'_>| {
-        let mut features = Method::new(set, CLASSIFIER).extractor(run.take, rate_hz, (window_s * rate_hz).round() as usize);
+        let mut features =
+            Method::new(set, CLASSIFIER).extractor(run.take, rate_hz, (window_s * rate_hz).round() as usize);
         // An envelope's information is its level, which the high-pass filter would remove.
         let unfiltered = run.take.recording.emg().map(|channel| &channel.samples);
-        let signals: Vec<&Vec<f64>> = if rate_hz < LEAST_SPECTRAL_RATE_HZ { unfiltered.collect() } else { run.take.conditioned.iter().collect() };
+        let signals: Vec<&Vec<f64>> = if rate_hz < LEAST_SPECTRAL_RATE_HZ {
+            unfiltered.collect()
+        } else {
+            run.take.conditioned.iter().collect()
+        };
         let case = |step: usize| {
             let start_s = run.span.start_s + step as f64 * window_s;
-            let window = signals.iter().map(|signal| stretch(signal, rate_hz, start_s, window_s).map(bridged)).collect::<Option<Vec<_>>>()?;
+            let window = signals
+                .iter()
+                .map(|signal| stretch(signal, rate_hz, start_s, window_s).map(bridged))
+                .collect::<Option<Vec<_>>>()?;
             let mut row = Vec::new();
             features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut row);
             Some(run.plain_case(row))
         };
         (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(case).collect::<Vec<_>>()
     };
-    Ok(Cases { cases: runs.par_iter().flat_map_iter(of_run).collect(), classes, subjects: corpus.subjects.clone(), seed: settings.seed })
+    Ok(Cases {
+        cases: runs.par_iter().flat_map_iter(of_run).collect(),
+        classes,
+        subjects: corpus.subjects.clone(),
+        seed: settings.seed,
+    })
 }
 
 /// Balanced accuracy with people pooled, and with one person left out.
 fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 2] {
     let mut random = ChaCha8Rng::seed_from_u64(cases.seed.wrapping_add(number as u64));
     let chosen = index::sample(&mut random, cases.classes.len(), movements).into_vec();
-    let mut pool: Vec<usize> = (0..cases.cases.len()).filter(|&index| chosen.contains(&cases.cases[index].class)).collect();
+    let mut pool: Vec<usize> =
+        (0..cases.cases.len()).filter(|&index| chosen.contains(&cases.cases[index].class)).collect();
     pool.shuffle(&mut random);
     pool.truncate(MOST_WINDOWS_PER_DRAW);
-    let score = |train: &[usize], test: &[usize]| Some(cases.score(&cases.answers(&cases.fit(CLASSIFIER, train).ok()?, test)).ok()?.balanced_accuracy_pct);
+    let score = |train: &[usize], test: &[usize]| {
+        Some(
+            cases
+                .score(&cases.answers(&cases.fit(CLASSIFIER, train).ok()?, test))
+                .ok()?
+                .balanced_accuracy_pct,
+        )
+    };
     let (train, test) = pool.split_at((TRAINING_SHARE * pool.len() as f64) as usize);
-    let (stranger, others): (Vec<usize>, Vec<usize>) = pool.iter().partition(|&&index| cases.cases[index].subject == number % cases.subjects.len());
+    let (stranger, others): (Vec<usize>, Vec<usize>) =
+        pool.iter().partition(|&&index| cases.cases[index].subject == number % cases.subjects.len());
     [score(train, test), score(&others, &stranger)]
 }
 
-pub fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let mut rows = Vec::new();
     progress.begin("drawing", 6);
     for window_ms in [100, 250, 500] {
         for set in [FeatureSet::Dwt2Energy, FeatureSet::RmsEntropy] {
             let cases = windows(corpus, settings, set, f64::from(window_ms) / 1000.0)?;
             for movements in 2..=cases.classes.len().min(3) {
-                let scores: Vec<_> = (0..settings.draws).into_par_iter().map(|number| draw(&cases, movements, number)).collect();
-                let [pooled, stranger] = [0, 1].map(|split| scores.iter().filter_map(move |pair| pair[split]));
-                let figures = [stats::mean(pooled.clone()), stats::deviation(pooled), stats::mean(stranger)].map(|value| value.map_or("-".into(), percent));
-                rows.push([window_ms.to_string(), set.to_string(), movements.to_string()].into_iter().chain(figures).collect());
+                let scores: Vec<_> = (0..settings.draws)
+                    .into_par_iter()
+                    .map(|number| draw(&cases, movements, number))
+                    .collect();
+                let [pooled, stranger] =
+                    [0, 1].map(|split| scores.iter().filter_map(move |pair| pair[split]));
+                let figures = [stats::mean(pooled.clone()), stats::deviation(pooled), stats::mean(stranger)]
+                    .map(|value| value.map_or("-".into(), percent));
+                rows.push(
+                    [window_ms.to_string(), set.to_string(), movements.to_string()]
+                        .into_iter()
+                        .chain(figures)
+                        .collect(),
+                );
             }
             progress.step()?;
         }
@@ -72,5 +104,8 @@ pub fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<
         "Balanced accuracy in % over {} draws. Pooled is the paper's split, 30 % of all people's shuffled windows for training: it is OPTIMISTIC.",
         settings.draws
     );
-    Ok(vec![Block::Paragraph(what), Block::Table(Table::new(["window, ms", "features", "movements", "pooled", "SD", "new person"], rows))])
+    Ok(vec![
+        Block::Paragraph(what),
+        Block::Table(Table::new(["window, ms", "features", "movements", "pooled", "SD", "new person"], rows)),
+    ])
 }

@@ -12,17 +12,30 @@ use crate::progress::Progress;
 use crate::report::{Block, Chart, Mark, Series, Table};
 use crate::study::{Cases, Corpus, Method, fatigue};
 
-const CONDITIONS: [&str; 4] = ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
+const CONDITIONS: [&str; 4] =
+    ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
 
 /// The same sample of windows under each of the conditions.
 fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Cases>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
-        let method = Method { options: FeatureOptions { level, ..FeatureOptions::default() }, ..Method::new(FeatureSet::WptRatios, Classifier::Bayes) };
+        let method = Method {
+            options: FeatureOptions { level, ..FeatureOptions::default() },
+            ..Method::new(FeatureSet::WptRatios, Classifier::Bayes)
+        };
         let all = fatigue::cases(corpus, &method, progress)?;
-        let mut chosen = rand::seq::index::sample(&mut ChaCha8Rng::seed_from_u64(settings.seed), all.cases.len(), settings.rows.min(all.cases.len())).into_vec();
+        let mut chosen = rand::seq::index::sample(
+            &mut ChaCha8Rng::seed_from_u64(settings.seed),
+            all.cases.len(),
+            settings.rows.min(all.cases.len()),
+        )
+        .into_vec();
         chosen.sort_unstable();
-        let mut sample = Cases { cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(), seed: settings.seed, ..all };
+        let mut sample = Cases {
+            cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(),
+            seed: settings.seed,
+            ..all
+        };
         // The paper screens the ratios themselves, over all the rows of a class.
         for example in sample.cases.iter_mut().flat_map(|case| &mut case.examples) {
             (example.screened, example.series) = (example.row.clone(), 0);
@@ -32,29 +45,60 @@ fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Resu
     Ok(conditions)
 }
 
-fn sweep(corpus: &Corpus, settings: &Settings, classifiers: &[Classifier], progress: &Progress) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
+fn sweep(
+    corpus: &Corpus,
+    settings: &Settings,
+    classifiers: &[Classifier],
+    progress: &Progress,
+) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
     let conditions = conditions(corpus, settings, progress)?;
     progress.begin("fitting", classifiers.len() * conditions.len());
     let score = |classifier, cases: &Cases| {
         let score = cases.evaluate(classifier, settings.split, &Progress::default())?;
         progress.step().map(|()| score.balanced_accuracy_pct)
     };
-    let scores = classifiers.iter().map(|&classifier| conditions.iter().map(|cases| score(classifier, cases)).collect()).collect::<Result<Vec<Vec<f64>>>>()?;
-    let rows = classifiers.iter().zip(&scores).map(|(classifier, scores)| [classifier.to_string()].into_iter().chain(scores.iter().copied().map(percent)).collect());
-    let what = format!("Balanced accuracy in % on {} sampled windows. Outliers are removed from training rows only.", conditions[0].cases.len());
+    let scores = classifiers
+        .iter()
+        .map(|&classifier| conditions.iter().map(|cases| score(classifier, cases)).collect())
+        .collect::<Result<Vec<Vec<f64>>>>()?;
+    let rows = classifiers.iter().zip(&scores).map(|(classifier, scores)| {
+        [classifier.to_string()].into_iter().chain(scores.iter().copied().map(percent)).collect()
+    });
+    let what = format!(
+        "Balanced accuracy in % on {} sampled windows. Outliers are removed from training rows only.",
+        conditions[0].cases.len()
+    );
     let table = Table::new(["classifier"].into_iter().chain(CONDITIONS), rows);
     Ok((scores, vec![caption(&what, settings.split), Block::Table(table)]))
 }
 
-pub fn kernels(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
-    let classifiers: Vec<Classifier> = KernelKind::iter().map(Classifier::Svm).chain(KernelKind::iter().map(Classifier::GeneticSvm)).collect();
+pub(crate) fn kernels(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+    let classifiers: Vec<Classifier> = KernelKind::iter()
+        .map(Classifier::Svm)
+        .chain(KernelKind::iter().map(Classifier::GeneticSvm))
+        .collect();
     Ok(sweep(corpus, settings, &classifiers, progress)?.1)
 }
 
-pub fn hidden_nodes(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn hidden_nodes(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let sizes = 6..=20;
-    let (scores, mut blocks) = sweep(corpus, settings, &sizes.clone().map(|hidden| Classifier::Network { hidden }).collect::<Vec<_>>(), progress)?;
-    let series = |(condition, name): (usize, &str)| Series::new(name, Mark::Line, sizes.clone().zip(&scores).map(|(size, row)| (size as f64, row[condition])).collect());
-    blocks.push(Block::Charts(vec![Chart::new("Balanced accuracy (%)", "hidden nodes", CONDITIONS.into_iter().enumerate().map(series).collect())]));
+    let (scores, mut blocks) = sweep(
+        corpus,
+        settings,
+        &sizes.clone().map(|hidden| Classifier::Network { hidden }).collect::<Vec<_>>(),
+        progress,
+    )?;
+    let series = |(condition, name): (usize, &str)| {
+        Series::new(
+            name,
+            Mark::Line,
+            sizes.clone().zip(&scores).map(|(size, row)| (size as f64, row[condition])).collect(),
+        )
+    };
+    blocks.push(Block::Charts(vec![Chart::new(
+        "Balanced accuracy (%)",
+        "hidden nodes",
+        CONDITIONS.into_iter().enumerate().map(series).collect(),
+    )]));
     Ok(blocks)
 }

@@ -15,7 +15,7 @@ use crate::report::Block;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
-pub enum Study {
+pub(crate) enum Study {
     Kernels,
     HiddenNodes,
     WindowLength,
@@ -25,7 +25,7 @@ pub enum Study {
 }
 
 #[derive(Clone, Debug)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub split: Split,
     pub classes: Vec<String>,
     /// Positions among the EMG channels, for the studies that look at one or two.
@@ -36,11 +36,13 @@ pub struct Settings {
 }
 
 impl Study {
-    pub fn run(self, corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+    pub(crate) fn run(self, corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
         corpus.require_equal_channels()?;
         let channels = corpus.takes.first().map_or(0, |take| take.conditioned.len());
         if settings.channels.iter().any(|&channel| channel >= channels) {
-            return Err(crate::error::Error::Refused(format!("the recordings have only {channels} EMG channels")));
+            return Err(crate::error::Error::Refused(format!(
+                "the recordings have only {channels} EMG channels"
+            )));
         }
         match self {
             Self::Kernels => grip::kernels(corpus, settings, progress),

@@ -14,33 +14,57 @@ use crate::study::{Cases, Corpus, Method};
 
 const COLUMNS: [&str; 4] = ["WCE, Bayes error", "WCE, tested", "PCA, Bayes error", "PCA, tested"];
 
-pub fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let rotations = ["supination", "pronation"].map(String::from);
-    let (classes, runs) = runs(corpus, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
+    let (classes, runs) =
+        runs(corpus, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
     let channel = settings.channels.first().copied().unwrap_or(0);
     let mut starts_s = Vec::new();
     progress.begin("finding onsets", corpus.takes.len());
     for take in &corpus.takes {
         let measured = Meter::measure(&take.recording, &Task::Movements { calibration_repetitions: 0 }, None);
-        let start_s = |run: &Run<'_>| onset_s(&measured.emg[channel], run.span, &take.recording.labels).unwrap_or(run.span.start_s + REACTION_S);
+        let start_s = |run: &Run<'_>| {
+            onset_s(&measured.emg[channel], run.span, &take.recording.labels)
+                .unwrap_or(run.span.start_s + REACTION_S)
+        };
         starts_s.extend(runs.iter().filter(|run| std::ptr::eq(run.take, take)).map(start_s));
         progress.step()?;
     }
     let errors = |set: FeatureSet, length: usize| -> Result<[f64; 2]> {
         let case = |(run, &start_s): (&Run<'_>, &f64)| {
-            let (window, mut row) = (bridged(run.window(corpus.rate_hz, start_s, length as f64 / corpus.rate_hz)?[channel]), Vec::new());
-            Method::new(set, Classifier::Bayes).extractor(run.take, corpus.rate_hz, length).extract(&[&window], &mut row);
+            let (window, mut row) = (
+                bridged(run.window(corpus.rate_hz, start_s, length as f64 / corpus.rate_hz)?[channel]),
+                Vec::new(),
+            );
+            Method::new(set, Classifier::Bayes)
+                .extractor(run.take, corpus.rate_hz, length)
+                .extract(&[&window], &mut row);
             Some(run.plain_case(row))
         };
         let cases = runs.iter().zip(&starts_s).filter_map(case).collect();
-        let cases = Cases { cases, classes: classes.clone(), subjects: corpus.subjects.clone(), seed: settings.seed };
-        let implied = cases.fit(Classifier::Bayes, &(0..cases.cases.len()).collect::<Vec<_>>())?.implied_error_rate();
-        Ok([100.0 * implied.unwrap_or(f64::NAN), 100.0 - cases.evaluate(Classifier::Bayes, settings.split, progress)?.balanced_accuracy_pct])
+        let cases =
+            Cases { cases, classes: classes.clone(), subjects: corpus.subjects.clone(), seed: settings.seed };
+        let implied =
+            cases.fit(Classifier::Bayes, &(0..cases.cases.len()).collect::<Vec<_>>())?.implied_error_rate();
+        Ok([
+            100.0 * implied.unwrap_or(f64::NAN),
+            100.0 - cases.evaluate(Classifier::Bayes, settings.split, progress)?.balanced_accuracy_pct,
+        ])
     };
-    let row = |length: usize| Ok((length, [errors(FeatureSet::Wce78, length)?, errors(FeatureSet::WcePca, length)?].concat()));
+    let row = |length: usize| {
+        Ok((length, [errors(FeatureSet::Wce78, length)?, errors(FeatureSet::WcePca, length)?].concat()))
+    };
     let results = (200..=500).step_by(50).map(row).collect::<Result<Vec<_>>>()?;
-    let cells = results.iter().map(|(length, errors)| [length.to_string()].into_iter().chain(errors.iter().copied().map(percent)).collect());
-    let series = |(column, name): (usize, &str)| Series::new(name, Mark::Line, results.iter().map(|(length, errors)| (*length as f64, errors[column])).collect());
+    let cells = results.iter().map(|(length, errors)| {
+        [length.to_string()].into_iter().chain(errors.iter().copied().map(percent)).collect()
+    });
+    let series = |(column, name): (usize, &str)| {
+        Series::new(
+            name,
+            Mark::Line,
+            results.iter().map(|(length, errors)| (*length as f64, errors[column])).collect(),
+        )
+    };
     let what = format!(
         "Error in % on channel {}, one window from each onset. The Bayes error is what Gaussians fitted to all the windows imply: it is no test.",
         channel + 1
@@ -48,6 +72,9 @@ pub fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<
     Ok(vec![
         caption(&what, settings.split),
         Block::Table(Table::new(["samples"].into_iter().chain(COLUMNS), cells)),
-        Block::Charts(vec![Chart { from_zero: true, ..Chart::new("Error (%)", "samples", COLUMNS.into_iter().enumerate().map(series).collect()) }]),
+        Block::Charts(vec![Chart {
+            from_zero: true,
+            ..Chart::new("Error (%)", "samples", COLUMNS.into_iter().enumerate().map(series).collect())
+        }]),
     ])
 }

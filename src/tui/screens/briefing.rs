@@ -12,17 +12,17 @@ use crate::tui::look::STRONG;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{bullets, wrapped};
 
-pub struct Briefing {
+pub(crate) struct Briefing {
     request: Request,
 }
 
 impl Briefing {
-    pub fn new(request: Request) -> Self {
+    pub(crate) fn new(request: Request) -> Self {
         Self { request }
     }
 }
 
-pub fn title_of(request: &Request, stage: &str) -> String {
+pub(crate) fn title_of(request: &Request, stage: &str) -> String {
     format!("{} · {} · {} · {stage}", request.patient.details.code, request.hand, request.protocol.title)
 }
 

@@ -10,21 +10,22 @@ use crate::report::{Block, Report, Subject};
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, bullets, plot};
 
-pub struct Comparison {
+pub(crate) struct Comparison {
     subject: Subject,
     report: Report,
     cursor: Cursor,
 }
 
 impl Comparison {
-    pub fn open(subject: Subject, env: &Env) -> Result<Self> {
+    pub(crate) fn open(subject: Subject, env: &Env) -> Result<Self> {
         Ok(Self { report: subject.report(&env.lab)?, subject, cursor: Cursor::default() })
     }
 }
 
 impl Screen for Comparison {
     fn title(&self) -> String {
-        self.report.facts.first().map_or(String::new(), |(_, patient)| format!("{patient} · ")) + &self.report.title
+        self.report.facts.first().map_or(String::new(), |(_, patient)| format!("{patient} · "))
+            + &self.report.title
     }
 
     fn status(&self) -> String {
@@ -36,10 +37,13 @@ impl Screen for Comparison {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let [words, plots, figures] = Layout::vertical([Constraint::Length(4), Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
+        let [words, plots, figures] =
+            Layout::vertical([Constraint::Length(4), Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
         for block in &self.report.blocks {
             match block {
-                Block::Points(points) => frame.render_widget(bullets(points, words.width - 2), words.inner(Margin::new(1, 0))),
+                Block::Points(points) => {
+                    frame.render_widget(bullets(points, words.width - 2), words.inner(Margin::new(1, 0)))
+                }
                 Block::Charts(charts) => plot::draw_row(frame, plots, charts),
                 Block::Table(table) => self.cursor.draw(frame, figures, table),
                 _ => {}
@@ -50,7 +54,9 @@ impl Screen for Comparison {
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
         self.cursor.steer(key.code, usize::from(u8::MAX));
         match key.code {
-            KeyCode::Char('x') => Next::open(save::reports_menu("Save the comparison as".into(), self.subject, &self.title())),
+            KeyCode::Char('x') => {
+                Next::open(save::reports_menu("Save the comparison as".into(), self.subject, &self.title()))
+            }
             KeyCode::Esc => Ok(Next::Back),
             _ => Ok(Next::Stay),
         }

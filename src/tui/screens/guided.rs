@@ -8,24 +8,25 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-use super::{corrections, live_view};
 use super::session::SessionScreen;
+use super::{corrections, live_view};
 use crate::error::Result;
 use crate::protocol::{Action, Command, Stage};
 use crate::session::{Instruction, LiveSession, Snapshot};
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, Menu};
 
-const REASONS: [&str; 7] = ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
+const REASONS: [&str; 7] =
+    ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
 
-pub struct Guided {
+pub(crate) struct Guided {
     /// Shared with the forms that open over this screen.
     session: Rc<RefCell<LiveSession>>,
     snapshot: Snapshot,
 }
 
 impl Guided {
-    pub fn new(session: LiveSession) -> Self {
+    pub(crate) fn new(session: LiveSession) -> Self {
         Self { snapshot: session.snapshot(), session: Rc::new(RefCell::new(session)) }
     }
 
@@ -37,11 +38,19 @@ impl Guided {
     fn ask_why(&self, title: &str, instruction: fn(String) -> Instruction) -> Result<Next> {
         self.instruct(Instruction::Protocol(Command::Stop));
         let session = self.session.clone();
-        Next::open(Form::new(title, vec![Field::choice("Reason", REASONS), Field::text("Details", "")], move |values, _| {
-            let reason = [Some(values.text(0)), values.filled(1)].into_iter().flatten().collect::<Vec<_>>().join(": ");
-            session.borrow().instruct(instruction(reason));
-            Ok(Next::Back)
-        }))
+        Next::open(Form::new(
+            title,
+            vec![Field::choice("Reason", REASONS), Field::text("Details", "")],
+            move |values, _| {
+                let reason = [Some(values.text(0)), values.filled(1)]
+                    .into_iter()
+                    .flatten()
+                    .collect::<Vec<_>>()
+                    .join(": ");
+                session.borrow().instruct(instruction(reason));
+                Ok(Next::Back)
+            },
+        ))
     }
 
     fn ask_to_end(&self) -> Result<Next> {
@@ -73,7 +82,10 @@ impl Screen for Guided {
             Stage::Done => vec![("Enter", "see the results")],
         };
         keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
-        keys.splice(1..1, (view.can_repeat && self.snapshot.asks_for_ratings).then_some(("p", "pain, effort")));
+        keys.splice(
+            1..1,
+            (view.can_repeat && self.snapshot.asks_for_ratings).then_some(("p", "pain, effort")),
+        );
         keys
     }
 
@@ -106,12 +118,18 @@ impl Screen for Guided {
             (KeyCode::Char(' ') | KeyCode::Esc, Stage::Running) if view.action != Action::Anything => {
                 return self.ask_why("Stopped, and everything so far is kept. Why?", Instruction::Explain);
             }
-            (KeyCode::Char(' '), _) | (KeyCode::Esc, Stage::Running) => self.instruct(Instruction::Protocol(Command::Stop)),
+            (KeyCode::Char(' '), _) | (KeyCode::Esc, Stage::Running) => {
+                self.instruct(Instruction::Protocol(Command::Stop))
+            }
             (KeyCode::Char('m'), Stage::Running) => self.instruct(Instruction::Mark),
             (_, Stage::Running) => {}
-            (KeyCode::Enter, _) | (KeyCode::Esc, Stage::Done) => self.instruct(Instruction::Protocol(Command::Proceed)),
+            (KeyCode::Enter, _) | (KeyCode::Esc, Stage::Done) => {
+                self.instruct(Instruction::Protocol(Command::Proceed))
+            }
             (KeyCode::Char('r'), _) if view.can_repeat => {
-                return self.ask_why("Repeat the last trial. Why?", |reason| Instruction::Protocol(Command::Repeat(reason)));
+                return self.ask_why("Repeat the last trial. Why?", |reason| {
+                    Instruction::Protocol(Command::Repeat(reason))
+                });
             }
             (KeyCode::Char('p'), _) if view.can_repeat => {
                 // The next trial must not start while the form hides its cue.
@@ -123,7 +141,9 @@ impl Screen for Guided {
                 }));
             }
             (KeyCode::Char('s'), Stage::Waiting | Stage::Resting) => {
-                return self.ask_why(&format!("Skip {}. Why?", view.title), |reason| Instruction::Protocol(Command::Skip(reason)));
+                return self.ask_why(&format!("Skip {}. Why?", view.title), |reason| {
+                    Instruction::Protocol(Command::Skip(reason))
+                });
             }
             (KeyCode::Esc, _) => return self.ask_to_end(),
             _ => {}

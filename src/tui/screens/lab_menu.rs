@@ -6,17 +6,23 @@ use crate::report::{details, text};
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Menu, Pager, Working};
 
-pub fn menu() -> Menu {
+pub(crate) fn menu() -> Menu {
     Menu::new("The lab")
         .item("Rigs", "Set up a board, or calibrate force.", |env| Next::open(setup::rigs_menu(env)))
-        .item("Watch", "Follow a session that is live in another terminal.", |_| Next::open(Watch::new(None, false)))
-        .item("Fatigue models", "See, train and choose the model that judges EMG.", |env| Next::open(Models::open(env)?))
+        .item("Watch", "Follow a session that is live in another terminal.", |_| {
+            Next::open(Watch::new(None, false))
+        })
+        .item("Fatigue models", "See, train and choose the model that judges EMG.", |env| {
+            Next::open(Models::open(env)?)
+        })
         .item("Table of all sessions", "One row per session, for a spreadsheet.", |_| save::table_form())
         .item("Audit trail", "Who created, changed, exported or erased what.", |env| {
             let table = details::audit(&env.lab.store.audit_trail(None, 500)?);
             Next::open(Pager::new("Audit trail", move |width| text::table(&table, width)))
         })
         .item("Back up", "A verified copy beside the database. Keep one on another disk too.", |env| {
-            Next::open(Working::start("Backing up", env, |lab, _| Ok(format!("Saved and verified: {}", lab.store.backup(None)?.display()))))
+            Next::open(Working::start("Backing up", env, |lab, _| {
+                Ok(format!("Saved and verified: {}", lab.store.backup(None)?.display()))
+            }))
         })
 }

@@ -18,24 +18,29 @@ use crate::tui::widgets::{big_text, bullets, gauges, plot, section, wrapped};
 
 const TRACE_S: f64 = 30.0;
 
-pub fn frame_interval(env: &Env) -> Duration {
+pub(crate) fn frame_interval(env: &Env) -> Duration {
     Duration::from_millis(if env.look.low_bandwidth { 200 } else { 64 })
 }
 
-pub fn title(snapshot: &Snapshot) -> String {
+pub(crate) fn title(snapshot: &Snapshot) -> String {
     let View { hand, step_number, step_count, .. } = &snapshot.view;
     format!("{} · {hand} · {} · step {step_number} of {step_count}", snapshot.patient, snapshot.protocol)
 }
 
-pub fn status(snapshot: &Snapshot) -> String {
+pub(crate) fn status(snapshot: &Snapshot) -> String {
     let seconds = snapshot.view.elapsed_s as u64;
-    let recording = (snapshot.view.stage == Stage::Running).then(|| format!("● REC {:02}:{:02}", seconds / 60, seconds % 60));
-    let parts = [snapshot.simulated.then(|| "SIMULATED".into()), recording, Some(format!("lost {}", snapshot.lost_samples))];
+    let recording = (snapshot.view.stage == Stage::Running)
+        .then(|| format!("● REC {:02}:{:02}", seconds / 60, seconds % 60));
+    let parts = [
+        snapshot.simulated.then(|| "SIMULATED".into()),
+        recording,
+        Some(format!("lost {}", snapshot.lost_samples)),
+    ];
     parts.into_iter().flatten().collect::<Vec<String>>().join("  ")
 }
 
 /// The cue, with the countdown where the patient needs one.
-pub fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
+pub(crate) fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
     let view = &snapshot.view;
     let left_s = view.remaining_s.map(|seconds| seconds.ceil() as u64);
     let text = match (view.stage, left_s) {
@@ -47,13 +52,23 @@ pub fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
     big_text::draw(frame, area, &text, if view.action == Action::Rest { ACCENT } else { GOOD });
 }
 
-pub fn draw(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, env: &Env) {
+pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, env: &Env) {
     let unit = env.lab.config.settings.force_unit;
     let is_tall = area.height >= 36;
     let emg_rows = (snapshot.emg.len() as u16 * if is_tall { 2 } else { 1 }).min(area.height / 5);
-    let bar_rows = if snapshot.force.is_none() { 0 } else if is_tall { 3 } else { 2 };
-    let heights = [if is_tall { 12 } else { 6 }, 1, bar_rows, 0, emg_rows + u16::from(emg_rows > 0), 1].map(Constraint::Length);
-    let heights = heights.into_iter().enumerate().map(|(row, height)| if row == 3 { Constraint::Fill(1) } else { height });
+    let bar_rows = if snapshot.force.is_none() {
+        0
+    } else if is_tall {
+        3
+    } else {
+        2
+    };
+    let heights = [if is_tall { 12 } else { 6 }, 1, bar_rows, 0, emg_rows + u16::from(emg_rows > 0), 1]
+        .map(Constraint::Length);
+    let heights = heights
+        .into_iter()
+        .enumerate()
+        .map(|(row, height)| if row == 3 { Constraint::Fill(1) } else { height });
     let [cue, say, bar, middle, strips, state] = Layout::vertical(heights).areas(area);
     draw_cue(frame, Rect { y: cue.y + 1, height: cue.height - 1, ..cue }, snapshot);
     frame.render_widget(step_line(&snapshot.view).centered(), say);
@@ -80,7 +95,9 @@ fn step_line(view: &View) -> Line<'static> {
     });
     match view.stage {
         Stage::Running => Line::from(format!("{}{left}", view.title)),
-        Stage::Waiting | Stage::Resting => Line::from(format!("Next: {}, {} hand{left}", view.title, view.hand)),
+        Stage::Waiting | Stage::Resting => {
+            Line::from(format!("Next: {}, {} hand{left}", view.title, view.hand))
+        }
         Stage::Done => Line::from("The test is over."),
     }
 }
@@ -91,22 +108,41 @@ fn draw_interval(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, unit: F
     if let Some(last) = &snapshot.last_trial {
         points = findings::of_trial(&last.task, &last.result, unit);
     }
-    let say = Some(&snapshot.view.say).filter(|say| !say.is_empty()).map(|say| wrapped(&format!("Say: \"{say}\""), area.width - 2).style(STRONG));
-    let title = snapshot.last_trial.as_ref().map_or("Ready".into(), |last| format!("{}: {}", last.title, last.status));
+    let say = Some(&snapshot.view.say)
+        .filter(|say| !say.is_empty())
+        .map(|say| wrapped(&format!("Say: \"{say}\""), area.width - 2).style(STRONG));
+    let title = snapshot
+        .last_trial
+        .as_ref()
+        .map_or("Ready".into(), |last| format!("{}: {}", last.title, last.status));
     let inner = section(frame, area, title);
-    let [found, next] = Layout::vertical([Constraint::Fill(1), Constraint::Length(say.as_ref().map_or(0, |say| say.height() as u16))]).areas(inner);
+    let [found, next] = Layout::vertical([
+        Constraint::Fill(1),
+        Constraint::Length(say.as_ref().map_or(0, |say| say.height() as u16)),
+    ])
+    .areas(inner);
     frame.render_widget(bullets(&points, inner.width), found);
     frame.render_widget(say.unwrap_or_default(), next);
 }
 
 fn charts(snapshot: &Snapshot, unit: ForceUnit) -> Vec<Chart> {
-    let mut charts = Vec::from_iter(snapshot.force.as_ref().map(|gauge| force_chart(gauge, snapshot.view.elapsed_s, unit)));
+    let mut charts = Vec::from_iter(
+        snapshot.force.as_ref().map(|gauge| force_chart(gauge, snapshot.view.elapsed_s, unit)),
+    );
     if !snapshot.emg.is_empty() && snapshot.progress.follows_fatigue {
         let trend = &snapshot.progress.mdf_pct;
         let first_s = trend.first().map_or(0.0, |point| point.0);
-        let frame = Series::new("", Mark::Guide, vec![(first_s, 70.0), (first_s, f64::NAN), (first_s, 100.0), (first_s + 20.0, 100.0)]);
+        let frame = Series::new(
+            "",
+            Mark::Guide,
+            vec![(first_s, 70.0), (first_s, f64::NAN), (first_s, 100.0), (first_s + 20.0, 100.0)],
+        );
         let now = trend.last().map_or(String::new(), |point| format!(": {:.0}", point.1));
-        charts.push(Chart::new(format!("Median frequency, % of start{now}"), "seconds", vec![Series::new("", Mark::Line, trend.clone()), frame]));
+        charts.push(Chart::new(
+            format!("Median frequency, % of start{now}"),
+            "seconds",
+            vec![Series::new("", Mark::Line, trend.clone()), frame],
+        ));
     }
     charts
 }
@@ -116,21 +152,32 @@ fn force_chart(gauge: &ForceGauge, now_s: f64, unit: ForceUnit) -> Chart {
     let start_s = ((now_s - TRACE_S) / 10.0).ceil().max(0.0) * 10.0;
     let newest_s = (now_s / ForceGauge::STEP_S).floor() * ForceGauge::STEP_S;
     let shown = |force: f64| unit.convert(force.max(0.0), gauge.unit);
-    let point = |(age, force): (usize, &Option<f32>)| (newest_s - age as f64 * ForceGauge::STEP_S, force.map_or(f64::NAN, |force| shown(force.into())));
-    let trace = gauge.trace.iter().rev().enumerate().map(point).take_while(|point| point.0 >= start_s).collect();
-    let corners = vec![(start_s, 0.0), (start_s, f64::NAN), (start_s + TRACE_S, shown(gauges::full_scale(gauge)))];
+    let point = |(age, force): (usize, &Option<f32>)| {
+        (newest_s - age as f64 * ForceGauge::STEP_S, force.map_or(f64::NAN, |force| shown(force.into())))
+    };
+    let trace =
+        gauge.trace.iter().rev().enumerate().map(point).take_while(|point| point.0 >= start_s).collect();
+    let corners =
+        vec![(start_s, 0.0), (start_s, f64::NAN), (start_s + TRACE_S, shown(gauges::full_scale(gauge)))];
     let mut series = vec![Series::new("", Mark::Line, trace), Series::new("", Mark::Guide, corners)];
-    series.extend(gauge.line.map(|line| Series::new("90 % line", Mark::Guide, vec![(start_s, shown(line)), (start_s + TRACE_S, shown(line))])));
+    series.extend(gauge.line.map(|line| {
+        Series::new("90 % line", Mark::Guide, vec![(start_s, shown(line)), (start_s + TRACE_S, shown(line))])
+    }));
     Chart::new(format!("Force ({})", unit.label(gauge.unit)), "seconds", series)
 }
 
 fn state_line(snapshot: &Snapshot) -> Line<'static> {
     let progress = &snapshot.progress;
     if snapshot.view.stage != Stage::Running {
-        return Line::from(if snapshot.emg.is_empty() { String::new() } else { format!("Fatigue model: {}", snapshot.model) });
+        return Line::from(if snapshot.emg.is_empty() {
+            String::new()
+        } else {
+            format!("Fatigue model: {}", snapshot.model)
+        });
     }
     if let Some(note) = &progress.movement_note {
-        let seeing = progress.seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
+        let seeing =
+            progress.seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
         return Line::from(vec![Span::styled(seeing, STRONG), note.clone().into()]);
     }
     let below_for_s = snapshot.force.as_ref().and_then(|gauge| gauge.below_for_s);
@@ -149,4 +196,4 @@ fn state_line(snapshot: &Snapshot) -> Line<'static> {
 }
 
 #[cfg(test)]
-pub mod tests;
+pub(crate) mod tests;

@@ -11,7 +11,7 @@ use crate::session::SessionRecord;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, bullets, section};
 
-pub struct Measures {
+pub(crate) struct Measures {
     title: String,
     simulated: bool,
     figures: Figures,
@@ -20,9 +20,22 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub fn open(title: String, record: &SessionRecord, earlier: Option<&SessionRecord>, env: &Env) -> Result<Self> {
-        let figures = Some(Figures::of(record)).filter(|figures| !figures.0.is_empty()).ok_or(Error::Refused("this session has no force or fatigue measures".into()))?;
-        Ok(Self { title, simulated: record.session.simulated, figures, table: change::key_figures(record, earlier, &env.lab.config.settings), cursor: Cursor::default() })
+    pub(crate) fn open(
+        title: String,
+        record: &SessionRecord,
+        earlier: Option<&SessionRecord>,
+        env: &Env,
+    ) -> Result<Self> {
+        let figures = Some(Figures::of(record))
+            .filter(|figures| !figures.0.is_empty())
+            .ok_or(Error::Refused("this session has no force or fatigue measures".into()))?;
+        Ok(Self {
+            title,
+            simulated: record.session.simulated,
+            figures,
+            table: change::key_figures(record, earlier, &env.lab.config.settings),
+            cursor: Cursor::default(),
+        })
     }
 }
 

@@ -11,13 +11,13 @@ use crate::study::clinic;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, Working, bullets, section};
 
-pub struct Models {
+pub(crate) struct Models {
     models: Vec<(ModelCard, bool)>,
     cursor: Cursor,
 }
 
 impl Models {
-    pub fn open(env: &Env) -> Result<Self> {
+    pub(crate) fn open(env: &Env) -> Result<Self> {
         let models = env.lab.models()?;
         Ok(Self { cursor: Cursor::at(models.len() - 1), models })
     }
@@ -29,7 +29,12 @@ impl Screen for Models {
     }
 
     fn keys(&self) -> Keys {
-        vec![("Enter", "use this one"), ("t", "train on this clinic's labels"), ("Esc", "back"), ("↑↓", "move")]
+        vec![
+            ("Enter", "use this one"),
+            ("t", "train on this clinic's labels"),
+            ("Esc", "back"),
+            ("↑↓", "move"),
+        ]
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
@@ -51,9 +56,13 @@ impl Screen for Models {
                 let name = self.models[self.cursor.index].0.name.clone();
                 env.lab.activate_model(&name)?;
                 self.models = env.lab.models()?;
-                Ok(Next::Say(format!("New sessions will use {name}. Stored results stay as they are until you recompute them.")))
+                Ok(Next::Say(format!(
+                    "New sessions will use {name}. Stored results stay as they are until you recompute them."
+                )))
             }
-            KeyCode::Char('t') => Next::open(Working::start("Training", env, |lab, progress| Ok(clinic::train(lab, 0, progress)?.sentence()))),
+            KeyCode::Char('t') => Next::open(Working::start("Training", env, |lab, progress| {
+                Ok(clinic::train(lab, 0, progress)?.sentence())
+            })),
             KeyCode::Esc => Ok(Next::Back),
             _ => Ok(Next::Stay),
         }

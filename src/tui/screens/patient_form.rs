@@ -11,15 +11,21 @@ use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Values};
 
 /// A choice that may be left open.
-pub fn optional<Choice: IntoEnumIterator + ToString>(label: &str, current: Option<Choice>) -> Field {
-    Field::choice(label, ["not stated".to_owned()].into_iter().chain(Choice::iter().map(|choice| choice.to_string()))).preset(current)
+pub(crate) fn optional<Choice: IntoEnumIterator + ToString>(label: &str, current: Option<Choice>) -> Field {
+    Field::choice(
+        label,
+        ["not stated".to_owned()].into_iter().chain(Choice::iter().map(|choice| choice.to_string())),
+    )
+    .preset(current)
 }
 
 fn fields(details: &PatientDetails) -> Vec<Field> {
     vec![
-        Field::text("Code", &details.code).hint("The clinic's own code for this person. It is the only field you must fill in."),
+        Field::text("Code", &details.code)
+            .hint("The clinic's own code for this person. It is the only field you must fill in."),
         Field::text("Name", &details.name),
-        Field::text("Born", details.born.map_or(String::new(), |born| born.to_string())).hint("Year first, as in 1960-04-03."),
+        Field::text("Born", details.born.map_or(String::new(), |born| born.to_string()))
+            .hint("Year first, as in 1960-04-03."),
         optional::<Sex>("Sex", details.sex),
         optional::<Hand>("Dominant hand", details.hand),
         optional::<Side>("Affected side", details.affected),
@@ -42,14 +48,14 @@ fn entered(values: &Values<'_>) -> Result<PatientDetails> {
     })
 }
 
-pub fn add(code: &str) -> Form {
+pub(crate) fn add(code: &str) -> Form {
     let blank = PatientDetails { code: code.into(), ..PatientDetails::default() };
     Form::new("New patient", fields(&blank), |values, env| {
         Next::replace(PatientScreen::open(env.lab.store.add_patient(&entered(values)?)?, env)?)
     })
 }
 
-pub fn edit(patient: &Patient) -> Form {
+pub(crate) fn edit(patient: &Patient) -> Form {
     let (id, archived) = (patient.id, patient.details.archived);
     Form::new("Edit patient", fields(&patient.details), move |values, env| {
         env.lab.store.update_patient(id, &PatientDetails { archived, ..entered(values)? })?;

@@ -17,7 +17,7 @@ use crate::tui::widgets::Cursor;
 const MOST_LISTED: u32 = 200;
 
 #[derive(Default)]
-pub struct Patients {
+pub(crate) struct Patients {
     query: String,
     found: Vec<Patient>,
     cursor: Cursor,
@@ -25,7 +25,7 @@ pub struct Patients {
 }
 
 impl Patients {
-    pub fn open(env: &Env) -> Result<Self> {
+    pub(crate) fn open(env: &Env) -> Result<Self> {
         let mut screen = Self { is_demo: env.demo_rig.is_some(), ..Self::default() };
         screen.reload(env)?;
         Ok(screen)
@@ -52,15 +52,23 @@ impl Screen for Patients {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let [search, list] = Layout::vertical([Constraint::Length(2), Constraint::Fill(1)]).areas(area.inner(Margin::new(1, 1)));
+        let [search, list] = Layout::vertical([Constraint::Length(2), Constraint::Fill(1)])
+            .areas(area.inner(Margin::new(1, 1)));
         let hint = match () {
             () if self.found.len() == MOST_LISTED as usize => "  (more match: keep typing)",
             () if self.query.is_empty() => "  (type a code or a name)",
             () => "",
         };
-        frame.render_widget(Line::from(vec![Span::styled("Search: ", STRONG), format!("{}_{hint}", self.query).into()]), search);
+        frame.render_widget(
+            Line::from(vec![Span::styled("Search: ", STRONG), format!("{}_{hint}", self.query).into()]),
+            search,
+        );
         let row = |Patient { details, .. }: &Patient| {
-            vec![details.code.clone(), format!("{}{}", details.name, if details.archived { " (archived)" } else { "" }), details.born.map_or(String::new(), |born| born.to_string())]
+            vec![
+                details.code.clone(),
+                format!("{}{}", details.name, if details.archived { " (archived)" } else { "" }),
+                details.born.map_or(String::new(), |born| born.to_string()),
+            ]
         };
         let rows = self.found.iter().map(row).chain([vec!["+ New patient".into()]]);
         self.cursor.draw(frame, list, &Table::new(["Code", "Name", "Born"], rows));

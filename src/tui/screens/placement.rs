@@ -19,31 +19,39 @@ use crate::tui::widgets::{bullets, gauges, section, wrapped};
 const SITES_NOTE: &str = "Clean the skin. Put each pair 20 mm apart along the fibres, and the reference on bone. \
     These landmarks are a starting point: feel for the muscle.";
 
-pub struct Placement {
+pub(crate) struct Placement {
     request: Request,
     preview: Preview,
 }
 
 impl Placement {
-    pub fn new(request: Request) -> Self {
+    pub(crate) fn new(request: Request) -> Self {
         Self { preview: Preview::open(request.rig.settings()), request }
     }
 }
 
 /// The board's state, its notes and its live inputs.
-pub fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview, env: &Env) {
+pub(crate) fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview, env: &Env) {
     let source = preview.link().map(|link| link.source());
-    let measured = preview.link().and_then(|link| link.measured_rate_hz()).map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
-    let title = source.map_or("Board".into(), |source| format!("{}, {:.0} Hz{measured}", source.board, source.rate_hz));
+    let measured = preview
+        .link()
+        .and_then(|link| link.measured_rate_hz())
+        .map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
+    let title = source
+        .map_or("Board".into(), |source| format!("{}, {:.0} Hz{measured}", source.board, source.rate_hz));
     let area = section(frame, area, title);
     let source = match (source, &preview.problem) {
-        (_, Some(problem)) => return frame.render_widget(wrapped(&format!("{}.", capitalised(problem)), area.width).style(BAD), area),
+        (_, Some(problem)) => {
+            return frame
+                .render_widget(wrapped(&format!("{}.", capitalised(problem)), area.width).style(BAD), area);
+        }
         (None, None) => return frame.render_widget("Connecting...", area),
         (Some(source), None) => source,
     };
     let (force, notes) = (preview.monitor.force(0.0), bullets(&source.notes, area.width));
     let note_rows = if source.notes.is_empty() { 0 } else { notes.height() as u16 };
-    let heights = [Constraint::Length(note_rows), Constraint::Fill(1), Constraint::Length(force.is_some().into())];
+    let heights =
+        [Constraint::Length(note_rows), Constraint::Fill(1), Constraint::Length(force.is_some().into())];
     let [notes_area, strips, bar] = Layout::vertical(heights).areas(area);
     frame.render_widget(notes, notes_area);
     gauges::emg_strips(frame, strips, &preview.monitor.emg());
@@ -74,11 +82,18 @@ impl Screen for Placement {
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
-        let mut sites = wrapped(if has_emg { SITES_NOTE } else { "This rig measures force alone, so no electrodes are needed." }, area.width - 2);
+        let mut sites = wrapped(
+            if has_emg { SITES_NOTE } else { "This rig measures force alone, so no electrodes are needed." },
+            area.width - 2,
+        );
         if has_emg {
             sites.extend(bullets(&self.request.protocol.electrodes, area.width - 2));
         }
-        let [text, live] = Layout::vertical([Constraint::Length((sites.height() as u16 + 1).min(area.height - 7)), Constraint::Fill(1)]).areas(area);
+        let [text, live] = Layout::vertical([
+            Constraint::Length((sites.height() as u16 + 1).min(area.height - 7)),
+            Constraint::Fill(1),
+        ])
+        .areas(area);
         frame.render_widget(sites, text.inner(Margin::new(1, 0)));
         draw_preview(frame, live, &self.preview, env);
     }

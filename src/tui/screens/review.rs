@@ -6,8 +6,8 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::review_panels::{self as panels, Lane};
 use super::corrections::note_form;
+use super::review_panels::{self as panels, Lane};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, is_movement};
 use crate::error::{Error, Result};
 use crate::formats::typed;
@@ -20,7 +20,7 @@ use crate::tui::widgets::{Field, Form, wrapped};
 
 const NARROWEST_S: f64 = 0.25;
 
-pub struct Review {
+pub(crate) struct Review {
     session: Session,
     record: TrialRecord,
     inputs: Vec<Input>,
@@ -32,11 +32,12 @@ pub struct Review {
 }
 
 impl Review {
-    pub fn open(session: Session, record: TrialRecord, env: &Env) -> Result<Self> {
+    pub(crate) fn open(session: Session, record: TrialRecord, env: &Env) -> Result<Self> {
         let inputs = env.lab.store.inputs(record.trial.id)?;
         let mut duration_s = NARROWEST_S;
         for (channel, input) in inputs.iter().enumerate() {
-            duration_s = duration_s.max(env.lab.store.sample_count(record.trial.id, channel)? as f64 / input.info.rate_hz);
+            duration_s = duration_s
+                .max(env.lab.store.sample_count(record.trial.id, channel)? as f64 / input.info.rate_hz);
         }
         let onset_s = record.result.as_ref().and_then(|result| result.force.as_ref()?.drop_onset_s);
         let cursor_s = (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s);
@@ -73,7 +74,9 @@ impl Review {
     fn label_form(&self) -> Form {
         let current = label_at(&self.record.labels, self.cursor_s).map(|label| label.run.clone());
         let mut names: Vec<&str> = vec![FRESH, FATIGUED, BASELINE, REST, UNUSABLE];
-        for label in self.record.labels.iter().map(|label| label.run.label.as_str()).filter(|label| is_movement(label)) {
+        for label in
+            self.record.labels.iter().map(|label| label.run.label.as_str()).filter(|label| is_movement(label))
+        {
             names.extend((!names.contains(&label)).then_some(label));
         }
         let second = self.cursor_s.floor();
@@ -89,7 +92,8 @@ impl Review {
                 return Err(Error::Refused(format!("give a stretch between 0 and {duration_s:.1} s")));
             }
             let repetition = current.as_ref().and_then(|run| run.repetition);
-            let run = LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
+            let run =
+                LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
             env.lab.correct_label(trial, run)?;
             Ok(Next::Back)
         });
@@ -99,30 +103,50 @@ impl Review {
     fn draw_stored(&self, frame: &mut Frame<'_>, area: Rect, env: &Env) -> Result<()> {
         let (store, trial) = (&env.lab.store, self.record.trial.id);
         let muscle = self.channels_of(ChannelKind::Emg).get(self.muscle).copied();
-        let shown: Vec<usize> = self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect();
+        let shown: Vec<usize> =
+            self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect();
         let band_rows = if muscle.is_some() { (area.height / 4).max(6) } else { 0 };
-        let heights = [Constraint::Fill(1), Constraint::Length(4), Constraint::Length(1), Constraint::Length(band_rows)];
+        let heights = [
+            Constraint::Fill(1),
+            Constraint::Length(4),
+            Constraint::Length(1),
+            Constraint::Length(band_rows),
+        ];
         let [traces, strips, reading, bands] = Layout::vertical(heights).areas(area);
         let columns = usize::from(area.width - panels::GUTTER - 1);
-        for (&channel, &area) in shown.iter().zip(Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(traces).iter()) {
-            let extents = store.overview(trial, channel, &self.inputs[channel], self.view.clone(), 2 * columns)?;
+        for (&channel, &area) in
+            shown.iter().zip(Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(traces).iter())
+        {
+            let extents =
+                store.overview(trial, channel, &self.inputs[channel], self.view.clone(), 2 * columns)?;
             panels::trace(frame, area, &Lane::new(&self.inputs[channel].info, extents, &self.record, env));
         }
-        let own = |seconds: Range<u32>, stride| Ok::<_, Error>(store.windows(trial, seconds, stride)?.into_iter().filter(|w| Some(w.channel) == muscle));
+        let own = |seconds: Range<u32>, stride| {
+            Ok::<_, Error>(
+                store.windows(trial, seconds, stride)?.into_iter().filter(|w| Some(w.channel) == muscle),
+            )
+        };
         let stride = (self.span_s() / columns as f64).max(1.0) as u32;
-        let windows: Vec<_> = own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?.collect();
+        let windows: Vec<_> =
+            own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?.collect();
         panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, (&windows, stride));
         let window = own(self.cursor_s as u32..self.cursor_s as u32 + 1, 1)?.next();
         panels::reading(frame, reading, self.cursor_s, &self.record.labels, window.as_ref());
-        let width_hz = muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
-        window.zip(width_hz).inspect(|(window, width_hz)| panels::bands(frame, bands, &window.window, *width_hz));
+        let width_hz =
+            muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
+        window
+            .zip(width_hz)
+            .inspect(|(window, width_hz)| panels::bands(frame, bands, &window.window, *width_hz));
         Ok(())
     }
 }
 
 impl Screen for Review {
     fn title(&self) -> String {
-        format!("{} · session {} · trial {}: {}", self.session.patient, self.session.id, self.record.trial.number, self.record.trial.title)
+        format!(
+            "{} · session {} · trial {}: {}",
+            self.session.patient, self.session.id, self.record.trial.number, self.record.trial.title
+        )
     }
 
     fn status(&self) -> String {
@@ -168,7 +192,13 @@ impl Screen for Review {
             KeyCode::Char('-') | KeyCode::Down => self.zoom(2.0),
             KeyCode::Tab => self.muscle = (self.muscle + 1) % self.channels_of(ChannelKind::Emg).len().max(1),
             KeyCode::Char('l') => return Next::open(self.label_form()),
-            KeyCode::Char('a') => return Next::open(note_form(self.session.id, Some(self.record.trial.number), Some(self.cursor_s))),
+            KeyCode::Char('a') => {
+                return Next::open(note_form(
+                    self.session.id,
+                    Some(self.record.trial.number),
+                    Some(self.cursor_s),
+                ));
+            }
             KeyCode::Esc => return Ok(Next::Back),
             _ => {}
         }

@@ -16,20 +16,25 @@ use crate::tui::screen::Env;
 use crate::tui::widgets::{gauges, section};
 
 /// The room left of the time axis, for names and scales.
-pub const GUTTER: u16 = 9;
+pub(crate) const GUTTER: u16 = 9;
 const HIGHEST_WCE_NATS: f64 = 3.0;
 
 /// One channel over the view, in the unit it is shown in.
-pub struct Lane {
+pub(crate) struct Lane {
     title: String,
     extents: Vec<Extent>,
 }
 
 impl Lane {
-    pub fn new(info: &ChannelInfo, mut extents: Vec<Extent>, record: &TrialRecord, env: &Env) -> Self {
+    pub(crate) fn new(info: &ChannelInfo, mut extents: Vec<Extent>, record: &TrialRecord, env: &Env) -> Self {
         let ((unit, factor), shown_in) = (info.standard_unit(), env.lab.config.settings.force_unit);
         let is_force = info.kind == ChannelKind::Force;
-        let tare = record.result.as_ref().and_then(|result| result.force.as_ref()).filter(|_| is_force).map_or(0.0, |force| force.tare);
+        let tare = record
+            .result
+            .as_ref()
+            .and_then(|result| result.force.as_ref())
+            .filter(|_| is_force)
+            .map_or(0.0, |force| force.tare);
         let shown = |value: f64| shown_in.convert(value * factor - tare, unit);
         extents.iter_mut().flatten().for_each(|extent| *extent = (shown(extent.0), shown(extent.1)));
         let name = if is_force { "Force".into() } else { format!("{}, raw", info.title()) };
@@ -37,15 +42,18 @@ impl Lane {
     }
 }
 
-pub fn trace(frame: &mut Frame<'_>, area: Rect, lane: &Lane) {
+pub(crate) fn trace(frame: &mut Frame<'_>, area: Rect, lane: &Lane) {
     let inner = section(frame, area, Line::styled(lane.title.clone(), STRONG));
-    let [scale, plot] = Layout::horizontal([Constraint::Length(GUTTER - 1), Constraint::Fill(1)]).areas(inner);
-    let Some((low, high)) = stats::extent(lane.extents.iter().flatten().flat_map(|&(low, high)| [low, high])) else {
+    let [scale, plot] =
+        Layout::horizontal([Constraint::Length(GUTTER - 1), Constraint::Fill(1)]).areas(inner);
+    let Some((low, high)) = stats::extent(lane.extents.iter().flatten().flat_map(|&(low, high)| [low, high]))
+    else {
         return frame.render_widget("no samples here", plot);
     };
     let decimals = (2.0 - (high - low).max(1e-3).log10().floor()).clamp(0.0, 4.0) as usize;
     let mut labels = vec![Line::default(); scale.height.max(2).into()];
-    (labels[0], labels[usize::from(scale.height.max(2)) - 1]) = (format!("{high:.decimals$} ").into(), format!("{low:.decimals$} ").into());
+    (labels[0], labels[usize::from(scale.height.max(2)) - 1]) =
+        (format!("{high:.decimals$} ").into(), format!("{low:.decimals$} ").into());
     frame.render_widget(Text::from(labels).right_aligned(), scale);
     let paint = |context: &mut canvas::Context<'_>| {
         for (column, extent) in lane.extents.iter().enumerate() {
@@ -53,12 +61,21 @@ pub fn trace(frame: &mut Frame<'_>, area: Rect, lane: &Lane) {
             let x = column as f64;
             context.draw(&canvas::Line::new(x, bottom, x, top, SERIES[0]));
             if let Some(&Some((next_bottom, next_top))) = lane.extents.get(column + 1) {
-                context.draw(&canvas::Line::new(x, next_bottom.clamp(bottom, top), x + 1.0, top.clamp(next_bottom, next_top), SERIES[0]));
+                context.draw(&canvas::Line::new(
+                    x,
+                    next_bottom.clamp(bottom, top),
+                    x + 1.0,
+                    top.clamp(next_bottom, next_top),
+                    SERIES[0],
+                ));
             }
         }
     };
     let x_bounds = [0.0, (lane.extents.len().max(2) - 1) as f64];
-    frame.render_widget(Canvas::default().x_bounds(x_bounds).y_bounds([low, high.max(low + 1e-9)]).paint(paint), plot);
+    frame.render_widget(
+        Canvas::default().x_bounds(x_bounds).y_bounds([low, high.max(low + 1e-9)]).paint(paint),
+        plot,
+    );
 }
 
 fn letter(label: &str) -> char {
@@ -71,56 +88,102 @@ fn letter(label: &str) -> char {
 }
 
 /// The cursor and time axis, then a letter per column for the label, the model's view and rejections.
-pub fn strips(frame: &mut Frame<'_>, area: Rect, view: &Range<f64>, cursor_s: f64, labels: &[Label], (windows, stride): (&[WindowRecord], u32)) {
+pub(crate) fn strips(
+    frame: &mut Frame<'_>,
+    area: Rect,
+    view: &Range<f64>,
+    cursor_s: f64,
+    labels: &[Label],
+    (windows, stride): (&[WindowRecord], u32),
+) {
     let columns = usize::from(area.width - GUTTER - 1);
     let column_s = (view.end - view.start) / columns as f64;
     let strip = |name: &str, cell: &dyn Fn(f64) -> char| {
-        let cells: String = (0..columns).map(|column| cell(view.start + (column as f64 + 0.5) * column_s)).collect();
-        Line::from(vec![Span::styled(format!(" {name:<width$}", width = usize::from(GUTTER) - 1), STRONG), cells.into()])
+        let cells: String =
+            (0..columns).map(|column| cell(view.start + (column as f64 + 0.5) * column_s)).collect();
+        Line::from(vec![
+            Span::styled(format!(" {name:<width$}", width = usize::from(GUTTER) - 1), STRONG),
+            cells.into(),
+        ])
     };
-    let window_at = |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride * stride);
-    let model = |time_s: f64| match window_at(time_s).and_then(|window| window.fatigue_probability).map(MuscleState::of) {
+    let window_at =
+        |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride * stride);
+    let model = |time_s: f64| match window_at(time_s)
+        .and_then(|window| window.fatigue_probability)
+        .map(MuscleState::of)
+    {
         Some(MuscleState::Unsure) => '?',
         state => state.map_or(' ', |state| letter(&state.to_string())),
     };
     let (start, end) = (format!("{:.1} s ", view.start), format!(" {:.1} s", view.end));
-    let mut axis: Vec<char> = format!("{start}{}{end}", "─".repeat(columns.saturating_sub(start.len() + end.len()))).chars().collect();
+    let mut axis: Vec<char> =
+        format!("{start}{}{end}", "─".repeat(columns.saturating_sub(start.len() + end.len())))
+            .chars()
+            .collect();
     axis[(((cursor_s - view.start) / column_s) as usize).min(columns - 1)] = '▲';
     let lines = vec![
         strip("time", &|time_s| axis[(((time_s - view.start) / column_s) as usize).min(columns - 1)]),
         strip("label", &|time_s| label_at(labels, time_s).map_or(' ', |label| letter(&label.run.label))),
         strip("model", &model),
-        strip("left out", &|time_s| if window_at(time_s).is_some_and(|window| window.window.set_aside.is_some()) { 'x' } else { ' ' }),
+        strip("left out", &|time_s| {
+            if window_at(time_s).is_some_and(|window| window.window.set_aside.is_some()) { 'x' } else { ' ' }
+        }),
     ];
     frame.render_widget(Text::from(lines), area);
 }
 
 /// The second under the cursor, in words.
-pub fn reading(frame: &mut Frame<'_>, area: Rect, cursor_s: f64, labels: &[Label], window: Option<&WindowRecord>) {
+pub(crate) fn reading(
+    frame: &mut Frame<'_>,
+    area: Rect,
+    cursor_s: f64,
+    labels: &[Label],
+    window: Option<&WindowRecord>,
+) {
     let parts = [
         Some(format!("{cursor_s:.1} s")),
-        Some(label_at(labels, cursor_s).map_or("no label".into(), |label| format!("{} ({})", label.run.label, label.origin))),
+        Some(
+            label_at(labels, cursor_s)
+                .map_or("no label".into(), |label| format!("{} ({})", label.run.label, label.origin)),
+        ),
         window.and_then(|window| window.window.set_aside).map(|reason| format!("left out: {reason}")),
-        window.and_then(|window| window.fatigue_probability).map(|p| format!("model {:.0} % fatigued", 100.0 * p)),
-        window.filter(|window| window.window.is_measured()).map(|window| format!("MDF {:.0} Hz", window.window.indices.mdf_hz)),
+        window
+            .and_then(|window| window.fatigue_probability)
+            .map(|p| format!("model {:.0} % fatigued", 100.0 * p)),
+        window
+            .filter(|window| window.window.is_measured())
+            .map(|window| format!("MDF {:.0} Hz", window.window.indices.mdf_hz)),
     ];
-    frame.render_widget(Line::styled(parts.into_iter().flatten().collect::<Vec<_>>().join(" · "), STRONG), area.inner(Margin::new(1, 0)));
+    frame.render_widget(
+        Line::styled(parts.into_iter().flatten().collect::<Vec<_>>().join(" · "), STRONG),
+        area.inner(Margin::new(1, 0)),
+    );
 }
 
-pub fn bands(frame: &mut Frame<'_>, area: Rect, window: &ChannelWindow, band_width_hz: f64) {
+pub(crate) fn bands(frame: &mut Frame<'_>, area: Rect, window: &ChannelWindow, band_width_hz: f64) {
     let largest = f64::from(window.band_shares.into_iter().fold(f32::MIN_POSITIVE, f32::max));
     let panels = [
         (format!("Energy by band, top {:.0} %", 100.0 * largest), window.band_shares, largest),
-        (format!("WCE, bands 7 and 8: {:.2}, {:.2}", window.wce[6], window.wce[7]), window.wce, HIGHEST_WCE_NATS),
+        (
+            format!("WCE, bands 7 and 8: {:.2}, {:.2}", window.wce[6], window.wce[7]),
+            window.wce,
+            HIGHEST_WCE_NATS,
+        ),
     ];
-    for ((title, values, top), &area) in panels.into_iter().zip(Layout::horizontal([Constraint::Fill(1); 2]).split(area).iter()) {
+    for ((title, values, top), &area) in
+        panels.into_iter().zip(Layout::horizontal([Constraint::Fill(1); 2]).split(area).iter())
+    {
         let inner = section(frame, area, title);
         let pitch = usize::from(inner.width) / BANDS;
-        let shares: Vec<Option<f64>> = values.iter().flat_map(|&value| vec![Some(f64::from(value) / top); pitch]).collect();
+        let shares: Vec<Option<f64>> =
+            values.iter().flat_map(|&value| vec![Some(f64::from(value) / top); pitch]).collect();
         let mut text = gauges::columns(&shares, inner.height.saturating_sub(1));
         let hz = |bands: usize| format!("{:.0}", bands as f64 * band_width_hz);
         let half = pitch * BANDS / 2;
-        text.push_line(Line::styled(format!("{:<half$}{}{:>rest$} Hz", 0, hz(8), hz(16), rest = half.saturating_sub(hz(8).len() + 3)), ratatui::style::Style::reset()));
+        text.push_line(Line::styled(
+            format!("{:<half$}{}{:>rest$} Hz", 0, hz(8), hz(16), rest = half.saturating_sub(hz(8).len() + 3)),
+            ratatui::style::Style::reset(),
+        ));
         frame.render_widget(text, inner);
     }
 }

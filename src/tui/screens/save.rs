@@ -14,12 +14,12 @@ fn saved(destination: &Destination) -> Result<Next> {
     Ok(Next::BackSaying(format!("Saved as\n{}", destination.path.display())))
 }
 
-pub fn read_report(subject: Subject, env: &Env) -> Result<Next> {
+pub(crate) fn read_report(subject: Subject, env: &Env) -> Result<Next> {
     let report = subject.report(&env.lab)?;
     Next::open(Pager::new(report.title.clone(), move |width| report::text::render(&report, width)))
 }
 
-pub fn reports_menu(title: String, subject: Subject, stem: &str) -> Menu {
+pub(crate) fn reports_menu(title: String, subject: Subject, stem: &str) -> Menu {
     report::Format::iter().fold(Menu::new(title), |menu, format| {
         let stem = stem.to_owned();
         menu.item(format!("Report, {format}"), format.purpose(), move |env| {
@@ -29,32 +29,48 @@ pub fn reports_menu(title: String, subject: Subject, stem: &str) -> Menu {
                 return saved(&destination);
             }
             let note = report::text::note(&subject.report(&env.lab)?);
-            Next::replace(Pager::new(format!("Select to copy. Also saved as {}", destination.path.display()), move |width| report::text::wrap(&note, "", width)))
+            Next::replace(Pager::new(
+                format!("Select to copy. Also saved as {}", destination.path.display()),
+                move |width| report::text::wrap(&note, "", width),
+            ))
         })
     })
 }
 
 /// Asks whether the file may identify anyone. An anonymous file's name says nothing either.
-fn identity_form(stem: String, extension: &'static str, write: impl Fn(&Env, bool, &Destination) -> Result<()> + 'static) -> Result<Next> {
-    let field = Field::choice("Identity", ["named", "anonymous"]).hint("Anonymous leaves out names, codes, birth dates, true dates and free text.");
+fn identity_form(
+    stem: String,
+    extension: &'static str,
+    write: impl Fn(&Env, bool, &Destination) -> Result<()> + 'static,
+) -> Result<Next> {
+    let field = Field::choice("Identity", ["named", "anonymous"])
+        .hint("Anonymous leaves out names, codes, birth dates, true dates and free text.");
     Next::replace(Form::new("Save data", vec![field], move |values, env| {
         let anonymous = values.chosen(0) == 1;
-        let destination = Destination::unused(&env.folder, if anonymous { "anonymous" } else { &stem }, extension);
+        let destination =
+            Destination::unused(&env.folder, if anonymous { "anonymous" } else { &stem }, extension);
         write(env, anonymous, &destination).and_then(|()| saved(&destination))
     }))
 }
 
-pub fn session_menu(session: &Session) -> Menu {
+pub(crate) fn session_menu(session: &Session) -> Menu {
     let id = session.id;
     let stem = format!("{} {} session {id}", session.patient, session.started_at.format("%Y-%m-%d"));
-    export::Format::iter().fold(reports_menu(format!("Save session {id} as"), Subject::Session(id), &stem), |menu, format| {
-        let stem = stem.clone();
-        menu.item(format!("Data, {format}"), format.purpose(), move |_| {
-            identity_form(stem.clone(), format.extension(), move |env, anonymous, destination| export::export(&env.lab, env.lab.record(id)?, format, anonymous, destination))
-        })
-    })
+    export::Format::iter().fold(
+        reports_menu(format!("Save session {id} as"), Subject::Session(id), &stem),
+        |menu, format| {
+            let stem = stem.clone();
+            menu.item(format!("Data, {format}"), format.purpose(), move |_| {
+                identity_form(stem.clone(), format.extension(), move |env, anonymous, destination| {
+                    export::export(&env.lab, env.lab.record(id)?, format, anonymous, destination)
+                })
+            })
+        },
+    )
 }
 
-pub fn table_form() -> Result<Next> {
-    identity_form("sessions".into(), "csv", |env, anonymous, destination| export::table::write(&env.lab, env.lab.store.search_patients("", true, None)?, anonymous, destination))
+pub(crate) fn table_form() -> Result<Next> {
+    identity_form("sessions".into(), "csv", |env, anonymous, destination| {
+        export::table::write(&env.lab, env.lab.store.search_patients("", true, None)?, anonymous, destination)
+    })
 }

@@ -4,8 +4,8 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
-use super::review::Review;
 use super::measures::Measures;
+use super::review::Review;
 use super::{corrections, offers, save};
 use crate::error::Result;
 use crate::report::{self, Chart, Subject, change, charts, details, findings};
@@ -14,7 +14,7 @@ use crate::store::SessionId;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, bullets, plot, section};
 
-pub struct SessionScreen {
+pub(crate) struct SessionScreen {
     record: SessionRecord,
     cursor: Cursor,
     /// Of the selected trial.
@@ -22,19 +22,28 @@ pub struct SessionScreen {
 }
 
 impl SessionScreen {
-    pub fn open(id: SessionId, env: &Env) -> Result<Self> {
+    pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.record(id)?;
-        let telling = record.trials.iter().position(|trial| trial.counts() && trial.trial.task.tests_fatigue());
-        let mut screen = Self { cursor: Cursor::at(telling.unwrap_or(record.trials.len().saturating_sub(1))), record, charts: Vec::new() };
+        let telling =
+            record.trials.iter().position(|trial| trial.counts() && trial.trial.task.tests_fatigue());
+        let mut screen = Self {
+            cursor: Cursor::at(telling.unwrap_or(record.trials.len().saturating_sub(1))),
+            record,
+            charts: Vec::new(),
+        };
         screen.load_charts(env)?;
         Ok(screen)
     }
 
     fn load_charts(&mut self, env: &Env) -> Result<()> {
         self.charts.clear();
-        if let Some((trial, result)) = self.record.trials.get(self.cursor.index).and_then(|r| Some((&r.trial, r.result.as_ref()?))) {
+        if let Some((trial, result)) =
+            self.record.trials.get(self.cursor.index).and_then(|r| Some((&r.trial, r.result.as_ref()?)))
+        {
             self.charts.extend(charts::force(&env.lab, &[(trial, result)])?);
-            self.charts.extend(charts::median_frequency(&env.lab, trial, result)?.filter(|_| trial.task.tests_fatigue()));
+            self.charts.extend(
+                charts::median_frequency(&env.lab, trial, result)?.filter(|_| trial.task.tests_fatigue()),
+            );
         }
         Ok(())
     }
@@ -43,7 +52,13 @@ impl SessionScreen {
 impl Screen for SessionScreen {
     fn title(&self) -> String {
         let session = &self.record.session;
-        format!("{} · {} · {} · session {}", session.patient, session.title, session.started_at.format("%Y-%m-%d"), session.id)
+        format!(
+            "{} · {} · {} · session {}",
+            session.patient,
+            session.title,
+            session.started_at.format("%Y-%m-%d"),
+            session.id
+        )
     }
 
     fn status(&self) -> String {
@@ -52,7 +67,16 @@ impl Screen for SessionScreen {
 
     fn keys(&self) -> Keys {
         let resume = self.record.next_step().map(|_| ("u", "resume"));
-        let always = [("Enter", "review trial"), ("m", "measures"), ("r", "report"), ("x", "save as"), ("e", "edit"), ("Esc", "back"), ("a", "note"), ("↑↓", "move")];
+        let always = [
+            ("Enter", "review trial"),
+            ("m", "measures"),
+            ("r", "report"),
+            ("x", "save as"),
+            ("e", "edit"),
+            ("Esc", "back"),
+            ("a", "note"),
+            ("↑↓", "move"),
+        ];
         resume.into_iter().chain(always).collect()
     }
 
@@ -64,15 +88,36 @@ impl Screen for SessionScreen {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let unit = env.lab.config.settings.force_unit;
         let mut points = findings::of_session(&self.record, unit);
-        points.extend(details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")));
+        points.extend(
+            details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")),
+        );
         let text = bullets(&points, area.width - 2);
-        let (text_rows, trial_rows) = ((text.height() as u16).min(area.height / 3), (self.record.trials.len() as u16 + 2).min(area.height / 3));
-        let [found, plots, trials] = Layout::vertical([Constraint::Length(text_rows), Constraint::Fill(1), Constraint::Length(trial_rows.max(3))]).areas(area);
+        let (text_rows, trial_rows) = (
+            (text.height() as u16).min(area.height / 3),
+            (self.record.trials.len() as u16 + 2).min(area.height / 3),
+        );
+        let [found, plots, trials] = Layout::vertical([
+            Constraint::Length(text_rows),
+            Constraint::Fill(1),
+            Constraint::Length(trial_rows.max(3)),
+        ])
+        .areas(area);
         frame.render_widget(text, found.inner(Margin::new(1, 0)));
-        match self.record.trials.get(self.cursor.index).and_then(|trial| trial.result.as_ref()?.movement.as_ref()) {
+        match self
+            .record
+            .trials
+            .get(self.cursor.index)
+            .and_then(|trial| trial.result.as_ref()?.movement.as_ref())
+        {
             Some(movement) => {
                 let inner = section(frame, plots, "Half-second windows");
-                frame.render_widget(ratatui::text::Text::from(report::text::table(&details::confusion(&movement.classes, &movement.confusion), inner.width.into())), inner);
+                frame.render_widget(
+                    ratatui::text::Text::from(report::text::table(
+                        &details::confusion(&movement.classes, &movement.confusion),
+                        inner.width.into(),
+                    )),
+                    inner,
+                );
             }
             None => plot::draw_row(frame, plots, &self.charts),
         }
@@ -87,10 +132,17 @@ impl Screen for SessionScreen {
             (KeyCode::Char('r'), _) => save::read_report(Subject::Session(session.id), env),
             (KeyCode::Char('m'), _) => {
                 let history = env.lab.history(env.lab.store.patient(&session.patient)?.id)?;
-                Next::open(Measures::open(self.title(), &self.record, change::previous(&history, &self.record), env)?)
+                Next::open(Measures::open(
+                    self.title(),
+                    &self.record,
+                    change::previous(&history, &self.record),
+                    env,
+                )?)
             }
             (KeyCode::Char('x'), _) => Next::open(save::session_menu(session)),
-            (KeyCode::Char('e'), trial) => Next::open(corrections::session_menu(session.id, trial.map(|record| &record.trial))),
+            (KeyCode::Char('e'), trial) => {
+                Next::open(corrections::session_menu(session.id, trial.map(|record| &record.trial)))
+            }
             (KeyCode::Char('u'), _) => Next::replace(offers::resume(session.id, env)?),
             (KeyCode::Char('a'), _) => Next::open(corrections::note_form(session.id, None, None)),
             (KeyCode::Esc, _) => Ok(Next::Back),

@@ -14,14 +14,14 @@ use crate::store::SessionId;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::gauges;
 
-pub struct Watch {
+pub(crate) struct Watch {
     wanted: Option<SessionId>,
     patient_view: bool,
     snapshot: Option<Snapshot>,
 }
 
 impl Watch {
-    pub fn new(wanted: Option<SessionId>, patient_view: bool) -> Self {
+    pub(crate) fn new(wanted: Option<SessionId>, patient_view: bool) -> Self {
         Self { wanted, patient_view, snapshot: None }
     }
 }
@@ -32,7 +32,13 @@ impl Screen for Watch {
     }
 
     fn status(&self) -> String {
-        let status = |snapshot: &Snapshot| if self.patient_view { if snapshot.simulated { "SIMULATED" } else { "" }.into() } else { live_view::status(snapshot) };
+        let status = |snapshot: &Snapshot| {
+            if self.patient_view {
+                if snapshot.simulated { "SIMULATED" } else { "" }.into()
+            } else {
+                live_view::status(snapshot)
+            }
+        };
         self.snapshot.as_ref().map_or(String::new(), status)
     }
 
@@ -45,22 +51,31 @@ impl Screen for Watch {
     }
 
     fn tick_interval(&self, env: &Env) -> Option<Duration> {
-        Some(if self.snapshot.is_some() { live_view::frame_interval(env) } else { Duration::from_millis(100) })
+        Some(if self.snapshot.is_some() {
+            live_view::frame_interval(env)
+        } else {
+            Duration::from_millis(100)
+        })
     }
 
     /// It stays with one session until that ends, even if a newer one starts.
     fn tick(&mut self, env: &Env) -> Result<Next> {
-        self.snapshot = env.lab.live_snapshot(self.snapshot.as_ref().map(|snapshot| snapshot.session).or(self.wanted))?;
+        self.snapshot =
+            env.lab.live_snapshot(self.snapshot.as_ref().map(|snapshot| snapshot.session).or(self.wanted))?;
         Ok(Next::Stay)
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let [cue, bar, _] = Layout::vertical([Constraint::Fill(6), Constraint::Fill(3), Constraint::Fill(1)]).areas(area);
+        let [cue, bar, _] =
+            Layout::vertical([Constraint::Fill(6), Constraint::Fill(3), Constraint::Fill(1)]).areas(area);
         match &self.snapshot {
-            None => frame.render_widget(Line::from("No session is live. Waiting for one to start.").centered(), bar),
+            None => frame
+                .render_widget(Line::from("No session is live. Waiting for one to start.").centered(), bar),
             Some(snapshot) if self.patient_view => {
                 live_view::draw_cue(frame, cue, snapshot);
-                snapshot.force.as_ref().inspect(|gauge| gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit));
+                snapshot.force.as_ref().inspect(|gauge| {
+                    gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit)
+                });
             }
             Some(snapshot) => live_view::draw(frame, area, snapshot, env),
         }
@@ -80,8 +95,13 @@ mod tests {
 
     #[test]
     fn the_patient_sees_the_cue_and_the_bar_and_no_name() {
-        let holding = |env: &Env| snapshot_of(env, "grip-fatigue", &[], |view| view.step_number == 5 && view.elapsed_s > 6.0);
-        let mut driver = Driver::new(|_| {}, |env| Box::new(Watch { snapshot: Some(holding(env)), ..Watch::new(None, true) }));
+        let holding = |env: &Env| {
+            snapshot_of(env, "grip-fatigue", &[], |view| view.step_number == 5 && view.elapsed_s > 6.0)
+        };
+        let mut driver = Driver::new(
+            |_| {},
+            |env| Box::new(Watch { snapshot: Some(holding(env)), ..Watch::new(None, true) }),
+        );
         insta::assert_snapshot!("patient_view", driver.screen());
         assert!(driver.press("v").screen().contains("P-0042"));
         insta::assert_snapshot!("watch_waiting", driver.wait_for("No session is live").screen());

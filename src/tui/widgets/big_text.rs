@@ -23,17 +23,22 @@ const GLYPHS: [(char, u64, u16); 39] = [
 ];
 
 /// As large as fits. Text in another script is shown in ordinary letters, spaced out.
-pub fn draw(frame: &mut Frame<'_>, area: Rect, text: &str, style: Style) {
+pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, text: &str, style: Style) {
     let text = text.to_uppercase();
-    let glyphs: Option<Vec<_>> = text.chars().map(|letter| GLYPHS.iter().find(|glyph| glyph.0 == letter)).collect();
+    let glyphs: Option<Vec<_>> =
+        text.chars().map(|letter| GLYPHS.iter().find(|glyph| glyph.0 == letter)).collect();
     let width = glyphs.iter().flatten().map(|glyph| glyph.2 + 1).sum::<u16>().max(1);
     let lines: Vec<String> = match glyphs.filter(|_| width <= area.width + 1 && area.height >= HEIGHT) {
         Some(glyphs) => {
             let tall = (area.height / HEIGHT).min((area.width / width).max(1));
             let wide = (area.width / width).clamp(1, 2 * tall);
-            let pixel = |bits: u64, row: u16, column: u16| column > 0 && bits >> (8 * (HEIGHT - 1 - row) + column - 1) & 1 == 1;
+            let pixel = |bits: u64, row: u16, column: u16| {
+                column > 0 && bits >> (8 * (HEIGHT - 1 - row) + column - 1) & 1 == 1
+            };
             let line = |row: u16| {
-                let pixels = glyphs.iter().flat_map(|&&(_, bits, width)| (0..=width).rev().map(move |column| pixel(bits, row / tall, column)));
+                let pixels = glyphs.iter().flat_map(|&&(_, bits, width)| {
+                    (0..=width).rev().map(move |column| pixel(bits, row / tall, column))
+                });
                 pixels.flat_map(|lit| std::iter::repeat_n(if lit { '█' } else { ' ' }, wide.into())).collect()
             };
             (0..HEIGHT * tall).map(line).collect()

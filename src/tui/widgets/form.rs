@@ -16,7 +16,7 @@ use crate::tui::screen::{Env, Keys, Next, Screen};
 const LABEL_WIDTH: usize = 20;
 const LONGEST_TEXT_BYTES: usize = 4000;
 
-pub struct Field {
+pub(crate) struct Field {
     label: String,
     text: String,
     /// Each option with its hint. Empty for free text.
@@ -26,25 +26,40 @@ pub struct Field {
 }
 
 impl Field {
-    pub fn text(label: impl Into<String>, text: impl ToString) -> Self {
-        Self { label: label.into(), text: text.to_string(), options: Vec::new(), chosen: 0, hint: String::new() }
+    pub(crate) fn text(label: impl Into<String>, text: impl ToString) -> Self {
+        Self {
+            label: label.into(),
+            text: text.to_string(),
+            options: Vec::new(),
+            chosen: 0,
+            hint: String::new(),
+        }
     }
 
-    pub fn choice<Option: ToString>(label: impl Into<String>, options: impl IntoIterator<Item = Option>) -> Self {
+    pub(crate) fn choice<Option: ToString>(
+        label: impl Into<String>,
+        options: impl IntoIterator<Item = Option>,
+    ) -> Self {
         Self::described_choice(label, options.into_iter().map(|option| (option.to_string(), String::new())))
     }
 
-    pub fn described_choice(label: impl Into<String>, options: impl IntoIterator<Item = (String, String)>) -> Self {
+    pub(crate) fn described_choice(
+        label: impl Into<String>,
+        options: impl IntoIterator<Item = (String, String)>,
+    ) -> Self {
         Self { options: options.into_iter().collect(), ..Self::text(label, "") }
     }
 
     /// Starts on this option, if it is one.
-    pub fn preset(self, option: Option<impl ToString>) -> Self {
+    pub(crate) fn preset(self, option: Option<impl ToString>) -> Self {
         let wanted = option.map(|option| option.to_string());
-        Self { chosen: self.options.iter().position(|(name, _)| Some(name) == wanted.as_ref()).unwrap_or(0), ..self }
+        Self {
+            chosen: self.options.iter().position(|(name, _)| Some(name) == wanted.as_ref()).unwrap_or(0),
+            ..self
+        }
     }
 
-    pub fn hint(self, hint: impl Into<String>) -> Self {
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: hint.into(), ..self }
     }
 
@@ -58,12 +73,19 @@ impl Field {
             KeyCode::Right | KeyCode::Char(' ') if count > 0 => self.chosen = (self.chosen + 1) % count,
             KeyCode::Left if count > 0 => self.chosen = (self.chosen + count - 1) % count,
             KeyCode::Char(letter) if count > 0 => {
-                let starts = |&index: &usize| self.options[index].0.to_lowercase().starts_with(letter.to_ascii_lowercase());
-                self.chosen = (1..=count).map(|step| (self.chosen + step) % count).find(starts).unwrap_or(self.chosen);
+                let starts = |&index: &usize| {
+                    self.options[index].0.to_lowercase().starts_with(letter.to_ascii_lowercase())
+                };
+                self.chosen =
+                    (1..=count).map(|step| (self.chosen + step) % count).find(starts).unwrap_or(self.chosen);
             }
             KeyCode::Char('u') if key.modifiers.contains(KeyModifiers::CONTROL) => self.text.clear(),
             KeyCode::Char('h') if key.modifiers.contains(KeyModifiers::CONTROL) => drop(self.text.pop()),
-            KeyCode::Char(letter) if !key.modifiers.contains(KeyModifiers::CONTROL) && self.text.len() < LONGEST_TEXT_BYTES => self.text.push(letter),
+            KeyCode::Char(letter)
+                if !key.modifiers.contains(KeyModifiers::CONTROL) && self.text.len() < LONGEST_TEXT_BYTES =>
+            {
+                self.text.push(letter)
+            }
             KeyCode::Backspace => drop(self.text.pop()),
             _ => {}
         }
@@ -76,37 +98,44 @@ impl Field {
         };
         // A long text shows its end, where the typing is.
         let room = width.saturating_sub(LABEL_WIDTH + 3);
-        let start = shown.char_indices().map(|(at, _)| at).find(|&at| shown[at..].width() <= room).unwrap_or(0);
-        let label = Span::styled(format!("{} {:<LABEL_WIDTH$} ", if is_current { '▸' } else { ' ' }, self.label), STRONG);
-        Line::from(vec![label, Span::styled(shown[start..].to_owned(), if is_current { SELECTED } else { Default::default() })])
+        let start =
+            shown.char_indices().map(|(at, _)| at).find(|&at| shown[at..].width() <= room).unwrap_or(0);
+        let label = Span::styled(
+            format!("{} {:<LABEL_WIDTH$} ", if is_current { '▸' } else { ' ' }, self.label),
+            STRONG,
+        );
+        Line::from(vec![
+            label,
+            Span::styled(shown[start..].to_owned(), if is_current { SELECTED } else { Default::default() }),
+        ])
     }
 }
 
 /// What was entered, by field position.
-pub struct Values<'a>(&'a [Field]);
+pub(crate) struct Values<'a>(&'a [Field]);
 
 impl Values<'_> {
-    pub fn text(&self, field: usize) -> &str {
+    pub(crate) fn text(&self, field: usize) -> &str {
         self.0.get(field).map_or("", Field::value)
     }
 
-    pub fn filled(&self, field: usize) -> Option<&str> {
+    pub(crate) fn filled(&self, field: usize) -> Option<&str> {
         Some(self.text(field)).filter(|text| !text.is_empty())
     }
 
-    pub fn chosen(&self, field: usize) -> usize {
+    pub(crate) fn chosen(&self, field: usize) -> usize {
         self.0.get(field).map_or(0, |field| field.chosen)
     }
 
     /// `None` for an option such as "not stated".
-    pub fn parsed<T: std::str::FromStr>(&self, field: usize) -> Option<T> {
+    pub(crate) fn parsed<T: std::str::FromStr>(&self, field: usize) -> Option<T> {
         self.text(field).parse().ok()
     }
 }
 
 type Submit = Box<dyn FnMut(&Values<'_>, &Env) -> Result<Next>>;
 
-pub struct Form {
+pub(crate) struct Form {
     title: String,
     introduction: String,
     fields: Vec<Field>,
@@ -116,11 +145,22 @@ pub struct Form {
 }
 
 impl Form {
-    pub fn new(title: impl Into<String>, fields: Vec<Field>, submit: impl FnMut(&Values<'_>, &Env) -> Result<Next> + 'static) -> Self {
-        Self { title: title.into(), introduction: String::new(), fields, current: 0, problem: None, submit: Box::new(submit) }
+    pub(crate) fn new(
+        title: impl Into<String>,
+        fields: Vec<Field>,
+        submit: impl FnMut(&Values<'_>, &Env) -> Result<Next> + 'static,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            introduction: String::new(),
+            fields,
+            current: 0,
+            problem: None,
+            submit: Box::new(submit),
+        }
     }
 
-    pub fn introduced(self, introduction: impl Into<String>) -> Self {
+    pub(crate) fn introduced(self, introduction: impl Into<String>) -> Self {
         Self { introduction: introduction.into(), ..self }
     }
 }
@@ -148,13 +188,23 @@ impl Screen for Form {
             text.extend(wrapped(&format!("{}\n", self.introduction), area.width));
             text.push_line("");
         }
-        text.extend(self.fields.iter().enumerate().map(|(index, field)| field.line(index == self.current, area.width.into())));
+        text.extend(
+            self.fields
+                .iter()
+                .enumerate()
+                .map(|(index, field)| field.line(index == self.current, area.width.into())),
+        );
         text.push_line("");
         if let Some(field) = self.fields.get(self.current) {
             let option_hint = field.options.get(field.chosen).map_or("", |(_, hint)| hint);
             text.extend(wrapped(format!("{option_hint} {}", field.hint).trim(), area.width));
         }
-        text.extend(self.problem.iter().flat_map(|problem| wrapped(&format!("\n{problem}"), area.width)).map(|line| line.style(BAD)));
+        text.extend(
+            self.problem
+                .iter()
+                .flat_map(|problem| wrapped(&format!("\n{problem}"), area.width))
+                .map(|line| line.style(BAD)),
+        );
         frame.render_widget(text, area);
     }
 

@@ -13,13 +13,22 @@ use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 /// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap, and `NaN` a blank.
-pub fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
+pub(crate) fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
     let line = |row: u16| {
         let below = f64::from(rows - 1 - row);
         let cell = |share: &Option<f64>| match share {
             Some(share) if share.is_nan() => ' ',
-            Some(share) => EIGHTHS[(((share * f64::from(rows) - below) * 8.0).round() as usize).clamp((below == 0.0).into(), 8)],
-            None => if below == 0.0 { 'x' } else { ' ' },
+            Some(share) => {
+                EIGHTHS[(((share * f64::from(rows) - below) * 8.0).round() as usize)
+                    .clamp((below == 0.0).into(), 8)]
+            }
+            None => {
+                if below == 0.0 {
+                    'x'
+                } else {
+                    ' '
+                }
+            }
         };
         Line::from(shares.iter().map(cell).collect::<String>())
     };
@@ -27,19 +36,31 @@ pub fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
 }
 
 /// The force that fills the bar and the trace.
-pub fn full_scale(gauge: &ForceGauge) -> f64 {
+pub(crate) fn full_scale(gauge: &ForceGauge) -> f64 {
     let least = if gauge.unit == Unit::Newton { 100.0 } else { 50.0 };
     // In steps, so that the bar does not shrink as a first grip grows.
     (1.05 * gauge.mvc.unwrap_or(0.0).max(gauge.highest) / least).ceil().max(1.0) * least
 }
 
-pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
-    let [_, bar, figures] = Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(13)]).areas(area);
+pub(crate) fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
+    let [_, bar, figures] =
+        Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(13)]).areas(area);
     let cell_of = |force: f64| (force / full_scale(gauge) * f64::from(bar.width)).round() as u16;
     let band = gauge.target.into_iter().flat_map(|target| [DROP_LINE * target, (2.0 - DROP_LINE) * target]);
     let is_marked = |cell: u16| band.clone().chain(gauge.line).any(|line| cell_of(line) == cell);
-    let cell = |cell: u16| if is_marked(cell) { '│' } else if cell < cell_of(gauge.now) { '█' } else { '░' };
-    let line = Line::styled((0..bar.width).map(cell).collect::<String>(), if gauge.below_for_s.is_some() { BAD } else { GOOD });
+    let cell = |cell: u16| {
+        if is_marked(cell) {
+            '│'
+        } else if cell < cell_of(gauge.now) {
+            '█'
+        } else {
+            '░'
+        }
+    };
+    let line = Line::styled(
+        (0..bar.width).map(cell).collect::<String>(),
+        if gauge.below_for_s.is_some() { BAD } else { GOOD },
+    );
     frame.render_widget(Text::from(vec![line; area.height.into()]), bar);
     let share = gauge.mvc.map(|mvc| Line::from(format!("{:.0} % MVC ", (100.0 * gauge.now / mvc).max(0.0))));
     let force = Line::styled(format!("{} ", unit.show(gauge.now, gauge.unit)), STRONG);
@@ -49,21 +70,34 @@ pub fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: Fo
 /// One strip per muscle, as many as have a row.
 ///
 /// It sweeps like an oscilloscope. Scrolling would resend every cell in every frame.
-pub fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace]) {
+pub(crate) fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace]) {
     let rows = (area.height / traces.len().max(1) as u16).clamp(1, 4);
     let name_width = traces.iter().map(|trace| trace.title.chars().count()).max().unwrap_or(0).min(20) as u16;
     for (trace, y) in traces.iter().zip((area.y..area.bottom()).step_by(rows.into())) {
-        let widths = [Constraint::Length(name_width), Constraint::Fill(1), Constraint::Length(if trace.fault.is_some() { 25 } else { 15 })];
-        let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect { y, height: rows.min(area.bottom() - y), ..area });
+        let widths = [
+            Constraint::Length(name_width),
+            Constraint::Fill(1),
+            Constraint::Length(if trace.fault.is_some() { 25 } else { 15 }),
+        ];
+        let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect {
+            y,
+            height: rows.min(area.bottom() - y),
+            ..area
+        });
         let last_row = |area: Rect| Rect { y: area.bottom() - 1, height: 1, ..area };
         let width = usize::from(strip.width).max(1);
         let mut shares = vec![Some(f64::NAN); width];
-        for (step, level) in (0..trace.steps).rev().zip(trace.levels.iter().rev()).take(width.saturating_sub(3)) {
+        for (step, level) in
+            (0..trace.steps).rev().zip(trace.levels.iter().rev()).take(width.saturating_sub(3))
+        {
             shares[step % width] = level.map(|level| f64::from(level / trace.full_scale));
         }
         frame.render_widget(Span::styled(trace.title.clone(), STRONG), last_row(name));
         frame.render_widget(columns(&shares, strip.height), strip);
-        let recent = crate::signal::stats::mean(trace.levels.iter().rev().take(10).flatten().map(|&level| level.into())).unwrap_or(0.0);
+        let recent = crate::signal::stats::mean(
+            trace.levels.iter().rev().take(10).flatten().map(|&level| level.into()),
+        )
+        .unwrap_or(0.0);
         let state_line = match trace.fault {
             Some(SetAside::Flat) => Line::styled("flat: check the lead", BAD),
             Some(SetAside::Clipped) => Line::styled("clipping: lower the gain", BAD),

@@ -11,7 +11,7 @@ use crate::tui::screen::{Env, Keys, Next, Screen};
 
 type Action = Box<dyn Fn(&Env) -> Result<Next>>;
 
-pub struct Menu {
+pub(crate) struct Menu {
     title: String,
     table: Table,
     actions: Vec<Action>,
@@ -19,11 +19,21 @@ pub struct Menu {
 }
 
 impl Menu {
-    pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), table: Table::new(["", ""], []), actions: Vec::new(), cursor: Cursor::default() }
+    pub(crate) fn new(title: impl Into<String>) -> Self {
+        Self {
+            title: title.into(),
+            table: Table::new(["", ""], []),
+            actions: Vec::new(),
+            cursor: Cursor::default(),
+        }
     }
 
-    pub fn item(mut self, name: impl Into<String>, about: impl Into<String>, action: impl Fn(&Env) -> Result<Next> + 'static) -> Self {
+    pub(crate) fn item(
+        mut self,
+        name: impl Into<String>,
+        about: impl Into<String>,
+        action: impl Fn(&Env) -> Result<Next> + 'static,
+    ) -> Self {
         self.table.rows.push(vec![name.into(), about.into()]);
         self.actions.push(Box::new(action));
         self
@@ -49,7 +59,8 @@ impl Screen for Menu {
             (KeyCode::Enter, Some(action)) => action(env),
             (KeyCode::Esc, _) => Ok(Next::Back),
             (KeyCode::Char(letter), _) => {
-                let starts = |row: &Vec<String>| row[0].to_lowercase().starts_with(letter.to_ascii_lowercase());
+                let starts =
+                    |row: &Vec<String>| row[0].to_lowercase().starts_with(letter.to_ascii_lowercase());
                 self.cursor.index = self.table.rows.iter().position(starts).unwrap_or(self.cursor.index);
                 Ok(Next::Stay)
             }

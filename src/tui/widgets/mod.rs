@@ -1,11 +1,11 @@
 //! Pieces that several screens draw.
 
-pub mod big_text;
+pub(crate) mod big_text;
 mod form;
-pub mod gauges;
+pub(crate) mod gauges;
 mod menu;
 mod pager;
-pub mod plot;
+pub(crate) mod plot;
 mod working;
 
 use crossterm::event::KeyCode;
@@ -16,24 +16,24 @@ use ratatui::text::{Line, Text};
 use ratatui::widgets::{Block, Borders, Clear, Padding, Paragraph, Row, Table, TableState};
 use unicode_width::UnicodeWidthStr;
 
-pub use form::{Field, Form, Values};
-pub use menu::Menu;
-pub use pager::Pager;
-pub use working::Working;
+pub(crate) use form::{Field, Form, Values};
+pub(crate) use menu::Menu;
+pub(crate) use pager::Pager;
+pub(crate) use working::Working;
 
 use super::look::{SELECTED, STRONG};
 use crate::report::{printable, text::wrap};
 
-pub fn wrapped(text: &str, width: u16) -> Text<'static> {
+pub(crate) fn wrapped(text: &str, width: u16) -> Text<'static> {
     wrap(text, "", width.max(1).into()).into()
 }
 
-pub fn bullets(points: &[String], width: u16) -> Text<'static> {
+pub(crate) fn bullets(points: &[String], width: u16) -> Text<'static> {
     points.iter().map(|point| wrap(point, "• ", width.max(4).into())).collect::<Vec<_>>().join("\n").into()
 }
 
 /// Draws a titled rule and returns the space under it.
-pub fn section(frame: &mut Frame<'_>, area: Rect, title: impl Into<Line<'static>>) -> Rect {
+pub(crate) fn section(frame: &mut Frame<'_>, area: Rect, title: impl Into<Line<'static>>) -> Rect {
     let mut title = title.into();
     title.spans.insert(0, "─ ".into());
     title.spans.push(" ".into());
@@ -43,27 +43,33 @@ pub fn section(frame: &mut Frame<'_>, area: Rect, title: impl Into<Line<'static>
     inner
 }
 
-pub fn popup(frame: &mut Frame<'_>, over: Rect, title: &str, style: Style, text: &str) {
+pub(crate) fn popup(frame: &mut Frame<'_>, over: Rect, title: &str, style: Style, text: &str) {
     let text = wrapped(text, 70);
-    let area = over.centered(Constraint::Length(text.width().max(30) as u16 + 4), Constraint::Length(text.height() as u16 + 2));
-    let block = Block::bordered().border_style(style).title(format!(" {title} ")).title_bottom(" any key closes this ");
+    let area = over.centered(
+        Constraint::Length(text.width().max(30) as u16 + 4),
+        Constraint::Length(text.height() as u16 + 2),
+    );
+    let block = Block::bordered()
+        .border_style(style)
+        .title(format!(" {title} "))
+        .title_bottom(" any key closes this ");
     frame.render_widget(Clear, area);
     frame.render_widget(Paragraph::new(text).block(block.padding(Padding::horizontal(1))), area);
 }
 
 /// A selection in a list, which the arrow, page, Home and End keys move.
 #[derive(Clone, Debug, Default)]
-pub struct Cursor {
+pub(crate) struct Cursor {
     pub index: usize,
     offset: usize,
 }
 
 impl Cursor {
-    pub fn at(index: usize) -> Self {
+    pub(crate) fn at(index: usize) -> Self {
         Self { index, offset: 0 }
     }
 
-    pub fn steer(&mut self, key: KeyCode, length: usize) {
+    pub(crate) fn steer(&mut self, key: KeyCode, length: usize) {
         let wanted = match key {
             KeyCode::Up => self.index.saturating_sub(1),
             KeyCode::Down => self.index + 1,
@@ -77,17 +83,30 @@ impl Cursor {
     }
 
     /// Draws a table with the selection marked. The last column takes the room that is left.
-    pub fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, table: &crate::report::Table) {
-        let widest = |column: usize| [&table.headings].into_iter().chain(&table.rows).filter_map(|row| Some(row.get(column)?.width())).max();
-        let fixed = (1..table.headings.len()).map(|next| Constraint::Length(widest(next - 1).unwrap_or(0).min(usize::from(area.width) * 2 / 5) as u16));
+    pub(crate) fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, table: &crate::report::Table) {
+        let widest = |column: usize| {
+            [&table.headings]
+                .into_iter()
+                .chain(&table.rows)
+                .filter_map(|row| Some(row.get(column)?.width()))
+                .max()
+        };
+        let fixed = (1..table.headings.len()).map(|next| {
+            Constraint::Length(widest(next - 1).unwrap_or(0).min(usize::from(area.width) * 2 / 5) as u16)
+        });
         let row = |cells: &Vec<String>| Row::new(cells.iter().map(|cell| printable(cell).replace('\n', " ")));
-        let mut widget = Table::new(table.rows.iter().map(row), fixed.chain([Constraint::Fill(1)])).column_spacing(2);
+        let mut widget =
+            Table::new(table.rows.iter().map(row), fixed.chain([Constraint::Fill(1)])).column_spacing(2);
         if table.headings.iter().any(|heading| !heading.is_empty()) {
             widget = widget.header(row(&table.headings).style(STRONG));
         }
         self.index = self.index.min(table.rows.len().saturating_sub(1));
         let mut state = TableState::new().with_offset(self.offset).with_selected(self.index);
-        frame.render_stateful_widget(widget.row_highlight_style(SELECTED).highlight_symbol("▸ "), area, &mut state);
+        frame.render_stateful_widget(
+            widget.row_highlight_style(SELECTED).highlight_symbol("▸ "),
+            area,
+            &mut state,
+        );
         self.offset = state.offset();
     }
 }

@@ -9,7 +9,7 @@ use super::Cursor;
 use crate::error::Result;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
-pub struct Pager {
+pub(crate) struct Pager {
     title: String,
     /// Lays the text out for a width.
     lay_out: Box<dyn Fn(usize) -> String>,
@@ -18,7 +18,7 @@ pub struct Pager {
 }
 
 impl Pager {
-    pub fn new(title: impl Into<String>, lay_out: impl Fn(usize) -> String + 'static) -> Self {
+    pub(crate) fn new(title: impl Into<String>, lay_out: impl Fn(usize) -> String + 'static) -> Self {
         Self { title: title.into(), lay_out: Box::new(lay_out), top: Cursor::default(), positions: 1 }
     }
 }
@@ -37,11 +37,13 @@ impl Screen for Pager {
         let text = crate::report::printable(&(self.lay_out)(usize::from(area.width).min(110)));
         self.positions = text.lines().count().saturating_sub(area.height.into()) + 1;
         self.top.steer(KeyCode::Null, self.positions);
-        frame.render_widget(Text::from_iter(text.lines().skip(self.top.index).take(area.height.into())), area);
+        frame
+            .render_widget(Text::from_iter(text.lines().skip(self.top.index).take(area.height.into())), area);
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        self.top.steer(if key.code == KeyCode::Char(' ') { KeyCode::PageDown } else { key.code }, self.positions);
+        self.top
+            .steer(if key.code == KeyCode::Char(' ') { KeyCode::PageDown } else { key.code }, self.positions);
         Ok(if key.code == KeyCode::Esc { Next::Back } else { Next::Stay })
     }
 }

@@ -14,7 +14,7 @@ use crate::report::findings::capitalised;
 use crate::session::Lab;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
-pub struct Working {
+pub(crate) struct Working {
     title: &'static str,
     progress: Progress,
     thread: Option<JoinHandle<Result<String>>>,
@@ -22,7 +22,11 @@ pub struct Working {
 
 impl Working {
     /// What `work` returns is shown once it is done.
-    pub fn start(title: &'static str, env: &Env, work: impl FnOnce(&Lab, &Progress) -> Result<String> + Send + 'static) -> Self {
+    pub(crate) fn start(
+        title: &'static str,
+        env: &Env,
+        work: impl FnOnce(&Lab, &Progress) -> Result<String> + Send + 'static,
+    ) -> Self {
         let (progress, database) = (Progress::default(), env.lab.store.path().to_owned());
         let reported = progress.clone();
         Self { title, progress, thread: Some(thread::spawn(move || work(&Lab::open(&database)?, &reported))) }
@@ -45,7 +49,9 @@ impl Screen for Working {
     fn tick(&mut self, _: &Env) -> Result<Next> {
         Ok(match self.thread.take_if(|thread| thread.is_finished()).map(JoinHandle::join) {
             None => Next::Stay,
-            Some(Ok(outcome)) => Next::BackSaying(outcome.unwrap_or_else(|error| format!("{}.", capitalised(&error.to_string())))),
+            Some(Ok(outcome)) => Next::BackSaying(
+                outcome.unwrap_or_else(|error| format!("{}.", capitalised(&error.to_string()))),
+            ),
             Some(Err(_)) => Next::BackSaying("The work stopped unexpectedly.".into()),
         })
     }
@@ -54,7 +60,10 @@ impl Screen for Working {
         let (area, stage) = (area.inner(Margin::new(1, 1)), self.progress.stage());
         let filled = usize::from(area.width) * stage.done.min(stage.total) / stage.total.max(1);
         let bar = "█".repeat(filled) + &"░".repeat(usize::from(area.width) - filled);
-        frame.render_widget(Text::from(format!("{} {} of {}\n{bar}", capitalised(stage.doing), stage.done, stage.total)), area);
+        frame.render_widget(
+            Text::from(format!("{} {} of {}\n{bar}", capitalised(stage.doing), stage.done, stage.total)),
+            area,
+        );
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {

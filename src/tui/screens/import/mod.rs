@@ -3,7 +3,7 @@
 mod picker;
 mod preview;
 
-pub use picker::Picker;
+pub(crate) use picker::Picker;
 
 use std::path::PathBuf;
 
@@ -29,17 +29,52 @@ fn form(patient: &Patient, path: PathBuf, options: ReadOptions, questions: &[Str
     ];
     let patient = patient.clone();
     let form = Form::new(format!("Import for {}", patient.details.code), fields, move |values, env| {
-        let options = ReadOptions { rate_hz: values.filled(1).map(typed::number).transpose()?, emg_unit: values.parsed(2), force_unit: values.parsed(3), ..options.clone() };
+        let options = ReadOptions {
+            rate_hz: values.filled(1).map(typed::number).transpose()?,
+            emg_unit: values.parsed(2),
+            force_unit: values.parsed(3),
+            ..options.clone()
+        };
         let date = values.filled(4).map(|text| typed::date(text, None)).transpose()?;
-        let (batch, paths) = (Batch { patient: patient.clone(), hand: values.parsed(0), notch: None, options, date, dry_run: false, again: false }, [path.clone()]);
-        Next::replace(Working::start("Importing", env, move |lab, progress| Ok(summary(&lab.import_files(&paths, &batch, progress)?))))
+        let (batch, paths) = (
+            Batch {
+                patient: patient.clone(),
+                hand: values.parsed(0),
+                notch: None,
+                options,
+                date,
+                dry_run: false,
+                again: false,
+            },
+            [path.clone()],
+        );
+        Next::replace(Working::start("Importing", env, move |lab, progress| {
+            Ok(summary(&lab.import_files(&paths, &batch, progress)?))
+        }))
     });
-    form.introduced(questions.iter().map(|question| format!("{}. ", crate::report::findings::capitalised(question.split(". ").next().unwrap_or_default()))).collect::<String>())
+    form.introduced(
+        questions
+            .iter()
+            .map(|question| {
+                format!(
+                    "{}. ",
+                    crate::report::findings::capitalised(question.split(". ").next().unwrap_or_default())
+                )
+            })
+            .collect::<String>(),
+    )
 }
 
 fn summary(files: &[FileOutcome]) -> String {
-    let [imported, known, failed] = [Outcome::Imported, Outcome::Duplicate, Outcome::Failed].map(|outcome| files.iter().filter(|file| file.outcome == outcome).count());
+    let [imported, known, failed] = [Outcome::Imported, Outcome::Duplicate, Outcome::Failed]
+        .map(|outcome| files.iter().filter(|file| file.outcome == outcome).count());
     let failures = files.iter().filter_map(|file| file.problem.clone()).take(MOST_FAILURES_LISTED);
-    let more = (failed > MOST_FAILURES_LISTED).then(|| "`ergograph import --dry-run` lists every failure.".into());
-    [format!("{imported} imported, {known} already there, {failed} failed.")].into_iter().chain(failures).chain(more).collect::<Vec<_>>().join("\n")
+    let more =
+        (failed > MOST_FAILURES_LISTED).then(|| "`ergograph import --dry-run` lists every failure.".into());
+    [format!("{imported} imported, {known} already there, {failed} failed.")]
+        .into_iter()
+        .chain(failures)
+        .chain(more)
+        .collect::<Vec<_>>()
+        .join("\n")
 }

@@ -16,7 +16,7 @@ use crate::tui::widgets::{Cursor, bullets, plot, section};
 
 const POINTS: usize = 200;
 
-pub struct Preview {
+pub(crate) struct Preview {
     patient: Patient,
     path: PathBuf,
     draft: Draft,
@@ -24,12 +24,21 @@ pub struct Preview {
 }
 
 impl Preview {
-    pub fn open(patient: &Patient, path: PathBuf) -> Result<Self> {
-        Ok(Self { draft: formats::inspect(&path, &ReadOptions::default())?, patient: patient.clone(), path, cursor: Cursor::default() })
+    pub(crate) fn open(patient: &Patient, path: PathBuf) -> Result<Self> {
+        Ok(Self {
+            draft: formats::inspect(&path, &ReadOptions::default())?,
+            patient: patient.clone(),
+            path,
+            cursor: Cursor::default(),
+        })
     }
 
     fn numbers_of(&self, kind: ChannelKind) -> Vec<String> {
-        (1..).zip(&self.draft.channels).filter(|(_, channel)| channel.kind == kind).map(|(number, _)| format!("#{number}")).collect()
+        (1..)
+            .zip(&self.draft.channels)
+            .filter(|(_, channel)| channel.kind == kind)
+            .map(|(number, _)| format!("#{number}"))
+            .collect()
     }
 
     fn assign(&mut self, kind: ChannelKind) {
@@ -47,11 +56,19 @@ impl Preview {
 fn outline(channel: &DraftChannel) -> Chart {
     let stride = channel.samples.len().div_ceil(POINTS).max(1);
     let extremes = |(index, stretch): (usize, &[f64])| {
-        let (at, (low, high)) = ((index * stride) as f64 / channel.rate_hz.unwrap_or(1.0), stats::extent(stretch.iter().copied()).unwrap_or((f64::NAN, f64::NAN)));
+        let (at, (low, high)) = (
+            (index * stride) as f64 / channel.rate_hz.unwrap_or(1.0),
+            stats::extent(stretch.iter().copied()).unwrap_or((f64::NAN, f64::NAN)),
+        );
         [(at, low), (at, high)]
     };
-    let series = Series::new("", Mark::Line, channel.samples.chunks(stride).enumerate().flat_map(extremes).collect());
-    Chart::new(channel.name.clone(), if channel.rate_hz.is_some() { "seconds" } else { "samples" }, vec![series])
+    let series =
+        Series::new("", Mark::Line, channel.samples.chunks(stride).enumerate().flat_map(extremes).collect());
+    Chart::new(
+        channel.name.clone(),
+        if channel.rate_hz.is_some() { "seconds" } else { "samples" },
+        vec![series],
+    )
 }
 
 impl Screen for Preview {
@@ -60,12 +77,23 @@ impl Screen for Preview {
     }
 
     fn keys(&self) -> Keys {
-        vec![("Enter", "import"), ("e", "is EMG"), ("f", "is force"), ("o", "leave out"), ("Esc", "back"), ("↑↓", "move")]
+        vec![
+            ("Enter", "import"),
+            ("e", "is EMG"),
+            ("f", "is force"),
+            ("o", "leave out"),
+            ("Esc", "back"),
+            ("↑↓", "move"),
+        ]
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
         let notes = bullets(&self.draft.warnings, area.width - 2);
-        let heights = [Constraint::Length((notes.height() as u16).min(area.height / 4)), Constraint::Fill(1), Constraint::Length((self.draft.channels.len() as u16 + 2).min(area.height / 2 - 1))];
+        let heights = [
+            Constraint::Length((notes.height() as u16).min(area.height / 4)),
+            Constraint::Fill(1),
+            Constraint::Length((self.draft.channels.len() as u16 + 2).min(area.height / 2 - 1)),
+        ];
         let [warnings, chart, channels] = Layout::vertical(heights).areas(area);
         frame.render_widget(notes, warnings.inner(Margin::new(1, 0)));
         plot::draw_row(frame, chart, self.draft.channels.get(self.cursor.index).map(outline).as_slice());
@@ -80,11 +108,21 @@ impl Screen for Preview {
             KeyCode::Char('f') => self.assign(ChannelKind::Force),
             KeyCode::Char('o') => self.assign(ChannelKind::Other),
             KeyCode::Enter => {
-                let options = ReadOptions { emg: self.numbers_of(ChannelKind::Emg), force: self.numbers_of(ChannelKind::Force).into_iter().next(), only_chosen: true, ..ReadOptions::default() };
+                let options = ReadOptions {
+                    emg: self.numbers_of(ChannelKind::Emg),
+                    force: self.numbers_of(ChannelKind::Force).into_iter().next(),
+                    only_chosen: true,
+                    ..ReadOptions::default()
+                };
                 if options.emg.is_empty() && options.force.is_none() {
                     return Err(Error::Refused("mark a channel as EMG with e, or as force with f".into()));
                 }
-                return Next::replace(super::form(&self.patient, self.path.clone(), options, &self.draft.questions()));
+                return Next::replace(super::form(
+                    &self.patient,
+                    self.path.clone(),
+                    options,
+                    &self.draft.questions(),
+                ));
             }
             other => self.cursor.steer(other, self.draft.channels.len()),
         }

@@ -33,14 +33,31 @@ impl Screen for Still {
 }
 
 /// A session of the simulated person, frozen at the first moment that `when` holds.
-pub fn snapshot_of(env: &Env, protocol: &str, faults: &[Fault], when: impl Fn(&View) -> bool) -> Snapshot {
+pub(crate) fn snapshot_of(
+    env: &Env,
+    protocol: &str,
+    faults: &[Fault],
+    when: impl Fn(&View) -> bool,
+) -> Snapshot {
     let protocol = env.lab.config.protocol(protocol).unwrap();
-    let mut rehearsal = Rehearsal::new(Person::new(1).with_faults(faults), &protocol, Hand::Right, 1, crate::testing::methods());
+    let mut rehearsal = Rehearsal::new(
+        Person::new(1).with_faults(faults),
+        &protocol,
+        Hand::Right,
+        1,
+        crate::testing::methods(),
+    );
     while !when(&rehearsal.conductor.view()) {
         rehearsal.advance();
     }
     let model = "starter, trained on biceps holds".into();
-    let mut snapshot = Snapshot { patient: "P-0042".into(), protocol: protocol.title, simulated: true, model, ..Snapshot::default() };
+    let mut snapshot = Snapshot {
+        patient: "P-0042".into(),
+        protocol: protocol.title,
+        simulated: true,
+        model,
+        ..Snapshot::default()
+    };
     rehearsal.conductor.describe(&mut snapshot);
     snapshot
 }
@@ -58,16 +75,25 @@ fn a_hold_shows_its_cue_line_and_state() {
 
 #[test]
 fn a_countdown_and_a_rest_are_big() {
-    insta::assert_snapshot!("countdown", frozen("grip-fatigue", &[], |view| view.step_number == 2 && view.elapsed_s > 1.0).screen());
+    insta::assert_snapshot!(
+        "countdown",
+        frozen("grip-fatigue", &[], |view| view.step_number == 2 && view.elapsed_s > 1.0).screen()
+    );
     insta::assert_snapshot!("rest", frozen("grip-fatigue", &[], |view| view.step_number == 6).screen());
 }
 
 #[test]
 fn a_failed_signal_check_gives_the_remedy() {
-    insta::assert_snapshot!("failed_check", frozen("grip-fatigue", &[Fault::Mains], |view| view.step_number == 2).screen());
+    insta::assert_snapshot!(
+        "failed_check",
+        frozen("grip-fatigue", &[Fault::Mains], |view| view.step_number == 2).screen()
+    );
 }
 
 #[test]
 fn a_movement_is_recognised_live() {
-    insta::assert_snapshot!("rotation", frozen("forearm-rotation", &[], |view| view.elapsed_s > 54.0).screen());
+    insta::assert_snapshot!(
+        "rotation",
+        frozen("forearm-rotation", &[], |view| view.elapsed_s > 54.0).screen()
+    );
 }

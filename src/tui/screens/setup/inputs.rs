@@ -20,7 +20,7 @@ use crate::tui::widgets::{Cursor, gauges, wrapped};
 const UNUSED: &str = "unused";
 const FORCE: &str = "force";
 
-pub struct Inputs {
+pub(crate) struct Inputs {
     rig: Rig,
     preview: Preview,
     /// Per input: unused, force, or a muscle. Empty until the board has answered.
@@ -29,7 +29,7 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn new(rig: Rig) -> Self {
+    pub(crate) fn new(rig: Rig) -> Self {
         Self { preview: Self::connect(&rig), rig, roles: Vec::new(), cursor: Cursor::default() }
     }
 
@@ -38,7 +38,9 @@ impl Inputs {
     }
 
     fn infos(&self) -> Vec<&ChannelInfo> {
-        self.preview.link().map_or(Vec::new(), |link| link.source().inputs.iter().map(|input| &input.info).collect())
+        self.preview
+            .link()
+            .map_or(Vec::new(), |link| link.source().inputs.iter().map(|input| &input.info).collect())
     }
 
     fn cycle(&mut self, step: isize) {
@@ -47,9 +49,12 @@ impl Inputs {
         let mut choices = vec![UNUSED];
         // A Cyton's amplifiers take only EMG, and its analog pin only force.
         choices.extend((!is_cyton || info.kind == ChannelKind::Force).then_some(FORCE));
-        choices.extend(crate::signal::MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg));
+        choices.extend(
+            crate::signal::MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg),
+        );
         let current = choices.iter().position(|choice| *choice == self.roles[self.cursor.index]).unwrap_or(0);
-        self.roles[self.cursor.index] = choices[(current as isize + step).rem_euclid(choices.len() as isize) as usize].into();
+        self.roles[self.cursor.index] =
+            choices[(current as isize + step).rem_euclid(choices.len() as isize) as usize].into();
     }
 
     fn channel_names(&self) -> Result<Vec<String>> {
@@ -103,29 +108,58 @@ impl Screen for Inputs {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let Some(link) = self.preview.link().filter(|_| self.preview.problem.is_none()) else { return draw_preview(frame, area, &self.preview, env) };
+        let Some(link) = self.preview.link().filter(|_| self.preview.problem.is_none()) else {
+            return draw_preview(frame, area, &self.preview, env);
+        };
         let source = link.source();
         let measured = link.measured_rate_hz().map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
-        let about = format!("{}, {:.0} Hz{measured}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}", source.board, source.rate_hz, source.notes.join(" "));
+        let about = format!(
+            "{}, {:.0} Hz{measured}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}",
+            source.board,
+            source.rate_hz,
+            source.notes.join(" ")
+        );
         let (area, about) = (area.inner(Margin::new(1, 0)), wrapped(&about, area.width - 2));
-        let [text, list] = Layout::vertical([Constraint::Length(about.height() as u16 + 1), Constraint::Fill(1)]).areas(area);
+        let [text, list] =
+            Layout::vertical([Constraint::Length(about.height() as u16 + 1), Constraint::Fill(1)])
+                .areas(area);
         frame.render_widget(about, text);
         let row = |(input, role): (usize, &String)| {
             let (level, activity) = self.preview.monitor.activity(input, 36);
-            vec![(input + 1).to_string(), format!("< {role:^14} >"), format!("{level:>10.2}"), gauges::columns(&activity, 1).to_string()]
+            vec![
+                (input + 1).to_string(),
+                format!("< {role:^14} >"),
+                format!("{level:>10.2}"),
+                gauges::columns(&activity, 1).to_string(),
+            ]
         };
-        self.cursor.draw(frame, list, &Table::new(["Input", "Connected to", "   Reading", "Activity"], self.roles.iter().enumerate().map(row)));
+        self.cursor.draw(
+            frame,
+            list,
+            &Table::new(
+                ["Input", "Connected to", "   Reading", "Activity"],
+                self.roles.iter().enumerate().map(row),
+            ),
+        );
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
         self.cursor.steer(key.code, self.roles.len());
         match key.code {
-            KeyCode::Left | KeyCode::Right if !self.roles.is_empty() => self.cycle(if key.code == KeyCode::Left { -1 } else { 1 }),
-            KeyCode::Enter if self.roles.is_empty() && self.preview.problem.is_some() => self.preview = Self::connect(&self.rig),
+            KeyCode::Left | KeyCode::Right if !self.roles.is_empty() => {
+                self.cycle(if key.code == KeyCode::Left { -1 } else { 1 })
+            }
+            KeyCode::Enter if self.roles.is_empty() && self.preview.problem.is_some() => {
+                self.preview = Self::connect(&self.rig)
+            }
             KeyCode::Enter if !self.roles.is_empty() => {
                 let rig = Rig { channels: self.channel_names()?, ..self.rig.clone() };
                 drop(self.preview.take_link());
-                return if self.roles.iter().any(|role| role == FORCE) { Next::replace(Weights::new(rig)) } else { Next::replace(super::save_form(rig)) };
+                return if self.roles.iter().any(|role| role == FORCE) {
+                    Next::replace(Weights::new(rig))
+                } else {
+                    Next::replace(super::save_form(rig))
+                };
             }
             KeyCode::Esc => return Next::replace(super::board_form()),
             _ => {}

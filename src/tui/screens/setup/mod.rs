@@ -13,53 +13,93 @@ use crate::signal::{MAX_RATE_HZ, Mains};
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
 
-pub fn rigs_menu(env: &Env) -> Menu {
-    let menu = Menu::new("Rigs").item("+ Set up a rig", "Find the board, name its inputs, calibrate force.", |_| Next::replace(board_form()));
+pub(crate) fn rigs_menu(env: &Env) -> Menu {
+    let menu =
+        Menu::new("Rigs").item("+ Set up a rig", "Find the board, name its inputs, calibrate force.", |_| {
+            Next::replace(board_form())
+        });
     env.lab.config.rig_names().into_iter().fold(menu, |menu, name| {
-        let state = env.lab.config.rig(&name).map(|rig| rig.calibration.map_or("force not calibrated".into(), |calibration| calibration.describe()));
-        menu.item(format!("Calibrate {name}"), state.unwrap_or_else(|error| error.to_string()), move |env| Next::replace(weights::Weights::new(env.lab.config.rig(&name)?)))
+        let state = env.lab.config.rig(&name).map(|rig| {
+            rig.calibration.map_or("force not calibrated".into(), |calibration| calibration.describe())
+        });
+        menu.item(format!("Calibrate {name}"), state.unwrap_or_else(|error| error.to_string()), move |env| {
+            Next::replace(weights::Weights::new(env.lab.config.rig(&name)?))
+        })
     })
 }
 
-pub fn board_form() -> Form {
+pub(crate) fn board_form() -> Form {
     let ports = list_ports();
-    let usb: Vec<String> = ports.iter().filter(|port| !port.product.is_empty()).map(|port| format!("{} ({})", port.stable_path(), port.product)).collect();
+    let usb: Vec<String> = ports
+        .iter()
+        .filter(|port| !port.product.is_empty())
+        .map(|port| format!("{} ({})", port.stable_path(), port.product))
+        .collect();
     let found = match usb.is_empty() {
         true => "No USB serial port was found. Plug the board in and come back, or type its path. `ergograph doctor` can say why.".into(),
         false => format!("Found: {}", usb.join(", ")),
     };
-    let first = ports.iter().find(|port| !port.product.is_empty()).map_or(String::new(), |port| port.stable_path());
+    let first =
+        ports.iter().find(|port| !port.product.is_empty()).map_or(String::new(), |port| port.stable_path());
     let fields = vec![
         Field::text("Port", first),
-        Field::described_choice("Board", DeviceKind::iter().map(|kind| (kind.to_string(), kind.about().into()))),
+        Field::described_choice(
+            "Board",
+            DeviceKind::iter().map(|kind| (kind.to_string(), kind.about().into())),
+        ),
         Field::text("Rate (Hz)", "").hint("Needed only for text lines: how many the sketch prints a second."),
         Field::text("Baud", "").hint("Leave empty for the board's usual speed."),
     ];
     let form = Form::new("Set up a rig · 1 of 4: the board", fields, |values, _| {
         let number = |field: usize, range: std::ops::RangeInclusive<f64>| -> Result<Option<f64>> {
             let number = values.filled(field).map(typed::number).transpose()?;
-            number.filter(|n| !range.contains(n)).map_or(Ok(number), |n| Err(Error::Refused(format!("{n} is not from {} to {}", range.start(), range.end()))))
+            number.filter(|n| !range.contains(n)).map_or(Ok(number), |n| {
+                Err(Error::Refused(format!("{n} is not from {} to {}", range.start(), range.end())))
+            })
         };
-        let port = values.filled(0).ok_or(Error::Refused("type the port's path, such as /dev/ttyACM0".into()))?.into();
-        let (rate_hz, baud) = (number(2, 1.0..=MAX_RATE_HZ)?, number(3, 300.0..=12e6)?.map(|baud| baud as u32));
-        Next::replace(inputs::Inputs::new(Rig { port, device: values.parsed(1).unwrap_or_default(), rate_hz, baud, ..Rig::default() }))
+        let port = values
+            .filled(0)
+            .ok_or(Error::Refused("type the port's path, such as /dev/ttyACM0".into()))?
+            .into();
+        let (rate_hz, baud) =
+            (number(2, 1.0..=MAX_RATE_HZ)?, number(3, 300.0..=12e6)?.map(|baud| baud as u32));
+        Next::replace(inputs::Inputs::new(Rig {
+            port,
+            device: values.parsed(1).unwrap_or_default(),
+            rate_hz,
+            baud,
+            ..Rig::default()
+        }))
     });
     form.introduced(found)
 }
 
 fn save_form(rig: Rig) -> Form {
     let fields = vec![
-        Field::text("Name", if rig.name.is_empty() { "bench" } else { &rig.name }).hint("Letters, digits, - and _."),
-        Field::choice("Mains (Hz)", [50, 60]).preset(rig.mains_hz.map(u8::from)).hint("50 in most of the world; 60 in much of the Americas."),
-        Field::choice("Mains filter", ["off", "on"]).preset(rig.notch.then_some("on")).hint("Leave it off unless the signal check keeps finding hum."),
+        Field::text("Name", if rig.name.is_empty() { "bench" } else { &rig.name })
+            .hint("Letters, digits, - and _."),
+        Field::choice("Mains (Hz)", [50, 60])
+            .preset(rig.mains_hz.map(u8::from))
+            .hint("50 in most of the world; 60 in much of the Americas."),
+        Field::choice("Mains filter", ["off", "on"])
+            .preset(rig.notch.then_some("on"))
+            .hint("Leave it off unless the signal check keeps finding hum."),
     ];
     Form::new("Set up a rig · 4 of 4: save", fields, move |values, env| {
         let name = values.text(0).to_owned();
         if name != rig.name && env.lab.config.rig_names().contains(&name) {
             return Err(Error::Refused(format!("there is a rig called {name} already. Choose another name")));
         }
-        let rig = Rig { name, mains_hz: Some([Mains::Hz50, Mains::Hz60][values.chosen(1)]), notch: values.chosen(2) == 1, ..rig.clone() };
-        Ok(Next::BackSaying(format!("The rig is ready, and saved as\n{}", env.lab.config.save_rig(&rig)?.display())))
+        let rig = Rig {
+            name,
+            mains_hz: Some([Mains::Hz50, Mains::Hz60][values.chosen(1)]),
+            notch: values.chosen(2) == 1,
+            ..rig.clone()
+        };
+        Ok(Next::BackSaying(format!(
+            "The rig is ready, and saved as\n{}",
+            env.lab.config.save_rig(&rig)?.display()
+        )))
     })
 }
 
@@ -71,7 +111,8 @@ mod tests {
     #[test]
     fn each_step_of_the_wizard() {
         let rig = || Rig { port: "/dev/no-such-port".into(), ..Rig::default() };
-        let mut board = Driver::new(|_| {}, |_| Box::new(board_form().introduced("Found: /dev/ttyACM0 (Uno)")));
+        let mut board =
+            Driver::new(|_| {}, |_| Box::new(board_form().introduced("Found: /dev/ttyACM0 (Uno)")));
         insta::assert_snapshot!("setup_board", board.clear_field().press("/dev/no-such-port\tb").screen());
         insta::assert_snapshot!("setup_no_board", board.press("\n").wait_for("no serial port").screen());
         let points = vec![(0.0, 100.0), (49.03, 301.0), (98.07, 500.0)];

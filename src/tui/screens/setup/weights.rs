@@ -21,7 +21,7 @@ use crate::tui::widgets::wrapped;
 const INSTRUCTIONS: &str = "With nothing on the dynamometer, type 0 and press Enter. Then hang two or more known weights \
     in turn; when the reading is steady, type each one's mass and press Enter.";
 
-pub struct Weights {
+pub(crate) struct Weights {
     rig: Rig,
     preview: Preview,
     typed: String,
@@ -30,13 +30,13 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn new(rig: Rig) -> Self {
+    pub(crate) fn new(rig: Rig) -> Self {
         let preview = Preview::open(Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() });
         Self { rig, preview, typed: String::new(), points: Vec::new() }
     }
 
     #[cfg(test)]
-    pub fn with_points(self, points: Vec<(f64, f64)>) -> Self {
+    pub(crate) fn with_points(self, points: Vec<(f64, f64)>) -> Self {
         Self { points, ..self }
     }
 
@@ -73,12 +73,28 @@ impl Screen for Weights {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let area = area.inner(Margin::new(1, 1));
         let mut text = wrapped(INSTRUCTIONS, area.width);
-        let reading = self.preview.problem.as_deref().map(capitalised).or(self.reading().map(|raw| format!("Reading now: {raw:.1}")));
-        text.extend(wrapped(&format!("\n{}", reading.unwrap_or("Waiting for a force reading...".into())), area.width));
-        text.extend([Line::styled(format!("Load hanging now (kg): {}_", self.typed), STRONG), Line::default()]);
-        text.extend(self.points.iter().map(|(load_n, raw)| Line::from(format!("{:>8.2} kg reads {raw:.1}", load_n / NEWTONS_PER_KGF))));
+        let reading = self
+            .preview
+            .problem
+            .as_deref()
+            .map(capitalised)
+            .or(self.reading().map(|raw| format!("Reading now: {raw:.1}")));
+        text.extend(wrapped(
+            &format!("\n{}", reading.unwrap_or("Waiting for a force reading...".into())),
+            area.width,
+        ));
+        text.extend([
+            Line::styled(format!("Load hanging now (kg): {}_", self.typed), STRONG),
+            Line::default(),
+        ]);
+        text.extend(
+            self.points.iter().map(|(load_n, raw)| {
+                Line::from(format!("{:>8.2} kg reads {raw:.1}", load_n / NEWTONS_PER_KGF))
+            }),
+        );
         if self.points.len() > 1 {
-            let fit = Calibration::fit(&self.points, env.today).map_or_else(|error| error.to_string(), |calibration| calibration.describe());
+            let fit = Calibration::fit(&self.points, env.today)
+                .map_or_else(|error| error.to_string(), |calibration| calibration.describe());
             text.extend(wrapped(&format!("\n{}.", capitalised(&fit)), area.width));
         }
         frame.render_widget(text, area);
@@ -88,8 +104,13 @@ impl Screen for Weights {
         match key.code {
             KeyCode::Esc => return Ok(Next::Back),
             KeyCode::Enter if self.typed.is_empty() => {
-                let fitted = (!self.points.is_empty()).then(|| Calibration::fit(&self.points, env.today)).transpose()?;
-                return Next::replace(super::save_form(Rig { calibration: fitted.or(self.rig.calibration.clone()), ..self.rig.clone() }));
+                let fitted = (!self.points.is_empty())
+                    .then(|| Calibration::fit(&self.points, env.today))
+                    .transpose()?;
+                return Next::replace(super::save_form(Rig {
+                    calibration: fitted.or(self.rig.calibration.clone()),
+                    ..self.rig.clone()
+                }));
             }
             KeyCode::Enter => {
                 let reading = self.reading().ok_or(Error::Refused("there is no force reading yet".into()))?;
