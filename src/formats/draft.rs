@@ -7,7 +7,7 @@ use super::FormatError;
 use super::error::excerpt;
 use super::table::TimeUnit;
 use crate::signal::{
-    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit,
+    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit, stats,
 };
 
 const PLAUSIBLE_EMG_RMS_MV: std::ops::Range<f64> = 0.0005..50.0;
@@ -46,7 +46,11 @@ pub(crate) struct DraftChannel {
 impl DraftChannel {
     /// Unfiltered RMS about the mean, in the channel's own unit.
     pub(crate) fn rms(&self) -> Option<f64> {
-        crate::signal::stats::deviation(self.samples.iter().copied().filter(|value| !value.is_nan()))
+        let count = Some(self.present_samples() as f64).filter(|&count| count > 0.0)?;
+        let mean = stats::sum_of(&self.samples, |value| if value.is_nan() { 0.0 } else { value }) / count;
+        let squares =
+            stats::sum_of(&self.samples, |value| if value.is_nan() { 0.0 } else { (value - mean).powi(2) });
+        Some((squares / count).sqrt())
     }
 
     pub(crate) fn present_samples(&self) -> usize {

@@ -47,6 +47,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
 fn read_on_every_core(file: &File, size: usize) -> io::Result<Vec<u8>> {
     const PIECE_BYTES: usize = 1 << 20;
     let mut bytes = vec![0; size];
+    super::large_buffer::prefer_huge_pages(&mut bytes);
     bytes
         .par_chunks_mut(PIECE_BYTES)
         .enumerate()

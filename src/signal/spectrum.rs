@@ -99,7 +99,7 @@ impl Welch {
         let mut segments = samples
             .windows(length)
             .step_by(length - length / 2)
-            .map(|segment| (segment, sum(segment) / length as f64));
+            .map(|segment| (segment, super::stats::sum_of(segment, |sample| sample) / length as f64));
         while let Some((first, first_mean)) = segments.next() {
             let ((second, second_mean), presence) =
                 segments.next().map_or(((first, first_mean), 0.0), |second| (second, 1.0));
@@ -119,13 +119,4 @@ impl Welch {
         }
         Spectrum { power: &self.power[..=length / 2], step_hz: self.rate_hz / length as f64 }
     }
-}
-
-/// Eight running sums, so that no addition waits for the one before.
-fn sum(values: &[f64]) -> f64 {
-    let (blocks, rest) = values.as_chunks::<8>();
-    let lanes = blocks
-        .iter()
-        .fold([0.0; 8], |lanes: [f64; 8], block| std::array::from_fn(|lane| lanes[lane] + block[lane]));
-    lanes.iter().chain(rest).sum()
 }

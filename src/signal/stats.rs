@@ -5,6 +5,16 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     (count > 0).then(|| sum / count as f64)
 }
 
+/// The sum of a term of each value. There are eight running sums, so that no addition waits for the one before.
+pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let (blocks, rest) = values.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
+    for block in blocks {
+        lanes.iter_mut().zip(block).for_each(|(lane, &value)| *lane += term(value));
+    }
+    lanes.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
 /// Population standard deviation.
 pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let centre = mean(values.clone())?;

@@ -8,6 +8,7 @@ use super::cells::{Dialect, Line, lines};
 use super::clock::clock_seconds;
 use crate::formats::FormatError;
 use crate::formats::error::excerpt;
+use crate::formats::large_buffer::prefer_huge_pages;
 
 /// Small enough for a part's columns to reuse the memory of the last.
 const PART_BYTES: usize = 1 << 18;
@@ -49,6 +50,12 @@ impl Body {
             body.warnings.push(format!("The last line, {}, {why} and was left out.", excerpt(line.text)));
             range.end = line.offset;
         }
+        let expected_rows = expected_rows(text, range.clone()).min(range.len() / roles.len().max(1));
+        for (column, _) in body.columns.iter_mut().zip(roles).filter(|(_, role)| **role == Role::Number) {
+            // A guess that cannot be had does no harm: the column grows as it must.
+            let _ = column.numbers.try_reserve_exact(expected_rows);
+            prefer_huge_pages(&mut column.numbers);
+        }
         // A few parts at a time, so that no more than those is ever held twice.
         for batch in parts(text, range).chunks(8 * rayon::current_num_threads()) {
             let read_part = |part: &Range<usize>| Self::read_part(text, part.clone(), dialect, roles);
@@ -81,6 +88,8 @@ impl Body {
         roles: &[Role],
     ) -> Result<Self, FormatError> {
         let mut part = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
+        let expected_rows = expected_rows(text, range.clone()).min(range.len() / roles.len().max(1));
+        part.columns.iter_mut().for_each(|column| column.numbers.reserve(expected_rows));
         let most_cells = 16 * range.len() + (1 << 16);
         for line in lines(text, range).filter(|line| !line.is_blank() && !is_comment(line)) {
             line.check_length()?;
@@ -145,6 +154,14 @@ impl Column {
         let changes = self.texts.partition_point(|(start, _)| *start <= row);
         changes.checked_sub(1).map_or("", |latest| &self.texts[latest].1)
     }
+}
+
+/// Judged by the first lines, and a little generous.
+fn expected_rows(text: &str, range: Range<usize>) -> usize {
+    let (count, end) = lines(text, range.clone())
+        .take(50)
+        .fold((0, 0), |(count, _), line| (count + 1, line.offset + line.text.len()));
+    range.len() * count / (end + 1).saturating_sub(range.start).max(1) * 21 / 20
 }
 
 fn is_comment(line: &Line) -> bool {

@@ -143,7 +143,8 @@ impl Dialect {
             decimals = digits(&mut used);
         }
         let fills_cell = bytes.get(used).is_none_or(|&next| next == self.delimiter);
-        let sign = if negative { -1.0 } else { 1.0 };
+        // EMG changes sign at random, so a branch on it would be mispredicted half the time.
+        let sign = f64::from_bits(1f64.to_bits() | u64::from(negative) << 63);
         (fills_cell && (1..=15).contains(&(whole + decimals)))
             .then(|| (sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
     }

@@ -135,7 +135,7 @@ impl Screen for Guided {
                 // The next trial must not start while the form hides its cue.
                 self.instruct(Instruction::Protocol(Command::Stop));
                 let session = self.session.clone();
-                return Next::open(corrections::ratings_form("The last trial", move |ratings, _| {
+                return Next::open(corrections::ratings_form("the last trial", move |ratings, _| {
                     session.borrow().instruct(Instruction::Rate(ratings));
                     Ok(())
                 }));
