@@ -1,6 +1,7 @@
 """Reading files and computing their features, as whole processes, beside pandas and PyWavelets."""
 
 import gzip
+import os
 import resource
 import subprocess
 import sys
@@ -49,13 +50,16 @@ def cap_memory() -> None:
 def main() -> None:
     write_table("short.csv", 10)
     write_table("long.csv", 100)
-    (short_s, short_mb), (long_s, long_mb) = (measure([PROGRAM, "inspect", name], 5) for name in ["short.csv", "long.csv"])
-    pandas_s: list[float] = []
-    for _ in range(3):
+    os.sync()
+    # Taken in turn, so that a busy moment of the machine falls on all three.
+    rounds: list[tuple[float, ...]] = []
+    for _ in range(11):
         start = time.perf_counter()
         pd.read_csv("short.csv")
-        pandas_s.append(time.perf_counter() - start)
-    print(f"inspect, 10 min: {1000 * short_s:.0f} ms, {short_mb:.0f} MB; pandas.read_csv alone: {1000 * min(pandas_s):.0f} ms")
+        pandas_s = time.perf_counter() - start
+        rounds.append((pandas_s, *measure([PROGRAM, "inspect", "short.csv"], 1), *measure([PROGRAM, "inspect", "long.csv"], 1)))
+    pandas_s, short_s, short_mb, long_s, long_mb = np.median(rounds, axis=0)
+    print(f"inspect, 10 min: {1000 * short_s:.0f} ms, {short_mb:.0f} MB; pandas.read_csv alone: {1000 * pandas_s:.0f} ms")
     print(f"inspect, 100 min: {long_s / short_s:.1f} times the time, {long_mb / short_mb:.1f} times the memory")
     python_s = measure([sys.executable, "-c", PYTHON_FEATURES])[0]
     for flags in [["--raw"], []]:
