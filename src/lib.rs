@@ -39,6 +39,7 @@ mod shutdown;
 mod signal;
 mod store;
 mod study;
+mod summary;
 #[cfg(test)]
 mod testing;
 mod tui;

@@ -1,7 +1,9 @@
 //! Finds the contractions that all channels share: from force where it shows any, else from EMG.
 
-use super::force::Hold;
-use super::meter::{ENVELOPE_RATE_HZ, Measured};
+use super::brief::Brief;
+use super::hold::Hold;
+use super::meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured};
+use super::quality::emg::has_the_colour_of_muscle;
 use super::{Context, Contraction};
 use crate::signal::{ChannelKind, Unit, stats};
 
@@ -10,13 +12,21 @@ const LONGEST_PAUSE_S: f64 = 0.75;
 const SHORTEST_S: f64 = 0.5;
 /// Rest is recognisable when it is this much quieter than the strongest activity.
 const REST_CONTRAST: f64 = 0.2;
+/// Over a noisy or tense rest, effort still shows as a second level: this far above, and with little time between.
+const LEAST_STEP: f64 = 1.8;
+const MOST_TIME_BETWEEN_LEVELS: f64 = 0.12;
 const ACTIVE_OVER_REST: f64 = 3.0;
 const SHARE_OF_TYPICAL_EFFORT: f64 = 0.3;
 /// With no rest to compare with, less than this is taken for rest.
 const LEAST_ACTIVE_MV: f64 = 0.015;
 const LEAST_ACTIVE_COUNTS: f64 = 5.0;
 
-pub(crate) fn find(measured: &Measured, holds: &[Hold], context: &Context) -> Vec<Contraction> {
+pub(crate) fn find(
+    measured: &Measured,
+    holds: &[Hold],
+    brief: &Brief<'_>,
+    context: &Context,
+) -> Vec<Contraction> {
     let end_s = measured.duration_s();
     let contraction = |found_from, (start_s, stop_s): (f64, f64)| Contraction {
         start_s,
@@ -24,12 +34,21 @@ pub(crate) fn find(measured: &Measured, holds: &[Hold], context: &Context) -> Ve
         found_from,
         cut_off: start_s < 0.1 || stop_s > end_s - 0.1,
     };
-    match holds {
-        [] => {
-            emg_spans(measured, context).into_iter().map(|span| contraction(ChannelKind::Emg, span)).collect()
-        }
-        _ => holds.iter().map(|hold| contraction(ChannelKind::Force, (hold.start_s, hold.end_s))).collect(),
+    if !holds.is_empty() {
+        return holds
+            .iter()
+            .map(|hold| contraction(ChannelKind::Force, (hold.start_s, hold.end_s)))
+            .collect();
     }
+    let spans = emg_spans(measured, context);
+    let mut contractions = Vec::new();
+    for effort in brief.efforts() {
+        let within =
+            spans.iter().map(|(start_s, stop_s)| (start_s.max(effort.start), stop_s.min(effort.end)));
+        let lasting = within.filter(|(start_s, stop_s)| stop_s - start_s >= SHORTEST_S);
+        contractions.extend(lasting.map(|span| contraction(ChannelKind::Emg, span)));
+    }
+    contractions
 }
 
 /// The contraction a verdict is about: the longest, or the strongest of those nearly as long.
@@ -43,15 +62,7 @@ pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<
 
 fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
     let Some(activity) = activity(measured, context) else { return Vec::new() };
-    let level = |share| stats::quantile(activity.iter().copied(), share).unwrap_or(0.0);
-    let (quiet, strong) = (level(0.01), level(0.98));
-    let mut threshold = 0.0;
-    if quiet < REST_CONTRAST * strong {
-        let rough = (0.1 * strong).max(2.0 * quiet);
-        let typical =
-            stats::median(activity.iter().copied().filter(|&value| value > rough)).unwrap_or(strong);
-        threshold = rough.max(SHARE_OF_TYPICAL_EFFORT * typical);
-    }
+    let threshold = over_a_quiet_rest(&activity).or_else(|| between_two_levels(&activity)).unwrap_or(0.0);
     let mut spans: Vec<(f64, f64)> = Vec::new();
     for (step, _) in activity.iter().enumerate().filter(|(_, value)| **value > threshold) {
         let (start_s, end_s) = (step as f64 / ENVELOPE_RATE_HZ, (step + 1) as f64 / ENVELOPE_RATE_HZ);
@@ -60,21 +71,51 @@ fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
             _ => spans.push((start_s, end_s)),
         }
     }
-    spans.retain(|(start_s, end_s)| end_s - start_s >= SHORTEST_S);
     spans
+}
+
+/// The quietest and the strongest level, bar the odd moment.
+fn quiet_and_strong(levels: &[f64]) -> Option<(f64, f64)> {
+    stats::quantile(levels.iter().copied(), 0.01).zip(stats::quantile(levels.iter().copied(), 0.98))
+}
+
+fn over_a_quiet_rest(activity: &[f64]) -> Option<f64> {
+    let (quiet, strong) =
+        quiet_and_strong(activity).filter(|(quiet, strong)| *quiet < REST_CONTRAST * strong)?;
+    let rough = (0.1 * strong).max(2.0 * quiet);
+    let typical = stats::median(activity.iter().copied().filter(|&value| value > rough)).unwrap_or(strong);
+    Some(rough.max(SHARE_OF_TYPICAL_EFFORT * typical))
+}
+
+/// A hold whose amplitude grows passes through every level. One with a rest in it does not.
+fn between_two_levels(activity: &[f64]) -> Option<f64> {
+    let (quiet, strong) = quiet_and_strong(activity)?;
+    let middle = (quiet * strong).sqrt();
+    let low = stats::median(activity.iter().copied().filter(|&value| value <= middle))?;
+    let high = stats::median(activity.iter().copied().filter(|&value| value > middle))?;
+    let third = (high / low).cbrt();
+    let between = activity.iter().filter(|value| (low * third..high / third).contains(value)).count();
+    let is_stepped =
+        high > LEAST_STEP * low && (between as f64) < MOST_TIME_BETWEEN_LEVELS * activity.len() as f64;
+    is_stepped.then(|| (low * high).sqrt())
 }
 
 /// The mean envelope of the channels that are ever active, each relative to its own strong level.
 fn activity(measured: &Measured, context: &Context) -> Option<Vec<f64>> {
-    let relative = |(position, track): (usize, &super::EmgTrack)| {
+    let relative = |(position, track): (usize, &EmgTrack)| {
         let smooth = running_median(&track.envelope);
-        let (quiet, strong) =
-            (stats::quantile(smooth.clone(), 0.01)?, stats::quantile(smooth.clone(), 0.98)?);
-        let least = match (context.rest_rms.get(position), measured.infos[track.channel].standard_unit().0) {
-            (Some(rest_rms), _) => ACTIVE_OVER_REST * rest_rms,
-            _ if quiet < REST_CONTRAST * strong => 0.0,
-            (None, Unit::Millivolt) => LEAST_ACTIVE_MV,
-            (None, _) => LEAST_ACTIVE_COUNTS,
+        let (quiet, strong) = quiet_and_strong(&smooth)?;
+        let least = if let Some(rest_rms) = context.rest_rms.get(position) {
+            ACTIVE_OVER_REST * rest_rms
+        } else if quiet < REST_CONTRAST * strong {
+            0.0
+        } else if strong < LEAST_STEP * quiet && !has_the_colour_of_muscle(&track.conditions) {
+            // An even hiss is an amplifier's, however loud.
+            f64::INFINITY
+        } else if measured.infos[track.channel].standard_unit().0 == Unit::Millivolt {
+            LEAST_ACTIVE_MV
+        } else {
+            LEAST_ACTIVE_COUNTS
         };
         (strong > least.max(1e-12))
             .then(|| smooth.into_iter().map(|value| value / strong).collect::<Vec<f64>>())

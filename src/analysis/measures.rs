@@ -1,17 +1,16 @@
-//! Measures of one trial's force curve. `report::glossary` gives each one's formula, source and limits.
+//! Measures of one trial's force curve. `summary::glossary` gives each one's formula, source and limits.
 
 use serde::{Deserialize, Serialize};
 
 use super::decay::Decay;
-use super::force::{ForceCurve, Hold};
+use super::force::ForceCurve;
+use super::hold::Hold;
 use crate::signal::stats;
 
 const RISE_SPAN_S: f64 = 0.1;
 const STATIC_WINDOW_S: f64 = 30.0;
 /// People start and stop a little off the cue.
 const STATIC_SLACK_S: f64 = 1.0;
-/// The end of a hold that was let go is the release, not effort.
-const RELEASE_S: f64 = 0.5;
 const SHORTEST_SQUEEZE_S: f64 = 1.0;
 const FEWEST_SQUEEZES: usize = 6;
 
@@ -39,10 +38,8 @@ impl Measures {
 
     /// For a maximal hold.
     pub(crate) fn of_hold(curve: &ForceCurve, hold: &Hold) -> Self {
-        let end_s = if hold.unfinished { hold.end_s } else { hold.end_s - RELEASE_S };
-        let area = |from_s: f64, to_s: f64| {
-            Some(stats::mean(curve.between(from_s, to_s).map(|point| point.1))? * (to_s - from_s))
-        };
+        let end_s = hold.held_until_s;
+        let area = |from_s: f64, to_s: f64| Some(curve.mean(from_s, to_s)? * (to_s - from_s));
         let static_end_s = end_s.min(hold.start_s + STATIC_WINDOW_S);
         let static_index = || {
             let (peak_at_s, peak) =
@@ -51,9 +48,9 @@ impl Measures {
         };
         Self {
             fatigue_resistance_s: hold.half_at_s.map(|half_s| half_s - hold.start_s),
-            fatigue_resistance_over_s: hold.half_at_s.is_none().then_some(hold.end_s - hold.start_s),
+            fatigue_resistance_over_s: hold.half_at_s.is_none().then_some(end_s - hold.start_s),
             grip_work: hold.half_at_s.and_then(|half_s| area(hold.start_s, half_s)),
-            static_fatigue_index_pct: (hold.end_s - hold.start_s >= STATIC_WINDOW_S - STATIC_SLACK_S)
+            static_fatigue_index_pct: (hold.duration_s() >= STATIC_WINDOW_S - STATIC_SLACK_S)
                 .then(static_index)
                 .flatten(),
             decay: Decay::fit(&curve.between(hold.peak_at_s, end_s).collect::<Vec<_>>()),
@@ -65,7 +62,7 @@ impl Measures {
     pub(crate) fn with_series(self, holds: &[Hold]) -> Self {
         let peaks: Vec<f64> = holds
             .iter()
-            .filter(|hold| hold.end_s - hold.start_s >= SHORTEST_SQUEEZE_S)
+            .filter(|hold| hold.duration_s() >= SHORTEST_SQUEEZE_S)
             .map(|hold| hold.peak)
             .collect();
         if peaks.len() < FEWEST_SQUEEZES {
@@ -95,19 +92,13 @@ fn steepest_rise(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::force::ForceTrace;
-    use crate::signal::Unit;
+    use crate::analysis::quality::Zero;
+    use crate::analysis::{Brief, Task, hold};
     use crate::testing::{assert_close, curve};
 
     fn measures(duration_s: f64, force_at: impl Fn(f64) -> f64) -> Measures {
-        let curve = ForceTrace {
-            channel: 0,
-            unit: Unit::Newton,
-            rate_hz: 100.0,
-            values: curve(100.0, duration_s, force_at),
-        }
-        .curve(None);
-        let holds = curve.holds(None);
+        let curve = ForceCurve::new(curve(100.0, duration_s, force_at), 100.0, Zero::default(), 5.0);
+        let holds = hold::find(&curve, &Brief::new(&Task::Free, &[]));
         Measures::of_hold(&curve, &holds[0]).with_series(&holds)
     }
 

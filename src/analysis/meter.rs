@@ -4,26 +4,40 @@ use std::collections::VecDeque;
 
 use super::Task;
 use super::force::ForceTrace;
-use super::window::{ChannelWindow, RawCondition, SetAside, WindowMeter};
-use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Mains, Recording, Slicer, stats};
+use super::quality::{CleanSecond, Cleaner, Condition, ConditionMeter, RawCondition};
+use super::window::{ChannelWindow, WindowMeter};
+use crate::signal::{
+    ChannelInfo, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, Recording, Slicer, stats,
+};
 
 pub(crate) const ENVELOPE_RATE_HZ: f64 = 20.0;
 const FORCE_TRACE_RATE_HZ: f64 = 100.0;
-const MOST_ENVELOPE_ABOVE_HIGH_PASS: f64 = 0.25;
-/// Below this there is too little of the EMG band left to speak of a spectrum.
-pub(crate) const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct EmgTrack {
     /// Position among the trial's channels.
     pub channel: usize,
     /// The rate after conditioning.
     pub rate_hz: f64,
+    /// One of each for every whole second.
     pub windows: Vec<ChannelWindow>,
+    pub conditions: Vec<Condition>,
     /// RMS at [`ENVELOPE_RATE_HZ`].
     pub envelope: Vec<f32>,
-    /// The conditioned samples, kept only for the tasks that need them.
+    /// The cleaned samples, kept only for the tasks that need them.
     pub signal: Vec<f64>,
+    /// The frequency of the hum that was subtracted, if any was.
+    pub mains: Option<Mains>,
+}
+
+impl EmgTrack {
+    /// A copy of part of the kept signal, with gaps bridged by zeros.
+    pub(crate) fn stretch(&self, start_s: f64, end_s: f64) -> Vec<f64> {
+        let first = (start_s * self.rate_hz).round() as usize;
+        let count = ((end_s - start_s) * self.rate_hz).round() as usize;
+        let samples = self.signal.iter().skip(first).take(count);
+        samples.map(|&value| if value.is_nan() { 0.0 } else { value }).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,22 +63,23 @@ impl Measured {
         self.infos.iter().zip(&self.tallies).map(seconds).fold(0.0, f64::max)
     }
 
-    /// The last `seconds` or so, as if the trial had begun then. Kept signals are left out.
-    pub(crate) fn tail(&self, seconds: usize) -> Self {
-        let cut_s = (self.duration_s() as usize).saturating_sub(seconds);
-        let cut = |rate_hz: f64| (cut_s as f64 * rate_hz).round() as usize;
+    /// What follows the second `cut_s`, as if the trial had begun then.
+    fn since(&self, cut_s: usize) -> Self {
+        fn after<T: Copy>(values: &[T], cut_s: usize, rate_hz: f64) -> Vec<T> {
+            values.get((cut_s as f64 * rate_hz).round() as usize..).unwrap_or_default().to_vec()
+        }
         let track = |track: &EmgTrack| EmgTrack {
-            windows: track.windows.iter().skip(cut_s).copied().collect(),
-            envelope: track.envelope.iter().skip(cut(ENVELOPE_RATE_HZ)).copied().collect(),
-            signal: Vec::new(),
+            windows: after(&track.windows, cut_s, 1.0),
+            conditions: after(&track.conditions, cut_s, 1.0),
+            envelope: after(&track.envelope, cut_s, ENVELOPE_RATE_HZ),
+            signal: after(&track.signal, cut_s, track.rate_hz),
             ..*track
         };
-        let trace = |trace: &ForceTrace| ForceTrace {
-            values: trace.values.iter().skip(cut(trace.rate_hz)).copied().collect(),
-            ..*trace
-        };
+        let trace =
+            |trace: &ForceTrace| ForceTrace { values: after(&trace.values, cut_s, trace.rate_hz), ..*trace };
         let tally = |(info, tally): (&ChannelInfo, &Tally)| Tally {
-            present: (tally.present + tally.lost).saturating_sub(cut(info.rate_hz) as u64),
+            present: (tally.present + tally.lost)
+                .saturating_sub((cut_s as f64 * info.rate_hz).round() as u64),
             lost: 0,
         };
         Self {
@@ -77,64 +92,102 @@ impl Measured {
     }
 }
 
-struct EmgStream {
-    conditioner: Conditioner,
-    meter: WindowMeter,
-    raw_seconds: Slicer,
+/// Turns one muscle's cleaned seconds into its track.
+struct Digest {
+    windows: WindowMeter,
+    conditions: ConditionMeter,
+    keeps_signal: bool,
+}
+
+/// What a [`Digest`] carries from one second to the next.
+#[derive(Clone)]
+struct Backlog {
     raw_conditions: VecDeque<RawCondition>,
-    seconds: Slicer,
     envelope_steps: Slicer,
+}
+
+impl Digest {
+    fn add(&mut self, second: &CleanSecond<'_>, backlog: &mut Backlog, track: &mut EmgTrack) {
+        let raw = backlog.raw_conditions.pop_front().unwrap_or_default();
+        if second.is_whole && track.rate_hz >= LEAST_SPECTRAL_RATE_HZ {
+            track.windows.push(self.windows.measure(second.samples, raw));
+            track.conditions.push(self.conditions.measure(second, raw));
+        }
+        backlog.envelope_steps.push(second.samples, |step| {
+            track.envelope.push(stats::mean_square(step).map_or(f32::NAN, |power| power.sqrt() as f32));
+        });
+        if self.keeps_signal {
+            track.signal.extend_from_slice(second.samples);
+        }
+        track.mains = second.mains.or(track.mains);
+    }
+}
+
+struct EmgStream {
+    raw_seconds: Slicer,
+    conditioner: Conditioner,
     conditioned: Vec<f64>,
+    cleaner: Cleaner,
+    digest: Digest,
+    backlog: Backlog,
 }
 
 impl EmgStream {
-    fn digest(&mut self, track: &mut EmgTrack, keep_signal: bool) {
-        self.seconds.push(&self.conditioned, |second| {
-            let raw = self.raw_conditions.pop_front().unwrap_or_default();
-            if track.rate_hz >= LEAST_SPECTRAL_RATE_HZ {
-                track.windows.push(self.meter.measure(second, raw));
-            }
-        });
-        self.envelope_steps.push(&self.conditioned, |step| {
-            let power = stats::mean(step.iter().filter(|value| !value.is_nan()).map(|value| value * value));
-            track.envelope.push(power.map_or(f32::NAN, |power| power.sqrt() as f32));
-        });
-        if keep_signal {
-            track.signal.extend_from_slice(&self.conditioned);
+    fn new(info: &ChannelInfo, task: &Task, notch: Option<Mains>) -> Self {
+        let conditioner = Conditioner::new(info, None);
+        let rate_hz = conditioner.rate_hz();
+        Self {
+            raw_seconds: Slicer::new(info.rate_hz),
+            conditioner,
+            conditioned: Vec::new(),
+            cleaner: Cleaner::new(rate_hz, notch),
+            digest: Digest {
+                windows: WindowMeter::new(rate_hz),
+                conditions: ConditionMeter::new(rate_hz),
+                keeps_signal: matches!(task, Task::SignalCheck { .. } | Task::Movements { .. }),
+            },
+            backlog: Backlog {
+                raw_conditions: VecDeque::new(),
+                envelope_steps: Slicer::new(rate_hz / ENVELOPE_RATE_HZ),
+            },
         }
+    }
+
+    fn push(&mut self, values: &[f64], track: &mut EmgTrack) {
+        for block in values.chunks(8192) {
+            self.raw_seconds
+                .push(block, |second| self.backlog.raw_conditions.push_back(RawCondition::of(second)));
+            self.conditioner.push(block, &mut self.conditioned);
+            self.clean(track);
+        }
+    }
+
+    fn clean(&mut self, track: &mut EmgTrack) {
+        self.cleaner.push(&self.conditioned, |second| self.digest.add(&second, &mut self.backlog, track));
         self.conditioned.clear();
+    }
+
+    /// Adds the seconds that the cleaner has not settled to a track, and goes on as if it had not.
+    fn add_unsettled(&mut self, track: &mut EmgTrack) {
+        let mut backlog = self.backlog.clone();
+        self.cleaner.unsettled(|second| self.digest.add(&second, &mut backlog, track));
     }
 }
 
 /// What it measures does not depend on how the samples were split into pushes.
 pub(crate) struct Meter {
-    measured: Measured,
+    /// Its EMG runs up to half a minute behind, as the cleaner looks ahead.
+    settled: Measured,
     streams: Vec<EmgStream>,
     force_steps: Slicer,
-    keep_signal: bool,
 }
 
 impl Meter {
     pub(crate) fn new(infos: &[ChannelInfo], task: &Task, notch: Option<Mains>) -> Self {
-        // The signal check has to see the hum that a notch would hide.
-        let notch = notch.filter(|_| !matches!(task, Task::SignalCheck { .. }));
         let of_kind = |kind| infos.iter().enumerate().filter(move |(_, info)| info.kind == kind);
         let start_emg = |(channel, info): (usize, &ChannelInfo)| {
-            let conditioner = Conditioner::new(info, notch);
-            let rate_hz = conditioner.rate_hz();
-            let stream = EmgStream {
-                conditioner,
-                meter: WindowMeter::new(rate_hz),
-                raw_seconds: Slicer::new(info.rate_hz),
-                raw_conditions: VecDeque::new(),
-                seconds: Slicer::new(rate_hz),
-                envelope_steps: Slicer::new(rate_hz / ENVELOPE_RATE_HZ),
-                conditioned: Vec::new(),
-            };
-            (
-                EmgTrack { channel, rate_hz, windows: Vec::new(), envelope: Vec::new(), signal: Vec::new() },
-                stream,
-            )
+            let stream = EmgStream::new(info, task, notch);
+            (EmgTrack { channel, rate_hz: stream.conditioner.rate_hz(), ..EmgTrack::default() }, stream)
         };
         let (emg, streams) = of_kind(ChannelKind::Emg).map(start_emg).unzip();
         let force = of_kind(ChannelKind::Force).next().map(|(channel, info)| ForceTrace {
@@ -143,102 +196,69 @@ impl Meter {
             rate_hz: info.rate_hz.min(FORCE_TRACE_RATE_HZ),
             values: Vec::new(),
         });
+        let samples_per_point =
+            force.as_ref().map_or(1.0, |trace| infos[trace.channel].rate_hz / trace.rate_hz);
+        let tallies = vec![Tally::default(); infos.len()];
         Self {
-            force_steps: Slicer::new(
-                force.as_ref().map_or(1.0, |trace| infos[trace.channel].rate_hz / trace.rate_hz),
-            ),
-            measured: Measured {
-                infos: infos.to_vec(),
-                tallies: vec![Tally::default(); infos.len()],
-                emg,
-                force,
-                notch,
-            },
+            force_steps: Slicer::new(samples_per_point),
+            settled: Measured { infos: infos.to_vec(), tallies, emg, force, notch },
             streams,
-            keep_signal: matches!(task, Task::SignalCheck { .. } | Task::Movements { .. }),
         }
     }
 
     /// Measures a whole recording at once.
     pub(crate) fn measure(recording: &Recording, task: &Task, notch: Option<Mains>) -> Measured {
         let mut meter = Self::new(&recording.infos(), task, notch);
-        recording
-            .channels
-            .iter()
-            .enumerate()
-            .for_each(|(position, channel)| meter.push(position, &channel.samples));
+        for (position, channel) in recording.channels.iter().enumerate() {
+            meter.push(position, &channel.samples);
+        }
         meter.finish()
     }
 
     /// `values` are in the channel's own unit.
     pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
-        let Measured { infos, tallies, emg, force, .. } = &mut self.measured;
+        let Measured { infos, tallies, emg, force, .. } = &mut self.settled;
         let Some(tally) = tallies.get_mut(channel) else { return };
         let lost = values.iter().filter(|value| value.is_nan()).count() as u64;
-        *tally = Tally { present: tally.present + values.len() as u64 - lost, lost: tally.lost + lost };
+        tally.present += values.len() as u64 - lost;
+        tally.lost += lost;
         if let Some(trace) = force.as_mut().filter(|trace| trace.channel == channel) {
             let factor = infos[channel].standard_unit().1;
             self.force_steps.push(values, |step| {
-                let mean = stats::mean(step.iter().copied().filter(|value| !value.is_nan()));
+                let mean = stats::mean(step.iter().copied().filter(|value| value.is_finite()));
                 trace.values.push(mean.map_or(f64::NAN, |mean| mean * factor));
             });
         }
-        if let Some((track, stream)) =
-            emg.iter_mut().zip(&mut self.streams).find(|(track, _)| track.channel == channel)
-        {
-            for block in values.chunks(8192) {
-                stream
-                    .raw_seconds
-                    .push(block, |second| stream.raw_conditions.push_back(RawCondition::of(second)));
-                stream.conditioner.push(block, &mut stream.conditioned);
-                stream.digest(track, self.keep_signal);
-            }
+        if let Some(position) = emg.iter().position(|track| track.channel == channel) {
+            self.streams[position].push(values, &mut emg[position]);
         }
     }
 
-    /// The trial so far.
-    pub(crate) fn measured(&self) -> &Measured {
-        &self.measured
+    pub(crate) fn duration_s(&self) -> f64 {
+        self.settled.duration_s()
+    }
+
+    /// The force so far, and its channel.
+    pub(crate) fn force(&self) -> Option<(&ForceTrace, &ChannelInfo)> {
+        let trace = self.settled.force.as_ref()?;
+        Some((trace, &self.settled.infos[trace.channel]))
+    }
+
+    /// The trial as it would be if it ended now. Of a long one, about the last `look_back_s`, which is over 30.
+    pub(crate) fn so_far(&mut self, look_back_s: usize) -> Measured {
+        let mut measured = self.settled.since((self.duration_s() as usize).saturating_sub(look_back_s));
+        for (track, stream) in measured.emg.iter_mut().zip(&mut self.streams) {
+            stream.add_unsettled(track);
+        }
+        measured
     }
 
     pub(crate) fn finish(mut self) -> Measured {
-        for (track, stream) in self.measured.emg.iter_mut().zip(&mut self.streams) {
+        for (track, stream) in self.settled.emg.iter_mut().zip(&mut self.streams) {
             stream.conditioner.finish(&mut stream.conditioned);
-            stream.digest(track, self.keep_signal);
-            if track.looks_like_an_envelope(self.measured.infos[track.channel].standard_unit().1) {
-                track.windows.iter_mut().for_each(|window| window.set_aside = Some(SetAside::Envelope));
-            }
+            stream.clean(track);
+            stream.add_unsettled(track);
         }
-        self.measured
-    }
-}
-
-impl EmgTrack {
-    /// Raw EMG keeps most of its swing through the high-pass filter; an envelope's largest swings are all slow.
-    fn looks_like_an_envelope(&self, to_standard_unit: f64) -> bool {
-        let lively = stats::quantile(self.windows.iter().map(|window| window.raw_deviation.into()), 0.75)
-            .unwrap_or(0.0);
-        let liveliest = self
-            .windows
-            .iter()
-            .filter(|window| window.raw_deviation > 0.0 && f64::from(window.raw_deviation) >= lively);
-        let passed = liveliest.map(|window| window.rms / to_standard_unit / f64::from(window.raw_deviation));
-        stats::median(passed).is_some_and(|share| share < MOST_ENVELOPE_ABOVE_HIGH_PASS)
-    }
-
-    pub(crate) fn is_envelope(&self) -> bool {
-        self.windows.first().is_some_and(|window| window.set_aside == Some(SetAside::Envelope))
-    }
-
-    /// A copy of part of the kept signal, with gaps bridged by zeros.
-    pub(crate) fn stretch(&self, start_s: f64, end_s: f64) -> Vec<f64> {
-        let (first, count) =
-            ((start_s * self.rate_hz).round() as usize, ((end_s - start_s) * self.rate_hz).round() as usize);
-        self.signal
-            .iter()
-            .skip(first)
-            .take(count)
-            .map(|&value| if value.is_nan() { 0.0 } else { value })
-            .collect()
+        self.settled
     }
 }

@@ -1,37 +1,42 @@
 //! A trial in, clinical results out.
 //!
-//! A [`Meter`] condenses samples as they arrive; [`assess`] turns what it measured into results.
-//! Live, replayed, imported and recomputed trials all take this one path.
+//! A [`Meter`] condenses samples as they arrive. [`assess`] passes what it measured through the quality
+//! stage, finds the efforts and gives the results. Live, replayed, imported and recomputed trials all
+//! take this one path.
 
 mod assess;
+mod brief;
 mod contraction;
 mod decay;
 mod emg_fatigue;
 pub(crate) mod fatigue_model;
 pub(crate) mod force;
+pub(crate) mod hold;
 pub(crate) mod measures;
 mod meter;
 pub(crate) mod movement;
 pub(crate) mod norms;
 pub(crate) mod quality;
 mod result;
+mod screening;
 mod verdict;
 mod window;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use assess::{Assessment, Efforts, Methods, assess, assess_recording};
+pub(crate) use assess::{Assessment, Methods, assess, assess_recording};
+pub(crate) use brief::{Brief, Close};
 pub(crate) use emg_fatigue::EmgCourse;
-pub(crate) use meter::{EmgTrack, LEAST_SPECTRAL_RATE_HZ, Meter};
+pub(crate) use meter::{EmgTrack, Meter};
 pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
-pub(crate) use window::{
-    BANDS, ChannelWindow, MuscleState, RawCondition, SetAside, Signs, WindowMeter, WindowRecord,
-};
+pub(crate) use screening::{Focus, Screened};
+pub(crate) use window::{BANDS, ChannelWindow, MuscleState, SetAside, Signs, WindowMeter, WindowRecord};
 
+use self::quality::Zero;
 use crate::signal::LabelRun;
 
 /// Stored with every result. Raise it whenever the same samples would give other numbers.
-pub(crate) const METHOD_VERSION: u32 = 1;
+pub(crate) const METHOD_VERSION: u32 = 2;
 
 pub(crate) const REST: &str = "rest";
 pub(crate) const SQUEEZE: &str = "squeeze";
@@ -40,6 +45,12 @@ pub(crate) const FRESH: &str = "fresh";
 pub(crate) const FATIGUED: &str = "fatigued";
 /// A clinician's label for a stretch that nothing should learn from.
 pub(crate) const UNUSABLE: &str = "unusable";
+
+/// What other people's files call rest, in lower case.
+const WORDS_FOR_REST: [&str; 13] = [
+    "relax", "relaxed", "resting", "release", "pause", "break", "idle", "neutral", "none", "off", "false",
+    "0", "0.0",
+];
 
 /// What a trial is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -53,6 +64,9 @@ pub(crate) enum Task {
     /// A sustained grip: maximal, or at a share of MVC.
     Hold {
         target_share: Option<f64>,
+        /// That share as the force that the patient was shown, in newtons or counts.
+        #[serde(default)]
+        target: Option<f64>,
     },
     /// A series of brief maximal grips.
     Repeated,
@@ -67,19 +81,36 @@ impl Task {
         matches!(self, Self::Hold { .. } | Self::Free)
     }
 
-    /// Whether it gives a tare, an MVC or a baseline.
-    pub(crate) fn feeds_later_trials(&self) -> bool {
-        matches!(self, Self::SignalCheck { .. } | Self::Mvc)
+    pub(crate) fn uses_force(&self) -> bool {
+        !matches!(self, Self::Movements { .. } | Self::SignalCheck { needs_force: false })
+    }
+
+    /// The force to hold, in a submaximal hold.
+    pub(crate) fn target(&self) -> Option<f64> {
+        match self {
+            Self::Hold { target, .. } => *target,
+            _ => None,
+        }
     }
 
     /// What an imported recording's labels imply. The first half of its repetitions calibrate.
-    pub(crate) fn implied_by(labels: &[LabelRun]) -> Self {
-        let runs = || labels.iter().filter(|run| is_movement(&run.label));
-        let Some(first) = runs().next().filter(|first| runs().any(|run| run.label != first.label)) else {
-            return Self::Free;
-        };
-        let repetitions = runs().filter(|run| run.label == first.label).count() as u32;
-        Self::Movements { calibration_repetitions: repetitions.div_ceil(2) }
+    ///
+    /// Labels are movements only if two or more come round again; others just name the parts of a hold.
+    pub(crate) fn implied_by(labels: &[LabelRun], has_emg: bool) -> Self {
+        let names_a_movement =
+            |label: &&str| is_movement(label) && !WORDS_FOR_REST.contains(&label.to_lowercase().as_str());
+        let movements = || labels.iter().map(|run| run.label.as_str()).filter(names_a_movement);
+        let mut repetitions = std::collections::HashMap::<&str, u32>::new();
+        for label in movements() {
+            *repetitions.entry(label).or_default() += 1;
+        }
+        let repeated = repetitions.values().filter(|&&count| count > 1).count();
+        match movements().next() {
+            Some(first) if has_emg && repeated > 1 => {
+                Self::Movements { calibration_repetitions: repetitions[first].div_ceil(2) }
+            }
+            _ => Self::Free,
+        }
     }
 }
 
@@ -91,7 +122,7 @@ pub(crate) fn is_movement(label: &str) -> bool {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Context {
     /// The force reading at rest.
-    pub tare: Option<f64>,
+    pub zero: Option<Zero>,
     /// RMS at rest, per EMG channel.
     pub rest_rms: Vec<f64>,
     pub mvc: Option<f64>,
@@ -101,7 +132,7 @@ pub(crate) struct Context {
 
 impl Context {
     pub(crate) fn absorb(&mut self, later: &Self) {
-        self.tare = later.tare.or(self.tare);
+        self.zero = later.zero.or(self.zero);
         self.mvc = self.mvc.into_iter().chain(later.mvc).reduce(f64::max);
         if !later.rest_rms.is_empty() {
             self.rest_rms.clone_from(&later.rest_rms);

@@ -96,6 +96,11 @@ impl MovementJudge {
         }
     }
 
+    /// Whether any of these movements has yet to be judged.
+    pub(crate) fn is_behind(&self, cues: &[LabelRun]) -> bool {
+        cues.iter().filter(|run| is_movement(&run.label)).count() > self.result.repetitions.len()
+    }
+
     /// Notes a repetition and keeps it if it calibrates. Returns its windows if it is to be scored.
     fn observe(&mut self, tracks: &[&EmgTrack], run: &LabelRun, cues: &[LabelRun]) -> Vec<Example> {
         let (class, calibration) = (self.class_of(&run.label), !self.is_calibrated_for(&run.label));

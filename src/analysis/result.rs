@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::measures::Measures;
 use super::movement::MovementResult;
-use super::quality::SignalCheck;
+use super::quality::{self, Effect, Fault, Finding, SignalCheck};
 use crate::signal::stats::Line;
 use crate::signal::{ChannelKind, Unit};
 
@@ -33,6 +33,10 @@ pub struct TrialResult {
     pub contractions: Vec<Contraction>,
     /// The contraction that the verdict and the trends are about.
     pub main_contraction: Option<Contraction>,
+    /// What was wrong with the signals. It is empty for a clean trial.
+    pub(crate) quality: Vec<Finding>,
+    /// Why the effort was not the one asked for, if it was not.
+    pub(crate) shortfall: Option<String>,
     pub(crate) signal_check: Option<SignalCheck>,
     pub(crate) movement: Option<MovementResult>,
     /// What a reader should know before trusting the numbers.
@@ -41,6 +45,25 @@ pub struct TrialResult {
     pub filters: String,
     /// Rises whenever the same samples would give other numbers.
     pub method_version: u32,
+}
+
+impl TrialResult {
+    /// The fault for which a channel of this kind gives no figures, if there is one.
+    pub(crate) fn withheld_for(&self, kind: ChannelKind) -> Option<Fault> {
+        let is_withheld = |finding: &&Finding| finding.kind == kind && finding.effect == Effect::Withheld;
+        self.quality.iter().find(is_withheld).map(|finding| finding.fault)
+    }
+
+    /// The faults that were not simply corrected, as `warnings` tells them.
+    pub(super) fn quality_warnings(&self) -> Vec<String> {
+        let grave = self.quality.iter().filter(|finding| finding.effect > Effect::Corrected);
+        quality::sentences(grave.map(|finding| (None, finding)))
+    }
+
+    /// The warnings that `quality` does not already give. Those that it gives come first.
+    pub(crate) fn other_warnings(&self) -> Vec<String> {
+        self.warnings.iter().skip(self.quality_warnings().len()).cloned().collect()
+    }
 }
 
 /// The results of one channel over the main contraction.
@@ -75,7 +98,7 @@ pub struct ChannelResult {
     pub wce: Option<Vec<f64>>,
     /// One-second windows that the trends are fitted to.
     pub windows_used: usize,
-    /// Windows left out for a gap, clipping or a flat line.
+    /// Windows left out for a fault, or by a clinician.
     pub windows_set_aside: usize,
     /// Windows that SVR rejected as outliers.
     pub windows_rejected: usize,
@@ -117,11 +140,11 @@ impl Trend {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ForceResult {
-    /// The highest 250 ms mean in newtons; `None` if force is not calibrated.
+    /// The highest 250 ms mean in newtons; `None` if force is not calibrated, or is withheld.
     pub peak_n: Option<f64>,
-    /// When force went under 90 % of its reference and stayed there.
+    /// When force first went under 90 % of its reference for over 3 s, even if it then recovered.
     pub drop_onset_s: Option<f64>,
-    /// The same moment, counted from the start of the hold.
+    /// From the start of the hold to such a fall that lasted, if force says that the hold fatigued.
     pub time_to_fatigue_s: Option<f64>,
     /// The unit of `peak`, `reference` and `tare`: N or counts.
     pub unit: Unit,
@@ -131,6 +154,9 @@ pub struct ForceResult {
     pub reference: Option<f64>,
     /// What was subtracted from every reading.
     pub tare: f64,
+    /// Whether the sign was then turned.
+    #[serde(default)]
+    pub(crate) inverted: bool,
     /// `peak` against the session's maximal voluntary contraction.
     pub peak_pct_of_mvc: Option<f64>,
     #[serde(default)]

@@ -1,93 +1,217 @@
 //! The fatigue verdict and its reason. Force decides; EMG corroborates, or stands in for it.
+//!
+//! "Not fatigued" is a finding, and needs a valid, full effort. A reason prints the figure that decided
+//! it, rounded towards the side of the limit that it lies on.
 
+use super::brief::Brief;
 use super::emg_fatigue::EmgCourse;
-use super::force::Hold;
+use super::hold::{DROP_LINE, End, Hold, LONGEST_GAP_S};
+use super::quality::Effect;
+use super::screening::Screened;
 use super::{ChannelWindow, Fatigue, Task, Verdict};
+use crate::signal::ChannelKind;
 use crate::signal::stats::{self, Line};
 
 /// A shorter grip says nothing about endurance, unless the protocol itself ended it.
 const SHORTEST_TEST_S: f64 = 8.0;
+/// People let go a little before a countdown ends. A live test takes longer than this to answer a release.
+const EARLY_RELEASE_S: f64 = 0.9;
+/// A dip this long at the very end may have been the start of fatigue.
+const DOUBTFUL_DIP_S: f64 = 1.0;
 const FEWEST_WINDOWS: usize = 8;
 /// Without the model's agreement, the EMG must slow this far to count.
 const CLEAR_FALL_PCT: f64 = 8.0;
-
 const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
-pub(crate) struct Finding {
+/// What a verdict is reached on.
+pub(crate) struct Case<'a> {
+    pub screened: &'a Screened,
+    pub brief: &'a Brief<'a>,
+    pub mvc: Option<f64>,
+}
+
+struct Opinion {
     verdict: Verdict,
     words: String,
 }
 
-fn finding(verdict: Verdict, words: String) -> Finding {
-    Finding { verdict, words }
+fn inconclusive(words: String) -> Opinion {
+    Opinion { verdict: Verdict::Inconclusive, words }
 }
 
-pub(crate) fn by_force(hold: &Hold, task: &Task) -> Finding {
-    let duration_s = hold.end_s - hold.start_s;
-    let long_enough = duration_s >= SHORTEST_TEST_S;
-    match hold.drop_onset_s {
-        Some(onset_s) if long_enough || matches!(task, Task::Hold { .. }) => {
+/// Rounded down to tenths, so that a figure under a limit never prints as the limit.
+fn tenths_down(value: f64) -> f64 {
+    (10.0 * value).floor() / 10.0
+}
+
+impl Case<'_> {
+    /// The main hold, unless force is withheld.
+    pub(crate) fn sound_hold(&self) -> Option<&Hold> {
+        self.screened.sound_force().and(self.screened.main_hold())
+    }
+
+    /// The main hold and the onset of its fatigue, if force says that it fatigued.
+    pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
+        let hold =
+            self.sound_hold().filter(|_| self.brief.task.tests_fatigue() && self.shortfall().is_none())?;
+        let is_a_test = self.brief.is_guided() || hold.duration_s() >= SHORTEST_TEST_S;
+        Some((hold, hold.fatigue_onset_s.filter(|_| is_a_test)?))
+    }
+
+    /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
+    pub(crate) fn shortfall(&self) -> Option<String> {
+        if let Some(how) = self.brief.broken_off() {
+            // A free recording has no planned end, so only an effort that was cut short is spoilt.
+            let is_cut_off = self.screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
+            if *self.brief.task != Task::Free || is_cut_off {
+                return Some(format!("it was {how} before its end"));
+            }
+        }
+        if let Some(hold) = self.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
+            return Some(format!(
+                "force is missing for {:.1} s of it",
+                tenths_down(hold.longest_gap_s) + 0.1
+            ));
+        }
+        if !matches!(self.brief.task, Task::Hold { target_share: Some(_), .. }) {
+            return None;
+        }
+        match (self.brief.task.target(), self.sound_hold()) {
+            (None, _) => Some("there was no maximal grip to set its target by".into()),
+            (Some(_), None) => Some("force does not show that its target was reached".into()),
+            (Some(target), Some(hold)) if hold.reference.is_none() => Some(format!(
+                "it never reached its target: its best second was {:.0} % of it, and {:.0} % is needed",
+                (100.0 * hold.best_second / target).floor(),
+                100.0 * DROP_LINE
+            )),
+            (Some(_), Some(_)) => None,
+        }
+    }
+
+    /// What a maximal hold reached, as a percentage of MVC, if that is too little.
+    pub(crate) fn half_hearted_pct(&self) -> Option<f64> {
+        let hold =
+            self.sound_hold().filter(|_| matches!(self.brief.task, Task::Hold { target_share: None, .. }))?;
+        let share = if hold.overshot { hold.best_second } else { hold.peak } / self.mvc?;
+        (share < DROP_LINE).then(|| (100.0 * share).floor())
+    }
+
+    fn by_force(&self, hold: &Hold) -> Opinion {
+        let reference = match (self.brief.task.target(), hold.overshot) {
+            (Some(_), _) => "its target",
+            (None, true) => "its best after a first overshoot",
+            (None, false) => "its best",
+        };
+        if let Some((_, onset_s)) = self.fatigued_hold() {
             let after_s = onset_s - hold.start_s;
-            finding(
-                Verdict::Fatigued,
-                format!("Force fell by 10 % after {after_s:.1} s and stayed down for over 3 s."),
-            )
+            let words = format!(
+                "Force fell 10 % under {reference} after {after_s:.1} s, and stayed down for over 3 s."
+            );
+            return Opinion { verdict: Verdict::Fatigued, words };
         }
-        _ if !long_enough => finding(
-            Verdict::Inconclusive,
-            format!("The grip lasted {duration_s:.1} s, too short to show fatigue."),
-        ),
-        _ => {
-            let ending = if hold.unfinished { "the recording ended" } else { "it was let go" };
-            finding(
-                Verdict::NotFatigued,
-                format!("Force showed no lasting 10 % drop in the {duration_s:.0} s before {ending}."),
-            )
+        if hold.duration_s() < SHORTEST_TEST_S {
+            let duration_s = tenths_down(hold.duration_s());
+            return inconclusive(format!("The grip lasted {duration_s:.1} s, too short to show fatigue."));
         }
+        if let Some(onset_s) = hold.drop_onset_s {
+            return inconclusive(format!(
+                "Force fell 10 % under {reference} after {:.1} s but then recovered, which a tired muscle cannot do.",
+                onset_s - hold.start_s
+            ));
+        }
+        let held_s = hold.held_until_s - hold.start_s;
+        if let Some(since_s) =
+            hold.below_since_s.filter(|since_s| hold.held_until_s - since_s > DOUBTFUL_DIP_S)
+        {
+            return inconclusive(format!(
+                "Force fell 10 % under {reference} after {:.1} s, but the hold ended before it had stayed down for 3 s.",
+                since_s - hold.start_s
+            ));
+        }
+        if self.was_let_go_early(hold) {
+            return inconclusive(format!(
+                "The grip was let go after {held_s:.1} s, before RELAX and with no lasting drop."
+            ));
+        }
+        if let Some(pct) = self.half_hearted_pct() {
+            return inconclusive(format!(
+                "Force held, but at only {pct:.0} % of MVC, which is not a full effort."
+            ));
+        }
+        let ending = match hold.end {
+            _ if self.brief.is_guided() => "RELAX",
+            End::Held => "the recording ended",
+            End::LetGo | End::Slipping => "it was let go",
+        };
+        let words = format!(
+            "Force showed no lasting 10 % drop from {reference} in the {held_s:.0} s before {ending}."
+        );
+        Opinion { verdict: Verdict::NotFatigued, words }
+    }
+
+    fn was_let_go_early(&self, hold: &Hold) -> bool {
+        self.brief.squeezes().last().is_some_and(|cue| cue.end - hold.held_until_s > EARLY_RELEASE_S)
+    }
+
+    /// Why force says nothing although there is a force channel.
+    fn force_is_withheld(&self) -> Option<Opinion> {
+        let fault = self.screened.force.as_ref()?.withheld_for()?;
+        Some(inconclusive(format!("Force cannot be used ({fault}).")))
+    }
+
+    fn by_emg(&self, course: &EmgCourse) -> Option<Opinion> {
+        let muscles = self.screened.measured.emg.len();
+        let withheld: Vec<_> = (self.screened.findings.iter())
+            .filter(|finding| finding.kind == ChannelKind::Emg && finding.effect == Effect::Withheld)
+            .collect();
+        let is_withheld = |track: &super::EmgTrack| {
+            withheld.iter().any(|finding| finding.channel == self.screened.measured.infos[track.channel].name)
+        };
+        if muscles > 0 && self.screened.measured.emg.iter().all(is_withheld) {
+            return Some(inconclusive(format!("The EMG cannot be used ({}).", withheld[0].fault)));
+        }
+        (muscles > 0 && self.screened.main_contraction().is_some()).then(|| by_slowing(course))
     }
 }
 
 /// The EMG must slow steadily, and either slow far or leave the last quarter looking fatigued.
-pub(crate) fn by_emg(course: &EmgCourse) -> Finding {
+fn by_slowing(course: &EmgCourse) -> Opinion {
     let points = course.relative_pct(ChannelWindow::pace, false);
     let Some(line) = Line::fit(&points).filter(|_| points.len() >= FEWEST_WINDOWS) else {
-        let words = format!(
+        return inconclusive(format!(
             "EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {} s.",
             points.len()
-        );
-        return finding(Verdict::Inconclusive, words);
+        ));
     };
-    let span_s = (points[0].0, points[points.len() - 1].0);
-    let change_pct =
-        |line: Line| 100.0 * line.slope * (span_s.1 - span_s.0) / (line.intercept + line.slope * span_s.0);
+    let first_s = points[0].0;
+    let last_s = points[points.len() - 1].0;
+    let fall_pct = -100.0 * line.slope * (last_s - first_s) / (line.intercept + line.slope * first_s);
+    let is_clear = fall_pct >= CLEAR_FALL_PCT;
     let falls =
         line.slope + line.slope_margin < 0.0 && stays_down(&course.relative_pct(ChannelWindow::pace, true));
-    let fall_pct = -change_pct(line);
-    let mdf_pct =
-        Line::fit(&course.relative_pct(|window| window.indices.mdf_hz, false)).map_or(0.0, change_pct);
-    let trend = format!(
-        "The EMG {} (median frequency {mdf_pct:+.0} %)",
-        if falls { "slowed steadily" } else { "did not slow steadily" }
-    );
+    let trend = if falls {
+        format!("The EMG slowed steadily, by {:.1} %", tenths_down(fall_pct))
+    } else {
+        "The EMG did not slow steadily".into()
+    };
     let probabilities = course.probabilities();
     let late = probabilities.iter().rev().take((probabilities.len() / 4).max(3));
-    let Some(late_probability) = stats::mean(late.map(|(_, probability)| *probability)) else {
-        let verdict = match (falls, fall_pct >= CLEAR_FALL_PCT) {
-            (true, true) => Verdict::Fatigued,
-            _ => Verdict::Inconclusive,
-        };
-        return finding(verdict, format!("{trend}; the fatigue model does not apply at this sample rate."));
-    };
-    let (verdict, model) = match (falls, late_probability > 0.5) {
-        (true, true) => (Verdict::Fatigued, "and at the end looks fatigued"),
-        (true, false) if fall_pct >= CLEAR_FALL_PCT => {
-            (Verdict::Fatigued, "a milder change than the model sees at exhaustion")
+    let looks_fatigued =
+        stats::mean(late.map(|(_, probability)| *probability)).map(|probability| probability > 0.5);
+    let (verdict, ending) = match (falls, looks_fatigued) {
+        (true, None) if is_clear => {
+            (Verdict::Fatigued, "; the fatigue model does not apply at this sample rate")
         }
-        (true, false) => (Verdict::Inconclusive, "but at the end still looks fresh"),
-        (false, true) => (Verdict::Inconclusive, "but at the end differs from the fresh baseline"),
-        (false, false) => (Verdict::NotFatigued, "and at the end looks fresh"),
+        (_, None) => (Verdict::Inconclusive, "; the fatigue model does not apply at this sample rate"),
+        (true, Some(true)) => (Verdict::Fatigued, ", and at the end looks fatigued"),
+        (true, Some(false)) if is_clear => {
+            (Verdict::Fatigued, ", a milder change than the model sees at exhaustion")
+        }
+        (true, Some(false)) => (Verdict::Inconclusive, ", but at the end still looks fresh"),
+        (false, Some(true)) => (Verdict::Inconclusive, ", but at the end differs from the fresh baseline"),
+        (false, Some(false)) => (Verdict::NotFatigued, ", and at the end looks fresh"),
     };
-    finding(verdict, format!("{trend}, {model}."))
+    Opinion { verdict, words: format!("{trend}{ending}.") }
 }
 
 /// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
@@ -101,8 +225,15 @@ fn stays_down(points: &[(f64, f64)]) -> bool {
     best(second) < best(first) - LEAST_LASTING_FALL_PCT
 }
 
-pub(crate) fn combine(force: Option<Finding>, emg: Option<Finding>, model: Option<String>) -> Fatigue {
-    let (by_force, by_emg) = (force.as_ref().map(|f| f.verdict), emg.as_ref().map(|f| f.verdict));
+pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
+    if let Some(shortfall) = case.shortfall() {
+        return Fatigue { reason: format!("The hold cannot be judged: {shortfall}."), ..Fatigue::default() };
+    }
+    let force = case.sound_hold().map(|hold| case.by_force(hold));
+    let unusable_force = case.force_is_withheld();
+    let emg = case.by_emg(course);
+    let by_force = force.as_ref().map(|opinion| opinion.verdict);
+    let by_emg = emg.as_ref().map(|opinion| opinion.verdict);
     let (verdict, remark) = match (by_force, by_emg) {
         (Some(Verdict::Fatigued), Some(Verdict::NotFatigued)) => {
             (Verdict::Fatigued, "EMG does not confirm the drop, so effort or pain may have played a part.")
@@ -111,10 +242,15 @@ pub(crate) fn combine(force: Option<Finding>, emg: Option<Finding>, model: Optio
             (Verdict::Inconclusive, "The muscle shows signs of tiring but still held the force.")
         }
         (Some(verdict), _) => (verdict, ""),
+        (None, Some(Verdict::NotFatigued)) if unusable_force.is_some() => {
+            (Verdict::Inconclusive, "Without force there is no knowing that the effort was kept up.")
+        }
+        (None, Some(Verdict::Inconclusive)) => (Verdict::Inconclusive, ""),
         (None, Some(verdict)) => (verdict, "This rests on EMG alone."),
+        (None, None) if case.screened.main_contraction().is_some() => (Verdict::Inconclusive, ""),
         (None, None) => (Verdict::Inconclusive, "No contraction was found."),
     };
-    let sentences: Vec<String> =
-        force.into_iter().chain(emg).map(|finding| finding.words).chain([remark.into()]).collect();
-    Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, model }
+    let opinions = force.into_iter().chain(unusable_force).chain(emg);
+    let sentences: Vec<String> = opinions.map(|opinion| opinion.words).chain([remark.into()]).collect();
+    Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, model: None }
 }

@@ -67,7 +67,7 @@ pub(crate) struct Board {
     /// The inputs in wire order, such as emg_ed_mV,force_N; - leaves one out
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
     channels: Vec<String>,
-    /// Filter out mains hum of 50 or 60 Hz before analysis
+    /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
     /// A saved rig; the flags above override it [default: the only one, if no port is given]

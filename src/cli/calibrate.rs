@@ -4,26 +4,26 @@ use clap::Args;
 
 use super::arguments::Board;
 use super::{Global, print};
-use crate::config::{Calibration, Rig};
+use crate::config::{Calibration, Rig, Weighing};
 use crate::device::Link;
 use crate::error::{Error, Result};
 use crate::formats::typed;
-use crate::session::weighing::raw_reading;
+use crate::session::weighing;
 use crate::signal::NEWTONS_PER_KGF;
 
 #[derive(Args)]
 pub(crate) struct Calibrate {
     /// A load in kg and the board's reading for it, in place of hanging weights now; repeat it
     #[arg(long, value_name = "KG=READING", value_parser = point)]
-    point: Vec<(f64, f64)>,
+    point: Vec<Weighing>,
     #[command(flatten)]
     board: Board,
 }
 
-fn point(text: &str) -> std::result::Result<(f64, f64), String> {
+fn point(text: &str) -> std::result::Result<Weighing, String> {
     let (load, reading) = text.split_once('=').ok_or("write it as KG=READING, such as 10=1843")?;
     let number = |text| typed::number(text).map_err(|error| error.to_string());
-    Ok((number(load)? * NEWTONS_PER_KGF, number(reading)?))
+    Ok(Weighing::typed(number(load)? * NEWTONS_PER_KGF, number(reading)?))
 }
 
 impl Calibrate {
@@ -48,16 +48,16 @@ impl Calibrate {
     }
 }
 
-fn weigh(rig: &Rig) -> Result<Vec<(f64, f64)>> {
+fn weigh(rig: &Rig) -> Result<Vec<Weighing>> {
     let link = Link::open(&rig.settings(), Default::default())?;
     let mut points = Vec::new();
     print::note("Start with no load, then hang two or more known weights in turn. An empty line finishes.");
     while let Some(answer) = print::ask("Load now hanging, in kg:").filter(|answer| !answer.is_empty()) {
         match typed::number(&answer) {
             Ok(load_kg) => {
-                let reading = raw_reading(&link)?;
-                print::note(format!("  reads {reading:.2}"));
-                points.push((load_kg * NEWTONS_PER_KGF, reading));
+                let weighed = weighing::weigh(&link, load_kg * NEWTONS_PER_KGF)?;
+                print::note(format!("  reads {:.2}", weighed.reading));
+                points.push(weighed);
             }
             Err(error) => print::note(error),
         }

@@ -3,9 +3,10 @@
 use clap::Subcommand;
 
 use super::arguments::number_within;
-use super::{Global, history};
-use crate::error::Result;
+use super::{Global, history, print};
+use crate::error::{Error, Result};
 use crate::formats::plain::read_label;
+use crate::session::Lab;
 use crate::signal::LabelRun;
 use crate::store::{Event, EventKind, Ratings, SessionId};
 
@@ -53,20 +54,29 @@ pub(crate) enum Command {
         patient: String,
     },
     /// Analyse it again with today's method and model, keeping the earlier results
-    Recompute { id: i64 },
+    Recompute {
+        #[arg(required_unless_present = "all")]
+        id: Option<i64>,
+        /// Every session whose results are from an earlier method
+        #[arg(long, conflicts_with = "id")]
+        all: bool,
+    },
 }
 
 impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         use Command::{Exclude, Include, Label, Move, Note, Rate, Recompute};
         let lab = global.lab()?;
-        let (Exclude { id, .. }
-        | Include { id, .. }
-        | Rate { id, .. }
-        | Label { id, .. }
-        | Note { id, .. }
-        | Move { id, .. }
-        | Recompute { id }) = self;
+        let id = match self {
+            Recompute { id: None, .. } => return recompute_all(&lab, global),
+            Exclude { id, .. }
+            | Include { id, .. }
+            | Rate { id, .. }
+            | Label { id, .. }
+            | Note { id, .. }
+            | Move { id, .. }
+            | Recompute { id: Some(id), .. } => id,
+        };
         let (store, id) = (&lab.store, lab.store.session(SessionId(id))?.id);
         match self {
             Exclude { trial, reason, .. } => lab.exclude(id, trial, Some(&reason))?,
@@ -75,7 +85,8 @@ impl Command {
                 store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?
             }
             Label { trial, label, from, to, .. } => lab.correct_label(
-                store.trial(id, trial)?.id,
+                id,
+                trial,
                 LabelRun { start_s: from, end_s: to, label: read_label(&label), repetition: None },
             )?,
             Note { text, .. } => store.add_event(id, &Event::of_session(EventKind::Note, text))?,
@@ -84,4 +95,13 @@ impl Command {
         }
         history::print_session(&lab, &lab.record(id)?, global)
     }
+}
+
+fn recompute_all(lab: &Lab, global: &Global) -> Result<()> {
+    let outcome = print::with_progress(|progress| lab.recompute_outdated(progress))?;
+    global.answer(&outcome, || outcome.sentence())?;
+    if outcome.failed.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Refused(format!("these could not be recomputed:\n{}", outcome.failed.join("\n"))))
 }

@@ -51,7 +51,7 @@ impl Inspect {
 #[derive(Args)]
 pub(crate) struct Analyze {
     file: PathBuf,
-    /// Filter out mains hum of 50 or 60 Hz
+    /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
     #[command(flatten)]
@@ -119,7 +119,7 @@ pub(crate) struct Import {
     /// Import a recording even if it is stored already
     #[arg(long)]
     again: bool,
-    /// Filter out mains hum of 50 or 60 Hz before analysis
+    /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
     #[command(flatten)]

@@ -4,10 +4,10 @@ use clap::Args;
 
 use super::{Global, print};
 use crate::error::Result;
-use crate::report::figures::Figures;
 use crate::report::{self, Block, Table, details, findings, text};
 use crate::session::{Lab, SessionRecord};
 use crate::store::{Session, SessionId};
+use crate::summary::Summary;
 
 #[derive(Args)]
 pub(crate) struct Sessions {
@@ -55,10 +55,11 @@ pub(crate) struct Show {
 }
 
 pub(crate) fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) -> Result<()> {
-    global.answer(&crate::export::session_json(record, &Figures::of(record))?, || summary(lab, record))
+    let summary = Summary::of(record);
+    global.answer(&crate::export::session_json(record, &summary)?, || session_text(lab, record, &summary))
 }
 
-fn summary(lab: &Lab, record: &SessionRecord) -> String {
+fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String {
     let (session, unit) = (&record.session, lab.config.settings.force_unit);
     let date = session.started_at.format("%Y-%m-%d %H:%M");
     let mut blocks = vec![Block::Paragraph(format!(
@@ -67,7 +68,7 @@ fn summary(lab: &Lab, record: &SessionRecord) -> String {
     ))];
     blocks.extend(session.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
     blocks.extend([
-        Block::Points(findings::of_session(record, unit)),
+        Block::Points(findings::of_session(record, summary, unit)),
         Block::Table(details::trials(record, unit)),
         Block::Points(details::events(&record.events)),
     ]);

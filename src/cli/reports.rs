@@ -8,10 +8,10 @@ use super::arguments::{Output, one_of};
 use super::{Global, print};
 use crate::config::Paper;
 use crate::error::{Error, Result};
-use crate::report::glossary::Measure;
 use crate::report::{Block, Subject, text};
 use crate::signal::ForceUnit;
 use crate::store::{SessionId, StoreError};
+use crate::summary::Measure;
 use crate::{export, report};
 
 #[derive(Args)]

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-pub(crate) use calibration::Calibration;
+pub(crate) use calibration::{Calibration, Weighing};
 pub(crate) use rig::Rig;
 
 use crate::analysis::quality::Limits;
@@ -72,6 +72,8 @@ pub(crate) struct Settings {
     pub paper: Paper,
     /// A change of peak force from this size up is called meaningful.
     pub meaningful_change_kgf: f64,
+    /// A pain rating from this up pauses a test before the next effort.
+    pub pause_at_pain: f64,
     pub signal_check: Limits,
 }
 
@@ -83,6 +85,7 @@ impl Default for Settings {
             force_unit: ForceUnit::default(),
             paper: Paper::default(),
             meaningful_change_kgf: 6.5,
+            pause_at_pain: 7.0,
             signal_check: Limits::default(),
         }
     }
@@ -104,6 +107,9 @@ impl Config {
                 path,
                 problem: "meaningful_change_kgf must be from 0.1 to 50".into(),
             });
+        }
+        if !(1.0..=10.0).contains(&settings.pause_at_pain) {
+            return Err(ConfigError::Invalid { path, problem: "pause_at_pain must be from 1 to 10".into() });
         }
         Ok(Self { folder, settings })
     }

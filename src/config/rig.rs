@@ -31,7 +31,10 @@ const COMMENTS: [(&str, &str); 10] = [
     ("rate_hz", "Samples per second, for a board that does not state it."),
     ("channels", "In wire order: emg_<muscle>_<unit>, force_<unit>, or - for an unused input."),
     ("mains_hz", "The local mains frequency: 50 or 60."),
-    ("notch", "Filter that frequency out before analysis. Raw samples are stored either way."),
+    (
+        "notch",
+        "Add a notch at that frequency. Best left off: hum is removed without it, and it biases the spectrum.",
+    ),
     ("zero_reading", "newtons = (reading - zero_reading) * newtons_per_unit"),
     ("date", "When the weights were hung. Check weekly."),
     ("nonlinearity_pct", "The worst weight's distance from the line, against the heaviest."),
@@ -125,12 +128,17 @@ impl Config {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::config::Weighing;
 
     #[test]
     fn a_saved_rig_has_comments_and_reads_back() {
         let folder = tempfile::tempdir().unwrap();
         let config = Config::beside(&folder.path().join("lab.db")).unwrap();
-        let calibration = Calibration::fit(&[(0.0, 1.0), (1.0, 3.0)], "2026-01-02".parse().unwrap()).ok();
+        let calibration = Calibration::fit(
+            &[Weighing::typed(0.0, 1.0), Weighing::typed(1.0, 3.0)],
+            "2026-01-02".parse().unwrap(),
+        )
+        .ok();
         let rig = Rig {
             name: "bench".into(),
             port: "/dev/\"x\"".into(),

@@ -23,6 +23,8 @@ pub(crate) enum Effort {
     /// Grip at this share of the fresh maximum.
     Grip(f64),
     Movement(String),
+    /// Hang a weight of this many newtons on the dynamometer.
+    Hang(f64),
 }
 
 /// Where samples really come from.

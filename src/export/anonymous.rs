@@ -35,6 +35,8 @@ impl Pseudonyms {
             let name = channel_name(position, &channel.name, channel.kind, channel.unit);
             let checks = result.signal_check.iter_mut().flat_map(|check| &mut check.channels);
             checks.filter(|check| check.name == channel.name).for_each(|check| check.name.clone_from(&name));
+            let findings = result.quality.iter_mut().filter(|finding| finding.channel == channel.name);
+            findings.for_each(|finding| finding.channel.clone_from(&name));
             channel.name = name;
         }
         if let Some(movement) = &mut result.movement {

@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use super::Contents;
 use crate::protocol::Hand;
-use crate::report::figures::Figure;
-use crate::report::glossary::Measure;
 use crate::report::printable;
+use crate::signal::Unit;
 use crate::store::Status;
+use crate::summary::{Caution, Figure, FigureUnit, Measure};
 
 const SNOMED: &str = "http://snomed.info/sct";
 /// No standard codes exist for the fatigue measures.
@@ -40,16 +40,21 @@ fn without_blanks(value: Value) -> Option<Value> {
     }
 }
 
+fn notes(cautions: &[Caution]) -> Vec<Value> {
+    cautions.iter().map(|caution| json!({ "text": format!("Caution: {caution}.") })).collect()
+}
+
 fn measured(figure: &Figure, is_grip: bool) -> Value {
     let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| {
         figure.hand.map(|hand| if hand == Hand::Left { left } else { right })
     });
-    let is_strength = is_grip && figure.measure == Measure::PeakForce && figure.unit == "N";
+    let is_strength =
+        is_grip && figure.measure == Measure::PeakForce && figure.unit == FigureUnit::Force(Unit::Newton);
     let standard = [
         by_hand("83173-5", "83174-3").map(|code| coded("http://loinc.org", code)),
         Some(coded(SNOMED, "251433001")),
     ];
-    let ucum = match figure.unit.as_str() {
+    let ucum = match figure.unit.to_string().as_str() {
         "" => "1".into(),
         unit => unit.replace('·', ".").replace("counts", "{counts}").replace("percentile", "{percentile}"),
     };
@@ -64,23 +69,26 @@ fn measured(figure: &Figure, is_grip: bool) -> Value {
         },
         "bodySite": { "coding": [by_hand("85151006", "78791008").map(|code| coded(SNOMED, code))] },
         "method": { "text": figure.measure.entry().formula },
+        "note": notes(&figure.cautions),
     })
 }
 
-pub(super) fn bundle(Contents { record, figures, anonymous, .. }: &Contents) -> Value {
+pub(super) fn bundle(Contents { record, summary, anonymous, .. }: &Contents) -> Value {
     let (session, patient, patient_url, device_url) =
         (&record.session, &record.patient_details, new_url(), new_url());
     let meta = session.simulated.then(|| json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }));
-    let is_grip = figures.best_maximal_grip(record).is_some();
-    let verdict = crate::report::figures::lead_hold(record.counted()).map(|(_, result)| {
-        let concept = json!({ "coding": [{ "system": OWN_CODES, "code": result.fatigue.verdict }], "text": result.fatigue.reason });
-        json!({ "code": { "coding": [coded(OWN_CODES, "fatigue_verdict")], "text": "Fatigue verdict" }, "valueCodeableConcept": concept })
+    let is_grip = summary.has_grip_strength();
+    let verdict = summary.fatigue.as_ref().map(|fatigue| {
+        let concept = json!({ "coding": [{ "system": OWN_CODES, "code": fatigue.verdict }], "text": fatigue.reason });
+        json!({ "code": { "coding": [coded(OWN_CODES, "fatigue_verdict")], "text": "Fatigue verdict" }, "valueCodeableConcept": concept, "note": notes(&fatigue.cautions) })
     });
     let observation = |finding: Value| {
+        let is_cautioned = finding["note"].as_array().is_some_and(|notes| !notes.is_empty());
+        let is_final = session.status == Status::Complete && !is_cautioned;
         let mut resource = json!({
             "resourceType": "Observation",
             "meta": meta,
-            "status": if session.status == Status::Complete { "final" } else { "preliminary" },
+            "status": if is_final { "final" } else { "preliminary" },
             "category": [{ "coding": [coded("http://terminology.hl7.org/CodeSystem/observation-category", "exam")] }],
             "subject": { "reference": patient_url },
             "device": { "reference": device_url },
@@ -95,7 +103,9 @@ pub(super) fn bundle(Contents { record, figures, anonymous, .. }: &Contents) -> 
         json!({ "fullUrl": patient_url, "resource": person }),
         json!({ "fullUrl": device_url, "resource": { "resourceType": "Device", "deviceName": [{ "name": board, "type": "user-friendly-name" }] } }),
     ];
-    entries.extend(figures.0.iter().map(|figure| measured(figure, is_grip)).chain(verdict).map(observation));
+    entries.extend(
+        summary.figures.iter().map(|figure| measured(figure, is_grip)).chain(verdict).map(observation),
+    );
     without_blanks(json!({ "resourceType": "Bundle", "meta": meta, "type": "collection", "entry": entries }))
         .unwrap_or_default()
 }

@@ -13,11 +13,11 @@ use self::output::Destination;
 use crate::error::{Error, Result};
 use crate::formats::edf_writer::{self, Annotation, Header};
 use crate::formats::plain;
-use crate::report::figures::Figures;
 use crate::report::{self, Subject};
 use crate::session::{Lab, SessionRecord};
 use crate::signal::{Channel, Recording};
 use crate::store::Sex;
+use crate::summary::{self, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
@@ -54,16 +54,23 @@ impl Format {
 /// Everything that an export may draw on, so that anonymising it once covers every format.
 struct Contents {
     record: SessionRecord,
-    figures: Figures,
+    summary: Summary,
     /// By trial number. Empty for the formats that carry no samples.
     recordings: Vec<(usize, Recording)>,
     anonymous: bool,
 }
 
 /// A session as `show --json` prints it.
-pub(crate) fn session_json(record: &SessionRecord, figures: &Figures) -> Result<Value> {
+pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<Value> {
     let mut value = serde_json::to_value(record)?;
-    value["measures"] = serde_json::to_value(figures)?;
+    value["measures"] = serde_json::to_value(&summary.figures)?;
+    value["missing"] = serde_json::to_value(&summary.missing)?;
+    value["fatigue"] = serde_json::to_value(&summary.fatigue)?;
+    value["earlier_method"] = summary.is_from_earlier_method.into();
+    for (position, own) in record.trials.iter().enumerate() {
+        value["trials"][position]["replaced_by"] =
+            summary::replacement(record, &own.trial).map(|rerun| rerun.number).into();
+    }
     Ok(value)
 }
 
@@ -98,7 +105,7 @@ pub(crate) fn export(
     if has_samples && recordings.is_empty() {
         return Err(Error::Refused(format!("session {id} has no samples to export")));
     }
-    let mut contents = Contents { figures: Figures::of(&record), record, recordings, anonymous };
+    let mut contents = Contents { summary: Summary::of(&record), record, recordings, anonymous };
     if anonymous {
         anonymous::strip(&mut contents);
     }
@@ -107,7 +114,7 @@ pub(crate) fn export(
             destination.stream(|output| plain::write(&contents.recordings, output).map_err(Into::into))?
         }
         Format::Json => {
-            let mut value = session_json(&contents.record, &contents.figures)?;
+            let mut value = session_json(&contents.record, &contents.summary)?;
             if anonymous {
                 value["started_at"] = Value::Null;
             }
@@ -140,7 +147,7 @@ fn write_edf(
             annotations.push(Annotation { onset_s: offset_s + at_s, duration_s, text })
         };
         for own in record.trials.iter().filter(|own| own.trial.number == *number) {
-            let excluded = if own.trial.excluded.is_some() { " (excluded)" } else { "" };
+            let excluded = if summary::counts(record, &own.trial) { "" } else { " (excluded)" };
             note(0.0, Some(recording.duration_s()), format!("Trial {number}: {}{excluded}", own.trial.title));
         }
         recording

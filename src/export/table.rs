@@ -7,13 +7,35 @@ use super::output::Destination;
 use crate::error::Result;
 use crate::formats::plain::inert;
 use crate::protocol::Hand;
-use crate::report::figures::{Figures, HANDS, lead_hold};
-use crate::report::glossary::Measure;
 use crate::session::{Lab, SessionRecord};
 use crate::store::Patient;
+use crate::summary::{HANDS, Measure, Summary, caution_text};
 
 /// Older ages are rare enough to point to a person.
 const OLDEST_ANONYMOUS_AGE: u32 = 90;
+
+/// These follow the measures, so that no earlier column moves.
+const TRAILING: [&str; 3] = ["cautions", "missing", "highest_pain"];
+
+fn heading(measure: Measure, hand: Option<Hand>) -> String {
+    hand.map_or(measure.to_string(), |hand| format!("{measure}_{hand}"))
+}
+
+/// The cells under [`TRAILING`]. Each caution and reason names its column.
+fn remarks(summary: &Summary) -> [String; 3] {
+    let of_verdict = summary.fatigue.iter().map(|fatigue| ("verdict".into(), &fatigue.cautions));
+    let of_figures =
+        summary.figures.iter().map(|figure| (heading(figure.measure, figure.hand), &figure.cautions));
+    let cautioned = of_verdict.chain(of_figures).filter(|(_, cautions)| !cautions.is_empty());
+    let cautions: Vec<String> =
+        cautioned.map(|(column, cautions)| column + &caution_text(cautions)).collect();
+    let reasons = summary
+        .missing
+        .iter()
+        .map(|missing| format!("{}: {}", heading(missing.measure, missing.hand), missing.reason));
+    let pain = summary.highest_pain.map_or(String::new(), |pain| pain.to_string());
+    [cautions.join("; "), reasons.collect::<Vec<_>>().join("; "), pain]
+}
 
 fn columns() -> impl Iterator<Item = (Measure, Option<Hand>)> {
     Measure::iter()
@@ -43,14 +65,16 @@ pub(crate) fn write(
         "simulated",
         "verdict",
     ];
-    let measures =
-        columns().map(|(measure, hand)| hand.map_or(measure.to_string(), |hand| format!("{measure}_{hand}")));
-    let mut rows: Vec<Vec<String>> = vec![leading.map(String::from).into_iter().chain(measures).collect()];
+    let measures = columns().map(|(measure, hand)| heading(measure, hand));
+    let mut rows: Vec<Vec<String>> = vec![
+        leading.map(String::from).into_iter().chain(measures).chain(TRAILING.map(String::from)).collect(),
+    ];
     for (number, patient) in (1..).zip(&patients) {
         let history = lab.history(patient.id)?;
         let date = |record: &SessionRecord| record.session.started_at.date_naive();
         for (visit, record) in (1..).zip(&history) {
-            let (session, figures) = (&record.session, Figures::of(record));
+            let session = &record.session;
+            let summary = Summary::of(record);
             let age_years = patient.details.born.and_then(|born| date(record).years_since(born));
             let word = |value: Option<String>| value.unwrap_or_default();
             let identity = match anonymous {
@@ -69,19 +93,26 @@ pub(crate) fn write(
                 if anonymous { protocol_name(&session.protocol) } else { inert(&session.protocol) },
                 session.status.to_string(),
                 session.simulated.to_string(),
-                word(lead_hold(record.counted()).map(|(_, result)| result.fatigue.verdict.to_string())),
+                word(summary.fatigue.as_ref().map(|fatigue| fatigue.verdict.to_string())),
             ];
             let cell = |(measure, hand)| {
-                let figure = figures.get(measure, hand).filter(|figure| !figure.unit.starts_with("counts"));
+                let figure = summary.get(measure, hand).filter(|figure| !figure.unit.is_uncalibrated());
                 word(figure.map(|figure| {
                     format!(
                         "{}{}",
-                        word(figure.comparator.map(String::from)),
+                        word(figure.comparator.map(|bound| bound.to_string())),
                         (figure.value * 1e3).round() / 1e3
                     )
                 }))
             };
-            rows.push(identity.into_iter().chain(about).chain(columns().map(cell)).collect());
+            rows.push(
+                identity
+                    .into_iter()
+                    .chain(about)
+                    .chain(columns().map(cell))
+                    .chain(remarks(&summary))
+                    .collect(),
+            );
         }
     }
     destination.stream(|output| {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::FormatError;
 use super::error::excerpt;
+use super::force_choice::{self, Choice};
 use super::table::TimeUnit;
 use crate::signal::{
     Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit, stats,
@@ -241,6 +242,9 @@ impl Draft {
             let unstated = "it does not state its sample rate. Give it with --rate HZ";
             questions.push(self.rate_question.clone().unwrap_or(unstated.into()));
         }
+        if let Choice::Ask(question) = force_choice::choose(&self.channels) {
+            questions.push(question);
+        }
         for (kind, flag) in [
             (ChannelKind::Emg, "--emg-unit V|mV|uV|counts"),
             (ChannelKind::Force, "--force-unit N|kg|lbf|counts"),
@@ -258,6 +262,12 @@ impl Draft {
         let questions = self.questions();
         if !questions.is_empty() {
             return Err(FormatError::Ambiguous(questions.join(". Also, ")));
+        }
+        if let Choice::Made { position, note } = force_choice::choose(&self.channels) {
+            // Analysis takes the first force channel. The others are still kept.
+            let first = self.channels.iter().position(|channel| channel.kind == ChannelKind::Force);
+            self.channels.swap(first.unwrap_or(position), position);
+            self.warnings.push(note);
         }
         let ignored: Vec<&DraftChannel> =
             self.channels.iter().filter(|channel| channel.kind == ChannelKind::Other).collect();

@@ -7,6 +7,7 @@ pub(crate) mod dataset;
 mod draft;
 pub(crate) mod edf_writer;
 mod error;
+mod force_choice;
 mod large_buffer;
 mod ordinary;
 pub(crate) mod patient_list;

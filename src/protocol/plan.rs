@@ -62,6 +62,8 @@ pub(crate) struct Step {
     pub hand: Hand,
     pub phases: Vec<Phase>,
     pub rest_after_s: f64,
+    /// A second set of squeezes, after a long rest.
+    pub is_recovery_set: bool,
 }
 
 impl Step {
@@ -80,6 +82,7 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
         hand,
         phases,
         rest_after_s,
+        is_recovery_set: false,
     };
     let mut steps = Vec::new();
     for block in &protocol.steps {
@@ -110,7 +113,7 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s)
                 }]);
                 steps.extend(numbered(
-                    step("Hold", say, Task::Hold { target_share }, phases, *rest_s),
+                    step("Hold", say, Task::Hold { target_share, target: None }, phases, *rest_s),
                     *repeat,
                 ));
             }
@@ -132,7 +135,10 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     phases.clone(),
                     if *recovery { *recovery_rest_s } else { 0.0 },
                 ));
-                steps.extend(recovery.then(|| step("Recovery set", say, Task::Repeated, phases, 0.0)));
+                if *recovery {
+                    let second = step("Recovery set", say, Task::Repeated, phases, 0.0);
+                    steps.push(Step { is_recovery_set: true, ..second });
+                }
             }
             Block::Movements {
                 movements,

@@ -6,7 +6,7 @@ use super::Hand;
 use super::definition::Until;
 use super::plan::{Action, Phase, Step};
 use crate::analysis::Task;
-use crate::analysis::force::Hold;
+use crate::analysis::hold::{End, Hold};
 use crate::signal::LabelRun;
 
 /// End rules are tested on this grid of sample time, so read sizes cannot move a trial's end.
@@ -74,6 +74,8 @@ pub(crate) struct View {
     /// Time into the running trial.
     pub elapsed_s: f64,
     pub can_repeat: bool,
+    /// The next trial is a hold at a share of MVC, and there is none.
+    pub lacks_mvc: bool,
 }
 
 struct Trial {
@@ -94,12 +96,14 @@ pub(crate) struct Runner {
     last_run: Option<usize>,
     rest_frames: u64,
     waiting: bool,
+    hands_with_mvc: Vec<Hand>,
     events: Vec<Event>,
 }
 
 impl Runner {
+    /// Nothing starts until [`Self::set_hands_with_mvc`] is first called.
     pub(crate) fn new(steps: Vec<Step>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
-        let mut runner = Self {
+        Self {
             steps,
             rate_hz,
             attended,
@@ -108,18 +112,30 @@ impl Runner {
             last_run: None,
             rest_frames: 0,
             waiting: attended,
+            hands_with_mvc: Vec::new(),
             events: Vec::new(),
-        };
-        runner.start_if_due();
-        runner
+        }
+    }
+
+    /// A hold at a share of MVC starts only for these.
+    pub(crate) fn set_hands_with_mvc(&mut self, hands: Vec<Hand>) {
+        self.hands_with_mvc = hands;
+        self.start_if_due();
+    }
+
+    fn lacks_mvc(&self) -> bool {
+        self.steps.get(self.step).is_some_and(|step| {
+            matches!(step.task, Task::Hold { target_share: Some(_), .. })
+                && !self.hands_with_mvc.contains(&step.hand)
+        })
     }
 
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps
     }
 
-    pub(crate) fn take_events(&mut self) -> Vec<Event> {
-        std::mem::take(&mut self.events)
+    pub(crate) fn next_event(&mut self) -> Option<Event> {
+        (!self.events.is_empty()).then(|| self.events.remove(0))
     }
 
     fn frames(&self, seconds: f64) -> u64 {
@@ -178,6 +194,7 @@ impl Runner {
             (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
             (Command::Stop, false, _) => self.waiting = true,
             (_, true, _) | (Command::Skip(_), false, None) => {}
+            (Command::Proceed, false, _) if self.lacks_mvc() => self.waiting = true,
             (Command::Proceed, false, _) => (self.waiting, self.rest_frames) = (false, 0),
             (Command::Repeat(reason), false, _) => {
                 if let Some(step) = self.last_run.take() {
@@ -203,6 +220,15 @@ impl Runner {
     fn start_if_due(&mut self) {
         if self.trial.is_some() || self.waiting {
             return;
+        }
+        while self.rest_frames == 0 && self.lacks_mvc() {
+            if self.attended {
+                self.waiting = true;
+                return;
+            }
+            let reason = "there is no valid maximal grip to set its target by".into();
+            self.events.push(Event::StepSkipped { step: self.step, reason });
+            self.step += 1;
         }
         if self.step >= self.steps.len() {
             self.waiting = true;
@@ -275,6 +301,7 @@ impl Runner {
             };
         }
         view.can_repeat = self.last_run.is_some();
+        view.lacks_mvc = self.lacks_mvc();
         if self.step >= self.steps.len() {
             return View { stage: Stage::Done, cue: "ALL DONE".into(), say: String::new(), ..view };
         }
@@ -286,9 +313,9 @@ impl Runner {
 
 fn rule_met(until: Until, hold: &Hold) -> Option<&'static str> {
     match until {
-        Until::Drop if hold.drop_onset_s.is_some() => Some("force stayed 10 % down for 3 s"),
-        Until::Half if hold.half_at_s.is_some() => Some("force fell to half"),
-        _ => (!hold.unfinished && hold.end_s - hold.start_s > FALSE_START_S).then_some("the grip was let go"),
+        Until::Drop if hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
+        Until::Half if hold.has_surely_halved() => Some("force fell to half"),
+        _ => (hold.end == End::LetGo && hold.duration_s() > FALSE_START_S).then_some("the grip was let go"),
     }
 }
 

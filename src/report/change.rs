@@ -1,30 +1,43 @@
 //! Has it changed? Only strength has a stated threshold; other differences are shown without a judgement.
 
 use super::Table;
-use super::figures::{Figure, Figures, norm};
-use super::glossary::Measure;
 use crate::config::Settings;
 use crate::session::SessionRecord;
 use crate::signal::{NEWTONS_PER_KGF, Unit};
+use crate::summary::{self, Figure, FigureUnit, Measure, Summary, caution_text};
 
-/// The latest earlier session with a strength for one of this one's hands, by preference of the same protocol.
-pub(crate) fn previous<'a>(
-    history: &'a [SessionRecord],
-    record: &SessionRecord,
-) -> Option<&'a SessionRecord> {
-    let own = Figures::of(record);
+/// A session with its summary.
+pub(crate) struct Visit<'a> {
+    pub record: &'a SessionRecord,
+    pub summary: Summary,
+}
+
+impl<'a> Visit<'a> {
+    pub(crate) fn of(record: &'a SessionRecord) -> Self {
+        Self { record, summary: Summary::of(record) }
+    }
+
+    pub(crate) fn date(&self) -> String {
+        self.record.session.started_at.format("%Y-%m-%d").to_string()
+    }
+}
+
+/// The latest earlier session that shares a figure with this one, by preference of the same protocol.
+pub(crate) fn previous<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> Option<Visit<'a>> {
+    let session = &visit.record.session;
     let is_earlier = |other: &&SessionRecord| {
-        (other.session.started_at, other.session.id) < (record.session.started_at, record.session.id)
+        (other.session.started_at, other.session.id) < (session.started_at, session.id)
     };
-    let shares_a_figure = |other: &&SessionRecord| {
-        Figures::of(other).0.iter().any(|figure| own.get(figure.measure, figure.hand).is_some())
+    let shares_a_figure = |other: &Visit<'_>| {
+        other.summary.figures.iter().any(|figure| visit.summary.get(figure.measure, figure.hand).is_some())
     };
-    let mut candidates = history.iter().rev().filter(is_earlier).filter(shares_a_figure);
-    candidates.clone().find(|other| other.session.protocol == record.session.protocol).or(candidates.next())
+    let earlier = || history.iter().rev().filter(is_earlier);
+    let alike = earlier().filter(|other| other.session.protocol == session.protocol);
+    alike.chain(earlier()).map(Visit::of).find(shares_a_figure)
 }
 
 /// What makes two sessions less than comparable.
-pub(crate) fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String> {
+fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String> {
     let rig = |record: &SessionRecord| {
         (
             record.session.rig.clone(),
@@ -38,10 +51,11 @@ pub(crate) fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Opt
         )
     };
     let method = |record: &SessionRecord| {
-        record.counted().last().map(|(_, result)| (result.method_version, result.filters.clone()))
+        summary::counted(record).last().map(|(_, result)| (result.method_version, result.filters.clone()))
     };
-    let model =
-        |record: &SessionRecord| record.counted().find_map(|(_, result)| result.fatigue.model.clone());
+    let model = |record: &SessionRecord| {
+        summary::counted(record).find_map(|(_, result)| result.fatigue.model.clone())
+    };
     let checks = [
         ("rig", rig(earlier) != rig(later)),
         ("protocol", protocol(earlier) != protocol(later)),
@@ -55,69 +69,81 @@ pub(crate) fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Opt
         .then(|| format!("Compare with care: the two sessions differ in {}.", differing.join(", ")))
 }
 
-pub(crate) fn sentences(earlier: &SessionRecord, later: &SessionRecord, settings: &Settings) -> Vec<String> {
-    let (before, threshold_n) = (Figures::of(earlier), settings.meaningful_change_kgf * NEWTONS_PER_KGF);
+pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Settings) -> Vec<String> {
+    let threshold_n = settings.meaningful_change_kgf * NEWTONS_PER_KGF;
     let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
-    let sentence = |now: &Figure| {
-        let change_n = now.value
-            - before
-                .get(Measure::PeakForce, now.hand)
-                .filter(|then| then.unit == "N" && now.unit == "N")?
-                .value;
+    let is_in_newtons = |peak: &&Figure| peak.unit == FigureUnit::Force(Unit::Newton);
+    let mut sentences = Vec::new();
+    for now in later.summary.all(Measure::PeakForce).filter(is_in_newtons) {
+        let Some(then) = earlier.summary.get(Measure::PeakForce, now.hand).filter(is_in_newtons) else {
+            continue;
+        };
+        let change_n = now.value - then.value;
         let hand = now.hand.map_or(String::new(), |hand| format!(" of the {hand} hand"));
         let judgement =
             if change_n.abs() >= threshold_n { "a meaningful change, against" } else { "which is within" };
-        let (direction, date) =
-            (if change_n < 0.0 { "down" } else { "up" }, earlier.session.started_at.format("%Y-%m-%d"));
-        Some(format!(
-            "Peak force{hand} is {direction} {} since {date}, {judgement} the threshold of {}.",
+        let direction = if change_n < 0.0 { "down" } else { "up" };
+        let mut cautions = now.cautions.clone();
+        cautions.extend(then.cautions.iter().filter(|caution| !now.cautions.contains(caution)));
+        sentences.push(format!(
+            "Peak force{hand} is {direction} {} since {}, {judgement} the threshold of {}{}.",
             show(change_n.abs()),
-            show(threshold_n)
-        ))
-    };
-    Figures::of(later)
-        .all(Measure::PeakForce)
-        .filter_map(sentence)
-        .chain(differences(earlier, later))
-        .collect()
+            earlier.date(),
+            show(threshold_n),
+            caution_text(&cautions)
+        ));
+    }
+    sentences.extend(differences(earlier.record, later.record));
+    sentences
 }
 
 /// The session's figures, beside an earlier session's and the norm.
-pub(crate) fn key_figures(
-    record: &SessionRecord,
-    earlier: Option<&SessionRecord>,
-    settings: &Settings,
-) -> Table {
-    let (unit, figures, before) =
-        (settings.force_unit, Figures::of(record), earlier.map(Figures::of).unwrap_or_default());
-    let band_n = figures
-        .best_maximal_grip(record)
-        .and(norm(&record.patient_details, record.session.started_at.date_naive()))
-        .map(|norm| norm.band_n());
-    let row =
-        |figure: &Figure| {
-            let mut row = vec![
-                figure.measure.entry().name.into(),
-                figure.hand.map_or("-".into(), |hand| hand.to_string()),
-                figure.text(unit),
-            ];
-            row.extend(earlier.map(|_| {
-                before
-                    .get(figure.measure, figure.hand)
-                    .map_or("-".into(), |then| Figure { margin: None, ..then.clone() }.text(unit))
-            }));
-            let band = |[low, high]: [f64; 2]| {
-                format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton))
-            };
-            row.extend(band_n.map(|band_n| {
-                if figure.measure == Measure::PeakForce { band(band_n) } else { String::new() }
-            }));
-            row
-        };
-    let date = |record: &SessionRecord| record.session.started_at.format("%Y-%m-%d").to_string();
-    let headings = ["Measure".into(), "Hand".into(), date(record)]
+pub(crate) fn key_figures(visit: &Visit<'_>, earlier: Option<&Visit<'_>>, settings: &Settings) -> Table {
+    let unit = settings.force_unit;
+    let band_n = visit.summary.standing.as_ref().map(|standing| standing.band_n);
+    let row = |figure: &Figure| {
+        let hand = figure.hand.map_or("-".into(), |hand| hand.to_string());
+        let mut row = vec![figure.measure.entry().name.into(), hand, figure.marked_text(unit)];
+        if let Some(earlier) = earlier {
+            let then = earlier.summary.get(figure.measure, figure.hand);
+            row.push(
+                then.map_or("-".into(), |then| Figure { margin: None, ..then.clone() }.marked_text(unit)),
+            );
+        }
+        match band_n {
+            Some([low, high]) if figure.measure == Measure::PeakForce => {
+                row.push(format!(
+                    "{:.0} to {}",
+                    unit.convert(low, Unit::Newton),
+                    unit.show(high, Unit::Newton)
+                ));
+            }
+            Some(_) => row.push(String::new()),
+            None => {}
+        }
+        row
+    };
+    let headings = ["Measure".into(), "Hand".into(), visit.date()]
         .into_iter()
-        .chain(earlier.map(date))
+        .chain(earlier.map(Visit::date))
         .chain(band_n.map(|_| "Norm P20-P80".into()));
-    Table::new(headings, figures.0.iter().map(row))
+    Table::new(headings, visit.summary.figures.iter().map(row))
+}
+
+/// What the marks in [`key_figures`] stand for, if it has any.
+pub(crate) fn key_to_marks(visit: &Visit<'_>, earlier: Option<&Visit<'_>>) -> Option<String> {
+    let mut parts = Vec::new();
+    for column in [Some(visit), earlier].into_iter().flatten() {
+        let mut words: Vec<String> = Vec::new();
+        let shown = visit.summary.figures.iter().filter_map(|row| column.summary.get(row.measure, row.hand));
+        for caution in shown.flat_map(|figure| &figure.cautions).map(ToString::to_string) {
+            if !words.contains(&caution) {
+                words.push(caution);
+            }
+        }
+        if !words.is_empty() {
+            parts.push(format!("{}: {}", column.date(), words.join(", ")));
+        }
+    }
+    (!parts.is_empty()).then(|| format!("(!) Read with care. {}.", parts.join("; ")))
 }

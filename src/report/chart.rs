@@ -9,6 +9,8 @@ pub(crate) enum Mark {
     Dots,
     /// Dots alone.
     Scatter,
+    /// A `!` at each point, over another series' dot.
+    Flags,
     /// A dashed reference line.
     Guide,
     Bars,

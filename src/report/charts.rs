@@ -1,18 +1,18 @@
 //! The charts of a session, built from what is stored.
 
-use super::findings::channel_title;
 use super::{Chart, Mark, Series};
-use crate::analysis::force::DROP_LINE;
-use crate::analysis::{ChannelResult, TrialResult, WindowRecord};
+use crate::analysis::hold::DROP_LINE;
+use crate::analysis::quality::{self, Fault, Zero};
+use crate::analysis::{ChannelResult, Meter, Task, TrialResult, WindowRecord};
 use crate::error::Result;
 use crate::session::Lab;
-use crate::signal::ChannelKind;
+use crate::signal::{ChannelKind, Input, channel_title, stats};
 use crate::store::Trial;
 
 const POINTS: usize = 400;
 const MOST_MUSCLES: usize = 6;
 
-/// A trial's tared force in the clinic's unit, timed from `origin_s`.
+/// A trial's corrected force in the clinic's unit, timed from `origin_s`. Withheld force is not drawn.
 pub(crate) fn force_series(
     lab: &Lab,
     trial: &Trial,
@@ -22,30 +22,56 @@ pub(crate) fn force_series(
     let inputs = lab.store.inputs(trial.id)?;
     let channel = inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
     let Some((channel, force)) = channel.zip(result.force.as_ref()) else { return Ok(None) };
-    let extents = lab.store.overview(trial.id, channel, &inputs[channel], 0.0..result.duration_s, POINTS)?;
-    let (step_s, factor) =
-        (result.duration_s / extents.len().max(1) as f64, inputs[channel].info.standard_unit().1);
-    let shown = |(low, high): (f64, f64)| {
-        lab.config.settings.force_unit.convert((low + high) / 2.0 * factor - force.tare, force.unit)
+    if result.withheld_for(ChannelKind::Force).is_some() {
+        return Ok(None);
+    }
+    let input = &inputs[channel];
+    let readings = if result.quality.iter().any(|finding| finding.fault == Fault::Spike) {
+        readings_without_spikes(lab, trial, channel, input)?
+    } else {
+        let extents = lab.store.overview(trial.id, channel, input, 0.0..result.duration_s, POINTS)?;
+        let middle = |(low, high): (f64, f64)| (low + high) / 2.0 * input.info.standard_unit().1;
+        extents.into_iter().map(|extent| extent.map_or(f64::NAN, middle)).collect()
     };
-    let points = extents
-        .iter()
-        .enumerate()
-        .map(|(index, extent)| (index as f64 * step_s - origin_s, extent.map_or(f64::NAN, shown)));
-    Ok(Some(Series::new(&trial.title, Mark::Line, points.collect())))
+    let step_s = result.duration_s / readings.len().max(1) as f64;
+    let zero = Zero { level: force.tare, inverted: force.inverted };
+    let point = |(index, reading): (usize, f64)| {
+        (
+            index as f64 * step_s - origin_s,
+            lab.config.settings.force_unit.convert(zero.force(reading), force.unit),
+        )
+    };
+    Ok(Some(Series::new(&trial.title, Mark::Line, readings.into_iter().enumerate().map(point).collect())))
+}
+
+/// This decodes every sample, which a stored overview does not.
+fn readings_without_spikes(lab: &Lab, trial: &Trial, channel: usize, input: &Input) -> Result<Vec<f64>> {
+    let mut meter = Meter::new(std::slice::from_ref(&input.info), &Task::Free, None);
+    lab.store.stream_values(trial.id, channel, input, |values| meter.push(0, values))?;
+    let Some(mut trace) = meter.finish().force else { return Ok(Vec::new()) };
+    quality::remove_spikes(&mut trace.values, trace.rate_hz);
+    let mean = |points: &[f64]| {
+        stats::mean(points.iter().copied().filter(|value| !value.is_nan())).unwrap_or(f64::NAN)
+    };
+    Ok(trace.values.chunks(trace.values.len().div_ceil(POINTS).max(1)).map(mean).collect())
 }
 
 /// The force of several trials over one another. A single one also shows its 90 % line.
 pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Option<Chart>> {
     let Some(force) = trials.iter().find_map(|(_, result)| result.force.as_ref()) else { return Ok(None) };
     let unit = lab.config.settings.force_unit;
-    let series =
-        trials.iter().filter_map(|(trial, result)| force_series(lab, trial, result, 0.0).transpose());
-    let mut series = series.collect::<Result<Vec<_>>>()?;
-    if trials.iter().any(|(trial, _)| trial.hand != trials[0].0.hand) {
-        for (series, (trial, _)) in series.iter_mut().zip(trials) {
-            series.name = format!("{}, trial {}", trial.hand.unwrap_or_default(), trial.number);
+    let has_both_hands = trials.iter().any(|(trial, _)| trial.hand != trials[0].0.hand);
+    let mut series = Vec::new();
+    for (trial, result) in trials {
+        if let Some(mut curve) = force_series(lab, trial, result, 0.0)? {
+            if has_both_hands {
+                curve.name = format!("{}, trial {}", trial.hand.unwrap_or_default(), trial.number);
+            }
+            series.push(curve);
         }
+    }
+    if series.is_empty() {
+        return Ok(None);
     }
     if let ([(trial, result)], Some(reference)) = (trials, force.reference)
         && let Some(hold) = result.main_contraction.filter(|_| trial.task.tests_fatigue())

@@ -1,14 +1,15 @@
 //! The tables behind the findings.
 
-use super::findings::{self, channel_title};
+use super::findings;
 use super::{Table, number};
 use crate::analysis::movement::{MovementResult, spoken};
 use crate::analysis::quality::{ChannelCheck, SignalCheck};
 use crate::analysis::{ChannelResult, Trend, TrialResult};
 use crate::formats::{Draft, DraftChannel};
 use crate::session::{SessionRecord, TrialRecord};
-use crate::signal::{ChannelKind, ForceUnit, stats};
+use crate::signal::{ChannelKind, ForceUnit, channel_title, stats};
 use crate::store::{AuditEntry, Event, EventKind, Status};
+use crate::summary;
 
 pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
     let row = |TrialRecord { trial, result, earlier_results, .. }: &TrialRecord| {
@@ -17,10 +18,16 @@ pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
         let rating = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value}/10"));
         let earlier = earlier_results
             .first()
-            .filter(|_| trial.task.tests_fatigue())
+            .filter(|earlier| {
+                result.as_ref().is_some_and(|now| now.fatigue.verdict != earlier.fatigue.verdict)
+            })
             .map(|earlier| format!("before recomputing: {}", earlier.fatigue.verdict));
+        let replaced =
+            summary::replacement(record, trial).map(|rerun| format!("REPLACED by trial {}", rerun.number));
+        let flags = result.as_ref().map(findings::flags).filter(|flags| !flags.is_empty());
         let remarks: Vec<String> = [
-            excluded,
+            excluded.or(replaced),
+            flags.map(|flags| format!("(!) {}", flags.join(", "))),
             status,
             trial.reason.clone(),
             rating("pain", trial.ratings.pain),

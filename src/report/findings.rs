@@ -1,50 +1,59 @@
 //! Results in plain sentences, for reports and screens alike.
 
-use super::figures::{Figures, lead_hold, norm};
-use super::glossary::Measure;
 use crate::analysis::movement::MovementResult;
-use crate::analysis::quality::SignalCheck;
+use crate::analysis::quality::{self, Effect};
 use crate::analysis::{Task, TrialResult, Verdict};
 use crate::session::SessionRecord;
-use crate::signal::{ChannelInfo, ForceUnit};
+use crate::signal::{ChannelKind, ForceUnit, channel_title};
 use crate::store::Status;
+use crate::summary::{self, Caution, Measure, Summary, caution_text};
+
+/// The measures that the findings state, besides peak force. The others are in the table.
+const STATED: [Measure; 5] = [
+    Measure::LeftRightRatio,
+    Measure::FatigueResistance,
+    Measure::StaticFatigueIndex,
+    Measure::DynamicFatigueIndex,
+    Measure::RecoveryRatio,
+];
+/// Those whose absence the findings explain. For a hold, the verdict's reason does.
+const MISSED: [Measure; 3] = [Measure::PeakForce, Measure::DynamicFatigueIndex, Measure::RecoveryRatio];
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// A channel's short heading, from the name that results carry.
-pub(crate) fn channel_title(name: &str) -> String {
-    ChannelInfo::from_plain_name(name, 0.0).map_or(name.into(), |info| info.title())
-}
-
-pub(crate) fn peak(result: &TrialResult, unit: ForceUnit) -> Option<String> {
+fn peak(result: &TrialResult, unit: ForceUnit) -> Option<String> {
     let force = result.force.as_ref()?;
     Some(unit.show(force.peak?, force.unit))
 }
 
-/// A few words on a trial, for a list.
+/// A few words on a trial, for a list. [`flags`] gives what must stand beside them.
 pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> String {
-    match (task, &result.signal_check, &result.movement) {
-        (_, Some(check), _) if check.passed => "signal good".into(),
-        (_, Some(check), _) => {
-            let faults = check
-                .channels
-                .iter()
-                .flat_map(|c| c.faults.iter().map(|fault| format!("{} {fault}", channel_title(&c.name))));
-            faults.collect::<Vec<_>>().join(", ")
+    if let Some(check) = &result.signal_check {
+        let faults = check.channels.iter().flat_map(|channel| {
+            channel.faults.iter().map(|fault| format!("{} {fault}", channel_title(&channel.name)))
+        });
+        return if check.passed { "signal good".into() } else { faults.collect::<Vec<_>>().join(", ") };
+    }
+    if let Some(movement) = &result.movement {
+        return format!("{} of {} recognised", movement.correct, movement.scored);
+    }
+    let force = result.force.as_ref();
+    match task {
+        Task::SignalCheck { .. } => "not finished".into(),
+        Task::Mvc | Task::Repeated if result.shortfall.is_some() => "not valid".into(),
+        Task::Mvc | Task::Repeated if result.withheld_for(ChannelKind::Force).is_some() => {
+            "force withheld".into()
         }
-        (_, _, Some(movement)) => format!("{} of {} recognised", movement.correct, movement.scored),
-        (Task::SignalCheck { .. }, ..) => "not finished".into(),
-        (Task::Repeated, ..) => {
-            let index = result.force.as_ref().and_then(|force| force.measures.dynamic_fatigue_index_pct);
-            index.map_or("too few squeezes".into(), |index| format!("dynamic fatigue index {index:.0} %"))
-        }
-        (Task::Mvc, ..) => {
-            peak(result, unit).map_or("fresh EMG baseline".into(), |peak| format!("peak {peak}"))
-        }
-        _ => match result.force.as_ref().and_then(|force| force.time_to_fatigue_s) {
+        Task::Mvc if force.is_none() => "fresh EMG baseline".into(),
+        Task::Mvc => peak(result, unit).map_or("no grip found".into(), |peak| format!("peak {peak}")),
+        Task::Repeated => match force.and_then(|force| force.measures.dynamic_fatigue_index_pct) {
+            Some(index) => format!("dynamic fatigue index {index:.0} %"),
+            None => "too few squeezes".into(),
+        },
+        _ => match force.and_then(|force| force.time_to_fatigue_s) {
             Some(after_s) if result.fatigue.verdict == Verdict::Fatigued => {
                 format!("fatigued after {after_s:.1} s")
             }
@@ -53,33 +62,48 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
     }
 }
 
-/// All there is to say about one trial, most important first.
-pub(crate) fn of_trial(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
-    let mut sentences = match (task, &result.signal_check, &result.movement) {
-        (_, Some(check), _) => of_signal_check(check),
+/// A trial's cautions and withheld signals, in a few words each.
+pub(crate) fn flags(result: &TrialResult) -> Vec<String> {
+    let mut flags = Vec::new();
+    for finding in result.quality.iter().filter(|finding| finding.effect > Effect::Corrected) {
+        let flag = Caution::of(finding).to_string();
+        if result.signal_check.is_none() && !flags.contains(&flag) {
+            flags.push(flag);
+        }
+    }
+    flags
+}
+
+/// What a trial showed, without its faults.
+pub(crate) fn outcome(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
+    match (task, &result.signal_check, &result.movement) {
+        (_, Some(check), _) if check.passed => vec!["The signal is good on every channel.".into()],
+        (_, Some(check), _) => check.sentences(),
         (_, _, Some(movement)) => vec![of_movements(movement)],
         (Task::Hold { .. } | Task::Free, ..) => {
             let verdict =
                 format!("{}. {}", capitalised(&result.fatigue.verdict.to_string()), result.fatigue.reason);
-            [verdict]
-                .into_iter()
-                .chain(peak(result, unit).map(|peak| format!("Peak force {peak}.")))
-                .collect()
+            let name = match task {
+                Task::Hold { target_share: Some(_), .. } => "Highest force",
+                _ => "Peak force",
+            };
+            [verdict].into_iter().chain(peak(result, unit).map(|peak| format!("{name} {peak}."))).collect()
         }
-        _ => vec![format!("{}.", capitalised(&headline(task, result, unit)))],
-    };
-    sentences.extend(result.warnings.iter().cloned());
-    sentences
+        _ => {
+            let why = result.shortfall.as_ref().map_or(String::new(), |shortfall| format!(": {shortfall}"));
+            vec![format!("{}{why}.", capitalised(&headline(task, result, unit)))]
+        }
+    }
 }
 
-fn of_signal_check(check: &SignalCheck) -> Vec<String> {
-    let faults = check.channels.iter().flat_map(|channel| {
-        channel
-            .faults
-            .iter()
-            .map(|fault| format!("{}: {fault}. {}", channel_title(&channel.name), fault.remedy()))
-    });
-    faults.chain(check.passed.then(|| "The signal is good on every channel.".into())).collect()
+/// All there is to say about one trial, most important first.
+pub(crate) fn of_trial(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
+    let mut sentences = outcome(task, result, unit);
+    let is_told = |finding| result.signal_check.as_ref().is_some_and(|check| check.has_told_of(finding));
+    let untold = result.quality.iter().filter(|finding| !is_told(finding));
+    sentences.extend(quality::sentences(untold.map(|finding| (None, finding))));
+    sentences.extend(result.other_warnings());
+    sentences
 }
 
 fn of_movements(movement: &MovementResult) -> String {
@@ -93,96 +117,80 @@ fn of_movements(movement: &MovementResult) -> String {
     movement.problem.clone().unwrap_or(score)
 }
 
-/// A few words on a session, for a list.
-pub(crate) fn session_headline(record: &SessionRecord, unit: ForceUnit) -> String {
-    let status =
-        (record.session.status != Status::Complete).then(|| record.session.status.to_string().to_uppercase());
-    let strengths: Vec<String> =
-        Figures::of(record).all(Measure::PeakForce).map(|peak| peak.text(unit)).collect();
-    let telling = record.counted().find(|(trial, result)| {
-        trial.task.tests_fatigue() || trial.task == Task::Repeated || result.movement.is_some()
-    });
-    let outcome = telling.map(|(trial, result)| headline(&trial.task, result, unit));
-    status.into_iter().chain(strengths).chain(outcome).collect::<Vec<_>>().join(", ")
+/// A few words on a session, for a list. A mark comes first, so that a narrow list cannot cut it off.
+pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> String {
+    let mut parts = Vec::new();
+    if record.session.status != Status::Complete {
+        parts.push(record.session.status.to_string().to_uppercase());
+    }
+    parts.extend(summary.all(Measure::PeakForce).map(|peak| peak.bare_text(unit)));
+    let first_of = |measure| summary.all(measure).next().map(|figure| figure.bare_text(unit));
+    if let Some(fatigue) = &summary.fatigue {
+        parts.push(match (fatigue.verdict, first_of(Measure::TimeToFatigue)) {
+            (Verdict::Fatigued, Some(time)) => format!("fatigued after {time}"),
+            (verdict, _) => verdict.to_string(),
+        });
+    } else if let Some(index) = first_of(Measure::DynamicFatigueIndex) {
+        parts.push(format!("dynamic fatigue index {index}"));
+    }
+    let movements = summary::counted(record).filter(|(_, result)| result.movement.is_some());
+    parts.extend(movements.map(|(trial, result)| headline(&trial.task, result, unit)));
+    parts.extend(summary.highest_pain.filter(|&pain| pain > 0.0).map(|pain| format!("pain {pain}/10")));
+    parts.extend(summary.flags.iter().cloned());
+    let mark = if summary.flags.is_empty() { "" } else { "(!) " };
+    format!("{mark}{}", parts.join(", "))
 }
 
 /// The session in a few sentences.
-pub(crate) fn of_session(record: &SessionRecord, unit: ForceUnit) -> Vec<String> {
+pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> Vec<String> {
     let mut sentences = Vec::new();
-    let figures = Figures::of(record);
-    for peak in figures.all(Measure::PeakForce) {
+    for peak in summary.all(Measure::PeakForce) {
         let hand = peak.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
-        let grips =
-            record.counted().filter(|(trial, _)| trial.task == Task::Mvc && trial.hand == peak.hand).count();
+        let best_of = if peak.trials > 1 { format!(", best of {}", peak.trials) } else { String::new() };
         sentences.push(format!(
-            "Peak force{hand}: {}{}.",
-            peak.text(unit),
-            if grips > 1 { format!(", best of {grips}") } else { String::new() }
+            "Peak force{hand}: {}{best_of}{}.",
+            peak.bare_text(unit),
+            caution_text(&peak.cautions)
         ));
     }
-    if let Some((best, norm)) = figures
-        .best_maximal_grip(record)
-        .zip(norm(&record.patient_details, record.session.started_at.date_naive()))
-    {
-        let rank = norm.rank(best.value);
+    let missed = summary.missing.iter().filter(|missing| MISSED.contains(&missing.measure));
+    sentences.extend(missed.map(summary::Missing::sentence));
+    if let Some(standing) = &summary.standing {
         sentences.push(format!(
-            "The best grip is {} for age and sex ({rank}), if the dynamometer reads like a Jamar.",
-            rank.words()
+            "The best grip is {} for age and sex ({}), if the dynamometer reads like a Jamar{}.",
+            standing.rank.words(),
+            standing.rank,
+            caution_text(&standing.cautions)
         ));
     }
-    let telling = [
-        Measure::LeftRightRatio,
-        Measure::FatigueResistance,
-        Measure::StaticFatigueIndex,
-        Measure::DynamicFatigueIndex,
-        Measure::RecoveryRatio,
-    ];
-    let stated = figures.0.iter().filter(|figure| telling.contains(&figure.measure) && figure.is_exact());
+    let stated =
+        summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact());
     sentences.extend(stated.map(|figure| format!("{}: {}.", figure.measure.entry().name, figure.text(unit))));
-    let tests: Vec<_> = record.counted().filter(|(trial, _)| trial.task.tests_fatigue()).collect();
-    if let Some((trial, result)) = lead_hold(record.counted()) {
-        let fatigued = tests.iter().filter(|(_, result)| result.fatigue.verdict == Verdict::Fatigued).count();
-        let lead = if tests.len() > 1 {
-            format!("Fatigue was found in {fatigued} of {} holds. {}: ", tests.len(), trial.title)
-        } else {
-            "Verdict: ".into()
+    if let Some(fatigue) = &summary.fatigue {
+        let unjudged = match fatigue.inconclusive {
+            0 => String::new(),
+            count => format!(" ({count} inconclusive)"),
         };
-        sentences.push(format!("{lead}{}. {}", result.fatigue.verdict, result.fatigue.reason));
+        let lead = match fatigue.holds {
+            1 => "Verdict".into(),
+            holds => format!(
+                "Fatigue was found in {} of {holds} holds{unjudged}. {}",
+                fatigue.fatigued, fatigue.title
+            ),
+        };
+        sentences.push(format!(
+            "{lead}: {}{}. {}",
+            fatigue.verdict,
+            caution_text(&fatigue.cautions),
+            fatigue.reason
+        ));
     }
-    sentences.extend(record.counted().filter_map(|(_, result)| result.movement.as_ref()).map(of_movements));
+    sentences.extend(
+        summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()).map(of_movements),
+    );
     if sentences.is_empty() {
         sentences.push("No trial gave a result.".into());
     }
-    sentences.extend(cautions(record));
+    sentences.extend(summary.course.iter().chain(&summary.warnings).cloned());
     sentences
-}
-
-fn cautions(record: &SessionRecord) -> Vec<String> {
-    let mut cautions = match record.session.status {
-        Status::Complete => Vec::new(),
-        Status::Recording => vec!["The session is still being recorded.".into()],
-        status => vec![format!("The session was {status} before its end.")],
-    };
-    if let Some(check) = record
-        .counted()
-        .filter_map(|(_, result)| result.signal_check.as_ref())
-        .last()
-        .filter(|check| !check.passed)
-    {
-        let doubtful = check
-            .channels
-            .iter()
-            .filter(|channel| !channel.faults.is_empty())
-            .map(|channel| channel_title(&channel.name));
-        cautions.push(format!(
-            "The signal check found faults on {}, so read their results with care.",
-            doubtful.collect::<Vec<_>>().join(", ")
-        ));
-    }
-    for warning in record.counted().flat_map(|(_, result)| &result.warnings) {
-        if !cautions.contains(warning) {
-            cautions.push(warning.clone());
-        }
-    }
-    cautions
 }

@@ -2,14 +2,14 @@
 
 use chrono::Datelike;
 
-use super::figures::{Figure, Figures, HANDS, lead_hold, norm};
-use super::glossary::Measure;
-use super::session::patient_facts;
+use super::change::Visit;
+use super::session::{figure_blocks, patient_facts};
 use super::{Block, Chart, Mark, Report, Series, Table, change, charts, findings};
 use crate::error::{Error, Result};
 use crate::session::{Lab, SessionRecord};
-use crate::signal::{Unit, stats};
+use crate::signal::{ForceUnit, Unit, stats};
 use crate::store::PatientDetails;
+use crate::summary::{self, Figure, HANDS, Measure, Summary, lead_hold};
 
 const FOLLOWED: [Measure; 6] = [
     Measure::PeakForce,
@@ -22,70 +22,70 @@ const FOLLOWED: [Measure; 6] = [
 
 /// A chart per measure, with a line per hand and protocol. Uncalibrated force is left out.
 pub(crate) fn trends(lab: &Lab, history: &[SessionRecord]) -> Vec<Chart> {
-    let unit = lab.config.settings.force_unit;
-    let visits: Vec<(&SessionRecord, Figures)> =
-        history.iter().map(|record| (record, Figures::of(record))).collect();
-    let day = |record: &SessionRecord| f64::from(record.session.started_at.num_days_from_ce());
-    let chart = |measure: Measure| {
-        let is_usable = |figure: &&Figure| figure.is_exact() && figure.unit != "counts";
-        let mut titles: Vec<&str> = visits
+    let visits: Vec<Visit<'_>> = history.iter().map(Visit::of).collect();
+    FOLLOWED
+        .into_iter()
+        .filter_map(|measure| trend(&visits, measure, lab.config.settings.force_unit))
+        .collect()
+}
+
+fn day(visit: &Visit<'_>) -> f64 {
+    f64::from(visit.record.session.started_at.num_days_from_ce())
+}
+
+fn trend(visits: &[Visit<'_>], measure: Measure, unit: ForceUnit) -> Option<Chart> {
+    let mut entries: Vec<(&Visit<'_>, &Figure)> = Vec::new();
+    for visit in visits {
+        let usable =
+            visit.summary.all(measure).filter(|figure| figure.is_exact() && !figure.unit.is_uncalibrated());
+        entries.extend(usable.map(|figure| (visit, figure)));
+    }
+    let shown_unit = entries.first()?.1.in_unit(unit).1;
+    let point = |&(visit, figure): &(&Visit<'_>, &Figure)| (day(visit), figure.in_unit(unit).0);
+    let mut titles: Vec<&str> =
+        entries.iter().map(|(visit, _)| visit.record.session.title.as_str()).collect();
+    titles.sort_unstable();
+    titles.dedup();
+    let mut series = Vec::new();
+    for (&title, hand) in titles.iter().flat_map(|title| HANDS.map(|hand| (title, hand))) {
+        let own = entries
             .iter()
-            .filter(|(_, figures)| figures.all(measure).any(|f| is_usable(&f)))
-            .map(|(record, _)| record.session.title.as_str())
-            .collect();
-        titles.sort_unstable();
-        titles.dedup();
-        let line = |(title, hand): (&str, _)| {
-            let own = visits.iter().filter(|(record, _)| record.session.title == title);
-            let points: Vec<_> = own
-                .filter_map(|(record, figures)| {
-                    Some((day(record), figures.get(measure, hand).filter(is_usable)?.in_unit(unit).0))
-                })
-                .collect();
-            let name: Vec<String> = hand
-                .iter()
-                .map(ToString::to_string)
-                .chain((titles.len() > 1).then(|| title.into()))
-                .collect();
-            (!points.is_empty()).then(|| Series::new(name.join(", "), Mark::Dots, points))
-        };
-        let mut series: Vec<Series> =
-            titles.iter().flat_map(|&title| HANDS.map(|hand| (title, hand))).filter_map(line).collect();
-        let shown_unit =
-            visits.iter().find_map(|(_, figures)| figures.all(measure).find(is_usable))?.in_unit(unit).1;
-        let band_n = |record: &SessionRecord| {
-            Some(norm(&record.patient_details, record.session.started_at.date_naive())?.band_n())
-        };
-        let ranked = || {
-            visits.iter().filter(|(record, figures)| {
-                measure == Measure::PeakForce && figures.best_maximal_grip(record).is_some()
-            })
-        };
-        if let Some((first, last)) = ranked().next().zip(ranked().next_back()) {
-            // The band reaches a day past each end, so that it shows for a single visit too.
-            let edge = |side: usize| {
-                [(first.0, -1.0), (last.0, 1.0), (last.0, f64::NAN)].map(|(record, beyond)| {
-                    match band_n(record) {
-                        Some(band_n) if !beyond.is_nan() => {
-                            (day(record) + beyond, unit.convert(band_n[side], Unit::Newton))
-                        }
-                        _ => (day(record), f64::NAN),
-                    }
-                })
-            };
-            series.extend(
-                band_n(last.0)
-                    .map(|_| Series::new("norm, P20 to P80", Mark::Guide, [edge(0), edge(1)].concat())),
-            );
+            .filter(|(visit, figure)| visit.record.session.title == title && figure.hand == hand);
+        let points: Vec<(f64, f64)> = own.map(point).collect();
+        let mut name = Vec::from_iter(hand.map(|hand| hand.to_string()));
+        if titles.len() > 1 {
+            name.push(title.into());
         }
-        let name = if measure == Measure::PeakForce { "Peak force" } else { measure.entry().name };
-        Some(Chart {
-            from_zero: true,
-            x_is_date: true,
-            ..Chart::new(format!("{name} ({shown_unit})"), "", series)
-        })
+        if !points.is_empty() {
+            series.push(Series::new(name.join(", "), Mark::Dots, points));
+        }
+    }
+    let cautioned: Vec<(f64, f64)> =
+        entries.iter().filter(|(_, figure)| !figure.cautions.is_empty()).map(point).collect();
+    if !cautioned.is_empty() {
+        series.push(Series::new("caution", Mark::Flags, cautioned));
+    }
+    if measure == Measure::PeakForce {
+        series.extend(norm_band(visits, unit));
+    }
+    let title = format!("{} ({shown_unit})", measure.short_name());
+    Some(Chart { from_zero: true, x_is_date: true, ..Chart::new(title, "", series) })
+}
+
+fn norm_band(visits: &[Visit<'_>], unit: ForceUnit) -> Option<Series> {
+    let ranked =
+        || visits.iter().filter_map(|visit| Some((day(visit), visit.summary.standing.as_ref()?.band_n)));
+    let (first_day, first_band_n) = ranked().next()?;
+    let (last_day, last_band_n) = ranked().next_back()?;
+    // The band reaches a day past each end, so that it shows for a single visit too.
+    let edge = |side: usize| {
+        [
+            (first_day - 1.0, unit.convert(first_band_n[side], Unit::Newton)),
+            (last_day + 1.0, unit.convert(last_band_n[side], Unit::Newton)),
+            (last_day, f64::NAN),
+        ]
     };
-    FOLLOWED.into_iter().filter_map(chart).collect()
+    Some(Series::new("norm, P20 to P80", Mark::Guide, [edge(0), edge(1)].concat()))
 }
 
 fn across(lab: &Lab, title: &str, patient: &PatientDetails, sessions: &[&SessionRecord]) -> Report {
@@ -112,31 +112,31 @@ pub(crate) fn progress_report(
     history: &[SessionRecord],
 ) -> Result<Report> {
     let settings = &lab.config.settings;
-    let measured: Vec<&SessionRecord> =
-        history.iter().filter(|record| !Figures::of(record).0.is_empty()).collect();
-    let latest = measured
-        .last()
-        .copied()
-        .or(history.last())
+    let visits: Vec<Visit<'_>> = history.iter().map(Visit::of).collect();
+    // A session whose figures were all withheld is still the latest, and must say so.
+    let is_a_test =
+        |visit: &&Visit<'_>| !visit.summary.figures.is_empty() || !visit.summary.missing.is_empty();
+    let latest = (visits.iter().rfind(is_a_test).or(visits.last()))
         .ok_or_else(|| Error::Refused(format!("{} has no session to report on yet", patient.code)))?;
     let mut report = across(lab, "Progress report", patient, &history.iter().collect::<Vec<_>>());
+    let session = &latest.record.session;
+    let mut points =
+        vec![format!("The latest of {} sessions was {} on {}.", history.len(), session.title, latest.date())];
+    points.extend(findings::of_session(latest.record, &latest.summary, settings.force_unit));
     let previous = change::previous(history, latest);
-    let mut points = vec![format!(
-        "The latest of {} sessions was {} on {}.",
-        history.len(),
-        latest.session.title,
-        latest.session.started_at.format("%Y-%m-%d")
-    )];
-    points.extend(findings::of_session(latest, settings.force_unit));
-    let first = measured.iter().copied().find(|record| record.session.protocol == latest.session.protocol);
-    for earlier in previous.into_iter().chain(first.filter(|first| {
-        previous.is_some_and(|previous| first.session.started_at < previous.session.started_at)
-    })) {
-        let unsaid: Vec<String> = change::sentences(earlier, latest, settings)
-            .into_iter()
-            .filter(|sentence| !points.contains(sentence))
-            .collect();
-        points.extend(unsaid);
+    if let Some(previous) = &previous {
+        points.extend(change::sentences(previous, latest, settings));
+        let first = visits.iter().find(|visit| {
+            let own = &visit.record.session;
+            !visit.summary.figures.is_empty()
+                && own.protocol == session.protocol
+                && own.started_at < previous.record.session.started_at
+        });
+        for sentence in first.map_or(Vec::new(), |first| change::sentences(first, latest, settings)) {
+            if !points.contains(&sentence) {
+                points.push(sentence);
+            }
+        }
     }
     points.extend(
         [("Goals", &patient.goals), ("Notes", &patient.notes)]
@@ -145,17 +145,14 @@ pub(crate) fn progress_report(
             .map(|(what, text)| format!("{what}: {text}")),
     );
     report.section("Findings", [Block::Points(points), Block::Charts(trends(lab, history))]);
-    report.section("Latest figures", [Block::Table(change::key_figures(latest, previous, settings))]);
+    report.section("Latest figures", figure_blocks(latest, previous.as_ref(), settings));
     report.section("Sessions", [Block::Table(sessions_table(history.iter(), settings.force_unit))]);
     report.section("Method", [Block::Points(vec![super::session::threshold_note(settings)])]);
     report.blocks.push(Block::Signature);
     Ok(report)
 }
 
-pub(crate) fn sessions_table<'a>(
-    history: impl Iterator<Item = &'a SessionRecord>,
-    unit: crate::signal::ForceUnit,
-) -> Table {
+pub(crate) fn sessions_table<'a>(history: impl Iterator<Item = &'a SessionRecord>, unit: ForceUnit) -> Table {
     let row = |record: &SessionRecord| {
         let session = &record.session;
         let both = record.trials.iter().any(|own| own.trial.hand != session.hand);
@@ -165,7 +162,7 @@ pub(crate) fn sessions_table<'a>(
             session.started_at.format("%Y-%m-%d").to_string(),
             session.title.clone(),
             hand,
-            findings::session_headline(record, unit),
+            findings::session_headline(record, &Summary::of(record), unit),
         ]
     };
     Table::new(["Date", "Test", "Hand", "Result"], history.map(row))
@@ -181,13 +178,12 @@ pub(crate) fn comparison_report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Res
     let (mut forces, mut frequencies, mut units) = (Vec::new(), Vec::new(), Vec::new());
     for record in pair {
         let strongest = || {
-            record
-                .counted()
+            summary::counted(record)
                 .filter_map(|own| Some((own, own.1.force.as_ref()?.peak?)))
                 .max_by(|a, b| a.1.total_cmp(&b.1))
                 .map(|best| best.0)
         };
-        let Some((trial, result)) = lead_hold(record.counted()).or_else(strongest) else { continue };
+        let Some((trial, result)) = lead_hold(summary::counted(record)).or_else(strongest) else { continue };
         let (name, origin_s) = (
             format!("{} (#{})", record.session.started_at.format("%-d %b %y"), record.session.id),
             result.main_contraction.map_or(0.0, |own| own.start_s),
@@ -227,13 +223,12 @@ pub(crate) fn comparison_report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Res
         .filter(Chart::has_points)
         .collect();
     let mut report = across(lab, "Two sessions compared", &later.patient_details, &pair);
+    let [earlier, later] = pair.map(Visit::of);
     report.section(
         "Findings",
-        [
-            Block::Points(change::sentences(earlier, later, settings)),
-            Block::Charts(overlays),
-            Block::Table(change::key_figures(later, Some(earlier), settings)),
-        ],
+        [Block::Points(change::sentences(&earlier, &later, settings)), Block::Charts(overlays)]
+            .into_iter()
+            .chain(figure_blocks(&later, Some(&earlier), settings)),
     );
     Ok(report)
 }

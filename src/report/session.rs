@@ -1,12 +1,13 @@
 //! The report of one session.
 
-use super::figures::{Figures, lead_hold};
+use super::change::Visit;
 use super::{Block, Report, change, charts, details, findings};
 use crate::analysis::{Task, TrialResult};
 use crate::config::Settings;
 use crate::error::Result;
 use crate::session::{Lab, SessionRecord};
 use crate::store::{PatientDetails, SessionOrigin, Trial};
+use crate::summary::{self, Missing, lead_hold};
 
 pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
     let (session, unit) = (&record.session, lab.config.settings.force_unit);
@@ -20,35 +21,47 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
     let mut report =
         Report { simulated: session.simulated, facts, ..Report::titled(&session.title, settings) };
     let history = lab.history(lab.store.patient(&session.patient)?.id)?;
-    let earlier = change::previous(&history, record);
+    let visit = Visit::of(record);
+    let previous = change::previous(&history, &visit);
+    let earlier = previous.as_ref();
 
     let efforts: Vec<(&Trial, &TrialResult)> =
-        record.counted().filter(|(trial, _)| trial.task.tests_fatigue()).collect();
-    let lead = lead_hold(record.counted());
-    let grips: Vec<_> =
-        record.counted().filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated)).collect();
+        summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
+    let lead = lead_hold(summary::counted(record));
+    let grips: Vec<_> = summary::counted(record)
+        .filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated))
+        .collect();
     let mut main_charts =
         Vec::from_iter(charts::force(lab, if efforts.is_empty() { &grips } else { &efforts })?);
     if let Some((trial, result)) = lead {
         main_charts.extend(charts::median_frequency(lab, trial, result)?);
     }
-    let mut points = findings::of_session(record, unit);
-    points.extend(earlier.into_iter().flat_map(|earlier| change::sentences(earlier, record, settings)));
+    let mut points = findings::of_session(record, &visit.summary, unit);
+    points.extend(earlier.into_iter().flat_map(|earlier| change::sentences(earlier, &visit, settings)));
     report.section(
         "Findings",
-        [
-            Block::Points(points),
-            Block::Table(change::key_figures(record, earlier, settings)),
-            Block::Charts(main_charts),
-        ],
+        [Block::Points(points)]
+            .into_iter()
+            .chain(figure_blocks(&visit, earlier, settings))
+            .chain([Block::Charts(main_charts)]),
     );
-    report.blocks.extend((!Figures::of(record).0.is_empty()).then_some(Block::PageBreak));
+    if !visit.summary.figures.is_empty() {
+        report.blocks.push(Block::PageBreak);
+    }
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
+    report.section(
+        "Figures not given",
+        [Block::Points(visit.summary.missing.iter().map(Missing::sentence).collect())],
+    );
     for (trial, result) in &efforts {
         let muscles = details::muscles(result);
         let is_lead = lead.is_some_and(|(lead, _)| lead.id == trial.id) && !muscles.rows.is_empty();
-        let mut blocks =
-            vec![Block::Points(findings::of_trial(&trial.task, result, unit)), Block::Table(muscles)];
+        let mut points = findings::outcome(&trial.task, result, unit);
+        let flags = findings::flags(result);
+        if !flags.is_empty() {
+            points.push(format!("Faults, as under Findings: {}.", flags.join(", ")));
+        }
+        let mut blocks = vec![Block::Points(points), Block::Table(muscles)];
         blocks.extend(
             is_lead
                 .then(|| {
@@ -62,7 +75,7 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
         );
         report.section(&format!("Trial {}: {}", trial.number, trial.title), blocks);
     }
-    for movement in record.counted().filter_map(|(_, result)| result.movement.as_ref()) {
+    for movement in summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()) {
         let key =
             Block::Paragraph("Half-second windows of the scored repetitions, then every repetition.".into());
         report.section(
@@ -74,7 +87,7 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
             ],
         );
     }
-    let check = record.counted().filter_map(|(_, result)| result.signal_check.as_ref()).last();
+    let check = summary::last_signal_check(record);
     report.section("Signal quality", check.map(|check| Block::Table(details::signal_quality(check))));
     report.section("Notes and events", [Block::Points(details::events(&record.events))]);
     report.section(
@@ -85,12 +98,23 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
     );
     report.blocks.push(Block::Signature);
     let mut definitions: Vec<String> = Vec::new();
-    for entry in Figures::of(record).0.iter().map(|figure| figure.measure.entry()) {
+    for entry in visit.summary.figures.iter().map(|figure| figure.measure.entry()) {
         let definition = format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits);
         definitions.extend((!definitions.contains(&definition)).then_some(definition));
     }
     report.section("What the measures mean", [Block::Points(definitions)]);
     Ok(report)
+}
+
+/// The table of figures, and the key to its marks if it has any.
+pub(super) fn figure_blocks(
+    visit: &Visit<'_>,
+    earlier: Option<&Visit<'_>>,
+    settings: &Settings,
+) -> Vec<Block> {
+    let mut blocks = vec![Block::Table(change::key_figures(visit, earlier, settings))];
+    blocks.extend(change::key_to_marks(visit, earlier).map(Block::Paragraph));
+    blocks
 }
 
 pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(&'static str, String)> {
@@ -138,9 +162,9 @@ fn method(record: &SessionRecord) -> Vec<String> {
             .iter()
             .filter_map(|rig| Some(format!("Force {}.", rig.calibration.as_ref()?.describe()))),
     );
-    let results = || record.counted().map(|(_, result)| result);
+    let results = || summary::counted(record).map(|(_, result)| result);
     if results().any(|result| result.force.as_ref().is_some_and(|force| force.reference.is_some())) {
-        points.push("Force is smoothed over 250 ms. Fatigue begins when it stays 10 % or more under the hold's best second for over 3 s.".into());
+        points.push("Force is smoothed over 250 ms. Fatigue begins when it stays 10 % or more under the hold's best second, or its target, for over 3 s and does not recover.".into());
     }
     if let Some(result) = results().last() {
         points.push(format!("EMG filter: {}. Method version {}.", result.filters, result.method_version));

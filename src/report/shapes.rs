@@ -152,6 +152,7 @@ fn legend(chart: &Chart, shapes: &mut Vec<Shape>) -> f64 {
         shapes.push(match series.mark {
             Mark::Bars => rectangle(x + 5.0, y - 5.5, x + 13.0, y + 0.5, colour(index)),
             Mark::Scatter | Mark::Dots => dot((x + 10.0, y - 2.5), index, colour(index)),
+            Mark::Flags => label(x + 10.0, y, Anchor::Middle, "(!)"),
             mark => line(mark, index, vec![(x, y - 2.5), (x + 13.0, y - 2.5)]),
         });
         shapes.push(label(x + 16.0, y, Anchor::Start, &name));
@@ -163,6 +164,10 @@ fn legend(chart: &Chart, shapes: &mut Vec<Shape>) -> f64 {
 fn draw(series: &Series, (index, count): (usize, usize), plot: &Plot, shapes: &mut Vec<Shape>) {
     for stroke in series.strokes() {
         let points: Vec<(f64, f64)> = stroke.iter().map(|&point| plot.place(point)).collect();
+        if series.mark == Mark::Flags {
+            shapes.extend(points.iter().map(|&(x, y)| label(x, y - 5.0, Anchor::Middle, "(!)")));
+            continue;
+        }
         if series.mark == Mark::Bars {
             let pitch = points.windows(2).next().map_or(20.0, |pair| pair[1].0 - pair[0].0);
             let width = 0.8 * pitch / count as f64;

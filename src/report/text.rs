@@ -98,8 +98,15 @@ pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String
     let columns = width.clamp(30, 100) - 10;
     let mut grid = vec![vec![' '; columns]; rows];
     let mut legend = Vec::new();
-    for (index, series) in chart.series.iter().enumerate().rev() {
-        let mark = if series.mark == Mark::Guide { '-' } else { SERIES_MARKS[index % SERIES_MARKS.len()] };
+    // The first series is drawn last, on top of all but the flags.
+    let mut order: Vec<_> = chart.series.iter().enumerate().rev().collect();
+    order.sort_by_key(|(_, series)| series.mark == Mark::Flags);
+    for (index, series) in order {
+        let mark = match series.mark {
+            Mark::Guide => '-',
+            Mark::Flags => '!',
+            _ => SERIES_MARKS[index % SERIES_MARKS.len()],
+        };
         legend.extend((!series.name.is_empty()).then(|| format!("{mark} {}", series.name)));
         let cell = |&(at_x, at_y): &(f64, f64)| {
             (x.share(at_x) * (columns - 1) as f64, (1.0 - y.share(at_y)) * (rows - 1) as f64)

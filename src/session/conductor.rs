@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use super::journal::{Entry, Journal};
+use super::lookout::SignalState;
 use super::monitor::Monitor;
-use super::snapshot::{FinishedTrial, Snapshot};
+use super::snapshot::{FinishedTrial, Pause, Snapshot};
 use super::trial::RunningTrial;
+use crate::analysis::hold::LONGEST_GAP_S;
+use crate::analysis::quality::Fault;
 use crate::analysis::{Context, Methods, Task};
 use crate::device::{Block, Effort};
 use crate::protocol::{self, Action, Command, Ending, Hand, Runner};
 use crate::signal::{ChannelInfo, Input};
 use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
 
-/// A guided trial survives a dropout this short. After a longer one its step is run again.
-const BRIDGED_GAP_S: f64 = 2.0;
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
 const GAP_PIECE_FRAMES: usize = 8192;
 
@@ -25,6 +26,8 @@ pub(crate) enum Instruction {
     Explain(String),
     /// How the last trial felt.
     Rate(Ratings),
+    /// Start the next trial in spite of a failed check or high pain.
+    CarryOn,
     Mark,
     /// End the session here.
     Quit,
@@ -56,7 +59,7 @@ impl Carries {
             context.absorb(&if *own_hand == hand {
                 carry.clone()
             } else {
-                Context { tare: carry.tare, ..Context::default() }
+                Context { zero: carry.zero, ..Context::default() }
             });
         }
         context
@@ -73,6 +76,10 @@ pub(crate) struct Conductor {
     trials_begun: usize,
     last_trial: Option<Arc<FinishedTrial>>,
     lost_samples: u64,
+    /// A pain rating from this up holds the next effort back.
+    pub pause_at_pain: f64,
+    /// Such a rating, until the operator has chosen to go on.
+    high_pain: Option<f64>,
     pub ended: Option<Status>,
     pub journal: Journal,
     pub notices: Vec<Notice>,
@@ -88,7 +95,7 @@ impl Conductor {
         trials_begun: usize,
     ) -> Self {
         let mut conductor = Self {
-            monitor: Monitor::new(&infos(&inputs)),
+            monitor: Monitor::new(&infos(&inputs), methods.limits),
             runner,
             inputs,
             methods,
@@ -97,10 +104,13 @@ impl Conductor {
             trials_begun,
             last_trial: None,
             lost_samples: 0,
+            pause_at_pain: f64::INFINITY,
+            high_pain: None,
             ended: None,
             journal: Journal::default(),
             notices: Vec::new(),
         };
+        conductor.tell_runner_of_mvcs();
         conductor.follow_runner();
         conductor
     }
@@ -128,7 +138,7 @@ impl Conductor {
                     columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
                 self.journal.push(Entry::Samples { trial: trial.number, columns });
             }
-            self.runner.advance(frames, || self.trial.as_ref()?.latest_hold());
+            self.runner.advance(frames, || self.trial.as_mut()?.latest_hold());
             self.follow_runner();
             done += frames;
         }
@@ -138,7 +148,7 @@ impl Conductor {
     pub(crate) fn bridge(&mut self, gap_s: f64) {
         self.note(EventKind::Gap, format!("the board was away for {gap_s:.1} s"));
         let is_guided = self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free);
-        if is_guided && gap_s > BRIDGED_GAP_S {
+        if is_guided && gap_s > LONGEST_GAP_S {
             self.runner.interrupt("the board was disconnected");
             self.follow_runner();
         }
@@ -156,7 +166,24 @@ impl Conductor {
 
     pub(crate) fn instruct(&mut self, instruction: Instruction) {
         match instruction {
+            Instruction::Protocol(Command::Proceed) => match self.pause() {
+                Some(Pause::FailedCheck) => {
+                    self.runner.command(Command::Repeat("the signal check failed".into()));
+                    self.runner.command(Command::Proceed);
+                }
+                Some(Pause::HighPain(_) | Pause::NoMvc) => {}
+                None => self.runner.command(Command::Proceed),
+            },
             Instruction::Protocol(command) => self.runner.command(command),
+            Instruction::CarryOn => {
+                if let Some(pain) = self.high_pain.take() {
+                    self.note(
+                        EventKind::Note,
+                        format!("The operator chose to go on after pain of {pain}/10."),
+                    );
+                }
+                self.runner.command(Command::Proceed);
+            }
             Instruction::Mark => self.note(EventKind::Mark, String::new()),
             Instruction::Explain(reason) => {
                 if let Some(last) = self.last_trial.as_ref().filter(|_| self.trial.is_none()) {
@@ -172,11 +199,43 @@ impl Conductor {
                     trial: self.trials_begun - usize::from(self.trial.is_some()),
                     ratings,
                 });
+                self.heed_pain(ratings.pain);
             }
             Instruction::Rate(_) => {}
             Instruction::Quit => self.wind_up(),
         }
         self.follow_runner();
+    }
+
+    /// A high rating holds the next effort back; a lower one in its place lets it go.
+    pub(crate) fn heed_pain(&mut self, rating: Option<f64>) {
+        let Some(pain) = rating else { return };
+        self.high_pain = (pain >= self.pause_at_pain).then_some(pain);
+        if self.high_pain.is_some() {
+            self.runner.command(Command::Stop);
+        }
+    }
+
+    fn pause(&self) -> Option<Pause> {
+        let view = self.runner.view();
+        let last_check = self.last_trial.as_ref().and_then(|last| last.result.signal_check.as_ref());
+        match (view.stage, self.high_pain) {
+            (protocol::Stage::Running, _) => None,
+            (protocol::Stage::Waiting | protocol::Stage::Resting, Some(pain)) => Some(Pause::HighPain(pain)),
+            (protocol::Stage::Waiting | protocol::Stage::Done, _)
+                if view.can_repeat && last_check.is_some_and(|check| !check.passed) =>
+            {
+                Some(Pause::FailedCheck)
+            }
+            _ if view.lacks_mvc => Some(Pause::NoMvc),
+            _ => None,
+        }
+    }
+
+    fn tell_runner_of_mvcs(&mut self) {
+        let hands =
+            [Hand::Right, Hand::Left].into_iter().filter(|&hand| self.carries.context(hand).mvc.is_some());
+        self.runner.set_hands_with_mvc(hands.collect());
     }
 
     /// Ends the session at the operator's wish, or because the recording being replayed is over.
@@ -193,9 +252,7 @@ impl Conductor {
         } else if self.ended.is_none() {
             self.note(EventKind::Interruption, cause.into());
             // Analysing a very long trial would delay the exit, so the next start does it.
-            if let Some(long) =
-                self.trial.take_if(|trial| trial.meter.measured().duration_s() > PROMPTLY_ANALYSED_S)
-            {
+            if let Some(long) = self.trial.take_if(|trial| trial.meter.duration_s() > PROMPTLY_ANALYSED_S) {
                 self.journal.push(Entry::EndTrial {
                     trial: long.number,
                     status: Status::Interrupted,
@@ -216,13 +273,12 @@ impl Conductor {
     }
 
     pub(crate) fn note(&mut self, kind: EventKind, detail: String) {
-        let (trial, at_s) =
-            self.trial.as_ref().map(|trial| (trial.number, trial.meter.measured().duration_s())).unzip();
+        let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.duration_s())).unzip();
         self.journal.push(Entry::Event(Event { kind, trial, at_s, detail }));
     }
 
     fn follow_runner(&mut self) {
-        for event in self.runner.take_events() {
+        while let Some(event) = self.runner.next_event() {
             match event {
                 protocol::Event::TrialStarted { step } => self.begin_trial(step),
                 protocol::Event::CueShown(cue) => self.notices.push(Notice::Cue(cue)),
@@ -233,13 +289,16 @@ impl Conductor {
                 protocol::Event::TrialEnded(ending) => self.end_trial(ending),
                 protocol::Event::TrialRepeated(reason) => {
                     self.carries.0.retain(|(trial, ..)| *trial != self.trials_begun);
+                    self.tell_runner_of_mvcs();
                     self.journal.push(Entry::Exclude {
                         trial: self.trials_begun,
                         reason: format!("repeated: {reason}"),
                     });
                 }
                 protocol::Event::StepSkipped { step, reason } => {
-                    self.note(EventKind::Skipped, format!("{}: {reason}", self.runner.steps()[step].name()));
+                    let detail = format!("{}: {reason}", self.runner.steps()[step].name());
+                    self.notices.push(Notice::Warning(format!("skipped {detail}")));
+                    self.note(EventKind::Skipped, detail);
                 }
                 protocol::Event::Finished => self.end(Status::Complete),
             }
@@ -250,22 +309,18 @@ impl Conductor {
         let step = &self.runner.steps()[position];
         self.trials_begun += 1;
         self.notices.push(Notice::Step { title: step.name(), say: step.say.clone() });
+        let context = self.carries.context(step.hand);
+        let trial =
+            RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, self.methods.notch);
         self.journal.push(Entry::BeginTrial(NewTrial {
             number: self.trials_begun,
             step: position,
             title: step.title.clone(),
-            task: step.task.clone(),
+            task: trial.task.clone(),
             hand: Some(step.hand),
             inputs: self.inputs.clone(),
         }));
-        let context = self.carries.context(step.hand);
-        self.trial = Some(RunningTrial::new(
-            self.trials_begun,
-            step,
-            &infos(&self.inputs),
-            context,
-            self.methods.notch,
-        ));
+        self.trial = Some(trial);
     }
 
     fn end_trial(&mut self, ending: Ending) {
@@ -280,8 +335,9 @@ impl Conductor {
         };
         let (number, hand, title, task) = (trial.number, trial.hand, trial.title.clone(), trial.task.clone());
         self.journal.push(Entry::EndTrial { trial: number, status, reason });
-        let mut assessment = trial.assess(&self.methods);
+        let mut assessment = trial.assess(status.close(), &self.methods);
         self.carries.add(number, hand, std::mem::take(&mut assessment.carry));
+        self.tell_runner_of_mvcs();
         let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });
         self.notices.push(Notice::TrialEnded(finished.clone()));
         self.notices.extend(
@@ -315,18 +371,36 @@ impl Conductor {
     pub(crate) fn describe(&mut self, snapshot: &mut Snapshot) {
         snapshot.view = self.runner.view();
         let context = self.carries.context(snapshot.view.hand);
-        let target = self.trial.as_ref().and_then(|trial| trial.task.target(&context));
-        snapshot.force = self.monitor.force(context.tare.unwrap_or(0.0)).map(|gauge| super::ForceGauge {
-            mvc: context.mvc,
-            target,
-            ..gauge
-        });
+        let target = self.trial.as_ref().and_then(|trial| trial.task.target());
+        let zero = self.trial.as_mut().map_or(context.zero, RunningTrial::zero);
+        self.monitor.judge(zero);
+        let gauge = self.monitor.force(zero.unwrap_or_default());
+        snapshot.force = gauge.map(|gauge| super::ForceGauge { mvc: context.mvc, target, ..gauge });
         snapshot.emg = self.monitor.emg();
+        snapshot.pause = self.pause();
         snapshot.lost_samples = self.lost_samples;
         snapshot.last_trial.clone_from(&self.last_trial);
         if let Some(trial) = &mut self.trial {
-            trial.describe(snapshot, &self.methods.fatigue_model);
+            trial.describe(snapshot, &self.methods);
         }
+        for trace in &mut snapshot.emg {
+            trace.state = self.standing_fault(&trace.name).unwrap_or(trace.state);
+        }
+        if let Some(gauge) = &mut snapshot.force {
+            gauge.state = self.standing_fault(&gauge.name).unwrap_or(gauge.state);
+        }
+    }
+
+    /// The last trial's fault stands while its result is on screen. A weak signal takes a whole
+    /// effort to show, so that one stands through the next trial too.
+    fn standing_fault(&self, channel: &str) -> Option<SignalState> {
+        let state = SignalState::in_result(&self.last_trial.as_ref()?.result, channel);
+        let stands = match self.trial.as_ref().map(|trial| &trial.task) {
+            None => true,
+            Some(Task::SignalCheck { .. }) => false,
+            Some(_) => state.fault() == Some(Fault::Noise),
+        };
+        (stands && matches!(state, SignalState::Faulty(_))).then_some(state)
     }
 }
 

@@ -1,9 +1,30 @@
-//! Changes to a stored session that need more than one row written.
+//! Corrections to a stored session. Any that can change a figure analyses the session again.
 
 use super::Lab;
+use super::reassess::Keep;
+use crate::analysis::METHOD_VERSION;
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::signal::LabelRun;
-use crate::store::{LabelOrigin, SessionId, Status, TrialId};
+use crate::store::{LabelOrigin, SessionId, Status};
+
+/// What became of recomputing every session from an earlier method.
+#[derive(Debug, Default, serde::Serialize)]
+pub(crate) struct Recomputed {
+    pub recomputed: Vec<SessionId>,
+    /// Each session that could not be, with the cause.
+    pub failed: Vec<String>,
+}
+
+impl Recomputed {
+    pub(crate) fn sentence(&self) -> String {
+        match self.recomputed.len() {
+            0 if self.failed.is_empty() => "Every session already has the results of today's method.".into(),
+            1 => "Recomputed 1 session. Its earlier results are kept.".into(),
+            count => format!("Recomputed {count} sessions. Their earlier results are kept."),
+        }
+    }
+}
 
 impl Lab {
     fn require_finished(&self, id: SessionId) -> Result<()> {
@@ -18,35 +39,57 @@ impl Lab {
     /// Analyses every trial again with today's method and model. The earlier results stay.
     pub(crate) fn recompute(&self, id: SessionId) -> Result<()> {
         self.require_finished(id)?;
-        self.reassess(id, true)?;
+        self.reassess(id, Keep::All)?;
         Ok(self.store.audit_session(id, "recomputed the results")?)
     }
 
-    /// With no reason the trial counts again. A tare, MVC or baseline feeds later trials, so those are redone.
-    pub(crate) fn exclude(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
-        self.require_finished(id)?;
-        let trial = self.store.trial(id, number)?;
-        self.store.exclude_trial(trial.id, reason)?;
-        if trial.task.feeds_later_trials()
-            && self.store.trials(id)?.iter().any(|later| later.number > number && later.task.tests_fatigue())
-        {
-            self.recompute(id)?;
+    /// Recomputes every session whose results are from an earlier method. One that fails stops no other.
+    pub(crate) fn recompute_outdated(&self, progress: &Progress) -> Result<Recomputed> {
+        let outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
+        progress.begin("recomputing", outdated.len());
+        let mut outcome = Recomputed::default();
+        for id in outdated {
+            match self.recompute(id) {
+                Ok(()) => outcome.recomputed.push(id),
+                Err(error) => outcome.failed.push(format!("session {id}: {error}")),
+            }
+            progress.step()?;
         }
-        Ok(())
+        Ok(outcome)
     }
 
-    pub(crate) fn correct_label(&self, trial: TrialId, run: LabelRun) -> Result<()> {
-        let duration_s = self.store.duration_s(trial)?;
+    /// With no reason the trial counts again.
+    pub(crate) fn exclude(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
+        self.require_finished(id)?;
+        self.store.exclude_trial(self.store.trial(id, number)?.id, reason)?;
+        self.follow_correction(id)
+    }
+
+    pub(crate) fn correct_label(&self, id: SessionId, number: usize, run: LabelRun) -> Result<()> {
+        let trial = self.store.trial(id, number)?;
+        if trial.status == Status::Recording {
+            return Err(Error::Refused(format!(
+                "trial {number} is still being recorded. Wait until it has ended"
+            )));
+        }
+        let duration_s = self.store.duration_s(trial.id)?;
         if run.start_s < 0.0 || run.end_s <= run.start_s || run.start_s >= duration_s || run.label.is_empty()
         {
             return Err(Error::Refused(format!(
                 "give a label and a stretch between 0 and {duration_s:.1} s"
             )));
         }
-        Ok(self.store.add_label(
-            trial,
-            LabelOrigin::Clinician,
-            &LabelRun { end_s: run.end_s.min(duration_s), ..run },
-        )?)
+        let run = LabelRun { end_s: run.end_s.min(duration_s), ..run };
+        self.store.add_label(trial.id, LabelOrigin::Clinician, &run)?;
+        self.follow_correction(id)
+    }
+
+    fn follow_correction(&self, id: SessionId) -> Result<()> {
+        match self.reassess(id, Keep::All) {
+            Ok(_) => Ok(self.store.audit_session(id, "recomputed the results")?),
+            Err(error) => Err(Error::Refused(format!(
+                "the correction is stored, but the results could not be recomputed: {error}"
+            ))),
+        }
     }
 }

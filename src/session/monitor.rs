@@ -4,16 +4,20 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{RawCondition, SetAside};
+use super::lookout::{Lookout, SignalState};
+use crate::analysis::quality::{Limits, Zero};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
 const BAR_SMOOTHING_S: f64 = 0.02;
 const EMG_STEPS: usize = 200;
 const FORCE_STEPS: usize = 600;
+/// The scale follows the median of this many steps, so that a wild reading cannot stretch it.
+const SCALE_STEPS: usize = 9;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct EmgTrace {
+    pub name: String,
     pub title: String,
     pub unit: Unit,
     /// RMS every 50 ms, oldest first; `None` in a gap.
@@ -22,12 +26,12 @@ pub(crate) struct EmgTrace {
     pub steps: usize,
     /// The level that fills the trace.
     pub full_scale: f32,
-    /// What is wrong with the last second, if anything.
-    pub fault: Option<SetAside>,
+    pub state: SignalState,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ForceGauge {
+    pub name: String,
     /// The level to hold, in a submaximal hold.
     pub target: Option<f64>,
     pub unit: Unit,
@@ -39,6 +43,7 @@ pub(crate) struct ForceGauge {
     /// The level whose crossing ends the hold.
     pub line: Option<f64>,
     pub below_for_s: Option<f64>,
+    pub state: SignalState,
 }
 
 impl ForceGauge {
@@ -46,68 +51,71 @@ impl ForceGauge {
 }
 
 struct Lane {
-    channel: usize,
     info: ChannelInfo,
     conditioner: Option<Conditioner>,
     steps: Slicer,
-    raw_seconds: Slicer,
     levels: VecDeque<f64>,
     latest: f64,
     /// Force, lightly smoothed. The bar shows it, and so need not wait for a step to end.
     recent: Option<f64>,
     steps_seen: usize,
-    highest: f64,
-    fault: Option<SetAside>,
+    /// The lowest and the highest level that has lasted.
+    extent: Option<(f64, f64)>,
 }
 
 pub(crate) struct Monitor {
     lanes: Vec<Lane>,
     conditioned: Vec<f64>,
+    lookout: Lookout,
 }
 
 impl Monitor {
-    pub(crate) fn new(infos: &[ChannelInfo]) -> Self {
-        let lane = |(channel, info): (usize, &ChannelInfo)| {
+    pub(crate) fn new(infos: &[ChannelInfo], limits: Limits) -> Self {
+        let lane = |info: &ChannelInfo| {
             let conditioner = (info.kind == ChannelKind::Emg).then(|| Conditioner::new(info, None));
             Lane {
-                channel,
                 info: info.clone(),
                 steps: Slicer::new(STEP_S * conditioner.as_ref().map_or(info.rate_hz, Conditioner::rate_hz)),
-                raw_seconds: Slicer::new(info.rate_hz),
                 conditioner,
                 levels: VecDeque::new(),
                 latest: 0.0,
                 recent: None,
                 steps_seen: 0,
-                highest: f64::NEG_INFINITY,
-                fault: None,
+                extent: None,
             }
         };
-        Self { lanes: infos.iter().enumerate().map(lane).collect(), conditioned: Vec::new() }
+        Self {
+            lanes: infos.iter().map(lane).collect(),
+            conditioned: Vec::new(),
+            lookout: Lookout::new(infos, limits),
+        }
     }
 
     /// `values` are in the channel's own unit.
     pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
-        let Some(lane) = self.lanes.iter_mut().find(|lane| lane.channel == channel) else { return };
+        let Some(lane) = self.lanes.get_mut(channel) else { return };
+        self.lookout.push(channel, values);
         lane.latest = values.last().copied().unwrap_or(lane.latest);
-        let present = |step: &[f64], term: fn(f64) -> f64| {
-            stats::mean(step.iter().copied().filter(|v| !v.is_nan()).map(term))
-        };
         let mut keep = |level: Option<f64>, most: usize| {
-            lane.highest = level.map_or(lane.highest, |level| level.max(lane.highest));
             lane.steps_seen += 1;
             lane.levels.push_back(level.unwrap_or(f64::NAN));
             lane.levels.drain(..lane.levels.len().saturating_sub(most));
+            if let Some(lasting) = stats::median(lane.levels.iter().rev().take(SCALE_STEPS).copied()) {
+                let (low, high) = lane.extent.unwrap_or((lasting, lasting));
+                lane.extent = Some((low.min(lasting), high.max(lasting)));
+            }
         };
         if let Some(conditioner) = &mut lane.conditioner {
             self.conditioned.clear();
             conditioner.push(values, &mut self.conditioned);
             lane.steps
-                .push(&self.conditioned, |step| keep(present(step, |v| v * v).map(f64::sqrt), EMG_STEPS));
-            lane.raw_seconds.push(values, |second| lane.fault = RawCondition::of(second).fault());
+                .push(&self.conditioned, |step| keep(stats::mean_square(step).map(f64::sqrt), EMG_STEPS));
         } else {
             let factor = lane.info.standard_unit().1;
-            lane.steps.push(values, |step| keep(present(step, |v| v).map(|mean| mean * factor), FORCE_STEPS));
+            lane.steps.push(values, |step| {
+                let mean = stats::mean(step.iter().copied().filter(|value| !value.is_nan()));
+                keep(mean.map(|mean| mean * factor), FORCE_STEPS);
+            });
             let pull = (1.0 / (BAR_SMOOTHING_S * lane.info.rate_hz)).min(1.0);
             for force in values.iter().filter(|value| !value.is_nan()).map(|value| value * factor) {
                 lane.recent = Some(lane.recent.map_or(force, |recent| recent + pull * (force - recent)));
@@ -115,23 +123,29 @@ impl Monitor {
         }
     }
 
+    /// Brings each channel's state up to date, if a second has passed. `zero` is the session's, once it has one.
+    pub(crate) fn judge(&mut self, zero: Option<Zero>) {
+        self.lookout.judge(zero);
+    }
+
     pub(crate) fn emg(&self) -> Vec<EmgTrace> {
-        let trace = |lane: &Lane| {
+        let trace = |(channel, lane): (usize, &Lane)| {
             let unit = lane.info.standard_unit().0;
             // Resting noise should look small before the first contraction has set the scale.
             let least_scale = if unit == Unit::Millivolt { 0.1 } else { 20.0 };
-            // It grows in steps, since each change redraws the whole trace.
-            let full_scale = ((2.0 * lane.highest.max(least_scale).log2()).ceil() / 2.0).exp2() as f32;
+            let highest = lane.extent.map_or(least_scale, |(_, high)| (1.2 * high).max(least_scale));
             EmgTrace {
+                name: lane.info.name.clone(),
                 title: lane.info.title(),
                 unit,
-                levels: lane.shown(0.0),
+                levels: lane.shown(Zero::default()),
                 steps: lane.steps_seen,
-                full_scale,
-                fault: lane.fault,
+                // It grows in steps, since each change redraws the whole trace.
+                full_scale: ((2.0 * highest.log2()).ceil() / 2.0).exp2() as f32,
+                state: self.lookout.state(channel),
             }
         };
-        self.lanes.iter().filter(|lane| lane.conditioner.is_some()).map(trace).collect()
+        self.lanes.iter().enumerate().filter(|(_, lane)| lane.conditioner.is_some()).map(trace).collect()
     }
 
     /// For an input whose use is not yet known: its latest raw value, and how much it has stirred lately.
@@ -144,25 +158,27 @@ impl Monitor {
         (lane.latest, lane.levels.iter().rev().step_by(2).take(columns).rev().map(share).collect())
     }
 
-    pub(crate) fn force(&self, tare: f64) -> Option<ForceGauge> {
-        let lane = self.lanes.iter().find(|lane| lane.info.kind == ChannelKind::Force)?;
-        let now = lane.recent.map_or(0.0, |force| force - tare);
-        let (unit, highest) = (lane.info.standard_unit().0, (lane.highest - tare).max(0.0));
+    pub(crate) fn force(&self, zero: Zero) -> Option<ForceGauge> {
+        let (channel, lane) =
+            self.lanes.iter().enumerate().find(|(_, lane)| lane.info.kind == ChannelKind::Force)?;
+        let highest = lane.extent.map_or(0.0, |(low, high)| zero.force(low).max(zero.force(high)));
         Some(ForceGauge {
-            unit,
-            now,
-            trace: lane.shown(tare),
-            highest,
+            name: lane.info.name.clone(),
+            unit: lane.info.standard_unit().0,
+            now: lane.recent.map_or(0.0, |reading| zero.force(reading)),
+            trace: lane.shown(zero),
+            highest: highest.max(0.0),
             mvc: None,
             target: None,
             line: None,
             below_for_s: None,
+            state: self.lookout.state(channel),
         })
     }
 }
 
 impl Lane {
-    fn shown(&self, zero: f64) -> Vec<Option<f32>> {
-        self.levels.iter().map(|level| (!level.is_nan()).then_some((level - zero) as f32)).collect()
+    fn shown(&self, zero: Zero) -> Vec<Option<f32>> {
+        self.levels.iter().map(|&level| (!level.is_nan()).then_some(zero.force(level) as f32)).collect()
     }
 }

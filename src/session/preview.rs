@@ -6,6 +6,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::monitor::Monitor;
+use crate::analysis::quality::Limits;
 use crate::device::{DeviceError, Effort, Link, LinkEvent, Settings};
 
 pub(crate) struct Preview {
@@ -15,15 +16,26 @@ pub(crate) struct Preview {
     pub monitor: Monitor,
     /// Why there is no signal.
     pub problem: Option<String>,
+    limits: Limits,
+    /// What a simulated person is asked to do.
+    pub effort: Effort,
 }
 
 impl Preview {
     /// Connects in the background.
-    pub(crate) fn open(settings: Settings) -> Self {
+    pub(crate) fn open(settings: Settings, limits: Limits) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let cancelled = cancel.clone();
         let connecting = Some(thread::spawn(move || Link::open(&settings, cancelled)));
-        Self { connecting, cancel, link: None, monitor: Monitor::new(&[]), problem: None }
+        Self {
+            connecting,
+            cancel,
+            link: None,
+            monitor: Monitor::new(&[], limits),
+            problem: None,
+            limits,
+            effort: Effort::Rest,
+        }
     }
 
     pub(crate) fn link(&self) -> Option<&Link> {
@@ -37,6 +49,7 @@ impl Preview {
             Some(Ok(link)) => {
                 self.monitor = Monitor::new(
                     &link.source().inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(),
+                    self.limits,
                 );
                 self.link = Some(link);
             }
@@ -62,7 +75,8 @@ impl Preview {
                 LinkEvent::Ended => self.problem = Some("The replay has ended".into()),
             }
         }
-        link.cue(Effort::Rest);
+        self.monitor.judge(None);
+        link.cue(self.effort.clone());
     }
 
     /// Hands the connection over.

@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::{Lab, Setup};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
 use crate::error::Result;
+use crate::protocol::{Step, plan};
 use crate::signal::{LabelRun, Recording};
-use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Status, Trial, label_at};
+use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Trial, label_at};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SessionRecord {
@@ -31,11 +32,6 @@ pub(crate) struct TrialRecord {
 }
 
 impl TrialRecord {
-    /// Whether it feeds the session's figures. A broken-off trial may still hold a finding.
-    pub(crate) fn counts(&self) -> bool {
-        self.trial.excluded.is_none() && self.trial.status != Status::Recording
-    }
-
     /// The labels in force, as runs that do not overlap.
     pub(crate) fn effective_labels(&self) -> Vec<LabelRun> {
         let mut edges: Vec<f64> =
@@ -58,11 +54,16 @@ impl TrialRecord {
 }
 
 impl SessionRecord {
-    pub(crate) fn counted(&self) -> impl Iterator<Item = (&Trial, &TrialResult)> + Clone {
-        self.trials
-            .iter()
-            .filter(|record| record.counts())
-            .filter_map(|record| Some((&record.trial, record.result.as_ref()?)))
+    /// The trials that its protocol spells out. An import has none.
+    pub(super) fn steps(&self) -> Vec<Step> {
+        let Setup { protocol, seed, free_duration_s, .. } = &self.setup;
+        let hand = self.session.hand.unwrap_or_default();
+        protocol.as_ref().map_or(Vec::new(), |protocol| plan(protocol, hand, *seed, *free_duration_s))
+    }
+
+    pub(crate) fn recovery_steps(&self) -> Vec<usize> {
+        let steps = self.steps().into_iter().enumerate();
+        steps.filter(|(_, step)| step.is_recovery_set).map(|(position, _)| position).collect()
     }
 }
 

@@ -1,11 +1,9 @@
-//! Analysis from stored samples: for sessions whose process died, and for recomputing.
+//! Closes and analyses the sessions whose process died.
 
-use super::conductor::Carries;
-use super::{Lab, Setup, rescue};
-use crate::analysis::{Assessment, Meter, Methods, assess};
+use super::reassess::Keep;
+use super::{Lab, rescue};
 use crate::error::Result;
-use crate::signal::LabelRun;
-use crate::store::{Event, EventKind, LabelOrigin, Session, SessionId, Status, Trial};
+use crate::store::{Event, EventKind, Session, Status};
 
 impl Lab {
     /// Closes and analyses every session that says it is recording but has no process. Returns them.
@@ -15,7 +13,7 @@ impl Lab {
             let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
             let was_abandoned = self.close_abandoned(&session)?;
             rescue::discard(&self.store, &session.uuid);
-            self.reassess(session.id, false)?;
+            self.reassess(session.id, Keep::ThoseWithNone)?;
             recovered.extend(was_abandoned.then_some(session));
         }
         Ok(recovered)
@@ -38,46 +36,5 @@ impl Lab {
             }
             Ok(true)
         })
-    }
-
-    /// Analyses a session's trials in order, storing a result for all of them or only where there is none.
-    pub(super) fn reassess(&self, id: SessionId, all: bool) -> Result<Carries> {
-        let methods = self.methods(self.store.session_setup::<Setup>(id)?.notch)?;
-        let mut carries = Carries::default();
-        for trial in self.store.trials(id)? {
-            let assessment = self.assess_stored(&trial, &carries, &methods)?;
-            if all || self.store.results(trial.id)?.is_empty() {
-                self.store.add_result(trial.id, &assessment, &methods.fatigue_model.card.name)?;
-            }
-            if trial.excluded.is_none() {
-                carries.add(trial.number, trial.hand.unwrap_or_default(), assessment.carry);
-            }
-        }
-        Ok(carries)
-    }
-
-    fn assess_stored(&self, trial: &Trial, carries: &Carries, methods: &Methods) -> Result<Assessment> {
-        let inputs = self.store.inputs(trial.id)?;
-        let mut meter = Meter::new(
-            &inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(),
-            &trial.task,
-            methods.notch,
-        );
-        for (channel, input) in inputs.iter().enumerate() {
-            self.store.stream_values(trial.id, channel, input, |values| meter.push(channel, values))?;
-        }
-        let given = self
-            .store
-            .labels(trial.id)?
-            .into_iter()
-            .filter(|label| matches!(label.origin, LabelOrigin::Cue | LabelOrigin::File));
-        let cues: Vec<LabelRun> = given.map(|label| label.run).collect();
-        Ok(assess(
-            &meter.finish(),
-            &trial.task,
-            &cues,
-            &carries.context(trial.hand.unwrap_or_default()),
-            methods,
-        ))
     }
 }

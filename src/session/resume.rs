@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 
 use super::{Lab, Request, SessionRecord};
 use crate::error::{Error, Result};
-use crate::protocol::{Step, plan};
+use crate::protocol::Step;
 use crate::store::{Event, EventKind, Session, SessionId, Status};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
@@ -13,13 +13,10 @@ const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
 impl SessionRecord {
     /// The position and definition of the first step still to run, if the session was interrupted.
     pub(crate) fn next_step(&self) -> Option<(usize, Step)> {
-        let protocol = self.setup.protocol.as_ref().filter(|_| self.session.status == Status::Interrupted)?;
-        let steps = plan(
-            protocol,
-            self.session.hand.unwrap_or_default(),
-            self.setup.seed,
-            self.setup.free_duration_s,
-        );
+        if self.session.status != Status::Interrupted {
+            return None;
+        }
+        let steps = self.steps();
         let is_done =
             |last: &crate::store::Trial| last.status != Status::Interrupted && last.excluded.is_none();
         let first = self.trials.last().map_or(0, |last| last.trial.step + usize::from(is_done(&last.trial)));

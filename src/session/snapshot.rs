@@ -17,6 +17,14 @@ pub(crate) struct FinishedTrial {
     pub result: TrialResult,
 }
 
+/// Why the next trial will not start by itself, nor at the main key.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Pause {
+    FailedCheck,
+    HighPain(f64),
+    NoMvc,
+}
+
 /// What the EMG of the running trial says so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Progress {
@@ -40,6 +48,7 @@ pub(crate) struct Snapshot {
     /// The fatigue model, and what it was trained on.
     pub model: String,
     pub view: View,
+    pub pause: Option<Pause>,
     pub lost_samples: u64,
     pub force: Option<ForceGauge>,
     pub emg: Vec<EmgTrace>,

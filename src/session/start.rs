@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::conductor::{Carries, Conductor, Notice};
 use super::live::Parts;
+use super::reassess::Keep;
 use super::writer::Writer;
 use super::{Lab, LiveSession, Setup, Snapshot};
 use crate::config::Rig;
@@ -34,6 +35,8 @@ struct Position {
     step: usize,
     trials_begun: usize,
     carries: Carries,
+    /// The rating of the last trial before the break.
+    pain: Option<f64>,
 }
 
 impl Request {
@@ -103,6 +106,10 @@ impl Lab {
         let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none());
         let mut conductor =
             Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
+        conductor.pause_at_pain = self.config.settings.pause_at_pain;
+        if request.headless_patience.is_none() {
+            conductor.heed_pain(position.pain);
+        }
         conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
         let writer = Writer::start(store, position.id, uuid, shutdown.clone());
         Ok(LiveSession::spawn(
@@ -148,12 +155,13 @@ impl Lab {
         let (step, next) = record
             .next_step()
             .ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
-        let carries = self.reassess(id, false)?;
+        let carries = self.reassess(id, Keep::ThoseWithNone)?;
         self.store.transaction(|| {
             self.store
                 .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
-        Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries })
+        let pain = record.trials.iter().rev().find_map(|own| own.trial.ratings.pain);
+        Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries, pain })
     }
 }

@@ -2,17 +2,31 @@
 
 use std::time::{Duration, Instant};
 
+use super::lookout::SignalState;
 use super::snapshot::{Progress, Snapshot};
-use crate::analysis::fatigue_model::FatigueModel;
-use crate::analysis::force::{DROP_LINE, Hold};
+use crate::analysis::hold::{self, DROP_LINE, End, Hold};
 use crate::analysis::movement::MovementJudge;
-use crate::analysis::{Assessment, Context, Efforts, EmgCourse, Meter, Methods, Task, assess};
+use crate::analysis::quality::{self, Zero};
+use crate::analysis::{
+    Assessment, Brief, Close, Context, EmgCourse, Focus, Meter, Methods, Screened, Task, assess,
+};
 use crate::protocol::{Action, Hand, Step};
 use crate::signal::{ChannelInfo, LabelRun, Mains};
 
-const REFRESH: Duration = Duration::from_millis(250);
+const REFRESH: Duration = Duration::from_millis(300);
+/// How often the force rule is shown afresh, in the trial's own time.
+const FORCE_REFRESH_S: f64 = 0.1;
 /// How much of a long free recording the live view looks back over.
 const LOOK_BACK_S: usize = 180;
+
+/// What the quality stage and the force rule make of a guided trial so far.
+#[derive(Clone)]
+struct ForceSoFar {
+    at_s: f64,
+    zero: Zero,
+    state: SignalState,
+    hold: Option<Hold>,
+}
 
 pub(crate) struct RunningTrial {
     pub number: usize,
@@ -24,6 +38,7 @@ pub(crate) struct RunningTrial {
     context: Context,
     cues: Vec<LabelRun>,
     judge: Option<MovementJudge>,
+    force: Option<ForceSoFar>,
     progress: Progress,
     refreshed: Option<(Instant, f64)>,
 }
@@ -36,22 +51,27 @@ impl RunningTrial {
         context: Context,
         notch: Option<Mains>,
     ) -> Self {
-        let judge = match step.task {
+        let mut task = step.task.clone();
+        if let Task::Hold { target_share: Some(share), target } = &mut task {
+            *target = context.mvc.map(|mvc| *share * mvc);
+        }
+        let judge = match task {
             Task::Movements { calibration_repetitions } => Some(MovementJudge::new(calibration_repetitions)),
             _ => None,
         };
         Self {
             number,
             title: step.title.clone(),
-            task: step.task.clone(),
             hand: step.hand,
-            meter: Meter::new(infos, &step.task, notch),
+            meter: Meter::new(infos, &task, notch),
             corrupt_bytes: 0,
             context,
             cues: Vec::new(),
             judge,
-            progress: Progress { follows_fatigue: step.task.tests_fatigue(), ..Progress::default() },
+            force: None,
+            progress: Progress { follows_fatigue: task.tests_fatigue(), ..Progress::default() },
             refreshed: None,
+            task,
         }
     }
 
@@ -59,49 +79,83 @@ impl RunningTrial {
         self.cues.push(run);
     }
 
-    /// The effort under way, or the last one, unless it was over before the current cue.
-    pub(crate) fn latest_hold(&self) -> Option<Hold> {
-        let curve = self.meter.measured().force.as_ref()?.curve(self.context.tare);
-        let cued_at_s = self.cues.first().map_or(0.0, |countdown| countdown.end_s);
-        curve
-            .holds(self.task.target(&self.context))
-            .pop()
-            .filter(|hold| hold.end_s > cued_at_s + 1.0 || hold.unfinished)
+    /// The answer to the current cue, as the stored trial would have it if RELAX came now.
+    pub(crate) fn latest_hold(&mut self) -> Option<Hold> {
+        self.follow_force();
+        self.force.as_ref()?.hold.clone()
     }
 
-    pub(crate) fn assess(self, methods: &Methods) -> Assessment {
-        assess(&self.meter.finish(), &self.task, &self.cues, &self.context, methods)
+    fn follow_force(&mut self) {
+        let brief = Brief::new(&self.task, &self.cues);
+        let Some((trace, info)) = self.meter.force().filter(|_| brief.is_guided()) else { return };
+        let force = quality::force::examine(trace, info, &brief, self.context.zero);
+        let at_s = self.meter.duration_s();
+        let is_too_soon = force.is_idle() && !brief.has_had_time_to_respond(at_s);
+        self.force = Some(ForceSoFar {
+            at_s,
+            zero: force.curve.zero,
+            state: if is_too_soon { SignalState::Unknown } else { SignalState::of(force.findings.iter()) },
+            hold: hold::find(&force.curve, &brief).pop(),
+        });
     }
 
-    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, model: &FatigueModel) {
+    /// The zero that the trial's own rest has confirmed or corrected.
+    pub(crate) fn zero(&mut self) -> Option<Zero> {
+        if self.force.as_ref().is_none_or(|force| self.meter.duration_s() - force.at_s > FORCE_REFRESH_S) {
+            self.follow_force();
+        }
+        self.force.as_ref().map(|force| force.zero).or(self.context.zero)
+    }
+
+    pub(crate) fn assess(self, close: Close, methods: &Methods) -> Assessment {
+        assess(
+            self.meter.finish(),
+            &Brief { close, ..Brief::new(&self.task, &self.cues) },
+            &self.context,
+            methods,
+        )
+    }
+
+    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, methods: &Methods) {
         let now_s = snapshot.view.elapsed_s;
-        let hold = matches!(self.task, Task::Hold { .. }).then(|| self.latest_hold()).flatten();
-        if let Some((gauge, hold)) =
-            snapshot.force.as_mut().zip(hold.filter(|hold| hold.unfinished && hold.reference > 0.0))
-        {
-            gauge.line = Some(DROP_LINE * hold.reference);
-            gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
+        if let (Some(gauge), Some(force)) = (&mut snapshot.force, &self.force) {
+            if force.state != SignalState::Unknown && self.task.uses_force() {
+                gauge.state = force.state;
+            }
+            let is_holding = matches!(self.task, Task::Hold { .. }) && snapshot.view.action != Action::Rest;
+            if let Some(hold) = force.hold.as_ref().filter(|hold| is_holding && hold.end == End::Held) {
+                gauge.line = hold.reference.map(|reference| DROP_LINE * reference);
+                gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
+            }
         }
         // Spectra change once a second, and only a movement is worth a closer look.
         let has_news = |then_s: f64| self.judge.is_some() || now_s.floor() > then_s.floor();
         if self.refreshed.is_none_or(|(then, then_s)| then.elapsed() >= REFRESH && has_news(then_s)) {
             self.refreshed = Some((Instant::now(), now_s));
             self.follow_movements(&snapshot.view.action);
-            self.follow_fatigue(model);
+            self.follow_fatigue(methods);
         }
         snapshot.progress.clone_from(&self.progress);
     }
 
-    fn follow_fatigue(&mut self, model: &FatigueModel) {
+    fn follow_fatigue(&mut self, methods: &Methods) {
         let look_back_s = match self.task {
             Task::Free => LOOK_BACK_S,
             Task::Hold { .. } => usize::MAX,
             _ => return,
         };
-        let recent = self.meter.measured().tail(look_back_s);
-        let contraction = Efforts::find(&recent, &self.task, &self.context).contractions.pop();
-        let course = EmgCourse::follow(&recent, contraction, &self.context, model);
-        let is_current = contraction.is_some_and(|contraction| contraction.end_s > recent.duration_s() - 1.0);
+        let brief = Brief::new(&self.task, &self.cues);
+        let recent = Screened::new(
+            self.meter.so_far(look_back_s),
+            &brief,
+            &self.context,
+            &methods.limits,
+            Focus::Latest,
+        );
+        let contraction = recent.main_contraction();
+        let course = EmgCourse::follow(&recent.measured, contraction, &self.context, &methods.fatigue_model);
+        let is_current =
+            contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
         self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, true);
         self.progress.fatigue_probability =
             course.probabilities().last().filter(|_| is_current).map(|&(_, probability)| probability);
@@ -109,15 +163,20 @@ impl RunningTrial {
 
     fn follow_movements(&mut self, action: &Action) {
         let Some(judge) = &mut self.judge else { return };
-        let measured = self.meter.measured();
         // A resampled channel runs a few milliseconds behind the cue that has just ended.
-        let settled = self.cues.partition_point(|run| run.end_s + 0.1 <= measured.duration_s());
-        judge.catch_up(measured, &self.cues[..settled]);
+        let settled = self.cues.partition_point(|run| run.end_s + 0.1 <= self.meter.duration_s());
+        let cues = &self.cues[..settled];
+        let is_scored = matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
+        self.progress.seeing = None;
+        if !is_scored && !judge.is_behind(cues) {
+            return;
+        }
+        let measured = self.meter.so_far(usize::MAX);
+        judge.catch_up(&measured, cues);
+        if is_scored {
+            self.progress.seeing = judge.glance(&measured);
+        }
         let result = judge.result();
-        self.progress.seeing = match action {
-            Action::Move(label) if judge.is_calibrated_for(label) => judge.glance(measured),
-            _ => None,
-        };
         self.progress.movement_note =
             result.repetitions.last().map(|last| match (last.calibration, last.moved) {
                 (true, true) => format!("Calibrating on this patient: {} done", result.repetitions.len()),

@@ -2,15 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use crate::device::{Link, LinkEvent};
+use crate::config::Weighing;
+use crate::device::{Effort, Link, LinkEvent};
 use crate::error::{Error, Result};
-use crate::signal::{ChannelKind, stats};
+use crate::signal::ChannelKind;
 
 const READING_S: f64 = 1.0;
 const PATIENCE: Duration = Duration::from_secs(6);
 
-/// The mean raw number over the next second.
-pub(crate) fn raw_reading(link: &Link) -> Result<f64> {
+/// Reads the next second. An emulated board hangs the weight itself.
+pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
     let source = link.source();
     let channel = source.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
     let channel = channel
@@ -19,6 +20,7 @@ pub(crate) fn raw_reading(link: &Link) -> Result<f64> {
     let settled = Instant::now() + Duration::from_millis(300);
     let mut readings = Vec::new();
     while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
+        link.cue(Effort::Hang(load_n));
         match link.next_event(Duration::from_millis(100)) {
             Some(LinkEvent::Samples(block)) if Instant::now() >= settled => {
                 readings.extend(&block.columns[channel])
@@ -27,6 +29,6 @@ pub(crate) fn raw_reading(link: &Link) -> Result<f64> {
             _ => {}
         }
     }
-    let mean = stats::mean(readings.into_iter().filter(|raw: &f64| !raw.is_nan()));
-    mean.ok_or(Error::Refused("the board sent no force readings. Check its cable and power".into()))
+    Weighing::of(load_n, &readings)
+        .ok_or(Error::Refused("the board sent no force readings. Check its cable and power".into()))
 }

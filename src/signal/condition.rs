@@ -6,6 +6,8 @@ use super::resample::Downsampler;
 use super::{Biquad, Channel, ChannelInfo};
 
 pub(crate) const ANALYSIS_RATE_HZ: f64 = 1000.0;
+/// Below this there is too little of the EMG band left to speak of a spectrum.
+pub(crate) const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
 const HIGH_PASS_HZ: f64 = 10.0;
 /// The two sections of a fourth-order Butterworth filter.
 const BUTTERWORTH_QUALITIES: [f64; 2] = [0.541_196_100_146_197, 1.306_562_964_876_376_6];
@@ -31,6 +33,11 @@ pub enum Mains {
 impl Mains {
     pub fn hz(self) -> f64 {
         f64::from(self as u8)
+    }
+
+    /// `None` at a rate too slow to hold this frequency.
+    pub(crate) fn notch(self, rate_hz: f64) -> Option<Biquad> {
+        (self.hz() < rate_hz / 2.0).then(|| Biquad::notch(self.hz(), NOTCH_QUALITY, rate_hz))
     }
 }
 
@@ -71,9 +78,7 @@ impl Conditioner {
             offset: None,
             downsampler: (rate_hz < info.rate_hz).then(|| Downsampler::new(info.rate_hz, rate_hz)),
             high_pass: BUTTERWORTH_QUALITIES.map(|quality| Biquad::high_pass(corner_hz, quality, rate_hz)),
-            notch: notch
-                .filter(|mains| mains.hz() < rate_hz / 2.0)
-                .map(|mains| Biquad::notch(mains.hz(), NOTCH_QUALITY, rate_hz)),
+            notch: notch.and_then(|mains| mains.notch(rate_hz)),
             held: 0.0,
         }
     }

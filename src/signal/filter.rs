@@ -38,6 +38,13 @@ impl Biquad {
         *self = Self { state: self.state, ..other };
     }
 
+    /// Filters in place, and leaves gaps as they are.
+    pub(crate) fn filter_around_gaps(&mut self, samples: &mut [f64]) {
+        for sample in samples.iter_mut().filter(|sample| !sample.is_nan()) {
+            *sample = self.step(*sample);
+        }
+    }
+
     #[inline]
     pub(crate) fn step(&mut self, input: f64) -> f64 {
         let output = self.forward[0] * input + self.state[0];

@@ -15,10 +15,12 @@ mod units;
 pub(crate) mod wavelet;
 mod wavelet_filters;
 
-pub(crate) use condition::{ANALYSIS_RATE_HZ, Conditioner, Mains, analysis_rate_hz, same_rate};
+pub(crate) use condition::{
+    ANALYSIS_RATE_HZ, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, analysis_rate_hz, same_rate,
+};
 pub(crate) use filter::Biquad;
 pub use recording::{Channel, ChannelInfo, Recording};
-pub(crate) use recording::{Input, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ};
+pub(crate) use recording::{Input, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
 pub(crate) use resample::resample;
 pub(crate) use slicer::Slicer;
 pub use units::{ChannelKind, Unit};

@@ -81,6 +81,11 @@ impl ChannelInfo {
     }
 }
 
+/// A channel's short heading, from the name that results carry.
+pub(crate) fn channel_title(name: &str) -> String {
+    ChannelInfo::from_plain_name(name, 0.0).map_or(name.into(), |info| info.title())
+}
+
 /// A channel as a board delivers it and as it is stored: raw numbers, and their scale.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Input {
@@ -125,8 +130,12 @@ pub(crate) struct LabelRun {
 }
 
 impl LabelRun {
+    pub(crate) fn span(&self) -> std::ops::Range<f64> {
+        self.start_s..self.end_s
+    }
+
     pub(crate) fn contains(&self, time_s: f64) -> bool {
-        (self.start_s..self.end_s).contains(&time_s)
+        self.span().contains(&time_s)
     }
 }
 

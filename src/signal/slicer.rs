@@ -1,5 +1,6 @@
 //! Cuts a stream into periods that keep to the clock even when the rate is not a whole number.
 
+#[derive(Clone)]
 pub(crate) struct Slicer {
     samples_per_period: f64,
     waiting: Vec<f64>,

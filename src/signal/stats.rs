@@ -15,6 +15,11 @@ pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     lanes.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
 }
 
+/// The mean square of the values that are not `NaN`.
+pub(crate) fn mean_square(values: &[f64]) -> Option<f64> {
+    mean(values.iter().filter(|value| !value.is_nan()).map(|value| value * value))
+}
+
 /// Population standard deviation.
 pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     let centre = mean(values.clone())?;
@@ -23,10 +28,13 @@ pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64
 
 /// The linearly interpolated quantile of the values that are not `NaN`.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut sorted: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
-    let position = share * sorted.len().checked_sub(1)? as f64;
-    let (below, above) = (sorted.get(position.floor() as usize)?, sorted.get(position.ceil() as usize)?);
+    let mut present: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
+    let position = share.clamp(0.0, 1.0) * present.len().checked_sub(1)? as f64;
+    let (_, &mut below, higher) = present.select_nth_unstable_by(position as usize, f64::total_cmp);
+    if position.fract() == 0.0 {
+        return Some(below);
+    }
+    let above = higher.iter().copied().reduce(f64::min)?;
     Some(below + (above - below) * position.fract())
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rusqlite::params;
 
 use super::columns::{Floats, Json, Word, json, optional_word};
-use super::{LabelOrigin, Result, Store, TrialId, now};
+use super::{LabelOrigin, Result, SessionId, Store, TrialId, now};
 use crate::analysis::{Assessment, ChannelWindow, TrialResult, WindowRecord};
 use crate::features::SpectralIndices;
 
@@ -27,6 +27,14 @@ impl Store {
             }
             assessment.rule_labels.iter().try_for_each(|run| self.insert_label(trial, Some(id), LabelOrigin::Rule, run))
         })
+    }
+
+    /// The finished sessions in which a result in force is from a method before this one.
+    pub(crate) fn sessions_analysed_before(&self, method_version: u32) -> Result<Vec<SessionId>> {
+        let sql = "SELECT DISTINCT session_id FROM trials t JOIN sessions s ON s.id = session_id WHERE s.status != 'recording' \
+                   AND ? > (SELECT method_version FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1) \
+                   ORDER BY session_id";
+        self.all(sql, [method_version], |row| row.get(0))
     }
 
     /// Newest first.

@@ -86,6 +86,11 @@ impl Store {
         .map(drop)
     }
 
+    /// For what an earlier release left unsaid or misread: a hold's target, or the meaning of a file's labels.
+    pub(crate) fn set_task(&self, id: TrialId, task: &Task) -> Result<()> {
+        self.execute("UPDATE trials SET task = ? WHERE id = ?", params![Json(task), id]).map(drop)
+    }
+
     /// With no reason, the trial counts again.
     pub(crate) fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
         self.transaction(|| {

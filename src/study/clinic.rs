@@ -96,7 +96,8 @@ pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome
     if patients.len() < FEWEST_PATIENTS || fresh.min(fatigued) < FEWEST_WINDOWS_PER_CLASS {
         return Err(Error::Refused(format!(
             "there is too little to train on: {} patients with both labels, {fresh} fresh and {fatigued} fatigued seconds. It takes \
-             {FEWEST_PATIENTS} patients and {FEWEST_WINDOWS_PER_CLASS} seconds of each. Simulated sessions, excluded trials and EMG under 1000 Hz do not count",
+             {FEWEST_PATIENTS} patients and {FEWEST_WINDOWS_PER_CLASS} seconds of each. Simulated sessions, excluded trials and EMG under 1000 Hz do not count, \
+             nor do results from an earlier method until `ergograph session recompute --all`",
             patients.len()
         )));
     }

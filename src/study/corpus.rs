@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use crate::analysis::quality;
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, dataset};
 use crate::progress::Progress;
-use crate::signal::{ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
+use crate::signal::{Channel, ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
 
 pub(crate) struct Take {
     pub path: PathBuf,
@@ -36,8 +37,10 @@ impl Corpus {
         let load = |entry: dataset::Entry| {
             let (mut recording, _) = formats::read(&entry.path, &ReadOptions::default())?;
             recording.channels.retain(|channel| channel.info.kind == ChannelKind::Emg);
-            let conditioned =
-                recording.channels.iter().map(|channel| Conditioner::apply(channel, None)).collect();
+            let prepare = |channel: &Channel| {
+                quality::cleaned(&Conditioner::apply(channel, None), analysis_rate_hz(channel.info.rate_hz))
+            };
+            let conditioned = recording.channels.iter().map(prepare).collect();
             let subject = subjects.partition_point(|subject| *subject < entry.subject);
             progress.step().map(|()| Take {
                 path: entry.path,

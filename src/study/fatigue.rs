@@ -7,15 +7,15 @@ use rayon::prelude::*;
 use super::corpus::{Corpus, Take, bridged, stretch};
 use super::{Case, Cases, Method};
 use crate::analysis::fatigue_model::{BASELINE_WINDOWS, RECENT_WINDOWS, change_from_baseline};
+use crate::analysis::quality::{Limits, RawCondition};
 use crate::analysis::{
-    BASELINE, ChannelWindow, Context, Efforts, FATIGUED, FRESH, LEAST_SPECTRAL_RATE_HZ, Meter, RawCondition,
-    Task, WindowMeter,
+    BASELINE, Brief, ChannelWindow, Context, FATIGUED, FRESH, Focus, Meter, Screened, Task, WindowMeter,
 };
 use crate::error::{Error, Result};
 use crate::features::FeatureSet;
 use crate::learn::Example;
 use crate::progress::Progress;
-use crate::signal::{LabelRun, MAX_CHANNELS, stats};
+use crate::signal::{LEAST_SPECTRAL_RATE_HZ, LabelRun, MAX_CHANNELS, stats};
 
 /// A stretch to cut into windows. Windows from `context_s` on may serve as the last 3 s.
 struct Span {
@@ -130,8 +130,9 @@ fn spans(take: &Take) -> Vec<Span> {
             runs.iter().find(|run| run.label == BASELINE).map_or(0.0, |baseline| baseline.start_s);
         return runs.iter().map(|run| Span { run: run.clone(), context_s }).collect();
     };
-    let efforts =
-        Efforts::find(&Meter::measure(&take.recording, &Task::Free, None), &Task::Free, &Context::default());
+    let measured = Meter::measure(&take.recording, &Task::Free, None);
+    let brief = Brief::new(&Task::Free, &[]);
+    let efforts = Screened::new(measured, &brief, &Context::default(), &Limits::default(), Focus::Principal);
     let mut spans: Vec<Span> = Vec::new();
     for seconds in efforts
         .contractions

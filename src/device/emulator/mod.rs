@@ -1,5 +1,6 @@
 //! A board on a pseudo-terminal, so that demos and tests take the same path as real recordings.
 
+mod mishaps;
 mod person;
 mod pty;
 mod replay;
@@ -66,6 +67,24 @@ pub(crate) enum Fault {
     Clipping,
     /// The sensor gives only the smoothed amplitude.
     Envelope,
+    Rectified,
+    /// The cable swings.
+    Sway,
+    Heartbeat,
+    /// A wild force reading every few seconds.
+    ForceSpike,
+    /// The load cell reads no more than 200 N.
+    ForceSaturated,
+    /// It reads 80 N with no load.
+    ForceOffset,
+    /// A hand leans on it for the first few seconds of rest, while it is zeroed.
+    HandOnHandle,
+    ForceInverted,
+    /// It reads a thousand times too much, as when grams are called kilograms.
+    ForceImplausible,
+    ForceDead,
+    /// A second of readings is lost in each grip. Most boards then lose their other channels too.
+    ForceGap,
     /// A few bytes on the wire are damaged every second.
     Corruption,
     /// The board ignores the host for two seconds after the port opens.

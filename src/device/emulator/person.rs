@@ -1,12 +1,13 @@
 //! A simulated person who follows cues. Effort drains a reserve, which lowers force and compresses
 //! the EMG spectrum; rest refills it. It is a stage prop, not a physiological model.
 
-use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
+use super::mishaps::{self, EmgSample, ForceSample};
 use super::{Fault, Signal, Signals, Subject};
 use crate::device::Effort;
 use crate::signal::{Biquad, ChannelInfo, ChannelKind, Unit};
@@ -42,6 +43,7 @@ pub(crate) struct Person {
     tremor: f64,
     heard: (Effort, f64),
     doing: Effort,
+    has_gripped: bool,
     frame: Vec<f64>,
 }
 
@@ -62,6 +64,7 @@ impl Person {
             tremor: 0.0,
             heard: (Effort::Rest, 0.0),
             doing: Effort::Rest,
+            has_gripped: false,
             frame: vec![0.0; MUSCLES.len() + 1],
         }
     }
@@ -83,26 +86,12 @@ impl Person {
             self.heard = (effort.clone(), self.time_s);
         } else if self.time_s - self.heard.1 >= REACTION_S && self.doing != self.heard.0 {
             self.doing = self.heard.0.clone();
+            self.has_gripped |= matches!(self.doing, Effort::Grip(_));
         }
     }
 
     fn gaussian(&mut self) -> f64 {
         StandardNormal.sample(&mut self.random)
-    }
-
-    fn spoil(&mut self, emg_mv: f64, noise_mv: f64) -> f64 {
-        let (hum, hiss) = ((TAU * 50.0 * self.time_s).sin(), self.gaussian());
-        self.faults.iter().fold(emg_mv + noise_mv, |value, fault| match fault {
-            Fault::FlatLead => 0.0,
-            Fault::Mains => value + 0.3 * hum,
-            Fault::Noise => value + 0.08 * hiss,
-            Fault::Weak => emg_mv * 0.01 + noise_mv,
-            Fault::Clipping => emg_mv * 8.0 + noise_mv,
-            Fault::Envelope => {
-                self.muscles[MUSCLES.len() - 1].activation * (1.0 + 10.0 * self.tremor) + noise_mv / 10.0
-            }
-            Fault::Corruption | Fault::SlowBoot => value,
-        })
     }
 }
 
@@ -128,7 +117,12 @@ impl Subject for Person {
         let emg = |muscle| {
             signal(format!("emg_{muscle}_mV"), ChannelKind::Emg, Unit::Millivolt, (-EMG_RAIL_MV, EMG_RAIL_MV))
         };
-        let force = signal("force_N".into(), ChannelKind::Force, Unit::Newton, FORCE_RANGE_N);
+        let force = signal(
+            "force_N".into(),
+            ChannelKind::Force,
+            Unit::Newton,
+            mishaps::force_range_n(&self.faults, FORCE_RANGE_N),
+        );
         Signals {
             channels: MUSCLES.into_iter().map(emg).chain([force]).collect(),
             rate_hz: RATE_HZ,
@@ -143,7 +137,7 @@ impl Subject for Person {
         let (wanted_force, wanted_activation) = match &self.doing {
             Effort::Grip(share) => (share.min(self.reserve), [(share / self.reserve).min(1.0); 3]),
             Effort::Movement(name) => (0.0, pattern(name)),
-            Effort::Rest | Effort::Unprompted => (0.0, [0.0; 3]),
+            Effort::Rest | Effort::Unprompted | Effort::Hang(_) => (0.0, [0.0; 3]),
         };
         let (approach, drive) = ((step_s / RISE_S).min(1.0), (self.force_share / self.reserve).min(1.0));
         self.force_share += (wanted_force - self.force_share) * approach;
@@ -165,14 +159,25 @@ impl Subject for Person {
             muscle.activation += (wanted - muscle.activation) * approach;
             let emg_mv = muscle.activation
                 * muscle.filters.iter_mut().fold(firing, |value, filter| filter.step(value));
-            let value =
-                if index + 1 == MUSCLES.len() { self.spoil(emg_mv, noise_mv) } else { emg_mv + noise_mv };
+            let envelope_mv = muscle.activation * (1.0 + 10.0 * self.tremor);
+            let mut value = emg_mv + noise_mv;
+            if index + 1 == MUSCLES.len() {
+                let sample = EmgSample { muscle_mv: emg_mv, noise_mv, envelope_mv, hiss: self.gaussian() };
+                value = mishaps::spoil_emg(&self.faults, &sample, self.time_s);
+            }
             self.frame[index] = value.clamp(-EMG_RAIL_MV, EMG_RAIL_MV);
         }
         self.tremor +=
             (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
-        let force_n = self.strength_n * self.force_share * (1.0 + self.tremor);
-        self.frame[MUSCLES.len()] = FORCE_OFFSET_N + force_n + 0.15 * self.gaussian();
+        let hanging_n = if let Effort::Hang(weight_n) = effort { *weight_n } else { 0.0 };
+        let sample = ForceSample {
+            load_n: hanging_n + self.strength_n * self.force_share * (1.0 + self.tremor),
+            idle_n: FORCE_OFFSET_N + 0.15 * self.gaussian(),
+            doing: &self.doing,
+            doing_for_s: self.time_s - self.heard.1,
+            has_gripped: self.has_gripped,
+        };
+        self.frame[MUSCLES.len()] = mishaps::spoil_force(&self.faults, &sample, self.time_s);
         Some(&self.frame)
     }
 

@@ -2,7 +2,16 @@ use super::*;
 use crate::protocol::{BUILT_IN, Protocol, plan};
 
 fn runner(protocol: usize, attended: bool) -> Runner {
-    Runner::new(plan(&Protocol::parse(BUILT_IN[protocol]).unwrap(), Hand::Right, 1, None), 0, 100.0, attended)
+    let steps = plan(&Protocol::parse(BUILT_IN[protocol]).unwrap(), Hand::Right, 1, None);
+    let mut runner = Runner::new(steps, 0, 100.0, attended);
+    runner.set_hands_with_mvc(Vec::new());
+    runner
+}
+
+impl Runner {
+    fn take_events(&mut self) -> Vec<Event> {
+        std::iter::from_fn(|| self.next_event()).collect()
+    }
 }
 
 /// Lets time pass in blocks of `block` frames. A hold's force drops once its trial is `drop_s` old.
@@ -12,7 +21,12 @@ fn pass(runner: &mut Runner, seconds: f64, block: usize, drop_s: f64) -> Vec<Eve
         let frames = left.min(block).min(runner.frames_until_decision());
         let dropped = runner.view().elapsed_s + frames as f64 / 100.0 >= drop_s;
         runner.advance(frames, || {
-            Some(Hold { drop_onset_s: dropped.then_some(1.0), unfinished: true, ..Hold::default() })
+            Some(Hold {
+                fatigue_onset_s: dropped.then_some(1.0),
+                longest_dip_s: 4.0,
+                end_s: 9.0,
+                ..Hold::default()
+            })
         });
         left -= frames;
     }

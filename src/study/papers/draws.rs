@@ -6,12 +6,12 @@ use rand::seq::{SliceRandom, index};
 use rayon::prelude::*;
 
 use super::{Settings, percent};
-use crate::analysis::LEAST_SPECTRAL_RATE_HZ;
 use crate::error::Result;
 use crate::features::FeatureSet;
 use crate::learn::Classifier;
 use crate::progress::Progress;
 use crate::report::{Block, Table};
+use crate::signal::LEAST_SPECTRAL_RATE_HZ;
 use crate::signal::stats;
 use crate::study::corpus::{bridged, stretch};
 use crate::study::movement::{Run, runs};

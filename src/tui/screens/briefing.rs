@@ -45,9 +45,9 @@ impl Screen for Briefing {
         frame.render_widget::<Text<'_>>(text, area);
     }
 
-    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+    fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
         match key.code {
-            KeyCode::Enter => Next::replace(Placement::new(self.request.clone())),
+            KeyCode::Enter => Next::replace(Placement::new(self.request.clone(), env)),
             KeyCode::Esc => Ok(Next::Back),
             _ => Ok(Next::Stay),
         }

@@ -12,7 +12,7 @@ use super::session::SessionScreen;
 use super::{corrections, live_view};
 use crate::error::Result;
 use crate::protocol::{Action, Command, Stage};
-use crate::session::{Instruction, LiveSession, Snapshot};
+use crate::session::{Instruction, LiveSession, Pause, Snapshot};
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, Menu};
 
@@ -75,11 +75,18 @@ impl Screen for Guided {
 
     fn keys(&self) -> Keys {
         let view = &self.snapshot.view;
-        let mut keys = match view.stage {
-            Stage::Running => return vec![("Space", "stop"), ("m", "mark this moment")],
-            Stage::Waiting => vec![("Enter", "start"), ("s", "skip"), ("Esc", "end session")],
-            Stage::Resting => vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")],
-            Stage::Done => vec![("Enter", "see the results")],
+        let mut keys = match (view.stage, self.snapshot.pause) {
+            (Stage::Running, _) => return vec![("Space", "stop"), ("m", "mark this moment")],
+            (_, Some(Pause::FailedCheck)) => {
+                return vec![("Enter", "check again"), ("c", "carry on anyway"), ("Esc", "end session")];
+            }
+            (_, Some(Pause::HighPain(_))) => vec![("Esc", "end session"), ("c", "carry on"), ("s", "skip")],
+            (_, Some(Pause::NoMvc)) => vec![("s", "skip"), ("Esc", "end session")],
+            (Stage::Waiting, None) => vec![("Enter", "start"), ("s", "skip"), ("Esc", "end session")],
+            (Stage::Resting, None) => {
+                vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")]
+            }
+            (Stage::Done, None) => vec![("Enter", "see the results")],
         };
         keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
         keys.splice(
@@ -113,7 +120,7 @@ impl Screen for Guided {
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        let view = self.session.borrow().snapshot().view;
+        let Snapshot { view, pause, .. } = self.session.borrow().snapshot();
         match (key.code, view.stage) {
             (KeyCode::Char(' ') | KeyCode::Esc, Stage::Running) if view.action != Action::Anything => {
                 return self.ask_why("Stopped, and everything so far is kept. Why?", Instruction::Explain);
@@ -123,9 +130,9 @@ impl Screen for Guided {
             }
             (KeyCode::Char('m'), Stage::Running) => self.instruct(Instruction::Mark),
             (_, Stage::Running) => {}
-            (KeyCode::Enter, _) | (KeyCode::Esc, Stage::Done) => {
-                self.instruct(Instruction::Protocol(Command::Proceed))
-            }
+            (KeyCode::Enter, _) => self.instruct(Instruction::Protocol(Command::Proceed)),
+            (KeyCode::Esc, Stage::Done) => self.instruct(Instruction::Quit),
+            (KeyCode::Char('c'), _) if pause.is_some() => self.instruct(Instruction::CarryOn),
             (KeyCode::Char('r'), _) if view.can_repeat => {
                 return self.ask_why("Repeat the last trial. Why?", |reason| {
                     Instruction::Protocol(Command::Repeat(reason))

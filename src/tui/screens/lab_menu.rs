@@ -20,6 +20,12 @@ pub(crate) fn menu() -> Menu {
             let table = details::audit(&env.lab.store.audit_trail(None, 500)?);
             Next::open(Pager::new("Audit trail", move |width| text::table(&table, width)))
         })
+        .item("Recompute", "Every session whose results are from an earlier method.", |env| {
+            Next::open(Working::start("Recomputing", env, |lab, progress| {
+                let outcome = lab.recompute_outdated(progress)?;
+                Ok([outcome.sentence()].into_iter().chain(outcome.failed).collect::<Vec<_>>().join("\n"))
+            }))
+        })
         .item("Back up", "A verified copy beside the database. Keep one on another disk too.", |env| {
             Next::open(Working::start("Backing up", env, |lab, _| {
                 Ok(format!("Saved and verified: {}", lab.store.backup(None)?.display()))

@@ -7,10 +7,10 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span};
 
 use crate::analysis::MuscleState;
-use crate::analysis::force::DROP_DURATION_S;
+use crate::analysis::hold::DROP_DURATION_S;
 use crate::protocol::{Action, Stage, View};
 use crate::report::{Chart, Mark, Series, findings};
-use crate::session::{ForceGauge, Snapshot};
+use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
 use crate::signal::ForceUnit;
 use crate::tui::look::{ACCENT, ALARM, BAD, GOOD, STRONG};
 use crate::tui::screen::Env;
@@ -44,6 +44,7 @@ pub(crate) fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
     let view = &snapshot.view;
     let left_s = view.remaining_s.map(|seconds| seconds.ceil() as u64);
     let text = match (view.stage, left_s) {
+        _ if matches!(snapshot.pause, Some(Pause::HighPain(_))) => "PAUSED".into(),
         _ if snapshot.alarm.as_ref().is_some_and(|alarm| alarm.starts_with("PAUSED")) => "PAUSED".into(),
         (Stage::Resting, Some(left_s)) => format!("{} {}:{:02}", view.cue, left_s / 60, left_s % 60),
         (Stage::Running, Some(left_s)) if view.counts_down => format!("{} {left_s}", view.cue),
@@ -102,19 +103,34 @@ fn step_line(view: &View) -> Line<'static> {
     }
 }
 
+fn pause_text(pause: Pause) -> String {
+    match pause {
+        Pause::FailedCheck => "The check failed. Put it right, then press Enter to check again.".into(),
+        Pause::HighPain(pain) => {
+            format!("Paused: pain is {pain}/10. Ask the patient whether they can safely go on.")
+        }
+        Pause::NoMvc => {
+            "This hold needs a valid maximal grip to set its target. Repeat the grip, or skip it.".into()
+        }
+    }
+}
+
 /// Between trials: what the last one showed, and what to say for the next.
 fn draw_interval(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, unit: ForceUnit) {
     let mut points = Vec::new();
     if let Some(last) = &snapshot.last_trial {
         points = findings::of_trial(&last.task, &last.result, unit);
     }
-    let say = Some(&snapshot.view.say)
-        .filter(|say| !say.is_empty())
-        .map(|say| wrapped(&format!("Say: \"{say}\""), area.width - 2).style(STRONG));
-    let title = snapshot
-        .last_trial
-        .as_ref()
-        .map_or("Ready".into(), |last| format!("{}: {}", last.title, last.status));
+    points.extend(gauges::remedies(&snapshot.emg, snapshot.force.as_ref(), &points));
+    let say = match snapshot.pause {
+        Some(pause) => Some(wrapped(&pause_text(pause), area.width - 2).style(BAD)),
+        None if snapshot.view.say.is_empty() => None,
+        None => Some(wrapped(&format!("Say: \"{}\"", snapshot.view.say), area.width - 2).style(STRONG)),
+    };
+    let title = snapshot.last_trial.as_ref().map_or("Ready".into(), |last| match &last.result.signal_check {
+        Some(check) if !check.passed => format!("{}: failed", last.title),
+        _ => format!("{}: {}", last.title, last.status),
+    });
     let inner = section(frame, area, title);
     let [found, next] = Layout::vertical([
         Constraint::Fill(1),
@@ -174,6 +190,13 @@ fn state_line(snapshot: &Snapshot) -> Line<'static> {
         } else {
             format!("Fatigue model: {}", snapshot.model)
         });
+    }
+    // A fault that spoils force also spoils what the force rule would say here.
+    let force_state = snapshot.force.as_ref().map(|gauge| gauge.state);
+    if let Some(words) =
+        force_state.filter(|state| matches!(state, SignalState::Faulty(_))).and_then(gauges::trouble)
+    {
+        return Line::from(vec!["Force: ".into(), words]);
     }
     if let Some(note) = &progress.movement_note {
         let seeing =

@@ -5,16 +5,17 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::error::{Error, Result};
-use crate::report::figures::Figures;
-use crate::report::{Table, change};
-use crate::session::SessionRecord;
+use crate::report::Table;
+use crate::report::change::{self, Visit};
+use crate::summary::Measure;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, bullets, section};
 
 pub(crate) struct Measures {
     title: String,
     simulated: bool,
-    figures: Figures,
+    /// For each row of the table: its measure, and its cautions or why it is missing.
+    rows: Vec<(Measure, Option<String>)>,
     table: Table,
     cursor: Cursor,
 }
@@ -22,20 +23,31 @@ pub(crate) struct Measures {
 impl Measures {
     pub(crate) fn open(
         title: String,
-        record: &SessionRecord,
-        earlier: Option<&SessionRecord>,
+        visit: &Visit<'_>,
+        earlier: Option<&Visit<'_>>,
         env: &Env,
     ) -> Result<Self> {
-        let figures = Some(Figures::of(record))
-            .filter(|figures| !figures.0.is_empty())
-            .ok_or(Error::Refused("this session has no force or fatigue measures".into()))?;
-        Ok(Self {
-            title,
-            simulated: record.session.simulated,
-            figures,
-            table: change::key_figures(record, earlier, &env.lab.config.settings),
-            cursor: Cursor::default(),
-        })
+        let settings = &env.lab.config.settings;
+        let mut table = change::key_figures(visit, earlier, settings);
+        let mut rows = Vec::new();
+        for figure in &visit.summary.figures {
+            let then = earlier.and_then(|earlier| earlier.summary.get(figure.measure, figure.hand));
+            let cautioned =
+                [Some(figure), then].into_iter().flatten().filter(|figure| !figure.cautions.is_empty());
+            let remarks: Vec<String> = cautioned.map(|figure| figure.text(settings.force_unit)).collect();
+            rows.push((figure.measure, (!remarks.is_empty()).then(|| remarks.join("; "))));
+        }
+        for missing in &visit.summary.missing {
+            let hand = missing.hand.map_or("-".into(), |hand| hand.to_string());
+            let mut row = vec![missing.measure.entry().name.into(), hand, "not given".into()];
+            row.resize(table.headings.len(), String::new());
+            table.rows.push(row);
+            rows.push((missing.measure, Some(format!("Not given: {}.", missing.reason))));
+        }
+        if rows.is_empty() {
+            return Err(Error::Refused("this session has no force or fatigue measures".into()));
+        }
+        Ok(Self { title, simulated: visit.record.session.simulated, rows, table, cursor: Cursor::default() })
     }
 }
 
@@ -53,15 +65,16 @@ impl Screen for Measures {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let [list, about] = Layout::vertical([Constraint::Fill(1), Constraint::Length(9)]).areas(area);
+        let [list, about] = Layout::vertical([Constraint::Fill(1), Constraint::Length(10)]).areas(area);
         self.cursor.draw(frame, list, &self.table);
-        let measure = self.figures.0[self.cursor.index].measure;
+        let (measure, remark) = &self.rows[self.cursor.index];
+        let points: Vec<String> = remark.iter().cloned().chain(measure.explanation()).collect();
         let about = section(frame, about, measure.entry().name);
-        frame.render_widget(bullets(&measure.explanation(), about.width), about);
+        frame.render_widget(bullets(&points, about.width), about);
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        self.cursor.steer(key.code, self.figures.0.len());
+        self.cursor.steer(key.code, self.rows.len());
         Ok(if key.code == KeyCode::Esc { Next::Back } else { Next::Stay })
     }
 }

@@ -9,6 +9,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use super::briefing::title_of;
 use super::guided::Guided;
 use super::live_view;
+use crate::analysis::quality::Zero;
 use crate::error::Result;
 use crate::report::findings::capitalised;
 use crate::session::{Preview, Request};
@@ -25,8 +26,8 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    pub(crate) fn new(request: Request) -> Self {
-        Self { preview: Preview::open(request.rig.settings()), request }
+    pub(crate) fn new(request: Request, env: &Env) -> Self {
+        Self { preview: Preview::open(request.rig.settings(), env.lab.config.settings.signal_check), request }
     }
 }
 
@@ -48,13 +49,18 @@ pub(crate) fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview,
         (None, None) => return frame.render_widget("Connecting...", area),
         (Some(source), None) => source,
     };
-    let (force, notes) = (preview.monitor.force(0.0), bullets(&source.notes, area.width));
-    let note_rows = if source.notes.is_empty() { 0 } else { notes.height() as u16 };
+    let force = preview.monitor.force(Zero::default());
+    let traces = preview.monitor.emg();
+    let mut points = gauges::remedies(&traces, force.as_ref(), &[]);
+    points.extend(source.notes.iter().cloned());
+    let notes = bullets(&points, area.width);
+    let spare_rows = area.height.saturating_sub(traces.len().min(3) as u16 + u16::from(force.is_some()));
+    let note_rows = if points.is_empty() { 0 } else { (notes.height() as u16).min(spare_rows) };
     let heights =
         [Constraint::Length(note_rows), Constraint::Fill(1), Constraint::Length(force.is_some().into())];
     let [notes_area, strips, bar] = Layout::vertical(heights).areas(area);
     frame.render_widget(notes, notes_area);
-    gauges::emg_strips(frame, strips, &preview.monitor.emg());
+    gauges::emg_strips(frame, strips, &traces);
     force.inspect(|gauge| gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit));
 }
 
@@ -102,7 +108,10 @@ impl Screen for Placement {
         self.preview.refresh();
         match (key.code, self.preview.link().is_some(), self.preview.problem.is_some()) {
             (KeyCode::Esc, ..) => return Ok(Next::Back),
-            (KeyCode::Enter, false, true) => self.preview = Preview::open(self.request.rig.settings()),
+            (KeyCode::Enter, false, true) => {
+                self.preview =
+                    Preview::open(self.request.rig.settings(), env.lab.config.settings.signal_check)
+            }
             (KeyCode::Enter, true, false) => {
                 if let Some(link) = self.preview.take_link() {
                     match env.lab.start(&self.request, link, env.shutdown.clone()) {

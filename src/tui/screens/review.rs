@@ -85,7 +85,9 @@ impl Review {
             Field::text("From (s)", second),
             Field::text("To (s)", (second + 1.0).min(self.duration_s)),
         ];
-        let (trial, duration_s) = (self.record.trial.id, self.duration_s);
+        let session = self.session.id;
+        let trial = self.record.trial.number;
+        let duration_s = self.duration_s;
         let form = Form::new("Correct a label", fields, move |values, env| {
             let (start_s, end_s) = (typed::number(values.text(1))?, typed::number(values.text(2))?);
             if start_s < 0.0 || end_s <= start_s || start_s >= duration_s {
@@ -94,10 +96,10 @@ impl Review {
             let repetition = current.as_ref().and_then(|run| run.repetition);
             let run =
                 LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
-            env.lab.correct_label(trial, run)?;
+            env.lab.correct_label(session, trial, run)?;
             Ok(Next::Back)
         });
-        form.introduced("Your label takes precedence, also in training. The earlier one is kept.")
+        form.introduced("Your label takes precedence, also in training, and the results are recomputed. The earlier one is kept.")
     }
 
     fn draw_stored(&self, frame: &mut Frame<'_>, area: Rect, env: &Env) -> Result<()> {

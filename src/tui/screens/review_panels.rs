@@ -7,6 +7,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
 
+use crate::analysis::quality::Zero;
 use crate::analysis::{BANDS, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelInfo, ChannelKind, stats};
@@ -29,15 +30,14 @@ impl Lane {
     pub(crate) fn new(info: &ChannelInfo, mut extents: Vec<Extent>, record: &TrialRecord, env: &Env) -> Self {
         let ((unit, factor), shown_in) = (info.standard_unit(), env.lab.config.settings.force_unit);
         let is_force = info.kind == ChannelKind::Force;
-        let tare = record
-            .result
-            .as_ref()
-            .and_then(|result| result.force.as_ref())
-            .filter(|_| is_force)
-            .map_or(0.0, |force| force.tare);
-        let shown = |value: f64| shown_in.convert(value * factor - tare, unit);
-        extents.iter_mut().flatten().for_each(|extent| *extent = (shown(extent.0), shown(extent.1)));
-        let name = if is_force { "Force".into() } else { format!("{}, raw", info.title()) };
+        let force = record.result.as_ref().and_then(|result| result.force.as_ref()).filter(|_| is_force);
+        let zero =
+            force.map_or(Zero::default(), |force| Zero { level: force.tare, inverted: force.inverted });
+        let shown = |value: f64| shown_in.convert(zero.force(value * factor), unit);
+        for extent in extents.iter_mut().flatten() {
+            *extent = stats::extent([shown(extent.0), shown(extent.1)]).unwrap_or(*extent);
+        }
+        let name = if is_force { "Force, as read".into() } else { format!("{}, raw", info.title()) };
         Self { title: format!("{name} ({})", shown_in.label(unit)), extents }
     }
 }

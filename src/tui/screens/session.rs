@@ -3,6 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::Line;
 
 use super::measures::Measures;
 use super::review::Review;
@@ -11,11 +12,16 @@ use crate::error::Result;
 use crate::report::{self, Chart, Subject, change, charts, details, findings};
 use crate::session::SessionRecord;
 use crate::store::SessionId;
+use crate::summary::{self, Summary};
+use crate::tui::look::STRONG;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, bullets, plot, section};
 
+const LEAST_CHART_ROWS: u16 = 7;
+
 pub(crate) struct SessionScreen {
     record: SessionRecord,
+    summary: Summary,
     cursor: Cursor,
     /// Of the selected trial.
     charts: Vec<Chart>,
@@ -24,10 +30,10 @@ pub(crate) struct SessionScreen {
 impl SessionScreen {
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.record(id)?;
-        let telling =
-            record.trials.iter().position(|trial| trial.counts() && trial.trial.task.tests_fatigue());
+        let lead = summary::lead_hold(summary::counted(&record)).map(|(trial, _)| trial.number - 1);
         let mut screen = Self {
-            cursor: Cursor::at(telling.unwrap_or(record.trials.len().saturating_sub(1))),
+            cursor: Cursor::at(lead.unwrap_or(record.trials.len().saturating_sub(1))),
+            summary: Summary::of(&record),
             record,
             charts: Vec::new(),
         };
@@ -82,20 +88,29 @@ impl Screen for SessionScreen {
 
     fn reload(&mut self, env: &Env) -> Result<()> {
         self.record = env.lab.record(self.record.session.id)?;
+        self.summary = Summary::of(&self.record);
         self.load_charts(env)
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let unit = env.lab.config.settings.force_unit;
-        let mut points = findings::of_session(&self.record, unit);
+        let mut points = findings::of_session(&self.record, &self.summary, unit);
         points.extend(
             details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")),
         );
-        let text = bullets(&points, area.width - 2);
-        let (text_rows, trial_rows) = (
-            (text.height() as u16).min(area.height / 3),
-            (self.record.trials.len() as u16 + 2).min(area.height / 3),
-        );
+        let mut text = bullets(&points, area.width - 2);
+        let trial_rows = (self.record.trials.len() as u16 + 2).min(area.height / 3);
+        // Warnings matter more than the charts, which give way to them.
+        let has_warnings = !self.summary.flags.is_empty() || !self.summary.course.is_empty();
+        let mut most_rows = area.height.saturating_sub(trial_rows.max(3) + LEAST_CHART_ROWS);
+        if has_warnings && text.height() > most_rows.into() {
+            most_rows += LEAST_CHART_ROWS;
+        }
+        if text.height() > most_rows.into() {
+            text.lines.truncate(usize::from(most_rows).saturating_sub(1));
+            text.push_line(Line::styled("  ... and more. Press r to read it all.", STRONG));
+        }
+        let text_rows = text.height() as u16;
         let [found, plots, trials] = Layout::vertical([
             Constraint::Length(text_rows),
             Constraint::Fill(1),
@@ -119,6 +134,7 @@ impl Screen for SessionScreen {
                     inner,
                 );
             }
+            None if plots.height < LEAST_CHART_ROWS => {}
             None => plot::draw_row(frame, plots, &self.charts),
         }
         let trials = section(frame, trials, "Trials");
@@ -132,10 +148,11 @@ impl Screen for SessionScreen {
             (KeyCode::Char('r'), _) => save::read_report(Subject::Session(session.id), env),
             (KeyCode::Char('m'), _) => {
                 let history = env.lab.history(env.lab.store.patient(&session.patient)?.id)?;
+                let visit = change::Visit::of(&self.record);
                 Next::open(Measures::open(
                     self.title(),
-                    &self.record,
-                    change::previous(&history, &self.record),
+                    &visit,
+                    change::previous(&history, &visit).as_ref(),
                     env,
                 )?)
             }

@@ -4,9 +4,8 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
-use crate::analysis::SetAside;
-use crate::analysis::force::DROP_LINE;
-use crate::session::{EmgTrace, ForceGauge};
+use crate::analysis::hold::DROP_LINE;
+use crate::session::{EmgTrace, ForceGauge, SignalState};
 use crate::signal::{ForceUnit, Unit};
 use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
 
@@ -67,6 +66,29 @@ pub(crate) fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, u
     frame.render_widget(Text::from_iter([force].into_iter().chain(share)).right_aligned(), figures);
 }
 
+/// A channel's trouble in a few words, unless all is well.
+pub(crate) fn trouble(state: SignalState) -> Option<Span<'static>> {
+    let style = if matches!(state, SignalState::Faulty(_)) { BAD } else { STRONG };
+    state.trouble().map(|words| Span::styled(words, style))
+}
+
+/// A sentence with its remedy for each fault that the channels show now, bar those that have been `told`.
+pub(crate) fn remedies(traces: &[EmgTrace], force: Option<&ForceGauge>, told: &[String]) -> Vec<String> {
+    let muscles = traces.iter().map(|trace| (trace.title.as_str(), trace.state));
+    let channels: Vec<(&str, SignalState)> =
+        muscles.chain(force.map(|gauge| ("Force", gauge.state))).collect();
+    let mut sentences: Vec<String> = Vec::new();
+    for &(_, state) in &channels {
+        let (Some(fault), Some(words)) = (state.fault(), state.trouble()) else { continue };
+        if !told.iter().chain(&sentences).any(|sentence| sentence.contains(fault.remedy())) {
+            let alike = channels.iter().filter(|(_, other)| other.fault() == Some(fault));
+            let titles: Vec<&str> = alike.map(|&(title, _)| title).collect();
+            sentences.push(format!("{}: {words}. {}", titles.join(", "), fault.remedy()));
+        }
+    }
+    sentences
+}
+
 /// One strip per muscle, as many as have a row.
 ///
 /// It sweeps like an oscilloscope. Scrolling would resend every cell in every frame.
@@ -77,7 +99,7 @@ pub(crate) fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace])
         let widths = [
             Constraint::Length(name_width),
             Constraint::Fill(1),
-            Constraint::Length(if trace.fault.is_some() { 25 } else { 15 }),
+            Constraint::Length(if trace.state.fault().is_some() { 21 } else { 15 }),
         ];
         let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect {
             y,
@@ -98,10 +120,9 @@ pub(crate) fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace])
             trace.levels.iter().rev().take(10).flatten().map(|&level| level.into()),
         )
         .unwrap_or(0.0);
-        let state_line = match trace.fault {
-            Some(SetAside::Flat) => Line::styled("flat: check the lead", BAD),
-            Some(SetAside::Clipped) => Line::styled("clipping: lower the gain", BAD),
-            Some(_) => Line::styled("samples are being lost", BAD),
+        let state_line = match trouble(trace.state) {
+            Some(words) => Line::from(words),
+            None if trace.state == SignalState::Unknown => Line::from("listening"),
             None if trace.unit == Unit::Millivolt => Line::from(format!("ok {:>5.0} µV", 1000.0 * recent)),
             None => Line::from(format!("ok {recent:>5.0} counts")),
         };

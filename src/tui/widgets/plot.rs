@@ -14,6 +14,14 @@ use crate::tui::look::{SERIES, STRONG};
 /// Each series ends in its own mark, so that the legend works without colour.
 const TAGS: [char; 6] = ['*', 'o', '+', 'x', '#', '@'];
 
+fn tag(index: usize, mark: Mark) -> char {
+    match mark {
+        Mark::Guide => '·',
+        Mark::Flags => '!',
+        _ => TAGS[index % TAGS.len()],
+    }
+}
+
 pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
     let style = |index: usize, mark: Mark| {
         if mark == Mark::Guide { Style::new() } else { Style::new().fg(SERIES[index % SERIES.len()]) }
@@ -21,7 +29,7 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
     let is_tagged = chart.series.iter().filter(|series| series.mark != Mark::Guide).count() > 1;
     let mut title = vec![Span::styled(chart.title.clone(), STRONG)];
     for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()) {
-        let tag = if series.mark == Mark::Guide { '·' } else { TAGS[index % TAGS.len()] };
+        let tag = tag(index, series.mark);
         if is_tagged || series.mark != Mark::Line {
             title.push(Span::styled(format!(" {tag}{}", series.name), style(index, series.mark)));
         }
@@ -53,7 +61,7 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
     let mut datasets = vec![Dataset::default().marker(Marker::Braille).data(&guides)];
     for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| series.mark != Mark::Guide) {
         let base = || Dataset::default().style(style(index, series.mark));
-        let joined = series.strokes().filter(|_| series.mark != Mark::Scatter);
+        let joined = series.strokes().filter(|_| !matches!(series.mark, Mark::Scatter | Mark::Flags));
         datasets.extend(
             joined.map(|stroke| base().marker(Marker::Braille).graph_type(GraphType::Line).data(stroke)),
         );
@@ -62,7 +70,7 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
             Some(last) if is_tagged => &last[last.len() - 1..],
             _ => &[],
         };
-        datasets.push(base().marker(Marker::Custom(TAGS[index % TAGS.len()])).data(tagged));
+        datasets.push(base().marker(Marker::Custom(tag(index, series.mark))).data(tagged));
     }
     let axis = |ticks: &[(f64, String)], bounds: [f64; 2], unit: &str| {
         let ends = ticks

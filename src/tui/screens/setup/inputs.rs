@@ -7,6 +7,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use super::weights::Weights;
+use crate::analysis::quality::Limits;
 use crate::config::Rig;
 use crate::device::{DeviceKind, Settings};
 use crate::error::{Error, Result};
@@ -34,7 +35,7 @@ impl Inputs {
     }
 
     fn connect(rig: &Rig) -> Preview {
-        Preview::open(Settings { channels: rig.device.every_input(), ..rig.settings() })
+        Preview::open(Settings { channels: rig.device.every_input(), ..rig.settings() }, Limits::default())
     }
 
     fn infos(&self) -> Vec<&ChannelInfo> {

@@ -83,7 +83,7 @@ fn save_form(rig: Rig) -> Form {
             .hint("50 in most of the world; 60 in much of the Americas."),
         Field::choice("Mains filter", ["off", "on"])
             .preset(rig.notch.then_some("on"))
-            .hint("Leave it off unless the signal check keeps finding hum."),
+            .hint("Best left off: hum is removed without it."),
     ];
     Form::new("Set up a rig · 4 of 4: save", fields, move |values, env| {
         let name = values.text(0).to_owned();

@@ -7,13 +7,14 @@ use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
 
-use crate::config::{Calibration, Rig};
-use crate::device::Settings;
+use crate::analysis::quality::{Limits, Zero};
+use crate::config::{Calibration, Rig, Weighing};
+use crate::device::{Effort, Settings};
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::report::findings::capitalised;
 use crate::session::Preview;
-use crate::signal::{NEWTONS_PER_KGF, Scale, stats};
+use crate::signal::{NEWTONS_PER_KGF, Scale};
 use crate::tui::look::STRONG;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::wrapped;
@@ -25,25 +26,31 @@ pub(crate) struct Weights {
     rig: Rig,
     preview: Preview,
     typed: String,
-    /// Newtons, and the raw reading.
-    points: Vec<(f64, f64)>,
+    points: Vec<Weighing>,
 }
 
 impl Weights {
     pub(crate) fn new(rig: Rig) -> Self {
-        let preview = Preview::open(Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() });
+        let preview = Preview::open(
+            Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() },
+            Limits::default(),
+        );
         Self { rig, preview, typed: String::new(), points: Vec::new() }
     }
 
     #[cfg(test)]
     pub(crate) fn with_points(self, points: Vec<(f64, f64)>) -> Self {
-        Self { points, ..self }
+        Self {
+            points: points.into_iter().map(|(load_n, raw)| Weighing::typed(load_n, raw)).collect(),
+            ..self
+        }
     }
 
-    /// The mean of the last second.
-    fn reading(&self) -> Option<f64> {
-        let gauge = self.preview.monitor.force(0.0).filter(|_| self.preview.problem.is_none())?;
-        stats::mean(gauge.trace.iter().rev().take(20).flatten().map(|&raw| raw.into()))
+    /// The last second, taken as the reading of this load.
+    fn weigh(&self, load_n: f64) -> Option<Weighing> {
+        let gauge = self.preview.monitor.force(Zero::default()).filter(|_| self.preview.problem.is_none())?;
+        let readings: Vec<f64> = gauge.trace.iter().rev().take(20).flatten().map(|&raw| raw.into()).collect();
+        Weighing::of(load_n, &readings)
     }
 }
 
@@ -66,6 +73,10 @@ impl Screen for Weights {
     }
 
     fn tick(&mut self, _: &Env) -> Result<Next> {
+        // An emulated board hangs the weight as soon as its mass is typed.
+        if let Ok(load_kg) = typed::number(&self.typed) {
+            self.preview.effort = Effort::Hang(load_kg * NEWTONS_PER_KGF);
+        }
         self.preview.refresh();
         Ok(Next::Stay)
     }
@@ -78,7 +89,7 @@ impl Screen for Weights {
             .problem
             .as_deref()
             .map(capitalised)
-            .or(self.reading().map(|raw| format!("Reading now: {raw:.1}")));
+            .or(self.weigh(0.0).map(|now| format!("Reading now: {:.1}", now.reading)));
         text.extend(wrapped(
             &format!("\n{}", reading.unwrap_or("Waiting for a force reading...".into())),
             area.width,
@@ -87,11 +98,9 @@ impl Screen for Weights {
             Line::styled(format!("Load hanging now (kg): {}_", self.typed), STRONG),
             Line::default(),
         ]);
-        text.extend(
-            self.points.iter().map(|(load_n, raw)| {
-                Line::from(format!("{:>8.2} kg reads {raw:.1}", load_n / NEWTONS_PER_KGF))
-            }),
-        );
+        text.extend(self.points.iter().map(|Weighing { load_n, reading, .. }| {
+            Line::from(format!("{:>8.2} kg reads {reading:.1}", load_n / NEWTONS_PER_KGF))
+        }));
         if self.points.len() > 1 {
             let fit = Calibration::fit(&self.points, env.today)
                 .map_or_else(|error| error.to_string(), |calibration| calibration.describe());
@@ -113,8 +122,8 @@ impl Screen for Weights {
                 }));
             }
             KeyCode::Enter => {
-                let reading = self.reading().ok_or(Error::Refused("there is no force reading yet".into()))?;
-                self.points.push((typed::number(&self.typed)? * NEWTONS_PER_KGF, reading));
+                let weighing = self.weigh(typed::number(&self.typed)? * NEWTONS_PER_KGF);
+                self.points.push(weighing.ok_or(Error::Refused("there is no force reading yet".into()))?);
                 self.typed.clear();
             }
             KeyCode::Backspace if self.typed.is_empty() => drop(self.points.pop()),

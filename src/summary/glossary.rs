@@ -41,7 +41,7 @@ impl Measure {
         let [name, formula, source, limits] = match self {
             Self::PeakForce => [
                 "Peak force (MVC)",
-                "The highest 250 ms mean of the maximal grips; in a test without any, of the whole session.",
+                "The highest 250 ms mean of the maximal grips; in a test without any, of its maximal efforts. A hold at a target never counts.",
                 "The Southampton protocol scores the best trial (doi:10.1186/s12877-017-0625-y). The smoothing is this project's.",
                 "It depends on effort, pain, posture, handle and dynamometer.",
             ],
@@ -77,8 +77,8 @@ impl Measure {
             ],
             Self::TimeToFatigue => [
                 "Time to fatigue",
-                "From the start of the first hold until force stays 10 % under its best second, or its target, for over 3 s.",
-                "The 10 % and 3 s come from a published study of grip fatigue; the smoothing and the reference are this project's.",
+                "From the start of the first hold until force falls 10 % under its best second, or its target, for over 3 s and does not recover.",
+                "The 10 % and 3 s come from a published study of grip fatigue; the smoothing, the reference and the test of recovery are this project's.",
                 OWN_HISTORY,
             ],
             Self::FatigueResistance => [
@@ -131,6 +131,11 @@ impl Measure {
             ],
         };
         Entry { name, formula, source, limits }
+    }
+
+    /// The name without its gloss, for a sentence or a chart.
+    pub(crate) fn short_name(self) -> &'static str {
+        if self == Self::PeakForce { "Peak force" } else { self.entry().name }
     }
 
     pub(crate) fn explanation(self) -> Vec<String> {

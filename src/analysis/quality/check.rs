@@ -1,0 +1,193 @@
+//! The signal check: rest, then a contraction, judged against the clinic's limits.
+//!
+//! It adds what only a cued rest can show to the quality stage's findings, and shares their remedies.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Effect, Fault, Finding, Limits};
+use crate::analysis::brief::Brief;
+use crate::analysis::meter::{EmgTrack, Measured};
+use crate::signal::{ChannelInfo, ChannelKind, Mains, Unit, channel_title, stats};
+
+/// People take a moment to follow a cue.
+const SETTLING_S: f64 = 0.8;
+
+/// Why a channel failed. Its JSON names are older than those of [`Fault`], and stay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CheckFault {
+    Clipping,
+    Noisy,
+    Weak,
+    NoForce,
+    #[serde(untagged)]
+    Other(Fault),
+}
+
+impl CheckFault {
+    pub(crate) fn of(fault: Fault) -> Self {
+        match fault {
+            Fault::Clipped => Self::Clipping,
+            Fault::Noise => Self::Noisy,
+            Fault::Dead => Self::NoForce,
+            other => Self::Other(other),
+        }
+    }
+
+    /// A weak muscle and a high noise floor are one fault to the figures, and have one remedy.
+    pub(crate) fn fault(self) -> Fault {
+        match self {
+            Self::Clipping => Fault::Clipped,
+            Self::Noisy | Self::Weak => Fault::Noise,
+            Self::NoForce => Fault::Dead,
+            Self::Other(fault) => fault,
+        }
+    }
+}
+
+impl std::fmt::Display for CheckFault {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Weak => formatter.write_str("weak"),
+            other => other.fault().fmt(formatter),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ChannelCheck {
+    pub name: String,
+    /// In mV or counts, like the channel's other results.
+    pub rest_rms: Option<f64>,
+    pub rest_noise_uv: Option<f64>,
+    pub contraction_db: Option<f64>,
+    pub mains_hz: Option<Mains>,
+    /// Hum as a share of the contraction's power.
+    pub mains_pct: Option<f64>,
+    pub clipped_pct: Option<f64>,
+    pub faults: Vec<CheckFault>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SignalCheck {
+    pub passed: bool,
+    pub channels: Vec<ChannelCheck>,
+}
+
+impl SignalCheck {
+    /// Each fault once, with its channels and its remedy.
+    pub(crate) fn sentences(&self) -> Vec<String> {
+        let mut told: Vec<CheckFault> = Vec::new();
+        let mut sentences = Vec::new();
+        for &fault in self.channels.iter().flat_map(|channel| &channel.faults) {
+            if !told.contains(&fault) {
+                told.push(fault);
+                let affected = self.channels.iter().filter(|channel| channel.faults.contains(&fault));
+                let titles: Vec<String> = affected.map(|channel| channel_title(&channel.name)).collect();
+                sentences.push(format!("{}: {fault}. {}", titles.join(", "), fault.fault().remedy()));
+            }
+        }
+        sentences
+    }
+
+    pub(crate) fn has_told_of(&self, finding: &Finding) -> bool {
+        let own = self.channels.iter().filter(|channel| channel.name == finding.channel);
+        own.flat_map(|channel| &channel.faults).any(|fault| fault.fault() == finding.fault)
+    }
+}
+
+struct Phases {
+    rest: Range<f64>,
+    squeeze: Range<f64>,
+}
+
+/// `None` if the trial was stopped before both phases had run.
+pub(crate) fn check(
+    measured: &Measured,
+    brief: &Brief<'_>,
+    findings: &[Finding],
+    needs_force: bool,
+    limits: &Limits,
+) -> Option<SignalCheck> {
+    let settled =
+        |cue: Range<f64>| (cue.end - cue.start > 2.0 * SETTLING_S).then_some(cue.start + SETTLING_S..cue.end);
+    let phases =
+        Phases { rest: settled(brief.opening_rest()?)?, squeeze: settled(brief.squeezes().next()?)? };
+    // What the stage corrects does not fail the check, bar hum: that much of it means a poor contact.
+    let faults_of = |info: &ChannelInfo| -> Vec<CheckFault> {
+        let own = findings
+            .iter()
+            .filter(|finding| finding.channel == info.name && finding.effect > Effect::Corrected);
+        own.map(|finding| CheckFault::of(finding.fault)).collect()
+    };
+    let mut channels = Vec::new();
+    for track in &measured.emg {
+        let info = &measured.infos[track.channel];
+        channels.push(check_emg(track, info, faults_of(info), &phases, limits));
+    }
+    if let Some(info) = measured.infos.iter().find(|info| info.kind == ChannelKind::Force && needs_force) {
+        channels.push(ChannelCheck {
+            name: info.name.clone(),
+            faults: faults_of(info),
+            ..ChannelCheck::default()
+        });
+    }
+    Some(SignalCheck { passed: channels.iter().all(|channel| channel.faults.is_empty()), channels })
+}
+
+fn check_emg(
+    track: &EmgTrack,
+    info: &ChannelInfo,
+    mut faults: Vec<CheckFault>,
+    phases: &Phases,
+    limits: &Limits,
+) -> ChannelCheck {
+    let power =
+        |phase: &Range<f64>| stats::mean_square(&track.stretch(phase.start, phase.end)).unwrap_or(0.0);
+    let squeeze_power = power(&phases.squeeze);
+    if squeeze_power <= 0.0 && faults.is_empty() {
+        faults.push(CheckFault::Other(Fault::Flat));
+    }
+    let is_no_emg =
+        |fault: &CheckFault| matches!(fault.fault(), Fault::Flat | Fault::Envelope | Fault::Rectified);
+    if squeeze_power <= 0.0 || faults.iter().any(is_no_emg) {
+        return ChannelCheck { name: info.name.clone(), faults, ..ChannelCheck::default() };
+    }
+    let noise_power = power(&phases.rest).max(1e-8 * squeeze_power);
+    let contraction_db = 10.0 * (squeeze_power / noise_power).max(1.0).log10();
+    let rest_noise_uv = (info.standard_unit().0 == Unit::Millivolt).then(|| 1000.0 * noise_power.sqrt());
+    let squeezing = || {
+        track.conditions.iter().take(phases.squeeze.end as usize).skip(phases.squeeze.start.ceil() as usize)
+    };
+    let hum_power = stats::mean(squeezing().map(|second| second.hum_power.into())).unwrap_or(0.0);
+    let mains_pct = 100.0 * hum_power / (hum_power + squeeze_power);
+    let clipped_pct = stats::mean(squeezing().map(|second| 100.0 * f64::from(second.raw.clipped_share)));
+
+    // The clinic's own limits decide these.
+    faults.retain(|fault| !matches!(fault, CheckFault::Noisy | CheckFault::Clipping));
+    if clipped_pct.is_some_and(|pct| pct > limits.most_clipped_pct) {
+        faults.push(CheckFault::Clipping);
+    }
+    if mains_pct > limits.most_mains_pct {
+        faults.push(CheckFault::Other(Fault::Mains));
+    }
+    // Sway and heartbeats stir the rest too, and have remedies of their own.
+    let is_explained = faults.iter().any(|fault| matches!(fault.fault(), Fault::Motion | Fault::Heartbeat));
+    if !is_explained && rest_noise_uv.is_some_and(|uv| uv > limits.most_rest_noise_uv) {
+        faults.push(CheckFault::Noisy);
+    } else if !is_explained && contraction_db < limits.least_contraction_db {
+        faults.push(CheckFault::Weak);
+    }
+    ChannelCheck {
+        name: info.name.clone(),
+        rest_rms: Some(noise_power.sqrt()),
+        rest_noise_uv,
+        contraction_db: Some(contraction_db),
+        mains_hz: track.mains,
+        mains_pct: Some(mains_pct),
+        clipped_pct,
+        faults,
+    }
+}

@@ -1,0 +1,317 @@
+//! Judges one EMG channel from the [`Condition`] of its seconds, and sets aside those that cannot be used.
+//!
+//! A fault that grows or fades over a hold looks like a trend. So each is judged in the first, middle and
+//! last third of the contraction, and by how much it changes as well as by its size.
+
+use std::ops::Range;
+
+use super::{Condition, Effect, Fault, Finding, Limits};
+use crate::analysis::{EmgTrack, SetAside};
+use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
+
+/// Seconds that swing by this share of the strongest show what kind of signal it is.
+const LIVELY: f64 = 0.35;
+const MOST_THIN_TAIL_IF_RECTIFIED: f64 = 0.004;
+const LEAST_THICK_TAIL_IF_RECTIFIED: f64 = 0.055;
+/// Raw EMG keeps most of its swing through the high-pass filter.
+const MOST_PASSED_IF_ENVELOPE: f64 = 0.55;
+/// Under 20 Hz an envelope is at least this much denser than in the muscle's band.
+const LEAST_TILT_IF_ENVELOPE: f64 = 4.0;
+/// The muscle's band is at least this much denser than the upper one; white noise is level.
+const LEAST_COLOUR_IF_MUSCLE: f64 = 1.6;
+
+/// Shares of a contraction's seconds that may be set aside before its figures are cautioned, and withheld.
+const CAUTION_SET_ASIDE: f64 = 0.1;
+const MOST_SET_ASIDE: f64 = 0.5;
+/// Hum and heartbeats are always subtracted, but under this share of the muscle's power are not worth a word.
+const LEAST_NOTABLE_SHARE: f64 = 0.02;
+/// Real beats differ from their mean, so subtracting large ones leaves something behind.
+const CAUTION_HEART_SHARE: f64 = 0.15;
+const MOST_HEART_SHARE: f64 = 2.0;
+/// Shares of the power under 10 Hz and under 20 Hz. Clean holds stay under 0.003 and 0.23 in nine seconds of ten.
+const JOLT_SHARES: (f64, f64) = (0.012, 0.25);
+const LASTING_SWAY_SHARES: (f64, f64) = (0.003, 0.06);
+const CAUTION_NOISE_SHARE: f64 = 0.08;
+const MOST_NOISE_SHARE: f64 = 0.4;
+const MOST_NOISE_CHANGE: f64 = 0.08;
+/// A shorter contraction is judged as a whole.
+const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
+/// In counts there is no scale, so hum at rest is judged against the rest of the signal.
+const NOTABLE_RESTING_HUM_RATIO: f64 = 4.0;
+
+/// What is known of the effort that a channel is judged over.
+pub(crate) struct Effort {
+    /// The whole seconds of the contraction; empty if there is none to judge by.
+    pub seconds: Range<usize>,
+    /// The seconds clear of every contraction.
+    pub resting: Vec<usize>,
+    /// Force showed when the effort was, so the other seconds are rest however lively their EMG.
+    pub is_timed_by_force: bool,
+}
+
+fn median(seconds: &[Condition], value: impl Fn(&Condition) -> f32) -> f64 {
+    stats::median(seconds.iter().map(|second| value(second).into())).unwrap_or(0.0)
+}
+
+/// How much denser the muscle's band is than the upper one.
+pub(crate) fn has_the_colour_of_muscle(seconds: &[Condition]) -> bool {
+    colour(seconds) > LEAST_COLOUR_IF_MUSCLE
+}
+
+fn colour(seconds: &[Condition]) -> f64 {
+    median(seconds, |second| second.muscle_density / second.upper_density)
+}
+
+/// Sets aside what cannot be used, and says what was wrong.
+pub(crate) fn examine(
+    track: &mut EmgTrack,
+    info: &ChannelInfo,
+    effort: &Effort,
+    limits: &Limits,
+    duration_s: f64,
+) -> Vec<Finding> {
+    if let Some((fault, reason)) = processed_by_the_sensor(track, info) {
+        track.windows.iter_mut().for_each(|window| window.set_aside = Some(reason));
+        return vec![Finding::new(info, fault, Effect::Withheld, 0.0..duration_s)];
+    }
+    let end = effort.seconds.end.min(track.conditions.len());
+    let seconds = effort.seconds.start.min(end)..end;
+    let mut examination = Examination { track, info, limits, seconds, findings: Vec::new() };
+    if examination.seconds.is_empty() {
+        examination.seconds = 0..examination.track.conditions.len();
+        examination.lost_seconds();
+        examination.at_rest();
+    } else {
+        examination.lost_seconds();
+        examination.subtracted();
+        examination.sway();
+        examination.noise(effort);
+    }
+    examination.conclude()
+}
+
+fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside)> {
+    let envelope = Some((Fault::Envelope, SetAside::Envelope));
+    if track.rate_hz < LEAST_SPECTRAL_RATE_HZ {
+        return envelope;
+    }
+    let deviations = || track.conditions.iter().map(|second| f64::from(second.raw.deviation));
+    let strong = stats::quantile(deviations(), 0.9).filter(|&strong| strong > 0.0)?;
+    let (lively, quiet): (Vec<Condition>, Vec<Condition>) = track
+        .conditions
+        .iter()
+        .filter(|second| second.raw.missing_share < 0.5)
+        .partition(|second| f64::from(second.raw.deviation) > LIVELY * strong);
+    let to_standard_unit = info.standard_unit().1 as f32;
+    let of_raw = |second: &Condition, power: f32| power.sqrt() / (second.raw.deviation * to_standard_unit);
+    let passed =
+        median(&lively, |second| of_raw(second, second.power + second.hum_power + second.heart_power));
+    let is_tilted =
+        median(&lively, |second| second.low_density / second.muscle_density) > LEAST_TILT_IF_ENVELOPE;
+    // An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
+    let rise = median(&lively, |second| second.raw.mean) - median(&quiet, |second| second.raw.mean);
+    let follows_activity = !quiet.is_empty() && rise > 1.5 * median(&lively, |second| second.raw.deviation);
+    let is_smoothed = passed < MOST_PASSED_IF_ENVELOPE;
+    if (is_tilted && (follows_activity || is_smoothed))
+        || (follows_activity && is_smoothed && !has_the_colour_of_muscle(&lively))
+    {
+        return envelope;
+    }
+    // Hum and heartbeats are lopsided too, so the shape counts only where they are not most of the signal.
+    let is_mostly_muscle =
+        median(&lively, |second| second.power / (second.hum_power + second.heart_power)) > 1.0;
+    let is_one_sided = median(&lively, |second| second.raw.thin_tail) < MOST_THIN_TAIL_IF_RECTIFIED
+        && median(&lively, |second| second.raw.thick_tail) > LEAST_THICK_TAIL_IF_RECTIFIED;
+    // A coarse ADC at rest flickers to one side of a level.
+    let is_resolved = info.unit != Unit::Counts || strong > 2.0;
+    (is_one_sided && is_mostly_muscle && is_resolved).then_some((Fault::Rectified, SetAside::Rectified))
+}
+
+struct Examination<'a> {
+    track: &'a mut EmgTrack,
+    info: &'a ChannelInfo,
+    limits: &'a Limits,
+    seconds: Range<usize>,
+    findings: Vec<Finding>,
+}
+
+impl Examination<'_> {
+    fn report(&mut self, fault: Fault, effect: Effect, seconds: Range<usize>) {
+        let mut finding = Finding::new(self.info, fault, effect, seconds.start as f64..seconds.end as f64);
+        if let (Fault::Mains, Some(mains)) = (fault, self.track.mains) {
+            finding = finding.with_detail(format!("{} Hz", mains.hz()));
+        }
+        self.findings.push(finding);
+    }
+
+    fn report_throughout(&mut self, fault: Fault, effect: Effect) {
+        self.report(fault, effect, self.seconds.clone());
+    }
+
+    fn where_true(&self, test: impl Fn(usize) -> bool) -> Vec<usize> {
+        self.seconds.clone().filter(|&second| test(second)).collect()
+    }
+
+    fn effect_of_losing(&self, seconds: usize) -> Effect {
+        let share = seconds as f64 / self.seconds.len() as f64;
+        if share > MOST_SET_ASIDE {
+            Effect::Withheld
+        } else if share > CAUTION_SET_ASIDE {
+            Effect::Caution
+        } else {
+            Effect::Corrected
+        }
+    }
+
+    /// The seconds that are still in use.
+    fn usable(&self) -> Vec<Condition> {
+        let seconds = self.where_true(|second| self.track.windows[second].set_aside.is_none());
+        seconds.into_iter().map(|second| self.track.conditions[second]).collect()
+    }
+
+    fn lost_seconds(&mut self) {
+        for (reason, fault) in
+            [(SetAside::Gap, Fault::Gap), (SetAside::Flat, Fault::Flat), (SetAside::Clipped, Fault::Clipped)]
+        {
+            let lost = self.where_true(|second| self.track.windows[second].set_aside == Some(reason));
+            let mut effect = self.effect_of_losing(lost.len());
+            let mut touched = lost;
+            if fault == Fault::Gap {
+                touched = self.where_true(|second| self.track.conditions[second].raw.missing_share > 0.0);
+            }
+            if fault == Fault::Clipped {
+                let most_share = self.limits.most_clipped_pct / 100.0;
+                let shares = self.usable().into_iter().map(|second| f64::from(second.raw.clipped_share));
+                if stats::mean(shares).is_some_and(|share| share > most_share) {
+                    effect = effect.max(Effect::Caution);
+                    touched = self.where_true(|second| {
+                        f64::from(self.track.conditions[second].raw.clipped_share) > most_share
+                    });
+                }
+            }
+            if let (Some(&first), Some(&last)) = (touched.first(), touched.last()) {
+                self.report(fault, effect, first..last + 1);
+            }
+        }
+    }
+
+    /// With no contraction to compare with, faults are judged by their size alone.
+    fn at_rest(&mut self) {
+        let seconds = self.usable();
+        let quiet_power =
+            stats::quantile(seconds.iter().map(|second| second.power.into()), 0.1).unwrap_or(0.0);
+        let most_power = match self.info.standard_unit().0 {
+            Unit::Millivolt => (self.limits.most_rest_noise_uv / 1000.0).powi(2),
+            _ => f64::INFINITY,
+        };
+        let notable_power =
+            if most_power.is_finite() { most_power } else { NOTABLE_RESTING_HUM_RATIO * quiet_power };
+        if median(&seconds, |second| second.hum_power) > notable_power {
+            self.report_throughout(Fault::Mains, Effect::Corrected);
+        }
+        if median(&seconds, |second| second.heart_power) > notable_power {
+            self.report_throughout(Fault::Heartbeat, Effect::Corrected);
+        }
+        if quiet_power > most_power && !has_the_colour_of_muscle(&seconds) {
+            self.report_throughout(Fault::Noise, Effect::Caution);
+        }
+    }
+
+    /// The largest median that a value has in any third of the contraction.
+    fn worst(&self, value: impl Fn(&Condition) -> f32) -> f64 {
+        thirds(&self.usable()).map(|third| median(third, &value)).fold(0.0, f64::max)
+    }
+
+    fn subtracted(&mut self) {
+        if self.worst(|second| second.hum_power / second.power) > LEAST_NOTABLE_SHARE {
+            self.report_throughout(Fault::Mains, Effect::Corrected);
+        }
+        // A slow pulse leaves some seconds without a beat, so this is a mean.
+        let share_in = |third: &[Condition]| {
+            stats::mean(third.iter().map(|second| f64::from(second.heart_power / second.power)))
+                .unwrap_or(0.0)
+        };
+        let heart_share = thirds(&self.usable()).map(share_in).fold(0.0, f64::max);
+        if heart_share > MOST_HEART_SHARE {
+            self.report_throughout(Fault::Heartbeat, Effect::Withheld);
+        } else if heart_share > CAUTION_HEART_SHARE {
+            self.report_throughout(Fault::Heartbeat, Effect::Caution);
+        } else if heart_share > LEAST_NOTABLE_SHARE {
+            self.report_throughout(Fault::Heartbeat, Effect::Corrected);
+        }
+    }
+
+    fn sway(&mut self) {
+        let exceeds = |seconds: &[Condition], (sway, low): (f64, f64)| {
+            median(seconds, |second| second.sway_share) > sway
+                && median(seconds, |second| second.low_share) > low
+        };
+        if thirds(&self.usable()).any(|third| exceeds(third, LASTING_SWAY_SHARES)) {
+            return self.report_throughout(Fault::Motion, Effect::Withheld);
+        }
+        let jolted = self.where_true(|second| {
+            self.track.windows[second].set_aside.is_none()
+                && exceeds(&self.track.conditions[second..=second], JOLT_SHARES)
+        });
+        for &second in &jolted {
+            self.track.windows[second].set_aside = Some(SetAside::Motion);
+        }
+        if let (Some(&first), Some(&last)) = (jolted.first(), jolted.last()) {
+            self.report(Fault::Motion, self.effect_of_losing(jolted.len()), first..last + 1);
+        }
+    }
+
+    fn noise(&mut self, effort: &Effort) {
+        let seconds = self.usable();
+        let resting_power = self.resting_noise_power(effort, &seconds);
+        let quietest = self.track.conditions.iter().filter(|second| second.raw.fault().is_none());
+        let least_power = quietest.map(|second| f64::from(second.power)).fold(f64::INFINITY, f64::min);
+        let band_hz = self.track.rate_hz / 2.0;
+        let share_in = |third: &[Condition]| {
+            let power = median(third, |second| second.power);
+            // A muscle's density at least halves from the upper band to the top one, and white noise's
+            // does not fall. So this much of the top band must be noise.
+            let white = band_hz * median(third, |second| 2.0 * second.top_density - second.upper_density);
+            (white * power).min(least_power).max(resting_power) / power
+        };
+        let Some((least, most)) = stats::extent(thirds(&seconds).map(share_in)) else { return };
+        if most > MOST_NOISE_SHARE || most - least > MOST_NOISE_CHANGE {
+            self.report_throughout(Fault::Noise, Effect::Withheld);
+        } else if most > CAUTION_NOISE_SHARE {
+            self.report_throughout(Fault::Noise, Effect::Caution);
+        }
+    }
+
+    /// The power of the quietest second of rest, unless that may be the same muscle working gently.
+    fn resting_noise_power(&self, effort: &Effort, active: &[Condition]) -> f64 {
+        let resting = effort.resting.iter().filter_map(|&second| self.track.conditions.get(second));
+        let quietest =
+            resting.filter(|second| second.raw.fault().is_none()).min_by(|a, b| a.power.total_cmp(&b.power));
+        match quietest {
+            Some(&rest) if effort.is_timed_by_force || colour(&[rest]) < 0.5 * colour(active) => {
+                rest.power.into()
+            }
+            _ => 0.0,
+        }
+    }
+
+    fn conclude(mut self) -> Vec<Finding> {
+        let is_withheld = self.findings.iter().any(|finding| finding.effect == Effect::Withheld);
+        if is_withheld {
+            for window in &mut self.track.windows[self.seconds] {
+                window.set_aside = window.set_aside.or(Some(SetAside::Withheld));
+            }
+            // With no figures left, a lesser fault has nothing to warn of.
+            self.findings
+                .retain(|finding| finding.effect == Effect::Withheld || finding.fault == Fault::Mains);
+        }
+        self.findings
+    }
+}
+
+fn thirds(seconds: &[Condition]) -> impl Iterator<Item = &[Condition]> {
+    let parts = if seconds.len() < FEWEST_SECONDS_FOR_THIRDS { 1 } else { 3 };
+    (0..parts)
+        .map(move |part| &seconds[part * seconds.len() / parts..(part + 1) * seconds.len() / parts])
+        .filter(|part| !part.is_empty())
+}

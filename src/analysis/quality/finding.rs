@@ -1,0 +1,185 @@
+//! A fault, its effect on the figures, and the words for both. Each fault has one remedy, kept here.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal::{ChannelInfo, ChannelKind, channel_title};
+
+/// It displays as the short name that screens and lists use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Fault {
+    #[strum(to_string = "wild readings")]
+    Spike,
+    Saturated,
+    #[strum(to_string = "wrong zero")]
+    Offset,
+    #[strum(to_string = "reversed sign")]
+    Inverted,
+    #[strum(to_string = "implausible size")]
+    Implausible,
+    #[strum(to_string = "no response")]
+    Dead,
+    #[strum(to_string = "gaps")]
+    Gap,
+    #[strum(to_string = "mains hum")]
+    Mains,
+    #[strum(to_string = "cable sway")]
+    Motion,
+    #[strum(to_string = "heartbeats")]
+    Heartbeat,
+    Rectified,
+    #[strum(to_string = "envelope only")]
+    Envelope,
+    #[strum(to_string = "clipping")]
+    Clipped,
+    #[strum(to_string = "flat lead")]
+    Flat,
+    #[strum(to_string = "noisy")]
+    Noise,
+}
+
+impl Fault {
+    pub(crate) fn remedy(self) -> &'static str {
+        match self {
+            Self::Spike => "If they recur, check the dynamometer's cable and connectors.",
+            Self::Saturated => "Use a dynamometer with a higher range, or lower its gain and calibrate.",
+            Self::Offset => "Keep the handle free of load at rest. If it recurs, calibrate again.",
+            Self::Inverted => "Calibrate again, or swap the load cell's two signal wires.",
+            Self::Implausible => "Check the unit of force, or calibrate again.",
+            Self::Dead => "Check the dynamometer's cable, and that the patient squeezed.",
+            Self::Gap => "If samples were lost, check the board's cable and power.",
+            Self::Mains => "Press the reference electrode down, and move mains cables and chargers away.",
+            Self::Motion => "Tape the cables down, and keep the arm still.",
+            Self::Heartbeat => "Put the electrodes closer together, and the reference on the same arm.",
+            Self::Rectified | Self::Envelope => "Use the sensor's raw output: this one has no true spectrum.",
+            Self::Clipped => "Check the reference electrode, then lower the gain.",
+            Self::Flat => "Check that the lead is clipped on and the amplifier is powered.",
+            Self::Noise => "Clean the skin, and put new electrodes on the belly of the muscle.",
+        }
+    }
+
+    pub(crate) fn correction(self) -> &'static str {
+        match self {
+            Self::Mains | Self::Heartbeat | Self::Spike => "removed",
+            Self::Offset | Self::Inverted => "corrected",
+            _ => "left out",
+        }
+    }
+}
+
+/// In rising order of gravity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Effect {
+    /// The figures stand.
+    Corrected,
+    /// They stand, with a warning wherever they appear.
+    Caution,
+    /// They are not given.
+    Withheld,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    pub channel: String,
+    pub kind: ChannelKind,
+    pub fault: Fault,
+    pub effect: Effect,
+    pub start_s: f64,
+    pub end_s: f64,
+    /// Its size or frequency, such as `50 Hz`.
+    pub detail: Option<String>,
+}
+
+impl Finding {
+    pub(crate) fn new(channel: &ChannelInfo, fault: Fault, effect: Effect, seconds: Range<f64>) -> Self {
+        Self {
+            channel: channel.name.clone(),
+            kind: channel.kind,
+            fault,
+            effect,
+            start_s: seconds.start,
+            end_s: seconds.end,
+            detail: None,
+        }
+    }
+
+    pub(crate) fn with_detail(self, detail: String) -> Self {
+        Self { detail: Some(detail), ..self }
+    }
+}
+
+/// One sentence for each fault and effect, however many channels and trials had it. The gravest come first.
+///
+/// Each finding comes with the number of its trial, where that needs saying.
+pub(crate) fn sentences<'a>(findings: impl IntoIterator<Item = (Option<usize>, &'a Finding)>) -> Vec<String> {
+    let mut groups: Vec<Group<'_>> = Vec::new();
+    for (trial, finding) in findings {
+        let is_alike = |group: &&mut Group<'_>| {
+            group.first.fault == finding.fault && group.first.effect == finding.effect
+        };
+        match groups.iter_mut().find(is_alike) {
+            Some(group) => group.add(trial, finding),
+            None => {
+                let mut group = Group { first: finding, channels: Vec::new(), trials: Vec::new() };
+                group.add(trial, finding);
+                groups.push(group);
+            }
+        }
+    }
+    groups.sort_by_key(|group| std::cmp::Reverse(group.first.effect));
+    let mut remedied = Vec::new();
+    let mut sentences = Vec::new();
+    for group in groups {
+        let fault = group.first.fault;
+        if remedied.contains(&fault) {
+            sentences.push(group.statement());
+        } else {
+            remedied.push(fault);
+            sentences.push(format!("{} {}", group.statement(), fault.remedy()));
+        }
+    }
+    sentences
+}
+
+struct Group<'a> {
+    first: &'a Finding,
+    channels: Vec<String>,
+    trials: Vec<String>,
+}
+
+impl Group<'_> {
+    fn add(&mut self, trial: Option<usize>, finding: &Finding) {
+        let channel = channel_title(&finding.channel);
+        if !self.channels.contains(&channel) {
+            self.channels.push(channel);
+        }
+        if let Some(number) = trial.map(|number| number.to_string())
+            && !self.trials.contains(&number)
+        {
+            self.trials.push(number);
+        }
+    }
+
+    fn statement(&self) -> String {
+        let Finding { fault, effect, detail, .. } = self.first;
+        let trials = match self.trials.len() {
+            0 => String::new(),
+            1 => format!(" in trial {}", self.trials[0]),
+            _ => format!(" in trials {}", self.trials.join(", ")),
+        };
+        let detail = match detail {
+            Some(detail) if self.trials.len() <= 1 => format!(" ({detail})"),
+            _ => String::new(),
+        };
+        let consequence = match effect {
+            Effect::Corrected => format!("{}; the figures stand", fault.correction()),
+            Effect::Caution => "so read its figures with care".into(),
+            Effect::Withheld => "so its figures are withheld".into(),
+        };
+        format!("{}{trials}: {fault}{detail}, {consequence}.", self.channels.join(", "))
+    }
+}

@@ -1,0 +1,187 @@
+//! Turns a force trace into a curve that can be trusted, or says why it cannot be.
+//!
+//! In order: spikes, then zero and sign, then response, stuck readings, size and gaps.
+
+use std::ops::Range;
+
+use super::spikes::{self, runs};
+use super::zero::{Basis, Readings};
+use super::{Effect, Fault, Finding, Zero, stuck};
+use crate::analysis::brief::Brief;
+use crate::analysis::force::{ForceCurve, ForceTrace};
+use crate::signal::{ChannelInfo, Unit, stats};
+
+const LEAST_EFFORT_N: f64 = 5.0;
+const LEAST_EFFORT_IN_NOISE: f64 = 12.0;
+/// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.
+const MOST_PLAUSIBLE_N: f64 = 1200.0;
+/// A response this clear but under [`LEAST_EFFORT_N`] is an effort in the wrong unit.
+const CLEAR_RESPONSE_IN_NOISE: f64 = 40.0;
+/// No hand holds a force within this share of itself.
+const STEADIEST_HAND: f64 = 0.004;
+/// A smaller error of the zero, as a share of the peak, is corrected without a word.
+const NOTABLE_OFFSET: f64 = 0.05;
+/// A shorter gap is within the smoothing, or too short to hide a peak.
+const LONGEST_HARMLESS_GAP_S: f64 = 0.3;
+const MOST_EFFORT_MISSING: f64 = 0.2;
+const LOADED: f64 = 0.1;
+
+pub(crate) struct CheckedForce {
+    /// Upright, zeroed and free of spikes. It is there even if its figures are withheld.
+    pub curve: ForceCurve,
+    pub findings: Vec<Finding>,
+}
+
+impl CheckedForce {
+    /// The fault for which no figure may be given, if there is one.
+    pub(crate) fn withheld_for(&self) -> Option<Fault> {
+        self.findings.iter().find(|finding| finding.effect == Effect::Withheld).map(|finding| finding.fault)
+    }
+
+    /// Whether it shows no effort at all.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.curve.least_effort.is_infinite() && self.withheld_for() == Some(Fault::Dead)
+    }
+
+    /// Whether it still shows when each effort began and ended.
+    pub(crate) fn times_the_efforts(&self) -> bool {
+        !matches!(self.withheld_for(), Some(Fault::Dead | Fault::Gap))
+    }
+}
+
+pub(crate) fn examine(
+    trace: &ForceTrace,
+    info: &ChannelInfo,
+    brief: &Brief<'_>,
+    session_zero: Option<Zero>,
+) -> CheckedForce {
+    let rate_hz = trace.rate_hz;
+    let whole = 0..trace.values.len();
+    let finding = |fault, effect, points: Range<usize>| {
+        Finding::new(info, fault, effect, points.start as f64 / rate_hz..points.end as f64 / rate_hz)
+    };
+    let mut findings = Vec::new();
+
+    let mut values = trace.values.clone();
+    let spikes = spikes::remove(&mut values, rate_hz);
+    if let Some(points) = spanning(&spikes) {
+        findings.push(finding(Fault::Spike, Effect::Corrected, points).with_detail(spikes.len().to_string()));
+    }
+
+    let noise = spikes::noise(&values);
+    let least_effort = match trace.unit {
+        Unit::Newton => LEAST_EFFORT_N.max(0.5 * LEAST_EFFORT_IN_NOISE * noise),
+        // An ADC that never flickers still resolves no finer than a count.
+        _ => LEAST_EFFORT_IN_NOISE * noise.max(spikes::finest_step(&values).min(1.0)),
+    };
+    let readings = Readings { values: &values, rate_hz, unit: trace.unit, noise, least_effort };
+    let (zero, basis) = readings.zero(brief, session_zero);
+    values.iter_mut().for_each(|value| *value = zero.force(*value));
+    let mut curve = ForceCurve::new(values, rate_hz, zero, least_effort);
+
+    let peaks = brief.efforts().into_iter().filter_map(|cue| curve.peak_between(cue.start, cue.end));
+    let peak = peaks.map(|(_, force)| force).fold(0.0, f64::max);
+    if let Some(fault) = lack_of_response(&curve, peak, basis, trace.unit, noise) {
+        curve.least_effort = f64::INFINITY;
+        let findings = vec![finding(fault, Effect::Withheld, whole)];
+        return CheckedForce { curve, findings };
+    }
+    if zero.inverted {
+        findings.push(finding(Fault::Inverted, Effect::Corrected, whole.clone()));
+    }
+    if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
+        let detail = format!("by {:.0} {}", error.abs(), trace.unit);
+        findings.push(finding(Fault::Offset, effect, whole.clone()).with_detail(detail));
+    }
+
+    let stuck = stuck::find(&curve.values, rate_hz);
+    if let Some(points) = spanning(&stuck.saturated) {
+        findings.push(finding(Fault::Saturated, Effect::Withheld, points));
+    } else if trace.unit == Unit::Newton && peak > MOST_PLAUSIBLE_N {
+        let detail = format!("over {MOST_PLAUSIBLE_N} N");
+        findings.push(finding(Fault::Implausible, Effect::Withheld, whole).with_detail(detail));
+    }
+    let gaps = runs(curve.values.len(), |index| curve.values[index].is_nan());
+    for (fault, missing) in [(Fault::Gap, &gaps), (Fault::Dead, &stuck.frozen)] {
+        if let Some(points) = spanning(missing) {
+            let total_s = missing.iter().map(Range::len).sum::<usize>() as f64 / rate_hz;
+            let effect = effect_of_missing(&curve, missing, peak);
+            findings.push(finding(fault, effect, points).with_detail(format!("{total_s:.1} s")));
+        }
+    }
+    curve.blank(stuck.frozen);
+
+    if findings.iter().any(|finding| finding.effect == Effect::Withheld) {
+        findings.retain(|finding| finding.effect == Effect::Withheld);
+    }
+    CheckedForce { curve, findings }
+}
+
+/// From the start of the first run to the end of the last.
+fn spanning(runs: &[Range<usize>]) -> Option<Range<usize>> {
+    Some(runs.first()?.start..runs.last()?.end)
+}
+
+fn lack_of_response(curve: &ForceCurve, peak: f64, basis: Basis, unit: Unit, noise: f64) -> Option<Fault> {
+    let Some((low, high)) = stats::extent(curve.smooth.iter().copied()) else { return Some(Fault::Gap) };
+    let range = high - low;
+    if peak <= curve.least_effort {
+        let is_clear = basis == Basis::Rest && noise > 0.0 && peak > CLEAR_RESPONSE_IN_NOISE * noise;
+        return Some(if unit == Unit::Newton && is_clear { Fault::Implausible } else { Fault::Dead });
+    }
+    // With no rest to go by, a level is an effort only if it moves as a hand does.
+    let is_lifeless = match unit {
+        Unit::Newton => range < STEADIEST_HAND * high || curve.is_white_noise(noise),
+        _ => range <= curve.least_effort,
+    };
+    (basis == Basis::Sensor && is_lifeless).then_some(Fault::Dead)
+}
+
+/// What a wrong zero does to the figures, and how far out it was.
+fn wrong_zero(
+    zero: Zero,
+    basis: Basis,
+    session: Option<Zero>,
+    unit: Unit,
+    peak: f64,
+) -> Option<(Effect, f64)> {
+    let shift = zero.level - session.map_or(0.0, |session| session.level);
+    match basis {
+        Basis::Lower => Some((Effect::Corrected, shift)),
+        Basis::Higher => Some((Effect::Caution, shift)),
+        // Counts have no zero of their own.
+        Basis::Rest
+            if unit == Unit::Newton && zero.level.abs() > LEAST_EFFORT_N.max(NOTABLE_OFFSET * peak) =>
+        {
+            Some((Effect::Corrected, zero.level))
+        }
+        Basis::Rest | Basis::Session | Basis::Sensor => None,
+    }
+}
+
+fn effect_of_missing(curve: &ForceCurve, missing: &[Range<usize>], peak: f64) -> Effect {
+    let is_loaded = |index: usize| curve.values.get(index).is_some_and(|&force| force > LOADED * peak);
+    let mut hidden_points = 0;
+    let mut may_hide_an_effort = false;
+    for run in missing.iter().filter(|run| run.len() as f64 > LONGEST_HARMLESS_GAP_S * curve.rate_hz) {
+        // The point beside a gap may average only part of its samples, so look one further too.
+        if [1, 2].iter().any(|&step| is_loaded(run.start.wrapping_sub(step)) || is_loaded(run.end + step - 1))
+        {
+            hidden_points += run.len();
+        } else if run.len() as f64 > crate::analysis::hold::LONGEST_GAP_S * curve.rate_hz {
+            may_hide_an_effort = true;
+        }
+    }
+    let is_seen = |index: usize| {
+        let following = missing.partition_point(|run| run.end <= index);
+        missing.get(following).is_none_or(|run| !run.contains(&index))
+    };
+    let seen_points = (0..curve.values.len()).filter(|&index| is_loaded(index) && is_seen(index)).count();
+    if hidden_points as f64 > MOST_EFFORT_MISSING * (hidden_points + seen_points) as f64 {
+        Effect::Withheld
+    } else if hidden_points > 0 || may_hide_an_effort {
+        Effect::Caution
+    } else {
+        Effect::Corrected
+    }
+}

@@ -1,0 +1,200 @@
+//! Finds what a dynamometer reads with no load on it, and which way a squeeze moves it.
+//!
+//! A guided trial has cued rests to go by. A file has only its shape, and one with no rest is not zeroed.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::spikes::runs;
+use crate::analysis::brief::Brief;
+use crate::analysis::force::{SMOOTHING_S, running_mean};
+use crate::signal::{Unit, stats};
+
+/// People follow a cue late, and anticipate the end of a countdown.
+const REACTION_S: f64 = 0.5;
+/// Letting go is over by the last part of a rest that is at least [`SHORTEST_RELEASE_S`] long.
+const SETTLED_S: f64 = 0.5;
+const SHORTEST_RELEASE_S: f64 = 1.5;
+/// Zeros that differ by less than this share of the effort agree.
+const AGREEMENT: f64 = 0.03;
+
+const SHORTEST_REST_S: f64 = 0.7;
+/// These are shares of the trace's range.
+const REST_BAND: f64 = 0.05;
+const MOST_REST_WOBBLE: f64 = 0.006;
+/// An effort starts or ends within [`EDGE_S`] of a rest. The tail of a fading hold has no such edge.
+const LEAST_EDGE: f64 = 0.15;
+const EDGE_S: f64 = 2.0;
+/// Seen on one side of an effort only, a higher level than this share of the top is a lighter grip.
+const HIGHEST_LONE_REST: f64 = 0.3;
+
+/// Force is the reading less `level`, with its sign turned if `inverted`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Zero {
+    pub level: f64,
+    pub inverted: bool,
+}
+
+impl Zero {
+    pub(crate) fn force(self, reading: f64) -> f64 {
+        sign(self.inverted) * (reading - self.level)
+    }
+}
+
+fn sign(inverted: bool) -> f64 {
+    if inverted { -1.0 } else { 1.0 }
+}
+
+/// Where a zero came from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Basis {
+    /// There was no rest, so the sensor's own zero is trusted.
+    Sensor,
+    Rest,
+    /// It agrees with the session's, or the patient never quite let go.
+    Session,
+    /// It is under the session's, which must have been taken with a load on.
+    Lower,
+    /// It is over the session's both before and after the effort: drift, or a hand that never let go.
+    Higher,
+}
+
+/// A force trace with its spikes removed, and what is known of its sensor.
+pub(super) struct Readings<'a> {
+    pub values: &'a [f64],
+    pub rate_hz: f64,
+    pub unit: Unit,
+    pub noise: f64,
+    pub least_effort: f64,
+}
+
+struct Rest {
+    level: f64,
+    wobble: f64,
+    is_at_start: bool,
+    /// There is rest both before and after the strongest effort.
+    surrounds_effort: bool,
+}
+
+impl Readings<'_> {
+    fn between(&self, seconds: Range<f64>) -> impl Iterator<Item = f64> {
+        let point = |time_s: f64| (time_s * self.rate_hz).round() as usize;
+        self.values.iter().copied().take(point(seconds.end)).skip(point(seconds.start))
+    }
+
+    pub(super) fn zero(&self, brief: &Brief<'_>, of_session: Option<Zero>) -> (Zero, Basis) {
+        if let Some(cued) = self.by_cues(brief, of_session) {
+            return cued;
+        }
+        match of_session {
+            Some(zero) => (zero, Basis::Session),
+            None => self.by_shape(),
+        }
+    }
+
+    fn by_cues(&self, brief: &Brief<'_>, of_session: Option<Zero>) -> Option<(Zero, Basis)> {
+        let opening = brief.opening_rest()?;
+        let before = stats::median(self.between(opening.start + REACTION_S..opening.end - REACTION_S))?;
+        let closing = brief.closing_rest().filter(|rest| rest.end - rest.start >= SHORTEST_RELEASE_S);
+        let after = closing.and_then(|rest| stats::median(self.between(rest.end - SETTLED_S..rest.end)));
+        let (low, high) = stats::extent(self.between(opening.end..f64::INFINITY)).unwrap_or((before, before));
+        let inverted = match of_session {
+            Some(zero) => zero.inverted,
+            // A calibrated reading that only falls towards zero is a hand being taken off.
+            None => {
+                before - low > (2.0 * (high - before)).max(self.least_effort)
+                    && (self.unit == Unit::Counts || low < -self.least_effort)
+            }
+        };
+        // A hand can only add force, so the lighter of two readings is the truer zero.
+        let load = |from: f64, to: f64| sign(inverted) * (to - from);
+        let lighter = |one: f64, other: f64| if load(one, other) > 0.0 { one } else { other };
+        let own = lighter(before, after.unwrap_or(before));
+        let Some(session) = of_session else { return Some((Zero { level: own, inverted }, Basis::Rest)) };
+        let tolerance = (AGREEMENT * (high - low)).max(self.least_effort);
+        let shift = load(session.level, own);
+        let is_steady = after.is_some_and(|after| (after - before).abs() < tolerance / 2.0);
+        let (level, basis) = if shift < -tolerance {
+            (own, Basis::Lower)
+        } else if shift > tolerance && is_steady {
+            (own, Basis::Higher)
+        } else {
+            (lighter(own, session.level), Basis::Session)
+        };
+        Some((Zero { level, inverted }, basis))
+    }
+
+    fn by_shape(&self) -> (Zero, Basis) {
+        let smooth = running_mean(self.values, SMOOTHING_S * self.rate_hz);
+        let (low, high) = stats::extent(smooth.iter().copied()).unwrap_or_default();
+        let turned: Vec<f64> = smooth.iter().map(|value| -value).collect();
+        let at_bottom = self.rest_at_bottom(&smooth);
+        let at_top = self.rest_at_bottom(&turned);
+        let inverted = self.is_inverted(at_bottom.as_ref(), at_top.as_ref(), low, high);
+        let (rest, lightest, heaviest) =
+            if inverted { (at_top, -high, -low) } else { (at_bottom, low, high) };
+        let is_believable = |rest: &Rest| {
+            self.unit == Unit::Counts || rest.surrounds_effort || rest.level < HIGHEST_LONE_REST * heaviest
+        };
+        let (level, basis) = match rest.filter(is_believable) {
+            Some(rest) => (rest.level, Basis::Rest),
+            // No grip is negative, so this is rest however briefly it was seen.
+            None if self.unit == Unit::Newton && lightest < -self.least_effort => (lightest, Basis::Rest),
+            None => (0.0, Basis::Sensor),
+        };
+        // Adding zero turns a negative zero into a plain one.
+        (Zero { level: sign(inverted) * level + 0.0, inverted }, basis)
+    }
+
+    fn is_inverted(&self, at_bottom: Option<&Rest>, at_top: Option<&Rest>, low: f64, high: f64) -> bool {
+        let rests_at = |side: Option<&Rest>, other: Option<&Rest>| match (side, other) {
+            (Some(side), Some(other)) => {
+                side.surrounds_effort && side.is_at_start && side.wobble < other.wobble
+            }
+            (Some(side), None) => side.is_at_start,
+            (None, _) => false,
+        };
+        match self.unit {
+            Unit::Newton if low > -self.least_effort => false,
+            Unit::Newton if -low > high => {
+                !(rests_at(at_bottom, at_top) && at_bottom.is_some_and(|rest| rest.surrounds_effort))
+            }
+            _ => rests_at(at_top, at_bottom) && at_top.is_some_and(|rest| rest.surrounds_effort),
+        }
+    }
+
+    /// The quiet stretches at the bottom of a smoothed trace, if an effort starts or ends beside one.
+    fn rest_at_bottom(&self, smooth: &[f64]) -> Option<Rest> {
+        let (low, high) = stats::extent(smooth.iter().copied())?;
+        let range = high - low;
+        let smooth_noise = self.noise / (SMOOTHING_S * self.rate_hz).max(1.0).sqrt();
+        let ceiling = low + REST_BAND * range + 4.0 * smooth_noise;
+        let edge = (EDGE_S * self.rate_hz).ceil() as usize;
+        let has_edge = |run: &Range<usize>| {
+            let before = &smooth[run.start.saturating_sub(edge)..run.start];
+            let after = &smooth[run.end..(run.end + edge).min(smooth.len())];
+            before.iter().chain(after).any(|&value| value > ceiling + LEAST_EDGE * range)
+        };
+        let level_and_wobble = |run: &Range<usize>| {
+            let level = stats::median(smooth[run.clone()].iter().copied())?;
+            Some((level, stats::median(smooth[run.clone()].iter().map(|value| (value - level).abs()))?))
+        };
+        let is_quiet = |run: &Range<usize>| {
+            level_and_wobble(run).is_some_and(|(_, wobble)| wobble <= MOST_REST_WOBBLE * range + smooth_noise)
+        };
+        let mut rests = runs(smooth.len(), |index| smooth[index] <= ceiling);
+        rests.retain(|run| {
+            run.len() as f64 >= SHORTEST_REST_S * self.rate_hz && has_edge(run) && is_quiet(run)
+        });
+        let measures: Vec<(f64, f64)> = rests.iter().filter_map(level_and_wobble).collect();
+        let strongest = smooth.iter().position(|&value| value == high)?;
+        let first = rests.first()?;
+        Some(Rest {
+            level: stats::median(measures.iter().map(|&(level, _)| level))?,
+            wobble: stats::median(measures.iter().map(|&(_, wobble)| wobble))?,
+            is_at_start: first.start < edge,
+            surrounds_effort: first.start < strongest && rests.last()?.start > strongest,
+        })
+    }
+}

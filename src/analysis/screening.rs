@@ -1,0 +1,122 @@
+//! The first steps from signal to figure: quality, then efforts. Stored trials and live screens share them.
+
+use super::brief::Brief;
+use super::hold::{self, Hold};
+use super::meter::Measured;
+use super::quality::force::CheckedForce;
+use super::quality::{self, Finding, Limits};
+use super::{Context, Contraction, SetAside, Task, contraction};
+use crate::signal::ChannelKind;
+
+/// An effort's rise and release stir the EMG for about this long outside it.
+const REST_MARGIN_S: f64 = 0.5;
+
+/// A trial after the quality stage: unusable windows are set aside, and its efforts are known.
+pub(crate) struct Screened {
+    pub measured: Measured,
+    pub force: Option<CheckedForce>,
+    pub holds: Vec<Hold>,
+    pub contractions: Vec<Contraction>,
+    /// Which contraction the verdict is about.
+    main: Option<usize>,
+    pub findings: Vec<Finding>,
+}
+
+/// Which contraction the EMG is judged over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Focus {
+    Principal,
+    Latest,
+    /// The one under way, if there is one.
+    Current,
+}
+
+impl Screened {
+    pub(crate) fn new(
+        mut measured: Measured,
+        brief: &Brief<'_>,
+        context: &Context,
+        limits: &Limits,
+        focus: Focus,
+    ) -> Self {
+        let mut force = measured
+            .force
+            .as_ref()
+            .map(|trace| quality::force::examine(trace, &measured.infos[trace.channel], brief, context.zero));
+        leave_out_unusable(&mut measured, force.as_mut(), brief);
+        let holds = match &force {
+            Some(force) if force.times_the_efforts() => hold::find(&force.curve, brief),
+            _ => Vec::new(),
+        };
+        let contractions = contraction::find(&measured, &holds, brief, context);
+        let main = match focus {
+            Focus::Principal => contraction::principal(&contractions, &holds),
+            Focus::Latest => contractions.len().checked_sub(1),
+            Focus::Current => {
+                contractions.iter().position(|own| own.end_s > measured.duration_s() - REST_MARGIN_S)
+            }
+        };
+        let mut screened = Self { measured, force, holds, contractions, main, findings: Vec::new() };
+        screened.examine_emg(brief, limits);
+        screened.add_force_findings(brief);
+        screened
+    }
+
+    pub(crate) fn main_hold(&self) -> Option<&Hold> {
+        self.holds.get(self.main?)
+    }
+
+    pub(crate) fn main_contraction(&self) -> Option<Contraction> {
+        self.contractions.get(self.main?).copied()
+    }
+
+    /// The force, unless its figures are withheld.
+    pub(crate) fn sound_force(&self) -> Option<&CheckedForce> {
+        self.force.as_ref().filter(|force| force.withheld_for().is_none())
+    }
+
+    fn examine_emg(&mut self, brief: &Brief<'_>, limits: &Limits) {
+        let duration_s = self.measured.duration_s();
+        let is_resting = |&second: &usize| {
+            let start_s = second as f64 - REST_MARGIN_S;
+            let following = self.contractions.partition_point(|contraction| contraction.end_s <= start_s);
+            self.contractions
+                .get(following)
+                .is_none_or(|next| next.start_s >= start_s + 1.0 + 2.0 * REST_MARGIN_S)
+        };
+        // Each movement has muscles of its own, so no one contraction speaks for a channel.
+        let judged = self.main_contraction().filter(|_| !matches!(brief.task, Task::Movements { .. }));
+        let effort = quality::emg::Effort {
+            seconds: judged.map_or(0..0, |contraction| contraction.windows()),
+            resting: (0..duration_s as usize).filter(is_resting).collect(),
+            is_timed_by_force: judged.is_some_and(|contraction| contraction.found_from == ChannelKind::Force),
+        };
+        for track in &mut self.measured.emg {
+            let info = &self.measured.infos[track.channel];
+            self.findings.extend(quality::emg::examine(track, info, &effort, limits, duration_s));
+        }
+    }
+
+    fn add_force_findings(&mut self, brief: &Brief<'_>) {
+        let Some(force) = self.force.as_ref().filter(|_| brief.task.uses_force()) else { return };
+        if !force.is_idle() || brief.has_had_time_to_respond(self.measured.duration_s()) {
+            self.findings.extend(force.findings.iter().cloned());
+        }
+    }
+}
+
+fn leave_out_unusable(measured: &mut Measured, force: Option<&mut CheckedForce>, brief: &Brief<'_>) {
+    if let Some(CheckedForce { curve, .. }) = force {
+        let stretches: Vec<_> = brief.unusable.iter().map(|seconds| curve.points(seconds)).collect();
+        curve.blank(stretches);
+    }
+    for seconds in brief.unusable {
+        for track in &mut measured.emg {
+            for window in
+                track.windows.iter_mut().take(seconds.end.ceil() as usize).skip(seconds.start as usize)
+            {
+                window.set_aside = Some(SetAside::Unusable);
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Which of a file's several force columns is the dynamometer's: chosen with a reason, or asked.
+
+use super::DraftChannel;
+use super::error::excerpt;
+use crate::signal::{ChannelKind, stats};
+
+/// A column with one of these in its name is what was asked for, or a correction, and not what was measured.
+const NOT_MEASURED: [&str; 9] =
+    ["target", "goal", "setpoint", "desired", "required", "reference", "cue", "offset", "tare"];
+/// A column that moves by less than this share of the widest is an idle sensor.
+const IDLE: f64 = 0.2;
+/// Columns that differ by less than this share of their range are one signal in two forms.
+const ALIKE: f64 = 0.02;
+
+pub(super) enum Choice {
+    NoNeed,
+    Made { position: usize, note: String },
+    Ask(String),
+}
+
+struct Column<'a> {
+    position: usize,
+    channel: &'a DraftChannel,
+    low: f64,
+    range: f64,
+    /// `None` for counts, which cannot be compared with anything else.
+    newtons_per_unit: Option<f64>,
+}
+
+impl<'a> Column<'a> {
+    fn new((position, channel): (usize, &'a DraftChannel)) -> Self {
+        // Quantiles, so that one wild reading does not make an idle sensor the widest.
+        let [low, high] =
+            [0.01, 0.99].map(|share| stats::quantile(channel.samples.iter().copied(), share).unwrap_or(0.0));
+        Self {
+            position,
+            channel,
+            low,
+            range: high - low,
+            newtons_per_unit: channel.unit.and_then(|unit| unit.newtons()),
+        }
+    }
+
+    fn is_measured(&self) -> bool {
+        let name = self.channel.name.to_lowercase();
+        !name.split(|c: char| !c.is_alphabetic()).any(|word| NOT_MEASURED.contains(&word))
+    }
+
+    fn is_idle_beside(&self, other: &Self) -> bool {
+        match (self.newtons_per_unit, other.newtons_per_unit) {
+            (Some(own), Some(others)) => self.range * own < IDLE * other.range * others,
+            (None, None) => self.range < IDLE * other.range,
+            _ => self.range == 0.0 && other.range > 0.0,
+        }
+    }
+
+    fn has_the_shape_of(&self, other: &Self) -> bool {
+        let pairs = self.channel.samples.iter().zip(&other.channel.samples);
+        let differences = pairs
+            .map(|(own, others)| ((own - self.low) / self.range - (others - other.low) / other.range).abs());
+        stats::quantile(differences, 0.99).is_some_and(|difference| difference < ALIKE)
+    }
+
+    /// Two hands that squeeze together have one shape, but not one size.
+    fn is_a_copy_of(&self, other: &Self) -> bool {
+        let is_as_large = match (self.newtons_per_unit, other.newtons_per_unit) {
+            (Some(own), Some(others)) => {
+                (self.range * own / (other.range * others) - 1.0).abs() < ALIKE / 4.0
+            }
+            _ => self.channel.unit != other.channel.unit,
+        };
+        is_as_large && self.has_the_shape_of(other)
+    }
+}
+
+pub(super) fn choose(channels: &[DraftChannel]) -> Choice {
+    let forces = || channels.iter().enumerate().filter(|(_, channel)| channel.kind == ChannelKind::Force);
+    if forces().count() < 2 {
+        return Choice::NoNeed;
+    }
+    let columns: Vec<Column<'_>> = forces().map(Column::new).collect();
+    let measured: Vec<&Column<'_>> = columns.iter().filter(|column| column.is_measured()).collect();
+    let active: Vec<&Column<'_>> = measured
+        .iter()
+        .copied()
+        .filter(|column| !measured.iter().any(|other| column.is_idle_beside(other)))
+        .collect();
+    let calibrated = active.iter().find(|column| column.newtons_per_unit.is_some());
+    let chosen = calibrated.or(active.first()).filter(|chosen| {
+        active.iter().all(|other| other.position == chosen.position || other.is_a_copy_of(chosen))
+    });
+    let Some(chosen) = chosen else {
+        let names: Vec<String> = columns.iter().take(8).map(|column| excerpt(&column.channel.name)).collect();
+        return Choice::Ask(format!(
+            "it has several force columns. Choose one with --force: {}",
+            names.join(", ")
+        ));
+    };
+    let reason = if measured.len() == 1 {
+        "the others are named as targets or offsets"
+    } else if active.len() == 1 {
+        "the others hardly move"
+    } else {
+        "the others that move are the same signal"
+    };
+    let name = excerpt(&chosen.channel.name);
+    let note =
+        format!("Of several force columns, {name} is analysed, since {reason}. Choose another with --force.");
+    Choice::Made { position: chosen.position, note }
+}

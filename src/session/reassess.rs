@@ -1,0 +1,136 @@
+//! Analysis from stored samples, with every correction that has been made since they were recorded.
+
+use std::ops::Range;
+
+use super::conductor::Carries;
+use super::{Lab, Setup};
+use crate::analysis::{
+    Assessment, Brief, Close, Meter, Methods, Task, TrialResult, UNUSABLE, assess, is_movement,
+};
+use crate::error::Result;
+use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
+use crate::store::{Label, LabelOrigin, SessionId, Status, Trial, label_at};
+
+/// Which trials get a new stored result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Keep {
+    All,
+    ThoseWithNone,
+}
+
+impl Status {
+    pub(super) fn close(self) -> Close {
+        match self {
+            Self::Complete | Self::Recording => Close::Complete,
+            Self::Stopped => Close::Stopped,
+            Self::Interrupted => Close::Interrupted,
+        }
+    }
+}
+
+impl Lab {
+    /// Analyses a session's finished trials in order. The new results are stored together, or not at all.
+    pub(super) fn reassess(&self, id: SessionId, keep: Keep) -> Result<Carries> {
+        let setup: Setup = self.store.session_setup(id)?;
+        let methods = self.methods(setup.notch)?;
+        let mut carries = Carries::default();
+        let mut fresh: Vec<(Trial, Assessment)> = Vec::new();
+        for mut trial in self.store.trials(id)?.into_iter().filter(|trial| trial.status != Status::Recording)
+        {
+            let results = self.store.results(trial.id)?;
+            let infos: Vec<ChannelInfo> =
+                self.store.inputs(trial.id)?.into_iter().map(|input| input.info).collect();
+            let labels = self.store.labels(trial.id)?;
+            let cues = cues(&labels);
+            let context = carries.context(trial.hand.unwrap_or_default());
+            if setup.protocol.is_none() {
+                trial.task = Task::implied_by(&cues, infos.iter().any(|info| info.kind == ChannelKind::Emg));
+            }
+            if let Task::Hold { target_share: Some(share), target: target @ None } = &mut trial.task {
+                *target = results.last().and_then(mvc_at_the_time).or(context.mvc).map(|mvc| *share * mvc);
+            }
+            let brief = Brief {
+                task: &trial.task,
+                cues: &cues,
+                unusable: &unusable(&labels),
+                close: trial.status.close(),
+            };
+            let measured = self.measure_stored(&trial, &infos, &methods)?.finish();
+            let mut assessment = assess(measured, &brief, &context, &methods);
+            if trial.excluded.is_none() {
+                carries.add(
+                    trial.number,
+                    trial.hand.unwrap_or_default(),
+                    std::mem::take(&mut assessment.carry),
+                );
+            }
+            if keep == Keep::All || results.is_empty() {
+                fresh.push((trial, assessment));
+            }
+        }
+        if fresh.is_empty() {
+            return Ok(carries);
+        }
+        self.store.transaction(|| {
+            for (trial, assessment) in &fresh {
+                self.store.set_task(trial.id, &trial.task)?;
+                self.store.add_result(trial.id, assessment, &methods.fatigue_model.card.name)?;
+            }
+            Ok(carries)
+        })
+    }
+
+    fn measure_stored(&self, trial: &Trial, infos: &[ChannelInfo], methods: &Methods) -> Result<Meter> {
+        let mut meter = Meter::new(infos, &trial.task, methods.notch);
+        for (channel, input) in self.store.inputs(trial.id)?.iter().enumerate() {
+            self.store.stream_values(trial.id, channel, input, |values| meter.push(channel, values))?;
+        }
+        Ok(meter)
+    }
+}
+
+/// The first release stored no target, but a trial's first result shows the MVC that it was set by.
+fn mvc_at_the_time(first_result: &TrialResult) -> Option<f64> {
+    let force = first_result.force.as_ref()?;
+    Some(100.0 * force.peak? / force.peak_pct_of_mvc?).filter(|mvc| mvc.is_normal())
+}
+
+/// The stretches in which a clinician's label is the one in force, with that label.
+fn corrections(labels: &[Label]) -> Vec<(Range<f64>, &str)> {
+    let own: Vec<&Label> = labels.iter().filter(|label| label.origin == LabelOrigin::Clinician).collect();
+    let mut edges: Vec<f64> = own.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
+    edges.sort_by(f64::total_cmp);
+    edges.dedup();
+    let in_force = |pair: &[f64]| {
+        let label = label_at(labels, pair[0]).filter(|label| label.origin == LabelOrigin::Clinician)?;
+        Some((pair[0]..pair[1], label.run.label.as_str()))
+    };
+    edges.windows(2).filter_map(in_force).collect()
+}
+
+fn unusable(labels: &[Label]) -> Vec<Range<f64>> {
+    corrections(labels)
+        .into_iter()
+        .filter(|&(_, label)| label == UNUSABLE)
+        .map(|(seconds, _)| seconds)
+        .collect()
+}
+
+/// What was asked for, and when. A movement takes the label that a clinician has given most of it.
+fn cues(labels: &[Label]) -> Vec<LabelRun> {
+    let corrections = corrections(labels);
+    let given = labels.iter().filter(|label| matches!(label.origin, LabelOrigin::Cue | LabelOrigin::File));
+    let mut cues: Vec<LabelRun> = given.map(|label| label.run.clone()).collect();
+    for cue in cues.iter_mut().filter(|cue| is_movement(&cue.label)) {
+        let covered_s = |wanted: &str| -> f64 {
+            let own = corrections.iter().filter(|&&(_, label)| label == wanted);
+            own.map(|(seconds, _)| (seconds.end.min(cue.end_s) - seconds.start.max(cue.start_s)).max(0.0))
+                .sum()
+        };
+        let half_s = (cue.end_s - cue.start_s) / 2.0;
+        if let Some(&(_, label)) = corrections.iter().find(|&&(_, label)| covered_s(label) > half_s) {
+            cue.label = label.into();
+        }
+    }
+    cues
+}

@@ -1,0 +1,226 @@
+//! A figure with its unit and its cautions, and a figure that is missing with its reason.
+
+use std::fmt::{self, Display, Formatter};
+
+use serde::{Serialize, Serializer};
+
+use super::Measure;
+use crate::analysis::quality::{Fault, Finding};
+use crate::protocol::Hand;
+use crate::signal::{ChannelKind, ForceUnit, Unit};
+
+/// Force is always in newtons or counts here; a clinic's own unit is for display.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FigureUnit {
+    Force(Unit),
+    ForcePerSecond(Unit),
+    ForceSeconds(Unit),
+    Seconds,
+    Percent,
+    PercentPerSecond,
+    Ratio,
+    Percentile,
+}
+
+impl FigureUnit {
+    pub(crate) fn force(self) -> Option<Unit> {
+        match self {
+            Self::Force(unit) | Self::ForcePerSecond(unit) | Self::ForceSeconds(unit) => Some(unit),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_uncalibrated(self) -> bool {
+        self.force() == Some(Unit::Counts)
+    }
+
+    fn label(self, shown: ForceUnit) -> String {
+        match self {
+            Self::Force(unit) => shown.label(unit),
+            Self::ForcePerSecond(unit) => format!("{}/s", shown.label(unit)),
+            Self::ForceSeconds(unit) => format!("{}·s", shown.label(unit)),
+            Self::Seconds => "s".into(),
+            Self::Percent => "%".into(),
+            Self::PercentPerSecond => "%/s".into(),
+            Self::Ratio => String::new(),
+            Self::Percentile => "percentile".into(),
+        }
+    }
+
+    fn decimals(self, shown: ForceUnit) -> usize {
+        match (self, self.force()) {
+            (Self::PercentPerSecond | Self::Ratio, _) => 2,
+            (_, Some(unit)) if unit == Unit::Counts || shown == ForceUnit::N => 0,
+            _ => 1,
+        }
+    }
+}
+
+impl Display for FigureUnit {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.label(ForceUnit::N))
+    }
+}
+
+/// The true value lies on this side of the one given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+pub(crate) enum Bound {
+    #[serde(rename = "<")]
+    #[strum(to_string = "<")]
+    Under,
+    #[serde(rename = ">")]
+    #[strum(to_string = ">")]
+    Over,
+}
+
+/// Why a figure should be read with care. It names no channel and no person, so any export may carry it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Caution {
+    Signal(ChannelKind, Fault),
+    /// Some muscles' EMG is withheld, so an average is over the others.
+    FewerMuscles,
+    SlowEmg,
+    WrongRate,
+    NotAFullEffort,
+    /// The first hold gave no figures, and a later one starts tired.
+    LaterHold,
+    EarlierMethod,
+}
+
+impl Caution {
+    pub(crate) fn of(finding: &Finding) -> Self {
+        Self::Signal(finding.kind, finding.fault)
+    }
+}
+
+impl Display for Caution {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Signal(ChannelKind::Force, fault) => write!(formatter, "force {fault}"),
+            Self::Signal(_, fault) => write!(formatter, "EMG {fault}"),
+            Self::FewerMuscles => formatter.write_str("not every muscle"),
+            Self::SlowEmg => formatter.write_str("EMG under 1000 Hz"),
+            Self::WrongRate => formatter.write_str("wrong sample rate"),
+            Self::NotAFullEffort => formatter.write_str("under 90 % of MVC"),
+            Self::LaterHold => formatter.write_str("not the first hold"),
+            Self::EarlierMethod => formatter.write_str("earlier method"),
+        }
+    }
+}
+
+impl Serialize for Caution {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl Serialize for FigureUnit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// What follows a figure in a sentence or a cell: nothing, or ` (caution: force gaps)`.
+pub(crate) fn caution_text(cautions: &[Caution]) -> String {
+    if cautions.is_empty() {
+        return String::new();
+    }
+    let words: Vec<String> = cautions.iter().map(Caution::to_string).collect();
+    format!(" (caution: {})", words.join(", "))
+}
+
+/// The items in their order, each once.
+pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    kept
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Figure {
+    pub measure: Measure,
+    pub hand: Option<Hand>,
+    pub value: f64,
+    pub unit: FigureUnit,
+    pub comparator: Option<Bound>,
+    /// Half the width of the 95 % confidence interval.
+    pub margin: Option<f64>,
+    pub cautions: Vec<Caution>,
+    /// How many trials it is the best or the mean of.
+    #[serde(skip)]
+    pub trials: usize,
+    /// It comes from brief grips that were asked to be maximal, as the norms do.
+    #[serde(skip)]
+    pub is_maximal_grip: bool,
+}
+
+impl Figure {
+    pub(crate) fn new(measure: Measure, hand: Option<Hand>, value: f64, unit: FigureUnit) -> Self {
+        Self {
+            measure,
+            hand,
+            value,
+            unit,
+            comparator: None,
+            margin: None,
+            cautions: Vec::new(),
+            trials: 1,
+            is_maximal_grip: false,
+        }
+    }
+
+    pub(super) fn with_cautions(self, cautions: impl IntoIterator<Item = Caution>) -> Self {
+        Self { cautions: distinct(cautions), ..self }
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.comparator.is_none()
+    }
+
+    /// The value and its unit, with newtons turned into the clinic's unit.
+    pub(crate) fn in_unit(&self, shown: ForceUnit) -> (f64, String) {
+        let value = self.unit.force().map_or(self.value, |unit| shown.convert(self.value, unit));
+        (value, self.unit.label(shown))
+    }
+
+    /// The number alone. Whoever shows it must show its cautions too.
+    pub(crate) fn bare_text(&self, shown: ForceUnit) -> String {
+        let (value, unit) = self.in_unit(shown);
+        let sign = self.comparator.map_or(String::new(), |bound| bound.to_string());
+        if self.unit == FigureUnit::Percentile {
+            return format!("{sign}P{value:.0}");
+        }
+        let decimals = self.unit.decimals(shown);
+        let margin = self.margin.map_or(String::new(), |margin| format!(" ± {margin:.2}"));
+        format!("{sign}{value:.decimals$}{margin} {unit}").trim_end().into()
+    }
+
+    pub(crate) fn text(&self, shown: ForceUnit) -> String {
+        format!("{}{}", self.bare_text(shown), caution_text(&self.cautions))
+    }
+
+    /// For a table's cell: a caution shows as a mark, which a key under the table explains.
+    pub(crate) fn marked_text(&self, shown: ForceUnit) -> String {
+        let mark = if self.cautions.is_empty() { "" } else { " (!)" };
+        format!("{}{mark}", self.bare_text(shown))
+    }
+}
+
+/// A figure that the test should have given.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Missing {
+    pub measure: Measure,
+    pub hand: Option<Hand>,
+    pub reason: String,
+}
+
+impl Missing {
+    pub(crate) fn sentence(&self) -> String {
+        let hand = self.hand.map_or(String::new(), |hand| format!(", {hand} hand,"));
+        format!("{}{hand} is not given: {}.", self.measure.short_name(), self.reason)
+    }
+}

@@ -1,0 +1,95 @@
+//! Which trials count, which hold leads, and what a trial's figures must be read with.
+
+use super::Caution;
+use super::figure::distinct;
+use crate::analysis::hold::DROP_LINE;
+use crate::analysis::quality::Effect;
+use crate::analysis::{METHOD_VERSION, Task, TrialResult, Verdict};
+use crate::session::SessionRecord;
+use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, same_rate};
+use crate::store::{EventKind, Status, Trial};
+
+pub(crate) type Counted<'a> = (&'a Trial, &'a TrialResult);
+
+/// The trial that ran a broken one's step again.
+pub(crate) fn replacement<'a>(record: &'a SessionRecord, broken: &Trial) -> Option<&'a Trial> {
+    if !matches!(broken.status, Status::Stopped | Status::Interrupted) {
+        return None;
+    }
+    record
+        .trials
+        .iter()
+        .map(|own| &own.trial)
+        .find(|later| later.number > broken.number && later.step == broken.step)
+}
+
+pub(crate) fn counts(record: &SessionRecord, trial: &Trial) -> bool {
+    trial.excluded.is_none() && trial.status != Status::Recording && replacement(record, trial).is_none()
+}
+
+/// The trials that are not excluded, replaced or still being recorded.
+pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = Counted<'_>> + Clone {
+    let counting = record.trials.iter().filter(|own| counts(record, &own.trial));
+    counting.filter_map(|own| Some((&own.trial, own.result.as_ref()?)))
+}
+
+/// The hold that figures come from: the first valid one, since later ones start tired.
+pub(crate) fn lead_hold<'a>(trials: impl Iterator<Item = Counted<'a>> + Clone) -> Option<Counted<'a>> {
+    let holds = || trials.clone().filter(|(trial, _)| trial.task.tests_fatigue());
+    let valid = || holds().filter(|(_, result)| result.shortfall.is_none());
+    let conclusive = valid().find(|(_, result)| result.fatigue.verdict != Verdict::Inconclusive);
+    conclusive.or_else(|| valid().next()).or_else(|| holds().next())
+}
+
+/// What any figure of a trial's force or EMG must be read with.
+pub(super) fn cautions(record: &SessionRecord, (_, result): Counted<'_>, kind: ChannelKind) -> Vec<Caution> {
+    let own = || result.quality.iter().filter(|finding| finding.kind == kind);
+    let mut cautions: Vec<Caution> =
+        own().filter(|finding| finding.effect == Effect::Caution).map(Caution::of).collect();
+    if kind == ChannelKind::Emg {
+        if own().any(|finding| finding.effect == Effect::Withheld) {
+            cautions.push(Caution::FewerMuscles);
+        }
+        if result.sample_rate_hz < ANALYSIS_RATE_HZ && !same_rate(result.sample_rate_hz, ANALYSIS_RATE_HZ) {
+            cautions.push(Caution::SlowEmg);
+        }
+    }
+    if record.events.iter().any(|event| event.kind == EventKind::Rate) {
+        cautions.push(Caution::WrongRate);
+    }
+    if result.method_version < METHOD_VERSION {
+        cautions.push(Caution::EarlierMethod);
+    }
+    cautions
+}
+
+/// The same for the figures of a hold, which also depend on the effort.
+pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: ChannelKind) -> Vec<Caution> {
+    let (trial, result) = hold;
+    let mut cautions = cautions(record, hold, kind);
+    let reached_pct = result.force.as_ref().and_then(|force| force.peak_pct_of_mvc);
+    let is_maximal = matches!(trial.task, Task::Hold { target_share: None, .. });
+    if is_maximal && reached_pct.is_some_and(|pct| pct < 100.0 * DROP_LINE) {
+        cautions.push(Caution::NotAFullEffort);
+    }
+    let is_earlier_hold = |(other, _): Counted<'_>| {
+        other.task.tests_fatigue() && other.hand == trial.hand && other.number < trial.number
+    };
+    if counted(record).any(is_earlier_hold) {
+        cautions.push(Caution::LaterHold);
+    }
+    cautions
+}
+
+/// Those of the signal that decided a verdict.
+pub(super) fn verdict_cautions(record: &SessionRecord, hold: Counted<'_>) -> Vec<Caution> {
+    let fatigue = &hold.1.fatigue;
+    let mut cautions = match (fatigue.verdict, fatigue.by_force) {
+        (Verdict::Inconclusive, _) => Vec::new(),
+        (_, Some(_)) => hold_cautions(record, hold, ChannelKind::Force),
+        (_, None) => hold_cautions(record, hold, ChannelKind::Emg),
+    };
+    // The verdict names its hold.
+    cautions.retain(|&caution| caution != Caution::LaterHold);
+    distinct(cautions)
+}
