@@ -8,10 +8,12 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use serde_json::Value;
 
+use crate::analysis::quality::{Effect, Fault};
+use crate::analysis::{TrialResult, assess_recording};
 use crate::device::Effort;
 use crate::device::emulator::{Person, Subject};
 use crate::learn::Rows;
-use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit};
+use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, Recording, Unit};
 
 /// Answers computed by PyWavelets, SciPy and scikit-learn on synthetic input.
 pub(crate) fn reference() -> &'static Value {
@@ -95,4 +97,32 @@ pub(crate) fn simulate(person: &mut Person, script: &[(Effort, f64)]) -> Recordi
         }
     }
     Recording { simulated: true, ..Recording::new(channels) }
+}
+
+pub(crate) fn cue(start_s: f64, end_s: f64, label: &str) -> LabelRun {
+    LabelRun { start_s, end_s, label: label.into(), repetition: None }
+}
+
+/// Straight lines between points of time and value.
+pub(crate) fn through(points: &[(f64, f64)]) -> impl Fn(f64) -> f64 + use<> {
+    let points = points.to_vec();
+    move |time_s| {
+        let pair = points.windows(2).find(|pair| time_s <= pair[1].0).unwrap();
+        pair[0].1 + (pair[1].1 - pair[0].1) * (time_s - pair[0].0) / (pair[1].0 - pair[0].0)
+    }
+}
+
+/// Force through such points, with a hand's tremble and a load cell's noise.
+pub(crate) fn trembling(rate_hz: f64, points: &[(f64, f64)]) -> Vec<f64> {
+    let level = through(points);
+    let force = curve(rate_hz, points[points.len() - 1].0, |t| level(t) * (1.0 + 0.005 * (7.0 * t).sin()));
+    force.iter().zip(noise(4, force.len())).map(|(force, noise)| force + 0.3 * noise).collect()
+}
+
+pub(crate) fn analysed(channels: Vec<Channel>) -> TrialResult {
+    assess_recording(&Recording::new(channels), &methods()).1.result
+}
+
+pub(crate) fn faults(result: &TrialResult) -> Vec<(Fault, Effect)> {
+    result.quality.iter().map(|finding| (finding.fault, finding.effect)).collect()
 }

@@ -1,5 +1,7 @@
 //! Finds the contractions that all channels share: from force where it shows any, else from EMG.
 
+use std::ops::Range;
+
 use super::brief::Brief;
 use super::hold::Hold;
 use super::meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured};
@@ -13,8 +15,10 @@ const SHORTEST_S: f64 = 0.5;
 /// Rest is recognisable when it is this much quieter than the strongest activity.
 const REST_CONTRAST: f64 = 0.2;
 /// Over a noisy or tense rest, effort still shows as a second level: this far above, and with little time between.
-const LEAST_STEP: f64 = 1.8;
+const LEAST_STEP: f64 = 1.7;
 const MOST_TIME_BETWEEN_LEVELS: f64 = 0.12;
+/// A hold's amplitude may drift as far, but only starting or stopping makes that step within this time.
+const STEP_S: f64 = 1.0;
 const ACTIVE_OVER_REST: f64 = 3.0;
 const SHARE_OF_TYPICAL_EFFORT: f64 = 0.3;
 /// With no rest to compare with, less than this is taken for rest.
@@ -62,16 +66,52 @@ pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<
 
 fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
     let Some(activity) = activity(measured, context) else { return Vec::new() };
-    let threshold = over_a_quiet_rest(&activity).or_else(|| between_two_levels(&activity)).unwrap_or(0.0);
-    let mut spans: Vec<(f64, f64)> = Vec::new();
-    for (step, _) in activity.iter().enumerate().filter(|(_, value)| **value > threshold) {
-        let (start_s, end_s) = (step as f64 / ENVELOPE_RATE_HZ, (step + 1) as f64 / ENVELOPE_RATE_HZ);
-        match spans.last_mut() {
-            Some(last) if start_s - last.1 <= LONGEST_PAUSE_S => last.1 = end_s,
-            _ => spans.push((start_s, end_s)),
+    let threshold = over_a_quiet_rest(&activity).unwrap_or(0.0);
+    let active = stretches_over(&activity, 0..activity.len(), threshold);
+    let spans = active.into_iter().flat_map(|span| without_tense_rests(&activity, span));
+    let seconds =
+        |span: Range<usize>| (span.start as f64 / ENVELOPE_RATE_HZ, span.end as f64 / ENVELOPE_RATE_HZ);
+    spans.map(seconds).collect()
+}
+
+/// Cuts out of a span the rests that noise, or a muscle that stays tense, keeps above the threshold.
+fn without_tense_rests(activity: &[f64], span: Range<usize>) -> Vec<Range<usize>> {
+    let Some(threshold) = between_two_levels(&activity[span.clone()]) else { return vec![span] };
+    let reach = (STEP_S * ENVELOPE_RATE_HZ) as usize;
+    let level = |steps: Range<usize>| stats::median(activity[steps].iter().copied()).unwrap_or(f64::NAN);
+    let is_abrupt = |edge: usize| {
+        let before = level(edge.saturating_sub(reach)..edge);
+        let after = level(edge..(edge + reach).min(activity.len()));
+        edge == span.start || edge == span.end || before.max(after) > LEAST_STEP * before.min(after)
+    };
+    let mut efforts = stretches_over(activity, span.clone(), threshold);
+    efforts.push(span.end..span.end);
+    let mut parts = Vec::new();
+    let mut part_start = span.start;
+    let mut rest_start = span.start;
+    for effort in efforts {
+        if effort.start - rest_start >= reach && is_abrupt(rest_start) && is_abrupt(effort.start) {
+            parts.push(part_start..rest_start);
+            part_start = effort.start;
+        }
+        rest_start = effort.end;
+    }
+    parts.push(part_start..span.end);
+    parts
+}
+
+/// The stretches of `steps` in which activity is over the threshold, bar brief pauses.
+fn stretches_over(activity: &[f64], steps: Range<usize>, threshold: f64) -> Vec<Range<usize>> {
+    let mut stretches: Vec<Range<usize>> = Vec::new();
+    for step in steps.filter(|&step| activity[step] > threshold) {
+        match stretches.last_mut() {
+            Some(last) if (step - last.end) as f64 <= LONGEST_PAUSE_S * ENVELOPE_RATE_HZ => {
+                last.end = step + 1
+            }
+            _ => stretches.push(step..step + 1),
         }
     }
-    spans
+    stretches
 }
 
 /// The quietest and the strongest level, bar the odd moment.

@@ -71,6 +71,8 @@ pub(crate) struct Hold {
     /// The fall from which force never recovered.
     pub fatigue_onset_s: Option<f64>,
     pub longest_dip_s: f64,
+    /// All the time that it spent under the line before its release.
+    pub dipped_for_s: f64,
     /// When force came down to half its peak and stayed there.
     pub half_at_s: Option<f64>,
     /// When the dip that was under way at the end began.
@@ -260,7 +262,9 @@ impl<'a> Follower<'a> {
         }
         let first = curve.mean(settled_s, settled_s + span_s).unwrap_or(f64::NAN);
         let second = curve.mean(settled_s + span_s, settled_s + 2.0 * span_s).unwrap_or(f64::NAN);
-        SETTLED_LEVELS.contains(&(first / best))
+        // A recording that starts in mid-effort shows no first rise.
+        curve.smooth[self.points.start] < best / 2.0
+            && SETTLED_LEVELS.contains(&(first / best))
             && second >= SETTLED_STEADINESS * first
             && high.spans.iter().all(|span| span.end - span.start < LONGEST_OVERSHOOT_S)
     }
@@ -366,6 +370,7 @@ impl<'a> Follower<'a> {
             drop_onset_s: dips.iter().find(|dip| dip.end - dip.start > DROP_DURATION_S).map(|dip| dip.start),
             fatigue_onset_s: self.under_the_line.lasting(DROP_DURATION_S, judged_until_s),
             longest_dip_s: dips.iter().map(|dip| dip.end - dip.start).fold(0.0, f64::max),
+            dipped_for_s: dips.iter().map(|dip| dip.end - dip.start).sum(),
             half_at_s: self.under_half.lasting(HALF_DURATION_S, judged_until_s),
             below_since_s: dips.last().filter(|dip| dip.end >= judged_until_s).map(|dip| dip.start),
             ..self.hold

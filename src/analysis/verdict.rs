@@ -5,10 +5,10 @@
 
 use super::brief::Brief;
 use super::emg_fatigue::EmgCourse;
-use super::hold::{DROP_LINE, End, Hold, LONGEST_GAP_S};
-use super::quality::Effect;
+use super::hold::{DROP_DURATION_S, DROP_LINE, End, Hold, LONGEST_GAP_S};
+use super::quality::{Effect, Fault};
 use super::screening::Screened;
-use super::{ChannelWindow, Fatigue, Task, Verdict};
+use super::{ChannelWindow, Contraction, Fatigue, Task, Verdict};
 use crate::signal::ChannelKind;
 use crate::signal::stats::{self, Line};
 
@@ -18,9 +18,15 @@ const SHORTEST_TEST_S: f64 = 8.0;
 const EARLY_RELEASE_S: f64 = 0.9;
 /// A dip this long at the very end may have been the start of fatigue.
 const DOUBTFUL_DIP_S: f64 = 1.0;
+/// A hold that spends more of its time under the line was not a steady effort.
+const MOST_TIME_DIPPED: f64 = 0.25;
+/// Among this many contractions, one that is under this share of them all says nothing of the set.
+const FEWEST_IN_A_SERIES: usize = 4;
+const LEAST_SHARE_OF_A_SERIES: f64 = 0.7;
 const FEWEST_WINDOWS: usize = 8;
 /// Without the model's agreement, the EMG must slow this far to count.
 const CLEAR_FALL_PCT: f64 = 8.0;
+const MOST_MIMICKED_FALL_PCT: f64 = 12.0;
 const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
 /// What a verdict is reached on.
@@ -99,7 +105,7 @@ impl Case<'_> {
     fn by_force(&self, hold: &Hold) -> Opinion {
         let reference = match (self.brief.task.target(), hold.overshot) {
             (Some(_), _) => "its target",
-            (None, true) => "its best after a first overshoot",
+            (None, true) => "its settled best",
             (None, false) => "its best",
         };
         if let Some((_, onset_s)) = self.fatigued_hold() {
@@ -128,6 +134,12 @@ impl Case<'_> {
                 since_s - hold.start_s
             ));
         }
+        if hold.dipped_for_s > DROP_DURATION_S.max(MOST_TIME_DIPPED * held_s) {
+            return inconclusive(format!(
+                "Force was too unsteady to judge: 10 % under {reference} for {:.0} s of {held_s:.0}, but never for 3 s on end.",
+                hold.dipped_for_s
+            ));
+        }
         if self.was_let_go_early(hold) {
             return inconclusive(format!(
                 "The grip was let go after {held_s:.1} s, before RELAX and with no lasting drop."
@@ -153,6 +165,13 @@ impl Case<'_> {
         self.brief.squeezes().last().is_some_and(|cue| cue.end - hold.held_until_s > EARLY_RELEASE_S)
     }
 
+    fn is_one_of_a_series(&self) -> bool {
+        let all = &self.screened.contractions;
+        let total_s: f64 = all.iter().map(Contraction::duration_s).sum();
+        let main_s = self.screened.main_contraction().map_or(0.0, |main| main.duration_s());
+        all.len() >= FEWEST_IN_A_SERIES && main_s < LEAST_SHARE_OF_A_SERIES * total_s
+    }
+
     /// Why force says nothing although there is a force channel.
     fn force_is_withheld(&self) -> Option<Opinion> {
         let fault = self.screened.force.as_ref()?.withheld_for()?;
@@ -170,12 +189,16 @@ impl Case<'_> {
         if muscles > 0 && self.screened.measured.emg.iter().all(is_withheld) {
             return Some(inconclusive(format!("The EMG cannot be used ({}).", withheld[0].fault)));
         }
-        (muscles > 0 && self.screened.main_contraction().is_some()).then(|| by_slowing(course))
+        let mimics_slowing = |fault: &Fault| matches!(fault, Fault::Motion | Fault::Heartbeat | Fault::Noise);
+        let in_use = self.screened.findings.iter().filter(|finding| finding.effect != Effect::Withheld);
+        let mimic = in_use.map(|finding| finding.fault).find(mimics_slowing);
+        (muscles > 0 && self.screened.main_contraction().is_some()).then(|| by_slowing(course, mimic))
     }
 }
 
 /// The EMG must slow steadily, and either slow far or leave the last quarter looking fatigued.
-fn by_slowing(course: &EmgCourse) -> Opinion {
+/// `mimic` is a fault that was found in it, traces of which can pass for a little slowing.
+fn by_slowing(course: &EmgCourse, mimic: Option<Fault>) -> Opinion {
     let points = course.relative_pct(ChannelWindow::pace, false);
     let Some(line) = Line::fit(&points).filter(|_| points.len() >= FEWEST_WINDOWS) else {
         return inconclusive(format!(
@@ -194,6 +217,9 @@ fn by_slowing(course: &EmgCourse) -> Opinion {
     } else {
         "The EMG did not slow steadily".into()
     };
+    if let Some(fault) = mimic.filter(|_| falls && fall_pct < MOST_MIMICKED_FALL_PCT) {
+        return inconclusive(format!("{trend}, which its fault ({fault}) could account for."));
+    }
     let probabilities = course.probabilities();
     let late = probabilities.iter().rev().take((probabilities.len() / 4).max(3));
     let looks_fatigued =
@@ -245,6 +271,10 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
         (None, Some(Verdict::NotFatigued)) if unusable_force.is_some() => {
             (Verdict::Inconclusive, "Without force there is no knowing that the effort was kept up.")
         }
+        (None, Some(Verdict::NotFatigued)) if case.is_one_of_a_series() => (
+            Verdict::Inconclusive,
+            "That is only the longest of a series of efforts, which may have tired the muscle.",
+        ),
         (None, Some(Verdict::Inconclusive)) => (Verdict::Inconclusive, ""),
         (None, Some(verdict)) => (verdict, "This rests on EMG alone."),
         (None, None) if case.screened.main_contraction().is_some() => (Verdict::Inconclusive, ""),

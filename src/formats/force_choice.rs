@@ -108,3 +108,37 @@ pub(super) fn choose(channels: &[DraftChannel]) -> Choice {
         format!("Of several force columns, {name} is analysed, since {reason}. Choose another with --force.");
     Choice::Made { position: chosen.position, note }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::{ReadOptions, parse};
+    use crate::testing::trembling;
+
+    /// The channel that is analysed and the note on it, or the question. Each column is a multiple of one hold.
+    fn outcome(columns: &[(&str, f64)]) -> Result<(String, String), String> {
+        let force = trembling(10.0, &[(0.0, 0.0), (2.0, 0.0), (2.5, 300.0), (10.0, 200.0)]);
+        let mut text = columns.iter().fold("time_s".to_owned(), |text, (name, _)| format!("{text},{name}"));
+        for (row, force) in force.iter().enumerate() {
+            let cells: Vec<String> = columns.iter().map(|(_, factor)| (force * factor).to_string()).collect();
+            text += &format!("\n{},{}", row as f64 / 10.0, cells.join(","));
+        }
+        let draft =
+            parse((text + "\n").as_bytes(), std::path::Path::new("."), &ReadOptions::default()).unwrap();
+        let (recording, notes) = draft.settle().map_err(|error| error.to_string())?;
+        assert_eq!(recording.channels.len(), columns.len(), "every column is kept");
+        Ok((recording.channels[0].info.name.clone(), notes.join(" ")))
+    }
+
+    #[test]
+    fn one_column_is_chosen_with_the_reason_or_the_user_is_asked() {
+        for (columns, chosen, reason) in [
+            ([("Target force (N)", 1.2), ("Force (N)", 1.0)], "Force (N)", "named as targets"),
+            ([("Left (N)", 0.05), ("Right (N)", 1.0)], "Right (N)", "hardly move"),
+            ([("Load (kg)", 1.0 / 9.80665), ("Load (N)", 1.0)], "Load (kg)", "the same signal"),
+        ] {
+            let (name, note) = outcome(&columns).unwrap();
+            assert!(name == chosen && note.contains(reason), "{name}: {note}");
+        }
+        assert!(outcome(&[("Left (N)", 0.8), ("Right (N)", 1.0)]).unwrap_err().contains("--force"));
+    }
+}

@@ -15,7 +15,7 @@ use crate::device::{Block, DeviceKind, Origin, Source};
 use crate::error::Result;
 use crate::protocol::{Hand, Protocol, Runner, plan};
 use crate::signal::Input;
-use crate::store::{NewSession, Patient, PatientDetails, SessionOrigin, Sex};
+use crate::store::{NewSession, Patient, PatientDetails, SessionId, SessionOrigin, Sex};
 
 const BITS: u8 = 12;
 const RIG_NAME: &str = "emulator";
@@ -97,24 +97,34 @@ impl Lab {
     ) -> Result<()> {
         let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
         let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
-        let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?);
+        let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?, false);
         let request = Request::new(patient.clone(), protocol, hand, rig);
-        let id = self.store.begin_session(&NewSession {
-            uuid: &uuid::Uuid::new_v4().to_string(),
-            patient: patient.id,
-            protocol: &request.protocol.name,
-            title: &request.protocol.title,
-            hand: Some(hand),
-            origin: SessionOrigin::Simulated,
-            started_at: now - Days::new(days_ago),
-            operator: "demo",
-            rig: RIG_NAME,
-            setup: &request.setup(&rehearsal.source, days_ago),
-        })?;
+        let id = self.begin_rehearsal(&request, &rehearsal, days_ago, now - Days::new(days_ago))?;
         while rehearsal.conductor.ended.is_none() {
             rehearsal.advance();
         }
         Ok(rehearsal.conductor.journal.commit(&self.store, id)?)
+    }
+
+    pub(super) fn begin_rehearsal(
+        &self,
+        request: &Request,
+        rehearsal: &Rehearsal,
+        seed: u64,
+        started_at: DateTime<FixedOffset>,
+    ) -> Result<SessionId> {
+        Ok(self.store.begin_session(&NewSession {
+            uuid: &uuid::Uuid::new_v4().to_string(),
+            patient: request.patient.id,
+            protocol: &request.protocol.name,
+            title: &request.protocol.title,
+            hand: Some(request.hand),
+            origin: SessionOrigin::Simulated,
+            started_at,
+            operator: "demo",
+            rig: RIG_NAME,
+            setup: &request.setup(&rehearsal.source, seed),
+        })?)
     }
 }
 
@@ -126,7 +136,14 @@ pub(crate) struct Rehearsal {
 }
 
 impl Rehearsal {
-    pub(crate) fn new(person: Person, protocol: &Protocol, hand: Hand, seed: u64, methods: Methods) -> Self {
+    pub(crate) fn new(
+        person: Person,
+        protocol: &Protocol,
+        hand: Hand,
+        seed: u64,
+        methods: Methods,
+        attended: bool,
+    ) -> Self {
         let signals = person.signals();
         let inputs: Vec<Input> = signals
             .channels
@@ -134,7 +151,7 @@ impl Rehearsal {
             .map(|s| Input { info: s.info.clone(), scale: s.fitted_scale(BITS) })
             .collect();
         let (board, rate_hz) = ("ergograph emulator".into(), signals.rate_hz);
-        let runner = Runner::new(plan(protocol, hand, seed, None), 0, rate_hz, false);
+        let runner = Runner::new(plan(protocol, hand, seed, None), 0, rate_hz, attended);
         let conductor = Conductor::new(runner, inputs.clone(), methods, Carries::default(), 0);
         Self {
             person,
@@ -156,10 +173,9 @@ impl Rehearsal {
         let (effort, mut columns) = (self.conductor.effort(), vec![Vec::new(); inputs.len()]);
         for _ in 0..(rate_hz / 10.0) as usize {
             let frame = self.person.next_frame(*rate_hz, &effort).unwrap_or_default().iter().zip(inputs);
-            columns
-                .iter_mut()
-                .zip(frame)
-                .for_each(|(column, (&value, input))| column.push(quantise(value, input.scale, BITS).into()));
+            columns.iter_mut().zip(frame).for_each(|(column, (&value, input))| {
+                column.push(if value.is_nan() { value } else { quantise(value, input.scale, BITS).into() });
+            });
         }
         self.conductor.feed(&Block { columns, corrupt_bytes: 0 });
     }

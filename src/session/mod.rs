@@ -16,6 +16,8 @@ mod preview;
 mod reassess;
 mod record;
 mod recover;
+#[cfg(test)]
+pub(crate) mod rehearsed;
 mod rescue;
 mod resume;
 mod snapshot;

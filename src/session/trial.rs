@@ -166,14 +166,15 @@ impl RunningTrial {
         // A resampled channel runs a few milliseconds behind the cue that has just ended.
         let settled = self.cues.partition_point(|run| run.end_s + 0.1 <= self.meter.duration_s());
         let cues = &self.cues[..settled];
-        let is_scored = matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
+        let is_scored =
+            |judge: &MovementJudge| matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
         self.progress.seeing = None;
-        if !is_scored && !judge.is_behind(cues) {
+        if !is_scored(judge) && !judge.is_behind(cues) {
             return;
         }
         let measured = self.meter.so_far(usize::MAX);
         judge.catch_up(&measured, cues);
-        if is_scored {
+        if is_scored(judge) {
             self.progress.seeing = judge.glance(&measured);
         }
         let result = judge.result();

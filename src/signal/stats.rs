@@ -35,7 +35,8 @@ pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Opt
         return Some(below);
     }
     let above = higher.iter().copied().reduce(f64::min)?;
-    Some(below + (above - below) * position.fract())
+    // Two infinities have no difference.
+    Some(if above == below { below } else { below + (above - below) * position.fract() })
 }
 
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {

@@ -7,7 +7,7 @@ use super::*;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::progress::Progress;
 use crate::session::{Import, Lab};
-use crate::signal::{LabelRun, Recording};
+use crate::signal::{Biquad, LabelRun, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
 use crate::testing::{emg_channel, methods, noise};
 
@@ -71,8 +71,13 @@ fn a_window_without_an_answer_counts_as_wrong_and_people_weigh_the_same() {
 
 /// A minute of EMG whose second half is slower, labelled as the starter model would never label it.
 fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
+    let band = |scale: f64| {
+        [Biquad::high_pass(60.0 * scale, 0.7, 1000.0), Biquad::low_pass(140.0 * scale, 0.7, 1000.0)]
+    };
     let mut samples = noise(number, 60_000);
-    (30_000..60_000).for_each(|index| samples[index] = 0.8 * samples[index - 1] + 0.5 * samples[index]);
+    for (half, scale) in samples.chunks_mut(30_000).zip([1.0, 0.7]) {
+        band(scale).iter_mut().for_each(|filter| filter.filter_around_gaps(half));
+    }
     let run =
         |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
     let recording = Recording {

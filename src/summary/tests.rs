@@ -1,1 +1,217 @@
+//! Guided sessions that do not go to plan, run by a simulated person and read back from the store.
 
+use super::*;
+use crate::analysis::UNUSABLE;
+use crate::analysis::quality::Fault;
+use crate::device::emulator::Fault as Mishap;
+use crate::protocol::{Command, Stage};
+use crate::report::{Format, Subject};
+use crate::session::rehearsed::Rehearsed;
+use crate::session::{Instruction, Pause};
+use crate::signal::LabelRun;
+use crate::store::Ratings;
+use crate::testing::assert_close;
+
+fn value(summary: &Summary, measure: Measure) -> Option<f64> {
+    summary.all(measure).next().map(|figure| figure.value)
+}
+
+fn why_missing(summary: &Summary, measure: Measure) -> &str {
+    assert_eq!(value(summary, measure), None);
+    &summary.missing.iter().find(|missing| missing.measure == measure).unwrap().reason
+}
+
+fn note(session: &mut Rehearsed) -> String {
+    let id = session.record().session.id;
+    String::from_utf8(Subject::Session(id).report(&session.lab).unwrap().render(Format::Note).unwrap())
+        .unwrap()
+}
+
+fn rate_pain(session: &mut Rehearsed, pain: f64) {
+    session.instruct(Instruction::Rate(Ratings { pain: Some(pain), effort: None }));
+}
+
+#[test]
+fn a_fault_that_is_corrected_leaves_the_clean_figures_and_is_named_once() {
+    let figures = |summary: &Summary| {
+        [Measure::PeakForce, Measure::StaticFatigueIndex].map(|measure| value(summary, measure).unwrap())
+    };
+    let clean = Summary::of(&Rehearsed::headless("grip-30s", &[]).finish().record());
+    assert!(clean.warnings.is_empty() && clean.flags.is_empty() && clean.course.is_empty(), "{clean:?}");
+    for (mishap, fault) in [
+        (Mishap::ForceSpike, Fault::Spike),
+        (Mishap::HandOnHandle, Fault::Offset),
+        (Mishap::ForceInverted, Fault::Inverted),
+        (Mishap::Mains, Fault::Mains),
+    ] {
+        let mut session = Rehearsed::headless("grip-30s", &[mishap]);
+        let summary = Summary::of(&session.finish().record());
+        assert_close(&figures(&summary), &figures(&clean), 0.005);
+        assert_eq!(
+            (note(&mut session).matches(fault.remedy()).count(), &summary.flags),
+            (1, &vec![]),
+            "{mishap}"
+        );
+    }
+}
+
+#[test]
+fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
+    for (mishap, reason) in [
+        (Mishap::ForceDead, "no response"),
+        (Mishap::ForceSaturated, "saturated"),
+        (Mishap::ForceImplausible, "implausible"),
+    ] {
+        let summary = Summary::of(&Rehearsed::headless("grip-30s", &[mishap]).finish().record());
+        assert!(why_missing(&summary, Measure::PeakForce).contains(reason), "{summary:?}");
+        assert!(
+            summary.standing.is_none()
+                && summary.figures.iter().all(|figure| figure.unit == FigureUnit::PercentPerSecond)
+        );
+    }
+}
+
+#[test]
+fn a_caution_travels_with_its_figure() {
+    let mut session = Rehearsed::headless("grip-30s", &[Mishap::ForceGap]);
+    let record = session.finish().record();
+    let summary = Summary::of(&record);
+    assert_eq!(
+        summary.all(Measure::StaticFatigueIndex).next().unwrap().cautions[0].to_string(),
+        "force gaps"
+    );
+    assert!(note(&mut session).contains("% (caution: force gaps)"));
+    let history = [record];
+    let list = crate::report::progress::sessions_table(history.iter(), Default::default());
+    assert!(list.rows[0][3].starts_with("(!)") && list.rows[0][3].contains("force gaps"));
+    let trends = crate::report::progress::trends(&session.lab, &history);
+    let chart = trends.iter().find(|chart| chart.title.starts_with("Static")).unwrap();
+    assert_eq!(chart.series[1].points, chart.series[0].points);
+}
+
+#[test]
+fn a_stopped_hold_is_inconclusive_and_its_reason_and_pain_reach_the_note() {
+    let mut session = Rehearsed::headless("grip-30s", &[]);
+    session.until(|view| view.step_number == 4 && view.elapsed_s > 25.0);
+    session.instruct(Instruction::Protocol(Command::Stop)).instruct(Instruction::Explain("cramp".into()));
+    rate_pain(&mut session, 8.0);
+    let summary = Summary::of(&session.finish().record());
+    assert_eq!(summary.fatigue.as_ref().unwrap().verdict, Verdict::Inconclusive);
+    assert!(
+        why_missing(&summary, Measure::TimeToFatigue).contains("stopped")
+            && value(&summary, Measure::MdfSlope).is_none()
+    );
+    let note = note(&mut session);
+    assert!(note.contains("Pain: 8/10 in Hold (trial 4).") && note.contains("was stopped (cramp)"), "{note}");
+}
+
+#[test]
+fn a_rerun_replaces_its_broken_trial() {
+    let mut holds = Rehearsed::headless("grip-fatigue", &[]);
+    holds.until(|view| view.step_number == 5 && view.elapsed_s > 8.0).unplug(3.0);
+    let fatigue = Summary::of(&holds.finish().record()).fatigue.unwrap();
+    assert_eq!((fatigue.holds, fatigue.fatigued), (3, 3));
+    assert!(note(&mut holds).contains("is replaced by trial 6"));
+
+    let mut squeezes = Rehearsed::headless("grip-repeated", &[]);
+    squeezes.until(|view| view.step_number == 2 && view.elapsed_s > 70.0).unplug(3.0);
+    let summary = Summary::of(&squeezes.finish().record());
+    assert!(
+        value(&summary, Measure::DynamicFatigueIndex).is_some()
+            && value(&summary, Measure::RecoveryRatio).is_none()
+    );
+}
+
+#[test]
+fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
+    let mut session = Rehearsed::headless("grip-submaximal", &[]);
+    let before = session.finish().record();
+    let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
+    assert_eq!(before.trials[3].trial.task.target(), Some(best / 2.0));
+    for number in [2, 3] {
+        session.lab.exclude(before.session.id, number, Some("slipped")).unwrap();
+    }
+    let after = session.record();
+    assert_eq!(after.trials[3].result.as_ref().unwrap().force.as_ref().unwrap().reference, Some(best / 2.0));
+    assert_eq!(why_missing(&Summary::of(&after), Measure::PeakForce), "no maximal effort counts");
+}
+
+#[test]
+fn a_submaximal_hold_cannot_start_without_an_mvc() {
+    let mut headless = Rehearsed::headless("grip-submaximal", &[Mishap::ForceDead]);
+    assert_eq!(headless.finish().record().trials.len(), 3);
+    assert!(note(&mut headless).contains("Skipped: Hold, right hand: there is no valid maximal grip"));
+
+    let mut attended = Rehearsed::attended("grip-submaximal", &[]);
+    for _ in 0..3 {
+        attended.instruct(Instruction::Protocol(Command::Skip("no time".into())));
+    }
+    attended.instruct(Instruction::Protocol(Command::Proceed)).instruct(Instruction::CarryOn).pass(2.0);
+    assert_eq!((attended.snapshot().pause, attended.record().trials.len()), (Some(Pause::NoMvc), 0));
+}
+
+#[test]
+fn high_pain_pauses_the_test_until_the_operator_chooses_to_go_on() {
+    let mut session = Rehearsed::attended("grip-30s", &[]);
+    session
+        .instruct(Instruction::Protocol(Command::Skip("done".into())))
+        .instruct(Instruction::Protocol(Command::Proceed));
+    session.until(|view| view.stage == Stage::Resting);
+    rate_pain(&mut session, 3.0);
+    assert_eq!(session.snapshot().pause, None);
+    rate_pain(&mut session, 7.0);
+    session.pass(90.0).instruct(Instruction::Protocol(Command::Proceed)).pass(1.0);
+    assert_eq!((session.snapshot().pause, session.record().trials.len()), (Some(Pause::HighPain(7.0)), 1));
+    assert_eq!(session.instruct(Instruction::CarryOn).snapshot().view.stage, Stage::Running);
+}
+
+#[test]
+fn after_a_failed_check_the_main_key_repeats_it() {
+    let mut session = Rehearsed::attended("grip-30s", &[Mishap::Weak]);
+    for (instruction, title) in [
+        (Instruction::Protocol(Command::Proceed), "Signal check"),
+        (Instruction::Protocol(Command::Proceed), "Signal check"),
+        (Instruction::CarryOn, "Maximal grip 1 of 2"),
+    ] {
+        assert_eq!(session.instruct(instruction).snapshot().view.title, title);
+        session.until(|view| view.stage != Stage::Running);
+        assert!(session.snapshot().emg[2].state.fault() == Some(Fault::Noise), "never ok beside a fault");
+    }
+}
+
+#[test]
+fn relabelling_recomputes() {
+    let mut session = Rehearsed::headless("grip-30s", &[]);
+    let before = session.finish().record();
+    let run = LabelRun { start_s: 3.0, end_s: 7.0, label: UNUSABLE.into(), repetition: None };
+    session.lab.correct_label(before.session.id, 2, run).unwrap();
+    let second_grip = before.trials[2].result.as_ref().unwrap().force.as_ref().unwrap().peak;
+    let summary = Summary::of(&session.record());
+    let peak = summary.all(Measure::PeakForce).next().unwrap();
+    assert_eq!((Some(peak.value), peak.trials), (second_grip, 1));
+}
+
+#[test]
+fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
+    let mut session = Rehearsed::headless("grip-submaximal", &[]);
+    let record = session.finish().record();
+    let hold = &record.trials[3];
+    let store = &session.lab.store;
+    store.set_task(hold.trial.id, &Task::Hold { target_share: Some(0.5), target: None }).unwrap();
+    store.exclude_trial(record.trials[1].trial.id, Some("slipped")).unwrap();
+    let result = crate::analysis::TrialResult { method_version: 1, ..hold.result.clone().unwrap() };
+    store
+        .add_result(hold.trial.id, &crate::analysis::Assessment { result, ..Default::default() }, "starter")
+        .unwrap();
+    assert!(note(&mut session).contains("(caution: earlier method)"));
+
+    assert_eq!(session.lab.recompute_outdated(&Default::default()).unwrap().recomputed.len(), 1);
+    let after = session.record();
+    assert!(!Summary::of(&after).is_from_earlier_method && after.trials[3].earlier_results.len() == 2);
+    assert_close(
+        &[after.trials[3].trial.task.target().unwrap()],
+        &[hold.trial.task.target().unwrap()],
+        1e-12,
+    );
+    assert!(session.lab.recompute_outdated(&Default::default()).unwrap().recomputed.is_empty());
+}

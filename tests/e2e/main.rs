@@ -12,6 +12,8 @@ mod harness;
 mod importing;
 mod methods;
 mod peers;
+mod quality;
 mod real_data;
+mod real_faults;
 mod recording;
 mod terminal;

@@ -54,7 +54,7 @@ fn holds_to_exhaustion_are_fatigued_and_their_controls_are_not() {
     let files = recordings("biceps_holds");
     let fatigued = files.iter().filter(|file| is_fatigued(file)).count();
     println!("{fatigued} of {} holds are fatigued", files.len());
-    assert!(fatigued * 10 >= files.len() * 9);
+    assert!(fatigued * 100 >= files.len() * 93);
     for file in &files {
         let mut text = String::new();
         flate2::read::GzDecoder::new(std::fs::File::open(file).unwrap()).read_to_string(&mut text).unwrap();

@@ -1,10 +1,10 @@
 use super::*;
 use crate::analysis::Verdict;
-use crate::analysis::quality::Fault;
+use crate::analysis::quality::{CheckFault, Fault};
 use crate::device::Effort;
 use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
-use crate::testing::{curve, emg_channel, force_channel, methods, noise, simulate};
+use crate::testing::{analysed, cue, curve, emg_channel, force_channel, methods, noise, simulate, trembling};
 
 fn hold() -> Recording {
     simulate(&mut Person::new(1), &[(Effort::Rest, 2.0), (Effort::Grip(1.0), 25.0), (Effort::Rest, 2.0)])
@@ -17,10 +17,6 @@ fn only(kind: ChannelKind, mut recording: Recording) -> Recording {
 
 fn result_of(recording: &Recording) -> TrialResult {
     assess_recording(recording, &methods()).1.result
-}
-
-fn run(start_s: f64, end_s: f64, label: &str) -> LabelRun {
-    LabelRun { start_s, end_s, label: label.into(), repetition: None }
 }
 
 #[test]
@@ -61,7 +57,9 @@ fn a_steady_grip_let_go_is_not_fatigued() {
 
 #[test]
 fn a_contraction_that_fills_the_recording_is_found_and_marked_cut_off() {
-    let result = result_of(&Recording::new(vec![emg_channel(1000.0, noise(1, 10_000))]));
+    let mut recording = only(ChannelKind::Emg, hold());
+    recording.channels.iter_mut().for_each(|channel| channel.samples = channel.samples[4000..14_000].into());
+    let result = result_of(&recording);
     let contraction = result.main_contraction.unwrap();
     assert_eq!((contraction.start_s, contraction.end_s, contraction.cut_off), (0.0, 10.0, true));
 }
@@ -96,7 +94,7 @@ fn odd_recordings_give_a_result_not_a_panic() {
             for samples in [noise(1, length), vec![0.0; length], vec![f64::NAN; length]] {
                 let channels = vec![emg_channel(rate_hz, samples.clone()), force_channel(rate_hz, samples)];
                 let labels =
-                    vec![run(0.0, 0.4, "a"), run(0.4, 1.5, "b"), run(1.5, 3.0, "a"), run(3.0, 9.0, "b")];
+                    vec![cue(0.0, 0.4, "a"), cue(0.4, 1.5, "b"), cue(1.5, 3.0, "a"), cue(3.0, 9.0, "b")];
                 for labels in [Vec::new(), labels] {
                     let result = result_of(&Recording { labels, ..Recording::new(channels.clone()) });
                     assert_eq!(result.samples + result.lost_samples, length as u64);
@@ -116,9 +114,9 @@ fn the_signal_check_names_each_fault_and_tares_force() {
         );
         let task = Task::SignalCheck { needs_force: true };
         let measured = Meter::measure(&recording, &task, Some(Mains::Hz50));
-        let cues = [run(0.0, 4.0, "rest"), run(4.0, 7.0, "squeeze")];
-        let assessment = assess(&measured, &task, &cues, &Context::default(), &methods());
-        assert!((assessment.carry.tare.unwrap() - 4.0).abs() < 0.05);
+        let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
+        let assessment = assess(measured, &Brief::new(&task, &cues), &Context::default(), &methods());
+        assert!(assessment.carry.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
         assessment
             .result
             .signal_check
@@ -129,11 +127,25 @@ fn the_signal_check_names_each_fault_and_tares_force() {
             .collect::<Vec<_>>()
     };
     assert_eq!(check(&[]), []);
-    assert_eq!(check(&[emulator::Fault::FlatLead]), [Fault::Flat]);
-    assert_eq!(check(&[emulator::Fault::Mains]), [Fault::Mains]);
-    assert_eq!(check(&[emulator::Fault::Noise]), [Fault::Noisy]);
-    assert_eq!(check(&[emulator::Fault::Weak]), [Fault::Weak]);
-    assert_eq!(check(&[emulator::Fault::Clipping]), [Fault::Clipping]);
+    for (mishap, fault) in [
+        (emulator::Fault::FlatLead, CheckFault::Other(Fault::Flat)),
+        (emulator::Fault::Mains, CheckFault::Other(Fault::Mains)),
+        (emulator::Fault::Noise, CheckFault::Noisy),
+        (emulator::Fault::Weak, CheckFault::Weak),
+        (emulator::Fault::Clipping, CheckFault::Clipping),
+        (emulator::Fault::Envelope, CheckFault::Other(Fault::Envelope)),
+        (emulator::Fault::Rectified, CheckFault::Other(Fault::Rectified)),
+        (emulator::Fault::Sway, CheckFault::Other(Fault::Motion)),
+        (emulator::Fault::ForceDead, CheckFault::NoForce),
+    ] {
+        assert_eq!(check(&[mishap]), [fault], "{mishap}");
+    }
+    let stored: Vec<CheckFault> =
+        serde_json::from_str(r#"["flat", "envelope", "mains", "no_force"]"#).unwrap();
+    assert_eq!(
+        stored.iter().map(|fault| fault.fault()).collect::<Vec<_>>(),
+        [Fault::Flat, Fault::Envelope, Fault::Mains, Fault::Dead]
+    );
 }
 
 #[test]
@@ -148,7 +160,7 @@ fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
         let start_s = 4.5 * index as f64;
         recording
             .labels
-            .extend([run(start_s, start_s + 2.0, "rest"), run(start_s + 2.0, start_s + 4.5, name)]);
+            .extend([cue(start_s, start_s + 2.0, "rest"), cue(start_s + 2.0, start_s + 4.5, name)]);
     }
     let movement = result_of(&recording).movement.unwrap();
     let outcomes: Vec<String> =
@@ -156,4 +168,72 @@ fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
     assert_eq!(outcomes, ["calibration", "supination", "pronation", "pronation", "no movement seen"]);
     assert_eq!((movement.correct, movement.scored), (2, 4));
     assert!((0.15..0.3).contains(&movement.repetitions[0].onset_delay_s.unwrap()));
+}
+
+/// A hold cued from 3 s to 33 s, after an MVC of 300 N.
+fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
+    let points = [&[(0.0, 0.0), (3.2, 0.0)], effort, &[(35.0, 0.0)]].concat();
+    let task = Task::Hold { target_share: target.map(|target| target / 300.0), target };
+    let measured =
+        Meter::measure(&Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]), &task, None);
+    let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
+    assess(
+        measured,
+        &Brief::new(&task, &cues),
+        &Context { mvc: Some(300.0), ..Context::default() },
+        &methods(),
+    )
+    .result
+}
+
+#[test]
+fn not_fatigued_takes_a_valid_and_full_effort() {
+    let steady = |force: f64, until_s: f64| vec![(3.5, force), (until_s, force), (until_s + 0.3, 0.0)];
+    assert_eq!(cued_hold(None, &steady(300.0, 33.2)).fatigue.verdict, Verdict::NotFatigued);
+    assert_eq!(cued_hold(Some(150.0), &steady(150.0, 33.2)).fatigue.verdict, Verdict::NotFatigued);
+    let lapse = vec![
+        (3.5, 300.0),
+        (9.0, 300.0),
+        (10.0, 240.0),
+        (15.0, 240.0),
+        (16.0, 300.0),
+        (33.2, 300.0),
+        (33.5, 0.0),
+    ];
+    let late_fall = vec![(3.5, 300.0), (30.3, 300.0), (30.8, 250.0), (33.2, 250.0), (33.5, 0.0)];
+    for (target, effort, reason) in [
+        (None, steady(300.0, 20.0), "let go after 16."),
+        (None, steady(200.0, 33.2), "only 66 % of MVC"),
+        (Some(150.0), steady(120.5, 33.2), "best second was 80 %"),
+        (None, lapse, "but then recovered"),
+        (None, late_fall, "ended before"),
+    ] {
+        let result = cued_hold(target, &effort);
+        assert!(
+            result.fatigue.verdict == Verdict::Inconclusive && result.fatigue.reason.contains(reason),
+            "{:?}",
+            result.fatigue
+        );
+        assert_eq!(result.force.unwrap().time_to_fatigue_s, None);
+    }
+}
+
+#[test]
+fn a_figure_under_its_limit_is_never_printed_as_the_limit() {
+    let force = curve(100.0, 12.0, |time_s| if (2.0..9.8).contains(&time_s) { 300.0 } else { 0.0 });
+    let result = analysed(vec![force_channel(100.0, force)]);
+    assert!((7.95..8.0).contains(&result.main_contraction.unwrap().duration_s()), "{result:?}");
+    assert_eq!(result.fatigue.reason, "The grip lasted 7.9 s, too short to show fatigue.");
+}
+
+#[test]
+fn labels_that_only_name_the_parts_of_a_hold_are_not_movements() {
+    let task = |labels: &[&str]| {
+        let runs: Vec<LabelRun> =
+            (0..).zip(labels).map(|(at, label)| cue(at.into(), f64::from(at) + 1.0, label)).collect();
+        Task::implied_by(&runs, true)
+    };
+    assert_eq!(task(&["Relax", "grip", "Relax", "grip", "Relax"]), Task::Free);
+    assert_eq!(task(&["ready", "ramp", "hold", "ready"]), Task::Free);
+    assert_eq!(task(&["open", "close", "open", "close"]), Task::Movements { calibration_repetitions: 1 });
 }

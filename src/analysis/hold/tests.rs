@@ -1,1 +1,141 @@
+use super::*;
+use crate::analysis::quality::Zero;
+use crate::analysis::{REST, SQUEEZE, Task};
+use crate::signal::LabelRun;
+use crate::testing::{assert_within, cue, curve, through};
 
+fn holds_as(task: &Task, cues: &[LabelRun], force_at: impl Fn(f64) -> f64) -> Vec<Hold> {
+    let curve = ForceCurve::new(curve(100.0, 40.0, force_at), 100.0, Zero::default(), 5.0);
+    find(&curve, &Brief::new(task, cues))
+}
+
+fn hold(force_at: impl Fn(f64) -> f64) -> Hold {
+    let mut holds = holds_as(&Task::Free, &[], force_at);
+    assert_eq!(holds.len(), 1, "{holds:?}");
+    holds.remove(0)
+}
+
+fn cued(target: Option<f64>, relax_s: f64, force_at: impl Fn(f64) -> f64) -> Hold {
+    let task = Task::Hold { target_share: target.map(|_| 0.5), target };
+    let cues = [cue(0.0, 2.0, REST), cue(2.0, relax_s, SQUEEZE), cue(relax_s, 40.0, REST)];
+    holds_as(&task, &cues, force_at).remove(0)
+}
+
+fn declining(time_s: f64) -> f64 {
+    if time_s < 2.0 { 0.0 } else { 300.0 - 3.0 * (time_s - 10.0).max(0.0) }
+}
+
+#[test]
+fn the_drop_starts_where_force_crosses_ninety_percent() {
+    let hold = hold(declining);
+    assert_within(&[hold.drop_onset_s.unwrap(), hold.fatigue_onset_s.unwrap()], &[20.0, 20.0], 0.02);
+}
+
+#[test]
+fn a_dip_must_last_more_than_three_seconds() {
+    let dip = |length_s: f64| hold(|t| if (10.0..10.0 + length_s).contains(&t) { 240.0 } else { 300.0 });
+    assert_eq!(dip(2.8).drop_onset_s, None);
+    assert_within(&[dip(3.3).drop_onset_s.unwrap()], &[10.0], 0.1);
+}
+
+#[test]
+fn a_fall_that_recovers_keeps_its_time_but_is_not_fatigue() {
+    let lapse = |t: f64| if (6.0..11.0).contains(&t) { 240.0 } else { 300.0 };
+    assert_eq!(hold(lapse).fatigue_onset_s, None);
+    let then_tiring = hold(|t| lapse(t).min(declining(t.max(2.0))));
+    assert_within(
+        &[then_tiring.drop_onset_s.unwrap(), then_tiring.fatigue_onset_s.unwrap()],
+        &[6.0, 20.0],
+        0.1,
+    );
+}
+
+#[test]
+fn a_last_surge_does_not_undo_fatigue() {
+    let hold = hold(|t| if t > 38.0 { 300.0 } else { declining(t) });
+    assert_within(&[hold.fatigue_onset_s.unwrap()], &[20.0], 0.02);
+}
+
+#[test]
+fn letting_go_is_not_fatigue_however_slowly() {
+    for release_s in [0.1, 2.0, 6.0, 10.0] {
+        let hold = hold(|t| 300.0 * (1.0 - (t - 10.0) / release_s).clamp(0.0, 1.0));
+        assert_eq!((hold.end, hold.drop_onset_s, hold.half_at_s), (End::LetGo, None, None), "{release_s} s");
+        assert_within(&[hold.held_until_s], &[10.0], 0.45);
+    }
+}
+
+#[test]
+fn a_grip_that_halves_quickly_and_goes_on_has_fatigued() {
+    let hold =
+        hold(through(&[(0.0, 0.0), (2.0, 0.0), (2.3, 300.0), (5.0, 300.0), (8.0, 140.0), (40.0, 120.0)]));
+    assert_within(&[hold.fatigue_onset_s.unwrap(), hold.half_at_s.unwrap()], &[5.56, 7.81], 0.05);
+}
+
+#[test]
+fn a_slip_is_not_a_release_nor_a_halving() {
+    let slipping = |t: f64| if (12.0..12.7).contains(&t) { 0.0 } else { declining(t) };
+    let hold = cued(None, 35.0, slipping);
+    assert_eq!((hold.end, hold.half_at_s), (End::Held, None));
+    assert_within(&[hold.start_s, hold.fatigue_onset_s.unwrap()], &[1.9, 20.0], 0.05);
+}
+
+#[test]
+fn a_first_overshoot_is_not_the_reference() {
+    let overshooting =
+        through(&[(0.0, 0.0), (2.0, 0.0), (2.3, 260.0), (3.3, 260.0), (4.0, 200.0), (40.0, 200.0)]);
+    for hold in [hold(&overshooting), cued(None, 35.0, &overshooting)] {
+        assert_eq!((hold.reference.map(f64::round), hold.drop_onset_s), (Some(200.0), None));
+        assert_eq!(hold.peak.round(), 260.0);
+    }
+}
+
+#[test]
+fn a_hold_that_keeps_fading_keeps_its_early_peak_as_the_reference() {
+    let hold = hold(|t| if t < 2.0 { 0.0 } else { 100.0 + 200.0 * (-(t - 2.0) / 8.0).exp() });
+    // The mean of the first second.
+    assert_within(&[hold.reference.unwrap()], &[100.0 + 1600.0 * (1.0 - (-0.125f64).exp())], 0.3);
+}
+
+#[test]
+fn a_gap_does_not_count_towards_the_three_seconds() {
+    let hold = hold(|t| match t {
+        10.0..11.5 => f64::NAN,
+        8.5..13.0 => 250.0,
+        _ => 300.0,
+    });
+    assert_eq!((hold.drop_onset_s, hold.longest_gap_s), (None, 1.5));
+}
+
+#[test]
+fn a_target_is_the_reference_once_it_is_reached() {
+    assert_within(&[cued(Some(280.0), 35.0, declining).fatigue_onset_s.unwrap()], &[26.0], 0.02);
+    let short_of_it = cued(Some(340.0), 35.0, declining);
+    assert_eq!((short_of_it.reference, short_of_it.drop_onset_s), (None, None));
+}
+
+#[test]
+fn nothing_after_relax_is_measured() {
+    let hold = cued(
+        None,
+        15.0,
+        through(&[
+            (0.0, 0.0),
+            (2.0, 0.0),
+            (2.3, 300.0),
+            (15.0, 300.0),
+            (15.5, 400.0),
+            (16.0, 100.0),
+            (40.0, 90.0),
+        ]),
+    );
+    assert_eq!((hold.peak.round(), hold.end_s, hold.drop_onset_s, hold.half_at_s), (300.0, 15.0, None, None));
+}
+
+#[test]
+fn separate_grips_are_separate_holds() {
+    let holds =
+        holds_as(&Task::Free, &[], |t| if t % 10.0 < 5.0 { 300.0 - 70.0 * (t / 10.0).floor() } else { 3.0 });
+    assert_eq!(holds.iter().map(|hold| hold.peak.round()).collect::<Vec<_>>(), [300.0, 230.0, 160.0, 90.0]);
+    assert!(holds.iter().all(|hold| hold.drop_onset_s.is_none() && hold.end == End::LetGo));
+}

@@ -12,7 +12,8 @@ use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
 /// Seconds that swing by this share of the strongest show what kind of signal it is.
 const LIVELY: f64 = 0.35;
 const MOST_THIN_TAIL_IF_RECTIFIED: f64 = 0.004;
-const LEAST_THICK_TAIL_IF_RECTIFIED: f64 = 0.055;
+/// Any thicker, and it is samples piled up at a rail.
+const THICK_TAIL_IF_RECTIFIED: Range<f64> = 0.05..0.13;
 /// Raw EMG keeps most of its swing through the high-pass filter.
 const MOST_PASSED_IF_ENVELOPE: f64 = 0.55;
 /// Under 20 Hz an envelope is at least this much denser than in the muscle's band.
@@ -33,11 +34,9 @@ const JOLT_SHARES: (f64, f64) = (0.012, 0.25);
 const LASTING_SWAY_SHARES: (f64, f64) = (0.003, 0.06);
 const CAUTION_NOISE_SHARE: f64 = 0.08;
 const MOST_NOISE_SHARE: f64 = 0.4;
-const MOST_NOISE_CHANGE: f64 = 0.08;
+const MOST_NOISE_CHANGE: f64 = 0.05;
 /// A shorter contraction is judged as a whole.
 const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
-/// In counts there is no scale, so hum at rest is judged against the rest of the signal.
-const NOTABLE_RESTING_HUM_RATIO: f64 = 4.0;
 
 /// What is known of the effort that a channel is judged over.
 pub(crate) struct Effort {
@@ -112,7 +111,9 @@ fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Faul
     let rise = median(&lively, |second| second.raw.mean) - median(&quiet, |second| second.raw.mean);
     let follows_activity = !quiet.is_empty() && rise > 1.5 * median(&lively, |second| second.raw.deviation);
     let is_smoothed = passed < MOST_PASSED_IF_ENVELOPE;
-    if (is_tilted && (follows_activity || is_smoothed))
+    // A few large jolts are slow too.
+    let is_always_smoothed = is_smoothed && lively.len() > quiet.len();
+    if (is_tilted && (follows_activity || is_always_smoothed))
         || (follows_activity && is_smoothed && !has_the_colour_of_muscle(&lively))
     {
         return envelope;
@@ -121,7 +122,7 @@ fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Faul
     let is_mostly_muscle =
         median(&lively, |second| second.power / (second.hum_power + second.heart_power)) > 1.0;
     let is_one_sided = median(&lively, |second| second.raw.thin_tail) < MOST_THIN_TAIL_IF_RECTIFIED
-        && median(&lively, |second| second.raw.thick_tail) > LEAST_THICK_TAIL_IF_RECTIFIED;
+        && THICK_TAIL_IF_RECTIFIED.contains(&median(&lively, |second| second.raw.thick_tail));
     // A coarse ADC at rest flickers to one side of a level.
     let is_resolved = info.unit != Unit::Counts || strong > 2.0;
     (is_one_sided && is_mostly_muscle && is_resolved).then_some((Fault::Rectified, SetAside::Rectified))
@@ -204,8 +205,8 @@ impl Examination<'_> {
             Unit::Millivolt => (self.limits.most_rest_noise_uv / 1000.0).powi(2),
             _ => f64::INFINITY,
         };
-        let notable_power =
-            if most_power.is_finite() { most_power } else { NOTABLE_RESTING_HUM_RATIO * quiet_power };
+        // Counts have no scale, so there hum and beats are judged against what is left.
+        let notable_power = if most_power.is_finite() { most_power } else { quiet_power };
         if median(&seconds, |second| second.hum_power) > notable_power {
             self.report_throughout(Fault::Mains, Effect::Corrected);
         }
@@ -264,15 +265,20 @@ impl Examination<'_> {
     fn noise(&mut self, effort: &Effort) {
         let seconds = self.usable();
         let resting_power = self.resting_noise_power(effort, &seconds);
-        let quietest = self.track.conditions.iter().filter(|second| second.raw.fault().is_none());
-        let least_power = quietest.map(|second| f64::from(second.power)).fold(f64::INFINITY, f64::min);
+        // Noise is there at rest too, though perhaps only before the effort or only after it.
+        let (early, late) = self.track.conditions.split_at(self.seconds.start + self.seconds.len() / 2);
+        let quietest = |half: &[Condition]| {
+            let sound = half.iter().filter(|second| second.raw.fault().is_none());
+            sound.map(|second| f64::from(second.power)).reduce(f64::min).unwrap_or(0.0)
+        };
+        let most_power = quietest(early).max(quietest(late));
         let band_hz = self.track.rate_hz / 2.0;
         let share_in = |third: &[Condition]| {
             let power = median(third, |second| second.power);
             // A muscle's density at least halves from the upper band to the top one, and white noise's
             // does not fall. So this much of the top band must be noise.
             let white = band_hz * median(third, |second| 2.0 * second.top_density - second.upper_density);
-            (white * power).min(least_power).max(resting_power) / power
+            (white * power).min(most_power).max(resting_power) / power
         };
         let Some((least, most)) = stats::extent(thirds(&seconds).map(share_in)) else { return };
         if most > MOST_NOISE_SHARE || most - least > MOST_NOISE_CHANGE {

@@ -25,11 +25,12 @@ const LEAST_PROMINENCE: f64 = 3.0;
 const CHANCE_PROMINENCE: f64 = 22.0;
 /// Harmonics above half the sample rate are fitted too: a board with no filter folds them into the band.
 const HARMONICS: usize = 11;
+const LEAST_SEPARATION_HZ: f64 = 4.0;
 const CELL_S: f64 = 0.1;
 /// The cells to each side that a fit may span, from quick changes to steady hum.
-const REACHES: [usize; 6] = [3, 6, 12, 25, 50, 100];
+const REACHES: [usize; 7] = [3, 6, 12, 25, 50, 100, 200];
 /// A longer fit is taken while it lies within this many variances of every shorter one.
-const AGREEMENT: f64 = 4.0;
+const AGREEMENT: f64 = 6.0;
 const NOISE_REACH: usize = 10;
 const DRIFT_REACH: usize = 5;
 /// A harmonic is subtracted if its power is this many times its fit's variance.
@@ -75,8 +76,10 @@ impl HumFinder {
         for number in 1..=HARMONICS {
             let seen_at_hz = folded_hz(number as f64 * line.fundamental_hz, self.rate_hz);
             // A line that folds onto another, or onto an end of the spectrum, cannot be told from it.
-            let is_distinct =
-                [0.0, self.rate_hz / 2.0].iter().chain(&fitted_hz).all(|hz| (hz - seen_at_hz).abs() > 5.0);
+            let is_distinct = [0.0, self.rate_hz / 2.0]
+                .iter()
+                .chain(&fitted_hz)
+                .all(|hz| (hz - seen_at_hz).abs() > LEAST_SEPARATION_HZ);
             if is_distinct {
                 fitted_hz.push(seen_at_hz);
                 let fit = Fit::of(&residual, &harmonic, cell);

@@ -12,12 +12,13 @@ const REACH_S: f64 = 0.2;
 /// A reading that sticks far above all the others may last this long, and still be a spike.
 const LONGEST_STUCK_S: f64 = 0.6;
 /// These are shares of the trace's range.
-const LEAST_SUDDEN_HEIGHT: f64 = 0.04;
+const LEAST_SUDDEN_HEIGHT: f64 = 0.075;
 const LEAST_SMOOTH_HEIGHT: f64 = 0.35;
 const LEAST_STUCK_HEIGHT: f64 = 0.5;
 const SKIRT_HEIGHT: f64 = 0.015;
 /// The share of its range that a hand can add and take back in a second. It limits slow sensors only.
 const QUICKEST_SWING_PER_S: f64 = 2.5;
+const SLOWEST_SENSOR_HZ: f64 = 10.0;
 const LEAST_HEIGHT_IN_NOISE: f64 = 10.0;
 
 /// The size of the noise, from the usual step between neighbours.
@@ -84,14 +85,18 @@ fn stuck_high(values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
     };
     let mut spikes = runs(values.len(), |index| is_far(values[index]));
     spikes.retain(|run| (3..=longest + 1).contains(&run.len()) && is_sudden(run) && is_level(run));
-    spikes
+    // The point at each edge may hold part of the jump.
+    spikes.into_iter().map(|run| run.start - 1..run.end + 1).collect()
 }
 
 fn brief(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
     let Some((low, high)) = lasting_extent(values, 2 * reach + 1) else { return Vec::new() };
     let scale = scale(low, high);
     let noise = noise(values);
-    let least_height = (LEAST_SUDDEN_HEIGHT.max(QUICKEST_SWING_PER_S / rate_hz) * scale)
+    // A slow sensor on a fast board repeats each reading, so every change of it is sudden.
+    let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let readings_hz = (rate_hz * changes as f64 / values.len() as f64).max(SLOWEST_SENSOR_HZ).min(rate_hz);
+    let least_height = (LEAST_SUDDEN_HEIGHT.max(QUICKEST_SWING_PER_S / readings_hz) * scale)
         .max(LEAST_HEIGHT_IN_NOISE * noise)
         .max(2.0 * finest_step(values).min(0.5 * scale));
     let heights = heights_over_median(values, reach, least_height);
@@ -104,7 +109,8 @@ fn brief(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
                 false
             } else if run.start == 0 || run.end == values.len() {
                 // At an end the median has one side only, and a recording may start in mid-rise.
-                let is_wild = |&value: &f64| value > high.max(0.0) + scale || value < low.min(0.0) - scale;
+                let is_wild =
+                    |&value: &f64| value > high.max(0.0) + scale / 2.0 || value < low.min(0.0) - scale / 2.0;
                 values[run.clone()].iter().any(is_wild)
             } else {
                 let steps = values[run.start - 1..=run.end].windows(2).map(|pair| sign * (pair[1] - pair[0]));

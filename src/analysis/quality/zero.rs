@@ -19,10 +19,12 @@ const SHORTEST_RELEASE_S: f64 = 1.5;
 /// Zeros that differ by less than this share of the effort agree.
 const AGREEMENT: f64 = 0.03;
 
-const SHORTEST_REST_S: f64 = 0.7;
+const SHORTEST_REST_S: f64 = 0.9;
 /// These are shares of the trace's range.
 const REST_BAND: f64 = 0.05;
 const MOST_REST_WOBBLE: f64 = 0.006;
+/// Stiller than any hand.
+const MOST_IDLE_WOBBLE: f64 = 0.001;
 /// An effort starts or ends within [`EDGE_S`] of a rest. The tail of a fading hold has no such edge.
 const LEAST_EDGE: f64 = 0.15;
 const EDGE_S: f64 = 2.0;
@@ -72,9 +74,11 @@ pub(super) struct Readings<'a> {
 struct Rest {
     level: f64,
     wobble: f64,
+    /// The trace starts at this level, and whether it also ends there.
     is_at_start: bool,
-    /// There is rest both before and after the strongest effort.
-    surrounds_effort: bool,
+    is_at_both_ends: bool,
+    /// The reading comes back to it after an effort, as a lighter grip would not.
+    recurs: bool,
 }
 
 impl Readings<'_> {
@@ -135,7 +139,7 @@ impl Readings<'_> {
         let (rest, lightest, heaviest) =
             if inverted { (at_top, -high, -low) } else { (at_bottom, low, high) };
         let is_believable = |rest: &Rest| {
-            self.unit == Unit::Counts || rest.surrounds_effort || rest.level < HIGHEST_LONE_REST * heaviest
+            self.unit == Unit::Counts || rest.recurs || rest.level < HIGHEST_LONE_REST * heaviest
         };
         let (level, basis) = match rest.filter(is_believable) {
             Some(rest) => (rest.level, Basis::Rest),
@@ -148,19 +152,25 @@ impl Readings<'_> {
     }
 
     fn is_inverted(&self, at_bottom: Option<&Rest>, at_top: Option<&Rest>, low: f64, high: f64) -> bool {
-        let rests_at = |side: Option<&Rest>, other: Option<&Rest>| match (side, other) {
-            (Some(side), Some(other)) => {
-                side.surrounds_effort && side.is_at_start && side.wobble < other.wobble
-            }
-            (Some(side), None) => side.is_at_start,
+        if self.unit == Unit::Newton && low > -self.least_effort {
+            return false;
+        }
+        // A recording begins and ends at rest, unless the other level is much the stiller.
+        let frames_the_efforts = |side: Option<&Rest>, other: Option<&Rest>| match (side, other) {
             (None, _) => false,
+            (Some(side), None) => side.recurs,
+            (Some(side), Some(other)) if side.is_at_both_ends => side.wobble <= 2.0 * other.wobble,
+            (Some(side), Some(other)) => side.recurs && !other.recurs,
         };
-        match self.unit {
-            Unit::Newton if low > -self.least_effort => false,
-            Unit::Newton if -low > high => {
-                !(rests_at(at_bottom, at_top) && at_bottom.is_some_and(|rest| rest.surrounds_effort))
-            }
-            _ => rests_at(at_top, at_bottom) && at_top.is_some_and(|rest| rest.surrounds_effort),
+        if frames_the_efforts(at_bottom, at_top) {
+            false
+        } else if frames_the_efforts(at_top, at_bottom) {
+            true
+        } else if self.unit == Unit::Newton {
+            -low > high
+        } else {
+            let is_still = |rest: &Rest| rest.wobble < MOST_IDLE_WOBBLE * (high - low);
+            at_bottom.is_none() && at_top.is_some_and(|rest| rest.is_at_start && is_still(rest))
         }
     }
 
@@ -188,13 +198,16 @@ impl Readings<'_> {
             run.len() as f64 >= SHORTEST_REST_S * self.rate_hz && has_edge(run) && is_quiet(run)
         });
         let measures: Vec<(f64, f64)> = rests.iter().filter_map(level_and_wobble).collect();
-        let strongest = smooth.iter().position(|&value| value == high)?;
-        let first = rests.first()?;
+        let is_near = |value: Option<&f64>| value.is_some_and(|&value| value <= ceiling);
+        let present = || smooth.iter().filter(|value| !value.is_nan());
+        let is_at_start = is_near(present().next());
+        let is_at_both_ends = is_at_start && is_near(present().next_back());
         Some(Rest {
             level: stats::median(measures.iter().map(|&(level, _)| level))?,
             wobble: stats::median(measures.iter().map(|&(_, wobble)| wobble))?,
-            is_at_start: first.start < edge,
-            surrounds_effort: first.start < strongest && rests.last()?.start > strongest,
+            is_at_start,
+            is_at_both_ends,
+            recurs: is_at_both_ends || rests.len() > 1,
         })
     }
 }

@@ -46,6 +46,7 @@ pub(crate) fn snapshot_of(
         Hand::Right,
         1,
         crate::testing::methods(),
+        false,
     );
     while !when(&rehearsal.conductor.view()) {
         rehearsal.advance();
@@ -88,6 +89,17 @@ fn a_failed_signal_check_gives_the_remedy() {
         "failed_check",
         frozen("grip-fatigue", &[Fault::Mains], |view| view.step_number == 2).screen()
     );
+}
+
+#[test]
+fn a_pause_says_why_and_a_force_fault_shows_during_the_effort() {
+    let paused = |env: &Env| Snapshot {
+        pause: Some(Pause::HighPain(8.0)),
+        ..snapshot_of(env, "grip-30s", &[], |view| view.step_number == 3)
+    };
+    insta::assert_snapshot!("high_pain", Driver::new(|_| {}, |env| Box::new(Still(paused(env)))).screen());
+    let squeezing = |view: &View| view.step_number == 4 && view.elapsed_s > 6.0;
+    insta::assert_snapshot!("saturated", frozen("grip-30s", &[Fault::ForceSaturated], squeezing).screen());
 }
 
 #[test]
