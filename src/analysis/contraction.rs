@@ -19,6 +19,10 @@ const LEAST_STEP: f64 = 1.7;
 const MOST_TIME_BETWEEN_LEVELS: f64 = 0.12;
 /// A hold's amplitude may drift as far, but only starting or stopping makes that step within this time.
 const STEP_S: f64 = 1.0;
+/// Between two efforts, a briefer dip to such a level is the muscle easing off.
+const SHORTEST_TENSE_REST_S: f64 = 2.0;
+/// An amplifier's own filters ring for up to this long as a recording starts.
+const START_UP_S: f64 = 1.0;
 const ACTIVE_OVER_REST: f64 = 3.0;
 const SHARE_OF_TYPICAL_EFFORT: f64 = 0.3;
 /// With no rest to compare with, less than this is taken for rest.
@@ -71,7 +75,7 @@ fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
     let spans = active.into_iter().flat_map(|span| without_tense_rests(&activity, span));
     let seconds =
         |span: Range<usize>| (span.start as f64 / ENVELOPE_RATE_HZ, span.end as f64 / ENVELOPE_RATE_HZ);
-    spans.map(seconds).collect()
+    spans.map(seconds).filter(|&(start_s, stop_s)| start_s > 0.0 || stop_s > START_UP_S).collect()
 }
 
 /// Cuts out of a span the rests that noise, or a muscle that stays tense, keeps above the threshold.
@@ -90,7 +94,10 @@ fn without_tense_rests(activity: &[f64], span: Range<usize>) -> Vec<Range<usize>
     let mut part_start = span.start;
     let mut rest_start = span.start;
     for effort in efforts {
-        if effort.start - rest_start >= reach && is_abrupt(rest_start) && is_abrupt(effort.start) {
+        let is_inside = rest_start > span.start && effort.start < span.end;
+        let least_s = if is_inside { SHORTEST_TENSE_REST_S } else { STEP_S };
+        let is_long = (effort.start - rest_start) as f64 >= least_s * ENVELOPE_RATE_HZ;
+        if is_long && is_abrupt(rest_start) && is_abrupt(effort.start) {
             parts.push(part_start..rest_start);
             part_start = effort.start;
         }

@@ -27,13 +27,18 @@ SELECT ours, position, name, kind, unit, rate_hz, zero, factor FROM trial_ids JO
 INSERT INTO main.chunks
 SELECT ours, channel, first_sample, samples, low, high, crc32, data FROM trial_ids JOIN other.chunks ON trial_id = theirs WHERE is_new;
 
+CREATE TEMP TABLE later_results AS
+SELECT o.id FROM trial_ids JOIN other.results o ON o.trial_id = theirs
+WHERE NOT EXISTS (SELECT 1 FROM main.results m WHERE m.trial_id = ours AND m.created_at >= o.created_at);
+
 INSERT INTO main.results (trial_id, method_version, model, created_at, result)
-SELECT ours, method_version, model, created_at, result FROM trial_ids JOIN other.results ON trial_id = theirs WHERE is_new ORDER BY id;
+SELECT ours, method_version, model, created_at, result FROM trial_ids JOIN other.results ON trial_id = theirs
+WHERE id IN later_results ORDER BY id;
 
 CREATE TEMP TABLE result_ids AS
 SELECT o.id AS theirs, max(m.id) AS ours FROM trial_ids t
 JOIN other.results o ON o.trial_id = t.theirs JOIN main.results m ON m.trial_id = t.ours AND m.created_at = o.created_at
-WHERE is_new GROUP BY o.id;
+WHERE o.id IN later_results GROUP BY o.id;
 
 INSERT OR IGNORE INTO main.windows
 SELECT ours, start_s, channel, set_aside, rms, mdf_hz, mnf_hz, fi_nsm5, band_shares, wce, change, fatigue_probability
@@ -42,7 +47,7 @@ FROM result_ids JOIN other.windows ON result_id = theirs;
 INSERT INTO main.labels (trial_id, result_id, origin, start_s, end_s, label, repetition, created_at)
 SELECT t.ours, r.ours, origin, start_s, end_s, label, repetition, created_at
 FROM trial_ids t JOIN other.labels o ON trial_id = t.theirs LEFT JOIN result_ids r ON r.theirs = result_id
-WHERE is_new OR (origin = 'clinician' AND NOT EXISTS (SELECT 1 FROM main.labels m WHERE m.trial_id = t.ours AND m.created_at = o.created_at))
+WHERE is_new OR result_id IN later_results OR (origin = 'clinician' AND NOT EXISTS (SELECT 1 FROM main.labels m WHERE m.trial_id = t.ours AND m.created_at = o.created_at))
 ORDER BY o.id;
 
 INSERT INTO main.events (session_id, trial_number, at_s, kind, detail, created_at)
@@ -59,3 +64,4 @@ DROP TABLE patient_ids;
 DROP TABLE session_ids;
 DROP TABLE trial_ids;
 DROP TABLE result_ids;
+DROP TABLE later_results;

@@ -80,7 +80,7 @@ fn the_signal_check_gives_a_remedy_even_for_a_board_that_boots_slowly() {
     let lab = Lab::new();
     lab.write("check.toml", "name = \"check\"\ntitle = \"Check\"\n[[steps]]\nkind = \"signal-check\"");
     for (fault, remedy) in [
-        ("weak,slow-boot", "ECRB: weak. Feel for the muscle"),
+        ("weak,slow-boot", "ECRB: weak. Clean the skin"),
         ("clipping", "ECRB: clipping. Check the reference electrode"),
         ("envelope", "raw output"),
     ] {
@@ -132,7 +132,8 @@ fn a_board_is_sent_only_its_own_greeting_and_failures_say_what_was_tried() {
 #[test]
 fn half_second_lumps_are_no_loss_and_a_spike_is_not_the_maximum() {
     let lab = Lab::new();
-    let lump: String = (0..500).map(|line| if line == 250 { "900\n" } else { "200\n" }).collect();
+    let reading = |line: u32| if line == 250 { 900 } else { 190 + line.min(500 - line) / 25 };
+    let lump: String = (0..500).map(|line| format!("{}\n", reading(line))).collect();
     let heard = while_sending(&lab, lump.as_bytes(), Duration::from_millis(500), || {
         let session = lab.record("--protocol free --duration 2 --device text --rate 1000 --channels force_N");
         let trial = &session["trials"][0];
@@ -198,7 +199,10 @@ fn the_wizard_finds_inputs_calibrates_and_saves_a_rig_that_records() {
         "{rig}"
     );
     let session = lab.json("record --patient P1 --protocol free --headless --duration 1");
-    assert!((number(&session["trials"][0]["force"]["peak_n"]) - 98.07).abs() < 0.1, "{session}");
+    assert!(session["trials"][0]["force"]["peak_n"].is_null(), "a hanging weight is no grip");
+    let samples = lab.run("export 1");
+    let first_n: f64 = samples.lines().nth(1).unwrap().split(',').nth(2).unwrap().parse().unwrap();
+    assert!((first_n - 98.07).abs() < 0.1, "{first_n}");
 }
 
 #[test]

@@ -97,13 +97,9 @@ fn each_grip_protocol_gives_its_measures() {
 fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was_there() {
     let lab = Lab::new();
     for (name, peak_n) in [("a", 200), ("b", 230), ("c", 330)] {
-        lab.write(
-            name,
-            format!(
-                "time_s,force_N\n{}",
-                (0..50).map(|row| format!("{},{peak_n}\n", f64::from(row) / 10.0)).collect::<String>()
-            ),
-        );
+        let force_n = |row: u32| if (15..55).contains(&row) { peak_n } else { 0 };
+        let rows = (0..70).map(|row| format!("{},{}\n", f64::from(row) / 10.0, force_n(row)));
+        lab.write(name, format!("time_s,force_N\n{}", rows.collect::<String>()));
         lab.run(&format!("import {name} --patient P1 --hand left"));
     }
     let note = |line: &str| lab.run(&format!("report {line} --format note"));
@@ -225,7 +221,8 @@ fn anonymous_exports_hold_no_name_code_date_or_free_text() {
     for path in files_under(&lab.path("out")) {
         let text = format!("{} {}", path.strip_prefix(lab.folder()).unwrap().display(), bytes_as_text(&path))
             .to_lowercase()
-            .replace("description", "");
+            .replace("description", "")
+            .replace("shortfall", "");
         // Three given letters turn up by chance in binary samples, so only the headers count for the shortest.
         let header: String = text.chars().take(2000).collect();
         let leak = secrets

@@ -111,6 +111,7 @@ fn stopping_repeating_and_skipping_keep_their_reasons() {
         .expect("End the session?")
         .press(DOWN)
         .press(ENTER)
+        .expect("review trial")
         .expect("stopped before its end")
         .press(ESC);
     assert_eq!(terminal.expect_restored(), 0);

@@ -66,7 +66,8 @@ fn holds_to_exhaustion_are_fatigued_and_their_controls_are_not() {
         let onset = rows.iter().position(|row| row.1 == "baseline").unwrap();
         let values =
             |rows: &[(&str, &str)]| rows.iter().map(|row| format!("{}\n", row.0)).collect::<Vec<_>>();
-        let fresh = values(&rows[onset..=rows.iter().rposition(|row| row.1 == "fresh").unwrap()]).concat();
+        let fresh_rows: Vec<_> = rows.iter().copied().filter(|row| row.1 == "fresh").collect();
+        let fresh = values(&fresh_rows).concat();
         let backwards = values(&rows).into_iter().rev().collect();
         let rest =
             values(&rows[..onset.saturating_sub(3000).max(500)]).into_iter().cycle().take(30_000).collect();

@@ -34,6 +34,8 @@ pub(crate) struct RawCondition {
     /// The shares of samples far from the mean, on the side with fewer and on the side with more.
     pub thin_tail: f32,
     pub thick_tail: f32,
+    /// How far from the mean the farthest sample is, in standard deviations.
+    pub reach_sds: f32,
 }
 
 impl RawCondition {
@@ -64,6 +66,7 @@ impl RawCondition {
             deviation: deviation as f32,
             thin_tail: below.min(above),
             thick_tail: below.max(above),
+            reach_sds: ((high - mean).max(mean - low) / deviation.max(f64::MIN_POSITIVE)) as f32,
         }
     }
 

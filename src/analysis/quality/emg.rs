@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::{Condition, Effect, Fault, Finding, Limits};
+use crate::analysis::meter::ENVELOPE_RATE_HZ;
 use crate::analysis::{EmgTrack, SetAside};
 use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
 
@@ -14,6 +15,8 @@ const LIVELY: f64 = 0.35;
 const MOST_THIN_TAIL_IF_RECTIFIED: f64 = 0.004;
 /// Any thicker, and it is samples piled up at a rail.
 const THICK_TAIL_IF_RECTIFIED: Range<f64> = 0.05..0.13;
+/// Its tail is long, too. One that ends sooner ends at a rail.
+const LEAST_REACH_SDS_IF_RECTIFIED: f64 = 2.5;
 /// Raw EMG keeps most of its swing through the high-pass filter.
 const MOST_PASSED_IF_ENVELOPE: f64 = 0.55;
 /// Under 20 Hz an envelope is at least this much denser than in the muscle's band.
@@ -35,6 +38,7 @@ const LASTING_SWAY_SHARES: (f64, f64) = (0.003, 0.06);
 const CAUTION_NOISE_SHARE: f64 = 0.08;
 const MOST_NOISE_SHARE: f64 = 0.4;
 const MOST_NOISE_CHANGE: f64 = 0.05;
+const MOMENT_S: f64 = 0.5;
 /// A shorter contraction is judged as a whole.
 const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
 
@@ -107,9 +111,12 @@ fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Faul
         median(&lively, |second| of_raw(second, second.power + second.hum_power + second.heart_power));
     let is_tilted =
         median(&lively, |second| second.low_density / second.muscle_density) > LEAST_TILT_IF_ENVELOPE;
-    // An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
-    let rise = median(&lively, |second| second.raw.mean) - median(&quiet, |second| second.raw.mean);
-    let follows_activity = !quiet.is_empty() && rise > 1.5 * median(&lively, |second| second.raw.deviation);
+    // In a brief trial the liveliest seconds are the rise and the release, so compare by level too.
+    let mut by_level = track.conditions.clone();
+    by_level.sort_by(|a, b| a.raw.mean.total_cmp(&b.raw.mean));
+    let quarter = by_level.len() / 4;
+    let follows_activity = rises_with_its_swing(&quiet, &lively)
+        || rises_with_its_swing(&by_level[..quarter], &by_level[by_level.len() - quarter..]);
     let is_smoothed = passed < MOST_PASSED_IF_ENVELOPE;
     // A few large jolts are slow too.
     let is_always_smoothed = is_smoothed && lively.len() > quiet.len();
@@ -122,10 +129,18 @@ fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Faul
     let is_mostly_muscle =
         median(&lively, |second| second.power / (second.hum_power + second.heart_power)) > 1.0;
     let is_one_sided = median(&lively, |second| second.raw.thin_tail) < MOST_THIN_TAIL_IF_RECTIFIED
-        && THICK_TAIL_IF_RECTIFIED.contains(&median(&lively, |second| second.raw.thick_tail));
+        && THICK_TAIL_IF_RECTIFIED.contains(&median(&lively, |second| second.raw.thick_tail))
+        && median(&lively, |second| second.raw.reach_sds) > LEAST_REACH_SDS_IF_RECTIFIED;
     // A coarse ADC at rest flickers to one side of a level.
     let is_resolved = info.unit != Unit::Counts || strong > 2.0;
     (is_one_sided && is_mostly_muscle && is_resolved).then_some((Fault::Rectified, SetAside::Rectified))
+}
+
+/// An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
+fn rises_with_its_swing(resting: &[Condition], active: &[Condition]) -> bool {
+    let rise = median(active, |second| second.raw.mean) - median(resting, |second| second.raw.mean);
+    let swing = median(active, |second| second.raw.deviation);
+    !resting.is_empty() && rise > 1.5 * swing && swing > 2.0 * median(resting, |second| second.raw.deviation)
 }
 
 struct Examination<'a> {
@@ -295,10 +310,18 @@ impl Examination<'_> {
             resting.filter(|second| second.raw.fault().is_none()).min_by(|a, b| a.power.total_cmp(&b.power));
         match quietest {
             Some(&rest) if effort.is_timed_by_force || colour(&[rest]) < 0.5 * colour(active) => {
-                rest.power.into()
+                f64::from(rest.power).min(self.power_of_the_quietest_moment())
             }
             _ => 0.0,
         }
+    }
+
+    /// A second of rest may hold a twitch, but noise is in every moment.
+    fn power_of_the_quietest_moment(&self) -> f64 {
+        let moments = self.track.envelope.windows((MOMENT_S * ENVELOPE_RATE_HZ) as usize);
+        let powers =
+            moments.filter_map(|moment| stats::mean(moment.iter().map(|&rms| f64::from(rms).powi(2))));
+        powers.filter(|&power| power > 0.0).fold(f64::INFINITY, f64::min)
     }
 
     fn conclude(mut self) -> Vec<Finding> {
