@@ -160,7 +160,10 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
     let holds = &case.screened.holds;
     match case.brief.task {
         Task::Mvc => Measures::of_grip(curve, hold),
+        // With a squeeze missing, the last three found are not the last three asked for.
+        Task::Repeated if holds.len() < case.brief.squeezes().count() => Measures::of_grip(curve, hold),
         Task::Repeated => Measures::of_grip(curve, hold).with_series(holds),
+        Task::Hold { target: Some(target), .. } => Measures::of_target(curve, hold, *target),
         Task::Hold { target_share: None, .. } => Measures::of_hold(curve, hold),
         Task::Free => Measures::of_hold(curve, hold).with_series(holds),
         _ => Measures::default(),

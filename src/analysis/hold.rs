@@ -25,11 +25,14 @@ const LIVE_MARGIN_S: f64 = 0.3;
 const START_LINE: f64 = 0.1;
 const END_LINE: f64 = 0.2;
 const SHORTEST_HOLD_S: f64 = 0.4;
-/// A grip that is back within this time has slipped. With no cue, squeezes may follow one another sooner.
-const CUED_REGRIP_S: f64 = 1.0;
-const UNCUED_REGRIP_S: f64 = 0.4;
+/// A grip that is back within this time has slipped. With no cue, brief squeezes may follow one another sooner.
+const REGRIP_S: f64 = 1.0;
+const BRIEF_REGRIP_S: f64 = 0.4;
+const LONGEST_BRIEF_SQUEEZE_S: f64 = 8.0;
 /// A last fall that is this quick all the way down, as a share of the best second, is the hand letting go.
 const RELEASE_PER_S: f64 = 0.08;
+/// A fall that leads into it at less than this share of its pace is no part of it.
+const RELEASE_SHARE_OF_STEEPEST: f64 = 0.3;
 const RELEASE_SLOPE_S: f64 = 0.5;
 
 /// An overshoot is over by one of these times. A live test cannot wait for the second.
@@ -77,6 +80,8 @@ pub(crate) struct Hold {
     pub half_at_s: Option<f64>,
     /// When the dip that was under way at the end began.
     pub below_since_s: Option<f64>,
+    /// How long the last steep fall, which was taken for letting go, spent under the line.
+    pub letting_go_for_s: f64,
     pub longest_gap_s: f64,
 }
 
@@ -201,7 +206,7 @@ struct Follower<'a> {
     /// The hand is off under this force, however weak the hold.
     floor: f64,
     target: Option<f64>,
-    regrip_s: f64,
+    is_cued: bool,
     /// The first point whose second may be the reference.
     first_reference: usize,
     state: State,
@@ -229,7 +234,7 @@ impl<'a> Follower<'a> {
             sustained,
             floor,
             target,
-            regrip_s: if brief.is_guided() { CUED_REGRIP_S } else { UNCUED_REGRIP_S },
+            is_cued: brief.is_guided(),
             first_reference: 0,
             state: State::Rising,
             hold: Hold { start_s: curve.time_s(points.start), ..Hold::default() },
@@ -271,6 +276,10 @@ impl<'a> Follower<'a> {
 
     /// Returns the hold, and the last point of it.
     fn follow(mut self) -> (Hold, usize) {
+        // It may have begun anywhere in a gap that ends at its first point.
+        let earlier = self.curve.smooth[..self.points.start].iter().rev();
+        self.hold.longest_gap_s =
+            earlier.take_while(|force| force.is_nan()).count() as f64 / self.curve.rate_hz;
         let mut last_seen = self.points.start;
         for index in self.points.clone().filter(|&index| !self.curve.smooth[index].is_nan()) {
             self.note_gap(last_seen, index);
@@ -314,7 +323,9 @@ impl<'a> Follower<'a> {
         match self.state {
             // Twice the line, so that a hand lying on the handle is not a grip.
             State::Released(at) if force < 2.0 * end_line => {
-                let is_over = time_s - self.curve.time_s(at) >= self.regrip_s;
+                let released_s = self.curve.time_s(at);
+                let is_brief = !self.is_cued && released_s - self.hold.start_s < LONGEST_BRIEF_SQUEEZE_S;
+                let is_over = time_s - released_s >= if is_brief { BRIEF_REGRIP_S } else { REGRIP_S };
                 return if is_over { State::Ended(at) } else { self.state };
             }
             _ if force < end_line => return State::Released(index),
@@ -346,21 +357,32 @@ impl<'a> Follower<'a> {
         let least_fall = RELEASE_PER_S * self.hold.best_second * lag as f64 / self.curve.rate_hz;
         let smooth = &self.curve.smooth;
         let mut index = last;
-        while index >= self.points.start + lag && smooth[index - lag] - smooth[index] > least_fall {
+        let mut steepest: f64 = 0.0;
+        while index >= self.points.start + lag {
+            let fall = smooth[index - lag] - smooth[index];
+            steepest = steepest.max(fall);
+            if fall.is_nan() || fall <= least_fall.max(RELEASE_SHARE_OF_STEEPEST * steepest) {
+                break;
+            }
             index -= 1;
         }
         index
     }
 
     fn conclude(self, end: End, last: usize) -> Hold {
-        // A fall that is still steep may yet be a release, so it counts for nothing until it levels off.
-        let judged_until_s = self.curve.time_s(self.start_of_release(last));
+        let last_s = self.curve.time_s(last);
+        let falling_since_s = self.curve.time_s(self.start_of_release(last));
+        let last_dip = self.under_the_line.before(last_s).pop().filter(|dip| dip.end >= last_s);
+        let falling_for_s = last_dip.map_or(0.0, |dip| last_s - dip.start.max(falling_since_s));
+        // A fall that is still steep may yet be a release, until it has lasted as long as the rule asks.
+        let is_fatigue = end == End::Held && falling_for_s > DROP_DURATION_S;
+        let judged_until_s = if is_fatigue { last_s } else { falling_since_s };
         let (held_until_s, end_s) = match end {
             End::Held => {
                 let end_s = (last + 1) as f64 / self.curve.rate_hz;
                 (end_s, end_s)
             }
-            End::LetGo | End::Slipping => (judged_until_s, self.curve.time_s(last)),
+            End::LetGo | End::Slipping => (judged_until_s, last_s),
         };
         let dips = self.under_the_line.before(judged_until_s);
         Hold {
@@ -373,6 +395,7 @@ impl<'a> Follower<'a> {
             dipped_for_s: dips.iter().map(|dip| dip.end - dip.start).sum(),
             half_at_s: self.under_half.lasting(HALF_DURATION_S, judged_until_s),
             below_since_s: dips.last().filter(|dip| dip.end >= judged_until_s).map(|dip| dip.start),
+            letting_go_for_s: if is_fatigue { 0.0 } else { falling_for_s },
             ..self.hold
         }
     }

@@ -29,11 +29,18 @@ pub(crate) struct Measures {
     pub squeeze_peaks: Vec<f64>,
     pub dynamic_fatigue_index_pct: Option<f64>,
     pub fatigue_ratio: Option<f64>,
+    /// The mean force of a submaximal hold, up to its fatigue.
+    pub mean_pct_of_target: Option<f64>,
 }
 
 impl Measures {
     pub(crate) fn of_grip(curve: &ForceCurve, hold: &Hold) -> Self {
         Self { rate_of_force_development_per_s: steepest_rise(curve, hold), ..Self::default() }
+    }
+
+    pub(crate) fn of_target(curve: &ForceCurve, hold: &Hold, target: f64) -> Self {
+        let mean = curve.mean(hold.start_s, hold.fatigue_onset_s.unwrap_or(hold.held_until_s));
+        Self { mean_pct_of_target: mean.map(|mean| 100.0 * mean / target), ..Self::default() }
     }
 
     /// For a maximal hold.

@@ -6,7 +6,7 @@
 use super::brief::Brief;
 use super::emg_fatigue::EmgCourse;
 use super::hold::{DROP_DURATION_S, DROP_LINE, End, Hold, LONGEST_GAP_S};
-use super::quality::{Effect, Fault};
+use super::quality::{Effect, Fault, Finding};
 use super::screening::Screened;
 use super::{ChannelWindow, Contraction, Fatigue, Task, Verdict};
 use crate::signal::ChannelKind;
@@ -61,7 +61,11 @@ impl Case<'_> {
         let hold =
             self.sound_hold().filter(|_| self.brief.task.tests_fatigue() && self.shortfall().is_none())?;
         let is_a_test = self.brief.is_guided() || hold.duration_s() >= SHORTEST_TEST_S;
-        Some((hold, hold.fatigue_onset_s.filter(|_| is_a_test)?))
+        Some((hold, hold.fatigue_onset_s.filter(|_| is_a_test && self.zero_shift() >= 0.0)?))
+    }
+
+    fn zero_shift(&self) -> f64 {
+        self.screened.force.as_ref().map_or(0.0, |force| force.zero_shift)
     }
 
     /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
@@ -119,6 +123,9 @@ impl Case<'_> {
             let duration_s = tenths_down(hold.duration_s());
             return inconclusive(format!("The grip lasted {duration_s:.1} s, too short to show fatigue."));
         }
+        if hold.fatigue_onset_s.is_some() && self.zero_shift() < 0.0 {
+            return inconclusive("Force fell, but so did its zero, which could account for it.".into());
+        }
         if let Some(onset_s) = hold.drop_onset_s {
             return inconclusive(format!(
                 "Force fell 10 % under {reference} after {:.1} s but then recovered, which a tired muscle cannot do.",
@@ -133,6 +140,16 @@ impl Case<'_> {
                 "Force fell 10 % under {reference} after {:.1} s, but the hold ended before it had stayed down for 3 s.",
                 since_s - hold.start_s
             ));
+        }
+        let longest_release_s = if hold.end == End::Held { DOUBTFUL_DIP_S } else { DROP_DURATION_S };
+        if hold.letting_go_for_s > longest_release_s {
+            return inconclusive(format!(
+                "Force fell away over its last {:.1} s, which may have been fatigue or letting go.",
+                hold.letting_go_for_s
+            ));
+        }
+        if self.zero_shift() > 0.0 {
+            return inconclusive("Force held, but its zero rose meanwhile, which could hide a fall.".into());
         }
         if hold.dipped_for_s > DROP_DURATION_S.max(MOST_TIME_DIPPED * held_s) {
             return inconclusive(format!(
@@ -189,9 +206,12 @@ impl Case<'_> {
         if muscles > 0 && self.screened.measured.emg.iter().all(is_withheld) {
             return Some(inconclusive(format!("The EMG cannot be used ({}).", withheld[0].fault)));
         }
-        let mimics_slowing = |fault: &Fault| matches!(fault, Fault::Motion | Fault::Heartbeat | Fault::Noise);
-        let in_use = self.screened.findings.iter().filter(|finding| finding.effect != Effect::Withheld);
-        let mimic = in_use.map(|finding| finding.fault).find(mimics_slowing);
+        let mimics_slowing = |finding: &&Finding| match finding.fault {
+            Fault::Motion | Fault::Heartbeat | Fault::Noise => finding.effect != Effect::Withheld,
+            Fault::Mains => finding.effect == Effect::Caution,
+            _ => false,
+        };
+        let mimic = self.screened.findings.iter().find(mimics_slowing).map(|finding| finding.fault);
         (muscles > 0 && self.screened.main_contraction().is_some()).then(|| by_slowing(course, mimic))
     }
 }
@@ -230,9 +250,7 @@ fn by_slowing(course: &EmgCourse, mimic: Option<Fault>) -> Opinion {
         }
         (_, None) => (Verdict::Inconclusive, "; the fatigue model does not apply at this sample rate"),
         (true, Some(true)) => (Verdict::Fatigued, ", and at the end looks fatigued"),
-        (true, Some(false)) if is_clear => {
-            (Verdict::Fatigued, ", a milder change than the model sees at exhaustion")
-        }
+        (true, Some(false)) if is_clear => (Verdict::Fatigued, ", though the model does not see exhaustion"),
         (true, Some(false)) => (Verdict::Inconclusive, ", but at the end still looks fresh"),
         (false, Some(true)) => (Verdict::Inconclusive, ", but at the end differs from the fresh baseline"),
         (false, Some(false)) => (Verdict::NotFatigued, ", and at the end looks fresh"),

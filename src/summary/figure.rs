@@ -85,6 +85,13 @@ pub(crate) enum Caution {
     /// The first hold gave no figures, and a later one starts tired.
     LaterHold,
     EarlierMethod,
+    /// The dynamometer did not respond in the signal check, and the test went on.
+    FailedCheck,
+    /// A later hold was clearly stronger than the grips that were meant to be maximal.
+    GripsNotMaximal,
+    /// A stronger grip than the one that set the target could not be measured.
+    LowTarget,
+    OffTarget,
 }
 
 impl Caution {
@@ -103,6 +110,10 @@ impl Display for Caution {
             Self::WrongRate => formatter.write_str("wrong sample rate"),
             Self::NotAFullEffort => formatter.write_str("under 90 % of MVC"),
             Self::LaterHold => formatter.write_str("not the first hold"),
+            Self::FailedCheck => formatter.write_str("force failed its check"),
+            Self::GripsNotMaximal => formatter.write_str("a later hold was stronger"),
+            Self::LowTarget => formatter.write_str("target set too low"),
+            Self::OffTarget => formatter.write_str("held off target"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }
@@ -195,6 +206,8 @@ impl Figure {
             return format!("{sign}P{value:.0}");
         }
         let decimals = self.unit.decimals(shown);
+        // A small negative value would print as -0.0.
+        let value = if value.abs() < 0.5 / 10f64.powi(decimals as i32) { 0.0 } else { value };
         let margin = self.margin.map_or(String::new(), |margin| format!(" ± {margin:.2}"));
         format!("{sign}{value:.decimals$}{margin} {unit}").trim_end().into()
     }

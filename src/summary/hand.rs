@@ -10,6 +10,11 @@ use crate::session::SessionRecord;
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::Trial;
 
+/// Maximal efforts differ by about a tenth.
+const MOST_HOLD_OVER_GRIPS: f64 = 1.2;
+/// A line through fewer seconds is mostly chance.
+const FEWEST_SECONDS_FOR_A_SLOPE: usize = 8;
+
 /// A value, or why there is none.
 type Outcome<T> = Result<T, String>;
 
@@ -120,17 +125,19 @@ impl<'a> Sheet<'a> {
             Ok(trials) => trials,
             Err(reason) => return self.enter(Measure::PeakForce, Err(reason)),
         };
-        let cautions = self.force_cautions(&trials);
+        let mut cautions = self.force_cautions(&trials);
         let peaks: Vec<f64> = trials.iter().filter_map(|(_, result)| result.force.as_ref()?.peak).collect();
         let are_grips = trials.iter().all(|(trial, _)| trial.task == Task::Mvc);
+        let best_peak = peaks.iter().copied().fold(0.0, f64::max);
+        let holds = self.trials.iter().filter(|(trial, _)| trial.task.tests_fatigue());
+        let mut hold_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
+        if hold_peaks.any(|peak| peak > MOST_HOLD_OVER_GRIPS * best_peak) {
+            cautions.push(Caution::GripsNotMaximal);
+        }
         let best = Figure {
             trials: if are_grips { peaks.len() } else { 1 },
             is_maximal_grip: trials.iter().all(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated)),
-            ..self.figure(
-                Measure::PeakForce,
-                peaks.iter().copied().fold(0.0, f64::max),
-                FigureUnit::Force(unit),
-            )
+            ..self.figure(Measure::PeakForce, best_peak, FigureUnit::Force(unit))
         };
         let mut figures = vec![best];
         if are_grips && peaks.len() > 1 {
@@ -215,7 +222,7 @@ impl<'a> Sheet<'a> {
             self.trials.iter().copied().find(|(trial, _)| test(trial)).ok_or("no set of squeezes counts")?;
         let measures = &sound_force(trial)?.measures;
         if measures.squeeze_peaks.is_empty() {
-            return Err(format!("trial {} has too few squeezes", trial.0.number));
+            return Err(format!("squeezes are missing from trial {}", trial.0.number));
         }
         Ok((trial, measures))
     }
@@ -268,7 +275,10 @@ impl<'a> Sheet<'a> {
 
     fn slope(&self, measure: Measure, trend: fn(&ChannelResult) -> Option<Trend>) -> Outcome<Figure> {
         let hold = self.lead_hold()?;
-        let trends = || hold.1.channels.iter().filter_map(trend);
+        let is_long = |channel: &&ChannelResult| {
+            channel.windows_used + channel.windows_rejected >= FEWEST_SECONDS_FOR_A_SLOPE
+        };
+        let trends = || hold.1.channels.iter().filter(is_long).filter_map(trend);
         let Some(mean) = stats::mean(trends().map(|trend| trend.slope_pct_per_s)) else {
             return Err(match hold.1.withheld_for(ChannelKind::Emg) {
                 Some(fault) => format!("the EMG was withheld ({fault})"),

@@ -129,8 +129,15 @@ impl Summary {
     }
 
     fn compare_with_norm(&mut self, record: &SessionRecord) {
-        let Some(best) = self.best_grip().cloned() else { return };
         let measure = Measure::Percentile;
+        let Some(best) = self.best_grip().cloned() else {
+            let had_grips = record.trials.iter().any(|own| own.trial.task == Task::Mvc);
+            if had_grips && self.all(Measure::PeakForce).any(|peak| !peak.is_maximal_grip) {
+                let reason = "the norms are for brief maximal grips, and none counts".into();
+                self.missing.push(Missing { measure, hand: None, reason });
+            }
+            return;
+        };
         let missing = |reason: &str| Missing { measure, hand: best.hand, reason: reason.into() };
         if self.lacks_a_peak() {
             return self

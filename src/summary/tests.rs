@@ -90,6 +90,16 @@ fn a_caution_travels_with_its_figure() {
 }
 
 #[test]
+fn grips_weaker_than_a_later_hold_and_holds_off_target_are_cautioned() {
+    let mut record = Rehearsed::headless("grip-submaximal", &[]).finish().record();
+    assert!(Summary::of(&record).flags.is_empty());
+    let force = record.trials[3].result.as_mut().unwrap().force.as_mut().unwrap();
+    force.peak = Some(500.0);
+    force.measures.mean_pct_of_target = Some(160.0);
+    assert_eq!(Summary::of(&record).flags, ["a later hold was stronger", "held off target"]);
+}
+
+#[test]
 fn a_stopped_hold_is_inconclusive_and_its_reason_and_pain_reach_the_note() {
     let mut session = Rehearsed::headless("grip-30s", &[]);
     session.until(|view| view.step_number == 4 && view.elapsed_s > 25.0);

@@ -3,11 +3,14 @@
 use super::Caution;
 use super::figure::distinct;
 use crate::analysis::hold::DROP_LINE;
-use crate::analysis::quality::Effect;
+use crate::analysis::quality::{CheckFault, Effect, Fault};
 use crate::analysis::{METHOD_VERSION, Task, TrialResult, Verdict};
 use crate::session::SessionRecord;
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, same_rate};
 use crate::store::{EventKind, Status, Trial};
+
+/// A hold whose mean is outside these percentages of its target was a test of some other load.
+const ON_TARGET_PCT: std::ops::Range<f64> = 85.0..120.0;
 
 pub(crate) type Counted<'a> = (&'a Trial, &'a TrialResult);
 
@@ -54,6 +57,12 @@ pub(super) fn cautions(record: &SessionRecord, (_, result): Counted<'_>, kind: C
             cautions.push(Caution::SlowEmg);
         }
     }
+    let checks = super::last_signal_check(record).into_iter().flat_map(|check| &check.channels);
+    if kind == ChannelKind::Force
+        && checks.into_iter().any(|check| check.faults.contains(&CheckFault::NoForce))
+    {
+        cautions.push(Caution::FailedCheck);
+    }
     if record.events.iter().any(|event| event.kind == EventKind::Rate) {
         cautions.push(Caution::WrongRate);
     }
@@ -71,6 +80,18 @@ pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: Cha
     let is_maximal = matches!(trial.task, Task::Hold { target_share: None, .. });
     if is_maximal && reached_pct.is_some_and(|pct| pct < 100.0 * DROP_LINE) {
         cautions.push(Caution::NotAFullEffort);
+    }
+    let held_pct = result.force.as_ref().and_then(|force| force.measures.mean_pct_of_target);
+    if held_pct.is_some_and(|pct| !ON_TARGET_PCT.contains(&pct)) {
+        cautions.push(Caution::OffTarget);
+    }
+    let is_saturated_grip = |(other, result): Counted<'_>| {
+        other.task == Task::Mvc
+            && other.hand == trial.hand
+            && result.withheld_for(ChannelKind::Force) == Some(Fault::Saturated)
+    };
+    if trial.task.target().is_some() && counted(record).any(is_saturated_grip) {
+        cautions.push(Caution::LowTarget);
     }
     let is_earlier_hold = |(other, _): Counted<'_>| {
         other.task.tests_fatigue() && other.hand == trial.hand && other.number < trial.number

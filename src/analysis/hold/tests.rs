@@ -73,10 +73,29 @@ fn a_grip_that_halves_quickly_and_goes_on_has_fatigued() {
 }
 
 #[test]
+fn a_steep_fall_that_leads_up_to_the_end_is_not_all_taken_for_the_release() {
+    let giving_way = |end: &[(f64, f64)]| {
+        through(&[&[(0.0, 0.0), (2.0, 0.0), (2.3, 300.0), (20.0, 300.0), (25.0, 150.0)], end].concat())
+    };
+    let let_go = hold(giving_way(&[(25.3, 0.0), (40.0, 0.0)]));
+    let until_relax = cued(None, 25.0, giving_way(&[(40.0, 0.0)]));
+    assert_within(&[let_go, until_relax].map(|hold| hold.fatigue_onset_s.unwrap()), &[21.0, 21.0], 0.05);
+    let fading_out = hold(giving_way(&[(30.0, 0.0), (40.0, 0.0)]));
+    assert_within(&[fading_out.letting_go_for_s], &[7.0], 0.05);
+}
+
+#[test]
+fn a_hold_that_starts_in_a_gap_knows_of_the_gap() {
+    let hold = cued(None, 35.0, |t| if (1.0..9.0).contains(&t) { f64::NAN } else { declining(t) });
+    assert_eq!(hold.longest_gap_s, 8.0);
+}
+
+#[test]
 fn a_slip_is_not_a_release_nor_a_halving() {
     let slipping = |t: f64| if (12.0..12.7).contains(&t) { 0.0 } else { declining(t) };
     let hold = cued(None, 35.0, slipping);
     assert_eq!((hold.end, hold.half_at_s), (End::Held, None));
+    assert_eq!(holds_as(&Task::Free, &[], slipping).len(), 1);
     assert_within(&[hold.start_s, hold.fatigue_onset_s.unwrap()], &[1.9, 20.0], 0.05);
 }
 

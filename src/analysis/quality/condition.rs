@@ -19,6 +19,8 @@ const TAIL_SDS: f64 = 1.6;
 const SWAY_HZ: Range<usize> = 4..10;
 const LOW_HZ: Range<usize> = 10..20;
 const MUSCLE_HZ: Range<usize> = 40..100;
+/// Hum that comes and goes too quickly to be followed spreads this far from its line.
+const HUM_REACH_HZ: usize = 4;
 /// As shares of half the sample rate.
 const UPPER_BAND: Range<f64> = 0.56..0.72;
 const TOP_BAND: Range<f64> = 0.76..0.92;
@@ -91,6 +93,8 @@ pub(crate) struct Condition {
     pub power: f32,
     pub hum_power: f32,
     pub heart_power: f32,
+    /// The share of `power` that still stands out round the mains frequency, where hum was subtracted.
+    pub hum_left_share: f32,
     /// The shares of `power` under 10 Hz and under 20 Hz.
     pub sway_share: f32,
     pub low_share: f32,
@@ -127,11 +131,18 @@ impl ConditionMeter {
         let in_hz = |band: Range<f64>| {
             (band.start * bins.len() as f64) as usize..(band.end * bins.len() as f64) as usize
         };
+        let standing_out = |hz: usize| {
+            let line = hz - HUM_REACH_HZ..hz + HUM_REACH_HZ + 1;
+            let flanks =
+                density(line.start - line.len()..line.start) + density(line.end..line.end + line.len());
+            share(line.clone()) - line.len() as f32 * flanks / 2.0
+        };
         Condition {
             raw,
             power: stats::mean_square(second.samples).unwrap_or(0.0) as f32,
             hum_power: second.hum_power as f32,
             heart_power: second.heart_power as f32,
+            hum_left_share: second.mains.map_or(0.0, |mains| standing_out(mains.hz() as usize)),
             sway_share: share(SWAY_HZ),
             low_share: share(0..LOW_HZ.end),
             low_density: density(LOW_HZ),

@@ -35,6 +35,16 @@ const MOST_HEART_SHARE: f64 = 2.0;
 /// Shares of the power under 10 Hz and under 20 Hz. Clean holds stay under 0.003 and 0.23 in nine seconds of ten.
 const JOLT_SHARES: (f64, f64) = (0.012, 0.25);
 const LASTING_SWAY_SHARES: (f64, f64) = (0.003, 0.06);
+/// Fatigue only ever raises the share under 20 Hz. In clean holds it falls by 0.013 at most.
+const MOST_LOW_SHARE_FALL: f64 = 0.05;
+/// An electrode that pops reaches further than the 10 of the largest motor units.
+const LEAST_POP_SDS: f64 = 12.0;
+/// Shares of the power that still stand out round the mains line, and what chance adds in one second.
+const CAUTION_HUM_LEFT: f64 = 0.02;
+const MOST_HUM_LEFT: f64 = 0.05;
+const STEADY_HUM: f64 = 0.3;
+const CHANCE_HUM_LEFT: f64 = 0.2;
+const FEWEST_SECONDS_FOR_HUM_LEFT: usize = 6;
 const CAUTION_NOISE_SHARE: f64 = 0.08;
 const MOST_NOISE_SHARE: f64 = 0.4;
 const MOST_NOISE_CHANGE: f64 = 0.05;
@@ -240,7 +250,7 @@ impl Examination<'_> {
 
     fn subtracted(&mut self) {
         if self.worst(|second| second.hum_power / second.power) > LEAST_NOTABLE_SHARE {
-            self.report_throughout(Fault::Mains, Effect::Corrected);
+            self.report_throughout(Fault::Mains, self.effect_of_hum_left());
         }
         // A slow pulse leaves some seconds without a beat, so this is a mean.
         let share_in = |third: &[Condition]| {
@@ -257,17 +267,56 @@ impl Examination<'_> {
         }
     }
 
+    /// Hum that comes and goes faster than its fit can follow leaves a bump in the spectrum.
+    fn effect_of_hum_left(&self) -> Effect {
+        let seconds = self.usable();
+        let powers = || seconds.iter().map(|second| f64::from(second.hum_power));
+        // Steady hum leaves nothing, so a small bump there is the muscle's own.
+        let is_steady = stats::deviation(powers()) < stats::mean(powers()).map(|mean| STEADY_HUM * mean);
+        let least_left = if is_steady { MOST_HUM_LEFT } else { CAUTION_HUM_LEFT };
+        let effect_in = |third: &[Condition]| {
+            let left =
+                stats::mean(third.iter().map(|second| f64::from(second.hum_left_share))).unwrap_or(0.0);
+            let chance = CHANCE_HUM_LEFT / (third.len() as f64).sqrt();
+            if third.len() < FEWEST_SECONDS_FOR_HUM_LEFT || left < least_left + chance {
+                Effect::Corrected
+            } else if left < MOST_HUM_LEFT + chance {
+                Effect::Caution
+            } else {
+                Effect::Withheld
+            }
+        };
+        thirds(&seconds).map(effect_in).max().unwrap_or(Effect::Corrected)
+    }
+
+    /// A sensor's own high-pass filter hides sway under 10 Hz, but not all of it under 20 Hz.
+    fn has_filtered_sway(&self) -> bool {
+        let shares: Vec<f64> =
+            thirds(&self.usable()).map(|third| median(third, |second| second.low_share)).collect();
+        let eases_off = matches!(shares[..], [first, _, last] if first - last > MOST_LOW_SHARE_FALL);
+        eases_off || shares.iter().any(|&share| share > JOLT_SHARES.1)
+    }
+
     fn sway(&mut self) {
         let exceeds = |seconds: &[Condition], (sway, low): (f64, f64)| {
             median(seconds, |second| second.sway_share) > sway
                 && median(seconds, |second| second.low_share) > low
         };
-        if thirds(&self.usable()).any(|third| exceeds(third, LASTING_SWAY_SHARES)) {
+        if self.has_filtered_sway() || thirds(&self.usable()).any(|third| exceeds(third, LASTING_SWAY_SHARES))
+        {
             return self.report_throughout(Fault::Motion, Effect::Withheld);
         }
+        let usual_deviation = median(&self.usable(), |second| second.raw.deviation);
+        let pops = |second: &Condition| {
+            f64::from(second.raw.reach_sds) > LEAST_POP_SDS
+                && f64::from(second.raw.deviation) > 0.7 * usual_deviation
+        };
+        // A lone pop is an outlier like any other, and is rejected later.
+        let keeps_popping = self.usable().iter().filter(|second| pops(second)).count() > 1;
         let jolted = self.where_true(|second| {
+            let condition = &self.track.conditions[second];
             self.track.windows[second].set_aside.is_none()
-                && exceeds(&self.track.conditions[second..=second], JOLT_SHARES)
+                && ((keeps_popping && pops(condition)) || exceeds(&[*condition], JOLT_SHARES))
         });
         for &second in &jolted {
             self.track.windows[second].set_aside = Some(SetAside::Motion);

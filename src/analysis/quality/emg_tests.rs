@@ -97,6 +97,29 @@ fn hum_that_grows_does_not_make_a_steady_muscle_fatigued() {
 }
 
 #[test]
+fn hum_that_comes_in_bursts_is_withheld_and_hum_off_its_frequency_is_still_found() {
+    let bursts = |t: f64| if t > 23.0 && t % 2.0 < 0.7 { 0.6 * (TAU * 50.0 * t).sin() } else { 0.0 };
+    assert_withheld(&result(plus(&muscle(0.0), bursts)), Fault::Mains);
+    let hummed = result(plus(&muscle(0.0), |t| 0.4 * growing(t) * (TAU * 52.0 * t).sin()));
+    assert_eq!((hummed.quality[0].fault, hummed.fatigue.verdict), (Fault::Mains, Verdict::NotFatigued));
+}
+
+#[test]
+fn sway_behind_a_sensors_own_filter_and_pops_do_not_hide_fatigue() {
+    let swaying = plus(&muscle(0.3), |t| 0.2 * (1.0 - growing(t)) * (TAU * 16.0 * t).sin());
+    assert_withheld(&result(swaying), Fault::Motion);
+    let mut popping = muscle(0.3);
+    for sample in [30_100, 31_800, 34_200, 36_900, 37_300, 39_500, 41_100] {
+        popping[sample] = 5.0;
+    }
+    let popping = result(popping);
+    assert_eq!(
+        (faults(&popping), popping.fatigue.verdict),
+        (vec![(Fault::Motion, Effect::Caution)], Verdict::Fatigued)
+    );
+}
+
+#[test]
 fn hum_that_a_slow_board_folds_into_the_band_is_removed_too() {
     let clean = resample(&muscle(0.0), 1000.0, 250.0);
     let hummed: Vec<f64> =

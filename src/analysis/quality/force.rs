@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::spikes::{self, runs};
 use super::zero::{Basis, Readings};
-use super::{Effect, Fault, Finding, Zero, stuck};
+use super::{Effect, Fault, Finding, Zero, rests, stuck};
 use crate::analysis::brief::Brief;
 use crate::analysis::force::{ForceCurve, ForceTrace};
 use crate::signal::{ChannelInfo, Unit, stats};
@@ -30,6 +30,8 @@ pub(crate) struct CheckedForce {
     /// Upright, zeroed and free of spikes. It is there even if its figures are withheld.
     pub curve: ForceCurve,
     pub findings: Vec<Finding>,
+    /// How far the zero moved during the trial; 0 unless that is notable.
+    pub zero_shift: f64,
 }
 
 impl CheckedForce {
@@ -81,15 +83,28 @@ pub(crate) fn examine(
 
     let peaks = brief.efforts().into_iter().filter_map(|cue| curve.peak_between(cue.start, cue.end));
     let peak = peaks.map(|(_, force)| force).fold(0.0, f64::max);
-    if let Some(fault) = lack_of_response(&curve, peak, basis, trace.unit, noise) {
+    let mut lack = lack_of_response(&curve, peak, basis, trace.unit, noise);
+    if lack.is_none() && rests::only_wanders(&curve, brief) {
+        lack = Some(Fault::Dead);
+    }
+    if let Some(fault) = lack {
         curve.least_effort = f64::INFINITY;
         let findings = vec![finding(fault, Effect::Withheld, whole)];
-        return CheckedForce { curve, findings };
+        return CheckedForce { curve, findings, zero_shift: 0.0 };
     }
     if zero.inverted {
         findings.push(finding(Fault::Inverted, Effect::Corrected, whole.clone()));
     }
-    if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
+    let known_zero = match (session_zero, trace.unit) {
+        (Some(session), _) => Some(session.level),
+        (None, Unit::Newton) if !brief.is_guided() => Some(0.0),
+        (None, _) => None,
+    };
+    let zero_shift = rests::zero_shift(&curve, brief, peak, known_zero.map(|level| zero.force(level)));
+    if zero_shift != 0.0 {
+        let detail = format!("it moved by {:.0} {}", zero_shift.abs(), trace.unit);
+        findings.push(finding(Fault::Offset, Effect::Caution, whole.clone()).with_detail(detail));
+    } else if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
         let detail = format!("by {:.0} {}", error.abs(), trace.unit);
         findings.push(finding(Fault::Offset, effect, whole.clone()).with_detail(detail));
     }
@@ -114,7 +129,7 @@ pub(crate) fn examine(
     if findings.iter().any(|finding| finding.effect == Effect::Withheld) {
         findings.retain(|finding| finding.effect == Effect::Withheld);
     }
-    CheckedForce { curve, findings }
+    CheckedForce { curve, findings, zero_shift }
 }
 
 /// From the start of the first run to the end of the last.
@@ -149,6 +164,7 @@ fn wrong_zero(
     match basis {
         Basis::Lower => Some((Effect::Corrected, shift)),
         Basis::Higher => Some((Effect::Caution, shift)),
+        Basis::SensorInDoubt(level) => Some((Effect::Caution, level)),
         // Counts have no zero of their own.
         Basis::Rest
             if unit == Unit::Newton && zero.level.abs() > LEAST_EFFORT_N.max(NOTABLE_OFFSET * peak) =>

@@ -136,10 +136,51 @@ fn a_reading_stuck_high_for_half_a_second_is_a_spike() {
     assert_close(&figures(&stuck), &figures(&changed(|_, force| force)), 1e-9);
 }
 
+#[test]
+fn a_burst_of_wild_readings_is_a_spike() {
+    let burst =
+        changed(|t, force| if (15.0..15.4).contains(&t) { 900.0 + 90.0 * (300.0 * t).sin() } else { force });
+    assert_eq!(faults(&burst), [(Fault::Spike, Effect::Corrected)]);
+    assert_close(&figures(&burst), &figures(&changed(|_, force| force)), 1e-9);
+}
+
+#[test]
+fn saturation_shows_against_the_noise_of_the_rise_when_rest_has_none() {
+    assert_withheld(&changed(|_, force| if force < 3.0 { 0.0 } else { force.min(170.0) }), Fault::Saturated);
+}
+
+#[test]
+fn a_zero_that_drifts_neither_makes_nor_hides_fatigue() {
+    for (end, drift_per_s) in [(300.0, -2.0), (245.0, 2.0)] {
+        let force =
+            (0..).zip(hold(80.0, 300.0, end)).map(|(n, force)| force + drift_per_s * f64::from(n) / 80.0);
+        let result = result(80.0, force.collect());
+        assert_eq!(faults(&result), [(Fault::Offset, Effect::Caution)]);
+        assert_eq!((result.fatigue.verdict, figures(&result)[1]), (Verdict::Inconclusive, 1.0));
+    }
+}
+
+#[test]
+fn a_reversed_cell_with_a_high_zero_is_corrected_and_a_lone_high_rest_is_a_caution() {
+    assert_close(&figures(&changed(|_, force| 400.0 - force)), &figures(&changed(|_, force| force)), 1e-6);
+    let lone = result(80.0, hold(80.0, 300.0, 180.0)[..2000].iter().map(|force| force + 150.0).collect());
+    assert_eq!(faults(&lone), [(Fault::Offset, Effect::Caution)]);
+}
+
+#[test]
+fn a_cell_that_wanders_whatever_the_cue_is_dead() {
+    let wander = crate::testing::curve(80.0, 9.0, |t| 6.0 * (1.1 * t).sin() + 3.0 * (4.3 * t).sin());
+    assert_withheld(&cued(0.0, wander), Fault::Dead);
+}
+
 /// A cued grip of 300 N on a cell whose session zero is known, with these loads in its two rests.
 fn cued_grip(session_zero: f64, before: f64, after: f64) -> TrialResult {
     let points = [(0.0, before), (3.2, before), (3.5, 300.0), (7.2, 300.0), (7.5, after), (9.0, after)];
-    let recording = Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]);
+    cued(session_zero, trembling(80.0, &points))
+}
+
+fn cued(session_zero: f64, force: Vec<f64>) -> TrialResult {
+    let recording = Recording::new(vec![force_channel(80.0, force)]);
     let cues = [cue(0.0, 3.0, REST), cue(3.0, 7.0, SQUEEZE), cue(7.0, 9.0, REST)];
     let context = Context { zero: Some(Zero { level: session_zero, inverted: false }), ..Context::default() };
     assess(Meter::measure(&recording, &Task::Mvc, None), &Brief::new(&Task::Mvc, &cues), &context, &methods())

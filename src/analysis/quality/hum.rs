@@ -15,6 +15,8 @@ const FRAME_S: f64 = 2.0;
 const SHORTEST_S: f64 = 1.0;
 /// The grid's own wander, plus the error of a board's clock.
 const FREQUENCY_TOLERANCE: f64 = 0.015;
+/// A rate that was typed in may be further out. Only the fundamental is clear enough to be sought so far.
+const FUNDAMENTAL_TOLERANCE: f64 = 0.05;
 /// Frames are weighed by their power here, so that hum seen at rest is not drowned by a contraction.
 const MUSCLE_BAND_HZ: (f64, f64) = (30.0, 130.0);
 /// A line is compared with the spectrum from 2 to 10 Hz away on each side.
@@ -143,8 +145,9 @@ impl HumFinder {
 
     fn line(&self, power: &[f64], mains: Mains, harmonic: usize) -> Option<Line> {
         let nominal_hz = harmonic as f64 * mains.hz();
-        let first = self.bin(nominal_hz * (1.0 - FREQUENCY_TOLERANCE));
-        let last = self.bin(nominal_hz * (1.0 + FREQUENCY_TOLERANCE));
+        let tolerance = if harmonic == 1 { FUNDAMENTAL_TOLERANCE } else { FREQUENCY_TOLERANCE };
+        let first = self.bin(nominal_hz * (1.0 - tolerance));
+        let last = self.bin(nominal_hz * (1.0 + tolerance));
         let peak = first + stats::argmax(power.get(first..=last)?)?;
         let near = self.bin(SURROUNDINGS_HZ.0);
         let far = self.bin(SURROUNDINGS_HZ.1);

@@ -12,6 +12,7 @@ mod finding;
 pub(crate) mod force;
 mod heartbeat;
 mod hum;
+mod rests;
 mod spikes;
 mod stuck;
 mod zero;

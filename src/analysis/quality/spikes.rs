@@ -10,7 +10,10 @@ use crate::signal::stats;
 /// The median ignores anything shorter than this.
 const REACH_S: f64 = 0.2;
 /// A reading that sticks far above all the others may last this long, and still be a spike.
-const LONGEST_STUCK_S: f64 = 0.6;
+const LONGEST_STUCK_S: f64 = 1.2;
+/// So may a burst of readings that jump about up there, if the lasting effort is this share of its height.
+const LONGEST_BURST_S: f64 = 0.6;
+const LEAST_EFFORT_BESIDE_A_BURST: f64 = 0.1;
 /// These are shares of the trace's range.
 const LEAST_SUDDEN_HEIGHT: f64 = 0.075;
 const LEAST_SMOOTH_HEIGHT: f64 = 0.35;
@@ -83,8 +86,21 @@ fn stuck_high(values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
         let inner = values[run.start + 1..run.end - 1].iter().copied();
         stats::extent(inner).is_some_and(|(least, most)| most - least < SKIRT_HEIGHT * margin)
     };
-    let mut spikes = runs(values.len(), |index| is_far(values[index]));
-    spikes.retain(|run| (3..=longest + 1).contains(&run.len()) && is_sudden(run) && is_level(run));
+    let is_a_burst = |run: &Range<usize>| {
+        let height = values[run.clone()].iter().map(|value| (value - low).abs()).fold(0.0, f64::max);
+        run.len() as f64 <= LONGEST_BURST_S * rate_hz + 1.0
+            && high - low > LEAST_EFFORT_BESIDE_A_BURST * height
+    };
+    let mut spikes: Vec<Range<usize>> = Vec::new();
+    for run in runs(values.len(), |index| is_far(values[index])) {
+        match spikes.last_mut() {
+            Some(last) if (run.start - last.end) as f64 <= REACH_S / 2.0 * rate_hz => last.end = run.end,
+            _ => spikes.push(run),
+        }
+    }
+    spikes.retain(|run| {
+        (3..=longest + 1).contains(&run.len()) && is_sudden(run) && (is_level(run) || is_a_burst(run))
+    });
     // The point at each edge may hold part of the jump.
     spikes.into_iter().map(|run| run.start - 1..run.end + 1).collect()
 }

@@ -18,6 +18,10 @@ const SHORTEST_FREEZE_S: f64 = 1.0;
 const COARSE_STEP: f64 = 0.002;
 const COARSE_PATIENCE: f64 = 6.0;
 const LOADED: f64 = 0.2;
+/// One stray reading may lie above the rail.
+const TOP_QUANTILE: f64 = 0.999;
+/// As a share of the top. Anything less is a file's rounding.
+const LEAST_WIGGLE: f64 = 1e-4;
 /// No hand lets go of half its force between two readings this close together.
 const INSTANT_S: f64 = 0.021;
 
@@ -30,7 +34,7 @@ pub(super) struct Stuck {
 /// `values` are upright and zeroed.
 pub(super) fn find(values: &[f64], rate_hz: f64) -> Stuck {
     let mut stuck = Stuck::default();
-    let Some((_, top)) = stats::extent(values.iter().copied()).filter(|&(_, top)| top > 0.0) else {
+    let Some(top) = stats::quantile(values.iter().copied(), TOP_QUANTILE).filter(|&top| top > 0.0) else {
         return stuck;
     };
     let tolerance = 1e-9 * top;
@@ -49,10 +53,12 @@ pub(super) fn find(values: &[f64], rate_hz: f64) -> Stuck {
     };
     let turn_lengths: Vec<f64> =
         stays.windows(3).filter(is_turn).map(|three| three[1].len() as f64).collect();
-    if turn_lengths.len() < FEWEST_TURNS {
+    let is_noisy = turn_lengths.len() >= FEWEST_TURNS;
+    if !is_noisy && wiggles(values, top) < FEWEST_TURNS {
         return stuck;
     }
-    let least_points = LEAST_STAY_IN_TURNS * stats::median(turn_lengths).unwrap_or(1.0);
+    let shortest_saturation_s = if is_noisy { SHORTEST_SATURATION_S } else { SHORTEST_FREEZE_S };
+    let least_points = LEAST_STAY_IN_TURNS * stats::median(turn_lengths).filter(|_| is_noisy).unwrap_or(1.0);
     let patience = if finest_step(values) > COARSE_STEP * top { COARSE_PATIENCE } else { 1.0 };
     for stay in stays.into_iter().filter(|stay| stay.len() as f64 >= least_points) {
         let duration_s = stay.len() as f64 / rate_hz / patience;
@@ -60,12 +66,22 @@ pub(super) fn find(values: &[f64], rate_hz: f64) -> Stuck {
         let dropped_at_once = 1.0 / rate_hz < INSTANT_S
             && stay.start.checked_sub(2).is_some_and(|before| values[before] > 0.5 * top);
         if level(&stay) >= top - tolerance {
-            if duration_s >= SHORTEST_SATURATION_S {
+            if duration_s >= shortest_saturation_s {
                 stuck.saturated.push(stay);
             }
-        } else if duration_s >= SHORTEST_FREEZE_S && (level(&stay) > LOADED * top || dropped_at_once) {
+        } else if is_noisy
+            && duration_s >= SHORTEST_FREEZE_S
+            && (level(&stay) > LOADED * top || dropped_at_once)
+        {
             stuck.frozen.push(stay);
         }
     }
     stuck
+}
+
+/// How often the slope steepens and then eases, or the reverse: noise on a rise too quick to turn round.
+fn wiggles(values: &[f64], top: f64) -> usize {
+    let bends = values.windows(3).map(|three| three[0] - 2.0 * three[1] + three[2]);
+    let clear: Vec<f64> = bends.filter(|bend| bend.abs() > LEAST_WIGGLE * top).collect();
+    clear.windows(2).filter(|pair| pair[0] * pair[1] < 0.0).count()
 }

@@ -12,7 +12,7 @@ use crate::analysis::force::{SMOOTHING_S, running_mean};
 use crate::signal::{Unit, stats};
 
 /// People follow a cue late, and anticipate the end of a countdown.
-const REACTION_S: f64 = 0.5;
+pub(super) const REACTION_S: f64 = 0.5;
 /// Letting go is over by the last part of a rest that is at least [`SHORTEST_RELEASE_S`] long.
 const SETTLED_S: f64 = 0.5;
 const SHORTEST_RELEASE_S: f64 = 1.5;
@@ -20,6 +20,8 @@ const SHORTEST_RELEASE_S: f64 = 1.5;
 const AGREEMENT: f64 = 0.03;
 
 const SHORTEST_REST_S: f64 = 0.9;
+/// Less will do when the trace both starts and ends at that level.
+const SHORTEST_FRAMING_REST_S: f64 = 0.5;
 /// These are shares of the trace's range.
 const REST_BAND: f64 = 0.05;
 const MOST_REST_WOBBLE: f64 = 0.006;
@@ -53,6 +55,8 @@ fn sign(inverted: bool) -> f64 {
 pub(super) enum Basis {
     /// There was no rest, so the sensor's own zero is trusted.
     Sensor,
+    /// So it is here, but the trace starts with what may be a rest far above it.
+    SensorInDoubt(f64),
     Rest,
     /// It agrees with the session's, or the patient never quite let go.
     Session,
@@ -103,12 +107,13 @@ impl Readings<'_> {
         let closing = brief.closing_rest().filter(|rest| rest.end - rest.start >= SHORTEST_RELEASE_S);
         let after = closing.and_then(|rest| stats::median(self.between(rest.end - SETTLED_S..rest.end)));
         let (low, high) = stats::extent(self.between(opening.end..f64::INFINITY)).unwrap_or((before, before));
+        let comes_back = after.is_some_and(|after| (after - before).abs() < AGREEMENT * (high - low));
         let inverted = match of_session {
             Some(zero) => zero.inverted,
             // A calibrated reading that only falls towards zero is a hand being taken off.
             None => {
                 before - low > (2.0 * (high - before)).max(self.least_effort)
-                    && (self.unit == Unit::Counts || low < -self.least_effort)
+                    && (self.unit == Unit::Counts || low < -self.least_effort || comes_back)
             }
         };
         // A hand can only add force, so the lighter of two readings is the truer zero.
@@ -141,11 +146,12 @@ impl Readings<'_> {
         let is_believable = |rest: &Rest| {
             self.unit == Unit::Counts || rest.recurs || rest.level < HIGHEST_LONE_REST * heaviest
         };
-        let (level, basis) = match rest.filter(is_believable) {
-            Some(rest) => (rest.level, Basis::Rest),
+        let (level, basis) = match rest {
+            Some(rest) if is_believable(&rest) => (rest.level, Basis::Rest),
+            Some(rest) if rest.is_at_start => (0.0, Basis::SensorInDoubt(rest.level)),
             // No grip is negative, so this is rest however briefly it was seen.
-            None if self.unit == Unit::Newton && lightest < -self.least_effort => (lightest, Basis::Rest),
-            None => (0.0, Basis::Sensor),
+            _ if self.unit == Unit::Newton && lightest < -self.least_effort => (lightest, Basis::Rest),
+            _ => (0.0, Basis::Sensor),
         };
         // Adding zero turns a negative zero into a plain one.
         (Zero { level: sign(inverted) * level + 0.0, inverted }, basis)
@@ -153,7 +159,10 @@ impl Readings<'_> {
 
     fn is_inverted(&self, at_bottom: Option<&Rest>, at_top: Option<&Rest>, low: f64, high: f64) -> bool {
         if self.unit == Unit::Newton && low > -self.least_effort {
-            return false;
+            // No hand comes back to just the force that it began with, after so deep a fall.
+            let is_at_zero = at_bottom.is_some_and(|rest| rest.level < self.least_effort);
+            let is_idle = |rest: &Rest| rest.is_at_both_ends && self.is_stiller_than_a_hand(rest, high - low);
+            return !is_at_zero && low < high / 2.0 && at_top.is_some_and(is_idle);
         }
         // A recording begins and ends at rest, unless the other level is much the stiller.
         let frames_the_efforts = |side: Option<&Rest>, other: Option<&Rest>| match (side, other) {
@@ -174,11 +183,19 @@ impl Readings<'_> {
         }
     }
 
+    fn smooth_noise(&self) -> f64 {
+        self.noise / (SMOOTHING_S * self.rate_hz).max(1.0).sqrt()
+    }
+
+    fn is_stiller_than_a_hand(&self, rest: &Rest, range: f64) -> bool {
+        rest.wobble < MOST_IDLE_WOBBLE * range + self.smooth_noise()
+    }
+
     /// The quiet stretches at the bottom of a smoothed trace, if an effort starts or ends beside one.
     fn rest_at_bottom(&self, smooth: &[f64]) -> Option<Rest> {
         let (low, high) = stats::extent(smooth.iter().copied())?;
         let range = high - low;
-        let smooth_noise = self.noise / (SMOOTHING_S * self.rate_hz).max(1.0).sqrt();
+        let smooth_noise = self.smooth_noise();
         let ceiling = low + REST_BAND * range + 4.0 * smooth_noise;
         let edge = (EDGE_S * self.rate_hz).ceil() as usize;
         let has_edge = |run: &Range<usize>| {
@@ -194,9 +211,10 @@ impl Readings<'_> {
             level_and_wobble(run).is_some_and(|(_, wobble)| wobble <= MOST_REST_WOBBLE * range + smooth_noise)
         };
         let mut rests = runs(smooth.len(), |index| smooth[index] <= ceiling);
-        rests.retain(|run| {
-            run.len() as f64 >= SHORTEST_REST_S * self.rate_hz && has_edge(run) && is_quiet(run)
-        });
+        let frames_the_trace =
+            rests.len() > 1 && rests[0].start == 0 && rests[rests.len() - 1].end == smooth.len();
+        let shortest_s = if frames_the_trace { SHORTEST_FRAMING_REST_S } else { SHORTEST_REST_S };
+        rests.retain(|run| run.len() as f64 >= shortest_s * self.rate_hz && has_edge(run) && is_quiet(run));
         let measures: Vec<(f64, f64)> = rests.iter().filter_map(level_and_wobble).collect();
         let is_near = |value: Option<&f64>| value.is_some_and(|&value| value <= ceiling);
         let present = || smooth.iter().filter(|value| !value.is_nan());
