@@ -11,7 +11,7 @@ use super::{Lab, Snapshot};
 use crate::error::Result;
 use crate::store::{LiveLock, SessionId, Status};
 
-const INTERVAL: Duration = Duration::from_millis(50);
+const INTERVAL: Duration = Duration::from_millis(80);
 const STALE: Duration = Duration::from_secs(3);
 
 /// Holds the session's claim. It has its own thread, so a stalled disk delays no cue.

@@ -12,6 +12,8 @@ use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit, stats};
 const LOOK_BACK_S: f64 = 9.0;
 /// A fault that ended longer ago is over.
 const RECENT_S: f64 = 2.5;
+/// Looking takes time, so EMG that was sound waits this long for its next look, unless it has gone flat.
+const SOUND_EMG_INTERVAL_S: f64 = 2.0;
 /// An idle dynamometer that reads more than this needs looking at.
 const MOST_IDLE_N: f64 = 20.0;
 
@@ -100,9 +102,7 @@ impl Lookout {
     }
 
     pub(super) fn judge(&mut self, zero: Option<Zero>) {
-        for watched in
-            self.channels.iter_mut().filter(|watched| watched.unjudged as f64 >= watched.info.rate_hz)
-        {
+        for watched in self.channels.iter_mut().filter(|watched| watched.is_due()) {
             watched.unjudged = 0;
             watched.state = watched.judge(zero, &self.limits);
         }
@@ -110,6 +110,18 @@ impl Lookout {
 }
 
 impl Watched {
+    fn is_due(&self) -> bool {
+        let unjudged_s = self.unjudged as f64 / self.info.rate_hz;
+        let is_sound_emg = self.info.kind == ChannelKind::Emg
+            && matches!(self.state, SignalState::Good | SignalState::Corrected(_));
+        if !is_sound_emg {
+            return unjudged_s >= 1.0;
+        }
+        let latest = self.samples.iter().rev().take(self.info.rate_hz as usize / 4);
+        let is_flat = stats::extent(latest.copied()).is_none_or(|(low, high)| low == high);
+        unjudged_s >= if is_flat { 1.0 } else { SOUND_EMG_INTERVAL_S }
+    }
+
     fn judge(&self, zero: Option<Zero>, limits: &Limits) -> SignalState {
         // Whole seconds up to now, so that the newest samples are judged.
         let whole_s = (self.samples.len() as f64 / self.info.rate_hz + 1e-9).floor();

@@ -15,7 +15,9 @@ use crate::signal::{ChannelInfo, LabelRun, Mains};
 
 const REFRESH: Duration = Duration::from_millis(300);
 /// How often the force rule is shown afresh, in the trial's own time.
-const FORCE_REFRESH_S: f64 = 0.1;
+const FORCE_REFRESH_S: f64 = 0.2;
+/// Fatigue is slow, and following it means cleaning half a minute of EMG again.
+const SPECTRA_REFRESH_S: f64 = 2.0;
 /// How much of a long free recording the live view looks back over.
 const LOOK_BACK_S: usize = 180;
 
@@ -128,8 +130,7 @@ impl RunningTrial {
                 gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
             }
         }
-        // Spectra change once a second, and only a movement is worth a closer look.
-        let has_news = |then_s: f64| self.judge.is_some() || now_s.floor() > then_s.floor();
+        let has_news = |then_s: f64| self.judge.is_some() || now_s - then_s >= SPECTRA_REFRESH_S;
         if self.refreshed.is_none_or(|(then, then_s)| then.elapsed() >= REFRESH && has_news(then_s)) {
             self.refreshed = Some((Instant::now(), now_s));
             self.follow_movements(&snapshot.view.action);
