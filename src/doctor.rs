@@ -60,7 +60,7 @@ fn storage(database: &Path) -> Vec<Finding> {
         Ok(_) if !may_write(database) => {
             finding(Level::Problem, "database", format!("You may not write to {shown}. Join its group."))
         }
-        Ok(file) => match Store::open(database) {
+        Ok(file) => match Store::inspect(database) {
             Err(error) => finding(Level::Problem, "database", error.to_string()),
             Ok(_) if file.mode() & 0o006 != 0 => finding(
                 Level::Warning,
@@ -115,9 +115,22 @@ pub(crate) fn equipment(database: &Path) -> Vec<Finding> {
         );
     }
     match Config::beside(database) {
-        Ok(config) => findings.extend(rigs(&config).into_iter().chain(
-            config.protocols().1.iter().map(|error| finding(Level::Problem, "protocol", error.to_string())),
-        )),
+        Ok(config) => {
+            findings.extend(rigs(&config));
+            findings.extend(
+                config
+                    .protocols()
+                    .1
+                    .iter()
+                    .map(|error| finding(Level::Problem, "protocol", error.to_string())),
+            );
+            findings.extend(
+                config
+                    .encoding_warnings()
+                    .into_iter()
+                    .map(|warning| finding(Level::Warning, "settings", warning)),
+            );
+        }
         Err(error) => findings.push(finding(Level::Problem, "settings", error.to_string())),
     }
     findings
@@ -135,7 +148,16 @@ fn rigs(config: &Config) -> Vec<Finding> {
         match config.rig(&name) {
             Err(error) => findings.push(finding(Level::Problem, topic, error.to_string())),
             Ok(rig) => {
-                findings.push(port_finding(&topic, &rig.port, &format!("{} on {}", rig.device, rig.port)));
+                if !rig.port.is_empty() {
+                    findings.push(port_finding(
+                        &topic,
+                        &rig.port,
+                        &format!("{} on {}", rig.device, rig.port),
+                    ));
+                }
+                if let Some(port) = &rig.force_port {
+                    findings.push(port_finding(&topic, port, &format!("force on {port}")));
+                }
                 let age_days = rig
                     .calibration
                     .as_ref()
@@ -144,7 +166,7 @@ fn rigs(config: &Config) -> Vec<Finding> {
                     Some(days) if days > CALIBRATION_DAYS => format!(
                         "Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."
                     ),
-                    None if rig.channels.iter().any(|name| name == "force_counts") => {
+                    None if rig.reads_force_in_counts() => {
                         "Force is not calibrated. Run `ergograph calibrate`.".into()
                     }
                     _ => continue,

@@ -29,6 +29,9 @@ pub(crate) enum Error {
     /// The request was understood but cannot be met.
     #[error("{0}")]
     Refused(String),
+    /// It can be met once these flags are added.
+    #[error("{message}")]
+    Unanswered { message: String, flags: Vec<&'static str> },
     /// The command line is wrong in a way that only shows once it is acted on.
     #[error("{0}")]
     Usage(String),
@@ -37,6 +40,16 @@ pub(crate) enum Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
+    /// The flags that would let the command succeed, if it failed for want of them.
+    pub(crate) fn wanted_flags(&self) -> Option<Vec<&'static str>> {
+        let flags = match self {
+            Self::File(error) => error.wanted_flags(),
+            Self::Unanswered { flags, .. } => flags.clone(),
+            _ => Vec::new(),
+        };
+        (!flags.is_empty()).then_some(flags)
+    }
+
     pub(crate) fn render(cause: impl std::fmt::Display) -> Self {
         Self::Render(cause.to_string())
     }

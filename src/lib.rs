@@ -20,6 +20,7 @@
 mod analysis;
 mod cli;
 mod config;
+mod database_files;
 mod device;
 mod doctor;
 mod error;

@@ -52,6 +52,10 @@ const WORDS_FOR_REST: [&str; 13] = [
     "0", "0.0",
 ];
 
+/// A classifier's size grows with the square of its classes, and its fitting with that of its examples.
+const MOST_MOVEMENTS: usize = 64;
+const MOST_CALIBRATION_REPETITIONS: u32 = 15;
+
 /// What a trial is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
@@ -93,7 +97,7 @@ impl Task {
         }
     }
 
-    /// What an imported recording's labels imply. The first half of its repetitions calibrate.
+    /// What an imported recording's labels imply. The first half of its repetitions calibrate, up to a limit.
     ///
     /// Labels are movements only if two or more come round again; others just name the parts of a hold.
     pub(crate) fn implied_by(labels: &[LabelRun], has_emg: bool) -> Self {
@@ -106,8 +110,10 @@ impl Task {
         }
         let repeated = repetitions.values().filter(|&&count| count > 1).count();
         match movements().next() {
-            Some(first) if has_emg && repeated > 1 => {
-                Self::Movements { calibration_repetitions: repetitions[first].div_ceil(2) }
+            Some(first) if has_emg && repeated > 1 && repetitions.len() <= MOST_MOVEMENTS => {
+                Self::Movements {
+                    calibration_repetitions: repetitions[first].div_ceil(2).min(MOST_CALIBRATION_REPETITIONS),
+                }
             }
             _ => Self::Free,
         }

@@ -1,5 +1,7 @@
 //! Cued movements: the first repetitions calibrate a classifier, and the later ones are scored.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured};
@@ -20,6 +22,8 @@ pub(crate) const SURE: f64 = 0.6;
 const ONSET_SAMPLES: usize = 50;
 const ONSET_SAMPLES_OVER: usize = 10;
 const ONSET_RESTING_SDS: f64 = 3.0;
+/// The resting level is taken from this far round a cue, so that a long file takes no longer per cue.
+const REST_REACH_S: f64 = 120.0;
 const GENTLE_OVER_REST: f64 = 1.4;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -73,6 +77,7 @@ pub(crate) struct MovementResult {
 /// Judges each cue once it is over. In a guided test, live and stored results are the same.
 pub(crate) struct MovementJudge {
     calibration_repetitions: usize,
+    repetitions_of: HashMap<String, usize>,
     examples: Vec<Example>,
     /// `None` until the first repetition to score, and again when more calibration arrives.
     model: Option<Result<Model, String>>,
@@ -82,7 +87,13 @@ pub(crate) struct MovementJudge {
 impl MovementJudge {
     pub(crate) fn new(calibration_repetitions: u32) -> Self {
         let calibration_repetitions = calibration_repetitions as usize;
-        Self { calibration_repetitions, examples: Vec::new(), model: None, result: MovementResult::default() }
+        Self {
+            calibration_repetitions,
+            repetitions_of: HashMap::new(),
+            examples: Vec::new(),
+            model: None,
+            result: MovementResult::default(),
+        }
     }
 
     /// `cues` are the finished runs, in order.
@@ -110,6 +121,7 @@ impl MovementJudge {
         let from_onset = |track: &&EmgTrack| {
             Some(entropy.values(&track.stretch(onset_s?, (onset_s? + WINDOW_S).min(run.end_s))))
         };
+        *self.repetitions_of.entry(run.label.clone()).or_default() += 1;
         self.result.scored += usize::from(!calibration);
         self.result.repetitions.push(Repetition {
             cue: run.label.clone(),
@@ -169,8 +181,8 @@ impl MovementJudge {
 
     /// Whether the next repetition of this movement will be scored.
     pub(crate) fn is_calibrated_for(&self, label: &str) -> bool {
-        self.result.repetitions.iter().filter(|repetition| repetition.cue == label).count()
-            >= self.calibration_repetitions
+        self.repetitions_of.get(label).is_some_and(|&count| count >= self.calibration_repetitions)
+            || self.calibration_repetitions == 0
     }
 
     /// What the last half second looks like.
@@ -251,14 +263,16 @@ fn is_above_rest(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> bool {
         .is_some_and(|(level, rest)| level > GENTLE_OVER_REST * rest)
 }
 
-/// From the rests before the cue; failing those, from the quietest tenth of the recording.
+/// From the rests before the cue; failing those, from the quietest tenth of the signal round it.
 fn resting_sd(track: &EmgTrack, before_s: f64, cues: &[LabelRun]) -> Option<f64> {
     let step = |time_s: f64| (time_s * ENVELOPE_RATE_HZ) as usize;
-    let rests = cues.iter().filter(|run| run.label == REST && run.start_s < before_s);
+    let recent = cues.partition_point(|run| run.end_s < before_s - REST_REACH_S);
+    let rests =
+        cues[recent..].iter().take_while(|run| run.start_s < before_s).filter(|run| run.label == REST);
+    let nearby =
+        track.envelope.iter().take(step(before_s + REST_REACH_S)).skip(step(before_s - REST_REACH_S));
     let resting =
         rests.flat_map(|run| track.envelope.iter().take(step(run.end_s - 0.1)).skip(step(run.start_s)));
     let level = stats::quantile(resting.map(|&rms| rms.into()), 0.3);
-    level
-        .or_else(|| stats::quantile(track.envelope.iter().map(|&rms| rms.into()), 0.1))
-        .filter(|&sd| sd > 0.0)
+    level.or_else(|| stats::quantile(nearby.map(|&rms| rms.into()), 0.1)).filter(|&sd| sd > 0.0)
 }

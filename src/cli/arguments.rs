@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use encoding_rs::Encoding;
 use strum::IntoEnumIterator;
 
 use crate::config::{Config, Rig};
@@ -42,6 +43,22 @@ pub(crate) fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
     text.parse().unwrap_or(0u8).try_into()
 }
 
+pub(crate) fn encoding(text: &str) -> std::result::Result<&'static Encoding, &'static str> {
+    let name = text.to_lowercase();
+    let spellings = [
+        name.clone(),
+        name.replace('_', "-"),
+        name.replace(['-', '_'], ""),
+        name.replace("cp932", "sjis"),
+        name.replace("mac-roman", "mac"),
+        name.replace("macroman", "mac"),
+    ];
+    let found = spellings.iter().find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()));
+    found.ok_or(
+        "use a name such as utf-8, utf-16le, windows-1250, windows-1251, macintosh, shift_jis, gbk or euc-kr",
+    )
+}
+
 fn unit_for(
     kind: ChannelKind,
     choices: &'static str,
@@ -70,6 +87,18 @@ pub(crate) struct Board {
     /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
+    /// Take force from a second serial port, which prints one number a line
+    #[arg(long, value_name = "PATH")]
+    force_port: Option<String>,
+    /// About how many lines it prints a second [default: it is timed]
+    #[arg(long, value_name = "HZ", value_parser = number_within(1.0, MAX_RATE_HZ))]
+    force_rate: Option<f64>,
+    /// What its numbers are: N, kg, lbf or counts [default: counts]
+    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf or counts"))]
+    force_unit: Option<Unit>,
+    /// Its link's speed [default: 115200, 57600 and 9600 are tried]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(300..=12_000_000))]
+    force_baud: Option<u32>,
     /// A saved rig; the flags above override it [default: the only one, if no port is given]
     #[arg(long, value_name = "NAME")]
     pub rig: Option<String>,
@@ -85,6 +114,9 @@ impl Board {
     }
 
     pub(crate) fn over(&self, saved: Rig) -> Result<Rig> {
+        // A calibration belongs to one sensor, and to the numbers that it was made on.
+        let is_another_sensor = (self.force_port.is_some() && saved.force_port.is_none())
+            || self.force_unit.is_some_and(|unit| unit != saved.force_unit.unwrap_or(Unit::Counts));
         let rig = Rig {
             port: self.port.clone().unwrap_or(saved.port),
             device: self.device.unwrap_or(saved.device),
@@ -93,10 +125,25 @@ impl Board {
             channels: if self.channels.is_empty() { saved.channels } else { self.channels.clone() },
             mains_hz: self.notch.or(saved.mains_hz),
             notch: self.notch.is_some() || saved.notch,
-            ..saved
+            force_port: self.force_port.clone().or(saved.force_port),
+            force_baud: self.force_baud.or(saved.force_baud),
+            force_rate_hz: self.force_rate.or(saved.force_rate_hz),
+            force_unit: self.force_unit.or(saved.force_unit),
+            calibration: saved.calibration.filter(|_| !is_another_sensor),
+            name: saved.name,
         };
+        if rig.force_port.is_none()
+            && (self.force_rate.is_some() || self.force_unit.is_some() || self.force_baud.is_some())
+        {
+            return Err(Error::Usage(
+                "--force-rate, --force-unit and --force-baud describe a --force-port. Give that too".into(),
+            ));
+        }
+        if let Some(problem) = rig.problem() {
+            return Err(Error::Usage(problem.into()));
+        }
         match rig.device {
-            _ if rig.port.is_empty() => Err(Error::Usage("say which board, with --port PATH or --rig NAME. `ergograph devices` lists both".into())),
+            _ if rig.port.is_empty() && rig.force_port.is_none() => Err(Error::Usage("say which board, with --port PATH or --rig NAME. `ergograph devices` lists both".into())),
             DeviceKind::Text if rig.rate_hz.is_none() || rig.channels.is_empty() => Err(Error::Usage(
                 "text lines state neither rate nor units. Give --rate HZ and --channels, such as emg_ed_counts,force_counts".into(),
             )),
@@ -135,6 +182,9 @@ pub(crate) struct Reading {
     /// How to read a date such as 03/04/2024
     #[arg(long, value_name = "ORDER", value_parser = one_of::<crate::formats::typed::DateOrder>(), ignore_case = true)]
     date_order: Option<crate::formats::typed::DateOrder>,
+    /// The text's encoding, such as windows-1251 or shift_jis [default: UTF-8, UTF-16 or windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    encoding: Option<&'static Encoding>,
     /// A name for every channel in order, such as emg_ed_mV,force_N; - leaves one out
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
     channels: Vec<String>,
@@ -154,6 +204,7 @@ impl Reading {
             only_chosen: false,
             block: self.block,
             date_order: self.date_order,
+            encoding: self.encoding,
         }
     }
 }

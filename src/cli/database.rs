@@ -9,13 +9,14 @@ use serde_json::json;
 use super::{Global, print};
 use crate::error::{Error, Result};
 use crate::report::details;
-use crate::store::Store;
+use crate::session::care;
+use crate::store::{Health, Store};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Verify the structure, and every sample's checksum
+    /// Verify the structure, and every sample's checksum. It changes nothing
     Check,
-    /// Write a verified copy; safe during a recording
+    /// Write a verified copy, with the settings, rigs and protocols; safe during a recording
     Backup {
         /// A new file, or a folder [default: a dated file beside the database]
         path: Option<PathBuf>,
@@ -30,7 +31,7 @@ pub(crate) enum Command {
         #[arg(long)]
         yes: bool,
     },
-    /// Add another database's patients and sessions to this one
+    /// Add another database's patients, sessions and corrections to this one
     Merge { other: PathBuf },
     /// Rewrite the file without its free space, and empty its log
     Compact,
@@ -41,7 +42,7 @@ impl Command {
         match self {
             Self::Check => check(global),
             Self::Backup { path, out } => {
-                let path = global.lab()?.store.backup(path.or(out).as_deref())?;
+                let path = global.lab()?.backup(path.or(out).as_deref())?;
                 global.answer(&json!({ "path": path.to_string_lossy() }), || {
                     format!("Backed up to {}, and verified.", path.display())
                 })
@@ -57,30 +58,15 @@ impl Command {
                 {
                     return Err(Error::Refused("nothing was restored".into()));
                 }
-                let kept = Store::restore(&database, &backup)?.map(|path| path.display().to_string());
-                global.answer(&json!({ "replaced_kept_as": kept }), || {
-                    format!(
-                        "Restored.{}",
-                        kept.as_ref()
-                            .map_or(String::new(), |path| format!(" What it replaced is kept as {path}"))
-                    )
+                let restoration = care::restore(&database, &backup)?;
+                global.answer(&restoration, || {
+                    let kept = restoration.replaced_kept_as.iter().chain(&restoration.settings_kept_as);
+                    kept.fold("Restored.".to_owned(), |text, path| {
+                        format!("{text}\nWhat it replaced is kept as {path}")
+                    })
                 })
             }
-            Self::Merge { other } => {
-                let merged = global.lab()?.store.merge(&other)?;
-                if merged.sessions_still_recording > 0 {
-                    print::note(format!(
-                        "{} sessions there are still being recorded. Merge again when they have ended.",
-                        merged.sessions_still_recording
-                    ));
-                }
-                global.answer(&merged, || {
-                    format!(
-                        "Added {} patients and {} sessions.",
-                        merged.patients_added, merged.sessions_added
-                    )
-                })
-            }
+            Self::Merge { other } => merge(global, &other),
             Self::Compact => global
                 .lab()?
                 .store
@@ -91,8 +77,33 @@ impl Command {
     }
 }
 
+fn merge(global: &Global, other: &std::path::Path) -> Result<()> {
+    let merged = global.lab()?.merge(other)?;
+    if merged.sessions_still_recording > 0 {
+        print::note(format!(
+            "{} sessions there are still being recorded. Merge again when they have ended.",
+            merged.sessions_still_recording
+        ));
+    }
+    global.answer(&merged, || {
+        let mut lines = vec![format!(
+            "Patients added: {}. Sessions added: {}. Later corrections carried: {}.",
+            merged.patients_added, merged.sessions_added, merged.corrections_carried
+        )];
+        if merged.erased_patients_left_out > 0 {
+            lines
+                .push(format!("Left out {} patients who were erased here.", merged.erased_patients_left_out));
+        }
+        lines.extend(merged.conflicts.iter().map(|conflict| format!("Conflict. {conflict}")));
+        lines.join("\n")
+    })
+}
+
 fn check(global: &Global) -> Result<()> {
-    let health = global.lab()?.store.check()?;
+    let health = match Store::inspect(&global.database()?)? {
+        Some(store) => store.check()?,
+        None => Health { ok: true, ..Health::default() },
+    };
     global.answer(&health, || health.summary())?;
     if health.ok {
         Ok(())

@@ -25,8 +25,10 @@ pub(crate) struct Inspect {
 impl Inspect {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let draft = formats::inspect(&self.file, &self.reading.options())?;
-        let questions =
-            draft.questions().into_iter().map(|question| format!("Before it can be analysed: {question}."));
+        let questions = draft
+            .questions()
+            .into_iter()
+            .map(|question| format!("Before it can be analysed: {}.", question.text));
         let warnings: Vec<String> = draft.warnings.iter().cloned().chain(questions).collect();
         let channels = draft.channels.iter().map(|c| {
             let (samples, lost) = (c.present_samples(), c.samples.len() - c.present_samples());
@@ -115,7 +117,7 @@ pub(crate) struct Import {
     date: Option<chrono::NaiveDate>,
     /// Say what would happen, and store nothing
     #[arg(long)]
-    dry_run: bool,
+    pub dry_run: bool,
     /// Import a recording even if it is stored already
     #[arg(long)]
     again: bool,
@@ -155,14 +157,15 @@ impl Import {
                 print::table(&Table::new(["File", "Outcome", "Session"], outcomes.iter().map(row)))
             })?;
         }
-        match outcomes.iter().filter_map(|file| file.problem.as_deref()).collect::<Vec<_>>()[..] {
-            [] => Ok(()),
-            ref problems => Err(Error::Refused(format!(
-                "{} of {} files failed:\n{}",
-                problems.len(),
-                outcomes.len(),
-                problems.join("\n")
-            ))),
+        let problems: Vec<&str> = outcomes.iter().filter_map(|file| file.problem.as_deref()).collect();
+        if problems.is_empty() {
+            return Ok(());
         }
+        let mut flags: Vec<&str> = outcomes.iter().flat_map(|file| file.wanted_flags.clone()).collect();
+        flags.sort_unstable();
+        flags.dedup();
+        let message =
+            format!("{} of {} files failed:\n{}", problems.len(), outcomes.len(), problems.join("\n"));
+        Err(Error::Unanswered { message, flags })
     }
 }

@@ -7,6 +7,7 @@ use super::{Global, print};
 use crate::config::Rig;
 use crate::error::Result;
 use crate::session::Lab;
+use crate::session::care::Caretaker;
 use crate::session::demo::{self, DemoRig};
 use crate::shutdown::Shutdown;
 use crate::tui::{self, Env, Glyphs, Look, Start};
@@ -41,15 +42,16 @@ impl Display {
             bell: self.bell,
         };
         let greeting = (!matches!(start, Start::Watch { .. }))
-            .then(|| super::recover(&lab).join("\n"))
+            .then(|| [lab.config.encoding_warnings(), super::recover(&lab)].concat().join("\n"))
             .filter(|text| !text.is_empty());
         let (folder, today) =
             (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
-        tui::run(
-            Env { lab, look, shutdown: Shutdown::on_signals(tui::restore)?, demo_rig, folder, today },
-            start,
-            greeting,
-        )
+        let is_the_clinics = demo_rig.is_none() && !matches!(start, Start::Watch { .. });
+        let caretaker = is_the_clinics.then(|| Caretaker::start(lab.store.path().into()));
+        let shutdown = Shutdown::on_signals(tui::restore)?;
+        let outcome = tui::run(Env { lab, look, shutdown, demo_rig, folder, today }, start, greeting);
+        print::warnings(caretaker.and_then(Caretaker::finish).as_slice());
+        outcome
     }
 }
 

@@ -25,7 +25,7 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::session::Lab;
+use crate::session::{Lab, care};
 
 /// A muscle-fatigue lab in a terminal. With no command, it opens the full-screen interface.
 #[derive(Parser)]
@@ -112,6 +112,17 @@ enum Command {
     Man { folder: Option<PathBuf> },
 }
 
+impl Command {
+    fn adds_to_the_record(&self) -> bool {
+        match self {
+            Self::Record(_) | Self::Session(_) | Self::Db(database::Command::Merge { .. }) => true,
+            Self::Patient(patients::Command::Add(_) | patients::Command::Edit { .. }) => true,
+            Self::Import(import) => !import.dry_run,
+            _ => false,
+        }
+    }
+}
+
 impl Global {
     fn database(&self) -> Result<PathBuf> {
         let default = || {
@@ -127,6 +138,7 @@ impl Global {
     /// Opens the database, first recovering any session whose process died.
     fn lab(&self) -> Result<Lab> {
         let lab = Lab::open(&self.database()?)?;
+        print::warnings(&lab.config.encoding_warnings());
         recover(&lab).iter().for_each(print::note);
         Ok(lab)
     }
@@ -147,6 +159,10 @@ fn recover(lab: &Lab) -> Vec<String> {
 
 pub(crate) fn main() -> ExitCode {
     let Cli { global, display, command } = Cli::parse();
+    if let Ok(database) = global.database() {
+        crate::database_files::protect(&database);
+    }
+    let adds_to_the_record = command.as_ref().is_some_and(Command::adds_to_the_record);
     let outcome = match command {
         None => interactive::open(&global, &display, crate::tui::Start::Patients),
         Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Start::Setup),
@@ -177,6 +193,9 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Calibrate(command)) => command.run(&global),
         Some(Command::Emulate(command)) => command.run(&global),
     };
+    if let (true, Ok(()), Ok(database)) = (adds_to_the_record, &outcome, global.database()) {
+        print::warnings(care::back_up_if_due(&database).as_slice());
+    }
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // A reader such as `head` has seen all it wants.
@@ -185,6 +204,13 @@ pub(crate) fn main() -> ExitCode {
         }
         Err(error) => {
             print::note(format!("error: {}", error.to_string().trim_end()));
+            if let Some(flags) = error.wanted_flags() {
+                print::note(format!(
+                    "Fill in the capitals, and run:\n  {} {}",
+                    shell::command_as_typed(),
+                    flags.join(" ")
+                ));
+            }
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
         }
     }

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
-use super::arguments::one_of;
+use super::arguments::{encoding, one_of};
 use super::{Global, history, print};
 use crate::error::{Error, Result};
 use crate::formats::typed;
@@ -39,6 +39,9 @@ pub(crate) enum Command {
         /// How to read a date such as 03/04/1960
         #[arg(long, value_name = "ORDER", value_parser = one_of::<typed::DateOrder>(), ignore_case = true)]
         date_order: Option<typed::DateOrder>,
+        /// The text's encoding, such as windows-1251 [default: UTF-8, UTF-16 or windows-1252]
+        #[arg(long, value_name = "NAME", value_parser = encoding)]
+        encoding: Option<&'static encoding_rs::Encoding>,
         /// Say what would happen, and store nothing
         #[arg(long)]
         dry_run: bool,
@@ -119,8 +122,8 @@ impl Command {
             })
         };
         match self {
-            Self::Import { file, date_order, dry_run } => {
-                let list = lab.import_patients(&file, date_order, dry_run)?;
+            Self::Import { file, date_order, encoding, dry_run } => {
+                let list = lab.import_patients(&file, date_order, encoding, dry_run)?;
                 print::warnings(list.warning.as_slice());
                 global.answer(&list, || {
                     format!(

@@ -27,3 +27,17 @@ pub(crate) fn manual(folder: Option<PathBuf>) -> Result<()> {
         None => standard_output().stream(|output| clap_mangen::Man::new(Cli::command()).render(output)),
     }
 }
+
+/// This process's own command line, quoted for a shell.
+pub(crate) fn command_as_typed() -> String {
+    let quoted = |word: std::ffi::OsString| {
+        let word = word.to_string_lossy();
+        if !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./,=:+@".contains(c)) {
+            word.into_owned()
+        } else {
+            format!("'{}'", word.replace('\'', "'\\''"))
+        }
+    };
+    let words: Vec<String> = std::env::args_os().skip(1).map(quoted).collect();
+    format!("ergograph {}", words.join(" "))
+}

@@ -1,6 +1,7 @@
 //! The files a clinic may edit. They live beside the database: settings, rigs and protocols.
 
 mod calibration;
+mod files;
 mod rig;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 pub(crate) use calibration::{Calibration, Weighing};
+pub(crate) use files::put_back;
 pub(crate) use rig::Rig;
 
 use crate::analysis::quality::Limits;
@@ -16,6 +18,8 @@ use crate::formats::{FileError, text};
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::signal::ForceUnit;
 use crate::store::login_name;
+
+const SETTINGS_NAME: &str = "ergograph.toml";
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ConfigError {
@@ -74,6 +78,8 @@ pub(crate) struct Settings {
     pub meaningful_change_kgf: f64,
     /// A pain rating from this up pauses a test before the next effort.
     pub pause_at_pain: f64,
+    /// How many days' automatic backups are kept; 0 makes none.
+    pub backups_kept: usize,
     pub signal_check: Limits,
 }
 
@@ -86,6 +92,7 @@ impl Default for Settings {
             paper: Paper::default(),
             meaningful_change_kgf: 6.5,
             pause_at_pain: 7.0,
+            backups_kept: 7,
             signal_check: Limits::default(),
         }
     }
@@ -100,7 +107,7 @@ pub(crate) struct Config {
 impl Config {
     pub(crate) fn beside(database: &Path) -> Result<Self, ConfigError> {
         let folder = database.parent().unwrap_or(Path::new("")).to_owned();
-        let path = folder.join("ergograph.toml");
+        let path = folder.join(SETTINGS_NAME);
         let settings = if path.exists() { read_toml(&path)? } else { Settings::default() };
         if !(0.1..=50.0).contains(&settings.meaningful_change_kgf) {
             return Err(ConfigError::Invalid {

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{Calibration, Config, ConfigError, read_toml};
-use crate::device::{self, DeviceKind};
-use crate::signal::{MAX_RATE_HZ, Mains};
+use crate::device::{self, DeviceKind, ForcePort};
+use crate::signal::{ChannelKind, MAX_RATE_HZ, Mains, Unit};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,10 +21,14 @@ pub(crate) struct Rig {
     pub channels: Vec<String>,
     pub mains_hz: Option<Mains>,
     pub notch: bool,
+    pub force_port: Option<String>,
+    pub force_baud: Option<u32>,
+    pub force_rate_hz: Option<f64>,
+    pub force_unit: Option<Unit>,
     pub calibration: Option<Calibration>,
 }
 
-const COMMENTS: [(&str, &str); 10] = [
+const COMMENTS: [(&str, &str); 14] = [
     ("port", "The serial port. A path under /dev/serial/by-id/ survives replugging."),
     ("device", "The kind of board. `ergograph record --help` lists them."),
     ("baud", "The link's speed, if not the board's usual one."),
@@ -35,6 +39,10 @@ const COMMENTS: [(&str, &str); 10] = [
         "notch",
         "Add a notch at that frequency. Best left off: hum is removed without it, and it biases the spectrum.",
     ),
+    ("force_port", "A dynamometer on a serial port of its own, which prints one number a line."),
+    ("force_baud", "Its link's speed, if not 115200, 57600 or 9600."),
+    ("force_rate_hz", "About how many lines it prints a second. It is timed all along."),
+    ("force_unit", "What its numbers are: N, kg, lbf or counts."),
     ("zero_reading", "newtons = (reading - zero_reading) * newtons_per_unit"),
     ("date", "When the weights were hung. Check weekly."),
     ("nonlinearity_pct", "The worst weight's distance from the line, against the heaviest."),
@@ -49,6 +57,19 @@ impl Rig {
             rate_hz: self.rate_hz,
             channels: self.channels.clone(),
             force_scale: self.calibration.as_ref().map(Calibration::scale),
+            force_port: self.force_port.clone().map(|port| ForcePort {
+                port,
+                baud: self.force_baud,
+                rate_hz: self.force_rate_hz,
+                unit: self.force_unit.unwrap_or(Unit::Counts),
+            }),
+        }
+    }
+
+    pub(crate) fn reads_force_in_counts(&self) -> bool {
+        match self.force_port {
+            Some(_) => self.force_unit.is_none_or(|unit| unit == Unit::Counts),
+            None => self.channels.iter().any(|name| name == "force_counts"),
         }
     }
 
@@ -56,12 +77,23 @@ impl Rig {
         self.mains_hz.filter(|_| self.notch)
     }
 
-    fn problem(&self) -> Option<&'static str> {
+    pub(crate) fn problem(&self) -> Option<&'static str> {
         let is_usable = |c: &Calibration| c.newtons_per_unit.is_normal() && c.zero_reading.is_finite();
         let problems = [
             (
-                self.rate_hz.is_some_and(|hz| !(1.0..=MAX_RATE_HZ).contains(&hz)),
-                "rate_hz must be from 1 to 200000",
+                [self.rate_hz, self.force_rate_hz]
+                    .iter()
+                    .flatten()
+                    .any(|hz| !(1.0..=MAX_RATE_HZ).contains(hz)),
+                "rate_hz and force_rate_hz must be from 1 to 200000",
+            ),
+            (
+                self.force_unit.is_some_and(|unit| !unit.suits(ChannelKind::Force)),
+                "force_unit must be N, kg, lbf or counts",
+            ),
+            (
+                self.force_port.as_ref() == Some(&self.port),
+                "force_port must be another port than the board's",
             ),
             (self.notch && self.mains_hz.is_none(), "notch needs mains_hz"),
             (

@@ -9,8 +9,10 @@ use std::time::{Duration, Instant};
 use serialport::{ClearBuffer, SerialPort, SerialPortType};
 
 use super::prompter::Prompter;
+use super::timekeeper::Timing;
 use super::{DeviceError, Origin};
 
+const LARGEST_BACKLOG_BYTES: usize = 1 << 16;
 const READ_TIMEOUT: Duration = Duration::from_millis(50);
 
 pub(crate) struct Port {
@@ -22,12 +24,19 @@ pub(crate) struct Port {
     pub bytes_seen: u64,
     /// The emulator behind the port, if it is one.
     pub emulator: Option<(Prompter, Origin)>,
-    /// False for an emulator that runs faster or slower than life.
-    pub in_real_time: bool,
+    pub timing: Timing,
+}
+
+/// Seconds on a clock that runs on while the PC is suspended.
+pub(super) fn now_s() -> f64 {
+    let now = rustix::time::clock_gettime(rustix::time::ClockId::Boottime);
+    now.tv_sec as f64 + now.tv_nsec as f64 * 1e-9
 }
 
 impl Port {
     pub(crate) fn open(path: &str, baud: u32, cancelled: Arc<AtomicBool>) -> Result<Self, DeviceError> {
+        crate::database_files::refuse(Path::new(path))
+            .map_err(|cause| DeviceError::NotSerial { port: path.into(), cause: cause.to_string() })?;
         // Boards with native USB stay mute until DTR is raised.
         let opened = serialport::new(path, baud).timeout(READ_TIMEOUT).dtr_on_open(true).open();
         let serial = opened.map_err(|error| match error.kind() {
@@ -39,7 +48,12 @@ impl Port {
         let (emulator, speed) = Prompter::call(Path::new(path))
             .map(|(prompter, origin, speed)| ((prompter, origin), speed))
             .unzip();
-        let in_real_time = speed.is_none_or(|speed| speed == 1.0);
+        let timing = match (&emulator, speed) {
+            (Some((_, origin)), Some(speed)) if speed != 1.0 || *origin == Origin::Replay => {
+                Timing::Emulated { speed }
+            }
+            _ => Timing::Real,
+        };
         Ok(Self {
             serial,
             path: path.into(),
@@ -47,7 +61,7 @@ impl Port {
             pending: Vec::new(),
             bytes_seen: 0,
             emulator,
-            in_real_time,
+            timing,
         })
     }
 
@@ -89,6 +103,17 @@ impl Port {
             Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),
             _ => Err(DeviceError::Disconnected(self.path.clone())),
         }
+    }
+
+    pub(crate) fn has_input(&self) -> bool {
+        self.serial.bytes_to_read().is_ok_and(|count| count > 0)
+    }
+
+    /// Waits briefly for bytes, then takes all that are waiting.
+    pub(crate) fn receive_all(&mut self) -> Result<(), DeviceError> {
+        let most_bytes = self.pending.len() + LARGEST_BACKLOG_BYTES;
+        while self.receive()? > 0 && self.has_input() && self.pending.len() < most_bytes {}
+        Ok(())
     }
 
     /// Reads until `find` makes something of the pending bytes, or the time is up.

@@ -42,6 +42,9 @@ impl Wiring {
                 Some(name) if name != UNUSED => renamed(own, parse_name(name, own.info.rate_hz)?),
                 _ => continue,
             };
+            if input.info.kind == ChannelKind::Force && settings.force_port.is_some() {
+                continue;
+            }
             if input.info.kind == ChannelKind::Force {
                 if let Some(scale) = settings.force_scale {
                     input = Input { info: with_unit(input.info, Unit::Newton), scale };

@@ -59,16 +59,21 @@ fn channel_name(position: usize, name: &str, kind: ChannelKind, unit: Unit) -> S
     if is_known { name.into() } else { format!("{kind}_{}_{unit}", position + 1) }
 }
 
-pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents) {
+pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents, pseudonym: &str) {
     let mut pseudonyms = Pseudonyms::default();
     let session = &mut record.session;
-    (session.patient, session.uuid) = ("anonymous".into(), uuid::Uuid::new_v4().to_string());
+    session.patient = pseudonym.into();
+    session.uuid = uuid::Uuid::new_v4().to_string();
     (session.operator, session.rig, session.started_at) = Default::default();
     session.protocol = protocol_name(&session.protocol);
     session.title.clone_from(&session.protocol);
     let patient = &record.patient_details;
-    record.patient_details =
-        PatientDetails { sex: patient.sex, hand: patient.hand, ..PatientDetails::default() };
+    record.patient_details = PatientDetails {
+        code: pseudonym.into(),
+        sex: patient.sex,
+        hand: patient.hand,
+        ..PatientDetails::default()
+    };
     let mains = record
         .setup
         .rig

@@ -44,6 +44,11 @@ fn notes(cautions: &[Caution]) -> Vec<Value> {
     cautions.iter().map(|caution| json!({ "text": format!("Caution: {caution}.") })).collect()
 }
 
+fn body_site(hand: Hand) -> Value {
+    let code = if hand == Hand::Left { "85151006" } else { "78791008" };
+    json!({ "coding": [coded(SNOMED, code)], "text": format!("{hand} hand") })
+}
+
 fn measured(figure: &Figure, is_grip: bool) -> Value {
     let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| {
         figure.hand.map(|hand| if hand == Hand::Left { left } else { right })
@@ -67,20 +72,20 @@ fn measured(figure: &Figure, is_grip: bool) -> Value {
             "system": "http://unitsofmeasure.org",
             "code": ucum,
         },
-        "bodySite": { "coding": [by_hand("85151006", "78791008").map(|code| coded(SNOMED, code))] },
+        "bodySite": figure.hand.map(body_site),
         "method": { "text": figure.measure.entry().formula },
         "note": notes(&figure.cautions),
     })
 }
 
-pub(super) fn bundle(Contents { record, summary, anonymous, .. }: &Contents) -> Value {
+pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Contents) -> Value {
     let (session, patient, patient_url, device_url) =
         (&record.session, &record.patient_details, new_url(), new_url());
     let meta = session.simulated.then(|| json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }));
     let is_grip = summary.has_grip_strength();
     let verdict = summary.fatigue.as_ref().map(|fatigue| {
         let concept = json!({ "coding": [{ "system": OWN_CODES, "code": fatigue.verdict }], "text": fatigue.reason });
-        json!({ "code": { "coding": [coded(OWN_CODES, "fatigue_verdict")], "text": "Fatigue verdict" }, "valueCodeableConcept": concept, "note": notes(&fatigue.cautions) })
+        json!({ "code": { "coding": [coded(OWN_CODES, "fatigue_verdict")], "text": "Fatigue verdict" }, "valueCodeableConcept": concept, "bodySite": fatigue.hand.map(body_site), "note": notes(&fatigue.cautions) })
     });
     let observation = |finding: Value| {
         let is_cautioned = finding["note"].as_array().is_some_and(|notes| !notes.is_empty());
@@ -92,7 +97,7 @@ pub(super) fn bundle(Contents { record, summary, anonymous, .. }: &Contents) -> 
             "category": [{ "coding": [coded("http://terminology.hl7.org/CodeSystem/observation-category", "exam")] }],
             "subject": { "reference": patient_url },
             "device": { "reference": device_url },
-            "effectiveDateTime": (!anonymous).then(|| session.started_at.to_rfc3339_opts(chrono::SecondsFormat::Secs, false)),
+            "effectiveDateTime": anonymous_visit.is_none().then(|| session.started_at.to_rfc3339_opts(chrono::SecondsFormat::Secs, false)),
         });
         finding.as_object().into_iter().flatten().for_each(|(key, value)| resource[key] = value.clone());
         json!({ "fullUrl": new_url(), "resource": resource })

@@ -2,6 +2,7 @@
 
 mod anonymous;
 mod bids;
+mod bids_subjects;
 mod fhir;
 pub(crate) mod output;
 pub(crate) mod table;
@@ -13,6 +14,7 @@ use self::output::Destination;
 use crate::error::{Error, Result};
 use crate::formats::edf_writer::{self, Annotation, Header};
 use crate::formats::plain;
+use crate::protocol::Hand;
 use crate::report::{self, Subject};
 use crate::session::{Lab, SessionRecord};
 use crate::signal::{Channel, Recording};
@@ -57,7 +59,25 @@ struct Contents {
     summary: Summary,
     /// By trial number. Empty for the formats that carry no samples.
     recordings: Vec<(usize, Recording)>,
-    anonymous: bool,
+    /// In an anonymous export, which of the patient's sessions it is. That takes the place of its number.
+    anonymous_visit: Option<usize>,
+}
+
+/// The hand or hands that a session tested; empty if that was not recorded.
+fn hands(record: &SessionRecord) -> String {
+    let was_tested = |hand| record.trials.iter().any(|own| own.trial.hand == Some(hand));
+    match (was_tested(Hand::Left), was_tested(Hand::Right)) {
+        (true, true) => "both".into(),
+        (true, false) => Hand::Left.to_string(),
+        (false, true) => Hand::Right.to_string(),
+        (false, false) => String::new(),
+    }
+}
+
+impl Contents {
+    fn hand_of(&self, trial_number: usize) -> Option<Hand> {
+        self.record.trials.iter().find(|own| own.trial.number == trial_number)?.trial.hand
+    }
 }
 
 /// A session as `show --json` prints it.
@@ -105,18 +125,27 @@ pub(crate) fn export(
     if has_samples && recordings.is_empty() {
         return Err(Error::Refused(format!("session {id} has no samples to export")));
     }
-    let mut contents = Contents { summary: Summary::of(&record), record, recordings, anonymous };
+    let patient = lab.store.patient(&record.session.patient)?;
+    let mut contents = Contents { summary: Summary::of(&record), record, recordings, anonymous_visit: None };
     if anonymous {
-        anonymous::strip(&mut contents);
+        let mut sessions = lab.store.sessions(Some(patient.id))?;
+        sessions.sort_by_key(|session| session.started_at);
+        contents.anonymous_visit =
+            sessions.iter().position(|session| session.id == id).map(|position| position + 1);
+        anonymous::strip(&mut contents, &lab.store.pseudonym(patient.id)?);
     }
     match format {
         Format::Csv => {
-            destination.stream(|output| plain::write(&contents.recordings, output).map_err(Into::into))?
+            let hand_of = |number| contents.hand_of(number).map(|hand| hand.to_string());
+            destination
+                .stream(|output| plain::write(&contents.recordings, hand_of, output).map_err(Into::into))?
         }
         Format::Json => {
             let mut value = session_json(&contents.record, &contents.summary)?;
-            if anonymous {
+            if let Some(visit) = contents.anonymous_visit {
                 value["started_at"] = Value::Null;
+                value["id"] = Value::Null;
+                value["visit"] = visit.into();
             }
             destination.write(&serde_json::to_vec_pretty(&value)?)?;
         }
@@ -124,7 +153,7 @@ pub(crate) fn export(
             destination.stream(|output| write_edf(&contents, &contents.recordings, false, output))?
         }
         Format::Fhir => destination.write(&serde_json::to_vec_pretty(&fhir::bundle(&contents))?)?,
-        Format::Bids => bids::write(&contents, destination)?,
+        Format::Bids => bids::write(lab, &patient, &contents, destination)?,
     }
     Ok(lab.store.audit_session(
         id,
@@ -148,12 +177,16 @@ fn write_edf(
         };
         for own in record.trials.iter().filter(|own| own.trial.number == *number) {
             let excluded = if summary::counts(record, &own.trial) { "" } else { " (excluded)" };
-            note(0.0, Some(recording.duration_s()), format!("Trial {number}: {}{excluded}", own.trial.title));
+            let hand = own.trial.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
+            note(
+                0.0,
+                Some(recording.duration_s()),
+                format!("Trial {number}: {}{hand}{excluded}", own.trial.title),
+            );
         }
-        recording
-            .labels
-            .iter()
-            .for_each(|run| note(run.start_s, Some(run.end_s - run.start_s), run.label.clone()));
+        recording.labels.iter().for_each(|run| {
+            note(run.start_s, Some(run.end_s - run.start_s), edf_writer::as_label(&run.label))
+        });
         for event in record.events.iter().filter(|event| event.trial == Some(*number)) {
             note(
                 event.at_s.unwrap_or(0.0),
@@ -178,7 +211,8 @@ fn write_edf(
                 .find_map(|(own, letter)| (own == sex).then_some(letter))
         }),
         born: patient.born,
-        started_at: (!contents.anonymous).then(|| record.session.started_at.naive_local()),
+        hands: hands(record),
+        started_at: contents.anonymous_visit.is_none().then(|| record.session.started_at.naive_local()),
         simulated: record.session.simulated,
         wide,
     };

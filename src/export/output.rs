@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::database_files;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -41,18 +42,18 @@ impl Destination {
     pub(crate) fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let fill = |output: &mut dyn Write| {
             let mut buffered = BufWriter::with_capacity(1 << 16, output);
-            write(&mut buffered).and_then(|()| buffered.flush())
+            write(&mut buffered).and_then(|()| buffered.flush()).map_err(without_wrapping)
         };
         let existing = self.path.metadata().ok();
         let outcome = if self.is_standard_output() {
             fill(&mut io::stdout().lock())
-        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            std::fs::OpenOptions::new().write(true).open(&self.path).and_then(|mut device| fill(&mut device))
         } else if self.holds_a_database() {
             return Err(Error::Refused(format!(
                 "{} is a database. Choose another name",
                 self.path.display()
             )));
+        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            std::fs::OpenOptions::new().write(true).open(&self.path).and_then(|mut device| fill(&mut device))
         } else {
             // An empty file, as `mktemp` leaves, has nothing to lose.
             let may_replace = self.overwrite || existing.as_ref().is_some_and(|existing| existing.len() == 0);
@@ -75,9 +76,18 @@ impl Destination {
 
     /// Judged by its companion file, since opening an open database would drop SQLite's locks on it.
     fn holds_a_database(&self) -> bool {
-        let mut log = self.path.canonicalize().unwrap_or_default().into_os_string();
-        log.push("-wal");
-        Path::new(&log).exists()
+        let has_log =
+            self.path.canonicalize().is_ok_and(|path| database_files::with_ending(&path, "-wal").exists());
+        has_log || database_files::is_protected(&self.path)
+    }
+}
+
+/// The CSV writer wraps an error of its output, which hides that a pipe was merely closed.
+fn without_wrapping(error: io::Error) -> io::Error {
+    let wrapped = error.get_ref().and_then(|inner| inner.downcast_ref::<csv::Error>());
+    match wrapped.map(csv::Error::kind) {
+        Some(csv::ErrorKind::Io(cause)) => io::Error::new(cause.kind(), cause.to_string()),
+        _ => error,
     }
 }
 

@@ -15,14 +15,14 @@ use crate::summary::{HANDS, Measure, Summary, caution_text};
 const OLDEST_ANONYMOUS_AGE: u32 = 90;
 
 /// These follow the measures, so that no earlier column moves.
-const TRAILING: [&str; 3] = ["cautions", "missing", "highest_pain"];
+const TRAILING: [&str; 4] = ["cautions", "missing", "highest_pain", "hand"];
 
 fn heading(measure: Measure, hand: Option<Hand>) -> String {
     hand.map_or(measure.to_string(), |hand| format!("{measure}_{hand}"))
 }
 
 /// The cells under [`TRAILING`]. Each caution and reason names its column.
-fn remarks(summary: &Summary) -> [String; 3] {
+fn remarks(record: &SessionRecord, summary: &Summary) -> [String; 4] {
     let of_verdict = summary.fatigue.iter().map(|fatigue| ("verdict".into(), &fatigue.cautions));
     let of_figures =
         summary.figures.iter().map(|figure| (heading(figure.measure, figure.hand), &figure.cautions));
@@ -34,7 +34,7 @@ fn remarks(summary: &Summary) -> [String; 3] {
         .iter()
         .map(|missing| format!("{}: {}", heading(missing.measure, missing.hand), missing.reason));
     let pain = summary.highest_pain.map_or(String::new(), |pain| pain.to_string());
-    [cautions.join("; "), reasons.collect::<Vec<_>>().join("; "), pain]
+    [cautions.join("; "), reasons.collect::<Vec<_>>().join("; "), pain, super::hands(record)]
 }
 
 fn columns() -> impl Iterator<Item = (Measure, Option<Hand>)> {
@@ -43,7 +43,7 @@ fn columns() -> impl Iterator<Item = (Measure, Option<Hand>)> {
         .filter(|&(measure, hand)| measure != Measure::LeftRightRatio || hand.is_none())
 }
 
-/// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a number and a day count.
+/// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a pseudonym and a day count.
 pub(crate) fn write(
     lab: &Lab,
     mut patients: Vec<Patient>,
@@ -52,7 +52,7 @@ pub(crate) fn write(
 ) -> Result<()> {
     if anonymous {
         // The order of the codes would give them away.
-        patients.sort_by_cached_key(|_| uuid::Uuid::new_v4());
+        patients.sort_by_cached_key(|patient| lab.store.pseudonym(patient.id).ok());
     }
     let leading = [
         if anonymous { "visit" } else { "session" },
@@ -69,7 +69,7 @@ pub(crate) fn write(
     let mut rows: Vec<Vec<String>> = vec![
         leading.map(String::from).into_iter().chain(measures).chain(TRAILING.map(String::from)).collect(),
     ];
-    for (number, patient) in (1..).zip(&patients) {
+    for patient in &patients {
         let history = lab.history(patient.id)?;
         let date = |record: &SessionRecord| record.session.started_at.date_naive();
         for (visit, record) in (1..).zip(&history) {
@@ -80,7 +80,7 @@ pub(crate) fn write(
             let identity = match anonymous {
                 true => [
                     format!("{visit}"),
-                    format!("S{number:04}"),
+                    lab.store.pseudonym(patient.id)?,
                     (date(record) - date(&history[0])).num_days().to_string(),
                 ],
                 false => [session.id.to_string(), inert(&session.patient), date(record).to_string()],
@@ -110,7 +110,7 @@ pub(crate) fn write(
                     .into_iter()
                     .chain(about)
                     .chain(columns().map(cell))
-                    .chain(remarks(&summary))
+                    .chain(remarks(record, &summary))
                     .collect(),
             );
         }

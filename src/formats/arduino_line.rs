@@ -32,6 +32,11 @@ pub(crate) fn parse(line: &str) -> Option<Vec<Field<'_>>> {
         let end = rest.find(is_separator).unwrap_or(rest.len());
         fields.push(Field { label: label.map(str::trim), value: number(&rest[..end])? });
         rest = rest[end..].trim_start_matches(is_separator);
+        // A scale's sketch prints `12.5 kg`.
+        let word = rest.split(is_separator).next().unwrap_or_default();
+        if word.parse::<crate::signal::Unit>().is_ok() {
+            rest = rest[word.len()..].trim_start_matches(is_separator);
+        }
     }
     let labelled = fields.first()?.label.is_some();
     fields.iter().all(|field| field.label.is_some() == labelled).then_some(fields)

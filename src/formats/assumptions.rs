@@ -2,6 +2,7 @@
 
 use chrono::NaiveDateTime;
 
+use super::error::excerpt;
 use super::table::Heading;
 use super::typed::TypedError;
 use super::{Draft, DraftChannel, FormatError, ReadOptions};
@@ -59,6 +60,41 @@ impl Draft {
             lone.unit = lone.unit.or(Some(Unit::Counts));
             self.assume_emg(|_| true, "the only channel", options);
         }
+    }
+
+    /// For a table with one signal, or one voltage, among the channels at these positions.
+    pub(super) fn assume_lone_signal(&mut self, signals: &[usize], options: &ReadOptions) {
+        let has = |kind| self.channels.iter().any(|channel| channel.kind == kind);
+        let is_settled = has(ChannelKind::Emg)
+            || !options.emg.is_empty()
+            || !options.channels.is_empty()
+            || options.only_chosen;
+        let has_force = has(ChannelKind::Force) || options.force.is_some();
+        let is_voltage =
+            |&position: &usize| self.channels[position].unit.is_some_and(|unit| unit.millivolts().is_some());
+        let voltages: Vec<usize> = signals.iter().copied().filter(is_voltage).collect();
+        let may_be_emg = |position: usize| {
+            let channel = &self.channels[position];
+            // Beside a force, volts may be the same load cell's raw output.
+            let may_be_the_cell = has_force && channel.unit == Some(Unit::Volt);
+            !may_be_the_cell && !Heading::new(&channel.name, "").names_another_signal()
+        };
+        let (position, kind, flag) = match (signals, &voltages[..], options.emg_unit, options.force_unit) {
+            _ if is_settled => return,
+            (&[lone], _, Some(_), None) if !has_force => (lone, ChannelKind::Emg, "--force"),
+            (&[lone], _, None, Some(_)) if !has_force => (lone, ChannelKind::Force, "--emg"),
+            (_, &[lone], ..) if may_be_emg(lone) && options.force.is_none() => {
+                (lone, ChannelKind::Emg, "--emg or --force")
+            }
+            _ => return,
+        };
+        let channel = &mut self.channels[position];
+        channel.kind = kind;
+        let taken_as = if kind == ChannelKind::Emg { "EMG" } else { "force" };
+        self.warnings.push(format!(
+            "{} was taken as {taken_as}, since nothing else could be. If that is wrong, give {flag}.",
+            excerpt(&channel.name)
+        ));
     }
 
     /// Several force channels in a motion lab's file are force plates, not a dynamometer.

@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 use rayon::prelude::*;
 
 use super::FormatError;
-use super::error::excerpt;
+use super::error::{Question, excerpt};
 use super::force_choice::{self, Choice};
 use super::table::TimeUnit;
 use crate::signal::{
@@ -33,6 +33,7 @@ pub(crate) struct ReadOptions {
     /// Which of a file's blocks, runs or sheets to read, from 1.
     pub block: Option<usize>,
     pub date_order: Option<super::typed::DateOrder>,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,7 +69,9 @@ pub(crate) struct Draft {
     pub simulated: bool,
     pub warnings: Vec<String>,
     /// Why the rate is unknown, where there is more to say than that the file does not state it.
-    pub rate_question: Option<String>,
+    pub rate_question: Option<Question>,
+    /// Its numbers can be read two ways, so none of them can be trusted yet.
+    pub decimal_question: Option<Question>,
 }
 
 impl Draft {
@@ -226,32 +229,40 @@ impl Draft {
         }
     }
 
-    /// What has to be answered before the file can be analysed, each with the flag that answers it.
-    pub(crate) fn questions(&self) -> Vec<String> {
+    /// Everything that has to be answered before the file can be analysed.
+    pub(crate) fn questions(&self) -> Vec<Question> {
         let used = || self.channels.iter().filter(|channel| channel.kind != ChannelKind::Other);
-        let mut questions = Vec::new();
+        let mut questions = Vec::from_iter(self.decimal_question.clone());
         if used().next().is_none() {
-            let listing = self.listing();
-            questions.push(format!(
-                "it does not say which channels are EMG or force. Name them with --emg and --force: {listing}"
-            ));
+            let text = format!(
+                "it does not say which channels are EMG or force. Name them with --emg and --force: {}",
+                self.listing()
+            );
+            questions.push(Question::new(text, "--emg CHANNELS"));
+            if self.channels.iter().all(|channel| channel.unit.is_none()) {
+                let text = "it gives no units. Give them with --emg-unit V|mV|uV|counts and --force-unit N|kg|lbf|counts";
+                questions.push(Question::new(text, "--emg-unit UNIT"));
+            }
         }
         if used().any(|channel| channel.rate_hz.is_none())
             || self.channels.iter().all(|channel| channel.rate_hz.is_none())
         {
-            let unstated = "it does not state its sample rate. Give it with --rate HZ";
-            questions.push(self.rate_question.clone().unwrap_or(unstated.into()));
+            let unstated =
+                Question::new("it does not state its sample rate. Give it with --rate HZ", "--rate HZ");
+            questions.push(self.rate_question.clone().unwrap_or(unstated));
         }
-        if let Choice::Ask(question) = force_choice::choose(&self.channels) {
-            questions.push(question);
+        if let Choice::Ask(text) = force_choice::choose(&self.channels) {
+            questions.push(Question::new(text, "--force CHANNEL"));
         }
-        for (kind, flag) in [
-            (ChannelKind::Emg, "--emg-unit V|mV|uV|counts"),
-            (ChannelKind::Force, "--force-unit N|kg|lbf|counts"),
+        for (kind, choices, flag) in [
+            (ChannelKind::Emg, "--emg-unit V|mV|uV|counts", "--emg-unit UNIT"),
+            (ChannelKind::Force, "--force-unit N|kg|lbf|counts", "--force-unit UNIT"),
         ] {
             if let Some(channel) = used().find(|channel| channel.kind == kind && channel.unit.is_none()) {
-                questions
-                    .push(format!("it gives no unit for {}. Give it with {flag}", excerpt(&channel.name)));
+                questions.push(Question::new(
+                    format!("it gives no unit for {}. Give it with {choices}", excerpt(&channel.name)),
+                    flag,
+                ));
             }
         }
         questions
@@ -261,7 +272,7 @@ impl Draft {
     pub(crate) fn settle(mut self) -> Result<(Recording, Vec<String>), FormatError> {
         let questions = self.questions();
         if !questions.is_empty() {
-            return Err(FormatError::Ambiguous(questions.join(". Also, ")));
+            return Err(FormatError::Ambiguous(questions));
         }
         if let Choice::Made { position, note } = force_choice::choose(&self.channels) {
             // Analysis takes the first force channel. The others are still kept.

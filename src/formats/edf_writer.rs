@@ -12,6 +12,14 @@ const MICROSECONDS: f64 = 1e6;
 /// Annotations of stretches that hold no samples.
 pub(crate) const GAP: &str = "gap";
 pub(crate) const PADDING: &str = "padding";
+/// EDF+ binds an annotation to one signal by this, and then its label.
+pub(crate) const OF_SIGNAL: &str = "@@";
+/// In the recording field. Only in a file that has it do those annotations mean that there are no samples.
+pub(crate) const EQUIPMENT: &str = "ergograph";
+const LABEL_WIDTH: usize = 16;
+/// A record is lengthened up to this to hold a whole number of every channel's samples.
+const LONGEST_RECORD_S: f64 = 60.0;
+const RATE_TOLERANCE: f64 = 1e-5;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Header {
@@ -22,6 +30,8 @@ pub(crate) struct Header {
     pub born: Option<NaiveDate>,
     pub started_at: Option<NaiveDateTime>,
     pub simulated: bool,
+    /// `left`, `right`, `both` or empty.
+    pub hands: String,
     /// 24 bits a sample (BDF) in place of 16.
     pub wide: bool,
 }
@@ -58,14 +68,15 @@ fn bound(value: f64, outwards: fn(f64) -> f64) -> io::Result<String> {
 }
 
 /// Whole numbers that fit are stored as they are; anything else is spread over the digital range.
-fn digitise(channel: &Channel, per_record: usize, record_s: f64, top_code: i32) -> io::Result<Signal> {
+fn digitise(channel: &Channel, label: String, record_s: f64, top_code: i32) -> io::Result<Signal> {
     let info = &channel.info;
+    let per_record = ((info.rate_hz * record_s).round() as usize).max(1);
     let factor = if stored_unit(info) == info.unit { 1.0 } else { 1000.0 };
     let rate_hz = per_record as f64 / record_s;
     let samples = resample(
         &channel.samples,
         info.rate_hz,
-        if (rate_hz / info.rate_hz - 1.0).abs() < 1e-5 { info.rate_hz } else { rate_hz },
+        if (rate_hz / info.rate_hz - 1.0).abs() < 10.0 * RATE_TOLERANCE { info.rate_hz } else { rate_hz },
     );
     let (low, high) = stats::extent(samples.iter().map(|value| value * factor)).unwrap_or_default();
     let (bottom, top) = (-1.0 - f64::from(top_code), f64::from(top_code));
@@ -83,7 +94,12 @@ fn digitise(channel: &Channel, per_record: usize, record_s: f64, top_code: i32) 
     };
     let mut codes: Vec<i32> = samples.into_iter().map(code).collect();
     codes.push(code(0.0));
-    Ok(Signal { label: label(info), unit: stored_unit(info).to_string(), physical, per_record, codes })
+    Ok(Signal { label, unit: stored_unit(info).to_string(), physical, per_record, codes })
+}
+
+/// A label's text, which must not pass for one of our own annotations.
+pub(crate) fn as_label(text: &str) -> String {
+    if text.starts_with(GAP) || text.starts_with(PADDING) { format!("label: {text}") } else { text.into() }
 }
 
 /// Eight characters cannot hold a small number of volts.
@@ -91,10 +107,71 @@ pub(crate) fn stored_unit(info: &ChannelInfo) -> Unit {
     if info.unit == Unit::Volt { Unit::Millivolt } else { info.unit }
 }
 
-/// The label that a channel gets in the file.
-pub(crate) fn label(info: &ChannelInfo) -> String {
-    let name = if info.kind == ChannelKind::Emg { format!("EMG {}", info.muscle()) } else { info.title() };
-    field(&name, 16).trim_end().into()
+/// The labels that channels get in the file. No two are the same, however alike their names begin.
+pub(crate) fn labels(channels: &[Channel]) -> Vec<String> {
+    let mut labels: Vec<String> = Vec::new();
+    for (number, Channel { info, .. }) in (1..).zip(channels) {
+        let name =
+            if info.kind == ChannelKind::Emg { format!("EMG {}", info.muscle()) } else { info.title() };
+        let mut label = field(&name, LABEL_WIDTH).trim_end().to_owned();
+        let mut copy = number;
+        while labels.iter().any(|earlier| earlier.eq_ignore_ascii_case(&label)) {
+            let ending = format!("~{copy}");
+            label = field(&name, LABEL_WIDTH - ending.len()).trim_end().to_owned() + &ending;
+            copy += 1;
+        }
+        labels.push(label);
+    }
+    labels
+}
+
+/// About a second if it can be, as the header will give it.
+fn record_length(channels: &[Channel]) -> io::Result<String> {
+    let rates_hz = || channels.iter().map(|channel| channel.info.rate_hz);
+    let slowest_hz = rates_hz().fold(f64::INFINITY, f64::min);
+    let misfit = |record_s: f64| {
+        let of_rate = |rate_hz: f64| ((rate_hz * record_s).round() / (rate_hz * record_s) - 1.0).abs();
+        rates_hz().map(of_rate).fold(RATE_TOLERANCE, f64::max)
+    };
+    let fewest = slowest_hz.round().max(1.0) as usize;
+    let most = fewest.max((LONGEST_RECORD_S * slowest_hz) as usize);
+    let lengths_s = (fewest..=most).map(|samples| samples as f64 / slowest_hz);
+    bound(lengths_s.min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap_or(1.0), f64::round)
+}
+
+/// Each channel's gaps, and the padding after its end. One that all channels share is given once.
+fn absences(channels: &[Channel], signals: &[Signal], records: usize, record_s: f64) -> Vec<Annotation> {
+    let of_channel = |(channel, signal): (&Channel, &Signal)| {
+        let rate_hz = channel.info.rate_hz;
+        let mut stretches = Vec::new();
+        let mut position = 0;
+        for run in channel.samples.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
+            if run[0].is_nan() {
+                stretches.push((GAP, position as f64 / rate_hz, run.len() as f64 / rate_hz));
+            }
+            position += run.len();
+        }
+        let padding = (records * signal.per_record).saturating_sub(signal.codes.len() - 1);
+        if padding > 0 {
+            stretches.push((
+                PADDING,
+                channel.duration_s(),
+                padding as f64 * record_s / signal.per_record as f64,
+            ));
+        }
+        stretches
+    };
+    let by_channel: Vec<Vec<(&str, f64, f64)>> = channels.iter().zip(signals).map(of_channel).collect();
+    let are_shared = by_channel.iter().all(|own| *own == by_channel[0]);
+    let mut annotations = Vec::new();
+    for (stretches, signal) in by_channel.iter().zip(signals).take(if are_shared { 1 } else { signals.len() })
+    {
+        for &(kind, onset_s, duration_s) in stretches {
+            let text = if are_shared { kind.into() } else { format!("{kind}{OF_SIGNAL}{}", signal.label) };
+            annotations.push(Annotation { onset_s, duration_s: Some(duration_s), text });
+        }
+    }
+    annotations
 }
 
 /// Header fields are printable ASCII, padded with spaces.
@@ -118,17 +195,17 @@ pub(crate) fn write(
     mut annotations: Vec<Annotation>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    let (lead, width) = (
-        channels.first().ok_or_else(|| io::Error::other("there is no channel"))?,
-        2 + usize::from(header.wide),
-    );
-    let rate_hz = lead.info.rate_hz;
-    let record_text = bound(rate_hz.round().max(1.0) / rate_hz, f64::round)?;
+    if channels.is_empty() {
+        return Err(io::Error::other("there is no channel"));
+    }
+    let width = 2 + usize::from(header.wide);
+    let record_text = record_length(channels)?;
     let record_s: f64 = record_text.parse().unwrap_or(1.0);
     let top_code = (1 << (8 * width - 1)) - 1;
     let signals = channels
         .iter()
-        .map(|c| digitise(c, ((c.info.rate_hz * record_s).round() as usize).max(1), record_s, top_code))
+        .zip(labels(channels))
+        .map(|(channel, label)| digitise(channel, label, record_s, top_code))
         .collect::<io::Result<Vec<_>>>()?;
     let records = signals
         .iter()
@@ -137,22 +214,7 @@ pub(crate) fn write(
         .unwrap_or(0)
         .max(1);
 
-    let mut position = 0;
-    for run in lead.samples.chunk_by(|a, b| a.is_nan() == b.is_nan()) {
-        let gap = || Annotation {
-            onset_s: position as f64 / rate_hz,
-            duration_s: Some(run.len() as f64 / rate_hz),
-            text: GAP.into(),
-        };
-        annotations.extend(run[0].is_nan().then(gap));
-        position += run.len();
-    }
-    let padding_s = records as f64 * record_s - lead.duration_s();
-    annotations.extend((padding_s > 0.5 / rate_hz).then(|| Annotation {
-        onset_s: lead.duration_s(),
-        duration_s: Some(padding_s),
-        text: PADDING.into(),
-    }));
+    annotations.extend(absences(channels, &signals, records, record_s));
     let lists = annotation_lists(annotations, records, record_s);
     let list_samples = lists.iter().map(Vec::len).max().unwrap_or(0).div_ceil(width);
 
@@ -228,9 +290,10 @@ fn general_fields(header: &Header) -> String {
         subfield(&header.name, 34)
     );
     let recording = format!(
-        "Startdate {} X X ergograph{}",
+        "Startdate {} X X {EQUIPMENT}{}{}",
         date(started_at.map(|moment| moment.date())),
-        if header.simulated { " SIMULATED" } else { "" }
+        if header.simulated { " SIMULATED" } else { "" },
+        if header.hands.is_empty() { String::new() } else { format!(" hand:{}", header.hands) }
     );
     field(&patient, 80)
         + &field(&recording, 80)

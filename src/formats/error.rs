@@ -14,6 +14,13 @@ impl FileError {
     pub(crate) fn new(path: &Path, cause: FormatError) -> Self {
         Self { path: path.into(), cause }
     }
+
+    pub(crate) fn wanted_flags(&self) -> Vec<&'static str> {
+        match &self.cause {
+            FormatError::Ambiguous(questions) => questions.iter().map(|question| question.flag).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -32,9 +39,24 @@ pub(crate) enum FormatError {
     Line { line: usize, problem: String },
     #[error("{0}")]
     Invalid(String),
-    /// The file leaves something open. The text names the flag that settles it.
-    #[error("{0}")]
-    Ambiguous(String),
+    #[error("it is part of the database, which cannot be read as a file. Name a recording")]
+    Database,
+    #[error("{}", .0.iter().map(|question| question.text.as_str()).collect::<Vec<_>>().join(". Also, "))]
+    Ambiguous(Vec<Question>),
+}
+
+/// Something that a file leaves open.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Question {
+    pub text: String,
+    /// What settles it, such as `--rate HZ`.
+    pub flag: &'static str,
+}
+
+impl Question {
+    pub(super) fn new(text: impl Into<String>, flag: &'static str) -> Self {
+        Self { text: text.into(), flag }
+    }
 }
 
 /// Enough of a cell to recognise it in a message.

@@ -12,9 +12,11 @@ mod large_buffer;
 mod ordinary;
 pub(crate) mod patient_list;
 pub(crate) mod plain;
+mod preamble;
 mod source;
 pub(crate) mod table;
 pub(crate) mod text;
+mod timing;
 pub(crate) mod typed;
 mod vendor;
 
@@ -53,28 +55,30 @@ pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Resul
     let mut draft = match binary::recognise(bytes) {
         Some((format, read)) => Draft { format, ..read(bytes, options)? },
         None => {
-            let decoded = text::decode(bytes)?;
+            let decoded = text::decode(bytes, options.encoding)?;
             let mut draft = match binary::wfdb::is_header(&decoded.text) {
                 true => Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? },
                 false => parse_text(&decoded.text, options)?,
             };
-            draft.warnings.extend(decoded.warning);
+            draft.warnings.extend(decoded.warning());
             draft
         }
     };
     draft.apply(options)?;
+    if draft.decimal_question.is_some() {
+        return Err(FormatError::Ambiguous(draft.questions()));
+    }
     Ok(draft)
 }
 
 fn parse_text(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
     // Excel may put a line such as `sep=;` first.
     let own = text.strip_prefix("sep=").and_then(|rest| rest.get(1..)).unwrap_or(text);
-    match vendor::recognise(own) {
-        Some((format, read)) => Ok(Draft { format, ..read(own, options)? }),
-        None => ordinary::read(text, options),
-    }
+    vendor::read(own, options).unwrap_or_else(|| ordinary::read(text, options))
 }
 
+#[cfg(test)]
+mod binary_tests;
 #[cfg(test)]
 mod samples;
 #[cfg(test)]

@@ -1,13 +1,25 @@
 //! Any ordinary table, the plain layout among them: headings, perhaps a time column, then channels.
 
+use std::collections::HashSet;
+
 use super::draft::{Draft, DraftChannel, ReadOptions};
 use super::error::excerpt;
-use super::table::{Body, Clock, Heading, Layout, Role, TimeUnit};
+use super::preamble::Preamble;
+use super::table::{Body, Clock, Heading, Layout, Role};
+use super::timing::{self, Stamps, TimeColumn, Timing};
 use super::{FormatError, plain};
-use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
+use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
+
+/// A column with more different labels than this holds something else, such as the rows' own names.
+const MOST_LABELS: usize = 256;
+/// A time column with no heading is one of the first few.
+const LEADING_COLUMNS: usize = 3;
+/// A counter with one of these names comes from the device, and is not just the row's number.
+const PACKET_WORDS: [&str; 6] = ["seq", "nseq", "sequence", "packet", "counter", "frame"];
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
     let layout = Layout::detect(text, options.decimal_comma)?;
+    let preamble = Preamble::of(&layout.head);
     let headings = headings(&layout);
     let roles: Vec<Role> = headings
         .iter()
@@ -16,71 +28,160 @@ pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatErr
         .collect();
     let mut body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
     let is_plain = headings.iter().any(|heading| ChannelInfo::from_plain_name(&heading.text, 0.0).is_some());
-    let mut draft = Draft { format: if is_plain { "plain" } else { "table" }, ..Draft::default() };
-    draft.warnings.append(&mut body.warnings);
-
-    let is_time = |column: &usize| {
-        roles[*column] == Role::Clock || (roles[*column] == Role::Number && headings[*column].is_time())
+    let mut draft = Draft {
+        format: if is_plain { "plain" } else { "table" },
+        warnings: std::mem::take(&mut body.warnings),
+        decimal_question: layout.decimal_question,
+        ..Draft::default()
     };
-    let time_columns: Vec<usize> = (0..roles.len()).filter(is_time).collect();
-    let time_column =
-        time_columns.iter().find(|&&column| headings[column].time_unit().is_some()).or(time_columns.first());
-    let mut clock = Clock::default();
-    let (mut rate_hz, mut is_stamped_on_arrival) = (None, false);
-    if let Some(&column) = time_column {
-        let stated =
-            if roles[column] == Role::Clock { Some(TimeUnit::Second) } else { headings[column].time_unit() };
-        let times = std::mem::take(&mut body.columns[column].numbers);
-        if let Some(found) = Clock::of(&times)? {
-            rate_hz = options.time_unit.or(stated).map(|unit| found.rate_hz(unit));
-            clock = found;
-            draft.warnings.extend(clock.warning.take().filter(|_| options.rate_hz.is_none()));
-            let name = excerpt(&headings[column].text);
-            draft.rate_question = Some(format!(
-                "it gives no unit for {name}. Give it with --time-unit s|ms|us, or give --rate HZ"
-            ));
-            // A PC stamps lines as they arrive, which says little about when they were sampled.
-            if roles[column] == Role::Clock && times.windows(2).any(|pair| pair[0] == pair[1]) {
-                let average_hz = clock.rate;
-                draft.rate_question = Some(format!(
-                    "its clock times repeat, so they are times of arrival. They average {average_hz:.1} Hz. Give the true rate with --rate HZ"
-                ));
-                (rate_hz, clock, is_stamped_on_arrival) = (None, Clock::default(), true);
-            }
-        }
+    let table = Table { headings, roles, body };
+    let time_column = table.time_column();
+    let timing = match time_column {
+        Some(column) => table.time_of(column, preamble.rate_hz).timing(options, &mut draft),
+        None => Timing { rate_hz: preamble.rate_hz, ..Timing::default() },
+    };
+    if let Some(rate_hz) =
+        preamble.rate_hz.filter(|&hz| timing.rate_hz == Some(hz) && options.rate_hz.is_none())
+    {
+        draft
+            .warnings
+            .push(format!("The rate of {rate_hz} Hz is from the header. If it is wrong, give --rate."));
     }
-    if let Some(rate_hz) = options.rate_hz.or(rate_hz) {
-        draft.labels = labels(&body, &headings, &clock, rate_hz);
+    if let Some(rate_hz) = options.rate_hz.or(timing.rate_hz) {
+        draft.labels = labels(&table, &timing.clock, rate_hz, &mut draft.warnings);
     }
-    for (column, (heading, cells)) in headings.iter().zip(body.columns).enumerate() {
-        if heading.is(plain::SIMULATED) {
-            draft.simulated = cells
-                .texts
-                .iter()
-                .any(|(_, mark)| !["", "0", "false", "no"].contains(&mark.to_lowercase().as_str()));
-        } else if roles[column] == Role::Number && !time_columns.contains(&column) {
-            let (name, samples) = (heading.channel_name(), clock.fill_gaps(cells.numbers));
-            draft.channels.push(DraftChannel {
-                name,
-                kind: heading.kind(),
-                unit: heading.signal_unit(),
-                rate_hz,
-                samples,
-            });
-        } else if roles[column] == Role::Skip && !heading.text.starts_with("column ") {
-            draft.warnings.push(format!("Ignored, as neither EMG nor force: {}.", excerpt(&heading.text)));
-        }
-    }
-    if is_stamped_on_arrival {
+    let signals = table.into_channels(time_column, &timing, preamble.unit, &mut draft);
+    if timing.is_stamped_on_arrival {
         draft.assume_lone_channel_is_emg(options);
     }
+    draft.assume_lone_signal(&signals, options);
     Ok(draft)
+}
+
+struct Table {
+    headings: Vec<Heading>,
+    roles: Vec<Role>,
+    body: Body,
+}
+
+impl Table {
+    fn is_called_time(&self, column: usize) -> bool {
+        self.roles[column] == Role::Clock
+            || (self.roles[column] == Role::Number && self.headings[column].is_time())
+    }
+
+    /// It holds numbers, and its heading does not say what they are.
+    fn is_undescribed(&self, column: usize) -> bool {
+        let heading = &self.headings[column];
+        self.roles[column] == Role::Number
+            && heading.kind() == ChannelKind::Other
+            && heading.signal_unit().is_none()
+    }
+
+    fn is_counter(&self, column: usize) -> bool {
+        self.is_undescribed(column) && timing::is_counter(&self.body.columns[column].numbers)
+    }
+
+    fn time_column(&self) -> Option<usize> {
+        let called_time = || (0..self.roles.len()).filter(|&column| self.is_called_time(column));
+        let with_unit = called_time().find(|&column| self.headings[column].time_unit().is_some());
+        let rises = |&column: &usize| {
+            self.is_undescribed(column) && timing::rises_like_time(&self.body.columns[column].numbers)
+        };
+        // The last column is left, since time alone is no recording.
+        let leading = 0..LEADING_COLUMNS.min(self.roles.len().saturating_sub(1));
+        with_unit.or_else(|| called_time().next()).or_else(|| leading.into_iter().find(rises))
+    }
+
+    fn time_of(&self, column: usize, stated_hz: Option<f64>) -> TimeColumn<'_> {
+        let heading = &self.headings[column];
+        let counts_packets = |column: usize| {
+            self.headings[column].words.iter().any(|word| PACKET_WORDS.contains(&word.as_str()))
+        };
+        let has = |kind| self.headings.iter().any(|heading| heading.kind() == kind);
+        TimeColumn {
+            name: &heading.text,
+            times: &self.body.columns[column].numbers,
+            stamps: if self.roles[column] == Role::Clock {
+                Stamps::TimeOfDay
+            } else {
+                Stamps::Elapsed(heading.time_unit())
+            },
+            stated_hz,
+            has_unbroken_counter: (0..self.roles.len())
+                .any(|column| counts_packets(column) && self.is_counter(column)),
+            is_of_force_alone: has(ChannelKind::Force) && !has(ChannelKind::Emg),
+        }
+    }
+
+    /// Returns the positions of the channels that may be signals. A counter, or a time column that was
+    /// not called one, stays among the channels, so that their numbers are those of the file.
+    fn into_channels(
+        self,
+        time_column: Option<usize>,
+        timing: &Timing,
+        stated_unit: Option<Unit>,
+        draft: &mut Draft,
+    ) -> Vec<usize> {
+        let is_channel: Vec<bool> = (0..self.roles.len())
+            .map(|column| self.roles[column] == Role::Number && !self.is_called_time(column))
+            .collect();
+        let is_signal: Vec<bool> = (0..self.roles.len())
+            .map(|column| Some(column) != time_column && !self.is_counter(column))
+            .collect();
+        let mut signals = Vec::new();
+        let mut unit_is_from_header = false;
+        for (column, (mut heading, cells)) in self.headings.into_iter().zip(self.body.columns).enumerate() {
+            if heading.is(plain::SIMULATED) {
+                draft.simulated = cells
+                    .texts
+                    .iter()
+                    .any(|(_, mark)| !["", "0", "false", "no"].contains(&mark.to_lowercase().as_str()));
+            } else if is_channel[column] {
+                if is_signal[column] {
+                    signals.push(draft.channels.len());
+                    if let Some(unit) =
+                        stated_unit.filter(|unit| heading.unit.is_empty() && unit.suits(heading.kind()))
+                    {
+                        heading.unit = unit.to_string();
+                        unit_is_from_header = true;
+                    }
+                }
+                draft.channels.push(DraftChannel {
+                    name: heading.channel_name(),
+                    kind: heading.kind(),
+                    unit: heading.signal_unit(),
+                    rate_hz: timing.rate_hz,
+                    samples: timing.clock.fill_gaps(cells.numbers),
+                });
+            } else if self.roles[column] == Role::Skip
+                && !heading.text.starts_with("column ")
+                && !heading.is(plain::HAND)
+            {
+                draft
+                    .warnings
+                    .push(format!("Ignored, as neither EMG nor force: {}.", excerpt(&heading.text)));
+            }
+        }
+        if let Some(unit) = stated_unit.filter(|_| unit_is_from_header) {
+            draft.warnings.push(format!(
+                "The unit {unit} is from the header. If it is wrong, give --emg-unit or --force-unit."
+            ));
+        }
+        signals
+    }
 }
 
 fn headings(layout: &Layout) -> Vec<Heading> {
     let width = layout.roles.iter().rposition(|&role| role != Role::Text).map_or(0, |last| last + 1);
-    let mut rows = layout.head.iter().rev().peekable();
-    let units = rows.next_if(|row| layout.head.len() > 1 && Heading::is_unit_row(row));
+    let is_a_rule = |row: &&Vec<String>| row.iter().all(|cell| Heading::is_dash(cell));
+    let head: Vec<&Vec<String>> = layout
+        .head
+        .iter()
+        .filter(|row| !is_a_rule(row) && Preamble::of_row(row) == Preamble::default())
+        .collect();
+    let mut rows = head.iter().copied().rev().peekable();
+    let units = rows.next_if(|row| head.len() > 1 && Heading::is_unit_row(row));
     // A title or a comment above the numbers is too short to be their headings.
     let names = rows.find(|row| row.iter().filter(|cell| !cell.is_empty()).count() * 2 > width);
     let cell = |row: Option<&Vec<String>>, column: usize| {
@@ -106,12 +207,25 @@ fn role(heading: &Heading, seen: Option<&Role>) -> Role {
 }
 
 /// A run ends wherever the label or the repetition changes.
-fn labels(body: &Body, headings: &[Heading], clock: &Clock, rate_hz: f64) -> Vec<LabelRun> {
+fn labels(
+    Table { body, headings, .. }: &Table,
+    clock: &Clock,
+    rate_hz: f64,
+    warnings: &mut Vec<String>,
+) -> Vec<LabelRun> {
     let column =
         |word: &str| headings.iter().position(|heading| heading.is(word)).map(|column| &body.columns[column]);
     let (Some(labels), repetitions) = (column(plain::LABEL), column(plain::REPETITION)) else {
         return Vec::new();
     };
+    let different: HashSet<&str> = labels.texts.iter().map(|(_, label)| label.as_str()).collect();
+    if different.len() > MOST_LABELS {
+        warnings.push(format!(
+            "The label column has {} different values, over the limit of {MOST_LABELS}, so it was ignored.",
+            different.len()
+        ));
+        return Vec::new();
+    }
     let changes = labels.texts.iter().chain(repetitions.iter().flat_map(|column| &column.texts));
     let mut edges: Vec<usize> = changes.map(|(row, _)| *row).chain([body.rows]).collect();
     edges.sort_unstable();

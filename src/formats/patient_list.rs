@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use encoding_rs::Encoding;
+
 use super::binary::xlsx;
 use super::{FileError, FormatError, dataset, source, text};
 
@@ -33,28 +35,38 @@ pub(crate) struct Row {
 }
 
 /// The rows, and a warning if the encoding had to be assumed.
-pub(crate) fn read(path: &Path) -> Result<(Vec<Row>, Option<String>), FileError> {
+pub(crate) fn read(
+    path: &Path,
+    encoding: Option<&'static Encoding>,
+) -> Result<(Vec<Row>, Option<String>), FileError> {
     let read = || -> Result<_, FormatError> {
         let bytes = source::read(path)?;
-        let (table, warning) = match bytes.starts_with(b"PK\x03\x04") {
-            true => (xlsx::sheets(&bytes)?.into_iter().next().unwrap_or_default(), None),
-            false => text::decode(&bytes).map(|decoded| (decoded.text.replace('\0', ""), decoded.warning))?,
-        };
-        let row = |(line, cells): (usize, Vec<String>)| {
-            let [code, name, given, family, born, sex, hand, affected, goals, notes] =
-                cells.try_into().unwrap_or_default();
-            let name = if name.is_empty() { format!("{given} {family}").trim().into() } else { name };
-            Row { line, code, name, born, sex, hand, affected, goals, notes }
-        };
-        Ok((
-            dataset::named_rows(&with_cells_on_one_line(&table)?, &COLUMNS, 1)?
-                .into_iter()
-                .map(row)
-                .collect(),
-            warning,
-        ))
+        if !xlsx::is_archive(&bytes) {
+            let decoded = text::decode(&bytes, encoding)?;
+            return Ok((rows(&decoded.text.replace('\0', ""))?, decoded.warning()));
+        }
+        // A sheet of notes may come first.
+        let sheets = xlsx::sheets(&bytes)?;
+        match sheets.iter().find_map(|sheet| rows(sheet).ok().filter(|rows| !rows.is_empty())) {
+            Some(rows) => Ok((rows, None)),
+            None => Ok((rows(sheets.first().map_or("", String::as_str))?, None)),
+        }
     };
     read().map_err(|cause| FileError::new(path, cause))
+}
+
+fn rows(table: &str) -> Result<Vec<Row>, FormatError> {
+    let row = |(line, cells): (usize, Vec<String>)| {
+        let [code, name, given, family, born, sex, hand, affected, goals, notes] =
+            cells.try_into().unwrap_or_default();
+        let name = if name.is_empty() { format!("{given} {family}").trim().into() } else { name };
+        Row { line, code, name, born, sex, hand, affected, goals, notes }
+    };
+    let is_a_rule = |cells: &[String]| {
+        cells[0].starts_with('-') && cells.iter().all(|cell| cell.chars().all(|c| c == '-'))
+    };
+    let named = dataset::named_rows(&with_cells_on_one_line(table)?, &COLUMNS, 1)?;
+    Ok(named.into_iter().filter(|(_, cells)| !is_a_rule(cells)).map(row).collect())
 }
 
 /// A spreadsheet quotes a cell that holds line breaks. They become spaces.

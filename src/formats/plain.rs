@@ -8,6 +8,7 @@ use crate::signal::{Recording, resample};
 pub(crate) const LABEL: &str = "label";
 pub(crate) const REPETITION: &str = "repetition";
 pub(crate) const SIMULATED: &str = "simulated";
+pub(crate) const HAND: &str = "hand";
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// Text that a spreadsheet will not run as a formula.
@@ -25,7 +26,11 @@ pub(crate) fn read_label(cell: &str) -> String {
 /// Writes recordings with the same channels one after another. Several get a `trial` column.
 ///
 /// A table has one clock, so slower channels are interpolated to the fastest rate.
-pub(crate) fn write(trials: &[(usize, Recording)], output: impl Write) -> Result<(), csv::Error> {
+pub(crate) fn write(
+    trials: &[(usize, Recording)],
+    hand_of: impl Fn(usize) -> Option<String>,
+    output: impl Write,
+) -> Result<(), csv::Error> {
     let Some((_, first)) = trials.first() else { return Ok(()) };
     let rate_hz = first.channels.iter().map(|channel| channel.info.rate_hz).fold(0.0, f64::max);
     let labelled = trials.iter().any(|(_, recording)| !recording.labels.is_empty());
@@ -34,6 +39,7 @@ pub(crate) fn write(trials: &[(usize, Recording)], output: impl Write) -> Result
         (REPETITION, labelled),
         ("trial", trials.len() > 1),
         (SIMULATED, first.simulated),
+        (HAND, trials.iter().any(|(number, _)| hand_of(*number).is_some())),
     ];
     let mut writer = csv::Writer::from_writer(output);
     let names = first.channels.iter().map(|channel| channel.info.plain_name());
@@ -43,6 +49,8 @@ pub(crate) fn write(trials: &[(usize, Recording)], output: impl Write) -> Result
     for (number, recording) in trials {
         let columns: Vec<Vec<f64>> =
             recording.channels.iter().map(|c| resample(&c.samples, c.info.rate_hz, rate_hz)).collect();
+        let hand = hand_of(*number).unwrap_or_default();
+        let trial = number.to_string();
         let mut runs = recording.labels.iter().peekable();
         for row in 0..columns.iter().map(Vec::len).max().unwrap_or(0) {
             let time_s = (written as f64 / rate_hz * 1e9).round() / 1e9;
@@ -62,7 +70,7 @@ pub(crate) fn write(trials: &[(usize, Recording)], output: impl Write) -> Result
             let label = run.map_or(String::new(), |run| inert(&run.label));
             let repetition =
                 run.and_then(|run| run.repetition).map_or(String::new(), |count| count.to_string());
-            let cells = [label, repetition, number.to_string(), "1".into()];
+            let cells = [label.as_str(), &repetition, &trial, "1", &hand];
             writer
                 .write_record(cells.iter().zip(extras).filter(|(_, extra)| extra.1).map(|(cell, _)| cell))?;
             written += 1;

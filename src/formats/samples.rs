@@ -94,7 +94,7 @@ fn edf(version: &[u8], samples: &[u8]) -> Vec<u8> {
 }
 
 /// Integer samples, which are halved and have an offset of 10.
-fn c3d() -> Vec<u8> {
+pub(crate) fn c3d() -> Vec<u8> {
     let mut bytes = [
         &[2, 0x50, 0, 0, 2, 0, 1, 0, 2, 0, 0, 0][..],
         &1f32.to_le_bytes(),
@@ -124,28 +124,50 @@ fn c3d() -> Vec<u8> {
     [&bytes[..], &WFDB_SAMPLES].concat()
 }
 
-fn xlsx() -> Vec<u8> {
-    let text = |at: &str, text: &str| format!("<c r=\"{at}\" t=\"inlineStr\"><is><t>{text}</t></is></c>");
+pub(crate) fn text_cell(at: &str, text: &str) -> String {
+    format!("<c r=\"{at}\" t=\"inlineStr\"><is><t>{text}</t></is></c>")
+}
+
+pub(crate) fn sheet_of_samples() -> String {
     let row = |(row, value): (i32, i32)| {
         format!("<row r=\"{row}\"><c r=\"B{row}\"><v>{row}</v></c><c r=\"C{row}\"><v>{value}</v></c></row>")
     };
     let rows: String = (3..).zip([1, -2, 3, -4]).map(row).collect();
-    let sheet = format!(
-        "<worksheet><sheetData><row r=\"2\">{}{}</row>{rows}</sheetData></worksheet>",
-        text("B2", "Time (ms)"),
-        text("C2", "EMG [mV]")
-    );
-    let link = |kind: &str, target: &str| {
+    format!("<row r=\"2\">{}{}</row>{rows}", text_cell("B2", "Time (ms)"), text_cell("C2", "EMG [mV]"))
+}
+
+/// A workbook of these sheets' rows. Cells of style 1 are dates.
+pub(crate) fn xlsx(properties: &str, sheets: &[String]) -> Vec<u8> {
+    let link = |id: usize, kind: &str, target: &str| {
         format!(
-            "<Relationships><Relationship Id=\"a\" Type=\"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}\" Target=\"{target}\"/></Relationships>"
+            "<Relationship Id=\"r{id}\" Type=\"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}\" Target=\"{target}\"/>"
         )
     };
-    let parts = [
-        ("_rels/.rels", link("officeDocument", "xl/workbook.xml")),
-        ("xl/workbook.xml", "<workbook xmlns:r=\"r\"><sheets><sheet name=\"S\" sheetId=\"1\" r:id=\"a\"/></sheets></workbook>".into()),
-        ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/sheet1.xml")),
-        ("xl/worksheets/sheet1.xml", sheet),
+    let ids = || 1..=sheets.len();
+    let names: String =
+        ids().map(|id| format!("<sheet name=\"S{id}\" sheetId=\"{id}\" r:id=\"r{id}\"/>")).collect();
+    let links: String = ids().map(|id| link(id, "worksheet", &format!("worksheets/{id}.xml"))).collect();
+    let mut parts = vec![
+        (
+            "_rels/.rels".to_owned(),
+            format!("<Relationships>{}</Relationships>", link(0, "officeDocument", "xl/workbook.xml")),
+        ),
+        (
+            "xl/workbook.xml".into(),
+            format!("<workbook xmlns:r=\"r\"><workbookPr {properties}/><sheets>{names}</sheets></workbook>"),
+        ),
+        ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
+        (
+            "xl/styles.xml".into(),
+            "<styleSheet><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"14\"/></cellXfs></styleSheet>".into(),
+        ),
     ];
+    for (id, rows) in ids().zip(sheets) {
+        parts.push((
+            format!("xl/worksheets/{id}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        ));
+    }
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, contents) in parts {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -154,9 +176,70 @@ fn xlsx() -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+fn mat_element(kind: u32, data: &[u8]) -> Vec<u8> {
+    let mut element = [&kind.to_le_bytes()[..], &(data.len() as u32).to_le_bytes(), data].concat();
+    element.resize(element.len().next_multiple_of(8), 0);
+    element
+}
+
+fn mat_array(name: &str, class: u8, shape: [usize; 2], body: &[u8]) -> Vec<u8> {
+    let flags = mat_element(6, &[class, 0, 0, 0, 0, 0, 0, 0]);
+    let dimensions = mat_element(5, shape.map(|length| (length as u32).to_le_bytes()).as_flattened());
+    mat_element(14, &[&flags[..], &dimensions, &mat_element(1, name.as_bytes()), body].concat())
+}
+
+/// `values` are column after column.
+pub(crate) fn mat_numbers(name: &str, rows: usize, values: &[f64]) -> Vec<u8> {
+    let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+    mat_array(name, 6, [rows, values.len() / rows], &mat_element(9, &bytes))
+}
+
+/// The rows are of one length.
+pub(crate) fn mat_text(name: &str, rows: &[&str]) -> Vec<u8> {
+    let width = rows[0].len();
+    let bytes: Vec<u8> =
+        (0..width).flat_map(|column| rows.iter().flat_map(move |row| [row.as_bytes()[column], 0])).collect();
+    mat_array(name, 4, [rows.len(), width], &mat_element(4, &bytes))
+}
+
+fn mat_structure(name: &str, fields: &[(&str, Vec<u8>)]) -> Vec<u8> {
+    let names: String = fields.iter().map(|(name, _)| format!("{name:\0<8}")).collect();
+    let values = fields.iter().flat_map(|(_, value)| value.clone()).collect();
+    mat_array(
+        name,
+        2,
+        [1, 1],
+        &[vec![5, 0, 4, 0, 8, 0, 0, 0], mat_element(1, names.as_bytes()), values].concat(),
+    )
+}
+
+fn mat_compressed(variable: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(variable).unwrap();
+    let packed = encoder.finish().unwrap();
+    mat_element(15, &packed)[..8 + packed.len()].to_vec()
+}
+
+pub(crate) fn mat(variables: &[Vec<u8>]) -> Vec<u8> {
+    [format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes(), variables.concat()].concat()
+}
+
 pub(crate) fn all() -> Vec<(&'static str, Vec<u8>)> {
     let bdf = edf(b"\xFFBIOSEMI", &[1, 0, 0, 0xFE, 0xFF, 0xFF, 3, 0, 0, 0xFC, 0xFF, 0xFF]);
-    let binary =
-        [("wav", wav()), ("edf", edf(b"0       ", &WORDS)), ("bdf", bdf), ("c3d", c3d()), ("xlsx", xlsx())];
+    let fields = [
+        ("EMG", mat_numbers("", 4, &[1.0, -2.0, 3.0, -4.0])),
+        ("fs", mat_numbers("", 1, &[1000.0])),
+        ("unit", mat_text("", &["mV"])),
+    ];
+    let structure = [mat_structure("rec", &fields)];
+    let binary = [
+        ("wav", wav()),
+        ("edf", edf(b"0       ", &WORDS)),
+        ("bdf", bdf),
+        ("c3d", c3d()),
+        ("xlsx", xlsx("", &[sheet_of_samples()])),
+        ("mat", mat(&structure)),
+        ("mat", mat(&structure.map(|variable| mat_compressed(&variable)))),
+    ];
     TEXTS.into_iter().map(|(format, text)| (format, text.into())).chain(binary).collect()
 }

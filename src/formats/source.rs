@@ -22,6 +22,9 @@ pub(crate) fn too_large() -> FormatError {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
+    if crate::database_files::is_protected(path) {
+        return Err(FormatError::Database);
+    }
     let mut file = File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.len() > MAX_BYTES {

@@ -71,6 +71,11 @@ fn tables_as_people_save_them_read_like_the_clean_one() {
             "a row of units",
             CLEAN.replace("time_s,emg_ed_mV,force_N,label", "Time,EMG,Force,Label\ns,mV,N,").into(),
         ),
+        ("a row of dashes", CLEAN.replacen("label\n", "label\n-,-,--,-\n", 1).into()),
+        (
+            "a whole last row without its separator",
+            CLEAN.replace('\n', ",\n").trim_end_matches([',', '\n']).into(),
+        ),
         ("titles", format!("sep=,\nGrip test,,,\n2024\nRate,1000\n\n{CLEAN}").into()),
         ("comments", format!("# exported\n{}", CLEAN.replace("0.002,", "# marker\n0.002,")).into()),
         ("empty rows", CLEAN.replace('\n', "\n\n,,,\n").into()),
@@ -138,6 +143,79 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
 }
 
 #[test]
+fn what_a_file_does_say_is_not_asked_for_and_each_assumption_is_noted() {
+    let base = ReadOptions::default;
+    let in_volts = || ReadOptions { emg_unit: Some(Unit::Volt), ..base() };
+    let rows = |row: fn(usize, usize) -> String| {
+        (0..8).map(|number| row(number, number % 2) + "\n").collect::<String>()
+    };
+    let timed = rows(|number, value| format!("0.00{number},{value}"));
+    for (text, options, note) in [
+        (timed.clone(), in_volts(), "`column 1` was taken as time in seconds"),
+        (timed.clone(), ReadOptions { emg: vec!["2".into()], ..in_volts() }, "taken as time"),
+        (format!("Tiempo (s),Voltaje (V)\n{timed}"), base(), "`Voltaje (V)` was taken as EMG"),
+        (
+            format!("Rate: 1000 Hz\nFrame,Biceps (V)\n{}", rows(|number, value| format!("{number},{value}"))),
+            base(),
+            "1000 Hz is from the header",
+        ),
+        (format!("Unit:,V\nTime,Track\n{timed}"), base(), "unit V is from the header"),
+        (
+            format!("time_s,emg_a_V\n{}", rows(|number, value| format!("0.00{},{value}", number % 3))),
+            ReadOptions { rate_hz: Some(1e3), ..base() },
+            "were ignored",
+        ),
+        (
+            format!(
+                "seq,time_ms,emg_a_V\n{}",
+                rows(|number, value| format!("{number},{},{value}", number + number / 5 * 3))
+            ),
+            ReadOptions { rate_hz: Some(1e3), ..base() },
+            "`seq`",
+        ),
+    ] {
+        let (recording, notes) = parse(text.as_bytes(), Path::new("."), &options)
+            .and_then(Draft::settle)
+            .unwrap_or_else(|error| panic!("{text}{error}"));
+        let [channel] = &recording.channels[..] else { panic!("{text}") };
+        assert_eq!(
+            (channel.info.kind, channel.info.unit, channel.info.rate_hz),
+            (ChannelKind::Emg, Unit::Volt, 1e3),
+            "{text}"
+        );
+        assert!(channel.samples == [0.0, 1.0].repeat(4) && notes.join(" ").contains(note), "{text}{notes:?}");
+    }
+    for heading in ["Force (V)", "ECG (mV)"] {
+        assert!(
+            read_text(&format!("Time (s),{heading}\n{timed}")).unwrap_err().contains("--emg"),
+            "{heading}"
+        );
+    }
+}
+
+#[test]
+fn all_questions_come_at_once() {
+    let error = parse(b"1,250;7\n2,500;3\n", Path::new("."), &ReadOptions::default()).unwrap_err();
+    assert_eq!(
+        FileError::new(Path::new("a"), error).wanted_flags(),
+        ["--decimal MARK", "--emg CHANNELS", "--emg-unit UNIT", "--rate HZ"]
+    );
+}
+
+#[test]
+fn an_encoding_can_be_named() {
+    let options = ReadOptions { encoding: Some(encoding_rs::WINDOWS_1251), ..ReadOptions::default() };
+    let recording = read_with(b"time_s,\xD1\xE8\xEB\xE0 (N)\n0,1\n1,2\n", &options).unwrap();
+    assert_eq!(recording.channels[0].info.name, "Сила (N)");
+}
+
+#[test]
+fn a_label_column_of_row_names_is_ignored() {
+    let rows: String = (0..300).map(|row| format!("{row},1,n{row}\n")).collect();
+    assert_eq!(read_text(&format!("time_ms,emg_a_mV,label\n{rows}")).unwrap().labels, []);
+}
+
+#[test]
 fn malformed_tables_are_refused_with_the_place() {
     for (text, expected) in [
         (CLEAN.replace("-0.250", "oops"), "line 3: `oops` in column 2 is not a number"),
@@ -158,7 +236,7 @@ fn what_is_written_reads_back_and_a_label_is_never_a_formula() {
     let mut recording = Recording { simulated: true, ..read_text(CLEAN).unwrap() };
     (recording.labels[0].label, recording.channels[0].samples[1]) = ("=1+1".into(), f64::NAN);
     let mut bytes = Vec::new();
-    plain::write(&[(1, recording.clone())], &mut bytes).unwrap();
+    plain::write(&[(1, recording.clone())], |_| None, &mut bytes).unwrap();
     assert!(String::from_utf8_lossy(&bytes).contains("\n0.001,,1200.25,'=1+1,,1\n"));
     assert_eq!(
         format!("{:?}", read_with(&bytes, &ReadOptions::default()).unwrap()),

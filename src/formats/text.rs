@@ -9,25 +9,43 @@ use super::{FileError, FormatError, source};
 
 pub(crate) struct Decoded<'a> {
     pub text: Cow<'a, str>,
-    pub warning: Option<String>,
+    /// It was not UTF-8, and nothing said what it was.
+    pub is_guessed: bool,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, FormatError> {
+impl Decoded<'_> {
+    pub(crate) fn warning(&self) -> Option<String> {
+        let warning =
+            "The text is not UTF-8, so it was read as Windows-1252. If names look wrong, give --encoding.";
+        self.is_guessed.then(|| warning.into())
+    }
+}
+
+/// A byte-order mark outranks `named`.
+pub(crate) fn decode<'a>(
+    bytes: &'a [u8],
+    named: Option<&'static Encoding>,
+) -> Result<Decoded<'a>, FormatError> {
     let (encoding, body) = match Encoding::for_bom(bytes) {
         Some((encoding, length)) => (encoding, &bytes[length..]),
-        None => (unmarked_utf16(bytes).unwrap_or(UTF_8), bytes),
+        None => (named.or_else(|| unmarked_utf16(bytes)).unwrap_or(UTF_8), bytes),
     };
     let (mut text, malformed) = encoding.decode_without_bom_handling(body);
-    let mut warning = None;
-    if malformed && encoding == UTF_8 {
+    if malformed && named.is_some() {
+        return Err(FormatError::Invalid(format!(
+            "it is not valid {}. Give another --encoding",
+            encoding.name()
+        )));
+    }
+    let is_guessed = malformed && encoding == UTF_8;
+    if is_guessed {
         text = WINDOWS_1252.decode_without_bom_handling(body).0;
-        warning = Some("The text is not UTF-8, so it was read as Windows-1252. Check accented names.".into());
     }
     let is_binary = |c: char| c.is_control() && !matches!(c, '\t' | '\n' | '\r' | '\x1A' | '\x1B');
     if text.chars().take(1024).filter(|&c| is_binary(c)).count() > 8 {
         return Err(FormatError::Unknown);
     }
-    Ok(Decoded { text, warning })
+    Ok(Decoded { text, is_guessed })
 }
 
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
@@ -42,7 +60,11 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 /// A small text file, such as a settings file, with any line ending made `\n`.
 pub(crate) fn read(path: &Path) -> Result<String, FileError> {
     let read = || {
-        Ok(decode(&source::read(path)?)?.text.replace("\r\n", "\n").replace('\r', "\n").replace('\x1A', ""))
+        Ok(decode(&source::read(path)?, None)?
+            .text
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('\x1A', ""))
     };
     read().map_err(|cause| FileError::new(path, cause))
 }

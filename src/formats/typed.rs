@@ -52,6 +52,18 @@ pub(crate) fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, Ty
     }
 }
 
+/// The order that a list's own dates show, such as `23/11/1950`, unless they show both.
+pub(crate) fn settled_order<'a>(dates: impl Iterator<Item = &'a str> + Clone) -> Option<DateOrder> {
+    let only_fits = |order, other| {
+        dates.clone().any(|text| date(text, Some(order)).is_ok() && date(text, Some(other)).is_err())
+    };
+    match (only_fits(DateOrder::Dmy, DateOrder::Mdy), only_fits(DateOrder::Mdy, DateOrder::Dmy)) {
+        (true, false) => Some(DateOrder::Dmy),
+        (false, true) => Some(DateOrder::Mdy),
+        _ => None,
+    }
+}
+
 /// A date and a time of day, as in `4/12/2022 5:23:09 PM`.
 pub(crate) fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, TypedError> {
     let clock = text.split_once(' ').map_or("", |(_, clock)| clock);
@@ -108,6 +120,14 @@ mod tests {
         for text in ["23/04/60", "60-04-23", "31/02/1960", "", "22029", "1960"] {
             assert!(date(text, None).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn one_date_settles_the_order_unless_another_contradicts_it() {
+        let order = |dates: &[&'static str]| settled_order(dates.iter().copied());
+        assert_eq!(order(&["08/07/1949", "1960-01-30", "", "23/11/1950"]), Some(DateOrder::Dmy));
+        assert_eq!(order(&["08/07/1949", "11/23/1950"]), Some(DateOrder::Mdy));
+        assert_eq!([order(&["08/07/1949"]), order(&["23/11/1950", "11/23/1950"])], [None, None]);
     }
 
     #[test]

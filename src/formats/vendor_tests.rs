@@ -51,6 +51,16 @@ fn text_formats_survive_other_encodings_and_line_endings() {
 }
 
 #[test]
+fn title_rows_may_stand_above_a_vendors_header() {
+    for (format, text) in TEXTS.into_iter().filter(|(format, _)| !["wfdb", "arduino_log"].contains(format)) {
+        assert_holds_the_signal(
+            format,
+            format!("Grip test, left hand\n\nVisit 2\nRoom 4\n{text}").as_bytes(),
+        );
+    }
+}
+
+#[test]
 fn blocks_and_runs_are_never_joined() {
     for text in [sample("labchart"), sample("vernier")] {
         assert!(inspected(text).warnings[0].contains("--block"));

@@ -49,6 +49,18 @@ pub(crate) struct FileOutcome {
     pub session: Option<Session>,
     pub problem: Option<String>,
     pub warnings: Vec<String>,
+    /// The flags that would settle the problem.
+    #[serde(skip)]
+    pub wanted_flags: Vec<&'static str>,
+}
+
+/// A database, its companions, its backups or its settings.
+fn is_a_labs_own(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_string_lossy();
+    ending == "toml"
+        || ending == "db"
+        || ending.starts_with("db-")
+        || crate::database_files::is_protected(path)
 }
 
 /// A folder's files in order of name, without hidden ones and those that only accompany another.
@@ -58,7 +70,9 @@ fn files_in(path: &Path) -> Vec<PathBuf> {
         path.to_string_lossy().ends_with("-events.txt") || formats::wfdb_header_of(path).is_some()
     };
     let is_wanted = |entry: &std::fs::DirEntry| {
-        !entry.file_name().to_string_lossy().starts_with('.') && !is_companion(&entry.path())
+        !entry.file_name().to_string_lossy().starts_with('.')
+            && !is_companion(&entry.path())
+            && !is_a_labs_own(&entry.path())
     };
     // Links to folders are not followed, since they can lead in a circle.
     let is_plain = |entry: &std::fs::DirEntry| {
@@ -91,11 +105,12 @@ impl Lab {
                 session: None,
                 problem: None,
                 warnings: Vec::new(),
+                wanted_flags: Vec::new(),
             };
-            report.problem = self
-                .import_file(path, batch, &methods, &mut seen, &mut report)
-                .err()
-                .map(|error| error.to_string());
+            if let Err(error) = self.import_file(path, batch, &methods, &mut seen, &mut report) {
+                report.wanted_flags = error.wanted_flags().unwrap_or_default();
+                report.problem = Some(error.to_string());
+            }
             progress.step().map(|()| report)
         };
         files.iter().map(import).collect()

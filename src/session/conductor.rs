@@ -16,6 +16,7 @@ use crate::signal::{ChannelInfo, Input};
 use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
 
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
+const NO_SAMPLES: &str = "no samples came from the board";
 const GAP_PIECE_FRAMES: usize = 8192;
 
 /// From the operator.
@@ -76,6 +77,9 @@ pub(crate) struct Conductor {
     trials_begun: usize,
     last_trial: Option<Arc<FinishedTrial>>,
     lost_samples: u64,
+    has_samples: bool,
+    /// How long a dynamometer on its own port has been away.
+    force_away_s: Option<f64>,
     /// A pain rating from this up holds the next effort back.
     pub pause_at_pain: f64,
     /// Such a rating, until the operator has chosen to go on.
@@ -104,6 +108,8 @@ impl Conductor {
             trials_begun,
             last_trial: None,
             lost_samples: 0,
+            has_samples: trials_begun > 0,
+            force_away_s: None,
             pause_at_pain: f64::INFINITY,
             high_pain: None,
             ended: None,
@@ -136,36 +142,74 @@ impl Conductor {
             if let Some(trial) = &self.trial {
                 self.lost_samples +=
                     columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
+                self.has_samples = self.has_samples || columns.iter().flatten().any(|raw| !raw.is_nan());
                 self.journal.push(Entry::Samples { trial: trial.number, columns });
             }
-            self.runner.advance(frames, || self.trial.as_mut()?.latest_hold());
-            self.follow_runner();
+            self.advance(frames);
             done += frames;
         }
     }
 
-    /// The board was away for this long.
-    pub(crate) fn bridge(&mut self, gap_s: f64) {
-        self.note(EventKind::Gap, format!("the board was away for {gap_s:.1} s"));
-        let is_guided = self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free);
-        if is_guided && gap_s > LONGEST_GAP_S {
-            self.runner.interrupt("the board was disconnected");
+    /// The board's frames are missing for this long. `force` is what a dynamometer on its own port read meanwhile.
+    pub(crate) fn bridge(&mut self, gap_s: f64, force: &[f64]) {
+        self.note(EventKind::Gap, format!("no samples came from the board for {gap_s:.1} s"));
+        if self.is_in_guided_trial() && gap_s > LONGEST_GAP_S {
+            self.runner.interrupt("the board's samples were lost");
             self.follow_runner();
         }
-        let (mut left, in_trial) = ((gap_s * self.rate_hz()).round() as usize, self.trial.is_some());
+        let in_trial = self.trial.is_some();
+        let mut missing = (gap_s * self.rate_hz()).round() as usize;
         // Rest goes on during a gap, but no trial may begin inside one.
         if !in_trial {
-            left = left.min(self.runner.frames_until_decision() - 1);
+            missing = missing.min(self.runner.frames_until_decision() - 1);
         }
-        while left > 0 && self.trial.is_some() == in_trial && self.ended.is_none() {
-            let frames = left.min(GAP_PIECE_FRAMES).min(self.runner.frames_until_decision());
-            self.feed(&Block { columns: vec![vec![f64::NAN; frames]; self.inputs.len()], corrupt_bytes: 0 });
-            left -= frames;
+        let mut done = 0;
+        while done < missing && self.trial.is_some() == in_trial && self.ended.is_none() {
+            let frames = (missing - done).min(GAP_PIECE_FRAMES).min(self.runner.frames_until_decision());
+            let mut columns = vec![vec![f64::NAN; frames]; self.inputs.len()];
+            if let (Some(column), Some(force)) = (columns.last_mut(), force.get(done..done + frames)) {
+                column.copy_from_slice(force);
+            }
+            self.feed(&Block { columns, corrupt_bytes: 0 });
+            done += frames;
+        }
+    }
+
+    fn is_in_guided_trial(&self) -> bool {
+        self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free)
+    }
+
+    /// While a dynamometer on its own port is away, the board's frames still come, but no trial begins.
+    pub(crate) fn set_force_away(&mut self, is_away: bool) {
+        if let Some(away_s) = self.force_away_s.filter(|_| !is_away) {
+            self.note(EventKind::Gap, format!("the dynamometer was away for {away_s:.1} s"));
+        }
+        self.force_away_s = if is_away { self.force_away_s.or(Some(0.0)) } else { None };
+    }
+
+    fn advance(&mut self, frames: usize) {
+        let passed_s = frames as f64 / self.rate_hz();
+        let mut frames = frames;
+        if let Some(away_s) = &mut self.force_away_s {
+            *away_s += passed_s;
+            if self.trial.is_none() {
+                frames = frames.min(self.runner.frames_until_decision() - 1);
+            }
+        }
+        self.runner.advance(frames, || self.trial.as_mut()?.latest_hold());
+        self.follow_runner();
+        let needs_force =
+            self.is_in_guided_trial() && self.trial.as_ref().is_some_and(|trial| trial.task.uses_force());
+        if needs_force && self.force_away_s.is_some_and(|away_s| away_s > LONGEST_GAP_S) {
+            self.runner.interrupt("the dynamometer was disconnected");
+            self.follow_runner();
         }
     }
 
     pub(crate) fn instruct(&mut self, instruction: Instruction) {
         match instruction {
+            Instruction::Protocol(Command::Proceed) | Instruction::CarryOn if self.force_away_s.is_some() => {
+            }
             Instruction::Protocol(Command::Proceed) => match self.pause() {
                 Some(Pause::FailedCheck) => {
                     self.runner.command(Command::Repeat("the signal check failed".into()));
@@ -265,11 +309,20 @@ impl Conductor {
         }
     }
 
-    fn end(&mut self, status: Status) {
-        if self.ended.is_none() {
-            self.ended = Some(status);
-            self.journal.push(Entry::EndSession(status));
+    fn end(&mut self, wanted: Status) {
+        if self.ended.is_some() {
+            return;
         }
+        let status = match wanted {
+            Status::Complete if self.trials_begun == 0 => Status::Stopped,
+            Status::Complete if !self.has_samples => {
+                self.note(EventKind::Interruption, NO_SAMPLES.into());
+                Status::Interrupted
+            }
+            _ => wanted,
+        };
+        self.ended = Some(status);
+        self.journal.push(Entry::EndSession(status));
     }
 
     pub(crate) fn note(&mut self, kind: EventKind, detail: String) {
@@ -329,6 +382,7 @@ impl Conductor {
         }
         let Some(trial) = self.trial.take() else { return };
         let (status, reason) = match ending {
+            Ending::Complete(_) if !self.has_samples => (Status::Interrupted, Some(NO_SAMPLES.into())),
             Ending::Complete(cause) => (Status::Complete, cause.map(String::from)),
             Ending::Stopped => (Status::Stopped, None),
             Ending::Interrupted(cause) => (Status::Interrupted, Some(cause)),

@@ -84,7 +84,7 @@ impl Lab {
         self.follow_correction(id)
     }
 
-    fn follow_correction(&self, id: SessionId) -> Result<()> {
+    pub(super) fn follow_correction(&self, id: SessionId) -> Result<()> {
         match self.reassess(id, Keep::All) {
             Ok(_) => Ok(self.store.audit_session(id, "recomputed the results")?),
             Err(error) => Err(Error::Refused(format!(

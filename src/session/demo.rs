@@ -156,6 +156,7 @@ impl Rehearsal {
         Self {
             person,
             source: Source {
+                force_port_rate_hz: None,
                 board,
                 rate_hz,
                 bits: Some(BITS),

@@ -9,14 +9,14 @@ use super::bulletin::Bulletin;
 use super::conductor::{Conductor, Instruction, Notice};
 use super::snapshot::Snapshot;
 use super::writer::Writer;
-use crate::device::{Link, LinkEvent};
+use crate::device::{Link, LinkEvent, Socket};
 use crate::error::{Error, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{EventKind, LiveLock, SessionId, Status};
 
 const RATE_TOLERANCE: f64 = 0.02;
-/// Data may arrive in half-second clumps, so a shorter session cannot show a 2 % error.
-const RATE_EVIDENCE: Duration = Duration::from_secs(30);
+/// The count must also be this far from the clock, which no ordinary delay explains.
+const RATE_EVIDENCE_S: f64 = 0.6;
 const EVENT_PATIENCE: Duration = Duration::from_millis(30);
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(15);
 
@@ -120,59 +120,78 @@ impl Outlet {
     }
 }
 
+struct Outage {
+    socket: Socket,
+    cause: String,
+    since: Instant,
+}
+
+fn heed(event: LinkEvent, conductor: &mut Conductor, outages: &mut Vec<Outage>) {
+    match event {
+        LinkEvent::Samples(block) => return conductor.feed(&block),
+        LinkEvent::Gap { gap_s, force } => return conductor.bridge(gap_s, &force),
+        LinkEvent::Ended => return conductor.wind_up(),
+        LinkEvent::Down(socket, cause) => match outages.iter_mut().find(|outage| outage.socket == socket) {
+            Some(outage) => outage.cause = cause,
+            None => outages.push(Outage { socket, cause, since: Instant::now() }),
+        },
+        LinkEvent::Up(socket) => outages.retain(|outage| outage.socket != socket),
+    }
+    conductor.set_force_away(outages.iter().any(|outage| outage.socket == Socket::Dynamometer));
+}
+
+fn wrong_rate(link: &Link) -> Option<String> {
+    let measured = link.measured_rate()?;
+    let stated_hz = link.source().rate_hz;
+    let error = (measured.rate_hz / stated_hz - 1.0).abs();
+    (error > RATE_TOLERANCE && error * measured.over_s > RATE_EVIDENCE_S).then(|| {
+        format!(
+            "the board delivers {:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much",
+            measured.rate_hz
+        )
+    })
+}
+
 fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Status> {
     let Parts { mut conductor, mut link, writer, shutdown, patience } = parts;
     let _busy = shutdown.postpone();
-    let mut down: Option<(String, Instant)> = None;
-    let mut rate_check_due = Some(Instant::now() + RATE_EVIDENCE);
+    let mut outages: Vec<Outage> = Vec::new();
+    let mut has_told_of_rate = false;
     let status = loop {
         let mut interruption =
-            shutdown.is_requested().then_some("the terminal closed or the program was told to stop");
-        match link.next_event(EVENT_PATIENCE) {
-            Some(LinkEvent::Samples(block)) => conductor.feed(&block),
-            Some(LinkEvent::Down(cause)) => {
-                down = Some((cause, down.map_or_else(Instant::now, |(_, since)| since)))
-            }
-            Some(LinkEvent::Up { gap_s }) => {
-                (down, rate_check_due) = (None, rate_check_due.map(|_| Instant::now() + RATE_EVIDENCE));
-                conductor.bridge(gap_s);
-            }
-            Some(LinkEvent::Ended) => conductor.wind_up(),
-            None => {}
+            shutdown.is_requested().then(|| "the terminal closed or the program was told to stop".to_owned());
+        if let Some(event) = link.next_event(EVENT_PATIENCE) {
+            heed(event, &mut conductor, &mut outages);
         }
         match orders.try_recv() {
             Ok(instruction) => conductor.instruct(instruction),
             Err(_) if shutdown.is_requested() => {}
             Err(std::sync::mpsc::TryRecvError::Disconnected) => {
-                interruption = Some("the program ended unexpectedly")
+                interruption = Some("the program ended unexpectedly".into())
             }
             Err(std::sync::mpsc::TryRecvError::Empty) => {}
         }
-        if down.as_ref().zip(patience).is_some_and(|((_, since), patience)| since.elapsed() >= patience) {
-            interruption = Some("the board did not come back");
+        if let Some(outage) = outages
+            .first()
+            .filter(|outage| patience.is_some_and(|patience| outage.since.elapsed() >= patience))
+        {
+            interruption = Some(format!("the {} did not come back", outage.socket));
         }
         if let Some(cause) = interruption {
             for event in link.close() {
-                if let LinkEvent::Samples(block) = event {
-                    conductor.feed(&block);
-                }
+                heed(event, &mut conductor, &mut outages);
             }
-            conductor.interrupt(cause);
+            conductor.interrupt(&cause);
         }
-        let stated_hz = link.source().rate_hz;
-        let measured_hz =
-            rate_check_due.take_if(|due| Instant::now() > *due).and_then(|_| link.measured_rate_hz());
-        if let Some(hz) = measured_hz.filter(|hz| (hz / stated_hz - 1.0).abs() > RATE_TOLERANCE) {
-            let detail = format!(
-                "the board delivers {hz:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much"
-            );
+        if let Some(detail) = wrong_rate(&link).filter(|_| !has_told_of_rate) {
+            has_told_of_rate = true;
             conductor.notices.push(Notice::Warning(detail.clone()));
             conductor.note(EventKind::Rate, detail);
         }
         link.cue(conductor.effort());
         writer.submit(std::mem::take(&mut conductor.journal));
         conductor.notices.drain(..).for_each(|notice| drop(outlet.announce.send(notice)));
-        outlet.set_alarm(writer.trouble(), down.as_ref().map(|(cause, _)| cause.as_str()));
+        outlet.set_alarm(writer.trouble(), outages.first().map(|outage| outage.cause.as_str()));
         if outlet.published.elapsed() >= SNAPSHOT_INTERVAL || conductor.ended.is_some() {
             conductor.describe(&mut outlet.draft);
             outlet.publish();

@@ -2,6 +2,7 @@
 
 mod batch;
 mod bulletin;
+pub(crate) mod care;
 mod conductor;
 mod correct;
 pub(crate) mod demo;

@@ -52,9 +52,11 @@ impl Lab {
         &self,
         path: &Path,
         order: Option<DateOrder>,
+        encoding: Option<&'static encoding_rs::Encoding>,
         dry_run: bool,
     ) -> Result<ListOutcome> {
-        let (rows, warning) = patient_list::read(path)?;
+        let (rows, warning) = patient_list::read(path, encoding)?;
+        let order = order.or_else(|| typed::settled_order(rows.iter().map(|row| row.born.as_str())));
         let (mut outcome, mut problems) = (ListOutcome { warning, ..ListOutcome::default() }, Vec::new());
         let mut listed = std::collections::HashMap::new();
         for row in rows {

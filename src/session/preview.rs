@@ -68,10 +68,11 @@ impl Preview {
                         );
                     }
                 }
-                LinkEvent::Down(cause) => {
+                LinkEvent::Down(_, cause) => {
                     self.problem = Some(format!("{cause}. Check its cable and power; reconnecting"))
                 }
-                LinkEvent::Up { .. } => self.problem = None,
+                LinkEvent::Up(_) => self.problem = None,
+                LinkEvent::Gap { .. } => {}
                 LinkEvent::Ended => self.problem = Some("The replay has ended".into()),
             }
         }

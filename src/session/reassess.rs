@@ -9,7 +9,7 @@ use crate::analysis::{
 };
 use crate::error::Result;
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
-use crate::store::{Label, LabelOrigin, SessionId, Status, Trial, label_at};
+use crate::store::{Label, LabelOrigin, SessionId, Status, Trial, stretches_in_force};
 
 /// Which trials get a new stored result.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,15 +97,9 @@ fn mvc_at_the_time(first_result: &TrialResult) -> Option<f64> {
 
 /// The stretches in which a clinician's label is the one in force, with that label.
 fn corrections(labels: &[Label]) -> Vec<(Range<f64>, &str)> {
-    let own: Vec<&Label> = labels.iter().filter(|label| label.origin == LabelOrigin::Clinician).collect();
-    let mut edges: Vec<f64> = own.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
-    edges.sort_by(f64::total_cmp);
-    edges.dedup();
-    let in_force = |pair: &[f64]| {
-        let label = label_at(labels, pair[0]).filter(|label| label.origin == LabelOrigin::Clinician)?;
-        Some((pair[0]..pair[1], label.run.label.as_str()))
-    };
-    edges.windows(2).filter_map(in_force).collect()
+    let own =
+        stretches_in_force(labels).into_iter().filter(|(_, label)| label.origin == LabelOrigin::Clinician);
+    own.map(|(seconds, label)| (seconds, label.run.label.as_str())).collect()
 }
 
 fn unusable(labels: &[Label]) -> Vec<Range<f64>> {

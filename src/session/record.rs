@@ -1,5 +1,7 @@
 //! A stored session with everything but its samples: what `show`, reports and review read.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::{Lab, Setup};
@@ -7,7 +9,7 @@ use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
 use crate::error::Result;
 use crate::protocol::{Step, plan};
 use crate::signal::{LabelRun, Recording};
-use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Trial, label_at};
+use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Trial, stretches_in_force};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SessionRecord {
@@ -34,13 +36,8 @@ pub(crate) struct TrialRecord {
 impl TrialRecord {
     /// The labels in force, as runs that do not overlap.
     pub(crate) fn effective_labels(&self) -> Vec<LabelRun> {
-        let mut edges: Vec<f64> =
-            self.labels.iter().flat_map(|label| [label.run.start_s, label.run.end_s]).collect();
-        edges.sort_by(f64::total_cmp);
-        edges.dedup();
         let mut runs: Vec<LabelRun> = Vec::new();
-        for (start_s, end_s) in edges.windows(2).map(|pair| (pair[0], pair[1])) {
-            let Some(Label { run, .. }) = label_at(&self.labels, start_s) else { continue };
+        for (Range { start: start_s, end: end_s }, Label { run, .. }) in stretches_in_force(&self.labels) {
             let is_state = [BASELINE, FRESH, FATIGUED].contains(&run.label.as_str());
             match runs.last_mut() {
                 Some(last) if is_state && last.end_s == start_s && last.label == run.label => {

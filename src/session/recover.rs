@@ -9,7 +9,15 @@ impl Lab {
     /// Closes and analyses every session that says it is recording but has no process. Returns them.
     pub(crate) fn recover(&self) -> Result<Vec<Session>> {
         let mut recovered = Vec::new();
-        for session in self.store.sessions_to_recover()? {
+        if self.store.is_read_only() {
+            return Ok(recovered);
+        }
+        let mut sessions = self.store.sessions_to_recover()?;
+        // A recovery may itself have been cut short, after storing a rescue file and before removing it.
+        for uuid in rescue::waiting(&self.store) {
+            sessions.extend(self.store.session_with_uuid(&uuid)?);
+        }
+        for session in sessions {
             let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
             let was_abandoned = self.close_abandoned(&session)?;
             rescue::discard(&self.store, &session.uuid);
@@ -27,7 +35,7 @@ impl Lab {
             if store.session(id)?.status != Status::Recording {
                 return Ok(false);
             }
-            rescue::load(store, &session.uuid).unwrap_or_default().commit(store, id)?;
+            rescue::load(store, &session.uuid)?.commit(store, id)?;
             if store.change_status(id, Status::Recording, Status::Interrupted)? {
                 store.add_event(id, &Event::of_session(EventKind::Interruption, CAUSE))?;
             }

@@ -65,7 +65,7 @@ impl Rehearsed {
     }
 
     pub(crate) fn unplug(&mut self, seconds: f64) -> &mut Self {
-        self.rehearsal.conductor.bridge(seconds);
+        self.rehearsal.conductor.bridge(seconds, &[]);
         self
     }
 

@@ -5,7 +5,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use super::journal::Journal;
-use crate::store::Store;
+use crate::store::{Store, StoreError};
 
 /// Beside the database, or in the temporary folder if that disk is full.
 fn places(store: &Store, uuid: &str) -> [PathBuf; 2] {
@@ -29,10 +29,34 @@ pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathB
         .find(|path| write(path).inspect_err(|_| drop(std::fs::remove_file(path))).is_ok())
 }
 
-pub(crate) fn load(store: &Store, uuid: &str) -> Option<Journal> {
-    places(store, uuid).iter().find_map(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok())
+/// A file that is there but cannot be read is an error: closing the session would lose its samples.
+pub(crate) fn load(store: &Store, uuid: &str) -> Result<Journal, StoreError> {
+    for path in places(store, uuid).into_iter().filter(|path| path.exists()) {
+        let read = crate::database_files::refuse(&path).and_then(|()| std::fs::read(&path));
+        let bytes = read.map_err(|cause| StoreError::File { path, cause })?;
+        // One that is cut short was never finished, and its writer said so.
+        if let Ok(journal) = serde_json::from_slice(&bytes) {
+            return Ok(journal);
+        }
+    }
+    Ok(Journal::default())
 }
 
 pub(crate) fn discard(store: &Store, uuid: &str) {
     places(store, uuid).iter().for_each(|path| drop(std::fs::remove_file(path)));
+}
+
+/// The UUIDs of the sessions that have such a file.
+pub(crate) fn waiting(store: &Store) -> Vec<String> {
+    let mut uuids = Vec::new();
+    for place in places(store, "") {
+        let prefix = place.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        for entry in place.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten()
+        {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let uuid = name.strip_prefix(&prefix).and_then(|digits| uuid::Uuid::try_parse(digits).ok());
+            uuids.extend(uuid.map(|uuid| uuid.to_string()));
+        }
+    }
+    uuids
 }

@@ -12,7 +12,7 @@ use crate::device::{Link, Origin, Source};
 use crate::error::{Error, Result};
 use crate::protocol::{Hand, Protocol, Runner, plan};
 use crate::shutdown::Shutdown;
-use crate::signal::ChannelKind;
+use crate::signal::{ChannelKind, same_rate};
 use crate::store::{Event, EventKind, NewSession, Patient, SessionId, SessionOrigin, Status, Store};
 
 #[derive(Clone, Debug)]
@@ -142,12 +142,7 @@ impl Lab {
 
     fn reopen(&self, id: SessionId, source: &Source) -> Result<Position> {
         let record = self.record(id)?;
-        if record
-            .setup
-            .source
-            .as_ref()
-            .is_none_or(|before| before.inputs != source.inputs || before.origin != source.origin)
-        {
+        if record.setup.source.as_ref().is_none_or(|before| !is_wired_alike(before, source)) {
             return Err(Error::Refused(format!(
                 "session {id} began on a board with other channels or scales. Start a new session"
             )));
@@ -164,4 +159,12 @@ impl Lab {
         let pain = record.trials.iter().rev().find_map(|own| own.trial.ratings.pain);
         Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries, pain })
     }
+}
+
+/// A rate that was measured is never quite the same twice.
+fn is_wired_alike(before: &Source, now: &Source) -> bool {
+    let wiring = |source: &Source| -> Vec<_> {
+        source.inputs.iter().map(|input| (input.info.name.clone(), input.scale)).collect()
+    };
+    wiring(before) == wiring(now) && same_rate(before.rate_hz, now.rate_hz) && before.origin == now.origin
 }

@@ -34,11 +34,17 @@ pub(crate) fn login_name() -> String {
 impl Store {
     /// `action` must not hold anything about a person.
     pub(crate) fn audit(&self, patient: Option<PatientId>, action: &str) -> Result<()> {
+        if self.is_read_only() {
+            return Ok(());
+        }
         let sql = "INSERT INTO audit (at, operator, action, patient_id) VALUES (?, ?, ?, ?)";
         self.execute(sql, params![now(), self.operator, action, patient]).map(drop)
     }
 
     pub(crate) fn audit_session(&self, session: SessionId, action: &str) -> Result<()> {
+        if self.is_read_only() {
+            return Ok(());
+        }
         let sql = "INSERT INTO audit (at, operator, action, patient_id, session_id) SELECT ?, ?, ?, patient_id, id FROM sessions WHERE id = ?";
         self.execute(sql, params![now(), self.operator, action, session]).map(drop)
     }

@@ -1,7 +1,9 @@
-//! Erasing a person from the database file and its log.
+//! Erasing a person from the database file, its log and its automatic backups.
 
+use std::path::Path;
 use std::time::Duration;
 
+use rusqlite::{Connection, OpenFlags};
 use serde::Serialize;
 
 use super::{Patient, Result, Status, Store, StoreError};
@@ -20,7 +22,10 @@ impl Erasure {
     pub(crate) fn sentences(&self) -> Vec<String> {
         let listed = |names: &[String]| if names.is_empty() { "none known".into() } else { names.join(", ") };
         vec![
-            format!("Erased the patient and {} sessions from the database and its log.", self.sessions),
+            format!(
+                "Erased the patient and {} sessions from the database, its log and its automatic backups.",
+                self.sessions
+            ),
             format!("Backups not touched: {}.", listed(&self.backups_not_touched)),
             format!("Models trained on them, not touched: {}.", listed(&self.models_not_touched)),
             "Reports and exports already saved, and other labs' merged databases, are not touched either."
@@ -29,9 +34,27 @@ impl Erasure {
     }
 }
 
+/// What stays of an erased UUID: enough to know it again, and no more.
+pub(super) fn digest(uuid: &str) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(uuid.as_bytes()))
+}
+
+fn erase_from_backup(path: &Path, uuids: &[String]) -> rusqlite::Result<()> {
+    let backup = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    backup.execute_batch("PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; BEGIN")?;
+    let mut deleted = 0;
+    for uuid in uuids {
+        deleted += backup.execute("DELETE FROM patients WHERE uuid = ?", [uuid])?;
+        deleted += backup.execute("DELETE FROM sessions WHERE uuid = ?", [uuid])?;
+        backup.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest(uuid)])?;
+    }
+    backup.execute_batch(if deleted > 0 { "COMMIT; VACUUM" } else { "COMMIT" })
+}
+
 impl Store {
     pub(crate) fn erase_patient(&self, patient: &Patient) -> Result<Erasure> {
-        let erasure = self.transaction(|| {
+        let mut uuids: Vec<String> = Vec::new();
+        let mut erasure = self.transaction(|| {
             let sessions = self.sessions(Some(patient.id))?;
             if let Some(live) = sessions.iter().find(|session| session.status == Status::Recording) {
                 return Err(StoreError::Invalid(format!("session {} of this patient is being recorded. End it first", live.id)));
@@ -42,10 +65,24 @@ impl Store {
                 backups_not_touched: names("SELECT DISTINCT path FROM backups WHERE at >= (SELECT created_at FROM patients WHERE id = ?)")?,
                 models_not_touched: names("SELECT name FROM models JOIN model_patients ON id = model_id WHERE patient_id = ?")?,
             };
+            uuids = names(
+                "SELECT uuid FROM patients WHERE id = ?1 UNION SELECT uuid FROM patient_aliases WHERE patient_id = ?1 \
+                 UNION SELECT uuid FROM sessions WHERE patient_id = ?1",
+            )?;
+            for uuid in &uuids {
+                self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest(uuid)])?;
+            }
             self.execute("DELETE FROM patients WHERE id = ?", [patient.id])?;
             self.audit(Some(patient.id), &format!("erased the patient and {} sessions", sessions.len()))?;
             Ok(erasure)
         })?;
+        for backup in self.automatic_backups() {
+            let name = backup.display().to_string();
+            erasure.backups_not_touched.retain(|known| *known != name);
+            if erase_from_backup(&backup, &uuids).is_err() {
+                erasure.backups_not_touched.push(name);
+            }
+        }
         self.scrub().map_err(|cause| {
             StoreError::Invalid(format!("the patient is deleted, but traces may remain in the file: {cause}. Then run `ergograph db compact`"))
         })?;

@@ -22,6 +22,11 @@ pub(crate) enum StoreError {
     Invalid(String),
     #[error("{} is not an ergograph database, and was left untouched. Check --db", .0.display())]
     Foreign(PathBuf),
+    #[error(
+        "{} is not an ergograph database, or its header is destroyed. It was left untouched. Check --db, or restore a backup with `ergograph db restore`",
+        .0.display()
+    )]
+    Unreadable(PathBuf),
     #[error("{} was written by a newer ergograph, and was left untouched. Upgrade to open it", .0.display())]
     Newer(PathBuf),
     #[error("{} cannot be opened ({cause}). Check the path and its permissions", path.display())]
@@ -56,6 +61,10 @@ impl From<rusqlite::Error> for StoreError {
 }
 
 impl StoreError {
+    pub(super) fn shows_a_wrecked_file(&self) -> bool {
+        matches!(self, Self::Damaged(_) | Self::Unreadable(_) | Self::Migration(_) | Self::Sqlite(_))
+    }
+
     pub(super) fn file(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Self {
         move |cause| Self::File { path: path.into(), cause }
     }

@@ -1,7 +1,7 @@
 //! The file that shows a session is live. The system releases its lock however the process ends.
 
-use std::fs::{File, OpenOptions, Permissions, TryLockError};
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::fs::{File, OpenOptions, TryLockError};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -32,15 +32,6 @@ impl Store {
         let mut path = self.path.clone().into_os_string();
         path.push(format!("-{purpose}-{}", uuid.replace(|c: char| !c.is_ascii_alphanumeric(), "")));
         path.into()
-    }
-
-    /// Exactly those who may use the database may use the file. If it cannot take the database's group, it stays private.
-    pub(crate) fn share_like_database(&self, file: &File) {
-        if let Ok(database) = self.path.metadata()
-            && std::os::unix::fs::fchown(file, None, Some(database.gid())).is_ok()
-        {
-            let _ = file.set_permissions(Permissions::from_mode(database.mode() & 0o666));
-        }
     }
 
     /// What a live session last published, unless that was too long ago.

@@ -2,9 +2,11 @@
 
 mod audit;
 mod backup;
+mod changes;
 mod check;
 mod chunk;
 mod columns;
+mod copies;
 mod erase;
 mod error;
 mod events;
@@ -14,21 +16,26 @@ mod merge;
 mod models;
 mod open;
 mod patients;
+mod restore;
 mod results;
 mod samples;
 mod sessions;
 mod trials;
+mod verified;
 
 use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, Params, Row};
 
 pub(crate) use audit::{AuditEntry, login_name};
+pub(crate) use check::Health;
 pub(crate) use columns::{PatientId, SessionId, TrialId};
+pub(crate) use copies::SettingsFile;
 pub(crate) use error::StoreError;
 pub(crate) use events::{Event, EventKind};
-pub(crate) use labels::{Label, LabelOrigin, label_at};
+pub(crate) use labels::{Label, LabelOrigin, label_at, stretches_in_force};
 pub(crate) use live_lock::LiveLock;
+pub(crate) use merge::Merged;
 pub(crate) use patients::{Patient, PatientDetails, Sex, Side};
 pub(crate) use samples::Extent;
 pub(crate) use sessions::{NewSession, Session, SessionOrigin, Status};
@@ -50,6 +57,10 @@ impl Store {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(crate) fn is_read_only(&self) -> bool {
+        self.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(false)
     }
 
     /// Does all of `work` or none of it. Inside another transaction it just takes part.

@@ -5,20 +5,25 @@ use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, ErrorCode};
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
-use super::backup::dated_sibling;
+use super::copies::{dated_sibling, folder_of};
 use super::{Result, Store, StoreError};
+use crate::database_files::{self, with_ending};
 
 /// "ERGO", set by the first migration.
 const APPLICATION_ID: i64 = 0x4552_474F;
 /// Append only: a released migration is never edited.
-pub(super) const MIGRATIONS: [&str; 3] = [
+pub(super) const MIGRATIONS: [&str; 4] = [
     include_str!("../../migrations/0001_recordings.sql"),
     include_str!("../../migrations/0002_models.sql"),
     include_str!("../../migrations/0003_clinic_record.sql"),
+    include_str!("../../migrations/0004_merging.sql"),
 ];
+/// Someone who may not upgrade a database can still read it from this version on.
+const OLDEST_READABLE_VERSION: usize = 3;
 const LOCK_PATIENCE: Duration = Duration::from_secs(5);
 
 impl Store {
@@ -26,10 +31,16 @@ impl Store {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         create_private(path).map_err(StoreError::file(path))?;
         let path = path.canonicalize().map_err(StoreError::file(path))?;
-        let connection =
-            Connection::open(&path).map_err(|error| StoreError::file(&path)(std::io::Error::other(error)))?;
-        let mut store = Self::unchecked(connection, path);
-        store.set_lock_patience(LOCK_PATIENCE)?;
+        database_files::protect(&path);
+        if !may_write(&path) {
+            let store = Self::reader(&path)?;
+            return if store.checked_version()? < OLDEST_READABLE_VERSION {
+                Err(StoreError::ReadOnly)
+            } else {
+                Ok(store)
+            };
+        }
+        let mut store = Self::connect(&path, Connection::open(&path))?;
         let version = store.checked_version()?;
         store.connection.set_prepared_statement_cache_capacity(64);
         store.connection.execute_batch(
@@ -40,6 +51,46 @@ impl Store {
         if version < MIGRATIONS.len() || mode != "wal" {
             store.migrate()?;
         }
+        Ok(store)
+    }
+
+    /// Opens a database just as it is, to look at it. `None` if it has yet to be created.
+    pub(crate) fn inspect(path: &Path) -> Result<Option<Self>> {
+        let path = match path.canonicalize() {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(StoreError::file(path))?,
+        };
+        database_files::protect(&path);
+        let store = if may_write(&path) {
+            // Unlike a reader, this takes part in the locking and removes the files that it creates.
+            let had_log = with_ending(&path, "-wal").exists();
+            let store = Self::connect(&path, Connection::open(&path))?;
+            store.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, had_log)?;
+            store.connection.pragma_update(None, "query_only", true)?;
+            store
+        } else {
+            Self::reader(&path)?
+        };
+        Ok((store.checked_version()? > 0).then_some(store))
+    }
+
+    /// Creates no file beside the database: a log that belonged to a reader would lock its owner out.
+    pub(super) fn reader(path: &Path) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+        let absolute = path.canonicalize().map_err(StoreError::file(path))?;
+        let escaped: String =
+            absolute.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
+        let is_at_rest = !with_ending(&absolute, "-wal").exists();
+        Self::connect(
+            &absolute,
+            Connection::open_with_flags(format!("file:{escaped}?immutable={}", u8::from(is_at_rest)), flags),
+        )
+    }
+
+    fn connect(path: &Path, opened: rusqlite::Result<Connection>) -> Result<Self> {
+        let connection = opened.map_err(|error| StoreError::file(path)(std::io::Error::other(error)))?;
+        let store = Self::unchecked(connection, path.into());
+        store.set_lock_patience(LOCK_PATIENCE)?;
         Ok(store)
     }
 
@@ -56,8 +107,11 @@ impl Store {
                 Err(StoreError::Newer(self.path.clone()))
             }
             Ok((APPLICATION_ID, version, _) | (0, version @ 0, 0)) => Ok(version as usize),
-            Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => Err(error.into()),
-            _ => Err(StoreError::Foreign(self.path.clone())),
+            Ok(_) => Err(StoreError::Foreign(self.path.clone())),
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => {
+                Err(StoreError::Unreadable(self.path.clone()))
+            }
+            Err(error) => Err(error.into()),
         }
     }
 
@@ -71,13 +125,23 @@ impl Store {
         let backup = (1..MIGRATIONS.len())
             .contains(&self.checked_version()?)
             .then(|| dated_sibling(&self.path, "before-upgrade"));
-        backup.iter().try_for_each(|backup| self.copy_to(backup))?;
+        backup.iter().try_for_each(|backup| self.copy_to(backup, &[]))?;
         Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?;
         backup.iter().try_for_each(|backup| self.note_backup(backup))
     }
 }
 
+/// SQLite writes to the folder as well as to the file.
+pub(super) fn may_write(path: &Path) -> bool {
+    [path, folder_of(path)]
+        .into_iter()
+        .all(|path| rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok())
+}
+
 pub(super) fn create_private(path: &Path) -> std::io::Result<()> {
+    if path.exists() {
+        return Ok(());
+    }
     if let Some(folder) = path.parent() {
         DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
     }

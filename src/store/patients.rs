@@ -7,6 +7,7 @@ use strum::{Display, EnumIter, EnumString};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::changes::Changed;
 use super::columns::{Word, optional_word};
 use super::{PatientId, Result, Store, StoreError, now};
 use crate::protocol::Hand;
@@ -76,7 +77,23 @@ impl PatientDetails {
         Err(StoreError::Invalid(problem))
     }
 
-    fn search_text(&self) -> String {
+    /// By the names of their columns.
+    fn differences(&self, other: &Self) -> Vec<&'static str> {
+        let fields = [
+            ("code", self.code.trim() != other.code),
+            ("name", self.name.trim() != other.name),
+            ("born", self.born != other.born),
+            ("sex", self.sex != other.sex),
+            ("hand", self.hand != other.hand),
+            ("affected", self.affected != other.affected),
+            ("goals", self.goals != other.goals),
+            ("notes", self.notes != other.notes),
+            ("archived", self.archived != other.archived),
+        ];
+        fields.into_iter().filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
+    }
+
+    pub(super) fn search_text(&self) -> String {
         fold(&format!("{} {}", self.code, self.name))
     }
 }
@@ -117,8 +134,8 @@ impl Store {
     pub(crate) fn add_patient(&self, details: &PatientDetails) -> Result<Patient> {
         self.transaction(|| {
             let uuid = uuid::Uuid::new_v4().to_string();
-            let sql =
-                "INSERT INTO patients (uuid, code, name, search, created_at) VALUES (?1, ?1, '', '', ?2)";
+            let sql = "INSERT INTO patients (uuid, code, name, search, created_at, pseudonym) \
+                       VALUES (?1, ?1, '', '', ?2, 'S' || hex(randomblob(6)))";
             self.save_details(
                 PatientId(self.insert(sql, params![uuid, now()])?),
                 details,
@@ -143,6 +160,9 @@ impl Store {
         let code = details.code.trim();
         if self.find_patient(code)?.is_some_and(|other| other.id != id) {
             return Err(StoreError::CodeTaken(code.into()));
+        }
+        for field in details.differences(&self.patient_by_id(id)?.details) {
+            self.note_change(Changed::Patient(id), field)?;
         }
         self.execute(
             "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ?, \
@@ -175,6 +195,12 @@ impl Store {
 
     pub(crate) fn patient_by_id(&self, id: PatientId) -> Result<Patient> {
         self.first("SELECT * FROM patients WHERE id = ?", [id], read)?
+            .ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
+    }
+
+    /// What anonymous exports call the patient.
+    pub(crate) fn pseudonym(&self, id: PatientId) -> Result<String> {
+        self.first("SELECT pseudonym FROM patients WHERE id = ?", [id], |row| row.get(0))?
             .ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
     }
 

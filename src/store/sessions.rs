@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
+use super::changes::Changed;
 use super::columns::{Json, Word, json, optional_word, word};
 use super::{PatientId, Result, SessionId, Store, StoreError, timestamp};
 use crate::protocol::Hand;
@@ -104,6 +105,7 @@ impl Store {
         self.transaction(|| {
             self.audit_session(id, "moved the session to another patient")?;
             self.execute("UPDATE sessions SET patient_id = ? WHERE id = ?", params![to, id])?;
+            self.note_change(Changed::Session(id), "patient_id")?;
             self.audit_session(id, "moved the session here")
         })
     }
@@ -147,6 +149,10 @@ impl Store {
     pub(crate) fn sessions_to_recover(&self) -> Result<Vec<Session>> {
         let unanalysed = "SELECT 1 FROM trials t WHERE session_id = s.id AND NOT EXISTS (SELECT 1 FROM results WHERE trial_id = t.id)";
         self.all(&format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND (status = 'recording' OR EXISTS ({unanalysed}))"), [], read)
+    }
+
+    pub(crate) fn session_with_uuid(&self, uuid: &str) -> Result<Option<Session>> {
+        self.first(&format!("{SELECT} WHERE s.uuid = ?"), [uuid], read)
     }
 
     /// The sessions that are recording or interrupted, newest first.

@@ -3,6 +3,7 @@
 use rusqlite::{Row, params};
 use serde::{Deserialize, Serialize};
 
+use super::changes::Changed;
 use super::columns::{Json, Word, json, optional_word, word};
 use super::{Result, SessionId, Status, Store, StoreError, TrialId};
 use crate::analysis::Task;
@@ -95,6 +96,7 @@ impl Store {
     pub(crate) fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
         self.transaction(|| {
             self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id])?;
+            self.note_change(Changed::Trial(id), "excluded")?;
             self.audit_trial(id, if reason.is_some() { "excluded" } else { "included" })
         })
     }
@@ -106,6 +108,11 @@ impl Store {
                 "UPDATE trials SET pain = coalesce(?, pain), effort = coalesce(?, effort) WHERE id = ?",
                 params![pain, effort, id],
             )?;
+            for (field, rating) in [("pain", pain), ("effort", effort)] {
+                if rating.is_some() {
+                    self.note_change(Changed::Trial(id), field)?;
+                }
+            }
             self.audit_trial(id, "rated")
         })
     }

@@ -57,6 +57,7 @@ pub(crate) struct SessionVerdict {
     pub verdict: Verdict,
     pub reason: String,
     pub cautions: Vec<Caution>,
+    pub hand: Option<Hand>,
     #[serde(skip)]
     pub title: String,
     pub holds: usize,
@@ -199,6 +200,7 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         verdict: result.fatigue.verdict,
         reason: result.fatigue.reason.clone(),
         cautions: trials::verdict_cautions(record, lead),
+        hand: trial.hand,
         title: trial.title.clone(),
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),

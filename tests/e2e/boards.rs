@@ -22,9 +22,11 @@ fn while_sending(lab: &Lab, bytes: &[u8], pause: Duration, body: impl FnOnce() +
     board.set_timeout(Duration::from_millis(1)).unwrap();
     std::thread::scope(|scope| {
         let running = scope.spawn(body);
+        let mut due = std::time::Instant::now();
         while !running.is_finished() {
             let _ = (board.write_all(bytes), board.read_to_end(&mut heard));
-            std::thread::sleep(pause);
+            due += pause;
+            std::thread::sleep(due.saturating_duration_since(std::time::Instant::now()));
         }
     });
     heard
@@ -93,7 +95,12 @@ fn the_signal_check_gives_a_remedy_even_for_a_board_that_boots_slowly() {
 #[test]
 fn a_board_is_sent_only_its_own_greeting_and_failures_say_what_was_tried() {
     let cases = [
-        ("text --rate 100 --channels force_N", &b""[..], "the board is silent (tried 115200 baud)", &b""[..]),
+        (
+            "text --rate 100 --baud 9600 --channels force_N",
+            &b""[..],
+            "the board is silent (tried 9600 baud)",
+            &b""[..],
+        ),
         (
             "olimex",
             b"\x55\xAA\x13",
@@ -101,7 +108,7 @@ fn a_board_is_sent_only_its_own_greeting_and_failures_say_what_was_tried() {
             b"",
         ),
         ("spikerbox", b"", "tried 222222 and 500000 baud", b"start:;\n"),
-        ("bitalino", b"", "the board is silent", b"\xFF\x07"),
+        ("bitalino", b"", "the board is silent", b"\x07"),
         (
             "cyton",
             b"Failure: Communications timeout - Device failed to poll Host$$$",
@@ -152,7 +159,7 @@ fn half_second_lumps_are_no_loss_and_a_spike_is_not_the_maximum() {
 fn a_shield_that_never_names_itself_is_accepted_and_its_short_frames_are_counted() {
     let lab = Lab::new();
     let frames = [[0x84, 0x00, 0x02, 0x2C].repeat(199), vec![0x84, 0x00, 0x02]].concat();
-    while_sending(&lab, &frames, Duration::from_millis(20), || {
+    while_sending(&lab, &frames, Duration::from_millis(40), || {
         let trial = &lab.record(
             "--protocol free --duration 0.796 --device spikerbox --channels emg_a_counts,force_counts",
         )["trials"][0];

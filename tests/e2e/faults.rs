@@ -15,7 +15,7 @@ pub(crate) fn signal(process: u32, signal: Signal) {
 }
 
 /// A headless recording in the background. What it prints goes to `log`.
-fn recorder(lab: &Lab, flags: &str) -> Running {
+pub(crate) fn recorder(lab: &Lab, flags: &str) -> Running {
     let mut command = lab.command(&format!("record --patient P1 --headless {flags}"));
     let mut running = Running(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
     let (mut printed, mut log) = (running.0.stderr.take().unwrap(), File::create(lab.path("log")).unwrap());
@@ -29,7 +29,7 @@ fn free_recorder(lab: &Lab) -> Running {
     running
 }
 
-fn stored_samples(lab: &Lab) -> f64 {
+pub(crate) fn stored_samples(lab: &Lab) -> f64 {
     number(&lab.json("db check")["samples"])
 }
 
@@ -38,7 +38,7 @@ fn wait_for_more_samples(lab: &Lab) {
     eventually(|| "samples to be stored".into(), || (stored_samples(lab) > before + 2000.0).then_some(()));
 }
 
-fn wait_for_log(lab: &Lab, text: &str) {
+pub(crate) fn wait_for_log(lab: &Lab, text: &str) {
     eventually(
         || format!("`{text}` in\n{}", lab.read("log")),
         || lab.read("log").contains(text).then_some(()),
@@ -56,7 +56,7 @@ fn seconds_received(lab: &Lab) -> f64 {
     number(&first["view"]["elapsed_s"])
 }
 
-fn end(mut recorder: Running, with: Signal) -> Option<i32> {
+pub(crate) fn end(mut recorder: Running, with: Signal) -> Option<i32> {
     signal(recorder.0.id(), with);
     eventually(|| "the recorder to exit".into(), || recorder.0.try_wait().unwrap()).code()
 }
@@ -220,6 +220,7 @@ fn an_unplugged_or_silent_board_pauses_then_carries_on_with_the_gap_recorded() {
     wait_for_more_samples(&lab);
     signal(board.0.id(), Signal::STOP);
     wait_for_log(&lab, "PAUSED: The board has gone silent");
+    std::thread::sleep(Duration::from_millis(1500));
     signal(board.0.id(), Signal::CONT);
     eventually(
         || "a second gap".into(),

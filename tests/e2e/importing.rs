@@ -35,8 +35,8 @@ fn a_folder_imports_what_it_can_once_and_lists_what_failed() {
 #[test]
 fn a_patient_list_imports_whole_or_not_at_all_and_never_guesses_a_date() {
     let lab = Lab::new();
-    lab.write("list.csv", b"Ward list\r\nID;Surname;First name;Date of birth;Gender;Notes\r\nA1;M\xFCller;Zo\xEB;23.04.1960;F;\"two;\r\nlines\"\r\n;;;;;\r\nA2;Ito;;03/04/1960;m;\r\n");
-    lab.refuses("patient import list.csv", 1, "could be 3 April or 4 March");
+    lab.write("list.csv", b"Ward list\r\nID;Surname;First name;Date of birth;Gender;Notes\r\nA1;M\xFCller;Zo\xEB;09.04.1960;F;\"two;\r\nlines\"\r\n;;;;;\r\nA2;Ito;;03/04/1960;m;\r\n");
+    lab.refuses("patient import list.csv", 1, "could be 9 April or 4 September");
     lab.run("patient import list.csv --date-order dmy --dry-run");
     assert_eq!(list(&lab.json("patient list")).len(), 1);
     lab.run("patient import list.csv --date-order dmy");
@@ -87,4 +87,35 @@ fn every_vendor_file_matches_its_independent_reading() {
         checked += 1;
     }
     assert!(checked >= 35);
+}
+
+#[test]
+fn a_question_ends_with_the_command_to_run_and_a_guessed_encoding_is_told() {
+    let lab = Lab::new();
+    lab.write("it's.csv", "emg\n1\n3\n2\n");
+    lab.refuses("analyze it's.csv", 1, "\n  ergograph analyze 'it'\\''s.csv' --rate HZ --emg-unit UNIT\n");
+    lab.refuses("import it's.csv --patient P1", 1, "--patient P1 --emg-unit UNIT --rate HZ\n");
+    lab.write("ergograph.toml", b"clinic = 'H\xF4pital'");
+    let notes = lab.command("sessions").output().unwrap().stderr;
+    assert!(String::from_utf8_lossy(&notes).contains("ergograph.toml is not UTF-8"));
+}
+
+#[test]
+#[ignore = "needs ERGOGRAPH_DATA"]
+fn owners_files_need_only_the_flags_for_what_they_do_not_say() {
+    let lab = Lab::new();
+    for row in csv::Reader::from_path(data("field_files/expected.csv")).unwrap().records() {
+        let row = row.unwrap();
+        let arguments = format!("{} {}", data(&format!("field_files/{}", &row[0])), &row[1]);
+        let found = lab.json(&format!("inspect {arguments}"));
+        let channel = list(&found["channels"]).iter().find(|channel| channel["kind"] == row[2]).unwrap();
+        for (field, column, tolerance) in
+            [("sample_rate_hz", 3, 0.01), ("samples", 4, 0.0), ("rms", 5, 0.001)]
+        {
+            let expected: f64 = row[column].parse().unwrap();
+            assert!((number(&channel[field]) / expected - 1.0).abs() <= tolerance, "{}: {channel}", &row[0]);
+        }
+        assert_eq!(channel["lost_samples"], 0, "{}", &row[0]);
+        lab.run(&format!("analyze {arguments}"));
+    }
 }

@@ -46,10 +46,8 @@ fn the_vendors_clients_read_our_emulators() {
     }
 }
 
-#[test]
-#[ignore = "needs the tools that .ci/run installs"]
-fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
-    let lab = Lab::new();
+/// Builds the sketches, and runs one in simavr at `port`.
+fn simulated_uno(lab: &Lab, sketch: &str) -> Running {
     succeeded(Command::new(in_project("firmware/build.sh")).arg(lab.folder()).output().unwrap());
     let compile = Command::new("cc")
         .args([&in_project("tests/peers/simulated_uno.c"), "-O2", "-lsimavr", "-lelf", "-lm", "-o"])
@@ -58,7 +56,7 @@ fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
     succeeded(compile.unwrap());
     let mut uno = Running(
         Command::new(lab.path("uno"))
-            .arg(lab.path("ergograph_uno.elf"))
+            .arg(lab.path(&format!("{sketch}.elf")))
             .stdout(Stdio::piped())
             .spawn()
             .unwrap(),
@@ -66,7 +64,26 @@ fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
     let mut port = String::new();
     BufReader::new(uno.0.stdout.as_mut().unwrap()).read_line(&mut port).unwrap();
     std::os::unix::fs::symlink(port.trim(), lab.path("port")).unwrap();
+    uno
+}
 
+#[test]
+#[ignore = "needs the tools that .ci/run installs"]
+fn the_hx711_sketch_runs_in_simavr_as_a_force_port() {
+    let lab = Lab::new();
+    let _uno = simulated_uno(&lab, "ergograph_hx711");
+    lab.run("record --patient P1 --protocol free --headless --duration 8 --force-port port --force-rate 80");
+    let table = lab.run("export 1");
+    let counts: Vec<i64> = table.lines().filter_map(|row| row.split(',').nth(1)?.parse().ok()).collect();
+    assert!(counts[0] < 0 && counts[counts.len() - 1] > 0, "{counts:?}");
+    assert!(counts.windows(2).all(|pair| pair[1] - pair[0] == 1000), "{counts:?}");
+}
+
+#[test]
+#[ignore = "needs the tools that .ci/run installs"]
+fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
+    let lab = Lab::new();
+    let _uno = simulated_uno(&lab, "ergograph_uno");
     let trial = &lab.record("--protocol free --duration 4")["trials"][0];
     assert_eq!([&trial["samples"], &trial["lost_samples"]], [4000, 0]);
     // The tones come out at their own frequencies only if the timer really runs at 1 kHz.
@@ -79,7 +96,7 @@ fn the_uno_firmware_runs_in_simavr_and_our_driver_reads_it() {
         );
     }
     assert!(
-        lab.run("export 1 --format csv").lines().skip(1).all(|row| row.ends_with(",255")),
+        lab.run("export 1 --format csv").lines().skip(1).all(|row| row.ends_with(",255,right")),
         "1.25 V is a quarter of the range"
     );
 }

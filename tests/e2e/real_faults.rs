@@ -117,10 +117,7 @@ fn owners_notes_on_rectified_separate_and_resting_stretches_hold() {
     let analyze = |name: &str, flags: &str| {
         lab.json(&format!("analyze {} {flags}", data(&format!("field_files/{name}"))))
     };
-    for (name, flags) in [
-        ("umng_fatigue.txt", "--emg 1"),
-        ("bts_one_track.emt", "--emg Voltage:LDA~2 --emg-unit V --rate 1000"),
-    ] {
+    for (name, flags) in [("umng_fatigue.txt", ""), ("bts_one_track.emt", "")] {
         assert_eq!(findings(&analyze(name, flags)), ["emg rectified withheld"], "{name}");
     }
     let spans = |result: &Value| -> Vec<[f64; 2]> {

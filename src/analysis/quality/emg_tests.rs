@@ -150,7 +150,7 @@ fn hum_hiss_or_heartbeats_alone_are_no_contraction() {
 #[test]
 fn a_quickening_pulse_is_not_slowing() {
     let steady = muscle(0.0);
-    let beating = result(plus(&steady, |t| heartbeat(t)));
+    let beating = result(plus(&steady, heartbeat));
     assert_eq!(
         (faults(&beating), beating.fatigue.verdict),
         (vec![(Fault::Heartbeat, Effect::Caution)], Verdict::NotFatigued)

@@ -21,7 +21,10 @@ const SHIFTS: [u32; PORTS] = [42, 32, 22, 12, 6, 0];
 const RATES_HZ: [f64; 4] = [1.0, 10.0, 100.0, 1000.0];
 const VERSION: u8 = 0x07;
 const STATUS: u8 = 0x0B;
-const STOP: u8 = 0xFF;
+/// Every generation stops on this. An idle board takes it to reset its battery threshold.
+const STOP: u8 = 0x00;
+/// Only a (r)evolution stops on this. It switches a first BITalino's outputs on, so it is never sent.
+const STOP_ANY_MODE: u8 = 0xFF;
 /// Commands are not acknowledged, and the board needs a moment for each.
 const COMMAND_PAUSE: Duration = Duration::from_millis(100);
 
@@ -83,8 +86,11 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         if settings.channels.is_empty() { vec![true; FULL_RESOLUTION_PORTS] } else { named.collect() };
     let (deadline, mut version) = (Instant::now() + BOOT_PATIENCE, None);
     while version.is_none() && Instant::now() < deadline {
-        port.send(&[STOP])?;
-        port.drain()?;
+        // A board whose last host died is still streaming.
+        if port.wait_for(COMMAND_PAUSE, |bytes| (!bytes.is_empty()).then_some(()))?.is_some() {
+            port.send(&[STOP])?;
+            port.drain()?;
+        }
         port.send(&[VERSION])?;
         let find = |bytes: &mut Vec<u8>| {
             std::iter::from_fn(|| take_line(bytes))
@@ -163,7 +169,7 @@ impl Firmware for Bitalino {
             let outputs = (byte >> 2 & 1) << 1 | byte >> 3 & 1;
             match (byte, self.ports.is_some()) {
                 _ if std::mem::take(&mut self.expects_duty) => self.duty = byte,
-                (STOP, _) | (0, true) => self.ports = None,
+                (STOP_ANY_MODE, _) | (STOP, true) => self.ports = None,
                 (0xA3, _) => self.expects_duty = true,
                 _ if byte & 0xF3 == 0xB3 => self.outputs = outputs,
                 _ if byte & 0xA3 == 0xA3 => {}

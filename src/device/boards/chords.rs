@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::counted::{CountedDecoder, FrameFormat, words};
-use super::{Board, Connection, measured_rate_hz, numbered_inputs, take_line};
+use super::sounding::{Sounding, sound};
+use super::{Board, Connection, numbered_inputs, sketch_rates_hz, take_line};
 use crate::device::emulator::{Firmware, Signals, quantise};
 use crate::device::port::Port;
 use crate::device::{Description, DeviceError, Settings};
@@ -17,7 +18,7 @@ const GREETINGS: usize = 4;
 const REPLY_PATIENCE: Duration = Duration::from_millis(1250);
 
 /// The reply to `WHORU`, channels, rate and bits. `NPG-LITE` may have either count.
-const MODELS: [(&str, usize, f64, u8); 16] = [
+const MODELS: [(&str, usize, f64, u8); 17] = [
     ("UNO-R4", 6, 500.0, 14),
     ("UNO-R3", 6, 250.0, 10),
     ("GENUINO-UNO", 6, 250.0, 10),
@@ -29,13 +30,19 @@ const MODELS: [(&str, usize, f64, u8); 16] = [
     ("RPI-PICO-RP2040", 3, 500.0, 12),
     ("GIGA-R1", 6, 500.0, 16),
     ("STM32F4-BLACK-PILL", 8, 500.0, 12),
-    ("STM32G4-CORE-BOARD", 16, 500.0, 12),
+    ("STM32G4-CORE-BOARD", 16, 250.0, 12),
+    ("ESP32-S3", 16, 250.0, 12),
     ("NPG-LITE-3CH", 3, 500.0, 12),
     ("NPG-LITE-6CH", 6, 500.0, 12),
     ("NPG-LITE", 3, 500.0, 12),
     ("NPG-LITE", 6, 500.0, 12),
 ];
 
+/// What a board that is not listed is taken to be, until it has been measured.
+const UNLISTED: (f64, u8) = (250.0, 10);
+const WORD_BITS: u8 = 16;
+
+#[derive(Clone, Copy)]
 struct Frames {
     channels: usize,
     bits: u8,
@@ -51,7 +58,8 @@ impl FrameFormat for Frames {
     }
 
     fn counter(&self, frame: &[u8]) -> Option<u8> {
-        let in_range = words(&frame[3..]).all(|code| u32::from(code) >> self.bits == 0);
+        // One chip's correction takes a saturated input, even an unused one, a little past its depth.
+        let in_range = words(&frame[3..]).all(|code| u32::from(code) >> (self.bits + 1) == 0);
         (frame.starts_with(&SYNC) && frame.ends_with(&[1]) && in_range).then_some(frame[2])
     }
 
@@ -60,28 +68,49 @@ impl FrameFormat for Frames {
     }
 }
 
-/// Any byte stops the stream, so nothing is sent between `START` and `STOP`.
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    let mut known = None;
+/// The board's name. One that is not listed must be given twice, so that no boot message passes for it.
+fn ask_name(port: &mut Port) -> Result<Option<String>, DeviceError> {
+    let mut unlisted: Vec<String> = Vec::new();
     for _ in 0..GREETINGS {
         port.send(b"WHORU\n")?;
-        let named = |line: String| MODELS.into_iter().find(|model| line.ends_with(model.0));
-        known =
-            port.wait_for(REPLY_PATIENCE, |bytes| std::iter::from_fn(|| take_line(bytes)).find_map(named))?;
-        if known.is_some() {
-            break;
+        let mut name_in = |line: String| {
+            if let Some(model) = MODELS.into_iter().find(|model| line.ends_with(model.0)) {
+                return Some(model.0.to_owned());
+            }
+            let is_a_name = (2..=32).contains(&line.len())
+                && line.chars().all(|c| c.is_ascii_uppercase() || "0123456789-_".contains(c));
+            let is_repeated = unlisted.contains(&line);
+            unlisted.push(line.clone());
+            (is_a_name && is_repeated && line.starts_with(char::is_alphabetic)).then_some(line)
+        };
+        let name = port.wait_for(REPLY_PATIENCE, |bytes| {
+            std::iter::from_fn(|| take_line(bytes)).find_map(&mut name_in)
+        })?;
+        if name.is_some() {
+            return Ok(name);
         }
     }
-    let Some((name, _, nominal_hz, bits)) = known else { return Ok(None) };
+    Ok(None)
+}
+
+/// Any byte stops the stream, so nothing is sent between `START` and `STOP`.
+fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+    let Some(name) = ask_name(port)? else { return Ok(None) };
+    let model = MODELS.into_iter().find(|model| model.0 == name);
+    let (usual_hz, usual_bits) = model.map_or(UNLISTED, |(_, _, rate_hz, bits)| (rate_hz, bits));
     port.send(b"START\n")?;
-    // Users edit the sketch, so the packet length and the rate are both measured.
-    let candidates = || (1..=16).map(|channels| Frames { channels, bits });
-    let Some(frames) =
+    // Users edit the sketch, so the packet length, the rate and the depth are all measured.
+    let candidates = || (1..=16).map(|channels| Frames { channels, bits: WORD_BITS });
+    let Some(mut frames) =
         port.wait_for(2 * REPLY_PATIENCE, |bytes| candidates().find(|frames| frames.is_in(bytes)))?
     else {
         return Ok(None);
     };
-    let rate_hz = measured_rate_hz(port, settings, frames.length(), nominal_hz)?;
+    let Sounding { rate_hz, bits: seen_bits, note } =
+        sound(port, settings, CountedDecoder::new(frames), frames.channels, &sketch_rates_hz(usual_hz))?;
+    let bits = if seen_bits > usual_bits + 1 { seen_bits.next_multiple_of(2) } else { usual_bits };
+    // A quiet input may not have shown an unlisted board's whole depth.
+    frames.bits = if model.is_some() { bits } else { WORD_BITS };
     let inputs = numbered_inputs(frames.channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     let description = Description {
         board: format!("Chords {name}"),
@@ -89,7 +118,7 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         bits: Some(bits),
         inputs,
         simulated: false,
-        notes: Vec::new(),
+        notes: Vec::from_iter(note),
     };
     Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(frames)), stop: b"STOP\n" }))
 }

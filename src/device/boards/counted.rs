@@ -1,6 +1,6 @@
 //! Decoding for boards whose frames have a fixed length and a wrapping counter.
 
-use crate::device::{Decoded, Decoder};
+use crate::device::{Counter, Decoded, Decoder};
 
 pub(crate) trait FrameFormat: Send {
     /// The counter wraps at this.
@@ -74,6 +74,10 @@ impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
             }
         }
         self.unread.drain(..used);
+    }
+
+    fn counter(&self) -> Counter {
+        Counter::Wrapping(Format::COUNTER_MODULUS)
     }
 }
 

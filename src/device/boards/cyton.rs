@@ -6,9 +6,9 @@ use super::counted::{CountedDecoder, FrameFormat, words};
 use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
 use crate::device::emulator::{Firmware, Signals, quantise};
 use crate::device::port::Port;
-use crate::device::wiring::parse_name;
+use crate::device::wiring::{ALL_INPUTS, parse_name};
 use crate::device::{Description, DeviceError, Settings};
-use crate::signal::{ChannelKind, Scale, Unit};
+use crate::signal::{ChannelInfo, ChannelKind, Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
 
@@ -65,16 +65,35 @@ fn reply(port: &mut Port, command: &[u8], patience: Duration) -> Result<Option<S
     })
 }
 
+/// The first firmware's banner gives no version.
+fn major_version(banner: &str) -> u32 {
+    let after = banner.split_once("Firmware: v").map(|(_, version)| version);
+    after.and_then(|version| version.split('.').next()?.parse().ok()).unwrap_or(1)
+}
+
 /// A force channel is analog pin A5 wherever it is named; the other names take the channels in order.
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn fields(settings: &Settings, has_pins: bool) -> Result<Vec<usize>, DeviceError> {
+    if settings.channels.is_empty() || settings.channels == [ALL_INPUTS] {
+        let with_pin = has_pins && !settings.channels.is_empty();
+        return Ok((0..CHANNELS + usize::from(with_pin)).collect());
+    }
     let is_force =
         |name: &String| parse_name(name, RATE_HZ).is_ok_and(|info| info.kind == ChannelKind::Force);
-    let (mut channels, mut pins) = (0..CHANNELS, CHANNELS..CHANNELS + 3);
-    let named =
-        settings.channels.iter().map_while(|name| if is_force(name) { pins.next() } else { channels.next() });
-    let fields: Vec<usize> =
-        if settings.channels.is_empty() { (0..CHANNELS).collect() } else { named.collect() };
+    if !has_pins && settings.force_port.is_none() && settings.channels.iter().any(is_force) {
+        return Err(DeviceError::Setup(
+            "this Cyton's firmware is older than version 3, so it cannot read force. Update it, or use --force-port".into(),
+        ));
+    }
+    let mut channels = 0..CHANNELS;
+    let mut pins = CHANNELS..CHANNELS + 3;
+    Ok(settings
+        .channels
+        .iter()
+        .map_while(|name| if is_force(name) { pins.next() } else { channels.next() })
+        .collect())
+}
 
+fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
     let (deadline, mut banner) = (Instant::now() + BOOT_PATIENCE, None);
     while banner.is_none() && Instant::now() < deadline {
         port.send(b"s")?;
@@ -87,12 +106,19 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         banner = Some(answer).filter(|answer| answer.contains("OpenBCI"));
     }
     let Some(banner) = banner else { return Ok(None) };
+    // Older firmware takes the digit of a mode command for a command of its own: `/0` shorts every input.
+    let has_modes = major_version(&banner) >= 3;
+    let fields = fields(settings, has_modes)?;
     // Each muscle has its own pair of electrodes, so the shared reference (SRB2) is switched off.
     let own_pairs =
         fields.iter().filter(|&&field| field < CHANNELS).map(|channel| format!("x{}060100X", channel + 1));
     let mode = if fields.iter().any(|&field| field >= CHANNELS) { "/2" } else { "/0" };
-    for command in
-        banner.contains("On Daisy").then(|| "c".into()).into_iter().chain(own_pairs).chain([mode.into()])
+    for command in banner
+        .contains("On Daisy")
+        .then(|| "c".into())
+        .into_iter()
+        .chain(own_pairs)
+        .chain(has_modes.then(|| mode.into()))
     {
         reply(port, command.as_bytes(), Duration::from_millis(300))?;
     }
@@ -100,11 +126,9 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     port.send(b"b")?;
 
     let mut inputs = numbered_inputs(fields.len(), RATE_HZ, Unit::Microvolt, |_| microvolts(24.0));
-    inputs
-        .iter_mut()
-        .zip(&fields)
-        .filter(|(_, field)| **field >= CHANNELS)
-        .for_each(|(input, _)| input.info.unit = Unit::Counts);
+    for (input, _) in inputs.iter_mut().zip(&fields).filter(|(_, field)| **field >= CHANNELS) {
+        *input = ChannelInfo::new("force_counts", ChannelKind::Force, Unit::Counts, RATE_HZ).into();
+    }
     let description = Description {
         board: "OpenBCI Cyton".into(),
         rate_hz: RATE_HZ,

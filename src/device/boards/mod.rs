@@ -7,6 +7,7 @@ mod cyton;
 mod native;
 mod native_frame;
 mod olimex;
+mod sounding;
 mod spikerbox;
 mod text;
 #[cfg(test)]
@@ -14,7 +15,7 @@ mod torture;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
@@ -89,12 +90,9 @@ impl DeviceKind {
 
     /// The channel names that make a board send every input it has.
     pub(crate) fn every_input(self) -> Vec<String> {
-        let numbered =
-            |count: usize, unit: Unit| (1..=count).map(move |number| format!("emg_{number}_{unit}"));
         match self {
-            Self::Bitalino => numbered(6, Unit::Millivolt).collect(),
-            Self::Cyton => numbered(8, Unit::Microvolt).chain(["force_counts".into()]).collect(),
-            Self::Spikerbox => vec![ALL_INPUTS.into()],
+            Self::Bitalino => (1..=6).map(|number| format!("emg_{number}_mV")).collect(),
+            Self::Cyton | Self::Spikerbox => vec![ALL_INPUTS.into()],
             _ => Vec::new(),
         }
     }
@@ -140,28 +138,9 @@ fn numbered_inputs(count: usize, rate_hz: f64, unit: Unit, scale: impl Fn(usize)
     (0..count).map(|position| Input { info: info(position), scale: scale(position) }).collect()
 }
 
-/// Times the stream for a second, for boards whose sketches get edited. Nothing read is lost.
-///
-/// Arrival is too jittery to give the rate itself, so it only chooses among the rates that sketches use.
-fn measured_rate_hz(
-    port: &mut Port,
-    settings: &Settings,
-    frame_bytes: usize,
-    nominal_hz: f64,
-) -> Result<f64, DeviceError> {
-    const SKETCH_RATES_HZ: [f64; 6] = [100.0, 125.0, 200.0, 250.0, 500.0, 1000.0];
-    if settings.rate_hz.is_some() || !port.in_real_time {
-        return Ok(settings.rate_hz.unwrap_or(nominal_hz));
-    }
-    port.receive()?;
-    let (bytes_before, started) = (port.pending.len(), Instant::now());
-    port.wait_for(Duration::from_secs(1), |_| None::<()>)?;
-    let seen_hz =
-        ((port.pending.len() - bytes_before) / frame_bytes) as f64 / started.elapsed().as_secs_f64();
-    Ok(SKETCH_RATES_HZ
-        .into_iter()
-        .find(|rate_hz| (seen_hz / rate_hz - 1.0).abs() < 0.07)
-        .unwrap_or(nominal_hz))
+/// The rates that sketches for Arduino boards are given, after the one that is usual for this board.
+fn sketch_rates_hz(usual_hz: f64) -> [f64; 8] {
+    [usual_hz, 100.0, 125.0, 200.0, 250.0, 500.0, 1000.0, 2000.0]
 }
 
 #[cfg(test)]

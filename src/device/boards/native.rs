@@ -8,7 +8,7 @@ use super::{BOOT_PATIENCE, Board, Connection, take_line};
 use crate::device::emulator::{Firmware, Signals, quantise};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
+use crate::device::{Counter, Decoded, Decoder, Description, DeviceError, Settings};
 use crate::signal::{Input, MAX_CHANNELS, MAX_RATE_HZ, Scale, packing};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -140,6 +140,10 @@ impl Decoder for NativeDecoder {
         }
         unread.drain(..used);
         self.unread = unread;
+    }
+
+    fn counter(&self) -> Counter {
+        Counter::Exact
     }
 }
 

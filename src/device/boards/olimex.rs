@@ -1,7 +1,8 @@
 //! Olimex SHIELD-EKG-EMG, which streams OpenEEG P2 packets from reset.
 
 use super::counted::{CountedDecoder, FrameFormat, words};
-use super::{BOOT_PATIENCE, Board, Connection, measured_rate_hz, numbered_inputs};
+use super::sounding::{Sounding, sound};
+use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, sketch_rates_hz};
 use crate::device::emulator::{Firmware, Signals, quantise};
 use crate::device::port::Port;
 use crate::device::{Description, DeviceError, Settings};
@@ -40,10 +41,12 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     if port.wait_for(BOOT_PATIENCE, |bytes| Frames.is_in(bytes).then_some(()))?.is_none() {
         return Ok(None);
     }
-    let rate_hz = measured_rate_hz(port, settings, Frames.length(), RATE_HZ)?;
+    let Sounding { rate_hz, note, .. } =
+        sound(port, settings, CountedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
     // The gain is set by a trimmer, so the codes have no known voltage.
     let inputs = numbered_inputs(CHANNELS, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
-    let notes = vec!["The Olimex shield's 40 Hz low-pass removes most of the EMG band, and inputs without a shield echo their neighbours.".into()];
+    let mut notes = vec!["The Olimex shield's 40 Hz low-pass removes most of the EMG band, and inputs without a shield echo their neighbours.".into()];
+    notes.extend(note);
     let description = Description {
         board: "Olimex EKG-EMG".into(),
         rate_hz,

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::sounding::{Sounding, sound};
 use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, take_line};
 use crate::device::emulator::{Firmware, Signals, quantise};
 use crate::device::port::Port;
@@ -18,6 +19,10 @@ const LONGEST_MESSAGE_BYTES: usize = 512;
 const SHIELD_CHANNELS: usize = 6;
 /// Shared among the channels. The vendor's app rounds it to 10,000.
 const SHIELD_RATE_HZ: f64 = 2_000_000.0 / 199.0;
+/// These are told how many channels to send.
+const SHIELDS: [&str; 2] = ["MUSCLESS", "HEARTSS"];
+const BOX_RATES_HZ: [f64; 4] = [10_000.0, 5000.0, 1000.0, 42_661.5];
+const DEEPEST_BITS: u8 = 14;
 const AGREEING_FRAMES: usize = 12;
 
 /// Takes messages out of the stream. They can fall in the middle of a frame.
@@ -128,20 +133,26 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     } else {
         settings.channels.len().min(SHIELD_CHANNELS)
     };
-    if kind == "MUSCLESS" && wanted != 0 && wanted != channels {
+    let is_shield = SHIELDS.contains(&kind.as_str());
+    if is_shield && wanted != 0 && wanted != channels {
         port.send(format!("c:{wanted};\n").as_bytes())?;
         let changed =
             port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).0.filter(|&now| now == wanted))?;
         channels = changed.unwrap_or(channels);
     }
-    let (own_hz, bits) = match kind.as_str() {
-        "MUSCLESS" => (SHIELD_RATE_HZ / channels as f64, 10),
-        "MSBPCDC" if channels > 2 => (5000.0, 10),
-        "HUMANSB" => (5000.0, 14),
-        "UNIBOX" => (42_661.5, 14),
+    let (usual_hz, usual_bits) = match kind.as_str() {
+        _ if is_shield => (SHIELD_RATE_HZ / channels as f64, 10),
+        "MSBPCDC" | "NSBPCDC" if channels > 2 => (5000.0, 10),
+        "HBSBPRO" => (1000.0, 10),
+        "NRNSBPRO" => (10_000.0, DEEPEST_BITS),
+        "HUMANSB" => (5000.0, DEEPEST_BITS),
+        "UNIBOX" => (42_661.5, DEEPEST_BITS),
         _ => (10_000.0, 10),
     };
-    let rate_hz = settings.rate_hz.unwrap_or(own_hz);
+    let known_hz = [&[usual_hz, 10_000.0 / channels as f64], &BOX_RATES_HZ[..]].concat();
+    let Sounding { rate_hz, bits: seen_bits, note } =
+        sound(port, settings, SpikerDecoder::new(channels, DEEPEST_BITS), channels, &known_hz)?;
+    let bits = if seen_bits > usual_bits { DEEPEST_BITS } else { usual_bits };
     let inputs = numbered_inputs(channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     let description = Description {
         board: format!("Backyard Brains {kind}"),
@@ -149,7 +160,7 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         bits: Some(bits),
         inputs,
         simulated: false,
-        notes: Vec::new(),
+        notes: Vec::from_iter(note),
     };
     Ok(Some(Connection { description, decoder: Box::new(SpikerDecoder::new(channels, bits)), stop: b"" }))
 }

@@ -1,7 +1,8 @@
-//! Arduino-style text: one line per sample. The user supplies the rate, the names and the units.
+//! Arduino-style text: one line per sample. The user supplies the names and the units.
 
 use std::io::Write;
 
+use super::sounding::sound;
 use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
@@ -10,24 +11,23 @@ use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
 use crate::formats::arduino_line;
 use crate::signal::{MAX_CHANNELS, Scale, Unit};
 
-pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
+pub(super) const BOARD: Board = Board { bauds: &[115_200, 57_600, 9600], handshake, firmware };
 
 const LONGEST_LINE_BYTES: usize = 8192;
 /// This many lines in a row with one field count settle how many channels there are.
 const AGREEING_LINES: usize = 5;
 
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    let Some(rate_hz) = settings.rate_hz else {
-        return Err(DeviceError::Setup("text lines do not state their rate. Give it with --rate HZ".into()));
-    };
     let Some(width) = port.wait_for(BOOT_PATIENCE, |bytes| field_count(bytes))? else { return Ok(None) };
     let named = settings.channels.len();
     if named != 0 && named != width {
         return Err(DeviceError::Setup(format!(
-            "the board prints {width} numbers a line but --channels names {named}. \
-             Name each in order, with - for one to leave out"
+            "{} prints {width} numbers a line, not {named}. A force port must print one; for a board, \
+             name each in order in --channels, with - for one to leave out",
+            settings.port
         )));
     }
+    let rate_hz = sound(port, settings, TextDecoder::new(width), width, &[])?.rate_hz;
     let mut inputs = numbered_inputs(width, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     for (input, name) in inputs.iter_mut().zip(&settings.channels) {
         input.info = parse_name(name, rate_hz).unwrap_or(input.info.clone());

@@ -17,6 +17,27 @@ pub(crate) fn is_c3d(bytes: &[u8]) -> bool {
     bytes.get(1) == Some(&0x50) && bytes.iter().take(BLOCK).filter(|&&byte| byte == 0).count() > BLOCK / 4
 }
 
+/// The header counts only to 65,535, and each maker puts a longer count elsewhere. `None` if this one did not.
+fn frame_count(bytes: &[u8], parameters: &Parameters<'_>) -> Result<Option<usize>, FormatError> {
+    let last = u16_at(bytes, 8)?;
+    let in_header = (last + 1).saturating_sub(u16_at(bytes, 6)?);
+    let two_words = |name| {
+        let word = |index| parameters.number("TRIAL", name, index).map(|word| word.rem_euclid(65_536.0));
+        Some(word(0)? + 65_536.0 * word(1)?)
+    };
+    let in_trial = two_words("ACTUAL_END_FIELD")
+        .zip(two_words("ACTUAL_START_FIELD"))
+        .map(|(end, start)| end - start + 1.0);
+    let counts =
+        [parameters.number("POINT", "LONG_FRAMES", 0), in_trial, parameters.number("POINT", "FRAMES", 0)];
+    let is_full = last == 0xFFFF;
+    // Some makers let the header's count wrap round.
+    let fits_the_header =
+        |count: usize| count > in_header && (is_full || count % 65_536 == in_header % 65_536);
+    let long = counts.into_iter().flatten().map(|count| count as usize).find(|&count| fits_the_header(count));
+    Ok(long.or((!is_full).then_some(in_header)))
+}
+
 pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
     let section = parameter_section(bytes)
         .filter(|section| section.len() > 4)
@@ -41,12 +62,14 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         .and_then(|block| bytes.get(block * BLOCK..))
         .ok_or_else(|| damaged("its data are missing"))?;
     let frames = data.chunks_exact((4 * points + analog_values) * word);
-    let stated = match (u16_at(bytes, 6)?, u16_at(bytes, 8)?) {
-        // The header cannot count further, so the parameters or the file's size must.
-        (_, 0xFFFF) => {
-            parameters.number("POINT", "LONG_FRAMES", 0).map_or(frames.len(), |frames| frames as usize)
+    let stated = match frame_count(bytes, &parameters)? {
+        Some(stated) => stated,
+        None => {
+            // The last block is filled up with zeros, which are no frames.
+            let frame_bytes = (4 * points + analog_values) * word;
+            let padding = data.iter().rev().take(BLOCK - 1).take_while(|&&byte| byte == 0).count();
+            (data.len() - padding).div_ceil(frame_bytes).min(frames.len())
         }
-        (first, last) => (last + 1).saturating_sub(first),
     };
     let rate_hz =
         number("RATE", 0).unwrap_or(f64::from(f32::from_le_bytes(array_at(bytes, 20)?)) * subframes as f64);

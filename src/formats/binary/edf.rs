@@ -5,7 +5,7 @@ use std::ops::Range;
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::{check_channel_count, damaged, header_text, signed};
-use crate::formats::edf_writer::{GAP, PADDING};
+use crate::formats::edf_writer::{EQUIPMENT, GAP, OF_SIGNAL, PADDING};
 use crate::formats::error::excerpt;
 use crate::formats::table::Clock;
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
@@ -75,6 +75,26 @@ fn started_at(bytes: &[u8]) -> Option<NaiveDateTime> {
     Some(date.and_time(NaiveTime::parse_from_str(&text(bytes, 176, 8).ok()?, "%H.%M.%S").ok()?))
 }
 
+/// Our own exports write 0 where there is no sample, and annotate it. `absences` are in order of time.
+fn remove_absent(samples: &mut Vec<f64>, rate_hz: f64, label: &str, absences: &[(f64, f64, String)]) {
+    let mut done = 0;
+    for (onset_s, duration_s, text) in absences {
+        let (kind, signal) = text.split_once(OF_SIGNAL).unwrap_or((text, label));
+        let [first, end] = [*onset_s, onset_s + duration_s]
+            .map(|seconds| ((seconds * rate_hz).round() as usize).min(samples.len()));
+        if signal != label {
+            continue;
+        }
+        if kind == PADDING && end + 1 >= samples.len() {
+            return samples.truncate(first);
+        }
+        if kind == GAP && end > first.max(done) {
+            samples[first.max(done)..end].fill(f64::NAN);
+            done = end;
+        }
+    }
+}
+
 pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
     let sample_bytes = if bytes.starts_with(b"0") { 2 } else { 3 };
     let count = text(bytes, 252, 4)?.parse().map_err(|_| damaged("it gives no number of signals"))?;
@@ -122,7 +142,10 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
     }
     let marked = records()
         .flat_map(|record| notes.iter().flat_map(|signal| annotations(&record[signal.bytes.clone()])));
-    let gaps: Vec<_> = marked.filter(|(.., text)| text == GAP || text == PADDING).take(10_000).collect();
+    let is_ours = text(bytes, 88, 80)?.split_whitespace().nth(4) == Some(EQUIPMENT);
+    let mut absences: Vec<_> =
+        marked.filter(|(.., text)| is_ours && (text.starts_with(GAP) || text.starts_with(PADDING))).collect();
+    absences.sort_by(|a, b| a.0.total_cmp(&b.0));
     for signal in signals.iter().filter(|signal| signal.label != "Status" && !signal.bytes.is_empty()) {
         let ([physical_min, physical_max, digital_min, digital_max], per_record) =
             (signal.limits, signal.bytes.len() / sample_bytes);
@@ -143,10 +166,7 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         };
         let mut samples = clock
             .fill_gaps(stored.map(|sample| physical_min + (signed(sample) - digital_min) * factor).collect());
-        for (onset_s, duration_s, _) in &gaps {
-            let [first, length] = [onset_s, duration_s].map(|seconds| (seconds * rate_hz).round() as usize);
-            samples.iter_mut().skip(first).take(length).for_each(|sample| *sample = f64::NAN);
-        }
+        remove_absent(&mut samples, rate_hz, &signal.label, &absences);
         // A label cut at 16 characters may have lost the word that the transducer field still has.
         let kind = DraftChannel::described(
             &format!("{} {}", signal.label, signal.transducer),

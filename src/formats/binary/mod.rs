@@ -3,6 +3,8 @@
 mod c3d;
 mod c3d_parameters;
 mod edf;
+mod mat;
+mod mat_elements;
 mod wav;
 pub(crate) mod wfdb;
 pub(crate) mod xlsx;
@@ -15,10 +17,11 @@ type Reader = fn(&[u8], &ReadOptions) -> Result<Draft, FormatError>;
 /// The format's name and its reader.
 pub(crate) fn recognise(bytes: &[u8]) -> Option<(&'static str, Reader)> {
     Some(match () {
-        () if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WAVE") => ("wav", wav::read),
+        () if wav::is_wav(bytes) => ("wav", wav::read),
+        () if mat_elements::is_mat(bytes) => ("mat", mat::read),
         () if edf::is_edf(bytes) => ("edf", edf::read),
         () if bytes.starts_with(b"\xFFBIOSEMI") => ("bdf", edf::read),
-        () if bytes.starts_with(b"PK\x03\x04") => ("xlsx", xlsx::read),
+        () if xlsx::is_archive(bytes) => ("xlsx", xlsx::read),
         () if c3d::is_c3d(bytes) => ("c3d", c3d::read),
         () => return None,
     })

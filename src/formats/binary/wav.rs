@@ -8,12 +8,27 @@ const PCM: usize = 1;
 const FLOAT: usize = 3;
 const EXTENSIBLE: usize = 0xFFFE;
 
+/// In RF64, a size of this stands for the one in the `ds64` chunk.
+const SIZE_ELSEWHERE: usize = 0xFFFF_FFFF;
+
+pub(super) fn is_wav(bytes: &[u8]) -> bool {
+    [b"RIFF", b"RF64", b"BW64"].iter().any(|mark| bytes.starts_with(*mark))
+        && bytes.get(8..12) == Some(b"WAVE")
+}
+
 /// Each chunk's name, its bytes, and whether its size was wrong, so that it runs to the end of the file.
 fn chunks(mut rest: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8], bool)> {
+    let mut long_data_size = None;
     std::iter::from_fn(move || {
-        let (name, size) =
-            (array_at::<4>(rest, 0).ok()?, u32::from_le_bytes(array_at(rest, 4).ok()?) as usize);
+        let name = array_at::<4>(rest, 0).ok()?;
+        let mut size = u32::from_le_bytes(array_at(rest, 4).ok()?) as usize;
         let after = &rest[8..];
+        if &name == b"ds64" {
+            long_data_size = array_at(after, 8).ok().map(u64::from_le_bytes);
+        }
+        if let (b"data", SIZE_ELSEWHERE, Some(long_size)) = (&name, size, long_data_size) {
+            size = usize::try_from(long_size).unwrap_or(usize::MAX);
+        }
         let is_open = size > after.len() || (size == 0 && &name == b"data" && !after.starts_with(b"LIST"));
         let size = if is_open { after.len() } else { size };
         rest = after.get(size + size % 2..).unwrap_or_default();
@@ -37,6 +52,8 @@ pub(crate) fn read(bytes: &[u8], _: &ReadOptions) -> Result<Draft, FormatError> 
         (FLOAT, 32) => {
             |sample| array_at(sample, 0).map_or(f64::NAN, |bytes| f32::from_le_bytes(bytes).into())
         }
+        (FLOAT, 64) => |sample| array_at(sample, 0).map_or(f64::NAN, f64::from_le_bytes),
+        (PCM, 64) => |sample| array_at(sample, 0).map_or(f64::NAN, |bytes| i64::from_le_bytes(bytes) as f64),
         _ => {
             return Err(FormatError::Invalid(format!(
                 "its WAV encoding ({encoding}, {bits} bits) is not read. Save it as 16-bit PCM"

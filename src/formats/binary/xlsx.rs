@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType, Reader, Xlsx};
 
 use super::damaged;
 use crate::formats::table::MAX_COLUMNS;
@@ -11,6 +11,14 @@ use crate::formats::{Draft, FormatError, ReadOptions, source, typed};
 
 /// Everything but the sheets is held in memory whole.
 const MOST_OTHER_BYTES: u64 = 64 << 20;
+
+const LONGEST_NOTES: usize = 50;
+/// From the first day of the 1900 date system to that of the 1904 one, which old Macs use.
+const DAYS_TO_1904: f64 = 1462.0;
+
+pub(crate) fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
 
 /// Unpacks every part without keeping it, which finds damage and the true sizes.
 fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
@@ -74,16 +82,38 @@ fn write_cell(text: &mut String, value: &DataRef<'_>) -> std::fmt::Result {
         DataRef::Int(number) => write!(text, "{number}"),
         DataRef::Bool(truth) => write!(text, "{truth}"),
         DataRef::DateTime(moment) => {
-            typed::spreadsheet_moment(moment.as_f64()).map_or(Ok(()), |moment| write!(text, "{moment}"))
+            let kinds = [ExcelDateTimeType::DateTime, ExcelDateTimeType::TimeDelta];
+            let is_1904 =
+                kinds.into_iter().any(|kind| *moment == ExcelDateTime::new(moment.as_f64(), kind, true));
+            let days = moment.as_f64() + if is_1904 { DAYS_TO_1904 } else { 0.0 };
+            typed::spreadsheet_moment(days).map_or(Ok(()), |moment| write!(text, "{moment}"))
         }
         DataRef::Error(_) | DataRef::Empty => Ok(()),
     }
 }
 
 pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
-    let (sheets, mut chooser) = (sheets(bytes)?, Draft::default());
-    let sheet = &sheets[chooser.choose_block(sheets.len(), options)?];
-    let mut draft = crate::formats::parse_text(sheet, &ReadOptions { block: None, ..options.clone() })?;
-    draft.warnings.append(&mut chooser.warnings);
-    Ok(draft)
+    let sheets = sheets(bytes)?;
+    let read_sheet = |position: usize| {
+        crate::formats::parse_text(&sheets[position], &ReadOptions { block: None, ..options.clone() })
+    };
+    if options.block.is_some() || sheets.len() < 2 {
+        return read_sheet(Draft::default().choose_block(sheets.len(), options)?);
+    }
+    // Notes and summaries often come first, and are far shorter than a recording.
+    let lines = |sheet: &String| sheet.lines().count();
+    let longest = sheets.iter().map(lines).max().unwrap_or(0);
+    let is_notes = |sheet: &String| lines(sheet) < LONGEST_NOTES.min(longest / 2);
+    for position in (0..sheets.len()).filter(|&position| !is_notes(&sheets[position])) {
+        match read_sheet(position) {
+            Ok(mut draft) => {
+                let (count, number) = (sheets.len(), position + 1);
+                draft.warnings.push(format!("The file holds {count} sheets, and only sheet {number} was read. Choose another with --block."));
+                return Ok(draft);
+            }
+            Err(FormatError::Empty) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Err(FormatError::Empty)
 }

@@ -13,6 +13,9 @@ use crate::formats::large_buffer::prefer_huge_pages;
 /// Small enough for a part's columns to reuse the memory of the last.
 const PART_BYTES: usize = 1 << 18;
 
+/// A last line is cut off only if it is shorter than every one of this many before it.
+const LINES_TO_COMPARE: usize = 500;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Number,
@@ -200,21 +203,24 @@ fn unusable_last_line<'a>(
     {
         return Some((last, "is not data"));
     }
+    // How many cells are filled, and the last one's decimals. A separator at the end shows nothing.
     let shape = |line: &Line| {
         let cells: Vec<_> = dialect.cells(line.text).collect();
-        (
-            cells.len(),
-            cells
-                .last()
-                .and_then(|cell| cell.rsplit_once(['.', ',']))
-                .map_or(0, |(_, decimals)| decimals.len()),
-        )
+        let width = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let decimals = cells[..width]
+            .last()
+            .and_then(|cell| cell.rsplit_once(['.', ',']))
+            .map_or(0, |(_, decimals)| decimals.len());
+        (width, decimals)
     };
-    let recent = || earlier.iter().rev().take(20).map(shape);
+    // The first line of the tail may have lost its start.
+    let whole = &earlier[usize::from(tail_start > range.start).min(earlier.len() - 1)..];
+    let usual = || whole.iter().rev().take(LINES_TO_COMPARE).map(shape);
     let (width, decimals) = shape(&last);
-    let ends_in_number = roles.get(width - 1) == Some(&Role::Number);
-    let is_short = recent().all(|(full_width, _)| width < full_width)
-        || (ends_in_number && recent().all(|usual| usual.1 > decimals && Some(usual) == recent().next()))
+    let ends_in_number = width == cells.len() && roles.get(width.wrapping_sub(1)) == Some(&Role::Number);
+    let is_short = usual().all(|(full_width, _)| cells.len() < full_width)
+        || (ends_in_number
+            && usual().all(|own| own.0 == width && own.1 > decimals && Some(own) == usual().next()))
         || numeric().any(|cell| dialect.number(cell).is_none());
     (last.offset + last.text.len() == text.len() && is_short).then_some((last, "is cut off"))
 }

@@ -124,6 +124,14 @@ impl Clock {
         Ok(Some(Self { rate, gaps, warning: (!regular).then(|| warning.into()) }))
     }
 
+    /// Takes the pauses of up to `most_missing` samples among these rows for no gaps.
+    pub(crate) fn forgive(&mut self, most_missing: usize, rows: usize) {
+        let steps = |gaps: &[(usize, usize)]| (rows - 1 + gaps.iter().map(|gap| gap.1).sum::<usize>()) as f64;
+        let steps_before = steps(&self.gaps);
+        self.gaps.retain(|gap| gap.1 > most_missing);
+        self.rate *= steps(&self.gaps) / steps_before;
+    }
+
     /// The rate in hertz, without the noise that decimal times leave in it.
     pub(crate) fn rate_hz(&self, unit: TimeUnit) -> f64 {
         let rate_hz = self.rate / unit.seconds();

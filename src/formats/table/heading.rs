@@ -8,6 +8,9 @@ const TIME_WORDS: [&str; 10] =
 const FORCE_WORDS: [&str; 9] =
     ["force", "fuerza", "kraft", "forza", "força", "kracht", "grip", "load", "dynamometer"];
 
+const OTHER_SIGNALS: [&str; 12] =
+    ["eeg", "ecg", "ekg", "eog", "resp", "acc", "torque", "batt", "trig", "sync", "angle", "pressure"];
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Heading {
     pub text: String,
@@ -29,13 +32,27 @@ impl Heading {
         let (stem, unit) = bracketed.or_else(suffixed).unwrap_or((text, ""));
         let words =
             stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase);
-        let unit = if unit_cell.is_empty() { unit } else { bare(unit_cell) };
+        let unit = if Self::is_dash(unit_cell) { unit } else { bare(unit_cell) };
         Self { text: text.into(), words: words.collect(), unit: unit.trim().into() }
+    }
+
+    /// Whether a cell is empty, or only says that there is nothing to put in it.
+    pub(crate) fn is_dash(cell: &str) -> bool {
+        bare(cell).chars().all(|c| "-–—=_".contains(c))
+    }
+
+    /// Whether it names some other signal than EMG, though it may be in volts.
+    pub(crate) fn names_another_signal(&self) -> bool {
+        let is_other = |word: &String| {
+            FORCE_WORDS.contains(&word.as_str())
+                || OTHER_SIGNALS.iter().any(|signal| word.starts_with(signal))
+        };
+        self.words.iter().any(is_other)
     }
 
     /// Whether every cell of a row that is not empty is a unit.
     pub(crate) fn is_unit_row(cells: &[String]) -> bool {
-        let filled = || cells.iter().filter(|cell| !["", "-"].contains(&bare(cell)));
+        let filled = || cells.iter().filter(|cell| !Self::is_dash(cell));
         filled().filter(|cell| is_unit(bare(cell))).count() * 2 >= filled().count().max(1)
             && filled().all(|cell| bare(cell).chars().count() <= 12 && !cell.to_lowercase().contains("emg"))
     }

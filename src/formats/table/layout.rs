@@ -4,7 +4,7 @@ use super::body::Role;
 use super::cells::{Dialect, Line, lines};
 use super::clock::clock_seconds;
 use crate::formats::FormatError;
-use crate::formats::error::excerpt;
+use crate::formats::error::{Question, excerpt};
 
 const SAMPLED_LINES: usize = 400;
 /// Each channel may bring a time column, and other columns besides.
@@ -18,6 +18,8 @@ pub(crate) struct Layout {
     pub body_offset: usize,
     /// What each column holds, judging by its cells.
     pub roles: Vec<Role>,
+    /// If no number shows which the decimal mark is. The dialect is then a guess.
+    pub decimal_question: Option<Question>,
 }
 
 impl Layout {
@@ -60,12 +62,11 @@ impl Layout {
         };
         let first = first.checked_sub(1).filter(is_spoilt).unwrap_or(first);
         let body_offset = sample[first].offset;
-        let decimal_comma = match decimal_comma {
-            Some(given) => given,
-            None => uses_decimal_comma(text, body_offset, delimiter, &roles)?,
-        };
+        let decimal_comma =
+            decimal_comma.map_or_else(|| uses_decimal_comma(text, body_offset, delimiter, &roles), Ok);
         Ok(Self {
-            dialect: Dialect { delimiter, decimal_comma },
+            dialect: Dialect { delimiter, decimal_comma: decimal_comma == Ok(true) },
+            decimal_question: decimal_comma.err(),
             head: cells[..first].to_vec(),
             body_offset,
             roles,
@@ -128,7 +129,7 @@ fn uses_decimal_comma(
     body_offset: usize,
     delimiter: u8,
     roles: &[Role],
-) -> Result<bool, FormatError> {
+) -> Result<bool, Question> {
     let body = &text[body_offset..];
     if (delimiter == b',' && memchr::memchr(b'"', body.as_bytes()).is_none())
         || (delimiter != b';' && !body.contains(','))
@@ -154,7 +155,7 @@ fn uses_decimal_comma(
                 "{} could be a decimal or thousands. Say which with --decimal point|comma",
                 excerpt(&cell)
             );
-            Err(line.error(text, problem))
+            Err(Question::new(line.error(text, problem).to_string(), "--decimal MARK"))
         }
         _ => Ok(false),
     }

@@ -36,7 +36,8 @@ pub(crate) fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview,
     let source = preview.link().map(|link| link.source());
     let measured = preview
         .link()
-        .and_then(|link| link.measured_rate_hz())
+        .and_then(|link| link.measured_rate())
+        .map(|measured| measured.rate_hz)
         .map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
     let title = source
         .map_or("Board".into(), |source| format!("{}, {:.0} Hz{measured}", source.board, source.rate_hz));

@@ -121,7 +121,7 @@ impl Screen for Preview {
                     &self.patient,
                     self.path.clone(),
                     options,
-                    &self.draft.questions(),
+                    &self.draft.questions().into_iter().map(|question| question.text).collect::<Vec<_>>(),
                 ));
             }
             other => self.cursor.steer(other, self.draft.channels.len()),

@@ -35,7 +35,10 @@ impl Inputs {
     }
 
     fn connect(rig: &Rig) -> Preview {
-        Preview::open(Settings { channels: rig.device.every_input(), ..rig.settings() }, Limits::default())
+        Preview::open(
+            Settings { channels: rig.device.every_input(), force_port: None, ..rig.settings() },
+            Limits::default(),
+        )
     }
 
     fn infos(&self) -> Vec<&ChannelInfo> {
@@ -49,7 +52,9 @@ impl Inputs {
         let is_cyton = self.rig.device == DeviceKind::Cyton;
         let mut choices = vec![UNUSED];
         // A Cyton's amplifiers take only EMG, and its analog pin only force.
-        choices.extend((!is_cyton || info.kind == ChannelKind::Force).then_some(FORCE));
+        if self.rig.force_port.is_none() && (!is_cyton || info.kind == ChannelKind::Force) {
+            choices.push(FORCE);
+        }
         choices.extend(
             crate::signal::MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg),
         );
@@ -99,6 +104,7 @@ impl Screen for Inputs {
         self.preview.refresh();
         if self.roles.is_empty() {
             let own = |info: &&ChannelInfo| match info.muscle() {
+                _ if info.kind == ChannelKind::Force && self.rig.force_port.is_some() => UNUSED.into(),
                 _ if info.kind == ChannelKind::Force && self.rig.device == DeviceKind::Native => FORCE.into(),
                 muscle if info.kind == ChannelKind::Emg && muscle.parse::<u32>().is_err() => muscle.into(),
                 _ => UNUSED.into(),
@@ -113,7 +119,9 @@ impl Screen for Inputs {
             return draw_preview(frame, area, &self.preview, env);
         };
         let source = link.source();
-        let measured = link.measured_rate_hz().map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
+        let measured = link
+            .measured_rate()
+            .map_or(String::new(), |measured| format!(" (measured {:.0})", measured.rate_hz));
         let about = format!(
             "{}, {:.0} Hz{measured}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}",
             source.board,
@@ -156,7 +164,7 @@ impl Screen for Inputs {
             KeyCode::Enter if !self.roles.is_empty() => {
                 let rig = Rig { channels: self.channel_names()?, ..self.rig.clone() };
                 drop(self.preview.take_link());
-                return if self.roles.iter().any(|role| role == FORCE) {
+                return if rig.force_port.is_some() || self.roles.iter().any(|role| role == FORCE) {
                     Next::replace(Weights::new(rig))
                 } else {
                     Next::replace(super::save_form(rig))

@@ -9,9 +9,11 @@ use crate::config::Rig;
 use crate::device::{DeviceKind, list_ports};
 use crate::error::{Error, Result};
 use crate::formats::typed;
-use crate::signal::{MAX_RATE_HZ, Mains};
+use crate::signal::{MAX_RATE_HZ, Mains, Unit};
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
+
+const FORCE_UNITS: [Unit; 4] = [Unit::Counts, Unit::Newton, Unit::Kilogram, Unit::PoundForce];
 
 pub(crate) fn rigs_menu(env: &Env) -> Menu {
     let menu =
@@ -49,6 +51,9 @@ pub(crate) fn board_form() -> Form {
         ),
         Field::text("Rate (Hz)", "").hint("Needed only for text lines: how many the sketch prints a second."),
         Field::text("Baud", "").hint("Leave empty for the board's usual speed."),
+        Field::text("Force port", "")
+            .hint("Only for a dynamometer on a port of its own that prints one number a line."),
+        Field::choice("Its unit", FORCE_UNITS).hint("Counts are calibrated with weights in step 3."),
     ];
     let form = Form::new("Set up a rig · 1 of 4: the board", fields, |values, _| {
         let number = |field: usize, range: std::ops::RangeInclusive<f64>| -> Result<Option<f64>> {
@@ -57,19 +62,22 @@ pub(crate) fn board_form() -> Form {
                 Err(Error::Refused(format!("{n} is not from {} to {}", range.start(), range.end())))
             })
         };
-        let port = values
-            .filled(0)
-            .ok_or(Error::Refused("type the port's path, such as /dev/ttyACM0".into()))?
-            .into();
-        let (rate_hz, baud) =
-            (number(2, 1.0..=MAX_RATE_HZ)?, number(3, 300.0..=12e6)?.map(|baud| baud as u32));
-        Next::replace(inputs::Inputs::new(Rig {
-            port,
+        let force_port = values.filled(4).map(String::from);
+        let rig = Rig {
+            port: values.filled(0).unwrap_or_default().into(),
             device: values.parsed(1).unwrap_or_default(),
-            rate_hz,
-            baud,
+            rate_hz: number(2, 1.0..=MAX_RATE_HZ)?,
+            baud: number(3, 300.0..=12e6)?.map(|baud| baud as u32),
+            force_unit: force_port.as_ref().map(|_| FORCE_UNITS[values.chosen(5)]),
+            force_port,
             ..Rig::default()
-        }))
+        };
+        match (rig.problem(), rig.port.is_empty(), &rig.force_port) {
+            (Some(problem), ..) => Err(Error::Refused(problem.into())),
+            (None, true, None) => Err(Error::Refused("type the port's path, such as /dev/ttyACM0".into())),
+            (None, true, Some(_)) => Next::replace(weights::Weights::new(rig)),
+            (None, false, _) => Next::replace(inputs::Inputs::new(rig)),
+        }
     });
     form.introduced(found)
 }

@@ -1,0 +1,198 @@
+//! Settles each field that differs between two databases, by which of them changed it since they last met.
+//!
+//! If both did, ours stands, and theirs is kept in a note.
+
+use rusqlite::params;
+use rusqlite::types::Value;
+
+use super::Merged;
+use crate::store::changes::Changed;
+use crate::store::{PatientId, Result, SessionId, Store, TrialId};
+
+/// Each column, and what people call it. Notes come first, since the other conflicts are added to them.
+const PATIENT_FIELDS: [(&str, &str); 9] = [
+    ("notes", "the notes"),
+    ("code", "the code"),
+    ("name", "the name"),
+    ("born", "the date of birth"),
+    ("sex", "the sex"),
+    ("hand", "the dominant hand"),
+    ("affected", "the affected side"),
+    ("goals", "the goals"),
+    ("archived", "archiving"),
+];
+const TRIAL_FIELDS: [(&str, &str); 3] =
+    [("excluded", "the exclusion"), ("pain", "the pain rating"), ("effort", "the effort rating")];
+
+struct Difference {
+    /// Ours.
+    id: i64,
+    ours: Value,
+    theirs: Value,
+    we_changed: bool,
+    they_changed: bool,
+}
+
+#[derive(PartialEq, Eq)]
+enum Ruling {
+    KeepOurs,
+    TakeTheirs,
+    Conflict,
+}
+
+fn is_blank(value: &Value) -> bool {
+    matches!(value, Value::Null | Value::Integer(0)) || *value == Value::Text(String::new())
+}
+
+fn words(value: &Value) -> String {
+    match value {
+        Value::Text(text) => format!("`{text}`"),
+        Value::Real(number) => number.to_string(),
+        Value::Integer(number) => number.to_string(),
+        Value::Null | Value::Blob(_) => "none".into(),
+    }
+}
+
+impl Difference {
+    fn ruling(&self, column: &str) -> Ruling {
+        match (self.we_changed, self.they_changed) {
+            (true, false) => Ruling::KeepOurs,
+            (false, true) => Ruling::TakeTheirs,
+            // To count a trial again is a decision too.
+            (true, true) if column == "excluded" => Ruling::Conflict,
+            _ if is_blank(&self.theirs) => Ruling::KeepOurs,
+            _ if is_blank(&self.ours) => Ruling::TakeTheirs,
+            _ => Ruling::Conflict,
+        }
+    }
+
+    fn sentence(&self, what: &str) -> String {
+        format!(
+            "Both databases changed {what}. This one's, {}, stands; the other had {}.",
+            words(&self.ours),
+            words(&self.theirs)
+        )
+    }
+}
+
+impl Store {
+    /// `thing` is `patient`, `session` or `trial`. `their_value` is an expression over their row, `o`.
+    fn differences(&self, thing: &str, column: &str, their_value: &str) -> Result<Vec<Difference>> {
+        let changes = |database: &str, id: &str| {
+            format!("SELECT at FROM {database}.changes WHERE {thing}_id = {id} AND field = ?1")
+        };
+        let our_changes = changes("main", "m.id");
+        let their_changes = changes("other", "o.id");
+        let sql = format!(
+            "SELECT m.id, m.{column}, {their_value}, EXISTS ({our_changes} EXCEPT {their_changes}), EXISTS ({their_changes} EXCEPT {our_changes}) \
+             FROM {thing}_ids JOIN main.{thing}s m ON m.id = ours JOIN other.{thing}s o ON o.id = theirs \
+             WHERE m.{column} IS NOT {their_value} COLLATE BINARY"
+        );
+        self.all(&sql, [column], |row| {
+            let (id, ours, theirs, we_changed, they_changed) = row.try_into()?;
+            Ok(Difference { id, ours, theirs, we_changed, they_changed })
+        })
+    }
+
+    /// Returns false if it would give two patients one code.
+    fn take_theirs(&self, thing: &str, column: &str, difference: &Difference) -> Result<bool> {
+        let sql = format!("UPDATE OR IGNORE main.{thing}s SET {column} = ? WHERE id = ?");
+        Ok(self.execute(&sql, params![difference.theirs, difference.id])? == 1)
+    }
+
+    pub(super) fn settle_patients(&self, merged: &mut Merged) -> Result<()> {
+        for (column, what) in PATIENT_FIELDS {
+            for difference in self.differences("patient", column, &format!("o.{column}"))? {
+                let id = PatientId(difference.id);
+                match difference.ruling(column) {
+                    Ruling::KeepOurs => continue,
+                    Ruling::TakeTheirs if self.take_theirs("patient", column, &difference)? => {
+                        merged.corrections_carried += 1
+                    }
+                    Ruling::TakeTheirs | Ruling::Conflict => {
+                        let sentence = difference.sentence(what);
+                        merged
+                            .conflicts
+                            .push(format!("{}: {sentence}", self.patient_by_id(id)?.details.code));
+                        self.execute(
+                            "UPDATE main.patients SET notes = trim(notes || ' ' || ?) WHERE id = ?",
+                            params![sentence, id],
+                        )?;
+                        self.note_change(Changed::Patient(id), column)?;
+                        self.note_change(Changed::Patient(id), "notes")?;
+                    }
+                }
+                let search = self.patient_by_id(id)?.details.search_text();
+                self.execute("UPDATE main.patients SET search = ? WHERE id = ?", params![search, id])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the sessions in which another trial now counts.
+    pub(super) fn settle_sessions(&self, merged: &mut Merged) -> Result<Vec<SessionId>> {
+        self.settle_moves(merged)?;
+        let mut recounted = Vec::new();
+        for (column, what) in TRIAL_FIELDS {
+            for difference in self.differences("trial", column, &format!("o.{column}"))? {
+                let sql = "SELECT session_id, number FROM main.trials WHERE id = ?";
+                let found = self.first(sql, [difference.id], |row| <(SessionId, i64)>::try_from(row))?;
+                let (session, number) = found.unwrap_or_default();
+                match difference.ruling(column) {
+                    Ruling::KeepOurs => {}
+                    Ruling::TakeTheirs => {
+                        self.take_theirs("trial", column, &difference)?;
+                        merged.corrections_carried += 1;
+                        if column == "excluded" {
+                            recounted.push(session);
+                        }
+                    }
+                    Ruling::Conflict => {
+                        self.note_conflict(
+                            session,
+                            &difference.sentence(&format!("{what} of trial {number}")),
+                            merged,
+                        )?;
+                        self.note_change(Changed::Trial(TrialId(difference.id)), column)?;
+                    }
+                }
+            }
+        }
+        Ok(recounted)
+    }
+
+    fn settle_moves(&self, merged: &mut Merged) -> Result<()> {
+        const COLUMN: &str = "patient_id";
+        let their_patient = "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)";
+        for difference in self.differences("session", COLUMN, their_patient)? {
+            let session = SessionId(difference.id);
+            let code = |patient: &Value| match patient {
+                Value::Integer(id) => Ok(Value::Text(self.patient_by_id(PatientId(*id))?.details.code)),
+                _ => Result::Ok(Value::Null),
+            };
+            let sentence = match (difference.ruling(COLUMN), &difference.theirs) {
+                (Ruling::KeepOurs, _) => continue,
+                (_, Value::Null) => {
+                    "The other database has moved it to a patient who was erased here. It stays where it is."
+                        .into()
+                }
+                (Ruling::TakeTheirs, _) => {
+                    self.take_theirs("session", COLUMN, &difference)?;
+                    merged.corrections_carried += 1;
+                    continue;
+                }
+                (Ruling::Conflict, _) => {
+                    let named = Difference {
+                        ours: code(&difference.ours)?,
+                        theirs: code(&difference.theirs)?,
+                        ..difference
+                    };
+                    named.sentence("its patient")
+                }
+            };
+            self.note_conflict(session, &sentence, merged)?;
+            self.note_change(Changed::Session(session), COLUMN)?;
+        }
+        Ok(())
+    }
+}

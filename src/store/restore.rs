@@ -1,0 +1,95 @@
+//! Replacing the database by a backup. What it replaces is always kept, however damaged.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::copies::{SettingsFile, dated_sibling, share_like};
+use super::open::create_private;
+use super::verified::VerifiedCopy;
+use super::{Result, Status, Store, StoreError};
+use crate::database_files::{ENDINGS, with_ending};
+
+pub(crate) struct Restored {
+    pub store: Store,
+    pub replaced_kept_as: Option<PathBuf>,
+    /// Those that the backup held.
+    pub settings: Vec<SettingsFile>,
+}
+
+/// What the replaced database knew that its backup cannot.
+#[derive(Default)]
+struct Legacy {
+    backups: Vec<String>,
+    erased: Vec<String>,
+}
+
+impl Store {
+    pub(crate) fn restore(path: &Path, backup: &Path) -> Result<Restored> {
+        create_private(path).map_err(StoreError::file(path))?;
+        let path = path.canonicalize().map_err(StoreError::file(path))?;
+        if !super::open::may_write(&path) {
+            return Err(StoreError::ReadOnly);
+        }
+        let verified = VerifiedCopy::of(backup, &path)?;
+        let settings = verified.store.all("SELECT name, contents FROM settings_files", [], |row| {
+            Ok(SettingsFile { name: row.get(0)?, contents: row.get(1)? })
+        })?;
+        verified.store.execute("DELETE FROM settings_files", [])?;
+        let aside = dated_sibling(&path, "before-restore");
+        let (mut store, legacy) = match Self::open(&path).and_then(|store| store.copy_aside(&aside)) {
+            Ok(readable) => readable,
+            Err(error) if error.shows_a_wrecked_file() => (replace_wreck(&path, &aside)?, Legacy::default()),
+            Err(error) => return Err(error),
+        };
+        rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(
+            i32::MAX,
+            Duration::from_millis(50),
+            None,
+        )?;
+        let replaced_kept_as = Some(aside).filter(|aside| aside.exists());
+        for known in legacy.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref()) {
+            store.note_backup(known)?;
+        }
+        for digest in legacy.erased {
+            store.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest])?;
+        }
+        store.audit(None, "restored a backup")?;
+        Ok(Restored { store, replaced_kept_as, settings })
+    }
+
+    fn copy_aside(self, aside: &Path) -> Result<(Self, Legacy)> {
+        for session in self.unfinished_sessions(Status::Recording)? {
+            if !matches!(self.claim_session(&session.uuid), Ok(Some(_))) {
+                return Err(StoreError::Invalid(format!(
+                    "session {} is being recorded. Restore when it has ended",
+                    session.id
+                )));
+            }
+        }
+        let legacy = Legacy {
+            backups: self.all("SELECT path FROM backups", [], |row| row.get(0))?,
+            erased: self.all("SELECT digest FROM erased", [], |row| row.get(0))?,
+        };
+        if self.first("SELECT 1 FROM patients", [], |_| Ok(()))?.is_some() {
+            self.copy_to(aside, &[])?;
+        }
+        Ok((self, legacy))
+    }
+}
+
+/// A file that cannot be read cannot be copied either, so it is moved aside with its log.
+fn replace_wreck(path: &Path, aside: &Path) -> Result<Store> {
+    let access = path.metadata().map_err(StoreError::file(path))?;
+    for ending in ENDINGS {
+        let from = with_ending(path, ending);
+        if from.exists() {
+            std::fs::rename(&from, with_ending(aside, ending)).map_err(StoreError::file(&from))?;
+        }
+    }
+    // It has the wreck's access before it has its name, so nothing but SQLite ever opens it.
+    let blank =
+        tempfile::NamedTempFile::new_in(super::copies::folder_of(path)).map_err(StoreError::file(path))?;
+    share_like(&access, blank.as_file());
+    blank.into_temp_path().persist_noclobber(path).map_err(|error| StoreError::file(path)(error.error))?;
+    Store::open(path)
+}
