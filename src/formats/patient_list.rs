@@ -63,7 +63,7 @@ fn rows(table: &str) -> Result<Vec<Row>, FormatError> {
         Row { line, code, name, born, sex, hand, affected, goals, notes }
     };
     let is_a_rule = |cells: &[String]| {
-        cells[0].starts_with('-') && cells.iter().all(|cell| cell.chars().all(|c| c == '-'))
+        !cells[0].is_empty() && !cells.iter().any(|cell| cell.contains(char::is_alphanumeric))
     };
     let named = dataset::named_rows(&with_cells_on_one_line(table)?, &COLUMNS, 1)?;
     Ok(named.into_iter().filter(|(_, cells)| !is_a_rule(cells)).map(row).collect())

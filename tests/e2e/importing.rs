@@ -35,7 +35,7 @@ fn a_folder_imports_what_it_can_once_and_lists_what_failed() {
 #[test]
 fn a_patient_list_imports_whole_or_not_at_all_and_never_guesses_a_date() {
     let lab = Lab::new();
-    lab.write("list.csv", b"Ward list\r\nID;Surname;First name;Date of birth;Gender;Notes\r\nA1;M\xFCller;Zo\xEB;09.04.1960;F;\"two;\r\nlines\"\r\n;;;;;\r\nA2;Ito;;03/04/1960;m;\r\n");
+    lab.write("list.csv", b"Ward list\r\nID;Surname;First name;Date of birth;Gender;Notes\r\nA1;M\xFCller;Zo\xEB;09.04.1960;F;\"two;\r\nlines\"\r\n;;;;;\r\n====\r\nA2;Ito;;03/04/1960;m;\r\n");
     lab.refuses("patient import list.csv", 1, "could be 9 April or 4 September");
     lab.run("patient import list.csv --date-order dmy --dry-run");
     assert_eq!(list(&lab.json("patient list")).len(), 1);
