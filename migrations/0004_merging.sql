@@ -44,3 +44,6 @@ CREATE TABLE erased (digest TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 
 -- Filled only in a backup: the settings, rigs and protocols that lay beside the database.
 CREATE TABLE IF NOT EXISTS settings_files (name TEXT PRIMARY KEY, contents BLOB NOT NULL) STRICT;
+
+-- Each method has an active model of its own.
+DROP INDEX one_active_model;

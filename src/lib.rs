@@ -16,6 +16,8 @@
 //! ```
 //!
 //! [`read_recording`] reads a file, and [`extract_features`] computes wavelet and spectral features.
+//! Each has a `_with` form that takes the command line's options. [`find_outliers`], [`Svr`] and [`Svm`] fit
+//! and use the project's own solver. `examples/` has a program for each half.
 
 mod analysis;
 mod cli;
@@ -45,11 +47,20 @@ mod summary;
 mod testing;
 mod tui;
 
-pub use analysis::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
+pub use analysis::measures::Measures;
+pub use analysis::quality::{ChannelCheck, CheckFault, Effect, Fault, Finding, SignalCheck};
+pub use analysis::{
+    ChannelResult, Contraction, Decay, Fatigue, ForceResult, Method, MovementResult, Repetition, Series,
+    SingleChannel, Trend, TrialResult, Verdict,
+};
 pub use features::FeatureSet;
 pub use features::table::FeatureTable;
-pub use library::{Error, analyze, extract_features, read_recording};
-pub use signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit};
+pub use learn::{Kernel, Prediction};
+pub use library::{
+    AnalysisOptions, Error, ErrorKind, ReadOptions, Svm, Svr, WindowOptions, analyze, analyze_with,
+    extract_features, extract_features_with, find_outliers, read_recording, read_recording_with,
+};
+pub use signal::{Channel, ChannelInfo, ChannelKind, LabelRun, Mains, Recording, Unit};
 
 /// Runs the `ergograph` program on this process's arguments.
 pub fn run_command_line() -> std::process::ExitCode {

@@ -80,7 +80,7 @@ pub(crate) fn force_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
 }
 
 pub(crate) fn methods() -> crate::analysis::Methods {
-    crate::analysis::Methods::built_in(None).unwrap()
+    crate::analysis::Methods::built_in(Default::default(), None).unwrap()
 }
 
 /// Records a person who performs each effort for its number of seconds.
@@ -125,4 +125,27 @@ pub(crate) fn analysed(channels: Vec<Channel>) -> TrialResult {
 
 pub(crate) fn faults(result: &TrialResult) -> Vec<(Fault, Effect)> {
     result.quality.iter().map(|finding| (finding.fault, finding.effect)).collect()
+}
+
+/// EMG at 1000 Hz in mV, whose spectrum shrinks by the share `slowing` from its start to its end.
+pub(crate) fn slowing_emg(
+    seed: u64,
+    duration_s: f64,
+    slowing: f64,
+    level_at: impl Fn(f64) -> f64,
+) -> Vec<f64> {
+    use crate::signal::Biquad;
+    let band = |scale: f64| {
+        [Biquad::high_pass(50.0 * scale, 0.7, 1000.0), Biquad::low_pass(130.0 * scale, 0.7, 1000.0)]
+    };
+    let mut filters = band(1.0);
+    let length = (1000.0 * duration_s) as usize;
+    let mut samples = noise(seed + 1000, length);
+    for (index, (sample, firing)) in samples.iter_mut().zip(noise(seed, length)).enumerate() {
+        let tuned = band(1.0 - slowing * index as f64 / length as f64);
+        filters.iter_mut().zip(tuned).for_each(|(filter, tuned)| filter.retune(tuned));
+        let muscle = filters.iter_mut().fold(firing, |value, filter| filter.step(value));
+        *sample = 0.002 * *sample + level_at(index as f64 / 1000.0) * muscle;
+    }
+    samples
 }

@@ -5,15 +5,16 @@ use super::emg_fatigue::EmgCourse;
 use super::fatigue_model::FatigueModel;
 use super::hold::{DROP_LINE, Hold};
 use super::measures::Measures;
-use super::meter::{EmgTrack, Measured, Meter};
+use super::meter::{Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Effect, Limits};
 use super::screening::{Focus, Screened};
 use super::verdict::{self, Case};
-use super::window::{Signs, WindowRecord};
+use super::window::WindowRecord;
 use super::{
-    BASELINE, Context, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Task, TrialResult, Verdict,
+    BASELINE, ChannelResult, Context, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Method, Task,
+    TrialResult, Verdict, fatigue_index, onset,
 };
 use crate::signal::{
     ANALYSIS_RATE_HZ, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, LabelRun, Mains, Recording, Unit,
@@ -25,13 +26,14 @@ use crate::signal::{
 pub(crate) struct Methods {
     pub notch: Option<Mains>,
     pub limits: Limits,
+    pub method: Method,
     pub fatigue_model: FatigueModel,
 }
 
 impl Methods {
     /// The starter model, and the default limits.
-    pub(crate) fn built_in(notch: Option<Mains>) -> Result<Self, serde_json::Error> {
-        Ok(Self { notch, limits: Limits::default(), fatigue_model: FatigueModel::starter()? })
+    pub(crate) fn built_in(method: Method, notch: Option<Mains>) -> Result<Self, serde_json::Error> {
+        Ok(Self { notch, limits: Limits::default(), method, fatigue_model: FatigueModel::starter(method)? })
     }
 }
 
@@ -61,15 +63,16 @@ pub(crate) fn assess(
 ) -> Assessment {
     let screened = Screened::new(measured, brief, context, &methods.limits, Focus::Principal);
     let measured = &screened.measured;
-    let case = Case { screened: &screened, brief, mvc: context.mvc };
-    let mut course =
-        EmgCourse::follow(measured, screened.main_contraction(), context, &methods.fatigue_model);
+    let case = Case { screened: &screened, brief, mvc: context.mvc_for(brief.task) };
+    let course = EmgCourse::follow(&screened, &methods.fatigue_model);
     let rule_labels = rule_labels(&case, &course);
-    course.reject_outliers(&rule_labels);
 
     let mut result = describe(&case, &course);
     // A reversed cell still shows its zero when it saturates, but a dead one shows nothing.
-    let responded = screened.force.as_ref().filter(|force| force.times_the_efforts() && brief.is_guided());
+    let responded = screened
+        .force
+        .as_ref()
+        .filter(|force| force.times_the_efforts() && brief.is_guided() && brief.task.turn().is_none());
     let mut carry = Context { zero: responded.map(|force| force.curve.zero), ..Context::default() };
     match brief.task {
         Task::SignalCheck { needs_force } => {
@@ -87,21 +90,27 @@ pub(crate) fn assess(
         }
         Task::Mvc if result.shortfall.is_none() => {
             carry.mvc = result.force.as_ref().and_then(|force| force.peak);
-            carry.baseline = fresh_signs(&screened);
+        }
+        Task::MaximalTurn(turn) if result.shortfall.is_none() => {
+            carry.turn_mvc[turn.direction as usize] = result.force.as_ref().and_then(|force| force.peak);
         }
         Task::Movements { calibration_repetitions } => {
-            let mut judge = MovementJudge::new(*calibration_repetitions);
+            let mut judge = MovementJudge::new(*calibration_repetitions, methods.method);
             judge.catch_up(measured, brief.cues);
             result.movement = Some(judge.result());
         }
-        Task::Mvc | Task::Hold { .. } | Task::Repeated | Task::Free => {}
+        Task::Mvc | Task::MaximalTurn(_) | Task::Hold { .. } | Task::Repeated | Task::Free => {}
     }
     if brief.task.tests_fatigue() {
         let model = (!course.probabilities().is_empty()).then(|| methods.fatigue_model.card.summary());
         result.fatigue = Fatigue { model, ..verdict::judge(&case, &course) };
+        if result.shortfall.is_none() {
+            result.emg_fatigue_index_pct = fatigue_index::index_pct(&course, screened.series.as_ref());
+        }
     } else {
         result.fatigue.reason = "This trial does not test fatigue.".into();
     }
+    result.fatigue.method = Some(methods.method);
     result.warnings = warnings(&case, &result);
     Assessment { result, windows: course.records.into_iter().flatten().collect(), rule_labels, carry }
 }
@@ -112,7 +121,10 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
     let tally = measured.tallies.get(lead).copied().unwrap_or_default();
     let channel_result = |(channel, info)| {
         let position = measured.emg.iter().position(|track| track.channel == channel);
-        course.channel_result(info, position.map(|position| (position, measured.emg[position].rate_hz)))
+        ChannelResult {
+            peak_rms: position.and_then(|position| onset::strongest_second(&measured.emg[position])),
+            ..course.channel_result(info, position.map(|position| (position, measured.emg[position].rate_hz)))
+        }
     };
     let unit = measured.force.as_ref().map(|trace| trace.unit);
     TrialResult {
@@ -124,6 +136,7 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
         force: force.as_ref().zip(unit).map(|(force, unit)| describe_force(case, force, unit)),
         contractions: contractions.clone(),
         main_contraction: case.screened.main_contraction(),
+        series: case.screened.series.as_ref().map(|efforts| efforts.series),
         quality: findings.clone(),
         shortfall: case.shortfall(),
         filters: format!(
@@ -138,8 +151,11 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
 fn describe_force(case: &Case<'_>, force: &CheckedForce, unit: Unit) -> ForceResult {
     let hold = case.sound_hold();
     let peak = hold.and_then(|_| case.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max));
+    let peak_n = peak.filter(|_| unit == Unit::Newton);
+    let lever_arm_m = case.brief.task.turn().and_then(|turn| turn.lever_arm_m);
     ForceResult {
-        peak_n: peak.filter(|_| unit == Unit::Newton),
+        peak_n,
+        peak_torque_nm: peak_n.zip(lever_arm_m).map(|(force_n, arm_m)| force_n * arm_m),
         drop_onset_s: hold.and_then(|hold| hold.drop_onset_s),
         time_to_fatigue_s: case.fatigued_hold().map(|(hold, onset_s)| onset_s - hold.start_s),
         unit,
@@ -159,7 +175,7 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
     let curve = &force.curve;
     let holds = &case.screened.holds;
     match case.brief.task {
-        Task::Mvc => Measures::of_grip(curve, hold),
+        Task::Mvc | Task::MaximalTurn(_) => Measures::of_grip(curve, hold),
         // With a squeeze missing, the last three found are not the last three asked for.
         Task::Repeated if holds.len() < case.brief.squeezes().count() => Measures::of_grip(curve, hold),
         Task::Repeated => Measures::of_grip(curve, hold).with_series(holds),
@@ -168,15 +184,6 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
         Task::Free => Measures::of_hold(curve, hold).with_series(holds),
         _ => Measures::default(),
     }
-}
-
-fn fresh_signs(screened: &Screened) -> Vec<Vec<Signs>> {
-    let span = screened.main_contraction().map_or(0..0, |contraction| contraction.windows());
-    let signs = |track: &EmgTrack| {
-        let windows = track.windows.iter().take(span.end).skip(span.start);
-        windows.filter(|window| window.is_measured()).map(|window| window.signs).collect()
-    };
-    screened.measured.emg.iter().map(signs).collect()
 }
 
 /// Steady windows before a lasting drop are fresh; windows in it are fatigued.
@@ -192,7 +199,7 @@ fn rule_labels(case: &Case<'_>, course: &EmgCourse) -> Vec<LabelRun> {
         let start_s = second as f64;
         let end_s = start_s + 1.0;
         let forces = &force.curve.smooth[force.curve.points(&(start_s..end_s))];
-        let label = if course.own_baseline.as_ref().is_some_and(|baseline| baseline.contains(&second)) {
+        let label = if course.baseline.contains(&second) {
             BASELINE
         } else if end_s <= onset_s && forces.iter().all(|&force| force > line) {
             FRESH
@@ -225,7 +232,7 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
             rate_hz / 2.0
         ));
     }
-    if let Some(trace) = &measured.force {
+    if let Some(trace) = measured.force.as_ref().filter(|_| !case.brief.task.ignores_force()) {
         if trace.unit == Unit::Counts {
             warnings.push("Force is not calibrated, so it is given in counts.".into());
         }

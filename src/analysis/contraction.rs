@@ -12,11 +12,17 @@ use crate::signal::{ChannelKind, Unit, stats};
 const SMOOTHING_STEPS: usize = 9;
 const LONGEST_PAUSE_S: f64 = 0.75;
 const SHORTEST_S: f64 = 0.5;
+/// Lifts follow one another more closely, and are briefer.
+const LONGEST_PAUSE_IN_A_BURST_S: f64 = 0.15;
+const SHORTEST_BURST_S: f64 = 0.3;
 /// Rest is recognisable when it is this much quieter than the strongest activity.
 const REST_CONTRAST: f64 = 0.2;
 /// Over a noisy or tense rest, effort still shows as a second level: this far above, and with little time between.
 const LEAST_STEP: f64 = 1.7;
 const MOST_TIME_BETWEEN_LEVELS: f64 = 0.12;
+/// A higher level that lasts less than this, and under a fifth of the time, is a jolt within an effort.
+const LONGEST_JOLT_S: f64 = 2.5;
+const MOST_JOLT_SHARE: f64 = 0.2;
 /// A hold's amplitude may drift as far, but only starting or stopping makes that step within this time.
 const STEP_S: f64 = 1.0;
 /// Between two efforts, a briefer dip to such a level is the muscle easing off.
@@ -71,11 +77,23 @@ pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<
 fn emg_spans(measured: &Measured, context: &Context) -> Vec<(f64, f64)> {
     let Some(activity) = activity(measured, context) else { return Vec::new() };
     let threshold = over_a_quiet_rest(&activity).unwrap_or(0.0);
-    let active = stretches_over(&activity, 0..activity.len(), threshold);
+    let active = stretches_over(&activity, 0..activity.len(), threshold, LONGEST_PAUSE_S);
     let spans = active.into_iter().flat_map(|span| without_tense_rests(&activity, span));
     let seconds =
         |span: Range<usize>| (span.start as f64 / ENVELOPE_RATE_HZ, span.end as f64 / ENVELOPE_RATE_HZ);
     spans.map(seconds).filter(|&(start_s, stop_s)| start_s > 0.0 || stop_s > START_UP_S).collect()
+}
+
+/// Each burst of EMG, however short the rest before the next.
+pub(crate) fn bursts(measured: &Measured, context: &Context) -> Vec<Range<f64>> {
+    let Some(activity) = activity(measured, context) else { return Vec::new() };
+    let Some(threshold) = over_a_quiet_rest(&activity).or_else(|| between_two_levels(&activity)) else {
+        return Vec::new();
+    };
+    let steps = stretches_over(&activity, 0..activity.len(), threshold, LONGEST_PAUSE_IN_A_BURST_S);
+    let seconds =
+        |span: Range<usize>| span.start as f64 / ENVELOPE_RATE_HZ..span.end as f64 / ENVELOPE_RATE_HZ;
+    steps.into_iter().map(seconds).filter(|span| span.end - span.start >= SHORTEST_BURST_S).collect()
 }
 
 /// Cuts out of a span the rests that noise, or a muscle that stays tense, keeps above the threshold.
@@ -88,7 +106,7 @@ fn without_tense_rests(activity: &[f64], span: Range<usize>) -> Vec<Range<usize>
         let after = level(edge..(edge + reach).min(activity.len()));
         edge == span.start || edge == span.end || before.max(after) > LEAST_STEP * before.min(after)
     };
-    let mut efforts = stretches_over(activity, span.clone(), threshold);
+    let mut efforts = stretches_over(activity, span.clone(), threshold, LONGEST_PAUSE_S);
     efforts.push(span.end..span.end);
     let mut parts = Vec::new();
     let mut part_start = span.start;
@@ -108,11 +126,16 @@ fn without_tense_rests(activity: &[f64], span: Range<usize>) -> Vec<Range<usize>
 }
 
 /// The stretches of `steps` in which activity is over the threshold, bar brief pauses.
-fn stretches_over(activity: &[f64], steps: Range<usize>, threshold: f64) -> Vec<Range<usize>> {
+fn stretches_over(
+    activity: &[f64],
+    steps: Range<usize>,
+    threshold: f64,
+    longest_pause_s: f64,
+) -> Vec<Range<usize>> {
     let mut stretches: Vec<Range<usize>> = Vec::new();
     for step in steps.filter(|&step| activity[step] > threshold) {
         match stretches.last_mut() {
-            Some(last) if (step - last.end) as f64 <= LONGEST_PAUSE_S * ENVELOPE_RATE_HZ => {
+            Some(last) if (step - last.end) as f64 <= longest_pause_s * ENVELOPE_RATE_HZ => {
                 last.end = step + 1
             }
             _ => stretches.push(step..step + 1),
@@ -144,7 +167,10 @@ fn between_two_levels(activity: &[f64]) -> Option<f64> {
     let between = activity.iter().filter(|value| (low * third..high / third).contains(value)).count();
     let is_stepped =
         high > LEAST_STEP * low && (between as f64) < MOST_TIME_BETWEEN_LEVELS * activity.len() as f64;
-    is_stepped.then(|| (low * high).sqrt())
+    let high_steps = activity.iter().filter(|&&value| value > middle).count() as f64;
+    let is_a_jolt =
+        high_steps < (LONGEST_JOLT_S * ENVELOPE_RATE_HZ).min(MOST_JOLT_SHARE * activity.len() as f64);
+    (is_stepped && !is_a_jolt).then(|| (low * high).sqrt())
 }
 
 /// The mean envelope of the channels that are ever active, each relative to its own strong level.

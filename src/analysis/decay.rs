@@ -13,10 +13,15 @@ const LEAST_R_SQUARED: f64 = 0.6;
 /// Over a hold much shorter than τ the curve is a straight line, and τ is anyone's guess.
 const LONGEST_IN_DURATIONS: f64 = 3.0;
 
+/// A fit of `plateau + A × exp(−t / τ)` to a maximal hold.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Decay {
+#[non_exhaustive]
+pub struct Decay {
+    /// τ.
     pub time_constant_s: f64,
+    /// In the trial's force unit.
     pub plateau: f64,
+    /// The share of variance that it explains.
     pub r_squared: f64,
 }
 

@@ -1,93 +1,111 @@
-//! How the EMG spectrum changes over one contraction, window by window.
+//! How the EMG changes over the effort that is judged, window by window.
 
 use std::ops::Range;
 
-use super::fatigue_model::{BASELINE_WINDOWS, FatigueModel, change_from_baseline};
-use super::meter::{EmgTrack, Measured};
+use super::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
+use super::fatigue_model::FatigueModel;
+use super::meter::EmgTrack;
+use super::screening::Screened;
 use super::window::{BANDS, ChannelWindow, SetAside, WindowRecord};
-use super::{ChannelResult, Context, Contraction, Trend};
-use crate::learn::{Rows, outliers};
+use super::{ChannelResult, Trend};
 use crate::signal::stats::{self, Line};
-use crate::signal::{ChannelInfo, LabelRun, same_rate};
+use crate::signal::{ChannelInfo, same_rate};
 
-/// Every EMG window of a trial, with the model's view of those in the main contraction.
+/// A trend or an index from fewer seconds is mostly chance.
+pub(crate) const FEWEST_WINDOWS: usize = 8;
+
+/// Every EMG window of a trial, with the model's view of those that are judged.
 pub(crate) struct EmgCourse {
     /// Per EMG channel, per second.
     pub records: Vec<Vec<WindowRecord>>,
-    contraction: Option<Contraction>,
-    span: Range<usize>,
-    /// The windows that served as the baseline, when earlier trials gave none.
-    pub own_baseline: Option<Range<usize>>,
+    /// Per EMG channel and judged second: the probability of fatigue, from the windows that were kept.
+    decisions: Vec<Vec<Option<f64>>>,
+    seconds: Vec<usize>,
+    origin_s: f64,
+    /// The seconds that served as the baseline.
+    pub baseline: Range<usize>,
 }
 
 impl EmgCourse {
-    pub(crate) fn follow(
-        measured: &Measured,
-        contraction: Option<Contraction>,
-        context: &Context,
-        model: &FatigueModel,
-    ) -> Self {
-        let span = contraction.map_or(0..0, |contraction| contraction.windows());
-        let mut own_baseline = None;
-        let follow_track = |(position, track): (usize, &EmgTrack)| {
-            let record = |(second, window): (usize, &ChannelWindow)| WindowRecord {
-                channel: track.channel,
-                start_s: second as u32,
-                window: *window,
-                ..WindowRecord::default()
-            };
-            let mut records: Vec<WindowRecord> = track.windows.iter().enumerate().map(record).collect();
-            let mut usable = span
-                .clone()
-                .filter(|&second| track.windows.get(second).is_some_and(ChannelWindow::is_measured));
-            let mut baseline = context.baseline.get(position).cloned().unwrap_or_default();
-            if baseline.len() < BASELINE_WINDOWS {
-                let seconds: Vec<usize> = usable.by_ref().take(BASELINE_WINDOWS).collect();
-                baseline = seconds.iter().map(|&second| track.windows[second].signs).collect();
-                own_baseline = own_baseline.take().or(seconds.last().map(|last| span.start..last + 1));
-            }
-            for second in usable.filter(|_| same_rate(track.rate_hz, model.card.rate_hz)) {
-                let change = change_from_baseline(&baseline, &track.windows[span.start..=second]);
-                records[second].fatigue_probability = Some(model.probability(&change));
-                records[second].change = Some(change);
-            }
-            records
+    pub(crate) fn follow(screened: &Screened, model: &FatigueModel) -> Self {
+        let mut course = Self {
+            records: Vec::new(),
+            decisions: Vec::new(),
+            seconds: screened.judged_seconds.clone(),
+            origin_s: screened.judged_from_s(),
+            baseline: 0..0,
         };
-        let records = measured.emg.iter().enumerate().map(follow_track).collect();
-        Self { records, contraction, span, own_baseline }
+        for track in &screened.measured.emg {
+            course.add_muscle(track, model);
+        }
+        course
     }
 
-    /// Marks each channel's outliers, judging each class of window on its own.
-    pub(crate) fn reject_outliers(&mut self, labels: &[LabelRun]) {
-        for records in &mut self.records {
-            let inside = records.iter_mut().take(self.span.end).skip(self.span.start);
-            let mut candidates: Vec<&mut WindowRecord> =
-                inside.filter(|record| record.window.is_measured()).collect();
-            let rows: Rows = candidates.iter().map(|record| record.window.log_ratios()).collect();
-            let class = |start_s: u32| {
-                labels.iter().find(|run| run.contains(f64::from(start_s) + 0.5)).map(|run| &run.label)
-            };
-            let flags =
-                outliers::abnormal_within(&rows, candidates.iter().map(|record| class(record.start_s)));
-            for (record, _) in candidates.iter_mut().zip(flags).filter(|(_, abnormal)| *abnormal) {
+    fn add_muscle(&mut self, track: &EmgTrack, model: &FatigueModel) {
+        let record = |(start_s, window): (u32, &ChannelWindow)| WindowRecord {
+            channel: track.channel,
+            start_s,
+            window: *window,
+            ..WindowRecord::default()
+        };
+        let mut records: Vec<WindowRecord> = (0..).zip(&track.windows).map(record).collect();
+        let windows: Vec<ChannelWindow> =
+            self.seconds.iter().map_while(|&second| track.windows.get(second).copied()).collect();
+        let mut usable = (0..windows.len()).filter(|&position| windows[position].is_measured());
+        let baseline_end = usable.by_ref().take(BASELINE_WINDOWS).last().map_or(0, |last| last + 1);
+        if self.baseline.is_empty() && baseline_end > 0 {
+            self.baseline = self.seconds[0]..self.seconds[baseline_end - 1] + 1;
+        }
+        let baseline = Baseline::of(&windows[..baseline_end]);
+        let mut has_voted = baseline.is_kept.clone();
+        has_voted.resize(windows.len(), false);
+        let mut changes = vec![None; windows.len()];
+        for position in usable {
+            let first = (position + 1).saturating_sub(RECENT_WINDOWS);
+            let comparison = baseline.compare(&windows[first..=position]);
+            for (voted, is_kept) in has_voted[first..].iter_mut().zip(comparison.is_kept) {
+                *voted |= is_kept;
+            }
+            changes[position] = comparison.change.filter(|_| same_rate(track.rate_hz, model.card.rate_hz));
+        }
+        let decisions: Vec<Option<f64>> =
+            changes.iter().map(|change| model.probability(change.as_ref()?)).collect();
+        for position in (0..windows.len()).filter(|&position| windows[position].is_measured()) {
+            let record = &mut records[self.seconds[position]];
+            if has_voted[position] {
+                record.change = changes[position];
+                record.fatigue_probability = decisions[position];
+            } else {
                 record.window.set_aside = Some(SetAside::Outlier);
             }
         }
+        self.records.push(records);
+        self.decisions.push(decisions);
     }
 
-    fn inside<'a>(
-        &self,
-        records: &'a [WindowRecord],
-    ) -> impl Iterator<Item = &'a WindowRecord> + Clone + use<'a> {
-        records.iter().take(self.span.end).skip(self.span.start)
+    fn inside<'a>(&'a self, records: &'a [WindowRecord]) -> impl Iterator<Item = &'a WindowRecord> + Clone {
+        self.seconds.iter().filter_map(|&second| records.get(second))
+    }
+
+    /// Per muscle, the judged windows that were neither set aside nor rejected.
+    pub(crate) fn kept(&self) -> impl Iterator<Item = Vec<&WindowRecord>> {
+        let is_kept = |record: &&WindowRecord| record.window.set_aside.is_none();
+        self.records.iter().map(move |records| self.inside(records).filter(is_kept).collect())
     }
 
     /// The probability of fatigue in each judged second, averaged over muscles.
     pub(crate) fn probabilities(&self) -> Vec<(usize, f64)> {
-        let at = |second: usize| {
-            self.records.iter().filter_map(move |records| records.get(second)?.fatigue_probability)
-        };
-        self.span.clone().filter_map(|second| Some((second, stats::mean(at(second))?))).collect()
+        let mean_at =
+            |position: usize| stats::mean(self.decisions.iter().filter_map(|own| *own.get(position)?));
+        let seconds = self.seconds.iter().enumerate();
+        seconds.filter_map(|(position, &second)| Some((second, mean_at(position)?))).collect()
+    }
+
+    /// Whether the model finds the last quarter fatigued; `None` where it does not apply.
+    pub(crate) fn ends_fatigued(&self) -> Option<bool> {
+        let probabilities = self.probabilities();
+        let late = probabilities.iter().rev().take((probabilities.len() / 4).max(RECENT_WINDOWS));
+        stats::mean(late.map(|(_, probability)| *probability)).map(|probability| probability > 0.5)
     }
 
     /// A measure as a percentage of its first three seconds, averaged over muscles.
@@ -110,7 +128,7 @@ impl EmgCourse {
                 )
             }))
         };
-        self.span.clone().filter_map(|second| Some((second as f64 + 0.5, percent_at(second)?))).collect()
+        self.seconds.iter().filter_map(|&second| Some((second as f64 + 0.5, percent_at(second)?))).collect()
     }
 
     /// `track` is the channel's position among the EMG channels, and its analysis rate.
@@ -119,10 +137,10 @@ impl EmgCourse {
             .inside(track.and_then(|(position, _)| self.records.get(position)).map_or(&[], Vec::as_slice));
         let used: Vec<&WindowRecord> =
             inside.clone().filter(|record| record.window.set_aside.is_none()).collect();
-        let origin_s = self.contraction.map_or(0.0, |contraction| contraction.start_s);
         let trend = |value: &dyn Fn(&ChannelWindow) -> f64| {
-            let point =
-                |record: &&WindowRecord| (f64::from(record.start_s) + 0.5 - origin_s, value(&record.window));
+            let point = |record: &&WindowRecord| {
+                (f64::from(record.start_s) + 0.5 - self.origin_s, value(&record.window))
+            };
             Trend::of(Line::fit(&used.iter().map(point).collect::<Vec<_>>())?)
         };
         let band_means =
@@ -143,6 +161,7 @@ impl EmgCourse {
             mdf,
             mnf: trend(&|window| window.indices.mnf_hz),
             fi_nsm5: first_index.and_then(|first| trend(&|window| window.indices.fi_nsm5 / first)),
+            peak_rms: None,
             band_width_hz: track.map(|(_, rate_hz)| rate_hz / 2.0 / BANDS as f64),
             band_shares_start: band_means(&used[..quarter], |window| &window.band_shares),
             band_shares_end: band_means(&used[used.len() - quarter..], |window| &window.band_shares),

@@ -1,18 +1,64 @@
-//! The model that tells fresh EMG from fatigued, one muscle and one second at a time.
+//! The SVM that tells fresh EMG from fatigued, one muscle and one second at a time.
+
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::window::{ChannelWindow, Signs};
-use crate::learn::{Classifier, Example, Model};
-use crate::signal::stats;
+use super::Method;
+use super::change::{Change, SIGNS, WAVELETS};
+use crate::learn::{Classifier, Model};
 
-pub(crate) const BASELINE_WINDOWS: usize = 3;
-pub(crate) const RECENT_WINDOWS: usize = 3;
-pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::SoftLinearSvm;
-/// Names the inputs a model expects. Change it whenever they change.
-pub(crate) const FEATURES: &str = "fatigue-signs-1";
-
+pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideLinearSvm;
 pub(crate) const ANY_EMG: &str = "one or more channels of raw EMG";
+/// Beside the signs, the sixteen wavelet features together then count as much as one sign.
+const WAVELET_WEIGHT: f64 = 0.25;
+
+/// The part of a [`Change`] that a model reads, by the name that its card gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+pub(crate) enum Inputs {
+    /// What the first release's models read.
+    #[strum(to_string = "fatigue-signs-1")]
+    Signs,
+    #[strum(to_string = "wavelets-1")]
+    Wavelets,
+    #[strum(to_string = "signs-and-wavelets-1")]
+    Both,
+}
+
+impl Inputs {
+    pub(crate) fn of(method: Method) -> Self {
+        match method {
+            Method::Default => Self::Both,
+            Method::Wavelets => Self::Wavelets,
+        }
+    }
+
+    fn columns(self) -> Range<usize> {
+        match self {
+            Self::Signs => SIGNS,
+            Self::Wavelets => WAVELETS,
+            Self::Both => SIGNS.start..WAVELETS.end,
+        }
+    }
+
+    pub(crate) fn row(self, change: &Change) -> Vec<f64> {
+        change[self.columns()].iter().map(|&value| value.into()).collect()
+    }
+
+    pub(crate) fn weights(self) -> Vec<f64> {
+        let weight =
+            |column| if self == Self::Both && WAVELETS.contains(&column) { WAVELET_WEIGHT } else { 1.0 };
+        self.columns().map(weight).collect()
+    }
+
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Signs => "three signs",
+            Self::Wavelets => "packet energies and WCE",
+            Self::Both => "packet energies, WCE and three signs",
+        }
+    }
+}
 
 /// Where a model came from and what it needs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +66,7 @@ pub(crate) struct ModelCard {
     pub name: String,
     pub trained_on: String,
     pub method: String,
+    /// The name of its [`Inputs`], which a later version may have added to.
     pub features: String,
     pub rate_hz: f64,
     pub channels: String,
@@ -30,13 +77,15 @@ pub(crate) struct ModelCard {
 }
 
 impl ModelCard {
-    /// Why this version of the program cannot use the model, if it cannot.
-    pub(crate) fn mismatch(&self) -> Option<String> {
-        (self.features != FEATURES).then(|| {
-            format!(
-                "model {} needs the features `{}`, and this version computes `{FEATURES}`. Train again",
-                self.name, self.features
-            )
+    pub(crate) fn inputs(&self) -> Option<Inputs> {
+        self.features.parse().ok()
+    }
+
+    /// The method under which sessions can use it.
+    pub(crate) fn serves(&self) -> Option<Method> {
+        Some(match self.inputs()? {
+            Inputs::Signs | Inputs::Both => Method::Default,
+            Inputs::Wavelets => Method::Wavelets,
         })
     }
 
@@ -52,13 +101,23 @@ pub(crate) struct FatigueModel {
 }
 
 impl FatigueModel {
-    /// The built-in model. `ergograph train --starter` writes it.
-    pub(crate) fn starter() -> Result<Self, serde_json::Error> {
-        serde_json::from_str(include_str!("../../models/starter.json"))
+    /// A built-in model. `ergograph train --starter` writes them.
+    pub(crate) fn starter(method: Method) -> Result<Self, serde_json::Error> {
+        serde_json::from_str(match method {
+            Method::Default => include_str!("../../models/starter.json"),
+            Method::Wavelets => include_str!("../../models/starter-wavelets.json"),
+        })
     }
 
-    pub(crate) fn probability(&self, change: &Signs) -> f64 {
-        fatigue_probability(&self.model, &change.map(f64::from))
+    pub(crate) fn starter_name(method: Method) -> &'static str {
+        match method {
+            Method::Default => "starter",
+            Method::Wavelets => "starter-wavelets",
+        }
+    }
+
+    pub(crate) fn probability(&self, change: &Change) -> Option<f64> {
+        Some(fatigue_probability(&self.model, &self.card.inputs()?.row(change)))
     }
 }
 
@@ -66,23 +125,4 @@ impl FatigueModel {
 pub(crate) fn fatigue_probability(model: &Model, row: &[f64]) -> f64 {
     let prediction = model.predict(row);
     if prediction.class == 1 { prediction.confidence } else { 1.0 - prediction.confidence }
-}
-
-/// The mean of the last three of `windows`, less the mean of the baseline.
-pub(crate) fn change_from_baseline(baseline: &[Signs], windows: &[ChannelWindow]) -> Signs {
-    std::array::from_fn(|sign| {
-        let recent = windows.iter().rev().take(RECENT_WINDOWS).filter(|window| window.is_measured());
-        let now = stats::mean(recent.map(|window| window.signs[sign].into()));
-        let fresh = stats::mean(baseline.iter().map(|signs| signs[sign].into()));
-        now.zip(fresh).map_or(0.0, |(now, fresh)| (now - fresh) as f32)
-    })
-}
-
-pub(crate) fn example(change: &Signs, window: &ChannelWindow, fatigued: bool, series: usize) -> Example {
-    Example {
-        row: change.map(f64::from).into(),
-        screened: window.log_ratios(),
-        class: fatigued.into(),
-        series,
-    }
 }

@@ -14,20 +14,28 @@ const STATIC_SLACK_S: f64 = 1.0;
 const SHORTEST_SQUEEZE_S: f64 = 1.0;
 const FEWEST_SQUEEZES: usize = 6;
 
-/// Forces are in the trial's force unit: newtons or counts.
+/// Measures of a force curve, in newtons or counts. `ergograph explain` defines each.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Measures {
+#[non_exhaustive]
+pub struct Measures {
+    /// The steepest rise over 100 ms.
     pub rate_of_force_development_per_s: Option<f64>,
+    /// How long force took to fall to half.
     pub fatigue_resistance_s: Option<f64>,
     /// How long the hold lasted, if it never fell to half.
     pub fatigue_resistance_over_s: Option<f64>,
     /// Force × seconds.
     pub grip_work: Option<f64>,
+    /// The area lost in 30 s.
     pub static_fatigue_index_pct: Option<f64>,
+    /// `None` if force did not follow such a curve.
     pub decay: Option<Decay>,
+    /// Of a series, in order.
     pub squeeze_peaks: Vec<f64>,
+    /// How much weaker its last squeezes were than its first.
     pub dynamic_fatigue_index_pct: Option<f64>,
+    /// Its best squeeze over its mean.
     pub fatigue_ratio: Option<f64>,
     /// The mean force of a submaximal hold, up to its fatigue.
     pub mean_pct_of_target: Option<f64>,

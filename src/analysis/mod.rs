@@ -6,19 +6,29 @@
 
 mod assess;
 mod brief;
+pub(crate) mod change;
 mod contraction;
 mod decay;
 mod emg_fatigue;
+mod fatigue_index;
 pub(crate) mod fatigue_model;
 pub(crate) mod force;
 pub(crate) mod hold;
 pub(crate) mod measures;
 mod meter;
+mod method;
 pub(crate) mod movement;
+pub(crate) mod movement_model;
+mod movement_result;
 pub(crate) mod norms;
+mod onset;
 pub(crate) mod quality;
 mod result;
+pub(crate) mod rotation;
 mod screening;
+mod series;
+mod series_verdict;
+mod single_channel;
 mod verdict;
 mod window;
 
@@ -26,11 +36,17 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use assess::{Assessment, Methods, assess, assess_recording};
 pub(crate) use brief::{Brief, Close};
-pub(crate) use emg_fatigue::EmgCourse;
-pub(crate) use meter::{EmgTrack, Meter};
-pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Trend, TrialResult, Verdict};
+pub use decay::Decay;
+pub(crate) use emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
+pub(crate) use meter::{EmgTrack, Measured, Meter};
+pub use method::Method;
+pub(crate) use movement_result::spoken;
+pub use movement_result::{MovementResult, Repetition, SingleChannel};
+pub(crate) use onset::onset_s;
+pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Series, Trend, TrialResult, Verdict};
+pub(crate) use rotation::{Direction, Turn};
 pub(crate) use screening::{Focus, Screened};
-pub(crate) use window::{BANDS, ChannelWindow, MuscleState, SetAside, Signs, WindowMeter, WindowRecord};
+pub(crate) use window::{BANDS, ChannelWindow, MuscleState, SetAside, WindowMeter, WindowRecord};
 
 use self::quality::Zero;
 use crate::signal::LabelRun;
@@ -65,12 +81,16 @@ pub(crate) enum Task {
     },
     /// A brief maximal grip.
     Mvc,
-    /// A sustained grip: maximal, or at a share of MVC.
+    /// A brief maximal turn of the forearm, against resistance.
+    MaximalTurn(Turn),
+    /// A sustained grip or turn: maximal, or at a share of MVC.
     Hold {
         target_share: Option<f64>,
         /// That share as the force that the patient was shown, in newtons or counts.
         #[serde(default)]
         target: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        turn: Option<Turn>,
     },
     /// A series of brief maximal grips.
     Repeated,
@@ -82,11 +102,50 @@ pub(crate) enum Task {
 
 impl Task {
     pub(crate) fn tests_fatigue(&self) -> bool {
+        self.is_a_hold() || *self == Self::Repeated
+    }
+
+    /// A free recording is taken for one, unless it turns out to be a series.
+    pub(crate) fn is_a_hold(&self) -> bool {
         matches!(self, Self::Hold { .. } | Self::Free)
+    }
+
+    /// Whether both ask for the same effort, whatever force its target came to.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Hold { target_share, .. }, Self::Hold { target_share: other_share, .. }) => {
+                target_share == other_share && self.turn() == other.turn()
+            }
+            _ => self == other,
+        }
     }
 
     pub(crate) fn uses_force(&self) -> bool {
         !matches!(self, Self::Movements { .. } | Self::SignalCheck { needs_force: false })
+            && !self.ignores_force()
+    }
+
+    /// With no lever arm, the rig's dynamometer is for gripping and says nothing of a turn.
+    pub(crate) fn ignores_force(&self) -> bool {
+        self.turn().is_some_and(|turn| turn.lever_arm_m.is_none())
+    }
+
+    pub(crate) fn turn(&self) -> Option<Turn> {
+        match self {
+            Self::MaximalTurn(turn) => Some(*turn),
+            Self::Hold { turn, .. } => *turn,
+            _ => None,
+        }
+    }
+
+    pub(crate) fn direction(&self) -> Option<Direction> {
+        self.turn().map(|turn| turn.direction)
+    }
+
+    pub(crate) fn set_lever_arm(&mut self, lever_arm_m: Option<f64>) {
+        if let Self::MaximalTurn(turn) | Self::Hold { turn: Some(turn), .. } = self {
+            turn.lever_arm_m = lever_arm_m;
+        }
     }
 
     /// The force to hold, in a submaximal hold.
@@ -132,18 +191,26 @@ pub(crate) struct Context {
     /// RMS at rest, per EMG channel.
     pub rest_rms: Vec<f64>,
     pub mvc: Option<f64>,
-    /// The fresh muscle, per EMG channel and window.
-    pub baseline: Vec<Vec<Signs>>,
+    /// The force of the best maximal turn, by [`Direction`].
+    pub turn_mvc: [Option<f64>; 2],
 }
 
 impl Context {
     pub(crate) fn absorb(&mut self, later: &Self) {
+        let best = |one: Option<f64>, other: Option<f64>| one.into_iter().chain(other).reduce(f64::max);
         self.zero = later.zero.or(self.zero);
-        self.mvc = self.mvc.into_iter().chain(later.mvc).reduce(f64::max);
+        self.mvc = best(self.mvc, later.mvc);
+        self.turn_mvc = std::array::from_fn(|way| best(self.turn_mvc[way], later.turn_mvc[way]));
         if !later.rest_rms.is_empty() {
             self.rest_rms.clone_from(&later.rest_rms);
         }
-        self.baseline.resize(self.baseline.len().max(later.baseline.len()), Vec::new());
-        self.baseline.iter_mut().zip(&later.baseline).for_each(|(own, more)| own.extend_from_slice(more));
+    }
+
+    /// The maximum of the same kind of effort.
+    pub(crate) fn mvc_for(&self, task: &Task) -> Option<f64> {
+        match task.direction() {
+            Some(direction) => self.turn_mvc[direction as usize],
+            None => self.mvc,
+        }
     }
 }

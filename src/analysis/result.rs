@@ -4,8 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Method;
 use super::measures::Measures;
-use super::movement::MovementResult;
+use super::movement_result::MovementResult;
 use super::quality::{self, Effect, Fault, Finding, SignalCheck};
 use crate::signal::stats::Line;
 use crate::signal::{ChannelKind, Unit};
@@ -29,16 +30,22 @@ pub struct TrialResult {
     pub force: Option<ForceResult>,
     /// The verdict and its reason.
     pub fatigue: Fatigue,
+    /// How far the EMG slowed by the last quarter of the effort. Higher is more tired.
+    pub emg_fatigue_index_pct: Option<f64>,
     /// Every contraction found.
     pub contractions: Vec<Contraction>,
-    /// The contraction that the verdict and the trends are about.
+    /// The contraction that the verdict and the trends are about, unless there is a `series`.
     pub main_contraction: Option<Contraction>,
+    /// The brief efforts that were judged together, if the trial is such a series.
+    pub series: Option<Series>,
     /// What was wrong with the signals. It is empty for a clean trial.
-    pub(crate) quality: Vec<Finding>,
+    pub quality: Vec<Finding>,
     /// Why the effort was not the one asked for, if it was not.
-    pub(crate) shortfall: Option<String>,
-    pub(crate) signal_check: Option<SignalCheck>,
-    pub(crate) movement: Option<MovementResult>,
+    pub shortfall: Option<String>,
+    /// The outcome of a guided signal check.
+    pub signal_check: Option<SignalCheck>,
+    /// `None` unless the trial is of cued or labelled movements.
+    pub movement: Option<MovementResult>,
     /// What a reader should know before trusting the numbers.
     pub warnings: Vec<String>,
     /// The filters applied to EMG.
@@ -48,6 +55,15 @@ pub struct TrialResult {
 }
 
 impl TrialResult {
+    /// The whole seconds from the start to the end of what was judged.
+    pub(crate) fn judged_seconds(&self) -> std::ops::Range<usize> {
+        match (self.series, self.main_contraction) {
+            (Some(series), _) => series.start_s as usize..series.end_s.ceil() as usize,
+            (None, Some(contraction)) => contraction.windows(),
+            (None, None) => 0..0,
+        }
+    }
+
     /// The fault for which a channel of this kind gives no figures, if there is one.
     pub(crate) fn withheld_for(&self, kind: ChannelKind) -> Option<Fault> {
         let is_withheld = |finding: &&Finding| finding.kind == kind && finding.effect == Effect::Withheld;
@@ -66,7 +82,7 @@ impl TrialResult {
     }
 }
 
-/// The results of one channel over the main contraction.
+/// The results of one channel over the main contraction, or the series.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ChannelResult {
@@ -82,6 +98,9 @@ pub struct ChannelResult {
     pub mdf_slope_hz_per_s: Option<f64>,
     /// Filtered EMG amplitude.
     pub rms: Option<f64>,
+    /// The amplitude of the trial's strongest second, less that of rest.
+    #[serde(default)]
+    pub peak_rms: Option<f64>,
     /// Median frequency, in Hz.
     pub mdf: Option<Trend>,
     /// Mean frequency, in Hz.
@@ -142,6 +161,9 @@ impl Trend {
 pub struct ForceResult {
     /// The highest 250 ms mean in newtons; `None` if force is not calibrated, or is withheld.
     pub peak_n: Option<f64>,
+    /// `peak_n` on the lever arm, in a turn of the forearm.
+    #[serde(default)]
+    pub peak_torque_nm: Option<f64>,
     /// When force first went under 90 % of its reference for over 3 s, even if it then recovered.
     pub drop_onset_s: Option<f64>,
     /// From the start of the hold to such a fall that lasted, if force says that the hold fatigued.
@@ -156,11 +178,12 @@ pub struct ForceResult {
     pub tare: f64,
     /// Whether the sign was then turned.
     #[serde(default)]
-    pub(crate) inverted: bool,
+    pub inverted: bool,
     /// `peak` against the session's maximal voluntary contraction.
     pub peak_pct_of_mvc: Option<f64>,
+    /// Measures of endurance and of the curve's shape.
     #[serde(default)]
-    pub(crate) measures: Measures,
+    pub measures: Measures,
 }
 
 /// Whether the muscle fatigued.
@@ -194,6 +217,21 @@ pub struct Fatigue {
     pub by_emg: Option<Verdict>,
     /// The model that judged the EMG, and what it was trained on.
     pub model: Option<String>,
+    /// `None` in results from before there was a choice.
+    #[serde(default)]
+    pub method: Option<Method>,
+}
+
+/// Brief efforts, such as squeezes or lifts, that were judged together.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Series {
+    /// How many there were. Without force these are bursts of EMG, and one lift may give two.
+    pub efforts: usize,
+    /// When the first began.
+    pub start_s: f64,
+    /// When the last ended.
+    pub end_s: f64,
 }
 
 /// A stretch of muscle activity.

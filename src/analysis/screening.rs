@@ -5,8 +5,8 @@ use super::hold::{self, Hold};
 use super::meter::Measured;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Finding, Limits};
+use super::series::{self, Efforts};
 use super::{Context, Contraction, SetAside, Task, contraction};
-use crate::signal::ChannelKind;
 
 /// An effort's rise and release stir the EMG for about this long outside it.
 const REST_MARGIN_S: f64 = 0.5;
@@ -19,6 +19,10 @@ pub(crate) struct Screened {
     pub contractions: Vec<Contraction>,
     /// Which contraction the verdict is about.
     main: Option<usize>,
+    /// If the trial is a series of brief efforts, those are judged together.
+    pub series: Option<Efforts>,
+    /// The whole seconds that the EMG is judged over.
+    pub judged_seconds: Vec<usize>,
     pub findings: Vec<Finding>,
 }
 
@@ -39,10 +43,10 @@ impl Screened {
         limits: &Limits,
         focus: Focus,
     ) -> Self {
-        let mut force = measured
-            .force
-            .as_ref()
-            .map(|trace| quality::force::examine(trace, &measured.infos[trace.channel], brief, context.zero));
+        let mut force =
+            measured.force.as_ref().filter(|_| !brief.task.ignores_force()).map(|trace| {
+                quality::force::examine(trace, &measured.infos[trace.channel], brief, context.zero)
+            });
         leave_out_unusable(&mut measured, force.as_mut(), brief);
         let holds = match &force {
             Some(force) if force.times_the_efforts() => hold::find(&force.curve, brief),
@@ -56,8 +60,20 @@ impl Screened {
                 contractions.iter().position(|own| own.end_s > measured.duration_s() - REST_MARGIN_S)
             }
         };
-        let mut screened = Self { measured, force, holds, contractions, main, findings: Vec::new() };
-        screened.examine_emg(brief, limits);
+        let series = match focus {
+            Focus::Principal => series::find(&measured, &contractions, brief, context),
+            Focus::Latest | Focus::Current => None,
+        };
+        let judged_seconds = match (&series, main) {
+            // Each movement has muscles of its own, so no one contraction speaks for a channel.
+            _ if matches!(brief.task, Task::Movements { .. }) => Vec::new(),
+            (Some(series), _) => series.seconds.clone(),
+            (None, Some(main)) => contractions[main].windows().collect(),
+            (None, None) => Vec::new(),
+        };
+        let mut screened =
+            Self { measured, force, holds, contractions, main, series, judged_seconds, findings: Vec::new() };
+        screened.examine_emg(limits);
         screened.add_force_findings(brief);
         screened
     }
@@ -70,12 +86,19 @@ impl Screened {
         self.contractions.get(self.main?).copied()
     }
 
+    pub(crate) fn judged_from_s(&self) -> f64 {
+        match &self.series {
+            Some(efforts) => efforts.series.start_s,
+            None => self.main_contraction().map_or(0.0, |contraction| contraction.start_s),
+        }
+    }
+
     /// The force, unless its figures are withheld.
     pub(crate) fn sound_force(&self) -> Option<&CheckedForce> {
         self.force.as_ref().filter(|force| force.withheld_for().is_none())
     }
 
-    fn examine_emg(&mut self, brief: &Brief<'_>, limits: &Limits) {
+    fn examine_emg(&mut self, limits: &Limits) {
         let duration_s = self.measured.duration_s();
         let is_resting = |&second: &usize| {
             let start_s = second as f64 - REST_MARGIN_S;
@@ -84,12 +107,10 @@ impl Screened {
                 .get(following)
                 .is_none_or(|next| next.start_s >= start_s + 1.0 + 2.0 * REST_MARGIN_S)
         };
-        // Each movement has muscles of its own, so no one contraction speaks for a channel.
-        let judged = self.main_contraction().filter(|_| !matches!(brief.task, Task::Movements { .. }));
         let effort = quality::emg::Effort {
-            seconds: judged.map_or(0..0, |contraction| contraction.windows()),
+            seconds: self.judged_seconds.clone(),
             resting: (0..duration_s as usize).filter(is_resting).collect(),
-            is_timed_by_force: judged.is_some_and(|contraction| contraction.found_from == ChannelKind::Force),
+            is_timed_by_force: !self.holds.is_empty(),
         };
         for track in &mut self.measured.emg {
             let info = &self.measured.infos[track.channel];

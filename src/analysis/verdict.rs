@@ -4,11 +4,11 @@
 //! it, rounded towards the side of the limit that it lies on.
 
 use super::brief::Brief;
-use super::emg_fatigue::EmgCourse;
+use super::emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
 use super::hold::{DROP_DURATION_S, DROP_LINE, End, Hold, LONGEST_GAP_S};
 use super::quality::{Effect, Fault, Finding};
 use super::screening::Screened;
-use super::{ChannelWindow, Contraction, Fatigue, Task, Verdict};
+use super::{ChannelWindow, Contraction, Fatigue, Task, Verdict, series_verdict};
 use crate::signal::ChannelKind;
 use crate::signal::stats::{self, Line};
 
@@ -23,10 +23,9 @@ const MOST_TIME_DIPPED: f64 = 0.25;
 /// Among this many contractions, one that is under this share of them all says nothing of the set.
 const FEWEST_IN_A_SERIES: usize = 4;
 const LEAST_SHARE_OF_A_SERIES: f64 = 0.7;
-const FEWEST_WINDOWS: usize = 8;
 /// Without the model's agreement, the EMG must slow this far to count.
-const CLEAR_FALL_PCT: f64 = 8.0;
-const MOST_MIMICKED_FALL_PCT: f64 = 12.0;
+pub(super) const CLEAR_FALL_PCT: f64 = 8.0;
+pub(super) const MOST_MIMICKED_FALL_PCT: f64 = 12.0;
 const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
 /// What a verdict is reached on.
@@ -36,17 +35,17 @@ pub(crate) struct Case<'a> {
     pub mvc: Option<f64>,
 }
 
-struct Opinion {
-    verdict: Verdict,
-    words: String,
+pub(super) struct Opinion {
+    pub verdict: Verdict,
+    pub words: String,
 }
 
-fn inconclusive(words: String) -> Opinion {
+pub(super) fn inconclusive(words: String) -> Opinion {
     Opinion { verdict: Verdict::Inconclusive, words }
 }
 
 /// Rounded down to tenths, so that a figure under a limit never prints as the limit.
-fn tenths_down(value: f64) -> f64 {
+pub(super) fn tenths_down(value: f64) -> f64 {
     (10.0 * value).floor() / 10.0
 }
 
@@ -58,13 +57,14 @@ impl Case<'_> {
 
     /// The main hold and the onset of its fatigue, if force says that it fatigued.
     pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
-        let hold =
-            self.sound_hold().filter(|_| self.brief.task.tests_fatigue() && self.shortfall().is_none())?;
+        let hold = self.sound_hold().filter(|_| {
+            self.brief.task.is_a_hold() && self.screened.series.is_none() && self.shortfall().is_none()
+        })?;
         let is_a_test = self.brief.is_guided() || hold.duration_s() >= SHORTEST_TEST_S;
         Some((hold, hold.fatigue_onset_s.filter(|_| is_a_test && self.zero_shift() >= 0.0)?))
     }
 
-    fn zero_shift(&self) -> f64 {
+    pub(super) fn zero_shift(&self) -> f64 {
         self.screened.force.as_ref().map_or(0.0, |force| force.zero_shift)
     }
 
@@ -212,7 +212,17 @@ impl Case<'_> {
             _ => false,
         };
         let mimic = self.screened.findings.iter().find(mimics_slowing).map(|finding| finding.fault);
-        (muscles > 0 && self.screened.main_contraction().is_some()).then(|| by_slowing(course, mimic))
+        if muscles == 0 || self.screened.main_contraction().is_none() {
+            return None;
+        }
+        let clean_s = course.relative_pct(ChannelWindow::pace, false).len();
+        Some(match &self.screened.series {
+            _ if clean_s < FEWEST_WINDOWS => inconclusive(format!(
+                "EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {clean_s} s."
+            )),
+            Some(efforts) => series_verdict::by_emg(course, efforts, mimic),
+            None => by_slowing(course, mimic),
+        })
     }
 }
 
@@ -220,12 +230,7 @@ impl Case<'_> {
 /// `mimic` is a fault that was found in it, traces of which can pass for a little slowing.
 fn by_slowing(course: &EmgCourse, mimic: Option<Fault>) -> Opinion {
     let points = course.relative_pct(ChannelWindow::pace, false);
-    let Some(line) = Line::fit(&points).filter(|_| points.len() >= FEWEST_WINDOWS) else {
-        return inconclusive(format!(
-            "EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {} s.",
-            points.len()
-        ));
-    };
+    let Some(line) = Line::fit(&points) else { return inconclusive("The EMG has no trend to judge.".into()) };
     let first_s = points[0].0;
     let last_s = points[points.len() - 1].0;
     let fall_pct = -100.0 * line.slope * (last_s - first_s) / (line.intercept + line.slope * first_s);
@@ -240,11 +245,7 @@ fn by_slowing(course: &EmgCourse, mimic: Option<Fault>) -> Opinion {
     if let Some(fault) = mimic.filter(|_| falls && fall_pct < MOST_MIMICKED_FALL_PCT) {
         return inconclusive(format!("{trend}, which its fault ({fault}) could account for."));
     }
-    let probabilities = course.probabilities();
-    let late = probabilities.iter().rev().take((probabilities.len() / 4).max(3));
-    let looks_fatigued =
-        stats::mean(late.map(|(_, probability)| *probability)).map(|probability| probability > 0.5);
-    let (verdict, ending) = match (falls, looks_fatigued) {
+    let (verdict, ending) = match (falls, course.ends_fatigued()) {
         (true, None) if is_clear => {
             (Verdict::Fatigued, "; the fatigue model does not apply at this sample rate")
         }
@@ -271,9 +272,17 @@ fn stays_down(points: &[(f64, f64)]) -> bool {
 
 pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
     if let Some(shortfall) = case.shortfall() {
-        return Fatigue { reason: format!("The hold cannot be judged: {shortfall}."), ..Fatigue::default() };
+        let effort = if case.screened.series.is_some() { "set" } else { "hold" };
+        return Fatigue {
+            reason: format!("The {effort} cannot be judged: {shortfall}."),
+            ..Fatigue::default()
+        };
     }
-    let force = case.sound_hold().map(|hold| case.by_force(hold));
+    let force = match (case.sound_hold(), &case.screened.series) {
+        (None, _) => None,
+        (Some(_), Some(_)) => series_verdict::by_force(case),
+        (Some(hold), None) => Some(case.by_force(hold)),
+    };
     let unusable_force = case.force_is_withheld();
     let emg = case.by_emg(course);
     let by_force = force.as_ref().map(|opinion| opinion.verdict);
@@ -289,10 +298,12 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
         (None, Some(Verdict::NotFatigued)) if unusable_force.is_some() => {
             (Verdict::Inconclusive, "Without force there is no knowing that the effort was kept up.")
         }
-        (None, Some(Verdict::NotFatigued)) if case.is_one_of_a_series() => (
-            Verdict::Inconclusive,
-            "That is only the longest of a series of efforts, which may have tired the muscle.",
-        ),
+        (None, Some(Verdict::NotFatigued)) if case.screened.series.is_none() && case.is_one_of_a_series() => {
+            (
+                Verdict::Inconclusive,
+                "That is only the longest of a series of efforts, which may have tired the muscle.",
+            )
+        }
         (None, Some(Verdict::Inconclusive)) => (Verdict::Inconclusive, ""),
         (None, Some(verdict)) => (verdict, "This rests on EMG alone."),
         (None, None) if case.screened.main_contraction().is_some() => (Verdict::Inconclusive, ""),
@@ -300,5 +311,5 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
     };
     let opinions = force.into_iter().chain(unusable_force).chain(emg);
     let sentences: Vec<String> = opinions.map(|opinion| opinion.words).chain([remark.into()]).collect();
-    Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, model: None }
+    Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, ..Fatigue::default() }
 }

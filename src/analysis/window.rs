@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
+use super::change::Change;
 use super::quality::RawCondition;
 use crate::features::{CoefficientEntropy, Extractor, FatigueSigns, PacketEnergy, Spectral, SpectralIndices};
 use crate::signal::stats;
@@ -61,7 +62,7 @@ pub(crate) struct ChannelWindow {
 }
 
 impl ChannelWindow {
-    /// An outlier is kept out of fits, but it is still a measurement.
+    /// An outlier takes no part in fits or votes, but it is still a measurement.
     pub(crate) fn is_measured(&self) -> bool {
         matches!(self.set_aside, None | Some(SetAside::Outlier))
     }
@@ -71,10 +72,22 @@ impl ChannelWindow {
         (self.indices.mdf_hz * f64::from(self.signs[0] + self.signs[1]).exp()).cbrt()
     }
 
+    /// The centre of the packet energies, in bands.
+    pub(crate) fn centroid(&self) -> f64 {
+        (0..).zip(self.band_shares).map(|(band, share)| (f64::from(band) + 0.5) * f64::from(share)).sum()
+    }
+
+    pub(crate) fn turn_rate(&self) -> f64 {
+        f64::from(self.signs[1]).exp()
+    }
+
+    pub(crate) fn log_share(&self, band: usize) -> f64 {
+        f64::from(self.band_shares[band]).max(1e-12).ln()
+    }
+
     /// Bands 2 to 8 over band 1, as logarithms: what outlier rejection looks at.
     pub(crate) fn log_ratios(&self) -> Vec<f64> {
-        let log = |share: f32| f64::from(share).max(1e-12).ln();
-        self.band_shares[1..BANDS / 2].iter().map(|&share| log(share) - log(self.band_shares[0])).collect()
+        (1..BANDS / 2).map(|band| self.log_share(band) - self.log_share(0)).collect()
     }
 }
 
@@ -86,8 +99,8 @@ pub(crate) struct WindowRecord {
     /// Windows last one second and start on whole seconds.
     pub start_s: u32,
     pub window: ChannelWindow,
-    /// The change from baseline that the model saw; only inside the main contraction.
-    pub change: Option<Signs>,
+    /// The change from baseline that the model saw; only in the effort that was judged.
+    pub change: Option<Change>,
     pub fatigue_probability: Option<f64>,
 }
 

@@ -7,6 +7,8 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use encoding_rs::Encoding;
+
+use crate::analysis::Method;
 use strum::IntoEnumIterator;
 
 use crate::config::{Config, Rig};
@@ -41,6 +43,13 @@ pub(crate) fn number_within(
 
 pub(crate) fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
     text.parse().unwrap_or(0u8).try_into()
+}
+
+#[derive(Args)]
+pub(crate) struct MethodChoice {
+    /// wavelets decides by packet energies and WCE alone; default adds further signs [default: the clinic's setting]
+    #[arg(long, value_parser = one_of::<Method>())]
+    pub method: Option<Method>,
 }
 
 pub(crate) fn encoding(text: &str) -> std::result::Result<&'static Encoding, &'static str> {
@@ -99,6 +108,9 @@ pub(crate) struct Board {
     /// Its link's speed [default: 115200, 57600 and 9600 are tried]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(300..=12_000_000))]
     force_baud: Option<u32>,
+    /// From the forearm's axis to the force cell, for the torque of a turn
+    #[arg(long, value_name = "CM", value_parser = number_within(1.0, 100.0))]
+    lever_arm_cm: Option<f64>,
     /// A saved rig; the flags above override it [default: the only one, if no port is given]
     #[arg(long, value_name = "NAME")]
     pub rig: Option<String>,
@@ -129,6 +141,7 @@ impl Board {
             force_baud: self.force_baud.or(saved.force_baud),
             force_rate_hz: self.force_rate.or(saved.force_rate_hz),
             force_unit: self.force_unit.or(saved.force_unit),
+            lever_arm_cm: self.lever_arm_cm.or(saved.lever_arm_cm),
             calibration: saved.calibration.filter(|_| !is_another_sensor),
             name: saved.name,
         };

@@ -4,6 +4,7 @@ use clap::Subcommand;
 
 use super::arguments::number_within;
 use super::{Global, history, print};
+use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::plain::read_label;
 use crate::session::Lab;
@@ -57,9 +58,11 @@ pub(crate) enum Command {
     Recompute {
         #[arg(required_unless_present = "all")]
         id: Option<i64>,
-        /// Every session whose results are from an earlier method
+        /// Every session whose results are from an earlier method, or from another than --method
         #[arg(long, conflicts_with = "id")]
         all: bool,
+        #[command(flatten)]
+        choice: super::arguments::MethodChoice,
     },
 }
 
@@ -68,7 +71,7 @@ impl Command {
         use Command::{Exclude, Include, Label, Move, Note, Rate, Recompute};
         let lab = global.lab()?;
         let id = match self {
-            Recompute { id: None, .. } => return recompute_all(&lab, global),
+            Recompute { id: None, choice, .. } => return recompute_all(&lab, choice.method, global),
             Exclude { id, .. }
             | Include { id, .. }
             | Rate { id, .. }
@@ -91,14 +94,14 @@ impl Command {
             )?,
             Note { text, .. } => store.add_event(id, &Event::of_session(EventKind::Note, text))?,
             Move { patient, .. } => store.move_session(id, store.patient(&patient)?.id)?,
-            Recompute { .. } => lab.recompute(id)?,
+            Recompute { choice, .. } => lab.recompute(id, choice.method)?,
         }
         history::print_session(&lab, &lab.record(id)?, global)
     }
 }
 
-fn recompute_all(lab: &Lab, global: &Global) -> Result<()> {
-    let outcome = print::with_progress(|progress| lab.recompute_outdated(progress))?;
+fn recompute_all(lab: &Lab, method: Option<Method>, global: &Global) -> Result<()> {
+    let outcome = print::with_progress(|progress| lab.recompute_outdated(method, progress))?;
     global.answer(&outcome, || outcome.sentence())?;
     if outcome.failed.is_empty() {
         return Ok(());

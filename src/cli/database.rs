@@ -61,7 +61,11 @@ impl Command {
                 let restoration = care::restore(&database, &backup)?;
                 global.answer(&restoration, || {
                     let kept = restoration.replaced_kept_as.iter().chain(&restoration.settings_kept_as);
-                    kept.fold("Restored.".to_owned(), |text, path| {
+                    let opening = match restoration.erased_patients_back.join(", ").as_str() {
+"" => "Restored.".to_owned(),
+codes => format!("Restored. This brings back patients who had been erased: {codes}. Erase them again, unless that was meant."),
+};
+kept.fold(opening, |text, path| {
                         format!("{text}\nWhat it replaced is kept as {path}")
                     })
                 })
@@ -93,6 +97,12 @@ fn merge(global: &Global, other: &std::path::Path) -> Result<()> {
         if merged.erased_patients_left_out > 0 {
             lines
                 .push(format!("Left out {} patients who were erased here.", merged.erased_patients_left_out));
+        }
+        if merged.erased_sessions_left_out > 0 {
+            lines.push(format!(
+                "Left out {} sessions that were erased here, though they are another patient's there.",
+                merged.erased_sessions_left_out
+            ));
         }
         lines.extend(merged.conflicts.iter().map(|conflict| format!("Conflict. {conflict}")));
         lines.join("\n")

@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 
 use super::arguments::{Output, one_of};
 use super::{Global, print};
+use crate::config::Config;
 use crate::error::Result;
 use crate::report::{self, Block, Table, details, text};
 use crate::study::papers::{self, Settings};
-use crate::study::{Corpus, Evaluation, Goal, Method, NAMED_METHODS, Score, Split};
+use crate::study::{Corpus, Evaluation, Goal, NAMED_METHODS, Recipe, Score, Split};
 
 fn methods_help() -> String {
     let named: String = NAMED_METHODS.iter().map(|(name, pair)| format!("  {name:<20}{pair}\n")).collect();
@@ -24,9 +25,9 @@ pub(crate) struct Evaluate {
     dir: PathBuf,
     #[arg(long, value_parser = one_of::<Goal>())]
     task: Goal,
-    /// A name below, or any FEATURES+CLASSIFIER; the default is what sessions use
-    #[arg(long, value_name = "NAME", default_value = "default")]
-    method: String,
+    /// default or wavelets, as in a session; a name below; or any FEATURES+CLASSIFIER [default: the clinic's]
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
     #[arg(long, default_value = "subject", value_parser = one_of::<Split>())]
     split: Split,
     /// The movements to tell apart [default: all but rest]
@@ -42,7 +43,13 @@ pub(crate) struct Evaluate {
 
 impl Evaluate {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let method = Method::parse(&self.method, self.task)?;
+        let method = match &self.method {
+            Some(name) => Recipe::parse(name, self.task)?,
+            None => {
+                let config = Config::beside(&global.database().unwrap_or_default())?;
+                Recipe::of_sessions(config.settings.method.unwrap_or_default(), self.task)
+            }
+        };
         let evaluation =
             Evaluation { goal: self.task, method, split: self.split, classes: self.classes, seed: self.seed };
         let score = print::with_progress(|progress| {
@@ -78,7 +85,8 @@ impl Evaluate {
   window-length  Rotation: error of WCE and PCA against window length
   res            Movement: features, components and wavelets ranked, with a scatter plot
   draws          Movement: random draws of two and three, by wavelet energies
-  bands          Movement: PE against WPE, band by band")]
+  bands          Movement: PE against WPE, band by band
+  repeatability  ICC, SEM and MDC of each measure, over one arm's recordings")]
 pub(crate) struct Study {
     #[arg(value_parser = one_of::<papers::Study>())]
     study: papers::Study,
@@ -114,9 +122,7 @@ impl Study {
             draws: self.draws.into(),
             seed: self.seed,
         };
-        let blocks = print::with_progress(|progress| {
-            self.study.run(&Corpus::load(&self.dir, progress)?, &settings, progress)
-        })?;
+        let blocks = print::with_progress(|progress| self.study.run(&self.dir, &settings, progress))?;
         if !self.output.destination().is_standard_output() {
             let report = report::Report {
                 title: format!("Study: {}", self.study),

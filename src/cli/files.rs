@@ -7,7 +7,9 @@ use serde_json::json;
 
 use super::arguments::{Reading, mains, one_of};
 use super::{Global, print};
+use crate::analysis::Methods;
 use crate::analysis::assess_recording;
+use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::protocol::Hand;
@@ -57,6 +59,8 @@ pub(crate) struct Analyze {
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
     #[command(flatten)]
+    choice: super::arguments::MethodChoice,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -67,10 +71,13 @@ impl Analyze {
         print::warnings(&warnings);
         let lab =
             global.database().ok().filter(|path| path.exists()).map(|path| Lab::open(&path)).transpose()?;
-        let methods = lab.as_ref().map_or_else(
-            || crate::analysis::Methods::built_in(self.notch).map_err(Into::into),
-            |lab| lab.methods(self.notch),
-        )?;
+        let methods = match &lab {
+            Some(lab) => lab.methods(self.choice.method, self.notch)?,
+            None => {
+                let clinics = Config::beside(&global.database().unwrap_or_default())?.settings.method;
+                Methods::built_in(self.choice.method.or(clinics).unwrap_or_default(), self.notch)?
+            }
+        };
         let (task, assessment) = assess_recording(&recording, &methods);
         let result = assessment.result;
         let mut value = serde_json::to_value(&result)?;
@@ -86,7 +93,11 @@ impl Analyze {
                     blocks.push(Block::Table(details::confusion(&movement.classes, &movement.confusion)))
                 }
                 None if muscles.rows.is_empty() => {}
-                None => blocks.extend([Block::Table(muscles), Block::Paragraph(details::MUSCLES_KEY.into())]),
+                None => blocks.extend([
+                    Block::Points(result.channels.iter().filter_map(report::bands::sentence).collect()),
+                    Block::Table(muscles),
+                    Block::Paragraph(details::MUSCLES_KEY.into()),
+                ]),
             }
             let model = result
                 .fatigue
@@ -125,6 +136,8 @@ pub(crate) struct Import {
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
     #[command(flatten)]
+    choice: super::arguments::MethodChoice,
+    #[command(flatten)]
     reading: Reading,
 }
 
@@ -136,6 +149,7 @@ impl Import {
             patient: lab.store.patient(&self.patient)?,
             hand,
             notch,
+            method: self.choice.method,
             options: self.reading.options(),
             date,
             dry_run,

@@ -10,6 +10,7 @@ use super::{Global, print};
 use crate::analysis::fatigue_model::ModelCard;
 use crate::error::Result;
 use crate::report::{Block, models, text};
+use crate::session::ModelUse;
 use crate::study::{self, Corpus, clinic};
 
 #[derive(Args)]
@@ -24,6 +25,8 @@ pub(crate) struct Train {
     #[arg(long, value_name = "DIR", conflicts_with = "activate")]
     starter: Option<PathBuf>,
     #[command(flatten)]
+    choice: super::arguments::MethodChoice,
+    #[command(flatten)]
     output: Output,
 }
 
@@ -32,15 +35,22 @@ impl Train {
         if let Some(folder) = &self.starter {
             let trained_on = folder.file_name().unwrap_or_default().to_string_lossy().replace('_', " ");
             let model = print::with_progress(|progress| {
-                study::fit_starter(&Corpus::load(folder, progress)?, &trained_on, progress)
+                study::fit_starter(
+                    &Corpus::load(folder, progress)?,
+                    self.choice.method.unwrap_or_default(),
+                    &trained_on,
+                    progress,
+                )
             })?;
             self.output.destination().write((serde_json::to_string_pretty(&model)? + "\n").as_bytes())?;
             return self.output.confirm(global);
         }
         let lab = global.lab()?;
-        let outcome = print::with_progress(|progress| clinic::train(&lab, self.seed, progress))?;
+        let outcome = print::with_progress(|progress| {
+            clinic::train(&lab, lab.method(self.choice.method), self.seed, progress)
+        })?;
         let next_step = match &outcome.offered {
-            Some(name) if self.activate => lab.activate_model(name).map(|()| "It is now in use.".into())?,
+            Some(name) if self.activate => lab.activate_model(name)?,
             Some(name) => format!("To use it: ergograph models activate {name}"),
             None => String::new(),
         };
@@ -70,12 +80,13 @@ impl Models {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         if let Some(Command::Activate { name }) = &self.command {
-            lab.activate_model(name)?;
+            print::note(lab.activate_model(name)?);
         }
         let all = lab.models()?;
-        let entry = |(card, active): &(ModelCard, bool)| {
+        let entry = |(card, usage): &(ModelCard, ModelUse)| {
             let mut value = json!(card);
-            value["active"] = (*active).into();
+            value["active"] = (*usage == ModelUse::InUse).into();
+            value["serves_method"] = json!(card.serves());
             value
         };
         global.answer(&all.iter().map(entry).collect::<Vec<_>>(), || {

@@ -24,7 +24,7 @@ pub(crate) struct Record {
     #[arg(long, value_name = "NAME", required_unless_present = "resume")]
     protocol: Option<String>,
     /// Carry an interrupted session on from the step where it broke off
-    #[arg(long, value_name = "ID", conflicts_with_all = ["patient", "protocol", "hand", "rig", "duration"])]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["patient", "protocol", "hand", "rig", "duration", "method"])]
     resume: Option<i64>,
     /// The hand tested [default: the dominant one, else right]
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
@@ -44,6 +44,8 @@ pub(crate) struct Record {
     /// When headless, how long to wait for a board that has gone
     #[arg(long, value_name = "S", default_value = "15", value_parser = number_within(0.0, 86_400.0))]
     reconnect: f64,
+    #[command(flatten)]
+    choice: super::arguments::MethodChoice,
     #[command(flatten)]
     board: Board,
 }
@@ -74,6 +76,7 @@ impl Record {
                 }
                 Request {
                     free_duration_s: self.duration,
+                    method: self.choice.method,
                     ..Request::new(patient, protocol, hand, self.board.rig(&lab.config)?)
                 }
             }

@@ -13,6 +13,7 @@ pub(crate) use calibration::{Calibration, Weighing};
 pub(crate) use files::put_back;
 pub(crate) use rig::Rig;
 
+use crate::analysis::Method;
 use crate::analysis::quality::Limits;
 use crate::formats::{FileError, text};
 use crate::protocol::{BUILT_IN, Protocol};
@@ -80,6 +81,8 @@ pub(crate) struct Settings {
     pub pause_at_pain: f64,
     /// How many days' automatic backups are kept; 0 makes none.
     pub backups_kept: usize,
+    /// Without it new results use `default`, and a recomputed session keeps its own.
+    pub method: Option<Method>,
     pub signal_check: Limits,
 }
 
@@ -93,6 +96,7 @@ impl Default for Settings {
             meaningful_change_kgf: 6.5,
             pause_at_pain: 7.0,
             backups_kept: 7,
+            method: None,
             signal_check: Limits::default(),
         }
     }

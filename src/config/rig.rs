@@ -25,10 +25,11 @@ pub(crate) struct Rig {
     pub force_baud: Option<u32>,
     pub force_rate_hz: Option<f64>,
     pub force_unit: Option<Unit>,
+    pub lever_arm_cm: Option<f64>,
     pub calibration: Option<Calibration>,
 }
 
-const COMMENTS: [(&str, &str); 14] = [
+const COMMENTS: [(&str, &str); 15] = [
     ("port", "The serial port. A path under /dev/serial/by-id/ survives replugging."),
     ("device", "The kind of board. `ergograph record --help` lists them."),
     ("baud", "The link's speed, if not the board's usual one."),
@@ -43,6 +44,10 @@ const COMMENTS: [(&str, &str); 14] = [
     ("force_baud", "Its link's speed, if not 115200, 57600 or 9600."),
     ("force_rate_hz", "About how many lines it prints a second. It is timed all along."),
     ("force_unit", "What its numbers are: N, kg, lbf or counts."),
+    (
+        "lever_arm_cm",
+        "From the forearm's axis to the force cell, on a rig that measures the torque of a turn.",
+    ),
     ("zero_reading", "newtons = (reading - zero_reading) * newtons_per_unit"),
     ("date", "When the weights were hung. Check weekly."),
     ("nonlinearity_pct", "The worst weight's distance from the line, against the heaviest."),
@@ -94,6 +99,10 @@ impl Rig {
             (
                 self.force_port.as_ref() == Some(&self.port),
                 "force_port must be another port than the board's",
+            ),
+            (
+                self.lever_arm_cm.is_some_and(|cm| !(1.0..=100.0).contains(&cm)),
+                "the lever arm must be from 1 to 100 cm",
             ),
             (self.notch && self.mains_hz.is_none(), "notch needs mains_hz"),
             (

@@ -16,7 +16,7 @@ use super::prompter::Message;
 use super::reader::{Reader, Report, Shared, lock};
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
-use super::{DeviceError, Effort, Origin, Settings};
+use super::{DeviceError, DeviceKind, Effort, Origin, Settings};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Input};
 
 const QUEUED_REPORTS: usize = 2048;
@@ -130,9 +130,11 @@ impl Readers {
             force_port_rate_hz: None,
         };
         let shared = Arc::new(Mutex::new(Shared { prompter, measured_rate: None }));
+        // Text has no known rates to choose among, so timing it again would cost seconds of each reconnection.
+        let known_hz = (settings.kind == DeviceKind::Text).then_some(rate_hz);
         let reader = Reader {
             socket,
-            settings: settings.clone(),
+            settings: Settings { rate_hz: settings.rate_hz.or(known_hz), ..settings.clone() },
             positions,
             reports,
             shared: shared.clone(),

@@ -23,6 +23,8 @@ pub(crate) enum Effort {
     /// Grip at this share of the fresh maximum.
     Grip(f64),
     Movement(String),
+    /// Make this movement as hard as possible, against the force cell.
+    Turn(String),
     /// Hang a weight of this many newtons on the dynamometer.
     Hang(f64),
 }

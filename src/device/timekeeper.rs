@@ -17,6 +17,8 @@ const LONGEST_HOLD_S: f64 = 10.0;
 const JITTER_S: f64 = 0.03;
 /// A shorter loss cannot be told from a busy PC. A board with an exact counter reports those itself.
 const LEAST_LOSS_S: f64 = 0.12;
+/// When a wrapping counter has shown a loss, the clock need only say how often it wrapped.
+const LEAST_LOSS_WITH_A_JUMP_S: f64 = 0.03;
 const LEAST_LOSS_PAST_AN_EXACT_COUNTER_S: f64 = 1.0;
 const LEAST_LOST_FRAMES: f64 = 2.5;
 /// A gap that the board's counter shows is reported as an event from this length.
@@ -96,6 +98,8 @@ pub(super) struct Timekeeper {
     held: Vec<Held>,
     /// When the last frame before a reconnection was sampled.
     broke_off_s: Option<f64>,
+    /// With no counter or checksum, the frame after a loss may be two halves of different ones.
+    distrusts_next_frame: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -116,6 +120,7 @@ impl Timekeeper {
             measured: None,
             held: Vec::new(),
             broke_off_s: None,
+            distrusts_next_frame: false,
         }
     }
 
@@ -157,6 +162,11 @@ impl Timekeeper {
         match (self.timing, self.counter) {
             (Timing::Emulated { .. }, _) => f64::INFINITY,
             (Timing::Real, Counter::Exact) => LEAST_LOSS_PAST_AN_EXACT_COUNTER_S,
+            (Timing::Real, Counter::Wrapping(_))
+                if self.held.iter().any(|held| held.block.longest_gap().is_some()) =>
+            {
+                LEAST_LOSS_WITH_A_JUMP_S
+            }
             (Timing::Real, _) => LEAST_LOSS_S.max(LEAST_LOST_FRAMES / self.pace_hz()),
         }
     }
@@ -290,7 +300,15 @@ impl Timekeeper {
         }
     }
 
-    fn give(&mut self, content: Content, pieces: &mut Vec<Piece>) {
+    fn give(&mut self, mut content: Content, pieces: &mut Vec<Piece>) {
+        match &mut content {
+            Content::Missing { .. } => self.distrusts_next_frame = self.counter == Counter::None,
+            Content::Samples(block) if self.distrusts_next_frame && block.frames() > 0 => {
+                self.distrusts_next_frame = false;
+                block.columns.iter_mut().for_each(|column| column[0] = f64::NAN);
+            }
+            Content::Samples(_) => {}
+        }
         let mut piece = Piece { content, end_s: 0.0, period_s: 1.0 / self.pace_hz() };
         self.frames += piece.frames();
         piece.end_s = self.due_s(self.frames).unwrap_or(0.0);

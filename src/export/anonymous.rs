@@ -40,10 +40,12 @@ impl Pseudonyms {
             channel.name = name;
         }
         if let Some(movement) = &mut result.movement {
-            let repetitions = movement
-                .repetitions
-                .iter_mut()
-                .flat_map(|repetition| [&mut repetition.cue].into_iter().chain(&mut repetition.recognised));
+            let repetitions = movement.repetitions.iter_mut().flat_map(|repetition| {
+                [&mut repetition.cue]
+                    .into_iter()
+                    .chain(&mut repetition.recognised)
+                    .chain(&mut repetition.recognised_by_wce)
+            });
             movement.classes.iter_mut().chain(repetitions).for_each(|label| self.label(label));
         }
         // Warnings quote channel names, and a clinic model's description has a date.
@@ -59,8 +61,16 @@ fn channel_name(position: usize, name: &str, kind: ChannelKind, unit: Unit) -> S
     if is_known { name.into() } else { format!("{kind}_{}_{unit}", position + 1) }
 }
 
-pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents, pseudonym: &str) {
+pub(super) fn strip(Contents { record, recordings, summary, .. }: &mut Contents, pseudonym: &str) {
     let mut pseudonyms = Pseudonyms::default();
+    let results = record.trials.iter().filter_map(|own| own.result.as_ref());
+    for muscle in summary.figures.iter_mut().filter_map(|figure| figure.muscle.as_mut()) {
+        let mut channels = results.clone().flat_map(|result| result.channels.iter().enumerate());
+        *muscle = match channels.find(|(_, channel)| channel.name == *muscle) {
+            Some((position, channel)) => channel_name(position, muscle, channel.kind, channel.unit),
+            None => String::new(),
+        };
+    }
     let session = &mut record.session;
     session.patient = pseudonym.into();
     session.uuid = uuid::Uuid::new_v4().to_string();
@@ -86,6 +96,7 @@ pub(super) fn strip(Contents { record, recordings, .. }: &mut Contents, pseudony
         let title = match own.trial.task {
             Task::SignalCheck { .. } => "Signal check",
             Task::Mvc => "Maximal grip",
+            Task::MaximalTurn(_) => "Maximal turn",
             Task::Hold { .. } => "Hold",
             Task::Repeated => "Repeated grips",
             Task::Movements { .. } => "Movements",

@@ -64,7 +64,7 @@ fn measured(figure: &Figure, is_grip: bool) -> Value {
         unit => unit.replace('·', ".").replace("counts", "{counts}").replace("percentile", "{percentile}"),
     };
     json!({
-        "code": { "coding": standard.into_iter().flatten().filter(|_| is_strength).chain([own]).collect::<Vec<_>>(), "text": figure.measure.entry().name },
+        "code": { "coding": standard.into_iter().flatten().filter(|_| is_strength).chain([own]).collect::<Vec<_>>(), "text": figure.name() },
         "valueQuantity": {
             "value": (figure.value * 1e3).round() / 1e3,
             "comparator": figure.comparator,

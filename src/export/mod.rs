@@ -129,7 +129,8 @@ pub(crate) fn export(
     let mut contents = Contents { summary: Summary::of(&record), record, recordings, anonymous_visit: None };
     if anonymous {
         let mut sessions = lab.store.sessions(Some(patient.id))?;
-        sessions.sort_by_key(|session| session.started_at);
+        // In order of storing, so that importing an older recording renumbers none.
+        sessions.sort_by_key(|session| session.id.0);
         contents.anonymous_visit =
             sessions.iter().position(|session| session.id == id).map(|position| position + 1);
         anonymous::strip(&mut contents, &lab.store.pseudonym(patient.id)?);

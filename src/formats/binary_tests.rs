@@ -47,6 +47,27 @@ fn a_matlab_matrix_is_read_along_its_longer_side_with_its_labels_and_units() {
 }
 
 #[test]
+fn a_vague_key_a_ramp_of_force_and_a_second_trial_mislead_no_matlab_reading() {
+    let emg = |name| mat_numbers(name, 1, &zigzag(400));
+    let read = |variables: &[Vec<u8>]| -> Vec<String> {
+        let channels = inspected(&mat(variables)).channels;
+        channels.iter().map(|own| format!("{} {}", own.name, own.rate_hz.unwrap_or(0.0))).collect()
+    };
+    let [mains, rate] = [("freq", 50.0), ("Fs", 1000.0)].map(|(name, hz)| mat_numbers(name, 1, &[hz]));
+    let force = mat_numbers("force_N", 1, &ramp(400, 0.5));
+    assert_eq!(read(&[mains, force, emg("emg_mV"), rate.clone()]), ["force_N 1000", "emg_mV 1000"]);
+    let trials = ["a.emg", "a.force", "b.emg", "b.force"].map(emg);
+    assert_eq!(read(&[&trials[..], &[rate]].concat()), ["a.emg 1000", "a.force 1000"]);
+}
+
+#[test]
+fn a_header_never_outranks_the_times_unseen() {
+    let rows: String = (0..100).map(|row| format!("{},0.{}\n", f64::from(row) / 1000.0, row % 7)).collect();
+    let draft = inspected(format!("Stimulation\nFrequency: 30 Hz\nTime,EMG (mV)\n{rows}").as_bytes());
+    assert!(draft.channels[0].rate_hz == Some(1000.0) && draft.warnings.concat().contains("header says 30"));
+}
+
+#[test]
 fn matlab_arrays_keep_their_own_rates_and_one_rate_is_never_given_to_two_lengths() {
     let arrays = [mat_numbers("emg_mV", 1, &zigzag(400)), mat_numbers("force_N", 40, &zigzag(40))];
     let rates = |more: &[Vec<u8>]| -> Vec<_> {

@@ -11,16 +11,20 @@ pub(crate) struct Entry {
     pub subject: String,
     /// A label for the whole recording, where the index gives one.
     pub label: Option<String>,
+    /// Which arm; empty if the index does not say.
+    pub side: String,
 }
 
 pub(crate) fn entries(folder: &Path) -> Result<Vec<Entry>, FileError> {
     let path = folder.join("index.csv");
     let invalid = |cause| FileError::new(&path, cause);
-    let rows = named_rows(&text::read(&path)?, &["file", "subject", plain::LABEL], 2).map_err(invalid)?;
+    let rows = named_rows(&text::read(&path)?, &["file", "subject", plain::LABEL, "side|hand|arm"], 2)
+        .map_err(invalid)?;
     let entry = |(line, cells): (usize, Vec<String>)| match cells.as_slice() {
-        [file, subject, label] if !file.is_empty() && !subject.is_empty() => Ok(Entry {
+        [file, subject, label, side] if !file.is_empty() && !subject.is_empty() => Ok(Entry {
             path: folder.join(file.replace('\\', "/")),
             subject: subject.clone(),
+            side: side.to_lowercase(),
             label: Some(plain::read_label(label)).filter(|label| !label.is_empty()),
         }),
         _ => Err(invalid(FormatError::Line { line, problem: "it needs both a file and a subject".into() })),

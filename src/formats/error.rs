@@ -15,6 +15,10 @@ impl FileError {
         Self { path: path.into(), cause }
     }
 
+    pub(crate) fn cause(&self) -> &FormatError {
+        &self.cause
+    }
+
     pub(crate) fn wanted_flags(&self) -> Vec<&'static str> {
         match &self.cause {
             FormatError::Ambiguous(questions) => questions.iter().map(|question| question.flag).collect(),

@@ -123,8 +123,8 @@ impl TimeColumn<'_> {
                 } else {
                     LONGEST_STEP_IN_SECONDS
                 };
-                let are_seconds = 1.0 / clock.rate <= longest * 1.001 && self.stated_hz.is_none();
-                if are_seconds && options.rate_hz.is_none() {
+                let are_seconds = 1.0 / clock.rate <= longest * 1.001;
+                if are_seconds && options.rate_hz.is_none() && self.stated_hz.is_none() {
                     draft.warnings.push(format!(
                         "{} was taken as time in seconds, which gives {} Hz. If that is wrong, give --time-unit or --rate.",
                         excerpt(self.name),

@@ -24,11 +24,18 @@ const MOST_NETWORK_INPUTS: usize = 32;
 pub(crate) enum Classifier {
     /// Linear, with C = 0.1.
     SoftLinearSvm,
+    /// Linear, with C = 0.01: for many features that say much the same.
+    WideLinearSvm,
     /// An RBF SVM on the discriminant projection: many features, few examples.
     ProjectedSvm,
     /// Untuned: C = 1 and γ = 1 / columns.
     Svm(KernelKind),
     GeneticSvm(KernelKind),
+    /// With the caller's own settings.
+    SetSvm {
+        kernel: Kernel,
+        c: f64,
+    },
     Network {
         hidden: usize,
     },
@@ -43,9 +50,11 @@ impl fmt::Display for Classifier {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::SoftLinearSvm => write!(formatter, "svm-soft-linear"),
+            Self::WideLinearSvm => write!(formatter, "svm-wide-linear"),
             Self::ProjectedSvm => write!(formatter, "svm-projected"),
             Self::Svm(kind) => write!(formatter, "svm-{kind}"),
             Self::GeneticSvm(kind) => write!(formatter, "ga-svm-{kind}"),
+            Self::SetSvm { .. } => write!(formatter, "svm"),
             Self::Network { hidden } => write!(formatter, "network-{hidden}"),
             Self::Neighbours { count } => write!(formatter, "knn-{count}"),
             Self::Bayes => write!(formatter, "bayes"),
@@ -64,12 +73,12 @@ impl FromStr for Classifier {
         let kernels = KernelKind::iter().flat_map(|kind| [Self::Svm(kind), Self::GeneticSvm(kind)]);
         let sized =
             (1..=50).flat_map(|size| [Self::Network { hidden: size }, Self::Neighbours { count: size }]);
-        let mut all = [Self::SoftLinearSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda]
+        let mut all = [Self::SoftLinearSvm, Self::WideLinearSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda]
             .into_iter()
             .chain(kernels)
             .chain(sized);
         all.find(|classifier| classifier.to_string() == name).ok_or(
-            "svm-KERNEL or ga-svm-KERNEL (linear, polynomial, rbf, spline), svm-soft-linear, svm-projected, network-N, knn-K, bayes, lda",
+            "svm-KERNEL or ga-svm-KERNEL (linear, polynomial, rbf, spline), svm-soft-linear, svm-wide-linear, svm-projected, network-N, knn-K, bayes, lda",
         )
     }
 }
@@ -93,10 +102,23 @@ pub(crate) struct Model {
 
 impl Classifier {
     pub(crate) fn fit(self, rows: &Rows, labels: &[usize], seed: u64) -> Result<Model, LearnError> {
+        self.fit_weighted(rows, labels, &[], seed)
+    }
+
+    /// `weights` say how much each column counts, once scaled.
+    pub(crate) fn fit_weighted(
+        self,
+        rows: &Rows,
+        labels: &[usize],
+        weights: &[f64],
+        seed: u64,
+    ) -> Result<Model, LearnError> {
         super::classes_of(rows, labels)?;
         let scaler = match self {
-            Self::Svm(KernelKind::Spline) | Self::GeneticSvm(KernelKind::Spline) => Scaler::unit_range(rows),
-            _ => Scaler::standard(rows),
+            Self::Svm(KernelKind::Spline)
+            | Self::GeneticSvm(KernelKind::Spline)
+            | Self::SetSvm { kernel: Kernel::Spline, .. } => Scaler::unit_range(rows),
+            _ => Scaler::standard(rows).weighted(weights),
         };
         let mut rows = scaler.apply_all(rows);
         let is_projected = matches!(self, Self::ProjectedSvm | Self::Lda)
@@ -111,6 +133,7 @@ impl Classifier {
         };
         let fitted = match self {
             Self::SoftLinearSvm => svm((0.1, Kernel::Linear))?,
+            Self::WideLinearSvm => svm((0.01, Kernel::Linear))?,
             Self::ProjectedSvm => {
                 let variance: f64 = (0..rows.width())
                     .filter_map(|c| stats::deviation(rows.column(c)))
@@ -119,6 +142,7 @@ impl Classifier {
                 svm((1.0, Kernel::Rbf { gamma: 0.3 / variance }))?
             }
             Self::Svm(kind) => svm((1.0, kind.with(1.0 / rows.width() as f64)))?,
+            Self::SetSvm { kernel, c } => svm((c, kernel))?,
             Self::GeneticSvm(kind) => svm(Search::genetic(kind, &rows, labels, seed)?)?,
             Self::Network { hidden } => {
                 let (rows, labels) = thinned(&rows, labels, MOST_NETWORK_ROWS);

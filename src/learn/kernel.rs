@@ -5,18 +5,25 @@ use serde::{Deserialize, Serialize};
 
 use super::{LearnError, require_positive};
 
+/// How an SVM or an SVR compares two rows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Kernel {
+    /// `a·b`.
     Linear,
     /// `(γ·a·b + coef0)^degree`.
     Polynomial {
+        /// γ.
         gamma: f64,
+        /// The constant term.
         coef0: f64,
+        /// The power.
         degree: u8,
     },
     /// `exp(−γ·|a − b|²)`.
     Rbf {
+        /// γ.
         gamma: f64,
     },
     /// Vapnik's linear spline with infinitely many knots, for inputs from 0 to 1.
@@ -24,14 +31,14 @@ pub enum Kernel {
 }
 
 impl Kernel {
-    pub fn check(self) -> Result<(), LearnError> {
+    pub(crate) fn check(self) -> Result<(), LearnError> {
         match self {
             Self::Polynomial { gamma, .. } | Self::Rbf { gamma } => require_positive("gamma", gamma),
             Self::Linear | Self::Spline => Ok(()),
         }
     }
 
-    pub fn between(self, left: &[f64], right: &[f64]) -> f64 {
+    pub(crate) fn between(self, left: &[f64], right: &[f64]) -> f64 {
         self.finish(self.base(left, right))
     }
 

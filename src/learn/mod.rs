@@ -22,11 +22,13 @@ mod svr;
 
 pub(crate) use classifier::{Classifier, Model};
 pub(crate) use examples::{Example, training_set};
-pub(crate) use kernel::{Kernel, KernelKind};
+pub use kernel::Kernel;
+pub(crate) use kernel::KernelKind;
 pub(crate) use rows::{Rows, Scaler};
 #[cfg(feature = "internals")]
 pub(crate) use search::Search;
 pub(crate) use svm::{Svm, SvmSettings};
+pub(crate) use svr::{Svr, SvrSettings};
 
 #[derive(Debug, thiserror::Error, PartialEq)]
 pub enum LearnError {
@@ -52,8 +54,11 @@ impl From<argmin::core::Error> for LearnError {
 
 /// A class and how sure the model is of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Prediction {
+#[non_exhaustive]
+pub struct Prediction {
+    /// One of the labels that the model was fitted on.
     pub class: usize,
+    /// Its calibrated probability.
     pub confidence: f64,
 }
 
@@ -91,6 +96,6 @@ fn classes_of(rows: &Rows, labels: &[usize]) -> Result<Vec<usize>, LearnError> {
     if classes.len() < 2 { Err(LearnError::TooFewClasses(classes.len())) } else { Ok(classes) }
 }
 
-fn require_positive(name: &'static str, value: f64) -> Result<(), LearnError> {
+pub(crate) fn require_positive(name: &'static str, value: f64) -> Result<(), LearnError> {
     if value > 0.0 && value.is_finite() { Ok(()) } else { Err(LearnError::NotPositive { name, value }) }
 }

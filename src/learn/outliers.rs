@@ -1,15 +1,45 @@
-//! Outlier rejection by SVR: a row is abnormal when it strays from its class's trend over time.
+//! Outlier rejection by SVR: a row is abnormal when it strays from a trend over time.
+//!
+//! [`abnormal`] is the published rule, which stretches each component to fill [−1, 1]. That makes outliers
+//! of any short series, so sessions use [`Trend`], which keeps the components' own scale.
 
 use super::gram::{CachedGram, Gram};
-use super::svr::{self, SvrSettings};
+use super::svr::{self, Svr, SvrSettings};
 use super::{Kernel, Rows, Scaler};
 
 const TUBE: f64 = 0.82;
+const SETTINGS: SvrSettings = SvrSettings { c: 1.0, epsilon: 0.1 };
 const STRAYS_TO_REJECT: usize = 2;
 /// Scaling stretches any handful of rows to fill the range, so ordinary ones would be rejected.
 const FEWEST_ROWS: usize = 8;
 /// Longer series are judged in stretches, which bounds the solver's time and memory.
 const MOST_ROWS: usize = 600;
+
+/// A linear SVR of each component on position.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Trend(Vec<Svr>);
+
+impl Trend {
+    pub(crate) fn fit(positions: &[f64], rows: &Rows) -> Self {
+        let points: Rows = positions.iter().map(|&position| [position]).collect();
+        let fit =
+            |column| Svr::fit(Kernel::Linear, &points, &rows.column(column).collect::<Vec<_>>(), &SETTINGS);
+        Self((0..rows.width()).map(fit).collect())
+    }
+
+    fn residuals(&self, position: f64, row: &[f64]) -> impl Iterator<Item = f64> {
+        self.0.iter().zip(row).map(move |(line, value)| value - line.predict(&[position]))
+    }
+
+    pub(crate) fn rejects(&self, position: f64, row: &[f64]) -> bool {
+        self.residuals(position, row).filter(|residual| residual.abs() > TUBE).count() >= STRAYS_TO_REJECT
+    }
+
+    /// For components that only an artefact raises.
+    pub(crate) fn rejects_as_high(&self, position: f64, row: &[f64]) -> bool {
+        self.residuals(position, row).filter(|&residual| residual > TUBE).count() >= STRAYS_TO_REJECT
+    }
+}
 
 /// Which of one class's rows, given in recording order, are abnormal.
 pub(crate) fn abnormal(rows: &Rows) -> Vec<bool> {
@@ -49,7 +79,7 @@ fn residuals(rows: &Rows) -> Rows {
     let columns: Vec<Vec<f64>> = (0..rows.width())
         .map(|column| {
             let mut values: Vec<f64> = scaled.column(column).map(|value| 2.0 * value - 1.0).collect();
-            let trend = svr::fit(&mut gram, &values, &SvrSettings { c: 1.0, epsilon: 0.1 });
+            let trend = svr::fit(&mut gram, &values, &SETTINGS);
             for (index, value) in values.iter_mut().enumerate() {
                 let kernel_row = gram.rows(index, index).0;
                 *value -= trend.bias + kernel_row.iter().zip(&trend.weights).map(|(k, w)| k * w).sum::<f64>();

@@ -73,6 +73,14 @@ impl Scaler {
         Self::fit(rows, |column| stats::extent(rows.column(column)).map(|(low, high)| (low, high - low)))
     }
 
+    /// The same, with each column then multiplied by its weight. Columns past the last weight have 1.
+    pub(crate) fn weighted(mut self, weights: &[f64]) -> Self {
+        for (spread, weight) in self.spread.iter_mut().zip(weights) {
+            *spread /= weight;
+        }
+        self
+    }
+
     fn fit(rows: &Rows, measure: impl Fn(usize) -> Option<(f64, f64)>) -> Self {
         let usable =
             |(centre, spread): (f64, f64)| (centre, if spread > 1e-12 * centre.abs() { spread } else { 1.0 });

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::is_movement;
+use crate::analysis::{Direction, is_movement};
 
 /// The text of each built-in protocol, in the order they are offered.
-pub(crate) const BUILT_IN: [&str; 10] = [
+pub(crate) const BUILT_IN: [&str; 11] = [
     include_str!("../../protocols/grip-fatigue.toml"),
     include_str!("../../protocols/forearm-rotation.toml"),
     include_str!("../../protocols/grip-strength.toml"),
@@ -15,6 +15,7 @@ pub(crate) const BUILT_IN: [&str; 10] = [
     include_str!("../../protocols/grip-30s.toml"),
     include_str!("../../protocols/grip-repeated.toml"),
     include_str!("../../protocols/grip-submaximal.toml"),
+    include_str!("../../protocols/rotation-hold.toml"),
     include_str!("../../protocols/wrist-motions.toml"),
     include_str!("../../protocols/hand-gestures.toml"),
     include_str!("../../protocols/free.toml"),
@@ -67,8 +68,19 @@ pub(crate) enum Block {
         rest_s: f64,
         say: String,
     },
+    /// Brief maximal turns against resistance, in one direction.
+    Turn {
+        direction: Direction,
+        repeat: u32,
+        hold_s: f64,
+        rest_s: f64,
+        say: String,
+    },
     Hold {
         repeat: u32,
+        /// With it, a turn is held and not a grip.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        turn: Option<Direction>,
         /// A percentage of MVC. Without it the hold is maximal.
         target_pct: Option<f64>,
         until: Until,
@@ -204,9 +216,13 @@ impl Protocol {
     }
 
     pub(crate) fn uses_force(&self) -> bool {
-        self.steps
-            .iter()
-            .any(|block| matches!(block, Block::Mvc { .. } | Block::Hold { .. } | Block::Repeated { .. }))
+        self.steps.iter().any(|block| {
+            matches!(block, Block::Mvc { .. } | Block::Hold { turn: None, .. } | Block::Repeated { .. })
+        })
+    }
+
+    pub(crate) fn has_turns(&self) -> bool {
+        self.steps.iter().any(|block| matches!(block, Block::Turn { .. } | Block::Hold { turn: Some(_), .. }))
     }
 
     /// Whether it makes no sense with EMG alone.
@@ -242,12 +258,18 @@ impl Block {
             true => Ok(()),
             false => Err(ProtocolError::Range { step, field, low, high, value }),
         };
-        if let Self::Mvc { repeat, rest_s, .. } | Self::Hold { repeat, rest_s, .. } = self {
+        if let Self::Mvc { repeat, rest_s, .. }
+        | Self::Turn { repeat, rest_s, .. }
+        | Self::Hold { repeat, rest_s, .. } = self
+        {
             within("repeat", f64::from(*repeat), 1.0, 20.0)?;
             within("rest_s", *rest_s, 0.0, 7200.0)?;
         }
         match self {
-            Self::Mvc { hold_s, .. } => within("hold_s", *hold_s, 2.0, 10.0),
+            Self::Mvc { hold_s, .. } | Self::Turn { hold_s, .. } => within("hold_s", *hold_s, 2.0, 10.0),
+            Self::Hold { turn: Some(_), target_pct: Some(_), .. } => Err(ProtocolError::Invalid(format!(
+                "step {step}: a turn is held at its maximum, and takes no target"
+            ))),
             Self::Hold { max_s, target_pct, .. } => {
                 target_pct.map_or(Ok(()), |target_pct| within("target_pct", target_pct, 15.0, 90.0))?;
                 within("max_s", *max_s, 5.0, 900.0)

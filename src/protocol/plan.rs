@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Hand;
 use super::definition::{Block, Protocol, Until};
-use crate::analysis::{REST, SQUEEZE, Task};
+use crate::analysis::{Direction, REST, SQUEEZE, Task, Turn};
 
 const COUNTDOWN_S: f64 = 3.0;
 const RELEASE_S: f64 = 2.0;
@@ -24,6 +24,8 @@ pub(crate) enum Action {
     Rest,
     /// Grip at this share of the maximum.
     Grip(f64),
+    /// Turn as hard as possible, against resistance.
+    Turn(Direction),
     Move(String),
     Anything,
 }
@@ -46,7 +48,7 @@ impl Phase {
     pub(crate) fn label(&self) -> Option<&str> {
         match &self.action {
             Action::Rest => Some(REST),
-            Action::Grip(_) => Some(SQUEEZE),
+            Action::Grip(_) | Action::Turn(_) => Some(SQUEEZE),
             Action::Move(label) => Some(label),
             Action::Anything => None,
         }
@@ -105,7 +107,27 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     steps.extend([grip].into_iter().chain(other));
                 }
             }
-            Block::Hold { repeat, target_pct, until, max_s, rest_s, say } => {
+            Block::Turn { direction, repeat, hold_s, rest_s, say } => {
+                let phases = framed([Phase::new(direction.cue(), Action::Turn(*direction), *hold_s)]);
+                let task = Task::MaximalTurn(Turn { direction: *direction, lever_arm_m: None });
+                steps.extend(numbered(
+                    step(&format!("Maximal {direction}"), say, task, phases, *rest_s),
+                    *repeat,
+                ));
+            }
+            Block::Hold { repeat, turn: Some(direction), until, max_s, rest_s, say, .. } => {
+                let phases = framed([Phase {
+                    until: *until,
+                    ..Phase::new(direction.cue(), Action::Turn(*direction), *max_s)
+                }]);
+                let turn = Some(Turn { direction: *direction, lever_arm_m: None });
+                let task = Task::Hold { target_share: None, target: None, turn };
+                steps.extend(numbered(
+                    step(&format!("Held {direction}"), say, task, phases, *rest_s),
+                    *repeat,
+                ));
+            }
+            Block::Hold { repeat, turn: None, target_pct, until, max_s, rest_s, say } => {
                 let target_share = target_pct.map(|target_pct| target_pct / 100.0);
                 let cue = if target_share.is_some() { "HOLD THE LEVEL" } else { "KEEP SQUEEZING" };
                 let phases = framed([Phase {
@@ -113,7 +135,7 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s)
                 }]);
                 steps.extend(numbered(
-                    step("Hold", say, Task::Hold { target_share, target: None }, phases, *rest_s),
+                    step("Hold", say, Task::Hold { target_share, target: None, turn: None }, phases, *rest_s),
                     *repeat,
                 ));
             }

@@ -1,10 +1,21 @@
-//! Has it changed? Only strength has a stated threshold; other differences are shown without a judgement.
+//! Has it changed? A change is called real only beyond its measurement error.
 
 use super::Table;
 use crate::config::Settings;
 use crate::session::SessionRecord;
 use crate::signal::{NEWTONS_PER_KGF, Unit};
+use crate::summary::error::least_real_change;
 use crate::summary::{self, Figure, FigureUnit, Measure, Summary, caution_text};
+
+/// The other measures are judged in the table only.
+const JUDGED_IN_WORDS: [Measure; 6] = [
+    Measure::TimeToFatigue,
+    Measure::DynamicFatigueIndex,
+    Measure::EmgFatigueIndex,
+    Measure::PeakTorque,
+    Measure::OnsetDelay,
+    Measure::CoContraction,
+];
 
 /// A session with its summary.
 pub(crate) struct Visit<'a> {
@@ -28,9 +39,8 @@ pub(crate) fn previous<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> O
     let is_earlier = |other: &&SessionRecord| {
         (other.session.started_at, other.session.id) < (session.started_at, session.id)
     };
-    let shares_a_figure = |other: &Visit<'_>| {
-        other.summary.figures.iter().any(|figure| visit.summary.get(figure.measure, figure.hand).is_some())
-    };
+    let shares_a_figure =
+        |other: &Visit<'_>| other.summary.figures.iter().any(|figure| visit.summary.like(figure).is_some());
     let earlier = || history.iter().rev().filter(is_earlier);
     let alike = earlier().filter(|other| other.session.protocol == session.protocol);
     alike.chain(earlier()).map(Visit::of).find(shares_a_figure)
@@ -51,7 +61,9 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
         )
     };
     let method = |record: &SessionRecord| {
-        summary::counted(record).last().map(|(_, result)| (result.method_version, result.filters.clone()))
+        summary::counted(record)
+            .last()
+            .map(|(_, result)| (result.method_version, result.filters.clone(), result.fatigue.method))
     };
     let model = |record: &SessionRecord| {
         summary::counted(record).find_map(|(_, result)| result.fatigue.model.clone())
@@ -67,6 +79,31 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
         checks.into_iter().filter_map(|(what, differs)| differs.then_some(what)).collect();
     (!differing.is_empty())
         .then(|| format!("Compare with care: the two sessions differ in {}.", differing.join(", ")))
+}
+
+/// `None` where the error is unknown. Only strength can be compared between different tests.
+fn is_real(earlier: &Visit<'_>, later: &Visit<'_>, now: &Figure, settings: &Settings) -> Option<bool> {
+    let then = earlier.summary.like(now)?;
+    if now.measure != Measure::PeakForce && earlier.record.session.title != later.record.session.title {
+        return None;
+    }
+    let least = least_real_change(then, now, settings.meaningful_change_kgf * NEWTONS_PER_KGF)?;
+    Some((now.value - then.value).abs() >= least && now.value != then.value)
+}
+
+fn subject(figure: &Figure) -> String {
+    let turn = figure.direction.map_or(String::new(), |direction| format!(" in {direction}"));
+    format!("{}{turn}", figure.measure.short_name())
+}
+
+fn real_change(then: &Figure, now: &Figure, date: &str, settings: &Settings) -> String {
+    let hand = now.hand.map_or(String::new(), |hand| format!(", {hand} hand,"));
+    let direction = if now.value < then.value { "down" } else { "up" };
+    let [from, to] = [then, now].map(|figure| figure.without_spread().text(settings.force_unit));
+    format!(
+        "{}{hand} is {direction} from {from} on {date} to {to}, which is beyond measurement error.",
+        subject(now)
+    )
 }
 
 pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Settings) -> Vec<String> {
@@ -93,49 +130,66 @@ pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Setti
             caution_text(&cautions)
         ));
     }
+    let mut steady = Vec::new();
+    for now in later.summary.figures.iter().filter(|figure| JUDGED_IN_WORDS.contains(&figure.measure)) {
+        let Some(then) = earlier.summary.like(now) else { continue };
+        match is_real(earlier, later, now, settings) {
+            Some(true) => sentences.push(real_change(then, now, &earlier.date(), settings)),
+            Some(false) => steady.push(subject(now)),
+            None => {}
+        }
+    }
+    if !steady.is_empty() {
+        sentences.push(format!(
+            "No change beyond measurement error since {}: {}.",
+            earlier.date(),
+            steady.join("; ")
+        ));
+    }
     sentences.extend(differences(earlier.record, later.record));
     sentences
 }
 
-/// The session's figures, beside an earlier session's and the norm.
+/// The session's figures, beside an earlier session's. A last row gives the norm, if there is one.
 pub(crate) fn key_figures(visit: &Visit<'_>, earlier: Option<&Visit<'_>>, settings: &Settings) -> Table {
     let unit = settings.force_unit;
     let band_n = visit.summary.standing.as_ref().map(|standing| standing.band_n);
     let row = |figure: &Figure| {
         let hand = figure.hand.map_or("-".into(), |hand| hand.to_string());
-        let mut row = vec![figure.measure.entry().name.into(), hand, figure.marked_text(unit)];
+        let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
         if let Some(earlier) = earlier {
-            let then = earlier.summary.get(figure.measure, figure.hand);
-            row.push(
-                then.map_or("-".into(), |then| Figure { margin: None, ..then.clone() }.marked_text(unit)),
-            );
-        }
-        match band_n {
-            Some([low, high]) if figure.measure == Measure::PeakForce => {
-                row.push(format!(
-                    "{:.0} to {}",
-                    unit.convert(low, Unit::Newton),
-                    unit.show(high, Unit::Newton)
-                ));
-            }
-            Some(_) => row.push(String::new()),
-            None => {}
+            let then = earlier.summary.like(figure);
+            row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
+            row.push(match is_real(earlier, visit, figure, settings) {
+                Some(true) => "yes".into(),
+                Some(false) => "no".into(),
+                None => "-".into(),
+            });
         }
         row
     };
     let headings = ["Measure".into(), "Hand".into(), visit.date()]
         .into_iter()
-        .chain(earlier.map(Visit::date))
-        .chain(band_n.map(|_| "Norm P20-P80".into()));
-    Table::new(headings, visit.summary.figures.iter().map(row))
+        .chain(earlier.into_iter().flat_map(|earlier| [earlier.date(), "Real".into()]));
+    let mut table = Table::new(headings, visit.summary.figures.iter().map(row));
+    if let Some([low, high]) = band_n {
+        let band = format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton));
+        let mut row = vec!["Norm, P20 to P80".into(), "-".into(), band];
+        row.resize(table.headings.len(), String::new());
+        table.rows.push(row);
+    }
+    table
 }
+
+pub(crate) const KEY_TO_CHANGE: &str =
+    "± is the SD over holds or repetitions. Real: whether the change is beyond measurement error.";
 
 /// What the marks in [`key_figures`] stand for, if it has any.
 pub(crate) fn key_to_marks(visit: &Visit<'_>, earlier: Option<&Visit<'_>>) -> Option<String> {
     let mut parts = Vec::new();
     for column in [Some(visit), earlier].into_iter().flatten() {
         let mut words: Vec<String> = Vec::new();
-        let shown = visit.summary.figures.iter().filter_map(|row| column.summary.get(row.measure, row.hand));
+        let shown = visit.summary.figures.iter().filter_map(|row| column.summary.like(row));
         for caution in shown.flat_map(|figure| &figure.cautions).map(ToString::to_string) {
             if !words.contains(&caution) {
                 words.push(caution);

@@ -1,5 +1,6 @@
 //! A chart as data, and its axes. Reports and screens each draw it their own way.
 
+use super::bands::Shift;
 use crate::signal::stats;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,8 @@ pub(crate) enum Mark {
     /// A dashed reference line.
     Guide,
     Bars,
+    /// A filled cell round each point, of the chart's `cell` size.
+    Cells(Shift),
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +44,8 @@ pub(crate) struct Chart {
     pub x_label: String,
     pub series: Vec<Series>,
     pub from_zero: bool,
+    /// The width and height of [`Mark::Cells`].
+    pub cell: Option<(f64, f64)>,
     /// x counts days since the common era, and is labelled with dates.
     pub x_is_date: bool,
 }
@@ -100,8 +105,12 @@ impl Chart {
 
     pub(crate) fn axes(&self, x_steps: usize, y_steps: usize) -> (Axis, Axis) {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let mut x =
-            Axis::enclosing(points().map(|point| point.0), x_steps, if self.x_is_date { 1.0 } else { 0.0 });
+        let half_width = self.cell.map_or(0.0, |(width, _)| width / 2.0);
+        let mut x = Axis::enclosing(
+            points().flat_map(|point| [point.0 - half_width, point.0 + half_width]),
+            x_steps,
+            if self.x_is_date { 1.0 } else { 0.0 },
+        );
         for (at, label) in x.ticks.iter_mut().filter(|_| self.x_is_date) {
             let date = chrono::NaiveDate::from_num_days_from_ce_opt(*at as i32);
             *label = date.map_or(String::new(), |date| date.format("%-d %b %y").to_string());

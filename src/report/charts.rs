@@ -1,6 +1,6 @@
 //! The charts of a session, built from what is stored.
 
-use super::{Chart, Mark, Series};
+use super::{Chart, Mark, Series, bands};
 use crate::analysis::hold::DROP_LINE;
 use crate::analysis::quality::{self, Fault, Zero};
 use crate::analysis::{ChannelResult, Meter, Task, TrialResult, WindowRecord};
@@ -11,6 +11,7 @@ use crate::store::Trial;
 
 const POINTS: usize = 400;
 const MOST_MUSCLES: usize = 6;
+const LEAST_SHARE_OF_AN_EFFORT: f64 = 0.4;
 
 /// A trial's corrected force in the clinic's unit, timed from `origin_s`. Withheld force is not drawn.
 pub(crate) fn force_series(
@@ -74,7 +75,8 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
         return Ok(None);
     }
     if let ([(trial, result)], Some(reference)) = (trials, force.reference)
-        && let Some(hold) = result.main_contraction.filter(|_| trial.task.tests_fatigue())
+        && let Some(hold) =
+            result.main_contraction.filter(|_| trial.task.is_a_hold() && result.series.is_none())
     {
         let line = unit.convert(DROP_LINE * reference, force.unit);
         series.push(Series::new("90 % line", Mark::Guide, vec![(hold.start_s, line), (hold.end_s, line)]));
@@ -85,16 +87,23 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
     }))
 }
 
+/// Of a long effort, an even sample.
+pub(crate) fn judged_windows(lab: &Lab, trial: &Trial, result: &TrialResult) -> Result<Vec<WindowRecord>> {
+    let span = result.judged_seconds();
+    Ok(lab.store.windows(trial.id, span.start as u32..span.end as u32, span.len().div_ceil(POINTS) as u32)?)
+}
+
 /// Median frequency through the main contraction, per muscle.
 pub(crate) fn median_frequency(lab: &Lab, trial: &Trial, result: &TrialResult) -> Result<Option<Chart>> {
-    let span = result.main_contraction.map_or(0..0, |contraction| contraction.windows());
-    let windows = lab.store.windows(
-        trial.id,
-        span.start as u32..span.end as u32,
-        span.len().div_ceil(POINTS) as u32,
-    )?;
+    let windows = judged_windows(lab, trial, result)?;
     let series = |(position, channel): (usize, &ChannelResult)| {
-        let own = windows.iter().filter(|record| record.channel == position && record.window.is_measured());
+        let own =
+            windows.iter().filter(|record| record.channel == position && record.window.set_aside.is_none());
+        // Between the efforts of a series there is only noise.
+        let strong_rms = stats::quantile(own.clone().map(|record| record.window.rms), 0.9).unwrap_or(0.0);
+        let own = own.filter(|record| {
+            result.series.is_none() || record.window.rms > LEAST_SHARE_OF_AN_EFFORT * strong_rms
+        });
         let point = |record: &WindowRecord| (f64::from(record.start_s) + 0.5, record.window.indices.mdf_hz);
         Series::new(channel_title(&channel.name), Mark::Line, own.map(point).collect())
     };
@@ -104,8 +113,8 @@ pub(crate) fn median_frequency(lab: &Lab, trial: &Trial, result: &TrialResult) -
         .filter(Chart::has_points))
 }
 
-/// Each muscle's packet energies at the start and the end of the main contraction.
-pub(crate) fn band_energies(result: &TrialResult) -> Vec<Chart> {
+/// Each muscle's packet energies at the start and the end of the effort, then through it.
+pub(crate) fn band_energies(lab: &Lab, trial: &Trial, result: &TrialResult) -> Result<Vec<Chart>> {
     let chart = |channel: &ChannelResult| {
         let width_hz = channel.band_width_hz?;
         let bars = |name, shares: &Vec<f64>| {
@@ -121,5 +130,11 @@ pub(crate) fn band_energies(result: &TrialResult) -> Vec<Chart> {
             ..Chart::new(format!("{}: energy by band (%)", channel_title(&channel.name)), "Hz", series)
         })
     };
-    result.channels.iter().filter_map(chart).take(MOST_MUSCLES).collect()
+    let windows = judged_windows(lab, trial, result)?;
+    let pair = |(position, channel): (usize, &ChannelResult)| {
+        let own = windows.iter().filter(|record| record.channel == position);
+        Some([chart(channel), bands::chart(channel, &bands::columns(own, result.judged_seconds()))])
+            .filter(|pair| pair[0].is_some())
+    };
+    Ok(result.channels.iter().enumerate().filter_map(pair).take(MOST_MUSCLES).flatten().flatten().collect())
 }

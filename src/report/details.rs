@@ -2,9 +2,9 @@
 
 use super::findings;
 use super::{Table, number};
-use crate::analysis::movement::{MovementResult, spoken};
 use crate::analysis::quality::{ChannelCheck, SignalCheck};
 use crate::analysis::{ChannelResult, Trend, TrialResult};
+use crate::analysis::{MovementResult, spoken};
 use crate::formats::{Draft, DraftChannel};
 use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, channel_title, stats};
@@ -49,10 +49,8 @@ pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
 }
 
 pub(crate) fn muscles(result: &TrialResult) -> Table {
-    let slope = |trend: Option<Trend>| {
-        let margin = |trend: Trend| trend.slope_pct_per_s_ci95[1] - trend.slope_pct_per_s;
-        trend.map_or("-".into(), |trend| format!("{:+.2} ± {:.2}", trend.slope_pct_per_s, margin(trend)))
-    };
+    let slope =
+        |trend: Option<Trend>| trend.map_or("-".into(), |trend| format!("{:+.2}", trend.slope_pct_per_s));
     let row = |channel: &ChannelResult| {
         vec![
             channel_title(&channel.name),
@@ -68,7 +66,7 @@ pub(crate) fn muscles(result: &TrialResult) -> Table {
     Table::new(["Muscle", "MDF, Hz", "MDF, %/s", "MNF, %/s", "FInsm5, %/s", "Seconds"], emg.map(row))
 }
 
-pub(crate) const MUSCLES_KEY: &str = "Median frequency (MDF) at the start, then slopes against the start with 95 % margins. \
+pub(crate) const MUSCLES_KEY: &str = "Median frequency (MDF) at the start, then slopes against the start. \
     Seconds: used / rejected as outliers / set aside.";
 
 pub(crate) fn signal_quality(check: &SignalCheck) -> Table {
@@ -101,14 +99,17 @@ pub(crate) fn confusion(classes: &[String], counts: &[Vec<usize>]) -> Table {
 }
 
 pub(crate) fn repetitions(movement: &MovementResult) -> Table {
-    let row = |repetition: &crate::analysis::movement::Repetition| {
+    let row = |repetition: &crate::analysis::Repetition| {
         let band = |band: usize| number(stats::mean(repetition.wce_7_8.iter().map(|wce| wce[band])), 2);
         vec![
             format!("{:.1}", repetition.start_s),
             spoken(&repetition.cue),
             number(repetition.onset_delay_s, 2),
             format!("{} / {}", band(0), band(1)),
-            repetition.outcome(),
+            match &repetition.recognised_by_wce {
+                Some(name) => format!("{}; by WCE, {}", repetition.outcome(), spoken(name)),
+                None => repetition.outcome(),
+            },
         ]
     };
     Table::new(

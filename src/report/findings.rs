@@ -1,15 +1,18 @@
 //! Results in plain sentences, for reports and screens alike.
 
-use crate::analysis::movement::MovementResult;
+use strum::IntoEnumIterator;
+
+use crate::analysis::MovementResult;
 use crate::analysis::quality::{self, Effect};
-use crate::analysis::{Task, TrialResult, Verdict};
+use crate::analysis::{Direction, Task, TrialResult, Verdict};
 use crate::session::SessionRecord;
 use crate::signal::{ChannelKind, ForceUnit, channel_title};
 use crate::store::Status;
 use crate::summary::{self, Caution, Measure, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
-const STATED: [Measure; 5] = [
+const STATED: [Measure; 6] = [
+    Measure::EmgFatigueIndex,
     Measure::LeftRightRatio,
     Measure::FatigueResistance,
     Measure::StaticFatigueIndex,
@@ -17,7 +20,8 @@ const STATED: [Measure; 5] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-const MISSED: [Measure; 3] = [Measure::PeakForce, Measure::DynamicFatigueIndex, Measure::RecoveryRatio];
+const MISSED: [Measure; 4] =
+    [Measure::PeakTorque, Measure::PeakForce, Measure::DynamicFatigueIndex, Measure::RecoveryRatio];
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
@@ -26,7 +30,10 @@ pub(crate) fn capitalised(text: &str) -> String {
 
 fn peak(result: &TrialResult, unit: ForceUnit) -> Option<String> {
     let force = result.force.as_ref()?;
-    Some(unit.show(force.peak?, force.unit))
+    match force.peak_torque_nm {
+        Some(torque_nm) => Some(format!("{torque_nm:.2} N·m")),
+        None => Some(unit.show(force.peak?, force.unit)),
+    }
 }
 
 /// A few words on a trial, for a list. [`flags`] gives what must stand beside them.
@@ -43,14 +50,22 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
     let force = result.force.as_ref();
     match task {
         Task::SignalCheck { .. } => "not finished".into(),
-        Task::Mvc | Task::Repeated if result.shortfall.is_some() => "not valid".into(),
-        Task::Mvc | Task::Repeated if result.withheld_for(ChannelKind::Force).is_some() => {
+        Task::Mvc | Task::MaximalTurn(_) | Task::Repeated if result.shortfall.is_some() => "not valid".into(),
+        Task::Mvc | Task::MaximalTurn(_) | Task::Repeated
+            if result.withheld_for(ChannelKind::Force).is_some() =>
+        {
             "force withheld".into()
         }
-        Task::Mvc if force.is_none() => "fresh EMG baseline".into(),
+        Task::Mvc | Task::MaximalTurn(_) if force.is_none() => match result.main_contraction {
+            Some(_) => "EMG alone".into(),
+            None => "no effort found".into(),
+        },
+        Task::MaximalTurn(_) => {
+            peak(result, unit).map_or("no turn found".into(), |peak| format!("peak {peak}"))
+        }
         Task::Mvc => peak(result, unit).map_or("no grip found".into(), |peak| format!("peak {peak}")),
         Task::Repeated => match force.and_then(|force| force.measures.dynamic_fatigue_index_pct) {
-            Some(index) => format!("dynamic fatigue index {index:.0} %"),
+            Some(index) => format!("{}, dynamic index {index:.0} %", result.fatigue.verdict),
             None => "too few squeezes".into(),
         },
         _ => match force.and_then(|force| force.time_to_fatigue_s) {
@@ -80,14 +95,21 @@ pub(crate) fn outcome(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec
         (_, Some(check), _) if check.passed => vec!["The signal is good on every channel.".into()],
         (_, Some(check), _) => check.sentences(),
         (_, _, Some(movement)) => vec![of_movements(movement)],
-        (Task::Hold { .. } | Task::Free, ..) => {
+        (Task::Hold { .. } | Task::Repeated | Task::Free, ..) => {
             let verdict =
                 format!("{}. {}", capitalised(&result.fatigue.verdict.to_string()), result.fatigue.reason);
             let name = match task {
                 Task::Hold { target_share: Some(_), .. } => "Highest force",
+                Task::Hold { turn: Some(_), .. } => "Peak",
                 _ => "Peak force",
             };
-            [verdict].into_iter().chain(peak(result, unit).map(|peak| format!("{name} {peak}."))).collect()
+            let index =
+                result.emg_fatigue_index_pct.map(|index_pct| format!("EMG fatigue index {index_pct:.1} %."));
+            [verdict]
+                .into_iter()
+                .chain(index)
+                .chain(peak(result, unit).map(|peak| format!("{name} {peak}.")))
+                .collect()
         }
         _ => {
             let why = result.shortfall.as_ref().map_or(String::new(), |shortfall| format!(": {shortfall}"));
@@ -106,7 +128,7 @@ pub(crate) fn of_trial(task: &Task, result: &TrialResult, unit: ForceUnit) -> Ve
     sentences
 }
 
-fn of_movements(movement: &MovementResult) -> String {
+pub(super) fn of_movements(movement: &MovementResult) -> String {
     let MovementResult { correct, scored, .. } = movement;
     let windows = movement
         .window_accuracy_pct
@@ -114,7 +136,45 @@ fn of_movements(movement: &MovementResult) -> String {
     let score = format!(
         "After calibration on this patient, {correct} of {scored} cued movements were recognised{windows}."
     );
-    movement.problem.clone().unwrap_or(score)
+    let by_wce = movement
+        .single_channel
+        .map_or(String::new(), |own| format!(" WCE of the one channel alone got {} right.", own.correct));
+    movement.problem.clone().unwrap_or(score + &by_wce)
+}
+
+/// One sentence for a direction of turning, with its figures other than those of a hold.
+fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<String> {
+    let mut parts = Vec::new();
+    let mut cautions = Vec::new();
+    let mut hand = None;
+    for figure in summary.figures.iter().filter(|figure| figure.direction == Some(direction)) {
+        let value = figure.without_spread().bare_text(unit);
+        parts.push(match (figure.measure, &figure.muscle) {
+            (Measure::PeakTorque, _) => format!("peak torque {value}"),
+            (Measure::OnsetDelay, _) => format!("starts {} after the cue", figure.bare_text(unit)),
+            (Measure::Activation, Some(name)) if Direction::made_by(name) == Some(direction) => {
+                format!("{} works at {value} of its maximum", channel_title(name))
+            }
+            (Measure::CoContraction, _) => format!("co-contraction {value}"),
+            (Measure::TimeToFatigue, _) => format!("fatigues after {value}"),
+            _ => continue,
+        });
+        hand = figure.hand;
+        for &caution in &figure.cautions {
+            if !cautions.contains(&caution) {
+                cautions.push(caution);
+            }
+        }
+    }
+    let side = hand.map_or(String::new(), |hand| format!(", {hand}"));
+    (!parts.is_empty()).then(|| {
+        format!(
+            "{}{side}: {}{}.",
+            capitalised(&direction.to_string()),
+            parts.join("; "),
+            caution_text(&cautions)
+        )
+    })
 }
 
 /// A few words on a session, for a list. A mark comes first, so that a narrow list cannot cut it off.
@@ -124,16 +184,26 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
         parts.push(record.session.status.to_string().to_uppercase());
     }
     parts.extend(summary.all(Measure::PeakForce).map(|peak| peak.bare_text(unit)));
-    let first_of = |measure| summary.all(measure).next().map(|figure| figure.bare_text(unit));
+    let first_of =
+        |measure| summary.all(measure).next().map(|figure| figure.without_spread().bare_text(unit));
     if let Some(fatigue) = &summary.fatigue {
         parts.push(match (fatigue.verdict, first_of(Measure::TimeToFatigue)) {
             (Verdict::Fatigued, Some(time)) => format!("fatigued after {time}"),
             (verdict, _) => verdict.to_string(),
         });
-    } else if let Some(index) = first_of(Measure::DynamicFatigueIndex) {
+    }
+    if let Some(index) = first_of(Measure::DynamicFatigueIndex) {
         parts.push(format!("dynamic fatigue index {index}"));
     }
-    let movements = summary::counted(record).filter(|(_, result)| result.movement.is_some());
+    for (measure, word) in [(Measure::PeakTorque, "torque"), (Measure::OnsetDelay, "onset")] {
+        let values: Vec<String> =
+            summary.all(measure).map(|figure| figure.without_spread().bare_text(unit)).collect();
+        if !values.is_empty() {
+            parts.push(format!("{word} {}", values.join(" / ")));
+        }
+    }
+    let is_rotation = summary.all(Measure::OnsetDelay).next().is_some();
+    let movements = summary::counted(record).filter(|(_, result)| result.movement.is_some() && !is_rotation);
     parts.extend(movements.map(|(trial, result)| headline(&trial.task, result, unit)));
     parts.extend(summary.highest_pain.filter(|&pain| pain > 0.0).map(|pain| format!("pain {pain}/10")));
     parts.extend(summary.flags.iter().cloned());
@@ -165,7 +235,11 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     }
     let stated =
         summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact());
-    sentences.extend(stated.map(|figure| format!("{}: {}.", figure.measure.entry().name, figure.text(unit))));
+    sentences.extend(Direction::iter().filter_map(|direction| of_turn(summary, direction, unit)));
+    sentences.extend(stated.map(|figure| {
+        let over = if figure.trials > 1 { format!(" over {} holds", figure.trials) } else { String::new() };
+        format!("{}: {}{over}{}.", figure.name(), figure.bare_text(unit), caution_text(&figure.cautions))
+    }));
     if let Some(fatigue) = &summary.fatigue {
         let unjudged = match fatigue.inconclusive {
             0 => String::new(),
@@ -174,8 +248,8 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
         let lead = match fatigue.holds {
             1 => "Verdict".into(),
             holds => format!(
-                "Fatigue was found in {} of {holds} holds{unjudged}. {}",
-                fatigue.fatigued, fatigue.title
+                "Fatigue was found in {} of {holds} {}{unjudged}. {}",
+                fatigue.fatigued, fatigue.noun, fatigue.title
             ),
         };
         sentences.push(format!(

@@ -1,5 +1,6 @@
 //! One report model, and its renderings. The screens reuse its sentences and charts.
 
+pub(crate) mod bands;
 pub(crate) mod change;
 mod chart;
 pub(crate) mod charts;
@@ -12,6 +13,7 @@ mod pdf;
 pub(crate) mod progress;
 mod session;
 mod shapes;
+mod sides;
 pub(crate) mod text;
 
 use strum::{Display, EnumIter, EnumString};

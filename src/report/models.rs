@@ -2,13 +2,18 @@
 
 use super::Table;
 use crate::analysis::fatigue_model::ModelCard;
+use crate::session::ModelUse;
 
-pub(crate) fn table(models: &[(ModelCard, bool)]) -> Table {
-    let row = |(card, active): &(ModelCard, bool)| {
-        let state = if *active { "in use" } else { "" };
+pub(crate) fn table(models: &[(ModelCard, ModelUse)]) -> Table {
+    let row = |(card, usage): &(ModelCard, ModelUse)| {
+        let state = match usage {
+            ModelUse::InUse => "in use".into(),
+            ModelUse::UnderMethod(method) => format!("for {method}"),
+            ModelUse::Idle => String::new(),
+        };
         vec![
             card.name.clone(),
-            state.into(),
+            state,
             format!("{:.1} %", card.new_person_accuracy_pct),
             card.people.to_string(),
             card.trained_on.clone(),
@@ -28,7 +33,7 @@ pub(crate) fn describe(card: &ModelCard) -> Vec<String> {
         format!("Method: {method}."),
         format!("It needs {channels} at {rate_hz} Hz or faster. Slower recordings are never given to it."),
     ];
-    points.extend((card.name == "starter").then(|| {
+    points.extend((card.name.starts_with("starter")).then(|| {
         "It has not been tested on maximal grips to fatigue, so force decides wherever there is force.".into()
     }));
     points

@@ -4,19 +4,26 @@ use chrono::Datelike;
 
 use super::change::Visit;
 use super::session::{figure_blocks, patient_facts};
-use super::{Block, Chart, Mark, Report, Series, Table, change, charts, findings};
+use super::{Block, Chart, Mark, Report, Series, Table, change, charts, findings, sides};
+use crate::analysis::Direction;
 use crate::error::{Error, Result};
 use crate::session::{Lab, SessionRecord};
 use crate::signal::{ForceUnit, Unit, stats};
 use crate::store::PatientDetails;
-use crate::summary::{self, Figure, HANDS, Measure, Summary, lead_hold};
+use crate::summary::{self, Figure, Measure, Summary, lead_hold};
 
-const FOLLOWED: [Measure; 6] = [
+const FOLLOWED: [Measure; 12] = [
     Measure::PeakForce,
     Measure::TimeToFatigue,
+    Measure::EmgFatigueIndex,
     Measure::FatigueResistance,
     Measure::StaticFatigueIndex,
     Measure::DynamicFatigueIndex,
+    Measure::PeakTorque,
+    Measure::OnsetDelay,
+    Measure::Activation,
+    Measure::AgonistRatio,
+    Measure::CoContraction,
     Measure::MdfSlope,
 ];
 
@@ -38,26 +45,27 @@ fn trend(visits: &[Visit<'_>], measure: Measure, unit: ForceUnit) -> Option<Char
     for visit in visits {
         let usable =
             visit.summary.all(measure).filter(|figure| figure.is_exact() && !figure.unit.is_uncalibrated());
-        entries.extend(usable.map(|figure| (visit, figure)));
+        // A line for every muscle in every direction would be too many, so only the agonists have one.
+        let is_followed = |figure: &&Figure| {
+            figure.muscle.as_deref().is_none_or(|name| Direction::made_by(name) == figure.direction)
+        };
+        entries.extend(usable.filter(is_followed).map(|figure| (visit, figure)));
     }
     let shown_unit = entries.first()?.1.in_unit(unit).1;
     let point = |&(visit, figure): &(&Visit<'_>, &Figure)| (day(visit), figure.in_unit(unit).0);
-    let mut titles: Vec<&str> =
-        entries.iter().map(|(visit, _)| visit.record.session.title.as_str()).collect();
-    titles.sort_unstable();
-    titles.dedup();
-    let mut series = Vec::new();
-    for (&title, hand) in titles.iter().flat_map(|title| HANDS.map(|hand| (title, hand))) {
-        let own = entries
-            .iter()
-            .filter(|(visit, figure)| visit.record.session.title == title && figure.hand == hand);
-        let points: Vec<(f64, f64)> = own.map(point).collect();
-        let mut name = Vec::from_iter(hand.map(|hand| hand.to_string()));
-        if titles.len() > 1 {
-            name.push(title.into());
+    let has_one_title =
+        entries.iter().all(|(visit, _)| visit.record.session.title == entries[0].0.record.session.title);
+    let mut series: Vec<Series> = Vec::new();
+    for entry @ (visit, figure) in &entries {
+        let mut words = Vec::from_iter(figure.hand.map(|hand| hand.to_string()));
+        words.extend(figure.qualifiers());
+        if !has_one_title {
+            words.push(visit.record.session.title.clone());
         }
-        if !points.is_empty() {
-            series.push(Series::new(name.join(", "), Mark::Dots, points));
+        let name = words.join(", ");
+        match series.iter_mut().find(|line| line.name == name) {
+            Some(line) => line.points.push(point(entry)),
+            None => series.push(Series::new(name, Mark::Dots, vec![point(entry)])),
         }
     }
     let cautioned: Vec<(f64, f64)> =
@@ -68,7 +76,7 @@ fn trend(visits: &[Visit<'_>], measure: Measure, unit: ForceUnit) -> Option<Char
     if measure == Measure::PeakForce {
         series.extend(norm_band(visits, unit));
     }
-    let title = format!("{} ({shown_unit})", measure.short_name());
+    let title = format!("{} ({shown_unit})", measure.short_name()).replace(" ()", "");
     Some(Chart { from_zero: true, x_is_date: true, ..Chart::new(title, "", series) })
 }
 
@@ -123,6 +131,11 @@ pub(crate) fn progress_report(
     let mut points =
         vec![format!("The latest of {} sessions was {} on {}.", history.len(), session.title, latest.date())];
     points.extend(findings::of_session(latest.record, &latest.summary, settings.force_unit));
+    let has_turns =
+        |visit: &&Visit<'_>| visit.summary.figures.iter().any(|figure| figure.direction.is_some());
+    let sides =
+        visits.iter().rfind(has_turns).and_then(|visit| sides::compare(history, visit, settings.force_unit));
+    points.extend(sides.iter().flat_map(|sides| sides.sentences.clone()));
     let previous = change::previous(history, latest);
     if let Some(previous) = &previous {
         points.extend(change::sentences(previous, latest, settings));
@@ -146,6 +159,7 @@ pub(crate) fn progress_report(
     );
     report.section("Findings", [Block::Points(points), Block::Charts(trends(lab, history))]);
     report.section("Latest figures", figure_blocks(latest, previous.as_ref(), settings));
+    report.section("One side against the other", sides.map(|sides| Block::Table(sides.table)));
     report.section("Sessions", [Block::Table(sessions_table(history.iter(), settings.force_unit))]);
     report.section("Method", [Block::Points(vec![super::session::threshold_note(settings)])]);
     report.blocks.push(Block::Signature);

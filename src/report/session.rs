@@ -1,7 +1,7 @@
 //! The report of one session.
 
 use super::change::Visit;
-use super::{Block, Report, change, charts, details, findings};
+use super::{Block, Report, bands, change, charts, details, findings, sides};
 use crate::analysis::{Task, TrialResult};
 use crate::config::Settings;
 use crate::error::Result;
@@ -29,7 +29,7 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
         summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
     let lead = lead_hold(summary::counted(record));
     let grips: Vec<_> = summary::counted(record)
-        .filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated))
+        .filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::MaximalTurn(_)))
         .collect();
     let mut main_charts =
         Vec::from_iter(charts::force(lab, if efforts.is_empty() { &grips } else { &efforts })?);
@@ -37,6 +37,8 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
         main_charts.extend(charts::median_frequency(lab, trial, result)?);
     }
     let mut points = findings::of_session(record, &visit.summary, unit);
+    let sides = sides::compare(&history, &visit, unit);
+    points.extend(sides.iter().flat_map(|sides| sides.sentences.clone()));
     points.extend(earlier.into_iter().flat_map(|earlier| change::sentences(earlier, &visit, settings)));
     report.section(
         "Findings",
@@ -48,6 +50,7 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
     if !visit.summary.figures.is_empty() {
         report.blocks.push(Block::PageBreak);
     }
+    report.section("One side against the other", sides.map(|sides| Block::Table(sides.table)));
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
     report.section(
         "Figures not given",
@@ -62,22 +65,20 @@ pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report
             points.push(format!("Faults, as under Findings: {}.", flags.join(", ")));
         }
         let mut blocks = vec![Block::Points(points), Block::Table(muscles)];
-        blocks.extend(
-            is_lead
-                .then(|| {
-                    [
-                        Block::Paragraph(details::MUSCLES_KEY.into()),
-                        Block::Charts(charts::band_energies(result)),
-                    ]
-                })
-                .into_iter()
-                .flatten(),
-        );
+        if is_lead {
+            blocks.extend([
+                Block::Paragraph(details::MUSCLES_KEY.into()),
+                Block::Points(result.channels.iter().filter_map(bands::sentence).collect()),
+                Block::Charts(charts::band_energies(lab, trial, result)?),
+            ]);
+        }
         report.section(&format!("Trial {}: {}", trial.number, trial.title), blocks);
     }
     for movement in summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()) {
-        let key =
-            Block::Paragraph("Half-second windows of the scored repetitions, then every repetition.".into());
+        let key = Block::Paragraph(format!(
+            "{} Its half-second windows follow, then every repetition.",
+            findings::of_movements(movement)
+        ));
         report.section(
             "Movements",
             [
@@ -113,6 +114,9 @@ pub(super) fn figure_blocks(
     settings: &Settings,
 ) -> Vec<Block> {
     let mut blocks = vec![Block::Table(change::key_figures(visit, earlier, settings))];
+    if earlier.is_some() {
+        blocks.push(Block::Paragraph(change::KEY_TO_CHANGE.into()));
+    }
     blocks.extend(change::key_to_marks(visit, earlier).map(Block::Paragraph));
     blocks
 }
@@ -131,7 +135,9 @@ pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(&'static str, Stri
 pub(super) fn threshold_note(settings: &Settings) -> String {
     format!(
         "A change of peak force is called meaningful from {} kgf. That threshold is the clinic's setting; reviews \
-         give 5 to 6.5 kgf in general, and far less in some conditions. No other measure has a threshold, so none is judged.",
+         give 5 to 6.5 kgf in general, and far less in some conditions. The dynamic fatigue index must change by 12.2 points, from a published SEM. \
+         Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
+         differences between days, and a single hold cannot be judged.",
         settings.meaningful_change_kgf
     )
 }
@@ -167,6 +173,12 @@ fn method(record: &SessionRecord) -> Vec<String> {
         points.push("Force is smoothed over 250 ms. Fatigue begins when it stays 10 % or more under the hold's best second, or its target, for over 3 s and does not recover.".into());
     }
     if let Some(result) = results().last() {
+        points.extend(
+            result
+                .fatigue
+                .method
+                .map(|method| format!("EMG is judged by the method {method}: {}.", method.meaning())),
+        );
         points.push(format!("EMG filter: {}. Method version {}.", result.filters, result.method_version));
     }
     points.extend(

@@ -1,5 +1,6 @@
 //! Lays a chart out as plain shapes, which SVG and PDF both draw. y runs downwards, in points.
 
+use super::bands::Shift;
 use super::chart::{Axis, Chart, Mark, Series};
 
 pub(crate) const WIDTH: f64 = 255.0;
@@ -120,7 +121,12 @@ pub(crate) fn lay_out(chart: &Chart) -> Vec<Shape> {
     );
     shapes.push(label((plot.left + plot.right) / 2.0, HEIGHT - 4.0, Anchor::Middle, &chart.x_label));
     for (index, series) in chart.series.iter().enumerate() {
-        draw(series, (index, chart.series.len()), &plot, &mut shapes);
+        match (series.mark, chart.cell) {
+            (Mark::Cells(shift), Some(size)) => {
+                shapes.extend(series.points.iter().map(|&centre| cell(centre, size, shift, &plot)))
+            }
+            _ => draw(series, (index, chart.series.len()), &plot, &mut shapes),
+        }
     }
     shapes
 }
@@ -132,6 +138,23 @@ fn line(mark: Mark, index: usize, points: Vec<(f64, f64)>) -> Shape {
             Shape::Stroke { points, colour: colour(index), width: 1.1, dashes: DASHES[index % DASHES.len()] }
         }
     }
+}
+
+/// Blue for a loss and orange for a gain, which no colour blindness confuses.
+fn shade(shift: Shift) -> Colour {
+    Colour(match shift {
+        Shift::MuchLess => [0x4F, 0xA3, 0xD9],
+        Shift::Less => [0xB5, 0xD9, 0xF0],
+        Shift::Same => [0xEC, 0xEE, 0xF0],
+        Shift::More => [0xEE, 0x9A, 0x55],
+        Shift::MuchMore => [0x9C, 0x3D, 0x00],
+    })
+}
+
+fn cell((x, y): (f64, f64), (width, height): (f64, f64), shift: Shift, plot: &Plot) -> Shape {
+    let (left, top) = plot.place((x - width / 2.0, y + height / 2.0));
+    let (right, bottom) = plot.place((x + width / 2.0, y - height / 2.0));
+    rectangle(left + 0.3, top + 0.3, right - 0.3, bottom - 0.3, shade(shift))
 }
 
 fn colour(index: usize) -> Colour {
@@ -151,6 +174,7 @@ fn legend(chart: &Chart, shapes: &mut Vec<Shape>) -> f64 {
         }
         shapes.push(match series.mark {
             Mark::Bars => rectangle(x + 5.0, y - 5.5, x + 13.0, y + 0.5, colour(index)),
+            Mark::Cells(shift) => rectangle(x + 5.0, y - 5.5, x + 13.0, y + 0.5, shade(shift)),
             Mark::Scatter | Mark::Dots => dot((x + 10.0, y - 2.5), index, colour(index)),
             Mark::Flags => label(x + 10.0, y, Anchor::Middle, "(!)"),
             mark => line(mark, index, vec![(x, y - 2.5), (x + 13.0, y - 2.5)]),

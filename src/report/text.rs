@@ -90,7 +90,11 @@ pub(crate) fn table(table: &Table, width: usize) -> String {
 }
 
 pub(crate) fn plot(chart: &Chart, width: usize) -> String {
-    plot_with_rows(chart, width, CHART_ROWS)
+    plot_with_rows(
+        chart,
+        width,
+        if chart.cell.is_some() { crate::analysis::change::MUSCLE_BANDS } else { CHART_ROWS },
+    )
 }
 
 pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
@@ -105,12 +109,22 @@ pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String
         let mark = match series.mark {
             Mark::Guide => '-',
             Mark::Flags => '!',
+            Mark::Cells(shift) => shift.glyph(),
             _ => SERIES_MARKS[index % SERIES_MARKS.len()],
         };
         legend.extend((!series.name.is_empty()).then(|| format!("{mark} {}", series.name)));
         let cell = |&(at_x, at_y): &(f64, f64)| {
             (x.share(at_x) * (columns - 1) as f64, (1.0 - y.share(at_y)) * (rows - 1) as f64)
         };
+        if let Some((cell_width, cell_height)) = chart.cell {
+            for &(at_x, at_y) in &series.points {
+                let [left, right] =
+                    [-0.5, 0.5].map(|side| cell(&(at_x + side * cell_width, at_y)).0.round() as usize);
+                let row = (rows - 1).saturating_sub((at_y / cell_height) as usize);
+                grid[row][left..right].fill(mark);
+            }
+            continue;
+        }
         for stroke in series.strokes() {
             for (from, to) in
                 stroke.iter().map(cell).zip(stroke.iter().skip(1).chain(stroke.last()).map(cell))

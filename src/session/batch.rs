@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::import::fingerprint;
 use super::{Import, Lab};
-use crate::analysis::Methods;
+use crate::analysis::{Method, Methods};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
@@ -19,6 +19,7 @@ pub(crate) struct Batch {
     pub patient: Patient,
     pub hand: Option<Hand>,
     pub notch: Option<Mains>,
+    pub method: Option<Method>,
     pub options: ReadOptions,
     /// For files that state no date of their own.
     pub date: Option<chrono::NaiveDate>,
@@ -91,8 +92,10 @@ impl Lab {
         batch: &Batch,
         progress: &Progress,
     ) -> Result<Vec<FileOutcome>> {
-        let (files, methods): (Vec<PathBuf>, _) =
-            (paths.iter().flat_map(|path| files_in(path)).collect(), self.methods(batch.notch)?);
+        let (files, methods): (Vec<PathBuf>, _) = (
+            paths.iter().flat_map(|path| files_in(path)).collect(),
+            self.methods(batch.method, batch.notch)?,
+        );
         if files.is_empty() {
             return Err(Error::Refused("there are no files to import in that folder".into()));
         }

@@ -19,12 +19,14 @@ pub(crate) struct Restoration {
     pub replaced_kept_as: Option<String>,
     /// Settings, rigs and protocols that differed from the backup's.
     pub settings_kept_as: Vec<String>,
+    pub erased_patients_back: Vec<String>,
 }
 
 pub(crate) fn restore(database: &Path, backup: &Path) -> Result<Restoration> {
     let restored = Store::restore(database, backup)?;
     let kept = config::put_back(&restored.settings, &restored.store)?;
     Ok(Restoration {
+        erased_patients_back: restored.erased_patients_back,
         replaced_kept_as: restored.replaced_kept_as.map(|path| path.display().to_string()),
         settings_kept_as: kept.iter().map(|path| path.display().to_string()).collect(),
     })

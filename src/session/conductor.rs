@@ -12,7 +12,7 @@ use crate::analysis::quality::Fault;
 use crate::analysis::{Context, Methods, Task};
 use crate::device::{Block, Effort};
 use crate::protocol::{self, Action, Command, Ending, Hand, Runner};
-use crate::signal::{ChannelInfo, Input};
+use crate::signal::{ChannelInfo, ChannelKind, Input};
 use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
 
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
@@ -80,6 +80,8 @@ pub(crate) struct Conductor {
     has_samples: bool,
     /// How long a dynamometer on its own port has been away.
     force_away_s: Option<f64>,
+    /// For how many frames on end force has been missing beside the board's own samples.
+    frames_without_force: usize,
     /// A pain rating from this up holds the next effort back.
     pub pause_at_pain: f64,
     /// Such a rating, until the operator has chosen to go on.
@@ -110,6 +112,7 @@ impl Conductor {
             lost_samples: 0,
             has_samples: trials_begun > 0,
             force_away_s: None,
+            frames_without_force: 0,
             pause_at_pain: f64::INFINITY,
             high_pain: None,
             ended: None,
@@ -139,6 +142,7 @@ impl Conductor {
                 self.monitor.push(channel, &values);
                 self.trial.iter_mut().for_each(|trial| trial.meter.push(channel, &values));
             }
+            self.count_missing_force(&columns);
             if let Some(trial) = &self.trial {
                 self.lost_samples +=
                     columns.iter().take(1).flatten().filter(|raw| raw.is_nan()).count() as u64;
@@ -175,6 +179,23 @@ impl Conductor {
         }
     }
 
+    /// Its port need not have gone silent: a frozen PC loses readings too.
+    fn count_missing_force(&mut self, columns: &[Vec<f64>]) {
+        let position = self.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
+        let (Some(force), Some(first)) =
+            (position.and_then(|position| columns.get(position)), columns.first())
+        else {
+            return;
+        };
+        for (force, first) in force.iter().zip(first) {
+            if !force.is_nan() || self.trial.is_none() {
+                self.frames_without_force = 0;
+            } else if !first.is_nan() {
+                self.frames_without_force += 1;
+            }
+        }
+    }
+
     fn is_in_guided_trial(&self) -> bool {
         self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free)
     }
@@ -202,6 +223,11 @@ impl Conductor {
             self.is_in_guided_trial() && self.trial.as_ref().is_some_and(|trial| trial.task.uses_force());
         if needs_force && self.force_away_s.is_some_and(|away_s| away_s > LONGEST_GAP_S) {
             self.runner.interrupt("the dynamometer was disconnected");
+            self.follow_runner();
+        } else if needs_force && self.frames_without_force as f64 > LONGEST_GAP_S * self.rate_hz() {
+            self.frames_without_force = 0;
+            self.note(EventKind::Gap, format!("no force came for over {LONGEST_GAP_S} s"));
+            self.runner.interrupt("the dynamometer's readings were lost");
             self.follow_runner();
         }
     }
@@ -363,8 +389,7 @@ impl Conductor {
         self.trials_begun += 1;
         self.notices.push(Notice::Step { title: step.name(), say: step.say.clone() });
         let context = self.carries.context(step.hand);
-        let trial =
-            RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, self.methods.notch);
+        let trial = RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, &self.methods);
         self.journal.push(Entry::BeginTrial(NewTrial {
             number: self.trials_begun,
             step: position,
@@ -416,6 +441,7 @@ impl Conductor {
         match self.runner.view().action {
             Action::Rest => Effort::Rest,
             Action::Grip(share) => Effort::Grip(share),
+            Action::Turn(direction) => Effort::Turn(direction.to_string()),
             Action::Move(label) => Effort::Movement(label),
             Action::Anything => Effort::Unprompted,
         }
@@ -428,8 +454,9 @@ impl Conductor {
         let target = self.trial.as_ref().and_then(|trial| trial.task.target());
         let zero = self.trial.as_mut().map_or(context.zero, RunningTrial::zero);
         self.monitor.judge(zero);
+        let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(&trial.task));
         let gauge = self.monitor.force(zero.unwrap_or_default());
-        snapshot.force = gauge.map(|gauge| super::ForceGauge { mvc: context.mvc, target, ..gauge });
+        snapshot.force = gauge.map(|gauge| super::ForceGauge { mvc, target, ..gauge });
         snapshot.emg = self.monitor.emg();
         snapshot.pause = self.pause();
         snapshot.lost_samples = self.lost_samples;

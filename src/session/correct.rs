@@ -2,7 +2,7 @@
 
 use super::Lab;
 use super::reassess::Keep;
-use crate::analysis::METHOD_VERSION;
+use crate::analysis::{METHOD_VERSION, Method};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::signal::LabelRun;
@@ -37,19 +37,28 @@ impl Lab {
     }
 
     /// Analyses every trial again with today's method and model. The earlier results stay.
-    pub(crate) fn recompute(&self, id: SessionId) -> Result<()> {
+    pub(crate) fn recompute(&self, id: SessionId, method: Option<Method>) -> Result<()> {
         self.require_finished(id)?;
-        self.reassess(id, Keep::All)?;
+        self.reassess(id, Keep::All, method.or(self.config.settings.method))?;
         Ok(self.store.audit_session(id, "recomputed the results")?)
     }
 
-    /// Recomputes every session whose results are from an earlier method. One that fails stops no other.
-    pub(crate) fn recompute_outdated(&self, progress: &Progress) -> Result<Recomputed> {
-        let outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
+    /// Recomputes every session whose results are from an earlier method, or another than the one given. One that fails stops no other.
+    pub(crate) fn recompute_outdated(
+        &self,
+        method: Option<Method>,
+        progress: &Progress,
+    ) -> Result<Recomputed> {
+        let mut outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
+        if let Some(method) = method {
+            outdated.extend(self.store.sessions_not_analysed_by(method)?);
+            outdated.sort_unstable_by_key(|id| id.0);
+            outdated.dedup();
+        }
         progress.begin("recomputing", outdated.len());
         let mut outcome = Recomputed::default();
         for id in outdated {
-            match self.recompute(id) {
+            match self.recompute(id, method) {
                 Ok(()) => outcome.recomputed.push(id),
                 Err(error) => outcome.failed.push(format!("session {id}: {error}")),
             }
@@ -85,7 +94,7 @@ impl Lab {
     }
 
     pub(super) fn follow_correction(&self, id: SessionId) -> Result<()> {
-        match self.reassess(id, Keep::All) {
+        match self.reassess(id, Keep::All, None) {
             Ok(_) => Ok(self.store.audit_session(id, "recomputed the results")?),
             Err(error) => Err(Error::Refused(format!(
                 "the correction is stored, but the results could not be recomputed: {error}"

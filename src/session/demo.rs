@@ -97,7 +97,8 @@ impl Lab {
     ) -> Result<()> {
         let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
         let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
-        let mut rehearsal = Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None)?, false);
+        let mut rehearsal =
+            Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None, None)?, false);
         let request = Request::new(patient.clone(), protocol, hand, rig);
         let id = self.begin_rehearsal(&request, &rehearsal, days_ago, now - Days::new(days_ago))?;
         while rehearsal.conductor.ended.is_none() {
@@ -144,7 +145,12 @@ impl Rehearsal {
         methods: Methods,
         attended: bool,
     ) -> Self {
-        let signals = person.signals();
+        let mut signals = person.signals();
+        if protocol.has_turns() {
+            for (signal, muscle) in signals.channels.iter_mut().zip(["pronator_teres", "biceps"]) {
+                signal.info.name = format!("emg_{muscle}_mV");
+            }
+        }
         let inputs: Vec<Input> = signals
             .channels
             .iter()

@@ -33,6 +33,7 @@ impl Lab {
             rig: "",
             setup: &Setup {
                 notch: methods.notch,
+                method: Some(methods.method),
                 import_warnings: import.warnings.to_vec(),
                 ..Setup::default()
             },

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use crate::analysis::Methods;
+use strum::IntoEnumIterator;
+
 use crate::analysis::fatigue_model::{FatigueModel, ModelCard};
+use crate::analysis::{Method, Methods};
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::signal::Mains;
@@ -20,29 +22,72 @@ impl Lab {
         Ok(Self { config: Config::beside(store.path())?, store })
     }
 
-    pub(crate) fn methods(&self, notch: Option<Mains>) -> Result<Methods> {
-        Ok(Methods { notch, limits: self.config.settings.signal_check, fatigue_model: self.fatigue_model()? })
+    /// The method that was asked for, or else the clinic's.
+    pub(crate) fn method(&self, asked: Option<Method>) -> Method {
+        asked.or(self.config.settings.method).unwrap_or_default()
     }
 
-    /// The model in use. One that this version cannot feed gives way to the built-in one.
-    pub(crate) fn fatigue_model(&self) -> Result<FatigueModel> {
-        let active = self.store.active_model()?.filter(|model| model.card.mismatch().is_none());
-        Ok(active.map_or_else(FatigueModel::starter, Ok)?)
+    pub(crate) fn methods(&self, asked: Option<Method>, notch: Option<Mains>) -> Result<Methods> {
+        let method = self.method(asked);
+        Ok(Methods {
+            notch,
+            limits: self.config.settings.signal_check,
+            method,
+            fatigue_model: self.fatigue_model(method)?,
+        })
     }
 
-    /// The built-in model, then the clinic's, each with whether it is in use.
-    pub(crate) fn models(&self) -> Result<Vec<(ModelCard, bool)>> {
-        let in_use = self.fatigue_model()?.card.name;
-        let cards = [FatigueModel::starter()?.card].into_iter().chain(self.store.models()?);
-        Ok(cards.map(|card| (card.name == in_use, card)).map(|(active, card)| (card, active)).collect())
+    /// The clinic's active model for this method, or else the built-in one.
+    pub(crate) fn fatigue_model(&self, method: Method) -> Result<FatigueModel> {
+        match self.store.active_models()?.into_iter().find(|model| model.card.serves() == Some(method)) {
+            Some(active) => Ok(active),
+            None => Ok(FatigueModel::starter(method)?),
+        }
     }
 
-    pub(crate) fn activate_model(&self, name: &str) -> Result<()> {
-        let found = self.models()?.into_iter().find(|(card, _)| card.name == name);
-        let (card, _) = found.ok_or_else(|| {
-            Error::Refused(format!("there is no model `{name}`. `ergograph models` lists them"))
-        })?;
-        card.mismatch()
-            .map_or_else(|| Ok(self.store.set_active_model(name)?), |reason| Err(Error::Refused(reason)))
+    /// The built-in models, then the clinic's.
+    pub(crate) fn models(&self) -> Result<Vec<(ModelCard, ModelUse)>> {
+        let mut cards = Vec::new();
+        let mut chosen = Vec::new();
+        for method in Method::iter() {
+            cards.push(FatigueModel::starter(method)?.card);
+            chosen.push(self.fatigue_model(method)?.card.name);
+        }
+        cards.extend(self.store.models()?);
+        let usage = |card: &ModelCard| match card.serves().filter(|_| chosen.contains(&card.name)) {
+            Some(method) if method == self.method(None) => ModelUse::InUse,
+            Some(method) => ModelUse::UnderMethod(method),
+            None => ModelUse::Idle,
+        };
+        Ok(cards.into_iter().map(|card| (card.clone(), usage(&card))).collect())
     }
+
+    /// Returns what that means, in a sentence.
+    pub(crate) fn activate_model(&self, name: &str) -> Result<String> {
+        let Some((card, _)) = self.models()?.into_iter().find(|(card, _)| card.name == name) else {
+            return Err(Error::Refused(format!("there is no model `{name}`. `ergograph models` lists them")));
+        };
+        let Some(method) = card.serves() else {
+            return Err(Error::Refused(format!(
+                "model {name} needs the features `{}`, which this version does not compute. Train again",
+                card.features
+            )));
+        };
+        self.store.set_active_model(&card)?;
+        Ok(if method == self.method(None) {
+            format!("New results will use {name}.")
+        } else {
+            format!(
+                "Results will use {name} under the method {method}: give --method, or set `method` in the settings."
+            )
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ModelUse {
+    InUse,
+    /// It would be, under another method than the clinic's.
+    UnderMethod(Method),
+    Idle,
 }

@@ -32,7 +32,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use batch::{Batch, FileOutcome, Outcome};
 pub(crate) use conductor::{Instruction, Notice};
 pub(crate) use import::Import;
-pub(crate) use lab::Lab;
+pub(crate) use lab::{Lab, ModelUse};
 pub(crate) use live::LiveSession;
 pub(crate) use lookout::SignalState;
 pub(crate) use monitor::{EmgTrace, ForceGauge};
@@ -41,6 +41,7 @@ pub(crate) use record::{SessionRecord, TrialRecord};
 pub(crate) use snapshot::{Pause, Snapshot};
 pub(crate) use start::Request;
 
+use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::Source;
 use crate::protocol::Protocol;
@@ -54,6 +55,7 @@ pub(crate) struct Setup {
     pub rig: Option<Rig>,
     pub source: Option<Source>,
     pub notch: Option<Mains>,
+    pub method: Option<Method>,
     /// Fixes the order of shuffled cues.
     pub seed: u64,
     pub free_duration_s: Option<f64>,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::conductor::Carries;
 use super::{Lab, Setup};
 use crate::analysis::{
-    Assessment, Brief, Close, Meter, Methods, Task, TrialResult, UNUSABLE, assess, is_movement,
+    Assessment, Brief, Close, Meter, Method, Methods, Task, TrialResult, UNUSABLE, assess, is_movement,
 };
 use crate::error::Result;
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
@@ -30,9 +30,11 @@ impl Status {
 
 impl Lab {
     /// Analyses a session's finished trials in order. The new results are stored together, or not at all.
-    pub(super) fn reassess(&self, id: SessionId, keep: Keep) -> Result<Carries> {
+    /// With no method, the session keeps its own.
+    pub(super) fn reassess(&self, id: SessionId, keep: Keep, method: Option<Method>) -> Result<Carries> {
         let setup: Setup = self.store.session_setup(id)?;
-        let methods = self.methods(setup.notch)?;
+        let own_method = self.method_in_force(id)?.or(setup.method);
+        let methods = self.methods(method.or(own_method), setup.notch)?;
         let mut carries = Carries::default();
         let mut fresh: Vec<(Trial, Assessment)> = Vec::new();
         for mut trial in self.store.trials(id)?.into_iter().filter(|trial| trial.status != Status::Recording)
@@ -46,7 +48,7 @@ impl Lab {
             if setup.protocol.is_none() {
                 trial.task = Task::implied_by(&cues, infos.iter().any(|info| info.kind == ChannelKind::Emg));
             }
-            if let Task::Hold { target_share: Some(share), target: target @ None } = &mut trial.task {
+            if let Task::Hold { target_share: Some(share), target: target @ None, .. } = &mut trial.task {
                 *target = results.last().and_then(mvc_at_the_time).or(context.mvc).map(|mvc| *share * mvc);
             }
             let brief = Brief {
@@ -78,6 +80,11 @@ impl Lab {
             }
             Ok(carries)
         })
+    }
+
+    fn method_in_force(&self, id: SessionId) -> Result<Option<Method>> {
+        let Some(first) = self.store.trials(id)?.into_iter().next() else { return Ok(None) };
+        Ok(self.store.results(first.id)?.first().and_then(|result| result.fatigue.method))
     }
 
     fn measure_stored(&self, trial: &Trial, infos: &[ChannelInfo], methods: &Methods) -> Result<Meter> {

@@ -21,7 +21,7 @@ impl Lab {
             let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
             let was_abandoned = self.close_abandoned(&session)?;
             rescue::discard(&self.store, &session.uuid);
-            self.reassess(session.id, Keep::ThoseWithNone)?;
+            self.reassess(session.id, Keep::ThoseWithNone, None)?;
             recovered.extend(was_abandoned.then_some(session));
         }
         Ok(recovered)

@@ -32,7 +32,7 @@ impl Rehearsed {
         let request =
             Request::new(patient, lab.config.protocol(protocol).unwrap(), Hand::Right, Rig::default());
         let person = Person::new(1).with_faults(faults);
-        let methods = lab.methods(None).unwrap();
+        let methods = lab.methods(None, None).unwrap();
         let mut rehearsal = Rehearsal::new(person, &request.protocol, Hand::Right, 1, methods, attended);
         rehearsal.conductor.pause_at_pain = lab.config.settings.pause_at_pain;
         let id = lab.begin_rehearsal(&request, &rehearsal, 1, chrono::Local::now().fixed_offset()).unwrap();

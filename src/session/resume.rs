@@ -69,6 +69,11 @@ impl Lab {
             record.session.hand.unwrap_or_default(),
             rig,
         );
-        Ok(Request { free_duration_s: record.setup.free_duration_s, resumes: Some(id), ..request })
+        Ok(Request {
+            method: record.setup.method,
+            free_duration_s: record.setup.free_duration_s,
+            resumes: Some(id),
+            ..request
+        })
     }
 }

@@ -7,6 +7,7 @@ use super::live::Parts;
 use super::reassess::Keep;
 use super::writer::Writer;
 use super::{Lab, LiveSession, Setup, Snapshot};
+use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::{Link, Origin, Source};
 use crate::error::{Error, Result};
@@ -21,6 +22,8 @@ pub(crate) struct Request {
     pub protocol: Protocol,
     pub hand: Hand,
     pub rig: Rig,
+    /// `None` takes the clinic's.
+    pub method: Option<Method>,
     pub free_duration_s: Option<f64>,
     /// With nobody at the keys: how long to wait for a board that has gone.
     pub headless_patience: Option<Duration>,
@@ -41,7 +44,16 @@ struct Position {
 
 impl Request {
     pub(crate) fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
-        Self { patient, protocol, hand, rig, free_duration_s: None, headless_patience: None, resumes: None }
+        Self {
+            patient,
+            protocol,
+            hand,
+            rig,
+            method: None,
+            free_duration_s: None,
+            headless_patience: None,
+            resumes: None,
+        }
     }
 
     fn check(&self, source: &Source) -> Result<()> {
@@ -56,6 +68,12 @@ impl Request {
             (true, false) if self.protocol.needs_force() => {
                 "this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s"
             }
+            (false, true) if self.protocol.has_turns() && self.rig.lever_arm_cm.is_none() => {
+                "a turn needs EMG, or a force cell on a lever. Give its length with --lever-arm-cm"
+            }
+            (true, false) if self.rig.lever_arm_cm.is_some() && self.protocol.has_turns() => {
+                "the rig has a lever arm, but no force channel"
+            }
             _ => return Ok(()),
         };
         Err(Error::Refused(problem.into()))
@@ -69,6 +87,7 @@ impl Request {
             rig,
             source,
             notch: self.rig.notch(),
+            method: self.method,
             seed,
             free_duration_s: self.free_duration_s,
             ..Setup::default()
@@ -79,9 +98,11 @@ impl Request {
 impl Lab {
     /// Starts recording. A shutdown interrupts the session, keeping everything so far.
     pub(crate) fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
+        let request = &Request { method: Some(self.method(request.method)), ..request.clone() };
         let source = link.source().clone();
         request.check(&source)?;
-        let (store, methods) = (Store::open(self.store.path())?, self.methods(request.rig.notch())?);
+        let (store, methods) =
+            (Store::open(self.store.path())?, self.methods(request.method, request.rig.notch())?);
         let uuid = request.resumes.map_or_else(
             || Ok(uuid::Uuid::new_v4().to_string()),
             |id| store.session(id).map(|session| session.uuid),
@@ -102,7 +123,10 @@ impl Lab {
             model: methods.fatigue_model.card.summary(),
             ..Snapshot::default()
         };
-        let steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
+        let mut steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
+        for step in &mut steps {
+            step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
+        }
         let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none());
         let mut conductor =
             Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
@@ -150,7 +174,7 @@ impl Lab {
         let (step, next) = record
             .next_step()
             .ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
-        let carries = self.reassess(id, Keep::ThoseWithNone)?;
+        let carries = self.reassess(id, Keep::ThoseWithNone, None)?;
         self.store.transaction(|| {
             self.store
                 .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;

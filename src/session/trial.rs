@@ -8,10 +8,10 @@ use crate::analysis::hold::{self, DROP_LINE, End, Hold};
 use crate::analysis::movement::MovementJudge;
 use crate::analysis::quality::{self, Zero};
 use crate::analysis::{
-    Assessment, Brief, Close, Context, EmgCourse, Focus, Meter, Methods, Screened, Task, assess,
+    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Screened, Task, assess,
 };
 use crate::protocol::{Action, Hand, Step};
-use crate::signal::{ChannelInfo, LabelRun, Mains};
+use crate::signal::{ChannelInfo, LabelRun};
 
 const REFRESH: Duration = Duration::from_millis(300);
 /// How often the force rule is shown afresh, in the trial's own time.
@@ -51,21 +51,23 @@ impl RunningTrial {
         step: &Step,
         infos: &[ChannelInfo],
         context: Context,
-        notch: Option<Mains>,
+        methods: &Methods,
     ) -> Self {
         let mut task = step.task.clone();
-        if let Task::Hold { target_share: Some(share), target } = &mut task {
+        if let Task::Hold { target_share: Some(share), target, .. } = &mut task {
             *target = context.mvc.map(|mvc| *share * mvc);
         }
         let judge = match task {
-            Task::Movements { calibration_repetitions } => Some(MovementJudge::new(calibration_repetitions)),
+            Task::Movements { calibration_repetitions } => {
+                Some(MovementJudge::new(calibration_repetitions, methods.method))
+            }
             _ => None,
         };
         Self {
             number,
             title: step.title.clone(),
             hand: step.hand,
-            meter: Meter::new(infos, &task, notch),
+            meter: Meter::new(infos, &task, methods.notch),
             corrupt_bytes: 0,
             context,
             cues: Vec::new(),
@@ -89,7 +91,11 @@ impl RunningTrial {
 
     fn follow_force(&mut self) {
         let brief = Brief::new(&self.task, &self.cues);
-        let Some((trace, info)) = self.meter.force().filter(|_| brief.is_guided()) else { return };
+        let Some((trace, info)) =
+            self.meter.force().filter(|_| brief.is_guided() && !self.task.ignores_force())
+        else {
+            return;
+        };
         let force = quality::force::examine(trace, info, &brief, self.context.zero);
         let at_s = self.meter.duration_s();
         let is_too_soon = force.is_idle() && !brief.has_had_time_to_respond(at_s);
@@ -142,19 +148,19 @@ impl RunningTrial {
     fn follow_fatigue(&mut self, methods: &Methods) {
         let look_back_s = match self.task {
             Task::Free => LOOK_BACK_S,
-            Task::Hold { .. } => usize::MAX,
+            Task::Hold { .. } | Task::Repeated => usize::MAX,
             _ => return,
         };
+        let measured = self.meter.so_far(look_back_s);
+        self.judge_fatigue(measured, methods);
+    }
+
+    fn judge_fatigue(&mut self, measured: Measured, methods: &Methods) {
+        let focus = if self.task == Task::Repeated { Focus::Principal } else { Focus::Latest };
         let brief = Brief::new(&self.task, &self.cues);
-        let recent = Screened::new(
-            self.meter.so_far(look_back_s),
-            &brief,
-            &self.context,
-            &methods.limits,
-            Focus::Latest,
-        );
-        let contraction = recent.main_contraction();
-        let course = EmgCourse::follow(&recent.measured, contraction, &self.context, &methods.fatigue_model);
+        let recent = Screened::new(measured, &brief, &self.context, &methods.limits, focus);
+        let contraction = recent.contractions.last();
+        let course = EmgCourse::follow(&recent, &methods.fatigue_model);
         let is_current =
             contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
         self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, true);
@@ -182,7 +188,63 @@ impl RunningTrial {
         self.progress.movement_note =
             result.repetitions.last().map(|last| match (last.calibration, last.moved) {
                 (true, true) => format!("Calibrating on this patient: {} done", result.repetitions.len()),
-                _ => format!("Last: {}. Score {} of {}", last.outcome(), result.correct, result.scored),
+                _ => {
+                    let by_wce = result
+                        .single_channel
+                        .map_or(String::new(), |own| format!("; {} by WCE alone", own.correct));
+                    format!("Last: {}. Score {} of {}{by_wce}", last.outcome(), result.correct, result.scored)
+                }
             });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::{ChannelWindow, Method};
+    use crate::protocol::{BUILT_IN, Protocol, plan};
+    use crate::testing::{emg_channel, slowing_emg};
+
+    /// How the three signs of a half-tired muscle differ from a fresh one's.
+    const HALF_TIRED: [f32; 3] = [-0.13, -0.1, 0.3];
+
+    /// The live state after 12 s of a contraction, whose last three windows have been altered.
+    fn live_probability(method: Method, alter: impl Fn(&mut ChannelWindow)) -> f64 {
+        let methods = Methods::built_in(method, None).unwrap();
+        let free = BUILT_IN.iter().map(|text| Protocol::parse(text).unwrap()).find(|own| own.name == "free");
+        let step = &plan(&free.unwrap(), Hand::Right, 0, None)[0];
+        let channel = emg_channel(1000.0, slowing_emg(1, 12.0, 0.0, |_| 0.3));
+        let mut trial = RunningTrial::new(1, step, &[channel.info], Context::default(), &methods);
+        trial.meter.push(0, &channel.samples);
+        let mut measured = trial.meter.so_far(LOOK_BACK_S);
+        let fresh = measured.emg[0].windows[0];
+        measured.emg[0].windows.fill(fresh);
+        for window in measured.emg[0].windows.iter_mut().rev().take(3) {
+            window.signs = std::array::from_fn(|sign| fresh.signs[sign] + HALF_TIRED[sign]);
+            alter(window);
+        }
+        trial.judge_fatigue(measured, &methods);
+        trial.progress.fatigue_probability.unwrap()
+    }
+
+    fn tilt_packets(window: &mut ChannelWindow, upper_gain: f32) {
+        window.band_shares[2..].iter_mut().for_each(|share| *share *= upper_gain);
+        let total: f32 = window.band_shares.iter().sum();
+        window.band_shares.iter_mut().for_each(|share| *share /= total);
+    }
+
+    fn tilt_entropy(window: &mut ChannelWindow, nats: f32) {
+        window.wce[..2].iter_mut().for_each(|entropy| *entropy += nats);
+        window.wce[3..5].iter_mut().for_each(|entropy| *entropy -= nats);
+    }
+
+    #[test]
+    fn packet_energies_alone_and_wce_alone_each_turn_a_live_decision_under_both_methods() {
+        for method in [Method::Default, Method::Wavelets] {
+            let is_fatigued = |alter: &dyn Fn(&mut ChannelWindow)| live_probability(method, alter) > 0.5;
+            let by_packets = [3.0, 0.15].map(|gain| is_fatigued(&|window| tilt_packets(window, gain)));
+            let by_entropy = [-0.7, 0.7].map(|nats| is_fatigued(&|window| tilt_entropy(window, nats)));
+            assert_eq!([by_packets, by_entropy], [[false, true]; 2], "{method}");
+        }
     }
 }

@@ -23,14 +23,19 @@ pub(crate) fn same_rate(a_hz: f64, b_hz: f64) -> bool {
     (a_hz / b_hz - 1.0).abs() <= 0.01
 }
 
+/// The frequency of mains power.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "u8", into = "u8")]
+#[non_exhaustive]
 pub enum Mains {
+    /// As in most of the world.
     Hz50 = 50,
+    /// As in much of the Americas.
     Hz60 = 60,
 }
 
 impl Mains {
+    /// 50 or 60.
     pub fn hz(self) -> f64 {
         f64::from(self as u8)
     }

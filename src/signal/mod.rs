@@ -15,17 +15,33 @@ mod units;
 pub(crate) mod wavelet;
 mod wavelet_filters;
 
+pub use condition::Mains;
 pub(crate) use condition::{
-    ANALYSIS_RATE_HZ, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, analysis_rate_hz, same_rate,
+    ANALYSIS_RATE_HZ, Conditioner, LEAST_SPECTRAL_RATE_HZ, analysis_rate_hz, same_rate,
 };
 pub(crate) use filter::Biquad;
+pub use recording::LabelRun;
 pub use recording::{Channel, ChannelInfo, Recording};
-pub(crate) use recording::{Input, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
+pub(crate) use recording::{Input, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
 pub(crate) use resample::resample;
 pub(crate) use slicer::Slicer;
 pub use units::{ChannelKind, Unit};
 pub(crate) use units::{ForceUnit, NEWTONS_PER_KGF, Scale};
 
 /// The muscles that set-up offers by name.
-pub(crate) const MUSCLES: [&str; 9] =
-    ["ed", "ecu", "ecrb", "ecrl", "fcr", "fds", "fpl", "pronator_teres", "biceps"];
+pub(crate) const MUSCLES: [&str; 14] = [
+    "ed",
+    "ecu",
+    "ecrb",
+    "ecrl",
+    "fcr",
+    "fds",
+    "fpl",
+    "pronator_teres",
+    "biceps",
+    "supinator",
+    "pronator_quadratus",
+    "brachioradialis",
+    "fcu",
+    "fdp",
+];

@@ -122,14 +122,24 @@ impl Channel {
 
 /// A stretch of time with one label.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct LabelRun {
+#[non_exhaustive]
+pub struct LabelRun {
+    /// When it begins.
     pub start_s: f64,
+    /// When it ends.
     pub end_s: f64,
+    /// Such as `supination`, `rest` or `fatigued`.
     pub label: String,
+    /// Its number, where the file gives one.
     pub repetition: Option<u32>,
 }
 
 impl LabelRun {
+    /// Labels a stretch of seconds.
+    pub fn new(label: impl Into<String>, seconds: std::ops::Range<f64>) -> Self {
+        Self { start_s: seconds.start, end_s: seconds.end, label: label.into(), repetition: None }
+    }
+
     pub(crate) fn span(&self) -> std::ops::Range<f64> {
         self.start_s..self.end_s
     }
@@ -158,6 +168,22 @@ impl Recording {
     /// The channels, in the order they were recorded.
     pub fn channels(&self) -> &[Channel] {
         &self.channels
+    }
+
+    /// The same recording with these labels. Movements that come round again are classified.
+    pub fn with_labels(self, mut labels: Vec<LabelRun>) -> Self {
+        labels.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+        Self { labels, ..self }
+    }
+
+    /// The labels, in order of time.
+    pub fn labels(&self) -> &[LabelRun] {
+        &self.labels
+    }
+
+    /// Whether its file says that no person produced it.
+    pub fn is_simulated(&self) -> bool {
+        self.simulated
     }
 
     /// The length of the longest channel.

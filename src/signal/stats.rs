@@ -26,6 +26,13 @@ pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64
     mean(values.map(|value| (value - centre).powi(2))).map(f64::sqrt)
 }
 
+/// Sample standard deviation. It takes two values.
+pub(crate) fn sample_deviation(values: &[f64]) -> Option<f64> {
+    let count = values.len() as f64;
+    let population = deviation(values.iter().copied())?;
+    (values.len() > 1).then(|| population * (count / (count - 1.0)).sqrt())
+}
+
 /// The linearly interpolated quantile of the values that are not `NaN`.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut present: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
@@ -86,7 +93,7 @@ impl Line {
 }
 
 /// Student's 97.5 % point: tabulated where the Cornish-Fisher series is poor.
-fn student_t_975(freedom: usize) -> f64 {
+pub(crate) fn student_t_975(freedom: usize) -> f64 {
     const FEW: [f64; 5] = [12.7062, 4.3027, 3.1824, 2.7764, 2.5706];
     let inverse = 1.0 / freedom as f64;
     let series =

@@ -1,5 +1,6 @@
 //! Backups, asked for and automatic. No copy is trusted until it has been checked.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -71,6 +72,20 @@ impl Store {
         paths
     }
 
+    /// If the database has lost sessions that its latest backup holds, that backup leaves the rotation.
+    fn spare_a_fuller_backup(&self) -> Result<()> {
+        let Some(latest) = self.automatic_backups().pop() else { return Ok(()) };
+        let uuids = |store: &Store| store.all("SELECT uuid FROM sessions", [], |row| row.get::<_, String>(0));
+        let present: HashSet<String> = uuids(self)?.into_iter().collect();
+        let backed_up = Store::reader(&latest).and_then(|backup| uuids(&backup)).unwrap_or_default();
+        if backed_up.iter().all(|uuid| present.contains(uuid)) {
+            return Ok(());
+        }
+        let spared = dated_sibling(&latest, "kept");
+        std::fs::rename(&latest, &spared).map_err(StoreError::file(&latest))?;
+        self.note_backup(&spared)
+    }
+
     /// Makes or refreshes today's backup if that is due, and keeps those of the last `days_kept` days that have one.
     pub(crate) fn back_up_if_due(&self, days_kept: usize, settings: &[SettingsFile]) -> Result<()> {
         let folder = self.automatic_folder();
@@ -103,6 +118,7 @@ impl Store {
         if let Some(problem) = first_problem(draft.path())? {
             return Err(StoreError::Damaged(problem));
         }
+        self.spare_a_fuller_backup()?;
         draft.persist(&path).map_err(|error| StoreError::file(&path)(error.error))?;
         let others: Vec<PathBuf> =
             self.automatic_backups().into_iter().filter(|other| *other != path).collect();

@@ -39,9 +39,16 @@ pub(super) fn digest(uuid: &str) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(uuid.as_bytes()))
 }
 
-fn erase_from_backup(path: &Path, uuids: &[String]) -> rusqlite::Result<()> {
+/// `moved` pairs each session that was ever moved with its patient now, by their UUIDs.
+fn erase_from_backup(path: &Path, uuids: &[String], moved: &[(String, String)]) -> rusqlite::Result<()> {
     let backup = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     backup.execute_batch("PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; BEGIN")?;
+    // An older backup may still file someone else's session under this patient.
+    for (session, patient) in moved {
+        let sql =
+            "UPDATE sessions SET patient_id = p.id FROM patients p WHERE sessions.uuid = ? AND p.uuid = ?";
+        backup.execute(sql, [session, patient])?;
+    }
     let mut deleted = 0;
     for uuid in uuids {
         deleted += backup.execute("DELETE FROM patients WHERE uuid = ?", [uuid])?;
@@ -76,10 +83,13 @@ impl Store {
             self.audit(Some(patient.id), &format!("erased the patient and {} sessions", sessions.len()))?;
             Ok(erasure)
         })?;
+        let moved = self.all(
+"SELECT DISTINCT s.uuid, p.uuid FROM changes c JOIN sessions s ON s.id = c.session_id JOIN patients p ON p.id = s.patient_id",
+[], |row| row.try_into())?;
         for backup in self.automatic_backups() {
             let name = backup.display().to_string();
             erasure.backups_not_touched.retain(|known| *known != name);
-            if erase_from_backup(&backup, &uuids).is_err() {
+            if erase_from_backup(&backup, &uuids, &moved).is_err() {
                 erasure.backups_not_touched.push(name);
             }
         }

@@ -23,25 +23,28 @@ impl Store {
         self.all("SELECT card FROM models ORDER BY id", [], |row| json(row, "card"))
     }
 
-    pub(crate) fn active_model(&self) -> Result<Option<FatigueModel>> {
-        self.first("SELECT * FROM models WHERE active", [], |row| {
+    /// At most one serves each method.
+    pub(crate) fn active_models(&self) -> Result<Vec<FatigueModel>> {
+        self.all("SELECT * FROM models WHERE active", [], |row| {
             Ok(FatigueModel { card: json(row, "card")?, model: json(row, "model")? })
         })
     }
 
-    pub(crate) fn active_model_patients(&self) -> Result<Vec<PatientId>> {
-        self.all(
-            "SELECT patient_id FROM model_patients JOIN models ON id = model_id WHERE active",
-            [],
-            |row| row.get(0),
-        )
+    /// Those whom a model was trained on.
+    pub(crate) fn model_patients(&self, name: &str) -> Result<Vec<PatientId>> {
+        let sql = "SELECT patient_id FROM model_patients JOIN models ON id = model_id WHERE name = ?";
+        self.all(sql, [name], |row| row.get(0))
     }
 
-    /// A name that is not stored leaves the built-in model in use.
-    pub(crate) fn set_active_model(&self, name: &str) -> Result<()> {
+    /// A model that is not stored leaves its method's built-in one in use.
+    pub(crate) fn set_active_model(&self, chosen: &ModelCard) -> Result<()> {
         self.transaction(|| {
-            self.execute("UPDATE models SET active = 0", [])?;
-            self.execute("UPDATE models SET active = 1 WHERE name = ?", [name])?;
+            for card in self.models()?.iter().filter(|card| card.serves() == chosen.serves()) {
+                self.execute(
+                    "UPDATE models SET active = ? WHERE name = ?",
+                    params![card.name == chosen.name, card.name],
+                )?;
+            }
             self.audit(None, "chose a fatigue model")
         })
     }

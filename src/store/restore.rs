@@ -1,5 +1,6 @@
 //! Replacing the database by a backup. What it replaces is always kept, however damaged.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -14,13 +15,15 @@ pub(crate) struct Restored {
     pub replaced_kept_as: Option<PathBuf>,
     /// Those that the backup held.
     pub settings: Vec<SettingsFile>,
+    /// The codes of patients who were erased after the backup was made.
+    pub erased_patients_back: Vec<String>,
 }
 
 /// What the replaced database knew that its backup cannot.
 #[derive(Default)]
 struct Legacy {
     backups: Vec<String>,
-    erased: Vec<String>,
+    erased: HashSet<String>,
 }
 
 impl Store {
@@ -50,11 +53,24 @@ impl Store {
         for known in legacy.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref()) {
             store.note_backup(known)?;
         }
-        for digest in legacy.erased {
-            store.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest])?;
-        }
+        let erased_patients_back = store.inherit_erasures(legacy.erased)?;
         store.audit(None, "restored a backup")?;
-        Ok(Restored { store, replaced_kept_as, settings })
+        Ok(Restored { store, replaced_kept_as, settings, erased_patients_back })
+    }
+
+    /// A restore may be meant to undo an erasure, so whoever it brings back stays. Returns their codes.
+    fn inherit_erasures(&self, mut erased: HashSet<String>) -> Result<Vec<String>> {
+        let mut codes = Vec::new();
+        let sql = "SELECT uuid, code FROM patients UNION ALL SELECT uuid, NULL FROM sessions";
+        for (uuid, code) in self.all(sql, [], |row| <(String, Option<String>)>::try_from(row))? {
+            if erased.remove(&super::erase::digest(&uuid)) {
+                codes.extend(code);
+            }
+        }
+        for digest in erased {
+            self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest])?;
+        }
+        Ok(codes)
     }
 
     fn copy_aside(self, aside: &Path) -> Result<(Self, Legacy)> {
@@ -68,7 +84,7 @@ impl Store {
         }
         let legacy = Legacy {
             backups: self.all("SELECT path FROM backups", [], |row| row.get(0))?,
-            erased: self.all("SELECT digest FROM erased", [], |row| row.get(0))?,
+            erased: self.all("SELECT digest FROM erased", [], |row| row.get(0))?.into_iter().collect(),
         };
         if self.first("SELECT 1 FROM patients", [], |_| Ok(()))?.is_some() {
             self.copy_to(aside, &[])?;

@@ -6,7 +6,7 @@ use rusqlite::params;
 
 use super::columns::{Floats, Json, Word, json, optional_word};
 use super::{LabelOrigin, Result, SessionId, Store, TrialId, now};
-use crate::analysis::{Assessment, ChannelWindow, TrialResult, WindowRecord};
+use crate::analysis::{Assessment, ChannelWindow, Method, TrialResult, WindowRecord};
 use crate::features::SpectralIndices;
 
 impl Store {
@@ -35,6 +35,13 @@ impl Store {
                    AND ? > (SELECT method_version FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1) \
                    ORDER BY session_id";
         self.all(sql, [method_version], |row| row.get(0))
+    }
+
+    /// The finished sessions in which a result in force is by another method.
+    pub(crate) fn sessions_not_analysed_by(&self, method: Method) -> Result<Vec<SessionId>> {
+        let sql = "SELECT DISTINCT session_id FROM trials t JOIN sessions s ON s.id = session_id WHERE s.status != 'recording' \
+                   AND ? != (SELECT result ->> '$.fatigue.method' FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1)";
+        self.all(sql, [method.to_string()], |row| row.get(0))
     }
 
     /// Newest first.
@@ -70,7 +77,8 @@ impl Store {
                 channel: row.get::<_, u32>("channel")? as usize,
                 start_s: row.get("start_s")?,
                 window,
-                change: row.get::<_, Option<Floats<_>>>("change")?.map(|floats| floats.0),
+                // An earlier method's has fewer values, and is of no use to today's.
+                change: row.get::<_, Floats<_>>("change").ok().map(|floats| floats.0),
                 fatigue_probability: row.get("fatigue_probability")?,
             })
         })

@@ -3,14 +3,14 @@
 use serde::Serialize;
 
 use super::split::Fold;
-use super::{Case, Cases};
-use crate::analysis::fatigue_model::{ANY_EMG, FEATURES, FatigueModel, ModelCard, example};
-use crate::analysis::{FATIGUED, FRESH, METHOD_VERSION};
+use super::{Case, Cases, Fitting};
+use crate::analysis::fatigue_model::{ANY_EMG, FatigueModel, Inputs, ModelCard};
+use crate::analysis::{FATIGUED, FRESH, METHOD_VERSION, Method};
 use crate::error::{Error, Result};
-use crate::learn::{Classifier, KernelKind};
+use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
 use crate::session::Lab;
-use crate::signal::{ANALYSIS_RATE_HZ, MAX_CHANNELS};
+use crate::signal::ANALYSIS_RATE_HZ;
 use crate::store::{PatientId, label_at};
 
 const CLASSIFIER: Classifier = Classifier::GeneticSvm(KernelKind::Rbf);
@@ -46,7 +46,7 @@ impl Outcome {
 }
 
 /// Every stored second with a baseline and one label throughout. Only patients with both labels can be scored.
-fn gather(lab: &Lab, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
+fn gather(lab: &Lab, inputs: Inputs, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
     let (mut cases, mut patients) = (Vec::new(), Vec::new());
     let trials = lab.store.trainable_trials(METHOD_VERSION)?;
     progress.begin("reading", trials.len());
@@ -65,10 +65,14 @@ fn gather(lab: &Lab, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
                 else {
                     continue;
                 };
-                let series = |channel: usize| trial.0 as usize * MAX_CHANNELS + channel;
                 let examples: Vec<_> = records
                     .iter()
-                    .filter_map(|r| Some(example(&r.change?, &r.window, fatigued, series(r.channel))))
+                    .filter_map(|record| record.change)
+                    .map(|change| Example {
+                        row: inputs.row(&change),
+                        class: fatigued.into(),
+                        ..Example::default()
+                    })
                     .collect();
                 own.extend((!examples.is_empty()).then(|| Case {
                     examples,
@@ -86,11 +90,21 @@ fn gather(lab: &Lab, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
         }
     }
     let subjects = patients.iter().map(ToString::to_string).collect();
-    Ok((Cases { cases, classes: vec![FRESH.into(), FATIGUED.into()], subjects, seed: 0 }, patients))
+    Ok((
+        Cases {
+            cases,
+            classes: vec![FRESH.into(), FATIGUED.into()],
+            subjects,
+            seed: 0,
+            fitting: Fitting::SessionFatigue(inputs),
+        },
+        patients,
+    ))
 }
 
-pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome> {
-    let (cases, patients) = gather(lab, progress)?;
+pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -> Result<Outcome> {
+    let inputs = Inputs::of(method);
+    let (cases, patients) = gather(lab, inputs, progress)?;
     let cases = Cases { seed, ..cases };
     let [fresh, fatigued] = [0, 1].map(|class| cases.cases.iter().filter(|case| case.class == class).count());
     if patients.len() < FEWEST_PATIENTS || fresh.min(fatigued) < FEWEST_WINDOWS_PER_CLASS {
@@ -112,7 +126,8 @@ pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome
     let score = cases.cross_validate(CLASSIFIER, &(0..fold_count).map(fold).collect::<Vec<_>>(), progress)?;
 
     // The active model is scored only on patients it was not fitted to. With none such, its own left-out score stands.
-    let (active, seen) = (lab.fatigue_model()?, lab.store.active_model_patients()?);
+    let active = lab.fatigue_model(method)?;
+    let seen = lab.store.model_patients(&active.card.name)?;
     let is_unseen = |subject: usize| !seen.contains(&patients[subject]);
     let unseen: Vec<usize> =
         (0..cases.cases.len()).filter(|&index| is_unseen(cases.cases[index].subject)).collect();
@@ -124,7 +139,9 @@ pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome
         .map(|(_, own)| own.balanced_accuracy_pct);
     let (new_accuracy_pct, active_accuracy_pct) = match crate::signal::stats::mean(on_unseen) {
         Some(new_pct) => {
-            (new_pct, cases.score(&cases.answers(&active.model, &unseen))?.balanced_accuracy_pct)
+            // The first release's models read other inputs.
+            let (its_cases, _) = gather(lab, active.card.inputs().unwrap_or(inputs), progress)?;
+            (new_pct, its_cases.score(&its_cases.answers(&active.model, &unseen))?.balanced_accuracy_pct)
         }
         None => (score.balanced_accuracy_pct, active.card.new_person_accuracy_pct),
     };
@@ -133,8 +150,11 @@ pub(crate) fn train(lab: &Lab, seed: u64, progress: &Progress) -> Result<Outcome
         let card = ModelCard {
             name: format!("clinic-{}", lab.store.models()?.len() + 1),
             trained_on: format!("this clinic's labels up to {}", chrono::Local::now().date_naive()),
-            method: "RBF SVM, tuned by genetic search, on three changes from the fresh baseline".into(),
-            features: FEATURES.into(),
+            method: format!(
+                "RBF SVM, tuned by genetic search, on the change from the fresh baseline in {}",
+                inputs.words()
+            ),
+            features: inputs.to_string(),
             rate_hz: ANALYSIS_RATE_HZ,
             channels: ANY_EMG.into(),
             people: patients.len(),

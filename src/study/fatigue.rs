@@ -5,14 +5,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::corpus::{Corpus, Take, bridged, stretch};
-use super::{Case, Cases, Method};
-use crate::analysis::fatigue_model::{BASELINE_WINDOWS, RECENT_WINDOWS, change_from_baseline};
+use super::{Case, Cases, Fitting, Recipe};
+use crate::analysis::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
+use crate::analysis::fatigue_model::Inputs;
 use crate::analysis::quality::{Limits, RawCondition};
 use crate::analysis::{
     BASELINE, Brief, ChannelWindow, Context, FATIGUED, FRESH, Focus, Meter, Screened, Task, WindowMeter,
 };
 use crate::error::{Error, Result};
-use crate::features::FeatureSet;
 use crate::learn::Example;
 use crate::progress::Progress;
 use crate::signal::{LEAST_SPECTRAL_RATE_HZ, LabelRun, MAX_CHANNELS, stats};
@@ -30,7 +30,7 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub(crate) fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Result<Cases> {
+pub(crate) fn cases(corpus: &Corpus, method: &Recipe, progress: &Progress) -> Result<Cases> {
     if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
         return Err(Error::Refused(format!(
             "EMG at {} Hz has no spectrum to judge fatigue by",
@@ -38,10 +38,11 @@ pub(crate) fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Re
         )));
     }
     progress.begin("measuring", corpus.takes.len());
+    let screened: Vec<Option<Screened>> =
+        corpus.takes.par_iter().map(|take| method.session.map(|_| screened(take))).collect();
     let spans: Vec<Vec<Span>> = corpus.takes.par_iter().map(spans).collect();
-    let baseline_of = |position: usize| {
-        Some((&corpus.takes[position], spans[position].iter().find(|span| span.run.label == BASELINE)?))
-    };
+    let baseline_of =
+        |position: usize| Some((position, spans[position].iter().find(|span| span.run.label == BASELINE)?));
     let of_take = |(position, take): (usize, &Take)| {
         let mut cases = Vec::new();
         let mut same_person = (0..corpus.takes.len())
@@ -57,8 +58,11 @@ pub(crate) fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Re
             };
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
-            let fresh = measure(source, baseline.run.start_s..baseline.run.end_s, corpus.rate_hz, method);
-            let own = measure(take, span.run.start_s - lead as f64..span.run.end_s, corpus.rate_hz, method);
+            let series_of = |position: usize, seconds| {
+                measure(&corpus.takes[position], screened[position].as_ref(), seconds, corpus.rate_hz, method)
+            };
+            let fresh = series_of(source, baseline.run.span());
+            let own = series_of(position, span.run.start_s - lead as f64..span.run.end_s);
             let class = usize::from(span.run.label == FATIGUED);
             for second in lead..own.first().map_or(0, |series| series.windows.len()) {
                 let example = |(muscle, (fresh, own)): (usize, (&Series, &Series))| {
@@ -92,20 +96,21 @@ pub(crate) fn cases(corpus: &Corpus, method: &Method, progress: &Progress) -> Re
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: corpus.subjects.clone(),
         seed: 0,
+        fitting: method
+            .session
+            .map_or(Fitting::Published, |method| Fitting::SessionFatigue(Inputs::of(method))),
     })
 }
 
 /// `None` if the method needs a baseline and none of it was usable.
-fn row(method: &Method, fresh: &Series, own: &Series, second: usize) -> Option<Vec<f64>> {
+fn row(method: &Recipe, fresh: &Series, own: &Series, second: usize) -> Option<Vec<f64>> {
     if !method.against_baseline {
         return Some(own.values[second].clone());
     }
-    if method.features == FeatureSet::FatigueSigns {
-        // The very calculation that sessions make.
-        let baseline: Vec<_> =
-            fresh.windows.iter().filter(|window| window.is_measured()).map(|window| window.signs).collect();
-        return (!baseline.is_empty())
-            .then(|| change_from_baseline(&baseline, &own.windows[..=second]).map(f64::from).into());
+    let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
+    if let Some(method) = method.session {
+        let change = Baseline::of(&fresh.windows).compare(&own.windows[recent]).change?;
+        return Some(Inputs::of(method).row(&change));
     }
     let mean = |series: &Series, seconds: Range<usize>, feature: usize| {
         stats::mean(
@@ -114,12 +119,22 @@ fn row(method: &Method, fresh: &Series, own: &Series, second: usize) -> Option<V
                 .map(|second| series.values[second][feature]),
         )
     };
-    let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
     (0..own.values[second].len())
         .map(|feature| {
             Some(mean(own, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)
         })
         .collect()
+}
+
+fn screened(take: &Take) -> Screened {
+    let measured = Meter::measure(&take.recording, &Task::Free, None);
+    Screened::new(
+        measured,
+        &Brief::new(&Task::Free, &[]),
+        &Context::default(),
+        &Limits::default(),
+        Focus::Principal,
+    )
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
@@ -130,11 +145,8 @@ fn spans(take: &Take) -> Vec<Span> {
             runs.iter().find(|run| run.label == BASELINE).map_or(0.0, |baseline| baseline.start_s);
         return runs.iter().map(|run| Span { run: run.clone(), context_s }).collect();
     };
-    let measured = Meter::measure(&take.recording, &Task::Free, None);
-    let brief = Brief::new(&Task::Free, &[]);
-    let efforts = Screened::new(measured, &brief, &Context::default(), &Limits::default(), Focus::Principal);
     let mut spans: Vec<Span> = Vec::new();
-    for seconds in efforts
+    for seconds in screened(take)
         .contractions
         .iter()
         .map(|contraction| contraction.windows())
@@ -152,7 +164,13 @@ fn spans(take: &Take) -> Vec<Span> {
 }
 
 /// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
-fn measure(take: &Take, seconds: Range<f64>, rate_hz: f64, method: &Method) -> Vec<Series> {
+fn measure(
+    take: &Take,
+    screened: Option<&Screened>,
+    seconds: Range<f64>,
+    rate_hz: f64,
+    method: &Recipe,
+) -> Vec<Series> {
     let (mut meter, mut features) =
         (WindowMeter::new(rate_hz), method.extractor(take, rate_hz, rate_hz.round() as usize));
     let muscles: Vec<usize> = (0..take.conditioned.len()).collect();
@@ -171,7 +189,14 @@ fn measure(take: &Take, seconds: Range<f64>, rate_hz: f64, method: &Method) -> V
             else {
                 break;
             };
-            series.windows.push(meter.measure(&window[0], RawCondition::of(raw)));
+            let mut measured = meter.measure(&window[0], RawCondition::of(raw));
+            // A session's seconds are whole ones, so the nearest says what its quality stage would set aside.
+            let nearest =
+                screened.and_then(|own| own.measured.emg[group[0]].windows.get(start_s.round() as usize));
+            if let Some(nearest) = nearest {
+                measured.set_aside = measured.set_aside.or(nearest.set_aside);
+            }
+            series.windows.push(measured);
             let mut values = Vec::new();
             features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut values);
             series.values.push(values);

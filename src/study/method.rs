@@ -5,7 +5,7 @@ use strum::{Display, EnumIter, EnumString, IntoEnumIterator};
 use super::corpus::Take;
 use super::split::Fold;
 use super::{Cases, Corpus, Score, Split, fatigue, movement};
-use crate::analysis::{fatigue_model, movement as live};
+use crate::analysis::{Method, fatigue_model, movement_model};
 use crate::error::{Error, Result};
 use crate::features::{FeatureOptions, FeatureSet, Features};
 use crate::learn::Classifier;
@@ -41,7 +41,9 @@ pub(crate) enum Goal {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Method {
+pub(crate) struct Recipe {
+    /// With it, the windows go through a session's own pipeline, and `features` is not used.
+    pub session: Option<Method>,
     pub features: FeatureSet,
     pub options: FeatureOptions,
     /// Each muscle's mean over the last 3 s, less its baseline. Otherwise muscles lie side by side.
@@ -49,8 +51,11 @@ pub(crate) struct Method {
     pub classifier: Classifier,
 }
 
-impl std::fmt::Display for Method {
+impl std::fmt::Display for Recipe {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        if let Some(method) = self.session {
+            return write!(formatter, "{method}");
+        }
         write!(
             formatter,
             "{}{}+{}",
@@ -61,25 +66,31 @@ impl std::fmt::Display for Method {
     }
 }
 
-impl Method {
+impl Recipe {
     pub(crate) fn new(features: FeatureSet, classifier: Classifier) -> Self {
-        Self { features, options: FeatureOptions::default(), against_baseline: false, classifier }
+        Self {
+            session: None,
+            features,
+            options: FeatureOptions::default(),
+            against_baseline: false,
+            classifier,
+        }
     }
 
-    /// What sessions use.
-    pub(crate) fn default_for(goal: Goal) -> Self {
-        match goal {
+    pub(crate) fn of_sessions(method: Method, goal: Goal) -> Self {
+        let recipe = match goal {
             Goal::Fatigue => Self {
                 against_baseline: true,
                 ..Self::new(FeatureSet::FatigueSigns, fatigue_model::STARTER_CLASSIFIER)
             },
-            Goal::Movement => Self::new(FeatureSet::MovementPattern, live::CLASSIFIER),
-        }
+            Goal::Movement => Self::new(FeatureSet::MovementPattern, movement_model::CLASSIFIER),
+        };
+        Self { session: Some(method), ..recipe }
     }
 
     pub(crate) fn parse(name: &str, goal: Goal) -> Result<Self> {
-        if name == "default" {
-            return Ok(Self::default_for(goal));
+        if let Ok(method) = name.parse() {
+            return Ok(Self::of_sessions(method, goal));
         }
         let pair = NAMED_METHODS.iter().find(|(known, _)| *known == name).map_or(name, |(_, pair)| pair);
         let choose = |what: &str, given: &str, choices: String| {
@@ -90,7 +101,7 @@ impl Method {
                 "method",
                 name,
                 format!(
-                    "default, {}, or any FEATURES+CLASSIFIER",
+                    "default, wavelets, {}, or any FEATURES+CLASSIFIER",
                     NAMED_METHODS.map(|(name, _)| name).join(", ")
                 ),
             )
@@ -124,7 +135,7 @@ pub(super) fn threshold_for(take: &Take) -> f64 {
 
 pub(crate) struct Evaluation {
     pub goal: Goal,
-    pub method: Method,
+    pub method: Recipe,
     pub split: Split,
     /// Empty means every movement but rest.
     pub classes: Vec<String>,

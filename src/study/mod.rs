@@ -6,16 +6,18 @@ mod fatigue;
 mod method;
 mod movement;
 pub(crate) mod papers;
+mod repeatability;
 mod score;
 mod split;
 mod starter;
 
 pub(crate) use corpus::Corpus;
-pub(crate) use method::{Evaluation, Goal, Method, NAMED_METHODS};
+pub(crate) use method::{Evaluation, Goal, NAMED_METHODS, Recipe};
 pub(crate) use score::Score;
 pub(crate) use split::Split;
 pub(crate) use starter::fit_starter;
 
+use crate::analysis::fatigue_model::Inputs;
 use crate::learn::Example;
 
 /// One labelled window.
@@ -38,6 +40,18 @@ pub(crate) struct Cases {
     pub subjects: Vec<String>,
     /// Fixes shuffles, searches and restarts.
     pub seed: u64,
+    pub fitting: Fitting,
+}
+
+/// How training rows become a model.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Fitting {
+    /// As the papers do: each series of training rows loses its outliers, and every test row is classified.
+    #[default]
+    Published,
+    /// SVR rejection is already part of each row, as in a session.
+    SessionFatigue(Inputs),
+    SessionMovement,
 }
 
 impl Cases {

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::corpus::{Corpus, Take, bridged, stretch};
-use super::{Case, Cases, Method};
+use super::{Case, Cases, Fitting, Recipe};
 use crate::analysis::REST;
 use crate::analysis::movement::{REACTION_S, TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
+use crate::analysis::movement_model::MovementFeatures;
 use crate::error::{Error, Result};
 use crate::features::{FeatureSet, MovementPattern};
 use crate::formats::plain::read_label;
@@ -79,7 +80,7 @@ pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<Str
 
 pub(crate) fn cases(
     corpus: &Corpus,
-    method: &Method,
+    method: &Recipe,
     wanted: &[String],
     progress: &Progress,
 ) -> Result<Cases> {
@@ -92,16 +93,22 @@ pub(crate) fn cases(
     let of_run = |run: &Run<'_>| {
         let (mut pattern, mut features) =
             (MovementPattern::new(rate_hz, length), method.extractor(run.take, rate_hz, length));
+        let mut session_features =
+            method.session.map(|method| MovementFeatures::new(method, rate_hz, length));
         let case = |(step, start_s): (usize, f64)| {
             let raw = run.window(rate_hz, start_s, WINDOW_S)?;
             let filled: Vec<Vec<f64>> = raw.iter().map(|samples| bridged(samples)).collect();
             let window: Vec<&[f64]> = filled.iter().map(Vec::as_slice).collect();
-            let (mut row, screened) = pattern.measure(&window);
-            if !is_pattern {
-                row.clear();
-                features.extract(&window, &mut row);
-            }
-            let example = Example { row, screened, class: run.class, series: run.take.subject };
+            let example = if let Some(features) = &mut session_features {
+                features.example(&window, run.class)
+            } else {
+                let (mut row, screened) = pattern.measure(&window);
+                if !is_pattern {
+                    row.clear();
+                    features.extract(&window, &mut row);
+                }
+                Example { row, screened, class: run.class, series: run.take.subject }
+            };
             let usable = raw.iter().all(|samples| is_present(samples, length));
             Some(run.case(
                 usable.then_some(example).into_iter().collect(),
@@ -115,5 +122,6 @@ pub(crate) fn cases(
         progress.step().map(|()| cases)
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
-    Ok(Cases { cases, classes, subjects: corpus.subjects.clone(), seed: 0 })
+    let fitting = if method.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
+    Ok(Cases { cases, classes, subjects: corpus.subjects.clone(), seed: 0, fitting })
 }

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::split::{Fold, Split};
-use super::{Case, Cases};
+use super::{Case, Cases, Fitting};
 use crate::analysis::fatigue_model::fatigue_probability;
+use crate::analysis::movement_model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::error::{Error, Result};
 use crate::learn::{Classifier, LearnError, Model, training_set};
@@ -33,24 +34,54 @@ pub(crate) struct Score {
 /// A case's position, and the class said for it.
 pub(crate) type Answer = (usize, Option<usize>);
 
+enum Fitted {
+    Plain(Model),
+    Movement(MovementModel),
+}
+
 impl Cases {
     pub(crate) fn fit(
         &self,
         classifier: Classifier,
         train: &[usize],
     ) -> std::result::Result<Model, LearnError> {
-        let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
+        let examples = train.iter().flat_map(|&index| &self.cases[index].examples);
+        if let Fitting::SessionFatigue(inputs) = self.fitting {
+            let labels: Vec<usize> = examples.clone().map(|example| example.class).collect();
+            let rows = examples.map(|example| &example.row).collect();
+            return classifier.fit_weighted(&rows, &labels, &inputs.weights(), self.seed);
+        }
+        let (rows, labels) = training_set(examples);
         classifier.fit(&rows, &labels, self.seed)
     }
 
+    fn fit_fold(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Fitted, LearnError> {
+        if let Fitting::SessionMovement = self.fitting {
+            let examples: Vec<_> = train.iter().flat_map(|&index| &self.cases[index].examples).collect();
+            return MovementModel::fit(&examples).map(Fitted::Movement);
+        }
+        self.fit(classifier, train).map(Fitted::Plain)
+    }
+
     /// Muscles vote on fatigue by their mean probability, exactly as in a session.
+    fn answer(&self, fitted: &Fitted, Case { examples, .. }: &Case) -> Option<usize> {
+        match fitted {
+            Fitted::Plain(model) if self.classes == [FRESH, FATIGUED] => {
+                let probability =
+                    stats::mean(examples.iter().map(|example| fatigue_probability(model, &example.row)))?;
+                Some((probability > 0.5).into())
+            }
+            Fitted::Plain(model) => Some(model.predict(&examples.first()?.row).class),
+            Fitted::Movement(model) => Some(model.judge(examples.first()?)?.class),
+        }
+    }
+
+    fn answers_of(&self, fitted: &Fitted, test: &[usize]) -> Vec<Answer> {
+        test.iter().map(|&index| (index, self.answer(fitted, &self.cases[index]))).collect()
+    }
+
     pub(crate) fn answers(&self, model: &Model, test: &[usize]) -> Vec<Answer> {
-        let judge = |Case { examples, .. }: &Case| match self.classes == [FRESH, FATIGUED] {
-            true => stats::mean(examples.iter().map(|example| fatigue_probability(model, &example.row)))
-                .map(|p| (p > 0.5).into()),
-            false => examples.first().map(|example| model.predict(&example.row).class),
-        };
-        test.iter().map(|&index| (index, judge(&self.cases[index]))).collect()
+        self.answers_of(&Fitted::Plain(model.clone()), test)
     }
 
     pub(crate) fn evaluate(
@@ -71,7 +102,8 @@ impl Cases {
     ) -> Result<Score> {
         progress.begin("fitting", folds.len());
         let run = |fold: &Fold| {
-            let answers = self.fit(classifier, &fold.train).map(|model| self.answers(&model, &fold.test));
+            let answers =
+                self.fit_fold(classifier, &fold.train).map(|fitted| self.answers_of(&fitted, &fold.test));
             progress.step().map(|()| answers)
         };
         let outcomes = folds.par_iter().map(run).collect::<Result<Vec<_>>>()?;

@@ -1,20 +1,26 @@
-//! Fits the built-in fatigue model.
+//! Fits a built-in fatigue model.
 
 use super::split::Split;
-use super::{Corpus, Goal, Method, fatigue};
-use crate::analysis::fatigue_model::{ANY_EMG, FEATURES, FatigueModel, ModelCard, STARTER_CLASSIFIER};
+use super::{Corpus, Goal, Recipe, fatigue};
+use crate::analysis::Method;
+use crate::analysis::fatigue_model::{ANY_EMG, FatigueModel, Inputs, ModelCard, STARTER_CLASSIFIER};
 use crate::error::Result;
 use crate::progress::Progress;
 
 /// The model holds a weight vector, a scaling and a sigmoid, and nothing of any recording.
-pub(crate) fn fit_starter(corpus: &Corpus, trained_on: &str, progress: &Progress) -> Result<FatigueModel> {
-    let cases = fatigue::cases(corpus, &Method::default_for(Goal::Fatigue), progress)?;
+pub(crate) fn fit_starter(
+    corpus: &Corpus,
+    method: Method,
+    trained_on: &str,
+    progress: &Progress,
+) -> Result<FatigueModel> {
+    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, Goal::Fatigue), progress)?;
     let score = cases.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
     let card = ModelCard {
-        name: "starter".into(),
+        name: FatigueModel::starter_name(method).into(),
         trained_on: trained_on.into(),
-        method: "linear SVM on three changes from the fresh baseline".into(),
-        features: FEATURES.into(),
+        method: format!("linear SVM on the change from the fresh baseline in {}", Inputs::of(method).words()),
+        features: Inputs::of(method).to_string(),
         rate_hz: corpus.rate_hz,
         channels: ANY_EMG.into(),
         people: score.subjects.len(),

@@ -4,7 +4,8 @@ use rand::seq::SliceRandom;
 use strum::IntoEnumIterator;
 
 use super::*;
-use crate::analysis::{FATIGUED, FRESH};
+use crate::analysis::fatigue_model::{FatigueModel, fatigue_probability};
+use crate::analysis::{FATIGUED, FRESH, Method, Methods, assess_recording};
 use crate::progress::Progress;
 use crate::session::{Import, Lab};
 use crate::signal::{Biquad, LabelRun, Recording};
@@ -29,7 +30,7 @@ fn separable() -> Cases {
         cases: noise(1, 1080).chunks(3).enumerate().map(case).collect(),
         classes: names(2),
         subjects: names(4),
-        seed: 0,
+        ..Cases::default()
     }
 }
 
@@ -103,7 +104,7 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
 fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
     let folder = tempfile::tempdir().unwrap();
     let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
-    let train = || clinic::train(&lab, 0, &Progress::default());
+    let train = || clinic::train(&lab, Method::Default, 0, &Progress::default());
     [(1, false), (2, false), (3, true)]
         .into_iter()
         .for_each(|(number, simulated)| import_contrary_patient(&lab, number, simulated));
@@ -116,13 +117,68 @@ fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
         "{outcome:?}"
     );
     assert_eq!(
-        lab.fatigue_model().unwrap().card.name,
+        lab.fatigue_model(Method::Default).unwrap().card.name,
         "starter",
         "an offer changes nothing until it is taken"
     );
     lab.activate_model(&outcome.offered.unwrap()).unwrap();
     assert_eq!(
-        (train().unwrap().offered, lab.methods(None).unwrap().fatigue_model.card.name.as_str()),
+        (train().unwrap().offered, lab.methods(None, None).unwrap().fatigue_model.card.name.as_str()),
         (None, "clinic-1")
     );
+}
+
+#[test]
+fn evaluate_gives_each_window_the_probability_that_a_session_does() {
+    let mut samples = crate::testing::slowing_emg(1, 30.0, 0.3, |_| 0.5);
+    samples[24_100..24_700].iter_mut().enumerate().for_each(|(n, value)| *value += (n as f64 * 0.157).sin());
+    let mut labels = ["baseline"; 30];
+    labels[3..].fill(FRESH);
+    labels[15..].fill(FATIGUED);
+    let row = |(n, value): (usize, &f64)| format!("{},{value},{}\n", n as f64 / 1000.0, labels[n / 1000]);
+    let folder = tempfile::tempdir().unwrap();
+    let rows: String = samples.iter().enumerate().map(row).collect();
+    std::fs::write(folder.path().join("a.csv"), format!("time_s,emg_ed_mV,label\n{rows}")).unwrap();
+    std::fs::write(folder.path().join("index.csv"), "file,subject\na.csv,a\n").unwrap();
+    let corpus = Corpus::load(folder.path(), &Progress::default()).unwrap();
+    for method in Method::iter() {
+        let methods = Methods::built_in(method, None).unwrap();
+        let windows = assess_recording(&corpus.takes[0].recording, &methods).1.windows;
+        let cases =
+            fatigue::cases(&corpus, &Recipe::of_sessions(method, Goal::Fatigue), &Progress::default())
+                .unwrap();
+        let mut compared = 0;
+        for (case, window) in cases.cases.iter().zip(&windows[3..]) {
+            if let Some(in_session) = window.fatigue_probability {
+                let evaluated = fatigue_probability(&methods.fatigue_model.model, &case.examples[0].row);
+                assert!(
+                    (evaluated - in_session).abs() < 1e-6,
+                    "{method}, {} s: {evaluated}, {in_session}",
+                    window.start_s
+                );
+                compared += 1;
+            }
+        }
+        assert_eq!((cases.cases.len(), compared), (27, 26), "all but the rejected second");
+    }
+}
+
+#[test]
+fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
+    let mut model: FatigueModel =
+        serde_json::from_str(include_str!("../../fixtures/first_release_model.json")).unwrap();
+    model.card.name = "clinic-1".into();
+    lab.store.add_model(&model, &[]).unwrap();
+    lab.activate_model("clinic-1").unwrap();
+    lab.activate_model("starter-wavelets").unwrap();
+    let recording =
+        Recording::new(vec![emg_channel(1000.0, crate::testing::slowing_emg(1, 30.0, 0.5, |_| 0.5))]);
+    for (method, name) in [(Method::Default, "clinic-1,"), (Method::Wavelets, "starter-wavelets,")] {
+        let assessment = assess_recording(&recording, &lab.methods(Some(method), None).unwrap()).1;
+        assert!(assessment.result.fatigue.model.unwrap().starts_with(name));
+        let [early, late] = [4, 29].map(|second| assessment.windows[second].fatigue_probability.unwrap());
+        assert!(early < 0.5 && late > 0.5, "{method}: {early}, {late}");
+    }
 }

@@ -5,9 +5,10 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Serialize, Serializer};
 
 use super::Measure;
+use crate::analysis::Direction;
 use crate::analysis::quality::{Fault, Finding};
 use crate::protocol::Hand;
-use crate::signal::{ChannelKind, ForceUnit, Unit};
+use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title, stats};
 
 /// Force is always in newtons or counts here; a clinic's own unit is for display.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,9 @@ pub(crate) enum FigureUnit {
     Force(Unit),
     ForcePerSecond(Unit),
     ForceSeconds(Unit),
+    NewtonMetres,
     Seconds,
+    Milliseconds,
     Percent,
     PercentPerSecond,
     Ratio,
@@ -39,7 +42,9 @@ impl FigureUnit {
             Self::Force(unit) => shown.label(unit),
             Self::ForcePerSecond(unit) => format!("{}/s", shown.label(unit)),
             Self::ForceSeconds(unit) => format!("{}·s", shown.label(unit)),
+            Self::NewtonMetres => "N·m".into(),
             Self::Seconds => "s".into(),
+            Self::Milliseconds => "ms".into(),
             Self::Percent => "%".into(),
             Self::PercentPerSecond => "%/s".into(),
             Self::Ratio => String::new(),
@@ -49,7 +54,8 @@ impl FigureUnit {
 
     fn decimals(self, shown: ForceUnit) -> usize {
         match (self, self.force()) {
-            (Self::PercentPerSecond | Self::Ratio, _) => 2,
+            (Self::PercentPerSecond | Self::Ratio | Self::NewtonMetres, _) => 2,
+            (Self::Milliseconds, _) => 0,
             (_, Some(unit)) if unit == Unit::Counts || shown == ForceUnit::N => 0,
             _ => 1,
         }
@@ -92,6 +98,10 @@ pub(crate) enum Caution {
     /// A stronger grip than the one that set the target could not be measured.
     LowTarget,
     OffTarget,
+    /// It is the mean of the holds that fatigued, and others did not.
+    NotEveryHold,
+    /// A muscle's maximum is only the most that it did unresisted.
+    NoMaximalTurn,
 }
 
 impl Caution {
@@ -114,6 +124,8 @@ impl Display for Caution {
             Self::GripsNotMaximal => formatter.write_str("a later hold was stronger"),
             Self::LowTarget => formatter.write_str("target set too low"),
             Self::OffTarget => formatter.write_str("held off target"),
+            Self::NotEveryHold => formatter.write_str("not every hold fatigued"),
+            Self::NoMaximalTurn => formatter.write_str("no maximal turn"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }
@@ -155,14 +167,19 @@ pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<
 pub(crate) struct Figure {
     pub measure: Measure,
     pub hand: Option<Hand>,
+    /// For a figure of forearm rotation.
+    pub direction: Option<Direction>,
+    /// For a figure of one muscle: its channel's name.
+    pub muscle: Option<String>,
     pub value: f64,
     pub unit: FigureUnit,
     pub comparator: Option<Bound>,
-    /// Half the width of the 95 % confidence interval.
+    /// The standard deviation over its holds or repetitions.
+    pub spread: Option<f64>,
+    /// Half the width of their mean's 95 % confidence interval.
     pub margin: Option<f64>,
     pub cautions: Vec<Caution>,
-    /// How many trials it is the best or the mean of.
-    #[serde(skip)]
+    /// How many trials or repetitions it is the best or the mean of.
     pub trials: usize,
     /// It comes from brief grips that were asked to be maximal, as the norms do.
     #[serde(skip)]
@@ -176,12 +193,49 @@ impl Figure {
             hand,
             value,
             unit,
+            direction: None,
+            muscle: None,
+            spread: None,
             comparator: None,
             margin: None,
             cautions: Vec::new(),
             trials: 1,
             is_maximal_grip: false,
         }
+    }
+
+    /// `None` if there are no values.
+    pub(super) fn mean_of(
+        measure: Measure,
+        hand: Option<Hand>,
+        values: &[f64],
+        unit: FigureUnit,
+    ) -> Option<Self> {
+        let mean = stats::mean(values.iter().copied())?;
+        let spread = stats::sample_deviation(values);
+        let margin = spread
+            .map(|spread| stats::student_t_975(values.len() - 1) * spread / (values.len() as f64).sqrt());
+        Some(Self { spread, margin, trials: values.len(), ..Self::new(measure, hand, mean, unit) })
+    }
+
+    /// Whether it is the same measure of the same thing, whichever the hand.
+    pub(crate) fn measures_the_same(&self, other: &Self) -> bool {
+        let muscle = |figure: &Self| figure.muscle.as_deref().map(channel_title);
+        self.measure == other.measure && self.direction == other.direction && muscle(self) == muscle(other)
+    }
+
+    /// Its muscle and its direction, where it has them.
+    pub(crate) fn qualifiers(&self) -> Vec<String> {
+        let muscle = self.muscle.as_deref().map(channel_title);
+        muscle.into_iter().chain(self.direction.map(|direction| direction.to_string())).collect()
+    }
+
+    pub(crate) fn name(&self) -> String {
+        [vec![self.measure.entry().name.to_owned()], self.qualifiers()].concat().join(", ")
+    }
+
+    pub(crate) fn without_spread(&self) -> Self {
+        Self { spread: None, ..self.clone() }
     }
 
     pub(super) fn with_cautions(self, cautions: impl IntoIterator<Item = Caution>) -> Self {
@@ -208,8 +262,14 @@ impl Figure {
         let decimals = self.unit.decimals(shown);
         // A small negative value would print as -0.0.
         let value = if value.abs() < 0.5 / 10f64.powi(decimals as i32) { 0.0 } else { value };
-        let margin = self.margin.map_or(String::new(), |margin| format!(" ± {margin:.2}"));
-        format!("{sign}{value:.decimals$}{margin} {unit}").trim_end().into()
+        let spread = match self.spread {
+            // The best of several has no ±.
+            Some(spread) if self.is_exact() && self.measure != Measure::PeakTorque => {
+                format!(" ± {:.decimals$}", Self { value: spread, ..self.clone() }.in_unit(shown).0)
+            }
+            _ => String::new(),
+        };
+        format!("{sign}{value:.decimals$}{spread} {unit}").trim_end().into()
     }
 
     pub(crate) fn text(&self, shown: ForceUnit) -> String {
@@ -228,12 +288,14 @@ impl Figure {
 pub(crate) struct Missing {
     pub measure: Measure,
     pub hand: Option<Hand>,
+    pub direction: Option<Direction>,
     pub reason: String,
 }
 
 impl Missing {
     pub(crate) fn sentence(&self) -> String {
         let hand = self.hand.map_or(String::new(), |hand| format!(", {hand} hand,"));
-        format!("{}{hand} is not given: {}.", self.measure.short_name(), self.reason)
+        let turn = self.direction.map_or(String::new(), |direction| format!(" in {direction}"));
+        format!("{}{turn}{hand} is not given: {}.", self.measure.short_name(), self.reason)
     }
 }

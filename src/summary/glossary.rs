@@ -6,6 +6,8 @@ use strum::{Display, EnumIter, EnumString};
 const OWN_HISTORY: &str =
     "No adult norm or threshold of change was found, so compare only with this patient's own history.";
 
+const NO_ROTATION_NORM: &str = "No norm was found. Compare with the other side and with this patient's own history, with the electrodes placed alike.";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumString, EnumIter)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
@@ -26,6 +28,12 @@ pub(crate) enum Measure {
     RecoveryRatio,
     MdfSlope,
     MnfSlope,
+    EmgFatigueIndex,
+    PeakTorque,
+    OnsetDelay,
+    Activation,
+    AgonistRatio,
+    CoContraction,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -77,7 +85,7 @@ impl Measure {
             ],
             Self::TimeToFatigue => [
                 "Time to fatigue",
-                "From the start of the first hold until force falls 10 % under its best second, or its target, for over 3 s and does not recover.",
+                "From the start of a hold until force falls 10 % under its best second, or its target, for over 3 s and does not recover. Mean ± SD of the valid holds.",
                 "The 10 % and 3 s come from a published study of grip fatigue; the smoothing, the reference and the test of recovery are this project's.",
                 OWN_HISTORY,
             ],
@@ -125,9 +133,45 @@ impl Measure {
             ],
             Self::MdfSlope | Self::MnfSlope => [
                 if self == Self::MdfSlope { "Median frequency slope" } else { "Mean frequency slope" },
-                "100 × slope / intercept of a line through 1 s windows of the first hold, over 20 to 450 Hz, averaged over muscles. ± is the mean 95 % margin.",
+                "100 × slope / intercept of a line through 1 s windows, over 20 to 450 Hz, averaged over muscles. Mean ± SD of the valid holds.",
                 "The usual normalised slope. Outlier rejection by SVR comes first.",
-                "The margin treats windows as independent, so it is somewhat narrow. No validated grades of severity were found.",
+                "It repeats poorly from hold to hold, so prefer the EMG fatigue index. No validated grades of severity were found.",
+            ],
+            Self::EmgFatigueIndex => [
+                "EMG fatigue index",
+                "How far the EMG has slowed from the first 3 s to the last quarter: the fall in the geometric mean of its rate of turns and the centre of its wavelet packet energies, averaged over muscles. Mean ± SD of the valid holds. Higher is more tired.",
+                "This project's own measure, chosen because it repeats over one arm's biceps holds.",
+                "A longer or harder effort raises it, so compare only the same test. It has not been tried on grips to fatigue, and has no norm.",
+            ],
+            Self::PeakTorque => [
+                "Peak torque",
+                "The highest 250 ms mean force of the maximal turns × the lever arm.",
+                "Plain mechanics. Rotation torque repeats well (ICC 0.88 to 0.96; Axelsson 2018).",
+                "The force must act square to the lever. Values differ severalfold between set-ups, so no norm is given.",
+            ],
+            Self::OnsetDelay => [
+                "Onset delay",
+                "From the cue until any muscle has over 10 samples of 50 beyond 3 resting SDs. Mean ± SD of the repetitions; one under 100 ms was anticipated, and is left out.",
+                "The onset rule is from a published study of supination and pronation. Its threshold is this project's.",
+                "It includes the time to notice the cue and the screen's own delay, which a slow connection lengthens. No norm was found.",
+            ],
+            Self::Activation => [
+                "Activation",
+                "100 × a muscle's amplitude during the cued turn / that of its strongest second in the session, both less rest. Mean ± SD of the repetitions.",
+                "The usual normalisation to a maximal contraction.",
+                "A turn is a maximum only for the muscles that make it, so any other reads high. So does one whose maximum was held back by pain.",
+            ],
+            Self::AgonistRatio => [
+                "Agonist to antagonist",
+                "The activation of the muscles that make the turn / that of those that oppose it. Supinator and biceps supinate; pronator teres and quadratus pronate.",
+                "A ratio of normalised amplitudes. An antagonist counts as at least 1 % active.",
+                NO_ROTATION_NORM,
+            ],
+            Self::CoContraction => [
+                "Co-contraction",
+                "100 × twice the lesser of agonist and antagonist activation / their sum: 0 when one works alone, 100 when both work alike. Mean ± SD of the repetitions.",
+                "Studies give it as a ratio of amplitudes (PMID 1797544). This exact formula is this project's choice, and crosstalk raises it.",
+                NO_ROTATION_NORM,
             ],
         };
         Entry { name, formula, source, limits }

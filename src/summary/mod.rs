@@ -4,9 +4,13 @@
 //! [`Summary::of`].
 
 mod course;
+pub(crate) mod error;
 mod figure;
 pub(crate) mod glossary;
 mod hand;
+mod holds;
+mod rotation;
+mod sheet;
 mod trials;
 
 use serde::Serialize;
@@ -15,9 +19,10 @@ pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_tex
 pub(crate) use glossary::Measure;
 pub(crate) use trials::{Counted, counted, counts, lead_hold, replacement};
 
+use self::sheet::Sheet;
 use crate::analysis::norms::{Norm, Rank};
 use crate::analysis::quality::{self, Effect, SignalCheck};
-use crate::analysis::{METHOD_VERSION, Task, Verdict};
+use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::{Unit, channel_title};
@@ -60,6 +65,9 @@ pub(crate) struct SessionVerdict {
     pub hand: Option<Hand>,
     #[serde(skip)]
     pub title: String,
+    /// `holds`, or `sets` of squeezes.
+    #[serde(skip)]
+    pub noun: &'static str,
     pub holds: usize,
     pub fatigued: usize,
     pub inconclusive: usize,
@@ -76,9 +84,11 @@ impl Summary {
             ..Self::default()
         };
         for hand in HANDS {
-            let (figures, missing) = hand::figures(record, hand);
-            summary.figures.extend(figures);
-            summary.missing.extend(missing);
+            for direction in [None, Some(Direction::Supination), Some(Direction::Pronation)] {
+                let sheet = Sheet::filled(record, hand, direction);
+                summary.figures.extend(sheet.figures);
+                summary.missing.extend(sheet.missing);
+            }
         }
         summary.compare_hands();
         summary.compare_with_norm(record);
@@ -87,7 +97,14 @@ impl Summary {
     }
 
     pub(crate) fn get(&self, measure: Measure, hand: Option<Hand>) -> Option<&Figure> {
-        self.figures.iter().find(|figure| figure.measure == measure && figure.hand == hand)
+        self.figures
+            .iter()
+            .find(|figure| figure.measure == measure && figure.hand == hand && figure.direction.is_none())
+    }
+
+    /// This session's figure that can be set beside another's.
+    pub(crate) fn like(&self, other: &Figure) -> Option<&Figure> {
+        self.figures.iter().find(|figure| figure.measures_the_same(other) && figure.hand == other.hand)
     }
 
     pub(crate) fn all(&self, measure: Measure) -> impl Iterator<Item = &Figure> {
@@ -122,6 +139,7 @@ impl Summary {
                 self.missing.push(Missing {
                     measure,
                     hand: None,
+                    direction: None,
                     reason: "one hand has no peak force".into(),
                 });
             }
@@ -135,11 +153,12 @@ impl Summary {
             let had_grips = record.trials.iter().any(|own| own.trial.task == Task::Mvc);
             if had_grips && self.all(Measure::PeakForce).any(|peak| !peak.is_maximal_grip) {
                 let reason = "the norms are for brief maximal grips, and none counts".into();
-                self.missing.push(Missing { measure, hand: None, reason });
+                self.missing.push(Missing { measure, hand: None, direction: None, reason });
             }
             return;
         };
-        let missing = |reason: &str| Missing { measure, hand: best.hand, reason: reason.into() };
+        let missing =
+            |reason: &str| Missing { measure, hand: best.hand, direction: None, reason: reason.into() };
         if self.lacks_a_peak() {
             return self
                 .missing
@@ -202,6 +221,7 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         cautions: trials::verdict_cautions(record, lead),
         hand: trial.hand,
         title: trial.title.clone(),
+        noun: if trial.task == Task::Repeated { "sets" } else { "holds" },
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),
         inconclusive: count(Verdict::Inconclusive),

@@ -66,7 +66,12 @@ fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
         assert!(why_missing(&summary, Measure::PeakForce).contains(reason), "{summary:?}");
         assert!(
             summary.standing.is_none()
-                && summary.figures.iter().all(|figure| figure.unit == FigureUnit::PercentPerSecond)
+                && summary.figures.iter().all(|figure| [
+                    Measure::EmgFatigueIndex,
+                    Measure::MdfSlope,
+                    Measure::MnfSlope
+                ]
+                .contains(&figure.measure))
         );
     }
 }
@@ -207,7 +212,7 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
     let record = session.finish().record();
     let hold = &record.trials[3];
     let store = &session.lab.store;
-    store.set_task(hold.trial.id, &Task::Hold { target_share: Some(0.5), target: None }).unwrap();
+    store.set_task(hold.trial.id, &Task::Hold { target_share: Some(0.5), target: None, turn: None }).unwrap();
     store.exclude_trial(record.trials[1].trial.id, Some("slipped")).unwrap();
     let result = crate::analysis::TrialResult { method_version: 1, ..hold.result.clone().unwrap() };
     store
@@ -215,7 +220,7 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
         .unwrap();
     assert!(note(&mut session).contains("(caution: earlier method)"));
 
-    assert_eq!(session.lab.recompute_outdated(&Default::default()).unwrap().recomputed.len(), 1);
+    assert_eq!(session.lab.recompute_outdated(None, &Default::default()).unwrap().recomputed.len(), 1);
     let after = session.record();
     assert!(!Summary::of(&after).is_from_earlier_method && after.trials[3].earlier_results.len() == 2);
     assert_close(
@@ -223,5 +228,37 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
         &[hold.trial.task.target().unwrap()],
         1e-12,
     );
-    assert!(session.lab.recompute_outdated(&Default::default()).unwrap().recomputed.is_empty());
+    assert!(session.lab.recompute_outdated(None, &Default::default()).unwrap().recomputed.is_empty());
+}
+
+#[test]
+fn a_holds_figure_is_the_mean_and_spread_of_the_valid_holds() {
+    let mut session = Rehearsed::headless("grip-fatigue", &[]);
+    let record = session.finish().record();
+    let time_s = |trial: usize| {
+        record.trials[trial].result.as_ref().unwrap().force.as_ref().unwrap().time_to_fatigue_s.unwrap()
+    };
+    session.lab.exclude(record.session.id, 6, Some("slipped")).unwrap();
+    let summary = Summary::of(&session.record());
+    let figure = summary.all(Measure::TimeToFatigue).next().unwrap();
+    let expected = [(time_s(4) + time_s(6)) / 2.0, (time_s(4) - time_s(6)).abs() / 2f64.sqrt()];
+    assert_close(&[figure.value, figure.spread.unwrap()], &expected, 1e-9);
+    assert_eq!((figure.trials, &figure.cautions[..]), (2, &[][..]));
+}
+
+#[test]
+fn repeated_grips_get_a_verdict_and_an_emg_trend_across_their_squeezes() {
+    let record = Rehearsed::headless("grip-repeated", &[]).finish().record();
+    let result = record.trials[1].result.as_ref().unwrap();
+    assert_eq!((result.series.unwrap().efforts, result.channels[0].windows_used), (10, 20));
+    assert!(
+        result.fatigue.by_force.is_some() && result.fatigue.reason.contains("Over 10 efforts"),
+        "{:?}",
+        result.fatigue
+    );
+    let summary = Summary::of(&record);
+    assert!(
+        value(&summary, Measure::EmgFatigueIndex).is_some()
+            && value(&summary, Measure::FatigueResistance).is_none()
+    );
 }

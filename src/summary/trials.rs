@@ -36,7 +36,7 @@ pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = Counted<'_
     counting.filter_map(|own| Some((&own.trial, own.result.as_ref()?)))
 }
 
-/// The hold that figures come from: the first valid one, since later ones start tired.
+/// The hold whose verdict is the session's: the first valid one, since later ones start tired.
 pub(crate) fn lead_hold<'a>(trials: impl Iterator<Item = Counted<'a>> + Clone) -> Option<Counted<'a>> {
     let holds = || trials.clone().filter(|(trial, _)| trial.task.tests_fatigue());
     let valid = || holds().filter(|(_, result)| result.shortfall.is_none());
@@ -94,7 +94,10 @@ pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: Cha
         cautions.push(Caution::LowTarget);
     }
     let is_earlier_hold = |(other, _): Counted<'_>| {
-        other.task.tests_fatigue() && other.hand == trial.hand && other.number < trial.number
+        other.task.tests_fatigue()
+            && other.task.direction() == trial.task.direction()
+            && other.hand == trial.hand
+            && other.number < trial.number
     };
     if counted(record).any(is_earlier_hold) {
         cautions.push(Caution::LaterHold);

@@ -93,13 +93,20 @@ fn grips_that_are_simply_let_go_are_not_fatigued() {
 
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
-fn the_built_in_model_is_what_its_command_makes() {
+fn the_built_in_models_are_what_their_command_makes() {
     let numbers =
         |text: &str| text.split([' ', ',', '\n']).filter_map(|word| word.parse().ok()).collect::<Vec<f64>>();
-    let refitted = numbers(&Lab::new().run(&format!("train --starter {}", data("biceps_holds"))));
-    let built_in = numbers(include_str!("../../models/starter.json"));
-    assert!(
-        refitted.len() == built_in.len() && refitted.iter().zip(&built_in).all(|(a, b)| (a - b).abs() < 0.01),
-        "{refitted:?}"
-    );
+    for (method, file) in [
+        ("default", include_str!("../../models/starter.json")),
+        ("wavelets", include_str!("../../models/starter-wavelets.json")),
+    ] {
+        let refitted =
+            numbers(&Lab::new().run(&format!("train --method {method} --starter {}", data("biceps_holds"))));
+        let built_in = numbers(file);
+        assert!(
+            refitted.len() == built_in.len()
+                && refitted.iter().zip(&built_in).all(|(a, b)| (a - b).abs() < 0.01),
+            "{refitted:?}"
+        );
+    }
 }

@@ -83,6 +83,46 @@ fn clean_holds_get_no_caution_and_hum_leaves_their_spectrum_as_it_was() {
 
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
+fn svr_spares_clean_short_efforts_and_catches_a_jolt_in_them() {
+    let lab = Lab::new();
+    let count = |trial: &Value, field: &str| number(&trial["channels"][0][field]);
+    let mut clean_rejected = 0.0;
+    let mut windows = 0.0;
+    let mut caught = 0;
+    let holds = recordings("biceps_holds");
+    for (index, file) in holds.iter().enumerate() {
+        // Ten seconds of the hold, between rests.
+        let mut rows = rows::<2>(file)[10_000..24_000].to_vec();
+        for (step, row) in rows.iter_mut().enumerate() {
+            if !(1500..12_500).contains(&step) {
+                row[1] *= 0.02;
+            }
+        }
+        write(&lab, "time_s,emg_biceps_uV", &rows);
+        let clean = lab.json("analyze faulty.csv");
+        if clean["channels"][0]["rms"].is_null() {
+continue;
+}
+        clean_rejected += count(&clean, "windows_rejected");
+        windows += count(&clean, "windows_rejected") + count(&clean, "windows_used");
+        // At 25 Hz it is too fast for the quality stage to call it sway.
+        let size_uv = 3.0 * 1000.0 * count(&clean, "rms");
+        for (step, row) in rows[1000 * (2 + index % 10)..][..1000].iter_mut().enumerate() {
+            row[1] += size_uv * (TAU * 0.025 * step as f64).sin() * (TAU * 0.0005 * step as f64).sin();
+        }
+        write(&lab, "time_s,emg_biceps_uV", &rows);
+        let jolted = lab.json("analyze faulty.csv");
+        caught += usize::from(count(&jolted, "windows_rejected") > count(&clean, "windows_rejected"));
+    }
+    println!(
+        "{clean_rejected} of {windows} clean windows rejected; {caught} of {} jolts caught",
+        holds.len()
+    );
+    assert!(clean_rejected < 0.01 * windows && 100 * caught >= 95 * holds.len());
+}
+
+#[test]
+#[ignore = "needs ERGOGRAPH_DATA"]
 fn real_force_curves_get_no_false_fault() {
     let lab = Lab::new();
     for file in [recordings("grip_force"), recordings("leg_force"), recordings("unam")].concat() {
@@ -102,6 +142,7 @@ fn other_labs_recordings_get_no_confident_wrong_verdict() {
         let row = row.unwrap();
         let result = lab.json(&format!("analyze {}", data(&format!("other_labs/{}", &row[0]))));
         let verdict = &result["fatigue"]["verdict"];
+        assert!(!row[0].starts_with("repeated_efforts") || verdict == "fatigued", "{}: {verdict}", &row[0]);
         assert!(
             verdict == "inconclusive" || (&row[3] != "rest" && verdict == &row[4]),
             "{}: {verdict}",

@@ -280,7 +280,10 @@ fn every_export_names_the_hand_and_a_closed_pipe_is_quiet() {
     for flags in ["1 --format csv", "1 --format json", "1 --format edf", "1 --format fhir", "--table"] {
         let bytes = lab.command(&format!("export {flags} --anonymous")).output().unwrap().stdout;
         let text = String::from_utf8_lossy(&bytes);
-        assert!([",left\n", "\"left\"", "left hand"].iter().any(|hand| text.contains(hand)), "{flags}");
+        assert!(
+            [",left\n", ",left,", "\"left\"", "left hand"].iter().any(|hand| text.contains(hand)),
+            "{flags}"
+        );
     }
     lab.run("export 1 --format bids --out bids");
     assert!(lab.read("bids/sub-P1/ses-1/emg/sub-P1_ses-1_task-import_run-1_emg.json").contains("\"left\""));
@@ -294,4 +297,36 @@ fn every_export_names_the_hand_and_a_closed_pipe_is_quiet() {
         let output = child.wait_with_output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
     }
+}
+
+#[test]
+fn erasing_one_patient_costs_no_other_their_sessions() {
+    let (ours, theirs) = merged_labs();
+    theirs.run("patient add C");
+    theirs.run("session move 1 --patient C");
+    theirs.run(&format!("import {} --patient C", fixture("simulated_rotation.csv.gz")));
+    ours.run("db backup before.db");
+    ours.run("patient erase A --yes");
+    let merged = merge(&ours, &theirs);
+    let counts = ["erased_patients_left_out", "erased_sessions_left_out", "sessions_added"];
+    assert_eq!(counts.map(|key| merged[key].as_u64()), [Some(1); 3], "{merged}");
+    assert_eq!(ours.json("db restore before.db --yes")["erased_patients_back"][0], "A");
+}
+
+#[test]
+fn an_automatic_backup_keeps_a_moved_session_and_outlives_an_emptied_database() {
+    let lab = Lab::new();
+    lab.run("patient add B");
+    import(&lab, "P1");
+    lab.run("session move 1 --patient B");
+    lab.run("patient erase P1 --yes");
+    let backups = || lab.path("lab-backups").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let long_ago = std::time::SystemTime::now() - std::time::Duration::from_secs(5 * 3600);
+    std::fs::File::open(backups().next().unwrap()).unwrap().set_modified(long_ago).unwrap();
+    std::fs::write(lab.path("lab.db"), "").unwrap();
+    lab.run("patient add C");
+    import(&lab, "C");
+    let kept = backups().find(|path| path.to_string_lossy().contains("kept")).unwrap();
+    lab.run(&format!("db restore {} --yes", kept.display()));
+    assert_eq!(lab.json("sessions")[0]["patient"], "B");
 }

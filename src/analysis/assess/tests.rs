@@ -1,10 +1,13 @@
 use super::*;
-use crate::analysis::Verdict;
 use crate::analysis::quality::{CheckFault, Fault};
+use crate::analysis::{SetAside, Verdict};
 use crate::device::Effort;
 use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
-use crate::testing::{analysed, cue, curve, emg_channel, force_channel, methods, noise, simulate, trembling};
+use crate::testing::{
+    analysed, assert_within, cue, curve, emg_channel, force_channel, methods, noise, simulate, slowing_emg,
+    trembling,
+};
 
 fn hold() -> Recording {
     simulate(&mut Person::new(1), &[(Effort::Rest, 2.0), (Effort::Grip(1.0), 25.0), (Effort::Rest, 2.0)])
@@ -173,7 +176,7 @@ fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
 /// A hold cued from 3 s to 33 s, after an MVC of 300 N.
 fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
     let points = [&[(0.0, 0.0), (3.2, 0.0)], effort, &[(35.0, 0.0)]].concat();
-    let task = Task::Hold { target_share: target.map(|target| target / 300.0), target };
+    let task = Task::Hold { target_share: target.map(|target| target / 300.0), target, turn: None };
     let measured =
         Meter::measure(&Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]), &task, None);
     let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
@@ -236,4 +239,89 @@ fn labels_that_only_name_the_parts_of_a_hold_are_not_movements() {
     assert_eq!(task(&["Relax", "grip", "Relax", "grip", "Relax"]), Task::Free);
     assert_eq!(task(&["ready", "ramp", "hold", "ready"]), Task::Free);
     assert_eq!(task(&["open", "close", "open", "close"]), Task::Movements { calibration_repetitions: 1 });
+}
+
+#[test]
+fn a_rejected_window_has_no_vote_and_moves_no_decision() {
+    let clean = slowing_emg(1, 12.0, 0.0, |_| 0.5);
+    let with_artefact = |size_mv: f64| {
+        let mut samples = clean.clone();
+        for (index, value) in samples[7050..7950].iter_mut().enumerate() {
+            *value +=
+                size_mv * (index as f64 * 0.15).sin() * (index as f64 / 900.0 * std::f64::consts::PI).sin();
+        }
+        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), &methods()).1.windows
+    };
+    let [small, large] = [0.8, 1.1].map(with_artefact);
+    let rejected: Vec<u32> =
+        large.iter().filter(|own| own.window.set_aside.is_some()).map(|own| own.start_s).collect();
+    assert_eq!(
+        (rejected, large[7].window.set_aside, large[7].fatigue_probability),
+        (vec![7], Some(SetAside::Outlier), None)
+    );
+    assert_within(&[large[8].fatigue_probability.unwrap()], &[small[8].fatigue_probability.unwrap()], 1e-3);
+}
+
+#[test]
+fn the_index_is_the_slowing_by_the_last_quarter_however_long_the_hold() {
+    let phases = noise(3, 40);
+    let tones = |at_s: f64| -> f64 {
+        let tone = |(step, phase): (i32, &f64)| {
+            (std::f64::consts::TAU * (35.3 + 2.71 * f64::from(step)) * at_s + 9.0 * phase).sin()
+        };
+        0.05 * (0..).zip(&phases).map(tone).sum::<f64>()
+    };
+    for duration_s in [24.0, 60.0] {
+        for slowing in [0.0, 0.2] {
+            // The second half is the same signal, played slower.
+            let samples =
+                curve(1000.0, duration_s, |at_s| tones(at_s - slowing * (at_s - duration_s / 2.0).max(0.0)));
+            let index_pct = analysed(vec![emg_channel(1000.0, samples)]).emg_fatigue_index_pct.unwrap();
+            assert_within(&[index_pct], &[100.0 * slowing], 2.5);
+        }
+    }
+}
+
+#[test]
+fn squeezes_and_lifts_are_judged_across_the_series_and_more_load_is_not_fatigue() {
+    for (effort_s, period_s) in [(2.5, 4.5), (1.0, 2.1)] {
+        let verdict = |seed, slowing, growth: f64| {
+            let level_at = |t: f64| {
+                if t % period_s > period_s - effort_s { 0.4 * (1.0 + growth * t / 90.0) } else { 0.0 }
+            };
+            analysed(vec![emg_channel(1000.0, slowing_emg(seed, 90.0, slowing, level_at))]).fatigue.verdict
+        };
+        let count =
+            |wanted, slowing, growth| (0..5).filter(|&seed| verdict(seed, slowing, growth) == wanted).count();
+        assert_eq!(
+            [count(Verdict::Fatigued, 0.25, 0.0), count(Verdict::Inconclusive, 0.0, 1.0)],
+            [5, 5],
+            "{effort_s} s"
+        );
+        assert!(
+            count(Verdict::NotFatigued, 0.0, 0.0) >= 4 && count(Verdict::Fatigued, 0.0, 0.0) == 0,
+            "{effort_s} s"
+        );
+    }
+}
+
+#[test]
+fn a_jolted_movement_window_does_not_vote_under_either_method() {
+    let turns = ["supination", "pronation"].repeat(4);
+    let script: Vec<_> =
+        turns.iter().flat_map(|&turn| [(Effort::Rest, 2.0), (Effort::Movement(turn.into()), 2.5)]).collect();
+    let mut recording = only(ChannelKind::Emg, simulate(&mut Person::new(1), &script));
+    recording.labels = (0..)
+        .zip(turns)
+        .map(|(index, turn)| cue(4.5 * f64::from(index) + 2.0, 4.5 * f64::from(index + 1), turn))
+        .collect();
+    for (index, value) in recording.channels[1].samples[35_050..35_450].iter_mut().enumerate() {
+        *value += (index as f64 * 0.0942).sin();
+    }
+    for method in [Method::Default, Method::Wavelets] {
+        let result = assess_recording(&recording, &Methods::built_in(method, None).unwrap()).1.result;
+        let movement = result.movement.unwrap();
+        assert_eq!((movement.method, movement.rejected, movement.correct), (Some(method), vec![0, 1], 4));
+        assert_eq!(movement.confusion, [[8, 0], [0, 7]]);
+    }
 }

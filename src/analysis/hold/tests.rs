@@ -16,7 +16,7 @@ fn hold(force_at: impl Fn(f64) -> f64) -> Hold {
 }
 
 fn cued(target: Option<f64>, relax_s: f64, force_at: impl Fn(f64) -> f64) -> Hold {
-    let task = Task::Hold { target_share: target.map(|_| 0.5), target };
+    let task = Task::Hold { target_share: target.map(|_| 0.5), target, turn: None };
     let cues = [cue(0.0, 2.0, REST), cue(2.0, relax_s, SQUEEZE), cue(relax_s, 40.0, REST)];
     holds_as(&task, &cues, force_at).remove(0)
 }

@@ -17,11 +17,17 @@ const SETTLING_S: f64 = 0.8;
 /// Why a channel failed. Its JSON names are older than those of [`Fault`], and stay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum CheckFault {
+#[non_exhaustive]
+pub enum CheckFault {
+    /// As [`Fault::Clipped`].
     Clipping,
+    /// Too much noise at rest.
     Noisy,
+    /// The contraction was too little above rest.
     Weak,
+    /// As [`Fault::Dead`].
     NoForce,
+    /// Any other fault.
     #[serde(untagged)]
     Other(Fault),
 }
@@ -56,23 +62,35 @@ impl std::fmt::Display for CheckFault {
     }
 }
 
+/// One channel in a signal check.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ChannelCheck {
+#[non_exhaustive]
+pub struct ChannelCheck {
+    /// The channel's name.
     pub name: String,
     /// In mV or counts, like the channel's other results.
     pub rest_rms: Option<f64>,
+    /// `rest_rms` in µV, where the unit is known.
     pub rest_noise_uv: Option<f64>,
+    /// The contraction over rest.
     pub contraction_db: Option<f64>,
+    /// The frequency of any hum.
     pub mains_hz: Option<Mains>,
     /// Hum as a share of the contraction's power.
     pub mains_pct: Option<f64>,
+    /// The share of samples at the amplifier's limits.
     pub clipped_pct: Option<f64>,
+    /// Empty if it passed.
     pub faults: Vec<CheckFault>,
 }
 
+/// A rest and a firm squeeze, which show whether each signal is fit for a test.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct SignalCheck {
+#[non_exhaustive]
+pub struct SignalCheck {
+    /// Whether no channel has a fault.
     pub passed: bool,
+    /// The EMG channels, then force if the test needs it.
     pub channels: Vec<ChannelCheck>,
 }
 

@@ -55,7 +55,7 @@ const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
 /// What is known of the effort that a channel is judged over.
 pub(crate) struct Effort {
     /// The whole seconds of the contraction; empty if there is none to judge by.
-    pub seconds: Range<usize>,
+    pub seconds: Vec<usize>,
     /// The seconds clear of every contraction.
     pub resting: Vec<usize>,
     /// Force showed when the effort was, so the other seconds are rest however lively their EMG.
@@ -87,11 +87,10 @@ pub(crate) fn examine(
         track.windows.iter_mut().for_each(|window| window.set_aside = Some(reason));
         return vec![Finding::new(info, fault, Effect::Withheld, 0.0..duration_s)];
     }
-    let end = effort.seconds.end.min(track.conditions.len());
-    let seconds = effort.seconds.start.min(end)..end;
+    let seconds = effort.seconds.iter().copied().filter(|&second| second < track.conditions.len()).collect();
     let mut examination = Examination { track, info, limits, seconds, findings: Vec::new() };
     if examination.seconds.is_empty() {
-        examination.seconds = 0..examination.track.conditions.len();
+        examination.seconds = (0..examination.track.conditions.len()).collect();
         examination.lost_seconds();
         examination.at_rest();
     } else {
@@ -157,7 +156,7 @@ struct Examination<'a> {
     track: &'a mut EmgTrack,
     info: &'a ChannelInfo,
     limits: &'a Limits,
-    seconds: Range<usize>,
+    seconds: Vec<usize>,
     findings: Vec<Finding>,
 }
 
@@ -171,11 +170,12 @@ impl Examination<'_> {
     }
 
     fn report_throughout(&mut self, fault: Fault, effect: Effect) {
-        self.report(fault, effect, self.seconds.clone());
+        let first = self.seconds.first().copied().unwrap_or(0);
+        self.report(fault, effect, first..self.seconds.last().map_or(0, |last| last + 1));
     }
 
     fn where_true(&self, test: impl Fn(usize) -> bool) -> Vec<usize> {
-        self.seconds.clone().filter(|&second| test(second)).collect()
+        self.seconds.iter().copied().filter(|&second| test(second)).collect()
     }
 
     fn effect_of_losing(&self, seconds: usize) -> Effect {
@@ -330,7 +330,7 @@ impl Examination<'_> {
         let seconds = self.usable();
         let resting_power = self.resting_noise_power(effort, &seconds);
         // Noise is there at rest too, though perhaps only before the effort or only after it.
-        let (early, late) = self.track.conditions.split_at(self.seconds.start + self.seconds.len() / 2);
+        let (early, late) = self.track.conditions.split_at(self.seconds[self.seconds.len() / 2]);
         let quietest = |half: &[Condition]| {
             let sound = half.iter().filter(|second| second.raw.fault().is_none());
             sound.map(|second| f64::from(second.power)).reduce(f64::min).unwrap_or(0.0)
@@ -376,7 +376,8 @@ impl Examination<'_> {
     fn conclude(mut self) -> Vec<Finding> {
         let is_withheld = self.findings.iter().any(|finding| finding.effect == Effect::Withheld);
         if is_withheld {
-            for window in &mut self.track.windows[self.seconds] {
+            for &second in &self.seconds {
+                let window = &mut self.track.windows[second];
                 window.set_aside = window.set_aside.or(Some(SetAside::Withheld));
             }
             // With no figures left, a lesser fault has nothing to warn of.

@@ -6,43 +6,60 @@ use serde::{Deserialize, Serialize};
 
 use crate::signal::{ChannelInfo, ChannelKind, channel_title};
 
-/// It displays as the short name that screens and lists use.
+/// What was wrong with a signal. It displays as the short name that screens and lists use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub(crate) enum Fault {
+#[non_exhaustive]
+pub enum Fault {
+    /// Force jumped faster than a hand could.
     #[strum(to_string = "wild readings")]
     Spike,
+    /// Force reached the top of the sensor's range.
     Saturated,
+    /// Force did not read zero at rest.
     #[strum(to_string = "wrong zero")]
     Offset,
+    /// Effort lowered the force reading.
     #[strum(to_string = "reversed sign")]
     Inverted,
+    /// Force was too large or too small for a hand.
     #[strum(to_string = "implausible size")]
     Implausible,
+    /// The dynamometer did not respond.
     #[strum(to_string = "no response")]
     Dead,
+    /// Samples are missing.
     #[strum(to_string = "gaps")]
     Gap,
+    /// Hum of 50 or 60 Hz.
     #[strum(to_string = "mains hum")]
     Mains,
+    /// A cable swayed or an electrode popped.
     #[strum(to_string = "cable sway")]
     Motion,
+    /// The heart's signal reached the electrodes.
     #[strum(to_string = "heartbeats")]
     Heartbeat,
+    /// The sensor gave only the size of the EMG.
     Rectified,
+    /// The sensor gave only its smoothed amplitude.
     #[strum(to_string = "envelope only")]
     Envelope,
+    /// The EMG reached the amplifier's limits.
     #[strum(to_string = "clipping")]
     Clipped,
+    /// The EMG did not move.
     #[strum(to_string = "flat lead")]
     Flat,
+    /// The noise floor was high against the muscle.
     #[strum(to_string = "noisy")]
     Noise,
 }
 
 impl Fault {
-    pub(crate) fn remedy(self) -> &'static str {
+    /// What to do about it, in a sentence.
+    pub fn remedy(self) -> &'static str {
         match self {
             Self::Spike => "If they recur, check the dynamometer's cable and connectors.",
             Self::Saturated => "Use a dynamometer with a higher range, or lower its gain and calibrate.",
@@ -70,10 +87,11 @@ impl Fault {
     }
 }
 
-/// In rising order of gravity.
+/// What a fault does to the figures, in rising order of gravity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Effect {
+#[non_exhaustive]
+pub enum Effect {
     /// The figures stand.
     Corrected,
     /// They stand, with a warning wherever they appear.
@@ -82,13 +100,21 @@ pub(crate) enum Effect {
     Withheld,
 }
 
+/// One fault of one channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Finding {
+#[non_exhaustive]
+pub struct Finding {
+    /// The channel's name.
     pub channel: String,
+    /// What the channel measures.
     pub kind: ChannelKind,
+    /// What was wrong.
     pub fault: Fault,
+    /// What that does to the figures.
     pub effect: Effect,
+    /// When it was first seen.
     pub start_s: f64,
+    /// When it was last seen.
     pub end_s: f64,
     /// Its size or frequency, such as `50 Hz`.
     pub detail: Option<String>,

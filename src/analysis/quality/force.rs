@@ -57,6 +57,9 @@ pub(crate) fn examine(
     brief: &Brief<'_>,
     session_zero: Option<Zero>,
 ) -> CheckedForce {
+    // A cell on a lever is pushed by one turn and pulled by the other, so each trial finds its own sign.
+    let is_a_turn = brief.task.turn().is_some();
+    let session_zero = session_zero.filter(|_| !is_a_turn);
     let rate_hz = trace.rate_hz;
     let whole = 0..trace.values.len();
     let finding = |fault, effect, points: Range<usize>| {
@@ -92,7 +95,7 @@ pub(crate) fn examine(
         let findings = vec![finding(fault, Effect::Withheld, whole)];
         return CheckedForce { curve, findings, zero_shift: 0.0 };
     }
-    if zero.inverted {
+    if zero.inverted && !is_a_turn {
         findings.push(finding(Fault::Inverted, Effect::Corrected, whole.clone()));
     }
     let known_zero = match (session_zero, trace.unit) {

@@ -19,10 +19,11 @@ mod zero;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use check::{ChannelCheck, CheckFault, SignalCheck};
+pub use check::{ChannelCheck, CheckFault, SignalCheck};
 pub(crate) use cleaner::{CleanSecond, Cleaner, cleaned};
 pub(crate) use condition::{Condition, ConditionMeter, RawCondition};
-pub(crate) use finding::{Effect, Fault, Finding, sentences};
+pub(crate) use finding::sentences;
+pub use finding::{Effect, Fault, Finding};
 pub(crate) use spikes::remove as remove_spikes;
 pub(crate) use zero::Zero;
 

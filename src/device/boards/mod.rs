@@ -115,6 +115,10 @@ pub(crate) fn connect(
         ));
     }
     let mut port = Port::open(&settings.port, bauds.first().copied().unwrap_or(115_200), cancelled.clone())?;
+    // What was waiting has no known time, so it could not be set beside another port's samples.
+    if settings.force_port.is_some() && port.emulator.is_none() {
+        port.discard();
+    }
     for (attempt, &baud) in bauds.iter().enumerate() {
         if attempt > 0 {
             port.set_baud(baud)?;

@@ -15,7 +15,7 @@ use crate::signal::{Biquad, ChannelInfo, ChannelKind, Unit};
 const RATE_HZ: f64 = 1000.0;
 const MUSCLES: [&str; 3] = ["ed", "ecu", "ecrb"];
 const EMG_RAIL_MV: f64 = 2.5;
-const FORCE_RANGE_N: (f64, f64) = (-20.0, 620.0);
+const FORCE_RANGE_N: (f64, f64) = (-120.0, 620.0);
 /// The load cell's reading with nobody touching it, which taring has to remove.
 const FORCE_OFFSET_N: f64 = 4.0;
 const REST_NOISE_MV: f64 = 0.005;
@@ -23,6 +23,9 @@ const REACTION_S: f64 = 0.2;
 const RISE_S: f64 = 0.12;
 const RECOVERY_S: f64 = 10.0;
 const LEAST_RESERVE: f64 = 0.3;
+/// A maximal turn's EMG against a free one's, and its force on the lever against a grip's.
+const MAXIMAL_OVER_FREE: f64 = 2.5;
+const TURN_OVER_GRIP: f64 = 0.2;
 
 struct Muscle {
     activation: f64,
@@ -40,6 +43,8 @@ pub(crate) struct Person {
     retuned_at_s: f64,
     reserve: f64,
     force_share: f64,
+    /// What the cell gets of the latest kind of effort, with its sign.
+    leverage: f64,
     tremor: f64,
     heard: (Effort, f64),
     doing: Effort,
@@ -61,6 +66,7 @@ impl Person {
             retuned_at_s: f64::NEG_INFINITY,
             reserve: 1.0,
             force_share: 0.0,
+            leverage: 1.0,
             tremor: 0.0,
             heard: (Effort::Rest, 0.0),
             doing: Effort::Rest,
@@ -86,6 +92,12 @@ impl Person {
             self.heard = (effort.clone(), self.time_s);
         } else if self.time_s - self.heard.1 >= REACTION_S && self.doing != self.heard.0 {
             self.doing = self.heard.0.clone();
+            self.leverage = match &self.doing {
+                Effort::Grip(_) => 1.0,
+                Effort::Turn(name) if name == "pronation" => -TURN_OVER_GRIP,
+                Effort::Turn(_) => TURN_OVER_GRIP,
+                _ => self.leverage,
+            };
             self.has_gripped |= matches!(self.doing, Effort::Grip(_));
         }
     }
@@ -103,6 +115,12 @@ fn passband(muscle: usize, compression: f64, rate_hz: f64) -> [Biquad; 3] {
 
 /// How hard each muscle works in a movement. Any name gets a pattern of its own.
 fn pattern(movement: &str) -> [f64; 3] {
+    // As if the first two channels were on a pronator and a supinator.
+    match movement {
+        "pronation" => return [0.4, 0.07, 0.15],
+        "supination" => return [0.08, 0.4, 0.2],
+        _ => {}
+    }
     let [first, second, third, _] = crc32fast::hash(movement.as_bytes()).to_le_bytes();
     [first, second, third].map(|byte| 0.08 * 9f64.powf(f64::from(byte) / 255.0))
 }
@@ -137,6 +155,9 @@ impl Subject for Person {
         let (wanted_force, wanted_activation) = match &self.doing {
             Effort::Grip(share) => (share.min(self.reserve), [(share / self.reserve).min(1.0); 3]),
             Effort::Movement(name) => (0.0, pattern(name)),
+            Effort::Turn(name) => {
+                (self.reserve, pattern(name).map(|level| (MAXIMAL_OVER_FREE * level).min(1.0)))
+            }
             Effort::Rest | Effort::Unprompted | Effort::Hang(_) => (0.0, [0.0; 3]),
         };
         let (approach, drive) = ((step_s / RISE_S).min(1.0), (self.force_share / self.reserve).min(1.0));
@@ -171,7 +192,7 @@ impl Subject for Person {
             (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
         let hanging_n = if let Effort::Hang(weight_n) = effort { *weight_n } else { 0.0 };
         let sample = ForceSample {
-            load_n: hanging_n + self.strength_n * self.force_share * (1.0 + self.tremor),
+            load_n: hanging_n + self.leverage * self.strength_n * self.force_share * (1.0 + self.tremor),
             idle_n: FORCE_OFFSET_N + 0.15 * self.gaussian(),
             doing: &self.doing,
             doing_for_s: self.time_s - self.heard.1,

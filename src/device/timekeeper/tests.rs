@@ -99,6 +99,19 @@ fn the_loss_of_a_frozen_recorder_follows_its_backlog() {
 }
 
 #[test]
+fn a_brief_dropout_that_the_counter_shows_gets_its_whole_length() {
+    let stream =
+        stream(&Trouble { lost: 5000..5100, lost_later: 7000..7070, ..sound() }, Counter::Wrapping(16));
+    assert_eq!(misplaced(&stream, 16.0), 0);
+}
+
+#[test]
+fn without_a_counter_the_frame_after_a_loss_is_not_trusted() {
+    let stream = stream(&Trouble { lost: 5001..6001, ..sound() }, Counter::None);
+    assert!(!stream.contains(&6001.0) && stream.contains(&6002.0));
+}
+
+#[test]
 fn a_lost_clump_is_a_gap_in_its_own_place() {
     let stream = stream(&Trouble { read_every_s: 0.5, lost: 10_001..10_501, ..sound() }, Counter::None);
     assert_eq!(misplaced(&stream, 20.0), 0);

@@ -11,8 +11,21 @@ use crate::signal::ChannelKind;
 
 /// Beside a long array, one shorter than this holds settings.
 const SHORTEST_SIGNAL: usize = 32;
-const NAME_KEYS: [&str; 9] =
-    ["labels", "label", "names", "titles", "channels", "channelnames", "channellabels", "chnames", "muscles"];
+const NAME_KEYS: [&str; 10] = [
+    "name",
+    "labels",
+    "label",
+    "names",
+    "titles",
+    "channels",
+    "channelnames",
+    "channellabels",
+    "chnames",
+    "muscles",
+];
+/// These may be the frequency of something else, such as the mains.
+const VAGUE_RATE_KEYS: [&str; 3] = ["freq", "frequency", "rate"];
+const WORDS_FOR_A_TRIAL: [&str; 5] = ["trial", "run", "rep", "set", "session"];
 const UNIT_KEYS: [&str; 2] = ["units", "unit"];
 
 struct Column {
@@ -84,10 +97,16 @@ fn rate_hz(array: &Variable, scope: &[&Variable]) -> Option<f64> {
             Some((variable.key(), *<&[f64; 1]>::try_from(variable.numbers()).ok()?.first()?))
         })
     };
-    let own = array.key();
-    let names_it = |key: &str| key.strip_prefix(&own).or(key.strip_suffix(&own)).is_some_and(is_rate_key);
-    let stated =
-        scalars().find(|(key, _)| names_it(key)).or_else(|| scalars().find(|(key, _)| is_rate_key(key)));
+    let first_word = key(split(&array.name).1.split('_').next().unwrap_or_default());
+    let names_it = |key: &str| {
+        [array.key(), first_word.clone()]
+            .iter()
+            .any(|own| key.strip_prefix(own).or(key.strip_suffix(own)).is_some_and(is_rate_key))
+    };
+    let stated = scalars()
+        .find(|(key, _)| names_it(key))
+        .or_else(|| scalars().find(|(key, _)| is_rate_key(key) && !VAGUE_RATE_KEYS.contains(&key.as_str())))
+        .or_else(|| scalars().find(|(key, _)| is_rate_key(key)));
     // BIOPAC's exports give the interval.
     let by_interval = || {
         let unit: TimeUnit =
@@ -97,7 +116,20 @@ fn rate_hz(array: &Variable, scope: &[&Variable]) -> Option<f64> {
     stated.map(|(_, rate_hz)| rate_hz).or_else(by_interval)
 }
 
-fn columns(array: &Variable, variables: &[Variable], is_lone: bool) -> Result<Vec<Column>, FormatError> {
+fn structure(variable: &Variable) -> &str {
+    split(&variable.name).0
+}
+
+fn columns(
+    array: &Variable,
+    variables: &[Variable],
+    arrays: &[&Variable],
+) -> Result<Vec<Column>, FormatError> {
+    let signals = || arrays.iter().filter(|other| !is_called_time(&other.name));
+    let is_signal = !is_called_time(&array.name);
+    let is_lone = is_signal && signals().count() == 1;
+    let is_lone_in_its_structure =
+        is_signal && signals().filter(|other| structure(other) == structure(array)).count() == 1;
     let scope = in_scope(variables, &array.name);
     let count = check_channel_count(array.shape().1)?;
     let texts = |keys: &[&str], fits: &dyn Fn(usize) -> bool| {
@@ -105,9 +137,13 @@ fn columns(array: &Variable, variables: &[Variable], is_lone: bool) -> Result<Ve
             .iter()
             .find(|variable| keys.contains(&variable.key().as_str()) && fits(variable.texts().len()));
         // Among several arrays, a lone text could be about any of them.
-        found.map(|variable| variable.texts()).filter(|texts| is_lone || texts.len() > 1)
+        let is_its_own =
+            |text: &Variable| is_lone || (is_lone_in_its_structure && structure(text) == structure(array));
+        found.filter(|text| is_its_own(text) || text.texts().len() > 1).map(|text| text.texts())
     };
-    let names = texts(&NAME_KEYS, &|length| length == count);
+    // A lone `name` at the top of a file may be the person's.
+    let name_keys = &NAME_KEYS[usize::from(structure(array).is_empty())..];
+    let names = texts(name_keys, &|length| length == count);
     let units = texts(&UNIT_KEYS, &|length| length == count || length == 1);
     let rate_hz = rate_hz(array, &scope);
     let column = |position: usize| {
@@ -133,11 +169,13 @@ fn is_called_time(name: &str) -> bool {
 /// Arrays of one length, with the time column among them if there is one.
 fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft) -> Vec<usize> {
     let called_time = columns.iter().position(|column| is_called_time(&column.name));
-    let rising = (columns.len() > 1 && timing::rises_like_time(&columns[0].values)).then_some(0);
+    let is_unnamed = Heading::new(&columns[0].name, &columns[0].unit).kind() == ChannelKind::Other;
+    let rising =
+        (columns.len() > 1 && is_unnamed && timing::rises_like_time(&columns[0].values)).then_some(0);
     let mut timing = Timing::default();
     if let Some(position) = called_time.or(rising) {
-        let Column { name, values, rate_hz, .. } = columns.remove(position);
-        let stamps = Stamps::Elapsed(Heading::new(split(&name).1, "").time_unit());
+        let Column { name, unit, values, rate_hz } = columns.remove(position);
+        let stamps = Stamps::Elapsed(Heading::new(split(&name).1, &unit).time_unit());
         let is_of_force_alone = columns
             .iter()
             .all(|column| Heading::new(&column.name, &column.unit).kind() == ChannelKind::Force);
@@ -190,6 +228,30 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
     Ok(draft)
 }
 
+/// Structures with the same signals in each, or named like `trial2`, are separate recordings.
+fn keep_one_trial(
+    arrays: &mut Vec<&Variable>,
+    options: &ReadOptions,
+    draft: &mut Draft,
+) -> Result<(), FormatError> {
+    let mut structures: Vec<(&str, Vec<String>)> = Vec::new();
+    for &array in arrays.iter().filter(|array| !structure(array).is_empty() && !is_called_time(&array.name)) {
+        match structures.iter_mut().find(|(name, _)| *name == structure(array)) {
+            Some((_, signals)) => signals.push(array.key()),
+            None => structures.push((structure(array), vec![array.key()])),
+        }
+    }
+    let Some((first, signals)) = structures.first() else { return Ok(()) };
+    let is_named_so = WORDS_FOR_A_TRIAL.iter().any(|word| key(split(first).1).starts_with(word));
+    let are_alike = structures.len() > 1 && structures.iter().all(|(_, others)| others == signals);
+    if are_alike && (signals.len() > 1 || is_named_so) {
+        let chosen = structures[draft.choose_block(structures.len(), options)?].0;
+        draft.warnings.push(format!("Its structures count as blocks. This one is {}.", excerpt(chosen)));
+        arrays.retain(|array| [chosen, ""].contains(&structure(array)));
+    }
+    Ok(())
+}
+
 /// The arrays by length, longest first. Lengths that no rate explains are separate recordings, and one is chosen.
 fn groups(
     variables: &[Variable],
@@ -202,12 +264,21 @@ fn groups(
         .filter(|variable| variable.shape().0 >= SHORTEST_SIGNAL.min(longest).max(2))
         .collect();
     check_channel_count(arrays.len().max(1))?;
-    arrays.sort_by_key(|array| std::cmp::Reverse(array.shape().0));
-    let is_lone = arrays.iter().filter(|array| !is_called_time(&array.name)).count() == 1;
+    keep_one_trial(&mut arrays, options, draft)?;
+    let timed: Vec<&str> =
+        arrays.iter().filter(|array| is_called_time(&array.name)).map(|array| structure(array)).collect();
+    // Arrays share a clock if they are of one length, and not in structures with a time each.
+    let clock = |array: &Variable| {
+        (
+            std::cmp::Reverse(array.shape().0),
+            timed.iter().position(|own| *own == structure(array)).filter(|_| timed.len() > 1),
+        )
+    };
+    arrays.sort_by_key(|array| clock(array));
     let mut groups: Vec<Vec<Column>> = Vec::new();
-    for alike in arrays.chunk_by(|a, b| a.shape().0 == b.shape().0) {
+    for alike in arrays.chunk_by(|a, b| clock(a) == clock(b)) {
         let own: Result<Vec<Vec<Column>>, FormatError> =
-            alike.iter().map(|array| columns(array, variables, is_lone)).collect();
+            alike.iter().map(|array| columns(array, variables, &arrays)).collect();
         groups.push(own?.into_iter().flatten().collect());
     }
     let duration_s = |group: &Vec<Column>| match group.iter().find(|column| is_called_time(&column.name)) {

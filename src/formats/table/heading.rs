@@ -24,7 +24,8 @@ impl Heading {
     /// `unit_cell` is the cell below the heading, where the table has a row of units.
     pub(crate) fn new(text: &str, unit_cell: &str) -> Self {
         let text = text.trim_start_matches(['#', '%', ' ']).trim();
-        let bracketed = text.strip_suffix([')', ']', '）']).and_then(|open| open.rsplit_once(['(', '[', '（']));
+        let bracketed =
+            text.strip_suffix([')', ']', '）']).and_then(|open| open.rsplit_once(['(', '[', '（']));
         let suffixed = || {
             text.rsplit_once(['_', ' ', '/', '-'])
                 .filter(|(stem, unit)| is_unit(unit) && !has_split_prefix(stem, unit))

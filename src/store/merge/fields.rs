@@ -109,8 +109,14 @@ impl Store {
                     Ruling::TakeTheirs if self.take_theirs("patient", column, &difference)? => {
                         merged.corrections_carried += 1
                     }
-                    Ruling::TakeTheirs | Ruling::Conflict => {
-                        let sentence = difference.sentence(what);
+                    ruling @ (Ruling::TakeTheirs | Ruling::Conflict) => {
+                        let sentence = match ruling {
+                            Ruling::Conflict => difference.sentence(what),
+                            _ => format!(
+                                "The other database changed the code to {}, which is someone else's here.",
+                                words(&difference.theirs)
+                            ),
+                        };
                         merged
                             .conflicts
                             .push(format!("{}: {sentence}", self.patient_by_id(id)?.details.code));

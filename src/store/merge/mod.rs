@@ -22,6 +22,8 @@ pub(crate) struct Merged {
     /// Details, moves, exclusions, ratings and labels that were changed there since the last merge.
     pub corrections_carried: usize,
     pub erased_patients_left_out: usize,
+    /// Sessions that were erased here, and that they have filed under someone else.
+    pub erased_sessions_left_out: usize,
     /// What both sides changed, in sentences.
     pub conflicts: Vec<String>,
     /// Sessions whose results no longer follow from their corrections.
@@ -65,13 +67,18 @@ impl Store {
         self.connection.execute_batch(include_str!("patients.sql"))?;
         self.find_the_erased()?;
         merged.erased_patients_left_out = self.count("erased_patients")?;
+        merged.erased_sessions_left_out =
+            self.count("other.sessions WHERE id IN erased_sessions AND patient_id NOT IN erased_patients")?;
         // Codes are settled first, since one that they have changed may be free for a new patient.
         self.settle_patients(&mut merged)?;
         merged.patients_added = self.add_their_patients()?;
 
         let sessions_before = self.count("main.sessions")?;
+        let last_id: Option<i64> =
+            self.first("SELECT max(id) FROM main.sessions", [], |row| row.get(0))?.flatten();
         self.connection.execute_batch(include_str!("sessions.sql"))?;
         merged.sessions_added = self.count("main.sessions")? - sessions_before;
+        self.note_duplicates(last_id.unwrap_or(0), &mut merged)?;
         merged.sessions_still_recording = self.count("other.sessions WHERE status = 'recording'")?;
         let mut corrected = self.settle_sessions(&mut merged)?;
         corrected.extend(self.settle_labels(&mut merged)?);
@@ -104,9 +111,10 @@ impl Store {
                 self.execute(&sql, rusqlite::params![id, digest(&uuid)])?;
             }
         }
-        // Someone whom we knew under another UUID is known by their sessions.
+        // Someone whom we knew under another UUID is known by their sessions, unless those were moved to them.
         self.connection.execute_batch(
-            "INSERT OR IGNORE INTO erased_patients SELECT patient_id FROM other.sessions WHERE id IN erased_sessions;
+            "INSERT OR IGNORE INTO erased_patients SELECT patient_id FROM other.sessions s WHERE id IN erased_sessions
+             AND NOT EXISTS (SELECT 1 FROM other.changes WHERE session_id = s.id AND field = 'patient_id');
              DELETE FROM erased_patients WHERE id IN (SELECT theirs FROM patient_ids)",
         )?;
         Ok(())
@@ -129,6 +137,18 @@ impl Store {
         )?;
         self.connection.execute_batch(include_str!("patients.sql"))?;
         Ok(added)
+    }
+
+    /// Either copy may have corrections of its own, so both are kept.
+    fn note_duplicates(&self, last_id_before: i64, merged: &mut Merged) -> Result<()> {
+        let sql = "SELECT new.id, min(old.id) FROM main.sessions new JOIN main.sessions old USING (patient_id, fingerprint) \
+                   WHERE new.id > ?1 AND old.id <= ?1 GROUP BY new.id";
+        for (new, old) in self.all(sql, [last_id_before], |row| <(SessionId, SessionId)>::try_from(row))? {
+            merged.conflicts.push(format!(
+                "Session {new}: Both databases imported this recording; here it is session {old}. Exclude the trial of one."
+            ));
+        }
+        Ok(())
     }
 
     /// By our ids.

@@ -8,12 +8,12 @@ use crate::progress::Progress;
 use crate::report::{Block, Table};
 use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
-use crate::study::{Corpus, Evaluation, Goal, Method};
+use crate::study::{Corpus, Evaluation, Goal, Recipe};
 
 pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let score = |set: FeatureSet, component: Option<Component>| {
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
-        let method = Method { options, ..Method::new(set, Classifier::Svm(KernelKind::Rbf)) };
+        let method = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
         let evaluation = Evaluation {
             goal: Goal::Movement,
             method,

@@ -15,7 +15,7 @@ use crate::signal::LEAST_SPECTRAL_RATE_HZ;
 use crate::signal::stats;
 use crate::study::corpus::{bridged, stretch};
 use crate::study::movement::{Run, runs};
-use crate::study::{Cases, Corpus, Method};
+use crate::study::{Cases, Corpus, Recipe};
 
 const CLASSIFIER: Classifier = Classifier::Neighbours { count: 5 };
 const TRAINING_SHARE: f64 = 0.3;
@@ -25,7 +25,7 @@ fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64)
     let ((classes, runs), rate_hz) = (runs(corpus, &settings.classes)?, corpus.rate_hz);
     let of_run = |run: &Run<'_>| {
         let mut features =
-            Method::new(set, CLASSIFIER).extractor(run.take, rate_hz, (window_s * rate_hz).round() as usize);
+            Recipe::new(set, CLASSIFIER).extractor(run.take, rate_hz, (window_s * rate_hz).round() as usize);
         // An envelope's information is its level, which the high-pass filter would remove.
         let unfiltered = run.take.recording.emg().map(|channel| &channel.samples);
         let signals: Vec<&Vec<f64>> = if rate_hz < LEAST_SPECTRAL_RATE_HZ {
@@ -46,6 +46,7 @@ fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64)
         (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(case).collect::<Vec<_>>()
     };
     Ok(Cases {
+        fitting: Default::default(),
         cases: runs.par_iter().flat_map_iter(of_run).collect(),
         classes,
         subjects: corpus.subjects.clone(),

@@ -10,7 +10,7 @@ use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
 use crate::report::{Block, Chart, Mark, Series, Table};
-use crate::study::{Cases, Corpus, Method, fatigue};
+use crate::study::{Cases, Corpus, Recipe, fatigue};
 
 const CONDITIONS: [&str; 4] =
     ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
@@ -19,9 +19,9 @@ const CONDITIONS: [&str; 4] =
 fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Cases>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
-        let method = Method {
+        let method = Recipe {
             options: FeatureOptions { level, ..FeatureOptions::default() },
-            ..Method::new(FeatureSet::WptRatios, Classifier::Bayes)
+            ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
         };
         let all = fatigue::cases(corpus, &method, progress)?;
         let mut chosen = rand::seq::index::sample(

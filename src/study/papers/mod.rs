@@ -6,6 +6,8 @@ mod grip;
 mod separability;
 mod window_length;
 
+use std::path::Path;
+
 use strum::{Display, EnumIter, EnumString};
 
 use super::{Corpus, Split};
@@ -22,6 +24,8 @@ pub(crate) enum Study {
     Res,
     Draws,
     Bands,
+    /// The project's own, which judges whole recordings.
+    Repeatability,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +40,17 @@ pub(crate) struct Settings {
 }
 
 impl Study {
-    pub(crate) fn run(self, corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+    pub(crate) fn run(self, folder: &Path, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+        let on_windows = match self {
+            Self::Kernels => grip::kernels,
+            Self::HiddenNodes => grip::hidden_nodes,
+            Self::WindowLength => window_length::run,
+            Self::Res => separability::run,
+            Self::Draws => draws::run,
+            Self::Bands => bands::run,
+            Self::Repeatability => return super::repeatability::run(folder, progress),
+        };
+        let corpus = &Corpus::load(folder, progress)?;
         corpus.require_equal_channels()?;
         let channels = corpus.takes.first().map_or(0, |take| take.conditioned.len());
         if settings.channels.iter().any(|&channel| channel >= channels) {
@@ -44,14 +58,7 @@ impl Study {
                 "the recordings have only {channels} EMG channels"
             )));
         }
-        match self {
-            Self::Kernels => grip::kernels(corpus, settings, progress),
-            Self::HiddenNodes => grip::hidden_nodes(corpus, settings, progress),
-            Self::WindowLength => window_length::run(corpus, settings, progress),
-            Self::Res => separability::run(corpus, settings, progress),
-            Self::Draws => draws::run(corpus, settings, progress),
-            Self::Bands => bands::run(corpus, settings, progress),
-        }
+        on_windows(corpus, settings, progress)
     }
 }
 

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use super::Settings;
-use crate::analysis::movement::{REACTION_S, spoken};
+use crate::analysis::movement::REACTION_S;
+use crate::analysis::spoken;
 use crate::error::Result;
 use crate::features::Extractor;
 use crate::features::classic::{Classic, NAMES};

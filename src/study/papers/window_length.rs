@@ -1,7 +1,8 @@
 //! Supination against pronation from one channel: error by window length, for WCE and for PCA.
 
 use super::{Settings, caption, percent};
-use crate::analysis::movement::{REACTION_S, onset_s};
+use crate::analysis::movement::REACTION_S;
+use crate::analysis::onset_s;
 use crate::analysis::{Meter, Task};
 use crate::error::Result;
 use crate::features::FeatureSet;
@@ -10,7 +11,7 @@ use crate::progress::Progress;
 use crate::report::{Block, Chart, Mark, Series, Table};
 use crate::study::corpus::bridged;
 use crate::study::movement::{Run, runs};
-use crate::study::{Cases, Corpus, Method};
+use crate::study::{Cases, Corpus, Recipe};
 
 const COLUMNS: [&str; 4] = ["WCE, Bayes error", "WCE, tested", "PCA, Bayes error", "PCA, tested"];
 
@@ -36,14 +37,19 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
                 bridged(run.window(corpus.rate_hz, start_s, length as f64 / corpus.rate_hz)?[channel]),
                 Vec::new(),
             );
-            Method::new(set, Classifier::Bayes)
+            Recipe::new(set, Classifier::Bayes)
                 .extractor(run.take, corpus.rate_hz, length)
                 .extract(&[&window], &mut row);
             Some(run.plain_case(row))
         };
         let cases = runs.iter().zip(&starts_s).filter_map(case).collect();
-        let cases =
-            Cases { cases, classes: classes.clone(), subjects: corpus.subjects.clone(), seed: settings.seed };
+        let cases = Cases {
+            cases,
+            classes: classes.clone(),
+            subjects: corpus.subjects.clone(),
+            seed: settings.seed,
+            ..Cases::default()
+        };
         let implied =
             cases.fit(Classifier::Bayes, &(0..cases.cases.len()).collect::<Vec<_>>())?.implied_error_rate();
         Ok([

@@ -89,7 +89,7 @@ pub(crate) fn session_menu(id: SessionId, selected: Option<&Trial>) -> Menu {
     });
     menu.item("Recompute", "With today's model. Earlier results are kept.", move |env| {
         Next::replace(Working::start("Recomputing", env, move |lab, _| {
-            lab.recompute(id).map(|()| "Recomputed. The report lists the earlier verdicts.".into())
+            lab.recompute(id, None).map(|()| "Recomputed. The report lists the earlier verdicts.".into())
         }))
     })
 }

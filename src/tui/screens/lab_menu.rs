@@ -22,7 +22,7 @@ pub(crate) fn menu() -> Menu {
         })
         .item("Recompute", "Every session whose results are from an earlier method.", |env| {
             Next::open(Working::start("Recomputing", env, |lab, progress| {
-                let outcome = lab.recompute_outdated(progress)?;
+                let outcome = lab.recompute_outdated(None, progress)?;
                 Ok([outcome.sentence()].into_iter().chain(outcome.failed).collect::<Vec<_>>().join("\n"))
             }))
         })

@@ -31,15 +31,20 @@ impl Measures {
         let mut table = change::key_figures(visit, earlier, settings);
         let mut rows = Vec::new();
         for figure in &visit.summary.figures {
-            let then = earlier.and_then(|earlier| earlier.summary.get(figure.measure, figure.hand));
+            let then = earlier.and_then(|earlier| earlier.summary.like(figure));
             let cautioned =
                 [Some(figure), then].into_iter().flatten().filter(|figure| !figure.cautions.is_empty());
             let remarks: Vec<String> = cautioned.map(|figure| figure.text(settings.force_unit)).collect();
             rows.push((figure.measure, (!remarks.is_empty()).then(|| remarks.join("; "))));
         }
+        if visit.summary.standing.is_some() {
+            rows.push((Measure::Percentile, None));
+        }
         for missing in &visit.summary.missing {
             let hand = missing.hand.map_or("-".into(), |hand| hand.to_string());
-            let mut row = vec![missing.measure.entry().name.into(), hand, "not given".into()];
+            let turn = missing.direction.map_or(String::new(), |direction| format!(", {direction}"));
+            let name = format!("{}{turn}", missing.measure.entry().name);
+            let mut row = vec![name, hand, "not given".into()];
             row.resize(table.headings.len(), String::new());
             table.rows.push(row);
             rows.push((missing.measure, Some(format!("Not given: {}.", missing.reason))));
@@ -61,7 +66,7 @@ impl Screen for Measures {
     }
 
     fn keys(&self) -> Keys {
-        vec![("↑↓", "explain another"), ("Esc", "back")]
+        vec![("↑↓", "explain another"), ("Esc", "back"), ("Real", "the change is beyond measurement error")]
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {

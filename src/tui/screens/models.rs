@@ -7,19 +7,22 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use crate::analysis::fatigue_model::ModelCard;
 use crate::error::Result;
 use crate::report::models;
+use crate::session::ModelUse;
 use crate::study::clinic;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, Working, bullets, section};
 
 pub(crate) struct Models {
-    models: Vec<(ModelCard, bool)>,
+    models: Vec<(ModelCard, ModelUse)>,
     cursor: Cursor,
 }
 
 impl Models {
     pub(crate) fn open(env: &Env) -> Result<Self> {
         let models = env.lab.models()?;
-        Ok(Self { cursor: Cursor::at(models.len() - 1), models })
+        // A model that has just been trained is the last.
+        let has_own = models.last().is_some_and(|(card, _)| !card.name.starts_with("starter"));
+        Ok(Self { cursor: Cursor::at(if has_own { models.len() - 1 } else { 0 }), models })
     }
 }
 
@@ -54,14 +57,12 @@ impl Screen for Models {
         match key.code {
             KeyCode::Enter => {
                 let name = self.models[self.cursor.index].0.name.clone();
-                env.lab.activate_model(&name)?;
+                let meaning = env.lab.activate_model(&name)?;
                 self.models = env.lab.models()?;
-                Ok(Next::Say(format!(
-                    "New sessions will use {name}. Stored results stay as they are until you recompute them."
-                )))
+                Ok(Next::Say(format!("{meaning} Stored results stay as they are until you recompute them.")))
             }
             KeyCode::Char('t') => Next::open(Working::start("Training", env, |lab, progress| {
-                Ok(clinic::train(lab, 0, progress)?.sentence())
+                Ok(clinic::train(lab, lab.method(None), 0, progress)?.sentence())
             })),
             KeyCode::Esc => Ok(Next::Back),
             _ => Ok(Next::Stay),

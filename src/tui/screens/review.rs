@@ -11,6 +11,7 @@ use super::review_panels::{self as panels, Lane};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, is_movement};
 use crate::error::{Error, Result};
 use crate::formats::typed;
+use crate::report::{bands, charts};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelKind, Input, LabelRun};
 use crate::store::{Session, label_at};
@@ -29,6 +30,8 @@ pub(crate) struct Review {
     cursor_s: f64,
     /// Which EMG channel is shown.
     muscle: usize,
+    /// The picture of band by time takes the traces' place.
+    shows_bands: bool,
 }
 
 impl Review {
@@ -41,7 +44,16 @@ impl Review {
         }
         let onset_s = record.result.as_ref().and_then(|result| result.force.as_ref()?.drop_onset_s);
         let cursor_s = (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s);
-        Ok(Self { session, record, inputs, duration_s, view: 0.0..duration_s, cursor_s, muscle: 0 })
+        Ok(Self {
+            session,
+            record,
+            inputs,
+            duration_s,
+            view: 0.0..duration_s,
+            cursor_s,
+            muscle: 0,
+            shows_bands: false,
+        })
     }
 
     fn channels_of(&self, kind: ChannelKind) -> Vec<usize> {
@@ -105,16 +117,19 @@ impl Review {
     fn draw_stored(&self, frame: &mut Frame<'_>, area: Rect, env: &Env) -> Result<()> {
         let (store, trial) = (&env.lab.store, self.record.trial.id);
         let muscle = self.channels_of(ChannelKind::Emg).get(self.muscle).copied();
-        let shown: Vec<usize> =
-            self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect();
-        let band_rows = if muscle.is_some() { (area.height / 4).max(6) } else { 0 };
+        let pictured = muscle.filter(|_| self.shows_bands).zip(self.record.result.as_ref());
+        let shown: Vec<usize> = match pictured {
+            Some(_) => Vec::new(),
+            None => self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect(),
+        };
+        let band_rows = if muscle.is_some() && pictured.is_none() { (area.height / 4).max(6) } else { 0 };
         let heights = [
             Constraint::Fill(1),
             Constraint::Length(4),
             Constraint::Length(1),
             Constraint::Length(band_rows),
         ];
-        let [traces, strips, reading, bands] = Layout::vertical(heights).areas(area);
+        let [traces, strips, reading, spectrum] = Layout::vertical(heights).areas(area);
         let columns = usize::from(area.width - panels::GUTTER - 1);
         for (&channel, &area) in
             shown.iter().zip(Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(traces).iter())
@@ -122,6 +137,16 @@ impl Review {
             let extents =
                 store.overview(trial, channel, &self.inputs[channel], self.view.clone(), 2 * columns)?;
             panels::trace(frame, area, &Lane::new(&self.inputs[channel].info, extents, &self.record, env));
+        }
+        if let Some((channel, result)) = pictured {
+            let windows = charts::judged_windows(&env.lab, &self.record.trial, result)?;
+            let columns = bands::columns(
+                windows.iter().filter(|record| record.channel == channel),
+                result.judged_seconds(),
+            );
+            if let Some(own) = result.channels.get(channel) {
+                panels::bands_by_time(frame, traces, &self.view, own, &columns);
+            }
         }
         let own = |seconds: Range<u32>, stride| {
             Ok::<_, Error>(
@@ -138,7 +163,8 @@ impl Review {
             muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
         window
             .zip(width_hz)
-            .inspect(|(window, width_hz)| panels::bands(frame, bands, &window.window, *width_hz));
+            .filter(|_| pictured.is_none())
+            .inspect(|(window, width_hz)| panels::bands(frame, spectrum, &window.window, *width_hz));
         Ok(())
     }
 }
@@ -160,6 +186,7 @@ impl Screen for Review {
             ("←→", "move"),
             ("+ -", "zoom"),
             ("Tab", "muscle"),
+            ("w", "bands"),
             ("l", "label"),
             ("a", "note"),
             ("Esc", "back"),
@@ -193,6 +220,7 @@ impl Screen for Review {
             KeyCode::Char('+' | '=') | KeyCode::Up => self.zoom(0.5),
             KeyCode::Char('-') | KeyCode::Down => self.zoom(2.0),
             KeyCode::Tab => self.muscle = (self.muscle + 1) % self.channels_of(ChannelKind::Emg).len().max(1),
+            KeyCode::Char('w') => self.shows_bands = !self.shows_bands,
             KeyCode::Char('l') => return Next::open(self.label_form()),
             KeyCode::Char('a') => {
                 return Next::open(note_form(

@@ -7,14 +7,18 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
 
+use strum::IntoEnumIterator;
+
+use crate::analysis::change::MUSCLE_BANDS;
 use crate::analysis::quality::Zero;
-use crate::analysis::{BANDS, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord};
+use crate::analysis::{BANDS, ChannelResult, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord};
+use crate::report::bands::{self, Column, Shift};
 use crate::session::TrialRecord;
-use crate::signal::{ChannelInfo, ChannelKind, stats};
+use crate::signal::{ChannelInfo, ChannelKind, channel_title, stats};
 use crate::store::{Extent, Label, label_at};
 use crate::tui::look::{SERIES, STRONG};
 use crate::tui::screen::Env;
-use crate::tui::widgets::{gauges, section};
+use crate::tui::widgets::{gauges, section, wrapped};
 
 /// The room left of the time axis, for names and scales.
 pub(crate) const GUTTER: u16 = 9;
@@ -186,4 +190,51 @@ pub(crate) fn bands(frame: &mut Frame<'_>, area: Rect, window: &ChannelWindow, b
         ));
         frame.render_widget(text, inner);
     }
+}
+
+/// Which bands moved, in words and over the view's time axis.
+pub(crate) fn bands_by_time(
+    frame: &mut Frame<'_>,
+    area: Rect,
+    view: &Range<f64>,
+    channel: &ChannelResult,
+    columns: &[Column],
+) {
+    let title =
+        format!("{}: each band's share of the energy by Hz, against the start", channel_title(&channel.name));
+    let inner = section(frame, area, Line::styled(title, STRONG));
+    let (Some(sentence), Some(width_hz)) = (bands::sentence(channel), channel.band_width_hz) else {
+        return frame.render_widget("this muscle has no clean contraction to show", inner);
+    };
+    let mut text = wrapped(&sentence, inner.width);
+    let legend: Vec<String> = Shift::iter().map(|shift| format!("{} {shift}", shift.glyph())).collect();
+    text.push_line(legend.join("   "));
+    let cells = usize::from(area.width - GUTTER - 1);
+    let rows_per_band = (usize::from(inner.height).saturating_sub(text.height()) / MUSCLE_BANDS).max(1);
+    for band in (0..MUSCLE_BANDS).rev() {
+        let [low_hz, high_hz] = [band, band + 1].map(|edge| (edge as f64 * width_hz).round());
+        let cell = |index: usize| {
+            let time_s = view.start + (index as f64 + 0.5) / cells as f64 * (view.end - view.start);
+            match columns
+                .iter()
+                .find(|column| column.seconds.contains(&(time_s as usize)))
+                .map(|column| column.shifts[band])
+            {
+                Some(shift @ (Shift::MuchLess | Shift::Less)) => {
+                    Span::styled(shift.glyph().to_string(), SERIES[0])
+                }
+                Some(shift @ (Shift::More | Shift::MuchMore)) => {
+                    Span::styled(shift.glyph().to_string(), SERIES[1])
+                }
+                Some(shift) => Span::raw(shift.glyph().to_string()),
+                None => Span::raw(" "),
+            }
+        };
+        for row in 0..rows_per_band {
+            let label = if row == 0 { format!("{low_hz}-{high_hz}") } else { String::new() };
+            let gutter = Span::raw(format!("{label:>width$} ", width = usize::from(GUTTER) - 2));
+            text.push_line(Line::from_iter([gutter].into_iter().chain((0..cells).map(cell))));
+        }
+    }
+    frame.render_widget(text, inner);
 }

@@ -30,7 +30,9 @@ pub(crate) struct SessionScreen {
 impl SessionScreen {
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.record(id)?;
-        let lead = summary::lead_hold(summary::counted(&record)).map(|(trial, _)| trial.number - 1);
+        let movements = summary::counted(&record).find(|(_, result)| result.movement.is_some());
+        let lead =
+            summary::lead_hold(summary::counted(&record)).or(movements).map(|(trial, _)| trial.number - 1);
         let mut screen = Self {
             cursor: Cursor::at(lead.unwrap_or(record.trials.len().saturating_sub(1))),
             summary: Summary::of(&record),

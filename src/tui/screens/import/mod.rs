@@ -38,6 +38,7 @@ fn form(patient: &Patient, path: PathBuf, options: ReadOptions, questions: &[Str
         let date = values.filled(4).map(|text| typed::date(text, None)).transpose()?;
         let (batch, paths) = (
             Batch {
+                method: None,
                 patient: patient.clone(),
                 hand: values.parsed(0),
                 notch: None,

@@ -92,6 +92,8 @@ fn save_form(rig: Rig) -> Form {
         Field::choice("Mains filter", ["off", "on"])
             .preset(rig.notch.then_some("on"))
             .hint("Best left off: hum is removed without it."),
+        Field::text("Lever arm (cm)", rig.lever_arm_cm.map_or(String::new(), |cm| cm.to_string()))
+            .hint("Only for a force cell that resists a turn of the forearm: its distance from the axis."),
     ];
     Form::new("Set up a rig · 4 of 4: save", fields, move |values, env| {
         let name = values.text(0).to_owned();
@@ -102,8 +104,12 @@ fn save_form(rig: Rig) -> Form {
             name,
             mains_hz: Some([Mains::Hz50, Mains::Hz60][values.chosen(1)]),
             notch: values.chosen(2) == 1,
+            lever_arm_cm: values.filled(3).map(typed::number).transpose()?,
             ..rig.clone()
         };
+        if let Some(problem) = rig.problem() {
+            return Err(Error::Refused(problem.into()));
+        }
         Ok(Next::BackSaying(format!(
             "The rig is ready, and saved as\n{}",
             env.lab.config.save_rig(&rig)?.display()

@@ -1,0 +1,79 @@
+//! The affected forearm against the other. Each side is a session of its own, since the electrodes must move.
+
+use super::Table;
+use super::change::Visit;
+use crate::protocol::Hand;
+use crate::session::SessionRecord;
+use crate::signal::ForceUnit;
+use crate::summary::{Figure, Measure, caution_text};
+
+/// An older test of the other side says too little of today.
+const MOST_DAYS_APART: i64 = 90;
+
+pub(super) struct Sides {
+    pub sentences: Vec<String>,
+    pub table: Table,
+}
+
+fn turns<'a>(visit: &'a Visit<'_>) -> impl Iterator<Item = &'a Figure> {
+    visit.summary.figures.iter().filter(|figure| figure.direction.is_some())
+}
+
+/// The nearest session in time that ran the same test on the other side.
+fn other_side<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> Option<Visit<'a>> {
+    let session = &visit.record.session;
+    let apart = |other: &SessionRecord| (other.session.started_at - session.started_at).abs();
+    let mut candidates: Vec<&SessionRecord> = history
+        .iter()
+        .filter(|other| {
+            other.session.protocol == session.protocol && other.session.simulated == session.simulated
+        })
+        .filter(|other| {
+            other.session.hand == session.hand.map(Hand::other) && apart(other).num_days() <= MOST_DAYS_APART
+        })
+        .collect();
+    candidates.sort_by_key(|other| apart(other));
+    candidates.into_iter().map(Visit::of).find(|other| turns(other).next().is_some())
+}
+
+pub(super) fn compare(history: &[SessionRecord], visit: &Visit<'_>, unit: ForceUnit) -> Option<Sides> {
+    let hand = visit.record.session.hand?;
+    turns(visit).next()?;
+    let other = other_side(history, visit)?;
+    let affected =
+        visit.record.patient_details.affected.and_then(|side| side.to_string().parse::<Hand>().ok());
+    let first_hand = affected.unwrap_or(Hand::Left);
+    let (first, second) = if first_hand == hand { (visit, &other) } else { (&other, visit) };
+    let first_name = match affected {
+        Some(hand) => format!("affected ({hand})"),
+        None => first_hand.to_string(),
+    };
+    let second_name = first_hand.other().to_string();
+    let mut sentences = Vec::new();
+    let mut rows = Vec::new();
+    for one in turns(first) {
+        let Some(two) = turns(second).find(|two| two.measures_the_same(one)) else { continue };
+        let is_a_ratio = one.value > 0.0 && two.value > 0.0;
+        let ratio = if is_a_ratio { format!("{:.0} %", 100.0 * one.value / two.value) } else { "-".into() };
+        if is_a_ratio
+            && matches!(one.measure, Measure::PeakTorque | Measure::OnsetDelay | Measure::TimeToFatigue)
+        {
+            let mut cautions = one.cautions.clone();
+            cautions.extend(two.cautions.iter().filter(|caution| !one.cautions.contains(caution)));
+            sentences.push(format!(
+                "{} {ratio}{}",
+                one.name().to_lowercase().replace(", ", " in "),
+                caution_text(&cautions)
+            ));
+        }
+        rows.push(vec![one.name(), one.marked_text(unit), two.marked_text(unit), ratio]);
+    }
+    let heading =
+        |name: &str, visit: &Visit<'_>| format!("{}, {}", super::findings::capitalised(name), visit.date());
+    let table = Table::new(
+        ["Measure".into(), heading(&first_name, first), heading(&second_name, second), "Ratio".into()],
+        rows,
+    );
+    let sentence = format!("The {first_name} side against the {second_name}: {}.", sentences.join(", "));
+    Some(Sides { sentences: Vec::from_iter((!sentences.is_empty()).then_some(sentence)), table })
+}

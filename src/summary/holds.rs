@@ -1,0 +1,162 @@
+//! The figures of holds, each as a mean and spread over the valid ones.
+
+use super::sheet::{Outcome, Sheet, is_maximal, shortfall, sound_force};
+use super::trials::hold_cautions;
+use super::{Bound, Caution, Counted, Figure, FigureUnit, Measure, lead_hold};
+use crate::analysis::{ChannelResult, FEWEST_WINDOWS, ForceResult, Trend, TrialResult, Verdict};
+use crate::signal::{ChannelKind, Unit, stats};
+
+fn mean_slope(result: &TrialResult, trend: fn(&ChannelResult) -> Option<Trend>) -> Option<f64> {
+    let is_long =
+        |channel: &&ChannelResult| channel.windows_used + channel.windows_rejected >= FEWEST_WINDOWS;
+    stats::mean(result.channels.iter().filter(is_long).filter_map(trend).map(|trend| trend.slope_pct_per_s))
+}
+
+impl<'a> Sheet<'a> {
+    /// The holds like the lead one that ran their course. Half-hearted ones count only if all were.
+    fn valid_holds(&self) -> Outcome<Vec<Counted<'a>>> {
+        let recovery_steps = self.record.recovery_steps();
+        let trials = self.trials.iter().copied().filter(|(trial, _)| !recovery_steps.contains(&trial.step));
+        let lead = lead_hold(trials.clone()).ok_or("no hold counts")?;
+        shortfall(lead)?;
+        let (full, half_hearted): (Vec<_>, Vec<_>) = trials
+            .filter(|(trial, result)| trial.task.is_like(&lead.0.task) && result.shortfall.is_none())
+            .partition(|&hold| {
+                !hold_cautions(self.record, hold, ChannelKind::Force).contains(&Caution::NotAFullEffort)
+            });
+        Ok(if full.is_empty() { half_hearted } else { full })
+    }
+
+    /// `None` if no hold has the value.
+    fn over_holds(
+        &self,
+        holds: &[Counted<'_>],
+        kind: ChannelKind,
+        (measure, unit): (Measure, FigureUnit),
+        value: impl Fn(&TrialResult) -> Option<f64>,
+    ) -> Option<Figure> {
+        let (sources, values): (Vec<Counted<'_>>, Vec<f64>) =
+            holds.iter().filter_map(|&hold| Some((hold, value(hold.1)?))).unzip();
+        // A curve that fits a minority of the holds fits by chance.
+        if measure == Measure::DecayConstant && 2 * sources.len() <= holds.len() {
+            return None;
+        }
+        let mut cautions = hold_cautions(self.record, *sources.first()?, kind);
+        for &later in &sources[1..] {
+            cautions.extend(hold_cautions(self.record, later, kind));
+        }
+        // Later holds start tired, which matters only if the first is not among them.
+        let starts_fresh = !hold_cautions(self.record, holds[0], kind).contains(&Caution::LaterHold);
+        if starts_fresh && (sources[0].0.id == holds[0].0.id || measure == Measure::DecayConstant) {
+            cautions.retain(|&caution| caution != Caution::LaterHold);
+        }
+        // A mean of the holds that got there says too little of those that did not.
+        let is_an_endpoint = matches!(measure, Measure::TimeToFatigue | Measure::GripWork);
+        if is_an_endpoint && sources.len() < holds.len() {
+            cautions.push(Caution::NotEveryHold);
+        }
+        Some(Figure::mean_of(measure, self.hand, &values, unit)?.with_cautions(cautions))
+    }
+
+    fn sound_holds(&self) -> Outcome<Vec<Counted<'a>>> {
+        let holds = self.valid_holds()?;
+        let is_sound = |&hold: &Counted<'_>| shortfall(hold).and_then(|()| sound_force(hold)).is_ok();
+        let sound: Vec<Counted<'a>> = holds.iter().copied().filter(is_sound).collect();
+        if sound.is_empty() {
+            sound_force(holds[0])?;
+        }
+        Ok(sound)
+    }
+
+    pub(super) fn endurance(&mut self, unit: Unit) {
+        let is_a_series =
+            self.trials.iter().any(|(trial, result)| trial.task.is_a_hold() && result.series.is_some());
+        if is_a_series || !self.was_tried(|trial| trial.task.is_a_hold()) {
+            return;
+        }
+        let holds = match self.sound_holds() {
+            Ok(holds) => holds,
+            Err(reason) => return self.enter(Measure::TimeToFatigue, Err(reason)),
+        };
+        let Some(&(first, first_result)) = holds.first() else { return };
+        let no_fatigue = match first_result.fatigue.by_force {
+            Some(Verdict::NotFatigued) => "force showed no lasting drop",
+            _ => "force was inconclusive",
+        };
+        type Row = (Measure, FigureUnit, fn(&ForceResult) -> Option<f64>, &'static str);
+        let mut rows: Vec<Row> =
+            vec![(Measure::TimeToFatigue, FigureUnit::Seconds, |force| force.time_to_fatigue_s, no_fatigue)];
+        if is_maximal(&first.task) && self.direction.is_none() {
+            rows.extend::<[Row; 4]>([
+                (
+                    Measure::FatigueResistance,
+                    FigureUnit::Seconds,
+                    |force| force.measures.fatigue_resistance_s.or(force.measures.fatigue_resistance_over_s),
+                    "no hold was found",
+                ),
+                (
+                    Measure::GripWork,
+                    FigureUnit::ForceSeconds(unit),
+                    |force| force.measures.grip_work,
+                    "force did not fall to half",
+                ),
+                (
+                    Measure::StaticFatigueIndex,
+                    FigureUnit::Percent,
+                    |force| force.measures.static_fatigue_index_pct,
+                    "it needs a hold of 30 s with an earlier peak",
+                ),
+                (
+                    Measure::DecayConstant,
+                    FigureUnit::Seconds,
+                    |force| Some(force.measures.decay?.time_constant_s),
+                    "force did not follow a decay curve",
+                ),
+            ]);
+        }
+        let mut forces = holds.iter().filter_map(|(_, result)| result.force.as_ref());
+        let one_never_halved = forces.any(|force| force.measures.fatigue_resistance_over_s.is_some());
+        for (measure, unit, value, reason) in rows {
+            let figure = self.over_holds(&holds, ChannelKind::Force, (measure, unit), |result| {
+                value(result.force.as_ref()?)
+            });
+            let comparator =
+                (measure == Measure::FatigueResistance && one_never_halved).then_some(Bound::Over);
+            self.enter(measure, figure.map(|figure| Figure { comparator, ..figure }).ok_or(reason.into()));
+        }
+    }
+
+    pub(super) fn slowing(&mut self) {
+        let has_emg =
+            |result: &TrialResult| result.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
+        let recorded_emg = self.record.trials.iter().any(|own| own.result.as_ref().is_some_and(has_emg));
+        if !recorded_emg || !self.was_tried(|trial| trial.task.tests_fatigue()) {
+            return;
+        }
+        type Row = (Measure, FigureUnit, fn(&TrialResult) -> Option<f64>);
+        let rows: [Row; 3] = [
+            (Measure::EmgFatigueIndex, FigureUnit::Percent, |result| result.emg_fatigue_index_pct),
+            (Measure::MdfSlope, FigureUnit::PercentPerSecond, |result| {
+                mean_slope(result, |channel| channel.mdf)
+            }),
+            (Measure::MnfSlope, FigureUnit::PercentPerSecond, |result| {
+                mean_slope(result, |channel| channel.mnf)
+            }),
+        ];
+        for (measure, unit, value) in rows {
+            let figure = self.valid_holds().and_then(|holds| {
+                self.over_holds(&holds, ChannelKind::Emg, (measure, unit), value)
+                    .ok_or_else(|| why_no_emg(holds[0].1))
+            });
+            self.enter(measure, figure);
+        }
+    }
+}
+
+fn why_no_emg(result: &TrialResult) -> String {
+    match result.withheld_for(ChannelKind::Emg) {
+        Some(fault) => format!("the EMG was withheld ({fault})"),
+        None if result.fatigue.method.is_none() => "the earlier method did not give it".into(),
+        None => "there was too little clean contraction".into(),
+    }
+}
