@@ -1,7 +1,7 @@
 //! Packet energies and WCE, then SVR rejection, then an SVM, on a file's labelled movements:
-//! `cargo run --example fit_movements -- [FILE]`. It fits on the first half of the file, and scores the second.
+//! `cargo run --example fit_movements -- [FILE]`. It fits on each movement's early repetitions, and scores the rest.
 
-use ergograph::{FeatureSet, Svm, WindowOptions};
+use ergograph::{FeatureSet, LabelRun, Svm, WindowOptions};
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/simulated_rotation.csv.gz");
 const MOVEMENTS: [&str; 2] = ["supination", "pronation"];
@@ -17,23 +17,20 @@ fn main() -> Result<(), ergograph::Error> {
     let entropies = ergograph::extract_features_with(&recording, FeatureSet::Wce, &windows)?;
     let levels = ergograph::extract_features_with(&recording, FeatureSet::RmsEntropy, &windows)?;
 
-    let half_s = recording.duration_s() / 2.0;
     let mut rows = Vec::new();
     let mut labels = Vec::new();
     let mut tests = Vec::new();
     for (class, movement) in MOVEMENTS.into_iter().enumerate() {
+        let runs: Vec<_> = recording.labels().iter().filter(|run| run.label == movement).collect();
         let mut early = Vec::new();
         let mut watched = Vec::new();
         for ((energy, entropy), level) in energies.rows.iter().zip(&entropies.rows).zip(&levels.rows) {
             let start_s = energy[0];
-            let mut runs = recording.labels().iter().filter(|run| run.label == movement);
-            let Some(run) =
-                runs.find(|run| run.start_s + REACTION_S <= start_s && start_s + WINDOW_S <= run.end_s)
-            else {
-                continue;
-            };
+            let holds_it =
+                |run: &&LabelRun| run.start_s + REACTION_S <= start_s && start_s + WINDOW_S <= run.end_s;
+            let Some(repetition) = runs.iter().position(holds_it) else { continue };
             let row = [&energy[1..], &entropy[1..], &level[1..]].concat();
-            if run.start_s < half_s {
+            if 2 * repetition < runs.len() {
                 early.push(row);
                 watched.push(energy[1..5].to_vec());
             } else {

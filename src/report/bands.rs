@@ -14,6 +14,8 @@ const NOTABLE_SHARE: f64 = 0.15;
 const MOST_COLUMNS: usize = 24;
 /// One second's bands vary too much to be worth a cell.
 const SHORTEST_COLUMN_S: usize = 3;
+/// A band with less of the energy than this is mostly noise.
+const LEAST_SHARE: f64 = 0.015;
 const CHANGED: f64 = 1.25;
 const MUCH_CHANGED: f64 = 1.7;
 
@@ -115,7 +117,12 @@ pub(crate) fn columns<'a>(
     let column = |from_s: usize| {
         let seconds = from_s..from_s + width_s;
         let now = shares(&kept, &seconds)?;
-        Some(Column { seconds, shifts: std::array::from_fn(|band| Shift::of(now[band] / start[band])) })
+        Some(Column {
+            seconds,
+            shifts: std::array::from_fn(|band| {
+                Shift::of(now[band].max(LEAST_SHARE) / start[band].max(LEAST_SHARE))
+            }),
+        })
     };
     (0..(span.len() + 1) / width_s).filter_map(|index| column(span.start + index * width_s)).collect()
 }

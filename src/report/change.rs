@@ -8,13 +8,12 @@ use crate::summary::error::least_real_change;
 use crate::summary::{self, Figure, FigureUnit, Measure, Summary, caution_text};
 
 /// The other measures are judged in the table only.
-const JUDGED_IN_WORDS: [Measure; 6] = [
+const JUDGED_IN_WORDS: [Measure; 5] = [
     Measure::TimeToFatigue,
     Measure::DynamicFatigueIndex,
     Measure::EmgFatigueIndex,
     Measure::PeakTorque,
     Measure::OnsetDelay,
-    Measure::CoContraction,
 ];
 
 /// A session with its summary.

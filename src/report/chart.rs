@@ -115,6 +115,12 @@ impl Chart {
             let date = chrono::NaiveDate::from_num_days_from_ce_opt(*at as i32);
             *label = date.map_or(String::new(), |date| date.format("%-d %b %y").to_string());
         }
+        if let Some((_, height)) = self.cell {
+            let rows = points().map(|point| (point.1 / height).ceil() as u32).max().unwrap_or(1);
+            let edges = (0..=rows).step_by(2).map(|row| f64::from(row) * height);
+            let ticks = edges.map(|at| (at, at.round().to_string())).collect();
+            return (x, Axis { low: 0.0, high: f64::from(rows) * height, ticks });
+        }
         // Noise just under zero is not worth a whole step of the axis.
         let top = points().map(|point| point.1).fold(0.0, f64::max);
         let heights =

@@ -131,10 +131,7 @@ pub(crate) fn progress_report(
     let mut points =
         vec![format!("The latest of {} sessions was {} on {}.", history.len(), session.title, latest.date())];
     points.extend(findings::of_session(latest.record, &latest.summary, settings.force_unit));
-    let has_turns =
-        |visit: &&Visit<'_>| visit.summary.figures.iter().any(|figure| figure.direction.is_some());
-    let sides =
-        visits.iter().rfind(has_turns).and_then(|visit| sides::compare(history, visit, settings.force_unit));
+    let sides = visits.iter().rev().find_map(|visit| sides::compare(history, visit, settings.force_unit));
     points.extend(sides.iter().flat_map(|sides| sides.sentences.clone()));
     let previous = change::previous(history, latest);
     if let Some(previous) = &previous {

@@ -137,7 +137,7 @@ pub(super) fn threshold_note(settings: &Settings) -> String {
         "A change of peak force is called meaningful from {} kgf. That threshold is the clinic's setting; reviews \
          give 5 to 6.5 kgf in general, and far less in some conditions. The dynamic fatigue index must change by 12.2 points, from a published SEM. \
          Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
-         differences between days, and a single hold cannot be judged.",
+         differences between days, and neither a single hold nor a muscle's activation can be judged.",
         settings.meaningful_change_kgf
     )
 }

@@ -14,6 +14,8 @@ pub(crate) fn least_real_change(then: &Figure, now: &Figure, grip_threshold_n: f
     match now.measure {
         Measure::PeakForce if now.unit == FigureUnit::Force(Unit::Newton) => Some(grip_threshold_n),
         Measure::DynamicFatigueIndex => Some(DYNAMIC_INDEX_MDC_PCT),
+        // Every repetition shares the error of its muscle's maximum, which their spread cannot show.
+        Measure::Activation | Measure::AgonistRatio | Measure::CoContraction => None,
         _ => by_own_spread(then, now),
     }
 }

@@ -108,7 +108,8 @@ fn browsing_and_reviewing() {
     insta::assert_snapshot!("report", driver.press("r").screen());
     insta::assert_snapshot!("save_menu", driver.press("\x1bx").screen());
     insta::assert_snapshot!("review", driver.press("\x1b\n").screen());
-    insta::assert_snapshot!("review_zoomed", driver.press("\t++++→").screen());
+    insta::assert_snapshot!("review_bands", driver.press("w").screen());
+    insta::assert_snapshot!("review_zoomed", driver.press("w\t++++→").screen());
     insta::assert_snapshot!("label_form", driver.press("l").screen());
     assert!(driver.press("u\n").screen().contains("unusable (clinician)"));
     insta::assert_snapshot!("note_form", driver.press("aFelt a cramp?").screen());

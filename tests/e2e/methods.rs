@@ -81,22 +81,85 @@ fn the_six_and_seven_movement_protocols_give_a_confusion_table() {
     }
 }
 
+const METHODS_PAGE: &str = include_str!("../../docs/methods.md");
+
+/// The cells of the page's table that has this heading row.
+fn documented(headings: &str) -> Vec<Vec<&'static str>> {
+    let rows = METHODS_PAGE.lines().skip_while(|line| !line.starts_with(headings)).skip(2);
+    let cells =
+        |line: &'static str| line.split('|').skip(1).map(|cell| cell.trim_matches([' ', '*', '`'])).collect();
+    rows.take_while(|line| line.starts_with('|')).map(cells).collect()
+}
+
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
-fn the_default_methods_reach_their_documented_accuracy() {
-    let (lab, holds, motions) = (Lab::new(), data("biceps_holds"), data("forearm_motions"));
-    let score = |flags: String| number(&lab.json(&format!("evaluate {flags}"))["balanced_accuracy_pct"]);
-    assert!(score(format!("{holds} --task fatigue")) >= 89.0);
-    for (classes, least) in [
-        ("--classes supination,pronation".into(), [99.3, 88.0]),
-        (format!("--classes {SIX}"), [99.0, 77.0]),
-        (String::new(), [95.5, 56.0]),
-    ] {
-        for (split, least) in ["repetition", "subject"].into_iter().zip(least) {
-            let reached = score(format!("{motions} --task movement --split {split} {classes}"));
-            assert!(reached >= least, "{classes}, {split}: {reached}");
+fn every_documented_accuracy_holds_to_half_a_point() {
+    let lab = Lab::new();
+    let [holds, grips, motions] = ["biceps_holds", "grip_fresh_fatigued", "forearm_motions"].map(data);
+    let rows = documented("| Task | Method |");
+    assert!(rows.len() > 15);
+    let mut task = "";
+    for row in rows {
+        if !row[0].is_empty() {
+            task = row[0];
+        }
+        let (flags, same_people) = match task.split(' ').next().unwrap() {
+            "Fatigue," => (format!("{holds} --task fatigue"), "kfold"),
+            "Grips," if task.contains("biceps") => {
+                (format!("{holds} --task fatigue --test {grips}"), "kfold")
+            }
+            "Grips," => (format!("{grips} --task fatigue"), "kfold"),
+            "Supination," => {
+                (format!("{motions} --task movement --classes supination,pronation"), "repetition")
+            }
+            "Six" => (format!("{motions} --task movement --classes {SIX}"), "repetition"),
+            "Ten" => (format!("{motions} --task movement"), "repetition"),
+            other => panic!("no command is known for {other}"),
+        };
+        for (split, cell) in
+            [(same_people, row[3]), ("subject", row[4])].into_iter().filter(|(_, cell)| !cell.is_empty())
+        {
+            let score = lab.json(&format!("evaluate {flags} --method {} --split {split}", row[1]));
+            let reached = number(&score["balanced_accuracy_pct"]);
+            assert!(
+                (reached - cell.parse::<f64>().unwrap()).abs() <= 0.5,
+                "{task}, {}, {split}: {reached}",
+                row[1]
+            );
         }
     }
+}
+
+#[test]
+fn the_readme_repeats_only_accuracies_that_the_methods_page_has() {
+    let limits = include_str!("../../README.md").split("## Limits").nth(1).unwrap();
+    let figures: Vec<&str> =
+        limits.split_whitespace().filter(|word| word.contains('.') && word.parse::<f64>().is_ok()).collect();
+    let table = documented("| Task | Method |").concat();
+    assert!(figures.len() >= 3 && figures.iter().all(|figure| table.contains(figure)), "{figures:?}");
+}
+
+#[test]
+#[ignore = "needs ERGOGRAPH_DATA"]
+fn the_documented_repeatability_holds() {
+    let study = Lab::new().json(&format!("study repeatability {}", data("biceps_holds")));
+    let rows = documented("| Measure | Mean | ICC |");
+    for row in &rows {
+        let found = list(&study["rows"]).iter().find(|own| own["Measure"] == row[0]).unwrap();
+        for (heading, cell) in ["Mean", "ICC", "SEM", "MDC"].into_iter().zip(&row[1..]) {
+            let documented: f64 = cell.parse().unwrap();
+            assert!(
+                (number(&found[heading]) - documented).abs() <= 0.02 * documented.abs() + 0.01,
+                "{found}"
+            );
+        }
+    }
+    let index = &study["rows"][0];
+    assert!(
+        rows[0][0] == "emg_fatigue_index_pct"
+            && number(&index["ICC"]) >= 0.6
+            && number(&index["% > 0"]) >= 95.0
+    );
 }
 
 #[test]
@@ -109,6 +172,8 @@ fn the_fatigue_studies_and_clinic_training_run_on_real_holds() {
         lab.run(&format!("patient add H{number}"));
         lab.run(&format!("import {file} --patient H{number}"));
     }
-    let outcome = lab.json("train");
-    assert!(outcome["patients"] == 5 && number(&outcome["new_accuracy_pct"]) > 70.0, "{outcome}");
+    for method in ["default", "wavelets"] {
+        let outcome = lab.json(&format!("train --method {method}"));
+        assert!(outcome["patients"] == 5 && number(&outcome["new_accuracy_pct"]) > 70.0, "{outcome}");
+    }
 }

@@ -101,8 +101,8 @@ fn svr_spares_clean_short_efforts_and_catches_a_jolt_in_them() {
         write(&lab, "time_s,emg_biceps_uV", &rows);
         let clean = lab.json("analyze faulty.csv");
         if clean["channels"][0]["rms"].is_null() {
-continue;
-}
+            continue;
+        }
         clean_rejected += count(&clean, "windows_rejected");
         windows += count(&clean, "windows_rejected") + count(&clean, "windows_used");
         // At 25 Hz it is too fast for the quality stage to call it sway.
