@@ -173,7 +173,7 @@ fn describe_force(case: &Case<'_>, force: &CheckedForce, unit: Unit) -> ForceRes
 
 fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
     let curve = &force.curve;
-    let holds = &case.screened.holds;
+    let holds = case.screened.judged_holds();
     match case.brief.task {
         Task::Mvc | Task::MaximalTurn(_) => Measures::of_grip(curve, hold),
         // With a squeeze missing, the last three found are not the last three asked for.
@@ -240,6 +240,9 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
             let name = &measured.infos[trace.channel].name;
             warnings.push(format!("There are several force channels. The figures are from {name}."));
         }
+    }
+    if case.screened.series.as_ref().is_some_and(|efforts| efforts.has_later_sets) {
+        warnings.push("There are several sets of efforts, and only the first was judged.".into());
     }
     // An inconclusive hold has this as its reason already.
     if let Some(pct) = case.half_hearted_pct().filter(|_| result.fatigue.verdict == Verdict::Fatigued) {

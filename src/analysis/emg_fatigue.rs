@@ -20,6 +20,7 @@ pub(crate) struct EmgCourse {
     pub records: Vec<Vec<WindowRecord>>,
     /// Per EMG channel and judged second: the probability of fatigue, from the windows that were kept.
     decisions: Vec<Vec<Option<f64>>>,
+    has_a_say: Vec<bool>,
     seconds: Vec<usize>,
     origin_s: f64,
     /// The seconds that served as the baseline.
@@ -31,6 +32,7 @@ impl EmgCourse {
         let mut course = Self {
             records: Vec::new(),
             decisions: Vec::new(),
+            has_a_say: screened.has_a_say.clone(),
             seconds: screened.judged_seconds.clone(),
             origin_s: screened.judged_from_s(),
             baseline: 0..0,
@@ -83,6 +85,10 @@ impl EmgCourse {
         self.decisions.push(decisions);
     }
 
+    fn with_a_say<'a, T>(&'a self, per_muscle: &'a [T]) -> impl Iterator<Item = &'a T> {
+        per_muscle.iter().zip(&self.has_a_say).filter(|(_, has_a_say)| **has_a_say).map(|(own, _)| own)
+    }
+
     fn inside<'a>(&'a self, records: &'a [WindowRecord]) -> impl Iterator<Item = &'a WindowRecord> + Clone {
         self.seconds.iter().filter_map(|&second| records.get(second))
     }
@@ -90,13 +96,14 @@ impl EmgCourse {
     /// Per muscle, the judged windows that were neither set aside nor rejected.
     pub(crate) fn kept(&self) -> impl Iterator<Item = Vec<&WindowRecord>> {
         let is_kept = |record: &&WindowRecord| record.window.set_aside.is_none();
-        self.records.iter().map(move |records| self.inside(records).filter(is_kept).collect())
+        self.with_a_say(&self.records).map(move |records| self.inside(records).filter(is_kept).collect())
     }
 
     /// The probability of fatigue in each judged second, averaged over muscles.
     pub(crate) fn probabilities(&self) -> Vec<(usize, f64)> {
-        let mean_at =
-            |position: usize| stats::mean(self.decisions.iter().filter_map(|own| *own.get(position)?));
+        let mean_at = |position: usize| {
+            stats::mean(self.with_a_say(&self.decisions).filter_map(|own| *own.get(position)?))
+        };
         let seconds = self.seconds.iter().enumerate();
         seconds.filter_map(|(position, &second)| Some((second, mean_at(position)?))).collect()
     }
@@ -119,9 +126,9 @@ impl EmgCourse {
         };
         let start =
             |records| stats::mean(self.inside(records).filter(kept).take(3).map(|r| measure(&r.window)));
-        let starts: Vec<Option<f64>> = self.records.iter().map(|records| start(records)).collect();
+        let starts: Vec<Option<f64>> = self.with_a_say(&self.records).map(|records| start(records)).collect();
         let percent_at = |second: usize| {
-            stats::mean(self.records.iter().zip(&starts).filter_map(|(records, start)| {
+            stats::mean(self.with_a_say(&self.records).zip(&starts).filter_map(|(records, start)| {
                 Some(
                     100.0 * measure(&records.get(second).filter(kept)?.window)
                         / start.filter(|&value| value > 0.0)?,

@@ -4,10 +4,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Method;
 use super::measures::Measures;
 use super::movement_result::MovementResult;
 use super::quality::{self, Effect, Fault, Finding, SignalCheck};
+use super::{Direction, Method, rotation};
 use crate::signal::stats::Line;
 use crate::signal::{ChannelKind, Unit};
 
@@ -55,6 +55,12 @@ pub struct TrialResult {
 }
 
 impl TrialResult {
+    /// Whether a channel counts towards the figures of a hold, which may be of a turn.
+    pub(crate) fn has_a_say(&self, channel_name: &str, turn: Option<Direction>) -> bool {
+        let names: Vec<&str> = self.channels.iter().map(|channel| channel.name.as_str()).collect();
+        rotation::has_a_say(channel_name, &names, turn)
+    }
+
     /// The whole seconds from the start to the end of what was judged.
     pub(crate) fn judged_seconds(&self) -> std::ops::Range<usize> {
         match (self.series, self.main_contraction) {

@@ -49,3 +49,9 @@ impl Direction {
         }
     }
 }
+
+/// In a turn, only the muscles that make it can tire of it. If none of `all` is known to, every one counts.
+pub(crate) fn has_a_say(channel_name: &str, all: &[&str], turn: Option<Direction>) -> bool {
+    let makes_it = |name: &str| Direction::made_by(name) == turn;
+    turn.is_none() || makes_it(channel_name) || !all.iter().any(|name| makes_it(name))
+}

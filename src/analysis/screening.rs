@@ -6,7 +6,7 @@ use super::meter::Measured;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Finding, Limits};
 use super::series::{self, Efforts};
-use super::{Context, Contraction, SetAside, Task, contraction};
+use super::{Context, Contraction, SetAside, Task, contraction, rotation};
 
 /// An effort's rise and release stir the EMG for about this long outside it.
 const REST_MARGIN_S: f64 = 0.5;
@@ -23,6 +23,8 @@ pub(crate) struct Screened {
     pub series: Option<Efforts>,
     /// The whole seconds that the EMG is judged over.
     pub judged_seconds: Vec<usize>,
+    /// Per EMG channel, whether it has a say in the verdict.
+    pub has_a_say: Vec<bool>,
     pub findings: Vec<Finding>,
 }
 
@@ -71,8 +73,21 @@ impl Screened {
             (None, Some(main)) => contractions[main].windows().collect(),
             (None, None) => Vec::new(),
         };
-        let mut screened =
-            Self { measured, force, holds, contractions, main, series, judged_seconds, findings: Vec::new() };
+        let names: Vec<&str> =
+            measured.emg.iter().map(|track| measured.infos[track.channel].name.as_str()).collect();
+        let has_a_say =
+            names.iter().map(|name| rotation::has_a_say(name, &names, brief.task.direction())).collect();
+        let mut screened = Self {
+            measured,
+            force,
+            holds,
+            contractions,
+            main,
+            series,
+            judged_seconds,
+            has_a_say,
+            findings: Vec::new(),
+        };
         screened.examine_emg(limits);
         screened.add_force_findings(brief);
         screened
@@ -84,6 +99,13 @@ impl Screened {
 
     pub(crate) fn main_contraction(&self) -> Option<Contraction> {
         self.contractions.get(self.main?).copied()
+    }
+
+    /// Those of the series that is judged, or else all.
+    pub(crate) fn judged_holds(&self) -> &[Hold] {
+        let Some(Efforts { series, .. }) = &self.series else { return &self.holds };
+        let first = self.holds.partition_point(|hold| hold.start_s < series.start_s);
+        &self.holds[first..self.holds.partition_point(|hold| hold.start_s < series.end_s).max(first)]
     }
 
     pub(crate) fn judged_from_s(&self) -> f64 {

@@ -13,6 +13,9 @@ const SHORTEST_HOLD_S: f64 = 8.0;
 const MOST_SHARE_OF_ONE: f64 = 0.25;
 /// An effort this long always holds a whole second, clear of its edges.
 const SHORTEST_STEADY_S: f64 = 2.2;
+/// A rest parts two sets if it is this long, and this many times the usual one.
+const SHORTEST_BREAK_S: f64 = 15.0;
+const BREAK_IN_USUAL_RESTS: f64 = 3.0;
 const EDGE_S: f64 = 0.1;
 /// A second of brief efforts counts when this much of it is effort.
 const LEAST_COVER: f64 = 0.3;
@@ -29,6 +32,8 @@ pub(crate) struct Efforts {
     pub series: Series,
     pub pace: Pace,
     pub seconds: Vec<usize>,
+    /// The recording has later sets, which were not judged.
+    pub has_later_sets: bool,
 }
 
 pub(crate) fn find(
@@ -48,17 +53,32 @@ pub(crate) fn find(
     let longest_s = durations_s().fold(0.0, f64::max);
     let has_a_hold = usual_s >= SHORTEST_HOLD_S
         || (longest_s >= SHORTEST_HOLD_S && longest_s > MOST_SHARE_OF_ONE * durations_s().sum::<f64>());
-    if *brief.task == Task::Free && (spans.len() < FEWEST_EFFORTS || has_a_hold) {
+    if *brief.task == Task::Free && has_a_hold {
         return None;
     }
-    let series = Series { efforts: spans.len(), start_s: spans.first()?.start, end_s: spans.last()?.end };
+    // The muscle recovers between sets, so no one trend runs through them.
+    let mut sets = sets(&spans).filter(|set| set.len() >= FEWEST_EFFORTS);
+    let set = if brief.is_guided() { &spans[..] } else { sets.next()? };
+    let has_later_sets = !brief.is_guided() && sets.next().is_some();
+    let series = Series { efforts: set.len(), start_s: set.first()?.start, end_s: set.last()?.end };
     if usual_s < SHORTEST_STEADY_S {
-        return Some(Efforts { series, pace: Pace::Brief, seconds: covered_seconds(&spans) });
+        return Some(Efforts { series, pace: Pace::Brief, seconds: covered_seconds(set), has_later_sets });
     }
     // A cued effort is cut off at RELAX, before its release.
     let release_s = if brief.is_guided() { -EDGE_S } else { EDGE_S };
     let inside = |span: &Range<f64>| (span.start + EDGE_S).ceil() as usize..(span.end - release_s) as usize;
-    Some(Efforts { series, pace: Pace::Steady, seconds: spans.iter().flat_map(inside).collect() })
+    Some(Efforts {
+        series,
+        pace: Pace::Steady,
+        seconds: set.iter().flat_map(inside).collect(),
+        has_later_sets,
+    })
+}
+
+fn sets(spans: &[Range<f64>]) -> impl Iterator<Item = &[Range<f64>]> {
+    let usual_rest_s = stats::median(spans.windows(2).map(|pair| pair[1].start - pair[0].end)).unwrap_or(0.0);
+    let break_s = SHORTEST_BREAK_S.max(BREAK_IN_USUAL_RESTS * usual_rest_s);
+    spans.chunk_by(move |one, next| next.start - one.end < break_s)
 }
 
 fn covered_seconds(spans: &[Range<f64>]) -> Vec<usize> {

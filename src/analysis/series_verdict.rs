@@ -46,12 +46,11 @@ impl Fall {
     }
 }
 
-/// Only cued squeezes are known to be maximal. In a file, force can only show that the efforts were unalike.
-pub(super) fn by_force(case: &Case<'_>) -> Option<Opinion> {
-    let holds = &case.screened.holds;
+/// `None` leaves the verdict to the EMG.
+pub(super) fn by_force(case: &Case<'_>, by_emg: Option<Verdict>) -> Option<Opinion> {
+    let holds = case.screened.judged_holds();
     if *case.brief.task != Task::Repeated {
-        let peaks: Vec<(f64, f64)> = holds.iter().map(|hold| (hold.peak_at_s, hold.peak)).collect();
-        return unalike(&peaks).map(|how| inconclusive(format!("The {} efforts {how}.", holds.len())));
+        return of_uncued(&holds.iter().map(|hold| (hold.peak_at_s, hold.peak)).collect::<Vec<_>>(), by_emg);
     }
     let asked = case.brief.squeezes().count();
     let index_pct = Measures::default().with_series(holds).dynamic_fatigue_index_pct;
@@ -78,18 +77,30 @@ pub(super) fn by_force(case: &Case<'_>) -> Option<Opinion> {
     })
 }
 
-fn unalike(peaks: &[(f64, f64)]) -> Option<&'static str> {
+/// Only cued squeezes are known to be maximal, so in a file force decides nothing alone.
+fn of_uncued(peaks: &[(f64, f64)], by_emg: Option<Verdict>) -> Option<Opinion> {
     let line = Line::fit(peaks)?;
     let residuals = peaks.iter().map(|(at_s, peak)| peak - line.intercept - line.slope * at_s);
     let unevenness = stats::deviation(residuals)? / stats::mean(peaks.iter().map(|point| point.1))?;
-    let fall_pct = Fall::of(peaks)?.pct;
+    let [first, last] = [peaks.first()?, peaks.last()?].map(|(at_s, _)| line.intercept + line.slope * at_s);
+    let fall_pct = 100.0 * (1.0 - last / first);
+    let efforts = format!("The {} efforts", peaks.len());
     if unevenness > MOST_UNEVENNESS || fall_pct < -MOST_RISE_PCT {
-        Some("were at different forces, so they cannot be compared")
-    } else if fall_pct > MOST_FADING_PCT {
-        Some("grew much weaker, which may have been fatigue or intended")
-    } else {
-        None
+        return Some(inconclusive(format!(
+            "{efforts} were at different forces, so they cannot be compared."
+        )));
     }
+    if last > DROP_LINE * first {
+        let words = format!("{efforts} kept their force, but are not known to have been maximal.");
+        return by_emg.is_none().then(|| inconclusive(words));
+    }
+    let weaker = format!("{efforts} grew {fall_pct:.0} % weaker");
+    Some(match by_emg {
+        Some(Verdict::Fatigued) if fall_pct < MOST_FADING_PCT => {
+            Opinion { verdict: Verdict::Fatigued, words: format!("{weaker}.") }
+        }
+        _ => inconclusive(format!("{weaker}, which may have been fatigue or intended.")),
+    })
 }
 
 /// One muscle's kept seconds, each as a share of their mean.
@@ -168,6 +179,8 @@ pub(super) fn by_emg(course: &EmgCourse, efforts: &Efforts, mimic: Option<Fault>
     if !slowing.is_sure(has_grown) {
         return if has_grown {
             inconclusive(format!("{over} the EMG did not slow, but grew by {:.0} %.", -fading.pct))
+        } else if fading.is_sure(true) && fading.pct >= CLEAR_GROWTH_PCT {
+            inconclusive(format!("{over} the EMG did not slow, but faded by {:.0} %.", fading.pct))
         } else if slowing.pct + slowing.margin_pct > FALL_TO_RULE_OUT_PCT {
             inconclusive(format!("{over} the EMG varied too much to show a trend."))
         } else {

@@ -211,7 +211,14 @@ impl Case<'_> {
             Fault::Mains => finding.effect == Effect::Caution,
             _ => false,
         };
-        let mimic = self.screened.findings.iter().find(mimics_slowing).map(|finding| finding.fault);
+        let has_a_say = |finding: &&Finding| {
+            let mut tracks = self.screened.measured.emg.iter().zip(&self.screened.has_a_say);
+            tracks.any(|(track, has_a_say)| {
+                *has_a_say && self.screened.measured.infos[track.channel].name == finding.channel
+            })
+        };
+        let mimic =
+            self.screened.findings.iter().filter(has_a_say).find(mimics_slowing).map(|finding| finding.fault);
         if muscles == 0 || self.screened.main_contraction().is_none() {
             return None;
         }
@@ -278,15 +285,15 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
             ..Fatigue::default()
         };
     }
+    let emg = case.by_emg(course);
+    let by_emg = emg.as_ref().map(|opinion| opinion.verdict);
     let force = match (case.sound_hold(), &case.screened.series) {
         (None, _) => None,
-        (Some(_), Some(_)) => series_verdict::by_force(case),
+        (Some(_), Some(_)) => series_verdict::by_force(case, by_emg),
         (Some(hold), None) => Some(case.by_force(hold)),
     };
     let unusable_force = case.force_is_withheld();
-    let emg = case.by_emg(course);
     let by_force = force.as_ref().map(|opinion| opinion.verdict);
-    let by_emg = emg.as_ref().map(|opinion| opinion.verdict);
     let (verdict, remark) = match (by_force, by_emg) {
         (Some(Verdict::Fatigued), Some(Verdict::NotFatigued)) => {
             (Verdict::Fatigued, "EMG does not confirm the drop, so effort or pain may have played a part.")

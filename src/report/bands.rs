@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Chart, Mark, Series};
 use crate::analysis::change::MUSCLE_BANDS;
 use crate::analysis::{ChannelResult, WindowRecord};
-use crate::signal::channel_title;
+use crate::signal::{channel_title, stats};
 
 /// Less of the energy than this moves by chance in a short hold.
 const LEAST_MOVED: f64 = 0.06;
@@ -16,6 +16,8 @@ const MOST_COLUMNS: usize = 24;
 const SHORTEST_COLUMN_S: usize = 3;
 /// A band with less of the energy than this is mostly noise.
 const LEAST_SHARE: f64 = 0.015;
+/// A second under this share of the strong ones is a rest between efforts.
+const MOST_AT_REST: f64 = 0.15;
 const CHANGED: f64 = 1.25;
 const MUCH_CHANGED: f64 = 1.7;
 
@@ -91,7 +93,7 @@ pub(crate) struct Column {
     pub shifts: [Shift; MUSCLE_BANDS],
 }
 
-/// Weighted by energy, so that the rests of a series count for nothing. `None` with no usable window.
+/// Weighted by energy, so that a second that is partly rest counts for less. `None` with no usable window.
 fn shares(windows: &[&WindowRecord], seconds: &Range<usize>) -> Option<[f64; MUSCLE_BANDS]> {
     let inside = windows
         .iter()
@@ -109,7 +111,9 @@ pub(crate) fn columns<'a>(
     windows: impl Iterator<Item = &'a WindowRecord>,
     span: Range<usize>,
 ) -> Vec<Column> {
-    let kept: Vec<&WindowRecord> = windows.filter(|record| record.window.set_aside.is_none()).collect();
+    let mut kept: Vec<&WindowRecord> = windows.filter(|record| record.window.set_aside.is_none()).collect();
+    let strong_rms = stats::quantile(kept.iter().map(|record| record.window.rms), 0.9).unwrap_or(0.0);
+    kept.retain(|record| record.window.rms > MOST_AT_REST * strong_rms);
     let width_s = span.len().div_ceil(MOST_COLUMNS).max(SHORTEST_COLUMN_S);
     let Some(start) = shares(&kept, &(span.start..span.start + width_s.max(span.len() / 4))) else {
         return Vec::new();

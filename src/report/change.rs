@@ -76,8 +76,13 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
     ];
     let differing: Vec<&str> =
         checks.into_iter().filter_map(|(what, differs)| differs.then_some(what)).collect();
-    (!differing.is_empty())
-        .then(|| format!("Compare with care: the two sessions differ in {}.", differing.join(", ")))
+    (!differing.is_empty()).then(|| {
+        format!(
+            "Compare with care: this session and session {} differ in {}.",
+            earlier.session.id,
+            differing.join(", ")
+        )
+    })
 }
 
 /// `None` where the error is unknown. Only strength can be compared between different tests.

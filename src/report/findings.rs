@@ -20,8 +20,13 @@ const STATED: [Measure; 6] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-const MISSED: [Measure; 4] =
-    [Measure::PeakTorque, Measure::PeakForce, Measure::DynamicFatigueIndex, Measure::RecoveryRatio];
+const MISSED: [Measure; 5] = [
+    Measure::PeakTorque,
+    Measure::OnsetDelay,
+    Measure::PeakForce,
+    Measure::DynamicFatigueIndex,
+    Measure::RecoveryRatio,
+];
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();

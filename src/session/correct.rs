@@ -50,7 +50,7 @@ impl Lab {
         progress: &Progress,
     ) -> Result<Recomputed> {
         let mut outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
-        if let Some(method) = method {
+        if let Some(method) = method.or(self.config.settings.method) {
             outdated.extend(self.store.sessions_not_analysed_by(method)?);
             outdated.sort_unstable_by_key(|id| id.0);
             outdated.dedup();

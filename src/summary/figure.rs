@@ -102,6 +102,7 @@ pub(crate) enum Caution {
     NotEveryHold,
     /// A muscle's maximum is only the most that it did unresisted.
     NoMaximalTurn,
+    FewRepetitions,
 }
 
 impl Caution {
@@ -126,6 +127,7 @@ impl Display for Caution {
             Self::OffTarget => formatter.write_str("held off target"),
             Self::NotEveryHold => formatter.write_str("not every hold fatigued"),
             Self::NoMaximalTurn => formatter.write_str("no maximal turn"),
+            Self::FewRepetitions => formatter.write_str("under half the repetitions"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }

@@ -139,7 +139,7 @@ impl Measure {
             ],
             Self::EmgFatigueIndex => [
                 "EMG fatigue index",
-                "How far the EMG has slowed from the first 3 s to the last quarter: the fall in the geometric mean of its rate of turns and the centre of its wavelet packet energies, averaged over muscles. Mean ± SD of the valid holds. Higher is more tired.",
+                "How far the EMG has slowed from the first 3 s to the last quarter: the fall in the geometric mean of its rate of turns and the centre of its wavelet packet energies, averaged over muscles. Mean ± SD of the valid holds. Higher is more tired. A series starts from its first quarter, and lifts use the packets alone. In a turn, only the muscles that make it count.",
                 "This project's own measure, chosen because it repeats over one arm's biceps holds.",
                 "A longer or harder effort raises it, so compare only the same test. It has not been tried on grips to fatigue, and has no norm.",
             ],
@@ -151,7 +151,7 @@ impl Measure {
             ],
             Self::OnsetDelay => [
                 "Onset delay",
-                "From the cue until any muscle has over 10 samples of 50 beyond 3 resting SDs. Mean ± SD of the repetitions; one under 100 ms was anticipated, and is left out.",
+                "From the cue until any muscle has over 10 samples of 50 beyond 3 resting SDs, and stays active. Mean ± SD of the repetitions; one under 100 ms was anticipated, and is left out.",
                 "The onset rule is from a published study of supination and pronation. Its threshold is this project's.",
                 "It includes the time to notice the cue and the screen's own delay, which a slow connection lengthens. No norm was found.",
             ],

@@ -3,12 +3,18 @@
 use super::sheet::{Outcome, Sheet, is_maximal, shortfall, sound_force};
 use super::trials::hold_cautions;
 use super::{Bound, Caution, Counted, Figure, FigureUnit, Measure, lead_hold};
-use crate::analysis::{ChannelResult, FEWEST_WINDOWS, ForceResult, Trend, TrialResult, Verdict};
+use crate::analysis::{ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Trend, TrialResult, Verdict};
 use crate::signal::{ChannelKind, Unit, stats};
 
-fn mean_slope(result: &TrialResult, trend: fn(&ChannelResult) -> Option<Trend>) -> Option<f64> {
-    let is_long =
-        |channel: &&ChannelResult| channel.windows_used + channel.windows_rejected >= FEWEST_WINDOWS;
+fn mean_slope(
+    result: &TrialResult,
+    turn: Option<Direction>,
+    trend: fn(&ChannelResult) -> Option<Trend>,
+) -> Option<f64> {
+    let is_long = |channel: &&ChannelResult| {
+        channel.windows_used + channel.windows_rejected >= FEWEST_WINDOWS
+            && result.has_a_say(&channel.name, turn)
+    };
     stats::mean(result.channels.iter().filter(is_long).filter_map(trend).map(|trend| trend.slope_pct_per_s))
 }
 
@@ -133,20 +139,22 @@ impl<'a> Sheet<'a> {
         if !recorded_emg || !self.was_tried(|trial| trial.task.tests_fatigue()) {
             return;
         }
-        type Row = (Measure, FigureUnit, fn(&TrialResult) -> Option<f64>);
+        type Row = (Measure, FigureUnit, fn(&TrialResult, Option<Direction>) -> Option<f64>);
         let rows: [Row; 3] = [
-            (Measure::EmgFatigueIndex, FigureUnit::Percent, |result| result.emg_fatigue_index_pct),
-            (Measure::MdfSlope, FigureUnit::PercentPerSecond, |result| {
-                mean_slope(result, |channel| channel.mdf)
+            (Measure::EmgFatigueIndex, FigureUnit::Percent, |result, _| result.emg_fatigue_index_pct),
+            (Measure::MdfSlope, FigureUnit::PercentPerSecond, |result, turn| {
+                mean_slope(result, turn, |channel| channel.mdf)
             }),
-            (Measure::MnfSlope, FigureUnit::PercentPerSecond, |result| {
-                mean_slope(result, |channel| channel.mnf)
+            (Measure::MnfSlope, FigureUnit::PercentPerSecond, |result, turn| {
+                mean_slope(result, turn, |channel| channel.mnf)
             }),
         ];
         for (measure, unit, value) in rows {
             let figure = self.valid_holds().and_then(|holds| {
-                self.over_holds(&holds, ChannelKind::Emg, (measure, unit), value)
-                    .ok_or_else(|| why_no_emg(holds[0].1))
+                self.over_holds(&holds, ChannelKind::Emg, (measure, unit), |result| {
+                    value(result, self.direction)
+                })
+                .ok_or_else(|| why_no_emg(holds[0].1))
             });
             self.enter(measure, figure);
         }

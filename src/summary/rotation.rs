@@ -4,7 +4,7 @@ use super::sheet::{Outcome, Sheet, sound_force};
 use super::trials::cautions;
 use super::{Caution, Counted, Figure, FigureUnit, Measure, counted};
 use crate::analysis::quality::{Effect, Fault};
-use crate::analysis::{Direction, Repetition, Task, TrialResult};
+use crate::analysis::{Direction, ForceResult, Repetition, Task, TrialResult};
 use crate::signal::{ChannelKind, stats};
 
 /// Nobody answers a cue this fast.
@@ -32,6 +32,20 @@ impl<'a> Sheet<'a> {
     }
 
     fn best_torque(&self) -> Outcome<Figure> {
+        let pushes = |inverted: bool| {
+            let has_sign = |force: &ForceResult| force.peak.is_some() && force.inverted == inverted;
+            self.trials
+                .iter()
+                .find(|(_, result)| result.force.as_ref().is_some_and(has_sign))
+                .map(|(trial, _)| trial.number)
+        };
+        if let (Some(one), Some(other)) = (pushes(false), pushes(true)) {
+            return Err(format!(
+                "trials {} and {} pushed the cell opposite ways. Exclude the wrong one",
+                one.min(other),
+                one.max(other)
+            ));
+        }
         let mut sources = Vec::new();
         let mut torques_nm = Vec::new();
         let mut reason = "no maximal turn counts".to_owned();
@@ -77,10 +91,14 @@ impl<'a> Sheet<'a> {
             .map(|delay_s| 1000.0 * delay_s)
             .collect();
         let onset = Figure::mean_of(Measure::OnsetDelay, self.hand, &delays_ms, FigureUnit::Milliseconds);
+        let mut onset_cautions = cautions.clone();
+        if 2 * delays_ms.len() < repetitions_in(trial.1).len() {
+            onset_cautions.push(Caution::FewRepetitions);
+        }
         let no_onset = "no repetition had a clear onset after its cue";
         self.enter(
             Measure::OnsetDelay,
-            onset.map(|onset| onset.with_cautions(cautions.clone())).ok_or(no_onset.into()),
+            onset.map(|onset| onset.with_cautions(onset_cautions)).ok_or(no_onset.into()),
         );
 
         cautions.extend(self.cautions_of_the_maxima());
@@ -101,6 +119,10 @@ impl<'a> Sheet<'a> {
                 self.enter(Measure::Activation, Ok(figure.with_cautions(cautions.clone())));
             }
         }
+        let channels = trial.1.channels.iter().filter(|channel| channel.kind == ChannelKind::Emg);
+        if channels.count() > muscles.len() {
+            self.enter(Measure::Activation, Err("a muscle's signal or its maximum was withheld".into()));
+        }
         self.balance(direction, &muscles, &cautions);
     }
 
@@ -118,7 +140,24 @@ impl<'a> Sheet<'a> {
         all
     }
 
+    /// `None` if the turns that should show it could not: nothing gentler may stand in for them.
     fn maximum(&self, name: &str) -> Option<f64> {
+        let is_its_turn = |task: &Task| matches!(task, Task::MaximalTurn(turn) if Direction::made_by(name).is_none_or(|own| own == turn.direction));
+        let turns: Vec<&TrialResult> = self
+            .of_this_hand()
+            .filter(|(trial, _)| is_its_turn(&trial.task))
+            .map(|(_, result)| result)
+            .collect();
+        let has_clipped = |result: &&TrialResult| {
+            result.quality.iter().any(|own| {
+                own.channel == name && own.fault == Fault::Clipped && own.effect == Effect::Withheld
+            })
+        };
+        if turns.iter().any(has_clipped)
+            || (!turns.is_empty() && !turns.iter().any(|result| has_amplitude(result, name)))
+        {
+            return None;
+        }
         let sound = self.of_this_hand().filter(|(_, result)| has_amplitude(result, name));
         let channels = sound.flat_map(|(_, result)| &result.channels).filter(|channel| channel.name == name);
         channels.filter_map(|channel| channel.peak_rms).reduce(f64::max).filter(|&rms| rms > 0.0)

@@ -45,8 +45,13 @@ pub(crate) fn lead_hold<'a>(trials: impl Iterator<Item = Counted<'a>> + Clone) -
 }
 
 /// What any figure of a trial's force or EMG must be read with.
-pub(super) fn cautions(record: &SessionRecord, (_, result): Counted<'_>, kind: ChannelKind) -> Vec<Caution> {
-    let own = || result.quality.iter().filter(|finding| finding.kind == kind);
+pub(super) fn cautions(
+    record: &SessionRecord,
+    (trial, result): Counted<'_>,
+    kind: ChannelKind,
+) -> Vec<Caution> {
+    let has_a_say = |name: &str| kind != ChannelKind::Emg || result.has_a_say(name, trial.task.direction());
+    let own = || result.quality.iter().filter(|finding| finding.kind == kind && has_a_say(&finding.channel));
     let mut cautions: Vec<Caution> =
         own().filter(|finding| finding.effect == Effect::Caution).map(Caution::of).collect();
     if kind == ChannelKind::Emg {

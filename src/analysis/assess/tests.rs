@@ -1,6 +1,6 @@
 use super::*;
 use crate::analysis::quality::{CheckFault, Fault};
-use crate::analysis::{SetAside, Verdict};
+use crate::analysis::{Direction, SetAside, Turn, Verdict};
 use crate::device::Effort;
 use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
@@ -324,4 +324,79 @@ fn a_jolted_movement_window_does_not_vote_under_either_method() {
         assert_eq!((movement.method, movement.rejected, movement.correct), (Some(method), vec![0, 1], 4));
         assert_eq!(movement.confusion, [[8, 0], [0, 7]]);
     }
+}
+
+fn squeezes(slowing: f64, seed: u64) -> Vec<f64> {
+    slowing_emg(seed, 60.0, slowing, |t| if t % 5.0 > 2.0 { 0.4 } else { 0.0 })
+}
+
+#[test]
+fn a_rest_between_sets_does_not_hide_the_first_sets_fatigue() {
+    let samples = [squeezes(0.3, 1), slowing_emg(2, 60.0, 0.0, |_| 0.0), squeezes(0.0, 3)].concat();
+    let result = analysed(vec![emg_channel(1000.0, samples)]);
+    assert_eq!((result.fatigue.verdict, result.series.unwrap().efforts), (Verdict::Fatigued, 12));
+    assert!(result.warnings.concat().contains("several sets"));
+}
+
+#[test]
+fn uncued_squeezes_that_weaken_are_fatigued_only_if_the_emg_agrees_and_never_cleared() {
+    let level = |t: f64| if t % 5.0 > 2.0 && t < 59.9 { 300.0 - 1.5 * t } else { 0.0 };
+    let force = || {
+        force_channel(
+            100.0,
+            curve(100.0, 60.0, level).iter().zip(noise(1, 6000)).map(|(force, n)| force + 0.3 * n).collect(),
+        )
+    };
+    let verdict =
+        |slowing| analysed(vec![emg_channel(1000.0, squeezes(slowing, 1)), force()]).fatigue.verdict;
+    assert_eq!([verdict(0.3), verdict(0.0)], [Verdict::Fatigued, Verdict::Inconclusive]);
+    assert!(analysed(vec![force()]).fatigue.reason.contains("% weaker"));
+}
+
+#[test]
+fn a_held_turn_is_judged_by_the_muscle_that_makes_it() {
+    let muscle = |name: &str, slowing| {
+        let mut channel =
+            emg_channel(1000.0, slowing_emg(1, 30.0, slowing, |t| if t > 3.0 { 0.4 } else { 0.0 }));
+        channel.info.name = format!("emg_{name}_mV");
+        channel
+    };
+    let recording = Recording::new(vec![muscle("pronator_teres", 0.0), muscle("biceps", 0.35)]);
+    let verdict = |direction| {
+        let task = Task::Hold {
+            target_share: None,
+            target: None,
+            turn: Some(Turn { direction, lever_arm_m: None }),
+        };
+        let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 30.0, "squeeze")];
+        let measured = Meter::measure(&recording, &task, None);
+        assess(measured, &Brief::new(&task, &cues), &Context::default(), &methods()).result.fatigue.verdict
+    };
+    assert_eq!(
+        [Direction::Supination, Direction::Pronation].map(verdict),
+        [Verdict::Fatigued, Verdict::NotFatigued]
+    );
+}
+
+#[test]
+fn neither_a_tense_muscle_nor_a_twitch_passes_for_an_onset() {
+    // Each cue comes at 3 s of 6. The twitch is at 0.2 s after it, and the movement at 0.7 s.
+    let level_at = |t: f64| match t % 6.0 {
+        at if at > 3.7 => 0.5,
+        at if (3.2..3.28).contains(&at) => 0.3,
+        at if at > 2.2 => 0.05,
+        _ => 0.0,
+    };
+    let turns = (0..4).zip(["supination", "pronation"].repeat(2));
+    let labels = turns
+        .map(|(index, turn)| cue(6.0 * f64::from(index) + 3.0, 6.0 * f64::from(index + 1), turn))
+        .collect();
+    let recording =
+        Recording::new(vec![emg_channel(1000.0, slowing_emg(1, 24.0, 0.0, level_at))]).with_labels(labels);
+    let repetitions = result_of(&recording).movement.unwrap().repetitions;
+    assert_within(
+        &repetitions.iter().map(|own| own.onset_delay_s.unwrap()).collect::<Vec<_>>(),
+        &[0.68; 4],
+        0.04,
+    );
 }
