@@ -34,6 +34,8 @@ mod formats;
 pub mod internals;
 mod learn;
 mod library;
+mod output;
+mod plain_text;
 mod progress;
 mod protocol;
 mod report;

@@ -21,6 +21,8 @@ use crate::signal::{
     same_rate,
 };
 
+const NO_TEST_OF_FATIGUE: &str = "This trial does not test fatigue.";
+
 /// The choices that results depend on.
 #[derive(Clone, Debug)]
 pub(crate) struct Methods {
@@ -56,11 +58,17 @@ pub(crate) fn assess_recording(recording: &Recording, methods: &Methods) -> (Tas
 }
 
 pub(crate) fn assess(
-    measured: Measured,
+    mut measured: Measured,
     brief: &Brief<'_>,
     context: &Context,
     methods: &Methods,
 ) -> Assessment {
+    if let Task::Reading { force_n, .. } = brief.task {
+        return of_reading(*force_n);
+    }
+    if brief.task.ignores_emg() {
+        measured.emg.clear();
+    }
     let screened = Screened::new(measured, brief, context, &methods.limits, Focus::Principal);
     let measured = &screened.measured;
     let case = Case { screened: &screened, brief, mvc: context.mvc_for(brief.task) };
@@ -99,7 +107,7 @@ pub(crate) fn assess(
             judge.catch_up(measured, brief.cues);
             result.movement = Some(judge.result());
         }
-        Task::Mvc | Task::MaximalTurn(_) | Task::Hold { .. } | Task::Repeated | Task::Free => {}
+        _ => {}
     }
     if brief.task.tests_fatigue() {
         let model = (!course.probabilities().is_empty()).then(|| methods.fatigue_model.card.summary());
@@ -108,11 +116,35 @@ pub(crate) fn assess(
             result.emg_fatigue_index_pct = fatigue_index::index_pct(&course, screened.series.as_ref());
         }
     } else {
-        result.fatigue.reason = "This trial does not test fatigue.".into();
+        result.fatigue.reason = NO_TEST_OF_FATIGUE.into();
     }
     result.fatigue.method = Some(methods.method);
     result.warnings = warnings(&case, &result);
     Assessment { result, windows: course.records.into_iter().flatten().collect(), rule_labels, carry }
+}
+
+/// A typed reading is its own result.
+pub(crate) fn of_reading(force_n: f64) -> Assessment {
+    let force = ForceResult {
+        peak_n: Some(force_n),
+        peak_torque_nm: None,
+        drop_onset_s: None,
+        time_to_fatigue_s: None,
+        unit: Unit::Newton,
+        peak: Some(force_n),
+        reference: None,
+        tare: 0.0,
+        inverted: false,
+        peak_pct_of_mvc: None,
+        measures: Measures::default(),
+    };
+    let result = TrialResult {
+        force: Some(force),
+        fatigue: Fatigue { reason: NO_TEST_OF_FATIGUE.into(), ..Fatigue::default() },
+        method_version: METHOD_VERSION,
+        ..TrialResult::default()
+    };
+    Assessment { result, ..Assessment::default() }
 }
 
 fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {

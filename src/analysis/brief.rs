@@ -78,7 +78,7 @@ impl<'a> Brief<'a> {
 
     /// Why the effort did not run its course, if it did not. A trial that ended during its last RELAX did.
     pub(crate) fn broken_off(&self) -> Option<&'static str> {
-        let has_one_effort = matches!(self.task, Task::Mvc | Task::MaximalTurn(_) | Task::Hold { .. });
+        let has_one_effort = self.task.is_a_brief_effort() || matches!(self.task, Task::Hold { .. });
         match self.close {
             Close::Complete => None,
             _ if has_one_effort && self.closing_rest().is_some() => None,

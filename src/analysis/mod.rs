@@ -13,6 +13,7 @@ mod emg_fatigue;
 mod fatigue_index;
 pub(crate) mod fatigue_model;
 pub(crate) mod force;
+mod grasp;
 pub(crate) mod hold;
 pub(crate) mod measures;
 mod meter;
@@ -34,10 +35,11 @@ mod window;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use assess::{Assessment, Methods, assess, assess_recording};
+pub(crate) use assess::{Assessment, Methods, assess, assess_recording, of_reading};
 pub(crate) use brief::{Brief, Close};
 pub use decay::Decay;
 pub(crate) use emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
+pub(crate) use grasp::Grasp;
 pub(crate) use meter::{EmgTrack, Measured, Meter};
 pub use method::Method;
 pub(crate) use movement_result::spoken;
@@ -81,6 +83,15 @@ pub(crate) enum Task {
     },
     /// A brief maximal grip.
     Mvc,
+    /// A brief pinch or pain-free grip. Only its force is judged.
+    Strength {
+        grasp: Grasp,
+    },
+    /// A force that was read from a dial and typed in. It has no samples.
+    Reading {
+        grasp: Grasp,
+        force_n: f64,
+    },
     /// A brief maximal turn of the forearm, against resistance.
     MaximalTurn(Turn),
     /// A sustained grip or turn: maximal, or at a share of MVC.
@@ -103,6 +114,31 @@ pub(crate) enum Task {
 impl Task {
     pub(crate) fn tests_fatigue(&self) -> bool {
         self.is_a_hold() || *self == Self::Repeated
+    }
+
+    /// What a brief test of strength measures.
+    pub(crate) fn grasp(&self) -> Option<Grasp> {
+        match self {
+            Self::Mvc => Some(Grasp::Grip),
+            Self::Strength { grasp } | Self::Reading { grasp, .. } => Some(*grasp),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_a_maximal_grip(&self) -> bool {
+        self.grasp() == Some(Grasp::Grip)
+    }
+
+    pub(crate) fn is_a_brief_effort(&self) -> bool {
+        matches!(self, Self::Mvc | Self::Strength { .. } | Self::MaximalTurn(_))
+    }
+
+    pub(crate) fn is_typed(&self) -> bool {
+        matches!(self, Self::Reading { .. })
+    }
+
+    pub(crate) fn ignores_emg(&self) -> bool {
+        matches!(self, Self::Strength { .. })
     }
 
     /// A free recording is taken for one, unless it turns out to be a series.

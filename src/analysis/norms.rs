@@ -74,6 +74,13 @@ impl Norm {
             .map_or(outside, Rank::At)
     }
 
+    /// The table's ends, its median and the edges of [`Self::band_n`], each with its force in newtons.
+    pub(crate) fn landmarks_n(&self) -> [(f64, f64); 5] {
+        let force_n = |percentile: f64| interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN);
+        [self.0[0].0, 20.0, 50.0, 80.0, self.0[self.0.len() - 1].0]
+            .map(|percentile| (percentile, force_n(percentile)))
+    }
+
     /// The 20th and the 80th percentile, in newtons.
     pub(crate) fn band_n(&self) -> [f64; 2] {
         [20.0, 80.0].map(|percentile| interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN))

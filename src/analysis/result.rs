@@ -70,6 +70,14 @@ impl TrialResult {
         }
     }
 
+    pub(crate) fn judged_start_s(&self) -> f64 {
+        match (self.series, self.main_contraction) {
+            (Some(series), _) => series.start_s,
+            (None, Some(contraction)) => contraction.start_s,
+            (None, None) => 0.0,
+        }
+    }
+
     /// The fault for which a channel of this kind gives no figures, if there is one.
     pub(crate) fn withheld_for(&self, kind: ChannelKind) -> Option<Fault> {
         let is_withheld = |finding: &&Finding| finding.kind == kind && finding.effect == Effect::Withheld;

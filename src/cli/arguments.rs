@@ -14,9 +14,9 @@ use strum::IntoEnumIterator;
 use crate::config::{Config, Rig};
 use crate::device::DeviceKind;
 use crate::error::{Error, Result};
-use crate::export::output::Destination;
 use crate::formats::table::TimeUnit;
 use crate::formats::{ReadOptions, typed};
+use crate::output::{Destination, remote};
 use crate::signal::{ChannelKind, MAX_RATE_HZ, Mains, Unit};
 
 /// One of an enum's names, which `--help` then lists.
@@ -259,11 +259,15 @@ impl Output {
 
     /// Says where the file went.
     pub(crate) fn confirm(&self, global: &super::Global) -> Result<()> {
-        match self.destination().is_standard_output() {
-            true => Ok(()),
-            false => global.answer(&serde_json::json!({ "path": self.out.to_string_lossy() }), || {
-                format!("Saved as {}", self.out.display())
-            }),
+        if self.destination().is_standard_output() {
+            return Ok(());
         }
+        let scp = remote::scp_line(&self.out);
+        let value = serde_json::json!({ "path": self.out.to_string_lossy(), "scp": scp });
+        global.answer(&value, || format!("Saved as {}", self.out.display()))?;
+        if !global.json && (remote::is_over_ssh() || std::io::IsTerminal::is_terminal(&std::io::stderr())) {
+            super::print::note(format!("To fetch it, run this on your own computer:\n{scp}"));
+        }
+        Ok(())
     }
 }

@@ -2,26 +2,33 @@
 
 use clap::Subcommand;
 
-use super::arguments::number_within;
+use super::arguments::{number_within, one_of};
 use super::{Global, history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::plain::read_label;
+use crate::protocol;
 use crate::session::Lab;
 use crate::signal::LabelRun;
 use crate::store::{Event, EventKind, Ratings, SessionId};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Leave a trial out of the session's figures
+    /// Leave a trial, or with none named the whole session, out of every figure
     Exclude {
         id: i64,
-        trial: usize,
+        trial: Option<usize>,
         #[arg(long, allow_hyphen_values = true, value_parser = clap::builder::NonEmptyStringValueParser::new())]
         reason: String,
     },
-    /// Count an excluded trial again
-    Include { id: i64, trial: usize },
+    /// Count an excluded trial or session again
+    Include { id: i64, trial: Option<usize> },
+    /// Correct the hand; where hands alternated, name the one that went first
+    Hand {
+        id: i64,
+        #[arg(value_parser = one_of::<protocol::Hand>(), ignore_case = true)]
+        hand: protocol::Hand,
+    },
     /// Record the patient's ratings of a trial, from 0 to 10
     Rate {
         id: i64,
@@ -68,12 +75,13 @@ pub(crate) enum Command {
 
 impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        use Command::{Exclude, Include, Label, Move, Note, Rate, Recompute};
+        use Command::{Exclude, Hand, Include, Label, Move, Note, Rate, Recompute};
         let lab = global.lab()?;
         let id = match self {
             Recompute { id: None, choice, .. } => return recompute_all(&lab, choice.method, global),
             Exclude { id, .. }
             | Include { id, .. }
+            | Hand { id, .. }
             | Rate { id, .. }
             | Label { id, .. }
             | Note { id, .. }
@@ -82,8 +90,11 @@ impl Command {
         };
         let (store, id) = (&lab.store, lab.store.session(SessionId(id))?.id);
         match self {
-            Exclude { trial, reason, .. } => lab.exclude(id, trial, Some(&reason))?,
-            Include { trial, .. } => lab.exclude(id, trial, None)?,
+            Exclude { trial: Some(trial), reason, .. } => lab.exclude(id, trial, Some(&reason))?,
+            Exclude { trial: None, reason, .. } => lab.exclude_session(id, &reason)?,
+            Include { trial: Some(trial), .. } => lab.exclude(id, trial, None)?,
+            Include { trial: None, .. } => lab.include_session(id)?,
+            Hand { hand, .. } => lab.correct_hand(id, hand)?,
             Rate { trial, pain, effort, .. } => {
                 store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?
             }

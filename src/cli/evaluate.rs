@@ -129,11 +129,11 @@ impl Study {
                 blocks,
                 ..report::Report::default()
             };
-            self.output
-                .destination()
-                .write(&report.render(
-                    self.output.implied(report::Format::extension).unwrap_or(report::Format::Text),
-                )?)?;
+            self.output.destination().write(
+                &report
+                    .render(self.output.implied(report::Format::extension).unwrap_or(report::Format::Text))?
+                    .bytes,
+            )?;
             return self.output.confirm(global);
         }
         let (mut notes, mut rows) = (Vec::new(), Vec::new());

@@ -10,7 +10,7 @@ use crate::session::Lab;
 use crate::session::care::Caretaker;
 use crate::session::demo::{self, DemoRig};
 use crate::shutdown::Shutdown;
-use crate::tui::{self, Env, Glyphs, Look, Start};
+use crate::tui::{self, Env, Glyphs, Look, Route};
 
 #[derive(Args)]
 #[command(next_help_heading = "Display")]
@@ -30,7 +30,7 @@ pub(crate) struct Display {
 }
 
 impl Display {
-    pub(crate) fn run(&self, lab: Lab, demo_rig: Option<Rig>, start: Start) -> Result<()> {
+    pub(crate) fn run(&self, lab: Lab, demo_rig: Option<Rig>, start: Route) -> Result<()> {
         let look = Look {
             glyphs: if self.ascii {
                 Glyphs::Ascii
@@ -41,21 +41,25 @@ impl Display {
             low_bandwidth: self.low_bandwidth,
             bell: self.bell,
         };
-        let greeting = (!matches!(start, Start::Watch { .. }))
+        let greeting = (!matches!(start, Route::Watch { .. }))
             .then(|| [lab.config.encoding_warnings(), super::recover(&lab)].concat().join("\n"))
             .filter(|text| !text.is_empty());
         let (folder, today) =
             (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
-        let is_the_clinics = demo_rig.is_none() && !matches!(start, Start::Watch { .. });
+        let is_the_clinics = demo_rig.is_none() && !matches!(start, Route::Watch { .. });
         let caretaker = is_the_clinics.then(|| Caretaker::start(lab.store.path().into()));
         let shutdown = Shutdown::on_signals(tui::restore)?;
-        let outcome = tui::run(Env { lab, look, shutdown, demo_rig, folder, today }, start, greeting);
+        let outcome = tui::run(
+            Env { lab, look, shutdown, demo_rig, folder, today, shows_details: false },
+            start,
+            greeting,
+        );
         print::warnings(caretaker.and_then(Caretaker::finish).as_slice());
         outcome
     }
 }
 
-pub(crate) fn open(global: &Global, display: &Display, start: Start) -> Result<()> {
+pub(crate) fn open(global: &Global, display: &Display, start: Route) -> Result<()> {
     tui::require_terminal()?;
     display.run(Lab::open(&global.database()?)?, None, start)
 }
@@ -74,6 +78,6 @@ impl Demo {
         print::note(format!("The demo keeps its own database: {}", lab.store.path().display()));
         lab.seed_demo(chrono::Local::now().fixed_offset())?;
         let emulated = DemoRig::start(self.speed)?;
-        display.run(lab, Some(emulated.rig.clone()), Start::Patients)
+        display.run(lab, Some(emulated.rig.clone()), Route::Patients)
     }
 }

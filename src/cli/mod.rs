@@ -14,6 +14,7 @@ mod interactive;
 mod models;
 mod patients;
 mod print;
+mod readings;
 mod record;
 mod reports;
 mod shell;
@@ -59,6 +60,9 @@ enum Command {
     Patient(patients::Command),
     /// Record a session
     Record(record::Record),
+    /// Type in or import readings from a dial dynamometer or a pinch gauge
+    #[command(subcommand)]
+    Measure(readings::Command),
     /// Follow a live session, read-only
     Watch(watch::Watch),
     /// List sessions
@@ -118,6 +122,7 @@ impl Command {
             Self::Record(_) | Self::Session(_) | Self::Db(database::Command::Merge { .. }) => true,
             Self::Patient(patients::Command::Add(_) | patients::Command::Edit { .. }) => true,
             Self::Import(import) => !import.dry_run,
+            Self::Measure(command) => !matches!(command, readings::Command::Import { dry_run: true, .. }),
             _ => false,
         }
     }
@@ -164,8 +169,8 @@ pub(crate) fn main() -> ExitCode {
     }
     let adds_to_the_record = command.as_ref().is_some_and(Command::adds_to_the_record);
     let outcome = match command {
-        None => interactive::open(&global, &display, crate::tui::Start::Patients),
-        Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Start::Setup),
+        None => interactive::open(&global, &display, crate::tui::Route::Patients),
+        Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Route::RigBoard),
         Some(Command::Watch(command)) => command.run(&global, &display),
         Some(Command::Completions { shell }) => shell::completions(shell),
         Some(Command::Man { folder }) => shell::manual(folder),
@@ -174,6 +179,7 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Demo(command)) => command.run(&global, &display),
         Some(Command::Patient(command)) => command.run(&global),
         Some(Command::Record(command)) => command.run(&global, &display),
+        Some(Command::Measure(command)) => command.run(&global),
         Some(Command::Sessions(command)) => command.run(&global),
         Some(Command::Show(command)) => command.run(&global),
         Some(Command::Session(command)) => command.run(&global),

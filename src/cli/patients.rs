@@ -152,7 +152,15 @@ impl Command {
             }
             Self::Add(details) => {
                 let blank = PatientDetails { code: details.code.clone(), ..PatientDetails::default() };
-                let patient = store.add_patient(&details.over(blank))?;
+                let details = details.over(blank);
+                let alike = lab.patients_like(&details)?;
+                let patient = store.add_patient(&details)?;
+                for known in alike {
+                    print::note(format!(
+                        "note: {} {} may be the same person.",
+                        known.details.code, known.details.name
+                    ));
+                }
                 global.answer(&patient, || format!("Added {}", patient.details.code))
             }
             Self::List { search, archived } => {

@@ -9,8 +9,9 @@ use serde::Serialize;
 
 use super::Global;
 use crate::error::{Error, Result};
+use crate::plain_text::printable;
 use crate::progress::Progress;
-use crate::report::{Table, printable, text};
+use crate::report::{Table, text};
 
 pub(crate) fn line(text: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{}", printable(text.to_string().trim_end()))

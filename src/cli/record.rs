@@ -1,5 +1,6 @@
-//! `record`: one session, on screen or headless.
+//! `record`: a session or a visit, on screen or headless.
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
@@ -9,26 +10,40 @@ use super::interactive::Display;
 use super::{Global, history, print};
 use crate::device::Link;
 use crate::error::{Error, Result};
-use crate::protocol::Hand;
+use crate::export::session_json;
+use crate::protocol::{Protocol, safety_prompt};
 use crate::report::findings;
-use crate::session::{Lab, LiveSession, Notice, Request};
+use crate::session::{
+    Fitting, Lab, LiveSession, Notice, Request, SessionRecord, VisitPlan, hands_in_order, last_fitting,
+};
 use crate::shutdown::Shutdown;
-use crate::store::{SessionId, Status};
-use crate::tui::{self, Start};
+use crate::signal::channel_title;
+use crate::store::{EventKind, SessionId, Side, Status};
+use crate::summary::Summary;
+use crate::tui::{self, Route};
 
 #[derive(Args)]
 pub(crate) struct Record {
     #[arg(long, value_name = "CODE", required_unless_present = "resume")]
     patient: Option<String>,
-    /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file
-    #[arg(long, value_name = "NAME", required_unless_present = "resume")]
+    /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file. Several make a visit
+    #[arg(long, value_name = "A,B", required_unless_present = "resume")]
     protocol: Option<String>,
-    /// Carry an interrupted session on from the step where it broke off
+    /// Carry an interrupted session or visit on from the step where it broke off
     #[arg(long, value_name = "ID", conflicts_with_all = ["patient", "protocol", "hand", "rig", "duration", "method"])]
     resume: Option<i64>,
-    /// The hand tested [default: the dominant one, else right]
-    #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
-    hand: Option<Hand>,
+    /// The hand tested; of both, the unaffected goes first [default: the dominant one, else right]
+    #[arg(long, value_parser = one_of::<Side>(), ignore_case = true)]
+    hand: Option<Side>,
+    /// The dynamometer's handle setting
+    #[arg(long, value_name = "SETTING", conflicts_with = "resume")]
+    handle: Option<String>,
+    /// Each electrode pair's distance from the elbow, such as ed=6,ecu=9.5
+    #[arg(long, value_name = "MUSCLE=CM", value_delimiter = ',', value_parser = distance, conflicts_with = "resume")]
+    electrodes: Vec<(String, f64)>,
+    /// A safety item that the surgeon or doctor has cleared, such as recent-surgery
+    #[arg(long, value_name = "ITEM", value_parser = safety_prompt, conflicts_with = "resume")]
+    cleared: Vec<String>,
     /// The percentage of MVC to hold, in a submaximal test
     #[arg(long, value_name = "PCT", conflicts_with = "resume")]
     target: Option<f64>,
@@ -50,50 +65,133 @@ pub(crate) struct Record {
     board: Board,
 }
 
+fn distance(text: &str) -> std::result::Result<(String, f64), String> {
+    let (muscle, cm) = text.split_once('=').ok_or("write it as MUSCLE=CM, such as ed=6.5")?;
+    let title = channel_title(&format!("emg_{}_mV", muscle.trim().to_lowercase()));
+    Ok((title, number_within(0.0, Fitting::FARTHEST_CM)(cm)?))
+}
+
 impl Record {
     pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         let lab = global.lab()?;
         let mut request = match self.resume {
-            Some(id) => lab
-                .resume_request(SessionId(id))
-                .and_then(|request| Ok(Request { rig: self.board.over(request.rig.clone())?, ..request }))?,
-            None => {
-                let patient = lab.store.patient(&self.patient.unwrap_or_default())?;
-                let (protocol, hand) = (
-                    lab.config.protocol(&self.protocol.unwrap_or_default())?,
-                    self.hand.or(patient.details.hand).unwrap_or_default(),
-                );
-                let protocol = protocol
-                    .varied(self.target, self.recovery)
-                    .map_err(|problem| Error::Usage(problem.to_string()))?;
-                if let Some(earlier) =
-                    lab.resumable()?.filter(|record| record.session.patient == patient.details.code)
-                {
-                    print::note(format!(
-                        "Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}",
-                        earlier.session.id
-                    ));
-                }
-                Request {
-                    free_duration_s: self.duration,
-                    method: self.choice.method,
-                    ..Request::new(patient, protocol, hand, self.board.rig(&lab.config)?)
-                }
+            Some(id) => {
+                let request = lab.resume_request(SessionId(id))?;
+                Request { rig: self.board.over(request.rig.clone())?, ..request }
             }
+            None => self.new_request(&lab)?,
         };
-        request.headless_patience = self.headless.then(|| Duration::from_secs_f64(self.reconnect));
         if !self.headless {
             tui::require_terminal()?;
-            return display.run(lab, None, Start::Session(Box::new(request)));
+            return display.run(lab, None, Route::Safety(Box::new(request)));
         }
-        let link = Link::open(&request.rig.settings(), Default::default())?;
-        let session = lab.start(&request, link, Shutdown::on_signals(|| ())?)?;
-        follow(&lab, session, global, display.bell)
+        request.headless_patience = Some(Duration::from_secs_f64(self.reconnect));
+        record_headless(&lab, request, global, display.bell)
+    }
+
+    fn new_request(&self, lab: &Lab) -> Result<Request> {
+        let patient = lab.store.patient(self.patient.as_deref().unwrap_or_default())?;
+        let tests = self.tests(lab)?;
+        let hands = match self.hand {
+            Some(side) => hands_in_order(side, &patient.details),
+            None => vec![patient.details.hand.unwrap_or_default()],
+        };
+        if let Some((earlier, _)) = lab.resumable(Some(&patient))? {
+            print::note(format!(
+                "Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}",
+                earlier.session.id
+            ));
+        }
+        let rig = self.board.rig(&lab.config)?;
+        let request = match (&tests[..], &hands[..]) {
+            ([protocol], &[hand]) => Request::new(patient, protocol.clone(), hand, rig),
+            _ => Request::of_visit(patient, &VisitPlan::of_all(&tests, &hands), rig)?,
+        };
+        Ok(Request {
+            free_duration_s: self.duration,
+            method: self.choice.method,
+            fitting: Fitting {
+                handle: self.handle.clone().unwrap_or_default(),
+                electrodes_cm: self.electrodes.iter().cloned().collect(),
+            },
+            cleared: self.cleared.clone(),
+            ..request
+        })
+    }
+
+    /// `--target` and `--recovery` apply to the tests that have one.
+    fn tests(&self, lab: &Lab) -> Result<Vec<Protocol>> {
+        let list = self.protocol.as_deref().unwrap_or_default();
+        let names: Vec<&str> =
+            if Path::new(list).is_file() { vec![list] } else { list.split(',').map(str::trim).collect() };
+        let mut protocols = Vec::new();
+        for name in names {
+            protocols.push(lab.config.protocol(name)?);
+        }
+        let any_has_target = protocols.iter().any(Protocol::has_target);
+        let any_has_series = protocols.iter().any(Protocol::has_series);
+        let vary = |protocol: Protocol| {
+            let target = self.target.filter(|_| protocol.has_target() || !any_has_target);
+            let recovery = self.recovery && (protocol.has_series() || !any_has_series);
+            protocol.varied(target, recovery).map_err(|problem| Error::Usage(problem.to_string()))
+        };
+        protocols.into_iter().map(vary).collect()
+    }
+}
+
+/// With `--json`, one session is printed as an object, and a visit of several as a list.
+fn record_headless(lab: &Lab, first: Request, global: &Global, bell: bool) -> Result<()> {
+    let is_one_session = first.legs().len() == 1;
+    let history = lab.history(first.patient.id)?;
+    let shutdown = Shutdown::on_signals(|| ())?;
+    let mut next = Some((Link::open(&first.rig.settings(), Default::default())?, first));
+    let mut records: Vec<SessionRecord> = Vec::new();
+    while let Some((link, request)) = next.take() {
+        if records.last().is_none_or(|last| last.session.hand != Some(request.hand)) {
+            let fitting = last_fitting(&history, request.hand);
+            if !fitting.is_empty() {
+                print::note(format!("Last time, {} arm: {fitting}.", request.hand));
+            }
+        }
+        let mut session = lab.start(&request, link, shutdown.clone())?;
+        follow(lab, &session, global, bell);
+        next = session.finish()?.link.zip(request.next());
+        let record = lab.record(session.id)?;
+        if is_one_session || !global.json {
+            history::print_session(lab, &record, global)?;
+        }
+        records.push(record);
+    }
+    if !is_one_session && global.json {
+        let sessions: Result<Vec<_>> =
+            records.iter().map(|record| session_json(record, &Summary::of(record))).collect();
+        global.answer(&sessions?, String::new)?;
+    }
+    match records.last() {
+        Some(last) => require_the_end(lab, last),
+        None => Ok(()),
+    }
+}
+
+fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
+    let id = last.session.id;
+    if last.session.status == Status::Interrupted {
+        let interruption = last.events.iter().rfind(|event| event.kind == EventKind::Interruption);
+        let cause = interruption.map_or("", |event| &event.detail);
+        return Err(Error::Refused(format!(
+            "session {id} was interrupted: {cause}. Everything recorded is kept"
+        )));
+    }
+    match lab.resumption_point(last)? {
+        Some(point) => Err(Error::Refused(format!(
+            "the visit ended before {point}. Everything recorded is kept. To carry it on: ergograph record --resume {id}"
+        ))),
+        None => Ok(()),
     }
 }
 
 /// Prints a session's cues until it ends. If nobody reads them, it records all the same.
-fn follow(lab: &Lab, mut session: LiveSession, global: &Global, bell: bool) -> Result<()> {
+fn follow(lab: &Lab, session: &LiveSession, global: &Global, bell: bool) {
     let say = |text: String| if global.json { print::note(text) } else { drop(print::line(text)) };
     say(format!("Session {} is recording.", session.id));
     for notice in session.notices.iter() {
@@ -112,20 +210,5 @@ fn follow(lab: &Lab, mut session: LiveSession, global: &Global, bell: bool) -> R
             }
             Notice::Warning(warning) => print::note(format!("warning: {warning}")),
         }
-    }
-    let status = session.finish()?;
-    let record = lab.record(session.id)?;
-    history::print_session(lab, &record, global)?;
-    let cause = record
-        .events
-        .iter()
-        .rfind(|event| event.kind == crate::store::EventKind::Interruption)
-        .map_or("", |event| &event.detail);
-    match status {
-        Status::Interrupted => Err(Error::Refused(format!(
-            "session {} was interrupted: {cause}. Everything recorded is kept",
-            session.id
-        ))),
-        _ => Ok(()),
     }
 }

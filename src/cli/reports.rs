@@ -1,5 +1,6 @@
 //! `report`, `explain` and `export`.
 
+use chrono::NaiveDate;
 use clap::Args;
 use serde_json::json;
 use strum::IntoEnumIterator;
@@ -8,7 +9,10 @@ use super::arguments::{Output, one_of};
 use super::{Global, print};
 use crate::config::Paper;
 use crate::error::{Error, Result};
-use crate::report::{Block, Subject, text};
+use crate::formats::typed;
+use crate::output::remote;
+use crate::report::{Block, Depth, Subject, text};
+use crate::session::Lab;
 use crate::signal::ForceUnit;
 use crate::store::{SessionId, StoreError};
 use crate::summary::Measure;
@@ -22,6 +26,18 @@ pub(crate) struct Report {
     /// In place of a session: this patient's progress
     #[arg(long, value_name = "CODE", conflicts_with = "id")]
     patient: Option<String>,
+    /// With --patient: one day's tests of both hands, on one page [default: the latest day]
+    #[arg(long, value_name = "DATE", requires = "patient", conflicts_with = "id", value_parser = |text: &str| typed::date(text, None))]
+    visit: Option<Option<NaiveDate>>,
+    /// Add the technical tables and the glossary to a visit's report
+    #[arg(long)]
+    full: bool,
+    /// Print it through lp, in place of writing it
+    #[arg(long, conflicts_with_all = ["out", "format", "copy"])]
+    print: bool,
+    /// Put its note on your own computer's clipboard, in place of writing it
+    #[arg(long, conflicts_with_all = ["out", "format"])]
+    copy: bool,
     /// Lay the session over this other one
     #[arg(long, value_name = "ID", requires = "id")]
     against: Option<i64>,
@@ -42,19 +58,49 @@ impl Report {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let mut lab = global.lab()?;
         let settings = &mut lab.config.settings;
-        (settings.paper, settings.force_unit) =
-            (self.paper.unwrap_or(settings.paper), self.units.unwrap_or(settings.force_unit));
-        let subject = match (self.id.map(SessionId), self.against) {
-            (Some(id), Some(other)) => Subject::Comparison(id, SessionId(other)),
-            (Some(id), None) => Subject::Session(id),
-            (None, _) => Subject::Progress(lab.store.patient(&self.patient.unwrap_or_default())?.id),
-        };
+        settings.paper = self.paper.unwrap_or(settings.paper);
+        settings.force_unit = self.units.unwrap_or(settings.force_unit);
+        let subject = self.subject(&lab)?;
+        if self.print {
+            let said = subject.print(&lab)?;
+            return global.answer(&json!({ "printed": true, "messages": said }), || said.join("\n"));
+        }
+        if self.copy {
+            return copy(&subject.note_to_copy(&lab)?);
+        }
         let format =
             self.format.or(self.output.implied(report::Format::extension)).unwrap_or(report::Format::Text);
         self.output.refuse_terminal(format == report::Format::Pdf)?;
-        export::save_report(&lab, subject, format, &self.output.destination())?;
+        print::warnings(&subject.save(&lab, format, &self.output.destination())?);
         self.output.confirm(global)
     }
+
+    fn subject(&self, lab: &Lab) -> Result<Subject> {
+        if let Some(id) = self.id.map(SessionId) {
+            return Ok(match self.against {
+                Some(other) => Subject::Comparison(id, SessionId(other)),
+                None => Subject::Session(id),
+            });
+        }
+        let patient = lab.store.patient(self.patient.as_deref().unwrap_or_default())?.id;
+        let depth = if self.full { Depth::Full } else { Depth::FirstPage };
+        Ok(match self.visit {
+            Some(day) => Subject::Visit { patient, day, depth },
+            None => Subject::Progress(patient),
+        })
+    }
+}
+
+fn copy(note: &str) -> Result<()> {
+    let terminal = std::io::stderr();
+    if !std::io::IsTerminal::is_terminal(&terminal) {
+        return Err(Error::Refused(
+            "the clipboard is reached through a terminal. Connect with `ssh -t`, or use --format note".into(),
+        ));
+    }
+    remote::copy_to_clipboard(note, terminal).map_err(Error::Terminal)?;
+    print::note(remote::COPIED);
+    print::line(note)
 }
 
 #[derive(Args)]

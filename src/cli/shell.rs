@@ -6,7 +6,7 @@ use clap::CommandFactory;
 
 use super::Cli;
 use crate::error::{Error, Result};
-use crate::export::output::Destination;
+use crate::output::Destination;
 
 fn standard_output() -> Destination {
     Destination { path: "-".into(), overwrite: false }

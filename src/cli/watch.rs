@@ -9,7 +9,7 @@ use super::{Global, print};
 use crate::error::{Error, Result};
 use crate::session::Lab;
 use crate::store::{SessionId, Status};
-use crate::tui::{self, Start};
+use crate::tui::{self, Route};
 
 const JSON_INTERVAL: Duration = Duration::from_millis(25);
 
@@ -36,7 +36,7 @@ impl Watch {
         wanted.map(|id| lab.store.session(id)).transpose()?;
         if !global.json {
             tui::require_terminal()?;
-            return display.run(lab, None, Start::Watch { session: wanted, patient_view: self.patient_view });
+            return display.run(lab, None, Route::Watch { session: wanted, patient_view: self.patient_view });
         }
         let mut shown = None::<crate::session::Snapshot>;
         loop {

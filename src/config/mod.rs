@@ -3,22 +3,20 @@
 mod calibration;
 mod files;
 mod rig;
+mod settings;
 
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 pub(crate) use calibration::{Calibration, Weighing};
 pub(crate) use files::put_back;
 pub(crate) use rig::Rig;
+pub(crate) use settings::{Paper, Settings};
 
-use crate::analysis::Method;
-use crate::analysis::quality::Limits;
 use crate::formats::{FileError, text};
 use crate::protocol::{BUILT_IN, Protocol};
-use crate::signal::ForceUnit;
-use crate::store::login_name;
+use crate::store::{Store, login_name};
 
 const SETTINGS_NAME: &str = "ergograph.toml";
 
@@ -38,70 +36,6 @@ pub(crate) enum ConfigError {
     Calibration(&'static str),
 }
 
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::EnumIter,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub(crate) enum Paper {
-    #[default]
-    #[serde(alias = "A4")]
-    A4,
-    #[serde(alias = "Letter")]
-    Letter,
-}
-
-impl Paper {
-    pub(crate) fn size_pt(self) -> (f64, f64) {
-        if self == Self::A4 { (595.28, 841.89) } else { (612.0, 792.0) }
-    }
-}
-
-/// `ergograph.toml`. Every key is optional.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Settings {
-    pub clinic: String,
-    /// Who signs reports, if not the login name.
-    pub operator: Option<String>,
-    pub force_unit: ForceUnit,
-    pub paper: Paper,
-    /// A change of peak force from this size up is called meaningful.
-    pub meaningful_change_kgf: f64,
-    /// A pain rating from this up pauses a test before the next effort.
-    pub pause_at_pain: f64,
-    /// How many days' automatic backups are kept; 0 makes none.
-    pub backups_kept: usize,
-    /// Without it new results use `default`, and a recomputed session keeps its own.
-    pub method: Option<Method>,
-    pub signal_check: Limits,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            clinic: String::new(),
-            operator: None,
-            force_unit: ForceUnit::default(),
-            paper: Paper::default(),
-            meaningful_change_kgf: 6.5,
-            pause_at_pain: 7.0,
-            backups_kept: 7,
-            method: None,
-            signal_check: Limits::default(),
-        }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
     folder: PathBuf,
@@ -113,16 +47,32 @@ impl Config {
         let folder = database.parent().unwrap_or(Path::new("")).to_owned();
         let path = folder.join(SETTINGS_NAME);
         let settings = if path.exists() { read_toml(&path)? } else { Settings::default() };
-        if !(0.1..=50.0).contains(&settings.meaningful_change_kgf) {
-            return Err(ConfigError::Invalid {
-                path,
-                problem: "meaningful_change_kgf must be from 0.1 to 50".into(),
-            });
-        }
-        if !(1.0..=10.0).contains(&settings.pause_at_pain) {
-            return Err(ConfigError::Invalid { path, problem: "pause_at_pain must be from 1 to 10".into() });
+        if let Some(problem) = settings.problem() {
+            return Err(ConfigError::Invalid { path, problem: problem.into() });
         }
         Ok(Self { folder, settings })
+    }
+
+    /// The file is replaced whole or not at all, and whoever may use the database may use it.
+    pub(crate) fn save_settings(&self, settings: &Settings, store: &Store) -> Result<(), ConfigError> {
+        let path = self.folder.join(SETTINGS_NAME);
+        let invalid = |problem: String| ConfigError::Invalid { path: path.clone(), problem };
+        if let Some(problem) = settings.problem() {
+            return Err(invalid(problem.into()));
+        }
+        let old = if path.exists() { text::read(&path)? } else { String::new() };
+        // Editing a file of another shape could panic.
+        toml::from_str::<Settings>(&old).map_err(|error| invalid(error.to_string()))?;
+        let new = settings.written_into(&old).map_err(|error| invalid(error.to_string()))?;
+        let save = || {
+            let mut draft = tempfile::NamedTempFile::new_in(&self.folder)?;
+            std::io::Write::write_all(&mut draft, new.as_bytes())?;
+            store.share_like_database(draft.as_file());
+            draft.as_file().sync_all()?;
+            draft.persist(&path)?;
+            Ok(())
+        };
+        save().map_err(|cause| ConfigError::Save { path: path.clone(), cause })
     }
 
     pub(crate) fn operator(&self) -> String {

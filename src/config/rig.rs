@@ -148,6 +148,12 @@ impl Config {
         rig.problem().map_or(Ok(rig), |problem| Err(ConfigError::Invalid { path, problem: problem.into() }))
     }
 
+    /// Sessions keep their own copy of the rig that they were recorded on.
+    pub(crate) fn remove_rig(&self, name: &str) -> Result<(), ConfigError> {
+        let path = self.file_in("rigs", name);
+        std::fs::remove_file(&path).map_err(|cause| ConfigError::Save { path, cause })
+    }
+
     /// Returns where it was saved.
     pub(crate) fn save_rig(&self, rig: &Rig) -> Result<PathBuf, ConfigError> {
         if rig.name.is_empty() || !rig.name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {

@@ -1,7 +1,7 @@
 //! Removes names, codes, dates and free text. Only words that the program itself uses are kept.
 
 use super::Contents;
-use crate::analysis::{Task, TrialResult, is_movement};
+use crate::analysis::{Grasp, Task, TrialResult, is_movement};
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::session::Setup;
 use crate::signal::{ChannelKind, MUSCLES, Unit};
@@ -9,6 +9,7 @@ use crate::store::{EventKind, PatientDetails};
 
 pub(crate) fn protocol_name(name: &str) -> String {
     let is_ours = name == "import"
+        || name.parse::<Grasp>().is_ok()
         || BUILT_IN
             .iter()
             .filter_map(|text| Protocol::parse(text).ok())
@@ -96,6 +97,7 @@ pub(super) fn strip(Contents { record, recordings, summary, .. }: &mut Contents,
         let title = match own.trial.task {
             Task::SignalCheck { .. } => "Signal check",
             Task::Mvc => "Maximal grip",
+            Task::Strength { grasp } | Task::Reading { grasp, .. } => grasp.title(),
             Task::MaximalTurn(_) => "Maximal turn",
             Task::Hold { .. } => "Hold",
             Task::Repeated => "Repeated grips",

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::bids_subjects::{self, Subject, label};
-use super::output::Destination;
 use super::{Contents, write_edf};
 use crate::error::{Error, Result};
 use crate::formats::{edf_writer, plain};
+use crate::output::Destination;
 use crate::session::Lab;
 use crate::signal::{ChannelKind, Recording, Unit};
 use crate::store::Patient;

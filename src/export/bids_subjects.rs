@@ -5,9 +5,9 @@
 
 use std::path::Path;
 
-use super::output::Destination;
 use crate::error::Result;
 use crate::formats::text;
+use crate::output::Destination;
 use crate::session::Lab;
 use crate::store::Patient;
 

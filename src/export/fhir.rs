@@ -3,11 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Contents;
+use crate::plain_text::printable;
 use crate::protocol::Hand;
-use crate::report::printable;
-use crate::signal::Unit;
-use crate::store::Status;
-use crate::summary::{Caution, Figure, FigureUnit, Measure};
+use crate::store::{SessionOrigin, Status};
+use crate::summary::{Caution, Figure};
 
 const SNOMED: &str = "http://snomed.info/sct";
 /// No standard codes exist for the fatigue measures.
@@ -49,12 +48,11 @@ fn body_site(hand: Hand) -> Value {
     json!({ "coding": [coded(SNOMED, code)], "text": format!("{hand} hand") })
 }
 
-fn measured(figure: &Figure, is_grip: bool) -> Value {
+fn measured(figure: &Figure) -> Value {
     let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| {
         figure.hand.map(|hand| if hand == Hand::Left { left } else { right })
     });
-    let is_strength =
-        is_grip && figure.measure == Measure::PeakForce && figure.unit == FigureUnit::Force(Unit::Newton);
+    let is_strength = figure.is_grip_strength();
     let standard = [
         by_hand("83173-5", "83174-3").map(|code| coded("http://loinc.org", code)),
         Some(coded(SNOMED, "251433001")),
@@ -82,7 +80,7 @@ pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Content
     let (session, patient, patient_url, device_url) =
         (&record.session, &record.patient_details, new_url(), new_url());
     let meta = session.simulated.then(|| json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }));
-    let is_grip = summary.has_grip_strength();
+
     let verdict = summary.fatigue.as_ref().map(|fatigue| {
         let concept = json!({ "coding": [{ "system": OWN_CODES, "code": fatigue.verdict }], "text": fatigue.reason });
         json!({ "code": { "coding": [coded(OWN_CODES, "fatigue_verdict")], "text": "Fatigue verdict" }, "valueCodeableConcept": concept, "bodySite": fatigue.hand.map(body_site), "note": notes(&fatigue.cautions) })
@@ -102,15 +100,17 @@ pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Content
         finding.as_object().into_iter().flatten().for_each(|(key, value)| resource[key] = value.clone());
         json!({ "fullUrl": new_url(), "resource": resource })
     };
-    let board = record.setup.source.as_ref().map_or("ergograph", |source| &source.board);
+    let board = match &record.setup.source {
+        Some(source) => &source.board,
+        None if session.origin == SessionOrigin::Typed => "a dial, read and typed in",
+        None => "ergograph",
+    };
     let person = json!({ "resourceType": "Patient", "meta": meta, "identifier": [{ "value": patient.code }], "name": [{ "text": patient.name }], "gender": patient.sex, "birthDate": patient.born });
     let mut entries = vec![
         json!({ "fullUrl": patient_url, "resource": person }),
         json!({ "fullUrl": device_url, "resource": { "resourceType": "Device", "deviceName": [{ "name": board, "type": "user-friendly-name" }] } }),
     ];
-    entries.extend(
-        summary.figures.iter().map(|figure| measured(figure, is_grip)).chain(verdict).map(observation),
-    );
+    entries.extend(summary.figures.iter().map(measured).chain(verdict).map(observation));
     without_blanks(json!({ "resourceType": "Bundle", "meta": meta, "type": "collection", "entry": entries }))
         .unwrap_or_default()
 }

@@ -4,18 +4,16 @@ mod anonymous;
 mod bids;
 mod bids_subjects;
 mod fhir;
-pub(crate) mod output;
 pub(crate) mod table;
 
 use serde_json::Value;
 use strum::{Display, EnumIter, EnumString};
 
-use self::output::Destination;
 use crate::error::{Error, Result};
 use crate::formats::edf_writer::{self, Annotation, Header};
 use crate::formats::plain;
+use crate::output::Destination;
 use crate::protocol::Hand;
-use crate::report::{self, Subject};
 use crate::session::{Lab, SessionRecord};
 use crate::signal::{Channel, Recording};
 use crate::store::Sex;
@@ -86,26 +84,13 @@ pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<
     value["measures"] = serde_json::to_value(&summary.figures)?;
     value["missing"] = serde_json::to_value(&summary.missing)?;
     value["fatigue"] = serde_json::to_value(&summary.fatigue)?;
+    value["excluded"] = record.exclusion().into();
     value["earlier_method"] = summary.is_from_earlier_method.into();
     for (position, own) in record.trials.iter().enumerate() {
         value["trials"][position]["replaced_by"] =
             summary::replacement(record, &own.trial).map(|rerun| rerun.number).into();
     }
     Ok(value)
-}
-
-pub(crate) fn save_report(
-    lab: &Lab,
-    subject: Subject,
-    format: report::Format,
-    destination: &Destination,
-) -> Result<()> {
-    destination.write(&subject.report(lab)?.render(format)?)?;
-    let action = format!("saved a {format} report");
-    Ok(match subject {
-        Subject::Session(id) | Subject::Comparison(id, _) => lab.store.audit_session(id, &action),
-        Subject::Progress(patient) => lab.store.audit(Some(patient), &action),
-    }?)
 }
 
 pub(crate) fn export(

@@ -3,10 +3,10 @@
 use strum::IntoEnumIterator;
 
 use super::anonymous::protocol_name;
-use super::output::Destination;
 use crate::analysis::Direction;
 use crate::error::Result;
 use crate::formats::plain::inert;
+use crate::output::Destination;
 use crate::protocol::Hand;
 use crate::session::{Lab, SessionRecord};
 use crate::signal::channel_title;
@@ -99,6 +99,11 @@ fn columns() -> (Vec<Column>, Vec<Column>) {
     for measure in OF_ROTATION.into_iter().chain(OF_A_HELD_TURN) {
         later.extend(Direction::iter().flat_map(|direction| per_hand(measure, Some(direction))));
     }
+    later.extend(
+        Measure::iter()
+            .filter(|measure| measure.is_of_another_grasp())
+            .flat_map(|measure| per_hand(measure, None)),
+    );
     (first.collect(), later)
 }
 
@@ -133,6 +138,7 @@ pub(crate) fn write(
             .chain(headings(&first_columns))
             .chain(TRAILING.map(String::from))
             .chain(headings(&later_columns))
+            .chain(["origin".into()])
             .collect(),
     ];
     for patient in &patients {
@@ -170,6 +176,7 @@ pub(crate) fn write(
                     .chain(first_columns.iter().map(cell))
                     .chain(remarks(record, &summary))
                     .chain(later_columns.iter().map(cell))
+                    .chain([session.origin.to_string()])
                     .collect(),
             );
         }

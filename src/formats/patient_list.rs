@@ -4,8 +4,8 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::binary::xlsx;
-use super::{FileError, FormatError, dataset, source, text};
+use super::spreadsheet::{self, Spreadsheet, with_cells_on_one_line};
+use super::{FileError, FormatError, dataset};
 
 /// Each column under the headings it may have.
 const COLUMNS: [&str; 10] = [
@@ -40,16 +40,11 @@ pub(crate) fn read(
     encoding: Option<&'static Encoding>,
 ) -> Result<(Vec<Row>, Option<String>), FileError> {
     let read = || -> Result<_, FormatError> {
-        let bytes = source::read(path)?;
-        if !xlsx::is_archive(&bytes) {
-            let decoded = text::decode(&bytes, encoding)?;
-            return Ok((rows(&decoded.text.replace('\0', ""))?, decoded.warning()));
-        }
+        let Spreadsheet { sheets, warning } = spreadsheet::read(path, encoding)?;
         // A sheet of notes may come first.
-        let sheets = xlsx::sheets(&bytes)?;
         match sheets.iter().find_map(|sheet| rows(sheet).ok().filter(|rows| !rows.is_empty())) {
-            Some(rows) => Ok((rows, None)),
-            None => Ok((rows(sheets.first().map_or("", String::as_str))?, None)),
+            Some(rows) => Ok((rows, warning)),
+            None => Ok((rows(sheets.first().map_or("", String::as_str))?, warning)),
         }
     };
     read().map_err(|cause| FileError::new(path, cause))
@@ -67,21 +62,4 @@ fn rows(table: &str) -> Result<Vec<Row>, FormatError> {
     };
     let named = dataset::named_rows(&with_cells_on_one_line(table)?, &COLUMNS, 1)?;
     Ok(named.into_iter().filter(|(_, cells)| !is_a_rule(cells)).map(row).collect())
-}
-
-/// A spreadsheet quotes a cell that holds line breaks. They become spaces.
-fn with_cells_on_one_line(table: &str) -> Result<String, FormatError> {
-    let (mut is_quoted, mut may_open) = (false, true);
-    let flatten = |letter: char| {
-        let toggles = letter == '"' && (is_quoted || may_open);
-        is_quoted ^= toggles;
-        may_open = toggles || ",;\t|\r\n".contains(letter) || (may_open && letter == ' ');
-        if is_quoted && "\r\n".contains(letter) { ' ' } else { letter }
-    };
-    let flat = table.chars().map(flatten).collect();
-    if is_quoted {
-        Err(FormatError::Invalid("a quotation mark is never closed. Save the list again".into()))
-    } else {
-        Ok(flat)
-    }
 }

@@ -21,6 +21,8 @@ pub(crate) enum TypedError {
     NotANumber(String),
     #[error("`{0}` could be a decimal or thousands. Write it with a decimal point and no thousands mark")]
     EitherNumber(String),
+    #[error("`{0}` could be one reading or two. Write a decimal point, or a space between them")]
+    EitherList(String),
 }
 
 /// `order` settles dates such as `03/04/1960`.
@@ -95,6 +97,33 @@ pub(crate) fn number(text: &str) -> Result<f64, TypedError> {
     }
 }
 
+/// Numbers that someone was asked to part with spaces, so that a lone `32,5` is one and `31,32` is in doubt.
+pub(crate) fn readings(text: &str) -> Result<Vec<f64>, TypedError> {
+    let text = text.trim();
+    match (number(text), text.split_once(',')) {
+        _ if text.contains(' ') => numbers(text),
+        (Ok(_), Some((_, decimals))) if decimals.len() > 1 => Err(TypedError::EitherList(text.into())),
+        (Ok(value), _) => Ok(vec![value]),
+        (Err(_), _) => numbers(text),
+    }
+}
+
+/// Several numbers. A comma parts them only if nothing else does, so `31,5 32` is two and `31,32.5,30` is three.
+pub(crate) fn numbers(text: &str) -> Result<Vec<f64>, TypedError> {
+    let words: Vec<&str> = text.split([' ', '\t', ';', '/']).filter(|word| !word.is_empty()).collect();
+    let mut numbers = Vec::new();
+    for word in words.iter().map(|word| word.trim_end_matches(',')) {
+        if words.len() > 1 && word.matches([',', '.']).count() < 2 {
+            numbers.push(number(word)?);
+        } else {
+            for part in word.split(',') {
+                numbers.push(number(part)?);
+            }
+        }
+    }
+    Ok(numbers)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -128,6 +157,16 @@ mod tests {
         assert_eq!(order(&["08/07/1949", "1960-01-30", "", "23/11/1950"]), Some(DateOrder::Dmy));
         assert_eq!(order(&["08/07/1949", "11/23/1950"]), Some(DateOrder::Mdy));
         assert_eq!([order(&["08/07/1949"]), order(&["23/11/1950", "11/23/1950"])], [None, None]);
+    }
+
+    #[test]
+    fn a_list_is_parted_by_commas_unless_they_are_decimal_marks() {
+        for text in ["31,32.5,30", "31 32,5 30", "31; 32,5; 30", "31, 32.5, 30", "31/32.5/30"] {
+            assert_eq!(numbers(text), Ok(vec![31.0, 32.5, 30.0]), "{text}");
+        }
+        assert!(numbers("31,,30").is_err());
+        assert_eq!(readings("32,5"), Ok(vec![32.5]));
+        assert!(readings("31,32").is_err());
     }
 
     #[test]

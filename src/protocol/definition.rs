@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Direction, is_movement};
+use crate::analysis::{Direction, Grasp, is_movement};
 
 /// The text of each built-in protocol, in the order they are offered.
-pub(crate) const BUILT_IN: [&str; 11] = [
+pub(crate) const BUILT_IN: [&str; 15] = [
     include_str!("../../protocols/grip-fatigue.toml"),
     include_str!("../../protocols/forearm-rotation.toml"),
     include_str!("../../protocols/grip-strength.toml"),
@@ -16,6 +16,10 @@ pub(crate) const BUILT_IN: [&str; 11] = [
     include_str!("../../protocols/grip-repeated.toml"),
     include_str!("../../protocols/grip-submaximal.toml"),
     include_str!("../../protocols/rotation-hold.toml"),
+    include_str!("../../protocols/pain-free-grip.toml"),
+    include_str!("../../protocols/key-pinch.toml"),
+    include_str!("../../protocols/tip-pinch.toml"),
+    include_str!("../../protocols/three-jaw-pinch.toml"),
     include_str!("../../protocols/wrist-motions.toml"),
     include_str!("../../protocols/hand-gestures.toml"),
     include_str!("../../protocols/free.toml"),
@@ -65,6 +69,14 @@ pub(crate) enum Block {
         both_hands: bool,
         hold_s: f64,
         /// Before the next trial.
+        rest_s: f64,
+        say: String,
+    },
+    /// Brief pinches or pain-free grips.
+    Strength {
+        grasp: Grasp,
+        repeat: u32,
+        hold_s: f64,
         rest_s: f64,
         say: String,
     },
@@ -189,11 +201,11 @@ impl Protocol {
             .find_map(|block| if let Block::Hold { target_pct, .. } = block { *target_pct } else { None })
     }
 
-    fn has_target(&self) -> bool {
+    pub(crate) fn has_target(&self) -> bool {
         self.target_pct().is_some()
     }
 
-    fn has_series(&self) -> bool {
+    pub(crate) fn has_series(&self) -> bool {
         self.steps.iter().any(|block| matches!(block, Block::Repeated { .. }))
     }
 
@@ -217,7 +229,13 @@ impl Protocol {
 
     pub(crate) fn uses_force(&self) -> bool {
         self.steps.iter().any(|block| {
-            matches!(block, Block::Mvc { .. } | Block::Hold { turn: None, .. } | Block::Repeated { .. })
+            matches!(
+                block,
+                Block::Mvc { .. }
+                    | Block::Strength { .. }
+                    | Block::Hold { turn: None, .. }
+                    | Block::Repeated { .. }
+            )
         })
     }
 
@@ -236,6 +254,14 @@ impl Protocol {
     pub(crate) fn needs_emg(&self) -> bool {
         self.steps.iter().any(|block| matches!(block, Block::Movements { .. }))
     }
+}
+
+/// The safety prompt that has this key, or else the text itself.
+pub(crate) fn safety_prompt(key_or_text: &str) -> Result<String, ProtocolError> {
+    let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
+    let mut prompt = [key_or_text.to_owned()];
+    spell_out(&mut prompt, &guidance.safety)?;
+    Ok(prompt.concat())
 }
 
 fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result<(), ProtocolError> {
@@ -259,6 +285,7 @@ impl Block {
             false => Err(ProtocolError::Range { step, field, low, high, value }),
         };
         if let Self::Mvc { repeat, rest_s, .. }
+        | Self::Strength { repeat, rest_s, .. }
         | Self::Turn { repeat, rest_s, .. }
         | Self::Hold { repeat, rest_s, .. } = self
         {
@@ -266,7 +293,12 @@ impl Block {
             within("rest_s", *rest_s, 0.0, 7200.0)?;
         }
         match self {
-            Self::Mvc { hold_s, .. } | Self::Turn { hold_s, .. } => within("hold_s", *hold_s, 2.0, 10.0),
+            Self::Strength { grasp: Grasp::Grip, .. } => {
+                Err(ProtocolError::Invalid(format!("step {step}: a maximal grip is a step of the kind mvc")))
+            }
+            Self::Mvc { hold_s, .. } | Self::Strength { hold_s, .. } | Self::Turn { hold_s, .. } => {
+                within("hold_s", *hold_s, 2.0, 10.0)
+            }
             Self::Hold { turn: Some(_), target_pct: Some(_), .. } => Err(ProtocolError::Invalid(format!(
                 "step {step}: a turn is held at its maximum, and takes no target"
             ))),

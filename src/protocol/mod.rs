@@ -1,5 +1,6 @@
 //! Test definitions and their state machine. Time is a count of samples; there is no clock here.
 
+mod combining;
 mod definition;
 mod plan;
 mod runner;
@@ -7,9 +8,9 @@ mod runner;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
-pub(crate) use definition::{BUILT_IN, Protocol};
+pub(crate) use definition::{BUILT_IN, Protocol, safety_prompt};
 pub(crate) use plan::{Action, Step, plan};
-pub(crate) use runner::{Command, Ending, Event, Runner, Stage, View};
+pub(crate) use runner::{Command, Ending, Event, Runner, Sequel, Stage, View};
 
 #[derive(
     Clone,

@@ -15,6 +15,9 @@ const CHECK_REST_S: f64 = 4.0;
 const CHECK_SQUEEZE_S: f64 = 3.0;
 /// A firm grip shows the signal without tiring the muscle before the test.
 const CHECK_EFFORT: f64 = 0.6;
+/// The shares of a maximal grip that a simulated person gives for these.
+const PINCH_EFFORT: f64 = 0.25;
+const PAIN_FREE_EFFORT: f64 = 0.6;
 const REST_AFTER_CHECK_S: f64 = 10.0;
 
 /// What the patient should be doing.
@@ -106,6 +109,15 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     let other = both_hands.then(|| Step { hand: hand.other(), ..grip.clone() });
                     steps.extend([grip].into_iter().chain(other));
                 }
+            }
+            Block::Strength { grasp, repeat, hold_s, rest_s, say } => {
+                let effort = if grasp.is_a_pinch() {
+                    Phase::new("PINCH", Action::Grip(PINCH_EFFORT), *hold_s)
+                } else {
+                    Phase::new("SQUEEZE", Action::Grip(PAIN_FREE_EFFORT), *hold_s)
+                };
+                let task = Task::Strength { grasp: *grasp };
+                steps.extend(numbered(step(grasp.title(), say, task, framed([effort]), *rest_s), *repeat));
             }
             Block::Turn { direction, repeat, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new(direction.cue(), Action::Turn(*direction), *hold_s)]);

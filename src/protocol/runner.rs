@@ -76,6 +76,18 @@ pub(crate) struct View {
     pub can_repeat: bool,
     /// The next trial is a hold at a share of MVC, and there is none.
     pub lacks_mvc: bool,
+    /// What follows this session in its visit.
+    #[serde(default)]
+    pub sequel: Option<String>,
+}
+
+/// The session that follows in a visit. This one lasts until the rest before it is over.
+#[derive(Clone, Debug)]
+pub(crate) struct Sequel {
+    pub name: String,
+    pub rest_s: f64,
+    /// On the same arm, a longer rest that the protocol asks for is kept.
+    pub is_same_arm: bool,
 }
 
 struct Trial {
@@ -97,6 +109,7 @@ pub(crate) struct Runner {
     rest_frames: u64,
     waiting: bool,
     hands_with_mvc: Vec<Hand>,
+    sequel: Option<Sequel>,
     events: Vec<Event>,
 }
 
@@ -113,8 +126,13 @@ impl Runner {
             rest_frames: 0,
             waiting: attended,
             hands_with_mvc: Vec::new(),
+            sequel: None,
             events: Vec::new(),
         }
+    }
+
+    pub(crate) fn followed_by(self, sequel: Option<Sequel>) -> Self {
+        Self { sequel, ..self }
     }
 
     /// A hold at a share of MVC starts only for these.
@@ -130,8 +148,23 @@ impl Runner {
         })
     }
 
+    pub(crate) fn sequel(&self) -> Option<&Sequel> {
+        self.sequel.as_ref()
+    }
+
+    /// The running step, or the next, or else the last.
+    pub(crate) fn current_step(&self) -> Option<&Step> {
+        self.steps.get(self.step).or(self.steps.last())
+    }
+
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps
+    }
+
+    /// It names the hand only where hands alternate, so that it stays true if the session's hand is corrected.
+    pub(crate) fn name_of(&self, position: usize) -> String {
+        let step = &self.steps[position];
+        if self.steps.iter().all(|other| other.hand == step.hand) { step.title.clone() } else { step.name() }
     }
 
     pub(crate) fn next_event(&mut self) -> Option<Event> {
@@ -231,8 +264,10 @@ impl Runner {
             self.step += 1;
         }
         if self.step >= self.steps.len() {
-            self.waiting = true;
-            self.events.push(Event::Finished);
+            if self.sequel.is_none() || self.rest_frames == 0 {
+                self.waiting = true;
+                self.events.push(Event::Finished);
+            }
         } else if self.rest_frames == 0 {
             self.trial = Some(Trial { frames: 0, phase: 0, phase_start: 0, ended_by: None });
             self.events.push(Event::TrialStarted { step: self.step });
@@ -266,12 +301,19 @@ impl Runner {
         self.close_phase();
         self.trial = None;
         let Some(step) = self.steps.get(self.step) else { return };
+        let is_last = self.step + 1 == self.steps.len();
         let needs_operator = !matches!(ending, Ending::Complete(_))
             || matches!(step.task, Task::SignalCheck { .. })
-            || self.step + 1 == self.steps.len();
+            || (is_last && self.sequel.is_none());
         // A stopped effort has tired the muscle too, so its rest still applies.
-        (self.rest_frames, self.waiting) =
-            (self.frames(step.rest_after_s).max(1), self.attended && needs_operator);
+        let sequel = self.sequel.as_ref().filter(|_| is_last && !matches!(ending, Ending::Interrupted(_)));
+        let rest_s = match sequel {
+            Some(sequel) if sequel.is_same_arm => sequel.rest_s.max(step.rest_after_s),
+            Some(sequel) => sequel.rest_s,
+            None => step.rest_after_s,
+        };
+        self.rest_frames = self.frames(rest_s).max(1);
+        self.waiting = self.attended && needs_operator;
         self.last_run = (!matches!(ending, Ending::Interrupted(_))).then_some(self.step);
         self.step += usize::from(self.last_run.is_some());
         self.events.push(Event::TrialEnded(ending));
@@ -302,11 +344,17 @@ impl Runner {
         }
         view.can_repeat = self.last_run.is_some();
         view.lacks_mvc = self.lacks_mvc();
+        let remaining_s = (self.rest_frames > 1).then(|| self.rest_frames as f64 / self.rate_hz);
         if self.step >= self.steps.len() {
-            return View { stage: Stage::Done, cue: "ALL DONE".into(), say: String::new(), ..view };
+            let done = View { stage: Stage::Done, say: String::new(), ..view };
+            return match &self.sequel {
+                Some(sequel) => {
+                    View { cue: "REST".into(), remaining_s, sequel: Some(sequel.name.clone()), ..done }
+                }
+                None => View { cue: "ALL DONE".into(), ..done },
+            };
         }
         let stage = if self.waiting { Stage::Waiting } else { Stage::Resting };
-        let remaining_s = (self.rest_frames > 1).then(|| self.rest_frames as f64 / self.rate_hz);
         View { stage, cue: "REST".into(), remaining_s, ..view }
     }
 }

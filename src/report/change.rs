@@ -3,12 +3,17 @@
 use super::Table;
 use crate::config::Settings;
 use crate::session::SessionRecord;
-use crate::signal::{NEWTONS_PER_KGF, Unit};
+use crate::signal::Unit;
+use crate::store::SessionOrigin;
 use crate::summary::error::least_real_change;
-use crate::summary::{self, Figure, FigureUnit, Measure, Summary, caution_text};
+use crate::summary::{self, Caution, Figure, FigureUnit, Measure, Summarised, caution_text};
 
 /// The other measures are judged in the table only.
-const JUDGED_IN_WORDS: [Measure; 5] = [
+const JUDGED_IN_WORDS: [Measure; 9] = [
+    Measure::PainFreeGrip,
+    Measure::KeyPinch,
+    Measure::TipPinch,
+    Measure::ThreeJawPinch,
     Measure::TimeToFatigue,
     Measure::DynamicFatigueIndex,
     Measure::EmgFatigueIndex,
@@ -16,33 +21,27 @@ const JUDGED_IN_WORDS: [Measure; 5] = [
     Measure::OnsetDelay,
 ];
 
-/// A session with its summary.
-pub(crate) struct Visit<'a> {
-    pub record: &'a SessionRecord,
-    pub summary: Summary,
-}
-
-impl<'a> Visit<'a> {
-    pub(crate) fn of(record: &'a SessionRecord) -> Self {
-        Self { record, summary: Summary::of(record) }
-    }
-
-    pub(crate) fn date(&self) -> String {
-        self.record.session.started_at.format("%Y-%m-%d").to_string()
-    }
-}
-
 /// The latest earlier session that shares a figure with this one, by preference of the same protocol.
-pub(crate) fn previous<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> Option<Visit<'a>> {
-    let session = &visit.record.session;
+pub(crate) fn previous<'a>(
+    history: &'a [SessionRecord],
+    summarised: &Summarised<'_>,
+) -> Option<Summarised<'a>> {
+    let session = &summarised.record.session;
     let is_earlier = |other: &&SessionRecord| {
-        (other.session.started_at, other.session.id) < (session.started_at, session.id)
+        other.session.day() < session.day()
+            || (other.session.protocol == session.protocol
+                && (other.session.started_at, other.session.id) < (session.started_at, session.id))
     };
-    let shares_a_figure =
-        |other: &Visit<'_>| other.summary.figures.iter().any(|figure| visit.summary.like(figure).is_some());
+    let shares_a_figure = |other: &Summarised<'_>| {
+        other.summary.figures.iter().any(|figure| summarised.summary.like(figure).is_some())
+    };
     let earlier = || history.iter().rev().filter(is_earlier);
     let alike = earlier().filter(|other| other.session.protocol == session.protocol);
-    alike.chain(earlier()).map(Visit::of).find(shares_a_figure)
+    alike.chain(earlier()).map(Summarised::of).find(shares_a_figure)
+}
+
+fn is_typed(record: &SessionRecord) -> bool {
+    record.session.origin == SessionOrigin::Typed
 }
 
 /// What makes two sessions less than comparable.
@@ -53,12 +52,12 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
             record.setup.source.as_ref().map(|source| (source.board.clone(), source.rate_hz)),
         )
     };
-    let protocol = |record: &SessionRecord| {
-        (
-            record.session.protocol.clone(),
-            record.setup.protocol.as_ref().map(|protocol| protocol.steps.clone()),
-        )
-    };
+    let is_same_test = earlier.session.protocol == later.session.protocol
+        && match (&earlier.setup.protocol, &later.setup.protocol) {
+            (Some(one), Some(other)) => one.asks_the_same_as(other),
+            _ => true,
+        };
+    let handles = [earlier, later].map(|record| record.setup.fitting.handle.as_str());
     let method = |record: &SessionRecord| {
         summary::counted(record)
             .last()
@@ -69,8 +68,9 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
     };
     let checks = [
         ("rig", rig(earlier) != rig(later)),
-        ("protocol", protocol(earlier) != protocol(later)),
-        ("analysis method", method(earlier) != method(later)),
+        ("protocol", !is_same_test),
+        ("handle setting", !handles.contains(&"") && handles[0] != handles[1]),
+        ("analysis method", !is_typed(earlier) && !is_typed(later) && method(earlier) != method(later)),
         ("fatigue model", model(earlier).zip(model(later)).is_some_and(|(a, b)| a != b)),
         ("origin (one is simulated)", earlier.session.simulated != later.session.simulated),
     ];
@@ -86,12 +86,20 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
 }
 
 /// `None` where the error is unknown. Only strength can be compared between different tests.
-fn is_real(earlier: &Visit<'_>, later: &Visit<'_>, now: &Figure, settings: &Settings) -> Option<bool> {
+fn is_real(
+    earlier: &Summarised<'_>,
+    later: &Summarised<'_>,
+    now: &Figure,
+    settings: &Settings,
+) -> Option<bool> {
     let then = earlier.summary.like(now)?;
-    if now.measure != Measure::PeakForce && earlier.record.session.title != later.record.session.title {
+    if is_typed(earlier.record) != is_typed(later.record) {
         return None;
     }
-    let least = least_real_change(then, now, settings.meaningful_change_kgf * NEWTONS_PER_KGF)?;
+    if now.measure.grasp().is_none() && earlier.record.session.title != later.record.session.title {
+        return None;
+    }
+    let least = least_real_change(then, now, settings.meaningful_change_n())?;
     Some((now.value - then.value).abs() >= least && now.value != then.value)
 }
 
@@ -110,8 +118,12 @@ fn real_change(then: &Figure, now: &Figure, date: &str, settings: &Settings) -> 
     )
 }
 
-pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Settings) -> Vec<String> {
-    let threshold_n = settings.meaningful_change_kgf * NEWTONS_PER_KGF;
+pub(crate) fn sentences(
+    earlier: &Summarised<'_>,
+    later: &Summarised<'_>,
+    settings: &Settings,
+) -> Vec<String> {
+    let threshold_n = settings.meaningful_change_n();
     let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
     let is_in_newtons = |peak: &&Figure| peak.unit == FigureUnit::Force(Unit::Newton);
     let mut sentences = Vec::new();
@@ -125,6 +137,9 @@ pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Setti
             if change_n.abs() >= threshold_n { "a meaningful change, against" } else { "which is within" };
         let direction = if change_n < 0.0 { "down" } else { "up" };
         let mut cautions = now.cautions.clone();
+        if is_typed(earlier.record) != is_typed(later.record) {
+            cautions.push(Caution::OtherInstrument);
+        }
         cautions.extend(then.cautions.iter().filter(|caution| !now.cautions.contains(caution)));
         sentences.push(format!(
             "Peak force{hand} is {direction} {} since {}, {judgement} the threshold of {}{}.",
@@ -155,16 +170,20 @@ pub(crate) fn sentences(earlier: &Visit<'_>, later: &Visit<'_>, settings: &Setti
 }
 
 /// The session's figures, beside an earlier session's. A last row gives the norm, if there is one.
-pub(crate) fn key_figures(visit: &Visit<'_>, earlier: Option<&Visit<'_>>, settings: &Settings) -> Table {
+pub(crate) fn key_figures(
+    summarised: &Summarised<'_>,
+    earlier: Option<&Summarised<'_>>,
+    settings: &Settings,
+) -> Table {
     let unit = settings.force_unit;
-    let band_n = visit.summary.standing.as_ref().map(|standing| standing.band_n);
+    let band_n = summarised.summary.standings.first().map(|standing| standing.norm.band_n());
     let row = |figure: &Figure| {
         let hand = figure.hand.map_or("-".into(), |hand| hand.to_string());
         let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
         if let Some(earlier) = earlier {
             let then = earlier.summary.like(figure);
             row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
-            row.push(match is_real(earlier, visit, figure, settings) {
+            row.push(match is_real(earlier, summarised, figure, settings) {
                 Some(true) => "yes".into(),
                 Some(false) => "no".into(),
                 None => "-".into(),
@@ -172,10 +191,10 @@ pub(crate) fn key_figures(visit: &Visit<'_>, earlier: Option<&Visit<'_>>, settin
         }
         row
     };
-    let headings = ["Measure".into(), "Hand".into(), visit.date()]
+    let headings = ["Measure".into(), "Hand".into(), summarised.date()]
         .into_iter()
         .chain(earlier.into_iter().flat_map(|earlier| [earlier.date(), "Real".into()]));
-    let mut table = Table::new(headings, visit.summary.figures.iter().map(row));
+    let mut table = Table::new(headings, summarised.summary.figures.iter().map(row));
     if let Some([low, high]) = band_n {
         let band = format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton));
         let mut row = vec!["Norm, P20 to P80".into(), "-".into(), band];
@@ -189,11 +208,11 @@ pub(crate) const KEY_TO_CHANGE: &str =
     "± is the SD over holds or repetitions. Real: whether the change is beyond measurement error.";
 
 /// What the marks in [`key_figures`] stand for, if it has any.
-pub(crate) fn key_to_marks(visit: &Visit<'_>, earlier: Option<&Visit<'_>>) -> Option<String> {
+pub(crate) fn key_to_marks(summarised: &Summarised<'_>, earlier: Option<&Summarised<'_>>) -> Option<String> {
     let mut parts = Vec::new();
-    for column in [Some(visit), earlier].into_iter().flatten() {
+    for column in [Some(summarised), earlier].into_iter().flatten() {
         let mut words: Vec<String> = Vec::new();
-        let shown = visit.summary.figures.iter().filter_map(|row| column.summary.like(row));
+        let shown = summarised.summary.figures.iter().filter_map(|row| column.summary.like(row));
         for caution in shown.flat_map(|figure| &figure.cautions).map(ToString::to_string) {
             if !words.contains(&caution) {
                 words.push(caution);

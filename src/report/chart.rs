@@ -10,6 +10,8 @@ pub(crate) enum Mark {
     Dots,
     /// Dots alone.
     Scatter,
+    /// A ring round each point, over another series' dot.
+    Rings,
     /// A `!` at each point, over another series' dot.
     Flags,
     /// A dashed reference line.
@@ -25,11 +27,13 @@ pub(crate) struct Series {
     pub mark: Mark,
     /// A `NaN` breaks the line.
     pub points: Vec<(f64, f64)>,
+    /// Which colour it has, if not that of its position.
+    pub tone: Option<usize>,
 }
 
 impl Series {
     pub(crate) fn new(name: impl Into<String>, mark: Mark, points: Vec<(f64, f64)>) -> Self {
-        Self { name: name.into(), mark, points }
+        Self { name: name.into(), mark, points, tone: None }
     }
 
     /// The stretches between gaps.
@@ -59,20 +63,12 @@ pub(crate) struct Axis {
 
 impl Axis {
     /// Round, evenly spaced ticks that enclose the values, at most `most_steps + 2` of them.
-    pub(crate) fn enclosing(
-        values: impl IntoIterator<Item = f64>,
-        most_steps: usize,
-        least_step: f64,
-    ) -> Self {
+    pub(crate) fn enclosing(values: impl IntoIterator<Item = f64>, most_steps: usize) -> Self {
         let (low, high) =
             stats::extent(values.into_iter().filter(|value| value.is_finite())).unwrap_or((0.0, 1.0));
-        let pad = if high > low {
-            0.0
-        } else {
-            least_step.max(if least_step > 0.0 { 0.0 } else { (0.1 * high.abs()).max(1e-3) })
-        };
+        let pad = if high > low { 0.0 } else { (0.1 * high.abs()).max(1e-3) };
         let (low, high) = (low - pad, high + pad);
-        let rough = ((high - low) / most_steps.max(1) as f64).max(least_step);
+        let rough = (high - low) / most_steps.max(1) as f64;
         let decade = 10f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0]
             .into_iter()
@@ -88,6 +84,18 @@ impl Axis {
         Self { low: first * step, high: (first + count as f64) * step, ticks: ticks.collect() }
     }
 
+    /// From the first day to the last and no further, with at most `most_steps` between its dates.
+    fn of_days(days: impl IntoIterator<Item = f64>, most_steps: usize) -> Self {
+        let (first, high) = stats::extent(days).unwrap_or((Chart::LEAST_DAYS, Chart::LEAST_DAYS));
+        let low = first.min(high - Chart::LEAST_DAYS);
+        let tick = |step: usize| {
+            let day = (low + (high - low) * step as f64 / most_steps.max(1) as f64).round();
+            let date = chrono::NaiveDate::from_num_days_from_ce_opt(day as i32);
+            (day, date.map_or(String::new(), |date| date.format("%-d %b %y").to_string()))
+        };
+        Self { low, high, ticks: (0..=most_steps).map(tick).collect() }
+    }
+
     /// Where a value lies, from 0 at the low end to 1 at the high.
     pub(crate) fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
@@ -95,6 +103,9 @@ impl Axis {
 }
 
 impl Chart {
+    /// A date axis spans at least this long.
+    pub(crate) const LEAST_DAYS: f64 = 7.0;
+
     pub(crate) fn new(title: impl Into<String>, x_label: &str, series: Vec<Series>) -> Self {
         Self { title: title.into(), x_label: x_label.into(), series, ..Self::default() }
     }
@@ -106,15 +117,11 @@ impl Chart {
     pub(crate) fn axes(&self, x_steps: usize, y_steps: usize) -> (Axis, Axis) {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let half_width = self.cell.map_or(0.0, |(width, _)| width / 2.0);
-        let mut x = Axis::enclosing(
-            points().flat_map(|point| [point.0 - half_width, point.0 + half_width]),
-            x_steps,
-            if self.x_is_date { 1.0 } else { 0.0 },
-        );
-        for (at, label) in x.ticks.iter_mut().filter(|_| self.x_is_date) {
-            let date = chrono::NaiveDate::from_num_days_from_ce_opt(*at as i32);
-            *label = date.map_or(String::new(), |date| date.format("%-d %b %y").to_string());
-        }
+        let x = if self.x_is_date {
+            Axis::of_days(points().map(|point| point.0), x_steps)
+        } else {
+            Axis::enclosing(points().flat_map(|point| [point.0 - half_width, point.0 + half_width]), x_steps)
+        };
         if let Some((_, height)) = self.cell {
             let rows = points().map(|point| (point.1 / height).ceil() as u32).max().unwrap_or(1);
             let edges = (0..=rows).step_by(2).map(|row| f64::from(row) * height);
@@ -125,7 +132,7 @@ impl Chart {
         let top = points().map(|point| point.1).fold(0.0, f64::max);
         let heights =
             points().map(|point| point.1).filter(|&y| !self.from_zero || y >= 0.0 || y < -0.05 * top);
-        (x, Axis::enclosing(heights.chain(self.from_zero.then_some(0.0)), y_steps, 0.0))
+        (x, Axis::enclosing(heights.chain(self.from_zero.then_some(0.0)), y_steps))
     }
 }
 
@@ -134,9 +141,17 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_date_axis_ends_on_the_last_day_with_a_figure() {
+        for days in [vec![739_000.0], vec![738_917.0, 739_000.0]] {
+            let axis = Axis::of_days(days, 3);
+            assert_eq!((axis.high, axis.ticks.last().unwrap().1.as_str()), (739_000.0, "23 Apr 24"));
+        }
+    }
+
+    #[test]
     fn ticks_are_round_and_enclose_the_data() {
         let labels = |values: [f64; 2]| {
-            Axis::enclosing(values, 4, 0.0).ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
+            Axis::enclosing(values, 4).ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(labels([0.0, 312.0]), "0 100 200 300 400");
         assert_eq!(labels([-0.31, 0.12]), "-0.4 -0.2 0.0 0.2");

@@ -8,8 +8,11 @@ use crate::error::Result;
 use crate::session::Lab;
 use crate::signal::{ChannelKind, Input, channel_title, stats};
 use crate::store::Trial;
+use crate::summary::{Counted, distinct};
 
 const POINTS: usize = 400;
+/// How much rest is drawn before an effort, so that its rise shows.
+const LEAD_IN_S: f64 = 0.3;
 const MOST_MUSCLES: usize = 6;
 const LEAST_SHARE_OF_AN_EFFORT: f64 = 0.4;
 
@@ -85,6 +88,28 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
         from_zero: true,
         ..Chart::new(format!("Force ({})", unit.label(force.unit)), "seconds", series)
     }))
+}
+
+/// Efforts of different sessions, each timed from its own start. Each comes with the empty line to draw it as.
+pub(super) fn force_overlay(
+    lab: &Lab,
+    title: &str,
+    efforts: Vec<(Series, Counted<'_>)>,
+) -> Result<Option<Chart>> {
+    let mut units = Vec::new();
+    let mut lines = Vec::new();
+    for (line, (trial, result)) in efforts {
+        let origin_s = result.judged_start_s() - LEAD_IN_S;
+        if let Some(mut curve) = force_series(lab, trial, result, origin_s)? {
+            curve.points.retain(|point| point.0 >= 0.0);
+            lines.push(Series { points: curve.points, ..line });
+            units.extend(result.force.as_ref().map(|force| force.unit));
+        }
+    }
+    // Counts and newtons cannot share an axis.
+    let [unit] = distinct(units)[..] else { return Ok(None) };
+    let title = format!("{title} ({})", lab.config.settings.force_unit.label(unit));
+    Ok(Some(Chart { from_zero: true, ..Chart::new(title, "seconds", lines) }))
 }
 
 /// Of a long effort, an even sample.

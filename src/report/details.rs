@@ -124,7 +124,7 @@ pub(crate) fn events(events: &[Event]) -> Vec<String> {
         let moment = event.at_s.map_or(String::new(), |at_s| format!(" at {at_s:.1} s"));
         let detail =
             if event.kind == EventKind::Mark { String::new() } else { format!(": {}", event.detail) };
-        format!("{}{trial}{moment}{detail}", findings::capitalised(&event.kind.to_string()))
+        format!("{}{trial}{moment}{detail}", crate::plain_text::capitalised(&event.kind.to_string()))
     };
     events.iter().map(sentence).collect()
 }

@@ -5,10 +5,11 @@ use strum::IntoEnumIterator;
 use crate::analysis::MovementResult;
 use crate::analysis::quality::{self, Effect};
 use crate::analysis::{Direction, Task, TrialResult, Verdict};
+use crate::plain_text::capitalised;
 use crate::session::SessionRecord;
-use crate::signal::{ChannelKind, ForceUnit, channel_title};
-use crate::store::Status;
-use crate::summary::{self, Caution, Measure, Summary, caution_text};
+use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title};
+use crate::store::{Session, SessionOrigin, Status};
+use crate::summary::{self, Caution, Measure, Standing, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
 const STATED: [Measure; 6] = [
@@ -20,18 +21,17 @@ const STATED: [Measure; 6] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-const MISSED: [Measure; 5] = [
+pub(super) const MISSED: [Measure; 9] = [
+    Measure::PainFreeGrip,
+    Measure::KeyPinch,
+    Measure::TipPinch,
+    Measure::ThreeJawPinch,
     Measure::PeakTorque,
     Measure::OnsetDelay,
     Measure::PeakForce,
     Measure::DynamicFatigueIndex,
     Measure::RecoveryRatio,
 ];
-
-pub(crate) fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
-}
 
 fn peak(result: &TrialResult, unit: ForceUnit) -> Option<String> {
     let force = result.force.as_ref()?;
@@ -55,8 +55,13 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
     let force = result.force.as_ref();
     match task {
         Task::SignalCheck { .. } => "not finished".into(),
-        Task::Mvc | Task::MaximalTurn(_) | Task::Repeated if result.shortfall.is_some() => "not valid".into(),
-        Task::Mvc | Task::MaximalTurn(_) | Task::Repeated
+        Task::Reading { force_n, .. } => unit.show(*force_n, Unit::Newton),
+        Task::Mvc | Task::Strength { .. } | Task::MaximalTurn(_) | Task::Repeated
+            if result.shortfall.is_some() =>
+        {
+            "not valid".into()
+        }
+        Task::Mvc | Task::Strength { .. } | Task::MaximalTurn(_) | Task::Repeated
             if result.withheld_for(ChannelKind::Force).is_some() =>
         {
             "force withheld".into()
@@ -68,7 +73,9 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
         Task::MaximalTurn(_) => {
             peak(result, unit).map_or("no turn found".into(), |peak| format!("peak {peak}"))
         }
-        Task::Mvc => peak(result, unit).map_or("no grip found".into(), |peak| format!("peak {peak}")),
+        Task::Mvc | Task::Strength { .. } => {
+            peak(result, unit).map_or("no grip found".into(), |peak| format!("peak {peak}"))
+        }
         Task::Repeated => match force.and_then(|force| force.measures.dynamic_fatigue_index_pct) {
             Some(index) => format!("{}, dynamic index {index:.0} %", result.fatigue.verdict),
             None => "too few squeezes".into(),
@@ -141,10 +148,21 @@ pub(super) fn of_movements(movement: &MovementResult) -> String {
     let score = format!(
         "After calibration on this patient, {correct} of {scored} cued movements were recognised{windows}."
     );
-    let by_wce = movement
-        .single_channel
-        .map_or(String::new(), |own| format!(" WCE of the one channel alone got {} right.", own.correct));
-    movement.problem.clone().unwrap_or(score + &by_wce)
+    movement.problem.clone().unwrap_or(score)
+}
+
+pub(crate) fn of_movements_in_detail(movement: &MovementResult) -> String {
+    match movement.single_channel.filter(|_| movement.problem.is_none()) {
+        Some(own) => {
+            format!("{} WCE of the one channel alone got {} right.", of_movements(movement), own.correct)
+        }
+        None => of_movements(movement),
+    }
+}
+
+/// A safety item is worded as what should hold, so one that was cleared is one that did not.
+pub(crate) fn clearance(safety_item: &str) -> String {
+    format!("The surgeon or doctor cleared an exception to this safety check: \"{safety_item}\"")
 }
 
 /// One sentence for a direction of turning, with its figures other than those of a hold.
@@ -182,13 +200,24 @@ fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<S
     })
 }
 
+pub(crate) fn session_title(session: &Session) -> String {
+    format!("{} · {} · {} · session {}", session.patient, session.title, session.day(), session.id)
+}
+
 /// A few words on a session, for a list. A mark comes first, so that a narrow list cannot cut it off.
 pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> String {
+    if let Some(reason) = record.exclusion() {
+        return format!("EXCLUDED, {reason}");
+    }
     let mut parts = Vec::new();
     if record.session.status != Status::Complete {
         parts.push(record.session.status.to_string().to_uppercase());
     }
-    parts.extend(summary.all(Measure::PeakForce).map(|peak| peak.bare_text(unit)));
+    let strengths = summary.figures.iter().filter(|figure| figure.measure.grasp().is_some());
+    parts.extend(strengths.map(|figure| figure.without_spread().bare_text(unit)));
+    if record.session.origin == SessionOrigin::Typed {
+        parts.push("typed".into());
+    }
     let first_of =
         |measure| summary.all(measure).next().map(|figure| figure.without_spread().bare_text(unit));
     if let Some(fatigue) = &summary.fatigue {
@@ -216,8 +245,28 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
     format!("{mark}{}", parts.join(", "))
 }
 
+pub(super) fn against_the_norm(standings: &[Standing]) -> Option<String> {
+    let (first, others) = standings.split_first()?;
+    let hand = |standing: &Standing| standing.hand.map_or("best".into(), |hand| hand.to_string());
+    let mut sentence = format!(
+        "The {} grip is {} for age and sex ({}){}",
+        hand(first),
+        first.rank.words(),
+        first.rank,
+        caution_text(&first.cautions)
+    );
+    for other in others {
+        let cautions = caution_text(&other.cautions);
+        sentence += &format!(" and the {} {} ({}){cautions}", hand(other), other.rank.words(), other.rank);
+    }
+    Some(sentence + ", if the dynamometer reads like a Jamar.")
+}
+
 /// The session in a few sentences.
 pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> Vec<String> {
+    if record.exclusion().is_some() {
+        return summary.course.clone();
+    }
     let mut sentences = Vec::new();
     for peak in summary.all(Measure::PeakForce) {
         let hand = peak.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
@@ -230,14 +279,13 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     }
     let missed = summary.missing.iter().filter(|missing| MISSED.contains(&missing.measure));
     sentences.extend(missed.map(summary::Missing::sentence));
-    if let Some(standing) = &summary.standing {
-        sentences.push(format!(
-            "The best grip is {} for age and sex ({}), if the dynamometer reads like a Jamar{}.",
-            standing.rank.words(),
-            standing.rank,
-            caution_text(&standing.cautions)
-        ));
+    for figure in summary.figures.iter().filter(|figure| figure.measure.is_of_another_grasp()) {
+        let hand = figure.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
+        let mean_of = if figure.trials > 1 { format!(", mean of {}", figure.trials) } else { String::new() };
+        let cautions = caution_text(&figure.cautions);
+        sentences.push(format!("{}{hand}: {}{mean_of}{cautions}.", figure.name(), figure.bare_text(unit)));
     }
+    sentences.extend(against_the_norm(&summary.standings));
     let stated =
         summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact());
     sentences.extend(Direction::iter().filter_map(|direction| of_turn(summary, direction, unit)));
@@ -269,6 +317,9 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     );
     if sentences.is_empty() {
         sentences.push("No trial gave a result.".into());
+    }
+    if record.session.origin == SessionOrigin::Typed {
+        sentences.push("These readings were typed in from a dial.".into());
     }
     sentences.extend(summary.course.iter().chain(&summary.warnings).cloned());
     sentences

@@ -2,14 +2,37 @@
 
 use askama::Template;
 
-use super::shapes::{self, Shape};
-use super::{Block, DISCLAIMER, Report, SIGNATURE, SIMULATED};
+use super::shapes::{Picture, Shape};
+use super::{Block, DISCLAIMER, Report, SIMULATED, Table, chart_shapes};
 use crate::error::{Error, Result};
+use crate::plain_text::printable;
+
+/// The width that pictures are laid out for. The browser scales them.
+const PICTURE_WIDTH: f64 = 560.0;
 
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page<'a> {
     report: &'a Report,
+}
+
+fn pictures(block: &Block) -> Vec<Picture> {
+    match block {
+        Block::Charts(charts) => chart_shapes::rows(charts, PICTURE_WIDTH),
+        Block::Norm(norm) => vec![norm.picture(PICTURE_WIDTH)],
+        _ => Vec::new(),
+    }
+}
+
+fn classes(table: &Table, column: &usize) -> String {
+    let mut classes = Vec::new();
+    if table.holds_numbers(*column) {
+        classes.push("number");
+    }
+    if table.stressed == Some(*column) {
+        classes.push("stressed");
+    }
+    classes.join(" ")
 }
 
 fn coordinates(points: &[(f64, f64)]) -> String {
@@ -21,5 +44,5 @@ fn spaced(lengths: &[f32]) -> String {
 }
 
 pub(crate) fn render(report: &Report) -> Result<String> {
-    Page { report }.render().map(|page| super::printable(&page)).map_err(Error::render)
+    Page { report }.render().map(|page| printable(&page)).map_err(Error::render)
 }

@@ -4,6 +4,9 @@ use super::Table;
 use crate::analysis::fatigue_model::ModelCard;
 use crate::session::ModelUse;
 
+/// How the one technical sentence of a description begins.
+pub(crate) const METHOD: &str = "Method: ";
+
 pub(crate) fn table(models: &[(ModelCard, ModelUse)]) -> Table {
     let row = |(card, usage): &(ModelCard, ModelUse)| {
         let state = match usage {
@@ -30,7 +33,7 @@ pub(crate) fn describe(card: &ModelCard) -> Vec<String> {
         format!(
             "On people left out of its training it judged {new_person_accuracy_pct:.1} % of seconds rightly, where guessing gives 50 %."
         ),
-        format!("Method: {method}."),
+        format!("{METHOD}{method}."),
         format!("It needs {channels} at {rate_hz} Hz or faster. Slower recordings are never given to it."),
     ];
     points.extend((card.name.starts_with("starter")).then(|| {

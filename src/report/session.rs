@@ -1,123 +1,143 @@
 //! The report of one session.
 
-use super::change::Visit;
-use super::{Block, Report, bands, change, charts, details, findings, sides};
-use crate::analysis::{Task, TrialResult};
+use super::{Block, Chart, Report, bands, change, charts, details, findings, sides};
 use crate::config::Settings;
 use crate::error::Result;
 use crate::session::{Lab, SessionRecord};
-use crate::store::{PatientDetails, SessionOrigin, Trial};
-use crate::summary::{self, Missing, lead_hold};
+use crate::signal::{NEWTONS_PER_KGF, Unit};
+use crate::store::{PatientDetails, SessionOrigin};
+use crate::summary::{self, Counted, Figure, Measure, Missing, Summarised, distinct, lead_hold};
 
-pub(crate) fn session_report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
-    let (session, unit) = (&record.session, lab.config.settings.force_unit);
+/// What reviews give as a meaningful change of grip.
+const USUAL_THRESHOLD_KGF: [f64; 2] = [5.0, 6.5];
+
+pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
+    let session = &record.session;
+    let settings = &lab.config.settings;
     let mut facts = patient_facts(&record.patient_details);
     facts.extend([
-        ("Date", session.started_at.format("%Y-%m-%d %H:%M (UTC%:z)").to_string()),
+        ("Date", date_and_time(record)),
         ("Session", format!("{} ({})", session.id, session.status)),
+        ("Operator", session.operator.clone()),
     ]);
-    facts.push(("Operator", session.operator.clone()));
-    let settings = &lab.config.settings;
     let mut report =
         Report { simulated: session.simulated, facts, ..Report::titled(&session.title, settings) };
-    let history = lab.history(lab.store.patient(&session.patient)?.id)?;
-    let visit = Visit::of(record);
-    let previous = change::previous(&history, &visit);
-    let earlier = previous.as_ref();
 
-    let efforts: Vec<(&Trial, &TrialResult)> =
-        summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
-    let lead = lead_hold(summary::counted(record));
-    let grips: Vec<_> = summary::counted(record)
-        .filter(|(trial, _)| matches!(trial.task, Task::Mvc | Task::MaximalTurn(_)))
-        .collect();
-    let mut main_charts =
-        Vec::from_iter(charts::force(lab, if efforts.is_empty() { &grips } else { &efforts })?);
-    if let Some((trial, result)) = lead {
-        main_charts.extend(charts::median_frequency(lab, trial, result)?);
+    let history = lab.history(lab.store.patient(&session.patient)?.id)?;
+    let summarised = Summarised::of(record);
+    let earlier = change::previous(&history, &summarised);
+    let sides = sides::compare(&history, &summarised, settings.force_unit);
+    let mut points = findings::of_session(record, &summarised.summary, settings.force_unit);
+    if let Some(sides) = &sides {
+        points.extend(sides.sentences.clone());
     }
-    let mut points = findings::of_session(record, &visit.summary, unit);
-    let sides = sides::compare(&history, &visit, unit);
-    points.extend(sides.iter().flat_map(|sides| sides.sentences.clone()));
-    points.extend(earlier.into_iter().flat_map(|earlier| change::sentences(earlier, &visit, settings)));
-    report.section(
-        "Findings",
-        [Block::Points(points)]
-            .into_iter()
-            .chain(figure_blocks(&visit, earlier, settings))
-            .chain([Block::Charts(main_charts)]),
-    );
-    if !visit.summary.figures.is_empty() {
-        report.blocks.push(Block::PageBreak);
+    if let Some(earlier) = &earlier {
+        points.extend(change::sentences(earlier, &summarised, settings));
     }
+    report.note.clone_from(&points);
+    report.section("Findings", [Block::Points(points)]);
+    report.add(figure_blocks(&summarised, earlier.as_ref(), settings));
+    report.add([Block::Charts(main_charts(lab, record)?), Block::Signature, Block::Details]);
+
     report.section("One side against the other", sides.map(|sides| Block::Table(sides.table)));
+    add_details(lab, &summarised, &mut report)?;
+    let mut method = method(record);
+    if earlier.is_some() {
+        method.push(threshold_note(settings));
+    }
+    report.section("Method", [Block::Points(method)]);
+    add_glossary(&summarised.summary.figures, &mut report);
+    Ok(report)
+}
+
+/// Typed readings have no time of their own.
+fn date_and_time(record: &SessionRecord) -> String {
+    match record.session.origin {
+        SessionOrigin::Typed => record.session.day().to_string(),
+        _ => record.session.started_at.format("%Y-%m-%d %H:%M (UTC%:z)").to_string(),
+    }
+}
+
+/// The force of the holds, or else of the brief efforts; and the lead hold's median frequency.
+fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
+    let mut drawn: Vec<Counted<'_>> =
+        summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
+    if drawn.is_empty() {
+        drawn.extend(summary::counted(record).filter(|(trial, _)| trial.task.is_a_brief_effort()));
+    }
+    let mut charts = Vec::from_iter(charts::force(lab, &drawn)?);
+    if let Some((trial, result)) = lead_hold(summary::counted(record)) {
+        charts.extend(charts::median_frequency(lab, trial, result)?);
+    }
+    Ok(charts)
+}
+
+/// A session's technical tables.
+pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut Report) -> Result<()> {
+    let record = summarised.record;
+    let unit = lab.config.settings.force_unit;
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
-    report.section(
-        "Figures not given",
-        [Block::Points(visit.summary.missing.iter().map(Missing::sentence).collect())],
-    );
-    for (trial, result) in &efforts {
-        let muscles = details::muscles(result);
-        let is_lead = lead.is_some_and(|(lead, _)| lead.id == trial.id) && !muscles.rows.is_empty();
+    let missing = summarised.summary.missing.iter().map(Missing::sentence);
+    report.section("Figures not given", [Block::Points(missing.collect())]);
+
+    let lead = lead_hold(summary::counted(record));
+    for (trial, result) in summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()) {
         let mut points = findings::outcome(&trial.task, result, unit);
         let flags = findings::flags(result);
         if !flags.is_empty() {
-            points.push(format!("Faults, as under Findings: {}.", flags.join(", ")));
+            points.push(format!("Faults, as told above: {}.", flags.join(", ")));
         }
-        let mut blocks = vec![Block::Points(points), Block::Table(muscles)];
-        if is_lead {
-            blocks.extend([
+        let muscles = details::muscles(result);
+        let shows_bands = lead.is_some_and(|(lead, _)| lead.id == trial.id) && !muscles.rows.is_empty();
+        report.section(
+            &format!("Trial {}: {}", trial.number, trial.title),
+            [Block::Points(points), Block::Table(muscles)],
+        );
+        if shows_bands {
+            report.add([
                 Block::Paragraph(details::MUSCLES_KEY.into()),
                 Block::Points(result.channels.iter().filter_map(bands::sentence).collect()),
                 Block::Charts(charts::band_energies(lab, trial, result)?),
             ]);
         }
-        report.section(&format!("Trial {}: {}", trial.number, trial.title), blocks);
     }
     for movement in summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()) {
-        let key = Block::Paragraph(format!(
+        let key = format!(
             "{} Its half-second windows follow, then every repetition.",
-            findings::of_movements(movement)
-        ));
+            findings::of_movements_in_detail(movement)
+        );
+        let confusion = details::confusion(&movement.classes, &movement.confusion);
         report.section(
             "Movements",
-            [
-                key,
-                Block::Table(details::confusion(&movement.classes, &movement.confusion)),
-                Block::Table(details::repetitions(movement)),
-            ],
+            [Block::Paragraph(key), Block::Table(confusion), Block::Table(details::repetitions(movement))],
         );
     }
     let check = summary::last_signal_check(record);
     report.section("Signal quality", check.map(|check| Block::Table(details::signal_quality(check))));
     report.section("Notes and events", [Block::Points(details::events(&record.events))]);
-    report.section(
-        "Method",
-        [Block::Points(
-            method(record).into_iter().chain(earlier.map(|_| threshold_note(settings))).collect(),
-        )],
-    );
-    report.blocks.push(Block::Signature);
-    let mut definitions: Vec<String> = Vec::new();
-    for entry in visit.summary.figures.iter().map(|figure| figure.measure.entry()) {
-        let definition = format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits);
-        definitions.extend((!definitions.contains(&definition)).then_some(definition));
-    }
-    report.section("What the measures mean", [Block::Points(definitions)]);
-    Ok(report)
+    Ok(())
+}
+
+pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, report: &mut Report) {
+    let definition = |measure: Measure| {
+        let entry = measure.entry();
+        format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits)
+    };
+    let measures = distinct(figures.into_iter().map(|figure| figure.measure));
+    report.section("What the measures mean", [Block::Points(measures.into_iter().map(definition).collect())]);
 }
 
 /// The table of figures, and the key to its marks if it has any.
 pub(super) fn figure_blocks(
-    visit: &Visit<'_>,
-    earlier: Option<&Visit<'_>>,
+    summarised: &Summarised<'_>,
+    earlier: Option<&Summarised<'_>>,
     settings: &Settings,
 ) -> Vec<Block> {
-    let mut blocks = vec![Block::Table(change::key_figures(visit, earlier, settings))];
+    let mut blocks = vec![Block::Table(change::key_figures(summarised, earlier, settings))];
     if earlier.is_some() {
         blocks.push(Block::Paragraph(change::KEY_TO_CHANGE.into()));
     }
-    blocks.extend(change::key_to_marks(visit, earlier).map(Block::Paragraph));
+    blocks.extend(change::key_to_marks(summarised, earlier).map(Block::Paragraph));
     blocks
 }
 
@@ -133,16 +153,18 @@ pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(&'static str, Stri
 }
 
 pub(super) fn threshold_note(settings: &Settings) -> String {
+    let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
+    let [usual_low, usual_high] = USUAL_THRESHOLD_KGF.map(|kgf| show(kgf * NEWTONS_PER_KGF));
     format!(
-        "A change of peak force is called meaningful from {} kgf. That threshold is the clinic's setting; reviews \
-         give 5 to 6.5 kgf in general, and far less in some conditions. The dynamic fatigue index must change by 12.2 points, from a published SEM. \
+        "A change of peak force is called meaningful from {}. That threshold is the clinic's setting; reviews \
+         give {usual_low} to {usual_high} in general, and far less in some conditions. The dynamic fatigue index must change by 12.2 points, from a published SEM. \
          Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
          differences between days, and neither a single hold nor a muscle's activation can be judged.",
-        settings.meaningful_change_kgf
+        show(settings.meaningful_change_n())
     )
 }
 
-fn method(record: &SessionRecord) -> Vec<String> {
+pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     let mut points = Vec::new();
     points.extend(
         record
@@ -158,8 +180,13 @@ fn method(record: &SessionRecord) -> Vec<String> {
                 if origin == SessionOrigin::Replay { " It replayed an earlier recording." } else { "" };
             points.push(format!("Board: {}, {:.0} Hz{bits}.{replay}", source.board, source.rate_hz));
         }
+        (None, SessionOrigin::Typed) => return vec!["The readings were typed in from a dial.".into()],
         (None, _) => points.push("Imported from a file.".into()),
     }
+    if !record.setup.fitting.is_empty() {
+        points.push(format!("Fitting: {}.", record.setup.fitting));
+    }
+    points.extend(record.setup.cleared.iter().map(|item| findings::clearance(item)));
     points.extend(record.setup.import_warnings.iter().cloned());
     points.extend(
         record
@@ -172,7 +199,9 @@ fn method(record: &SessionRecord) -> Vec<String> {
     if results().any(|result| result.force.as_ref().is_some_and(|force| force.reference.is_some())) {
         points.push("Force is smoothed over 250 ms. Fatigue begins when it stays 10 % or more under the hold's best second, or its target, for over 3 s and does not recover.".into());
     }
-    if let Some(result) = results().last() {
+    if let Some(result) =
+        results().filter(|result| result.channels.iter().any(|channel| channel.rms.is_some())).last()
+    {
         points.extend(
             result
                 .fatigue

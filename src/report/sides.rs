@@ -1,11 +1,11 @@
 //! The affected forearm against the other. Each side is a session of its own, since the electrodes must move.
 
 use super::Table;
-use super::change::Visit;
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
-use crate::summary::{Figure, Measure, caution_text};
+use crate::store::Side;
+use crate::summary::{Figure, Measure, Summarised, caution_text};
 
 /// An older test of the other side says too little of today.
 const MOST_DAYS_APART: i64 = 90;
@@ -15,13 +15,13 @@ pub(super) struct Sides {
     pub table: Table,
 }
 
-fn turns<'a>(visit: &'a Visit<'_>) -> impl Iterator<Item = &'a Figure> {
-    visit.summary.figures.iter().filter(|figure| figure.direction.is_some())
+fn turns<'a>(summarised: &'a Summarised<'_>) -> impl Iterator<Item = &'a Figure> {
+    summarised.summary.figures.iter().filter(|figure| figure.direction.is_some())
 }
 
 /// The nearest session in time that ran the same test on the other side.
-fn other_side<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> Option<Visit<'a>> {
-    let session = &visit.record.session;
+fn other_side<'a>(history: &'a [SessionRecord], summarised: &Summarised<'_>) -> Option<Summarised<'a>> {
+    let session = &summarised.record.session;
     let apart = |other: &SessionRecord| (other.session.started_at - session.started_at).abs();
     let mut candidates: Vec<&SessionRecord> = history
         .iter()
@@ -33,17 +33,20 @@ fn other_side<'a>(history: &'a [SessionRecord], visit: &Visit<'_>) -> Option<Vis
         })
         .collect();
     candidates.sort_by_key(|other| apart(other));
-    candidates.into_iter().map(Visit::of).find(|other| turns(other).next().is_some())
+    candidates.into_iter().map(Summarised::of).find(|other| turns(other).next().is_some())
 }
 
-pub(super) fn compare(history: &[SessionRecord], visit: &Visit<'_>, unit: ForceUnit) -> Option<Sides> {
-    let hand = visit.record.session.hand?;
-    turns(visit).next()?;
-    let other = other_side(history, visit)?;
-    let affected =
-        visit.record.patient_details.affected.and_then(|side| side.to_string().parse::<Hand>().ok());
+pub(super) fn compare(
+    history: &[SessionRecord],
+    summarised: &Summarised<'_>,
+    unit: ForceUnit,
+) -> Option<Sides> {
+    let hand = summarised.record.session.hand?;
+    turns(summarised).next()?;
+    let other = other_side(history, summarised)?;
+    let affected = summarised.record.patient_details.affected.and_then(Side::hand);
     let first_hand = affected.unwrap_or(Hand::Left);
-    let (first, second) = if first_hand == hand { (visit, &other) } else { (&other, visit) };
+    let (first, second) = if first_hand == hand { (summarised, &other) } else { (&other, summarised) };
     let first_name = match affected {
         Some(hand) => format!("affected ({hand})"),
         None => first_hand.to_string(),
@@ -68,8 +71,9 @@ pub(super) fn compare(history: &[SessionRecord], visit: &Visit<'_>, unit: ForceU
         }
         rows.push(vec![one.name(), one.marked_text(unit), two.marked_text(unit), ratio]);
     }
-    let heading =
-        |name: &str, visit: &Visit<'_>| format!("{}, {}", super::findings::capitalised(name), visit.date());
+    let heading = |name: &str, summarised: &Summarised<'_>| {
+        format!("{}, {}", crate::plain_text::capitalised(name), summarised.date())
+    };
     let table = Table::new(
         ["Measure".into(), heading(&first_name, first), heading(&second_name, second), "Ratio".into()],
         rows,

@@ -2,11 +2,14 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Block, Chart, DISCLAIMER, Mark, Report, SIGNATURE, SIMULATED, Table, printable};
+use super::{Block, Chart, DISCLAIMER, Mark, Report, SIMULATED, Table};
+use crate::plain_text::printable;
 
+const SIGNATURE: &str = "Signed: ______________________________     Date: ______________";
 const CHART_ROWS: usize = 9;
 const SERIES_MARKS: [char; 10] = ['*', 'o', '+', 'x', '#', '@', '%', '=', '&', '$'];
 const NARROWEST_COLUMN: usize = 8;
+pub(crate) const COLUMN_GAP: usize = 2;
 
 pub(crate) fn render(report: &Report, width: usize) -> String {
     let mut lines = vec![report.title.clone(), "=".repeat(report.title.width().min(width))];
@@ -28,11 +31,7 @@ pub(crate) fn note(report: &Report) -> String {
     let facts: Vec<String> = report.facts.iter().map(|(label, value)| format!("{label}: {value}")).collect();
     let mut lines = vec![format!("{}. {}.", report.title, facts.join("; "))];
     lines.extend(report.simulated.then(|| SIMULATED.into()));
-    let findings = report
-        .blocks
-        .iter()
-        .find_map(|block| if let Block::Points(points) = block { Some(points) } else { None });
-    lines.extend(findings.into_iter().flatten().map(|point| format!("- {point}")));
+    lines.extend(report.note.iter().map(|point| format!("- {point}")));
     printable(&(lines.join("\n") + "\n"))
 }
 
@@ -41,7 +40,9 @@ pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
         Block::Heading(text) => format!("\n{text}\n{}", "-".repeat(text.width().min(width))),
         Block::Paragraph(text) => wrap(text, "", width) + "\n",
         Block::Points(points) => points.iter().map(|point| wrap(point, "- ", width) + "\n").collect(),
-        Block::PageBreak => String::new(),
+        Block::Lead(sentences) => format!("\n{}\n", wrap(&sentences.join(" "), "", width)),
+        Block::Norm(picture) => picture.text(width),
+        Block::Details => String::new(),
         Block::Signature => format!("{SIGNATURE}\n"),
         Block::Table(contents) => table(contents, width),
         Block::Charts(charts) => charts.iter().map(|chart| plot(chart, width)).collect::<Vec<_>>().join("\n"),
@@ -57,34 +58,65 @@ pub(crate) fn wrap(text: &str, lead: &str, width: usize) -> String {
 }
 
 /// Columns are as wide as they need; where that is too wide, the widest wrap.
-pub(crate) fn table(table: &Table, width: usize) -> String {
-    let cell_width =
-        |row: &Vec<String>, column: usize| row.get(column).map_or(0, |cell| printable(cell).width());
-    let all_rows = || [&table.headings].into_iter().chain(&table.rows);
-    let mut widths: Vec<usize> = (0..table.headings.len())
-        .map(|c| all_rows().map(|row| cell_width(row, c)).max().unwrap_or(0))
-        .collect();
-    for _ in width.saturating_add(2)..widths.iter().map(|own| own + 2).sum() {
-        widths
-            .iter_mut()
-            .filter(|own| **own > NARROWEST_COLUMN)
-            .max()
-            .into_iter()
-            .for_each(|widest| *widest -= 1);
-    }
-    let mut text = String::new();
-    for row in all_rows() {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, &width)| wrap(cell, "", width.max(1))).collect();
-        for line in 0..cells.iter().map(|cell| cell.lines().count()).max().unwrap_or(0) {
-            let parts = cells.iter().map(|cell| cell.lines().nth(line).unwrap_or_default()).zip(&widths);
-            let padded: String = parts
-                .map(|(part, width)| {
-                    format!("{part}{}", " ".repeat((width + 2).saturating_sub(part.width())))
-                })
-                .collect();
-            text = text + padded.trim_end() + "\n";
+pub(crate) fn column_widths(table: &Table, width: usize) -> Vec<usize> {
+    let needed = |column: usize| {
+        let cells = [&table.headings].into_iter().chain(&table.rows).filter_map(|row| row.get(column));
+        cells.filter_map(|cell| printable(cell).lines().map(str::width).max()).max().unwrap_or(0)
+    };
+    let mut widths: Vec<usize> = (0..table.headings.len()).map(needed).collect();
+    let longest_word = |column: usize| {
+        let cells = [&table.headings].into_iter().chain(&table.rows).filter_map(|row| row.get(column));
+        cells.flat_map(|cell| cell.split_whitespace()).map(str::width).max().unwrap_or(0)
+    };
+    // A word is broken only once wrapping at spaces has not been enough.
+    let whole_words: Vec<usize> = (0..widths.len()).map(longest_word).collect();
+    for floors in [whole_words, vec![NARROWEST_COLUMN; widths.len()]] {
+        let total: usize = widths.iter().map(|own| own + COLUMN_GAP).sum();
+        for _ in width.saturating_add(COLUMN_GAP)..total {
+            let shrinkable = widths.iter_mut().zip(&floors).filter(|(own, floor)| **own > **floor);
+            if let Some(widest) = shrinkable.map(|(own, _)| own).max() {
+                *widest -= 1;
+            }
         }
+    }
+    widths
+}
+
+/// One row, over as many lines as its cells need.
+fn table_row(cells: &[String], widths: &[usize], is_set_right: impl Fn(usize) -> bool) -> String {
+    let wrapped: Vec<String> =
+        cells.iter().zip(widths).map(|(cell, &width)| wrap(cell, "", width.max(1))).collect();
+    let mut text = String::new();
+    for line in 0..wrapped.iter().map(|cell| cell.lines().count()).max().unwrap_or(0) {
+        let mut parts = Vec::new();
+        for (column, cell) in wrapped.iter().enumerate() {
+            let part = cell.lines().nth(line).unwrap_or_default();
+            let padding = " ".repeat(widths[column].saturating_sub(part.width()));
+            parts.push(if is_set_right(column) { padding + part } else { format!("{part}{padding}") });
+        }
+        text += parts.join(&" ".repeat(COLUMN_GAP)).trim_end();
+        text.push('\n');
+    }
+    text
+}
+
+pub(crate) fn table(table: &Table, width: usize) -> String {
+    let widths = column_widths(table, width);
+    let mut text = String::new();
+    if !table.groups.is_empty() {
+        let mut columns = widths.iter().map(|own| own + COLUMN_GAP);
+        let span_of = |&(_, count): &(String, usize)| {
+            columns.by_ref().take(count).sum::<usize>().saturating_sub(COLUMN_GAP)
+        };
+        let spans: Vec<usize> = table.groups.iter().map(span_of).collect();
+        let names: Vec<String> = table.groups.iter().map(|(name, _)| name.clone()).collect();
+        let rule =
+            |(name, &span): (&String, &usize)| if name.is_empty() { String::new() } else { "-".repeat(span) };
+        text += &table_row(&names, &spans, |_| false);
+        text += &table_row(&names.iter().zip(&spans).map(rule).collect::<Vec<_>>(), &spans, |_| false);
+    }
+    for row in [&table.headings].into_iter().chain(&table.rows) {
+        text += &table_row(row, &widths, |column| table.holds_numbers(column));
     }
     text
 }
@@ -104,13 +136,14 @@ pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String
     let mut legend = Vec::new();
     // The first series is drawn last, on top of all but the flags.
     let mut order: Vec<_> = chart.series.iter().enumerate().rev().collect();
-    order.sort_by_key(|(_, series)| series.mark == Mark::Flags);
+    order.sort_by_key(|(_, series)| matches!(series.mark, Mark::Flags | Mark::Rings));
     for (index, series) in order {
         let mark = match series.mark {
             Mark::Guide => '-',
             Mark::Flags => '!',
+            Mark::Rings => 't',
             Mark::Cells(shift) => shift.glyph(),
-            _ => SERIES_MARKS[index % SERIES_MARKS.len()],
+            _ => SERIES_MARKS[series.tone.unwrap_or(index) % SERIES_MARKS.len()],
         };
         legend.extend((!series.name.is_empty()).then(|| format!("{mark} {}", series.name)));
         let cell = |&(at_x, at_y): &(f64, f64)| {
@@ -154,7 +187,7 @@ pub(crate) fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String
     let body: String = grid.iter().enumerate().map(row).collect();
     format!(
         "{}\n{}\n{body}{:>8}+{}\n{:>9}{left}{:^middle$}{right}\n",
-        chart.title,
+        wrap(&chart.title, "", width),
         wrap(&legend.join("   "), "", width),
         "",
         "-".repeat(columns),

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::import::fingerprint;
-use super::{Import, Lab};
+use super::{Import, Lab, ListOptions};
 use crate::analysis::{Method, Methods};
 use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, ReadOptions, reading_list};
 use crate::progress::Progress;
 use crate::protocol::Hand;
 use crate::signal::Mains;
@@ -119,6 +119,27 @@ impl Lab {
         files.iter().map(import).collect()
     }
 
+    fn import_list_of_readings(&self, path: &Path, batch: &Batch, report: &mut FileOutcome) -> Result<()> {
+        let options = ListOptions {
+            patient: Some(batch.patient.clone()),
+            grasp: None,
+            unit: batch.options.force_unit.and_then(|unit| unit.to_string().parse().ok()),
+            date_order: batch.options.date_order,
+            encoding: batch.options.encoding,
+            dry_run: batch.dry_run,
+        };
+        let stored = self.import_readings(path, &options)?;
+        report.outcome = match stored.added {
+            0 => Outcome::Duplicate,
+            _ if batch.dry_run => Outcome::WouldImport,
+            _ => Outcome::Imported,
+        };
+        report.warnings = stored.warnings;
+        report.warnings.push(format!("It is a list of typed readings. New sets: {}.", stored.added));
+        report.session = stored.sessions.into_iter().next();
+        Ok(())
+    }
+
     fn import_file(
         &self,
         path: &Path,
@@ -127,6 +148,9 @@ impl Lab {
         seen: &mut HashSet<String>,
         report: &mut FileOutcome,
     ) -> Result<()> {
+        if reading_list::is_one(path, batch.options.encoding) {
+            return self.import_list_of_readings(path, batch, report);
+        }
         let (mut recording, warnings) = formats::read(path, &batch.options)?;
         report.warnings = warnings;
         recording.recorded_at =

@@ -17,6 +17,7 @@ use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
 
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
 const NO_SAMPLES: &str = "no samples came from the board";
+pub(super) const REST_OF_THE_VISIT: &str = "the rest of the visit";
 const GAP_PIECE_FRAMES: usize = 8192;
 
 /// From the operator.
@@ -87,6 +88,8 @@ pub(crate) struct Conductor {
     /// Such a rating, until the operator has chosen to go on.
     high_pain: Option<f64>,
     pub ended: Option<Status>,
+    /// It ended of itself, so its visit may go on.
+    has_run_its_course: bool,
     pub journal: Journal,
     pub notices: Vec<Notice>,
 }
@@ -116,6 +119,7 @@ impl Conductor {
             pause_at_pain: f64::INFINITY,
             high_pain: None,
             ended: None,
+            has_run_its_course: false,
             journal: Journal::default(),
             notices: Vec::new(),
         };
@@ -272,7 +276,12 @@ impl Conductor {
                 self.heed_pain(ratings.pain);
             }
             Instruction::Rate(_) => {}
-            Instruction::Quit => self.wind_up(),
+            Instruction::Quit => {
+                self.wind_up();
+                if let Some(sequel) = self.runner.sequel() {
+                    self.note(EventKind::Skipped, format!("{REST_OF_THE_VISIT}, from {}", sequel.name));
+                }
+            }
         }
         self.follow_runner();
     }
@@ -291,6 +300,7 @@ impl Conductor {
         let last_check = self.last_trial.as_ref().and_then(|last| last.result.signal_check.as_ref());
         match (view.stage, self.high_pain) {
             (protocol::Stage::Running, _) => None,
+            (protocol::Stage::Done, Some(pain)) if view.sequel.is_some() => Some(Pause::HighPain(pain)),
             (protocol::Stage::Waiting | protocol::Stage::Resting, Some(pain)) => Some(Pause::HighPain(pain)),
             (protocol::Stage::Waiting | protocol::Stage::Done, _)
                 if view.can_repeat && last_check.is_some_and(|check| !check.passed) =>
@@ -306,6 +316,11 @@ impl Conductor {
         let hands =
             [Hand::Right, Hand::Left].into_iter().filter(|&hand| self.carries.context(hand).mvc.is_some());
         self.runner.set_hands_with_mvc(hands.collect());
+    }
+
+    /// Whether the visit's next session should now begin.
+    pub(crate) fn goes_on(&self) -> bool {
+        self.has_run_its_course && self.ended == Some(Status::Complete) && self.runner.sequel().is_some()
     }
 
     /// Ends the session at the operator's wish, or because the recording being replayed is over.
@@ -375,11 +390,14 @@ impl Conductor {
                     });
                 }
                 protocol::Event::StepSkipped { step, reason } => {
-                    let detail = format!("{}: {reason}", self.runner.steps()[step].name());
+                    let detail = format!("{}: {reason}", self.runner.name_of(step));
                     self.notices.push(Notice::Warning(format!("skipped {detail}")));
                     self.note(EventKind::Skipped, detail);
                 }
-                protocol::Event::Finished => self.end(Status::Complete),
+                protocol::Event::Finished => {
+                    self.has_run_its_course = self.ended.is_none();
+                    self.end(Status::Complete);
+                }
             }
         }
     }
@@ -457,7 +475,8 @@ impl Conductor {
         let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(&trial.task));
         let gauge = self.monitor.force(zero.unwrap_or_default());
         snapshot.force = gauge.map(|gauge| super::ForceGauge { mvc, target, ..gauge });
-        snapshot.emg = self.monitor.emg();
+        let ignores_emg = self.runner.current_step().is_some_and(|step| step.task.ignores_emg());
+        snapshot.emg = if ignores_emg { Vec::new() } else { self.monitor.emg() };
         snapshot.pause = self.pause();
         snapshot.lost_samples = self.lost_samples;
         snapshot.last_trial.clone_from(&self.last_trial);

@@ -2,11 +2,13 @@
 
 use super::Lab;
 use super::reassess::Keep;
+use super::record::WITH_ITS_SESSION;
 use crate::analysis::{METHOD_VERSION, Method};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
+use crate::protocol::Hand;
 use crate::signal::LabelRun;
-use crate::store::{LabelOrigin, SessionId, Status};
+use crate::store::{Event, EventKind, LabelOrigin, SessionId, Status};
 
 /// What became of recomputing every session from an earlier method.
 #[derive(Debug, Default, serde::Serialize)]
@@ -72,6 +74,46 @@ impl Lab {
         self.require_finished(id)?;
         self.store.exclude_trial(self.store.trial(id, number)?.id, reason)?;
         self.follow_correction(id)
+    }
+
+    /// Leaves out every trial that still counts.
+    pub(crate) fn exclude_session(&self, id: SessionId, reason: &str) -> Result<()> {
+        self.require_finished(id)?;
+        let reason = format!("{WITH_ITS_SESSION}{reason}");
+        self.store.transaction(|| {
+            for trial in self.store.trials(id)?.iter().filter(|trial| trial.excluded.is_none()) {
+                self.store.exclude_trial(trial.id, Some(&reason))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// A trial that was excluded for a reason of its own stays out.
+    pub(crate) fn include_session(&self, id: SessionId) -> Result<()> {
+        self.require_finished(id)?;
+        self.store.transaction(|| -> Result<()> {
+            for trial in self.store.trials(id)? {
+                if trial.excluded.is_some_and(|reason| reason.starts_with(WITH_ITS_SESSION)) {
+                    self.store.exclude_trial(trial.id, None)?;
+                }
+            }
+            Ok(())
+        })?;
+        self.follow_correction(id)
+    }
+
+    /// In a session that alternates hands, `hand` is the one that went first.
+    pub(crate) fn correct_hand(&self, id: SessionId, hand: Hand) -> Result<()> {
+        self.require_finished(id)?;
+        let note = match self.store.session(id)?.hand {
+            Some(former) if former == hand => return Ok(()),
+            Some(former) => format!("The hand was corrected from {former} to {hand}."),
+            None => format!("The hand was given afterwards, as {hand}."),
+        };
+        self.store.transaction(|| {
+            self.store.set_hand(id, hand)?;
+            Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
+        })
     }
 
     pub(crate) fn correct_label(&self, id: SessionId, number: usize, run: LabelRun) -> Result<()> {

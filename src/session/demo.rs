@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use chrono::{DateTime, Days, FixedOffset, NaiveDate};
+use chrono::{DateTime, Days, FixedOffset};
 
 use super::conductor::{Carries, Conductor};
-use super::{Lab, Request};
+use super::{Fitting, Lab, Leg, Request, VisitPlan, hands_in_order};
 use crate::analysis::Methods;
 use crate::config::Rig;
 use crate::device::emulator::{Emulator, Options, Person, Subject, quantise};
@@ -15,21 +15,41 @@ use crate::device::{Block, DeviceKind, Origin, Source};
 use crate::error::Result;
 use crate::protocol::{Hand, Protocol, Runner, plan};
 use crate::signal::Input;
-use crate::store::{NewSession, Patient, PatientDetails, SessionId, SessionOrigin, Sex};
+use crate::store::{NewSession, Patient, PatientDetails, SessionId, SessionOrigin, Sex, Side};
 
 const BITS: u8 = 12;
 const RIG_NAME: &str = "emulator";
 
-/// Days ago, protocol, hand, strength in newtons, and endurance time constant in seconds.
-type Visit = (u64, &'static str, Hand, f64, f64);
+/// How strong and how enduring a simulated hand is.
+#[derive(Clone, Copy)]
+struct Fitness {
+    strength_n: f64,
+    /// The time constant of a maximal hold's decay.
+    endurance_s: f64,
+}
+
+struct PastVisit {
+    days_ago: u64,
+    protocols: &'static [&'static str],
+    right: Fitness,
+    left: Fitness,
+}
 
 struct Story {
     code: &'static str,
     name: &'static str,
     age_years: u32,
     sex: Sex,
-    visits: &'static [Visit],
+    affected: Option<Side>,
+    goals: &'static str,
+    visits: &'static [PastVisit],
 }
+
+const fn fitness(strength_n: f64, endurance_s: f64) -> Fitness {
+    Fitness { strength_n, endurance_s }
+}
+
+const GRIP_AND_PINCH: &[&str] = &["key-pinch", "grip-30s"];
 
 const STORIES: [Story; 3] = [
     Story {
@@ -37,12 +57,33 @@ const STORIES: [Story; 3] = [
         name: "Example Recovering",
         age_years: 58,
         sex: Sex::Female,
+        affected: Some(Side::Right),
+        goals: "Open jars unaided, and carry shopping in the right hand.",
         visits: &[
-            (63, "grip-fatigue", Hand::Right, 140.0, 30.0),
-            (42, "grip-fatigue", Hand::Right, 175.0, 40.0),
-            (21, "grip-fatigue", Hand::Right, 205.0, 55.0),
-            (7, "forearm-rotation", Hand::Right, 230.0, 60.0),
-            (2, "grip-fatigue", Hand::Right, 275.0, 70.0),
+            PastVisit {
+                days_ago: 65,
+                protocols: GRIP_AND_PINCH,
+                right: fitness(92.0, 30.0),
+                left: fitness(262.0, 72.0),
+            },
+            PastVisit {
+                days_ago: 44,
+                protocols: GRIP_AND_PINCH,
+                right: fitness(128.0, 38.0),
+                left: fitness(270.0, 76.0),
+            },
+            PastVisit {
+                days_ago: 30,
+                protocols: GRIP_AND_PINCH,
+                right: fitness(151.0, 46.0),
+                left: fitness(266.0, 73.0),
+            },
+            PastVisit {
+                days_ago: 2,
+                protocols: GRIP_AND_PINCH,
+                right: fitness(222.0, 58.0),
+                left: fitness(274.0, 78.0),
+            },
         ],
     },
     Story {
@@ -50,12 +91,32 @@ const STORIES: [Story; 3] = [
         name: "Example Steady",
         age_years: 34,
         sex: Sex::Male,
+        affected: None,
+        goals: "",
         visits: &[
-            (30, "grip-fatigue", Hand::Left, 455.0, 60.0),
-            (3, "grip-fatigue", Hand::Left, 462.0, 62.0),
+            PastVisit {
+                days_ago: 30,
+                protocols: &["grip-strength"],
+                right: fitness(488.0, 62.0),
+                left: fitness(455.0, 60.0),
+            },
+            PastVisit {
+                days_ago: 3,
+                protocols: &["forearm-rotation", "grip-fatigue"],
+                right: fitness(481.0, 63.0),
+                left: fitness(462.0, 62.0),
+            },
         ],
     },
-    Story { code: "DEMO-3", name: "Example Newcomer", age_years: 71, sex: Sex::Female, visits: &[] },
+    Story {
+        code: "DEMO-3",
+        name: "Example Newcomer",
+        age_years: 71,
+        sex: Sex::Female,
+        affected: None,
+        goals: "",
+        visits: &[],
+    },
 ];
 
 /// The demo never shares a database with a clinic.
@@ -67,44 +128,53 @@ impl Lab {
     /// Adds the example patients, unless there are patients already.
     pub(crate) fn seed_demo(&self, now: DateTime<FixedOffset>) -> Result<()> {
         self.store.transaction(|| {
-            for story in STORIES.iter().take(if self.store.search_patients("", true, Some(1))?.is_empty() {
-                usize::MAX
-            } else {
-                0
-            }) {
-                let born: Option<NaiveDate> =
-                    now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5));
-                let details = PatientDetails {
+            if !self.store.search_patients("", true, Some(1))?.is_empty() {
+                return Ok(());
+            }
+            for story in &STORIES {
+                let patient = self.store.add_patient(&PatientDetails {
                     code: story.code.into(),
                     name: story.name.into(),
-                    born,
+                    born: now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5)),
                     sex: Some(story.sex),
                     hand: Some(Hand::Right),
+                    affected: story.affected,
+                    goals: story.goals.into(),
                     ..PatientDetails::default()
-                };
-                let patient = self.store.add_patient(&details)?;
-                story.visits.iter().try_for_each(|visit| self.simulate_visit(&patient, visit, now))?;
+                })?;
+                for visit in story.visits {
+                    self.simulate_visit(&patient, visit, now)?;
+                }
             }
             Ok(())
         })
     }
 
-    fn simulate_visit(
-        &self,
-        patient: &Patient,
-        &(days_ago, protocol, hand, strength_n, endurance_s): &Visit,
-        now: DateTime<FixedOffset>,
-    ) -> Result<()> {
-        let (protocol, rig) = (self.config.protocol(protocol)?, Rig::default());
-        let person = Person::new(days_ago).with_fitness(strength_n, endurance_s);
-        let mut rehearsal =
-            Rehearsal::new(person, &protocol, hand, days_ago, self.methods(None, None)?, false);
-        let request = Request::new(patient.clone(), protocol, hand, rig);
-        let id = self.begin_rehearsal(&request, &rehearsal, days_ago, now - Days::new(days_ago))?;
-        while rehearsal.conductor.ended.is_none() {
-            rehearsal.advance();
+    fn simulate_visit(&self, patient: &Patient, visit: &PastVisit, now: DateTime<FixedOffset>) -> Result<()> {
+        let tests: std::result::Result<Vec<Protocol>, _> =
+            visit.protocols.iter().map(|name| self.config.protocol(name)).collect();
+        let plan = VisitPlan::of_all(&tests?, &hands_in_order(Side::Both, &patient.details));
+        let electrodes_cm =
+            [("ECRB", 4.0), ("ECU", 11.0), ("ED", 9.0)].map(|(muscle, cm)| (muscle.into(), cm)).into();
+        let fitting = Fitting { handle: "2".into(), electrodes_cm };
+        for (position, Leg { protocol, hand }) in (0..).zip(plan.combined()) {
+            let seed = 10 * visit.days_ago + position;
+            let fitness = if hand == Hand::Right { visit.right } else { visit.left };
+            let person = Person::new(seed).with_fitness(fitness.strength_n, fitness.endurance_s);
+            let mut rehearsal =
+                Rehearsal::new(person, &protocol, hand, seed, self.methods(None, None)?, false);
+            let request = Request {
+                fitting: fitting.clone(),
+                ..Request::new(patient.clone(), protocol, hand, Rig::default())
+            };
+            let started_at = now - Days::new(visit.days_ago) + chrono::TimeDelta::seconds(position as i64);
+            let id = self.begin_rehearsal(&request, &rehearsal, seed, started_at)?;
+            while rehearsal.conductor.ended.is_none() {
+                rehearsal.advance();
+            }
+            rehearsal.conductor.journal.commit(&self.store, id)?;
         }
-        Ok(rehearsal.conductor.journal.commit(&self.store, id)?)
+        Ok(())
     }
 
     pub(super) fn begin_rehearsal(

@@ -1,13 +1,15 @@
 //! Stores a recording from a file as a session of one trial: all of it, or none.
 
-use chrono::{DateTime, FixedOffset, Local, TimeZone};
+use chrono::{DateTime, FixedOffset, Local, NaiveDateTime, TimeZone};
 
 use super::{Lab, Setup};
 use crate::analysis::{Methods, Task, assess_recording};
 use crate::error::Result;
 use crate::protocol::Hand;
 use crate::signal::{Input, Recording};
-use crate::store::{LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status};
+use crate::store::{
+    IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status,
+};
 
 pub(crate) struct Import<'a> {
     pub recording: &'a Recording,
@@ -24,7 +26,7 @@ impl Lab {
         let session = NewSession {
             uuid: &uuid::Uuid::new_v4().to_string(),
             patient,
-            protocol: "import",
+            protocol: IMPORT_PROTOCOL,
             title,
             hand,
             origin: if recording.simulated { SessionOrigin::Simulated } else { SessionOrigin::Import },
@@ -68,8 +70,10 @@ pub(super) fn fingerprint(recording: &Recording) -> String {
 
 /// A file's own time is taken to be this computer's local time.
 fn started_at(recording: &Recording) -> DateTime<FixedOffset> {
-    let local = |naive| {
-        Local.from_local_datetime(&naive).earliest().unwrap_or_else(|| Local.from_utc_datetime(&naive))
-    };
-    recording.recorded_at.map_or_else(Local::now, local).fixed_offset()
+    recording.recorded_at.map_or_else(|| Local::now().fixed_offset(), as_local)
+}
+
+pub(super) fn as_local(moment: NaiveDateTime) -> DateTime<FixedOffset> {
+    let local = Local.from_local_datetime(&moment).earliest();
+    local.unwrap_or_else(|| Local.from_utc_datetime(&moment)).fixed_offset()
 }

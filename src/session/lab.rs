@@ -22,6 +22,11 @@ impl Lab {
         Ok(Self { config: Config::beside(store.path())?, store })
     }
 
+    pub(crate) fn reload_settings(&mut self) -> Result<()> {
+        self.config = Config::beside(self.store.path())?;
+        Ok(())
+    }
+
     /// The method that was asked for, or else the clinic's.
     pub(crate) fn method(&self, asked: Option<Method>) -> Method {
         asked.or(self.config.settings.method).unwrap_or_default()

@@ -12,7 +12,7 @@ use super::writer::Writer;
 use crate::device::{Link, LinkEvent, Socket};
 use crate::error::{Error, Result};
 use crate::shutdown::Shutdown;
-use crate::store::{EventKind, LiveLock, SessionId, Status};
+use crate::store::{EventKind, LiveLock, SessionId};
 
 const RATE_TOLERANCE: f64 = 0.02;
 /// The count must also be this far from the clock, which no ordinary delay explains.
@@ -25,7 +25,12 @@ pub(crate) struct LiveSession {
     instructions: Sender<Instruction>,
     pub notices: Receiver<Notice>,
     snapshot: Arc<Mutex<Snapshot>>,
-    thread: Option<JoinHandle<Result<Status>>>,
+    thread: Option<JoinHandle<Result<Ended>>>,
+}
+
+pub(crate) struct Ended {
+    /// The board, still connected, if the visit goes on to another session.
+    pub link: Option<Link>,
 }
 
 pub(super) struct Parts {
@@ -72,7 +77,7 @@ impl LiveSession {
     }
 
     /// Waits until the session has ended and everything is stored.
-    pub(crate) fn finish(&mut self) -> Result<Status> {
+    pub(crate) fn finish(&mut self) -> Result<Ended> {
         let failed = || {
             Err(Error::Refused(
                 "recording stopped unexpectedly. What was stored is recovered at the next start".into(),
@@ -152,7 +157,7 @@ fn wrong_rate(link: &Link) -> Option<String> {
     })
 }
 
-fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Status> {
+fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Ended> {
     let Parts { mut conductor, mut link, writer, shutdown, patience } = parts;
     let _busy = shutdown.postpone();
     let mut outages: Vec<Outage> = Vec::new();
@@ -200,10 +205,11 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
             break status;
         }
     };
-    drop(link);
+    let goes_on = conductor.goes_on() && outages.is_empty() && !shutdown.is_requested();
+    let link = Some(link).filter(|_| goes_on);
     let stored = writer.finish(|trouble| outlet.set_alarm(Some(trouble), None));
     outlet.draft.ended = Some(status);
     outlet.publish();
     drop(outlet);
-    stored.map(|()| status)
+    stored.map(|()| Ended { link })
 }

@@ -9,21 +9,26 @@ pub(crate) mod demo;
 mod import;
 mod journal;
 mod lab;
+mod last_time;
 mod live;
 mod lookout;
 mod monitor;
 mod patient_import;
+mod patients;
 mod preview;
+mod readings;
 mod reassess;
 mod record;
 mod recover;
 #[cfg(test)]
 pub(crate) mod rehearsed;
+mod request;
 mod rescue;
 mod resume;
 mod snapshot;
 mod start;
 mod trial;
+mod visit;
 pub(crate) mod weighing;
 mod writer;
 
@@ -33,19 +38,22 @@ pub(crate) use batch::{Batch, FileOutcome, Outcome};
 pub(crate) use conductor::{Instruction, Notice};
 pub(crate) use import::Import;
 pub(crate) use lab::{Lab, ModelUse};
+pub(crate) use last_time::{LastVisit, last_fitting};
 pub(crate) use live::LiveSession;
 pub(crate) use lookout::SignalState;
 pub(crate) use monitor::{EmgTrace, ForceGauge};
 pub(crate) use preview::Preview;
+pub(crate) use readings::{ListOptions, Readings};
 pub(crate) use record::{SessionRecord, TrialRecord};
+pub(crate) use request::Request;
 pub(crate) use snapshot::{Pause, Snapshot};
-pub(crate) use start::Request;
+pub(crate) use visit::{Fitting, Leg, VisitPart, VisitPlan, hands_in_order};
 
 use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::Source;
 use crate::protocol::Protocol;
-use crate::signal::Mains;
+use crate::signal::{ForceUnit, Mains};
 
 /// How a session was run. It is stored with it, so a later change to a rig or protocol cannot alter it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -61,4 +69,11 @@ pub(crate) struct Setup {
     pub free_duration_s: Option<f64>,
     /// What the reader said of an imported file.
     pub import_warnings: Vec<String>,
+    /// What typed readings were read in.
+    pub dial_unit: Option<ForceUnit>,
+    pub fitting: Fitting,
+    /// The safety items that did not hold, and that a surgeon or doctor had cleared.
+    pub cleared: Vec<String>,
+    /// `None` unless it was planned with other sessions.
+    pub visit: Option<VisitPart>,
 }

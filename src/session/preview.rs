@@ -21,6 +21,11 @@ pub(crate) struct Preview {
     pub effort: Effort,
 }
 
+fn monitor_of(link: &Link, limits: Limits) -> Monitor {
+    let infos: Vec<_> = link.source().inputs.iter().map(|input| input.info.clone()).collect();
+    Monitor::new(&infos, limits)
+}
+
 impl Preview {
     /// Connects in the background.
     pub(crate) fn open(settings: Settings, limits: Limits) -> Self {
@@ -38,6 +43,19 @@ impl Preview {
         }
     }
 
+    /// Looks at a board that is connected already.
+    pub(crate) fn of(link: Link, limits: Limits) -> Self {
+        Self {
+            connecting: None,
+            cancel: Arc::default(),
+            monitor: monitor_of(&link, limits),
+            link: Some(link),
+            problem: None,
+            limits,
+            effort: Effort::Rest,
+        }
+    }
+
     pub(crate) fn link(&self) -> Option<&Link> {
         self.link.as_ref()
     }
@@ -47,10 +65,7 @@ impl Preview {
         match self.connecting.take_if(|attempt| attempt.is_finished()).and_then(|attempt| attempt.join().ok())
         {
             Some(Ok(link)) => {
-                self.monitor = Monitor::new(
-                    &link.source().inputs.iter().map(|input| input.info.clone()).collect::<Vec<_>>(),
-                    self.limits,
-                );
+                self.monitor = monitor_of(&link, self.limits);
                 self.link = Some(link);
             }
             Some(Err(error)) => self.problem = Some(error.to_string()),

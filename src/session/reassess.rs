@@ -45,7 +45,7 @@ impl Lab {
             let labels = self.store.labels(trial.id)?;
             let cues = cues(&labels);
             let context = carries.context(trial.hand.unwrap_or_default());
-            if setup.protocol.is_none() {
+            if setup.protocol.is_none() && !trial.task.is_typed() {
                 trial.task = Task::implied_by(&cues, infos.iter().any(|info| info.kind == ChannelKind::Emg));
             }
             if let Task::Hold { target_share: Some(share), target: target @ None, .. } = &mut trial.task {

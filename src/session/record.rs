@@ -7,9 +7,12 @@ use serde::Serialize;
 use super::{Lab, Setup};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
 use crate::error::Result;
-use crate::protocol::{Step, plan};
+use crate::protocol::{Hand, Step, plan};
 use crate::signal::{LabelRun, Recording};
 use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Trial, stretches_in_force};
+
+/// How a trial's reason begins when its whole session was excluded.
+pub(super) const WITH_ITS_SESSION: &str = "with its session: ";
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SessionRecord {
@@ -56,6 +59,25 @@ impl SessionRecord {
         let Setup { protocol, seed, free_duration_s, .. } = &self.setup;
         let hand = self.session.hand.unwrap_or_default();
         protocol.as_ref().map_or(Vec::new(), |protocol| plan(protocol, hand, *seed, *free_duration_s))
+    }
+
+    /// Why the session as a whole does not count, if that is so.
+    pub(crate) fn exclusion(&self) -> Option<&str> {
+        let reasons: Option<Vec<&str>> =
+            self.trials.iter().map(|own| own.trial.excluded.as_deref()).collect();
+        reasons?.into_iter().find_map(|reason| reason.strip_prefix(WITH_ITS_SESSION))
+    }
+
+    pub(super) fn last_pain(&self) -> Option<f64> {
+        self.trials.iter().rev().find_map(|own| own.trial.ratings.pain)
+    }
+
+    /// The hands that it tested, in order.
+    pub(crate) fn hands(&self) -> Vec<Hand> {
+        let mut hands = Vec::from_iter(self.session.hand);
+        let other = self.trials.iter().find(|own| own.trial.hand != self.session.hand);
+        hands.extend(other.and_then(|own| own.trial.hand));
+        hands
     }
 
     pub(crate) fn recovery_steps(&self) -> Vec<usize> {

@@ -81,3 +81,41 @@ impl Rehearsed {
         self.lab.record(self.id).unwrap()
     }
 }
+
+/// Stores a whole simulated session. Returns its id, and a snapshot from each of its cues.
+pub(crate) fn rehearse(
+    lab: &Lab,
+    request: &Request,
+    faults: &[Fault],
+    day: &str,
+) -> (SessionId, Vec<Snapshot>) {
+    let person = Person::new(1).with_faults(faults);
+    let mut rehearsal =
+        Rehearsal::new(person, &request.protocol, request.hand, 1, lab.methods(None, None).unwrap(), false);
+    let id =
+        lab.begin_rehearsal(request, &rehearsal, 1, format!("{day}T10:00:00Z").parse().unwrap()).unwrap();
+    let mut snapshots: Vec<Snapshot> = Vec::new();
+    while rehearsal.conductor.ended.is_none() {
+        rehearsal.advance();
+        let view = rehearsal.conductor.view();
+        let is_late_in_its_cue = view.remaining_s.is_none_or(|left_s| left_s < 1.0) || view.elapsed_s > 8.0;
+        let is_new = !snapshots.iter().any(|seen| seen.view.title == view.title && seen.view.cue == view.cue);
+        if is_new && is_late_in_its_cue {
+            let mut snapshot = Snapshot {
+                patient: request.patient.details.code.clone(),
+                protocol: request.protocol.title.clone(),
+                position: request.protocol.position.clone(),
+                model: "starter".into(),
+                simulated: true,
+                ..Snapshot::default()
+            };
+            rehearsal.conductor.describe(&mut snapshot);
+            snapshots.push(snapshot);
+        }
+        if view.action == crate::protocol::Action::Anything && view.elapsed_s > 15.0 {
+            rehearsal.conductor.wind_up();
+        }
+    }
+    rehearsal.conductor.journal.commit(&lab.store, id).unwrap();
+    (id, snapshots)
+}

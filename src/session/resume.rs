@@ -1,14 +1,17 @@
-//! Picking an interrupted session up at the step where it broke off.
+//! Picking an interrupted session or visit up at the step where it broke off.
 
 use chrono::TimeDelta;
 
-use super::{Lab, Request, SessionRecord};
+use super::conductor::REST_OF_THE_VISIT;
+use super::{Fitting, Lab, Leg, Request, SessionRecord, Setup};
+use crate::config::Rig;
 use crate::error::{Error, Result};
 use crate::protocol::Step;
-use crate::store::{Event, EventKind, Session, SessionId, Status};
+use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin, Status};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
 const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
+const DECLINED: &str = "declined";
 
 impl SessionRecord {
     /// The position and definition of the first step still to run, if the session was interrupted.
@@ -21,59 +24,103 @@ impl SessionRecord {
             |last: &crate::store::Trial| last.status != Status::Interrupted && last.excluded.is_none();
         let first = self.trials.last().map_or(0, |last| last.trial.step + usize::from(is_done(&last.trial)));
         let was_skipped = |step: &Step| {
-            self.events
-                .iter()
-                .any(|event| event.kind == EventKind::Skipped && event.detail.starts_with(&step.name()))
+            let names = [step.name(), format!("{}:", step.title)];
+            let mut skips = self.events.iter().filter(|event| event.kind == EventKind::Skipped);
+            skips.any(|event| names.iter().any(|name| event.detail.starts_with(name)))
         };
         steps.into_iter().enumerate().skip(first).find(|(_, step)| !was_skipped(step))
     }
 }
 
+impl SessionRecord {
+    /// The first session of its visit that is still to come, unless the operator ended the visit.
+    fn next_leg(&self) -> Option<&Leg> {
+        let was_ended =
+            |event: &Event| event.kind == EventKind::Skipped && event.detail.starts_with(REST_OF_THE_VISIT);
+        if self.session.status == Status::Recording || self.events.iter().any(was_ended) {
+            return None;
+        }
+        self.setup.visit.as_ref()?.later.first()
+    }
+
+    fn was_declined(&self) -> bool {
+        let is_a_turn =
+            |event: &&Event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption);
+        self.events.iter().rfind(is_a_turn).is_some_and(|event| event.detail == DECLINED)
+    }
+}
+
 impl Lab {
-    /// A recent interrupted session that nobody has yet decided about.
-    pub(crate) fn resumable(&self) -> Result<Option<SessionRecord>> {
-        let is_recent = |session: &Session| chrono::Utc::now() - session.started_at.to_utc() < OFFERED_FOR;
-        for session in self.store.unfinished_sessions(Status::Interrupted)?.into_iter().filter(is_recent) {
+    /// What carrying on from this session would begin with, if anything is left.
+    pub(crate) fn resumption_point(&self, record: &SessionRecord) -> Result<Option<String>> {
+        if let Some((_, step)) = record.next_step() {
+            return Ok(Some(step.name()));
+        }
+        let Some(leg) = record.next_leg() else { return Ok(None) };
+        let uuid_of = |setup: &Setup| setup.visit.as_ref().map(|visit| visit.uuid.clone());
+        for later in self.store.sessions_since(record.session.started_at.to_utc())? {
+            let setup: Setup = self.store.session_setup(later.id)?;
+            if later.id > record.session.id && uuid_of(&setup) == uuid_of(&record.setup) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(leg.name()))
+    }
+
+    /// A recent session or visit that was cut short, and that nobody has yet decided about; and where it stands.
+    pub(crate) fn resumable(&self, of: Option<&Patient>) -> Result<Option<(SessionRecord, String)>> {
+        for session in self.store.sessions_since(chrono::Utc::now() - OFFERED_FOR)? {
+            let is_anothers = of.is_some_and(|patient| patient.details.code != session.patient);
+            if is_anothers || matches!(session.origin, SessionOrigin::Import | SessionOrigin::Typed) {
+                continue;
+            }
             let record = self.record(session.id)?;
-            let last = record
-                .events
-                .iter()
-                .rfind(|event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption));
-            if last.is_some_and(|event| event.kind == EventKind::Interruption) && record.next_step().is_some()
-            {
-                return Ok(Some(record));
+            if record.was_declined() || record.exclusion().is_some() {
+                continue;
+            }
+            if let Some(point) = self.resumption_point(&record)? {
+                return Ok(Some((record, point)));
             }
         }
         Ok(None)
     }
 
     pub(crate) fn decline_to_resume(&self, id: SessionId) -> Result<()> {
-        Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, "declined"))?)
+        Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, DECLINED))?)
     }
 
-    /// The request that carries a session on, with the protocol and rig it began with.
+    /// The request that carries a session or its visit on, with the protocol and rig it began with.
     pub(crate) fn resume_request(&self, id: SessionId) -> Result<Request> {
         let record = self.record(id)?;
+        let session = &record.session;
+        let setup = record.setup.clone();
+        let nothing_left =
+            || Error::Refused(format!("session {id} is {} and has no step left to resume", session.status));
         let (Some(_), Some(protocol), Some(rig)) =
-            (record.next_step(), record.setup.protocol, record.setup.rig)
+            (self.resumption_point(&record)?, setup.protocol, setup.rig)
         else {
-            return Err(Error::Refused(format!(
-                "session {id} is {} and has no step left to resume",
-                record.session.status
-            )));
+            return Err(nothing_left());
         };
-        let rig = crate::config::Rig { name: record.session.rig, ..rig };
-        let request = Request::new(
-            self.store.patient(&record.session.patient)?,
-            protocol,
-            record.session.hand.unwrap_or_default(),
-            rig,
-        );
-        Ok(Request {
-            method: record.setup.method,
-            free_duration_s: record.setup.free_duration_s,
+        let rig = Rig { name: session.rig.clone(), ..rig };
+        let request = Request {
+            method: setup.method,
+            free_duration_s: setup.free_duration_s,
             resumes: Some(id),
-            ..request
-        })
+            visit: setup.visit,
+            fitting: setup.fitting,
+            cleared: setup.cleared,
+            ..Request::new(
+                self.store.patient(&session.patient)?,
+                protocol,
+                session.hand.unwrap_or_default(),
+                rig,
+            )
+        };
+        if record.next_step().is_some() {
+            return Ok(request);
+        }
+        let next = request.next().ok_or_else(nothing_left)?;
+        let fitting = if next.hand == request.hand { request.fitting } else { Fitting::default() };
+        Ok(Request { earlier_pain: record.last_pain(), fitting, ..next })
     }
 }

@@ -36,6 +36,9 @@ pub(crate) struct Progress {
     pub seeing: Option<String>,
     /// How the last cued movement went, and the score so far.
     pub movement_note: Option<String>,
+    /// On a one-channel rig, the single-channel method's score.
+    #[serde(default)]
+    pub right_by_wce_alone: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,6 +46,9 @@ pub(crate) struct Snapshot {
     pub session: SessionId,
     pub patient: String,
     pub protocol: String,
+    /// How to seat the patient.
+    #[serde(default)]
+    pub position: String,
     pub simulated: bool,
     pub asks_for_ratings: bool,
     /// The fatigue model, and what it was trained on.

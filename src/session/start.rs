@@ -1,34 +1,16 @@
 //! Beginning a live session, or carrying an interrupted one on.
 
-use std::time::Duration;
-
 use super::conductor::{Carries, Conductor, Notice};
 use super::live::Parts;
 use super::reassess::Keep;
 use super::writer::Writer;
-use super::{Lab, LiveSession, Setup, Snapshot};
-use crate::analysis::Method;
-use crate::config::Rig;
+use super::{Lab, LiveSession, Request, Snapshot};
 use crate::device::{Link, Origin, Source};
 use crate::error::{Error, Result};
-use crate::protocol::{Hand, Protocol, Runner, plan};
+use crate::protocol::{Runner, plan};
 use crate::shutdown::Shutdown;
-use crate::signal::{ChannelKind, same_rate};
-use crate::store::{Event, EventKind, NewSession, Patient, SessionId, SessionOrigin, Status, Store};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Request {
-    pub patient: Patient,
-    pub protocol: Protocol,
-    pub hand: Hand,
-    pub rig: Rig,
-    /// `None` takes the clinic's.
-    pub method: Option<Method>,
-    pub free_duration_s: Option<f64>,
-    /// With nobody at the keys: how long to wait for a board that has gone.
-    pub headless_patience: Option<Duration>,
-    pub resumes: Option<SessionId>,
-}
+use crate::signal::same_rate;
+use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Status, Store};
 
 /// Where a session picks up.
 #[derive(Default)]
@@ -40,59 +22,6 @@ struct Position {
     carries: Carries,
     /// The rating of the last trial before the break.
     pain: Option<f64>,
-}
-
-impl Request {
-    pub(crate) fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
-        Self {
-            patient,
-            protocol,
-            hand,
-            rig,
-            method: None,
-            free_duration_s: None,
-            headless_patience: None,
-            resumes: None,
-        }
-    }
-
-    fn check(&self, source: &Source) -> Result<()> {
-        let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
-        let problem = match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
-            (false, false) => {
-                "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts"
-            }
-            (false, true) if self.protocol.needs_emg() => {
-                "this protocol needs EMG, and the rig has only force. Choose a grip protocol"
-            }
-            (true, false) if self.protocol.needs_force() => {
-                "this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s"
-            }
-            (false, true) if self.protocol.has_turns() && self.rig.lever_arm_cm.is_none() => {
-                "a turn needs EMG, or a force cell on a lever. Give its length with --lever-arm-cm"
-            }
-            (true, false) if self.rig.lever_arm_cm.is_some() && self.protocol.has_turns() => {
-                "the rig has a lever arm, but no force channel"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Refused(problem.into()))
-    }
-
-    pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
-        let (protocol, rig, source) =
-            (Some(self.protocol.clone()), Some(self.rig.clone()), Some(source.clone()));
-        Setup {
-            protocol,
-            rig,
-            source,
-            notch: self.rig.notch(),
-            method: self.method,
-            seed,
-            free_duration_s: self.free_duration_s,
-            ..Setup::default()
-        }
-    }
 }
 
 impl Lab {
@@ -119,6 +48,7 @@ impl Lab {
             session: position.id,
             patient: request.patient.details.code.clone(),
             protocol: request.protocol.title.clone(),
+            position: request.protocol.position.clone(),
             simulated: source.origin == Origin::Simulated,
             model: methods.fatigue_model.card.summary(),
             ..Snapshot::default()
@@ -127,12 +57,13 @@ impl Lab {
         for step in &mut steps {
             step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
         }
-        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none());
+        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none())
+            .followed_by(request.sequel());
         let mut conductor =
             Conductor::new(runner, source.inputs, methods, position.carries, position.trials_begun);
         conductor.pause_at_pain = self.config.settings.pause_at_pain;
         if request.headless_patience.is_none() {
-            conductor.heed_pain(position.pain);
+            conductor.heed_pain(position.pain.or(request.earlier_pain));
         }
         conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
         let writer = Writer::start(store, position.id, uuid, shutdown.clone());
@@ -180,7 +111,7 @@ impl Lab {
                 .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
-        let pain = record.trials.iter().rev().find_map(|own| own.trial.ratings.pain);
+        let pain = record.last_pain();
         Ok(Position { id, seed: record.setup.seed, step, trials_begun: record.trials.len(), carries, pain })
     }
 }

@@ -185,16 +185,14 @@ impl RunningTrial {
             self.progress.seeing = judge.glance(&measured);
         }
         let result = judge.result();
-        self.progress.movement_note =
-            result.repetitions.last().map(|last| match (last.calibration, last.moved) {
-                (true, true) => format!("Calibrating on this patient: {} done", result.repetitions.len()),
-                _ => {
-                    let by_wce = result
-                        .single_channel
-                        .map_or(String::new(), |own| format!("; {} by WCE alone", own.correct));
-                    format!("Last: {}. Score {} of {}{by_wce}", last.outcome(), result.correct, result.scored)
-                }
-            });
+        self.progress.right_by_wce_alone = result.single_channel.map(|own| own.correct);
+        self.progress.movement_note = result.repetitions.last().map(|last| {
+            if last.calibration && last.moved {
+                format!("Calibrating on this patient: {} done", result.repetitions.len())
+            } else {
+                format!("Last: {}. Score {} of {}", last.outcome(), result.correct, result.scored)
+            }
+        });
     }
 }
 

@@ -105,16 +105,19 @@ impl Scale {
 }
 
 /// The unit in which a clinic reads calibrated force.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, strum::EnumIter,
+)]
 #[strum(ascii_case_insensitive)]
 pub(crate) enum ForceUnit {
     #[default]
+    #[strum(to_string = "N", serialize = "newtons")]
     N,
     #[serde(rename = "kgf", alias = "kg")]
-    #[strum(to_string = "kgf", serialize = "kg")]
+    #[strum(to_string = "kgf", serialize = "kg", serialize = "kgs")]
     Kgf,
     #[serde(rename = "lbf", alias = "lb")]
-    #[strum(to_string = "lbf", serialize = "lb")]
+    #[strum(to_string = "lbf", serialize = "lb", serialize = "lbs", serialize = "pounds")]
     Lbf,
 }
 
@@ -128,18 +131,28 @@ impl ForceUnit {
         }
     }
 
+    pub(crate) fn to_newtons(self, value: f64) -> f64 {
+        value / self.convert(1.0, Unit::Newton)
+    }
+
+    /// What a dial most likely reads in a clinic that shows this unit. Hardly any reads newtons.
+    pub(crate) fn of_a_dial(self) -> Self {
+        if self == Self::N { Self::Kgf } else { self }
+    }
+
     pub(crate) fn label(self, unit: Unit) -> String {
         if unit == Unit::Newton { self.to_string() } else { unit.to_string() }
     }
 
-    pub(crate) fn show(self, value: f64, unit: Unit) -> String {
+    /// The number alone, to as many decimals as a dynamometer is good for.
+    pub(crate) fn digits(self, value: f64, unit: Unit) -> String {
         let decimals = usize::from(unit == Unit::Newton && self != Self::N);
         let scale = 10f64.powi(decimals as i32);
         // Adding zero turns a negative zero into a plain one.
-        format!(
-            "{:.decimals$} {}",
-            (self.convert(value, unit) * scale).round() / scale + 0.0,
-            self.label(unit)
-        )
+        format!("{:.decimals$}", (self.convert(value, unit) * scale).round() / scale + 0.0)
+    }
+
+    pub(crate) fn show(self, value: f64, unit: Unit) -> String {
+        format!("{} {}", self.digits(value, unit), self.label(unit))
     }
 }

@@ -36,9 +36,9 @@ pub(crate) use events::{Event, EventKind};
 pub(crate) use labels::{Label, LabelOrigin, label_at, stretches_in_force};
 pub(crate) use live_lock::LiveLock;
 pub(crate) use merge::Merged;
-pub(crate) use patients::{Patient, PatientDetails, Sex, Side};
+pub(crate) use patients::{Patient, PatientDetails, Sex, Side, fold};
 pub(crate) use samples::Extent;
-pub(crate) use sessions::{NewSession, Session, SessionOrigin, Status};
+pub(crate) use sessions::{IMPORT_PROTOCOL, NewSession, Session, SessionOrigin, Status};
 pub(crate) use trials::{NewTrial, Ratings, Trial};
 
 type Result<T> = std::result::Result<T, StoreError>;

@@ -36,6 +36,26 @@ pub(crate) enum Side {
     Both,
 }
 
+impl From<Hand> for Side {
+    fn from(hand: Hand) -> Self {
+        match hand {
+            Hand::Right => Self::Right,
+            Hand::Left => Self::Left,
+        }
+    }
+}
+
+impl Side {
+    /// `None` for both.
+    pub(crate) fn hand(self) -> Option<Hand> {
+        match self {
+            Self::Right => Some(Hand::Right),
+            Self::Left => Some(Hand::Left),
+            Self::Both => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct PatientDetails {
     pub code: String,
@@ -99,7 +119,7 @@ impl PatientDetails {
 }
 
 /// Text without case or accents. Some letters have no decomposition and are mapped by name.
-fn fold(text: &str) -> String {
+pub(crate) fn fold(text: &str) -> String {
     const PLAIN: [(char, &str); 9] = [
         ('ß', "ss"),
         ('ø', "o"),

@@ -1,6 +1,6 @@
-//! Sessions: one visit's run of one protocol, or one imported file.
+//! Sessions: one run of one protocol, one imported file, or one set of typed readings.
 
-use chrono::{DateTime, FixedOffset, Utc};
+use chrono::{DateTime, FixedOffset, NaiveDate, Utc};
 use rusqlite::{Row, params};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -33,6 +33,22 @@ pub(crate) enum SessionOrigin {
     Replay,
     Simulated,
     Import,
+    /// Readings from a dial.
+    Typed,
+}
+
+/// The protocol of a recording that came from a file.
+pub(crate) const IMPORT_PROTOCOL: &str = "import";
+
+/// The column allows only the first release's origins, so typed readings are stored as imports of another protocol.
+impl SessionOrigin {
+    fn to_stored(self) -> Self {
+        if self == Self::Typed { Self::Import } else { self }
+    }
+
+    fn from_stored(stored: Self, protocol: &str) -> Self {
+        if stored == Self::Import && protocol != IMPORT_PROTOCOL { Self::Typed } else { stored }
+    }
 }
 
 pub(crate) struct NewSession<'a, Setup> {
@@ -65,15 +81,24 @@ pub(crate) struct Session {
     pub uuid: String,
 }
 
+impl Session {
+    /// By the clock of the place where it was recorded.
+    pub(crate) fn day(&self) -> NaiveDate {
+        self.started_at.date_naive()
+    }
+}
+
 const SELECT: &str = "SELECT s.id, s.uuid, p.code, protocol, title, s.hand, status, origin, started_at, utc_offset_s, \
                       operator, rig FROM sessions s JOIN patients p ON p.id = patient_id";
 
 fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
-    let (utc, origin): (DateTime<Utc>, _) = (row.get("started_at")?, word(row, "origin")?);
+    let utc: DateTime<Utc> = row.get("started_at")?;
+    let protocol: String = row.get("protocol")?;
+    let origin = SessionOrigin::from_stored(word(row, "origin")?, &protocol);
     Ok(Session {
         id: row.get("id")?,
         patient: row.get("code")?,
-        protocol: row.get("protocol")?,
+        protocol,
         status: word(row, "status")?,
         title: row.get("title")?,
         hand: optional_word(row, "hand")?,
@@ -95,7 +120,7 @@ impl Store {
         let id = self.insert(
             "INSERT INTO sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup) \
              VALUES (?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?)",
-            params![uuid, patient, protocol, title, hand.map(Word), Word(origin), utc, offset_s, operator, rig, Json(setup)],
+            params![uuid, patient, protocol, title, hand.map(Word), Word(origin.to_stored()), utc, offset_s, operator, rig, Json(setup)],
         )?;
         self.audit_session(SessionId(id), "created the session")?;
         Ok(SessionId(id))
@@ -108,6 +133,25 @@ impl Store {
             self.note_change(Changed::Session(id), "patient_id")?;
             self.audit_session(id, "moved the session here")
         })
+    }
+
+    /// In a session that alternates hands, `hand` is the one that went first.
+    pub(crate) fn set_hand(&self, id: SessionId, hand: Hand) -> Result<()> {
+        self.transaction(|| {
+            let former = self.session(id)?.hand;
+            for trial in self.trials(id)? {
+                let own = if trial.hand == former { hand } else { hand.other() };
+                self.execute("UPDATE trials SET hand = ? WHERE id = ?", params![Word(own), trial.id])?;
+                self.note_change(Changed::Trial(trial.id), "hand")?;
+            }
+            self.execute("UPDATE sessions SET hand = ? WHERE id = ?", params![Word(hand), id])?;
+            self.audit_session(id, "corrected the hand")
+        })
+    }
+
+    /// Newest first.
+    pub(crate) fn sessions_since(&self, moment: DateTime<Utc>) -> Result<Vec<Session>> {
+        self.all(&format!("{SELECT} WHERE started_at >= ? ORDER BY s.id DESC"), [timestamp(moment)], read)
     }
 
     pub(crate) fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {

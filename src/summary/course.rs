@@ -5,8 +5,14 @@ use crate::analysis::Task;
 use crate::session::SessionRecord;
 use crate::store::{EventKind, Status, Trial};
 
+pub(crate) const NO_PAIN: &str = "Pain was 0/10 each time it was asked.";
+
 pub(super) fn sentences(record: &SessionRecord) -> Vec<String> {
     let mut sentences = Vec::from_iter(pain(record));
+    if let Some(reason) = record.exclusion() {
+        sentences.insert(0, format!("The whole session is left out ({reason})."));
+        return sentences;
+    }
     sentences.extend(record.trials.iter().filter_map(|own| fate(record, &own.trial)));
     for event in record.events.iter().filter(|event| event.kind == EventKind::Skipped) {
         sentences.push(format!("Skipped: {}.", event.detail.trim_end_matches('.')));
@@ -32,7 +38,7 @@ fn pain(record: &SessionRecord) -> Option<String> {
         .map(|(trial, pain)| format!("{pain}/10 in {}", name(trial)))
         .collect();
     if painful.is_empty() {
-        return Some("Pain was 0/10 each time it was asked.".into());
+        return Some(NO_PAIN.into());
     }
     Some(format!("Pain: {}.", painful.join(", ")))
 }

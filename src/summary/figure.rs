@@ -37,7 +37,7 @@ impl FigureUnit {
         self.force() == Some(Unit::Counts)
     }
 
-    fn label(self, shown: ForceUnit) -> String {
+    pub(crate) fn label(self, shown: ForceUnit) -> String {
         match self {
             Self::Force(unit) => shown.label(unit),
             Self::ForcePerSecond(unit) => format!("{}/s", shown.label(unit)),
@@ -103,6 +103,11 @@ pub(crate) enum Caution {
     /// A muscle's maximum is only the most that it did unresisted.
     NoMaximalTurn,
     FewRepetitions,
+    /// Typed readings that lie so far apart that one may be mistyped.
+    ScatteredReadings,
+    /// Of a ratio or a change: its two figures come from different dynamometers.
+    OtherInstrument,
+    OtherHandle,
 }
 
 impl Caution {
@@ -128,6 +133,9 @@ impl Display for Caution {
             Self::NotEveryHold => formatter.write_str("not every hold fatigued"),
             Self::NoMaximalTurn => formatter.write_str("no maximal turn"),
             Self::FewRepetitions => formatter.write_str("under half the repetitions"),
+            Self::ScatteredReadings => formatter.write_str("readings differ widely"),
+            Self::OtherInstrument => formatter.write_str("different dynamometers"),
+            Self::OtherHandle => formatter.write_str("different handle settings"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }
@@ -155,7 +163,7 @@ pub(crate) fn caution_text(cautions: &[Caution]) -> String {
 }
 
 /// The items in their order, each once.
-pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut kept = Vec::new();
     for item in items {
         if !kept.contains(&item) {
@@ -244,6 +252,11 @@ impl Figure {
         Self { cautions: distinct(cautions), ..self }
     }
 
+    /// Whether it is what the norms are for: calibrated, and from grips that were asked to be maximal.
+    pub(crate) fn is_grip_strength(&self) -> bool {
+        self.is_maximal_grip && self.unit == FigureUnit::Force(Unit::Newton)
+    }
+
     pub(crate) fn is_exact(&self) -> bool {
         self.comparator.is_none()
     }
@@ -254,6 +267,23 @@ impl Figure {
         (value, self.unit.label(shown))
     }
 
+    /// As it is printed, with no unit, spread or caution.
+    pub(crate) fn digits(&self, shown: ForceUnit) -> String {
+        let sign = self.comparator.map_or(String::new(), |bound| bound.to_string());
+        format!("{sign}{:.*}", self.unit.decimals(shown), self.rounded(shown))
+    }
+
+    /// The difference of the two as they are printed, so that a reader's own subtraction agrees.
+    pub(crate) fn digits_of_change(&self, earlier: &Self, shown: ForceUnit) -> String {
+        format!("{:+.*}", self.unit.decimals(shown), self.rounded(shown) - earlier.rounded(shown))
+    }
+
+    fn rounded(&self, shown: ForceUnit) -> f64 {
+        let scale = 10f64.powi(self.unit.decimals(shown) as i32);
+        // Adding zero turns a negative zero into a plain one.
+        (self.in_unit(shown).0 * scale).round() / scale + 0.0
+    }
+
     /// The number alone. Whoever shows it must show its cautions too.
     pub(crate) fn bare_text(&self, shown: ForceUnit) -> String {
         let (value, unit) = self.in_unit(shown);
@@ -262,8 +292,6 @@ impl Figure {
             return format!("{sign}P{value:.0}");
         }
         let decimals = self.unit.decimals(shown);
-        // A small negative value would print as -0.0.
-        let value = if value.abs() < 0.5 / 10f64.powi(decimals as i32) { 0.0 } else { value };
         let spread = match self.spread {
             // The best of several has no ±.
             Some(spread) if self.is_exact() && self.measure != Measure::PeakTorque => {
@@ -271,7 +299,7 @@ impl Figure {
             }
             _ => String::new(),
         };
-        format!("{sign}{value:.decimals$}{spread} {unit}").trim_end().into()
+        format!("{}{spread} {unit}", self.digits(shown)).trim_end().into()
     }
 
     pub(crate) fn text(&self, shown: ForceUnit) -> String {

@@ -1,7 +1,9 @@
 //! Every measure's name, formula, source and limits.
 
 use serde::Serialize;
-use strum::{Display, EnumIter, EnumString};
+use strum::{Display, EnumIter, EnumString, IntoEnumIterator};
+
+use crate::analysis::Grasp;
 
 const OWN_HISTORY: &str =
     "No adult norm or threshold of change was found, so compare only with this patient's own history.";
@@ -34,6 +36,10 @@ pub(crate) enum Measure {
     Activation,
     AgonistRatio,
     CoContraction,
+    PainFreeGrip,
+    KeyPinch,
+    TipPinch,
+    ThreeJawPinch,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -44,7 +50,40 @@ pub(crate) struct Entry {
     pub limits: &'static str,
 }
 
+fn pinch(grasp: Grasp, formula: &'static str) -> [&'static str; 4] {
+    [
+        grasp.title(),
+        formula,
+        "A usual clinical pinch. Scoring the mean is this project's choice.",
+        "No norm is given, and the grip norms do not apply. Compare with the other hand and with earlier visits.",
+    ]
+}
+
 impl Measure {
+    pub(crate) fn of_grasp(grasp: Grasp) -> Self {
+        match grasp {
+            Grasp::Grip => Self::PeakForce,
+            Grasp::PainFreeGrip => Self::PainFreeGrip,
+            Grasp::KeyPinch => Self::KeyPinch,
+            Grasp::TipPinch => Self::TipPinch,
+            Grasp::ThreeJawPinch => Self::ThreeJawPinch,
+        }
+    }
+
+    pub(crate) fn grasp(self) -> Option<Grasp> {
+        Grasp::iter().find(|&grasp| Self::of_grasp(grasp) == self)
+    }
+
+    /// For a specialist, and left off a visit's first page.
+    pub(crate) fn is_technical(self) -> bool {
+        matches!(self, Self::Activation | Self::AgonistRatio | Self::MdfSlope)
+    }
+
+    /// A pinch or a pain-free grip.
+    pub(crate) fn is_of_another_grasp(self) -> bool {
+        self.grasp().is_some_and(|grasp| grasp != Grasp::Grip)
+    }
+
     pub(crate) fn entry(self) -> Entry {
         let [name, formula, source, limits] = match self {
             Self::PeakForce => [
@@ -67,9 +106,9 @@ impl Measure {
             ],
             Self::Percentile => [
                 "Percentile for age and sex",
-                "The best maximal grip, interpolated between the table's percentiles.",
+                "A hand's best maximal grip, interpolated between the table's percentiles.",
                 "Tomkinson 2025 (doi:10.1016/j.jshs.2024.101014); under 20 years, Dodds 2014. Both from public transcriptions.",
-                "The norms are for the best of both hands on a Jamar-type dynamometer. Other devices can read very differently.",
+                "The norms are for the better hand, so a healthy weaker hand ranks a little low. They are for a Jamar-type dynamometer, and others can read very differently.",
             ],
             Self::LeftRightRatio => [
                 "Left to right",
@@ -173,6 +212,23 @@ impl Measure {
                 "Studies give it as a ratio of amplitudes (PMID 1797544). This exact formula is this project's choice, and crosstalk raises it.",
                 NO_ROTATION_NORM,
             ],
+            Self::PainFreeGrip => [
+                Grasp::PainFreeGrip.title(),
+                "The force at which pain begins. Mean ± SD of the grips.",
+                "A mean of three must change by 90 to 92 N between sessions to exceed its error (PMID 35114892).",
+                "It is no maximum, so the grip norms do not apply.",
+            ],
+            Self::KeyPinch => pinch(
+                Grasp::KeyPinch,
+                "The thumb's pad against the side of the index finger. Mean ± SD of the peaks.",
+            ),
+            Self::TipPinch => {
+                pinch(Grasp::TipPinch, "The thumb's tip against the index fingertip. Mean ± SD of the peaks.")
+            }
+            Self::ThreeJawPinch => pinch(
+                Grasp::ThreeJawPinch,
+                "The thumb's pad against those of the index and middle fingers. Mean ± SD of the peaks.",
+            ),
         };
         Entry { name, formula, source, limits }
     }

@@ -1,22 +1,36 @@
 //! A hand's strength, from its maximal grips, and the figures of its sets of squeezes.
 
+use strum::IntoEnumIterator;
+
 use super::sheet::{Outcome, Sheet, is_maximal, sound_force};
 use super::{Caution, Counted, Figure, FigureUnit, Measure};
-use crate::analysis::Task;
 use crate::analysis::measures::Measures;
 use crate::analysis::quality::Fault;
+use crate::analysis::{Grasp, Task};
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::Trial;
 
 /// Maximal efforts differ by about a tenth.
 const MOST_HOLD_OVER_GRIPS: f64 = 1.2;
 
+/// Typed readings are suspect if the highest is this many times the lowest, and this far above it.
+const SCATTERED_RATIO: f64 = 1.5;
+const SCATTERED_N: f64 = 30.0;
+
+fn peaks(trials: &[Counted<'_>]) -> Vec<f64> {
+    trials.iter().filter_map(|(_, result)| result.force.as_ref()?.peak).collect()
+}
+
 impl<'a> Sheet<'a> {
     /// The trials that peak force is the best of: the maximal grips, or failing those any maximal effort.
     fn strength_trials(&self) -> Outcome<Vec<Counted<'a>>> {
-        let has_grips = self.trials.iter().any(|(trial, _)| trial.task == Task::Mvc);
+        let has_grips = self.trials.iter().any(|(trial, _)| trial.task.is_a_maximal_grip());
         let is_wanted =
-            |trial: &Trial| if has_grips { trial.task == Task::Mvc } else { is_maximal(&trial.task) };
+            |trial: &Trial| if has_grips { trial.task.is_a_maximal_grip() } else { is_maximal(&trial.task) };
+        self.sound_trials(is_wanted)
+    }
+
+    fn sound_trials(&self, is_wanted: impl Fn(&Trial) -> bool) -> Outcome<Vec<Counted<'a>>> {
         let candidates: Vec<Counted<'a>> =
             self.trials.iter().copied().filter(|(trial, _)| is_wanted(trial)).collect();
         // The best of the others would be less than the grip that the sensor could not measure.
@@ -42,9 +56,9 @@ impl<'a> Sheet<'a> {
             Ok(trials) => trials,
             Err(reason) => return self.enter(Measure::PeakForce, Err(reason)),
         };
-        let mut cautions = self.force_cautions(&trials);
-        let peaks: Vec<f64> = trials.iter().filter_map(|(_, result)| result.force.as_ref()?.peak).collect();
-        let are_grips = trials.iter().all(|(trial, _)| trial.task == Task::Mvc);
+        let mut cautions = self.strength_cautions(&trials);
+        let peaks = peaks(&trials);
+        let are_grips = trials.iter().all(|(trial, _)| trial.task.is_a_maximal_grip());
         let best_peak = peaks.iter().copied().fold(0.0, f64::max);
         let holds = self.trials.iter().filter(|(trial, _)| trial.task.tests_fatigue());
         let mut hold_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
@@ -53,7 +67,7 @@ impl<'a> Sheet<'a> {
         }
         let best = Figure {
             trials: if are_grips { peaks.len() } else { 1 },
-            is_maximal_grip: trials.iter().all(|(trial, _)| matches!(trial.task, Task::Mvc | Task::Repeated)),
+            is_maximal_grip: are_grips || trials.iter().all(|(trial, _)| trial.task == Task::Repeated),
             ..self.figure(Measure::PeakForce, best_peak, FigureUnit::Force(unit))
         };
         let mut figures = vec![best];
@@ -62,7 +76,9 @@ impl<'a> Sheet<'a> {
             let mean = peaks.iter().sum::<f64>() / count;
             let spread = stats::sample_deviation(&peaks).unwrap_or(0.0);
             figures.push(self.figure(Measure::MvcMean, mean, FigureUnit::Force(unit)));
-            figures.push(self.figure(Measure::MvcVariation, 100.0 * spread / mean, FigureUnit::Percent));
+            if mean > 0.0 {
+                figures.push(self.figure(Measure::MvcVariation, 100.0 * spread / mean, FigureUnit::Percent));
+            }
         }
         let rates = trials
             .iter()
@@ -75,6 +91,35 @@ impl<'a> Sheet<'a> {
             ));
         }
         self.figures.extend(figures.into_iter().map(|figure| figure.with_cautions(cautions.clone())));
+    }
+
+    fn strength_cautions(&self, trials: &[Counted<'_>]) -> Vec<Caution> {
+        let mut cautions = self.force_cautions(trials);
+        let (lowest_n, highest_n) = stats::extent(peaks(trials)).unwrap_or_default();
+        let are_scattered = highest_n > SCATTERED_RATIO * lowest_n && highest_n - lowest_n > SCATTERED_N;
+        if are_scattered && trials.iter().any(|(trial, _)| trial.task.is_typed()) {
+            cautions.push(Caution::ScatteredReadings);
+        }
+        cautions
+    }
+
+    /// Pinches and the pain-free grip.
+    pub(super) fn other_grasps(&mut self, unit: Unit) {
+        for grasp in Grasp::iter().filter(|&grasp| grasp != Grasp::Grip) {
+            if self.was_tried(|trial| trial.task.grasp() == Some(grasp)) {
+                self.enter(Measure::of_grasp(grasp), self.mean_peak(grasp, unit));
+            }
+        }
+    }
+
+    fn mean_peak(&self, grasp: Grasp, unit: Unit) -> Outcome<Figure> {
+        let trials = self.sound_trials(|trial| trial.task.grasp() == Some(grasp))?;
+        let peaks = peaks(&trials);
+        if unit == Unit::Newton && peaks.iter().any(|&peak_n| peak_n > grasp.most_plausible_n()) {
+            return Err("the force is too high for a pinch. Check the calibration".into());
+        }
+        let mean = Figure::mean_of(Measure::of_grasp(grasp), self.hand, &peaks, FigureUnit::Force(unit));
+        Ok(mean.ok_or("no effort counts")?.with_cautions(self.strength_cautions(&trials)))
     }
 
     /// A set of squeezes, from the counted trials that pass `test`.

@@ -1,7 +1,7 @@
 //! One summary of a session: which trials count, its figures, what is missing and why, and what to beware of.
 //!
 //! Lists, screens, reports and exports only display a [`Summary`], so they cannot disagree. Start at
-//! [`Summary::of`].
+//! [`Summary::of`]. [`track`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
 
 mod course;
 pub(crate) mod error;
@@ -11,13 +11,16 @@ mod hand;
 mod holds;
 mod rotation;
 mod sheet;
+pub(crate) mod track;
 mod trials;
+pub(crate) mod visit;
 
 use serde::Serialize;
 
-pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text};
+pub(crate) use course::NO_PAIN;
+pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text, distinct};
 pub(crate) use glossary::Measure;
-pub(crate) use trials::{Counted, counted, counts, lead_hold, replacement};
+pub(crate) use trials::{Counted, counted, counts, lead_hold, replacement, strongest};
 
 use self::sheet::Sheet;
 use crate::analysis::norms::{Norm, Rank};
@@ -25,17 +28,18 @@ use crate::analysis::quality::{self, Effect, SignalCheck};
 use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
-use crate::signal::{Unit, channel_title};
+use crate::signal::channel_title;
 use crate::store::PatientDetails;
 
+pub(crate) const NO_NORM: &str = "the norms need a birth date, an age of 5 or more, and female or male";
 pub(crate) const HANDS: [Option<Hand>; 3] = [Some(Hand::Right), Some(Hand::Left), None];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
     pub figures: Vec<Figure>,
     pub missing: Vec<Missing>,
-    /// Where the best maximal grip stands for the patient's age and sex.
-    pub standing: Option<Standing>,
+    /// Where each hand's best maximal grip stands for the patient's age and sex. The stronger comes first.
+    pub standings: Vec<Standing>,
     pub fatigue: Option<SessionVerdict>,
     /// Pain, stops, skipped and excluded trials, in sentences.
     pub course: Vec<String>,
@@ -48,12 +52,51 @@ pub(crate) struct Summary {
     pub is_from_earlier_method: bool,
 }
 
+/// A session with its summary.
+pub(crate) struct Summarised<'a> {
+    pub record: &'a SessionRecord,
+    pub summary: Summary,
+}
+
+impl<'a> Summarised<'a> {
+    pub(crate) fn of(record: &'a SessionRecord) -> Self {
+        Self { record, summary: Summary::of(record) }
+    }
+
+    pub(crate) fn date(&self) -> String {
+        self.record.session.day().to_string()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Standing {
+    pub hand: Option<Hand>,
+    pub force_n: f64,
     pub rank: Rank,
-    /// The norm's 20th and 80th percentiles.
-    pub band_n: [f64; 2],
+    pub norm: Norm,
     pub cautions: Vec<Caution>,
+}
+
+impl Standing {
+    /// `None` unless the figure is a grip strength and there is a norm for the patient on that day.
+    pub(crate) fn of(peak: &Figure, patient: &PatientDetails, day: chrono::NaiveDate) -> Option<Self> {
+        if !peak.is_grip_strength() {
+            return None;
+        }
+        let norm = Norm::of(&patient.sex?.to_string(), day.years_since(patient.born?)?)?;
+        let rank = norm.rank(peak.value);
+        Some(Self { hand: peak.hand, force_n: peak.value, rank, norm, cautions: peak.cautions.clone() })
+    }
+
+    fn figure(&self) -> Figure {
+        let (comparator, percentile) = match self.rank {
+            Rank::Below(percentile) => (Some(Bound::Under), percentile),
+            Rank::At(percentile) => (None, percentile),
+            Rank::Above(percentile) => (Some(Bound::Over), percentile),
+        };
+        let figure = Figure::new(Measure::Percentile, self.hand, percentile, FigureUnit::Percentile);
+        Figure { comparator, ..figure }.with_cautions(self.cautions.clone())
+    }
 }
 
 /// The verdict of the lead hold, and how the others went.
@@ -111,17 +154,6 @@ impl Summary {
         self.figures.iter().filter(move |figure| figure.measure == measure)
     }
 
-    /// Whether its peak force is a grip strength: calibrated, and from a test that asked for a maximum.
-    pub(crate) fn has_grip_strength(&self) -> bool {
-        self.best_grip().is_some()
-    }
-
-    fn best_grip(&self) -> Option<&Figure> {
-        let is_strength =
-            |peak: &&Figure| peak.is_maximal_grip && peak.unit == FigureUnit::Force(Unit::Newton);
-        self.all(Measure::PeakForce).filter(is_strength).max_by(|a, b| a.value.total_cmp(&b.value))
-    }
-
     fn lacks_a_peak(&self) -> bool {
         self.missing.iter().any(|missing| missing.measure == Measure::PeakForce)
     }
@@ -129,6 +161,7 @@ impl Summary {
     fn compare_hands(&mut self) {
         let measure = Measure::LeftRightRatio;
         match [Hand::Left, Hand::Right].map(|hand| self.get(Measure::PeakForce, Some(hand))) {
+            [Some(_), Some(right)] if right.value <= 0.0 => {}
             [Some(left), Some(right)] => {
                 let ratio = Figure::new(measure, None, 100.0 * left.value / right.value, FigureUnit::Percent);
                 self.figures.push(
@@ -148,37 +181,29 @@ impl Summary {
     }
 
     fn compare_with_norm(&mut self, record: &SessionRecord) {
-        let measure = Measure::Percentile;
-        let Some(best) = self.best_grip().cloned() else {
-            let had_grips = record.trials.iter().any(|own| own.trial.task == Task::Mvc);
-            if had_grips && self.all(Measure::PeakForce).any(|peak| !peak.is_maximal_grip) {
-                let reason = "the norms are for brief maximal grips, and none counts".into();
-                self.missing.push(Missing { measure, hand: None, direction: None, reason });
+        let missing = |hand, reason: &str| Missing {
+            measure: Measure::Percentile,
+            hand,
+            direction: None,
+            reason: reason.into(),
+        };
+        let had_grips = record.trials.iter().any(|own| own.trial.task.is_a_maximal_grip());
+        let mut peaks: Vec<Figure> = self.all(Measure::PeakForce).cloned().collect();
+        peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
+        for peak in peaks {
+            match Standing::of(&peak, &record.patient_details, record.session.day()) {
+                Some(standing) => {
+                    self.figures.push(standing.figure());
+                    self.standings.push(standing);
+                }
+                None if peak.is_grip_strength() => self.missing.push(missing(peak.hand, NO_NORM)),
+                None if had_grips && !peak.is_maximal_grip => {
+                    self.missing
+                        .push(missing(peak.hand, "the norms are for brief maximal grips, and none counts"));
+                }
+                None => {}
             }
-            return;
-        };
-        let missing =
-            |reason: &str| Missing { measure, hand: best.hand, direction: None, reason: reason.into() };
-        if self.lacks_a_peak() {
-            return self
-                .missing
-                .push(missing("the norms are for the better hand, and one hand has no peak force"));
         }
-        let Some(norm) = norm(&record.patient_details, record.session.started_at.date_naive()) else {
-            return self
-                .missing
-                .push(missing("the norms need a birth date, an age of 5 or more, and female or male"));
-        };
-        let rank = norm.rank(best.value);
-        let (comparator, percentile) = match rank {
-            Rank::Below(percentile) => (Some(Bound::Under), percentile),
-            Rank::At(percentile) => (None, percentile),
-            Rank::Above(percentile) => (Some(Bound::Over), percentile),
-        };
-        let figure =
-            Figure { comparator, ..Figure::new(measure, best.hand, percentile, FigureUnit::Percentile) };
-        self.figures.push(figure.with_cautions(best.cautions.clone()));
-        self.standing = Some(Standing { rank, band_n: norm.band_n(), cautions: best.cautions });
     }
 
     fn short_flags(&self, record: &SessionRecord) -> Vec<String> {
@@ -191,10 +216,6 @@ impl Summary {
             withheld.chain(of_figures).chain(of_verdict).chain(earlier).map(|caution| caution.to_string()),
         )
     }
-}
-
-fn norm(patient: &PatientDetails, on: chrono::NaiveDate) -> Option<Norm> {
-    Norm::of(&patient.sex?.to_string(), on.years_since(patient.born?)?)
 }
 
 pub(crate) fn is_from_earlier_method(record: &SessionRecord) -> bool {

@@ -39,13 +39,14 @@ pub(super) fn sound_force(trial: Counted<'_>) -> Outcome<&ForceResult> {
     if trial.0.task != Task::Free {
         shortfall(trial)?;
     }
-    let force =
-        result.force.as_ref().filter(|force| force.peak.is_some() && result.main_contraction.is_some());
+    let has_an_effort = result.main_contraction.is_some() || trial.0.task.is_typed();
+    let force = result.force.as_ref().filter(|force| force.peak.is_some() && has_an_effort);
     force.ok_or("no grip was found".into())
 }
 
 pub(super) fn is_maximal(task: &Task) -> bool {
-    matches!(task, Task::Mvc | Task::Repeated | Task::Free | Task::Hold { target_share: None, .. })
+    task.is_a_maximal_grip()
+        || matches!(task, Task::Repeated | Task::Free | Task::Hold { target_share: None, .. })
 }
 
 impl<'a> Sheet<'a> {
@@ -63,6 +64,7 @@ impl<'a> Sheet<'a> {
         match (direction, force_unit) {
             (None, Some(unit)) => {
                 sheet.strength(unit);
+                sheet.other_grasps(unit);
                 sheet.endurance(unit);
                 sheet.series();
             }

@@ -23,7 +23,7 @@ fn why_missing(summary: &Summary, measure: Measure) -> &str {
 
 fn note(session: &mut Rehearsed) -> String {
     let id = session.record().session.id;
-    String::from_utf8(Subject::Session(id).report(&session.lab).unwrap().render(Format::Note).unwrap())
+    String::from_utf8(Subject::Session(id).report(&session.lab).unwrap().render(Format::Note).unwrap().bytes)
         .unwrap()
 }
 
@@ -65,7 +65,7 @@ fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
         let summary = Summary::of(&Rehearsed::headless("grip-30s", &[mishap]).finish().record());
         assert!(why_missing(&summary, Measure::PeakForce).contains(reason), "{summary:?}");
         assert!(
-            summary.standing.is_none()
+            summary.standings.is_empty()
                 && summary.figures.iter().all(|figure| [
                     Measure::EmgFatigueIndex,
                     Measure::MdfSlope,
@@ -89,7 +89,9 @@ fn a_caution_travels_with_its_figure() {
     let history = [record];
     let list = crate::report::progress::sessions_table(history.iter(), Default::default());
     assert!(list.rows[0][3].starts_with("(!)") && list.rows[0][3].contains("force gaps"));
-    let trends = crate::report::progress::trends(&session.lab, &history);
+    let tracks = track::tracks(&[Summarised::of(&history[0])]);
+    let trends =
+        crate::report::trends::charts(&tracks, &tracks, &history[0].patient_details, Default::default());
     let chart = trends.iter().find(|chart| chart.title.starts_with("Static")).unwrap();
     assert_eq!(chart.series[1].points, chart.series[0].points);
 }

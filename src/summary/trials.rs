@@ -44,6 +44,14 @@ pub(crate) fn lead_hold<'a>(trials: impl Iterator<Item = Counted<'a>> + Clone) -
     conclusive.or_else(|| valid().next()).or_else(|| holds().next())
 }
 
+pub(crate) fn strongest<'a>(trials: impl Iterator<Item = Counted<'a>>) -> Option<Counted<'a>> {
+    let efforts = trials.filter(|(trial, result)| {
+        result.shortfall.is_none() && !matches!(trial.task, Task::SignalCheck { .. })
+    });
+    let peaks = efforts.filter_map(|own| Some((own, own.1.force.as_ref()?.peak?)));
+    peaks.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(best, _)| best)
+}
+
 /// What any figure of a trial's force or EMG must be read with.
 pub(super) fn cautions(
     record: &SessionRecord,

@@ -4,16 +4,18 @@ use std::time::Duration;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 use unicode_width::UnicodeWidthStr;
 
 use super::look::{BAD, SELECTED, STRONG};
-use super::screen::{Env, Next, Screen};
-use super::widgets::{popup, wrapped};
+use super::router;
+use super::screen::{Env, Keys, Next, Screen};
+use super::widgets::{Scroll, popup, wrapped};
 use crate::error::Result;
-use crate::report::findings::capitalised;
+use crate::output::remote;
+use crate::plain_text::as_sentence;
 
 const LEAST_SIZE: (u16, u16) = (80, 24);
 
@@ -27,13 +29,23 @@ pub(crate) struct App {
     pub env: Env,
     screens: Vec<Box<dyn Screen>>,
     overlay: Option<Overlay>,
+    overlay_scroll: Scroll,
+    /// Waiting to be sent to the terminal.
+    pub clipboard: Option<String>,
     /// What the last screen said as it closed, to be printed once the terminal is restored.
     pub farewell: Option<String>,
 }
 
 impl App {
     pub(crate) fn new(env: Env, first: Box<dyn Screen>, greeting: Option<String>) -> Self {
-        Self { env, screens: vec![first], overlay: greeting.map(Overlay::Message), farewell: None }
+        Self {
+            env,
+            screens: vec![first],
+            overlay: greeting.map(Overlay::Message),
+            overlay_scroll: Scroll::default(),
+            clipboard: None,
+            farewell: None,
+        }
     }
 
     pub(crate) fn is_over(&self) -> bool {
@@ -60,38 +72,86 @@ impl App {
         if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
             return self.env.shutdown.request();
         }
-        // Any key closes an overlay, and the stop key must also get through it.
-        if self.overlay.take().is_some() && !(key.code == KeyCode::Char(' ') && screen.cue().is_some()) {
+        if self.overlay.is_some() && self.overlay_scroll.steer(key.code) {
             return;
         }
-        if key.code == KeyCode::F(1) || (key.code == KeyCode::Char('?') && !screen.takes_text()) {
-            self.overlay = Some(Overlay::Help);
-        } else {
-            let next = screen.press(key, &self.env);
-            self.follow(next);
+        // Any other key closes an overlay, and the stop key must also get through it.
+        let is_the_stop_key = key.code == KeyCode::Char(' ') && screen.cue().is_some();
+        self.overlay_scroll = Scroll::default();
+        if self.overlay.take().is_some() && !is_the_stop_key {
+            return;
         }
+        let next = match key.code {
+            KeyCode::F(1) => return self.overlay = Some(Overlay::Help),
+            KeyCode::Char('?') if !screen.takes_text() => return self.overlay = Some(Overlay::Help),
+            KeyCode::Char('d') if screen.has_details() => {
+                self.env.shows_details = !self.env.shows_details;
+                screen.reload(&self.env).map(|()| Next::Stay)
+            }
+            _ => screen.press(key, &self.env),
+        };
+        self.follow(next);
     }
 
     pub(crate) fn follow(&mut self, next: Result<Next>) {
-        let outcome = next.and_then(|next| {
-            if matches!(next, Next::Replace(_) | Next::Back | Next::BackSaying(_)) {
+        if let Err(error) = next.and_then(|next| self.carry_out(next)) {
+            self.overlay = Some(Overlay::Problem(as_sentence(error)));
+        }
+    }
+
+    fn carry_out(&mut self, next: Next) -> Result<()> {
+        match next {
+            Next::Stay => {}
+            Next::Go(route) => self.screens.push(router::build(route, &self.env)?),
+            Next::GoInstead(route) => {
+                // It may hold the port that the next one opens.
                 self.screens.pop();
-            }
-            let went_back = matches!(next, Next::Back | Next::BackSaying(_) | Next::Home(_));
-            match next {
-                Next::Open(screen) | Next::Replace(screen) => self.screens.push(screen),
-                Next::BackSaying(text) if self.screens.is_empty() => self.farewell = Some(text),
-                Next::Say(text) | Next::BackSaying(text) => self.overlay = Some(Overlay::Message(text)),
-                Next::Home(text) => {
-                    self.screens.truncate(1);
-                    self.overlay = Some(Overlay::Message(text));
+                match router::build(route, &self.env) {
+                    Ok(screen) => self.screens.push(screen),
+                    Err(error) => self.say(as_sentence(error)),
                 }
-                Next::Stay | Next::Back => {}
             }
-            self.screens.last_mut().filter(|_| went_back).map_or(Ok(()), |screen| screen.reload(&self.env))
-        });
-        if let Err(error) = outcome {
-            self.overlay = Some(Overlay::Problem(format!("{}.", capitalised(error.to_string().trim_end()))));
+            Next::Open(screen) => self.screens.push(screen),
+            Next::Replace(screen) => {
+                self.screens.pop();
+                self.screens.push(screen);
+            }
+            Next::Back => self.go_back()?,
+            Next::BackSaying(text) => {
+                self.go_back()?;
+                self.say(text);
+            }
+            Next::BackReconfigured => {
+                self.env.lab.reload_settings()?;
+                self.go_back()?;
+            }
+            Next::Home(text) => {
+                self.screens.truncate(2);
+                self.go_back()?;
+                self.say(text);
+            }
+            Next::Say(text) => self.say(text),
+            Next::Copy(text) => {
+                self.clipboard = Some(text);
+                self.say(remote::COPIED.into());
+            }
+        }
+        Ok(())
+    }
+
+    fn go_back(&mut self) -> Result<()> {
+        self.screens.pop();
+        match self.screens.last_mut() {
+            Some(screen) => screen.reload(&self.env),
+            None => Ok(()),
+        }
+    }
+
+    fn say(&mut self, text: String) {
+        if self.screens.is_empty() {
+            self.farewell = Some(text);
+        } else {
+            self.overlay = Some(Overlay::Message(text));
         }
     }
 
@@ -115,40 +175,52 @@ impl App {
 
     fn draw_screen(&mut self, frame: &mut Frame<'_>, area: Rect) {
         let Some(screen) = self.screens.last_mut() else { return };
-        let [header, body, footer] =
-            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
-        frame.render_widget(Line::styled(format!(" {}", screen.title()), SELECTED), header);
-        let status = Some(screen.status())
-            .filter(|status| !status.is_empty())
-            .map_or(String::new(), |status| format!(" {status} "));
+        let status = match screen.status().as_str() {
+            "" => String::new(),
+            status => format!(" {status} "),
+        };
+        let title = wrapped(&screen.title(), area.width.saturating_sub(status.width() as u16 + 2));
+        let heights = [Constraint::Length(title.height() as u16), Constraint::Fill(1), Constraint::Length(1)];
+        let [header, body, footer] = Layout::vertical(heights).areas(area);
+        frame.buffer_mut().set_style(header, SELECTED);
+        frame.render_widget(title, header.inner(Margin::new(1, 0)));
         frame.render_widget(Line::styled(status, SELECTED.patch(STRONG)).right_aligned(), header);
         screen.draw(frame, body, &self.env);
 
-        let help = (if screen.takes_text() { "F1" } else { "?" }, "help");
-        let mut room = usize::from(area.width) - 9;
-        let fits = |(key, action): &(&str, &str)| {
-            room.checked_sub(key.width() + action.width() + 3).map(|left| room = left).is_some()
-        };
-        let hints = screen.keys().into_iter().take_while(fits).chain([help]);
-        let spans = hints.flat_map(|(key, action)| {
-            [Span::styled(format!(" {key}"), STRONG), Span::raw(format!(" {action} "))]
-        });
-        frame.render_widget(Line::from_iter(spans), footer);
-
+        let mut keys = screen.keys();
+        if screen.has_details() {
+            keys.push(("d", if self.env.shows_details { "hide details" } else { "details" }));
+        }
+        frame.render_widget(hints(&keys, screen.takes_text(), area.width), footer);
+        let scroll = &mut self.overlay_scroll;
         match &self.overlay {
             Some(Overlay::Help) => {
-                let keys = screen.keys().into_iter().chain([("Ctrl-C", "quit; a recording is kept")]);
-                popup(
-                    frame,
-                    body,
-                    "Keys",
-                    STRONG,
-                    &keys.map(|(key, action)| format!("{key:<12}{action}")).collect::<Vec<_>>().join("\n"),
-                );
+                keys.push(("Ctrl-C", "quit; a recording is kept"));
+                let lines: Vec<String> =
+                    keys.iter().map(|(key, action)| format!("{key:<14}{action}")).collect();
+                popup(frame, body, "Keys", STRONG, &lines.join("\n"), scroll);
             }
-            Some(Overlay::Message(text)) => popup(frame, body, "Note", STRONG, text),
-            Some(Overlay::Problem(text)) => popup(frame, body, "That did not work", BAD, text),
+            Some(Overlay::Message(text)) => popup(frame, body, "Note", STRONG, text, scroll),
+            Some(Overlay::Problem(text)) => popup(frame, body, "That did not work", BAD, text, scroll),
             None => {}
         }
     }
+}
+
+/// As many keys as fit, then the one that lists them all.
+fn hints(keys: &Keys, takes_text: bool, width: u16) -> Line<'static> {
+    let hint = |(key, action): (&str, &str)| {
+        [Span::styled(format!(" {key}"), STRONG), Span::raw(format!(" {action} "))]
+    };
+    let width_of = |spans: &[Span<'_>]| spans.iter().map(Span::width).sum::<usize>();
+    let help = hint((if takes_text { "F1" } else { "?" }, "help"));
+    let mut spans = Vec::new();
+    for &key in keys {
+        if width_of(&spans) + width_of(&hint(key)) + width_of(&help) > width.into() {
+            break;
+        }
+        spans.extend(hint(key));
+    }
+    spans.extend(help);
+    spans.into()
 }

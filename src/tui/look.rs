@@ -6,6 +6,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
+pub(crate) const PLAIN: Style = Style::new();
 pub(crate) const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
 pub(crate) const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
 pub(crate) const GOOD: Style = Style::new().fg(Color::Green);
@@ -62,7 +63,7 @@ impl Look {
             if first.is_ascii() && !first.is_control() && cell.symbol().len() == 1 {
                 continue;
             }
-            let is_unsafe = cell.symbol().contains(crate::report::acts_on_a_terminal);
+            let is_unsafe = cell.symbol().contains(crate::plain_text::acts_on_a_terminal);
             match (self.glyphs, braille_halves(first)) {
                 _ if is_unsafe => cell.set_char('?'),
                 (Glyphs::Blocks, Some(halves)) => cell.set_char([' ', '▀', '▄', '█'][halves]),
@@ -84,7 +85,7 @@ fn ascii(symbol: char) -> char {
     const LIKENESSES: [(&str, char); 14] = [
         ("─╌·", '-'),
         ("│", '|'),
-        ("┌┐└┘├┤┬┴┼", '+'),
+        ("┌┐└┘├┤┬┴┼†", '+'),
         ("█▇▆▀", '#'),
         ("▁", '_'),
         ("▂░", '.'),

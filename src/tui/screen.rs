@@ -9,6 +9,7 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 
 use super::look::Look;
+use super::route::Route;
 use crate::config::Rig;
 use crate::error::Result;
 use crate::session::Lab;
@@ -24,10 +25,34 @@ pub(crate) struct Env {
     /// Where reports and exports are saved, and where files are looked for.
     pub folder: PathBuf,
     pub today: NaiveDate,
+    /// The details key has turned the technical view on.
+    pub shows_details: bool,
+}
+
+impl Env {
+    pub(crate) fn rig_names(&self) -> Vec<String> {
+        self.demo_rig.iter().map(|rig| rig.name.clone()).chain(self.lab.config.rig_names()).collect()
+    }
+
+    /// The demo's emulator is on a new port at every start, so it is never saved.
+    pub(crate) fn demo_rig_named(&self, name: &str) -> Option<Rig> {
+        self.demo_rig.clone().filter(|rig| rig.name == name)
+    }
+
+    pub(crate) fn rig(&self, name: &str) -> Result<Rig> {
+        match self.demo_rig_named(name) {
+            Some(rig) => Ok(rig),
+            None => Ok(self.lab.config.rig(name)?),
+        }
+    }
 }
 
 pub(crate) enum Next {
     Stay,
+    Go(Route),
+    /// Close this screen first, so that Esc will not come back to it.
+    GoInstead(Route),
+    /// A screen's own form or menu.
     Open(Box<dyn Screen>),
     Replace(Box<dyn Screen>),
     Back,
@@ -36,6 +61,10 @@ pub(crate) enum Next {
     /// Go back to the first screen, and show this.
     Home(String),
     Say(String),
+    /// Put this on the clipboard of the user's own computer.
+    Copy(String),
+    /// Go back, with the settings read afresh.
+    BackReconfigured,
 }
 
 impl Next {
@@ -51,6 +80,11 @@ impl Next {
 /// A key, and what it does. The footer shows as many as fit, so the important ones come first.
 pub(crate) type Keys = Vec<(&'static str, &'static str)>;
 
+/// The status of a screen that shows stored results.
+pub(crate) fn simulated_mark(is_simulated: bool) -> String {
+    if is_simulated { "SIMULATED".into() } else { String::new() }
+}
+
 pub(crate) trait Screen {
     fn title(&self) -> String;
 
@@ -64,6 +98,11 @@ pub(crate) trait Screen {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env);
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next>;
+
+    /// Whether it has a technical view, for the details key to show.
+    fn has_details(&self) -> bool {
+        false
+    }
 
     /// Whether `?` is a character to type here, and not the help key.
     fn takes_text(&self) -> bool {

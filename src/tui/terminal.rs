@@ -40,7 +40,7 @@ pub(crate) fn run(mut app: App) -> Result<()> {
     }
     restore();
     if let Some(text) = &app.farewell {
-        let _ = writeln!(io::stderr(), "{}", crate::report::printable(text));
+        let _ = writeln!(io::stderr(), "{}", crate::plain_text::printable(text));
     }
     // Dropping the screens waits for a live session to be stored.
     drop(app);
@@ -90,6 +90,9 @@ fn event_loop(app: &mut App) -> io::Result<()> {
                 terminal.backend_mut().write_all(b"\x07")?;
             }
             rung_for = app.cue().map(String::from);
+            if let Some(text) = app.clipboard.take() {
+                crate::output::remote::copy_to_clipboard(&text, terminal.backend_mut())?;
+            }
             terminal.backend_mut().flush()?;
         }
         let interval = app.tick_interval();

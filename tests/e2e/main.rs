@@ -22,3 +22,4 @@ mod record_care;
 mod recording;
 mod rotation;
 mod terminal;
+mod visits;

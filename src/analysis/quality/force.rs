@@ -14,7 +14,7 @@ use crate::signal::{ChannelInfo, Unit, stats};
 const LEAST_EFFORT_N: f64 = 5.0;
 const LEAST_EFFORT_IN_NOISE: f64 = 12.0;
 /// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.
-const MOST_PLAUSIBLE_N: f64 = 1200.0;
+pub(crate) const MOST_PLAUSIBLE_N: f64 = 1200.0;
 /// A response this clear but under [`LEAST_EFFORT_N`] is an effort in the wrong unit.
 const CLEAR_RESPONSE_IN_NOISE: f64 = 40.0;
 /// No hand holds a force within this share of itself.

@@ -21,8 +21,12 @@ const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("goals", "the goals"),
     ("archived", "archiving"),
 ];
-const TRIAL_FIELDS: [(&str, &str); 3] =
-    [("excluded", "the exclusion"), ("pain", "the pain rating"), ("effort", "the effort rating")];
+const TRIAL_FIELDS: [(&str, &str); 4] = [
+    ("hand", "the hand"),
+    ("excluded", "the exclusion"),
+    ("pain", "the pain rating"),
+    ("effort", "the effort rating"),
+];
 
 struct Difference {
     /// Ours.
@@ -152,6 +156,9 @@ impl Store {
                         if column == "excluded" {
                             recounted.push(session);
                         }
+                        if column == "hand" {
+                            self.follow_trials_hand(session)?;
+                        }
                     }
                     Ruling::Conflict => {
                         self.note_conflict(
@@ -165,6 +172,13 @@ impl Store {
             }
         }
         Ok(recounted)
+    }
+
+    /// A session's hand is that of its first trial.
+    fn follow_trials_hand(&self, session: SessionId) -> Result<()> {
+        let sql = "UPDATE main.sessions SET hand = (SELECT hand FROM main.trials WHERE session_id = ?1 ORDER BY number) WHERE id = ?1";
+        self.execute(sql, [session])?;
+        Ok(())
     }
 
     fn settle_moves(&self, merged: &mut Merged) -> Result<()> {

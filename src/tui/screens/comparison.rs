@@ -2,23 +2,29 @@
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::save;
 use crate::error::Result;
 use crate::report::{Block, Report, Subject};
-use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, bullets, plot};
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::widgets::{Cursor, Scroll, bullets, inset, plot};
 
 pub(crate) struct Comparison {
     subject: Subject,
     report: Report,
     cursor: Cursor,
+    scroll: Scroll,
 }
 
 impl Comparison {
     pub(crate) fn open(subject: Subject, env: &Env) -> Result<Self> {
-        Ok(Self { report: subject.report(&env.lab)?, subject, cursor: Cursor::default() })
+        Ok(Self {
+            report: subject.report(&env.lab)?,
+            subject,
+            cursor: Cursor::default(),
+            scroll: Scroll::default(),
+        })
     }
 }
 
@@ -29,7 +35,7 @@ impl Screen for Comparison {
     }
 
     fn status(&self) -> String {
-        if self.report.simulated { "SIMULATED".into() } else { String::new() }
+        simulated_mark(self.report.simulated)
     }
 
     fn keys(&self) -> Keys {
@@ -37,13 +43,14 @@ impl Screen for Comparison {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let [words, plots, figures] =
-            Layout::vertical([Constraint::Length(4), Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
+        let words = bullets(&self.report.note, inset(area).width);
+        let word_rows = (words.height() as u16).min(area.height / 4);
+        let [top, plots, figures] =
+            Layout::vertical([Constraint::Length(word_rows), Constraint::Fill(3), Constraint::Fill(2)])
+                .areas(area);
+        self.scroll.draw(frame, inset(top), words);
         for block in &self.report.blocks {
             match block {
-                Block::Points(points) => {
-                    frame.render_widget(bullets(points, words.width - 2), words.inner(Margin::new(1, 0)))
-                }
                 Block::Charts(charts) => plot::draw_row(frame, plots, charts),
                 Block::Table(table) => self.cursor.draw(frame, figures, table),
                 _ => {}
@@ -52,13 +59,13 @@ impl Screen for Comparison {
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        self.cursor.steer(key.code, usize::from(u8::MAX));
         match key.code {
-            KeyCode::Char('x') => {
-                Next::open(save::reports_menu("Save the comparison as".into(), self.subject, &self.title()))
-            }
-            KeyCode::Esc => Ok(Next::Back),
-            _ => Ok(Next::Stay),
+            KeyCode::Char('x') => return Ok(Next::Go(Route::SaveAs(self.subject))),
+            KeyCode::Esc => return Ok(Next::Back),
+            other if self.scroll.steer(other) => {}
+            // Drawing brings the cursor back into the table.
+            other => self.cursor.steer(other, usize::from(u8::MAX)),
         }
+        Ok(Next::Stay)
     }
 }

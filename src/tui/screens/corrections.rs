@@ -1,126 +1,91 @@
-//! The forms that put a session or a patient right.
+//! Putting a session right. Nothing here deletes anything.
 
+use super::ratings;
 use crate::error::{Error, Result};
-use crate::formats::typed;
-use crate::store::{Event, EventKind, Patient, PatientDetails, Ratings, SessionId, Trial};
+use crate::protocol::Hand;
+use crate::session::SessionRecord;
+use crate::store::{Event, EventKind, SessionId, Trial};
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu, Working};
 
-pub(crate) fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f64>) -> Form {
-    Form::new(
-        "Add a note",
-        vec![Field::text("Note", "").hint("It appears in the session's report.")],
-        move |values, env| {
-            if let Some(text) = values.filled(0) {
-                env.lab
-                    .store
-                    .add_event(session, &Event { kind: EventKind::Note, trial, at_s, detail: text.into() })?;
-            }
-            Ok(Next::Back)
-        },
-    )
-}
+const KEPT: &str = "It is kept, but no longer counts.";
 
-pub(crate) fn ratings_form(trial_title: &str, keep: impl Fn(Ratings, &Env) -> Result<()> + 'static) -> Form {
-    let fields = vec![
-        Field::text("Pain, 0 to 10", "")
-            .hint("0 is no pain, and 10 the worst imaginable. Leave it empty if you did not ask."),
-        Field::text("Effort, 0 to 10", "").hint("0 is no effort, and 10 all they had."),
-    ];
-    Form::new(format!("Ratings for {trial_title}"), fields, move |values, env| {
-        let rating = |field: usize| match values.filled(field).map(typed::number).transpose()? {
-            Some(number) if !(0.0..=10.0).contains(&number) => {
-                Err(Error::Refused(format!("{number} is not from 0 to 10")))
-            }
-            rating => Ok(rating),
-        };
-        keep(Ratings { pain: rating(0)?, effort: rating(1)? }, env).map(|()| Next::Back)
+pub(crate) fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f64>) -> Form<()> {
+    let field = Field::text((), "Note", "").hint("It appears in the reports of the session and its visit.");
+    Form::new("Add a note", vec![field], move |values, env| {
+        if let Some(detail) = values.filled(()) {
+            env.lab.store.add_event(session, &Event { kind: EventKind::Note, trial, at_s, detail })?;
+        }
+        Ok(Next::Back)
     })
 }
 
-pub(crate) fn session_menu(id: SessionId, selected: Option<&Trial>) -> Menu {
+fn exclusion_form(title: String, exclude: impl Fn(&str, &Env) -> Result<()> + 'static) -> Form<()> {
+    Form::new(title, vec![Field::text((), "Reason", "")], move |values, env| {
+        exclude(&values.filled(()).ok_or(Error::Refused("give a reason".into()))?, env)?;
+        Ok(Next::Back)
+    })
+}
+
+pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> Result<Menu> {
+    let record = env.lab.record(id)?;
     let mut menu = Menu::new(format!("Correct session {id}"));
-    if let Some(Trial { id: trial, number, title, excluded, .. }) = selected.cloned() {
-        menu = match excluded {
-            Some(_) => menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
-                env.lab.exclude(id, number, None).map(|()| Next::Back)
-            }),
-            None => {
-                menu.item(format!("Exclude trial {number}"), "It is kept, but no longer counts.", move |_| {
-                    Next::replace(Form::new(
-                        format!("Exclude trial {number}"),
-                        vec![Field::text("Reason", "")],
-                        move |values, env| {
-                            env.lab
-                                .exclude(
-                                    id,
-                                    number,
-                                    Some(values.filled(0).ok_or(Error::Refused("give a reason".into()))?),
-                                )
-                                .map(|()| Next::Back)
-                        },
-                    ))
-                })
-            }
-        };
-        menu = menu.item(
-            format!("Pain and effort of trial {number}"),
-            "The patient's ratings, 0 to 10.",
-            move |_| {
-                Next::replace(ratings_form(&title, move |ratings, env| {
-                    Ok(env.lab.store.rate_trial(trial, ratings)?)
-                }))
-            },
-        );
+    if let Some(own) = record.trials.iter().find(|own| Some(own.trial.number) == selected_trial) {
+        menu = with_trial_items(menu, id, own.trial.clone());
     }
-    let menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
-        Next::replace(Form::new(
-            format!("Move session {id}"),
-            vec![Field::text("Patient's code", "")],
-            move |values, env| {
-                let patient = env.lab.store.patient(values.text(0))?;
-                env.lab.store.move_session(id, patient.id)?;
-                Ok(Next::BackSaying(format!(
-                    "Session {id} is now filed under {} {}.",
-                    patient.details.code, patient.details.name
-                )))
-            },
-        ))
+    menu = with_hand_items(menu, &record);
+    menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
+        Ok(Next::GoInstead(Route::Move(id)))
     });
-    menu.item("Recompute", "With today's model. Earlier results are kept.", move |env| {
+    menu = if record.exclusion().is_some() {
+        menu.item("Whole session: include", "Count it again.", move |env| {
+            env.lab.include_session(id).map(|()| Next::Back)
+        })
+    } else {
+        menu.item("Whole session: exclude", KEPT, move |_| {
+            Next::replace(exclusion_form(format!("Exclude session {id}"), move |reason, env| {
+                env.lab.exclude_session(id, reason)
+            }))
+        })
+    };
+    Ok(menu.item("Recompute", "With today's model. Earlier results are kept.", move |env| {
         Next::replace(Working::start("Recomputing", env, move |lab, _| {
-            lab.recompute(id, None).map(|()| "Recomputed. The report lists the earlier verdicts.".into())
+            lab.recompute(id, None)?;
+            Ok("Recomputed. The report lists the earlier verdicts.".into())
+        }))
+    }))
+}
+
+fn with_trial_items(menu: Menu, id: SessionId, trial: Trial) -> Menu {
+    let number = trial.number;
+    let menu = if trial.excluded.is_some() {
+        menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
+            env.lab.exclude(id, number, None).map(|()| Next::Back)
+        })
+    } else {
+        menu.item(format!("Exclude trial {number}"), KEPT, move |_| {
+            Next::replace(exclusion_form(format!("Exclude trial {number}"), move |reason, env| {
+                env.lab.exclude(id, number, Some(reason))
+            }))
+        })
+    };
+    menu.item(format!("Pain and effort of trial {number}"), "The patient's ratings, 0 to 10.", move |_| {
+        let trial_id = trial.id;
+        Next::replace(ratings::form(&trial.title, move |ratings, env| {
+            Ok(env.lab.store.rate_trial(trial_id, ratings)?)
         }))
     })
 }
 
-pub(crate) fn patient_menu(patient: &Patient) -> Menu {
-    let (archiving, erasing) = (patient.clone(), patient.clone());
-    let action = if patient.details.archived { "Bring back from the archive" } else { "Archive" };
-    let menu = Menu::new(patient.details.code.clone()).item(
-        action,
-        "Archived patients are found only by searching.",
-        move |env| {
-            env.lab.store.update_patient(
-                archiving.id,
-                &PatientDetails { archived: !archiving.details.archived, ..archiving.details.clone() },
-            )?;
-            Ok(Next::Back)
-        },
-    );
-    menu.item("Erase", "Remove the person and every session, for good.", move |_| {
-        let patient = erasing.clone();
-        let warning = format!(
-            "This removes {} and every recording of them. It cannot be undone.",
-            patient.details.code
-        );
-        let form =
-            Form::new("Erase a patient", vec![Field::text("Type their code", "")], move |values, env| {
-                match values.text(0) == patient.details.code {
-                    true => Ok(Next::Home(env.lab.store.erase_patient(&patient)?.sentences().join("\n"))),
-                    false => Err(Error::Refused("that is not their code. Esc cancels".into())),
-                }
-            });
-        Next::replace(form.introduced(warning))
-    })
+fn with_hand_items(mut menu: Menu, record: &SessionRecord) -> Menu {
+    let id = record.session.id;
+    let alternates = record.hands().len() > 1;
+    for hand in [Hand::Right, Hand::Left].into_iter().filter(|&hand| Some(hand) != record.session.hand) {
+        let name = if alternates { "Hands: swap them".into() } else { format!("Hand: it was the {hand}") };
+        menu = menu.item(name, "For a session filed under the wrong hand.", move |env| {
+            env.lab.correct_hand(id, hand).map(|()| Next::Back)
+        });
+    }
+    menu
 }

@@ -8,26 +8,65 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-use super::session::SessionScreen;
-use super::{corrections, live_view};
+use super::{live_view, ratings};
 use crate::error::Result;
 use crate::protocol::{Action, Command, Stage};
-use crate::session::{Instruction, LiveSession, Pause, Snapshot};
+use crate::report::{Depth, Subject};
+use crate::session::{Fitting, Instruction, LiveSession, Pause, Request, Snapshot};
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Field, Form, Menu};
+use crate::tui::widgets::{Field, Form, Menu, Scroll};
 
 const REASONS: [&str; 7] =
     ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
 
+#[derive(Clone, Copy, PartialEq)]
+enum Why {
+    Reason,
+    Details,
+}
+
 pub(crate) struct Guided {
+    request: Request,
+    scroll: Scroll,
     /// Shared with the forms that open over this screen.
     session: Rc<RefCell<LiveSession>>,
     snapshot: Snapshot,
 }
 
 impl Guided {
-    pub(crate) fn new(session: LiveSession) -> Self {
-        Self { snapshot: session.snapshot(), session: Rc::new(RefCell::new(session)) }
+    pub(crate) fn new(request: Request, session: LiveSession) -> Self {
+        Self {
+            request,
+            scroll: Scroll::default(),
+            snapshot: session.snapshot(),
+            session: Rc::new(RefCell::new(session)),
+        }
+    }
+
+    /// Once a session is stored: the visit's next test, its other arm, or the results.
+    fn go_on(&self, env: &Env) -> Result<Route> {
+        let ended = self.session.borrow_mut().finish()?;
+        let Some((link, next)) = ended.link.zip(self.request.next()) else {
+            return self.results(env);
+        };
+        if next.hand != self.request.hand {
+            let other_arm = Request { fitting: Fitting::default(), ..next };
+            return Ok(Route::Placement(Box::new(other_arm), Some(Box::new(link))));
+        }
+        let session = env.lab.start(&next, link, env.shutdown.clone())?;
+        Ok(Route::Guided(Box::new(next), Box::new(session)))
+    }
+
+    fn results(&self, env: &Env) -> Result<Route> {
+        let session = env.lab.store.session(self.snapshot.session)?;
+        let patient = self.request.patient.id;
+        let of_the_day =
+            env.lab.store.sessions(Some(patient))?.into_iter().filter(|other| other.day() == session.day());
+        if of_the_day.count() < 2 {
+            return Ok(Route::Session(session.id));
+        }
+        Ok(Route::Report(Subject::Visit { patient, day: Some(session.day()), depth: Depth::FirstPage }))
     }
 
     fn instruct(&self, instruction: Instruction) {
@@ -40,13 +79,12 @@ impl Guided {
         let session = self.session.clone();
         Next::open(Form::new(
             title,
-            vec![Field::choice("Reason", REASONS), Field::text("Details", "")],
+            vec![Field::choice(Why::Reason, "Reason", REASONS), Field::text(Why::Details, "Details", "")],
             move |values, _| {
-                let reason = [Some(values.text(0)), values.filled(1)]
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join(": ");
+                let reason = match values.filled(Why::Details) {
+                    Some(details) => format!("{}: {details}", values.text(Why::Reason)),
+                    None => values.text(Why::Reason),
+                };
                 session.borrow().instruct(instruction(reason));
                 Ok(Next::Back)
             },
@@ -56,7 +94,9 @@ impl Guided {
     fn ask_to_end(&self) -> Result<Next> {
         self.instruct(Instruction::Protocol(Command::Stop));
         let session = self.session.clone();
-        let menu = Menu::new("End the session?").item("Carry on", "Back to the test.", |_| Ok(Next::Back));
+        let menu =
+            Menu::new(if self.request.next().is_some() { "End the visit?" } else { "End the session?" })
+                .item("Carry on", "Back to the test.", |_| Ok(Next::Back));
         Next::open(menu.item("End it here", "Everything recorded so far is kept.", move |_| {
             session.borrow().instruct(Instruction::Quit);
             Ok(Next::Back)
@@ -86,6 +126,9 @@ impl Screen for Guided {
             (Stage::Resting, None) => {
                 vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")]
             }
+            (Stage::Done, None) if view.sequel.is_some() => {
+                vec![("Enter", "go on now"), ("Space", "wait"), ("Esc", "end")]
+            }
             (Stage::Done, None) => vec![("Enter", "see the results")],
         };
         keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
@@ -94,6 +137,10 @@ impl Screen for Guided {
             (view.can_repeat && self.snapshot.asks_for_ratings).then_some(("p", "pain, effort")),
         );
         keys
+    }
+
+    fn has_details(&self) -> bool {
+        true
     }
 
     fn cue(&self) -> Option<&str> {
@@ -105,18 +152,21 @@ impl Screen for Guided {
     }
 
     fn tick(&mut self, env: &Env) -> Result<Next> {
-        let mut session = self.session.borrow_mut();
+        let session = self.session.borrow();
         session.notices.try_iter().for_each(drop);
         self.snapshot = session.snapshot();
         if !session.is_over() {
             return Ok(Next::Stay);
         }
-        let results = session.finish().and_then(|_| SessionScreen::open(session.id, env));
-        results.map_or_else(|error| Ok(Next::BackSaying(error.to_string())), Next::replace)
+        drop(session);
+        Ok(match self.go_on(env) {
+            Ok(route) => Next::GoInstead(route),
+            Err(error) => Next::BackSaying(error.to_string()),
+        })
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        live_view::draw(frame, area, &self.snapshot, env);
+        live_view::draw(frame, area, &self.snapshot, &mut self.scroll, env);
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
@@ -131,7 +181,7 @@ impl Screen for Guided {
             (KeyCode::Char('m'), Stage::Running) => self.instruct(Instruction::Mark),
             (_, Stage::Running) => {}
             (KeyCode::Enter, _) => self.instruct(Instruction::Protocol(Command::Proceed)),
-            (KeyCode::Esc, Stage::Done) => self.instruct(Instruction::Quit),
+            (KeyCode::Esc, Stage::Done) if view.sequel.is_none() => self.instruct(Instruction::Quit),
             (KeyCode::Char('c'), _) if pause.is_some() => self.instruct(Instruction::CarryOn),
             (KeyCode::Char('r'), _) if view.can_repeat => {
                 return self.ask_why("Repeat the last trial. Why?", |reason| {
@@ -142,7 +192,7 @@ impl Screen for Guided {
                 // The next trial must not start while the form hides its cue.
                 self.instruct(Instruction::Protocol(Command::Stop));
                 let session = self.session.clone();
-                return Next::open(corrections::ratings_form("the last trial", move |ratings, _| {
+                return Next::open(ratings::form("the last trial", move |ratings, _| {
                     session.borrow().instruct(Instruction::Rate(ratings));
                     Ok(())
                 }));
@@ -153,7 +203,9 @@ impl Screen for Guided {
                 });
             }
             (KeyCode::Esc, _) => return self.ask_to_end(),
-            _ => {}
+            (other, _) => {
+                self.scroll.steer(other);
+            }
         }
         Ok(Next::Stay)
     }

@@ -1,21 +1,20 @@
 //! What concerns the whole lab, not one patient.
 
-use super::models::Models;
-use super::{Watch, save, setup};
 use crate::report::{details, text};
+use crate::tui::route::Route;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Menu, Pager, Working};
 
 pub(crate) fn menu() -> Menu {
     Menu::new("The lab")
-        .item("Rigs", "Set up a board, or calibrate force.", |env| Next::open(setup::rigs_menu(env)))
-        .item("Watch", "Follow a session that is live in another terminal.", |_| {
-            Next::open(Watch::new(None, false))
+        .link("Rigs", "Set up a board, calibrate force, or remove a rig.", || Route::Rigs)
+        .link("Settings", "The clinic's name, operator, units, paper and thresholds.", || Route::Settings)
+        .link("Watch", "Follow a session that is live in another terminal.", || Route::Watch {
+            session: None,
+            patient_view: false,
         })
-        .item("Fatigue models", "See, train and choose the model that judges EMG.", |env| {
-            Next::open(Models::open(env)?)
-        })
-        .item("Table of all sessions", "One row per session, for a spreadsheet.", |_| save::table_form())
+        .link("Fatigue models", "See, train and choose the model that judges EMG.", || Route::Models)
+        .link("Table of all sessions", "One row per session, for a spreadsheet.", || Route::SaveTable)
         .item("Audit trail", "Who created, changed, exported or erased what.", |env| {
             let table = details::audit(&env.lab.store.audit_trail(None, 500)?);
             Next::open(Pager::new("Audit trail", move |width| text::table(&table, width)))

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::{Line, Span};
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::{Line, Span, Text};
 
 use crate::analysis::MuscleState;
 use crate::analysis::hold::DROP_DURATION_S;
@@ -12,10 +12,12 @@ use crate::protocol::{Action, Stage, View};
 use crate::report::{Chart, Mark, Series, findings};
 use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
 use crate::signal::ForceUnit;
-use crate::tui::look::{ACCENT, ALARM, BAD, GOOD, STRONG};
+use crate::tui::look::{ACCENT, ALARM, BAD, GOOD, PLAIN, STRONG};
 use crate::tui::screen::Env;
-use crate::tui::widgets::{big_text, bullets, gauges, plot, section, wrapped};
+use crate::tui::widgets::{Scroll, big_text, bullets, gauges, inset, plot, section, wrapped};
 
+/// From this height on, the cue and the gauges are drawn larger.
+const TALL_ROWS: u16 = 36;
 const TRACE_S: f64 = 30.0;
 
 pub(crate) fn frame_interval(env: &Env) -> Duration {
@@ -28,15 +30,18 @@ pub(crate) fn title(snapshot: &Snapshot) -> String {
 }
 
 pub(crate) fn status(snapshot: &Snapshot) -> String {
-    let seconds = snapshot.view.elapsed_s as u64;
-    let recording = (snapshot.view.stage == Stage::Running)
-        .then(|| format!("● REC {:02}:{:02}", seconds / 60, seconds % 60));
-    let parts = [
-        snapshot.simulated.then(|| "SIMULATED".into()),
-        recording,
-        Some(format!("lost {}", snapshot.lost_samples)),
-    ];
-    parts.into_iter().flatten().collect::<Vec<String>>().join("  ")
+    let mut parts = Vec::new();
+    if snapshot.simulated {
+        parts.push("SIMULATED".to_owned());
+    }
+    if snapshot.view.stage == Stage::Running {
+        let seconds = snapshot.view.elapsed_s as u64;
+        parts.push(format!("● REC {:02}:{:02}", seconds / 60, seconds % 60));
+    }
+    if snapshot.lost_samples > 0 {
+        parts.push(format!("{} samples lost", snapshot.lost_samples));
+    }
+    parts.join("  ")
 }
 
 /// The cue, with the countdown where the patient needs one.
@@ -46,60 +51,82 @@ pub(crate) fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
     let text = match (view.stage, left_s) {
         _ if matches!(snapshot.pause, Some(Pause::HighPain(_))) => "PAUSED".into(),
         _ if snapshot.alarm.as_ref().is_some_and(|alarm| alarm.starts_with("PAUSED")) => "PAUSED".into(),
-        (Stage::Resting, Some(left_s)) => format!("{} {}:{:02}", view.cue, left_s / 60, left_s % 60),
+        (Stage::Resting | Stage::Done, Some(left_s)) => {
+            format!("{} {}:{:02}", view.cue, left_s / 60, left_s % 60)
+        }
         (Stage::Running, Some(left_s)) if view.counts_down => format!("{} {left_s}", view.cue),
         _ => view.cue.clone(),
     };
     big_text::draw(frame, area, &text, if view.action == Action::Rest { ACCENT } else { GOOD });
 }
 
-pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, env: &Env) {
+pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, scroll: &mut Scroll, env: &Env) {
     let unit = env.lab.config.settings.force_unit;
-    let is_tall = area.height >= 36;
-    let emg_rows = (snapshot.emg.len() as u16 * if is_tall { 2 } else { 1 }).min(area.height / 5);
-    let bar_rows = if snapshot.force.is_none() {
-        0
-    } else if is_tall {
-        3
-    } else {
-        2
+    let width = inset(area).width;
+    let is_tall = area.height >= TALL_ROWS;
+    let step = wrapped(&step_line(&snapshot.view), width).centered();
+    let state = state_text(snapshot, env.shows_details, width);
+    let words = words(snapshot, unit, width);
+
+    let bar_rows = match snapshot.force {
+        None => 0,
+        Some(_) if is_tall => 3,
+        Some(_) => 2,
     };
-    let heights = [if is_tall { 12 } else { 6 }, 1, bar_rows, 0, emg_rows + u16::from(emg_rows > 0), 1]
-        .map(Constraint::Length);
-    let heights = heights
-        .into_iter()
-        .enumerate()
-        .map(|(row, height)| if row == 3 { Constraint::Fill(1) } else { height });
-    let [cue, say, bar, middle, strips, state] = Layout::vertical(heights).areas(area);
-    draw_cue(frame, Rect { y: cue.y + 1, height: cue.height - 1, ..cue }, snapshot);
-    frame.render_widget(step_line(&snapshot.view).centered(), say);
-    snapshot.force.as_ref().inspect(|gauge| gauges::force_bar(frame, bar, gauge, unit));
-    match (&snapshot.alarm, snapshot.view.stage) {
-        (Some(alarm), _) => {
-            let inner = section(frame, middle, Line::styled("ATTENTION", ALARM));
-            frame.render_widget(wrapped(alarm, inner.width).style(BAD), inner);
-        }
-        (None, Stage::Running) => plot::draw_row(frame, middle, &charts(snapshot, unit)),
-        (None, _) => draw_interval(frame, middle, snapshot, unit),
+    let strip_rows = (snapshot.emg.len() as u16 * if is_tall { 2 } else { 1 }).min(area.height / 5);
+    let emg_rows = if strip_rows > 0 { strip_rows + 1 } else { 0 };
+    let fixed_rows = step.height() as u16 + bar_rows + emg_rows + state.height() as u16;
+    let big_cue_rows = if is_tall { 12 } else { 6 };
+    // Between efforts, what went wrong matters more than a large REST.
+    let word_rows = words.as_ref().map_or(0, |(_, text)| text.height() as u16 + 1);
+    let is_crowded =
+        snapshot.view.stage != Stage::Running && fixed_rows + big_cue_rows + word_rows > area.height;
+    let [cue, step_area, bar, middle, strips, state_area] = Layout::vertical([
+        Constraint::Length(if is_crowded { 2 } else { big_cue_rows }),
+        Constraint::Length(step.height() as u16),
+        Constraint::Length(bar_rows),
+        Constraint::Fill(1),
+        Constraint::Length(emg_rows),
+        Constraint::Length(state.height() as u16),
+    ])
+    .areas(area);
+
+    draw_cue(frame, Rect { y: cue.y + 1, height: cue.height.saturating_sub(1), ..cue }, snapshot);
+    frame.render_widget(step, inset(step_area));
+    if let Some(gauge) = &snapshot.force {
+        gauges::force_bar(frame, bar, gauge, unit);
     }
-    if emg_rows > 0 {
-        let inner = section(frame, strips, "EMG");
+    match words {
+        Some((title, text)) => {
+            let inner = section(frame, middle, &title, if snapshot.alarm.is_some() { ALARM } else { PLAIN });
+            scroll.draw(frame, inner, text);
+        }
+        None => plot::draw_row(frame, middle, &charts(snapshot, unit)),
+    }
+    if strip_rows > 0 {
+        let count = snapshot.emg.len();
+        let title = if count > strip_rows.into() {
+            format!("EMG, the first {strip_rows} of {count}")
+        } else {
+            "EMG".into()
+        };
+        let inner = section(frame, strips, &title, PLAIN);
         gauges::emg_strips(frame, inner, &snapshot.emg);
     }
-    frame.render_widget(state_line(snapshot), state.inner(Margin::new(1, 0)));
+    frame.render_widget(state, inset(state_area));
 }
 
-fn step_line(view: &View) -> Line<'static> {
-    let left = view.remaining_s.map_or(String::new(), |seconds| match view.stage {
-        Stage::Running => format!(" · {:.0} s left", seconds.ceil()),
-        _ => format!(" · {:.0} s of rest left", seconds.ceil()),
-    });
-    match view.stage {
-        Stage::Running => Line::from(format!("{}{left}", view.title)),
-        Stage::Waiting | Stage::Resting => {
-            Line::from(format!("Next: {}, {} hand{left}", view.title, view.hand))
-        }
-        Stage::Done => Line::from("The test is over."),
+fn step_line(view: &View) -> String {
+    let left = match (view.remaining_s, view.stage) {
+        (None, _) => String::new(),
+        (Some(seconds), Stage::Running) => format!(" · {:.0} s left", seconds.ceil()),
+        (Some(seconds), _) => format!(" · {:.0} s of rest left", seconds.ceil()),
+    };
+    match (view.stage, &view.sequel) {
+        (Stage::Running, _) => format!("{}, {} hand{left}", view.title, view.hand),
+        (Stage::Waiting | Stage::Resting, _) => format!("Next: {}, {} hand{left}", view.title, view.hand),
+        (Stage::Done, Some(sequel)) => format!("Next: {sequel}{left}"),
+        (Stage::Done, None) => "The test is over.".into(),
     }
 }
 
@@ -115,30 +142,35 @@ fn pause_text(pause: Pause) -> String {
     }
 }
 
-/// Between trials: what the last one showed, and what to say for the next.
-fn draw_interval(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot, unit: ForceUnit) {
-    let mut points = Vec::new();
-    if let Some(last) = &snapshot.last_trial {
-        points = findings::of_trial(&last.task, &last.result, unit);
+/// A title and its text: an alarm; or between trials, what the last showed and what to say for the next.
+fn words(snapshot: &Snapshot, unit: ForceUnit, width: u16) -> Option<(String, Text<'static>)> {
+    if let Some(alarm) = &snapshot.alarm {
+        return Some(("ATTENTION".into(), wrapped(alarm, width).style(BAD)));
     }
-    points.extend(gauges::remedies(&snapshot.emg, snapshot.force.as_ref(), &points));
-    let say = match snapshot.pause {
-        Some(pause) => Some(wrapped(&pause_text(pause), area.width - 2).style(BAD)),
-        None if snapshot.view.say.is_empty() => None,
-        None => Some(wrapped(&format!("Say: \"{}\"", snapshot.view.say), area.width - 2).style(STRONG)),
+    if snapshot.view.stage == Stage::Running {
+        return None;
+    }
+    let mut points = match &snapshot.last_trial {
+        Some(last) => findings::of_trial(&last.task, &last.result, unit),
+        None if snapshot.position.is_empty() => Vec::new(),
+        None => vec![snapshot.position.clone()],
     };
-    let title = snapshot.last_trial.as_ref().map_or("Ready".into(), |last| match &last.result.signal_check {
-        Some(check) if !check.passed => format!("{}: failed", last.title),
-        _ => format!("{}: {}", last.title, last.status),
-    });
-    let inner = section(frame, area, title);
-    let [found, next] = Layout::vertical([
-        Constraint::Fill(1),
-        Constraint::Length(say.as_ref().map_or(0, |say| say.height() as u16)),
-    ])
-    .areas(inner);
-    frame.render_widget(bullets(&points, inner.width), found);
-    frame.render_widget(say.unwrap_or_default(), next);
+    points.extend(gauges::remedies(&snapshot.emg, snapshot.force.as_ref(), &points));
+    let mut text = bullets(&points, width);
+    let (prompt, style) = match snapshot.pause {
+        Some(pause) => (pause_text(pause), BAD),
+        None if snapshot.view.say.is_empty() => (String::new(), PLAIN),
+        None => (format!("Say: \"{}\"", snapshot.view.say), STRONG),
+    };
+    text.extend(wrapped(&prompt, width).into_iter().map(|line| line.style(style)));
+    let title = match &snapshot.last_trial {
+        None => "Ready".into(),
+        Some(last) if last.result.signal_check.as_ref().is_some_and(|check| !check.passed) => {
+            format!("{}: failed", last.title)
+        }
+        Some(last) => format!("{}: {}", last.title, last.status),
+    };
+    Some((title, text))
 }
 
 fn charts(snapshot: &Snapshot, unit: ForceUnit) -> Vec<Chart> {
@@ -182,15 +214,30 @@ fn force_chart(gauge: &ForceGauge, now_s: f64, unit: ForceUnit) -> Chart {
     Chart::new(format!("Force ({})", unit.label(gauge.unit)), "seconds", series)
 }
 
-fn state_line(snapshot: &Snapshot) -> Line<'static> {
+fn state_text(snapshot: &Snapshot, shows_details: bool, width: u16) -> Text<'static> {
     let progress = &snapshot.progress;
-    if snapshot.view.stage != Stage::Running {
-        return Line::from(if snapshot.emg.is_empty() {
-            String::new()
-        } else {
-            format!("Fatigue model: {}", snapshot.model)
-        });
+    let mut text = match (&progress.movement_note, snapshot.view.stage) {
+        (Some(note), Stage::Running) => {
+            let seeing =
+                progress.seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
+            wrapped(&format!("{seeing}{note}"), width)
+        }
+        (None, Stage::Running) => muscle_state(snapshot).into(),
+        _ => Text::default(),
+    };
+    if shows_details {
+        let by_wce = progress
+            .right_by_wce_alone
+            .map_or(String::new(), |count| format!(" Right by WCE alone: {count}."));
+        text.extend(wrapped(
+            &format!("Fatigue model: {}. Samples lost: {}.{by_wce}", snapshot.model, snapshot.lost_samples),
+            width,
+        ));
     }
+    text
+}
+
+fn muscle_state(snapshot: &Snapshot) -> Line<'static> {
     // A fault that spoils force also spoils what the force rule would say here.
     let force_state = snapshot.force.as_ref().map(|gauge| gauge.state);
     if let Some(words) =
@@ -198,23 +245,23 @@ fn state_line(snapshot: &Snapshot) -> Line<'static> {
     {
         return Line::from(vec!["Force: ".into(), words]);
     }
-    if let Some(note) = &progress.movement_note {
-        let seeing =
-            progress.seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
-        return Line::from(vec![Span::styled(seeing, STRONG), note.clone().into()]);
+    if !snapshot.progress.follows_fatigue {
+        return Line::default();
     }
     let below_for_s = snapshot.force.as_ref().and_then(|gauge| gauge.below_for_s);
-    let (state, style) = match (progress.fatigue_probability.map(MuscleState::of), below_for_s) {
-        _ if !progress.follows_fatigue => return Line::default(),
+    let (state, style) = match (snapshot.progress.fatigue_probability.map(MuscleState::of), below_for_s) {
         (Some(MuscleState::Fatigued), _) | (_, Some(_)) => ("fatiguing", BAD),
         (Some(MuscleState::Fresh), None) => ("fresh", GOOD),
         (Some(MuscleState::Unsure), None) => ("unsure", STRONG),
         (None, None) => ("not judged yet", STRONG),
     };
-    let rule = below_for_s.map_or(String::new(), |seconds| match seconds < DROP_DURATION_S {
-        true => format!("    below the line for {seconds:.1} of {DROP_DURATION_S:.1} s"),
-        false => format!("    below the line for {seconds:.0} s"),
-    });
+    let rule = match below_for_s {
+        None => String::new(),
+        Some(seconds) if seconds < DROP_DURATION_S => {
+            format!("    below the line for {seconds:.1} of {DROP_DURATION_S:.1} s")
+        }
+        Some(seconds) => format!("    below the line for {seconds:.0} s"),
+    };
     Line::from(vec!["Muscle state: ".into(), Span::styled(state, style), rule.into()])
 }
 

@@ -6,10 +6,12 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::error::{Error, Result};
 use crate::report::Table;
-use crate::report::change::{self, Visit};
-use crate::summary::Measure;
-use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, bullets, section};
+use crate::report::{change, findings};
+use crate::store::SessionId;
+use crate::summary::{Measure, Summarised};
+use crate::tui::look::PLAIN;
+use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::widgets::{Cursor, Scroll, bullets, section};
 
 pub(crate) struct Measures {
     title: String,
@@ -18,29 +20,31 @@ pub(crate) struct Measures {
     rows: Vec<(Measure, Option<String>)>,
     table: Table,
     cursor: Cursor,
+    scroll: Scroll,
 }
 
 impl Measures {
-    pub(crate) fn open(
-        title: String,
-        visit: &Visit<'_>,
-        earlier: Option<&Visit<'_>>,
-        env: &Env,
-    ) -> Result<Self> {
+    pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
+        let record = env.lab.record(id)?;
+        let history = env.lab.history(env.lab.store.patient(&record.session.patient)?.id)?;
+        let summarised = &Summarised::of(&record);
+        let earlier = change::previous(&history, summarised);
+        let earlier = earlier.as_ref();
+        let title = findings::session_title(&record.session);
         let settings = &env.lab.config.settings;
-        let mut table = change::key_figures(visit, earlier, settings);
+        let mut table = change::key_figures(summarised, earlier, settings);
         let mut rows = Vec::new();
-        for figure in &visit.summary.figures {
+        for figure in &summarised.summary.figures {
             let then = earlier.and_then(|earlier| earlier.summary.like(figure));
             let cautioned =
                 [Some(figure), then].into_iter().flatten().filter(|figure| !figure.cautions.is_empty());
             let remarks: Vec<String> = cautioned.map(|figure| figure.text(settings.force_unit)).collect();
             rows.push((figure.measure, (!remarks.is_empty()).then(|| remarks.join("; "))));
         }
-        if visit.summary.standing.is_some() {
+        if !summarised.summary.standings.is_empty() {
             rows.push((Measure::Percentile, None));
         }
-        for missing in &visit.summary.missing {
+        for missing in &summarised.summary.missing {
             let hand = missing.hand.map_or("-".into(), |hand| hand.to_string());
             let turn = missing.direction.map_or(String::new(), |direction| format!(", {direction}"));
             let name = format!("{}{turn}", missing.measure.entry().name);
@@ -52,7 +56,14 @@ impl Measures {
         if rows.is_empty() {
             return Err(Error::Refused("this session has no force or fatigue measures".into()));
         }
-        Ok(Self { title, simulated: visit.record.session.simulated, rows, table, cursor: Cursor::default() })
+        Ok(Self {
+            title,
+            simulated: summarised.record.session.simulated,
+            rows,
+            table,
+            cursor: Cursor::default(),
+            scroll: Scroll::default(),
+        })
     }
 }
 
@@ -62,7 +73,7 @@ impl Screen for Measures {
     }
 
     fn status(&self) -> String {
-        if self.simulated { "SIMULATED".into() } else { String::new() }
+        simulated_mark(self.simulated)
     }
 
     fn keys(&self) -> Keys {
@@ -74,12 +85,15 @@ impl Screen for Measures {
         self.cursor.draw(frame, list, &self.table);
         let (measure, remark) = &self.rows[self.cursor.index];
         let points: Vec<String> = remark.iter().cloned().chain(measure.explanation()).collect();
-        let about = section(frame, about, measure.entry().name);
-        frame.render_widget(bullets(&points, about.width), about);
+        let about = section(frame, about, measure.entry().name, PLAIN);
+        self.scroll.draw(frame, about, bullets(&points, about.width));
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        self.cursor.steer(key.code, self.rows.len());
+        if !self.scroll.steer(key.code) {
+            self.cursor.steer(key.code, self.rows.len());
+            self.scroll = Scroll::default();
+        }
         Ok(if key.code == KeyCode::Esc { Next::Back } else { Next::Stay })
     }
 }

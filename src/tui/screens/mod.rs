@@ -1,27 +1,30 @@
-//! One file per screen.
+//! One file per screen. None builds another: each returns a `Route`.
 
-mod briefing;
-mod comparison;
-mod corrections;
-mod guided;
-mod import;
-mod lab_menu;
-mod live_view;
-mod measures;
-mod models;
-mod new_session;
-pub(crate) mod offers;
-mod patient;
-mod patient_form;
-mod patients;
-mod placement;
-mod review;
+mod board_view;
+pub(super) mod comparison;
+pub(super) mod corrections;
+pub(super) mod guided;
+pub(super) mod import;
+pub(super) mod lab_menu;
+pub(super) mod live_view;
+pub(super) mod measures;
+pub(super) mod models;
+pub(super) mod new_visit;
+pub(super) mod offers;
+pub(super) mod patient;
+pub(super) mod patient_form;
+pub(super) mod patients;
+pub(super) mod placement;
+mod ratings;
+pub(super) mod reading;
+pub(super) mod removal;
+pub(super) mod review;
 mod review_panels;
-mod save;
-mod session;
-pub(crate) mod setup;
-mod watch;
-
-pub(crate) use briefing::Briefing;
-pub(crate) use patients::Patients;
-pub(crate) use watch::Watch;
+pub(super) mod safety;
+pub(super) mod save;
+pub(super) mod saved;
+pub(super) mod session;
+pub(super) mod settings;
+pub(super) mod setup;
+pub(super) mod typed_readings;
+pub(super) mod watch;

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::report::models;
 use crate::session::ModelUse;
 use crate::study::clinic;
+use crate::tui::look::PLAIN;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, Working, bullets, section};
 
@@ -24,6 +25,12 @@ impl Models {
         let has_own = models.last().is_some_and(|(card, _)| !card.name.starts_with("starter"));
         Ok(Self { cursor: Cursor::at(if has_own { models.len() - 1 } else { 0 }), models })
     }
+}
+
+/// The name that commands know a built-in model by means nothing to a therapist.
+fn as_shown(card: &ModelCard, env: &Env) -> ModelCard {
+    let name = if env.shows_details { card.name.clone() } else { card.name.replace("starter", "built-in") };
+    ModelCard { name, ..card.clone() }
 }
 
 impl Screen for Models {
@@ -44,12 +51,19 @@ impl Screen for Models {
         Self::open(env).map(|fresh| *self = fresh)
     }
 
-    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
+    fn has_details(&self) -> bool {
+        true
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let [list, about] = Layout::vertical([Constraint::Fill(1), Constraint::Length(13)]).areas(area);
-        self.cursor.draw(frame, list.inner(Margin::new(1, 1)), &models::table(&self.models));
-        let (card, _) = &self.models[self.cursor.index];
-        let about = section(frame, about, card.name.clone());
-        frame.render_widget(bullets(&models::describe(card), about.width), about);
+        let shown: Vec<(ModelCard, ModelUse)> =
+            self.models.iter().map(|(card, usage)| (as_shown(card, env), *usage)).collect();
+        self.cursor.draw(frame, list.inner(Margin::new(1, 1)), &models::table(&shown));
+        let mut points = models::describe(&self.models[self.cursor.index].0);
+        points.retain(|point| env.shows_details || !point.starts_with(models::METHOD));
+        let about = section(frame, about, &shown[self.cursor.index].0.name, PLAIN);
+        frame.render_widget(bullets(&points, about.width), about);
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
@@ -57,7 +71,8 @@ impl Screen for Models {
         match key.code {
             KeyCode::Enter => {
                 let name = self.models[self.cursor.index].0.name.clone();
-                let meaning = env.lab.activate_model(&name)?;
+                let shown = as_shown(&self.models[self.cursor.index].0, env).name;
+                let meaning = env.lab.activate_model(&name)?.replace(&name, &shown);
                 self.models = env.lab.models()?;
                 Ok(Next::Say(format!("{meaning} Stored results stay as they are until you recompute them.")))
             }

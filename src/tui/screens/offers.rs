@@ -1,45 +1,38 @@
-//! What the program asks at the start: to resume a session, or to set up a first rig.
+//! What the program asks at the start: to resume a visit, or to set the clinic and a first rig up.
 
-use super::{Briefing, setup};
+use super::setup::rigs::ABOUT_SETTING_UP;
 use crate::error::Result;
-use crate::store::SessionId;
+use crate::store::Session;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::Menu;
 
 pub(crate) fn at_start(env: &Env) -> Result<Option<Menu>> {
-    if let Some((record, (_, step))) =
-        env.lab.resumable()?.and_then(|record| record.next_step().map(|next| (record, next)))
-    {
-        let (session, id) = (&record.session, record.session.id);
-        let title = format!(
-            "{}: {} was interrupted at {}",
-            session.patient,
-            session.title,
-            session.started_at.format("%H:%M")
-        );
-        let menu = Menu::new(title).item("Resume", format!("Carry on at {}.", step.name()), move |env| {
-            resume(id, env).map(|briefing| Next::Replace(Box::new(briefing)))
-        });
-        return Ok(Some(menu.item("Leave it", "Everything recorded is kept as it is.", move |env| {
-            env.lab.decline_to_resume(id).map(|()| Next::Back)
-        })));
+    if let Some((record, point)) = env.lab.resumable(None)? {
+        return Ok(Some(to_resume(&record.session, &point)));
     }
-    let is_first_run = env.demo_rig.is_none()
-        && env.lab.config.rig_names().is_empty()
-        && env.lab.store.search_patients("", true, Some(1))?.is_empty();
-    Ok(is_first_run.then(|| {
-        let menu = Menu::new("Welcome to ergograph").item(
-            "Set up a rig",
-            "Find the board, name its inputs, calibrate force.",
-            |_| Next::replace(setup::board_form()),
-        );
-        menu.item("Not now", "Go to patients. `ergograph demo` needs no hardware.", |_| Ok(Next::Back))
-    }))
+    let is_first_start =
+        env.rig_names().is_empty() && env.lab.store.search_patients("", true, Some(1))?.is_empty();
+    Ok(is_first_start.then(welcome))
 }
 
-/// The demo's emulator is on a new port at every start.
-pub(crate) fn resume(id: SessionId, env: &Env) -> Result<Briefing> {
-    let mut request = env.lab.resume_request(id)?;
-    request.rig = env.demo_rig.clone().filter(|demo| demo.name == request.rig.name).unwrap_or(request.rig);
-    Ok(Briefing::new(request))
+fn to_resume(session: &Session, point: &str) -> Menu {
+    let id = session.id;
+    let began = session.started_at.format("%H:%M");
+    Menu::new(format!("{}: a visit was interrupted ({}, {began})", session.patient, session.title))
+        .item("Resume", format!("Carry on at {point}."), move |_| Ok(Next::GoInstead(Route::Resume(id))))
+        .item("Leave it", "Everything recorded is kept as it is.", move |env| {
+            env.lab.decline_to_resume(id).map(|()| Next::Back)
+        })
+}
+
+fn welcome() -> Menu {
+    Menu::new("Welcome to ergograph")
+        .link("Clinic settings", "Your clinic's name, units, paper and thresholds.", || Route::Settings)
+        .item("Set up a rig", ABOUT_SETTING_UP, |_| Ok(Next::GoInstead(Route::RigBoard)))
+        .item(
+            "Go to patients",
+            "Readings from a dial need no rig. `ergograph demo` needs no patient.",
+            |_| Ok(Next::Back),
+        )
 }

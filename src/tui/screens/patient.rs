@@ -1,41 +1,58 @@
-//! One patient: how they are changing, and their sessions.
+//! One patient: how they are changing, and their sessions. A visit starts here.
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::Line;
+use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::comparison::Comparison;
-use super::session::SessionScreen;
-use super::{corrections, import, new_session, patient_form, save};
 use crate::error::Result;
-use crate::report::{Chart, Subject, progress};
-use crate::session::SessionRecord;
-use crate::store::{Patient, SessionId};
+use crate::report::{Chart, Depth, Subject, Table, progress, trends};
+use crate::session::{LastVisit, Request, SessionRecord};
+use crate::store::{Patient, PatientId, SessionId};
+use crate::summary::{Summarised, track};
+use crate::tui::look::PLAIN;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, plot, section};
+use crate::tui::widgets::{Cursor, Scroll, inset, plot, section, wrapped};
+
+const MOST_ROWS_ABOUT: u16 = 4;
+const NO_SESSIONS: &str =
+    "None yet. Press n to run tests, m to type in readings from a dial, or i to import a file.";
 
 pub(crate) struct PatientScreen {
     patient: Patient,
     /// Newest first.
     history: Vec<SessionRecord>,
+    sessions: Table,
     trends: Vec<Chart>,
+    last_visit: Option<LastVisit>,
+    /// The last session of a visit that was cut short.
+    resumable: Option<SessionId>,
     cursor: Cursor,
+    scroll: Scroll,
     /// The first of two sessions to compare.
     picked: Option<SessionId>,
 }
 
 impl PatientScreen {
-    pub(crate) fn open(patient: Patient, env: &Env) -> Result<Self> {
-        let mut screen = Self {
+    pub(crate) fn open(id: PatientId, env: &Env) -> Result<Self> {
+        let patient = env.lab.store.patient_by_id(id)?;
+        let unit = env.lab.config.settings.force_unit;
+        let mut history = env.lab.history(id)?;
+        let tracks = track::tracks(&history.iter().map(Summarised::of).collect::<Vec<_>>());
+        let last_visit = env.lab.last_visit(&patient.details, &history);
+        history.reverse();
+        let resumable = env.lab.resumable(Some(&patient))?.map(|(record, _)| record.session.id);
+        Ok(Self {
+            sessions: progress::sessions_table(history.iter(), unit),
+            trends: trends::charts(&tracks, &tracks, &patient.details, unit),
             patient,
-            history: Vec::new(),
-            trends: Vec::new(),
+            history,
+            last_visit,
+            resumable,
             cursor: Cursor::default(),
+            scroll: Scroll::default(),
             picked: None,
-        };
-        screen.reload(env)?;
-        Ok(screen)
+        })
     }
 
     fn about(&self, env: &Env) -> String {
@@ -50,13 +67,35 @@ impl PatientScreen {
         ];
         facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
+
+    /// If its rig has gone, the list of tests opens with the same ones ticked.
+    fn repeat_visit(&self, env: &Env) -> Result<Route> {
+        let Some(last) = self.last_visit.as_ref().filter(|last| env.rig_names().contains(&last.rig)) else {
+            return Ok(Route::NewVisit(self.patient.clone()));
+        };
+        let request = Request::of_visit(self.patient.clone(), &last.plan, env.rig(&last.rig)?)?;
+        Ok(Route::Safety(Box::new(Request { cleared: last.cleared.clone(), ..request })))
+    }
+
+    fn compare(&mut self, selected: SessionId) -> Next {
+        match self.picked.take() {
+            Some(first) if first != selected => {
+                return Next::Go(Route::Comparison(Subject::Comparison(first, selected)));
+            }
+            _ => self.picked = Some(selected),
+        }
+        Next::Stay
+    }
 }
 
 impl Screen for PatientScreen {
     fn title(&self) -> String {
-        format!("{} · {}", self.patient.details.code, self.patient.details.name)
-            .trim_end_matches([' ', '·'])
-            .into()
+        let details = &self.patient.details;
+        if details.name.is_empty() {
+            details.code.clone()
+        } else {
+            format!("{} · {}", details.code, details.name)
+        }
     }
 
     fn status(&self) -> String {
@@ -68,91 +107,96 @@ impl Screen for PatientScreen {
     }
 
     fn keys(&self) -> Keys {
-        vec![
-            ("n", "new session"),
-            ("Enter", "open"),
+        let mut keys = Vec::new();
+        if self.resumable.is_some() {
+            keys.push(("u", "resume"));
+        }
+        if self.last_visit.is_some() {
+            keys.push(("v", "repeat visit"));
+        }
+        keys.extend([
+            ("n", "new visit"),
+            ("m", "type in"),
+            ("o", "report"),
             ("r", "progress"),
-            ("c", "compare"),
-            ("e", "edit"),
+            ("Enter", "open"),
             ("Esc", "back"),
+            ("e", "edit"),
+            ("c", "compare two sessions"),
             ("x", "save the progress report"),
             ("i", "import"),
             ("d", "archive or erase"),
             ("t", "next trend chart"),
             ("↑↓", "move"),
-        ]
+        ]);
+        keys
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
-        self.patient = env.lab.store.patient_by_id(self.patient.id)?;
-        self.history = env.lab.history(self.patient.id)?;
-        self.trends = progress::trends(&env.lab, &self.history);
-        self.history.reverse();
+        let fresh = Self::open(self.patient.id, env)?;
+        let has_new_sessions = fresh.history.len() > self.history.len();
+        let cursor = if has_new_sessions { Cursor::default() } else { self.cursor.clone() };
+        *self = Self { cursor, ..fresh };
         Ok(())
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let chart_height = if self.trends.is_empty() { 0 } else { area.height / 2 };
-        let [about, trends, sessions] =
-            Layout::vertical([Constraint::Length(1), Constraint::Length(chart_height), Constraint::Fill(1)])
-                .areas(area);
-        frame.render_widget(Line::from(self.about(env)), about.inner(Margin::new(1, 0)));
-        plot::draw_row(frame, trends, &self.trends);
-        let sessions = section(
-            frame,
-            sessions,
-            if self.picked.is_some() {
-                "Sessions: move to the other one and press c again"
-            } else {
-                "Sessions"
-            },
-        );
+        let about = wrapped(&self.about(env), inset(area).width);
+        let about_rows = (about.height() as u16).clamp(1, MOST_ROWS_ABOUT);
+        let chart_rows = if self.trends.is_empty() { 0 } else { area.height / 2 };
+        let [top, charts, sessions] = Layout::vertical([
+            Constraint::Length(about_rows),
+            Constraint::Length(chart_rows),
+            Constraint::Fill(1),
+        ])
+        .areas(area);
+        self.scroll.draw(frame, inset(top), about);
+        plot::draw_row(frame, charts, &self.trends);
+        let title = if self.picked.is_some() {
+            "Sessions: move to the other one and press c again"
+        } else {
+            "Sessions"
+        };
+        let sessions = section(frame, sessions, title, PLAIN);
         if self.history.is_empty() {
-            return frame.render_widget(
-                Line::from("None yet. Press n to run a test, or i to import a recording."),
-                sessions,
-            );
+            frame.render_widget(wrapped(NO_SESSIONS, sessions.width), sessions);
+        } else {
+            self.cursor.draw(frame, sessions, &self.sessions);
         }
-        self.cursor.draw(
-            frame,
-            sessions,
-            &progress::sessions_table(self.history.iter(), env.lab.config.settings.force_unit),
-        );
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
-        self.cursor.steer(key.code, self.history.len());
-        match (key.code, self.history.get(self.cursor.index)) {
-            (KeyCode::Char('n'), _) | (KeyCode::Enter, None) => {
-                new_session::open(&self.patient, self.history.first(), env)
+        if !self.scroll.steer(key.code) {
+            self.cursor.steer(key.code, self.history.len());
+        }
+        let patient = self.patient.clone();
+        let selected = self.history.get(self.cursor.index).map(|record| record.session.clone());
+        let route = match (key.code, selected) {
+            (KeyCode::Char('v'), _) => self.repeat_visit(env)?,
+            (KeyCode::Char('n'), _) | (KeyCode::Enter, None) => Route::NewVisit(patient),
+            (KeyCode::Char('m'), _) => Route::TypedReadings(patient),
+            (KeyCode::Char('u'), _) => {
+                return Ok(self.resumable.map_or(Next::Stay, |id| Next::Go(Route::Resume(id))));
             }
-            (KeyCode::Enter, Some(record)) => Next::open(SessionScreen::open(record.session.id, env)?),
-            (KeyCode::Char('r'), _) => save::read_report(Subject::Progress(self.patient.id), env),
-            (KeyCode::Char('x'), _) => Next::open(save::reports_menu(
-                "Save the progress report".into(),
-                Subject::Progress(self.patient.id),
-                &format!("{} progress {}", self.patient.details.code, env.today),
-            )),
-            (KeyCode::Char('c'), Some(record)) => {
-                match self.picked.take().filter(|&first| first != record.session.id) {
-                    Some(first) => {
-                        Next::open(Comparison::open(Subject::Comparison(first, record.session.id), env)?)
-                    }
-                    None => {
-                        self.picked = Some(record.session.id);
-                        Ok(Next::Stay)
-                    }
-                }
-            }
-            (KeyCode::Char('d'), _) => Next::open(corrections::patient_menu(&self.patient)),
-            (KeyCode::Char('e'), _) => Next::open(patient_form::edit(&self.patient)),
-            (KeyCode::Char('i'), _) => Next::open(import::Picker::new(&self.patient, env)),
+            (KeyCode::Enter, Some(session)) => Route::Session(session.id),
+            (KeyCode::Char('o'), session) => Route::Report(Subject::Visit {
+                patient: patient.id,
+                day: session.map(|own| own.day()),
+                depth: Depth::FirstPage,
+            }),
+            (KeyCode::Char('r'), _) => Route::Report(Subject::Progress(patient.id)),
+            (KeyCode::Char('x'), _) => Route::SaveAs(Subject::Progress(patient.id)),
+            (KeyCode::Char('c'), Some(session)) => return Ok(self.compare(session.id)),
+            (KeyCode::Char('d'), _) => Route::ArchiveOrErase(patient),
+            (KeyCode::Char('e'), _) => Route::EditPatient(patient),
+            (KeyCode::Char('i'), _) => Route::PickFile(patient),
             (KeyCode::Char('t'), _) if !self.trends.is_empty() => {
                 self.trends.rotate_left(1);
-                Ok(Next::Stay)
+                return Ok(Next::Stay);
             }
-            (KeyCode::Esc, _) => Ok(Next::Back),
-            _ => Ok(Next::Stay),
-        }
+            (KeyCode::Esc, _) => return Ok(Next::Back),
+            _ => return Ok(Next::Stay),
+        };
+        Ok(Next::Go(route))
     }
 }

@@ -1,62 +1,95 @@
 //! Adding and editing a patient.
 
-use strum::IntoEnumIterator;
-
-use super::patient::PatientScreen;
 use crate::error::Result;
-use crate::formats::typed;
 use crate::protocol::Hand;
 use crate::store::{Patient, PatientDetails, Sex, Side};
-use crate::tui::screen::Next;
-use crate::tui::widgets::{Field, Form, Values};
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Next};
+use crate::tui::widgets::{Field, Form, Menu, Values};
 
-/// A choice that may be left open.
-pub(crate) fn optional<Choice: IntoEnumIterator + ToString>(label: &str, current: Option<Choice>) -> Field {
-    Field::choice(
-        label,
-        ["not stated".to_owned()].into_iter().chain(Choice::iter().map(|choice| choice.to_string())),
-    )
-    .preset(current)
+const MOST_ALIKE_LISTED: usize = 5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Code,
+    Name,
+    Born,
+    Sex,
+    Hand,
+    Affected,
+    Goals,
+    Notes,
 }
 
-fn fields(details: &PatientDetails) -> Vec<Field> {
+fn fields(details: &PatientDetails) -> Vec<Field<Detail>> {
     vec![
-        Field::text("Code", &details.code)
+        Field::text(Detail::Code, "Code", &details.code)
             .hint("The clinic's own code for this person. It is the only field you must fill in."),
-        Field::text("Name", &details.name),
-        Field::text("Born", details.born.map_or(String::new(), |born| born.to_string()))
-            .hint("Year first, as in 1960-04-03."),
-        optional::<Sex>("Sex", details.sex),
-        optional::<Hand>("Dominant hand", details.hand),
-        optional::<Side>("Affected side", details.affected),
-        Field::text("Goals", &details.goals),
-        Field::text("Notes", &details.notes),
+        Field::text(Detail::Name, "Name", &details.name),
+        Field::optional_text(Detail::Born, "Born", details.born).hint("Year first, as in 1960-04-03."),
+        Field::optional_choice::<Sex>(Detail::Sex, "Sex", details.sex),
+        Field::optional_choice::<Hand>(Detail::Hand, "Dominant hand", details.hand),
+        Field::optional_choice::<Side>(Detail::Affected, "Affected side", details.affected),
+        Field::text(Detail::Goals, "Goals", &details.goals),
+        Field::text(Detail::Notes, "Notes", &details.notes),
     ]
 }
 
-fn entered(values: &Values<'_>) -> Result<PatientDetails> {
+fn entered(values: &Values<'_, Detail>) -> Result<PatientDetails> {
     Ok(PatientDetails {
-        code: values.text(0).into(),
-        name: values.text(1).into(),
-        born: values.filled(2).map(|text| typed::date(text, None)).transpose()?,
-        sex: values.parsed(3),
-        hand: values.parsed(4),
-        affected: values.parsed(5),
-        goals: values.text(6).into(),
-        notes: values.text(7).into(),
+        code: values.text(Detail::Code),
+        name: values.text(Detail::Name),
+        born: values.date(Detail::Born)?,
+        sex: values.parsed(Detail::Sex),
+        hand: values.parsed(Detail::Hand),
+        affected: values.parsed(Detail::Affected),
+        goals: values.text(Detail::Goals),
+        notes: values.text(Detail::Notes),
         archived: false,
     })
 }
 
-pub(crate) fn add(code: &str) -> Form {
-    let blank = PatientDetails { code: code.into(), ..PatientDetails::default() };
-    Form::new("New patient", fields(&blank), |values, env| {
-        Next::replace(PatientScreen::open(env.lab.store.add_patient(&entered(values)?)?, env)?)
+pub(crate) fn add(code: &str) -> Form<Detail> {
+    adding(&PatientDetails { code: code.into(), ..PatientDetails::default() })
+}
+
+fn adding(draft: &PatientDetails) -> Form<Detail> {
+    Form::new("New patient", fields(draft), |values, env| {
+        let details = entered(values)?;
+        details.check()?;
+        let alike = env.lab.patients_like(&details)?;
+        if alike.is_empty() {
+            add_now(&details, env)
+        } else {
+            Next::replace(ask_whether_known(details, alike))
+        }
     })
 }
 
-pub(crate) fn edit(patient: &Patient) -> Form {
-    let (id, archived) = (patient.id, patient.details.archived);
+fn add_now(details: &PatientDetails, env: &Env) -> Result<Next> {
+    Ok(Next::GoInstead(Route::Patient(env.lab.store.add_patient(details)?.id)))
+}
+
+fn ask_whether_known(new: PatientDetails, alike: Vec<Patient>) -> Menu {
+    let mut menu = Menu::new("Is this patient in the record already?");
+    for Patient { id, details, .. } in alike.into_iter().take(MOST_ALIKE_LISTED) {
+        let born = details.born.map_or(String::new(), |born| format!(", born {born}"));
+        let about = format!("{}{born}", details.name);
+        menu = menu.item(format!("Yes, open {}", details.code), about, move |_| {
+            Ok(Next::GoInstead(Route::Patient(id)))
+        });
+    }
+    let draft = new.clone();
+    menu.item(format!("No, add {}", new.code), "It is another person.", move |env| add_now(&new, env)).item(
+        "Back to the form",
+        "",
+        move |_| Next::replace(adding(&draft)),
+    )
+}
+
+pub(crate) fn edit(patient: &Patient) -> Form<Detail> {
+    let id = patient.id;
+    let archived = patient.details.archived;
     Form::new("Edit patient", fields(&patient.details), move |values, env| {
         env.lab.store.update_patient(id, &PatientDetails { archived, ..entered(values)? })?;
         Ok(Next::Back)

@@ -1,40 +1,84 @@
-//! The first screen: patients, searched as you type.
+//! Patients, searched as you type: the first screen, and the way to choose whom a session belongs to.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::{Line, Span};
 
-use super::patient::PatientScreen;
-use super::{lab_menu, patient_form};
 use crate::error::Result;
 use crate::report::Table;
-use crate::store::Patient;
-use crate::tui::look::STRONG;
+use crate::store::{Patient, SessionId};
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::Cursor;
+use crate::tui::widgets::{Cursor, Menu, TextInput, wrapped};
 
 const MOST_LISTED: u32 = 200;
 
 #[derive(Default)]
 pub(crate) struct Patients {
-    query: String,
+    query: TextInput,
     found: Vec<Patient>,
     cursor: Cursor,
     is_demo: bool,
+    /// The session that the chosen patient is to be given.
+    moving: Option<SessionId>,
 }
 
 impl Patients {
     pub(crate) fn open(env: &Env) -> Result<Self> {
         let mut screen = Self { is_demo: env.demo_rig.is_some(), ..Self::default() };
-        screen.reload(env)?;
+        screen.search(env)?;
         Ok(screen)
     }
+
+    pub(crate) fn to_move(session: SessionId, env: &Env) -> Result<Self> {
+        Ok(Self { moving: Some(session), is_demo: false, ..Self::open(env)? })
+    }
+
+    fn search(&mut self, env: &Env) -> Result<()> {
+        self.found =
+            env.lab.store.search_patients(&self.query.text(), !self.query.is_empty(), Some(MOST_LISTED))?;
+        self.cursor = Cursor::default();
+        Ok(())
+    }
+
+    fn table(&self) -> Table {
+        let row = |Patient { details, .. }: &Patient| {
+            let name =
+                if details.archived { format!("{} (archived)", details.name) } else { details.name.clone() };
+            vec![details.code.clone(), name, details.born.map_or(String::new(), |born| born.to_string())]
+        };
+        let mut table = Table::new(["Code", "Name", "Born"], self.found.iter().map(row));
+        if self.moving.is_none() {
+            table.rows.push(vec!["+ New patient".into()]);
+        }
+        table
+    }
+
+    fn choose(&self) -> Result<Next> {
+        match (self.found.get(self.cursor.index), self.moving) {
+            (Some(patient), Some(session)) => Next::replace(ask_to_move(session, patient.clone())),
+            (Some(patient), None) => Ok(Next::Go(Route::Patient(patient.id))),
+            (None, Some(_)) => Ok(Next::Stay),
+            (None, None) => Ok(Next::Go(Route::NewPatient { code: self.query.text() })),
+        }
+    }
+}
+
+fn ask_to_move(session: SessionId, patient: Patient) -> Menu {
+    let whom = format!("{} {}", patient.details.code, patient.details.name).trim().to_owned();
+    let menu = Menu::new(format!("Move session {session} to {whom}?")).item("Move it", "", move |env| {
+        env.lab.store.move_session(session, patient.id)?;
+        Ok(Next::BackSaying(format!("Session {session} is now filed under {whom}.")))
+    });
+    menu.item("Leave it", "", |_| Ok(Next::Back))
 }
 
 impl Screen for Patients {
     fn title(&self) -> String {
-        "ergograph · Patients".into()
+        match self.moving {
+            Some(session) => format!("Whose is session {session}?"),
+            None => "ergograph · Patients".into(),
+        }
     }
 
     fn status(&self) -> String {
@@ -42,55 +86,58 @@ impl Screen for Patients {
     }
 
     fn keys(&self) -> Keys {
+        if self.moving.is_some() {
+            return vec![("Enter", "choose"), ("↑↓", "move"), ("Esc", "cancel")];
+        }
         let escape = ("Esc", if self.query.is_empty() { "quit" } else { "clear" });
         vec![("Enter", "open"), ("↑↓", "move"), ("Ctrl-N", "new patient"), ("Tab", "lab"), escape]
     }
 
+    /// The search is cleared for the next patient, and the last one stays selected.
     fn reload(&mut self, env: &Env) -> Result<()> {
-        self.found = env.lab.store.search_patients(&self.query, !self.query.is_empty(), Some(MOST_LISTED))?;
+        let selected = self.found.get(self.cursor.index).map(|patient| patient.id);
+        self.query = TextInput::default();
+        self.search(env)?;
+        self.cursor =
+            Cursor::at(self.found.iter().position(|patient| Some(patient.id) == selected).unwrap_or(0));
         Ok(())
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let [search, list] = Layout::vertical([Constraint::Length(2), Constraint::Fill(1)])
-            .areas(area.inner(Margin::new(1, 1)));
-        let hint = match () {
-            () if self.found.len() == MOST_LISTED as usize => "  (more match: keep typing)",
-            () if self.query.is_empty() => "  (type a code or a name)",
-            () => "",
+        let area = area.inner(Margin::new(1, 1));
+        let hint = if self.found.len() == MOST_LISTED as usize {
+            "  (more match: keep typing)"
+        } else if self.query.is_empty() {
+            "  (type a code or a name)"
+        } else {
+            ""
         };
-        frame.render_widget(
-            Line::from(vec![Span::styled("Search: ", STRONG), format!("{}_{hint}", self.query).into()]),
-            search,
-        );
-        let row = |Patient { details, .. }: &Patient| {
-            vec![
-                details.code.clone(),
-                format!("{}{}", details.name, if details.archived { " (archived)" } else { "" }),
-                details.born.map_or(String::new(), |born| born.to_string()),
-            ]
-        };
-        let rows = self.found.iter().map(row).chain([vec!["+ New patient".into()]]);
-        self.cursor.draw(frame, list, &Table::new(["Code", "Name", "Born"], rows));
+        let search = wrapped(&format!("Search: {}{hint}", self.query.with_cursor()), area.width);
+        let [top, list] =
+            Layout::vertical([Constraint::Length(search.height() as u16 + 1), Constraint::Fill(1)])
+                .areas(area);
+        frame.render_widget(search, top);
+        let table = self.table();
+        self.cursor.draw(frame, list, &table);
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
-        let with_control = key.modifiers.contains(KeyModifiers::CONTROL);
-        match (key.code, self.found.get(self.cursor.index)) {
-            (KeyCode::Enter, Some(patient)) => return Next::open(PatientScreen::open(patient.clone(), env)?),
-            (KeyCode::Enter, None) => return Next::open(patient_form::add(&self.query)),
-            (KeyCode::Char('n'), _) if with_control => return Next::open(patient_form::add("")),
-            (KeyCode::Tab, _) => return Next::open(lab_menu::menu()),
-            (KeyCode::Esc, _) if self.query.is_empty() => return Ok(Next::Back),
-            (KeyCode::Esc, _) => self.query.clear(),
-            (KeyCode::Backspace, _) => drop(self.query.pop()),
-            (KeyCode::Char(letter), _) if !with_control => self.query.push(letter),
-            (other, _) => {
-                self.cursor.steer(other, self.found.len() + 1);
-                return Ok(Next::Stay);
+        let before = self.query.text();
+        let is_first_screen = self.moving.is_none();
+        match key.code {
+            KeyCode::Enter => return self.choose(),
+            KeyCode::Char('n') if is_first_screen && key.modifiers.contains(KeyModifiers::CONTROL) => {
+                return Ok(Next::Go(Route::NewPatient { code: String::new() }));
             }
+            KeyCode::Tab if is_first_screen => return Ok(Next::Go(Route::LabMenu)),
+            KeyCode::Esc if self.query.is_empty() || !is_first_screen => return Ok(Next::Back),
+            KeyCode::Esc => self.query = TextInput::default(),
+            _ if self.query.edit(key) => {}
+            other => self.cursor.steer(other, self.table().rows.len()),
         }
-        self.cursor = Cursor::default();
-        self.reload(env).map(|()| Next::Stay)
+        if self.query.text() != before {
+            self.search(env)?;
+        }
+        Ok(Next::Stay)
     }
 }

@@ -1,81 +1,159 @@
-//! Placing the electrodes, with the signal live. Nothing is stored yet.
+//! Fitting one arm, with the signal live and last time's settings shown. Nothing is stored yet.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Duration;
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::Text;
 
-use super::briefing::title_of;
-use super::guided::Guided;
-use super::live_view;
-use crate::analysis::quality::Zero;
+use super::{board_view, live_view};
+use crate::device::Link;
 use crate::error::Result;
-use crate::report::findings::capitalised;
-use crate::session::{Preview, Request};
-use crate::tui::look::BAD;
+use crate::session::{Fitting, Leg, Preview, Request, last_fitting};
+use crate::summary::distinct;
+use crate::tui::look::STRONG;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{bullets, gauges, section, wrapped};
+use crate::tui::widgets::{Field, Form, Scroll, bullets, inset, wrapped};
 
 const SITES_NOTE: &str = "Clean the skin. Put each pair 20 mm apart along the fibres, and the reference on bone. \
-    These landmarks are a starting point: feel for the muscle.";
+                          These landmarks are a starting point: feel for the muscle.";
+/// The words keep this many rows, however much the board has to say.
+const LEAST_TEXT_ROWS: u16 = 3;
+
+#[derive(Clone, PartialEq)]
+enum Setting {
+    Handle,
+    Distance(String),
+}
 
 pub(crate) struct Placement {
     request: Request,
     preview: Preview,
+    last_time: Fitting,
+    /// Shared with the form that opens over this screen.
+    fitting: Rc<RefCell<Fitting>>,
+    scroll: Scroll,
 }
 
 impl Placement {
-    pub(crate) fn new(request: Request, env: &Env) -> Self {
-        Self { preview: Preview::open(request.rig.settings(), env.lab.config.settings.signal_check), request }
+    pub(crate) fn open(request: Request, link: Option<Link>, env: &Env) -> Result<Self> {
+        let limits = env.lab.config.settings.signal_check;
+        let last_time = last_fitting(&env.lab.history(request.patient.id)?, request.hand);
+        let fitting = if request.fitting.is_empty() { last_time.clone() } else { request.fitting.clone() };
+        let preview = match link {
+            Some(link) => Preview::of(link, limits),
+            None => Preview::open(request.rig.settings(), limits),
+        };
+        Ok(Self {
+            request,
+            preview,
+            last_time,
+            fitting: Rc::new(RefCell::new(fitting)),
+            scroll: Scroll::default(),
+        })
     }
-}
 
-/// The board's state, its notes and its live inputs.
-pub(crate) fn draw_preview(frame: &mut Frame<'_>, area: Rect, preview: &Preview, env: &Env) {
-    let source = preview.link().map(|link| link.source());
-    let measured = preview
-        .link()
-        .and_then(|link| link.measured_rate())
-        .map(|measured| measured.rate_hz)
-        .map_or(String::new(), |hz| format!(" (measured {hz:.0})"));
-    let title = source
-        .map_or("Board".into(), |source| format!("{}, {:.0} Hz{measured}", source.board, source.rate_hz));
-    let area = section(frame, area, title);
-    let source = match (source, &preview.problem) {
-        (_, Some(problem)) => {
-            return frame
-                .render_widget(wrapped(&format!("{}.", capitalised(problem)), area.width).style(BAD), area);
+    fn legs_of_this_arm(&self) -> Vec<Leg> {
+        self.request.legs().into_iter().filter(|leg| leg.hand == self.request.hand).collect()
+    }
+
+    fn needs_electrodes(&self) -> bool {
+        let rig_has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
+        rig_has_emg && self.legs_of_this_arm().iter().any(|leg| !leg.protocol.ignores_emg())
+    }
+
+    fn words(&self, width: u16) -> Text<'static> {
+        let fitting = self.fitting.borrow();
+        let settings = if fitting.is_empty() {
+            "Press e to note the handle setting and the distances, for next time.".into()
+        } else if *fitting == self.last_time {
+            format!("As last time: {fitting}.")
+        } else if self.last_time.is_empty() {
+            format!("Today: {fitting}.")
+        } else {
+            format!("Today: {fitting}. Last time: {}.", self.last_time)
+        };
+        let mut text = Text::from_iter(wrapped(&settings, width).into_iter().map(|line| line.style(STRONG)));
+        if !self.needs_electrodes() {
+            text.extend(wrapped("Only force is measured, so no electrodes are needed.", width));
+            return text;
         }
-        (None, None) => return frame.render_widget("Connecting...", area),
-        (Some(source), None) => source,
-    };
-    let force = preview.monitor.force(Zero::default());
-    let traces = preview.monitor.emg();
-    let mut points = gauges::remedies(&traces, force.as_ref(), &[]);
-    points.extend(source.notes.iter().cloned());
-    let notes = bullets(&points, area.width);
-    let spare_rows = area.height.saturating_sub(traces.len().min(3) as u16 + u16::from(force.is_some()));
-    let note_rows = if points.is_empty() { 0 } else { (notes.height() as u16).min(spare_rows) };
-    let heights =
-        [Constraint::Length(note_rows), Constraint::Fill(1), Constraint::Length(force.is_some().into())];
-    let [notes_area, strips, bar] = Layout::vertical(heights).areas(area);
-    frame.render_widget(notes, notes_area);
-    gauges::emg_strips(frame, strips, &traces);
-    force.inspect(|gauge| gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit));
+        text.extend(wrapped(SITES_NOTE, width));
+        let sites = distinct(self.legs_of_this_arm().into_iter().flat_map(|leg| leg.protocol.electrodes));
+        text.extend(bullets(&sites, width));
+        text
+    }
+
+    fn fitting_form(&self) -> Form<Setting> {
+        let current = self.fitting.borrow().clone();
+        let traces = if self.needs_electrodes() { self.preview.monitor.emg() } else { Vec::new() };
+        let muscles = distinct(
+            traces.into_iter().map(|trace| trace.title).chain(current.electrodes_cm.keys().cloned()),
+        );
+        let mut fields = vec![
+            Field::text(Setting::Handle, "Handle setting", &current.handle)
+                .hint("Position 2 is the usual one on a Jamar."),
+        ];
+        for muscle in &muscles {
+            let field = Field::optional_text(
+                Setting::Distance(muscle.clone()),
+                format!("{muscle} (cm)"),
+                current.electrodes_cm.get(muscle),
+            );
+            fields.push(field.hint("From the elbow crease to the middle of the pair."));
+        }
+        let shared = self.fitting.clone();
+        Form::new(format!("Fitting of the {} arm", self.request.hand), fields, move |values, _| {
+            let mut fitting = Fitting { handle: values.text(Setting::Handle), ..Fitting::default() };
+            for muscle in &muscles {
+                if let Some(cm) =
+                    values.number_within(Setting::Distance(muscle.clone()), 0.0, Fitting::FARTHEST_CM)?
+                {
+                    fitting.electrodes_cm.insert(muscle.clone(), cm);
+                }
+            }
+            shared.replace(fitting);
+            Ok(Next::Back)
+        })
+    }
+
+    fn start(&mut self, env: &Env) -> Next {
+        let mut request = Request { fitting: self.fitting.borrow().clone(), ..self.request.clone() };
+        if !self.needs_electrodes() {
+            request.fitting.electrodes_cm.clear();
+        }
+        let Some(link) = self.preview.take_link() else { return Next::Stay };
+        match env.lab.start(&request, link, env.shutdown.clone()) {
+            Ok(session) => Next::GoInstead(Route::Guided(Box::new(request), Box::new(session))),
+            Err(error) => {
+                self.preview.problem = Some(error.to_string());
+                Next::Stay
+            }
+        }
+    }
 }
 
 impl Screen for Placement {
     fn title(&self) -> String {
-        title_of(&self.request, "Electrodes")
+        format!(
+            "{} · {} ARM · Electrodes and handle",
+            self.request.patient.details.code,
+            self.request.hand.to_string().to_uppercase()
+        )
     }
 
     fn keys(&self) -> Keys {
-        match (self.preview.link(), &self.preview.problem) {
-            (Some(_), None) => vec![("Enter", "start"), ("Esc", "cancel")],
-            (None, Some(_)) => vec![("Enter", "try again"), ("Esc", "cancel")],
-            _ => vec![("Esc", "cancel")],
-        }
+        let mut keys = match (self.preview.link(), &self.preview.problem) {
+            (Some(_), None) => vec![("Enter", "start")],
+            (None, Some(_)) => vec![("Enter", "try again")],
+            _ => Vec::new(),
+        };
+        keys.extend([("e", "handle and distances"), ("Esc", "cancel")]);
+        keys
     }
 
     fn tick_interval(&self, env: &Env) -> Option<Duration> {
@@ -88,40 +166,28 @@ impl Screen for Placement {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
-        let mut sites = wrapped(
-            if has_emg { SITES_NOTE } else { "This rig measures force alone, so no electrodes are needed." },
-            area.width - 2,
-        );
-        if has_emg {
-            sites.extend(bullets(&self.request.protocol.electrodes, area.width - 2));
-        }
-        let [text, live] = Layout::vertical([
-            Constraint::Length((sites.height() as u16 + 1).min(area.height - 7)),
-            Constraint::Fill(1),
-        ])
-        .areas(area);
-        frame.render_widget(sites, text.inner(Margin::new(1, 0)));
-        draw_preview(frame, live, &self.preview, env);
+        let words = self.words(inset(area).width);
+        let shows_emg = self.needs_electrodes();
+        let spare_rows = area.height.saturating_sub(board_view::height(&self.preview, shows_emg, area.width));
+        let text_rows = (words.height() as u16 + 1).min(spare_rows.max(LEAST_TEXT_ROWS));
+        let [text, live] = Layout::vertical([Constraint::Length(text_rows), Constraint::Fill(1)]).areas(area);
+        self.scroll.draw(frame, inset(text), words);
+        board_view::draw(frame, live, &self.preview, shows_emg, env);
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
         self.preview.refresh();
-        match (key.code, self.preview.link().is_some(), self.preview.problem.is_some()) {
-            (KeyCode::Esc, ..) => return Ok(Next::Back),
-            (KeyCode::Enter, false, true) => {
+        let is_connected = self.preview.link().is_some();
+        let has_problem = self.preview.problem.is_some();
+        match key.code {
+            KeyCode::Esc => return Ok(Next::Back),
+            KeyCode::Char('e') => return Next::open(self.fitting_form()),
+            KeyCode::Enter if is_connected && !has_problem => return Ok(self.start(env)),
+            KeyCode::Enter if !is_connected && has_problem => {
                 self.preview =
-                    Preview::open(self.request.rig.settings(), env.lab.config.settings.signal_check)
+                    Preview::open(self.request.rig.settings(), env.lab.config.settings.signal_check);
             }
-            (KeyCode::Enter, true, false) => {
-                if let Some(link) = self.preview.take_link() {
-                    match env.lab.start(&self.request, link, env.shutdown.clone()) {
-                        Ok(session) => return Next::replace(Guided::new(session)),
-                        Err(error) => self.preview.problem = Some(error.to_string()),
-                    }
-                }
-            }
-            _ => {}
+            other => self.scroll.steer_with_any_key(other),
         }
         Ok(Next::Stay)
     }

@@ -6,20 +6,26 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::corrections::note_form;
 use super::review_panels::{self as panels, Lane};
-use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, is_movement};
+use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, WindowRecord, is_movement};
 use crate::error::{Error, Result};
-use crate::formats::typed;
 use crate::report::{bands, charts};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelKind, Input, LabelRun};
-use crate::store::{Session, label_at};
-use crate::tui::look::BAD;
-use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Field, Form, wrapped};
+use crate::store::{Session, SessionId, label_at};
+use crate::tui::look::{BAD, STRONG};
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::widgets::{Field, Form, inset, wrapped};
 
 const NARROWEST_S: f64 = 0.25;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Correction {
+    Label,
+    From,
+    To,
+}
 
 pub(crate) struct Review {
     session: Session,
@@ -35,7 +41,9 @@ pub(crate) struct Review {
 }
 
 impl Review {
-    pub(crate) fn open(session: Session, record: TrialRecord, env: &Env) -> Result<Self> {
+    pub(crate) fn open(session: SessionId, trial_number: usize, env: &Env) -> Result<Self> {
+        let record = env.lab.trial_record(env.lab.store.trial(session, trial_number)?)?;
+        let session = env.lab.store.session(session)?;
         let inputs = env.lab.store.inputs(record.trial.id)?;
         let mut duration_s = NARROWEST_S;
         for (channel, input) in inputs.iter().enumerate() {
@@ -83,7 +91,7 @@ impl Review {
         }
     }
 
-    fn label_form(&self) -> Form {
+    fn label_form(&self) -> Form<Correction> {
         let current = label_at(&self.record.labels, self.cursor_s).map(|label| label.run.clone());
         let mut names: Vec<&str> = vec![FRESH, FATIGUED, BASELINE, REST, UNUSABLE];
         for label in
@@ -93,21 +101,26 @@ impl Review {
         }
         let second = self.cursor_s.floor();
         let fields = vec![
-            Field::choice("Label", names).preset(current.as_ref().map(|run| &run.label)),
-            Field::text("From (s)", second),
-            Field::text("To (s)", (second + 1.0).min(self.duration_s)),
+            Field::choice(Correction::Label, "Label", names).preset(current.as_ref().map(|run| &run.label)),
+            Field::text(Correction::From, "From (s)", second),
+            Field::text(Correction::To, "To (s)", (second + 1.0).min(self.duration_s)),
         ];
         let session = self.session.id;
         let trial = self.record.trial.number;
         let duration_s = self.duration_s;
         let form = Form::new("Correct a label", fields, move |values, env| {
-            let (start_s, end_s) = (typed::number(values.text(1))?, typed::number(values.text(2))?);
+            let start_s = values.number(Correction::From)?.unwrap_or(0.0);
+            let end_s = values.number(Correction::To)?.unwrap_or(0.0);
             if start_s < 0.0 || end_s <= start_s || start_s >= duration_s {
                 return Err(Error::Refused(format!("give a stretch between 0 and {duration_s:.1} s")));
             }
             let repetition = current.as_ref().and_then(|run| run.repetition);
-            let run =
-                LabelRun { start_s, end_s: end_s.min(duration_s), label: values.text(0).into(), repetition };
+            let run = LabelRun {
+                start_s,
+                end_s: end_s.min(duration_s),
+                label: values.text(Correction::Label),
+                repetition,
+            };
             env.lab.correct_label(session, trial, run)?;
             Ok(Next::Back)
         });
@@ -123,10 +136,18 @@ impl Review {
             None => self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect(),
         };
         let band_rows = if muscle.is_some() && pictured.is_none() { (area.height / 4).max(6) } else { 0 };
+        let own = |seconds: Range<u32>, stride| -> Result<Vec<WindowRecord>> {
+            let mut windows = store.windows(trial, seconds, stride)?;
+            windows.retain(|window| Some(window.channel) == muscle);
+            Ok(windows)
+        };
+        let window = own(self.cursor_s as u32..self.cursor_s as u32 + 1, 1)?.pop();
+        let words =
+            wrapped(&panels::reading(self.cursor_s, &self.record.labels, window.as_ref()), inset(area).width);
         let heights = [
             Constraint::Fill(1),
             Constraint::Length(4),
-            Constraint::Length(1),
+            Constraint::Length(words.height() as u16),
             Constraint::Length(band_rows),
         ];
         let [traces, strips, reading, spectrum] = Layout::vertical(heights).areas(area);
@@ -148,23 +169,16 @@ impl Review {
                 panels::bands_by_time(frame, traces, &self.view, own, &columns);
             }
         }
-        let own = |seconds: Range<u32>, stride| {
-            Ok::<_, Error>(
-                store.windows(trial, seconds, stride)?.into_iter().filter(|w| Some(w.channel) == muscle),
-            )
-        };
         let stride = (self.span_s() / columns as f64).max(1.0) as u32;
         let windows: Vec<_> =
-            own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?.collect();
+            own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?;
         panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, (&windows, stride));
-        let window = own(self.cursor_s as u32..self.cursor_s as u32 + 1, 1)?.next();
-        panels::reading(frame, reading, self.cursor_s, &self.record.labels, window.as_ref());
+        frame.render_widget(words.style(STRONG), inset(reading));
         let width_hz =
             muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
-        window
-            .zip(width_hz)
-            .filter(|_| pictured.is_none())
-            .inspect(|(window, width_hz)| panels::bands(frame, spectrum, &window.window, *width_hz));
+        window.zip(width_hz).filter(|_| pictured.is_none()).inspect(|(window, width_hz)| {
+            panels::bands(frame, spectrum, &window.window, *width_hz, env.shows_details)
+        });
         Ok(())
     }
 }
@@ -178,7 +192,7 @@ impl Screen for Review {
     }
 
     fn status(&self) -> String {
-        if self.session.simulated { "SIMULATED".into() } else { String::new() }
+        simulated_mark(self.session.simulated)
     }
 
     fn keys(&self) -> Keys {
@@ -195,6 +209,10 @@ impl Screen for Review {
             ("b f F", "in the strips: baseline, fresh, fatigued"),
             ("? x", "in the strips: unsure, rejected or set aside"),
         ]
+    }
+
+    fn has_details(&self) -> bool {
+        true
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
@@ -223,11 +241,12 @@ impl Screen for Review {
             KeyCode::Char('w') => self.shows_bands = !self.shows_bands,
             KeyCode::Char('l') => return Next::open(self.label_form()),
             KeyCode::Char('a') => {
-                return Next::open(note_form(
-                    self.session.id,
-                    Some(self.record.trial.number),
-                    Some(self.cursor_s),
-                ));
+                let trial = Some(self.record.trial.number);
+                return Ok(Next::Go(Route::Note {
+                    session: self.session.id,
+                    trial,
+                    at_s: Some(self.cursor_s),
+                }));
             }
             KeyCode::Esc => return Ok(Next::Back),
             _ => {}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
 
@@ -16,7 +16,7 @@ use crate::report::bands::{self, Column, Shift};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelInfo, ChannelKind, channel_title, stats};
 use crate::store::{Extent, Label, label_at};
-use crate::tui::look::{SERIES, STRONG};
+use crate::tui::look::{PLAIN, SERIES, STRONG};
 use crate::tui::screen::Env;
 use crate::tui::widgets::{gauges, section, wrapped};
 
@@ -47,7 +47,7 @@ impl Lane {
 }
 
 pub(crate) fn trace(frame: &mut Frame<'_>, area: Rect, lane: &Lane) {
-    let inner = section(frame, area, Line::styled(lane.title.clone(), STRONG));
+    let inner = section(frame, area, &lane.title, STRONG);
     let [scale, plot] =
         Layout::horizontal([Constraint::Length(GUTTER - 1), Constraint::Fill(1)]).areas(inner);
     let Some((low, high)) = stats::extent(lane.extents.iter().flatten().flat_map(|&(low, high)| [low, high]))
@@ -137,13 +137,7 @@ pub(crate) fn strips(
 }
 
 /// The second under the cursor, in words.
-pub(crate) fn reading(
-    frame: &mut Frame<'_>,
-    area: Rect,
-    cursor_s: f64,
-    labels: &[Label],
-    window: Option<&WindowRecord>,
-) {
+pub(crate) fn reading(cursor_s: f64, labels: &[Label], window: Option<&WindowRecord>) -> String {
     let parts = [
         Some(format!("{cursor_s:.1} s")),
         Some(
@@ -156,15 +150,18 @@ pub(crate) fn reading(
             .map(|p| format!("model {:.0} % fatigued", 100.0 * p)),
         window
             .filter(|window| window.window.is_measured())
-            .map(|window| format!("MDF {:.0} Hz", window.window.indices.mdf_hz)),
+            .map(|window| format!("median {:.0} Hz", window.window.indices.mdf_hz)),
     ];
-    frame.render_widget(
-        Line::styled(parts.into_iter().flatten().collect::<Vec<_>>().join(" · "), STRONG),
-        area.inner(Margin::new(1, 0)),
-    );
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
 }
 
-pub(crate) fn bands(frame: &mut Frame<'_>, area: Rect, window: &ChannelWindow, band_width_hz: f64) {
+pub(crate) fn bands(
+    frame: &mut Frame<'_>,
+    area: Rect,
+    window: &ChannelWindow,
+    band_width_hz: f64,
+    shows_details: bool,
+) {
     let largest = f64::from(window.band_shares.into_iter().fold(f32::MIN_POSITIVE, f32::max));
     let panels = [
         (format!("Energy by band, top {:.0} %", 100.0 * largest), window.band_shares, largest),
@@ -174,10 +171,9 @@ pub(crate) fn bands(frame: &mut Frame<'_>, area: Rect, window: &ChannelWindow, b
             HIGHEST_WCE_NATS,
         ),
     ];
-    for ((title, values, top), &area) in
-        panels.into_iter().zip(Layout::horizontal([Constraint::Fill(1); 2]).split(area).iter())
-    {
-        let inner = section(frame, area, title);
+    let areas = Layout::horizontal(vec![Constraint::Fill(1); if shows_details { 2 } else { 1 }]).split(area);
+    for ((title, values, top), &area) in panels.into_iter().zip(areas.iter()) {
+        let inner = section(frame, area, &title, PLAIN);
         let pitch = usize::from(inner.width) / BANDS;
         let shares: Vec<Option<f64>> =
             values.iter().flat_map(|&value| vec![Some(f64::from(value) / top); pitch]).collect();
@@ -202,7 +198,7 @@ pub(crate) fn bands_by_time(
 ) {
     let title =
         format!("{}: each band's share of the energy by Hz, against the start", channel_title(&channel.name));
-    let inner = section(frame, area, Line::styled(title, STRONG));
+    let inner = section(frame, area, &title, STRONG);
     let (Some(sentence), Some(width_hz)) = (bands::sentence(channel), channel.band_width_hz) else {
         return frame.render_widget("this muscle has no clean contraction to show", inner);
     };

@@ -1,40 +1,61 @@
-//! Saving reports and exports. Each gets a name of its own, and the screen says where it went.
+//! Saving a report or an export. Each gets a name of its own, in the folder where the program was started.
 
 use strum::IntoEnumIterator;
 
 use crate::error::Result;
-use crate::export::output::Destination;
-use crate::report::Subject;
-use crate::store::Session;
+use crate::export;
+use crate::output::{Destination, printer};
+use crate::report::{Depth, Format, Subject};
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
-use crate::tui::widgets::{Field, Form, Menu, Pager};
-use crate::{export, report};
+use crate::tui::widgets::{Field, Form, Menu};
 
-fn saved(destination: &Destination) -> Result<Next> {
-    Ok(Next::BackSaying(format!("Saved as\n{}", destination.path.display())))
+const ANONYMOUS: &str = "anonymous";
+
+fn save_report(subject: Subject, format: Format, env: &Env) -> Result<Next> {
+    let (path, warnings) = subject.save_in(&env.folder, format, &env.lab)?;
+    Ok(Next::GoInstead(Route::Saved { path, warnings }))
 }
 
-pub(crate) fn read_report(subject: Subject, env: &Env) -> Result<Next> {
-    let report = subject.report(&env.lab)?;
-    Next::open(Pager::new(report.title.clone(), move |width| report::text::render(&report, width)))
-}
-
-pub(crate) fn reports_menu(title: String, subject: Subject, stem: &str) -> Menu {
-    report::Format::iter().fold(Menu::new(title), |menu, format| {
-        let stem = stem.to_owned();
-        menu.item(format!("Report, {format}"), format.purpose(), move |env| {
-            let destination = Destination::unused(&env.folder, &stem, format.extension());
-            export::save_report(&env.lab, subject, format, &destination)?;
-            if format != report::Format::Note {
-                return saved(&destination);
-            }
-            let note = report::text::note(&subject.report(&env.lab)?);
-            Next::replace(Pager::new(
-                format!("Select to copy. Also saved as {}", destination.path.display()),
-                move |width| report::text::wrap(&note, "", width),
+pub(crate) fn menu(subject: Subject, env: &Env) -> Result<Menu> {
+    let mut menu = Menu::new(match subject {
+        Subject::Visit { .. } => "Save the visit as".into(),
+        Subject::Session(id) => format!("Save session {id} as"),
+        Subject::Progress(_) => "Save the progress report as".into(),
+        Subject::Comparison(..) => "Save the comparison as".into(),
+    });
+    for format in Format::iter() {
+        menu = menu.item(format!("Report, {format}"), format.purpose(), move |env| {
+            save_report(subject, format, env)
+        });
+    }
+    if let Subject::Visit { .. } = subject {
+        menu = menu.item("Full report, pdf", "With the technical tables and the glossary.", move |env| {
+            save_report(subject.at_depth(Depth::Full), Format::Pdf, env)
+        });
+    }
+    menu = menu.item("Copy the note", "To the clipboard of your own computer.", move |env| {
+        Ok(Next::Copy(subject.note_to_copy(&env.lab)?))
+    });
+    if printer::is_installed() {
+        menu = menu.item("Print", "On this computer's default printer.", move |env| {
+            Ok(Next::BackSaying(subject.print(&env.lab)?.join("\n")))
+        });
+    }
+    let Subject::Session(id) = subject else { return Ok(menu) };
+    for format in export::Format::iter() {
+        let stem = subject.file_stem(&env.lab)?;
+        menu = menu.item(format!("Data, {format}"), format.purpose(), move |_| {
+            Next::replace(identity_form(
+                stem.clone(),
+                format.extension(),
+                move |env, anonymous, destination| {
+                    export::export(&env.lab, env.lab.record(id)?, format, anonymous, destination)
+                },
             ))
-        })
-    })
+        });
+    }
+    Ok(menu)
 }
 
 /// Asks whether the file may identify anyone. An anonymous file's name says nothing either.
@@ -42,34 +63,19 @@ fn identity_form(
     stem: String,
     extension: &'static str,
     write: impl Fn(&Env, bool, &Destination) -> Result<()> + 'static,
-) -> Result<Next> {
-    let field = Field::choice("Identity", ["named", "anonymous"])
+) -> Form<()> {
+    let field = Field::choice((), "Identity", ["named", ANONYMOUS])
         .hint("Anonymous leaves out names, codes, birth dates, true dates and free text.");
-    Next::replace(Form::new("Save data", vec![field], move |values, env| {
-        let anonymous = values.chosen(0) == 1;
+    Form::new("Save data", vec![field], move |values, env| {
+        let anonymous = values.text(()) == ANONYMOUS;
         let destination =
-            Destination::unused(&env.folder, if anonymous { "anonymous" } else { &stem }, extension);
-        write(env, anonymous, &destination).and_then(|()| saved(&destination))
-    }))
+            Destination::unused(&env.folder, if anonymous { ANONYMOUS } else { &stem }, extension);
+        write(env, anonymous, &destination)?;
+        Ok(Next::GoInstead(Route::Saved { path: destination.path, warnings: Vec::new() }))
+    })
 }
 
-pub(crate) fn session_menu(session: &Session) -> Menu {
-    let id = session.id;
-    let stem = format!("{} {} session {id}", session.patient, session.started_at.format("%Y-%m-%d"));
-    export::Format::iter().fold(
-        reports_menu(format!("Save session {id} as"), Subject::Session(id), &stem),
-        |menu, format| {
-            let stem = stem.clone();
-            menu.item(format!("Data, {format}"), format.purpose(), move |_| {
-                identity_form(stem.clone(), format.extension(), move |env, anonymous, destination| {
-                    export::export(&env.lab, env.lab.record(id)?, format, anonymous, destination)
-                })
-            })
-        },
-    )
-}
-
-pub(crate) fn table_form() -> Result<Next> {
+pub(crate) fn table_form() -> Form<()> {
     identity_form("sessions".into(), "csv", |env, anonymous, destination| {
         export::table::write(&env.lab, env.lab.store.search_patients("", true, None)?, anonymous, destination)
     })

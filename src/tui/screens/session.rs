@@ -2,40 +2,44 @@
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::Line;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::Text;
 
-use super::measures::Measures;
-use super::review::Review;
-use super::{corrections, offers, save};
+use crate::analysis::MovementResult;
 use crate::error::Result;
-use crate::report::{self, Chart, Subject, change, charts, details, findings};
-use crate::session::SessionRecord;
+use crate::report::{self, Chart, Depth, Subject, charts, details, findings};
+use crate::session::{SessionRecord, TrialRecord};
 use crate::store::SessionId;
 use crate::summary::{self, Summary};
-use crate::tui::look::STRONG;
-use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, bullets, plot, section};
+use crate::tui::look::PLAIN;
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::widgets::{Cursor, Scroll, bullets, height_of, inset, plot, section};
 
-const LEAST_CHART_ROWS: u16 = 7;
+const LEAST_CHART_ROWS: u16 = 8;
 
 pub(crate) struct SessionScreen {
     record: SessionRecord,
     summary: Summary,
+    can_resume: bool,
     cursor: Cursor,
+    scroll: Scroll,
     /// Of the selected trial.
     charts: Vec<Chart>,
 }
 
 impl SessionScreen {
+    /// It opens on the trial that the findings are about.
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.record(id)?;
         let movements = summary::counted(&record).find(|(_, result)| result.movement.is_some());
-        let lead =
-            summary::lead_hold(summary::counted(&record)).or(movements).map(|(trial, _)| trial.number - 1);
+        let lead = summary::lead_hold(summary::counted(&record)).or(movements);
+        let number = lead.map_or(record.trials.len(), |(trial, _)| trial.number);
         let mut screen = Self {
-            cursor: Cursor::at(lead.unwrap_or(record.trials.len().saturating_sub(1))),
+            cursor: Cursor::at(number.saturating_sub(1)),
+            scroll: Scroll::default(),
             summary: Summary::of(&record),
+            can_resume: env.lab.resumption_point(&record)?.is_some(),
             record,
             charts: Vec::new(),
         };
@@ -43,132 +47,146 @@ impl SessionScreen {
         Ok(screen)
     }
 
+    fn selected(&self) -> Option<&TrialRecord> {
+        self.record.trials.get(self.cursor.index)
+    }
+
     fn load_charts(&mut self, env: &Env) -> Result<()> {
-        self.charts.clear();
-        if let Some((trial, result)) =
-            self.record.trials.get(self.cursor.index).and_then(|r| Some((&r.trial, r.result.as_ref()?)))
-        {
-            self.charts.extend(charts::force(&env.lab, &[(trial, result)])?);
-            self.charts.extend(
-                charts::median_frequency(&env.lab, trial, result)?.filter(|_| trial.task.tests_fatigue()),
-            );
+        let mut loaded = Vec::new();
+        if let Some(TrialRecord { trial, result: Some(result), .. }) = self.selected() {
+            loaded.extend(charts::force(&env.lab, &[(trial, result)])?);
+            if trial.task.tests_fatigue() {
+                loaded.extend(charts::median_frequency(&env.lab, trial, result)?);
+            }
         }
+        self.charts = loaded;
         Ok(())
+    }
+
+    fn selected_movements(&self) -> Option<&MovementResult> {
+        self.selected()?.result.as_ref()?.movement.as_ref()
+    }
+
+    fn words(&self, width: u16, env: &Env) -> Text<'static> {
+        let mut points =
+            findings::of_session(&self.record, &self.summary, env.lab.config.settings.force_unit);
+        points.extend(
+            details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")),
+        );
+        let mut text = bullets(&points, width);
+        let Some(result) = self.selected().and_then(|own| own.result.as_ref()).filter(|_| env.shows_details)
+        else {
+            return text;
+        };
+        let table = match &result.movement {
+            Some(movement) => details::confusion(&movement.classes, &movement.confusion),
+            None => details::muscles(result),
+        };
+        if !table.rows.is_empty() {
+            let mut technical = Text::from(report::text::table(&table, width.into()));
+            technical.extend(text);
+            text = technical;
+        }
+        text
     }
 }
 
 impl Screen for SessionScreen {
     fn title(&self) -> String {
-        let session = &self.record.session;
-        format!(
-            "{} · {} · {} · session {}",
-            session.patient,
-            session.title,
-            session.started_at.format("%Y-%m-%d"),
-            session.id
-        )
+        findings::session_title(&self.record.session)
     }
 
     fn status(&self) -> String {
-        if self.record.session.simulated { "SIMULATED".into() } else { String::new() }
+        simulated_mark(self.record.session.simulated)
     }
 
     fn keys(&self) -> Keys {
-        let resume = self.record.next_step().map(|_| ("u", "resume"));
-        let always = [
+        let mut keys = if self.can_resume { vec![("u", "resume")] } else { Vec::new() };
+        keys.extend([
             ("Enter", "review trial"),
             ("m", "measures"),
             ("r", "report"),
             ("x", "save as"),
             ("e", "edit"),
             ("Esc", "back"),
+            ("o", "the report of its visit"),
             ("a", "note"),
             ("↑↓", "move"),
-        ];
-        resume.into_iter().chain(always).collect()
+        ]);
+        keys
+    }
+
+    fn has_details(&self) -> bool {
+        true
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
-        self.record = env.lab.record(self.record.session.id)?;
-        self.summary = Summary::of(&self.record);
+        *self = Self { cursor: self.cursor.clone(), ..Self::open(self.record.session.id, env)? };
         self.load_charts(env)
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let unit = env.lab.config.settings.force_unit;
-        let mut points = findings::of_session(&self.record, &self.summary, unit);
-        points.extend(
-            details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")),
-        );
-        let mut text = bullets(&points, area.width - 2);
-        let trial_rows = (self.record.trials.len() as u16 + 2).min(area.height / 3);
+        let width = inset(area).width;
+        let words = self.words(width, env);
+        let trials = details::trials(&self.record, env.lab.config.settings.force_unit);
+        let trial_rows = (height_of(&trials, width) + 1).min(area.height / 3).max(3);
+        let spare_rows = area.height.saturating_sub(trial_rows);
         // Warnings matter more than the charts, which give way to them.
         let has_warnings = !self.summary.flags.is_empty() || !self.summary.course.is_empty();
-        let mut most_rows = area.height.saturating_sub(trial_rows.max(3) + LEAST_CHART_ROWS);
-        if has_warnings && text.height() > most_rows.into() {
-            most_rows += LEAST_CHART_ROWS;
-        }
-        if text.height() > most_rows.into() {
-            text.lines.truncate(usize::from(most_rows).saturating_sub(1));
-            text.push_line(Line::styled("  ... and more. Press r to read it all.", STRONG));
-        }
-        let text_rows = text.height() as u16;
-        let [found, plots, trials] = Layout::vertical([
-            Constraint::Length(text_rows),
+        let has_charts = !self.charts.is_empty() && self.selected_movements().is_none();
+        let most_word_rows = if has_warnings || !has_charts {
+            spare_rows
+        } else {
+            spare_rows.saturating_sub(LEAST_CHART_ROWS)
+        };
+        let word_rows = (words.height() as u16).min(most_word_rows);
+        let [top, middle, bottom] = Layout::vertical([
+            Constraint::Length(word_rows),
             Constraint::Fill(1),
-            Constraint::Length(trial_rows.max(3)),
+            Constraint::Length(trial_rows),
         ])
         .areas(area);
-        frame.render_widget(text, found.inner(Margin::new(1, 0)));
-        match self
-            .record
-            .trials
-            .get(self.cursor.index)
-            .and_then(|trial| trial.result.as_ref()?.movement.as_ref())
-        {
-            Some(movement) => {
-                let inner = section(frame, plots, "Half-second windows");
-                frame.render_widget(
-                    ratatui::text::Text::from(report::text::table(
-                        &details::confusion(&movement.classes, &movement.confusion),
-                        inner.width.into(),
-                    )),
-                    inner,
-                );
-            }
-            None if plots.height < LEAST_CHART_ROWS => {}
-            None => plot::draw_row(frame, plots, &self.charts),
+        self.scroll.draw(frame, inset(top), words);
+        if has_charts && middle.height >= LEAST_CHART_ROWS {
+            plot::draw_row(frame, middle, &self.charts);
         }
-        let trials = section(frame, trials, "Trials");
-        self.cursor.draw(frame, trials, &details::trials(&self.record, unit));
+        let bottom = section(frame, bottom, "Trials", PLAIN);
+        self.cursor.draw(frame, bottom, &trials);
     }
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
-        let session = &self.record.session;
-        match (key.code, self.record.trials.get(self.cursor.index)) {
-            (KeyCode::Enter, Some(trial)) => Next::open(Review::open(session.clone(), trial.clone(), env)?),
-            (KeyCode::Char('r'), _) => save::read_report(Subject::Session(session.id), env),
-            (KeyCode::Char('m'), _) => {
-                let history = env.lab.history(env.lab.store.patient(&session.patient)?.id)?;
-                let visit = change::Visit::of(&self.record);
-                Next::open(Measures::open(
-                    self.title(),
-                    &visit,
-                    change::previous(&history, &visit).as_ref(),
-                    env,
-                )?)
+        let session = self.record.session.id;
+        let trial = self.selected().map(|own| &own.trial);
+        let route = match (key.code, trial) {
+            (KeyCode::Enter, Some(trial)) if trial.task.is_typed() => {
+                return Ok(Next::Say(
+                    "A typed reading has no signal to review. Press e to exclude it.".into(),
+                ));
             }
-            (KeyCode::Char('x'), _) => Next::open(save::session_menu(session)),
-            (KeyCode::Char('e'), trial) => {
-                Next::open(corrections::session_menu(session.id, trial.map(|record| &record.trial)))
+            (KeyCode::Enter, Some(trial)) => Route::Review { session, trial: trial.number },
+            (KeyCode::Char('r'), _) => Route::Report(Subject::Session(session)),
+            (KeyCode::Char('o'), _) => {
+                let patient = env.lab.store.patient(&self.record.session.patient)?.id;
+                Route::Report(Subject::Visit {
+                    patient,
+                    day: Some(self.record.session.day()),
+                    depth: Depth::FirstPage,
+                })
             }
-            (KeyCode::Char('u'), _) => Next::replace(offers::resume(session.id, env)?),
-            (KeyCode::Char('a'), _) => Next::open(corrections::note_form(session.id, None, None)),
-            (KeyCode::Esc, _) => Ok(Next::Back),
+            (KeyCode::Char('m'), _) => Route::Measures(session),
+            (KeyCode::Char('x'), _) => Route::SaveAs(Subject::Session(session)),
+            (KeyCode::Char('e'), _) => Route::Corrections { session, trial: trial.map(|trial| trial.number) },
+            (KeyCode::Char('a'), _) => Route::Note { session, trial: None, at_s: None },
+            (KeyCode::Char('u'), _) if self.can_resume => return Ok(Next::GoInstead(Route::Resume(session))),
+            (KeyCode::Esc, _) => return Ok(Next::Back),
             (other, _) => {
-                self.cursor.steer(other, self.record.trials.len());
-                self.load_charts(env).map(|()| Next::Stay)
+                if !self.scroll.steer(other) {
+                    self.cursor.steer(other, self.record.trials.len());
+                    self.load_charts(env)?;
+                }
+                return Ok(Next::Stay);
             }
-        }
+        };
+        Ok(Next::Go(route))
     }
 }

@@ -9,37 +9,41 @@ use ratatui::text::Line;
 
 use super::live_view;
 use crate::error::Result;
+use crate::protocol::Stage;
 use crate::session::Snapshot;
 use crate::store::SessionId;
-use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::gauges;
+use crate::tui::look::PLAIN;
+use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::widgets::{Scroll, big_text, gauges};
 
 pub(crate) struct Watch {
     wanted: Option<SessionId>,
     patient_view: bool,
     snapshot: Option<Snapshot>,
+    scroll: Scroll,
 }
 
 impl Watch {
     pub(crate) fn new(wanted: Option<SessionId>, patient_view: bool) -> Self {
-        Self { wanted, patient_view, snapshot: None }
+        Self { wanted, patient_view, snapshot: None, scroll: Scroll::default() }
     }
 }
 
 impl Screen for Watch {
     fn title(&self) -> String {
-        self.snapshot.as_ref().filter(|_| !self.patient_view).map_or("ergograph".into(), live_view::title)
+        match &self.snapshot {
+            None => "ergograph".into(),
+            Some(snapshot) if self.patient_view => format!("ergograph · {} hand", snapshot.view.hand),
+            Some(snapshot) => live_view::title(snapshot),
+        }
     }
 
     fn status(&self) -> String {
-        let status = |snapshot: &Snapshot| {
-            if self.patient_view {
-                if snapshot.simulated { "SIMULATED" } else { "" }.into()
-            } else {
-                live_view::status(snapshot)
-            }
-        };
-        self.snapshot.as_ref().map_or(String::new(), status)
+        match &self.snapshot {
+            None => String::new(),
+            Some(snapshot) if self.patient_view => simulated_mark(snapshot.simulated),
+            Some(snapshot) => live_view::status(snapshot),
+        }
     }
 
     fn keys(&self) -> Keys {
@@ -66,22 +70,32 @@ impl Screen for Watch {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let [cue, bar, _] =
-            Layout::vertical([Constraint::Fill(6), Constraint::Fill(3), Constraint::Fill(1)]).areas(area);
+        let heights =
+            [Constraint::Length(6), Constraint::Fill(2), Constraint::Fill(1), Constraint::Length(1)];
+        let [hand, cue, bar, _] = Layout::vertical(heights).areas(area);
         match &self.snapshot {
             None => frame
                 .render_widget(Line::from("No session is live. Waiting for one to start.").centered(), bar),
             Some(snapshot) if self.patient_view => {
+                if snapshot.view.stage != Stage::Done {
+                    let hand = Rect { y: hand.y + 1, height: hand.height - 1, ..hand };
+                    big_text::draw(frame, hand, &format!("{} hand", snapshot.view.hand), PLAIN);
+                }
                 live_view::draw_cue(frame, cue, snapshot);
-                snapshot.force.as_ref().inspect(|gauge| {
-                    gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit)
-                });
+                if let Some(gauge) = &snapshot.force {
+                    gauges::force_bar(frame, bar, gauge, env.lab.config.settings.force_unit);
+                }
             }
-            Some(snapshot) => live_view::draw(frame, area, snapshot, env),
+            Some(snapshot) => live_view::draw(frame, area, snapshot, &mut self.scroll, env),
         }
     }
 
+    fn has_details(&self) -> bool {
+        !self.patient_view
+    }
+
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        self.scroll.steer(key.code);
         self.patient_view ^= key.code == KeyCode::Char('v');
         Ok(if matches!(key.code, KeyCode::Esc | KeyCode::Char('q')) { Next::Back } else { Next::Stay })
     }

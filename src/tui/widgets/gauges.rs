@@ -9,6 +9,8 @@ use crate::session::{EmgTrace, ForceGauge, SignalState};
 use crate::signal::{ForceUnit, Unit};
 use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
 
+/// The room for a sound channel's level, as in `ok  1234 counts`.
+const LEVEL_WIDTH: usize = 15;
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 /// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap, and `NaN` a blank.
@@ -43,7 +45,7 @@ pub(crate) fn full_scale(gauge: &ForceGauge) -> f64 {
 
 pub(crate) fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {
     let [_, bar, figures] =
-        Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(13)]).areas(area);
+        Layout::horizontal([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(15)]).areas(area);
     let cell_of = |force: f64| (force / full_scale(gauge) * f64::from(bar.width)).round() as u16;
     let band = gauge.target.into_iter().flat_map(|target| [DROP_LINE * target, (2.0 - DROP_LINE) * target]);
     let is_marked = |cell: u16| band.clone().chain(gauge.line).any(|line| cell_of(line) == cell);
@@ -94,13 +96,11 @@ pub(crate) fn remedies(traces: &[EmgTrace], force: Option<&ForceGauge>, told: &[
 /// It sweeps like an oscilloscope. Scrolling would resend every cell in every frame.
 pub(crate) fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace]) {
     let rows = (area.height / traces.len().max(1) as u16).clamp(1, 4);
-    let name_width = traces.iter().map(|trace| trace.title.chars().count()).max().unwrap_or(0).min(20) as u16;
+    let name_width = traces.iter().map(|trace| trace.title.chars().count()).max().unwrap_or(0) as u16;
+    let trouble_width = |trace: &EmgTrace| trace.state.trouble().map_or(0, |words| words.len());
+    let state_width = traces.iter().map(trouble_width).fold(LEVEL_WIDTH, usize::max) as u16;
     for (trace, y) in traces.iter().zip((area.y..area.bottom()).step_by(rows.into())) {
-        let widths = [
-            Constraint::Length(name_width),
-            Constraint::Fill(1),
-            Constraint::Length(if trace.state.fault().is_some() { 21 } else { 15 }),
-        ];
+        let widths = [Constraint::Length(name_width), Constraint::Fill(1), Constraint::Length(state_width)];
         let [name, strip, state] = Layout::horizontal(widths).spacing(1).areas(Rect {
             y,
             height: rows.min(area.bottom() - y),

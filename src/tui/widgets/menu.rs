@@ -7,6 +7,7 @@ use ratatui::layout::{Margin, Rect};
 use super::Cursor;
 use crate::error::Result;
 use crate::report::Table;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
 type Action = Box<dyn Fn(&Env) -> Result<Next>>;
@@ -37,6 +38,11 @@ impl Menu {
         self.table.rows.push(vec![name.into(), about.into()]);
         self.actions.push(Box::new(action));
         self
+    }
+
+    /// An item that leads to another screen, and comes back here.
+    pub(crate) fn link(self, name: &str, about: &str, route: impl Fn() -> Route + 'static) -> Self {
+        self.item(name, about, move |_| Ok(Next::Go(route())))
     }
 }
 

@@ -2,24 +2,27 @@
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Margin, Rect};
+use ratatui::layout::Rect;
 use ratatui::text::Text;
 
-use super::Cursor;
+use super::{Scroll, inset};
 use crate::error::Result;
+use crate::plain_text::printable;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
 pub(crate) struct Pager {
     title: String,
     /// Lays the text out for a width.
     lay_out: Box<dyn Fn(usize) -> String>,
-    top: Cursor,
-    positions: usize,
+    scroll: Scroll,
 }
 
 impl Pager {
+    /// Longer lines are hard to read.
+    pub(crate) const WIDEST: usize = 110;
+
     pub(crate) fn new(title: impl Into<String>, lay_out: impl Fn(usize) -> String + 'static) -> Self {
-        Self { title: title.into(), lay_out: Box::new(lay_out), top: Cursor::default(), positions: 1 }
+        Self { title: title.into(), lay_out: Box::new(lay_out), scroll: Scroll::default() }
     }
 }
 
@@ -33,17 +36,13 @@ impl Screen for Pager {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let area = area.inner(Margin::new(1, 0));
-        let text = crate::report::printable(&(self.lay_out)(usize::from(area.width).min(110)));
-        self.positions = text.lines().count().saturating_sub(area.height.into()) + 1;
-        self.top.steer(KeyCode::Null, self.positions);
-        frame
-            .render_widget(Text::from_iter(text.lines().skip(self.top.index).take(area.height.into())), area);
+        let area = inset(area);
+        let text = printable(&(self.lay_out)(usize::from(area.width).min(Self::WIDEST)));
+        self.scroll.draw(frame, area, Text::from(text));
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        self.top
-            .steer(if key.code == KeyCode::Char(' ') { KeyCode::PageDown } else { key.code }, self.positions);
+        self.scroll.steer_with_any_key(key.code);
         Ok(if key.code == KeyCode::Esc { Next::Back } else { Next::Stay })
     }
 }

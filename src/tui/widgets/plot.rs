@@ -1,44 +1,69 @@
 //! A report chart, drawn in the terminal.
 
 use ratatui::Frame;
-use ratatui::layout::Rect;
+use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style;
 use ratatui::symbols::Marker;
-use ratatui::text::{Line, Span};
+use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{self, Axis, Dataset, GraphType};
 
-use super::section;
-use crate::report::{Chart, Mark};
+use super::{section, wrapped};
+use crate::report::{Chart, Mark, Series};
 use crate::tui::look::{SERIES, STRONG};
 
 /// Each series ends in its own mark, so that the legend works without colour.
 const TAGS: [char; 6] = ['*', 'o', '+', 'x', '#', '@'];
 
-fn tag(index: usize, mark: Mark) -> char {
-    match mark {
+fn tag(index: usize, series: &Series) -> char {
+    match series.mark {
+        Mark::Rings => 't',
         Mark::Guide => '·',
         Mark::Flags => '!',
-        _ => TAGS[index % TAGS.len()],
+        _ => TAGS[series.tone.unwrap_or(index) % TAGS.len()],
     }
 }
 
-pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
-    let style = |index: usize, mark: Mark| {
-        if mark == Mark::Guide { Style::new() } else { Style::new().fg(SERIES[index % SERIES.len()]) }
-    };
-    let is_tagged = chart.series.iter().filter(|series| series.mark != Mark::Guide).count() > 1;
-    let mut title = vec![Span::styled(chart.title.clone(), STRONG)];
-    for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()) {
-        let tag = tag(index, series.mark);
-        if is_tagged || series.mark != Mark::Line {
-            title.push(Span::styled(format!(" {tag}{}", series.name), style(index, series.mark)));
+fn style(index: usize, series: &Series) -> Style {
+    match series.mark {
+        Mark::Guide | Mark::Rings => Style::new(),
+        _ => Style::new().fg(SERIES[series.tone.unwrap_or(index) % SERIES.len()]),
+    }
+}
+
+/// Takes as many rows as it needs, and returns the room under them.
+fn draw_legend(frame: &mut Frame<'_>, area: Rect, entries: Vec<Span<'static>>) -> Rect {
+    let mut legend = Text::default();
+    for entry in entries {
+        match legend.lines.last_mut() {
+            Some(line) if line.width() + entry.width() <= area.width.into() => line.push_span(entry),
+            _ => legend.extend(
+                wrapped(&entry.content, area.width)
+                    .into_iter()
+                    .map(|line| Line::from(Span::styled(format!("{line} "), entry.style))),
+            ),
         }
     }
-    let inner = section(frame, area, Line::from(title));
+    let [top, rest] =
+        Layout::vertical([Constraint::Length(legend.height() as u16), Constraint::Fill(1)]).areas(area);
+    frame.render_widget(legend, top);
+    rest
+}
+
+pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
+    let is_tagged = chart.series.iter().filter(|series| series.mark != Mark::Guide).count() > 1;
+    let mut legend = Vec::new();
+    for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()) {
+        if is_tagged || series.mark != Mark::Line {
+            legend
+                .push(Span::styled(format!("{}{} ", tag(index, series), series.name), style(index, series)));
+        }
+    }
+    let inner = section(frame, area, &chart.title, STRONG);
+    let inner = draw_legend(frame, inner, legend);
     if !chart.has_points() {
         return frame.render_widget(Line::from("nothing to show yet"), inner);
     }
-    let (x, y) = chart.axes(if chart.x_is_date { 8 } else { 12 }, 8);
+    let (x, y) = chart.axes(if chart.x_is_date { 1 } else { 12 }, 8);
     let dotted = |stroke: &[(f64, f64)]| -> Vec<(f64, f64)> {
         let along = |pair: &[(f64, f64)], share: f64| {
             (pair[0].0 + share * (pair[1].0 - pair[0].0), pair[0].1 + share * (pair[1].1 - pair[0].1))
@@ -60,8 +85,9 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
         .collect();
     let mut datasets = vec![Dataset::default().marker(Marker::Braille).data(&guides)];
     for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| series.mark != Mark::Guide) {
-        let base = || Dataset::default().style(style(index, series.mark));
-        let joined = series.strokes().filter(|_| !matches!(series.mark, Mark::Scatter | Mark::Flags));
+        let base = || Dataset::default().style(style(index, series));
+        let joined =
+            series.strokes().filter(|_| !matches!(series.mark, Mark::Scatter | Mark::Flags | Mark::Rings));
         datasets.extend(
             joined.map(|stroke| base().marker(Marker::Braille).graph_type(GraphType::Line).data(stroke)),
         );
@@ -70,7 +96,7 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
             Some(last) if is_tagged => &last[last.len() - 1..],
             _ => &[],
         };
-        datasets.push(base().marker(Marker::Custom(tag(index, series.mark))).data(tagged));
+        datasets.push(base().marker(Marker::Custom(tag(index, series))).data(tagged));
     }
     let axis = |ticks: &[(f64, String)], bounds: [f64; 2], unit: &str| {
         let ends = ticks

@@ -9,8 +9,8 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::text::Text;
 
 use crate::error::Result;
+use crate::plain_text::{as_sentence, capitalised};
 use crate::progress::Progress;
-use crate::report::findings::capitalised;
 use crate::session::Lab;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
@@ -49,9 +49,7 @@ impl Screen for Working {
     fn tick(&mut self, _: &Env) -> Result<Next> {
         Ok(match self.thread.take_if(|thread| thread.is_finished()).map(JoinHandle::join) {
             None => Next::Stay,
-            Some(Ok(outcome)) => Next::BackSaying(
-                outcome.unwrap_or_else(|error| format!("{}.", capitalised(&error.to_string()))),
-            ),
+            Some(Ok(outcome)) => Next::BackSaying(outcome.unwrap_or_else(as_sentence)),
             Some(Err(_)) => Next::BackSaying("The work stopped unexpectedly.".into()),
         })
     }

@@ -4,33 +4,32 @@ use std::path::PathBuf;
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
-use ratatui::text::Line;
+use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::preview::Preview;
 use crate::error::Result;
-use crate::formats::ReadOptions;
+use crate::formats::reading_list;
 use crate::report::Table;
 use crate::store::Patient;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::Cursor;
+use crate::tui::widgets::{Cursor, TextInput, inset, wrapped};
 
 pub(crate) struct Picker {
     patient: Patient,
     folder: PathBuf,
     /// Part of a name, or a path.
-    typed: String,
+    typed: TextInput,
     /// Folders first.
     entries: Vec<PathBuf>,
     cursor: Cursor,
 }
 
 impl Picker {
-    pub(crate) fn new(patient: &Patient, env: &Env) -> Self {
+    pub(crate) fn new(patient: Patient, env: &Env) -> Self {
         let mut picker = Self {
-            patient: patient.clone(),
+            patient,
             folder: env.folder.clone(),
-            typed: String::new(),
+            typed: TextInput::default(),
             entries: Vec::new(),
             cursor: Cursor::default(),
         };
@@ -39,8 +38,9 @@ impl Picker {
     }
 
     fn list(&mut self) {
-        let is_shown =
-            |name: String| !name.starts_with('.') && name.to_lowercase().contains(&self.typed.to_lowercase());
+        let is_shown = |name: String| {
+            !name.starts_with('.') && name.to_lowercase().contains(&self.typed.text().to_lowercase())
+        };
         let entries = self.folder.read_dir().into_iter().flatten().flatten();
         self.entries = entries
             .filter(|entry| is_shown(entry.file_name().to_string_lossy().into()))
@@ -51,7 +51,18 @@ impl Picker {
     }
 
     fn enter(&mut self, folder: PathBuf) {
-        (self.folder, self.typed) = (folder.canonicalize().unwrap_or(folder), String::new());
+        self.folder = folder.canonicalize().unwrap_or(folder);
+        self.typed = TextInput::default();
+        self.list();
+    }
+
+    fn form_for(&self, path: PathBuf) -> Route {
+        Route::ImportForm {
+            patient: self.patient.clone(),
+            path,
+            options: Box::default(),
+            questions: Vec::new(),
+        }
     }
 }
 
@@ -75,54 +86,50 @@ impl Screen for Picker {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let [folder, typed, list] =
-            Layout::vertical([Constraint::Length(1), Constraint::Length(2), Constraint::Fill(1)])
-                .areas(area.inner(Margin::new(1, 0)));
-        let place = self
-            .folder
-            .strip_prefix(&env.folder)
-            .map_or(self.folder.clone(), |inner| PathBuf::from(".").join(inner));
-        frame.render_widget(Line::from(format!("Folder: {}", place.display())), folder);
-        frame.render_widget(Line::from(format!("Name or path: {}_", self.typed)), typed);
+        let area = inset(area);
+        let place = match self.folder.strip_prefix(&env.folder) {
+            Ok(inner) => PathBuf::from(".").join(inner),
+            Err(_) => self.folder.clone(),
+        };
+        let text = wrapped(
+            &format!("Folder: {}\nName or path: {}", place.display(), self.typed.with_cursor()),
+            area.width,
+        );
+        let [top, list] =
+            Layout::vertical([Constraint::Length(text.height() as u16 + 1), Constraint::Fill(1)]).areas(area);
+        frame.render_widget(text, top);
         let row = |path: &PathBuf| {
-            vec![format!(
-                "{}{}",
-                path.file_name().unwrap_or_default().display(),
-                if path.is_dir() { "/" } else { "" }
-            )]
+            let name = path.file_name().unwrap_or_default().display();
+            vec![if path.is_dir() { format!("{name}/") } else { name.to_string() }]
         };
         self.cursor.draw(frame, list, &Table::new(["File"], self.entries.iter().map(row)));
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        if self.typed.edit(key) {
+            self.list();
+            return Ok(Next::Stay);
+        }
         match key.code {
             KeyCode::Esc => return Ok(Next::Back),
-            KeyCode::Tab => {
-                return Next::replace(super::form(
-                    &self.patient,
-                    self.folder.clone(),
-                    ReadOptions::default(),
-                    &[],
-                ));
+            KeyCode::Tab => return Ok(Next::GoInstead(self.form_for(self.folder.clone()))),
+            KeyCode::Enter => {
+                let path = self
+                    .entries
+                    .get(self.cursor.index)
+                    .cloned()
+                    .unwrap_or(self.folder.join(self.typed.text()));
+                if reading_list::is_one(&path, None) {
+                    return Ok(Next::Go(self.form_for(path)));
+                }
+                if !path.is_dir() {
+                    return Ok(Next::Go(Route::PreviewFile(self.patient.clone(), path)));
+                }
+                self.enter(path);
             }
-            KeyCode::Enter => match self
-                .entries
-                .get(self.cursor.index)
-                .cloned()
-                .unwrap_or_else(|| self.folder.join(&self.typed))
-            {
-                folder if folder.is_dir() => self.enter(folder),
-                file => return Next::open(Preview::open(&self.patient, file)?),
-            },
             KeyCode::Left => self.enter(self.folder.join("..")),
-            KeyCode::Backspace => drop(self.typed.pop()),
-            KeyCode::Char(letter) => self.typed.push(letter),
-            other => {
-                self.cursor.steer(other, self.entries.len());
-                return Ok(Next::Stay);
-            }
+            other => self.cursor.steer(other, self.entries.len()),
         }
-        self.list();
         Ok(Next::Stay)
     }
 }

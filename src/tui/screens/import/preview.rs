@@ -4,15 +4,17 @@ use std::path::PathBuf;
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::error::{Error, Result};
 use crate::formats::{self, Draft, DraftChannel, ReadOptions};
 use crate::report::{Chart, Mark, Series, details};
 use crate::signal::{ChannelKind, stats};
 use crate::store::Patient;
+use crate::tui::look::PLAIN;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Cursor, bullets, plot, section};
+use crate::tui::widgets::{Cursor, Scroll, bullets, inset, plot, section};
 
 const POINTS: usize = 200;
 
@@ -21,15 +23,17 @@ pub(crate) struct Preview {
     path: PathBuf,
     draft: Draft,
     cursor: Cursor,
+    scroll: Scroll,
 }
 
 impl Preview {
-    pub(crate) fn open(patient: &Patient, path: PathBuf) -> Result<Self> {
+    pub(crate) fn open(patient: Patient, path: PathBuf) -> Result<Self> {
         Ok(Self {
             draft: formats::inspect(&path, &ReadOptions::default())?,
-            patient: patient.clone(),
+            patient,
             path,
             cursor: Cursor::default(),
+            scroll: Scroll::default(),
         })
     }
 
@@ -95,9 +99,9 @@ impl Screen for Preview {
             Constraint::Length((self.draft.channels.len() as u16 + 2).min(area.height / 2 - 1)),
         ];
         let [warnings, chart, channels] = Layout::vertical(heights).areas(area);
-        frame.render_widget(notes, warnings.inner(Margin::new(1, 0)));
+        self.scroll.draw(frame, inset(warnings), notes);
         plot::draw_row(frame, chart, self.draft.channels.get(self.cursor.index).map(outline).as_slice());
-        let channels = section(frame, channels, "Channels");
+        let channels = section(frame, channels, "Channels", PLAIN);
         self.cursor.draw(frame, channels, &details::file_channels(&self.draft));
     }
 
@@ -117,13 +121,14 @@ impl Screen for Preview {
                 if options.emg.is_empty() && options.force.is_none() {
                     return Err(Error::Refused("mark a channel as EMG with e, or as force with f".into()));
                 }
-                return Next::replace(super::form(
-                    &self.patient,
-                    self.path.clone(),
-                    options,
-                    &self.draft.questions().into_iter().map(|question| question.text).collect::<Vec<_>>(),
-                ));
+                return Ok(Next::GoInstead(Route::ImportForm {
+                    patient: self.patient.clone(),
+                    path: self.path.clone(),
+                    options: Box::new(options),
+                    questions: self.draft.questions().into_iter().map(|question| question.text).collect(),
+                }));
             }
+            other if self.scroll.steer(other) => {}
             other => self.cursor.steer(other, self.draft.channels.len()),
         }
         Ok(Next::Stay)

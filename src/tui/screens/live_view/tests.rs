@@ -8,7 +8,7 @@ use crate::session::demo::Rehearsal;
 use crate::tui::screen::{Keys, Next, Screen};
 use crate::tui::tests::Driver;
 
-struct Still(Snapshot);
+pub(crate) struct Still(pub Snapshot, pub Scroll);
 
 impl Screen for Still {
     fn title(&self) -> String {
@@ -24,10 +24,11 @@ impl Screen for Still {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        draw(frame, area, &self.0, env);
+        draw(frame, area, &self.0, &mut self.1, env);
     }
 
-    fn press(&mut self, _: KeyEvent, _: &Env) -> Result<Next> {
+    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        self.1.steer(key.code);
         Ok(Next::Stay)
     }
 }
@@ -64,7 +65,7 @@ pub(crate) fn snapshot_of(
 }
 
 fn frozen(protocol: &str, faults: &[Fault], when: impl Fn(&View) -> bool) -> Driver {
-    Driver::new(|_| {}, |env| Box::new(Still(snapshot_of(env, protocol, faults, when))))
+    Driver::new(|_| {}, |env| Box::new(Still(snapshot_of(env, protocol, faults, when), Scroll::default())))
 }
 
 #[test]
@@ -97,7 +98,10 @@ fn a_pause_says_why_and_a_force_fault_shows_during_the_effort() {
         pause: Some(Pause::HighPain(8.0)),
         ..snapshot_of(env, "grip-30s", &[], |view| view.step_number == 3)
     };
-    insta::assert_snapshot!("high_pain", Driver::new(|_| {}, |env| Box::new(Still(paused(env)))).screen());
+    insta::assert_snapshot!(
+        "high_pain",
+        Driver::new(|_| {}, |env| Box::new(Still(paused(env), Scroll::default()))).screen()
+    );
     let squeezing = |view: &View| view.step_number == 4 && view.elapsed_s > 6.0;
     insta::assert_snapshot!("saturated", frozen("grip-30s", &[Fault::ForceSaturated], squeezing).screen());
 }

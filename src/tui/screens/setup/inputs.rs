@@ -6,7 +6,6 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
-use super::weights::Weights;
 use crate::analysis::quality::Limits;
 use crate::config::Rig;
 use crate::device::{DeviceKind, Settings};
@@ -14,11 +13,13 @@ use crate::error::{Error, Result};
 use crate::report::Table;
 use crate::session::Preview;
 use crate::signal::{ChannelInfo, ChannelKind, Unit};
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::screens::placement::draw_preview;
+use crate::tui::screens::board_view;
 use crate::tui::widgets::{Cursor, gauges, wrapped};
 
 const UNUSED: &str = "unused";
+const ACTIVITY_CELLS: usize = 30;
 const FORCE: &str = "force";
 
 pub(crate) struct Inputs {
@@ -116,17 +117,12 @@ impl Screen for Inputs {
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let Some(link) = self.preview.link().filter(|_| self.preview.problem.is_none()) else {
-            return draw_preview(frame, area, &self.preview, env);
+            return board_view::draw(frame, area, &self.preview, true, env);
         };
-        let source = link.source();
-        let measured = link
-            .measured_rate()
-            .map_or(String::new(), |measured| format!(" (measured {:.0})", measured.rate_hz));
         let about = format!(
-            "{}, {:.0} Hz{measured}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}",
-            source.board,
-            source.rate_hz,
-            source.notes.join(" ")
+            "{}. Tense each muscle, or squeeze the dynamometer, to see which input is which. {}",
+            board_view::describe(link),
+            link.source().notes.join(" ")
         );
         let (area, about) = (area.inner(Margin::new(1, 0)), wrapped(&about, area.width - 2));
         let [text, list] =
@@ -134,10 +130,10 @@ impl Screen for Inputs {
                 .areas(area);
         frame.render_widget(about, text);
         let row = |(input, role): (usize, &String)| {
-            let (level, activity) = self.preview.monitor.activity(input, 36);
+            let (level, activity) = self.preview.monitor.activity(input, ACTIVITY_CELLS);
             vec![
                 (input + 1).to_string(),
-                format!("< {role:^14} >"),
+                format!("< {role} >"),
                 format!("{level:>10.2}"),
                 gauges::columns(&activity, 1).to_string(),
             ]
@@ -165,12 +161,12 @@ impl Screen for Inputs {
                 let rig = Rig { channels: self.channel_names()?, ..self.rig.clone() };
                 drop(self.preview.take_link());
                 return if rig.force_port.is_some() || self.roles.iter().any(|role| role == FORCE) {
-                    Next::replace(Weights::new(rig))
+                    Ok(Next::GoInstead(Route::RigWeights(rig)))
                 } else {
-                    Next::replace(super::save_form(rig))
+                    Ok(Next::GoInstead(Route::RigSave(rig)))
                 };
             }
-            KeyCode::Esc => return Next::replace(super::board_form()),
+            KeyCode::Esc => return Ok(Next::GoInstead(Route::RigBoard)),
             _ => {}
         }
         Ok(Next::Stay)

@@ -12,12 +12,13 @@ use crate::config::{Calibration, Rig, Weighing};
 use crate::device::{Effort, Settings};
 use crate::error::{Error, Result};
 use crate::formats::typed;
-use crate::report::findings::capitalised;
+use crate::plain_text::capitalised;
 use crate::session::Preview;
 use crate::signal::{NEWTONS_PER_KGF, Scale};
 use crate::tui::look::STRONG;
+use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::wrapped;
+use crate::tui::widgets::{TextInput, wrapped};
 
 const INSTRUCTIONS: &str = "With nothing on the dynamometer, type 0 and press Enter. Then hang two or more known weights \
     in turn; when the reading is steady, type each one's mass and press Enter.";
@@ -25,7 +26,7 @@ const INSTRUCTIONS: &str = "With nothing on the dynamometer, type 0 and press En
 pub(crate) struct Weights {
     rig: Rig,
     preview: Preview,
-    typed: String,
+    typed: TextInput,
     points: Vec<Weighing>,
 }
 
@@ -35,7 +36,7 @@ impl Weights {
             Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() },
             Limits::default(),
         );
-        Self { rig, preview, typed: String::new(), points: Vec::new() }
+        Self { rig, preview, typed: TextInput::default(), points: Vec::new() }
     }
 
     #[cfg(test)]
@@ -74,7 +75,7 @@ impl Screen for Weights {
 
     fn tick(&mut self, _: &Env) -> Result<Next> {
         // An emulated board hangs the weight as soon as its mass is typed.
-        if let Ok(load_kg) = typed::number(&self.typed) {
+        if let Ok(load_kg) = typed::number(&self.typed.text()) {
             self.preview.effort = Effort::Hang(load_kg * NEWTONS_PER_KGF);
         }
         self.preview.refresh();
@@ -95,7 +96,7 @@ impl Screen for Weights {
             area.width,
         ));
         text.extend([
-            Line::styled(format!("Load hanging now (kg): {}_", self.typed), STRONG),
+            Line::styled(format!("Load hanging now (kg): {}", self.typed.with_cursor()), STRONG),
             Line::default(),
         ]);
         text.extend(self.points.iter().map(|Weighing { load_n, reading, .. }| {
@@ -116,20 +117,18 @@ impl Screen for Weights {
                 let fitted = (!self.points.is_empty())
                     .then(|| Calibration::fit(&self.points, env.today))
                     .transpose()?;
-                return Next::replace(super::save_form(Rig {
-                    calibration: fitted.or(self.rig.calibration.clone()),
-                    ..self.rig.clone()
-                }));
+                let calibration = fitted.or(self.rig.calibration.clone());
+                return Ok(Next::GoInstead(Route::RigSave(Rig { calibration, ..self.rig.clone() })));
             }
             KeyCode::Enter => {
-                let weighing = self.weigh(typed::number(&self.typed)? * NEWTONS_PER_KGF);
+                let weighing = self.weigh(typed::number(&self.typed.text())? * NEWTONS_PER_KGF);
                 self.points.push(weighing.ok_or(Error::Refused("there is no force reading yet".into()))?);
-                self.typed.clear();
+                self.typed = TextInput::default();
             }
             KeyCode::Backspace if self.typed.is_empty() => drop(self.points.pop()),
-            KeyCode::Backspace => drop(self.typed.pop()),
-            KeyCode::Char(digit) if self.typed.len() < 12 => self.typed.push(digit),
-            _ => {}
+            _ => {
+                self.typed.edit(key);
+            }
         }
         Ok(Next::Stay)
     }

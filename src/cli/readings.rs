@@ -1,0 +1,107 @@
+//! `measure`: readings from a dial dynamometer or a pinch gauge.
+
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use clap::Subcommand;
+
+use super::arguments::{encoding, one_of};
+use super::{Global, history, print};
+use crate::analysis::Grasp;
+use crate::error::{Error, Result};
+use crate::formats::typed::{self, DateOrder};
+use crate::protocol::Hand;
+use crate::session::{ListOptions, Readings};
+use crate::signal::ForceUnit;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Store one hand's readings as a session
+    Add {
+        #[arg(long, value_name = "CODE")]
+        patient: String,
+        #[arg(long, value_parser = one_of::<Grasp>(), ignore_case = true)]
+        test: Grasp,
+        #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
+        hand: Hand,
+        /// The readings, such as 31,32.5,30
+        #[arg(long, value_name = "A,B,C", allow_hyphen_values = true)]
+        values: String,
+        /// What the dial reads: kgf, lbf or N [default: lbf if that is the clinic's unit, else kgf]
+        #[arg(long, value_name = "UNIT")]
+        units: Option<ForceUnit>,
+        /// [default: today]
+        #[arg(long, value_parser = |text: &str| typed::date(text, None))]
+        date: Option<NaiveDate>,
+        /// The dynamometer's handle setting
+        #[arg(long, value_name = "SETTING", default_value = "", hide_default_value = true)]
+        handle: String,
+    },
+    /// Store a CSV or .xlsx list with a date, a hand and trials in each row: all of it, or none
+    Import {
+        file: PathBuf,
+        /// Whose readings they are, if no column says
+        #[arg(long, value_name = "CODE")]
+        patient: Option<String>,
+        /// The test, if the list does not say [default: grip]
+        #[arg(long, value_parser = one_of::<Grasp>(), ignore_case = true)]
+        test: Option<Grasp>,
+        /// kgf, lbf or N, if the list does not say
+        #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]
+        units: Option<ForceUnit>,
+        /// How to read a date such as 03/04/2024
+        #[arg(long, value_name = "ORDER", value_parser = one_of::<DateOrder>(), ignore_case = true)]
+        date_order: Option<DateOrder>,
+        /// The text's encoding, such as windows-1251 [default: UTF-8, UTF-16 or windows-1252]
+        #[arg(long, value_name = "NAME", value_parser = encoding)]
+        encoding: Option<&'static encoding_rs::Encoding>,
+        /// Say what would happen, and store nothing
+        #[arg(long)]
+        dry_run: bool,
+    },
+}
+
+impl Command {
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
+        let mut lab = global.lab()?;
+        match self {
+            Self::Add { patient, test, hand, values, units, date, handle } => {
+                let values =
+                    typed::numbers(&values).map_err(|error| Error::Usage(format!("--values: {error}")))?;
+                let unit = units.unwrap_or(lab.config.settings.force_unit.of_a_dial());
+                let stored = lab.add_readings(&[Readings {
+                    patient: lab.store.patient(&patient)?,
+                    grasp: test,
+                    hand,
+                    forces_n: values.into_iter().map(|value| unit.to_newtons(value)).collect(),
+                    unit,
+                    day: date.unwrap_or(chrono::Local::now().date_naive()),
+                    handle,
+                }])?;
+                if stored.already_there > 0 {
+                    print::note("These readings were there already, so nothing was added.");
+                }
+                // Showing them as they were typed lets a slip be seen.
+                lab.config.settings.force_unit = unit;
+                for session in stored.sessions {
+                    history::print_session(&lab, &lab.record(session.id)?, global)?;
+                }
+                Ok(())
+            }
+            Self::Import { file, patient, test, units, date_order, encoding, dry_run } => {
+                let patient = patient.map(|code| lab.store.patient(&code)).transpose()?;
+                let options =
+                    ListOptions { patient, grasp: test, unit: units, date_order, encoding, dry_run };
+                let stored = lab.import_readings(&file, &options)?;
+                print::warnings(&stored.warnings);
+                global.answer(&stored, || {
+                    let verb = if dry_run { "to add" } else { "added" };
+                    format!(
+                        "Sets of readings {verb}: {}. Already there: {}.",
+                        stored.added, stored.already_there
+                    )
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! A spreadsheet of readings from a dial: a row for each date and hand, and a column for each trial.
+//!
+//! A heading may also name the hand, the test or the unit, as in `Left key pinch 2 (kg)`.
+
+use std::path::Path;
+
+use chrono::NaiveDate;
+
+use super::error::{Question, excerpt};
+use super::spreadsheet::{self, with_cells_on_one_line};
+use super::table::{Dialect, lines};
+use super::typed::{self, DateOrder, TypedError};
+use super::{FileError, FormatError};
+use crate::signal::ForceUnit;
+
+/// Title rows may stand above the headings.
+const MOST_ROWS_ABOVE: usize = 50;
+const WORDS_FOR_A_TRIAL: [&str; 14] = [
+    "trial", "trials", "t", "try", "attempt", "reading", "readings", "value", "values", "rep", "force",
+    "strength", "hand", "test",
+];
+const WORDS_OF_A_TEST: [&str; 14] = [
+    "grip", "pain", "free", "painfree", "pfg", "pinch", "key", "lateral", "tip", "three", "jaw", "chuck",
+    "palmar", "tripod",
+];
+const WORDS_FOR_A_HAND: [&str; 4] = ["left", "right", "l", "r"];
+const MARKS_OF_NO_READING: [&str; 7] = ["", "-", "–", "na", "n/a", "nt", "x"];
+
+/// One hand's readings of one test on one day. The words are as they were typed, and may be empty.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Row {
+    pub line: usize,
+    pub date: NaiveDate,
+    pub patient: String,
+    pub hand: String,
+    pub test: String,
+    pub values: Vec<(f64, Option<ForceUnit>)>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct ReadingList {
+    pub rows: Vec<Row>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Column {
+    Date,
+    Patient,
+    Hand,
+    Test,
+    Unit,
+    /// It numbers the trials of a list that has a row for each.
+    TrialNumber,
+    Readings {
+        hand: String,
+        test: String,
+        unit: Option<ForceUnit>,
+    },
+    Ignored(String),
+}
+
+/// In lower case, with digits parted from letters and everything else dropped.
+fn words(text: &str) -> Vec<String> {
+    let lower = text.to_lowercase();
+    lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(String::from).collect()
+}
+
+impl Column {
+    fn of(heading: &str) -> Self {
+        let words = words(heading);
+        let is_numbered = heading.contains(|c: char| c.is_ascii_digit());
+        match words.join(" ").as_str() {
+            "date" | "day" | "visit date" | "test date" | "date of test" | "date tested" => {
+                return Self::Date;
+            }
+            "patient" | "code" | "patient code" | "patient id" | "mrn" => return Self::Patient,
+            "hand" | "side" | "hand tested" | "hand l r" | "hand r l" | "l r" | "r l" => return Self::Hand,
+            "test" | "measure" | "type" if !is_numbered => return Self::Test,
+            "unit" | "units" => return Self::Unit,
+            "trial" | "attempt" | "rep" if !is_numbered => return Self::TrialNumber,
+            "" if !is_numbered => return Self::Ignored(String::new()),
+            _ => {}
+        }
+        let among = |known: &[&str]| -> Vec<&str> {
+            words.iter().map(String::as_str).filter(|word| known.contains(word)).collect()
+        };
+        let units: Vec<ForceUnit> = words.iter().filter_map(|word| word.parse().ok()).collect();
+        let hand = among(&WORDS_FOR_A_HAND);
+        let test = among(&WORDS_OF_A_TEST);
+        let understood = hand.len() + test.len() + units.len() + among(&WORDS_FOR_A_TRIAL).len();
+        // `Pain` alone is a rating, and `N` alone a count.
+        let is_something_else = test == ["pain"] || words == ["n"];
+        if understood < words.len() || is_something_else {
+            return Self::Ignored(heading.into());
+        }
+        Self::Readings { hand: hand.join(" "), test: test.join(" "), unit: units.first().copied() }
+    }
+}
+
+struct Table {
+    columns: Vec<Column>,
+    /// Each with its line number.
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+fn are_headings(columns: &[Column]) -> bool {
+    let names_a_hand = |column: &Column| match column {
+        Column::Readings { hand, .. } => !hand.is_empty(),
+        other => *other == Column::Hand,
+    };
+    columns.contains(&Column::Date)
+        && columns.iter().any(names_a_hand)
+        && columns.iter().any(|column| matches!(column, Column::Readings { .. }))
+}
+
+impl Table {
+    fn find(sheet: &str) -> Result<Option<Self>, FormatError> {
+        let text = with_cells_on_one_line(sheet)?;
+        let mut filled = (1..)
+            .zip(lines(&text, 0..text.len()))
+            .filter(|(_, line)| !line.is_blank() && !line.text.starts_with('#'));
+        let found = filled.by_ref().take(MOST_ROWS_ABOVE).find_map(|(_, line)| {
+            [b'\t', b';', b'|', b','].map(Dialect::with_points).into_iter().find_map(|dialect| {
+                let columns: Vec<Column> = dialect.cells(line.text).map(|cell| Column::of(&cell)).collect();
+                are_headings(&columns).then_some((dialect, columns))
+            })
+        });
+        let Some((dialect, columns)) = found else { return Ok(None) };
+        let rows = filled
+            .map(|(number, line)| (number, dialect.cells(line.text).map(String::from).collect::<Vec<_>>()));
+        let is_a_rule = |cells: &[String]| !cells.iter().any(|cell| cell.contains(char::is_alphanumeric));
+        Ok(Some(Self { columns, rows: rows.filter(|(_, cells)| !is_a_rule(cells)).collect() }))
+    }
+
+    fn cell<'a>(&self, cells: &'a [String], wanted: &Column) -> &'a str {
+        let position = self.columns.iter().position(|column| column == wanted);
+        position.and_then(|position| cells.get(position)).map_or("", String::as_str)
+    }
+
+    fn read(&self, order: Option<DateOrder>) -> Result<Vec<Row>, FormatError> {
+        let dates = self.rows.iter().map(|(_, cells)| self.cell(cells, &Column::Date));
+        let order = order.or(typed::settled_order(dates));
+        let mut rows: Vec<Row> = Vec::new();
+        // People write the date and the patient once for both hands.
+        let mut date_text = "";
+        let mut patient = "";
+        for (line, cells) in &self.rows {
+            let problem = |problem: String| FormatError::Line { line: *line, problem };
+            if cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
+                return Err(problem(
+                    "it has more cells than there are headings. Give each trial a column".into(),
+                ));
+            }
+            for (carried, column) in [(&mut date_text, Column::Date), (&mut patient, Column::Patient)] {
+                if !self.cell(cells, &column).is_empty() {
+                    *carried = self.cell(cells, &column);
+                }
+            }
+            let date = typed::date(date_text, order).map_err(|error| match error {
+                TypedError::EitherDate { .. } => FormatError::Ambiguous(vec![Question::new(
+                    format!("{error}, or give --date-order dmy|mdy"),
+                    "--date-order ORDER",
+                )]),
+                other => problem(other.to_string()),
+            })?;
+            for row in self.split(*line, date, patient, cells).map_err(problem)? {
+                self.add(row, &mut rows);
+            }
+        }
+        Ok(rows)
+    }
+
+    /// A row for each filled cell of readings.
+    fn split(
+        &self,
+        line: usize,
+        date: NaiveDate,
+        patient: &str,
+        cells: &[String],
+    ) -> Result<Vec<Row>, String> {
+        let row_unit = match self.cell(cells, &Column::Unit) {
+            "" => None,
+            text => Some(text.parse().map_err(|_| format!("{} is not kgf, lbf or N", excerpt(text)))?),
+        };
+        let own_or = |own: &str, column: Column| {
+            if own.is_empty() { self.cell(cells, &column).to_owned() } else { own.to_owned() }
+        };
+        let trial_columns = self.columns.iter().filter(|column| matches!(column, Column::Readings { .. }));
+        let may_be_a_list = trial_columns.count() == 1 && !self.columns.contains(&Column::TrialNumber);
+        let mut rows = Vec::new();
+        for (column, cell) in self.columns.iter().zip(cells) {
+            let Column::Readings { hand, test, unit } = column else { continue };
+            if MARKS_OF_NO_READING.contains(&cell.to_lowercase().as_str()) {
+                continue;
+            }
+            let digits = cell.trim_end_matches(char::is_alphabetic);
+            let (digits, cell_unit) = match cell[digits.len()..].parse::<ForceUnit>() {
+                Ok(unit) => (digits, Some(unit)),
+                Err(_) => (cell.as_str(), None),
+            };
+            let values = if may_be_a_list { typed::readings(digits) } else { lone_number(digits) };
+            let values = values.map_err(|error| error.to_string())?;
+            rows.push(Row {
+                line,
+                date,
+                patient: patient.into(),
+                hand: own_or(hand, Column::Hand),
+                test: own_or(test, Column::Test),
+                values: values.into_iter().map(|value| (value, cell_unit.or(row_unit).or(*unit))).collect(),
+            });
+        }
+        Ok(rows)
+    }
+
+    /// The trials of one test join up: along a line, or down a list that numbers them.
+    fn add(&self, row: Row, rows: &mut Vec<Row>) {
+        let spans_lines = self.columns.contains(&Column::TrialNumber);
+        let same_day =
+            rows.iter_mut().rev().take_while(|other| other.date == row.date && other.patient == row.patient);
+        let mut joinable = same_day.filter(|other| spans_lines || other.line == row.line);
+        match joinable.find(|other| other.hand == row.hand && other.test == row.test) {
+            Some(other) => other.values.extend(row.values),
+            None => rows.push(row),
+        }
+    }
+}
+
+/// A space in a number would mark thousands, which no dial shows, so it parts readings.
+fn lone_number(cell: &str) -> Result<Vec<f64>, TypedError> {
+    match typed::number(cell) {
+        Ok(value) if !cell.trim().contains(' ') => Ok(vec![value]),
+        _ => typed::readings(cell),
+    }
+}
+
+/// `None` if the file has no headings for a date, a hand and readings.
+pub(crate) fn read(
+    path: &Path,
+    order: Option<DateOrder>,
+    encoding: Option<&'static encoding_rs::Encoding>,
+) -> Result<Option<ReadingList>, FileError> {
+    let read = || {
+        let spreadsheet = spreadsheet::read(path, encoding)?;
+        let mut tables = Vec::new();
+        for sheet in &spreadsheet.sheets {
+            tables.extend(Table::find(sheet)?);
+        }
+        let Some(table) = tables.first() else { return Ok(None) };
+        let mut warnings = Vec::from_iter(spreadsheet.warning);
+        if tables.len() > 1 {
+            warnings.push("Several sheets hold readings, and only the first was read. Save each of the others as a file.".into());
+        }
+        for column in &table.columns {
+            if let Column::Ignored(heading) = column
+                && !heading.is_empty()
+            {
+                warnings.push(format!("The column {} was ignored.", excerpt(heading)));
+            }
+        }
+        Ok(Some(ReadingList { rows: table.read(order)?, warnings }))
+    };
+    read().map_err(|cause| FileError::new(path, cause))
+}
+
+/// Whether a file is such a list, and not a recording.
+pub(crate) fn is_one(path: &Path, encoding: Option<&'static encoding_rs::Encoding>) -> bool {
+    const LARGEST_LIST_BYTES: u64 = 1 << 20;
+    if !path.metadata().is_ok_and(|file| file.is_file() && file.len() < LARGEST_LIST_BYTES) {
+        return false;
+    }
+    let Ok(spreadsheet) = spreadsheet::read(path, encoding) else { return false };
+    spreadsheet.sheets.iter().any(|sheet| matches!(Table::find(sheet), Ok(Some(_))))
+}

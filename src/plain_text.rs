@@ -1,0 +1,26 @@
+//! Text that is safe to show, and the small chores of writing sentences.
+
+/// Text as it may be sent to a terminal: a control character shows as a mark and does nothing.
+pub(crate) fn printable(text: &str) -> String {
+    text.chars().map(|c| if acts_on_a_terminal(c) && c != '\n' { '\u{FFFD}' } else { c }).collect()
+}
+
+/// A control character, or one that reorders the text round it.
+pub(crate) fn acts_on_a_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A message, such as an error's, as a sentence of its own.
+pub(crate) fn as_sentence(message: impl ToString) -> String {
+    format!("{}.", capitalised(message.to_string().trim_end().trim_end_matches('.')))
+}
+
+/// `1 session`, `2 sessions`.
+pub(crate) fn count_of(count: usize, noun: &str) -> String {
+    if count == 1 { format!("1 {noun}") } else { format!("{count} {noun}s") }
+}

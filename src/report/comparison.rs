@@ -1,0 +1,56 @@
+//! The report of two sessions laid over one another.
+
+use super::progress::across;
+use super::session::figure_blocks;
+use super::{Block, Chart, Mark, Report, Series, change, charts};
+use crate::error::{Error, Result};
+use crate::session::{Lab, SessionRecord};
+use crate::signal::stats;
+use crate::summary::{self, Counted, Summarised, lead_hold};
+
+pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Report> {
+    pair.sort_by_key(|record| (record.session.started_at, record.session.id));
+    let settings = &lab.config.settings;
+    let [earlier, later] = pair.map(Summarised::of);
+    if earlier.record.session.patient != later.record.session.patient {
+        return Err(Error::Refused("the two sessions belong to different patients".into()));
+    }
+    let mut report = across(lab, "Two sessions compared", &later.record.patient_details, &pair);
+    report.note = change::sentences(&earlier, &later, settings);
+    report.section("Findings", [Block::Points(report.note.clone()), Block::Charts(overlays(lab, pair)?)]);
+    report.add(figure_blocks(&later, Some(&earlier), settings));
+    Ok(report)
+}
+
+/// Each session's main effort, timed from its own start.
+fn overlays(lab: &Lab, pair: [&SessionRecord; 2]) -> Result<Vec<Chart>> {
+    let mut efforts = Vec::new();
+    let mut frequencies = Vec::new();
+    for record in pair {
+        let Some(effort) =
+            lead_hold(summary::counted(record)).or(summary::strongest(summary::counted(record)))
+        else {
+            continue;
+        };
+        let name = format!("{} (#{})", record.session.started_at.format("%-d %b %y"), record.session.id);
+        if let Some(points) = mean_median_frequency(lab, effort)? {
+            frequencies.push(Series::new(&name, Mark::Line, points));
+        }
+        efforts.push((Series::new(name, Mark::Line, Vec::new()), effort));
+    }
+    let force = charts::force_overlay(lab, "Force", efforts)?;
+    let frequency = Chart::new("Median frequency (Hz)", "seconds", frequencies);
+    Ok(force.into_iter().chain([frequency]).filter(Chart::has_points).collect())
+}
+
+/// Averaged over the muscles.
+fn mean_median_frequency(lab: &Lab, (trial, result): Counted<'_>) -> Result<Option<Vec<(f64, f64)>>> {
+    let Some(chart) = charts::median_frequency(lab, trial, result)? else { return Ok(None) };
+    let origin_s = result.main_contraction.map_or(0.0, |own| own.start_s);
+    let mean_at = |&(time_s, _): &(f64, f64)| {
+        let muscles =
+            chart.series.iter().filter_map(|muscle| muscle.points.iter().find(|point| point.0 == time_s));
+        Some((time_s - origin_s, stats::mean(muscles.map(|point| point.1))?))
+    };
+    Ok(Some(chart.series[0].points.iter().filter_map(mean_at).collect()))
+}

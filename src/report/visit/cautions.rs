@@ -1,0 +1,96 @@
+//! What a reader of a visit must know besides its figures: pain, faults, and what is missing or left out.
+
+use crate::analysis::Verdict;
+use crate::report::findings;
+use crate::store::{EventKind, PatientDetails};
+use crate::summary::visit::Visit;
+use crate::summary::{Measure, NO_PAIN, Summarised, distinct};
+
+pub(super) fn name_of(own: &Summarised<'_>) -> String {
+    let title = &own.record.session.title;
+    match own.record.hands()[..] {
+        [hand] => format!("{title}, {hand}"),
+        _ => title.clone(),
+    }
+}
+
+pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
+    let mut sentences = vec![match visit.highest_pain() {
+        None => "Pain was not rated.".into(),
+        Some(0.0) => NO_PAIN.into(),
+        Some(pain) => format!("Pain was at most {pain}/10."),
+    }];
+    // What several sessions have in common is told once.
+    let told: Vec<(String, Vec<String>)> =
+        visit.sessions.iter().map(|own| (name_of(own), of_session(visit, own))).collect();
+    let names_of = |sentence: &String| {
+        distinct(told.iter().filter(|(_, own)| own.contains(sentence)).map(|(name, _)| name.as_str()))
+    };
+    let all = distinct(told.iter().flat_map(|(_, own)| own));
+    for names in distinct(all.iter().map(|sentence| names_of(sentence))) {
+        let shared: Vec<&str> = all
+            .iter()
+            .filter(|sentence| names_of(sentence) == names)
+            .map(|sentence| sentence.as_str())
+            .collect();
+        let whose =
+            if names.len() > 1 && names.len() == told.len() { "Every test".into() } else { names.join("; ") };
+        sentences.push(format!("{whose}: {}", shared.join(" ")));
+    }
+    sentences.extend(visit.cleared().iter().map(|item| findings::clearance(item)));
+    sentences
+}
+
+fn of_session(visit: &Visit<'_>, own: &Summarised<'_>) -> Vec<String> {
+    let Summarised { record, summary } = own;
+    let mut sentences = summary.course.clone();
+    sentences.retain(|sentence| sentence != NO_PAIN);
+    if record.exclusion().is_some() {
+        return sentences;
+    }
+    if visit.was_done_again(own) {
+        sentences.push(format!(
+            "It was done again after session {}, and the later figures stand.",
+            record.session.id
+        ));
+    }
+    let inconclusive = summary.fatigue.as_ref().filter(|fatigue| fatigue.verdict == Verdict::Inconclusive);
+    if let Some(fatigue) = inconclusive {
+        sentences.push(format!("Inconclusive. {}", fatigue.reason));
+    }
+    for (_, missing) in
+        visit.missing().into_iter().filter(|(other, _)| other.record.session.id == record.session.id)
+    {
+        // The verdict says why a hold has no figures.
+        let is_explained = match missing.measure {
+            Measure::TimeToFatigue => {
+                summary.fatigue.as_ref().is_some_and(|fatigue| fatigue.verdict != Verdict::Fatigued)
+            }
+            measure => inconclusive.is_some() && measure.grasp().is_none(),
+        };
+        if !is_explained && is_expected(visit, missing.measure) {
+            sentences.push(missing.sentence());
+        }
+    }
+    sentences.extend(summary.warnings.iter().cloned());
+    let notes = record.events.iter().filter(|event| event.kind == EventKind::Note);
+    sentences.extend(notes.map(|note| format!("Note: {}.", note.detail.trim_end_matches('.'))));
+    sentences
+}
+
+/// Whether a reader would look for it: it has a row, or it is what its test is for.
+fn is_expected(visit: &Visit<'_>, measure: Measure) -> bool {
+    findings::MISSED.contains(&measure) || visit.tracks.iter().any(|track| track.measure == measure)
+}
+
+pub(super) fn goals(patient: &PatientDetails) -> Option<String> {
+    (!patient.goals.is_empty()).then(|| format!("Goals: {}", patient.goals))
+}
+
+pub(crate) fn goals_and_notes(patient: &PatientDetails) -> Vec<String> {
+    let mut lines = Vec::from_iter(goals(patient));
+    if !patient.notes.is_empty() {
+        lines.push(format!("Notes: {}", patient.notes));
+    }
+    lines
+}

@@ -1,0 +1,81 @@
+//! The cells of a table of results, and the key to the marks that they carry.
+
+use crate::signal::ForceUnit;
+use crate::summary::track::{Change, Entry, Instrument, Ratio, Track};
+use crate::summary::{Caution, distinct};
+
+pub(crate) const NOT_TESTED: &str = "-";
+const REAL: &str = "*";
+const TYPED: &str = "†";
+const CAUTION: &str = "(!)";
+
+pub(crate) fn heading(name: &str, track: &Track, unit: ForceUnit) -> String {
+    match track.unit.label(unit).as_str() {
+        "" => name.into(),
+        label => format!("{name} ({label})"),
+    }
+}
+
+/// Writes cells, and remembers which marks it has used.
+#[derive(Default)]
+pub(crate) struct Marks {
+    has_real_change: bool,
+    has_unjudged_change: bool,
+    has_typed: bool,
+    cautions: Vec<Caution>,
+}
+
+impl Marks {
+    pub(crate) fn value(&mut self, entry: Option<&Entry>, unit: ForceUnit) -> String {
+        let Some(entry) = entry else { return NOT_TESTED.into() };
+        let mut text = entry.figure.digits(unit);
+        if entry.instrument == Instrument::Dial {
+            self.has_typed = true;
+            text += TYPED;
+        }
+        self.cautioned(text, &entry.figure.cautions)
+    }
+
+    pub(crate) fn ratio(&mut self, ratio: Option<&Ratio>) -> String {
+        match ratio {
+            Some(ratio) => self.cautioned(format!("{:.0} %", ratio.pct), &ratio.cautions),
+            None => NOT_TESTED.into(),
+        }
+    }
+
+    pub(crate) fn change(&mut self, change: Option<&Change>, unit: ForceUnit) -> String {
+        let Some(change) = change else { return NOT_TESTED.into() };
+        let digits = change.digits(unit);
+        let text = match change.is_real() {
+            Some(true) => digits + REAL,
+            Some(false) => digits,
+            None => format!("({digits})"),
+        };
+        self.has_real_change |= change.is_real() == Some(true);
+        self.has_unjudged_change |= change.is_real().is_none();
+        self.cautioned(text, &change.cautions)
+    }
+
+    fn cautioned(&mut self, text: String, cautions: &[Caution]) -> String {
+        self.cautions.extend(cautions);
+        if cautions.is_empty() { text } else { format!("{text} {CAUTION}") }
+    }
+
+    pub(crate) fn key(&self) -> Vec<String> {
+        let mut key = Vec::new();
+        if self.has_real_change {
+            key.push(format!("{REAL} Beyond measurement error."));
+        }
+        if self.has_unjudged_change {
+            key.push("A change in brackets has no known error to be judged by.".into());
+        }
+        if self.has_typed {
+            key.push(format!("{TYPED} Typed in from a dial."));
+        }
+        if !self.cautions.is_empty() {
+            let words = distinct(self.cautions.iter().map(Caution::to_string));
+            key.push(format!("{CAUTION} Read with care: {}.", words.join(", ")));
+        }
+        key
+    }
+}

@@ -1,0 +1,135 @@
+//! The report of a visit. Its first page stands alone; the technical pages follow only if asked for.
+
+pub(super) mod cautions;
+pub(super) mod cells;
+mod curves;
+mod table;
+pub(super) mod words;
+
+use chrono::NaiveDate;
+
+use super::norm_picture::{Lane, NormPicture};
+use super::session::{self, patient_facts};
+use super::{Block, Depth, Report, findings, trends};
+use crate::error::{Error, Result};
+use crate::plain_text::capitalised;
+use crate::session::{Lab, SessionRecord};
+use crate::signal::{ForceUnit, Unit};
+use crate::store::PatientId;
+use crate::summary::visit::{self, Visit};
+use crate::summary::{Standing, distinct};
+
+/// How many of a patient's days a refusal lists.
+const MOST_DAYS_LISTED: usize = 12;
+
+pub(super) fn report(lab: &Lab, patient: PatientId, day: Option<NaiveDate>, depth: Depth) -> Result<Report> {
+    let settings = &lab.config.settings;
+    let history = lab.history(patient)?;
+    let Some(visit) = day.or(visit::latest_day(&history)).and_then(|day| Visit::on(day, &history)) else {
+        return Err(no_such_visit(&lab.store.patient_by_id(patient)?.details.code, day, &history));
+    };
+    let mut report = Report {
+        facts: facts(&visit),
+        simulated: is_simulated(&visit),
+        is_meant_for_one_page: true,
+        ..Report::titled("Visit report", settings)
+    };
+    let lead = words::lead(&visit, settings);
+    let cautions = cautions::of_visit(&visit);
+    let goals = visit.patient.goals.trim();
+
+    report.note = [lead.clone(), words::results(&visit, settings), cautions.clone()].concat();
+    report.note.extend(cautions::goals(visit.patient));
+
+    report.add([Block::Lead(lead)]);
+    report.section("Results", table::results(&visit, settings));
+    report.add([Block::Paragraph(table::trials_and_fitting(&visit, settings.force_unit))]);
+    report
+        .section("Grip strength for age and sex", norm_picture(&visit, settings.force_unit).map(Block::Norm));
+    report.add([Block::Charts(curves::charts(lab, &visit)?)]);
+    report.section("Pain and cautions", [Block::Points(cautions)]);
+    report.section("Goals", [Block::Points(goals.lines().map(String::from).collect())]);
+    report.add([Block::Signature]);
+    if depth == Depth::Full {
+        add_details(lab, &visit, &mut report)?;
+    }
+    Ok(report)
+}
+
+fn no_such_visit(code: &str, day: Option<NaiveDate>, history: &[SessionRecord]) -> Error {
+    let mut days = distinct(history.iter().rev().map(|record| record.session.day().to_string()));
+    days.truncate(MOST_DAYS_LISTED);
+    Error::Refused(match day {
+        Some(day) if !days.is_empty() => {
+            format!("{code} has no visit on {day}. The latest are {}", days.join(", "))
+        }
+        _ => format!("{code} has no session to report on yet"),
+    })
+}
+
+/// The figures that it is compared with count too.
+fn is_simulated(visit: &Visit<'_>) -> bool {
+    let mut entries = visit.tracks.iter().flat_map(|track| &track.entries);
+    visit.sessions.iter().any(|own| own.record.session.simulated)
+        || entries.any(|entry| entry.session.simulated)
+}
+
+fn facts(visit: &Visit<'_>) -> Vec<(&'static str, String)> {
+    let sessions = || visit.counted().map(|own| &own.record.session);
+    let mut facts = patient_facts(visit.patient);
+    facts.push(("Date", visit.day.to_string()));
+    facts.push(("Operator", distinct(sessions().map(|session| session.operator.as_str())).join(", ")));
+    facts.retain(|(_, value)| !value.is_empty());
+    facts
+}
+
+fn norm_picture(visit: &Visit<'_>, unit: ForceUnit) -> Option<NormPicture> {
+    let standings = visit.standings();
+    let track = visit.grip_strength()?;
+    let shown = |force_n: f64| unit.convert(force_n, Unit::Newton);
+    let lane = |standing: &Standing| Lane {
+        name: capitalised(&trends::hand_name(standing.hand, visit.sides)),
+        tone: visit.sides.in_order().iter().position(|&hand| hand == standing.hand).unwrap_or(0),
+        force: shown(standing.force_n),
+        last_time: visit.last_time(track, standing.hand).map(|entry| shown(entry.figure.value)),
+        label: format!(
+            "{}, {}{}",
+            unit.show(standing.force_n, Unit::Newton),
+            standing.rank,
+            if standing.cautions.is_empty() { "" } else { " (!)" }
+        ),
+    };
+    Some(NormPicture {
+        landmarks: standings
+            .first()?
+            .norm
+            .landmarks_n()
+            .map(|(percentile, force_n)| (percentile, shown(force_n))),
+        unit: unit.to_string(),
+        lanes: standings.iter().map(lane).collect(),
+    })
+}
+
+fn add_details(lab: &Lab, visit: &Visit<'_>, report: &mut Report) -> Result<()> {
+    let settings = &lab.config.settings;
+    report.add([Block::Details]);
+    for own in &visit.sessions {
+        let heading = format!("{} (session {})", cautions::name_of(own), own.record.session.id);
+        let points = findings::of_session(own.record, &own.summary, settings.force_unit);
+        report.section(&heading, [Block::Points(points)]);
+        report.add(session::figure_blocks(own, None, settings));
+        let first_detail = report.blocks.len();
+        session::add_details(lab, own, report)?;
+        // On a page of its own, a table must still say whose it is.
+        for block in &mut report.blocks[first_detail..] {
+            if let Block::Heading(text) = block {
+                *text = format!("{}: {text}", cautions::name_of(own));
+            }
+        }
+    }
+    let mut method = distinct(visit.sessions.iter().flat_map(|own| session::method(own.record)));
+    method.push(session::threshold_note(settings));
+    report.section("Method", [Block::Points(method)]);
+    session::add_glossary(visit.sessions.iter().flat_map(|own| &own.summary.figures), report);
+    Ok(())
+}

@@ -1,0 +1,162 @@
+//! A visit's table: each hand, their ratio, the last visit and the change.
+
+use chrono::NaiveDate;
+
+use super::cells::{self, Marks};
+use super::words;
+use crate::config::Settings;
+use crate::plain_text::{as_sentence, capitalised};
+use crate::protocol::Hand;
+use crate::report::{Block, Table};
+use crate::signal::{ForceUnit, Unit};
+use crate::summary::track::Track;
+use crate::summary::visit::Visit;
+use crate::summary::{self, distinct};
+
+const NOT_GIVEN: &str = "not given";
+
+fn short_name(hand: Option<Hand>) -> String {
+    hand.map_or("Unstated".into(), |hand| capitalised(&hand.to_string()))
+}
+
+fn full_name(hand: Option<Hand>, visit: &Visit<'_>) -> String {
+    match hand {
+        Some(hand) if visit.sides.is_affected(hand) => format!("Affected\n{hand}"),
+        Some(hand) if visit.sides.has_an_unaffected_hand() => format!("Unaffected\n{hand}"),
+        _ => short_name(hand),
+    }
+}
+
+/// The latest earlier day on which any of this day's figures was measured.
+fn last_visit(visit: &Visit<'_>) -> Option<NaiveDate> {
+    let entries = visit.headline_tracks().flat_map(|track| &track.entries);
+    entries.map(|entry| entry.day).filter(|&day| day < visit.day).max()
+}
+
+pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
+    let hands = visit.hands();
+    let last_visit = last_visit(visit);
+    let has_ratio = hands.len() > 1;
+    let ratio_heading = || Vec::from_iter(has_ratio.then(|| "Ratio".to_owned()));
+    let short_names: Vec<String> = hands.iter().map(|&hand| short_name(hand)).collect();
+    let span = hands.len() + usize::from(has_ratio);
+
+    let mut table = Table { numbers_from: Some(1), stressed: Some(1), ..Table::new(["Test"], []) };
+    table.groups = vec![(String::new(), 1), ("This visit".into(), span)];
+    table.headings.extend(hands.iter().map(|&hand| full_name(hand, visit)).chain(ratio_heading()));
+    if let Some(day) = last_visit {
+        table.groups.extend([(format!("Last visit, {day}"), span), ("Change".into(), hands.len())]);
+        table.headings.extend([short_names.clone(), ratio_heading(), short_names].concat());
+    }
+
+    let unit = settings.force_unit;
+    let mut marks = Marks::default();
+    for track in visit.headline_tracks() {
+        let mut row = vec![cells::heading(&track.name_among(&visit.tracks), track, unit)];
+        for &hand in &hands {
+            let entry = track.on(visit.day, hand);
+            row.push(if entry.is_none() && is_withheld(visit, track, hand) {
+                NOT_GIVEN.into()
+            } else {
+                marks.value(entry, unit)
+            });
+        }
+        if has_ratio {
+            row.push(marks.ratio(visit.ratio(track, visit.day).as_ref()));
+        }
+        if last_visit.is_some() {
+            row.extend(hands.iter().map(|&hand| marks.value(visit.last_time(track, hand), unit)));
+            if has_ratio {
+                row.push(marks.ratio(visit.ratio_last_time(track).as_ref()));
+            }
+            let changes = hands.iter().map(|&hand| visit.change(track, hand, settings.meaningful_change_n()));
+            row.extend(changes.map(|change| marks.change(change.as_ref(), unit)));
+        }
+        table.rows.push(row);
+    }
+    if table.rows.is_empty() {
+        return Vec::new();
+    }
+
+    let mut key = Vec::new();
+    if has_ratio {
+        key.push(format!("Ratio: {} as a share of {}.", visit.sides.first(), visit.sides.second()));
+    }
+    key.extend(marks.key());
+    key.extend(older_figures(visit, last_visit));
+    vec![Block::Table(table), Block::Paragraph(key.join(" "))]
+}
+
+fn is_withheld(visit: &Visit<'_>, track: &Track, hand: Option<Hand>) -> bool {
+    visit.missing().into_iter().any(|(own, missing)| {
+        missing.measure == track.measure
+            && missing.hand == hand
+            && missing.direction == track.entries[0].figure.direction
+            && track.test.as_ref().is_none_or(|test| *test == own.record.session.title)
+    })
+}
+
+/// Names the figures under "Last visit" that the last visit did not measure.
+fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String> {
+    let mut older: Vec<(NaiveDate, String)> = Vec::new();
+    for track in visit.headline_tracks() {
+        let name = words::in_a_sentence(&track.name_among(&visit.tracks));
+        let days: Vec<_> = visit
+            .hands()
+            .into_iter()
+            .filter_map(|hand| Some((hand, visit.last_time(track, hand)?.day)))
+            .collect();
+        for &(hand, day) in days.iter().filter(|(_, day)| Some(*day) != last_visit) {
+            let is_every_hand = days.iter().all(|&(_, other)| other == day);
+            older.push((
+                day,
+                if is_every_hand {
+                    name.clone()
+                } else {
+                    format!("{name} ({})", short_name(hand).to_lowercase())
+                },
+            ));
+        }
+    }
+    let sentence = |day: NaiveDate| {
+        let names = distinct(older.iter().filter(|(own, _)| *own == day).map(|(_, name)| name.as_str()));
+        format!("Last measured on {day}: {}.", names.join("; "))
+    };
+    distinct(older.iter().map(|&(day, _)| day)).into_iter().map(sentence).collect()
+}
+
+/// The single efforts behind each strength, and how each arm was fitted.
+pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
+    let mut sentences = Vec::new();
+    for track in visit.headline_tracks().filter(|track| track.measure.grasp().is_some()) {
+        let efforts: Vec<String> =
+            visit.hands().into_iter().filter_map(|hand| efforts(visit, track, hand, unit)).collect();
+        if !efforts.is_empty() {
+            let score = if track.is_grip_strength() { "best" } else { "mean" };
+            sentences.push(format!(
+                "{} is the {score} of: {}.",
+                track.name_among(&visit.tracks),
+                efforts.join("; ")
+            ));
+        }
+    }
+    let fitted = visit.counted().filter(|own| !own.record.setup.fitting.is_empty());
+    let fittings = fitted
+        .map(|own| format!("{} arm: {}", short_name(own.record.session.hand), own.record.setup.fitting));
+    sentences.extend(distinct(fittings).into_iter().map(as_sentence));
+    sentences.join(" ")
+}
+
+fn efforts(visit: &Visit<'_>, track: &Track, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {
+    let record = visit.session_of(track.on(visit.day, hand)?)?.record;
+    let own = summary::counted(record).filter(|(trial, result)| {
+        trial.hand == hand && trial.task.grasp() == track.measure.grasp() && result.shortfall.is_none()
+    });
+    let peaks = own.filter_map(|(_, result)| result.force.as_ref()?.peak);
+    let force_unit = track.unit.force().unwrap_or(Unit::Newton);
+    let digits: Vec<String> = peaks.map(|peak| unit.digits(peak, force_unit)).collect();
+    if digits.len() < 2 {
+        return None;
+    }
+    Some(format!("{} {}", short_name(hand).to_lowercase(), digits.join(", ")))
+}

@@ -1,0 +1,241 @@
+//! A visit in plain sentences: the few that lead its report, and one for each result in its note.
+
+use chrono::NaiveDate;
+
+use crate::analysis::Verdict;
+use crate::config::Settings;
+use crate::protocol::Hand;
+use crate::report::findings;
+use crate::report::trends::hand_name;
+use crate::signal::ForceUnit;
+use crate::summary::track::{Change, Entry, Instrument, Track};
+use crate::summary::visit::Visit;
+use crate::summary::{self, Figure, Measure, NO_NORM, Summarised, caution_text, distinct};
+
+const MOST_LEAD_SENTENCES: usize = 4;
+
+pub(crate) fn date(day: NaiveDate) -> String {
+    day.format("%-d %B %Y").to_string()
+}
+
+/// A name as it stands inside a sentence. An abbreviation keeps its capitals.
+pub(super) fn in_a_sentence(name: &str) -> String {
+    let mut letters = name.chars();
+    match (letters.next(), letters.clone().next()) {
+        (Some(first), Some(second)) if second.is_lowercase() => first.to_lowercase().chain(letters).collect(),
+        _ => name.into(),
+    }
+}
+
+fn amount(figure: &Figure, unit: ForceUnit) -> String {
+    figure.without_spread().bare_text(unit)
+}
+
+/// With its cautions, and with whether it was typed.
+pub(crate) fn value(entry: &Entry, unit: ForceUnit) -> String {
+    let typed = if entry.instrument == Instrument::Dial { " (typed)" } else { "" };
+    format!("{}{typed}{}", amount(&entry.figure, unit), caution_text(&entry.figure.cautions))
+}
+
+fn judgement(change: &Change) -> &'static str {
+    match change.is_real() {
+        Some(true) => "beyond measurement error",
+        Some(false) => "within measurement error",
+        None => "of unknown error",
+    }
+}
+
+pub(crate) fn change_in_brief(change: &Change, unit: ForceUnit) -> String {
+    format!("{}, {}{}", change.digits(unit), judgement(change), caution_text(&change.cautions))
+}
+
+fn the_hand(hand: Option<Hand>, visit: &Visit<'_>) -> String {
+    match hand {
+        Some(hand) if visit.sides.is_affected(hand) && visit.sides.has_an_unaffected_hand() => {
+            format!("the affected {hand} hand")
+        }
+        Some(hand) => format!("the {hand} hand"),
+        None => "the hand tested".into(),
+    }
+}
+
+pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
+    let mut tracks = visit.headline_tracks();
+    let main_track = tracks.next();
+    let mut sentences = Vec::new();
+    sentences.extend(withheld_strength(visit));
+    if let Some(track) = main_track {
+        sentences.push(both_hands(visit, track, settings.force_unit));
+        sentences.push(since_last_time(visit, track, settings));
+    }
+    if let Some(pain) = visit.highest_pain().filter(|&pain| pain >= settings.pause_at_pain) {
+        sentences.push(format!("Pain reached {pain}/10, which may have held the efforts back."));
+    }
+    let standings = visit.standings();
+    sentences.extend(findings::against_the_norm(&standings));
+    sentences.extend(fatigue(visit, settings.force_unit).into_iter().take(1));
+    let others = tracks.filter(|track| track.test.is_none() || track.measure == Measure::OnsetDelay);
+    sentences.extend(others.map(|track| both_hands(visit, track, settings.force_unit)));
+    sentences.extend(movements(visit));
+    if standings.is_empty() && visit.grip_strength().is_some() {
+        sentences.push(format!("There is no percentile, since {NO_NORM}."));
+    }
+    if sentences.is_empty() {
+        sentences.push("No test of this visit gave a result.".into());
+    }
+    sentences.truncate(MOST_LEAD_SENTENCES);
+    sentences
+}
+
+/// A strength that was tested and that no session gives.
+fn withheld_strength(visit: &Visit<'_>) -> Option<String> {
+    let (_, missing) = visit.missing().into_iter().find(|(_, missing)| {
+        let gives_it =
+            |track: &Track| track.measure == missing.measure && track.on(visit.day, missing.hand).is_some();
+        missing.measure.grasp().is_some() && !visit.tracks.iter().any(gives_it)
+    })?;
+    Some(missing.sentence())
+}
+
+fn both_hands(visit: &Visit<'_>, track: &Track, unit: ForceUnit) -> String {
+    let name = track.name_among(&visit.tracks);
+    let entries: Vec<&Entry> =
+        visit.sides.in_order().into_iter().filter_map(|hand| track.on(visit.day, hand)).collect();
+    let part =
+        |entry: &Entry| format!("{} in {}", amount(&entry.figure, unit), the_hand(entry.figure.hand, visit));
+    if let (Some(ratio), [first, second, ..]) = (visit.ratio(track, visit.day), &entries[..]) {
+        let other = format!("the {} ({})", visit.sides.second(), amount(&second.figure, unit));
+        return format!(
+            "{name} is {}, {:.0} % of {other}{}.",
+            part(first),
+            ratio.pct,
+            caution_text(&ratio.cautions)
+        );
+    }
+    let parts: Vec<String> =
+        entries.iter().map(|entry| part(entry) + &caution_text(&entry.figure.cautions)).collect();
+    format!("{name} is {}.", parts.join(" and "))
+}
+
+fn since_last_time(visit: &Visit<'_>, track: &Track, settings: &Settings) -> String {
+    let mut clauses = Vec::new();
+    let mut day_named = None;
+    for hand in visit.sides.in_order() {
+        let (Some(change), Some(earlier)) =
+            (visit.change(track, hand, settings.meaningful_change_n()), visit.last_time(track, hand))
+        else {
+            continue;
+        };
+        let mut clause = change_of_a_hand(hand, &change, settings.force_unit);
+        if day_named.replace(earlier.day) != Some(earlier.day) {
+            clause = format!("since {} {clause}", date(earlier.day));
+        }
+        clauses.push(clause);
+    }
+    if clauses.is_empty() {
+        return "There is no earlier figure to compare it with.".into();
+    }
+    crate::plain_text::as_sentence(clauses.join("; "))
+}
+
+fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> String {
+    let subject = hand.map_or("it".into(), |hand| format!("the {hand}"));
+    let digits = change.digits(unit);
+    let cautions = caution_text(&change.cautions);
+    let size = digits.trim_start_matches(['+', '-']);
+    if size.parse() == Ok(0.0) {
+        return format!("{subject} is unchanged{cautions}");
+    }
+    let direction = if digits.starts_with('-') { "down" } else { "up" };
+    let meaning = match change.is_real() {
+        Some(true) => "a real change",
+        Some(false) => "within measurement error",
+        None => "which may be measurement error",
+    };
+    format!("{subject} is {direction} {size} {}, {meaning}{cautions}", change.now.unit.label(unit))
+}
+
+/// One sentence for each test of fatigue.
+fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<String> {
+    let tested: Vec<&Summarised<'_>> =
+        visit.counted().filter(|own| own.summary.fatigue.is_some() && !visit.was_done_again(own)).collect();
+    let sentence = |title: &String| {
+        let mut outcomes = Vec::new();
+        for hand in visit.sides.in_order() {
+            let own = tested
+                .iter()
+                .filter(|own| own.record.session.title == *title && own.record.session.hand == hand);
+            outcomes.extend(own.filter_map(|own| fatigue_of_a_hand(own, unit)));
+        }
+        format!("{title}: {}.", outcomes.join("; "))
+    };
+    distinct(tested.iter().map(|own| &own.record.session.title)).into_iter().map(sentence).collect()
+}
+
+fn fatigue_of_a_hand(own: &Summarised<'_>, unit: ForceUnit) -> Option<String> {
+    let fatigue = own.summary.fatigue.as_ref()?;
+    let subject = fatigue.hand.map_or("the muscle".into(), |hand| format!("the {hand} hand"));
+    let time = own.summary.get(Measure::TimeToFatigue, fatigue.hand);
+    let mut cautions = fatigue.cautions.clone();
+    let outcome = match (fatigue.verdict, time) {
+        (Verdict::Fatigued, Some(time)) => {
+            cautions.extend(&time.cautions);
+            format!("{subject} fatigued after {}", amount(time, unit))
+        }
+        (Verdict::Fatigued, None) => format!("{subject} fatigued"),
+        (Verdict::NotFatigued, _) => format!("{subject} did not fatigue"),
+        (Verdict::Inconclusive, _) => format!("for {subject} it was inconclusive"),
+    };
+    let others = if fatigue.holds > 1 && fatigue.fatigued % fatigue.holds != 0 {
+        format!(" ({} of {} {} fatigued)", fatigue.fatigued, fatigue.holds, fatigue.noun)
+    } else {
+        String::new()
+    };
+    Some(format!("{outcome}{others}{}", caution_text(&distinct(cautions))))
+}
+
+/// For cued movements other than turns, which have figures of their own.
+fn movements(visit: &Visit<'_>) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for own in visit.counted().filter(|own| own.summary.all(Measure::OnsetDelay).next().is_none()) {
+        for movement in summary::counted(own.record).filter_map(|(_, result)| result.movement.as_ref()) {
+            sentences.push(format!(
+                "{}: {}",
+                super::cautions::name_of(own),
+                findings::of_movements(movement)
+            ));
+        }
+    }
+    sentences
+}
+
+/// Every result that the lead has not given already.
+pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
+    let mut lines: Vec<String> =
+        visit.headline_tracks().map(|track| result(visit, track, settings)).collect();
+    lines.extend(findings::against_the_norm(&visit.standings()));
+    lines.extend(fatigue(visit, settings.force_unit));
+    lines.extend(movements(visit));
+    let lead = lead(visit, settings);
+    lines.retain(|line| !lead.contains(line));
+    lines
+}
+
+fn result(visit: &Visit<'_>, track: &Track, settings: &Settings) -> String {
+    let unit = settings.force_unit;
+    let mut parts = Vec::new();
+    for hand in visit.sides.in_order() {
+        let Some(entry) = track.on(visit.day, hand) else { continue };
+        let mut part = format!("{} {}", hand_name(hand, visit.sides), value(entry, unit));
+        if let (Some(change), Some(earlier)) =
+            (visit.change(track, hand, settings.meaningful_change_n()), visit.last_time(track, hand))
+        {
+            part += &format!(", since {} {}", earlier.day, change_in_brief(&change, unit));
+        }
+        parts.push(part);
+    }
+    if let Some(ratio) = visit.ratio(track, visit.day) {
+        parts.push(format!("ratio {:.0} %{}", ratio.pct, caution_text(&ratio.cautions)));
+    }
+    format!("{}: {}.", track.name_among(&visit.tracks), parts.join("; "))
+}

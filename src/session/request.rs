@@ -1,0 +1,143 @@
+//! What to record: a patient, a test, a hand and a rig, and whatever else the visit holds.
+
+use std::time::Duration;
+
+use super::{Fitting, Leg, Setup, VisitPart, VisitPlan};
+use crate::analysis::Method;
+use crate::config::Rig;
+use crate::device::Source;
+use crate::error::{Error, Result};
+use crate::protocol::{Hand, Protocol, Sequel};
+use crate::signal::ChannelKind;
+use crate::store::{Patient, SessionId};
+
+/// The other arm is fresh, so this is only a pause for breath and for rating the last effort.
+const REST_BEFORE_THE_OTHER_ARM_S: f64 = 30.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub patient: Patient,
+    pub protocol: Protocol,
+    pub hand: Hand,
+    pub rig: Rig,
+    /// `None` takes the clinic's.
+    pub method: Option<Method>,
+    pub free_duration_s: Option<f64>,
+    /// With nobody at the keys: how long to wait for a board that has gone.
+    pub headless_patience: Option<Duration>,
+    pub resumes: Option<SessionId>,
+    pub visit: Option<VisitPart>,
+    pub fitting: Fitting,
+    /// The safety items that a surgeon or doctor has cleared.
+    pub cleared: Vec<String>,
+    /// The last rating before a break in the visit.
+    pub earlier_pain: Option<f64>,
+}
+
+impl Request {
+    pub(crate) fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
+        Self {
+            patient,
+            protocol,
+            hand,
+            rig,
+            method: None,
+            free_duration_s: None,
+            headless_patience: None,
+            resumes: None,
+            visit: None,
+            fitting: Fitting::default(),
+            cleared: Vec::new(),
+            earlier_pain: None,
+        }
+    }
+
+    /// The request for a visit's first session.
+    pub(crate) fn of_visit(patient: Patient, plan: &VisitPlan, rig: Rig) -> Result<Self> {
+        let mut legs = plan.combined().into_iter();
+        let first = legs.next().ok_or(Error::Refused("choose at least one test".into()))?;
+        let visit = VisitPart { uuid: uuid::Uuid::new_v4().to_string(), later: legs.collect() };
+        Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
+    }
+
+    fn later(&self) -> &[Leg] {
+        self.visit.as_ref().map_or(&[], |visit| &visit.later)
+    }
+
+    /// This session, and those that follow it.
+    pub(crate) fn legs(&self) -> Vec<Leg> {
+        let own = Leg { protocol: self.protocol.clone(), hand: self.hand };
+        [&[own], self.later()].concat()
+    }
+
+    /// The request for the visit's next session.
+    pub(crate) fn next(&self) -> Option<Self> {
+        let visit = self.visit.as_ref()?;
+        let (leg, later) = visit.later.split_first()?;
+        Some(Self {
+            protocol: leg.protocol.clone(),
+            hand: leg.hand,
+            resumes: None,
+            earlier_pain: None,
+            visit: Some(VisitPart { uuid: visit.uuid.clone(), later: later.to_vec() }),
+            ..self.clone()
+        })
+    }
+
+    pub(super) fn sequel(&self) -> Option<Sequel> {
+        let next = self.later().first()?;
+        let is_same_arm = next.hand == self.hand;
+        let rest_s =
+            if is_same_arm { self.protocol.strain().rest_after_s() } else { REST_BEFORE_THE_OTHER_ARM_S };
+        Some(Sequel { name: next.name(), rest_s, is_same_arm })
+    }
+
+    /// A rig that cannot run a later test is refused now, and not when the patient is tired.
+    pub(super) fn check(&self, source: &Source) -> Result<()> {
+        for Leg { protocol, .. } in self.legs() {
+            if let Some(problem) = self.mismatch(&protocol, source) {
+                return Err(Error::Refused(format!("{}: {problem}", protocol.title)));
+            }
+        }
+        Ok(())
+    }
+
+    fn mismatch(&self, protocol: &Protocol, source: &Source) -> Option<&'static str> {
+        let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
+        let has_lever = self.rig.lever_arm_cm.is_some();
+        match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
+            (false, false) => Some(
+                "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts",
+            ),
+            (false, true) if protocol.needs_emg() => {
+                Some("this protocol needs EMG, and the rig has only force. Choose a grip protocol")
+            }
+            (true, false) if protocol.needs_force() => {
+                Some("this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s")
+            }
+            (false, true) if protocol.has_turns() && !has_lever => {
+                Some("a turn needs EMG, or a force cell on a lever. Give its length with --lever-arm-cm")
+            }
+            (true, false) if protocol.has_turns() && has_lever => {
+                Some("the rig has a lever arm, but no force channel")
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
+        Setup {
+            protocol: Some(self.protocol.clone()),
+            rig: Some(self.rig.clone()),
+            source: Some(source.clone()),
+            notch: self.rig.notch(),
+            method: self.method,
+            seed,
+            free_duration_s: self.free_duration_s,
+            fitting: self.fitting.clone(),
+            cleared: self.cleared.clone(),
+            visit: self.visit.clone(),
+            ..Setup::default()
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Planning a visit: several tests on one or both hands, each of which is a session of its own.
+//!
+//! Each session stores what is still to come, so a visit can be picked up from its last one.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+
+use serde::{Deserialize, Serialize};
+
+use crate::protocol::{Hand, Protocol};
+use crate::store::{PatientDetails, Side};
+
+/// One test of one hand.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Leg {
+    pub protocol: Protocol,
+    pub hand: Hand,
+}
+
+impl Leg {
+    pub(crate) fn name(&self) -> String {
+        format!("{}, {} hand", self.protocol.title, self.hand)
+    }
+}
+
+/// A session's place in its visit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct VisitPart {
+    /// The same in each of its sessions.
+    pub uuid: String,
+    pub later: Vec<Leg>,
+}
+
+/// How the dynamometer and the electrodes were fitted to one arm, so that it can be done alike next time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Fitting {
+    pub handle: String,
+    /// From the elbow, by muscle.
+    pub electrodes_cm: BTreeMap<String, f64>,
+}
+
+impl Fitting {
+    /// No arm is longer.
+    pub(crate) const FARTHEST_CM: f64 = 60.0;
+
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl Display for Fitting {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        let mut parts = Vec::new();
+        if !self.handle.is_empty() {
+            parts.push(format!("handle {}", self.handle));
+        }
+        if !self.electrodes_cm.is_empty() {
+            let distances: Vec<String> =
+                self.electrodes_cm.iter().map(|(muscle, cm)| format!("{muscle} {cm}")).collect();
+            parts.push(format!("electrodes {} cm from the elbow", distances.join(", ")));
+        }
+        formatter.write_str(&parts.join("; "))
+    }
+}
+
+/// The unaffected hand goes first, to teach the test without pain. Failing that, the dominant one does.
+pub(crate) fn hands_in_order(side: Side, patient: &PatientDetails) -> Vec<Hand> {
+    if let Some(hand) = side.hand() {
+        return vec![hand];
+    }
+    let unaffected = patient.affected.and_then(Side::hand).map(Hand::other);
+    let first = unaffected.or(patient.hand).unwrap_or_default();
+    vec![first, first.other()]
+}
+
+/// The tests to run, in order, on each hand in turn.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct VisitPlan {
+    pub legs: Vec<Leg>,
+}
+
+impl VisitPlan {
+    pub(crate) fn of_all(tests: &[Protocol], hands: &[Hand]) -> Self {
+        let on = |&hand: &Hand| tests.iter().map(move |protocol| Leg { protocol: protocol.clone(), hand });
+        Self { legs: hands.iter().flat_map(on).collect() }
+    }
+
+    /// The legs as they are run: no test alternates hands, and each arm has one signal check.
+    pub(super) fn combined(&self) -> Vec<Leg> {
+        let mut checked: Vec<Hand> = Vec::new();
+        let mut legs = Vec::new();
+        for Leg { protocol, hand } in self.legs.iter().cloned() {
+            let mut protocol = protocol.for_one_hand();
+            if checked.contains(&hand) {
+                protocol = protocol.without_signal_check();
+            } else if protocol.has_signal_check() {
+                checked.push(hand);
+            }
+            legs.push(Leg { protocol, hand });
+        }
+        legs
+    }
+}

@@ -1,0 +1,272 @@
+//! One measure followed over time, in both hands: a value for each day and hand.
+
+use chrono::NaiveDate;
+
+use super::error::least_real_change;
+use super::{Caution, Figure, FigureUnit, Measure, Summarised, distinct};
+use crate::analysis::{Direction, Grasp};
+use crate::protocol::Hand;
+use crate::signal::ForceUnit;
+use crate::store::{Session, SessionOrigin};
+
+/// The measures that are followed, in the order in which they are shown.
+pub(crate) const FOLLOWED: [Measure; 17] = [
+    Measure::PeakForce,
+    Measure::PainFreeGrip,
+    Measure::KeyPinch,
+    Measure::TipPinch,
+    Measure::ThreeJawPinch,
+    Measure::TimeToFatigue,
+    Measure::EmgFatigueIndex,
+    Measure::FatigueResistance,
+    Measure::StaticFatigueIndex,
+    Measure::DynamicFatigueIndex,
+    Measure::RecoveryRatio,
+    Measure::PeakTorque,
+    Measure::OnsetDelay,
+    Measure::CoContraction,
+    Measure::Activation,
+    Measure::AgonistRatio,
+    Measure::MdfSlope,
+];
+
+/// What measured it. Two dynamometers can differ by a third in the same hand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Instrument {
+    Dial,
+    Rig(String),
+    Simulator,
+}
+
+impl Instrument {
+    fn of(session: &Session) -> Self {
+        match session.origin {
+            SessionOrigin::Typed => Self::Dial,
+            SessionOrigin::Simulated => Self::Simulator,
+            _ => Self::Rig(session.rig.clone()),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub day: NaiveDate,
+    pub session: Session,
+    pub instrument: Instrument,
+    pub handle: String,
+    pub figure: Figure,
+}
+
+impl Entry {
+    /// What sets the two apart, besides the hand or the day.
+    fn mismatches(&self, other: &Self) -> Vec<Caution> {
+        let mut cautions = Vec::new();
+        if self.instrument != other.instrument {
+            cautions.push(Caution::OtherInstrument);
+        }
+        if !self.handle.is_empty() && !other.handle.is_empty() && self.handle != other.handle {
+            cautions.push(Caution::OtherHandle);
+        }
+        cautions
+    }
+
+    fn joint_cautions(&self, other: &Self) -> Vec<Caution> {
+        distinct(
+            [self.figure.cautions.clone(), other.figure.cautions.clone(), self.mismatches(other)].concat(),
+        )
+    }
+
+    /// As a percentage of the other hand's. `None` for a measure such as an index, whose ratio means nothing.
+    pub(crate) fn ratio_to(&self, other: &Self) -> Option<Ratio> {
+        let is_an_amount = !matches!(
+            self.figure.unit,
+            FigureUnit::Percent | FigureUnit::PercentPerSecond | FigureUnit::Ratio
+        );
+        let are_exact = self.figure.is_exact() && other.figure.is_exact();
+        let share_a_scale = !self.figure.unit.is_uncalibrated() || self.instrument == other.instrument;
+        if !is_an_amount || !are_exact || !share_a_scale || other.figure.value <= 0.0 {
+            return None;
+        }
+        Some(Ratio {
+            pct: 100.0 * self.figure.value / other.figure.value,
+            cautions: self.joint_cautions(other),
+        })
+    }
+
+    /// `None` if either is only a bound, or is not calibrated.
+    pub(crate) fn change_since(&self, earlier: &Self, grip_threshold_n: f64) -> Option<Change> {
+        if !self.figure.is_exact() || !earlier.figure.is_exact() || self.figure.unit.is_uncalibrated() {
+            return None;
+        }
+        let mut least_real = least_real_change(&earlier.figure, &self.figure, grip_threshold_n);
+        if !self.mismatches(earlier).is_empty() {
+            least_real = None;
+        }
+        Some(Change {
+            then: earlier.figure.clone(),
+            now: self.figure.clone(),
+            least_real,
+            cautions: self.joint_cautions(earlier),
+        })
+    }
+}
+
+pub(crate) struct Ratio {
+    pub pct: f64,
+    pub cautions: Vec<Caution>,
+}
+
+pub(crate) struct Change {
+    pub then: Figure,
+    pub now: Figure,
+    /// The measurement error, where it is known.
+    pub least_real: Option<f64>,
+    pub cautions: Vec<Caution>,
+}
+
+impl Change {
+    pub(crate) fn is_real(&self) -> Option<bool> {
+        // A change of exactly the threshold must not fall short of it by a rounding in the units.
+        const ROUNDING: f64 = 1e-9;
+        let size = (self.now.value - self.then.value).abs();
+        Some(size > 0.0 && size + ROUNDING >= self.least_real?)
+    }
+
+    pub(crate) fn digits(&self, shown: ForceUnit) -> String {
+        self.now.digits_of_change(&self.then, shown)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    pub measure: Measure,
+    pub unit: FigureUnit,
+    /// Its muscle and its direction, where it has them.
+    pub qualifiers: Vec<String>,
+    /// The title of the test. Strength has none, since it is the same whichever test gave it.
+    pub test: Option<String>,
+    /// Oldest first.
+    pub entries: Vec<Entry>,
+}
+
+impl Track {
+    fn empty_for(figure: &Figure, session: &Session) -> Self {
+        let is_strength = figure.is_maximal_grip
+            || figure.measure.is_of_another_grasp()
+            || figure.measure == Measure::PeakTorque;
+        Self {
+            measure: figure.measure,
+            unit: figure.unit,
+            qualifiers: figure.qualifiers(),
+            test: if is_strength { None } else { Some(session.title.clone()) },
+            entries: Vec::new(),
+        }
+    }
+
+    fn follows_the_same(&self, other: &Self) -> bool {
+        self.measure == other.measure
+            && self.unit == other.unit
+            && self.qualifiers == other.qualifiers
+            && self.test == other.test
+    }
+
+    pub(crate) fn is_grip_strength(&self) -> bool {
+        self.measure == Measure::PeakForce && self.test.is_none()
+    }
+
+    /// It names its test only if one of `others` could be mistaken for it.
+    pub(crate) fn name_among(&self, others: &[Self]) -> String {
+        let measure = if self.is_grip_strength() { Grasp::Grip.title() } else { self.measure.short_name() };
+        let mut parts = [vec![measure.to_owned()], self.qualifiers.clone()].concat();
+        let is_alike = |other: &Self| {
+            other.measure == self.measure && other.qualifiers == self.qualifiers && other.test != self.test
+        };
+        if others.iter().any(is_alike) {
+            parts.extend(self.test.clone());
+        }
+        parts.join(", ")
+    }
+
+    pub(crate) fn of_hand(&self, hand: Option<Hand>) -> impl DoubleEndedIterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.figure.hand == hand)
+    }
+
+    pub(crate) fn on(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&Entry> {
+        self.of_hand(hand).find(|entry| entry.day == day)
+    }
+
+    pub(crate) fn last_before(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&Entry> {
+        self.of_hand(hand).rfind(|entry| entry.day < day)
+    }
+
+    /// Leaves one entry for each day and hand.
+    fn settle(&mut self) {
+        let all = std::mem::take(&mut self.entries);
+        for same_day in all.chunk_by(|one, other| one.day == other.day) {
+            let usual = self.entries.last().map(|entry| entry.instrument.clone());
+            self.entries.extend(standing_entries(same_day, usual.as_ref()));
+        }
+    }
+}
+
+/// A test that was done again replaces itself. Of different tests, the best stands. Of different instruments,
+/// the one that measured both hands stands, or else the usual one.
+fn standing_entries(same_day: &[Entry], usual: Option<&Instrument>) -> Vec<Entry> {
+    let was_done_again = |entry: &Entry| {
+        same_day.iter().any(|later| {
+            later.session.id > entry.session.id
+                && later.session.title == entry.session.title
+                && later.instrument == entry.instrument
+                && later.figure.hand == entry.figure.hand
+        })
+    };
+    let preference = |entry: &Entry| {
+        let has_other_hand =
+            |other: &Entry| other.instrument == entry.instrument && other.figure.hand != entry.figure.hand;
+        (
+            same_day.iter().any(has_other_hand),
+            Some(&entry.instrument) == usual,
+            entry.instrument == Instrument::Dial,
+        )
+    };
+    let best_of = |hand: Option<Hand>| {
+        let own = same_day.iter().filter(|entry| entry.figure.hand == hand && !was_done_again(entry));
+        own.max_by(|a, b| preference(a).cmp(&preference(b)).then(a.figure.value.total_cmp(&b.figure.value)))
+    };
+    super::HANDS.into_iter().filter_map(best_of).cloned().collect()
+}
+
+/// A line for every muscle in every direction would be too many, so only the agonists are followed.
+fn is_followed(figure: &Figure) -> bool {
+    FOLLOWED.contains(&figure.measure)
+        && figure.muscle.as_deref().is_none_or(|name| Direction::made_by(name) == figure.direction)
+}
+
+pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
+    let mut tracks: Vec<Track> = Vec::new();
+    for Summarised { record, summary } in history {
+        for figure in summary.figures.iter().filter(|figure| is_followed(figure)) {
+            let entry = Entry {
+                day: record.session.day(),
+                session: record.session.clone(),
+                instrument: Instrument::of(&record.session),
+                handle: record.setup.fitting.handle.clone(),
+                figure: figure.clone(),
+            };
+            let new = Track::empty_for(figure, &record.session);
+            match tracks.iter_mut().find(|track| track.follows_the_same(&new)) {
+                Some(track) => track.entries.push(entry),
+                None => tracks.push(Track { entries: vec![entry], ..new }),
+            }
+        }
+    }
+    for track in &mut tracks {
+        track.entries.sort_by_key(|entry| entry.day);
+        track.settle();
+    }
+    tracks.sort_by_key(|track| {
+        let position = FOLLOWED.iter().position(|&measure| measure == track.measure);
+        (position, track.test.is_some(), track.unit.is_uncalibrated())
+    });
+    tracks
+}

@@ -1,0 +1,167 @@
+//! A visit: one day's sessions, with the affected hand beside the other.
+
+use chrono::NaiveDate;
+
+use super::track::{self, Change, Entry, FOLLOWED, Ratio, Track};
+use super::{Missing, Standing, Summarised, Summary, distinct};
+use crate::protocol::Hand;
+use crate::session::SessionRecord;
+use crate::store::{PatientDetails, Side};
+
+/// Which hand is set against which: the affected against the other, or else the left against the right.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sides {
+    affected: Option<Side>,
+}
+
+impl Sides {
+    pub(crate) fn of(patient: &PatientDetails) -> Self {
+        Self { affected: patient.affected }
+    }
+
+    pub(crate) fn has_an_unaffected_hand(self) -> bool {
+        self.affected.and_then(Side::hand).is_some()
+    }
+
+    pub(crate) fn first(self) -> Hand {
+        self.affected.and_then(Side::hand).unwrap_or(Hand::Left)
+    }
+
+    pub(crate) fn second(self) -> Hand {
+        self.first().other()
+    }
+
+    /// `None` is for recordings that name no hand.
+    pub(crate) fn in_order(self) -> [Option<Hand>; 3] {
+        [Some(self.first()), Some(self.second()), None]
+    }
+
+    pub(crate) fn is_affected(self, hand: Hand) -> bool {
+        self.affected.is_some_and(|side| side.hand().is_none_or(|affected| affected == hand))
+    }
+}
+
+pub(crate) struct Visit<'a> {
+    pub day: NaiveDate,
+    pub patient: &'a PatientDetails,
+    pub sides: Sides,
+    /// In the order in which they were done, the excluded ones too.
+    pub sessions: Vec<Summarised<'a>>,
+    /// Those measured on this day, with their entries up to it.
+    pub tracks: Vec<Track>,
+}
+
+/// The last day with a session that counts, or else with any.
+pub(crate) fn latest_day(history: &[SessionRecord]) -> Option<NaiveDate> {
+    let is_a_test = |record: &&SessionRecord| {
+        let summary = Summary::of(record);
+        let has_movements = super::counted(record).any(|(_, result)| result.movement.is_some());
+        let has_outcome =
+            !summary.figures.is_empty() || !summary.missing.is_empty() || summary.fatigue.is_some();
+        record.exclusion().is_none() && (has_outcome || has_movements)
+    };
+    let latest = history.iter().rfind(is_a_test).or(history.last())?;
+    Some(latest.session.day())
+}
+
+impl<'a> Visit<'a> {
+    /// `None` if nothing was done on that day. `history` is oldest first.
+    pub(crate) fn on(day: NaiveDate, history: &'a [SessionRecord]) -> Option<Self> {
+        let patient = &history.iter().find(|record| record.session.day() == day)?.patient_details;
+        let mut sessions: Vec<Summarised<'a>> =
+            history.iter().filter(|record| record.session.day() <= day).map(Summarised::of).collect();
+        let mut tracks = track::tracks(&sessions);
+        tracks.retain(|track| track.entries.last().is_some_and(|entry| entry.day == day));
+        sessions.retain(|own| own.record.session.day() == day);
+        Some(Self { day, patient, sides: Sides::of(patient), sessions, tracks })
+    }
+
+    /// The sessions that are not excluded.
+    pub(crate) fn counted(&self) -> impl DoubleEndedIterator<Item = &Summarised<'a>> {
+        self.sessions.iter().filter(|own| own.record.exclusion().is_none())
+    }
+
+    /// Whether the same test was done again on the same hand, later that day.
+    pub(crate) fn was_done_again(&self, own: &Summarised<'_>) -> bool {
+        let session = &own.record.session;
+        self.counted().any(|later| {
+            let other = &later.record.session;
+            other.id > session.id
+                && other.title == session.title
+                && other.hand == session.hand
+                && other.origin == session.origin
+                && other.rig == session.rig
+        })
+    }
+
+    pub(crate) fn headline_tracks(&self) -> impl Iterator<Item = &Track> {
+        self.tracks.iter().filter(|track| !track.measure.is_technical())
+    }
+
+    /// Both hands, even if one was not tested; and `None` if a figure names no hand.
+    pub(crate) fn hands(&self) -> Vec<Option<Hand>> {
+        let has = |hand| self.tracks.iter().any(|track| track.on(self.day, hand).is_some());
+        let has_a_hand = has(Some(Hand::Left)) || has(Some(Hand::Right));
+        self.sides
+            .in_order()
+            .into_iter()
+            .filter(|&hand| if hand.is_some() { has_a_hand } else { has(None) })
+            .collect()
+    }
+
+    /// The first hand's figure against the second's, on one day.
+    pub(crate) fn ratio(&self, track: &Track, day: NaiveDate) -> Option<Ratio> {
+        track.on(day, Some(self.sides.first()))?.ratio_to(track.on(day, Some(self.sides.second()))?)
+    }
+
+    /// The earlier entry that this day's is compared with.
+    pub(crate) fn last_time<'t>(&self, track: &'t Track, hand: Option<Hand>) -> Option<&'t Entry> {
+        track.last_before(self.day, hand)
+    }
+
+    /// Only if both hands were last measured on one day.
+    pub(crate) fn ratio_last_time(&self, track: &Track) -> Option<Ratio> {
+        let day = self.last_time(track, Some(self.sides.first()))?.day;
+        if self.last_time(track, Some(self.sides.second()))?.day != day {
+            return None;
+        }
+        self.ratio(track, day)
+    }
+
+    pub(crate) fn change(&self, track: &Track, hand: Option<Hand>, grip_threshold_n: f64) -> Option<Change> {
+        track.on(self.day, hand)?.change_since(self.last_time(track, hand)?, grip_threshold_n)
+    }
+
+    pub(crate) fn session_of(&self, entry: &Entry) -> Option<&Summarised<'a>> {
+        self.sessions.iter().find(|own| own.record.session.id == entry.session.id)
+    }
+
+    pub(crate) fn grip_strength(&self) -> Option<&Track> {
+        self.tracks.iter().find(|track| track.is_grip_strength() && !track.unit.is_uncalibrated())
+    }
+
+    pub(crate) fn standings(&self) -> Vec<Standing> {
+        let standing =
+            |hand| Standing::of(&self.grip_strength()?.on(self.day, hand)?.figure, self.patient, self.day);
+        self.sides.in_order().into_iter().filter_map(standing).collect()
+    }
+
+    /// The followed figures that a test should have given, with the session of each.
+    pub(crate) fn missing(&self) -> Vec<(&Summarised<'a>, &Missing)> {
+        let mut all = Vec::new();
+        for own in self.counted().filter(|own| !self.was_done_again(own)) {
+            let followed = own.summary.missing.iter().filter(|missing| FOLLOWED.contains(&missing.measure));
+            let plain = followed.filter(|missing| !missing.measure.is_technical());
+            all.extend(plain.map(|missing| (own, missing)));
+        }
+        all
+    }
+
+    pub(crate) fn highest_pain(&self) -> Option<f64> {
+        self.sessions.iter().filter_map(|own| own.summary.highest_pain).reduce(f64::max)
+    }
+
+    pub(crate) fn cleared(&self) -> Vec<String> {
+        distinct(self.sessions.iter().flat_map(|own| own.record.setup.cleared.clone()))
+    }
+}

@@ -1,0 +1,92 @@
+//! Asks what a file, or a folder of them, may leave open, and imports it.
+
+use std::path::PathBuf;
+
+use crate::formats::ReadOptions;
+use crate::formats::typed::DateOrder;
+use crate::plain_text::as_sentence;
+use crate::protocol::Hand;
+use crate::session::{Batch, FileOutcome, Outcome};
+use crate::store::Patient;
+use crate::tui::screen::Next;
+use crate::tui::widgets::{Field, Form, Working};
+
+const AS_STATED: &str = "as the file says";
+const MOST_FAILURES_LISTED: usize = 5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Question {
+    Hand,
+    Rate,
+    EmgUnit,
+    ForceUnit,
+    Date,
+    DateOrder,
+}
+
+pub(crate) fn form(
+    patient: Patient,
+    path: PathBuf,
+    options: ReadOptions,
+    open_questions: &[String],
+) -> Form<Question> {
+    let mut fields = vec![
+        Field::optional_choice::<Hand>(Question::Hand, "Hand", None),
+        Field::text(Question::Rate, "Sample rate, Hz", "")
+            .hint("Leave it empty if the file states its rate."),
+        Field::choice(Question::EmgUnit, "EMG unit", [AS_STATED, "mV", "uV", "V", "counts"]),
+        Field::choice(Question::ForceUnit, "Force unit", [AS_STATED, "N", "kg", "lbf", "counts"]),
+        Field::text(Question::Date, "Recorded on", "")
+            .hint("Used if the file states no date. Year first, as in 2024-03-01."),
+        Field::optional_choice::<DateOrder>(Question::DateOrder, "Order of dates", None)
+            .hint("For a date such as 03/04/2024: dmy is day first."),
+    ];
+    let first_sentences: Vec<String> =
+        open_questions.iter().filter_map(|question| question.split(". ").next()).map(as_sentence).collect();
+    let mut introduction = first_sentences.join(" ");
+    if crate::formats::reading_list::is_one(&path, None) {
+        fields.retain(|field| matches!(field.name, Question::ForceUnit | Question::DateOrder));
+        introduction = "This is a list of readings from a dial.".into();
+    }
+    let form = Form::new(format!("Import for {}", patient.details.code), fields, move |values, env| {
+        let batch = Batch {
+            patient: patient.clone(),
+            hand: values.parsed(Question::Hand),
+            notch: None,
+            method: None,
+            options: ReadOptions {
+                rate_hz: values.number(Question::Rate)?,
+                emg_unit: values.parsed(Question::EmgUnit),
+                force_unit: values.parsed(Question::ForceUnit),
+                date_order: values.parsed(Question::DateOrder),
+                ..options.clone()
+            },
+            date: values.date(Question::Date)?,
+            dry_run: false,
+            again: false,
+        };
+        let paths = [path.clone()];
+        Next::replace(Working::start("Importing", env, move |lab, progress| {
+            Ok(summary(&lab.import_files(&paths, &batch, progress)?))
+        }))
+    });
+    form.introduced(introduction)
+}
+
+fn summary(files: &[FileOutcome]) -> String {
+    let count = |outcome| files.iter().filter(|file| file.outcome == outcome).count();
+    let failed = count(Outcome::Failed);
+    let mut lines = vec![format!(
+        "{} imported, {} already there, {failed} failed.",
+        count(Outcome::Imported),
+        count(Outcome::Duplicate)
+    )];
+    if let [file] = files {
+        lines.extend(file.warnings.iter().cloned());
+    }
+    lines.extend(files.iter().filter_map(|file| file.problem.clone()).take(MOST_FAILURES_LISTED));
+    if failed > MOST_FAILURES_LISTED {
+        lines.push("`ergograph import --dry-run` lists every failure.".into());
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,33 @@
+//! Archiving or erasing a patient.
+
+use crate::error::Error;
+use crate::store::{Patient, PatientDetails};
+use crate::tui::screen::Next;
+use crate::tui::widgets::{Field, Form, Menu};
+
+pub(crate) fn menu(patient: Patient) -> Menu {
+    let id = patient.id;
+    let toggled = PatientDetails { archived: !patient.details.archived, ..patient.details.clone() };
+    let archiving = if toggled.archived { "Archive" } else { "Bring back from the archive" };
+    Menu::new(patient.details.code.clone())
+        .item(archiving, "Archived patients are found only by searching.", move |env| {
+            env.lab.store.update_patient(id, &toggled)?;
+            Ok(Next::Back)
+        })
+        .item("Erase", "Remove the person and every session, for good.", move |_| {
+            Next::replace(erasing_form(patient.clone()))
+        })
+}
+
+fn erasing_form(patient: Patient) -> Form<()> {
+    let warning =
+        format!("This removes {} and every recording of them. It cannot be undone.", patient.details.code);
+    let form =
+        Form::new("Erase a patient", vec![Field::text((), "Type their code", "")], move |values, env| {
+            if values.text(()) != patient.details.code {
+                return Err(Error::Refused("that is not their code. Esc cancels".into()));
+            }
+            Ok(Next::Home(env.lab.store.erase_patient(&patient)?.sentences().join("\n")))
+        });
+    form.introduced(warning)
+}

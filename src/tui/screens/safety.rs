@@ -1,0 +1,119 @@
+//! Before a visit: what will be done, how to seat the patient, and one list of safety prompts for it all.
+
+use crossterm::event::{KeyCode, KeyEvent};
+use ratatui::Frame;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Text};
+
+use crate::error::Result;
+use crate::plain_text::capitalised;
+use crate::report::text::wrap;
+use crate::session::Request;
+use crate::store::SessionId;
+use crate::summary::distinct;
+use crate::tui::look::{ACCENT, PLAIN, STRONG};
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::widgets::{Cursor, Scroll, inset, wrapped};
+
+pub(crate) struct Safety {
+    request: Request,
+    prompts: Vec<String>,
+    cursor: Cursor,
+    scroll: Scroll,
+}
+
+impl Safety {
+    pub(crate) fn new(mut request: Request) -> Self {
+        let prompts = distinct(request.legs().into_iter().flat_map(|leg| leg.protocol.safety));
+        request.cleared.retain(|item| prompts.contains(item));
+        Self { request, prompts, cursor: Cursor::default(), scroll: Scroll::default() }
+    }
+
+    pub(crate) fn resuming(id: SessionId, env: &Env) -> Result<Self> {
+        let mut request = env.lab.resume_request(id)?;
+        if let Some(rig) = env.demo_rig_named(&request.rig.name) {
+            request.rig = rig;
+        }
+        Ok(Self::new(request))
+    }
+
+    /// A line for each hand, or one for both if they do the same.
+    fn plan(&self) -> String {
+        let legs = self.request.legs();
+        let tests_of = |hand| {
+            let own = legs.iter().filter(|leg| leg.hand == hand);
+            own.map(|leg| leg.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
+        };
+        match distinct(legs.iter().map(|leg| leg.hand))[..] {
+            [first, second] if tests_of(first) == tests_of(second) => {
+                capitalised(&format!("{first} hand, then {second}: {}.", tests_of(first)))
+            }
+            [first, second] => capitalised(&format!(
+                "{first} hand: {}.\nThen {second}: {}.",
+                tests_of(first),
+                tests_of(second)
+            )),
+            _ => capitalised(&format!("{} hand: {}.", self.request.hand, tests_of(self.request.hand))),
+        }
+    }
+
+    fn toggle_clearance(&mut self) {
+        let Some(prompt) = self.prompts.get(self.cursor.index) else { return };
+        if self.request.cleared.contains(prompt) {
+            self.request.cleared.retain(|item| item != prompt);
+        } else {
+            self.request.cleared.push(prompt.clone());
+        }
+    }
+}
+
+impl Screen for Safety {
+    fn title(&self) -> String {
+        format!("{} · Safety", self.request.patient.details.code)
+    }
+
+    fn keys(&self) -> Keys {
+        vec![
+            ("Enter", "all hold"),
+            ("c", "cleared by the surgeon or doctor"),
+            ("Esc", "cancel"),
+            ("↑↓", "move"),
+        ]
+    }
+
+    fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
+        let area = inset(area);
+        let mut text = Text::from(Line::default());
+        text.extend(wrapped(&self.plan(), area.width));
+        text.extend([Line::default(), Line::styled("Check before you start", STRONG)]);
+        for (position, prompt) in self.prompts.iter().enumerate() {
+            let is_selected = position == self.cursor.index;
+            let lines = wrap(prompt, if is_selected { "▸ " } else { "• " }, area.width.into());
+            text.extend(
+                lines
+                    .lines()
+                    .map(|line| Line::styled(line.to_owned(), if is_selected { STRONG } else { PLAIN })),
+            );
+            if self.request.cleared.contains(prompt) {
+                text.push_line(Line::styled("  Not so, but CLEARED by the surgeon or doctor.", ACCENT));
+            }
+        }
+        text.extend([Line::default(), Line::styled("Position", STRONG)]);
+        text.extend(wrapped(&self.request.protocol.position, area.width));
+        self.scroll.draw(frame, area, text);
+    }
+
+    fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
+        match key.code {
+            KeyCode::Enter => {
+                return Ok(Next::GoInstead(Route::Placement(Box::new(self.request.clone()), None)));
+            }
+            KeyCode::Esc => return Ok(Next::Back),
+            KeyCode::Char('c') => self.toggle_clearance(),
+            other if self.scroll.steer(other) => {}
+            other => self.cursor.steer(other, self.prompts.len()),
+        }
+        Ok(Next::Stay)
+    }
+}

@@ -1,0 +1,73 @@
+//! Typing in a visit's readings from a dial dynamometer or a pinch gauge.
+
+use strum::IntoEnumIterator;
+
+use crate::analysis::Grasp;
+use crate::error::{Error, Result};
+use crate::formats::typed;
+use crate::protocol::Hand;
+use crate::report::{Depth, Subject};
+use crate::session::{Readings, hands_in_order};
+use crate::signal::ForceUnit;
+use crate::store::{Patient, Side};
+use crate::tui::route::Route;
+use crate::tui::screen::{Env, Next};
+use crate::tui::widgets::{Field, Form};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Entry {
+    Readings(Grasp, Hand),
+    Unit,
+    Handle,
+    Date,
+}
+
+/// The unit and the handle start as they were for this patient's last readings.
+pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
+    let history = env.lab.history(patient.id)?;
+    let last = history.iter().map(|record| &record.setup).rfind(|setup| setup.dial_unit.is_some());
+    let unit =
+        last.and_then(|setup| setup.dial_unit).unwrap_or(env.lab.config.settings.force_unit.of_a_dial());
+    let handles = history
+        .iter()
+        .filter(|record| record.setup.dial_unit.is_some())
+        .map(|record| &record.setup.fitting.handle);
+    let handle = handles.rev().find(|handle| !handle.is_empty());
+
+    let hands = hands_in_order(Side::Both, &patient.details);
+    let tests: Vec<(Grasp, Hand)> =
+        Grasp::iter().flat_map(|grasp| hands.iter().map(move |&hand| (grasp, hand))).collect();
+    let mut fields = Vec::new();
+    for &(grasp, hand) in &tests {
+        let field = Field::text(Entry::Readings(grasp, hand), format!("{}, {hand}", grasp.title()), "");
+        fields
+            .push(field.hint(
+                "The readings, with spaces between them: 31 32.5 30. Leave out what you did not test.",
+            ));
+    }
+    fields.extend([
+        Field::choice(Entry::Unit, "The dial reads", ForceUnit::iter()).preset(Some(unit)),
+        Field::optional_text(Entry::Handle, "Handle setting", handle),
+        Field::text(Entry::Date, "Date", env.today).hint("Year first."),
+    ]);
+    Ok(Form::new(format!("{} · Readings from a dial", patient.details.code), fields, move |values, env| {
+        let unit: ForceUnit = values.parsed(Entry::Unit).unwrap_or(unit);
+        let day = values.date(Entry::Date)?.unwrap_or(env.today);
+        let mut sets = Vec::new();
+        for &(grasp, hand) in &tests {
+            let Some(text) = values.filled(Entry::Readings(grasp, hand)) else { continue };
+            let forces_n = typed::readings(&text)?.into_iter().map(|value| unit.to_newtons(value)).collect();
+            let handle = if grasp.is_a_pinch() { String::new() } else { values.text(Entry::Handle) };
+            sets.push(Readings { patient: patient.clone(), grasp, hand, forces_n, unit, day, handle });
+        }
+        if sets.is_empty() {
+            return Err(Error::Refused("type at least one reading".into()));
+        }
+        env.lab.add_readings(&sets)?;
+        Ok(Next::GoInstead(Route::Report(Subject::Visit {
+            patient: patient.id,
+            day: Some(day),
+            depth: Depth::FirstPage,
+        })))
+    }))
+}
