@@ -20,6 +20,8 @@ const RECOVERY_S: f64 = DROP_DURATION_S;
 const HALF_DURATION_S: f64 = 1.0;
 /// A live test waits this much longer than a rule needs, so that the stored trial meets the rule too.
 const LIVE_MARGIN_S: f64 = 0.3;
+/// It also wants force this share of the reference under the line, since the last rest may yet move the zero.
+const LIVE_MARGIN_SHARE: f64 = 0.002;
 
 /// A hold starts this far from the resting level towards the peak, and is released under this share of its best.
 const START_LINE: f64 = 0.1;
@@ -74,6 +76,8 @@ pub(crate) struct Hold {
     /// The fall from which force never recovered.
     pub fatigue_onset_s: Option<f64>,
     pub longest_dip_s: f64,
+    /// The longest that it stayed under the line by the live margin.
+    pub longest_clear_dip_s: f64,
     /// All the time that it spent under the line before its release.
     pub dipped_for_s: f64,
     /// When force came down to half its peak and stayed there.
@@ -93,7 +97,7 @@ impl Hold {
     /// Whether a live test may end for fatigue. An early fall may yet prove to be an overshoot.
     pub(crate) fn has_surely_dropped(&self) -> bool {
         self.fatigue_onset_s.is_some()
-            && self.longest_dip_s > DROP_DURATION_S + LIVE_MARGIN_S
+            && self.longest_clear_dip_s > DROP_DURATION_S + LIVE_MARGIN_S
             && self.duration_s() > SETTLING_S[0] * (1.0 + 2.0 * SETTLED_SPAN) + LIVE_MARGIN_S
     }
 
@@ -182,6 +186,10 @@ impl Dips {
             .collect()
     }
 
+    fn longest_s(&self, end_s: f64) -> f64 {
+        self.before(end_s).iter().map(|dip| dip.end - dip.start).fold(0.0, f64::max)
+    }
+
     /// The start of the first dip over `least_s` long from which force had not recovered by `end_s`.
     fn lasting(&self, least_s: f64, end_s: f64) -> Option<f64> {
         let mut onset_s = None;
@@ -212,6 +220,7 @@ struct Follower<'a> {
     state: State,
     hold: Hold,
     under_the_line: Dips,
+    clearly_under_the_line: Dips,
     under_half: Dips,
 }
 
@@ -239,6 +248,7 @@ impl<'a> Follower<'a> {
             state: State::Rising,
             hold: Hold { start_s: curve.time_s(points.start), ..Hold::default() },
             under_the_line: Dips::default(),
+            clearly_under_the_line: Dips::default(),
             under_half: Dips::default(),
             points,
         };
@@ -308,6 +318,7 @@ impl<'a> Follower<'a> {
         // Nobody knows what force did during a gap, so a dip is timed afresh after one.
         if gap_s > SMOOTHING_S {
             self.under_the_line.is_open = false;
+            self.clearly_under_the_line.is_open = false;
             self.under_half.is_open = false;
         }
     }
@@ -317,8 +328,10 @@ impl<'a> Follower<'a> {
         let time_s = self.curve.time_s(index);
         let aim = self.target.map_or(self.hold.best_second, |target| target.min(self.hold.best_second));
         let end_line = self.floor.max(END_LINE * aim);
-        let is_below = self.hold.reference.is_some_and(|reference| force <= DROP_LINE * reference);
+        let is_under = |share: f64| self.hold.reference.is_some_and(|reference| force <= share * reference);
+        let is_below = is_under(DROP_LINE);
         self.under_the_line.note(time_s, is_below);
+        self.clearly_under_the_line.note(time_s, is_under(DROP_LINE - LIVE_MARGIN_SHARE));
         self.under_half.note(time_s, force <= self.hold.peak / 2.0);
         match self.state {
             // Twice the line, so that a hand lying on the handle is not a grip.
@@ -391,7 +404,8 @@ impl<'a> Follower<'a> {
             end,
             drop_onset_s: dips.iter().find(|dip| dip.end - dip.start > DROP_DURATION_S).map(|dip| dip.start),
             fatigue_onset_s: self.under_the_line.lasting(DROP_DURATION_S, judged_until_s),
-            longest_dip_s: dips.iter().map(|dip| dip.end - dip.start).fold(0.0, f64::max),
+            longest_dip_s: self.under_the_line.longest_s(judged_until_s),
+            longest_clear_dip_s: self.clearly_under_the_line.longest_s(judged_until_s),
             dipped_for_s: dips.iter().map(|dip| dip.end - dip.start).sum(),
             half_at_s: self.under_half.lasting(HALF_DURATION_S, judged_until_s),
             below_since_s: dips.last().filter(|dip| dip.end >= judged_until_s).map(|dip| dip.start),

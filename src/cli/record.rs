@@ -32,7 +32,7 @@ pub(crate) struct Record {
     /// Carry an interrupted session or visit on from the step where it broke off
     #[arg(long, value_name = "ID", conflicts_with_all = ["patient", "protocol", "hand", "rig", "duration", "method"])]
     resume: Option<i64>,
-    /// The hand tested; of both, the unaffected goes first [default: the dominant one, else right]
+    /// The hand tested; of both, the unaffected goes first. On its own, grip-strength alternates hands from this one [default: the dominant one, else right]
     #[arg(long, value_parser = one_of::<Side>(), ignore_case = true)]
     hand: Option<Side>,
     /// The dynamometer's handle setting

@@ -5,6 +5,7 @@
 use std::path::Path;
 
 use chrono::NaiveDate;
+use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Question, excerpt};
 use super::spreadsheet::{self, with_cells_on_one_line};
@@ -23,6 +24,7 @@ const WORDS_OF_A_TEST: [&str; 14] = [
     "grip", "pain", "free", "painfree", "pfg", "pinch", "key", "lateral", "tip", "three", "jaw", "chuck",
     "palmar", "tripod",
 ];
+const WORDS_FOR_A_SUMMARY: [&str; 7] = ["total", "sum", "mean", "average", "max", "min", "sd"];
 const WORDS_FOR_A_HAND: [&str; 4] = ["left", "right", "l", "r"];
 const MARKS_OF_NO_READING: [&str; 7] = ["", "-", "–", "na", "n/a", "nt", "x"];
 
@@ -34,12 +36,15 @@ pub(crate) struct Row {
     pub patient: String,
     pub hand: String,
     pub test: String,
+    pub handle: String,
     pub values: Vec<(f64, Option<ForceUnit>)>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct ReadingList {
     pub rows: Vec<Row>,
+    /// The test that a title above the headings names, if one does.
+    pub titled_test: String,
     pub warnings: Vec<String>,
 }
 
@@ -47,6 +52,9 @@ pub(crate) struct ReadingList {
 enum Column {
     Date,
     Patient,
+    /// A name or some other number of the patient's, under this heading.
+    Person(String),
+    Handle,
     Hand,
     Test,
     Unit,
@@ -78,7 +86,13 @@ impl Column {
             "hand" | "side" | "hand tested" | "hand l r" | "hand r l" | "l r" | "r l" => return Self::Hand,
             "test" | "measure" | "type" if !is_numbered => return Self::Test,
             "unit" | "units" => return Self::Unit,
-            "trial" | "attempt" | "rep" if !is_numbered => return Self::TrialNumber,
+            "id" | "name" | "patient name" | "surname" | "last name" | "subject" | "participant" => {
+                return Self::Person(heading.into());
+            }
+            "handle" | "handle setting" | "handle position" | "position" | "setting" => return Self::Handle,
+            "trial" | "attempt" | "rep" | "trial no" | "trial number" if !is_numbered => {
+                return Self::TrialNumber;
+            }
             "" if !is_numbered => return Self::Ignored(String::new()),
             _ => {}
         }
@@ -89,8 +103,8 @@ impl Column {
         let hand = among(&WORDS_FOR_A_HAND);
         let test = among(&WORDS_OF_A_TEST);
         let understood = hand.len() + test.len() + units.len() + among(&WORDS_FOR_A_TRIAL).len();
-        // `Pain` alone is a rating, and `N` alone a count.
-        let is_something_else = test == ["pain"] || words == ["n"];
+        let is_a_rating = test.contains(&"pain") && !test.contains(&"free");
+        let is_something_else = is_a_rating || heading.contains('%') || words == ["n"];
         if understood < words.len() || is_something_else {
             return Self::Ignored(heading.into());
         }
@@ -99,6 +113,8 @@ impl Column {
 }
 
 struct Table {
+    /// The words of the rows above the headings.
+    title: Vec<String>,
     columns: Vec<Column>,
     /// Each with its line number.
     rows: Vec<(usize, Vec<String>)>,
@@ -114,23 +130,146 @@ fn are_headings(columns: &[Column]) -> bool {
         && columns.iter().any(|column| matches!(column, Column::Readings { .. }))
 }
 
+fn headings_in(line: &str) -> Option<(Dialect, Vec<Column>)> {
+    for dialect in [b'\t', b';', b'|', b','].map(Dialect::with_points) {
+        let columns: Vec<Column> = dialect.cells(line).map(|cell| Column::of(&cell)).collect();
+        if are_headings(&columns) {
+            return Some((dialect, columns));
+        }
+    }
+    None
+}
+
 impl Table {
     fn find(sheet: &str) -> Result<Option<Self>, FormatError> {
-        let text = with_cells_on_one_line(sheet)?;
+        // This turns full-width letters and digits into plain ones.
+        let text: String = with_cells_on_one_line(sheet)?.nfkc().collect();
         let mut filled = (1..)
             .zip(lines(&text, 0..text.len()))
             .filter(|(_, line)| !line.is_blank() && !line.text.starts_with('#'));
-        let found = filled.by_ref().take(MOST_ROWS_ABOVE).find_map(|(_, line)| {
-            [b'\t', b';', b'|', b','].map(Dialect::with_points).into_iter().find_map(|dialect| {
-                let columns: Vec<Column> = dialect.cells(line.text).map(|cell| Column::of(&cell)).collect();
-                are_headings(&columns).then_some((dialect, columns))
-            })
-        });
+        let mut title = Vec::new();
+        let mut found = None;
+        for (_, line) in filled.by_ref().take(MOST_ROWS_ABOVE) {
+            found = headings_in(line.text);
+            if found.is_some() {
+                break;
+            }
+            title.extend(words(line.text));
+        }
         let Some((dialect, columns)) = found else { return Ok(None) };
         let rows = filled
             .map(|(number, line)| (number, dialect.cells(line.text).map(String::from).collect::<Vec<_>>()));
         let is_a_rule = |cells: &[String]| !cells.iter().any(|cell| cell.contains(char::is_alphanumeric));
-        Ok(Some(Self { columns, rows: rows.filter(|(_, cells)| !is_a_rule(cells)).collect() }))
+        let is_a_summary =
+            |cells: &[String]| WORDS_FOR_A_SUMMARY.contains(&words(&cells[0]).join(" ").as_str());
+        let rows = rows.filter(|(_, cells)| !is_a_rule(cells) && !is_a_summary(cells)).collect();
+        let mut table = Self { title, columns, rows };
+        table.take_row_of_units();
+        table.share_units();
+        Ok(Some(table))
+    }
+
+    /// A first row with no number in it, and a unit under every trial, belongs to the headings.
+    fn take_row_of_units(&mut self) {
+        let Some((_, cells)) = self.rows.first() else { return };
+        if cells.concat().contains(|c: char| c.is_ascii_digit()) {
+            return;
+        }
+        let mut columns = self.columns.clone();
+        for (column, cell) in columns.iter_mut().zip(cells) {
+            if let Column::Readings { unit, .. } = column {
+                match words(cell).concat().parse() {
+                    Ok(stated) if unit.is_none_or(|headed| headed == stated) => *unit = Some(stated),
+                    _ => return,
+                }
+            }
+        }
+        self.columns = columns;
+        self.rows.remove(0);
+    }
+
+    /// People write the unit once: over a test's first trial, or in the title.
+    fn share_units(&mut self) {
+        // A lone N in a title is more likely an initial.
+        let mut titled =
+            self.title.iter().filter_map(|word| word.parse().ok()).filter(|&unit| unit != ForceUnit::N);
+        let titled_unit = titled.next().filter(|&first| titled.all(|other| other == first));
+        let headed = self.columns.clone();
+        for column in &mut self.columns {
+            if let Column::Readings { test, unit: unit @ None, .. } = column {
+                let of_its_test = |other: &Column| match other {
+                    Column::Readings { test: other_test, unit, .. } if other_test == test => *unit,
+                    _ => None,
+                };
+                *unit = headed.iter().find_map(of_its_test).or(titled_unit);
+            }
+        }
+    }
+
+    fn titled_test(&self) -> String {
+        if !self.title.iter().any(|word| word == "grip" || word == "pinch") {
+            return String::new();
+        }
+        let of_a_test = self.title.iter().map(String::as_str).filter(|word| WORDS_OF_A_TEST.contains(word));
+        of_a_test.collect::<Vec<_>>().join(" ")
+    }
+
+    /// Why a row cannot be read without a guess, if that is so.
+    fn doubt_about(&self, cells: &[String]) -> Option<String> {
+        if cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
+            return Some("it has more cells than there are headings. Give each trial a column".into());
+        }
+        let mut follows_readings = false;
+        for (position, (column, cell)) in self.columns.iter().zip(cells).enumerate() {
+            match column {
+                Column::Readings { .. } => follows_readings = true,
+                Column::Ignored(heading)
+                    if heading.is_empty() && follows_readings && typed::number(cell).is_ok() =>
+                {
+                    return Some(format!(
+                        "{} stands under no heading. Give each trial one, such as `left 2`",
+                        excerpt(cell)
+                    ));
+                }
+                Column::Person(heading) if !cell.is_empty() && !self.columns.contains(&Column::Patient) => {
+                    let mut people = self.rows.iter().filter_map(|(_, cells)| cells.get(position));
+                    if people.find(|first| !first.is_empty()) != Some(cell) {
+                        return Some(format!(
+                            "the column {} names several people. Add a column `patient` with their codes",
+                            excerpt(heading)
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// People write the date, the patient, the test and the unit once for both hands.
+    fn filled_down(&self) -> Vec<(usize, Vec<String>)> {
+        let mut rows = self.rows.clone();
+        for (position, column) in self.columns.iter().enumerate() {
+            if !matches!(
+                column,
+                Column::Date | Column::Patient | Column::Test | Column::Unit | Column::Handle
+            ) {
+                continue;
+            }
+            let mut above = String::new();
+            for cell in rows.iter_mut().filter_map(|(_, cells)| cells.get_mut(position)) {
+                if cell.is_empty() {
+                    cell.clone_from(&above);
+                } else {
+                    above.clone_from(cell);
+                }
+            }
+        }
+        rows
+    }
+
+    fn has_one_column_of_readings(&self) -> bool {
+        self.columns.iter().filter(|column| matches!(column, Column::Readings { .. })).count() == 1
     }
 
     fn cell<'a>(&self, cells: &'a [String], wanted: &Column) -> &'a str {
@@ -142,29 +281,19 @@ impl Table {
         let dates = self.rows.iter().map(|(_, cells)| self.cell(cells, &Column::Date));
         let order = order.or(typed::settled_order(dates));
         let mut rows: Vec<Row> = Vec::new();
-        // People write the date and the patient once for both hands.
-        let mut date_text = "";
-        let mut patient = "";
-        for (line, cells) in &self.rows {
+        for (line, cells) in &self.filled_down() {
             let problem = |problem: String| FormatError::Line { line: *line, problem };
-            if cells.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
-                return Err(problem(
-                    "it has more cells than there are headings. Give each trial a column".into(),
-                ));
+            if let Some(doubt) = self.doubt_about(cells) {
+                return Err(problem(doubt));
             }
-            for (carried, column) in [(&mut date_text, Column::Date), (&mut patient, Column::Patient)] {
-                if !self.cell(cells, &column).is_empty() {
-                    *carried = self.cell(cells, &column);
-                }
-            }
-            let date = typed::date(date_text, order).map_err(|error| match error {
+            let date = typed::date(self.cell(cells, &Column::Date), order).map_err(|error| match error {
                 TypedError::EitherDate { .. } => FormatError::Ambiguous(vec![Question::new(
                     format!("{error}, or give --date-order dmy|mdy"),
                     "--date-order ORDER",
                 )]),
                 other => problem(other.to_string()),
             })?;
-            for row in self.split(*line, date, patient, cells).map_err(problem)? {
+            for row in self.split(*line, date, cells).map_err(problem)? {
                 self.add(row, &mut rows);
             }
         }
@@ -172,13 +301,7 @@ impl Table {
     }
 
     /// A row for each filled cell of readings.
-    fn split(
-        &self,
-        line: usize,
-        date: NaiveDate,
-        patient: &str,
-        cells: &[String],
-    ) -> Result<Vec<Row>, String> {
+    fn split(&self, line: usize, date: NaiveDate, cells: &[String]) -> Result<Vec<Row>, String> {
         let row_unit = match self.cell(cells, &Column::Unit) {
             "" => None,
             text => Some(text.parse().map_err(|_| format!("{} is not kgf, lbf or N", excerpt(text)))?),
@@ -186,8 +309,7 @@ impl Table {
         let own_or = |own: &str, column: Column| {
             if own.is_empty() { self.cell(cells, &column).to_owned() } else { own.to_owned() }
         };
-        let trial_columns = self.columns.iter().filter(|column| matches!(column, Column::Readings { .. }));
-        let may_be_a_list = trial_columns.count() == 1 && !self.columns.contains(&Column::TrialNumber);
+        let may_be_a_list = self.has_one_column_of_readings() && !self.columns.contains(&Column::TrialNumber);
         let mut rows = Vec::new();
         for (column, cell) in self.columns.iter().zip(cells) {
             let Column::Readings { hand, test, unit } = column else { continue };
@@ -204,25 +326,37 @@ impl Table {
             rows.push(Row {
                 line,
                 date,
-                patient: patient.into(),
-                hand: own_or(hand, Column::Hand),
-                test: own_or(test, Column::Test),
+                patient: self.cell(cells, &Column::Patient).into(),
+                handle: self.cell(cells, &Column::Handle).into(),
+                hand: spelt_out(&own_or(hand, Column::Hand)),
+                test: own_or(test, Column::Test).to_lowercase(),
                 values: values.into_iter().map(|value| (value, cell_unit.or(row_unit).or(*unit))).collect(),
             });
         }
         Ok(rows)
     }
 
-    /// The trials of one test join up: along a line, or down a list that numbers them.
+    /// The trials of one test join up: along a line, or down a list with a row for each.
     fn add(&self, row: Row, rows: &mut Vec<Row>) {
-        let spans_lines = self.columns.contains(&Column::TrialNumber);
+        let spans_lines = self.columns.contains(&Column::TrialNumber)
+            || (self.has_one_column_of_readings() && row.values.len() == 1);
         let same_day =
             rows.iter_mut().rev().take_while(|other| other.date == row.date && other.patient == row.patient);
         let mut joinable = same_day.filter(|other| spans_lines || other.line == row.line);
-        match joinable.find(|other| other.hand == row.hand && other.test == row.test) {
+        match joinable
+            .find(|other| other.hand == row.hand && other.test == row.test && other.handle == row.handle)
+        {
             Some(other) => other.values.extend(row.values),
             None => rows.push(row),
         }
+    }
+}
+
+fn spelt_out(hand: &str) -> String {
+    match words(hand).concat().as_str() {
+        "l" | "left" => "left".into(),
+        "r" | "right" => "right".into(),
+        _ => hand.into(),
     }
 }
 
@@ -258,7 +392,7 @@ pub(crate) fn read(
                 warnings.push(format!("The column {} was ignored.", excerpt(heading)));
             }
         }
-        Ok(Some(ReadingList { rows: table.read(order)?, warnings }))
+        Ok(Some(ReadingList { rows: table.read(order)?, titled_test: table.titled_test(), warnings }))
     };
     read().map_err(|cause| FileError::new(path, cause))
 }

@@ -205,6 +205,10 @@ impl Protocol {
         self.target_pct().is_some()
     }
 
+    pub(crate) fn runs_to_half(&self) -> bool {
+        self.steps.iter().any(|block| matches!(block, Block::Hold { until: Until::Half, .. }))
+    }
+
     pub(crate) fn has_series(&self) -> bool {
         self.steps.iter().any(|block| matches!(block, Block::Repeated { .. }))
     }

@@ -5,8 +5,8 @@ use crate::config::Settings;
 use crate::session::SessionRecord;
 use crate::signal::Unit;
 use crate::store::SessionOrigin;
-use crate::summary::error::least_real_change;
-use crate::summary::{self, Caution, Figure, FigureUnit, Measure, Summarised, caution_text};
+use crate::summary::track::{Change, Entry};
+use crate::summary::{self, Figure, FigureUnit, Measure, Summarised, caution_text};
 
 /// The other measures are judged in the table only.
 const JUDGED_IN_WORDS: [Measure; 9] = [
@@ -85,6 +85,16 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
     })
 }
 
+fn change_in(
+    now: &Figure,
+    earlier: &Summarised<'_>,
+    later: &Summarised<'_>,
+    settings: &Settings,
+) -> Option<Change> {
+    let then = Entry::of(earlier.record, earlier.summary.like(now)?);
+    Entry::of(later.record, now).change_since(&then, settings.meaningful_change_n())
+}
+
 /// `None` where the error is unknown. Only strength can be compared between different tests.
 fn is_real(
     earlier: &Summarised<'_>,
@@ -92,15 +102,10 @@ fn is_real(
     now: &Figure,
     settings: &Settings,
 ) -> Option<bool> {
-    let then = earlier.summary.like(now)?;
-    if is_typed(earlier.record) != is_typed(later.record) {
-        return None;
-    }
     if now.measure.grasp().is_none() && earlier.record.session.title != later.record.session.title {
         return None;
     }
-    let least = least_real_change(then, now, settings.meaningful_change_n())?;
-    Some((now.value - then.value).abs() >= least && now.value != then.value)
+    change_in(now, earlier, later, settings)?.is_real()
 }
 
 fn subject(figure: &Figure) -> String {
@@ -123,30 +128,29 @@ pub(crate) fn sentences(
     later: &Summarised<'_>,
     settings: &Settings,
 ) -> Vec<String> {
-    let threshold_n = settings.meaningful_change_n();
     let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
     let is_in_newtons = |peak: &&Figure| peak.unit == FigureUnit::Force(Unit::Newton);
     let mut sentences = Vec::new();
     for now in later.summary.all(Measure::PeakForce).filter(is_in_newtons) {
-        let Some(then) = earlier.summary.get(Measure::PeakForce, now.hand).filter(is_in_newtons) else {
+        let Some(change) =
+            change_in(now, earlier, later, settings).filter(|change| is_in_newtons(&&change.then))
+        else {
             continue;
         };
-        let change_n = now.value - then.value;
+        let change_n = now.value - change.then.value;
         let hand = now.hand.map_or(String::new(), |hand| format!(" of the {hand} hand"));
-        let judgement =
-            if change_n.abs() >= threshold_n { "a meaningful change, against" } else { "which is within" };
+        let threshold = show(settings.meaningful_change_n());
+        let judgement = match change.is_real() {
+            Some(true) => format!("a meaningful change, against the threshold of {threshold}"),
+            Some(false) => format!("which is within the threshold of {threshold}"),
+            None => "which may be measurement error".into(),
+        };
         let direction = if change_n < 0.0 { "down" } else { "up" };
-        let mut cautions = now.cautions.clone();
-        if is_typed(earlier.record) != is_typed(later.record) {
-            cautions.push(Caution::OtherInstrument);
-        }
-        cautions.extend(then.cautions.iter().filter(|caution| !now.cautions.contains(caution)));
         sentences.push(format!(
-            "Peak force{hand} is {direction} {} since {}, {judgement} the threshold of {}{}.",
+            "Peak force{hand} is {direction} {} since {}, {judgement}{}.",
             show(change_n.abs()),
             earlier.date(),
-            show(threshold_n),
-            caution_text(&cautions)
+            caution_text(&change.cautions)
         ));
     }
     let mut steady = Vec::new();

@@ -144,7 +144,7 @@ mod tests {
     fn a_date_axis_ends_on_the_last_day_with_a_figure() {
         for days in [vec![739_000.0], vec![738_917.0, 739_000.0]] {
             let axis = Axis::of_days(days, 3);
-            assert_eq!((axis.high, axis.ticks.last().unwrap().1.as_str()), (739_000.0, "23 Apr 24"));
+            assert_eq!((axis.high, axis.ticks.last().unwrap().1.as_str()), (739_000.0, "24 Apr 24"));
         }
     }
 

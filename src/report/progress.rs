@@ -3,6 +3,8 @@
 use super::session::{patient_facts, threshold_note};
 use super::visit::{cautions, cells, words};
 use super::{Block, Report, Table, findings, trends};
+use chrono::NaiveDate;
+
 use crate::config::Settings;
 use crate::error::{Error, Result};
 use crate::plain_text::{capitalised, count_of};
@@ -45,12 +47,14 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Report> {
     let counted = history.iter().filter(|record| record.exclusion().is_none());
     let visits = count_of(distinct(counted.map(|record| record.session.day())).len(), "visit");
     let mut lead = vec![format!("The record has {visits}, the latest on {}.", words::date(latest.day))];
-    lead.extend(words::lead(&latest, settings));
+    lead.extend(courses.iter().find_map(|course| course.story(settings.force_unit)));
+    lead.extend(words::lead(&latest, settings).into_iter().take(2));
     let cautions = cautions::of_visit(&latest);
     let remarks = cautions::goals_and_notes(&patient);
 
     let mut report = across(lab, "Progress report", &patient, &history.iter().collect::<Vec<_>>());
     report.note.clone_from(&lead);
+    report.note.extend(findings::against_the_norm(&latest.standings()).filter(|norms| !lead.contains(norms)));
     let plain = courses.iter().filter(|course| !course.track.measure.is_technical());
     report.note.extend(plain.map(|course| course.sentence(settings.force_unit)));
     report.note.extend(cautions.iter().chain(&remarks).cloned());
@@ -62,6 +66,10 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Report> {
     };
     let charts = trends::charts(tracks.iter().filter(has_a_trend), &tracks, &patient, settings.force_unit);
     report.section("Trends", [Block::Charts(charts)]);
+    report.section(
+        "Against the norms",
+        [Block::Points(Vec::from_iter(findings::against_the_norm(&latest.standings())))],
+    );
     report.section("Pain and cautions at the latest visit", [Block::Points(cautions)]);
     report.section("Goals and notes", [Block::Points(remarks)]);
     report.section("Sessions", [Block::Table(sessions_table(history.iter(), settings.force_unit))]);
@@ -78,8 +86,8 @@ struct Course<'a> {
     first: Option<&'a Entry>,
     latest: &'a Entry,
     change: Option<Change>,
-    /// Against the other hand's latest. Only the first hand has it.
-    ratio: Option<Ratio>,
+    /// Against the other hand's nearest test, and the day of that. Only the first hand has it.
+    ratio: Option<(Ratio, NaiveDate)>,
 }
 
 fn courses<'a>(tracks: &'a [Track], sides: Sides, settings: &Settings) -> Vec<Course<'a>> {
@@ -102,16 +110,30 @@ fn courses<'a>(tracks: &'a [Track], sides: Sides, settings: &Settings) -> Vec<Co
     courses
 }
 
-fn ratio(track: &Track, latest: &Entry, other_hand: Hand) -> Option<Ratio> {
+fn ratio(track: &Track, latest: &Entry, other_hand: Hand) -> Option<(Ratio, NaiveDate)> {
     let days_apart = |other: &&Entry| (other.day - latest.day).num_days().abs();
     let nearest = track.of_hand(Some(other_hand)).min_by_key(days_apart)?;
     if days_apart(&nearest) > MOST_DAYS_APART {
         return None;
     }
-    latest.ratio_to(nearest)
+    Some((latest.ratio_to(nearest)?, nearest.day))
 }
 
 impl Course<'_> {
+    /// From first to latest, for the lead.
+    fn story(&self, unit: ForceUnit) -> Option<String> {
+        let change = self.change.as_ref()?;
+        let [from, to] = [&change.then, &change.now].map(|figure| figure.without_spread().bare_text(unit));
+        Some(format!(
+            "{}, {}, has gone from {from} on {} to {to}, a change {}{}.",
+            self.name,
+            self.hand,
+            words::date(self.first?.day),
+            words::judgement(change),
+            caution_text(&change.cautions)
+        ))
+    }
+
     fn sentence(&self, unit: ForceUnit) -> String {
         let value = |entry: &Entry| format!("{} on {}", words::value(entry, unit), entry.day);
         let mut sentence = format!("{}, {}: {}", self.name, self.hand, value(self.latest));
@@ -121,8 +143,9 @@ impl Course<'_> {
         if let Some(change) = &self.change {
             sentence += &format!(" ({})", words::change_in_brief(change, unit));
         }
-        if let Some(ratio) = &self.ratio {
-            sentence += &format!("; {:.0} % of the other hand{}", ratio.pct, caution_text(&ratio.cautions));
+        if let Some((ratio, day)) = &self.ratio {
+            sentence +=
+                &format!("; {:.0} % of the other hand on {day}{}", ratio.pct, caution_text(&ratio.cautions));
         }
         sentence + "."
     }
@@ -143,7 +166,7 @@ fn table(courses: &[Course<'_>], unit: ForceUnit) -> Vec<Block> {
             day(Some(course.latest)),
             marks.value(Some(course.latest), unit),
             marks.change(course.change.as_ref(), unit),
-            if course.ratio.is_some() { marks.ratio(course.ratio.as_ref()) } else { String::new() },
+            course.ratio.as_ref().map_or(String::new(), |(ratio, _)| marks.ratio(Some(ratio))),
         ]);
         last_name = name;
     }

@@ -157,10 +157,11 @@ pub(super) fn threshold_note(settings: &Settings) -> String {
     let [usual_low, usual_high] = USUAL_THRESHOLD_KGF.map(|kgf| show(kgf * NEWTONS_PER_KGF));
     format!(
         "A change of peak force is called meaningful from {}. That threshold is the clinic's setting; reviews \
-         give {usual_low} to {usual_high} in general, and far less in some conditions. The dynamic fatigue index must change by 12.2 points, from a published SEM. \
+         give {usual_low} to {usual_high} in general, and far less in some conditions. From published errors, the dynamic fatigue index must change by 12.2 points, and a mean of three pain-free grips by {}. \
          Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
          differences between days, and neither a single hold nor a muscle's activation can be judged.",
-        show(settings.meaningful_change_n())
+        show(settings.meaningful_change_n()),
+        show(crate::summary::error::PAIN_FREE_GRIP_MDC_N)
     )
 }
 

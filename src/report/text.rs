@@ -53,7 +53,10 @@ pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
 pub(crate) fn wrap(text: &str, lead: &str, width: usize) -> String {
     textwrap::fill(
         &printable(text),
-        textwrap::Options::new(width).initial_indent(lead).subsequent_indent(&" ".repeat(lead.width())),
+        textwrap::Options::new(width)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation)
+            .initial_indent(lead)
+            .subsequent_indent(&" ".repeat(lead.width())),
     )
 }
 

@@ -26,14 +26,17 @@ impl Lab {
             record.session.day() == latest.session.day() && record.session.rig == latest.session.rig
         };
         let offered = self.offered_protocols().0;
-        let mut legs: Vec<Leg> = Vec::new();
+        let mut planned: Vec<Leg> = Vec::new();
         for record in history.iter().filter(was_run).filter(is_of_that_visit) {
             let Some(stored) = &record.setup.protocol else { continue };
-            let protocol = as_offered(stored, &offered);
-            for hand in record.hands() {
-                if !legs.iter().any(|leg| leg.hand == hand && leg.protocol.title == protocol.title) {
-                    legs.push(Leg { protocol: protocol.clone(), hand });
-                }
+            planned.extend(record.hands().into_iter().map(|hand| Leg { protocol: stored.clone(), hand }));
+            // A visit that was ended early is repeated whole.
+            planned.extend(record.visit_part().map_or(Vec::new(), |part| part.later));
+        }
+        let mut legs: Vec<Leg> = Vec::new();
+        for Leg { protocol, hand } in planned {
+            if !legs.iter().any(|leg| leg.hand == hand && leg.protocol.title == protocol.title) {
+                legs.push(Leg { protocol: as_offered(&protocol, &offered), hand });
             }
         }
         let first_hand = hands_in_order(Side::Both, patient)[0];

@@ -57,6 +57,21 @@ pub(crate) struct Stored {
 }
 
 impl Readings {
+    /// It stays with their session, whatever is corrected there.
+    fn fingerprint(&self) -> String {
+        let forces: Vec<String> = self.forces_n.iter().map(|force_n| format!("{force_n:.1}")).collect();
+        let text =
+            format!("{} {} {} {} {}", self.patient.uuid, self.day, self.hand, self.grasp, forces.join(" "));
+        format!("{:032x}", xxhash_rust::xxh3::xxh3_128(text.as_bytes()))
+    }
+
+    fn repeats_the_test_of(&self, other: &Self) -> bool {
+        self.patient.id == other.patient.id
+            && self.day == other.day
+            && self.hand == other.hand
+            && self.grasp == other.grasp
+    }
+
     fn problem(&self) -> Option<String> {
         let is_possible = |force_n: &f64| (0.0..=self.grasp.most_plausible_n()).contains(force_n);
         if !(1..=MOST_READINGS).contains(&self.forces_n.len()) {
@@ -77,23 +92,25 @@ impl Readings {
     }
 }
 
+/// Every word must be known, since `grip endurance` is no grip strength.
 fn grasp_named(text: &str) -> Option<Grasp> {
-    let text = text.to_lowercase();
-    let has_any = |words: &[&str]| words.iter().any(|word| text.contains(word));
-    if has_any(&["key", "lateral"]) {
-        Some(Grasp::KeyPinch)
-    } else if has_any(&["jaw", "chuck", "palmar", "tripod"]) {
-        Some(Grasp::ThreeJawPinch)
-    } else if has_any(&["tip"]) {
-        Some(Grasp::TipPinch)
-    } else if has_any(&["pinch"]) {
-        None
-    } else if has_any(&["free", "pfg"]) {
-        Some(Grasp::PainFreeGrip)
-    } else if has_any(&["grip"]) {
-        Some(Grasp::Grip)
-    } else {
-        None
+    let is_telling = |word: &&str| {
+        !word.is_empty() && !["strength", "max", "maximal", "hand", "power", "test"].contains(word)
+    };
+    let words: Vec<&str> = text.split(|c: char| !c.is_alphabetic()).filter(is_telling).collect();
+    match words.join(" ").trim_end_matches(" pinch") {
+        "grip" | "handgrip" => Some(Grasp::Grip),
+        "pain free" | "pain free grip" | "grip pain free" | "painfree" | "painfree grip" | "pfg" => {
+            Some(Grasp::PainFreeGrip)
+        }
+        "key" | "lateral" | "pinch key" | "pinch lateral" | "key lateral" | "lateral key" => {
+            Some(Grasp::KeyPinch)
+        }
+        "tip" | "pinch tip" | "tip to tip" => Some(Grasp::TipPinch),
+        "three jaw" | "jaw" | "three jaw chuck" | "jaw chuck" | "chuck" | "palmar" | "tripod" => {
+            Some(Grasp::ThreeJawPinch)
+        }
+        _ => None,
     }
 }
 
@@ -103,13 +120,18 @@ impl Lab {
         if let Some(problem) = sets.iter().find_map(Readings::problem) {
             return Err(Error::Refused(problem));
         }
-        self.store.transaction(|| self.store_readings(sets, false))
+        self.store.transaction(|| self.store_readings(sets, false, Self::session_standing_for))
     }
 
-    fn store_readings(&self, sets: &[Readings], dry_run: bool) -> Result<Stored> {
+    fn store_readings(
+        &self,
+        sets: &[Readings],
+        dry_run: bool,
+        find: fn(&Self, &Readings) -> Result<Option<Session>>,
+    ) -> Result<Stored> {
         let mut stored = Stored::default();
         for readings in sets {
-            if let Some(session) = self.session_holding(readings)? {
+            if let Some(session) = find(self, readings)? {
                 stored.already_there += 1;
                 stored.sessions.push(session);
                 continue;
@@ -122,25 +144,41 @@ impl Lab {
         Ok(stored)
     }
 
-    fn session_holding(&self, readings: &Readings) -> Result<Option<Session>> {
+    /// Importing a list again must not undo an exclusion, a move or a corrected hand.
+    fn session_made_from(&self, readings: &Readings) -> Result<Option<Session>> {
+        match self.store.session_with_fingerprint(&readings.fingerprint())? {
+            Some(session) => Ok(Some(session)),
+            None => self.session_standing_for(readings),
+        }
+    }
+
+    /// The latest session of that test, hand and day, if it says just the same.
+    fn session_standing_for(&self, readings: &Readings) -> Result<Option<Session>> {
         let is_the_same_test = |session: &Session| {
             session.origin == SessionOrigin::Typed
                 && session.day() == readings.day
                 && session.hand == Some(readings.hand)
                 && session.protocol == readings.grasp.to_string()
         };
-        for session in self.store.sessions(Some(readings.patient.id))?.into_iter().filter(is_the_same_test) {
-            let trials = self.store.trials(session.id)?;
-            let is_the_same = |(trial, wanted_n): (&crate::store::Trial, &f64)| matches!(trial.task, Task::Reading { force_n, .. } if (force_n - wanted_n).abs() < SAME_READING_N);
-            let counts = trials.iter().any(|trial| trial.excluded.is_none());
-            if counts
-                && trials.len() == readings.forces_n.len()
-                && trials.iter().zip(&readings.forces_n).all(is_the_same)
-            {
-                return Ok(Some(session));
+        let Some(latest) =
+            self.store.sessions(Some(readings.patient.id))?.into_iter().rfind(is_the_same_test)
+        else {
+            return Ok(None);
+        };
+        let record = self.record(latest.id)?;
+        let mut stored_n = Vec::new();
+        for own in record.trials.iter().filter(|own| own.trial.excluded.is_none()) {
+            if let Task::Reading { force_n, .. } = own.trial.task {
+                stored_n.push(force_n);
             }
         }
-        Ok(None)
+        let is_the_same = stored_n.len() == readings.forces_n.len()
+            && stored_n
+                .iter()
+                .zip(&readings.forces_n)
+                .all(|(one, other)| (one - other).abs() < SAME_READING_N)
+            && (readings.handle.is_empty() || readings.handle == record.setup.fitting.handle);
+        Ok(is_the_same.then_some(latest))
     }
 
     fn store_as_session(&self, readings: &Readings) -> Result<Session> {
@@ -176,6 +214,7 @@ impl Lab {
             self.store.add_result(trial, &analysis::of_reading(force_n), "")?;
             self.store.end_trial(trial, Status::Complete, None)?;
         }
+        self.store.set_fingerprint(id, &readings.fingerprint())?;
         self.store.change_status(id, Status::Recording, Status::Complete)?;
         Ok(self.store.session(id)?)
     }
@@ -205,14 +244,26 @@ impl Lab {
             let message = format!("{file} does not say {}", questions.join(", nor "));
             return Err(Error::Unanswered { message, flags });
         }
+        if options.grasp.is_none() {
+            for row in list.rows.iter_mut().filter(|row| row.test.is_empty()) {
+                row.test.clone_from(&list.titled_test);
+            }
+        }
         if options.grasp.is_none() && list.rows.iter().any(|row| row.test.is_empty()) {
             list.warnings.push("Readings that name no test were taken as grip strength.".into());
         }
 
-        let mut sets = Vec::new();
+        let mut sets: Vec<Readings> = Vec::new();
         let mut problems = Vec::new();
         for row in &list.rows {
             match self.readings_of(row, options) {
+                Ok(readings)
+                    if sets.iter().any(|earlier| {
+                        readings.repeats_the_test_of(earlier) && readings.forces_n != earlier.forces_n
+                    }) =>
+                {
+                    problems.push(format!("line {}: an earlier line has other readings of the same test, hand and day. Keep one", row.line));
+                }
                 Ok(readings) => sets.push(readings),
                 Err(problem) => problems.push(format!("line {}: {problem}", row.line)),
             }
@@ -224,7 +275,9 @@ impl Lab {
                 problems.join("\n")
             )));
         }
-        let stored = self.store.transaction(|| self.store_readings(&sets, options.dry_run))?;
+        let stored = self
+            .store
+            .transaction(|| self.store_readings(&sets, options.dry_run, Self::session_made_from))?;
         Ok(Stored { warnings: list.warnings, ..stored })
     }
 
@@ -264,7 +317,7 @@ impl Lab {
             forces_n: row.values.iter().map(|&(value, unit)| unit_of(unit).to_newtons(value)).collect(),
             unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
             day: row.date,
-            handle: String::new(),
+            handle: row.handle.clone(),
         };
         match readings.problem() {
             Some(problem) => Err(Error::Refused(problem)),

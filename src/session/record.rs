@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
+use super::VisitPart;
 use super::{Lab, Setup};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
 use crate::error::Result;
@@ -66,6 +67,11 @@ impl SessionRecord {
         let reasons: Option<Vec<&str>> =
             self.trials.iter().map(|own| own.trial.excluded.as_deref()).collect();
         reasons?.into_iter().find_map(|reason| reason.strip_prefix(WITH_ITS_SESSION))
+    }
+
+    /// Its place in its visit, with a correction of its hand taken into account.
+    pub(super) fn visit_part(&self) -> Option<VisitPart> {
+        Some(self.setup.visit.as_ref()?.as_done_by(self.session.hand?))
     }
 
     pub(super) fn last_pain(&self) -> Option<f64> {

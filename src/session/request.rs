@@ -56,7 +56,8 @@ impl Request {
     pub(crate) fn of_visit(patient: Patient, plan: &VisitPlan, rig: Rig) -> Result<Self> {
         let mut legs = plan.combined().into_iter();
         let first = legs.next().ok_or(Error::Refused("choose at least one test".into()))?;
-        let visit = VisitPart { uuid: uuid::Uuid::new_v4().to_string(), later: legs.collect() };
+        let visit =
+            VisitPart { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: legs.collect() };
         Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
     }
 
@@ -79,7 +80,7 @@ impl Request {
             hand: leg.hand,
             resumes: None,
             earlier_pain: None,
-            visit: Some(VisitPart { uuid: visit.uuid.clone(), later: later.to_vec() }),
+            visit: Some(VisitPart { uuid: visit.uuid.clone(), hand: leg.hand, later: later.to_vec() }),
             ..self.clone()
         })
     }

@@ -34,13 +34,13 @@ impl SessionRecord {
 
 impl SessionRecord {
     /// The first session of its visit that is still to come, unless the operator ended the visit.
-    fn next_leg(&self) -> Option<&Leg> {
+    fn next_leg(&self) -> Option<Leg> {
         let was_ended =
             |event: &Event| event.kind == EventKind::Skipped && event.detail.starts_with(REST_OF_THE_VISIT);
         if self.session.status == Status::Recording || self.events.iter().any(was_ended) {
             return None;
         }
-        self.setup.visit.as_ref()?.later.first()
+        self.visit_part()?.later.into_iter().next()
     }
 
     fn was_declined(&self) -> bool {
@@ -106,7 +106,7 @@ impl Lab {
             method: setup.method,
             free_duration_s: setup.free_duration_s,
             resumes: Some(id),
-            visit: setup.visit,
+            visit: record.visit_part(),
             fitting: setup.fitting,
             cleared: setup.cleared,
             ..Request::new(

@@ -28,7 +28,22 @@ impl Leg {
 pub(crate) struct VisitPart {
     /// The same in each of its sessions.
     pub uuid: String,
+    /// The hand that this session was planned for.
+    pub hand: Hand,
     pub later: Vec<Leg>,
+}
+
+impl VisitPart {
+    /// If it proves to have been the other hand, the arms were taken in the other order.
+    pub(super) fn as_done_by(&self, hand: Hand) -> Self {
+        let mut part = Self { hand, ..self.clone() };
+        if hand != self.hand {
+            for leg in &mut part.later {
+                leg.hand = leg.hand.other();
+            }
+        }
+        part
+    }
 }
 
 /// How the dynamometer and the electrodes were fitted to one arm, so that it can be done alike next time.

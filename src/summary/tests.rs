@@ -157,7 +157,7 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
 fn a_submaximal_hold_cannot_start_without_an_mvc() {
     let mut headless = Rehearsed::headless("grip-submaximal", &[Mishap::ForceDead]);
     assert_eq!(headless.finish().record().trials.len(), 3);
-    assert!(note(&mut headless).contains("Skipped: Hold, right hand: there is no valid maximal grip"));
+    assert!(note(&mut headless).contains("Skipped: Hold: there is no valid maximal grip"));
 
     let mut attended = Rehearsed::attended("grip-submaximal", &[]);
     for _ in 0..3 {

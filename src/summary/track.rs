@@ -5,7 +5,8 @@ use chrono::NaiveDate;
 use super::error::least_real_change;
 use super::{Caution, Figure, FigureUnit, Measure, Summarised, distinct};
 use crate::analysis::{Direction, Grasp};
-use crate::protocol::Hand;
+use crate::protocol::{Hand, Protocol};
+use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
 use crate::store::{Session, SessionOrigin};
 
@@ -55,9 +56,34 @@ pub(crate) struct Entry {
     pub instrument: Instrument,
     pub handle: String,
     pub figure: Figure,
+    /// It is a bound from a test that never meant to find it, such as a time to half force from a short hold.
+    is_incidental: bool,
+}
+
+/// A Jamar's positions are written both ways.
+fn in_digits(handle: &str) -> String {
+    let handle = handle.trim().to_uppercase();
+    match ["I", "II", "III", "IV", "V"].iter().position(|&numeral| numeral == handle) {
+        Some(position) => (position + 1).to_string(),
+        None => handle,
+    }
 }
 
 impl Entry {
+    pub(crate) fn of(record: &SessionRecord, figure: &Figure) -> Self {
+        let runs_to_half = record.setup.protocol.as_ref().is_some_and(Protocol::runs_to_half);
+        let has_no_handle =
+            figure.direction.is_some() || figure.measure.grasp().is_some_and(Grasp::is_a_pinch);
+        Self {
+            day: record.session.day(),
+            session: record.session.clone(),
+            instrument: Instrument::of(&record.session),
+            handle: if has_no_handle { String::new() } else { in_digits(&record.setup.fitting.handle) },
+            figure: figure.clone(),
+            is_incidental: !figure.is_exact() && !runs_to_half,
+        }
+    }
+
     /// What sets the two apart, besides the hand or the day.
     fn mismatches(&self, other: &Self) -> Vec<Caution> {
         let mut cautions = Vec::new();
@@ -246,13 +272,7 @@ pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
     let mut tracks: Vec<Track> = Vec::new();
     for Summarised { record, summary } in history {
         for figure in summary.figures.iter().filter(|figure| is_followed(figure)) {
-            let entry = Entry {
-                day: record.session.day(),
-                session: record.session.clone(),
-                instrument: Instrument::of(&record.session),
-                handle: record.setup.fitting.handle.clone(),
-                figure: figure.clone(),
-            };
+            let entry = Entry::of(record, figure);
             let new = Track::empty_for(figure, &record.session);
             match tracks.iter_mut().find(|track| track.follows_the_same(&new)) {
                 Some(track) => track.entries.push(entry),
@@ -260,6 +280,7 @@ pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
             }
         }
     }
+    tracks.retain(|track| !track.entries.iter().all(|entry| entry.is_incidental));
     for track in &mut tracks {
         track.entries.sort_by_key(|entry| entry.day);
         track.settle();

@@ -158,10 +158,10 @@ impl<'a> Visit<'a> {
     }
 
     pub(crate) fn highest_pain(&self) -> Option<f64> {
-        self.sessions.iter().filter_map(|own| own.summary.highest_pain).reduce(f64::max)
+        self.counted().filter_map(|own| own.summary.highest_pain).reduce(f64::max)
     }
 
     pub(crate) fn cleared(&self) -> Vec<String> {
-        distinct(self.sessions.iter().flat_map(|own| own.record.setup.cleared.clone()))
+        distinct(self.counted().flat_map(|own| own.record.setup.cleared.clone()))
     }
 }

@@ -96,11 +96,11 @@ fn each_grip_protocol_gives_its_measures() {
 #[test]
 fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was_there() {
     let lab = Lab::new();
-    for (name, peak_n) in [("a", 200), ("b", 230), ("c", 330)] {
+    for (name, peak_n) in [("2024-01-01", 200), ("2024-02-01", 230), ("2024-03-01", 330)] {
         let force_n = |row: u32| if (15..55).contains(&row) { peak_n } else { 0 };
         let rows = (0..70).map(|row| format!("{},{}\n", f64::from(row) / 10.0, force_n(row)));
         lab.write(name, format!("time_s,force_N\n{}", rows.collect::<String>()));
-        lab.run(&format!("import {name} --patient P1 --hand left"));
+        lab.run(&format!("import {name} --patient P1 --hand left --date {name}"));
     }
     let note = |line: &str| lab.run(&format!("report {line} --format note"));
     assert!(
@@ -109,7 +109,7 @@ fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was
             && note("3").contains("a meaningful change")
     );
     assert!(
-        note("--patient P1").contains("up 130 N")
+        note("--patient P1").contains("from 200 N on 2024-01-01 (+130, beyond")
             && note("1 --against 3").contains("up 130 N")
             && !note("3").contains("Compare with care")
     );

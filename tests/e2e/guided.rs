@@ -1,7 +1,7 @@
 //! A therapist's path through the full-screen interface.
 
 use crate::harness::{Lab, list};
-use crate::terminal::{DOWN, ENTER, ESC, RIGHT, Terminal};
+use crate::terminal::{DOWN, ENTER, ESC, HOME, RIGHT, Terminal};
 
 #[test]
 fn both_guided_protocols_then_review_and_export() {
@@ -9,7 +9,12 @@ fn both_guided_protocols_then_review_and_export() {
     let mut terminal = Terminal::open(&lab, "demo --speed 40");
     terminal.expect("Example Newcomer").press("newc\r").expect("None yet");
 
-    terminal.press("n").expect("Grip to fatigue").press(ENTER).expect("Check before you start");
+    terminal
+        .press("nh")
+        .expect("Hands: right.")
+        .expect("Tests: Grip to fatigue.")
+        .press(ENTER)
+        .expect("Check before you start");
     terminal.press(ENTER).expect("Enter start").expect("ECRB").press(ENTER).expect("Next: Signal check");
     terminal.press(ENTER).expect("The signal is good");
     terminal.press(ENTER).expect("see the results").press(ENTER).expect("Fatigue was found in 3 of 3 holds");
@@ -35,11 +40,9 @@ fn both_guided_protocols_then_review_and_export() {
 
     terminal
         .press(ESC)
-        .expect("new session")
-        .press("n")
-        .expect("Grip to fatigue >")
-        .press("f")
-        .expect("Forearm rotation >");
+        .expect("new visit")
+        .press(&format!("n {HOME}{DOWN}{DOWN} "))
+        .expect("Tests: Forearm rotation.");
     terminal
         .press(ENTER)
         .expect("thumb up")
@@ -48,15 +51,9 @@ fn both_guided_protocols_then_review_and_export() {
         .press(ENTER)
         .expect("Next: Signal check");
     terminal.press(ENTER).expect("The signal is good").press(ENTER).expect("see the results");
-    terminal.press(ENTER).expect("review trial").expect("12 of 12 cued movements were recognised");
-    terminal
-        .press(ESC)
-        .expect("new session")
-        .press(ESC)
-        .expect("Search")
-        .press(ESC)
-        .expect("Esc quit")
-        .press(ESC);
+    terminal.press(ENTER).expect("Visit report").expect("Onset").press(ESC).expect("new visit");
+    terminal.press(ENTER).expect("12 of 12 cued movements were recognised");
+    terminal.press(ESC).expect("new visit").press(ESC).expect("Esc quit").press(ESC);
     assert_eq!(terminal.expect_restored(), 0);
 
     let saved = |extension: &str| {
@@ -124,6 +121,6 @@ fn stopping_repeating_and_skipping_keep_their_reasons() {
     );
     assert_eq!(
         [&session["events"][0]["detail"], &session["events"][1]["kind"]],
-        ["Signal check, right hand: other: done a minute ago", "mark"]
+        ["Signal check: other: done a minute ago", "mark"]
     );
 }

@@ -168,12 +168,12 @@ fn the_fatigue_studies_and_clinic_training_run_on_real_holds() {
     let (lab, holds) = (Lab::new(), data("biceps_holds"));
     assert_eq!(list(&lab.json(&format!("study kernels {holds} --rows 42"))["rows"]).len(), 8);
     assert_eq!(list(&lab.json(&format!("study hidden-nodes {holds} --rows 21"))["rows"]).len(), 15);
-    for (number, file) in recordings("biceps_holds").iter().step_by(25).enumerate() {
+    for (number, file) in recordings("biceps_holds").iter().step_by(6).enumerate() {
         lab.run(&format!("patient add H{number}"));
         lab.run(&format!("import {file} --patient H{number}"));
     }
-    for method in ["default", "wavelets"] {
+    for (method, least_pct) in [("default", 85.0), ("wavelets", 75.0)] {
         let outcome = lab.json(&format!("train --method {method}"));
-        assert!(outcome["patients"] == 5 && number(&outcome["new_accuracy_pct"]) > 70.0, "{outcome}");
+        assert!(outcome["patients"] == 21 && number(&outcome["new_accuracy_pct"]) > least_pct, "{outcome}");
     }
 }

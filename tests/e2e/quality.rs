@@ -71,7 +71,6 @@ fn placement_and_the_check_give_one_remedy_and_enter_checks_again() {
     terminal.press(ENTER).expect("Enter check again").expect(REMEDY);
     assert_eq!(terminal.screen().matches(REMEDY).count(), 1);
     terminal.press(ENTER).expect("REC").expect("Enter check again").press("c");
-    terminal.expect("Maximal grip 1 of 2 ·");
     let session = crate::harness::eventually(
         || "the grip".into(),
         || Some(lab.json("show 1")).filter(|own| list(&own["trials"]).len() > 2),

@@ -49,11 +49,12 @@ fn a_guided_rotation_gives_torque_onset_and_the_muscles_shares_for_each_side() {
     );
 
     lab.record(&format!("{flags} --hand left --lever-arm-cm 5"));
-    for report in ["report 1", "report --patient P1"] {
+    for (report, ratio) in [
+        ("report 1", "The affected (left) side against the right: peak torque in supination "),
+        ("report --patient P1 --visit --format note", "N·m in the affected left hand, "),
+    ] {
         let text = lab.run(report).split_whitespace().collect::<Vec<_>>().join(" ");
-        let (_, after) = text
-            .split_once("The affected (left) side against the right: peak torque in supination ")
-            .unwrap();
+        let (_, after) = text.split_once(ratio).unwrap();
         assert!((48..=52).contains(&after[..2].parse().unwrap()), "{text}");
     }
     let table = lab.run("export --table");

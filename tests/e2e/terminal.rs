@@ -10,6 +10,7 @@ use crate::harness::{Lab, PROGRAM, eventually};
 pub(crate) const ENTER: &str = "\r";
 pub(crate) const ESC: &str = "\x1b";
 pub(crate) const DOWN: &str = "\x1b[B";
+pub(crate) const HOME: &str = "\x1b[H";
 pub(crate) const RIGHT: &str = "\x1b[C";
 
 pub(crate) struct Seen {

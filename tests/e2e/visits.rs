@@ -49,14 +49,14 @@ fn a_visit_starts_with_the_unaffected_hand_checks_each_arm_once_and_keeps_its_re
     let cues =
         lab.run(&format!("{VISIT} --headless --handle 3 --electrodes ed=6.5 --cleared recent-surgery"));
     assert_eq!(tests_and_hands(&lab), ONE_VISIT);
-    assert_eq!(cues.matches("Signal check. Say").count(), 2);
+    assert_eq!(cues.lines().filter(|line| line.starts_with("Signal check,")).count(), 2);
     let rests: Vec<&str> = cues.lines().filter_map(|line| line.strip_prefix("  REST for ")).collect();
     assert_eq!(rests, ["10 s", "10 s", "60 s", "30 s", "10 s", "10 s", "60 s"]);
 
     let report = lab.run("report --patient P1 --visit").replace('\n', " ");
     for expected in [
         "in the affected right hand",
-        "Right arm: handle 3; electrodes ED 6.5",
+        "Both arms: handle 3; electrodes ED 6.5",
         "The surgeon or doctor cleared",
         "Best grip (N)",
     ] {
@@ -134,8 +134,9 @@ fn a_connection_that_drops_between_the_arms_resumes_at_the_second() {
         .expect("Right hand: fatigue")
         .expect("CLEARED");
     drop(terminal);
+    lab.run("session hand 1 right");
     lab.run("record --resume 1 --headless");
-    assert_eq!(tests_and_hands(&lab), ["fatigue left complete", "fatigue right complete"]);
+    assert_eq!(tests_and_hands(&lab), ["fatigue right complete", "fatigue left complete"]);
     lab.refuses("record --resume 1 --headless", 1, "no step left");
 }
 
@@ -189,7 +190,8 @@ fn two_typed_visits_give_one_page_with_both_hands_their_ratio_and_the_change() {
     }
     let progress = lab.run("report --patient P1 --units kgf --format note");
     assert!(
-        progress.contains("left (affected): 20.0 kgf (typed) on 2024-04-01, from 12.0")
+        progress.contains("has gone from 12.0 kgf on 1 March 2024 to 20.0 kgf")
+            && progress.contains("left (affected): 20.0 kgf (typed) on 2024-04-01, from 12.0")
             && progress.contains("right: 32.0 kgf"),
         "{progress}"
     );
@@ -244,6 +246,7 @@ fn a_list_of_readings_in_any_usual_layout_gives_the_same_visits() {
         "date,hand,trial 1,trial 2,trial 3\n2024-03-01,left,10,12,11\n2024-03-01,right,30,29,28\n2024-04-01,L,19,20,18.5\n,R,31,32,30\n",
         "Grip log\n\nDate;L1;L2;L3;R1;R2;R3;Mean\n1 Mar 2024;10;12;11;30;29;28;99\n1 Apr 2024;19;20;18,5;31;32;30;99\n",
         "date\thand\ttrials\n2024-03-01\tleft\t10 12 11\n2024-03-01\tright\t30,29,28\n2024-04-01\tleft\t19/20/18.5\n2024-04-01\tright\t31; 32; 30\n",
+        "date,hand,1,2\n,,(kg),(kg)\n2024-03-01,L.,１２,\n,R.,30,\n2024-04-01,left,20,\n,right,32,\nMean,,23,\n",
         "date,side,trial,kg\n2024-03-01,left,1,10\n2024-03-01,right,1,30\n2024-03-01,left,2,12\n2024-04-01,left,1,20\n2024-04-01,right,1,32\n",
     ];
     for layout in layouts {
@@ -262,6 +265,58 @@ fn a_list_of_readings_in_any_usual_layout_gives_the_same_visits() {
 }
 
 #[test]
+fn a_list_is_read_as_its_author_meant_or_refused() {
+    let import = "measure import list.csv --patient P1 --units kgf";
+    for (list, expected) in [
+        (
+            "date,test,hand,1\n2024-03-01,grip,l,22\n,,r,32\n,key pinch,l,5\n,,r,8\n",
+            "left 22.0 kgf (typed); right 32.0",
+        ),
+        ("date,hand,unit,1\n2024-03-01,l,lb,44\n,r,,66\n", "right 29.9"),
+        ("date,hand,grip\n2024-03-01,L,25\n,Left,22\n,left,20\n", "left 25.0"),
+        (
+            "date,hand,grip,grip pain (0-10),grip %\n2024-03-01,l,25,3,67\n",
+            "Grip strength: left 25.0 kgf (typed).",
+        ),
+        ("date,hand,trial 1 (lb),trial 2\n2024-03-01,l,50,52\n", "left 23.6"),
+        ("Key pinch (lbs)\ndate,hand,1\n2024-03-01,l,15\n", "Key pinch: left 6.8"),
+    ] {
+        let lab = Lab::new();
+        lab.write("list.csv", list);
+        lab.run(import);
+        let note = lab.run("report --patient P1 --visit --format note --units kgf");
+        assert!(note.contains(expected), "{list}{note}");
+    }
+    let lab = Lab::new();
+    for (list, cause) in [
+        ("date,hand,position,1\n2024-03-01,l,2,26\n,l,5,13\n", "same test, hand and day"),
+        ("date,hand,test,1\n2024-03-01,l,grip endurance (s),45\n", "is not grip"),
+        ("date,Left,,Right,\n2024-03-01,20,25,30,35\n", "under no heading"),
+        ("name,date,hand,1\nA,2024-03-01,l,20\nB,2024-04-01,l,40\n", "several people"),
+    ] {
+        lab.write("list.csv", list);
+        lab.refuses(import, 1, cause);
+    }
+}
+
+#[test]
+fn importing_again_undoes_no_correction_but_typing_again_stands() {
+    let lab = Lab::new();
+    lab.write("list.csv", "date,hand,1 (kg)\n2024-03-01,l,30\n2024-04-01,l,20\n");
+    lab.run("measure import list.csv --patient P1");
+    lab.run("session exclude 1 --reason misread");
+    lab.run("session hand 2 right");
+    assert_eq!(lab.json("measure import list.csv --patient P1")["added"], 0);
+    for flags in ["21 --handle 4", "27", "21 --handle 4"] {
+        lab.run(&format!("measure add --patient P1 --test grip --hand left --values {flags}"));
+    }
+    assert!(lab.run("report --patient P1 --visit --format note --units kgf").contains("is 21.0 kgf"));
+    lab.run("measure add --patient P1 --test grip --hand left --values 9 --handle II --date 2024-05-01");
+    let note = lab.run("report 5 --against 6 --format note");
+    assert!(note.contains("may be measurement error (caution: different handle settings)"), "{note}");
+}
+
+#[test]
 fn a_corrected_hand_and_an_excluded_session_reach_the_report_and_a_merge() {
     let lab = two_typed_visits();
     let other = Lab::new();
@@ -274,8 +329,8 @@ fn a_corrected_hand_and_an_excluded_session_reach_the_report_and_a_merge() {
     for lab in [&lab, &other] {
         let note = lab.run("report --patient P1 --visit --units kgf --format note");
         assert!(
-            note.contains("is 20.0 kgf in the right hand.")
-                && note.contains("left out (misread)")
+            note.contains("is 20.0 kgf in the right hand; there is no figure for the affected left.")
+                && note.contains("(session 4): The whole session is left out (misread)")
                 && !note.contains("32.0"),
             "{note}"
         );

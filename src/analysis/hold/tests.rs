@@ -51,6 +51,23 @@ fn a_fall_that_recovers_keeps_its_time_but_is_not_fatigue() {
 }
 
 #[test]
+fn a_live_hold_ends_only_for_a_drop_that_a_slightly_other_zero_shows_too() {
+    let sagging_to = |level: f64| {
+        cued(Some(200.0), 20.0, |t| {
+            if t < 2.0 {
+                0.0
+            } else if t < 10.0 {
+                200.0
+            } else {
+                level
+            }
+        })
+    };
+    assert!(sagging_to(179.9).fatigue_onset_s.is_some() && !sagging_to(179.9).has_surely_dropped());
+    assert!(sagging_to(179.0).has_surely_dropped());
+}
+
+#[test]
 fn a_last_surge_does_not_undo_fatigue() {
     let hold = hold(|t| if t > 38.0 { 300.0 } else { declining(t) });
     assert_within(&[hold.fatigue_onset_s.unwrap()], &[20.0], 0.02);

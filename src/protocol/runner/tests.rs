@@ -23,7 +23,7 @@ fn pass(runner: &mut Runner, seconds: f64, block: usize, drop_s: f64) -> Vec<Eve
         runner.advance(frames, || {
             Some(Hold {
                 fatigue_onset_s: dropped.then_some(1.0),
-                longest_dip_s: 4.0,
+                longest_clear_dip_s: 4.0,
                 end_s: 9.0,
                 ..Hold::default()
             })

@@ -89,7 +89,7 @@ pub(super) fn width(line: &str, style: Style, fonts: &Fonts) -> f64 {
     style.size * ascii_em.unwrap_or_else(|| runs(line, style.bold, fonts).iter().map(Run::width_em).sum())
 }
 
-/// Breaks at spaces, and inside a word only if it is wider than the line. A number stays with its per cent sign.
+/// Breaks at spaces, and inside a word only if it is wider than the line. A number stays with its unit.
 pub(super) fn wrap(text: &str, style: Style, line_width: f64, fonts: &Fonts) -> Vec<String> {
     const ROUNDING: f64 = 0.01;
     let width_of = |text: &str| width(text, style, fonts);
@@ -115,12 +115,17 @@ pub(super) fn wrap(text: &str, style: Style, line_width: f64, fonts: &Fonts) -> 
     lines
 }
 
+fn is_a_unit(word: &str) -> bool {
+    let bare = word.trim_end_matches(|c: char| c.is_whitespace() || ".,;:)".contains(c));
+    ["%", "s", "ms", "N", "kgf", "lbf", "Hz", "cm"].contains(&bare)
+}
+
 /// Each with the space after it.
 fn words(paragraph: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     for word in paragraph.split_inclusive(char::is_whitespace) {
         match words.last_mut() {
-            Some(number) if word.starts_with('%') => *number += word,
+            Some(number) if is_a_unit(word) => *number += word,
             _ => words.push(word.into()),
         }
     }

@@ -14,6 +14,16 @@ pub(super) fn name_of(own: &Summarised<'_>) -> String {
     }
 }
 
+/// With its number, if the visit has another session of that name.
+fn name_in(visit: &Visit<'_>, summarised: &Summarised<'_>) -> String {
+    let name = name_of(summarised);
+    if visit.sessions.iter().filter(|other| name_of(other) == name).count() > 1 {
+        format!("{name} (session {})", summarised.record.session.id)
+    } else {
+        name
+    }
+}
+
 pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
     let mut sentences = vec![match visit.highest_pain() {
         None => "Pain was not rated.".into(),
@@ -22,7 +32,7 @@ pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
     }];
     // What several sessions have in common is told once.
     let told: Vec<(String, Vec<String>)> =
-        visit.sessions.iter().map(|own| (name_of(own), of_session(visit, own))).collect();
+        visit.sessions.iter().map(|own| (name_in(visit, own), of_session(visit, own))).collect();
     let names_of = |sentence: &String| {
         distinct(told.iter().filter(|(_, own)| own.contains(sentence)).map(|(name, _)| name.as_str()))
     };
@@ -50,7 +60,7 @@ fn of_session(visit: &Visit<'_>, own: &Summarised<'_>) -> Vec<String> {
     }
     if visit.was_done_again(own) {
         sentences.push(format!(
-            "It was done again after session {}, and the later figures stand.",
+            "It was done again after session {}. Where both give a figure, the later stands.",
             record.session.id
         ));
     }

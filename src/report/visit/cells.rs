@@ -64,7 +64,7 @@ impl Marks {
     pub(crate) fn key(&self) -> Vec<String> {
         let mut key = Vec::new();
         if self.has_real_change {
-            key.push(format!("{REAL} Beyond measurement error."));
+            key.push(format!("{REAL} Beyond measurement error: for grip a threshold, for most others the spread within each visit."));
         }
         if self.has_unjudged_change {
             key.push("A change in brackets has no known error to be judged by.".into());

@@ -140,11 +140,16 @@ pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
             ));
         }
     }
-    let fitted = visit.counted().filter(|own| !own.record.setup.fitting.is_empty());
-    let fittings = fitted
-        .map(|own| format!("{} arm: {}", short_name(own.record.session.hand), own.record.setup.fitting));
-    sentences.extend(distinct(fittings).into_iter().map(as_sentence));
+    sentences.extend(fittings(visit).into_iter().map(as_sentence));
     sentences.join(" ")
+}
+
+fn fittings(visit: &Visit<'_>) -> Vec<String> {
+    let fitted = visit.counted().map(|own| own.record).filter(|record| !record.setup.fitting.is_empty());
+    match &distinct(fitted.map(|record| (record.session.hand, &record.setup.fitting)))[..] {
+        [(_, one), (_, other)] if one == other => vec![format!("Both arms: {one}")],
+        arms => arms.iter().map(|(hand, fitting)| format!("{} arm: {fitting}", short_name(*hand))).collect(),
+    }
 }
 
 fn efforts(visit: &Visit<'_>, track: &Track, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {

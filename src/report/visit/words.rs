@@ -37,7 +37,7 @@ pub(crate) fn value(entry: &Entry, unit: ForceUnit) -> String {
     format!("{}{typed}{}", amount(&entry.figure, unit), caution_text(&entry.figure.cautions))
 }
 
-fn judgement(change: &Change) -> &'static str {
+pub(crate) fn judgement(change: &Change) -> &'static str {
     match change.is_real() {
         Some(true) => "beyond measurement error",
         Some(false) => "within measurement error",
@@ -60,7 +60,11 @@ fn the_hand(hand: Option<Hand>, visit: &Visit<'_>) -> String {
 }
 
 pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
-    let mut tracks = visit.headline_tracks();
+    let mut tracks: Vec<&Track> = visit.headline_tracks().collect();
+    if visit.sides.has_an_unaffected_hand() {
+        tracks.sort_by_key(|track| track.on(visit.day, Some(visit.sides.first())).is_none());
+    }
+    let mut tracks = tracks.into_iter();
     let main_track = tracks.next();
     let mut sentences = Vec::new();
     sentences.extend(withheld_strength(visit));
@@ -114,6 +118,12 @@ fn both_hands(visit: &Visit<'_>, track: &Track, unit: ForceUnit) -> String {
     }
     let parts: Vec<String> =
         entries.iter().map(|entry| part(entry) + &caution_text(&entry.figure.cautions)).collect();
+    let affected = visit.sides.first();
+    if visit.sides.has_an_unaffected_hand()
+        && entries.iter().all(|entry| entry.figure.hand == Some(affected.other()))
+    {
+        return format!("{name} is {}; there is no figure for the affected {affected}.", parts.join(" and "));
+    }
     format!("{name} is {}.", parts.join(" and "))
 }
 

@@ -34,10 +34,13 @@ impl Reading {
 
 impl Screen for Reading {
     fn title(&self) -> String {
-        let fact = |wanted: &[&str]| {
-            self.report.facts.iter().find(|(label, _)| wanted.contains(label)).map_or("", |(_, value)| value)
+        let fact = |wanted: &str| {
+            let (_, value) = self.report.facts.iter().find(|(label, _)| *label == wanted)?;
+            Some(value.as_str())
         };
-        format!("{} · {} · {}", fact(&["Patient"]), self.report.title, fact(&["Date", "Period"]))
+        let day = fact("Date").and_then(|moment| moment.split(' ').next());
+        let parts = [fact("Patient"), Some(self.report.title.as_str()), day];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 
     fn status(&self) -> String {

@@ -26,6 +26,8 @@ pub(crate) struct SessionScreen {
     scroll: Scroll,
     /// Of the selected trial.
     charts: Vec<Chart>,
+    /// The charts have been asked for, though there are warnings to read.
+    insists_on_charts: bool,
 }
 
 impl SessionScreen {
@@ -42,6 +44,7 @@ impl SessionScreen {
             can_resume: env.lab.resumption_point(&record)?.is_some(),
             record,
             charts: Vec::new(),
+            insists_on_charts: false,
         };
         screen.load_charts(env)?;
         Ok(screen)
@@ -111,6 +114,7 @@ impl Screen for SessionScreen {
             ("Esc", "back"),
             ("o", "the report of its visit"),
             ("a", "note"),
+            ("t", "make room for the charts"),
             ("↑↓", "move"),
         ]);
         keys
@@ -134,11 +138,9 @@ impl Screen for SessionScreen {
         // Warnings matter more than the charts, which give way to them.
         let has_warnings = !self.summary.flags.is_empty() || !self.summary.course.is_empty();
         let has_charts = !self.charts.is_empty() && self.selected_movements().is_none();
-        let most_word_rows = if has_warnings || !has_charts {
-            spare_rows
-        } else {
-            spare_rows.saturating_sub(LEAST_CHART_ROWS)
-        };
+        let makes_room = has_charts && (self.insists_on_charts || !has_warnings);
+        let most_word_rows =
+            if makes_room { spare_rows.saturating_sub(LEAST_CHART_ROWS) } else { spare_rows };
         let word_rows = (words.height() as u16).min(most_word_rows);
         let [top, middle, bottom] = Layout::vertical([
             Constraint::Length(word_rows),
@@ -178,6 +180,10 @@ impl Screen for SessionScreen {
             (KeyCode::Char('e'), _) => Route::Corrections { session, trial: trial.map(|trial| trial.number) },
             (KeyCode::Char('a'), _) => Route::Note { session, trial: None, at_s: None },
             (KeyCode::Char('u'), _) if self.can_resume => return Ok(Next::GoInstead(Route::Resume(session))),
+            (KeyCode::Char('t'), _) => {
+                self.insists_on_charts = !self.insists_on_charts;
+                return Ok(Next::Stay);
+            }
             (KeyCode::Esc, _) => return Ok(Next::Back),
             (other, _) => {
                 if !self.scroll.steer(other) {

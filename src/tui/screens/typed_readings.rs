@@ -40,10 +40,7 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
     let mut fields = Vec::new();
     for &(grasp, hand) in &tests {
         let field = Field::text(Entry::Readings(grasp, hand), format!("{}, {hand}", grasp.title()), "");
-        fields
-            .push(field.hint(
-                "The readings, with spaces between them: 31 32.5 30. Leave out what you did not test.",
-            ));
+        fields.push(field.hint("Such as 31 32.5 30. Leave out what you did not test."));
     }
     fields.extend([
         Field::choice(Entry::Unit, "The dial reads", ForceUnit::iter()).preset(Some(unit)),

@@ -16,15 +16,20 @@ use crate::tui::widgets::{Pager, Scroll};
 use crate::tui::{Route, router};
 
 const JARGON: [&str; 5] = ["WCE", "FInsm5", "lost 0", "starter", "True, by recognised"];
-/// The keys that bring more into view: down a page, down a list, and on to the next chart.
-const REVEALING_KEYS: [&str; 3] = ["⇟", "↓", "t"];
+/// The keys that bring more into view: down a page, along a list, and on to the next chart.
+const REVEALING_KEYS: [&str; 4] = ["⇟", "↑", "↓", "t"];
 const MOST_PRESSES: usize = 60;
+
+/// The review draws labels as runs of one letter, as long as there is room.
+fn is_a_strip(word: &str) -> bool {
+    word.chars().collect::<Vec<_>>().windows(3).any(|three| three[0] == three[1] && three[1] == three[2])
+}
 
 /// Without the footer, whose other keys the help lists.
 fn words(screen: &str) -> BTreeSet<String> {
     let body = screen.trim_end().rsplit_once('\n').unwrap().0;
     body.split(|c: char| !c.is_alphabetic())
-        .filter(|word| word.chars().count() > 2)
+        .filter(|word| word.chars().count() > 2 && !is_a_strip(word))
         .map(String::from)
         .collect()
 }
@@ -48,7 +53,7 @@ fn assert_whole(driver: &mut Driver, screen: Box<dyn Screen>) {
     let has_charts_to_page = screen.keys().iter().any(|(_, action)| action.contains("chart"));
     driver.app.follow(Ok(Next::Open(screen)));
     let first_view = driver.screen_at(80, 24);
-    let cut = words_cut_off(driver, &REVEALING_KEYS[..if has_charts_to_page { 3 } else { 2 }]);
+    let cut = words_cut_off(driver, &REVEALING_KEYS[..if has_charts_to_page { 4 } else { 3 }]);
     assert!(cut.is_empty(), "{cut:?} cannot be seen on\n{first_view}");
     driver.app.follow(Ok(Next::Back));
 }
