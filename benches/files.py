@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import PROGRAM, measure
+from harness import PROGRAM, measure, run
 
 PYTHON_FEATURES: str = """
 import numpy as np, pandas as pd, pywt
@@ -47,6 +47,18 @@ def cap_memory() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (512 << 20, 512 << 20))
 
 
+def memory() -> None:
+    """Each file goes into a database of its own, as session 1."""
+    for job in ["analyze {}.csv", "import {}.csv --patient P1 --hand right", "features {}.csv --set wpt-energy", "export 1 --out {}-out.csv"]:
+        peaks_mb: list[float] = []
+        for name in ["short", "long"]:
+            if not Path(f"{name}.db").exists():
+                run(f"--db {name}.db patient add P1")
+            peaks_mb.append(measure([PROGRAM, "--db", f"{name}.db", *job.format(name).split()], 1)[1])
+        short_mb, long_mb = peaks_mb
+        print(f"{job.split()[0]}: {short_mb:.0f} MB for 10 min, {long_mb:.0f} MB for 100 min, {long_mb / short_mb:.1f} times")
+
+
 def main() -> None:
     write_table("short.csv", 10)
     write_table("long.csv", 100)
@@ -65,6 +77,7 @@ def main() -> None:
     for flags in [["--raw"], []]:
         ours_s = measure([PROGRAM, "features", "short.csv", "--set", "wpt-energy", *flags], 9)[0]
         print(f"features {flags}: {1000 * ours_s:.0f} ms; Python, unfiltered: {1000 * python_s:.0f} ms, {python_s / ours_s:.1f} times")
+    memory()
     refusals()
 
 

@@ -47,3 +47,6 @@ CREATE TABLE IF NOT EXISTS settings_files (name TEXT PRIMARY KEY, contents BLOB 
 
 -- Each method has an active model of its own.
 DROP INDEX one_active_model;
+
+-- Which step of the protocol a `skipped` event is about.
+ALTER TABLE events ADD COLUMN step INTEGER;

@@ -47,7 +47,7 @@ impl Error {
             Self::Unanswered { flags, .. } => flags.clone(),
             _ => Vec::new(),
         };
-        (!flags.is_empty()).then_some(flags)
+        if !flags.is_empty() { Some(flags) } else { None }
     }
 
     pub(crate) fn render(cause: impl std::fmt::Display) -> Self {

@@ -24,14 +24,12 @@ mod cli;
 mod config;
 mod database_files;
 mod device;
-mod doctor;
+mod document;
 mod error;
 mod export;
 mod features;
 mod formats;
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub mod internals;
+mod lab;
 mod learn;
 mod library;
 mod output;
@@ -58,6 +56,9 @@ pub use analysis::{
 pub use features::FeatureSet;
 pub use features::table::FeatureTable;
 pub use learn::{Kernel, Prediction};
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub use library::internals;
 pub use library::{
     AnalysisOptions, Error, ErrorKind, ReadOptions, Svm, Svr, WindowOptions, analyze, analyze_with,
     extract_features, extract_features_with, find_outliers, read_recording, read_recording_with,

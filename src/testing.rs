@@ -13,7 +13,7 @@ use crate::analysis::{TrialResult, assess_recording};
 use crate::device::Effort;
 use crate::device::emulator::{Person, Subject};
 use crate::learn::Rows;
-use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, Recording, Unit};
+use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, LazyChannel, Recording, Unit};
 
 /// Answers computed by PyWavelets, SciPy and scikit-learn on synthetic input.
 pub(crate) fn reference() -> &'static Value {
@@ -143,9 +143,15 @@ pub(crate) fn slowing_emg(
     let mut samples = noise(seed + 1000, length);
     for (index, (sample, firing)) in samples.iter_mut().zip(noise(seed, length)).enumerate() {
         let tuned = band(1.0 - slowing * index as f64 / length as f64);
-        filters.iter_mut().zip(tuned).for_each(|(filter, tuned)| filter.retune(tuned));
+        for (filter, tuned) in filters.iter_mut().zip(tuned) {
+            filter.retune(tuned);
+        }
         let muscle = filters.iter_mut().fold(firing, |value, filter| filter.step(value));
         *sample = 0.002 * *sample + level_at(index as f64 / 1000.0) * muscle;
     }
     samples
+}
+
+pub(crate) fn lazy(channels: &[Channel]) -> Vec<LazyChannel<'static>> {
+    channels.iter().map(|channel| LazyChannel::new(channel.info.clone(), channel.samples.clone())).collect()
 }

@@ -1,6 +1,7 @@
 //! Puts the analyses together, according to what the trial was for.
 
 use super::brief::Brief;
+use super::case::Case;
 use super::emg_fatigue::EmgCourse;
 use super::fatigue_model::FatigueModel;
 use super::hold::{DROP_LINE, Hold};
@@ -10,12 +11,12 @@ use super::movement::MovementJudge;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Effect, Limits};
 use super::screening::{Focus, Screened};
-use super::verdict::{self, Case};
-use super::window::WindowRecord;
+use super::verdict;
 use super::{
     BASELINE, ChannelResult, Context, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Method, Task,
-    TrialResult, Verdict, fatigue_index, onset,
+    TrialResult, Verdict, WindowRecord, fatigue_index, onset,
 };
+use crate::ChannelInfo;
 use crate::signal::{
     ANALYSIS_RATE_HZ, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, LabelRun, Mains, Recording, Unit,
     same_rate,
@@ -46,15 +47,42 @@ pub(crate) struct Assessment {
     /// What the force rule calls each stretch.
     pub rule_labels: Vec<LabelRun>,
     /// What this trial adds to the session's [`Context`].
-    pub carry: Context,
+    pub for_later_trials: Context,
 }
 
 /// Analyses a recording that stands alone, such as a file.
 pub(crate) fn assess_recording(recording: &Recording, methods: &Methods) -> (Task, Assessment) {
-    let task = Task::implied_by(&recording.labels, recording.emg().next().is_some());
-    let measured = Meter::measure(recording, &task, methods.notch);
-    let assessment = assess(measured, &Brief::new(&task, &recording.labels), &Context::default(), methods);
-    (task, assessment)
+    let mut assessor = FileAssessor::new(&recording.infos(), &recording.labels, methods);
+    assessor.push(&recording.channels.iter().map(|channel| &channel.samples[..]).collect::<Vec<_>>());
+    assessor.finish()
+}
+
+/// The same for samples that come a block at a time.
+pub(crate) struct FileAssessor<'a> {
+    task: Task,
+    labels: &'a [LabelRun],
+    methods: &'a Methods,
+    meter: Meter,
+}
+
+impl<'a> FileAssessor<'a> {
+    pub(crate) fn new(infos: &[ChannelInfo], labels: &'a [LabelRun], methods: &'a Methods) -> Self {
+        let task = Task::implied_by(labels, infos.iter().any(|info| info.kind == ChannelKind::Emg));
+        Self { meter: Meter::new(infos, &task, methods.notch), task, labels, methods }
+    }
+
+    /// The next stretch of every channel.
+    pub(crate) fn push(&mut self, block: &[&[f64]]) {
+        for (channel, values) in block.iter().enumerate() {
+            self.meter.push(channel, values);
+        }
+    }
+
+    pub(crate) fn finish(self) -> (Task, Assessment) {
+        let brief = Brief::new(&self.task, self.labels);
+        let assessment = assess(self.meter.finish(), &brief, &Context::default(), self.methods);
+        (self.task, assessment)
+    }
 }
 
 pub(crate) fn assess(
@@ -76,19 +104,22 @@ pub(crate) fn assess(
     let rule_labels = rule_labels(&case, &course);
 
     let mut result = describe(&case, &course);
+    let mut for_later_trials = Context::default();
     // A reversed cell still shows its zero when it saturates, but a dead one shows nothing.
-    let responded = screened
-        .force
-        .as_ref()
-        .filter(|force| force.times_the_efforts() && brief.is_guided() && brief.task.turn().is_none());
-    let mut carry = Context { zero: responded.map(|force| force.curve.zero), ..Context::default() };
+    if let Some(force) = &screened.force
+        && force.times_the_efforts()
+        && brief.is_guided()
+        && brief.task.turn().is_none()
+    {
+        for_later_trials.zero = Some(force.curve.zero);
+    }
     match brief.task {
         Task::SignalCheck { needs_force } => {
             let check =
                 quality::check::check(measured, brief, &screened.findings, *needs_force, &methods.limits);
             if let Some(check) = &check {
                 let muscles = check.channels.iter().take(measured.emg.len());
-                carry.rest_rms = muscles.map(|channel| channel.rest_rms.unwrap_or(0.0)).collect();
+                for_later_trials.rest_rms = muscles.map(|channel| channel.rest_rms.unwrap_or(0.0)).collect();
                 // The clinic's limits have had the last word on these.
                 result
                     .quality
@@ -97,10 +128,11 @@ pub(crate) fn assess(
             result.signal_check = check;
         }
         Task::Mvc if result.shortfall.is_none() => {
-            carry.mvc = result.force.as_ref().and_then(|force| force.peak);
+            for_later_trials.mvc = result.force.as_ref().and_then(|force| force.peak);
         }
         Task::MaximalTurn(turn) if result.shortfall.is_none() => {
-            carry.turn_mvc[turn.direction as usize] = result.force.as_ref().and_then(|force| force.peak);
+            for_later_trials.turn_mvc[turn.direction as usize] =
+                result.force.as_ref().and_then(|force| force.peak);
         }
         Task::Movements { calibration_repetitions } => {
             let mut judge = MovementJudge::new(*calibration_repetitions, methods.method);
@@ -110,7 +142,11 @@ pub(crate) fn assess(
         _ => {}
     }
     if brief.task.tests_fatigue() {
-        let model = (!course.probabilities().is_empty()).then(|| methods.fatigue_model.card.summary());
+        let model = if !course.probabilities().is_empty() {
+            Some(methods.fatigue_model.card.summary())
+        } else {
+            None
+        };
         result.fatigue = Fatigue { model, ..verdict::judge(&case, &course) };
         if result.shortfall.is_none() {
             result.emg_fatigue_index_pct = fatigue_index::index_pct(&course, screened.series.as_ref());
@@ -120,7 +156,12 @@ pub(crate) fn assess(
     }
     result.fatigue.method = Some(methods.method);
     result.warnings = warnings(&case, &result);
-    Assessment { result, windows: course.records.into_iter().flatten().collect(), rule_labels, carry }
+    Assessment {
+        result,
+        windows: course.records.into_iter().flatten().collect(),
+        rule_labels,
+        for_later_trials,
+    }
 }
 
 /// A typed reading is its own result.
@@ -182,8 +223,11 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
 
 fn describe_force(case: &Case<'_>, force: &CheckedForce, unit: Unit) -> ForceResult {
     let hold = case.sound_hold();
-    let peak = hold.and_then(|_| case.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max));
-    let peak_n = peak.filter(|_| unit == Unit::Newton);
+    let peak = match hold {
+        Some(_) => case.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max),
+        None => None,
+    };
+    let peak_n = if unit == Unit::Newton { peak } else { None };
     let lever_arm_m = case.brief.task.turn().and_then(|turn| turn.lever_arm_m);
     ForceResult {
         peak_n,
@@ -220,11 +264,9 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
 
 /// Steady windows before a lasting drop are fresh; windows in it are fatigued.
 fn rule_labels(case: &Case<'_>, course: &EmgCourse) -> Vec<LabelRun> {
-    let (Some(force), Some((hold, onset_s)), Some(contraction)) =
-        (&case.screened.force, case.fatigued_hold(), case.screened.main_contraction())
-    else {
-        return Vec::new();
-    };
+    let Some(force) = &case.screened.force else { return Vec::new() };
+    let Some((hold, onset_s)) = case.fatigued_hold() else { return Vec::new() };
+    let Some(contraction) = case.screened.main_contraction() else { return Vec::new() };
     let line = DROP_LINE * hold.reference.unwrap_or(0.0);
     let mut runs: Vec<LabelRun> = Vec::new();
     for second in contraction.windows() {
@@ -256,15 +298,18 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
     let measured = &case.screened.measured;
     let mut warnings = result.quality_warnings();
     let slowest_hz = measured.emg.iter().map(|track| track.rate_hz).reduce(f64::min);
-    if let Some(rate_hz) =
-        slowest_hz.filter(|&hz| hz >= LEAST_SPECTRAL_RATE_HZ && !same_rate(hz, ANALYSIS_RATE_HZ))
+    if let Some(rate_hz) = slowest_hz
+        && rate_hz >= LEAST_SPECTRAL_RATE_HZ
+        && !same_rate(rate_hz, ANALYSIS_RATE_HZ)
     {
         warnings.push(format!(
             "EMG at {rate_hz:.0} Hz shows nothing above {:.0} Hz. Spectral results are not comparable with 1000 Hz ones.",
             rate_hz / 2.0
         ));
     }
-    if let Some(trace) = measured.force.as_ref().filter(|_| !case.brief.task.ignores_force()) {
+    if let Some(trace) = &measured.force
+        && !case.brief.task.ignores_force()
+    {
         if trace.unit == Unit::Counts {
             warnings.push("Force is not calibrated, so it is given in counts.".into());
         }
@@ -277,7 +322,9 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
         warnings.push("There are several sets of efforts, and only the first was judged.".into());
     }
     // An inconclusive hold has this as its reason already.
-    if let Some(pct) = case.half_hearted_pct().filter(|_| result.fatigue.verdict == Verdict::Fatigued) {
+    if result.fatigue.verdict == Verdict::Fatigued
+        && let Some(pct) = case.half_hearted_pct()
+    {
         warnings
             .push(format!("The hold reached only {pct:.0} % of MVC, so it may not have been a full effort."));
     }

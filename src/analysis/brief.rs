@@ -64,7 +64,9 @@ impl<'a> Brief<'a> {
             self.squeezes().map(|cue| cue.start - HEAD_START_S..cue.end).collect();
         if !self.is_guided() {
             efforts.push(0.0..f64::INFINITY);
-        } else if let Some(countdown) = self.opening_rest().filter(|_| efforts.is_empty()) {
+        } else if efforts.is_empty()
+            && let Some(countdown) = self.opening_rest()
+        {
             // The squeeze is still under way, or was when the program died.
             efforts.push(countdown.end - HEAD_START_S..f64::INFINITY);
         }

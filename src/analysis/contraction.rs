@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::brief::Brief;
 use super::hold::Hold;
 use super::meter::{ENVELOPE_RATE_HZ, EmgTrack, Measured};
-use super::quality::emg::has_the_colour_of_muscle;
+use super::quality::has_the_colour_of_muscle;
 use super::{Context, Contraction};
 use crate::signal::{ChannelKind, Unit, stats};
 
@@ -35,6 +35,11 @@ const SHARE_OF_TYPICAL_EFFORT: f64 = 0.3;
 const LEAST_ACTIVE_MV: f64 = 0.015;
 const LEAST_ACTIVE_COUNTS: f64 = 5.0;
 
+/// A contraction this near to an end of the recording touches it.
+const EDGE_S: f64 = 0.1;
+/// Of two attempts this alike in length, the stronger is the real one.
+const NEARLY_AS_LONG: f64 = 0.7;
+
 pub(crate) fn find(
     measured: &Measured,
     holds: &[Hold],
@@ -46,7 +51,7 @@ pub(crate) fn find(
         start_s,
         end_s: stop_s,
         found_from,
-        cut_off: start_s < 0.1 || stop_s > end_s - 0.1,
+        cut_off: start_s < EDGE_S || stop_s > end_s - EDGE_S,
     };
     if !holds.is_empty() {
         return holds
@@ -70,7 +75,7 @@ pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<
     let longest_s = contractions.iter().map(Contraction::duration_s).fold(0.0, f64::max);
     let rank = |index: usize| holds.get(index).map_or(contractions[index].duration_s(), |hold| hold.peak);
     (0..contractions.len())
-        .filter(|&index| contractions[index].duration_s() >= 0.7 * longest_s)
+        .filter(|&index| contractions[index].duration_s() >= NEARLY_AS_LONG * longest_s)
         .max_by(|&a, &b| rank(a).total_cmp(&rank(b)))
 }
 
@@ -150,8 +155,10 @@ fn quiet_and_strong(levels: &[f64]) -> Option<(f64, f64)> {
 }
 
 fn over_a_quiet_rest(activity: &[f64]) -> Option<f64> {
-    let (quiet, strong) =
-        quiet_and_strong(activity).filter(|(quiet, strong)| *quiet < REST_CONTRAST * strong)?;
+    let (quiet, strong) = quiet_and_strong(activity)?;
+    if quiet >= REST_CONTRAST * strong {
+        return None;
+    }
     let rough = (0.1 * strong).max(2.0 * quiet);
     let typical = stats::median(activity.iter().copied().filter(|&value| value > rough)).unwrap_or(strong);
     Some(rough.max(SHARE_OF_TYPICAL_EFFORT * typical))
@@ -170,7 +177,7 @@ fn between_two_levels(activity: &[f64]) -> Option<f64> {
     let high_steps = activity.iter().filter(|&&value| value > middle).count() as f64;
     let is_a_jolt =
         high_steps < (LONGEST_JOLT_S * ENVELOPE_RATE_HZ).min(MOST_JOLT_SHARE * activity.len() as f64);
-    (is_stepped && !is_a_jolt).then(|| (low * high).sqrt())
+    if is_stepped && !is_a_jolt { Some((low * high).sqrt()) } else { None }
 }
 
 /// The mean envelope of the channels that are ever active, each relative to its own strong level.
@@ -190,8 +197,10 @@ fn activity(measured: &Measured, context: &Context) -> Option<Vec<f64>> {
         } else {
             LEAST_ACTIVE_COUNTS
         };
-        (strong > least.max(1e-12))
-            .then(|| smooth.into_iter().map(|value| value / strong).collect::<Vec<f64>>())
+        if strong <= least.max(1e-12) {
+            return None;
+        }
+        Some(smooth.into_iter().map(|value| value / strong).collect::<Vec<f64>>())
     };
     let channels: Vec<Vec<f64>> = measured.emg.iter().enumerate().filter_map(relative).collect();
     let steps = channels.iter().map(Vec::len).max()?;
@@ -199,11 +208,13 @@ fn activity(measured: &Measured, context: &Context) -> Option<Vec<f64>> {
         channels.iter().filter_map(move |values| values.get(step)).copied().filter(|v| !v.is_nan())
     };
     // A gap keeps the level from before it, so that it does not split a contraction.
-    let held = (0..steps).scan(0.0, |last, step| {
-        *last = stats::mean(at(step)).unwrap_or(*last);
-        Some(*last)
-    });
-    Some(held.collect())
+    let mut level = 0.0;
+    let mut levels = Vec::with_capacity(steps);
+    for step in 0..steps {
+        level = stats::mean(at(step)).unwrap_or(level);
+        levels.push(level);
+    }
+    Some(levels)
 }
 
 fn running_median(envelope: &[f32]) -> Vec<f64> {

@@ -25,30 +25,41 @@ pub struct Decay {
     pub r_squared: f64,
 }
 
-/// Time and force, both scaled to about 1. The parameters are plateau, amplitude and ln τ.
+/// Time and force, both scaled to about 1.
 struct Curve(Vec<(f64, f64)>);
+
+/// Where each parameter lies in the solver's list. Fitting ln τ keeps τ positive.
+const PLATEAU: usize = 0;
+const AMPLITUDE: usize = 1;
+const LOG_TAU: usize = 2;
+/// Half of the force is lost, with a τ of half the hold.
+const FIRST_GUESS: [f64; 3] = [0.5, 0.5, -0.7];
 
 impl CostFunction for Curve {
     type Param = Vec<f64>;
     type Output = f64;
 
-    fn cost(&self, p: &Vec<f64>) -> Result<f64, argmin::core::Error> {
+    fn cost(&self, fit: &Vec<f64>) -> Result<f64, argmin::core::Error> {
         Ok(self
             .0
             .iter()
-            .map(|(time, force)| (p[0] + p[1] * (-time / p[2].exp()).exp() - force).powi(2))
+            .map(|(time, force)| {
+                (fit[PLATEAU] + fit[AMPLITUDE] * (-time / fit[LOG_TAU].exp()).exp() - force).powi(2)
+            })
             .sum())
     }
 }
 
 impl LeastSquares for Curve {
-    fn normal_equations(&self, p: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
-        let (mut curvature, mut gradient) = (Matrix3::zeros(), Vector3::zeros());
+    fn normal_equations(&self, fit: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
+        let mut curvature = Matrix3::zeros();
+        let mut gradient = Vector3::zeros();
         for (time, force) in &self.0 {
-            let (elapsed, left) = (time / p[2].exp(), (-time / p[2].exp()).exp());
-            let slopes = Vector3::new(1.0, left, p[1] * left * elapsed);
+            let elapsed = time / fit[LOG_TAU].exp();
+            let left = (-time / fit[LOG_TAU].exp()).exp();
+            let slopes = Vector3::new(1.0, left, fit[AMPLITUDE] * left * elapsed);
             curvature += slopes * slopes.transpose();
-            gradient += slopes * (p[0] + p[1] * left - force);
+            gradient += slopes * (fit[PLATEAU] + fit[AMPLITUDE] * left - force);
         }
         (
             DMatrix::from_column_slice(3, 3, curvature.as_slice()),
@@ -60,20 +71,29 @@ impl LeastSquares for Curve {
 impl Decay {
     /// `None` unless the points really follow a decay that the hold is long enough to show.
     pub(crate) fn fit(points: &[(f64, f64)]) -> Option<Self> {
-        let (&(start_s, scale), &(end_s, _)) = (points.first()?, points.last()?);
-        let duration_s =
-            Some(end_s - start_s).filter(|&duration_s| duration_s >= SHORTEST_S && scale > 0.0)?;
+        let &(start_s, scale) = points.first()?;
+        let &(end_s, _) = points.last()?;
+        let duration_s = end_s - start_s;
+        if duration_s < SHORTEST_S || scale <= 0.0 {
+            return None;
+        }
         let sampled = points.iter().step_by(points.len().div_ceil(MOST_POINTS));
         let scaled: Vec<(f64, f64)> =
             sampled.map(|(time_s, force)| ((time_s - start_s) / duration_s, force / scale)).collect();
         let spread = stats::deviation(scaled.iter().map(|point| point.1))?.powi(2) * scaled.len() as f64;
-        let (p, cost) = LevenbergMarquardt::minimise(Curve(scaled), vec![0.5, 0.5, -0.7], 100, 1e-10).ok()?;
+        let (fit, cost) = LevenbergMarquardt::minimise(Curve(scaled), FIRST_GUESS.into(), 100, 1e-10).ok()?;
         let decay = Self {
-            time_constant_s: p[2].exp() * duration_s,
-            plateau: p[0] * scale,
+            time_constant_s: fit[LOG_TAU].exp() * duration_s,
+            plateau: fit[PLATEAU] * scale,
             r_squared: 1.0 - cost / spread,
         };
-        (p[1] > 0.0 && p[2].exp() < LONGEST_IN_DURATIONS && decay.r_squared >= LEAST_R_SQUARED)
-            .then_some(decay)
+        if fit[AMPLITUDE] > 0.0
+            && fit[LOG_TAU].exp() < LONGEST_IN_DURATIONS
+            && decay.r_squared >= LEAST_R_SQUARED
+        {
+            Some(decay)
+        } else {
+            None
+        }
     }
 }

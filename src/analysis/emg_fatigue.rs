@@ -6,13 +6,20 @@ use super::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use super::fatigue_model::FatigueModel;
 use super::meter::EmgTrack;
 use super::screening::Screened;
-use super::window::{BANDS, ChannelWindow, SetAside, WindowRecord};
-use super::{ChannelResult, Trend};
+use super::window::{BANDS, ChannelWindow};
+use super::{ChannelResult, SetAside, Trend, WindowRecord};
 use crate::signal::stats::{self, Line};
 use crate::signal::{ChannelInfo, same_rate};
 
 /// A trend or an index from fewer seconds is mostly chance.
 pub(crate) const FEWEST_WINDOWS: usize = 8;
+
+/// What becomes of the windows that SVR rejected.
+#[derive(Clone, Copy)]
+pub(crate) enum Outliers {
+    LeftOut,
+    Counted,
+}
 
 /// Every EMG window of a trial, with the model's view of those that are judged.
 pub(crate) struct EmgCourse {
@@ -68,7 +75,9 @@ impl EmgCourse {
             for (voted, is_kept) in has_voted[first..].iter_mut().zip(comparison.is_kept) {
                 *voted |= is_kept;
             }
-            changes[position] = comparison.change.filter(|_| same_rate(track.rate_hz, model.card.rate_hz));
+            if same_rate(track.rate_hz, model.card.rate_hz) {
+                changes[position] = comparison.change;
+            }
         }
         let decisions: Vec<Option<f64>> =
             changes.iter().map(|change| model.probability(change.as_ref()?)).collect();
@@ -86,7 +95,7 @@ impl EmgCourse {
     }
 
     fn with_a_say<'a, T>(&'a self, per_muscle: &'a [T]) -> impl Iterator<Item = &'a T> {
-        per_muscle.iter().zip(&self.has_a_say).filter(|(_, has_a_say)| **has_a_say).map(|(own, _)| own)
+        per_muscle.iter().zip(&self.has_a_say).filter(|(_, has_a_say)| **has_a_say).map(|(value, _)| value)
     }
 
     fn inside<'a>(&'a self, records: &'a [WindowRecord]) -> impl Iterator<Item = &'a WindowRecord> + Clone {
@@ -102,7 +111,7 @@ impl EmgCourse {
     /// The probability of fatigue in each judged second, averaged over muscles.
     pub(crate) fn probabilities(&self) -> Vec<(usize, f64)> {
         let mean_at = |position: usize| {
-            stats::mean(self.with_a_say(&self.decisions).filter_map(|own| *own.get(position)?))
+            stats::mean(self.with_a_say(&self.decisions).filter_map(|decisions| *decisions.get(position)?))
         };
         let seconds = self.seconds.iter().enumerate();
         seconds.filter_map(|(position, &second)| Some((second, mean_at(position)?))).collect()
@@ -119,13 +128,20 @@ impl EmgCourse {
     pub(crate) fn relative_pct(
         &self,
         measure: fn(&ChannelWindow) -> f64,
-        with_outliers: bool,
+        outliers: Outliers,
     ) -> Vec<(f64, f64)> {
-        let kept = |record: &&WindowRecord| {
-            record.window.set_aside.is_none() || (with_outliers && record.window.is_measured())
+        let kept = |record: &&WindowRecord| match outliers {
+            Outliers::LeftOut => record.window.set_aside.is_none(),
+            Outliers::Counted => record.window.is_measured(),
         };
-        let start =
-            |records| stats::mean(self.inside(records).filter(kept).take(3).map(|r| measure(&r.window)));
+        let start = |records| {
+            stats::mean(
+                self.inside(records)
+                    .filter(kept)
+                    .take(BASELINE_WINDOWS)
+                    .map(|record| measure(&record.window)),
+            )
+        };
         let starts: Vec<Option<f64>> = self.with_a_say(&self.records).map(|records| start(records)).collect();
         let percent_at = |second: usize| {
             stats::mean(self.with_a_say(&self.records).zip(&starts).filter_map(|(records, start)| {
@@ -156,8 +172,10 @@ impl EmgCourse {
                     .map(|band| stats::mean(records.iter().map(|record| bands(&record.window)[band].into())))
                     .collect()
             };
-        let first_index = stats::mean(used.iter().take(3).map(|record| record.window.indices.fi_nsm5));
-        let (mdf, quarter) = (trend(&|window| window.indices.mdf_hz), used.len().div_ceil(4));
+        let first_index =
+            stats::mean(used.iter().take(BASELINE_WINDOWS).map(|record| record.window.indices.fi_nsm5));
+        let mdf = trend(&|window| window.indices.mdf_hz);
+        let quarter = used.len().div_ceil(4);
         ChannelResult {
             name: info.name.clone(),
             kind: info.kind,

@@ -3,10 +3,10 @@
 //! It is a fall and not a slope, so that it does not depend on how long the effort lasted. Of the measures
 //! tried, the rate of turns and the centre of the packet energies repeat best from hold to hold.
 
+use super::WindowRecord;
 use super::change::BASELINE_WINDOWS;
 use super::emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
 use super::series::{Efforts, Pace};
-use super::window::WindowRecord;
 use crate::signal::stats;
 
 pub(crate) fn index_pct(course: &EmgCourse, series: Option<&Efforts>) -> Option<f64> {

@@ -9,6 +9,7 @@ use super::change::{Change, SIGNS, WAVELETS};
 use crate::learn::{Classifier, Model};
 
 pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideLinearSvm;
+const BUILT_IN_PREFIX: &str = "starter";
 pub(crate) const ANY_EMG: &str = "one or more channels of raw EMG";
 /// Beside the signs, the sixteen wavelet features together then count as much as one sign.
 const WAVELET_WEIGHT: f64 = 0.25;
@@ -77,6 +78,15 @@ pub(crate) struct ModelCard {
 }
 
 impl ModelCard {
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.name.starts_with(BUILT_IN_PREFIX)
+    }
+
+    /// The name that commands know a built-in model by means nothing to a therapist.
+    pub(crate) fn plain_name(&self) -> String {
+        self.name.replacen(BUILT_IN_PREFIX, "built-in", 1)
+    }
+
     pub(crate) fn inputs(&self) -> Option<Inputs> {
         self.features.parse().ok()
     }

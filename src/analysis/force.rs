@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::quality::Zero;
+use serde::{Deserialize, Serialize};
+
 use crate::signal::{Unit, stats};
 
 pub(crate) const SMOOTHING_S: f64 = 0.25;
@@ -15,6 +16,23 @@ pub(crate) struct ForceTrace {
     pub unit: Unit,
     pub rate_hz: f64,
     pub values: Vec<f64>,
+}
+
+/// Force is the reading less `level`, with its sign turned if `inverted`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Zero {
+    pub level: f64,
+    pub inverted: bool,
+}
+
+impl Zero {
+    pub(crate) fn force(self, reading: f64) -> f64 {
+        sign(self.inverted) * (reading - self.level)
+    }
+}
+
+pub(super) fn sign(inverted: bool) -> f64 {
+    if inverted { -1.0 } else { 1.0 }
 }
 
 /// Upright, zeroed force.

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
-use super::quality::force::MOST_PLAUSIBLE_N;
-
+/// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.
+pub(crate) const MOST_PLAUSIBLE_N: f64 = 1200.0;
 /// About 30 kgf, which is twice what a strong adult can pinch.
 const MOST_PLAUSIBLE_PINCH_N: f64 = 300.0;
 

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::brief::Brief;
+use super::dips::Dips;
 use super::force::{ForceCurve, SMOOTHING_S, running_mean};
 use crate::signal::stats;
 
@@ -14,8 +15,7 @@ pub(crate) const DROP_DURATION_S: f64 = 3.0;
 /// Nothing can be said of a hold across a longer gap. A live trial is run again after one.
 pub(crate) const LONGEST_GAP_S: f64 = 2.0;
 const REFERENCE_S: f64 = 1.0;
-/// A fall is undone by as long a stay above the line as it took below to make it.
-const RECOVERY_S: f64 = DROP_DURATION_S;
+
 /// Force must stay at half its peak for this long. Letting go passes through that level sooner.
 const HALF_DURATION_S: f64 = 1.0;
 /// A live test waits this much longer than a rule needs, so that the stored trial meets the rule too.
@@ -26,6 +26,8 @@ const LIVE_MARGIN_SHARE: f64 = 0.002;
 /// A hold starts this far from the resting level towards the peak, and is released under this share of its best.
 const START_LINE: f64 = 0.1;
 const END_LINE: f64 = 0.2;
+/// Force that never comes down to this share of its peak shows no rest.
+const HIGHEST_REST: f64 = 0.25;
 const SHORTEST_HOLD_S: f64 = 0.4;
 /// A grip that is back within this time has slipped. With no cue, brief squeezes may follow one another sooner.
 const REGRIP_S: f64 = 1.0;
@@ -127,7 +129,7 @@ fn find_within(curve: &ForceCurve, sustained: &[f64], points: Range<usize>, brie
         return Vec::new();
     };
     // A stretch with no rest in it is one effort from end to end.
-    let resting = if lowest < 0.25 * peak { lowest.max(0.0) } else { 0.0 };
+    let resting = if lowest < HIGHEST_REST * peak { lowest.max(0.0) } else { 0.0 };
     let rise = START_LINE * (peak - resting);
     let mut holds = Vec::new();
     let mut trough = resting;
@@ -159,52 +161,6 @@ enum State {
     /// Force came off at this point. It is a slip if the grip comes back.
     Released(usize),
     Ended(usize),
-}
-
-/// The stretches that force spends at or under a line.
-#[derive(Default)]
-struct Dips {
-    spans: Vec<Range<f64>>,
-    is_open: bool,
-}
-
-impl Dips {
-    fn note(&mut self, time_s: f64, is_below: bool) {
-        match self.spans.last_mut() {
-            Some(span) if is_below && self.is_open => span.end = time_s,
-            _ if is_below => self.spans.push(time_s..time_s),
-            _ => {}
-        }
-        self.is_open = is_below;
-    }
-
-    fn before(&self, end_s: f64) -> Vec<Range<f64>> {
-        self.spans
-            .iter()
-            .filter(|span| span.start < end_s)
-            .map(|span| span.start..span.end.min(end_s))
-            .collect()
-    }
-
-    fn longest_s(&self, end_s: f64) -> f64 {
-        self.before(end_s).iter().map(|dip| dip.end - dip.start).fold(0.0, f64::max)
-    }
-
-    /// The start of the first dip over `least_s` long from which force had not recovered by `end_s`.
-    fn lasting(&self, least_s: f64, end_s: f64) -> Option<f64> {
-        let mut onset_s = None;
-        let mut above_since_s = end_s;
-        for dip in self.before(end_s) {
-            if dip.start - above_since_s >= RECOVERY_S {
-                onset_s = None;
-            }
-            if onset_s.is_none() && dip.end - dip.start > least_s {
-                onset_s = Some(dip.start);
-            }
-            above_since_s = dip.end;
-        }
-        onset_s.filter(|_| end_s - above_since_s < RECOVERY_S)
-    }
 }
 
 struct Follower<'a> {

@@ -12,7 +12,14 @@ const STATIC_WINDOW_S: f64 = 30.0;
 /// People start and stop a little off the cue.
 const STATIC_SLACK_S: f64 = 1.0;
 const SHORTEST_SQUEEZE_S: f64 = 1.0;
-const FEWEST_SQUEEZES: usize = 6;
+/// The best of this many at the start of a series is compared with the best of as many at its end.
+const SQUEEZES_PER_END: usize = 3;
+const FEWEST_SQUEEZES: usize = 2 * SQUEEZES_PER_END;
+/// The rise is sought from a little before the hold to a little after its peak, as smoothing moves both.
+const BEFORE_HOLD_S: f64 = 0.5;
+const AFTER_PEAK_S: f64 = 0.2;
+/// A curve that starts above this share of its peak has missed part of the rise.
+const HIGHEST_START: f64 = 0.25;
 
 /// Measures of a force curve, in newtons or counts. `ergograph explain` defines each.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -54,20 +61,14 @@ impl Measures {
     /// For a maximal hold.
     pub(crate) fn of_hold(curve: &ForceCurve, hold: &Hold) -> Self {
         let end_s = hold.held_until_s;
-        let area = |from_s: f64, to_s: f64| Some(curve.mean(from_s, to_s)? * (to_s - from_s));
-        let static_end_s = end_s.min(hold.start_s + STATIC_WINDOW_S);
-        let static_index = || {
-            let (peak_at_s, peak) =
-                curve.peak_between(hold.start_s, static_end_s).filter(|peak| peak.0 < static_end_s - 1.0)?;
-            Some(100.0 * (1.0 - area(peak_at_s, static_end_s)? / (peak * (static_end_s - peak_at_s))))
-        };
         Self {
             fatigue_resistance_s: hold.half_at_s.map(|half_s| half_s - hold.start_s),
-            fatigue_resistance_over_s: hold.half_at_s.is_none().then_some(end_s - hold.start_s),
-            grip_work: hold.half_at_s.and_then(|half_s| area(hold.start_s, half_s)),
-            static_fatigue_index_pct: (hold.duration_s() >= STATIC_WINDOW_S - STATIC_SLACK_S)
-                .then(static_index)
-                .flatten(),
+            fatigue_resistance_over_s: match hold.half_at_s {
+                Some(_) => None,
+                None => Some(end_s - hold.start_s),
+            },
+            grip_work: hold.half_at_s.and_then(|half_s| area(curve, hold.start_s, half_s)),
+            static_fatigue_index_pct: static_fatigue_index_pct(curve, hold),
             decay: Decay::fit(&curve.between(hold.peak_at_s, end_s).collect::<Vec<_>>()),
             ..Self::of_grip(curve, hold)
         }
@@ -86,7 +87,9 @@ impl Measures {
         let best = |peaks: &[f64]| peaks.iter().copied().fold(0.0, f64::max);
         Self {
             dynamic_fatigue_index_pct: Some(
-                100.0 * (1.0 - best(&peaks[peaks.len() - 3..]) / best(&peaks[..3])),
+                100.0
+                    * (1.0
+                        - best(&peaks[peaks.len() - SQUEEZES_PER_END..]) / best(&peaks[..SQUEEZES_PER_END])),
             ),
             fatigue_ratio: stats::mean(peaks.iter().copied()).map(|mean| best(&peaks) / mean),
             squeeze_peaks: peaks,
@@ -95,20 +98,43 @@ impl Measures {
     }
 }
 
+/// Force × seconds.
+fn area(curve: &ForceCurve, from_s: f64, to_s: f64) -> Option<f64> {
+    Some(curve.mean(from_s, to_s)? * (to_s - from_s))
+}
+
+/// The area lost from the peak to the end of the first 30 s. `None` if the hold is shorter, or peaks at that end.
+fn static_fatigue_index_pct(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
+    if hold.duration_s() < STATIC_WINDOW_S - STATIC_SLACK_S {
+        return None;
+    }
+    let end_s = hold.held_until_s.min(hold.start_s + STATIC_WINDOW_S);
+    let (peak_at_s, peak) = curve.peak_between(hold.start_s, end_s)?;
+    if peak_at_s >= end_s - STATIC_SLACK_S {
+        return None;
+    }
+    let unfatigued_area = peak * (end_s - peak_at_s);
+    Some(100.0 * (1.0 - area(curve, peak_at_s, end_s)? / unfatigued_area))
+}
+
 /// `None` if the recording began after the rise did.
 fn steepest_rise(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
     let span = ((RISE_SPAN_S * curve.rate_hz).round() as usize).max(1);
-    let rise: Vec<(f64, f64)> = curve.between(hold.start_s - 0.5, hold.peak_at_s + 0.2).collect();
+    let rise: Vec<(f64, f64)> =
+        curve.between(hold.start_s - BEFORE_HOLD_S, hold.peak_at_s + AFTER_PEAK_S).collect();
+    let &(_, first_force) = rise.first()?;
+    if first_force >= HIGHEST_START * hold.peak {
+        return None;
+    }
     let slopes =
         rise.windows(span + 1).map(|points| (points[span].1 - points[0].1) / (points[span].0 - points[0].0));
-    slopes.reduce(f64::max).filter(|_| rise[0].1 < 0.25 * hold.peak)
+    slopes.reduce(f64::max)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::quality::Zero;
-    use crate::analysis::{Brief, Task, hold};
+    use crate::analysis::{Brief, Task, Zero, hold};
     use crate::testing::{assert_close, curve};
 
     fn measures(duration_s: f64, force_at: impl Fn(f64) -> f64) -> Measures {

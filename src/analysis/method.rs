@@ -1,7 +1,10 @@
-//! The two sets of features that a session can decide by.
+//! The version of the analysis, and the two sets of features that a session can decide by.
 
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
+
+/// Stored with every result. Raise it whenever the same samples would give other numbers.
+pub(crate) const METHOD_VERSION: u32 = 2;
 
 /// Which features SVR rejection passes to the SVM.
 #[derive(

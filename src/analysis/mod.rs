@@ -1,20 +1,26 @@
-//! A trial in, clinical results out.
+//! A trial in, clinical results out. Start at [`assess`].
 //!
-//! A [`Meter`] condenses samples as they arrive. [`assess`] passes what it measured through the quality
-//! stage, finds the efforts and gives the results. Live, replayed, imported and recomputed trials all
-//! take this one path.
+//! A [`Meter`] condenses samples as they arrive. `screening` passes what it measured through the
+//! [`quality`] stage and finds the efforts, `verdict` judges them, and `result` holds what comes out.
+//! Live, replayed, imported and recomputed trials all take this one path.
 
 mod assess;
 mod brief;
+mod case;
 pub(crate) mod change;
+mod context;
 mod contraction;
 mod decay;
+mod dips;
 mod emg_fatigue;
+mod emg_verdict;
 mod fatigue_index;
 pub(crate) mod fatigue_model;
 pub(crate) mod force;
+mod force_verdict;
 mod grasp;
 pub(crate) mod hold;
+mod labels;
 pub(crate) mod measures;
 mod meter;
 mod method;
@@ -23,230 +29,38 @@ pub(crate) mod movement_model;
 mod movement_result;
 pub(crate) mod norms;
 mod onset;
+mod opinion;
 pub(crate) mod quality;
 mod result;
 pub(crate) mod rotation;
 mod screening;
 mod series;
 mod series_verdict;
+mod set_aside;
 mod single_channel;
+mod task;
 mod verdict;
 mod window;
+mod window_record;
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use assess::{Assessment, Methods, assess, assess_recording, of_reading};
+pub(crate) use assess::{Assessment, FileAssessor, Methods, assess, assess_recording, of_reading};
 pub(crate) use brief::{Brief, Close};
+pub(crate) use context::Context;
 pub use decay::Decay;
-pub(crate) use emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
+pub(crate) use emg_fatigue::{EmgCourse, FEWEST_WINDOWS, Outliers};
+pub(crate) use force::Zero;
 pub(crate) use grasp::Grasp;
+pub(crate) use labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
 pub(crate) use meter::{EmgTrack, Measured, Meter};
+pub(crate) use method::METHOD_VERSION;
 pub use method::Method;
 pub(crate) use movement_result::spoken;
 pub use movement_result::{MovementResult, Repetition, SingleChannel};
-pub(crate) use onset::onset_s;
+pub(crate) use onset::{REACTION_S, onset_s};
 pub use result::{ChannelResult, Contraction, Fatigue, ForceResult, Series, Trend, TrialResult, Verdict};
 pub(crate) use rotation::{Direction, Turn};
 pub(crate) use screening::{Focus, Screened};
-pub(crate) use window::{BANDS, ChannelWindow, MuscleState, SetAside, WindowMeter, WindowRecord};
-
-use self::quality::Zero;
-use crate::signal::LabelRun;
-
-/// Stored with every result. Raise it whenever the same samples would give other numbers.
-pub(crate) const METHOD_VERSION: u32 = 2;
-
-pub(crate) const REST: &str = "rest";
-pub(crate) const SQUEEZE: &str = "squeeze";
-pub(crate) const BASELINE: &str = "baseline";
-pub(crate) const FRESH: &str = "fresh";
-pub(crate) const FATIGUED: &str = "fatigued";
-/// A clinician's label for a stretch that nothing should learn from.
-pub(crate) const UNUSABLE: &str = "unusable";
-
-/// What other people's files call rest, in lower case.
-const WORDS_FOR_REST: [&str; 13] = [
-    "relax", "relaxed", "resting", "release", "pause", "break", "idle", "neutral", "none", "off", "false",
-    "0", "0.0",
-];
-
-/// A classifier's size grows with the square of its classes, and its fitting with that of its examples.
-const MOST_MOVEMENTS: usize = 64;
-const MOST_CALIBRATION_REPETITIONS: u32 = 15;
-
-/// What a trial is for.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub(crate) enum Task {
-    SignalCheck {
-        needs_force: bool,
-    },
-    /// A brief maximal grip.
-    Mvc,
-    /// A brief pinch or pain-free grip. Only its force is judged.
-    Strength {
-        grasp: Grasp,
-    },
-    /// A force that was read from a dial and typed in. It has no samples.
-    Reading {
-        grasp: Grasp,
-        force_n: f64,
-    },
-    /// A brief maximal turn of the forearm, against resistance.
-    MaximalTurn(Turn),
-    /// A sustained grip or turn: maximal, or at a share of MVC.
-    Hold {
-        target_share: Option<f64>,
-        /// That share as the force that the patient was shown, in newtons or counts.
-        #[serde(default)]
-        target: Option<f64>,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        turn: Option<Turn>,
-    },
-    /// A series of brief maximal grips.
-    Repeated,
-    Movements {
-        calibration_repetitions: u32,
-    },
-    Free,
-}
-
-impl Task {
-    pub(crate) fn tests_fatigue(&self) -> bool {
-        self.is_a_hold() || *self == Self::Repeated
-    }
-
-    /// What a brief test of strength measures.
-    pub(crate) fn grasp(&self) -> Option<Grasp> {
-        match self {
-            Self::Mvc => Some(Grasp::Grip),
-            Self::Strength { grasp } | Self::Reading { grasp, .. } => Some(*grasp),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn is_a_maximal_grip(&self) -> bool {
-        self.grasp() == Some(Grasp::Grip)
-    }
-
-    pub(crate) fn is_a_brief_effort(&self) -> bool {
-        matches!(self, Self::Mvc | Self::Strength { .. } | Self::MaximalTurn(_))
-    }
-
-    pub(crate) fn is_typed(&self) -> bool {
-        matches!(self, Self::Reading { .. })
-    }
-
-    pub(crate) fn ignores_emg(&self) -> bool {
-        matches!(self, Self::Strength { .. })
-    }
-
-    /// A free recording is taken for one, unless it turns out to be a series.
-    pub(crate) fn is_a_hold(&self) -> bool {
-        matches!(self, Self::Hold { .. } | Self::Free)
-    }
-
-    /// Whether both ask for the same effort, whatever force its target came to.
-    pub(crate) fn is_like(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Hold { target_share, .. }, Self::Hold { target_share: other_share, .. }) => {
-                target_share == other_share && self.turn() == other.turn()
-            }
-            _ => self == other,
-        }
-    }
-
-    pub(crate) fn uses_force(&self) -> bool {
-        !matches!(self, Self::Movements { .. } | Self::SignalCheck { needs_force: false })
-            && !self.ignores_force()
-    }
-
-    /// With no lever arm, the rig's dynamometer is for gripping and says nothing of a turn.
-    pub(crate) fn ignores_force(&self) -> bool {
-        self.turn().is_some_and(|turn| turn.lever_arm_m.is_none())
-    }
-
-    pub(crate) fn turn(&self) -> Option<Turn> {
-        match self {
-            Self::MaximalTurn(turn) => Some(*turn),
-            Self::Hold { turn, .. } => *turn,
-            _ => None,
-        }
-    }
-
-    pub(crate) fn direction(&self) -> Option<Direction> {
-        self.turn().map(|turn| turn.direction)
-    }
-
-    pub(crate) fn set_lever_arm(&mut self, lever_arm_m: Option<f64>) {
-        if let Self::MaximalTurn(turn) | Self::Hold { turn: Some(turn), .. } = self {
-            turn.lever_arm_m = lever_arm_m;
-        }
-    }
-
-    /// The force to hold, in a submaximal hold.
-    pub(crate) fn target(&self) -> Option<f64> {
-        match self {
-            Self::Hold { target, .. } => *target,
-            _ => None,
-        }
-    }
-
-    /// What an imported recording's labels imply. The first half of its repetitions calibrate, up to a limit.
-    ///
-    /// Labels are movements only if two or more come round again; others just name the parts of a hold.
-    pub(crate) fn implied_by(labels: &[LabelRun], has_emg: bool) -> Self {
-        let names_a_movement =
-            |label: &&str| is_movement(label) && !WORDS_FOR_REST.contains(&label.to_lowercase().as_str());
-        let movements = || labels.iter().map(|run| run.label.as_str()).filter(names_a_movement);
-        let mut repetitions = std::collections::HashMap::<&str, u32>::new();
-        for label in movements() {
-            *repetitions.entry(label).or_default() += 1;
-        }
-        let repeated = repetitions.values().filter(|&&count| count > 1).count();
-        match movements().next() {
-            Some(first) if has_emg && repeated > 1 && repetitions.len() <= MOST_MOVEMENTS => {
-                Self::Movements {
-                    calibration_repetitions: repetitions[first].div_ceil(2).min(MOST_CALIBRATION_REPETITIONS),
-                }
-            }
-            _ => Self::Free,
-        }
-    }
-}
-
-pub(crate) fn is_movement(label: &str) -> bool {
-    !["", REST, SQUEEZE, BASELINE, FRESH, FATIGUED, UNUSABLE].contains(&label)
-}
-
-/// What earlier trials of a session tell later ones.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Context {
-    /// The force reading at rest.
-    pub zero: Option<Zero>,
-    /// RMS at rest, per EMG channel.
-    pub rest_rms: Vec<f64>,
-    pub mvc: Option<f64>,
-    /// The force of the best maximal turn, by [`Direction`].
-    pub turn_mvc: [Option<f64>; 2],
-}
-
-impl Context {
-    pub(crate) fn absorb(&mut self, later: &Self) {
-        let best = |one: Option<f64>, other: Option<f64>| one.into_iter().chain(other).reduce(f64::max);
-        self.zero = later.zero.or(self.zero);
-        self.mvc = best(self.mvc, later.mvc);
-        self.turn_mvc = std::array::from_fn(|way| best(self.turn_mvc[way], later.turn_mvc[way]));
-        if !later.rest_rms.is_empty() {
-            self.rest_rms.clone_from(&later.rest_rms);
-        }
-    }
-
-    /// The maximum of the same kind of effort.
-    pub(crate) fn mvc_for(&self, task: &Task) -> Option<f64> {
-        match task.direction() {
-            Some(direction) => self.turn_mvc[direction as usize],
-            None => self.mvc,
-        }
-    }
-}
+pub(crate) use set_aside::SetAside;
+pub(crate) use task::Task;
+pub(crate) use window::{BANDS, ChannelWindow, WindowMeter};
+pub(crate) use window_record::{MuscleState, WindowRecord};

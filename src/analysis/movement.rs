@@ -6,14 +6,13 @@ use super::meter::{EmgTrack, Measured};
 use super::movement_model::{MovementFeatures, MovementModel};
 use super::movement_result::{MovementResult, Repetition, SURE, spoken};
 use super::onset::{self, is_above_rest, onset_s};
-use super::{Method, is_movement, single_channel};
+use super::{Method, REACTION_S, is_movement, single_channel};
 use crate::features::{CoefficientEntropy, Extractor};
 use crate::learn::Example;
 use crate::signal::{LabelRun, same_rate, stats};
 
 pub(crate) const WINDOW_S: f64 = 0.5;
-/// Muscles lag a cue, so the start of a run is not used.
-pub(crate) const REACTION_S: f64 = 0.5;
+
 /// Training windows overlap by half; scored ones never do.
 pub(crate) const TRAINING_HOP_S: f64 = 0.25;
 
@@ -45,7 +44,8 @@ impl MovementJudge {
 
     /// `cues` are the finished runs, in order.
     pub(crate) fn catch_up(&mut self, measured: &Measured, cues: &[LabelRun]) {
-        let (tracks, judged) = (alike_tracks(measured), self.result.repetitions.len());
+        let tracks = alike_tracks(measured);
+        let judged = self.result.repetitions.len();
         self.has_one_channel = measured.emg.len() == 1;
         let movements = cues.iter().filter(|run| is_movement(&run.label)).skip(judged);
         // A file may hold each movement's repetitions in a block, so all calibration comes before any scoring.
@@ -69,7 +69,8 @@ impl MovementJudge {
         run: &LabelRun,
         cues: &[LabelRun],
     ) -> Vec<Example> {
-        let (class, calibration) = (self.class_of(&run.label), !self.is_calibrated_for(&run.label));
+        let class = self.class_of(&run.label);
+        let calibration = !self.is_calibrated_for(&run.label);
         let onset_s = tracks.iter().filter_map(|track| onset_s(track, run, cues)).reduce(f64::min);
         let moved = onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues));
         let mut entropy = CoefficientEntropy::default();
@@ -89,9 +90,12 @@ impl MovementJudge {
             calibration,
             ..Repetition::default()
         });
-        let starts = window_starts(first_s, run.end_s, if calibration { TRAINING_HOP_S } else { WINDOW_S })
-            .filter(|_| moved);
-        let mut windows = starts.filter_map(|start_s| example(self.method, tracks, start_s, class)).collect();
+        let hop_s = if calibration { TRAINING_HOP_S } else { WINDOW_S };
+        let mut windows = Vec::new();
+        if moved {
+            let starts = window_starts(first_s, run.end_s, hop_s);
+            windows.extend(starts.filter_map(|start_s| example(self.method, tracks, start_s, class)));
+        }
         if calibration {
             self.examples.append(&mut windows);
             self.model = None;
@@ -117,21 +121,24 @@ impl MovementJudge {
             return;
         }
         if let Some((winner, repetition)) = stats::argmax(&support).zip(repetitions.get_mut(position)) {
-            (repetition.recognised, repetition.confidence) =
-                (Some(classes[winner].clone()), Some(support[winner]));
+            repetition.recognised = Some(classes[winner].clone());
+            repetition.confidence = Some(support[winner]);
             *correct += usize::from(classes[winner] == repetition.cue);
         }
     }
 
     fn class_of(&mut self, label: &str) -> usize {
         let MovementResult { classes, confusion, rejected, .. } = &mut self.result;
-        classes.iter().position(|class| class == label).unwrap_or_else(|| {
-            classes.push(label.into());
-            confusion.push(Vec::new());
-            rejected.push(0);
-            confusion.iter_mut().for_each(|row| row.resize(classes.len(), 0));
-            classes.len() - 1
-        })
+        if let Some(known) = classes.iter().position(|class| class == label) {
+            return known;
+        }
+        classes.push(label.into());
+        confusion.push(Vec::new());
+        rejected.push(0);
+        for row in confusion.iter_mut() {
+            row.resize(classes.len(), 0);
+        }
+        classes.len() - 1
     }
 
     fn calibrated(&mut self) -> Option<&MovementModel> {
@@ -165,21 +172,21 @@ impl MovementJudge {
 
     pub(crate) fn result(&self) -> MovementResult {
         let recall = |(class, row): (usize, &Vec<usize>)| {
-            Some(row.iter().sum::<usize>() + self.result.rejected[class])
-                .filter(|&total| total > 0)
-                .map(|total| 100.0 * row[class] as f64 / total as f64)
+            let total = row.iter().sum::<usize>() + self.result.rejected[class];
+            if total == 0 {
+                return None;
+            }
+            Some(100.0 * row[class] as f64 / total as f64)
         };
-        let unscored = "No repetition came after the calibration ones, so nothing was scored.";
         let mut result = MovementResult {
             method: Some(self.method),
             window_accuracy_pct: stats::mean(self.result.confusion.iter().enumerate().filter_map(recall)),
-            problem: self
-                .result
-                .problem
-                .clone()
-                .or_else(|| (self.result.scored == 0).then(|| unscored.into())),
             ..self.result.clone()
         };
+        if result.problem.is_none() && result.scored == 0 {
+            result.problem =
+                Some("No repetition came after the calibration ones, so nothing was scored.".into());
+        }
         if self.has_one_channel {
             single_channel::judge(&mut result);
         }
@@ -213,8 +220,9 @@ fn example(method: Method, tracks: &[&EmgTrack], start_s: f64, class: usize) -> 
     let windows: Vec<Vec<f64>> =
         tracks.iter().map(|track| track.stretch(start_s, start_s + WINDOW_S)).collect();
     let channels: Vec<&[f64]> = windows.iter().map(Vec::as_slice).collect();
-    tracks
-        .iter()
-        .all(present)
-        .then(|| MovementFeatures::new(method, rate_hz, length).example(&channels, class))
+    if tracks.iter().all(present) {
+        Some(MovementFeatures::new(method, rate_hz, length).example(&channels, class))
+    } else {
+        None
+    }
 }

@@ -41,8 +41,10 @@ impl MovementFeatures {
         };
         let energies: Vec<Vec<f64>> = channels.iter().map(|window| self.energies(window)).collect();
         for band in energy_bands {
-            let mean = stats::mean(energies.iter().map(|own| own[band])).unwrap_or(0.0);
-            row.extend(energies.iter().map(|own| (own[band] + ENERGY_FLOOR * mean + f64::MIN_POSITIVE).ln()));
+            let mean = stats::mean(energies.iter().map(|bands| bands[band])).unwrap_or(0.0);
+            row.extend(
+                energies.iter().map(|bands| (bands[band] + ENERGY_FLOOR * mean + f64::MIN_POSITIVE).ln()),
+            );
         }
         for window in channels {
             row.extend(&self.entropy.values(window)[entropy_bands.clone()]);

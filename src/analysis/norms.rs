@@ -7,6 +7,9 @@ const ADULT_PERCENTILES: [f64; 11] = [5.0, 10.0, 20.0, 30.0, 40.0, 50.0, 60.0, 7
 const CHILDREN: &str = include_str!("../../norms/grip_norms_dodds2014.csv");
 const CHILD_PERCENTILES: [f64; 5] = [10.0, 25.0, 50.0, 75.0, 90.0];
 
+/// The percentiles between which the adult table calls a grip neither low nor high.
+const USUAL_BAND: [f64; 2] = [20.0, 80.0];
+
 /// Percentiles, each with its force in newtons.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Norm(Vec<(f64, f64)>);
@@ -47,8 +50,8 @@ impl Norm {
     /// `sex` is `female` or `male`. There is no table for anyone else, or under 5 years.
     pub(crate) fn of(sex: &str, age_years: u32) -> Option<Self> {
         let rows = |table: &'static str| {
-            let own = table.lines().filter_map(move |line| line.strip_prefix(sex)?.strip_prefix(','));
-            own.map(|line| {
+            let of_the_sex = table.lines().filter_map(move |line| line.strip_prefix(sex)?.strip_prefix(','));
+            of_the_sex.map(|line| {
                 line.trim().split(',').map(|cell| cell.parse().unwrap_or(f64::INFINITY)).collect::<Vec<f64>>()
             })
         };
@@ -68,7 +71,8 @@ impl Norm {
     }
 
     pub(crate) fn rank(&self, force_n: f64) -> Rank {
-        let (lowest, highest) = (self.0[0], self.0[self.0.len() - 1]);
+        let lowest = self.0[0];
+        let highest = self.0[self.0.len() - 1];
         let outside = if force_n < lowest.1 { Rank::Below(lowest.0) } else { Rank::Above(highest.0) };
         interpolate(self.0.iter().map(|&(percentile, force_n)| (force_n, percentile)), force_n)
             .map_or(outside, Rank::At)
@@ -76,14 +80,19 @@ impl Norm {
 
     /// The table's ends, its median and the edges of [`Self::band_n`], each with its force in newtons.
     pub(crate) fn landmarks_n(&self) -> [(f64, f64); 5] {
-        let force_n = |percentile: f64| interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN);
-        [self.0[0].0, 20.0, 50.0, 80.0, self.0[self.0.len() - 1].0]
-            .map(|percentile| (percentile, force_n(percentile)))
+        let (lowest, _) = self.0[0];
+        let (highest, _) = self.0[self.0.len() - 1];
+        [lowest, USUAL_BAND[0], 50.0, USUAL_BAND[1], highest]
+            .map(|percentile| (percentile, self.force_n(percentile)))
     }
 
     /// The 20th and the 80th percentile, in newtons.
     pub(crate) fn band_n(&self) -> [f64; 2] {
-        [20.0, 80.0].map(|percentile| interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN))
+        USUAL_BAND.map(|percentile| self.force_n(percentile))
+    }
+
+    fn force_n(&self, percentile: f64) -> f64 {
+        interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN)
     }
 }
 

@@ -2,9 +2,11 @@
 
 use super::REST;
 use super::meter::{ENVELOPE_RATE_HZ, EmgTrack};
-use super::movement::REACTION_S;
 use crate::signal::{LabelRun, stats};
 
+/// Muscles lag a cue, so the start of a run is not used.
+pub(crate) const REACTION_S: f64 = 0.5;
+/// The published rule for an onset.
 const ONSET_SAMPLES: usize = 50;
 const ONSET_SAMPLES_OVER: usize = 10;
 const ONSET_RESTING_SDS: f64 = 3.0;
@@ -58,7 +60,10 @@ fn resting_sd(track: &EmgTrack, before_s: f64, cues: &[LabelRun]) -> Option<f64>
 /// The typical amplitude of some envelope steps, which a jolt does not move. `None` if over half are missing.
 fn typical(steps: &[f32]) -> Option<f64> {
     let present = steps.iter().filter(|rms| !rms.is_nan()).count();
-    stats::median(steps.iter().map(|&rms| rms.into())).filter(|_| 2 * present > steps.len())
+    if 2 * present <= steps.len() {
+        return None;
+    }
+    stats::median(steps.iter().map(|&rms| rms.into()))
 }
 
 fn typical_between(track: &EmgTrack, from_s: f64, to_s: f64) -> Option<f64> {

@@ -11,6 +11,9 @@ use super::{Direction, Method, rotation};
 use crate::signal::stats::Line;
 use crate::signal::{ChannelKind, Unit};
 
+/// At each end of a contraction, the EMG of this long is not that of a steady effort.
+const RISE_OR_RELEASE_S: f64 = 0.2;
+
 /// The results of one trial.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -155,8 +158,11 @@ pub struct Trend {
 
 impl Trend {
     pub(super) fn of(line: Line) -> Option<Self> {
+        if line.intercept <= 0.0 || line.intercept.is_nan() {
+            return None;
+        }
         let percent = |slope: f64| 100.0 * slope / line.intercept;
-        (line.intercept > 0.0).then(|| Self {
+        Some(Self {
             start: line.intercept,
             slope_per_s: line.slope,
             slope_pct_per_s: percent(line.slope),
@@ -269,7 +275,8 @@ impl Contraction {
 
     /// The one-second windows that lie inside it, clear of the rise and the release.
     pub(crate) fn windows(&self) -> std::ops::Range<usize> {
-        let margin_s = |edge_s: f64| if self.cut_off && edge_s.fract() == 0.0 { 0.0 } else { 0.2 };
+        let margin_s =
+            |edge_s: f64| if self.cut_off && edge_s.fract() == 0.0 { 0.0 } else { RISE_OR_RELEASE_S };
         (self.start_s + margin_s(self.start_s)).ceil() as usize
             ..(self.end_s - margin_s(self.end_s)).floor() as usize
     }

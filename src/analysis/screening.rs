@@ -45,10 +45,12 @@ impl Screened {
         limits: &Limits,
         focus: Focus,
     ) -> Self {
-        let mut force =
-            measured.force.as_ref().filter(|_| !brief.task.ignores_force()).map(|trace| {
-                quality::force::examine(trace, &measured.infos[trace.channel], brief, context.zero)
-            });
+        let mut force = match &measured.force {
+            Some(trace) if !brief.task.ignores_force() => {
+                Some(quality::force::examine(trace, &measured.infos[trace.channel], brief, context.zero))
+            }
+            _ => None,
+        };
         leave_out_unusable(&mut measured, force.as_mut(), brief);
         let holds = match &force {
             Some(force) if force.times_the_efforts() => hold::find(&force.curve, brief),
@@ -58,9 +60,9 @@ impl Screened {
         let main = match focus {
             Focus::Principal => contraction::principal(&contractions, &holds),
             Focus::Latest => contractions.len().checked_sub(1),
-            Focus::Current => {
-                contractions.iter().position(|own| own.end_s > measured.duration_s() - REST_MARGIN_S)
-            }
+            Focus::Current => contractions
+                .iter()
+                .position(|contraction| contraction.end_s > measured.duration_s() - REST_MARGIN_S),
         };
         let series = match focus {
             Focus::Principal => series::find(&measured, &contractions, brief, context),
@@ -141,7 +143,10 @@ impl Screened {
     }
 
     fn add_force_findings(&mut self, brief: &Brief<'_>) {
-        let Some(force) = self.force.as_ref().filter(|_| brief.task.uses_force()) else { return };
+        let Some(force) = &self.force else { return };
+        if !brief.task.uses_force() {
+            return;
+        }
         if !force.is_idle() || brief.has_had_time_to_respond(self.measured.duration_s()) {
             self.findings.extend(force.findings.iter().cloned());
         }

@@ -45,7 +45,9 @@ pub(crate) fn find(
     let is_timed_by_force = contractions.first()?.found_from == ChannelKind::Force;
     let spans: Vec<Range<f64>> = match brief.task {
         Task::Free if !is_timed_by_force => contraction::bursts(measured, context),
-        Task::Free | Task::Repeated => contractions.iter().map(|own| own.start_s..own.end_s).collect(),
+        Task::Free | Task::Repeated => {
+            contractions.iter().map(|contraction| contraction.start_s..contraction.end_s).collect()
+        }
         _ => return None,
     };
     let durations_s = || spans.iter().map(|span| span.end - span.start);

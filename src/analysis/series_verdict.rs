@@ -1,11 +1,12 @@
 //! What force and EMG say of a series of brief efforts. All of these limits are the project's own.
 
+use super::case::Case;
 use super::emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
 use super::hold::DROP_LINE;
 use super::measures::Measures;
+use super::opinion::{CLEAR_FALL_PCT, MOST_MIMICKED_FALL_PCT, Opinion, inconclusive, tenths_down};
 use super::quality::Fault;
 use super::series::{Efforts, Pace};
-use super::verdict::{CLEAR_FALL_PCT, Case, MOST_MIMICKED_FALL_PCT, Opinion, inconclusive, tenths_down};
 use super::{ChannelWindow, Task, Verdict, WindowRecord};
 use crate::signal::stats::{self, Line};
 
@@ -54,8 +55,9 @@ pub(super) fn by_force(case: &Case<'_>, by_emg: Option<Verdict>) -> Option<Opini
     }
     let asked = case.brief.squeezes().count();
     let index_pct = Measures::default().with_series(holds).dynamic_fatigue_index_pct;
-    let Some(fall_pct) = index_pct.filter(|_| holds.len() >= asked) else {
-        return Some(inconclusive(format!("Not all {asked} squeezes were found.")));
+    let fall_pct = match index_pct {
+        Some(fall_pct) if holds.len() >= asked => fall_pct,
+        _ => return Some(inconclusive(format!("Not all {asked} squeezes were found."))),
     };
     let has_fallen = fall_pct >= 100.0 * (1.0 - DROP_LINE);
     if (has_fallen && case.zero_shift() < 0.0) || (!has_fallen && case.zero_shift() > 0.0) {
@@ -92,7 +94,10 @@ fn of_uncued(peaks: &[(f64, f64)], by_emg: Option<Verdict>) -> Option<Opinion> {
     }
     if last > DROP_LINE * first {
         let words = format!("{efforts} kept their force, but are not known to have been maximal.");
-        return by_emg.is_none().then(|| inconclusive(words));
+        return match by_emg {
+            Some(_) => None,
+            None => Some(inconclusive(words)),
+        };
     }
     let weaker = format!("{efforts} grew {fall_pct:.0} % weaker");
     Some(match by_emg {
@@ -188,7 +193,9 @@ pub(super) fn by_emg(course: &EmgCourse, efforts: &Efforts, mimic: Option<Fault>
         };
     }
     let trend = format!("{over} the EMG slowed by {:.1} %", tenths_down(slowing.pct));
-    if let Some(fault) = mimic.filter(|_| slowing.pct < MOST_MIMICKED_FALL_PCT) {
+    if let Some(fault) = mimic
+        && slowing.pct < MOST_MIMICKED_FALL_PCT
+    {
         return inconclusive(format!("{trend}, which its fault ({fault}) could account for."));
     }
     let (verdict, ending) = if fading.pct > MOST_FADING_PCT {

@@ -1,9 +1,6 @@
 //! One second of one EMG channel: its features, and whether it can be used.
 
-use serde::{Deserialize, Serialize};
-use strum::{Display, EnumString};
-
-use super::change::Change;
+use super::SetAside;
 use super::quality::RawCondition;
 use crate::features::{CoefficientEntropy, Extractor, FatigueSigns, PacketEnergy, Spectral, SpectralIndices};
 use crate::signal::stats;
@@ -12,44 +9,6 @@ use crate::signal::stats;
 pub(crate) type Signs = [f32; FatigueSigns::COUNT];
 
 pub(crate) const BANDS: usize = 16;
-
-/// Why a window takes no part in a fit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum SetAside {
-    Gap,
-    Clipped,
-    Flat,
-    /// The channel carries only the smoothed amplitude, which has no spectrum.
-    Envelope,
-    Rectified,
-    Motion,
-    /// A fault spoils the whole contraction.
-    Withheld,
-    /// A clinician says so.
-    Unusable,
-    Outlier,
-}
-
-/// What the model makes of a window.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum MuscleState {
-    Fresh,
-    Unsure,
-    Fatigued,
-}
-
-impl MuscleState {
-    pub(crate) fn of(fatigue_probability: f64) -> Self {
-        match fatigue_probability {
-            p if p >= 0.65 => Self::Fatigued,
-            p if p <= 0.35 => Self::Fresh,
-            _ => Self::Unsure,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct ChannelWindow {
@@ -89,19 +48,6 @@ impl ChannelWindow {
     pub(crate) fn log_ratios(&self) -> Vec<f64> {
         (1..BANDS / 2).map(|band| self.log_share(band) - self.log_share(0)).collect()
     }
-}
-
-/// A window as it is stored and reviewed.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct WindowRecord {
-    /// Position among the trial's channels.
-    pub channel: usize,
-    /// Windows last one second and start on whole seconds.
-    pub start_s: u32,
-    pub window: ChannelWindow,
-    /// The change from baseline that the model saw; only in the effort that was judged.
-    pub change: Option<Change>,
-    pub fatigue_probability: Option<f64>,
 }
 
 pub(crate) struct WindowMeter {

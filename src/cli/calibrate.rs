@@ -1,9 +1,10 @@
-//! `calibrate`.
+//! `calibrate`: fits a rig's force input to known weights, hung now or typed in.
 
 use clap::Args;
 
-use super::arguments::Board;
-use super::{Global, print};
+use super::board_flags::Board;
+use super::global::Global;
+use super::print;
 use crate::config::{Calibration, Rig, Weighing};
 use crate::device::Link;
 use crate::error::{Error, Result};

@@ -3,14 +3,15 @@
 use clap::Subcommand;
 
 use super::arguments::{number_within, one_of};
-use super::{Global, history, print};
+use super::global::Global;
+use super::{history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::plain::read_label;
+use crate::lab::Lab;
 use crate::protocol;
-use crate::session::Lab;
 use crate::signal::LabelRun;
-use crate::store::{Event, EventKind, Ratings, SessionId};
+use crate::store::{Ratings, SessionId};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -75,44 +76,46 @@ pub(crate) enum Command {
 
 impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        use Command::{Exclude, Hand, Include, Label, Move, Note, Rate, Recompute};
         let lab = global.lab()?;
         let id = match self {
-            Recompute { id: None, choice, .. } => return recompute_all(&lab, choice.method, global),
-            Exclude { id, .. }
-            | Include { id, .. }
-            | Hand { id, .. }
-            | Rate { id, .. }
-            | Label { id, .. }
-            | Note { id, .. }
-            | Move { id, .. }
-            | Recompute { id: Some(id), .. } => id,
+            Self::Recompute { id: None, choice, .. } => return recompute_all(&lab, choice.method, global),
+            Self::Exclude { id, .. }
+            | Self::Include { id, .. }
+            | Self::Hand { id, .. }
+            | Self::Rate { id, .. }
+            | Self::Label { id, .. }
+            | Self::Note { id, .. }
+            | Self::Move { id, .. }
+            | Self::Recompute { id: Some(id), .. } => id,
         };
-        let (store, id) = (&lab.store, lab.store.session(SessionId(id))?.id);
+        let id = lab.records().session(SessionId(id))?.id;
+        let corrections = lab.corrections();
         match self {
-            Exclude { trial: Some(trial), reason, .. } => lab.exclude(id, trial, Some(&reason))?,
-            Exclude { trial: None, reason, .. } => lab.exclude_session(id, &reason)?,
-            Include { trial: Some(trial), .. } => lab.exclude(id, trial, None)?,
-            Include { trial: None, .. } => lab.include_session(id)?,
-            Hand { hand, .. } => lab.correct_hand(id, hand)?,
-            Rate { trial, pain, effort, .. } => {
-                store.rate_trial(store.trial(id, trial)?.id, Ratings { pain, effort })?
+            Self::Exclude { trial: Some(trial), reason, .. } => {
+                corrections.exclude_trial(id, trial, Some(&reason))?
             }
-            Label { trial, label, from, to, .. } => lab.correct_label(
-                id,
-                trial,
-                LabelRun { start_s: from, end_s: to, label: read_label(&label), repetition: None },
-            )?,
-            Note { text, .. } => store.add_event(id, &Event::of_session(EventKind::Note, text))?,
-            Move { patient, .. } => store.move_session(id, store.patient(&patient)?.id)?,
-            Recompute { choice, .. } => lab.recompute(id, choice.method)?,
+            Self::Exclude { trial: None, reason, .. } => corrections.exclude_session(id, &reason)?,
+            Self::Include { trial: Some(trial), .. } => corrections.exclude_trial(id, trial, None)?,
+            Self::Include { trial: None, .. } => corrections.include_session(id)?,
+            Self::Hand { hand, .. } => corrections.correct_hand(id, hand)?,
+            Self::Rate { trial, pain, effort, .. } => {
+                corrections.rate(id, trial, Ratings { pain, effort })?
+            }
+            Self::Label { trial, label, from, to, .. } => {
+                corrections.correct_label(id, trial, LabelRun::new(read_label(&label), from..to))?
+            }
+            Self::Note { text, .. } => corrections.add_note(id, None, None, text)?,
+            Self::Move { patient, .. } => {
+                corrections.move_session(id, lab.patients().by_code(&patient)?.id)?
+            }
+            Self::Recompute { choice, .. } => corrections.recompute(id, choice.method)?,
         }
-        history::print_session(&lab, &lab.record(id)?, global)
+        history::print_session(&lab, &lab.records().record(id)?, global)
     }
 }
 
 fn recompute_all(lab: &Lab, method: Option<Method>, global: &Global) -> Result<()> {
-    let outcome = print::with_progress(|progress| lab.recompute_outdated(method, progress))?;
+    let outcome = print::with_progress(|progress| lab.corrections().recompute_outdated(method, progress))?;
     global.answer(&outcome, || outcome.sentence())?;
     if outcome.failed.is_empty() {
         return Ok(());

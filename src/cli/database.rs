@@ -1,16 +1,17 @@
-//! `db` and `audit`.
+//! `db` and `audit`: care of the database, and who did what in it.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::{Global, print};
+use super::global::Global;
+use super::print;
 use crate::error::{Error, Result};
+use crate::lab::care;
+use crate::plain_text::count_of;
 use crate::report::details;
-use crate::session::care;
-use crate::store::{Health, Store};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -42,50 +43,48 @@ impl Command {
         match self {
             Self::Check => check(global),
             Self::Backup { path, out } => {
-                let path = global.lab()?.backup(path.or(out).as_deref())?;
+                let path = global.lab()?.care().backup(path.or(out).as_deref())?;
                 global.answer(&json!({ "path": path.to_string_lossy() }), || {
                     format!("Backed up to {}, and verified.", path.display())
                 })
             }
-            Self::Restore { backup, yes } => {
-                let database = global.database()?;
-                let question =
-                    format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
-                if !yes
-                    && database.exists()
-                    && std::io::stdin().is_terminal()
-                    && !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y"))
-                {
-                    return Err(Error::Refused("nothing was restored".into()));
-                }
-                let restoration = care::restore(&database, &backup)?;
-                global.answer(&restoration, || {
-                    let kept = restoration.replaced_kept_as.iter().chain(&restoration.settings_kept_as);
-                    let opening = match restoration.erased_patients_back.join(", ").as_str() {
-"" => "Restored.".to_owned(),
-codes => format!("Restored. This brings back patients who had been erased: {codes}. Erase them again, unless that was meant."),
-};
-kept.fold(opening, |text, path| {
-                        format!("{text}\nWhat it replaced is kept as {path}")
-                    })
-                })
-            }
+            Self::Restore { backup, yes } => restore(global, &backup, yes),
             Self::Merge { other } => merge(global, &other),
-            Self::Compact => global
-                .lab()?
-                .store
-                .scrub()
-                .map_err(Into::into)
-                .and_then(|()| global.answer(&json!({ "ok": true }), || "Compacted.".into())),
+            Self::Compact => {
+                global.lab()?.care().compact()?;
+                global.answer(&json!({ "ok": true }), || "Compacted.".into())
+            }
         }
     }
 }
 
-fn merge(global: &Global, other: &std::path::Path) -> Result<()> {
-    let merged = global.lab()?.merge(other)?;
+fn restore(global: &Global, backup: &Path, is_confirmed: bool) -> Result<()> {
+    let database = global.database()?;
+    if !is_confirmed && database.exists() && std::io::stdin().is_terminal() {
+        let question = format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
+        if !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y")) {
+            return Err(Error::Refused("nothing was restored".into()));
+        }
+    }
+    let restoration = care::restore(&database, backup)?;
+    let mut text = String::from("Restored.");
+    if !restoration.erased_patients_back.is_empty() {
+        let codes = restoration.erased_patients_back.join(", ");
+        text += &format!(
+            " This brings back patients who had been erased: {codes}. Erase them again, unless that was meant."
+        );
+    }
+    for path in restoration.replaced_kept_as.iter().chain(&restoration.settings_kept_as) {
+        text += &format!("\nWhat it replaced is kept as {path}");
+    }
+    global.answer(&restoration, || text)
+}
+
+fn merge(global: &Global, other: &Path) -> Result<()> {
+    let merged = global.lab()?.care().merge(other)?;
     if merged.sessions_still_recording > 0 {
         print::note(format!(
-            "{} sessions there are still being recorded. Merge again when they have ended.",
+            "Sessions there that are still being recorded: {}. Merge again when they have ended.",
             merged.sessions_still_recording
         ));
     }
@@ -95,13 +94,15 @@ fn merge(global: &Global, other: &std::path::Path) -> Result<()> {
             merged.patients_added, merged.sessions_added, merged.corrections_carried
         )];
         if merged.erased_patients_left_out > 0 {
-            lines
-                .push(format!("Left out {} patients who were erased here.", merged.erased_patients_left_out));
+            lines.push(format!(
+                "Left out {}, erased here.",
+                count_of(merged.erased_patients_left_out, "patient")
+            ));
         }
         if merged.erased_sessions_left_out > 0 {
             lines.push(format!(
-                "Left out {} sessions that were erased here, though they are another patient's there.",
-                merged.erased_sessions_left_out
+                "Left out {}, erased here though filed under another patient there.",
+                count_of(merged.erased_sessions_left_out, "session")
             ));
         }
         lines.extend(merged.conflicts.iter().map(|conflict| format!("Conflict. {conflict}")));
@@ -110,10 +111,7 @@ fn merge(global: &Global, other: &std::path::Path) -> Result<()> {
 }
 
 fn check(global: &Global) -> Result<()> {
-    let health = match Store::inspect(&global.database()?)? {
-        Some(store) => store.check()?,
-        None => Health { ok: true, ..Health::default() },
-    };
+    let health = care::check(&global.database()?)?;
     global.answer(&health, || health.summary())?;
     if health.ok {
         Ok(())
@@ -137,11 +135,9 @@ pub(crate) struct Audit {
 
 impl Audit {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let store = global.lab()?.store;
-        let entries = store.audit_trail(
-            self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id),
-            self.last,
-        )?;
+        let lab = global.lab()?;
+        let patient = self.patient.map(|code| lab.patients().by_code(&code)).transpose()?;
+        let entries = lab.records().audit_trail(patient.map(|patient| patient.id), self.last)?;
         global.answer(&entries, || print::table(&details::audit(&entries)))
     }
 }

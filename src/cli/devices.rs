@@ -1,13 +1,14 @@
-//! `devices` and `doctor`.
+//! `devices` and `doctor`: what is plugged in, and what stands in a recording's way.
 
 use serde_json::json;
 
-use super::{Global, print};
+use super::global::Global;
+use super::print;
 use crate::config::Config;
 use crate::device::list_ports;
-use crate::doctor::{self, Finding, Level};
+use crate::document::Table;
 use crate::error::{Error, Result};
-use crate::report::Table;
+use crate::lab::doctor::{self, Finding, Level};
 
 fn listing(findings: &[Finding]) -> String {
     let row =
@@ -30,5 +31,8 @@ pub(crate) fn examine(global: &Global) -> Result<()> {
     let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8());
     let problem = findings.iter().find(|finding| finding.level == Level::Problem);
     global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;
-    problem.map_or(Ok(()), |problem| Err(Error::Refused(format!("{}: {}", problem.topic, problem.detail))))
+    match problem {
+        Some(Finding { topic, detail, .. }) => Err(Error::Refused(format!("{topic}: {detail}"))),
+        None => Ok(()),
+    }
 }

@@ -1,11 +1,13 @@
-//! `emulate`.
+//! `emulate`: plays a board on a pseudo-terminal, for practice and for tests.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::{Reading, number_within, one_of};
-use super::{Global, print};
+use super::arguments::{number_within, one_of};
+use super::file_flags::Reading;
+use super::global::Global;
+use super::print;
 use crate::device::DeviceKind;
 use crate::device::emulator::{Emulator, Fault, Options, Person, Replay, Subject};
 use crate::error::{Error, Result};
@@ -49,7 +51,8 @@ impl Emulate {
         let signals = subject.signals();
         let mut emulator =
             Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;
-        let (shutdown, port) = (Shutdown::on_signals(|| ())?, emulator.path().to_owned());
+        let shutdown = Shutdown::on_signals(|| ())?;
+        let port = emulator.path().to_owned();
         let _linked = self.link.map(|link| Linked::new(link, &port)).transpose()?;
         global.answer(&serde_json::json!({ "port": port }), || port.display().to_string())?;
         let what = if signals.simulated { "simulated signals" } else { "a replay" };

@@ -1,15 +1,18 @@
-//! `evaluate` and `study`.
+//! `evaluate` and `study`: score methods on a dataset.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::arguments::{Output, one_of};
-use super::{Global, print};
+use super::arguments::one_of;
+use super::global::Global;
+use super::output_flags::Output;
+use super::print;
 use crate::config::Config;
+use crate::document::{Block, Table, text};
 use crate::error::Result;
-use crate::report::{self, Block, Table, details, text};
+use crate::report::details;
 use crate::study::papers::{self, Settings};
 use crate::study::{Corpus, Evaluation, Goal, NAMED_METHODS, Recipe, Score, Split};
 
@@ -43,7 +46,7 @@ pub(crate) struct Evaluate {
 
 impl Evaluate {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let method = match &self.method {
+        let recipe = match &self.method {
             Some(name) => Recipe::parse(name, self.task)?,
             None => {
                 let config = Config::beside(&global.database().unwrap_or_default())?;
@@ -51,7 +54,7 @@ impl Evaluate {
             }
         };
         let evaluation =
-            Evaluation { goal: self.task, method, split: self.split, classes: self.classes, seed: self.seed };
+            Evaluation { goal: self.task, recipe, split: self.split, classes: self.classes, seed: self.seed };
         let score = print::with_progress(|progress| {
             let test = self.test.as_ref().map(|folder| Corpus::load(folder, progress)).transpose()?;
             evaluation.run(Corpus::load(&self.dir, progress)?, test, progress)
@@ -61,14 +64,15 @@ impl Evaluate {
             None => (self.split.to_string(), self.split.meaning()),
         };
         let mut value = json!(score);
-        (value["method"], value["optimistic"], value["split"]) =
-            (method.to_string().into(), (split == "kfold").into(), split.into());
+        value["method"] = recipe.to_string().into();
+        value["optimistic"] = (self.test.is_none() && self.split == Split::Kfold).into();
+        value["split"] = split.into();
         global.answer(&value, || {
             let Score { balanced_accuracy_pct, windows, abstained, .. } = score;
-            let subjects = score.subjects.iter().map(|own| vec![own.subject.clone(), format!("{:.1}", own.balanced_accuracy_pct)]);
+            let subjects = score.subjects.iter().map(|of_one| vec![of_one.subject.clone(), format!("{:.1}", of_one.balanced_accuracy_pct)]);
             let blocks = [
                 Block::Paragraph(format!(
-                    "Balanced accuracy {balanced_accuracy_pct:.1} % on {windows} windows ({abstained} unanswered, counted as wrong)\nMethod: {method}\nSplit: {meaning}"
+                    "Balanced accuracy {balanced_accuracy_pct:.1} % on {windows} windows ({abstained} unanswered, counted as wrong)\nMethod: {recipe}\nSplit: {meaning}"
                 )),
                 Block::Table(Table::new(["Subject", "%"], subjects)),
                 Block::Table(details::confusion(&score.classes, &score.confusion)),
@@ -124,27 +128,29 @@ impl Study {
         };
         let blocks = print::with_progress(|progress| self.study.run(&self.dir, &settings, progress))?;
         if !self.output.destination().is_standard_output() {
-            let report = report::Report {
+            let report = crate::document::Document {
                 title: format!("Study: {}", self.study),
                 blocks,
-                ..report::Report::default()
+                ..crate::document::Document::default()
             };
             self.output.destination().write(
                 &report
-                    .render(self.output.implied(report::Format::extension).unwrap_or(report::Format::Text))?
+                    .render(
+                        self.output
+                            .implied(crate::document::Format::extension)
+                            .unwrap_or(crate::document::Format::Text),
+                    )?
                     .bytes,
             )?;
             return self.output.confirm(global);
         }
-        let (mut notes, mut rows) = (Vec::new(), Vec::new());
+        let mut notes = Vec::new();
+        let mut rows = Vec::new();
         for block in &blocks {
-            let cell = |text: &String| text.parse::<f64>().map_or_else(|_| json!(text), Value::from);
             match block {
                 Block::Paragraph(text) => notes.push(text),
                 Block::Table(table) => {
-                    rows.extend(table.rows.iter().map(|row| {
-                        table.headings.iter().cloned().zip(row.iter().map(cell)).collect::<Value>()
-                    }))
+                    rows.extend(table.rows.iter().map(|row| as_object(&table.headings, row)))
                 }
                 _ => {}
             }
@@ -153,4 +159,13 @@ impl Study {
             text::blocks(&blocks, print::width())
         })
     }
+}
+
+/// Cells that are numbers become numbers.
+fn as_object(headings: &[String], row: &[String]) -> Value {
+    let value_of = |text: &String| match text.parse::<f64>() {
+        Ok(number) => json!(number),
+        Err(_) => json!(text),
+    };
+    headings.iter().cloned().zip(row.iter().map(value_of)).collect()
 }

@@ -1,14 +1,18 @@
-//! `features`.
+//! `features`: a file's EMG as a row of features for each window.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
 use rayon::prelude::*;
 
-use super::arguments::{Output, Reading, mains, number_within, one_of};
-use super::{Global, print};
+use super::arguments::{mains, number_within, one_of};
+use super::file_flags::Reading;
+use super::global::Global;
+use super::output_flags::Output;
+use super::print;
 use crate::error::{Error, Result};
-use crate::features::table::{self, FeatureTable, Request};
+use crate::features::table::{Request, Windower};
 use crate::features::{FeatureOptions, FeatureSet};
 use crate::formats::{self, plain};
 use crate::signal::Mains;
@@ -51,65 +55,98 @@ pub(crate) struct Features {
 }
 
 impl Features {
-    pub(crate) fn run(self, global: &Global) -> Result<()> {
+    fn request(&self) -> Result<Request> {
         if self.component.is_some() && self.set.spans_channels() {
             return Err(Error::Usage(format!("{} mixes channels, so it takes no --component", self.set)));
         }
-        let (recording, warnings) = formats::read(&self.file, &self.reading.options())?;
-        print::warnings(&warnings);
         let window_s = self.window_ms.map_or(Request::of(self.set).window_s, |ms| ms / 1000.0);
-        let options = FeatureOptions {
-            wavelet: self.wavelet,
-            level: self.level,
-            component: self.component,
-            threshold: self.threshold,
+        Ok(Request {
+            set: self.set,
+            options: FeatureOptions {
+                wavelet: self.wavelet,
+                level: self.level,
+                component: self.component,
+                threshold: self.threshold,
+            },
+            window_s,
+            step_s: self.step_ms.map_or(window_s, |ms| ms / 1000.0),
+            raw: self.raw,
+            notch: self.notch,
+        })
+    }
+
+    pub(crate) fn run(self, global: &Global) -> Result<()> {
+        let request = self.request()?;
+        let file = formats::open(&self.file, &self.reading.options())?;
+        print::warnings(&file.warnings);
+        let too_short =
+            || format!("{} has less than one window of EMG. Try a shorter --window-ms", self.file.display());
+        let Some(mut windower) = Windower::new(&file.infos, &file.sample_counts(), &request) else {
+            return Err(Error::Refused(too_short()));
         };
-        let step_s = self.step_ms.map_or(window_s, |ms| ms / 1000.0);
-        let table = table::compute(
-            &recording,
-            &Request { set: self.set, options, window_s, step_s, raw: self.raw, notch: self.notch },
-        );
-        if table.rows.is_empty() {
-            return Err(Error::Refused(format!(
-                "{} has less than one window of EMG. Try a shorter --window-ms",
-                self.file.display()
-            )));
-        }
-        if global.json {
-            let object = |row: &Vec<f64>| {
-                table
-                    .names
-                    .iter()
-                    .cloned()
-                    .zip(row.iter().map(|&value| value.into()))
-                    .collect::<serde_json::Map<_, _>>()
-            };
-            self.output
-                .destination()
-                .write(&serde_json::to_vec(&table.rows.iter().map(object).collect::<Vec<_>>())?)?;
-        } else {
-            self.output.destination().stream(|output| write_csv(&table, output))?;
-        }
+        self.output.destination().try_stream(|output| {
+            let mut printer =
+                RowPrinter { names: windower.names.clone(), as_json: global.json, has_begun: false };
+            let unwritten = |cause| self.output.destination().failure(cause);
+            file.each_block(|block| printer.print(&windower.push(block), output).map_err(unwritten))?;
+            printer.print(&windower.finish(), output).map_err(unwritten)?;
+            if !printer.has_begun {
+                return Err(Error::Refused(too_short()));
+            }
+            printer.end(output).map_err(unwritten)
+        })?;
         self.output.confirm(global)
     }
 }
 
-fn write_csv(table: &FeatureTable, output: &mut dyn std::io::Write) -> std::io::Result<()> {
-    let mut header = csv::Writer::from_writer(&mut *output);
-    header.write_record(table.names.iter().map(|name| plain::inert(name)))?;
-    drop(header);
-    let line = |row: &Vec<f64>| {
-        let mut line = Vec::with_capacity(20 * row.len());
-        for value in row {
-            // This is the shortest text that reads back as the same number.
-            let _ = if value.is_nan() { Ok(()) } else { serde_json::to_writer(&mut line, value) };
-            line.push(b',');
+/// Writes rows as they come: as CSV, or as a JSON list of objects.
+struct RowPrinter {
+    names: Vec<String>,
+    as_json: bool,
+    has_begun: bool,
+}
+
+impl RowPrinter {
+    fn print(&mut self, rows: &[Vec<f64>], output: &mut dyn Write) -> io::Result<()> {
+        let text_of =
+            |row: &Vec<f64>| if self.as_json { json_object(&self.names, row) } else { csv_line(row) };
+        for text in rows.par_iter().map(text_of).collect::<Vec<_>>() {
+            match (self.as_json, self.has_begun) {
+                (true, false) => output.write_all(b"[")?,
+                (true, true) => output.write_all(b",")?,
+                (false, false) => csv::Writer::from_writer(&mut *output)
+                    .write_record(self.names.iter().map(|name| plain::inert(name)))?,
+                (false, true) => {}
+            }
+            self.has_begun = true;
+            output.write_all(&text)?;
         }
-        line.pop();
-        line.push(b'\n');
-        line
-    };
-    table.rows.chunks(4096).try_for_each(|rows| {
-        rows.par_iter().map(line).collect::<Vec<_>>().iter().try_for_each(|line| output.write_all(line))
-    })
+        Ok(())
+    }
+
+    fn end(self, output: &mut dyn Write) -> io::Result<()> {
+        if self.as_json {
+            output.write_all(b"]")?;
+        }
+        Ok(())
+    }
+}
+
+fn json_object(names: &[String], row: &[f64]) -> Vec<u8> {
+    let object: serde_json::Value = names.iter().cloned().zip(row.iter().copied()).collect();
+    object.to_string().into_bytes()
+}
+
+fn csv_line(row: &[f64]) -> Vec<u8> {
+    let mut line = Vec::new();
+    for value in row {
+        if !value.is_nan() {
+            // This is the shortest text that reads back as the same number, and writing to memory cannot fail.
+            let _ = serde_json::to_writer(&mut line, value);
+        }
+        line.push(b',');
+    }
+    line.pop();
+    line.push(b'\n');
+    line
 }

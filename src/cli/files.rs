@@ -1,21 +1,23 @@
-//! `inspect`, `analyze` and `import`.
+//! `inspect`, `analyze` and `import`: what a file holds, its results, and storing it.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
-use super::arguments::{Reading, mains, one_of};
-use super::{Global, print};
-use crate::analysis::Methods;
-use crate::analysis::assess_recording;
+use super::arguments::{mains, one_of};
+use super::file_flags::Reading;
+use super::global::Global;
+use super::print;
+use crate::analysis::{Assessment, Methods};
 use crate::config::Config;
+use crate::document::{Block, SIMULATED, Table, text};
 use crate::error::{Error, Result};
-use crate::formats;
+use crate::lab::{Batch, FileOutcome, Lab, assess_file};
 use crate::protocol::Hand;
-use crate::report::{self, Block, Table, details, findings, text};
-use crate::session::{Batch, FileOutcome, Lab};
+use crate::report::{self, details, findings};
 use crate::signal::Mains;
+use crate::{TrialResult, formats};
 
 #[derive(Args)]
 pub(crate) struct Inspect {
@@ -26,16 +28,16 @@ pub(crate) struct Inspect {
 
 impl Inspect {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let draft = formats::inspect(&self.file, &self.reading.options())?;
+        let draft = formats::survey(&self.file, &self.reading.options())?;
         let questions = draft
             .questions()
             .into_iter()
             .map(|question| format!("Before it can be analysed: {}.", question.text));
         let warnings: Vec<String> = draft.warnings.iter().cloned().chain(questions).collect();
-        let channels = draft.channels.iter().map(|c| {
-            let (samples, lost) = (c.present_samples(), c.samples.len() - c.present_samples());
-            json!({ "name": c.name, "kind": c.kind, "unit": c.unit, "sample_rate_hz": c.rate_hz, "samples": samples, "lost_samples": lost, "rms": c.rms() })
-        });
+        let channels = draft.channels.iter().zip(&draft.tallies).map(|(channel, tally)| json!({
+                "name": channel.name, "kind": channel.kind, "unit": channel.unit, "sample_rate_hz": channel.rate_hz,
+                "samples": tally.present, "lost_samples": tally.lost, "rms": tally.rms(),
+            }));
         let value = json!({
             "format": draft.format,
             "warnings": warnings,
@@ -45,7 +47,9 @@ impl Inspect {
         });
         global.answer(&value, || {
             let mut blocks = vec![Block::Paragraph(format!("Format: {}", draft.format))];
-            blocks.extend(draft.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
+            if draft.simulated {
+                blocks.push(Block::Paragraph(crate::document::SIMULATED.into()));
+            }
             blocks.extend([Block::Table(details::file_channels(&draft)), Block::Points(warnings)]);
             text::blocks(&blocks, print::width())
         })
@@ -67,50 +71,50 @@ pub(crate) struct Analyze {
 impl Analyze {
     /// A clinic's own model and units apply if it has a database; none is created.
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let (recording, warnings) = formats::read(&self.file, &self.reading.options())?;
-        print::warnings(&warnings);
-        let lab =
-            global.database().ok().filter(|path| path.exists()).map(|path| Lab::open(&path)).transpose()?;
-        let methods = match &lab {
-            Some(lab) => lab.methods(self.choice.method, self.notch)?,
-            None => {
-                let clinics = Config::beside(&global.database().unwrap_or_default())?.settings.method;
-                Methods::built_in(self.choice.method.or(clinics).unwrap_or_default(), self.notch)?
-            }
+        let file = formats::open(&self.file, &self.reading.options())?;
+        print::warnings(&file.warnings);
+        let database = global.database().unwrap_or_default();
+        let settings = Config::beside(&database)?.settings;
+        let methods = if database.exists() {
+            Lab::open(&database)?.models().methods(self.choice.method, self.notch)?
+        } else {
+            Methods::built_in(self.choice.method.or(settings.method).unwrap_or_default(), self.notch)?
         };
-        let (task, assessment) = assess_recording(&recording, &methods);
-        let result = assessment.result;
+        let (task, Assessment { result, .. }) = assess_file(&file, &methods)?;
         let mut value = serde_json::to_value(&result)?;
-        value["simulated"] = recording.simulated.into();
+        value["simulated"] = file.simulated.into();
         global.answer(&value, || {
-            let unit = lab.map(|lab| lab.config.settings.force_unit).unwrap_or_default();
-            let mut blocks =
-                Vec::from_iter(recording.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
-            blocks.push(Block::Points(findings::of_trial(&task, &result, unit)));
-            let muscles = details::muscles(&result);
-            match &result.movement {
-                Some(movement) => {
-                    blocks.push(Block::Table(details::confusion(&movement.classes, &movement.confusion)))
-                }
-                None if muscles.rows.is_empty() => {}
-                None => blocks.extend([
-                    Block::Points(result.channels.iter().filter_map(report::bands::sentence).collect()),
-                    Block::Table(muscles),
-                    Block::Paragraph(details::MUSCLES_KEY.into()),
-                ]),
+            let mut blocks = Vec::new();
+            if file.simulated {
+                blocks.push(Block::Paragraph(SIMULATED.into()));
             }
-            let model = result
-                .fatigue
-                .model
-                .as_ref()
-                .map_or(String::new(), |model| format!(" Fatigue model: {model}."));
-            blocks.push(Block::Paragraph(format!(
-                "{:.1} s at {} Hz. EMG filter: {}.{model}",
-                result.duration_s, result.sample_rate_hz, result.filters
-            )));
+            blocks.push(Block::Points(findings::of_trial(&task, &result, settings.force_unit)));
+            blocks.extend(technical_blocks(&result));
             text::blocks(&blocks, print::width())
         })
     }
+}
+
+fn technical_blocks(result: &TrialResult) -> Vec<Block> {
+    let muscles = details::muscles(result);
+    let mut blocks = match &result.movement {
+        Some(movement) => vec![Block::Table(details::confusion(&movement.classes, &movement.confusion))],
+        None if muscles.rows.is_empty() => Vec::new(),
+        None => vec![
+            Block::Points(result.channels.iter().filter_map(report::bands::sentence).collect()),
+            Block::Table(muscles),
+            Block::Paragraph(details::MUSCLES_KEY.into()),
+        ],
+    };
+    let mut method = format!(
+        "{:.1} s at {} Hz. EMG filter: {}.",
+        result.duration_s, result.sample_rate_hz, result.filters
+    );
+    if let Some(model) = &result.fatigue.model {
+        method += &format!(" Fatigue model: {model}.");
+    }
+    blocks.push(Block::Paragraph(method));
+    blocks
 }
 
 #[derive(Args)]
@@ -146,7 +150,7 @@ impl Import {
         let lab = global.lab()?;
         let Self { hand, notch, date, dry_run, again, .. } = self;
         let batch = Batch {
-            patient: lab.store.patient(&self.patient)?,
+            patient: lab.patients().by_code(&self.patient)?,
             hand,
             notch,
             method: self.choice.method,
@@ -155,10 +159,13 @@ impl Import {
             dry_run,
             again,
         };
-        let outcomes = print::with_progress(|progress| lab.import_files(&self.files, &batch, progress))?;
-        outcomes.iter().for_each(|file| {
-            file.warnings.iter().for_each(|warning| print::note(format!("note: {}: {warning}", file.file)))
-        });
+        let outcomes =
+            print::with_progress(|progress| lab.importer().import_files(&self.files, &batch, progress))?;
+        for file in outcomes.iter() {
+            for warning in &file.warnings {
+                print::note(format!("note: {}: {warning}", file.file));
+            }
+        }
         let row = |file: &FileOutcome| {
             vec![
                 file.file.clone(),

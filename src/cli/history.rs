@@ -1,11 +1,15 @@
-//! `sessions` and `show`.
+//! `sessions` and `show`: list sessions, and print one.
 
 use clap::Args;
 
-use super::{Global, print};
+use super::global::Global;
+use super::print;
+use crate::document::{Block, Table, text};
 use crate::error::Result;
-use crate::report::{self, Block, Table, details, findings, text};
-use crate::session::{Lab, SessionRecord};
+use crate::lab::Lab;
+use crate::plain_text::or_dash;
+use crate::report::{details, findings};
+use crate::session::SessionRecord;
 use crate::store::{Session, SessionId};
 use crate::summary::Summary;
 
@@ -18,10 +22,8 @@ pub(crate) struct Sessions {
 
 pub(crate) fn listing(sessions: &[Session]) -> String {
     let row = |session: &Session| {
-        let (date, hand) = (
-            session.started_at.format("%Y-%m-%d %H:%M"),
-            session.hand.map_or("-".into(), |hand| hand.to_string()),
-        );
+        let date = session.started_at.format("%Y-%m-%d %H:%M");
+        let hand = or_dash(session.hand);
         let Session { id, patient, protocol, status, origin, .. } = session;
         vec![
             id.to_string(),
@@ -41,9 +43,9 @@ pub(crate) fn listing(sessions: &[Session]) -> String {
 
 impl Sessions {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let store = global.lab()?.store;
-        let sessions = store
-            .sessions(self.patient.map(|code| store.patient(&code)).transpose()?.map(|patient| patient.id))?;
+        let lab = global.lab()?;
+        let patient = self.patient.map(|code| lab.patients().by_code(&code)).transpose()?;
+        let sessions = lab.records().sessions(patient.map(|patient| patient.id))?;
         global.answer(&sessions, || listing(&sessions))
     }
 }
@@ -60,13 +62,16 @@ pub(crate) fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) 
 }
 
 fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String {
-    let (session, unit) = (&record.session, lab.config.settings.force_unit);
+    let session = &record.session;
+    let unit = lab.config.settings.force_unit;
     let date = session.started_at.format("%Y-%m-%d %H:%M");
     let mut blocks = vec![Block::Paragraph(format!(
         "Session {}: {}, {}, {date}, {}",
         session.id, session.title, session.patient, session.status
     ))];
-    blocks.extend(session.simulated.then(|| Block::Paragraph(report::SIMULATED.into())));
+    if session.simulated {
+        blocks.push(Block::Paragraph(crate::document::SIMULATED.into()));
+    }
     blocks.extend([
         Block::Points(findings::of_session(record, summary, unit)),
         Block::Table(details::trials(record, unit)),
@@ -78,6 +83,6 @@ fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String 
 impl Show {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        print_session(&lab, &lab.record(SessionId(self.id))?, global)
+        print_session(&lab, &lab.records().record(SessionId(self.id))?, global)
     }
 }

@@ -3,12 +3,13 @@
 use clap::Args;
 
 use super::arguments::{number_within, one_of};
-use super::{Global, print};
+use super::global::{Global, recover};
+use super::print;
 use crate::config::Rig;
 use crate::error::Result;
-use crate::session::Lab;
-use crate::session::care::Caretaker;
-use crate::session::demo::{self, DemoRig};
+use crate::lab::care::Caretaker;
+use crate::lab::demo::DemoRig;
+use crate::lab::{Lab, demo};
 use crate::shutdown::Shutdown;
 use crate::tui::{self, Env, Glyphs, Look, Route};
 
@@ -41,13 +42,14 @@ impl Display {
             low_bandwidth: self.low_bandwidth,
             bell: self.bell,
         };
-        let greeting = (!matches!(start, Route::Watch { .. }))
-            .then(|| [lab.config.encoding_warnings(), super::recover(&lab)].concat().join("\n"))
-            .filter(|text| !text.is_empty());
-        let (folder, today) =
-            (std::env::current_dir().unwrap_or_default(), chrono::Local::now().date_naive());
-        let is_the_clinics = demo_rig.is_none() && !matches!(start, Route::Watch { .. });
-        let caretaker = is_the_clinics.then(|| Caretaker::start(lab.store.path().into()));
+        let only_watches = matches!(start, Route::Watch { .. });
+        let notes =
+            if only_watches { Vec::new() } else { [lab.config.encoding_warnings(), recover(&lab)].concat() };
+        let greeting = if notes.is_empty() { None } else { Some(notes.join("\n")) };
+        let folder = std::env::current_dir().unwrap_or_default();
+        let today = chrono::Local::now().date_naive();
+        let is_the_clinics = demo_rig.is_none() && !only_watches;
+        let caretaker = if is_the_clinics { Some(Caretaker::start(lab.database().into())) } else { None };
         let shutdown = Shutdown::on_signals(tui::restore)?;
         let outcome = tui::run(
             Env { lab, look, shutdown, demo_rig, folder, today, shows_details: false },
@@ -75,8 +77,8 @@ impl Demo {
     pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         tui::require_terminal()?;
         let lab = Lab::open(&demo::database_beside(&global.database()?))?;
-        print::note(format!("The demo keeps its own database: {}", lab.store.path().display()));
-        lab.seed_demo(chrono::Local::now().fixed_offset())?;
+        print::note(format!("The demo keeps its own database: {}", lab.database().display()));
+        demo::seed(&lab, chrono::Local::now().fixed_offset())?;
         let emulated = DemoRig::start(self.speed)?;
         display.run(lab, Some(emulated.rig.clone()), Route::Patients)
     }

@@ -1,6 +1,7 @@
-//! The command line. Each file holds a few related commands, with their arguments.
+//! The command line. Start at [`main`]; each other file holds a few related commands, with their arguments.
 
 mod arguments;
+mod board_flags;
 mod calibrate;
 mod corrections;
 mod database;
@@ -8,10 +9,13 @@ mod devices;
 mod emulate;
 mod evaluate;
 mod features;
+mod file_flags;
 mod files;
+mod global;
 mod history;
 mod interactive;
 mod models;
+mod output_flags;
 mod patients;
 mod print;
 mod readings;
@@ -23,10 +27,11 @@ mod watch;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use global::Global;
 
-use crate::error::{Error, Result};
-use crate::session::{Lab, care};
+use crate::error::Error;
+use crate::lab::care;
 
 /// A muscle-fatigue lab in a terminal. With no command, it opens the full-screen interface.
 #[derive(Parser)]
@@ -38,17 +43,6 @@ struct Cli {
     display: interactive::Display,
     #[command(subcommand)]
     command: Option<Command>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Everywhere")]
-struct Global {
-    /// The database [default: in your data folder, created on first use]
-    #[arg(long, global = true, env = "ERGOGRAPH_DB", value_name = "PATH")]
-    db: Option<PathBuf>,
-    /// Print results as JSON
-    #[arg(long, global = true)]
-    json: bool,
 }
 
 #[derive(Subcommand)]
@@ -128,40 +122,6 @@ impl Command {
     }
 }
 
-impl Global {
-    fn database(&self) -> Result<PathBuf> {
-        let default = || {
-            directories::ProjectDirs::from("", "", "ergograph")
-                .map(|folders| folders.data_dir().join("ergograph.db"))
-        };
-        self.db
-            .clone()
-            .or_else(default)
-            .ok_or(Error::Usage("you have no home folder to keep a database in. Give --db PATH".into()))
-    }
-
-    /// Opens the database, first recovering any session whose process died.
-    fn lab(&self) -> Result<Lab> {
-        let lab = Lab::open(&self.database()?)?;
-        print::warnings(&lab.config.encoding_warnings());
-        recover(&lab).iter().for_each(print::note);
-        Ok(lab)
-    }
-}
-
-/// What to tell the user. Failing to recover must not keep them from their other records.
-fn recover(lab: &Lab) -> Vec<String> {
-    match lab.recover() {
-        Ok(sessions) => sessions
-            .iter()
-            .map(|s| {
-                format!("Session {} ({}) was cut short. It has been recovered and analysed.", s.id, s.patient)
-            })
-            .collect(),
-        Err(error) => vec![format!("A session that was cut short could not be recovered yet: {error}.")],
-    }
-}
-
 pub(crate) fn main() -> ExitCode {
     let Cli { global, display, command } = Cli::parse();
     if let Ok(database) = global.database() {
@@ -172,8 +132,8 @@ pub(crate) fn main() -> ExitCode {
         None => interactive::open(&global, &display, crate::tui::Route::Patients),
         Some(Command::Setup) => interactive::open(&global, &display, crate::tui::Route::RigBoard),
         Some(Command::Watch(command)) => command.run(&global, &display),
-        Some(Command::Completions { shell }) => shell::completions(shell),
-        Some(Command::Man { folder }) => shell::manual(folder),
+        Some(Command::Completions { shell }) => shell::completions(shell, Cli::command()),
+        Some(Command::Man { folder }) => shell::manual(folder, Cli::command()),
         Some(Command::Doctor) => devices::examine(&global),
         Some(Command::Db(command)) => command.run(&global),
         Some(Command::Demo(command)) => command.run(&global, &display),
@@ -199,7 +159,10 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Calibrate(command)) => command.run(&global),
         Some(Command::Emulate(command)) => command.run(&global),
     };
-    if let (true, Ok(()), Ok(database)) = (adds_to_the_record, &outcome, global.database()) {
+    if adds_to_the_record
+        && outcome.is_ok()
+        && let Ok(database) = global.database()
+    {
         print::warnings(care::back_up_if_due(&database).as_slice());
     }
     match outcome {

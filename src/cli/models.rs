@@ -1,16 +1,18 @@
-//! `train` and `models`.
+//! `train` and `models`: fit a fatigue model, and choose the one in use.
 
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::arguments::Output;
-use super::{Global, print};
+use super::global::Global;
+use super::output_flags::Output;
+use super::print;
 use crate::analysis::fatigue_model::ModelCard;
+use crate::document::{Block, text, wrap};
 use crate::error::Result;
-use crate::report::{Block, models, text};
-use crate::session::ModelUse;
+use crate::lab::ModelUse;
+use crate::report::models;
 use crate::study::{self, Corpus, clinic};
 
 #[derive(Args)]
@@ -47,16 +49,14 @@ impl Train {
         }
         let lab = global.lab()?;
         let outcome = print::with_progress(|progress| {
-            clinic::train(&lab, lab.method(self.choice.method), self.seed, progress)
+            clinic::train(&lab, lab.models().method(self.choice.method), self.seed, progress)
         })?;
         let next_step = match &outcome.offered {
-            Some(name) if self.activate => lab.activate_model(name)?,
+            Some(name) if self.activate => lab.models().activate(name)?,
             Some(name) => format!("To use it: ergograph models activate {name}"),
             None => String::new(),
         };
-        global.answer(&outcome, || {
-            format!("{}\n{next_step}", text::wrap(&outcome.sentence(), "", print::width()))
-        })
+        global.answer(&outcome, || format!("{}\n{next_step}", wrap(&outcome.sentence(), "", print::width())))
     }
 }
 
@@ -80,9 +80,9 @@ impl Models {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         if let Some(Command::Activate { name }) = &self.command {
-            print::note(lab.activate_model(name)?);
+            print::note(lab.models().activate(name)?);
         }
-        let all = lab.models()?;
+        let all = lab.models().all()?;
         let entry = |(card, usage): &(ModelCard, ModelUse)| {
             let mut value = json!(card);
             value["active"] = (*usage == ModelUse::InUse).into();
@@ -90,9 +90,9 @@ impl Models {
             value
         };
         global.answer(&all.iter().map(entry).collect::<Vec<_>>(), || {
-            let described = all.iter().filter(|_| matches!(self.command, Some(Command::Compare)));
-            let descriptions = described.flat_map(|(card, _)| {
-                [Block::Heading(card.name.clone()), Block::Points(models::describe(card))]
+            let described = if matches!(self.command, Some(Command::Compare)) { &all[..] } else { &[] };
+            let descriptions = described.iter().flat_map(|(card, _)| {
+                [Block::Heading(card.name.clone()), Block::Points(models::describe(card, true))]
             });
             text::blocks(
                 &[Block::Table(models::table(&all))].into_iter().chain(descriptions).collect::<Vec<_>>(),

@@ -1,14 +1,17 @@
-//! `patient`.
+//! `patient`: adding, finding, changing and erasing patients.
 
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 
 use super::arguments::{encoding, one_of};
-use super::{Global, history, print};
+use super::global::Global;
+use super::{history, print};
+use crate::document::Table;
 use crate::error::{Error, Result};
 use crate::formats::typed;
+use crate::lab::Lab;
+use crate::plain_text::{count_of, or_empty};
 use crate::protocol::Hand;
-use crate::report::Table;
 use crate::store::{Patient, PatientDetails, Sex, Side};
 
 #[derive(Subcommand)]
@@ -97,14 +100,13 @@ impl Details {
 }
 
 fn listing(patients: &[Patient]) -> String {
-    let word = |value: Option<String>| value.unwrap_or_default();
-    let row = |Patient { details: d, .. }: &Patient| {
+    let row = |Patient { details, .. }: &Patient| {
         vec![
-            d.code.clone(),
-            d.name.clone(),
-            word(d.born.map(|v| v.to_string())),
-            word(d.sex.map(|v| v.to_string())),
-            word(d.hand.map(|v| v.to_string())),
+            details.code.clone(),
+            details.name.clone(),
+            or_empty(details.born),
+            or_empty(details.sex),
+            or_empty(details.hand),
         ]
     };
     print::table(&Table::new(["Code", "Name", "Born", "Sex", "Hand"], patients.iter().map(row)))
@@ -113,84 +115,79 @@ fn listing(patients: &[Patient]) -> String {
 impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        let store = &lab.store;
-        let set_archived = |code: &str, archived: bool| {
-            let Patient { id, details, .. } = store.patient(code)?;
-            let patient = store.update_patient(id, &PatientDetails { archived, ..details })?;
-            global.answer(&patient, || {
-                format!("{} is {}archived", patient.details.code, if archived { "" } else { "no longer " })
-            })
-        };
+        let patients = lab.patients();
         match self {
+            Self::Add(details) => add(&lab, details, global),
+            Self::List { search, archived } => {
+                let found = patients.search(&search.unwrap_or_default(), archived, None)?;
+                global.answer(&found, || listing(&found))
+            }
+            Self::Show { code } => show(&lab, patients.by_code(&code)?, global),
+            Self::Edit { details, new_code } => {
+                let Patient { id, details: earlier, .. } = patients.by_code(&details.code)?;
+                let code = new_code.unwrap_or(earlier.code.clone());
+                let patient = patients.update(id, &details.over(PatientDetails { code, ..earlier }))?;
+                global.answer(&patient, || format!("Changed {}", patient.details.code))
+            }
             Self::Import { file, date_order, encoding, dry_run } => {
-                let list = lab.import_patients(&file, date_order, encoding, dry_run)?;
+                let list = patients.add_list(&file, date_order, encoding, dry_run)?;
                 print::warnings(list.warning.as_slice());
+                let verb = if dry_run { "Would add" } else { "Added" };
                 global.answer(&list, || {
                     format!(
-                        "{} {} patients; {} were already there",
-                        if dry_run { "Would add" } else { "Added" },
-                        list.added.len(),
+                        "{verb} {}; {} already there",
+                        count_of(list.added.len(), "patient"),
                         list.already_there
                     )
                 })
             }
-            Self::Archive { code } => set_archived(&code, true),
-            Self::Unarchive { code } => set_archived(&code, false),
-            Self::Erase { code, yes } => {
-                let patient = store.patient(&code)?;
-                let (code, sessions) = (&patient.details.code, store.sessions(Some(patient.id))?.len());
-                let question = format!(
-                    "This erases {code} and their {sessions} sessions for good. Type the code to go on:"
-                );
-                if !yes && print::ask(&question).as_ref() != Some(code) {
-                    return Err(Error::Refused(
-                        "the code was not typed, so nothing was erased. In a script, give --yes".into(),
-                    ));
-                }
-                let erasure = store.erase_patient(&patient)?;
-                global.answer(&erasure, || erasure.sentences().join("\n"))
+            Self::Archive { code } => {
+                let patient = patients.set_archived(&patients.by_code(&code)?, true)?;
+                global.answer(&patient, || format!("{} is archived", patient.details.code))
             }
-            Self::Add(details) => {
-                let blank = PatientDetails { code: details.code.clone(), ..PatientDetails::default() };
-                let details = details.over(blank);
-                let alike = lab.patients_like(&details)?;
-                let patient = store.add_patient(&details)?;
-                for known in alike {
-                    print::note(format!(
-                        "note: {} {} may be the same person.",
-                        known.details.code, known.details.name
-                    ));
-                }
-                global.answer(&patient, || format!("Added {}", patient.details.code))
+            Self::Unarchive { code } => {
+                let patient = patients.set_archived(&patients.by_code(&code)?, false)?;
+                global.answer(&patient, || format!("{} is no longer archived", patient.details.code))
             }
-            Self::List { search, archived } => {
-                let patients = store.search_patients(&search.unwrap_or_default(), archived, None)?;
-                global.answer(&patients, || listing(&patients))
-            }
-            Self::Show { code } => {
-                let patient = store.patient(&code)?;
-                let sessions = store.sessions(Some(patient.id))?;
-                let mut value = serde_json::to_value(&patient)?;
-                value["sessions"] = serde_json::to_value(&sessions)?;
-                let PatientDetails { affected, goals, notes, .. } = &patient.details;
-                let remarks = [
-                    ("Affected", &affected.map_or(String::new(), |side| side.to_string())),
-                    ("Goals", goals),
-                    ("Notes", notes),
-                ]
-                .map(|(what, text)| {
-                    if text.is_empty() { String::new() } else { format!("{what}: {text}\n") }
-                });
-                global.answer(&value, || {
-                    format!("{}{}\n{}", listing(&[patient]), remarks.concat(), history::listing(&sessions))
-                })
-            }
-            Self::Edit { details, new_code } => {
-                let Patient { id, details: earlier, .. } = store.patient(&details.code)?;
-                let code = new_code.unwrap_or(earlier.code.clone());
-                let patient = store.update_patient(id, &details.over(PatientDetails { code, ..earlier }))?;
-                global.answer(&patient, || format!("Changed {}", patient.details.code))
-            }
+            Self::Erase { code, yes } => erase(&lab, &patients.by_code(&code)?, yes, global),
         }
     }
+}
+
+fn add(lab: &Lab, given: Details, global: &Global) -> Result<()> {
+    let blank = PatientDetails { code: given.code.clone(), ..PatientDetails::default() };
+    let details = given.over(blank);
+    let alike = lab.patients().like(&details)?;
+    let patient = lab.patients().add(&details)?;
+    for Patient { details: known, .. } in alike {
+        print::note(format!("note: {} {} may be the same person.", known.code, known.name));
+    }
+    global.answer(&patient, || format!("Added {}", patient.details.code))
+}
+
+fn show(lab: &Lab, patient: Patient, global: &Global) -> Result<()> {
+    let sessions = lab.records().sessions(Some(patient.id))?;
+    let mut value = serde_json::to_value(&patient)?;
+    value["sessions"] = serde_json::to_value(&sessions)?;
+    let PatientDetails { affected, goals, notes, .. } = &patient.details;
+    let mut remarks = String::new();
+    for (what, text) in [("Affected", &or_empty(*affected)), ("Goals", goals), ("Notes", notes)] {
+        if !text.is_empty() {
+            remarks += &format!("{what}: {text}\n");
+        }
+    }
+    global.answer(&value, || format!("{}{remarks}\n{}", listing(&[patient]), history::listing(&sessions)))
+}
+
+fn erase(lab: &Lab, patient: &Patient, is_confirmed: bool, global: &Global) -> Result<()> {
+    let code = &patient.details.code;
+    let sessions = count_of(lab.records().sessions(Some(patient.id))?.len(), "session");
+    let question = format!("This erases {code} and their {sessions} for good. Type the code to go on:");
+    if !is_confirmed && print::ask(&question).as_ref() != Some(code) {
+        return Err(Error::Refused(
+            "the code was not typed, so nothing was erased. In a script, give --yes".into(),
+        ));
+    }
+    let erasure = lab.patients().erase(patient)?;
+    global.answer(&erasure, || erasure.sentences().join("\n"))
 }

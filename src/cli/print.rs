@@ -7,15 +7,31 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::Global;
+use crate::document::{Table, text};
 use crate::error::{Error, Result};
-use crate::plain_text::printable;
+use crate::plain_text::{acts_on_a_terminal, printable};
 use crate::progress::Progress;
-use crate::report::{Table, text};
+
+/// A terminal that claims fewer columns does not know its size.
+const NARROWEST: usize = 40;
+const WIDTH_WITHOUT_A_TERMINAL: usize = 120;
 
 pub(crate) fn line(text: impl Display) -> Result<()> {
     writeln!(io::stdout(), "{}", printable(text.to_string().trim_end()))
         .map_err(|cause| Error::Write { path: "standard output".into(), cause })
+}
+
+/// JSON leaves a few control characters bare; escaping them changes no value.
+pub(crate) fn json(value: &impl Serialize) -> Result<()> {
+    let mut escaped = String::new();
+    for letter in serde_json::to_string_pretty(value)?.chars() {
+        if acts_on_a_terminal(letter) && letter != '\n' {
+            escaped += &format!("\\u{:04x}", u32::from(letter));
+        } else {
+            escaped.push(letter);
+        }
+    }
+    line(escaped)
 }
 
 pub(crate) fn note(text: impl Display) {
@@ -24,16 +40,17 @@ pub(crate) fn note(text: impl Display) {
 }
 
 pub(crate) fn warnings(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note(format!("note: {warning}")));
+    for warning in warnings.iter() {
+        note(format!("note: {warning}"));
+    }
 }
 
 /// How wide text may be. Only a terminal sets a limit on tables.
 pub(crate) fn width() -> usize {
-    rustix::termios::tcgetwinsize(io::stdout())
-        .ok()
-        .map(|size| usize::from(size.ws_col))
-        .filter(|&columns| columns >= 40)
-        .unwrap_or(120)
+    match rustix::termios::tcgetwinsize(io::stdout()) {
+        Ok(size) if usize::from(size.ws_col) >= NARROWEST => size.ws_col.into(),
+        _ => WIDTH_WITHOUT_A_TERMINAL,
+    }
 }
 
 pub(crate) fn table(table: &Table) -> String {
@@ -46,28 +63,10 @@ pub(crate) fn ask(question: &str) -> Option<String> {
     io::stdin().lock().lines().next()?.ok().map(|answer| answer.trim().to_owned())
 }
 
-impl Global {
-    /// Prints `value` with `--json`, and otherwise the text.
-    pub(crate) fn answer(&self, value: &impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
-        if !self.json {
-            return line(text());
-        }
-        // JSON leaves a few control characters bare; escaping them changes no value.
-        let escape = |c: char| {
-            if printable(c.encode_utf8(&mut [0; 4])).starts_with(c) {
-                c.to_string()
-            } else {
-                format!("\\u{:04x}", u32::from(c))
-            }
-        };
-        let json = serde_json::to_string_pretty(value)?;
-        line(if printable(&json) == json { json } else { json.chars().map(escape).collect() })
-    }
-}
-
 /// Runs long work, showing a progress bar if standard error is a terminal.
 pub(crate) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
-    let (progress, (finished, waiting)) = (Progress::default(), std::sync::mpsc::channel::<()>());
+    let progress = Progress::default();
+    let (finished, waiting) = std::sync::mpsc::channel::<()>();
     let watched = progress.clone();
     let display = std::thread::spawn(move || {
         let style = ProgressStyle::with_template("{msg:12} {bar:40} {pos}/{len} {elapsed}")

@@ -6,12 +6,13 @@ use chrono::NaiveDate;
 use clap::Subcommand;
 
 use super::arguments::{encoding, one_of};
-use super::{Global, history, print};
+use super::global::Global;
+use super::{history, print};
 use crate::analysis::Grasp;
 use crate::error::{Error, Result};
 use crate::formats::typed::{self, DateOrder};
+use crate::lab::{ListOptions, Readings};
 use crate::protocol::Hand;
-use crate::session::{ListOptions, Readings};
 use crate::signal::ForceUnit;
 
 #[derive(Subcommand)]
@@ -69,8 +70,8 @@ impl Command {
                 let values =
                     typed::numbers(&values).map_err(|error| Error::Usage(format!("--values: {error}")))?;
                 let unit = units.unwrap_or(lab.config.settings.force_unit.of_a_dial());
-                let stored = lab.add_readings(&[Readings {
-                    patient: lab.store.patient(&patient)?,
+                let stored = lab.importer().add_readings(&[Readings {
+                    patient: lab.patients().by_code(&patient)?,
                     grasp: test,
                     hand,
                     forces_n: values.into_iter().map(|value| unit.to_newtons(value)).collect(),
@@ -84,15 +85,15 @@ impl Command {
                 // Showing them as they were typed lets a slip be seen.
                 lab.config.settings.force_unit = unit;
                 for session in stored.sessions {
-                    history::print_session(&lab, &lab.record(session.id)?, global)?;
+                    history::print_session(&lab, &lab.records().record(session.id)?, global)?;
                 }
                 Ok(())
             }
             Self::Import { file, patient, test, units, date_order, encoding, dry_run } => {
-                let patient = patient.map(|code| lab.store.patient(&code)).transpose()?;
+                let patient = patient.map(|code| lab.patients().by_code(&code)).transpose()?;
                 let options =
                     ListOptions { patient, grasp: test, unit: units, date_order, encoding, dry_run };
-                let stored = lab.import_readings(&file, &options)?;
+                let stored = lab.importer().import_readings(&file, &options)?;
                 print::warnings(&stored.warnings);
                 global.answer(&stored, || {
                     let verb = if dry_run { "to add" } else { "added" };

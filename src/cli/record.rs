@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::arguments::{Board, number_within, one_of};
+use super::arguments::{number_within, one_of};
+use super::board_flags::Board;
+use super::global::Global;
 use super::interactive::Display;
-use super::{Global, history, print};
+use super::{history, print};
 use crate::device::Link;
 use crate::error::{Error, Result};
 use crate::export::session_json;
+use crate::lab::{Lab, last_fitting};
 use crate::protocol::{Protocol, safety_prompt};
 use crate::report::findings;
-use crate::session::{
-    Fitting, Lab, LiveSession, Notice, Request, SessionRecord, VisitPlan, hands_in_order, last_fitting,
-};
+use crate::session::{Fitting, LiveSession, Notice, Request, SessionRecord, VisitPlan, hands_in_order};
 use crate::shutdown::Shutdown;
 use crate::signal::channel_title;
 use crate::store::{EventKind, SessionId, Side, Status};
@@ -76,7 +77,7 @@ impl Record {
         let lab = global.lab()?;
         let mut request = match self.resume {
             Some(id) => {
-                let request = lab.resume_request(SessionId(id))?;
+                let request = lab.recorder().resume_request(SessionId(id))?;
                 Request { rig: self.board.over(request.rig.clone())?, ..request }
             }
             None => self.new_request(&lab)?,
@@ -90,13 +91,13 @@ impl Record {
     }
 
     fn new_request(&self, lab: &Lab) -> Result<Request> {
-        let patient = lab.store.patient(self.patient.as_deref().unwrap_or_default())?;
+        let patient = lab.patients().by_code(self.patient.as_deref().unwrap_or_default())?;
         let tests = self.tests(lab)?;
         let hands = match self.hand {
             Some(side) => hands_in_order(side, &patient.details),
             None => vec![patient.details.hand.unwrap_or_default()],
         };
-        if let Some((earlier, _)) = lab.resumable(Some(&patient))? {
+        if let Some((earlier, _)) = lab.recorder().resumable(Some(&patient))? {
             print::note(format!(
                 "Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}",
                 earlier.session.id
@@ -131,7 +132,8 @@ impl Record {
         let any_has_target = protocols.iter().any(Protocol::has_target);
         let any_has_series = protocols.iter().any(Protocol::has_series);
         let vary = |protocol: Protocol| {
-            let target = self.target.filter(|_| protocol.has_target() || !any_has_target);
+            // If none has one, each is asked, and says so.
+            let target = if protocol.has_target() || !any_has_target { self.target } else { None };
             let recovery = self.recovery && (protocol.has_series() || !any_has_series);
             protocol.varied(target, recovery).map_err(|problem| Error::Usage(problem.to_string()))
         };
@@ -142,7 +144,7 @@ impl Record {
 /// With `--json`, one session is printed as an object, and a visit of several as a list.
 fn record_headless(lab: &Lab, first: Request, global: &Global, bell: bool) -> Result<()> {
     let is_one_session = first.legs().len() == 1;
-    let history = lab.history(first.patient.id)?;
+    let history = lab.records().history(first.patient.id)?;
     let shutdown = Shutdown::on_signals(|| ())?;
     let mut next = Some((Link::open(&first.rig.settings(), Default::default())?, first));
     let mut records: Vec<SessionRecord> = Vec::new();
@@ -153,10 +155,10 @@ fn record_headless(lab: &Lab, first: Request, global: &Global, bell: bool) -> Re
                 print::note(format!("Last time, {} arm: {fitting}.", request.hand));
             }
         }
-        let mut session = lab.start(&request, link, shutdown.clone())?;
+        let mut session = lab.recorder().start(&request, link, shutdown.clone())?;
         follow(lab, &session, global, bell);
         next = session.finish()?.link.zip(request.next());
-        let record = lab.record(session.id)?;
+        let record = lab.records().record(session.id)?;
         if is_one_session || !global.json {
             history::print_session(lab, &record, global)?;
         }
@@ -182,7 +184,7 @@ fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
             "session {id} was interrupted: {cause}. Everything recorded is kept"
         )));
     }
-    match lab.resumption_point(last)? {
+    match lab.recorder().resumption_point(last)? {
         Some(point) => Err(Error::Refused(format!(
             "the visit ended before {point}. Everything recorded is kept. To carry it on: ergograph record --resume {id}"
         ))),
@@ -200,13 +202,17 @@ fn follow(lab: &Lab, session: &LiveSession, global: &Global, bell: bool) {
             Notice::Step { title, say: words } => say(format!("{title}. Say: \"{words}\"")),
             Notice::Cue(cue) => {
                 say(format!("  {cue}"));
-                let _ = std::io::Write::write_all(&mut std::io::stderr(), if bell { b"\x07" } else { b"" });
+                if bell {
+                    let _ = std::io::Write::write_all(&mut std::io::stderr(), b"\x07");
+                }
             }
             Notice::Rest { seconds } => say(format!("  REST for {seconds:.0} s")),
             Notice::TrialEnded(trial) => {
-                findings::of_trial(&trial.task, &trial.result, lab.config.settings.force_unit)
-                    .into_iter()
-                    .for_each(|finding| say(format!("  - {finding}")))
+                for finding in
+                    findings::of_trial(&trial.task, &trial.result, lab.config.settings.force_unit).into_iter()
+                {
+                    say(format!("  - {finding}"));
+                }
             }
             Notice::Warning(warning) => print::note(format!("warning: {warning}")),
         }

@@ -1,22 +1,25 @@
-//! `report`, `explain` and `export`.
+//! `report`, `explain` and `export`: results for people, and for other programs.
 
 use chrono::NaiveDate;
 use clap::Args;
 use serde_json::json;
 use strum::IntoEnumIterator;
 
-use super::arguments::{Output, one_of};
-use super::{Global, print};
+use super::arguments::one_of;
+use super::global::Global;
+use super::output_flags::Output;
+use super::print;
 use crate::config::Paper;
+use crate::document::{Block, text};
 use crate::error::{Error, Result};
+use crate::export;
 use crate::formats::typed;
+use crate::lab::Lab;
 use crate::output::remote;
-use crate::report::{Block, Depth, Subject, text};
-use crate::session::Lab;
+use crate::report::{Depth, Subject};
 use crate::signal::ForceUnit;
 use crate::store::{SessionId, StoreError};
 use crate::summary::Measure;
-use crate::{export, report};
 
 #[derive(Args)]
 pub(crate) struct Report {
@@ -42,8 +45,8 @@ pub(crate) struct Report {
     #[arg(long, value_name = "ID", requires = "id")]
     against: Option<i64>,
     /// note is a few lines to paste into a record [default: by the file name's ending, else text]
-    #[arg(long, value_parser = one_of::<report::Format>(), ignore_case = true)]
-    format: Option<report::Format>,
+    #[arg(long, value_parser = one_of::<crate::document::Format>(), ignore_case = true)]
+    format: Option<crate::document::Format>,
     /// [default: from the settings, else a4]
     #[arg(long, value_parser = one_of::<Paper>(), ignore_case = true)]
     paper: Option<Paper>,
@@ -68,9 +71,11 @@ impl Report {
         if self.copy {
             return copy(&subject.note_to_copy(&lab)?);
         }
-        let format =
-            self.format.or(self.output.implied(report::Format::extension)).unwrap_or(report::Format::Text);
-        self.output.refuse_terminal(format == report::Format::Pdf)?;
+        let format = self
+            .format
+            .or(self.output.implied(crate::document::Format::extension))
+            .unwrap_or(crate::document::Format::Text);
+        self.output.refuse_terminal(format == crate::document::Format::Pdf)?;
         print::warnings(&subject.save(&lab, format, &self.output.destination())?);
         self.output.confirm(global)
     }
@@ -82,7 +87,7 @@ impl Report {
                 None => Subject::Session(id),
             });
         }
-        let patient = lab.store.patient(self.patient.as_deref().unwrap_or_default())?.id;
+        let patient = lab.patients().by_code(self.patient.as_deref().unwrap_or_default())?.id;
         let depth = if self.full { Depth::Full } else { Depth::FirstPage };
         Ok(match self.visit {
             Some(day) => Subject::Visit { patient, day, depth },
@@ -149,21 +154,17 @@ pub(crate) struct Export {
 
 impl Export {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let (lab, destination) = (global.lab()?, self.output.destination());
+        let lab = global.lab()?;
+        let destination = self.output.destination();
         let format =
             self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
         match self.id.map(SessionId) {
             None if format != export::Format::Csv => {
                 return Err(Error::Usage("--table is always CSV".into()));
             }
-            None => export::table::write(
-                &lab,
-                lab.store.search_patients("", true, None)?,
-                self.anonymous,
-                &destination,
-            )?,
+            None => export::table::write(&lab, self.anonymous, &destination)?,
             Some(id) => {
-                let mut record = lab.record(id)?;
+                let mut record = lab.records().record(id)?;
                 if let Some(number) = self.trial {
                     record.trials.retain(|record| record.trial.number == number);
                     record.trials.first().ok_or(StoreError::UnknownTrial(id, number))?;

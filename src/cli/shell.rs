@@ -1,10 +1,7 @@
-//! `completions` and `man`.
+//! `completions` and `man`, and the command line as it was typed.
 
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
-use super::Cli;
 use crate::error::{Error, Result};
 use crate::output::Destination;
 
@@ -12,19 +9,17 @@ fn standard_output() -> Destination {
     Destination { path: "-".into(), overwrite: false }
 }
 
-pub(crate) fn completions(shell: clap_complete::Shell) -> Result<()> {
+pub(crate) fn completions(shell: clap_complete::Shell, mut program: clap::Command) -> Result<()> {
     // The generator panics on a write error, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "ergograph", &mut script);
+    clap_complete::generate(shell, &mut program, "ergograph", &mut script);
     standard_output().write(&script)
 }
 
-pub(crate) fn manual(folder: Option<PathBuf>) -> Result<()> {
+pub(crate) fn manual(folder: Option<PathBuf>, program: clap::Command) -> Result<()> {
     match folder {
-        Some(path) => {
-            clap_mangen::generate_to(Cli::command(), &path).map_err(|cause| Error::Write { path, cause })
-        }
-        None => standard_output().stream(|output| clap_mangen::Man::new(Cli::command()).render(output)),
+        Some(path) => clap_mangen::generate_to(program, &path).map_err(|cause| Error::Write { path, cause }),
+        None => standard_output().stream(|output| clap_mangen::Man::new(program).render(output)),
     }
 }
 

@@ -1,13 +1,14 @@
-//! `watch`.
+//! `watch`: follows a live session from another terminal, on screen or as JSON.
 
 use std::time::Duration;
 
 use clap::Args;
 
+use super::global::Global;
 use super::interactive::Display;
-use super::{Global, print};
+use super::print;
 use crate::error::{Error, Result};
-use crate::session::Lab;
+use crate::lab::Lab;
 use crate::store::{SessionId, Status};
 use crate::tui::{self, Route};
 
@@ -32,8 +33,12 @@ impl Watch {
                 database.display()
             )));
         }
-        let (lab, wanted) = (Lab::open(&database)?, self.id.map(SessionId));
-        wanted.map(|id| lab.store.session(id)).transpose()?;
+        let lab = Lab::open(&database)?;
+        let wanted = self.id.map(SessionId);
+        if let Some(id) = wanted {
+            // An unknown session would be waited for for ever.
+            lab.records().session(id)?;
+        }
         if !global.json {
             tui::require_terminal()?;
             return display.run(lab, None, Route::Watch { session: wanted, patient_view: self.patient_view });
@@ -41,11 +46,11 @@ impl Watch {
         let mut shown = None::<crate::session::Snapshot>;
         loop {
             let followed = shown.as_ref().map(|snapshot| snapshot.session).or(wanted);
-            match (lab.live_snapshot(followed)?, followed) {
+            match (lab.recorder().live_snapshot(followed)?, followed) {
                 (Some(snapshot), _) if Some(&snapshot) != shown.as_ref() => {
                     print::line(serde_json::to_string(shown.insert(snapshot))?)?
                 }
-                (None, Some(id)) if lab.store.session(id)?.status != Status::Recording => return Ok(()),
+                (None, Some(id)) if lab.records().session(id)?.status != Status::Recording => return Ok(()),
                 _ => {}
             }
             std::thread::sleep(JSON_INTERVAL);

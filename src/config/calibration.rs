@@ -24,6 +24,8 @@ const LEAST_RESPONSE_SHARE: f64 = 0.001;
 /// A board that prints volts or kilograms moves by less than five, but by a good share of its reading.
 const LEAST_SMALL_RESPONSE: f64 = 0.05;
 const LEAST_SMALL_RESPONSE_SHARE: f64 = 0.05;
+/// A sound load cell and true weights are well within this.
+const NOTABLE_NONLINEARITY_PCT: f64 = 2.0;
 /// Further off the line than this, some weight was not felt.
 const MOST_NONLINEARITY_PCT: f64 = 10.0;
 
@@ -73,16 +75,20 @@ impl Calibration {
             ));
         }
         // Doubling the points changes no fit, and lets two of them make a line.
-        let line = stats::Line::fit(&points.repeat(2)).filter(|line| line.slope.is_normal());
-        let Some(line) = line.filter(|_| responds(weighings)) else {
+        let Some(line) =
+            stats::Line::fit(&points.repeat(2)).filter(|line| line.slope.is_normal() && responds(weighings))
+        else {
             return Err(ConfigError::Calibration(
                 "the sensor did not respond to the load. Check the force input and its cable, or hang more weight",
             ));
         };
         let miss_n =
             |&(load_n, reading): &(f64, f64)| ((reading - line.intercept) / line.slope - load_n).abs();
-        let nonlinearity_pct =
-            (points.len() > 2).then(|| 100.0 * points.iter().map(miss_n).fold(0.0, f64::max) / heaviest);
+        let nonlinearity_pct = if points.len() > 2 {
+            Some(100.0 * points.iter().map(miss_n).fold(0.0, f64::max) / heaviest)
+        } else {
+            None
+        };
         if nonlinearity_pct.is_some_and(|pct| pct > MOST_NONLINEARITY_PCT) {
             return Err(ConfigError::Calibration(
                 "the reading does not follow the load. Check the weights, and that the sensor is within its range",
@@ -97,7 +103,7 @@ impl Calibration {
 
     pub(crate) fn describe(&self) -> String {
         let linearity = match self.nonlinearity_pct {
-            Some(pct) if pct > 2.0 => {
+            Some(pct) if pct > NOTABLE_NONLINEARITY_PCT => {
                 format!("off the line by up to {pct:.1} %: check the weights and repeat")
             }
             Some(pct) => format!("linear within {pct:.1} %"),

@@ -1,40 +1,25 @@
-//! The files a clinic may edit. They live beside the database: settings, rigs and protocols.
+//! The files a clinic may edit. They live beside the database: settings, rigs and protocols. Start at [`Config`].
 
 mod calibration;
+mod error;
 mod files;
 mod rig;
 mod settings;
 
 use std::path::{Path, PathBuf};
 
-use serde::de::DeserializeOwned;
-
 pub(crate) use calibration::{Calibration, Weighing};
+pub(crate) use error::ConfigError;
 pub(crate) use files::put_back;
 pub(crate) use rig::Rig;
+use serde::de::DeserializeOwned;
 pub(crate) use settings::{Paper, Settings};
 
-use crate::formats::{FileError, text};
+use crate::formats::text;
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::store::{Store, login_name};
 
 const SETTINGS_NAME: &str = "ergograph.toml";
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ConfigError {
-    #[error(transparent)]
-    File(#[from] FileError),
-    #[error("{} is not valid: {problem}", path.display())]
-    Invalid { path: PathBuf, problem: String },
-    #[error("there is no {what} `{name}`. {hint}")]
-    Unknown { what: &'static str, name: String, hint: String },
-    #[error("a rig's name may hold only letters, digits, - and _")]
-    RigName,
-    #[error("{} cannot be saved ({cause}). Check the folder's permissions", path.display())]
-    Save { path: PathBuf, cause: std::io::Error },
-    #[error("{0}")]
-    Calibration(&'static str),
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
@@ -100,9 +85,9 @@ impl Config {
         let mut problems = Vec::new();
         for name in self.names_in("protocols") {
             match read_protocol(&self.file_in("protocols", &name)) {
-                Ok(own) => match protocols.iter_mut().find(|protocol| protocol.name == own.name) {
-                    Some(replaced) => *replaced = own,
-                    None => protocols.push(own),
+                Ok(custom) => match protocols.iter_mut().find(|protocol| protocol.name == custom.name) {
+                    Some(replaced) => *replaced = custom,
+                    None => protocols.push(custom),
                 },
                 Err(problem) => problems.push(problem),
             }
@@ -115,13 +100,13 @@ impl Config {
         if name.ends_with(".toml") {
             return read_protocol(Path::new(name));
         }
-        if self.names_in("protocols").iter().any(|own| own == name) {
+        if self.names_in("protocols").iter().any(|known| known == name) {
             return read_protocol(&self.file_in("protocols", name));
         }
         let (protocols, _) = self.protocols();
         let hint = format!(
             "Choose from {}",
-            protocols.iter().map(|p| p.name.as_str()).collect::<Vec<_>>().join(", ")
+            protocols.iter().map(|protocol| protocol.name.as_str()).collect::<Vec<_>>().join(", ")
         );
         let found = protocols.into_iter().find(|protocol| protocol.name == name);
         found.ok_or(ConfigError::Unknown { what: "protocol", name: name.into(), hint })
@@ -149,8 +134,9 @@ mod tests {
             "\u{FEFF}clinic = \"Hôpital\"\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
         std::fs::write(folder.path().join("ergograph.toml"), utf16).unwrap();
         std::fs::create_dir(folder.path().join("protocols")).unwrap();
-        let own = format!("\u{FEFF}{}", BUILT_IN[0].replace("Grip to fatigue", "Ours").replace('\n', "\r\n"));
-        std::fs::write(folder.path().join("protocols/mine.toml"), own).unwrap();
+        let edited =
+            format!("\u{FEFF}{}", BUILT_IN[0].replace("Grip to fatigue", "Ours").replace('\n', "\r\n"));
+        std::fs::write(folder.path().join("protocols/mine.toml"), edited).unwrap();
         std::fs::write(folder.path().join("protocols/broken.toml"), "name = ").unwrap();
         let config = Config::beside(&folder.path().join("lab.db")).unwrap();
         assert_eq!(config.settings.clinic, "Hôpital");

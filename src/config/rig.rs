@@ -1,6 +1,5 @@
 //! A rig: one board, its wiring and its calibration, saved as `rigs/<name>.toml`.
 
-use std::fmt::Write as _;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -83,46 +82,35 @@ impl Rig {
     }
 
     pub(crate) fn problem(&self) -> Option<&'static str> {
-        let is_usable = |c: &Calibration| c.newtons_per_unit.is_normal() && c.zero_reading.is_finite();
-        let problems = [
-            (
-                [self.rate_hz, self.force_rate_hz]
-                    .iter()
-                    .flatten()
-                    .any(|hz| !(1.0..=MAX_RATE_HZ).contains(hz)),
-                "rate_hz and force_rate_hz must be from 1 to 200000",
-            ),
-            (
-                self.force_unit.is_some_and(|unit| !unit.suits(ChannelKind::Force)),
-                "force_unit must be N, kg, lbf or counts",
-            ),
-            (
-                self.force_port.as_ref() == Some(&self.port),
-                "force_port must be another port than the board's",
-            ),
-            (
-                self.lever_arm_cm.is_some_and(|cm| !(1.0..=100.0).contains(&cm)),
-                "the lever arm must be from 1 to 100 cm",
-            ),
-            (self.notch && self.mains_hz.is_none(), "notch needs mains_hz"),
-            (
-                !self.calibration.as_ref().is_none_or(is_usable),
-                "its calibration is not a usable line. Calibrate again",
-            ),
-        ];
-        problems.into_iter().find_map(|(present, problem)| present.then_some(problem))
+        let is_usable =
+            |line: &Calibration| line.newtons_per_unit.is_normal() && line.zero_reading.is_finite();
+        if [self.rate_hz, self.force_rate_hz].iter().flatten().any(|hz| !(1.0..=MAX_RATE_HZ).contains(hz)) {
+            Some("rate_hz and force_rate_hz must be from 1 to 200000")
+        } else if self.force_unit.is_some_and(|unit| !unit.suits(ChannelKind::Force)) {
+            Some("force_unit must be N, kg, lbf or counts")
+        } else if self.force_port.as_ref() == Some(&self.port) {
+            Some("force_port must be another port than the board's")
+        } else if self.lever_arm_cm.is_some_and(|cm| !(1.0..=100.0).contains(&cm)) {
+            Some("the lever arm must be from 1 to 100 cm")
+        } else if self.notch && self.mains_hz.is_none() {
+            Some("notch needs mains_hz")
+        } else if !self.calibration.as_ref().is_none_or(is_usable) {
+            Some("its calibration is not a usable line. Calibrate again")
+        } else {
+            None
+        }
     }
 
     fn commented_toml(&self) -> std::io::Result<String> {
         let mut text =
             String::from("# An ergograph rig. Edit it freely; saving the rig again rewrites this file.\n");
         for line in toml::to_string(self).map_err(std::io::Error::other)?.lines() {
-            let comment = COMMENTS.iter().find(|(key, _)| line.starts_with(&format!("{key} = ")));
-            let _ = writeln!(
-                text,
-                "{}{line}",
-                comment.map_or(String::new(), |(_, comment)| format!("\n# {comment}\n"))
-            );
+            if let Some((_, comment)) =
+                COMMENTS.iter().find(|(key, _)| line.starts_with(&format!("{key} = ")))
+            {
+                text += &format!("\n# {comment}\n");
+            }
+            text += &format!("{line}\n");
         }
         Ok(text)
     }
@@ -145,7 +133,10 @@ impl Config {
         }
         let path = self.file_in("rigs", name);
         let rig = Rig { name: name.into(), ..read_toml(&path)? };
-        rig.problem().map_or(Ok(rig), |problem| Err(ConfigError::Invalid { path, problem: problem.into() }))
+        match rig.problem() {
+            Some(problem) => Err(ConfigError::Invalid { path, problem: problem.into() }),
+            None => Ok(rig),
+        }
     }
 
     /// Sessions keep their own copy of the rig that they were recorded on.

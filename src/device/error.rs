@@ -1,5 +1,6 @@
 //! What can go wrong with a board, and what to do about it.
 
+use super::DeviceKind;
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DeviceError {
     #[error(
@@ -15,11 +16,11 @@ pub(crate) enum DeviceError {
     #[error(
         "{port} opened but the board is silent (tried {bauds} baud). Check that it is powered and that it is a `{kind}` board"
     )]
-    Silent { port: String, kind: super::DeviceKind, bauds: String },
+    Silent { port: String, kind: DeviceKind, bauds: String },
     #[error(
         "{port} sent {bytes} bytes that are not the `{kind}` protocol (tried {bauds} baud). Check --device and --baud"
     )]
-    Unrecognised { port: String, kind: super::DeviceKind, bauds: String, bytes: u64 },
+    Unrecognised { port: String, kind: DeviceKind, bauds: String, bytes: u64 },
     #[error("the board on {0} was disconnected. Check the USB cable")]
     Disconnected(String),
     #[error("{0}")]

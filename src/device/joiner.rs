@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::link::LinkEvent;
+use super::LinkEvent;
 use super::timekeeper::{Content, Piece};
 
 /// How long frames wait for force that is late.
@@ -76,7 +76,10 @@ impl Joiner {
     pub(super) fn finish(&mut self, board_is_away: bool, rate_hz: f64) {
         self.force_is_away = true;
         let frames_until_s = self.waiting.back().map(|piece| piece.end_s).or(self.given_until_s);
-        if let (true, Some(from_s), Some(last)) = (board_is_away, frames_until_s, self.readings.back()) {
+        if board_is_away
+            && let Some(from_s) = frames_until_s
+            && let Some(last) = self.readings.back()
+        {
             let content = Content::Missing { frames: ((last.at_s - from_s) * rate_hz) as usize };
             self.waiting.push_back(Piece { content, end_s: last.at_s, period_s: 1.0 / rate_hz });
         }
@@ -97,9 +100,10 @@ impl Joiner {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{LinkEvent, *};
+    use crate::device::decoder::Counter;
     use crate::device::timekeeper::tests::{Trouble, reads};
-    use crate::device::timekeeper::{Counter, Timekeeper, Timing};
+    use crate::device::timekeeper::{Timekeeper, Timing};
 
     /// The true time of each joined frame's EMG and force.
     fn joined(board: &Trouble, cell: &Trouble, stated_hz: f64, duration_s: f64) -> Vec<(f64, f64)> {

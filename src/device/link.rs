@@ -1,7 +1,6 @@
 //! A rig as one stream of frames: a board, and perhaps a dynamometer on a port of its own.
 
 use std::cell::{Cell, RefCell};
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
@@ -10,13 +9,12 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::boards;
 use super::joiner::Joiner;
 use super::prompter::Message;
 use super::reader::{Reader, Report, Shared, lock};
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
-use super::{DeviceError, DeviceKind, Effort, Origin, Settings};
+use super::{DeviceError, DeviceKind, Effort, LinkEvent, Origin, Settings, Socket, boards};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Input};
 
 const QUEUED_REPORTS: usize = 2048;
@@ -33,63 +31,6 @@ pub(crate) struct Source {
     /// How often a dynamometer on its own port gives a reading. Each stands for the frames nearest to it.
     #[serde(default)]
     pub force_port_rate_hz: Option<f64>,
-}
-
-/// Raw numbers, one column per recorded channel. Lost samples are `NaN`.
-#[derive(Clone, Debug)]
-pub(crate) struct Block {
-    pub columns: Vec<Vec<f64>>,
-    pub corrupt_bytes: u64,
-}
-
-impl Block {
-    pub(crate) fn frames(&self) -> usize {
-        self.columns.first().map_or(0, Vec::len)
-    }
-
-    pub(super) fn split_off(&mut self, frame: usize) -> Self {
-        Self {
-            columns: self.columns.iter_mut().map(|column| column.split_off(frame)).collect(),
-            corrupt_bytes: 0,
-        }
-    }
-
-    /// The longest run of frames that are lost in every channel.
-    pub(super) fn longest_gap(&self) -> Option<Range<usize>> {
-        let mut longest = 0..0;
-        let mut start = 0;
-        for frame in 0..self.frames() {
-            if !self.columns.iter().all(|column| column[frame].is_nan()) {
-                start = frame + 1;
-            } else if frame + 1 - start > longest.len() {
-                longest = start..frame + 1;
-            }
-        }
-        (!longest.is_empty()).then_some(longest)
-    }
-}
-
-/// Which of a rig's ports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum Socket {
-    Board,
-    Dynamometer,
-}
-
-#[derive(Debug)]
-pub(crate) enum LinkEvent {
-    Samples(Block),
-    /// The board's frames are missing for this long. `force` has a value for each, if its own port gave any.
-    Gap {
-        gap_s: f64,
-        force: Vec<f64>,
-    },
-    /// A port is gone or silent, for this reason. The link keeps trying.
-    Down(Socket, String),
-    Up(Socket),
-    /// A replayed recording has played to its end.
-    Ended,
 }
 
 /// The reader threads. Dropping them stops the boards.
@@ -131,7 +72,7 @@ impl Readers {
         };
         let shared = Arc::new(Mutex::new(Shared { prompter, measured_rate: None }));
         // Text has no known rates to choose among, so timing it again would cost seconds of each reconnection.
-        let known_hz = (settings.kind == DeviceKind::Text).then_some(rate_hz);
+        let known_hz = if settings.kind == DeviceKind::Text { Some(rate_hz) } else { None };
         let reader = Reader {
             socket,
             settings: Settings { rate_hz: settings.rate_hz.or(known_hz), ..settings.clone() },
@@ -180,7 +121,8 @@ impl Link {
         let (sender, reports) = sync_channel(QUEUED_REPORTS);
         let mut readers = Readers { reports, closing, threads: Vec::new(), shared: Vec::new() };
         let source = connect(&mut readers, settings, sender)?;
-        let joiner = RefCell::new(source.force_port_rate_hz.map(|_| Joiner::default()));
+        let has_two_ports = source.force_port_rate_hz.is_some();
+        let joiner = RefCell::new(if has_two_ports { Some(Joiner::default()) } else { None });
         Ok(Self { source, readers, joiner, board_is_away: Cell::new(false), collected: Cell::new(0) })
     }
 

@@ -1,6 +1,7 @@
 //! A serial port with deadlines, cancellation and errors that name the remedy.
 
 use std::io::{ErrorKind, Read, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -45,15 +46,14 @@ impl Port {
             serialport::ErrorKind::NoDevice => DeviceError::Busy(path.into()),
             _ => DeviceError::NotSerial { port: path.into(), cause: error.description },
         })?;
-        let (emulator, speed) = Prompter::call(Path::new(path))
-            .map(|(prompter, origin, speed)| ((prompter, origin), speed))
-            .unzip();
-        let timing = match (&emulator, speed) {
-            (Some((_, origin)), Some(speed)) if speed != 1.0 || *origin == Origin::Replay => {
-                Timing::Emulated { speed }
+        let mut emulator = None;
+        let mut timing = Timing::Real;
+        if let Some((prompter, origin, speed)) = Prompter::call(Path::new(path)) {
+            if speed != 1.0 || origin == Origin::Replay {
+                timing = Timing::Emulated { speed };
             }
-            _ => Timing::Real,
-        };
+            emulator = Some((prompter, origin));
+        }
         Ok(Self {
             serial,
             path: path.into(),
@@ -132,6 +132,16 @@ impl Port {
         }
     }
 
+    /// Reads until the pending bytes pass `test`. Returns whether they did in time.
+    pub(crate) fn wait_until(
+        &mut self,
+        patience: Duration,
+        test: impl Fn(&[u8]) -> bool,
+    ) -> Result<bool, DeviceError> {
+        let passed = self.wait_for(patience, |bytes| if test(bytes) { Some(()) } else { None })?;
+        Ok(passed.is_some())
+    }
+
     /// Drops input until a read finds none: the tail of a stream that has been told to stop.
     pub(crate) fn drain(&mut self) -> Result<(), DeviceError> {
         let deadline = Instant::now() + Duration::from_millis(500);
@@ -139,6 +149,24 @@ impl Port {
         self.pending.clear();
         Ok(())
     }
+}
+
+/// Whether the path leads to a terminal that somebody is working in.
+///
+/// An emulator's or a network bridge's port is a pseudo-terminal. Once it has gone, the system gives its
+/// number to the next login, and a link that was left behind then leads there.
+pub(super) fn is_somebodys_terminal(path: &str) -> bool {
+    let Ok(device) = std::fs::metadata(path) else { return false };
+    let Ok(processes) = std::fs::read_dir("/proc") else { return false };
+    processes.flatten().any(|process| controlling_terminal(&process.path()) == Some(device.rdev()))
+}
+
+/// The device number in the fifth field after a process's name. `None` if it has no terminal.
+fn controlling_terminal(process: &Path) -> Option<u64> {
+    let status = std::fs::read_to_string(process.join("stat")).ok()?;
+    let (_, after_name) = status.rsplit_once(')')?;
+    let number: u64 = after_name.split_whitespace().nth(4)?.parse().ok()?;
+    if number == 0 { None } else { Some(number) }
 }
 
 pub(crate) struct PortListing {

@@ -7,11 +7,11 @@ use std::thread;
 use std::time::Duration;
 
 use super::boards::{self, Connection};
-use super::link::{Block, Socket};
-use super::port::{Port, now_s};
+use super::decoder::Decoded;
+use super::port::{Port, is_somebodys_terminal, now_s};
 use super::prompter::{Message, Prompter};
 use super::timekeeper::{MeasuredRate, Piece, Timekeeper};
-use super::{Decoded, DeviceError, Settings};
+use super::{Block, DeviceError, Settings, Socket};
 
 /// Longer than the half-second clumps in which some USB adapters deliver.
 const SILENCE_S: f64 = 1.5;
@@ -126,13 +126,17 @@ impl Reader {
         let mut pieces = Vec::new();
         self.timekeeper.take(block, at_s, &mut pieces);
         lock(&self.shared).measured_rate = self.timekeeper.measured();
-        pieces.into_iter().for_each(|piece| self.report(Report::Piece(piece)));
+        for piece in pieces {
+            self.report(Report::Piece(piece));
+        }
     }
 
     fn settle(&mut self) {
         let mut pieces = Vec::new();
         self.timekeeper.settle(&mut pieces);
-        pieces.into_iter().for_each(|piece| self.report(Report::Piece(piece)));
+        for piece in pieces {
+            self.report(Report::Piece(piece));
+        }
     }
 
     fn go_down(&mut self, fault: &str) {
@@ -149,6 +153,10 @@ impl Reader {
     fn reconnect(&self, before: &Connection) -> Option<(Port, Connection)> {
         let mut has_warned = false;
         while !self.closing.load(Ordering::Relaxed) {
+            if is_somebodys_terminal(&self.settings.port) {
+                thread::sleep(RETRY_PAUSE);
+                continue;
+            }
             match boards::connect(&self.settings, &self.closing) {
                 Ok((mut port, connection)) if connection.description.is_the_board_of(&before.description) => {
                     lock(&self.shared).prompter = port.emulator.take().map(|(prompter, _)| prompter);

@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 
 use super::Block;
+use super::decoder::Counter;
 
 /// Arrivals from this long tell when a sample is due. It spans the clumps in which some adapters deliver.
 const MEMORY_S: f64 = 1.2;
@@ -24,15 +25,6 @@ const LEAST_LOST_FRAMES: f64 = 2.5;
 /// A gap that the board's counter shows is reported as an event from this length.
 const LONG_GAP_S: f64 = 2.0;
 const SHORTEST_PACE_EVIDENCE_S: f64 = 2.0;
-
-/// What a board's frames say of losses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Counter {
-    None,
-    /// It shows a loss only modulo this.
-    Wrapping(usize),
-    Exact,
-}
 
 /// How a stream's time runs against the PC's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,7 +118,10 @@ impl Timekeeper {
 
     /// Frames per second of the PC's clock.
     pub(super) fn measured(&self) -> Option<MeasuredRate> {
-        self.measured.filter(|_| self.timing == Timing::Real)
+        match self.timing {
+            Timing::Real => self.measured,
+            Timing::Emulated { .. } => None,
+        }
     }
 
     /// The measured rate, once that is surely not the stated one.
@@ -259,7 +254,9 @@ impl Timekeeper {
     /// A held block and a frame in it. A full buffer drops what is newest, so the loss follows any backlog.
     fn place_of_loss(&self, caught_up: usize) -> (usize, usize) {
         for (position, held) in self.held[..=caught_up].iter().enumerate().rev() {
-            if let Some(jump) = held.block.longest_gap().filter(|_| self.counter != Counter::None) {
+            if self.counter != Counter::None
+                && let Some(jump) = held.block.longest_gap()
+            {
                 return (position, jump.start);
             }
         }
@@ -277,7 +274,9 @@ impl Timekeeper {
             self.recent.pop_front();
         }
         let long_gap = block.longest_gap().filter(|gap| gap.len() as f64 > LONG_GAP_S * self.rate_hz);
-        if let Some(gap) = long_gap.filter(|_| self.timing == Timing::Real) {
+        if self.timing == Timing::Real
+            && let Some(gap) = long_gap
+        {
             let rest = block.split_off(gap.end);
             block.split_off(gap.start);
             self.give(Content::Samples(block), pieces);
@@ -305,7 +304,9 @@ impl Timekeeper {
             Content::Missing { .. } => self.distrusts_next_frame = self.counter == Counter::None,
             Content::Samples(block) if self.distrusts_next_frame && block.frames() > 0 => {
                 self.distrusts_next_frame = false;
-                block.columns.iter_mut().for_each(|column| column[0] = f64::NAN);
+                for column in &mut block.columns {
+                    column[0] = f64::NAN;
+                }
             }
             Content::Samples(_) => {}
         }

@@ -1,13 +1,11 @@
 //! Gives a board's inputs the names, units and calibration of the rig.
 
+use super::kind::ALL_INPUTS;
 use super::{DeviceError, Settings};
 use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// The name that leaves an input out.
 pub(crate) const UNUSED: &str = "-";
-
-/// In place of any names: as many inputs as the board can send.
-pub(crate) const ALL_INPUTS: &str = "*";
 
 /// The channels to record, each with its position on the wire.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,16 +28,19 @@ impl Wiring {
     pub(crate) fn new(offered: &[Input], settings: &Settings) -> Result<Self, DeviceError> {
         let names = if settings.channels == [ALL_INPUTS] { &[] } else { &settings.channels[..] };
         if names.len() > offered.len() {
-            let (named, offered) = (names.len(), offered.len());
+            let named = names.len();
+            let offered = offered.len();
             return Err(DeviceError::Setup(format!(
                 "{named} channels are named but the board sends {offered}. Correct --channels or the rig"
             )));
         }
         let mut wiring = Self { positions: Vec::new(), inputs: Vec::new(), notes: Vec::new() };
-        for (position, own) in offered.iter().enumerate() {
+        for (position, offered_input) in offered.iter().enumerate() {
             let mut input = match names.get(position) {
-                None if names.is_empty() => own.clone(),
-                Some(name) if name != UNUSED => renamed(own, parse_name(name, own.info.rate_hz)?),
+                None if names.is_empty() => offered_input.clone(),
+                Some(name) if name != UNUSED => {
+                    renamed(offered_input, parse_name(name, offered_input.info.rate_hz)?)
+                }
                 _ => continue,
             };
             if input.info.kind == ChannelKind::Force && settings.force_port.is_some() {
@@ -72,10 +73,17 @@ impl Wiring {
 }
 
 /// A name can ask for a physical unit, but only the board's own scale can supply one.
-fn renamed(own: &Input, wanted: ChannelInfo) -> Input {
-    let ((own_unit, own_factor), (unit, factor)) = (own.info.standard_unit(), wanted.standard_unit());
+fn renamed(offered_input: &Input, wanted: ChannelInfo) -> Input {
+    let (own_unit, own_factor) = offered_input.info.standard_unit();
+    let (unit, factor) = wanted.standard_unit();
     if own_unit == unit && unit != Unit::Counts {
-        Input { info: wanted, scale: Scale { factor: own.scale.factor * (own_factor / factor), ..own.scale } }
+        Input {
+            info: wanted,
+            scale: Scale {
+                factor: offered_input.scale.factor * (own_factor / factor),
+                ..offered_input.scale
+            },
+        }
     } else {
         with_unit(wanted, Unit::Counts).into()
     }

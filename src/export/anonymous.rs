@@ -1,14 +1,16 @@
 //! Removes names, codes, dates and free text. Only words that the program itself uses are kept.
 
-use super::Contents;
+use super::contents::{Contents, TrialSignals};
 use crate::analysis::{Grasp, Task, TrialResult, is_movement};
+use crate::config::Rig;
 use crate::protocol::{BUILT_IN, Protocol};
-use crate::session::Setup;
-use crate::signal::{ChannelKind, MUSCLES, Unit};
-use crate::store::{EventKind, PatientDetails};
+use crate::session::{SessionRecord, Setup, TrialRecord};
+use crate::signal::{ChannelKind, LazyChannel, MUSCLES, Unit};
+use crate::store::{EventKind, IMPORT_PROTOCOL, PatientDetails};
+use crate::summary::Summary;
 
 pub(crate) fn protocol_name(name: &str) -> String {
-    let is_ours = name == "import"
+    let is_ours = name == IMPORT_PROTOCOL
         || name.parse::<Grasp>().is_ok()
         || BUILT_IN
             .iter()
@@ -24,34 +26,83 @@ struct Pseudonyms {
 }
 
 impl Pseudonyms {
-    fn label(&mut self, label: &mut String) {
-        if is_movement(label) && !BUILT_IN.iter().any(|text| text.contains(&format!("label = \"{label}\""))) {
-            self.labels.extend((!self.labels.contains(label)).then(|| label.clone()));
-            *label = format!("label_{}", self.labels.iter().take_while(|known| *known != label).count() + 1);
+    fn rename_label(&mut self, label: &mut String) {
+        let is_ours = BUILT_IN.iter().any(|text| text.contains(&format!("label = \"{label}\"")));
+        if is_ours || !is_movement(label) {
+            return;
         }
+        let position = self.labels.iter().position(|known| known == label).unwrap_or(self.labels.len());
+        if position == self.labels.len() {
+            self.labels.push(label.clone());
+        }
+        *label = format!("label_{}", position + 1);
     }
 
-    fn result(&mut self, result: &mut TrialResult) {
+    fn strip_result(&mut self, result: &mut TrialResult) {
         for (position, channel) in result.channels.iter_mut().enumerate() {
             let name = channel_name(position, &channel.name, channel.kind, channel.unit);
             let checks = result.signal_check.iter_mut().flat_map(|check| &mut check.channels);
-            checks.filter(|check| check.name == channel.name).for_each(|check| check.name.clone_from(&name));
-            let findings = result.quality.iter_mut().filter(|finding| finding.channel == channel.name);
-            findings.for_each(|finding| finding.channel.clone_from(&name));
+            for check in checks.filter(|check| check.name == channel.name) {
+                check.name.clone_from(&name);
+            }
+            for finding in result.quality.iter_mut().filter(|finding| finding.channel == channel.name) {
+                finding.channel.clone_from(&name);
+            }
             channel.name = name;
         }
         if let Some(movement) = &mut result.movement {
-            let repetitions = movement.repetitions.iter_mut().flat_map(|repetition| {
-                [&mut repetition.cue]
-                    .into_iter()
-                    .chain(&mut repetition.recognised)
-                    .chain(&mut repetition.recognised_by_wce)
-            });
-            movement.classes.iter_mut().chain(repetitions).for_each(|label| self.label(label));
+            for class in &mut movement.classes {
+                self.rename_label(class);
+            }
+            for repetition in &mut movement.repetitions {
+                self.rename_label(&mut repetition.cue);
+                for label in repetition.recognised.iter_mut().chain(&mut repetition.recognised_by_wce) {
+                    self.rename_label(label);
+                }
+            }
         }
         // Warnings quote channel names, and a clinic model's description has a date.
         result.warnings.clear();
-        result.fatigue.model.iter_mut().for_each(|model| model.truncate(model.find(',').unwrap_or(0)));
+        if let Some(model) = &mut result.fatigue.model {
+            model.truncate(model.find(',').unwrap_or(0));
+        }
+    }
+
+    fn strip_trial(&mut self, recorded: &mut TrialRecord) {
+        let trial = &mut recorded.trial;
+        trial.title = plain_title(&trial.task).into();
+        trial.reason = None;
+        if let Some(reason) = &mut trial.excluded {
+            *reason = "excluded".into();
+        }
+        for label in &mut recorded.labels {
+            self.rename_label(&mut label.run.label);
+        }
+        for result in recorded.result.iter_mut().chain(&mut recorded.earlier_results) {
+            self.strip_result(result);
+        }
+    }
+
+    fn strip_signals(&mut self, signals: &mut TrialSignals<'_>) {
+        for run in &mut signals.labels {
+            self.rename_label(&mut run.label);
+        }
+        for (position, LazyChannel { info, .. }) in signals.channels.iter_mut().enumerate() {
+            info.name = channel_name(position, &info.name, info.kind, info.unit);
+        }
+    }
+}
+
+fn plain_title(task: &Task) -> &'static str {
+    match task {
+        Task::SignalCheck { .. } => "Signal check",
+        Task::Mvc => "Maximal grip",
+        Task::Strength { grasp } | Task::Reading { grasp, .. } => grasp.title(),
+        Task::MaximalTurn(_) => "Maximal turn",
+        Task::Hold { .. } => "Hold",
+        Task::Repeated => "Repeated grips",
+        Task::Movements { .. } => "Movements",
+        Task::Free => "Recording",
     }
 }
 
@@ -62,9 +113,8 @@ fn channel_name(position: usize, name: &str, kind: ChannelKind, unit: Unit) -> S
     if is_known { name.into() } else { format!("{kind}_{}_{unit}", position + 1) }
 }
 
-pub(super) fn strip(Contents { record, recordings, summary, .. }: &mut Contents, pseudonym: &str) {
-    let mut pseudonyms = Pseudonyms::default();
-    let results = record.trials.iter().filter_map(|own| own.result.as_ref());
+fn strip_muscles(summary: &mut Summary, record: &SessionRecord) {
+    let results = record.trials.iter().filter_map(|recorded| recorded.result.as_ref());
     for muscle in summary.figures.iter_mut().filter_map(|figure| figure.muscle.as_mut()) {
         let mut channels = results.clone().flat_map(|result| result.channels.iter().enumerate());
         *muscle = match channels.find(|(_, channel)| channel.name == *muscle) {
@@ -72,49 +122,36 @@ pub(super) fn strip(Contents { record, recordings, summary, .. }: &mut Contents,
             None => String::new(),
         };
     }
+}
+
+fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
     let session = &mut record.session;
     session.patient = pseudonym.into();
     session.uuid = uuid::Uuid::new_v4().to_string();
-    (session.operator, session.rig, session.started_at) = Default::default();
+    session.operator.clear();
+    session.rig.clear();
+    session.started_at = Default::default();
     session.protocol = protocol_name(&session.protocol);
     session.title.clone_from(&session.protocol);
-    let patient = &record.patient_details;
-    record.patient_details = PatientDetails {
-        code: pseudonym.into(),
-        sex: patient.sex,
-        hand: patient.hand,
-        ..PatientDetails::default()
-    };
-    let mains = record
-        .setup
-        .rig
-        .as_ref()
-        .map(|rig| crate::config::Rig { mains_hz: rig.mains_hz, ..Default::default() });
-    record.setup = Setup { rig: mains, notch: record.setup.notch, ..Setup::default() };
+    let PatientDetails { sex, hand, .. } = record.patient_details;
+    record.patient_details =
+        PatientDetails { code: pseudonym.into(), sex, hand, ..PatientDetails::default() };
+    let mains_alone = record.setup.rig.as_ref().map(|rig| Rig { mains_hz: rig.mains_hz, ..Rig::default() });
+    record.setup = Setup { rig: mains_alone, notch: record.setup.notch, ..Setup::default() };
     record.events.retain(|event| event.kind != EventKind::Note);
-    record.events.iter_mut().for_each(|event| event.detail.clear());
-    for own in &mut record.trials {
-        let title = match own.trial.task {
-            Task::SignalCheck { .. } => "Signal check",
-            Task::Mvc => "Maximal grip",
-            Task::Strength { grasp } | Task::Reading { grasp, .. } => grasp.title(),
-            Task::MaximalTurn(_) => "Maximal turn",
-            Task::Hold { .. } => "Hold",
-            Task::Repeated => "Repeated grips",
-            Task::Movements { .. } => "Movements",
-            Task::Free => "Recording",
-        };
-        (own.trial.title, own.trial.reason) = (title.into(), None);
-        own.trial.excluded = own.trial.excluded.as_ref().map(|_| "excluded".into());
-        own.labels.iter_mut().for_each(|label| pseudonyms.label(&mut label.run.label));
-        own.result.iter_mut().chain(&mut own.earlier_results).for_each(|result| pseudonyms.result(result));
+    for event in &mut record.events {
+        event.detail.clear();
     }
-    for (_, recording) in recordings {
-        recording.recorded_at = None;
-        recording.labels.iter_mut().for_each(|run| pseudonyms.label(&mut run.label));
-        for (position, channel) in recording.channels.iter_mut().enumerate() {
-            channel.info.name =
-                channel_name(position, &channel.info.name, channel.info.kind, channel.info.unit);
-        }
+}
+
+pub(super) fn strip(contents: &mut Contents<'_>, pseudonym: &str) {
+    strip_muscles(&mut contents.summary, &contents.record);
+    strip_session(&mut contents.record, pseudonym);
+    let mut pseudonyms = Pseudonyms::default();
+    for recorded in &mut contents.record.trials {
+        pseudonyms.strip_trial(recorded);
+    }
+    for signals in &mut contents.signals {
+        pseudonyms.strip_signals(signals);
     }
 }

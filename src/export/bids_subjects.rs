@@ -7,8 +7,8 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::formats::text;
+use crate::lab::Lab;
 use crate::output::Destination;
-use crate::session::Lab;
 use crate::store::Patient;
 
 /// Validators ignore the `code` folder.
@@ -37,7 +37,7 @@ pub(super) fn find(lab: &Lab, patient: &Patient, dataset: &Path) -> Result<Subje
     if plain.is_empty() {
         plain = key[..8].into();
     }
-    let everyone = lab.store.search_patients("", true, None)?;
+    let everyone = lab.patients().everyone()?;
     let is_shared = |wanted: &str| {
         everyone
             .iter()

@@ -2,12 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::Contents;
+use super::contents::Contents;
 use crate::plain_text::printable;
 use crate::protocol::Hand;
 use crate::store::{SessionOrigin, Status};
 use crate::summary::{Caution, Figure};
 
+const LOINC: &str = "http://loinc.org";
 const SNOMED: &str = "http://snomed.info/sct";
 /// No standard codes exist for the fatigue measures.
 const OWN_CODES: &str = "urn:ergograph:measure";
@@ -22,21 +23,22 @@ fn new_url() -> String {
 
 /// FHIR allows no null, and no empty string, list or object.
 fn without_blanks(value: Value) -> Option<Value> {
-    match value {
-        Value::Null => None,
-        Value::String(text) => {
-            Some(printable(&text)).filter(|text| !text.trim().is_empty()).map(Value::String)
-        }
-        Value::Array(items) => Some(items.into_iter().filter_map(without_blanks).collect::<Vec<_>>())
-            .filter(|items| !items.is_empty())
-            .map(Value::Array),
+    let kept = match value {
+        Value::String(text) => Value::String(printable(&text)),
+        Value::Array(items) => items.into_iter().filter_map(without_blanks).collect(),
         Value::Object(fields) => {
-            let kept: serde_json::Map<_, _> =
-                fields.into_iter().filter_map(|(key, value)| Some((key, without_blanks(value)?))).collect();
-            (!kept.is_empty()).then(|| kept.into())
+            fields.into_iter().filter_map(|(key, value)| Some((key, without_blanks(value)?))).collect()
         }
-        other => Some(other),
-    }
+        other => other,
+    };
+    let is_blank = match &kept {
+        Value::Null => true,
+        Value::String(text) => text.trim().is_empty(),
+        Value::Array(items) => items.is_empty(),
+        Value::Object(fields) => fields.is_empty(),
+        Value::Bool(_) | Value::Number(_) => false,
+    };
+    if is_blank { None } else { Some(kept) }
 }
 
 fn notes(cautions: &[Caution]) -> Vec<Value> {
@@ -48,21 +50,28 @@ fn body_site(hand: Hand) -> Value {
     json!({ "coding": [coded(SNOMED, code)], "text": format!("{hand} hand") })
 }
 
+/// Only grip strength has standard codes.
+fn codings(figure: &Figure) -> Vec<Value> {
+    let mut codings = Vec::new();
+    if figure.is_grip_strength() {
+        match figure.hand {
+            Some(Hand::Left) => codings.push(coded(LOINC, "83173-5")),
+            Some(Hand::Right) => codings.push(coded(LOINC, "83174-3")),
+            None => {}
+        }
+        codings.push(coded(SNOMED, "251433001"));
+    }
+    codings.push(coded(OWN_CODES, &figure.measure.to_string()));
+    codings
+}
+
 fn measured(figure: &Figure) -> Value {
-    let (own, by_hand) = (coded(OWN_CODES, &figure.measure.to_string()), |left, right| {
-        figure.hand.map(|hand| if hand == Hand::Left { left } else { right })
-    });
-    let is_strength = figure.is_grip_strength();
-    let standard = [
-        by_hand("83173-5", "83174-3").map(|code| coded("http://loinc.org", code)),
-        Some(coded(SNOMED, "251433001")),
-    ];
     let ucum = match figure.unit.to_string().as_str() {
         "" => "1".into(),
         unit => unit.replace('·', ".").replace("counts", "{counts}").replace("percentile", "{percentile}"),
     };
     json!({
-        "code": { "coding": standard.into_iter().flatten().filter(|_| is_strength).chain([own]).collect::<Vec<_>>(), "text": figure.name() },
+        "code": { "coding": codings(figure), "text": figure.name() },
         "valueQuantity": {
             "value": (figure.value * 1e3).round() / 1e3,
             "comparator": figure.comparator,
@@ -76,10 +85,18 @@ fn measured(figure: &Figure) -> Value {
     })
 }
 
-pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Contents) -> Value {
-    let (session, patient, patient_url, device_url) =
-        (&record.session, &record.patient_details, new_url(), new_url());
-    let meta = session.simulated.then(|| json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }));
+pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Contents<'_>) -> Value {
+    let session = &record.session;
+    let patient = &record.patient_details;
+    let patient_url = new_url();
+    let device_url = new_url();
+    let meta = if session.simulated {
+        Some(
+            json!({ "security": [coded("http://terminology.hl7.org/CodeSystem/v3-ActReason", "HTEST")], "tag": [coded(OWN_CODES, "simulated")] }),
+        )
+    } else {
+        None
+    };
 
     let verdict = summary.fatigue.as_ref().map(|fatigue| {
         let concept = json!({ "coding": [{ "system": OWN_CODES, "code": fatigue.verdict }], "text": fatigue.reason });
@@ -97,7 +114,9 @@ pub(super) fn bundle(Contents { record, summary, anonymous_visit, .. }: &Content
             "device": { "reference": device_url },
             "effectiveDateTime": anonymous_visit.is_none().then(|| session.started_at.to_rfc3339_opts(chrono::SecondsFormat::Secs, false)),
         });
-        finding.as_object().into_iter().flatten().for_each(|(key, value)| resource[key] = value.clone());
+        for (key, value) in finding.as_object().into_iter().flatten() {
+            resource[key] = value.clone();
+        }
         json!({ "fullUrl": new_url(), "resource": resource })
     };
     let board = match &record.setup.source {

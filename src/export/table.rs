@@ -3,19 +3,22 @@
 use strum::IntoEnumIterator;
 
 use super::anonymous::protocol_name;
+use super::contents::hands;
 use crate::analysis::Direction;
 use crate::error::Result;
 use crate::formats::plain::inert;
+use crate::lab::Lab;
 use crate::output::Destination;
+use crate::plain_text::{count_of, or_empty};
 use crate::protocol::Hand;
-use crate::session::{Lab, SessionRecord};
+use crate::session::SessionRecord;
 use crate::signal::channel_title;
-use crate::store::Patient;
 use crate::summary::{Figure, HANDS, Measure, Summary, caution_text};
 
 /// Older ages are rare enough to point to a person.
 const OLDEST_ANONYMOUS_AGE: u32 = 90;
 
+const LEADING: [&str; 6] = ["age_years", "sex", "protocol", "status", "simulated", "verdict"];
 const TRAILING: [&str; 4] = ["cautions", "missing", "highest_pain", "hand"];
 
 /// What one column holds.
@@ -48,7 +51,7 @@ impl Column {
                 Some(name) => format!("{}: ", inert(&channel_title(name))),
                 None => String::new(),
             };
-            let bound = figure.comparator.map_or(String::new(), |bound| bound.to_string());
+            let bound = or_empty(figure.comparator);
             format!("{muscle}{bound}{}", (figure.value * 1e3).round() / 1e3)
         };
         (1..).zip(summary.all(self.measure).filter(is_own)).map(text).collect::<Vec<_>>().join("; ")
@@ -74,8 +77,8 @@ fn remarks(record: &SessionRecord, summary: &Summary) -> [String; 4] {
             missing.reason
         )
     });
-    let pain = summary.highest_pain.map_or(String::new(), |pain| pain.to_string());
-    [cautions.join("; "), reasons.collect::<Vec<_>>().join("; "), pain, super::hands(record)]
+    let pain = or_empty(summary.highest_pain);
+    [cautions.join("; "), reasons.collect::<Vec<_>>().join("; "), pain, hands(record)]
 }
 
 const OF_ROTATION: [Measure; 5] = [
@@ -107,91 +110,77 @@ fn columns() -> (Vec<Column>, Vec<Column>) {
     (first.collect(), later)
 }
 
-/// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a pseudonym and a day count.
-pub(crate) fn write(
-    lab: &Lab,
-    mut patients: Vec<Patient>,
+/// The cells before the figures.
+fn leading_cells(
+    record: &SessionRecord,
+    summary: &Summary,
+    identity: [String; 3],
     anonymous: bool,
-    destination: &Destination,
-) -> Result<()> {
+) -> Vec<String> {
+    let session = &record.session;
+    let patient = &record.patient_details;
+    let mut age_years = patient.born.and_then(|born| session.day().years_since(born));
+    let mut protocol = inert(&session.protocol);
+    if anonymous {
+        age_years = age_years.map(|years| years.min(OLDEST_ANONYMOUS_AGE));
+        protocol = protocol_name(&session.protocol);
+    }
+    let verdict = summary.fatigue.as_ref().map(|fatigue| fatigue.verdict);
+    let about = [
+        or_empty(age_years),
+        or_empty(patient.sex),
+        protocol,
+        session.status.to_string(),
+        session.simulated.to_string(),
+        or_empty(verdict),
+    ];
+    identity.into_iter().chain(about).collect()
+}
+
+/// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a pseudonym and a day count.
+pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Result<()> {
+    let mut patients = lab.patients().everyone()?;
     if anonymous {
         // The order of the codes would give them away.
-        patients.sort_by_cached_key(|patient| lab.store.pseudonym(patient.id).ok());
+        patients.sort_by_cached_key(|patient| lab.patients().pseudonym(patient.id).ok());
     }
-    let leading = [
-        if anonymous { "visit" } else { "session" },
-        "patient",
-        if anonymous { "day" } else { "date" },
-        "age_years",
-        "sex",
-        "protocol",
-        "status",
-        "simulated",
-        "verdict",
-    ];
     let (first_columns, later_columns) = columns();
-    let headings = |columns: &[Column]| columns.iter().map(|column| column.heading()).collect::<Vec<_>>();
-    let mut rows: Vec<Vec<String>> = vec![
-        leading
-            .map(String::from)
-            .into_iter()
-            .chain(headings(&first_columns))
-            .chain(TRAILING.map(String::from))
-            .chain(headings(&later_columns))
-            .chain(["origin".into()])
-            .collect(),
-    ];
+    let identity = if anonymous { ["visit", "patient", "day"] } else { ["session", "patient", "date"] };
+    let mut headings: Vec<String> = identity.into_iter().chain(LEADING).map(String::from).collect();
+    headings.extend(first_columns.iter().map(|column| column.heading()));
+    headings.extend(TRAILING.map(String::from));
+    headings.extend(later_columns.iter().map(|column| column.heading()));
+    headings.push("origin".into());
+
+    let mut rows = Vec::new();
     for patient in &patients {
-        let history = lab.history(patient.id)?;
-        let date = |record: &SessionRecord| record.session.started_at.date_naive();
+        let history = lab.records().history(patient.id)?;
         for record in &history {
             let session = &record.session;
-            let visit = history.iter().filter(|other| other.session.id.0 <= session.id.0).count();
-            let summary = Summary::of(record);
-            let age_years = patient.details.born.and_then(|born| date(record).years_since(born));
-            let word = |value: Option<String>| value.unwrap_or_default();
-            let identity = match anonymous {
-                true => [
-                    format!("{visit}"),
-                    lab.store.pseudonym(patient.id)?,
-                    (date(record) - date(&history[0])).num_days().to_string(),
-                ],
-                false => [session.id.to_string(), inert(&session.patient), date(record).to_string()],
+            let identity = if anonymous {
+                let visit = history.iter().filter(|other| other.session.id <= session.id).count();
+                let day = (session.day() - history[0].session.day()).num_days();
+                [visit.to_string(), lab.patients().pseudonym(patient.id)?, day.to_string()]
+            } else {
+                [session.id.to_string(), inert(&session.patient), session.day().to_string()]
             };
-            let about = [
-                word(age_years.map(|years| {
-                    if anonymous { years.min(OLDEST_ANONYMOUS_AGE) } else { years }.to_string()
-                })),
-                word(patient.details.sex.map(|sex| sex.to_string())),
-                if anonymous { protocol_name(&session.protocol) } else { inert(&session.protocol) },
-                session.status.to_string(),
-                session.simulated.to_string(),
-                word(summary.fatigue.as_ref().map(|fatigue| fatigue.verdict.to_string())),
-            ];
-            let cell = |column: &Column| column.cell(&summary, anonymous);
-            rows.push(
-                identity
-                    .into_iter()
-                    .chain(about)
-                    .chain(first_columns.iter().map(cell))
-                    .chain(remarks(record, &summary))
-                    .chain(later_columns.iter().map(cell))
-                    .chain([session.origin.to_string()])
-                    .collect(),
-            );
+            let summary = Summary::of(record);
+            let mut row = leading_cells(record, &summary, identity, anonymous);
+            row.extend(first_columns.iter().map(|column| column.cell(&summary, anonymous)));
+            row.extend(remarks(record, &summary));
+            row.extend(later_columns.iter().map(|column| column.cell(&summary, anonymous)));
+            row.push(session.origin.to_string());
+            rows.push(row);
         }
     }
     destination.stream(|output| {
         let mut writer = csv::Writer::from_writer(output);
-        rows.iter().try_for_each(|row| writer.write_record(row))?;
+        writer.write_record(&headings)?;
+        for row in &rows {
+            writer.write_record(row)?;
+        }
         writer.flush()
     })?;
-    Ok(lab.store.audit(
-        None,
-        &format!(
-            "exported a table of {} sessions{}",
-            rows.len() - 1,
-            if anonymous { ", anonymous" } else { "" }
-        ),
-    )?)
+    let manner = if anonymous { ", anonymous" } else { "" };
+    lab.records().note_use(None, &format!("exported a table of {}{manner}", count_of(rows.len(), "session")))
 }

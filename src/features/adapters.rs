@@ -71,8 +71,12 @@ impl Extractor for Logarithms {
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
         let first = values.len();
-        self.0.iter_mut().for_each(|inner| inner.extract(window, values));
-        values[first..].iter_mut().for_each(|value| *value = value.max(1e-30).ln());
+        for inner in &mut self.0 {
+            inner.extract(window, values);
+        }
+        for value in values[first..].iter_mut() {
+            *value = value.max(1e-30).ln();
+        }
     }
 }
 
@@ -89,6 +93,8 @@ impl Features for PerChannel {
     }
 
     fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>) {
-        channels.iter().for_each(|window| self.0.extract(window, values));
+        for window in channels {
+            self.0.extract(window, values);
+        }
     }
 }

@@ -2,7 +2,8 @@
 
 use multiversion::multiversion;
 
-use super::{Extractor, ratio};
+use super::Extractor;
+use super::extractor::ratio;
 use crate::signal::spectrum::RealFft;
 
 pub(crate) const NAMES: [&str; 26] = [
@@ -28,10 +29,14 @@ impl Classic {
     }
 
     fn frequency_features(&mut self, window: &[f64]) -> [f64; 9] {
-        let (bins, per_sample) =
-            (self.fft.transform(window.iter().copied()), ratio(1.0, window.len() as f64));
-        self.power.iter_mut().zip(bins).for_each(|(power, bin)| *power = bin.norm_sqr() * per_sample);
-        let (mut moments, mut peak) = ([0.0; 4], (0usize, 0.0));
+        let bins = self.fft.transform(window.iter().copied());
+        let per_sample = ratio(1.0, window.len() as f64);
+        for (power, bin) in self.power.iter_mut().zip(bins) {
+            *power = bin.norm_sqr() * per_sample;
+        }
+        let mut moments = [0.0; 4];
+        let mut peak_bin: usize = 0;
+        let mut peak_power = 0.0;
         for (bin, &power) in self.power.iter().enumerate() {
             let hz = bin as f64 * self.step_hz;
             moments = [
@@ -40,7 +45,10 @@ impl Classic {
                 moments[2] + power * hz * hz,
                 moments[3] + power * hz * hz * hz,
             ];
-            peak = if power > peak.1 { (bin, power) } else { peak };
+            if power > peak_power {
+                peak_bin = bin;
+                peak_power = power;
+            }
         }
         let [total, first, second, third] = moments;
         let mut below = 0.0;
@@ -50,8 +58,9 @@ impl Classic {
         });
         let sum = |start: usize, end: usize| self.power.iter().take(end).skip(start).sum::<f64>();
         let bin = |hz: f64| (hz / self.step_hz - 1e-9).ceil() as usize;
-        let (low, high) = (sum(bin(10.0), bin(250.0)), sum(bin(250.0), bin(500.5)));
-        let near_peak = sum(peak.0.saturating_sub(BINS_ROUND_PEAK), peak.0 + BINS_ROUND_PEAK + 1);
+        let low = sum(bin(10.0), bin(250.0));
+        let high = sum(bin(250.0), bin(500.5));
+        let near_peak = sum(peak_bin.saturating_sub(BINS_ROUND_PEAK), peak_bin + BINS_ROUND_PEAK + 1);
         let mdf_hz = median_bin.unwrap_or(0) as f64 * self.step_hz;
         [
             total,
@@ -71,8 +80,8 @@ impl Classic {
 #[inline(always)]
 fn sum_of(left: &[f64], right: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let length = left.len().min(right.len());
-    let ((left_blocks, left_rest), (right_blocks, right_rest)) =
-        (left[..length].as_chunks::<8>(), right[..length].as_chunks::<8>());
+    let (left_blocks, left_rest) = left[..length].as_chunks::<8>();
+    let (right_blocks, right_rest) = right[..length].as_chunks::<8>();
     let mut sums = [0.0; 8];
     for (a, b) in left_blocks.iter().zip(right_blocks) {
         for lane in 0..8 {
@@ -109,12 +118,14 @@ fn sum_of_logs(window: &[f64]) -> f64 {
 /// The first 16 features, then SSC.
 #[multiversion(targets("x86_64+avx2"))]
 fn time_features(window: &[f64], threshold: f64) -> ([f64; 16], f64) {
-    let (n, next) = (window.len() as f64, window.get(1..).unwrap_or_default());
+    let n = window.len() as f64;
+    let next = window.get(1..).unwrap_or_default();
     let middle =
         window.get(window.len().div_ceil(4).saturating_sub(1)..3 * window.len() / 4).unwrap_or_default();
-    let (magnitude, energy) = (sum_of(window, window, |x, _| x.abs()), sum_of(window, window, |x, _| x * x));
-    let (length, slope_energy) =
-        (sum_of(window, next, |x, y| (y - x).abs()), sum_of(window, next, |x, y| (y - x) * (y - x)));
+    let magnitude = sum_of(window, window, |x, _| x.abs());
+    let energy = sum_of(window, window, |x, _| x * x);
+    let length = sum_of(window, next, |x, y| (y - x).abs());
+    let slope_energy = sum_of(window, next, |x, y| (y - x) * (y - x));
     let rms = ratio(energy, n).sqrt();
     let triples = window.iter().zip(next).zip(window.get(2..).unwrap_or_default());
     let features = [
@@ -155,13 +166,14 @@ impl Extractor for Classic {
 mod tests {
     use super::*;
     use crate::features::adapters::OnComponent;
-    use crate::features::assert_matches_reference;
+    use crate::features::extractor::assert_matches_reference;
     use crate::signal::wavelet::Wavelet;
     use crate::testing::reference_emg;
 
     #[test]
     fn matches_the_reference_on_the_signal_and_on_a_component() {
-        let (window, classic) = (&reference_emg(0)[..256], || Classic::new(1000.0, 256, 0.05));
+        let window = &reference_emg(0)[..256];
+        let classic = || Classic::new(1000.0, 256, 0.05);
         assert_matches_reference(classic(), window, "classic_first_256_threshold_0.05");
         let on_d2 = OnComponent::new(Box::new(classic()), Wavelet::Db7, "D2".parse().unwrap());
         assert_matches_reference(on_d2, window, "classic_on_D2_db7_first_256_threshold_0.05");

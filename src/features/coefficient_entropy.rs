@@ -2,7 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::{Extractor, entropy, ratio};
+use super::Extractor;
+use super::extractor::{entropy, ratio};
 use crate::signal::wavelet::{Packets, Wavelet};
 
 const LEVEL: u32 = 4;
@@ -63,11 +64,14 @@ impl Extractor for CoefficientSpread {
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
-        let (bands, end) = (self.packets.band_count(), values.len() + EIGENVALUES);
+        let bands = self.packets.band_count();
+        let end = values.len() + EIGENVALUES;
         let coefficients: Vec<f64> = self.packets.transform(window).flatten().copied().collect();
         let mut matrix = DMatrix::from_vec(coefficients.len() / bands, bands, coefficients);
         matrix *= ratio(1.0, matrix.amax());
-        matrix.column_iter_mut().for_each(|mut band| band.add_scalar_mut(-band.mean()));
+        for mut band in matrix.column_iter_mut() {
+            band.add_scalar_mut(-band.mean());
+        }
         let covariance = matrix.tr_mul(&matrix) * ratio(1.0, matrix.nrows() as f64 - 1.0);
         let mut eigenvalues = covariance
             .try_symmetric_eigen(f64::EPSILON, 10_000)
@@ -81,7 +85,7 @@ impl Extractor for CoefficientSpread {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::features::assert_matches_reference;
+    use crate::features::extractor::assert_matches_reference;
     use crate::testing::reference_emg;
 
     #[test]

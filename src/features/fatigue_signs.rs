@@ -4,7 +4,8 @@
 //! into step modulate the envelope at 3 to 11 Hz. The last two are measured on a smoothed signal,
 //! so that amplifier noise does not pass for a fresh muscle when the amplitude falls.
 
-use super::{Extractor, ratio};
+use super::Extractor;
+use super::extractor::ratio;
 use crate::signal::spectrum::{RealFft, tukey};
 
 const BAND_HZ: std::ops::Range<usize> = 10..450;

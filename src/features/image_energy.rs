@@ -1,6 +1,7 @@
 //! Energies of a two-level 2-D wavelet transform of the channels × samples window, and their comparator.
 
-use super::{Extractor, Features, entropy, ratio};
+use super::extractor::{entropy, ratio};
+use super::{Extractor, Features};
 use crate::signal::stats;
 use crate::signal::wavelet::{FilterBank, Wavelet};
 
@@ -33,7 +34,8 @@ impl ImageEnergy {
             self.halves[0].extend(low);
             self.halves[1].extend(high);
         }
-        let (rows, width) = (self.image.len() / width, width.div_ceil(2));
+        let rows = self.image.len() / width;
+        let width = width.div_ceil(2);
         self.image.truncate(rows.div_ceil(2) * width);
         let mut energies = [0.0; 4];
         for (half, values) in self.halves.iter().enumerate() {
@@ -44,12 +46,9 @@ impl ImageEnergy {
                 energies[2 * half] += low.iter().map(|c| c * c).sum::<f64>();
                 energies[2 * half + 1] += high.iter().map(|c| c * c).sum::<f64>();
                 if half == 0 {
-                    self.image
-                        .iter_mut()
-                        .skip(position)
-                        .step_by(width)
-                        .zip(low)
-                        .for_each(|(pixel, value)| *pixel = *value);
+                    for (pixel, value) in self.image.iter_mut().skip(position).step_by(width).zip(low) {
+                        *pixel = *value;
+                    }
                 }
             }
         }
@@ -65,7 +64,9 @@ impl Features for ImageEnergy {
     fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>) {
         let width = channels.iter().map(|window| window.len()).min().unwrap_or(0);
         self.image.clear();
-        channels.iter().for_each(|window| self.image.extend(&window[..width]));
+        for window in channels {
+            self.image.extend(&window[..width]);
+        }
         let fine = self.level(width.max(1));
         values.extend(self.level(width.div_ceil(2).max(1)));
         values.extend(&fine[1..]);
@@ -101,7 +102,8 @@ mod tests {
 
     #[test]
     fn energies_match_the_reference() {
-        let (emg, mut values) = ([0, 1, 2, 3].map(reference_emg), Vec::new());
+        let emg = [0, 1, 2, 3].map(reference_emg);
+        let mut values = Vec::new();
         ImageEnergy::new(Wavelet::Db4).extract(&emg.each_ref().map(|channel| &channel[..500]), &mut values);
         assert_close(&values, &numbers(&reference()["dwt2_energy_first_500"]), 1e-9);
     }

@@ -5,6 +5,7 @@
 mod adapters;
 pub(crate) mod classic;
 mod coefficient_entropy;
+mod extractor;
 mod fatigue_signs;
 mod image_energy;
 mod movement_pattern;
@@ -15,56 +16,10 @@ mod spectral;
 pub(crate) mod table;
 
 pub(crate) use coefficient_entropy::CoefficientEntropy;
+pub(crate) use extractor::{Extractor, Features};
 pub(crate) use fatigue_signs::FatigueSigns;
 pub(crate) use movement_pattern::MovementPattern;
 pub(crate) use packet_energy::PacketEnergy;
 pub(crate) use sets::FeatureOptions;
 pub use sets::FeatureSet;
 pub(crate) use spectral::{Spectral, SpectralIndices};
-
-/// A family of features of one channel. It owns its buffers, so a window costs no allocation.
-pub(crate) trait Extractor: Send {
-    fn names(&self) -> Vec<String>;
-
-    /// Appends one value per name.
-    fn extract(&mut self, window: &[f64], values: &mut Vec<f64>);
-
-    fn values(&mut self, window: &[f64]) -> Vec<f64> {
-        let mut values = Vec::new();
-        self.extract(window, &mut values);
-        values
-    }
-}
-
-/// Features of all the channels of a window.
-pub(crate) trait Features: Send {
-    fn names(&self, channels: &[String]) -> Vec<String>;
-
-    fn extract(&mut self, channels: &[&[f64]], values: &mut Vec<f64>);
-}
-
-/// A quotient that is 0 where it would be undefined, as in a flat window.
-fn ratio(numerator: f64, denominator: f64) -> f64 {
-    let quotient = numerator / denominator;
-    if quotient.is_finite() { quotient } else { 0.0 }
-}
-
-/// Shannon entropy, in nats, of weights that need not sum to 1.
-fn entropy(weights: &[f64]) -> f64 {
-    let total: f64 = weights.iter().sum();
-    weights
-        .iter()
-        .filter(|&&weight| weight > 0.0)
-        .fold(0.0, |sum, weight| sum - weight / total * (weight / total).ln())
-}
-
-/// Checks a family against the reference answers stored under `key`.
-#[cfg(test)]
-#[track_caller]
-fn assert_matches_reference(mut extractor: impl Extractor, window: &[f64], key: &str) {
-    use crate::testing::{assert_close, numbers, reference};
-    let expected = &reference()["channel_1"][key];
-    assert!(extractor.names().iter().eq(expected.as_object().unwrap().keys()));
-    assert_close(&extractor.values(window), &numbers(expected), 1e-9);
-    assert!(extractor.values(&vec![0.0; window.len()]).iter().all(|value| value.is_finite()));
-}

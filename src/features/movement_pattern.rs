@@ -6,7 +6,8 @@
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex;
 
-use super::{Features, ratio};
+use super::Features;
+use super::extractor::ratio;
 use crate::signal::spectrum::{RealFft, tukey};
 
 /// In thousandths of the sample rate: hertz, at 1000 Hz.

@@ -1,6 +1,7 @@
 //! Wavelet packet energies: each band's share of the total, then the lower bands over the first.
 
-use super::{Extractor, ratio};
+use super::Extractor;
+use super::extractor::ratio;
 use crate::signal::wavelet::{Packets, Wavelet};
 
 pub(crate) struct PacketEnergy {
@@ -27,7 +28,8 @@ impl Extractor for PacketEnergy {
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
-        let (first, bands) = (values.len(), self.packets.band_count());
+        let first = values.len();
+        let bands = self.packets.band_count();
         values.extend(self.packets.transform(window).map(|band| band.iter().map(|c| c * c).sum::<f64>()));
         values.resize(first + bands, 0.0);
         for band in 1..bands / 2 {
@@ -35,14 +37,16 @@ impl Extractor for PacketEnergy {
         }
         let energies = &mut values[first..first + bands];
         let total: f64 = energies.iter().sum();
-        energies.iter_mut().for_each(|energy| *energy = ratio(*energy, total));
+        for energy in energies.iter_mut() {
+            *energy = ratio(*energy, total);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::features::assert_matches_reference;
+    use crate::features::extractor::assert_matches_reference;
     use crate::testing::reference_emg;
 
     #[test]

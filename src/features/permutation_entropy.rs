@@ -2,7 +2,8 @@
 
 use multiversion::multiversion;
 
-use super::{Extractor, entropy};
+use super::Extractor;
+use super::extractor::entropy;
 use crate::signal::dwt::{Component, Dwt};
 use crate::signal::wavelet::Wavelet;
 
@@ -26,13 +27,17 @@ impl PermutationEntropy {
 #[multiversion(targets("x86_64+avx2"))]
 fn permutation_entropy(signal: &[f64], weighted: bool) -> f64 {
     let mut tallies = [[0.0; 32]; TALLIES];
-    let (mut patterns, mut weights) = ([0u64; BLOCK], [1.0; BLOCK]);
+    let mut patterns = [0u64; BLOCK];
+    let mut weights = [1.0; BLOCK];
     let vectors = signal.len().saturating_sub(3);
     for start in (0..vectors).step_by(BLOCK) {
         let count = BLOCK.min(vectors - start);
         let [a, b, c, d] = [0, 1, 2, 3].map(|lag| &signal[start + lag..start + lag + count]);
         for index in 0..count {
-            let (a, b, c, d) = (a[index], b[index], c[index], d[index]);
+            let a = a[index];
+            let b = b[index];
+            let c = c[index];
+            let d = d[index];
             let below = |later: f64, earlier: f64, worth: u64| if later < earlier { worth } else { 0 };
             patterns[index] = below(b, a, 6)
                 + below(c, a, 6)
@@ -85,14 +90,16 @@ impl Extractor for BandPermutationEntropy {
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
         self.dwt.decompose(window);
-        Component::all(LEVELS, true).for_each(|band| self.entropy.extract(self.dwt.component(band), values));
+        for band in Component::all(LEVELS, true) {
+            self.entropy.extract(self.dwt.component(band), values);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::features::assert_matches_reference;
+    use crate::features::extractor::assert_matches_reference;
     use crate::testing::{assert_close, numbers, reference, reference_emg};
 
     #[test]

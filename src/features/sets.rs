@@ -91,12 +91,15 @@ impl FeatureSet {
 
     /// For windows of `length` samples.
     pub(crate) fn features(self, options: &FeatureOptions, rate_hz: f64, length: usize) -> Box<dyn Features> {
-        let own_component =
-            (self == Self::DwtBest).then_some(Component { level: 2, is_detail: true, is_rebuilt: true });
+        let own_component = if self == Self::DwtBest {
+            Some(Component { level: 2, is_detail: true, is_rebuilt: true })
+        } else {
+            None
+        };
         let component = options.component.or(own_component);
         let (inner_length, inner_hz) =
             component.map_or((length, rate_hz), |component| component.sampling(length, rate_hz));
-        let wavelet = |own| options.wavelet.unwrap_or(own);
+        let wavelet = |usual| options.wavelet.unwrap_or(usual);
         let energy = || PacketEnergy::new(wavelet(Wavelet::Db4), options.level);
         let classic = || Classic::new(inner_hz, inner_length, options.threshold);
         let spectral = || Box::new(Spectral::new(inner_hz, inner_length));

@@ -1,6 +1,7 @@
 //! Median frequency, mean frequency and Dimitrov's FInsm5, over 20 to 450 Hz.
 
-use super::{Extractor, ratio};
+use super::Extractor;
+use super::extractor::ratio;
 use crate::signal::spectrum::{Spectrum, Welch};
 
 const BAND_HZ: (f64, f64) = (20.0, 450.0);
@@ -17,21 +18,27 @@ impl SpectralIndices {
         let bins = spectrum
             .bins(BAND_HZ.0, BAND_HZ.1)
             .map(|bin| (bin as f64 * spectrum.step_hz, spectrum.power[bin]));
-        let (mut total, mut first, mut inverse, mut fifth) = (0.0, 0.0, 0.0, 0.0);
+        let mut total = 0.0;
+        let mut first = 0.0;
+        let mut inverse = 0.0;
+        let mut fifth = 0.0;
         for (frequency_hz, power) in bins.clone() {
             total += power;
             first += power * frequency_hz;
             inverse += power / frequency_hz;
             fifth += power * frequency_hz.powi(5);
         }
+        let mut mdf_hz = 0.0;
         let mut below = 0.0;
-        let mdf_hz = bins.filter(|_| total > 0.0).find_map(|(frequency_hz, power)| {
+        for (frequency_hz, power) in bins {
             below += power;
-            // Power is spread evenly across the bin, so the median is finer than the bins are.
-            (below >= total / 2.0)
-                .then(|| frequency_hz + spectrum.step_hz * (0.5 - ratio(below - total / 2.0, power)))
-        });
-        Self { mdf_hz: mdf_hz.unwrap_or(0.0), mnf_hz: ratio(first, total), fi_nsm5: ratio(inverse, fifth) }
+            if total > 0.0 && below >= total / 2.0 {
+                // Power is spread evenly across the bin, so the median is finer than the bins are.
+                mdf_hz = frequency_hz + spectrum.step_hz * (0.5 - ratio(below - total / 2.0, power));
+                break;
+            }
+        }
+        Self { mdf_hz, mnf_hz: ratio(first, total), fi_nsm5: ratio(inverse, fifth) }
     }
 }
 
@@ -63,7 +70,7 @@ impl Extractor for Spectral {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::features::assert_matches_reference;
+    use crate::features::extractor::assert_matches_reference;
     use crate::testing::{reference_emg, sine};
 
     #[test]

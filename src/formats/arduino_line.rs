@@ -1,5 +1,6 @@
 //! One line as an Arduino sketch prints it: `512,300`, `emg:512 force:12.5`, `Raw Data: 291`.
 
+use super::draft_channel::within_reason;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Field<'a> {
     pub label: Option<&'a str>,
@@ -39,7 +40,7 @@ pub(crate) fn parse(line: &str) -> Option<Vec<Field<'_>>> {
         }
     }
     let labelled = fields.first()?.label.is_some();
-    fields.iter().all(|field| field.label.is_some() == labelled).then_some(fields)
+    if fields.iter().all(|field| field.label.is_some() == labelled) { Some(fields) } else { None }
 }
 
 /// A number, perhaps followed by a unit.
@@ -50,7 +51,7 @@ fn number(token: &str) -> Option<f64> {
     let (value, used) = fast_float2::parse_partial::<f64, _>(token).ok()?;
     let unit = token.get(used..)?;
     let is_unit = unit.is_empty() || (value.is_finite() && unit.parse::<crate::signal::Unit>().is_ok());
-    is_unit.then_some(if value.abs() < 1e30 { value } else { f64::NAN })
+    if is_unit { Some(within_reason(value)) } else { None }
 }
 
 #[cfg(test)]

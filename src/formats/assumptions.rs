@@ -10,18 +10,6 @@ use crate::signal::{ChannelKind, Unit};
 
 const OTHER_BIOSIGNALS: [&str; 5] = ["eeg", "ecg", "ekg", "eog", "resp"];
 
-impl DraftChannel {
-    /// Its kind and unit follow from its name, and from `unit` where the file gives one apart.
-    pub(super) fn described(name: &str, unit: &str, rate_hz: Option<f64>, samples: Vec<f64>) -> Self {
-        let heading = Heading::new(name, unit);
-        Self { name: name.trim().into(), kind: heading.kind(), unit: heading.signal_unit(), rate_hz, samples }
-    }
-
-    pub(super) fn holds_counts(&self) -> bool {
-        self.samples.iter().all(|value| value.is_nan() || value.fract() == 0.0)
-    }
-}
-
 impl Draft {
     /// Does nothing if the file, or the user, has named any EMG.
     pub(super) fn assume_emg(
@@ -33,10 +21,9 @@ impl Draft {
         let is_named =
             !options.emg.is_empty() || self.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
         if !is_named && self.channels.iter().any(&is_emg) {
-            self.channels
-                .iter_mut()
-                .filter(|channel| is_emg(channel))
-                .for_each(|channel| channel.kind = ChannelKind::Emg);
+            for channel in self.channels.iter_mut().filter(|channel| is_emg(channel)) {
+                channel.kind = ChannelKind::Emg;
+            }
             self.warnings.push(format!("No channel is called EMG, so EMG was taken to be {which}. If that is wrong, choose with --emg."));
         }
     }
@@ -102,7 +89,9 @@ impl Draft {
         let forces: Vec<_> =
             self.channels.iter_mut().filter(|channel| channel.kind == ChannelKind::Force).collect();
         if forces.len() > 1 && options.force.is_none() {
-            forces.into_iter().for_each(|channel| channel.kind = ChannelKind::Other);
+            for channel in forces {
+                channel.kind = ChannelKind::Other;
+            }
             self.warnings
                 .push("There are several force channels, so none is used. Choose one with --force.".into());
         }
@@ -117,7 +106,9 @@ impl Draft {
                 Err(FormatError::Invalid(format!("it has no block {number}. Give --block from 1 to {count}")))
             }
             None => {
-                self.warnings.extend((count > 1).then(|| format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block.")));
+                if count > 1 {
+                    self.warnings.push(format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block."));
+                }
                 Ok(0)
             }
         }
@@ -134,8 +125,8 @@ impl Draft {
     }
 
     pub(super) fn note_personal_details(&mut self, are_present: bool) {
-        self.warnings.extend(
-            are_present.then(|| "The file's header describes a person. None of that was copied.".into()),
-        );
+        if are_present {
+            self.warnings.push("The file's header describes a person. None of that was copied.".into());
+        }
     }
 }

@@ -4,15 +4,22 @@ use super::edf_writer::{self, Annotation, Header};
 use super::samples::{self, mat, mat_numbers, mat_text, sheet_of_samples, text_cell, xlsx};
 use super::*;
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Unit};
-use crate::testing::assert_close;
+use crate::testing::{assert_close, lazy};
 
 fn inspected(bytes: &[u8]) -> Draft {
     parse(bytes, Path::new("."), &ReadOptions::default()).unwrap()
 }
 
 fn described(draft: &Draft) -> Vec<String> {
-    let describe = |own: &DraftChannel| {
-        format!("{} {} {:?} {:?} {:?}", own.name, own.kind, own.unit, own.rate_hz, &own.samples[..2])
+    let describe = |channel: &DraftChannel| {
+        format!(
+            "{} {} {:?} {:?} {:?}",
+            channel.name,
+            channel.kind,
+            channel.unit,
+            channel.rate_hz,
+            &channel.samples[..2]
+        )
     };
     draft.channels.iter().map(describe).collect()
 }
@@ -51,7 +58,10 @@ fn a_vague_key_a_ramp_of_force_and_a_second_trial_mislead_no_matlab_reading() {
     let emg = |name| mat_numbers(name, 1, &zigzag(400));
     let read = |variables: &[Vec<u8>]| -> Vec<String> {
         let channels = inspected(&mat(variables)).channels;
-        channels.iter().map(|own| format!("{} {}", own.name, own.rate_hz.unwrap_or(0.0))).collect()
+        channels
+            .iter()
+            .map(|channel| format!("{} {}", channel.name, channel.rate_hz.unwrap_or(0.0)))
+            .collect()
     };
     let [mains, rate] = [("freq", 50.0), ("Fs", 1000.0)].map(|(name, hz)| mat_numbers(name, 1, &[hz]));
     let force = mat_numbers("force_N", 1, &ramp(400, 0.5));
@@ -71,7 +81,7 @@ fn a_header_never_outranks_the_times_unseen() {
 fn matlab_arrays_keep_their_own_rates_and_one_rate_is_never_given_to_two_lengths() {
     let arrays = [mat_numbers("emg_mV", 1, &zigzag(400)), mat_numbers("force_N", 40, &zigzag(40))];
     let rates = |more: &[Vec<u8>]| -> Vec<_> {
-        inspected(&mat(&[&arrays, more].concat())).channels.iter().map(|own| own.rate_hz).collect()
+        inspected(&mat(&[&arrays, more].concat())).channels.iter().map(|channel| channel.rate_hz).collect()
     };
     assert_eq!(
         rates(&[mat_numbers("fs", 1, &[1000.0]), mat_numbers("fs_force_N", 1, &[100.0])]),
@@ -130,7 +140,7 @@ fn wfdb_signals_may_have_several_samples_a_frame_and_an_odd_last_one() {
     std::fs::write(folder.path().join("b.dat"), [1, 0xF0, 0xFE, 3, 0]).unwrap();
     let read = |header: &str| -> Vec<_> {
         let draft = parse(header.as_bytes(), folder.path(), &ReadOptions::default()).unwrap();
-        draft.channels.into_iter().map(|own| (own.rate_hz.unwrap(), own.samples)).collect()
+        draft.channels.into_iter().map(|channel| (channel.rate_hz.unwrap(), channel.samples)).collect()
     };
     assert_eq!(
         read("a 2 500 2\na.dat 16x2 1/mV\na.dat 16x1 1/N\n"),
@@ -171,7 +181,7 @@ fn a_sheet_of_notes_is_passed_over_and_an_old_macs_dates_are_right() {
 
 fn as_edf(channels: &[Channel], annotations: Vec<Annotation>) -> Vec<u8> {
     let mut bytes = Vec::new();
-    edf_writer::write(&Header::default(), channels, annotations, &mut bytes).unwrap();
+    edf_writer::write(&Header::default(), &lazy(channels), annotations, &mut bytes).unwrap();
     bytes
 }
 
@@ -199,8 +209,8 @@ fn edf_keeps_each_channels_gaps_rate_and_name() {
 fn another_programs_annotation_erases_nothing() {
     let gap = Annotation { onset_s: 0.2, duration_s: Some(0.5), text: "gap".into() };
     let mut bytes = as_edf(&[crate::testing::emg_channel(1000.0, zigzag(1000))], vec![gap]);
-    assert_eq!(inspected(&bytes).channels[0].present_samples(), 500);
+    assert_eq!(inspected(&bytes).tallies[0].present, 500);
     let equipment = memchr::memmem::find(&bytes, b"ergograph").unwrap();
     bytes[equipment] = b'x';
-    assert_eq!(inspected(&bytes).channels[0].present_samples(), 1000);
+    assert_eq!(inspected(&bytes).tallies[0].present, 1000);
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::table::{Dialect, lines};
 use super::{FileError, FormatError, plain, text};
+use crate::plain_text::or_empty;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Entry {
@@ -48,7 +49,7 @@ pub(crate) fn named_rows(
                 dialect.cells(line.text).map(|cell| plain::read_label(&cell)).collect();
             let columns: Vec<Option<usize>> = wanted
                 .iter()
-                .map(|name| headings.iter().position(|h| name.split('|').any(|own| h == own)))
+                .map(|name| headings.iter().position(|h| name.split('|').any(|alternative| h == alternative)))
                 .collect();
             columns[..required].iter().all(Option::is_some).then_some((dialect, columns))
         })
@@ -62,13 +63,7 @@ pub(crate) fn named_rows(
     let (dialect, columns) = header.ok_or_else(missing)?;
     let pick = |(number, line): (usize, super::table::Line)| {
         let cells: Vec<_> = dialect.cells(line.text).collect();
-        (
-            number,
-            columns
-                .iter()
-                .map(|column| column.and_then(|c| cells.get(c)).map_or(String::new(), |c| c.to_string()))
-                .collect(),
-        )
+        (number, columns.iter().map(|column| or_empty(column.and_then(|c| cells.get(c)))).collect())
     };
     Ok(rows.map(pick).collect())
 }

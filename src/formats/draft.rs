@@ -3,67 +3,25 @@
 use chrono::NaiveDateTime;
 use rayon::prelude::*;
 
-use super::FormatError;
-use super::error::{Question, excerpt};
+use super::draft_channel::within_reason;
+use super::error::{Question, excerpt, refuse_too_many_channels};
 use super::force_choice::{self, Choice};
-use super::table::TimeUnit;
+use super::{DraftChannel, FormatError, ReadOptions, Tally};
 use crate::signal::{
-    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, Recording, Unit, stats,
+    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_RATE_HZ, RATES_HZ, Recording, same_rate,
 };
 
+/// From an amplifier's own noise to ten times the strongest surface EMG.
 const PLAUSIBLE_EMG_RMS_MV: std::ops::Range<f64> = 0.0005..50.0;
-/// Larger numbers are no measurement, and their powers would overflow.
-pub(crate) const LARGEST_VALUE: f64 = 1e30;
-
-/// Answers to what a file may leave open. Each overrides the file.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct ReadOptions {
-    pub rate_hz: Option<f64>,
-    /// Plain names for the file's channels, in order; `-` leaves one out.
-    pub channels: Vec<String>,
-    /// The EMG channels, by name or by number from 1. `#2` is always a number.
-    pub emg: Vec<String>,
-    pub force: Option<String>,
-    pub emg_unit: Option<Unit>,
-    pub force_unit: Option<Unit>,
-    pub time_unit: Option<TimeUnit>,
-    pub decimal_comma: Option<bool>,
-    /// Use no channel but those in `emg` and `force`.
-    pub only_chosen: bool,
-    /// Which of a file's blocks, runs or sheets to read, from 1.
-    pub block: Option<usize>,
-    pub date_order: Option<super::typed::DateOrder>,
-    pub encoding: Option<&'static encoding_rs::Encoding>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct DraftChannel {
-    pub name: String,
-    pub kind: ChannelKind,
-    pub unit: Option<Unit>,
-    pub rate_hz: Option<f64>,
-    pub samples: Vec<f64>,
-}
-
-impl DraftChannel {
-    /// Unfiltered RMS about the mean, in the channel's own unit.
-    pub(crate) fn rms(&self) -> Option<f64> {
-        let count = Some(self.present_samples() as f64).filter(|&count| count > 0.0)?;
-        let mean = stats::sum_of(&self.samples, |value| if value.is_nan() { 0.0 } else { value }) / count;
-        let squares =
-            stats::sum_of(&self.samples, |value| if value.is_nan() { 0.0 } else { (value - mean).powi(2) });
-        Some((squares / count).sqrt())
-    }
-
-    pub(crate) fn present_samples(&self) -> usize {
-        self.samples.iter().filter(|value| !value.is_nan()).count()
-    }
-}
+const MOST_LISTED: usize = 12;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Draft {
     pub format: &'static str,
     pub channels: Vec<DraftChannel>,
+    /// One for each channel, once the options are applied. They cover the whole of a long table,
+    /// whose channels hold only its opening.
+    pub tallies: Vec<Tally>,
     pub labels: Vec<LabelRun>,
     pub recorded_at: Option<NaiveDateTime>,
     pub simulated: bool,
@@ -74,78 +32,85 @@ pub(crate) struct Draft {
     pub decimal_question: Option<Question>,
 }
 
+/// One name for several.
+fn first_of(name: &str, count: usize) -> String {
+    if count > 1 { format!("{} and {} more", excerpt(name), count - 1) } else { excerpt(name) }
+}
+
 impl Draft {
     pub(super) fn apply(&mut self, options: &ReadOptions) -> Result<(), FormatError> {
-        if self.channels.len() > MAX_CHANNELS {
-            return Err(FormatError::OverLimit(
-                format!("its {} channels", self.channels.len()),
-                "256 channels",
-            ));
+        refuse_too_many_channels(self.channels.len())?;
+        if options.only_chosen {
+            for channel in &mut self.channels {
+                channel.kind = ChannelKind::Other;
+            }
         }
-        self.channels
-            .iter_mut()
-            .filter(|_| options.only_chosen)
-            .for_each(|channel| channel.kind = ChannelKind::Other);
         self.choose(ChannelKind::Emg, &options.emg)?;
         self.choose(ChannelKind::Force, options.force.as_slice())?;
         self.channels.retain(|channel| !channel.samples.is_empty() || channel.kind == ChannelKind::Other);
-        let used_rates = || {
-            self.channels
-                .iter()
-                .filter(|channel| channel.kind != ChannelKind::Other)
-                .filter_map(|channel| channel.rate_hz)
-        };
-        let has_mixed_rates =
-            used_rates().zip(used_rates().skip(1)).any(|(a, b)| !crate::signal::same_rate(a, b));
-        self.warnings.extend((has_mixed_rates && options.rate_hz.is_some()).then(|| {
-            "The channels differ in rate, so --rate applies only where the file states none.".into()
-        }));
+        self.set_rates(options.rate_hz);
         for channel in &mut self.channels {
-            channel.rate_hz = match channel.rate_hz {
-                Some(own_hz) if has_mixed_rates => Some(own_hz),
-                own_hz => options.rate_hz.or(own_hz),
+            let given_unit = match channel.kind {
+                ChannelKind::Emg => options.emg_unit,
+                ChannelKind::Force => options.force_unit,
+                ChannelKind::Other => None,
             };
-            channel.unit = match channel.kind {
-                ChannelKind::Emg => options.emg_unit.or(channel.unit),
-                ChannelKind::Force => options.force_unit.or(channel.unit),
-                ChannelKind::Other => channel.unit,
-            };
-            channel.unit = channel.unit.filter(|unit| unit.suits(channel.kind));
-            channel
-                .samples
-                .iter_mut()
-                .filter(|value| value.abs() > LARGEST_VALUE)
-                .for_each(|value| *value = f64::NAN);
+            channel.unit = given_unit.or(channel.unit).filter(|unit| unit.suits(channel.kind));
+            for value in &mut channel.samples {
+                *value = within_reason(*value);
+            }
         }
         self.rename(&options.channels)?;
-        // A motion or event channel may be far slower than anything that is analysed.
-        match self
-            .channels
-            .iter()
-            .filter_map(|channel| {
-                channel.rate_hz.filter(|&hz| channel.kind != ChannelKind::Other || hz > MAX_RATE_HZ)
-            })
-            .find(|hz| !RATES_HZ.contains(hz))
-        {
-            Some(hz) if hz > MAX_RATE_HZ => {
+        self.check_rates()?;
+        if self.tallies.is_empty() {
+            self.tallies = self.channels.par_iter().map(|channel| Tally::of(&channel.samples)).collect();
+        }
+        if self.tallies.iter().all(|tally| tally.present == 0) {
+            return Err(FormatError::Empty);
+        }
+        self.warn_of_odd_amplitudes();
+        if self.decimal_question.is_some() {
+            return Err(FormatError::Ambiguous(self.questions()));
+        }
+        Ok(())
+    }
+
+    fn set_rates(&mut self, given_hz: Option<f64>) {
+        let used = self.channels.iter().filter(|channel| channel.kind != ChannelKind::Other);
+        let rates_hz: Vec<f64> = used.filter_map(|channel| channel.rate_hz).collect();
+        let are_mixed = rates_hz.windows(2).any(|pair| !same_rate(pair[0], pair[1]));
+        if are_mixed && given_hz.is_some() {
+            self.warnings.push(
+                "The channels differ in rate, so --rate applies only where the file states none.".into(),
+            );
+        }
+        for channel in &mut self.channels {
+            channel.rate_hz =
+                if are_mixed { channel.rate_hz.or(given_hz) } else { given_hz.or(channel.rate_hz) };
+        }
+    }
+
+    fn check_rates(&self) -> Result<(), FormatError> {
+        for channel in &self.channels {
+            let Some(hz) = channel.rate_hz else { continue };
+            if hz > MAX_RATE_HZ {
                 return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz"));
             }
-            Some(hz) => {
+            // A motion or event channel may be far slower than anything that is analysed.
+            if channel.kind != ChannelKind::Other && !RATES_HZ.contains(&hz) {
                 return Err(FormatError::Invalid(format!(
                     "{hz} Hz is not a sample rate. Give the true one with --rate"
                 )));
             }
-            None if self.channels.iter().all(|channel| channel.present_samples() == 0) => {
-                return Err(FormatError::Empty);
-            }
-            None => {}
         }
-        self.warn_of_odd_amplitudes();
         Ok(())
     }
 
     /// Makes exactly the wanted channels of this kind, if any are named.
     fn choose(&mut self, kind: ChannelKind, wanted: &[String]) -> Result<(), FormatError> {
+        if wanted.is_empty() {
+            return Ok(());
+        }
         let find = |name: &String| {
             let by_name = self
                 .channels
@@ -166,7 +131,7 @@ impl Draft {
             })
         };
         let chosen = wanted.iter().map(find).collect::<Result<Vec<usize>, _>>()?;
-        for (position, channel) in self.channels.iter_mut().enumerate().filter(|_| !chosen.is_empty()) {
+        for (position, channel) in self.channels.iter_mut().enumerate() {
             if chosen.contains(&position) {
                 channel.kind = kind;
             } else if channel.kind == kind {
@@ -178,7 +143,8 @@ impl Draft {
 
     fn rename(&mut self, names: &[String]) -> Result<(), FormatError> {
         if !names.is_empty() && names.len() != self.channels.len() {
-            let (named, listing) = (names.len(), self.listing());
+            let named = names.len();
+            let listing = self.listing();
             return Err(FormatError::Invalid(format!(
                 "--channels names {named}, but its channels are {listing}. Name each, or put -"
             )));
@@ -186,7 +152,9 @@ impl Draft {
         for (channel, name) in self.channels.iter_mut().zip(names) {
             match ChannelInfo::from_plain_name(name, 0.0) {
                 Some(info) => {
-                    (channel.name, channel.kind, channel.unit) = (info.name, info.kind, Some(info.unit))
+                    channel.name = info.name;
+                    channel.kind = info.kind;
+                    channel.unit = Some(info.unit);
                 }
                 None if name == "-" => channel.kind = ChannelKind::Other,
                 None => {
@@ -202,30 +170,28 @@ impl Draft {
     }
 
     fn listing(&self) -> String {
-        let named = self
-            .channels
-            .iter()
-            .take(12)
-            .enumerate()
-            .map(|(index, c)| format!("{} {}", index + 1, excerpt(&c.name)));
-        named.chain((self.channels.len() > 12).then(|| "...".into())).collect::<Vec<_>>().join(", ")
+        let mut named: Vec<String> = (1..=MOST_LISTED)
+            .zip(&self.channels)
+            .map(|(number, channel)| format!("{number} {}", excerpt(&channel.name)))
+            .collect();
+        if self.channels.len() > MOST_LISTED {
+            named.push("...".into());
+        }
+        named.join(", ")
     }
 
     fn warn_of_odd_amplitudes(&mut self) {
-        let is_odd = |channel: &&DraftChannel| {
-            let rms_mv =
-                channel.unit.and_then(Unit::millivolts).zip(channel.rms()).map(|(factor, rms)| factor * rms);
-            channel.kind == ChannelKind::Emg && rms_mv.is_some_and(|mv| !PLAUSIBLE_EMG_RMS_MV.contains(&mv))
-        };
-        let odd: Vec<&DraftChannel> = self.channels.par_iter().filter(is_odd).collect();
-        if let Some(first) = odd.first() {
-            let others = if odd.len() > 1 { format!(" and {} more", odd.len() - 1) } else { String::new() };
-            self.warnings.push(format!(
-                "The amplitude of {}{others} is implausible for EMG (RMS {:.3e} {}). If the unit is wrong, give --emg-unit.",
-                excerpt(&first.name),
-                first.rms().unwrap_or(0.0),
-                first.unit.unwrap_or(Unit::Counts),
-            ));
+        let mut odd = Vec::new();
+        for (channel, tally) in self.channels.iter().zip(&self.tallies) {
+            let (Some(unit), Some(rms)) = (channel.unit, tally.rms()) else { continue };
+            let is_odd =
+                unit.millivolts().is_some_and(|factor| !PLAUSIBLE_EMG_RMS_MV.contains(&(factor * rms)));
+            if channel.kind == ChannelKind::Emg && is_odd {
+                odd.push((&channel.name, rms, unit));
+            }
+        }
+        if let Some((name, rms, unit)) = odd.first() {
+            self.warnings.push(format!("The amplitude of {} is implausible for EMG (RMS {rms:.3e} {unit}). If the unit is wrong, give --emg-unit.", first_of(name, odd.len())));
         }
     }
 
@@ -283,10 +249,10 @@ impl Draft {
         let ignored: Vec<&DraftChannel> =
             self.channels.iter().filter(|channel| channel.kind == ChannelKind::Other).collect();
         if let Some(first) = ignored.first() {
-            let others =
-                if ignored.len() > 1 { format!(" and {} more", ignored.len() - 1) } else { String::new() };
-            self.warnings
-                .push(format!("Ignored, as neither EMG nor force: {}{others}.", excerpt(&first.name)));
+            self.warnings.push(format!(
+                "Ignored, as neither EMG nor force: {}.",
+                first_of(&first.name, ignored.len())
+            ));
         }
         let mut channels: Vec<Channel> = Vec::new();
         for draft in self.channels.into_iter().filter(|channel| channel.kind != ChannelKind::Other) {

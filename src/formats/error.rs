@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::signal::MAX_CHANNELS;
+
 /// A file that could not be read, and why.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
@@ -67,4 +69,15 @@ impl Question {
 pub(crate) fn excerpt(cell: &str) -> String {
     let shown: String = cell.chars().take(40).collect();
     format!("`{shown}{}`", if shown.len() < cell.len() { "..." } else { "" })
+}
+
+pub(super) fn refuse_too_many_channels(count: usize) -> Result<(), FormatError> {
+    if count > MAX_CHANNELS {
+        return Err(too_many_channels(format!("its {count} channels")));
+    }
+    Ok(())
+}
+
+pub(super) fn too_many_channels(what: String) -> FormatError {
+    FormatError::OverLimit(what, "256 channels")
 }

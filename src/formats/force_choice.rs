@@ -48,7 +48,7 @@ impl<'a> Column<'a> {
 
     fn is_idle_beside(&self, other: &Self) -> bool {
         match (self.newtons_per_unit, other.newtons_per_unit) {
-            (Some(own), Some(others)) => self.range * own < IDLE * other.range * others,
+            (Some(mine), Some(others)) => self.range * mine < IDLE * other.range * others,
             (None, None) => self.range < IDLE * other.range,
             _ => self.range == 0.0 && other.range > 0.0,
         }
@@ -56,16 +56,17 @@ impl<'a> Column<'a> {
 
     fn has_the_shape_of(&self, other: &Self) -> bool {
         let pairs = self.channel.samples.iter().zip(&other.channel.samples);
-        let differences = pairs
-            .map(|(own, others)| ((own - self.low) / self.range - (others - other.low) / other.range).abs());
+        let differences = pairs.map(|(mine, others)| {
+            ((mine - self.low) / self.range - (others - other.low) / other.range).abs()
+        });
         stats::quantile(differences, 0.99).is_some_and(|difference| difference < ALIKE)
     }
 
     /// Two hands that squeeze together have one shape, but not one size.
     fn is_a_copy_of(&self, other: &Self) -> bool {
         let is_as_large = match (self.newtons_per_unit, other.newtons_per_unit) {
-            (Some(own), Some(others)) => {
-                (self.range * own / (other.range * others) - 1.0).abs() < ALIKE / 4.0
+            (Some(mine), Some(others)) => {
+                (self.range * mine / (other.range * others) - 1.0).abs() < ALIKE / 4.0
             }
             _ => self.channel.unit != other.channel.unit,
         };

@@ -1,18 +1,27 @@
-//! Readers and writers of files. One file per format; the text formats share one table reader.
+//! Readers and writers of files, one file per format. The text formats share one table reader.
+//!
+//! A reader makes a [`Draft`], which may leave questions open; the user's [`ReadOptions`] settle them.
+//! Start at [`read`], or at [`open`] for a recording of any length.
 
+mod any_table;
 pub(crate) mod arduino_line;
 mod assumptions;
 mod binary;
 pub(crate) mod dataset;
 mod draft;
+mod draft_channel;
 pub(crate) mod edf_writer;
 mod error;
 mod force_choice;
 mod large_buffer;
+mod long_table;
+mod opened;
+mod options;
 mod ordinary;
 pub(crate) mod patient_list;
 pub(crate) mod plain;
 mod preamble;
+mod reading_columns;
 pub(crate) mod reading_list;
 mod source;
 mod spreadsheet;
@@ -24,8 +33,11 @@ mod vendor;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use draft::{Draft, DraftChannel, ReadOptions};
+pub(crate) use draft::Draft;
+pub(crate) use draft_channel::{DraftChannel, Tally};
 pub(crate) use error::{FileError, FormatError};
+pub(crate) use opened::Opened;
+pub(crate) use options::ReadOptions;
 
 use crate::signal::Recording;
 
@@ -46,10 +58,28 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<(Recording, Vec
     inspect(path, options)?.settle().map_err(|cause| FileError::new(path, cause))
 }
 
+/// Like [`inspect`], but a long table's channels hold only its opening.
+pub(crate) fn survey(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
+    match long_table::survey(path, options) {
+        Some((draft, _)) => Ok(draft),
+        None => inspect(path, options),
+    }
+}
+
+/// Like [`read`], but a long table's samples stay in the file.
+pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Opened, FileError> {
+    let Some((draft, table)) = long_table::survey(path, options) else {
+        let (recording, warnings) = read(path, options)?;
+        return Ok(Opened::of(recording, warnings));
+    };
+    let (opening, warnings) = draft.settle().map_err(|cause| FileError::new(path, cause))?;
+    Ok(Opened::of(opening, warnings).continued_in(table))
+}
+
 /// The header that describes a WFDB samples file, if `path` is one.
 pub(crate) fn wfdb_header_of(path: &Path) -> Option<PathBuf> {
     Some(path.with_extension("hea"))
-        .filter(|header| path.extension().is_some_and(|own| own == "dat") && header.is_file())
+        .filter(|header| path.extension().is_some_and(|extension| extension == "dat") && header.is_file())
 }
 
 /// `folder` is where a header's samples file is looked for.
@@ -58,29 +88,23 @@ pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Resul
         Some((format, read)) => Draft { format, ..read(bytes, options)? },
         None => {
             let decoded = text::decode(bytes, options.encoding)?;
-            let mut draft = match binary::wfdb::is_header(&decoded.text) {
-                true => Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? },
-                false => parse_text(&decoded.text, options)?,
+            let mut draft = if binary::wfdb::is_header(&decoded.text) {
+                Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? }
+            } else {
+                any_table::read(&decoded.text, options)?
             };
             draft.warnings.extend(decoded.warning());
             draft
         }
     };
     draft.apply(options)?;
-    if draft.decimal_question.is_some() {
-        return Err(FormatError::Ambiguous(draft.questions()));
-    }
     Ok(draft)
-}
-
-fn parse_text(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    // Excel may put a line such as `sep=;` first.
-    let own = text.strip_prefix("sep=").and_then(|rest| rest.get(1..)).unwrap_or(text);
-    vendor::read(own, options).unwrap_or_else(|| ordinary::read(text, options))
 }
 
 #[cfg(test)]
 mod binary_tests;
+#[cfg(test)]
+mod long_tests;
 #[cfg(test)]
 mod samples;
 #[cfg(test)]

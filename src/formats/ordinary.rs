@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::draft::{Draft, DraftChannel, ReadOptions};
+use super::draft::Draft;
 use super::error::excerpt;
 use super::preamble::Preamble;
 use super::table::{Body, Clock, Heading, Layout, Role};
 use super::timing::{self, Stamps, TimeColumn, Timing};
-use super::{FormatError, plain};
+use super::{DraftChannel, FormatError, ReadOptions, plain};
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
 
 /// A column with more different labels than this holds something else, such as the rows' own names.
@@ -18,53 +18,81 @@ const LEADING_COLUMNS: usize = 3;
 const PACKET_WORDS: [&str; 6] = ["seq", "nseq", "sequence", "packet", "counter", "frame"];
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    let layout = Layout::detect(text, options.decimal_comma)?;
-    let preamble = Preamble::of(&layout.head);
-    let headings = headings(&layout);
-    let roles: Vec<Role> = headings
-        .iter()
-        .enumerate()
-        .map(|(column, heading)| role(heading, layout.roles.get(column)))
-        .collect();
-    let mut body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
-    let is_plain = headings.iter().any(|heading| ChannelInfo::from_plain_name(&heading.text, 0.0).is_some());
-    let mut draft = Draft {
-        format: if is_plain { "plain" } else { "table" },
-        warnings: std::mem::take(&mut body.warnings),
-        decimal_question: layout.decimal_question,
-        ..Draft::default()
-    };
-    let table = Table { headings, roles, body };
-    let time_column = table.time_column();
-    let timing = match time_column {
-        Some(column) => table.time_of(column, preamble.rate_hz).timing(options, &mut draft),
-        None => Timing { rate_hz: preamble.rate_hz, ..Timing::default() },
-    };
-    if let Some(rate_hz) =
-        preamble.rate_hz.filter(|&hz| timing.rate_hz == Some(hz) && options.rate_hz.is_none())
-    {
-        draft
-            .warnings
-            .push(format!("The rate of {rate_hz} Hz is from the header. If it is wrong, give --rate."));
-    }
-    if let Some(rate_hz) = options.rate_hz.or(timing.rate_hz) {
-        draft.labels = labels(&table, &timing.clock, rate_hz, &mut draft.warnings);
-    }
-    let signals = table.into_channels(time_column, &timing, preamble.unit, &mut draft);
-    if timing.is_stamped_on_arrival {
-        draft.assume_lone_channel_is_emg(options);
-    }
-    draft.assume_lone_signal(&signals, options);
-    Ok(draft)
+    Ok(Table::read(text, options)?.into_draft(Clock::of, options))
 }
 
-struct Table {
+pub(super) struct Table {
+    pub layout: Layout,
     headings: Vec<Heading>,
-    roles: Vec<Role>,
-    body: Body,
+    pub roles: Vec<Role>,
+    pub body: Body,
 }
 
 impl Table {
+    pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Self, FormatError> {
+        let layout = Layout::detect(text, options.decimal_comma)?;
+        let headings = headings(&layout);
+        let roles: Vec<Role> = headings
+            .iter()
+            .enumerate()
+            .map(|(column, heading)| role(heading, layout.roles.get(column)))
+            .collect();
+        let body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
+        Ok(Self { layout, headings, roles, body })
+    }
+
+    /// `clock_of` makes sense of the time column, if there is one.
+    pub(super) fn into_draft(
+        mut self,
+        clock_of: impl FnOnce(&[f64]) -> Result<Option<Clock>, FormatError>,
+        options: &ReadOptions,
+    ) -> Draft {
+        let preamble = Preamble::of(&self.layout.head);
+        let is_plain =
+            self.headings.iter().any(|heading| ChannelInfo::from_plain_name(&heading.text, 0.0).is_some());
+        let mut draft = Draft {
+            format: if is_plain { "plain" } else { "table" },
+            warnings: std::mem::take(&mut self.body.warnings),
+            decimal_question: self.layout.decimal_question.take(),
+            ..Draft::default()
+        };
+        let time_column = self.time_column();
+        let timing = match time_column.map(|column| self.time_of(column, preamble.rate_hz)) {
+            Some(time) => time.timing(clock_of(time.times), options, &mut draft),
+            None => Timing { rate_hz: preamble.rate_hz, ..Timing::default() },
+        };
+        if let Some(rate_hz) = preamble.rate_hz
+            && timing.rate_hz == Some(rate_hz)
+            && options.rate_hz.is_none()
+        {
+            draft
+                .warnings
+                .push(format!("The rate of {rate_hz} Hz is from the header. If it is wrong, give --rate."));
+        }
+        if let Some(rate_hz) = options.rate_hz.or(timing.rate_hz) {
+            draft.labels = labels(&self, &timing.clock, rate_hz, &mut draft.warnings);
+        }
+        let signals = self.into_channels(time_column, &timing, preamble.unit, &mut draft);
+        if timing.is_stamped_on_arrival {
+            draft.assume_lone_channel_is_emg(options);
+        }
+        draft.assume_lone_signal(&signals, options);
+        draft
+    }
+
+    /// The columns that become the draft's channels, in order.
+    pub(super) fn channel_columns(&self) -> Vec<usize> {
+        (0..self.roles.len())
+            .filter(|&column| self.roles[column] == Role::Number && !self.is_called_time(column))
+            .collect()
+    }
+
+    /// Whether its headings say what every column is, so that nothing has to be guessed from the numbers.
+    pub(super) fn explains_itself(&self) -> bool {
+        !self.roles.contains(&Role::Clock)
+            && !self.channel_columns().into_iter().any(|column| self.is_undescribed(column))
+    }
+
     fn is_called_time(&self, column: usize) -> bool {
         self.roles[column] == Role::Clock
             || (self.roles[column] == Role::Number && self.headings[column].is_time())
@@ -82,7 +110,7 @@ impl Table {
         self.is_undescribed(column) && timing::is_counter(&self.body.columns[column].numbers)
     }
 
-    fn time_column(&self) -> Option<usize> {
+    pub(super) fn time_column(&self) -> Option<usize> {
         let called_time = || (0..self.roles.len()).filter(|&column| self.is_called_time(column));
         let with_unit = called_time().find(|&column| self.headings[column].time_unit().is_some());
         let rises = |&column: &usize| {
@@ -123,9 +151,7 @@ impl Table {
         stated_unit: Option<Unit>,
         draft: &mut Draft,
     ) -> Vec<usize> {
-        let is_channel: Vec<bool> = (0..self.roles.len())
-            .map(|column| self.roles[column] == Role::Number && !self.is_called_time(column))
-            .collect();
+        let channel_columns = self.channel_columns();
         let is_signal: Vec<bool> = (0..self.roles.len())
             .map(|column| Some(column) != time_column && !self.is_counter(column))
             .collect();
@@ -137,7 +163,7 @@ impl Table {
                     .texts
                     .iter()
                     .any(|(_, mark)| !["", "0", "false", "no"].contains(&mark.to_lowercase().as_str()));
-            } else if is_channel[column] {
+            } else if channel_columns.contains(&column) {
                 if is_signal[column] {
                     signals.push(draft.channels.len());
                     if let Some(unit) =
@@ -163,7 +189,7 @@ impl Table {
                     .push(format!("Ignored, as neither EMG nor force: {}.", excerpt(&heading.text)));
             }
         }
-        if let Some(unit) = stated_unit.filter(|_| unit_is_from_header) {
+        if unit_is_from_header && let Some(unit) = stated_unit {
             draft.warnings.push(format!(
                 "The unit {unit} is from the header. If it is wrong, give --emg-unit or --force-unit."
             ));

@@ -48,8 +48,8 @@ impl Preamble {
     pub(super) fn of(rows: &[Vec<String>]) -> Self {
         let said: Vec<Self> = rows.iter().map(|row| Self::of_row(row)).collect();
         Self {
-            rate_hz: agreed(said.iter().filter_map(|own| own.rate_hz)),
-            unit: agreed(said.iter().filter_map(|own| own.unit)),
+            rate_hz: agreed(said.iter().filter_map(|statement| statement.rate_hz)),
+            unit: agreed(said.iter().filter_map(|statement| statement.unit)),
         }
     }
 
@@ -64,7 +64,7 @@ impl Preamble {
 
 fn agreed<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
     let first = values.next()?;
-    values.all(|value| value == first).then_some(first)
+    if values.all(|value| value == first) { Some(first) } else { None }
 }
 
 fn rate_hz(statement: &str) -> Option<f64> {
@@ -97,8 +97,10 @@ fn unit(statement: &str) -> Option<Unit> {
     let words: Vec<&str> =
         statement.split([' ', ':', '=', '#', '%']).filter(|word| !word.is_empty()).collect();
     let first_unit = words.iter().position(|word| word.parse::<Unit>().is_ok())?;
-    let unit = agreed(words[first_unit..].iter())?.parse().ok();
-    unit.filter(|_| UNIT_KEYS.contains(&key(&words[..first_unit].concat()).as_str()))
+    if !UNIT_KEYS.contains(&key(&words[..first_unit].concat()).as_str()) {
+        return None;
+    }
+    agreed(words[first_unit..].iter())?.parse().ok()
 }
 
 #[cfg(test)]

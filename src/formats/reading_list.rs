@@ -1,6 +1,4 @@
-//! A spreadsheet of readings from a dial: a row for each date and hand, and a column for each trial.
-//!
-//! A heading may also name the hand, the test or the unit, as in `Left key pinch 2 (kg)`.
+//! A spreadsheet of readings from a dial: a row for each date and hand, and a column for each trial. Start at [`read`].
 
 use std::path::Path;
 
@@ -8,24 +6,18 @@ use chrono::NaiveDate;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Question, excerpt};
+use super::reading_columns::{Column, WORDS_OF_A_TEST, headings_in, words};
 use super::spreadsheet::{self, with_cells_on_one_line};
-use super::table::{Dialect, lines};
+use super::table::lines;
 use super::typed::{self, DateOrder, TypedError};
 use super::{FileError, FormatError};
 use crate::signal::ForceUnit;
 
 /// Title rows may stand above the headings.
 const MOST_ROWS_ABOVE: usize = 50;
-const WORDS_FOR_A_TRIAL: [&str; 14] = [
-    "trial", "trials", "t", "try", "attempt", "reading", "readings", "value", "values", "rep", "force",
-    "strength", "hand", "test",
-];
-const WORDS_OF_A_TEST: [&str; 14] = [
-    "grip", "pain", "free", "painfree", "pfg", "pinch", "key", "lateral", "tip", "three", "jaw", "chuck",
-    "palmar", "tripod",
-];
+
 const WORDS_FOR_A_SUMMARY: [&str; 7] = ["total", "sum", "mean", "average", "max", "min", "sd"];
-const WORDS_FOR_A_HAND: [&str; 4] = ["left", "right", "l", "r"];
+
 const MARKS_OF_NO_READING: [&str; 7] = ["", "-", "–", "na", "n/a", "nt", "x"];
 
 /// One hand's readings of one test on one day. The words are as they were typed, and may be empty.
@@ -48,96 +40,12 @@ pub(crate) struct ReadingList {
     pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-enum Column {
-    Date,
-    Patient,
-    /// A name or some other number of the patient's, under this heading.
-    Person(String),
-    Handle,
-    Hand,
-    Test,
-    Unit,
-    /// It numbers the trials of a list that has a row for each.
-    TrialNumber,
-    Readings {
-        hand: String,
-        test: String,
-        unit: Option<ForceUnit>,
-    },
-    Ignored(String),
-}
-
-/// In lower case, with digits parted from letters and everything else dropped.
-fn words(text: &str) -> Vec<String> {
-    let lower = text.to_lowercase();
-    lower.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(String::from).collect()
-}
-
-impl Column {
-    fn of(heading: &str) -> Self {
-        let words = words(heading);
-        let is_numbered = heading.contains(|c: char| c.is_ascii_digit());
-        match words.join(" ").as_str() {
-            "date" | "day" | "visit date" | "test date" | "date of test" | "date tested" => {
-                return Self::Date;
-            }
-            "patient" | "code" | "patient code" | "patient id" | "mrn" => return Self::Patient,
-            "hand" | "side" | "hand tested" | "hand l r" | "hand r l" | "l r" | "r l" => return Self::Hand,
-            "test" | "measure" | "type" if !is_numbered => return Self::Test,
-            "unit" | "units" => return Self::Unit,
-            "id" | "name" | "patient name" | "surname" | "last name" | "subject" | "participant" => {
-                return Self::Person(heading.into());
-            }
-            "handle" | "handle setting" | "handle position" | "position" | "setting" => return Self::Handle,
-            "trial" | "attempt" | "rep" | "trial no" | "trial number" if !is_numbered => {
-                return Self::TrialNumber;
-            }
-            "" if !is_numbered => return Self::Ignored(String::new()),
-            _ => {}
-        }
-        let among = |known: &[&str]| -> Vec<&str> {
-            words.iter().map(String::as_str).filter(|word| known.contains(word)).collect()
-        };
-        let units: Vec<ForceUnit> = words.iter().filter_map(|word| word.parse().ok()).collect();
-        let hand = among(&WORDS_FOR_A_HAND);
-        let test = among(&WORDS_OF_A_TEST);
-        let understood = hand.len() + test.len() + units.len() + among(&WORDS_FOR_A_TRIAL).len();
-        let is_a_rating = test.contains(&"pain") && !test.contains(&"free");
-        let is_something_else = is_a_rating || heading.contains('%') || words == ["n"];
-        if understood < words.len() || is_something_else {
-            return Self::Ignored(heading.into());
-        }
-        Self::Readings { hand: hand.join(" "), test: test.join(" "), unit: units.first().copied() }
-    }
-}
-
 struct Table {
     /// The words of the rows above the headings.
     title: Vec<String>,
     columns: Vec<Column>,
     /// Each with its line number.
     rows: Vec<(usize, Vec<String>)>,
-}
-
-fn are_headings(columns: &[Column]) -> bool {
-    let names_a_hand = |column: &Column| match column {
-        Column::Readings { hand, .. } => !hand.is_empty(),
-        other => *other == Column::Hand,
-    };
-    columns.contains(&Column::Date)
-        && columns.iter().any(names_a_hand)
-        && columns.iter().any(|column| matches!(column, Column::Readings { .. }))
-}
-
-fn headings_in(line: &str) -> Option<(Dialect, Vec<Column>)> {
-    for dialect in [b'\t', b';', b'|', b','].map(Dialect::with_points) {
-        let columns: Vec<Column> = dialect.cells(line).map(|cell| Column::of(&cell)).collect();
-        if are_headings(&columns) {
-            return Some((dialect, columns));
-        }
-    }
-    None
 }
 
 impl Table {
@@ -306,8 +214,8 @@ impl Table {
             "" => None,
             text => Some(text.parse().map_err(|_| format!("{} is not kgf, lbf or N", excerpt(text)))?),
         };
-        let own_or = |own: &str, column: Column| {
-            if own.is_empty() { self.cell(cells, &column).to_owned() } else { own.to_owned() }
+        let own_or = |cell_text: &str, column: Column| {
+            if cell_text.is_empty() { self.cell(cells, &column).to_owned() } else { cell_text.to_owned() }
         };
         let may_be_a_list = self.has_one_column_of_readings() && !self.columns.contains(&Column::TrialNumber);
         let mut rows = Vec::new();

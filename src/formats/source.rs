@@ -46,6 +46,15 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
     }
 }
 
+/// A regular file's bytes as they come, unpacked if need be. It can be opened again and again.
+pub(super) fn stream(path: &Path) -> io::Result<Box<dyn Read>> {
+    crate::database_files::refuse(path)?;
+    let file = File::open(path)?;
+    let mut magic = [0; 2];
+    file.read_exact_at(&mut magic, 0)?;
+    Ok(if is_gzip(&magic) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) })
+}
+
 /// Most of the time goes into fresh pages of memory, which the cores can take in turn.
 fn read_on_every_core(file: &File, size: usize) -> io::Result<Vec<u8>> {
     const PIECE_BYTES: usize = 1 << 20;
@@ -83,5 +92,8 @@ fn read_up_to(source: impl Read, limit: u64, expected: u64) -> io::Result<Option
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(expected as usize + 1)?;
     let size = source.take(limit).read_to_end(&mut bytes)? as u64;
-    Ok((size < limit || size == expected).then_some(bytes))
+    if size == limit && size != expected {
+        return Ok(None);
+    }
+    Ok(Some(bytes))
 }

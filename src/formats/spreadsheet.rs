@@ -25,7 +25,8 @@ pub(super) fn read(path: &Path, encoding: Option<&'static Encoding>) -> Result<S
 
 /// A spreadsheet quotes a cell that holds line breaks. They become spaces.
 pub(super) fn with_cells_on_one_line(table: &str) -> Result<String, FormatError> {
-    let (mut is_quoted, mut may_open) = (false, true);
+    let mut is_quoted = false;
+    let mut may_open = true;
     let flatten = |letter: char| {
         let toggles = letter == '"' && (is_quoted || may_open);
         is_quoted ^= toggles;

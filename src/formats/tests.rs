@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::signal::{ChannelKind, LabelRun, Unit};
-use crate::testing::{emg_channel, force_channel, seeded};
+use crate::testing::{emg_channel, force_channel, lazy, seeded};
 
 const CLEAN: &str = "time_s,emg_ed_mV,force_N,label\n0.000,0.125,10.50,fresh\n0.001,-0.250,1200.25,fresh\n\
                      0.002,0.375,12.75,fatigued\n0.003,-0.500,13.00,fatigued\n";
@@ -234,9 +234,12 @@ fn malformed_tables_are_refused_with_the_place() {
 #[test]
 fn what_is_written_reads_back_and_a_label_is_never_a_formula() {
     let mut recording = Recording { simulated: true, ..read_text(CLEAN).unwrap() };
-    (recording.labels[0].label, recording.channels[0].samples[1]) = ("=1+1".into(), f64::NAN);
+    recording.labels[0].label = "=1+1".into();
+    recording.channels[0].samples[1] = f64::NAN;
     let mut bytes = Vec::new();
-    plain::write(&[(1, recording.clone())], |_| None, &mut bytes).unwrap();
+    let channels = lazy(&recording.channels);
+    let part = plain::Part { number: 1, hand: String::new(), channels: &channels, labels: &recording.labels };
+    plain::write(&[part], true, &mut bytes).unwrap();
     assert!(String::from_utf8_lossy(&bytes).contains("\n0.001,,1200.25,'=1+1,,1\n"));
     assert_eq!(
         format!("{:?}", read_with(&bytes, &ReadOptions::default()).unwrap()),

@@ -17,7 +17,7 @@ impl Decoded<'_> {
     pub(crate) fn warning(&self) -> Option<String> {
         let warning =
             "The text is not UTF-8, so it was read as Windows-1252. If names look wrong, give --encoding.";
-        self.is_guessed.then(|| warning.into())
+        if self.is_guessed { Some(warning.into()) } else { None }
     }
 }
 
@@ -51,10 +51,16 @@ pub(crate) fn decode<'a>(
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = &bytes.as_chunks::<2>().0[..(bytes.len() / 2).min(256)];
-    let mostly = |zero: usize| {
-        pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count() * 2 > pairs.len()
+    let is_mostly_zero = |byte: usize| {
+        2 * pairs.iter().filter(|pair| pair[byte] == 0 && pair[1 - byte] != 0).count() > pairs.len()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find_map(|(zero, encoding)| mostly(zero).then_some(encoding))
+    if is_mostly_zero(1) {
+        Some(UTF_16LE)
+    } else if is_mostly_zero(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 /// A small text file, such as a settings file, with any line ending made `\n`.

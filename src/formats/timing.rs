@@ -13,6 +13,7 @@ const MOST_LATE_SAMPLES: usize = 10;
 /// No signal rises evenly for this many rows, nor rises at all for that many.
 const FEWEST_EVEN_ROWS: usize = 4;
 const FEWEST_RISING_ROWS: usize = 200;
+/// A header and a clock that differ by less agree.
 const MOST_RATE_DISAGREEMENT: f64 = 0.02;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,11 +61,16 @@ pub(super) fn rises_like_time(values: &[f64]) -> bool {
 
 impl TimeColumn<'_> {
     /// Leaves its notes and any question in the draft.
-    pub(super) fn timing(&self, options: &ReadOptions, draft: &mut Draft) -> Timing {
+    pub(super) fn timing(
+        &self,
+        clock: Result<Option<Clock>, FormatError>,
+        options: &ReadOptions,
+        draft: &mut Draft,
+    ) -> Timing {
         let name = excerpt(self.name);
         let given_hz = options.rate_hz.or(self.stated_hz);
         let by_rate_alone = Timing { rate_hz: given_hz, ..Timing::default() };
-        let mut clock = match Clock::of(self.times) {
+        let mut clock = match clock {
             Ok(Some(clock)) => clock,
             Ok(None) => return by_rate_alone,
             Err(broken) => {

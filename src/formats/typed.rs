@@ -37,14 +37,21 @@ pub(crate) fn date(text: &str, order: Option<DateOrder>) -> Result<NaiveDate, Ty
     let read = |format: &str| {
         NaiveDate::parse_from_str(&joined, format).ok().filter(|date| (1000..=9999).contains(&date.year()))
     };
-    let allowed = |own: DateOrder, format| read(format).filter(|_| order.is_none_or(|order| order == own));
-    let plain = ["%Y %m %d", "%d %B %Y", "%B %d %Y", "%Y %B %d"]
-        .into_iter()
-        .filter(|_| words.len() == 3)
-        .find_map(read);
-    let compact = read("%Y%m%d").filter(|_| joined.len() == 8 && words.len() == 1);
-    let numeric = |own, format| allowed(own, format).filter(|_| words.len() == 3);
-    match (plain.or(compact), numeric(DateOrder::Dmy, "%d %m %Y"), numeric(DateOrder::Mdy, "%m %d %Y")) {
+    let mut plain = None;
+    let mut day_first = None;
+    let mut month_first = None;
+    if words.len() == 3 {
+        plain = ["%Y %m %d", "%d %B %Y", "%B %d %Y", "%Y %B %d"].into_iter().find_map(read);
+        if order != Some(DateOrder::Mdy) {
+            day_first = read("%d %m %Y");
+        }
+        if order != Some(DateOrder::Dmy) {
+            month_first = read("%m %d %Y");
+        }
+    } else if words.len() == 1 && joined.len() == "YYYYMMDD".len() {
+        plain = read("%Y%m%d");
+    }
+    match (plain, day_first, month_first) {
         (None, Some(day_first), Some(month_first)) if day_first != month_first => {
             Err(TypedError::EitherDate { text: text.trim().into(), day_first, month_first })
         }
@@ -78,9 +85,11 @@ pub(crate) fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTi
 /// A spreadsheet's count of days, to the millisecond.
 pub(crate) fn spreadsheet_moment(days: f64) -> Option<NaiveDateTime> {
     let origin = NaiveDate::from_ymd_opt(1899, 12, 30)?.and_time(NaiveTime::MIN);
-    (0.0..100_000.0)
-        .contains(&days)
-        .then(|| origin + TimeDelta::milliseconds((days * 86_400_000.0).round() as i64))
+    if (0.0..100_000.0).contains(&days) {
+        Some(origin + TimeDelta::milliseconds((days * 86_400_000.0).round() as i64))
+    } else {
+        None
+    }
 }
 
 /// A point is always a decimal point. A comma is one too, unless it could mark thousands.

@@ -17,7 +17,7 @@ fn inspected(bytes: impl AsRef<[u8]>) -> Draft {
 }
 
 fn sample(format: &str) -> &'static str {
-    TEXTS.iter().find(|(own, _)| *own == format).unwrap().1
+    TEXTS.iter().find(|(known, _)| *known == format).unwrap().1
 }
 
 #[track_caller]
@@ -32,7 +32,9 @@ fn assert_holds_the_signal(format: &str, bytes: &[u8]) {
 
 #[test]
 fn every_format_is_recognised_and_read() {
-    samples::all().iter().for_each(|(format, bytes)| assert_holds_the_signal(format, bytes));
+    for (format, bytes) in samples::all().iter() {
+        assert_holds_the_signal(format, bytes);
+    }
 }
 
 #[test]
@@ -131,7 +133,7 @@ proptest! {
         }
         bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
         if let Ok(draft) = inspect_with(&bytes, &ReadOptions::default()) {
-            prop_assert!(draft.channels.iter().all(|channel| channel.present_samples() <= bytes.len()), "{}", format);
+            prop_assert!(draft.tallies.iter().all(|tally| tally.present <= bytes.len()), "{}", format);
             prop_assert!(draft.channels.iter().flat_map(|channel| &channel.samples).all(|sample| !sample.is_infinite()), "{}", format);
         }
     }

@@ -6,7 +6,8 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use serde::{Deserialize, Serialize};
 
-use super::{LearnError, Prediction, Rows, classes_of};
+use super::classes::classes_of;
+use super::{LearnError, Prediction, Rows};
 
 /// Added to each variance, so that a class with fewer rows than columns still has a density.
 const RIDGE: f64 = 1e-3;
@@ -65,14 +66,15 @@ impl Bayes {
     ) -> Result<Self, LearnError> {
         let classes = classes_of(rows, labels)?;
         let gaussian = |class: &usize| {
-            let own: Vec<DVector<f64>> = rows
+            let of_the_class: Vec<DVector<f64>> = rows
                 .iter()
                 .zip(labels)
                 .filter(|(_, label)| *label == class)
                 .map(|(row, _)| DVector::from_row_slice(row))
                 .collect();
-            let mean = DMatrix::from_columns(&own).column_mean();
-            let deviations = DMatrix::from_columns(&own.iter().map(|row| row - &mean).collect::<Vec<_>>());
+            let mean = DMatrix::from_columns(&of_the_class).column_mean();
+            let deviations =
+                DMatrix::from_columns(&of_the_class.iter().map(|row| row - &mean).collect::<Vec<_>>());
             Ok(Gaussian { factor: factor(&deviations)?, mean: mean.as_slice().into() })
         };
         Ok(Self { gaussians: classes.iter().map(gaussian).collect::<Result<_, LearnError>>()?, classes })

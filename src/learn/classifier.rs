@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use strum::IntoEnumIterator;
 
 use super::bayes::Bayes;
+use super::classes::{classes_of, thinned};
 use super::discriminant::Projection;
 use super::neighbours::Neighbours;
 use super::network::Network;
 use super::search::Search;
-use super::{Kernel, KernelKind, LearnError, Prediction, Rows, Scaler, Svm, SvmSettings, thinned};
+use super::{Kernel, KernelKind, LearnError, Prediction, Rows, Scaler, Svm, SvmSettings};
 use crate::signal::stats;
 
 /// Fitting time grows faster than the rows do, and accuracy has long stopped growing by these counts.
@@ -113,7 +114,7 @@ impl Classifier {
         weights: &[f64],
         seed: u64,
     ) -> Result<Model, LearnError> {
-        super::classes_of(rows, labels)?;
+        classes_of(rows, labels)?;
         let scaler = match self {
             Self::Svm(KernelKind::Spline)
             | Self::GeneticSvm(KernelKind::Spline)
@@ -123,7 +124,7 @@ impl Classifier {
         let mut rows = scaler.apply_all(rows);
         let is_projected = matches!(self, Self::ProjectedSvm | Self::Lda)
             || (matches!(self, Self::Network { .. }) && rows.width() > MOST_NETWORK_INPUTS);
-        let projection = is_projected.then(|| Projection::fit(&rows, labels)).transpose()?;
+        let projection = if is_projected { Some(Projection::fit(&rows, labels)?) } else { None };
         if let Some(projection) = &projection {
             rows = rows.iter().map(|row| projection.apply(row)).collect();
         }
@@ -159,7 +160,10 @@ impl Classifier {
 impl Model {
     pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let scaled = self.scaler.apply(row);
-        let row = self.projection.as_ref().map(|projection| projection.apply(&scaled)).unwrap_or(scaled);
+        let row = match &self.projection {
+            Some(projection) => projection.apply(&scaled),
+            None => scaled,
+        };
         match &self.fitted {
             Fitted::Svm(model) => model.predict(&row),
             Fitted::Network(model) => model.predict(&row),
@@ -183,7 +187,8 @@ mod tests {
     fn rings(seed: u64) -> (Rows, Vec<usize>) {
         let labels: Vec<usize> = (0..150).map(|row| row % 3).collect();
         let point = |(n, &class): (&[f64], &usize)| {
-            let (radius, (sin, cos)) = (2.0 * class as f64 + 0.2 * n[0], (10.0 * n[1]).sin_cos());
+            let radius = 2.0 * class as f64 + 0.2 * n[0];
+            let (sin, cos) = (10.0 * n[1]).sin_cos();
             [100.0 + radius * cos, 0.01 * radius * sin]
         };
         (noise(seed, 300).chunks(2).zip(&labels).map(point).collect(), labels)
@@ -191,7 +196,8 @@ mod tests {
 
     #[test]
     fn curved_classifiers_learn_rings_and_straight_ones_cannot() {
-        let ((rows, labels), (unseen, truth)) = (rings(1), rings(2));
+        let (rows, labels) = rings(1);
+        let (unseen, truth) = rings(2);
         let accuracy = |name: &str| {
             let model = name.parse::<Classifier>().unwrap().fit(&rows, &labels, 0).unwrap();
             assert_eq!(

@@ -3,7 +3,8 @@
 use nalgebra::{DMatrix, RowDVector};
 use serde::{Deserialize, Serialize};
 
-use super::{LearnError, Rows, classes_of};
+use super::classes::classes_of;
+use super::{LearnError, Rows};
 
 /// How far the within-class correlations are pulled towards none.
 const SHRINKAGE: f64 = 0.3;
@@ -23,14 +24,20 @@ impl Projection {
         for (position, &class) in classes.iter().enumerate() {
             let members: Vec<usize> = (0..rows.len()).filter(|&row| labels[row] == class).collect();
             let mean = residuals.select_rows(&members).row_mean();
-            members.iter().for_each(|&row| residuals.set_row(row, &(residuals.row(row) - &mean)));
+            for &row in members.iter() {
+                residuals.set_row(row, &(residuals.row(row) - &mean));
+            }
             means.set_row(position, &mean);
         }
         let per_spread: RowDVector<f64> =
             residuals.row_variance().map(|v| if v > 1e-12 { 1.0 / v.sqrt() } else { 0.0 });
         let centre = means.row_mean();
-        residuals.row_iter_mut().for_each(|mut row| row.component_mul_assign(&per_spread));
-        means.row_iter_mut().for_each(|mut row| row.copy_from(&(&row - &centre).component_mul(&per_spread)));
+        for mut row in residuals.row_iter_mut() {
+            row.component_mul_assign(&per_spread);
+        }
+        for mut row in means.row_iter_mut() {
+            row.copy_from(&(&row - &centre).component_mul(&per_spread));
+        }
 
         let identity = DMatrix::identity(rows.width(), rows.width());
         let within = residuals.transpose() * &residuals * ((1.0 - SHRINKAGE) / rows.len() as f64)

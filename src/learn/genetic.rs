@@ -20,8 +20,13 @@ type Progress = IterState<Vec<f64>, (), (), (), (), f64>;
 pub(crate) struct GeneticSearch {
     bounds: Vec<(f64, f64)>,
     random: ChaCha8Rng,
-    /// Each member's cost and genes, best first.
-    population: Vec<(f64, Vec<f64>)>,
+    /// Best first.
+    population: Vec<Member>,
+}
+
+struct Member {
+    cost: f64,
+    genes: Vec<f64>,
 }
 
 impl GeneticSearch {
@@ -46,7 +51,7 @@ impl GeneticSearch {
         // The better of two picks at random: a tournament.
         let [mother, father] = [(); 2]
             .map(|()| self.random.random_range(0..POPULATION).min(self.random.random_range(0..POPULATION)));
-        let parents = self.population[mother].1.iter().zip(&self.population[father].1);
+        let parents = self.population[mother].genes.iter().zip(&self.population[father].genes);
         let gene = |((a, b), &(low, high)): ((&f64, &f64), &(f64, f64))| {
             let blended = a + (b - a) * self.random.random_range(-BLEND..1.0 + BLEND);
             let mutation = self.random.random_range(-MUTATION_REACH..MUTATION_REACH)
@@ -69,10 +74,10 @@ impl GeneticSearch {
             newcomers.par_iter().map(|genes| problem.cost(genes)).collect::<Result<Vec<_>, _>>()
         })?;
         self.population.truncate(ELITE);
-        self.population.extend(costs.into_iter().zip(newcomers));
-        self.population.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (cost, genes) = self.population[0].clone();
-        Ok((state.param(genes).cost(cost), None))
+        self.population.extend(costs.into_iter().zip(newcomers).map(|(cost, genes)| Member { cost, genes }));
+        self.population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let best = &self.population[0];
+        Ok((state.param(best.genes.clone()).cost(best.cost), None))
     }
 }
 
@@ -120,7 +125,9 @@ mod tests {
         let search = |seed| {
             GeneticSearch::minimise(Bowl, vec![(-5.0, 10.0), (-10.0, 5.0)], vec![-5.0, 5.0], seed).unwrap()
         };
-        (0..10).for_each(|seed| assert_within(&search(seed), &[3.0, -4.0], 1.0));
+        for seed in 0..10 {
+            assert_within(&search(seed), &[3.0, -4.0], 1.0);
+        }
         assert!(search(1) == search(1) && search(1) != search(2));
     }
 }

@@ -45,7 +45,9 @@ impl<'a> CachedGram<'a> {
             if self.cached.front() == Some(&keep) {
                 self.cached.rotate_left(1);
             }
-            row = self.cached.pop_front().map_or(row, |oldest| std::mem::take(&mut self.cache[oldest]));
+            if let Some(oldest) = self.cached.pop_front() {
+                row = std::mem::take(&mut self.cache[oldest]);
+            }
         }
         row.resize(self.points.len().next_multiple_of(LANES), 0.0);
         fill_row(self.kernel, self.points.row(index), &self.blocks, &mut row);
@@ -109,7 +111,9 @@ impl FullGram {
     pub(crate) fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut values = vec![0.0; size * size.next_multiple_of(LANES)];
         for (first, row) in values.chunks_mut(size.next_multiple_of(LANES).max(1)).enumerate() {
-            row[..size].iter_mut().enumerate().for_each(|(second, value)| *value = entry(first, second));
+            for (second, value) in row[..size].iter_mut().enumerate() {
+                *value = entry(first, second);
+            }
         }
         Self { size, values }
     }

@@ -58,7 +58,8 @@ impl<P: LeastSquares> Solver<P, Progress> for LevenbergMarquardt {
         problem: &mut Problem<P>,
         state: Progress,
     ) -> Result<(Progress, Option<KV>), Error> {
-        let (current, cost) = (state.get_param().ok_or(LearnError::NotFinite)?, state.get_cost());
+        let current = state.get_param().ok_or(LearnError::NotFinite)?;
+        let cost = state.get_cost();
         let (curvature, gradient) =
             problem.problem("jacobian_count", |problem| Ok(problem.normal_equations(current)))?;
         while self.damping < MOST_DAMPING {
@@ -68,8 +69,8 @@ impl<P: LeastSquares> Solver<P, Progress> for LevenbergMarquardt {
                     current.iter().zip(&factors.solve(&gradient)).map(|(value, step)| value - step).collect();
                 let moved_cost = problem.cost(&moved)?;
                 if moved_cost < cost {
-                    (self.damping, self.converged) =
-                        (self.damping / DAMPING_STEP, cost - moved_cost < self.least_gain * cost);
+                    self.damping /= DAMPING_STEP;
+                    self.converged = cost - moved_cost < self.least_gain * cost;
                     return Ok((state.param(moved).cost(moved_cost), None));
                 }
             }
@@ -80,9 +81,10 @@ impl<P: LeastSquares> Solver<P, Progress> for LevenbergMarquardt {
     }
 
     fn terminate(&mut self, _: &Progress) -> TerminationStatus {
-        match self.converged {
-            true => TerminationStatus::Terminated(TerminationReason::SolverConverged),
-            false => TerminationStatus::NotTerminated,
+        if self.converged {
+            TerminationStatus::Terminated(TerminationReason::SolverConverged)
+        } else {
+            TerminationStatus::NotTerminated
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{LearnError, Prediction, Rows, classes_of};
+use super::classes::classes_of;
+use super::{LearnError, Prediction, Rows};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Neighbours {

@@ -8,8 +8,9 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::classes::classes_of;
 use super::levenberg::{LeastSquares, LevenbergMarquardt};
-use super::{LearnError, Prediction, Rows, classes_of};
+use super::{LearnError, Prediction, Rows};
 use crate::signal::stats;
 
 const RESTARTS: u64 = 20;
@@ -78,13 +79,15 @@ impl LeastSquares for &Training {
     /// Each block of `JᵀJ` is one matrix product, because a row of `J` is an outer product.
     fn normal_equations(&self, weights: &[f64]) -> (DMatrix<f64>, DVector<f64>) {
         let Shape { inputs, hidden: units, outputs } = self.shape;
-        let (rows, fan_in, split) = (self.inputs.nrows(), inputs + 1, self.shape.first_layer());
+        let rows = self.inputs.nrows();
+        let fan_in = inputs + 1;
+        let split = self.shape.first_layer();
         let (hidden, output) = self.shape.forward(weights, &self.inputs);
         let outgoing = DMatrix::from_column_slice(units + 1, outputs, &weights[split..]).remove_row(units);
-        let (hidden_slope, output_slope) =
-            (hidden.columns(0, units).map(|h| h * (1.0 - h)), output.map(|o| 1.0 - o * o));
-        let (squared_slope, error) =
-            (output_slope.map(|slope| slope * slope), (output - &self.targets).component_mul(&output_slope));
+        let hidden_slope = hidden.columns(0, units).map(|h| h * (1.0 - h));
+        let output_slope = output.map(|o| 1.0 - o * o);
+        let squared_slope = output_slope.map(|slope| slope * slope);
+        let error = (output - &self.targets).component_mul(&output_slope);
 
         let back_propagated = (&error * outgoing.transpose()).component_mul(&hidden_slope);
         let layers = [self.inputs.tr_mul(&back_propagated), hidden.tr_mul(&error)];
@@ -144,7 +147,8 @@ fn with_ones(rows: &Rows) -> DMatrix<f64> {
 impl Training {
     fn new(rows: &Rows, labels: &[usize], classes: &[usize], hidden: usize) -> Self {
         let outputs = if classes.len() == 2 { &classes[1..] } else { classes };
-        let (inputs, input_pairs) = (with_ones(rows), pairs_of(rows.width() + 1));
+        let inputs = with_ones(rows);
+        let input_pairs = pairs_of(rows.width() + 1);
         Self {
             shape: Shape { inputs: rows.width(), hidden, outputs: outputs.len() },
             input_products: DMatrix::from_fn(input_pairs.len(), rows.len(), |p, row| {
@@ -184,7 +188,9 @@ impl Network {
                 &[single] => usize::from(single > 0.0),
                 several => stats::argmax(several).unwrap_or(0),
             };
-            votes.get_mut(choice).into_iter().for_each(|count| *count += 1.0);
+            if let Some(count) = votes.get_mut(choice) {
+                *count += 1.0;
+            }
         }
         Prediction::most_supported(&self.classes, &votes)
     }
@@ -197,8 +203,8 @@ mod tests {
 
     #[test]
     fn the_normal_equations_match_a_numerical_jacobian() {
-        let (rows, labels): (Rows, Vec<usize>) =
-            (noise(1, 24).chunks(2).collect(), (0..12).map(|row| row % 3).collect());
+        let rows: Rows = noise(1, 24).chunks(2).collect();
+        let labels: Vec<usize> = (0..12).map(|row| row % 3).collect();
         let training = Training::new(&rows, &labels, &[0, 1, 2], 4);
         let weights = noise(2, training.shape.weights());
         let misses = |nudged: usize, by: f64| {

@@ -12,17 +12,22 @@ pub(crate) struct Sigmoid {
     offset: f64,
 }
 
-/// Decision values, each with its smoothed target and its weight.
-struct LogLoss(Vec<(f64, f64, f64)>);
+struct LogLoss(Vec<Term>);
+
+struct Term {
+    decision: f64,
+    smoothed_target: f64,
+    weight: f64,
+}
 
 impl CostFunction for LogLoss {
     type Param = Vec<f64>;
     type Output = f64;
 
     fn cost(&self, line: &Vec<f64>) -> Result<f64, argmin::core::Error> {
-        let loss = |&(decision, target, weight): &(f64, f64, f64)| {
+        let loss = |&Term { decision, smoothed_target, weight }: &Term| {
             let logit = line[0] * decision + line[1];
-            weight * (logit.max(0.0) - target * logit + (-logit.abs()).exp().ln_1p())
+            weight * (logit.max(0.0) - smoothed_target * logit + (-logit.abs()).exp().ln_1p())
         };
         Ok(self.0.iter().map(loss).sum())
     }
@@ -37,9 +42,16 @@ impl Sigmoid {
         let positives = decisions.iter().filter(|(_, positive)| *positive).count() as f64;
         let negatives = decisions.len() as f64 - positives;
         // Platt's targets stop short of 0 and 1, so separable classes give a finite slope.
-        let term = |&(decision, positive): &(f64, bool)| match positive {
-            true => (decision, (positives + 1.0) / (positives + 2.0), 1.0 / positives),
-            false => (decision, 1.0 / (negatives + 2.0), 1.0 / negatives),
+        let term = |&(decision, positive): &(f64, bool)| {
+            if positive {
+                Term {
+                    decision,
+                    smoothed_target: (positives + 1.0) / (positives + 2.0),
+                    weight: 1.0 / positives,
+                }
+            } else {
+                Term { decision, smoothed_target: 1.0 / (negatives + 2.0), weight: 1.0 / negatives }
+            }
         };
         let simplex =
             NelderMead::new(vec![vec![1.0, 0.0], vec![3.0, 0.0], vec![1.0, 1.0]]).with_sd_tolerance(1e-10)?;

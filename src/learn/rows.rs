@@ -50,7 +50,9 @@ impl Rows {
 impl<Row: AsRef<[f64]>> FromIterator<Row> for Rows {
     fn from_iter<I: IntoIterator<Item = Row>>(source: I) -> Self {
         let mut rows = Self::default();
-        source.into_iter().for_each(|row| rows.push(row.as_ref()));
+        for row in source {
+            rows.push(row.as_ref());
+        }
         rows
     }
 }

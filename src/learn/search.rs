@@ -2,10 +2,11 @@
 
 use argmin::core::CostFunction;
 
+use super::classes::{classes_of, thinned};
 use super::genetic::GeneticSearch;
 use super::gram::FullGram;
 use super::svm::{TOLERANCE, consecutive_folds, pairs, vote};
-use super::{Kernel, KernelKind, LearnError, Rows, SvmSettings, classes_of, smo, thinned};
+use super::{Kernel, KernelKind, LearnError, Rows, SvmSettings, smo};
 use crate::signal::stats;
 
 const FOLDS: usize = 5;
@@ -93,11 +94,11 @@ impl Search {
             for fold in 0..self.fold_count {
                 // A limit of zero takes a row out of the fit, with no matrix to rebuild.
                 let mut variables = settings.variables(sides);
-                variables
-                    .iter_mut()
-                    .zip(members)
-                    .filter(|(_, row)| self.folds[**row] == fold)
-                    .for_each(|(held, _)| held.signed_limit = 0.0);
+                for (held, _) in
+                    variables.iter_mut().zip(members).filter(|(_, row)| self.folds[**row] == fold)
+                {
+                    held.signed_limit = 0.0;
+                }
                 let solution = smo::solve(&mut gram, &variables, TOLERANCE);
                 for row in (0..count).filter(|&row| self.folds[row] == fold) {
                     let terms = members
@@ -109,8 +110,11 @@ impl Search {
             }
         }
         let recall = |class: usize| {
-            let own = decisions.iter().zip(&self.classes).filter(|(_, own)| **own == class);
-            stats::mean(own.map(|(decisions, _)| f64::from(vote(self.class_count, decisions) == class)))
+            let of_the_class =
+                decisions.iter().zip(&self.classes).filter(|(_, of_the_class)| **of_the_class == class);
+            stats::mean(
+                of_the_class.map(|(decisions, _)| f64::from(vote(self.class_count, decisions) == class)),
+            )
         };
         stats::mean((0..self.class_count).filter_map(recall)).unwrap_or(0.0)
     }
@@ -136,10 +140,9 @@ mod tests {
         let labels: Vec<usize> = (0..90).map(|row| row % 3).collect();
         let rows: Rows =
             noise(4, 180).chunks(2).zip(&labels).map(|(n, &class)| [n[0] + class as f64, n[1]]).collect();
-        let (settings, folds) = (
-            SvmSettings { kernel: Kernel::Rbf { gamma: 0.7 }, c: 3.0, balanced: true, calibrated: false },
-            consecutive_folds(&labels, 5),
-        );
+        let settings =
+            SvmSettings { kernel: Kernel::Rbf { gamma: 0.7 }, c: 3.0, balanced: true, calibrated: false };
+        let folds = consecutive_folds(&labels, 5);
         let is_right = |row: &usize| {
             let kept: Vec<usize> = (0..90).filter(|&other| folds[other] != folds[*row]).collect();
             let model = settings

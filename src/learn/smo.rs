@@ -50,7 +50,9 @@ impl Layer {
             rise_mask: zeros.clone(),
             fall_mask: zeros,
         };
-        (0..layer.weight.len()).for_each(|index| layer.shift(index, 0.0));
+        for index in 0..layer.weight.len() {
+            layer.shift(index, 0.0);
+        }
         layer
     }
 
@@ -125,10 +127,12 @@ fn step_gradient(layers: &mut [Layer], step: f64, rows: (&[f64], &[f64]), scores
     let mut pick = Pick { score: f64::NEG_INFINITY, layer: 0, point: 0 };
     let mut lowest = f64::INFINITY;
     let length = scores.len();
-    let (up, down) = (&rows.0[..length], &rows.1[..length]);
+    let up = &rows.0[..length];
+    let down = &rows.1[..length];
     for (index, layer) in layers.iter_mut().enumerate() {
         let gradient = &mut layer.gradient[..length];
-        let (rise_mask, fall_mask) = (&layer.rise_mask[..length], &layer.fall_mask[..length]);
+        let rise_mask = &layer.rise_mask[..length];
+        let fall_mask = &layer.fall_mask[..length];
         for point in 0..length {
             gradient[point] -= step * (up[point] - down[point]);
             scores[point] = -(gradient[point] + fall_mask[point]);
@@ -147,12 +151,16 @@ fn step_gradient(layers: &mut [Layer], step: f64, rows: (&[f64], &[f64]), scores
 fn pick_partner(layers: &[Layer], rising: Pick, row: &[f64], diagonal: &[f64], scores: &mut [f64]) -> Pick {
     let mut pick = Pick { score: 0.0, ..rising };
     let length = scores.len();
-    let (row, diagonal, own) = (&row[..length], &diagonal[..length], diagonal[rising.point]);
+    let rising_diagonal = diagonal[rising.point];
+    let diagonal = &diagonal[..length];
+    let row = &row[..length];
     for (index, layer) in layers.iter().enumerate() {
-        let (gradient, fall_mask) = (&layer.gradient[..length], &layer.fall_mask[..length]);
+        let gradient = &layer.gradient[..length];
+        let fall_mask = &layer.fall_mask[..length];
         for point in 0..length {
             let gap = greater(rising.score - (gradient[point] + fall_mask[point]), 0.0);
-            scores[point] = gap * gap / greater(own + diagonal[point] - 2.0 * row[point], LEAST_CURVATURE);
+            scores[point] =
+                gap * gap / greater(rising_diagonal + diagonal[point] - 2.0 * row[point], LEAST_CURVATURE);
         }
         improve(&mut pick, index, scores);
     }

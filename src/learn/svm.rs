@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::classes::classes_of;
 use super::gram::CachedGram;
 use super::platt::Sigmoid;
 use super::smo::{self, Solution, Variable};
-use super::{Kernel, LearnError, Prediction, Rows, classes_of, require_positive};
+use super::{Kernel, LearnError, Prediction, Rows, require_positive};
 use crate::signal::stats;
 
 pub(super) const TOLERANCE: f64 = 1e-3;
@@ -44,7 +45,8 @@ impl SvmSettings {
         require_positive("C", self.c)?;
         self.kernel.check()?;
         let classes = classes_of(rows, labels)?;
-        let (mut vectors, mut machines) = (Rows::default(), Vec::new());
+        let mut vectors = Rows::default();
+        let mut machines = Vec::new();
         let mut vector_of_row = vec![None; rows.len()];
         for pair in pairs(classes.len()) {
             let members: Vec<usize> = (0..rows.len())
@@ -108,7 +110,9 @@ impl SvmSettings {
 pub(super) fn consecutive_folds(classes: &[usize], fold_count: usize) -> Vec<usize> {
     let mut totals = vec![0; classes.iter().max().map_or(0, |last| last + 1)];
     let mut ranks = totals.clone();
-    classes.iter().for_each(|&class| totals[class] += 1);
+    for &class in classes.iter() {
+        totals[class] += 1;
+    }
     let fold = |&class: &usize| {
         ranks[class] += 1;
         (ranks[class] - 1) * fold_count / totals[class]

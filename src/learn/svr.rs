@@ -51,7 +51,8 @@ mod tests {
     #[test]
     fn matches_libsvm() {
         let known = &reference()["svm"];
-        let (train, kernel) = (rows(&known["train"]), Kernel::Rbf { gamma: 2.0 });
+        let train = rows(&known["train"]);
+        let kernel = Kernel::Rbf { gamma: 2.0 };
         let settings = SvrSettings { c: 10.0, epsilon: 0.1 };
         let model = Svr::fit(kernel, &train, &numbers(&known["target"]), &settings);
         let actual: Vec<f64> = rows(&known["test"]).iter().map(|point| model.predict(point)).collect();

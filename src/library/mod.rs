@@ -1,6 +1,8 @@
 //! The library's interface: read a recording, analyse it, compute its features, and fit models to them.
 
 mod error;
+#[cfg(feature = "internals")]
+pub mod internals;
 mod learning;
 mod options;
 

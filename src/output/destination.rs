@@ -1,10 +1,15 @@
 //! Where reports and exports go. A file appears whole or not at all, and never replaces another unasked.
 
+use std::fs::OpenOptions;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use crate::database_files;
 use crate::error::{Error, Result};
+
+/// In letters, each of which may take four of a file name's 255 bytes.
+const LONGEST_STEM: usize = 60;
+const MOST_COPIES: u32 = 10_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Destination {
@@ -18,15 +23,13 @@ impl Destination {
     pub(crate) fn unused(folder: &Path, stem: &str, extension: &str) -> Self {
         let words: Vec<&str> =
             stem.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-        let stem: String = words.join("-").chars().take(60).collect();
-        let path = |copy: u32| {
-            folder.join(
-                format!("{}.{extension}", if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") })
-                    .trim_end_matches('.'),
-            )
+        let stem: String = words.join("-").chars().take(LONGEST_STEM).collect();
+        let path = |copy: u32| match copy {
+            1 => folder.join(format!("{stem}.{extension}")),
+            _ => folder.join(format!("{stem}-{copy}.{extension}")),
         };
         Self {
-            path: (1..10_000).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)),
+            path: (1..MOST_COPIES).map(path).find(|path| !path.exists()).unwrap_or_else(|| path(1)),
             overwrite: false,
         }
     }
@@ -40,34 +43,45 @@ impl Destination {
     }
 
     pub(crate) fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        self.try_stream(|output| write(output).map_err(|cause| self.failure(cause)))
+    }
+
+    /// The same for a writer that can fail for other reasons. It words its failures to write by [`Self::failure`].
+    pub(crate) fn try_stream(&self, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        let failure = |cause| self.failure(cause);
         let fill = |output: &mut dyn Write| {
             let mut buffered = BufWriter::with_capacity(1 << 16, output);
-            write(&mut buffered).and_then(|()| buffered.flush()).map_err(without_wrapping)
+            write(&mut buffered)?;
+            buffered.flush().map_err(failure)
         };
-        let existing = self.path.metadata().ok();
-        let outcome = if self.is_standard_output() {
-            fill(&mut io::stdout().lock())
-        } else if self.holds_a_database() {
+        if self.is_standard_output() {
+            return fill(&mut io::stdout().lock());
+        }
+        if self.holds_a_database() {
             return Err(Error::Refused(format!(
                 "{} is a database. Choose another name",
                 self.path.display()
             )));
-        } else if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            std::fs::OpenOptions::new().write(true).open(&self.path).and_then(|mut device| fill(&mut device))
-        } else {
-            // An empty file, as `mktemp` leaves, has nothing to lose.
-            let may_replace = self.overwrite || existing.as_ref().is_some_and(|existing| existing.len() == 0);
-            if existing.is_some() && !may_replace {
-                return Err(Error::Exists(self.path.clone()));
+        }
+        let may_replace = match self.path.metadata() {
+            Err(_) => self.overwrite,
+            Ok(device) if !device.is_file() => {
+                return fill(&mut OpenOptions::new().write(true).open(&self.path).map_err(failure)?);
             }
-            tempfile::NamedTempFile::new_in(self.folder()).and_then(|mut draft| {
-                fill(&mut draft)?;
-                draft.as_file().sync_all()?;
-                if may_replace { draft.persist(&self.path) } else { draft.persist_noclobber(&self.path) }?;
-                Ok(())
-            })
+            // An empty file, as `mktemp` leaves, has nothing to lose.
+            Ok(file) if self.overwrite || file.len() == 0 => true,
+            Ok(_) => return Err(Error::Exists(self.path.clone())),
         };
-        outcome.map_err(|cause| Error::Write { path: self.path.clone(), cause })
+        let mut draft = tempfile::NamedTempFile::new_in(self.folder()).map_err(failure)?;
+        fill(&mut draft)?;
+        draft.as_file().sync_all().map_err(failure)?;
+        let kept = if may_replace { draft.persist(&self.path) } else { draft.persist_noclobber(&self.path) };
+        kept.map_err(|error| failure(error.error))?;
+        Ok(())
+    }
+
+    pub(crate) fn failure(&self, cause: io::Error) -> Error {
+        Error::Write { path: self.path.clone(), cause: without_wrapping(cause) }
     }
 
     pub(crate) fn folder(&self) -> &Path {

@@ -1,7 +1,7 @@
 //! What changes in a protocol when it is one of several in a visit.
 
 use super::Protocol;
-use super::definition::Block;
+use super::block::Block;
 use crate::analysis::Grasp;
 
 /// How much a test takes out of the hand. Lighter tests go first, so as not to be measured tired.

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Direction, Grasp, is_movement};
+use super::block::{Block, Until};
+use super::error::ProtocolError;
 
+const USUAL_TARGETS_PCT: [f64; 3] = [25.0, 50.0, 75.0];
 /// The text of each built-in protocol, in the order they are offered.
 pub(crate) const BUILT_IN: [&str; 15] = [
     include_str!("../../protocols/grip-fatigue.toml"),
@@ -24,18 +26,6 @@ pub(crate) const BUILT_IN: [&str; 15] = [
     include_str!("../../protocols/hand-gestures.toml"),
     include_str!("../../protocols/free.toml"),
 ];
-/// What fits across an 80-column screen in big letters.
-const LONGEST_CUE: usize = 15;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ProtocolError {
-    #[error("{0}")]
-    Syntax(#[from] toml::de::Error),
-    #[error("step {step}: {field} must be from {low} to {high}, not {value}")]
-    Range { step: usize, field: &'static str, low: f64, high: f64, value: f64 },
-    #[error("{0}")]
-    Invalid(String),
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -54,88 +44,6 @@ pub(crate) struct Protocol {
     #[serde(default)]
     pub ratings: bool,
     pub steps: Vec<Block>,
-}
-
-/// One entry of `steps`. It may stand for several trials.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-pub(crate) enum Block {
-    SignalCheck {
-        say: Option<String>,
-    },
-    Mvc {
-        repeat: u32,
-        #[serde(default)]
-        both_hands: bool,
-        hold_s: f64,
-        /// Before the next trial.
-        rest_s: f64,
-        say: String,
-    },
-    /// Brief pinches or pain-free grips.
-    Strength {
-        grasp: Grasp,
-        repeat: u32,
-        hold_s: f64,
-        rest_s: f64,
-        say: String,
-    },
-    /// Brief maximal turns against resistance, in one direction.
-    Turn {
-        direction: Direction,
-        repeat: u32,
-        hold_s: f64,
-        rest_s: f64,
-        say: String,
-    },
-    Hold {
-        repeat: u32,
-        /// With it, a turn is held and not a grip.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        turn: Option<Direction>,
-        /// A percentage of MVC. Without it the hold is maximal.
-        target_pct: Option<f64>,
-        until: Until,
-        max_s: f64,
-        rest_s: f64,
-        say: String,
-    },
-    Repeated {
-        squeezes: u32,
-        squeeze_s: f64,
-        pause_s: f64,
-        /// Whether a second set follows, after `recovery_rest_s`.
-        recovery: bool,
-        recovery_rest_s: f64,
-        say: String,
-    },
-    Movements {
-        movements: Vec<Movement>,
-        calibration_repetitions: u32,
-        scored_repetitions: u32,
-        prepare_s: f64,
-        act_s: f64,
-        sustain_s: f64,
-        say: String,
-    },
-    Free {},
-}
-
-/// What ends a hold before its time cap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Until {
-    Drop,
-    /// Force is down to half its peak.
-    Half,
-    Time,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Movement {
-    pub label: String,
-    pub cue: String,
 }
 
 #[derive(Deserialize)]
@@ -161,7 +69,9 @@ impl Protocol {
         if self.steps.is_empty() {
             return Err(ProtocolError::Invalid("there are no steps".into()));
         }
-        (1..).zip(&self.steps).try_for_each(|(step, block)| block.check(step))?;
+        for (step, block) in (1..).zip(&self.steps) {
+            block.check(step)?;
+        }
         if self.steps.iter().take_while(|block| !matches!(block, Block::Mvc { .. })).any(Block::has_target) {
             return Err(ProtocolError::Invalid("a hold with a target needs an mvc step before it".into()));
         }
@@ -174,12 +84,11 @@ impl Protocol {
         new_target_pct: Option<f64>,
         with_recovery: bool,
     ) -> Result<Self, ProtocolError> {
-        if (new_target_pct.is_some() && !self.has_target()) || (with_recovery && !self.has_series()) {
-            return Err(ProtocolError::Invalid(format!(
-                "{} has no {}",
-                self.name,
-                if with_recovery && !self.has_series() { "recovery set" } else { "target" }
-            )));
+        if with_recovery && !self.has_series() {
+            return Err(ProtocolError::Invalid(format!("{} has no recovery set", self.name)));
+        }
+        if new_target_pct.is_some() && !self.has_target() {
+            return Err(ProtocolError::Invalid(format!("{} has no target", self.name)));
         }
         for block in &mut self.steps {
             match block {
@@ -191,7 +100,9 @@ impl Protocol {
             }
         }
         // Holds at different targets must not share a line in a history.
-        self.title.extend(self.target_pct().map(|target_pct| format!(" at {target_pct} %")));
+        if let Some(target_pct) = self.target_pct() {
+            self.title += &format!(" at {target_pct} %");
+        }
         self.checked()
     }
 
@@ -215,13 +126,11 @@ impl Protocol {
 
     /// The usual ways to run it, for a menu.
     pub(crate) fn variants(&self) -> Vec<Self> {
-        let mut targets: Vec<Option<f64>> = vec![self.target_pct()];
-        targets.extend(
-            [25.0, 50.0, 75.0]
-                .map(Some)
-                .into_iter()
-                .filter(|usual| self.has_target() && *usual != self.target_pct()),
-        );
+        let mut targets = vec![self.target_pct()];
+        if let Some(stated_pct) = self.target_pct() {
+            targets
+                .extend(USUAL_TARGETS_PCT.into_iter().filter(|&usual_pct| usual_pct != stated_pct).map(Some));
+        }
         let plain = targets.into_iter().map(|target| self.clone().varied(target, false));
         let with_recovery = Self {
             title: format!("{} with recovery", self.title),
@@ -276,73 +185,6 @@ fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result
         *entry = texts.get(entry).ok_or_else(unknown)?.clone();
     }
     Ok(())
-}
-
-impl Block {
-    fn has_target(&self) -> bool {
-        matches!(self, Self::Hold { target_pct: Some(_), .. })
-    }
-
-    fn check(&self, step: usize) -> Result<(), ProtocolError> {
-        let within = |field, value: f64, low, high| match (low..=high).contains(&value) {
-            true => Ok(()),
-            false => Err(ProtocolError::Range { step, field, low, high, value }),
-        };
-        if let Self::Mvc { repeat, rest_s, .. }
-        | Self::Strength { repeat, rest_s, .. }
-        | Self::Turn { repeat, rest_s, .. }
-        | Self::Hold { repeat, rest_s, .. } = self
-        {
-            within("repeat", f64::from(*repeat), 1.0, 20.0)?;
-            within("rest_s", *rest_s, 0.0, 7200.0)?;
-        }
-        match self {
-            Self::Strength { grasp: Grasp::Grip, .. } => {
-                Err(ProtocolError::Invalid(format!("step {step}: a maximal grip is a step of the kind mvc")))
-            }
-            Self::Mvc { hold_s, .. } | Self::Strength { hold_s, .. } | Self::Turn { hold_s, .. } => {
-                within("hold_s", *hold_s, 2.0, 10.0)
-            }
-            Self::Hold { turn: Some(_), target_pct: Some(_), .. } => Err(ProtocolError::Invalid(format!(
-                "step {step}: a turn is held at its maximum, and takes no target"
-            ))),
-            Self::Hold { max_s, target_pct, .. } => {
-                target_pct.map_or(Ok(()), |target_pct| within("target_pct", target_pct, 15.0, 90.0))?;
-                within("max_s", *max_s, 5.0, 900.0)
-            }
-            Self::Repeated { squeezes, squeeze_s, pause_s, recovery_rest_s, .. } => {
-                within("squeezes", f64::from(*squeezes), 6.0, 60.0)?;
-                within("squeeze_s", *squeeze_s, 2.0, 10.0)?;
-                within("pause_s", *pause_s, 1.0, 60.0)?;
-                within("recovery_rest_s", *recovery_rest_s, 0.0, 7200.0)
-            }
-            Self::Movements {
-                movements,
-                calibration_repetitions,
-                scored_repetitions,
-                prepare_s,
-                act_s,
-                sustain_s,
-                ..
-            } => {
-                within("the number of movements", movements.len() as f64, 2.0, 12.0)?;
-                within("calibration_repetitions", f64::from(*calibration_repetitions), 1.0, 20.0)?;
-                within("scored_repetitions", f64::from(*scored_repetitions), 1.0, 50.0)?;
-                within("prepare_s", *prepare_s, 1.0, 30.0)?;
-                within("act_s", *act_s, 0.2, 2.0)?;
-                within("sustain_s", *sustain_s, 1.0, 10.0)?;
-                let is_wrong = |movement: &&Movement| {
-                    let uses = movements.iter().filter(|other| other.label == movement.label).count();
-                    uses > 1 || !is_movement(&movement.label) || movement.cue.chars().count() > LONGEST_CUE
-                };
-                movements.iter().find(is_wrong).map_or(Ok(()), |Movement { label, .. }| {
-                    let rule = format!("a label of its own and a cue of at most {LONGEST_CUE} letters");
-                    Err(ProtocolError::Invalid(format!("step {step}: movement `{label}` needs {rule}")))
-                })
-            }
-            Self::SignalCheck { .. } | Self::Free {} => Ok(()),
-        }
-    }
 }
 
 #[cfg(test)]

@@ -6,7 +6,8 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::Hand;
-use super::definition::{Block, Protocol, Until};
+use super::block::{Block, Movement, Until};
+use super::definition::Protocol;
 use crate::analysis::{Direction, REST, SQUEEZE, Task, Turn};
 
 const COUNTDOWN_S: f64 = 3.0;
@@ -79,36 +80,38 @@ impl Step {
 
 /// `seed` fixes the order of shuffled cues. `free_s` ends a free recording.
 pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f64>) -> Vec<Step> {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let step = |title: &str, say: &str, task, phases, rest_after_s| Step {
-        title: title.into(),
-        say: say.into(),
-        task,
-        hand,
-        phases,
-        rest_after_s,
-        is_recovery_set: false,
-    };
-    let mut steps = Vec::new();
-    for block in &protocol.steps {
+    let mut planner =
+        Planner { hand, random: ChaCha8Rng::seed_from_u64(seed), uses_force: protocol.uses_force(), free_s };
+    protocol.steps.iter().flat_map(|block| planner.steps_of(block)).collect()
+}
+
+struct Planner {
+    hand: Hand,
+    random: ChaCha8Rng,
+    uses_force: bool,
+    free_s: Option<f64>,
+}
+
+impl Planner {
+    fn step(&self, title: &str, say: &str, task: Task, phases: Vec<Phase>, rest_after_s: f64) -> Step {
+        Step {
+            title: title.into(),
+            say: say.into(),
+            task,
+            hand: self.hand,
+            phases,
+            rest_after_s,
+            is_recovery_set: false,
+        }
+    }
+
+    fn steps_of(&mut self, block: &Block) -> Vec<Step> {
         match block {
-            Block::SignalCheck { say } => {
-                let say = say
-                    .as_deref()
-                    .unwrap_or("Relax completely. When you see SQUEEZE, grip firmly, but not your hardest.");
-                let phases = vec![
-                    Phase::new("RELAX", Action::Rest, CHECK_REST_S),
-                    Phase::new("SQUEEZE", Action::Grip(CHECK_EFFORT), CHECK_SQUEEZE_S),
-                ];
-                let task = Task::SignalCheck { needs_force: protocol.uses_force() };
-                steps.push(step("Signal check", say, task, phases, REST_AFTER_CHECK_S));
-            }
+            Block::SignalCheck { say } => vec![self.signal_check(say.as_deref())],
             Block::Mvc { repeat, both_hands, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new("SQUEEZE", Action::Grip(1.0), *hold_s)]);
-                for grip in numbered(step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat) {
-                    let other = both_hands.then(|| Step { hand: hand.other(), ..grip.clone() });
-                    steps.extend([grip].into_iter().chain(other));
-                }
+                let grips = numbered(self.step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat);
+                if *both_hands { alternating(grips) } else { grips }
             }
             Block::Strength { grasp, repeat, hold_s, rest_s, say } => {
                 let effort = if grasp.is_a_pinch() {
@@ -117,62 +120,41 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                     Phase::new("SQUEEZE", Action::Grip(PAIN_FREE_EFFORT), *hold_s)
                 };
                 let task = Task::Strength { grasp: *grasp };
-                steps.extend(numbered(step(grasp.title(), say, task, framed([effort]), *rest_s), *repeat));
+                numbered(self.step(grasp.title(), say, task, framed([effort]), *rest_s), *repeat)
             }
             Block::Turn { direction, repeat, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new(direction.cue(), Action::Turn(*direction), *hold_s)]);
                 let task = Task::MaximalTurn(Turn { direction: *direction, lever_arm_m: None });
-                steps.extend(numbered(
-                    step(&format!("Maximal {direction}"), say, task, phases, *rest_s),
-                    *repeat,
-                ));
+                numbered(self.step(&format!("Maximal {direction}"), say, task, phases, *rest_s), *repeat)
             }
-            Block::Hold { repeat, turn: Some(direction), until, max_s, rest_s, say, .. } => {
-                let phases = framed([Phase {
-                    until: *until,
-                    ..Phase::new(direction.cue(), Action::Turn(*direction), *max_s)
-                }]);
-                let turn = Some(Turn { direction: *direction, lever_arm_m: None });
-                let task = Task::Hold { target_share: None, target: None, turn };
-                steps.extend(numbered(
-                    step(&format!("Held {direction}"), say, task, phases, *rest_s),
-                    *repeat,
-                ));
-            }
-            Block::Hold { repeat, turn: None, target_pct, until, max_s, rest_s, say } => {
+            Block::Hold { repeat, turn, target_pct, until, max_s, rest_s, say } => {
                 let target_share = target_pct.map(|target_pct| target_pct / 100.0);
-                let cue = if target_share.is_some() { "HOLD THE LEVEL" } else { "KEEP SQUEEZING" };
-                let phases = framed([Phase {
-                    until: *until,
-                    ..Phase::new(cue, Action::Grip(target_share.unwrap_or(1.0)), *max_s)
-                }]);
-                steps.extend(numbered(
-                    step("Hold", say, Task::Hold { target_share, target: None, turn: None }, phases, *rest_s),
+                let effort = match (*turn, target_share) {
+                    (Some(direction), _) => Phase::new(direction.cue(), Action::Turn(direction), *max_s),
+                    (None, Some(share)) => Phase::new("HOLD THE LEVEL", Action::Grip(share), *max_s),
+                    (None, None) => Phase::new("KEEP SQUEEZING", Action::Grip(1.0), *max_s),
+                };
+                let title = turn.map_or("Hold".into(), |direction| format!("Held {direction}"));
+                let turn = turn.map(|direction| Turn { direction, lever_arm_m: None });
+                let task = Task::Hold { target_share, target: None, turn };
+                numbered(
+                    self.step(&title, say, task, framed([Phase { until: *until, ..effort }]), *rest_s),
                     *repeat,
-                ));
+                )
             }
             Block::Repeated { squeezes, squeeze_s, pause_s, recovery, recovery_rest_s, say } => {
-                let pair = |round| {
-                    [
-                        Phase::new("RELAX", Action::Rest, *pause_s),
-                        Phase {
-                            repetition: Some(round),
-                            ..Phase::new("SQUEEZE", Action::Grip(1.0), *squeeze_s)
-                        },
-                    ]
-                };
-                let phases = framed((1..=*squeezes).flat_map(pair).skip(1));
-                steps.push(step(
+                let set = self.step(
                     "Repeated grips",
                     say,
                     Task::Repeated,
-                    phases.clone(),
-                    if *recovery { *recovery_rest_s } else { 0.0 },
-                ));
-                if *recovery {
-                    let second = step("Recovery set", say, Task::Repeated, phases, 0.0);
-                    steps.push(Step { is_recovery_set: true, ..second });
+                    set_of_squeezes(*squeezes, *squeeze_s, *pause_s),
+                    0.0,
+                );
+                if !recovery {
+                    return vec![set];
                 }
+                let second = Step { title: "Recovery set".into(), is_recovery_set: true, ..set.clone() };
+                vec![Step { rest_after_s: *recovery_rest_s, ..set }, second]
             }
             Block::Movements {
                 movements,
@@ -183,45 +165,92 @@ pub(crate) fn plan(protocol: &Protocol, hand: Hand, seed: u64, free_s: Option<f6
                 sustain_s,
                 say,
             } => {
-                let mut phases = Vec::new();
-                for round in 1..=calibration_repetitions + scored_repetitions {
-                    let mut order: Vec<_> = movements.iter().collect();
-                    order.shuffle(&mut random);
-                    for movement in order {
-                        let act = Phase::new(
-                            &movement.cue,
-                            Action::Move(movement.label.clone()),
-                            act_s + sustain_s,
-                        );
-                        let pair = [Phase::new("RELAX", Action::Rest, *prepare_s), act];
-                        phases.extend(pair.map(|phase| Phase { repetition: Some(round), ..phase }));
-                    }
-                }
-                phases.push(Phase::new("RELAX", Action::Rest, RELEASE_S));
+                let phases = self.shuffled_rounds(
+                    movements,
+                    calibration_repetitions + scored_repetitions,
+                    *prepare_s,
+                    act_s + sustain_s,
+                );
                 let task = Task::Movements { calibration_repetitions: *calibration_repetitions };
-                steps.push(step("Movements", say, task, phases, 0.0));
+                vec![self.step("Movements", say, task, phases, 0.0)]
             }
             Block::Free {} => {
-                let phases = vec![Phase::new("RECORDING", Action::Anything, free_s.unwrap_or(f64::INFINITY))];
-                steps.push(step("Recording", "", Task::Free, phases, 0.0));
+                let phases =
+                    vec![Phase::new("RECORDING", Action::Anything, self.free_s.unwrap_or(f64::INFINITY))];
+                vec![self.step("Recording", "", Task::Free, phases, 0.0)]
             }
         }
     }
-    steps
+
+    fn signal_check(&self, say: Option<&str>) -> Step {
+        let say = say.unwrap_or("Relax completely. When you see SQUEEZE, grip firmly, but not your hardest.");
+        let phases = vec![
+            Phase::new("RELAX", Action::Rest, CHECK_REST_S),
+            Phase::new("SQUEEZE", Action::Grip(CHECK_EFFORT), CHECK_SQUEEZE_S),
+        ];
+        self.step(
+            "Signal check",
+            say,
+            Task::SignalCheck { needs_force: self.uses_force },
+            phases,
+            REST_AFTER_CHECK_S,
+        )
+    }
+
+    /// Each round has every movement once, in an order that the patient cannot foresee.
+    fn shuffled_rounds(
+        &mut self,
+        movements: &[Movement],
+        rounds: u32,
+        rest_s: f64,
+        move_s: f64,
+    ) -> Vec<Phase> {
+        let mut phases = Vec::new();
+        for round in 1..=rounds {
+            let mut order: Vec<&Movement> = movements.iter().collect();
+            order.shuffle(&mut self.random);
+            for Movement { label, cue } in order {
+                let pair = [
+                    Phase::new("RELAX", Action::Rest, rest_s),
+                    Phase::new(cue, Action::Move(label.clone()), move_s),
+                ];
+                phases.extend(pair.map(|phase| Phase { repetition: Some(round), ..phase }));
+            }
+        }
+        phases.push(Phase::new("RELAX", Action::Rest, RELEASE_S));
+        phases
+    }
+}
+
+fn set_of_squeezes(count: u32, squeeze_s: f64, pause_s: f64) -> Vec<Phase> {
+    let mut phases = Vec::new();
+    for number in 1..=count {
+        if number > 1 {
+            phases.push(Phase::new("RELAX", Action::Rest, pause_s));
+        }
+        phases
+            .push(Phase { repetition: Some(number), ..Phase::new("SQUEEZE", Action::Grip(1.0), squeeze_s) });
+    }
+    framed(phases)
+}
+
+/// Each step, then the same for the other hand.
+fn alternating(steps: Vec<Step>) -> Vec<Step> {
+    steps.into_iter().flat_map(|step| [step.clone(), Step { hand: step.hand.other(), ..step }]).collect()
 }
 
 /// A countdown before the effort, and time after it to record the release.
 fn framed(effort: impl IntoIterator<Item = Phase>) -> Vec<Phase> {
-    let (before, after) = (
-        Phase { counts_down: true, ..Phase::new("GET READY", Action::Rest, COUNTDOWN_S) },
-        Phase::new("RELAX", Action::Rest, RELEASE_S),
-    );
+    let before = Phase { counts_down: true, ..Phase::new("GET READY", Action::Rest, COUNTDOWN_S) };
+    let after = Phase::new("RELAX", Action::Rest, RELEASE_S);
     [before].into_iter().chain(effort).chain([after]).collect()
 }
 
-fn numbered(step: Step, repeat: u32) -> impl Iterator<Item = Step> {
-    (1..=repeat).map(move |number| match repeat {
-        1 => step.clone(),
-        _ => Step { title: format!("{} {number} of {repeat}", step.title), ..step.clone() },
-    })
+fn numbered(step: Step, repeat: u32) -> Vec<Step> {
+    if repeat == 1 {
+        return vec![step];
+    }
+    (1..=repeat)
+        .map(|number| Step { title: format!("{} {number} of {repeat}", step.title), ..step.clone() })
+        .collect()
 }

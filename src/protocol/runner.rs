@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Hand;
-use super::definition::Until;
+use super::block::Until;
 use super::plan::{Action, Phase, Step};
 use crate::analysis::Task;
 use crate::analysis::hold::{End, Hold};
@@ -168,7 +168,7 @@ impl Runner {
     }
 
     pub(crate) fn next_event(&mut self) -> Option<Event> {
-        (!self.events.is_empty()).then(|| self.events.remove(0))
+        if !self.events.is_empty() { Some(self.events.remove(0)) } else { None }
     }
 
     fn frames(&self, seconds: f64) -> u64 {
@@ -206,13 +206,20 @@ impl Runner {
             return self.start_if_due();
         };
         trial.frames += frames;
-        let Some(until) = self.phase().map(|(_, phase)| phase.until).filter(|_| at_decision) else { return };
-        let by_rule =
-            (until != Until::Time).then(latest_hold).flatten().and_then(|hold| rule_met(until, &hold));
+        let Some((_, &Phase { until, .. })) = self.phase() else { return };
+        if !at_decision {
+            return;
+        }
+        let by_rule = match until {
+            Until::Time => None,
+            Until::Drop | Until::Half => latest_hold().and_then(|hold| rule_met(until, &hold)),
+        };
         let timed_out = self.phase_frames_left() == Some(0);
-        if let Some(trial) = &mut self.trial {
-            trial.ended_by =
-                trial.ended_by.or(by_rule).or((timed_out && until != Until::Time).then_some("time cap"));
+        if until != Until::Time
+            && (timed_out || by_rule.is_some())
+            && let Some(trial) = &mut self.trial
+        {
+            trial.ended_by = by_rule.or(Some("time cap"));
         }
         if timed_out || by_rule.is_some() {
             self.next_phase();
@@ -228,16 +235,22 @@ impl Runner {
             (Command::Stop, false, _) => self.waiting = true,
             (_, true, _) | (Command::Skip(_), false, None) => {}
             (Command::Proceed, false, _) if self.lacks_mvc() => self.waiting = true,
-            (Command::Proceed, false, _) => (self.waiting, self.rest_frames) = (false, 0),
+            (Command::Proceed, false, _) => {
+                self.waiting = false;
+                self.rest_frames = 0;
+            }
             (Command::Repeat(reason), false, _) => {
                 if let Some(step) = self.last_run.take() {
-                    (self.step, self.waiting) = (step, true);
+                    self.step = step;
+                    self.waiting = true;
                     self.events.push(Event::TrialRepeated(reason));
                 }
             }
             (Command::Skip(reason), false, Some(_)) => {
                 self.events.push(Event::StepSkipped { step: self.step, reason });
-                (self.step, self.waiting, self.last_run) = (self.step + 1, true, None);
+                self.step += 1;
+                self.waiting = true;
+                self.last_run = None;
             }
         }
         self.start_if_due();
@@ -276,19 +289,23 @@ impl Runner {
     }
 
     fn close_phase(&mut self) {
-        let run =
-            self.phase().filter(|(trial, _)| trial.frames > trial.phase_start).and_then(|(trial, phase)| {
-                let (start_s, end_s) =
-                    (trial.phase_start as f64 / self.rate_hz, trial.frames as f64 / self.rate_hz);
-                Some(LabelRun { start_s, end_s, label: phase.label()?.into(), repetition: phase.repetition })
-            });
-        self.events.extend(run.map(Event::CueEnded));
+        let Some((trial, phase)) = self.phase() else { return };
+        if let Some(label) = phase.label()
+            && trial.frames > trial.phase_start
+        {
+            let seconds = trial.phase_start as f64 / self.rate_hz..trial.frames as f64 / self.rate_hz;
+            self.events.push(Event::CueEnded(LabelRun {
+                repetition: phase.repetition,
+                ..LabelRun::new(label, seconds)
+            }));
+        }
     }
 
     fn next_phase(&mut self) {
         self.close_phase();
         let Some(trial) = &mut self.trial else { return };
-        (trial.phase, trial.phase_start) = (trial.phase + 1, trial.frames);
+        trial.phase += 1;
+        trial.phase_start = trial.frames;
         let ended_by = trial.ended_by;
         match self.phase() {
             Some((_, phase)) => self.events.push(Event::CueShown(phase.cue.clone())),
@@ -306,16 +323,19 @@ impl Runner {
             || matches!(step.task, Task::SignalCheck { .. })
             || (is_last && self.sequel.is_none());
         // A stopped effort has tired the muscle too, so its rest still applies.
-        let sequel = self.sequel.as_ref().filter(|_| is_last && !matches!(ending, Ending::Interrupted(_)));
-        let rest_s = match sequel {
-            Some(sequel) if sequel.is_same_arm => sequel.rest_s.max(step.rest_after_s),
-            Some(sequel) => sequel.rest_s,
-            None => step.rest_after_s,
+        let is_done = !matches!(ending, Ending::Interrupted(_));
+        let rest_s = match &self.sequel {
+            Some(sequel) if is_last && is_done && sequel.is_same_arm => sequel.rest_s.max(step.rest_after_s),
+            Some(sequel) if is_last && is_done => sequel.rest_s,
+            _ => step.rest_after_s,
         };
         self.rest_frames = self.frames(rest_s).max(1);
         self.waiting = self.attended && needs_operator;
-        self.last_run = (!matches!(ending, Ending::Interrupted(_))).then_some(self.step);
-        self.step += usize::from(self.last_run.is_some());
+        self.last_run = None;
+        if is_done {
+            self.last_run = Some(self.step);
+            self.step += 1;
+        }
         self.events.push(Event::TrialEnded(ending));
     }
 
@@ -323,15 +343,16 @@ impl Runner {
         let position = self.step.min(self.steps.len().saturating_sub(1));
         let mut view = View { step_number: position + 1, step_count: self.steps.len(), ..View::default() };
         if let Some(step) = self.steps.get(position) {
-            (view.title, view.say, view.hand) = (step.title.clone(), step.say.clone(), step.hand);
+            view.title = step.title.clone();
+            view.say = step.say.clone();
+            view.hand = step.hand;
         }
         if let Some((trial, phase)) = self.phase() {
-            let remaining_s = self
-                .phase_frames_left()
-                .filter(|_| phase.duration_s.is_finite())
-                .map(|left| left as f64 / self.rate_hz);
-            let (cue, action, elapsed_s) =
-                (phase.cue.clone(), phase.action.clone(), trial.frames as f64 / self.rate_hz);
+            let left_s = self.phase_frames_left().map(|left| left as f64 / self.rate_hz);
+            let remaining_s = if phase.duration_s.is_finite() { left_s } else { None };
+            let cue = phase.cue.clone();
+            let action = phase.action.clone();
+            let elapsed_s = trial.frames as f64 / self.rate_hz;
             return View {
                 stage: Stage::Running,
                 cue,
@@ -344,7 +365,8 @@ impl Runner {
         }
         view.can_repeat = self.last_run.is_some();
         view.lacks_mvc = self.lacks_mvc();
-        let remaining_s = (self.rest_frames > 1).then(|| self.rest_frames as f64 / self.rate_hz);
+        let remaining_s =
+            if self.rest_frames > 1 { Some(self.rest_frames as f64 / self.rate_hz) } else { None };
         if self.step >= self.steps.len() {
             let done = View { stage: Stage::Done, say: String::new(), ..view };
             return match &self.sequel {
@@ -363,7 +385,8 @@ fn rule_met(until: Until, hold: &Hold) -> Option<&'static str> {
     match until {
         Until::Drop if hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
         Until::Half if hold.has_surely_halved() => Some("force fell to half"),
-        _ => (hold.end == End::LetGo && hold.duration_s() > FALSE_START_S).then_some("the grip was let go"),
+        _ if hold.end == End::LetGo && hold.duration_s() > FALSE_START_S => Some("the grip was let go"),
+        _ => None,
     }
 }
 

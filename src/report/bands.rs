@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Chart, Mark, Series};
 use crate::analysis::change::MUSCLE_BANDS;
 use crate::analysis::{ChannelResult, WindowRecord};
+use crate::document::{Chart, Mark, Series, Shift, XAxis};
 use crate::signal::{channel_title, stats};
 
 /// Less of the energy than this moves by chance in a short hold.
@@ -18,41 +18,21 @@ const SHORTEST_COLUMN_S: usize = 3;
 const LEAST_SHARE: f64 = 0.015;
 /// A second under this share of the strong ones is a rest between efforts.
 const MOST_AT_REST: f64 = 0.15;
+/// Ratios to a band's share at the start, which are shown as one shade and as two.
 const CHANGED: f64 = 1.25;
 const MUCH_CHANGED: f64 = 1.7;
 
-/// A band's share of the energy, against its share at the start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumIter)]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum Shift {
-    #[strum(to_string = "much less")]
-    MuchLess,
-    Less,
-    Same,
-    More,
-    #[strum(to_string = "much more")]
-    MuchMore,
-}
-
-impl Shift {
-    fn of(ratio: f64) -> Self {
-        match ratio {
-            _ if ratio > MUCH_CHANGED => Self::MuchMore,
-            _ if ratio > CHANGED => Self::More,
-            _ if ratio < 1.0 / MUCH_CHANGED => Self::MuchLess,
-            _ if ratio < 1.0 / CHANGED => Self::Less,
-            _ => Self::Same,
-        }
-    }
-
-    pub(crate) fn glyph(self) -> char {
-        match self {
-            Self::MuchLess => '=',
-            Self::Less => '-',
-            Self::Same => '.',
-            Self::More => '+',
-            Self::MuchMore => '#',
-        }
+fn shift_of(ratio: f64) -> Shift {
+    if ratio > MUCH_CHANGED {
+        Shift::MuchMore
+    } else if ratio > CHANGED {
+        Shift::More
+    } else if ratio < 1.0 / MUCH_CHANGED {
+        Shift::MuchLess
+    } else if ratio < 1.0 / CHANGED {
+        Shift::Less
+    } else {
+        Shift::Same
     }
 }
 
@@ -103,7 +83,7 @@ fn shares(windows: &[&WindowRecord], seconds: &Range<usize>) -> Option<[f64; MUS
     let in_band = |band: usize| {
         inside.clone().map(|window| window.rms.powi(2) * f64::from(window.band_shares[band])).sum::<f64>()
     };
-    (energy > 0.0).then(|| std::array::from_fn(|band| in_band(band) / energy))
+    if energy > 0.0 { Some(std::array::from_fn(|band| in_band(band) / energy)) } else { None }
 }
 
 /// `windows` are one muscle's, and `span` the seconds of the effort.
@@ -124,7 +104,7 @@ pub(crate) fn columns<'a>(
         Some(Column {
             seconds,
             shifts: std::array::from_fn(|band| {
-                Shift::of(now[band].max(LEAST_SHARE) / start[band].max(LEAST_SHARE))
+                shift_of(now[band].max(LEAST_SHARE) / start[band].max(LEAST_SHARE))
             }),
         })
     };
@@ -134,25 +114,27 @@ pub(crate) fn columns<'a>(
 pub(crate) fn chart(channel: &ChannelResult, columns: &[Column]) -> Option<Chart> {
     let width_hz = channel.band_width_hz?;
     let width_s = columns.first()?.seconds.len() as f64;
-    let series = |shift: Shift| {
-        let mut centres = Vec::new();
-        for column in columns {
-            let own = (0..MUSCLE_BANDS).filter(|&band| column.shifts[band] == shift);
-            centres.extend(
-                own.map(|band| (column.seconds.start as f64 + width_s / 2.0, (band as f64 + 0.5) * width_hz)),
-            );
-        }
-        Series::new(shift.to_string(), Mark::Cells(shift), centres)
-    };
+    let series =
+        |shift: Shift| {
+            let mut centres = Vec::new();
+            for column in columns {
+                let shifted = (0..MUSCLE_BANDS).filter(|&band| column.shifts[band] == shift);
+                centres.extend(shifted.map(|band| {
+                    (column.seconds.start as f64 + width_s / 2.0, (band as f64 + 0.5) * width_hz)
+                }));
+            }
+            Series::new(shift.to_string(), Mark::Cells(shift), centres)
+        };
     let title = format!("{}: each band (Hz) against the start", channel_title(&channel.name));
     let all = <Shift as strum::IntoEnumIterator>::iter().map(series).collect();
-    Some(Chart { cell: Some((width_s, width_hz)), ..Chart::new(title, "seconds", all) })
+    Some(Chart { cell: Some((width_s, width_hz)), ..Chart::new(title, XAxis::Seconds, all) })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::analysis::ChannelWindow;
+    use crate::document::Shift;
 
     fn shares(first: [f32; 4]) -> [f32; 16] {
         std::array::from_fn(|band| first.get(band).copied().unwrap_or(1e-4))

@@ -1,7 +1,8 @@
 //! Has it changed? A change is called real only beyond its measurement error.
 
-use super::Table;
 use crate::config::Settings;
+use crate::document::Table;
+use crate::plain_text::or_dash;
 use crate::session::SessionRecord;
 use crate::signal::Unit;
 use crate::store::SessionOrigin;
@@ -75,14 +76,16 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
         ("origin (one is simulated)", earlier.session.simulated != later.session.simulated),
     ];
     let differing: Vec<&str> =
-        checks.into_iter().filter_map(|(what, differs)| differs.then_some(what)).collect();
-    (!differing.is_empty()).then(|| {
-        format!(
+        checks.into_iter().filter(|&(_, differs)| differs).map(|(what, _)| what).collect();
+    if !differing.is_empty() {
+        Some(format!(
             "Compare with care: this session and session {} differ in {}.",
             earlier.session.id,
             differing.join(", ")
-        )
-    })
+        ))
+    } else {
+        None
+    }
 }
 
 fn change_in(
@@ -182,7 +185,7 @@ pub(crate) fn key_figures(
     let unit = settings.force_unit;
     let band_n = summarised.summary.standings.first().map(|standing| standing.norm.band_n());
     let row = |figure: &Figure| {
-        let hand = figure.hand.map_or("-".into(), |hand| hand.to_string());
+        let hand = or_dash(figure.hand);
         let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
         if let Some(earlier) = earlier {
             let then = earlier.summary.like(figure);
@@ -226,5 +229,5 @@ pub(crate) fn key_to_marks(summarised: &Summarised<'_>, earlier: Option<&Summari
             parts.push(format!("{}: {}", column.date(), words.join(", ")));
         }
     }
-    (!parts.is_empty()).then(|| format!("(!) Read with care. {}.", parts.join("; ")))
+    if !parts.is_empty() { Some(format!("(!) Read with care. {}.", parts.join("; "))) } else { None }
 }

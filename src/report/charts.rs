@@ -1,19 +1,23 @@
 //! The charts of a session, built from what is stored.
 
-use super::{Chart, Mark, Series, bands};
+use super::bands;
 use crate::analysis::hold::DROP_LINE;
-use crate::analysis::quality::{self, Fault, Zero};
-use crate::analysis::{ChannelResult, Meter, Task, TrialResult, WindowRecord};
+use crate::analysis::quality::{self, Fault};
+use crate::analysis::{ChannelResult, Meter, Task, TrialResult, WindowRecord, Zero};
+use crate::document::{Chart, Mark, Series, XAxis};
 use crate::error::Result;
-use crate::session::Lab;
-use crate::signal::{ChannelKind, Input, channel_title, stats};
-use crate::store::Trial;
-use crate::summary::{Counted, distinct};
+use crate::lab::Lab;
+use crate::plain_text::distinct;
+use crate::signal::{ChannelKind, channel_title, stats};
+use crate::store::{StoredChannel, Trial};
+use crate::summary::Counted;
 
 const POINTS: usize = 400;
 /// How much rest is drawn before an effort, so that its rise shows.
 const LEAD_IN_S: f64 = 0.3;
+/// More lines than colours cannot be told apart.
 const MOST_MUSCLES: usize = 6;
+/// A weaker second lies between the efforts of a series, and holds only noise.
 const LEAST_SHARE_OF_AN_EFFORT: f64 = 0.4;
 
 /// A trial's corrected force in the clinic's unit, timed from `origin_s`. Withheld force is not drawn.
@@ -23,18 +27,19 @@ pub(crate) fn force_series(
     result: &TrialResult,
     origin_s: f64,
 ) -> Result<Option<Series>> {
-    let inputs = lab.store.inputs(trial.id)?;
-    let channel = inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
-    let Some((channel, force)) = channel.zip(result.force.as_ref()) else { return Ok(None) };
+    let channels = lab.records().channels(trial.id)?;
+    let Some(channel) = channels.iter().find(|channel| channel.info().kind == ChannelKind::Force) else {
+        return Ok(None);
+    };
+    let Some(force) = &result.force else { return Ok(None) };
     if result.withheld_for(ChannelKind::Force).is_some() {
         return Ok(None);
     }
-    let input = &inputs[channel];
     let readings = if result.quality.iter().any(|finding| finding.fault == Fault::Spike) {
-        readings_without_spikes(lab, trial, channel, input)?
+        readings_without_spikes(channel)?
     } else {
-        let extents = lab.store.overview(trial.id, channel, input, 0.0..result.duration_s, POINTS)?;
-        let middle = |(low, high): (f64, f64)| (low + high) / 2.0 * input.info.standard_unit().1;
+        let extents = channel.overview(0.0..result.duration_s, POINTS)?;
+        let middle = |(low, high): (f64, f64)| (low + high) / 2.0 * channel.info().standard_unit().1;
         extents.into_iter().map(|extent| extent.map_or(f64::NAN, middle)).collect()
     };
     let step_s = result.duration_s / readings.len().max(1) as f64;
@@ -49,9 +54,9 @@ pub(crate) fn force_series(
 }
 
 /// This decodes every sample, which a stored overview does not.
-fn readings_without_spikes(lab: &Lab, trial: &Trial, channel: usize, input: &Input) -> Result<Vec<f64>> {
-    let mut meter = Meter::new(std::slice::from_ref(&input.info), &Task::Free, None);
-    lab.store.stream_values(trial.id, channel, input, |values| meter.push(0, values))?;
+fn readings_without_spikes(channel: &StoredChannel<'_>) -> Result<Vec<f64>> {
+    let mut meter = Meter::new(std::slice::from_ref(channel.info()), &Task::Free, None);
+    channel.each_chunk(|values| meter.push(0, values))?;
     let Some(mut trace) = meter.finish().force else { return Ok(Vec::new()) };
     quality::remove_spikes(&mut trace.values, trace.rate_hz);
     let mean = |points: &[f64]| {
@@ -78,15 +83,16 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
         return Ok(None);
     }
     if let ([(trial, result)], Some(reference)) = (trials, force.reference)
-        && let Some(hold) =
-            result.main_contraction.filter(|_| trial.task.is_a_hold() && result.series.is_none())
+        && trial.task.is_a_hold()
+        && result.series.is_none()
+        && let Some(hold) = result.main_contraction
     {
         let line = unit.convert(DROP_LINE * reference, force.unit);
         series.push(Series::new("90 % line", Mark::Guide, vec![(hold.start_s, line), (hold.end_s, line)]));
     }
     Ok(Some(Chart {
         from_zero: true,
-        ..Chart::new(format!("Force ({})", unit.label(force.unit)), "seconds", series)
+        ..Chart::new(format!("Force ({})", unit.label(force.unit)), XAxis::Seconds, series)
     }))
 }
 
@@ -109,32 +115,32 @@ pub(super) fn force_overlay(
     // Counts and newtons cannot share an axis.
     let [unit] = distinct(units)[..] else { return Ok(None) };
     let title = format!("{title} ({})", lab.config.settings.force_unit.label(unit));
-    Ok(Some(Chart { from_zero: true, ..Chart::new(title, "seconds", lines) }))
+    Ok(Some(Chart { from_zero: true, ..Chart::new(title, XAxis::Seconds, lines) }))
 }
 
 /// Of a long effort, an even sample.
 pub(crate) fn judged_windows(lab: &Lab, trial: &Trial, result: &TrialResult) -> Result<Vec<WindowRecord>> {
     let span = result.judged_seconds();
-    Ok(lab.store.windows(trial.id, span.start as u32..span.end as u32, span.len().div_ceil(POINTS) as u32)?)
+    lab.records().windows(trial.id, span.start as u32..span.end as u32, span.len().div_ceil(POINTS) as u32)
 }
 
 /// Median frequency through the main contraction, per muscle.
 pub(crate) fn median_frequency(lab: &Lab, trial: &Trial, result: &TrialResult) -> Result<Option<Chart>> {
     let windows = judged_windows(lab, trial, result)?;
     let series = |(position, channel): (usize, &ChannelResult)| {
-        let own =
+        let of_the_muscle =
             windows.iter().filter(|record| record.channel == position && record.window.set_aside.is_none());
-        // Between the efforts of a series there is only noise.
-        let strong_rms = stats::quantile(own.clone().map(|record| record.window.rms), 0.9).unwrap_or(0.0);
-        let own = own.filter(|record| {
+        let strong_rms =
+            stats::quantile(of_the_muscle.clone().map(|record| record.window.rms), 0.9).unwrap_or(0.0);
+        let usable = of_the_muscle.filter(|record| {
             result.series.is_none() || record.window.rms > LEAST_SHARE_OF_AN_EFFORT * strong_rms
         });
         let point = |record: &WindowRecord| (f64::from(record.start_s) + 0.5, record.window.indices.mdf_hz);
-        Series::new(channel_title(&channel.name), Mark::Line, own.map(point).collect())
+        Series::new(channel_title(&channel.name), Mark::Line, usable.map(point).collect())
     };
     let muscles =
         result.channels.iter().enumerate().filter(|(_, channel)| channel.mdf.is_some()).take(MOST_MUSCLES);
-    Ok(Some(Chart::new("Median frequency (Hz)", "seconds", muscles.map(series).collect()))
+    Ok(Some(Chart::new("Median frequency (Hz)", XAxis::Seconds, muscles.map(series).collect()))
         .filter(Chart::has_points))
 }
 
@@ -152,14 +158,25 @@ pub(crate) fn band_energies(lab: &Lab, trial: &Trial, result: &TrialResult) -> R
         ];
         Some(Chart {
             from_zero: true,
-            ..Chart::new(format!("{}: energy by band (%)", channel_title(&channel.name)), "Hz", series)
+            ..Chart::new(
+                format!("{}: energy by band (%)", channel_title(&channel.name)),
+                XAxis::Labelled("Hz".into()),
+                series,
+            )
         })
     };
     let windows = judged_windows(lab, trial, result)?;
-    let pair = |(position, channel): (usize, &ChannelResult)| {
-        let own = windows.iter().filter(|record| record.channel == position);
-        Some([chart(channel), bands::chart(channel, &bands::columns(own, result.judged_seconds()))])
-            .filter(|pair| pair[0].is_some())
-    };
-    Ok(result.channels.iter().enumerate().filter_map(pair).take(MOST_MUSCLES).flatten().flatten().collect())
+    let mut charts = Vec::new();
+    for (position, channel) in result
+        .channels
+        .iter()
+        .enumerate()
+        .filter(|(_, channel)| channel.band_shares_start.is_some())
+        .take(MOST_MUSCLES)
+    {
+        let of_the_muscle = windows.iter().filter(|record| record.channel == position);
+        charts.extend(chart(channel));
+        charts.extend(bands::chart(channel, &bands::columns(of_the_muscle, result.judged_seconds())));
+    }
+    Ok(charts)
 }

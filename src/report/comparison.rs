@@ -2,13 +2,15 @@
 
 use super::progress::across;
 use super::session::figure_blocks;
-use super::{Block, Chart, Mark, Report, Series, change, charts};
+use super::{change, charts};
+use crate::document::{Block, Chart, Document, Mark, Series, XAxis};
 use crate::error::{Error, Result};
-use crate::session::{Lab, SessionRecord};
+use crate::lab::Lab;
+use crate::session::SessionRecord;
 use crate::signal::stats;
 use crate::summary::{self, Counted, Summarised, lead_hold};
 
-pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Report> {
+pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Document> {
     pair.sort_by_key(|record| (record.session.started_at, record.session.id));
     let settings = &lab.config.settings;
     let [earlier, later] = pair.map(Summarised::of);
@@ -39,14 +41,14 @@ fn overlays(lab: &Lab, pair: [&SessionRecord; 2]) -> Result<Vec<Chart>> {
         efforts.push((Series::new(name, Mark::Line, Vec::new()), effort));
     }
     let force = charts::force_overlay(lab, "Force", efforts)?;
-    let frequency = Chart::new("Median frequency (Hz)", "seconds", frequencies);
+    let frequency = Chart::new("Median frequency (Hz)", XAxis::Seconds, frequencies);
     Ok(force.into_iter().chain([frequency]).filter(Chart::has_points).collect())
 }
 
 /// Averaged over the muscles.
 fn mean_median_frequency(lab: &Lab, (trial, result): Counted<'_>) -> Result<Option<Vec<(f64, f64)>>> {
     let Some(chart) = charts::median_frequency(lab, trial, result)? else { return Ok(None) };
-    let origin_s = result.main_contraction.map_or(0.0, |own| own.start_s);
+    let origin_s = result.main_contraction.map_or(0.0, |contraction| contraction.start_s);
     let mean_at = |&(time_s, _): &(f64, f64)| {
         let muscles =
             chart.series.iter().filter_map(|muscle| muscle.points.iter().find(|point| point.0 == time_s));

@@ -1,51 +1,57 @@
 //! The tables behind the findings.
 
-use super::findings;
-use super::{Table, number};
+use super::headlines;
 use crate::analysis::quality::{ChannelCheck, SignalCheck};
-use crate::analysis::{ChannelResult, Trend, TrialResult};
-use crate::analysis::{MovementResult, spoken};
-use crate::formats::{Draft, DraftChannel};
+use crate::analysis::{ChannelResult, MovementResult, Trend, TrialResult, spoken};
+use crate::document::{Table, number};
+use crate::formats::{Draft, DraftChannel, Tally};
+use crate::plain_text::or_dash;
 use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, channel_title, stats};
 use crate::store::{AuditEntry, Event, EventKind, Status};
 use crate::summary;
 
 pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
-    let row = |TrialRecord { trial, result, earlier_results, .. }: &TrialRecord| {
-        let status = (trial.status != Status::Complete).then(|| trial.status.to_string());
-        let excluded = trial.excluded.as_ref().map(|reason| format!("EXCLUDED, {reason}"));
-        let rating = |name: &str, value: Option<f64>| value.map(|value| format!("{name} {value}/10"));
-        let earlier = earlier_results
-            .first()
-            .filter(|earlier| {
-                result.as_ref().is_some_and(|now| now.fatigue.verdict != earlier.fatigue.verdict)
-            })
-            .map(|earlier| format!("before recomputing: {}", earlier.fatigue.verdict));
-        let replaced =
-            summary::replacement(record, trial).map(|rerun| format!("REPLACED by trial {}", rerun.number));
-        let flags = result.as_ref().map(findings::flags).filter(|flags| !flags.is_empty());
-        let remarks: Vec<String> = [
-            excluded.or(replaced),
-            flags.map(|flags| format!("(!) {}", flags.join(", "))),
-            status,
-            trial.reason.clone(),
-            rating("pain", trial.ratings.pain),
-            rating("effort", trial.ratings.effort),
-            earlier,
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+    let row = |recorded: &TrialRecord| {
+        let trial = &recorded.trial;
+        let headline = recorded.result.as_ref().map(|result| headlines::headline(&trial.task, result, unit));
         vec![
             trial.number.to_string(),
             trial.title.clone(),
-            trial.hand.map_or("-".into(), |hand| hand.to_string()),
-            result.as_ref().map_or("-".into(), |result| findings::headline(&trial.task, result, unit)),
-            remarks.join("; "),
+            or_dash(trial.hand),
+            or_dash(headline),
+            remarks(record, recorded).join("; "),
         ]
     };
     Table::new(["#", "Trial", "Hand", "Result", "Remarks"], record.trials.iter().map(row))
+}
+
+fn remarks(
+    record: &SessionRecord,
+    TrialRecord { trial, result, earlier_results, .. }: &TrialRecord,
+) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if let Some(reason) = &trial.excluded {
+        remarks.push(format!("EXCLUDED, {reason}"));
+    } else if let Some(rerun) = summary::replacement(record, trial) {
+        remarks.push(format!("REPLACED by trial {}", rerun.number));
+    }
+    let flags = result.as_ref().map(headlines::flags).unwrap_or_default();
+    if !flags.is_empty() {
+        remarks.push(format!("(!) {}", flags.join(", ")));
+    }
+    if trial.status != Status::Complete {
+        remarks.push(trial.status.to_string());
+    }
+    remarks.extend(trial.reason.clone());
+    remarks.extend(trial.ratings.pain.map(|pain| format!("pain {pain}/10")));
+    remarks.extend(trial.ratings.effort.map(|effort| format!("effort {effort}/10")));
+    if let (Some(now), Some(earlier)) = (result, earlier_results.first())
+        && now.fatigue.verdict != earlier.fatigue.verdict
+    {
+        remarks.push(format!("before recomputing: {}", earlier.fatigue.verdict));
+    }
+    remarks
 }
 
 pub(crate) fn muscles(result: &TrialResult) -> Table {
@@ -118,7 +124,7 @@ pub(crate) fn repetitions(movement: &MovementResult) -> Table {
     )
 }
 
-pub(crate) fn events(events: &[Event]) -> Vec<String> {
+pub(crate) fn events<'a>(events: impl IntoIterator<Item = &'a Event>) -> Vec<String> {
     let sentence = |event: &Event| {
         let trial = event.trial.map_or(String::new(), |number| format!(", trial {number}"));
         let moment = event.at_s.map_or(String::new(), |at_s| format!(" at {at_s:.1} s"));
@@ -126,15 +132,13 @@ pub(crate) fn events(events: &[Event]) -> Vec<String> {
             if event.kind == EventKind::Mark { String::new() } else { format!(": {}", event.detail) };
         format!("{}{trial}{moment}{detail}", crate::plain_text::capitalised(&event.kind.to_string()))
     };
-    events.iter().map(sentence).collect()
+    events.into_iter().map(sentence).collect()
 }
 
 pub(crate) fn audit(entries: &[AuditEntry]) -> Table {
     let row = |entry: &AuditEntry| {
-        let (at, session) = (
-            entry.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M"),
-            entry.session.map(|id| id.to_string()),
-        );
+        let at = entry.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M");
+        let session = entry.session.map(|id| id.to_string());
         vec![
             at.to_string(),
             entry.operator.clone(),
@@ -148,7 +152,7 @@ pub(crate) fn audit(entries: &[AuditEntry]) -> Table {
 
 /// What a file holds, numbered as `--emg` and `--force` count.
 pub(crate) fn file_channels(draft: &Draft) -> Table {
-    let row = |(index, channel): (usize, &DraftChannel)| {
+    let row = |(index, (channel, tally)): (usize, (&DraftChannel, &Tally))| {
         let or_unknown = |text: Option<String>| text.unwrap_or("?".into());
         vec![
             (index + 1).to_string(),
@@ -156,14 +160,14 @@ pub(crate) fn file_channels(draft: &Draft) -> Table {
             channel.kind.to_string(),
             or_unknown(channel.unit.map(|unit| unit.to_string())),
             or_unknown(channel.rate_hz.map(|hz| ((hz * 100.0).round() / 100.0).to_string())),
-            channel.present_samples().to_string(),
-            channel.rms().map_or("-".into(), |rms| {
+            tally.present.to_string(),
+            tally.rms().map_or("-".into(), |rms| {
                 if (0.01..1e5).contains(&rms) { format!("{rms:.3}") } else { format!("{rms:.2e}") }
             }),
         ]
     };
     Table::new(
         ["#", "Channel", "Kind", "Unit", "Hz", "Samples", "RMS"],
-        draft.channels.iter().enumerate().map(row),
+        draft.channels.iter().zip(&draft.tallies).enumerate().map(row),
     )
 }

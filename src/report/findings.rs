@@ -2,14 +2,14 @@
 
 use strum::IntoEnumIterator;
 
-use crate::analysis::MovementResult;
-use crate::analysis::quality::{self, Effect};
-use crate::analysis::{Direction, Task, TrialResult, Verdict};
+use super::headlines::{headline, peak};
+use crate::analysis::quality;
+use crate::analysis::{Direction, MovementResult, Task, TrialResult};
 use crate::plain_text::capitalised;
 use crate::session::SessionRecord;
-use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title};
-use crate::store::{Session, SessionOrigin, Status};
-use crate::summary::{self, Caution, Measure, Standing, Summary, caution_text};
+use crate::signal::{ForceUnit, channel_title};
+use crate::store::SessionOrigin;
+use crate::summary::{self, Figure, Measure, SessionVerdict, Standing, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
 const STATED: [Measure; 6] = [
@@ -32,74 +32,6 @@ pub(super) const MISSED: [Measure; 9] = [
     Measure::DynamicFatigueIndex,
     Measure::RecoveryRatio,
 ];
-
-fn peak(result: &TrialResult, unit: ForceUnit) -> Option<String> {
-    let force = result.force.as_ref()?;
-    match force.peak_torque_nm {
-        Some(torque_nm) => Some(format!("{torque_nm:.2} N·m")),
-        None => Some(unit.show(force.peak?, force.unit)),
-    }
-}
-
-/// A few words on a trial, for a list. [`flags`] gives what must stand beside them.
-pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> String {
-    if let Some(check) = &result.signal_check {
-        let faults = check.channels.iter().flat_map(|channel| {
-            channel.faults.iter().map(|fault| format!("{} {fault}", channel_title(&channel.name)))
-        });
-        return if check.passed { "signal good".into() } else { faults.collect::<Vec<_>>().join(", ") };
-    }
-    if let Some(movement) = &result.movement {
-        return format!("{} of {} recognised", movement.correct, movement.scored);
-    }
-    let force = result.force.as_ref();
-    match task {
-        Task::SignalCheck { .. } => "not finished".into(),
-        Task::Reading { force_n, .. } => unit.show(*force_n, Unit::Newton),
-        Task::Mvc | Task::Strength { .. } | Task::MaximalTurn(_) | Task::Repeated
-            if result.shortfall.is_some() =>
-        {
-            "not valid".into()
-        }
-        Task::Mvc | Task::Strength { .. } | Task::MaximalTurn(_) | Task::Repeated
-            if result.withheld_for(ChannelKind::Force).is_some() =>
-        {
-            "force withheld".into()
-        }
-        Task::Mvc | Task::MaximalTurn(_) if force.is_none() => match result.main_contraction {
-            Some(_) => "EMG alone".into(),
-            None => "no effort found".into(),
-        },
-        Task::MaximalTurn(_) => {
-            peak(result, unit).map_or("no turn found".into(), |peak| format!("peak {peak}"))
-        }
-        Task::Mvc | Task::Strength { .. } => {
-            peak(result, unit).map_or("no grip found".into(), |peak| format!("peak {peak}"))
-        }
-        Task::Repeated => match force.and_then(|force| force.measures.dynamic_fatigue_index_pct) {
-            Some(index) => format!("{}, dynamic index {index:.0} %", result.fatigue.verdict),
-            None => "too few squeezes".into(),
-        },
-        _ => match force.and_then(|force| force.time_to_fatigue_s) {
-            Some(after_s) if result.fatigue.verdict == Verdict::Fatigued => {
-                format!("fatigued after {after_s:.1} s")
-            }
-            _ => result.fatigue.verdict.to_string(),
-        },
-    }
-}
-
-/// A trial's cautions and withheld signals, in a few words each.
-pub(crate) fn flags(result: &TrialResult) -> Vec<String> {
-    let mut flags = Vec::new();
-    for finding in result.quality.iter().filter(|finding| finding.effect > Effect::Corrected) {
-        let flag = Caution::of(finding).to_string();
-        if result.signal_check.is_none() && !flags.contains(&flag) {
-            flags.push(flag);
-        }
-    }
-    flags
-}
 
 /// What a trial showed, without its faults.
 pub(crate) fn outcome(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
@@ -152,11 +84,11 @@ pub(super) fn of_movements(movement: &MovementResult) -> String {
 }
 
 pub(crate) fn of_movements_in_detail(movement: &MovementResult) -> String {
-    match movement.single_channel.filter(|_| movement.problem.is_none()) {
-        Some(own) => {
-            format!("{} WCE of the one channel alone got {} right.", of_movements(movement), own.correct)
+    match (movement.single_channel, &movement.problem) {
+        (Some(score), None) => {
+            format!("{} WCE of the one channel alone got {} right.", of_movements(movement), score.correct)
         }
-        None => of_movements(movement),
+        _ => of_movements(movement),
     }
 }
 
@@ -190,59 +122,16 @@ fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<S
         }
     }
     let side = hand.map_or(String::new(), |hand| format!(", {hand}"));
-    (!parts.is_empty()).then(|| {
-        format!(
+    if !parts.is_empty() {
+        Some(format!(
             "{}{side}: {}{}.",
             capitalised(&direction.to_string()),
             parts.join("; "),
             caution_text(&cautions)
-        )
-    })
-}
-
-pub(crate) fn session_title(session: &Session) -> String {
-    format!("{} · {} · {} · session {}", session.patient, session.title, session.day(), session.id)
-}
-
-/// A few words on a session, for a list. A mark comes first, so that a narrow list cannot cut it off.
-pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> String {
-    if let Some(reason) = record.exclusion() {
-        return format!("EXCLUDED, {reason}");
+        ))
+    } else {
+        None
     }
-    let mut parts = Vec::new();
-    if record.session.status != Status::Complete {
-        parts.push(record.session.status.to_string().to_uppercase());
-    }
-    let strengths = summary.figures.iter().filter(|figure| figure.measure.grasp().is_some());
-    parts.extend(strengths.map(|figure| figure.without_spread().bare_text(unit)));
-    if record.session.origin == SessionOrigin::Typed {
-        parts.push("typed".into());
-    }
-    let first_of =
-        |measure| summary.all(measure).next().map(|figure| figure.without_spread().bare_text(unit));
-    if let Some(fatigue) = &summary.fatigue {
-        parts.push(match (fatigue.verdict, first_of(Measure::TimeToFatigue)) {
-            (Verdict::Fatigued, Some(time)) => format!("fatigued after {time}"),
-            (verdict, _) => verdict.to_string(),
-        });
-    }
-    if let Some(index) = first_of(Measure::DynamicFatigueIndex) {
-        parts.push(format!("dynamic fatigue index {index}"));
-    }
-    for (measure, word) in [(Measure::PeakTorque, "torque"), (Measure::OnsetDelay, "onset")] {
-        let values: Vec<String> =
-            summary.all(measure).map(|figure| figure.without_spread().bare_text(unit)).collect();
-        if !values.is_empty() {
-            parts.push(format!("{word} {}", values.join(" / ")));
-        }
-    }
-    let is_rotation = summary.all(Measure::OnsetDelay).next().is_some();
-    let movements = summary::counted(record).filter(|(_, result)| result.movement.is_some() && !is_rotation);
-    parts.extend(movements.map(|(trial, result)| headline(&trial.task, result, unit)));
-    parts.extend(summary.highest_pain.filter(|&pain| pain > 0.0).map(|pain| format!("pain {pain}/10")));
-    parts.extend(summary.flags.iter().cloned());
-    let mark = if summary.flags.is_empty() { "" } else { "(!) " };
-    format!("{mark}{}", parts.join(", "))
 }
 
 pub(super) fn against_the_norm(standings: &[Standing]) -> Option<String> {
@@ -267,51 +156,26 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     if record.exclusion().is_some() {
         return summary.course.clone();
     }
-    let mut sentences = Vec::new();
-    for peak in summary.all(Measure::PeakForce) {
-        let hand = peak.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
-        let best_of = if peak.trials > 1 { format!(", best of {}", peak.trials) } else { String::new() };
-        sentences.push(format!(
-            "Peak force{hand}: {}{best_of}{}.",
-            peak.bare_text(unit),
-            caution_text(&peak.cautions)
-        ));
-    }
+    let mut sentences: Vec<String> =
+        summary.all(Measure::PeakForce).map(|peak| of_strength(peak, "best", unit)).collect();
     let missed = summary.missing.iter().filter(|missing| MISSED.contains(&missing.measure));
     sentences.extend(missed.map(summary::Missing::sentence));
-    for figure in summary.figures.iter().filter(|figure| figure.measure.is_of_another_grasp()) {
-        let hand = figure.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
-        let mean_of = if figure.trials > 1 { format!(", mean of {}", figure.trials) } else { String::new() };
-        let cautions = caution_text(&figure.cautions);
-        sentences.push(format!("{}{hand}: {}{mean_of}{cautions}.", figure.name(), figure.bare_text(unit)));
-    }
+    let other_grasps = summary.figures.iter().filter(|figure| figure.measure.is_of_another_grasp());
+    sentences.extend(other_grasps.map(|figure| of_strength(figure, "mean", unit)));
     sentences.extend(against_the_norm(&summary.standings));
-    let stated =
-        summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact());
     sentences.extend(Direction::iter().filter_map(|direction| of_turn(summary, direction, unit)));
-    sentences.extend(stated.map(|figure| {
+    for figure in
+        summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact())
+    {
         let over = if figure.trials > 1 { format!(" over {} holds", figure.trials) } else { String::new() };
-        format!("{}: {}{over}{}.", figure.name(), figure.bare_text(unit), caution_text(&figure.cautions))
-    }));
-    if let Some(fatigue) = &summary.fatigue {
-        let unjudged = match fatigue.inconclusive {
-            0 => String::new(),
-            count => format!(" ({count} inconclusive)"),
-        };
-        let lead = match fatigue.holds {
-            1 => "Verdict".into(),
-            holds => format!(
-                "Fatigue was found in {} of {holds} {}{unjudged}. {}",
-                fatigue.fatigued, fatigue.noun, fatigue.title
-            ),
-        };
         sentences.push(format!(
-            "{lead}: {}{}. {}",
-            fatigue.verdict,
-            caution_text(&fatigue.cautions),
-            fatigue.reason
+            "{}: {}{over}{}.",
+            figure.name(),
+            figure.bare_text(unit),
+            caution_text(&figure.cautions)
         ));
     }
+    sentences.extend(summary.fatigue.as_ref().map(of_verdict));
     sentences.extend(
         summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()).map(of_movements),
     );
@@ -323,4 +187,30 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     }
     sentences.extend(summary.course.iter().chain(&summary.warnings).cloned());
     sentences
+}
+
+/// `score` is how its efforts were made one figure.
+fn of_strength(figure: &Figure, score: &str, unit: ForceUnit) -> String {
+    let mut sentence = figure.measure.short_name().to_owned();
+    if let Some(hand) = figure.hand {
+        sentence += &format!(", {hand} hand");
+    }
+    sentence += &format!(": {}", figure.bare_text(unit));
+    if figure.trials > 1 {
+        sentence += &format!(", {score} of {}", figure.trials);
+    }
+    format!("{sentence}{}.", caution_text(&figure.cautions))
+}
+
+fn of_verdict(fatigue: &SessionVerdict) -> String {
+    let SessionVerdict { verdict, reason, title, noun, holds, fatigued, .. } = fatigue;
+    let unjudged = match fatigue.inconclusive {
+        0 => String::new(),
+        count => format!(" ({count} inconclusive)"),
+    };
+    let lead = match holds {
+        1 => "Verdict".into(),
+        _ => format!("Fatigue was found in {fatigued} of {holds} {noun}{unjudged}. {title}"),
+    };
+    format!("{lead}: {verdict}{}. {reason}", caution_text(&fatigue.cautions))
 }

@@ -1,11 +1,8 @@
 //! Fatigue models in plain words.
 
-use super::Table;
 use crate::analysis::fatigue_model::ModelCard;
-use crate::session::ModelUse;
-
-/// How the one technical sentence of a description begins.
-pub(crate) const METHOD: &str = "Method: ";
+use crate::document::Table;
+use crate::lab::ModelUse;
 
 pub(crate) fn table(models: &[(ModelCard, ModelUse)]) -> Table {
     let row = |(card, usage): &(ModelCard, ModelUse)| {
@@ -25,7 +22,7 @@ pub(crate) fn table(models: &[(ModelCard, ModelUse)]) -> Table {
     Table::new(["Model", "State", "New people", "People", "Trained on"], models.iter().map(row))
 }
 
-pub(crate) fn describe(card: &ModelCard) -> Vec<String> {
+pub(crate) fn describe(card: &ModelCard, with_method: bool) -> Vec<String> {
     let ModelCard { trained_on, people, windows, new_person_accuracy_pct, method, channels, rate_hz, .. } =
         card;
     let mut points = vec![
@@ -33,11 +30,16 @@ pub(crate) fn describe(card: &ModelCard) -> Vec<String> {
         format!(
             "On people left out of its training it judged {new_person_accuracy_pct:.1} % of seconds rightly, where guessing gives 50 %."
         ),
-        format!("{METHOD}{method}."),
         format!("It needs {channels} at {rate_hz} Hz or faster. Slower recordings are never given to it."),
     ];
-    points.extend((card.name.starts_with("starter")).then(|| {
-        "It has not been tested on maximal grips to fatigue, so force decides wherever there is force.".into()
-    }));
+    if card.is_built_in() {
+        points.push(
+            "It has not been tested on maximal grips to fatigue, so force decides wherever there is force."
+                .into(),
+        );
+    }
+    if with_method {
+        points.push(format!("Method: {method}."));
+    }
     points
 }

@@ -1,43 +1,42 @@
 //! The progress report: every test of both hands, from the first visit to the latest.
 
-use super::session::{patient_facts, threshold_note};
-use super::visit::{cautions, cells, words};
-use super::{Block, Report, Table, findings, trends};
 use chrono::NaiveDate;
 
+use super::session::{patient_facts, threshold_note};
+use super::visit::{cautions, cells, words};
+use super::{findings, headlines, trends};
 use crate::config::Settings;
+use crate::document::{Block, Document, Fact, Table};
 use crate::error::{Error, Result};
-use crate::plain_text::{capitalised, count_of};
+use crate::lab::Lab;
+use crate::plain_text::{capitalised, count_of, distinct};
 use crate::protocol::Hand;
-use crate::session::{Lab, SessionRecord};
+use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
 use crate::store::{PatientDetails, PatientId};
-use crate::summary::track::{self, Change, Entry, Ratio, Track};
+use crate::summary::track::{self, Change, Entry, MOST_DAYS_APART, Ratio, Track};
 use crate::summary::visit::{self, Sides, Visit};
-use crate::summary::{Summarised, Summary, caution_text, distinct};
-
-/// An older test of the other hand says too little of today.
-const MOST_DAYS_APART: i64 = 90;
+use crate::summary::{Summarised, Summary, caution_text};
 
 pub(super) fn across(
     lab: &Lab,
     title: &str,
     patient: &PatientDetails,
     sessions: &[&SessionRecord],
-) -> Report {
+) -> Document {
     let mut facts = patient_facts(patient);
     if let (Some(first), Some(last)) = (sessions.first(), sessions.last()) {
-        facts.push(("Period", format!("{} to {}", first.session.day(), last.session.day())));
+        facts.push((Fact::Period, format!("{} to {}", first.session.day(), last.session.day())));
     }
-    facts.push(("Operator", lab.config.operator()));
+    facts.push((Fact::Operator, lab.config.operator()));
     let simulated = sessions.iter().any(|record| record.session.simulated);
-    Report { facts, simulated, ..Report::titled(title, &lab.config.settings) }
+    Document { facts, simulated, ..Document::titled(title, &lab.config.settings) }
 }
 
-pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Report> {
+pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let settings = &lab.config.settings;
-    let history = lab.history(patient)?;
-    let patient = lab.store.patient_by_id(patient)?.details;
+    let history = lab.records().history(patient)?;
+    let patient = lab.patients().by_id(patient)?.details;
     let Some(latest) = visit::latest_day(&history).and_then(|day| Visit::on(day, &history)) else {
         return Err(Error::Refused(format!("{} has no session to report on yet", patient.code)));
     };
@@ -190,7 +189,7 @@ pub(crate) fn sessions_table<'a>(history: impl Iterator<Item = &'a SessionRecord
             [hand] => hand.to_string(),
             _ => "both".into(),
         };
-        let result = findings::session_headline(record, &Summary::of(record), unit);
+        let result = headlines::session_headline(record, &Summary::of(record), unit);
         vec![record.session.day().to_string(), record.session.title.clone(), hand, result]
     };
     Table::new(["Date", "Test", "Hand", "Result"], history.map(row))

@@ -1,29 +1,32 @@
 //! The report of one session.
 
-use super::{Block, Chart, Report, bands, change, charts, details, findings, sides};
+use super::{bands, change, charts, details, findings, headlines, sides};
 use crate::config::Settings;
+use crate::document::{Block, Chart, Document, Fact};
 use crate::error::Result;
-use crate::session::{Lab, SessionRecord};
+use crate::lab::Lab;
+use crate::plain_text::distinct;
+use crate::session::SessionRecord;
 use crate::signal::{NEWTONS_PER_KGF, Unit};
 use crate::store::{PatientDetails, SessionOrigin};
-use crate::summary::{self, Counted, Figure, Measure, Missing, Summarised, distinct, lead_hold};
+use crate::summary::{self, Counted, Figure, Measure, Missing, Summarised, lead_hold};
 
 /// What reviews give as a meaningful change of grip.
 const USUAL_THRESHOLD_KGF: [f64; 2] = [5.0, 6.5];
 
-pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Report> {
+pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
     let session = &record.session;
     let settings = &lab.config.settings;
     let mut facts = patient_facts(&record.patient_details);
     facts.extend([
-        ("Date", date_and_time(record)),
-        ("Session", format!("{} ({})", session.id, session.status)),
-        ("Operator", session.operator.clone()),
+        (Fact::Date, date_and_time(record)),
+        (Fact::Session, format!("{} ({})", session.id, session.status)),
+        (Fact::Operator, session.operator.clone()),
     ]);
     let mut report =
-        Report { simulated: session.simulated, facts, ..Report::titled(&session.title, settings) };
+        Document { simulated: session.simulated, facts, ..Document::titled(&session.title, settings) };
 
-    let history = lab.history(lab.store.patient(&session.patient)?.id)?;
+    let history = lab.records().history(lab.patients().by_code(&session.patient)?.id)?;
     let summarised = Summarised::of(record);
     let earlier = change::previous(&history, &summarised);
     let sides = sides::compare(&history, &summarised, settings.force_unit);
@@ -73,7 +76,7 @@ fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
 }
 
 /// A session's technical tables.
-pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut Report) -> Result<()> {
+pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut Document) -> Result<()> {
     let record = summarised.record;
     let unit = lab.config.settings.force_unit;
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
@@ -83,7 +86,7 @@ pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut R
     let lead = lead_hold(summary::counted(record));
     for (trial, result) in summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()) {
         let mut points = findings::outcome(&trial.task, result, unit);
-        let flags = findings::flags(result);
+        let flags = headlines::flags(result);
         if !flags.is_empty() {
             points.push(format!("Faults, as told above: {}.", flags.join(", ")));
         }
@@ -118,7 +121,7 @@ pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut R
     Ok(())
 }
 
-pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, report: &mut Report) {
+pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, report: &mut Document) {
     let definition = |measure: Measure| {
         let entry = measure.entry();
         format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits)
@@ -141,13 +144,13 @@ pub(super) fn figure_blocks(
     blocks
 }
 
-pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(&'static str, String)> {
+pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(Fact, String)> {
     let facts = [
-        ("Patient", Some(format!("{} {}", details.code, details.name).trim().to_owned())),
-        ("Born", details.born.map(|born| born.to_string())),
-        ("Sex", details.sex.map(|sex| sex.to_string())),
-        ("Dominant", details.hand.map(|hand| format!("{hand} hand"))),
-        ("Affected", details.affected.map(|side| side.to_string())),
+        (Fact::Patient, Some(format!("{} {}", details.code, details.name).trim().to_owned())),
+        (Fact::Born, details.born.map(|born| born.to_string())),
+        (Fact::Sex, details.sex.map(|sex| sex.to_string())),
+        (Fact::Dominant, details.hand.map(|hand| format!("{hand} hand"))),
+        (Fact::Affected, details.affected.map(|side| side.to_string())),
     ];
     facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }
@@ -167,13 +170,9 @@ pub(super) fn threshold_note(settings: &Settings) -> String {
 
 pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     let mut points = Vec::new();
-    points.extend(
-        record
-            .setup
-            .protocol
-            .iter()
-            .map(|protocol| format!("Protocol {}. {}", protocol.name, protocol.position)),
-    );
+    if let Some(protocol) = &record.setup.protocol {
+        points.push(format!("Protocol {}. {}", protocol.name, protocol.position));
+    }
     match (&record.setup.source, record.session.origin) {
         (Some(source), origin) => {
             let bits = source.bits.map_or(String::new(), |bits| format!(", {bits} bits"));
@@ -189,13 +188,9 @@ pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     }
     points.extend(record.setup.cleared.iter().map(|item| findings::clearance(item)));
     points.extend(record.setup.import_warnings.iter().cloned());
-    points.extend(
-        record
-            .setup
-            .rig
-            .iter()
-            .filter_map(|rig| Some(format!("Force {}.", rig.calibration.as_ref()?.describe()))),
-    );
+    if let Some(calibration) = record.setup.rig.as_ref().and_then(|rig| rig.calibration.as_ref()) {
+        points.push(format!("Force {}.", calibration.describe()));
+    }
     let results = || summary::counted(record).map(|(_, result)| result);
     if results().any(|result| result.force.as_ref().is_some_and(|force| force.reference.is_some())) {
         points.push("Force is smoothed over 250 ms. Fatigue begins when it stays 10 % or more under the hold's best second, or its target, for over 3 s and does not recover.".into());

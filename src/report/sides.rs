@@ -1,14 +1,12 @@
 //! The affected forearm against the other. Each side is a session of its own, since the electrodes must move.
 
-use super::Table;
+use crate::document::Table;
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
 use crate::store::Side;
+use crate::summary::track::MOST_DAYS_APART;
 use crate::summary::{Figure, Measure, Summarised, caution_text};
-
-/// An older test of the other side says too little of today.
-const MOST_DAYS_APART: i64 = 90;
 
 pub(super) struct Sides {
     pub sentences: Vec<String>,
@@ -79,5 +77,5 @@ pub(super) fn compare(
         rows,
     );
     let sentence = format!("The {first_name} side against the {second_name}: {}.", sentences.join(", "));
-    Some(Sides { sentences: Vec::from_iter((!sentences.is_empty()).then_some(sentence)), table })
+    Some(Sides { sentences: if sentences.is_empty() { Vec::new() } else { vec![sentence] }, table })
 }

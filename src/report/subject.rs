@@ -3,50 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
-use strum::{Display, EnumIter, EnumString};
 
-use super::{Report, comparison, html, pdf, progress, session, text, visit};
+use super::{Depth, comparison, progress, session, visit};
+use crate::document::{Document, Format, text};
 use crate::error::Result;
+use crate::lab::Lab;
 use crate::output::{Destination, printer};
-use crate::session::Lab;
 use crate::store::{PatientId, SessionId};
-
-const TEXT_WIDTH: usize = 80;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub(crate) enum Format {
-    Pdf,
-    Html,
-    Text,
-    Note,
-}
-
-impl Format {
-    pub(crate) fn purpose(self) -> &'static str {
-        match self {
-            Self::Pdf => "Pages to print, sign and file.",
-            Self::Note => "A few lines to paste into the patient's notes.",
-            Self::Html => "One file with charts, for any browser.",
-            Self::Text => "The whole report as plain text.",
-        }
-    }
-
-    pub(crate) fn extension(self) -> &'static str {
-        match self {
-            Self::Html => "html",
-            Self::Pdf => "pdf",
-            Self::Text | Self::Note => "txt",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Depth {
-    FirstPage,
-    /// With the technical tables and the glossary.
-    Full,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Subject {
@@ -61,31 +24,15 @@ pub(crate) enum Subject {
     Comparison(SessionId, SessionId),
 }
 
-pub(crate) struct Rendered {
-    pub bytes: Vec<u8>,
-    /// That some letters have no font, and what to install.
-    pub warnings: Vec<String>,
-}
-
-impl Report {
-    pub(crate) fn render(&self, format: Format) -> Result<Rendered> {
-        let text = match format {
-            Format::Pdf => return pdf::render(self).map(|(bytes, warnings)| Rendered { bytes, warnings }),
-            Format::Html => html::render(self)?,
-            Format::Note => text::note(self),
-            Format::Text => text::render(self, TEXT_WIDTH),
-        };
-        Ok(Rendered { bytes: text.into_bytes(), warnings: Vec::new() })
-    }
-}
-
 impl Subject {
-    pub(crate) fn report(self, lab: &Lab) -> Result<Report> {
+    pub(crate) fn report(self, lab: &Lab) -> Result<Document> {
         match self {
             Self::Visit { patient, day, depth } => visit::report(lab, patient, day, depth),
-            Self::Session(id) => session::report(lab, &lab.record(id)?),
+            Self::Session(id) => session::report(lab, &lab.records().record(id)?),
             Self::Progress(patient) => progress::report(lab, patient),
-            Self::Comparison(one, other) => comparison::report(lab, [&lab.record(one)?, &lab.record(other)?]),
+            Self::Comparison(one, other) => {
+                comparison::report(lab, [&lab.records().record(one)?, &lab.records().record(other)?])
+            }
         }
     }
 
@@ -105,9 +52,10 @@ impl Subject {
     }
 
     pub(crate) fn file_stem(self, lab: &Lab) -> Result<String> {
-        let code = |patient| lab.store.patient_by_id(patient).map(|patient| patient.details.code);
+        let code = |patient| lab.patients().by_id(patient).map(|patient| patient.details.code);
         let latest_day = |patient| {
-            lab.history(patient)
+            lab.records()
+                .history(patient)
                 .map(|history| crate::summary::visit::latest_day(&history).unwrap_or_default())
         };
         Ok(match self {
@@ -117,11 +65,11 @@ impl Subject {
             }
             Self::Progress(patient) => format!("{} {} progress", code(patient)?, latest_day(patient)?),
             Self::Session(id) => {
-                let session = lab.store.session(id)?;
+                let session = lab.records().session(id)?;
                 format!("{} {} session {id}", session.patient, session.day())
             }
             Self::Comparison(one, other) => {
-                format!("{} sessions {one} and {other}", lab.store.session(one)?.patient)
+                format!("{} sessions {one} and {other}", lab.records().session(one)?.patient)
             }
         })
     }
@@ -151,11 +99,10 @@ impl Subject {
 
     fn audit(self, lab: &Lab, action: &str) -> Result<()> {
         match self {
-            Self::Session(id) | Self::Comparison(id, _) => lab.store.audit_session(id, action)?,
+            Self::Session(id) | Self::Comparison(id, _) => lab.records().note_use_of_session(id, action),
             Self::Visit { patient, .. } | Self::Progress(patient) => {
-                lab.store.audit(Some(patient), action)?
+                lab.records().note_use(Some(patient), action)
             }
         }
-        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::{Chart, Mark, Series};
+use crate::document::{Chart, Mark, Series, XAxis};
 use crate::protocol::Hand;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientDetails;
@@ -22,7 +22,7 @@ pub(super) fn hand_name(hand: Option<Hand>, sides: Sides) -> String {
 
 /// An empty line in a hand's own colour.
 pub(super) fn line_of(hand: Option<Hand>, sides: Sides, mark: Mark) -> Series {
-    let tone = sides.in_order().iter().position(|&own| own == hand);
+    let tone = sides.in_order().iter().position(|&listed| listed == hand);
     Series { tone, ..Series::new(hand_name(hand, sides), mark, Vec::new()) }
 }
 
@@ -65,7 +65,7 @@ fn chart(track: &Track, name: &str, patient: &PatientDetails, unit: ForceUnit) -
         "" => name.to_owned(),
         label => format!("{name} ({label})"),
     };
-    Chart { from_zero: true, x_is_date: true, ..Chart::new(title, "", series) }
+    Chart { from_zero: true, ..Chart::new(title, XAxis::Days, series) }
 }
 
 fn norm_band(track: &Track, patient: &PatientDetails, unit: ForceUnit) -> Option<Series> {

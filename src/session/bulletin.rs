@@ -7,11 +7,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::{Lab, Snapshot};
-use crate::error::Result;
-use crate::store::{LiveLock, SessionId, Status};
+use super::Snapshot;
+use crate::store::{LiveLock, Store};
 
 const INTERVAL: Duration = Duration::from_millis(80);
+/// A reader may catch the file half-written.
+const READING_ATTEMPTS: usize = 3;
+/// A live session publishes far more often than this.
 const STALE: Duration = Duration::from_secs(3);
 
 /// Holds the session's claim. It has its own thread, so a stalled disk delays no cue.
@@ -42,22 +44,21 @@ impl Bulletin {
 impl Drop for Bulletin {
     fn drop(&mut self) {
         self.stop = None;
-        self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
 
-impl Lab {
-    /// The wanted session, or else the newest, if it is live.
-    pub(crate) fn live_snapshot(&self, wanted: Option<SessionId>) -> Result<Option<Snapshot>> {
-        let read = |uuid: &str| {
-            let text = self.store.read_published(uuid, STALE)?;
-            let mut lines = text.lines();
-            let (json, checksum) = (lines.next()?, lines.next()?);
-            (checksum.parse() == Ok(crc32fast::hash(json.as_bytes())))
-                .then(|| serde_json::from_str(json).ok())?
-        };
-        let sessions = self.store.unfinished_sessions(Status::Recording)?;
-        let mut candidates = sessions.iter().filter(|session| wanted.is_none_or(|id| id == session.id));
-        Ok(candidates.find_map(|session| (0..3).find_map(|_| read(&session.uuid))))
+/// What a session that is live in any process last published.
+pub(crate) fn read(store: &Store, uuid: &str) -> Option<Snapshot> {
+    for _ in 0..READING_ATTEMPTS {
+        let text = store.read_published(uuid, STALE)?;
+        let mut lines = text.lines();
+        let json = lines.next().unwrap_or_default();
+        if lines.next().and_then(|checksum| checksum.parse().ok()) == Some(crc32fast::hash(json.as_bytes())) {
+            return serde_json::from_str(json).ok();
+        }
     }
+    None
 }

@@ -64,14 +64,18 @@ impl Journal {
                 Some(Entry::Samples { trial: held_trial, columns: held }),
                 Entry::Samples { trial, columns },
             ) if *held_trial == trial => {
-                held.iter_mut().zip(columns).for_each(|(held, more)| held.extend(more));
+                for (held, more) in held.iter_mut().zip(columns) {
+                    held.extend(more);
+                }
             }
             (_, entry) => self.entries.push(entry),
         }
     }
 
     pub(crate) fn append(&mut self, later: Self) {
-        later.entries.into_iter().for_each(|entry| self.push(entry));
+        for entry in later.entries {
+            self.push(entry);
+        }
     }
 
     /// Results can be computed again from the samples.
@@ -94,13 +98,16 @@ impl Journal {
 fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreError> {
     let id = |number: &usize| store.trial(session, *number).map(|trial| trial.id);
     match entry {
-        Entry::BeginTrial(trial) => store.begin_trial(session, trial).map(drop),
+        Entry::BeginTrial(trial) => {
+            store.begin_trial(session, trial)?;
+            Ok(())
+        }
         Entry::Samples { trial, columns } => {
             let trial = id(trial)?;
-            columns
-                .iter()
-                .enumerate()
-                .try_for_each(|(channel, raw)| store.append_samples(trial, channel, raw))
+            for (channel, raw) in columns.iter().enumerate() {
+                store.append_samples(trial, channel, raw)?;
+            }
+            Ok(())
         }
         Entry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
         Entry::EndTrial { trial, status, reason } => store.end_trial(id(trial)?, *status, reason.as_deref()),
@@ -108,6 +115,9 @@ fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreEr
         Entry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
         Entry::Rate { trial, ratings } => store.rate_trial(id(trial)?, *ratings),
         Entry::Event(event) => store.add_event(session, event),
-        Entry::EndSession(status) => store.change_status(session, Status::Recording, *status).map(drop),
+        Entry::EndSession(status) => {
+            store.change_status(session, Status::Recording, *status)?;
+            Ok(())
+        }
     }
 }

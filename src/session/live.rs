@@ -1,6 +1,6 @@
 //! A session on its own thread. It goes on whatever the terminal does.
 
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{EventKind, LiveLock, SessionId};
 
+/// A board's own clock is out by up to 1 %; more is a wrong setting.
 const RATE_TOLERANCE: f64 = 0.02;
 /// The count must also be this far from the clock, which no ordinary delay explains.
 const RATE_EVIDENCE_S: f64 = 0.6;
@@ -33,7 +34,7 @@ pub(crate) struct Ended {
     pub link: Option<Link>,
 }
 
-pub(super) struct Parts {
+pub(crate) struct Parts {
     pub conductor: Conductor,
     pub link: Link,
     pub writer: Writer,
@@ -43,10 +44,12 @@ pub(super) struct Parts {
 }
 
 impl LiveSession {
-    pub(super) fn spawn(mut parts: Parts, claim: LiveLock, mut first: Snapshot) -> Self {
-        let ((instructions, orders), (announce, notices)) = (channel(), channel());
+    pub(crate) fn spawn(mut parts: Parts, claim: LiveLock, mut first: Snapshot) -> Self {
+        let (instructions, orders) = channel();
+        let (announce, notices) = channel();
         parts.conductor.describe(&mut first);
-        let (id, snapshot) = (first.session, Arc::new(Mutex::new(first.clone())));
+        let id = first.session;
+        let snapshot = Arc::new(Mutex::new(first.clone()));
         let outlet = Outlet {
             _bulletin: Bulletin::start(claim, snapshot.clone()),
             draft: first,
@@ -78,12 +81,12 @@ impl LiveSession {
 
     /// Waits until the session has ended and everything is stored.
     pub(crate) fn finish(&mut self) -> Result<Ended> {
-        let failed = || {
-            Err(Error::Refused(
+        match self.thread.take().map(JoinHandle::join) {
+            Some(Ok(outcome)) => outcome,
+            _ => Err(Error::Refused(
                 "recording stopped unexpectedly. What was stored is recovered at the next start".into(),
-            ))
-        };
-        self.thread.take().and_then(|thread| thread.join().ok()).unwrap_or_else(failed)
+            )),
+        }
     }
 }
 
@@ -105,20 +108,27 @@ struct Outlet {
 }
 
 impl Outlet {
+    fn tell(&self, notice: Notice) {
+        // The session goes on if nobody is listening.
+        let _ = self.announce.send(notice);
+    }
+
     fn publish(&mut self) {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&self.draft);
         self.published = Instant::now();
     }
 
     fn set_alarm(&mut self, storing: Option<String>, board: Option<&str>) {
-        let storing =
-            storing.map(|cause| format!("NOT SAVING: {cause}. Samples are held in memory; do not quit."));
-        let alarm = storing
-            .or(board.map(|cause| format!("PAUSED: {cause}. Check its cable and power; reconnecting.")));
+        let alarm = match (storing, board) {
+            (Some(cause), _) => {
+                Some(format!("NOT SAVING: {cause}. Samples are held in memory; do not quit."))
+            }
+            (None, Some(cause)) => Some(format!("PAUSED: {cause}. Check its cable and power; reconnecting.")),
+            (None, None) => None,
+        };
+        self.draft.is_reconnecting = board.is_some();
         if alarm != self.draft.alarm {
-            let _ = self
-                .announce
-                .send(Notice::Warning(alarm.clone().unwrap_or("Recording and saving again.".into())));
+            self.tell(Notice::Warning(alarm.clone().unwrap_or("Recording and saving again.".into())));
             self.draft.alarm = alarm;
             self.publish();
         }
@@ -149,12 +159,14 @@ fn wrong_rate(link: &Link) -> Option<String> {
     let measured = link.measured_rate()?;
     let stated_hz = link.source().rate_hz;
     let error = (measured.rate_hz / stated_hz - 1.0).abs();
-    (error > RATE_TOLERANCE && error * measured.over_s > RATE_EVIDENCE_S).then(|| {
-        format!(
+    if error > RATE_TOLERANCE && error * measured.over_s > RATE_EVIDENCE_S {
+        Some(format!(
             "the board delivers {:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much",
             measured.rate_hz
-        )
-    })
+        ))
+    } else {
+        None
+    }
 }
 
 fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Ended> {
@@ -163,22 +175,22 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
     let mut outages: Vec<Outage> = Vec::new();
     let mut has_told_of_rate = false;
     let status = loop {
-        let mut interruption =
-            shutdown.is_requested().then(|| "the terminal closed or the program was told to stop".to_owned());
+        let mut interruption = if shutdown.is_requested() {
+            Some("the terminal closed or the program was told to stop".to_owned())
+        } else {
+            None
+        };
         if let Some(event) = link.next_event(EVENT_PATIENCE) {
             heed(event, &mut conductor, &mut outages);
         }
         match orders.try_recv() {
             Ok(instruction) => conductor.instruct(instruction),
             Err(_) if shutdown.is_requested() => {}
-            Err(std::sync::mpsc::TryRecvError::Disconnected) => {
-                interruption = Some("the program ended unexpectedly".into())
-            }
-            Err(std::sync::mpsc::TryRecvError::Empty) => {}
+            Err(TryRecvError::Disconnected) => interruption = Some("the program ended unexpectedly".into()),
+            Err(TryRecvError::Empty) => {}
         }
-        if let Some(outage) = outages
-            .first()
-            .filter(|outage| patience.is_some_and(|patience| outage.since.elapsed() >= patience))
+        if let Some(outage) = outages.first()
+            && patience.is_some_and(|patience| outage.since.elapsed() >= patience)
         {
             interruption = Some(format!("the {} did not come back", outage.socket));
         }
@@ -188,14 +200,16 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
             }
             conductor.interrupt(&cause);
         }
-        if let Some(detail) = wrong_rate(&link).filter(|_| !has_told_of_rate) {
+        if !has_told_of_rate && let Some(detail) = wrong_rate(&link) {
             has_told_of_rate = true;
             conductor.notices.push(Notice::Warning(detail.clone()));
             conductor.note(EventKind::Rate, detail);
         }
         link.cue(conductor.effort());
         writer.submit(std::mem::take(&mut conductor.journal));
-        conductor.notices.drain(..).for_each(|notice| drop(outlet.announce.send(notice)));
+        for notice in conductor.notices.drain(..) {
+            outlet.tell(notice);
+        }
         outlet.set_alarm(writer.trouble(), outages.first().map(|outage| outage.cause.as_str()));
         if outlet.published.elapsed() >= SNAPSHOT_INTERVAL || conductor.ended.is_some() {
             conductor.describe(&mut outlet.draft);
@@ -206,7 +220,8 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
         }
     };
     let goes_on = conductor.goes_on() && outages.is_empty() && !shutdown.is_requested();
-    let link = Some(link).filter(|_| goes_on);
+    // A board that is not needed again is let go before the wait for the disk.
+    let link = if goes_on { Some(link) } else { None };
     let stored = writer.finish(|trouble| outlet.set_alarm(Some(trouble), None));
     outlet.draft.ended = Some(status);
     outlet.publish();

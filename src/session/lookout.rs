@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::quality::{self, CheckFault, Effect, Fault, Finding, Limits, Zero};
-use crate::analysis::{Brief, Context, EmgTrack, Focus, Meter, Screened, SetAside, Task, TrialResult};
+use crate::analysis::quality::{self, CheckFault, Effect, Fault, Finding, Limits};
+use crate::analysis::{Brief, Context, EmgTrack, Focus, Meter, Screened, SetAside, Task, TrialResult, Zero};
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit, stats};
 
 /// Long enough for a slow pulse to show its rhythm.
@@ -40,8 +40,11 @@ impl SignalState {
 
     /// What a finished trial found on a channel.
     pub(super) fn in_result(result: &TrialResult, channel: &str) -> Self {
-        let checked =
-            result.signal_check.iter().flat_map(|check| &check.channels).find(|own| own.name == channel);
+        let checked = result
+            .signal_check
+            .iter()
+            .flat_map(|check| &check.channels)
+            .find(|checked| checked.name == channel);
         match checked.and_then(|checked| checked.faults.first()) {
             Some(&fault) => Self::Faulty(fault),
             None => Self::of(result.quality.iter().filter(|finding| finding.channel == channel)),

@@ -5,15 +5,21 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::lookout::{Lookout, SignalState};
-use crate::analysis::quality::{Limits, Zero};
+use crate::analysis::Zero;
+use crate::analysis::quality::Limits;
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
+/// Enough to still the noise, and too little for the patient to notice a lag.
 const BAR_SMOOTHING_S: f64 = 0.02;
+/// How much is kept: as much as a wide screen shows.
 const EMG_STEPS: usize = 200;
 const FORCE_STEPS: usize = 600;
 /// The scale follows the median of this many steps, so that a wild reading cannot stretch it.
 const SCALE_STEPS: usize = 9;
+/// Resting noise should look small before the first contraction has set the scale.
+const LEAST_SCALE_MV: f64 = 0.1;
+const LEAST_SCALE_COUNTS: f64 = 20.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct EmgTrace {
@@ -72,7 +78,8 @@ pub(crate) struct Monitor {
 impl Monitor {
     pub(crate) fn new(infos: &[ChannelInfo], limits: Limits) -> Self {
         let lane = |info: &ChannelInfo| {
-            let conditioner = (info.kind == ChannelKind::Emg).then(|| Conditioner::new(info, None));
+            let conditioner =
+                if info.kind == ChannelKind::Emg { Some(Conditioner::new(info, None)) } else { None };
             Lane {
                 info: info.clone(),
                 steps: Slicer::new(STEP_S * conditioner.as_ref().map_or(info.rate_hz, Conditioner::rate_hz)),
@@ -131,8 +138,7 @@ impl Monitor {
     pub(crate) fn emg(&self) -> Vec<EmgTrace> {
         let trace = |(channel, lane): (usize, &Lane)| {
             let unit = lane.info.standard_unit().0;
-            // Resting noise should look small before the first contraction has set the scale.
-            let least_scale = if unit == Unit::Millivolt { 0.1 } else { 20.0 };
+            let least_scale = if unit == Unit::Millivolt { LEAST_SCALE_MV } else { LEAST_SCALE_COUNTS };
             let highest = lane.extent.map_or(least_scale, |(_, high)| (1.2 * high).max(least_scale));
             EmgTrace {
                 name: lane.info.name.clone(),

@@ -9,6 +9,9 @@ use super::monitor::Monitor;
 use crate::analysis::quality::Limits;
 use crate::device::{DeviceError, Effort, Link, LinkEvent, Settings};
 
+/// A board that sends faster than this is taken in must not freeze the screen.
+const MOST_EVENTS_AT_ONCE: usize = 1000;
+
 pub(crate) struct Preview {
     connecting: Option<JoinHandle<Result<Link, DeviceError>>>,
     cancel: Arc<AtomicBool>,
@@ -62,8 +65,8 @@ impl Preview {
 
     /// Takes in whatever has arrived, without waiting.
     pub(crate) fn refresh(&mut self) {
-        match self.connecting.take_if(|attempt| attempt.is_finished()).and_then(|attempt| attempt.join().ok())
-        {
+        let finished = self.connecting.take_if(|attempt| attempt.is_finished());
+        match finished.and_then(|attempt| attempt.join().ok()) {
             Some(Ok(link)) => {
                 self.monitor = monitor_of(&link, self.limits);
                 self.link = Some(link);
@@ -72,7 +75,7 @@ impl Preview {
             None => {}
         }
         let Some(link) = &self.link else { return };
-        for event in std::iter::from_fn(|| link.next_event(Duration::ZERO)).take(1000) {
+        for event in std::iter::from_fn(|| link.next_event(Duration::ZERO)).take(MOST_EVENTS_AT_ONCE) {
             match event {
                 LinkEvent::Samples(block) => {
                     for (channel, (raw, input)) in block.columns.iter().zip(&link.source().inputs).enumerate()

@@ -2,18 +2,44 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::VisitPart;
-use super::{Lab, Setup};
+use super::{Fitting, Leg, VisitPart};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
-use crate::error::Result;
-use crate::protocol::{Hand, Step, plan};
-use crate::signal::{LabelRun, Recording};
-use crate::store::{Event, Label, PatientDetails, PatientId, Session, SessionId, Trial, stretches_in_force};
+use crate::config::Rig;
+use crate::device::Source;
+use crate::protocol::{Hand, Protocol, Step, plan};
+use crate::signal::{ForceUnit, LabelRun};
+use crate::store::{Event, EventKind, Label, PatientDetails, Session, Status, Trial, stretches_in_force};
+use crate::{Mains, Method};
+
+/// How a session was run. It is stored with it, so a later change to a rig or protocol cannot alter it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Setup {
+    pub protocol: Option<Protocol>,
+    pub rig: Option<Rig>,
+    pub source: Option<Source>,
+    pub notch: Option<Mains>,
+    pub method: Option<Method>,
+    /// Fixes the order of shuffled cues.
+    pub seed: u64,
+    pub free_duration_s: Option<f64>,
+    /// What the reader said of an imported file.
+    pub import_warnings: Vec<String>,
+    /// What typed readings were read in.
+    pub dial_unit: Option<ForceUnit>,
+    pub fitting: Fitting,
+    /// The safety items that did not hold, and that a surgeon or doctor had cleared.
+    pub cleared: Vec<String>,
+    /// `None` unless it was planned with other sessions.
+    pub visit: Option<VisitPart>,
+}
 
 /// How a trial's reason begins when its whole session was excluded.
-pub(super) const WITH_ITS_SESSION: &str = "with its session: ";
+pub(crate) const WITH_ITS_SESSION: &str = "with its session: ";
+/// What a resumption event says when the operator chose to leave the session as it was.
+pub(crate) const DECLINED: &str = "declined";
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SessionRecord {
@@ -56,7 +82,7 @@ impl TrialRecord {
 
 impl SessionRecord {
     /// The trials that its protocol spells out. An import has none.
-    pub(super) fn steps(&self) -> Vec<Step> {
+    pub(crate) fn steps(&self) -> Vec<Step> {
         let Setup { protocol, seed, free_duration_s, .. } = &self.setup;
         let hand = self.session.hand.unwrap_or_default();
         protocol.as_ref().map_or(Vec::new(), |protocol| plan(protocol, hand, *seed, *free_duration_s))
@@ -65,75 +91,61 @@ impl SessionRecord {
     /// Why the session as a whole does not count, if that is so.
     pub(crate) fn exclusion(&self) -> Option<&str> {
         let reasons: Option<Vec<&str>> =
-            self.trials.iter().map(|own| own.trial.excluded.as_deref()).collect();
+            self.trials.iter().map(|recorded| recorded.trial.excluded.as_deref()).collect();
         reasons?.into_iter().find_map(|reason| reason.strip_prefix(WITH_ITS_SESSION))
     }
 
     /// Its place in its visit, with a correction of its hand taken into account.
-    pub(super) fn visit_part(&self) -> Option<VisitPart> {
+    pub(crate) fn visit_part(&self) -> Option<VisitPart> {
         Some(self.setup.visit.as_ref()?.as_done_by(self.session.hand?))
     }
 
-    pub(super) fn last_pain(&self) -> Option<f64> {
-        self.trials.iter().rev().find_map(|own| own.trial.ratings.pain)
+    /// The position and definition of the first step still to run, if the session was interrupted.
+    pub(crate) fn next_step(&self) -> Option<(usize, Step)> {
+        if self.session.status != Status::Interrupted {
+            return None;
+        }
+        let steps = self.steps();
+        let is_done =
+            |last: &crate::store::Trial| last.status != Status::Interrupted && last.excluded.is_none();
+        let first = self.trials.last().map_or(0, |last| last.trial.step + usize::from(is_done(&last.trial)));
+
+        steps.into_iter().enumerate().skip(first).find(|&(position, _)| !self.was_skipped(position))
+    }
+
+    /// The position after the last step stands for the rest of the visit.
+    fn was_skipped(&self, step: usize) -> bool {
+        self.events.iter().any(|event| event.kind == EventKind::Skipped && event.step == Some(step))
+    }
+
+    /// The first session of its visit that is still to come, unless the operator ended the visit.
+    pub(crate) fn next_leg(&self) -> Option<Leg> {
+        if self.session.status == Status::Recording || self.was_skipped(self.steps().len()) {
+            return None;
+        }
+        self.visit_part()?.later.into_iter().next()
+    }
+
+    pub(crate) fn was_declined(&self) -> bool {
+        let is_a_turn =
+            |event: &&Event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption);
+        self.events.iter().rfind(is_a_turn).is_some_and(|event| event.detail == DECLINED)
+    }
+
+    pub(crate) fn last_pain(&self) -> Option<f64> {
+        self.trials.iter().rev().find_map(|recorded| recorded.trial.ratings.pain)
     }
 
     /// The hands that it tested, in order.
     pub(crate) fn hands(&self) -> Vec<Hand> {
         let mut hands = Vec::from_iter(self.session.hand);
-        let other = self.trials.iter().find(|own| own.trial.hand != self.session.hand);
-        hands.extend(other.and_then(|own| own.trial.hand));
+        let other = self.trials.iter().find(|recorded| recorded.trial.hand != self.session.hand);
+        hands.extend(other.and_then(|recorded| recorded.trial.hand));
         hands
     }
 
     pub(crate) fn recovery_steps(&self) -> Vec<usize> {
         let steps = self.steps().into_iter().enumerate();
         steps.filter(|(_, step)| step.is_recovery_set).map(|(position, _)| position).collect()
-    }
-}
-
-impl Lab {
-    pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {
-        let session = self.store.session(id)?;
-        let trials = self
-            .store
-            .trials(id)?
-            .into_iter()
-            .map(|trial| self.trial_record(trial))
-            .collect::<Result<_>>()?;
-        Ok(SessionRecord {
-            patient_details: self.store.patient(&session.patient)?.details,
-            session,
-            trials,
-            events: self.store.events(id)?,
-            setup: self.store.session_setup(id)?,
-        })
-    }
-
-    /// A patient's sessions, oldest first.
-    pub(crate) fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
-        let mut sessions = self.store.sessions(Some(patient))?;
-        sessions.sort_by_key(|session| session.started_at);
-        sessions.iter().map(|session| self.record(session.id)).collect()
-    }
-
-    pub(crate) fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
-        let mut results = self.store.results(trial.id)?.into_iter();
-        Ok(TrialRecord {
-            result: results.next(),
-            earlier_results: results.collect(),
-            labels: self.store.labels(trial.id)?,
-            trial,
-        })
-    }
-
-    /// A trial's samples, with the labels in force.
-    pub(crate) fn recording(&self, session: &Session, record: &TrialRecord) -> Result<Recording> {
-        Ok(Recording {
-            channels: self.store.channels(record.trial.id)?,
-            labels: record.effective_labels(),
-            recorded_at: Some(session.started_at.naive_local()),
-            simulated: session.simulated,
-        })
     }
 }

@@ -67,8 +67,8 @@ impl Request {
 
     /// This session, and those that follow it.
     pub(crate) fn legs(&self) -> Vec<Leg> {
-        let own = Leg { protocol: self.protocol.clone(), hand: self.hand };
-        [&[own], self.later()].concat()
+        let first_leg = Leg { protocol: self.protocol.clone(), hand: self.hand };
+        [&[first_leg], self.later()].concat()
     }
 
     /// The request for the visit's next session.
@@ -85,7 +85,7 @@ impl Request {
         })
     }
 
-    pub(super) fn sequel(&self) -> Option<Sequel> {
+    pub(crate) fn sequel(&self) -> Option<Sequel> {
         let next = self.later().first()?;
         let is_same_arm = next.hand == self.hand;
         let rest_s =
@@ -94,7 +94,7 @@ impl Request {
     }
 
     /// A rig that cannot run a later test is refused now, and not when the patient is tired.
-    pub(super) fn check(&self, source: &Source) -> Result<()> {
+    pub(crate) fn check(&self, source: &Source) -> Result<()> {
         for Leg { protocol, .. } in self.legs() {
             if let Some(problem) = self.mismatch(&protocol, source) {
                 return Err(Error::Refused(format!("{}: {problem}", protocol.title)));
@@ -126,7 +126,7 @@ impl Request {
         }
     }
 
-    pub(super) fn setup(&self, source: &Source, seed: u64) -> Setup {
+    pub(crate) fn setup(&self, source: &Source, seed: u64) -> Setup {
         Setup {
             protocol: Some(self.protocol.clone()),
             rig: Some(self.rig.clone()),

@@ -24,9 +24,13 @@ pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathB
         store.share_like_database(file.get_ref());
         file.get_ref().sync_all()
     };
-    places(store, uuid)
-        .into_iter()
-        .find(|path| write(path).inspect_err(|_| drop(std::fs::remove_file(path))).is_ok())
+    for path in places(store, uuid) {
+        if write(&path).is_ok() {
+            return Some(path);
+        }
+        let _ = std::fs::remove_file(path);
+    }
+    None
 }
 
 /// A file that is there but cannot be read is an error: closing the session would lose its samples.
@@ -43,7 +47,9 @@ pub(crate) fn load(store: &Store, uuid: &str) -> Result<Journal, StoreError> {
 }
 
 pub(crate) fn discard(store: &Store, uuid: &str) {
-    places(store, uuid).iter().for_each(|path| drop(std::fs::remove_file(path)));
+    for path in places(store, uuid) {
+        let _ = std::fs::remove_file(path);
+    }
 }
 
 /// The UUIDs of the sessions that have such a file.

@@ -62,6 +62,9 @@ pub(crate) struct Snapshot {
     pub last_trial: Option<Arc<FinishedTrial>>,
     /// Trouble that needs someone's attention now.
     pub alarm: Option<String>,
+    /// The board or the dynamometer has gone, and nothing starts until it is back.
+    #[serde(default)]
+    pub is_reconnecting: bool,
     /// How the session ended, once it has.
     pub ended: Option<Status>,
 }

@@ -6,9 +6,10 @@ use super::lookout::SignalState;
 use super::snapshot::{Progress, Snapshot};
 use crate::analysis::hold::{self, DROP_LINE, End, Hold};
 use crate::analysis::movement::MovementJudge;
-use crate::analysis::quality::{self, Zero};
+use crate::analysis::quality;
 use crate::analysis::{
-    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Screened, Task, assess,
+    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Outliers, Screened, Task,
+    Zero, assess,
 };
 use crate::protocol::{Action, Hand, Step};
 use crate::signal::{ChannelInfo, LabelRun};
@@ -20,6 +21,8 @@ const FORCE_REFRESH_S: f64 = 0.2;
 const SPECTRA_REFRESH_S: f64 = 2.0;
 /// How much of a long free recording the live view looks back over.
 const LOOK_BACK_S: usize = 180;
+/// A resampled channel runs a few milliseconds behind the cue that has just ended.
+const RESAMPLING_LAG_S: f64 = 0.1;
 
 /// What the quality stage and the force rule make of a guided trial so far.
 #[derive(Clone)]
@@ -91,11 +94,10 @@ impl RunningTrial {
 
     fn follow_force(&mut self) {
         let brief = Brief::new(&self.task, &self.cues);
-        let Some((trace, info)) =
-            self.meter.force().filter(|_| brief.is_guided() && !self.task.ignores_force())
-        else {
+        if !brief.is_guided() || self.task.ignores_force() {
             return;
-        };
+        }
+        let Some((trace, info)) = self.meter.force() else { return };
         let force = quality::force::examine(trace, info, &brief, self.context.zero);
         let at_s = self.meter.duration_s();
         let is_too_soon = force.is_idle() && !brief.has_had_time_to_respond(at_s);
@@ -163,15 +165,18 @@ impl RunningTrial {
         let course = EmgCourse::follow(&recent, &methods.fatigue_model);
         let is_current =
             contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
-        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, true);
-        self.progress.fatigue_probability =
-            course.probabilities().last().filter(|_| is_current).map(|&(_, probability)| probability);
+        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, Outliers::Counted);
+        self.progress.fatigue_probability = if is_current {
+            course.probabilities().last().map(|&(_, probability)| probability)
+        } else {
+            None
+        };
     }
 
     fn follow_movements(&mut self, action: &Action) {
         let Some(judge) = &mut self.judge else { return };
-        // A resampled channel runs a few milliseconds behind the cue that has just ended.
-        let settled = self.cues.partition_point(|run| run.end_s + 0.1 <= self.meter.duration_s());
+        let settled =
+            self.cues.partition_point(|run| run.end_s + RESAMPLING_LAG_S <= self.meter.duration_s());
         let cues = &self.cues[..settled];
         let is_scored =
             |judge: &MovementJudge| matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
@@ -185,7 +190,7 @@ impl RunningTrial {
             self.progress.seeing = judge.glance(&measured);
         }
         let result = judge.result();
-        self.progress.right_by_wce_alone = result.single_channel.map(|own| own.correct);
+        self.progress.right_by_wce_alone = result.single_channel.map(|single_channel| single_channel.correct);
         self.progress.movement_note = result.repetitions.last().map(|last| {
             if last.calibration && last.moved {
                 format!("Calibrating on this patient: {} done", result.repetitions.len())
@@ -209,7 +214,10 @@ mod tests {
     /// The live state after 12 s of a contraction, whose last three windows have been altered.
     fn live_probability(method: Method, alter: impl Fn(&mut ChannelWindow)) -> f64 {
         let methods = Methods::built_in(method, None).unwrap();
-        let free = BUILT_IN.iter().map(|text| Protocol::parse(text).unwrap()).find(|own| own.name == "free");
+        let free = BUILT_IN
+            .iter()
+            .map(|text| Protocol::parse(text).unwrap())
+            .find(|protocol| protocol.name == "free");
         let step = &plan(&free.unwrap(), Hand::Right, 0, None)[0];
         let channel = emg_channel(1000.0, slowing_emg(1, 12.0, 0.0, |_| 0.3));
         let mut trial = RunningTrial::new(1, step, &[channel.info], Context::default(), &methods);
@@ -226,14 +234,22 @@ mod tests {
     }
 
     fn tilt_packets(window: &mut ChannelWindow, upper_gain: f32) {
-        window.band_shares[2..].iter_mut().for_each(|share| *share *= upper_gain);
+        for share in window.band_shares[2..].iter_mut() {
+            *share *= upper_gain;
+        }
         let total: f32 = window.band_shares.iter().sum();
-        window.band_shares.iter_mut().for_each(|share| *share /= total);
+        for share in &mut window.band_shares {
+            *share /= total;
+        }
     }
 
     fn tilt_entropy(window: &mut ChannelWindow, nats: f32) {
-        window.wce[..2].iter_mut().for_each(|entropy| *entropy += nats);
-        window.wce[3..5].iter_mut().for_each(|entropy| *entropy -= nats);
+        for entropy in window.wce[..2].iter_mut() {
+            *entropy += nats;
+        }
+        for entropy in window.wce[3..5].iter_mut() {
+            *entropy -= nats;
+        }
     }
 
     #[test]

@@ -35,7 +35,7 @@ pub(crate) struct VisitPart {
 
 impl VisitPart {
     /// If it proves to have been the other hand, the arms were taken in the other order.
-    pub(super) fn as_done_by(&self, hand: Hand) -> Self {
+    pub(crate) fn as_done_by(&self, hand: Hand) -> Self {
         let mut part = Self { hand, ..self.clone() };
         if hand != self.hand {
             for leg in &mut part.later {
@@ -102,7 +102,7 @@ impl VisitPlan {
     }
 
     /// The legs as they are run: no test alternates hands, and each arm has one signal check.
-    pub(super) fn combined(&self) -> Vec<Leg> {
+    pub(crate) fn combined(&self) -> Vec<Leg> {
         let mut checked: Vec<Hand> = Vec::new();
         let mut legs = Vec::new();
         for Leg { protocol, hand } in self.legs.iter().cloned() {

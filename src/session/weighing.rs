@@ -8,6 +8,8 @@ use crate::error::{Error, Result};
 use crate::signal::ChannelKind;
 
 const READING_S: f64 = 1.0;
+/// What queued up while the weight was being hung is stale, and so is what waited behind it.
+const SETTLING: Duration = Duration::from_millis(300);
 const PATIENCE: Duration = Duration::from_secs(6);
 
 /// Reads the next second. An emulated board hangs the weight itself.
@@ -16,8 +18,7 @@ pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
     let channel = source.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
     let channel = channel
         .ok_or(Error::Refused("the rig has no force input. Name one force_counts in --channels".into()))?;
-    // What queued up while the weight was being hung is stale, and so is what waited behind it.
-    let settled = Instant::now() + Duration::from_millis(300);
+    let settled = Instant::now() + SETTLING;
     let mut readings = Vec::new();
     while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
         link.cue(Effort::Hang(load_n));

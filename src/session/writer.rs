@@ -12,6 +12,7 @@ use crate::store::{SessionId, Store, StoreError};
 
 /// With the time to read and commit, this keeps what a crash can lose under half a second.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(200);
+/// After this long the operator is told that nothing is being saved.
 const LOCK_PATIENCE: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
@@ -30,39 +31,50 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn keep_storing(
+    shared: &Mutex<Shared>,
+    store: &Store,
+    session: SessionId,
+    uuid: &str,
+    shutdown: &Shutdown,
+) -> Result<()> {
+    store.set_lock_patience(LOCK_PATIENCE)?;
+    let mut held = Journal::default();
+    loop {
+        thread::park_timeout(COMMIT_INTERVAL);
+        // This is read first, so that nothing submitted before closing is missed.
+        let is_closing = lock(shared).closing;
+        let waiting = std::mem::take(&mut lock(shared).waiting);
+        held.append(waiting);
+        let outcome = if held.is_empty() { Ok(()) } else { held.commit(store, session) };
+        lock(shared).trouble = outcome.as_ref().err().map(StoreError::to_string);
+        match outcome {
+            Ok(()) if is_closing => return Ok(()),
+            Err(cause) if is_closing && shutdown.is_requested() => {
+                return Err(give_up(held, store, uuid, &cause));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn give_up(mut held: Journal, store: &Store, uuid: &str, cause: &StoreError) -> Error {
+    held.drop_results();
+    Error::Refused(match rescue::save(store, uuid, &held) {
+        Some(path) => format!(
+            "{cause}. The rest of the session is in {}, and will be stored at the next start",
+            path.display()
+        ),
+        None => format!("{cause}. The samples since then could not be kept anywhere"),
+    })
+}
+
 impl Writer {
     /// What cannot be stored is held and retried, and goes to a rescue file at a shutdown.
     pub(crate) fn start(store: Store, session: SessionId, uuid: String, shutdown: Shutdown) -> Self {
         let shared = Arc::<Mutex<Shared>>::default();
-        let own = shared.clone();
-        let thread = thread::spawn(move || {
-            store.set_lock_patience(LOCK_PATIENCE)?;
-            let mut held = Journal::default();
-            loop {
-                thread::park_timeout(COMMIT_INTERVAL);
-                let (more, closing) = {
-                    let mut shared = lock(&own);
-                    (std::mem::take(&mut shared.waiting), shared.closing)
-                };
-                held.append(more);
-                let outcome = if held.is_empty() { Ok(()) } else { held.commit(&store, session) };
-                lock(&own).trouble = outcome.as_ref().err().map(StoreError::to_string);
-                match outcome {
-                    Ok(()) if closing => return Ok(()),
-                    Err(cause) if closing && shutdown.is_requested() => {
-                        held.drop_results();
-                        return Err(Error::Refused(match rescue::save(&store, &uuid, &held) {
-                            Some(path) => format!(
-                                "{cause}. The rest of the session is in {}, and will be stored at the next start",
-                                path.display()
-                            ),
-                            None => format!("{cause}. The samples since then could not be kept anywhere"),
-                        }));
-                    }
-                    _ => {}
-                }
-            }
-        });
+        let for_the_thread = shared.clone();
+        let thread = thread::spawn(move || keep_storing(&for_the_thread, &store, session, &uuid, &shutdown));
         Self { shared, thread }
     }
 
@@ -80,7 +92,9 @@ impl Writer {
         lock(&self.shared).closing = true;
         self.thread.thread().unpark();
         while !self.thread.is_finished() {
-            self.trouble().map(&mut meanwhile);
+            if let Some(trouble) = self.trouble() {
+                meanwhile(trouble);
+            }
             thread::sleep(Duration::from_millis(10));
         }
         self.thread.join().unwrap_or_else(|_| Err(Error::Refused("storing stopped unexpectedly".into())))

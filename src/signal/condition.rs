@@ -8,9 +8,11 @@ use super::{Biquad, Channel, ChannelInfo};
 pub(crate) const ANALYSIS_RATE_HZ: f64 = 1000.0;
 /// Below this there is too little of the EMG band left to speak of a spectrum.
 pub(crate) const LEAST_SPECTRAL_RATE_HZ: f64 = 200.0;
+/// It takes out movement and drift, and leaves the band that is analysed, from 20 Hz, as it is.
 const HIGH_PASS_HZ: f64 = 10.0;
 /// The two sections of a fourth-order Butterworth filter.
 const BUTTERWORTH_QUALITIES: [f64; 2] = [0.541_196_100_146_197, 1.306_562_964_876_376_6];
+/// Under 2 Hz wide.
 const NOTCH_QUALITY: f64 = 30.0;
 
 /// Faster recordings are brought down to 1000 Hz; slower ones keep their rate.
@@ -42,7 +44,7 @@ impl Mains {
 
     /// `None` at a rate too slow to hold this frequency.
     pub(crate) fn notch(self, rate_hz: f64) -> Option<Biquad> {
-        (self.hz() < rate_hz / 2.0).then(|| Biquad::notch(self.hz(), NOTCH_QUALITY, rate_hz))
+        if self.hz() < rate_hz / 2.0 { Some(Biquad::notch(self.hz(), NOTCH_QUALITY, rate_hz)) } else { None }
     }
 }
 
@@ -81,7 +83,11 @@ impl Conditioner {
             rate_hz,
             to_standard_unit: info.standard_unit().1,
             offset: None,
-            downsampler: (rate_hz < info.rate_hz).then(|| Downsampler::new(info.rate_hz, rate_hz)),
+            downsampler: if rate_hz < info.rate_hz {
+                Some(Downsampler::new(info.rate_hz, rate_hz))
+            } else {
+                None
+            },
             high_pass: BUTTERWORTH_QUALITIES.map(|quality| Biquad::high_pass(corner_hz, quality, rate_hz)),
             notch: notch.and_then(|mains| mains.notch(rate_hz)),
             held: 0.0,
@@ -111,7 +117,8 @@ impl Conditioner {
 
     pub(crate) fn push(&mut self, raw: &[f64], output: &mut Vec<f64>) {
         self.offset = self.offset.or_else(|| raw.iter().copied().find(|value| !value.is_nan()));
-        let (offset, factor) = (self.offset.unwrap_or(0.0), self.to_standard_unit);
+        let offset = self.offset.unwrap_or(0.0);
+        let factor = self.to_standard_unit;
         let centred = raw.iter().map(|value| (value - offset) * factor);
         let start = output.len();
         match &mut self.downsampler {
@@ -130,7 +137,9 @@ impl Conditioner {
     }
 
     fn filter(&mut self, samples: &mut [f64]) {
-        let ([mut first, mut second], mut held) = (self.high_pass, self.held);
+        // Copies stay in registers.
+        let [mut first, mut second] = self.high_pass;
+        let mut held = self.held;
         for sample in samples {
             let missing = sample.is_nan();
             held = if missing { held } else { *sample };
@@ -138,7 +147,8 @@ impl Conditioner {
             let filtered = self.notch.as_mut().map_or(passed, |notch| notch.step(passed));
             *sample = if missing { f64::NAN } else { filtered };
         }
-        (self.high_pass, self.held) = ([first, second], held);
+        self.high_pass = [first, second];
+        self.held = held;
     }
 }
 

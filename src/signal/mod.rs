@@ -1,4 +1,4 @@
-//! Recordings, units and signal processing. Nothing here does I/O.
+//! Recordings, units and signal processing. Nothing here opens a file. Start at [`Recording`].
 //!
 //! A missing sample is `NaN` everywhere, so a gap can never be mistaken for silence.
 
@@ -8,6 +8,7 @@ mod filter;
 pub(crate) mod packing;
 mod recording;
 mod resample;
+mod samples;
 mod slicer;
 pub(crate) mod spectrum;
 pub(crate) mod stats;
@@ -20,10 +21,10 @@ pub(crate) use condition::{
     ANALYSIS_RATE_HZ, Conditioner, LEAST_SPECTRAL_RATE_HZ, analysis_rate_hz, same_rate,
 };
 pub(crate) use filter::Biquad;
-pub use recording::LabelRun;
-pub use recording::{Channel, ChannelInfo, Recording};
+pub use recording::{Channel, ChannelInfo, LabelRun, Recording};
 pub(crate) use recording::{Input, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
 pub(crate) use resample::resample;
+pub(crate) use samples::{LazyChannel, Samples, stretches};
 pub(crate) use slicer::Slicer;
 pub use units::{ChannelKind, Unit};
 pub(crate) use units::{ForceUnit, NEWTONS_PER_KGF, Scale};

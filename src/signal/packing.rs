@@ -1,13 +1,15 @@
 //! Unsigned numbers of up to 32 bits, packed without padding, least significant bit first.
 
 pub(crate) fn pack(codes: impl Iterator<Item = u32>, bits: u8, bytes: &mut Vec<u8>) {
-    let (mut waiting, mut waiting_bits) = (0u64, 0);
+    let mut waiting = 0u64;
+    let mut waiting_bits = 0;
     for code in codes {
         waiting |= u64::from(code) << waiting_bits;
         waiting_bits += bits;
         while waiting_bits >= 8 {
             bytes.push(waiting as u8);
-            (waiting, waiting_bits) = (waiting >> 8, waiting_bits - 8);
+            waiting >>= 8;
+            waiting_bits -= 8;
         }
     }
     if waiting_bits > 0 {
@@ -20,14 +22,17 @@ pub(crate) fn unpack(bytes: &[u8], bits: u8, count: usize) -> Option<impl Iterat
     if bits > 32 || bytes.len() != count.checked_mul(bits.into())?.div_ceil(8) {
         return None;
     }
-    let (mut bytes, mut waiting, mut waiting_bits) = (bytes.iter(), 0u64, 0);
+    let mut bytes = bytes.iter();
+    let mut waiting = 0u64;
+    let mut waiting_bits = 0;
     Some((0..count).map(move |_| {
         while waiting_bits < bits {
             waiting |= u64::from(bytes.next().copied().unwrap_or(0)) << waiting_bits;
             waiting_bits += 8;
         }
         let code = waiting & ((1 << bits) - 1);
-        (waiting, waiting_bits) = (waiting >> bits, waiting_bits - bits);
+        waiting >>= bits;
+        waiting_bits -= bits;
         code as u32
     }))
 }

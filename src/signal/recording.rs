@@ -4,6 +4,7 @@ use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
 use super::{ChannelKind, Scale, Unit};
+use crate::plain_text::capitalised;
 
 pub(crate) const MAX_CHANNELS: usize = 256;
 pub(crate) const MAX_RATE_HZ: f64 = 200_000.0;
@@ -35,7 +36,7 @@ impl ChannelInfo {
         let unit: Unit = unit.parse().ok()?;
         let kind: ChannelKind = stem.split('_').next()?.parse().ok()?;
         let name = format!("{}_{unit}", stem.to_lowercase());
-        unit.suits(kind).then_some(Self { name, kind, unit, rate_hz })
+        if unit.suits(kind) { Some(Self { name, kind, unit, rate_hz }) } else { None }
     }
 
     /// The name without the kind and unit that a plain name carries.
@@ -66,8 +67,7 @@ impl ChannelInfo {
         } else if muscle.chars().count() <= 4 {
             muscle.to_uppercase()
         } else {
-            let mut letters = muscle.chars();
-            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+            capitalised(&muscle)
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+/// About 55 dB of rejection.
 const KAISER_BETA: f64 = 5.0;
 /// The filter reaches this many output samples to each side.
 const REACH: f64 = 10.0;
@@ -27,7 +28,8 @@ impl Downsampler {
         let reach = (REACH * ratio).ceil() as usize;
         let phase_count = if ratio.fract() == 0.0 { 1 } else { (PHASES_PER_OUTPUT / ratio).ceil() as usize };
         let phases = (0..=phase_count).map(|phase| taps(ratio, reach, phase as f64 / phase_count as f64));
-        let (held, missing) = (vec![0.0; reach], vec![false; reach]);
+        let held = vec![0.0; reach];
+        let missing = vec![false; reach];
         Self { ratio, reach, phases: phases.collect(), held, missing, dropped: 0, produced: 0 }
     }
 
@@ -67,7 +69,8 @@ pub(crate) fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Vec<f64> {
     }
     if ratio > 1.0 {
         let offset = samples.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
-        let (mut downsampler, mut output) = (Downsampler::new(from_hz, to_hz), Vec::new());
+        let mut downsampler = Downsampler::new(from_hz, to_hz);
+        let mut output = Vec::new();
         downsampler.push(samples.iter().map(|value| value - offset), &mut output);
         downsampler.finish(&mut output);
         return output.into_iter().map(|value| value + offset).collect();
@@ -81,8 +84,8 @@ pub(crate) fn resample(samples: &[f64], from_hz: f64, to_hz: f64) -> Vec<f64> {
 }
 
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let ((left_lanes, left_rest), (right_lanes, right_rest)) =
-        (left.as_chunks::<4>(), right.as_chunks::<4>());
+    let (left_lanes, left_rest) = left.as_chunks::<4>();
+    let (right_lanes, right_rest) = right.as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (a, b) in left_lanes.iter().zip(right_lanes) {
         sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);

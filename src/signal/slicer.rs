@@ -31,8 +31,11 @@ mod tests {
     use super::*;
 
     fn periods(samples_per_period: f64) -> Vec<Vec<f64>> {
-        let (mut slicer, mut periods) = (Slicer::new(samples_per_period), Vec::new());
-        (0..5).for_each(|sample| slicer.push(&[f64::from(sample)], |period| periods.push(period.to_vec())));
+        let mut slicer = Slicer::new(samples_per_period);
+        let mut periods = Vec::new();
+        for sample in 0..5 {
+            slicer.push(&[f64::from(sample)], |period| periods.push(period.to_vec()));
+        }
         periods
     }
 

@@ -82,8 +82,8 @@ impl Welch {
     pub(crate) fn new(segment_length: usize, rate_hz: f64) -> Self {
         let length = segment_length.max(2);
         let fft = FftPlanner::new().plan_fft_forward(length);
-        let (pair, scratch) =
-            (vec![Complex::ZERO; length], vec![Complex::ZERO; fft.get_inplace_scratch_len()]);
+        let pair = vec![Complex::ZERO; length];
+        let scratch = vec![Complex::ZERO; fft.get_inplace_scratch_len()];
         let taper = (0..length).map(|index| 0.5 - 0.5 * (TAU * index as f64 / length as f64).cos()).collect();
         Self { power: vec![0.0; length], fft, pair, scratch, taper, rate_hz }
     }
@@ -107,7 +107,9 @@ impl Welch {
                 *slot = Complex::new((a - first_mean) * weight, (b - second_mean) * weight * presence);
             }
             self.fft.process_with_scratch(&mut self.pair, &mut self.scratch);
-            self.power.iter_mut().zip(&self.pair).for_each(|(bin, value)| *bin += value.norm_sqr());
+            for (bin, value) in self.power.iter_mut().zip(&self.pair) {
+                *bin += value.norm_sqr();
+            }
         }
         for bin in 1..=length / 2 {
             self.power[bin] = (self.power[bin] + self.power[length - bin]) / 2.0;

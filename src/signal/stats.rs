@@ -2,7 +2,7 @@
 
 pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.into_iter().fold((0.0, 0usize), |(sum, count), v| (sum + v, count + 1));
-    (count > 0).then(|| sum / count as f64)
+    if count > 0 { Some(sum / count as f64) } else { None }
 }
 
 /// The sum of a term of each value. There are eight running sums, so that no addition waits for the one before.
@@ -10,7 +10,9 @@ pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for block in blocks {
-        lanes.iter_mut().zip(block).for_each(|(lane, &value)| *lane += term(value));
+        for (lane, &value) in lanes.iter_mut().zip(block) {
+            *lane += term(value);
+        }
     }
     lanes.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
 }
@@ -30,7 +32,7 @@ pub(crate) fn deviation(values: impl Iterator<Item = f64> + Clone) -> Option<f64
 pub(crate) fn sample_deviation(values: &[f64]) -> Option<f64> {
     let count = values.len() as f64;
     let population = deviation(values.iter().copied())?;
-    (values.len() > 1).then(|| population * (count / (count - 1.0)).sqrt())
+    if values.len() > 1 { Some(population * (count / (count - 1.0)).sqrt()) } else { None }
 }
 
 /// The linearly interpolated quantile of the values that are not `NaN`.
@@ -55,7 +57,7 @@ pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)
     let widen =
         |(low, high): (f64, f64), v: f64| (if v < low { v } else { low }, if v > high { v } else { high });
     let (low, high) = values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen);
-    (low <= high).then_some((low, high))
+    if low <= high { Some((low, high)) } else { None }
 }
 
 /// The position of the first largest value.
@@ -77,18 +79,25 @@ impl Line {
     /// Needs three points that are not all at one `x`.
     pub(crate) fn fit(points: &[(f64, f64)]) -> Option<Self> {
         let freedom = points.len().checked_sub(2).filter(|&freedom| freedom > 0)?;
-        let (mean_x, mean_y) = (mean(points.iter().map(|p| p.0))?, mean(points.iter().map(|p| p.1))?);
+        let mean_x = mean(points.iter().map(|p| p.0))?;
+        let mean_y = mean(points.iter().map(|p| p.1))?;
         let sum =
             |term: fn(f64, f64) -> f64| points.iter().map(|p| term(p.0 - mean_x, p.1 - mean_y)).sum::<f64>();
-        let (xx, xy, yy) = (sum(|x, _| x * x), sum(|x, y| x * y), sum(|_, y| y * y));
+        let xx = sum(|x, _| x * x);
+        let xy = sum(|x, y| x * y);
+        let yy = sum(|_, y| y * y);
         let slope = xy / xx;
         let unexplained = (yy - slope * xy).max(0.0);
-        slope.is_finite().then(|| Self {
-            intercept: mean_y - slope * mean_x,
-            slope,
-            slope_margin: student_t_975(freedom) * (unexplained / freedom as f64 / xx).sqrt(),
-            r_squared: if yy > 0.0 { 1.0 - unexplained / yy } else { 0.0 },
-        })
+        if slope.is_finite() {
+            Some(Self {
+                intercept: mean_y - slope * mean_x,
+                slope,
+                slope_margin: student_t_975(freedom) * (unexplained / freedom as f64 / xx).sqrt(),
+                r_squared: if yy > 0.0 { 1.0 - unexplained / yy } else { 0.0 },
+            })
+        } else {
+            None
+        }
     }
 }
 

@@ -66,7 +66,8 @@ impl FilterBank {
 
     /// Approximation and detail, each half as long as `signal`. An odd length repeats its last sample.
     pub(crate) fn split(&mut self, signal: &[f64]) -> (&[f64], &[f64]) {
-        let (half, delay) = (signal.len().div_ceil(2), self.taps.len() - 1);
+        let half = signal.len().div_ceil(2);
+        let delay = self.taps.len() - 1;
         if half == 0 {
             return (&[], &[]);
         }
@@ -77,10 +78,12 @@ impl FilterBank {
         let inner_start = delay.div_ceil(2);
         let pairs = signal[delay % 2..].as_chunks::<2>().0;
         for ((even, odd), pair) in even[inner_start..].iter_mut().zip(&mut odd[inner_start..]).zip(pairs) {
-            (*even, *odd) = (pair[0], pair[1]);
+            *even = pair[0];
+            *odd = pair[1];
         }
         for index in (0..inner_start).chain(inner_start + pairs.len()..half + delay) {
-            (even[index], odd[index]) = (wrapped(2 * index), wrapped(2 * index + 1));
+            even[index] = wrapped(2 * index);
+            odd[index] = wrapped(2 * index + 1);
         }
         correlate(&self.taps, &self.inputs, &mut self.outputs, half);
         (&self.outputs[0][..half], &self.outputs[1][..half])
@@ -88,14 +91,17 @@ impl FilterBank {
 
     /// The inverse of [`Self::split`]. An empty set of coefficients stands for zeros.
     pub(crate) fn merge(&mut self, approximation: &[f64], detail: &[f64], signal: &mut Vec<f64>) {
-        let (half, delay) = (approximation.len().max(detail.len()), self.taps.len() - 1);
+        let half = approximation.len().max(detail.len());
+        let delay = self.taps.len() - 1;
         self.reserve(half);
         for (input, source) in self.inputs.iter_mut().zip([approximation, detail]) {
             if source.is_empty() || source.len() < half {
                 input[..half + delay].fill(0.0);
             } else {
                 input[delay..delay + half].copy_from_slice(source);
-                (0..delay).rev().for_each(|index| input[index] = input[index + half]);
+                for index in (0..delay).rev() {
+                    input[index] = input[index + half];
+                }
             }
         }
         correlate(&self.inverse_taps, &self.inputs, &mut self.outputs, half);
@@ -123,7 +129,8 @@ fn correlate(taps: &[[f64; 4]], inputs: &[Vec<f64>; 2], outputs: &mut [Vec<f64>;
     let blocks =
         first_output.as_chunks_mut::<LANES>().0.iter_mut().zip(second_output.as_chunks_mut::<LANES>().0);
     for (start, (first_block, second_block)) in (0..length).step_by(LANES).zip(blocks) {
-        let (mut first, mut second) = ([0.0; LANES], [0.0; LANES]);
+        let mut first = [0.0; LANES];
+        let mut second = [0.0; LANES];
         let spans = inputs[0][start..].windows(LANES).zip(inputs[1][start..].windows(LANES));
         for (tap, (p, q)) in taps.iter().zip(spans) {
             for lane in 0..LANES {
@@ -131,7 +138,8 @@ fn correlate(taps: &[[f64; 4]], inputs: &[Vec<f64>; 2], outputs: &mut [Vec<f64>;
                 second[lane] += tap[2] * p[lane] + tap[3] * q[lane];
             }
         }
-        (*first_block, *second_block) = (first, second);
+        *first_block = first;
+        *second_block = second;
     }
 }
 

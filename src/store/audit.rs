@@ -17,20 +17,6 @@ pub(crate) struct AuditEntry {
     pub session: Option<SessionId>,
 }
 
-/// The account this process runs as. An environment variable could be set to anything.
-pub(crate) fn login_name() -> String {
-    let id = rustix::process::getuid().as_raw().to_string();
-    let accounts = std::fs::read_to_string("/etc/passwd").unwrap_or_default();
-    let listed = accounts
-        .lines()
-        .find(|line| line.split(':').nth(2) == Some(&id))
-        .and_then(|line| line.split(':').next());
-    listed.map_or_else(
-        || format!("{} (user {id})", std::env::var("USER").unwrap_or_default()).trim().into(),
-        String::from,
-    )
-}
-
 impl Store {
     /// `action` must not hold anything about a person.
     pub(crate) fn audit(&self, patient: Option<PatientId>, action: &str) -> Result<()> {
@@ -38,7 +24,8 @@ impl Store {
             return Ok(());
         }
         let sql = "INSERT INTO audit (at, operator, action, patient_id) VALUES (?, ?, ?, ?)";
-        self.execute(sql, params![now(), self.operator, action, patient]).map(drop)
+        self.execute(sql, params![now(), self.operator, action, patient])?;
+        Ok(())
     }
 
     pub(crate) fn audit_session(&self, session: SessionId, action: &str) -> Result<()> {
@@ -46,15 +33,17 @@ impl Store {
             return Ok(());
         }
         let sql = "INSERT INTO audit (at, operator, action, patient_id, session_id) SELECT ?, ?, ?, patient_id, id FROM sessions WHERE id = ?";
-        self.execute(sql, params![now(), self.operator, action, session]).map(drop)
+        self.execute(sql, params![now(), self.operator, action, session])?;
+        Ok(())
     }
 
     pub(super) fn audit_trial(&self, trial: TrialId, action: &str) -> Result<()> {
         let found: Option<(SessionId, i64)> =
             self.first("SELECT session_id, number FROM trials WHERE id = ?", [trial], |row| row.try_into())?;
-        found.map_or(Ok(()), |(session, number)| {
-            self.audit_session(session, &format!("{action} trial {number}"))
-        })
+        match found {
+            Some((session, number)) => self.audit_session(session, &format!("{action} trial {number}")),
+            None => Ok(()),
+        }
     }
 
     /// Newest first.

@@ -20,6 +20,7 @@ impl Store {
             Changed::Trial(id) => ("trial_id", id.0),
         };
         let sql = format!("INSERT INTO main.changes ({column}, field, at) VALUES (?, ?, ?)");
-        self.execute(&sql, params![id, field, now()]).map(drop)
+        self.execute(&sql, params![id, field, now()])?;
+        Ok(())
     }
 }

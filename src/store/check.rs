@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::columns::json;
 use super::{Result, Store, samples};
 use crate::analysis::TrialResult;
+use crate::plain_text::count_of;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Health {
@@ -18,11 +19,10 @@ pub(crate) struct Health {
 impl Health {
     pub(crate) fn summary(&self) -> String {
         let state = if self.ok { "The database is sound" } else { "The database is DAMAGED" };
-        let counts = format!(
-            "{state}: {} patients, {} sessions, {} samples.",
-            self.patients, self.sessions, self.samples
-        );
-        [counts].into_iter().chain(self.problems.iter().cloned()).collect::<Vec<_>>().join("\n")
+        let [patients, sessions] = [(self.patients, "patient"), (self.sessions, "session")]
+            .map(|(count, noun)| count_of(count as usize, noun));
+        let counts = format!("{state}: {patients}, {sessions}, {} samples.", self.samples);
+        [&[counts], &self.problems[..]].concat().join("\n")
     }
 }
 
@@ -30,57 +30,58 @@ impl Store {
     /// Reads one consistent state, so it can run during a recording.
     pub(crate) fn check(&self) -> Result<Health> {
         let _reading = self.connection.unchecked_transaction()?;
-        let mut problems: Vec<String> =
-            self.all("SELECT * FROM pragma_integrity_check WHERE integrity_check != 'ok'", [], |row| {
-                row.get(0)
-            })?;
-        problems.extend(self.all(
+        let mut health = Health::default();
+        for sql in [
+            "SELECT * FROM pragma_integrity_check WHERE integrity_check != 'ok'",
             "SELECT 'a row of ' || \"table\" || ' has lost its ' || parent FROM pragma_foreign_key_check",
-            [],
-            |row| row.get(0),
-        )?);
-        let mut samples = 0;
-        let mut next = None;
+        ] {
+            health.problems.extend(self.all(sql, [], |row| row.get(0))?);
+        }
+        self.check_samples(&mut health)?;
+        self.check_results(&mut health)?;
+        let sql = "SELECT (SELECT count(*) FROM patients), (SELECT count(*) FROM sessions)";
+        let (patients, sessions) = self.first(sql, [], |row| row.try_into())?.unwrap_or_default();
+        Ok(Health { ok: health.problems.is_empty(), patients, sessions, ..health })
+    }
+
+    fn check_samples(&self, health: &mut Health) -> Result<()> {
         let sql = "SELECT session_id, number, chunks.* FROM chunks JOIN trials ON id = trial_id ORDER BY trial_id, channel, first_sample";
-        let faults = self.all(sql, [], |row| {
-            let (session, number, channel, first): (i64, i64, i64, i64) =
-                (row.get(0)?, row.get(1)?, row.get("channel")?, row.get("first_sample")?);
-            let (lane, count) = ((session, number, channel), row.get::<_, u32>("samples")?);
-            let expected = next
-                .replace((lane, first + i64::from(count)))
-                .filter(|(own, _)| *own == lane)
-                .map_or(0, |(_, expected)| expected);
-            samples += u64::from(count);
-            let fault = [
-                (samples::decode(row).is_err(), "fail their checksum"),
-                (first != expected, "follow a missing chunk"),
-            ]
-            .into_iter()
-            .find(|fault| fault.0);
-            Ok(fault.map(|(_, what)| {
-                format!(
-                    "session {session}, trial {number}, channel {}: the samples from {first} {what}",
-                    channel + 1
-                )
-            }))
+        let mut last_place = String::new();
+        let mut expected_first = 0;
+        self.all(sql, [], |row| {
+            let [session, number, channel, first, count] =
+                ["session_id", "number", "channel", "first_sample", "samples"]
+                    .map(|column| row.get::<_, i64>(column));
+            let place =
+                format!("session {}, trial {}, channel {}", session?, number?, channel?.saturating_add(1));
+            let first = first?;
+            if place != last_place {
+                expected_first = 0;
+            }
+            if samples::decode(row).is_err() {
+                health.problems.push(format!("{place}: the samples from {first} fail their checksum"));
+            } else if first != expected_first {
+                health.problems.push(format!("{place}: the samples from {first} follow a missing chunk"));
+            }
+            let count = count?;
+            health.samples = health.samples.saturating_add_signed(count);
+            expected_first = first.saturating_add(count);
+            last_place = place;
+            Ok(())
         })?;
-        let unreadable = self.all(
-            "SELECT session_id, number, result FROM results JOIN trials ON trials.id = trial_id",
-            [],
-            |row| {
-                let (session, number): (i64, i64) = (row.get(0)?, row.get(1)?);
-                Ok(json::<TrialResult>(row, "result")
-                    .is_err()
-                    .then(|| format!("session {session}, trial {number}: a result cannot be read")))
-            },
-        )?;
-        problems.extend(faults.into_iter().chain(unreadable).flatten());
-        let counts = self.first(
-            "SELECT (SELECT count(*) FROM patients), (SELECT count(*) FROM sessions)",
-            [],
-            |row| row.try_into(),
-        )?;
-        let (patients, sessions) = counts.unwrap_or_default();
-        Ok(Health { ok: problems.is_empty(), patients, sessions, samples, problems })
+        Ok(())
+    }
+
+    fn check_results(&self, health: &mut Health) -> Result<()> {
+        let sql = "SELECT session_id, number, result FROM results JOIN trials ON trials.id = trial_id";
+        self.all(sql, [], |row| {
+            if json::<TrialResult>(row, "result").is_err() {
+                let session: i64 = row.get("session_id")?;
+                let number: i64 = row.get("number")?;
+                health.problems.push(format!("session {session}, trial {number}: a result cannot be read"));
+            }
+            Ok(())
+        })?;
+        Ok(())
     }
 }

@@ -8,11 +8,16 @@ use crate::signal::{packing, stats};
 const VERBATIM: u8 = 0;
 const PACKED: u8 = 1;
 const MOST_DECIMALS: u8 = 9;
+/// Whole numbers up to this are exact as floats, with room for an offset.
+const LARGEST_EXACT: f64 = 1e15;
 
 pub(crate) fn encode(samples: &[f64]) -> Vec<u8> {
-    (0..=MOST_DECIMALS).find_map(|decimals| packed(samples, decimals)).unwrap_or_else(|| {
-        [VERBATIM].into_iter().chain(samples.iter().flat_map(|sample| sample.to_le_bytes())).collect()
-    })
+    if let Some(bytes) = (0..=MOST_DECIMALS).find_map(|decimals| packed(samples, decimals)) {
+        return bytes;
+    }
+    let mut bytes = vec![VERBATIM];
+    bytes.extend(samples.iter().flat_map(|sample| sample.to_le_bytes()));
+    bytes
 }
 
 fn packed(samples: &[f64], decimals: u8) -> Option<Vec<u8>> {
@@ -23,7 +28,7 @@ fn packed(samples: &[f64], decimals: u8) -> Option<Vec<u8>> {
     }
     let (low, high) =
         stats::extent(samples.iter().copied()).map_or((0.0, 0.0), |(low, high)| (whole(low), whole(high)));
-    if low.abs() >= 1e15 || high - low >= f64::from(u32::MAX) {
+    if low.abs() >= LARGEST_EXACT || high - low >= f64::from(u32::MAX) {
         return None;
     }
     // With gaps, code 0 means missing and the others move up by one.
@@ -44,8 +49,8 @@ pub(crate) fn decode(bytes: &[u8], count: usize) -> Option<Vec<f64>> {
         }
         [PACKED, decimals, bits, has_gaps, ref rest @ ..] => {
             let (low, codes) = rest.split_first_chunk()?;
-            let (first, scale) =
-                (i64::from_le_bytes(*low) as f64 - f64::from(has_gaps), 10f64.powi(decimals.into()));
+            let first = i64::from_le_bytes(*low) as f64 - f64::from(has_gaps);
+            let scale = 10f64.powi(decimals.into());
             let sample = |code: u32| {
                 if has_gaps == 1 && code == 0 { f64::NAN } else { (first + f64::from(code)) / scale }
             };

@@ -39,7 +39,8 @@ pub(super) fn share_like(database: &Metadata, file: &File) {
     let _ = std::os::unix::fs::fchown(file, Some(database.uid()), None);
     if std::os::unix::fs::fchown(file, None, Some(database.gid())).is_ok() {
         let mut mode = database.mode() & 0o666 | 0o600;
-        if file.metadata().is_ok_and(|own| own.is_dir()) {
+        if file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
+            // Whoever may read a folder may enter it, and its files take its group.
             mode |= (mode & 0o444) >> 2 | 0o2000;
         }
         let _ = file.set_permissions(Permissions::from_mode(mode));
@@ -85,6 +86,7 @@ impl Store {
             return Ok(());
         }
         let path = path.canonicalize().unwrap_or(path.into());
-        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.to_string_lossy(), now()]).map(drop)
+        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.to_string_lossy(), now()])?;
+        Ok(())
     }
 }

@@ -7,7 +7,9 @@ use rusqlite::{Connection, OpenFlags};
 use serde::Serialize;
 
 use super::{Patient, Result, Status, Store, StoreError};
+use crate::plain_text::count_of;
 
+/// A reader in another process holds the log for a moment at a time.
 const LOG_ATTEMPTS: usize = 10;
 
 /// What went, and what may still hold something of the person.
@@ -23,8 +25,8 @@ impl Erasure {
         let listed = |names: &[String]| if names.is_empty() { "none known".into() } else { names.join(", ") };
         vec![
             format!(
-                "Erased the patient and {} sessions from the database, its log and its automatic backups.",
-                self.sessions
+                "Erased the patient and {} from the database, its log and its automatic backups.",
+                count_of(self.sessions, "session")
             ),
             format!("Backups not touched: {}.", listed(&self.backups_not_touched)),
             format!("Models trained on them, not touched: {}.", listed(&self.models_not_touched)),
@@ -80,7 +82,7 @@ impl Store {
                 self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest(uuid)])?;
             }
             self.execute("DELETE FROM patients WHERE id = ?", [patient.id])?;
-            self.audit(Some(patient.id), &format!("erased the patient and {} sessions", sessions.len()))?;
+            self.audit(Some(patient.id), &format!("erased the patient and {}", count_of(sessions.len(), "session")))?;
             Ok(erasure)
         })?;
         let moved = self.all(

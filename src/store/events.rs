@@ -26,24 +26,28 @@ pub(crate) struct Event {
     pub kind: EventKind,
     pub trial: Option<usize>,
     pub at_s: Option<f64>,
+    /// The position in the protocol of what was skipped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
     pub detail: String,
 }
 
 impl Event {
     pub(crate) fn of_session(kind: EventKind, detail: impl Into<String>) -> Self {
-        Self { kind, trial: None, at_s: None, detail: detail.into() }
+        Self { kind, trial: None, at_s: None, step: None, detail: detail.into() }
     }
 }
 
 impl Store {
     pub(crate) fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
-        let sql = "INSERT INTO events (session_id, trial_number, at_s, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO events (session_id, trial_number, at_s, step, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)";
         self.execute(
             sql,
             params![
                 session,
                 event.trial.map(|number| number as i64),
                 event.at_s,
+                event.step.map(|position| position as i64),
                 Word(event.kind),
                 event.detail,
                 now()
@@ -55,7 +59,15 @@ impl Store {
     pub(crate) fn events(&self, session: SessionId) -> Result<Vec<Event>> {
         self.all("SELECT * FROM events WHERE session_id = ? ORDER BY id", [session], |row| {
             let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);
-            Ok(Event { kind: word(row, "kind")?, trial, at_s: row.get("at_s")?, detail: row.get("detail")? })
+            // A database of version 3, opened only to be read, has no such column.
+            let step = row.get::<_, u32>("step").ok().map(|position| position as usize);
+            Ok(Event {
+                step,
+                kind: word(row, "kind")?,
+                trial,
+                at_s: row.get("at_s")?,
+                detail: row.get("detail")?,
+            })
         })
     }
 }

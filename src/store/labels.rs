@@ -78,8 +78,8 @@ impl Store {
         self.execute(
             "INSERT INTO labels (trial_id, result_id, origin, start_s, end_s, label, repetition, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             params![trial, result, Word(origin), run.start_s, run.end_s, run.label, run.repetition, now()],
-        )
-        .map(drop)
+        )?;
+        Ok(())
     }
 
     /// Oldest first, without the rule labels of superseded results.
@@ -87,7 +87,8 @@ impl Store {
         let sql = "SELECT * FROM labels WHERE trial_id = ?1 \
                    AND (result_id IS NULL OR result_id = (SELECT max(id) FROM results WHERE trial_id = ?1)) ORDER BY created_at, id";
         self.all(sql, [trial], |row| {
-            let (start_s, end_s) = (row.get("start_s")?, row.get("end_s")?);
+            let start_s = row.get("start_s")?;
+            let end_s = row.get("end_s")?;
             let run =
                 LabelRun { start_s, end_s, label: row.get("label")?, repetition: row.get("repetition")? };
             Ok(Label { run, origin: word(row, "origin")? })

@@ -38,7 +38,10 @@ impl Store {
     pub(crate) fn read_published(&self, uuid: &str, stale: Duration) -> Option<String> {
         let path = self.companion("live", uuid);
         let age = path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default();
-        std::fs::read(path).ok().map(|bytes| String::from_utf8_lossy(&bytes).into()).filter(|_| age < stale)
+        if age >= stale {
+            return None;
+        }
+        Some(String::from_utf8_lossy(&std::fs::read(path).ok()?).into())
     }
 
     /// Claims a session for this process. `None` if it is live in another.

@@ -1,5 +1,8 @@
 //! All SQL. One SQLite file holds patients, sessions, raw samples and what is derived from them.
+//!
+//! Each file adds the methods for one table, or one job, to [`Store`]. Start at `open`; the tables are in `migrations/`.
 
+mod account;
 mod audit;
 mod backup;
 mod changes;
@@ -25,19 +28,20 @@ mod verified;
 
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, Params, Row};
-
-pub(crate) use audit::{AuditEntry, login_name};
+pub(crate) use account::login_name;
+pub(crate) use audit::AuditEntry;
 pub(crate) use check::Health;
 pub(crate) use columns::{PatientId, SessionId, TrialId};
 pub(crate) use copies::SettingsFile;
+pub(crate) use erase::Erasure;
 pub(crate) use error::StoreError;
 pub(crate) use events::{Event, EventKind};
 pub(crate) use labels::{Label, LabelOrigin, label_at, stretches_in_force};
 pub(crate) use live_lock::LiveLock;
 pub(crate) use merge::Merged;
 pub(crate) use patients::{Patient, PatientDetails, Sex, Side, fold};
-pub(crate) use samples::Extent;
+use rusqlite::{Connection, Params, Row};
+pub(crate) use samples::{Extent, StoredChannel};
 pub(crate) use sessions::{IMPORT_PROTOCOL, NewSession, Session, SessionOrigin, Status};
 pub(crate) use trials::{NewTrial, Ratings, Trial};
 

@@ -12,9 +12,10 @@ impl Store {
             let sql = "INSERT INTO models (name, card, model, created_at) VALUES (?, ?, ?, ?)";
             let id =
                 self.insert(sql, params![model.card.name, Json(&model.card), Json(&model.model), now()])?;
-            patients.iter().try_for_each(|patient| {
-                self.execute("INSERT INTO model_patients VALUES (?, ?)", params![id, patient]).map(drop)
-            })
+            for patient in patients.iter() {
+                self.execute("INSERT INTO model_patients VALUES (?, ?)", params![id, patient])?;
+            }
+            Ok(())
         })
     }
 

@@ -71,7 +71,10 @@ impl Store {
         } else {
             Self::reader(&path)?
         };
-        Ok((store.checked_version()? > 0).then_some(store))
+        if store.checked_version()? == 0 {
+            return Ok(None);
+        }
+        Ok(Some(store))
     }
 
     /// Creates no file beside the database: a log that belonged to a reader would lock its owner out.
@@ -122,12 +125,16 @@ impl Store {
         let turn = std::fs::File::open(folder).map_err(StoreError::file(folder))?;
         turn.lock().map_err(StoreError::file(folder))?;
         self.connection.pragma_update(None, "journal_mode", "WAL")?;
-        let backup = (1..MIGRATIONS.len())
-            .contains(&self.checked_version()?)
-            .then(|| dated_sibling(&self.path, "before-upgrade"));
-        backup.iter().try_for_each(|backup| self.copy_to(backup, &[]))?;
+        let is_an_upgrade = (1..MIGRATIONS.len()).contains(&self.checked_version()?);
+        let backup = dated_sibling(&self.path, "before-upgrade");
+        if is_an_upgrade {
+            self.copy_to(&backup, &[])?;
+        }
         Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?;
-        backup.iter().try_for_each(|backup| self.note_backup(backup))
+        if is_an_upgrade {
+            self.note_backup(&backup)?;
+        }
+        Ok(())
     }
 }
 

@@ -19,13 +19,16 @@ impl Store {
             )?;
             for WindowRecord { channel, start_s, window, change, fatigue_probability } in &assessment.windows {
                 let SpectralIndices { mdf_hz, mnf_hz, fi_nsm5 } = window.indices;
-                let (set_aside, shares, wce) = (window.set_aside.map(Word), Floats(window.band_shares), Floats(window.wce));
+                let set_aside = window.set_aside.map(Word);
+let shares = Floats(window.band_shares);
+let wce = Floats(window.wce);
                 self.execute(
                     "INSERT INTO windows VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                     params![id, start_s, *channel as i64, set_aside, window.rms, mdf_hz, mnf_hz, fi_nsm5, shares, wce, change.map(Floats), fatigue_probability],
                 )?;
             }
-            assessment.rule_labels.iter().try_for_each(|run| self.insert_label(trial, Some(id), LabelOrigin::Rule, run))
+            for run in &assessment.rule_labels { self.insert_label(trial, Some(id), LabelOrigin::Rule, run)?; }
+Ok(())
         })
     }
 

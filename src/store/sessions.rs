@@ -9,6 +9,7 @@ use strum::{Display, EnumString};
 use super::changes::Changed;
 use super::columns::{Json, Word, json, optional_word, word};
 use super::{PatientId, Result, SessionId, Store, StoreError, timestamp};
+use crate::analysis::Close;
 use crate::protocol::Hand;
 
 /// Of a session or a trial.
@@ -22,6 +23,17 @@ pub(crate) enum Status {
     Stopped,
     /// By anything else.
     Interrupted,
+}
+
+impl Status {
+    /// How a trial of this status ended, for its analysis.
+    pub(crate) fn close(self) -> Close {
+        match self {
+            Self::Complete | Self::Recording => Close::Complete,
+            Self::Stopped => Close::Stopped,
+            Self::Interrupted => Close::Interrupted,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
@@ -116,7 +128,8 @@ impl Store {
     pub(crate) fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<SessionId> {
         let NewSession { uuid, patient, protocol, title, hand, origin, started_at, operator, rig, setup } =
             *session;
-        let (utc, offset_s) = (timestamp(started_at.to_utc()), started_at.offset().local_minus_utc());
+        let utc = timestamp(started_at.to_utc());
+        let offset_s = started_at.offset().local_minus_utc();
         let id = self.insert(
             "INSERT INTO sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup) \
              VALUES (?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?)",
@@ -140,8 +153,8 @@ impl Store {
         self.transaction(|| {
             let former = self.session(id)?.hand;
             for trial in self.trials(id)? {
-                let own = if trial.hand == former { hand } else { hand.other() };
-                self.execute("UPDATE trials SET hand = ? WHERE id = ?", params![Word(own), trial.id])?;
+                let corrected = if trial.hand == former { hand } else { hand.other() };
+                self.execute("UPDATE trials SET hand = ? WHERE id = ?", params![Word(corrected), trial.id])?;
                 self.note_change(Changed::Trial(trial.id), "hand")?;
             }
             self.execute("UPDATE sessions SET hand = ? WHERE id = ?", params![Word(hand), id])?;
@@ -155,7 +168,8 @@ impl Store {
     }
 
     pub(crate) fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
-        self.execute("UPDATE sessions SET fingerprint = ? WHERE id = ?", params![fingerprint, id]).map(drop)
+        self.execute("UPDATE sessions SET fingerprint = ? WHERE id = ?", params![fingerprint, id])?;
+        Ok(())
     }
 
     pub(crate) fn session_with_fingerprint(&self, fingerprint: &str) -> Result<Option<Session>> {

@@ -2,7 +2,7 @@ use std::os::unix::fs::PermissionsExt;
 
 use super::*;
 use crate::analysis::Task;
-use crate::signal::{Input, LabelRun, Scale};
+use crate::signal::{Input, LabelRun, Samples, Scale};
 use crate::testing::emg_channel;
 
 pub(crate) fn patient(code: &str, name: &str) -> PatientDetails {
@@ -57,13 +57,11 @@ fn samples_appended_in_pieces_come_back_whole_and_scaled() {
         store.append_samples(trial, 0, &raw[piece]).unwrap();
     }
     let expected: Vec<f64> = raw.iter().map(|raw| (raw - 10.0) / 2.0).collect();
-    assert_eq!(format!("{:?}", store.channels(trial).unwrap()[0].samples), format!("{expected:?}"));
-    assert_eq!(store.sample_count(trial, 0).unwrap(), 20_000);
-    assert_eq!(
-        store.overview(trial, 0, &input(), 4.0..4.2, 2).unwrap(),
-        [Some((-5.0, 44.5)), Some((45.0, 94.5))]
-    );
-    assert_eq!(store.overview(trial, 0, &input(), 0.0..40.0, 2).unwrap(), [Some((-5.0, 1994.5)), None]);
+    let channel = store.channels(trial).unwrap().remove(0);
+    assert_eq!(format!("{:?}", channel.read(0..usize::MAX).unwrap()), format!("{expected:?}"));
+    assert_eq!(channel.length(), 20_000);
+    assert_eq!(channel.overview(4.0..4.2, 2).unwrap(), [Some((-5.0, 44.5)), Some((45.0, 94.5))]);
+    assert_eq!(channel.overview(0.0..40.0, 2).unwrap(), [Some((-5.0, 1994.5)), None]);
 }
 
 #[test]
@@ -71,7 +69,7 @@ fn a_damaged_chunk_is_an_error_and_not_a_sample() {
     let (_folder, store, trial) = store_with_trial();
     store.append_samples(trial, 0, &[1.0, 2.0]).unwrap();
     store.execute("UPDATE chunks SET data = unhex(substr(hex(data), 1, 24) || '03')", []).unwrap();
-    assert!(matches!(store.channels(trial), Err(StoreError::Damaged(_))));
+    assert!(matches!(store.channels(trial).unwrap()[0].each_chunk(|_| {}), Err(StoreError::Damaged(_))));
 }
 
 #[test]

@@ -83,13 +83,14 @@ impl Store {
         self.execute(
             "UPDATE trials SET status = ?, reason = ? WHERE id = ?",
             params![Word(status), reason, id],
-        )
-        .map(drop)
+        )?;
+        Ok(())
     }
 
     /// For what an earlier release left unsaid or misread: a hold's target, or the meaning of a file's labels.
     pub(crate) fn set_task(&self, id: TrialId, task: &Task) -> Result<()> {
-        self.execute("UPDATE trials SET task = ? WHERE id = ?", params![Json(task), id]).map(drop)
+        self.execute("UPDATE trials SET task = ? WHERE id = ?", params![Json(task), id])?;
+        Ok(())
     }
 
     /// With no reason, the trial counts again.
@@ -136,7 +137,7 @@ impl Store {
         found.ok_or(StoreError::UnknownTrial(session, number))
     }
 
-    pub(crate) fn inputs(&self, trial: TrialId) -> Result<Vec<Input>> {
+    pub(super) fn inputs(&self, trial: TrialId) -> Result<Vec<Input>> {
         self.all("SELECT * FROM channels WHERE trial_id = ? ORDER BY position", [trial], |row| {
             let info = ChannelInfo::new(
                 row.get::<_, String>("name")?,

@@ -2,16 +2,16 @@
 
 use serde::Serialize;
 
+use super::cases::{Case, Cases, Fitting};
 use super::split::Fold;
-use super::{Case, Cases, Fitting};
 use crate::analysis::fatigue_model::{ANY_EMG, FatigueModel, Inputs, ModelCard};
-use crate::analysis::{FATIGUED, FRESH, METHOD_VERSION, Method};
+use crate::analysis::{FATIGUED, FRESH, Method};
 use crate::error::{Error, Result};
+use crate::lab::Lab;
 use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
-use crate::session::Lab;
 use crate::signal::ANALYSIS_RATE_HZ;
-use crate::store::{PatientId, label_at};
+use crate::store::{PatientId, TrialId, label_at};
 
 const CLASSIFIER: Classifier = Classifier::GeneticSvm(KernelKind::Rbf);
 const FEWEST_PATIENTS: usize = 3;
@@ -47,59 +47,53 @@ impl Outcome {
 
 /// Every stored second with a baseline and one label throughout. Only patients with both labels can be scored.
 fn gather(lab: &Lab, inputs: Inputs, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
-    let (mut cases, mut patients) = (Vec::new(), Vec::new());
-    let trials = lab.store.trainable_trials(METHOD_VERSION)?;
+    let mut cases = Vec::new();
+    let mut patients = Vec::new();
+    let trials = lab.models().trainable_trials()?;
     progress.begin("reading", trials.len());
-    for own_trials in trials.chunk_by(|a, b| a.0 == b.0) {
-        let mut own: Vec<Case> = Vec::new();
-        for &(_, trial) in own_trials {
-            let labels = lab.store.labels(trial)?;
-            for records in lab.store.windows(trial, 0..u32::MAX, 1)?.chunk_by(|a, b| a.start_s == b.start_s) {
-                let [first, last] = [0.01, 0.99].map(|into_s| {
-                    label_at(&labels, f64::from(records[0].start_s) + into_s)
-                        .map(|label| label.run.label.as_str())
-                });
-                let Some(fatigued) = first
-                    .filter(|label| first == last && [FRESH, FATIGUED].contains(label))
-                    .map(|label| label == FATIGUED)
-                else {
-                    continue;
-                };
-                let examples: Vec<_> = records
-                    .iter()
-                    .filter_map(|record| record.change)
-                    .map(|change| Example {
-                        row: inputs.row(&change),
-                        class: fatigued.into(),
-                        ..Example::default()
-                    })
-                    .collect();
-                own.extend((!examples.is_empty()).then(|| Case {
-                    examples,
-                    class: fatigued.into(),
-                    subject: patients.len(),
-                    repetition: 0,
-                    scored: true,
-                }));
-            }
+    for of_one_patient in trials.chunk_by(|(patient, _), (next, _)| patient == next) {
+        let mut their_cases = Vec::new();
+        for &(_, trial) in of_one_patient {
+            their_cases.extend(cases_of(lab, trial, inputs, patients.len())?);
             progress.step()?;
         }
-        if [0, 1].iter().all(|&class| own.iter().any(|case| case.class == class)) {
-            cases.append(&mut own);
-            patients.push(own_trials[0].0);
+        let has_both_labels = their_cases.iter().any(|case| case.class != their_cases[0].class);
+        if has_both_labels {
+            let (patient, _) = of_one_patient[0];
+            patients.push(patient);
+            cases.append(&mut their_cases);
         }
     }
-    let subjects = patients.iter().map(ToString::to_string).collect();
-    Ok((
-        Cases {
-            cases,
-            classes: vec![FRESH.into(), FATIGUED.into()],
-            subjects,
-            seed: 0,
-            fitting: Fitting::SessionFatigue(inputs),
-        },
-        patients,
-    ))
+    let cases = Cases {
+        cases,
+        classes: vec![FRESH.into(), FATIGUED.into()],
+        subjects: patients.iter().map(ToString::to_string).collect(),
+        seed: 0,
+        fitting: Fitting::SessionFatigue(inputs),
+    };
+    Ok((cases, patients))
+}
+
+fn cases_of(lab: &Lab, trial: TrialId, inputs: Inputs, subject: usize) -> Result<Vec<Case>> {
+    let labels = lab.records().labels(trial)?;
+    let label_of = |time_s: f64| label_at(&labels, time_s).map(|label| label.run.label.as_str());
+    let windows = lab.records().windows(trial, 0..u32::MAX, 1)?;
+    let mut cases = Vec::new();
+    for second in windows.chunk_by(|a, b| a.start_s == b.start_s) {
+        let start_s = f64::from(second[0].start_s);
+        let class = match (label_of(start_s + 0.01), label_of(start_s + 0.99)) {
+            (Some(FRESH), Some(FRESH)) => 0,
+            (Some(FATIGUED), Some(FATIGUED)) => 1,
+            _ => continue,
+        };
+        let changes = second.iter().filter_map(|record| record.change);
+        let examples: Vec<Example> =
+            changes.map(|change| Example { row: inputs.row(&change), class, ..Example::default() }).collect();
+        if !examples.is_empty() {
+            cases.push(Case { examples, class, subject, repetition: 0, scored: true });
+        }
+    }
+    Ok(cases)
 }
 
 pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -> Result<Outcome> {
@@ -126,8 +120,8 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
     let score = cases.cross_validate(CLASSIFIER, &(0..fold_count).map(fold).collect::<Vec<_>>(), progress)?;
 
     // The active model is scored only on patients it was not fitted to. With none such, its own left-out score stands.
-    let active = lab.fatigue_model(method)?;
-    let seen = lab.store.model_patients(&active.card.name)?;
+    let active = lab.models().fatigue_model(method)?;
+    let seen = lab.models().trained_on(&active.card.name)?;
     let is_unseen = |subject: usize| !seen.contains(&patients[subject]);
     let unseen: Vec<usize> =
         (0..cases.cases.len()).filter(|&index| is_unseen(cases.cases[index].subject)).collect();
@@ -136,7 +130,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
         .iter()
         .enumerate()
         .filter(|(subject, _)| is_unseen(*subject))
-        .map(|(_, own)| own.balanced_accuracy_pct);
+        .map(|(_, of_one)| of_one.balanced_accuracy_pct);
     let (new_accuracy_pct, active_accuracy_pct) = match crate::signal::stats::mean(on_unseen) {
         Some(new_pct) => {
             // The first release's models read other inputs.
@@ -148,7 +142,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
     let mut offered = None;
     if new_accuracy_pct >= active_accuracy_pct + LEAST_GAIN_PCT {
         let card = ModelCard {
-            name: format!("clinic-{}", lab.store.models()?.len() + 1),
+            name: lab.models().next_name()?,
             trained_on: format!("this clinic's labels up to {}", chrono::Local::now().date_naive()),
             method: format!(
                 "RBF SVM, tuned by genetic search, on the change from the fresh baseline in {}",
@@ -165,7 +159,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
         let model =
             FatigueModel { card, model: cases.fit(CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())? };
         progress.step()?;
-        lab.store.add_model(&model, &patients)?;
+        lab.models().add(&model, &patients)?;
         offered = Some(model.card.name);
     }
     Ok(Outcome {

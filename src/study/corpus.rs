@@ -10,7 +10,7 @@ use crate::formats::{self, ReadOptions, dataset};
 use crate::progress::Progress;
 use crate::signal::{Channel, ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
 
-pub(crate) struct Take {
+pub(crate) struct CorpusFile {
     pub path: PathBuf,
     pub subject: usize,
     /// The index's label for the whole recording.
@@ -22,7 +22,7 @@ pub(crate) struct Take {
 
 pub(crate) struct Corpus {
     pub subjects: Vec<String>,
-    pub takes: Vec<Take>,
+    pub files: Vec<CorpusFile>,
     /// After conditioning.
     pub rate_hz: f64,
 }
@@ -42,30 +42,25 @@ impl Corpus {
             };
             let conditioned = recording.channels.iter().map(prepare).collect();
             let subject = subjects.partition_point(|subject| *subject < entry.subject);
-            progress.step().map(|()| Take {
-                path: entry.path,
-                subject,
-                label: entry.label,
-                recording,
-                conditioned,
-            })
+            progress.step()?;
+            Ok(CorpusFile { path: entry.path, subject, label: entry.label, recording, conditioned })
         };
-        let takes: Vec<Take> = entries.into_par_iter().map(load).collect::<Result<_>>()?;
+        let files: Vec<CorpusFile> = entries.into_par_iter().map(load).collect::<Result<_>>()?;
         let rates = || {
-            takes.iter().flat_map(|take| {
-                take.recording.emg().map(move |channel| (take, analysis_rate_hz(channel.info.rate_hz)))
+            files.iter().flat_map(|file| {
+                file.recording.emg().map(move |channel| (file, analysis_rate_hz(channel.info.rate_hz)))
             })
         };
         let (_, rate_hz) = rates()
             .next()
             .ok_or_else(|| Error::Refused(format!("{} lists no recording with EMG", folder.display())))?;
-        if let Some((take, other_hz)) = rates().find(|&(_, other_hz)| !same_rate(other_hz, rate_hz)) {
-            let path = take.path.display();
+        if let Some((file, other_hz)) = rates().find(|&(_, other_hz)| !same_rate(other_hz, rate_hz)) {
+            let path = file.path.display();
             return Err(Error::Refused(format!(
                 "{path} is at {other_hz} Hz and others at {rate_hz} Hz. One model cannot serve both"
             )));
         }
-        Ok(Self { subjects, takes, rate_hz })
+        Ok(Self { subjects, files, rate_hz })
     }
 
     /// Adds another dataset's people after this one's, even where their names are the same.
@@ -77,25 +72,22 @@ impl Corpus {
             )));
         }
         let known = self.subjects.len();
-        self.takes.extend(other.takes.into_iter().map(|take| Take { subject: known + take.subject, ..take }));
+        self.files
+            .extend(other.files.into_iter().map(|file| CorpusFile { subject: known + file.subject, ..file }));
         self.subjects.extend(other.subjects);
         Ok(())
     }
 
     /// Methods that put channels side by side need the same number in every recording.
     pub(crate) fn require_equal_channels(&self) -> Result<()> {
-        let count = |take: &Take| take.conditioned.len();
-        match self
-            .takes
-            .first()
-            .and_then(|first| Some((first, self.takes.iter().find(|take| count(take) != count(first))?)))
-        {
-            Some((a, b)) => Err(Error::Refused(format!(
+        let Some(first) = self.files.first() else { return Ok(()) };
+        match self.files.iter().find(|file| file.conditioned.len() != first.conditioned.len()) {
+            Some(other) => Err(Error::Refused(format!(
                 "{} has {} EMG channels and {} has {}. This method needs the same in all",
-                a.path.display(),
-                count(a),
-                b.path.display(),
-                count(b)
+                first.path.display(),
+                first.conditioned.len(),
+                other.path.display(),
+                other.conditioned.len()
             ))),
             None => Ok(()),
         }

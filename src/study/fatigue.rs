@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::corpus::{Corpus, Take, bridged, stretch};
-use super::{Case, Cases, Fitting, Recipe};
+use super::Recipe;
+use super::cases::{Case, Cases, Fitting};
+use super::corpus::{Corpus, CorpusFile, bridged, stretch};
 use crate::analysis::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use crate::analysis::fatigue_model::Inputs;
 use crate::analysis::quality::{Limits, RawCondition};
@@ -30,64 +31,68 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub(crate) fn cases(corpus: &Corpus, method: &Recipe, progress: &Progress) -> Result<Cases> {
+pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Result<Cases> {
     if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
         return Err(Error::Refused(format!(
             "EMG at {} Hz has no spectrum to judge fatigue by",
             corpus.rate_hz
         )));
     }
-    progress.begin("measuring", corpus.takes.len());
-    let screened: Vec<Option<Screened>> =
-        corpus.takes.par_iter().map(|take| method.session.map(|_| screened(take))).collect();
-    let spans: Vec<Vec<Span>> = corpus.takes.par_iter().map(spans).collect();
+    progress.begin("measuring", corpus.files.len());
+    let screened: Vec<Option<Screened>> = corpus
+        .files
+        .par_iter()
+        .map(|file| if recipe.session.is_some() { Some(screened(file)) } else { None })
+        .collect();
+    let spans: Vec<Vec<Span>> = corpus.files.par_iter().map(spans).collect();
     let baseline_of =
         |position: usize| Some((position, spans[position].iter().find(|span| span.run.label == BASELINE)?));
-    let of_take = |(position, take): (usize, &Take)| {
+    let of_file = |(position, file): (usize, &CorpusFile)| {
         let mut cases = Vec::new();
-        let mut same_person = (0..corpus.takes.len())
-            .filter(|&other| take.label.is_some() && corpus.takes[other].subject == take.subject);
+        let mut same_person = (0..corpus.files.len())
+            .filter(|&other| file.label.is_some() && corpus.files[other].subject == file.subject);
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
         for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str()))
         {
             let missing = || {
                 Error::Refused(format!(
                     "{} has no run labelled baseline to compare with",
-                    take.path.display()
+                    file.path.display()
                 ))
             };
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
             let series_of = |position: usize, seconds| {
-                measure(&corpus.takes[position], screened[position].as_ref(), seconds, corpus.rate_hz, method)
+                measure(&corpus.files[position], screened[position].as_ref(), seconds, corpus.rate_hz, recipe)
             };
             let fresh = series_of(source, baseline.run.span());
-            let own = series_of(position, span.run.start_s - lead as f64..span.run.end_s);
+            let labelled = series_of(position, span.run.start_s - lead as f64..span.run.end_s);
             let class = usize::from(span.run.label == FATIGUED);
-            for second in lead..own.first().map_or(0, |series| series.windows.len()) {
-                let example = |(muscle, (fresh, own)): (usize, (&Series, &Series))| {
+            for second in lead..labelled.first().map_or(0, |series| series.windows.len()) {
+                let example = |(muscle, (fresh, labelled)): (usize, (&Series, &Series))| {
                     let screened =
-                        own.windows.get(second).filter(|window| window.is_measured())?.log_ratios();
+                        labelled.windows.get(second).filter(|window| window.is_measured())?.log_ratios();
                     Some(Example {
-                        row: row(method, fresh, own, second)?,
+                        row: row(recipe, fresh, labelled, second)?,
                         screened,
                         class,
                         series: position * MAX_CHANNELS + muscle,
                     })
                 };
-                let examples = fresh.iter().zip(&own).enumerate().filter_map(example).collect();
+                let examples = fresh.iter().zip(&labelled).enumerate().filter_map(example).collect();
                 cases.push(Case {
                     examples,
                     class,
-                    subject: take.subject,
+                    subject: file.subject,
                     repetition: position,
                     scored: true,
                 });
             }
         }
-        progress.step().map(|()| cases)
+        progress.step()?;
+        Ok(cases)
     };
-    let cases = corpus.takes.par_iter().enumerate().map(of_take).collect::<Result<Vec<_>>>()?.concat();
+    let cases = corpus.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
     if cases.is_empty() {
         return Err(Error::Refused("no recording has a second labelled fresh or fatigued".into()));
     }
@@ -96,20 +101,20 @@ pub(crate) fn cases(corpus: &Corpus, method: &Recipe, progress: &Progress) -> Re
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: corpus.subjects.clone(),
         seed: 0,
-        fitting: method
+        fitting: recipe
             .session
             .map_or(Fitting::Published, |method| Fitting::SessionFatigue(Inputs::of(method))),
     })
 }
 
 /// `None` if the method needs a baseline and none of it was usable.
-fn row(method: &Recipe, fresh: &Series, own: &Series, second: usize) -> Option<Vec<f64>> {
-    if !method.against_baseline {
-        return Some(own.values[second].clone());
+fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Option<Vec<f64>> {
+    if !recipe.against_baseline {
+        return Some(labelled.values[second].clone());
     }
     let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
-    if let Some(method) = method.session {
-        let change = Baseline::of(&fresh.windows).compare(&own.windows[recent]).change?;
+    if let Some(method) = recipe.session {
+        let change = Baseline::of(&fresh.windows).compare(&labelled.windows[recent]).change?;
         return Some(Inputs::of(method).row(&change));
     }
     let mean = |series: &Series, seconds: Range<usize>, feature: usize| {
@@ -119,15 +124,15 @@ fn row(method: &Recipe, fresh: &Series, own: &Series, second: usize) -> Option<V
                 .map(|second| series.values[second][feature]),
         )
     };
-    (0..own.values[second].len())
+    (0..labelled.values[second].len())
         .map(|feature| {
-            Some(mean(own, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)
+            Some(mean(labelled, recent.clone(), feature)? - mean(fresh, 0..fresh.windows.len(), feature)?)
         })
         .collect()
 }
 
-fn screened(take: &Take) -> Screened {
-    let measured = Meter::measure(&take.recording, &Task::Free, None);
+fn screened(file: &CorpusFile) -> Screened {
+    let measured = Meter::measure(&file.recording, &Task::Free, None);
     Screened::new(
         measured,
         &Brief::new(&Task::Free, &[]),
@@ -138,15 +143,15 @@ fn screened(take: &Take) -> Screened {
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
-fn spans(take: &Take) -> Vec<Span> {
-    let runs = &take.recording.labels;
-    let Some(label) = take.label.as_ref().filter(|_| runs.is_empty()) else {
+fn spans(file: &CorpusFile) -> Vec<Span> {
+    let runs = &file.recording.labels;
+    let (Some(label), []) = (&file.label, &runs[..]) else {
         let context_s =
             runs.iter().find(|run| run.label == BASELINE).map_or(0.0, |baseline| baseline.start_s);
         return runs.iter().map(|run| Span { run: run.clone(), context_s }).collect();
     };
     let mut spans: Vec<Span> = Vec::new();
-    for seconds in screened(take)
+    for seconds in screened(file)
         .contractions
         .iter()
         .map(|contraction| contraction.windows())
@@ -157,7 +162,9 @@ fn spans(take: &Take) -> Vec<Span> {
             context_s: seconds.start as f64,
         };
         let first = seconds.start + if spans.is_empty() && label == FRESH { BASELINE_WINDOWS } else { 0 };
-        spans.extend((first > seconds.start).then(|| span(seconds.start, first, BASELINE)));
+        if first > seconds.start {
+            spans.push(span(seconds.start, first, BASELINE));
+        }
         spans.push(span(first, seconds.end, label));
     }
     spans
@@ -165,25 +172,25 @@ fn spans(take: &Take) -> Vec<Span> {
 
 /// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
 fn measure(
-    take: &Take,
+    file: &CorpusFile,
     screened: Option<&Screened>,
     seconds: Range<f64>,
     rate_hz: f64,
-    method: &Recipe,
+    recipe: &Recipe,
 ) -> Vec<Series> {
-    let (mut meter, mut features) =
-        (WindowMeter::new(rate_hz), method.extractor(take, rate_hz, rate_hz.round() as usize));
-    let muscles: Vec<usize> = (0..take.conditioned.len()).collect();
-    let side_by_side = !method.against_baseline || method.features.spans_channels();
+    let mut meter = WindowMeter::new(rate_hz);
+    let mut features = recipe.extractor(file, rate_hz, rate_hz.round() as usize);
+    let muscles: Vec<usize> = (0..file.conditioned.len()).collect();
+    let side_by_side = !recipe.against_baseline || recipe.features.spans_channels();
     let of_group = |group: &[usize]| {
         let mut series = Series::default();
         for start_s in
             (0..(seconds.end - seconds.start + 1e-6) as usize).map(|second| seconds.start + second as f64)
         {
-            let raw = &take.recording.channels[group[0]];
+            let raw = &file.recording.channels[group[0]];
             let window = group
                 .iter()
-                .map(|&muscle| stretch(&take.conditioned[muscle], rate_hz, start_s, 1.0).map(bridged))
+                .map(|&muscle| stretch(&file.conditioned[muscle], rate_hz, start_s, 1.0).map(bridged))
                 .collect::<Option<Vec<_>>>();
             let Some((window, raw)) = window.zip(stretch(&raw.samples, raw.info.rate_hz, start_s, 1.0))
             else {
@@ -191,8 +198,8 @@ fn measure(
             };
             let mut measured = meter.measure(&window[0], RawCondition::of(raw));
             // A session's seconds are whole ones, so the nearest says what its quality stage would set aside.
-            let nearest =
-                screened.and_then(|own| own.measured.emg[group[0]].windows.get(start_s.round() as usize));
+            let nearest = screened
+                .and_then(|screened| screened.measured.emg[group[0]].windows.get(start_s.round() as usize));
             if let Some(nearest) = nearest {
                 measured.set_aside = measured.set_aside.or(nearest.set_aside);
             }

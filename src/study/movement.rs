@@ -4,21 +4,23 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::corpus::{Corpus, Take, bridged, stretch};
-use super::{Case, Cases, Fitting, Recipe};
-use crate::analysis::REST;
-use crate::analysis::movement::{REACTION_S, TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
+use super::Recipe;
+use super::cases::{Case, Cases, Fitting};
+use super::corpus::{Corpus, CorpusFile, bridged, stretch};
+use crate::analysis::movement::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
 use crate::analysis::movement_model::MovementFeatures;
+use crate::analysis::{REACTION_S, REST};
 use crate::error::{Error, Result};
 use crate::features::{FeatureSet, MovementPattern};
 use crate::formats::plain::read_label;
 use crate::learn::Example;
+use crate::plain_text::distinct;
 use crate::progress::Progress;
 use crate::signal::LabelRun;
 
 /// A labelled run of a wanted class.
 pub(crate) struct Run<'a> {
-    pub take: &'a Take,
+    pub file: &'a CorpusFile,
     pub span: &'a LabelRun,
     pub class: usize,
     pub repetition: usize,
@@ -27,11 +29,11 @@ pub(crate) struct Run<'a> {
 impl Run<'_> {
     /// Every channel's samples from `start_s`, if the recording lasts that long.
     pub(crate) fn window(&self, rate_hz: f64, start_s: f64, duration_s: f64) -> Option<Vec<&[f64]>> {
-        self.take.conditioned.iter().map(|signal| stretch(signal, rate_hz, start_s, duration_s)).collect()
+        self.file.conditioned.iter().map(|signal| stretch(signal, rate_hz, start_s, duration_s)).collect()
     }
 
     pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> Case {
-        Case { examples, class: self.class, subject: self.take.subject, repetition: self.repetition, scored }
+        Case { examples, class: self.class, subject: self.file.subject, repetition: self.repetition, scored }
     }
 
     /// An example that outlier rejection does not look at.
@@ -42,37 +44,32 @@ impl Run<'_> {
 
 /// The class names, and the runs of those classes. Without a `repetition` column, runs are counted.
 pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<String>, Vec<Run<'a>>)> {
-    let mut present: Vec<String> = Vec::new();
-    for run in corpus.takes.iter().flat_map(|take| &take.recording.labels) {
-        present.extend((!present.contains(&run.label)).then(|| run.label.clone()));
-    }
-    let mut classes: Vec<String> = Vec::new();
-    for name in wanted
-        .iter()
-        .map(|name| read_label(name))
-        .chain(present.iter().filter(|label| wanted.is_empty() && *label != REST).cloned())
-    {
-        if !present.contains(&name) {
-            return Err(Error::Refused(format!(
-                "no recording has the label `{name}`. The labels are: {}",
-                present.join(", ")
-            )));
-        }
-        classes.extend((!classes.contains(&name)).then_some(name));
+    let labels = corpus.files.iter().flat_map(|file| &file.recording.labels);
+    let present = distinct(labels.map(|run| run.label.clone()));
+    let classes = if wanted.is_empty() {
+        present.iter().filter(|label| *label != REST).cloned().collect()
+    } else {
+        distinct(wanted.iter().map(|name| read_label(name)))
+    };
+    if let Some(name) = classes.iter().find(|name| !present.contains(name)) {
+        return Err(Error::Refused(format!(
+            "no recording has the label `{name}`. The labels are: {}",
+            present.join(", ")
+        )));
     }
     if classes.len() < 2 {
         return Err(Error::Refused("telling movements apart takes at least two labels".into()));
     }
     let mut counted = BTreeMap::<(usize, usize), usize>::new();
-    let run = |(take, span): (&'a Take, &'a LabelRun)| {
+    let run = |(file, span): (&'a CorpusFile, &'a LabelRun)| {
         let class = classes.iter().position(|class| *class == span.label)?;
-        let ordinal = *counted.entry((take.subject, class)).and_modify(|count| *count += 1).or_insert(1);
-        Some(Run { take, span, class, repetition: span.repetition.map_or(ordinal, |number| number as usize) })
+        let ordinal = *counted.entry((file.subject, class)).and_modify(|count| *count += 1).or_insert(1);
+        Some(Run { file, span, class, repetition: span.repetition.map_or(ordinal, |number| number as usize) })
     };
     let runs = corpus
-        .takes
+        .files
         .iter()
-        .flat_map(|take| take.recording.labels.iter().map(move |span| (take, span)))
+        .flat_map(|file| file.recording.labels.iter().map(move |span| (file, span)))
         .filter_map(run)
         .collect();
     Ok((classes, runs))
@@ -80,21 +77,22 @@ pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<Str
 
 pub(crate) fn cases(
     corpus: &Corpus,
-    method: &Recipe,
+    recipe: &Recipe,
     wanted: &[String],
     progress: &Progress,
 ) -> Result<Cases> {
     let (classes, runs) = runs(corpus, wanted)?;
-    let (rate_hz, length) = (corpus.rate_hz, ((WINDOW_S * corpus.rate_hz).round() as usize).max(1));
+    let rate_hz = corpus.rate_hz;
+    let length = ((WINDOW_S * corpus.rate_hz).round() as usize).max(1);
     // Only the sessions' own features train on overlapping windows, as they do in a session.
-    let is_pattern = method.features == FeatureSet::MovementPattern;
+    let is_pattern = recipe.features == FeatureSet::MovementPattern;
     let hop_s = if is_pattern { TRAINING_HOP_S } else { WINDOW_S };
     progress.begin("measuring", runs.len());
     let of_run = |run: &Run<'_>| {
-        let (mut pattern, mut features) =
-            (MovementPattern::new(rate_hz, length), method.extractor(run.take, rate_hz, length));
+        let mut pattern = MovementPattern::new(rate_hz, length);
+        let mut features = recipe.extractor(run.file, rate_hz, length);
         let mut session_features =
-            method.session.map(|method| MovementFeatures::new(method, rate_hz, length));
+            recipe.session.map(|method| MovementFeatures::new(method, rate_hz, length));
         let case = |(step, start_s): (usize, f64)| {
             let raw = run.window(rate_hz, start_s, WINDOW_S)?;
             let filled: Vec<Vec<f64>> = raw.iter().map(|samples| bridged(samples)).collect();
@@ -107,21 +105,21 @@ pub(crate) fn cases(
                     row.clear();
                     features.extract(&window, &mut row);
                 }
-                Example { row, screened, class: run.class, series: run.take.subject }
+                Example { row, screened, class: run.class, series: run.file.subject }
             };
-            let usable = raw.iter().all(|samples| is_present(samples, length));
-            Some(run.case(
-                usable.then_some(example).into_iter().collect(),
-                (step as f64 * hop_s / WINDOW_S).fract() == 0.0,
-            ))
+            let is_usable = raw.iter().all(|samples| is_present(samples, length));
+            let examples = if is_usable { vec![example] } else { Vec::new() };
+            let is_scored = (step as f64 * hop_s / WINDOW_S).fract() == 0.0;
+            Some(run.case(examples, is_scored))
         };
         let cases: Vec<Case> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
             .enumerate()
             .filter_map(case)
             .collect();
-        progress.step().map(|()| cases)
+        progress.step()?;
+        Ok(cases)
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
-    let fitting = if method.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
+    let fitting = if recipe.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
     Ok(Cases { cases, classes, subjects: corpus.subjects.clone(), seed: 0, fitting })
 }

@@ -6,10 +6,10 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use crate::analysis::{ChannelResult, Method, Methods, TrialResult, assess_recording};
+use crate::document::{Block, Table};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, dataset};
 use crate::progress::Progress;
-use crate::report::{Block, Table};
 use crate::signal::stats;
 
 /// Two measurements must differ by this many SEM to differ with 95 % confidence.
@@ -55,7 +55,7 @@ fn repeatability(groups: &[Vec<f64>]) -> Option<Repeatability> {
     let squared_sizes: f64 = groups.iter().map(|group| (group.len() as f64).powi(2)).sum();
     let usual_size = (total - squared_sizes / total) / (count - 1.0);
     let icc = (between - within) / (between + (usual_size - 1.0) * within);
-    icc.is_finite().then(|| Repeatability { icc, sem: within.sqrt() })
+    if icc.is_finite() { Some(Repeatability { icc, sem: within.sqrt() }) } else { None }
 }
 
 pub(crate) fn run(folder: &Path, progress: &Progress) -> Result<Vec<Block>> {

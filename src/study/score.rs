@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::cases::{Case, Cases, Fitting};
 use super::split::{Fold, Split};
-use super::{Case, Cases, Fitting};
 use crate::analysis::fatigue_model::fatigue_probability;
 use crate::analysis::movement_model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
@@ -104,10 +104,12 @@ impl Cases {
         let run = |fold: &Fold| {
             let answers =
                 self.fit_fold(classifier, &fold.train).map(|fitted| self.answers_of(&fitted, &fold.test));
-            progress.step().map(|()| answers)
+            progress.step()?;
+            Ok(answers)
         };
         let outcomes = folds.par_iter().map(run).collect::<Result<Vec<_>>>()?;
-        if let Some(Err(cause)) = outcomes.first().filter(|_| outcomes.iter().all(|outcome| outcome.is_err()))
+        if let Some(Err(cause)) = outcomes.first()
+            && outcomes.iter().all(|outcome| outcome.is_err())
         {
             return Err(Error::Refused(format!(
                 "no fold could be fitted: {cause}. This split needs more people or repetitions"
@@ -127,9 +129,12 @@ impl Cases {
         let mut tallies = vec![vec![(0.0, 0.0); self.classes.len()]; self.subjects.len()];
         for &(index, said) in answers {
             let case = &self.cases[index];
-            said.into_iter().for_each(|said| confusion[case.class][said] += 1);
+            if let Some(said) = said {
+                confusion[case.class][said] += 1;
+            }
             let (right, total) = &mut tallies[case.subject][case.class];
-            (*right, *total) = (*right + f64::from(said == Some(case.class)), *total + 1.0);
+            *right += f64::from(said == Some(case.class));
+            *total += 1.0;
         }
         let subject_score = |(subject, tally): (&String, &Vec<(f64, f64)>)| {
             let recalls =

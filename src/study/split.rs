@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use strum::{Display, EnumIter, EnumString};
 
-use super::Case;
+use super::cases::Case;
 
 pub(crate) const PAPER_FOLDS: usize = 7;
 
@@ -62,11 +62,13 @@ impl Split {
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
         order.sort_by_key(|&index| cases[index].class);
         let mut fold_of = vec![None; cases.len()];
-        order.iter().enumerate().for_each(|(rank, &index)| fold_of[index] = Some(rank % PAPER_FOLDS));
+        for (rank, &index) in order.iter().enumerate() {
+            fold_of[index] = Some(rank % PAPER_FOLDS);
+        }
         let fold = |held| {
             Fold::by(
                 cases,
-                |index, _| fold_of[index].is_some_and(|own| own != held),
+                |index, _| fold_of[index].is_some_and(|fold| fold != held),
                 |index, _| fold_of[index] == Some(held),
             )
         };

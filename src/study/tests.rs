@@ -3,11 +3,14 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use strum::IntoEnumIterator;
 
+use super::cases::{Case, Cases};
 use super::*;
 use crate::analysis::fatigue_model::{FatigueModel, fatigue_probability};
 use crate::analysis::{FATIGUED, FRESH, Method, Methods, assess_recording};
+use crate::formats::Opened;
+use crate::lab::Lab;
+use crate::learn::Example;
 use crate::progress::Progress;
-use crate::session::{Import, Lab};
 use crate::signal::{Biquad, LabelRun, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
 use crate::testing::{emg_channel, methods, noise};
@@ -15,7 +18,8 @@ use crate::testing::{emg_channel, methods, noise};
 /// Four people, three repetitions, and two classes that lie far apart.
 fn separable() -> Cases {
     let case = |(index, n): (usize, &[f64])| {
-        let (class, subject) = (index % 2, index / 90);
+        let class = index % 2;
+        let subject = index / 90;
         let row = vec![n[0] + 6.0 * class as f64, n[1] + subject as f64, n[2]];
         Case {
             examples: vec![Example { screened: row.clone(), row, class, series: subject }],
@@ -36,14 +40,14 @@ fn separable() -> Cases {
 
 #[test]
 fn shuffled_labels_score_at_chance_under_every_split_and_family() {
-    let (real, mut shuffled) = (separable(), separable());
+    let real = separable();
+    let mut shuffled = separable();
     let mut classes: Vec<usize> = real.cases.iter().map(|case| case.class).collect();
     classes.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
-    shuffled
-        .cases
-        .iter_mut()
-        .zip(classes)
-        .for_each(|(case, class)| (case.class, case.examples[0].class) = (class, class));
+    for (case, class) in shuffled.cases.iter_mut().zip(classes) {
+        case.class = class;
+        case.examples[0].class = class;
+    }
     for split in Split::iter() {
         // One neighbour would score 100 on any leak.
         for name in
@@ -51,7 +55,8 @@ fn shuffled_labels_score_at_chance_under_every_split_and_family() {
         {
             let score =
                 |cases: &Cases| cases.evaluate(name.parse().unwrap(), split, &Progress::default()).unwrap();
-            let (real, chance) = (score(&real), score(&shuffled));
+            let real = score(&real);
+            let chance = score(&shuffled);
             assert!(real.balanced_accuracy_pct > 95.0 && real.windows == 360, "{name}, {split}: {real:?}");
             assert!((chance.balanced_accuracy_pct - 50.0).abs() < 8.0, "{name}, {split}: {chance:?}");
         }
@@ -77,7 +82,9 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
     };
     let mut samples = noise(number, 60_000);
     for (half, scale) in samples.chunks_mut(30_000).zip([1.0, 0.7]) {
-        band(scale).iter_mut().for_each(|filter| filter.filter_around_gaps(half));
+        for filter in band(scale).iter_mut() {
+            filter.filter_around_gaps(half);
+        }
     }
     let run =
         |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
@@ -87,16 +94,17 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
         ..Recording::new(vec![emg_channel(1000.0, samples)])
     };
     let patient = lab
-        .store
-        .add_patient(&PatientDetails { code: number.to_string(), ..PatientDetails::default() })
+        .patients()
+        .add(&PatientDetails { code: number.to_string(), ..PatientDetails::default() })
         .unwrap()
         .id;
     let session = lab
-        .import(&Import { recording: &recording, warnings: &[], patient, hand: None }, &methods())
+        .importer()
+        .store_recording(&Opened::of(recording, Vec::new()), patient, None, "", &methods())
         .unwrap();
-    let trial = lab.store.trial(session, 1).unwrap().id;
+    let trial = lab.store().trial(session, 1).unwrap().id;
     for correction in [run(4.0, 28.0, FATIGUED), run(34.0, 60.0, FRESH)] {
-        lab.store.add_label(trial, LabelOrigin::Clinician, &correction).unwrap();
+        lab.store().add_label(trial, LabelOrigin::Clinician, &correction).unwrap();
     }
 }
 
@@ -105,9 +113,9 @@ fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
     let folder = tempfile::tempdir().unwrap();
     let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
     let train = || clinic::train(&lab, Method::Default, 0, &Progress::default());
-    [(1, false), (2, false), (3, true)]
-        .into_iter()
-        .for_each(|(number, simulated)| import_contrary_patient(&lab, number, simulated));
+    for (number, simulated) in [(1, false), (2, false), (3, true)].into_iter() {
+        import_contrary_patient(&lab, number, simulated);
+    }
     assert!(train().unwrap_err().to_string().contains("too little to train on: 2 patients"));
 
     import_contrary_patient(&lab, 4, false);
@@ -117,13 +125,16 @@ fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
         "{outcome:?}"
     );
     assert_eq!(
-        lab.fatigue_model(Method::Default).unwrap().card.name,
+        lab.models().fatigue_model(Method::Default).unwrap().card.name,
         "starter",
         "an offer changes nothing until it is taken"
     );
-    lab.activate_model(&outcome.offered.unwrap()).unwrap();
+    lab.models().activate(&outcome.offered.unwrap()).unwrap();
     assert_eq!(
-        (train().unwrap().offered, lab.methods(None, None).unwrap().fatigue_model.card.name.as_str()),
+        (
+            train().unwrap().offered,
+            lab.models().methods(None, None).unwrap().fatigue_model.card.name.as_str()
+        ),
         (None, "clinic-1")
     );
 }
@@ -131,7 +142,9 @@ fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
 #[test]
 fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     let mut samples = crate::testing::slowing_emg(1, 30.0, 0.3, |_| 0.5);
-    samples[24_100..24_700].iter_mut().enumerate().for_each(|(n, value)| *value += (n as f64 * 0.157).sin());
+    for (n, value) in samples[24_100..24_700].iter_mut().enumerate() {
+        *value += (n as f64 * 0.157).sin();
+    }
     let mut labels = ["baseline"; 30];
     labels[3..].fill(FRESH);
     labels[15..].fill(FATIGUED);
@@ -143,7 +156,7 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     let corpus = Corpus::load(folder.path(), &Progress::default()).unwrap();
     for method in Method::iter() {
         let methods = Methods::built_in(method, None).unwrap();
-        let windows = assess_recording(&corpus.takes[0].recording, &methods).1.windows;
+        let windows = assess_recording(&corpus.files[0].recording, &methods).1.windows;
         let cases =
             fatigue::cases(&corpus, &Recipe::of_sessions(method, Goal::Fatigue), &Progress::default())
                 .unwrap();
@@ -170,13 +183,13 @@ fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone(
     let mut model: FatigueModel =
         serde_json::from_str(include_str!("../../fixtures/first_release_model.json")).unwrap();
     model.card.name = "clinic-1".into();
-    lab.store.add_model(&model, &[]).unwrap();
-    lab.activate_model("clinic-1").unwrap();
-    lab.activate_model("starter-wavelets").unwrap();
+    lab.store().add_model(&model, &[]).unwrap();
+    lab.models().activate("clinic-1").unwrap();
+    lab.models().activate("starter-wavelets").unwrap();
     let recording =
         Recording::new(vec![emg_channel(1000.0, crate::testing::slowing_emg(1, 30.0, 0.5, |_| 0.5))]);
     for (method, name) in [(Method::Default, "clinic-1,"), (Method::Wavelets, "starter-wavelets,")] {
-        let assessment = assess_recording(&recording, &lab.methods(Some(method), None).unwrap()).1;
+        let assessment = assess_recording(&recording, &lab.models().methods(Some(method), None).unwrap()).1;
         assert!(assessment.result.fatigue.model.unwrap().starts_with(name));
         let [early, late] = [4, 29].map(|second| assessment.windows[second].fatigue_probability.unwrap());
         assert!(early < 0.5 && late > 0.5, "{method}: {early}, {late}");

@@ -13,7 +13,7 @@ pub(super) fn sentences(record: &SessionRecord) -> Vec<String> {
         sentences.insert(0, format!("The whole session is left out ({reason})."));
         return sentences;
     }
-    sentences.extend(record.trials.iter().filter_map(|own| fate(record, &own.trial)));
+    sentences.extend(record.trials.iter().filter_map(|recorded| fate(record, &recorded.trial)));
     for event in record.events.iter().filter(|event| event.kind == EventKind::Skipped) {
         sentences.push(format!("Skipped: {}.", event.detail.trim_end_matches('.')));
     }
@@ -31,7 +31,8 @@ fn name(trial: &Trial) -> String {
 
 /// Pain counts in every trial, even one that gives no figure.
 fn pain(record: &SessionRecord) -> Option<String> {
-    let rated = || record.trials.iter().filter_map(|own| Some((&own.trial, own.trial.ratings.pain?)));
+    let rated =
+        || record.trials.iter().filter_map(|recorded| Some((&recorded.trial, recorded.trial.ratings.pain?)));
     rated().next()?;
     let painful: Vec<String> = rated()
         .filter(|&(_, pain)| pain > 0.0)
@@ -59,5 +60,5 @@ fn fate(record: &SessionRecord, trial: &Trial) -> Option<String> {
     } else if let Some(rerun) = replacement(record, trial) {
         happenings.push(format!("is replaced by trial {}", rerun.number));
     }
-    (!happenings.is_empty()).then(|| format!("{} {}.", name(trial), happenings.join(" and ")))
+    if !happenings.is_empty() { Some(format!("{} {}.", name(trial), happenings.join(" and "))) } else { None }
 }

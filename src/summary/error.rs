@@ -8,6 +8,7 @@ const DYNAMIC_INDEX_MDC_PCT: f64 = 12.2;
 
 /// The upper of the two that are published for a mean of three (PMID 35114892).
 pub(crate) const PAIN_FREE_GRIP_MDC_N: f64 = 92.0;
+const PAIN_FREE_GRIPS: usize = 3;
 /// A dial is read to about 0.5 kgf, so readings that agree exactly are still no closer than this.
 const LEAST_PINCH_SPREAD_N: f64 = 2.5;
 
@@ -19,7 +20,7 @@ pub(crate) fn least_real_change(then: &Figure, now: &Figure, grip_threshold_n: f
     match now.measure {
         Measure::PeakForce if now.unit == FigureUnit::Force(Unit::Newton) => Some(grip_threshold_n),
         Measure::DynamicFatigueIndex => Some(DYNAMIC_INDEX_MDC_PCT),
-        Measure::PainFreeGrip if then.trials.min(now.trials) >= 3 => Some(PAIN_FREE_GRIP_MDC_N),
+        Measure::PainFreeGrip if then.trials.min(now.trials) >= PAIN_FREE_GRIPS => Some(PAIN_FREE_GRIP_MDC_N),
         Measure::PainFreeGrip => None,
         // Every repetition shares the error of its muscle's maximum, which their spread cannot show.
         Measure::Activation | Measure::AgonistRatio | Measure::CoContraction => None,

@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use super::Measure;
 use crate::analysis::Direction;
 use crate::analysis::quality::{Fault, Finding};
+use crate::plain_text::{distinct, or_empty};
 use crate::protocol::Hand;
 use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title, stats};
 
@@ -162,17 +163,6 @@ pub(crate) fn caution_text(cautions: &[Caution]) -> String {
     format!(" (caution: {})", words.join(", "))
 }
 
-/// The items in their order, each once.
-pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut kept = Vec::new();
-    for item in items {
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-    }
-    kept
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Figure {
     pub measure: Measure,
@@ -269,7 +259,7 @@ impl Figure {
 
     /// As it is printed, with no unit, spread or caution.
     pub(crate) fn digits(&self, shown: ForceUnit) -> String {
-        let sign = self.comparator.map_or(String::new(), |bound| bound.to_string());
+        let sign = or_empty(self.comparator);
         format!("{sign}{:.*}", self.unit.decimals(shown), self.rounded(shown))
     }
 
@@ -287,7 +277,7 @@ impl Figure {
     /// The number alone. Whoever shows it must show its cautions too.
     pub(crate) fn bare_text(&self, shown: ForceUnit) -> String {
         let (value, unit) = self.in_unit(shown);
-        let sign = self.comparator.map_or(String::new(), |bound| bound.to_string());
+        let sign = or_empty(self.comparator);
         if self.unit == FigureUnit::Percentile {
             return format!("{sign}P{value:.0}");
         }

@@ -126,8 +126,8 @@ impl<'a> Sheet<'a> {
             let figure = self.over_holds(&holds, ChannelKind::Force, (measure, unit), |result| {
                 value(result.force.as_ref()?)
             });
-            let comparator =
-                (measure == Measure::FatigueResistance && one_never_halved).then_some(Bound::Over);
+            let is_a_bound = measure == Measure::FatigueResistance && one_never_halved;
+            let comparator = if is_a_bound { Some(Bound::Over) } else { None };
             self.enter(measure, figure.map(|figure| Figure { comparator, ..figure }).ok_or(reason.into()));
         }
     }
@@ -135,7 +135,8 @@ impl<'a> Sheet<'a> {
     pub(super) fn slowing(&mut self) {
         let has_emg =
             |result: &TrialResult| result.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
-        let recorded_emg = self.record.trials.iter().any(|own| own.result.as_ref().is_some_and(has_emg));
+        let recorded_emg =
+            self.record.trials.iter().any(|recorded| recorded.result.as_ref().is_some_and(has_emg));
         if !recorded_emg || !self.was_tried(|trial| trial.task.tests_fatigue()) {
             return;
         }

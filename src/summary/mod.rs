@@ -15,17 +15,17 @@ pub(crate) mod track;
 mod trials;
 pub(crate) mod visit;
 
-use serde::Serialize;
-
 pub(crate) use course::NO_PAIN;
-pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text, distinct};
+pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text};
 pub(crate) use glossary::Measure;
-pub(crate) use trials::{Counted, counted, counts, lead_hold, replacement, strongest};
+use serde::Serialize;
+pub(crate) use trials::{Counted, counted, counts, last_signal_check, lead_hold, replacement, strongest};
 
 use self::sheet::Sheet;
 use crate::analysis::norms::{Norm, Rank};
-use crate::analysis::quality::{self, Effect, SignalCheck};
+use crate::analysis::quality::{self, Effect};
 use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
+use crate::plain_text::distinct;
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::channel_title;
@@ -122,7 +122,11 @@ impl Summary {
             fatigue: verdict(record),
             course: course::sentences(record),
             warnings: warnings(record),
-            highest_pain: record.trials.iter().filter_map(|own| own.trial.ratings.pain).reduce(f64::max),
+            highest_pain: record
+                .trials
+                .iter()
+                .filter_map(|recorded| recorded.trial.ratings.pain)
+                .reduce(f64::max),
             is_from_earlier_method: is_from_earlier_method(record),
             ..Self::default()
         };
@@ -187,7 +191,7 @@ impl Summary {
             direction: None,
             reason: reason.into(),
         };
-        let had_grips = record.trials.iter().any(|own| own.trial.task.is_a_maximal_grip());
+        let had_grips = record.trials.iter().any(|recorded| recorded.trial.task.is_a_maximal_grip());
         let mut peaks: Vec<Figure> = self.all(Measure::PeakForce).cloned().collect();
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         for peak in peaks {
@@ -211,25 +215,21 @@ impl Summary {
         let withheld = findings.filter(|finding| finding.effect == Effect::Withheld).map(Caution::of);
         let of_figures = self.figures.iter().flat_map(|figure| figure.cautions.clone());
         let of_verdict = self.fatigue.iter().flat_map(|fatigue| fatigue.cautions.clone());
-        let earlier = self.is_from_earlier_method.then_some(Caution::EarlierMethod);
-        figure::distinct(
+        let earlier = if self.is_from_earlier_method { Some(Caution::EarlierMethod) } else { None };
+        distinct(
             withheld.chain(of_figures).chain(of_verdict).chain(earlier).map(|caution| caution.to_string()),
         )
     }
 }
 
 pub(crate) fn is_from_earlier_method(record: &SessionRecord) -> bool {
-    let results = record.trials.iter().filter_map(|own| own.result.as_ref());
-    results.into_iter().any(|result| result.method_version < METHOD_VERSION)
+    let mut results = record.trials.iter().filter_map(|recorded| recorded.result.as_ref());
+    results.any(|result| result.method_version < METHOD_VERSION)
 }
 
 /// The counted trials other than signal checks.
 fn tests(record: &SessionRecord) -> impl Iterator<Item = Counted<'_>> {
     counted(record).filter(|(trial, _)| !matches!(trial.task, Task::SignalCheck { .. }))
-}
-
-pub(crate) fn last_signal_check(record: &SessionRecord) -> Option<&SignalCheck> {
-    counted(record).filter_map(|(_, result)| result.signal_check.as_ref()).last()
 }
 
 fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
@@ -282,7 +282,7 @@ fn warnings(record: &SessionRecord) -> Vec<String> {
                 .into(),
         );
     }
-    figure::distinct(warnings)
+    distinct(warnings)
 }
 
 #[cfg(test)]

@@ -20,8 +20,8 @@ struct Activations<'a> {
 
 /// Whether a channel's amplitude can be believed.
 fn has_amplitude(result: &TrialResult, name: &str) -> bool {
-    let mut own = result.quality.iter().filter(|finding| finding.channel == name);
-    !own.any(|finding| finding.effect == Effect::Withheld)
+    let mut of_the_channel = result.quality.iter().filter(|finding| finding.channel == name);
+    !of_the_channel.any(|finding| finding.effect == Effect::Withheld)
 }
 
 impl<'a> Sheet<'a> {
@@ -82,7 +82,7 @@ impl<'a> Sheet<'a> {
             return;
         };
         let repetitions: Vec<&Repetition> =
-            repetitions_in(trial.1).into_iter().filter(|own| own.moved).collect();
+            repetitions_in(trial.1).into_iter().filter(|repetition| repetition.moved).collect();
         let mut cautions = cautions(self.record, trial, ChannelKind::Emg);
 
         let delays_s = repetitions.iter().filter_map(|repetition| repetition.onset_delay_s);
@@ -142,15 +142,17 @@ impl<'a> Sheet<'a> {
 
     /// `None` if the turns that should show it could not: nothing gentler may stand in for them.
     fn maximum(&self, name: &str) -> Option<f64> {
-        let is_its_turn = |task: &Task| matches!(task, Task::MaximalTurn(turn) if Direction::made_by(name).is_none_or(|own| own == turn.direction));
+        let is_its_turn = |task: &Task| matches!(task, Task::MaximalTurn(turn) if Direction::made_by(name).is_none_or(|made| made == turn.direction));
         let turns: Vec<&TrialResult> = self
             .of_this_hand()
             .filter(|(trial, _)| is_its_turn(&trial.task))
             .map(|(_, result)| result)
             .collect();
         let has_clipped = |result: &&TrialResult| {
-            result.quality.iter().any(|own| {
-                own.channel == name && own.fault == Fault::Clipped && own.effect == Effect::Withheld
+            result.quality.iter().any(|finding| {
+                finding.channel == name
+                    && finding.fault == Fault::Clipped
+                    && finding.effect == Effect::Withheld
             })
         };
         if turns.iter().any(has_clipped)

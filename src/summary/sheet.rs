@@ -58,8 +58,11 @@ impl<'a> Sheet<'a> {
         let is_own = |trial: &Trial| trial.hand == hand && trial.task.direction() == direction;
         let trials = counted(record).filter(|(trial, _)| is_own(trial)).collect();
         let mut sheet = Self { record, hand, direction, trials, figures: Vec::new(), missing: Vec::new() };
-        let results =
-            record.trials.iter().filter(|own| is_own(&own.trial)).filter_map(|own| own.result.as_ref());
+        let results = record
+            .trials
+            .iter()
+            .filter(|recorded| is_own(&recorded.trial))
+            .filter_map(|recorded| recorded.result.as_ref());
         let force_unit = results.filter_map(|result| result.force.as_ref()).map(|force| force.unit).next();
         match (direction, force_unit) {
             (None, Some(unit)) => {
@@ -95,7 +98,7 @@ impl<'a> Sheet<'a> {
 
     /// Whether there was such a trial, even one that does not count.
     pub(super) fn was_tried(&self, test: impl Fn(&Trial) -> bool) -> bool {
-        let mut trials = self.record.trials.iter().map(|own| &own.trial);
+        let mut trials = self.record.trials.iter().map(|recorded| &recorded.trial);
         trials.any(|trial| trial.hand == self.hand && trial.task.direction() == self.direction && test(trial))
     }
 

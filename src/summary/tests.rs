@@ -4,9 +4,10 @@ use super::*;
 use crate::analysis::UNUSABLE;
 use crate::analysis::quality::Fault;
 use crate::device::emulator::Fault as Mishap;
+use crate::document::Format;
+use crate::lab::rehearsed::Rehearsed;
 use crate::protocol::{Command, Stage};
-use crate::report::{Format, Subject};
-use crate::session::rehearsed::Rehearsed;
+use crate::report::Subject;
 use crate::session::{Instruction, Pause};
 use crate::signal::LabelRun;
 use crate::store::Ratings;
@@ -146,7 +147,7 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
     let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
     assert_eq!(before.trials[3].trial.task.target(), Some(best / 2.0));
     for number in [2, 3] {
-        session.lab.exclude(before.session.id, number, Some("slipped")).unwrap();
+        session.lab.corrections().exclude_trial(before.session.id, number, Some("slipped")).unwrap();
     }
     let after = session.record();
     assert_eq!(after.trials[3].result.as_ref().unwrap().force.as_ref().unwrap().reference, Some(best / 2.0));
@@ -201,7 +202,7 @@ fn relabelling_recomputes() {
     let mut session = Rehearsed::headless("grip-30s", &[]);
     let before = session.finish().record();
     let run = LabelRun { start_s: 3.0, end_s: 7.0, label: UNUSABLE.into(), repetition: None };
-    session.lab.correct_label(before.session.id, 2, run).unwrap();
+    session.lab.corrections().correct_label(before.session.id, 2, run).unwrap();
     let second_grip = before.trials[2].result.as_ref().unwrap().force.as_ref().unwrap().peak;
     let summary = Summary::of(&session.record());
     let peak = summary.all(Measure::PeakForce).next().unwrap();
@@ -213,7 +214,7 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
     let mut session = Rehearsed::headless("grip-submaximal", &[]);
     let record = session.finish().record();
     let hold = &record.trials[3];
-    let store = &session.lab.store;
+    let store = &session.lab.store();
     store.set_task(hold.trial.id, &Task::Hold { target_share: Some(0.5), target: None, turn: None }).unwrap();
     store.exclude_trial(record.trials[1].trial.id, Some("slipped")).unwrap();
     let result = crate::analysis::TrialResult { method_version: 1, ..hold.result.clone().unwrap() };
@@ -222,7 +223,10 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
         .unwrap();
     assert!(note(&mut session).contains("(caution: earlier method)"));
 
-    assert_eq!(session.lab.recompute_outdated(None, &Default::default()).unwrap().recomputed.len(), 1);
+    assert_eq!(
+        session.lab.corrections().recompute_outdated(None, &Default::default()).unwrap().recomputed.len(),
+        1
+    );
     let after = session.record();
     assert!(!Summary::of(&after).is_from_earlier_method && after.trials[3].earlier_results.len() == 2);
     assert_close(
@@ -230,7 +234,15 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
         &[hold.trial.task.target().unwrap()],
         1e-12,
     );
-    assert!(session.lab.recompute_outdated(None, &Default::default()).unwrap().recomputed.is_empty());
+    assert!(
+        session
+            .lab
+            .corrections()
+            .recompute_outdated(None, &Default::default())
+            .unwrap()
+            .recomputed
+            .is_empty()
+    );
 }
 
 #[test]
@@ -240,7 +252,7 @@ fn a_holds_figure_is_the_mean_and_spread_of_the_valid_holds() {
     let time_s = |trial: usize| {
         record.trials[trial].result.as_ref().unwrap().force.as_ref().unwrap().time_to_fatigue_s.unwrap()
     };
-    session.lab.exclude(record.session.id, 6, Some("slipped")).unwrap();
+    session.lab.corrections().exclude_trial(record.session.id, 6, Some("slipped")).unwrap();
     let summary = Summary::of(&session.record());
     let figure = summary.all(Measure::TimeToFatigue).next().unwrap();
     let expected = [(time_s(4) + time_s(6)) / 2.0, (time_s(4) - time_s(6)).abs() / 2f64.sqrt()];

@@ -3,8 +3,9 @@
 use chrono::NaiveDate;
 
 use super::error::least_real_change;
-use super::{Caution, Figure, FigureUnit, Measure, Summarised, distinct};
+use super::{Caution, Figure, FigureUnit, Measure, Summarised};
 use crate::analysis::{Direction, Grasp};
+use crate::plain_text::distinct;
 use crate::protocol::{Hand, Protocol};
 use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
@@ -30,6 +31,9 @@ pub(crate) const FOLLOWED: [Measure; 17] = [
     Measure::AgonistRatio,
     Measure::MdfSlope,
 ];
+
+/// An older test of the other hand says too little of today for a ratio.
+pub(crate) const MOST_DAYS_APART: i64 = 90;
 
 /// What measured it. Two dynamometers can differ by a third in the same hand.
 #[derive(Clone, Debug, PartialEq)]
@@ -256,8 +260,9 @@ fn standing_entries(same_day: &[Entry], usual: Option<&Instrument>) -> Vec<Entry
         )
     };
     let best_of = |hand: Option<Hand>| {
-        let own = same_day.iter().filter(|entry| entry.figure.hand == hand && !was_done_again(entry));
-        own.max_by(|a, b| preference(a).cmp(&preference(b)).then(a.figure.value.total_cmp(&b.figure.value)))
+        let of_the_hand = same_day.iter().filter(|entry| entry.figure.hand == hand && !was_done_again(entry));
+        of_the_hand
+            .max_by(|a, b| preference(a).cmp(&preference(b)).then(a.figure.value.total_cmp(&b.figure.value)))
     };
     super::HANDS.into_iter().filter_map(best_of).cloned().collect()
 }

@@ -1,10 +1,11 @@
 //! Which trials count, which hold leads, and what a trial's figures must be read with.
 
 use super::Caution;
-use super::figure::distinct;
+use crate::SignalCheck;
 use crate::analysis::hold::DROP_LINE;
 use crate::analysis::quality::{CheckFault, Effect, Fault};
 use crate::analysis::{METHOD_VERSION, Task, TrialResult, Verdict};
+use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, same_rate};
 use crate::store::{EventKind, Status, Trial};
@@ -22,7 +23,7 @@ pub(crate) fn replacement<'a>(record: &'a SessionRecord, broken: &Trial) -> Opti
     record
         .trials
         .iter()
-        .map(|own| &own.trial)
+        .map(|recorded| &recorded.trial)
         .find(|later| later.number > broken.number && later.step == broken.step)
 }
 
@@ -32,8 +33,8 @@ pub(crate) fn counts(record: &SessionRecord, trial: &Trial) -> bool {
 
 /// The trials that are not excluded, replaced or still being recorded.
 pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = Counted<'_>> + Clone {
-    let counting = record.trials.iter().filter(|own| counts(record, &own.trial));
-    counting.filter_map(|own| Some((&own.trial, own.result.as_ref()?)))
+    let counting = record.trials.iter().filter(|recorded| counts(record, &recorded.trial));
+    counting.filter_map(|recorded| Some((&recorded.trial, recorded.result.as_ref()?)))
 }
 
 /// The hold whose verdict is the session's: the first valid one, since later ones start tired.
@@ -48,7 +49,7 @@ pub(crate) fn strongest<'a>(trials: impl Iterator<Item = Counted<'a>>) -> Option
     let efforts = trials.filter(|(trial, result)| {
         result.shortfall.is_none() && !matches!(trial.task, Task::SignalCheck { .. })
     });
-    let peaks = efforts.filter_map(|own| Some((own, own.1.force.as_ref()?.peak?)));
+    let peaks = efforts.filter_map(|effort| Some((effort, effort.1.force.as_ref()?.peak?)));
     peaks.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(best, _)| best)
 }
 
@@ -59,21 +60,20 @@ pub(super) fn cautions(
     kind: ChannelKind,
 ) -> Vec<Caution> {
     let has_a_say = |name: &str| kind != ChannelKind::Emg || result.has_a_say(name, trial.task.direction());
-    let own = || result.quality.iter().filter(|finding| finding.kind == kind && has_a_say(&finding.channel));
+    let of_the_kind =
+        || result.quality.iter().filter(|finding| finding.kind == kind && has_a_say(&finding.channel));
     let mut cautions: Vec<Caution> =
-        own().filter(|finding| finding.effect == Effect::Caution).map(Caution::of).collect();
+        of_the_kind().filter(|finding| finding.effect == Effect::Caution).map(Caution::of).collect();
     if kind == ChannelKind::Emg {
-        if own().any(|finding| finding.effect == Effect::Withheld) {
+        if of_the_kind().any(|finding| finding.effect == Effect::Withheld) {
             cautions.push(Caution::FewerMuscles);
         }
         if result.sample_rate_hz < ANALYSIS_RATE_HZ && !same_rate(result.sample_rate_hz, ANALYSIS_RATE_HZ) {
             cautions.push(Caution::SlowEmg);
         }
     }
-    let checks = super::last_signal_check(record).into_iter().flat_map(|check| &check.channels);
-    if kind == ChannelKind::Force
-        && checks.into_iter().any(|check| check.faults.contains(&CheckFault::NoForce))
-    {
+    let mut checks = last_signal_check(record).into_iter().flat_map(|check| &check.channels);
+    if kind == ChannelKind::Force && checks.any(|check| check.faults.contains(&CheckFault::NoForce)) {
         cautions.push(Caution::FailedCheck);
     }
     if record.events.iter().any(|event| event.kind == EventKind::Rate) {
@@ -129,4 +129,8 @@ pub(super) fn verdict_cautions(record: &SessionRecord, hold: Counted<'_>) -> Vec
     // The verdict names its hold.
     cautions.retain(|&caution| caution != Caution::LaterHold);
     distinct(cautions)
+}
+
+pub(crate) fn last_signal_check(record: &SessionRecord) -> Option<&SignalCheck> {
+    counted(record).filter_map(|(_, result)| result.signal_check.as_ref()).last()
 }

@@ -3,7 +3,8 @@
 use chrono::NaiveDate;
 
 use super::track::{self, Change, Entry, FOLLOWED, Ratio, Track};
-use super::{Missing, Standing, Summarised, Summary, distinct};
+use super::{Missing, Standing, Summarised, Summary};
+use crate::plain_text::distinct;
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::store::{PatientDetails, Side};
@@ -72,18 +73,18 @@ impl<'a> Visit<'a> {
             history.iter().filter(|record| record.session.day() <= day).map(Summarised::of).collect();
         let mut tracks = track::tracks(&sessions);
         tracks.retain(|track| track.entries.last().is_some_and(|entry| entry.day == day));
-        sessions.retain(|own| own.record.session.day() == day);
+        sessions.retain(|summarised| summarised.record.session.day() == day);
         Some(Self { day, patient, sides: Sides::of(patient), sessions, tracks })
     }
 
     /// The sessions that are not excluded.
     pub(crate) fn counted(&self) -> impl DoubleEndedIterator<Item = &Summarised<'a>> {
-        self.sessions.iter().filter(|own| own.record.exclusion().is_none())
+        self.sessions.iter().filter(|summarised| summarised.record.exclusion().is_none())
     }
 
     /// Whether the same test was done again on the same hand, later that day.
-    pub(crate) fn was_done_again(&self, own: &Summarised<'_>) -> bool {
-        let session = &own.record.session;
+    pub(crate) fn was_done_again(&self, summarised: &Summarised<'_>) -> bool {
+        let session = &summarised.record.session;
         self.counted().any(|later| {
             let other = &later.record.session;
             other.id > session.id
@@ -133,7 +134,7 @@ impl<'a> Visit<'a> {
     }
 
     pub(crate) fn session_of(&self, entry: &Entry) -> Option<&Summarised<'a>> {
-        self.sessions.iter().find(|own| own.record.session.id == entry.session.id)
+        self.sessions.iter().find(|summarised| summarised.record.session.id == entry.session.id)
     }
 
     pub(crate) fn grip_strength(&self) -> Option<&Track> {
@@ -149,19 +150,20 @@ impl<'a> Visit<'a> {
     /// The followed figures that a test should have given, with the session of each.
     pub(crate) fn missing(&self) -> Vec<(&Summarised<'a>, &Missing)> {
         let mut all = Vec::new();
-        for own in self.counted().filter(|own| !self.was_done_again(own)) {
-            let followed = own.summary.missing.iter().filter(|missing| FOLLOWED.contains(&missing.measure));
+        for summarised in self.counted().filter(|summarised| !self.was_done_again(summarised)) {
+            let followed =
+                summarised.summary.missing.iter().filter(|missing| FOLLOWED.contains(&missing.measure));
             let plain = followed.filter(|missing| !missing.measure.is_technical());
-            all.extend(plain.map(|missing| (own, missing)));
+            all.extend(plain.map(|missing| (summarised, missing)));
         }
         all
     }
 
     pub(crate) fn highest_pain(&self) -> Option<f64> {
-        self.counted().filter_map(|own| own.summary.highest_pain).reduce(f64::max)
+        self.counted().filter_map(|summarised| summarised.summary.highest_pain).reduce(f64::max)
     }
 
     pub(crate) fn cleared(&self) -> Vec<String> {
-        distinct(self.counted().flat_map(|own| own.record.setup.cleared.clone()))
+        distinct(self.counted().flat_map(|summarised| summarised.record.setup.cleared.clone()))
     }
 }

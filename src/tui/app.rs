@@ -82,8 +82,10 @@ impl App {
             return;
         }
         let next = match key.code {
-            KeyCode::F(1) => return self.overlay = Some(Overlay::Help),
-            KeyCode::Char('?') if !screen.takes_text() => return self.overlay = Some(Overlay::Help),
+            code if code == KeyCode::F(1) || (code == KeyCode::Char('?') && !screen.takes_text()) => {
+                self.overlay = Some(Overlay::Help);
+                return;
+            }
             KeyCode::Char('d') if screen.has_details() => {
                 self.env.shows_details = !self.env.shows_details;
                 screen.reload(&self.env).map(|()| Next::Stay)

@@ -22,7 +22,7 @@ pub(crate) fn run(env: Env, start: Route, greeting: Option<String>) -> Result<()
     let offer = if matches!(start, Route::Patients) { screens::offers::at_start(&env)? } else { None };
     let first = router::build(start, &env)?;
     // An offer to resume says all that the note of a recovery would.
-    let mut app = app::App::new(env, first, greeting.filter(|_| offer.is_none()));
+    let mut app = app::App::new(env, first, if offer.is_some() { None } else { greeting });
     if let Some(offer) = offer {
         app.follow(screen::Next::open(offer));
     }

@@ -12,7 +12,7 @@ use super::look::Look;
 use super::route::Route;
 use crate::config::Rig;
 use crate::error::Result;
-use crate::session::Lab;
+use crate::lab::Lab;
 use crate::shutdown::Shutdown;
 
 /// What screens work on.

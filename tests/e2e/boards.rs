@@ -18,7 +18,8 @@ fn bare_port(lab: &Lab) -> (TTYPort, TTYPort) {
 
 /// Runs `body` while the board's end sends `bytes` again and again. Returns what the board was sent.
 fn while_sending(lab: &Lab, bytes: &[u8], pause: Duration, body: impl FnOnce() + Send) -> Vec<u8> {
-    let ((mut board, _host), mut heard) = (bare_port(lab), Vec::new());
+    let (mut board, _host) = bare_port(lab);
+    let mut heard = Vec::new();
     board.set_timeout(Duration::from_millis(1)).unwrap();
     std::thread::scope(|scope| {
         let running = scope.spawn(body);

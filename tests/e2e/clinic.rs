@@ -54,15 +54,17 @@ fn each_grip_protocol_gives_its_measures() {
             .map(|trial| number(&trial["force"]["peak_n"]))
             .collect::<Vec<_>>()
     };
-    let (own, best) = (peaks("right"), |peaks: &[f64]| peaks.iter().copied().fold(0.0, f64::max));
-    let mean = own.iter().sum::<f64>() / 3.0;
-    let variation = 100.0 * (own.iter().map(|peak| (peak - mean).powi(2)).sum::<f64>() / 2.0).sqrt() / mean;
+    let right_n = peaks("right");
+    let best = |peaks: &[f64]| peaks.iter().copied().fold(0.0, f64::max);
+    let mean = right_n.iter().sum::<f64>() / 3.0;
+    let variation =
+        100.0 * (right_n.iter().map(|peak| (peak - mean).powi(2)).sum::<f64>() / 2.0).sqrt() / mean;
     assert_eq!([&strength["trials"][1]["hand"], &strength["trials"][2]["hand"]], ["right", "left"]);
     for (name, hand, expected) in [
-        ("peak_force", right, best(&own)),
+        ("peak_force", right, best(&right_n)),
         ("mvc_mean", right, mean),
         ("mvc_variation", right, variation),
-        ("left_right_ratio", None, 100.0 * best(&peaks("left")) / best(&own)),
+        ("left_right_ratio", None, 100.0 * best(&peaks("left")) / best(&right_n)),
     ] {
         assert!((number(measure(&strength, name, hand)) - expected).abs() < 1e-9, "{name}");
     }
@@ -205,7 +207,8 @@ fn anonymous_exports_hold_no_name_code_date_or_free_text() {
         lab.run(&format!("export 1 --format {format} --out out/{format} --anonymous"));
     }
     lab.run("export --table --anonymous --out out/table");
-    let (session, today) = (lab.json("show 1"), chrono::Local::now());
+    let session = lab.json("show 1");
+    let today = chrono::Local::now();
     let dates =
         ["%Y-%m-%d", "%d.%m.%y", "%d-%b-%Y"].map(|format| today.format(format).to_string().to_lowercase());
     let secrets = [
@@ -241,9 +244,8 @@ fn erasing_asks_first_and_leaves_no_trace_even_with_the_database_open_elsewhere(
     let bystander = rusqlite::Connection::open(lab.path("lab.db")).unwrap();
     bystander.execute_batch("SELECT * FROM patients").unwrap();
     lab.run(&format!("patient edit {HOSTILE_CODE} --notes Unmistakable"));
-    let (uuid, traces) = (lab.json("show 1")["uuid"].clone(), || {
-        bytes_as_text(lab.path("lab.db")) + &bytes_as_text(lab.path("lab.db-wal"))
-    });
+    let uuid = lab.json("show 1")["uuid"].clone();
+    let traces = || bytes_as_text(lab.path("lab.db")) + &bytes_as_text(lab.path("lab.db-wal"));
     lab.refuses(&format!("patient erase {HOSTILE_CODE}"), 1, "nothing was erased");
     assert!(lab.run(&format!("patient erase {HOSTILE_CODE} --yes")).contains("before.db"));
     let remains = traces().to_lowercase();
@@ -254,8 +256,7 @@ fn erasing_asks_first_and_leaves_no_trace_even_with_the_database_open_elsewhere(
         None
     );
     assert!(
-        lab.run("audit").contains("erased the patient and 1 sessions")
-            && lab.json("db check")["samples"] == 0
+        lab.run("audit").contains("erased the patient and 1 session") && lab.json("db check")["samples"] == 0
     );
 }
 
@@ -292,7 +293,8 @@ fn a_backup_taken_during_a_recording_restores_and_a_damaged_one_does_not() {
 
 #[test]
 fn merging_is_repeatable_and_stops_on_one_code_for_two_people() {
-    let (ours, theirs) = (Lab::new(), Lab::new());
+    let ours = Lab::new();
+    let theirs = Lab::new();
     theirs.run(&format!("import {} --patient P1", fixture("simulated_hold.csv.gz")));
     let merge = format!("db merge {}", theirs.path("lab.db").display());
     ours.refuses(&merge, 1, "its own patient with the code P1");

@@ -19,9 +19,11 @@ fn patients_are_added_edited_and_found() {
 
 #[test]
 fn an_import_is_stored_with_the_results_of_analyze() {
-    let (lab, file) = (Lab::new(), fixture("simulated_rotation.csv.gz"));
+    let lab = Lab::new();
+    let file = fixture("simulated_rotation.csv.gz");
     lab.run(&format!("import {file} --patient P1"));
-    let (trial, analysed) = (&lab.json("show 1")["trials"][0], lab.json(&format!("analyze {file}")));
+    let trial = &lab.json("show 1")["trials"][0];
+    let analysed = lab.json(&format!("analyze {file}"));
     assert_eq!(trial["movement"], analysed["movement"]);
     assert_eq!([&trial["movement"]["correct"], &trial["movement"]["scored"]], [4, 4]);
     let listed = &lab.json("sessions --patient P1")[0];

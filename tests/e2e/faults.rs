@@ -18,7 +18,8 @@ pub(crate) fn signal(process: u32, signal: Signal) {
 pub(crate) fn recorder(lab: &Lab, flags: &str) -> Running {
     let mut command = lab.command(&format!("record --patient P1 --headless {flags}"));
     let mut running = Running(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
-    let (mut printed, mut log) = (running.0.stderr.take().unwrap(), File::create(lab.path("log")).unwrap());
+    let mut printed = running.0.stderr.take().unwrap();
+    let mut log = File::create(lab.path("log")).unwrap();
     std::thread::spawn(move || std::io::copy(&mut printed, &mut log));
     running
 }
@@ -218,10 +219,10 @@ fn an_unplugged_or_silent_board_pauses_then_carries_on_with_the_gap_recorded() {
     let board = lab.board("");
     wait_for_log(&lab, "Recording and saving again");
     wait_for_more_samples(&lab);
-    signal(board.0.id(), Signal::STOP);
+    signal(board.id(), Signal::STOP);
     wait_for_log(&lab, "PAUSED: The board has gone silent");
     std::thread::sleep(Duration::from_millis(1500));
-    signal(board.0.id(), Signal::CONT);
+    signal(board.id(), Signal::CONT);
     eventually(
         || "a second gap".into(),
         || {
@@ -245,6 +246,21 @@ fn a_board_that_stays_away_ends_a_headless_session() {
         Some(1)
     );
     assert_interrupted_whole(&lab, 1, 0.5);
+}
+
+#[test]
+fn a_port_whose_number_has_passed_to_a_login_is_left_alone() {
+    let lab = Lab::new();
+    let board = lab.board("");
+    let mut colleague = Terminal::open(&lab, "");
+    colleague.expect("Esc");
+    let mut recorder = recorder(&lab, "--protocol free --port port --reconnect 2");
+    wait_for_more_samples(&lab);
+    drop(board);
+    std::os::unix::fs::symlink(colleague.path(), lab.path("port")).unwrap();
+    eventually(|| "the recorder to give up".into(), || recorder.0.try_wait().unwrap());
+    let received = String::from_utf8_lossy(&colleague.seen.lock().unwrap().bytes).into_owned();
+    assert!(!received.contains("describe"), "the board's greeting reached the terminal");
 }
 
 #[test]

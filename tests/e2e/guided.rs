@@ -59,7 +59,7 @@ fn both_guided_protocols_then_review_and_export() {
     let saved = |extension: &str| {
         let mut files = lab.folder().read_dir().unwrap().map(|entry| entry.unwrap().path());
         std::fs::read_to_string(
-            files.find(|path| path.extension().is_some_and(|own| own == extension)).unwrap(),
+            files.find(|path| path.extension().is_some_and(|given| given == extension)).unwrap(),
         )
         .unwrap()
     };

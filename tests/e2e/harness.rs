@@ -63,14 +63,50 @@ impl Drop for Running {
     }
 }
 
+/// A link to a pseudo-terminal. It must go before the terminal does, whose number another test may then get.
+pub(crate) struct PortLink {
+    link: PathBuf,
+    terminal: PathBuf,
+}
+
+impl PortLink {
+    pub(crate) fn at(link: PathBuf) -> Self {
+        Self { terminal: link.read_link().unwrap(), link }
+    }
+}
+
+impl Drop for PortLink {
+    fn drop(&mut self) {
+        if self.link.read_link().is_ok_and(|target| target == self.terminal) {
+            let _ = std::fs::remove_file(&self.link);
+        }
+    }
+}
+
+/// Dropping it unplugs it.
+pub(crate) struct Board {
+    _link: PortLink,
+    process: Running,
+}
+
+impl Board {
+    pub(crate) fn id(&self) -> u32 {
+        self.process.0.id()
+    }
+}
+
 pub(crate) struct Lab {
     folder: tempfile::TempDir,
 }
 
 impl Lab {
+    pub(crate) fn empty() -> Self {
+        Self { folder: tempfile::tempdir().unwrap() }
+    }
+
     /// With one patient, `P1`.
     pub(crate) fn new() -> Self {
-        let lab = Self { folder: tempfile::tempdir().unwrap() };
+        let lab = Self::empty();
         lab.run("patient add P1 --born 1970-06-15 --sex female");
         lab
     }
@@ -127,16 +163,16 @@ impl Lab {
     }
 
     /// An emulated board, linked at `port` in the lab's folder.
-    pub(crate) fn board_at(&self, port: &str, flags: &str) -> Running {
+    pub(crate) fn board_at(&self, port: &str, flags: &str) -> Board {
         let mut command = self.command(&format!("emulate --link {port} {flags}"));
         let mut board = Running(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
         let mut path = String::new();
         BufReader::new(board.0.stdout.as_mut().unwrap()).read_line(&mut path).unwrap();
         assert_eq!(self.path(port).read_link().unwrap(), Path::new(path.trim()));
-        board
+        Board { _link: PortLink::at(self.path(port)), process: board }
     }
 
-    pub(crate) fn board(&self, flags: &str) -> Running {
+    pub(crate) fn board(&self, flags: &str) -> Board {
         self.board_at("port", flags)
     }
 

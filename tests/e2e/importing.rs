@@ -65,11 +65,13 @@ fn our_edf_export_reads_back_with_its_gaps() {
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
 fn every_vendor_file_matches_its_independent_reading() {
-    let (lab, mut checked) = (Lab::new(), 0);
+    let lab = Lab::new();
+    let mut checked = 0;
     for row in
         csv::Reader::from_path(data("vendor_files/expected.csv")).unwrap().records().map(Result::unwrap)
     {
-        let (file, expected) = (&row[0], |column: usize| row[column].parse::<f64>().ok());
+        let file = &row[0];
+        let expected = |column: usize| row[column].parse::<f64>().ok();
         let found = lab.json(&format!("inspect {}", data(&format!("vendor_files/{file}"))));
         let emg: Vec<_> =
             list(&found["channels"]).iter().filter(|channel| channel["kind"] == "emg").collect();

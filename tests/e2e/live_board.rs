@@ -9,7 +9,7 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
-use crate::harness::Lab;
+use crate::harness::{Lab, PortLink};
 
 pub(crate) trait Sketch: Send + 'static {
     /// Sees all that the host has sent, each time that grows by a byte. Returns a reply.
@@ -31,6 +31,7 @@ pub(crate) struct LiveBoard {
     stop: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
     heard: Arc<Mutex<Vec<u8>>>,
+    link: Option<PortLink>,
 }
 
 impl LiveBoard {
@@ -55,7 +56,12 @@ impl LiveBoard {
         let _ = std::fs::remove_file(lab.path(port));
         std::os::unix::fs::symlink(name.to_str().unwrap(), lab.path(port)).unwrap();
 
-        let mut board = Self { stop: Arc::default(), thread: None, heard: Arc::default() };
+        let mut board = Self {
+            stop: Arc::default(),
+            thread: None,
+            heard: Arc::default(),
+            link: Some(PortLink::at(lab.path(port))),
+        };
         let stop = board.stop.clone();
         let heard = board.heard.clone();
         board.thread = Some(std::thread::spawn(move || {
@@ -92,6 +98,7 @@ impl LiveBoard {
 
 impl Drop for LiveBoard {
     fn drop(&mut self) {
+        drop(self.link.take());
         self.stop.store(true, Ordering::Relaxed);
         let _ = self.thread.take().unwrap().join();
     }

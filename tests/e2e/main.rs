@@ -20,6 +20,7 @@ mod real_faults;
 mod real_time;
 mod record_care;
 mod recording;
+mod released;
 mod rotation;
 mod terminal;
 mod visits;

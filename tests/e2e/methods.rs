@@ -9,8 +9,9 @@ const SIX: &str = "supination,pronation,wrist_flexion,wrist_extension,hand_open,
 
 #[test]
 fn features_of_a_file_are_the_reference_values() {
-    let (lab, reference): (_, Value) =
-        (Lab::new(), serde_json::from_str(include_str!("../../fixtures/reference_values.json")).unwrap());
+    let lab = Lab::new();
+    let reference: Value =
+        serde_json::from_str(include_str!("../../fixtures/reference_values.json")).unwrap();
     let cells = |row: usize| {
         list(&reference["emg_mV"]).iter().map(|channel| format!(",{}", channel[row])).collect::<String>()
     };
@@ -46,7 +47,8 @@ fn features_of_a_file_are_the_reference_values() {
 
 #[test]
 fn every_movement_study_and_method_runs_on_a_small_dataset() {
-    let (lab, file) = (Lab::new(), fixture("simulated_rotation.csv.gz"));
+    let lab = Lab::new();
+    let file = fixture("simulated_rotation.csv.gz");
     lab.write("set/index.csv", format!("File;Subject\r\n{file};a\r\n{file};b\r\n"));
     let score = lab.json("evaluate set --task movement --split repetition");
     assert_eq!(
@@ -145,7 +147,7 @@ fn the_documented_repeatability_holds() {
     let study = Lab::new().json(&format!("study repeatability {}", data("biceps_holds")));
     let rows = documented("| Measure | Mean | ICC |");
     for row in &rows {
-        let found = list(&study["rows"]).iter().find(|own| own["Measure"] == row[0]).unwrap();
+        let found = list(&study["rows"]).iter().find(|found| found["Measure"] == row[0]).unwrap();
         for (heading, cell) in ["Mean", "ICC", "SEM", "MDC"].into_iter().zip(&row[1..]) {
             let documented: f64 = cell.parse().unwrap();
             assert!(
@@ -165,7 +167,8 @@ fn the_documented_repeatability_holds() {
 #[test]
 #[ignore = "needs ERGOGRAPH_DATA"]
 fn the_fatigue_studies_and_clinic_training_run_on_real_holds() {
-    let (lab, holds) = (Lab::new(), data("biceps_holds"));
+    let lab = Lab::new();
+    let holds = data("biceps_holds");
     assert_eq!(list(&lab.json(&format!("study kernels {holds} --rows 42"))["rows"]).len(), 8);
     assert_eq!(list(&lab.json(&format!("study hidden-nodes {holds} --rows 21"))["rows"]).len(), 15);
     for (number, file) in recordings("biceps_holds").iter().step_by(6).enumerate() {

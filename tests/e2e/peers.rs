@@ -113,7 +113,8 @@ fn ssh_server(lab: &Lab) -> (Running, Vec<String>) {
         );
     }
     let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let (host_key, client_key) = (path("host_key"), path("client_key"));
+    let host_key = path("host_key");
+    let client_key = path("client_key");
     let settings =
         format!("ListenAddress 127.0.0.1:{port}\nHostKey {host_key}\nAuthorizedKeysFile {client_key}.pub\n");
     lab.write("sshd_config", settings + "PasswordAuthentication no\nKbdInteractiveAuthentication no\nStrictModes no\nPidFile none\nUsePAM yes\n");
@@ -132,7 +133,8 @@ fn ssh_server(lab: &Lab) -> (Running, Vec<String>) {
 #[ignore = "needs the tools that .ci/run installs"]
 fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
     let lab = Lab::new();
-    let ((_server, options), _board) = (ssh_server(&lab), lab.board("--speed 4"));
+    let (_server, options) = ssh_server(&lab);
+    let _board = lab.board("--speed 4");
     let connect = |line: &str| {
         let mut ssh = CommandBuilder::new("ssh");
         ssh.args(&options);

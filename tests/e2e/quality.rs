@@ -73,7 +73,7 @@ fn placement_and_the_check_give_one_remedy_and_enter_checks_again() {
     terminal.press(ENTER).expect("REC").expect("Enter check again").press("c");
     let session = crate::harness::eventually(
         || "the grip".into(),
-        || Some(lab.json("show 1")).filter(|own| list(&own["trials"]).len() > 2),
+        || Some(lab.json("show 1")).filter(|shown| list(&shown["trials"]).len() > 2),
     );
     let titles: Vec<_> = list(&session["trials"]).iter().take(3).map(|trial| &trial["title"]).collect();
     assert_eq!(titles, ["Signal check", "Signal check", "Maximal grip 1 of 2"]);

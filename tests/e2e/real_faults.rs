@@ -162,8 +162,9 @@ fn owners_notes_on_rectified_separate_and_resting_stretches_hold() {
         assert_eq!(findings(&analyze(name, flags)), ["emg rectified withheld"], "{name}");
     }
     let spans = |result: &Value| -> Vec<[f64; 2]> {
-        let spans =
-            list(&result["contractions"]).iter().map(|own| [number(&own["start_s"]), number(&own["end_s"])]);
+        let spans = list(&result["contractions"])
+            .iter()
+            .map(|contraction| [number(&contraction["start_s"]), number(&contraction["end_s"])]);
         spans.collect()
     };
     let holds = spans(&analyze("isometric_movement.csv", "--rate 1000 --emg 1,2 --emg-unit mV"));
@@ -190,7 +191,9 @@ fn a_grip_with_hum_and_a_spike_is_replayed_stored_and_reported_with_the_clean_fi
     let clean = lab.json(&format!("analyze {file}"));
     let mut rows = rows::<3>(&file);
     add_hum(&mut rows, 50.05);
-    rows[3000..3012].iter_mut().for_each(|row| row[2] = 1500.0);
+    for row in rows[3000..3012].iter_mut() {
+        row[2] = 1500.0;
+    }
     write(&lab, "time_s,emg_forearm_mV,force_N", &rows);
     let _board = lab.board("--replay faulty.csv --speed 100");
     let trial = &lab.record("--protocol free")["trials"][0];

@@ -6,7 +6,8 @@ const TEXT_FLAGS: &str = "--device text --rate 1000 --channels emg_ed_mV,emg_ecu
 
 #[test]
 fn a_replay_gives_the_results_of_its_file_on_both_protocols() {
-    let (lab, file) = (Lab::new(), fixture("simulated_hold.csv.gz"));
+    let lab = Lab::new();
+    let file = fixture("simulated_hold.csv.gz");
     let analysed = lab.json(&format!("analyze {file}"));
     assert_eq!(
         [&analysed["fatigue"]["verdict"], &analysed["simulated"].to_string().into()],
@@ -85,7 +86,8 @@ fn force_is_in_counts_until_the_rig_is_calibrated() {
         .collect();
     lab.write("counts.csv", format!("time_s,force_counts\n{rows}"));
     let replay = || lab.board("--device text --replay counts.csv --speed 50");
-    let (_board, flags) = (replay(), "--device text --rate 100 --channels force_counts");
+    let _board = replay();
+    let flags = "--device text --rate 100 --channels force_counts";
     let force = &lab.record(&format!("--protocol free {flags}"))["trials"][0]["force"];
     assert!(force["peak_n"].is_null() && force["peak"] == 400.0 && force["unit"] == "counts", "{force}");
     assert!(!lab.run("report 1 --format text --out -").contains("(N)"));

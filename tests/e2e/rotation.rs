@@ -9,8 +9,10 @@ use crate::harness::{Lab, fixture, list, number};
 const ON_THE_ROTATORS: &str = "--channels emg_pronator_teres_mV,emg_biceps_mV,emg_ecrb_mV,force_N";
 
 fn figure<'a>(session: &'a Value, measure: &str, direction: &str, muscle: Option<&str>) -> &'a Value {
-    let is_it = |own: &&Value| {
-        own["measure"] == measure && own["direction"] == direction && own["muscle"].as_str() == muscle
+    let is_it = |figure: &&Value| {
+        figure["measure"] == measure
+            && figure["direction"] == direction
+            && figure["muscle"].as_str() == muscle
     };
     list(&session["measures"])
         .iter()
@@ -43,7 +45,7 @@ fn a_guided_rotation_gives_torque_onset_and_the_muscles_shares_for_each_side() {
     assert!(
         list(&session["measures"])
             .iter()
-            .all(|own| own["measure"] != "peak_force" && list(&own["cautions"]).is_empty()),
+            .all(|figure| figure["measure"] != "peak_force" && list(&figure["cautions"]).is_empty()),
         "{}",
         session["measures"]
     );
@@ -83,7 +85,8 @@ fn a_clinicians_label_moves_a_repetition_in_the_score_and_the_figures() {
     lab.run(&format!("import {} --patient P1", fixture("simulated_rotation.csv.gz")));
     let before = lab.json("show 1");
     let movement = &before["trials"][0]["movement"];
-    let last = list(&movement["repetitions"]).iter().rfind(|own| own["cue"] == "pronation").unwrap();
+    let last =
+        list(&movement["repetitions"]).iter().rfind(|repetition| repetition["cue"] == "pronation").unwrap();
     let from_s = number(&last["start_s"]);
     let after = lab.json(&format!("session label 1 1 supination --from {from_s} --to {}", from_s + 2.5));
     assert_eq!(number(&after["trials"][0]["movement"]["correct"]), number(&movement["correct"]) - 1.0);
@@ -98,9 +101,13 @@ fn a_one_channel_rig_also_runs_the_published_wce_method() {
     let session =
         lab.record("--protocol forearm-rotation --channels emg_pronator_teres_mV,-,-,- --method wavelets");
     let movement = &session["trials"][1]["movement"];
-    let scored = list(&movement["repetitions"]).iter().filter(|own| own["calibration"] == false);
-    let right = scored.clone().filter(|own| own["recognised_by_wce"] == own["cue"]).count();
-    assert!(scored.clone().all(|own| own["recognised_by_wce"].is_string()) && scored.count() == 12);
+    let scored =
+        list(&movement["repetitions"]).iter().filter(|repetition| repetition["calibration"] == false);
+    let right =
+        scored.clone().filter(|repetition| repetition["recognised_by_wce"] == repetition["cue"]).count();
+    assert!(
+        scored.clone().all(|repetition| repetition["recognised_by_wce"].is_string()) && scored.count() == 12
+    );
     assert!(
         movement["single_channel"]["correct"] == right
             && movement["method"] == "wavelets"

@@ -1,6 +1,7 @@
 //! The real binary in a pseudo-terminal, read through a terminal emulator.
 
 use std::io::{Read, Write};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
@@ -49,7 +50,8 @@ impl Terminal {
             parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
             bytes: Vec::new(),
         }));
-        let (mut reader, shared) = (pair.master.try_clone_reader().unwrap(), seen.clone());
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let shared = seen.clone();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(count @ 1..) = reader.read(&mut buffer) {
@@ -59,6 +61,10 @@ impl Terminal {
             }
         });
         Self { child, keys: pair.master.take_writer().unwrap(), master: pair.master, seen }
+    }
+
+    pub(crate) fn path(&self) -> PathBuf {
+        self.master.tty_name().unwrap()
     }
 
     pub(crate) fn screen(&self) -> String {

@@ -38,7 +38,9 @@ fn a_tiring_hold_is_fatigued_by_force_by_emg_and_by_both() {
 #[test]
 fn the_same_emg_backwards_is_not_fatigued() {
     let mut recording = only(ChannelKind::Emg, hold());
-    recording.channels.iter_mut().for_each(|channel| channel.samples.reverse());
+    for channel in &mut recording.channels {
+        channel.samples.reverse();
+    }
     assert_eq!(result_of(&recording).fatigue.verdict, Verdict::NotFatigued);
 }
 
@@ -61,7 +63,9 @@ fn a_steady_grip_let_go_is_not_fatigued() {
 #[test]
 fn a_contraction_that_fills_the_recording_is_found_and_marked_cut_off() {
     let mut recording = only(ChannelKind::Emg, hold());
-    recording.channels.iter_mut().for_each(|channel| channel.samples = channel.samples[4000..14_000].into());
+    for channel in &mut recording.channels {
+        channel.samples = channel.samples[4000..14_000].into();
+    }
     let result = result_of(&recording);
     let contraction = result.main_contraction.unwrap();
     assert_eq!((contraction.start_s, contraction.end_s, contraction.cut_off), (0.0, 10.0, true));
@@ -80,10 +84,9 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     let mut recording = only(ChannelKind::Emg, hold());
     let samples = &mut recording.channels[0].samples;
     samples[10_100..10_400].fill(f64::NAN);
-    samples[15_000..16_000]
-        .iter_mut()
-        .enumerate()
-        .for_each(|(n, value)| *value += 2.0 * (n as f64 * 0.09).sin());
+    for (n, value) in samples[15_000..16_000].iter_mut().enumerate() {
+        *value += 2.0 * (n as f64 * 0.09).sin();
+    }
     let (_, assessment) = assess_recording(&recording, &methods());
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
     assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("outlier".into())));
@@ -119,7 +122,7 @@ fn the_signal_check_names_each_fault_and_tares_force() {
         let measured = Meter::measure(&recording, &task, Some(Mains::Hz50));
         let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
         let assessment = assess(measured, &Brief::new(&task, &cues), &Context::default(), &methods());
-        assert!(assessment.carry.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
+        assert!(assessment.for_later_trials.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
         assessment
             .result
             .signal_check
@@ -155,7 +158,8 @@ fn the_signal_check_names_each_fault_and_tares_force() {
 fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
     let cued = ["supination", "pronation"].repeat(4);
     let mut performed: Vec<Effort> = cued.iter().map(|name| Effort::Movement(name.to_string())).collect();
-    (performed[6], performed[7]) = (performed[1].clone(), Effort::Rest);
+    performed[6] = performed[1].clone();
+    performed[7] = Effort::Rest;
     let script: Vec<_> =
         performed.into_iter().flat_map(|effort| [(Effort::Rest, 2.0), (effort, 2.5)]).collect();
     let mut recording = simulate(&mut Person::new(1), &script);
@@ -253,8 +257,11 @@ fn a_rejected_window_has_no_vote_and_moves_no_decision() {
         assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), &methods()).1.windows
     };
     let [small, large] = [0.8, 1.1].map(with_artefact);
-    let rejected: Vec<u32> =
-        large.iter().filter(|own| own.window.set_aside.is_some()).map(|own| own.start_s).collect();
+    let rejected: Vec<u32> = large
+        .iter()
+        .filter(|record| record.window.set_aside.is_some())
+        .map(|record| record.start_s)
+        .collect();
     assert_eq!(
         (rejected, large[7].window.set_aside, large[7].fatigue_probability),
         (vec![7], Some(SetAside::Outlier), None)
@@ -395,7 +402,7 @@ fn neither_a_tense_muscle_nor_a_twitch_passes_for_an_onset() {
         Recording::new(vec![emg_channel(1000.0, slowing_emg(1, 24.0, 0.0, level_at))]).with_labels(labels);
     let repetitions = result_of(&recording).movement.unwrap().repetitions;
     assert_within(
-        &repetitions.iter().map(|own| own.onset_delay_s.unwrap()).collect::<Vec<_>>(),
+        &repetitions.iter().map(|repetition| repetition.onset_delay_s.unwrap()).collect::<Vec<_>>(),
         &[0.68; 4],
         0.04,
     );

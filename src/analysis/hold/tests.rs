@@ -1,6 +1,5 @@
 use super::*;
-use crate::analysis::quality::Zero;
-use crate::analysis::{REST, SQUEEZE, Task};
+use crate::analysis::{REST, SQUEEZE, Task, Zero};
 use crate::signal::LabelRun;
 use crate::testing::{assert_within, cue, curve, through};
 

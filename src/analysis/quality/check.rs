@@ -111,8 +111,8 @@ impl SignalCheck {
     }
 
     pub(crate) fn has_told_of(&self, finding: &Finding) -> bool {
-        let own = self.channels.iter().filter(|channel| channel.name == finding.channel);
-        own.flat_map(|channel| &channel.faults).any(|fault| fault.fault() == finding.fault)
+        let of_the_channel = self.channels.iter().filter(|channel| channel.name == finding.channel);
+        of_the_channel.flat_map(|channel| &channel.faults).any(|fault| fault.fault() == finding.fault)
     }
 }
 
@@ -129,23 +129,27 @@ pub(crate) fn check(
     needs_force: bool,
     limits: &Limits,
 ) -> Option<SignalCheck> {
-    let settled =
-        |cue: Range<f64>| (cue.end - cue.start > 2.0 * SETTLING_S).then_some(cue.start + SETTLING_S..cue.end);
+    let settled = |cue: Range<f64>| {
+        if cue.end - cue.start <= 2.0 * SETTLING_S {
+            return None;
+        }
+        Some(cue.start + SETTLING_S..cue.end)
+    };
     let phases =
         Phases { rest: settled(brief.opening_rest()?)?, squeeze: settled(brief.squeezes().next()?)? };
     // What the stage corrects does not fail the check, bar hum: that much of it means a poor contact.
     let faults_of = |info: &ChannelInfo| -> Vec<CheckFault> {
-        let own = findings
+        let of_the_channel = findings
             .iter()
             .filter(|finding| finding.channel == info.name && finding.effect > Effect::Corrected);
-        own.map(|finding| CheckFault::of(finding.fault)).collect()
+        of_the_channel.map(|finding| CheckFault::of(finding.fault)).collect()
     };
     let mut channels = Vec::new();
     for track in &measured.emg {
         let info = &measured.infos[track.channel];
         channels.push(check_emg(track, info, faults_of(info), &phases, limits));
     }
-    if let Some(info) = measured.infos.iter().find(|info| info.kind == ChannelKind::Force && needs_force) {
+    if needs_force && let Some(info) = measured.infos.iter().find(|info| info.kind == ChannelKind::Force) {
         channels.push(ChannelCheck {
             name: info.name.clone(),
             faults: faults_of(info),
@@ -175,7 +179,8 @@ fn check_emg(
     }
     let noise_power = power(&phases.rest).max(1e-8 * squeeze_power);
     let contraction_db = 10.0 * (squeeze_power / noise_power).max(1.0).log10();
-    let rest_noise_uv = (info.standard_unit().0 == Unit::Millivolt).then(|| 1000.0 * noise_power.sqrt());
+    let rest_noise_uv =
+        if info.standard_unit().0 == Unit::Millivolt { Some(1000.0 * noise_power.sqrt()) } else { None };
     let squeezing = || {
         track.conditions.iter().take(phases.squeeze.end as usize).skip(phases.squeeze.start.ceil() as usize)
     };

@@ -49,8 +49,8 @@ impl Cleaner {
         sample(second) - sample(self.buffer_start_s)
     }
 
-    /// Gives `take` every second that these samples settle.
-    pub(crate) fn push(&mut self, samples: &[f64], mut take: impl FnMut(CleanSecond<'_>)) {
+    /// Gives `receive` every second that these samples settle.
+    pub(crate) fn push(&mut self, samples: &[f64], mut receive: impl FnMut(CleanSecond<'_>)) {
         self.buffer.extend_from_slice(samples);
         loop {
             let end_s = self.settled_s + BATCH_S;
@@ -58,16 +58,16 @@ impl Cleaner {
             if self.buffer.len() < context_end.max(1) {
                 return;
             }
-            self.notch = self.clean(context_end, end_s, &mut take);
+            self.notch = self.clean(context_end, end_s, &mut receive);
             self.buffer.drain(..self.position(end_s - CONTEXT_S));
             self.buffer_start_s = end_s - CONTEXT_S;
             self.settled_s = end_s;
         }
     }
 
-    /// Gives `take` the seconds that are not yet settled, as they would be if the signal ended here.
-    pub(crate) fn unsettled(&mut self, mut take: impl FnMut(CleanSecond<'_>)) {
-        self.clean(self.buffer.len(), usize::MAX, &mut take);
+    /// Gives `receive` the seconds that are not yet settled, as they would be if the signal ended here.
+    pub(crate) fn unsettled(&mut self, mut receive: impl FnMut(CleanSecond<'_>)) {
+        self.clean(self.buffer.len(), usize::MAX, &mut receive);
     }
 
     /// Cleans the first `length` samples of the buffer. Returns the notch as it stands at `end_s`.
@@ -75,7 +75,7 @@ impl Cleaner {
         &mut self,
         length: usize,
         end_s: usize,
-        take: &mut impl FnMut(CleanSecond<'_>),
+        receive: &mut impl FnMut(CleanSecond<'_>),
     ) -> Option<Biquad> {
         let mut samples = self.buffer[..length].to_vec();
         let mut hum = None;
@@ -100,7 +100,7 @@ impl Cleaner {
                 notch.filter_around_gaps(&mut samples[span.clone()]);
             }
             let power = |waveform: &[f64]| stats::mean_square(&waveform[span.clone()]).unwrap_or(0.0);
-            take(CleanSecond {
+            receive(CleanSecond {
                 samples: &samples[span.clone()],
                 is_whole: self.position(second + 1) <= length,
                 mains: hum.as_ref().map(|hum| hum.mains),
@@ -113,7 +113,9 @@ impl Cleaner {
 }
 
 fn subtract(samples: &mut [f64], waveform: &[f64]) {
-    samples.iter_mut().zip(waveform).for_each(|(sample, part)| *sample -= part);
+    for (sample, part) in samples.iter_mut().zip(waveform) {
+        *sample -= part;
+    }
 }
 
 /// Cleans a whole conditioned channel at once.

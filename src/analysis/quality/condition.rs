@@ -25,6 +25,9 @@ const HUM_REACH_HZ: usize = 4;
 const UPPER_BAND: Range<f64> = 0.56..0.72;
 const TOP_BAND: Range<f64> = 0.76..0.92;
 
+/// The muscle's band is at least this much denser than the upper one; white noise is level.
+const LEAST_COLOUR_IF_MUSCLE: f64 = 1.6;
+
 /// The state of the raw samples, before filtering hides it. Levels are in the channel's own unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct RawCondition {
@@ -102,6 +105,19 @@ pub(crate) struct Condition {
     pub muscle_density: f32,
     pub upper_density: f32,
     pub top_density: f32,
+}
+
+pub(super) fn median(seconds: &[Condition], value: impl Fn(&Condition) -> f32) -> f64 {
+    stats::median(seconds.iter().map(|second| value(second).into())).unwrap_or(0.0)
+}
+
+/// How much denser the muscle's band is than the upper one.
+pub(crate) fn has_the_colour_of_muscle(seconds: &[Condition]) -> bool {
+    colour(seconds) > LEAST_COLOUR_IF_MUSCLE
+}
+
+pub(super) fn colour(seconds: &[Condition]) -> f64 {
+    median(seconds, |second| second.muscle_density / second.upper_density)
 }
 
 pub(crate) struct ConditionMeter {

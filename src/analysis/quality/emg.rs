@@ -5,24 +5,12 @@
 
 use std::ops::Range;
 
-use super::{Condition, Effect, Fault, Finding, Limits};
+use super::condition::{colour, median};
+use super::processed::processed_by_the_sensor;
+use super::{Condition, Effect, Fault, Finding, Limits, has_the_colour_of_muscle};
 use crate::analysis::meter::ENVELOPE_RATE_HZ;
 use crate::analysis::{EmgTrack, SetAside};
-use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
-
-/// Seconds that swing by this share of the strongest show what kind of signal it is.
-const LIVELY: f64 = 0.35;
-const MOST_THIN_TAIL_IF_RECTIFIED: f64 = 0.004;
-/// Any thicker, and it is samples piled up at a rail.
-const THICK_TAIL_IF_RECTIFIED: Range<f64> = 0.05..0.13;
-/// Its tail is long, too. One that ends sooner ends at a rail.
-const LEAST_REACH_SDS_IF_RECTIFIED: f64 = 2.5;
-/// Raw EMG keeps most of its swing through the high-pass filter.
-const MOST_PASSED_IF_ENVELOPE: f64 = 0.55;
-/// Under 20 Hz an envelope is at least this much denser than in the muscle's band.
-const LEAST_TILT_IF_ENVELOPE: f64 = 4.0;
-/// The muscle's band is at least this much denser than the upper one; white noise is level.
-const LEAST_COLOUR_IF_MUSCLE: f64 = 1.6;
+use crate::signal::{ChannelInfo, Unit, stats};
 
 /// Shares of a contraction's seconds that may be set aside before its figures are cautioned, and withheld.
 const CAUTION_SET_ASIDE: f64 = 0.1;
@@ -33,8 +21,8 @@ const LEAST_NOTABLE_SHARE: f64 = 0.02;
 const CAUTION_HEART_SHARE: f64 = 0.15;
 const MOST_HEART_SHARE: f64 = 2.0;
 /// Shares of the power under 10 Hz and under 20 Hz. Clean holds stay under 0.003 and 0.23 in nine seconds of ten.
-const JOLT_SHARES: (f64, f64) = (0.012, 0.25);
-const LASTING_SWAY_SHARES: (f64, f64) = (0.003, 0.06);
+const JOLT_SHARES: SlowShares = SlowShares { sway: 0.012, low: 0.25 };
+const LASTING_SWAY_SHARES: SlowShares = SlowShares { sway: 0.003, low: 0.06 };
 /// Fatigue only ever raises the share under 20 Hz. In clean holds it falls by 0.013 at most.
 const MOST_LOW_SHARE_FALL: f64 = 0.05;
 /// An electrode that pops reaches further than the 10 of the largest motor units.
@@ -52,6 +40,12 @@ const MOMENT_S: f64 = 0.5;
 /// A shorter contraction is judged as a whole.
 const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
 
+/// Limits on [`Condition::sway_share`] and [`Condition::low_share`].
+struct SlowShares {
+    sway: f64,
+    low: f64,
+}
+
 /// What is known of the effort that a channel is judged over.
 pub(crate) struct Effort {
     /// The whole seconds of the contraction; empty if there is none to judge by.
@@ -60,19 +54,6 @@ pub(crate) struct Effort {
     pub resting: Vec<usize>,
     /// Force showed when the effort was, so the other seconds are rest however lively their EMG.
     pub is_timed_by_force: bool,
-}
-
-fn median(seconds: &[Condition], value: impl Fn(&Condition) -> f32) -> f64 {
-    stats::median(seconds.iter().map(|second| value(second).into())).unwrap_or(0.0)
-}
-
-/// How much denser the muscle's band is than the upper one.
-pub(crate) fn has_the_colour_of_muscle(seconds: &[Condition]) -> bool {
-    colour(seconds) > LEAST_COLOUR_IF_MUSCLE
-}
-
-fn colour(seconds: &[Condition]) -> f64 {
-    median(seconds, |second| second.muscle_density / second.upper_density)
 }
 
 /// Sets aside what cannot be used, and says what was wrong.
@@ -84,7 +65,9 @@ pub(crate) fn examine(
     duration_s: f64,
 ) -> Vec<Finding> {
     if let Some((fault, reason)) = processed_by_the_sensor(track, info) {
-        track.windows.iter_mut().for_each(|window| window.set_aside = Some(reason));
+        for window in &mut track.windows {
+            window.set_aside = Some(reason);
+        }
         return vec![Finding::new(info, fault, Effect::Withheld, 0.0..duration_s)];
     }
     let seconds = effort.seconds.iter().copied().filter(|&second| second < track.conditions.len()).collect();
@@ -100,56 +83,6 @@ pub(crate) fn examine(
         examination.noise(effort);
     }
     examination.conclude()
-}
-
-fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside)> {
-    let envelope = Some((Fault::Envelope, SetAside::Envelope));
-    if track.rate_hz < LEAST_SPECTRAL_RATE_HZ {
-        return envelope;
-    }
-    let deviations = || track.conditions.iter().map(|second| f64::from(second.raw.deviation));
-    let strong = stats::quantile(deviations(), 0.9).filter(|&strong| strong > 0.0)?;
-    let (lively, quiet): (Vec<Condition>, Vec<Condition>) = track
-        .conditions
-        .iter()
-        .filter(|second| second.raw.missing_share < 0.5)
-        .partition(|second| f64::from(second.raw.deviation) > LIVELY * strong);
-    let to_standard_unit = info.standard_unit().1 as f32;
-    let of_raw = |second: &Condition, power: f32| power.sqrt() / (second.raw.deviation * to_standard_unit);
-    let passed =
-        median(&lively, |second| of_raw(second, second.power + second.hum_power + second.heart_power));
-    let is_tilted =
-        median(&lively, |second| second.low_density / second.muscle_density) > LEAST_TILT_IF_ENVELOPE;
-    // In a brief trial the liveliest seconds are the rise and the release, so compare by level too.
-    let mut by_level = track.conditions.clone();
-    by_level.sort_by(|a, b| a.raw.mean.total_cmp(&b.raw.mean));
-    let quarter = by_level.len() / 4;
-    let follows_activity = rises_with_its_swing(&quiet, &lively)
-        || rises_with_its_swing(&by_level[..quarter], &by_level[by_level.len() - quarter..]);
-    let is_smoothed = passed < MOST_PASSED_IF_ENVELOPE;
-    // A few large jolts are slow too.
-    let is_always_smoothed = is_smoothed && lively.len() > quiet.len();
-    if (is_tilted && (follows_activity || is_always_smoothed))
-        || (follows_activity && is_smoothed && !has_the_colour_of_muscle(&lively))
-    {
-        return envelope;
-    }
-    // Hum and heartbeats are lopsided too, so the shape counts only where they are not most of the signal.
-    let is_mostly_muscle =
-        median(&lively, |second| second.power / (second.hum_power + second.heart_power)) > 1.0;
-    let is_one_sided = median(&lively, |second| second.raw.thin_tail) < MOST_THIN_TAIL_IF_RECTIFIED
-        && THICK_TAIL_IF_RECTIFIED.contains(&median(&lively, |second| second.raw.thick_tail))
-        && median(&lively, |second| second.raw.reach_sds) > LEAST_REACH_SDS_IF_RECTIFIED;
-    // A coarse ADC at rest flickers to one side of a level.
-    let is_resolved = info.unit != Unit::Counts || strong > 2.0;
-    (is_one_sided && is_mostly_muscle && is_resolved).then_some((Fault::Rectified, SetAside::Rectified))
-}
-
-/// An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
-fn rises_with_its_swing(resting: &[Condition], active: &[Condition]) -> bool {
-    let rise = median(active, |second| second.raw.mean) - median(resting, |second| second.raw.mean);
-    let swing = median(active, |second| second.raw.deviation);
-    !resting.is_empty() && rise > 1.5 * swing && swing > 2.0 * median(resting, |second| second.raw.deviation)
 }
 
 struct Examination<'a> {
@@ -294,11 +227,11 @@ impl Examination<'_> {
         let shares: Vec<f64> =
             thirds(&self.usable()).map(|third| median(third, |second| second.low_share)).collect();
         let eases_off = matches!(shares[..], [first, _, last] if first - last > MOST_LOW_SHARE_FALL);
-        eases_off || shares.iter().any(|&share| share > JOLT_SHARES.1)
+        eases_off || shares.iter().any(|&share| share > JOLT_SHARES.low)
     }
 
     fn sway(&mut self) {
-        let exceeds = |seconds: &[Condition], (sway, low): (f64, f64)| {
+        let exceeds = |seconds: &[Condition], SlowShares { sway, low }| {
             median(seconds, |second| second.sway_share) > sway
                 && median(seconds, |second| second.low_share) > low
         };

@@ -22,7 +22,9 @@ fn muscle_at(slowing: f64, level: impl Fn(f64) -> f64) -> Vec<f64> {
     for (index, (firing, hiss)) in noise(1, length).into_iter().zip(noise(2, length)).enumerate() {
         if index % 100 == 0 {
             let tuned = band(1.0 - slowing * index as f64 / length as f64);
-            filters.iter_mut().zip(tuned).for_each(|(filter, tuned)| filter.retune(tuned));
+            for (filter, tuned) in filters.iter_mut().zip(tuned) {
+                filter.retune(tuned);
+            }
         }
         let shaped = filters.iter_mut().fold(firing, |value, filter| filter.step(value));
         samples.push(0.5 * level(index as f64 / 1000.0) * shaped + 0.003 * hiss);
@@ -228,11 +230,14 @@ fn two_holds_are_two_even_if_the_muscle_stays_tense_between_them() {
         20.0..24.0 => 0.4,
         _ => 0.0,
     };
-    let edges: Vec<f64> =
-        result(muscle_at(0.0, level)).contractions.iter().flat_map(|own| [own.start_s, own.end_s]).collect();
+    let edges: Vec<f64> = result(muscle_at(0.0, level))
+        .contractions
+        .iter()
+        .flat_map(|contraction| [contraction.start_s, contraction.end_s])
+        .collect();
     assert_within(&edges, &[3.0, 20.0, 24.0, 43.0], 0.3);
     let swelling = muscle_at(0.0, |time_s| 1.0 + 2.0 / (1.0 + (-(time_s - 30.0) / 1.5).exp()));
-    assert_eq!(result(swelling).main_contraction.map(|own| own.duration_s()), Some(LENGTH_S));
+    assert_eq!(result(swelling).main_contraction.map(|contraction| contraction.duration_s()), Some(LENGTH_S));
 }
 
 proptest! {

@@ -6,15 +6,17 @@ use std::ops::Range;
 
 use super::spikes::{self, runs};
 use super::zero::{Basis, Readings};
-use super::{Effect, Fault, Finding, Zero, rests, stuck};
+use super::{Effect, Fault, Finding, rests, stuck};
+use crate::analysis::Zero;
 use crate::analysis::brief::Brief;
 use crate::analysis::force::{ForceCurve, ForceTrace};
+use crate::analysis::grasp::MOST_PLAUSIBLE_N;
+use crate::analysis::hold::LONGEST_GAP_S;
 use crate::signal::{ChannelInfo, Unit, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
 const LEAST_EFFORT_IN_NOISE: f64 = 12.0;
-/// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.
-pub(crate) const MOST_PLAUSIBLE_N: f64 = 1200.0;
+
 /// A response this clear but under [`LEAST_EFFORT_N`] is an effort in the wrong unit.
 const CLEAR_RESPONSE_IN_NOISE: f64 = 40.0;
 /// No hand holds a force within this share of itself.
@@ -59,7 +61,7 @@ pub(crate) fn examine(
 ) -> CheckedForce {
     // A cell on a lever is pushed by one turn and pulled by the other, so each trial finds its own sign.
     let is_a_turn = brief.task.turn().is_some();
-    let session_zero = session_zero.filter(|_| !is_a_turn);
+    let session_zero = if is_a_turn { None } else { session_zero };
     let rate_hz = trace.rate_hz;
     let whole = 0..trace.values.len();
     let finding = |fault, effect, points: Range<usize>| {
@@ -81,7 +83,9 @@ pub(crate) fn examine(
     };
     let readings = Readings { values: &values, rate_hz, unit: trace.unit, noise, least_effort };
     let (zero, basis) = readings.zero(brief, session_zero);
-    values.iter_mut().for_each(|value| *value = zero.force(*value));
+    for value in &mut values {
+        *value = zero.force(*value);
+    }
     let mut curve = ForceCurve::new(values, rate_hz, zero, least_effort);
 
     let peaks = brief.efforts().into_iter().filter_map(|cue| curve.peak_between(cue.start, cue.end));
@@ -152,7 +156,7 @@ fn lack_of_response(curve: &ForceCurve, peak: f64, basis: Basis, unit: Unit, noi
         Unit::Newton => range < STEADIEST_HAND * high || curve.is_white_noise(noise),
         _ => range <= curve.least_effort,
     };
-    (basis == Basis::Sensor && is_lifeless).then_some(Fault::Dead)
+    if basis == Basis::Sensor && is_lifeless { Some(Fault::Dead) } else { None }
 }
 
 /// What a wrong zero does to the figures, and how far out it was.
@@ -187,7 +191,7 @@ fn effect_of_missing(curve: &ForceCurve, missing: &[Range<usize>], peak: f64) ->
         if [1, 2].iter().any(|&step| is_loaded(run.start.wrapping_sub(step)) || is_loaded(run.end + step - 1))
         {
             hidden_points += run.len();
-        } else if run.len() as f64 > crate::analysis::hold::LONGEST_GAP_S * curve.rate_hz {
+        } else if run.len() as f64 > LONGEST_GAP_S * curve.rate_hz {
             may_hide_an_effort = true;
         }
     }

@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 
-use super::{Effect, Fault, Zero};
-use crate::analysis::{Brief, Context, Meter, REST, SQUEEZE, Task, TrialResult, Verdict, assess};
+use super::{Effect, Fault};
+use crate::analysis::{Brief, Context, Meter, REST, SQUEEZE, Task, TrialResult, Verdict, Zero, assess};
 use crate::signal::{Recording, Unit};
 use crate::testing::{analysed, assert_close, cue, faults, force_channel, methods, seeded, trembling};
 

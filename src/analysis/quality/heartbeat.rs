@@ -112,10 +112,10 @@ fn rebuild(samples: &[f64], beats: &[Beat], before: usize, after: usize) -> Vec<
         let places = || {
             beats.iter().filter_map(|beat| {
                 let place = (beat.sample + offset).checked_sub(before)?;
-                samples
-                    .get(place)
-                    .is_some_and(|value| !value.is_nan())
-                    .then_some((place, beat.background.powi(-2)))
+                if samples.get(place)?.is_nan() {
+                    return None;
+                }
+                Some((place, beat.background.powi(-2)))
             })
         };
         let total_weight: f64 = places().map(|(_, weight)| weight).sum();

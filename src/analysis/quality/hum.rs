@@ -93,7 +93,9 @@ impl HumFinder {
                     }
                 }
             }
-            harmonic.iter_mut().zip(&carrier).for_each(|(phasor, turn)| *phasor *= turn);
+            for (phasor, turn) in harmonic.iter_mut().zip(&carrier) {
+                *phasor *= turn;
+            }
         }
         Some(Hum { mains: line.mains, waveform })
     }
@@ -136,11 +138,13 @@ impl HumFinder {
             let bins = self.fft.transform(tapered);
             let level = stats::median(bins[band.clone()].iter().map(Complex64::norm_sqr))?;
             if level > 0.0 {
-                power.iter_mut().zip(bins).for_each(|(sum, bin)| *sum += bin.norm_sqr() / level);
+                for (sum, bin) in power.iter_mut().zip(bins) {
+                    *sum += bin.norm_sqr() / level;
+                }
                 frames += 1;
             }
         }
-        (frames > 0).then_some((power, frames))
+        if frames > 0 { Some((power, frames)) } else { None }
     }
 
     fn line(&self, power: &[f64], mains: Mains, harmonic: usize) -> Option<Line> {

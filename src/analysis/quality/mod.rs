@@ -12,41 +12,20 @@ mod finding;
 pub(crate) mod force;
 mod heartbeat;
 mod hum;
+mod limits;
+mod processed;
 mod rests;
 mod spikes;
 mod stuck;
 mod zero;
 
-use serde::{Deserialize, Serialize};
-
 pub use check::{ChannelCheck, CheckFault, SignalCheck};
 pub(crate) use cleaner::{CleanSecond, Cleaner, cleaned};
-pub(crate) use condition::{Condition, ConditionMeter, RawCondition};
+pub(crate) use condition::{Condition, ConditionMeter, RawCondition, has_the_colour_of_muscle};
 pub(crate) use finding::sentences;
 pub use finding::{Effect, Fault, Finding};
+pub(crate) use limits::Limits;
 pub(crate) use spikes::remove as remove_spikes;
-pub(crate) use zero::Zero;
-
-/// The `[signal_check]` table of a clinic's settings.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Limits {
-    pub most_rest_noise_uv: f64,
-    pub least_contraction_db: f64,
-    pub most_mains_pct: f64,
-    pub most_clipped_pct: f64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            most_rest_noise_uv: 30.0,
-            least_contraction_db: 6.0,
-            most_mains_pct: 10.0,
-            most_clipped_pct: 1.0,
-        }
-    }
-}
 
 #[cfg(test)]
 mod emg_tests;

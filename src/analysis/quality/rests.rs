@@ -37,7 +37,8 @@ fn spans(curve: &ForceCurve, brief: &Brief<'_>) -> Option<[Range<f64>; 2]> {
 pub(super) fn zero_shift(curve: &ForceCurve, brief: &Brief<'_>, peak: f64, expected: Option<f64>) -> f64 {
     let level = |seconds: &Range<f64>| {
         let (low, high) = stats::extent(smooth_between(curve, seconds))?;
-        (high - low < MOST_MOVEMENT_AT_REST * peak && high < HIGHEST_REST * peak).then_some(low)
+        let is_a_rest = high - low < MOST_MOVEMENT_AT_REST * peak && high < HIGHEST_REST * peak;
+        if is_a_rest { Some(low) } else { None }
     };
     let Some([opening, closing]) = spans(curve, brief) else { return 0.0 };
     let (Some(before), Some(after)) = (level(&opening), level(&closing)) else { return 0.0 };

@@ -21,6 +21,8 @@ const LEAST_STUCK_HEIGHT: f64 = 0.5;
 const SKIRT_HEIGHT: f64 = 0.015;
 /// The share of its range that a hand can add and take back in a second. It limits slow sensors only.
 const QUICKEST_SWING_PER_S: f64 = 2.5;
+/// A sudden spike makes nearly half of its height in one step, both up and down.
+const LEAST_SUDDEN_STEP: f64 = 0.45;
 const SLOWEST_SENSOR_HZ: f64 = 10.0;
 const LEAST_HEIGHT_IN_NOISE: f64 = 10.0;
 
@@ -131,7 +133,7 @@ fn brief(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
             } else {
                 let steps = values[run.start - 1..=run.end].windows(2).map(|pair| sign * (pair[1] - pair[0]));
                 let (fall, rise) = stats::extent(steps).unwrap_or_default();
-                rise.min(-fall) > 0.45 * height || height > LEAST_SMOOTH_HEIGHT * scale
+                rise.min(-fall) > LEAST_SUDDEN_STEP * height || height > LEAST_SMOOTH_HEIGHT * scale
             };
             if is_spike {
                 spikes.push(run);

@@ -58,7 +58,8 @@ pub(super) fn find(values: &[f64], rate_hz: f64) -> Stuck {
         return stuck;
     }
     let shortest_saturation_s = if is_noisy { SHORTEST_SATURATION_S } else { SHORTEST_FREEZE_S };
-    let least_points = LEAST_STAY_IN_TURNS * stats::median(turn_lengths).filter(|_| is_noisy).unwrap_or(1.0);
+    let usual_turn_points = if is_noisy { stats::median(turn_lengths).unwrap_or(1.0) } else { 1.0 };
+    let least_points = LEAST_STAY_IN_TURNS * usual_turn_points;
     let patience = if finest_step(values) > COARSE_STEP * top { COARSE_PATIENCE } else { 1.0 };
     for stay in stays.into_iter().filter(|stay| stay.len() as f64 >= least_points) {
         let duration_s = stay.len() as f64 / rate_hz / patience;

@@ -4,11 +4,10 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::spikes::runs;
+use crate::analysis::Zero;
 use crate::analysis::brief::Brief;
-use crate::analysis::force::{SMOOTHING_S, running_mean};
+use crate::analysis::force::{SMOOTHING_S, running_mean, sign};
 use crate::signal::{Unit, stats};
 
 /// People follow a cue late, and anticipate the end of a countdown.
@@ -32,23 +31,6 @@ const LEAST_EDGE: f64 = 0.15;
 const EDGE_S: f64 = 2.0;
 /// Seen on one side of an effort only, a higher level than this share of the top is a lighter grip.
 const HIGHEST_LONE_REST: f64 = 0.3;
-
-/// Force is the reading less `level`, with its sign turned if `inverted`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Zero {
-    pub level: f64,
-    pub inverted: bool,
-}
-
-impl Zero {
-    pub(crate) fn force(self, reading: f64) -> f64 {
-        sign(self.inverted) * (reading - self.level)
-    }
-}
-
-fn sign(inverted: bool) -> f64 {
-    if inverted { -1.0 } else { 1.0 }
-}
 
 /// Where a zero came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,17 +101,19 @@ impl Readings<'_> {
         // A hand can only add force, so the lighter of two readings is the truer zero.
         let load = |from: f64, to: f64| sign(inverted) * (to - from);
         let lighter = |one: f64, other: f64| if load(one, other) > 0.0 { one } else { other };
-        let own = lighter(before, after.unwrap_or(before));
-        let Some(session) = of_session else { return Some((Zero { level: own, inverted }, Basis::Rest)) };
+        let of_the_trial = lighter(before, after.unwrap_or(before));
+        let Some(session) = of_session else {
+            return Some((Zero { level: of_the_trial, inverted }, Basis::Rest));
+        };
         let tolerance = (AGREEMENT * (high - low)).max(self.least_effort);
-        let shift = load(session.level, own);
+        let shift = load(session.level, of_the_trial);
         let is_steady = after.is_some_and(|after| (after - before).abs() < tolerance / 2.0);
         let (level, basis) = if shift < -tolerance {
-            (own, Basis::Lower)
+            (of_the_trial, Basis::Lower)
         } else if shift > tolerance && is_steady {
-            (own, Basis::Higher)
+            (of_the_trial, Basis::Higher)
         } else {
-            (lighter(own, session.level), Basis::Session)
+            (lighter(of_the_trial, session.level), Basis::Session)
         };
         Some((Zero { level, inverted }, basis))
     }

@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, numbered_inputs, take_line};
 use super::counted::{CountedDecoder, FrameFormat};
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, take_line};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::decoder::Description;
+use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
 use crate::device::wiring::UNUSED;
-use crate::device::{Description, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -46,7 +48,9 @@ fn crc4(bytes: &[u8]) -> u8 {
 /// Fills in the last nibble.
 fn seal(frame: &mut [u8]) {
     let crc = crc4(frame);
-    frame.last_mut().into_iter().for_each(|last| *last |= crc);
+    if let Some(last) = frame.last_mut() {
+        *last |= crc;
+    }
 }
 
 /// Which ports are enabled. Those that are not read 0.
@@ -65,15 +69,39 @@ impl FrameFormat for Frames {
     }
 
     fn counter(&self, frame: &[u8]) -> Option<u8> {
-        (crc4(frame) == 0).then_some(frame.last()? >> 4)
+        if crc4(frame) != 0 {
+            return None;
+        }
+        Some(frame.last()? >> 4)
     }
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
         let word = frame.iter().fold(0u64, |word, &byte| word >> 8 | u64::from(byte) << 56);
         let mut fields =
             SHIFTS.iter().enumerate().map(|(rank, shift)| (word >> shift & ((1 << bits(rank)) - 1)) as f64);
-        values.extend(self.0.iter().map(|&enabled| enabled.then(|| fields.next()).flatten().unwrap_or(0.0)));
+        for &is_enabled in &self.0 {
+            let field = if is_enabled { fields.next() } else { None };
+            values.push(field.unwrap_or(0.0));
+        }
     }
+}
+
+/// `rate_code` is a position in [`RATES_HZ`].
+fn set_rate_command(rate_code: usize) -> u8 {
+    (rate_code as u8) << 6 | 0b11
+}
+
+/// A bit for each port, above the two bits that ask for live signals.
+fn start_command(enabled: &[bool]) -> u8 {
+    let ports = enabled.iter().rev().fold(0, |mask, &is_enabled| mask << 1 | u8::from(is_enabled));
+    ports << 2 | 0b01
+}
+
+/// The EMG sensor's gain changed with firmware 4.2.
+fn gain_of(version: &str) -> f64 {
+    let after_the_name = version.split_once("_v").or(version.split_once('V'));
+    let number = after_the_name.and_then(|(_, rest)| rest.get(..3)?.parse::<f64>().ok());
+    if number.is_some_and(|number| number < 4.2) { 1008.0 } else { 1009.0 }
 }
 
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
@@ -84,10 +112,11 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     let named = settings.channels.iter().take(PORTS).map(|name| name != UNUSED);
     let enabled: Vec<bool> =
         if settings.channels.is_empty() { vec![true; FULL_RESOLUTION_PORTS] } else { named.collect() };
-    let (deadline, mut version) = (Instant::now() + BOOT_PATIENCE, None);
+    let deadline = Instant::now() + BOOT_PATIENCE;
+    let mut version = None;
     while version.is_none() && Instant::now() < deadline {
         // A board whose last host died is still streaming.
-        if port.wait_for(COMMAND_PAUSE, |bytes| (!bytes.is_empty()).then_some(()))?.is_some() {
+        if port.wait_until(COMMAND_PAUSE, |bytes| !bytes.is_empty())? {
             port.send(&[STOP])?;
             port.drain()?;
         }
@@ -99,21 +128,19 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         version = port.wait_for(5 * COMMAND_PAUSE, find)?;
     }
     let Some(board) = version else { return Ok(None) };
-    port.send(&[(rate_code as u8) << 6 | 0b11])?;
+    port.send(&[set_rate_command(rate_code)])?;
     std::thread::sleep(COMMAND_PAUSE);
-    port.send(&[enabled.iter().rev().fold(0, |mask, &on| mask << 1 | u8::from(on)) << 2 | 1])?;
+    port.send(&[start_command(&enabled)])?;
 
-    let number = board
-        .split_once("_v")
-        .or(board.split_once('V'))
-        .and_then(|(_, rest)| rest.get(..3)?.parse::<f64>().ok());
-    let gain = if number.is_some_and(|number| number < 4.2) { 1008.0 } else { 1009.0 };
+    let gain = gain_of(&board);
     let rank = |position: usize| enabled[..position].iter().filter(|&&on| on).count();
     let inputs = numbered_inputs(enabled.len(), rate_hz, Unit::Millivolt, |position| {
         millivolts(bits(rank(position)), gain)
     });
-    let coarse = "With more than four inputs, a BITalino gives the fifth and sixth only 64 levels.";
-    let notes = Vec::from_iter((rank(enabled.len()) > FULL_RESOLUTION_PORTS).then(|| coarse.into()));
+    let mut notes = Vec::new();
+    if rank(enabled.len()) > FULL_RESOLUTION_PORTS {
+        notes.push("With more than four inputs, a BITalino gives the fifth and sixth only 64 levels.".into());
+    }
     let description = Description { board, rate_hz, bits: Some(10), inputs, simulated: false, notes };
     Ok(Some(Connection {
         description,
@@ -185,11 +212,9 @@ impl Firmware for Bitalino {
                 _ if byte & 3 == 0 => self.battery_threshold = byte >> 2,
                 _ if byte & 3 == 3 => {}
                 _ => {
-                    (self.ports, self.test_waveforms, self.ticks) = (
-                        Some((0..PORTS).filter(|port| byte >> (port + 2) & 1 == 1).collect()),
-                        byte & 3 == 2,
-                        0,
-                    )
+                    self.ports = Some((0..PORTS).filter(|port| byte >> (port + 2) & 1 == 1).collect());
+                    self.test_waveforms = byte & 3 == 2;
+                    self.ticks = 0;
                 }
             }
         }
@@ -200,7 +225,8 @@ impl Firmware for Bitalino {
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let (ports, sequence) = (self.ports.as_deref().unwrap_or_default(), u64::from(self.ticks % 16));
+        let ports = self.ports.as_deref().unwrap_or_default();
+        let sequence = u64::from(self.ticks % 16);
         // The real board's first two test patterns are tables; sines of their period stand in for them.
         let test_sine = |port: usize| {
             512.0
@@ -225,7 +251,9 @@ impl Firmware for Bitalino {
             (sequence << 60 | digital << 52 | ports.iter().enumerate().map(field).sum::<u64>()).to_le_bytes();
         let frame = &mut word[8 - FRAME_BYTES[ports.len()]..];
         seal(frame);
-        wire.extend(frame.iter().filter(|_| !values.iter().any(|value| value.is_nan())));
+        if !is_lost(values) {
+            wire.extend_from_slice(frame);
+        }
         self.ticks = self.ticks.wrapping_add(1);
     }
 }
@@ -235,8 +263,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::device::boards::board::hex;
     use crate::device::boards::counted::read_hex;
-    use crate::device::boards::hex;
     use crate::device::boards::torture::{damage, survives};
     use crate::testing::{assert_within, seeded};
 
@@ -276,7 +304,8 @@ mod tests {
             hex("00 02 64 00 FF 03 00 00 2C 01 BC 02 6C 02 0A 00 CF")
         );
         for (start, length) in hex("05 0D 1D 3D 7D FD").into_iter().zip([3, 4, 6, 7, 8, 8]) {
-            let (mut board, mut wire) = (firmware(&Signals::counting(1, 10)).unwrap(), Vec::new());
+            let mut board = firmware(&Signals::counting(1, 10)).unwrap();
+            let mut wire = Vec::new();
             board.receive(&[0xC3, start, VERSION], &mut wire);
             board.sample(&[1.0], &mut wire);
             assert_eq!((wire.len(), board.streaming_rate_hz()), (length, Some(1000.0)));

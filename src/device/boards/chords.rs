@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
-use super::counted::{CountedDecoder, FrameFormat, words};
+use super::Connection;
+use super::board::{Board, numbered_inputs, sketch_rates_hz, take_line};
+use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
 use super::sounding::{Sounding, sound};
-use super::{Board, Connection, numbered_inputs, sketch_rates_hz, take_line};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::decoder::Description;
+use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
-use crate::device::{Description, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[230_400, 115_200], handshake, firmware };
@@ -17,29 +19,39 @@ const GREETINGS: usize = 4;
 /// The 2024 firmware acts on a command only after a second of quiet.
 const REPLY_PATIENCE: Duration = Duration::from_millis(1250);
 
-/// The reply to `WHORU`, channels, rate and bits. `NPG-LITE` may have either count.
-const MODELS: [(&str, usize, f64, u8); 17] = [
-    ("UNO-R4", 6, 500.0, 14),
-    ("UNO-R3", 6, 250.0, 10),
-    ("GENUINO-UNO", 6, 250.0, 10),
-    ("UNO-CLONE", 6, 250.0, 10),
-    ("NANO-CLASSIC", 8, 250.0, 10),
-    ("NANO-CLONE", 8, 250.0, 10),
-    ("MEGA-2560-R3", 16, 250.0, 10),
-    ("MEGA-2560-CLONE", 16, 250.0, 10),
-    ("RPI-PICO-RP2040", 3, 500.0, 12),
-    ("GIGA-R1", 6, 500.0, 16),
-    ("STM32F4-BLACK-PILL", 8, 500.0, 12),
-    ("STM32G4-CORE-BOARD", 16, 250.0, 12),
-    ("ESP32-S3", 16, 250.0, 12),
-    ("NPG-LITE-3CH", 3, 500.0, 12),
-    ("NPG-LITE-6CH", 6, 500.0, 12),
-    ("NPG-LITE", 3, 500.0, 12),
-    ("NPG-LITE", 6, 500.0, 12),
+#[derive(Clone, Copy)]
+struct Model {
+    /// Its reply to `WHORU`.
+    name: &'static str,
+    channels: usize,
+    rate_hz: f64,
+    bits: u8,
+}
+
+/// `NPG-LITE` may have either count of channels.
+const MODELS: [Model; 17] = [
+    Model { name: "UNO-R4", channels: 6, rate_hz: 500.0, bits: 14 },
+    Model { name: "UNO-R3", channels: 6, rate_hz: 250.0, bits: 10 },
+    Model { name: "GENUINO-UNO", channels: 6, rate_hz: 250.0, bits: 10 },
+    Model { name: "UNO-CLONE", channels: 6, rate_hz: 250.0, bits: 10 },
+    Model { name: "NANO-CLASSIC", channels: 8, rate_hz: 250.0, bits: 10 },
+    Model { name: "NANO-CLONE", channels: 8, rate_hz: 250.0, bits: 10 },
+    Model { name: "MEGA-2560-R3", channels: 16, rate_hz: 250.0, bits: 10 },
+    Model { name: "MEGA-2560-CLONE", channels: 16, rate_hz: 250.0, bits: 10 },
+    Model { name: "RPI-PICO-RP2040", channels: 3, rate_hz: 500.0, bits: 12 },
+    Model { name: "GIGA-R1", channels: 6, rate_hz: 500.0, bits: 16 },
+    Model { name: "STM32F4-BLACK-PILL", channels: 8, rate_hz: 500.0, bits: 12 },
+    Model { name: "STM32G4-CORE-BOARD", channels: 16, rate_hz: 250.0, bits: 12 },
+    Model { name: "ESP32-S3", channels: 16, rate_hz: 250.0, bits: 12 },
+    Model { name: "NPG-LITE-3CH", channels: 3, rate_hz: 500.0, bits: 12 },
+    Model { name: "NPG-LITE-6CH", channels: 6, rate_hz: 500.0, bits: 12 },
+    Model { name: "NPG-LITE", channels: 3, rate_hz: 500.0, bits: 12 },
+    Model { name: "NPG-LITE", channels: 6, rate_hz: 500.0, bits: 12 },
 ];
 
 /// What a board that is not listed is taken to be, until it has been measured.
-const UNLISTED: (f64, u8) = (250.0, 10);
+const UNLISTED: Model = Model { name: "", channels: 0, rate_hz: 250.0, bits: 10 };
+const EMULATED: Model = MODELS[0];
 const WORD_BITS: u8 = 16;
 
 #[derive(Clone, Copy)]
@@ -60,7 +72,7 @@ impl FrameFormat for Frames {
     fn counter(&self, frame: &[u8]) -> Option<u8> {
         // One chip's correction takes a saturated input, even an unused one, a little past its depth.
         let in_range = words(&frame[3..]).all(|code| u32::from(code) >> (self.bits + 1) == 0);
-        (frame.starts_with(&SYNC) && frame.ends_with(&[1]) && in_range).then_some(frame[2])
+        if frame.starts_with(&SYNC) && frame.ends_with(&[1]) && in_range { Some(frame[2]) } else { None }
     }
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
@@ -74,14 +86,14 @@ fn ask_name(port: &mut Port) -> Result<Option<String>, DeviceError> {
     for _ in 0..GREETINGS {
         port.send(b"WHORU\n")?;
         let mut name_in = |line: String| {
-            if let Some(model) = MODELS.into_iter().find(|model| line.ends_with(model.0)) {
-                return Some(model.0.to_owned());
+            if let Some(model) = MODELS.into_iter().find(|model| line.ends_with(model.name)) {
+                return Some(model.name.to_owned());
             }
             let is_a_name = (2..=32).contains(&line.len())
                 && line.chars().all(|c| c.is_ascii_uppercase() || "0123456789-_".contains(c));
             let is_repeated = unlisted.contains(&line);
             unlisted.push(line.clone());
-            (is_a_name && is_repeated && line.starts_with(char::is_alphabetic)).then_some(line)
+            if is_a_name && is_repeated && line.starts_with(char::is_alphabetic) { Some(line) } else { None }
         };
         let name = port.wait_for(REPLY_PATIENCE, |bytes| {
             std::iter::from_fn(|| take_line(bytes)).find_map(&mut name_in)
@@ -96,8 +108,8 @@ fn ask_name(port: &mut Port) -> Result<Option<String>, DeviceError> {
 /// Any byte stops the stream, so nothing is sent between `START` and `STOP`.
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
     let Some(name) = ask_name(port)? else { return Ok(None) };
-    let model = MODELS.into_iter().find(|model| model.0 == name);
-    let (usual_hz, usual_bits) = model.map_or(UNLISTED, |(_, _, rate_hz, bits)| (rate_hz, bits));
+    let model = MODELS.into_iter().find(|model| model.name == name);
+    let Model { rate_hz: usual_hz, bits: usual_bits, .. } = model.unwrap_or(UNLISTED);
     port.send(b"START\n")?;
     // Users edit the sketch, so the packet length, the rate and the depth are all measured.
     let candidates = || (1..=16).map(|channels| Frames { channels, bits: WORD_BITS });
@@ -132,9 +144,8 @@ struct Chords {
 }
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
-    let (_, channels, _, bits) = MODELS[0];
     Ok(Box::new(Chords {
-        scales: signals.scales(channels, bits, None)?,
+        scales: signals.scales(EMULATED.channels, EMULATED.bits, None)?,
         commands: Vec::new(),
         streaming: false,
         counter: 0,
@@ -153,7 +164,7 @@ impl Firmware for Chords {
             self.streaming = command.eq_ignore_ascii_case("START");
             let reply = match command.to_uppercase().as_str() {
                 "START" | "STOP" => continue,
-                "WHORU" => MODELS[0].0,
+                "WHORU" => EMULATED.name,
                 "STATUS" => "STOPPED",
                 _ => "UNKNOWN COMMAND",
             };
@@ -162,22 +173,18 @@ impl Firmware for Chords {
     }
 
     fn streaming_rate_hz(&self) -> Option<f64> {
-        self.streaming.then_some(MODELS[0].2)
+        if self.streaming { Some(EMULATED.rate_hz) } else { None }
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let (_, channels, _, bits) = MODELS[0];
-        let codes = values
-            .iter()
-            .zip(&self.scales)
-            .map(|(&value, &scale)| quantise(value, scale, bits) as u16)
-            .chain([1 << (bits - 1); 16]);
-        let frame = SYNC
-            .into_iter()
-            .chain([self.counter])
-            .chain(codes.take(channels).flat_map(u16::to_be_bytes))
-            .chain([1]);
-        wire.extend(frame.filter(|_| !values.iter().any(|value| value.is_nan())));
+        if !is_lost(values) {
+            write_frame(
+                &SYNC,
+                self.counter,
+                &codes(values, &self.scales, EMULATED.channels, EMULATED.bits),
+                wire,
+            );
+        }
         self.counter = self.counter.wrapping_add(1);
     }
 }
@@ -215,7 +222,7 @@ mod tests {
             ),
         ];
         for (name, frame, counter, values) in vectors {
-            let (_, channels, _, bits) = MODELS.into_iter().find(|model| model.0 == name).unwrap();
+            let Model { channels, bits, .. } = MODELS.into_iter().find(|model| model.name == name).unwrap();
             assert_eq!(read_hex(&Frames { channels, bits }, frame), Some((counter, values.into())));
         }
     }

@@ -1,7 +1,6 @@
 //! Decoding for boards whose frames have a fixed length and a wrapping counter.
 
-use crate::device::{Counter, Decoded, Decoder};
-
+use crate::device::decoder::{Counter, Decoded, Decoder};
 pub(crate) trait FrameFormat: Send {
     /// The counter wraps at this.
     const COUNTER_MODULUS: usize = 256;
@@ -21,12 +20,13 @@ pub(crate) trait FrameFormat: Send {
     /// The first counter, if `bytes` starts with enough frames to lock on to.
     fn lock(&self, bytes: &[u8]) -> Option<usize> {
         let first = usize::from(self.counter(bytes.get(..self.length())?)?);
-        let mut frames = bytes.get(..Self::FRAMES_TO_LOCK * self.length())?.chunks(self.length()).enumerate();
-        frames
-            .all(|(step, frame)| {
-                self.counter(frame).map(usize::from) == Some((first + step) % Self::COUNTER_MODULUS)
-            })
-            .then_some(first)
+        let frames = bytes.get(..Self::FRAMES_TO_LOCK * self.length())?.chunks(self.length());
+        for (step, frame) in frames.enumerate() {
+            if usize::from(self.counter(frame)?) != (first + step) % Self::COUNTER_MODULUS {
+                return None;
+            }
+        }
+        Some(first)
     }
 
     fn is_in(&self, bytes: &[u8]) -> bool {
@@ -51,22 +51,25 @@ impl<Format> CountedDecoder<Format> {
 impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
     fn feed(&mut self, bytes: &[u8], decoded: &mut Decoded) {
         self.unread.extend_from_slice(bytes);
-        let (length, modulus, mut used) = (self.format.length(), Format::COUNTER_MODULUS, 0);
+        let length = self.format.length();
+        let modulus = Format::COUNTER_MODULUS;
+        let mut used = 0;
         while self.unread.len() - used >= length * if self.locked { 1 } else { Format::FRAMES_TO_LOCK } {
             let rest = &self.unread[used..];
             if self.locked {
                 self.locked = self.format.counter(&rest[..length]).map(usize::from) == self.next_counter;
                 if self.locked {
                     self.format.append_values(&rest[..length], &mut decoded.values);
-                    (self.next_counter, used) =
-                        (self.next_counter.map(|counter| (counter + 1) % modulus), used + length);
+                    self.next_counter = self.next_counter.map(|counter| (counter + 1) % modulus);
+                    used += length;
                 }
             } else if let Some(counter) = self.format.lock(rest) {
                 decoded.lose(
                     self.next_counter.map_or(0, |expected| (counter + modulus - expected) % modulus),
                     self.format.width(),
                 );
-                (self.next_counter, self.locked) = (Some(counter), true);
+                self.next_counter = Some(counter);
+                self.locked = true;
             } else {
                 // Joining a stream part-way through a frame is no fault.
                 decoded.corrupt_bytes += u64::from(self.next_counter.is_some());
@@ -81,6 +84,14 @@ impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
     }
 }
 
+/// Writes the frame that Chords and Olimex boards share: a header, the counter, big-endian codes and a last byte.
+pub(super) fn write_frame(header: &[u8], counter: u8, codes: &[u16], wire: &mut Vec<u8>) {
+    wire.extend(header);
+    wire.push(counter);
+    wire.extend(codes.iter().flat_map(|code| code.to_be_bytes()));
+    wire.push(1);
+}
+
 /// Big-endian 16-bit words.
 pub(crate) fn words(bytes: &[u8]) -> impl Iterator<Item = u16> + Clone {
     bytes.as_chunks().0.iter().map(|pair| u16::from_be_bytes(*pair))
@@ -89,7 +100,8 @@ pub(crate) fn words(bytes: &[u8]) -> impl Iterator<Item = u16> + Clone {
 /// The counter and values of a lone frame, for tests.
 #[cfg(test)]
 pub(crate) fn read_hex(format: &impl FrameFormat, frame: &str) -> Option<(u8, Vec<f64>)> {
-    let (frame, mut values) = (super::hex(frame), Vec::new());
+    let frame = crate::device::boards::board::hex(frame);
+    let mut values = Vec::new();
     assert_eq!(frame.len(), format.length());
     format.append_values(&frame, &mut values);
     Some((format.counter(&frame)?, values))

@@ -2,12 +2,15 @@
 
 use std::time::{Duration, Instant};
 
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, numbered_inputs};
 use super::counted::{CountedDecoder, FrameFormat, words};
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::decoder::Description;
+use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
+use crate::device::kind::ALL_INPUTS;
 use crate::device::port::Port;
-use crate::device::wiring::{ALL_INPUTS, parse_name};
-use crate::device::{Description, DeviceError, Settings};
+use crate::device::wiring::parse_name;
+use crate::device::{DeviceError, Settings};
 use crate::signal::{ChannelInfo, ChannelKind, Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -38,7 +41,7 @@ impl FrameFormat for Frames {
     }
 
     fn counter(&self, frame: &[u8]) -> Option<u8> {
-        (frame[0] == START_BYTE && frame[FRAME_BYTES - 1] & 0xF0 == 0xC0).then_some(frame[1])
+        if frame[0] == START_BYTE && frame[FRAME_BYTES - 1] & 0xF0 == 0xC0 { Some(frame[1]) } else { None }
     }
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
@@ -48,10 +51,8 @@ impl FrameFormat for Frames {
                     >> 8,
             ),
             // In any other mode these bytes are the accelerometer's.
-            Some(pin) => words(&frame[26..32])
-                .nth(pin)
-                .filter(|_| frame[FRAME_BYTES - 1] == ANALOG_END_BYTE)
-                .map_or(f64::NAN, f64::from),
+            Some(_) if frame[FRAME_BYTES - 1] != ANALOG_END_BYTE => f64::NAN,
+            Some(pin) => words(&frame[26..32]).nth(pin).map_or(f64::NAN, f64::from),
         };
         values.extend(self.0.iter().map(value));
     }
@@ -93,8 +94,26 @@ fn fields(settings: &Settings, has_pins: bool) -> Result<Vec<usize>, DeviceError
         .collect())
 }
 
+fn set_up_commands(banner: &str, fields: &[usize], has_modes: bool) -> Vec<String> {
+    let mut commands = Vec::new();
+    // A Daisy module would send its channels in every other frame.
+    if banner.contains("On Daisy") {
+        commands.push("c".into());
+    }
+    // Each muscle has its own pair of electrodes, so the shared reference (SRB2) is switched off.
+    for channel in fields.iter().filter(|&&field| field < CHANNELS) {
+        commands.push(format!("x{}060100X", channel + 1));
+    }
+    if has_modes {
+        let reads_pins = fields.iter().any(|&field| field >= CHANNELS);
+        commands.push(if reads_pins { "/2" } else { "/0" }.into());
+    }
+    commands
+}
+
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    let (deadline, mut banner) = (Instant::now() + BOOT_PATIENCE, None);
+    let deadline = Instant::now() + BOOT_PATIENCE;
+    let mut banner = None;
     while banner.is_none() && Instant::now() < deadline {
         port.send(b"s")?;
         port.drain()?;
@@ -103,23 +122,15 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         if answer.contains("Communications timeout") {
             return Err(DeviceError::Setup("the dongle cannot reach the Cyton. Switch the board to PC, and check its battery and radio channel".into()));
         }
-        banner = Some(answer).filter(|answer| answer.contains("OpenBCI"));
+        if answer.contains("OpenBCI") {
+            banner = Some(answer);
+        }
     }
     let Some(banner) = banner else { return Ok(None) };
     // Older firmware takes the digit of a mode command for a command of its own: `/0` shorts every input.
     let has_modes = major_version(&banner) >= 3;
     let fields = fields(settings, has_modes)?;
-    // Each muscle has its own pair of electrodes, so the shared reference (SRB2) is switched off.
-    let own_pairs =
-        fields.iter().filter(|&&field| field < CHANNELS).map(|channel| format!("x{}060100X", channel + 1));
-    let mode = if fields.iter().any(|&field| field >= CHANNELS) { "/2" } else { "/0" };
-    for command in banner
-        .contains("On Daisy")
-        .then(|| "c".into())
-        .into_iter()
-        .chain(own_pairs)
-        .chain(has_modes.then(|| mode.into()))
-    {
+    for command in set_up_commands(&banner, &fields, has_modes) {
         reply(port, command.as_bytes(), Duration::from_millis(300))?;
     }
     port.pending.clear();
@@ -168,38 +179,42 @@ impl Cyton {
         let digit = |byte: u8, first: u8| usize::from(byte.wrapping_sub(first));
         let text = match self.command[..] {
             [b'x', channel, power, gain, _, _, _, _, b'X'] => {
-                self.gains
-                    .get_mut(digit(channel, b'1'))
-                    .into_iter()
-                    .for_each(|own| *own = GAINS.get(digit(gain, b'0')).copied().filter(|_| power == b'0'));
+                if let Some(slot) = self.gains.get_mut(digit(channel, b'1')) {
+                    *slot = if power == b'0' { GAINS.get(digit(gain, b'0')).copied() } else { None };
+                }
                 format!("Success: Channel set for {}$$$", char::from(channel))
             }
             [b'x', .., b'X'] => "Failure: too few chars$$$".into(),
             [b'x', ref given @ ..] if given.len() < 8 => return None,
             [b'/' | b'~'] => return None,
             [b'/', mode] => {
-                self.analog = if mode == b'/' { self.analog } else { mode == b'2' };
+                if mode != b'/' {
+                    self.analog = mode == b'2';
+                }
                 return Some(format!("Success: {}$$$", if self.analog { "analog" } else { "default" }));
             }
             // The rate is confirmed, but streaming over the dongle always reverts to 250 Hz.
             [b'~', code] => format!("Success: Sample rate is {}Hz$$$", 16_000 >> digit(code, b'0').min(6)),
             [reset @ (b'v' | b'd')] => {
-                (self.gains, self.streaming) = ([Some(24.0); CHANNELS], self.streaming && reset == b'd');
+                self.gains = [Some(24.0); CHANNELS];
+                self.streaming = self.streaming && reset == b'd';
                 if reset == b'v' { BANNER } else { "updating channel settings to default$$$" }.into()
             }
             [b'V'] => "v3.1.5$$$".into(),
             [b'D'] => "060110$$$".into(),
-            [single] => {
-                (self.streaming, self.counter) = if b"bs".contains(&single) {
-                    (single == b'b', 0)
-                } else {
-                    (self.streaming, self.counter)
-                };
-                self.gains.get_mut(digit(single, b'1')).map(Option::take);
-                b"!@#$%^&*"
-                    .iter()
-                    .position(|&key| key == single)
-                    .map(|channel| self.gains[channel].get_or_insert(24.0));
+            [start_or_stop @ (b'b' | b's')] => {
+                self.streaming = start_or_stop == b'b';
+                self.counter = 0;
+                String::new()
+            }
+            [switch_off @ b'1'..=b'8'] => {
+                self.gains[digit(switch_off, b'1')] = None;
+                String::new()
+            }
+            [key] => {
+                if let Some(channel) = b"!@#$%^&*".iter().position(|&switch_on| switch_on == key) {
+                    self.gains[channel].get_or_insert(24.0);
+                }
                 String::new()
             }
             _ => String::new(),
@@ -223,13 +238,14 @@ impl Firmware for Cyton {
     }
 
     fn streaming_rate_hz(&self) -> Option<f64> {
-        self.streaming.then_some(RATE_HZ)
+        if self.streaming { Some(RATE_HZ) } else { None }
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
         let mut frame = [0; FRAME_BYTES];
-        (frame[0], frame[1], frame[FRAME_BYTES - 1]) =
-            (START_BYTE, self.counter, if self.analog { ANALOG_END_BYTE } else { 0xC0 });
+        frame[0] = START_BYTE;
+        frame[1] = self.counter;
+        frame[FRAME_BYTES - 1] = if self.analog { ANALOG_END_BYTE } else { 0xC0 };
         let of_kind = |kind| {
             self.signals.channels.iter().zip(values).filter(move |(signal, _)| signal.info.kind == kind)
         };
@@ -247,11 +263,15 @@ impl Firmware for Cyton {
                 &(counts.round() as i32).clamp(-HALF_RANGE, HALF_RANGE - 1).to_be_bytes()[1..],
             );
         }
-        if let Some((signal, &force)) = of_kind(ChannelKind::Force).next().filter(|_| self.analog) {
+        if self.analog
+            && let Some((signal, &force)) = of_kind(ChannelKind::Force).next()
+        {
             frame[26..28]
                 .copy_from_slice(&(quantise(force, signal.fitted_scale(10), 10) as u16).to_be_bytes());
         }
-        wire.extend(frame.iter().filter(|_| !values.iter().any(|value| value.is_nan())));
+        if !is_lost(values) {
+            wire.extend(frame);
+        }
         self.counter = self.counter.wrapping_add(1);
     }
 }
@@ -292,7 +312,8 @@ mod tests {
 
     #[test]
     fn the_emulator_answers_as_the_firmware_does() {
-        let (mut board, mut wire) = (firmware(&Signals::counting(1, 10)).unwrap(), Vec::new());
+        let mut board = firmware(&Signals::counting(1, 10)).unwrap();
+        let mut wire = Vec::new();
         board.receive(b"Vx1060100Xx10X~4/2b~~", &mut wire);
         let expected = "v3.1.5$$$Success: Channel set for 1$$$Failure: too few chars$$$Success: Sample rate is 1000Hz$$$Success: analog$$$";
         assert_eq!(

@@ -3,12 +3,16 @@
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
-use super::native_frame::{self as frame, Scan};
-use super::{BOOT_PATIENCE, Board, Connection, take_line};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, take_line};
+use super::native_frame::{
+    Scan, {self as frame},
+};
+use crate::device::decoder::{Counter, Decoded, Decoder, Description};
+use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{Counter, Decoded, Decoder, Description, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::{Input, MAX_CHANNELS, MAX_RATE_HZ, Scale, packing};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -41,13 +45,16 @@ fn handshake(port: &mut Port, _: &Settings) -> Result<Option<Connection>, Device
 }
 
 fn take_description(bytes: &mut Vec<u8>) -> Option<String> {
-    let (mut used, mut text) = (0, None);
+    let mut used = 0;
+    let mut text = None;
     while text.is_none() {
         match frame::scan(&bytes[used..]) {
             Scan::Incomplete => break,
             Scan::Garbage => used += 1,
             Scan::Frame { kind, payload, length } => {
-                text = (kind == frame::DESCRIPTION).then(|| String::from_utf8_lossy(payload).into_owned());
+                if kind == frame::DESCRIPTION {
+                    text = Some(String::from_utf8_lossy(payload).into_owned());
+                }
                 used += length;
             }
         }
@@ -64,7 +71,8 @@ fn parse_description(text: &str) -> Result<Description, String> {
     if number("protocol")? != 1.0 {
         return Err("its protocol version is not 1".into());
     }
-    let (rate_hz, bits) = (number("rate_hz")?, number("bits")? as u8);
+    let rate_hz = number("rate_hz")?;
+    let bits = number("bits")? as u8;
     let channel = |(_, value): (&str, &str)| {
         let mut parts = value.split(',').map(str::trim);
         let info =
@@ -84,8 +92,8 @@ fn parse_description(text: &str) -> Result<Description, String> {
     {
         return Err(format!("{} channels of {bits} bits at {rate_hz} Hz is out of range", inputs.len()));
     }
-    let (board, simulated) =
-        (field("name").unwrap_or("native board").into(), field("simulated") == Some("1"));
+    let board = field("name").unwrap_or("native board").into();
+    let simulated = field("simulated") == Some("1");
     Ok(Description { board, rate_hz, bits: Some(bits), inputs, simulated, notes: Vec::new() })
 }
 
@@ -135,7 +143,9 @@ impl Decoder for NativeDecoder {
                     (length, kind != frame::SAMPLES || self.accept(payload, decoded).is_some())
                 }
             };
-            decoded.corrupt_bytes += if intact { 0 } else { length as u64 };
+            if !intact {
+                decoded.corrupt_bytes += length as u64;
+            }
             used += length;
         }
         unread.drain(..used);
@@ -159,7 +169,8 @@ struct NativeFirmware {
 }
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
-    let (rate_hz, simulated) = (signals.rate_hz, u8::from(signals.simulated));
+    let rate_hz = signals.rate_hz;
+    let simulated = u8::from(signals.simulated);
     let mut description = format!(
         "protocol=1\nname=ergograph emulator\nrate_hz={rate_hz}\nbits={EMULATED_BITS}\nsimulated={simulated}\n"
     );
@@ -172,15 +183,15 @@ fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     if description.len() > frame::MAX_PAYLOAD_BYTES {
         return Err(DeviceError::Setup("too many channels for one native board. Use --device text".into()));
     }
-    let (commands, codes) = Default::default();
+
     Ok(Box::new(NativeFirmware {
         description,
         scales,
         rate_hz,
-        commands,
+        commands: Vec::new(),
         streaming: false,
         counter: 0,
-        codes,
+        codes: Vec::new(),
     }))
 }
 
@@ -194,7 +205,11 @@ impl Firmware for NativeFirmware {
         while let Some(command) = take_line(&mut self.commands) {
             match command.as_str() {
                 "describe" => frame::write(frame::DESCRIPTION, self.description.as_bytes(), wire),
-                "start" => (self.streaming, self.counter, self.codes) = (true, 0, Vec::new()),
+                "start" => {
+                    self.streaming = true;
+                    self.counter = 0;
+                    self.codes = Vec::new();
+                }
                 "stop" => self.streaming = false,
                 _ => {}
             }
@@ -202,11 +217,11 @@ impl Firmware for NativeFirmware {
     }
 
     fn streaming_rate_hz(&self) -> Option<f64> {
-        self.streaming.then_some(self.rate_hz)
+        if self.streaming { Some(self.rate_hz) } else { None }
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        if values.iter().any(|value| value.is_nan()) {
+        if is_lost(values) {
             self.flush(wire);
             self.counter = self.counter.wrapping_add(1);
             return;
@@ -234,7 +249,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::device::boards::decode_in_pieces;
+    use crate::device::boards::board::decode_in_pieces;
+    use crate::device::decoder::Description;
     use crate::device::emulator::Signals;
     use crate::testing::seeded;
 
@@ -244,7 +260,9 @@ mod tests {
         let mut wire = Vec::new();
         board.receive(b"describe\nstart\n", &mut wire);
         let description = parse_description(&take_description(&mut wire).unwrap()).unwrap();
-        (0..frames).for_each(|n| board.sample(&[0, 1, 2, 3].map(|c| (n + c) as f64), &mut wire));
+        for n in 0..frames {
+            board.sample(&[0, 1, 2, 3].map(|c| (n + c) as f64), &mut wire);
+        }
         (description, wire)
     }
 

@@ -27,7 +27,8 @@ fn header_check(kind: u8, length: [u8; 2]) -> u8 {
 
 pub(crate) fn write(kind: u8, payload: &[u8], wire: &mut Vec<u8>) {
     wire.extend(SYNC);
-    let (start, length) = (wire.len(), (payload.len() as u16).to_le_bytes());
+    let start = wire.len();
+    let length = (payload.len() as u16).to_le_bytes();
     wire.extend([kind, length[0], length[1], header_check(kind, length)]);
     wire.extend(payload);
     wire.extend(CRC.checksum(&wire[start..]).to_le_bytes());

@@ -1,11 +1,13 @@
 //! Olimex SHIELD-EKG-EMG, which streams OpenEEG P2 packets from reset.
 
-use super::counted::{CountedDecoder, FrameFormat, words};
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, numbered_inputs, sketch_rates_hz};
+use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
 use super::sounding::{Sounding, sound};
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, sketch_rates_hz};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::decoder::Description;
+use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
-use crate::device::{Description, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[57_600, 115_200], handshake, firmware };
@@ -28,8 +30,11 @@ impl FrameFormat for Frames {
     }
 
     fn counter(&self, frame: &[u8]) -> Option<u8> {
-        (frame.starts_with(&HEADER) && words(&frame[4..]).all(|code| code >> BITS == 0) && frame[16] < 16)
-            .then_some(frame[3])
+        if frame.starts_with(&HEADER) && words(&frame[4..]).all(|code| code >> BITS == 0) && frame[16] < 16 {
+            Some(frame[3])
+        } else {
+            None
+        }
     }
 
     fn append_values(&self, frame: &[u8], values: &mut Vec<f64>) {
@@ -38,7 +43,7 @@ impl FrameFormat for Frames {
 }
 
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    if port.wait_for(BOOT_PATIENCE, |bytes| Frames.is_in(bytes).then_some(()))?.is_none() {
+    if !port.wait_until(BOOT_PATIENCE, |bytes| Frames.is_in(bytes))? {
         return Ok(None);
     }
     let Sounding { rate_hz, note, .. } =
@@ -79,17 +84,9 @@ impl Firmware for Olimex {
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let codes = values
-            .iter()
-            .zip(&self.scales)
-            .map(|(&value, &scale)| quantise(value, scale, BITS) as u16)
-            .chain([512; CHANNELS]);
-        let frame = HEADER
-            .into_iter()
-            .chain([self.counter])
-            .chain(codes.take(CHANNELS).flat_map(u16::to_be_bytes))
-            .chain([1]);
-        wire.extend(frame.filter(|_| !values.iter().any(|value| value.is_nan())));
+        if !is_lost(values) {
+            write_frame(&HEADER, self.counter, &codes(values, &self.scales, CHANNELS, BITS), wire);
+        }
         self.counter = self.counter.wrapping_add(1);
     }
 }
@@ -99,9 +96,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::device::boards::board::{decode_in_pieces, hex};
     use crate::device::boards::counted::read_hex;
     use crate::device::boards::torture::{damage, survives};
-    use crate::device::boards::{decode_in_pieces, hex};
     use crate::testing::seeded;
 
     #[test]

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use crate::device::decoder::{Decoded, Decoder};
 use crate::device::port::{Port, now_s};
 use crate::device::timekeeper::Timing;
-use crate::device::{Decoded, Decoder, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::stats;
 
 const POLL: Duration = Duration::from_millis(10);
@@ -46,7 +47,8 @@ pub(super) fn sound(
         if let Some(rate_hz) = rate_hz {
             break rate_hz;
         }
-        let (bytes_before, values_before) = (port.pending.len(), decoded.values.len());
+        let bytes_before = port.pending.len();
+        let values_before = decoded.values.len();
         port.receive_all()?;
         decoder.feed(&port.pending[bytes_before..], &mut decoded);
         if decoded.values.len() > values_before {

@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, numbered_inputs, take_line};
 use super::sounding::{Sounding, sound};
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs, take_line};
-use crate::device::emulator::{Firmware, Signals, quantise};
+use crate::device::decoder::{Decoded, Decoder, Description};
+use crate::device::emulator::{Firmware, Signals, codes, is_lost};
+use crate::device::kind::ALL_INPUTS;
 use crate::device::port::Port;
-use crate::device::wiring::ALL_INPUTS;
-use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
+use crate::device::{DeviceError, Settings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[222_222, 500_000], handshake, firmware };
@@ -39,10 +41,9 @@ impl Messages {
         for &byte in bytes {
             self.held.push(byte);
             if self.inside && (self.held.ends_with(&MESSAGE_END) || self.held.len() > LONGEST_MESSAGE_BYTES) {
-                (self.latest, self.inside) = (
-                    String::from_utf8_lossy(self.held.strip_suffix(&MESSAGE_END).unwrap_or_default()).into(),
-                    false,
-                );
+                self.latest =
+                    String::from_utf8_lossy(self.held.strip_suffix(&MESSAGE_END).unwrap_or_default()).into();
+                self.inside = false;
                 self.held.clear();
             } else if !self.inside {
                 // Comparing whole suffixes means a data byte of FF just before an opener cannot hide it.
@@ -99,9 +100,16 @@ impl Decoder for SpikerDecoder {
     }
 }
 
-/// The channel count that the latest frames agree on, and the board's type if it has said it.
-fn observe(bytes: &[u8]) -> (Option<usize>, Option<String>) {
-    let (mut messages, mut data) = (Messages::default(), Vec::new());
+struct Observed {
+    /// The count that the latest frames agree on.
+    channels: Option<usize>,
+    /// The board's type, if it has said it.
+    kind: Option<String>,
+}
+
+fn observe(bytes: &[u8]) -> Observed {
+    let mut messages = Messages::default();
+    let mut data = Vec::new();
     messages.strip(bytes, |byte| data.push(byte));
     let lengths: Vec<usize> = data
         .rsplit(|byte| byte & FLAG != 0)
@@ -114,20 +122,22 @@ fn observe(bytes: &[u8]) -> (Option<usize>, Option<String>) {
             .iter()
             .all(|&length| length == lengths[0] && length % 2 == 0 && length <= 2 * SHIELD_CHANNELS);
     let kind = messages.latest.split(';').find_map(|item| item.trim().strip_prefix("HWT:")).map(String::from);
-    (agreed.then(|| lengths[0] / 2), kind)
+    let channels = if agreed { Some(lengths[0] / 2) } else { None };
+    Observed { channels, kind }
 }
 
 fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
-    let mut channels = port.wait_for(BOOT_PATIENCE - Duration::from_secs(1), |bytes| observe(bytes).0)?;
+    let mut channels =
+        port.wait_for(BOOT_PATIENCE - Duration::from_secs(1), |bytes| observe(bytes).channels)?;
     if channels.is_none() {
         port.send(b"start:;\n")?;
-        channels = port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).0)?;
+        channels = port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).channels)?;
     }
     let Some(mut channels) = channels else { return Ok(None) };
     port.send(b"b:;\n")?;
     // The older shield sketches never answer.
     let kind =
-        port.wait_for(Duration::from_millis(400), |bytes| observe(bytes).1)?.unwrap_or("MUSCLESS".into());
+        port.wait_for(Duration::from_millis(400), |bytes| observe(bytes).kind)?.unwrap_or("MUSCLESS".into());
     let wanted = if settings.channels == [ALL_INPUTS] {
         SHIELD_CHANNELS
     } else {
@@ -136,8 +146,8 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     let is_shield = SHIELDS.contains(&kind.as_str());
     if is_shield && wanted != 0 && wanted != channels {
         port.send(format!("c:{wanted};\n").as_bytes())?;
-        let changed =
-            port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).0.filter(|&now| now == wanted))?;
+        let changed = port
+            .wait_for(Duration::from_secs(1), |bytes| observe(bytes).channels.filter(|&now| now == wanted))?;
         channels = changed.unwrap_or(channels);
     }
     let (usual_hz, usual_bits) = match kind.as_str() {
@@ -204,21 +214,13 @@ impl Firmware for Shield {
     }
 
     fn sample(&mut self, values: &[f64], wire: &mut Vec<u8>) {
-        let codes = values
-            .iter()
-            .zip(&self.scales)
-            .map(|(&value, &scale)| quantise(value, scale, 10))
-            .chain([512; SHIELD_CHANNELS]);
-        let bytes = |(channel, code): (usize, u32)| {
-            [(code >> 7) as u8 | if channel == 0 { FLAG } else { 0 }, code as u8 & !FLAG]
-        };
-        wire.extend(
-            codes
-                .take(self.channels)
-                .enumerate()
-                .flat_map(bytes)
-                .filter(|_| !values.iter().any(|value| value.is_nan())),
-        );
+        if is_lost(values) {
+            return;
+        }
+        for (channel, code) in codes(values, &self.scales, self.channels, 10).into_iter().enumerate() {
+            let flag = if channel == 0 { FLAG } else { 0 };
+            wire.extend([(code >> 7) as u8 | flag, code as u8 & !FLAG]);
+        }
     }
 
     fn flush(&mut self, wire: &mut Vec<u8>) {
@@ -231,7 +233,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::device::boards::{decode_in_pieces, hex};
+    use crate::device::boards::board::{decode_in_pieces, hex};
+    use crate::device::decoder::Decoded;
     use crate::testing::seeded;
 
     #[test]
@@ -259,8 +262,11 @@ mod tests {
             (1, 14, "FF FF FF 01 01 80 FF 45 56 4E 54 3A 32 3B FF FF 01 01 81 FF 7F", &[16383.0], "EVNT:2;"),
         ];
         for (channels, bits, stream, values, message) in vectors {
-            let (mut decoder, mut decoded) = (SpikerDecoder::new(channels, bits), Decoded::default());
-            hex(&format!("{stream} 84")).chunks(1).for_each(|byte| decoder.feed(byte, &mut decoded));
+            let mut decoder = SpikerDecoder::new(channels, bits);
+            let mut decoded = Decoded::default();
+            for byte in hex(&format!("{stream} 84")).chunks(1) {
+                decoder.feed(byte, &mut decoded);
+            }
             assert_eq!(
                 (&decoded.values[..], decoder.messages.latest.as_str()),
                 (values, message),

@@ -2,12 +2,14 @@
 
 use std::io::Write;
 
+use super::Connection;
+use super::board::{BOOT_PATIENCE, Board, numbered_inputs};
 use super::sounding::sound;
-use super::{BOOT_PATIENCE, Board, Connection, numbered_inputs};
+use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{Decoded, Decoder, Description, DeviceError, Settings};
+use crate::device::{DeviceError, DeviceKind, Settings};
 use crate::formats::arduino_line;
 use crate::signal::{MAX_CHANNELS, Scale, Unit};
 
@@ -48,7 +50,7 @@ fn field_count(bytes: &[u8]) -> Option<usize> {
     let lines = text.split_inclusive('\n').skip(1).filter(|line| line.ends_with('\n'));
     let counts: Vec<usize> = lines.filter_map(|line| Some(arduino_line::parse(line)?.len())).collect();
     let run = counts.windows(AGREEING_LINES).find(|run| run.iter().all(|&count| count == run[0]))?;
-    Some(run[0]).filter(|&count| count <= MAX_CHANNELS)
+    if run[0] <= MAX_CHANNELS { Some(run[0]) } else { None }
 }
 
 struct TextDecoder {
@@ -109,7 +111,7 @@ struct TextFirmware {
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
     let origin = if signals.simulated { "simulated" } else { "replay" };
-    let banner = format!("# ergograph emulator ({origin}): {}\r\n", signals.flags(super::DeviceKind::Text));
+    let banner = format!("# ergograph emulator ({origin}): {}\r\n", signals.flags(DeviceKind::Text));
     Ok(Box::new(TextFirmware { banner, rate_hz: signals.rate_hz, rounded: signals.simulated }))
 }
 
@@ -138,7 +140,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::device::boards::decode_in_pieces;
+    use crate::device::boards::board::decode_in_pieces;
     use crate::testing::seeded;
 
     #[test]

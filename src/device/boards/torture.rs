@@ -2,9 +2,10 @@
 
 use proptest::prelude::*;
 
-use super::decode_in_pieces;
+use super::board::decode_in_pieces;
+use crate::device::DeviceError;
+use crate::device::decoder::Decoder;
 use crate::device::emulator::{Firmware, Signals};
-use crate::device::{Decoder, DeviceError};
 
 const FRAMES: usize = 120;
 
@@ -38,9 +39,12 @@ pub(crate) fn survives<D: Decoder>(
     width: usize,
     damage: &Damage,
 ) {
-    let (mut board, mut wire) = (firmware(&Signals::counting(4, 10)).unwrap(), Vec::new());
+    let mut board = firmware(&Signals::counting(4, 10)).unwrap();
+    let mut wire = Vec::new();
     board.receive(start, &mut wire);
-    (0..FRAMES).for_each(|n| board.sample(&[0, 1, 2, 3].map(|channel| (7 * n + channel) as f64), &mut wire));
+    for n in 0..FRAMES {
+        board.sample(&[0, 1, 2, 3].map(|channel| (7 * n + channel) as f64), &mut wire);
+    }
     wire.splice(damage.at..damage.at + damage.removed, damage.garbage.clone());
     let [whole, split] = [usize::MAX, damage.piece].map(|piece| decode_in_pieces(decoder(), &wire, piece));
     assert_eq!(format!("{whole:?}"), format!("{split:?}"));

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::Fault;
+use strum::{Display, EnumIter, EnumString};
+
 use crate::device::Effort;
 
 const HUM_MV: f64 = 0.3;
@@ -18,6 +19,41 @@ const SATURATION_N: f64 = 200.0;
 const OFFSET_N: f64 = 80.0;
 const GAP_S: std::ops::Range<f64> = 1.5..2.5;
 const GRAMS_PER_KG: f64 = 1000.0;
+
+/// Trouble to rehearse. Electrode faults affect the simulated person's last EMG channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Fault {
+    FlatLead,
+    Mains,
+    Noise,
+    Weak,
+    Clipping,
+    /// The sensor gives only the smoothed amplitude.
+    Envelope,
+    Rectified,
+    /// The cable swings.
+    Sway,
+    Heartbeat,
+    /// A wild force reading every few seconds.
+    ForceSpike,
+    /// The load cell reads no more than 200 N.
+    ForceSaturated,
+    /// It reads 80 N with no load.
+    ForceOffset,
+    /// A hand leans on it for the first few seconds of rest, while it is zeroed.
+    HandOnHandle,
+    ForceInverted,
+    /// It reads a thousand times too much, as when grams are called kilograms.
+    ForceImplausible,
+    ForceDead,
+    /// A second of readings is lost in each grip. Most boards then lose their other channels too.
+    ForceGap,
+    /// A few bytes on the wire are damaged every second.
+    Corruption,
+    /// The board ignores the host for two seconds after the port opens.
+    SlowBoot,
+}
 
 /// One sample of a muscle, in parts.
 pub(super) struct EmgSample {

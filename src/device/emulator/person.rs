@@ -46,7 +46,9 @@ pub(crate) struct Person {
     /// What the cell gets of the latest kind of effort, with its sign.
     leverage: f64,
     tremor: f64,
-    heard: (Effort, f64),
+    /// The latest cue. It becomes `doing` after a reaction time.
+    heard: Effort,
+    heard_at_s: f64,
     doing: Effort,
     has_gripped: bool,
     frame: Vec<f64>,
@@ -68,7 +70,8 @@ impl Person {
             force_share: 0.0,
             leverage: 1.0,
             tremor: 0.0,
-            heard: (Effort::Rest, 0.0),
+            heard: Effort::Rest,
+            heard_at_s: 0.0,
             doing: Effort::Rest,
             has_gripped: false,
             frame: vec![0.0; MUSCLES.len() + 1],
@@ -88,10 +91,11 @@ impl Person {
         let own_idea =
             if (2.0..42.0).contains(&(self.time_s % 60.0)) { Effort::Grip(1.0) } else { Effort::Rest };
         let effort = if *effort == Effort::Unprompted { &own_idea } else { effort };
-        if *effort != self.heard.0 {
-            self.heard = (effort.clone(), self.time_s);
-        } else if self.time_s - self.heard.1 >= REACTION_S && self.doing != self.heard.0 {
-            self.doing = self.heard.0.clone();
+        if *effort != self.heard {
+            self.heard = effort.clone();
+            self.heard_at_s = self.time_s;
+        } else if self.time_s - self.heard_at_s >= REACTION_S && self.doing != self.heard {
+            self.doing = self.heard.clone();
             self.leverage = match &self.doing {
                 Effort::Grip(_) => 1.0,
                 Effort::Turn(name) if name == "pronation" => -TURN_OVER_GRIP,
@@ -160,22 +164,26 @@ impl Subject for Person {
             }
             Effort::Rest | Effort::Unprompted | Effort::Hang(_) => (0.0, [0.0; 3]),
         };
-        let (approach, drive) = ((step_s / RISE_S).min(1.0), (self.force_share / self.reserve).min(1.0));
+        let approach = (step_s / RISE_S).min(1.0);
+        let drive = (self.force_share / self.reserve).min(1.0);
         self.force_share += (wanted_force - self.force_share) * approach;
-        self.reserve += match drive > 0.1 {
-            true => -drive * (self.reserve - LEAST_RESERVE) * step_s / self.endurance_s,
-            false => (1.0 - self.reserve) * step_s / RECOVERY_S,
+        self.reserve += if drive > 0.1 {
+            -drive * (self.reserve - LEAST_RESERVE) * step_s / self.endurance_s
+        } else {
+            (1.0 - self.reserve) * step_s / RECOVERY_S
         };
         if self.time_s - self.retuned_at_s >= 0.1 {
             self.retuned_at_s = self.time_s;
             for (index, muscle) in self.muscles.iter_mut().enumerate() {
                 let tuned = passband(index, 1.0 - 0.8 * (1.0 - self.reserve), rate_hz);
-                muscle.filters.iter_mut().zip(tuned).for_each(|(filter, tuned)| filter.retune(tuned));
+                for (filter, tuned) in muscle.filters.iter_mut().zip(tuned) {
+                    filter.retune(tuned);
+                }
             }
         }
         for (index, wanted) in wanted_activation.into_iter().enumerate() {
-            let (firing, noise_mv) =
-                (self.gaussian() * (rate_hz / RATE_HZ).sqrt(), self.gaussian() * REST_NOISE_MV);
+            let firing = self.gaussian() * (rate_hz / RATE_HZ).sqrt();
+            let noise_mv = self.gaussian() * REST_NOISE_MV;
             let muscle = &mut self.muscles[index];
             muscle.activation += (wanted - muscle.activation) * approach;
             let emg_mv = muscle.activation
@@ -195,7 +203,7 @@ impl Subject for Person {
             load_n: hanging_n + self.leverage * self.strength_n * self.force_share * (1.0 + self.tremor),
             idle_n: FORCE_OFFSET_N + 0.15 * self.gaussian(),
             doing: &self.doing,
-            doing_for_s: self.time_s - self.heard.1,
+            doing_for_s: self.time_s - self.heard_at_s,
             has_gripped: self.has_gripped,
         };
         self.frame[MUSCLES.len()] = mishaps::spoil_force(&self.faults, &sample, self.time_s);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::pty::Pty;
 use super::{Fault, Firmware, Subject};
 use crate::device::prompter::{Message, Prompter};
-use crate::device::{DeviceError, DeviceKind, Effort, Origin};
+use crate::device::{DeviceError, DeviceKind, Effort, Origin, boards};
 
 const TICK: Duration = Duration::from_millis(8);
 const BOOT: Duration = Duration::from_millis(150);
@@ -56,7 +56,7 @@ impl Emulator {
         let pty = Pty::open().map_err(failed("open a pseudo-terminal"))?;
         Ok(Self {
             listener: Prompter::listen(&pty.path).map_err(failed("listen for cues"))?,
-            firmware: options.kind.firmware(&signals)?,
+            firmware: boards::firmware(options.kind, &signals)?,
             origin: if signals.simulated { Origin::Simulated } else { Origin::Replay },
             pty,
             subject,
@@ -100,7 +100,9 @@ impl Emulator {
         }
         self.wire.clear();
         self.firmware.reset(&mut self.wire);
-        let (mut last_tick, mut announced, mut hurry) = (Instant::now(), false, false);
+        let mut last_tick = Instant::now();
+        let mut announced = false;
+        let mut hurry = false;
         while !stop.load(Ordering::Relaxed) {
             let cues = self.prompter.as_ref().map(|prompter| prompter.socket().as_fd());
             if !self.pty.wait(TICK, hurry || !self.wire.is_empty(), cues) {
@@ -125,17 +127,21 @@ impl Emulator {
     fn hear_cues(&mut self) {
         if let Ok(mut prompter) = self.listener.accept().and_then(|(stream, _)| Prompter::new(stream)) {
             prompter.send(&Message::Hello { origin: self.origin, speed: self.options.speed });
-            (self.prompter, self.last_cue) = (Some(prompter), None);
+            self.prompter = Some(prompter);
+            self.last_cue = None;
         }
         let Some(prompter) = &mut self.prompter else { return };
         while let Some(message) = prompter.receive() {
             if let Message::Cue { effort, seen_s } = message {
                 self.uncounted_s = self.uncounted_s.min(self.sent_s - seen_s);
-                (self.effort, self.last_cue) = (effort, Some((Instant::now(), seen_s)));
+                self.effort = effort;
+                self.last_cue = Some((Instant::now(), seen_s));
             }
         }
         if prompter.closed {
-            (self.prompter, self.last_cue, self.effort) = (None, None, Effort::Unprompted);
+            self.prompter = None;
+            self.last_cue = None;
+            self.effort = Effort::Unprompted;
         }
     }
 
@@ -149,20 +155,22 @@ impl Emulator {
             (Instant::now(), 0.0)
         });
         if heard_at.elapsed() > CUE_PATIENCE {
-            (*heard_at, self.uncounted_s) = (Instant::now(), self.sent_s - *seen_s);
+            *heard_at = Instant::now();
+            self.uncounted_s = self.sent_s - *seen_s;
         }
         self.uncounted_s + *seen_s + CUE_LEAD_S
     }
 
     /// Makes the samples that are due. Returns whether more are waiting for room on the wire.
     fn produce(&mut self, elapsed: Duration) -> bool {
-        let Some(rate_hz) = self.firmware.streaming_rate_hz().filter(|_| self.ended_at.is_none()) else {
+        let (Some(rate_hz), None) = (self.firmware.streaming_rate_hz(), self.ended_at) else {
             self.due_s = 0.0;
             return false;
         };
         let speed = self.options.speed;
         self.due_s = (self.due_s + elapsed.as_secs_f64() * speed).min(speed.max(1.0) + 1.0 / rate_hz);
-        let (step_s, horizon_s) = (1.0 / rate_hz, self.horizon_s());
+        let step_s = 1.0 / rate_hz;
+        let horizon_s = self.horizon_s();
         // A live board loses what its host does not collect; a replay or a fast run waits.
         let is_live = speed <= 1.0 && self.subject.follows_cues();
         while self.due_s >= step_s && self.sent_s < horizon_s {
@@ -184,7 +192,8 @@ impl Emulator {
             {
                 self.wire.insert(self.wire.len().saturating_sub(3), 0xFF);
             }
-            (self.sent_s, self.due_s) = (self.sent_s + step_s, self.due_s - step_s);
+            self.sent_s += step_s;
+            self.due_s -= step_s;
         }
         false
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use super::*;
+use crate::device::decoder::Counter;
 use crate::testing::{noise, seeded};
 
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! The analog channels of a C3D file, from Intel processors. Markers and subjects are not read.
 
+use super::bytes::{array_at, check_channel_count, damaged, signed, u16_at};
 use super::c3d_parameters::Parameters;
-use super::{array_at, check_channel_count, damaged, signed, u16_at};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 use crate::signal::ChannelKind;
 
@@ -35,7 +35,7 @@ fn frame_count(bytes: &[u8], parameters: &Parameters<'_>) -> Result<Option<usize
     let fits_the_header =
         |count: usize| count > in_header && (is_full || count % 65_536 == in_header % 65_536);
     let long = counts.into_iter().flatten().map(|count| count as usize).find(|&count| fits_the_header(count));
-    Ok(long.or((!is_full).then_some(in_header)))
+    Ok(if is_full { long } else { long.or(Some(in_header)) })
 }
 
 pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
@@ -48,11 +48,11 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         ));
     }
     let parameters = Parameters::read(&section[4..]);
-    let (number, text) = (
-        |name, index| parameters.number("ANALOG", name, index),
-        |name, index| parameters.text("ANALOG", name, index),
-    );
-    let (points, analog_values, subframes) = (u16_at(bytes, 2)?, u16_at(bytes, 4)?, u16_at(bytes, 18)?);
+    let number = |name, index| parameters.number("ANALOG", name, index);
+    let text = |name, index| parameters.text("ANALOG", name, index);
+    let points = u16_at(bytes, 2)?;
+    let analog_values = u16_at(bytes, 4)?;
+    let subframes = u16_at(bytes, 18)?;
     let count = check_channel_count(analog_values.checked_div(subframes).unwrap_or(0))?;
     let is_float = f32::from_le_bytes(array_at(bytes, 12)?) < 0.0;
     let is_unsigned = text("FORMAT", 0).is_some_and(|format| format == "UNSIGNED");
@@ -78,10 +78,8 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         array_at(word, 0).map_or_else(|_| unwrapped(signed(word)), |float| f32::from_le_bytes(float).into())
     };
     let channel = |index: usize| {
-        let (offset, factor) = (
-            number("OFFSET", index).map_or(0.0, unwrapped),
-            number("SCALE", index).unwrap_or(1.0) * number("GEN_SCALE", 0).unwrap_or(1.0),
-        );
+        let offset = number("OFFSET", index).map_or(0.0, unwrapped);
+        let factor = number("SCALE", index).unwrap_or(1.0) * number("GEN_SCALE", 0).unwrap_or(1.0);
         let words = frames
             .clone()
             .take(stated)
@@ -96,10 +94,11 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         )
     };
     let mut draft = Draft { channels: (0..count).map(channel).collect(), ..Draft::default() };
-    draft.warnings.extend(
-        (frames.len() < stated)
-            .then(|| format!("The file is cut short: {} of its {stated} frames are there.", frames.len())),
-    );
+    if frames.len() < stated {
+        draft
+            .warnings
+            .push(format!("The file is cut short: {} of its {stated} frames are there.", frames.len()));
+    }
     draft.assume_emg_by_unit(options);
     let is_raw = |channel: &DraftChannel| {
         channel.kind == ChannelKind::Other

@@ -1,7 +1,6 @@
 //! The parameter section of a C3D file: named values in named groups.
 
-use super::{array_at, header_text, signed, u16_at};
-
+use super::bytes::{array_at, header_text, signed, u16_at};
 const TEXT: i8 = -1;
 const FLOAT: i8 = 4;
 
@@ -33,7 +32,8 @@ impl<'a> Parameters<'a> {
         let [length, id] = array_at(entry, 0).ok()?.map(u8::cast_signed);
         let (name, body) =
             entry[2..].split_at_checked(length.unsigned_abs().into()).filter(|_| length != 0)?;
-        let (name, distance) = (header_text(name).to_uppercase(), u16_at(body, 0).ok()?);
+        let name = header_text(name).to_uppercase();
+        let distance = u16_at(body, 0).ok()?;
         if id < 0 {
             self.groups.push((id.unsigned_abs(), name));
         } else {
@@ -41,10 +41,10 @@ impl<'a> Parameters<'a> {
             let (dimensions, data) = body[4..].split_at_checked(dimension_count.into())?;
             let size = dimensions
                 .iter()
-                .try_fold(usize::from(kind.cast_signed().unsigned_abs()), |size, &own| {
-                    size.checked_mul(own.into())
+                .try_fold(usize::from(kind.cast_signed().unsigned_abs()), |size, &dimension| {
+                    size.checked_mul(dimension.into())
                 })?;
-            let first_dimension = dimensions.first().map_or(1, |&own| own.into());
+            let first_dimension = dimensions.first().map_or(1, |&dimension| dimension.into());
             self.parameters.push(Parameter {
                 group: id.unsigned_abs(),
                 name,
@@ -57,7 +57,7 @@ impl<'a> Parameters<'a> {
     }
 
     fn find(&self, group: &str, name: &str) -> Option<&Parameter<'a>> {
-        let (id, _) = self.groups.iter().find(|(_, own)| own == group)?;
+        let (id, _) = self.groups.iter().find(|(_, group_name)| group_name == group)?;
         self.parameters.iter().find(|parameter| parameter.group == *id && parameter.name == name)
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::{array_at, damaged};
+use super::bytes::{array_at, damaged, header_text};
 use crate::formats::FormatError;
 
 const HEADER_BYTES: usize = 128;
@@ -166,7 +166,7 @@ impl Workspace {
             return Err(too_large());
         }
         let dimensions = self.numbers(&self.take(&mut rest)?)?;
-        let own_name = super::header_text(self.take(&mut rest)?.data);
+        let own_name = header_text(self.take(&mut rest)?.data);
         let name = called.unwrap_or(own_name);
         let long: Vec<usize> =
             dimensions.iter().map(|&length| length as usize).filter(|&length| length != 1).collect();
@@ -247,7 +247,7 @@ impl Workspace {
     ) -> Result<(), FormatError> {
         let name_bytes = (self.word(self.take(&mut rest)?.data, 0)? as usize).max(1);
         let first_word =
-            |padded: &[u8]| super::header_text(padded.split(|&byte| byte == 0).next().unwrap_or_default());
+            |padded: &[u8]| header_text(padded.split(|&byte| byte == 0).next().unwrap_or_default());
         let fields: Vec<String> = self.take(&mut rest)?.data.chunks(name_bytes).map(first_word).collect();
         for (position, field) in fields.iter().cycle().enumerate().take(count.saturating_mul(fields.len())) {
             let called = match count {

@@ -1,6 +1,6 @@
 //! WAV, as Backyard Brains' Spike Recorder writes it. The values are uncalibrated.
 
-use super::{array_at, check_channel_count, damaged, header_text, signed, u16_at};
+use super::bytes::{array_at, check_channel_count, damaged, header_text, signed, u16_at};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 use crate::signal::{ChannelKind, Unit};
 
@@ -41,11 +41,9 @@ pub(crate) fn read(bytes: &[u8], _: &ReadOptions) -> Result<Draft, FormatError> 
     let (_, format, _) = find(b"fmt ").ok_or_else(|| damaged("it has no format chunk"))?;
     let (_, data, is_open) = find(b"data").ok_or(FormatError::Empty)?;
     let encoding = if u16_at(format, 0)? == EXTENSIBLE { u16_at(format, 24)? } else { u16_at(format, 0)? };
-    let (count, rate_hz, bits) = (
-        check_channel_count(u16_at(format, 2)?)?,
-        f64::from(u32::from_le_bytes(array_at(format, 4)?)),
-        u16_at(format, 14)?,
-    );
+    let count = check_channel_count(u16_at(format, 2)?)?;
+    let rate_hz = f64::from(u32::from_le_bytes(array_at(format, 4)?));
+    let bits = u16_at(format, 14)?;
     let decode: fn(&[u8]) -> f64 = match (encoding, bits) {
         (PCM, 8) => |sample| f64::from(sample[0]) - 128.0,
         (PCM, 16 | 24 | 32) => signed,
@@ -85,9 +83,11 @@ pub(crate) fn read(bytes: &[u8], _: &ReadOptions) -> Result<Draft, FormatError> 
     let mut warnings = vec![
         "A WAV file does not say what it holds. Every channel was taken as uncalibrated EMG.".to_owned(),
     ];
-    warnings.extend(is_open.then(|| {
-        "The recording was not finished properly. Its samples were recovered up to the end of the file."
-            .into()
-    }));
+    if is_open {
+        warnings.push(
+            "The recording was not finished properly. Its samples were recovered up to the end of the file."
+                .into(),
+        );
+    }
     Ok(Draft { channels: (0..count).map(channel).collect(), warnings, ..Draft::default() })
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use chrono::NaiveDateTime;
 
-use super::{check_channel_count, damaged, signed};
+use super::bytes::{check_channel_count, damaged, signed};
 use crate::formats::error::excerpt;
 use crate::formats::table::lines;
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions, source};
@@ -181,9 +181,10 @@ fn read_group(
         let stored: Vec<f64> =
             frames.flat_map(|frame| &frame[start..start + signal.per_frame]).copied().collect();
         start += signal.per_frame;
-        let checksum =
-            number(signal.fields.get(6)).filter(|_| stated_frames.is_some_and(|stated| stated <= present));
-        let is_damaged = checksum.is_some_and(|sum| (stored.iter().sum::<f64>() - sum) % 65_536.0 != 0.0);
+        let is_whole = stated_frames.is_some_and(|stated| stated <= present);
+        let checksum = number(signal.fields.get(6));
+        let is_damaged =
+            is_whole && checksum.is_some_and(|sum| (stored.iter().sum::<f64>() - sum) % 65_536.0 != 0.0);
         let channel = signal.channel(draft.channels.len() + 1, stored, missing, frame_rate_hz);
         if is_damaged {
             draft.warnings.push(format!(

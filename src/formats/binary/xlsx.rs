@@ -5,9 +5,9 @@ use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType, Reader, Xlsx};
 
-use super::damaged;
+use super::bytes::damaged;
 use crate::formats::table::MAX_COLUMNS;
-use crate::formats::{Draft, FormatError, ReadOptions, source, typed};
+use crate::formats::{Draft, FormatError, ReadOptions, any_table, source, typed};
 
 /// Everything but the sheets is held in memory whole.
 const MOST_OTHER_BYTES: u64 = 64 << 20;
@@ -29,10 +29,12 @@ fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
             "it is a ZIP archive, not an .xlsx workbook. Unpack it, or save the table as CSV".into(),
         ));
     }
-    let mut left = [MOST_OTHER_BYTES, source::MAX_BYTES];
+    let mut left_for_sheets = source::MAX_BYTES;
+    let mut left_for_others = MOST_OTHER_BYTES;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| damaged(&error.to_string()))?;
-        let left = &mut left[usize::from(part.name().is_ok_and(|name| name.starts_with("xl/worksheets/")))];
+        let is_a_sheet = part.name().is_ok_and(|name| name.starts_with("xl/worksheets/"));
+        let left = if is_a_sheet { &mut left_for_sheets } else { &mut left_for_others };
         let size = if part.size() > *left {
             part.size()
         } else {
@@ -51,10 +53,13 @@ fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
 pub(crate) fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
     check_archive(bytes)?;
     let unreadable = |error: calamine::XlsxError| damaged(&error.to_string());
-    let (mut workbook, mut sheets) = (Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?, Vec::new());
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut sheets = Vec::new();
     for name in workbook.sheet_names() {
         let Ok(mut cells) = workbook.worksheet_cells_reader(&name) else { continue };
-        let (mut text, mut at) = (String::new(), (0, 0));
+        let mut text = String::new();
+        let mut last_row = 0;
+        let mut last_column = 0;
         while let Some(cell) = cells.next_cell().map_err(unreadable)? {
             let (row, column) = cell.get_position();
             if matches!(cell.get_value(), DataRef::Empty) {
@@ -62,12 +67,18 @@ pub(crate) fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
             } else if column as usize >= MAX_COLUMNS || text.len() as u64 > source::MAX_BYTES {
                 return Err(FormatError::OverLimit("its sheet".into(), "256 channels and 2 GiB"));
             }
-            text.extend((row != at.0).then_some('\n'));
-            text.extend((if row == at.0 { at.1 } else { 0 }..column).map(|_| '\t'));
-            at = (row, column);
+            if row != last_row {
+                text.push('\n');
+                last_column = 0;
+            }
+            text.extend((last_column..column).map(|_| '\t'));
+            last_row = row;
+            last_column = column;
             write_cell(&mut text, cell.get_value()).map_err(|_| FormatError::Unknown)?;
         }
-        sheets.extend((!text.is_empty()).then(|| text + "\n"));
+        if !text.is_empty() {
+            sheets.push(text + "\n");
+        }
     }
     Ok(sheets)
 }
@@ -76,8 +87,8 @@ fn write_cell(text: &mut String, value: &DataRef<'_>) -> std::fmt::Result {
     let mut words =
         |words: &str| write!(text, "\"{}\"", words.replace('"', "\"\"").replace(['\n', '\r', '\t'], " "));
     match value {
-        DataRef::String(own) | DataRef::DateTimeIso(own) | DataRef::DurationIso(own) => words(own),
-        DataRef::SharedString(own) => words(own),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => words(text),
+        DataRef::SharedString(text) => words(text),
         DataRef::Float(number) => write!(text, "{number}"),
         DataRef::Int(number) => write!(text, "{number}"),
         DataRef::Bool(truth) => write!(text, "{truth}"),
@@ -94,9 +105,8 @@ fn write_cell(text: &mut String, value: &DataRef<'_>) -> std::fmt::Result {
 
 pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
     let sheets = sheets(bytes)?;
-    let read_sheet = |position: usize| {
-        crate::formats::parse_text(&sheets[position], &ReadOptions { block: None, ..options.clone() })
-    };
+    let read_sheet =
+        |position: usize| any_table::read(&sheets[position], &ReadOptions { block: None, ..options.clone() });
     if options.block.is_some() || sheets.len() < 2 {
         return read_sheet(Draft::default().choose_block(sheets.len(), options)?);
     }
@@ -107,7 +117,8 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
     for position in (0..sheets.len()).filter(|&position| !is_notes(&sheets[position])) {
         match read_sheet(position) {
             Ok(mut draft) => {
-                let (count, number) = (sheets.len(), position + 1);
+                let count = sheets.len();
+                let number = position + 1;
                 draft.warnings.push(format!("The file holds {count} sheets, and only sheet {number} was read. Choose another with --block."));
                 return Ok(draft);
             }

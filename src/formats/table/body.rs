@@ -4,26 +4,18 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::Role;
 use super::cells::{Dialect, Line, lines};
-use super::clock::clock_seconds;
+use super::last_line::unusable_last_line;
+use super::time_units::clock_seconds;
 use crate::formats::FormatError;
+use crate::formats::draft_channel::within_reason;
 use crate::formats::error::excerpt;
 use crate::formats::large_buffer::prefer_huge_pages;
 
 /// Small enough for a part's columns to reuse the memory of the last.
-const PART_BYTES: usize = 1 << 18;
-
-/// A last line is cut off only if it is shorter than every one of this many before it.
-const LINES_TO_COMPARE: usize = 500;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Number,
-    /// A time of day such as `12:00:01.250`, read as seconds.
-    Clock,
-    Text,
-    Skip,
-}
+const PART_BYTES: usize = 1 << 17;
+const LINES_TO_JUDGE_BY: usize = 50;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Column {
@@ -44,44 +36,85 @@ impl Body {
     /// Reads `range` of `text`. Blank rows and `#` comments are skipped; cells beyond `roles` must be empty.
     pub(crate) fn read(
         text: &str,
-        mut range: Range<usize>,
+        range: Range<usize>,
         dialect: Dialect,
         roles: &[Role],
     ) -> Result<Self, FormatError> {
-        let mut body = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
-        if let Some((line, why)) = unusable_last_line(text, range.clone(), dialect, roles) {
-            body.warnings.push(format!("The last line, {}, {why} and was left out.", excerpt(line.text)));
-            range.end = line.offset;
-        }
-        let expected_rows = expected_rows(text, range.clone()).min(range.len() / roles.len().max(1));
-        for (column, _) in body.columns.iter_mut().zip(roles).filter(|(_, role)| **role == Role::Number) {
-            // A guess that cannot be had does no harm: the column grows as it must.
-            let _ = column.numbers.try_reserve_exact(expected_rows);
+        let (range, warning) = Self::without_unusable_end(text, range, dialect, roles);
+        let mut body = Self::with_room_for(text, &range, roles);
+        body.warnings.extend(warning);
+        for column in &mut body.columns {
             prefer_huge_pages(&mut column.numbers);
         }
         // A few parts at a time, so that no more than those is ever held twice.
-        for batch in parts(text, range).chunks(8 * rayon::current_num_threads()) {
-            let read_part = |part: &Range<usize>| Self::read_part(text, part.clone(), dialect, roles);
-            // Collected in order first, so that the error is always the earliest one.
-            let parts = batch.par_iter().map(read_part).collect::<Vec<_>>();
-            body.append(&parts.into_iter().collect::<Result<Vec<_>, _>>()?);
+        for batch in split_at_line_ends(text, range, 8 * rayon::current_num_threads() * PART_BYTES) {
+            body.append(&Self::read_in_parts(text, batch, dialect, roles)?);
         }
         Ok(body)
     }
 
+    /// The range up to a last line that is no row, with a warning if there is such a line.
+    pub(crate) fn without_unusable_end(
+        text: &str,
+        range: Range<usize>,
+        dialect: Dialect,
+        roles: &[Role],
+    ) -> (Range<usize>, Option<String>) {
+        match unusable_last_line(text, range.clone(), dialect, roles) {
+            Some((line, why)) => (
+                range.start..line.offset,
+                Some(format!("The last line, {}, {why} and was left out.", excerpt(line.text))),
+            ),
+            None => (range, None),
+        }
+    }
+
+    /// Consecutive parts of the range, read on every core.
+    pub(crate) fn read_in_parts(
+        text: &str,
+        range: Range<usize>,
+        dialect: Dialect,
+        roles: &[Role],
+    ) -> Result<Vec<Self>, FormatError> {
+        let ranges = split_at_line_ends(text, range, PART_BYTES);
+        let parts: Vec<_> =
+            ranges.into_par_iter().map(|part| Self::read_part(text, part, dialect, roles)).collect();
+        // They are in order, so the error is always the earliest one.
+        parts.into_iter().collect()
+    }
+
+    /// The room is judged by the first lines, and is a little generous.
+    fn with_room_for(text: &str, range: &Range<usize>, roles: &[Role]) -> Self {
+        let opening: Vec<Line<'_>> = lines(text, range.clone()).take(LINES_TO_JUDGE_BY).collect();
+        let opening_bytes: usize = opening.iter().map(|line| line.text.len().max(roles.len()) + 1).sum();
+        let rows = range.len() * opening.len() / opening_bytes.max(1) * 21 / 20;
+        let mut columns = vec![Column::default(); roles.len()];
+        for (column, _) in columns.iter_mut().zip(roles).filter(|(_, role)| **role == Role::Number) {
+            // Room that cannot be had does no harm: the column grows as it must.
+            let _ = column.numbers.try_reserve_exact(rows);
+        }
+        Self { columns, ..Self::default() }
+    }
+
+    /// Adds a later part's texts and its count of rows, but not its numbers.
+    pub(crate) fn append_texts(&mut self, part: &Self) {
+        for (column, more) in self.columns.iter_mut().zip(&part.columns) {
+            for (row, text) in &more.texts {
+                column.note_text(self.rows + row, text);
+            }
+        }
+        self.rows += part.rows;
+    }
+
     fn append(&mut self, parts: &[Self]) {
         self.columns.par_iter_mut().enumerate().for_each(|(position, column)| {
-            let mut rows_before = self.rows;
             for part in parts {
                 column.numbers.extend_from_slice(&part.columns[position].numbers);
-                part.columns[position]
-                    .texts
-                    .iter()
-                    .for_each(|(row, text)| column.note_text(rows_before + row, text));
-                rows_before += part.rows;
             }
         });
-        self.rows += parts.iter().map(|part| part.rows).sum::<usize>();
+        for part in parts {
+            self.append_texts(part);
+        }
     }
 
     fn read_part(
@@ -90,11 +123,23 @@ impl Body {
         dialect: Dialect,
         roles: &[Role],
     ) -> Result<Self, FormatError> {
-        let mut part = Self { columns: vec![Column::default(); roles.len()], ..Self::default() };
-        let expected_rows = expected_rows(text, range.clone()).min(range.len() / roles.len().max(1));
-        part.columns.iter_mut().for_each(|column| column.numbers.reserve(expected_rows));
+        let mut part = Self::with_room_for(text, &range, roles);
+        // Rows are padded to the headings' width, which must not let a small file fill the memory.
         let most_cells = 16 * range.len() + (1 << 16);
-        for line in lines(text, range).filter(|line| !line.is_blank() && !is_comment(line)) {
+        let mut offset = range.start;
+        while offset < range.end {
+            if let Some(length) = part.read_plain_row(&text.as_bytes()[offset..range.end], dialect, roles) {
+                offset += length;
+                continue;
+            }
+            for column in &mut part.columns {
+                column.numbers.truncate(part.rows);
+            }
+            let Some(line) = lines(text, offset..range.end).next() else { break };
+            offset += line.text.len() + 1;
+            if !line.holds_data() {
+                continue;
+            }
             line.check_length()?;
             if part.rows * roles.len() > most_cells {
                 return Err(line
@@ -105,11 +150,49 @@ impl Body {
         Ok(part)
     }
 
+    /// The quick way, for a row of plain decimals whose texts are those of the row before. Returns its length.
+    /// Any other row gives `None`, and may leave some of its numbers in the columns.
+    #[inline]
+    fn read_plain_row(&mut self, bytes: &[u8], dialect: Dialect, roles: &[Role]) -> Option<usize> {
+        if roles.first() != Some(&Role::Number) {
+            return None;
+        }
+        let mut used = 0;
+        for (position, (column, role)) in self.columns.iter_mut().zip(roles).enumerate() {
+            if position > 0 {
+                if bytes.get(used) != Some(&dialect.delimiter) {
+                    return None;
+                }
+                used += 1;
+            }
+            let rest = &bytes[used..];
+            used += match role {
+                Role::Number => {
+                    let (value, length) = dialect.leading_decimal(rest)?;
+                    column.numbers.push(value);
+                    length
+                }
+                Role::Text => {
+                    column.texts.last().filter(|(_, text)| rest.starts_with(text.as_bytes()))?.1.len()
+                }
+                Role::Clock | Role::Skip => return None,
+            };
+        }
+        let ending = match bytes[used..] {
+            [b'\r', b'\n', ..] => 2,
+            [b'\n' | b'\r', ..] => 1,
+            _ => return None,
+        };
+        self.rows += 1;
+        Some(used + ending)
+    }
+
     fn read_row(&mut self, line: &str, dialect: Dialect, roles: &[Role]) -> Result<(), String> {
         let mut rest = line;
         for (position, (column, &role)) in self.columns.iter_mut().zip(roles).enumerate() {
             if role == Role::Number
-                && let Some((value, used)) = dialect.quick_number(rest.as_bytes())
+                && let Some((value, used)) = dialect.leading_decimal(rest.as_bytes())
+                && rest.as_bytes().get(used).is_none_or(|&next| next == dialect.delimiter)
             {
                 column.numbers.push(value);
                 rest = rest.get(used + 1..).unwrap_or_default();
@@ -125,9 +208,9 @@ impl Body {
                 )
             };
             match role {
-                Role::Number => {
-                    column.numbers.push(dialect.number(&cell).ok_or_else(|| unreadable("a number"))?)
-                }
+                Role::Number => column
+                    .numbers
+                    .push(within_reason(dialect.number(&cell).ok_or_else(|| unreadable("a number"))?)),
                 Role::Clock => column.numbers.push(clock_seconds(&cell).ok_or_else(|| unreadable("a time"))?),
                 Role::Text => column.note_text(self.rows, &cell),
                 Role::Skip => {}
@@ -159,68 +242,16 @@ impl Column {
     }
 }
 
-/// Judged by the first lines, and a little generous.
-fn expected_rows(text: &str, range: Range<usize>) -> usize {
-    let (count, end) = lines(text, range.clone())
-        .take(50)
-        .fold((0, 0), |(count, _), line| (count + 1, line.offset + line.text.len()));
-    range.len() * count / (end + 1).saturating_sub(range.start).max(1) * 21 / 20
-}
-
-fn is_comment(line: &Line) -> bool {
-    line.text.starts_with('#') && !line.text.starts_with("#N")
-}
-
-/// Splits a range at line ends.
-fn parts(text: &str, range: Range<usize>) -> Vec<Range<usize>> {
-    let (mut parts, mut start) = (Vec::new(), range.start);
+/// Into pieces of about this size.
+fn split_at_line_ends(text: &str, range: Range<usize>, bytes: usize) -> Vec<Range<usize>> {
+    let mut pieces = Vec::new();
+    let mut start = range.start;
     while start < range.end {
-        let earliest = (start + PART_BYTES).min(range.end);
+        let earliest = (start + bytes).min(range.end);
         let line_end = memchr::memchr2(b'\n', b'\r', &text.as_bytes()[earliest..range.end]);
         let end = line_end.map_or(range.end, |length| earliest + length + 1);
-        parts.push(start..end);
+        pieces.push(start..end);
         start = end;
     }
-    parts
-}
-
-/// A last line that is a footer, or that stops short of the lines before it and has no line ending.
-fn unusable_last_line<'a>(
-    text: &'a str,
-    range: Range<usize>,
-    dialect: Dialect,
-    roles: &[Role],
-) -> Option<(Line<'a>, &'static str)> {
-    let tail_start = text.floor_char_boundary(range.end.saturating_sub(1 << 16).max(range.start));
-    let tail: Vec<Line> =
-        lines(text, tail_start..range.end).filter(|line| !line.is_blank() && !is_comment(line)).collect();
-    let (&last, earlier) = tail.split_last().filter(|(_, earlier)| !earlier.is_empty())?;
-    let cells: Vec<_> = dialect.cells(last.text).collect();
-    let numeric = || cells.iter().zip(roles).filter(|(_, role)| **role == Role::Number).map(|(cell, _)| cell);
-    if numeric()
-        .next()
-        .is_some_and(|cell| cell.starts_with(char::is_alphabetic) && dialect.number(cell).is_none())
-    {
-        return Some((last, "is not data"));
-    }
-    // How many cells are filled, and the last one's decimals. A separator at the end shows nothing.
-    let shape = |line: &Line| {
-        let cells: Vec<_> = dialect.cells(line.text).collect();
-        let width = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-        let decimals = cells[..width]
-            .last()
-            .and_then(|cell| cell.rsplit_once(['.', ',']))
-            .map_or(0, |(_, decimals)| decimals.len());
-        (width, decimals)
-    };
-    // The first line of the tail may have lost its start.
-    let whole = &earlier[usize::from(tail_start > range.start).min(earlier.len() - 1)..];
-    let usual = || whole.iter().rev().take(LINES_TO_COMPARE).map(shape);
-    let (width, decimals) = shape(&last);
-    let ends_in_number = width == cells.len() && roles.get(width.wrapping_sub(1)) == Some(&Role::Number);
-    let is_short = usual().all(|(full_width, _)| cells.len() < full_width)
-        || (ends_in_number
-            && usual().all(|own| own.0 == width && own.1 > decimals && Some(own) == usual().next()))
-        || numeric().any(|cell| dialect.number(cell).is_none());
-    (last.offset + last.text.len() == text.len() && is_short).then_some((last, "is cut off"))
+    pieces
 }

@@ -6,6 +6,16 @@ use crate::formats::FormatError;
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 
+/// What a column's cells are read as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Number,
+    /// A time of day such as `12:00:01.250`, read as seconds.
+    Clock,
+    Text,
+    Skip,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line<'a> {
     pub text: &'a str,
@@ -17,6 +27,11 @@ impl Line<'_> {
     /// Nothing but separators, as a spreadsheet saves an empty row.
     pub(crate) fn is_blank(&self) -> bool {
         self.text.bytes().all(|byte| b" \t,;|\"\x1A\0".contains(&byte))
+    }
+
+    /// A spreadsheet's `#N/A` is a missing value, and no comment.
+    pub(super) fn holds_data(&self) -> bool {
+        !self.is_blank() && (!self.text.starts_with('#') || self.text.starts_with("#N"))
     }
 
     /// An error that names this line of `text`.
@@ -38,7 +53,8 @@ impl Line<'_> {
 
 /// The lines in part of a text, whatever mix of endings they have. Empty ones are included.
 pub(crate) fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<Item = Line<'_>> + Clone {
-    let (bytes, mut offset) = (&text.as_bytes()[..range.end], range.start);
+    let bytes = &text.as_bytes()[..range.end];
+    let mut offset = range.start;
     std::iter::from_fn(move || {
         let rest = bytes.get(offset..).filter(|rest| !rest.is_empty())?;
         let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
@@ -116,36 +132,42 @@ impl Dialect {
             .chars()
             .filter(|&c| c != thousands && !c.is_whitespace() && !"'\u{2019}".contains(c))
             .collect();
-        fast_float2::parse(format!("{digits}.{fraction}")).ok().filter(|_| well_grouped)
+        if !well_grouped {
+            return None;
+        }
+        fast_float2::parse(format!("{digits}.{fraction}")).ok()
     }
 
-    /// A plain decimal at the start of `bytes` that fills its cell: its value, and the bytes it used.
+    /// The plain decimal at the start of `bytes`: its value, and the bytes it used.
     ///
     /// Nearly every cell is one. With at most 15 digits the single division rounds correctly.
-    #[inline]
-    pub(super) fn quick_number(self, bytes: &[u8]) -> Option<(f64, usize)> {
+    #[inline(always)]
+    pub(super) fn leading_decimal(self, bytes: &[u8]) -> Option<(f64, usize)> {
         const POWERS: [f64; 16] =
             [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-        let negative = bytes.first() == Some(&b'-');
-        let (mut used, mut mantissa) = (usize::from(negative), 0u64);
-        let mut digits = |used: &mut usize| {
+        let is_negative = bytes.first() == Some(&b'-');
+        let mut used = usize::from(is_negative);
+        let mut mantissa = 0u64;
+        let mut take_digits = |used: &mut usize| {
             let start = *used;
             while let Some(digit @ 0..=9) = bytes.get(*used).map(|byte| byte.wrapping_sub(b'0')) {
-                (mantissa, *used) = (mantissa.wrapping_mul(10).wrapping_add(digit.into()), *used + 1);
+                mantissa = mantissa.wrapping_mul(10).wrapping_add(digit.into());
+                *used += 1;
             }
             *used - start
         };
-        let (whole, mut decimals) = (digits(&mut used), 0);
-        if bytes.get(used).is_some_and(|&mark| {
-            mark != self.delimiter && mark == if self.decimal_comma { b',' } else { b'.' }
-        }) {
+        let whole_digits = take_digits(&mut used);
+        let mark = if self.decimal_comma { b',' } else { b'.' };
+        let mut decimals = 0;
+        if mark != self.delimiter && bytes.get(used) == Some(&mark) {
             used += 1;
-            decimals = digits(&mut used);
+            decimals = take_digits(&mut used);
         }
-        let fills_cell = bytes.get(used).is_none_or(|&next| next == self.delimiter);
+        if !(1..POWERS.len()).contains(&(whole_digits + decimals)) {
+            return None;
+        }
         // EMG changes sign at random, so a branch on it would be mispredicted half the time.
-        let sign = f64::from_bits(1f64.to_bits() | u64::from(negative) << 63);
-        (fills_cell && (1..=15).contains(&(whole + decimals)))
-            .then(|| (sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
+        let sign = f64::from_bits(1f64.to_bits() | u64::from(is_negative) << 63);
+        Some((sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
     }
 }

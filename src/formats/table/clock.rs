@@ -1,73 +1,18 @@
 //! From a column of times to a sample rate and the places where samples are missing.
 
-use chrono::{NaiveDate, NaiveTime, Timelike};
-use strum::{Display, EnumString};
-
+use super::TimeUnit;
 use crate::formats::FormatError;
 use crate::signal::stats;
 
 /// Gaps may add this many samples, or as many as there are rows if that is more.
 const MOST_MISSING_SAMPLES: usize = 4_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString)]
-#[strum(ascii_case_insensitive)]
-pub(crate) enum TimeUnit {
-    #[strum(
-        to_string = "s",
-        serialize = "sec",
-        serialize = "secs",
-        serialize = "second",
-        serialize = "seconds"
-    )]
-    Second,
-    #[strum(
-        to_string = "ms",
-        serialize = "msec",
-        serialize = "millisec",
-        serialize = "millis",
-        serialize = "milliseconds"
-    )]
-    Millisecond,
-    #[strum(
-        to_string = "us",
-        serialize = "µs",
-        serialize = "μs",
-        serialize = "usec",
-        serialize = "micros",
-        serialize = "microseconds"
-    )]
-    Microsecond,
-    #[strum(to_string = "min", serialize = "minutes")]
-    Minute,
-}
-
-impl TimeUnit {
-    pub(crate) fn seconds(self) -> f64 {
-        match self {
-            Self::Second => 1.0,
-            Self::Millisecond => 1e-3,
-            Self::Microsecond => 1e-6,
-            Self::Minute => 60.0,
-        }
-    }
-}
-
-/// Seconds for `12:00:01.250`, with or without an ISO date before it.
-pub(crate) fn clock_seconds(cell: &str) -> Option<f64> {
-    let cell = cell.contains(':').then(|| cell.trim_end_matches('Z').replace(',', "."))?;
-    let (days, time) = match cell.split_once([' ', 'T']) {
-        Some((date, time)) => {
-            ((date.parse::<NaiveDate>().ok()? - NaiveDate::from_ymd_opt(2020, 1, 1)?).num_days(), time)
-        }
-        None => (0, cell.as_str()),
-    };
-    let time = NaiveTime::parse_from_str(time, "%H:%M:%S%.f").ok()?;
-    Some(
-        days as f64 * 86_400.0
-            + f64::from(time.num_seconds_from_midnight())
-            + f64::from(time.nanosecond()) * 1e-9,
-    )
-}
+/// Enough to judge the pace by.
+const STEPS_SAMPLED: usize = 20_000;
+/// A step that is out by more than this share is no rounding of a regular one.
+const MOST_JITTER: f64 = 0.3;
+const LEAST_PAUSE_IN_WIDE_STEPS: f64 = 4.0;
+const UNEVEN: &str =
+    "The times are uneven or rounded, so the average rate is used. If it is wrong, give --rate.";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Clock {
@@ -78,58 +23,161 @@ pub(crate) struct Clock {
     pub warning: Option<String>,
 }
 
-impl Clock {
-    /// `None` with fewer than two distinct times. A row without a time is taken to follow the one before.
-    pub(crate) fn of(times: &[f64]) -> Result<Option<Self>, FormatError> {
-        let known = || times.iter().copied().enumerate().filter(|(_, time)| !time.is_nan());
-        let steps = || known().zip(known().skip(1)).map(|(a, b)| (b.0, b.0 - a.0, b.1 - a.1));
-        if let Some((row, ..)) = steps().find(|(_, _, step)| *step < 0.0) {
-            return Err(FormatError::Invalid(format!(
-                "time runs backwards at data row {}. If the file holds several recordings, save each on its own",
-                row + 1
-            )));
+/// How far apart a column's times usually are.
+#[derive(Clone, Copy, Debug)]
+struct Pace {
+    typical_step: f64,
+    /// Nine steps in ten are no wider.
+    wide_step: f64,
+    /// The times are neither rounded nor stamped on arrival.
+    is_regular: bool,
+}
+
+/// From one row that has a time to the next.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    to_row: usize,
+    rows: usize,
+    length: f64,
+}
+
+impl Pace {
+    /// `None` with fewer than two distinct times.
+    fn of(times: &[f64]) -> Option<Self> {
+        let known = || times.iter().enumerate().filter(|(_, time)| !time.is_nan());
+        // An odd stride cannot fall in step with times that come in pairs.
+        let stride = (times.len() / STEPS_SAMPLED) | 1;
+        let pairs = known().zip(known().skip(1)).step_by(stride);
+        let steps: Vec<f64> =
+            pairs.map(|((row, time), (next_row, next))| (next - time) / (next_row - row) as f64).collect();
+        let wide_step = stats::quantile(steps.iter().copied().filter(|&step| step > 0.0), 0.9)?;
+        let typical_step = stats::quantile(steps.iter().copied(), 0.4)?;
+        let pace = Self { typical_step, wide_step, is_regular: false };
+        let strays = steps.iter().filter(|&&step| pace.is_stray(step)).count();
+        Some(Self { is_regular: pace.is_kept(strays, steps.len()), ..pace })
+    }
+
+    fn is_stray(self, step: f64) -> bool {
+        (step - self.typical_step).abs() > MOST_JITTER * self.typical_step
+    }
+
+    fn is_kept(self, strays: usize, steps: usize) -> bool {
+        self.typical_step > 0.0 && (10 * strays <= steps || strays == 1)
+    }
+
+    /// Where times are rounded or stamped on arrival, only a long pause is surely a gap.
+    fn is_a_gap(self, step: Step) -> bool {
+        if self.is_regular {
+            step.length > (step.rows as f64 + 0.5) * self.typical_step
+        } else {
+            step.length > LEAST_PAUSE_IN_WIDE_STEPS * step.rows as f64 * self.wide_step
         }
-        let stride = (times.len() / 20_000) | 1;
-        let sample: Vec<f64> = steps().step_by(stride).map(|(_, rows, step)| step / rows as f64).collect();
-        let Some(widest) = stats::quantile(sample.iter().copied().filter(|&step| step > 0.0), 0.9) else {
-            return Ok(None);
+    }
+}
+
+/// Works a [`Clock`] out from times that come a block at a time.
+pub(crate) struct ClockReader {
+    pace: Pace,
+    rows_seen: usize,
+    /// Rows with their times.
+    first: Option<(usize, f64)>,
+    last: Option<(usize, f64)>,
+    strays: usize,
+    pauses: Vec<Step>,
+}
+
+impl ClockReader {
+    /// It takes its pace from `opening`, and is `None` if that has none.
+    pub(crate) fn paced_by(opening: &[f64]) -> Option<Self> {
+        Some(Self {
+            pace: Pace::of(opening)?,
+            rows_seen: 0,
+            first: None,
+            last: None,
+            strays: 0,
+            pauses: Vec::new(),
+        })
+    }
+
+    /// A row without a time is taken to follow the one before.
+    pub(crate) fn push(&mut self, times: &[f64]) -> Result<(), FormatError> {
+        for (row, &time) in (self.rows_seen..).zip(times).filter(|(_, time)| !time.is_nan()) {
+            let Some((last_row, last_time)) = self.last.replace((row, time)) else {
+                self.first = self.last;
+                continue;
+            };
+            let step = Step { to_row: row, rows: row - last_row, length: time - last_time };
+            if step.length < 0.0 {
+                return Err(runs_backwards(row));
+            }
+            self.strays += usize::from(step.rows == 1 && self.pace.is_stray(step.length));
+            if self.pace.is_a_gap(step) {
+                self.pauses.push(step);
+            }
+        }
+        self.rows_seen += times.len();
+        Ok(())
+    }
+
+    /// Whether the times as a whole are as regular, or as irregular, as the opening was.
+    pub(crate) fn has_kept_its_pace(&self) -> bool {
+        self.pace.is_kept(self.strays, self.rows_seen) == self.pace.is_regular
+    }
+
+    pub(crate) fn finish(self) -> Result<Clock, FormatError> {
+        let (first_row, first_time) = self.first.unwrap_or_default();
+        let (last_row, last_time) = self.last.unwrap_or_default();
+        let rows = last_row - first_row;
+        let span = last_time - first_time;
+        let paused_rows: usize = self.pauses.iter().map(|pause| pause.rows).sum();
+        let paused_span: f64 = self.pauses.iter().map(|pause| pause.length).sum();
+        let period = (span - paused_span) / (rows - paused_rows) as f64;
+        let gap = |pause: &Step| {
+            (pause.to_row, ((pause.length / period).round() as usize).saturating_sub(pause.rows))
         };
-        let typical = stats::quantile(sample.iter().copied(), 0.4).unwrap_or(widest);
-        let stray = sample.iter().filter(|&&step| step < 0.7 * typical || step > 1.3 * typical).count();
-        let regular = typical > 0.0 && (stray * 10 <= sample.len() || stray == 1);
-        // Where times are rounded or stamped on arrival, only a long pause is surely a gap.
-        let is_gap = |rows: usize, step: f64| {
-            step > if regular { (rows as f64 + 0.5) * typical } else { 4.0 * rows as f64 * widest }
-        };
-        let (rows, span) = steps()
-            .filter(|&(_, rows, step)| !is_gap(rows, step))
-            .fold((0, 0.0), |sum, s| (sum.0 + s.1, sum.1 + s.2));
-        let period = span / rows as f64;
-        let missing = |(row, rows, step): (usize, usize, f64)| {
-            (row, ((step / period).round() as usize).saturating_sub(rows))
-        };
-        let gaps: Vec<(usize, usize)> =
-            steps().filter(|&(_, rows, step)| is_gap(rows, step)).map(missing).collect();
-        let total = gaps.iter().fold(0usize, |total, gap| total.saturating_add(gap.1));
-        if total > MOST_MISSING_SAMPLES.max(times.len()) {
-            let row = gaps.iter().max_by_key(|gap| gap.1).map_or(0, |gap| gap.0) + 1;
+        let gaps: Vec<(usize, usize)> = self.pauses.iter().map(gap).collect();
+        let missing = gaps.iter().map(|&(_, missing)| missing).fold(0, usize::saturating_add);
+        if missing > MOST_MISSING_SAMPLES.max(self.rows_seen) {
+            let row = gaps.iter().max_by_key(|&&(_, missing)| missing).map_or(0, |&(row, _)| row) + 1;
             return Err(FormatError::Invalid(format!(
                 "time jumps too far at data row {row} to be a gap. Split the file there"
             )));
         }
-        let (first, last) = known().next().zip(known().next_back()).unwrap_or_default();
-        let warning =
-            "The times are uneven or rounded, so the average rate is used. If it is wrong, give --rate.";
-        let rate = (last.0 - first.0 + total) as f64 / (last.1 - first.1);
-        Ok(Some(Self { rate, gaps, warning: (!regular).then(|| warning.into()) }))
+        let warning = if self.pace.is_regular { None } else { Some(UNEVEN.into()) };
+        Ok(Clock { rate: (rows + missing) as f64 / span, gaps, warning })
+    }
+}
+
+fn runs_backwards(row: usize) -> FormatError {
+    FormatError::Invalid(format!(
+        "time runs backwards at data row {}. If the file holds several recordings, save each on its own",
+        row + 1
+    ))
+}
+
+impl Clock {
+    /// `None` with fewer than two distinct times.
+    pub(crate) fn of(times: &[f64]) -> Result<Option<Self>, FormatError> {
+        let Some(mut reader) = ClockReader::paced_by(times) else {
+            let known = || times.iter().enumerate().filter(|(_, time)| !time.is_nan());
+            return match known().zip(known().skip(1)).find(|((_, time), (_, next))| next < time) {
+                Some((_, (row, _))) => Err(runs_backwards(row)),
+                None => Ok(None),
+            };
+        };
+        reader.push(times)?;
+        reader.finish().map(Some)
+    }
+
+    pub(crate) fn missing_samples(&self) -> usize {
+        self.gaps.iter().map(|&(_, missing)| missing).sum()
     }
 
     /// Takes the pauses of up to `most_missing` samples among these rows for no gaps.
     pub(crate) fn forgive(&mut self, most_missing: usize, rows: usize) {
-        let steps = |gaps: &[(usize, usize)]| (rows - 1 + gaps.iter().map(|gap| gap.1).sum::<usize>()) as f64;
-        let steps_before = steps(&self.gaps);
-        self.gaps.retain(|gap| gap.1 > most_missing);
-        self.rate *= steps(&self.gaps) / steps_before;
+        let steps_before = rows - 1 + self.missing_samples();
+        self.gaps.retain(|&(_, missing)| missing > most_missing);
+        self.rate *= (rows - 1 + self.missing_samples()) as f64 / steps_before as f64;
     }
 
     /// The rate in hertz, without the noise that decimal times leave in it.
@@ -141,7 +189,8 @@ impl Clock {
 
     /// Where each row lands once the gaps are filled in.
     pub(crate) fn positions(&self, rows: &[usize]) -> Vec<usize> {
-        let (mut gaps, mut missing) = (self.gaps.iter().peekable(), 0);
+        let mut gaps = self.gaps.iter().peekable();
+        let mut missing = 0;
         let position = |&row: &usize| {
             while let Some(gap) = gaps.next_if(|gap| gap.0 <= row) {
                 missing += gap.1;
@@ -155,7 +204,8 @@ impl Clock {
         if self.gaps.is_empty() {
             return values;
         }
-        let (mut filled, mut copied) = (Vec::new(), 0);
+        let mut filled = Vec::new();
+        let mut copied = 0;
         for &(row, missing) in self.gaps.iter().filter(|gap| gap.0 < values.len()) {
             filled.extend_from_slice(&values[copied..row]);
             filled.resize(filled.len() + missing, f64::NAN);

@@ -1,6 +1,6 @@
 //! What a column's heading says: `emg_ed_mV`, `Time (ms)`, `Force [kg]`, `Último: Fuerza (N)`.
 
-use super::clock::TimeUnit;
+use super::TimeUnit;
 use crate::signal::{ChannelInfo, ChannelKind, Unit};
 
 const TIME_WORDS: [&str; 10] =

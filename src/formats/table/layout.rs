@@ -1,10 +1,10 @@
 //! Works out how a table is laid out: its delimiter, its decimal mark, and where its numbers begin.
 
-use super::body::Role;
+use super::Role;
 use super::cells::{Dialect, Line, lines};
-use super::clock::clock_seconds;
+use super::time_units::clock_seconds;
 use crate::formats::FormatError;
-use crate::formats::error::{Question, excerpt};
+use crate::formats::error::{Question, excerpt, too_many_channels};
 
 const SAMPLED_LINES: usize = 400;
 /// Each channel may bring a time column, and other columns besides.
@@ -35,7 +35,7 @@ impl Layout {
         };
         let cells: Vec<Vec<String>> = sample.iter().map(|line| split(line.text)).collect();
         if let Some(width) = cells.iter().map(Vec::len).find(|&width| width > MAX_COLUMNS) {
-            return Err(FormatError::OverLimit(format!("a row of {width} columns"), "256 channels"));
+            return Err(too_many_channels(format!("a row of {width} columns")));
         }
         let numeric_rows: Vec<&Vec<String>> =
             cells.iter().filter(|row| row.iter().any(|cell| is_value(cell))).collect();
@@ -101,11 +101,14 @@ fn delimiter(rows: &[&str], decimal_comma: Option<bool>) -> u8 {
     let comma_is_decimal =
         decimal_comma.unwrap_or_else(|| headings.last().is_some_and(|heading| !heading.contains(',')));
     let all_numbers = |row: &&str| row.split_whitespace().all(|cell| is_number(cell) && !cell.ends_with(','));
-    match () {
-        () if common(b',') && !(comma_is_decimal && late.iter().all(all_numbers)) => b',',
-        () if common(b' ') => b' ',
-        () if comma_is_decimal => b'\t',
-        () => b',',
+    if common(b',') && !(comma_is_decimal && late.iter().all(all_numbers)) {
+        b','
+    } else if common(b' ') {
+        b' '
+    } else if comma_is_decimal {
+        b'\t'
+    } else {
+        b','
     }
 }
 
@@ -114,10 +117,12 @@ fn roles(rows: &[&Vec<String>]) -> Vec<Role> {
         let cells = || rows.iter().filter_map(|row| row.get(column)).filter(|cell| !is_missing(cell));
         let mostly =
             |test: fn(&str) -> bool| cells().filter(|cell| test(cell)).count() * 2 >= cells().count().max(1);
-        match () {
-            () if mostly(is_number) => Role::Number,
-            () if mostly(is_value) => Role::Clock,
-            () => Role::Text,
+        if mostly(is_number) {
+            Role::Number
+        } else if mostly(is_value) {
+            Role::Clock
+        } else {
+            Role::Text
         }
     };
     (0..rows.iter().map(|row| row.len()).max().unwrap_or(0)).map(role).collect()

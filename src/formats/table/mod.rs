@@ -1,13 +1,19 @@
 //! The one reader of delimited text, as spreadsheets and other programs really save it.
+//!
+//! [`Layout`] finds its dialect and where its numbers begin, [`Body`] reads them, and [`Clock`] makes sense of its times.
 
 mod body;
 mod cells;
 mod clock;
 mod heading;
+mod last_line;
 mod layout;
+mod time_units;
 
-pub(crate) use body::{Body, Role};
-pub(crate) use cells::{Dialect, Line, lines};
-pub(crate) use clock::{Clock, TimeUnit};
+pub(crate) use body::Body;
+pub(crate) use cells::{Dialect, Line, Role, lines};
+pub(crate) use clock::{Clock, ClockReader};
 pub(crate) use heading::Heading;
+pub(crate) use last_line::TAIL_BYTES;
 pub(crate) use layout::{Layout, MAX_COLUMNS};
+pub(crate) use time_units::TimeUnit;

@@ -1,14 +1,15 @@
 //! What a reader of a visit must know besides its figures: pain, faults, and what is missing or left out.
 
 use crate::analysis::Verdict;
+use crate::plain_text::distinct;
 use crate::report::findings;
 use crate::store::{EventKind, PatientDetails};
 use crate::summary::visit::Visit;
-use crate::summary::{Measure, NO_PAIN, Summarised, distinct};
+use crate::summary::{Measure, NO_PAIN, Summarised};
 
-pub(super) fn name_of(own: &Summarised<'_>) -> String {
-    let title = &own.record.session.title;
-    match own.record.hands()[..] {
+pub(super) fn name_of(summarised: &Summarised<'_>) -> String {
+    let title = &summarised.record.session.title;
+    match summarised.record.hands()[..] {
         [hand] => format!("{title}, {hand}"),
         _ => title.clone(),
     }
@@ -31,12 +32,19 @@ pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
         Some(pain) => format!("Pain was at most {pain}/10."),
     }];
     // What several sessions have in common is told once.
-    let told: Vec<(String, Vec<String>)> =
-        visit.sessions.iter().map(|own| (name_in(visit, own), of_session(visit, own))).collect();
+    let told: Vec<(String, Vec<String>)> = visit
+        .sessions
+        .iter()
+        .map(|summarised| (name_in(visit, summarised), of_session(visit, summarised)))
+        .collect();
     let names_of = |sentence: &String| {
-        distinct(told.iter().filter(|(_, own)| own.contains(sentence)).map(|(name, _)| name.as_str()))
+        distinct(
+            told.iter()
+                .filter(|(_, its_cautions)| its_cautions.contains(sentence))
+                .map(|(name, _)| name.as_str()),
+        )
     };
-    let all = distinct(told.iter().flat_map(|(_, own)| own));
+    let all = distinct(told.iter().flat_map(|(_, its_cautions)| its_cautions));
     for names in distinct(all.iter().map(|sentence| names_of(sentence))) {
         let shared: Vec<&str> = all
             .iter()
@@ -51,14 +59,14 @@ pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
     sentences
 }
 
-fn of_session(visit: &Visit<'_>, own: &Summarised<'_>) -> Vec<String> {
-    let Summarised { record, summary } = own;
+fn of_session(visit: &Visit<'_>, summarised: &Summarised<'_>) -> Vec<String> {
+    let Summarised { record, summary } = summarised;
     let mut sentences = summary.course.clone();
     sentences.retain(|sentence| sentence != NO_PAIN);
     if record.exclusion().is_some() {
         return sentences;
     }
-    if visit.was_done_again(own) {
+    if visit.was_done_again(summarised) {
         sentences.push(format!(
             "It was done again after session {}. Where both give a figure, the later stands.",
             record.session.id
@@ -94,7 +102,7 @@ fn is_expected(visit: &Visit<'_>, measure: Measure) -> bool {
 }
 
 pub(super) fn goals(patient: &PatientDetails) -> Option<String> {
-    (!patient.goals.is_empty()).then(|| format!("Goals: {}", patient.goals))
+    if !patient.goals.is_empty() { Some(format!("Goals: {}", patient.goals)) } else { None }
 }
 
 pub(crate) fn goals_and_notes(patient: &PatientDetails) -> Vec<String> {

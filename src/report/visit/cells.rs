@@ -1,8 +1,9 @@
 //! The cells of a table of results, and the key to the marks that they carry.
 
+use crate::plain_text::distinct;
 use crate::signal::ForceUnit;
+use crate::summary::Caution;
 use crate::summary::track::{Change, Entry, Instrument, Ratio, Track};
-use crate::summary::{Caution, distinct};
 
 pub(crate) const NOT_TESTED: &str = "-";
 const REAL: &str = "*";

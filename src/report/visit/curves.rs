@@ -1,11 +1,13 @@
 //! A visit's one row of charts: both hands' force curves, and the trend.
 
+use crate::document::{Chart, Mark};
 use crate::error::Result;
-use crate::report::{Chart, Mark, charts, trends};
-use crate::session::Lab;
+use crate::lab::Lab;
+use crate::plain_text::distinct;
+use crate::report::{charts, trends};
 use crate::summary::track::Track;
 use crate::summary::visit::Visit;
-use crate::summary::{self, Counted, distinct};
+use crate::summary::{self, Counted};
 
 const MOST_CHARTS: usize = 3;
 
@@ -15,7 +17,7 @@ pub(super) fn charts(lab: &Lab, visit: &Visit<'_>) -> Result<Vec<Chart>> {
         strengths.extend(best_efforts(lab, visit, track)?);
     }
     let mut holds = Vec::new();
-    for title in distinct(visit.counted().map(|own| &own.record.session.title)) {
+    for title in distinct(visit.counted().map(|summarised| &summarised.record.session.title)) {
         holds.extend(lead_holds(lab, visit, title)?);
     }
     let followed =
@@ -38,14 +40,14 @@ fn best_efforts(lab: &Lab, visit: &Visit<'_>, track: &Track) -> Result<Option<Ch
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
         let Some(entry) = track.on(visit.day, hand) else { continue };
-        let Some(own) = visit.session_of(entry) else { continue };
+        let Some(summarised) = visit.session_of(entry) else { continue };
         let is_of_the_track = |(trial, _): &Counted<'_>| {
             trial.hand == hand
                 && trial.task.is_a_brief_effort()
                 && trial.task.direction() == entry.figure.direction
                 && trial.task.grasp() == track.measure.grasp()
         };
-        if let Some(best) = summary::strongest(summary::counted(own.record).filter(is_of_the_track)) {
+        if let Some(best) = summary::strongest(summary::counted(summarised.record).filter(is_of_the_track)) {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), best));
         }
     }
@@ -60,9 +62,12 @@ fn best_efforts(lab: &Lab, visit: &Visit<'_>, track: &Track) -> Result<Option<Ch
 fn lead_holds(lab: &Lab, visit: &Visit<'_>, title: &str) -> Result<Option<Chart>> {
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
-        let latest =
-            visit.counted().rfind(|own| own.record.session.title == title && own.record.session.hand == hand);
-        if let Some(hold) = latest.and_then(|own| summary::lead_hold(summary::counted(own.record))) {
+        let latest = visit.counted().rfind(|summarised| {
+            summarised.record.session.title == title && summarised.record.session.hand == hand
+        });
+        if let Some(hold) =
+            latest.and_then(|summarised| summary::lead_hold(summary::counted(summarised.record)))
+        {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), hold));
         }
     }

@@ -1,4 +1,6 @@
 //! The report of a visit. Its first page stands alone; the technical pages follow only if asked for.
+//!
+//! Start at [`report`], which sets [`words`], a [`table`], [`curves`] and [`cautions`] on the page.
 
 pub(super) mod cautions;
 pub(super) mod cells;
@@ -8,31 +10,44 @@ pub(super) mod words;
 
 use chrono::NaiveDate;
 
-use super::norm_picture::{Lane, NormPicture};
 use super::session::{self, patient_facts};
-use super::{Block, Depth, Report, findings, trends};
+use super::{findings, trends};
+use crate::document::{Block, Document, Fact, Lane, NormPicture};
 use crate::error::{Error, Result};
-use crate::plain_text::capitalised;
-use crate::session::{Lab, SessionRecord};
+use crate::lab::Lab;
+use crate::plain_text::{capitalised, distinct};
+use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientId;
+use crate::summary::Standing;
 use crate::summary::visit::{self, Visit};
-use crate::summary::{Standing, distinct};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    FirstPage,
+    /// With the technical tables and the glossary.
+    Full,
+}
 
 /// How many of a patient's days a refusal lists.
 const MOST_DAYS_LISTED: usize = 12;
 
-pub(super) fn report(lab: &Lab, patient: PatientId, day: Option<NaiveDate>, depth: Depth) -> Result<Report> {
+pub(super) fn report(
+    lab: &Lab,
+    patient: PatientId,
+    day: Option<NaiveDate>,
+    depth: Depth,
+) -> Result<Document> {
     let settings = &lab.config.settings;
-    let history = lab.history(patient)?;
+    let history = lab.records().history(patient)?;
     let Some(visit) = day.or(visit::latest_day(&history)).and_then(|day| Visit::on(day, &history)) else {
-        return Err(no_such_visit(&lab.store.patient_by_id(patient)?.details.code, day, &history));
+        return Err(no_such_visit(&lab.patients().by_id(patient)?.details.code, day, &history));
     };
-    let mut report = Report {
+    let mut report = Document {
         facts: facts(&visit),
         simulated: is_simulated(&visit),
         is_meant_for_one_page: true,
-        ..Report::titled("Visit report", settings)
+        ..Document::titled("Visit report", settings)
     };
     let lead = words::lead(&visit, settings);
     let cautions = cautions::of_visit(&visit);
@@ -70,15 +85,15 @@ fn no_such_visit(code: &str, day: Option<NaiveDate>, history: &[SessionRecord]) 
 /// The figures that it is compared with count too.
 fn is_simulated(visit: &Visit<'_>) -> bool {
     let mut entries = visit.tracks.iter().flat_map(|track| &track.entries);
-    visit.sessions.iter().any(|own| own.record.session.simulated)
+    visit.sessions.iter().any(|summarised| summarised.record.session.simulated)
         || entries.any(|entry| entry.session.simulated)
 }
 
-fn facts(visit: &Visit<'_>) -> Vec<(&'static str, String)> {
-    let sessions = || visit.counted().map(|own| &own.record.session);
+fn facts(visit: &Visit<'_>) -> Vec<(Fact, String)> {
+    let sessions = || visit.counted().map(|summarised| &summarised.record.session);
     let mut facts = patient_facts(visit.patient);
-    facts.push(("Date", visit.day.to_string()));
-    facts.push(("Operator", distinct(sessions().map(|session| session.operator.as_str())).join(", ")));
+    facts.push((Fact::Date, visit.day.to_string()));
+    facts.push((Fact::Operator, distinct(sessions().map(|session| session.operator.as_str())).join(", ")));
     facts.retain(|(_, value)| !value.is_empty());
     facts
 }
@@ -110,26 +125,27 @@ fn norm_picture(visit: &Visit<'_>, unit: ForceUnit) -> Option<NormPicture> {
     })
 }
 
-fn add_details(lab: &Lab, visit: &Visit<'_>, report: &mut Report) -> Result<()> {
+fn add_details(lab: &Lab, visit: &Visit<'_>, report: &mut Document) -> Result<()> {
     let settings = &lab.config.settings;
     report.add([Block::Details]);
-    for own in &visit.sessions {
-        let heading = format!("{} (session {})", cautions::name_of(own), own.record.session.id);
-        let points = findings::of_session(own.record, &own.summary, settings.force_unit);
+    for summarised in &visit.sessions {
+        let heading = format!("{} (session {})", cautions::name_of(summarised), summarised.record.session.id);
+        let points = findings::of_session(summarised.record, &summarised.summary, settings.force_unit);
         report.section(&heading, [Block::Points(points)]);
-        report.add(session::figure_blocks(own, None, settings));
+        report.add(session::figure_blocks(summarised, None, settings));
         let first_detail = report.blocks.len();
-        session::add_details(lab, own, report)?;
+        session::add_details(lab, summarised, report)?;
         // On a page of its own, a table must still say whose it is.
         for block in &mut report.blocks[first_detail..] {
             if let Block::Heading(text) = block {
-                *text = format!("{}: {text}", cautions::name_of(own));
+                *text = format!("{}: {text}", cautions::name_of(summarised));
             }
         }
     }
-    let mut method = distinct(visit.sessions.iter().flat_map(|own| session::method(own.record)));
+    let mut method =
+        distinct(visit.sessions.iter().flat_map(|summarised| session::method(summarised.record)));
     method.push(session::threshold_note(settings));
     report.section("Method", [Block::Points(method)]);
-    session::add_glossary(visit.sessions.iter().flat_map(|own| &own.summary.figures), report);
+    session::add_glossary(visit.sessions.iter().flat_map(|summarised| &summarised.summary.figures), report);
     Ok(())
 }

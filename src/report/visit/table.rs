@@ -5,13 +5,13 @@ use chrono::NaiveDate;
 use super::cells::{self, Marks};
 use super::words;
 use crate::config::Settings;
-use crate::plain_text::{as_sentence, capitalised};
+use crate::document::{Block, Table};
+use crate::plain_text::{as_sentence, capitalised, distinct};
 use crate::protocol::Hand;
-use crate::report::{Block, Table};
 use crate::signal::{ForceUnit, Unit};
+use crate::summary;
 use crate::summary::track::Track;
 use crate::summary::visit::Visit;
-use crate::summary::{self, distinct};
 
 const NOT_GIVEN: &str = "not given";
 
@@ -37,16 +37,16 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
     let hands = visit.hands();
     let last_visit = last_visit(visit);
     let has_ratio = hands.len() > 1;
-    let ratio_heading = || Vec::from_iter(has_ratio.then(|| "Ratio".to_owned()));
+    let ratio_heading = if has_ratio { vec!["Ratio".to_owned()] } else { Vec::new() };
     let short_names: Vec<String> = hands.iter().map(|&hand| short_name(hand)).collect();
     let span = hands.len() + usize::from(has_ratio);
 
     let mut table = Table { numbers_from: Some(1), stressed: Some(1), ..Table::new(["Test"], []) };
     table.groups = vec![(String::new(), 1), ("This visit".into(), span)];
-    table.headings.extend(hands.iter().map(|&hand| full_name(hand, visit)).chain(ratio_heading()));
+    table.headings.extend(hands.iter().map(|&hand| full_name(hand, visit)).chain(ratio_heading.clone()));
     if let Some(day) = last_visit {
         table.groups.extend([(format!("Last visit, {day}"), span), ("Change".into(), hands.len())]);
-        table.headings.extend([short_names.clone(), ratio_heading(), short_names].concat());
+        table.headings.extend([short_names.clone(), ratio_heading, short_names].concat());
     }
 
     let unit = settings.force_unit;
@@ -88,11 +88,11 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
 }
 
 fn is_withheld(visit: &Visit<'_>, track: &Track, hand: Option<Hand>) -> bool {
-    visit.missing().into_iter().any(|(own, missing)| {
+    visit.missing().into_iter().any(|(in_session, missing)| {
         missing.measure == track.measure
             && missing.hand == hand
             && missing.direction == track.entries[0].figure.direction
-            && track.test.as_ref().is_none_or(|test| *test == own.record.session.title)
+            && track.test.as_ref().is_none_or(|test| *test == in_session.record.session.title)
     })
 }
 
@@ -119,7 +119,8 @@ fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String
         }
     }
     let sentence = |day: NaiveDate| {
-        let names = distinct(older.iter().filter(|(own, _)| *own == day).map(|(_, name)| name.as_str()));
+        let names =
+            distinct(older.iter().filter(|(other_day, _)| *other_day == day).map(|(_, name)| name.as_str()));
         format!("Last measured on {day}: {}.", names.join("; "))
     };
     distinct(older.iter().map(|&(day, _)| day)).into_iter().map(sentence).collect()
@@ -145,7 +146,8 @@ pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
 }
 
 fn fittings(visit: &Visit<'_>) -> Vec<String> {
-    let fitted = visit.counted().map(|own| own.record).filter(|record| !record.setup.fitting.is_empty());
+    let fitted =
+        visit.counted().map(|summarised| summarised.record).filter(|record| !record.setup.fitting.is_empty());
     match &distinct(fitted.map(|record| (record.session.hand, &record.setup.fitting)))[..] {
         [(_, one), (_, other)] if one == other => vec![format!("Both arms: {one}")],
         arms => arms.iter().map(|(hand, fitting)| format!("{} arm: {fitting}", short_name(*hand))).collect(),
@@ -154,10 +156,10 @@ fn fittings(visit: &Visit<'_>) -> Vec<String> {
 
 fn efforts(visit: &Visit<'_>, track: &Track, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {
     let record = visit.session_of(track.on(visit.day, hand)?)?.record;
-    let own = summary::counted(record).filter(|(trial, result)| {
+    let with_a_target = summary::counted(record).filter(|(trial, result)| {
         trial.hand == hand && trial.task.grasp() == track.measure.grasp() && result.shortfall.is_none()
     });
-    let peaks = own.filter_map(|(_, result)| result.force.as_ref()?.peak);
+    let peaks = with_a_target.filter_map(|(_, result)| result.force.as_ref()?.peak);
     let force_unit = track.unit.force().unwrap_or(Unit::Newton);
     let digits: Vec<String> = peaks.map(|peak| unit.digits(peak, force_unit)).collect();
     if digits.len() < 2 {

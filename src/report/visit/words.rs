@@ -4,13 +4,14 @@ use chrono::NaiveDate;
 
 use crate::analysis::Verdict;
 use crate::config::Settings;
+use crate::plain_text::distinct;
 use crate::protocol::Hand;
 use crate::report::findings;
 use crate::report::trends::hand_name;
 use crate::signal::ForceUnit;
 use crate::summary::track::{Change, Entry, Instrument, Track};
 use crate::summary::visit::Visit;
-use crate::summary::{self, Figure, Measure, NO_NORM, Summarised, caution_text, distinct};
+use crate::summary::{self, Figure, Measure, NO_NORM, Summarised, caution_text};
 
 const MOST_LEAD_SENTENCES: usize = 4;
 
@@ -167,25 +168,30 @@ fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> Str
 
 /// One sentence for each test of fatigue.
 fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<String> {
-    let tested: Vec<&Summarised<'_>> =
-        visit.counted().filter(|own| own.summary.fatigue.is_some() && !visit.was_done_again(own)).collect();
+    let tested: Vec<&Summarised<'_>> = visit
+        .counted()
+        .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_done_again(summarised))
+        .collect();
     let sentence = |title: &String| {
         let mut outcomes = Vec::new();
         for hand in visit.sides.in_order() {
-            let own = tested
-                .iter()
-                .filter(|own| own.record.session.title == *title && own.record.session.hand == hand);
-            outcomes.extend(own.filter_map(|own| fatigue_of_a_hand(own, unit)));
+            let of_the_hand = tested.iter().filter(|summarised| {
+                summarised.record.session.title == *title && summarised.record.session.hand == hand
+            });
+            outcomes.extend(of_the_hand.filter_map(|summarised| fatigue_of_a_hand(summarised, unit)));
         }
         format!("{title}: {}.", outcomes.join("; "))
     };
-    distinct(tested.iter().map(|own| &own.record.session.title)).into_iter().map(sentence).collect()
+    distinct(tested.iter().map(|summarised| &summarised.record.session.title))
+        .into_iter()
+        .map(sentence)
+        .collect()
 }
 
-fn fatigue_of_a_hand(own: &Summarised<'_>, unit: ForceUnit) -> Option<String> {
-    let fatigue = own.summary.fatigue.as_ref()?;
+fn fatigue_of_a_hand(summarised: &Summarised<'_>, unit: ForceUnit) -> Option<String> {
+    let fatigue = summarised.summary.fatigue.as_ref()?;
     let subject = fatigue.hand.map_or("the muscle".into(), |hand| format!("the {hand} hand"));
-    let time = own.summary.get(Measure::TimeToFatigue, fatigue.hand);
+    let time = summarised.summary.get(Measure::TimeToFatigue, fatigue.hand);
     let mut cautions = fatigue.cautions.clone();
     let outcome = match (fatigue.verdict, time) {
         (Verdict::Fatigued, Some(time)) => {
@@ -207,11 +213,14 @@ fn fatigue_of_a_hand(own: &Summarised<'_>, unit: ForceUnit) -> Option<String> {
 /// For cued movements other than turns, which have figures of their own.
 fn movements(visit: &Visit<'_>) -> Vec<String> {
     let mut sentences = Vec::new();
-    for own in visit.counted().filter(|own| own.summary.all(Measure::OnsetDelay).next().is_none()) {
-        for movement in summary::counted(own.record).filter_map(|(_, result)| result.movement.as_ref()) {
+    for summarised in
+        visit.counted().filter(|summarised| summarised.summary.all(Measure::OnsetDelay).next().is_none())
+    {
+        for movement in summary::counted(summarised.record).filter_map(|(_, result)| result.movement.as_ref())
+        {
             sentences.push(format!(
                 "{}: {}",
-                super::cautions::name_of(own),
+                super::cautions::name_of(summarised),
                 findings::of_movements(movement)
             ));
         }

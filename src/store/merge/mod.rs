@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::erase::digest;
 use super::verified::VerifiedCopy;
 use super::{Event, EventKind, Result, SessionId, Store, StoreError};
+use crate::plain_text::count_of;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Merged {
@@ -93,7 +94,11 @@ impl Store {
         }
         self.audit(
             None,
-            &format!("merged in {} patients and {} sessions", merged.patients_added, merged.sessions_added),
+            &format!(
+                "merged in {} and {}",
+                count_of(merged.patients_added, "patient"),
+                count_of(merged.sessions_added, "session")
+            ),
         )?;
         Ok(merged)
     }

@@ -1,11 +1,12 @@
 //! Permutation entropy band by band, plain against weighted.
 
-use super::{Settings, caption, percent};
+use super::Settings;
+use super::settings::{caption, percent};
+use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
-use crate::report::{Block, Table};
 use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
 use crate::study::{Corpus, Evaluation, Goal, Recipe};
@@ -13,17 +14,17 @@ use crate::study::{Corpus, Evaluation, Goal, Recipe};
 pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let score = |set: FeatureSet, component: Option<Component>| {
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
-        let method = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
+        let recipe = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
         let evaluation = Evaluation {
             goal: Goal::Movement,
-            method,
+            recipe,
             split: settings.split,
             classes: settings.classes.clone(),
             seed: settings.seed,
         };
         evaluation
             .cases(corpus, progress)?
-            .evaluate(method.classifier, settings.split, progress)
+            .evaluate(recipe.classifier, settings.split, progress)
             .map(|score| percent(score.balanced_accuracy_pct))
     };
     let mut rows = Vec::new();

@@ -5,33 +5,35 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::{SliceRandom, index};
 use rayon::prelude::*;
 
-use super::{Settings, percent};
+use super::Settings;
+use super::settings::percent;
+use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::features::FeatureSet;
 use crate::learn::Classifier;
 use crate::progress::Progress;
-use crate::report::{Block, Table};
-use crate::signal::LEAST_SPECTRAL_RATE_HZ;
-use crate::signal::stats;
+use crate::signal::{LEAST_SPECTRAL_RATE_HZ, stats};
+use crate::study::cases::Cases;
 use crate::study::corpus::{bridged, stretch};
 use crate::study::movement::{Run, runs};
-use crate::study::{Cases, Corpus, Recipe};
+use crate::study::{Corpus, Recipe};
 
 const CLASSIFIER: Classifier = Classifier::Neighbours { count: 5 };
 const TRAINING_SHARE: f64 = 0.3;
 const MOST_WINDOWS_PER_DRAW: usize = 3000;
 
 fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64) -> Result<Cases> {
-    let ((classes, runs), rate_hz) = (runs(corpus, &settings.classes)?, corpus.rate_hz);
+    let (classes, runs) = runs(corpus, &settings.classes)?;
+    let rate_hz = corpus.rate_hz;
     let of_run = |run: &Run<'_>| {
         let mut features =
-            Recipe::new(set, CLASSIFIER).extractor(run.take, rate_hz, (window_s * rate_hz).round() as usize);
+            Recipe::new(set, CLASSIFIER).extractor(run.file, rate_hz, (window_s * rate_hz).round() as usize);
         // An envelope's information is its level, which the high-pass filter would remove.
-        let unfiltered = run.take.recording.emg().map(|channel| &channel.samples);
+        let unfiltered = run.file.recording.emg().map(|channel| &channel.samples);
         let signals: Vec<&Vec<f64>> = if rate_hz < LEAST_SPECTRAL_RATE_HZ {
             unfiltered.collect()
         } else {
-            run.take.conditioned.iter().collect()
+            run.file.conditioned.iter().collect()
         };
         let case = |step: usize| {
             let start_s = run.span.start_s + step as f64 * window_s;

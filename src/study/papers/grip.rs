@@ -4,13 +4,15 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use strum::IntoEnumIterator;
 
-use super::{Settings, caption, percent};
+use super::Settings;
+use super::settings::{caption, percent};
+use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
-use crate::report::{Block, Chart, Mark, Series, Table};
-use crate::study::{Cases, Corpus, Recipe, fatigue};
+use crate::study::cases::Cases;
+use crate::study::{Corpus, Recipe, fatigue};
 
 const CONDITIONS: [&str; 4] =
     ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
@@ -19,11 +21,11 @@ const CONDITIONS: [&str; 4] =
 fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Cases>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
-        let method = Recipe {
+        let recipe = Recipe {
             options: FeatureOptions { level, ..FeatureOptions::default() },
             ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
         };
-        let all = fatigue::cases(corpus, &method, progress)?;
+        let all = fatigue::cases(corpus, &recipe, progress)?;
         let mut chosen = rand::seq::index::sample(
             &mut ChaCha8Rng::seed_from_u64(settings.seed),
             all.cases.len(),
@@ -38,7 +40,8 @@ fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Resu
         };
         // The paper screens the ratios themselves, over all the rows of a class.
         for example in sample.cases.iter_mut().flat_map(|case| &mut case.examples) {
-            (example.screened, example.series) = (example.row.clone(), 0);
+            example.screened = example.row.clone();
+            example.series = 0;
         }
         conditions.extend([sample.clone().unscreened(), sample]);
     }
@@ -55,7 +58,8 @@ fn sweep(
     progress.begin("fitting", classifiers.len() * conditions.len());
     let score = |classifier, cases: &Cases| {
         let score = cases.evaluate(classifier, settings.split, &Progress::default())?;
-        progress.step().map(|()| score.balanced_accuracy_pct)
+        progress.step()?;
+        Ok(score.balanced_accuracy_pct)
     };
     let scores = classifiers
         .iter()
@@ -97,7 +101,7 @@ pub(crate) fn hidden_nodes(corpus: &Corpus, settings: &Settings, progress: &Prog
     };
     blocks.push(Block::Charts(vec![Chart::new(
         "Balanced accuracy (%)",
-        "hidden nodes",
+        XAxis::Labelled("hidden nodes".into()),
         CONDITIONS.into_iter().enumerate().map(series).collect(),
     )]));
     Ok(blocks)

@@ -4,16 +4,18 @@ mod bands;
 mod draws;
 mod grip;
 mod separability;
+mod settings;
 mod window_length;
 
 use std::path::Path;
 
+pub(crate) use settings::Settings;
 use strum::{Display, EnumIter, EnumString};
 
-use super::{Corpus, Split};
+use super::Corpus;
+use crate::document::Block;
 use crate::error::Result;
 use crate::progress::Progress;
-use crate::report::Block;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
@@ -26,17 +28,6 @@ pub(crate) enum Study {
     Bands,
     /// The project's own, which judges whole recordings.
     Repeatability,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub split: Split,
-    pub classes: Vec<String>,
-    /// Positions among the EMG channels, for the studies that look at one or two.
-    pub channels: Vec<usize>,
-    pub rows: usize,
-    pub draws: usize,
-    pub seed: u64,
 }
 
 impl Study {
@@ -52,7 +43,7 @@ impl Study {
         };
         let corpus = &Corpus::load(folder, progress)?;
         corpus.require_equal_channels()?;
-        let channels = corpus.takes.first().map_or(0, |take| take.conditioned.len());
+        let channels = corpus.files.first().map_or(0, |file| file.conditioned.len());
         if settings.channels.iter().any(|&channel| channel >= channels) {
             return Err(crate::error::Error::Refused(format!(
                 "the recordings have only {channels} EMG channels"
@@ -60,12 +51,4 @@ impl Study {
         }
         on_windows(corpus, settings, progress)
     }
-}
-
-fn percent(value: f64) -> String {
-    format!("{value:.1}")
-}
-
-fn caption(what: &str, split: Split) -> Block {
-    Block::Paragraph(format!("{what} Split: {}.", split.meaning()))
 }

@@ -4,21 +4,20 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use super::Settings;
-use crate::analysis::movement::REACTION_S;
-use crate::analysis::spoken;
+use crate::analysis::{REACTION_S, spoken};
+use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::Extractor;
 use crate::features::classic::{Classic, NAMES};
 use crate::learn::{Rows, Scaler};
 use crate::progress::Progress;
-use crate::report::{Block, Chart, Mark, Series, Table};
 use crate::signal::dwt::{Component, Dwt};
 use crate::signal::stats;
 use crate::signal::wavelet::Wavelet;
 use crate::study::Corpus;
 use crate::study::corpus::bridged;
-use crate::study::method::threshold_for;
 use crate::study::movement::{Run, runs};
+use crate::study::recipe::threshold_for;
 
 const WINDOW_S: f64 = 0.256;
 const LEVELS: usize = 4;
@@ -47,17 +46,18 @@ fn res_index(rows: &Rows, labels: &[usize]) -> Option<f64> {
     let within = stats::mean(
         classes.iter().flat_map(|class| columns().filter_map(|c| stats::deviation(class.column(c)))),
     )?;
-    (within > 0.0).then(|| between / within)
+    if within > 0.0 { Some(between / within) } else { None }
 }
 
 /// One person's windows: their classes, and per feature a row of channels for each.
 fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<Rows>) {
-    let (mut labels, mut tables) = (Vec::new(), vec![Rows::default(); NAMES.len()]);
+    let mut labels = Vec::new();
+    let mut tables = vec![Rows::default(); NAMES.len()];
     let length = (WINDOW_S * rate_hz).round() as usize;
     let (inner_length, inner_hz) =
         source.map_or((length, rate_hz), |(_, component)| component.sampling(length, rate_hz));
     let mut classic =
-        Classic::new(inner_hz, inner_length, runs.first().map_or(0.0, |run| threshold_for(run.take)));
+        Classic::new(inner_hz, inner_length, runs.first().map_or(0.0, |run| threshold_for(run.file)));
     let mut transform = source.map(|(wavelet, component)| (Dwt::new(wavelet, component.level), component));
     for run in runs {
         let starts = (0..).map(|step| run.span.start_s + REACTION_S + f64::from(step) * WINDOW_S);
@@ -67,16 +67,18 @@ fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<
         {
             let mut values = Vec::new();
             for samples in window.into_iter().map(bridged) {
-                transform.iter_mut().for_each(|(dwt, _)| dwt.decompose(&samples));
-                classic.extract(
-                    transform.as_mut().map_or(&samples, |(dwt, component)| dwt.component(*component)),
-                    &mut values,
-                );
+                match &mut transform {
+                    Some((dwt, component)) => {
+                        dwt.decompose(&samples);
+                        classic.extract(dwt.component(*component), &mut values);
+                    }
+                    None => classic.extract(&samples, &mut values),
+                }
             }
             labels.push(run.class);
-            tables.iter_mut().enumerate().for_each(|(feature, table)| {
+            for (feature, table) in tables.iter_mut().enumerate() {
                 table.push(&values.iter().copied().skip(feature).step_by(NAMES.len()).collect::<Vec<_>>())
-            });
+            }
         }
     }
     (labels, tables)
@@ -85,7 +87,7 @@ fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<
 pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let (classes, runs) = runs(corpus, &settings.classes)?;
     let people: Vec<Vec<&Run<'_>>> = (0..corpus.subjects.len())
-        .map(|subject| runs.iter().filter(|run| run.take.subject == subject).collect())
+        .map(|subject| runs.iter().filter(|run| run.file.subject == subject).collect())
         .collect();
     let components = || Component::all(LEVELS, false).chain(Component::all(LEVELS, true));
     let daubechies = Wavelet::iter().filter(|&wavelet| wavelet != Wavelet::Sym8);
@@ -159,7 +161,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
         let title = format!("{} of {}, channel {} (first person)", NAMES[feature], names(source)[0], y + 1);
         blocks.push(Block::Charts(vec![Chart::new(
             title,
-            &format!("channel {}", x + 1),
+            XAxis::Labelled(format!("channel {}", x + 1)),
             classes.iter().enumerate().map(cloud).collect(),
         )]));
     }

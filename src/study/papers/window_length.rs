@@ -1,17 +1,17 @@
 //! Supination against pronation from one channel: error by window length, for WCE and for PCA.
 
-use super::{Settings, caption, percent};
-use crate::analysis::movement::REACTION_S;
-use crate::analysis::onset_s;
-use crate::analysis::{Meter, Task};
+use super::Settings;
+use super::settings::{caption, percent};
+use crate::analysis::{Meter, REACTION_S, Task, onset_s};
+use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::FeatureSet;
 use crate::learn::Classifier;
 use crate::progress::Progress;
-use crate::report::{Block, Chart, Mark, Series, Table};
+use crate::study::cases::Cases;
 use crate::study::corpus::bridged;
 use crate::study::movement::{Run, runs};
-use crate::study::{Cases, Corpus, Recipe};
+use crate::study::{Corpus, Recipe};
 
 const COLUMNS: [&str; 4] = ["WCE, Bayes error", "WCE, tested", "PCA, Bayes error", "PCA, tested"];
 
@@ -21,24 +21,23 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
         runs(corpus, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
     let channel = settings.channels.first().copied().unwrap_or(0);
     let mut starts_s = Vec::new();
-    progress.begin("finding onsets", corpus.takes.len());
-    for take in &corpus.takes {
-        let measured = Meter::measure(&take.recording, &Task::Movements { calibration_repetitions: 0 }, None);
+    progress.begin("finding onsets", corpus.files.len());
+    for file in &corpus.files {
+        let measured = Meter::measure(&file.recording, &Task::Movements { calibration_repetitions: 0 }, None);
         let start_s = |run: &Run<'_>| {
-            onset_s(&measured.emg[channel], run.span, &take.recording.labels)
+            onset_s(&measured.emg[channel], run.span, &file.recording.labels)
                 .unwrap_or(run.span.start_s + REACTION_S)
         };
-        starts_s.extend(runs.iter().filter(|run| std::ptr::eq(run.take, take)).map(start_s));
+        starts_s.extend(runs.iter().filter(|run| std::ptr::eq(run.file, file)).map(start_s));
         progress.step()?;
     }
     let errors = |set: FeatureSet, length: usize| -> Result<[f64; 2]> {
         let case = |(run, &start_s): (&Run<'_>, &f64)| {
-            let (window, mut row) = (
-                bridged(run.window(corpus.rate_hz, start_s, length as f64 / corpus.rate_hz)?[channel]),
-                Vec::new(),
-            );
+            let window =
+                bridged(run.window(corpus.rate_hz, start_s, length as f64 / corpus.rate_hz)?[channel]);
+            let mut row = Vec::new();
             Recipe::new(set, Classifier::Bayes)
-                .extractor(run.take, corpus.rate_hz, length)
+                .extractor(run.file, corpus.rate_hz, length)
                 .extract(&[&window], &mut row);
             Some(run.plain_case(row))
         };
@@ -80,7 +79,11 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
         Block::Table(Table::new(["samples"].into_iter().chain(COLUMNS), cells)),
         Block::Charts(vec![Chart {
             from_zero: true,
-            ..Chart::new("Error (%)", "samples", COLUMNS.into_iter().enumerate().map(series).collect())
+            ..Chart::new(
+                "Error (%)",
+                XAxis::Labelled("samples".into()),
+                COLUMNS.into_iter().enumerate().map(series).collect(),
+            )
         }]),
     ])
 }

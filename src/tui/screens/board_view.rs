@@ -4,7 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Text;
 
-use crate::analysis::quality::Zero;
+use crate::analysis::Zero;
 use crate::device::Link;
 use crate::plain_text::as_sentence;
 use crate::session::Preview;

@@ -4,15 +4,16 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::{Block, Document, Fact};
 use crate::error::Result;
-use crate::report::{Block, Report, Subject};
+use crate::report::Subject;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Cursor, Scroll, bullets, inset, plot};
 
 pub(crate) struct Comparison {
     subject: Subject,
-    report: Report,
+    report: Document,
     cursor: Cursor,
     scroll: Scroll,
 }
@@ -30,8 +31,7 @@ impl Comparison {
 
 impl Screen for Comparison {
     fn title(&self) -> String {
-        self.report.facts.first().map_or(String::new(), |(_, patient)| format!("{patient} · "))
-            + &self.report.title
+        format!("{} · {}", self.report.fact(Fact::Patient).unwrap_or_default(), self.report.title)
     }
 
     fn status(&self) -> String {

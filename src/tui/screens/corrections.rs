@@ -4,7 +4,7 @@ use super::ratings;
 use crate::error::{Error, Result};
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
-use crate::store::{Event, EventKind, SessionId, Trial};
+use crate::store::{SessionId, Trial};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu, Working};
@@ -15,7 +15,7 @@ pub(crate) fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f
     let field = Field::text((), "Note", "").hint("It appears in the reports of the session and its visit.");
     Form::new("Add a note", vec![field], move |values, env| {
         if let Some(detail) = values.filled(()) {
-            env.lab.store.add_event(session, &Event { kind: EventKind::Note, trial, at_s, detail })?;
+            env.lab.corrections().add_note(session, trial, at_s, detail)?;
         }
         Ok(Next::Back)
     })
@@ -29,10 +29,12 @@ fn exclusion_form(title: String, exclude: impl Fn(&str, &Env) -> Result<()> + 's
 }
 
 pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> Result<Menu> {
-    let record = env.lab.record(id)?;
+    let record = env.lab.records().record(id)?;
     let mut menu = Menu::new(format!("Correct session {id}"));
-    if let Some(own) = record.trials.iter().find(|own| Some(own.trial.number) == selected_trial) {
-        menu = with_trial_items(menu, id, own.trial.clone());
+    if let Some(recorded) =
+        record.trials.iter().find(|recorded| Some(recorded.trial.number) == selected_trial)
+    {
+        menu = with_trial_items(menu, id, recorded.trial.clone());
     }
     menu = with_hand_items(menu, &record);
     menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
@@ -40,18 +42,19 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     });
     menu = if record.exclusion().is_some() {
         menu.item("Whole session: include", "Count it again.", move |env| {
-            env.lab.include_session(id).map(|()| Next::Back)
+            env.lab.corrections().include_session(id)?;
+            Ok(Next::Back)
         })
     } else {
         menu.item("Whole session: exclude", KEPT, move |_| {
             Next::replace(exclusion_form(format!("Exclude session {id}"), move |reason, env| {
-                env.lab.exclude_session(id, reason)
+                env.lab.corrections().exclude_session(id, reason)
             }))
         })
     };
     Ok(menu.item("Recompute", "With today's model. Earlier results are kept.", move |env| {
         Next::replace(Working::start("Recomputing", env, move |lab, _| {
-            lab.recompute(id, None)?;
+            lab.corrections().recompute(id, None)?;
             Ok("Recomputed. The report lists the earlier verdicts.".into())
         }))
     }))
@@ -61,19 +64,19 @@ fn with_trial_items(menu: Menu, id: SessionId, trial: Trial) -> Menu {
     let number = trial.number;
     let menu = if trial.excluded.is_some() {
         menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
-            env.lab.exclude(id, number, None).map(|()| Next::Back)
+            env.lab.corrections().exclude_trial(id, number, None)?;
+            Ok(Next::Back)
         })
     } else {
         menu.item(format!("Exclude trial {number}"), KEPT, move |_| {
             Next::replace(exclusion_form(format!("Exclude trial {number}"), move |reason, env| {
-                env.lab.exclude(id, number, Some(reason))
+                env.lab.corrections().exclude_trial(id, number, Some(reason))
             }))
         })
     };
     menu.item(format!("Pain and effort of trial {number}"), "The patient's ratings, 0 to 10.", move |_| {
-        let trial_id = trial.id;
         Next::replace(ratings::form(&trial.title, move |ratings, env| {
-            Ok(env.lab.store.rate_trial(trial_id, ratings)?)
+            env.lab.corrections().rate(id, number, ratings)
         }))
     })
 }
@@ -84,7 +87,8 @@ fn with_hand_items(mut menu: Menu, record: &SessionRecord) -> Menu {
     for hand in [Hand::Right, Hand::Left].into_iter().filter(|&hand| Some(hand) != record.session.hand) {
         let name = if alternates { "Hands: swap them".into() } else { format!("Hand: it was the {hand}") };
         menu = menu.item(name, "For a session filed under the wrong hand.", move |env| {
-            env.lab.correct_hand(id, hand).map(|()| Next::Back)
+            env.lab.corrections().correct_hand(id, hand)?;
+            Ok(Next::Back)
         });
     }
     menu

@@ -54,15 +54,19 @@ impl Guided {
             let other_arm = Request { fitting: Fitting::default(), ..next };
             return Ok(Route::Placement(Box::new(other_arm), Some(Box::new(link))));
         }
-        let session = env.lab.start(&next, link, env.shutdown.clone())?;
+        let session = env.lab.recorder().start(&next, link, env.shutdown.clone())?;
         Ok(Route::Guided(Box::new(next), Box::new(session)))
     }
 
     fn results(&self, env: &Env) -> Result<Route> {
-        let session = env.lab.store.session(self.snapshot.session)?;
+        let session = env.lab.records().session(self.snapshot.session)?;
         let patient = self.request.patient.id;
-        let of_the_day =
-            env.lab.store.sessions(Some(patient))?.into_iter().filter(|other| other.day() == session.day());
+        let of_the_day = env
+            .lab
+            .records()
+            .sessions(Some(patient))?
+            .into_iter()
+            .filter(|other| other.day() == session.day());
         if of_the_day.count() < 2 {
             return Ok(Route::Session(session.id));
         }
@@ -131,11 +135,12 @@ impl Screen for Guided {
             }
             (Stage::Done, None) => vec![("Enter", "see the results")],
         };
-        keys.splice(1..1, view.can_repeat.then_some(("r", "repeat last")));
-        keys.splice(
-            1..1,
-            (view.can_repeat && self.snapshot.asks_for_ratings).then_some(("p", "pain, effort")),
-        );
+        if view.can_repeat {
+            keys.insert(1, ("r", "repeat last"));
+            if self.snapshot.asks_for_ratings {
+                keys.insert(1, ("p", "pain, effort"));
+            }
+        }
         keys
     }
 
@@ -153,7 +158,8 @@ impl Screen for Guided {
 
     fn tick(&mut self, env: &Env) -> Result<Next> {
         let session = self.session.borrow();
-        session.notices.try_iter().for_each(drop);
+        // The snapshot says all that the notices do.
+        while session.notices.try_recv().is_ok() {}
         self.snapshot = session.snapshot();
         if !session.is_over() {
             return Ok(Next::Stay);

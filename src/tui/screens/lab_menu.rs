@@ -1,6 +1,7 @@
 //! What concerns the whole lab, not one patient.
 
-use crate::report::{details, text};
+use crate::document::text;
+use crate::report::details;
 use crate::tui::route::Route;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Menu, Pager, Working};
@@ -16,18 +17,18 @@ pub(crate) fn menu() -> Menu {
         .link("Fatigue models", "See, train and choose the model that judges EMG.", || Route::Models)
         .link("Table of all sessions", "One row per session, for a spreadsheet.", || Route::SaveTable)
         .item("Audit trail", "Who created, changed, exported or erased what.", |env| {
-            let table = details::audit(&env.lab.store.audit_trail(None, 500)?);
+            let table = details::audit(&env.lab.records().audit_trail(None, 500)?);
             Next::open(Pager::new("Audit trail", move |width| text::table(&table, width)))
         })
         .item("Recompute", "Every session whose results are from an earlier method.", |env| {
             Next::open(Working::start("Recomputing", env, |lab, progress| {
-                let outcome = lab.recompute_outdated(None, progress)?;
+                let outcome = lab.corrections().recompute_outdated(None, progress)?;
                 Ok([outcome.sentence()].into_iter().chain(outcome.failed).collect::<Vec<_>>().join("\n"))
             }))
         })
         .item("Back up", "A verified copy beside the database. Keep one on another disk too.", |env| {
             Next::open(Working::start("Backing up", env, |lab, _| {
-                Ok(format!("Saved and verified: {}", lab.backup(None)?.display()))
+                Ok(format!("Saved and verified: {}", lab.care().backup(None)?.display()))
             }))
         })
 }

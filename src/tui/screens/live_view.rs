@@ -8,8 +8,9 @@ use ratatui::text::{Line, Span, Text};
 
 use crate::analysis::MuscleState;
 use crate::analysis::hold::DROP_DURATION_S;
+use crate::document::{Chart, Mark, Series, XAxis};
 use crate::protocol::{Action, Stage, View};
-use crate::report::{Chart, Mark, Series, findings};
+use crate::report::findings;
 use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
 use crate::signal::ForceUnit;
 use crate::tui::look::{ACCENT, ALARM, BAD, GOOD, PLAIN, STRONG};
@@ -19,9 +20,12 @@ use crate::tui::widgets::{Scroll, big_text, bullets, gauges, inset, plot, sectio
 /// From this height on, the cue and the gauges are drawn larger.
 const TALL_ROWS: u16 = 36;
 const TRACE_S: f64 = 30.0;
+/// Fifteen frames a second keep the force bar within a tenth of a second of the hand.
+const FRAME_INTERVAL: Duration = Duration::from_millis(64);
+const LOW_BANDWIDTH_FRAME_INTERVAL: Duration = Duration::from_millis(200);
 
 pub(crate) fn frame_interval(env: &Env) -> Duration {
-    Duration::from_millis(if env.look.low_bandwidth { 200 } else { 64 })
+    if env.look.low_bandwidth { LOW_BANDWIDTH_FRAME_INTERVAL } else { FRAME_INTERVAL }
 }
 
 pub(crate) fn title(snapshot: &Snapshot) -> String {
@@ -49,8 +53,9 @@ pub(crate) fn draw_cue(frame: &mut Frame<'_>, area: Rect, snapshot: &Snapshot) {
     let view = &snapshot.view;
     let left_s = view.remaining_s.map(|seconds| seconds.ceil() as u64);
     let text = match (view.stage, left_s) {
-        _ if matches!(snapshot.pause, Some(Pause::HighPain(_))) => "PAUSED".into(),
-        _ if snapshot.alarm.as_ref().is_some_and(|alarm| alarm.starts_with("PAUSED")) => "PAUSED".into(),
+        _ if snapshot.is_reconnecting || matches!(snapshot.pause, Some(Pause::HighPain(_))) => {
+            "PAUSED".into()
+        }
         (Stage::Resting | Stage::Done, Some(left_s)) => {
             format!("{} {}:{:02}", view.cue, left_s / 60, left_s % 60)
         }
@@ -180,6 +185,7 @@ fn charts(snapshot: &Snapshot, unit: ForceUnit) -> Vec<Chart> {
     if !snapshot.emg.is_empty() && snapshot.progress.follows_fatigue {
         let trend = &snapshot.progress.mdf_pct;
         let first_s = trend.first().map_or(0.0, |point| point.0);
+        // Unseen corners keep the axes still until the trend leaves them.
         let frame = Series::new(
             "",
             Mark::Guide,
@@ -188,7 +194,7 @@ fn charts(snapshot: &Snapshot, unit: ForceUnit) -> Vec<Chart> {
         let now = trend.last().map_or(String::new(), |point| format!(": {:.0}", point.1));
         charts.push(Chart::new(
             format!("Median frequency, % of start{now}"),
-            "seconds",
+            XAxis::Seconds,
             vec![Series::new("", Mark::Line, trend.clone()), frame],
         ));
     }
@@ -211,7 +217,7 @@ fn force_chart(gauge: &ForceGauge, now_s: f64, unit: ForceUnit) -> Chart {
     series.extend(gauge.line.map(|line| {
         Series::new("90 % line", Mark::Guide, vec![(start_s, shown(line)), (start_s + TRACE_S, shown(line))])
     }));
-    Chart::new(format!("Force ({})", unit.label(gauge.unit)), "seconds", series)
+    Chart::new(format!("Force ({})", unit.label(gauge.unit)), XAxis::Seconds, series)
 }
 
 fn state_text(snapshot: &Snapshot, shows_details: bool, width: u16) -> Text<'static> {

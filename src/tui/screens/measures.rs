@@ -4,9 +4,10 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::Table;
 use crate::error::{Error, Result};
-use crate::report::Table;
-use crate::report::{change, findings};
+use crate::plain_text::or_dash;
+use crate::report::{change, headlines};
 use crate::store::SessionId;
 use crate::summary::{Measure, Summarised};
 use crate::tui::look::PLAIN;
@@ -25,12 +26,12 @@ pub(crate) struct Measures {
 
 impl Measures {
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
-        let record = env.lab.record(id)?;
-        let history = env.lab.history(env.lab.store.patient(&record.session.patient)?.id)?;
+        let record = env.lab.records().record(id)?;
+        let history = env.lab.records().history(env.lab.patients().by_code(&record.session.patient)?.id)?;
         let summarised = &Summarised::of(&record);
         let earlier = change::previous(&history, summarised);
         let earlier = earlier.as_ref();
-        let title = findings::session_title(&record.session);
+        let title = headlines::session_title(&record.session);
         let settings = &env.lab.config.settings;
         let mut table = change::key_figures(summarised, earlier, settings);
         let mut rows = Vec::new();
@@ -45,7 +46,7 @@ impl Measures {
             rows.push((Measure::Percentile, None));
         }
         for missing in &summarised.summary.missing {
-            let hand = missing.hand.map_or("-".into(), |hand| hand.to_string());
+            let hand = or_dash(missing.hand);
             let turn = missing.direction.map_or(String::new(), |direction| format!(", {direction}"));
             let name = format!("{}{turn}", missing.measure.entry().name);
             let mut row = vec![name, hand, "not given".into()];

@@ -6,8 +6,8 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use crate::analysis::fatigue_model::ModelCard;
 use crate::error::Result;
+use crate::lab::ModelUse;
 use crate::report::models;
-use crate::session::ModelUse;
 use crate::study::clinic;
 use crate::tui::look::PLAIN;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -20,16 +20,15 @@ pub(crate) struct Models {
 
 impl Models {
     pub(crate) fn open(env: &Env) -> Result<Self> {
-        let models = env.lab.models()?;
+        let models = env.lab.models().all()?;
         // A model that has just been trained is the last.
-        let has_own = models.last().is_some_and(|(card, _)| !card.name.starts_with("starter"));
-        Ok(Self { cursor: Cursor::at(if has_own { models.len() - 1 } else { 0 }), models })
+        let has_trained = models.last().is_some_and(|(card, _)| !card.is_built_in());
+        Ok(Self { cursor: Cursor::at(if has_trained { models.len() - 1 } else { 0 }), models })
     }
 }
 
-/// The name that commands know a built-in model by means nothing to a therapist.
 fn as_shown(card: &ModelCard, env: &Env) -> ModelCard {
-    let name = if env.shows_details { card.name.clone() } else { card.name.replace("starter", "built-in") };
+    let name = if env.shows_details { card.name.clone() } else { card.plain_name() };
     ModelCard { name, ..card.clone() }
 }
 
@@ -48,7 +47,8 @@ impl Screen for Models {
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
-        Self::open(env).map(|fresh| *self = fresh)
+        *self = Self::open(env)?;
+        Ok(())
     }
 
     fn has_details(&self) -> bool {
@@ -60,8 +60,7 @@ impl Screen for Models {
         let shown: Vec<(ModelCard, ModelUse)> =
             self.models.iter().map(|(card, usage)| (as_shown(card, env), *usage)).collect();
         self.cursor.draw(frame, list.inner(Margin::new(1, 1)), &models::table(&shown));
-        let mut points = models::describe(&self.models[self.cursor.index].0);
-        points.retain(|point| env.shows_details || !point.starts_with(models::METHOD));
+        let points = models::describe(&self.models[self.cursor.index].0, env.shows_details);
         let about = section(frame, about, &shown[self.cursor.index].0.name, PLAIN);
         frame.render_widget(bullets(&points, about.width), about);
     }
@@ -72,12 +71,12 @@ impl Screen for Models {
             KeyCode::Enter => {
                 let name = self.models[self.cursor.index].0.name.clone();
                 let shown = as_shown(&self.models[self.cursor.index].0, env).name;
-                let meaning = env.lab.activate_model(&name)?.replace(&name, &shown);
-                self.models = env.lab.models()?;
+                let meaning = env.lab.models().activate(&name)?.replace(&name, &shown);
+                self.models = env.lab.models().all()?;
                 Ok(Next::Say(format!("{meaning} Stored results stay as they are until you recompute them.")))
             }
             KeyCode::Char('t') => Next::open(Working::start("Training", env, |lab, progress| {
-                Ok(clinic::train(lab, lab.method(None), 0, progress)?.sentence())
+                Ok(clinic::train(lab, lab.models().method(None), 0, progress)?.sentence())
             })),
             KeyCode::Esc => Ok(Next::Back),
             _ => Ok(Next::Stay),

@@ -4,12 +4,12 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::Table;
 use crate::error::Result;
+use crate::plain_text::distinct;
 use crate::protocol::Protocol;
-use crate::report::Table;
 use crate::session::{Request, VisitPlan, hands_in_order};
 use crate::store::{Patient, Side};
-use crate::summary::distinct;
 use crate::tui::look::{PLAIN, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -46,8 +46,12 @@ pub(crate) struct NewVisit {
 
 impl NewVisit {
     pub(crate) fn open(patient: Patient, env: &Env) -> Result<Self> {
-        let last = env.lab.last_visit(&patient.details, &env.lab.history(patient.id)?).unwrap_or_default();
-        let (offered, problems) = env.lab.offered_protocols();
+        let last = env
+            .lab
+            .recorder()
+            .last_visit(&patient.details, &env.lab.records().history(patient.id)?)
+            .unwrap_or_default();
+        let (offered, problems) = env.lab.recorder().offered_protocols();
         let choice = |protocol: Protocol| Choice {
             is_ticked: last.plan.legs.iter().any(|leg| leg.protocol.title == protocol.title),
             protocol,

@@ -8,11 +8,10 @@ use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::Menu;
 
 pub(crate) fn at_start(env: &Env) -> Result<Option<Menu>> {
-    if let Some((record, point)) = env.lab.resumable(None)? {
+    if let Some((record, point)) = env.lab.recorder().resumable(None)? {
         return Ok(Some(to_resume(&record.session, &point)));
     }
-    let is_first_start =
-        env.rig_names().is_empty() && env.lab.store.search_patients("", true, Some(1))?.is_empty();
+    let is_first_start = env.rig_names().is_empty() && env.lab.patients().are_none()?;
     Ok(is_first_start.then(welcome))
 }
 
@@ -22,7 +21,8 @@ fn to_resume(session: &Session, point: &str) -> Menu {
     Menu::new(format!("{}: a visit was interrupted ({}, {began})", session.patient, session.title))
         .item("Resume", format!("Carry on at {point}."), move |_| Ok(Next::GoInstead(Route::Resume(id))))
         .item("Leave it", "Everything recorded is kept as it is.", move |env| {
-            env.lab.decline_to_resume(id).map(|()| Next::Back)
+            env.lab.recorder().decline_to_resume(id)?;
+            Ok(Next::Back)
         })
 }
 

@@ -4,9 +4,11 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::{Chart, Table};
 use crate::error::Result;
-use crate::report::{Chart, Depth, Subject, Table, progress, trends};
-use crate::session::{LastVisit, Request, SessionRecord};
+use crate::lab::LastVisit;
+use crate::report::{Depth, Subject, progress, trends};
+use crate::session::{Request, SessionRecord};
 use crate::store::{Patient, PatientId, SessionId};
 use crate::summary::{Summarised, track};
 use crate::tui::look::PLAIN;
@@ -35,13 +37,13 @@ pub(crate) struct PatientScreen {
 
 impl PatientScreen {
     pub(crate) fn open(id: PatientId, env: &Env) -> Result<Self> {
-        let patient = env.lab.store.patient_by_id(id)?;
+        let patient = env.lab.patients().by_id(id)?;
         let unit = env.lab.config.settings.force_unit;
-        let mut history = env.lab.history(id)?;
+        let mut history = env.lab.records().history(id)?;
         let tracks = track::tracks(&history.iter().map(Summarised::of).collect::<Vec<_>>());
-        let last_visit = env.lab.last_visit(&patient.details, &history);
+        let last_visit = env.lab.recorder().last_visit(&patient.details, &history);
         history.reverse();
-        let resumable = env.lab.resumable(Some(&patient))?.map(|(record, _)| record.session.id);
+        let resumable = env.lab.recorder().resumable(Some(&patient))?.map(|(record, _)| record.session.id);
         Ok(Self {
             sessions: progress::sessions_table(history.iter(), unit),
             trends: trends::charts(&tracks, &tracks, &patient.details, unit),
@@ -181,7 +183,7 @@ impl Screen for PatientScreen {
             (KeyCode::Enter, Some(session)) => Route::Session(session.id),
             (KeyCode::Char('o'), session) => Route::Report(Subject::Visit {
                 patient: patient.id,
-                day: session.map(|own| own.day()),
+                day: session.map(|session| session.day()),
                 depth: Depth::FirstPage,
             }),
             (KeyCode::Char('r'), _) => Route::Report(Subject::Progress(patient.id)),

@@ -57,7 +57,7 @@ fn adding(draft: &PatientDetails) -> Form<Detail> {
     Form::new("New patient", fields(draft), |values, env| {
         let details = entered(values)?;
         details.check()?;
-        let alike = env.lab.patients_like(&details)?;
+        let alike = env.lab.patients().like(&details)?;
         if alike.is_empty() {
             add_now(&details, env)
         } else {
@@ -67,7 +67,7 @@ fn adding(draft: &PatientDetails) -> Form<Detail> {
 }
 
 fn add_now(details: &PatientDetails, env: &Env) -> Result<Next> {
-    Ok(Next::GoInstead(Route::Patient(env.lab.store.add_patient(details)?.id)))
+    Ok(Next::GoInstead(Route::Patient(env.lab.patients().add(details)?.id)))
 }
 
 fn ask_whether_known(new: PatientDetails, alike: Vec<Patient>) -> Menu {
@@ -91,7 +91,7 @@ pub(crate) fn edit(patient: &Patient) -> Form<Detail> {
     let id = patient.id;
     let archived = patient.details.archived;
     Form::new("Edit patient", fields(&patient.details), move |values, env| {
-        env.lab.store.update_patient(id, &PatientDetails { archived, ..entered(values)? })?;
+        env.lab.patients().update(id, &PatientDetails { archived, ..entered(values)? })?;
         Ok(Next::Back)
     })
 }

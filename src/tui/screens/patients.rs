@@ -4,8 +4,8 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
+use crate::document::Table;
 use crate::error::Result;
-use crate::report::Table;
 use crate::store::{Patient, SessionId};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -36,7 +36,7 @@ impl Patients {
 
     fn search(&mut self, env: &Env) -> Result<()> {
         self.found =
-            env.lab.store.search_patients(&self.query.text(), !self.query.is_empty(), Some(MOST_LISTED))?;
+            env.lab.patients().search(&self.query.text(), !self.query.is_empty(), Some(MOST_LISTED))?;
         self.cursor = Cursor::default();
         Ok(())
     }
@@ -67,7 +67,7 @@ impl Patients {
 fn ask_to_move(session: SessionId, patient: Patient) -> Menu {
     let whom = format!("{} {}", patient.details.code, patient.details.name).trim().to_owned();
     let menu = Menu::new(format!("Move session {session} to {whom}?")).item("Move it", "", move |env| {
-        env.lab.store.move_session(session, patient.id)?;
+        env.lab.corrections().move_session(session, patient.id)?;
         Ok(Next::BackSaying(format!("Session {session} is now filed under {whom}.")))
     });
     menu.item("Leave it", "", |_| Ok(Next::Back))

@@ -12,8 +12,9 @@ use ratatui::text::Text;
 use super::{board_view, live_view};
 use crate::device::Link;
 use crate::error::Result;
-use crate::session::{Fitting, Leg, Preview, Request, last_fitting};
-use crate::summary::distinct;
+use crate::lab::last_fitting;
+use crate::plain_text::distinct;
+use crate::session::{Fitting, Leg, Preview, Request};
 use crate::tui::look::STRONG;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -42,7 +43,7 @@ pub(crate) struct Placement {
 impl Placement {
     pub(crate) fn open(request: Request, link: Option<Link>, env: &Env) -> Result<Self> {
         let limits = env.lab.config.settings.signal_check;
-        let last_time = last_fitting(&env.lab.history(request.patient.id)?, request.hand);
+        let last_time = last_fitting(&env.lab.records().history(request.patient.id)?, request.hand);
         let fitting = if request.fitting.is_empty() { last_time.clone() } else { request.fitting.clone() };
         let preview = match link {
             Some(link) => Preview::of(link, limits),
@@ -127,7 +128,7 @@ impl Placement {
             request.fitting.electrodes_cm.clear();
         }
         let Some(link) = self.preview.take_link() else { return Next::Stay };
-        match env.lab.start(&request, link, env.shutdown.clone()) {
+        match env.lab.recorder().start(&request, link, env.shutdown.clone()) {
             Ok(session) => Next::GoInstead(Route::Guided(Box::new(request), Box::new(session))),
             Err(error) => {
                 self.preview.problem = Some(error.to_string());

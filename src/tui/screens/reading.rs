@@ -5,17 +5,18 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::Text;
 
+use crate::document::{Block, Document, Fact, Format, text};
 use crate::error::Result;
 use crate::output::printer;
 use crate::plain_text::printable;
-use crate::report::{Block, Depth, Format, Report, Subject, text};
+use crate::report::{Depth, Subject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Pager, Scroll, inset};
 
 pub(crate) struct Reading {
     subject: Subject,
-    report: Report,
+    report: Document,
     can_print: bool,
     scroll: Scroll,
 }
@@ -34,12 +35,8 @@ impl Reading {
 
 impl Screen for Reading {
     fn title(&self) -> String {
-        let fact = |wanted: &str| {
-            let (_, value) = self.report.facts.iter().find(|(label, _)| *label == wanted)?;
-            Some(value.as_str())
-        };
-        let day = fact("Date").and_then(|moment| moment.split(' ').next());
-        let parts = [fact("Patient"), Some(self.report.title.as_str()), day];
+        let day = self.report.fact(Fact::Date).and_then(|moment| moment.split(' ').next());
+        let parts = [self.report.fact(Fact::Patient), Some(self.report.title.as_str()), day];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 

@@ -1,17 +1,17 @@
 //! Archiving or erasing a patient.
 
 use crate::error::Error;
-use crate::store::{Patient, PatientDetails};
+use crate::store::Patient;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Menu};
 
 pub(crate) fn menu(patient: Patient) -> Menu {
-    let id = patient.id;
-    let toggled = PatientDetails { archived: !patient.details.archived, ..patient.details.clone() };
-    let archiving = if toggled.archived { "Archive" } else { "Bring back from the archive" };
+    let is_archived = patient.details.archived;
+    let archiving = if is_archived { "Bring back from the archive" } else { "Archive" };
+    let to_archive = patient.clone();
     Menu::new(patient.details.code.clone())
         .item(archiving, "Archived patients are found only by searching.", move |env| {
-            env.lab.store.update_patient(id, &toggled)?;
+            env.lab.patients().set_archived(&to_archive, !is_archived)?;
             Ok(Next::Back)
         })
         .item("Erase", "Remove the person and every session, for good.", move |_| {
@@ -27,7 +27,7 @@ fn erasing_form(patient: Patient) -> Form<()> {
             if values.text(()) != patient.details.code {
                 return Err(Error::Refused("that is not their code. Esc cancels".into()));
             }
-            Ok(Next::Home(env.lab.store.erase_patient(&patient)?.sentences().join("\n")))
+            Ok(Next::Home(env.lab.patients().erase(&patient)?.sentences().join("\n")))
         });
     form.introduced(warning)
 }

@@ -6,18 +6,22 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::review_panels::{self as panels, Lane};
+use super::review_panels::{
+    Lane, {self as panels},
+};
+use crate::TrialResult;
 use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, WindowRecord, is_movement};
 use crate::error::{Error, Result};
 use crate::report::{bands, charts};
 use crate::session::TrialRecord;
-use crate::signal::{ChannelKind, Input, LabelRun};
-use crate::store::{Session, SessionId, label_at};
+use crate::signal::{ChannelKind, LabelRun};
+use crate::store::{Session, SessionId, StoredChannel, label_at};
 use crate::tui::look::{BAD, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Field, Form, inset, wrapped};
 
+/// The closest zoom.
 const NARROWEST_S: f64 = 0.25;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +34,8 @@ enum Correction {
 pub(crate) struct Review {
     session: Session,
     record: TrialRecord,
-    inputs: Vec<Input>,
+    /// Of each channel.
+    kinds: Vec<ChannelKind>,
     duration_s: f64,
     view: Range<f64>,
     cursor_s: f64,
@@ -42,20 +47,17 @@ pub(crate) struct Review {
 
 impl Review {
     pub(crate) fn open(session: SessionId, trial_number: usize, env: &Env) -> Result<Self> {
-        let record = env.lab.trial_record(env.lab.store.trial(session, trial_number)?)?;
-        let session = env.lab.store.session(session)?;
-        let inputs = env.lab.store.inputs(record.trial.id)?;
-        let mut duration_s = NARROWEST_S;
-        for (channel, input) in inputs.iter().enumerate() {
-            duration_s = duration_s
-                .max(env.lab.store.sample_count(record.trial.id, channel)? as f64 / input.info.rate_hz);
-        }
+        let record = env.lab.records().trial(session, trial_number)?;
+        let session = env.lab.records().session(session)?;
+        let channels = env.lab.records().channels(record.trial.id)?;
+        let duration_s = channels.iter().map(StoredChannel::duration_s).fold(NARROWEST_S, f64::max);
+        let kinds = channels.iter().map(|channel| channel.info().kind).collect();
         let onset_s = record.result.as_ref().and_then(|result| result.force.as_ref()?.drop_onset_s);
         let cursor_s = (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s);
         Ok(Self {
             session,
             record,
-            inputs,
+            kinds,
             duration_s,
             view: 0.0..duration_s,
             cursor_s,
@@ -65,7 +67,7 @@ impl Review {
     }
 
     fn channels_of(&self, kind: ChannelKind) -> Vec<usize> {
-        (0..self.inputs.len()).filter(|&channel| self.inputs[channel].info.kind == kind).collect()
+        (0..self.kinds.len()).filter(|&channel| self.kinds[channel] == kind).collect()
     }
 
     fn span_s(&self) -> f64 {
@@ -97,7 +99,9 @@ impl Review {
         for label in
             self.record.labels.iter().map(|label| label.run.label.as_str()).filter(|label| is_movement(label))
         {
-            names.extend((!names.contains(&label)).then_some(label));
+            if !names.contains(&label) {
+                names.push(label);
+            }
         }
         let second = self.cursor_s.floor();
         let fields = vec![
@@ -121,29 +125,32 @@ impl Review {
                 label: values.text(Correction::Label),
                 repetition,
             };
-            env.lab.correct_label(session, trial, run)?;
+            env.lab.corrections().correct_label(session, trial, run)?;
             Ok(Next::Back)
         });
         form.introduced("Your label takes precedence, also in training, and the results are recomputed. The earlier one is kept.")
     }
 
+    fn shown_muscle(&self) -> Option<usize> {
+        self.channels_of(ChannelKind::Emg).get(self.muscle).copied()
+    }
+
+    /// Those of the muscle that is shown.
+    fn windows(&self, seconds: Range<u32>, stride_s: u32, env: &Env) -> Result<Vec<WindowRecord>> {
+        let muscle = self.shown_muscle();
+        let mut windows = env.lab.records().windows(self.record.trial.id, seconds, stride_s)?;
+        windows.retain(|window| Some(window.channel) == muscle);
+        Ok(windows)
+    }
+
     fn draw_stored(&self, frame: &mut Frame<'_>, area: Rect, env: &Env) -> Result<()> {
-        let (store, trial) = (&env.lab.store, self.record.trial.id);
-        let muscle = self.channels_of(ChannelKind::Emg).get(self.muscle).copied();
-        let pictured = muscle.filter(|_| self.shows_bands).zip(self.record.result.as_ref());
-        let shown: Vec<usize> = match pictured {
-            Some(_) => Vec::new(),
-            None => self.channels_of(ChannelKind::Force).into_iter().take(1).chain(muscle).collect(),
-        };
-        let band_rows = if muscle.is_some() && pictured.is_none() { (area.height / 4).max(6) } else { 0 };
-        let own = |seconds: Range<u32>, stride| -> Result<Vec<WindowRecord>> {
-            let mut windows = store.windows(trial, seconds, stride)?;
-            windows.retain(|window| Some(window.channel) == muscle);
-            Ok(windows)
-        };
-        let window = own(self.cursor_s as u32..self.cursor_s as u32 + 1, 1)?.pop();
+        let muscle = self.shown_muscle();
+        let pictured = if self.shows_bands { muscle.zip(self.record.result.as_ref()) } else { None };
+        let cursor_second = self.cursor_s as u32;
+        let window = self.windows(cursor_second..cursor_second + 1, 1, env)?.pop();
         let words =
             wrapped(&panels::reading(self.cursor_s, &self.record.labels, window.as_ref()), inset(area).width);
+        let band_rows = if muscle.is_some() && pictured.is_none() { (area.height / 4).max(6) } else { 0 };
         let heights = [
             Constraint::Fill(1),
             Constraint::Length(4),
@@ -152,33 +159,58 @@ impl Review {
         ];
         let [traces, strips, reading, spectrum] = Layout::vertical(heights).areas(area);
         let columns = usize::from(area.width - panels::GUTTER - 1);
-        for (&channel, &area) in
-            shown.iter().zip(Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(traces).iter())
-        {
-            let extents =
-                store.overview(trial, channel, &self.inputs[channel], self.view.clone(), 2 * columns)?;
-            panels::trace(frame, area, &Lane::new(&self.inputs[channel].info, extents, &self.record, env));
+
+        match pictured {
+            Some((channel, result)) => self.draw_bands_by_time(frame, traces, channel, result, env)?,
+            None => self.draw_traces(frame, traces, columns, env)?,
         }
-        if let Some((channel, result)) = pictured {
-            let windows = charts::judged_windows(&env.lab, &self.record.trial, result)?;
-            let columns = bands::columns(
-                windows.iter().filter(|record| record.channel == channel),
-                result.judged_seconds(),
-            );
-            if let Some(own) = result.channels.get(channel) {
-                panels::bands_by_time(frame, traces, &self.view, own, &columns);
-            }
-        }
-        let stride = (self.span_s() / columns as f64).max(1.0) as u32;
-        let windows: Vec<_> =
-            own(self.view.start as u32 / stride * stride..self.view.end.ceil() as u32, stride)?;
-        panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, (&windows, stride));
+        let stride_s = (self.span_s() / columns as f64).max(1.0) as u32;
+        let seconds = self.view.start as u32 / stride_s * stride_s..self.view.end.ceil() as u32;
+        let windows = self.windows(seconds, stride_s, env)?;
+        panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, &windows, stride_s);
         frame.render_widget(words.style(STRONG), inset(reading));
-        let width_hz =
+        let band_width_hz =
             muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
-        window.zip(width_hz).filter(|_| pictured.is_none()).inspect(|(window, width_hz)| {
-            panels::bands(frame, spectrum, &window.window, *width_hz, env.shows_details)
-        });
+        if pictured.is_none()
+            && let Some(record) = window
+            && let Some(band_width_hz) = band_width_hz
+        {
+            panels::bands(frame, spectrum, &record.window, band_width_hz, env.shows_details);
+        }
+        Ok(())
+    }
+
+    /// Force, and the muscle that is shown.
+    fn draw_traces(&self, frame: &mut Frame<'_>, area: Rect, columns: usize, env: &Env) -> Result<()> {
+        let channels = env.lab.records().channels(self.record.trial.id)?;
+        let shown: Vec<usize> =
+            self.channels_of(ChannelKind::Force).into_iter().take(1).chain(self.shown_muscle()).collect();
+        let areas = Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(area);
+        for (channel, &area) in shown.iter().filter_map(|&position| channels.get(position)).zip(areas.iter())
+        {
+            // A braille cell is two dots wide.
+            let extents = channel.overview(self.view.clone(), 2 * columns)?;
+            panels::trace(frame, area, &Lane::new(channel.info(), extents, &self.record, env));
+        }
+        Ok(())
+    }
+
+    fn draw_bands_by_time(
+        &self,
+        frame: &mut Frame<'_>,
+        area: Rect,
+        channel: usize,
+        result: &TrialResult,
+        env: &Env,
+    ) -> Result<()> {
+        let windows = charts::judged_windows(&env.lab, &self.record.trial, result)?;
+        let columns = bands::columns(
+            windows.iter().filter(|record| record.channel == channel),
+            result.judged_seconds(),
+        );
+        if let Some(muscle) = result.channels.get(channel) {
+            panels::bands_by_time(frame, area, &self.view, muscle, &columns);
+        }
         Ok(())
     }
 }
@@ -216,7 +248,7 @@ impl Screen for Review {
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
-        self.record = env.lab.trial_record(self.record.trial.clone())?;
+        self.record = env.lab.records().trial(self.session.id, self.record.trial.number)?;
         Ok(())
     }
 

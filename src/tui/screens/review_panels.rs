@@ -6,13 +6,14 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
-
 use strum::IntoEnumIterator;
 
 use crate::analysis::change::MUSCLE_BANDS;
-use crate::analysis::quality::Zero;
-use crate::analysis::{BANDS, ChannelResult, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord};
-use crate::report::bands::{self, Column, Shift};
+use crate::analysis::{
+    BANDS, ChannelResult, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord, Zero,
+};
+use crate::document::Shift;
+use crate::report::bands::{self, Column};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelInfo, ChannelKind, channel_title, stats};
 use crate::store::{Extent, Label, label_at};
@@ -22,6 +23,7 @@ use crate::tui::widgets::{gauges, section, wrapped};
 
 /// The room left of the time axis, for names and scales.
 pub(crate) const GUTTER: u16 = 9;
+/// It fills the bars. EMG stays under it.
 const HIGHEST_WCE_NATS: f64 = 3.0;
 
 /// One channel over the view, in the unit it is shown in.
@@ -32,11 +34,13 @@ pub(crate) struct Lane {
 
 impl Lane {
     pub(crate) fn new(info: &ChannelInfo, mut extents: Vec<Extent>, record: &TrialRecord, env: &Env) -> Self {
-        let ((unit, factor), shown_in) = (info.standard_unit(), env.lab.config.settings.force_unit);
+        let (unit, factor) = info.standard_unit();
+        let shown_in = env.lab.config.settings.force_unit;
         let is_force = info.kind == ChannelKind::Force;
-        let force = record.result.as_ref().and_then(|result| result.force.as_ref()).filter(|_| is_force);
-        let zero =
-            force.map_or(Zero::default(), |force| Zero { level: force.tare, inverted: force.inverted });
+        let zero = match record.result.as_ref().and_then(|result| result.force.as_ref()) {
+            Some(force) if is_force => Zero { level: force.tare, inverted: force.inverted },
+            _ => Zero::default(),
+        };
         let shown = |value: f64| shown_in.convert(zero.force(value * factor), unit);
         for extent in extents.iter_mut().flatten() {
             *extent = stats::extent([shown(extent.0), shown(extent.1)]).unwrap_or(*extent);
@@ -54,10 +58,11 @@ pub(crate) fn trace(frame: &mut Frame<'_>, area: Rect, lane: &Lane) {
     else {
         return frame.render_widget("no samples here", plot);
     };
+    // Three digits of the range.
     let decimals = (2.0 - (high - low).max(1e-3).log10().floor()).clamp(0.0, 4.0) as usize;
     let mut labels = vec![Line::default(); scale.height.max(2).into()];
-    (labels[0], labels[usize::from(scale.height.max(2)) - 1]) =
-        (format!("{high:.decimals$} ").into(), format!("{low:.decimals$} ").into());
+    labels[0] = format!("{high:.decimals$} ").into();
+    labels[usize::from(scale.height.max(2)) - 1] = format!("{low:.decimals$} ").into();
     frame.render_widget(Text::from(labels).right_aligned(), scale);
     let paint = |context: &mut canvas::Context<'_>| {
         for (column, extent) in lane.extents.iter().enumerate() {
@@ -98,7 +103,8 @@ pub(crate) fn strips(
     view: &Range<f64>,
     cursor_s: f64,
     labels: &[Label],
-    (windows, stride): (&[WindowRecord], u32),
+    windows: &[WindowRecord],
+    stride_s: u32,
 ) {
     let columns = usize::from(area.width - GUTTER - 1);
     let column_s = (view.end - view.start) / columns as f64;
@@ -111,7 +117,7 @@ pub(crate) fn strips(
         ])
     };
     let window_at =
-        |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride * stride);
+        |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride_s * stride_s);
     let model = |time_s: f64| match window_at(time_s)
         .and_then(|window| window.fatigue_probability)
         .map(MuscleState::of)
@@ -119,7 +125,8 @@ pub(crate) fn strips(
         Some(MuscleState::Unsure) => '?',
         state => state.map_or(' ', |state| letter(&state.to_string())),
     };
-    let (start, end) = (format!("{:.1} s ", view.start), format!(" {:.1} s", view.end));
+    let start = format!("{:.1} s ", view.start);
+    let end = format!(" {:.1} s", view.end);
     let mut axis: Vec<char> =
         format!("{start}{}{end}", "─".repeat(columns.saturating_sub(start.len() + end.len())))
             .chars()
@@ -138,21 +145,23 @@ pub(crate) fn strips(
 
 /// The second under the cursor, in words.
 pub(crate) fn reading(cursor_s: f64, labels: &[Label], window: Option<&WindowRecord>) -> String {
-    let parts = [
-        Some(format!("{cursor_s:.1} s")),
-        Some(
-            label_at(labels, cursor_s)
-                .map_or("no label".into(), |label| format!("{} ({})", label.run.label, label.origin)),
-        ),
-        window.and_then(|window| window.window.set_aside).map(|reason| format!("left out: {reason}")),
-        window
-            .and_then(|window| window.fatigue_probability)
-            .map(|p| format!("model {:.0} % fatigued", 100.0 * p)),
-        window
-            .filter(|window| window.window.is_measured())
-            .map(|window| format!("median {:.0} Hz", window.window.indices.mdf_hz)),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    let label = match label_at(labels, cursor_s) {
+        Some(label) => format!("{} ({})", label.run.label, label.origin),
+        None => "no label".into(),
+    };
+    let mut parts = vec![format!("{cursor_s:.1} s"), label];
+    if let Some(WindowRecord { window, fatigue_probability, .. }) = window {
+        if let Some(reason) = window.set_aside {
+            parts.push(format!("left out: {reason}"));
+        }
+        if let Some(probability) = fatigue_probability {
+            parts.push(format!("model {:.0} % fatigued", 100.0 * probability));
+        }
+        if window.is_measured() {
+            parts.push(format!("median {:.0} Hz", window.indices.mdf_hz));
+        }
+    }
+    parts.join(" · ")
 }
 
 pub(crate) fn bands(

@@ -5,12 +5,11 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Text};
 
+use crate::document::wrap;
 use crate::error::Result;
-use crate::plain_text::capitalised;
-use crate::report::text::wrap;
+use crate::plain_text::{capitalised, distinct};
 use crate::session::Request;
 use crate::store::SessionId;
-use crate::summary::distinct;
 use crate::tui::look::{ACCENT, PLAIN, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -31,7 +30,7 @@ impl Safety {
     }
 
     pub(crate) fn resuming(id: SessionId, env: &Env) -> Result<Self> {
-        let mut request = env.lab.resume_request(id)?;
+        let mut request = env.lab.recorder().resume_request(id)?;
         if let Some(rig) = env.demo_rig_named(&request.rig.name) {
             request.rig = rig;
         }
@@ -42,8 +41,8 @@ impl Safety {
     fn plan(&self) -> String {
         let legs = self.request.legs();
         let tests_of = |hand| {
-            let own = legs.iter().filter(|leg| leg.hand == hand);
-            own.map(|leg| leg.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
+            let of_the_hand = legs.iter().filter(|leg| leg.hand == hand);
+            of_the_hand.map(|leg| leg.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
         };
         match distinct(legs.iter().map(|leg| leg.hand))[..] {
             [first, second] if tests_of(first) == tests_of(second) => {

@@ -2,15 +2,21 @@
 
 use strum::IntoEnumIterator;
 
+use crate::document::Format;
 use crate::error::Result;
 use crate::export;
 use crate::output::{Destination, printer};
-use crate::report::{Depth, Format, Subject};
+use crate::report::{Depth, Subject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
 
-const ANONYMOUS: &str = "anonymous";
+#[derive(PartialEq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+enum Identity {
+    Named,
+    Anonymous,
+}
 
 fn save_report(subject: Subject, format: Format, env: &Env) -> Result<Next> {
     let (path, warnings) = subject.save_in(&env.folder, format, &env.lab)?;
@@ -50,7 +56,7 @@ pub(crate) fn menu(subject: Subject, env: &Env) -> Result<Menu> {
                 stem.clone(),
                 format.extension(),
                 move |env, anonymous, destination| {
-                    export::export(&env.lab, env.lab.record(id)?, format, anonymous, destination)
+                    export::export(&env.lab, env.lab.records().record(id)?, format, anonymous, destination)
                 },
             ))
         });
@@ -64,12 +70,12 @@ fn identity_form(
     extension: &'static str,
     write: impl Fn(&Env, bool, &Destination) -> Result<()> + 'static,
 ) -> Form<()> {
-    let field = Field::choice((), "Identity", ["named", ANONYMOUS])
+    let field = Field::choice((), "Identity", [Identity::Named, Identity::Anonymous])
         .hint("Anonymous leaves out names, codes, birth dates, true dates and free text.");
     Form::new("Save data", vec![field], move |values, env| {
-        let anonymous = values.text(()) == ANONYMOUS;
+        let anonymous = values.parsed(()) == Some(Identity::Anonymous);
         let destination =
-            Destination::unused(&env.folder, if anonymous { ANONYMOUS } else { &stem }, extension);
+            Destination::unused(&env.folder, if anonymous { "anonymous" } else { &stem }, extension);
         write(env, anonymous, &destination)?;
         Ok(Next::GoInstead(Route::Saved { path: destination.path, warnings: Vec::new() }))
     })
@@ -77,6 +83,6 @@ fn identity_form(
 
 pub(crate) fn table_form() -> Form<()> {
     identity_form("sessions".into(), "csv", |env, anonymous, destination| {
-        export::table::write(&env.lab, env.lab.store.search_patients("", true, None)?, anonymous, destination)
+        export::table::write(&env.lab, anonymous, destination)
     })
 }

@@ -6,10 +6,11 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Text;
 
 use crate::analysis::MovementResult;
+use crate::document::Chart;
 use crate::error::Result;
-use crate::report::{self, Chart, Depth, Subject, charts, details, findings};
+use crate::report::{Depth, Subject, charts, details, findings, headlines};
 use crate::session::{SessionRecord, TrialRecord};
-use crate::store::SessionId;
+use crate::store::{EventKind, SessionId};
 use crate::summary::{self, Summary};
 use crate::tui::look::PLAIN;
 use crate::tui::route::Route;
@@ -33,7 +34,7 @@ pub(crate) struct SessionScreen {
 impl SessionScreen {
     /// It opens on the trial that the findings are about.
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
-        let record = env.lab.record(id)?;
+        let record = env.lab.records().record(id)?;
         let movements = summary::counted(&record).find(|(_, result)| result.movement.is_some());
         let lead = summary::lead_hold(summary::counted(&record)).or(movements);
         let number = lead.map_or(record.trials.len(), |(trial, _)| trial.number);
@@ -41,7 +42,7 @@ impl SessionScreen {
             cursor: Cursor::at(number.saturating_sub(1)),
             scroll: Scroll::default(),
             summary: Summary::of(&record),
-            can_resume: env.lab.resumption_point(&record)?.is_some(),
+            can_resume: env.lab.recorder().resumption_point(&record)?.is_some(),
             record,
             charts: Vec::new(),
             insists_on_charts: false,
@@ -73,20 +74,19 @@ impl SessionScreen {
     fn words(&self, width: u16, env: &Env) -> Text<'static> {
         let mut points =
             findings::of_session(&self.record, &self.summary, env.lab.config.settings.force_unit);
-        points.extend(
-            details::events(&self.record.events).into_iter().filter(|event| event.starts_with("Note")),
-        );
+        points
+            .extend(details::events(self.record.events.iter().filter(|event| event.kind == EventKind::Note)));
         let mut text = bullets(&points, width);
-        let Some(result) = self.selected().and_then(|own| own.result.as_ref()).filter(|_| env.shows_details)
-        else {
+        if !env.shows_details {
             return text;
-        };
+        }
+        let Some(result) = self.selected().and_then(|recorded| recorded.result.as_ref()) else { return text };
         let table = match &result.movement {
             Some(movement) => details::confusion(&movement.classes, &movement.confusion),
             None => details::muscles(result),
         };
         if !table.rows.is_empty() {
-            let mut technical = Text::from(report::text::table(&table, width.into()));
+            let mut technical = Text::from(crate::document::text::table(&table, width.into()));
             technical.extend(text);
             text = technical;
         }
@@ -96,7 +96,7 @@ impl SessionScreen {
 
 impl Screen for SessionScreen {
     fn title(&self) -> String {
-        findings::session_title(&self.record.session)
+        headlines::session_title(&self.record.session)
     }
 
     fn status(&self) -> String {
@@ -158,7 +158,7 @@ impl Screen for SessionScreen {
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next> {
         let session = self.record.session.id;
-        let trial = self.selected().map(|own| &own.trial);
+        let trial = self.selected().map(|recorded| &recorded.trial);
         let route = match (key.code, trial) {
             (KeyCode::Enter, Some(trial)) if trial.task.is_typed() => {
                 return Ok(Next::Say(
@@ -168,7 +168,7 @@ impl Screen for SessionScreen {
             (KeyCode::Enter, Some(trial)) => Route::Review { session, trial: trial.number },
             (KeyCode::Char('r'), _) => Route::Report(Subject::Session(session)),
             (KeyCode::Char('o'), _) => {
-                let patient = env.lab.store.patient(&self.record.session.patient)?.id;
+                let patient = env.lab.patients().by_code(&self.record.session.patient)?.id;
                 Route::Report(Subject::Visit {
                     patient,
                     day: Some(self.record.session.day()),

@@ -45,8 +45,7 @@ pub(crate) fn form(settings: &Settings) -> Form<Setting> {
             .hint("The signal check fails above this."),
     ];
     Form::new("The clinic's settings", fields, |values, env| {
-        let config = &env.lab.config;
-        config.save_settings(&entered(values, &config.settings)?, &env.lab.store)?;
+        env.lab.save_settings(&entered(values, &env.lab.config.settings)?)?;
         Ok(Next::BackReconfigured)
     })
 }

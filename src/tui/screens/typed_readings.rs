@@ -5,9 +5,10 @@ use strum::IntoEnumIterator;
 use crate::analysis::Grasp;
 use crate::error::{Error, Result};
 use crate::formats::typed;
+use crate::lab::Readings;
 use crate::protocol::Hand;
 use crate::report::{Depth, Subject};
-use crate::session::{Readings, hands_in_order};
+use crate::session::hands_in_order;
 use crate::signal::ForceUnit;
 use crate::store::{Patient, Side};
 use crate::tui::route::Route;
@@ -24,7 +25,7 @@ pub(crate) enum Entry {
 
 /// The unit and the handle start as they were for this patient's last readings.
 pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
-    let history = env.lab.history(patient.id)?;
+    let history = env.lab.records().history(patient.id)?;
     let last = history.iter().map(|record| &record.setup).rfind(|setup| setup.dial_unit.is_some());
     let unit =
         last.and_then(|setup| setup.dial_unit).unwrap_or(env.lab.config.settings.force_unit.of_a_dial());
@@ -60,7 +61,7 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
         if sets.is_empty() {
             return Err(Error::Refused("type at least one reading".into()));
         }
-        env.lab.add_readings(&sets)?;
+        env.lab.importer().add_readings(&sets)?;
         Ok(Next::GoInstead(Route::Report(Subject::Visit {
             patient: patient.id,
             day: Some(day),

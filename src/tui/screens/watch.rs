@@ -64,8 +64,10 @@ impl Screen for Watch {
 
     /// It stays with one session until that ends, even if a newer one starts.
     fn tick(&mut self, env: &Env) -> Result<Next> {
-        self.snapshot =
-            env.lab.live_snapshot(self.snapshot.as_ref().map(|snapshot| snapshot.session).or(self.wanted))?;
+        self.snapshot = env
+            .lab
+            .recorder()
+            .live_snapshot(self.snapshot.as_ref().map(|snapshot| snapshot.session).or(self.wanted))?;
         Ok(Next::Stay)
     }
 
@@ -96,8 +98,12 @@ impl Screen for Watch {
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
         self.scroll.steer(key.code);
-        self.patient_view ^= key.code == KeyCode::Char('v');
-        Ok(if matches!(key.code, KeyCode::Esc | KeyCode::Char('q')) { Next::Back } else { Next::Stay })
+        match key.code {
+            KeyCode::Char('v') => self.patient_view = !self.patient_view,
+            KeyCode::Esc | KeyCode::Char('q') => return Ok(Next::Back),
+            _ => {}
+        }
+        Ok(Next::Stay)
     }
 }
 

@@ -12,7 +12,7 @@ use super::app::App;
 use super::screen::Screen;
 use super::*;
 use crate::config::Rig;
-use crate::session::Lab;
+use crate::lab::Lab;
 
 pub(crate) struct Driver {
     pub app: App,
@@ -50,13 +50,13 @@ impl Driver {
         static DEMO: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| {
             let folder = tempfile::tempdir().unwrap();
             let lab = Lab::open(&folder.path().join("demo.db")).unwrap();
-            lab.seed_demo("2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap();
-            std::fs::read(lab.backup(None).unwrap()).unwrap()
+            crate::lab::demo::seed(&lab, "2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap();
+            std::fs::read(lab.care().backup(None).unwrap()).unwrap()
         });
         Self::with(|lab| {
-            let copy = lab.store.path().with_file_name("demo.db");
+            let copy = lab.database().with_file_name("demo.db");
             std::fs::write(&copy, &*DEMO).unwrap();
-            lab.merge(&copy).unwrap();
+            lab.care().merge(&copy).unwrap();
             std::fs::remove_file(copy).unwrap();
         })
     }

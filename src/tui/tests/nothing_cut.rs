@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::Driver;
 use crate::config::Rig;
 use crate::device::emulator::Fault;
+use crate::lab::rehearsed::rehearse;
 use crate::protocol::Hand;
 use crate::report::{Depth, Subject};
-use crate::session::rehearsed::rehearse;
 use crate::session::{Request, VisitPlan};
 use crate::store::{Patient, PatientDetails, SessionId, Sex, Side};
 use crate::tui::screen::{Next, Screen};
@@ -77,7 +77,7 @@ fn long_named(driver: &Driver) -> Patient {
             .into(),
         ..PatientDetails::default()
     };
-    driver.app.env.lab.store.add_patient(&details).unwrap()
+    driver.app.env.lab.patients().add(&details).unwrap()
 }
 
 fn long_named_rig() -> Rig {
@@ -99,7 +99,7 @@ fn the_check_notices_a_line_that_is_cut() {
 fn every_protocol_live_and_afterwards() {
     let mut driver = Driver::with(|_| {});
     let patient = long_named(&driver);
-    let (mut protocols, _) = driver.app.env.lab.offered_protocols();
+    let (mut protocols, _) = driver.app.env.lab.recorder().offered_protocols();
     // Its hour of rest would show nothing new.
     protocols.retain(|protocol| !protocol.title.ends_with("with recovery"));
     protocols.dedup_by(|one, other| one.name == other.name);
@@ -113,7 +113,7 @@ fn every_protocol_live_and_afterwards() {
         for snapshot in snapshots {
             assert_whole(&mut driver, Box::new(Still(snapshot, Scroll::default())));
         }
-        let last_trial = driver.app.env.lab.store.trials(id).unwrap().len();
+        let last_trial = driver.app.env.lab.store().trials(id).unwrap().len();
         for route in [
             Route::Safety(Box::new(request.clone())),
             Route::Placement(Box::new(request), None),
@@ -145,7 +145,8 @@ fn every_protocol_live_and_afterwards() {
 fn every_list_form_and_menu() {
     let mut driver = Driver::with(|lab| drop(lab.config.save_rig(&long_named_rig())));
     let patient = long_named(&driver);
-    let everything = VisitPlan::of_all(&driver.app.env.lab.offered_protocols().0, &[Hand::Right, Hand::Left]);
+    let everything =
+        VisitPlan::of_all(&driver.app.env.lab.recorder().offered_protocols().0, &[Hand::Right, Hand::Left]);
     let request = Request::of_visit(patient.clone(), &everything, long_named_rig()).unwrap();
     let path = "/home/physiotherapy/department records/hand therapy/outpatients/winter/reports/awaiting signature/visit.pdf";
     for route in [

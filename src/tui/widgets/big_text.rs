@@ -25,27 +25,36 @@ const GLYPHS: [(char, u64, u16); 39] = [
 /// As large as fits. Text in another script is shown in ordinary letters, spaced out.
 pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, text: &str, style: Style) {
     let text = text.to_uppercase();
-    let glyphs: Option<Vec<_>> =
-        text.chars().map(|letter| GLYPHS.iter().find(|glyph| glyph.0 == letter)).collect();
-    let width = glyphs.iter().flatten().map(|glyph| glyph.2 + 1).sum::<u16>().max(1);
-    let lines: Vec<String> = match glyphs.filter(|_| width <= area.width + 1 && area.height >= HEIGHT) {
-        Some(glyphs) => {
-            let tall = (area.height / HEIGHT).min((area.width / width).max(1));
-            let wide = (area.width / width).clamp(1, 2 * tall);
-            let pixel = |bits: u64, row: u16, column: u16| {
-                column > 0 && bits >> (8 * (HEIGHT - 1 - row) + column - 1) & 1 == 1
-            };
-            let line = |row: u16| {
-                let pixels = glyphs.iter().flat_map(|&&(_, bits, width)| {
-                    (0..=width).rev().map(move |column| pixel(bits, row / tall, column))
-                });
-                pixels.flat_map(|lit| std::iter::repeat_n(if lit { '█' } else { ' ' }, wide.into())).collect()
-            };
-            (0..HEIGHT * tall).map(line).collect()
-        }
-        None => vec![text.chars().flat_map(|letter| [letter, ' ']).collect()],
-    };
+    let spaced_out = || vec![text.chars().flat_map(|letter| [letter, ' ']).collect()];
+    let lines = large_lines(&text, area).unwrap_or_else(spaced_out);
     let top = area.height.saturating_sub(lines.len() as u16) / 2;
     let text = Text::from_iter(lines.into_iter().map(Line::from)).style(style).centered();
     frame.render_widget(text, Rect { y: area.y + top, height: area.height - top, ..area });
+}
+
+/// `None` if a letter has no glyph, or they do not fit.
+fn large_lines(text: &str, area: Rect) -> Option<Vec<String>> {
+    let mut glyphs = Vec::new();
+    for letter in text.chars() {
+        glyphs.push(*GLYPHS.iter().find(|&&(drawn, ..)| drawn == letter)?);
+    }
+    let width = glyphs.iter().map(|&(_, _, width)| width + 1).sum::<u16>().max(1);
+    if width > area.width + 1 || area.height < HEIGHT {
+        return None;
+    }
+    let rows_per_dot = (area.height / HEIGHT).min((area.width / width).max(1));
+    let cells_per_dot = (area.width / width).clamp(1, 2 * rows_per_dot);
+    let mut lines = Vec::new();
+    for row in 0..HEIGHT {
+        let mut line = String::new();
+        for &(_, rows, width) in &glyphs {
+            // The added low bit is the space after the letter.
+            let dots = (rows >> (8 * (HEIGHT - 1 - row)) & 0xFF) << 1;
+            for bit in (0..=width).rev() {
+                line += &if dots >> bit & 1 == 1 { "█" } else { " " }.repeat(cells_per_dot.into());
+            }
+        }
+        lines.extend(vec![line; rows_per_dot.into()]);
+    }
+    Some(lines)
 }

@@ -10,10 +10,10 @@ use ratatui::text::{Line, Span, Text};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Scroll, TextInput, wrapped};
+use crate::document::wrap;
 use crate::error::{Error, Result};
 use crate::formats::typed;
-use crate::plain_text::as_sentence;
-use crate::report::text::wrap;
+use crate::plain_text::{as_sentence, or_empty};
 use crate::tui::look::{BAD, SELECTED, STRONG};
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
@@ -42,7 +42,7 @@ impl<Name> Field<Name> {
 
     /// A text that starts empty if there is no value.
     pub(crate) fn optional_text(name: Name, label: impl Into<String>, value: Option<impl ToString>) -> Self {
-        Self::text(name, label, value.map_or(String::new(), |value| value.to_string()))
+        Self::text(name, label, or_empty(value))
     }
 
     pub(crate) fn choice(name: Name, label: &str, options: impl IntoIterator<Item = impl ToString>) -> Self {

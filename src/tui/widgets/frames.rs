@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{Block, Borders, Clear, Padding};
 
 use super::Scroll;
-use crate::report::text::wrap;
+use crate::document::wrap;
 
 const POPUP_TEXT_WIDTH: u16 = 72;
 const LEAST_POPUP_TEXT_WIDTH: usize = 30;

@@ -16,20 +16,15 @@ const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇'
 /// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap, and `NaN` a blank.
 pub(crate) fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
     let line = |row: u16| {
-        let below = f64::from(rows - 1 - row);
-        let cell = |share: &Option<f64>| match share {
-            Some(share) if share.is_nan() => ' ',
-            Some(share) => {
-                EIGHTHS[(((share * f64::from(rows) - below) * 8.0).round() as usize)
-                    .clamp((below == 0.0).into(), 8)]
+        let rows_below = rows - 1 - row;
+        let is_bottom = rows_below == 0;
+        let cell = |share: &Option<f64>| match *share {
+            None if is_bottom => 'x',
+            Some(share) if !share.is_nan() => {
+                let eighths = (8.0 * (share * f64::from(rows) - f64::from(rows_below))).round() as usize;
+                EIGHTHS[eighths.clamp(usize::from(is_bottom), 8)]
             }
-            None => {
-                if below == 0.0 {
-                    'x'
-                } else {
-                    ' '
-                }
-            }
+            _ => ' ',
         };
         Line::from(shares.iter().map(cell).collect::<String>())
     };

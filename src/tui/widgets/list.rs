@@ -7,8 +7,8 @@ use ratatui::text::Text;
 use ratatui::widgets::{self, Row, TableState};
 
 use super::wrapped;
-use crate::report::Table;
-use crate::report::text::{COLUMN_GAP, column_widths};
+use crate::document::Table;
+use crate::document::text::{COLUMN_GAP, column_widths};
 use crate::tui::look::{SELECTED, STRONG};
 
 const POINTER: &str = "▸ ";

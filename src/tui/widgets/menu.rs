@@ -5,8 +5,8 @@ use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 
 use super::Cursor;
+use crate::document::Table;
 use crate::error::Result;
-use crate::report::Table;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 

@@ -8,11 +8,14 @@ use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{self, Axis, Dataset, GraphType};
 
 use super::{section, wrapped};
-use crate::report::{Chart, Mark, Series};
+use crate::document::{Chart, Mark, Series, XAxis};
 use crate::tui::look::{SERIES, STRONG};
 
 /// Each series ends in its own mark, so that the legend works without colour.
 const TAGS: [char; 6] = ['*', 'o', '+', 'x', '#', '@'];
+
+/// Two fit across 80 columns.
+const NARROWEST: u16 = 38;
 
 fn tag(index: usize, series: &Series) -> char {
     match series.mark {
@@ -49,6 +52,19 @@ fn draw_legend(frame: &mut Frame<'_>, area: Rect, entries: Vec<Span<'static>>) -
     rest
 }
 
+/// A dot in every other column along a stroke.
+fn dotted(stroke: &[(f64, f64)], x: &crate::document::Axis, columns: u16) -> Vec<(f64, f64)> {
+    let mut dots = Vec::new();
+    for (&(from_x, from_y), &(to_x, to_y)) in stroke.iter().zip(&stroke[1..]) {
+        let count = (x.share(to_x) - x.share(from_x)) * f64::from(columns) / 2.0;
+        for dot in 0..=count as usize {
+            let share = dot as f64 / count.max(1.0);
+            dots.push((from_x + share * (to_x - from_x), from_y + share * (to_y - from_y)));
+        }
+    }
+    dots
+}
+
 pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
     let is_tagged = chart.series.iter().filter(|series| series.mark != Mark::Guide).count() > 1;
     let mut legend = Vec::new();
@@ -63,34 +79,20 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
     if !chart.has_points() {
         return frame.render_widget(Line::from("nothing to show yet"), inner);
     }
-    let (x, y) = chart.axes(if chart.x_is_date { 1 } else { 12 }, 8);
-    let dotted = |stroke: &[(f64, f64)]| -> Vec<(f64, f64)> {
-        let along = |pair: &[(f64, f64)], share: f64| {
-            (pair[0].0 + share * (pair[1].0 - pair[0].0), pair[0].1 + share * (pair[1].1 - pair[0].1))
-        };
-        let dots =
-            |pair: &[(f64, f64)]| (x.share(pair[1].0) - x.share(pair[0].0)) * f64::from(inner.width) / 2.0;
-        stroke
-            .windows(2)
-            .flat_map(|pair| {
-                (0..=dots(pair) as usize).map(move |dot| along(pair, dot as f64 / dots(pair).max(1.0)))
-            })
-            .collect()
-    };
-    let guides: Vec<_> = chart
-        .series
-        .iter()
-        .filter(|series| series.mark == Mark::Guide)
-        .flat_map(|series| series.strokes().flat_map(dotted))
-        .collect();
+    let (x, y) = chart.axes(if chart.x_axis == XAxis::Days { 1 } else { 12 }, 8);
+    let guide_strokes =
+        chart.series.iter().filter(|series| series.mark == Mark::Guide).flat_map(Series::strokes);
+    let guides: Vec<(f64, f64)> = guide_strokes.flat_map(|stroke| dotted(stroke, &x, inner.width)).collect();
     let mut datasets = vec![Dataset::default().marker(Marker::Braille).data(&guides)];
     for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| series.mark != Mark::Guide) {
         let base = || Dataset::default().style(style(index, series));
-        let joined =
-            series.strokes().filter(|_| !matches!(series.mark, Mark::Scatter | Mark::Flags | Mark::Rings));
-        datasets.extend(
-            joined.map(|stroke| base().marker(Marker::Braille).graph_type(GraphType::Line).data(stroke)),
-        );
+        if !matches!(series.mark, Mark::Scatter | Mark::Flags | Mark::Rings) {
+            datasets.extend(
+                series
+                    .strokes()
+                    .map(|stroke| base().marker(Marker::Braille).graph_type(GraphType::Line).data(stroke)),
+            );
+        }
         let tagged = match series.strokes().last() {
             Some(_) if series.mark != Mark::Line => &series.points[..],
             Some(last) if is_tagged => &last[last.len() - 1..],
@@ -105,7 +107,7 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
             .map(|(first, last)| [first.1.clone(), format!("{}{unit}", last.1)]);
         Axis::default().bounds(bounds).labels(ends.unwrap_or_default())
     };
-    let x_axis = axis(&x.ticks, [x.low, x.high], if chart.x_label == "seconds" { " s" } else { "" })
+    let x_axis = axis(&x.ticks, [x.low, x.high], if chart.x_axis == XAxis::Seconds { " s" } else { "" })
         .labels_alignment(ratatui::layout::Alignment::Right);
     frame.render_widget(
         widgets::Chart::new(datasets).x_axis(x_axis).y_axis(axis(&y.ticks, [y.low, y.high], "")),
@@ -115,9 +117,10 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
 
 /// Side by side, as many as have room.
 pub(crate) fn draw_row(frame: &mut Frame<'_>, area: Rect, charts: &[Chart]) {
-    let count = charts.len().min(usize::from(area.width / 38)) as u16;
+    let count = charts.len().min(usize::from(area.width / NARROWEST)) as u16;
     for (index, chart) in (0..count).zip(charts) {
-        let (left, right) = (area.width * index / count, area.width * (index + 1) / count);
+        let left = area.width * index / count;
+        let right = area.width * (index + 1) / count;
         draw(frame, Rect { x: area.x + left, width: right - left, ..area }, chart);
     }
 }

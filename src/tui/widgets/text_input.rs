@@ -85,7 +85,9 @@ mod tests {
             KeyCode::Char('g'),
             KeyCode::Left,
         ];
-        keys.into_iter().for_each(|key| assert!(input.edit(key.into())));
+        for key in keys {
+            assert!(input.edit(key.into()));
+        }
         assert_eq!(input.with_cursor(), "Zoë N_g");
         input.edit(KeyEvent::new(KeyCode::Char('u'), KeyModifiers::CONTROL));
         assert_eq!(input.text(), "");

@@ -9,9 +9,9 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::text::Text;
 
 use crate::error::Result;
+use crate::lab::Lab;
 use crate::plain_text::{as_sentence, capitalised};
 use crate::progress::Progress;
-use crate::session::Lab;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 
 pub(crate) struct Working {
@@ -27,7 +27,8 @@ impl Working {
         env: &Env,
         work: impl FnOnce(&Lab, &Progress) -> Result<String> + Send + 'static,
     ) -> Self {
-        let (progress, database) = (Progress::default(), env.lab.store.path().to_owned());
+        let progress = Progress::default();
+        let database = env.lab.database().to_owned();
         let reported = progress.clone();
         Self { title, progress, thread: Some(thread::spawn(move || work(&Lab::open(&database)?, &reported))) }
     }
@@ -55,7 +56,8 @@ impl Screen for Working {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
-        let (area, stage) = (area.inner(Margin::new(1, 1)), self.progress.stage());
+        let area = area.inner(Margin::new(1, 1));
+        let stage = self.progress.stage();
         let filled = usize::from(area.width) * stage.done.min(stage.total) / stage.total.max(1);
         let bar = "█".repeat(filled) + &"░".repeat(usize::from(area.width) - filled);
         frame.render_widget(

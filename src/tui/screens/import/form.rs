@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use crate::formats::ReadOptions;
 use crate::formats::typed::DateOrder;
+use crate::lab::{Batch, FileOutcome, Outcome};
 use crate::plain_text::as_sentence;
 use crate::protocol::Hand;
-use crate::session::{Batch, FileOutcome, Outcome};
 use crate::store::Patient;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Working};
@@ -67,7 +67,7 @@ pub(crate) fn form(
         };
         let paths = [path.clone()];
         Next::replace(Working::start("Importing", env, move |lab, progress| {
-            Ok(summary(&lab.import_files(&paths, &batch, progress)?))
+            Ok(summary(&lab.importer().import_files(&paths, &batch, progress)?))
         }))
     });
     form.introduced(introduction)

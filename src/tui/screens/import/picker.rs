@@ -6,9 +6,9 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::Table;
 use crate::error::Result;
 use crate::formats::reading_list;
-use crate::report::Table;
 use crate::store::Patient;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};

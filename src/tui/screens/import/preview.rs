@@ -6,9 +6,10 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use crate::document::{Chart, Mark, Series, XAxis};
 use crate::error::{Error, Result};
 use crate::formats::{self, Draft, DraftChannel, ReadOptions};
-use crate::report::{Chart, Mark, Series, details};
+use crate::report::details;
 use crate::signal::{ChannelKind, stats};
 use crate::store::Patient;
 use crate::tui::look::PLAIN;
@@ -60,17 +61,15 @@ impl Preview {
 fn outline(channel: &DraftChannel) -> Chart {
     let stride = channel.samples.len().div_ceil(POINTS).max(1);
     let extremes = |(index, stretch): (usize, &[f64])| {
-        let (at, (low, high)) = (
-            (index * stride) as f64 / channel.rate_hz.unwrap_or(1.0),
-            stats::extent(stretch.iter().copied()).unwrap_or((f64::NAN, f64::NAN)),
-        );
+        let at = (index * stride) as f64 / channel.rate_hz.unwrap_or(1.0);
+        let (low, high) = stats::extent(stretch.iter().copied()).unwrap_or((f64::NAN, f64::NAN));
         [(at, low), (at, high)]
     };
     let series =
         Series::new("", Mark::Line, channel.samples.chunks(stride).enumerate().flat_map(extremes).collect());
     Chart::new(
         channel.name.clone(),
-        if channel.rate_hz.is_some() { "seconds" } else { "samples" },
+        if channel.rate_hz.is_some() { XAxis::Seconds } else { XAxis::Labelled("samples".into()) },
         vec![series],
     )
 }

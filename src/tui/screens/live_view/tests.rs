@@ -4,7 +4,7 @@ use super::*;
 use crate::device::emulator::{Fault, Person};
 use crate::error::Result;
 use crate::protocol::Hand;
-use crate::session::demo::Rehearsal;
+use crate::session::Rehearsal;
 use crate::tui::screen::{Keys, Next, Screen};
 use crate::tui::tests::Driver;
 

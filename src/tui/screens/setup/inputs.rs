@@ -9,24 +9,32 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use crate::analysis::quality::Limits;
 use crate::config::Rig;
 use crate::device::{DeviceKind, Settings};
+use crate::document::Table;
 use crate::error::{Error, Result};
-use crate::report::Table;
 use crate::session::Preview;
-use crate::signal::{ChannelInfo, ChannelKind, Unit};
+use crate::signal::{ChannelInfo, ChannelKind, MUSCLES, Unit};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::screens::board_view;
 use crate::tui::widgets::{Cursor, gauges, wrapped};
 
-const UNUSED: &str = "unused";
 const ACTIVITY_CELLS: usize = 30;
-const FORCE: &str = "force";
+
+/// What is plugged into an input.
+#[derive(Clone, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+enum Role {
+    Unused,
+    Force,
+    #[strum(to_string = "{0}")]
+    Muscle(String),
+}
 
 pub(crate) struct Inputs {
     rig: Rig,
     preview: Preview,
-    /// Per input: unused, force, or a muscle. Empty until the board has answered.
-    roles: Vec<String>,
+    /// One for each input. Empty until the board has answered.
+    roles: Vec<Role>,
     cursor: Cursor,
 }
 
@@ -50,31 +58,42 @@ impl Inputs {
 
     fn cycle(&mut self, step: isize) {
         let Some(&info) = self.infos().get(self.cursor.index) else { return };
-        let is_cyton = self.rig.device == DeviceKind::Cyton;
-        let mut choices = vec![UNUSED];
         // A Cyton's amplifiers take only EMG, and its analog pin only force.
-        if self.rig.force_port.is_none() && (!is_cyton || info.kind == ChannelKind::Force) {
-            choices.push(FORCE);
+        let can_take = |kind| self.rig.device != DeviceKind::Cyton || info.kind == kind;
+        let mut choices = vec![Role::Unused];
+        if self.rig.force_port.is_none() && can_take(ChannelKind::Force) {
+            choices.push(Role::Force);
         }
-        choices.extend(
-            crate::signal::MUSCLES.into_iter().filter(|_| !is_cyton || info.kind == ChannelKind::Emg),
-        );
-        let current = choices.iter().position(|choice| *choice == self.roles[self.cursor.index]).unwrap_or(0);
-        self.roles[self.cursor.index] =
-            choices[(current as isize + step).rem_euclid(choices.len() as isize) as usize].into();
+        if can_take(ChannelKind::Emg) {
+            choices.extend(MUSCLES.map(|muscle| Role::Muscle(muscle.into())));
+        }
+        let role = &mut self.roles[self.cursor.index];
+        let current = choices.iter().position(|choice| choice == role).unwrap_or(0);
+        *role = choices.swap_remove((current as isize + step).rem_euclid(choices.len() as isize) as usize);
+    }
+
+    /// A board that names its own inputs has them assigned from the start.
+    fn stated_role(&self, info: &ChannelInfo) -> Role {
+        match info.kind {
+            ChannelKind::Force if self.rig.force_port.is_none() && self.rig.device == DeviceKind::Native => {
+                Role::Force
+            }
+            ChannelKind::Emg if info.muscle().parse::<u32>().is_err() => Role::Muscle(info.muscle().into()),
+            _ => Role::Unused,
+        }
     }
 
     fn channel_names(&self) -> Result<Vec<String>> {
-        let used: Vec<&String> = self.roles.iter().filter(|role| *role != UNUSED).collect();
+        let used: Vec<&Role> = self.roles.iter().filter(|role| **role != Role::Unused).collect();
         if used.is_empty() || used.iter().enumerate().any(|(index, role)| used[..index].contains(role)) {
             return Err(Error::Refused("assign at least one input, and no muscle or force twice".into()));
         }
-        let name = |(role, info): (&String, &ChannelInfo)| {
+        let name = |(role, info): (&Role, &ChannelInfo)| {
             let unit = |kind| if info.unit.suits(kind) { info.unit } else { Unit::Counts };
-            match role.as_str() {
-                UNUSED => "-".into(),
-                FORCE => format!("force_{}", unit(ChannelKind::Force)),
-                muscle => format!("emg_{muscle}_{}", unit(ChannelKind::Emg)),
+            match role {
+                Role::Unused => "-".into(),
+                Role::Force => format!("force_{}", unit(ChannelKind::Force)),
+                Role::Muscle(muscle) => format!("emg_{muscle}_{}", unit(ChannelKind::Emg)),
             }
         };
         let mut names: Vec<String> = self.roles.iter().zip(self.infos()).map(name).collect();
@@ -90,9 +109,10 @@ impl Screen for Inputs {
     }
 
     fn keys(&self) -> Keys {
-        match self.roles.is_empty() {
-            true => vec![("Enter", "try again"), ("Esc", "back")],
-            false => vec![("↑↓", "input"), ("←→", "assign"), ("Enter", "go on"), ("Esc", "back")],
+        if self.roles.is_empty() {
+            vec![("Enter", "try again"), ("Esc", "back")]
+        } else {
+            vec![("↑↓", "input"), ("←→", "assign"), ("Enter", "go on"), ("Esc", "back")]
         }
     }
 
@@ -100,23 +120,16 @@ impl Screen for Inputs {
         Some(Duration::from_millis(100))
     }
 
-    /// A board that names its own inputs has them assigned from the start.
     fn tick(&mut self, _: &Env) -> Result<Next> {
         self.preview.refresh();
         if self.roles.is_empty() {
-            let own = |info: &&ChannelInfo| match info.muscle() {
-                _ if info.kind == ChannelKind::Force && self.rig.force_port.is_some() => UNUSED.into(),
-                _ if info.kind == ChannelKind::Force && self.rig.device == DeviceKind::Native => FORCE.into(),
-                muscle if info.kind == ChannelKind::Emg && muscle.parse::<u32>().is_err() => muscle.into(),
-                _ => UNUSED.into(),
-            };
-            self.roles = self.infos().iter().map(own).collect();
+            self.roles = self.infos().iter().map(|info| self.stated_role(info)).collect();
         }
         Ok(Next::Stay)
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let Some(link) = self.preview.link().filter(|_| self.preview.problem.is_none()) else {
+        let (Some(link), None) = (self.preview.link(), &self.preview.problem) else {
             return board_view::draw(frame, area, &self.preview, true, env);
         };
         let about = format!(
@@ -124,12 +137,13 @@ impl Screen for Inputs {
             board_view::describe(link),
             link.source().notes.join(" ")
         );
-        let (area, about) = (area.inner(Margin::new(1, 0)), wrapped(&about, area.width - 2));
+        let about = wrapped(&about, area.width - 2);
+        let area = area.inner(Margin::new(1, 0));
         let [text, list] =
             Layout::vertical([Constraint::Length(about.height() as u16 + 1), Constraint::Fill(1)])
                 .areas(area);
         frame.render_widget(about, text);
-        let row = |(input, role): (usize, &String)| {
+        let row = |(input, role): (usize, &Role)| {
             let (level, activity) = self.preview.monitor.activity(input, ACTIVITY_CELLS);
             vec![
                 (input + 1).to_string(),
@@ -160,7 +174,7 @@ impl Screen for Inputs {
             KeyCode::Enter if !self.roles.is_empty() => {
                 let rig = Rig { channels: self.channel_names()?, ..self.rig.clone() };
                 drop(self.preview.take_link());
-                return if rig.force_port.is_some() || self.roles.iter().any(|role| role == FORCE) {
+                return if rig.force_port.is_some() || self.roles.contains(&Role::Force) {
                     Ok(Next::GoInstead(Route::RigWeights(rig)))
                 } else {
                     Ok(Next::GoInstead(Route::RigSave(rig)))

@@ -14,6 +14,13 @@ pub(crate) enum Question {
     LeverArm,
 }
 
+#[derive(PartialEq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
+enum Switch {
+    Off,
+    On,
+}
+
 pub(crate) fn form(rig: Rig) -> Form<Question> {
     let fields = vec![
         Field::text(Question::Name, "Name", if rig.name.is_empty() { "bench" } else { &rig.name })
@@ -21,8 +28,8 @@ pub(crate) fn form(rig: Rig) -> Form<Question> {
         Field::choice(Question::Mains, "Mains (Hz)", [50, 60])
             .preset(rig.mains_hz.map(u8::from))
             .hint("50 in most of the world; 60 in much of the Americas."),
-        Field::choice(Question::Notch, "Mains filter", ["off", "on"])
-            .preset(rig.notch.then_some("on"))
+        Field::choice(Question::Notch, "Mains filter", [Switch::Off, Switch::On])
+            .preset(Some(if rig.notch { Switch::On } else { Switch::Off }))
             .hint("Best left off: hum is removed without it."),
         Field::optional_text(Question::LeverArm, "Lever arm (cm)", rig.lever_arm_cm)
             .hint("Only for a force cell that resists a turn of the forearm: its distance from the axis."),
@@ -35,7 +42,7 @@ pub(crate) fn form(rig: Rig) -> Form<Question> {
         let rig = Rig {
             name,
             mains_hz: values.parsed::<u8>(Question::Mains).and_then(|hz| Mains::try_from(hz).ok()),
-            notch: values.text(Question::Notch) == "on",
+            notch: values.parsed(Question::Notch) == Some(Switch::On),
             lever_arm_cm: values.number(Question::LeverArm)?,
             ..rig.clone()
         };

@@ -7,13 +7,14 @@ use ratatui::Frame;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
 
-use crate::analysis::quality::{Limits, Zero};
+use crate::analysis::Zero;
+use crate::analysis::quality::Limits;
 use crate::config::{Calibration, Rig, Weighing};
 use crate::device::{Effort, Settings};
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::plain_text::capitalised;
-use crate::session::Preview;
+use crate::session::{ForceGauge, Preview};
 use crate::signal::{NEWTONS_PER_KGF, Scale};
 use crate::tui::look::STRONG;
 use crate::tui::route::Route;
@@ -49,8 +50,13 @@ impl Weights {
 
     /// The last second, taken as the reading of this load.
     fn weigh(&self, load_n: f64) -> Option<Weighing> {
-        let gauge = self.preview.monitor.force(Zero::default()).filter(|_| self.preview.problem.is_none())?;
-        let readings: Vec<f64> = gauge.trace.iter().rev().take(20).flatten().map(|&raw| raw.into()).collect();
+        if self.preview.problem.is_some() {
+            return None;
+        }
+        let gauge = self.preview.monitor.force(Zero::default())?;
+        let steps_a_second = (1.0 / ForceGauge::STEP_S) as usize;
+        let readings: Vec<f64> =
+            gauge.trace.iter().rev().take(steps_a_second).flatten().map(|&raw| raw.into()).collect();
         Weighing::of(load_n, &readings)
     }
 }
@@ -85,16 +91,12 @@ impl Screen for Weights {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let area = area.inner(Margin::new(1, 1));
         let mut text = wrapped(INSTRUCTIONS, area.width);
-        let reading = self
-            .preview
-            .problem
-            .as_deref()
-            .map(capitalised)
-            .or(self.weigh(0.0).map(|now| format!("Reading now: {:.1}", now.reading)));
-        text.extend(wrapped(
-            &format!("\n{}", reading.unwrap_or("Waiting for a force reading...".into())),
-            area.width,
-        ));
+        let reading = match (&self.preview.problem, self.weigh(0.0)) {
+            (Some(problem), _) => capitalised(problem),
+            (None, Some(now)) => format!("Reading now: {:.1}", now.reading),
+            (None, None) => "Waiting for a force reading...".into(),
+        };
+        text.extend(wrapped(&format!("\n{reading}"), area.width));
         text.extend([
             Line::styled(format!("Load hanging now (kg): {}", self.typed.with_cursor()), STRONG),
             Line::default(),
@@ -114,10 +116,11 @@ impl Screen for Weights {
         match key.code {
             KeyCode::Esc => return Ok(Next::Back),
             KeyCode::Enter if self.typed.is_empty() => {
-                let fitted = (!self.points.is_empty())
-                    .then(|| Calibration::fit(&self.points, env.today))
-                    .transpose()?;
-                let calibration = fitted.or(self.rig.calibration.clone());
+                let calibration = if self.points.is_empty() {
+                    self.rig.calibration.clone()
+                } else {
+                    Some(Calibration::fit(&self.points, env.today)?)
+                };
                 return Ok(Next::GoInstead(Route::RigSave(Rig { calibration, ..self.rig.clone() })));
             }
             KeyCode::Enter => {
@@ -125,7 +128,9 @@ impl Screen for Weights {
                 self.points.push(weighing.ok_or(Error::Refused("there is no force reading yet".into()))?);
                 self.typed = TextInput::default();
             }
-            KeyCode::Backspace if self.typed.is_empty() => drop(self.points.pop()),
+            KeyCode::Backspace if self.typed.is_empty() => {
+                self.points.pop();
+            }
             _ => {
                 self.typed.edit(key);
             }

@@ -1,0 +1,82 @@
+//! A screened trial beside what was asked of it: whether the effort was valid, and whether force fatigued.
+
+use super::Task;
+use super::brief::Brief;
+use super::hold::{DROP_LINE, Hold, LONGEST_GAP_S};
+use super::opinion::tenths_down;
+use super::screening::Screened;
+
+/// A shorter grip says nothing about endurance, unless the protocol itself ended it.
+pub(super) const SHORTEST_TEST_S: f64 = 8.0;
+
+/// What a verdict is reached on.
+pub(crate) struct Case<'a> {
+    pub screened: &'a Screened,
+    pub brief: &'a Brief<'a>,
+    pub mvc: Option<f64>,
+}
+
+impl Case<'_> {
+    /// The main hold, unless force is withheld.
+    pub(crate) fn sound_hold(&self) -> Option<&Hold> {
+        self.screened.sound_force().and(self.screened.main_hold())
+    }
+
+    /// The main hold and the onset of its fatigue, if force says that it fatigued.
+    pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
+        let hold = self.sound_hold()?;
+        let is_one_valid_hold =
+            self.brief.task.is_a_hold() && self.screened.series.is_none() && self.shortfall().is_none();
+        let is_a_test = self.brief.is_guided() || hold.duration_s() >= SHORTEST_TEST_S;
+        // A zero that fell would look like a fall of force.
+        if !is_one_valid_hold || !is_a_test || self.zero_shift() < 0.0 {
+            return None;
+        }
+        Some((hold, hold.fatigue_onset_s?))
+    }
+
+    pub(super) fn zero_shift(&self) -> f64 {
+        self.screened.force.as_ref().map_or(0.0, |force| force.zero_shift)
+    }
+
+    /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
+    pub(crate) fn shortfall(&self) -> Option<String> {
+        if let Some(how) = self.brief.broken_off() {
+            // A free recording has no planned end, so only an effort that was cut short is spoilt.
+            let is_cut_off = self.screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
+            if *self.brief.task != Task::Free || is_cut_off {
+                return Some(format!("it was {how} before its end"));
+            }
+        }
+        if let Some(hold) = self.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
+            return Some(format!(
+                "force is missing for {:.1} s of it",
+                tenths_down(hold.longest_gap_s) + 0.1
+            ));
+        }
+        if !matches!(self.brief.task, Task::Hold { target_share: Some(_), .. }) {
+            return None;
+        }
+        match (self.brief.task.target(), self.sound_hold()) {
+            (None, _) => Some("there was no maximal grip to set its target by".into()),
+            (Some(_), None) => Some("force does not show that its target was reached".into()),
+            (Some(target), Some(hold)) if hold.reference.is_none() => Some(format!(
+                "it never reached its target: its best second was {:.0} % of it, and {:.0} % is needed",
+                (100.0 * hold.best_second / target).floor(),
+                100.0 * DROP_LINE
+            )),
+            (Some(_), Some(_)) => None,
+        }
+    }
+
+    /// What a maximal hold reached, as a percentage of MVC, if that is too little.
+    pub(crate) fn half_hearted_pct(&self) -> Option<f64> {
+        if !matches!(self.brief.task, Task::Hold { target_share: None, .. }) {
+            return None;
+        }
+        let hold = self.sound_hold()?;
+        let reached = if hold.overshot { hold.best_second } else { hold.peak };
+        let share = reached / self.mvc?;
+        if share < DROP_LINE { Some((100.0 * share).floor()) } else { None }
+    }
+}

@@ -1,0 +1,70 @@
+//! Everything that an export may draw on, so that anonymising it once covers every format.
+
+use crate::error::{Error, Result};
+use crate::lab::Records;
+use crate::protocol::Hand;
+use crate::session::SessionRecord;
+use crate::signal::LazyChannel;
+use crate::summary::Summary;
+use crate::{ChannelInfo, ChannelKind, LabelRun};
+
+/// The hand or hands that a session tested; empty if that was not recorded.
+pub(super) fn hands(record: &SessionRecord) -> String {
+    let was_tested = |hand| record.trials.iter().any(|recorded| recorded.trial.hand == Some(hand));
+    match (was_tested(Hand::Left), was_tested(Hand::Right)) {
+        (true, true) => "both".into(),
+        (true, false) => Hand::Left.to_string(),
+        (false, true) => Hand::Right.to_string(),
+        (false, false) => String::new(),
+    }
+}
+
+pub(super) struct Contents<'a> {
+    pub record: SessionRecord,
+    pub summary: Summary,
+    /// Empty for the formats that carry no samples.
+    pub signals: Vec<TrialSignals<'a>>,
+    /// In an anonymous export, which of the patient's sessions it is. That takes the place of its number.
+    pub anonymous_visit: Option<usize>,
+}
+
+/// A trial's samples, with the labels in force.
+pub(super) struct TrialSignals<'a> {
+    pub number: usize,
+    pub hand: Option<Hand>,
+    pub channels: Vec<LazyChannel<'a>>,
+    pub labels: Vec<LabelRun>,
+}
+
+impl<'a> TrialSignals<'a> {
+    /// Those of the trials that have samples. Damage is found now, before anything is written.
+    pub(super) fn of_session(record: &SessionRecord, records: Records<'a>) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        for recorded in &record.trials {
+            let mut channels = Vec::new();
+            for channel in records.channels(recorded.trial.id)? {
+                channel.each_chunk(|_| {})?;
+                channels.push(LazyChannel::new(channel.info().clone(), channel));
+            }
+            all.push(Self {
+                number: recorded.trial.number,
+                hand: recorded.trial.hand,
+                channels,
+                labels: recorded.effective_labels(),
+            });
+        }
+        all.retain(|signals| signals.duration_s() > 0.0);
+        if all.is_empty() {
+            return Err(Error::Refused(format!("session {} has no samples to export", record.session.id)));
+        }
+        Ok(all)
+    }
+
+    pub(super) fn duration_s(&self) -> f64 {
+        self.channels.iter().map(LazyChannel::duration_s).fold(0.0, f64::max)
+    }
+
+    pub(super) fn emg(&self) -> impl Iterator<Item = &ChannelInfo> {
+        self.channels.iter().map(|channel| &channel.info).filter(|info| info.kind == ChannelKind::Emg)
+    }
+}

@@ -1,0 +1,53 @@
+//! A recording in a file, with everything about it settled. Its samples come a block at a time.
+
+use chrono::NaiveDateTime;
+
+use super::FileError;
+use super::long_table::LongTable;
+use crate::{ChannelInfo, LabelRun, Recording};
+pub(crate) struct Opened {
+    pub infos: Vec<ChannelInfo>,
+    pub labels: Vec<LabelRun>,
+    pub recorded_at: Option<NaiveDateTime>,
+    pub simulated: bool,
+    pub warnings: Vec<String>,
+    samples: Whereabouts,
+}
+
+enum Whereabouts {
+    /// By channel.
+    InMemory(Vec<Vec<f64>>),
+    InFile(LongTable),
+}
+
+impl Opened {
+    pub(crate) fn of(recording: Recording, warnings: Vec<String>) -> Self {
+        let Recording { channels, labels, recorded_at, simulated } = recording;
+        let (infos, samples) = channels.into_iter().map(|channel| (channel.info, channel.samples)).unzip();
+        Self { infos, labels, recorded_at, simulated, warnings, samples: Whereabouts::InMemory(samples) }
+    }
+
+    /// The same recording, with all of its samples from this table.
+    pub(super) fn continued_in(self, table: LongTable) -> Self {
+        Self { samples: Whereabouts::InFile(table), ..self }
+    }
+
+    /// Of each channel, gaps included.
+    pub(crate) fn sample_counts(&self) -> Vec<usize> {
+        match &self.samples {
+            Whereabouts::InMemory(channels) => channels.iter().map(Vec::len).collect(),
+            Whereabouts::InFile(table) => vec![table.sample_count(); self.infos.len()],
+        }
+    }
+
+    /// Passes on the next stretch of every channel, from first to last.
+    pub(crate) fn each_block<E: From<FileError>>(
+        &self,
+        mut take: impl FnMut(&[&[f64]]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match &self.samples {
+            Whereabouts::InMemory(channels) => take(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>()),
+            Whereabouts::InFile(table) => table.each_block(take),
+        }
+    }
+}

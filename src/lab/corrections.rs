@@ -1,0 +1,175 @@
+//! Corrections to a stored session. Any that can change a figure analyses the session again.
+
+use super::Config;
+use super::reassess::{Keep, Reassessor};
+use crate::analysis::{METHOD_VERSION, Method};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::protocol::Hand;
+use crate::session::WITH_ITS_SESSION;
+use crate::signal::LabelRun;
+use crate::store::{Event, EventKind, LabelOrigin, PatientId, Ratings, SessionId, Status, Store};
+
+/// What became of recomputing every session from an earlier method.
+#[derive(Debug, Default, serde::Serialize)]
+pub(crate) struct Recomputed {
+    pub recomputed: Vec<SessionId>,
+    /// Each session that could not be, with the cause.
+    pub failed: Vec<String>,
+}
+
+impl Recomputed {
+    pub(crate) fn sentence(&self) -> String {
+        match self.recomputed.len() {
+            0 if self.failed.is_empty() => "Every session already has the results of today's method.".into(),
+            1 => "Recomputed 1 session. Its earlier results are kept.".into(),
+            count => format!("Recomputed {count} sessions. Their earlier results are kept."),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Corrections<'a> {
+    pub(super) store: &'a Store,
+    pub(super) config: &'a Config,
+}
+
+impl Corrections<'_> {
+    fn reassess(&self, id: SessionId, method: Option<Method>) -> Result<()> {
+        Reassessor { store: self.store, config: self.config }.reassess(id, Keep::All, method)?;
+        Ok(self.store.audit_session(id, "recomputed the results")?)
+    }
+
+    fn require_finished(&self, id: SessionId) -> Result<()> {
+        match self.store.session(id)?.status {
+            Status::Recording => {
+                Err(Error::Refused(format!("session {id} is still being recorded. Wait until it has ended")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Analyses every trial again with today's method and model. The earlier results stay.
+    pub(crate) fn recompute(&self, id: SessionId, method: Option<Method>) -> Result<()> {
+        self.require_finished(id)?;
+        self.reassess(id, method.or(self.config.settings.method))
+    }
+
+    /// Recomputes every session whose results are from an earlier method, or another than the one given. One that fails stops no other.
+    pub(crate) fn recompute_outdated(
+        &self,
+        method: Option<Method>,
+        progress: &Progress,
+    ) -> Result<Recomputed> {
+        let mut outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
+        if let Some(method) = method.or(self.config.settings.method) {
+            outdated.extend(self.store.sessions_not_analysed_by(method)?);
+            outdated.sort_unstable_by_key(|id| id.0);
+            outdated.dedup();
+        }
+        progress.begin("recomputing", outdated.len());
+        let mut outcome = Recomputed::default();
+        for id in outdated {
+            match self.recompute(id, method) {
+                Ok(()) => outcome.recomputed.push(id),
+                Err(error) => outcome.failed.push(format!("session {id}: {error}")),
+            }
+            progress.step()?;
+        }
+        Ok(outcome)
+    }
+
+    /// With no reason the trial counts again.
+    pub(crate) fn exclude_trial(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
+        self.require_finished(id)?;
+        self.store.exclude_trial(self.store.trial(id, number)?.id, reason)?;
+        self.follow_correction(id)
+    }
+
+    /// Leaves out every trial that still counts.
+    pub(crate) fn exclude_session(&self, id: SessionId, reason: &str) -> Result<()> {
+        self.require_finished(id)?;
+        let reason = format!("{WITH_ITS_SESSION}{reason}");
+        self.store.transaction(|| {
+            for trial in self.store.trials(id)?.iter().filter(|trial| trial.excluded.is_none()) {
+                self.store.exclude_trial(trial.id, Some(&reason))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// A trial that was excluded for a reason of its own stays out.
+    pub(crate) fn include_session(&self, id: SessionId) -> Result<()> {
+        self.require_finished(id)?;
+        self.store.transaction(|| -> Result<()> {
+            for trial in self.store.trials(id)? {
+                if trial.excluded.is_some_and(|reason| reason.starts_with(WITH_ITS_SESSION)) {
+                    self.store.exclude_trial(trial.id, None)?;
+                }
+            }
+            Ok(())
+        })?;
+        self.follow_correction(id)
+    }
+
+    /// In a session that alternates hands, `hand` is the one that went first.
+    pub(crate) fn correct_hand(&self, id: SessionId, hand: Hand) -> Result<()> {
+        self.require_finished(id)?;
+        let note = match self.store.session(id)?.hand {
+            Some(former) if former == hand => return Ok(()),
+            Some(former) => format!("The hand was corrected from {former} to {hand}."),
+            None => format!("The hand was given afterwards, as {hand}."),
+        };
+        self.store.transaction(|| {
+            self.store.set_hand(id, hand)?;
+            Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
+        })
+    }
+
+    pub(crate) fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
+        Ok(self.store.move_session(id, to)?)
+    }
+
+    /// A rating that is not given stays as it was.
+    pub(crate) fn rate(&self, id: SessionId, number: usize, ratings: Ratings) -> Result<()> {
+        Ok(self.store.rate_trial(self.store.trial(id, number)?.id, ratings)?)
+    }
+
+    /// On the session, or on a moment of one of its trials.
+    pub(crate) fn add_note(
+        &self,
+        id: SessionId,
+        trial: Option<usize>,
+        at_s: Option<f64>,
+        text: String,
+    ) -> Result<()> {
+        Ok(self.store.add_event(id, &Event { trial, at_s, ..Event::of_session(EventKind::Note, text) })?)
+    }
+
+    pub(crate) fn correct_label(&self, id: SessionId, number: usize, run: LabelRun) -> Result<()> {
+        let trial = self.store.trial(id, number)?;
+        if trial.status == Status::Recording {
+            return Err(Error::Refused(format!(
+                "trial {number} is still being recorded. Wait until it has ended"
+            )));
+        }
+        let duration_s = self.store.duration_s(trial.id)?;
+        if run.start_s < 0.0 || run.end_s <= run.start_s || run.start_s >= duration_s || run.label.is_empty()
+        {
+            return Err(Error::Refused(format!(
+                "give a label and a stretch between 0 and {duration_s:.1} s"
+            )));
+        }
+        let run = LabelRun { end_s: run.end_s.min(duration_s), ..run };
+        self.store.add_label(trial.id, LabelOrigin::Clinician, &run)?;
+        self.follow_correction(id)
+    }
+
+    pub(super) fn follow_correction(&self, id: SessionId) -> Result<()> {
+        self.reassess(id, None).map_err(|error| {
+            Error::Refused(format!(
+                "the correction is stored, but the results could not be recomputed: {error}"
+            ))
+        })
+    }
+}

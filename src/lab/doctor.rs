@@ -1,0 +1,236 @@
+//! Looks for what keeps a lab PC from recording. It opens no port and changes nothing.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use rustix::fs::Access;
+use serde::Serialize;
+
+use crate::config::Config;
+use crate::device::list_ports;
+use crate::store::Store;
+
+/// A backup needs as much room as the database.
+const LOW_SPACE_MB: u64 = 500;
+/// About an hour of recording.
+const NO_SPACE_MB: u64 = 20;
+const CALIBRATION_DAYS: i64 = 7;
+const OTHERS_MAY_READ_OR_WRITE: u32 = 0o006;
+const NO_USB_PORT: &str = "No USB serial port was found. Check that the cable carries data, that brltty has not claimed the adapter, \
+                           and that you are in the dialout group.";
+/// Programs that get in a board's way, each with what to do.
+const INTERFERING: [(&str, &str); 2] = [
+    (
+        "brltty",
+        "It takes CH340, CP210x and FTDI adapters for braille displays, so ports vanish. Unless someone here uses braille, have it removed.",
+    ),
+    (
+        "ModemManager",
+        "It disturbs a new ttyACM port for some seconds. A udev rule that sets ID_MM_DEVICE_IGNORE for the board stops that.",
+    ),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Level {
+    Ok,
+    Warning,
+    Problem,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Finding {
+    pub level: Level,
+    pub topic: String,
+    pub detail: String,
+}
+
+fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) -> Finding {
+    Finding { level, topic: topic.into(), detail: detail.into() }
+}
+
+pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<Finding> {
+    let locale = if locale_is_utf8 {
+        finding(Level::Ok, "locale", "UTF-8")
+    } else {
+        finding(
+            Level::Warning,
+            "locale",
+            "It is not UTF-8, so screens fall back to ASCII. Try: export LANG=C.UTF-8",
+        )
+    };
+    [storage(database), vec![locale], equipment(database)].concat()
+}
+
+fn storage(database: &Path) -> Vec<Finding> {
+    let folder = database.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
+    let mut findings = vec![database_finding(database, folder)];
+    if let Ok(disk) = rustix::fs::statvfs(folder) {
+        let free_mb = disk.f_bavail.saturating_mul(disk.f_frsize) / 1_000_000;
+        let warning = format!("Only {free_mb} MB is free. Free some before recording.");
+        findings.push(match free_mb {
+            ..NO_SPACE_MB => finding(Level::Problem, "disk space", warning),
+            NO_SPACE_MB..LOW_SPACE_MB => finding(Level::Warning, "disk space", warning),
+            LOW_SPACE_MB.. => finding(Level::Ok, "disk space", format!("{free_mb} MB free")),
+        });
+    }
+    findings
+}
+
+fn database_finding(database: &Path, folder: &Path) -> Finding {
+    let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
+    let shown = database.display();
+    let found = |level, detail: String| finding(level, "database", detail);
+    if !may_write(folder) {
+        return found(
+            Level::Problem,
+            format!("You may not write to {}. Choose another --db, or join its group.", folder.display()),
+        );
+    }
+    let Ok(file) = database.metadata() else {
+        return found(Level::Ok, format!("{shown} will be created on first use."));
+    };
+    if !may_write(database) {
+        return found(Level::Problem, format!("You may not write to {shown}. Join its group."));
+    }
+    match Store::inspect(database) {
+        Err(error) => found(Level::Problem, error.to_string()),
+        Ok(_) if file.mode() & OTHERS_MAY_READ_OR_WRITE != 0 => found(
+            Level::Warning,
+            format!("Every user of this computer can open {shown}. Run chmod o-rw on it."),
+        ),
+        Ok(_) => found(Level::Ok, shown.to_string()),
+    }
+}
+
+fn usb_ports() -> Vec<Finding> {
+    let (usb, others): (Vec<_>, Vec<_>) = list_ports().into_iter().partition(|port| !port.product.is_empty());
+    if !usb.is_empty() {
+        return usb.iter().map(|port| port_finding(&port.path, &port.path, &port.product)).collect();
+    }
+    let mut advice = NO_USB_PORT.to_owned();
+    if !others.is_empty() {
+        let paths: Vec<&str> = others.iter().take(4).map(|port| port.path.as_str()).collect();
+        advice += &format!(" Other ports: {}", paths.join(" "));
+    }
+    vec![finding(Level::Warning, "ports", advice)]
+}
+
+/// Ports, saved rigs, and the programs known to interfere with them.
+pub(crate) fn equipment(database: &Path) -> Vec<Finding> {
+    let mut findings = usb_ports();
+    for (program, advice) in INTERFERING {
+        if processes().any(|(_, name)| name == program) {
+            findings.push(finding(Level::Warning, program, advice));
+        }
+    }
+    match Config::beside(database) {
+        Ok(config) => {
+            findings.extend(rigs(&config));
+            let (_, problems) = config.protocols();
+            for problem in problems {
+                findings.push(finding(Level::Problem, "protocol", problem.to_string()));
+            }
+            for warning in config.encoding_warnings() {
+                findings.push(finding(Level::Warning, "settings", warning));
+            }
+        }
+        Err(error) => findings.push(finding(Level::Problem, "settings", error.to_string())),
+    }
+    findings
+}
+
+fn rigs(config: &Config) -> Vec<Finding> {
+    if config.rig_names().is_empty() {
+        return vec![finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")];
+    }
+    let mut findings = Vec::new();
+    for name in config.rig_names() {
+        let topic = format!("rig {name}");
+        match config.rig(&name) {
+            Err(error) => findings.push(finding(Level::Problem, topic, error.to_string())),
+            Ok(rig) => {
+                if !rig.port.is_empty() {
+                    findings.push(port_finding(
+                        &topic,
+                        &rig.port,
+                        &format!("{} on {}", rig.device, rig.port),
+                    ));
+                }
+                if let Some(port) = &rig.force_port {
+                    findings.push(port_finding(&topic, port, &format!("force on {port}")));
+                }
+                let age_days = rig
+                    .calibration
+                    .as_ref()
+                    .map(|calibration| (chrono::Local::now().date_naive() - calibration.date).num_days());
+                let advice = match age_days {
+                    Some(days) if days > CALIBRATION_DAYS => format!(
+                        "Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."
+                    ),
+                    None if rig.reads_force_in_counts() => {
+                        "Force is not calibrated. Run `ergograph calibrate`.".into()
+                    }
+                    _ => continue,
+                };
+                findings.push(finding(Level::Warning, topic, advice));
+            }
+        }
+    }
+    findings
+}
+
+fn port_finding(topic: &str, path: &str, about: &str) -> Finding {
+    let Ok(device) = Path::new(path).canonicalize() else {
+        return finding(Level::Warning, topic, format!("{path} is not there. Plug the board in."));
+    };
+    if rustix::fs::access(&device, Access::READ_OK | Access::WRITE_OK).is_err() {
+        return finding(
+            Level::Problem,
+            topic,
+            format!(
+                "You may not open {path}. Ask for membership of its group (usually dialout), then log in again."
+            ),
+        );
+    }
+    let holds = |process: &Path| {
+        process
+            .join("fd")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|fd| fd.path().read_link().is_ok_and(|target| target == device))
+    };
+    if let Some((process, name)) = processes().find(|(process, _)| holds(process)) {
+        let id = process.file_name().unwrap_or_default().display();
+        return finding(
+            Level::Warning,
+            topic,
+            format!("{path} is in use by {name} (process {id}). Close that before recording."),
+        );
+    }
+    let timer = Path::new("/sys/bus/usb-serial/devices")
+        .join(device.file_name().unwrap_or_default())
+        .join("latency_timer");
+    match std::fs::read_to_string(&timer).ok().and_then(|text| text.trim().parse::<u32>().ok()) {
+        Some(ms @ 2..) => finding(
+            Level::Warning,
+            topic,
+            format!(
+                "{about}. Its {ms} ms latency timer makes data arrive in clumps; nothing is lost. Write 1 to {}.",
+                timer.display()
+            ),
+        ),
+        _ => finding(Level::Ok, topic, about),
+    }
+}
+
+/// Each process's folder and name.
+fn processes() -> impl Iterator<Item = (PathBuf, String)> {
+    let folders = std::fs::read_dir("/proc").into_iter().flatten().flatten().map(|entry| entry.path());
+    folders.filter(|folder| !folder.is_symlink()).filter_map(|folder| {
+        Some((folder.clone(), std::fs::read_to_string(folder.join("comm")).ok()?.trim().into()))
+    })
+}

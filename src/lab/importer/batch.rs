@@ -1,0 +1,186 @@
+//! Imports files and folders. One file's failure does not stop the others.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use super::recording::fingerprint;
+use crate::analysis::{Method, Methods};
+use crate::error::{Error, Result};
+use crate::formats::{self, ReadOptions, reading_list};
+use crate::lab::{Importer, ListOptions, Models};
+use crate::progress::Progress;
+use crate::protocol::Hand;
+use crate::signal::Mains;
+use crate::store::{Patient, Session};
+
+pub(crate) struct Batch {
+    pub patient: Patient,
+    pub hand: Option<Hand>,
+    pub notch: Option<Mains>,
+    pub method: Option<Method>,
+    pub options: ReadOptions,
+    /// For files that state no date of their own.
+    pub date: Option<chrono::NaiveDate>,
+    pub dry_run: bool,
+    /// Import a recording even if it is stored already.
+    pub again: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Outcome {
+    #[strum(to_string = "imported")]
+    Imported,
+    #[strum(to_string = "would be imported")]
+    WouldImport,
+    #[strum(to_string = "already imported")]
+    Duplicate,
+    #[strum(to_string = "FAILED")]
+    Failed,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct FileOutcome {
+    pub file: String,
+    pub outcome: Outcome,
+    /// The new session, or the one that already holds the recording.
+    #[serde(flatten)]
+    pub session: Option<Session>,
+    pub problem: Option<String>,
+    pub warnings: Vec<String>,
+    /// The flags that would settle the problem.
+    #[serde(skip)]
+    pub wanted_flags: Vec<&'static str>,
+}
+
+/// A database, its companions, its backups or its settings.
+fn is_a_labs_own(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_string_lossy();
+    ending == "toml"
+        || ending == "db"
+        || ending.starts_with("db-")
+        || crate::database_files::is_protected(path)
+}
+
+/// A folder's files in order of name, without hidden ones and those that only accompany another.
+fn files_in(path: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = path.read_dir() else { return vec![path.into()] };
+    let is_companion = |path: &Path| {
+        path.to_string_lossy().ends_with("-events.txt") || formats::wfdb_header_of(path).is_some()
+    };
+    let is_wanted = |entry: &std::fs::DirEntry| {
+        !entry.file_name().to_string_lossy().starts_with('.')
+            && !is_companion(&entry.path())
+            && !is_a_labs_own(&entry.path())
+    };
+    // Links to folders are not followed, since they can lead in a circle.
+    let is_plain = |entry: &std::fs::DirEntry| {
+        entry.path().is_file() || entry.file_type().is_ok_and(|kind| kind.is_dir())
+    };
+    let mut paths: Vec<PathBuf> =
+        entries.flatten().filter(is_wanted).filter(is_plain).map(|entry| entry.path()).collect();
+    paths.sort();
+    paths.iter().flat_map(|path| files_in(path)).collect()
+}
+
+impl Importer<'_> {
+    pub(crate) fn import_files(
+        &self,
+        paths: &[PathBuf],
+        batch: &Batch,
+        progress: &Progress,
+    ) -> Result<Vec<FileOutcome>> {
+        let files: Vec<PathBuf> = paths.iter().flat_map(|path| files_in(path)).collect();
+        let methods = Models { store: self.store, config: self.config }.methods(batch.method, batch.notch)?;
+        if files.is_empty() {
+            return Err(Error::Refused("there are no files to import in that folder".into()));
+        }
+        progress.begin("importing", files.len());
+        let mut seen = HashSet::new();
+        let import = |path: &PathBuf| {
+            let mut report = FileOutcome {
+                file: path.display().to_string(),
+                outcome: Outcome::Failed,
+                session: None,
+                problem: None,
+                warnings: Vec::new(),
+                wanted_flags: Vec::new(),
+            };
+            if let Err(error) = self.import_file(path, batch, &methods, &mut seen, &mut report) {
+                report.wanted_flags = error.wanted_flags().unwrap_or_default();
+                report.problem = Some(error.to_string());
+            }
+            progress.step().map(|()| report)
+        };
+        files.iter().map(import).collect()
+    }
+
+    fn import_list_of_readings(&self, path: &Path, batch: &Batch, report: &mut FileOutcome) -> Result<()> {
+        let options = ListOptions {
+            patient: Some(batch.patient.clone()),
+            grasp: None,
+            unit: batch.options.force_unit.and_then(|unit| unit.to_string().parse().ok()),
+            date_order: batch.options.date_order,
+            encoding: batch.options.encoding,
+            dry_run: batch.dry_run,
+        };
+        let stored = self.import_readings(path, &options)?;
+        report.outcome = match stored.added {
+            0 => Outcome::Duplicate,
+            _ if batch.dry_run => Outcome::WouldImport,
+            _ => Outcome::Imported,
+        };
+        report.warnings = stored.warnings;
+        report.warnings.push(format!("It is a list of typed readings. New sets: {}.", stored.added));
+        report.session = stored.sessions.into_iter().next();
+        Ok(())
+    }
+
+    fn import_file(
+        &self,
+        path: &Path,
+        batch: &Batch,
+        methods: &Methods,
+        seen: &mut HashSet<String>,
+        report: &mut FileOutcome,
+    ) -> Result<()> {
+        if reading_list::is_one(path, batch.options.encoding) {
+            return self.import_list_of_readings(path, batch, report);
+        }
+        let mut file = formats::open(path, &batch.options)?;
+        file.recorded_at = file.recorded_at.or(batch.date.and_then(|date| date.and_hms_opt(12, 0, 0)));
+        if file.recorded_at.is_none() {
+            file.warnings.push(
+                "The file gives no date, so it is filed under the day of import. Give one with --date."
+                    .into(),
+            );
+        }
+        report.warnings.clone_from(&file.warnings);
+        let fingerprint = fingerprint(&file)?;
+        let earlier = if batch.again { None } else { self.store.session_with_fingerprint(&fingerprint)? };
+        match earlier {
+            Some(Session { id, patient, .. }) if patient != batch.patient.details.code => {
+                return Err(Error::Refused(format!(
+                    "{}: it is already session {id} of {patient}. Move that session, or give --again",
+                    path.display()
+                )));
+            }
+            Some(session) => {
+                report.outcome = Outcome::Duplicate;
+                report.session = Some(session);
+            }
+            None if batch.dry_run => {
+                let is_new = seen.insert(fingerprint) || batch.again;
+                report.outcome = if is_new { Outcome::WouldImport } else { Outcome::Duplicate };
+            }
+            None => {
+                let id = self.store_recording(&file, batch.patient.id, batch.hand, &fingerprint, methods)?;
+                report.outcome = Outcome::Imported;
+                report.session = Some(self.store.session(id)?);
+            }
+        }
+        Ok(())
+    }
+}

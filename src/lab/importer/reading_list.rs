@@ -1,0 +1,155 @@
+//! Turns the rows of a spreadsheet into readings: all of them, or none.
+
+use std::path::Path;
+
+use super::readings::Stored;
+use crate::analysis::Grasp;
+use crate::error::{Error, Result};
+use crate::formats::reading_list::{self, Row};
+use crate::formats::typed::DateOrder;
+use crate::lab::{Importer, Readings};
+use crate::signal::ForceUnit;
+use crate::store::Patient;
+
+const MOST_PROBLEMS_SHOWN: usize = 20;
+
+/// What a spreadsheet may leave open.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ListOptions {
+    pub patient: Option<Patient>,
+    pub grasp: Option<Grasp>,
+    pub unit: Option<ForceUnit>,
+    pub date_order: Option<DateOrder>,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub dry_run: bool,
+}
+
+/// Every word must be known, since `grip endurance` is no grip strength.
+fn grasp_named(text: &str) -> Option<Grasp> {
+    let names_the_test = |word: &&str| {
+        !word.is_empty() && !["strength", "max", "maximal", "hand", "power", "test"].contains(word)
+    };
+    let words: Vec<&str> = text.split(|c: char| !c.is_alphabetic()).filter(names_the_test).collect();
+    match words.join(" ").trim_end_matches(" pinch") {
+        "grip" | "handgrip" => Some(Grasp::Grip),
+        "pain free" | "pain free grip" | "grip pain free" | "painfree" | "painfree grip" | "pfg" => {
+            Some(Grasp::PainFreeGrip)
+        }
+        "key" | "lateral" | "pinch key" | "pinch lateral" | "key lateral" | "lateral key" => {
+            Some(Grasp::KeyPinch)
+        }
+        "tip" | "pinch tip" | "tip to tip" => Some(Grasp::TipPinch),
+        "three jaw" | "jaw" | "three jaw chuck" | "jaw chuck" | "chuck" | "palmar" | "tripod" => {
+            Some(Grasp::ThreeJawPinch)
+        }
+        _ => None,
+    }
+}
+
+impl Importer<'_> {
+    /// Stores every row of a spreadsheet, or none.
+    pub(crate) fn import_readings(&self, path: &Path, options: &ListOptions) -> Result<Stored> {
+        let file = path.display();
+        let Some(mut list) = reading_list::read(path, options.date_order, options.encoding)? else {
+            return Err(Error::Refused(format!(
+                "{file} has no row of headings such as date, hand, trial 1, trial 2, trial 3. Add one"
+            )));
+        };
+        if list.rows.is_empty() {
+            return Err(Error::Refused(format!("{file} has no readings under its headings")));
+        }
+        let lacks_unit = list.rows.iter().flat_map(|row| &row.values).any(|(_, unit)| unit.is_none());
+        let lacks_patient = list.rows.iter().any(|row| row.patient.is_empty());
+        let mut open = Vec::new();
+        if lacks_patient && options.patient.is_none() {
+            open.push(("whose readings they are", "--patient CODE"));
+        }
+        if lacks_unit && options.unit.is_none() {
+            open.push(("whether the dial reads kgf, lbf or N", "--force-unit UNIT"));
+        }
+        if !open.is_empty() {
+            let (questions, flags): (Vec<&str>, _) = open.into_iter().unzip();
+            let message = format!("{file} does not say {}", questions.join(", nor "));
+            return Err(Error::Unanswered { message, flags });
+        }
+        if options.grasp.is_none() {
+            for row in list.rows.iter_mut().filter(|row| row.test.is_empty()) {
+                row.test.clone_from(&list.titled_test);
+            }
+        }
+        if options.grasp.is_none() && list.rows.iter().any(|row| row.test.is_empty()) {
+            list.warnings.push("Readings that name no test were taken as grip strength.".into());
+        }
+
+        let mut sets: Vec<Readings> = Vec::new();
+        let mut problems = Vec::new();
+        for row in &list.rows {
+            match self.readings_of(row, options) {
+                Ok(readings)
+                    if sets.iter().any(|earlier| {
+                        readings.repeats_the_test_of(earlier) && readings.forces_n != earlier.forces_n
+                    }) =>
+                {
+                    problems.push(format!("line {}: an earlier line has other readings of the same test, hand and day. Keep one", row.line));
+                }
+                Ok(readings) => sets.push(readings),
+                Err(problem) => problems.push(format!("line {}: {problem}", row.line)),
+            }
+        }
+        if !problems.is_empty() {
+            problems.truncate(MOST_PROBLEMS_SHOWN);
+            return Err(Error::Refused(format!(
+                "nothing was added, since {file} needs correcting:\n{}",
+                problems.join("\n")
+            )));
+        }
+        let stored = self
+            .store
+            .transaction(|| self.store_readings(&sets, options.dry_run, Self::session_made_from))?;
+        Ok(Stored { warnings: list.warnings, ..stored })
+    }
+
+    fn readings_of(&self, row: &Row, options: &ListOptions) -> Result<Readings> {
+        let patient = match &options.patient {
+            Some(patient)
+                if row.patient.is_empty() || row.patient.eq_ignore_ascii_case(&patient.details.code) =>
+            {
+                patient.clone()
+            }
+            Some(patient) => {
+                return Err(Error::Refused(format!(
+                    "it is of {}, not {}",
+                    row.patient, patient.details.code
+                )));
+            }
+            None => self.store.patient(&row.patient)?,
+        };
+        let named =
+            if row.test.is_empty() { options.grasp.or(Some(Grasp::Grip)) } else { grasp_named(&row.test) };
+        // A heading that says only `pinch` leaves the kind open.
+        let given_pinch =
+            options.grasp.filter(|grasp| grasp.is_a_pinch() && row.test.eq_ignore_ascii_case("pinch"));
+        let Some(grasp) = named.or(given_pinch) else {
+            return Err(Error::Refused(format!(
+                "`{}` is not grip, pain-free grip, or key, tip or three-jaw pinch",
+                row.test
+            )));
+        };
+        let hand =
+            row.hand.parse().map_err(|_| Error::Refused(format!("`{}` is not left or right", row.hand)))?;
+        let unit_of = |stated: Option<ForceUnit>| stated.or(options.unit).unwrap_or_default();
+        let readings = Readings {
+            patient,
+            grasp,
+            hand,
+            forces_n: row.values.iter().map(|&(value, unit)| unit_of(unit).to_newtons(value)).collect(),
+            unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
+            day: row.date,
+            handle: row.handle.clone(),
+        };
+        match readings.problem() {
+            Some(problem) => Err(Error::Refused(problem)),
+            None => Ok(readings),
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! A clinic's record, and everything that can be done to it. The front ends reach the database only through here.
+//!
+//! Start at [`Lab`], which hands out one small service for each kind of work.
+
+pub(crate) mod care;
+mod corrections;
+pub(crate) mod demo;
+pub(crate) mod doctor;
+mod importer;
+mod likeness;
+mod models;
+mod patient_list;
+mod patients;
+mod reassess;
+mod recorder;
+mod records;
+#[cfg(test)]
+pub(crate) mod rehearsed;
+
+use std::path::Path;
+
+use care::Care;
+use corrections::Corrections;
+use importer::Importer;
+pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
+pub(crate) use models::ModelUse;
+use models::Models;
+use patients::Patients;
+use recorder::Recorder;
+pub(crate) use recorder::{LastVisit, last_fitting};
+pub(crate) use records::Records;
+
+use crate::config::{Config, Settings};
+use crate::error::Result;
+use crate::store::Store;
+
+/// A database, with the settings beside it.
+pub(crate) struct Lab {
+    store: Store,
+    pub config: Config,
+}
+
+impl Lab {
+    pub(crate) fn open(database: &Path) -> Result<Self> {
+        let store = Store::open(database)?;
+        Ok(Self { config: Config::beside(store.path())?, store })
+    }
+
+    pub(crate) fn database(&self) -> &Path {
+        self.store.path()
+    }
+
+    /// They apply from the next [`Self::reload_settings`].
+    pub(crate) fn save_settings(&self, settings: &Settings) -> Result<()> {
+        Ok(self.config.save_settings(settings, &self.store)?)
+    }
+
+    pub(crate) fn reload_settings(&mut self) -> Result<()> {
+        self.config = Config::beside(self.store.path())?;
+        Ok(())
+    }
+
+    pub(crate) fn patients(&self) -> Patients<'_> {
+        Patients { store: &self.store }
+    }
+
+    pub(crate) fn records(&self) -> Records<'_> {
+        Records { store: &self.store }
+    }
+
+    pub(crate) fn recorder(&self) -> Recorder<'_> {
+        Recorder { store: &self.store, config: &self.config }
+    }
+
+    pub(crate) fn importer(&self) -> Importer<'_> {
+        Importer { store: &self.store, config: &self.config }
+    }
+
+    pub(crate) fn corrections(&self) -> Corrections<'_> {
+        Corrections { store: &self.store, config: &self.config }
+    }
+
+    pub(crate) fn models(&self) -> Models<'_> {
+        Models { store: &self.store, config: &self.config }
+    }
+
+    pub(crate) fn care(&self) -> Care<'_> {
+        Care { store: &self.store, config: &self.config }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+}

@@ -1,0 +1,87 @@
+//! Finding, adding, changing and erasing patients.
+
+use encoding_rs::Encoding;
+
+use super::Path;
+use super::likeness::may_be_one_person;
+use super::patient_list::{self, ListOutcome};
+use crate::error::Result;
+use crate::formats::typed::DateOrder;
+use crate::store::{Erasure, Patient, PatientDetails, PatientId, Store};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Patients<'a> {
+    pub(super) store: &'a Store,
+}
+
+impl Patients<'_> {
+    pub(crate) fn by_code(&self, code: &str) -> Result<Patient> {
+        Ok(self.store.patient(code)?)
+    }
+
+    pub(crate) fn by_id(&self, id: PatientId) -> Result<Patient> {
+        Ok(self.store.patient_by_id(id)?)
+    }
+
+    /// Those whose code or name holds every word of `query`, in order of code.
+    pub(crate) fn search(&self, query: &str, with_archived: bool, most: Option<u32>) -> Result<Vec<Patient>> {
+        Ok(self.store.search_patients(query, with_archived, most)?)
+    }
+
+    /// The archived ones too.
+    pub(crate) fn everyone(&self) -> Result<Vec<Patient>> {
+        self.search("", true, None)
+    }
+
+    pub(crate) fn are_none(&self) -> Result<bool> {
+        Ok(self.search("", true, Some(1))?.is_empty())
+    }
+
+    /// Those who may be the same person.
+    pub(crate) fn like(&self, new: &PatientDetails) -> Result<Vec<Patient>> {
+        let mut patients = self.everyone()?;
+        patients.retain(|known| may_be_one_person(new, &known.details));
+        Ok(patients)
+    }
+
+    /// What anonymous exports call the patient.
+    pub(crate) fn pseudonym(&self, id: PatientId) -> Result<String> {
+        Ok(self.store.pseudonym(id)?)
+    }
+
+    pub(crate) fn add(&self, details: &PatientDetails) -> Result<Patient> {
+        Ok(self.store.add_patient(details)?)
+    }
+
+    /// Adds all of a list's new patients, or none.
+    pub(crate) fn add_list(
+        &self,
+        path: &Path,
+        order: Option<DateOrder>,
+        encoding: Option<&'static Encoding>,
+        dry_run: bool,
+    ) -> Result<ListOutcome> {
+        let outcome = patient_list::sort(path, order, encoding, self.store)?;
+        if dry_run {
+            return Ok(outcome);
+        }
+        self.store.transaction(|| {
+            for details in &outcome.added {
+                self.add(details)?;
+            }
+            Ok(outcome)
+        })
+    }
+
+    pub(crate) fn update(&self, id: PatientId, details: &PatientDetails) -> Result<Patient> {
+        Ok(self.store.update_patient(id, details)?)
+    }
+
+    pub(crate) fn set_archived(&self, patient: &Patient, archived: bool) -> Result<Patient> {
+        self.update(patient.id, &PatientDetails { archived, ..patient.details.clone() })
+    }
+
+    pub(crate) fn erase(&self, patient: &Patient) -> Result<Erasure> {
+        Ok(self.store.erase_patient(patient)?)
+    }
+}

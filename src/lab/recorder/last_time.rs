@@ -1,0 +1,79 @@
+//! What a patient's earlier visits say about the next: its tests, its rig, and how things were fitted.
+
+use crate::lab::Recorder;
+use crate::protocol::{Hand, Protocol};
+use crate::session::{Fitting, Leg, SessionRecord, VisitPlan, hands_in_order};
+use crate::store::{PatientDetails, SessionOrigin, Side};
+
+/// The last visit that was run on a rig. Imports and typed readings do not count.
+#[derive(Default)]
+pub(crate) struct LastVisit {
+    pub plan: VisitPlan,
+    pub rig: String,
+    pub cleared: Vec<String>,
+}
+
+impl Recorder<'_> {
+    /// `history` is oldest first.
+    pub(crate) fn last_visit(
+        &self,
+        patient: &PatientDetails,
+        history: &[SessionRecord],
+    ) -> Option<LastVisit> {
+        let was_run =
+            |record: &&SessionRecord| record.setup.protocol.is_some() && record.exclusion().is_none();
+        let latest = history.iter().rfind(was_run)?;
+        let is_of_that_visit = |record: &&SessionRecord| {
+            record.session.day() == latest.session.day() && record.session.rig == latest.session.rig
+        };
+        let offered = self.offered_protocols().0;
+        let mut planned: Vec<Leg> = Vec::new();
+        for record in history.iter().filter(was_run).filter(is_of_that_visit) {
+            let Some(stored) = &record.setup.protocol else { continue };
+            planned.extend(record.hands().into_iter().map(|hand| Leg { protocol: stored.clone(), hand }));
+            // A visit that was ended early is repeated whole.
+            planned.extend(record.visit_part().map_or(Vec::new(), |part| part.later));
+        }
+        let mut legs: Vec<Leg> = Vec::new();
+        for Leg { protocol, hand } in planned {
+            if !legs.iter().any(|leg| leg.hand == hand && leg.protocol.title == protocol.title) {
+                legs.push(Leg { protocol: as_offered(&protocol, &offered), hand });
+            }
+        }
+        let first_hand = hands_in_order(Side::Both, patient)[0];
+        legs.sort_by_key(|leg| leg.hand != first_hand);
+        Some(LastVisit {
+            plan: VisitPlan { legs },
+            rig: latest.session.rig.clone(),
+            cleared: latest.setup.cleared.clone(),
+        })
+    }
+
+    /// Every test in each of its usual forms, lightest first; and why any of the clinic's own is left out.
+    pub(crate) fn offered_protocols(&self) -> (Vec<Protocol>, Vec<String>) {
+        let (protocols, problems) = self.config.protocols();
+        let mut offered: Vec<Protocol> = protocols.iter().flat_map(Protocol::variants).collect();
+        offered.sort_by_key(Protocol::strain);
+        (offered, problems.iter().map(ToString::to_string).collect())
+    }
+}
+
+/// A stored protocol may lack its signal check, which another test of its visit had.
+fn as_offered(stored: &Protocol, offered: &[Protocol]) -> Protocol {
+    let is_the_same = |protocol: &&Protocol| protocol.name == stored.name && protocol.title == stored.title;
+    offered.iter().find(is_the_same).unwrap_or(stored).clone()
+}
+
+/// How this arm was last fitted to a rig. `history` is oldest first.
+pub(crate) fn last_fitting(history: &[SessionRecord], hand: Hand) -> Fitting {
+    let on_a_rig = || history.iter().rev().filter(|record| record.session.origin != SessionOrigin::Typed);
+    let last_fitted =
+        on_a_rig().find(|record| record.session.hand == Some(hand) && !record.setup.fitting.is_empty());
+    let mut fitting = last_fitted.map(|record| record.setup.fitting.clone()).unwrap_or_default();
+    // Both hands take the same handle setting, unless someone has said otherwise.
+    if fitting.handle.is_empty() {
+        let mut handles = on_a_rig().map(|record| &record.setup.fitting.handle);
+        fitting.handle = handles.find(|handle| !handle.is_empty()).cloned().unwrap_or_default();
+    }
+    fitting
+}

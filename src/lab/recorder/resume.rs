@@ -1,0 +1,87 @@
+//! Picking an interrupted session or visit up at the step where it broke off.
+
+use chrono::TimeDelta;
+
+use crate::config::Rig;
+use crate::error::{Error, Result};
+use crate::lab::Recorder;
+use crate::session::{DECLINED, Fitting, Request, SessionRecord, Setup};
+use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin};
+
+/// After this long the muscle, the electrodes and the baseline are no longer the same.
+const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
+
+impl Recorder<'_> {
+    /// What carrying on from this session would begin with, if anything is left.
+    pub(crate) fn resumption_point(&self, record: &SessionRecord) -> Result<Option<String>> {
+        if let Some((_, step)) = record.next_step() {
+            return Ok(Some(step.name()));
+        }
+        let Some(leg) = record.next_leg() else { return Ok(None) };
+        let uuid_of = |setup: &Setup| setup.visit.as_ref().map(|visit| visit.uuid.clone());
+        for later in self.store.sessions_since(record.session.started_at.to_utc())? {
+            let setup: Setup = self.store.session_setup(later.id)?;
+            if later.id > record.session.id && uuid_of(&setup) == uuid_of(&record.setup) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(leg.name()))
+    }
+
+    /// A recent session or visit that was cut short, and that nobody has yet decided about; and where it stands.
+    pub(crate) fn resumable(&self, of: Option<&Patient>) -> Result<Option<(SessionRecord, String)>> {
+        for session in self.store.sessions_since(chrono::Utc::now() - OFFERED_FOR)? {
+            let is_anothers = of.is_some_and(|patient| patient.details.code != session.patient);
+            if is_anothers || matches!(session.origin, SessionOrigin::Import | SessionOrigin::Typed) {
+                continue;
+            }
+            let record = self.records().record(session.id)?;
+            if record.was_declined() || record.exclusion().is_some() {
+                continue;
+            }
+            if let Some(point) = self.resumption_point(&record)? {
+                return Ok(Some((record, point)));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn decline_to_resume(&self, id: SessionId) -> Result<()> {
+        Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, DECLINED))?)
+    }
+
+    /// The request that carries a session or its visit on, with the protocol and rig it began with.
+    pub(crate) fn resume_request(&self, id: SessionId) -> Result<Request> {
+        let record = self.records().record(id)?;
+        let session = &record.session;
+        let setup = record.setup.clone();
+        let nothing_left =
+            || Error::Refused(format!("session {id} is {} and has no step left to resume", session.status));
+        let (Some(_), Some(protocol), Some(rig)) =
+            (self.resumption_point(&record)?, setup.protocol, setup.rig)
+        else {
+            return Err(nothing_left());
+        };
+        let rig = Rig { name: session.rig.clone(), ..rig };
+        let request = Request {
+            method: setup.method,
+            free_duration_s: setup.free_duration_s,
+            resumes: Some(id),
+            visit: record.visit_part(),
+            fitting: setup.fitting,
+            cleared: setup.cleared,
+            ..Request::new(
+                self.store.patient(&session.patient)?,
+                protocol,
+                session.hand.unwrap_or_default(),
+                rig,
+            )
+        };
+        if record.next_step().is_some() {
+            return Ok(request);
+        }
+        let next = request.next().ok_or_else(nothing_left)?;
+        let fitting = if next.hand == request.hand { request.fitting } else { Fitting::default() };
+        Ok(Request { earlier_pain: record.last_pain(), fitting, ..next })
+    }
+}

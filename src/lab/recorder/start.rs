@@ -1,0 +1,132 @@
+//! Beginning a live session, or carrying an interrupted one on.
+
+use crate::device::{Link, Origin, Source};
+use crate::error::{Error, Result};
+use crate::lab::{Models, Recorder};
+use crate::protocol::{Runner, plan};
+use crate::session::{Conductor, EarlierTrials, LiveSession, Notice, Parts, Request, Snapshot, Writer};
+use crate::shutdown::Shutdown;
+use crate::signal::same_rate;
+use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Status, Store};
+
+/// Where a session picks up.
+#[derive(Default)]
+struct Position {
+    id: SessionId,
+    seed: u64,
+    step: usize,
+    trials_begun: usize,
+    earlier_trials: EarlierTrials,
+    /// The rating of the last trial before the break.
+    pain: Option<f64>,
+}
+
+impl Recorder<'_> {
+    /// Starts recording. A shutdown interrupts the session, keeping everything so far.
+    pub(crate) fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
+        let models = Models { store: self.store, config: self.config };
+        let request = &Request { method: Some(models.method(request.method)), ..request.clone() };
+        let source = link.source().clone();
+        request.check(&source)?;
+        let methods = models.methods(request.method, request.rig.notch())?;
+        // The writer's thread has a connection of its own.
+        let store = Store::open(self.store.path())?;
+        let uuid = match request.resumes {
+            Some(id) => store.session(id)?.uuid,
+            None => uuid::Uuid::new_v4().to_string(),
+        };
+        // The claim comes first, so that no other process ever sees the session unclaimed.
+        let claim = store.claim_session(&uuid)?.ok_or(Error::Refused(
+            "that session is live in another terminal. Use `ergograph watch`".into(),
+        ))?;
+        let position = match request.resumes {
+            Some(id) => self.reopen(id, &source)?,
+            None => self.begin(request, &source, &uuid)?,
+        };
+        let snapshot = Snapshot {
+            asks_for_ratings: request.protocol.ratings,
+            session: position.id,
+            patient: request.patient.details.code.clone(),
+            protocol: request.protocol.title.clone(),
+            position: request.protocol.position.clone(),
+            simulated: source.origin == Origin::Simulated,
+            model: methods.fatigue_model.card.summary(),
+            ..Snapshot::default()
+        };
+        let mut steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
+        for step in &mut steps {
+            step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
+        }
+        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none())
+            .followed_by(request.sequel());
+        let mut conductor =
+            Conductor::new(runner, source.inputs, methods, position.earlier_trials, position.trials_begun);
+        conductor.pause_at_pain = self.config.settings.pause_at_pain;
+        if request.headless_patience.is_none() {
+            conductor.heed_pain(position.pain.or(request.earlier_pain));
+        }
+        conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
+        let writer = Writer::start(store, position.id, uuid, shutdown.clone());
+        Ok(LiveSession::spawn(
+            Parts { conductor, link, writer, shutdown, patience: request.headless_patience },
+            claim,
+            snapshot,
+        ))
+    }
+
+    fn begin(&self, request: &Request, source: &Source, uuid: &str) -> Result<Position> {
+        let seed = crc32fast::hash(uuid.as_bytes()).into();
+        let id = self.store.begin_session(&NewSession {
+            uuid,
+            patient: request.patient.id,
+            protocol: &request.protocol.name,
+            title: &request.protocol.title,
+            hand: Some(request.hand),
+            origin: match source.origin {
+                Origin::Board => SessionOrigin::Board,
+                Origin::Replay => SessionOrigin::Replay,
+                Origin::Simulated => SessionOrigin::Simulated,
+            },
+            started_at: chrono::Local::now().fixed_offset(),
+            operator: &self.config.operator(),
+            rig: &request.rig.name,
+            setup: &request.setup(source, seed),
+        })?;
+        Ok(Position { id, seed, ..Position::default() })
+    }
+
+    fn reopen(&self, id: SessionId, source: &Source) -> Result<Position> {
+        let record = self.records().record(id)?;
+        if record.setup.source.as_ref().is_none_or(|before| !is_wired_alike(before, source)) {
+            return Err(Error::Refused(format!(
+                "session {id} began on a board with other channels or scales. Start a new session"
+            )));
+        }
+        let (step, next) = record
+            .next_step()
+            .ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
+        let earlier_trials = self.catch_up(id)?;
+        self.store.transaction(|| {
+            self.store
+                .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
+            self.store.change_status(id, Status::Interrupted, Status::Recording)
+        })?;
+        let pain = record.last_pain();
+        Ok(Position {
+            id,
+            seed: record.setup.seed,
+            step,
+            trials_begun: record.trials.len(),
+            earlier_trials,
+            pain,
+        })
+    }
+}
+
+/// A rate that was measured is never quite the same twice.
+fn is_wired_alike(before: &Source, now: &Source) -> bool {
+    let wiring = |source: &Source| -> Vec<_> {
+        source.inputs.iter().map(|input| (input.info.name.clone(), input.scale)).collect()
+    };
+    wiring(before) == wiring(now) && same_rate(before.rate_hz, now.rate_hz) && before.origin == now.origin
+}

@@ -1,0 +1,96 @@
+//! Reading what is stored: sessions, their results and their samples. Nothing here changes them.
+
+use std::ops::Range;
+
+use crate::analysis::WindowRecord;
+use crate::error::Result;
+use crate::session::{SessionRecord, TrialRecord};
+use crate::store::{AuditEntry, Label, PatientId, Session, SessionId, Store, StoredChannel, Trial, TrialId};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Records<'a> {
+    pub(super) store: &'a Store,
+}
+
+impl<'a> Records<'a> {
+    pub(crate) fn session(&self, id: SessionId) -> Result<Session> {
+        Ok(self.store.session(id)?)
+    }
+
+    /// In order of id. With no patient, everyone's.
+    pub(crate) fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
+        Ok(self.store.sessions(patient)?)
+    }
+
+    pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {
+        let session = self.store.session(id)?;
+        let trials = self
+            .store
+            .trials(id)?
+            .into_iter()
+            .map(|trial| self.trial_record(trial))
+            .collect::<Result<_>>()?;
+        Ok(SessionRecord {
+            patient_details: self.store.patient(&session.patient)?.details,
+            session,
+            trials,
+            events: self.store.events(id)?,
+            setup: self.store.session_setup(id)?,
+        })
+    }
+
+    /// A patient's sessions, oldest first.
+    pub(crate) fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
+        let mut sessions = self.store.sessions(Some(patient))?;
+        sessions.sort_by_key(|session| session.started_at);
+        sessions.iter().map(|session| self.record(session.id)).collect()
+    }
+
+    fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {
+        let mut results = self.store.results(trial.id)?.into_iter();
+        Ok(TrialRecord {
+            result: results.next(),
+            earlier_results: results.collect(),
+            labels: self.store.labels(trial.id)?,
+            trial,
+        })
+    }
+
+    pub(crate) fn trial(&self, session: SessionId, number: usize) -> Result<TrialRecord> {
+        self.trial_record(self.store.trial(session, number)?)
+    }
+
+    pub(crate) fn labels(&self, trial: TrialId) -> Result<Vec<Label>> {
+        Ok(self.store.labels(trial)?)
+    }
+
+    /// The windows of the result in force that start in `seconds`, every `stride_s`.
+    pub(crate) fn windows(
+        &self,
+        trial: TrialId,
+        seconds: Range<u32>,
+        stride_s: u32,
+    ) -> Result<Vec<WindowRecord>> {
+        Ok(self.store.windows(trial, seconds, stride_s)?)
+    }
+
+    /// Newest first.
+    pub(crate) fn audit_trail(&self, patient: Option<PatientId>, most: u32) -> Result<Vec<AuditEntry>> {
+        Ok(self.store.audit_trail(patient, most)?)
+    }
+
+    /// Notes in the audit trail that something of a session has left the record.
+    pub(crate) fn note_use_of_session(&self, id: SessionId, action: &str) -> Result<()> {
+        Ok(self.store.audit_session(id, action)?)
+    }
+
+    /// The same for a patient's sessions, or with none named everyone's.
+    pub(crate) fn note_use(&self, patient: Option<PatientId>, action: &str) -> Result<()> {
+        Ok(self.store.audit(patient, action)?)
+    }
+
+    /// Their samples are read only as they are asked for.
+    pub(crate) fn channels(&self, trial: TrialId) -> Result<Vec<StoredChannel<'a>>> {
+        Ok(self.store.channels(trial)?)
+    }
+}

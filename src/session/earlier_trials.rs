@@ -1,0 +1,37 @@
+//! What the trials so far hand on to the next: a zero, a maximal grip and a baseline.
+
+use crate::analysis::Context;
+use crate::protocol::Hand;
+
+struct Contribution {
+    trial_number: usize,
+    hand: Hand,
+    context: Context,
+}
+
+/// Only the trials that count.
+#[derive(Default)]
+pub(crate) struct EarlierTrials(Vec<Contribution>);
+
+impl EarlierTrials {
+    pub(crate) fn add(&mut self, trial_number: usize, hand: Hand, context: Context) {
+        self.0.push(Contribution { trial_number, hand, context });
+    }
+
+    pub(super) fn forget(&mut self, trial_number: usize) {
+        self.0.retain(|contribution| contribution.trial_number != trial_number);
+    }
+
+    /// Strength and baseline belong to a hand; the dynamometer's zero to both.
+    pub(crate) fn context(&self, hand: Hand) -> Context {
+        let mut context = Context::default();
+        for contribution in &self.0 {
+            if contribution.hand == hand {
+                context.absorb(&contribution.context);
+            } else {
+                context.absorb(&Context { zero: contribution.context.zero, ..Context::default() });
+            }
+        }
+        context
+    }
+}

@@ -1,0 +1,48 @@
+//! Labelled windows, ready to be split, fitted and scored.
+
+use crate::analysis::fatigue_model::Inputs;
+use crate::learn::Example;
+
+/// One labelled window.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Case {
+    /// One per muscle where muscles are judged apart. None if the window had to be set aside.
+    pub examples: Vec<Example>,
+    pub class: usize,
+    pub subject: usize,
+    pub repetition: usize,
+    /// A window that overlaps a scored one may be trained on, but is not scored.
+    pub scored: bool,
+}
+
+/// Windows with the names of their classes and subjects.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cases {
+    pub cases: Vec<Case>,
+    pub classes: Vec<String>,
+    pub subjects: Vec<String>,
+    /// Fixes shuffles, searches and restarts.
+    pub seed: u64,
+    pub fitting: Fitting,
+}
+
+/// How training rows become a model.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Fitting {
+    /// As the papers do: each series of training rows loses its outliers, and every test row is classified.
+    #[default]
+    Published,
+    /// SVR rejection is already part of each row, as in a session.
+    SessionFatigue(Inputs),
+    SessionMovement,
+}
+
+impl Cases {
+    /// The same windows, with outlier rejection switched off.
+    pub(super) fn unscreened(mut self) -> Self {
+        for example in self.cases.iter_mut().flat_map(|case| &mut case.examples) {
+            example.screened.clear();
+        }
+        self
+    }
+}

@@ -1,0 +1,41 @@
+//! Scores one recipe on a corpus: what `ergograph evaluate` runs.
+
+use super::cases::Cases;
+use super::split::Fold;
+use super::{Corpus, Goal, Recipe, Score, Split, fatigue, movement};
+use crate::error::Result;
+use crate::progress::Progress;
+
+pub(crate) struct Evaluation {
+    pub goal: Goal,
+    pub recipe: Recipe,
+    pub split: Split,
+    /// Empty means every movement but rest.
+    pub classes: Vec<String>,
+    pub seed: u64,
+}
+
+impl Evaluation {
+    pub(super) fn cases(&self, corpus: &Corpus, progress: &Progress) -> Result<Cases> {
+        if !self.recipe.against_baseline || self.recipe.features.spans_channels() {
+            corpus.require_equal_channels()?;
+        }
+        let cases = match self.goal {
+            Goal::Fatigue => fatigue::cases(corpus, &self.recipe, progress)?,
+            Goal::Movement => movement::cases(corpus, &self.recipe, &self.classes, progress)?,
+        };
+        Ok(Cases { seed: self.seed, ..cases })
+    }
+
+    /// With `test`, it trains on all of `corpus` and scores the other.
+    pub(crate) fn run(&self, mut corpus: Corpus, test: Option<Corpus>, progress: &Progress) -> Result<Score> {
+        let Some(test) = test else {
+            return self.cases(&corpus, progress)?.evaluate(self.recipe.classifier, self.split, progress);
+        };
+        let known = corpus.subjects.len();
+        corpus.append(test)?;
+        let cases = self.cases(&corpus, progress)?;
+        let fold = Fold::by(&cases.cases, |_, case| case.subject < known, |_, case| case.subject >= known);
+        cases.cross_validate(self.recipe.classifier, &[fold], progress)
+    }
+}
