@@ -1,9 +1,11 @@
 //! Wavelet coefficient entropy (WCE): how widely each band's coefficients spread. Also its PCA comparator.
 
+use multiversion::multiversion;
 use nalgebra::DMatrix;
 
 use super::Extractor;
-use super::extractor::{entropy, ratio};
+use super::extractor::{entropy_term, ratio};
+use crate::signal::stats;
 use crate::signal::wavelet::{Packets, Wavelet};
 
 const LEVEL: u32 = 4;
@@ -12,11 +14,15 @@ const HISTOGRAM_BINS: usize = 20;
 
 pub(crate) struct CoefficientEntropy {
     packets: Packets,
+    /// The histogram bin of each coefficient.
+    bins: Vec<u32>,
+    /// What a bin adds to the entropy, for each count that it can have. Logarithms are slow.
+    entropy_of_count: Vec<f64>,
 }
 
 impl CoefficientEntropy {
     pub(crate) fn new(wavelet: Wavelet) -> Self {
-        Self { packets: Packets::new(wavelet, LEVEL) }
+        Self { packets: Packets::new(wavelet, LEVEL), bins: Vec::new(), entropy_of_count: Vec::new() }
     }
 }
 
@@ -32,18 +38,37 @@ impl Extractor for CoefficientEntropy {
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
-        let end = values.len() + self.packets.band_count();
-        let bands = self.packets.transform(window);
-        let largest = bands.clone().flatten().fold(0.0, |largest: f64, c| largest.max(c.abs()));
-        values.extend(bands.map(|band| {
-            let mut histogram = [0.0; HISTOGRAM_BINS];
-            for coefficient in band {
-                let position = (ratio(*coefficient, largest) + 1.0) * HISTOGRAM_BINS as f64 / 2.0;
-                histogram[(position as usize).min(HISTOGRAM_BINS - 1)] += 1.0;
+        let band_count = self.packets.band_count();
+        let end = values.len() + band_count;
+        let coefficients = self.packets.coefficients(window);
+        let band_length = (coefficients.len() / band_count).max(1);
+        if self.entropy_of_count.len() != band_length + 1 {
+            self.entropy_of_count =
+                (0..=band_length).map(|count| entropy_term(count as f64, band_length as f64)).collect();
+        }
+        self.bins.resize(coefficients.len(), 0);
+        assign_bins(coefficients, &mut self.bins);
+        for band in self.bins.chunks_exact(band_length) {
+            let mut histogram = [0; HISTOGRAM_BINS];
+            for &bin in band {
+                histogram[bin as usize] += 1;
             }
-            entropy(&histogram)
-        }));
+            values.push(histogram.iter().map(|&count: &usize| self.entropy_of_count[count]).sum());
+        }
         values.resize(end, 0.0);
+    }
+}
+
+/// The bins span the largest coefficient, either side of zero.
+#[multiversion(targets("x86_64+avx2"))]
+fn assign_bins(coefficients: &[f64], bins: &mut [u32]) {
+    // Adding this leaves a whole number in a float's low bits. Unlike a cast, that runs on vectors.
+    const TO_LOW_BITS: f64 = (1u64 << 52) as f64;
+    const LAST_BIN: f64 = (HISTOGRAM_BINS - 1) as f64;
+    let largest = stats::largest_magnitude(coefficients);
+    for (bin, &coefficient) in bins.iter_mut().zip(coefficients) {
+        let position = (ratio(coefficient, largest) + 1.0) * HISTOGRAM_BINS as f64 / 2.0;
+        *bin = (position.clamp(0.0, LAST_BIN).floor() + TO_LOW_BITS).to_bits() as u32;
     }
 }
 
@@ -66,7 +91,7 @@ impl Extractor for CoefficientSpread {
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
         let bands = self.packets.band_count();
         let end = values.len() + EIGENVALUES;
-        let coefficients: Vec<f64> = self.packets.transform(window).flatten().copied().collect();
+        let coefficients = self.packets.coefficients(window).to_vec();
         let mut matrix = DMatrix::from_vec(coefficients.len() / bands, bands, coefficients);
         matrix *= ratio(1.0, matrix.amax());
         for mut band in matrix.column_iter_mut() {
@@ -91,6 +116,15 @@ mod tests {
     #[test]
     fn matches_the_reference() {
         assert_matches_reference(CoefficientEntropy::default(), &reference_emg(0)[..500], "wce_first_500");
+    }
+
+    #[test]
+    fn a_window_of_another_length_leaves_no_trace() {
+        let mut entropy = CoefficientEntropy::default();
+        for length in [0, 1, 1000] {
+            assert_eq!(entropy.values(&reference_emg(0)[..length]).len(), 16);
+        }
+        assert_matches_reference(entropy, &reference_emg(0)[..500], "wce_first_500");
     }
 
     #[test]

@@ -30,10 +30,13 @@ pub(super) fn ratio(numerator: f64, denominator: f64) -> f64 {
 /// Shannon entropy, in nats, of weights that need not sum to 1.
 pub(super) fn entropy(weights: &[f64]) -> f64 {
     let total: f64 = weights.iter().sum();
-    weights
-        .iter()
-        .filter(|&&weight| weight > 0.0)
-        .fold(0.0, |sum, weight| sum - weight / total * (weight / total).ln())
+    weights.iter().map(|&weight| entropy_term(weight, total)).sum()
+}
+
+/// One weight's part of [`entropy`].
+pub(super) fn entropy_term(weight: f64, total: f64) -> f64 {
+    let share = weight / total;
+    if weight > 0.0 && share < 1.0 { -share * share.ln() } else { 0.0 }
 }
 
 /// Checks a family against the reference answers stored under `key`.

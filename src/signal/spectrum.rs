@@ -4,9 +4,12 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlanner};
+
+use super::stats;
 
 /// A real FFT of one fixed length.
 #[derive(Clone)]
@@ -96,20 +99,11 @@ impl Welch {
     pub(crate) fn estimate(&mut self, samples: &[f64]) -> Spectrum<'_> {
         let length = self.taper.len();
         self.power.fill(0.0);
-        let mut segments = samples
-            .windows(length)
-            .step_by(length - length / 2)
-            .map(|segment| (segment, super::stats::sum_of(segment, |sample| sample) / length as f64));
-        while let Some((first, first_mean)) = segments.next() {
-            let ((second, second_mean), presence) =
-                segments.next().map_or(((first, first_mean), 0.0), |second| (second, 1.0));
-            for (((slot, a), b), weight) in self.pair.iter_mut().zip(first).zip(second).zip(&self.taper) {
-                *slot = Complex::new((a - first_mean) * weight, (b - second_mean) * weight * presence);
-            }
+        let mut segments = samples.windows(length).step_by(length - length / 2);
+        while let Some(first) = segments.next() {
+            pack_tapered(first, segments.next(), &self.taper, &mut self.pair);
             self.fft.process_with_scratch(&mut self.pair, &mut self.scratch);
-            for (bin, value) in self.power.iter_mut().zip(&self.pair) {
-                *bin += value.norm_sqr();
-            }
+            add_power(&self.pair, &mut self.power);
         }
         for bin in 1..=length / 2 {
             self.power[bin] = (self.power[bin] + self.power[length - bin]) / 2.0;
@@ -120,5 +114,24 @@ impl Welch {
             self.power[length / 2] /= 2.0;
         }
         Spectrum { power: &self.power[..=length / 2], step_hz: self.rate_hz / length as f64 }
+    }
+}
+
+/// Sets the segments, less their means, as real and imaginary parts. A lone one is paired with zeros.
+#[multiversion(targets("x86_64+avx2"))]
+fn pack_tapered(first: &[f64], second: Option<&[f64]>, taper: &[f64], pair: &mut [Complex<f64>]) {
+    let presence = if second.is_some() { 1.0 } else { 0.0 };
+    let second = second.unwrap_or(first);
+    let first_mean = stats::sum_of(first, |sample| sample) / first.len() as f64;
+    let second_mean = stats::sum_of(second, |sample| sample) / second.len() as f64;
+    for (((slot, real), imaginary), weight) in pair.iter_mut().zip(first).zip(second).zip(taper) {
+        *slot = Complex::new((real - first_mean) * weight, (imaginary - second_mean) * weight * presence);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_power(bins: &[Complex<f64>], power: &mut [f64]) {
+    for (total, bin) in power.iter_mut().zip(bins) {
+        *total += bin.norm_sqr();
     }
 }

@@ -6,6 +6,7 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 }
 
 /// The sum of a term of each value. There are eight running sums, so that no addition waits for the one before.
+#[inline]
 pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
     let mut lanes = [0.0; 8];
@@ -15,6 +16,20 @@ pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
         }
     }
     lanes.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
+/// Of the values that are not `NaN`; 0 if there are none. It runs in eight lanes, like [`sum_of`].
+#[inline]
+pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
+    let larger = |largest: f64, value: &f64| if value.abs() > largest { value.abs() } else { largest };
+    let (blocks, rest) = values.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
+    for block in blocks {
+        for (lane, value) in lanes.iter_mut().zip(block) {
+            *lane = larger(*lane, value);
+        }
+    }
+    lanes.iter().chain(rest).fold(0.0, larger)
 }
 
 /// The mean square of the values that are not `NaN`.

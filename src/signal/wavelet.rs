@@ -56,10 +56,10 @@ pub(crate) struct FilterBank {
 
 impl FilterBank {
     pub(crate) fn new(wavelet: Wavelet) -> Self {
-        let h = wavelet.low_pass();
-        let last = h.len() - 1;
-        let taps: Vec<[f64; 4]> =
-            (0..last).step_by(2).map(|m| [h[last - m], h[last - m - 1], h[m], -h[m + 1]]).collect();
+        let filter = wavelet.low_pass();
+        let last = filter.len() - 1;
+        let taps_from = |at: usize| [filter[last - at], filter[last - at - 1], filter[at], -filter[at + 1]];
+        let taps: Vec<[f64; 4]> = (0..last).step_by(2).map(taps_from).collect();
         let inverse_taps = taps.iter().rev().map(|tap| [tap[0], tap[2], tap[1], tap[3]]).collect();
         Self { taps, inverse_taps, inputs: Default::default(), outputs: Default::default() }
     }
@@ -163,6 +163,12 @@ impl Packets {
 
     /// The coefficients of each band, lowest frequency first.
     pub(crate) fn transform(&mut self, signal: &[f64]) -> std::slice::ChunksExact<'_, f64> {
+        let band_length = signal.len().div_ceil(self.band_count()).max(1);
+        self.coefficients(signal).chunks_exact(band_length)
+    }
+
+    /// The same bands, end to end.
+    pub(crate) fn coefficients(&mut self, signal: &[f64]) -> &[f64] {
         self.current.clear();
         self.current.extend_from_slice(signal);
         let mut length = signal.len().max(1);
@@ -179,7 +185,7 @@ impl Packets {
             std::mem::swap(&mut self.current, &mut self.next);
             length = length.div_ceil(2);
         }
-        self.current.chunks_exact(length)
+        &self.current
     }
 }
 

@@ -72,15 +72,14 @@ fn each_grip_protocol_gives_its_measures() {
 
     // The simulated force is 30 % + 70 % × exp(−t / 50 s), which halves after 63 s.
     let endurance = lab.record("--protocol grip-endurance");
-    assert!(
-        (58.0..68.0).contains(&number(measure(&endurance, "fatigue_resistance", right)))
-            && (40.0..62.0).contains(&number(measure(&endurance, "decay_constant", right)))
-    );
-    assert!((14.0..20.0).contains(&number(measure(
-        &lab.record("--protocol grip-30s"),
-        "static_fatigue_index",
-        right
-    ))));
+    let resistance_s = number(measure(&endurance, "fatigue_resistance", right));
+    assert!((62.0..67.0).contains(&resistance_s), "{resistance_s}");
+    let decay_s = number(measure(&endurance, "decay_constant", right));
+    assert!((46.0..54.0).contains(&decay_s), "{decay_s}");
+    // Over 30 s that curve averages 17.4 % under its start, and a little less under its smoothed peak.
+    let half_minute = lab.record("--protocol grip-30s");
+    let index_pct = number(measure(&half_minute, "static_fatigue_index", right));
+    assert!((16.0..18.0).contains(&index_pct), "{index_pct}");
     lab.write("quick.toml", include_str!("../../protocols/grip-repeated.toml").replace("3600", "60"));
     let repeated = lab.record("--protocol quick.toml --recovery");
     assert!(

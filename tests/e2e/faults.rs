@@ -87,15 +87,16 @@ fn each_signal_keeps_every_sample_and_marks_the_session() {
 fn live_terminal(lab: &Lab, flags: &str) -> Terminal {
     let mut terminal =
         Terminal::open(lab, &format!("record --patient P1 --protocol free --port port {flags}"));
+    start_recording(&mut terminal);
     terminal
-        .expect("Check before")
-        .press(ENTER)
-        .expect("Enter start")
-        .press(ENTER)
-        .expect("Next: Recording")
-        .press(ENTER)
-        .expect("REC 00:01");
-    terminal
+}
+
+/// From the safety screen of a free recording.
+fn start_recording(terminal: &mut Terminal) {
+    terminal.expect("Check before").press(ENTER);
+    terminal.expect("Enter start").press(ENTER);
+    terminal.expect("Next: Recording").press(ENTER);
+    terminal.expect("REC 00:01");
 }
 
 #[test]
@@ -163,7 +164,8 @@ fn a_killed_session_is_recovered_analysed_and_resumed_but_a_live_one_is_left_alo
     lab.refuses("record --resume 1 --headless", 1, "no step left to resume");
     end(recorder, Signal::KILL);
     let hold = &lab.json("show 1")["trials"][1];
-    assert!(hold["status"] == "interrupted" && number(&hold["force"]["peak_n"]) > 250.0, "{hold}");
+    assert_eq!(hold["status"], "interrupted");
+    assert!((300.0..325.0).contains(&number(&hold["force"]["peak_n"])), "{hold}");
 
     drop(board);
     let _board = lab.board("--speed 100");
@@ -360,13 +362,7 @@ fn an_idle_screen_sends_nothing_and_plain_terminals_get_plain_output() {
         sent(terminal).len()
     };
     assert_eq!(idle(&terminal), idle(&terminal));
-    terminal
-        .press(ENTER)
-        .expect("Enter start")
-        .press(ENTER)
-        .expect("Next: Recording")
-        .press(ENTER)
-        .expect("REC 00:01");
+    start_recording(&mut terminal);
     let bytes = sent(&terminal);
     assert!(bytes.is_ascii() && bytes.contains(&7) && !String::from_utf8_lossy(&bytes).contains("38;5"));
 }

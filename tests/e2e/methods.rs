@@ -79,7 +79,7 @@ fn the_six_and_seven_movement_protocols_give_a_confusion_table() {
             (list(&movement["confusion"]).len(), &movement["scored"]),
             (movements, &(2 * movements).into())
         );
-        assert!(number(&movement["window_accuracy_pct"]) > 80.0, "{movement}");
+        assert!(number(&movement["window_accuracy_pct"]) > 88.0, "{movement}");
     }
 }
 
