@@ -1,89 +1,32 @@
 //! Reads a long table a block at a time, so that memory does not grow with its length.
 //!
 //! [`survey`] reads its opening like any table's, and then goes through the whole of it once: to check every cell, and to
-//! find its clock and its labels. [`LongTable::each_block`] goes through it again for the samples.
+//! find its clock and its labels. [`LongTable::each_block`] goes through it again for the samples, unless they were kept.
 //! Whatever the survey cannot settle is left to the readers that take a file whole, and they word the errors.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::ordinary::Table;
-use super::table::{Body, Clock, ClockReader, Dialect, Layout, Role, TAIL_BYTES};
-use super::{Draft, FileError, FormatError, Path, PathBuf, ReadOptions, Tally, binary, source, text, vendor};
+use super::row_batches::{Batch, Rows};
+use super::table::{Body, Clock, ClockReader, Layout};
+use super::{Draft, FileError, FormatError, Path, ReadOptions, Tally, binary, source, text, vendor};
 use crate::ChannelKind;
 
 /// A shorter file takes little memory whole.
 const SHORTEST_BYTES: u64 = 2 << 20;
 const OPENING_BYTES: u64 = 1 << 17;
-const BLOCK_BYTES: usize = 1 << 20;
+/// Keeping samples saves parsing them again. This holds ten minutes of six columns at 1 kHz.
+const MOST_KEPT_BYTES: u64 = 32 << 20;
 /// An import goes through the file once for each channel, to know it again.
 const MOST_CHANNELS: usize = 32;
 const GAP_PIECE_SAMPLES: usize = 1 << 15;
 
-/// Where a file's rows are, and how to read them.
-struct Rows {
-    path: PathBuf,
-    /// Of the unpacked file.
-    bytes: Range<u64>,
-    dialect: Dialect,
-    roles: Vec<Role>,
-}
-
-/// What was seen of the end of the rows.
-struct Ending {
-    at_byte: u64,
-    warning: Option<String>,
-}
-
-impl Rows {
-    /// Passes on a few consecutive parts at a time. `failed` makes the reader's own errors the caller's.
-    fn each_batch<E>(
-        &self,
-        failed: impl Fn(FormatError) -> E,
-        mut take: impl FnMut(&[Body]) -> Result<(), E>,
-    ) -> Result<Ending, E> {
-        let mut reader = self.open().map_err(|cause| failed(cause.into()))?;
-        let mut buffer = Vec::with_capacity(BLOCK_BYTES);
-        let mut at_byte = self.bytes.start;
-        loop {
-            let room = BLOCK_BYTES - buffer.len();
-            let count = reader
-                .by_ref()
-                .take(room as u64)
-                .read_to_end(&mut buffer)
-                .map_err(|cause| failed(cause.into()))?;
-            at_byte += count as u64;
-            let is_last = count < room;
-            let text = whole_lines(&buffer, is_last).map_err(&failed)?;
-            let (range, warning) = if is_last {
-                Body::without_unusable_end(text, 0..text.len(), self.dialect, &self.roles)
-            } else {
-                (0..text.len(), None)
-            };
-            take(&Body::read_in_parts(text, range, self.dialect, &self.roles).map_err(&failed)?)?;
-            if is_last {
-                return Ok(Ending { at_byte, warning });
-            }
-            buffer.drain(..text.len());
-        }
-    }
-
-    fn open(&self) -> io::Result<impl Read> {
-        let mut reader = source::stream(&self.path)?.take(self.bytes.end);
-        io::copy(&mut reader.by_ref().take(self.bytes.start), &mut io::sink())?;
-        Ok(reader)
-    }
-}
-
-/// Unless it is the last, a block leaves a tail to the next, so that the last line has others to be compared with.
-fn whole_lines(block: &[u8], is_last: bool) -> Result<&str, FormatError> {
-    let mut end = block.len();
-    if !is_last {
-        end = 1 + memchr::memrchr2(b'\n', b'\r', &block[..end - TAIL_BYTES]).ok_or(FormatError::Unknown)?;
-    }
-    std::str::from_utf8(&block[..end]).map_err(|_| FormatError::Unknown)
+/// What a survey does with the samples that it has parsed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Samples {
+    Discard,
+    KeepIfFew,
 }
 
 /// A table that has been surveyed.
@@ -93,6 +36,7 @@ pub(super) struct LongTable {
     clock: Clock,
     /// Those of its EMG and force channels, in order.
     columns: Vec<usize>,
+    kept: Option<Vec<Batch>>,
 }
 
 /// The file's opening as a table, if it is one that can be read on from there.
@@ -123,7 +67,7 @@ fn opening(path: &Path, options: &ReadOptions) -> Option<(Table, Rows)> {
 }
 
 /// `None` if the file has to be read whole. The draft's channels hold only their opening.
-pub(super) fn survey(path: &Path, options: &ReadOptions) -> Option<(Draft, LongTable)> {
+pub(super) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Option<(Draft, LongTable)> {
     let (mut table, mut rows) = opening(path, options)?;
     let columns = table.channel_columns();
     let mut timing = match table.time_column() {
@@ -135,17 +79,26 @@ pub(super) fn survey(path: &Path, options: &ReadOptions) -> Option<(Draft, LongT
     for column in &mut table.body.columns {
         column.texts.clear();
     }
-    let note = |parts: &[Body]| {
-        tallies.par_iter_mut().zip(&columns).for_each(|(tally, &column)| {
-            for part in parts {
+    let mut kept = None;
+    if samples == Samples::KeepIfFew && path.metadata().ok()?.len() <= MOST_KEPT_BYTES {
+        kept = Some(Vec::new());
+    }
+    let row_bytes = rows.roles.len() * size_of::<f64>();
+    let note = |batch: Batch| {
+        for part in &batch {
+            for (tally, &column) in tallies.iter_mut().zip(&columns) {
                 tally.add(Tally::of(&part.columns[column].numbers));
             }
-        });
-        for part in parts {
             table.body.append_texts(part);
             if let Some((column, reader)) = &mut timing {
                 reader.push(&part.columns[*column].numbers)?;
             }
+        }
+        if (table.body.rows * row_bytes) as u64 > MOST_KEPT_BYTES {
+            kept = None;
+        }
+        if let Some(kept) = &mut kept {
+            kept.push(batch);
         }
         Ok(())
     };
@@ -175,7 +128,7 @@ pub(super) fn survey(path: &Path, options: &ReadOptions) -> Option<(Draft, LongT
     let used =
         columns.into_iter().zip(&draft.channels).filter(|(_, channel)| channel.kind != ChannelKind::Other);
     let columns = used.map(|(column, _)| column).collect();
-    Some((draft, LongTable { rows, row_count, clock, columns }))
+    Some((draft, LongTable { rows, row_count, clock, columns, kept }))
 }
 
 impl LongTable {
@@ -193,7 +146,7 @@ impl LongTable {
         let mut gaps = self.clock.gaps.iter().peekable();
         let mut channels = vec![Vec::new(); self.columns.len()];
         let mut first_row = 0;
-        self.rows.each_batch(failed, |parts| {
+        let mut pass_on = |parts: &[Body]| {
             for (samples, &column) in channels.iter_mut().zip(&self.columns) {
                 samples.clear();
                 for part in parts {
@@ -215,7 +168,11 @@ impl LongTable {
             }
             first_row += row_count;
             take(&stretch(done..row_count))
-        })?;
+        };
+        if let Some(batches) = &self.kept {
+            return batches.iter().try_for_each(|batch| pass_on(batch));
+        }
+        self.rows.each_batch(failed, |batch| pass_on(&batch))?;
         if first_row != self.row_count {
             return Err(failed(FormatError::Invalid("it changed while it was being read. Try again".into())));
         }

@@ -21,6 +21,18 @@ fn regular(row: usize) -> Option<String> {
     Some(format!("{:.3}", row as f64 / 1000.0))
 }
 
+fn bits_of(opened: &Opened) -> Vec<Vec<u64>> {
+    let mut channels = vec![Vec::new(); opened.infos.len()];
+    let gather = |block: &[&[f64]]| {
+        for (samples, more) in channels.iter_mut().zip(block) {
+            samples.extend(more.iter().map(|value| value.to_bits()));
+        }
+        Ok::<(), FileError>(())
+    };
+    opened.each_block(gather).unwrap();
+    channels
+}
+
 /// Returns whether it was streamed.
 #[track_caller]
 fn assert_read_alike(bytes: impl AsRef<[u8]>) -> bool {
@@ -38,23 +50,18 @@ fn assert_read_alike(bytes: impl AsRef<[u8]>) -> bool {
         }
     };
     assert_eq!((whole.infos(), &whole.labels), (opened.infos.clone(), &opened.labels));
-    let mut channels = vec![Vec::new(); opened.infos.len()];
-    let gather = |block: &[&[f64]]| {
-        for (samples, more) in channels.iter_mut().zip(block) {
-            samples.extend(more.iter().map(|value| value.to_bits()));
-        }
-        Ok::<(), FileError>(())
-    };
-    opened.each_block(gather).unwrap();
+    let channels = bits_of(&opened);
     let tallies = survey(file.path(), &options).unwrap().tallies;
-    for ((channel, streamed), tally) in whole.channels.iter().zip(channels).zip(tallies) {
-        assert!(channel.samples.iter().map(|value| value.to_bits()).eq(streamed));
+    for ((channel, streamed), tally) in whole.channels.iter().zip(&channels).zip(tallies) {
+        assert!(channel.samples.iter().map(|value| value.to_bits()).eq(streamed.iter().copied()));
         let present: Vec<f64> = channel.samples.iter().copied().filter(|value| !value.is_nan()).collect();
         let rms = crate::signal::stats::deviation(present.iter().copied()).unwrap();
         assert_eq!((tally.present, tally.present + tally.lost), (present.len(), channel.samples.len()));
         assert!((tally.rms().unwrap() / rms - 1.0).abs() < 1e-9);
     }
-    long_table::survey(file.path(), &options).is_some()
+    let Some((_, table)) = long_table::survey(file.path(), &options, Samples::Discard) else { return false };
+    assert!(bits_of(&opened.continued_in(table)) == channels, "a second pass differs from the kept samples");
+    true
 }
 
 #[test]

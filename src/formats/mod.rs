@@ -23,6 +23,7 @@ pub(crate) mod plain;
 mod preamble;
 mod reading_columns;
 pub(crate) mod reading_list;
+mod row_batches;
 mod source;
 mod spreadsheet;
 pub(crate) mod table;
@@ -36,6 +37,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use draft::Draft;
 pub(crate) use draft_channel::{DraftChannel, Tally};
 pub(crate) use error::{FileError, FormatError};
+use long_table::Samples;
 pub(crate) use opened::Opened;
 pub(crate) use options::ReadOptions;
 
@@ -60,15 +62,15 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<(Recording, Vec
 
 /// Like [`inspect`], but a long table's channels hold only its opening.
 pub(crate) fn survey(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
-    match long_table::survey(path, options) {
+    match long_table::survey(path, options, Samples::Discard) {
         Some((draft, _)) => Ok(draft),
         None => inspect(path, options),
     }
 }
 
-/// Like [`read`], but a long table's samples stay in the file.
+/// Like [`read`], but memory does not grow with a long table's length.
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Opened, FileError> {
-    let Some((draft, table)) = long_table::survey(path, options) else {
+    let Some((draft, table)) = long_table::survey(path, options, Samples::KeepIfFew) else {
         let (recording, warnings) = read(path, options)?;
         return Ok(Opened::of(recording, warnings));
     };

@@ -5,6 +5,7 @@ use chrono::NaiveDateTime;
 use super::FileError;
 use super::long_table::LongTable;
 use crate::{ChannelInfo, LabelRun, Recording};
+
 pub(crate) struct Opened {
     pub infos: Vec<ChannelInfo>,
     pub labels: Vec<LabelRun>,

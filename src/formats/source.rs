@@ -47,7 +47,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
 }
 
 /// A regular file's bytes as they come, unpacked if need be. It can be opened again and again.
-pub(super) fn stream(path: &Path) -> io::Result<Box<dyn Read>> {
+pub(super) fn stream(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     crate::database_files::refuse(path)?;
     let file = File::open(path)?;
     let mut magic = [0; 2];

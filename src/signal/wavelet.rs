@@ -126,20 +126,21 @@ impl FilterBank {
 #[multiversion(targets("x86_64+avx2"))]
 fn correlate(taps: &[[f64; 4]], inputs: &[Vec<f64>; 2], outputs: &mut [Vec<f64>; 2], length: usize) {
     let [first_output, second_output] = outputs;
-    let blocks =
-        first_output.as_chunks_mut::<LANES>().0.iter_mut().zip(second_output.as_chunks_mut::<LANES>().0);
-    for (start, (first_block, second_block)) in (0..length).step_by(LANES).zip(blocks) {
+    // Indices, since zipped iterators are not always inlined into a function with other target features.
+    for block in 0..length.div_ceil(LANES) {
+        let start = block * LANES;
         let mut first = [0.0; LANES];
         let mut second = [0.0; LANES];
-        let spans = inputs[0][start..].windows(LANES).zip(inputs[1][start..].windows(LANES));
-        for (tap, (p, q)) in taps.iter().zip(spans) {
+        for (shift, tap) in taps.iter().enumerate() {
+            let first_input = &inputs[0][start + shift..][..LANES];
+            let second_input = &inputs[1][start + shift..][..LANES];
             for lane in 0..LANES {
-                first[lane] += tap[0] * p[lane] + tap[1] * q[lane];
-                second[lane] += tap[2] * p[lane] + tap[3] * q[lane];
+                first[lane] += tap[0] * first_input[lane] + tap[1] * second_input[lane];
+                second[lane] += tap[2] * first_input[lane] + tap[3] * second_input[lane];
             }
         }
-        *first_block = first;
-        *second_block = second;
+        first_output[start..][..LANES].copy_from_slice(&first);
+        second_output[start..][..LANES].copy_from_slice(&second);
     }
 }
 
