@@ -66,9 +66,9 @@ fn assign_bins(coefficients: &[f64], bins: &mut [u32]) {
     const TO_LOW_BITS: f64 = (1u64 << 52) as f64;
     const LAST_BIN: f64 = (HISTOGRAM_BINS - 1) as f64;
     let largest = stats::largest_magnitude(coefficients);
-    for (bin, &coefficient) in bins.iter_mut().zip(coefficients) {
-        let position = (ratio(coefficient, largest) + 1.0) * HISTOGRAM_BINS as f64 / 2.0;
-        *bin = (position.clamp(0.0, LAST_BIN).floor() + TO_LOW_BITS).to_bits() as u32;
+    for index in 0..bins.len().min(coefficients.len()) {
+        let position = (ratio(coefficients[index], largest) + 1.0) * HISTOGRAM_BINS as f64 / 2.0;
+        bins[index] = (position.clamp(0.0, LAST_BIN).floor() + TO_LOW_BITS).to_bits() as u32;
     }
 }
 

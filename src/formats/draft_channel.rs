@@ -32,13 +32,19 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(super) fn of(samples: &[f64]) -> Self {
-        let lost = samples.iter().filter(|value| value.is_nan()).count();
-        let present = samples.len() - lost;
-        let mean =
-            stats::sum_of(samples, |value| if value.is_nan() { 0.0 } else { value }) / present.max(1) as f64;
-        let sum_of_squares =
-            stats::sum_of(samples, |value| if value.is_nan() { 0.0 } else { (value - mean).powi(2) });
-        Self { present, lost, mean, sum_of_squares }
+        let quick = Self::without_gaps(samples);
+        if !quick.mean.is_nan() {
+            return quick;
+        }
+        let present: Vec<f64> = samples.iter().copied().filter(|value| !value.is_nan()).collect();
+        Self { lost: samples.len() - present.len(), ..Self::without_gaps(&present) }
+    }
+
+    /// A gap would make the mean `NaN`.
+    fn without_gaps(samples: &[f64]) -> Self {
+        let mean = stats::sum_of(samples, |value| value) / samples.len().max(1) as f64;
+        let sum_of_squares = stats::sum_of(samples, |value| (value - mean).powi(2));
+        Self { present: samples.len(), lost: 0, mean, sum_of_squares }
     }
 
     /// Chan's update, which a large offset does not spoil.

@@ -124,14 +124,17 @@ fn pack_tapered(first: &[f64], second: Option<&[f64]>, taper: &[f64], pair: &mut
     let second = second.unwrap_or(first);
     let first_mean = stats::sum_of(first, |sample| sample) / first.len() as f64;
     let second_mean = stats::sum_of(second, |sample| sample) / second.len() as f64;
-    for (((slot, real), imaginary), weight) in pair.iter_mut().zip(first).zip(second).zip(taper) {
-        *slot = Complex::new((real - first_mean) * weight, (imaginary - second_mean) * weight * presence);
+    let length = pair.len().min(taper.len()).min(first.len()).min(second.len());
+    for index in 0..length {
+        let real = (first[index] - first_mean) * taper[index];
+        let imaginary = (second[index] - second_mean) * taper[index] * presence;
+        pair[index] = Complex::new(real, imaginary);
     }
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn add_power(bins: &[Complex<f64>], power: &mut [f64]) {
-    for (total, bin) in power.iter_mut().zip(bins) {
-        *total += bin.norm_sqr();
+    for index in 0..power.len().min(bins.len()) {
+        power[index] += bins[index].norm_sqr();
     }
 }

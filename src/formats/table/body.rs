@@ -158,7 +158,7 @@ impl Body {
             return None;
         }
         let mut used = 0;
-        for (position, (column, role)) in self.columns.iter_mut().zip(roles).enumerate() {
+        for (position, column) in self.columns.iter_mut().enumerate() {
             if position > 0 {
                 if bytes.get(used) != Some(&dialect.delimiter) {
                     return None;
@@ -166,17 +166,18 @@ impl Body {
                 used += 1;
             }
             let rest = &bytes[used..];
-            used += match role {
-                Role::Number => {
-                    let (value, length) = dialect.leading_decimal(rest)?;
-                    column.numbers.push(value);
-                    length
-                }
-                Role::Text => {
-                    column.texts.last().filter(|(_, text)| rest.starts_with(text.as_bytes()))?.1.len()
-                }
-                Role::Clock | Role::Skip => return None,
-            };
+            let role = *roles.get(position)?;
+            if role == Role::Number {
+                let (value, length) = dialect.leading_decimal(rest)?;
+                column.numbers.push(value);
+                used += length;
+                continue;
+            }
+            let (_, last_text) = column.texts.last()?;
+            if role != Role::Text || !rest.starts_with(last_text.as_bytes()) {
+                return None;
+            }
+            used += last_text.len();
         }
         let ending = match bytes[used..] {
             [b'\r', b'\n', ..] => 2,

@@ -167,7 +167,7 @@ impl Dialect {
             return None;
         }
         // EMG changes sign at random, so a branch on it would be mispredicted half the time.
-        let sign = f64::from_bits(1f64.to_bits() | u64::from(is_negative) << 63);
-        Some((sign * (mantissa as i64 as f64 / POWERS[decimals]), used))
+        let signed_power = f64::from_bits(POWERS[decimals].to_bits() | u64::from(is_negative) << 63);
+        Some((mantissa as i64 as f64 / signed_power, used))
     }
 }
