@@ -59,6 +59,14 @@ def memory() -> None:
         print(f"{job.split()[0]}: {short_mb:.0f} MB for 10 min, {long_mb:.0f} MB for 100 min, {long_mb / short_mb:.1f} times")
 
 
+def features() -> None:
+    ours = [PROGRAM, "features", "short.csv", "--set", "wpt-energy"]
+    commands = [[sys.executable, "-c", PYTHON_FEATURES], [*ours, "--raw"], ours]
+    python_s, raw_s, filtered_s = np.median([[measure(command)[0] for command in commands] for _ in range(5)], axis=0)
+    for name, ours_s in [("unfiltered", raw_s), ("filtered", filtered_s)]:
+        print(f"features, {name}: {1000 * ours_s:.0f} ms; Python, unfiltered: {1000 * python_s:.0f} ms, {python_s / ours_s:.1f} times")
+
+
 def main() -> None:
     write_table("short.csv", 10)
     write_table("long.csv", 100)
@@ -73,10 +81,7 @@ def main() -> None:
     pandas_s, short_s, short_mb, long_s, long_mb = np.median(rounds, axis=0)
     print(f"inspect, 10 min: {1000 * short_s:.0f} ms, {short_mb:.0f} MB; pandas.read_csv alone: {1000 * pandas_s:.0f} ms")
     print(f"inspect, 100 min: {long_s / short_s:.1f} times the time, {long_mb / short_mb:.1f} times the memory")
-    python_s = measure([sys.executable, "-c", PYTHON_FEATURES])[0]
-    for flags in [["--raw"], []]:
-        ours_s = measure([PROGRAM, "features", "short.csv", "--set", "wpt-energy", *flags], 9)[0]
-        print(f"features {flags}: {1000 * ours_s:.0f} ms; Python, unfiltered: {1000 * python_s:.0f} ms, {python_s / ours_s:.1f} times")
+    features()
     memory()
     refusals()
 

@@ -29,7 +29,7 @@ def measure(command: list[str], runs: int = 3) -> tuple[float, float]:
     seconds: list[float] = []
     for _ in range(runs):
         start = time.perf_counter()
-        subprocess.run(["/usr/bin/time", "-f", "%M", "-o", "peak", *command], check=True, capture_output=True)
+        subprocess.run(["/usr/bin/time", "-f", "%M", "-o", "peak", *command], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         seconds.append(time.perf_counter() - start)
     return statistics.median(seconds), int(Path("peak").read_text()) / 1024
 

@@ -6,13 +6,14 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 }
 
 /// The sum of a term of each value. There are eight running sums, so that no addition waits for the one before.
+/// They are indexed because `zip` is not inlined without link-time optimisation, which the build leaves off.
 #[inline]
 pub(crate) fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for block in blocks {
-        for (lane, &value) in lanes.iter_mut().zip(block) {
-            *lane += term(value);
+        for lane in 0..8 {
+            lanes[lane] += term(block[lane]);
         }
     }
     lanes.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
@@ -25,8 +26,8 @@ pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for block in blocks {
-        for (lane, value) in lanes.iter_mut().zip(block) {
-            *lane = larger(*lane, value);
+        for lane in 0..8 {
+            lanes[lane] = larger(lanes[lane], &block[lane]);
         }
     }
     lanes.iter().chain(rest).fold(0.0, larger)
