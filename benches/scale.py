@@ -10,10 +10,11 @@ from harness import PROGRAM, Terminal, measure, run
 
 
 def import_recording(seconds: int) -> None:
-    """Noise whose second half is slower, labelled fresh and then fatigued."""
-    samples = np.random.default_rng(0).normal(0, 0.2, seconds * 1000)
-    half = len(samples) // 2
-    samples[half:] = np.convolve(samples, [0.4, 0.5, 0.4], "same")[half:]
+    """Noise in the band of EMG whose second half is slower, labelled fresh and then fatigued."""
+    noise = np.random.default_rng(0).normal(0, 0.1, seconds * 1000)
+    half = len(noise) // 2
+    fresh, fatigued = (np.convolve(noise, np.diff(np.hanning(taps)), "same") for taps in (9, 13))
+    samples = np.concatenate([fresh[:half], fatigued[half:]])
     with open("one.csv", "w") as table:
         table.write("emg_ed_mV,force_N,label\n")
         table.writelines(f"{value:.4f},{300 if row < half else 240},{'fresh' if row < half else 'fatigued'}\n" for row, value in enumerate(samples))
@@ -22,10 +23,11 @@ def import_recording(seconds: int) -> None:
 
 
 def multiply(patients: int, sessions: int, with_windows: bool) -> None:
-    """Copies patient 1 and session 1, without its samples."""
+    """Copies patient 1 and session 1, without its samples. The sessions are an hour apart."""
+    hours_ago = f"strftime('%Y-%m-%dT%H:%M:%fZ', 'now', (n - {sessions}) || ' hours')"
     changes: dict[str, dict[str, str]] = {
         "patients": {"id": "n", "uuid": "'u' || n", "code": "'P' || n", "name": "'Name ' || n", "search": "'p' || n || ' name ' || n"},
-        "sessions": {"id": "n", "uuid": "'u' || n", "patient_id": f"1 + n % {patients}"},
+        "sessions": {"id": "n", "uuid": "'u' || n", "patient_id": f"1 + n % {patients}", "started_at": hours_ago},
         "trials": {"id": "n", "session_id": "n"},
         "channels": {"trial_id": "n"},
         "results": {"id": "n", "trial_id": "n"},
