@@ -92,6 +92,8 @@ impl Store {
 
     fn connect(path: &Path, opened: rusqlite::Result<Connection>) -> Result<Self> {
         let connection = opened.map_err(|error| StoreError::file(path)(std::io::Error::other(error)))?;
+        // Otherwise SQLite parses a cached statement again whenever its values change.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         let store = Self::unchecked(connection, path.into());
         store.set_lock_patience(LOCK_PATIENCE)?;
         Ok(store)

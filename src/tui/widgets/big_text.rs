@@ -3,7 +3,9 @@
 use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
-use ratatui::text::{Line, Text};
+use ratatui::text::Line;
+
+use super::blocks;
 
 const HEIGHT: u16 = 5;
 
@@ -25,11 +27,22 @@ const GLYPHS: [(char, u64, u16); 39] = [
 /// As large as fits. Text in another script is shown in ordinary letters, spaced out.
 pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, text: &str, style: Style) {
     let text = text.to_uppercase();
-    let spaced_out = || vec![text.chars().flat_map(|letter| [letter, ' ']).collect()];
-    let lines = large_lines(&text, area).unwrap_or_else(spaced_out);
-    let top = area.height.saturating_sub(lines.len() as u16) / 2;
-    let text = Text::from_iter(lines.into_iter().map(Line::from)).style(style).centered();
-    frame.render_widget(text, Rect { y: area.y + top, height: area.height - top, ..area });
+    match large_lines(&text, area) {
+        Some(lines) => {
+            let width = lines.first().map_or(0, |line| line.chars().count());
+            blocks::draw(frame, centred(area, width as u16, lines.len() as u16), &lines, style);
+        }
+        None => {
+            let spaced_out: String = text.chars().flat_map(|letter| [letter, ' ']).collect();
+            frame.render_widget(Line::styled(spaced_out, style).centered(), centred(area, area.width, 1));
+        }
+    }
+}
+
+fn centred(area: Rect, width: u16, height: u16) -> Rect {
+    let x = area.x + area.width.saturating_sub(width) / 2;
+    let y = area.y + area.height.saturating_sub(height) / 2;
+    Rect { x, y, width, height }.intersection(area)
 }
 
 /// `None` if a letter has no glyph, or they do not fit.
@@ -51,7 +64,8 @@ fn large_lines(text: &str, area: Rect) -> Option<Vec<String>> {
             // The added low bit is the space after the letter.
             let dots = (rows >> (8 * (HEIGHT - 1 - row)) & 0xFF) << 1;
             for bit in (0..=width).rev() {
-                line += &if dots >> bit & 1 == 1 { "█" } else { " " }.repeat(cells_per_dot.into());
+                let block = if dots >> bit & 1 == 1 { '█' } else { ' ' };
+                line.extend(std::iter::repeat_n(block, cells_per_dot.into()));
             }
         }
         lines.extend(vec![line; rows_per_dot.into()]);

@@ -4,6 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
+use super::blocks;
 use crate::analysis::hold::DROP_LINE;
 use crate::session::{EmgTrace, ForceGauge, SignalState};
 use crate::signal::{ForceUnit, Unit};
@@ -15,6 +16,10 @@ const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇'
 
 /// Bars from the bottom of `rows` lines. A share of 1 fills them; `None` is a gap, and `NaN` a blank.
 pub(crate) fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
+    Text::from_iter(column_rows(shares, rows)).style(ACCENT)
+}
+
+fn column_rows(shares: &[Option<f64>], rows: u16) -> Vec<String> {
     let line = |row: u16| {
         let rows_below = rows - 1 - row;
         let is_bottom = rows_below == 0;
@@ -26,9 +31,9 @@ pub(crate) fn columns(shares: &[Option<f64>], rows: u16) -> Text<'static> {
             }
             _ => ' ',
         };
-        Line::from(shares.iter().map(cell).collect::<String>())
+        shares.iter().map(cell).collect()
     };
-    Text::from_iter((0..rows).map(line)).style(ACCENT)
+    (0..rows).map(line).collect()
 }
 
 /// The force that fills the bar and the trace.
@@ -53,11 +58,9 @@ pub(crate) fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, u
             '░'
         }
     };
-    let line = Line::styled(
-        (0..bar.width).map(cell).collect::<String>(),
-        if gauge.below_for_s.is_some() { BAD } else { GOOD },
-    );
-    frame.render_widget(Text::from(vec![line; area.height.into()]), bar);
+    let row: String = (0..bar.width).map(cell).collect();
+    let style = if gauge.below_for_s.is_some() { BAD } else { GOOD };
+    blocks::draw(frame, bar, &vec![row; area.height.into()], style);
     let share = gauge.mvc.map(|mvc| Line::from(format!("{:.0} % MVC ", (100.0 * gauge.now / mvc).max(0.0))));
     let force = Line::styled(format!("{} ", unit.show(gauge.now, gauge.unit)), STRONG);
     frame.render_widget(Text::from_iter([force].into_iter().chain(share)).right_aligned(), figures);
@@ -110,7 +113,7 @@ pub(crate) fn emg_strips(frame: &mut Frame<'_>, area: Rect, traces: &[EmgTrace])
             shares[step % width] = level.map(|level| f64::from(level / trace.full_scale));
         }
         frame.render_widget(Span::styled(trace.title.clone(), STRONG), last_row(name));
-        frame.render_widget(columns(&shares, strip.height), strip);
+        blocks::draw(frame, strip, &column_rows(&shares, strip.height), ACCENT);
         let recent = crate::signal::stats::mean(
             trace.levels.iter().rev().take(10).flatten().map(|&level| level.into()),
         )

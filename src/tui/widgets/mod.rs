@@ -1,6 +1,7 @@
 //! Pieces that several screens draw. Each wraps or scrolls its text, and none cuts it off.
 
 pub(crate) mod big_text;
+mod blocks;
 mod form;
 mod frames;
 pub(crate) mod gauges;
