@@ -50,3 +50,6 @@ DROP INDEX one_active_model;
 
 -- Which step of the protocol a `skipped` event is about.
 ALTER TABLE events ADD COLUMN step INTEGER;
+
+-- Every start looks for a recent session to resume.
+CREATE INDEX sessions_by_start ON sessions (started_at);

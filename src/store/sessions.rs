@@ -164,7 +164,8 @@ impl Store {
 
     /// Newest first.
     pub(crate) fn sessions_since(&self, moment: DateTime<Utc>) -> Result<Vec<Session>> {
-        self.all(&format!("{SELECT} WHERE started_at >= ? ORDER BY s.id DESC"), [timestamp(moment)], read)
+        // The plus sign keeps SQLite from walking every session in order of id.
+        self.all(&format!("{SELECT} WHERE started_at >= ? ORDER BY +s.id DESC"), [timestamp(moment)], read)
     }
 
     pub(crate) fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
