@@ -15,9 +15,9 @@ use crate::error::{Error, Result};
 use crate::features::table::{Request, Windower};
 use crate::features::{FeatureOptions, FeatureSet};
 use crate::formats::{self, plain};
-use crate::signal::Mains;
 use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
+use crate::signal::{ChannelKind, Mains};
 
 #[derive(Args)]
 pub(crate) struct Features {
@@ -79,6 +79,9 @@ impl Features {
         let request = self.request()?;
         let file = formats::open(&self.file, &self.reading.options())?;
         print::warnings(&file.warnings);
+        if !file.infos.iter().any(|info| info.kind == ChannelKind::Emg) {
+            return Err(Error::Refused(format!("{} has no EMG to take features from", self.file.display())));
+        }
         let too_short =
             || format!("{} has less than one window of EMG. Try a shorter --window-ms", self.file.display());
         let Some(mut windower) = Windower::new(&file.infos, &file.sample_counts(), &request) else {

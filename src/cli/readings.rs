@@ -69,7 +69,7 @@ impl Command {
             Self::Add { patient, test, hand, values, units, date, handle } => {
                 let values =
                     typed::numbers(&values).map_err(|error| Error::Usage(format!("--values: {error}")))?;
-                let unit = units.unwrap_or(lab.config.settings.force_unit.of_a_dial());
+                let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
                 let stored = lab.importer().add_readings(&[Readings {
                     patient: lab.patients().by_code(&patient)?,
                     grasp: test,

@@ -70,7 +70,8 @@ pub(crate) fn column_widths(table: &Table, width: usize) -> Vec<usize> {
     let whole_words: Vec<usize> = (0..widths.len()).map(longest_word).collect();
     for floors in [whole_words, vec![NARROWEST_COLUMN; widths.len()]] {
         let total: usize = widths.iter().map(|column_width| column_width + COLUMN_GAP).sum();
-        for _ in width.saturating_add(COLUMN_GAP)..total {
+        let excess_cells = total.saturating_sub(COLUMN_GAP).saturating_sub(width);
+        for _ in 0..excess_cells {
             let shrinkable =
                 widths.iter_mut().zip(&floors).filter(|(column_width, floor)| **column_width > **floor);
             if let Some(widest) = shrinkable.map(|(column_width, _)| column_width).max() {

@@ -43,7 +43,7 @@ fn annotations_of(trial: &TrialSignals<'_>, record: &SessionRecord) -> Vec<Annot
         annotations.push(Annotation { onset_s: 0.0, duration_s: Some(trial.duration_s()), text });
     }
     for run in &trial.labels {
-        let text = edf_writer::as_label(&run.label);
+        let text = edf_writer::escape_label(&run.label);
         annotations.push(Annotation {
             onset_s: run.start_s,
             duration_s: Some(run.end_s - run.start_s),

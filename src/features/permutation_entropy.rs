@@ -83,14 +83,14 @@ impl BandPermutationEntropy {
 
 impl Extractor for BandPermutationEntropy {
     fn names(&self) -> Vec<String> {
-        Component::all(LEVELS, true)
+        Component::all_rebuilt(LEVELS)
             .map(|band| format!("{}_{band}", self.entropy.name()).to_lowercase())
             .collect()
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
         self.dwt.decompose(window);
-        for band in Component::all(LEVELS, true) {
+        for band in Component::all_rebuilt(LEVELS) {
             self.entropy.extract(self.dwt.component(band), values);
         }
     }

@@ -33,6 +33,7 @@ pub(super) enum Samples {
 pub(super) struct LongTable {
     rows: Rows,
     row_count: usize,
+    checksum: u32,
     clock: Clock,
     /// Those of its EMG and force channels, in order.
     columns: Vec<usize>,
@@ -55,14 +56,18 @@ fn opening(path: &Path, options: &ReadOptions) -> Option<(Table, Rows)> {
         return None;
     }
     let table = Table::read(&text, options).ok()?;
-    let Layout { dialect, body_offset, .. } = table.layout;
-    let shows_its_decimal_mark = dialect.delimiter == b',' || text[body_offset..].contains(['.', ',']);
-    if !table.explains_itself() || !shows_its_decimal_mark || table.channel_columns().len() > MOST_CHANNELS {
+    let Layout { dialect, body_offset, is_sure_of_the_decimal_mark, .. } = table.layout;
+    if !table.explains_itself() || table.channel_columns().len() > MOST_CHANNELS {
         return None;
     }
     let first_byte = (bytes.len() - text.len() + body_offset) as u64;
-    let rows =
-        Rows { path: path.into(), bytes: first_byte..source::MAX_BYTES, dialect, roles: table.roles.clone() };
+    let rows = Rows {
+        path: path.into(),
+        bytes: first_byte..source::MAX_BYTES,
+        dialect,
+        is_sure_of_the_decimal_mark,
+        roles: table.roles.clone(),
+    };
     Some((table, rows))
 }
 
@@ -75,10 +80,7 @@ pub(super) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Op
         None => None,
     };
     let mut tallies = vec![Tally::default(); columns.len()];
-    table.body.rows = 0;
-    for column in &mut table.body.columns {
-        column.texts.clear();
-    }
+    table.body.clear_texts();
     let mut kept = None;
     if samples == Samples::KeepIfFew && path.metadata().ok()?.len() <= MOST_KEPT_BYTES {
         kept = Some(Vec::new());
@@ -111,7 +113,7 @@ pub(super) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Op
     let clock = match timing {
         Some((_, reader)) if reader.has_kept_its_pace() => reader.finish().ok()?,
         Some(_) => return None,
-        None => Clock::default(),
+        None => table.clock_of_rows().ok()?,
     };
     for tally in &mut tallies {
         tally.lost += clock.missing_samples();
@@ -128,7 +130,7 @@ pub(super) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Op
     let used =
         columns.into_iter().zip(&draft.channels).filter(|(_, channel)| channel.kind != ChannelKind::Other);
     let columns = used.map(|(column, _)| column).collect();
-    Some((draft, LongTable { rows, row_count, clock, columns, kept }))
+    Some((draft, LongTable { rows, row_count, checksum: ending.checksum, clock, columns, kept }))
 }
 
 impl LongTable {
@@ -172,8 +174,8 @@ impl LongTable {
         if let Some(batches) = &self.kept {
             return batches.iter().try_for_each(|batch| pass_on(batch));
         }
-        self.rows.each_batch(failed, |batch| pass_on(&batch))?;
-        if first_row != self.row_count {
+        let ending = self.rows.each_batch(failed, |batch| pass_on(&batch))?;
+        if ending.checksum != self.checksum {
             return Err(failed(FormatError::Invalid("it changed while it was being read. Try again".into())));
         }
         Ok(())

@@ -36,9 +36,13 @@ fn bits_of(opened: &Opened) -> Vec<Vec<u64>> {
 /// Returns whether it was streamed.
 #[track_caller]
 fn assert_read_alike(bytes: impl AsRef<[u8]>) -> bool {
+    assert_read_alike_with(bytes, ReadOptions::default())
+}
+
+#[track_caller]
+fn assert_read_alike_with(bytes: impl AsRef<[u8]>, options: ReadOptions) -> bool {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
-    let options = ReadOptions::default();
     let (whole, opened) = match (read(file.path(), &options), open(file.path(), &options)) {
         (Ok((recording, warnings)), Ok(opened)) => {
             assert_eq!(warnings, opened.warnings);
@@ -82,4 +86,36 @@ fn what_shows_only_late_in_the_file_is_left_to_the_whole_reader() {
     assert!(!assert_read_alike(clean.replace("\n80.000,", "\n8.000,")));
     assert!(!assert_read_alike([clean.as_bytes(), b"90.000,0.1,100.25,caf\xE9,4\n"].concat()));
     assert!(!assert_read_alike(table(|row| regular(row + row.saturating_sub(40_000)))));
+    let jittery_then_even =
+        |row: usize| row as f64 / 1000.0 + if row < 5000 { (row % 3) as f64 * 4e-4 } else { 0.0 };
+    assert!(!assert_read_alike(table(|row| Some(format!("{:.4}", jittery_then_even(row))))));
+    let force = |row: usize| if row < 200_000 { "0" } else { "\"250,125\"" };
+    let late_commas: String = (0..250_000).map(|row| format!("{row},{}\n", force(row))).collect();
+    assert!(!assert_read_alike(format!("time_ms,force_N\n{late_commas}")));
+}
+
+#[test]
+fn empty_rows_across_blocks_are_one_gap() {
+    let row = |row: usize| match row {
+        70_000..130_000 => ",\r\n".into(),
+        _ => format!("0.{:04},{}.25\r\n", row % 997, row % 7 + 100),
+    };
+    let text = format!("emg_1_mV,force_N\r\n{}", (0..220_000).map(row).collect::<String>());
+    let options = ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() };
+    let (recording, _) = parse(text.as_bytes(), Path::new("."), &options).and_then(Draft::settle).unwrap();
+    assert_eq!(recording.channels[0].samples.len(), 220_000);
+    assert!(assert_read_alike_with(text, options));
+}
+
+#[test]
+fn a_table_that_is_rewritten_between_passes_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let text = table(regular);
+    std::fs::write(file.path(), &text).unwrap();
+    let (_, surveyed) = long_table::survey(file.path(), &ReadOptions::default(), Samples::Discard).unwrap();
+    let read_again = || surveyed.each_block(|_| Ok::<(), FileError>(()));
+    std::fs::write(file.path(), format!("{text}90.000,0.1,100.25,,4\n")).unwrap();
+    assert!(read_again().is_ok());
+    std::fs::write(file.path(), text.replace("103.25", "203.25")).unwrap();
+    assert!(read_again().unwrap_err().to_string().contains("changed while it was being read"));
 }

@@ -12,6 +12,8 @@ use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
 
 /// A column with more different labels than this holds something else, such as the rows' own names.
 const MOST_LABELS: usize = 256;
+/// Empty rows may add this many samples, or as many as there are others: a small file must not fill the memory.
+const MOST_EMPTY_ROWS: usize = 100_000;
 /// A time column with no heading is one of the first few.
 const LEADING_COLUMNS: usize = 3;
 /// A counter with one of these names comes from the device, and is not just the row's number.
@@ -38,7 +40,11 @@ impl Table {
             .map(|(column, heading)| role(heading, layout.roles.get(column)))
             .collect();
         let body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
-        Ok(Self { layout, headings, roles, body })
+        let table = Self { layout, headings, roles, body };
+        if table.time_column().is_none() {
+            table.clock_of_rows()?;
+        }
+        Ok(table)
     }
 
     /// `clock_of` makes sense of the time column, if there is one.
@@ -59,8 +65,17 @@ impl Table {
         let time_column = self.time_column();
         let timing = match time_column.map(|column| self.time_of(column, preamble.rate_hz)) {
             Some(time) => time.timing(clock_of(time.times), options, &mut draft),
-            None => Timing { rate_hz: preamble.rate_hz, ..Timing::default() },
+            None => {
+                let clock = self.clock_of_rows().unwrap_or_default();
+                Timing { rate_hz: preamble.rate_hz, clock, ..Timing::default() }
+            }
         };
+        if time_column.is_none() && !timing.clock.gaps.is_empty() {
+            let rows = timing.clock.missing_samples();
+            draft.warnings.push(format!(
+                "{rows} empty rows between samples were taken as a gap. If no time passed in them, delete them."
+            ));
+        }
         if let Some(rate_hz) = preamble.rate_hz
             && timing.rate_hz == Some(rate_hz)
             && options.rate_hz.is_none()
@@ -78,6 +93,17 @@ impl Table {
         }
         draft.assume_lone_signal(&signals, options);
         draft
+    }
+
+    /// With no times, only empty rows can show that samples are missing.
+    pub(super) fn clock_of_rows(&self) -> Result<Clock, FormatError> {
+        let clock = Clock { gaps: self.body.empty_stretches(), ..Clock::default() };
+        if clock.missing_samples() > MOST_EMPTY_ROWS.max(self.body.rows) {
+            return Err(FormatError::Invalid(
+                "most of its rows are empty, and it has no times to say why. Delete them, or split the file there".into(),
+            ));
+        }
+        Ok(clock)
     }
 
     /// The columns that become the draft's channels, in order.

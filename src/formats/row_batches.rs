@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::table::{Body, Dialect, Role, TAIL_BYTES};
+use super::table::{Body, Dialect, Role, TAIL_BYTES, may_use_decimal_commas, past_line_ending};
 use super::{FormatError, source};
 
 const BLOCK_BYTES: usize = 1 << 20;
@@ -20,12 +20,16 @@ pub(super) struct Rows {
     /// Of the unpacked file.
     pub bytes: Range<u64>,
     pub dialect: Dialect,
+    /// If not, a block that may have decimal commas is an error, since only the whole file can settle them.
+    pub is_sure_of_the_decimal_mark: bool,
     pub roles: Vec<Role>,
 }
 
 /// What was seen of the end of the rows.
 pub(super) struct Ending {
     pub at_byte: u64,
+    /// Of every byte of the rows.
+    pub checksum: u32,
     pub warning: Option<String>,
 }
 
@@ -53,12 +57,15 @@ impl Rows {
         take(batch)?;
         let (last_batch, warning) = self.parse(&block).map_err(&failed)?;
         take(last_batch)?;
-        Ok(Ending { at_byte: blocks.at_byte, warning })
+        Ok(Ending { at_byte: blocks.at_byte, checksum: blocks.checksum.finalize(), warning })
     }
 
     /// With a warning, if the file's last line had to be left out.
     fn parse(&self, block: &Block) -> Result<(Batch, Option<String>), FormatError> {
         let text = std::str::from_utf8(&block.lines).map_err(|_| FormatError::Unknown)?;
+        if !self.is_sure_of_the_decimal_mark && may_use_decimal_commas(text, self.dialect.delimiter) {
+            return Err(FormatError::Unknown);
+        }
         let (range, warning) = if block.is_last {
             Body::without_unusable_end(text, 0..text.len(), self.dialect, &self.roles)
         } else {
@@ -78,6 +85,7 @@ struct Block {
 struct Blocks {
     reader: io::Take<Box<dyn Read + Send>>,
     at_byte: u64,
+    checksum: crc32fast::Hasher,
     /// Each block leaves this to the next, so that the file's last line has others to be compared with.
     tail: Vec<u8>,
 }
@@ -86,7 +94,7 @@ impl Blocks {
     fn open(rows: &Rows) -> io::Result<Self> {
         let mut reader = source::stream(&rows.path)?.take(rows.bytes.end);
         io::copy(&mut reader.by_ref().take(rows.bytes.start), &mut io::sink())?;
-        Ok(Self { reader, at_byte: rows.bytes.start, tail: Vec::new() })
+        Ok(Self { reader, at_byte: rows.bytes.start, checksum: crc32fast::Hasher::new(), tail: Vec::new() })
     }
 
     fn fetch(&mut self) -> io::Result<Block> {
@@ -95,13 +103,14 @@ impl Blocks {
         let room = BLOCK_BYTES - lines.len();
         let count = self.reader.by_ref().take(room as u64).read_to_end(&mut lines)?;
         self.at_byte += count as u64;
+        self.checksum.update(&lines[lines.len() - count..]);
         if count < room {
             return Ok(Block { lines, is_last: true });
         }
         let Some(line_end) = memchr::memrchr2(b'\n', b'\r', &lines[..BLOCK_BYTES - TAIL_BYTES]) else {
             return Err(io::Error::new(io::ErrorKind::InvalidData, "a line is too long"));
         };
-        self.tail = lines.split_off(line_end + 1);
+        self.tail = lines.split_off(past_line_ending(&lines, line_end));
         Ok(Block { lines, is_last: false })
     }
 }

@@ -115,6 +115,55 @@ fn rounded_times_give_the_average_rate_and_no_false_gaps() {
     }
 }
 
+fn timed_by(rows: usize, time_s: impl Fn(usize) -> f64) -> String {
+    let rows: String = (0..rows).map(|row| format!("{:.4},1\n", time_s(row))).collect();
+    format!("time_s,emg_a_mV\n{rows}")
+}
+
+#[test]
+fn times_that_lose_a_digit_or_come_late_are_no_gaps_but_a_loss_among_them_is() {
+    let to_five_digits = |row: usize| if row < 10_000 { row } else { (row + 5) / 10 * 10 } as f64 / 1000.0;
+    let stalled =
+        |row: usize| if row % 1000 > 980 { row.next_multiple_of(1000) } else { row } as f64 / 1000.0;
+    for time_s in [&to_five_digits as &dyn Fn(usize) -> f64, &stalled] {
+        let channel = &read_text(&timed_by(11_001, time_s)).unwrap().channels[0];
+        assert_eq!((channel.samples.len(), channel.info.rate_hz), (11_001, 1000.0));
+    }
+    let with_a_loss = timed_by(10_801, |row| to_five_digits(if row < 10_505 { row } else { row + 200 }));
+    let channel = &read_text(&with_a_loss).unwrap().channels[0];
+    assert!(channel.samples.len().abs_diff(11_001) <= 15 && (channel.info.rate_hz - 1000.0).abs() < 1.5);
+}
+
+#[test]
+fn a_rate_that_changes_is_refused_with_the_place_unless_the_rate_is_given() {
+    let quickening =
+        timed_by(4000, |row| 0.001 * row.min(2000) as f64 + 0.0008 * row.saturating_sub(2000) as f64);
+    let message = read_text(&quickening).unwrap_err();
+    assert!(message.contains("rate changes near data row 2000") && message.contains("--rate"), "{message}");
+    let given = ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() };
+    assert_eq!(read_with(quickening.as_bytes(), &given).unwrap().channels[0].samples.len(), 4000);
+}
+
+#[test]
+fn without_times_a_run_of_empty_rows_is_a_gap_and_a_spreadsheets_error_is_no_comment() {
+    let given = ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() };
+    let force = |between: &str, ending: &str| {
+        let text = format!("emg_a_mV,force_N\n1,1\n1,2\n1,3\n{between}1,4\n1,5\n1,6\n{}", ",\n".repeat(9));
+        read_with(text.replace('\n', ending).as_bytes(), &given)
+            .map(|read| format!("{:?}", read.channels[1].samples))
+    };
+    for ending in ["\n", "\r\n"] {
+        assert_eq!(force(&",\n".repeat(4), ending).unwrap(), "[1.0, 2.0, 3.0, 4.0, 5.0, 6.0]");
+        assert_eq!(
+            force(&",\n".repeat(5), ending).unwrap(),
+            "[1.0, 2.0, 3.0, NaN, NaN, NaN, NaN, NaN, 4.0, 5.0, 6.0]"
+        );
+    }
+    assert_eq!(force("#Note!\n#N/A,9\n", "\n").unwrap(), "[1.0, 2.0, 3.0, 9.0, 4.0, 5.0, 6.0]");
+    assert!(force("#DIV/0!,9\n", "\n").unwrap_err().contains("line 5: `#DIV/0!`"));
+    assert!(force(&"\n".repeat(200_000), "\n").unwrap_err().contains("most of its rows are empty"));
+}
+
 #[test]
 fn what_is_ambiguous_names_the_flag_that_settles_it() {
     let base = ReadOptions::default;
@@ -150,6 +199,9 @@ fn what_a_file_does_say_is_not_asked_for_and_each_assumption_is_noted() {
         (0..8).map(|number| row(number, number % 2) + "\n").collect::<String>()
     };
     let timed = rows(|number, value| format!("0.00{number},{value}"));
+    // Its sixth row is stamped 3 ms late, though the counter shows that nothing was lost.
+    let counted =
+        rows(|number, value| format!("{number},{},{value}", if number < 5 { number } else { number + 3 }));
     for (text, options, note) in [
         (timed.clone(), in_volts(), "`column 1` was taken as time in seconds"),
         (timed.clone(), ReadOptions { emg: vec!["2".into()], ..in_volts() }, "taken as time"),
@@ -165,14 +217,7 @@ fn what_a_file_does_say_is_not_asked_for_and_each_assumption_is_noted() {
             ReadOptions { rate_hz: Some(1e3), ..base() },
             "were ignored",
         ),
-        (
-            format!(
-                "seq,time_ms,emg_a_V\n{}",
-                rows(|number, value| format!("{number},{},{value}", number + number / 5 * 3))
-            ),
-            ReadOptions { rate_hz: Some(1e3), ..base() },
-            "`seq`",
-        ),
+        (format!("seq,time_ms,emg_a_V\n{counted}"), ReadOptions { rate_hz: Some(1e3), ..base() }, "`seq`"),
     ] {
         let (recording, notes) = parse(text.as_bytes(), Path::new("."), &options)
             .and_then(Draft::settle)

@@ -111,7 +111,7 @@ impl TimeColumn<'_> {
     fn tell_of_a_broken_clock(&self, broken: &FormatError, options: &ReadOptions, draft: &mut Draft) {
         if options.rate_hz.is_some() {
             draft.warnings.push(format!(
-                "The times in {} run backwards or jump, so they were ignored, and the rows taken to follow one another.",
+                "The times in {} run backwards, jump or change pace, so they were ignored, and the rows taken to follow one another.",
                 excerpt(self.name)
             ));
         }

@@ -16,8 +16,16 @@ pub(crate) struct Component {
 }
 
 impl Component {
+    pub(crate) fn all_rebuilt(levels: usize) -> impl Iterator<Item = Self> {
+        Self::all(levels, true)
+    }
+
+    pub(crate) fn all_coefficients(levels: usize) -> impl Iterator<Item = Self> {
+        Self::all(levels, false)
+    }
+
     /// The approximation at `levels`, then each detail from coarse to fine.
-    pub(crate) fn all(levels: usize, is_rebuilt: bool) -> impl Iterator<Item = Self> {
+    fn all(levels: usize, is_rebuilt: bool) -> impl Iterator<Item = Self> {
         let details = (1..=levels).rev().map(move |level| Self { level, is_detail: true, is_rebuilt });
         [Self { level: levels, is_detail: false, is_rebuilt }].into_iter().chain(details)
     }
@@ -45,8 +53,8 @@ impl FromStr for Component {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let mut every =
-            (1..=MOST_LEVELS).flat_map(|levels| Self::all(levels, true).chain(Self::all(levels, false)));
+        let mut every = (1..=MOST_LEVELS)
+            .flat_map(|levels| Self::all_rebuilt(levels).chain(Self::all_coefficients(levels)));
         every
             .find(|component| component.to_string().eq_ignore_ascii_case(name))
             .ok_or("use A1 to A8, D1 to D8, or cA4, cD2 and so on")
@@ -135,7 +143,7 @@ mod tests {
         fn the_components_add_up_to_the_signal(wavelet in prop::sample::select(Vec::from_iter(Wavelet::iter())), levels in 1..=MOST_LEVELS, length in 1..700usize) {
             let (signal, mut dwt, mut sum) = (noise(length as u64, length), Dwt::new(wavelet, levels), vec![0.0; length]);
             dwt.decompose(&signal);
-            for component in Component::all(levels, true) {
+            for component in Component::all_rebuilt(levels) {
                 sum.iter_mut().zip(dwt.component(component)).for_each(|(sum, part)| *sum += part);
             }
             assert_within(&sum, &signal, 1e-9);
@@ -145,7 +153,7 @@ mod tests {
         fn energy_is_conserved_where_no_padding_is_needed(wavelet in prop::sample::select(Vec::from_iter(Wavelet::iter())), levels in 1..=MOST_LEVELS, blocks in 1..4usize) {
             let (signal, mut dwt) = (noise(blocks as u64, blocks << levels), Dwt::new(wavelet, levels));
             dwt.decompose(&signal);
-            let in_sets: f64 = Component::all(levels, false).map(|component| energy(dwt.component(component))).sum();
+            let in_sets: f64 = Component::all_coefficients(levels).map(|component| energy(dwt.component(component))).sum();
             let in_packets: f64 = Packets::new(wavelet, levels as u32).transform(&signal).map(energy).sum();
             assert_close(&[in_sets, in_packets], &[energy(&signal); 2], 1e-9);
         }

@@ -136,7 +136,7 @@ impl ForceUnit {
     }
 
     /// What a dial most likely reads in a clinic that shows this unit. Hardly any reads newtons.
-    pub(crate) fn of_a_dial(self) -> Self {
+    pub(crate) fn likely_dial_unit(self) -> Self {
         if self == Self::N { Self::Kgf } else { self }
     }
 

@@ -30,7 +30,7 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Note { session, trial, at_s } => Box::new(corrections::note_form(session, trial, at_s)),
         Route::Move(id) => Box::new(patients::Patients::to_move(id, env)?),
 
-        Route::Report(subject) => Box::new(reading::Reading::open(subject, env)?),
+        Route::Report(subject) => Box::new(report_view::ReportView::open(subject, env)?),
         Route::Comparison(subject) => Box::new(comparison::Comparison::open(subject, env)?),
         Route::SaveAs(subject) => Box::new(save::menu(subject, env)?),
         Route::SaveTable => Box::new(save::table_form()),

@@ -33,6 +33,15 @@ fn a_folder_imports_what_it_can_once_and_lists_what_failed() {
 }
 
 #[test]
+fn a_recording_is_known_again_whatever_the_sign_of_its_zeros() {
+    let lab = Lab::new();
+    lab.write("signed.csv", table(0).replace(",0\n", ",-0\n"));
+    lab.write("unsigned.csv", table(0));
+    assert_eq!(lab.json("import signed.csv --patient P1")[0]["outcome"], "imported");
+    assert_eq!(lab.json("import unsigned.csv --patient P1")[0]["outcome"], "duplicate");
+}
+
+#[test]
 fn a_patient_list_imports_whole_or_not_at_all_and_never_guesses_a_date() {
     let lab = Lab::new();
     lab.write("list.csv", b"Ward list\r\nID;Surname;First name;Date of birth;Gender;Notes\r\nA1;M\xFCller;Zo\xEB;09.04.1960;F;\"two;\r\nlines\"\r\n;;;;;\r\n====\r\nA2;Ito;;03/04/1960;m;\r\n");

@@ -116,6 +116,7 @@ pub(crate) fn has_the_colour_of_muscle(seconds: &[Condition]) -> bool {
     colour(seconds) > LEAST_COLOUR_IF_MUSCLE
 }
 
+/// How much denser the spectrum is in the muscle's band than above it. White noise gives 1.
 pub(super) fn colour(seconds: &[Condition]) -> f64 {
     median(seconds, |second| second.muscle_density / second.upper_density)
 }

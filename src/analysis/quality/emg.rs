@@ -27,15 +27,21 @@ const LASTING_SWAY_SHARES: SlowShares = SlowShares { sway: 0.003, low: 0.06 };
 const MOST_LOW_SHARE_FALL: f64 = 0.05;
 /// An electrode that pops reaches further than the 10 of the largest motor units.
 const LEAST_POP_SDS: f64 = 12.0;
+/// As a share of the usual SD. In a quieter second an ordinary burst reaches as many SDs.
+const LEAST_POP_LEVEL: f64 = 0.7;
 /// Shares of the power that still stand out round the mains line, and what chance adds in one second.
 const CAUTION_HUM_LEFT: f64 = 0.02;
 const MOST_HUM_LEFT: f64 = 0.05;
-const STEADY_HUM: f64 = 0.3;
 const CHANCE_HUM_LEFT: f64 = 0.2;
 const FEWEST_SECONDS_FOR_HUM_LEFT: usize = 6;
+/// Hum is steady if the SD of its power is under this share of its mean.
+const STEADY_HUM: f64 = 0.3;
+/// Shares of the power that are noise, and how much that share may change between thirds.
 const CAUTION_NOISE_SHARE: f64 = 0.08;
 const MOST_NOISE_SHARE: f64 = 0.4;
 const MOST_NOISE_CHANGE: f64 = 0.05;
+/// A gentle muscle keeps its [`colour`]. Rest with under this share of the effort's is noise.
+const MOST_COLOUR_OF_NOISE: f64 = 0.5;
 const MOMENT_S: f64 = 0.5;
 /// A shorter contraction is judged as a whole.
 const FEWEST_SECONDS_FOR_THIRDS: usize = 9;
@@ -74,13 +80,13 @@ pub(crate) fn examine(
     let mut examination = Examination { track, info, limits, seconds, findings: Vec::new() };
     if examination.seconds.is_empty() {
         examination.seconds = (0..examination.track.conditions.len()).collect();
-        examination.lost_seconds();
-        examination.at_rest();
+        examination.judge_lost_seconds();
+        examination.judge_at_rest();
     } else {
-        examination.lost_seconds();
-        examination.subtracted();
-        examination.sway();
-        examination.noise(effort);
+        examination.judge_lost_seconds();
+        examination.judge_hum_and_heartbeat();
+        examination.judge_sway();
+        examination.judge_noise(effort);
     }
     examination.conclude()
 }
@@ -128,7 +134,7 @@ impl Examination<'_> {
         seconds.into_iter().map(|second| self.track.conditions[second]).collect()
     }
 
-    fn lost_seconds(&mut self) {
+    fn judge_lost_seconds(&mut self) {
         for (reason, fault) in
             [(SetAside::Gap, Fault::Gap), (SetAside::Flat, Fault::Flat), (SetAside::Clipped, Fault::Clipped)]
         {
@@ -155,7 +161,7 @@ impl Examination<'_> {
     }
 
     /// With no contraction to compare with, faults are judged by their size alone.
-    fn at_rest(&mut self) {
+    fn judge_at_rest(&mut self) {
         let seconds = self.usable();
         let quiet_power =
             stats::quantile(seconds.iter().map(|second| second.power.into()), 0.1).unwrap_or(0.0);
@@ -181,7 +187,7 @@ impl Examination<'_> {
         thirds(&self.usable()).map(|third| median(third, &value)).fold(0.0, f64::max)
     }
 
-    fn subtracted(&mut self) {
+    fn judge_hum_and_heartbeat(&mut self) {
         if self.worst(|second| second.hum_power / second.power) > LEAST_NOTABLE_SHARE {
             self.report_throughout(Fault::Mains, self.effect_of_hum_left());
         }
@@ -230,7 +236,7 @@ impl Examination<'_> {
         eases_off || shares.iter().any(|&share| share > JOLT_SHARES.low)
     }
 
-    fn sway(&mut self) {
+    fn judge_sway(&mut self) {
         let exceeds = |seconds: &[Condition], SlowShares { sway, low }| {
             median(seconds, |second| second.sway_share) > sway
                 && median(seconds, |second| second.low_share) > low
@@ -242,7 +248,7 @@ impl Examination<'_> {
         let usual_deviation = median(&self.usable(), |second| second.raw.deviation);
         let pops = |second: &Condition| {
             f64::from(second.raw.reach_sds) > LEAST_POP_SDS
-                && f64::from(second.raw.deviation) > 0.7 * usual_deviation
+                && f64::from(second.raw.deviation) > LEAST_POP_LEVEL * usual_deviation
         };
         // A lone pop is an outlier like any other, and is rejected later.
         let keeps_popping = self.usable().iter().filter(|second| pops(second)).count() > 1;
@@ -259,7 +265,7 @@ impl Examination<'_> {
         }
     }
 
-    fn noise(&mut self, effort: &Effort) {
+    fn judge_noise(&mut self, effort: &Effort) {
         let seconds = self.usable();
         let resting_power = self.resting_noise_power(effort, &seconds);
         // Noise is there at rest too, though perhaps only before the effort or only after it.
@@ -291,7 +297,9 @@ impl Examination<'_> {
         let quietest =
             resting.filter(|second| second.raw.fault().is_none()).min_by(|a, b| a.power.total_cmp(&b.power));
         match quietest {
-            Some(&rest) if effort.is_timed_by_force || colour(&[rest]) < 0.5 * colour(active) => {
+            Some(&rest)
+                if effort.is_timed_by_force || colour(&[rest]) < MOST_COLOUR_OF_NOISE * colour(active) =>
+            {
                 f64::from(rest.power).min(self.power_of_the_quietest_moment())
             }
             _ => 0.0,

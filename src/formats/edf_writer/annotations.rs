@@ -1,6 +1,11 @@
 //! EDF+ annotations, and those of our own that mark where there are no samples.
 
 const MICROSECONDS: f64 = 1e6;
+/// The control characters that EDF+ puts before a duration, and round a text.
+const BEFORE_DURATION: char = '\x15';
+const ROUND_TEXT: char = '\x14';
+/// Every record has room for the longest list, so one long text would swell them all.
+const MOST_TEXT_CHARS: usize = 120;
 
 /// Annotations of stretches that hold no samples.
 pub(crate) const GAP: &str = "gap";
@@ -18,7 +23,7 @@ pub(crate) struct Annotation {
 }
 
 /// A label's text, which must not pass for one of our own annotations.
-pub(crate) fn as_label(text: &str) -> String {
+pub(crate) fn escape_label(text: &str) -> String {
     if text.starts_with(GAP) || text.starts_with(PADDING) { format!("label: {text}") } else { text.into() }
 }
 
@@ -32,14 +37,15 @@ pub(super) fn annotation_lists(
     let seconds = |value: f64| (value * MICROSECONDS).round() / MICROSECONDS;
     let mut shares = annotations.chunks(annotations.len().div_ceil(records).max(1));
     let list = |record: usize| {
-        let mut list = format!("+{}\x14\x14\0", seconds(record as f64 * record_s));
+        let mut list = format!("+{}{ROUND_TEXT}{ROUND_TEXT}\0", seconds(record as f64 * record_s));
         for Annotation { onset_s, duration_s, text } in shares.next().unwrap_or_default() {
-            let text: String = text.chars().map(|c| if c.is_control() { ' ' } else { c }).take(120).collect();
-            list += &format!(
-                "+{}{}\x14{text}\x14\0",
-                seconds(*onset_s),
-                duration_s.map_or(String::new(), |duration_s| format!("\x15{}", seconds(duration_s)))
-            );
+            let text: String =
+                text.chars().map(|c| if c.is_control() { ' ' } else { c }).take(MOST_TEXT_CHARS).collect();
+            list += &format!("+{}", seconds(*onset_s));
+            if let Some(duration_s) = duration_s {
+                list += &format!("{BEFORE_DURATION}{}", seconds(*duration_s));
+            }
+            list += &format!("{ROUND_TEXT}{text}{ROUND_TEXT}\0");
         }
         list.into_bytes()
     };

@@ -7,7 +7,7 @@ mod signal;
 use std::io::{self, Write};
 
 use annotations::annotation_lists;
-pub(crate) use annotations::{Annotation, GAP, OF_SIGNAL, PADDING, as_label};
+pub(crate) use annotations::{Annotation, GAP, OF_SIGNAL, PADDING, escape_label};
 pub(crate) use header::{EQUIPMENT, Family, Header};
 use header::{bound, field, general_fields};
 use signal::{RATE_TOLERANCE, Signal};

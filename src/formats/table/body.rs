@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Role;
-use super::cells::{Dialect, Line, lines};
+use super::cells::{Dialect, Line, lines, past_line_ending};
 use super::last_line::unusable_last_line;
 use super::time_units::clock_seconds;
 use crate::formats::FormatError;
@@ -16,6 +16,8 @@ use crate::formats::large_buffer::prefer_huge_pages;
 /// Small enough for a part's columns to reuse the memory of the last.
 const PART_BYTES: usize = 1 << 17;
 const LINES_TO_JUDGE_BY: usize = 50;
+/// Fewer empty rows together are only spacing.
+const FEWEST_EMPTY_ROWS_FOR_A_GAP: usize = 5;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Column {
@@ -30,6 +32,8 @@ pub(crate) struct Body {
     pub columns: Vec<Column>,
     pub rows: usize,
     pub warnings: Vec<String>,
+    /// Before each of these rows, this many empty ones were skipped. Short runs are kept only at either end.
+    empty_runs: Vec<(usize, usize)>,
 }
 
 impl Body {
@@ -103,7 +107,35 @@ impl Body {
                 column.note_text(self.rows + row, text);
             }
         }
+        for &(row, count) in &part.empty_runs {
+            self.note_empty_rows(self.rows + row, count);
+        }
         self.rows += part.rows;
+    }
+
+    /// Forgets its texts and its count of rows, but not its numbers.
+    pub(crate) fn clear_texts(&mut self) {
+        for column in &mut self.columns {
+            column.texts.clear();
+        }
+        self.empty_runs.clear();
+        self.rows = 0;
+    }
+
+    /// The long runs of empty rows between samples: the row that each comes before, and its length.
+    pub(crate) fn empty_stretches(&self) -> Vec<(usize, usize)> {
+        let is_a_gap = |&(row, count): &(usize, usize)| {
+            (1..self.rows).contains(&row) && count >= FEWEST_EMPTY_ROWS_FOR_A_GAP
+        };
+        self.empty_runs.iter().copied().filter(is_a_gap).collect()
+    }
+
+    fn note_empty_rows(&mut self, before_row: usize, count: usize) {
+        match self.empty_runs.last_mut() {
+            Some((row, earlier)) if *row == before_row => *earlier += count,
+            Some(run) if run.0 > 0 && run.1 < FEWEST_EMPTY_ROWS_FOR_A_GAP => *run = (before_row, count),
+            _ => self.empty_runs.push((before_row, count)),
+        }
     }
 
     fn append(&mut self, parts: &[Self]) {
@@ -136,7 +168,10 @@ impl Body {
                 column.numbers.truncate(part.rows);
             }
             let Some(line) = lines(text, offset..range.end).next() else { break };
-            offset += line.text.len() + 1;
+            offset = past_line_ending(text.as_bytes(), offset + line.text.len());
+            if line.is_blank() {
+                part.note_empty_rows(part.rows, 1);
+            }
             if !line.holds_data() {
                 continue;
             }
@@ -250,7 +285,10 @@ fn split_at_line_ends(text: &str, range: Range<usize>, bytes: usize) -> Vec<Rang
     while start < range.end {
         let earliest = (start + bytes).min(range.end);
         let line_end = memchr::memchr2(b'\n', b'\r', &text.as_bytes()[earliest..range.end]);
-        let end = line_end.map_or(range.end, |length| earliest + length + 1);
+        let end = match line_end {
+            Some(length) => past_line_ending(text.as_bytes(), earliest + length).min(range.end),
+            None => range.end,
+        };
         pieces.push(start..end);
         start = end;
     }

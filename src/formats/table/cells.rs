@@ -29,9 +29,16 @@ impl Line<'_> {
         self.text.bytes().all(|byte| b" \t,;|\"\x1A\0".contains(&byte))
     }
 
-    /// A spreadsheet's `#N/A` is a missing value, and no comment.
     pub(super) fn holds_data(&self) -> bool {
-        !self.is_blank() && (!self.text.starts_with('#') || self.text.starts_with("#N"))
+        !self.is_blank() && !self.is_a_comment()
+    }
+
+    /// A row may begin with a spreadsheet's `#N/A`, or with an error such as `#DIV/0!`.
+    fn is_a_comment(&self) -> bool {
+        let Some(rest) = self.text.strip_prefix('#') else { return false };
+        let word = rest.split([' ', '\t', ',', ';', '|']).next().unwrap_or_default();
+        let is_in_capitals = word.contains(char::is_uppercase) && !word.contains(char::is_lowercase);
+        !(is_in_capitals && (word.starts_with('N') || word.ends_with(['!', '?'])))
     }
 
     /// An error that names this line of `text`.
@@ -51,6 +58,11 @@ impl Line<'_> {
     }
 }
 
+/// Where the next line starts, given where a line's ending does.
+pub(crate) fn past_line_ending(bytes: &[u8], ending: usize) -> usize {
+    ending + if bytes[ending..].starts_with(b"\r\n") { 2 } else { 1 }
+}
+
 /// The lines in part of a text, whatever mix of endings they have. Empty ones are included.
 pub(crate) fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<Item = Line<'_>> + Clone {
     let bytes = &text.as_bytes()[..range.end];
@@ -59,7 +71,7 @@ pub(crate) fn lines(text: &str, range: std::ops::Range<usize>) -> impl Iterator<
         let rest = bytes.get(offset..).filter(|rest| !rest.is_empty())?;
         let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         let line = Line { text: &text[offset..offset + length], offset };
-        offset += length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 };
+        offset = past_line_ending(bytes, offset + length);
         Some(line)
     })
 }

@@ -11,6 +11,12 @@ const STEPS_SAMPLED: usize = 20_000;
 /// A step that is out by more than this share is no rounding of a regular one.
 const MOST_JITTER: f64 = 0.3;
 const LEAST_PAUSE_IN_WIDE_STEPS: f64 = 4.0;
+/// An opening's wide step stands for the whole file's if they differ by less than this factor.
+const WIDE_STEP_TOLERANCE: f64 = 1.1;
+const ROWS_BETWEEN_CHECKPOINTS: usize = 100;
+/// No one rate fits times that stray from it by this share of their span, and by this many wide steps.
+const MOST_DRIFT_SHARE: f64 = 0.02;
+const MOST_DRIFT_IN_WIDE_STEPS: f64 = 10.0;
 const UNEVEN: &str =
     "The times are uneven or rounded, so the average rate is used. If it is wrong, give --rate.";
 
@@ -34,7 +40,7 @@ struct Pace {
 }
 
 /// From one row that has a time to the next.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Step {
     to_row: usize,
     rows: usize,
@@ -61,6 +67,21 @@ impl Pace {
         (step - self.typical_step).abs() > MOST_JITTER * self.typical_step
     }
 
+    fn is_short(self, step: Step) -> bool {
+        step.length < (1.0 - MOST_JITTER) * step.rows as f64 * self.typical_step
+    }
+
+    /// How much longer than usual a step is, in typical steps. It is negative for a short one.
+    fn excess(self, step: Step) -> f64 {
+        step.length / self.typical_step - step.rows as f64
+    }
+
+    /// Times written to few digits stand still and then leap, by up to twice as many rows as they stood for.
+    fn is_a_rounding_leap(self, step: Step, standstill: Step) -> bool {
+        standstill.rows > 0
+            && step.length <= 2.0 * (standstill.rows + step.rows + 1) as f64 * self.typical_step
+    }
+
     fn is_kept(self, strays: usize, steps: usize) -> bool {
         self.typical_step > 0.0 && (10 * strays <= steps || strays == 1)
     }
@@ -82,8 +103,35 @@ pub(crate) struct ClockReader {
     /// Rows with their times.
     first: Option<(usize, f64)>,
     last: Option<(usize, f64)>,
-    strays: usize,
+    checkpoints: Vec<(usize, f64)>,
+    counts: StepCounts,
+    /// The latest steps taken together, as far back as they are all short.
+    standstill: Step,
     pauses: Vec<Step>,
+}
+
+#[derive(Default)]
+struct StepCounts {
+    stray: usize,
+    forward: usize,
+    /// Forward steps that are clearly narrower than the pace's wide step, and clearly wider.
+    narrower: usize,
+    wider: usize,
+}
+
+impl StepCounts {
+    fn add(&mut self, length: f64, pace: Pace) {
+        self.stray += usize::from(pace.is_stray(length));
+        if length > 0.0 {
+            self.forward += 1;
+            self.narrower += usize::from(length * WIDE_STEP_TOLERANCE < pace.wide_step);
+            self.wider += usize::from(length > WIDE_STEP_TOLERANCE * pace.wide_step);
+        }
+    }
+
+    fn confirm_the_wide_step(&self) -> bool {
+        10 * self.narrower < 9 * self.forward && 10 * self.wider <= self.forward
+    }
 }
 
 impl ClockReader {
@@ -94,7 +142,9 @@ impl ClockReader {
             rows_seen: 0,
             first: None,
             last: None,
-            strays: 0,
+            checkpoints: Vec::new(),
+            counts: StepCounts::default(),
+            standstill: Step::default(),
             pauses: Vec::new(),
         })
     }
@@ -110,18 +160,59 @@ impl ClockReader {
             if step.length < 0.0 {
                 return Err(runs_backwards(row));
             }
-            self.strays += usize::from(step.rows == 1 && self.pace.is_stray(step.length));
-            if self.pace.is_a_gap(step) {
-                self.pauses.push(step);
+            if step.rows == 1 {
+                self.counts.add(step.length, self.pace);
             }
+            if row / ROWS_BETWEEN_CHECKPOINTS > last_row / ROWS_BETWEEN_CHECKPOINTS {
+                self.checkpoints.push((row, time));
+            }
+            self.look_for_a_pause(step);
         }
         self.rows_seen += times.len();
         Ok(())
     }
 
-    /// Whether the times as a whole are as regular, or as irregular, as the opening was.
+    /// A long step is no pause if short ones before or after it make up for it.
+    fn look_for_a_pause(&mut self, step: Step) {
+        let pace = self.pace;
+        if !pace.is_short(step) {
+            let standstill = std::mem::take(&mut self.standstill);
+            if pace.is_a_gap(step) && !pace.is_a_rounding_leap(step, standstill) {
+                self.pauses.push(step);
+            }
+            return;
+        }
+        self.standstill.rows += step.rows;
+        self.standstill.length += step.length;
+        let standstill = self.standstill;
+        let was_only_late = |pause: &mut Step| {
+            pause.to_row + standstill.rows == step.to_row
+                && pace.excess(*pause) + pace.excess(standstill) < 0.5
+        };
+        self.pauses.pop_if(was_only_late);
+    }
+
+    /// Whether the times as a whole would have been given the pace that the opening was.
     pub(crate) fn has_kept_its_pace(&self) -> bool {
-        self.pace.is_kept(self.strays, self.rows_seen) == self.pace.is_regular
+        let is_regular = self.pace.is_kept(self.counts.stray, self.rows_seen);
+        if self.pace.is_regular { is_regular } else { !is_regular && self.counts.confirm_the_wide_step() }
+    }
+
+    /// The row whose time is furthest from where the clock puts it, if that is too far.
+    fn change_of_rate(&self, clock: &Clock, span: f64) -> Option<usize> {
+        let (first_row, first_time) = self.first?;
+        let rows: Vec<usize> = self.checkpoints.iter().map(|&(row, _)| row).collect();
+        let mut most_drift =
+            f64::max(MOST_DRIFT_SHARE * span, MOST_DRIFT_IN_WIDE_STEPS * self.pace.wide_step);
+        let mut furthest = None;
+        for (&(row, time), position) in self.checkpoints.iter().zip(clock.positions(&rows)) {
+            let drift = (time - first_time - (position - first_row) as f64 / clock.rate).abs();
+            if drift > most_drift {
+                most_drift = drift;
+                furthest = Some(row);
+            }
+        }
+        furthest
     }
 
     pub(crate) fn finish(self) -> Result<Clock, FormatError> {
@@ -144,7 +235,13 @@ impl ClockReader {
             )));
         }
         let warning = if self.pace.is_regular { None } else { Some(UNEVEN.into()) };
-        Ok(Clock { rate: (rows + missing) as f64 / span, gaps, warning })
+        let clock = Clock { rate: (rows + missing) as f64 / span, gaps, warning };
+        match self.change_of_rate(&clock, span) {
+            Some(row) => Err(FormatError::Invalid(format!(
+                "its rate changes near data row {row}, so any one rate would give wrong times and frequencies. Split the file there"
+            ))),
+            None => Ok(clock),
+        }
     }
 }
 

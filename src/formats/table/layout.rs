@@ -20,6 +20,8 @@ pub(crate) struct Layout {
     pub roles: Vec<Role>,
     /// If no number shows which the decimal mark is. The dialect is then a guess.
     pub decimal_question: Option<Question>,
+    /// The user or a number has settled the decimal mark, so more rows could not change it.
+    pub is_sure_of_the_decimal_mark: bool,
 }
 
 impl Layout {
@@ -62,11 +64,14 @@ impl Layout {
         };
         let first = first.checked_sub(1).filter(is_spoilt).unwrap_or(first);
         let body_offset = sample[first].offset;
-        let decimal_comma =
-            decimal_comma.map_or_else(|| uses_decimal_comma(text, body_offset, delimiter, &roles), Ok);
+        let shown = match decimal_comma {
+            Some(given) => Ok(Some(given)),
+            None => uses_decimal_comma(text, body_offset, delimiter, &roles),
+        };
         Ok(Self {
-            dialect: Dialect { delimiter, decimal_comma: decimal_comma == Ok(true) },
-            decimal_question: decimal_comma.err(),
+            dialect: Dialect { delimiter, decimal_comma: shown == Ok(Some(true)) },
+            is_sure_of_the_decimal_mark: matches!(shown, Ok(Some(_))),
+            decimal_question: shown.err(),
             head: cells[..first].to_vec(),
             body_offset,
             roles,
@@ -128,18 +133,15 @@ fn roles(rows: &[&Vec<String>]) -> Vec<Role> {
     (0..rows.iter().map(|row| row.len()).max().unwrap_or(0)).map(role).collect()
 }
 
-/// The first cell that only one convention can read settles it. `1,234` alone never does.
+/// The first cell that only one convention can read settles it. `1,234` alone never does. `None` if nothing calls for it.
 fn uses_decimal_comma(
     text: &str,
     body_offset: usize,
     delimiter: u8,
     roles: &[Role],
-) -> Result<bool, Question> {
-    let body = &text[body_offset..];
-    if (delimiter == b',' && memchr::memchr(b'"', body.as_bytes()).is_none())
-        || (delimiter != b';' && !body.contains(','))
-    {
-        return Ok(false);
+) -> Result<Option<bool>, Question> {
+    if !may_use_decimal_commas(&text[body_offset..], delimiter) {
+        return Ok(None);
     }
     let mut doubtful: Option<(Line, String)> = None;
     for line in lines(text, body_offset..text.len()) {
@@ -150,7 +152,7 @@ fn uses_decimal_comma(
             {
                 [true, true] => doubtful = doubtful.or_else(|| Some((line, cell.into_owned()))),
                 [false, false] => {}
-                [_, with_comma] => return Ok(with_comma),
+                [_, with_comma] => return Ok(Some(with_comma)),
             }
         }
     }
@@ -162,6 +164,16 @@ fn uses_decimal_comma(
             );
             Err(Question::new(line.error(text, problem).to_string(), "--decimal MARK"))
         }
-        _ => Ok(false),
+        _ => Ok(None),
     }
+}
+
+/// Between commas a decimal comma needs quotes. Between semicolons even a point may only mark thousands.
+pub(crate) fn may_use_decimal_commas(rows: &str, delimiter: u8) -> bool {
+    let sign = match delimiter {
+        b',' => memchr::memchr(b'"', rows.as_bytes()),
+        b';' => memchr::memchr2(b',', b'.', rows.as_bytes()),
+        _ => memchr::memchr(b',', rows.as_bytes()),
+    };
+    sign.is_some()
 }

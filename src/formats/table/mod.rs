@@ -11,9 +11,9 @@ mod layout;
 mod time_units;
 
 pub(crate) use body::Body;
-pub(crate) use cells::{Dialect, Line, Role, lines};
+pub(crate) use cells::{Dialect, Line, Role, lines, past_line_ending};
 pub(crate) use clock::{Clock, ClockReader};
 pub(crate) use heading::Heading;
 pub(crate) use last_line::TAIL_BYTES;
-pub(crate) use layout::{Layout, MAX_COLUMNS};
+pub(crate) use layout::{Layout, MAX_COLUMNS, may_use_decimal_commas};
 pub(crate) use time_units::TimeUnit;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::recording::fingerprint;
+use super::recording::{Fingerprints, fingerprints};
 use crate::analysis::{Method, Methods};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, reading_list};
@@ -158,8 +158,12 @@ impl Importer<'_> {
             );
         }
         report.warnings.clone_from(&file.warnings);
-        let fingerprint = fingerprint(&file)?;
-        let earlier = if batch.again { None } else { self.store.session_with_fingerprint(&fingerprint)? };
+        let Fingerprints { to_store: fingerprint, as_written } = fingerprints(&file)?;
+        let earlier = match self.store.session_with_fingerprint(&fingerprint)? {
+            _ if batch.again => None,
+            Some(session) => Some(session),
+            None => self.store.session_with_fingerprint(&as_written)?,
+        };
         match earlier {
             Some(Session { id, patient, .. }) if patient != batch.patient.details.code => {
                 return Err(Error::Refused(format!(

@@ -1,6 +1,7 @@
 //! Stores a recording from a file as a session of one trial: all of it, or none.
 
 use chrono::Local;
+use xxhash_rust::xxh3::Xxh3;
 
 use super::as_local;
 use crate::analysis::{Assessment, FileAssessor, Methods, Task};
@@ -23,18 +24,31 @@ pub(crate) fn assess_file(file: &Opened, methods: &Methods) -> Result<(Task, Ass
     Ok(assessor.finish())
 }
 
-/// A digest of the samples alone, channel after channel, so that a renamed or re-saved file is recognised too.
-pub(super) fn fingerprint(file: &Opened) -> Result<String> {
-    let mut digest = xxhash_rust::xxh3::Xxh3::new();
+/// Digests of the samples alone, channel after channel, so that a renamed or re-saved file is recognised too.
+pub(super) struct Fingerprints {
+    /// With `-0` taken as `0`, as the store and so every export has it.
+    pub to_store: String,
+    /// With the sign of zero, as sessions of format 3 were marked.
+    pub as_written: String,
+}
+
+pub(super) fn fingerprints(file: &Opened) -> Result<Fingerprints> {
+    let mut to_store = Xxh3::new();
+    let mut as_written = Xxh3::new();
+    let bytes_of = |samples: &[f64], value: fn(f64) -> f64| -> Vec<u8> {
+        samples.iter().flat_map(|&sample| value(sample).to_le_bytes()).collect()
+    };
     for channel in 0..file.infos.len() {
         file.each_block(|block| -> Result<()> {
             for samples in block[channel].chunks(4096) {
-                digest.update(&samples.iter().flat_map(|sample| sample.to_le_bytes()).collect::<Vec<u8>>());
+                to_store.update(&bytes_of(samples, |sample| if sample == 0.0 { 0.0 } else { sample }));
+                as_written.update(&bytes_of(samples, |sample| sample));
             }
             Ok(())
         })?;
     }
-    Ok(format!("{:032x}", digest.digest128()))
+    let in_hex = |digest: Xxh3| format!("{:032x}", digest.digest128());
+    Ok(Fingerprints { to_store: in_hex(to_store), as_written: in_hex(as_written) })
 }
 
 impl Importer<'_> {

@@ -1,4 +1,4 @@
-//! Permutation entropy band by band, plain against weighted.
+//! Permutation entropy band by band, plain against weighted: does weighting, or joining the bands, tell movements apart better?
 
 use super::Settings;
 use super::settings::{caption, percent};
@@ -28,7 +28,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
             .map(|score| percent(score.balanced_accuracy_pct))
     };
     let mut rows = Vec::new();
-    for component in [None].into_iter().chain(Component::all(4, true).map(Some)) {
+    for component in [None].into_iter().chain(Component::all_rebuilt(4).map(Some)) {
         let name = component.map_or("signal".into(), |component| component.to_string());
         rows.push(vec![name, score(FeatureSet::Pe, component)?, score(FeatureSet::Wpe, component)?]);
     }

@@ -1,4 +1,4 @@
-//! The studies that the five papers made, each as tables and charts.
+//! The studies that the five source papers made, each as tables and charts. `docs/methods.md` has what they found.
 
 mod bands;
 mod draws;

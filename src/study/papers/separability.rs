@@ -1,4 +1,6 @@
-//! Ranks feature × component × wavelet by the RES index, and plots the winner.
+//! Ranks feature × component × wavelet by how well it parts movements, and plots the winner. Start at [`run`].
+//!
+//! The measure is the RES index: the Ratio of Euclidean distance between classes to Standard deviation within them.
 
 use rayon::prelude::*;
 use strum::IntoEnumIterator;
@@ -84,86 +86,107 @@ fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<
     (labels, tables)
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
-    let (classes, runs) = runs(corpus, &settings.classes)?;
-    let people: Vec<Vec<&Run<'_>>> = (0..corpus.subjects.len())
-        .map(|subject| runs.iter().filter(|run| run.file.subject == subject).collect())
-        .collect();
-    let components = || Component::all(LEVELS, false).chain(Component::all(LEVELS, true));
-    let daubechies = Wavelet::iter().filter(|&wavelet| wavelet != Wavelet::Sym8);
-    let sources: Vec<Source> = [None]
-        .into_iter()
-        .chain(daubechies.flat_map(|wavelet| components().map(move |component| Some((wavelet, component)))))
-        .collect();
-    progress.begin("measuring", sources.len());
-    let rank = |&source: &Source| {
-        let measured: Vec<_> = people.iter().map(|runs| measure(runs, source, corpus.rate_hz)).collect();
-        let index = |feature: usize| {
-            Some((
-                stats::mean(
-                    measured.iter().filter_map(|(labels, tables)| res_index(&tables[feature], labels)),
-                )?,
-                feature,
-                source,
-            ))
-        };
-        progress.step().map(|()| (0..NAMES.len()).filter_map(index).collect::<Vec<_>>())
-    };
-    let mut ranking = sources.par_iter().map(rank).collect::<Result<Vec<_>>>()?.concat();
-    ranking.sort_by(|a, b| b.0.total_cmp(&a.0));
+/// One feature of one source, with its RES index averaged over people.
+struct Ranked {
+    index: f64,
+    feature: usize,
+    source: Source,
+}
 
-    let is_published = |&(_, feature, source): &(f64, usize, Source)| {
-        source.is_some_and(|(wavelet, component)| wavelet == Wavelet::Db7 && component.to_string() == "D2")
-            && ["zc", "wamp", "mav"].contains(&NAMES[feature])
+impl Ranked {
+    /// The paper's best were three features of the second detail of db7.
+    fn is_the_papers_choice(&self) -> bool {
+        let is_its_source = |(wavelet, component): (Wavelet, Component)| {
+            wavelet == Wavelet::Db7 && component.to_string() == "D2"
+        };
+        self.source.is_some_and(is_its_source) && ["zc", "wamp", "mav"].contains(&NAMES[self.feature])
+    }
+
+    fn component_and_wavelet(&self) -> (String, String) {
+        match self.source {
+            Some((wavelet, component)) => (component.to_string(), wavelet.to_string()),
+            None => ("signal".into(), "-".into()),
+        }
+    }
+}
+
+fn sources() -> Vec<Source> {
+    let mut sources = vec![None];
+    for daubechies in Wavelet::iter().filter(|&wavelet| wavelet != Wavelet::Sym8) {
+        for component in Component::all_coefficients(LEVELS).chain(Component::all_rebuilt(LEVELS)) {
+            sources.push(Some((daubechies, component)));
+        }
+    }
+    sources
+}
+
+/// Best first. `people` holds each person's runs of a movement.
+fn rank(people: &[Vec<&Run<'_>>], rate_hz: f64, progress: &Progress) -> Result<Vec<Ranked>> {
+    let sources = sources();
+    progress.begin("measuring", sources.len());
+    let score = |&source: &Source| -> Result<Vec<Ranked>> {
+        let measured: Vec<_> = people.iter().map(|runs| measure(runs, source, rate_hz)).collect();
+        let mut scored = Vec::new();
+        for feature in 0..NAMES.len() {
+            let by_person =
+                measured.iter().filter_map(|(labels, tables)| res_index(&tables[feature], labels));
+            if let Some(index) = stats::mean(by_person) {
+                scored.push(Ranked { index, feature, source });
+            }
+        }
+        progress.step()?;
+        Ok(scored)
     };
-    let names = |source: Source| {
-        source.map_or(["signal".into(), "-".into()], |(wavelet, component)| {
-            [component.to_string(), wavelet.to_string()]
-        })
-    };
-    let row = |(rank, &(index, feature, source)): (usize, &(f64, usize, Source))| {
-        [(rank + 1).to_string(), NAMES[feature].into()]
-            .into_iter()
-            .chain(names(source))
-            .chain([format!("{index:.2}")])
-            .collect()
-    };
-    let listed =
-        ranking.iter().enumerate().filter(|(rank, entry)| *rank < LISTED || is_published(entry)).map(row);
-    let what = format!(
+    let by_source = sources.par_iter().map(score).collect::<Result<Vec<_>>>()?;
+    let mut ranking: Vec<Ranked> = by_source.into_iter().flatten().collect();
+    ranking.sort_by(|a, b| b.index.total_cmp(&a.index));
+    Ok(ranking)
+}
+
+fn table(ranking: &[Ranked]) -> Table {
+    let mut rows = Vec::new();
+    for (rank, entry) in (1..).zip(ranking) {
+        if rank <= LISTED || entry.is_the_papers_choice() {
+            let (component, wavelet) = entry.component_and_wavelet();
+            let index = format!("{:.2}", entry.index);
+            rows.push(vec![rank.to_string(), NAMES[entry.feature].into(), component, wavelet, index]);
+        }
+    }
+    Table::new(["rank", "feature", "component", "wavelet", "RES"], rows)
+}
+
+/// One person's windows on two channels, a cloud for each class.
+fn scatter(best: &Ranked, runs: &[&Run<'_>], classes: &[String], settings: &Settings, rate_hz: f64) -> Chart {
+    let (labels, tables) = measure(runs, best.source, rate_hz);
+    let scaled = Scaler::unit_range(&tables[best.feature]).apply_all(&tables[best.feature]);
+    let last_channel = scaled.width().saturating_sub(1);
+    let [x, y] = [0, 1].map(|axis| settings.channels.get(axis).copied().unwrap_or(axis).min(last_channel));
+    let mut clouds = Vec::new();
+    for (class, name) in classes.iter().enumerate() {
+        let members = scaled.iter().zip(&labels).filter(|(_, label)| **label == class);
+        let points = members.map(|(row, _)| (row[x], row[y])).collect();
+        clouds.push(Series::new(spoken(name), Mark::Scatter, points));
+    }
+    let (component, _) = best.component_and_wavelet();
+    let title = format!("{} of {component}, channel {} (first person)", NAMES[best.feature], y + 1);
+    Chart::new(title, XAxis::Labelled(format!("channel {}", x + 1)), clouds)
+}
+
+pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+    let (classes, movements) = runs(corpus, &settings.classes)?;
+    let people: Vec<Vec<&Run<'_>>> = (0..corpus.subjects.len())
+        .map(|subject| movements.iter().filter(|movement| movement.file.subject == subject).collect())
+        .collect();
+    let ranking = rank(&people, corpus.rate_hz, progress)?;
+    let caption = format!(
         "RES index within each person, then the mean: the best of {}, and the paper's three. It describes these data and tests nothing.",
         ranking.len()
     );
-    let mut blocks = vec![
-        Block::Paragraph(what),
-        Block::Table(Table::new(["rank", "feature", "component", "wavelet", "RES"], listed)),
-    ];
-    if let Some((&(_, feature, source), runs)) =
-        ranking.first().zip(people.iter().find(|runs| !runs.is_empty()))
+    let mut blocks = vec![Block::Paragraph(caption), Block::Table(table(&ranking))];
+    if let Some(best) = ranking.first()
+        && let Some(first_person) = people.iter().find(|runs| !runs.is_empty())
     {
-        let (labels, tables) = measure(runs, source, corpus.rate_hz);
-        let scaled = Scaler::unit_range(&tables[feature]).apply_all(&tables[feature]);
-        let [x, y] = [0, 1].map(|axis| {
-            settings.channels.get(axis).copied().unwrap_or(axis).min(scaled.width().saturating_sub(1))
-        });
-        let cloud = |(class, name): (usize, &String)| {
-            Series::new(
-                spoken(name),
-                Mark::Scatter,
-                scaled
-                    .iter()
-                    .zip(&labels)
-                    .filter(|(_, label)| **label == class)
-                    .map(|(row, _)| (row[x], row[y]))
-                    .collect(),
-            )
-        };
-        let title = format!("{} of {}, channel {} (first person)", NAMES[feature], names(source)[0], y + 1);
-        blocks.push(Block::Charts(vec![Chart::new(
-            title,
-            XAxis::Labelled(format!("channel {}", x + 1)),
-            classes.iter().enumerate().map(cloud).collect(),
-        )]));
+        blocks.push(Block::Charts(vec![scatter(best, first_person, &classes, settings, corpus.rate_hz)]));
     }
     Ok(blocks)
 }

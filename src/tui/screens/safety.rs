@@ -74,7 +74,7 @@ impl Screen for Safety {
 
     fn keys(&self) -> Keys {
         vec![
-            ("Enter", "all hold"),
+            ("Enter", "all true"),
             ("c", "cleared by the surgeon or doctor"),
             ("Esc", "cancel"),
             ("↑↓", "move"),

@@ -26,14 +26,11 @@ pub(crate) enum Entry {
 /// The unit and the handle start as they were for this patient's last readings.
 pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
     let history = env.lab.records().history(patient.id)?;
-    let last = history.iter().map(|record| &record.setup).rfind(|setup| setup.dial_unit.is_some());
-    let unit =
-        last.and_then(|setup| setup.dial_unit).unwrap_or(env.lab.config.settings.force_unit.of_a_dial());
-    let handles = history
-        .iter()
-        .filter(|record| record.setup.dial_unit.is_some())
-        .map(|record| &record.setup.fitting.handle);
-    let handle = handles.rev().find(|handle| !handle.is_empty());
+    let latest_typed =
+        || history.iter().rev().map(|record| &record.setup).filter(|setup| setup.dial_unit.is_some());
+    let last_unit = latest_typed().find_map(|setup| setup.dial_unit);
+    let preset_unit = last_unit.unwrap_or(env.lab.config.settings.force_unit.likely_dial_unit());
+    let last_handle = latest_typed().map(|setup| &setup.fitting.handle).find(|handle| !handle.is_empty());
 
     let hands = hands_in_order(Side::Both, &patient.details);
     let tests: Vec<(Grasp, Hand)> =
@@ -44,12 +41,12 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
         fields.push(field.hint("Such as 31 32.5 30. Leave out what you did not test."));
     }
     fields.extend([
-        Field::choice(Entry::Unit, "The dial reads", ForceUnit::iter()).preset(Some(unit)),
-        Field::optional_text(Entry::Handle, "Handle setting", handle),
+        Field::choice(Entry::Unit, "The dial reads", ForceUnit::iter()).preset(Some(preset_unit)),
+        Field::optional_text(Entry::Handle, "Handle setting", last_handle),
         Field::text(Entry::Date, "Date", env.today).hint("Year first."),
     ]);
     Ok(Form::new(format!("{} · Readings from a dial", patient.details.code), fields, move |values, env| {
-        let unit: ForceUnit = values.parsed(Entry::Unit).unwrap_or(unit);
+        let unit: ForceUnit = values.parsed(Entry::Unit).unwrap_or(preset_unit);
         let day = values.date(Entry::Date)?.unwrap_or(env.today);
         let mut sets = Vec::new();
         for &(grasp, hand) in &tests {

@@ -14,14 +14,14 @@ use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Pager, Scroll, inset};
 
-pub(crate) struct Reading {
+pub(crate) struct ReportView {
     subject: Subject,
     report: Document,
     can_print: bool,
     scroll: Scroll,
 }
 
-impl Reading {
+impl ReportView {
     pub(crate) fn open(subject: Subject, env: &Env) -> Result<Self> {
         let mut report = if env.shows_details {
             subject.at_depth(Depth::Full).report(&env.lab)?
@@ -33,7 +33,7 @@ impl Reading {
     }
 }
 
-impl Screen for Reading {
+impl Screen for ReportView {
     fn title(&self) -> String {
         let day = self.report.fact(Fact::Date).and_then(|moment| moment.split(' ').next());
         let parts = [self.report.fact(Fact::Patient), Some(self.report.title.as_str()), day];
