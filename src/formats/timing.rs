@@ -3,6 +3,7 @@
 use super::error::{Question, excerpt};
 use super::table::{Clock, TimeUnit};
 use super::{Draft, FormatError, ReadOptions};
+use crate::signal::stats;
 
 /// Times with no unit are seconds if they step by less than this: in milliseconds, EMG would be at 50 kHz.
 const LONGEST_STEP_IN_SECONDS: f64 = 0.02;
@@ -70,6 +71,13 @@ impl TimeColumn<'_> {
         let name = excerpt(self.name);
         let given_hz = options.rate_hz.or(self.stated_hz);
         let by_rate_alone = Timing { rate_hz: given_hz, ..Timing::default() };
+        if let Some(average_hz) = self.rate_of_arrival_hz() {
+            let text = format!(
+                "its clock times repeat, so they are times of arrival. They average {average_hz:.1} Hz. Give the true rate with --rate HZ"
+            );
+            draft.rate_question = Some(Question::new(text, "--rate HZ"));
+            return Timing { is_stamped_on_arrival: true, ..by_rate_alone };
+        }
         let mut clock = match clock {
             Ok(Some(clock)) => clock,
             Ok(None) => return by_rate_alone,
@@ -78,15 +86,6 @@ impl TimeColumn<'_> {
                 return Timing { rate_hz: options.rate_hz, ..by_rate_alone };
             }
         };
-        // A PC stamps lines as they arrive, which says little about when they were sampled.
-        if self.stamps == Stamps::TimeOfDay && self.times.windows(2).any(|pair| pair[0] == pair[1]) {
-            let text = format!(
-                "its clock times repeat, so they are times of arrival. They average {:.1} Hz. Give the true rate with --rate HZ",
-                clock.rate
-            );
-            draft.rate_question = Some(Question::new(text, "--rate HZ"));
-            return Timing { is_stamped_on_arrival: true, ..by_rate_alone };
-        }
         if self.has_unbroken_counter {
             clock.forgive(MOST_LATE_SAMPLES, self.times.len());
         }
@@ -106,6 +105,19 @@ impl TimeColumn<'_> {
             _ => draft.warnings.extend(clock.warning.take()),
         }
         Timing { rate_hz: Some(rate_hz), clock, is_stamped_on_arrival: false }
+    }
+
+    /// Times of day that repeat were stamped by a PC as lines arrived, which says little about when they were sampled.
+    fn rate_of_arrival_hz(&self) -> Option<f64> {
+        let steps = || self.times.windows(2).map(|pair| pair[1] - pair[0]);
+        if self.stamps != Stamps::TimeOfDay
+            || !steps().any(|step| step == 0.0)
+            || steps().any(|step| step < 0.0)
+        {
+            return None;
+        }
+        let (first_s, last_s) = stats::extent(self.times.iter().copied())?;
+        if last_s > first_s { Some((self.times.len() - 1) as f64 / (last_s - first_s)) } else { None }
     }
 
     fn tell_of_a_broken_clock(&self, broken: &FormatError, options: &ReadOptions, draft: &mut Draft) {
