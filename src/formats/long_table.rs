@@ -121,7 +121,7 @@ pub(super) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Op
 
     let row_count = table.body.rows;
     table.body.warnings = Vec::from_iter(ending.warning);
-    let mut draft = Draft { tallies, ..table.into_draft(|_| Ok(Some(clock.clone())), options) };
+    let mut draft = Draft { tallies, ..table.into_draft(|_| Ok(Some(clock.clone())), options).ok()? };
     draft.apply(options).ok()?;
     // Choosing among force columns takes all their samples.
     if draft.channels.iter().filter(|channel| channel.kind == ChannelKind::Force).count() > 1 {

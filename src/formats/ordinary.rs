@@ -20,7 +20,7 @@ const LEADING_COLUMNS: usize = 3;
 const PACKET_WORDS: [&str; 6] = ["seq", "nseq", "sequence", "packet", "counter", "frame"];
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    Ok(Table::read(text, options)?.into_draft(Clock::of, options))
+    Table::read(text, options)?.into_draft(Clock::of, options)
 }
 
 pub(super) struct Table {
@@ -40,11 +40,7 @@ impl Table {
             .map(|(column, heading)| role(heading, layout.roles.get(column)))
             .collect();
         let body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
-        let table = Self { layout, headings, roles, body };
-        if table.time_column().is_none() {
-            table.clock_of_rows()?;
-        }
-        Ok(table)
+        Ok(Self { layout, headings, roles, body })
     }
 
     /// `clock_of` makes sense of the time column, if there is one.
@@ -52,7 +48,7 @@ impl Table {
         mut self,
         clock_of: impl FnOnce(&[f64]) -> Result<Option<Clock>, FormatError>,
         options: &ReadOptions,
-    ) -> Draft {
+    ) -> Result<Draft, FormatError> {
         let preamble = Preamble::of(&self.layout.head);
         let is_plain =
             self.headings.iter().any(|heading| ChannelInfo::from_plain_name(&heading.text, 0.0).is_some());
@@ -66,16 +62,16 @@ impl Table {
         let timing = match time_column.map(|column| self.time_of(column, preamble.rate_hz)) {
             Some(time) => time.timing(clock_of(time.times), options, &mut draft),
             None => {
-                let clock = self.clock_of_rows().unwrap_or_default();
+                let clock = self.clock_of_rows()?;
+                let rows = clock.missing_samples();
+                if rows > 0 {
+                    draft.warnings.push(format!(
+                        "{rows} empty rows between samples were taken as a gap. If no time passed in them, delete them."
+                    ));
+                }
                 Timing { rate_hz: preamble.rate_hz, clock, ..Timing::default() }
             }
         };
-        if time_column.is_none() && !timing.clock.gaps.is_empty() {
-            let rows = timing.clock.missing_samples();
-            draft.warnings.push(format!(
-                "{rows} empty rows between samples were taken as a gap. If no time passed in them, delete them."
-            ));
-        }
         if let Some(rate_hz) = preamble.rate_hz
             && timing.rate_hz == Some(rate_hz)
             && options.rate_hz.is_none()
@@ -92,7 +88,7 @@ impl Table {
             draft.assume_lone_channel_is_emg(options);
         }
         draft.assume_lone_signal(&signals, options);
-        draft
+        Ok(draft)
     }
 
     /// With no times, only empty rows can show that samples are missing.

@@ -159,10 +159,12 @@ impl Importer<'_> {
         }
         report.warnings.clone_from(&file.warnings);
         let Fingerprints { to_store: fingerprint, as_written } = fingerprints(&file)?;
-        let earlier = match self.store.session_with_fingerprint(&fingerprint)? {
-            _ if batch.again => None,
-            Some(session) => Some(session),
-            None => self.store.session_with_fingerprint(&as_written)?,
+        let earlier = if batch.again {
+            None
+        } else if let Some(session) = self.store.session_with_fingerprint(&fingerprint)? {
+            Some(session)
+        } else {
+            self.store.session_with_fingerprint(&as_written)?
         };
         match earlier {
             Some(Session { id, patient, .. }) if patient != batch.patient.details.code => {
