@@ -50,8 +50,8 @@ mod tui;
 pub use analysis::measures::Measures;
 pub use analysis::quality::{ChannelCheck, CheckFault, Effect, Fault, Finding, SignalCheck};
 pub use analysis::{
-    ChannelResult, Contraction, Decay, Fatigue, ForceResult, Method, MovementResult, Repetition, Series,
-    SingleChannel, Trend, TrialResult, Verdict,
+    ChannelResult, Contraction, Decay, EmgFinding, Fatigue, ForceResult, Method, MovementResult, Repetition,
+    Series, SingleChannel, Trend, TrialResult, Verdict,
 };
 pub use features::FeatureSet;
 pub use features::table::FeatureTable;

@@ -9,7 +9,7 @@ use rand_distr::{Distribution, StandardNormal};
 use serde_json::Value;
 
 use crate::analysis::quality::{Effect, Fault};
-use crate::analysis::{TrialResult, assess_recording};
+use crate::analysis::{Intent, TrialResult, assess_recording};
 use crate::device::Effort;
 use crate::device::emulator::{Person, Subject};
 use crate::learn::Rows;
@@ -120,7 +120,7 @@ pub(crate) fn trembling(rate_hz: f64, points: &[(f64, f64)]) -> Vec<f64> {
 }
 
 pub(crate) fn analysed(channels: Vec<Channel>) -> TrialResult {
-    assess_recording(&Recording::new(channels), &methods()).1.result
+    assess_recording(&Recording::new(channels), Intent::Unknown, &methods()).1.result
 }
 
 pub(crate) fn faults(result: &TrialResult) -> Vec<(Fault, Effect)> {

@@ -1,21 +1,24 @@
 //! Puts the analyses together, according to what the trial was for.
 
-use super::brief::Brief;
+use super::brief::{Brief, Intent};
 use super::case::Case;
+use super::context::Opening;
 use super::emg_fatigue::EmgCourse;
+use super::emg_verdict::EmgEvidence;
 use super::fatigue_model::FatigueModel;
-use super::hold::{DROP_LINE, Hold};
-use super::measures::Measures;
+use super::hold::Hold;
+use super::measures::{Measures, TEST_HOLD_S};
 use super::meter::{Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Effect, Limits};
 use super::screening::{Focus, Screened};
-use super::verdict;
+use super::slowing::{Fall, same_length};
 use super::{
-    BASELINE, ChannelResult, Context, FATIGUED, FRESH, Fatigue, ForceResult, METHOD_VERSION, Method, Task,
-    TrialResult, Verdict, WindowRecord, fatigue_index, onset,
+    ChannelResult, Context, Fatigue, ForceResult, METHOD_VERSION, Method, Task, TrialResult, Verdict,
+    WindowRecord, onset,
 };
+use super::{rule_labels, verdict};
 use crate::ChannelInfo;
 use crate::signal::{
     ANALYSIS_RATE_HZ, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, LabelRun, Mains, Recording, Unit,
@@ -51,10 +54,14 @@ pub(crate) struct Assessment {
 }
 
 /// Analyses a recording that stands alone, such as a file.
-pub(crate) fn assess_recording(recording: &Recording, methods: &Methods) -> (Task, Assessment) {
+pub(crate) fn assess_recording(
+    recording: &Recording,
+    intent: Intent,
+    methods: &Methods,
+) -> (Task, Assessment) {
     let mut assessor = FileAssessor::new(&recording.infos(), &recording.labels, methods);
     assessor.push(&recording.channels.iter().map(|channel| &channel.samples[..]).collect::<Vec<_>>());
-    assessor.finish()
+    assessor.finish(intent)
 }
 
 /// The same for samples that come a block at a time.
@@ -78,8 +85,8 @@ impl<'a> FileAssessor<'a> {
         }
     }
 
-    pub(crate) fn finish(self) -> (Task, Assessment) {
-        let brief = Brief::new(&self.task, self.labels);
+    pub(crate) fn finish(self, intent: Intent) -> (Task, Assessment) {
+        let brief = Brief { intent, ..Brief::new(&self.task, self.labels) };
         let assessment = assess(self.meter.finish(), &brief, &Context::default(), self.methods);
         (self.task, assessment)
     }
@@ -97,14 +104,22 @@ pub(crate) fn assess(
     if brief.task.ignores_emg() {
         measured.emg.clear();
     }
-    let screened = Screened::new(measured, brief, context, &methods.limits, Focus::Principal);
+    let mut screened = Screened::new(measured, brief, context, &methods.limits, Focus::Principal);
+    screened.look_for_smoothing(brief);
     let measured = &screened.measured;
     let case = Case { screened: &screened, brief, mvc: context.mvc_for(brief.task) };
-    let course = EmgCourse::follow(&screened, &methods.fatigue_model);
-    let rule_labels = rule_labels(&case, &course);
+    let mut course = EmgCourse::follow(&screened, &methods.fatigue_model);
+    let mut for_later_trials = Context::default();
+    if brief.task.is_one_maximal_effort() && case.shortfall().is_none() {
+        let direction = brief.task.direction();
+        if let Some(earlier) = context.opening.as_ref().filter(|earlier| earlier.direction == direction) {
+            course.compare_opening_with(&earlier.windows);
+        }
+        for_later_trials.opening = course.opening().map(|windows| Opening { direction, windows });
+    }
+    let rule_labels = rule_labels::of(&case, &course);
 
     let mut result = describe(&case, &course);
-    let mut for_later_trials = Context::default();
     // A reversed cell still shows its zero when it saturates, but a dead one shows nothing.
     if let Some(force) = &screened.force
         && force.times_the_efforts()
@@ -142,15 +157,7 @@ pub(crate) fn assess(
         _ => {}
     }
     if brief.task.tests_fatigue() {
-        let model = if !course.probabilities().is_empty() {
-            Some(methods.fatigue_model.card.summary())
-        } else {
-            None
-        };
-        result.fatigue = Fatigue { model, ..verdict::judge(&case, &course) };
-        if result.shortfall.is_none() {
-            result.emg_fatigue_index_pct = fatigue_index::index_pct(&course, screened.series.as_ref());
-        }
+        judge_fatigue(&case, &course, methods, &mut result);
     } else {
         result.fatigue.reason = NO_TEST_OF_FATIGUE.into();
     }
@@ -161,6 +168,31 @@ pub(crate) fn assess(
         windows: course.records.into_iter().flatten().collect(),
         rule_labels,
         for_later_trials,
+    }
+}
+
+fn judge_fatigue(case: &Case<'_>, course: &EmgCourse, methods: &Methods, result: &mut TrialResult) {
+    let evidence = match result.shortfall {
+        None => EmgEvidence::of(course, case.is_known_to_be_maximal()),
+        Some(_) => None,
+    };
+    result.fatigue = verdict::judge(case, course, evidence.as_ref());
+    if !course.probabilities().is_empty() {
+        result.fatigue.model = Some(methods.fatigue_model.card.summary());
+    }
+    let Some(EmgEvidence { slowing, .. }) = evidence else { return };
+    result.emg_fatigue_index_pct = Some(slowing.pct());
+    result.emg_fatigue_index_over_s = Some(slowing.span_s);
+    if case.is_known_to_be_maximal() && case.screened.series.is_none() {
+        // A hold that ended at 15 s has one figure, and not two that differ by a fraction of a second.
+        let fall = if same_length(slowing.span_s, TEST_HOLD_S) {
+            Some(slowing)
+        } else {
+            course
+                .slowing_in_first(TEST_HOLD_S)
+                .filter(|first| slowing.span_s > TEST_HOLD_S && same_length(first.span_s, TEST_HOLD_S))
+        };
+        result.emg_slowing_15s_pct = fall.map(Fall::pct);
     }
 }
 
@@ -213,7 +245,7 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
         quality: findings.clone(),
         shortfall: case.shortfall(),
         filters: format!(
-            "{}; mains hum and heartbeats subtracted where found",
+            "{}; mains hum, heartbeats and a noise floor subtracted where found",
             Conditioner::describe(measured.notch)
         ),
         method_version: METHOD_VERSION,
@@ -262,37 +294,6 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
     }
 }
 
-/// Steady windows before a lasting drop are fresh; windows in it are fatigued.
-fn rule_labels(case: &Case<'_>, course: &EmgCourse) -> Vec<LabelRun> {
-    let Some(force) = &case.screened.force else { return Vec::new() };
-    let Some((hold, onset_s)) = case.fatigued_hold() else { return Vec::new() };
-    let Some(contraction) = case.screened.main_contraction() else { return Vec::new() };
-    let line = DROP_LINE * hold.reference.unwrap_or(0.0);
-    let mut runs: Vec<LabelRun> = Vec::new();
-    for second in contraction.windows() {
-        let start_s = second as f64;
-        let end_s = start_s + 1.0;
-        let forces = &force.curve.smooth[force.curve.points(&(start_s..end_s))];
-        let label = if course.baseline.contains(&second) {
-            BASELINE
-        } else if end_s <= onset_s && forces.iter().all(|&force| force > line) {
-            FRESH
-        } else if start_s >= onset_s
-            && end_s <= hold.held_until_s
-            && forces.iter().all(|&force| force <= line)
-        {
-            FATIGUED
-        } else {
-            continue;
-        };
-        match runs.last_mut() {
-            Some(run) if run.label == label && run.end_s == start_s => run.end_s = end_s,
-            _ => runs.push(LabelRun { start_s, end_s, label: label.into(), repetition: None }),
-        }
-    }
-    runs
-}
-
 /// The faults that were not simply corrected, then whatever else a reader should know.
 fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
     let measured = &case.screened.measured;
@@ -310,8 +311,10 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
     if let Some(trace) = &measured.force
         && !case.brief.task.ignores_force()
     {
-        if trace.unit == Unit::Counts {
-            warnings.push("Force is not calibrated, so it is given in counts.".into());
+        match trace.unit {
+            Unit::Counts => warnings.push("Force is not calibrated, so it is given in counts.".into()),
+            Unit::Volt => warnings.push("Force is not calibrated, so it is given in volts.".into()),
+            _ => {}
         }
         if measured.infos.iter().filter(|info| info.kind == ChannelKind::Force).count() > 1 {
             let name = &measured.infos[trace.channel].name;

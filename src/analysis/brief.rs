@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::{REST, SQUEEZE, Task};
 use crate::signal::LabelRun;
 
@@ -18,6 +20,22 @@ pub(crate) enum Close {
     Interrupted,
 }
 
+/// What is known of a file's efforts. Those of a guided trial are known from its task.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Intent {
+    #[default]
+    Unknown,
+    /// They were all-out.
+    Maximal,
+}
+
+impl Intent {
+    pub(crate) fn maximal_if(is_maximal: bool) -> Self {
+        if is_maximal { Self::Maximal } else { Self::Unknown }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Brief<'a> {
     pub task: &'a Task,
@@ -26,11 +44,12 @@ pub(crate) struct Brief<'a> {
     /// Stretches that a clinician has marked as not to be used.
     pub unusable: &'a [Range<f64>],
     pub close: Close,
+    pub intent: Intent,
 }
 
 impl<'a> Brief<'a> {
     pub(crate) fn new(task: &'a Task, cues: &'a [LabelRun]) -> Self {
-        Self { task, cues, unusable: &[], close: Close::Complete }
+        Self { task, cues, unusable: &[], close: Close::Complete, intent: Intent::Unknown }
     }
 
     /// Whether cues said when to squeeze. A file's labels do not count.

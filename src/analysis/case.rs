@@ -1,7 +1,7 @@
 //! A screened trial beside what was asked of it: whether the effort was valid, and whether force fatigued.
 
 use super::Task;
-use super::brief::Brief;
+use super::brief::{Brief, Intent};
 use super::hold::{DROP_LINE, Hold, LONGEST_GAP_S};
 use super::opinion::tenths_down;
 use super::screening::Screened;
@@ -27,12 +27,19 @@ impl Case<'_> {
         let hold = self.sound_hold()?;
         let is_one_valid_hold =
             self.brief.task.is_a_hold() && self.screened.series.is_none() && self.shortfall().is_none();
-        let is_a_test = self.brief.is_guided() || hold.duration_s() >= SHORTEST_TEST_S;
+        let is_a_test =
+            self.brief.is_guided() || self.is_known_to_be_maximal() || hold.duration_s() >= SHORTEST_TEST_S;
         // A zero that fell would look like a fall of force.
         if !is_one_valid_hold || !is_a_test || self.zero_shift() < 0.0 {
             return None;
         }
         Some((hold, hold.fatigue_onset_s?))
+    }
+
+    /// Whether the effort was asked to be all-out, so that it weakens only by tiring.
+    pub(super) fn is_known_to_be_maximal(&self) -> bool {
+        matches!(self.brief.task, Task::Hold { target_share: None, .. } | Task::Repeated)
+            || self.brief.intent == Intent::Maximal
     }
 
     pub(super) fn zero_shift(&self) -> f64 {

@@ -18,6 +18,7 @@ pub(crate) const MUSCLE_BANDS: usize = 8;
 
 /// Where each family lies in a [`Change`]. The wavelet part is the log packet shares, then the WCE.
 pub(crate) const SIGNS: Range<usize> = 0..FatigueSigns::COUNT;
+pub(crate) const TREMOR: usize = SIGNS.end - 1;
 pub(crate) const WAVELETS: Range<usize> = SIGNS.end..SIGNS.end + 2 * MUSCLE_BANDS;
 
 /// Each feature's recent mean, less its baseline mean.
@@ -28,7 +29,7 @@ const RATIO_UNIT: f64 = 1.5;
 const AT_BASELINE: f64 = 0.0;
 const AT_PRESENT: f64 = 1.0;
 
-fn feature(window: &ChannelWindow, position: usize) -> f64 {
+pub(super) fn feature(window: &ChannelWindow, position: usize) -> f64 {
     match position.checked_sub(WAVELETS.start) {
         None => window.signs[position].into(),
         Some(band) if band < MUSCLE_BANDS => window.log_share(band),

@@ -1,6 +1,15 @@
 //! What the earlier trials of a session tell the later ones: the zero, the resting EMG and the best efforts.
 
-use super::{Task, Zero};
+use super::{ChannelWindow, Direction, Task, Zero};
+
+/// The first seconds of a maximal effort.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Opening {
+    /// `None` for a grip.
+    pub direction: Option<Direction>,
+    /// Per EMG channel.
+    pub windows: Vec<Vec<ChannelWindow>>,
+}
 
 /// What earlier trials of a session tell later ones.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,6 +21,8 @@ pub(crate) struct Context {
     pub mvc: Option<f64>,
     /// The force of the best maximal turn, by [`Direction`].
     pub turn_mvc: [Option<f64>; 2],
+    /// Of the latest maximal effort.
+    pub opening: Option<Opening>,
 }
 
 impl Context {
@@ -20,6 +31,9 @@ impl Context {
         self.zero = later.zero.or(self.zero);
         self.mvc = best(self.mvc, later.mvc);
         self.turn_mvc = std::array::from_fn(|way| best(self.turn_mvc[way], later.turn_mvc[way]));
+        if later.opening.is_some() {
+            self.opening.clone_from(&later.opening);
+        }
         if !later.rest_rms.is_empty() {
             self.rest_rms.clone_from(&later.rest_rms);
         }

@@ -6,20 +6,15 @@ use super::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use super::fatigue_model::FatigueModel;
 use super::meter::EmgTrack;
 use super::screening::Screened;
+use super::series::Pace;
+use super::slowing::{FEWEST_WINDOWS, Fall, MuscleSeconds, Trace, mean_fall};
 use super::window::{BANDS, ChannelWindow};
 use super::{ChannelResult, SetAside, Trend, WindowRecord};
 use crate::signal::stats::{self, Line};
-use crate::signal::{ChannelInfo, same_rate};
+use crate::signal::{ANALYSIS_RATE_HZ, ChannelInfo, same_rate};
 
-/// A trend or an index from fewer seconds is mostly chance.
-pub(crate) const FEWEST_WINDOWS: usize = 8;
-
-/// What becomes of the windows that SVR rejected.
-#[derive(Clone, Copy)]
-pub(crate) enum Outliers {
-    LeftOut,
-    Counted,
-}
+/// The second half of a hold that has slowed stays at least this far under the first half's best.
+const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
 /// Every EMG window of a trial, with the model's view of those that are judged.
 pub(crate) struct EmgCourse {
@@ -27,11 +22,20 @@ pub(crate) struct EmgCourse {
     pub records: Vec<Vec<WindowRecord>>,
     /// Per EMG channel and judged second: the probability of fatigue, from the windows that were kept.
     decisions: Vec<Vec<Option<f64>>>,
+    /// Per EMG channel: its rate, and the doubt that noise has left in its slowing.
+    rates_and_doubts: Vec<(f64, f64)>,
     has_a_say: Vec<bool>,
+    /// `None` unless the effort is a series.
+    pace: Option<Pace>,
+    /// The model's view of the change that is fitted through the whole effort.
+    pub fitted_probability: Option<f64>,
+    end_s: f64,
     seconds: Vec<usize>,
     origin_s: f64,
     /// The seconds that served as the baseline.
     pub baseline: Range<usize>,
+    /// Whether those seconds have themselves been compared with an earlier effort's.
+    pub has_an_earlier_baseline: bool,
 }
 
 impl EmgCourse {
@@ -39,14 +43,23 @@ impl EmgCourse {
         let mut course = Self {
             records: Vec::new(),
             decisions: Vec::new(),
+            rates_and_doubts: Vec::new(),
             has_a_say: screened.has_a_say.clone(),
+            pace: screened.series.as_ref().map(|efforts| efforts.pace),
+            fitted_probability: None,
+            end_s: screened.judged_until_s(),
             seconds: screened.judged_seconds.clone(),
             origin_s: screened.judged_from_s(),
             baseline: 0..0,
+            has_an_earlier_baseline: false,
         };
         for track in &screened.measured.emg {
             course.add_muscle(track, model);
         }
+        let muscles = course.muscles(f64::INFINITY);
+        let in_its_range = muscles.iter().filter(|muscle| same_rate(muscle.rate_hz, model.card.rate_hz));
+        course.fitted_probability =
+            stats::mean(in_its_range.filter_map(|muscle| model.probability(&muscle.fitted_change()?)));
         course
     }
 
@@ -92,6 +105,35 @@ impl EmgCourse {
         }
         self.records.push(records);
         self.decisions.push(decisions);
+        self.rates_and_doubts.push((track.rate_hz, track.slowing_doubt_nats));
+    }
+
+    /// Per EMG channel, the windows of the baseline that were kept. `None` if there are none.
+    pub(super) fn opening(&self) -> Option<Vec<Vec<ChannelWindow>>> {
+        let kept = |records: &Vec<WindowRecord>| -> Vec<ChannelWindow> {
+            let opening =
+                self.inside(records).filter(|record| self.baseline.contains(&(record.start_s as usize)));
+            opening.map(|record| record.window).filter(|window| window.set_aside.is_none()).collect()
+        };
+        let opening: Vec<Vec<ChannelWindow>> = self.records.iter().map(kept).collect();
+        if opening.iter().all(Vec::is_empty) { None } else { Some(opening) }
+    }
+
+    /// Gives the baseline's own seconds a change, from an earlier effort's opening, so that they can train a model.
+    pub(super) fn compare_opening_with(&mut self, earlier: &[Vec<ChannelWindow>]) {
+        for ((records, earlier), &(rate_hz, _)) in
+            self.records.iter_mut().zip(earlier).zip(&self.rates_and_doubts)
+        {
+            let baseline = Baseline::of(earlier);
+            let mut so_far = Vec::new();
+            for record in records.iter_mut().take(self.baseline.end).skip(self.baseline.start) {
+                if record.window.set_aside.is_none() && same_rate(rate_hz, ANALYSIS_RATE_HZ) {
+                    so_far.push(record.window);
+                    record.change = baseline.compare(&so_far).change;
+                    self.has_an_earlier_baseline |= record.change.is_some();
+                }
+            }
+        }
     }
 
     fn with_a_say<'a, T>(&'a self, per_muscle: &'a [T]) -> impl Iterator<Item = &'a T> {
@@ -103,9 +145,67 @@ impl EmgCourse {
     }
 
     /// Per muscle, the judged windows that were neither set aside nor rejected.
-    pub(crate) fn kept(&self) -> impl Iterator<Item = Vec<&WindowRecord>> {
+    fn kept(&self) -> impl Iterator<Item = Vec<&WindowRecord>> {
         let is_kept = |record: &&WindowRecord| record.window.set_aside.is_none();
         self.with_a_say(&self.records).map(move |records| self.inside(records).filter(is_kept).collect())
+    }
+
+    /// Those of the muscle that has most.
+    pub(super) fn clean_seconds(&self) -> usize {
+        self.kept().map(|kept| kept.len()).max().unwrap_or(0)
+    }
+
+    /// The muscles that have enough seconds for a trend by this time.
+    fn muscles(&self, until_s: f64) -> Vec<MuscleSeconds<'_>> {
+        let mut muscles = Vec::new();
+        for (mut kept, &(rate_hz, doubt_nats)) in self.kept().zip(self.with_a_say(&self.rates_and_doubts)) {
+            kept.retain(|record| f64::from(record.start_s + 1) <= until_s);
+            if kept.len() >= FEWEST_WINDOWS {
+                muscles.push(MuscleSeconds {
+                    kept,
+                    rate_hz,
+                    doubt_nats,
+                    pace: self.pace.unwrap_or(Pace::Steady),
+                });
+            }
+        }
+        muscles
+    }
+
+    /// Windows leave out the part seconds at an effort's edges, so the line is carried on over those.
+    fn fall_until(&self, until_s: f64, trace: fn(&MuscleSeconds<'_>) -> Trace) -> Option<Fall> {
+        let fall = mean_fall(&self.muscles(until_s).iter().map(trace).collect::<Vec<_>>())?;
+        let judged_until_s = until_s.floor().min(*self.seconds.last()? as f64 + 1.0);
+        let edges_s = until_s - self.origin_s - (judged_until_s - *self.seconds.first()? as f64);
+        Some(fall.over(fall.span_s + edges_s))
+    }
+
+    pub(super) fn slowing(&self) -> Option<Fall> {
+        self.fall_until(self.end_s, |muscle| muscle.ln_centres())
+    }
+
+    pub(super) fn slowing_in_first(&self, duration_s: f64) -> Option<Fall> {
+        self.fall_until(self.origin_s + duration_s, |muscle| muscle.ln_centres())
+    }
+
+    /// The fall of the amplitude.
+    pub(super) fn fading(&self) -> Option<Fall> {
+        self.fall_until(self.end_s, |muscle| muscle.ln_sizes())
+    }
+
+    /// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
+    /// Outliers count here: a return to fresh is just what they would hide.
+    pub(super) fn regains_its_speed(&self) -> bool {
+        let Some(&(rate_hz, _)) = self.rates_and_doubts.first() else { return false };
+        let points = self.relative_pct(|window| window.ln_centre(rate_hz).exp());
+        let best = |half: &[(f64, f64)]| {
+            let span = (points.len() / 10).clamp(2, 5);
+            half.windows(span)
+                .filter_map(|run| stats::mean(run.iter().map(|point| point.1)))
+                .fold(0.0, f64::max)
+        };
+        let (first, second) = points.split_at(points.len() / 2);
+        self.pace.is_none() && best(second) >= best(first) - LEAST_LASTING_FALL_PCT
     }
 
     /// The probability of fatigue in each judged second, averaged over muscles.
@@ -117,23 +217,9 @@ impl EmgCourse {
         seconds.filter_map(|(position, &second)| Some((second, mean_at(position)?))).collect()
     }
 
-    /// Whether the model finds the last quarter fatigued; `None` where it does not apply.
-    pub(crate) fn ends_fatigued(&self) -> Option<bool> {
-        let probabilities = self.probabilities();
-        let late = probabilities.iter().rev().take((probabilities.len() / 4).max(RECENT_WINDOWS));
-        stats::mean(late.map(|(_, probability)| *probability)).map(|probability| probability > 0.5)
-    }
-
-    /// A measure as a percentage of its first three seconds, averaged over muscles.
-    pub(crate) fn relative_pct(
-        &self,
-        measure: fn(&ChannelWindow) -> f64,
-        outliers: Outliers,
-    ) -> Vec<(f64, f64)> {
-        let kept = |record: &&WindowRecord| match outliers {
-            Outliers::LeftOut => record.window.set_aside.is_none(),
-            Outliers::Counted => record.window.is_measured(),
-        };
+    /// A measure as a percentage of its first three seconds, averaged over muscles. Outliers count.
+    pub(crate) fn relative_pct(&self, measure: impl Fn(&ChannelWindow) -> f64) -> Vec<(f64, f64)> {
+        let kept = |record: &&WindowRecord| record.window.is_measured();
         let start = |records| {
             stats::mean(
                 self.inside(records)

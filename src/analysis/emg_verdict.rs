@@ -1,114 +1,142 @@
-//! What the EMG says of fatigue. Start at [`by_emg`].
+//! What the EMG says of fatigue, in a hold or across a series. Start at [`by_emg`].
+//!
+//! "Fatigued" takes two findings: the EMG slowed beyond chance, and the SVM takes that change for fatigue.
 
-use super::emg_fatigue::{EmgCourse, FEWEST_WINDOWS};
-use super::opinion::{CLEAR_FALL_PCT, MOST_MIMICKED_FALL_PCT, Opinion, inconclusive, tenths_down};
+use super::emg_fatigue::EmgCourse;
+use super::opinion::{Opinion, inconclusive};
 use super::quality::{Effect, Fault, Finding};
 use super::screening::Screened;
-use super::{ChannelWindow, Outliers, Verdict, series_verdict};
+use super::series::Pace;
+use super::slowing::{FEWEST_WINDOWS, Fall};
+use super::{EmgFinding, Verdict};
 use crate::signal::ChannelKind;
-use crate::signal::stats::{self, Line};
 
-const LEAST_LASTING_FALL_PCT: f64 = 1.5;
+/// Tired grips often show no slowing in less time than this.
+const LEAST_TO_RULE_OUT_S: usize = 20;
+/// To be not fatigued, a slowing of this size must be ruled out.
+const FALL_TO_RULE_OUT_PCT: f64 = 12.0;
+/// Without the model's agreement, a fall must be this many 95 % margins, which chance gives once in 200 times.
+const MARGINS_ON_ITS_OWN: f64 = 1.35;
+/// A gentler contraction is a slower signal, so an amplitude that falls this far could account for slowing.
+const EASING_OFF_PCT: f64 = 30.0;
+/// A tiring muscle needs more drive for the same load.
+const CLEAR_GROWTH_PCT: f64 = 25.0;
+
+/// What the lines through the effort show.
+pub(super) struct EmgEvidence {
+    pub slowing: Fall,
+    /// Of the amplitude.
+    fading: Fall,
+    /// `None` where the model does not apply.
+    pub model_probability: Option<f64>,
+    pub finding: EmgFinding,
+    clean_s: usize,
+}
+
+impl EmgEvidence {
+    /// `is_maximal` says that the effort is known to have been all-out, so that it fades only by tiring.
+    pub(super) fn of(course: &EmgCourse, is_maximal: bool) -> Option<Self> {
+        let slowing = course.slowing()?;
+        let fading = course.fading()?;
+        let model_probability = course.fitted_probability;
+        let model_agrees = model_probability.is_some_and(|probability| probability > 0.5);
+        let margins = if model_agrees { 1.0 } else { MARGINS_ON_ITS_OWN };
+        let finding = if slowing.nats <= margins * slowing.margin_nats || course.regains_its_speed() {
+            EmgFinding::NoSlowing
+        } else if model_agrees && (is_maximal || fading.pct() < EASING_OFF_PCT) {
+            EmgFinding::Fatigued
+        } else {
+            EmgFinding::Slowing
+        };
+        Some(Self { slowing, fading, model_probability, finding, clean_s: course.clean_seconds() })
+    }
+
+    fn model_agrees(&self) -> Option<bool> {
+        self.model_probability.map(|probability| probability > 0.5)
+    }
+}
 
 /// `None` without EMG, or without a contraction.
-pub(super) fn by_emg(screened: &Screened, course: &EmgCourse) -> Option<Opinion> {
+pub(super) fn by_emg(
+    screened: &Screened,
+    course: &EmgCourse,
+    evidence: Option<&EmgEvidence>,
+) -> Option<Opinion> {
     if let Some(fault) = fault_that_spoils_every_muscle(screened) {
         return Some(inconclusive(format!("The EMG cannot be used ({fault}).")));
     }
     if screened.measured.emg.is_empty() || screened.main_contraction().is_none() {
         return None;
     }
-    let clean_s = course.relative_pct(ChannelWindow::pace, Outliers::LeftOut).len();
-    if clean_s < FEWEST_WINDOWS {
+    let Some(evidence) = evidence else {
+        let clean_s = course.clean_seconds();
         return Some(inconclusive(format!(
             "EMG needs {FEWEST_WINDOWS} s of clean contraction to be judged, and has {clean_s} s."
         )));
-    }
-    let mimic = fault_that_mimics_slowing(screened);
-    Some(match &screened.series {
-        Some(efforts) => series_verdict::by_emg(course, efforts, mimic),
-        None => by_slowing(course, mimic),
+    };
+    let over = match &screened.series {
+        Some(efforts) if efforts.pace == Pace::Steady => format!("Over {} efforts", efforts.series.efforts),
+        // One lift may give two bursts, so those are not counted aloud.
+        Some(_) => format!("Over {:.0} s of brief efforts", evidence.slowing.span_s),
+        None => format!("Over {:.0} s", evidence.slowing.span_s),
+    };
+    Some(match evidence.finding {
+        EmgFinding::NoSlowing => without_slowing(evidence, &over, screened.series.is_some()),
+        EmgFinding::Slowing | EmgFinding::Fatigued => with_slowing(evidence, &over),
     })
 }
 
-fn fault_that_spoils_every_muscle(screened: &Screened) -> Option<Fault> {
-    let withheld: Vec<&Finding> = screened
-        .findings
-        .iter()
-        .filter(|finding| finding.kind == ChannelKind::Emg && finding.effect == Effect::Withheld)
-        .collect();
-    for track in &screened.measured.emg {
-        let name = &screened.measured.infos[track.channel].name;
-        if !withheld.iter().any(|finding| finding.channel == *name) {
-            return None;
-        }
+fn with_slowing(evidence: &EmgEvidence, over: &str) -> Opinion {
+    let trend = format!("{over} the EMG slowed by {:.1} %", evidence.slowing.pct());
+    if evidence.finding == EmgFinding::Fatigued {
+        return Opinion {
+            verdict: Verdict::Fatigued,
+            words: format!("{trend}, and the model finds it fatigued."),
+        };
     }
-    Some(withheld.first()?.fault)
+    inconclusive(match evidence.model_agrees() {
+        None => {
+            format!("{trend}. That is slowing, but the fatigue model does not apply at this sample rate.")
+        }
+        Some(false) => format!("{trend}. That is slowing, but the model does not find it fatigued."),
+        Some(true) => format!(
+            "{trend}, but it also faded by {:.0} %, and easing off slows it too.",
+            evidence.fading.pct()
+        ),
+    })
+}
+
+fn without_slowing(evidence: &EmgEvidence, over: &str, is_a_series: bool) -> Opinion {
+    let EmgEvidence { slowing, fading, .. } = evidence;
+    let has_changed_size = fading.nats.abs() > fading.margin_nats;
+    let steady = format!("{over} the EMG showed no steady slowing");
+    if evidence.clean_s < LEAST_TO_RULE_OUT_S {
+        inconclusive(format!(
+            "{steady}, but under {LEAST_TO_RULE_OUT_S} s of clean EMG cannot rule fatigue out."
+        ))
+    } else if has_changed_size && -fading.pct() >= CLEAR_GROWTH_PCT {
+        inconclusive(format!("{steady}, but grew by {:.0} %.", -fading.pct()))
+    } else if has_changed_size && is_a_series && fading.pct() >= EASING_OFF_PCT {
+        inconclusive(format!("{steady}, but faded by {:.0} %.", fading.pct()))
+    } else if slowing.most_pct() > FALL_TO_RULE_OUT_PCT || evidence.model_agrees() == Some(true) {
+        inconclusive(format!("{steady}, but varied too much to rule fatigue out."))
+    } else {
+        Opinion { verdict: Verdict::NotFatigued, words: format!("{over} the EMG did not slow.") }
+    }
 }
 
 /// Only the muscles that have a say in the verdict count.
-fn fault_that_mimics_slowing(screened: &Screened) -> Option<Fault> {
-    let mut judged_names = Vec::new();
-    for (track, &has_a_say) in screened.measured.emg.iter().zip(&screened.has_a_say) {
-        if has_a_say {
-            judged_names.push(&screened.measured.infos[track.channel].name);
-        }
-    }
-    let mimics_slowing = |finding: &Finding| match finding.fault {
-        Fault::Motion | Fault::Heartbeat | Fault::Noise => finding.effect != Effect::Withheld,
-        Fault::Mains => finding.effect == Effect::Caution,
-        _ => false,
-    };
-    let mimic = screened
-        .findings
-        .iter()
-        .find(|finding| judged_names.contains(&&finding.channel) && mimics_slowing(finding))?;
-    Some(mimic.fault)
-}
-
-/// The EMG must slow steadily, and either slow far or leave the last quarter looking fatigued.
-/// `mimic` is a fault that was found in it, traces of which can pass for a little slowing.
-fn by_slowing(course: &EmgCourse, mimic: Option<Fault>) -> Opinion {
-    let points = course.relative_pct(ChannelWindow::pace, Outliers::LeftOut);
-    let Some(line) = Line::fit(&points) else { return inconclusive("The EMG has no trend to judge.".into()) };
-    let first_s = points[0].0;
-    let last_s = points[points.len() - 1].0;
-    let fall_pct = -100.0 * line.slope * (last_s - first_s) / (line.intercept + line.slope * first_s);
-    let is_clear = fall_pct >= CLEAR_FALL_PCT;
-    let falls = line.slope + line.slope_margin < 0.0
-        && stays_down(&course.relative_pct(ChannelWindow::pace, Outliers::Counted));
-    let trend = if falls {
-        format!("The EMG slowed steadily, by {:.1} %", tenths_down(fall_pct))
-    } else {
-        "The EMG did not slow steadily".into()
-    };
-    if let Some(fault) = mimic
-        && falls
-        && fall_pct < MOST_MIMICKED_FALL_PCT
+fn fault_that_spoils_every_muscle(screened: &Screened) -> Option<Fault> {
+    let mut first_fault = None;
+    for (track, _) in
+        screened.measured.emg.iter().zip(&screened.has_a_say).filter(|(_, has_a_say)| **has_a_say)
     {
-        return inconclusive(format!("{trend}, which its fault ({fault}) could account for."));
+        let name = &screened.measured.infos[track.channel].name;
+        let spoils_it = |finding: &&Finding| {
+            finding.kind == ChannelKind::Emg && finding.effect == Effect::Withheld && finding.channel == *name
+        };
+        let fault = screened.findings.iter().find(spoils_it)?.fault;
+        first_fault = first_fault.or(Some(fault));
     }
-    let (verdict, ending) = match (falls, course.ends_fatigued()) {
-        (true, None) if is_clear => {
-            (Verdict::Fatigued, "; the fatigue model does not apply at this sample rate")
-        }
-        (_, None) => (Verdict::Inconclusive, "; the fatigue model does not apply at this sample rate"),
-        (true, Some(true)) => (Verdict::Fatigued, ", and at the end looks fatigued"),
-        (true, Some(false)) if is_clear => (Verdict::Fatigued, ", though the model does not see exhaustion"),
-        (true, Some(false)) => (Verdict::Inconclusive, ", but at the end still looks fresh"),
-        (false, Some(true)) => (Verdict::Inconclusive, ", but at the end differs from the fresh baseline"),
-        (false, Some(false)) => (Verdict::NotFatigued, ", and at the end looks fresh"),
-    };
-    Opinion { verdict, words: format!("{trend}{ending}.") }
-}
-
-/// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
-/// Outliers count here: a return to fresh is just what they would hide.
-fn stays_down(points: &[(f64, f64)]) -> bool {
-    let best = |half: &[(f64, f64)]| {
-        let span = (points.len() / 10).clamp(2, 5);
-        half.windows(span).filter_map(|run| stats::mean(run.iter().map(|point| point.1))).fold(0.0, f64::max)
-    };
-    let (first, second) = points.split_at(points.len() / 2);
-    best(second) < best(first) - LEAST_LASTING_FALL_PCT
+    first_fault
 }

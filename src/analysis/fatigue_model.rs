@@ -1,11 +1,9 @@
 //! The SVM that tells fresh EMG from fatigued, one muscle and one second at a time.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use super::Method;
-use super::change::{Change, SIGNS, WAVELETS};
+use super::change::{Change, SIGNS, TREMOR, WAVELETS};
 use crate::learn::{Classifier, Model};
 
 pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideLinearSvm;
@@ -22,41 +20,48 @@ pub(crate) enum Inputs {
     Signs,
     #[strum(to_string = "wavelets-1")]
     Wavelets,
+    /// What the second release's default models read.
     #[strum(to_string = "signs-and-wavelets-1")]
-    Both,
+    SignsAndWavelets,
+    /// The same without tremor, which rises in tired biceps but falls in tired grips.
+    #[strum(to_string = "slowing-and-wavelets-1")]
+    SlowingAndWavelets,
 }
 
 impl Inputs {
     pub(crate) fn of(method: Method) -> Self {
         match method {
-            Method::Default => Self::Both,
+            Method::Default => Self::SlowingAndWavelets,
             Method::Wavelets => Self::Wavelets,
         }
     }
 
-    fn columns(self) -> Range<usize> {
+    /// Positions in a [`Change`].
+    pub(crate) fn columns(self) -> Vec<usize> {
         match self {
-            Self::Signs => SIGNS,
-            Self::Wavelets => WAVELETS,
-            Self::Both => SIGNS.start..WAVELETS.end,
+            Self::Signs => SIGNS.collect(),
+            Self::Wavelets => WAVELETS.collect(),
+            Self::SignsAndWavelets => SIGNS.chain(WAVELETS).collect(),
+            Self::SlowingAndWavelets => SIGNS.chain(WAVELETS).filter(|&column| column != TREMOR).collect(),
         }
     }
 
     pub(crate) fn row(self, change: &Change) -> Vec<f64> {
-        change[self.columns()].iter().map(|&value| value.into()).collect()
+        self.columns().into_iter().map(|column| change[column].into()).collect()
     }
 
     pub(crate) fn weights(self) -> Vec<f64> {
         let weight =
-            |column| if self == Self::Both && WAVELETS.contains(&column) { WAVELET_WEIGHT } else { 1.0 };
-        self.columns().map(weight).collect()
+            |column| if self != Self::Wavelets && WAVELETS.contains(&column) { WAVELET_WEIGHT } else { 1.0 };
+        self.columns().into_iter().map(weight).collect()
     }
 
     pub(crate) fn words(self) -> &'static str {
         match self {
             Self::Signs => "three signs",
             Self::Wavelets => "packet energies and WCE",
-            Self::Both => "packet energies, WCE and three signs",
+            Self::SignsAndWavelets => "packet energies, WCE and three signs",
+            Self::SlowingAndWavelets => "packet energies, WCE and two signs of slowing",
         }
     }
 }
@@ -94,7 +99,7 @@ impl ModelCard {
     /// The method under which sessions can use it.
     pub(crate) fn serves(&self) -> Option<Method> {
         Some(match self.inputs()? {
-            Inputs::Signs | Inputs::Both => Method::Default,
+            Inputs::Signs | Inputs::SignsAndWavelets | Inputs::SlowingAndWavelets => Method::Default,
             Inputs::Wavelets => Method::Wavelets,
         })
     }

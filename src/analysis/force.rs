@@ -8,7 +8,7 @@ use crate::signal::{Unit, stats};
 
 pub(crate) const SMOOTHING_S: f64 = 0.25;
 
-/// Force at up to 100 Hz, in newtons or counts, just as it was read.
+/// Force at up to 100 Hz, in newtons, volts or counts, just as it was read.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ForceTrace {
     /// Position among the trial's channels.
@@ -16,6 +16,8 @@ pub(crate) struct ForceTrace {
     pub unit: Unit,
     pub rate_hz: f64,
     pub values: Vec<f64>,
+    /// Of the samples that each value averages, the share that were exactly zero.
+    pub zero_shares: Vec<f32>,
 }
 
 /// Force is the reading less `level`, with its sign turned if `inverted`.

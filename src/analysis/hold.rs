@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::brief::Brief;
+use super::brief::{Brief, Intent};
 use super::dips::Dips;
 use super::force::{ForceCurve, SMOOTHING_S, running_mean};
+use super::slack;
 use crate::signal::stats;
 
 pub(crate) const DROP_LINE: f64 = 0.9;
@@ -137,8 +138,15 @@ fn find_within(curve: &ForceCurve, sustained: &[f64], points: Range<usize>, brie
     while index < points.end {
         let force = curve.smooth[index];
         if force > trough + rise {
-            let follower = Follower::new(curve, sustained, index..points.end, trough + rise / 2.0, brief);
-            let (hold, last) = follower.follow();
+            let floor = trough + rise / 2.0;
+            let follow_from =
+                |start| Follower::new(curve, sustained, start..points.end, floor, brief).follow();
+            let (whole, last) = follow_from(index);
+            let aim = brief.task.target().map_or(whole.peak, |target| target.min(whole.peak));
+            let (hold, last) = match slack::start_of_pull(curve, index, aim, whole.duration_s()) {
+                Some(pull) => follow_from(pull),
+                None => (whole, last),
+            };
             if hold.duration_s() >= SHORTEST_HOLD_S {
                 holds.push(hold);
             }
@@ -189,7 +197,7 @@ impl<'a> Follower<'a> {
         brief: &Brief<'_>,
     ) -> Self {
         let target = brief.task.target();
-        let settlings_s = match (target, brief.is_guided()) {
+        let settlings_s = match (target, brief.is_guided() || brief.intent == Intent::Maximal) {
             (Some(_), _) => &[][..],
             (None, true) => &SETTLING_S[..1],
             (None, false) => &SETTLING_S[..],
@@ -338,6 +346,24 @@ impl<'a> Follower<'a> {
         index
     }
 
+    /// When force fell for good. A tired muscle cannot come back from well under the line to a full second over it.
+    fn fatigue_onset_s(&self, until_s: f64) -> Option<f64> {
+        let onset_s = self.under_the_line.lasting(DROP_DURATION_S, until_s)?;
+        let reference = self.hold.reference?;
+        let dips = self.under_the_line.before(until_s);
+        let last_long_dip = dips.iter().rfind(|dip| dip.end - dip.start > DROP_DURATION_S)?;
+        let seconds_ending =
+            |span: Range<f64>| stats::extent(self.sustained[self.curve.points(&span)].iter().copied());
+        let has_come_back =
+            match (seconds_ending(onset_s..until_s), seconds_ending(last_long_dip.end..until_s)) {
+                (Some((lowest, _)), Some((_, best))) => {
+                    best > DROP_LINE * reference && best - lowest >= (1.0 - DROP_LINE) * reference
+                }
+                _ => false,
+            };
+        if has_come_back { None } else { Some(onset_s) }
+    }
+
     fn conclude(self, end: End, last: usize) -> Hold {
         let last_s = self.curve.time_s(last);
         let falling_since_s = self.curve.time_s(self.start_of_release(last));
@@ -359,7 +385,7 @@ impl<'a> Follower<'a> {
             end_s,
             end,
             drop_onset_s: dips.iter().find(|dip| dip.end - dip.start > DROP_DURATION_S).map(|dip| dip.start),
-            fatigue_onset_s: self.under_the_line.lasting(DROP_DURATION_S, judged_until_s),
+            fatigue_onset_s: self.fatigue_onset_s(judged_until_s),
             longest_dip_s: self.under_the_line.longest_s(judged_until_s),
             longest_clear_dip_s: self.clearly_under_the_line.longest_s(judged_until_s),
             dipped_for_s: dips.iter().map(|dip| dip.end - dip.start).sum(),

@@ -3,18 +3,22 @@
 use serde::{Deserialize, Serialize};
 
 use super::decay::Decay;
-use super::force::ForceCurve;
+use super::force::{ForceCurve, running_mean};
 use super::hold::Hold;
 use crate::signal::stats;
 
+/// A maximal hold is scored over this long from the start of its pull.
+pub(crate) const TEST_HOLD_S: f64 = 15.0;
+/// Force lost is taken from the mean of this much at the end of that time.
+const CLOSING_S: f64 = 3.0;
 const RISE_SPAN_S: f64 = 0.1;
 const STATIC_WINDOW_S: f64 = 30.0;
 /// People start and stop a little off the cue.
-const STATIC_SLACK_S: f64 = 1.0;
+const EARLY_STOP_S: f64 = 1.0;
 const SHORTEST_SQUEEZE_S: f64 = 1.0;
 /// The best of this many at the start of a series is compared with the best of as many at its end.
 const SQUEEZES_PER_END: usize = 3;
-const FEWEST_SQUEEZES: usize = 2 * SQUEEZES_PER_END;
+pub(super) const FEWEST_SQUEEZES: usize = 2 * SQUEEZES_PER_END;
 /// The rise is sought from a little before the hold to a little after its peak, as smoothing moves both.
 const BEFORE_HOLD_S: f64 = 0.5;
 const AFTER_PEAK_S: f64 = 0.2;
@@ -28,6 +32,8 @@ const HIGHEST_START: f64 = 0.25;
 pub struct Measures {
     /// The steepest rise over 100 ms.
     pub rate_of_force_development_per_s: Option<f64>,
+    /// How far the mean force from 12 to 15 s into a maximal hold lies under its best second.
+    pub force_lost_pct: Option<f64>,
     /// How long force took to fall to half.
     pub fatigue_resistance_s: Option<f64>,
     /// How long the hold lasted, if it never fell to half.
@@ -62,6 +68,7 @@ impl Measures {
     pub(crate) fn of_hold(curve: &ForceCurve, hold: &Hold) -> Self {
         let end_s = hold.held_until_s;
         Self {
+            force_lost_pct: force_lost_pct(curve, hold),
             fatigue_resistance_s: hold.half_at_s.map(|half_s| half_s - hold.start_s),
             fatigue_resistance_over_s: match hold.half_at_s {
                 Some(_) => None,
@@ -98,6 +105,19 @@ impl Measures {
     }
 }
 
+/// `None` if the hold is shorter than the test. A first overshoot counts towards its best second.
+fn force_lost_pct(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
+    let end_s = hold.start_s + TEST_HOLD_S;
+    if hold.held_until_s < end_s - EARLY_STOP_S {
+        return None;
+    }
+    let held = &curve.values[curve.points(&(hold.start_s..hold.held_until_s))];
+    let seconds = running_mean(held, curve.rate_hz).into_iter().skip(curve.rate_hz as usize);
+    let (_, best_second) = stats::extent(seconds)?;
+    let closing = curve.mean(end_s - CLOSING_S, end_s.min(hold.held_until_s))?;
+    Some(100.0 * (1.0 - closing / best_second))
+}
+
 /// Force × seconds.
 fn area(curve: &ForceCurve, from_s: f64, to_s: f64) -> Option<f64> {
     Some(curve.mean(from_s, to_s)? * (to_s - from_s))
@@ -105,12 +125,12 @@ fn area(curve: &ForceCurve, from_s: f64, to_s: f64) -> Option<f64> {
 
 /// The area lost from the peak to the end of the first 30 s. `None` if the hold is shorter, or peaks at that end.
 fn static_fatigue_index_pct(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
-    if hold.duration_s() < STATIC_WINDOW_S - STATIC_SLACK_S {
+    if hold.duration_s() < STATIC_WINDOW_S - EARLY_STOP_S {
         return None;
     }
     let end_s = hold.held_until_s.min(hold.start_s + STATIC_WINDOW_S);
     let (peak_at_s, peak) = curve.peak_between(hold.start_s, end_s)?;
-    if peak_at_s >= end_s - STATIC_SLACK_S {
+    if peak_at_s >= end_s - EARLY_STOP_S {
         return None;
     }
     let unfatigued_area = peak * (end_s - peak_at_s);
@@ -165,6 +185,16 @@ mod tests {
             0.003,
         );
         assert_close(&[found.fatigue_resistance_s.unwrap()], &[0.4 + 20.0 * 3f64.ln()], 0.01);
+    }
+
+    #[test]
+    fn force_lost_compares_12_to_15_s_with_the_best_second_however_long_the_hold() {
+        // The first second averages 395 N, and the last three of the test 265 N.
+        for duration_s in [15.0, 20.0] {
+            let lost_pct = measures(duration_s, |t| 400.0 - 10.0 * t).force_lost_pct.unwrap();
+            assert_close(&[lost_pct], &[100.0 * 130.0 / 395.0], 0.002);
+        }
+        assert_eq!(measures(13.5, |t| 400.0 - 10.0 * t).force_lost_pct, None);
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::Task;
 use super::force::ForceTrace;
-use super::quality::{CleanSecond, Cleaner, Condition, ConditionMeter, RawCondition};
+use super::quality::{CleanSecond, Cleaner, Condition, Outline, RawCondition};
 use super::window::{ChannelWindow, WindowMeter};
 use crate::signal::{
     ChannelInfo, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, Recording, Slicer, stats,
@@ -19,7 +19,7 @@ pub(crate) struct EmgTrack {
     pub channel: usize,
     /// The rate after conditioning.
     pub rate_hz: f64,
-    /// One of each for every whole second.
+    /// One of each for every whole second. A signal too slow for a spectrum has no windows.
     pub windows: Vec<ChannelWindow>,
     pub conditions: Vec<Condition>,
     /// RMS at [`ENVELOPE_RATE_HZ`].
@@ -28,6 +28,8 @@ pub(crate) struct EmgTrack {
     pub signal: Vec<f64>,
     /// The frequency of the hum that was subtracted, if any was.
     pub mains: Option<Mains>,
+    /// What a correction for noise adds to the margin of its slowing.
+    pub slowing_doubt_nats: f64,
 }
 
 impl EmgTrack {
@@ -75,8 +77,11 @@ impl Measured {
             signal: after(&track.signal, cut_s, track.rate_hz),
             ..*track
         };
-        let trace =
-            |trace: &ForceTrace| ForceTrace { values: after(&trace.values, cut_s, trace.rate_hz), ..*trace };
+        let trace = |trace: &ForceTrace| ForceTrace {
+            values: after(&trace.values, cut_s, trace.rate_hz),
+            zero_shares: after(&trace.zero_shares, cut_s, trace.rate_hz),
+            ..*trace
+        };
         let tally = |(info, tally): (&ChannelInfo, &Tally)| Tally {
             present: (tally.present + tally.lost)
                 .saturating_sub((cut_s as f64 * info.rate_hz).round() as u64),
@@ -95,7 +100,6 @@ impl Measured {
 /// Turns one muscle's cleaned seconds into its track.
 struct Digest {
     windows: WindowMeter,
-    conditions: ConditionMeter,
     keeps_signal: bool,
 }
 
@@ -110,8 +114,11 @@ impl Digest {
     fn add(&mut self, second: &CleanSecond<'_>, backlog: &mut Backlog, track: &mut EmgTrack) {
         let raw = backlog.raw_conditions.pop_front().unwrap_or_default();
         if second.is_whole && track.rate_hz >= LEAST_SPECTRAL_RATE_HZ {
-            track.windows.push(self.windows.measure(second.samples, raw));
-            track.conditions.push(self.conditions.measure(second, raw));
+            let (window, spectrum) = self.windows.measure(second.samples, raw);
+            track.windows.push(window);
+            track.conditions.push(Condition::of(second, raw, spectrum));
+        } else if second.is_whole && track.rate_hz >= ENVELOPE_RATE_HZ {
+            track.conditions.push(Condition::of(second, raw, Outline::default()));
         }
         backlog.envelope_steps.push(second.samples, |step| {
             track.envelope.push(stats::mean_square(step).map_or(f32::NAN, |power| power.sqrt() as f32));
@@ -143,7 +150,6 @@ impl EmgStream {
             cleaner: Cleaner::new(rate_hz, notch),
             digest: Digest {
                 windows: WindowMeter::new(rate_hz),
-                conditions: ConditionMeter::new(rate_hz),
                 keeps_signal: matches!(task, Task::SignalCheck { .. } | Task::Movements { .. }),
             },
             backlog: Backlog {
@@ -195,6 +201,7 @@ impl Meter {
             unit: info.standard_unit().0,
             rate_hz: info.rate_hz.min(FORCE_TRACE_RATE_HZ),
             values: Vec::new(),
+            zero_shares: Vec::new(),
         });
         let samples_per_point =
             force.as_ref().map_or(1.0, |trace| infos[trace.channel].rate_hz / trace.rate_hz);
@@ -225,8 +232,10 @@ impl Meter {
         if let Some(trace) = force.as_mut().filter(|trace| trace.channel == channel) {
             let factor = infos[channel].standard_unit().1;
             self.force_steps.push(values, |step| {
-                let mean = stats::mean(step.iter().copied().filter(|value| value.is_finite()));
-                trace.values.push(mean.map_or(f64::NAN, |mean| mean * factor));
+                let present = step.iter().copied().filter(|value| value.is_finite());
+                let zero_share = stats::mean(present.clone().map(|value| f64::from(value == 0.0)));
+                trace.values.push(stats::mean(present).map_or(f64::NAN, |mean| mean * factor));
+                trace.zero_shares.push(zero_share.unwrap_or(0.0) as f32);
             });
         }
         if let Some(position) = emg.iter().position(|track| track.channel == channel) {

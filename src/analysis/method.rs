@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
 /// Stored with every result. Raise it whenever the same samples would give other numbers.
-pub(crate) const METHOD_VERSION: u32 = 2;
+pub(crate) const METHOD_VERSION: u32 = 3;
 
 /// Which features SVR rejection passes to the SVM.
 #[derive(
@@ -14,7 +14,7 @@ pub(crate) const METHOD_VERSION: u32 = 2;
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
-    /// Wavelet packet energies and WCE, with the three signs of fatigue or the pattern across muscles.
+    /// Wavelet packet energies and WCE, with two further signs of slowing or the pattern across muscles.
     #[default]
     Default,
     /// Wavelet packet energies and WCE alone.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::meter::{EmgTrack, Measured};
 use super::movement_model::{MovementFeatures, MovementModel};
 use super::movement_result::{MovementResult, Repetition, SURE, spoken};
-use super::onset::{self, is_above_rest, onset_s};
+use super::onset::{self, change_point_s, is_above_rest};
 use super::{Method, REACTION_S, is_movement, single_channel};
 use crate::features::{CoefficientEntropy, Extractor};
 use crate::learn::Example;
@@ -71,7 +71,7 @@ impl MovementJudge {
     ) -> Vec<Example> {
         let class = self.class_of(&run.label);
         let calibration = !self.is_calibrated_for(&run.label);
-        let onset_s = tracks.iter().filter_map(|track| onset_s(track, run, cues)).reduce(f64::min);
+        let onset_s = change_point_s(tracks, run);
         let moved = onset_s.is_some() || tracks.iter().any(|track| is_above_rest(track, run, cues));
         let mut entropy = CoefficientEntropy::default();
         let from_onset = |track: &&EmgTrack| {

@@ -1,5 +1,7 @@
 //! When a muscle starts to work after a cue, and how hard it works.
 
+use std::ops::Range;
+
 use super::REST;
 use super::meter::{ENVELOPE_RATE_HZ, EmgTrack};
 use crate::signal::{LabelRun, stats};
@@ -18,8 +20,78 @@ const BEFORE_CUE_S: f64 = 0.6;
 /// The resting level is taken from this far round a cue, so that a long file takes no longer per cue.
 const REST_REACH_S: f64 = 120.0;
 const GENTLE_OVER_REST: f64 = 1.4;
+/// A change point is sought from this long before a cue to this long after it, in steps of this length.
+const SEARCH_S: Range<f64> = -0.5..2.0;
+const SEARCH_STEP_S: f64 = 0.01;
+const LEAST_QUIET_S: f64 = 0.1;
 
-/// The first 50-sample window in the run with more than 10 samples beyond 3 resting SDs, if the activity lasts.
+/// When the muscles set to work: the time that best parts their signals into a quiet stretch and an active one.
+///
+/// It needs no level of rest, so a muscle that stays a little tense between cues does not hide it.
+/// An effort that anticipates its cue is given the cue's own time.
+pub(super) fn change_point_s(tracks: &[&EmgTrack], run: &LabelRun) -> Option<f64> {
+    let from_s = (run.start_s + SEARCH_S.start).max(0.0);
+    let to_s = (run.start_s + SEARCH_S.end).min(run.end_s);
+    let steps = |seconds: f64| (seconds / SEARCH_STEP_S).round() as usize;
+    let mut gains = vec![0.0; steps(to_s - from_s - LASTING_S)];
+    for track in tracks {
+        let samples = |step: usize| {
+            let sample =
+                |step: usize| ((from_s + step as f64 * SEARCH_STEP_S) * track.rate_hz).round() as usize;
+            track.signal.get(sample(step)..sample(step + 1)).unwrap_or_default()
+        };
+        let step_powers: Vec<Power> =
+            (0..steps(to_s - from_s)).map(|step| Power::of(samples(step))).collect();
+        let whole = step_powers.iter().fold(Power::default(), |sum, &power| sum.plus(power));
+        let mut before = Power::default();
+        for (step, gain) in gains.iter_mut().enumerate() {
+            let after = whole.less(before);
+            if step >= steps(LEAST_QUIET_S) && before.mean() > 0.0 && after.mean() > before.mean() {
+                *gain += whole.cost() - before.cost() - after.cost();
+            }
+            before = before.plus(step_powers[step]);
+        }
+    }
+    let at_s = from_s + stats::argmax(&gains)? as f64 * SEARCH_STEP_S;
+    let lasts = |track: &&EmgTrack| {
+        let levels = typical_between(track, from_s, at_s).zip(typical_between(track, at_s, to_s));
+        levels.is_some_and(|(quiet, active)| active > LASTING_RESTING_SDS * quiet)
+    };
+    if tracks.iter().any(lasts) { Some(at_s.max(run.start_s)) } else { None }
+}
+
+/// The energy of the samples that are present in a stretch.
+#[derive(Clone, Copy, Default)]
+struct Power {
+    energy: f64,
+    samples: f64,
+}
+
+impl Power {
+    fn of(samples: &[f64]) -> Self {
+        let present = samples.iter().filter(|value| !value.is_nan());
+        Self { energy: present.clone().map(|value| value * value).sum(), samples: present.count() as f64 }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self { energy: self.energy + other.energy, samples: self.samples + other.samples }
+    }
+
+    fn less(self, other: Self) -> Self {
+        Self { energy: self.energy - other.energy, samples: self.samples - other.samples }
+    }
+
+    fn mean(self) -> f64 {
+        self.energy / self.samples
+    }
+
+    /// Twice the negative log likelihood of one variance for the whole stretch, bar a constant.
+    fn cost(self) -> f64 {
+        self.samples * self.mean().ln()
+    }
+}
+
+/// The published rule: the first 50-sample window in the run with more than 10 samples beyond 3 resting SDs, if the activity lasts.
 pub(crate) fn onset_s(track: &EmgTrack, run: &LabelRun, cues: &[LabelRun]) -> Option<f64> {
     let before_cue = typical_between(track, run.start_s - BEFORE_CUE_S, run.start_s).unwrap_or(0.0);
     let resting_sd = resting_sd(track, run.start_s, cues)?.max(before_cue);

@@ -1,14 +1,8 @@
-//! What one kind of signal says of fatigue, and the limits that holds and series share.
+//! What one kind of signal says of fatigue.
 //!
 //! A reason prints the figure that decided it, rounded towards the side of the limit that it lies on.
 
 use super::Verdict;
-
-/// Without the model's agreement, the EMG must slow this far to count.
-pub(super) const CLEAR_FALL_PCT: f64 = 8.0;
-
-/// What is left of a fault after cleaning can slow the EMG by up to this.
-pub(super) const MOST_MIMICKED_FALL_PCT: f64 = 12.0;
 
 pub(super) struct Opinion {
     pub verdict: Verdict,

@@ -33,8 +33,12 @@ pub struct TrialResult {
     pub force: Option<ForceResult>,
     /// The verdict and its reason.
     pub fatigue: Fatigue,
-    /// How far the EMG slowed by the last quarter of the effort. Higher is more tired.
+    /// How far the EMG slowed, by a line through the whole effort. Higher is more tired.
     pub emg_fatigue_index_pct: Option<f64>,
+    /// The length of that line. Only figures of equal length can be compared.
+    pub emg_fatigue_index_over_s: Option<f64>,
+    /// The same figure for the first 15 s of a maximal hold.
+    pub emg_slowing_15s_pct: Option<f64>,
     /// Every contraction found.
     pub contractions: Vec<Contraction>,
     /// The contraction that the verdict and the trends are about, unless there is a `series`.
@@ -240,6 +244,27 @@ pub struct Fatigue {
     /// `None` in results from before there was a choice.
     #[serde(default)]
     pub method: Option<Method>,
+    /// `None` if there was too little usable EMG for a trend.
+    #[serde(default)]
+    pub emg_finding: Option<EmgFinding>,
+    /// How likely the SVM finds it that the change through the effort is fatigue. It agrees above one half.
+    #[serde(default)]
+    pub model_probability: Option<f64>,
+}
+
+/// What the EMG did over an effort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum EmgFinding {
+    /// It slowed, and the model takes that for fatigue.
+    Fatigued,
+    /// It slowed, but the model does not agree, or the effort may have eased off.
+    Slowing,
+    /// It did not slow beyond chance.
+    #[strum(to_string = "no slowing")]
+    NoSlowing,
 }
 
 /// Brief efforts, such as squeezes or lifts, that were judged together.

@@ -4,7 +4,7 @@ use super::brief::Brief;
 use super::hold::{self, Hold};
 use super::meter::Measured;
 use super::quality::force::CheckedForce;
-use super::quality::{self, Finding, Limits};
+use super::quality::{self, Effect, Fault, Finding, Limits};
 use super::series::{self, Efforts};
 use super::{Context, Contraction, SetAside, Task, contraction, rotation};
 
@@ -52,8 +52,8 @@ impl Screened {
             _ => None,
         };
         leave_out_unusable(&mut measured, force.as_mut(), brief);
-        let holds = match &force {
-            Some(force) if force.times_the_efforts() => hold::find(&force.curve, brief),
+        let holds = match &mut force {
+            Some(force) if force.times_the_efforts() => holds_of_a_living_cell(force, &measured, brief),
             _ => Vec::new(),
         };
         let contractions = contraction::find(&measured, &holds, brief, context);
@@ -117,9 +117,33 @@ impl Screened {
         }
     }
 
+    pub(crate) fn judged_until_s(&self) -> f64 {
+        match &self.series {
+            Some(efforts) => efforts.series.end_s,
+            None => self.main_contraction().map_or(0.0, |contraction| contraction.end_s),
+        }
+    }
+
     /// The force, unless its figures are withheld.
     pub(crate) fn sound_force(&self) -> Option<&CheckedForce> {
         self.force.as_ref().filter(|force| force.withheld_for().is_none())
+    }
+
+    /// Only a finished trial that gives a rate of force needs this.
+    pub(super) fn look_for_smoothing(&mut self, brief: &Brief<'_>) {
+        let (Some(force), Some(trace)) = (self.sound_force(), &self.measured.force) else { return };
+        let peak = self.holds.iter().map(|hold| hold.peak).reduce(f64::max);
+        if matches!(brief.task, Task::Mvc | Task::Free)
+            && peak.is_some_and(|peak| quality::smoothing::is_there(&force.curve, peak))
+        {
+            let info = &self.measured.infos[trace.channel];
+            self.findings.push(Finding::new(
+                info,
+                Fault::Smoothed,
+                Effect::Caution,
+                0.0..self.measured.duration_s(),
+            ));
+        }
     }
 
     fn examine_emg(&mut self, limits: &Limits) {
@@ -131,7 +155,7 @@ impl Screened {
                 .get(following)
                 .is_none_or(|next| next.start_s >= start_s + 1.0 + 2.0 * REST_MARGIN_S)
         };
-        let effort = quality::emg::Effort {
+        let effort = quality::Effort {
             seconds: self.judged_seconds.clone(),
             resting: (0..duration_s as usize).filter(is_resting).collect(),
             is_timed_by_force: !self.holds.is_empty(),
@@ -150,6 +174,18 @@ impl Screened {
         if !force.is_idle() || brief.has_had_time_to_respond(self.measured.duration_s()) {
             self.findings.extend(force.findings.iter().cloned());
         }
+    }
+}
+
+/// There are none if the cell died in one of them. Its force is then withheld, and the EMG times the efforts.
+fn holds_of_a_living_cell(force: &mut CheckedForce, measured: &Measured, brief: &Brief<'_>) -> Vec<Hold> {
+    let holds = hold::find(&force.curve, brief);
+    match (quality::dropout::find(&force.curve, &holds, &measured.emg), &measured.force) {
+        (Some(at_s), Some(trace)) => {
+            force.withhold_from(at_s, &measured.infos[trace.channel]);
+            Vec::new()
+        }
+        _ => holds,
     }
 }
 

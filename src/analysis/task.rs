@@ -75,6 +75,11 @@ impl Task {
         matches!(self, Self::Mvc | Self::Strength { .. } | Self::MaximalTurn(_))
     }
 
+    /// A brief maximal grip or turn, or a maximal hold.
+    pub(crate) fn is_one_maximal_effort(&self) -> bool {
+        matches!(self, Self::Mvc | Self::MaximalTurn(_) | Self::Hold { target_share: None, .. })
+    }
+
     pub(crate) fn is_typed(&self) -> bool {
         matches!(self, Self::Reading { .. })
     }

@@ -4,6 +4,7 @@
 
 use super::case::Case;
 use super::emg_fatigue::EmgCourse;
+use super::emg_verdict::EmgEvidence;
 use super::{Contraction, Fatigue, Verdict, emg_verdict, force_verdict, series_verdict};
 
 /// Among this many contractions, one that is under this share of them all says nothing of the set.
@@ -17,7 +18,7 @@ fn is_one_of_a_series(case: &Case<'_>) -> bool {
     all.len() >= FEWEST_IN_A_SERIES && main_s < LEAST_SHARE_OF_A_SERIES * total_s
 }
 
-pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
+pub(super) fn judge(case: &Case<'_>, course: &EmgCourse, evidence: Option<&EmgEvidence>) -> Fatigue {
     if let Some(shortfall) = case.shortfall() {
         let effort = if case.screened.series.is_some() { "set" } else { "hold" };
         return Fatigue {
@@ -25,7 +26,7 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
             ..Fatigue::default()
         };
     }
-    let emg = emg_verdict::by_emg(case.screened, course);
+    let emg = emg_verdict::by_emg(case.screened, course, evidence);
     let by_emg = emg.as_ref().map(|opinion| opinion.verdict);
     let force = match (case.sound_hold(), &case.screened.series) {
         (None, _) => None,
@@ -35,8 +36,12 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
     let unusable_force = force_verdict::force_is_withheld(case);
     let by_force = force.as_ref().map(|opinion| opinion.verdict);
     let (verdict, remark) = match (by_force, by_emg) {
-        (Some(Verdict::Fatigued), Some(Verdict::NotFatigued)) => {
-            (Verdict::Fatigued, "EMG does not confirm the drop, so effort or pain may have played a part.")
+        (Some(Verdict::Fatigued), Some(Verdict::Fatigued)) => {
+            (Verdict::Fatigued, "The EMG confirms the loss.")
+        }
+        // Effort, pain and a muscle away from the electrodes would all look like this, so no cause is named.
+        (Some(Verdict::Fatigued), _) if evidence.is_some() => {
+            (Verdict::Fatigued, "The EMG does not confirm the loss.")
         }
         (Some(Verdict::NotFatigued), Some(Verdict::Fatigued)) => {
             (Verdict::Inconclusive, "The muscle shows signs of tiring but still held the force.")
@@ -56,5 +61,13 @@ pub(crate) fn judge(case: &Case<'_>, course: &EmgCourse) -> Fatigue {
     };
     let opinions = force.into_iter().chain(unusable_force).chain(emg);
     let sentences: Vec<String> = opinions.map(|opinion| opinion.words).chain([remark.into()]).collect();
-    Fatigue { verdict, reason: sentences.join(" ").trim().into(), by_force, by_emg, ..Fatigue::default() }
+    Fatigue {
+        verdict,
+        reason: sentences.join(" ").trim().into(),
+        by_force,
+        by_emg,
+        emg_finding: evidence.map(|evidence| evidence.finding),
+        model_probability: evidence.and_then(|evidence| evidence.model_probability),
+        ..Fatigue::default()
+    }
 }

@@ -1,8 +1,9 @@
 //! One second of one EMG channel: its features, and whether it can be used.
 
 use super::SetAside;
-use super::quality::RawCondition;
-use crate::features::{CoefficientEntropy, Extractor, FatigueSigns, PacketEnergy, Spectral, SpectralIndices};
+use super::quality::{HIGHEST_MUSCLE_HZ, LONGEST_BRIDGE_S, Outline, RawCondition};
+use crate::features::{CoefficientEntropy, Extractor, FatigueSigns, PacketEnergy, SpectralIndices};
+use crate::signal::spectrum::Welch;
 use crate::signal::stats;
 
 /// One value per name of [`FatigueSigns`].
@@ -26,18 +27,17 @@ impl ChannelWindow {
         matches!(self.set_aside, None | Some(SetAside::Outlier))
     }
 
-    /// The geometric mean of median frequency, harmonic mean frequency and turn rate: steadier than any one.
-    pub(crate) fn pace(&self) -> f64 {
-        (self.indices.mdf_hz * f64::from(self.signs[0] + self.signs[1]).exp()).cbrt()
-    }
-
-    /// The centre of the packet energies, in bands.
-    pub(crate) fn centroid(&self) -> f64 {
-        (0..).zip(self.band_shares).map(|(band, share)| (f64::from(band) + 0.5) * f64::from(share)).sum()
-    }
-
-    pub(crate) fn turn_rate(&self) -> f64 {
-        f64::from(self.signs[1]).exp()
+    /// The logarithm of the centre of the packet energies in the muscle's band. Its fall is the EMG's slowing.
+    pub(crate) fn ln_centre(&self, rate_hz: f64) -> f64 {
+        let band_width_hz = rate_hz / 2.0 / BANDS as f64;
+        let bands = (HIGHEST_MUSCLE_HZ / band_width_hz).round() as usize;
+        let mut total = 0.0;
+        let mut weighted_hz = 0.0;
+        for (band, share) in (0..).zip(self.band_shares).take(bands) {
+            total += f64::from(share);
+            weighted_hz += f64::from(share) * (f64::from(band) + 0.5) * band_width_hz;
+        }
+        (weighted_hz / total).ln()
     }
 
     pub(crate) fn log_share(&self, band: usize) -> f64 {
@@ -51,42 +51,66 @@ impl ChannelWindow {
 }
 
 pub(crate) struct WindowMeter {
-    spectral: Spectral,
+    welch: Welch,
     energy: PacketEnergy,
     entropy: CoefficientEntropy,
     signs: FatigueSigns,
-    filled: Vec<f64>,
+    joined: Vec<f64>,
     values: Vec<f64>,
 }
 
 impl WindowMeter {
     pub(crate) fn new(rate_hz: f64) -> Self {
         Self {
-            spectral: Spectral::new(rate_hz, rate_hz.ceil() as usize),
+            welch: Welch::standard(rate_hz, rate_hz.ceil() as usize),
             energy: PacketEnergy::default(),
             entropy: CoefficientEntropy::default(),
             signs: FatigueSigns::new(rate_hz),
-            filled: Vec::new(),
+            joined: Vec::new(),
             values: Vec::new(),
         }
     }
 
-    /// A short gap is bridged with zeros, the mean of a high-passed signal.
-    pub(crate) fn measure(&mut self, conditioned: &[f64], raw: RawCondition) -> ChannelWindow {
-        self.filled.clear();
-        self.filled.extend(conditioned.iter().map(|&value| if value.is_nan() { 0.0 } else { value }));
+    pub(crate) fn measure(&mut self, conditioned: &[f64], raw: RawCondition) -> (ChannelWindow, Outline) {
+        self.join_unbroken_stretches(conditioned);
         let mut bands = |extractor: &mut dyn Extractor| {
             self.values.clear();
-            extractor.extract(&self.filled, &mut self.values);
+            extractor.extract(&self.joined, &mut self.values);
             std::array::from_fn(|band| self.values[band] as f32)
         };
-        ChannelWindow {
+        let spectrum = self.welch.estimate(&self.joined);
+        let window = ChannelWindow {
             band_shares: bands(&mut self.energy),
             wce: bands(&mut self.entropy),
             set_aside: raw.fault(),
-            rms: stats::mean(self.filled.iter().map(|value| value * value)).unwrap_or(0.0).sqrt(),
-            indices: self.spectral.indices(&self.filled),
-            signs: self.signs.measure(&self.filled),
+            rms: stats::mean_square(conditioned).unwrap_or(0.0).sqrt(),
+            indices: SpectralIndices::of(spectrum),
+            signs: self.signs.measure(&self.joined),
+        };
+        (window, Outline::of(spectrum))
+    }
+
+    /// The briefest gaps are bridged by a line. Longer ones are closed up, since zeros would count as signal.
+    fn join_unbroken_stretches(&mut self, second: &[f64]) {
+        let longest_bridge = (LONGEST_BRIDGE_S * second.len() as f64).round() as usize;
+        self.joined.clear();
+        let mut missing = 0;
+        for &value in second {
+            if value.is_nan() {
+                missing += 1;
+                continue;
+            }
+            if missing <= longest_bridge {
+                let before = self.joined.last().copied().unwrap_or(value);
+                let step = (value - before) / (missing + 1) as f64;
+                self.joined.extend((1..=missing).map(|steps| before + step * steps as f64));
+            }
+            self.joined.push(value);
+            missing = 0;
+        }
+        // Such a second is set aside, but must still give numbers.
+        if self.joined.len() < second.len() / 2 {
+            self.joined.resize(second.len(), 0.0);
         }
     }
 }

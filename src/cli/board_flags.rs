@@ -35,8 +35,8 @@ pub(crate) struct Board {
     /// About how many lines it prints a second [default: it is timed]
     #[arg(long, value_name = "HZ", value_parser = number_within(1.0, MAX_RATE_HZ))]
     force_rate: Option<f64>,
-    /// What its numbers are: N, kg, lbf or counts [default: counts]
-    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf or counts"))]
+    /// What its numbers are: N, kg, lbf, g, V or counts [default: counts]
+    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf, g, V or counts"))]
     force_unit: Option<Unit>,
     /// Its link's speed [default: 115200, 57600 and 9600 are tried]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(300..=12_000_000))]

@@ -8,11 +8,14 @@ use super::arguments::{number_within, one_of};
 use super::file_flags::Reading;
 use super::global::Global;
 use super::print;
+use crate::analysis::{Intent, Method, Methods, assess_recording};
 use crate::device::DeviceKind;
-use crate::device::emulator::{Emulator, Fault, Options, Person, Replay, Subject};
+use crate::device::emulator::{Efforts, Emulator, Fault, Options, Person, RecordedEffort, Replay, Subject};
 use crate::error::{Error, Result};
 use crate::formats;
+use crate::protocol::Hand;
 use crate::shutdown::Shutdown;
+use crate::signal::Recording;
 
 #[derive(Args)]
 pub(crate) struct Emulate {
@@ -22,6 +25,12 @@ pub(crate) struct Emulate {
     /// Play this recording once, in place of a simulated person
     #[arg(long, value_name = "FILE")]
     replay: Option<PathBuf>,
+    /// Answer each cue to work with the next of these recordings' efforts. Each opens with 1 s of rest
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "replay")]
+    efforts: Vec<PathBuf>,
+    /// This hand of the simulated person is weaker, and tires sooner
+    #[arg(long, value_name = "HAND", value_parser = one_of::<Hand>(), conflicts_with_all = ["replay", "efforts"])]
+    affected: Option<Hand>,
     /// Run this many times faster than life
     #[arg(long, value_name = "X", default_value = "1", value_parser = number_within(0.01, 1e6))]
     speed: f64,
@@ -39,15 +48,34 @@ pub(crate) struct Emulate {
 }
 
 impl Emulate {
+    fn read(&self, file: &Path) -> Result<Recording> {
+        let (recording, warnings) = formats::read(file, &self.reading.options())?;
+        print::warnings(&warnings);
+        Ok(recording)
+    }
+
+    fn subject(&self) -> Result<Box<dyn Subject>> {
+        if let Some(file) = &self.replay {
+            return Ok(Box::new(Replay::new(self.read(file)?)?));
+        }
+        if self.efforts.is_empty() {
+            return Ok(Box::new(
+                Person::new(self.seed).with_faults(&self.fault).with_affected(self.affected),
+            ));
+        }
+        let methods = Methods::built_in(Method::default(), None)?;
+        let mut efforts = Vec::new();
+        for file in &self.efforts {
+            let recording = self.read(file)?;
+            let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods);
+            let onset_s = assessment.result.contractions.first().map(|contraction| contraction.start_s);
+            efforts.push(RecordedEffort::new(&file.display().to_string(), recording, onset_s)?);
+        }
+        Ok(Box::new(Efforts::new(efforts)?))
+    }
+
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let subject: Box<dyn Subject> = match &self.replay {
-            Some(file) => {
-                let (recording, warnings) = formats::read(file, &self.reading.options())?;
-                print::warnings(&warnings);
-                Box::new(Replay::new(recording)?)
-            }
-            None => Box::new(Person::new(self.seed).with_faults(&self.fault)),
-        };
+        let subject = self.subject()?;
         let signals = subject.signals();
         let mut emulator =
             Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;

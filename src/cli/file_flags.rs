@@ -24,8 +24,8 @@ pub(crate) struct Reading {
     /// V, mV, uV or counts
     #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Emg, "V, mV, uV or counts"))]
     emg_unit: Option<Unit>,
-    /// N, kg, lbf or counts
-    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf or counts"))]
+    /// N, kg, lbf, g, V or counts
+    #[arg(long, value_name = "UNIT", value_parser = unit_for(ChannelKind::Force, "N, kg, lbf, g, V or counts"))]
     force_unit: Option<Unit>,
     /// s, ms, us or min
     #[arg(long, value_name = "UNIT")]

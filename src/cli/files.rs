@@ -9,7 +9,7 @@ use super::arguments::{mains, one_of};
 use super::file_flags::Reading;
 use super::global::Global;
 use super::print;
-use crate::analysis::{Assessment, Methods};
+use crate::analysis::{Assessment, Intent, Methods};
 use crate::config::Config;
 use crate::document::{Block, SIMULATED, Table, text};
 use crate::error::{Error, Result};
@@ -59,6 +59,9 @@ impl Inspect {
 #[derive(Args)]
 pub(crate) struct Analyze {
     file: PathBuf,
+    /// The efforts were all-out, so judge them as those of a guided test
+    #[arg(long)]
+    maximal: bool,
     /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
@@ -80,7 +83,8 @@ impl Analyze {
         } else {
             Methods::built_in(self.choice.method.or(settings.method).unwrap_or_default(), self.notch)?
         };
-        let (task, Assessment { result, .. }) = assess_file(&file, &methods)?;
+        let (task, Assessment { result, .. }) =
+            assess_file(&file, Intent::maximal_if(self.maximal), &methods)?;
         let mut value = serde_json::to_value(&result)?;
         value["simulated"] = file.simulated.into();
         global.answer(&value, || {
@@ -136,6 +140,9 @@ pub(crate) struct Import {
     /// Import a recording even if it is stored already
     #[arg(long)]
     again: bool,
+    /// The efforts were all-out, so judge them as those of a guided test
+    #[arg(long)]
+    maximal: bool,
     /// Add a 50 or 60 Hz notch. Hum is removed without one, and with less harm to the spectrum
     #[arg(long, value_name = "HZ", value_parser = mains)]
     notch: Option<Mains>,
@@ -154,6 +161,7 @@ impl Import {
             hand,
             notch,
             method: self.choice.method,
+            intent: Intent::maximal_if(self.maximal),
             options: self.reading.options(),
             date,
             dry_run,

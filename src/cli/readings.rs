@@ -28,7 +28,7 @@ pub(crate) enum Command {
         /// The readings, such as 31,32.5,30
         #[arg(long, value_name = "A,B,C", allow_hyphen_values = true)]
         values: String,
-        /// What the dial reads: kgf, lbf or N [default: lbf if that is the clinic's unit, else kgf]
+        /// What the dial reads: kgf, lbf, N or g [default: lbf if that is the clinic's unit, else kgf]
         #[arg(long, value_name = "UNIT")]
         units: Option<ForceUnit>,
         /// [default: today]
@@ -47,7 +47,7 @@ pub(crate) enum Command {
         /// The test, if the list does not say [default: grip]
         #[arg(long, value_parser = one_of::<Grasp>(), ignore_case = true)]
         test: Option<Grasp>,
-        /// kgf, lbf or N, if the list does not say
+        /// kgf, lbf, N or g, if the list does not say
         #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]
         units: Option<ForceUnit>,
         /// How to read a date such as 03/04/2024

@@ -50,7 +50,7 @@ pub(crate) struct Report {
     /// [default: from the settings, else a4]
     #[arg(long, value_parser = one_of::<Paper>(), ignore_case = true)]
     paper: Option<Paper>,
-    /// N, kgf or lbf [default: from the settings, else N]
+    /// N, kgf, lbf or g [default: from the settings, else N]
     #[arg(long, value_name = "UNIT")]
     units: Option<ForceUnit>,
     #[command(flatten)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Calibration, Config, ConfigError, read_toml};
 use crate::device::{self, DeviceKind, ForcePort};
-use crate::signal::{ChannelKind, MAX_RATE_HZ, Mains, Unit};
+use crate::signal::{MAX_RATE_HZ, Mains, Unit};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -42,7 +42,7 @@ const COMMENTS: [(&str, &str); 15] = [
     ("force_port", "A dynamometer on a serial port of its own, which prints one number a line."),
     ("force_baud", "Its link's speed, if not 115200, 57600 or 9600."),
     ("force_rate_hz", "About how many lines it prints a second. It is timed all along."),
-    ("force_unit", "What its numbers are: N, kg, lbf or counts."),
+    ("force_unit", "What its numbers are: N, kg, lbf, g, V or counts."),
     (
         "lever_arm_cm",
         "From the forearm's axis to the force cell, on a rig that measures the torque of a turn.",
@@ -70,10 +70,10 @@ impl Rig {
         }
     }
 
-    pub(crate) fn reads_force_in_counts(&self) -> bool {
+    pub(crate) fn reads_uncalibrated_force(&self) -> bool {
         match self.force_port {
-            Some(_) => self.force_unit.is_none_or(|unit| unit == Unit::Counts),
-            None => self.channels.iter().any(|name| name == "force_counts"),
+            Some(_) => self.force_unit.is_none_or(|unit| unit.newtons().is_none()),
+            None => self.channels.iter().any(|name| name == "force_counts" || name == "force_V"),
         }
     }
 
@@ -86,8 +86,6 @@ impl Rig {
             |line: &Calibration| line.newtons_per_unit.is_normal() && line.zero_reading.is_finite();
         if [self.rate_hz, self.force_rate_hz].iter().flatten().any(|hz| !(1.0..=MAX_RATE_HZ).contains(hz)) {
             Some("rate_hz and force_rate_hz must be from 1 to 200000")
-        } else if self.force_unit.is_some_and(|unit| !unit.suits(ChannelKind::Force)) {
-            Some("force_unit must be N, kg, lbf or counts")
         } else if self.force_port.as_ref() == Some(&self.port) {
             Some("force_port must be another port than the board's")
         } else if self.lever_arm_cm.is_some_and(|cm| !(1.0..=100.0).contains(&cm)) {

@@ -15,6 +15,7 @@ use super::reader::{Reader, Report, Shared, lock};
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
 use super::{DeviceError, DeviceKind, Effort, LinkEvent, Origin, Settings, Socket, boards};
+use crate::signal::Hand;
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Input};
 
 const QUEUED_REPORTS: usize = 2048;
@@ -199,11 +200,11 @@ impl Link {
     }
 
     /// Passes the cue to a simulated person, if that is who is there. Real boards are sent nothing.
-    pub(crate) fn cue(&self, effort: Effort) {
+    pub(crate) fn cue(&self, effort: Effort, hand: Option<Hand>) {
         let seen_s = self.collected.get() as f64 / self.source.rate_hz;
         for shared in &self.readers.shared {
             if let Some(prompter) = &mut lock(shared).prompter {
-                prompter.send(&Message::Cue { effort: effort.clone(), seen_s });
+                prompter.send(&Message::Cue { effort: effort.clone(), hand, seen_s });
             }
         }
     }

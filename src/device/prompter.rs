@@ -13,6 +13,8 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
+use crate::signal::Hand;
+
 /// What the person at the electrodes has been asked to do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Effort {
@@ -46,7 +48,7 @@ pub(crate) enum Origin {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Message {
     Hello { origin: Origin, speed: f64 },
-    Cue { effort: Effort, seen_s: f64 },
+    Cue { effort: Effort, hand: Option<Hand>, seen_s: f64 },
     EndOfReplay,
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Wiring {
 pub(crate) fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, DeviceError> {
     ChannelInfo::from_plain_name(name, rate_hz).ok_or_else(|| {
         DeviceError::Setup(format!(
-            "`{name}` is not a channel name. Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|counts>, \
+            "`{name}` is not a channel name. Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|g|V|counts>, \
              or - for an unused input"
         ))
     })
@@ -49,11 +49,11 @@ impl Wiring {
             if input.info.kind == ChannelKind::Force {
                 if let Some(scale) = settings.force_scale {
                     input = Input { info: with_unit(input.info, Unit::Newton), scale };
-                } else if input.info.unit == Unit::Counts {
-                    wiring.notes.push(
-                        "Force is not calibrated, so it is shown in counts. Run `ergograph calibrate`."
-                            .into(),
-                    );
+                } else if input.info.unit.newtons().is_none() {
+                    let unit = input.info.standard_unit().0;
+                    wiring.notes.push(format!(
+                        "Force is not calibrated, so it is shown in {unit}. Run `ergograph calibrate`."
+                    ));
                 }
             }
             if wiring.inputs.iter().any(|earlier| earlier.info.name == input.info.name) {

@@ -107,6 +107,10 @@ fn columns() -> (Vec<Column>, Vec<Column>) {
             .filter(|measure| measure.is_of_another_grasp())
             .flat_map(|measure| per_hand(measure, None)),
     );
+    for measure in [Measure::ForceLost, Measure::EmgSlowing] {
+        let directions = [None].into_iter().chain(Direction::iter().map(Some));
+        later.extend(directions.flat_map(|direction| per_hand(measure, direction)));
+    }
     (first.collect(), later)
 }
 

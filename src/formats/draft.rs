@@ -158,7 +158,7 @@ impl Draft {
                 }
                 None if name == "-" => channel.kind = ChannelKind::Other,
                 None => {
-                    let rule = "Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|counts> or -";
+                    let rule = "Use emg_<muscle>_<V|mV|uV|counts>, force_<N|kg|lbf|g|V|counts> or -";
                     return Err(FormatError::Invalid(format!(
                         "{} is not a channel name. {rule}",
                         excerpt(name)
@@ -206,7 +206,7 @@ impl Draft {
             );
             questions.push(Question::new(text, "--emg CHANNELS"));
             if self.channels.iter().all(|channel| channel.unit.is_none()) {
-                let text = "it gives no units. Give them with --emg-unit V|mV|uV|counts and --force-unit N|kg|lbf|counts";
+                let text = "it gives no units. Give them with --emg-unit V|mV|uV|counts and --force-unit N|kg|lbf|g|V|counts";
                 questions.push(Question::new(text, "--emg-unit UNIT"));
             }
         }
@@ -222,7 +222,7 @@ impl Draft {
         }
         for (kind, choices, flag) in [
             (ChannelKind::Emg, "--emg-unit V|mV|uV|counts", "--emg-unit UNIT"),
-            (ChannelKind::Force, "--force-unit N|kg|lbf|counts", "--force-unit UNIT"),
+            (ChannelKind::Force, "--force-unit N|kg|lbf|g|V|counts", "--force-unit UNIT"),
         ] {
             if let Some(channel) = used().find(|channel| channel.kind == kind && channel.unit.is_none()) {
                 questions.push(Question::new(

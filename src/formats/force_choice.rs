@@ -46,6 +46,10 @@ impl<'a> Column<'a> {
         !name.split(|c: char| !c.is_alphabetic()).any(|word| NOT_MEASURED.contains(&word))
     }
 
+    fn is_in_volts(&self) -> bool {
+        self.channel.unit.is_some_and(|unit| unit.millivolts().is_some())
+    }
+
     fn is_idle_beside(&self, other: &Self) -> bool {
         match (self.newtons_per_unit, other.newtons_per_unit) {
             (Some(mine), Some(others)) => self.range * mine < IDLE * other.range * others,
@@ -80,7 +84,11 @@ pub(super) fn choose(channels: &[DraftChannel]) -> Choice {
         return Choice::NoNeed;
     }
     let columns: Vec<Column<'_>> = forces().map(Column::new).collect();
-    let measured: Vec<&Column<'_>> = columns.iter().filter(|column| column.is_measured()).collect();
+    let mut measured: Vec<&Column<'_>> = columns.iter().filter(|column| column.is_measured()).collect();
+    let named_as_measured = measured.len();
+    if !measured.iter().all(|column| column.is_in_volts()) {
+        measured.retain(|column| !column.is_in_volts());
+    }
     let active: Vec<&Column<'_>> = measured
         .iter()
         .copied()
@@ -97,8 +105,10 @@ pub(super) fn choose(channels: &[DraftChannel]) -> Choice {
             names.join(", ")
         ));
     };
-    let reason = if measured.len() == 1 {
+    let reason = if named_as_measured == 1 {
         "the others are named as targets or offsets"
+    } else if measured.len() == 1 {
+        "the others are in volts"
     } else if active.len() == 1 {
         "the others hardly move"
     } else {

@@ -188,8 +188,12 @@ impl Table {
             } else if channel_columns.contains(&column) {
                 if is_signal[column] {
                     signals.push(draft.channels.len());
-                    if let Some(unit) =
-                        stated_unit.filter(|unit| heading.unit.is_empty() && unit.suits(heading.kind()))
+                    // A voltage that is stated for the whole file is the EMG's.
+                    let is_for_it = |unit: &Unit| match heading.kind() {
+                        ChannelKind::Force => unit.millivolts().is_none(),
+                        kind => unit.suits(kind),
+                    };
+                    if let Some(unit) = stated_unit.filter(|unit| heading.unit.is_empty() && is_for_it(unit))
                     {
                         heading.unit = unit.to_string();
                         unit_is_from_header = true;

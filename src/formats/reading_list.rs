@@ -98,9 +98,12 @@ impl Table {
 
     /// People write the unit once: over a test's first trial, or in the title.
     fn share_units(&mut self) {
-        // A lone N in a title is more likely an initial.
-        let mut titled =
-            self.title.iter().filter_map(|word| word.parse().ok()).filter(|&unit| unit != ForceUnit::N);
+        // A lone N or G in a title is more likely an initial.
+        let mut titled = self
+            .title
+            .iter()
+            .filter_map(|word| word.parse().ok())
+            .filter(|unit| matches!(unit, ForceUnit::Kgf | ForceUnit::Lbf));
         let titled_unit = titled.next().filter(|&first| titled.all(|other| other == first));
         let headed = self.columns.clone();
         for column in &mut self.columns {
@@ -212,7 +215,7 @@ impl Table {
     fn split(&self, line: usize, date: NaiveDate, cells: &[String]) -> Result<Vec<Row>, String> {
         let row_unit = match self.cell(cells, &Column::Unit) {
             "" => None,
-            text => Some(text.parse().map_err(|_| format!("{} is not kgf, lbf or N", excerpt(text)))?),
+            text => Some(text.parse().map_err(|_| format!("{} is not kgf, lbf, N or g", excerpt(text)))?),
         };
         let own_or = |cell_text: &str, column: Column| {
             if cell_text.is_empty() { self.cell(cells, &column).to_owned() } else { cell_text.to_owned() }

@@ -169,7 +169,7 @@ fn rigs(config: &Config) -> Vec<Finding> {
                     Some(days) if days > CALIBRATION_DAYS => format!(
                         "Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."
                     ),
-                    None if rig.reads_force_in_counts() => {
+                    None if rig.reads_uncalibrated_force() => {
                         "Force is not calibrated. Run `ergograph calibrate`.".into()
                     }
                     _ => continue,

@@ -56,6 +56,7 @@ impl Reassessor<'_> {
                 cues: &cues,
                 unusable: &unusable(&labels),
                 close: trial.status.close(),
+                intent: setup.intent,
             };
             let mut meter = Meter::new(&infos, &trial.task, methods.notch);
             for (position, channel) in channels.iter().enumerate() {

@@ -74,6 +74,8 @@ pub struct AnalysisOptions {
     pub method: Method,
     /// Hum is removed without a notch, and with less harm to the spectrum.
     pub notch: Option<Mains>,
+    /// The efforts were all-out, so they are judged as those of a guided test are.
+    pub maximal: bool,
 }
 
 /// How a recording is cut into windows of features.

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::endurance::LONGEST_HOLD_S;
 use super::error::ProtocolError;
-use crate::analysis::{Direction, Grasp, is_movement};
+use crate::analysis::{Direction, Grasp, TEST_HOLD_S, is_movement};
 
 /// What fits across an 80-column screen in big letters.
 const LONGEST_CUE: usize = 15;
@@ -48,6 +49,9 @@ pub(crate) enum Block {
         /// A percentage of MVC. Without it the hold is maximal.
         target_pct: Option<f64>,
         until: Until,
+        /// The least length of a hold that ends by a rule, from the start of its pull.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        min_s: Option<f64>,
         max_s: f64,
         rest_s: f64,
         say: String,
@@ -95,6 +99,15 @@ impl Block {
         matches!(self, Self::Hold { target_pct: Some(_), .. })
     }
 
+    /// How long a hold lasts before a rule may end it. Unless its file says, a maximal one lasts until it can be scored.
+    pub(super) fn least_s(&self) -> f64 {
+        match self {
+            Self::Hold { min_s: Some(min_s), .. } => *min_s,
+            Self::Hold { target_pct: None, .. } => TEST_HOLD_S,
+            _ => 0.0,
+        }
+    }
+
     pub(super) fn check(&self, step: usize) -> Result<(), ProtocolError> {
         let within = |field, value: f64, low, high| {
             if (low..=high).contains(&value) {
@@ -121,11 +134,15 @@ impl Block {
             Self::Hold { turn: Some(_), target_pct: Some(_), .. } => Err(ProtocolError::Invalid(format!(
                 "step {step}: a turn is held at its maximum, and takes no target"
             ))),
-            Self::Hold { max_s, target_pct, .. } => {
+            Self::Hold { until: Until::Time, min_s: Some(_), .. } => Err(ProtocolError::Invalid(format!(
+                "step {step}: a hold that runs until time lasts max_s, and takes no min_s"
+            ))),
+            Self::Hold { min_s, max_s, target_pct, .. } => {
                 if let Some(target_pct) = *target_pct {
                     within("target_pct", target_pct, 15.0, 90.0)?;
                 }
-                within("max_s", *max_s, 5.0, 900.0)
+                within("max_s", *max_s, 5.0, LONGEST_HOLD_S)?;
+                within("min_s", min_s.unwrap_or(0.0), 0.0, *max_s)
             }
             Self::Repeated { squeezes, squeeze_s, pause_s, recovery_rest_s, .. } => {
                 within("squeezes", f64::from(*squeezes), 6.0, 60.0)?;

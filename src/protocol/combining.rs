@@ -68,7 +68,16 @@ impl Protocol {
 
     /// Whether both ask the same of a hand, in a visit or on their own.
     pub(crate) fn asks_the_same_as(&self, other: &Self) -> bool {
-        let efforts = |protocol: &Self| protocol.clone().without_signal_check().for_one_hand().steps;
+        let efforts = |protocol: &Self| {
+            let mut steps = protocol.clone().without_signal_check().for_one_hand().steps;
+            for block in &mut steps {
+                let least_s = block.least_s();
+                if let Block::Hold { min_s, .. } = block {
+                    *min_s = Some(least_s);
+                }
+            }
+            steps
+        };
         efforts(self) == efforts(other)
     }
 }

@@ -1,11 +1,11 @@
 //! A protocol as its TOML file states it, checked before it is ever run.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 
 use super::block::{Block, Until};
+use super::endurance;
 use super::error::ProtocolError;
+use super::guidance::{Guidance, spell_out};
 
 const USUAL_TARGETS_PCT: [f64; 3] = [25.0, 50.0, 75.0];
 /// The text of each built-in protocol, in the order they are offered.
@@ -46,17 +46,11 @@ pub(crate) struct Protocol {
     pub steps: Vec<Block>,
 }
 
-#[derive(Deserialize)]
-struct Guidance {
-    safety: BTreeMap<String, String>,
-    electrodes: BTreeMap<String, String>,
-}
-
 impl Protocol {
     /// Parses and checks a definition, and spells out the texts it refers to by key.
     pub(crate) fn parse(text: &str) -> Result<Self, ProtocolError> {
         let mut protocol: Self = toml::from_str(text)?;
-        let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
+        let guidance = Guidance::built_in()?;
         spell_out(&mut protocol.safety, &guidance.safety)?;
         spell_out(&mut protocol.electrodes, &guidance.electrodes)?;
         protocol.checked()
@@ -91,17 +85,23 @@ impl Protocol {
             return Err(ProtocolError::Invalid(format!("{} has no target", self.name)));
         }
         for block in &mut self.steps {
-            match block {
-                Block::Hold { target_pct: Some(target_pct), .. } => {
-                    *target_pct = new_target_pct.unwrap_or(*target_pct)
+            match (block, new_target_pct) {
+                (Block::Hold { target_pct: Some(target_pct), until, max_s, .. }, Some(new_pct)) => {
+                    // The file's cap was set for its own target, and a lighter grip lasts longer.
+                    if new_pct < *target_pct && *until != Until::Time {
+                        *max_s = max_s.max(endurance::cap_s(new_pct / 100.0));
+                    }
+                    *target_pct = new_pct;
                 }
-                Block::Repeated { recovery, .. } => *recovery |= with_recovery,
+                (Block::Repeated { recovery, .. }, _) => *recovery |= with_recovery,
                 _ => {}
             }
         }
         // Holds at different targets must not share a line in a history.
         if let Some(target_pct) = self.target_pct() {
             self.title += &format!(" at {target_pct} %");
+            let typical_s = endurance::typical_s(target_pct / 100.0);
+            self.summary += &format!(" A typical hold at {target_pct} % lasts about {typical_s:.0} s.");
         }
         self.checked()
     }
@@ -169,24 +169,6 @@ impl Protocol {
     }
 }
 
-/// The safety prompt that has this key, or else the text itself.
-pub(crate) fn safety_prompt(key_or_text: &str) -> Result<String, ProtocolError> {
-    let guidance: Guidance = toml::from_str(include_str!("guidance.toml"))?;
-    let mut prompt = [key_or_text.to_owned()];
-    spell_out(&mut prompt, &guidance.safety)?;
-    Ok(prompt.concat())
-}
-
-fn spell_out(entries: &mut [String], texts: &BTreeMap<String, String>) -> Result<(), ProtocolError> {
-    for entry in entries.iter_mut().filter(|entry| !entry.contains(' ')) {
-        let known = || texts.keys().cloned().collect::<Vec<_>>().join(", ");
-        let unknown =
-            || ProtocolError::Invalid(format!("`{entry}` is neither a sentence nor one of {}", known()));
-        *entry = texts.get(entry).ok_or_else(unknown)?.clone();
-    }
-    Ok(())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -204,10 +186,22 @@ mod tests {
     }
 
     #[test]
+    fn a_lighter_target_gets_time_for_a_typical_person_to_tire() {
+        let cap_s = |target_pct| {
+            let protocol = Protocol::parse(BUILT_IN[6]).unwrap().varied(target_pct, false).unwrap();
+            let Block::Hold { max_s, .. } = protocol.steps[2] else { panic!("{protocol:?}") };
+            max_s
+        };
+        assert_eq!([None, Some(75.0), Some(25.0), Some(15.0)].map(cap_s), [240.0, 240.0, 625.0, 900.0]);
+    }
+
+    #[test]
     fn mistakes_are_named() {
         for (from, to, expected) in [
             ("hold_s = 4", "hold_s = 400", "step 2: hold_s must be from 2 to 10, not 400"),
             ("max_s = 60", "max_s = nan", "step 3: max_s"),
+            ("min_s = 15", "min_s = 61", "step 3: min_s must be from 0 to 60"),
+            ("until = \"drop\"", "until = \"time\"", "takes no min_s"),
             ("hold_s", "hold_secs", "unknown field `hold_secs`"),
             ("\"ecu\"", "\"ecx\"", "`ecx` is neither"),
             ("\"grip-fatigue\"", "\"../x\"", "name may hold only"),

@@ -5,12 +5,14 @@
 mod block;
 mod combining;
 mod definition;
+pub(crate) mod endurance;
 mod error;
-mod hand;
+mod guidance;
 mod plan;
 mod runner;
 
-pub(crate) use definition::{BUILT_IN, Protocol, safety_prompt};
-pub(crate) use hand::Hand;
+pub(crate) use crate::signal::Hand;
+pub(crate) use definition::{BUILT_IN, Protocol};
+pub(crate) use guidance::{is_named_for, muscle_of, safety_prompt};
 pub(crate) use plan::{Action, Step, plan};
 pub(crate) use runner::{Command, Ending, Event, Runner, Sequel, Stage, View};

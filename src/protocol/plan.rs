@@ -41,12 +41,22 @@ pub(crate) struct Phase {
     pub duration_s: f64,
     pub counts_down: bool,
     pub until: Until,
+    /// No rule ends it sooner than this after the pull has started.
+    pub least_s: f64,
     pub repetition: Option<u32>,
 }
 
 impl Phase {
     fn new(cue: &str, action: Action, duration_s: f64) -> Self {
-        Self { cue: cue.into(), action, duration_s, counts_down: false, until: Until::Time, repetition: None }
+        Self {
+            cue: cue.into(),
+            action,
+            duration_s,
+            counts_down: false,
+            until: Until::Time,
+            least_s: 0.0,
+            repetition: None,
+        }
     }
 
     pub(crate) fn label(&self) -> Option<&str> {
@@ -127,7 +137,7 @@ impl Planner {
                 let task = Task::MaximalTurn(Turn { direction: *direction, lever_arm_m: None });
                 numbered(self.step(&format!("Maximal {direction}"), say, task, phases, *rest_s), *repeat)
             }
-            Block::Hold { repeat, turn, target_pct, until, max_s, rest_s, say } => {
+            Block::Hold { repeat, turn, target_pct, until, max_s, rest_s, say, .. } => {
                 let target_share = target_pct.map(|target_pct| target_pct / 100.0);
                 let effort = match (*turn, target_share) {
                     (Some(direction), _) => Phase::new(direction.cue(), Action::Turn(direction), *max_s),
@@ -138,7 +148,13 @@ impl Planner {
                 let turn = turn.map(|direction| Turn { direction, lever_arm_m: None });
                 let task = Task::Hold { target_share, target: None, turn };
                 numbered(
-                    self.step(&title, say, task, framed([Phase { until: *until, ..effort }]), *rest_s),
+                    self.step(
+                        &title,
+                        say,
+                        task,
+                        framed([Phase { until: *until, least_s: block.least_s(), ..effort }]),
+                        *rest_s,
+                    ),
                     *repeat,
                 )
             }

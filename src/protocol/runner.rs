@@ -206,13 +206,13 @@ impl Runner {
             return self.start_if_due();
         };
         trial.frames += frames;
-        let Some((_, &Phase { until, .. })) = self.phase() else { return };
+        let Some((_, &Phase { until, least_s, .. })) = self.phase() else { return };
         if !at_decision {
             return;
         }
         let by_rule = match until {
             Until::Time => None,
-            Until::Drop | Until::Half => latest_hold().and_then(|hold| rule_met(until, &hold)),
+            Until::Drop | Until::Half => latest_hold().and_then(|hold| rule_met(until, least_s, &hold)),
         };
         let timed_out = self.phase_frames_left() == Some(0);
         if until != Until::Time
@@ -381,10 +381,12 @@ impl Runner {
     }
 }
 
-fn rule_met(until: Until, hold: &Hold) -> Option<&'static str> {
+fn rule_met(until: Until, least_s: f64, hold: &Hold) -> Option<&'static str> {
+    // The last rest may yet move the zero, and with it the start.
+    let is_long_enough = hold.duration_s() >= least_s + RULE_INTERVAL_S;
     match until {
-        Until::Drop if hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
-        Until::Half if hold.has_surely_halved() => Some("force fell to half"),
+        Until::Drop if is_long_enough && hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
+        Until::Half if is_long_enough && hold.has_surely_halved() => Some("force fell to half"),
         _ if hold.end == End::LetGo && hold.duration_s() > FALSE_START_S => Some("the grip was let go"),
         _ => None,
     }

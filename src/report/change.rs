@@ -10,11 +10,13 @@ use crate::summary::track::{Change, Entry};
 use crate::summary::{self, Figure, FigureUnit, Measure, Summarised, caution_text};
 
 /// The other measures are judged in the table only.
-const JUDGED_IN_WORDS: [Measure; 9] = [
+const JUDGED_IN_WORDS: [Measure; 11] = [
     Measure::PainFreeGrip,
     Measure::KeyPinch,
     Measure::TipPinch,
     Measure::ThreeJawPinch,
+    Measure::ForceLost,
+    Measure::EmgSlowing,
     Measure::TimeToFatigue,
     Measure::DynamicFatigueIndex,
     Measure::EmgFatigueIndex,
@@ -157,7 +159,7 @@ pub(crate) fn sentences(
         ));
     }
     let mut steady = Vec::new();
-    for now in later.summary.figures.iter().filter(|figure| JUDGED_IN_WORDS.contains(&figure.measure)) {
+    for now in later.summary.shown().filter(|figure| JUDGED_IN_WORDS.contains(&figure.measure)) {
         let Some(then) = earlier.summary.like(now) else { continue };
         match is_real(earlier, later, now, settings) {
             Some(true) => sentences.push(real_change(then, now, &earlier.date(), settings)),
@@ -188,7 +190,7 @@ pub(crate) fn key_figures(
         let hand = or_dash(figure.hand);
         let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
         if let Some(earlier) = earlier {
-            let then = earlier.summary.like(figure);
+            let then = earlier.summary.like(figure).filter(|then| then.is_as_long_as(figure));
             row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
             row.push(match is_real(earlier, summarised, figure, settings) {
                 Some(true) => "yes".into(),
@@ -201,7 +203,7 @@ pub(crate) fn key_figures(
     let headings = ["Measure".into(), "Hand".into(), summarised.date()]
         .into_iter()
         .chain(earlier.into_iter().flat_map(|earlier| [earlier.date(), "Real".into()]));
-    let mut table = Table::new(headings, summarised.summary.figures.iter().map(row));
+    let mut table = Table::new(headings, summarised.summary.shown().map(row));
     if let Some([low, high]) = band_n {
         let band = format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton));
         let mut row = vec!["Norm, P20 to P80".into(), "-".into(), band];

@@ -3,12 +3,12 @@
 use super::bands;
 use crate::analysis::hold::DROP_LINE;
 use crate::analysis::quality::{self, Fault};
-use crate::analysis::{ChannelResult, Meter, Task, TrialResult, WindowRecord, Zero};
+use crate::analysis::{ChannelResult, ForceResult, Meter, Task, TrialResult, WindowRecord, Zero};
 use crate::document::{Chart, Mark, Series, XAxis};
 use crate::error::Result;
 use crate::lab::Lab;
 use crate::plain_text::distinct;
-use crate::signal::{ChannelKind, channel_title, stats};
+use crate::signal::{ChannelKind, Unit, channel_title, stats};
 use crate::store::{StoredChannel, Trial};
 use crate::summary::Counted;
 
@@ -20,13 +20,28 @@ const MOST_MUSCLES: usize = 6;
 /// A weaker second lies between the efforts of a series, and holds only noise.
 const LEAST_SHARE_OF_AN_EFFORT: f64 = 0.4;
 
-/// A trial's corrected force in the clinic's unit, timed from `origin_s`. Withheld force is not drawn.
-pub(crate) fn force_series(
-    lab: &Lab,
-    trial: &Trial,
-    result: &TrialResult,
-    origin_s: f64,
-) -> Result<Option<Series>> {
+/// How a trial's force is drawn: in the clinic's unit, or as torque where the cell was on a lever.
+#[derive(Clone, PartialEq)]
+struct ForceAxis {
+    quantity: &'static str,
+    unit: String,
+}
+
+impl ForceAxis {
+    /// It comes with the factor that puts a force of this trial on it.
+    fn of(lab: &Lab, trial: &Trial, force: &ForceResult) -> (Self, f64) {
+        let shown = lab.config.settings.force_unit;
+        match trial.task.turn().and_then(|turn| turn.lever_arm_m) {
+            Some(arm_m) if force.unit == Unit::Newton => {
+                (Self { quantity: "Torque", unit: "N·m".into() }, arm_m)
+            }
+            _ => (Self { quantity: "Force", unit: shown.label(force.unit) }, shown.convert(1.0, force.unit)),
+        }
+    }
+}
+
+/// A trial's corrected force on its [`ForceAxis`], timed from `origin_s`. Withheld force is not drawn.
+fn force_series(lab: &Lab, trial: &Trial, result: &TrialResult, origin_s: f64) -> Result<Option<Series>> {
     let channels = lab.records().channels(trial.id)?;
     let Some(channel) = channels.iter().find(|channel| channel.info().kind == ChannelKind::Force) else {
         return Ok(None);
@@ -35,44 +50,45 @@ pub(crate) fn force_series(
     if result.withheld_for(ChannelKind::Force).is_some() {
         return Ok(None);
     }
-    let readings = if result.quality.iter().any(|finding| finding.fault == Fault::Spike) {
-        readings_without_spikes(channel)?
-    } else {
-        let extents = channel.overview(0.0..result.duration_s, POINTS)?;
-        let middle = |(low, high): (f64, f64)| (low + high) / 2.0 * channel.info().standard_unit().1;
-        extents.into_iter().map(|extent| extent.map_or(f64::NAN, middle)).collect()
-    };
+    let readings =
+        if result.quality.iter().any(|finding| matches!(finding.fault, Fault::Spike | Fault::Zeros)) {
+            cleaned_readings(channel)?
+        } else {
+            let extents = channel.overview(0.0..result.duration_s, POINTS)?;
+            let middle = |(low, high): (f64, f64)| (low + high) / 2.0 * channel.info().standard_unit().1;
+            extents.into_iter().map(|extent| extent.map_or(f64::NAN, middle)).collect()
+        };
     let step_s = result.duration_s / readings.len().max(1) as f64;
     let zero = Zero { level: force.tare, inverted: force.inverted };
-    let point = |(index, reading): (usize, f64)| {
-        (
-            index as f64 * step_s - origin_s,
-            lab.config.settings.force_unit.convert(zero.force(reading), force.unit),
-        )
-    };
+    let (_, factor) = ForceAxis::of(lab, trial, force);
+    let point =
+        |(index, reading): (usize, f64)| (index as f64 * step_s - origin_s, factor * zero.force(reading));
     Ok(Some(Series::new(&trial.title, Mark::Line, readings.into_iter().enumerate().map(point).collect())))
 }
 
 /// This decodes every sample, which a stored overview does not.
-fn readings_without_spikes(channel: &StoredChannel<'_>) -> Result<Vec<f64>> {
+fn cleaned_readings(channel: &StoredChannel<'_>) -> Result<Vec<f64>> {
     let mut meter = Meter::new(std::slice::from_ref(channel.info()), &Task::Free, None);
     channel.each_chunk(|values| meter.push(0, values))?;
-    let Some(mut trace) = meter.finish().force else { return Ok(Vec::new()) };
-    quality::remove_spikes(&mut trace.values, trace.rate_hz);
+    let Some(trace) = meter.finish().force else { return Ok(Vec::new()) };
+    let values = quality::force::Cleaned::of(&trace).values;
     let mean = |points: &[f64]| {
         stats::mean(points.iter().copied().filter(|value| !value.is_nan())).unwrap_or(f64::NAN)
     };
-    Ok(trace.values.chunks(trace.values.len().div_ceil(POINTS).max(1)).map(mean).collect())
+    Ok(values.chunks(values.len().div_ceil(POINTS).max(1)).map(mean).collect())
 }
 
 /// The force of several trials over one another. A single one also shows its 90 % line.
 pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Option<Chart>> {
-    let Some(force) = trials.iter().find_map(|(_, result)| result.force.as_ref()) else { return Ok(None) };
-    let unit = lab.config.settings.force_unit;
+    let first = trials.iter().find_map(|(trial, result)| Some((trial, result.force.as_ref()?)));
+    let Some((first_trial, force)) = first else { return Ok(None) };
+    let (axis, factor) = ForceAxis::of(lab, first_trial, force);
     let has_both_hands = trials.iter().any(|(trial, _)| trial.hand != trials[0].0.hand);
     let mut series = Vec::new();
     for (trial, result) in trials {
-        if let Some(mut curve) = force_series(lab, trial, result, 0.0)? {
+        let is_on_the_axis =
+            result.force.as_ref().is_some_and(|force| ForceAxis::of(lab, trial, force).0 == axis);
+        if is_on_the_axis && let Some(mut curve) = force_series(lab, trial, result, 0.0)? {
             if has_both_hands {
                 curve.name = format!("{}, trial {}", trial.hand.unwrap_or_default(), trial.number);
             }
@@ -87,12 +103,12 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
         && result.series.is_none()
         && let Some(hold) = result.main_contraction
     {
-        let line = unit.convert(DROP_LINE * reference, force.unit);
+        let line = factor * DROP_LINE * reference;
         series.push(Series::new("90 % line", Mark::Guide, vec![(hold.start_s, line), (hold.end_s, line)]));
     }
     Ok(Some(Chart {
         from_zero: true,
-        ..Chart::new(format!("Force ({})", unit.label(force.unit)), XAxis::Seconds, series)
+        ..Chart::new(format!("{} ({})", axis.quantity, axis.unit), XAxis::Seconds, series)
     }))
 }
 
@@ -102,19 +118,19 @@ pub(super) fn force_overlay(
     title: &str,
     efforts: Vec<(Series, Counted<'_>)>,
 ) -> Result<Option<Chart>> {
-    let mut units = Vec::new();
+    let mut axes = Vec::new();
     let mut lines = Vec::new();
     for (line, (trial, result)) in efforts {
         let origin_s = result.judged_start_s() - LEAD_IN_S;
         if let Some(mut curve) = force_series(lab, trial, result, origin_s)? {
             curve.points.retain(|point| point.0 >= 0.0);
             lines.push(Series { points: curve.points, ..line });
-            units.extend(result.force.as_ref().map(|force| force.unit));
+            axes.extend(result.force.as_ref().map(|force| ForceAxis::of(lab, trial, force).0));
         }
     }
     // Counts and newtons cannot share an axis.
-    let [unit] = distinct(units)[..] else { return Ok(None) };
-    let title = format!("{title} ({})", lab.config.settings.force_unit.label(unit));
+    let [axis] = &distinct(axes)[..] else { return Ok(None) };
+    let title = format!("{title} ({})", axis.unit);
     Ok(Some(Chart { from_zero: true, ..Chart::new(title, XAxis::Seconds, lines) }))
 }
 

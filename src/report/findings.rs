@@ -3,6 +3,7 @@
 use strum::IntoEnumIterator;
 
 use super::headlines::{headline, peak};
+use super::loss;
 use crate::analysis::quality;
 use crate::analysis::{Direction, MovementResult, Task, TrialResult};
 use crate::plain_text::capitalised;
@@ -21,7 +22,8 @@ const STATED: [Measure; 6] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-pub(super) const MISSED: [Measure; 9] = [
+pub(super) const MISSED: [Measure; 10] = [
+    Measure::ForceLost,
     Measure::PainFreeGrip,
     Measure::KeyPinch,
     Measure::TipPinch,
@@ -47,10 +49,13 @@ pub(crate) fn outcome(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec
                 Task::Hold { turn: Some(_), .. } => "Peak",
                 _ => "Peak force",
             };
-            let index =
-                result.emg_fatigue_index_pct.map(|index_pct| format!("EMG fatigue index {index_pct:.1} %."));
-            [verdict]
+            let index = match (result.emg_slowing_15s_pct, result.emg_fatigue_index_pct) {
+                (None, Some(index_pct)) => Some(format!("EMG fatigue index {index_pct:.1} %.")),
+                _ => None,
+            };
+            loss::of_trial(result)
                 .into_iter()
+                .chain([verdict])
                 .chain(index)
                 .chain(peak(result, unit).map(|peak| format!("{name} {peak}.")))
                 .collect()
@@ -162,11 +167,15 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     sentences.extend(missed.map(summary::Missing::sentence));
     let other_grasps = summary.figures.iter().filter(|figure| figure.measure.is_of_another_grasp());
     sentences.extend(other_grasps.map(|figure| of_strength(figure, "mean", unit)));
-    sentences.extend(against_the_norm(&summary.standings));
     sentences.extend(Direction::iter().filter_map(|direction| of_turn(summary, direction, unit)));
-    for figure in
-        summary.figures.iter().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact())
-    {
+    sentences.extend(summary.losses.iter().map(|loss| {
+        loss::sentences(
+            &loss.hand.map_or("The hold".into(), |hand| capitalised(&format!("{hand} hand"))),
+            loss,
+        )
+    }));
+    sentences.extend(against_the_norm(&summary.standings));
+    for figure in summary.shown().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact()) {
         let over = if figure.trials > 1 { format!(" over {} holds", figure.trials) } else { String::new() };
         sentences.push(format!(
             "{}: {}{over}{}.",
@@ -176,6 +185,10 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
         ));
     }
     sentences.extend(summary.fatigue.as_ref().map(of_verdict));
+    let typical_s = summary.fatigue.as_ref().and_then(|fatigue| fatigue.typical_s);
+    sentences.extend(
+        typical_s.map(|typical_s| format!("A hold at this target typically lasts about {typical_s:.0} s.")),
+    );
     sentences.extend(
         summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()).map(of_movements),
     );

@@ -57,7 +57,10 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
         },
         _ => match force.and_then(|force| force.time_to_fatigue_s) {
             Some(after_s) if result.fatigue.verdict == Verdict::Fatigued => {
-                format!("fatigued after {after_s:.1} s")
+                match force.and_then(|force| force.measures.force_lost_pct) {
+                    Some(lost_pct) => format!("{lost_pct:.0} % lost, fatigued after {after_s:.1} s"),
+                    None => format!("fatigued after {after_s:.1} s"),
+                }
             }
             _ => result.fatigue.verdict.to_string(),
         },
@@ -93,6 +96,15 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
     }
     let first_of =
         |measure| summary.all(measure).next().map(|figure| figure.without_spread().bare_text(unit));
+    for (measure, word) in
+        [(Measure::PeakTorque, "torque"), (Measure::OnsetDelay, "onset"), (Measure::ForceLost, "lost")]
+    {
+        let values: Vec<String> =
+            summary.all(measure).map(|figure| figure.without_spread().bare_text(unit)).collect();
+        if !values.is_empty() {
+            parts.push(format!("{word} {}", values.join(" / ")));
+        }
+    }
     if let Some(fatigue) = &summary.fatigue {
         parts.push(match (fatigue.verdict, first_of(Measure::TimeToFatigue)) {
             (Verdict::Fatigued, Some(time)) => format!("fatigued after {time}"),
@@ -101,13 +113,6 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
     }
     if let Some(index) = first_of(Measure::DynamicFatigueIndex) {
         parts.push(format!("dynamic fatigue index {index}"));
-    }
-    for (measure, word) in [(Measure::PeakTorque, "torque"), (Measure::OnsetDelay, "onset")] {
-        let values: Vec<String> =
-            summary.all(measure).map(|figure| figure.without_spread().bare_text(unit)).collect();
-        if !values.is_empty() {
-            parts.push(format!("{word} {}", values.join(" / ")));
-        }
     }
     let is_rotation = summary.all(Measure::OnsetDelay).next().is_some();
     let movements = summary::counted(record).filter(|(_, result)| result.movement.is_some() && !is_rotation);

@@ -49,7 +49,7 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
         method.push(threshold_note(settings));
     }
     report.section("Method", [Block::Points(method)]);
-    add_glossary(&summarised.summary.figures, &mut report);
+    add_glossary(summarised.summary.shown(), &mut report);
     Ok(report)
 }
 

@@ -14,7 +14,7 @@ pub(super) struct Sides {
 }
 
 fn turns<'a>(summarised: &'a Summarised<'_>) -> impl Iterator<Item = &'a Figure> {
-    summarised.summary.figures.iter().filter(|figure| figure.direction.is_some())
+    summarised.summary.shown().filter(|figure| figure.direction.is_some())
 }
 
 /// The nearest session in time that ran the same test on the other side.
@@ -54,7 +54,7 @@ pub(super) fn compare(
     let mut rows = Vec::new();
     for one in turns(first) {
         let Some(two) = turns(second).find(|two| two.measures_the_same(one)) else { continue };
-        let is_a_ratio = one.value > 0.0 && two.value > 0.0;
+        let is_a_ratio = one.value > 0.0 && two.value > 0.0 && one.is_as_long_as(two);
         let ratio = if is_a_ratio { format!("{:.0} %", 100.0 * one.value / two.value) } else { "-".into() };
         if is_a_ratio
             && matches!(one.measure, Measure::PeakTorque | Measure::OnsetDelay | Measure::TimeToFatigue)

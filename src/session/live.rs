@@ -205,7 +205,7 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
             conductor.notices.push(Notice::Warning(detail.clone()));
             conductor.note(EventKind::Rate, detail);
         }
-        link.cue(conductor.effort());
+        link.cue(conductor.effort(), conductor.hand());
         writer.submit(std::mem::take(&mut conductor.journal));
         for notice in conductor.notices.drain(..) {
             outlet.tell(notice);

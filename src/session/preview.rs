@@ -95,7 +95,7 @@ impl Preview {
             }
         }
         self.monitor.judge(None);
-        link.cue(self.effort.clone());
+        link.cue(self.effort.clone(), None);
     }
 
     /// Hands the connection over.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Fitting, Leg, VisitPart};
-use crate::analysis::{BASELINE, FATIGUED, FRESH, TrialResult};
+use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, TrialResult};
 use crate::config::Rig;
 use crate::device::Source;
 use crate::protocol::{Hand, Protocol, Step, plan};
@@ -27,6 +27,8 @@ pub(crate) struct Setup {
     pub free_duration_s: Option<f64>,
     /// What the reader said of an imported file.
     pub import_warnings: Vec<String>,
+    /// What the importer was told of its efforts.
+    pub intent: Intent,
     /// What typed readings were read in.
     pub dial_unit: Option<ForceUnit>,
     pub fitting: Fitting,

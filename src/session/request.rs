@@ -7,7 +7,7 @@ use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::Source;
 use crate::error::{Error, Result};
-use crate::protocol::{Hand, Protocol, Sequel};
+use crate::protocol::{Hand, Protocol, Sequel, is_named_for, muscle_of};
 use crate::signal::ChannelKind;
 use crate::store::{Patient, SessionId};
 
@@ -101,6 +101,29 @@ impl Request {
             }
         }
         Ok(())
+    }
+
+    /// A warning if results would be filed under other muscles than those that the test has the electrodes put on.
+    pub(crate) fn misnamed_channels(&self, source: &Source) -> Option<String> {
+        let Protocol { title, electrodes: sites, .. } = &self.protocol;
+        if sites.is_empty() || self.protocol.ignores_emg() {
+            return None;
+        }
+        let muscles =
+            source.inputs.iter().map(|input| &input.info).filter(|info| info.kind == ChannelKind::Emg);
+        // A number names no muscle, which matters only where a turn's agonist must be known.
+        let named = muscles.filter(|info| self.protocol.has_turns() || info.muscle().parse::<u32>().is_err());
+        let others = named.filter(|info| !sites.iter().any(|site| is_named_for(info, site)));
+        let titles: Vec<String> = others.map(|info| info.title()).collect();
+        if titles.is_empty() {
+            return None;
+        }
+        let wanted: Vec<String> = sites.iter().map(|site| muscle_of(site)).collect();
+        Some(format!(
+            "{title} is for {}, but the rig has channels named {}. Results go under those names, so rename them if the electrodes are elsewhere.",
+            wanted.join(", "),
+            titles.join(", ")
+        ))
     }
 
     fn mismatch(&self, protocol: &Protocol, source: &Source) -> Option<&'static str> {

@@ -8,8 +8,8 @@ use crate::analysis::hold::{self, DROP_LINE, End, Hold};
 use crate::analysis::movement::MovementJudge;
 use crate::analysis::quality;
 use crate::analysis::{
-    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Outliers, Screened, Task,
-    Zero, assess,
+    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Screened, Task, Zero,
+    assess,
 };
 use crate::protocol::{Action, Hand, Step};
 use crate::signal::{ChannelInfo, LabelRun};
@@ -165,7 +165,7 @@ impl RunningTrial {
         let course = EmgCourse::follow(&recent, &methods.fatigue_model);
         let is_current =
             contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
-        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz, Outliers::Counted);
+        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz);
         self.progress.fatigue_probability = if is_current {
             course.probabilities().last().map(|&(_, probability)| probability)
         } else {

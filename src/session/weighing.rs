@@ -21,7 +21,7 @@ pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
     let settled = Instant::now() + SETTLING;
     let mut readings = Vec::new();
     while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
-        link.cue(Effort::Hang(load_n));
+        link.cue(Effort::Hang(load_n), None);
         match link.next_event(Duration::from_millis(100)) {
             Some(LinkEvent::Samples(block)) if Instant::now() >= settled => {
                 readings.extend(&block.columns[channel])

@@ -5,6 +5,7 @@
 mod condition;
 pub(crate) mod dwt;
 mod filter;
+mod hand;
 pub(crate) mod packing;
 mod recording;
 mod resample;
@@ -21,6 +22,7 @@ pub(crate) use condition::{
     ANALYSIS_RATE_HZ, Conditioner, LEAST_SPECTRAL_RATE_HZ, analysis_rate_hz, same_rate,
 };
 pub(crate) use filter::Biquad;
+pub(crate) use hand::Hand;
 pub use recording::{Channel, ChannelInfo, LabelRun, Recording};
 pub(crate) use recording::{Input, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
 pub(crate) use resample::resample;

@@ -71,9 +71,10 @@ impl ChannelInfo {
         }
     }
 
-    /// The unit analysis works in (mV, N or counts), and the factor that converts to it.
+    /// The unit analysis works in (mV for EMG, N or V for force, or counts), and the factor that converts to it.
     pub(crate) fn standard_unit(&self) -> (Unit, f64) {
         match (self.unit.millivolts(), self.unit.newtons()) {
+            (Some(factor), _) if self.kind == ChannelKind::Force => (Unit::Volt, factor / 1000.0),
             (Some(factor), _) => (Unit::Millivolt, factor),
             (_, Some(factor)) => (Unit::Newton, factor),
             _ => (Unit::Counts, 1.0),

@@ -53,6 +53,10 @@ pub enum Unit {
     #[serde(rename = "counts")]
     #[strum(to_string = "counts", serialize = "count")]
     Counts,
+    /// Grams-force.
+    #[serde(rename = "g", alias = "gf")]
+    #[strum(to_string = "g", serialize = "gf", serialize = "grams")]
+    Gram,
 }
 
 impl Unit {
@@ -71,6 +75,7 @@ impl Unit {
         match self {
             Self::Newton => Some(1.0),
             Self::Kilogram => Some(NEWTONS_PER_KGF),
+            Self::Gram => Some(NEWTONS_PER_KGF / 1000.0),
             Self::PoundForce => Some(NEWTONS_PER_LBF),
             _ => None,
         }
@@ -79,8 +84,8 @@ impl Unit {
     pub(crate) fn suits(self, kind: ChannelKind) -> bool {
         match kind {
             ChannelKind::Emg => self.newtons().is_none(),
-            ChannelKind::Force => self.millivolts().is_none(),
-            ChannelKind::Other => true,
+            // A cell that is not calibrated gives volts.
+            ChannelKind::Force | ChannelKind::Other => true,
         }
     }
 }
@@ -119,14 +124,18 @@ pub(crate) enum ForceUnit {
     #[serde(rename = "lbf", alias = "lb")]
     #[strum(to_string = "lbf", serialize = "lb", serialize = "lbs", serialize = "pounds")]
     Lbf,
+    #[serde(rename = "g", alias = "gf")]
+    #[strum(to_string = "g", serialize = "gf", serialize = "grams")]
+    Grams,
 }
 
 impl ForceUnit {
-    /// A force in `unit` (newtons or counts) as it is shown. Counts stay counts.
+    /// A force in `unit` (newtons, volts or counts) as it is shown. Only newtons are converted.
     pub(crate) fn convert(self, value: f64, unit: Unit) -> f64 {
         match (unit, self) {
             (Unit::Newton, Self::Kgf) => value / NEWTONS_PER_KGF,
             (Unit::Newton, Self::Lbf) => value / NEWTONS_PER_LBF,
+            (Unit::Newton, Self::Grams) => 1000.0 * value / NEWTONS_PER_KGF,
             _ => value,
         }
     }
@@ -144,9 +153,20 @@ impl ForceUnit {
         if unit == Unit::Newton { self.to_string() } else { unit.to_string() }
     }
 
-    /// The number alone, to as many decimals as a dynamometer is good for.
+    /// As many as a dynamometer is good for. Volts may be of any size, so they get three figures.
+    pub(crate) fn decimals(self, value: f64, unit: Unit) -> usize {
+        match (unit, self) {
+            (Unit::Newton, Self::Kgf | Self::Lbf) => 1,
+            (Unit::Volt, _) if value.is_normal() => {
+                (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize
+            }
+            _ => 0,
+        }
+    }
+
+    /// The number alone.
     pub(crate) fn digits(self, value: f64, unit: Unit) -> String {
-        let decimals = usize::from(unit == Unit::Newton && self != Self::N);
+        let decimals = self.decimals(value, unit);
         let scale = 10f64.powi(decimals as i32);
         // Adding zero turns a negative zero into a plain one.
         format!("{:.decimals$}", (self.convert(value, unit) * scale).round() / scale + 0.0)

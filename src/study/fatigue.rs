@@ -196,7 +196,7 @@ fn measure(
             else {
                 break;
             };
-            let mut measured = meter.measure(&window[0], RawCondition::of(raw));
+            let (mut measured, _) = meter.measure(&window[0], RawCondition::of(raw));
             // A session's seconds are whole ones, so the nearest says what its quality stage would set aside.
             let nearest = screened
                 .and_then(|screened| screened.measured.emg[group[0]].windows.get(start_s.round() as usize));

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::analysis::{ChannelResult, Method, Methods, TrialResult, assess_recording};
+use crate::analysis::{ChannelResult, Intent, Method, Methods, TrialResult, assess_recording};
 use crate::document::{Block, Table};
 use crate::error::{Error, Result};
 use crate::formats::{self, ReadOptions, dataset};
@@ -64,7 +64,7 @@ pub(crate) fn run(folder: &Path, progress: &Progress) -> Result<Vec<Block>> {
     progress.begin("analysing", entries.len());
     let analyse = |entry: &dataset::Entry| {
         let (recording, _) = formats::read(&entry.path, &ReadOptions::default())?;
-        progress.step().map(|()| assess_recording(&recording, &methods).1.result)
+        progress.step().map(|()| assess_recording(&recording, Intent::Unknown, &methods).1.result)
     };
     let results: Vec<TrialResult> = entries.par_iter().map(analyse).collect::<Result<_>>()?;
     let mut arms = BTreeMap::<_, Vec<&TrialResult>>::new();

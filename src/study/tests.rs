@@ -6,7 +6,7 @@ use strum::IntoEnumIterator;
 use super::cases::{Case, Cases};
 use super::*;
 use crate::analysis::fatigue_model::{FatigueModel, fatigue_probability};
-use crate::analysis::{FATIGUED, FRESH, Method, Methods, assess_recording};
+use crate::analysis::{FATIGUED, FRESH, Intent, Method, Methods, assess_recording};
 use crate::formats::Opened;
 use crate::lab::Lab;
 use crate::learn::Example;
@@ -100,7 +100,7 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
         .id;
     let session = lab
         .importer()
-        .store_recording(&Opened::of(recording, Vec::new()), patient, None, "", &methods())
+        .store_recording(&Opened::of(recording, Vec::new()), patient, None, "", Intent::Unknown, &methods())
         .unwrap();
     let trial = lab.store().trial(session, 1).unwrap().id;
     for correction in [run(4.0, 28.0, FATIGUED), run(34.0, 60.0, FRESH)] {
@@ -156,7 +156,7 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     let corpus = Corpus::load(folder.path(), &Progress::default()).unwrap();
     for method in Method::iter() {
         let methods = Methods::built_in(method, None).unwrap();
-        let windows = assess_recording(&corpus.files[0].recording, &methods).1.windows;
+        let windows = assess_recording(&corpus.files[0].recording, Intent::Unknown, &methods).1.windows;
         let cases =
             fatigue::cases(&corpus, &Recipe::of_sessions(method, Goal::Fatigue), &Progress::default())
                 .unwrap();
@@ -189,7 +189,9 @@ fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone(
     let recording =
         Recording::new(vec![emg_channel(1000.0, crate::testing::slowing_emg(1, 30.0, 0.5, |_| 0.5))]);
     for (method, name) in [(Method::Default, "clinic-1,"), (Method::Wavelets, "starter-wavelets,")] {
-        let assessment = assess_recording(&recording, &lab.models().methods(Some(method), None).unwrap()).1;
+        let assessment =
+            assess_recording(&recording, Intent::Unknown, &lab.models().methods(Some(method), None).unwrap())
+                .1;
         assert!(assessment.result.fatigue.model.unwrap().starts_with(name));
         let [early, late] = [4, 29].map(|second| assessment.windows[second].fatigue_probability.unwrap());
         assert!(early < 0.5 && late > 0.5, "{method}: {early}, {late}");

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Serialize, Serializer};
 
 use super::Measure;
-use crate::analysis::Direction;
 use crate::analysis::quality::{Fault, Finding};
+use crate::analysis::{Direction, same_length};
 use crate::plain_text::{distinct, or_empty};
 use crate::protocol::Hand;
 use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title, stats};
@@ -35,7 +35,7 @@ impl FigureUnit {
     }
 
     pub(crate) fn is_uncalibrated(self) -> bool {
-        self.force() == Some(Unit::Counts)
+        self.force().is_some_and(|unit| unit != Unit::Newton)
     }
 
     pub(crate) fn label(self, shown: ForceUnit) -> String {
@@ -53,11 +53,11 @@ impl FigureUnit {
         }
     }
 
-    fn decimals(self, shown: ForceUnit) -> usize {
+    fn decimals(self, value: f64, shown: ForceUnit) -> usize {
         match (self, self.force()) {
             (Self::PercentPerSecond | Self::Ratio | Self::NewtonMetres, _) => 2,
             (Self::Milliseconds, _) => 0,
-            (_, Some(unit)) if unit == Unit::Counts || shown == ForceUnit::N => 0,
+            (_, Some(unit)) => shown.decimals(value, unit),
             _ => 1,
         }
     }
@@ -109,6 +109,8 @@ pub(crate) enum Caution {
     /// Of a ratio or a change: its two figures come from different dynamometers.
     OtherInstrument,
     OtherHandle,
+    /// Of an EMG figure: the other hand's hold was longer or shorter.
+    UnequalHolds,
 }
 
 impl Caution {
@@ -137,6 +139,7 @@ impl Display for Caution {
             Self::ScatteredReadings => formatter.write_str("readings differ widely"),
             Self::OtherInstrument => formatter.write_str("different dynamometers"),
             Self::OtherHandle => formatter.write_str("different handle settings"),
+            Self::UnequalHolds => formatter.write_str("the hands' holds differ in length"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }
@@ -181,6 +184,8 @@ pub(crate) struct Figure {
     pub cautions: Vec<Caution>,
     /// How many trials or repetitions it is the best or the mean of.
     pub trials: usize,
+    /// For an EMG figure that depends on it: the length of its holds.
+    pub over_s: Option<f64>,
     /// It comes from brief grips that were asked to be maximal, as the norms do.
     #[serde(skip)]
     pub is_maximal_grip: bool,
@@ -200,6 +205,7 @@ impl Figure {
             margin: None,
             cautions: Vec::new(),
             trials: 1,
+            over_s: None,
             is_maximal_grip: false,
         }
     }
@@ -222,6 +228,11 @@ impl Figure {
     pub(crate) fn measures_the_same(&self, other: &Self) -> bool {
         let muscle = |figure: &Self| figure.muscle.as_deref().map(channel_title);
         self.measure == other.measure && self.direction == other.direction && muscle(self) == muscle(other)
+    }
+
+    /// False only for EMG figures of holds that differ in length, which are not to be compared.
+    pub(crate) fn is_as_long_as(&self, other: &Self) -> bool {
+        self.over_s.zip(other.over_s).is_none_or(|(one_s, other_s)| same_length(one_s, other_s))
     }
 
     /// Its muscle and its direction, where it has them.
@@ -260,16 +271,16 @@ impl Figure {
     /// As it is printed, with no unit, spread or caution.
     pub(crate) fn digits(&self, shown: ForceUnit) -> String {
         let sign = or_empty(self.comparator);
-        format!("{sign}{:.*}", self.unit.decimals(shown), self.rounded(shown))
+        format!("{sign}{:.*}", self.unit.decimals(self.value, shown), self.rounded(shown))
     }
 
     /// The difference of the two as they are printed, so that a reader's own subtraction agrees.
     pub(crate) fn digits_of_change(&self, earlier: &Self, shown: ForceUnit) -> String {
-        format!("{:+.*}", self.unit.decimals(shown), self.rounded(shown) - earlier.rounded(shown))
+        format!("{:+.*}", self.unit.decimals(self.value, shown), self.rounded(shown) - earlier.rounded(shown))
     }
 
     fn rounded(&self, shown: ForceUnit) -> f64 {
-        let scale = 10f64.powi(self.unit.decimals(shown) as i32);
+        let scale = 10f64.powi(self.unit.decimals(self.value, shown) as i32);
         // Adding zero turns a negative zero into a plain one.
         (self.in_unit(shown).0 * scale).round() / scale + 0.0
     }
@@ -281,7 +292,7 @@ impl Figure {
         if self.unit == FigureUnit::Percentile {
             return format!("{sign}P{value:.0}");
         }
-        let decimals = self.unit.decimals(shown);
+        let decimals = self.unit.decimals(self.value, shown);
         let spread = match self.spread {
             // The best of several has no ±.
             Some(spread) if self.is_exact() && self.measure != Measure::PeakTorque => {

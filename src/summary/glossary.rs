@@ -40,6 +40,8 @@ pub(crate) enum Measure {
     KeyPinch,
     TipPinch,
     ThreeJawPinch,
+    ForceLost,
+    EmgSlowing,
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -122,6 +124,18 @@ impl Measure {
                 "The window is this project's choice.",
                 "The cue asks for a hard grip, not a fast one. It needs a recording that starts at rest.",
             ],
+            Self::ForceLost => [
+                "Force lost in 15 s",
+                "100 × (1 − mean force from 12 to 15 s into a maximal hold / its best 1 s mean). The hold starts with the pull, and not with slack before it. Mean ± SD of the valid holds.",
+                "This project's own measure.",
+                "Effort and pain lower force as fatigue does, so it names no cause unless the EMG confirms it. No norm was found.",
+            ],
+            Self::EmgSlowing => [
+                "EMG slowing in 15 s",
+                "The EMG fatigue index over the first 15 s of a maximal hold, so that every hold is of equal length. Mean ± SD of the valid holds.",
+                "This project's own measure.",
+                "It depends on where the electrodes are, and varies from hold to hold. No norm was found.",
+            ],
             Self::TimeToFatigue => [
                 "Time to fatigue",
                 "From the start of a hold until force falls 10 % under its best second, or its target, for over 3 s and does not recover. Mean ± SD of the valid holds.",
@@ -174,13 +188,13 @@ impl Measure {
                 if self == Self::MdfSlope { "Median frequency slope" } else { "Mean frequency slope" },
                 "100 × slope / intercept of a line through 1 s windows, over 20 to 450 Hz, averaged over muscles. Mean ± SD of the valid holds.",
                 "The usual normalised slope. Outlier rejection by SVR comes first.",
-                "It repeats poorly from hold to hold, so prefer the EMG fatigue index. No validated grades of severity were found.",
+                "It repeats poorly from hold to hold, and is compared only between holds of equal length. No validated grades of severity were found.",
             ],
             Self::EmgFatigueIndex => [
                 "EMG fatigue index",
-                "How far the EMG has slowed from the first 3 s to the last quarter: the fall in the geometric mean of its rate of turns and the centre of its wavelet packet energies, averaged over muscles. Mean ± SD of the valid holds. Higher is more tired. A series starts from its first quarter, and lifts use the packets alone. In a turn, only the muscles that make it count.",
-                "This project's own measure, chosen because it repeats over one arm's biceps holds.",
-                "A longer or harder effort raises it, so compare only the same test. It has not been tried on grips to fatigue, and has no norm.",
+                "How far the EMG slowed: the fall of a line, fitted through the whole effort, in the logarithm of the centre of its wavelet packet energies. It is averaged over muscles; in a turn, over those that make it. Mean ± SD of the valid holds of equal length.",
+                "This project's own measure.",
+                "A longer or harder effort raises it, so it is compared only between holds whose lengths are within a tenth of each other. It varies from hold to hold, and has no norm.",
             ],
             Self::PeakTorque => [
                 "Peak torque",
@@ -190,8 +204,8 @@ impl Measure {
             ],
             Self::OnsetDelay => [
                 "Onset delay",
-                "From the cue until any muscle has over 10 samples of 50 beyond 3 resting SDs, and stays active. Mean ± SD of the repetitions; one under 100 ms was anticipated, and is left out.",
-                "The onset rule is from a published study of supination and pronation. Its threshold is this project's.",
+                "From the cue until the muscles' power steps up, at the time that best parts the signal into a quiet and an active stretch. Mean ± SD of the repetitions; one under 100 ms was anticipated, and is left out.",
+                "A change point of variance, by maximum likelihood. Its span, from 0.5 s before the cue to 2 s after, is this project's.",
                 "It includes the time to notice the cue and the screen's own delay, which a slow connection lengthens. No norm was found.",
             ],
             Self::Activation => [

@@ -80,17 +80,16 @@ impl<'a> Sheet<'a> {
                 figures.push(self.figure(Measure::MvcVariation, 100.0 * spread / mean, FigureUnit::Percent));
             }
         }
+        self.figures.extend(figures.into_iter().map(|figure| figure.with_cautions(cautions.clone())));
         let rates = trials
             .iter()
             .filter_map(|(_, result)| result.force.as_ref()?.measures.rate_of_force_development_per_s);
         if let Some(rate) = rates.reduce(f64::max) {
-            figures.push(self.figure(
-                Measure::RateOfForceDevelopment,
-                rate,
-                FigureUnit::ForcePerSecond(unit),
-            ));
+            let findings = trials.iter().flat_map(|(_, result)| &result.quality);
+            let smoothing = findings.filter(|finding| finding.fault == Fault::Smoothed).map(Caution::of);
+            let figure = self.figure(Measure::RateOfForceDevelopment, rate, FigureUnit::ForcePerSecond(unit));
+            self.figures.push(figure.with_cautions(cautions.into_iter().chain(smoothing)));
         }
-        self.figures.extend(figures.into_iter().map(|figure| figure.with_cautions(cautions.clone())));
     }
 
     fn strength_cautions(&self, trials: &[Counted<'_>]) -> Vec<Caution> {

@@ -3,8 +3,12 @@
 use super::sheet::{Outcome, Sheet, is_maximal, shortfall, sound_force};
 use super::trials::hold_cautions;
 use super::{Bound, Caution, Counted, Figure, FigureUnit, Measure, lead_hold};
-use crate::analysis::{ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Trend, TrialResult, Verdict};
+use crate::analysis::{
+    ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Task, Trend, TrialResult, Verdict, same_length,
+};
 use crate::signal::{ChannelKind, Unit, stats};
+
+const FIRST_METHOD_OVER_15_S: u32 = 3;
 
 fn mean_slope(
     result: &TrialResult,
@@ -20,7 +24,7 @@ fn mean_slope(
 
 impl<'a> Sheet<'a> {
     /// The holds like the lead one that ran their course. Half-hearted ones count only if all were.
-    fn valid_holds(&self) -> Outcome<Vec<Counted<'a>>> {
+    pub(super) fn valid_holds(&self) -> Outcome<Vec<Counted<'a>>> {
         let recovery_steps = self.record.recovery_steps();
         let trials = self.trials.iter().copied().filter(|(trial, _)| !recovery_steps.contains(&trial.step));
         let lead = lead_hold(trials.clone()).ok_or("no hold counts")?;
@@ -64,6 +68,23 @@ impl<'a> Sheet<'a> {
         Some(Figure::mean_of(measure, self.hand, &values, unit)?.with_cautions(cautions))
     }
 
+    /// The EMG slows for as long as a hold lasts, so only holds as long as the first with the value are averaged.
+    fn over_equal_holds(
+        &self,
+        holds: &[Counted<'_>],
+        row: (Measure, FigureUnit),
+        value: impl Fn(&TrialResult) -> Option<f64>,
+    ) -> Option<Figure> {
+        let length_s = |result: &TrialResult| {
+            result.emg_fatigue_index_over_s.unwrap_or(result.judged_seconds().len() as f64)
+        };
+        let first_s = length_s(holds.iter().find(|(_, result)| value(result).is_some())?.1);
+        let if_as_long =
+            |result: &TrialResult| value(result).filter(|_| same_length(length_s(result), first_s));
+        let figure = self.over_holds(holds, ChannelKind::Emg, row, if_as_long)?;
+        Some(Figure { over_s: Some(first_s), ..figure })
+    }
+
     fn sound_holds(&self) -> Outcome<Vec<Counted<'a>>> {
         let holds = self.valid_holds()?;
         let is_sound = |&hold: &Counted<'_>| shortfall(hold).and_then(|()| sound_force(hold)).is_ok();
@@ -74,6 +95,15 @@ impl<'a> Sheet<'a> {
         Ok(sound)
     }
 
+    /// A figure of the first 15 s is missed only where a maximal hold was asked for.
+    fn enter_of_the_test(&mut self, measure: Measure, outcome: Outcome<Figure>) {
+        if outcome.is_ok()
+            || self.was_tried(|trial| matches!(trial.task, Task::Hold { target_share: None, .. }))
+        {
+            self.enter(measure, outcome);
+        }
+    }
+
     pub(super) fn endurance(&mut self, unit: Unit) {
         let is_a_series =
             self.trials.iter().any(|(trial, result)| trial.task.is_a_hold() && result.series.is_some());
@@ -82,8 +112,18 @@ impl<'a> Sheet<'a> {
         }
         let holds = match self.sound_holds() {
             Ok(holds) => holds,
-            Err(reason) => return self.enter(Measure::TimeToFatigue, Err(reason)),
+            Err(reason) => {
+                self.enter_of_the_test(Measure::ForceLost, Err(reason.clone()));
+                return self.enter(Measure::TimeToFatigue, Err(reason));
+            }
         };
+        let force_lost = self.over_holds(
+            &holds,
+            ChannelKind::Force,
+            (Measure::ForceLost, FigureUnit::Percent),
+            |result| result.force.as_ref()?.measures.force_lost_pct,
+        );
+        self.enter_of_the_test(Measure::ForceLost, force_lost.ok_or_else(|| why_not_over_15_s(&holds)));
         let Some(&(first, first_result)) = holds.first() else { return };
         let no_fatigue = match first_result.fatigue.by_force {
             Some(Verdict::NotFatigued) => "force showed no lasting drop",
@@ -140,6 +180,16 @@ impl<'a> Sheet<'a> {
         if !recorded_emg || !self.was_tried(|trial| trial.task.tests_fatigue()) {
             return;
         }
+        let in_15_s = self.valid_holds().and_then(|holds| {
+            let row = (Measure::EmgSlowing, FigureUnit::Percent);
+            self.over_holds(&holds, ChannelKind::Emg, row, |result| result.emg_slowing_15s_pct).ok_or_else(
+                || match holds[0].1.emg_fatigue_index_pct {
+                    Some(_) => why_not_over_15_s(&holds),
+                    None => why_no_emg(holds[0].1),
+                },
+            )
+        });
+        self.enter_of_the_test(Measure::EmgSlowing, in_15_s);
         type Row = (Measure, FigureUnit, fn(&TrialResult, Option<Direction>) -> Option<f64>);
         let rows: [Row; 3] = [
             (Measure::EmgFatigueIndex, FigureUnit::Percent, |result, _| result.emg_fatigue_index_pct),
@@ -152,13 +202,19 @@ impl<'a> Sheet<'a> {
         ];
         for (measure, unit, value) in rows {
             let figure = self.valid_holds().and_then(|holds| {
-                self.over_holds(&holds, ChannelKind::Emg, (measure, unit), |result| {
-                    value(result, self.direction)
-                })
-                .ok_or_else(|| why_no_emg(holds[0].1))
+                let value = |result: &TrialResult| value(result, self.direction);
+                self.over_equal_holds(&holds, (measure, unit), value).ok_or_else(|| why_no_emg(holds[0].1))
             });
             self.enter(measure, figure);
         }
+    }
+}
+
+fn why_not_over_15_s(holds: &[Counted<'_>]) -> String {
+    if holds.iter().any(|(_, result)| result.method_version < FIRST_METHOD_OVER_15_S) {
+        "the earlier method did not give it".into()
+    } else {
+        "it needs 15 s of a maximal hold".into()
     }
 }
 

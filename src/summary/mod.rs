@@ -9,6 +9,7 @@ mod figure;
 pub(crate) mod glossary;
 mod hand;
 mod holds;
+mod loss;
 mod rotation;
 mod sheet;
 pub(crate) mod track;
@@ -18,6 +19,7 @@ pub(crate) mod visit;
 pub(crate) use course::NO_PAIN;
 pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text};
 pub(crate) use glossary::Measure;
+pub(crate) use loss::Loss;
 use serde::Serialize;
 pub(crate) use trials::{Counted, counted, counts, last_signal_check, lead_hold, replacement, strongest};
 
@@ -26,7 +28,7 @@ use crate::analysis::norms::{Norm, Rank};
 use crate::analysis::quality::{self, Effect};
 use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
 use crate::plain_text::distinct;
-use crate::protocol::Hand;
+use crate::protocol::{Hand, endurance};
 use crate::session::SessionRecord;
 use crate::signal::channel_title;
 use crate::store::PatientDetails;
@@ -41,6 +43,7 @@ pub(crate) struct Summary {
     /// Where each hand's best maximal grip stands for the patient's age and sex. The stronger comes first.
     pub standings: Vec<Standing>,
     pub fatigue: Option<SessionVerdict>,
+    pub losses: Vec<Loss>,
     /// Pain, stops, skipped and excluded trials, in sentences.
     pub course: Vec<String>,
     /// The signals' faults and other warnings, each told once, in sentences.
@@ -114,6 +117,8 @@ pub(crate) struct SessionVerdict {
     pub holds: usize,
     pub fatigued: usize,
     pub inconclusive: usize,
+    /// For a hold at a target: how long one typically lasts.
+    pub typical_s: Option<f64>,
 }
 
 impl Summary {
@@ -133,6 +138,7 @@ impl Summary {
         for hand in HANDS {
             for direction in [None, Some(Direction::Supination), Some(Direction::Pronation)] {
                 let sheet = Sheet::filled(record, hand, direction);
+                summary.losses.extend(Loss::of(&sheet));
                 summary.figures.extend(sheet.figures);
                 summary.missing.extend(sheet.missing);
             }
@@ -152,6 +158,15 @@ impl Summary {
     /// This session's figure that can be set beside another's.
     pub(crate) fn like(&self, other: &Figure) -> Option<&Figure> {
         self.figures.iter().find(|figure| figure.measures_the_same(other) && figure.hand == other.hand)
+    }
+
+    /// The figures for a reader. A maximal hold has one of slowing, over 15 s, and its index is left out.
+    pub(crate) fn shown(&self) -> impl Iterator<Item = &Figure> {
+        self.figures.iter().filter(|figure| {
+            let stands_for_it =
+                |slowing: &Figure| slowing.hand == figure.hand && slowing.direction == figure.direction;
+            figure.measure != Measure::EmgFatigueIndex || !self.all(Measure::EmgSlowing).any(stands_for_it)
+        })
     }
 
     pub(crate) fn all(&self, measure: Measure) -> impl Iterator<Item = &Figure> {
@@ -246,6 +261,10 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),
         inconclusive: count(Verdict::Inconclusive),
+        typical_s: match trial.task {
+            Task::Hold { target_share: Some(share), .. } => Some(endurance::typical_s(share)),
+            _ => None,
+        },
     })
 }
 
@@ -277,8 +296,7 @@ fn warnings(record: &SessionRecord) -> Vec<String> {
     warnings.extend(tests(record).flat_map(|(_, result)| result.other_warnings()));
     if is_from_earlier_method(record) {
         warnings.push(
-            "These results are from an earlier method, which did not check the signals for faults. \
-             `ergograph session recompute --all` brings them up to date."
+            "These results are from an earlier method. `ergograph session recompute --all` brings them up to date."
                 .into(),
         );
     }

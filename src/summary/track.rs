@@ -12,19 +12,21 @@ use crate::signal::ForceUnit;
 use crate::store::{Session, SessionOrigin};
 
 /// The measures that are followed, in the order in which they are shown.
-pub(crate) const FOLLOWED: [Measure; 17] = [
+pub(crate) const FOLLOWED: [Measure; 19] = [
     Measure::PeakForce,
     Measure::PainFreeGrip,
     Measure::KeyPinch,
     Measure::TipPinch,
     Measure::ThreeJawPinch,
+    Measure::PeakTorque,
+    Measure::ForceLost,
+    Measure::EmgSlowing,
     Measure::TimeToFatigue,
     Measure::EmgFatigueIndex,
     Measure::FatigueResistance,
     Measure::StaticFatigueIndex,
     Measure::DynamicFatigueIndex,
     Measure::RecoveryRatio,
-    Measure::PeakTorque,
     Measure::OnsetDelay,
     Measure::CoContraction,
     Measure::Activation,
@@ -123,9 +125,12 @@ impl Entry {
         })
     }
 
-    /// `None` if either is only a bound, or is not calibrated.
+    /// `None` if either is only a bound, or is not calibrated, or if their holds differ in length.
     pub(crate) fn change_since(&self, earlier: &Self, grip_threshold_n: f64) -> Option<Change> {
         if !self.figure.is_exact() || !earlier.figure.is_exact() || self.figure.unit.is_uncalibrated() {
+            return None;
+        }
+        if !self.figure.is_as_long_as(&earlier.figure) {
             return None;
         }
         let mut least_real = least_real_change(&earlier.figure, &self.figure, grip_threshold_n);
@@ -229,6 +234,25 @@ impl Track {
         self.of_hand(hand).rfind(|entry| entry.day < day)
     }
 
+    /// Of an EMG figure, leaves those of holds as long as the same hand's latest.
+    fn keep_equal_holds(&mut self) {
+        let latest: Vec<Figure> = super::HANDS
+            .into_iter()
+            .filter_map(|hand| Some(self.of_hand(hand).next_back()?.figure.clone()))
+            .collect();
+        let are_unlike = latest.iter().any(|figure| !figure.is_as_long_as(&latest[0]));
+        self.entries.retain(|entry| {
+            latest
+                .iter()
+                .all(|figure| figure.hand != entry.figure.hand || figure.is_as_long_as(&entry.figure))
+        });
+        if are_unlike {
+            for entry in &mut self.entries {
+                entry.figure.cautions.push(Caution::UnequalHolds);
+            }
+        }
+    }
+
     /// Leaves one entry for each day and hand.
     fn settle(&mut self) {
         let all = std::mem::take(&mut self.entries);
@@ -276,7 +300,7 @@ fn is_followed(figure: &Figure) -> bool {
 pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
     let mut tracks: Vec<Track> = Vec::new();
     for Summarised { record, summary } in history {
-        for figure in summary.figures.iter().filter(|figure| is_followed(figure)) {
+        for figure in summary.shown().filter(|figure| is_followed(figure)) {
             let entry = Entry::of(record, figure);
             let new = Track::empty_for(figure, &record.session);
             match tracks.iter_mut().find(|track| track.follows_the_same(&new)) {
@@ -289,6 +313,7 @@ pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
     for track in &mut tracks {
         track.entries.sort_by_key(|entry| entry.day);
         track.settle();
+        track.keep_equal_holds();
     }
     tracks.sort_by_key(|track| {
         let position = FOLLOWED.iter().position(|&measure| measure == track.measure);

@@ -62,8 +62,10 @@ pub(super) fn cautions(
     let has_a_say = |name: &str| kind != ChannelKind::Emg || result.has_a_say(name, trial.task.direction());
     let of_the_kind =
         || result.quality.iter().filter(|finding| finding.kind == kind && has_a_say(&finding.channel));
-    let mut cautions: Vec<Caution> =
-        of_the_kind().filter(|finding| finding.effect == Effect::Caution).map(Caution::of).collect();
+    // Smoothing spoils only the rate of force, which adds that caution itself.
+    let grave =
+        of_the_kind().filter(|finding| finding.effect == Effect::Caution && finding.fault != Fault::Smoothed);
+    let mut cautions: Vec<Caution> = grave.map(Caution::of).collect();
     if kind == ChannelKind::Emg {
         if of_the_kind().any(|finding| finding.effect == Effect::Withheld) {
             cautions.push(Caution::FewerMuscles);

@@ -1,5 +1,6 @@
 use super::*;
 use crate::analysis::quality::{CheckFault, Fault};
+use crate::analysis::{BASELINE, FATIGUED, FRESH};
 use crate::analysis::{Direction, SetAside, Turn, Verdict};
 use crate::device::Effort;
 use crate::device::emulator::{self, Person};
@@ -19,7 +20,7 @@ fn only(kind: ChannelKind, mut recording: Recording) -> Recording {
 }
 
 fn result_of(recording: &Recording) -> TrialResult {
-    assess_recording(recording, &methods()).1.result
+    assess_recording(recording, Intent::Unknown, &methods()).1.result
 }
 
 #[test]
@@ -73,7 +74,7 @@ fn a_contraction_that_fills_the_recording_is_found_and_marked_cut_off() {
 
 #[test]
 fn the_rule_labels_baseline_fresh_and_fatigued_in_that_order() {
-    let (_, assessment) = assess_recording(&hold(), &methods());
+    let (_, assessment) = assess_recording(&hold(), Intent::Unknown, &methods());
     let labels: Vec<&str> = assessment.rule_labels.iter().map(|run| run.label.as_str()).collect();
     assert_eq!(labels, [BASELINE, FRESH, FATIGUED]);
     assert!(assessment.rule_labels[2].start_s >= assessment.result.force.unwrap().drop_onset_s.unwrap());
@@ -87,7 +88,7 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     for (n, value) in samples[15_000..16_000].iter_mut().enumerate() {
         *value += 2.0 * (n as f64 * 0.09).sin();
     }
-    let (_, assessment) = assess_recording(&recording, &methods());
+    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods());
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
     assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("outlier".into())));
     assert_eq!((assessment.result.samples, assessment.result.lost_samples), (28_700, 300));
@@ -254,7 +255,9 @@ fn a_rejected_window_has_no_vote_and_moves_no_decision() {
             *value +=
                 size_mv * (index as f64 * 0.15).sin() * (index as f64 / 900.0 * std::f64::consts::PI).sin();
         }
-        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), &methods()).1.windows
+        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), Intent::Unknown, &methods())
+            .1
+            .windows
     };
     let [small, large] = [0.8, 1.1].map(with_artefact);
     let rejected: Vec<u32> = large
@@ -326,7 +329,8 @@ fn a_jolted_movement_window_does_not_vote_under_either_method() {
         *value += (index as f64 * 0.0942).sin();
     }
     for method in [Method::Default, Method::Wavelets] {
-        let result = assess_recording(&recording, &Methods::built_in(method, None).unwrap()).1.result;
+        let result =
+            assess_recording(&recording, Intent::Unknown, &Methods::built_in(method, None).unwrap()).1.result;
         let movement = result.movement.unwrap();
         assert_eq!((movement.method, movement.rejected, movement.correct), (Some(method), vec![0, 1], 4));
         assert_eq!(movement.confusion, [[8, 0], [0, 7]]);

@@ -67,9 +67,40 @@ fn a_live_hold_ends_only_for_a_drop_that_a_slightly_other_zero_shows_too() {
 }
 
 #[test]
-fn a_last_surge_does_not_undo_fatigue() {
-    let hold = hold(|t| if t > 38.0 { 300.0 } else { declining(t) });
+fn a_full_second_back_over_the_line_undoes_fatigue_and_a_jerk_does_not() {
+    let surging_from = |from_s: f64| hold(|t| if t > from_s { 290.0 } else { declining(t) });
+    assert_eq!(surging_from(38.0).fatigue_onset_s, None);
+    assert_within(&[surging_from(38.0).drop_onset_s.unwrap()], &[20.0], 0.02);
+    assert_within(&[surging_from(39.6).fatigue_onset_s.unwrap()], &[20.0], 0.02);
+}
+
+#[test]
+fn hovering_about_the_line_is_no_coming_back() {
+    let hold = hold(|t| if t > 38.0 { 273.0 } else { declining(t).max(declining(t.min(22.0))) });
     assert_within(&[hold.fatigue_onset_s.unwrap()], &[20.0], 0.02);
+}
+
+#[test]
+fn a_hold_starts_with_the_pull_and_not_with_slack() {
+    for (slack, from_s) in [(35.0, 2.0), (60.0, 8.0), (130.0, 5.0)] {
+        let hold = hold(through(&[
+            (0.0, 0.0),
+            (from_s, 0.0),
+            (from_s + 0.3, slack),
+            (10.0, slack),
+            (10.3, 300.0),
+            (40.0, 300.0),
+        ]));
+        assert_within(&[hold.start_s], &[10.0], 0.1);
+    }
+}
+
+#[test]
+fn a_slow_ramp_and_a_long_light_hold_are_not_slack() {
+    let ramp = hold(through(&[(0.0, 0.0), (2.0, 0.0), (12.0, 300.0), (40.0, 300.0)]));
+    let light =
+        hold(through(&[(0.0, 0.0), (2.9, 0.0), (3.1, 90.0), (36.0, 90.0), (36.3, 300.0), (40.0, 300.0)]));
+    assert_within(&[ramp.start_s, light.start_s], &[3.0, 3.0], 0.1);
 }
 
 #[test]

@@ -137,11 +137,9 @@ pub(crate) fn check(
     };
     let phases =
         Phases { rest: settled(brief.opening_rest()?)?, squeeze: settled(brief.squeezes().next()?)? };
-    // What the stage corrects does not fail the check, bar hum: that much of it means a poor contact.
     let faults_of = |info: &ChannelInfo| -> Vec<CheckFault> {
-        let of_the_channel = findings
-            .iter()
-            .filter(|finding| finding.channel == info.name && finding.effect > Effect::Corrected);
+        let of_the_channel =
+            findings.iter().filter(|finding| finding.channel == info.name && fails_the_check(finding));
         of_the_channel.map(|finding| CheckFault::of(finding.fault)).collect()
     };
     let mut channels = Vec::new();
@@ -159,6 +157,17 @@ pub(crate) fn check(
     Some(SignalCheck { passed: channels.iter().all(|channel| channel.faults.is_empty()), channels })
 }
 
+/// What the stage corrects does not, bar hum, which is judged by the clinic's limit.
+fn fails_the_check(finding: &Finding) -> bool {
+    match finding.fault {
+        // The live bar would be wrong.
+        Fault::Zeros => true,
+        // It spoils only the rate of force.
+        Fault::Smoothed => false,
+        _ => finding.effect > Effect::Corrected,
+    }
+}
+
 fn check_emg(
     track: &EmgTrack,
     info: &ChannelInfo,
@@ -172,8 +181,9 @@ fn check_emg(
     if squeeze_power <= 0.0 && faults.is_empty() {
         faults.push(CheckFault::Other(Fault::Flat));
     }
-    let is_no_emg =
-        |fault: &CheckFault| matches!(fault.fault(), Fault::Flat | Fault::Envelope | Fault::Rectified);
+    let is_no_emg = |fault: &CheckFault| {
+        matches!(fault.fault(), Fault::Flat | Fault::Envelope | Fault::Rectified | Fault::SlowRate)
+    };
     if squeeze_power <= 0.0 || faults.iter().any(is_no_emg) {
         return ChannelCheck { name: info.name.clone(), faults, ..ChannelCheck::default() };
     }
@@ -184,7 +194,7 @@ fn check_emg(
     let squeezing = || {
         track.conditions.iter().take(phases.squeeze.end as usize).skip(phases.squeeze.start.ceil() as usize)
     };
-    let hum_power = stats::mean(squeezing().map(|second| second.hum_power.into())).unwrap_or(0.0);
+    let hum_power = stats::mean(squeezing().map(|second| second.hum_power)).unwrap_or(0.0);
     let mains_pct = 100.0 * hum_power / (hum_power + squeeze_power);
     let clipped_pct = stats::mean(squeezing().map(|second| 100.0 * f64::from(second.raw.clipped_share)));
 

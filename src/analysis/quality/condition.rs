@@ -1,38 +1,45 @@
 //! The evidence that one second of EMG gives of faults: from its raw samples, and from its spectrum.
 
-use std::f64::consts::TAU;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::CleanSecond;
+use super::{CleanSecond, Outline};
 use crate::analysis::SetAside;
-use crate::signal::spectrum::RealFft;
 use crate::signal::stats;
 
-const MOST_MISSING: f64 = 0.05;
+/// Above this is mostly noise.
+pub(crate) const HIGHEST_MUSCLE_HZ: f64 = 250.0;
+/// EMG changes too quickly for a line across a longer gap to resemble it.
+pub(crate) const LONGEST_BRIDGE_S: f64 = 0.002;
+/// A second is measured from its unbroken stretches, unless they are too few or too short.
+const MOST_MISSING: f64 = 0.25;
+const MOST_BREAKS: u16 = 10;
 const MOST_CLIPPED: f64 = 0.10;
-/// With fewer distinct levels than this, many samples share the extremes without any clipping.
-const LEVELS_TO_JUDGE_CLIPPING: f64 = 24.0;
+/// With fewer distinct levels than this, many samples are equal without any fault.
+const FEWEST_LEVELS: f64 = 24.0;
 /// Raw EMG has about 5 % of its samples beyond this on each side. A rectified signal has none below.
 const TAIL_SDS: f64 = 1.6;
 
-/// Muscles put next to nothing here; moving cables do.
-const SWAY_HZ: Range<usize> = 4..10;
-const LOW_HZ: Range<usize> = 10..20;
-const MUSCLE_HZ: Range<usize> = 40..100;
-/// Hum that comes and goes too quickly to be followed spreads this far from its line.
-const HUM_REACH_HZ: usize = 4;
+/// Moving cables and heartbeats put their power in the first band, and a slow muscle most of its own in the second.
+pub(super) const LOW_HZ: RangeInclusive<f64> = 4.0..=20.0;
+const MUSCLE_HZ: RangeInclusive<f64> = 20.0..=60.0;
 /// As shares of half the sample rate.
 const UPPER_BAND: Range<f64> = 0.56..0.72;
 const TOP_BAND: Range<f64> = 0.76..0.92;
 
 /// The muscle's band is at least this much denser than the upper one; white noise is level.
 const LEAST_COLOUR_IF_MUSCLE: f64 = 1.6;
+/// No muscle has such a [`Condition::tilt`], on any amplifier tried.
+pub(super) const LEAST_TILT_IF_NO_MUSCLE: f64 = 2.0;
 
 /// The state of the raw samples, before filtering hides it. Levels are in the channel's own unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct RawCondition {
     pub missing_share: f32,
+    /// The gaps that are too long to bridge.
+    pub breaks: u16,
     pub clipped_share: f32,
+    /// The share of samples that equal the one before.
+    pub repeated_share: f32,
     pub flat: bool,
     pub mean: f32,
     pub deviation: f32,
@@ -46,26 +53,31 @@ pub(crate) struct RawCondition {
 impl RawCondition {
     /// Clipping shows as samples piled up at the extremes, so the ADC's range need not be known.
     pub(crate) fn of(raw: &[f64]) -> Self {
-        let share = |test: &dyn Fn(f64) -> bool| {
-            raw.iter().filter(|&&value| test(value)).count() as f32 / raw.len().max(1) as f32
-        };
+        let count = raw.len().max(1) as f32;
         let present = raw.iter().copied().filter(|value| !value.is_nan());
         let mean = stats::mean(present.clone()).unwrap_or(0.0);
         let deviation = stats::deviation(present).unwrap_or(0.0);
-        let below = share(&|value| value < mean - TAIL_SDS * deviation);
-        let above = share(&|value| value > mean + TAIL_SDS * deviation);
+        let below = share_of(raw, |value| value < mean - TAIL_SDS * deviation);
+        let above = share_of(raw, |value| value > mean + TAIL_SDS * deviation);
         let (low, high) = stats::extent(raw.iter().copied()).unwrap_or_default();
-        let steps = raw.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&step| step > 0.0);
+        let steps = || raw.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        let finest_step = steps().filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min);
         let mut clipped_share = 0.0;
-        if high - low >= LEVELS_TO_JUDGE_CLIPPING * steps.fold(f64::INFINITY, f64::min) {
+        let mut repeated_share = 0.0;
+        if high - low >= FEWEST_LEVELS * finest_step {
             let margin = (high - low) * 0.002;
-            let at_extremes = share(&|value| value >= high - margin || value <= low + margin);
+            let at_extremes = share_of(raw, |value| value >= high - margin || value <= low + margin);
             // Any second has one highest and one lowest sample.
-            clipped_share = (at_extremes - 2.0 / raw.len() as f32).max(0.0);
+            clipped_share = (at_extremes - 2.0 / count).max(0.0);
+            repeated_share =
+                (steps().filter(|&step| step == 0.0).count() as f32 / count - at_extremes).max(0.0);
         }
+        let missing_share = share_of(raw, f64::is_nan);
         Self {
-            missing_share: share(&f64::is_nan),
+            missing_share,
+            breaks: if missing_share > 0.0 { breaks(raw) } else { 0 },
             clipped_share,
+            repeated_share,
             flat: high == low,
             mean: mean as f32,
             deviation: deviation as f32,
@@ -76,7 +88,7 @@ impl RawCondition {
     }
 
     pub(crate) fn fault(self) -> Option<SetAside> {
-        if f64::from(self.missing_share) > MOST_MISSING + 1e-6 {
+        if f64::from(self.missing_share) > MOST_MISSING || self.breaks > MOST_BREAKS {
             Some(SetAside::Gap)
         } else if self.flat {
             Some(SetAside::Flat)
@@ -88,86 +100,75 @@ impl RawCondition {
     }
 }
 
-/// Powers are mean squares in mV or counts; densities are shares of `power` per hertz.
+fn share_of(second: &[f64], test: impl Fn(f64) -> bool) -> f32 {
+    second.iter().filter(|&&value| test(value)).count() as f32 / second.len().max(1) as f32
+}
+
+fn breaks(second: &[f64]) -> u16 {
+    let longest_bridge = (LONGEST_BRIDGE_S * second.len() as f64).round() as usize;
+    let gaps = second.split(|value| !value.is_nan()).filter(|gap| gap.len() > longest_bridge);
+    gaps.count().try_into().unwrap_or(u16::MAX)
+}
+
+/// Powers are mean squares in mV or counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Condition {
     pub raw: RawCondition,
     /// After cleaning.
-    pub power: f32,
-    pub hum_power: f32,
-    pub heart_power: f32,
-    /// The share of `power` that still stands out round the mains frequency, where hum was subtracted.
-    pub hum_left_share: f32,
-    /// The shares of `power` under 10 Hz and under 20 Hz.
-    pub sway_share: f32,
-    pub low_share: f32,
-    pub low_density: f32,
-    pub muscle_density: f32,
-    pub upper_density: f32,
-    pub top_density: f32,
+    pub power: f64,
+    pub hum_power: f64,
+    pub heart_power: f64,
+    pub spectrum: Outline,
 }
 
-pub(super) fn median(seconds: &[Condition], value: impl Fn(&Condition) -> f32) -> f64 {
-    stats::median(seconds.iter().map(|second| value(second).into())).unwrap_or(0.0)
-}
-
-/// How much denser the muscle's band is than the upper one.
-pub(crate) fn has_the_colour_of_muscle(seconds: &[Condition]) -> bool {
-    colour(seconds) > LEAST_COLOUR_IF_MUSCLE
-}
-
-/// How much denser the spectrum is in the muscle's band than above it. White noise gives 1.
-pub(super) fn colour(seconds: &[Condition]) -> f64 {
-    median(seconds, |second| second.muscle_density / second.upper_density)
-}
-
-pub(crate) struct ConditionMeter {
-    fft: RealFft,
-    taper: Vec<f64>,
-}
-
-impl ConditionMeter {
-    pub(crate) fn new(rate_hz: f64) -> Self {
-        let length = rate_hz.round() as usize;
-        let taper = (0..length).map(|index| 0.5 - 0.5 * (TAU * index as f64 / length as f64).cos()).collect();
-        Self { fft: RealFft::new(length), taper }
-    }
-
-    /// The window lasts one second, so each bin is one hertz.
-    pub(crate) fn measure(&mut self, second: &CleanSecond<'_>, raw: RawCondition) -> Condition {
-        let tapered = second.samples.iter().zip(&self.taper);
-        let bins = self
-            .fft
-            .transform(tapered.map(|(value, weight)| if value.is_nan() { 0.0 } else { value * weight }));
-        let sum = |band: Range<usize>| {
-            bins.iter().take(band.end).skip(band.start).map(|bin| bin.norm_sqr()).sum::<f64>()
-        };
-        let total = sum(0..bins.len()).max(f64::MIN_POSITIVE);
-        let share = |band: Range<usize>| (sum(band) / total) as f32;
-        let density = |band: Range<usize>| share(band.clone()) / band.len().max(1) as f32;
-        let in_hz = |band: Range<f64>| {
-            (band.start * bins.len() as f64) as usize..(band.end * bins.len() as f64) as usize
-        };
-        let standing_out = |hz: usize| {
-            let line = hz - HUM_REACH_HZ..hz + HUM_REACH_HZ + 1;
-            let flanks =
-                density(line.start - line.len()..line.start) + density(line.end..line.end + line.len());
-            share(line.clone()) - line.len() as f32 * flanks / 2.0
-        };
-        Condition {
+impl Condition {
+    pub(crate) fn of(second: &CleanSecond<'_>, raw: RawCondition, spectrum: Outline) -> Self {
+        Self {
             raw,
-            power: stats::mean_square(second.samples).unwrap_or(0.0) as f32,
-            hum_power: second.hum_power as f32,
-            heart_power: second.heart_power as f32,
-            hum_left_share: second.mains.map_or(0.0, |mains| standing_out(mains.hz() as usize)),
-            sway_share: share(SWAY_HZ),
-            low_share: share(0..LOW_HZ.end),
-            low_density: density(LOW_HZ),
-            muscle_density: density(MUSCLE_HZ),
-            upper_density: density(in_hz(UPPER_BAND)),
-            top_density: density(in_hz(TOP_BAND)),
+            power: stats::mean_square(second.samples).unwrap_or(0.0),
+            hum_power: second.hum_power,
+            heart_power: second.heart_power,
+            spectrum,
         }
     }
+
+    fn density_near_the_top(&self, band: Range<f64>) -> f64 {
+        let highest_hz = self.spectrum.highest_hz();
+        self.spectrum.density(band.start * highest_hz..=band.end * highest_hz)
+    }
+
+    /// A slow muscle is densest in the lower part of its band, and a fast one in the upper.
+    fn muscle_density(&self) -> f64 {
+        self.spectrum.density(MUSCLE_HZ).max(self.spectrum.density(*MUSCLE_HZ.end()..=HIGHEST_MUSCLE_HZ))
+    }
+
+    /// How much denser the spectrum is in the muscle's band than above it. White noise gives 1.
+    pub(super) fn colour(&self) -> f64 {
+        self.muscle_density() / self.density_near_the_top(UPPER_BAND)
+    }
+
+    /// How much denser it is below the muscle's band than in it.
+    pub(super) fn tilt(&self) -> f64 {
+        self.spectrum.density(LOW_HZ) / self.muscle_density()
+    }
+
+    /// A muscle's density about halves from the upper band to the top one, and white noise's does not
+    /// fall. So this share of the power looks like white noise. Chance can make it negative.
+    pub(super) fn white_share(&self) -> f64 {
+        let density = 2.0 * self.density_near_the_top(TOP_BAND) - self.density_near_the_top(UPPER_BAND);
+        density * self.spectrum.bins_in_use as f64
+    }
+}
+
+pub(super) fn median<'a>(
+    seconds: impl IntoIterator<Item = &'a Condition>,
+    value: impl Fn(&Condition) -> f64,
+) -> f64 {
+    stats::median(seconds.into_iter().map(value)).unwrap_or(0.0)
+}
+
+pub(crate) fn has_the_colour_of_muscle<'a>(seconds: impl IntoIterator<Item = &'a Condition>) -> bool {
+    median(seconds, Condition::colour) > LEAST_COLOUR_IF_MUSCLE
 }
 
 #[cfg(test)]
@@ -183,8 +184,10 @@ mod tests {
             RawCondition::of(&raw).fault()
         };
         assert_eq!(fault(|_, value| value), None);
-        assert_eq!(fault(|i, value| if i < 20 { f64::NAN } else { value }), None);
-        assert_eq!(fault(|i, value| if i < 60 { f64::NAN } else { value }), Some(SetAside::Gap));
+        assert_eq!(fault(|i, value| if i < 200 { f64::NAN } else { value }), None);
+        assert_eq!(fault(|i, value| if i < 300 { f64::NAN } else { value }), Some(SetAside::Gap));
+        assert_eq!(fault(|i, value| if i % 10 == 0 { f64::NAN } else { value }), None, "each is bridged");
+        assert_eq!(fault(|i, value| if i % 40 < 5 { f64::NAN } else { value }), Some(SetAside::Gap));
         assert_eq!(fault(|_, _| 3.0), Some(SetAside::Flat));
         assert_eq!(fault(|_, value| value.clamp(-1.0, 1.0)), Some(SetAside::Clipped));
         assert_eq!(fault(|_, value| (value / 2.0).round().clamp(-1.0, 1.0)), None, "a coarse ADC at rest");

@@ -55,6 +55,19 @@ pub enum Fault {
     /// The noise floor was high against the muscle.
     #[strum(to_string = "noisy")]
     Noise,
+    /// The EMG was sampled too slowly to have a spectrum.
+    #[serde(rename = "slow_rate")]
+    #[strum(to_string = "sampled too slowly")]
+    SlowRate,
+    /// Each value was written several times, as when a logger runs faster than its sensor.
+    #[strum(to_string = "repeated values")]
+    Repeated,
+    /// Zeros were written between the dynamometer's readings.
+    #[strum(to_string = "zeros between readings")]
+    Zeros,
+    /// The dynamometer's readings were smoothed before they were sent, which slows their rise.
+    #[strum(to_string = "smoothed readings")]
+    Smoothed,
 }
 
 impl Fault {
@@ -75,12 +88,16 @@ impl Fault {
             Self::Clipped => "Check the reference electrode, then lower the gain.",
             Self::Flat => "Check that the lead is clipped on and the amplifier is powered.",
             Self::Noise => "Clean the skin, and put new electrodes on the belly of the muscle.",
+            Self::SlowRate => "Sample the EMG at 1000 Hz or more.",
+            Self::Repeated => "Make the sensor take a new sample for every row, at 1000 Hz or more.",
+            Self::Zeros => "Make the board send a reading only when it has a new one.",
+            Self::Smoothed => "For rate of force, switch off the averaging in the board's program.",
         }
     }
 
     pub(crate) fn correction(self) -> &'static str {
         match self {
-            Self::Mains | Self::Heartbeat | Self::Spike => "removed",
+            Self::Mains | Self::Heartbeat | Self::Spike | Self::Zeros => "removed",
             Self::Offset | Self::Inverted => "corrected",
             _ => "left out",
         }
@@ -203,6 +220,7 @@ impl Group<'_> {
         };
         let consequence = match effect {
             Effect::Corrected => format!("{}; the figures stand", fault.correction()),
+            Effect::Caution if *fault == Fault::Smoothed => "so its rate of force reads too low".into(),
             Effect::Caution => "so read its figures with care".into(),
             Effect::Withheld => "so its figures are withheld".into(),
         };

@@ -1,18 +1,18 @@
 //! Turns a force trace into a curve that can be trusted, or says why it cannot be.
 //!
-//! In order: spikes, then zero and sign, then response, stuck readings, size and gaps.
+//! In order: zeros between readings and spikes, then zero and sign, then response, stuck readings, size and gaps.
 
 use std::ops::Range;
 
 use super::spikes::{self, runs};
 use super::zero::{Basis, Readings};
-use super::{Effect, Fault, Finding, rests, stuck};
+use super::{Effect, Fault, Finding, rests, stuck, zeros};
 use crate::analysis::Zero;
-use crate::analysis::brief::Brief;
+use crate::analysis::brief::{Brief, Intent};
 use crate::analysis::force::{ForceCurve, ForceTrace};
 use crate::analysis::grasp::MOST_PLAUSIBLE_N;
 use crate::analysis::hold::LONGEST_GAP_S;
-use crate::signal::{ChannelInfo, Unit, stats};
+use crate::signal::{ChannelInfo, ForceUnit, Unit, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
 const LEAST_EFFORT_IN_NOISE: f64 = 12.0;
@@ -42,14 +42,39 @@ impl CheckedForce {
         self.findings.iter().find(|finding| finding.effect == Effect::Withheld).map(|finding| finding.fault)
     }
 
+    /// The cell died at this time, so no figure of the effort can be given.
+    pub(crate) fn withhold_from(&mut self, at_s: f64, info: &ChannelInfo) {
+        let end_s = self.curve.values.len() as f64 / self.curve.rate_hz;
+        let finding = Finding::new(info, Fault::Dead, Effect::Withheld, at_s..end_s);
+        self.findings = vec![finding.with_detail(format!("from {at_s:.1} s, while the muscle worked on"))];
+    }
+
     /// Whether it shows no effort at all.
     pub(crate) fn is_idle(&self) -> bool {
-        self.curve.least_effort.is_infinite() && self.withheld_for() == Some(Fault::Dead)
+        self.curve.least_effort.is_infinite()
+            && matches!(self.withheld_for(), Some(Fault::Dead | Fault::Offset))
     }
 
     /// Whether it still shows when each effort began and ended.
     pub(crate) fn times_the_efforts(&self) -> bool {
-        !matches!(self.withheld_for(), Some(Fault::Dead | Fault::Gap))
+        !matches!(self.withheld_for(), Some(Fault::Dead | Fault::Gap | Fault::Offset))
+    }
+}
+
+/// A trace's readings without those that were never measured.
+pub(crate) struct Cleaned {
+    pub values: Vec<f64>,
+    had_zeros: bool,
+    spikes: Vec<Range<usize>>,
+}
+
+impl Cleaned {
+    pub(crate) fn of(trace: &ForceTrace) -> Self {
+        let without_zeros = zeros::removed(trace);
+        let had_zeros = without_zeros.is_some();
+        let mut values = without_zeros.unwrap_or_else(|| trace.values.clone());
+        let spikes = spikes::remove(&mut values, trace.rate_hz);
+        Self { values, had_zeros, spikes }
     }
 }
 
@@ -69,8 +94,10 @@ pub(crate) fn examine(
     };
     let mut findings = Vec::new();
 
-    let mut values = trace.values.clone();
-    let spikes = spikes::remove(&mut values, rate_hz);
+    let Cleaned { mut values, had_zeros, spikes } = Cleaned::of(trace);
+    if had_zeros {
+        findings.push(finding(Fault::Zeros, Effect::Corrected, whole.clone()));
+    }
     if let Some(points) = spanning(&spikes) {
         findings.push(finding(Fault::Spike, Effect::Corrected, points).with_detail(spikes.len().to_string()));
     }
@@ -99,6 +126,17 @@ pub(crate) fn examine(
         let findings = vec![finding(fault, Effect::Withheld, whole)];
         return CheckedForce { curve, findings, zero_shift: 0.0 };
     }
+    // Such readings may be a resting hand on any offset, and no share of them means anything.
+    if trace.unit != Unit::Newton
+        && basis == Basis::Sensor
+        && !brief.is_guided()
+        && brief.intent == Intent::Unknown
+    {
+        curve.least_effort = f64::INFINITY;
+        let detail = "it is not calibrated, and shows no rest beside an effort".into();
+        let findings = vec![finding(Fault::Offset, Effect::Withheld, whole).with_detail(detail)];
+        return CheckedForce { curve, findings, zero_shift: 0.0 };
+    }
     if zero.inverted && !is_a_turn {
         findings.push(finding(Fault::Inverted, Effect::Corrected, whole.clone()));
     }
@@ -109,10 +147,10 @@ pub(crate) fn examine(
     };
     let zero_shift = rests::zero_shift(&curve, brief, peak, known_zero.map(|level| zero.force(level)));
     if zero_shift != 0.0 {
-        let detail = format!("it moved by {:.0} {}", zero_shift.abs(), trace.unit);
+        let detail = format!("it moved by {}", ForceUnit::N.show(zero_shift.abs(), trace.unit));
         findings.push(finding(Fault::Offset, Effect::Caution, whole.clone()).with_detail(detail));
     } else if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
-        let detail = format!("by {:.0} {}", error.abs(), trace.unit);
+        let detail = format!("by {}", ForceUnit::N.show(error.abs(), trace.unit));
         findings.push(finding(Fault::Offset, effect, whole.clone()).with_detail(detail));
     }
 
@@ -172,7 +210,7 @@ fn wrong_zero(
         Basis::Lower => Some((Effect::Corrected, shift)),
         Basis::Higher => Some((Effect::Caution, shift)),
         Basis::SensorInDoubt(level) => Some((Effect::Caution, level)),
-        // Counts have no zero of their own.
+        // An uncalibrated cell has no zero of its own.
         Basis::Rest
             if unit == Unit::Newton && zero.level.abs() > LEAST_EFFORT_N.max(NOTABLE_OFFSET * peak) =>
         {

@@ -1,8 +1,8 @@
-//! Recognises EMG that the sensor has already rectified or smoothed, and which has no true spectrum.
+//! Recognises EMG that has no true spectrum: rectified or smoothed by the sensor, or sampled too slowly.
 
 use std::ops::Range;
 
-use super::condition::median;
+use super::condition::{LEAST_TILT_IF_NO_MUSCLE, median};
 use super::{Condition, Fault, has_the_colour_of_muscle};
 use crate::analysis::{EmgTrack, SetAside};
 use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
@@ -21,29 +21,31 @@ const LEAST_REACH_SDS_IF_RECTIFIED: f64 = 2.5;
 /// Raw EMG keeps most of its swing through the high-pass filter.
 const MOST_PASSED_IF_ENVELOPE: f64 = 0.55;
 
-/// Under 20 Hz an envelope is at least this much denser than in the muscle's band.
-const LEAST_TILT_IF_ENVELOPE: f64 = 4.0;
-
 pub(super) fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside)> {
-    let envelope = Some((Fault::Envelope, SetAside::Envelope));
-    if track.rate_hz < LEAST_SPECTRAL_RATE_HZ {
-        return envelope;
+    match by_its_shape(track, info) {
+        None if track.rate_hz < LEAST_SPECTRAL_RATE_HZ => Some((Fault::SlowRate, SetAside::Withheld)),
+        found => found,
     }
+}
+
+fn by_its_shape(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside)> {
     let deviations = || track.conditions.iter().map(|second| f64::from(second.raw.deviation));
     let strong = stats::quantile(deviations(), 0.9).filter(|&strong| strong > 0.0)?;
-    let (lively, quiet): (Vec<Condition>, Vec<Condition>) = track
+    let (lively, quiet): (Vec<&Condition>, Vec<&Condition>) = track
         .conditions
         .iter()
         .filter(|second| second.raw.missing_share < 0.5)
         .partition(|second| f64::from(second.raw.deviation) > LIVELY * strong);
-    let to_standard_unit = info.standard_unit().1 as f32;
-    let of_raw = |second: &Condition, power: f32| power.sqrt() / (second.raw.deviation * to_standard_unit);
-    let passed =
-        median(&lively, |second| of_raw(second, second.power + second.hum_power + second.heart_power));
+    let when_lively = |value: &dyn Fn(&Condition) -> f64| median(lively.iter().copied(), value);
+    let passed = when_lively(&|second| {
+        let power = second.power + second.hum_power + second.heart_power;
+        power.sqrt() / (f64::from(second.raw.deviation) * info.standard_unit().1)
+    });
+    // A signal too slow for a spectrum cannot clear itself by one.
     let is_tilted =
-        median(&lively, |second| second.low_density / second.muscle_density) > LEAST_TILT_IF_ENVELOPE;
+        track.rate_hz < LEAST_SPECTRAL_RATE_HZ || when_lively(&Condition::tilt) > LEAST_TILT_IF_NO_MUSCLE;
     // In a brief trial the liveliest seconds are the rise and the release, so compare by level too.
-    let mut by_level = track.conditions.clone();
+    let mut by_level: Vec<&Condition> = track.conditions.iter().collect();
     by_level.sort_by(|a, b| a.raw.mean.total_cmp(&b.raw.mean));
     let quarter = by_level.len() / 4;
     let follows_activity = rises_with_its_swing(&quiet, &lively)
@@ -52,16 +54,16 @@ pub(super) fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> O
     // A few large jolts are slow too.
     let is_always_smoothed = is_smoothed && lively.len() > quiet.len();
     if (is_tilted && (follows_activity || is_always_smoothed))
-        || (follows_activity && is_smoothed && !has_the_colour_of_muscle(&lively))
+        || (follows_activity && is_smoothed && !has_the_colour_of_muscle(lively.iter().copied()))
     {
-        return envelope;
+        return Some((Fault::Envelope, SetAside::Envelope));
     }
     // Hum and heartbeats are lopsided too, so the shape counts only where they are not most of the signal.
     let is_mostly_muscle =
-        median(&lively, |second| second.power / (second.hum_power + second.heart_power)) > 1.0;
-    let is_one_sided = median(&lively, |second| second.raw.thin_tail) < MOST_THIN_TAIL_IF_RECTIFIED
-        && THICK_TAIL_IF_RECTIFIED.contains(&median(&lively, |second| second.raw.thick_tail))
-        && median(&lively, |second| second.raw.reach_sds) > LEAST_REACH_SDS_IF_RECTIFIED;
+        when_lively(&|second| second.power / (second.hum_power + second.heart_power)) > 1.0;
+    let is_one_sided = when_lively(&|second| second.raw.thin_tail.into()) < MOST_THIN_TAIL_IF_RECTIFIED
+        && THICK_TAIL_IF_RECTIFIED.contains(&when_lively(&|second| second.raw.thick_tail.into()))
+        && when_lively(&|second| second.raw.reach_sds.into()) > LEAST_REACH_SDS_IF_RECTIFIED;
     // A coarse ADC at rest flickers to one side of a level.
     let is_resolved = info.unit != Unit::Counts || strong > 2.0;
     if is_one_sided && is_mostly_muscle && is_resolved {
@@ -72,8 +74,10 @@ pub(super) fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> O
 }
 
 /// An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
-fn rises_with_its_swing(resting: &[Condition], active: &[Condition]) -> bool {
-    let rise = median(active, |second| second.raw.mean) - median(resting, |second| second.raw.mean);
-    let swing = median(active, |second| second.raw.deviation);
-    !resting.is_empty() && rise > 1.5 * swing && swing > 2.0 * median(resting, |second| second.raw.deviation)
+fn rises_with_its_swing(resting: &[&Condition], active: &[&Condition]) -> bool {
+    let level = |seconds: &[&Condition]| median(seconds.iter().copied(), |second| second.raw.mean.into());
+    let swing =
+        |seconds: &[&Condition]| median(seconds.iter().copied(), |second| second.raw.deviation.into());
+    let rise = level(active) - level(resting);
+    !resting.is_empty() && rise > 1.5 * swing(active) && swing(active) > 2.0 * swing(resting)
 }

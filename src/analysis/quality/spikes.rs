@@ -32,7 +32,7 @@ pub(super) fn noise(values: &[f64]) -> f64 {
 }
 
 /// Replaces each spike by a line between its neighbours. Returns where they were.
-pub(crate) fn remove(values: &mut [f64], rate_hz: f64) -> Vec<Range<usize>> {
+pub(super) fn remove(values: &mut [f64], rate_hz: f64) -> Vec<Range<usize>> {
     let reach = ((REACH_S * rate_hz).round() as usize).max(1);
     if values.len() <= 4 * reach {
         return Vec::new();
@@ -179,7 +179,7 @@ pub(super) fn runs(length: usize, test: impl Fn(usize) -> bool) -> Vec<Range<usi
     runs
 }
 
-fn bridge(values: &mut [f64], spike: &Range<usize>) {
+pub(super) fn bridge(values: &mut [f64], spike: &Range<usize>) {
     let present = |index: usize| values.get(index).copied().filter(|value| !value.is_nan());
     let before = spike.start.checked_sub(1).and_then(present);
     let after = present(spike.end);

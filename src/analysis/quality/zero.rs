@@ -95,7 +95,7 @@ impl Readings<'_> {
             // A calibrated reading that only falls towards zero is a hand being taken off.
             None => {
                 before - low > (2.0 * (high - before)).max(self.least_effort)
-                    && (self.unit == Unit::Counts || low < -self.least_effort || comes_back)
+                    && (self.unit != Unit::Newton || low < -self.least_effort || comes_back)
             }
         };
         // A hand can only add force, so the lighter of two readings is the truer zero.
@@ -128,7 +128,7 @@ impl Readings<'_> {
         let (rest, lightest, heaviest) =
             if inverted { (at_top, -high, -low) } else { (at_bottom, low, high) };
         let is_believable = |rest: &Rest| {
-            self.unit == Unit::Counts || rest.recurs || rest.level < HIGHEST_LONE_REST * heaviest
+            self.unit != Unit::Newton || rest.recurs || rest.level < HIGHEST_LONE_REST * heaviest
         };
         let (level, basis) = match rest {
             Some(rest) if is_believable(&rest) => (rest.level, Basis::Rest),

@@ -1,5 +1,6 @@
 //! A board on a pseudo-terminal, so that demos and tests take the same path as real recordings.
 
+mod efforts;
 mod mishaps;
 mod parts;
 mod person;
@@ -8,6 +9,7 @@ mod replay;
 mod runner;
 mod signals;
 
+pub(crate) use efforts::{Efforts, RecordedEffort};
 pub(crate) use mishaps::Fault;
 pub(crate) use parts::{Firmware, Subject};
 pub(crate) use person::Person;

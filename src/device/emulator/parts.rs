@@ -2,6 +2,7 @@
 
 use super::Signals;
 use crate::device::Effort;
+use crate::signal::Hand;
 
 /// The board's side of a wire protocol.
 pub(crate) trait Firmware: Send {
@@ -28,4 +29,7 @@ pub(crate) trait Subject: Send {
     fn next_frame(&mut self, rate_hz: f64, effort: &Effort) -> Option<&[f64]>;
 
     fn follows_cues(&self) -> bool;
+
+    /// The cues that follow are for this hand.
+    fn use_hand(&mut self, _hand: Hand) {}
 }

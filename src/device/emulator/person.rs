@@ -1,5 +1,6 @@
 //! A simulated person who follows cues. Effort drains a reserve, which lowers force and compresses
-//! the EMG spectrum; rest refills it. It is a stage prop, not a physiological model.
+//! the EMG spectrum; rest refills it. An all-out effort also loses its edge within seconds, as real grips do.
+//! It is a stage prop, not a physiological model.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -10,7 +11,7 @@ use rand_distr::{Distribution, StandardNormal};
 use super::mishaps::{self, EmgSample, ForceSample};
 use super::{Fault, Signal, Signals, Subject};
 use crate::device::Effort;
-use crate::signal::{Biquad, ChannelInfo, ChannelKind, Unit};
+use crate::signal::{Biquad, ChannelInfo, ChannelKind, Hand, Unit};
 
 const RATE_HZ: f64 = 1000.0;
 const MUSCLES: [&str; 3] = ["ed", "ecu", "ecrb"];
@@ -22,7 +23,18 @@ const REST_NOISE_MV: f64 = 0.005;
 const REACTION_S: f64 = 0.2;
 const RISE_S: f64 = 0.12;
 const RECOVERY_S: f64 = 10.0;
-const LEAST_RESERVE: f64 = 0.3;
+const LEAST_RESERVE: f64 = 0.2;
+/// These put a maximal grip 10 % down after about 3 s.
+const LEAST_KEENNESS: f64 = 0.76;
+const KEENNESS_S: f64 = 5.0;
+/// As a share of force, and how soon it is forgotten.
+const TREMOR: f64 = 0.021;
+const TREMOR_S: f64 = 0.08;
+/// The faintest contraction's spectrum is this much slower than the strongest's.
+const SLOWER_WHEN_GENTLE: f64 = 0.15;
+/// An affected hand's strength and endurance, against the other's.
+const AFFECTED_STRENGTH: f64 = 0.65;
+const AFFECTED_ENDURANCE: f64 = 0.5;
 /// A maximal turn's EMG against a free one's, and its force on the lever against a grip's.
 const MAXIMAL_OVER_FREE: f64 = 2.5;
 const TURN_OVER_GRIP: f64 = 0.2;
@@ -36,12 +48,16 @@ pub(crate) struct Person {
     strength_n: f64,
     /// The time constant of a maximal hold's decay.
     endurance_s: f64,
+    affected: Option<Hand>,
+    hand: Option<Hand>,
     faults: Vec<Fault>,
     random: ChaCha8Rng,
     muscles: Vec<Muscle>,
     time_s: f64,
     retuned_at_s: f64,
     reserve: f64,
+    /// The share of the reserve that an all-out effort still calls on.
+    keenness: f64,
     force_share: f64,
     /// What the cell gets of the latest kind of effort, with its sign.
     leverage: f64,
@@ -58,7 +74,9 @@ impl Person {
     pub(crate) fn new(seed: u64) -> Self {
         Self {
             strength_n: 320.0,
-            endurance_s: 50.0,
+            endurance_s: 57.0,
+            affected: None,
+            hand: None,
             faults: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(seed),
             muscles: (0..3)
@@ -67,6 +85,7 @@ impl Person {
             time_s: 0.0,
             retuned_at_s: f64::NEG_INFINITY,
             reserve: 1.0,
+            keenness: 1.0,
             force_share: 0.0,
             leverage: 1.0,
             tremor: 0.0,
@@ -84,6 +103,35 @@ impl Person {
 
     pub(crate) fn with_faults(self, faults: &[Fault]) -> Self {
         Self { faults: faults.to_vec(), ..self }
+    }
+
+    pub(crate) fn with_affected(self, affected: Option<Hand>) -> Self {
+        Self { affected, ..self }
+    }
+
+    /// The strength and endurance of the hand in use.
+    fn fitness(&self) -> (f64, f64) {
+        if self.affected.is_some() && self.hand == self.affected {
+            (AFFECTED_STRENGTH * self.strength_n, AFFECTED_ENDURANCE * self.endurance_s)
+        } else {
+            (self.strength_n, self.endurance_s)
+        }
+    }
+
+    fn tire(&mut self, step_s: f64) {
+        let (_, endurance_s) = self.fitness();
+        let drive = (self.force_share / (self.reserve * self.keenness)).min(1.0);
+        self.reserve += if drive > 0.1 {
+            -drive * (self.reserve - LEAST_RESERVE) * step_s / endurance_s
+        } else {
+            (1.0 - self.reserve) * step_s / RECOVERY_S
+        };
+        let is_all_out = matches!(self.doing, Effort::Grip(1.0..) | Effort::Turn(_));
+        self.keenness += if is_all_out {
+            (LEAST_KEENNESS - self.keenness) * step_s / KEENNESS_S
+        } else {
+            (1.0 - self.keenness) * step_s / (KEENNESS_S / 2.0)
+        };
     }
 
     fn react(&mut self, effort: &Effort) {
@@ -156,26 +204,22 @@ impl Subject for Person {
         let step_s = 1.0 / rate_hz;
         self.time_s += step_s;
         self.react(effort);
+        let most = self.reserve * self.keenness;
         let (wanted_force, wanted_activation) = match &self.doing {
-            Effort::Grip(share) => (share.min(self.reserve), [(share / self.reserve).min(1.0); 3]),
+            Effort::Grip(share) => (share.min(most), [(share / self.reserve).min(self.keenness); 3]),
             Effort::Movement(name) => (0.0, pattern(name)),
-            Effort::Turn(name) => {
-                (self.reserve, pattern(name).map(|level| (MAXIMAL_OVER_FREE * level).min(1.0)))
-            }
+            Effort::Turn(name) => (most, pattern(name).map(|level| (MAXIMAL_OVER_FREE * level).min(1.0))),
             Effort::Rest | Effort::Unprompted | Effort::Hang(_) => (0.0, [0.0; 3]),
         };
         let approach = (step_s / RISE_S).min(1.0);
-        let drive = (self.force_share / self.reserve).min(1.0);
         self.force_share += (wanted_force - self.force_share) * approach;
-        self.reserve += if drive > 0.1 {
-            -drive * (self.reserve - LEAST_RESERVE) * step_s / self.endurance_s
-        } else {
-            (1.0 - self.reserve) * step_s / RECOVERY_S
-        };
+        self.tire(step_s);
         if self.time_s - self.retuned_at_s >= 0.1 {
             self.retuned_at_s = self.time_s;
             for (index, muscle) in self.muscles.iter_mut().enumerate() {
-                let tuned = passband(index, 1.0 - 0.8 * (1.0 - self.reserve), rate_hz);
+                let by_tiring = 1.0 - 0.7 * (1.0 - self.reserve);
+                let by_effort = 1.0 - SLOWER_WHEN_GENTLE * (1.0 - muscle.activation);
+                let tuned = passband(index, by_tiring * by_effort, rate_hz);
                 for (filter, tuned) in muscle.filters.iter_mut().zip(tuned) {
                     filter.retune(tuned);
                 }
@@ -188,7 +232,7 @@ impl Subject for Person {
             muscle.activation += (wanted - muscle.activation) * approach;
             let emg_mv = muscle.activation
                 * muscle.filters.iter_mut().fold(firing, |value, filter| filter.step(value));
-            let envelope_mv = muscle.activation * (1.0 + 10.0 * self.tremor);
+            let envelope_mv = muscle.activation * (1.0 + 4.0 * self.tremor);
             let mut value = emg_mv + noise_mv;
             if index + 1 == MUSCLES.len() {
                 let sample = EmgSample { muscle_mv: emg_mv, noise_mv, envelope_mv, hiss: self.gaussian() };
@@ -196,11 +240,12 @@ impl Subject for Person {
             }
             self.frame[index] = value.clamp(-EMG_RAIL_MV, EMG_RAIL_MV);
         }
-        self.tremor +=
-            (0.008 * (2.0 * step_s / 0.3).sqrt()) * self.gaussian() - self.tremor * (step_s / 0.3).min(1.0);
+        self.tremor += TREMOR * (2.0 * step_s / TREMOR_S).sqrt() * self.gaussian()
+            - self.tremor * (step_s / TREMOR_S).min(1.0);
+        let (strength_n, _) = self.fitness();
         let hanging_n = if let Effort::Hang(weight_n) = effort { *weight_n } else { 0.0 };
         let sample = ForceSample {
-            load_n: hanging_n + self.leverage * self.strength_n * self.force_share * (1.0 + self.tremor),
+            load_n: hanging_n + self.leverage * strength_n * self.force_share * (1.0 + self.tremor),
             idle_n: FORCE_OFFSET_N + 0.15 * self.gaussian(),
             doing: &self.doing,
             doing_for_s: self.time_s - self.heard_at_s,
@@ -212,5 +257,9 @@ impl Subject for Person {
 
     fn follows_cues(&self) -> bool {
         true
+    }
+
+    fn use_hand(&mut self, hand: Hand) {
+        self.hand = Some(hand);
     }
 }

@@ -132,7 +132,10 @@ impl Emulator {
         }
         let Some(prompter) = &mut self.prompter else { return };
         while let Some(message) = prompter.receive() {
-            if let Message::Cue { effort, seen_s } = message {
+            if let Message::Cue { effort, hand, seen_s } = message {
+                if let Some(hand) = hand {
+                    self.subject.use_hand(hand);
+                }
                 self.uncounted_s = self.uncounted_s.min(self.sent_s - seen_s);
                 self.effort = effort;
                 self.last_cue = Some((Instant::now(), seen_s));

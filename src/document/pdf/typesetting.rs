@@ -117,7 +117,7 @@ pub(super) fn wrap(text: &str, style: Style, line_width: f64, fonts: &Fonts) -> 
 
 fn is_a_unit(word: &str) -> bool {
     let bare = word.trim_end_matches(|c: char| c.is_whitespace() || ".,;:)".contains(c));
-    ["%", "s", "ms", "N", "kgf", "lbf", "Hz", "cm"].contains(&bare)
+    ["%", "s", "ms", "N", "kgf", "lbf", "g", "V", "Hz", "cm"].contains(&bare)
 }
 
 /// Each with the space after it.

@@ -79,11 +79,18 @@ impl Heading {
     pub(crate) fn kind(&self) -> ChannelKind {
         let mentions = |test: &dyn Fn(&str) -> bool| self.words.iter().any(|word| test(word));
         let fits = |kind| self.unit.is_empty() || self.signal_unit().is_some_and(|unit| unit.suits(kind));
+        // `g` is also the unit of an accelerometer, so it needs a name that says force, and not g-force.
+        let is_in_g = self.signal_unit() == Some(Unit::Gram);
+        if is_in_g && mentions(&|word| word == "g" || word.starts_with("acc")) {
+            return ChannelKind::Other;
+        }
+        let is_in_a_unit_of_force =
+            !is_in_g && self.signal_unit().is_some_and(|unit| unit.newtons().is_some());
         if mentions(&|word| word.starts_with("emg") || word.ends_with("emg") || word.starts_with("semg"))
             && fits(ChannelKind::Emg)
         {
             ChannelKind::Emg
-        } else if self.signal_unit().is_some_and(|unit| unit.newtons().is_some())
+        } else if is_in_a_unit_of_force
             || (mentions(&|word| FORCE_WORDS.contains(&word)) && fits(ChannelKind::Force))
         {
             ChannelKind::Force

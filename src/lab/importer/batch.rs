@@ -20,6 +20,7 @@ pub(crate) struct Batch {
     pub hand: Option<Hand>,
     pub notch: Option<Mains>,
     pub method: Option<Method>,
+    pub intent: crate::analysis::Intent,
     pub options: ReadOptions,
     /// For files that state no date of their own.
     pub date: Option<chrono::NaiveDate>,
@@ -182,7 +183,14 @@ impl Importer<'_> {
                 report.outcome = if is_new { Outcome::WouldImport } else { Outcome::Duplicate };
             }
             None => {
-                let id = self.store_recording(&file, batch.patient.id, batch.hand, &fingerprint, methods)?;
+                let id = self.store_recording(
+                    &file,
+                    batch.patient.id,
+                    batch.hand,
+                    &fingerprint,
+                    batch.intent,
+                    methods,
+                )?;
                 report.outcome = Outcome::Imported;
                 report.session = Some(self.store.session(id)?);
             }

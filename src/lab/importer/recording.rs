@@ -4,7 +4,7 @@ use chrono::Local;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::as_local;
-use crate::analysis::{Assessment, FileAssessor, Methods, Task};
+use crate::analysis::{Assessment, FileAssessor, Intent, Methods, Task};
 use crate::error::Result;
 use crate::formats::Opened;
 use crate::lab::Importer;
@@ -15,13 +15,13 @@ use crate::store::{
     IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status,
 };
 
-pub(crate) fn assess_file(file: &Opened, methods: &Methods) -> Result<(Task, Assessment)> {
+pub(crate) fn assess_file(file: &Opened, intent: Intent, methods: &Methods) -> Result<(Task, Assessment)> {
     let mut assessor = FileAssessor::new(&file.infos, &file.labels, methods);
     file.each_block(|block| -> Result<()> {
         assessor.push(block);
         Ok(())
     })?;
-    Ok(assessor.finish())
+    Ok(assessor.finish(intent))
 }
 
 /// Digests of the samples alone, channel after channel, so that a renamed or re-saved file is recognised too.
@@ -58,10 +58,11 @@ impl Importer<'_> {
         patient: PatientId,
         hand: Option<Hand>,
         fingerprint: &str,
+        intent: Intent,
         methods: &Methods,
     ) -> Result<SessionId> {
         // This comes before the transaction, which keeps a live session from storing.
-        let (task, assessment) = assess_file(file, methods)?;
+        let (task, assessment) = assess_file(file, intent, methods)?;
         let session = NewSession {
             uuid: &uuid::Uuid::new_v4().to_string(),
             patient,
@@ -75,6 +76,7 @@ impl Importer<'_> {
             setup: &Setup {
                 notch: methods.notch,
                 method: Some(methods.method),
+                intent,
                 import_warnings: file.warnings.clone(),
                 ..Setup::default()
             },

@@ -57,6 +57,7 @@ impl Recorder<'_> {
         for step in &mut steps {
             step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
         }
+        let misnamed = request.misnamed_channels(&source);
         let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none())
             .followed_by(request.sequel());
         let mut conductor =
@@ -65,7 +66,7 @@ impl Recorder<'_> {
         if request.headless_patience.is_none() {
             conductor.heed_pain(position.pain.or(request.earlier_pain));
         }
-        conductor.notices.splice(..0, source.notes.into_iter().map(Notice::Warning));
+        conductor.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
         let writer = Writer::start(store, position.id, uuid, shutdown.clone());
         Ok(LiveSession::spawn(
             Parts { conductor, link, writer, shutdown, patience: request.headless_patience },

@@ -146,6 +146,6 @@ fn add_details(lab: &Lab, visit: &Visit<'_>, report: &mut Document) -> Result<()
         distinct(visit.sessions.iter().flat_map(|summarised| session::method(summarised.record)));
     method.push(session::threshold_note(settings));
     report.section("Method", [Block::Points(method)]);
-    session::add_glossary(visit.sessions.iter().flat_map(|summarised| &summarised.summary.figures), report);
+    session::add_glossary(visit.sessions.iter().flat_map(|summarised| summarised.summary.shown()), report);
     Ok(())
 }

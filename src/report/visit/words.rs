@@ -6,8 +6,8 @@ use crate::analysis::Verdict;
 use crate::config::Settings;
 use crate::plain_text::distinct;
 use crate::protocol::Hand;
-use crate::report::findings;
 use crate::report::trends::hand_name;
+use crate::report::{findings, loss};
 use crate::signal::ForceUnit;
 use crate::summary::track::{Change, Entry, Instrument, Track};
 use crate::summary::visit::Visit;
@@ -76,9 +76,13 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     if let Some(pain) = visit.highest_pain().filter(|&pain| pain >= settings.pause_at_pain) {
         sentences.push(format!("Pain reached {pain}/10, which may have held the efforts back."));
     }
+    let first_test = fatigue(visit, settings.force_unit).into_iter().next();
+    // A test of fatigue is told for each hand or not at all, so its sentences take one place together.
+    let most_sentences =
+        MOST_LEAD_SENTENCES + first_test.as_ref().map_or(0, |sentences| sentences.len().saturating_sub(1));
+    sentences.extend(first_test.into_iter().flatten());
     let standings = visit.standings();
     sentences.extend(findings::against_the_norm(&standings));
-    sentences.extend(fatigue(visit, settings.force_unit).into_iter().take(1));
     let others = tracks.filter(|track| track.test.is_none() || track.measure == Measure::OnsetDelay);
     sentences.extend(others.map(|track| both_hands(visit, track, settings.force_unit)));
     sentences.extend(movements(visit));
@@ -88,7 +92,7 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     if sentences.is_empty() {
         sentences.push("No test of this visit gave a result.".into());
     }
-    sentences.truncate(MOST_LEAD_SENTENCES);
+    sentences.truncate(most_sentences);
     sentences
 }
 
@@ -166,21 +170,32 @@ fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> Str
     format!("{subject} is {direction} {size} {}, {meaning}{cautions}", change.now.unit.label(unit))
 }
 
-/// One sentence for each test of fatigue.
-fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<String> {
+/// For each test of fatigue: a sentence on what each hand lost, or else one with the verdicts.
+fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
     let tested: Vec<&Summarised<'_>> = visit
         .counted()
         .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_done_again(summarised))
         .collect();
     let sentence = |title: &String| {
+        let mut sentences = Vec::new();
         let mut outcomes = Vec::new();
         for hand in visit.sides.in_order() {
             let of_the_hand = tested.iter().filter(|summarised| {
                 summarised.record.session.title == *title && summarised.record.session.hand == hand
             });
-            outcomes.extend(of_the_hand.filter_map(|summarised| fatigue_of_a_hand(summarised, unit)));
+            for summarised in of_the_hand {
+                let losses = &summarised.summary.losses;
+                let subject = format!("{title}, {}", the_hand(hand, visit));
+                sentences.extend(losses.iter().map(|loss| loss::sentences(&subject, loss)));
+                if losses.is_empty() {
+                    outcomes.extend(fatigue_of_a_hand(summarised, unit));
+                }
+            }
         }
-        format!("{title}: {}.", outcomes.join("; "))
+        if !outcomes.is_empty() {
+            sentences.push(format!("{title}: {}.", outcomes.join("; ")));
+        }
+        sentences
     };
     distinct(tested.iter().map(|summarised| &summarised.record.session.title))
         .into_iter()
@@ -207,7 +222,9 @@ fn fatigue_of_a_hand(summarised: &Summarised<'_>, unit: ForceUnit) -> Option<Str
     } else {
         String::new()
     };
-    Some(format!("{outcome}{others}{}", caution_text(&distinct(cautions))))
+    let typical =
+        fatigue.typical_s.map_or(String::new(), |typical_s| format!(" (about {typical_s:.0} s is typical)"));
+    Some(format!("{outcome}{typical}{others}{}", caution_text(&distinct(cautions))))
 }
 
 /// For cued movements other than turns, which have figures of their own.
@@ -233,7 +250,7 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     let mut lines: Vec<String> =
         visit.headline_tracks().map(|track| result(visit, track, settings)).collect();
     lines.extend(findings::against_the_norm(&visit.standings()));
-    lines.extend(fatigue(visit, settings.force_unit));
+    lines.extend(fatigue(visit, settings.force_unit).concat());
     lines.extend(movements(visit));
     let lead = lead(visit, settings);
     lines.retain(|line| !lead.contains(line));

@@ -3,7 +3,7 @@
 use crate::analysis::Task;
 use crate::analysis::quality::Fault;
 use crate::device::Effort;
-use crate::protocol::Action;
+use crate::protocol::{Action, Hand};
 use crate::session::lookout::SignalState;
 use crate::session::snapshot::Snapshot;
 use crate::session::trial::RunningTrial;
@@ -24,6 +24,10 @@ impl Conductor {
             Action::Move(label) => Effort::Movement(label),
             Action::Anything => Effort::Unprompted,
         }
+    }
+
+    pub(crate) fn hand(&self) -> Option<Hand> {
+        self.runner.current_step().map(|step| step.hand)
     }
 
     /// Brings the parts of a snapshot that follow the samples up to date.
@@ -48,6 +52,11 @@ impl Conductor {
             trace.state = self.standing_fault(&trace.name).unwrap_or(trace.state);
         }
         if let Some(gauge) = &mut snapshot.force {
+            // A cell on a lever is pushed by one turn and pulled by the other.
+            let is_on_a_lever = self.runner.steps().iter().any(|step| step.task.turn().is_some());
+            if is_on_a_lever && gauge.state.fault() == Some(Fault::Inverted) {
+                gauge.state = SignalState::Good;
+            }
             gauge.state = self.standing_fault(&gauge.name).unwrap_or(gauge.state);
         }
     }

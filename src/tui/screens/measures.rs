@@ -35,7 +35,7 @@ impl Measures {
         let settings = &env.lab.config.settings;
         let mut table = change::key_figures(summarised, earlier, settings);
         let mut rows = Vec::new();
-        for figure in &summarised.summary.figures {
+        for figure in summarised.summary.shown() {
             let then = earlier.and_then(|earlier| earlier.summary.like(figure));
             let cautioned =
                 [Some(figure), then].into_iter().flatten().filter(|figure| !figure.cautions.is_empty());

@@ -19,6 +19,7 @@ mod ratings;
 pub(super) mod removal;
 pub(super) mod report_view;
 pub(super) mod review;
+mod review_movements;
 mod review_panels;
 pub(super) mod safety;
 pub(super) mod save;

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::lab::last_fitting;
 use crate::plain_text::distinct;
 use crate::session::{Fitting, Leg, Preview, Request};
-use crate::tui::look::STRONG;
+use crate::tui::look::{BAD, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, Scroll, bullets, inset, wrapped};
@@ -82,6 +82,10 @@ impl Placement {
         if !self.needs_electrodes() {
             text.extend(wrapped("Only force is measured, so no electrodes are needed.", width));
             return text;
+        }
+        let source = self.preview.link().map(Link::source);
+        if let Some(warning) = source.and_then(|source| self.request.misnamed_channels(source)) {
+            text.extend(wrapped(&warning, width).into_iter().map(|line| line.style(BAD)));
         }
         text.extend(wrapped(SITES_NOTE, width));
         let sites = distinct(self.legs_of_this_arm().into_iter().flat_map(|leg| leg.protocol.electrodes));

@@ -6,11 +6,12 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
+use super::review_movements;
 use super::review_panels::{
     Lane, {self as panels},
 };
 use crate::TrialResult;
-use crate::analysis::{BASELINE, FATIGUED, FRESH, REST, UNUSABLE, WindowRecord, is_movement};
+use crate::analysis::{BASELINE, FATIGUED, FRESH, MovementResult, REST, UNUSABLE, WindowRecord, is_movement};
 use crate::error::{Error, Result};
 use crate::report::{bands, charts};
 use crate::session::TrialRecord;
@@ -23,6 +24,8 @@ use crate::tui::widgets::{Field, Form, inset, wrapped};
 
 /// The closest zoom.
 const NARROWEST_S: f64 = 0.25;
+/// A title, and two rows of trace.
+const LEAST_LANE_ROWS: u16 = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Correction {
@@ -39,7 +42,7 @@ pub(crate) struct Review {
     duration_s: f64,
     view: Range<f64>,
     cursor_s: f64,
-    /// Which EMG channel is shown.
+    /// Which EMG channel is shown, or shown first.
     muscle: usize,
     /// The picture of band by time takes the traces' place.
     shows_bands: bool,
@@ -53,7 +56,11 @@ impl Review {
         let duration_s = channels.iter().map(StoredChannel::duration_s).fold(NARROWEST_S, f64::max);
         let kinds = channels.iter().map(|channel| channel.info().kind).collect();
         let onset_s = record.result.as_ref().and_then(|result| result.force.as_ref()?.drop_onset_s);
-        let cursor_s = (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s);
+        let movement = record.result.as_ref().and_then(|result| result.movement.as_ref());
+        let cursor_s = match movement.and_then(review_movements::first_to_look_at) {
+            Some(start_s) => (start_s + 0.5).min(duration_s),
+            None => (onset_s.unwrap_or(duration_s / 2.0).floor() + 0.5).min(duration_s),
+        };
         Ok(Self {
             session,
             record,
@@ -68,6 +75,10 @@ impl Review {
 
     fn channels_of(&self, kind: ChannelKind) -> Vec<usize> {
         (0..self.kinds.len()).filter(|&channel| self.kinds[channel] == kind).collect()
+    }
+
+    fn movement(&self) -> Option<&MovementResult> {
+        self.record.result.as_ref()?.movement.as_ref()
     }
 
     fn span_s(&self) -> f64 {
@@ -95,7 +106,10 @@ impl Review {
 
     fn label_form(&self) -> Form<Correction> {
         let current = label_at(&self.record.labels, self.cursor_s).map(|label| label.run.clone());
-        let mut names: Vec<&str> = vec![FRESH, FATIGUED, BASELINE, REST, UNUSABLE];
+        let mut names: Vec<&str> = match self.movement() {
+            Some(_) => vec![REST, UNUSABLE],
+            None => vec![FRESH, FATIGUED, BASELINE, REST, UNUSABLE],
+        };
         for label in
             self.record.labels.iter().map(|label| label.run.label.as_str()).filter(|label| is_movement(label))
         {
@@ -104,10 +118,15 @@ impl Review {
             }
         }
         let second = self.cursor_s.floor();
+        // A movement is judged as a whole, so that is what its label corrects.
+        let stretch = match review_movements::cue_at(&self.record.labels, self.cursor_s) {
+            Some(cue) if self.movement().is_some() => cue.span(),
+            _ => second..(second + 1.0).min(self.duration_s),
+        };
         let fields = vec![
             Field::choice(Correction::Label, "Label", names).preset(current.as_ref().map(|run| &run.label)),
-            Field::text(Correction::From, "From (s)", second),
-            Field::text(Correction::To, "To (s)", (second + 1.0).min(self.duration_s)),
+            Field::text(Correction::From, "From (s)", stretch.start),
+            Field::text(Correction::To, "To (s)", stretch.end),
         ];
         let session = self.session.id;
         let trial = self.record.trial.number;
@@ -148,9 +167,16 @@ impl Review {
         let pictured = if self.shows_bands { muscle.zip(self.record.result.as_ref()) } else { None };
         let cursor_second = self.cursor_s as u32;
         let window = self.windows(cursor_second..cursor_second + 1, 1, env)?.pop();
-        let words =
-            wrapped(&panels::reading(self.cursor_s, &self.record.labels, window.as_ref()), inset(area).width);
-        let band_rows = if muscle.is_some() && pictured.is_none() { (area.height / 4).max(6) } else { 0 };
+        let labels = &self.record.labels;
+        let mut reading = panels::reading(self.cursor_s, labels, window.as_ref());
+        if let Some(call) =
+            self.movement().and_then(|movement| review_movements::call_at(movement, labels, self.cursor_s))
+        {
+            reading += &format!(" · model: {}", call.outcome());
+        }
+        let words = wrapped(&reading, inset(area).width);
+        let shows_spectrum = muscle.is_some() && pictured.is_none() && self.movement().is_none();
+        let band_rows = if shows_spectrum { (area.height / 4).max(6) } else { 0 };
         let heights = [
             Constraint::Fill(1),
             Constraint::Length(4),
@@ -167,11 +193,21 @@ impl Review {
         let stride_s = (self.span_s() / columns as f64).max(1.0) as u32;
         let seconds = self.view.start as u32 / stride_s * stride_s..self.view.end.ceil() as u32;
         let windows = self.windows(seconds, stride_s, env)?;
-        panels::strips(frame, strips, &self.view, self.cursor_s, &self.record.labels, &windows, stride_s);
+        let window_at =
+            |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride_s * stride_s);
+        let model = |time_s: f64| match self.movement() {
+            Some(movement) => {
+                review_movements::call_at(movement, labels, time_s).map_or(' ', review_movements::letter)
+            }
+            None => panels::state_letter(window_at(time_s)),
+        };
+        let is_left_out =
+            |time_s: f64| window_at(time_s).is_some_and(|window| window.window.set_aside.is_some());
+        panels::strips(frame, strips, &self.view, self.cursor_s, labels, &model, &is_left_out);
         frame.render_widget(words.style(STRONG), inset(reading));
         let band_width_hz =
             muscle.and_then(|channel| self.record.result.as_ref()?.channels.get(channel)?.band_width_hz);
-        if pictured.is_none()
+        if shows_spectrum
             && let Some(record) = window
             && let Some(band_width_hz) = band_width_hz
         {
@@ -180,11 +216,25 @@ impl Review {
         Ok(())
     }
 
-    /// Force, and the muscle that is shown.
+    /// For movements, as many muscles as have room. Otherwise one, under the force if the trial uses it.
+    fn shown_channels(&self, height: u16) -> Vec<usize> {
+        if self.movement().is_some() {
+            let mut muscles = self.channels_of(ChannelKind::Emg);
+            muscles.rotate_left(self.muscle);
+            muscles.truncate(usize::from(height / LEAST_LANE_ROWS).max(1));
+            return muscles;
+        }
+        let forces = if self.record.trial.task.ignores_force() {
+            Vec::new()
+        } else {
+            self.channels_of(ChannelKind::Force)
+        };
+        forces.into_iter().take(1).chain(self.shown_muscle()).collect()
+    }
+
     fn draw_traces(&self, frame: &mut Frame<'_>, area: Rect, columns: usize, env: &Env) -> Result<()> {
         let channels = env.lab.records().channels(self.record.trial.id)?;
-        let shown: Vec<usize> =
-            self.channels_of(ChannelKind::Force).into_iter().take(1).chain(self.shown_muscle()).collect();
+        let shown = self.shown_channels(area.height);
         let areas = Layout::vertical(vec![Constraint::Fill(1); shown.len()]).split(area);
         for (channel, &area) in shown.iter().filter_map(|&position| channels.get(position)).zip(areas.iter())
         {
@@ -240,6 +290,7 @@ impl Screen for Review {
             ("Home End", "to the start or the end"),
             ("b f F", "in the strips: baseline, fresh, fatigued"),
             ("? x", "in the strips: unsure, rejected or set aside"),
+            ("-", "in the strips: a movement that calibrated the model"),
         ]
     }
 

@@ -96,6 +96,15 @@ fn letter(label: &str) -> char {
     }
 }
 
+/// What the fatigue model makes of a second.
+pub(crate) fn state_letter(window: Option<&WindowRecord>) -> char {
+    match window.and_then(|window| window.fatigue_probability).map(MuscleState::of) {
+        Some(MuscleState::Unsure) => '?',
+        Some(state) => letter(&state.to_string()),
+        None => ' ',
+    }
+}
+
 /// The cursor and time axis, then a letter per column for the label, the model's view and rejections.
 pub(crate) fn strips(
     frame: &mut Frame<'_>,
@@ -103,8 +112,8 @@ pub(crate) fn strips(
     view: &Range<f64>,
     cursor_s: f64,
     labels: &[Label],
-    windows: &[WindowRecord],
-    stride_s: u32,
+    model: &dyn Fn(f64) -> char,
+    is_left_out: &dyn Fn(f64) -> bool,
 ) {
     let columns = usize::from(area.width - GUTTER - 1);
     let column_s = (view.end - view.start) / columns as f64;
@@ -116,15 +125,6 @@ pub(crate) fn strips(
             cells.into(),
         ])
     };
-    let window_at =
-        |time_s: f64| windows.iter().find(|window| window.start_s == time_s as u32 / stride_s * stride_s);
-    let model = |time_s: f64| match window_at(time_s)
-        .and_then(|window| window.fatigue_probability)
-        .map(MuscleState::of)
-    {
-        Some(MuscleState::Unsure) => '?',
-        state => state.map_or(' ', |state| letter(&state.to_string())),
-    };
     let start = format!("{:.1} s ", view.start);
     let end = format!(" {:.1} s", view.end);
     let mut axis: Vec<char> =
@@ -135,9 +135,9 @@ pub(crate) fn strips(
     let lines = vec![
         strip("time", &|time_s| axis[(((time_s - view.start) / column_s) as usize).min(columns - 1)]),
         strip("label", &|time_s| label_at(labels, time_s).map_or(' ', |label| letter(&label.run.label))),
-        strip("model", &model),
+        strip("model", model),
         strip("left out", &|time_s| {
-            if window_at(time_s).is_some_and(|window| window.window.set_aside.is_some()) { 'x' } else { ' ' }
+            if is_left_out(time_s) { 'x' } else { ' ' }
         }),
     ];
     frame.render_widget(Text::from(lines), area);

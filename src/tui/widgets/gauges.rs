@@ -38,9 +38,15 @@ fn column_rows(shares: &[Option<f64>], rows: u16) -> Vec<String> {
 
 /// The force that fills the bar and the trace.
 pub(crate) fn full_scale(gauge: &ForceGauge) -> f64 {
-    let least = if gauge.unit == Unit::Newton { 100.0 } else { 50.0 };
+    let highest = 1.05 * gauge.mvc.unwrap_or(0.0).max(gauge.highest);
+    let least = match gauge.unit {
+        Unit::Newton => 100.0,
+        // A cell's volts may be of any size.
+        Unit::Volt => 10f64.powf(highest.max(0.001).log10().floor()),
+        _ => 50.0,
+    };
     // In steps, so that the bar does not shrink as a first grip grows.
-    (1.05 * gauge.mvc.unwrap_or(0.0).max(gauge.highest) / least).ceil().max(1.0) * least
+    (highest / least).ceil().max(1.0) * least
 }
 
 pub(crate) fn force_bar(frame: &mut Frame<'_>, area: Rect, gauge: &ForceGauge, unit: ForceUnit) {

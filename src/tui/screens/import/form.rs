@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::analysis::Intent;
 use crate::formats::ReadOptions;
 use crate::formats::typed::DateOrder;
 use crate::lab::{Batch, FileOutcome, Outcome};
@@ -11,12 +12,14 @@ use crate::store::Patient;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Working};
 
+const ALL_OUT: &str = "all-out";
 const AS_STATED: &str = "as the file says";
 const MOST_FAILURES_LISTED: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Question {
     Hand,
+    Efforts,
     Rate,
     EmgUnit,
     ForceUnit,
@@ -32,10 +35,11 @@ pub(crate) fn form(
 ) -> Form<Question> {
     let mut fields = vec![
         Field::optional_choice::<Hand>(Question::Hand, "Hand", None),
+        Field::choice(Question::Efforts, "The efforts were", ["not known", ALL_OUT]),
         Field::text(Question::Rate, "Sample rate, Hz", "")
             .hint("Leave it empty if the file states its rate."),
         Field::choice(Question::EmgUnit, "EMG unit", [AS_STATED, "mV", "uV", "V", "counts"]),
-        Field::choice(Question::ForceUnit, "Force unit", [AS_STATED, "N", "kg", "lbf", "counts"]),
+        Field::choice(Question::ForceUnit, "Force unit", [AS_STATED, "N", "kg", "lbf", "g", "V", "counts"]),
         Field::text(Question::Date, "Recorded on", "")
             .hint("Used if the file states no date. Year first, as in 2024-03-01."),
         Field::optional_choice::<DateOrder>(Question::DateOrder, "Order of dates", None)
@@ -54,6 +58,7 @@ pub(crate) fn form(
             hand: values.parsed(Question::Hand),
             notch: None,
             method: None,
+            intent: Intent::maximal_if(values.text(Question::Efforts) == ALL_OUT),
             options: ReadOptions {
                 rate_hz: values.number(Question::Rate)?,
                 emg_unit: values.parsed(Question::EmgUnit),

@@ -10,7 +10,8 @@ use crate::tui::route::Route;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Values};
 
-const FORCE_UNITS: [Unit; 4] = [Unit::Counts, Unit::Newton, Unit::Kilogram, Unit::PoundForce];
+const FORCE_UNITS: [Unit; 6] =
+    [Unit::Counts, Unit::Newton, Unit::Kilogram, Unit::PoundForce, Unit::Gram, Unit::Volt];
 const NO_PORT: &str = "No USB serial port was found. Plug the board in and come back, or type its path. `ergograph doctor` can say why.";
 
 #[derive(Clone, Copy, PartialEq)]

@@ -89,7 +89,14 @@ impl Inputs {
             return Err(Error::Refused("assign at least one input, and no muscle or force twice".into()));
         }
         let name = |(role, info): (&Role, &ChannelInfo)| {
-            let unit = |kind| if info.unit.suits(kind) { info.unit } else { Unit::Counts };
+            // A board's scale for EMG says nothing of a load cell on the same input.
+            let unit = |kind| {
+                if kind == info.kind || (kind != ChannelKind::Force && info.unit.suits(kind)) {
+                    info.unit
+                } else {
+                    Unit::Counts
+                }
+            };
             match role {
                 Role::Unused => "-".into(),
                 Role::Force => format!("force_{}", unit(ChannelKind::Force)),

@@ -1,0 +1,49 @@
+//! Finds a load cell that dies in mid-effort: its reading drops faster than a hand lets go, and the muscle works on.
+
+use std::ops::Range;
+
+use crate::analysis::force::ForceCurve;
+use crate::analysis::hold::{End, Hold};
+use crate::analysis::meter::{ENVELOPE_RATE_HZ, EmgTrack};
+use crate::signal::stats;
+
+/// Each is how quickly force dropped, and for how long the muscle must then work on.
+/// No hand is as quick as the first. The second is all that a slow cell can show.
+const DROPS_AND_WORK_S: [(f64, f64); 2] = [(0.03, 1.0), (0.15, 3.0)];
+/// A muscle at work keeps this share of its amplitude, and one at rest is under it.
+const WORKING: f64 = 0.5;
+const SPAN_S: f64 = 1.0;
+
+/// When the cell died, if it did.
+pub(crate) fn find(curve: &ForceCurve, holds: &[Hold], muscles: &[EmgTrack]) -> Option<f64> {
+    holds.iter().filter(|hold| hold.end != End::Held).find_map(|hold| {
+        let drop = last_drop(curve, hold)?;
+        let &(_, work_s) = DROPS_AND_WORK_S.iter().find(|(drop_s, _)| drop.end - drop.start <= *drop_s)?;
+        let mut verdicts = muscles.iter().filter_map(|muscle| works_on(muscle, hold, drop.start, work_s));
+        // An extensor opens the hand, so one muscle at work is not enough.
+        let all_work_on = verdicts.next()? && verdicts.all(|works_on| works_on);
+        if all_work_on { Some(drop.start) } else { None }
+    })
+}
+
+/// From the last reading near the force that was held to the first that is near nothing.
+fn last_drop(curve: &ForceCurve, hold: &Hold) -> Option<Range<f64>> {
+    let held = curve.mean(hold.held_until_s - SPAN_S, hold.held_until_s)?;
+    let ending = curve.between(hold.held_until_s - SPAN_S, hold.end_s + SPAN_S);
+    let (high_s, _) = ending.clone().filter(|&(_, force)| force > 0.8 * held).last()?;
+    let (low_s, _) = ending.clone().find(|&(at_s, force)| at_s > high_s && force < 0.2 * held)?;
+    Some(high_s..low_s)
+}
+
+/// `None` for a muscle that did not rise with the effort, and so says nothing of it.
+fn works_on(muscle: &EmgTrack, hold: &Hold, drop_s: f64, work_s: f64) -> Option<bool> {
+    let level = |from_s: f64, to_s: f64| {
+        let step = |time_s: f64| (time_s * ENVELOPE_RATE_HZ) as usize;
+        stats::median(muscle.envelope.get(step(from_s)..step(to_s))?.iter().map(|&rms| f64::from(rms)))
+    };
+    let working = WORKING * level(drop_s - SPAN_S, drop_s)?;
+    if level(hold.start_s - 2.0 * SPAN_S, hold.start_s)? >= working {
+        return None;
+    }
+    Some(level(drop_s + work_s / 2.0, drop_s + work_s).is_some_and(|after| after >= working))
+}

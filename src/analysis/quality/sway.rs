@@ -1,0 +1,82 @@
+//! Finds power that does not belong to the muscle at the bottom of the spectrum, and whether it matters.
+//!
+//! How much lies there depends on the amplifier, so its size alone proves little. But fatigue slows the
+//! whole spectrum, and sway only adds to its bottom. So the slowing is worked out again above the sway.
+
+use super::HIGHEST_MUSCLE_HZ;
+use super::condition::{LEAST_TILT_IF_NO_MUSCLE, LOW_HZ};
+use super::effort::{fall, median_over, slowing, thirds, worst};
+use super::{Condition, Effect, MOST_SHARE};
+use crate::analysis::EmgTrack;
+
+/// A smaller change of the low band's share cannot move the slowing by more than a few points.
+const LEAST_SHARE_CHANGE: f64 = 0.03;
+/// Where the band above the sway starts: for a spectrum that falls off towards the bottom, and one that rises.
+const ABOVE_SWAY_HZ: [f64; 2] = [28.0, 36.0];
+/// Real holds show about 0.6 of their slowing in that band.
+const LEAST_SLOWING_KEPT: f64 = 0.3;
+/// A jolt has this many times the low band's power in the seconds round it.
+const JOLT_OVER_USUAL: f64 = 5.0;
+/// An electrode that pops reaches further than the 10 of the largest motor units.
+const LEAST_POP_SDS: f64 = 12.0;
+
+fn low_share(second: &Condition) -> f64 {
+    second.spectrum.share(LOW_HZ)
+}
+
+/// The seconds in which a cable was jolted, or an electrode popped.
+pub(super) fn jolted(track: &EmgTrack, seconds: &[usize]) -> Vec<usize> {
+    let low_power = |second: &Condition| second.power * low_share(second);
+    let mut jolts = Vec::new();
+    let mut pops = Vec::new();
+    for third in thirds(seconds) {
+        let usual_low_power = median_over(track, third, low_power);
+        let usual_deviation = median_over(track, third, |second| second.raw.deviation.into());
+        for &second in third {
+            let condition = &track.conditions[second];
+            // In a quiet second an ordinary burst reaches many of that second's own SDs.
+            let reach = f64::from(condition.raw.reach_sds * condition.raw.deviation);
+            if condition.tilt() > LEAST_TILT_IF_NO_MUSCLE
+                && low_power(condition) > JOLT_OVER_USUAL * usual_low_power
+            {
+                jolts.push(second);
+            } else if reach > LEAST_POP_SDS * usual_deviation.max(condition.raw.deviation.into()) {
+                pops.push(second);
+            }
+        }
+    }
+    // A lone pop is an outlier like any other, and is rejected later.
+    if pops.len() > 1 {
+        jolts.extend(pops);
+        jolts.sort_unstable();
+    }
+    jolts
+}
+
+/// What lasting sway does to the figures. `None` if there is no sign of any.
+pub(super) fn effect(track: &EmgTrack, seconds: &[usize]) -> Option<Effect> {
+    let tilt = worst(track, seconds, Condition::tilt);
+    if worst(track, seconds, low_share) > MOST_SHARE
+        || changes_the_slowing(track, seconds, tilt) == Some(true)
+    {
+        Some(Effect::Withheld)
+    } else if tilt > LEAST_TILT_IF_NO_MUSCLE {
+        Some(Effect::Caution)
+    } else {
+        None
+    }
+}
+
+/// Sway that grows passes for slowing, and sway that fades hides it. `None` in too short an effort.
+fn changes_the_slowing(track: &EmgTrack, seconds: &[usize], tilt: f64) -> Option<bool> {
+    let shares: Vec<f64> = thirds(seconds).map(|third| median_over(track, third, low_share)).collect();
+    let growth = shares.last()? - shares.first()?;
+    let from_hz = if tilt > LEAST_TILT_IF_NO_MUSCLE / 2.0 { ABOVE_SWAY_HZ[1] } else { ABOVE_SWAY_HZ[0] };
+    let whole = slowing(track, seconds)?;
+    let above =
+        fall(seconds, |second| track.conditions[second].spectrum.ln_centre(from_hz..=HIGHEST_MUSCLE_HZ))?;
+    let way = growth.signum();
+    let is_beyond_chance = way * (whole.nats - above.nats) > whole.margin_nats;
+    let is_lost_above = way * (LEAST_SLOWING_KEPT * whole.nats - above.nats) > 0.0;
+    Some(growth.abs() > LEAST_SHARE_CHANGE && is_beyond_chance && is_lost_above)
+}
