@@ -10,7 +10,7 @@ pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideLinearSvm;
 const BUILT_IN_PREFIX: &str = "starter";
 pub(crate) const ANY_EMG: &str = "one or more channels of raw EMG";
 /// Beside the signs, the sixteen wavelet features together then count as much as one sign.
-const WAVELET_WEIGHT: f64 = 0.25;
+pub(crate) const WAVELET_WEIGHT: f64 = 0.25;
 
 /// The part of a [`Change`] that a model reads, by the name that its card gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
@@ -50,9 +50,9 @@ impl Inputs {
         self.columns().into_iter().map(|column| change[column].into()).collect()
     }
 
-    pub(crate) fn weights(self) -> Vec<f64> {
+    pub(crate) fn weights_with(self, wavelet_weight: f64) -> Vec<f64> {
         let weight =
-            |column| if self != Self::Wavelets && WAVELETS.contains(&column) { WAVELET_WEIGHT } else { 1.0 };
+            |column| if self != Self::Wavelets && WAVELETS.contains(&column) { wavelet_weight } else { 1.0 };
         self.columns().into_iter().map(weight).collect()
     }
 

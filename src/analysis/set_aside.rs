@@ -15,7 +15,7 @@ pub(crate) enum SetAside {
     Envelope,
     Rectified,
     Motion,
-    /// A fault spoils the whole contraction.
+    /// A fault spoils the whole contraction, or is all that this second holds.
     Withheld,
     /// A clinician says so.
     Unusable,

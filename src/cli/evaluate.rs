@@ -9,6 +9,7 @@ use super::arguments::one_of;
 use super::global::Global;
 use super::output_flags::Output;
 use super::print;
+use crate::analysis::Method;
 use crate::config::Config;
 use crate::document::{Block, Table, text};
 use crate::error::Result;
@@ -70,9 +71,10 @@ impl Evaluate {
         global.answer(&value, || {
             let Score { balanced_accuracy_pct, windows, abstained, .. } = score;
             let subjects = score.subjects.iter().map(|of_one| vec![of_one.subject.clone(), format!("{:.1}", of_one.balanced_accuracy_pct)]);
+            let margin = score.margin_pct.map_or(String::new(), |pct| format!("\n95 % interval over people: ± {pct:.1}"));
             let blocks = [
                 Block::Paragraph(format!(
-                    "Balanced accuracy {balanced_accuracy_pct:.1} % on {windows} windows ({abstained} unanswered, counted as wrong)\nMethod: {recipe}\nSplit: {meaning}"
+                    "Balanced accuracy {balanced_accuracy_pct:.1} % on {windows} windows ({abstained} unanswered, counted as wrong){margin}\nMethod: {recipe}\nSplit: {meaning}"
                 )),
                 Block::Table(Table::new(["Subject", "%"], subjects)),
                 Block::Table(details::confusion(&score.classes, &score.confusion)),
@@ -84,13 +86,14 @@ impl Evaluate {
 
 #[derive(Args)]
 #[command(after_help = "Studies:
-  kernels        Fatigue: packet level against SVM kernel, with and without outliers
+  kernels        Fatigue: packet level against SVM kernel, with and without outliers; and the paper's procedure
   hidden-nodes   Fatigue: networks of 6 to 20 hidden nodes
   window-length  Rotation: error of WCE and PCA against window length
   res            Movement: features, components and wavelets ranked, with a scatter plot
   draws          Movement: random draws of two and three, by wavelet energies
   bands          Movement: PE against WPE, band by band
-  repeatability  ICC, SEM and MDC of each measure, over one arm's recordings")]
+  repeatability  ICC, SEM and MDC of each measure, over one arm's recordings
+  new-people     Fatigue by EMG alone, with every person left out of the model, beside a stopwatch")]
 pub(crate) struct Study {
     #[arg(value_parser = one_of::<papers::Study>())]
     study: papers::Study,
@@ -100,7 +103,7 @@ pub(crate) struct Study {
     split: Split,
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     classes: Vec<String>,
-    /// The EMG channel for window-length, or the two that res plots, counted from 1
+    /// The EMG channel for window-length [default: the pronator's], or the two that res plots, counted from 1
     #[arg(long, value_name = "N,M", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(1..))]
     channels: Vec<u16>,
     /// How many windows kernels and hidden-nodes sample
@@ -111,6 +114,9 @@ pub(crate) struct Study {
     draws: u16,
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// The method that new-people scores
+    #[arg(long, default_value = "default", value_parser = one_of::<Method>())]
+    method: Method,
     #[command(flatten)]
     output: Output,
 }
@@ -119,6 +125,7 @@ impl Study {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let channels = self.channels.iter().map(|&number| usize::from(number) - 1).collect();
         let settings = Settings {
+            method: self.method,
             split: self.split,
             classes: self.classes,
             channels,

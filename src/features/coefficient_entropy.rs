@@ -38,6 +38,17 @@ impl Extractor for CoefficientEntropy {
     }
 
     fn extract(&mut self, window: &[f64], values: &mut Vec<f64>) {
+        self.extract_on_scale(window, None, values);
+    }
+}
+
+impl CoefficientEntropy {
+    pub(crate) fn largest_coefficient(&mut self, window: &[f64]) -> f64 {
+        stats::largest_magnitude(self.packets.coefficients(window))
+    }
+
+    /// The histograms span `scale`, either side of zero. Without it they span the window's own largest coefficient.
+    pub(crate) fn extract_on_scale(&mut self, window: &[f64], scale: Option<f64>, values: &mut Vec<f64>) {
         let band_count = self.packets.band_count();
         let end = values.len() + band_count;
         let coefficients = self.packets.coefficients(window);
@@ -47,7 +58,7 @@ impl Extractor for CoefficientEntropy {
                 (0..=band_length).map(|count| entropy_term(count as f64, band_length as f64)).collect();
         }
         self.bins.resize(coefficients.len(), 0);
-        assign_bins(coefficients, &mut self.bins);
+        assign_bins(coefficients, scale, &mut self.bins);
         for band in self.bins.chunks_exact(band_length) {
             let mut histogram = [0; HISTOGRAM_BINS];
             for &bin in band {
@@ -59,13 +70,12 @@ impl Extractor for CoefficientEntropy {
     }
 }
 
-/// The bins span the largest coefficient, either side of zero.
 #[multiversion(targets("x86_64+avx2"))]
-fn assign_bins(coefficients: &[f64], bins: &mut [u32]) {
+fn assign_bins(coefficients: &[f64], scale: Option<f64>, bins: &mut [u32]) {
     // Adding this leaves a whole number in a float's low bits. Unlike a cast, that runs on vectors.
     const TO_LOW_BITS: f64 = (1u64 << 52) as f64;
     const LAST_BIN: f64 = (HISTOGRAM_BINS - 1) as f64;
-    let largest = stats::largest_magnitude(coefficients);
+    let largest = scale.unwrap_or_else(|| stats::largest_magnitude(coefficients));
     for index in 0..bins.len().min(coefficients.len()) {
         let position = (ratio(coefficients[index], largest) + 1.0) * HISTOGRAM_BINS as f64 / 2.0;
         bins[index] = (position.clamp(0.0, LAST_BIN).floor() + TO_LOW_BITS).to_bits() as u32;

@@ -230,7 +230,7 @@ fn what_a_file_does_say_is_not_asked_for_and_each_assumption_is_noted() {
         );
         assert!(channel.samples == [0.0, 1.0].repeat(4) && notes.join(" ").contains(note), "{text}{notes:?}");
     }
-    for heading in ["Force (V)", "ECG (mV)"] {
+    for heading in ["Acc (g)", "g-force (g)", "ECG (mV)"] {
         assert!(
             read_text(&format!("Time (s),{heading}\n{timed}")).unwrap_err().contains("--emg"),
             "{heading}"

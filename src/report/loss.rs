@@ -29,8 +29,12 @@ pub(super) fn sentences(subject: &str, loss: &Loss) -> String {
     let [force_lost_pct, emg_slowing_pct] = figures.map(|figure| figure.as_ref().map(|figure| figure.value));
     let cautions = distinct(figures.into_iter().flatten().flat_map(|figure| figure.cautions.clone()));
     let turn = loss.direction.map_or(String::new(), |direction| format!(" in {direction}"));
+    let over_holds = match figures.into_iter().flatten().map(|figure| figure.trials).max() {
+        Some(holds @ 2..) => format!(", as a mean of {holds} holds"),
+        _ => String::new(),
+    };
     let how_much = format!(
-        "{subject}{turn}: {}{}.",
+        "{subject}{turn}: {}{over_holds}{}.",
         amounts(force_lost_pct, emg_slowing_pct).unwrap_or_default(),
         caution_text(&cautions)
     );

@@ -214,7 +214,7 @@ mod tests {
             ("emg_vastus_lateralis_uV", "Vastus lateralis")
         );
         assert_eq!(ChannelInfo::from_plain_name("force_kg", 1.0).unwrap().plain_name(), "force_kg");
-        for wrong in ["force_mV", "emg_ed_N", "time_s", "emg", ""] {
+        for wrong in ["force_s", "emg_ed_N", "time_s", "emg", ""] {
             assert_eq!(ChannelInfo::from_plain_name(wrong, 1.0), None, "{wrong}");
         }
     }

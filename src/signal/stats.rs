@@ -51,6 +51,11 @@ pub(crate) fn sample_deviation(values: &[f64]) -> Option<f64> {
     if values.len() > 1 { Some(population * (count / (count - 1.0)).sqrt()) } else { None }
 }
 
+/// Half the width of the mean's 95 % confidence interval.
+pub(crate) fn margin_of_mean(values: &[f64]) -> Option<f64> {
+    Some(sample_deviation(values)? * student_t_975(values.len() - 1) / (values.len() as f64).sqrt())
+}
+
 /// The linearly interpolated quantile of the values that are not `NaN`.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut present: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();

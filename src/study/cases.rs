@@ -11,6 +11,8 @@ pub(crate) struct Case {
     pub class: usize,
     pub subject: usize,
     pub repetition: usize,
+    /// Of a second of fatigue: how long the effort had lasted by its end.
+    pub elapsed_s: f64,
     /// A window that overlaps a scored one may be trained on, but is not scored.
     pub scored: bool,
 }

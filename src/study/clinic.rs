@@ -90,7 +90,7 @@ fn cases_of(lab: &Lab, trial: TrialId, inputs: Inputs, subject: usize) -> Result
         let examples: Vec<Example> =
             changes.map(|change| Example { row: inputs.row(&change), class, ..Example::default() }).collect();
         if !examples.is_empty() {
-            cases.push(Case { examples, class, subject, repetition: 0, scored: true });
+            cases.push(Case { examples, class, subject, scored: true, ..Case::default() });
         }
     }
     Ok(cases)

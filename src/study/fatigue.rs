@@ -85,6 +85,7 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
                     class,
                     subject: file.subject,
                     repetition: position,
+                    elapsed_s: span.run.start_s - span.context_s + (second - lead + 1) as f64,
                     scored: true,
                 });
             }

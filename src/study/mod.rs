@@ -5,10 +5,12 @@
 
 mod cases;
 pub(crate) mod clinic;
+mod controls;
 mod corpus;
 mod evaluation;
 mod fatigue;
 mod movement;
+mod new_people;
 pub(crate) mod papers;
 mod recipe;
 mod repeatability;

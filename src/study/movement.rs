@@ -33,7 +33,14 @@ impl Run<'_> {
     }
 
     pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> Case {
-        Case { examples, class: self.class, subject: self.file.subject, repetition: self.repetition, scored }
+        Case {
+            examples,
+            class: self.class,
+            subject: self.file.subject,
+            repetition: self.repetition,
+            scored,
+            ..Case::default()
+        }
     }
 
     /// An example that outlier rejection does not look at.

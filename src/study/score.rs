@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::cases::{Case, Cases, Fitting};
 use super::split::{Fold, Split};
-use crate::analysis::fatigue_model::fatigue_probability;
+use crate::analysis::fatigue_model::{WAVELET_WEIGHT, fatigue_probability};
 use crate::analysis::movement_model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::error::{Error, Result};
@@ -22,6 +22,8 @@ pub(crate) struct SubjectScore {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Score {
     pub balanced_accuracy_pct: f64,
+    /// Half the width of its 95 % interval over people. `None` for one person.
+    pub margin_pct: Option<f64>,
     pub windows: usize,
     pub subjects: Vec<SubjectScore>,
     /// A row per true class, a column per class said.
@@ -45,14 +47,23 @@ impl Cases {
         classifier: Classifier,
         train: &[usize],
     ) -> std::result::Result<Model, LearnError> {
-        let examples = train.iter().flat_map(|&index| &self.cases[index].examples);
         if let Fitting::SessionFatigue(inputs) = self.fitting {
-            let labels: Vec<usize> = examples.clone().map(|example| example.class).collect();
-            let rows = examples.map(|example| &example.row).collect();
-            return classifier.fit_weighted(&rows, &labels, &inputs.weights(), self.seed);
+            return self.fit_weighted(classifier, &inputs.weights_with(WAVELET_WEIGHT), train);
         }
-        let (rows, labels) = training_set(examples);
+        let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
         classifier.fit(&rows, &labels, self.seed)
+    }
+
+    /// Every row is used, with these weights on its columns.
+    pub(super) fn fit_weighted(
+        &self,
+        classifier: Classifier,
+        weights: &[f64],
+        train: &[usize],
+    ) -> std::result::Result<Model, LearnError> {
+        let examples = train.iter().flat_map(|&index| &self.cases[index].examples);
+        let labels: Vec<usize> = examples.clone().map(|example| example.class).collect();
+        classifier.fit_weighted(&examples.map(|example| &example.row).collect(), &labels, weights, self.seed)
     }
 
     fn fit_fold(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Fitted, LearnError> {
@@ -143,10 +154,12 @@ impl Cases {
         };
         let subjects: Vec<SubjectScore> =
             self.subjects.iter().zip(&tallies).filter_map(subject_score).collect();
-        let mean = stats::mean(subjects.iter().map(|subject| subject.balanced_accuracy_pct));
+        let accuracies_pct: Vec<f64> = subjects.iter().map(|subject| subject.balanced_accuracy_pct).collect();
+        let mean = stats::mean(accuracies_pct.iter().copied());
         Ok(Score {
             balanced_accuracy_pct: mean
                 .ok_or(Error::Refused("there is no labelled window to score".into()))?,
+            margin_pct: stats::margin_of_mean(&accuracies_pct),
             windows: answers.len(),
             subjects,
             confusion,

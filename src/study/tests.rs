@@ -26,6 +26,7 @@ fn separable() -> Cases {
             class,
             subject,
             repetition: index / 30 % 3,
+            elapsed_s: 0.0,
             scored: true,
         }
     };

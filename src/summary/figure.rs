@@ -219,8 +219,7 @@ impl Figure {
     ) -> Option<Self> {
         let mean = stats::mean(values.iter().copied())?;
         let spread = stats::sample_deviation(values);
-        let margin = spread
-            .map(|spread| stats::student_t_975(values.len() - 1) * spread / (values.len() as f64).sqrt());
+        let margin = stats::margin_of_mean(values);
         Some(Self { spread, margin, trials: values.len(), ..Self::new(measure, hand, mean, unit) })
     }
 

@@ -68,6 +68,7 @@ fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
         assert!(
             summary.standings.is_empty()
                 && summary.figures.iter().all(|figure| [
+                    Measure::EmgSlowing,
                     Measure::EmgFatigueIndex,
                     Measure::MdfSlope,
                     Measure::MnfSlope
@@ -275,4 +276,30 @@ fn repeated_grips_get_a_verdict_and_an_emg_trend_across_their_squeezes() {
         value(&summary, Measure::EmgFatigueIndex).is_some()
             && value(&summary, Measure::FatigueResistance).is_none()
     );
+}
+
+#[test]
+fn emg_figures_of_holds_that_differ_in_length_are_neither_averaged_nor_compared() {
+    let mut record = Rehearsed::headless("grip-fatigue", &[]).finish().record();
+    let index =
+        |record: &SessionRecord| Summary::of(record).all(Measure::EmgFatigueIndex).next().unwrap().clone();
+    let of_equal_holds = index(&record);
+    record.trials[4].result.as_mut().unwrap().emg_fatigue_index_over_s = Some(22.0);
+    let of_the_first = index(&record);
+    assert_eq!([of_equal_holds.trials, of_the_first.trials], [3, 1]);
+    let [then, now] = [&of_equal_holds, &of_the_first].map(|figure| track::Entry::of(&record, figure));
+    assert!(now.change_since(&then, 0.0).is_none() && then.change_since(&then, 0.0).is_some());
+}
+
+#[test]
+fn a_loss_that_the_emg_does_not_confirm_is_given_no_cause() {
+    let mut record = Rehearsed::headless("grip-30s", &[]).finish().record();
+    let sentences = |record: &SessionRecord| {
+        crate::report::findings::of_session(record, &Summary::of(record), Default::default()).join(" ")
+    };
+    assert!(
+        sentences(&record).contains("in 15 s. The model finds the EMG fatigued, which confirms the loss.")
+    );
+    record.trials[3].result.as_mut().unwrap().fatigue.emg_finding = Some(crate::EmgFinding::Slowing);
+    assert!(sentences(&record).contains("no clear fatigue in the EMG, so the loss is not confirmed."));
 }

@@ -70,16 +70,19 @@ fn each_grip_protocol_gives_its_measures() {
     }
     assert!(lab.run("report 1 --units kgf").contains("for age and sex"));
 
-    // The simulated force is 30 % + 70 % × exp(−t / 50 s), which halves after 63 s.
+    // The simulated force is (20 % + 80 % × exp(−t / 57 s)) × (76 % + 24 % × exp(−t / 5 s)).
+    // Its peak is about 98 % of its start, and it trembles, so it stays under half of that from about 36 s.
     let endurance = lab.record("--protocol grip-endurance");
     let resistance_s = number(measure(&endurance, "fatigue_resistance", right));
-    assert!((62.0..67.0).contains(&resistance_s), "{resistance_s}");
+    assert!((33.0..40.0).contains(&resistance_s), "{resistance_s}");
     let decay_s = number(measure(&endurance, "decay_constant", right));
-    assert!((46.0..54.0).contains(&decay_s), "{decay_s}");
-    // Over 30 s that curve averages 17.4 % under its start, and a little less under its smoothed peak.
+    assert!((5.0..57.0).contains(&decay_s), "{decay_s}");
+    // From 12 to 15 s that curve is 31 % under its best second. Over 30 s it averages 32 % under its peak.
+    let lost_pct = number(measure(&endurance, "force_lost", right));
+    assert!((29.0..33.0).contains(&lost_pct), "{lost_pct}");
     let half_minute = lab.record("--protocol grip-30s");
     let index_pct = number(measure(&half_minute, "static_fatigue_index", right));
-    assert!((16.0..18.0).contains(&index_pct), "{index_pct}");
+    assert!((30.0..34.0).contains(&index_pct), "{index_pct}");
     lab.write("quick.toml", include_str!("../../protocols/grip-repeated.toml").replace("3600", "60"));
     let repeated = lab.record("--protocol quick.toml --recovery");
     assert!(
@@ -333,4 +336,26 @@ fn the_measures_run_on_real_force_curves() {
         (50.0..62.0).contains(&number(&left_hand["force"]["measures"]["fatigue_resistance_s"])),
         "{left_hand}"
     );
+}
+
+#[test]
+fn the_simulated_persons_affected_hand_is_weaker_and_loses_more() {
+    let lab = Lab::new();
+    let _board = lab.board("--speed 500 --affected left");
+    let figures = |hand: &str| {
+        let session = lab.record(&format!("--protocol grip-30s --hand {hand}"));
+        ["peak_force", "force_lost", "time_to_fatigue"]
+            .map(|name| number(measure(&session, name, Some(hand))))
+    };
+    let ([right_n, right_pct, right_s], [left_n, left_pct, _]) = (figures("right"), figures("left"));
+    assert!(left_n < 0.7 * right_n && left_pct > right_pct + 5.0 && (2.0..5.0).contains(&right_s));
+}
+
+#[test]
+fn a_light_hold_runs_as_long_as_a_typical_one_and_says_how_long_that_is() {
+    let lab = Lab::new();
+    let _board = lab.board("--speed 1000");
+    let session = lab.record("--protocol grip-submaximal --target 25");
+    assert!(number(measure(&session, "time_to_fatigue", Some("right"))) > 260.0);
+    assert!(lab.run("report 1 --format note").contains("typically lasts about 313 s"));
 }

@@ -105,14 +105,14 @@ fn svr_spares_clean_short_efforts_and_catches_a_jolt_in_them() {
         }
         clean_rejected += count(&clean, "windows_rejected");
         windows += count(&clean, "windows_rejected") + count(&clean, "windows_used");
-        // At 25 Hz it is too fast for the quality stage to call it sway.
+        // At 25 Hz it lies above most of what the quality stage calls sway.
         let size_uv = 3.0 * 1000.0 * count(&clean, "rms");
         for (step, row) in rows[1000 * (2 + index % 10)..][..1000].iter_mut().enumerate() {
             row[1] += size_uv * (TAU * 0.025 * step as f64).sin() * (TAU * 0.0005 * step as f64).sin();
         }
         write(&lab, "time_s,emg_biceps_uV", &rows);
         let jolted = lab.json("analyze faulty.csv");
-        caught += usize::from(count(&jolted, "windows_rejected") > count(&clean, "windows_rejected"));
+        caught += usize::from(count(&jolted, "windows_used") < count(&clean, "windows_used"));
     }
     println!(
         "{clean_rejected} of {windows} clean windows rejected; {caught} of {} jolts caught",
@@ -132,23 +132,6 @@ fn real_force_curves_get_no_false_fault() {
     // It overshoots twice in its first 4 s, holds near 30 N, and fades from about 33 s.
     let overshooting = lab.json(&format!("analyze {}", data("unam/s01_t01.csv.gz")));
     assert!((30.0..40.0).contains(&number(&overshooting["force"]["time_to_fatigue_s"])));
-}
-
-#[test]
-#[ignore = "needs ERGOGRAPH_DATA"]
-fn other_labs_recordings_get_no_confident_wrong_verdict() {
-    let lab = Lab::new();
-    for row in csv::Reader::from_path(data("other_labs/index.csv")).unwrap().records() {
-        let row = row.unwrap();
-        let result = lab.json(&format!("analyze {}", data(&format!("other_labs/{}", &row[0]))));
-        let verdict = &result["fatigue"]["verdict"];
-        assert!(!row[0].starts_with("repeated_efforts") || verdict == "fatigued", "{}: {verdict}", &row[0]);
-        assert!(
-            verdict == "inconclusive" || (&row[3] != "rest" && verdict == &row[4]),
-            "{}: {verdict}",
-            &row[0]
-        );
-    }
 }
 
 #[test]

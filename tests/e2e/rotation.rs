@@ -69,7 +69,7 @@ fn a_held_turn_fatigues_and_without_a_lever_no_force_is_used() {
     let _board = lab.board("--speed 100");
     let session = lab.record("--protocol rotation-hold --lever-arm-cm 10");
     for direction in ["supination", "pronation"] {
-        assert_near(figure(&session, "time_to_fatigue", direction, None), 8.5, 2.5);
+        assert_near(figure(&session, "time_to_fatigue", direction, None), 3.2, 1.5);
     }
     let by_emg = lab.record("--protocol rotation-hold");
     assert!(list(&by_emg["trials"])[1..].iter().all(|trial| trial["force"].is_null()));
@@ -137,4 +137,21 @@ fn the_method_comes_from_the_flag_then_the_settings_and_survives_a_correction() 
     note(&lab.json(&format!("analyze {hold}")));
     note(&lab.json(&format!("analyze {hold} --method default")));
     assert_eq!(methods, "default wavelets wavelets default wavelets default ");
+}
+
+#[test]
+fn a_rig_that_is_named_for_other_muscles_is_warned_of_and_torque_leads_in_newton_metres() {
+    let lab = Lab::new();
+    let _board = lab.board("--speed 200");
+    let record = |flags: &str| {
+        let output =
+            lab.command(&format!("record --patient P1 --port port --headless {flags}")).output().unwrap();
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let warning = "is for pronator teres, biceps, extensor carpi radialis brevis, but the rig has channels named ED, ECU.";
+    assert!(record("--protocol rotation-hold --lever-arm-cm 10").contains(warning));
+    let report = lab.run("report --patient P1 --visit --format html --out -");
+    assert!(report.contains("Best pronation (N·m)"));
+    assert!(report.find("Peak torque").unwrap() < report.find("force was lost").unwrap());
+    assert!(!record("--protocol grip-30s").contains("channels named"));
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::analysis::quality::{CheckFault, Fault};
 use crate::analysis::{BASELINE, FATIGUED, FRESH};
-use crate::analysis::{Direction, SetAside, Turn, Verdict};
+use crate::analysis::{Direction, EmgFinding, SetAside, Turn, Verdict};
 use crate::device::Effort;
 use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
@@ -42,7 +42,7 @@ fn the_same_emg_backwards_is_not_fatigued() {
     for channel in &mut recording.channels {
         channel.samples.reverse();
     }
-    assert_eq!(result_of(&recording).fatigue.verdict, Verdict::NotFatigued);
+    assert_eq!(result_of(&recording).fatigue.emg_finding, Some(EmgFinding::NoSlowing));
 }
 
 #[test]
@@ -74,7 +74,10 @@ fn a_contraction_that_fills_the_recording_is_found_and_marked_cut_off() {
 
 #[test]
 fn the_rule_labels_baseline_fresh_and_fatigued_in_that_order() {
-    let (_, assessment) = assess_recording(&hold(), Intent::Unknown, &methods());
+    let force = trembling(1000.0, &[(0.0, 0.0), (2.0, 0.0), (2.3, 300.0), (9.0, 300.0), (20.0, 200.0)]);
+    let emg = slowing_emg(1, 20.0, 0.2, |at_s| if at_s > 2.0 { 0.5 } else { 0.0 });
+    let recording = Recording::new(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)]);
+    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods());
     let labels: Vec<&str> = assessment.rule_labels.iter().map(|run| run.label.as_str()).collect();
     assert_eq!(labels, [BASELINE, FRESH, FATIGUED]);
     assert!(assessment.rule_labels[2].start_s >= assessment.result.force.unwrap().drop_onset_s.unwrap());
@@ -90,7 +93,7 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     }
     let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods());
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
-    assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("outlier".into())));
+    assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("motion".into())));
     assert_eq!((assessment.result.samples, assessment.result.lost_samples), (28_700, 300));
 }
 
@@ -273,7 +276,7 @@ fn a_rejected_window_has_no_vote_and_moves_no_decision() {
 }
 
 #[test]
-fn the_index_is_the_slowing_by_the_last_quarter_however_long_the_hold() {
+fn the_index_is_the_slowing_from_start_to_end_however_long_the_hold() {
     let phases = noise(3, 40);
     let tones = |at_s: f64| -> f64 {
         let tone = |(step, phase): (i32, &f64)| {
@@ -283,11 +286,12 @@ fn the_index_is_the_slowing_by_the_last_quarter_however_long_the_hold() {
     };
     for duration_s in [24.0, 60.0] {
         for slowing in [0.0, 0.2] {
-            // The second half is the same signal, played slower.
+            // The same signal, played ever slower.
             let samples =
-                curve(1000.0, duration_s, |at_s| tones(at_s - slowing * (at_s - duration_s / 2.0).max(0.0)));
+                curve(1000.0, duration_s, |at_s| tones(at_s - slowing * at_s * at_s / duration_s / 2.0));
+            // Packets are 31 Hz wide, so their centre moves a little less than the tones do.
             let index_pct = analysed(vec![emg_channel(1000.0, samples)]).emg_fatigue_index_pct.unwrap();
-            assert_within(&[index_pct], &[100.0 * slowing], 2.5);
+            assert_within(&[index_pct], &[100.0 * slowing], 4.0);
         }
     }
 }
@@ -410,4 +414,64 @@ fn neither_a_tense_muscle_nor_a_twitch_passes_for_an_onset() {
         &[0.68; 4],
         0.04,
     );
+}
+
+#[test]
+fn efforts_that_are_known_to_be_all_out_are_judged_by_force_alone() {
+    let pull = |number: u8| {
+        let (at_s, top) = (8.0 * f64::from(number), 400.0 - 25.0 * f64::from(number));
+        [(at_s, 0.0), (at_s + 2.0, 0.0), (at_s + 2.3, top), (at_s + 6.0, top), (at_s + 6.3, 0.0)]
+    };
+    let points: Vec<_> = (0..8).flat_map(pull).chain([(66.0, 0.0)]).collect();
+    let recording = Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]);
+    let [unknown, maximal] = [Intent::Unknown, Intent::Maximal]
+        .map(|intent| assess_recording(&recording, intent, &methods()).1.result);
+    assert_eq!(
+        [unknown.fatigue.verdict, maximal.fatigue.verdict],
+        [Verdict::Inconclusive, Verdict::Fatigued]
+    );
+    assert!(maximal.fatigue.reason.contains("were 31."), "{}", maximal.fatigue.reason);
+}
+
+#[test]
+fn fading_is_easing_off_unless_the_effort_was_all_out() {
+    let emg = slowing_emg(2, 40.0, 0.3, |at_s| 0.8 - 0.012 * at_s);
+    let recording = Recording::new(vec![emg_channel(1000.0, emg)]);
+    let finding = |intent| assess_recording(&recording, intent, &methods()).1.result.fatigue.emg_finding;
+    assert_eq!(
+        [Intent::Unknown, Intent::Maximal].map(finding),
+        [EmgFinding::Slowing, EmgFinding::Fatigued].map(Some)
+    );
+}
+
+#[test]
+fn slowing_is_not_fatigue_without_the_model_and_a_short_effort_rules_nothing_out() {
+    let tiring = Recording::new(vec![emg_channel(1000.0, slowing_emg(2, 40.0, 0.3, |_| 0.5))]);
+    let mut elsewhere = methods();
+    elsewhere.fatigue_model.card.rate_hz = 2000.0;
+    let fatigue = assess_recording(&tiring, Intent::Unknown, &elsewhere).1.result.fatigue;
+    assert_eq!((fatigue.verdict, fatigue.emg_finding), (Verdict::Inconclusive, Some(EmgFinding::Slowing)));
+    let steady = |duration_s| {
+        analysed(vec![emg_channel(1000.0, slowing_emg(2, duration_s, 0.0, |_| 0.5))]).fatigue.verdict
+    };
+    assert_eq!([18.0, 30.0].map(steady), [Verdict::Inconclusive, Verdict::NotFatigued]);
+}
+
+#[test]
+fn a_cell_that_dies_is_told_from_a_hand_that_lets_go() {
+    let ending = |emg_until_s: f64| {
+        let force = trembling(
+            1000.0,
+            &[(0.0, 0.0), (3.0, 0.0), (3.3, 300.0), (12.0, 290.0), (12.001, 0.0), (34.0, 0.0)],
+        );
+        let emg =
+            slowing_emg(3, 34.0, 0.3, |at_s| if (3.0..emg_until_s).contains(&at_s) { 0.5 } else { 0.0 });
+        analysed(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)])
+    };
+    let (died, let_go) = (ending(31.0), ending(12.0));
+    assert_eq!(
+        [&died, &let_go].map(|result| result.withheld_for(ChannelKind::Force)),
+        [Some(Fault::Dead), None]
+    );
+    assert_eq!(died.fatigue.by_emg, Some(Verdict::Fatigued));
 }

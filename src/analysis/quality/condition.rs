@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::{CleanSecond, Outline};
+use super::{CleanSecond, NOTABLE_SHARE, Outline};
 use crate::analysis::SetAside;
 use crate::signal::stats;
 
@@ -13,7 +13,6 @@ pub(crate) const LONGEST_BRIDGE_S: f64 = 0.002;
 /// A second is measured from its unbroken stretches, unless they are too few or too short.
 const MOST_MISSING: f64 = 0.25;
 const MOST_BREAKS: u16 = 10;
-const MOST_CLIPPED: f64 = 0.10;
 /// With fewer distinct levels than this, many samples are equal without any fault.
 const FEWEST_LEVELS: f64 = 24.0;
 /// Raw EMG has about 5 % of its samples beyond this on each side. A rectified signal has none below.
@@ -92,7 +91,7 @@ impl RawCondition {
             Some(SetAside::Gap)
         } else if self.flat {
             Some(SetAside::Flat)
-        } else if f64::from(self.clipped_share) > MOST_CLIPPED {
+        } else if f64::from(self.clipped_share) > NOTABLE_SHARE {
             Some(SetAside::Clipped)
         } else {
             None
@@ -157,6 +156,14 @@ impl Condition {
     pub(super) fn white_share(&self) -> f64 {
         let density = 2.0 * self.density_near_the_top(TOP_BAND) - self.density_near_the_top(UPPER_BAND);
         density * self.spectrum.bins_in_use as f64
+    }
+
+    /// The share of the power that lies well above sway, and is not white noise.
+    pub(super) fn muscle_share(&self) -> f64 {
+        let band_hz = 2.0 * LOW_HZ.end()..=HIGHEST_MUSCLE_HZ.min(self.spectrum.highest_hz());
+        let white_share =
+            self.white_share().max(0.0) * (band_hz.end() - band_hz.start()) / self.spectrum.highest_hz();
+        self.spectrum.share(band_hz) - white_share
     }
 }
 

@@ -1,8 +1,9 @@
 //! Finds a load cell that dies in mid-effort: its reading drops faster than a hand lets go, and the muscle works on.
 
+use super::force_limits::LOADED;
 use std::ops::Range;
 
-use crate::analysis::force::ForceCurve;
+use crate::analysis::force::{ForceCurve, SMOOTHING_S};
 use crate::analysis::hold::{End, Hold};
 use crate::analysis::meter::{ENVELOPE_RATE_HZ, EmgTrack};
 use crate::signal::stats;
@@ -19,6 +20,10 @@ pub(crate) fn find(curve: &ForceCurve, holds: &[Hold], muscles: &[EmgTrack]) -> 
     holds.iter().filter(|hold| hold.end != End::Held).find_map(|hold| {
         let drop = last_drop(curve, hold)?;
         let &(_, work_s) = DROPS_AND_WORK_S.iter().find(|(drop_s, _)| drop.end - drop.start <= *drop_s)?;
+        let (_, afterwards) = curve.peak_between(drop.end + SMOOTHING_S, drop.start + work_s)?;
+        if afterwards > LOADED * hold.peak {
+            return None;
+        }
         let mut verdicts = muscles.iter().filter_map(|muscle| works_on(muscle, hold, drop.start, work_s));
         // An extensor opens the hand, so one muscle at work is not enough.
         let all_work_on = verdicts.next()? && verdicts.all(|works_on| works_on);
@@ -45,5 +50,7 @@ fn works_on(muscle: &EmgTrack, hold: &Hold, drop_s: f64, work_s: f64) -> Option<
     if level(hold.start_s - 2.0 * SPAN_S, hold.start_s)? >= working {
         return None;
     }
-    Some(level(drop_s + work_s / 2.0, drop_s + work_s).is_some_and(|after| after >= working))
+    let middle_s = drop_s + work_s / 2.0;
+    let halves = [level(drop_s, middle_s), level(middle_s, drop_s + work_s)];
+    Some(halves.into_iter().all(|half| half.is_some_and(|rms| rms >= working)))
 }

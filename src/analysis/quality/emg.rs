@@ -15,6 +15,8 @@ use super::{
 use crate::analysis::{EmgTrack, SetAside};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelInfo, Mains, Unit, stats};
 
+/// A second with less than this of the usual share of muscle has none at work.
+const IDLE_SHARE: f64 = 1.0 / 3.0;
 /// Hum is steady if the SD of its power is under this share of its mean.
 const STEADY_HUM: f64 = 0.3;
 /// How far what is left of unsteady hum may move the spectrum's centre.
@@ -48,6 +50,7 @@ pub(crate) fn examine(
         examination.judge_lost_seconds();
         // Repeated values bend the whole spectrum, which would then pass for other faults.
         if examination.judge_repeated_values() != Some(Effect::Withheld) {
+            examination.leave_out_idle_ends();
             examination.judge_hum();
             examination.judge_heartbeat();
             examination.judge_noise(effort);
@@ -172,6 +175,19 @@ impl Examination<'_> {
         self.report_throughout(Fault::Repeated, effect);
         self.findings.last_mut()?.detail = Some(format!("about {new_values_hz:.0} new ones a second"));
         Some(effect)
+    }
+
+    /// Sway or noise that is there before an effort starts, or after it ends, passes for part of the effort.
+    fn leave_out_idle_ends(&mut self) {
+        let seconds = self.usable();
+        let usual_share = median_over(self.track, &seconds, Condition::muscle_share);
+        let is_idle =
+            |&second: &usize| self.track.conditions[second].muscle_share() < IDLE_SHARE * usual_share;
+        let opening = seconds.iter().copied().take_while(is_idle);
+        let idle: Vec<usize> = opening.chain(seconds.iter().copied().rev().take_while(is_idle)).collect();
+        for second in idle {
+            self.track.windows[second].set_aside = Some(SetAside::Withheld);
+        }
     }
 
     fn judge_hum(&mut self) {

@@ -173,13 +173,27 @@ fn a_jolt_is_left_out_and_lasting_sway_withholds() {
 }
 
 #[test]
-fn a_steady_noise_floor_is_a_caution_and_a_changing_one_withholds() {
+fn a_noise_floor_is_taken_off_and_only_one_that_drowns_the_muscle_withholds() {
     let hiss = noise(3, 46_000);
     let noisy = |level: &dyn Fn(f64) -> f64| {
         result(plus(&muscle(0.0), |t| level(t) * hiss[(t * 1000.0).round() as usize]))
     };
     assert_eq!(faults(&noisy(&|_| 0.08)), [(Fault::Noise, Effect::Caution)]);
-    assert_withheld(&noisy(&|t| 0.15 * (1.0 - growing(t))), Fault::Noise);
+    let fading = noisy(&|t| 0.15 * (1.0 - growing(t)));
+    assert_eq!(faults(&fading), [(Fault::Noise, Effect::Caution)]);
+    assert_ne!(fading.fatigue.verdict, Verdict::Fatigued);
+    assert_withheld(&noisy(&|t| 0.3 * growing(t)), Fault::Noise);
+}
+
+#[test]
+fn a_slow_rate_and_repeated_values_are_named_as_what_they_are() {
+    let samples = muscle(0.3);
+    let slow = analysed(vec![emg_channel(125.0, samples.iter().copied().step_by(8).collect())]);
+    assert_withheld(&slow, Fault::SlowRate);
+    assert_withheld(
+        &result((0..samples.len()).map(|index| samples[index / 8 * 8]).collect()),
+        Fault::Repeated,
+    );
 }
 
 #[test]

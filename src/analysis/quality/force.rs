@@ -2,6 +2,7 @@
 //!
 //! In order: zeros between readings and spikes, then zero and sign, then response, stuck readings, size and gaps.
 
+use super::force_limits::{BEYOND_NOISE, CLEAR_RESPONSE, LOADED, LONGEST_HARMLESS_GAP_S, NOTABLE_OFFSET};
 use std::ops::Range;
 
 use super::spikes::{self, runs};
@@ -15,18 +16,10 @@ use crate::analysis::hold::LONGEST_GAP_S;
 use crate::signal::{ChannelInfo, ForceUnit, Unit, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
-const LEAST_EFFORT_IN_NOISE: f64 = 12.0;
 
-/// A response this clear but under [`LEAST_EFFORT_N`] is an effort in the wrong unit.
-const CLEAR_RESPONSE_IN_NOISE: f64 = 40.0;
 /// No hand holds a force within this share of itself.
 const STEADIEST_HAND: f64 = 0.004;
-/// A smaller error of the zero, as a share of the peak, is corrected without a word.
-const NOTABLE_OFFSET: f64 = 0.05;
-/// A shorter gap is within the smoothing, or too short to hide a peak.
-const LONGEST_HARMLESS_GAP_S: f64 = 0.3;
 const MOST_EFFORT_MISSING: f64 = 0.2;
-const LOADED: f64 = 0.1;
 
 pub(crate) struct CheckedForce {
     /// Upright, zeroed and free of spikes. It is there even if its figures are withheld.
@@ -104,9 +97,9 @@ pub(crate) fn examine(
 
     let noise = spikes::noise(&values);
     let least_effort = match trace.unit {
-        Unit::Newton => LEAST_EFFORT_N.max(0.5 * LEAST_EFFORT_IN_NOISE * noise),
+        Unit::Newton => LEAST_EFFORT_N.max(0.5 * BEYOND_NOISE * noise),
         // An ADC that never flickers still resolves no finer than a count.
-        _ => LEAST_EFFORT_IN_NOISE * noise.max(spikes::finest_step(&values).min(1.0)),
+        _ => BEYOND_NOISE * noise.max(spikes::finest_step(&values).min(1.0)),
     };
     let readings = Readings { values: &values, rate_hz, unit: trace.unit, noise, least_effort };
     let (zero, basis) = readings.zero(brief, session_zero);
@@ -126,14 +119,11 @@ pub(crate) fn examine(
         let findings = vec![finding(fault, Effect::Withheld, whole)];
         return CheckedForce { curve, findings, zero_shift: 0.0 };
     }
-    // Such readings may be a resting hand on any offset, and no share of them means anything.
-    if trace.unit != Unit::Newton
-        && basis == Basis::Sensor
-        && !brief.is_guided()
-        && brief.intent == Intent::Unknown
-    {
+    // With no unit and no cue, only a rest and an edge tell a grip from a resting hand's wander.
+    let is_unknown = trace.unit != Unit::Newton && !brief.is_guided() && brief.intent == Intent::Unknown;
+    if is_unknown && (basis == Basis::Sensor || !rests::has_an_edge(&curve, peak)) {
         curve.least_effort = f64::INFINITY;
-        let detail = "it is not calibrated, and shows no rest beside an effort".into();
+        let detail = "it is not calibrated, and shows no grip that starts or ends at rest".into();
         let findings = vec![finding(Fault::Offset, Effect::Withheld, whole).with_detail(detail)];
         return CheckedForce { curve, findings, zero_shift: 0.0 };
     }
@@ -186,7 +176,8 @@ fn lack_of_response(curve: &ForceCurve, peak: f64, basis: Basis, unit: Unit, noi
     let Some((low, high)) = stats::extent(curve.smooth.iter().copied()) else { return Some(Fault::Gap) };
     let range = high - low;
     if peak <= curve.least_effort {
-        let is_clear = basis == Basis::Rest && noise > 0.0 && peak > CLEAR_RESPONSE_IN_NOISE * noise;
+        // A clear response that is too small for a hand is in the wrong unit.
+        let is_clear = basis == Basis::Rest && noise > 0.0 && peak > CLEAR_RESPONSE * noise;
         return Some(if unit == Unit::Newton && is_clear { Fault::Implausible } else { Fault::Dead });
     }
     // With no rest to go by, a level is an effort only if it moves as a hand does.

@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 
 use super::{Effect, Fault};
+use crate::analysis::force::running_mean;
 use crate::analysis::{Brief, Context, Meter, REST, SQUEEZE, Task, TrialResult, Verdict, Zero, assess};
 use crate::signal::{Recording, Unit};
-use crate::testing::{analysed, assert_close, cue, faults, force_channel, methods, seeded, trembling};
+use crate::testing::{analysed, assert_close, cue, faults, force_channel, methods, noise, seeded, trembling};
 
 /// From `top` to `end` over 24 s, between rests.
 fn hold(rate_hz: f64, top: f64, end: f64) -> Vec<f64> {
@@ -230,5 +231,56 @@ proptest! {
         let clean = result(rate_hz, force);
         prop_assert_eq!((faults(&scaled), scaled.fatigue.verdict), (vec![], clean.fatigue.verdict));
         assert_close(&figures(&scaled), &[gain * figures(&clean)[0], figures(&clean)[1]], 1e-6);
+    }
+}
+
+#[test]
+fn zeros_between_readings_are_taken_out_at_any_pace() {
+    let clean = result(500.0, hold(500.0, 300.0, 180.0));
+    for every in [2, 6, 50] {
+        let readings = hold(500.0, 300.0, 180.0).into_iter().enumerate();
+        let printed =
+            result(500.0, readings.map(|(row, force)| if row % every == 0 { force } else { 0.0 }).collect());
+        assert_eq!(faults(&printed), [(Fault::Zeros, Effect::Corrected)], "{every}");
+        assert_close(&figures(&printed), &figures(&clean), 0.02);
+    }
+}
+
+fn in_unit(unit: Unit, values: Vec<f64>) -> TrialResult {
+    let mut channel = force_channel(80.0, values);
+    channel.info.unit = unit;
+    analysed(vec![channel])
+}
+
+#[test]
+fn volts_stay_volts_and_grams_become_newtons() {
+    let scaled = |factor: f64, offset: f64| {
+        hold(80.0, 300.0, 180.0).iter().map(|force| force * factor + offset).collect()
+    };
+    let [peak_n, time_s] = figures(&result(80.0, scaled(1.0, 0.0)));
+    let millivolts = in_unit(Unit::Millivolt, scaled(5.0, -480.0));
+    assert_close(&figures(&millivolts), &[peak_n / 200.0, time_s], 0.005);
+    assert_eq!(millivolts.force.map(|force| (force.unit, force.peak_n)), Some((Unit::Volt, None)));
+    assert_close(&figures(&in_unit(Unit::Gram, scaled(1000.0 / 9.80665, 0.0))), &[peak_n, time_s], 1e-6);
+}
+
+#[test]
+fn a_resting_hands_wander_in_counts_gets_no_verdict() {
+    for seed in 0..30 {
+        let mut level = [0.0, 8000.0, -205_000.0][seed as usize % 3];
+        let wander = noise(seed, 4800).into_iter().map(|step| {
+            level += 30.0 * step;
+            f64::round(level)
+        });
+        assert_eq!(in_unit(Unit::Counts, wander.collect()).fatigue.verdict, Verdict::Inconclusive, "{seed}");
+    }
+}
+
+#[test]
+fn a_sketchs_running_mean_draws_a_caution_at_either_of_a_cells_rates() {
+    for rate_hz in [10.0, 80.0] {
+        let smoothed = result(rate_hz, running_mean(&hold(rate_hz, 300.0, 180.0), 16.0));
+        assert_eq!(faults(&smoothed), [(Fault::Smoothed, Effect::Caution)], "{rate_hz} Hz");
+        assert!(smoothed.warnings[0].contains("rate of force reads too low"));
     }
 }

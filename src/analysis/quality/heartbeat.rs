@@ -11,15 +11,12 @@ const LEVEL_SPAN_S: f64 = 1.0;
 const LEAST_HEIGHT_SDS: f64 = 3.5;
 /// From 200 down to 40 beats a minute.
 const INTERVALS_S: std::ops::Range<f64> = 0.3..1.5;
-/// A beat is the highest point for this long on each side.
-const ALONE_S: f64 = 0.28;
-const QRS_REACH_S: f64 = 0.06;
+const QRS_REACH_S: f64 = 0.07;
 const LEAST_LEAD_OVER_RIVALS: f64 = 1.6;
 const MOST_INTERVAL_CHANGE: f64 = 0.15;
 const FEWEST_IN_RHYTHM: usize = 4;
 const LEAST_SHARE_IN_RHYTHM: f64 = 0.55;
 /// The high-pass filter rings after a beat, so the template reaches further that way.
-const TEMPLATE_BEFORE_S: f64 = 0.07;
 const TEMPLATE_AFTER_S: f64 = 0.16;
 /// A normal distribution's standard deviation, in medians of its absolute value.
 const SD_PER_MEDIAN: f64 = 1.4826;
@@ -48,7 +45,7 @@ pub(super) fn find(samples: &[f64], rate_hz: f64) -> Option<Vec<f64>> {
         .map(|sign| lone_peaks(&smooth, &backgrounds, sign, rate_hz))
         .filter(|beats| keeps_time(beats, rate_hz))
         .max_by(|a, b| typical_height(a).total_cmp(&typical_height(b)))?;
-    Some(rebuild(samples, &beats, count(TEMPLATE_BEFORE_S), count(TEMPLATE_AFTER_S)))
+    Some(rebuild(samples, &beats, count(QRS_REACH_S), count(TEMPLATE_AFTER_S)))
 }
 
 /// Gaps count as zero.
@@ -71,7 +68,8 @@ fn centred_mean(values: &[f64], reach: usize) -> Vec<f64> {
 
 fn lone_peaks(smooth: &[f64], backgrounds: &[f64], sign: f64, rate_hz: f64) -> Vec<Beat> {
     let count = |seconds: f64| (seconds * rate_hz).round() as usize;
-    let alone = count(ALONE_S);
+    // A beat is the highest point for as long on each side as the quickest pulse allows.
+    let alone = count(INTERVALS_S.start);
     let qrs = count(QRS_REACH_S);
     let mut beats = Vec::new();
     for (span, (values, &background)) in smooth.chunks(count(LEVEL_SPAN_S)).zip(backgrounds).enumerate() {

@@ -12,7 +12,6 @@ use crate::signal::spectrum::RealFft;
 use crate::signal::{Mains, stats};
 
 const FRAME_S: f64 = 2.0;
-const SHORTEST_S: f64 = 1.0;
 /// The grid's own wander, plus the error of a board's clock.
 const FREQUENCY_TOLERANCE: f64 = 0.015;
 /// A rate that was typed in may be further out. Only the fundamental is clear enough to be sought so far.
@@ -27,16 +26,13 @@ const LEAST_PROMINENCE: f64 = 3.0;
 const CHANCE_PROMINENCE: f64 = 22.0;
 /// Harmonics above half the sample rate are fitted too: a board with no filter folds them into the band.
 const HARMONICS: usize = 11;
-const LEAST_SEPARATION_HZ: f64 = 4.0;
 const CELL_S: f64 = 0.1;
 /// The cells to each side that a fit may span, from quick changes to steady hum.
 const REACHES: [usize; 7] = [3, 6, 12, 25, 50, 100, 200];
-/// A longer fit is taken while it lies within this many variances of every shorter one.
-const AGREEMENT: f64 = 6.0;
+/// In variances. A harmonic is subtracted if it is this strong, by the longest fit that is this near to every shorter one.
+const BEYOND_CHANCE: f64 = 6.0;
 const NOISE_REACH: usize = 10;
 const DRIFT_REACH: usize = 5;
-/// A harmonic is subtracted if its power is this many times its fit's variance.
-const LEAST_SIGNIFICANCE: f64 = 6.0;
 
 pub(super) struct Hum {
     pub mains: Mains,
@@ -81,11 +77,11 @@ impl HumFinder {
             let is_distinct = [0.0, self.rate_hz / 2.0]
                 .iter()
                 .chain(&fitted_hz)
-                .all(|hz| (hz - seen_at_hz).abs() > LEAST_SEPARATION_HZ);
+                .all(|hz| (hz - seen_at_hz).abs() > 2.0 * SURROUNDINGS_HZ.0);
             if is_distinct {
                 fitted_hz.push(seen_at_hz);
                 let fit = Fit::of(&residual, &harmonic, cell);
-                if fit.significance > LEAST_SIGNIFICANCE {
+                if fit.significance > BEYOND_CHANCE {
                     for (index, phasor) in harmonic.iter().enumerate() {
                         let value = (between_cells(&fit.amplitudes, cell, index) * phasor).re;
                         residual[index] -= value;
@@ -122,7 +118,7 @@ impl HumFinder {
     /// Also gives the number of frames that it averages.
     fn mean_spectrum(&mut self, samples: &[f64]) -> Option<(Vec<f64>, usize)> {
         let length = ((FRAME_S * self.rate_hz) as usize).min(samples.len());
-        if (length as f64) < SHORTEST_S * self.rate_hz - 1.0 {
+        if (length as f64) < FRAME_S / 2.0 * self.rate_hz - 1.0 {
             return None;
         }
         let taper: Vec<f64> =
@@ -246,7 +242,7 @@ impl Fit {
                     continue;
                 };
                 let differs = |shorter: &Estimate| {
-                    (shorter.amplitude - longer.amplitude).norm_sqr() > AGREEMENT * shorter.variance
+                    (shorter.amplitude - longer.amplitude).norm_sqr() > BEYOND_CHANCE * shorter.variance
                 };
                 if agreed.iter().any(differs) {
                     break;

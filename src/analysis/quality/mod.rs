@@ -12,6 +12,7 @@ mod effort;
 pub(crate) mod emg;
 mod finding;
 pub(crate) mod force;
+mod force_limits;
 mod heartbeat;
 mod hum;
 mod limits;

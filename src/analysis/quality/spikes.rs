@@ -3,6 +3,7 @@
 //! A running median follows a real rise or release exactly, however steep, and ignores anything brief.
 //! So a spike is a point far from it: further than a hand could go and come back in the time.
 
+use super::force_limits::BEYOND_NOISE;
 use std::ops::Range;
 
 use crate::signal::stats;
@@ -24,7 +25,6 @@ const QUICKEST_SWING_PER_S: f64 = 2.5;
 /// A sudden spike makes nearly half of its height in one step, both up and down.
 const LEAST_SUDDEN_STEP: f64 = 0.45;
 const SLOWEST_SENSOR_HZ: f64 = 10.0;
-const LEAST_HEIGHT_IN_NOISE: f64 = 10.0;
 
 /// The size of the noise, from the usual step between neighbours.
 pub(super) fn noise(values: &[f64]) -> f64 {
@@ -67,7 +67,7 @@ fn stuck_high(values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
     let longest = (LONGEST_STUCK_S * rate_hz).round() as usize;
     let Some((low, high)) = lasting_extent(values, 2 * longest + 1) else { return Vec::new() };
     // Without a lasting effort to compare with, a brief high reading may be the effort itself.
-    if high - low <= 2.0 * LEAST_HEIGHT_IN_NOISE * noise(values) {
+    if high - low <= 2.0 * BEYOND_NOISE * noise(values) {
         return Vec::new();
     }
     let margin = LEAST_STUCK_HEIGHT * scale(low, high);
@@ -115,7 +115,7 @@ fn brief(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
     let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let readings_hz = (rate_hz * changes as f64 / values.len() as f64).max(SLOWEST_SENSOR_HZ).min(rate_hz);
     let least_height = (LEAST_SUDDEN_HEIGHT.max(QUICKEST_SWING_PER_S / readings_hz) * scale)
-        .max(LEAST_HEIGHT_IN_NOISE * noise)
+        .max(BEYOND_NOISE * noise)
         .max(2.0 * finest_step(values).min(0.5 * scale));
     let heights = heights_over_median(values, reach, least_height);
     let skirt = (SKIRT_HEIGHT * scale).max(4.0 * noise);

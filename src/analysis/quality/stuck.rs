@@ -3,6 +3,7 @@
 //! A flat stretch is a fault only if the noise seen elsewhere vanishes in it. A signal with no noise
 //! anywhere, or one too coarse to show it, proves nothing.
 
+use super::force_limits::LOADED;
 use std::ops::Range;
 
 use super::spikes::finest_step;
@@ -17,7 +18,6 @@ const SHORTEST_FREEZE_S: f64 = 1.0;
 /// On a sensor whose steps are over this share of the range, a steady hand can keep one reading a while.
 const COARSE_STEP: f64 = 0.002;
 const COARSE_PATIENCE: f64 = 6.0;
-const LOADED: f64 = 0.2;
 /// One stray reading may lie above the rail.
 const TOP_QUANTILE: f64 = 0.999;
 /// As a share of the top. Anything less is a file's rounding.

@@ -5,15 +5,14 @@
 
 use super::HIGHEST_MUSCLE_HZ;
 use super::condition::{LEAST_TILT_IF_NO_MUSCLE, LOW_HZ};
-use super::effort::{fall, median_over, slowing, thirds, worst};
+use super::effort::{fall, median_over, thirds, worst};
 use super::{Condition, Effect, MOST_SHARE};
 use crate::analysis::EmgTrack;
 
 /// A smaller change of the low band's share cannot move the slowing by more than a few points.
 const LEAST_SHARE_CHANGE: f64 = 0.03;
-/// Where the band above the sway starts: for a spectrum that falls off towards the bottom, and one that rises.
-const ABOVE_SWAY_HZ: [f64; 2] = [28.0, 36.0];
-/// Real holds show about 0.6 of their slowing in that band.
+const ABOVE_SWAY_HZ: f64 = 28.0;
+/// Real holds show about 0.6 of their slowing above the sway, and growing sway about 0.1.
 const LEAST_SLOWING_KEPT: f64 = 0.3;
 /// A jolt has this many times the low band's power in the seconds round it.
 const JOLT_OVER_USUAL: f64 = 5.0;
@@ -56,9 +55,7 @@ pub(super) fn jolted(track: &EmgTrack, seconds: &[usize]) -> Vec<usize> {
 /// What lasting sway does to the figures. `None` if there is no sign of any.
 pub(super) fn effect(track: &EmgTrack, seconds: &[usize]) -> Option<Effect> {
     let tilt = worst(track, seconds, Condition::tilt);
-    if worst(track, seconds, low_share) > MOST_SHARE
-        || changes_the_slowing(track, seconds, tilt) == Some(true)
-    {
+    if worst(track, seconds, low_share) > MOST_SHARE || changes_the_slowing(track, seconds) == Some(true) {
         Some(Effect::Withheld)
     } else if tilt > LEAST_TILT_IF_NO_MUSCLE {
         Some(Effect::Caution)
@@ -68,13 +65,14 @@ pub(super) fn effect(track: &EmgTrack, seconds: &[usize]) -> Option<Effect> {
 }
 
 /// Sway that grows passes for slowing, and sway that fades hides it. `None` in too short an effort.
-fn changes_the_slowing(track: &EmgTrack, seconds: &[usize], tilt: f64) -> Option<bool> {
+fn changes_the_slowing(track: &EmgTrack, seconds: &[usize]) -> Option<bool> {
     let shares: Vec<f64> = thirds(seconds).map(|third| median_over(track, third, low_share)).collect();
     let growth = shares.last()? - shares.first()?;
-    let from_hz = if tilt > LEAST_TILT_IF_NO_MUSCLE / 2.0 { ABOVE_SWAY_HZ[1] } else { ABOVE_SWAY_HZ[0] };
-    let whole = slowing(track, seconds)?;
-    let above =
-        fall(seconds, |second| track.conditions[second].spectrum.ln_centre(from_hz..=HIGHEST_MUSCLE_HZ))?;
+    let slowing_from = |from_hz: f64| {
+        fall(seconds, |second| track.conditions[second].spectrum.ln_centre(from_hz..=HIGHEST_MUSCLE_HZ))
+    };
+    let whole = slowing_from(*LOW_HZ.start())?;
+    let above = slowing_from(ABOVE_SWAY_HZ)?;
     let way = growth.signum();
     let is_beyond_chance = way * (whole.nats - above.nats) > whole.margin_nats;
     let is_lost_above = way * (LEAST_SLOWING_KEPT * whole.nats - above.nats) > 0.0;

@@ -2,6 +2,7 @@
 //!
 //! A guided trial has cued rests to go by. A file has only its shape, and one with no rest is not zeroed.
 
+use super::force_limits::{EDGE_S, HIGHEST_REST, MOST_REST_WOBBLE, SHORTEST_REST_S};
 use std::ops::Range;
 
 use super::spikes::runs;
@@ -18,19 +19,12 @@ const SHORTEST_RELEASE_S: f64 = 1.5;
 /// Zeros that differ by less than this share of the effort agree.
 const AGREEMENT: f64 = 0.03;
 
-const SHORTEST_REST_S: f64 = 0.9;
-/// Less will do when the trace both starts and ends at that level.
-const SHORTEST_FRAMING_REST_S: f64 = 0.5;
 /// These are shares of the trace's range.
 const REST_BAND: f64 = 0.05;
-const MOST_REST_WOBBLE: f64 = 0.006;
 /// Stiller than any hand.
 const MOST_IDLE_WOBBLE: f64 = 0.001;
-/// An effort starts or ends within [`EDGE_S`] of a rest. The tail of a fading hold has no such edge.
+/// An effort rises by this much within [`EDGE_S`] of a rest.
 const LEAST_EDGE: f64 = 0.15;
-const EDGE_S: f64 = 2.0;
-/// Seen on one side of an effort only, a higher level than this share of the top is a lighter grip.
-const HIGHEST_LONE_REST: f64 = 0.3;
 
 /// Where a zero came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,9 +121,8 @@ impl Readings<'_> {
         let inverted = self.is_inverted(at_bottom.as_ref(), at_top.as_ref(), low, high);
         let (rest, lightest, heaviest) =
             if inverted { (at_top, -high, -low) } else { (at_bottom, low, high) };
-        let is_believable = |rest: &Rest| {
-            self.unit != Unit::Newton || rest.recurs || rest.level < HIGHEST_LONE_REST * heaviest
-        };
+        let is_believable =
+            |rest: &Rest| self.unit != Unit::Newton || rest.recurs || rest.level < HIGHEST_REST * heaviest;
         let (level, basis) = match rest {
             Some(rest) if is_believable(&rest) => (rest.level, Basis::Rest),
             Some(rest) if rest.is_at_start => (0.0, Basis::SensorInDoubt(rest.level)),
@@ -197,7 +190,8 @@ impl Readings<'_> {
         let mut rests = runs(smooth.len(), |index| smooth[index] <= ceiling);
         let frames_the_trace =
             rests.len() > 1 && rests[0].start == 0 && rests[rests.len() - 1].end == smooth.len();
-        let shortest_s = if frames_the_trace { SHORTEST_FRAMING_REST_S } else { SHORTEST_REST_S };
+        // Less will do when the trace both starts and ends at that level.
+        let shortest_s = if frames_the_trace { SETTLED_S } else { SHORTEST_REST_S };
         rests.retain(|run| run.len() as f64 >= shortest_s * self.rate_hz && has_edge(run) && is_quiet(run));
         let measures: Vec<(f64, f64)> = rests.iter().filter_map(level_and_wobble).collect();
         let is_near = |value: Option<&f64>| value.is_some_and(|&value| value <= ceiling);

@@ -1,14 +1,9 @@
 //! Takes out the zeros that some sketches print whenever their load cell has no new reading.
 
+use super::LEAST_NOTABLE_SHARE;
+use super::force_limits::{LOADED, LONGEST_HARMLESS_GAP_S};
 use super::spikes::{bridge, runs};
 use crate::analysis::force::ForceTrace;
-
-/// The slowest load cells give ten readings a second, so their zeros come in shorter runs than this.
-const LONGEST_RUN_S: f64 = 0.25;
-/// A reading over this share of the largest is under load, where no true reading is exactly zero.
-const LOADED: f64 = 0.1;
-/// Fewer zeros than this under load are wild readings.
-const LEAST_SHARE: f64 = 0.02;
 
 /// The trace's values without those zeros, if it has them.
 pub(super) fn removed(trace: &ForceTrace) -> Option<Vec<f64>> {
@@ -17,7 +12,7 @@ pub(super) fn removed(trace: &ForceTrace) -> Option<Vec<f64>> {
         |(&mean, &share): (&f64, &f32)| if share < 1.0 { mean / (1.0 - f64::from(share)) } else { 0.0 };
     let mut values: Vec<f64> = trace.values.iter().zip(shares).map(of_the_readings).collect();
     for run in runs(shares.len(), |index| shares[index] == 1.0) {
-        if run.len() as f64 <= LONGEST_RUN_S * trace.rate_hz {
+        if run.len() as f64 <= LONGEST_HARMLESS_GAP_S * trace.rate_hz {
             bridge(&mut values, &run);
         }
     }
@@ -30,7 +25,8 @@ pub(super) fn removed(trace: &ForceTrace) -> Option<Vec<f64>> {
             zeros += f64::from(share);
         }
     }
-    let falls_silent = zeros > LEAST_SHARE * loaded_points;
+    // No true reading under load is exactly zero, but a few such are wild readings.
+    let falls_silent = zeros > LEAST_NOTABLE_SHARE * loaded_points;
     // An idle cell that flickers about zero has them too, but its readings never keep to one side.
     let net: f64 = values.iter().filter(|value| !value.is_nan()).sum();
     let gross: f64 = values.iter().filter(|value| !value.is_nan()).map(|value| value.abs()).sum();

@@ -14,17 +14,18 @@ impl Runner {
     }
 }
 
-/// Lets time pass in blocks of `block` frames. A hold's force drops once its trial is `drop_s` old.
+/// Lets time pass in blocks of `block` frames. A hold starts a second after its cue, and drops once its trial is `drop_s` old.
 fn pass(runner: &mut Runner, seconds: f64, block: usize, drop_s: f64) -> Vec<Event> {
     let mut left = (seconds * 100.0) as usize;
     while left > 0 {
         let frames = left.min(block).min(runner.frames_until_decision());
-        let dropped = runner.view().elapsed_s + frames as f64 / 100.0 >= drop_s;
+        let elapsed_s = runner.view().elapsed_s + frames as f64 / 100.0;
         runner.advance(frames, || {
             Some(Hold {
-                fatigue_onset_s: dropped.then_some(1.0),
+                fatigue_onset_s: (elapsed_s >= drop_s).then_some(1.0),
+                start_s: 4.05,
                 longest_clear_dip_s: 4.0,
-                end_s: 9.0,
+                end_s: elapsed_s,
                 ..Hold::default()
             })
         });
@@ -42,13 +43,13 @@ fn endings(events: &[Event]) -> Vec<&Ending> {
 
 #[test]
 fn unattended_grip_fatigue_runs_seven_trials_whatever_the_read_size() {
-    let events = pass(&mut runner(0, false), 600.0, 1000, 14.03);
-    assert_eq!(events, pass(&mut runner(0, false), 600.0, 7, 14.03));
+    let events = pass(&mut runner(0, false), 600.0, 1000, 24.03);
+    assert_eq!(events, pass(&mut runner(0, false), 600.0, 7, 24.03));
     assert_eq!(endings(&events).len(), 7);
     assert_eq!(endings(&events)[6], &Ending::Complete(Some("force stayed 10 % down for 3 s")));
     assert!(events.contains(&Event::CueEnded(LabelRun {
         start_s: 3.0,
-        end_s: 14.1,
+        end_s: 24.1,
         label: "squeeze".into(),
         repetition: None
     })));
@@ -97,4 +98,15 @@ fn every_round_cues_each_movement_once_in_shuffled_order() {
     assert_eq!(cues.len(), 20);
     assert!(cues.chunks(2).all(|round| round[0] != round[1]));
     assert!(cues.chunks(2).any(|round| round[0] != cues[0]));
+}
+
+#[test]
+fn a_maximal_hold_lasts_15_s_from_its_pull_even_if_its_file_does_not_say_so() {
+    for (min_s, relax_s) in [("min_s = 15", 19.2), ("", 19.2), ("min_s = 8", 12.2)] {
+        let protocol = Protocol::parse(&BUILT_IN[0].replace("min_s = 15", min_s)).unwrap();
+        let mut runner = Runner::new(plan(&protocol, Hand::Right, 1, None), 6, 100.0, false);
+        runner.set_hands_with_mvc(Vec::new());
+        let squeeze = Event::CueEnded(LabelRun::new("squeeze", 3.0..relax_s));
+        assert!(pass(&mut runner, 70.0, 10, 9.0).contains(&squeeze), "{min_s}");
+    }
 }

@@ -18,11 +18,23 @@ use crate::study::corpus::{bridged, stretch};
 use crate::study::movement::{Run, runs};
 use crate::study::{Corpus, Recipe};
 
-const CLASSIFIER: Classifier = Classifier::Neighbours { count: 5 };
+const CLASSIFIER: Classifier = Classifier::Neighbours { count: 1 };
 const TRAINING_SHARE: f64 = 0.3;
 const MOST_WINDOWS_PER_DRAW: usize = 3000;
 
-fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64) -> Result<Cases> {
+#[derive(Clone, Copy, PartialEq, strum::Display)]
+enum Contender {
+    #[strum(to_string = "dwt2-energy")]
+    Energies,
+    /// The paper's comparator: two values for all the channels together, as its energies are.
+    #[strum(to_string = "rms-entropy, pooled")]
+    Pooled,
+    #[strum(to_string = "rms-entropy")]
+    PerChannel,
+}
+
+fn windows(corpus: &Corpus, settings: &Settings, contender: Contender, window_s: f64) -> Result<Cases> {
+    let set = if contender == Contender::Energies { FeatureSet::Dwt2Energy } else { FeatureSet::RmsEntropy };
     let (classes, runs) = runs(corpus, &settings.classes)?;
     let rate_hz = corpus.rate_hz;
     let of_run = |run: &Run<'_>| {
@@ -37,10 +49,13 @@ fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64)
         };
         let case = |step: usize| {
             let start_s = run.span.start_s + step as f64 * window_s;
-            let window = signals
+            let mut window = signals
                 .iter()
                 .map(|signal| stretch(signal, rate_hz, start_s, window_s).map(bridged))
                 .collect::<Option<Vec<_>>>()?;
+            if contender == Contender::Pooled {
+                window = vec![window.concat()];
+            }
             let mut row = Vec::new();
             features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut row);
             Some(run.plain_case(row))
@@ -56,8 +71,8 @@ fn windows(corpus: &Corpus, settings: &Settings, set: FeatureSet, window_s: f64)
     })
 }
 
-/// Balanced accuracy with people pooled, and with one person left out.
-fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 2] {
+/// Balanced accuracy with people pooled, on all rows and on those not trained on; and with one person left out.
+fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 3] {
     let mut random = ChaCha8Rng::seed_from_u64(cases.seed.wrapping_add(number as u64));
     let chosen = index::sample(&mut random, cases.classes.len(), movements).into_vec();
     let mut pool: Vec<usize> =
@@ -75,26 +90,31 @@ fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 2] {
     let (train, test) = pool.split_at((TRAINING_SHARE * pool.len() as f64) as usize);
     let (stranger, others): (Vec<usize>, Vec<usize>) =
         pool.iter().partition(|&&index| cases.cases[index].subject == number % cases.subjects.len());
-    [score(train, test), score(&others, &stranger)]
+    [score(train, &pool), score(train, test), score(&others, &stranger)]
 }
 
 pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
     let mut rows = Vec::new();
-    progress.begin("drawing", 6);
+    progress.begin("drawing", 9);
     for window_ms in [100, 250, 500] {
-        for set in [FeatureSet::Dwt2Energy, FeatureSet::RmsEntropy] {
-            let cases = windows(corpus, settings, set, f64::from(window_ms) / 1000.0)?;
+        for contender in [Contender::Energies, Contender::Pooled, Contender::PerChannel] {
+            let cases = windows(corpus, settings, contender, f64::from(window_ms) / 1000.0)?;
             for movements in 2..=cases.classes.len().min(3) {
                 let scores: Vec<_> = (0..settings.draws)
                     .into_par_iter()
                     .map(|number| draw(&cases, movements, number))
                     .collect();
-                let [pooled, stranger] =
-                    [0, 1].map(|split| scores.iter().filter_map(move |pair| pair[split]));
-                let figures = [stats::mean(pooled.clone()), stats::deviation(pooled), stats::mean(stranger)]
-                    .map(|value| value.map_or("-".into(), percent));
+                let [all_rows, pooled, stranger] =
+                    [0, 1, 2].map(|split| scores.iter().filter_map(move |pair| pair[split]));
+                let figures = [
+                    stats::mean(all_rows),
+                    stats::mean(pooled.clone()),
+                    stats::deviation(pooled),
+                    stats::mean(stranger),
+                ]
+                .map(|value| value.map_or("-".into(), percent));
                 rows.push(
-                    [window_ms.to_string(), set.to_string(), movements.to_string()]
+                    [window_ms.to_string(), contender.to_string(), movements.to_string()]
                         .into_iter()
                         .chain(figures)
                         .collect(),
@@ -104,11 +124,15 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
         }
     }
     let what = format!(
-        "Balanced accuracy in % over {} draws. Pooled is the paper's split, 30 % of all people's shuffled windows for training: it is OPTIMISTIC.",
+        "Balanced accuracy in % of the nearest neighbour over {} draws, trained on 30 % of all people's shuffled windows. \
+         The paper tests all rows, those too. Pooled tests the others. Both are OPTIMISTIC.",
         settings.draws
     );
     Ok(vec![
         Block::Paragraph(what),
-        Block::Table(Table::new(["window, ms", "features", "movements", "pooled", "SD", "new person"], rows)),
+        Block::Table(Table::new(
+            ["window, ms", "features", "movements", "all rows", "pooled", "SD", "new person"],
+            rows,
+        )),
     ])
 }

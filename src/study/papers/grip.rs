@@ -4,8 +4,8 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use strum::IntoEnumIterator;
 
-use super::Settings;
 use super::settings::{caption, percent};
+use super::{Settings, leakage};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};
@@ -17,15 +17,26 @@ use crate::study::{Corpus, Recipe, fatigue};
 const CONDITIONS: [&str; 4] =
     ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
 
+/// Every labelled second's energy ratios at a level.
+fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result<Cases> {
+    let recipe = Recipe {
+        options: FeatureOptions { level, ..FeatureOptions::default() },
+        ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
+    };
+    let mut all = Cases { seed, ..fatigue::cases(corpus, &recipe, progress)? };
+    // The paper screens the ratios themselves, over all the rows of a class.
+    for example in all.cases.iter_mut().flat_map(|case| &mut case.examples) {
+        example.screened = example.row.clone();
+        example.series = 0;
+    }
+    Ok(all)
+}
+
 /// The same sample of windows under each of the conditions.
 fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Cases>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
-        let recipe = Recipe {
-            options: FeatureOptions { level, ..FeatureOptions::default() },
-            ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
-        };
-        let all = fatigue::cases(corpus, &recipe, progress)?;
+        let all = ratios(corpus, level, settings.seed, progress)?;
         let mut chosen = rand::seq::index::sample(
             &mut ChaCha8Rng::seed_from_u64(settings.seed),
             all.cases.len(),
@@ -33,16 +44,7 @@ fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Resu
         )
         .into_vec();
         chosen.sort_unstable();
-        let mut sample = Cases {
-            cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(),
-            seed: settings.seed,
-            ..all
-        };
-        // The paper screens the ratios themselves, over all the rows of a class.
-        for example in sample.cases.iter_mut().flat_map(|case| &mut case.examples) {
-            example.screened = example.row.clone();
-            example.series = 0;
-        }
+        let sample = Cases { cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(), ..all };
         conditions.extend([sample.clone().unscreened(), sample]);
     }
     Ok(conditions)
@@ -81,7 +83,9 @@ pub(crate) fn kernels(corpus: &Corpus, settings: &Settings, progress: &Progress)
         .map(Classifier::Svm)
         .chain(KernelKind::iter().map(Classifier::GeneticSvm))
         .collect();
-    Ok(sweep(corpus, settings, &classifiers, progress)?.1)
+    let (_, mut blocks) = sweep(corpus, settings, &classifiers, progress)?;
+    blocks.extend(leakage::run(&ratios(corpus, 4, settings.seed, progress)?, progress)?);
+    Ok(blocks)
 }
 
 pub(crate) fn hidden_nodes(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {

@@ -3,6 +3,7 @@
 mod bands;
 mod draws;
 mod grip;
+mod leakage;
 mod separability;
 mod settings;
 mod window_length;
@@ -28,6 +29,8 @@ pub(crate) enum Study {
     Bands,
     /// The project's own, which judges whole recordings.
     Repeatability,
+    /// The project's own: fatigue by EMG alone in people that the model has not seen.
+    NewPeople,
 }
 
 impl Study {
@@ -39,6 +42,9 @@ impl Study {
             Self::Res => separability::run,
             Self::Draws => draws::run,
             Self::Bands => bands::run,
+            Self::NewPeople => |corpus: &Corpus, settings: &Settings, progress: &Progress| {
+                super::new_people::run(corpus, settings.method, settings.seed, progress)
+            },
             Self::Repeatability => return super::repeatability::run(folder, progress),
         };
         let corpus = &Corpus::load(folder, progress)?;

@@ -1,10 +1,12 @@
 //! What the studies are given, and how they word their results.
 
+use crate::analysis::Method;
 use crate::document::Block;
 use crate::study::Split;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
+    pub method: Method,
     pub split: Split,
     pub classes: Vec<String>,
     /// Positions among the EMG channels, for the studies that look at one or two.

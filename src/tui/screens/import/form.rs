@@ -35,7 +35,6 @@ pub(crate) fn form(
 ) -> Form<Question> {
     let mut fields = vec![
         Field::optional_choice::<Hand>(Question::Hand, "Hand", None),
-        Field::choice(Question::Efforts, "The efforts were", ["not known", ALL_OUT]),
         Field::text(Question::Rate, "Sample rate, Hz", "")
             .hint("Leave it empty if the file states its rate."),
         Field::choice(Question::EmgUnit, "EMG unit", [AS_STATED, "mV", "uV", "V", "counts"]),
@@ -44,6 +43,7 @@ pub(crate) fn form(
             .hint("Used if the file states no date. Year first, as in 2024-03-01."),
         Field::optional_choice::<DateOrder>(Question::DateOrder, "Order of dates", None)
             .hint("For a date such as 03/04/2024: dmy is day first."),
+        Field::choice(Question::Efforts, "The efforts were", ["not known", ALL_OUT]),
     ];
     let first_sentences: Vec<String> =
         open_questions.iter().filter_map(|question| question.split(". ").next()).map(as_sentence).collect();

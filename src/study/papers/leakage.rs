@@ -1,0 +1,95 @@
+//! The grip paper's procedure beside a clean one, on samples as small as its own, with true and with random labels.
+//!
+//! The paper drops outliers by their known class before it splits its rows, and tunes on the folds that it
+//! reports. Both let the test rows have a say.
+
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::{SliceRandom, index};
+use rayon::prelude::*;
+
+use super::settings::percent;
+use crate::document::{Block, Table};
+use crate::error::Result;
+use crate::learn::{Classifier, Kernel, Rows, outliers};
+use crate::progress::Progress;
+use crate::signal::stats;
+use crate::study::Split;
+use crate::study::cases::{Case, Cases};
+
+/// The paper had as many before it dropped its outliers.
+const ROWS: usize = 56;
+const DRAWS: u64 = 20;
+const COSTS: [f64; 4] = [0.1, 1.0, 10.0, 100.0];
+const GAMMAS: [f64; 5] = [0.01, 0.05, 0.2, 1.0, 5.0];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Labels {
+    True,
+    Random,
+}
+
+/// As many rows of each class, in the order of their recording. They are all scored together, as one person's.
+fn draw(all: &Cases, labels: Labels, seed: u64) -> Cases {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut cases = Vec::new();
+    for class in 0..all.classes.len() {
+        let members: Vec<&Case> =
+            all.cases.iter().filter(|case| case.class == class && !case.examples.is_empty()).collect();
+        let mut chosen = index::sample(&mut random, members.len(), members.len().min(ROWS / 2)).into_vec();
+        chosen.sort_unstable();
+        cases.extend(chosen.into_iter().map(|position| Case { subject: 0, ..members[position].clone() }));
+    }
+    let mut classes: Vec<usize> = cases.iter().map(|case| case.class).collect();
+    if labels == Labels::Random {
+        classes.shuffle(&mut random);
+    }
+    for (case, class) in cases.iter_mut().zip(classes) {
+        case.class = class;
+        case.examples[0].class = class;
+    }
+    Cases { cases, classes: all.classes.clone(), subjects: vec!["all".into()], seed, fitting: all.fitting }
+}
+
+fn accuracy_pct(cases: &Cases, classifier: Classifier) -> Option<f64> {
+    Some(cases.evaluate(classifier, Split::Kfold, &Progress::default()).ok()?.balanced_accuracy_pct)
+}
+
+/// Outliers leave the training rows only, and nothing is tuned.
+fn clean(sample: &Cases) -> Option<f64> {
+    accuracy_pct(sample, Classifier::Svm(crate::learn::KernelKind::Rbf))
+}
+
+fn as_published(sample: &Cases) -> Option<f64> {
+    let rows: Rows = sample.cases.iter().map(|case| &case.examples[0].row).collect();
+    let abnormal = outliers::abnormal_within(&rows, sample.cases.iter().map(|case| case.class));
+    let kept = sample.cases.iter().zip(abnormal).filter(|(_, is_abnormal)| !is_abnormal);
+    let normal = Cases { cases: kept.map(|(case, _)| case.clone()).collect(), ..sample.clone() }.unscreened();
+    let settings = COSTS
+        .into_iter()
+        .flat_map(|c| GAMMAS.map(|gamma| Classifier::SetSvm { kernel: Kernel::Rbf { gamma }, c }));
+    settings.filter_map(|classifier| accuracy_pct(&normal, classifier)).reduce(f64::max)
+}
+
+pub(super) fn run(all: &Cases, progress: &Progress) -> Result<Vec<Block>> {
+    let mut rows = Vec::new();
+    progress.begin("drawing", 2);
+    for (name, labels) in [("true", Labels::True), ("random", Labels::Random)] {
+        let samples: Vec<Cases> =
+            (0..DRAWS).map(|number| draw(all, labels, all.seed.wrapping_add(number))).collect();
+        let mean_pct = |procedure: fn(&Cases) -> Option<f64>| {
+            let scores: Vec<f64> = samples.par_iter().filter_map(procedure).collect();
+            stats::mean(scores).map_or("-".into(), percent)
+        };
+        rows.push(vec![name.into(), mean_pct(clean), mean_pct(as_published)]);
+        progress.step()?;
+    }
+    let what = format!(
+        "Balanced accuracy in % of an RBF SVM on {ROWS} rows in 7 shuffled folds, over {DRAWS} draws. The paper's procedure drops \
+         outliers by their known class first, and reports the best of its tunings: it is OPTIMISTIC, as its score on random labels shows."
+    );
+    Ok(vec![
+        Block::Paragraph(what),
+        Block::Table(Table::new(["labels", "clean", "the paper's procedure"], rows)),
+    ])
+}
