@@ -7,13 +7,12 @@ use super::emg_fatigue::EmgCourse;
 use super::emg_verdict::EmgEvidence;
 use super::fatigue_model::FatigueModel;
 use super::hold::Hold;
-use super::measures::{Measures, TEST_HOLD_S};
+use super::measures::{EARLY_STOP_S, Measures, TEST_HOLD_S};
 use super::meter::{Measured, Meter};
 use super::movement::MovementJudge;
 use super::quality::force::CheckedForce;
 use super::quality::{self, Effect, Limits};
 use super::screening::{Focus, Screened};
-use super::slowing::{Fall, same_length};
 use super::{
     ChannelResult, Context, Fatigue, ForceResult, METHOD_VERSION, Method, Task, TrialResult, Verdict,
     WindowRecord, onset,
@@ -172,27 +171,27 @@ pub(crate) fn assess(
 }
 
 fn judge_fatigue(case: &Case<'_>, course: &EmgCourse, methods: &Methods, result: &mut TrialResult) {
-    let evidence = match result.shortfall {
-        None => EmgEvidence::of(course, case.is_known_to_be_maximal()),
+    let evidence_until = |until_s: f64| match case.shortfall() {
+        None => EmgEvidence::until(until_s, case, course, &methods.fatigue_model),
         Some(_) => None,
     };
-    result.fatigue = verdict::judge(case, course, evidence.as_ref());
+    let end_s = case.screened.judged_until_s();
+    let whole = evidence_until(end_s);
+    result.fatigue = verdict::judge(case, course, whole.as_ref());
     if !course.probabilities().is_empty() {
         result.fatigue.model = Some(methods.fatigue_model.card.summary());
     }
-    let Some(EmgEvidence { slowing, .. }) = evidence else { return };
-    result.emg_fatigue_index_pct = Some(slowing.pct());
-    result.emg_fatigue_index_over_s = Some(slowing.span_s);
-    if case.is_known_to_be_maximal() && case.screened.series.is_none() {
-        // A hold that ended at 15 s has one figure, and not two that differ by a fraction of a second.
-        let fall = if same_length(slowing.span_s, TEST_HOLD_S) {
-            Some(slowing)
-        } else {
-            course
-                .slowing_in_first(TEST_HOLD_S)
-                .filter(|first| slowing.span_s > TEST_HOLD_S && same_length(first.span_s, TEST_HOLD_S))
-        };
-        result.emg_slowing_15s_pct = fall.map(Fall::pct);
+    result.emg_fatigue_index_pct = whole.as_ref().map(|evidence| evidence.slowing.pct());
+    result.emg_fatigue_index_over_s = whole.as_ref().map(|evidence| evidence.slowing.span_s);
+    if !result.maximal || !case.is_one_effort_from_its_start() {
+        return;
+    }
+    // A hold that ended at about 15 s has one figure, and not two that differ by a fraction of a second.
+    let is_the_test = |evidence: &EmgEvidence| (evidence.slowing.span_s - TEST_HOLD_S).abs() <= EARLY_STOP_S;
+    let test_end_s = end_s.min(case.screened.judged_from_s() + TEST_HOLD_S);
+    if let Some(test) = whole.filter(is_the_test).or_else(|| evidence_until(test_end_s).filter(is_the_test)) {
+        result.emg_slowing_15s_pct = Some(test.slowing.pct());
+        result.emg_finding_15s = test.model_probability.map(|_| test.finding);
     }
 }
 
@@ -244,6 +243,7 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
         series: case.screened.series.as_ref().map(|efforts| efforts.series),
         quality: findings.clone(),
         shortfall: case.shortfall(),
+        maximal: case.is_known_to_be_maximal(),
         filters: format!(
             "{}; mains hum, heartbeats and a noise floor subtracted where found",
             Conditioner::describe(measured.notch)

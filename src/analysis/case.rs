@@ -42,6 +42,11 @@ impl Case<'_> {
             || self.brief.intent == Intent::Maximal
     }
 
+    /// Whether it is no series, and the recording began before it did.
+    pub(super) fn is_one_effort_from_its_start(&self) -> bool {
+        self.screened.series.is_none() && self.screened.judged_from_s() > 0.0
+    }
+
     pub(super) fn zero_shift(&self) -> f64 {
         self.screened.force.as_ref().map_or(0.0, |force| force.zero_shift)
     }

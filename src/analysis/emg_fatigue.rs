@@ -27,9 +27,6 @@ pub(crate) struct EmgCourse {
     has_a_say: Vec<bool>,
     /// `None` unless the effort is a series.
     pace: Option<Pace>,
-    /// The model's view of the change that is fitted through the whole effort.
-    pub fitted_probability: Option<f64>,
-    end_s: f64,
     seconds: Vec<usize>,
     origin_s: f64,
     /// The seconds that served as the baseline.
@@ -46,8 +43,6 @@ impl EmgCourse {
             rates_and_doubts: Vec::new(),
             has_a_say: screened.has_a_say.clone(),
             pace: screened.series.as_ref().map(|efforts| efforts.pace),
-            fitted_probability: None,
-            end_s: screened.judged_until_s(),
             seconds: screened.judged_seconds.clone(),
             origin_s: screened.judged_from_s(),
             baseline: 0..0,
@@ -56,10 +51,6 @@ impl EmgCourse {
         for track in &screened.measured.emg {
             course.add_muscle(track, model);
         }
-        let muscles = course.muscles(f64::INFINITY);
-        let in_its_range = muscles.iter().filter(|muscle| same_rate(muscle.rate_hz, model.card.rate_hz));
-        course.fitted_probability =
-            stats::mean(in_its_range.filter_map(|muscle| model.probability(&muscle.fitted_change()?)));
         course
     }
 
@@ -180,24 +171,28 @@ impl EmgCourse {
         Some(fall.over(fall.span_s + edges_s))
     }
 
-    pub(super) fn slowing(&self) -> Option<Fall> {
-        self.fall_until(self.end_s, |muscle| muscle.ln_centres())
-    }
-
-    pub(super) fn slowing_in_first(&self, duration_s: f64) -> Option<Fall> {
-        self.fall_until(self.origin_s + duration_s, |muscle| muscle.ln_centres())
+    pub(super) fn slowing(&self, until_s: f64) -> Option<Fall> {
+        self.fall_until(until_s, |muscle| muscle.ln_centres())
     }
 
     /// The fall of the amplitude.
-    pub(super) fn fading(&self) -> Option<Fall> {
-        self.fall_until(self.end_s, |muscle| muscle.ln_sizes())
+    pub(super) fn fading(&self, until_s: f64) -> Option<Fall> {
+        self.fall_until(until_s, |muscle| muscle.ln_sizes())
+    }
+
+    /// The model's view of the change that is fitted through the effort.
+    pub(super) fn fitted_probability(&self, model: &FatigueModel, until_s: f64) -> Option<f64> {
+        let muscles = self.muscles(until_s);
+        let in_its_range = muscles.iter().filter(|muscle| same_rate(muscle.rate_hz, model.card.rate_hz));
+        stats::mean(in_its_range.filter_map(|muscle| model.probability(&muscle.fitted_change()?)))
     }
 
     /// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
     /// Outliers count here: a return to fresh is just what they would hide.
-    pub(super) fn regains_its_speed(&self) -> bool {
+    pub(super) fn regains_its_speed(&self, until_s: f64) -> bool {
         let Some(&(rate_hz, _)) = self.rates_and_doubts.first() else { return false };
-        let points = self.relative_pct(|window| window.ln_centre(rate_hz).exp());
+        let mut points = self.relative_pct(|window| window.ln_centre(rate_hz).exp());
+        points.retain(|&(middle_s, _)| middle_s + 0.5 <= until_s);
         let best = |half: &[(f64, f64)]| {
             let span = (points.len() / 10).clamp(2, 5);
             half.windows(span)

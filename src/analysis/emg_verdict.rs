@@ -2,7 +2,9 @@
 //!
 //! "Fatigued" takes two findings: the EMG slowed beyond chance, and the SVM takes that change for fatigue.
 
+use super::case::Case;
 use super::emg_fatigue::EmgCourse;
+use super::fatigue_model::FatigueModel;
 use super::opinion::{Opinion, inconclusive};
 use super::quality::{Effect, Fault, Finding};
 use super::screening::Screened;
@@ -15,6 +17,7 @@ use crate::signal::ChannelKind;
 const LEAST_TO_RULE_OUT_S: usize = 20;
 /// To be not fatigued, a slowing of this size must be ruled out.
 const FALL_TO_RULE_OUT_PCT: f64 = 12.0;
+const NOTABLE_FALL_PCT: f64 = 3.0;
 /// Without the model's agreement, a fall must be this many 95 % margins, which chance gives once in 200 times.
 const MARGINS_ON_ITS_OWN: f64 = 1.35;
 /// A gentler contraction is a slower signal, so an amplitude that falls this far could account for slowing.
@@ -34,16 +37,21 @@ pub(super) struct EmgEvidence {
 }
 
 impl EmgEvidence {
-    /// `is_maximal` says that the effort is known to have been all-out, so that it fades only by tiring.
-    pub(super) fn of(course: &EmgCourse, is_maximal: bool) -> Option<Self> {
-        let slowing = course.slowing()?;
-        let fading = course.fading()?;
-        let model_probability = course.fitted_probability;
+    /// From the start of the effort until this time.
+    pub(super) fn until(
+        until_s: f64,
+        case: &Case<'_>,
+        course: &EmgCourse,
+        model: &FatigueModel,
+    ) -> Option<Self> {
+        let slowing = course.slowing(until_s)?;
+        let fading = course.fading(until_s)?;
+        let model_probability = course.fitted_probability(model, until_s);
         let model_agrees = model_probability.is_some_and(|probability| probability > 0.5);
         let margins = if model_agrees { 1.0 } else { MARGINS_ON_ITS_OWN };
-        let finding = if slowing.nats <= margins * slowing.margin_nats || course.regains_its_speed() {
+        let finding = if slowing.nats <= margins * slowing.margin_nats || course.regains_its_speed(until_s) {
             EmgFinding::NoSlowing
-        } else if model_agrees && (is_maximal || fading.pct() < EASING_OFF_PCT) {
+        } else if model_agrees && (case.is_known_to_be_maximal() || fading.pct() < EASING_OFF_PCT) {
             EmgFinding::Fatigued
         } else {
             EmgFinding::Slowing
@@ -109,19 +117,23 @@ fn with_slowing(evidence: &EmgEvidence, over: &str) -> Opinion {
 fn without_slowing(evidence: &EmgEvidence, over: &str, is_a_series: bool) -> Opinion {
     let EmgEvidence { slowing, fading, .. } = evidence;
     let has_changed_size = fading.nats.abs() > fading.margin_nats;
-    let steady = format!("{over} the EMG showed no steady slowing");
+    // Its figure is printed elsewhere, so one that looks like slowing must be explained.
+    let steady = match slowing.pct() {
+        pct @ NOTABLE_FALL_PCT.. => {
+            format!("{over} the EMG's fall of {pct:.1} % was too unsteady to count as slowing")
+        }
+        _ => format!("{over} the EMG showed no steady slowing"),
+    };
     if evidence.clean_s < LEAST_TO_RULE_OUT_S {
-        inconclusive(format!(
-            "{steady}, but under {LEAST_TO_RULE_OUT_S} s of clean EMG cannot rule fatigue out."
-        ))
+        inconclusive(format!("{steady}. Under {LEAST_TO_RULE_OUT_S} s of clean EMG cannot rule fatigue out."))
     } else if has_changed_size && -fading.pct() >= CLEAR_GROWTH_PCT {
-        inconclusive(format!("{steady}, but grew by {:.0} %.", -fading.pct()))
+        inconclusive(format!("{steady}, but it grew by {:.0} %.", -fading.pct()))
     } else if has_changed_size && is_a_series && fading.pct() >= EASING_OFF_PCT {
-        inconclusive(format!("{steady}, but faded by {:.0} %.", fading.pct()))
+        inconclusive(format!("{steady}, but it faded by {:.0} %.", fading.pct()))
     } else if slowing.most_pct() > FALL_TO_RULE_OUT_PCT || evidence.model_agrees() == Some(true) {
-        inconclusive(format!("{steady}, but varied too much to rule fatigue out."))
+        inconclusive(format!("{steady}. It varied too much to rule fatigue out."))
     } else {
-        Opinion { verdict: Verdict::NotFatigued, words: format!("{over} the EMG did not slow.") }
+        Opinion { verdict: Verdict::NotFatigued, words: format!("{steady}.") }
     }
 }
 

@@ -132,8 +132,17 @@ impl FatigueModel {
     }
 
     pub(crate) fn probability(&self, change: &Change) -> Option<f64> {
-        Some(fatigue_probability(&self.model, &self.card.inputs()?.row(change)))
+        Some(probability_of_change(&self.model, &self.card.inputs()?.row(change)))
     }
+}
+
+/// A change larger than any that a model has seen is judged as the largest like it that the model knows.
+/// Otherwise a model that was fitted to mild fatigue would call the most tired muscles fresh.
+pub(crate) fn probability_of_change(model: &Model, change: &[f64]) -> f64 {
+    let scaled =
+        |tenths: u8| change.iter().map(|value| value * f64::from(tenths) / 10.0).collect::<Vec<f64>>();
+    let known = (1..=10).rev().map(scaled).find(|row| !model.is_out_of_its_depth(row));
+    fatigue_probability(model, known.as_deref().unwrap_or(change))
 }
 
 /// Class 0 is fresh and class 1 fatigued.

@@ -26,7 +26,7 @@ const LIVE_MARGIN_SHARE: f64 = 0.002;
 
 /// A hold starts this far from the resting level towards the peak, and is released under this share of its best.
 const START_LINE: f64 = 0.1;
-const END_LINE: f64 = 0.2;
+pub(super) const END_LINE: f64 = 0.2;
 /// Force that never comes down to this share of its peak shows no rest.
 const HIGHEST_REST: f64 = 0.25;
 const SHORTEST_HOLD_S: f64 = 0.4;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::decay::Decay;
 use super::force::{ForceCurve, running_mean};
-use super::hold::Hold;
+use super::hold::{END_LINE, Hold};
 use crate::signal::stats;
 
 /// A maximal hold is scored over this long from the start of its pull.
@@ -14,7 +14,7 @@ const CLOSING_S: f64 = 3.0;
 const RISE_SPAN_S: f64 = 0.1;
 const STATIC_WINDOW_S: f64 = 30.0;
 /// People start and stop a little off the cue.
-const EARLY_STOP_S: f64 = 1.0;
+pub(super) const EARLY_STOP_S: f64 = 1.0;
 const SHORTEST_SQUEEZE_S: f64 = 1.0;
 /// The best of this many at the start of a series is compared with the best of as many at its end.
 const SQUEEZES_PER_END: usize = 3;
@@ -105,17 +105,21 @@ impl Measures {
     }
 }
 
-/// `None` if the hold is shorter than the test. A first overshoot counts towards its best second.
+/// `None` unless the first 15 s are all there, and end with no slip. A first overshoot counts towards the best second.
 fn force_lost_pct(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
-    let end_s = hold.start_s + TEST_HOLD_S;
-    if hold.held_until_s < end_s - EARLY_STOP_S {
+    let test_end_s = hold.start_s + TEST_HOLD_S;
+    if hold.start_s <= 0.0 || hold.held_until_s < test_end_s - EARLY_STOP_S {
         return None;
     }
-    let held = &curve.values[curve.points(&(hold.start_s..hold.held_until_s))];
+    let end_s = test_end_s.min(hold.held_until_s);
+    let held = &curve.values[curve.points(&(hold.start_s..end_s))];
     let seconds = running_mean(held, curve.rate_hz).into_iter().skip(curve.rate_hz as usize);
     let (_, best_second) = stats::extent(seconds)?;
-    let closing = curve.mean(end_s - CLOSING_S, end_s.min(hold.held_until_s))?;
-    Some(100.0 * (1.0 - closing / best_second))
+    let closing = test_end_s - CLOSING_S..end_s;
+    if curve.smooth[curve.points(&closing)].iter().any(|&force| force < END_LINE * best_second) {
+        return None;
+    }
+    Some(100.0 * (1.0 - curve.mean(closing.start, closing.end)? / best_second))
 }
 
 /// Force × seconds.
@@ -189,12 +193,16 @@ mod tests {
 
     #[test]
     fn force_lost_compares_12_to_15_s_with_the_best_second_however_long_the_hold() {
+        let fading = |t: f64| if t < 1.0 { 0.0 } else { 410.0 - 10.0 * t };
         // The first second averages 395 N, and the last three of the test 265 N.
-        for duration_s in [15.0, 20.0] {
-            let lost_pct = measures(duration_s, |t| 400.0 - 10.0 * t).force_lost_pct.unwrap();
-            assert_close(&[lost_pct], &[100.0 * 130.0 / 395.0], 0.002);
+        for duration_s in [16.0, 30.0] {
+            let lost_pct = measures(duration_s, |t| if t > 20.0 { 500.0 } else { fading(t) }).force_lost_pct;
+            assert_close(&[lost_pct.unwrap()], &[100.0 * 130.0 / 395.0], 0.01);
         }
-        assert_eq!(measures(13.5, |t| 400.0 - 10.0 * t).force_lost_pct, None);
+        let too_short = measures(14.5, fading);
+        let begun_late = measures(20.0, |t| fading(t + 5.0));
+        let slipping = measures(20.0, |t| if (14.0..14.3).contains(&t) { 0.0 } else { fading(t) });
+        assert_eq!([too_short, begun_late, slipping].map(|found| found.force_lost_pct), [None; 3]);
     }
 
     #[test]

@@ -39,6 +39,10 @@ pub struct TrialResult {
     pub emg_fatigue_index_over_s: Option<f64>,
     /// The same figure for the first 15 s of a maximal hold.
     pub emg_slowing_15s_pct: Option<f64>,
+    /// What the EMG did in those 15 s. `None` also where the model does not apply.
+    pub emg_finding_15s: Option<EmgFinding>,
+    /// Whether it is a hold or a series that is known to have been all-out.
+    pub maximal: bool,
     /// Every contraction found.
     pub contractions: Vec<Contraction>,
     /// The contraction that the verdict and the trends are about, unless there is a `series`.

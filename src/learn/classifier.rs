@@ -20,6 +20,7 @@ const MOST_SVM_ROWS: usize = 6000;
 const MOST_NETWORK_ROWS: usize = 1000;
 /// Wider rows reach the network through the discriminant projection.
 const MOST_NETWORK_INPUTS: usize = 32;
+const FARTHEST_KNOWN_SDS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Classifier {
@@ -170,6 +171,12 @@ impl Model {
             Fitted::Neighbours(model) => model.predict(&row),
             Fitted::Bayes(model) => model.predict(&row),
         }
+    }
+
+    /// Whether its answer to this row would be a guess. A curved boundary knows nothing far from its training rows.
+    pub(crate) fn is_out_of_its_depth(&self, row: &[f64]) -> bool {
+        let is_linear = matches!(&self.fitted, Fitted::Svm(svm) if svm.is_linear());
+        !is_linear && self.scaler.apply(row).iter().any(|deviations| deviations.abs() > FARTHEST_KNOWN_SDS)
     }
 
     /// For a Bayes classifier, the error that its own Gaussians imply.

@@ -137,6 +137,10 @@ pub(super) fn vote(class_count: usize, decisions: &[f64]) -> usize {
 }
 
 impl Svm {
+    pub(super) fn is_linear(&self) -> bool {
+        self.kernel == Kernel::Linear
+    }
+
     /// One decision value per pair of classes.
     pub(crate) fn decisions(&self, row: &[f64]) -> Vec<f64> {
         let similarity: Vec<f64> =

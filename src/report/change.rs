@@ -161,6 +161,12 @@ pub(crate) fn sentences(
     let mut steady = Vec::new();
     for now in later.summary.shown().filter(|figure| JUDGED_IN_WORDS.contains(&figure.measure)) {
         let Some(then) = earlier.summary.like(now) else { continue };
+        if let (false, Some(then_s), Some(now_s)) = (now.is_as_long_as(then), then.over_s, now.over_s) {
+            sentences.push(format!(
+                "{} is not compared, since the holds lasted {then_s:.0} and {now_s:.0} s.",
+                subject(now)
+            ));
+        }
         match is_real(earlier, later, now, settings) {
             Some(true) => sentences.push(real_change(then, now, &earlier.date(), settings)),
             Some(false) => steady.push(subject(now)),
@@ -190,7 +196,7 @@ pub(crate) fn key_figures(
         let hand = or_dash(figure.hand);
         let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
         if let Some(earlier) = earlier {
-            let then = earlier.summary.like(figure).filter(|then| then.is_as_long_as(figure));
+            let then = earlier.summary.like(figure);
             row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
             row.push(match is_real(earlier, summarised, figure, settings) {
                 Some(true) => "yes".into(),

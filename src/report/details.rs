@@ -1,6 +1,7 @@
 //! The tables behind the findings.
 
 use super::headlines;
+use crate::analysis::quality::Fault;
 use crate::analysis::quality::{ChannelCheck, SignalCheck};
 use crate::analysis::{ChannelResult, MovementResult, Trend, TrialResult, spoken};
 use crate::document::{Table, number};
@@ -43,7 +44,12 @@ fn remarks(
     if trial.status != Status::Complete {
         remarks.push(trial.status.to_string());
     }
-    remarks.extend(trial.reason.clone());
+    // To a live test, a cell that dies looks like a grip that is let go.
+    let has_died =
+        result.as_ref().is_some_and(|result| result.withheld_for(ChannelKind::Force) == Some(Fault::Dead));
+    if !has_died || trial.status != Status::Complete {
+        remarks.extend(trial.reason.clone());
+    }
     remarks.extend(trial.ratings.pain.map(|pain| format!("pain {pain}/10")));
     remarks.extend(trial.ratings.effort.map(|effort| format!("effort {effort}/10")));
     if let (Some(now), Some(earlier)) = (result, earlier_results.first())

@@ -19,6 +19,9 @@ fn amounts(force_lost_pct: Option<f64>, emg_slowing_pct: Option<f64>) -> Option<
 }
 
 pub(super) fn of_trial(result: &TrialResult) -> Option<String> {
+    if !result.maximal {
+        return None;
+    }
     let force_lost_pct = result.force.as_ref().and_then(|force| force.measures.force_lost_pct);
     amounts(force_lost_pct, result.emg_slowing_15s_pct).map(crate::plain_text::as_sentence)
 }
@@ -38,19 +41,22 @@ pub(super) fn sentences(subject: &str, loss: &Loss) -> String {
         amounts(force_lost_pct, emg_slowing_pct).unwrap_or_default(),
         caution_text(&cautions)
     );
-    let Loss { judged_holds, fatigued_holds, force_fatigued, .. } = *loss;
+    let Loss { judged_holds, fatigued_holds, confirmed_holds, .. } = *loss;
     if judged_holds == 0 {
         return how_much;
     }
     let finding = match fatigued_holds {
-        0 => "The model finds no clear fatigue in the EMG".into(),
-        _ if fatigued_holds == judged_holds => "The model finds the EMG fatigued".into(),
-        _ => format!("The model finds the EMG fatigued in {fatigued_holds} of {judged_holds} holds"),
+        0 => "In that time the model finds no clear fatigue in the EMG".into(),
+        _ if fatigued_holds == judged_holds => "In that time the model finds the EMG fatigued".into(),
+        _ => format!(
+            "In that time the model finds the EMG fatigued in {fatigued_holds} of {judged_holds} holds"
+        ),
     };
-    let meaning = match (force_fatigued, fatigued_holds) {
-        (false, _) => "",
-        (true, 0) => ", so the loss is not confirmed",
-        (true, _) => ", which confirms the loss",
+    let meaning = match confirmed_holds {
+        _ if !loss.is_of_force() => String::new(),
+        0 => ", so the loss is not confirmed".into(),
+        _ if confirmed_holds == judged_holds => ", which confirms the loss".into(),
+        _ => format!(", which confirms the loss in {confirmed_holds} of them"),
     };
     format!("{how_much} {finding}{meaning}.")
 }

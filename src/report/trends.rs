@@ -47,7 +47,9 @@ fn position(day: NaiveDate) -> f64 {
 fn chart(track: &Track, name: &str, patient: &PatientDetails, unit: ForceUnit) -> Chart {
     let sides = Sides::of(patient);
     let points = |is_wanted: &dyn Fn(&Entry) -> bool| -> Vec<(f64, f64)> {
-        let wanted = track.entries.iter().filter(|entry| entry.figure.is_exact() && is_wanted(entry));
+        let wanted = track.entries.iter().filter(|entry| {
+            entry.figure.is_exact() && track.is_as_long_as_the_latest(entry) && is_wanted(entry)
+        });
         wanted.map(|entry| (position(entry.day), entry.figure.in_unit(unit).0)).collect()
     };
     let mut series = Vec::new();

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::cases::{Case, Cases, Fitting};
 use super::split::{Fold, Split};
-use crate::analysis::fatigue_model::{WAVELET_WEIGHT, fatigue_probability};
+use crate::analysis::fatigue_model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
 use crate::analysis::movement_model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::error::{Error, Result};
@@ -78,8 +78,11 @@ impl Cases {
     fn answer(&self, fitted: &Fitted, Case { examples, .. }: &Case) -> Option<usize> {
         match fitted {
             Fitted::Plain(model) if self.classes == [FRESH, FATIGUED] => {
-                let probability =
-                    stats::mean(examples.iter().map(|example| fatigue_probability(model, &example.row)))?;
+                let judge = match self.fitting {
+                    Fitting::SessionFatigue(_) => probability_of_change,
+                    _ => fatigue_probability,
+                };
+                let probability = stats::mean(examples.iter().map(|example| judge(model, &example.row)))?;
                 Some((probability > 0.5).into())
             }
             Fitted::Plain(model) => Some(model.predict(&examples.first()?.row).class),

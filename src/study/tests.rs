@@ -10,6 +10,7 @@ use crate::analysis::{FATIGUED, FRESH, Intent, Method, Methods, assess_recording
 use crate::formats::Opened;
 use crate::lab::Lab;
 use crate::learn::Example;
+use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
 use crate::signal::{Biquad, LabelRun, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
@@ -197,4 +198,18 @@ fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone(
         let [early, late] = [4, 29].map(|second| assessment.windows[second].fatigue_probability.unwrap());
         assert!(early < 0.5 && late > 0.5, "{method}: {early}, {late}");
     }
+}
+
+#[test]
+fn a_curved_model_of_mild_fatigue_finds_severe_fatigue_too() {
+    let classes: Vec<usize> = (0..200).map(|index| index % 2).collect();
+    let rows =
+        noise(5, 400).chunks(2).zip(&classes).map(|(n, &class)| [0.3 * n[0] - class as f64, n[1]]).collect();
+    let model = Classifier::Svm(KernelKind::Rbf).fit(&rows, &classes, 0).unwrap();
+    let probability =
+        |change: f64| crate::analysis::fatigue_model::probability_of_change(&model, &[change, 0.0]);
+    assert!(
+        [-1.0, -3.0, -8.0].map(probability).iter().all(|&p| p > 0.8)
+            && [0.0, 3.0].map(probability).iter().all(|&p| p < 0.3)
+    );
 }

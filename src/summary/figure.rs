@@ -109,7 +109,9 @@ pub(crate) enum Caution {
     /// Of a ratio or a change: its two figures come from different dynamometers.
     OtherInstrument,
     OtherHandle,
-    /// Of an EMG figure: the other hand's hold was longer or shorter.
+    /// Force lost, from a file whose effort may not have been all-out.
+    NotKnownToBeMaximal,
+    /// Of an EMG figure: those beside it are from longer or shorter holds.
     UnequalHolds,
 }
 
@@ -139,7 +141,8 @@ impl Display for Caution {
             Self::ScatteredReadings => formatter.write_str("readings differ widely"),
             Self::OtherInstrument => formatter.write_str("different dynamometers"),
             Self::OtherHandle => formatter.write_str("different handle settings"),
-            Self::UnequalHolds => formatter.write_str("the hands' holds differ in length"),
+            Self::UnequalHolds => formatter.write_str("holds differ in length"),
+            Self::NotKnownToBeMaximal => formatter.write_str("not known to be maximal"),
             Self::EarlierMethod => formatter.write_str("earlier method"),
         }
     }

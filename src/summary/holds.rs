@@ -60,6 +60,9 @@ impl<'a> Sheet<'a> {
         if starts_fresh && (sources[0].0.id == holds[0].0.id || measure == Measure::DecayConstant) {
             cautions.retain(|&caution| caution != Caution::LaterHold);
         }
+        if measure == Measure::ForceLost && sources.iter().any(|(_, result)| !result.maximal) {
+            cautions.push(Caution::NotKnownToBeMaximal);
+        }
         // A mean of the holds that got there says too little of those that did not.
         let is_an_endpoint = matches!(measure, Measure::TimeToFatigue | Measure::GripWork);
         if is_an_endpoint && sources.len() < holds.len() {
@@ -214,7 +217,7 @@ fn why_not_over_15_s(holds: &[Counted<'_>]) -> String {
     if holds.iter().any(|(_, result)| result.method_version < FIRST_METHOD_OVER_15_S) {
         "the earlier method did not give it".into()
     } else {
-        "it needs 15 s of a maximal hold".into()
+        "it needs the first 15 s of a maximal hold, with no slip".into()
     }
 }
 

@@ -2,8 +2,11 @@
 
 use super::sheet::Sheet;
 use super::{Figure, Measure};
-use crate::analysis::{Direction, EmgFinding, Verdict};
+use crate::analysis::hold::DROP_LINE;
+use crate::analysis::{Direction, EmgFinding};
 use crate::protocol::Hand;
+
+const LEAST_LOSS_PCT: f64 = 100.0 - 100.0 * DROP_LINE;
 
 /// Of one hand, for its grips or for one direction of turning.
 #[derive(Clone, Debug)]
@@ -12,11 +15,11 @@ pub(crate) struct Loss {
     pub direction: Option<Direction>,
     pub force_lost: Option<Figure>,
     pub emg_slowing: Option<Figure>,
-    /// Whether force met the published rule in any of the holds.
-    pub force_fatigued: bool,
-    /// The holds that the model was asked about, and those of them whose EMG is fatigued.
+    /// The holds whose first 15 s the model was asked about.
     pub judged_holds: usize,
+    /// Those of them whose EMG is fatigued, and those of these that also lost force.
     pub fatigued_holds: usize,
+    pub confirmed_holds: usize,
 }
 
 impl Loss {
@@ -29,17 +32,25 @@ impl Loss {
             return None;
         }
         let holds = sheet.valid_holds().ok()?;
-        let verdicts = || holds.iter().map(|(_, result)| &result.fatigue);
+        let results = || holds.iter().map(|&(_, result)| result);
+        if !results().all(|result| result.maximal) {
+            return None;
+        }
+        let fatigued = || results().filter(|result| result.emg_finding_15s == Some(EmgFinding::Fatigued));
+        let losses_pct = fatigued().filter_map(|result| result.force.as_ref()?.measures.force_lost_pct);
         Some(Self {
             hand: sheet.hand,
             direction: sheet.direction,
             force_lost,
             emg_slowing,
-            force_fatigued: verdicts().any(|fatigue| fatigue.by_force == Some(Verdict::Fatigued)),
-            judged_holds: verdicts().filter(|fatigue| fatigue.model_probability.is_some()).count(),
-            fatigued_holds: verdicts()
-                .filter(|fatigue| fatigue.emg_finding == Some(EmgFinding::Fatigued))
-                .count(),
+            judged_holds: results().filter(|result| result.emg_finding_15s.is_some()).count(),
+            fatigued_holds: fatigued().count(),
+            confirmed_holds: losses_pct.filter(|&pct| pct >= LEAST_LOSS_PCT).count(),
         })
+    }
+
+    /// Whether there is a loss of force for the EMG to confirm.
+    pub(crate) fn is_of_force(&self) -> bool {
+        self.force_lost.as_ref().is_some_and(|figure| figure.value >= LEAST_LOSS_PCT)
     }
 }

@@ -95,7 +95,11 @@ impl<'a> Sheet<'a> {
         if 2 * delays_ms.len() < repetitions_in(trial.1).len() {
             onset_cautions.push(Caution::FewRepetitions);
         }
-        let no_onset = "no repetition had a clear onset after its cue";
+        let no_onset = if repetitions.iter().any(|repetition| repetition.onset_delay_s.is_some()) {
+            "the turns began within 0.1 s of their cues, so they were anticipated"
+        } else {
+            "no repetition had a clear onset after its cue"
+        };
         self.enter(
             Measure::OnsetDelay,
             onset.map(|onset| onset.with_cautions(onset_cautions)).ok_or(no_onset.into()),

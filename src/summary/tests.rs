@@ -298,8 +298,9 @@ fn a_loss_that_the_emg_does_not_confirm_is_given_no_cause() {
         crate::report::findings::of_session(record, &Summary::of(record), Default::default()).join(" ")
     };
     assert!(
-        sentences(&record).contains("in 15 s. The model finds the EMG fatigued, which confirms the loss.")
+        sentences(&record)
+            .contains("in 15 s. In that time the model finds the EMG fatigued, which confirms the loss.")
     );
-    record.trials[3].result.as_mut().unwrap().fatigue.emg_finding = Some(crate::EmgFinding::Slowing);
+    record.trials[3].result.as_mut().unwrap().emg_finding_15s = Some(crate::EmgFinding::Slowing);
     assert!(sentences(&record).contains("no clear fatigue in the EMG, so the loss is not confirmed."));
 }

@@ -234,22 +234,18 @@ impl Track {
         self.of_hand(hand).rfind(|entry| entry.day < day)
     }
 
-    /// Of an EMG figure, leaves those of holds as long as the same hand's latest.
-    fn keep_equal_holds(&mut self) {
-        let latest: Vec<Figure> = super::HANDS
-            .into_iter()
-            .filter_map(|hand| Some(self.of_hand(hand).next_back()?.figure.clone()))
-            .collect();
-        let are_unlike = latest.iter().any(|figure| !figure.is_as_long_as(&latest[0]));
-        self.entries.retain(|entry| {
-            latest
-                .iter()
-                .all(|figure| figure.hand != entry.figure.hand || figure.is_as_long_as(&entry.figure))
-        });
-        if are_unlike {
-            for entry in &mut self.entries {
-                entry.figure.cautions.push(Caution::UnequalHolds);
-            }
+    /// False for an EMG figure whose hold was longer or shorter than the same hand's latest.
+    pub(crate) fn is_as_long_as_the_latest(&self, entry: &Entry) -> bool {
+        self.of_hand(entry.figure.hand)
+            .next_back()
+            .is_none_or(|latest| latest.figure.is_as_long_as(&entry.figure))
+    }
+
+    /// EMG figures that stand side by side invite a comparison, which only holds of equal length allow.
+    fn mark_unequal_holds(&mut self) {
+        let Some(latest) = self.entries.last().map(|entry| entry.figure.clone()) else { return };
+        for entry in self.entries.iter_mut().filter(|entry| !entry.figure.is_as_long_as(&latest)) {
+            entry.figure.cautions.push(Caution::UnequalHolds);
         }
     }
 
@@ -313,7 +309,7 @@ pub(crate) fn tracks(history: &[Summarised<'_>]) -> Vec<Track> {
     for track in &mut tracks {
         track.entries.sort_by_key(|entry| entry.day);
         track.settle();
-        track.keep_equal_holds();
+        track.mark_unequal_holds();
     }
     tracks.sort_by_key(|track| {
         let position = FOLLOWED.iter().position(|&measure| measure == track.measure);

@@ -17,7 +17,7 @@ fn both_guided_protocols_then_review_and_export() {
         .expect("Check before you start");
     terminal.press(ENTER).expect("Enter start").expect("ECRB").press(ENTER).expect("Next: Signal check");
     terminal.press(ENTER).expect("The signal is good");
-    terminal.press(ENTER).expect("see the results").press(ENTER).expect("The model finds the EMG fatigued");
+    terminal.press(ENTER).expect("see the results").press(ENTER).expect("as a mean of 3 holds");
 
     terminal
         .press(ENTER)

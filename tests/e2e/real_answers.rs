@@ -25,7 +25,10 @@ fn of_verdict(result: &Value, truth: &str) -> Answer {
 fn of_peak(file: &str, result: &Value) -> Option<Answer> {
     let force = result["force"].as_object()?;
     let Some(peak_n) = force["peak_n"].as_f64() else { return Some(Answer::Withheld) };
-    let [time_s, force_n] = columns(file, ["time_s", "force_N"]);
+    let (heading, newtons) =
+        if file.contains("leg_force") { ("force_kg", 9.80665) } else { ("force_N", 1.0) };
+    let [time_s, readings] = columns(file, ["time_s", heading]);
+    let force_n: Vec<f64> = readings.iter().map(|reading| newtons * reading).collect();
     let span = time_s.partition_point(|&at_s| at_s < time_s[0] + 0.25);
     let highest_n =
         force_n.windows(span).map(|run| run.iter().sum::<f64>() / span as f64).fold(0.0, f64::max);
@@ -123,5 +126,5 @@ fn every_persons_turns_have_an_onset() {
         assert!(after_the_cue >= 2, "{file}");
         timed += after_the_cue;
     }
-    assert_eq!(timed, 76);
+    assert_eq!(timed, 75);
 }

@@ -87,13 +87,15 @@ fn real_grips_of_both_hands_reach_the_visits_pdf_with_force_lost_slowing_and_the
                 "{hold}"
             );
         }
-        let finding = match holds.iter().filter(|hold| hold["fatigue"]["by_emg"] == "fatigued").count() {
+        let finding = match holds.iter().filter(|hold| hold["emg_finding_15s"] == "fatigued").count() {
             0 => "no clear fatigue in the EMG, so the loss is not confirmed".into(),
             3 => "the EMG fatigued, which confirms the loss".into(),
-            count => format!("the EMG fatigued in {count} of 3 holds, which confirms the loss"),
+            count => {
+                format!("the EMG fatigued in {count} of 3 holds, which confirms the loss in {count} of them")
+            }
         };
         let expected = format!(
-            "{hand}: {:.1} % of force was lost and the EMG slowed by {:.1} % in 15 s, as a mean of 3 holds. The model finds {finding}.",
+            "{hand}: {:.1} % of force was lost and the EMG slowed by {:.1} % in 15 s, as a mean of 3 holds. In that time the model finds {finding}.",
             figure("force_lost"),
             figure("emg_slowing")
         );

@@ -8,23 +8,22 @@ use crate::analysis::hold::{End, Hold};
 use crate::analysis::meter::{ENVELOPE_RATE_HZ, EmgTrack};
 use crate::signal::stats;
 
-/// Each is how quickly force dropped, and for how long the muscle must then work on.
-/// No hand is as quick as the first. The second is all that a slow cell can show.
-const DROPS_AND_WORK_S: [(f64, f64); 2] = [(0.03, 1.0), (0.15, 3.0)];
+/// A slow cell takes this long to show a drop.
+const LONGEST_DROP_S: f64 = 0.15;
 /// A muscle at work keeps this share of its amplitude, and one at rest is under it.
 const WORKING: f64 = 0.5;
+/// A live test says RELAX this long after force comes off, so the muscle is watched for no longer.
 const SPAN_S: f64 = 1.0;
 
 /// When the cell died, if it did.
 pub(crate) fn find(curve: &ForceCurve, holds: &[Hold], muscles: &[EmgTrack]) -> Option<f64> {
     holds.iter().filter(|hold| hold.end != End::Held).find_map(|hold| {
-        let drop = last_drop(curve, hold)?;
-        let &(_, work_s) = DROPS_AND_WORK_S.iter().find(|(drop_s, _)| drop.end - drop.start <= *drop_s)?;
-        let (_, afterwards) = curve.peak_between(drop.end + SMOOTHING_S, drop.start + work_s)?;
+        let drop = last_drop(curve, hold).filter(|drop| drop.end - drop.start <= LONGEST_DROP_S)?;
+        let (_, afterwards) = curve.peak_between(drop.end + SMOOTHING_S, drop.start + SPAN_S)?;
         if afterwards > LOADED * hold.peak {
             return None;
         }
-        let mut verdicts = muscles.iter().filter_map(|muscle| works_on(muscle, hold, drop.start, work_s));
+        let mut verdicts = muscles.iter().filter_map(|muscle| works_on(muscle, hold, drop.start));
         // An extensor opens the hand, so one muscle at work is not enough.
         let all_work_on = verdicts.next()? && verdicts.all(|works_on| works_on);
         if all_work_on { Some(drop.start) } else { None }
@@ -41,7 +40,7 @@ fn last_drop(curve: &ForceCurve, hold: &Hold) -> Option<Range<f64>> {
 }
 
 /// `None` for a muscle that did not rise with the effort, and so says nothing of it.
-fn works_on(muscle: &EmgTrack, hold: &Hold, drop_s: f64, work_s: f64) -> Option<bool> {
+fn works_on(muscle: &EmgTrack, hold: &Hold, drop_s: f64) -> Option<bool> {
     let level = |from_s: f64, to_s: f64| {
         let step = |time_s: f64| (time_s * ENVELOPE_RATE_HZ) as usize;
         stats::median(muscle.envelope.get(step(from_s)..step(to_s))?.iter().map(|&rms| f64::from(rms)))
@@ -50,7 +49,7 @@ fn works_on(muscle: &EmgTrack, hold: &Hold, drop_s: f64, work_s: f64) -> Option<
     if level(hold.start_s - 2.0 * SPAN_S, hold.start_s)? >= working {
         return None;
     }
-    let middle_s = drop_s + work_s / 2.0;
-    let halves = [level(drop_s, middle_s), level(middle_s, drop_s + work_s)];
+    let middle_s = drop_s + SPAN_S / 2.0;
+    let halves = [level(drop_s, middle_s), level(middle_s, drop_s + SPAN_S)];
     Some(halves.into_iter().all(|half| half.is_some_and(|rms| rms >= working)))
 }

@@ -220,7 +220,7 @@ impl Group<'_> {
         };
         let consequence = match effect {
             Effect::Corrected => format!("{}; the figures stand", fault.correction()),
-            Effect::Caution if *fault == Fault::Smoothed => "so its rate of force reads too low".into(),
+            Effect::Caution if *fault == Fault::Smoothed => "so its rate of force may read too low".into(),
             Effect::Caution => "so read its figures with care".into(),
             Effect::Withheld => "so its figures are withheld".into(),
         };

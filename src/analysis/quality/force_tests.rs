@@ -281,6 +281,9 @@ fn a_sketchs_running_mean_draws_a_caution_at_either_of_a_cells_rates() {
     for rate_hz in [10.0, 80.0] {
         let smoothed = result(rate_hz, running_mean(&hold(rate_hz, 300.0, 180.0), 16.0));
         assert_eq!(faults(&smoothed), [(Fault::Smoothed, Effect::Caution)], "{rate_hz} Hz");
-        assert!(smoothed.warnings[0].contains("rate of force reads too low"));
+        assert!(smoothed.warnings[0].contains("rate of force may read too low"));
     }
+    let slow_hand =
+        trembling(80.0, &[(0.0, 0.0), (2.0, 0.0), (3.6, 90.0), (8.0, 90.0), (9.5, 0.0), (12.0, 0.0)]);
+    assert_eq!(faults(&result(80.0, slow_hand)), []);
 }

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use crate::analysis::force::ForceCurve;
 use crate::signal::stats;
 
+const USUAL_READINGS: f64 = 18.0;
 /// An edge is timed between these shares of the peak.
 const EDGE: [f64; 2] = [0.2, 0.7];
 /// A hand lets go in much less than this, however slowly it took hold.
@@ -19,7 +20,14 @@ const FEWEST_PAIRS: usize = 400;
 const CLEAR_ECHO: f64 = 0.2;
 
 pub(crate) fn is_there(curve: &ForceCurve, peak: f64) -> bool {
-    has_slow_alike_edges(curve, peak) || has_an_echo(curve)
+    let new_readings = curve.values.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let readings_hz = curve.rate_hz * new_readings as f64 / curve.values.len() as f64;
+    // At a quicker rate the usual mean is short, so slow edges are the hand's own.
+    if readings_hz * SHORT_MEANS_S.end() < USUAL_READINGS {
+        has_slow_alike_edges(curve, peak)
+    } else {
+        has_an_echo(curve)
+    }
 }
 
 fn has_slow_alike_edges(curve: &ForceCurve, peak: f64) -> bool {

@@ -206,7 +206,7 @@ impl Subject for Person {
         self.react(effort);
         let most = self.reserve * self.keenness;
         let (wanted_force, wanted_activation) = match &self.doing {
-            Effort::Grip(share) => (share.min(most), [(share / self.reserve).min(self.keenness); 3]),
+            Effort::Grip(share) => (share.min(most), [(share / self.reserve).min(self.keenness.sqrt()); 3]),
             Effort::Movement(name) => (0.0, pattern(name)),
             Effort::Turn(name) => (most, pattern(name).map(|level| (MAXIMAL_OVER_FREE * level).min(1.0))),
             Effort::Rest | Effort::Unprompted | Effort::Hang(_) => (0.0, [0.0; 3]),

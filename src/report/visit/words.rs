@@ -148,7 +148,13 @@ fn since_last_time(visit: &Visit<'_>, track: &Track, settings: &Settings) -> Str
         clauses.push(clause);
     }
     if clauses.is_empty() {
-        return "There is no earlier figure to compare it with.".into();
+        let mut earlier = visit.sides.in_order().into_iter().filter_map(|hand| visit.last_time(track, hand));
+        return match earlier.find_map(|entry| entry.figure.over_s) {
+            Some(over_s) => format!(
+                "It is not compared with last time's, whose hold of {over_s:.0} s differed in length."
+            ),
+            None => "There is no earlier figure to compare it with.".into(),
+        };
     }
     crate::plain_text::as_sentence(clauses.join("; "))
 }

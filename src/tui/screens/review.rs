@@ -290,7 +290,7 @@ impl Screen for Review {
             ("Home End", "to the start or the end"),
             ("b f F", "in the strips: baseline, fresh, fatigued"),
             ("? x", "in the strips: unsure, rejected or set aside"),
-            ("-", "in the strips: a movement that calibrated the model"),
+            ("- !", "in the strips: calibration, or seen as another movement"),
         ]
     }
 

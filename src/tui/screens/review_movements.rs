@@ -22,7 +22,9 @@ pub(super) fn call_at<'a>(
 pub(super) fn letter(repetition: &Repetition) -> char {
     match (&repetition.recognised, repetition.confidence) {
         _ if repetition.calibration && repetition.moved => '-',
-        (Some(name), Some(confidence)) if confidence >= SURE => name.chars().next().unwrap_or('?'),
+        // Movements share first letters, so one that differs from its label gets a mark of its own.
+        (Some(name), Some(SURE..)) if *name != repetition.cue => '!',
+        (Some(name), Some(SURE..)) => name.chars().next().unwrap_or('?'),
         _ => '?',
     }
 }

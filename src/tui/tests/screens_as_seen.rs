@@ -23,7 +23,7 @@ fn browsing_and_reviewing() {
     insta::assert_snapshot!("note_form", driver.press("aFelt a cramp?").screen());
     assert!(driver.press("\n\x1b").screen_at(120, 50).contains("s: Felt a cramp?"));
     insta::assert_snapshot!("rotation_session", driver.press("d\x1b\x1bsteady\n↓\n").screen());
-    insta::assert_snapshot!("movement_review", driver.press("↓↓↓↓↓↓↓\n").screen());
+    insta::assert_snapshot!("movement_review", driver.press("\n").screen());
     insta::assert_snapshot!("movement_label_form", driver.press("l").screen());
 }
 
