@@ -16,8 +16,16 @@ from harness import PROGRAM, Terminal, cpu_seconds, emulate, resident_mb, run, w
 FULL_CELL: bytes = "█".encode()
 
 
-def begin(flags: str) -> Terminal:
-    terminal = Terminal(f"record --patient P1 --protocol free {flags}")
+LIGHT_HOLD: str = """name = "hold"
+title = "Hold"
+steps = [
+    { kind = "mvc", repeat = 1, hold_s = 2, rest_s = 0, say = "Squeeze." },
+    { kind = "hold", repeat = 1, target_pct = 25, until = "drop", max_s = 600, rest_s = 0, say = "Hold." },
+]"""
+
+
+def begin(flags: str, protocol: str = "free") -> Terminal:
+    terminal = Terminal(f"record --patient P1 --protocol {protocol} {flags}")
     for _ in range(40):
         os.write(terminal.master, b"\r")
         if b"moment" in terminal.read(0.5):
@@ -33,6 +41,23 @@ def load(flags: str) -> None:
     share_pct, memory_mb = 100 * (cpu_seconds(terminal.process) - before_s) / 20, resident_mb(terminal.process)
     print(f"live {flags}: {share_pct:.1f} % of a core, {memory_mb:.0f} MB, {np.mean(sent_kb):.1f} kB/s, at most {max(sent_kb):.1f}")
     print(f"exit on SIGTERM: {terminal.close():.2f} s")
+    board.terminate()
+    board.wait()
+
+
+def long_hold() -> None:
+    """A guided hold is judged again and again from its start, so its load could grow."""
+    with open("hold.toml", "w") as file:
+        file.write(LIGHT_HOLD)
+    board, terminal = emulate(""), begin("--port port", "hold.toml")
+    terminal.read(10)
+    shares_pct: list[str] = []
+    for _ in range(7):
+        before_s = cpu_seconds(terminal.process)
+        terminal.read(40)
+        shares_pct.append(f"{100 * (cpu_seconds(terminal.process) - before_s) / 40:.1f}")
+    print(f"a long hold, each 40 s: {', '.join(shares_pct)} % of a core")
+    terminal.close()
     board.terminate()
     board.wait()
 
@@ -106,5 +131,6 @@ if __name__ == "__main__":
     run("patient add P1")
     load("")
     load("--low-bandwidth")
+    long_hold()
     delay()
     hour()

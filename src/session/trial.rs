@@ -8,8 +8,8 @@ use crate::analysis::hold::{self, DROP_LINE, End, Hold};
 use crate::analysis::movement::MovementJudge;
 use crate::analysis::quality;
 use crate::analysis::{
-    Assessment, Brief, Close, Context, EmgCourse, Focus, Measured, Meter, Methods, Screened, Task, Zero,
-    assess,
+    Assessment, Brief, Close, Context, Contraction, EmgCourse, Focus, Measured, Meter, Methods, Screened,
+    Task, Zero, assess,
 };
 use crate::protocol::{Action, Hand, Step};
 use crate::signal::{ChannelInfo, LabelRun};
@@ -19,8 +19,14 @@ const REFRESH: Duration = Duration::from_millis(300);
 const FORCE_REFRESH_S: f64 = 0.2;
 /// Fatigue is slow, and following it means cleaning half a minute of EMG again.
 const SPECTRA_REFRESH_S: f64 = 2.0;
-/// How much of a long free recording the live view looks back over.
-const LOOK_BACK_S: usize = 180;
+/// Each look goes over the whole trial, so after this long they are spaced out to keep the load level.
+const FULL_PACE_S: f64 = 20.0;
+/// These are then the times between looks, as shares of the trial so far.
+const FORCE_SPACING: f64 = 0.01;
+const SPECTRA_SPACING: f64 = 0.1;
+const LONGEST_FORCE_SPACING_S: f64 = 2.0;
+/// In a free recording, the live view looks this far behind the contraction that is under way, and no further than this in all.
+const FREE_LOOK_BACK_S: [f64; 2] = [40.0, 180.0];
 /// A resampled channel runs a few milliseconds behind the cue that has just ended.
 const RESAMPLING_LAG_S: f64 = 0.1;
 
@@ -44,6 +50,10 @@ pub(crate) struct RunningTrial {
     cues: Vec<LabelRun>,
     judge: Option<MovementJudge>,
     force: Option<ForceSoFar>,
+    /// When the rule that ends a hold was last tested.
+    tested_at_s: f64,
+    /// How much of the trial the next look at the EMG covers.
+    look_back_s: f64,
     progress: Progress,
     refreshed: Option<(Instant, f64)>,
 }
@@ -76,6 +86,8 @@ impl RunningTrial {
             cues: Vec::new(),
             judge,
             force: None,
+            tested_at_s: 0.0,
+            look_back_s: f64::INFINITY,
             progress: Progress { follows_fatigue: task.tests_fatigue(), ..Progress::default() },
             refreshed: None,
             task,
@@ -86,10 +98,20 @@ impl RunningTrial {
         self.cues.push(run);
     }
 
-    /// The answer to the current cue, as the stored trial would have it if RELAX came now.
+    /// The answer to the current cue, as the stored trial would have it if RELAX came now. `None` between looks.
     pub(crate) fn latest_hold(&mut self) -> Option<Hold> {
+        let now_s = self.meter.duration_s();
+        if now_s - self.tested_at_s < self.force_spacing_s() {
+            return None;
+        }
+        self.tested_at_s = now_s;
         self.follow_force();
         self.force.as_ref()?.hold.clone()
+    }
+
+    fn force_spacing_s(&self) -> f64 {
+        let now_s = self.meter.duration_s();
+        if now_s < FULL_PACE_S { 0.0 } else { (FORCE_SPACING * now_s).min(LONGEST_FORCE_SPACING_S) }
     }
 
     fn follow_force(&mut self) {
@@ -111,7 +133,8 @@ impl RunningTrial {
 
     /// The zero that the trial's own rest has confirmed or corrected.
     pub(crate) fn zero(&mut self) -> Option<Zero> {
-        if self.force.as_ref().is_none_or(|force| self.meter.duration_s() - force.at_s > FORCE_REFRESH_S) {
+        let refresh_s = FORCE_REFRESH_S + self.force_spacing_s();
+        if self.force.as_ref().is_none_or(|force| self.meter.duration_s() - force.at_s > refresh_s) {
             self.follow_force();
         }
         self.force.as_ref().map(|force| force.zero).or(self.context.zero)
@@ -138,7 +161,8 @@ impl RunningTrial {
                 gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
             }
         }
-        let has_news = |then_s: f64| self.judge.is_some() || now_s - then_s >= SPECTRA_REFRESH_S;
+        let refresh_s = SPECTRA_REFRESH_S.max(SPECTRA_SPACING * now_s.min(self.look_back_s));
+        let has_news = |then_s: f64| self.judge.is_some() || now_s - then_s >= refresh_s;
         if self.refreshed.is_none_or(|(then, then_s)| then.elapsed() >= REFRESH && has_news(then_s)) {
             self.refreshed = Some((Instant::now(), now_s));
             self.follow_movements(&snapshot.view.action);
@@ -148,13 +172,10 @@ impl RunningTrial {
     }
 
     fn follow_fatigue(&mut self, methods: &Methods) {
-        let look_back_s = match self.task {
-            Task::Free => LOOK_BACK_S,
-            Task::Hold { .. } | Task::Repeated => usize::MAX,
-            _ => return,
-        };
-        let measured = self.meter.so_far(look_back_s);
-        self.judge_fatigue(measured, methods);
+        if self.task.tests_fatigue() {
+            let measured = self.meter.so_far(self.look_back_s as usize);
+            self.judge_fatigue(measured, methods);
+        }
     }
 
     fn judge_fatigue(&mut self, measured: Measured, methods: &Methods) {
@@ -165,7 +186,15 @@ impl RunningTrial {
         let course = EmgCourse::follow(&recent, &methods.fatigue_model);
         let is_current =
             contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
-        self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz);
+        // A contraction that has passed partly out of sight keeps the curve that it had.
+        if is_current || contraction.is_some_and(|contraction| contraction.start_s > 0.0) {
+            self.progress.mdf_pct = course.relative_pct(|window| window.indices.mdf_hz);
+        }
+        if self.task == Task::Free {
+            let [behind_s, longest_s] = FREE_LOOK_BACK_S;
+            let current_s = contraction.filter(|_| is_current).map_or(0.0, Contraction::duration_s);
+            self.look_back_s = longest_s.min(behind_s + current_s);
+        }
         self.progress.fatigue_probability = if is_current {
             course.probabilities().last().map(|&(_, probability)| probability)
         } else {

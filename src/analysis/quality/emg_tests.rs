@@ -292,3 +292,17 @@ proptest! {
         prop_assert!(pieces == cleaned(&samples, rate_hz));
     }
 }
+
+#[test]
+fn a_fast_muscle_beside_a_quiet_rest_is_not_noise() {
+    for seed in 0..12 {
+        let mut filters =
+            [Biquad::high_pass(90.0, 0.5, 1000.0), Biquad::low_pass(420.0, FRAC_1_SQRT_2, 1000.0)];
+        let level = |index: usize| if index < 3000 { 0.004 } else { 0.5 };
+        let firing = noise(seed, 18_000).into_iter().enumerate();
+        let fast = firing.map(|(index, value)| {
+            level(index) * filters.iter_mut().fold(value, |value, filter| filter.step(value))
+        });
+        assert_eq!(faults(&result(fast.collect())), [], "{seed}");
+    }
+}

@@ -111,6 +111,15 @@ fn power_of_the_quietest_moment(track: &EmgTrack) -> f64 {
     powers.filter(|&power| power > 0.0).fold(f64::INFINITY, f64::min)
 }
 
+/// Whether any third has more at the top of its spectrum than the muscle's own share, by over three standard errors.
+fn grows_beyond_chance(track: &EmgTrack, seconds: &[usize], own_share: f64, thirds_shares: &[f64]) -> bool {
+    let shares: Vec<f64> = seconds.iter().map(|&second| track.conditions[second].white_share()).collect();
+    let step = stats::median(shares.windows(2).map(|pair| (pair[1] - pair[0]).abs())).unwrap_or(0.0);
+    // The difference of two medians of n seconds has a standard error of about 1.9 usual steps over √n.
+    let standard_error = 1.9 * step / (seconds.len() as f64 / 3.0).sqrt();
+    thirds_shares.iter().any(|share| share - own_share > 3.0 * standard_error)
+}
+
 /// For each second: the noise at rest, or what the top of the spectrum shows if that is more.
 fn noise_powers(track: &EmgTrack, seconds: &[usize], effort: &Effort, resting_power: f64) -> Vec<f64> {
     let middle = seconds.get(seconds.len() / 2).copied().unwrap_or(0);
@@ -129,6 +138,9 @@ fn noise_powers(track: &EmgTrack, seconds: &[usize], effort: &Effort, resting_po
         (None, Some(_)) => (own_shares.last().copied(), f64::INFINITY),
         (None, None) => (own_shares.iter().copied().reduce(f64::min), f64::INFINITY),
     };
+    if own_share.is_some_and(|own_share| !grows_beyond_chance(track, seconds, own_share, &own_shares)) {
+        return vec![resting_power; seconds.len()];
+    }
     let power_at = |position: usize| {
         let near = &seconds[position.saturating_sub(REACH_S)..(position + REACH_S + 1).min(seconds.len())];
         let white_power = median(near.iter().map(|&second| &track.conditions[second]), |second| {
