@@ -251,7 +251,7 @@ mod tests {
         let channel = emg_channel(1000.0, slowing_emg(1, 12.0, 0.0, |_| 0.3));
         let mut trial = RunningTrial::new(1, step, &[channel.info], Context::default(), &methods);
         trial.meter.push(0, &channel.samples);
-        let mut measured = trial.meter.so_far(LOOK_BACK_S);
+        let mut measured = trial.meter.so_far(usize::MAX);
         let fresh = measured.emg[0].windows[0];
         measured.emg[0].windows.fill(fresh);
         for window in measured.emg[0].windows.iter_mut().rev().take(3) {

@@ -176,3 +176,15 @@ impl ForceUnit {
         format!("{} {}", self.digits(value, unit), self.label(unit))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn volts_get_three_figures_and_grams_none_after_the_point() {
+        let volts = [1.4987, 0.012_34, 123.4].map(|value| ForceUnit::Kgf.show(value, Unit::Volt));
+        assert_eq!(volts, ["1.50 V", "0.0123 V", "123 V"]);
+        assert_eq!(ForceUnit::Grams.show(NEWTONS_PER_KGF / 4.0, Unit::Newton), "250 g");
+    }
+}

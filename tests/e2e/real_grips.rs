@@ -68,7 +68,7 @@ fn real_grips_of_both_hands_reach_the_visits_pdf_with_force_lost_slowing_and_the
         Command::new("pdftotext").args(["visit.pdf", "-"]).current_dir(lab.folder()).output().unwrap(),
     );
     let words = pdf.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(!words.contains("SIMULATED"), "{words}");
+    assert!(!words.contains("SIMULATED") && !words.contains("smoothed"), "{words}");
     for (id, hand, peak_n) in [(1, "the right hand", 340.0), (2, "the affected left hand", 210.0)] {
         let session = lab.json(&format!("show {id}"));
         let figure = |name: &str| {

@@ -60,9 +60,9 @@ fn has_an_echo(curve: &ForceCurve) -> bool {
     };
     let [shortest, longest] =
         [SHORT_MEANS_S.start(), SHORT_MEANS_S.end()].map(|mean_s| (mean_s * curve.rate_hz) as usize);
-    // A tremor or a hum echoes again and again.
+    // The echo comes at one lag alone. A tremor's is broad, and a hum's comes again and again.
     (shortest.max(4)..=longest).any(|lag| {
-        likeness(lag) < -CLEAR_ECHO
-            && [2, 3].iter().all(|times| likeness(times * lag).abs() < CLEAR_ECHO / 2.0)
+        let is_narrow = likeness(lag - 1) > 0.0 && likeness(lag + 1) > 0.0;
+        is_narrow && likeness(lag) < -CLEAR_ECHO && likeness(2 * lag).abs() < CLEAR_ECHO
     })
 }

@@ -217,7 +217,7 @@ impl Subject for Person {
         if self.time_s - self.retuned_at_s >= 0.1 {
             self.retuned_at_s = self.time_s;
             for (index, muscle) in self.muscles.iter_mut().enumerate() {
-                let by_tiring = 1.0 - 0.7 * (1.0 - self.reserve) - 0.35 * (1.0 - self.keenness);
+                let by_tiring = 1.0 - 0.7 * (1.0 - self.reserve) - 0.6 * (1.0 - self.keenness);
                 let by_effort = 1.0 - SLOWER_WHEN_GENTLE * (1.0 - muscle.activation);
                 let tuned = passband(index, by_tiring * by_effort, rate_hz);
                 for (filter, tuned) in muscle.filters.iter_mut().zip(tuned) {

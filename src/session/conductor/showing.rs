@@ -73,3 +73,19 @@ impl Conductor {
         if stands && matches!(state, SignalState::Faulty(_)) { Some(state) } else { None }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lab::rehearsed::Rehearsed;
+
+    #[test]
+    fn a_pronation_that_pulls_the_cell_is_no_reversed_sign() {
+        let mut session = Rehearsed::headless("rotation-hold", &[]);
+        session.until(|view| view.title.starts_with("Maximal pronation"));
+        for _ in 0..10 {
+            let state = session.pass(1.0).snapshot().force.unwrap().state;
+            assert_ne!(state.fault(), Some(Fault::Inverted));
+        }
+    }
+}
