@@ -77,15 +77,28 @@ impl Conductor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lab::rehearsed::Rehearsed;
+    use crate::device::emulator::Person;
+    use crate::protocol::{BUILT_IN, Protocol, Runner, plan};
+    use crate::session::{EarlierTrials, Rehearsal};
+    use crate::testing::methods;
 
     #[test]
     fn a_pronation_that_pulls_the_cell_is_no_reversed_sign() {
-        let mut session = Rehearsed::headless("rotation-hold", &[]);
-        session.until(|view| view.title.starts_with("Maximal pronation"));
-        for _ in 0..10 {
-            let state = session.pass(1.0).snapshot().force.unwrap().state;
-            assert_ne!(state.fault(), Some(Fault::Inverted));
+        let protocol = Protocol::parse(BUILT_IN[7]).unwrap();
+        let mut steps = plan(&protocol, Hand::Right, 1, None);
+        for step in &mut steps {
+            step.task.set_lever_arm(Some(0.1));
+        }
+        let mut rehearsal = Rehearsal::new(Person::new(1), &protocol, Hand::Right, 1, methods(), false);
+        let inputs = rehearsal.source.inputs.clone();
+        let from_the_pronations = Runner::new(steps, 3, 1000.0, false);
+        rehearsal.conductor =
+            Conductor::new(from_the_pronations, inputs, methods(), EarlierTrials::default(), 0);
+        let mut snapshot = Snapshot::default();
+        for _ in 0..150 {
+            rehearsal.advance();
+            rehearsal.conductor.describe(&mut snapshot);
+            assert_ne!(snapshot.force.as_ref().unwrap().state.fault(), Some(Fault::Inverted));
         }
     }
 }
