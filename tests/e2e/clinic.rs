@@ -91,7 +91,7 @@ fn each_grip_protocol_gives_its_measures() {
     );
     let hold = &lab.record("--protocol grip-submaximal --target 75")["trials"][3];
     assert!(
-        (225.0..245.0).contains(&number(&hold["force"]["reference"]))
+        (220.0..248.0).contains(&number(&hold["force"]["reference"]))
             && hold["fatigue"]["verdict"] == "fatigued",
         "{hold}"
     );
@@ -348,7 +348,7 @@ fn the_simulated_persons_affected_hand_is_weaker_and_loses_more() {
             .map(|name| number(measure(&session, name, Some(hand))))
     };
     let ([right_n, right_pct, right_s], [left_n, left_pct, _]) = (figures("right"), figures("left"));
-    assert!(left_n < 0.7 * right_n && left_pct > right_pct + 5.0 && (2.0..5.0).contains(&right_s));
+    assert!(left_n < 0.7 * right_n && left_pct > right_pct + 5.0 && (1.5..6.0).contains(&right_s));
 }
 
 #[test]

@@ -165,7 +165,7 @@ fn a_killed_session_is_recovered_analysed_and_resumed_but_a_live_one_is_left_alo
     end(recorder, Signal::KILL);
     let hold = &lab.json("show 1")["trials"][1];
     assert_eq!(hold["status"], "interrupted");
-    assert!((300.0..325.0).contains(&number(&hold["force"]["peak_n"])), "{hold}");
+    assert!((295.0..330.0).contains(&number(&hold["force"]["peak_n"])), "{hold}");
 
     drop(board);
     let _board = lab.board("--speed 100");

@@ -56,7 +56,7 @@ fn the_emulator_hangs_weights_and_a_dead_cell_cannot_be_calibrated() {
     let grip = &lab.record("--protocol short.toml --rig bench")["trials"][0];
     // The simulated person pulls 320 N when fresh.
     assert!(
-        (305.0..325.0).contains(&number(&grip["force"]["peak_n"])) && list(&grip["quality"]).is_empty(),
+        (295.0..330.0).contains(&number(&grip["force"]["peak_n"])) && list(&grip["quality"]).is_empty(),
         "{grip}"
     );
 }

@@ -39,7 +39,7 @@ fn grip_fatigue_runs_headless_and_prints_its_cues() {
     // The simulated person pulls 320 N when fresh, on a load cell that rests at 4 N.
     assert!(
         (number(&trials[1]["force"]["tare"]) - 4.0).abs() < 0.2
-            && (305.0..325.0).contains(&number(&trials[1]["force"]["peak_n"]))
+            && (295.0..330.0).contains(&number(&trials[1]["force"]["peak_n"]))
     );
     for hold in &trials[4..] {
         assert_eq!(

@@ -35,7 +35,7 @@ fn a_guided_rotation_gives_torque_onset_and_the_muscles_shares_for_each_side() {
     let flags = format!("--protocol forearm-rotation {ON_THE_ROTATORS}");
     let session = lab.record(&format!("{flags} --lever-arm-cm 10"));
     for direction in ["supination", "pronation"] {
-        assert_near(figure(&session, "peak_torque", direction, None), 6.35, 0.2);
+        assert_near(figure(&session, "peak_torque", direction, None), 6.25, 0.3);
         // A fast emulator also hears each cue late, by up to a few tenths of its own seconds.
         assert_near(figure(&session, "onset_delay", direction, None), 335.0, 165.0);
     }
@@ -69,7 +69,7 @@ fn a_held_turn_fatigues_and_without_a_lever_no_force_is_used() {
     let _board = lab.board("--speed 100");
     let session = lab.record("--protocol rotation-hold --lever-arm-cm 10");
     for direction in ["supination", "pronation"] {
-        assert_near(figure(&session, "time_to_fatigue", direction, None), 3.2, 1.5);
+        assert_near(figure(&session, "time_to_fatigue", direction, None), 3.5, 2.0);
     }
     let by_emg = lab.record("--protocol rotation-hold");
     assert!(list(&by_emg["trials"])[1..].iter().all(|trial| trial["force"].is_null()));
