@@ -152,7 +152,7 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
         .press(ENTER)
         .expect("Next: Maximal grip")
         .press(ENTER)
-        .expect("Muscle state: fresh");
+        .expect("below the line");
     crate::faults::signal(first.child.process_id().unwrap(), rustix::process::Signal::KILL);
 
     let session = eventually(

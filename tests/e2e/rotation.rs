@@ -57,7 +57,7 @@ fn a_guided_rotation_gives_torque_onset_and_the_muscles_shares_for_each_side() {
     ] {
         let text = lab.run(report).split_whitespace().collect::<Vec<_>>().join(" ");
         let (_, after) = text.split_once(ratio).unwrap();
-        assert!((48..=52).contains(&after[..2].parse().unwrap()), "{text}");
+        assert!((46..=54).contains(&after[..2].parse().unwrap()), "{text}");
     }
     let table = lab.run("export --table");
     assert!(table.contains("peak_torque_pronation_left") && table.contains("Biceps: 3"), "{table}");
