@@ -4,7 +4,7 @@ use super::brief::{Brief, Intent};
 use super::case::Case;
 use super::context::Opening;
 use super::emg_fatigue::EmgCourse;
-use super::emg_verdict::EmgEvidence;
+use super::emg_trends::{EmgEvidence, EmgTrends};
 use super::fatigue_model::FatigueModel;
 use super::hold::Hold;
 use super::measures::{EARLY_STOP_S, Measures, TEST_HOLD_S};
@@ -170,10 +170,18 @@ pub(crate) fn assess(
     }
 }
 
+/// Those of a recording that stands alone and has no force, for a study to weigh in several ways.
+pub(crate) fn emg_trends(measured: Measured, methods: &Methods) -> Option<EmgTrends> {
+    let brief = Brief::new(&Task::Free, &[]);
+    let screened = Screened::new(measured, &brief, &Context::default(), &methods.limits, Focus::Principal);
+    EmgCourse::follow(&screened, &methods.fatigue_model).trends(screened.judged_until_s())
+}
+
 fn judge_fatigue(case: &Case<'_>, course: &EmgCourse, methods: &Methods, result: &mut TrialResult) {
-    let evidence_until = |until_s: f64| match case.shortfall() {
-        None => EmgEvidence::until(until_s, case, course, &methods.fatigue_model),
-        Some(_) => None,
+    let is_valid = result.shortfall.is_none();
+    let evidence_until = |until_s: f64| {
+        let trends = if is_valid { course.trends(until_s)? } else { return None };
+        Some(trends.weigh(&methods.fatigue_model, &methods.limits.tuning, case.is_known_to_be_maximal()))
     };
     let end_s = case.screened.judged_until_s();
     let whole = evidence_until(end_s);

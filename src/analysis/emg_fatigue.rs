@@ -3,18 +3,16 @@
 use std::ops::Range;
 
 use super::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
+use super::emg_trends::EmgTrends;
 use super::fatigue_model::FatigueModel;
 use super::meter::EmgTrack;
 use super::screening::Screened;
 use super::series::Pace;
-use super::slowing::{FEWEST_WINDOWS, Fall, MuscleSeconds, Trace, mean_fall};
+use super::slowing::{FEWEST_WINDOWS, MuscleSeconds, Trace, mean_fall};
 use super::window::{BANDS, ChannelWindow};
 use super::{ChannelResult, SetAside, Trend, WindowRecord};
 use crate::signal::stats::{self, Line};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelInfo, same_rate};
-
-/// The second half of a hold that has slowed stays at least this far under the first half's best.
-const LEAST_LASTING_FALL_PCT: f64 = 1.5;
 
 /// Every EMG window of a trial, with the model's view of those that are judged.
 pub(crate) struct EmgCourse {
@@ -22,8 +20,8 @@ pub(crate) struct EmgCourse {
     pub records: Vec<Vec<WindowRecord>>,
     /// Per EMG channel and judged second: the probability of fatigue, from the windows that were kept.
     decisions: Vec<Vec<Option<f64>>>,
-    /// Per EMG channel: its rate, and the doubt that noise has left in its slowing.
-    rates_and_doubts: Vec<(f64, f64)>,
+    /// Per EMG channel: its rate, and how far the correction for noise moved its slowing.
+    rates_and_corrections: Vec<(f64, f64)>,
     has_a_say: Vec<bool>,
     /// `None` unless the effort is a series.
     pace: Option<Pace>,
@@ -40,7 +38,7 @@ impl EmgCourse {
         let mut course = Self {
             records: Vec::new(),
             decisions: Vec::new(),
-            rates_and_doubts: Vec::new(),
+            rates_and_corrections: Vec::new(),
             has_a_say: screened.has_a_say.clone(),
             pace: screened.series.as_ref().map(|efforts| efforts.pace),
             seconds: screened.judged_seconds.clone(),
@@ -96,7 +94,7 @@ impl EmgCourse {
         }
         self.records.push(records);
         self.decisions.push(decisions);
-        self.rates_and_doubts.push((track.rate_hz, track.slowing_doubt_nats));
+        self.rates_and_corrections.push((track.rate_hz, track.noise_correction_nats));
     }
 
     /// Per EMG channel, the windows of the baseline that were kept. `None` if there are none.
@@ -113,7 +111,7 @@ impl EmgCourse {
     /// Gives the baseline's own seconds a change, from an earlier effort's opening, so that they can train a model.
     pub(super) fn compare_opening_with(&mut self, earlier: &[Vec<ChannelWindow>]) {
         for ((records, earlier), &(rate_hz, _)) in
-            self.records.iter_mut().zip(earlier).zip(&self.rates_and_doubts)
+            self.records.iter_mut().zip(earlier).zip(&self.rates_and_corrections)
         {
             let baseline = Baseline::of(earlier);
             let mut so_far = Vec::new();
@@ -149,13 +147,15 @@ impl EmgCourse {
     /// The muscles that have enough seconds for a trend by this time.
     fn muscles(&self, until_s: f64) -> Vec<MuscleSeconds<'_>> {
         let mut muscles = Vec::new();
-        for (mut kept, &(rate_hz, doubt_nats)) in self.kept().zip(self.with_a_say(&self.rates_and_doubts)) {
+        for (mut kept, &(rate_hz, noise_correction_nats)) in
+            self.kept().zip(self.with_a_say(&self.rates_and_corrections))
+        {
             kept.retain(|record| f64::from(record.start_s + 1) <= until_s);
             if kept.len() >= FEWEST_WINDOWS {
                 muscles.push(MuscleSeconds {
                     kept,
                     rate_hz,
-                    doubt_nats,
+                    noise_correction_nats,
                     pace: self.pace.unwrap_or(Pace::Steady),
                 });
             }
@@ -163,34 +163,32 @@ impl EmgCourse {
         muscles
     }
 
-    /// Windows leave out the part seconds at an effort's edges, so the line is carried on over those.
-    fn fall_until(&self, until_s: f64, trace: fn(&MuscleSeconds<'_>) -> Trace) -> Option<Fall> {
-        let fall = mean_fall(&self.muscles(until_s).iter().map(trace).collect::<Vec<_>>())?;
+    /// From the start of the effort until this time. `None` if that has too few clean seconds.
+    pub(super) fn trends(&self, until_s: f64) -> Option<EmgTrends> {
+        let muscles = self.muscles(until_s);
+        // Windows leave out the part seconds at an effort's edges, so the line is carried on over those.
         let judged_until_s = until_s.floor().min(*self.seconds.last()? as f64 + 1.0);
         let edges_s = until_s - self.origin_s - (judged_until_s - *self.seconds.first()? as f64);
-        Some(fall.over(fall.span_s + edges_s))
+        let fall = |trace: fn(&MuscleSeconds<'_>) -> Trace| {
+            let fall = mean_fall(&muscles.iter().map(trace).collect::<Vec<_>>())?;
+            Some(fall.over(fall.span_s + edges_s))
+        };
+        Some(EmgTrends {
+            slowing: fall(|muscle| muscle.ln_centres())?,
+            fading: fall(|muscle| muscle.ln_sizes())?,
+            noise_correction_nats: stats::mean(muscles.iter().map(|muscle| muscle.noise_correction_nats))?,
+            lasting_fall_pct: self.lasting_fall_pct(until_s),
+            slopes: muscles.iter().filter_map(MuscleSeconds::feature_slopes).collect(),
+            clean_s: self.clean_seconds(),
+        })
     }
 
-    pub(super) fn slowing(&self, until_s: f64) -> Option<Fall> {
-        self.fall_until(until_s, |muscle| muscle.ln_centres())
-    }
-
-    /// The fall of the amplitude.
-    pub(super) fn fading(&self, until_s: f64) -> Option<Fall> {
-        self.fall_until(until_s, |muscle| muscle.ln_sizes())
-    }
-
-    /// The model's view of the change that is fitted through the effort.
-    pub(super) fn fitted_probability(&self, model: &FatigueModel, until_s: f64) -> Option<f64> {
-        let muscles = self.muscles(until_s);
-        let in_its_range = muscles.iter().filter(|muscle| same_rate(muscle.rate_hz, model.card.rate_hz));
-        stats::mean(in_its_range.filter_map(|muscle| model.probability(&muscle.fitted_change()?)))
-    }
-
-    /// Fatigue does not undo itself during a hold, so the second half must never regain the first half's best.
     /// Outliers count here: a return to fresh is just what they would hide.
-    pub(super) fn regains_its_speed(&self, until_s: f64) -> bool {
-        let Some(&(rate_hz, _)) = self.rates_and_doubts.first() else { return false };
+    fn lasting_fall_pct(&self, until_s: f64) -> Option<f64> {
+        if self.pace.is_some() {
+            return None;
+        }
+        let &(rate_hz, _) = self.rates_and_corrections.first()?;
         let mut points = self.relative_pct(|window| window.ln_centre(rate_hz).exp());
         points.retain(|&(middle_s, _)| middle_s + 0.5 <= until_s);
         let best = |half: &[(f64, f64)]| {
@@ -200,7 +198,7 @@ impl EmgCourse {
                 .fold(0.0, f64::max)
         };
         let (first, second) = points.split_at(points.len() / 2);
-        self.pace.is_none() && best(second) >= best(first) - LEAST_LASTING_FALL_PCT
+        Some(best(first) - best(second))
     }
 
     /// The probability of fatigue in each judged second, averaged over muscles.

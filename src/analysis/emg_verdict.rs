@@ -1,15 +1,12 @@
 //! What the EMG says of fatigue, in a hold or across a series. Start at [`by_emg`].
-//!
-//! "Fatigued" takes two findings: the EMG slowed beyond chance, and the SVM takes that change for fatigue.
 
-use super::case::Case;
 use super::emg_fatigue::EmgCourse;
-use super::fatigue_model::FatigueModel;
+use super::emg_trends::{EASING_OFF_PCT, EmgEvidence};
 use super::opinion::{Opinion, inconclusive};
 use super::quality::{Effect, Fault, Finding};
 use super::screening::Screened;
 use super::series::Pace;
-use super::slowing::{FEWEST_WINDOWS, Fall};
+use super::slowing::FEWEST_WINDOWS;
 use super::{EmgFinding, Verdict};
 use crate::signal::ChannelKind;
 
@@ -18,51 +15,8 @@ const LEAST_TO_RULE_OUT_S: usize = 20;
 /// To be not fatigued, a slowing of this size must be ruled out.
 const FALL_TO_RULE_OUT_PCT: f64 = 12.0;
 const NOTABLE_FALL_PCT: f64 = 3.0;
-/// Without the model's agreement, a fall must be this many 95 % margins, which chance gives once in 200 times.
-const MARGINS_ON_ITS_OWN: f64 = 1.35;
-/// A gentler contraction is a slower signal, so an amplitude that falls this far could account for slowing.
-const EASING_OFF_PCT: f64 = 30.0;
 /// A tiring muscle needs more drive for the same load.
 const CLEAR_GROWTH_PCT: f64 = 25.0;
-
-/// What the lines through the effort show.
-pub(super) struct EmgEvidence {
-    pub slowing: Fall,
-    /// Of the amplitude.
-    fading: Fall,
-    /// `None` where the model does not apply.
-    pub model_probability: Option<f64>,
-    pub finding: EmgFinding,
-    clean_s: usize,
-}
-
-impl EmgEvidence {
-    /// From the start of the effort until this time.
-    pub(super) fn until(
-        until_s: f64,
-        case: &Case<'_>,
-        course: &EmgCourse,
-        model: &FatigueModel,
-    ) -> Option<Self> {
-        let slowing = course.slowing(until_s)?;
-        let fading = course.fading(until_s)?;
-        let model_probability = course.fitted_probability(model, until_s);
-        let model_agrees = model_probability.is_some_and(|probability| probability > 0.5);
-        let margins = if model_agrees { 1.0 } else { MARGINS_ON_ITS_OWN };
-        let finding = if slowing.nats <= margins * slowing.margin_nats || course.regains_its_speed(until_s) {
-            EmgFinding::NoSlowing
-        } else if model_agrees && (case.is_known_to_be_maximal() || fading.pct() < EASING_OFF_PCT) {
-            EmgFinding::Fatigued
-        } else {
-            EmgFinding::Slowing
-        };
-        Some(Self { slowing, fading, model_probability, finding, clean_s: course.clean_seconds() })
-    }
-
-    fn model_agrees(&self) -> Option<bool> {
-        self.model_probability.map(|probability| probability > 0.5)
-    }
-}
 
 /// `None` without EMG, or without a contraction.
 pub(super) fn by_emg(

@@ -28,8 +28,8 @@ pub(crate) struct EmgTrack {
     pub signal: Vec<f64>,
     /// The frequency of the hum that was subtracted, if any was.
     pub mains: Option<Mains>,
-    /// What a correction for noise adds to the margin of its slowing.
-    pub slowing_doubt_nats: f64,
+    /// How far the correction for noise moved its slowing.
+    pub noise_correction_nats: f64,
 }
 
 impl EmgTrack {

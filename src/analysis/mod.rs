@@ -13,6 +13,7 @@ mod contraction;
 mod decay;
 mod dips;
 mod emg_fatigue;
+mod emg_trends;
 mod emg_verdict;
 pub(crate) mod fatigue_model;
 pub(crate) mod force;
@@ -41,15 +42,19 @@ mod single_channel;
 mod slack;
 mod slowing;
 mod task;
+mod tuning;
 mod verdict;
 mod window;
 mod window_record;
 
-pub(crate) use assess::{Assessment, FileAssessor, Methods, assess, assess_recording, of_reading};
+pub(crate) use assess::{
+    Assessment, FileAssessor, Methods, assess, assess_recording, emg_trends, of_reading,
+};
 pub(crate) use brief::{Brief, Close, Intent};
 pub(crate) use context::Context;
 pub use decay::Decay;
 pub(crate) use emg_fatigue::EmgCourse;
+pub(crate) use emg_trends::EmgTrends;
 pub(crate) use force::Zero;
 pub(crate) use grasp::Grasp;
 pub(crate) use labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
@@ -68,5 +73,6 @@ pub(crate) use screening::{Focus, Screened};
 pub(crate) use set_aside::SetAside;
 pub(crate) use slowing::{FEWEST_WINDOWS, same_length};
 pub(crate) use task::Task;
+pub(crate) use tuning::Tuning;
 pub(crate) use window::{BANDS, ChannelWindow, WindowMeter};
 pub(crate) use window_record::{MuscleState, WindowRecord};

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use super::change::{self, BASELINE_WINDOWS, Change};
+use super::change::{self, Change};
 use super::series::Pace;
 use super::{ChannelWindow, WindowRecord};
 use crate::signal::stats::{self, Line};
@@ -57,7 +57,7 @@ impl Fall {
 pub(super) struct MuscleSeconds<'a> {
     pub kept: Vec<&'a WindowRecord>,
     pub rate_hz: f64,
-    pub doubt_nats: f64,
+    pub noise_correction_nats: f64,
     pub pace: Pace,
 }
 
@@ -71,18 +71,13 @@ impl MuscleSeconds<'_> {
     }
 
     pub(super) fn ln_centres(&self) -> Trace {
-        let trace = self.trace(|window| window.ln_centre(self.rate_hz));
-        Trace { doubt_nats: trace.doubt_nats + self.doubt_nats, ..trace }
+        self.trace(|window| window.ln_centre(self.rate_hz))
     }
 
-    /// What a model expects: the last seconds less the first. Here both are read from each feature's line.
-    pub(super) fn fitted_change(&self) -> Option<Change> {
-        let mut changes = Change::default();
-        for (position, change) in changes.iter_mut().enumerate() {
-            let fall = Fall::through(&self.trace(|window| change::feature(window, position)).points)?;
-            *change = -fall.over(fall.span_s - BASELINE_WINDOWS as f64).nats as f32;
-        }
-        Some(changes)
+    pub(super) fn feature_slopes(&self) -> Option<FeatureSlopes> {
+        let fall = |position| Fall::through(&self.trace(|window| change::feature(window, position)).points);
+        let falls = (0..Change::default().len()).map(fall).collect::<Option<_>>()?;
+        Some(FeatureSlopes { rate_hz: self.rate_hz, falls })
     }
 
     fn trace(&self, value: impl Fn(&ChannelWindow) -> f64) -> Trace {
@@ -107,6 +102,23 @@ impl MuscleSeconds<'_> {
         let adjusted =
             points.iter().zip(&sizes).map(|(&(at_s, value), &(_, size))| (at_s, value - link.slope * size));
         Some(Trace { points: adjusted.collect(), doubt_nats: link.slope_margin * growth.nats.abs() })
+    }
+}
+
+/// The line through each of one muscle's features.
+pub(super) struct FeatureSlopes {
+    pub rate_hz: f64,
+    falls: Vec<Fall>,
+}
+
+impl FeatureSlopes {
+    /// What a model expects: the last seconds less the first. Here both are read from each feature's line.
+    pub(super) fn change(&self, ends_left_out_s: f64) -> Change {
+        let mut changes = Change::default();
+        for (change, fall) in changes.iter_mut().zip(&self.falls) {
+            *change = -fall.over(fall.span_s - ends_left_out_s).nats as f32;
+        }
+        changes
     }
 }
 

@@ -4,7 +4,7 @@
 
 use super::case::Case;
 use super::emg_fatigue::EmgCourse;
-use super::emg_verdict::EmgEvidence;
+use super::emg_trends::EmgEvidence;
 use super::{Contraction, Fatigue, Verdict, emg_verdict, force_verdict, series_verdict};
 
 /// Among this many contractions, one that is under this share of them all says nothing of the set.

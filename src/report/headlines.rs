@@ -58,8 +58,10 @@ pub(crate) fn headline(task: &Task, result: &TrialResult, unit: ForceUnit) -> St
         _ => match force.and_then(|force| force.time_to_fatigue_s) {
             Some(after_s) if result.fatigue.verdict == Verdict::Fatigued => {
                 match force.and_then(|force| force.measures.force_lost_pct) {
-                    Some(lost_pct) => format!("{lost_pct:.0} % lost, fatigued after {after_s:.1} s"),
-                    None => format!("fatigued after {after_s:.1} s"),
+                    Some(lost_pct) if result.maximal => {
+                        format!("{lost_pct:.0} % lost, fatigued after {after_s:.1} s")
+                    }
+                    _ => format!("fatigued after {after_s:.1} s"),
                 }
             }
             _ => result.fatigue.verdict.to_string(),

@@ -7,9 +7,14 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
-use strum::{Display, EnumIter};
+use rayon::prelude::*;
+use strum::{Display, EnumIter, IntoEnumIterator};
 
-use crate::analysis::{BASELINE, FRESH};
+use super::Corpus;
+use super::corpus::CorpusFile;
+use crate::analysis::{BASELINE, FRESH, Measured, Meter, Task};
+use crate::error::Result;
+use crate::progress::Progress;
 use crate::signal::{Biquad, Channel, Recording, stats};
 
 const OPENING_S: f64 = 20.0;
@@ -34,9 +39,32 @@ pub(super) enum Version {
     Noise,
 }
 
+/// One version of one hold.
+pub(super) struct Trial {
+    pub subject: usize,
+    pub version: Version,
+    pub measured: Measured,
+}
+
+/// Every version of every hold.
+pub(super) fn trials(corpus: &Corpus, seed: u64, progress: &Progress) -> Result<Vec<Trial>> {
+    progress.begin("making controls", corpus.files.len());
+    let of_a_hold = |(position, file): (usize, &CorpusFile)| {
+        let trial = |version: Version| {
+            let recording = version.of(&file.recording, seed.wrapping_add(position as u64))?;
+            let measured = Meter::measure(&recording, &Task::Free, None);
+            Some(Trial { subject: file.subject, version, measured })
+        };
+        progress.step().map(|()| Version::iter().filter_map(trial).collect())
+    };
+    let trials: Vec<Vec<Trial>> =
+        corpus.files.par_iter().enumerate().map(of_a_hold).collect::<Result<_>>()?;
+    Ok(trials.into_iter().flatten().collect())
+}
+
 impl Version {
     /// `None` unless the hold's baseline and fresh part are labelled.
-    pub(super) fn of(self, hold: &Recording, seed: u64) -> Option<Recording> {
+    fn of(self, hold: &Recording, seed: u64) -> Option<Recording> {
         let start_s = hold.labels.iter().find(|run| run.label == BASELINE)?.start_s;
         let fresh = hold.labels.iter().find(|run| run.label == FRESH)?;
         let mut random = ChaCha8Rng::seed_from_u64(seed);

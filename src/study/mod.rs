@@ -4,6 +4,7 @@
 //! fitted on a row that it is scored on.
 
 mod cases;
+mod choices;
 pub(crate) mod clinic;
 mod controls;
 mod corpus;

@@ -5,105 +5,48 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use super::cases::Cases;
-use super::controls::Version;
-use super::corpus::CorpusFile;
+use super::choices::Choices;
+use super::controls::{self, Trial, Version};
 use super::score::Answer;
 use super::split::Fold;
 use super::{Corpus, Goal, Recipe, Split, fatigue};
-use crate::analysis::fatigue_model::{Inputs, STARTER_CLASSIFIER, WAVELET_WEIGHT};
-use crate::analysis::{Brief, Context, Meter, Method, Methods, Task, Verdict, assess};
+use crate::analysis::{Brief, Context, Method, Methods, Task, Verdict, assess};
 use crate::document::{Block, Table};
-use crate::error::{Error, Result};
-use crate::learn::{Classifier, Model};
+use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::stats;
 
-/// From the signs all but alone, to every feature counting alike.
-const WAVELET_WEIGHTS: [f64; 3] = [0.05, WAVELET_WEIGHT, 1.0];
-const CLASSIFIERS: [Classifier; 2] = [Classifier::WideLinearSvm, Classifier::SoftLinearSvm];
-const INNER_FOLDS: usize = 3;
 const JUDGES: [&str; 3] = ["chosen in the folds", "as built in", "stopwatch"];
-
-#[derive(Clone, Copy)]
-struct Candidate {
-    classifier: Classifier,
-    wavelet_weight: f64,
-}
-
-impl Candidate {
-    const BUILT_IN: Self = Self { classifier: STARTER_CLASSIFIER, wavelet_weight: WAVELET_WEIGHT };
-
-    fn all(inputs: Inputs) -> Vec<Self> {
-        let weights = if inputs == Inputs::Wavelets { &[WAVELET_WEIGHT][..] } else { &WAVELET_WEIGHTS };
-        let with_each = |&wavelet_weight| CLASSIFIERS.map(|classifier| Self { classifier, wavelet_weight });
-        weights.iter().flat_map(with_each).collect()
-    }
-
-    fn fit(self, cases: &Cases, inputs: Inputs, train: &[usize]) -> Result<Model> {
-        let model = cases.fit_weighted(self.classifier, &inputs.weights_with(self.wavelet_weight), train);
-        model.map_err(|cause| {
-            Error::Refused(format!("a fold could not be fitted: {cause}. This needs more people"))
-        })
-    }
-
-    /// On people of `train` who are left out in turn.
-    fn accuracy_pct(self, cases: &Cases, inputs: Inputs, train: &[usize]) -> Result<f64> {
-        let mut answers = Vec::new();
-        for held in 0..INNER_FOLDS {
-            let (test, rest): (Vec<usize>, Vec<usize>) =
-                train.iter().partition(|&&index| cases.cases[index].subject % INNER_FOLDS == held);
-            answers.extend(cases.answers(&self.fit(cases, inputs, &rest)?, &test));
-        }
-        Ok(cases.score(&answers)?.balanced_accuracy_pct)
-    }
-}
 
 /// What judges one person.
 struct Judges {
     subject: usize,
-    /// The one that was chosen in the folds, and the one that is built as the product's is.
-    models: [Model; 2],
+    /// Those that were chosen in the folds, and those that are built as the product's are.
+    methods: [Methods; 2],
     /// The stopwatch says fatigued from this long into an effort.
     fatigued_from_s: f64,
 }
 
 impl Judges {
-    fn without(cases: &Cases, inputs: Inputs, fold: &Fold) -> Result<Self> {
-        let mut best = (f64::NEG_INFINITY, Candidate::BUILT_IN);
-        for candidate in Candidate::all(inputs) {
-            let accuracy_pct = candidate.accuracy_pct(cases, inputs, &fold.train)?;
-            if accuracy_pct > best.0 {
-                best = (accuracy_pct, candidate);
-            }
-        }
+    fn without(cases: &Cases, choices: &Choices<'_>, fold: &Fold) -> Result<Self> {
         Ok(Self {
             subject: fold.test.first().map_or(0, |&index| cases.cases[index].subject),
-            models: [
-                best.1.fit(cases, inputs, &fold.train)?,
-                Candidate::BUILT_IN.fit(cases, inputs, &fold.train)?,
-            ],
+            methods: [choices.best_for(&fold.train)?, choices.as_built_in(&fold.train)?],
             fatigued_from_s: best_time_s(cases, &fold.train)?,
         })
     }
 
     /// In the order of [`JUDGES`].
-    fn verdicts(
-        &self,
-        file: &CorpusFile,
-        version: Version,
-        seed: u64,
-        built_in: &Methods,
-    ) -> Option<[Verdict; 3]> {
-        let measured = Meter::measure(&version.of(&file.recording, seed)?, &Task::Free, None);
-        let [chosen, as_built_in] = self.models.each_ref().map(|model| {
-            let mut methods = built_in.clone();
-            methods.fatigue_model.model = model.clone();
-            assess(measured.clone(), &Brief::new(&Task::Free, &[]), &Context::default(), &methods).result
-        });
+    fn verdicts(&self, trial: &Trial) -> [Verdict; 3] {
+        let brief = Brief::new(&Task::Free, &[]);
+        let [chosen, as_built_in] = self
+            .methods
+            .each_ref()
+            .map(|methods| assess(trial.measured.clone(), &brief, &Context::default(), methods).result);
         let has_lasted =
             chosen.main_contraction.is_some_and(|effort| effort.duration_s() >= self.fatigued_from_s);
         let by_stopwatch = if has_lasted { Verdict::Fatigued } else { Verdict::NotFatigued };
-        Some([chosen.fatigue.verdict, as_built_in.fatigue.verdict, by_stopwatch])
+        [chosen.fatigue.verdict, as_built_in.fatigue.verdict, by_stopwatch]
     }
 }
 
@@ -140,8 +83,8 @@ fn over_people(percentages: &[f64]) -> String {
 fn window_row(cases: &Cases, folds: &[Fold], judges: &[Judges]) -> Result<Vec<String>> {
     let mut answers = [Vec::new(), Vec::new(), Vec::new()];
     for (fold, judges) in folds.iter().zip(judges) {
-        answers[0].extend(cases.answers(&judges.models[0], &fold.test));
-        answers[1].extend(cases.answers(&judges.models[1], &fold.test));
+        answers[0].extend(cases.answers(&judges.methods[0].fatigue_model.model, &fold.test));
+        answers[1].extend(cases.answers(&judges.methods[1].fatigue_model.model, &fold.test));
         answers[2].extend(by_stopwatch(cases, judges.fatigued_from_s, &fold.test));
     }
     let mut row = vec!["balanced accuracy, seconds".to_owned()];
@@ -175,25 +118,23 @@ fn count_rows(version: Version, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>;
 pub(super) fn run(corpus: &Corpus, method: Method, seed: u64, progress: &Progress) -> Result<Vec<Block>> {
     let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, Goal::Fatigue), progress)?;
     let folds = Split::Subject.folds(&cases.cases, seed);
+    let trials = controls::trials(corpus, seed, progress)?;
+    let choices = Choices::new(&cases, &trials, Methods::built_in(method, None)?, progress)?;
     progress.begin("choosing", folds.len());
     let choose = |fold: &Fold| {
-        let judges = Judges::without(&cases, Inputs::of(method), fold)?;
+        let judges = Judges::without(&cases, &choices, fold)?;
         progress.step().map(|()| judges)
     };
     let judges: Vec<Judges> = folds.par_iter().map(choose).collect::<Result<_>>()?;
 
-    let built_in = Methods::built_in(method, None)?;
     let mut rates = vec![window_row(&cases, &folds, &judges)?];
     let mut counts = Vec::new();
     progress.begin("judging", Version::iter().len());
     for version in Version::iter() {
         let of_a_person = |judges: &Judges| -> Vec<[Verdict; 3]> {
             let theirs =
-                corpus.files.par_iter().enumerate().filter(|(_, file)| file.subject == judges.subject);
-            let judge = |(position, file)| {
-                judges.verdicts(file, version, seed.wrapping_add(position as u64), &built_in)
-            };
-            theirs.filter_map(judge).collect()
+                trials.par_iter().filter(|trial| trial.subject == judges.subject && trial.version == version);
+            theirs.map(|trial| judges.verdicts(trial)).collect()
         };
         let verdicts: Vec<Vec<[Verdict; 3]>> = judges.iter().map(of_a_person).collect();
         rates.push(rate_row(version, &verdicts));

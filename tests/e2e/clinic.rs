@@ -76,7 +76,7 @@ fn each_grip_protocol_gives_its_measures() {
     let resistance_s = number(measure(&endurance, "fatigue_resistance", right));
     assert!((30.0..41.0).contains(&resistance_s), "{resistance_s}");
     let decay_s = number(measure(&endurance, "decay_constant", right));
-    assert!((5.0..57.0).contains(&decay_s), "{decay_s}");
+    assert!((11.0..18.0).contains(&decay_s), "{decay_s}");
     // From 12 to 15 s that curve is 32 % under its best second. Over 30 s it averages 32 % under its peak.
     let lost_pct = number(measure(&endurance, "force_lost", right));
     assert!((29.0..35.0).contains(&lost_pct), "{lost_pct}");

@@ -247,7 +247,7 @@ impl Examination<'_> {
             self.track.windows[second].set_aside = Some(SetAside::Motion);
         }
         let effect_of_jolts = self.effect_of_losing(jolted.len());
-        let Some(effect) = sway::effect(self.track, &self.usable()) else {
+        let Some(effect) = sway::effect(self.track, &self.usable(), &self.limits.tuning) else {
             if let (Some(&first), Some(&last)) = (jolted.first(), jolted.last()) {
                 self.report(Fault::Motion, effect_of_jolts, first..last + 1);
             }

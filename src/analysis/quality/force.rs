@@ -110,22 +110,21 @@ pub(crate) fn examine(
 
     let peaks = brief.efforts().into_iter().filter_map(|cue| curve.peak_between(cue.start, cue.end));
     let peak = peaks.map(|(_, force)| force).fold(0.0, f64::max);
-    let mut lack = lack_of_response(&curve, peak, basis, trace.unit, noise);
-    if lack.is_none() && rests::only_wanders(&curve, brief) {
-        lack = Some(Fault::Dead);
-    }
-    if let Some(fault) = lack {
-        curve.least_effort = f64::INFINITY;
-        let findings = vec![finding(fault, Effect::Withheld, whole)];
-        return CheckedForce { curve, findings, zero_shift: 0.0 };
-    }
-    // With no unit and no cue, only a rest and an edge tell a grip from a resting hand's wander.
     let is_unknown = trace.unit != Unit::Newton && !brief.is_guided() && brief.intent == Intent::Unknown;
-    if is_unknown && (basis == Basis::Sensor || !rests::has_an_edge(&curve, peak)) {
-        curve.least_effort = f64::INFINITY;
+    let no_effort = if let Some(fault) = lack_of_response(&curve, peak, basis, trace.unit, noise) {
+        Some(finding(fault, Effect::Withheld, whole.clone()))
+    } else if rests::only_wanders(&curve, brief) {
+        Some(finding(Fault::Dead, Effect::Withheld, whole.clone()))
+    } else if is_unknown && (basis == Basis::Sensor || !rests::has_an_edge(&curve, peak)) {
+        // With no unit and no cue, only a rest and an edge tell a grip from a resting hand's wander.
         let detail = "it is not calibrated, and shows no grip that starts or ends at rest".into();
-        let findings = vec![finding(Fault::Offset, Effect::Withheld, whole).with_detail(detail)];
-        return CheckedForce { curve, findings, zero_shift: 0.0 };
+        Some(finding(Fault::Offset, Effect::Withheld, whole.clone()).with_detail(detail))
+    } else {
+        None
+    };
+    if let Some(finding) = no_effort {
+        curve.least_effort = f64::INFINITY;
+        return CheckedForce { curve, findings: vec![finding], zero_shift: 0.0 };
     }
     if zero.inverted && !is_a_turn {
         findings.push(finding(Fault::Inverted, Effect::Corrected, whole.clone()));

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::Tuning;
+
 /// The `[signal_check]` table of a clinic's settings.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -10,6 +12,9 @@ pub(crate) struct Limits {
     pub least_contraction_db: f64,
     pub most_mains_pct: f64,
     pub most_clipped_pct: f64,
+    /// These are the method's own, and no part of the settings.
+    #[serde(skip)]
+    pub tuning: Tuning,
 }
 
 impl Default for Limits {
@@ -19,6 +24,7 @@ impl Default for Limits {
             least_contraction_db: 6.0,
             most_mains_pct: 10.0,
             most_clipped_pct: 1.0,
+            tuning: Tuning::default(),
         }
     }
 }

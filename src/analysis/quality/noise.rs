@@ -42,9 +42,8 @@ pub(super) fn take_off(track: &mut EmgTrack, seconds: &[usize], effort: &Effort)
         subtract(&mut window.band_shares, &rest.band_shares, resting_share, white_share);
         window.indices = condition.spectrum.indices();
     }
-    // The noise is known only roughly, so half of the correction stays as doubt.
     if let (Some(before), Some(after)) = (before, slowing(track, seconds)) {
-        track.slowing_doubt_nats = (before.nats - after.nats).abs() / 2.0;
+        track.noise_correction_nats = (before.nats - after.nats).abs();
     }
     if share > NOTABLE_SHARE { Some(Effect::Caution) } else { None }
 }

@@ -7,13 +7,11 @@ use super::HIGHEST_MUSCLE_HZ;
 use super::condition::{LEAST_TILT_IF_NO_MUSCLE, LOW_HZ};
 use super::effort::{fall, median_over, thirds, worst};
 use super::{Condition, Effect, MOST_SHARE};
-use crate::analysis::EmgTrack;
+use crate::analysis::{EmgTrack, Tuning};
 
 /// A smaller change of the low band's share cannot move the slowing by more than a few points.
 const LEAST_SHARE_CHANGE: f64 = 0.03;
 const ABOVE_SWAY_HZ: f64 = 28.0;
-/// Real holds show about 0.6 of their slowing above the sway, and growing sway about 0.1.
-const LEAST_SLOWING_KEPT: f64 = 0.3;
 /// A jolt has this many times the low band's power in the seconds round it.
 const JOLT_OVER_USUAL: f64 = 5.0;
 /// An electrode that pops reaches further than the 10 of the largest motor units.
@@ -53,9 +51,11 @@ pub(super) fn jolted(track: &EmgTrack, seconds: &[usize]) -> Vec<usize> {
 }
 
 /// What lasting sway does to the figures. `None` if there is no sign of any.
-pub(super) fn effect(track: &EmgTrack, seconds: &[usize]) -> Option<Effect> {
+pub(super) fn effect(track: &EmgTrack, seconds: &[usize], tuning: &Tuning) -> Option<Effect> {
     let tilt = worst(track, seconds, Condition::tilt);
-    if worst(track, seconds, low_share) > MOST_SHARE || changes_the_slowing(track, seconds) == Some(true) {
+    if worst(track, seconds, low_share) > MOST_SHARE
+        || changes_the_slowing(track, seconds, tuning) == Some(true)
+    {
         Some(Effect::Withheld)
     } else if tilt > LEAST_TILT_IF_NO_MUSCLE {
         Some(Effect::Caution)
@@ -65,7 +65,7 @@ pub(super) fn effect(track: &EmgTrack, seconds: &[usize]) -> Option<Effect> {
 }
 
 /// Sway that grows passes for slowing, and sway that fades hides it. `None` in too short an effort.
-fn changes_the_slowing(track: &EmgTrack, seconds: &[usize]) -> Option<bool> {
+fn changes_the_slowing(track: &EmgTrack, seconds: &[usize], tuning: &Tuning) -> Option<bool> {
     let shares: Vec<f64> = thirds(seconds).map(|third| median_over(track, third, low_share)).collect();
     let growth = shares.last()? - shares.first()?;
     let slowing_from = |from_hz: f64| {
@@ -75,6 +75,6 @@ fn changes_the_slowing(track: &EmgTrack, seconds: &[usize]) -> Option<bool> {
     let above = slowing_from(ABOVE_SWAY_HZ)?;
     let way = growth.signum();
     let is_beyond_chance = way * (whole.nats - above.nats) > whole.margin_nats;
-    let is_lost_above = way * (LEAST_SLOWING_KEPT * whole.nats - above.nats) > 0.0;
+    let is_lost_above = way * (tuning.least_slowing_above_sway * whole.nats - above.nats) > 0.0;
     Some(growth.abs() > LEAST_SHARE_CHANGE && is_beyond_chance && is_lost_above)
 }

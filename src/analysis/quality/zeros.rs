@@ -8,6 +8,9 @@ use crate::analysis::force::ForceTrace;
 /// The trace's values without those zeros, if it has them.
 pub(super) fn removed(trace: &ForceTrace) -> Option<Vec<f64>> {
     let shares = &trace.zero_shares;
+    if shares.iter().all(|&share| share == 0.0) {
+        return None;
+    }
     let of_the_readings =
         |(&mean, &share): (&f64, &f32)| if share < 1.0 { mean / (1.0 - f64::from(share)) } else { 0.0 };
     let mut values: Vec<f64> = trace.values.iter().zip(shares).map(of_the_readings).collect();

@@ -76,6 +76,7 @@ fn entered(values: &Values<'_, Setting>, current: &Settings) -> Result<Settings>
             most_clipped_pct: values
                 .number_within(Setting::Clipped, 0.0, 100.0)?
                 .unwrap_or(limits.most_clipped_pct),
+            ..limits
         },
         ..current.clone()
     })
