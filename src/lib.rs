@@ -47,7 +47,7 @@ mod summary;
 mod testing;
 mod tui;
 
-pub use analysis::measures::Measures;
+pub use analysis::force::measures::Measures;
 pub use analysis::quality::{ChannelCheck, CheckFault, Effect, Fault, Finding, SignalCheck};
 pub use analysis::{
     ChannelResult, Contraction, Decay, EmgFinding, Fatigue, ForceResult, Method, MovementResult, Repetition,

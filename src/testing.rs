@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::analysis::quality::{Effect, Fault};
 use crate::analysis::{Intent, TrialResult, assess_recording};
 use crate::device::Effort;
-use crate::device::emulator::{Person, Subject};
+use crate::device::emulator::{Person, SignalSource};
 use crate::learn::Rows;
 use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, LazyChannel, Recording, Unit};
 
@@ -79,8 +79,8 @@ pub(crate) fn force_channel(rate_hz: f64, samples: Vec<f64>) -> Channel {
     Channel::new(ChannelInfo::new("force_N", ChannelKind::Force, Unit::Newton, rate_hz), samples)
 }
 
-pub(crate) fn methods() -> crate::analysis::Methods {
-    crate::analysis::Methods::built_in(Default::default(), None).unwrap()
+pub(crate) fn pipeline() -> crate::analysis::Pipeline {
+    crate::analysis::Pipeline::built_in(Default::default(), None).unwrap()
 }
 
 /// Records a person who performs each effort for its number of seconds.
@@ -120,7 +120,7 @@ pub(crate) fn trembling(rate_hz: f64, points: &[(f64, f64)]) -> Vec<f64> {
 }
 
 pub(crate) fn analysed(channels: Vec<Channel>) -> TrialResult {
-    assess_recording(&Recording::new(channels), Intent::Unknown, &methods()).1.result
+    assess_recording(&Recording::new(channels), Intent::Unknown, &pipeline()).1.result
 }
 
 pub(crate) fn faults(result: &TrialResult) -> Vec<(Fault, Effect)> {

@@ -1,23 +1,25 @@
 //! Puts the analyses together, according to what the trial was for.
 
-use super::brief::{Brief, Intent};
-use super::case::Case;
-use super::context::Opening;
-use super::emg_fatigue::EmgCourse;
-use super::emg_trends::{EmgEvidence, EmgTrends};
-use super::fatigue_model::FatigueModel;
-use super::hold::Hold;
-use super::measures::{EARLY_STOP_S, Measures, TEST_HOLD_S};
-use super::meter::{Measured, Meter};
-use super::movement::MovementJudge;
+use super::efforts::attempt::Attempt;
+use super::efforts::onset;
+use super::efforts::screening::{Focus, ScreenedTrial};
+use super::fatigue::model::FatigueModel;
+use super::fatigue::rule_labels;
+use super::fatigue::time_course::EmgTimeCourse;
+use super::fatigue::trends::{EmgEvidence, EmgTrends};
+use super::force::hold::Hold;
+use super::force::measures::{EARLY_STOP_S, Measures, TEST_HOLD_S};
+use super::metering::meter::{MeasuredTrial, Meter};
+use super::movement::scorer::MovementScorer;
 use super::quality::force::CheckedForce;
-use super::quality::{self, Effect, Limits};
-use super::screening::{Focus, Screened};
+use super::quality::{self, Effect, QualityLimits};
+use super::trial::context::Opening;
+use super::trial::instructions::{Instructions, Intent};
+use super::verdict::combined;
 use super::{
-    ChannelResult, Context, Fatigue, ForceResult, METHOD_VERSION, Method, Task, TrialResult, Verdict,
-    WindowRecord, onset,
+    ChannelResult, Fatigue, ForceResult, METHOD_VERSION, Method, SessionContext, Task, TrialResult, Verdict,
+    WindowRecord,
 };
-use super::{rule_labels, verdict};
 use crate::ChannelInfo;
 use crate::signal::{
     ANALYSIS_RATE_HZ, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, LabelRun, Mains, Recording, Unit,
@@ -28,17 +30,22 @@ const NO_TEST_OF_FATIGUE: &str = "This trial does not test fatigue.";
 
 /// The choices that results depend on.
 #[derive(Clone, Debug)]
-pub(crate) struct Methods {
+pub(crate) struct Pipeline {
     pub notch: Option<Mains>,
-    pub limits: Limits,
+    pub limits: QualityLimits,
     pub method: Method,
     pub fatigue_model: FatigueModel,
 }
 
-impl Methods {
+impl Pipeline {
     /// The starter model, and the default limits.
     pub(crate) fn built_in(method: Method, notch: Option<Mains>) -> Result<Self, serde_json::Error> {
-        Ok(Self { notch, limits: Limits::default(), method, fatigue_model: FatigueModel::starter(method)? })
+        Ok(Self {
+            notch,
+            limits: QualityLimits::default(),
+            method,
+            fatigue_model: FatigueModel::starter(method)?,
+        })
     }
 }
 
@@ -48,17 +55,17 @@ pub(crate) struct Assessment {
     pub windows: Vec<WindowRecord>,
     /// What the force rule calls each stretch.
     pub rule_labels: Vec<LabelRun>,
-    /// What this trial adds to the session's [`Context`].
-    pub for_later_trials: Context,
+    /// What this trial adds to the session's [`SessionContext`].
+    pub for_later_trials: SessionContext,
 }
 
 /// Analyses a recording that stands alone, such as a file.
 pub(crate) fn assess_recording(
     recording: &Recording,
     intent: Intent,
-    methods: &Methods,
+    pipeline: &Pipeline,
 ) -> (Task, Assessment) {
-    let mut assessor = FileAssessor::new(&recording.infos(), &recording.labels, methods);
+    let mut assessor = FileAssessor::new(&recording.infos(), &recording.labels, pipeline);
     assessor.push(&recording.channels.iter().map(|channel| &channel.samples[..]).collect::<Vec<_>>());
     assessor.finish(intent)
 }
@@ -67,14 +74,14 @@ pub(crate) fn assess_recording(
 pub(crate) struct FileAssessor<'a> {
     task: Task,
     labels: &'a [LabelRun],
-    methods: &'a Methods,
+    pipeline: &'a Pipeline,
     meter: Meter,
 }
 
 impl<'a> FileAssessor<'a> {
-    pub(crate) fn new(infos: &[ChannelInfo], labels: &'a [LabelRun], methods: &'a Methods) -> Self {
+    pub(crate) fn new(infos: &[ChannelInfo], labels: &'a [LabelRun], pipeline: &'a Pipeline) -> Self {
         let task = Task::implied_by(labels, infos.iter().any(|info| info.kind == ChannelKind::Emg));
-        Self { meter: Meter::new(infos, &task, methods.notch), task, labels, methods }
+        Self { meter: Meter::new(infos, &task, pipeline.notch), task, labels, pipeline }
     }
 
     /// The next stretch of every channel.
@@ -85,52 +92,59 @@ impl<'a> FileAssessor<'a> {
     }
 
     pub(crate) fn finish(self, intent: Intent) -> (Task, Assessment) {
-        let brief = Brief { intent, ..Brief::new(&self.task, self.labels) };
-        let assessment = assess(self.meter.finish(), &brief, &Context::default(), self.methods);
+        let instructions = Instructions { intent, ..Instructions::new(&self.task, self.labels) };
+        let assessment =
+            assess(self.meter.finish(), &instructions, &SessionContext::default(), self.pipeline);
         (self.task, assessment)
     }
 }
 
 pub(crate) fn assess(
-    mut measured: Measured,
-    brief: &Brief<'_>,
-    context: &Context,
-    methods: &Methods,
+    mut measured: MeasuredTrial,
+    instructions: &Instructions<'_>,
+    context: &SessionContext,
+    pipeline: &Pipeline,
 ) -> Assessment {
-    if let Task::Reading { force_n, .. } = brief.task {
+    if let Task::Reading { force_n, .. } = instructions.task {
         return of_reading(*force_n);
     }
-    if brief.task.ignores_emg() {
+    if instructions.task.ignores_emg() {
         measured.emg.clear();
     }
-    let mut screened = Screened::new(measured, brief, context, &methods.limits, Focus::Principal);
-    screened.look_for_smoothing(brief);
+    let mut screened =
+        ScreenedTrial::new(measured, instructions, context, &pipeline.limits, Focus::Principal);
+    screened.look_for_smoothing(instructions);
     let measured = &screened.measured;
-    let case = Case { screened: &screened, brief, mvc: context.mvc_for(brief.task) };
-    let mut course = EmgCourse::follow(&screened, &methods.fatigue_model);
-    let mut for_later_trials = Context::default();
-    if brief.task.is_one_maximal_effort() && case.shortfall().is_none() {
-        let direction = brief.task.direction();
+    let attempt = Attempt { screened: &screened, instructions, mvc: context.mvc_for(instructions.task) };
+    let mut course = EmgTimeCourse::follow(&screened, &pipeline.fatigue_model);
+    let mut for_later_trials = SessionContext::default();
+    if instructions.task.is_one_maximal_effort() && attempt.shortfall().is_none() {
+        let direction = instructions.task.direction();
         if let Some(earlier) = context.opening.as_ref().filter(|earlier| earlier.direction == direction) {
             course.compare_opening_with(&earlier.windows);
         }
         for_later_trials.opening = course.opening().map(|windows| Opening { direction, windows });
     }
-    let rule_labels = rule_labels::of(&case, &course);
+    let rule_labels = rule_labels::of(&attempt, &course);
 
-    let mut result = describe(&case, &course);
+    let mut result = describe(&attempt, &course);
     // A reversed cell still shows its zero when it saturates, but a dead one shows nothing.
     if let Some(force) = &screened.force
         && force.times_the_efforts()
-        && brief.is_guided()
-        && brief.task.turn().is_none()
+        && instructions.is_guided()
+        && instructions.task.turn().is_none()
     {
         for_later_trials.zero = Some(force.curve.zero);
     }
-    match brief.task {
+    match instructions.task {
         Task::SignalCheck { needs_force } => {
-            let check =
-                quality::check::check(measured, brief, &screened.findings, *needs_force, &methods.limits);
+            let check = quality::check::check(
+                measured,
+                instructions,
+                &screened.findings,
+                *needs_force,
+                &pipeline.limits,
+            );
             if let Some(check) = &check {
                 let muscles = check.channels.iter().take(measured.emg.len());
                 for_later_trials.rest_rms = muscles.map(|channel| channel.rest_rms.unwrap_or(0.0)).collect();
@@ -149,19 +163,19 @@ pub(crate) fn assess(
                 result.force.as_ref().and_then(|force| force.peak);
         }
         Task::Movements { calibration_repetitions } => {
-            let mut judge = MovementJudge::new(*calibration_repetitions, methods.method);
-            judge.catch_up(measured, brief.cues);
+            let mut judge = MovementScorer::new(*calibration_repetitions, pipeline.method);
+            judge.catch_up(measured, instructions.cues);
             result.movement = Some(judge.result());
         }
         _ => {}
     }
-    if brief.task.tests_fatigue() {
-        judge_fatigue(&case, &course, methods, &mut result);
+    if instructions.task.tests_fatigue() {
+        judge_fatigue(&attempt, &course, pipeline, &mut result);
     } else {
         result.fatigue.reason = NO_TEST_OF_FATIGUE.into();
     }
-    result.fatigue.method = Some(methods.method);
-    result.warnings = warnings(&case, &result);
+    result.fatigue.method = Some(pipeline.method);
+    result.warnings = warnings(&attempt, &result);
     Assessment {
         result,
         windows: course.records.into_iter().flatten().collect(),
@@ -171,32 +185,43 @@ pub(crate) fn assess(
 }
 
 /// Those of a recording that stands alone and has no force, for a study to weigh in several ways.
-pub(crate) fn emg_trends(measured: Measured, methods: &Methods) -> Option<EmgTrends> {
-    let brief = Brief::new(&Task::Free, &[]);
-    let screened = Screened::new(measured, &brief, &Context::default(), &methods.limits, Focus::Principal);
-    EmgCourse::follow(&screened, &methods.fatigue_model).trends(screened.judged_until_s())
+pub(crate) fn emg_trends(measured: MeasuredTrial, pipeline: &Pipeline) -> Option<EmgTrends> {
+    let instructions = Instructions::new(&Task::Free, &[]);
+    let screened = ScreenedTrial::new(
+        measured,
+        &instructions,
+        &SessionContext::default(),
+        &pipeline.limits,
+        Focus::Principal,
+    );
+    EmgTimeCourse::follow(&screened, &pipeline.fatigue_model).trends(screened.judged_until_s())
 }
 
-fn judge_fatigue(case: &Case<'_>, course: &EmgCourse, methods: &Methods, result: &mut TrialResult) {
+fn judge_fatigue(
+    attempt: &Attempt<'_>,
+    course: &EmgTimeCourse,
+    pipeline: &Pipeline,
+    result: &mut TrialResult,
+) {
     let is_valid = result.shortfall.is_none();
     let evidence_until = |until_s: f64| {
         let trends = if is_valid { course.trends(until_s)? } else { return None };
-        Some(trends.weigh(&methods.fatigue_model, &methods.limits.tuning, case.is_known_to_be_maximal()))
+        Some(trends.weigh(&pipeline.fatigue_model, &pipeline.limits.tuning, attempt.is_known_to_be_maximal()))
     };
-    let end_s = case.screened.judged_until_s();
+    let end_s = attempt.screened.judged_until_s();
     let whole = evidence_until(end_s);
-    result.fatigue = verdict::judge(case, course, whole.as_ref());
+    result.fatigue = combined::judge(attempt, course, whole.as_ref());
     if !course.probabilities().is_empty() {
-        result.fatigue.model = Some(methods.fatigue_model.card.summary());
+        result.fatigue.model = Some(pipeline.fatigue_model.card.summary());
     }
     result.emg_fatigue_index_pct = whole.as_ref().map(|evidence| evidence.slowing.pct());
     result.emg_fatigue_index_over_s = whole.as_ref().map(|evidence| evidence.slowing.span_s);
-    if !result.maximal || !case.is_one_effort_from_its_start() {
+    if !result.maximal || !attempt.is_one_effort_from_its_start() {
         return;
     }
     // A hold that ended at about 15 s has one figure, and not two that differ by a fraction of a second.
     let is_the_test = |evidence: &EmgEvidence| (evidence.slowing.span_s - TEST_HOLD_S).abs() <= EARLY_STOP_S;
-    let test_end_s = end_s.min(case.screened.judged_from_s() + TEST_HOLD_S);
+    let test_end_s = end_s.min(attempt.screened.judged_from_s() + TEST_HOLD_S);
     if let Some(test) = whole.filter(is_the_test).or_else(|| evidence_until(test_end_s).filter(is_the_test)) {
         result.emg_slowing_15s_pct = Some(test.slowing.pct());
         result.emg_finding_15s = test.model_probability.map(|_| test.finding);
@@ -227,8 +252,8 @@ pub(crate) fn of_reading(force_n: f64) -> Assessment {
     Assessment { result, ..Assessment::default() }
 }
 
-fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
-    let Screened { measured, force, contractions, findings, .. } = case.screened;
+fn describe(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> TrialResult {
+    let ScreenedTrial { measured, force, contractions, findings, .. } = attempt.screened;
     let lead = measured.emg.first().map_or(0, |track| track.channel);
     let tally = measured.tallies.get(lead).copied().unwrap_or_default();
     let channel_result = |(channel, info)| {
@@ -245,13 +270,13 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
         lost_samples: tally.lost,
         duration_s: measured.duration_s(),
         channels: measured.infos.iter().enumerate().map(channel_result).collect(),
-        force: force.as_ref().zip(unit).map(|(force, unit)| describe_force(case, force, unit)),
+        force: force.as_ref().zip(unit).map(|(force, unit)| describe_force(attempt, force, unit)),
         contractions: contractions.clone(),
-        main_contraction: case.screened.main_contraction(),
-        series: case.screened.series.as_ref().map(|efforts| efforts.series),
+        main_contraction: attempt.screened.main_contraction(),
+        series: attempt.screened.series.as_ref().map(|efforts| efforts.series),
         quality: findings.clone(),
-        shortfall: case.shortfall(),
-        maximal: case.is_known_to_be_maximal(),
+        shortfall: attempt.shortfall(),
+        maximal: attempt.is_known_to_be_maximal(),
         filters: format!(
             "{}; mains hum, heartbeats and a noise floor subtracted where found",
             Conditioner::describe(measured.notch)
@@ -261,39 +286,41 @@ fn describe(case: &Case<'_>, course: &EmgCourse) -> TrialResult {
     }
 }
 
-fn describe_force(case: &Case<'_>, force: &CheckedForce, unit: Unit) -> ForceResult {
-    let hold = case.sound_hold();
+fn describe_force(attempt: &Attempt<'_>, force: &CheckedForce, unit: Unit) -> ForceResult {
+    let hold = attempt.sound_hold();
     let peak = match hold {
-        Some(_) => case.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max),
+        Some(_) => attempt.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max),
         None => None,
     };
     let peak_n = if unit == Unit::Newton { peak } else { None };
-    let lever_arm_m = case.brief.task.turn().and_then(|turn| turn.lever_arm_m);
+    let lever_arm_m = attempt.instructions.task.turn().and_then(|turn| turn.lever_arm_m);
     ForceResult {
         peak_n,
         peak_torque_nm: peak_n.zip(lever_arm_m).map(|(force_n, arm_m)| force_n * arm_m),
         drop_onset_s: hold.and_then(|hold| hold.drop_onset_s),
-        time_to_fatigue_s: case.fatigued_hold().map(|(hold, onset_s)| onset_s - hold.start_s),
+        time_to_fatigue_s: attempt.fatigued_hold().map(|(hold, onset_s)| onset_s - hold.start_s),
         unit,
         peak,
         reference: hold.and_then(|hold| hold.reference),
         tare: force.curve.zero.level,
         inverted: force.curve.zero.inverted,
-        peak_pct_of_mvc: peak.zip(case.mvc).map(|(peak, mvc)| 100.0 * peak / mvc),
+        peak_pct_of_mvc: peak.zip(attempt.mvc).map(|(peak, mvc)| 100.0 * peak / mvc),
         measures: match hold {
-            Some(hold) if case.shortfall().is_none() => measures(case, force, hold),
+            Some(hold) if attempt.shortfall().is_none() => measures(attempt, force, hold),
             _ => Measures::default(),
         },
     }
 }
 
-fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
+fn measures(attempt: &Attempt<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
     let curve = &force.curve;
-    let holds = case.screened.judged_holds();
-    match case.brief.task {
+    let holds = attempt.screened.judged_holds();
+    match attempt.instructions.task {
         Task::Mvc | Task::MaximalTurn(_) => Measures::of_grip(curve, hold),
         // With a squeeze missing, the last three found are not the last three asked for.
-        Task::Repeated if holds.len() < case.brief.squeezes().count() => Measures::of_grip(curve, hold),
+        Task::Repeated if holds.len() < attempt.instructions.squeezes().count() => {
+            Measures::of_grip(curve, hold)
+        }
         Task::Repeated => Measures::of_grip(curve, hold).with_series(holds),
         Task::Hold { target: Some(target), .. } => Measures::of_target(curve, hold, *target),
         Task::Hold { target_share: None, .. } => Measures::of_hold(curve, hold),
@@ -303,8 +330,8 @@ fn measures(case: &Case<'_>, force: &CheckedForce, hold: &Hold) -> Measures {
 }
 
 /// The faults that were not simply corrected, then whatever else a reader should know.
-fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
-    let measured = &case.screened.measured;
+fn warnings(attempt: &Attempt<'_>, result: &TrialResult) -> Vec<String> {
+    let measured = &attempt.screened.measured;
     let mut warnings = result.quality_warnings();
     let slowest_hz = measured.emg.iter().map(|track| track.rate_hz).reduce(f64::min);
     if let Some(rate_hz) = slowest_hz
@@ -317,7 +344,7 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
         ));
     }
     if let Some(trace) = &measured.force
-        && !case.brief.task.ignores_force()
+        && !attempt.instructions.task.ignores_force()
     {
         match trace.unit {
             Unit::Counts => warnings.push("Force is not calibrated, so it is given in counts.".into()),
@@ -329,12 +356,12 @@ fn warnings(case: &Case<'_>, result: &TrialResult) -> Vec<String> {
             warnings.push(format!("There are several force channels. The figures are from {name}."));
         }
     }
-    if case.screened.series.as_ref().is_some_and(|efforts| efforts.has_later_sets) {
+    if attempt.screened.series.as_ref().is_some_and(|efforts| efforts.has_later_sets) {
         warnings.push("There are several sets of efforts, and only the first was judged.".into());
     }
     // An inconclusive hold has this as its reason already.
     if result.fatigue.verdict == Verdict::Fatigued
-        && let Some(pct) = case.half_hearted_pct()
+        && let Some(pct) = attempt.half_hearted_pct()
     {
         warnings
             .push(format!("The hold reached only {pct:.0} % of MVC, so it may not have been a full effort."));

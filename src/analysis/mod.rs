@@ -5,74 +5,44 @@
 //! Live, replayed, imported and recomputed trials all take this one path.
 
 mod assess;
-mod brief;
-mod case;
-pub(crate) mod change;
-mod context;
-mod contraction;
-mod decay;
-mod dips;
-mod emg_fatigue;
-mod emg_trends;
-mod emg_verdict;
-pub(crate) mod fatigue_model;
+mod efforts;
+pub(crate) mod fatigue;
 pub(crate) mod force;
-mod force_verdict;
-mod grasp;
-pub(crate) mod hold;
-mod labels;
-pub(crate) mod measures;
-mod meter;
+mod metering;
 mod method;
 pub(crate) mod movement;
-pub(crate) mod movement_model;
-mod movement_result;
 pub(crate) mod norms;
-mod onset;
-mod opinion;
 pub(crate) mod quality;
 mod result;
-pub(crate) mod rotation;
-mod rule_labels;
-mod screening;
-mod series;
-mod series_verdict;
-mod set_aside;
-mod single_channel;
-mod slack;
-mod slowing;
-mod task;
-mod tuning;
+mod trial;
 mod verdict;
-mod window;
-mod window_record;
 
 pub(crate) use assess::{
-    Assessment, FileAssessor, Methods, assess, assess_recording, emg_trends, of_reading,
+    Assessment, FileAssessor, Pipeline, assess, assess_recording, emg_trends, of_reading,
 };
-pub(crate) use brief::{Brief, Close, Intent};
-pub(crate) use context::Context;
-pub use decay::Decay;
-pub(crate) use emg_fatigue::EmgCourse;
-pub(crate) use emg_trends::EmgTrends;
-pub(crate) use force::Zero;
-pub(crate) use grasp::Grasp;
-pub(crate) use labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
-pub(crate) use measures::TEST_HOLD_S;
-pub(crate) use meter::{EmgTrack, Measured, Meter};
+pub(crate) use efforts::onset::{REACTION_S, onset_s};
+pub(crate) use efforts::screening::{Focus, ScreenedTrial};
+pub(crate) use fatigue::slowing::{FEWEST_WINDOWS, same_length};
+pub(crate) use fatigue::time_course::EmgTimeCourse;
+pub(crate) use fatigue::trends::EmgTrends;
+pub(crate) use fatigue::tuning::Tuning;
+pub(crate) use force::curve::Zero;
+pub use force::decay::Decay;
+pub(crate) use force::measures::TEST_HOLD_S;
+pub(crate) use metering::meter::{EmgTrack, MeasuredTrial, Meter};
+pub(crate) use metering::set_aside::SetAside;
+pub(crate) use metering::window::{BANDS, ChannelWindow, WindowMeter};
+pub(crate) use metering::window_record::{MuscleState, WindowRecord};
 pub(crate) use method::METHOD_VERSION;
 pub use method::Method;
-pub use movement_result::{MovementResult, Repetition, SingleChannel};
-pub(crate) use movement_result::{SURE, spoken};
-pub(crate) use onset::{REACTION_S, onset_s};
-pub use result::{
+pub(crate) use result::movement::{LEAST_CONFIDENCE, display_name};
+pub use result::movement::{MovementResult, Repetition, SingleChannel};
+pub use result::trial::{
     ChannelResult, Contraction, EmgFinding, Fatigue, ForceResult, Series, Trend, TrialResult, Verdict,
 };
-pub(crate) use rotation::{Direction, Turn};
-pub(crate) use screening::{Focus, Screened};
-pub(crate) use set_aside::SetAside;
-pub(crate) use slowing::{FEWEST_WINDOWS, same_length};
-pub(crate) use task::Task;
-pub(crate) use tuning::Tuning;
-pub(crate) use window::{BANDS, ChannelWindow, WindowMeter};
-pub(crate) use window_record::{MuscleState, WindowRecord};
+pub(crate) use trial::context::SessionContext;
+pub(crate) use trial::grasp::Grasp;
+pub(crate) use trial::instructions::{Completion, Instructions, Intent};
+pub(crate) use trial::labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
+pub(crate) use trial::rotation::{Direction, Turn};
+pub(crate) use trial::task::Task;

@@ -7,7 +7,7 @@ use super::global::Global;
 use super::{history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
-use crate::formats::plain::read_label;
+use crate::formats::writers::plain::read_label;
 use crate::lab::Lab;
 use crate::protocol;
 use crate::signal::LabelRun;

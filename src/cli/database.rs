@@ -9,7 +9,7 @@ use serde_json::json;
 use super::global::Global;
 use super::print;
 use crate::error::{Error, Result};
-use crate::lab::care;
+use crate::lab::maintenance;
 use crate::plain_text::count_of;
 use crate::report::details;
 
@@ -43,7 +43,7 @@ impl Command {
         match self {
             Self::Check => check(global),
             Self::Backup { path, out } => {
-                let path = global.lab()?.care().backup(path.or(out).as_deref())?;
+                let path = global.lab()?.maintenance().backup(path.or(out).as_deref())?;
                 global.answer(&json!({ "path": path.to_string_lossy() }), || {
                     format!("Backed up to {}, and verified.", path.display())
                 })
@@ -51,7 +51,7 @@ impl Command {
             Self::Restore { backup, yes } => restore(global, &backup, yes),
             Self::Merge { other } => merge(global, &other),
             Self::Compact => {
-                global.lab()?.care().compact()?;
+                global.lab()?.maintenance().compact()?;
                 global.answer(&json!({ "ok": true }), || "Compacted.".into())
             }
         }
@@ -66,7 +66,7 @@ fn restore(global: &Global, backup: &Path, is_confirmed: bool) -> Result<()> {
             return Err(Error::Refused("nothing was restored".into()));
         }
     }
-    let restoration = care::restore(&database, backup)?;
+    let restoration = maintenance::restore(&database, backup)?;
     let mut text = String::from("Restored.");
     if !restoration.erased_patients_back.is_empty() {
         let codes = restoration.erased_patients_back.join(", ");
@@ -81,7 +81,7 @@ fn restore(global: &Global, backup: &Path, is_confirmed: bool) -> Result<()> {
 }
 
 fn merge(global: &Global, other: &Path) -> Result<()> {
-    let merged = global.lab()?.care().merge(other)?;
+    let merged = global.lab()?.maintenance().merge(other)?;
     if merged.sessions_still_recording > 0 {
         print::note(format!(
             "Sessions there that are still being recorded: {}. Merge again when they have ended.",
@@ -111,7 +111,7 @@ fn merge(global: &Global, other: &Path) -> Result<()> {
 }
 
 fn check(global: &Global) -> Result<()> {
-    let health = care::check(&global.database()?)?;
+    let health = maintenance::check(&global.database()?)?;
     global.answer(&health, || health.summary())?;
     if health.ok {
         Ok(())

@@ -8,11 +8,12 @@ use crate::config::Config;
 use crate::device::list_ports;
 use crate::document::Table;
 use crate::error::{Error, Result};
-use crate::lab::doctor::{self, Finding, Level};
+use crate::lab::doctor::{self, CheckResult, Level};
 
-fn listing(findings: &[Finding]) -> String {
-    let row =
-        |finding: &Finding| vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()];
+fn listing(findings: &[CheckResult]) -> String {
+    let row = |finding: &CheckResult| {
+        vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()]
+    };
     print::table(&Table::new(["State", "What", "Detail"], findings.iter().map(row)))
 }
 
@@ -32,7 +33,7 @@ pub(crate) fn examine(global: &Global) -> Result<()> {
     let problem = findings.iter().find(|finding| finding.level == Level::Problem);
     global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;
     match problem {
-        Some(Finding { topic, detail, .. }) => Err(Error::Refused(format!("{topic}: {detail}"))),
+        Some(CheckResult { topic, detail, .. }) => Err(Error::Refused(format!("{topic}: {detail}"))),
         None => Ok(()),
     }
 }

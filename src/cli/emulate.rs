@@ -8,9 +8,11 @@ use super::arguments::{number_within, one_of};
 use super::file_flags::Reading;
 use super::global::Global;
 use super::print;
-use crate::analysis::{Intent, Method, Methods, assess_recording};
+use crate::analysis::{Intent, Method, Pipeline, assess_recording};
 use crate::device::DeviceKind;
-use crate::device::emulator::{Efforts, Emulator, Fault, Options, Person, RecordedEffort, Replay, Subject};
+use crate::device::emulator::{
+    Efforts, Emulator, Options, Person, RecordedEffort, Replay, SignalSource, SimulatedFault,
+};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::protocol::Hand;
@@ -38,8 +40,8 @@ pub(crate) struct Emulate {
     #[arg(long, value_name = "PATH")]
     link: Option<PathBuf>,
     /// Trouble to rehearse
-    #[arg(long, value_delimiter = ',', value_parser = one_of::<Fault>())]
-    fault: Vec<Fault>,
+    #[arg(long, value_delimiter = ',', value_parser = one_of::<SimulatedFault>())]
+    fault: Vec<SimulatedFault>,
     /// Which simulated person
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -54,7 +56,7 @@ impl Emulate {
         Ok(recording)
     }
 
-    fn subject(&self) -> Result<Box<dyn Subject>> {
+    fn subject(&self) -> Result<Box<dyn SignalSource>> {
         if let Some(file) = &self.replay {
             return Ok(Box::new(Replay::new(self.read(file)?)?));
         }
@@ -63,11 +65,11 @@ impl Emulate {
                 Person::new(self.seed).with_faults(&self.fault).with_affected(self.affected),
             ));
         }
-        let methods = Methods::built_in(Method::default(), None)?;
+        let pipeline = Pipeline::built_in(Method::default(), None)?;
         let mut efforts = Vec::new();
         for file in &self.efforts {
             let recording = self.read(file)?;
-            let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods);
+            let (_, assessment) = assess_recording(&recording, Intent::Unknown, &pipeline);
             let onset_s = assessment.result.contractions.first().map(|contraction| contraction.start_s);
             efforts.push(RecordedEffort::new(&file.display().to_string(), recording, onset_s)?);
         }
@@ -81,7 +83,7 @@ impl Emulate {
             Emulator::new(subject, Options { kind: self.device, speed: self.speed, faults: self.fault })?;
         let shutdown = Shutdown::on_signals(|| ())?;
         let port = emulator.path().to_owned();
-        let _linked = self.link.map(|link| Linked::new(link, &port)).transpose()?;
+        let _linked = self.link.map(|link| PortLink::new(link, &port)).transpose()?;
         global.answer(&serde_json::json!({ "port": port }), || port.display().to_string())?;
         let what = if signals.simulated { "simulated signals" } else { "a replay" };
         print::note(format!(
@@ -95,12 +97,12 @@ impl Emulate {
 }
 
 /// A symbolic link that lasts as long as the port it names.
-struct Linked {
+struct PortLink {
     link: PathBuf,
     port: PathBuf,
 }
 
-impl Linked {
+impl PortLink {
     /// Only another link is ever replaced.
     fn new(link: PathBuf, port: &Path) -> Result<Self> {
         if link.is_symlink() {
@@ -113,7 +115,7 @@ impl Linked {
     }
 }
 
-impl Drop for Linked {
+impl Drop for PortLink {
     fn drop(&mut self) {
         if self.link.read_link().is_ok_and(|target| target == self.port) {
             let _ = std::fs::remove_file(&self.link);

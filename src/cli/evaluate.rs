@@ -14,8 +14,8 @@ use crate::config::Config;
 use crate::document::{Block, Table, text};
 use crate::error::Result;
 use crate::report::details;
-use crate::study::papers::{self, Settings};
-use crate::study::{Corpus, Evaluation, Goal, NAMED_METHODS, Recipe, Score, Split};
+use crate::study::papers::{self, StudySettings};
+use crate::study::{Corpus, Evaluation, NAMED_METHODS, Recipe, Score, Split, StudyTask};
 
 fn methods_help() -> String {
     let named: String = NAMED_METHODS.iter().map(|(name, pair)| format!("  {name:<20}{pair}\n")).collect();
@@ -27,8 +27,8 @@ fn methods_help() -> String {
 pub(crate) struct Evaluate {
     /// A folder of plain recordings with an index.csv
     dir: PathBuf,
-    #[arg(long, value_parser = one_of::<Goal>())]
-    task: Goal,
+    #[arg(long, value_parser = one_of::<StudyTask>())]
+    task: StudyTask,
     /// default or wavelets, as in a session; a name below; or any FEATURES+CLASSIFIER [default: the clinic's]
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
@@ -124,7 +124,7 @@ pub(crate) struct Study {
 impl Study {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let channels = self.channels.iter().map(|&number| usize::from(number) - 1).collect();
-        let settings = Settings {
+        let settings = StudySettings {
             method: self.method,
             split: self.split,
             classes: self.classes,

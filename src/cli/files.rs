@@ -9,15 +9,15 @@ use super::arguments::{mains, one_of};
 use super::file_flags::Reading;
 use super::global::Global;
 use super::print;
-use crate::analysis::{Assessment, Intent, Methods};
+use crate::analysis::{Assessment, Intent, Pipeline, TrialResult};
 use crate::config::Config;
 use crate::document::{Block, SIMULATED, Table, text};
 use crate::error::{Error, Result};
+use crate::formats;
 use crate::lab::{Batch, FileOutcome, Lab, assess_file};
 use crate::protocol::Hand;
 use crate::report::{self, details, findings};
 use crate::signal::Mains;
-use crate::{TrialResult, formats};
 
 #[derive(Args)]
 pub(crate) struct Inspect {
@@ -78,13 +78,13 @@ impl Analyze {
         print::warnings(&file.warnings);
         let database = global.database().unwrap_or_default();
         let settings = Config::beside(&database)?.settings;
-        let methods = if database.exists() {
-            Lab::open(&database)?.models().methods(self.choice.method, self.notch)?
+        let pipeline = if database.exists() {
+            Lab::open(&database)?.models().pipeline(self.choice.method, self.notch)?
         } else {
-            Methods::built_in(self.choice.method.or(settings.method).unwrap_or_default(), self.notch)?
+            Pipeline::built_in(self.choice.method.or(settings.method).unwrap_or_default(), self.notch)?
         };
         let (task, Assessment { result, .. }) =
-            assess_file(&file, Intent::maximal_if(self.maximal), &methods)?;
+            assess_file(&file, Intent::maximal_if(self.maximal), &pipeline)?;
         let mut value = serde_json::to_value(&result)?;
         value["simulated"] = file.simulated.into();
         global.answer(&value, || {

@@ -7,11 +7,11 @@ use super::global::{Global, recover};
 use super::print;
 use crate::config::Rig;
 use crate::error::Result;
-use crate::lab::care::Caretaker;
-use crate::lab::demo::DemoRig;
-use crate::lab::{Lab, demo};
+use crate::lab::Lab;
+use crate::lab::demo::{self, DemoRig};
+use crate::lab::maintenance::BackupThread;
 use crate::shutdown::Shutdown;
-use crate::tui::{self, Env, Glyphs, Look, Route};
+use crate::tui::{self, Env, Glyphs, Route, Theme};
 
 #[derive(Args)]
 #[command(next_help_heading = "Display")]
@@ -32,7 +32,7 @@ pub(crate) struct Display {
 
 impl Display {
     pub(crate) fn run(&self, lab: Lab, demo_rig: Option<Rig>, start: Route) -> Result<()> {
-        let look = Look {
+        let theme = Theme {
             glyphs: if self.ascii {
                 Glyphs::Ascii
             } else {
@@ -49,14 +49,15 @@ impl Display {
         let folder = std::env::current_dir().unwrap_or_default();
         let today = chrono::Local::now().date_naive();
         let is_the_clinics = demo_rig.is_none() && !only_watches;
-        let caretaker = if is_the_clinics { Some(Caretaker::start(lab.database().into())) } else { None };
+        let backup_thread =
+            if is_the_clinics { Some(BackupThread::start(lab.database().into())) } else { None };
         let shutdown = Shutdown::on_signals(tui::restore)?;
         let outcome = tui::run(
-            Env { lab, look, shutdown, demo_rig, folder, today, shows_details: false },
+            Env { lab, theme, shutdown, demo_rig, folder, today, shows_details: false },
             start,
             greeting,
         );
-        print::warnings(caretaker.and_then(Caretaker::finish).as_slice());
+        print::warnings(backup_thread.and_then(BackupThread::finish).as_slice());
         outcome
     }
 }

@@ -31,7 +31,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use global::Global;
 
 use crate::error::Error;
-use crate::lab::care;
+use crate::lab::maintenance;
 
 /// A muscle-fatigue lab in a terminal. With no command, it opens the full-screen interface.
 #[derive(Parser)]
@@ -163,7 +163,7 @@ pub(crate) fn main() -> ExitCode {
         && outcome.is_ok()
         && let Ok(database) = global.database()
     {
-        print::warnings(care::back_up_if_due(&database).as_slice());
+        print::warnings(maintenance::back_up_if_due(&database).as_slice());
     }
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

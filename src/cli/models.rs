@@ -8,7 +8,7 @@ use serde_json::json;
 use super::global::Global;
 use super::output_flags::Output;
 use super::print;
-use crate::analysis::fatigue_model::ModelCard;
+use crate::analysis::fatigue::model::ModelCard;
 use crate::document::{Block, text, wrap};
 use crate::error::Result;
 use crate::lab::ModelUse;

@@ -16,7 +16,9 @@ use crate::export::session_json;
 use crate::lab::{Lab, last_fitting};
 use crate::protocol::{Protocol, safety_prompt};
 use crate::report::findings;
-use crate::session::{Fitting, LiveSession, Notice, Request, SessionRecord, VisitPlan, hands_in_order};
+use crate::session::{
+    Fitting, LiveSession, Notice, SessionRecord, SessionRequest, VisitPlan, hands_in_order,
+};
 use crate::shutdown::Shutdown;
 use crate::signal::channel_title;
 use crate::store::{EventKind, SessionId, Side, Status};
@@ -78,7 +80,7 @@ impl Record {
         let mut request = match self.resume {
             Some(id) => {
                 let request = lab.recorder().resume_request(SessionId(id))?;
-                Request { rig: self.board.over(request.rig.clone())?, ..request }
+                SessionRequest { rig: self.board.over(request.rig.clone())?, ..request }
             }
             None => self.new_request(&lab)?,
         };
@@ -86,11 +88,11 @@ impl Record {
             tui::require_terminal()?;
             return display.run(lab, None, Route::Safety(Box::new(request)));
         }
-        request.headless_patience = Some(Duration::from_secs_f64(self.reconnect));
+        request.headless_timeout = Some(Duration::from_secs_f64(self.reconnect));
         record_headless(&lab, request, global, display.bell)
     }
 
-    fn new_request(&self, lab: &Lab) -> Result<Request> {
+    fn new_request(&self, lab: &Lab) -> Result<SessionRequest> {
         let patient = lab.patients().by_code(self.patient.as_deref().unwrap_or_default())?;
         let tests = self.tests(lab)?;
         let hands = match self.hand {
@@ -105,10 +107,10 @@ impl Record {
         }
         let rig = self.board.rig(&lab.config)?;
         let request = match (&tests[..], &hands[..]) {
-            ([protocol], &[hand]) => Request::new(patient, protocol.clone(), hand, rig),
-            _ => Request::of_visit(patient, &VisitPlan::of_all(&tests, &hands), rig)?,
+            ([protocol], &[hand]) => SessionRequest::new(patient, protocol.clone(), hand, rig),
+            _ => SessionRequest::of_visit(patient, &VisitPlan::of_all(&tests, &hands), rig)?,
         };
-        Ok(Request {
+        Ok(SessionRequest {
             free_duration_s: self.duration,
             method: self.choice.method,
             fitting: Fitting {
@@ -142,8 +144,8 @@ impl Record {
 }
 
 /// With `--json`, one session is printed as an object, and a visit of several as a list.
-fn record_headless(lab: &Lab, first: Request, global: &Global, bell: bool) -> Result<()> {
-    let is_one_session = first.legs().len() == 1;
+fn record_headless(lab: &Lab, first: SessionRequest, global: &Global, bell: bool) -> Result<()> {
+    let is_one_session = first.tests().len() == 1;
     let history = lab.records().history(first.patient.id)?;
     let shutdown = Shutdown::on_signals(|| ())?;
     let mut next = Some((Link::open(&first.rig.settings(), Default::default())?, first));

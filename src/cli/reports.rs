@@ -16,7 +16,7 @@ use crate::export;
 use crate::formats::typed;
 use crate::lab::Lab;
 use crate::output::remote;
-use crate::report::{Depth, Subject};
+use crate::report::{Depth, ReportSubject};
 use crate::signal::ForceUnit;
 use crate::store::{SessionId, StoreError};
 use crate::summary::Measure;
@@ -80,18 +80,18 @@ impl Report {
         self.output.confirm(global)
     }
 
-    fn subject(&self, lab: &Lab) -> Result<Subject> {
+    fn subject(&self, lab: &Lab) -> Result<ReportSubject> {
         if let Some(id) = self.id.map(SessionId) {
             return Ok(match self.against {
-                Some(other) => Subject::Comparison(id, SessionId(other)),
-                None => Subject::Session(id),
+                Some(other) => ReportSubject::Comparison(id, SessionId(other)),
+                None => ReportSubject::Session(id),
             });
         }
         let patient = lab.patients().by_code(self.patient.as_deref().unwrap_or_default())?.id;
         let depth = if self.full { Depth::Full } else { Depth::FirstPage };
         Ok(match self.visit {
-            Some(day) => Subject::Visit { patient, day, depth },
-            None => Subject::Progress(patient),
+            Some(day) => ReportSubject::Visit { patient, day, depth },
+            None => ReportSubject::Progress(patient),
         })
     }
 }

@@ -53,8 +53,8 @@ const COMMENTS: [(&str, &str); 15] = [
 ];
 
 impl Rig {
-    pub(crate) fn settings(&self) -> device::Settings {
-        device::Settings {
+    pub(crate) fn settings(&self) -> device::PortSettings {
+        device::PortSettings {
             port: self.port.clone(),
             kind: self.device,
             baud: self.baud,

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use toml_edit::{DocumentMut, Item, TomlError, Value};
 
 use crate::analysis::Method;
-use crate::analysis::quality::Limits;
+use crate::analysis::quality::QualityLimits;
 use crate::signal::{ForceUnit, NEWTONS_PER_KGF};
 
 #[derive(
@@ -52,7 +52,7 @@ pub(crate) struct Settings {
     pub backups_kept: usize,
     /// Without it new results use `default`, and a recomputed session keeps its own.
     pub method: Option<Method>,
-    pub signal_check: Limits,
+    pub signal_check: QualityLimits,
 }
 
 /// Keeps the comment beside the old value.
@@ -111,7 +111,7 @@ impl Default for Settings {
             pause_at_pain: 7.0,
             backups_kept: 7,
             method: None,
-            signal_check: Limits::default(),
+            signal_check: QualityLimits::default(),
         }
     }
 }

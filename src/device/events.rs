@@ -4,12 +4,12 @@ use std::ops::Range;
 
 /// Raw numbers, one column per recorded channel. Lost samples are `NaN`.
 #[derive(Clone, Debug)]
-pub(crate) struct Block {
+pub(crate) struct SampleBlock {
     pub columns: Vec<Vec<f64>>,
     pub corrupt_bytes: u64,
 }
 
-impl Block {
+impl SampleBlock {
     pub(crate) fn frames(&self) -> usize {
         self.columns.first().map_or(0, Vec::len)
     }
@@ -39,22 +39,22 @@ impl Block {
 /// Which of a rig's ports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub(crate) enum Socket {
+pub(crate) enum PortRole {
     Board,
     Dynamometer,
 }
 
 #[derive(Debug)]
 pub(crate) enum LinkEvent {
-    Samples(Block),
+    Samples(SampleBlock),
     /// The board's frames are missing for this long. `force` has a value for each, if its own port gave any.
     Gap {
         gap_s: f64,
         force: Vec<f64>,
     },
     /// A port is gone or silent, for this reason. The link keeps trying.
-    Down(Socket, String),
-    Up(Socket),
+    Down(PortRole, String),
+    Up(PortRole),
     /// A replayed recording has played to its end.
     Ended,
 }

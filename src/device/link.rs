@@ -10,19 +10,18 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::joiner::Joiner;
-use super::prompter::Message;
-use super::reader::{Reader, Report, Shared, lock};
+use super::reader::{Reader, ReaderEvent, Shared, lock};
+use super::side_channel::Message;
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
-use super::{DeviceError, DeviceKind, Effort, LinkEvent, Origin, Settings, Socket, boards};
-use crate::signal::Hand;
-use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Input};
+use super::{DeviceError, DeviceKind, Effort, LinkEvent, Origin, PortRole, PortSettings, boards};
+use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Hand, Input};
 
 const QUEUED_REPORTS: usize = 2048;
 
 /// The board as connected and wired.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Source {
+pub(crate) struct ConnectedRig {
     pub board: String,
     pub rate_hz: f64,
     pub bits: Option<u8>,
@@ -36,7 +35,7 @@ pub(crate) struct Source {
 
 /// The reader threads. Dropping them stops the boards.
 struct Readers {
-    reports: Receiver<(Socket, Report)>,
+    reports: Receiver<(PortRole, ReaderEvent)>,
     closing: Arc<AtomicBool>,
     threads: Vec<JoinHandle<()>>,
     /// The board's comes last.
@@ -46,10 +45,10 @@ struct Readers {
 impl Readers {
     fn connect(
         &mut self,
-        socket: Socket,
-        settings: &Settings,
-        reports: SyncSender<(Socket, Report)>,
-    ) -> Result<Source, DeviceError> {
+        role: PortRole,
+        settings: &PortSettings,
+        reports: SyncSender<(PortRole, ReaderEvent)>,
+    ) -> Result<ConnectedRig, DeviceError> {
         let (mut port, connection) = boards::connect(settings, &self.closing)?;
         let description = &connection.description;
         let Wiring { positions, inputs, mut notes } = Wiring::new(&description.inputs, settings)?;
@@ -61,8 +60,8 @@ impl Readers {
                 "At {rate_hz:.0} Hz this board is too slow for the fatigue model, and for spectral results comparable with 1000 Hz ones."
             ));
         }
-        let (prompter, origin) = port.emulator.take().unzip();
-        let source = Source {
+        let (side_channel, origin) = port.emulator.take().unzip();
+        let source = ConnectedRig {
             board: description.board.clone(),
             rate_hz,
             bits: description.bits,
@@ -71,12 +70,12 @@ impl Readers {
             notes,
             force_port_rate_hz: None,
         };
-        let shared = Arc::new(Mutex::new(Shared { prompter, measured_rate: None }));
+        let shared = Arc::new(Mutex::new(Shared { side_channel, measured_rate: None }));
         // Text has no known rates to choose among, so timing it again would cost seconds of each reconnection.
         let known_hz = if settings.kind == DeviceKind::Text { Some(rate_hz) } else { None };
         let reader = Reader {
-            socket,
-            settings: Settings { rate_hz: settings.rate_hz.or(known_hz), ..settings.clone() },
+            role,
+            settings: PortSettings { rate_hz: settings.rate_hz.or(known_hz), ..settings.clone() },
             positions,
             reports,
             shared: shared.clone(),
@@ -90,7 +89,7 @@ impl Readers {
     }
 
     /// Returns what had been read but not yet collected.
-    fn stop(&mut self) -> Vec<(Socket, Report)> {
+    fn stop(&mut self) -> Vec<(PortRole, ReaderEvent)> {
         self.closing.store(true, Ordering::Relaxed);
         let remaining = self.reports.iter().collect();
         for thread in self.threads.drain(..) {
@@ -107,7 +106,7 @@ impl Drop for Readers {
 }
 
 pub(crate) struct Link {
-    source: Source,
+    source: ConnectedRig,
     readers: Readers,
     /// `None` with one port.
     joiner: RefCell<Option<Joiner>>,
@@ -118,7 +117,7 @@ pub(crate) struct Link {
 
 impl Link {
     /// Connects, which can take a few seconds. Setting `closing` abandons the attempt.
-    pub(crate) fn open(settings: &Settings, closing: Arc<AtomicBool>) -> Result<Self, DeviceError> {
+    pub(crate) fn open(settings: &PortSettings, closing: Arc<AtomicBool>) -> Result<Self, DeviceError> {
         let (sender, reports) = sync_channel(QUEUED_REPORTS);
         let mut readers = Readers { reports, closing, threads: Vec::new(), shared: Vec::new() };
         let source = connect(&mut readers, settings, sender)?;
@@ -127,7 +126,7 @@ impl Link {
         Ok(Self { source, readers, joiner, board_is_away: Cell::new(false), collected: Cell::new(0) })
     }
 
-    pub(crate) fn source(&self) -> &Source {
+    pub(crate) fn source(&self) -> &ConnectedRig {
         &self.source
     }
 
@@ -136,15 +135,15 @@ impl Link {
         lock(self.readers.shared.last()?).measured_rate
     }
 
-    pub(crate) fn next_event(&self, patience: Duration) -> Option<LinkEvent> {
-        let deadline = Instant::now() + patience;
+    pub(crate) fn next_event(&self, timeout: Duration) -> Option<LinkEvent> {
+        let deadline = Instant::now() + timeout;
         let event = loop {
             if let Some(joined) = self.joined_event() {
                 break joined;
             }
             match self.readers.reports.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok((socket, report)) => {
-                    if let Some(event) = self.hear(socket, report) {
+                Ok((role, report)) => {
+                    if let Some(event) = self.receive(role, report) {
                         break event;
                     }
                 }
@@ -154,7 +153,7 @@ impl Link {
         };
         match &event {
             LinkEvent::Samples(block) => self.collected.update(|frames| frames + block.frames()),
-            LinkEvent::Up(Socket::Board) => self.collected.set(0),
+            LinkEvent::Up(PortRole::Board) => self.collected.set(0),
             _ => {}
         }
         Some(event)
@@ -164,33 +163,33 @@ impl Link {
         self.joiner.borrow_mut().as_mut()?.next_event(self.source.rate_hz)
     }
 
-    fn hear(&self, socket: Socket, report: Report) -> Option<LinkEvent> {
+    fn receive(&self, role: PortRole, report: ReaderEvent) -> Option<LinkEvent> {
         let mut joiner = self.joiner.borrow_mut();
-        if let Report::Down(_) | Report::Up = report {
-            let is_away = matches!(report, Report::Down(_));
-            match (socket, joiner.as_mut()) {
-                (Socket::Dynamometer, Some(joiner)) => joiner.force_is_away = is_away,
+        if let ReaderEvent::Down(_) | ReaderEvent::Up = report {
+            let is_away = matches!(report, ReaderEvent::Down(_));
+            match (role, joiner.as_mut()) {
+                (PortRole::Dynamometer, Some(joiner)) => joiner.force_is_away = is_away,
                 _ => self.board_is_away.set(is_away),
             }
         }
         match (report, joiner.as_mut()) {
-            (Report::Down(cause), _) => Some(LinkEvent::Down(socket, cause)),
-            (Report::Up, _) => Some(LinkEvent::Up(socket)),
-            (Report::Ended, None) => None,
-            (Report::Ended, Some(joiner)) => {
+            (ReaderEvent::Down(cause), _) => Some(LinkEvent::Down(role, cause)),
+            (ReaderEvent::Up, _) => Some(LinkEvent::Up(role)),
+            (ReaderEvent::Ended, None) => None,
+            (ReaderEvent::Ended, Some(joiner)) => {
                 // A replay on either port ends the stream, once what is waiting has been given.
                 joiner.force_is_away = true;
                 self.readers.closing.store(true, Ordering::Relaxed);
                 None
             }
-            (Report::Piece(piece), Some(joiner)) => {
-                match socket {
-                    Socket::Board => joiner.add_frames(piece),
-                    Socket::Dynamometer => joiner.add_force(&piece),
+            (ReaderEvent::Piece(piece), Some(joiner)) => {
+                match role {
+                    PortRole::Board => joiner.add_frames(piece),
+                    PortRole::Dynamometer => joiner.add_force(&piece),
                 }
                 None
             }
-            (Report::Piece(piece), None) => Some(match piece.content {
+            (ReaderEvent::Piece(piece), None) => Some(match piece.content {
                 Content::Samples(block) => LinkEvent::Samples(block),
                 Content::Missing { frames } => {
                     LinkEvent::Gap { gap_s: frames as f64 / self.source.rate_hz, force: Vec::new() }
@@ -203,8 +202,8 @@ impl Link {
     pub(crate) fn cue(&self, effort: Effort, hand: Option<Hand>) {
         let seen_s = self.collected.get() as f64 / self.source.rate_hz;
         for shared in &self.readers.shared {
-            if let Some(prompter) = &mut lock(shared).prompter {
-                prompter.send(&Message::Cue { effort: effort.clone(), hand, seen_s });
+            if let Some(side_channel) = &mut lock(shared).side_channel {
+                side_channel.send(&Message::Cue { effort: effort.clone(), hand, seen_s });
             }
         }
     }
@@ -213,7 +212,7 @@ impl Link {
     pub(crate) fn close(&mut self) -> Vec<LinkEvent> {
         let remaining = self.readers.stop();
         let mut events: Vec<LinkEvent> =
-            remaining.into_iter().filter_map(|(socket, report)| self.hear(socket, report)).collect();
+            remaining.into_iter().filter_map(|(role, report)| self.receive(role, report)).collect();
         if let Some(joiner) = self.joiner.get_mut() {
             joiner.finish(self.board_is_away.get(), self.source.rate_hz);
         }
@@ -224,19 +223,19 @@ impl Link {
 
 fn connect(
     readers: &mut Readers,
-    settings: &Settings,
-    reports: SyncSender<(Socket, Report)>,
-) -> Result<Source, DeviceError> {
+    settings: &PortSettings,
+    reports: SyncSender<(PortRole, ReaderEvent)>,
+) -> Result<ConnectedRig, DeviceError> {
     let Some(force_settings) = settings.of_force_port() else {
-        return readers.connect(Socket::Board, settings, reports);
+        return readers.connect(PortRole::Board, settings, reports);
     };
     // On its own, the dynamometer sets the time.
     if settings.port.is_empty() {
-        return readers.connect(Socket::Board, &force_settings, reports);
+        return readers.connect(PortRole::Board, &force_settings, reports);
     }
     // The dynamometer goes first, so that the board's first frames have their force.
-    let force = readers.connect(Socket::Dynamometer, &force_settings, reports.clone())?;
-    let mut source = readers.connect(Socket::Board, settings, reports)?;
+    let force = readers.connect(PortRole::Dynamometer, &force_settings, reports.clone())?;
+    let mut source = readers.connect(PortRole::Board, settings, reports)?;
     for mut input in force.inputs {
         input.info.rate_hz = source.rate_hz;
         source.inputs.push(input);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, SerialPort, SerialPortType};
 
-use super::prompter::Prompter;
+use super::side_channel::SideChannel;
 use super::timekeeper::Timing;
 use super::{DeviceError, Origin};
 
@@ -24,7 +24,7 @@ pub(crate) struct Port {
     pub pending: Vec<u8>,
     pub bytes_seen: u64,
     /// The emulator behind the port, if it is one.
-    pub emulator: Option<(Prompter, Origin)>,
+    pub emulator: Option<(SideChannel, Origin)>,
     pub timing: Timing,
 }
 
@@ -48,11 +48,11 @@ impl Port {
         })?;
         let mut emulator = None;
         let mut timing = Timing::Real;
-        if let Some((prompter, origin, speed)) = Prompter::call(Path::new(path)) {
+        if let Some((side_channel, origin, speed)) = SideChannel::call(Path::new(path)) {
             if speed != 1.0 || origin == Origin::Replay {
                 timing = Timing::Emulated { speed };
             }
-            emulator = Some((prompter, origin));
+            emulator = Some((side_channel, origin));
         }
         Ok(Self {
             serial,
@@ -119,10 +119,10 @@ impl Port {
     /// Reads until `find` makes something of the pending bytes, or the time is up.
     pub(crate) fn wait_for<T>(
         &mut self,
-        patience: Duration,
+        timeout: Duration,
         mut find: impl FnMut(&mut Vec<u8>) -> Option<T>,
     ) -> Result<Option<T>, DeviceError> {
-        let deadline = Instant::now() + patience;
+        let deadline = Instant::now() + timeout;
         loop {
             let found = find(&mut self.pending);
             if found.is_some() || Instant::now() >= deadline {
@@ -135,10 +135,10 @@ impl Port {
     /// Reads until the pending bytes pass `test`. Returns whether they did in time.
     pub(crate) fn wait_until(
         &mut self,
-        patience: Duration,
+        timeout: Duration,
         test: impl Fn(&[u8]) -> bool,
     ) -> Result<bool, DeviceError> {
-        let passed = self.wait_for(patience, |bytes| if test(bytes) { Some(()) } else { None })?;
+        let passed = self.wait_for(timeout, |bytes| if test(bytes) { Some(()) } else { None })?;
         Ok(passed.is_some())
     }
 

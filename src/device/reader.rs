@@ -9,9 +9,9 @@ use std::time::Duration;
 use super::boards::{self, Connection};
 use super::decoder::Decoded;
 use super::port::{Port, is_somebodys_terminal, now_s};
-use super::prompter::{Message, Prompter};
+use super::side_channel::{Message, SideChannel};
 use super::timekeeper::{MeasuredRate, Piece, Timekeeper};
-use super::{Block, DeviceError, Settings, Socket};
+use super::{DeviceError, PortRole, PortSettings, SampleBlock};
 
 /// Longer than the half-second clumps in which some USB adapters deliver.
 const SILENCE_S: f64 = 1.5;
@@ -23,7 +23,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(200);
 /// Reading no more often than this keeps the processor idle.
 const GATHER: Duration = Duration::from_millis(20);
 
-pub(super) enum Report {
+pub(super) enum ReaderEvent {
     Piece(Piece),
     Down(String),
     Up,
@@ -33,7 +33,7 @@ pub(super) enum Report {
 /// What a reader shares with its link.
 #[derive(Default)]
 pub(super) struct Shared {
-    pub prompter: Option<Prompter>,
+    pub side_channel: Option<SideChannel>,
     pub measured_rate: Option<MeasuredRate>,
 }
 
@@ -42,11 +42,11 @@ pub(super) fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 }
 
 pub(super) struct Reader {
-    pub socket: Socket,
-    pub settings: Settings,
+    pub role: PortRole,
+    pub settings: PortSettings,
     /// Where on the wire the recorded channels are.
     pub positions: Vec<usize>,
-    pub reports: SyncSender<(Socket, Report)>,
+    pub reports: SyncSender<(PortRole, ReaderEvent)>,
     pub shared: Arc<Mutex<Shared>>,
     pub closing: Arc<AtomicBool>,
     pub timekeeper: Timekeeper,
@@ -61,7 +61,7 @@ impl Reader {
             let _ = port.send(connection.stop);
             // The old handle must go first, or the board may come back under another name.
             drop(port);
-            let Some(fault) = fault else { return self.report(Report::Ended) };
+            let Some(fault) = fault else { return self.report(ReaderEvent::Ended) };
             self.go_down(fault);
             let Some(restored) = self.reconnect(&connection) else { return };
             (port, connection) = restored;
@@ -113,21 +113,24 @@ impl Reader {
         }
     }
 
-    fn block(&self, decoded: Decoded, width: usize) -> Block {
+    fn block(&self, decoded: Decoded, width: usize) -> SampleBlock {
         let column =
             |&position: &usize| decoded.values.iter().skip(position).step_by(width).copied().collect();
-        Block { columns: self.positions.iter().map(column).collect(), corrupt_bytes: decoded.corrupt_bytes }
+        SampleBlock {
+            columns: self.positions.iter().map(column).collect(),
+            corrupt_bytes: decoded.corrupt_bytes,
+        }
     }
 
-    fn pass_on(&mut self, block: Block, at_s: f64) {
+    fn pass_on(&mut self, block: SampleBlock, at_s: f64) {
         if std::mem::take(&mut self.is_down) {
-            self.report(Report::Up);
+            self.report(ReaderEvent::Up);
         }
         let mut pieces = Vec::new();
         self.timekeeper.take(block, at_s, &mut pieces);
         lock(&self.shared).measured_rate = self.timekeeper.measured();
         for piece in pieces {
-            self.report(Report::Piece(piece));
+            self.report(ReaderEvent::Piece(piece));
         }
     }
 
@@ -135,19 +138,22 @@ impl Reader {
         let mut pieces = Vec::new();
         self.timekeeper.settle(&mut pieces);
         for piece in pieces {
-            self.report(Report::Piece(piece));
+            self.report(ReaderEvent::Piece(piece));
         }
     }
 
     fn go_down(&mut self, fault: &str) {
         if !self.is_down {
             self.is_down = true;
-            self.report(Report::Down(format!("The {} {fault}", self.socket)));
+            self.report(ReaderEvent::Down(format!("The {} {fault}", self.role)));
         }
     }
 
     fn replay_has_ended(&self) -> bool {
-        matches!(lock(&self.shared).prompter.as_mut().and_then(Prompter::receive), Some(Message::EndOfReplay))
+        matches!(
+            lock(&self.shared).side_channel.as_mut().and_then(SideChannel::receive),
+            Some(Message::EndOfReplay)
+        )
     }
 
     fn reconnect(&self, before: &Connection) -> Option<(Port, Connection)> {
@@ -159,14 +165,18 @@ impl Reader {
             }
             match boards::connect(&self.settings, &self.closing) {
                 Ok((mut port, connection)) if connection.description.is_the_board_of(&before.description) => {
-                    lock(&self.shared).prompter = port.emulator.take().map(|(prompter, _)| prompter);
+                    lock(&self.shared).side_channel =
+                        port.emulator.take().map(|(side_channel, _)| side_channel);
                     return Some((port, connection));
                 }
                 Ok((mut port, other)) => {
                     let _ = port.send(other.stop);
                     if !has_warned {
                         has_warned = true;
-                        self.report(Report::Down(format!("A different {} is now on the port", self.socket)));
+                        self.report(ReaderEvent::Down(format!(
+                            "A different {} is now on the port",
+                            self.role
+                        )));
                     }
                 }
                 Err(_) => {}
@@ -176,8 +186,8 @@ impl Reader {
         None
     }
 
-    fn report(&self, report: Report) {
+    fn report(&self, report: ReaderEvent) {
         // The receiver outlives this thread: the link joins it.
-        let _ = self.reports.send((self.socket, report));
+        let _ = self.reports.send((self.role, report));
     }
 }

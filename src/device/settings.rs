@@ -7,7 +7,7 @@ use crate::signal::{Scale, Unit};
 
 /// Which board is where, and what is plugged into it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Settings {
+pub(crate) struct PortSettings {
     pub port: String,
     pub kind: DeviceKind,
     pub baud: Option<u32>,
@@ -29,7 +29,7 @@ pub(crate) struct ForcePort {
     pub unit: Unit,
 }
 
-impl Settings {
+impl PortSettings {
     pub(super) fn of_force_port(&self) -> Option<Self> {
         let ForcePort { port, baud, rate_hz, unit } = self.force_port.clone()?;
         let channels = vec![format!("force_{unit}")];

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::Block;
+use super::SampleBlock;
 use super::decoder::Counter;
 
 /// Arrivals from this long tell when a sample is due. It spans the clumps in which some adapters deliver.
@@ -38,7 +38,7 @@ pub(crate) enum Timing {
 
 #[derive(Debug)]
 pub(super) enum Content {
-    Samples(Block),
+    Samples(SampleBlock),
     Missing { frames: usize },
 }
 
@@ -72,7 +72,7 @@ struct Arrival {
 }
 
 struct Held {
-    block: Block,
+    block: SampleBlock,
     at_s: f64,
     behind_s: f64,
 }
@@ -167,7 +167,7 @@ impl Timekeeper {
     }
 
     /// Takes everything that had arrived by `at_s`, and adds what is now certain to `pieces`.
-    pub(super) fn take(&mut self, block: Block, at_s: f64, pieces: &mut Vec<Piece>) {
+    pub(super) fn take(&mut self, block: SampleBlock, at_s: f64, pieces: &mut Vec<Piece>) {
         if let Some(broke_off_s) = self.broke_off_s.take() {
             let period_s = 1.0 / self.pace_hz();
             let end_s = at_s - block.frames() as f64 * period_s;
@@ -266,7 +266,7 @@ impl Timekeeper {
         if caught_up == 0 && frames <= 2 * usual_frames { (0, 0) } else { (caught_up, frames) }
     }
 
-    fn accept(&mut self, mut block: Block, at_s: f64, pieces: &mut Vec<Piece>) {
+    fn accept(&mut self, mut block: SampleBlock, at_s: f64, pieces: &mut Vec<Piece>) {
         let arrival = Arrival { at_s, frames: self.frames + block.frames() };
         self.measure_pace(arrival);
         self.recent.push_back(arrival);

@@ -1,7 +1,7 @@
 //! Gives a board's inputs the names, units and calibration of the rig.
 
 use super::kind::ALL_INPUTS;
-use super::{DeviceError, Settings};
+use super::{DeviceError, PortSettings};
 use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// The name that leaves an input out.
@@ -25,7 +25,7 @@ pub(crate) fn parse_name(name: &str, rate_hz: f64) -> Result<ChannelInfo, Device
 }
 
 impl Wiring {
-    pub(crate) fn new(offered: &[Input], settings: &Settings) -> Result<Self, DeviceError> {
+    pub(crate) fn new(offered: &[Input], settings: &PortSettings) -> Result<Self, DeviceError> {
         let names = if settings.channels == [ALL_INPUTS] { &[] } else { &settings.channels[..] };
         if names.len() > offered.len() {
             let named = names.len();
@@ -103,7 +103,7 @@ mod tests {
         let board = ["emg_1_mV", "emg_2_mV", "emg_3_mV"]
             .map(|name| Input { info: parse_name(name, 1e3).unwrap(), scale });
         let channels = channels.iter().map(|name| name.to_string()).collect();
-        Wiring::new(&board, &Settings { channels, force_scale, ..Settings::default() })
+        Wiring::new(&board, &PortSettings { channels, force_scale, ..PortSettings::default() })
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use super::chart::{Axis, Chart, Mark, Series};
 use super::wrapping::wrap;
-use crate::analysis::change::MUSCLE_BANDS;
+use crate::analysis::fatigue::change::MUSCLE_BANDS;
 
 const USUAL_ROWS: usize = 9;
 const SERIES_MARKS: [char; 10] = ['*', 'o', '+', 'x', '#', '@', '%', '=', '&', '$'];

@@ -10,8 +10,8 @@ use super::edf;
 use crate::LabelRun;
 use crate::document::SIMULATED;
 use crate::error::{Error, Result};
-use crate::formats::edf_writer::Family;
-use crate::formats::{edf_writer, plain};
+use crate::formats::writers::edf::{Family, labels, stored_unit};
+use crate::formats::writers::plain;
 use crate::lab::Lab;
 use crate::output::Destination;
 use crate::session::SessionRecord;
@@ -55,7 +55,7 @@ fn channel_table(trial: &TrialSignals<'_>) -> Vec<u8> {
     let row = |(LazyChannel { info, .. }, name): (&LazyChannel<'_>, String)| {
         let unit = match info.unit {
             Unit::Counts => UNKNOWN.into(),
-            _ => edf_writer::stored_unit(info).to_string(),
+            _ => stored_unit(info).to_string(),
         };
         let (kind, muscle) = match info.kind {
             ChannelKind::Emg => ("EMG", plain::inert(info.muscle())),
@@ -63,7 +63,7 @@ fn channel_table(trial: &TrialSignals<'_>) -> Vec<u8> {
         };
         vec![plain::inert(&name), kind.into(), unit, muscle, info.rate_hz.to_string()]
     };
-    let named = trial.channels.iter().zip(edf_writer::labels(&trial.channels));
+    let named = trial.channels.iter().zip(labels(&trial.channels));
     tsv("name\ttype\tunits\ttarget_muscle\tsampling_frequency", named.map(row))
 }
 
@@ -79,13 +79,13 @@ fn event_table(trial: &TrialSignals<'_>) -> Vec<u8> {
 }
 
 /// What a file is to hold. Samples are read only as they are written.
-enum Holding<'a> {
+enum FileContent<'a> {
     Text(Vec<u8>),
     Samples(&'a TrialSignals<'a>),
 }
 
 /// Each by its path within the dataset.
-fn files<'a>(contents: &'a Contents<'_>, subject: &str) -> Result<Vec<(PathBuf, Holding<'a>)>> {
+fn files<'a>(contents: &'a Contents<'_>, subject: &str) -> Result<Vec<(PathBuf, FileContent<'a>)>> {
     let session = &contents.record.session;
     let subject = format!("sub-{subject}");
     let visit = match contents.anonymous_visit {
@@ -102,14 +102,14 @@ fn files<'a>(contents: &'a Contents<'_>, subject: &str) -> Result<Vec<(PathBuf, 
         let path = |ending: &str| {
             folder.join(format!("{subject}_{visit}_task-{task}_run-{}_{ending}", trial.number))
         };
-        files.push((path("emg.bdf"), Holding::Samples(trial)));
+        files.push((path("emg.bdf"), FileContent::Samples(trial)));
         files.push((
             path("emg.json"),
-            Holding::Text(serde_json::to_vec_pretty(&sidecar(&contents.record, trial, &task))?),
+            FileContent::Text(serde_json::to_vec_pretty(&sidecar(&contents.record, trial, &task))?),
         ));
-        files.push((path("channels.tsv"), Holding::Text(channel_table(trial))));
+        files.push((path("channels.tsv"), FileContent::Text(channel_table(trial))));
         if !trial.labels.is_empty() {
-            files.push((path("events.tsv"), Holding::Text(event_table(trial))));
+            files.push((path("events.tsv"), FileContent::Text(event_table(trial))));
         }
     }
     Ok(files)
@@ -141,8 +141,8 @@ pub(super) fn write(
     }
     let description = json!({ "Name": "ergograph recordings", "BIDSVersion": "1.11.0", "DatasetType": "raw", "GeneratedBy": [{ "Name": "ergograph" }] });
     let shared = [
-        ("dataset_description.json".into(), Holding::Text(serde_json::to_vec_pretty(&description)?)),
-        (PathBuf::from("README"), Holding::Text(README.into())),
+        ("dataset_description.json".into(), FileContent::Text(serde_json::to_vec_pretty(&description)?)),
+        (PathBuf::from("README"), FileContent::Text(README.into())),
     ];
     files.extend(shared.into_iter().filter(|(path, _)| !destination.path.join(path).exists()));
     if let Some((list, text)) = &subject.list {
@@ -153,8 +153,8 @@ pub(super) fn write(
         let file = Destination { path: destination.path.join(path), ..*destination };
         create_folder_of(&file)?;
         match holding {
-            Holding::Text(bytes) => file.write(&bytes)?,
-            Holding::Samples(trial) => {
+            FileContent::Text(bytes) => file.write(&bytes)?,
+            FileContent::Samples(trial) => {
                 file.stream(|output| edf::write(contents, std::slice::from_ref(trial), Family::Bdf, output))?
             }
         }

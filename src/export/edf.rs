@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::contents::{Contents, TrialSignals, hands};
-use crate::formats::edf_writer::{self, Annotation, Family, Header};
+use crate::formats::writers::edf::{self, Annotation, Family, Header};
 use crate::session::SessionRecord;
 use crate::signal::LazyChannel;
 use crate::store::Sex;
@@ -30,7 +30,7 @@ pub(super) fn write(
             }
         }
     }
-    edf_writer::write(&header(contents, family), &channels, annotations, output)
+    edf::write(&header(contents, family), &channels, annotations, output)
 }
 
 fn annotations_of(trial: &TrialSignals<'_>, record: &SessionRecord) -> Vec<Annotation> {
@@ -43,7 +43,7 @@ fn annotations_of(trial: &TrialSignals<'_>, record: &SessionRecord) -> Vec<Annot
         annotations.push(Annotation { onset_s: 0.0, duration_s: Some(trial.duration_s()), text });
     }
     for run in &trial.labels {
-        let text = edf_writer::escape_label(&run.label);
+        let text = edf::escape_label(&run.label);
         annotations.push(Annotation {
             onset_s: run.start_s,
             duration_s: Some(run.end_s - run.start_s),

@@ -15,8 +15,8 @@ use serde_json::Value;
 use strum::{Display, EnumIter, EnumString};
 
 use crate::error::Result;
-use crate::formats::edf_writer::Family;
-use crate::formats::plain;
+use crate::formats::writers::edf::Family;
+use crate::formats::writers::plain;
 use crate::lab::Lab;
 use crate::output::Destination;
 use crate::plain_text::or_empty;

@@ -6,7 +6,7 @@ use super::anonymous::protocol_name;
 use super::contents::hands;
 use crate::analysis::Direction;
 use crate::error::Result;
-use crate::formats::plain::inert;
+use crate::formats::writers::plain::inert;
 use crate::lab::Lab;
 use crate::output::Destination;
 use crate::plain_text::{count_of, or_empty};

@@ -1,6 +1,6 @@
 //! One line as an Arduino sketch prints it: `512,300`, `emg:512 force:12.5`, `Raw Data: 291`.
 
-use super::draft_channel::within_reason;
+use super::draft::channel::within_reason;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Field<'a> {
     pub label: Option<&'a str>,

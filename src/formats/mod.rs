@@ -3,45 +3,32 @@
 //! A reader makes a [`Draft`], which may leave questions open; the user's [`ReadOptions`] settle them.
 //! Start at [`read`], or at [`open`] for a recording of any length.
 
-mod any_table;
 pub(crate) mod arduino_line;
-mod assumptions;
 mod binary;
-pub(crate) mod dataset;
+mod delimited;
 mod draft;
-mod draft_channel;
-pub(crate) mod edf_writer;
 mod error;
-mod force_choice;
-mod large_buffer;
-mod long_table;
 mod opened;
 mod options;
-mod ordinary;
-pub(crate) mod patient_list;
-pub(crate) mod plain;
-mod preamble;
-mod reading_columns;
-pub(crate) mod reading_list;
-mod row_batches;
+pub(crate) mod sheets;
 mod source;
-mod spreadsheet;
 pub(crate) mod table;
 pub(crate) mod text;
-mod timing;
 pub(crate) mod typed;
 mod vendor;
+pub(crate) mod writers;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use draft::Draft;
-pub(crate) use draft_channel::{DraftChannel, Tally};
-pub(crate) use error::{FileError, FormatError};
-use long_table::Samples;
-pub(crate) use opened::Opened;
-pub(crate) use options::ReadOptions;
-
 use crate::signal::Recording;
+use delimited::any_table;
+use delimited::long_table::{self, Samples};
+
+pub(crate) use draft::channel::{DraftChannel, Tally};
+pub(crate) use draft::recording::Draft;
+pub(crate) use error::{FileError, FormatError};
+pub(crate) use opened::OpenRecording;
+pub(crate) use options::ReadOptions;
 
 /// Reads what a file holds, whatever its extension. Open questions are left in the draft.
 pub(crate) fn inspect(path: &Path, options: &ReadOptions) -> Result<Draft, FileError> {
@@ -69,13 +56,13 @@ pub(crate) fn survey(path: &Path, options: &ReadOptions) -> Result<Draft, FileEr
 }
 
 /// Like [`read`], but memory does not grow with a long table's length.
-pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Opened, FileError> {
+pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<OpenRecording, FileError> {
     let Some((draft, table)) = long_table::survey(path, options, Samples::KeepIfFew) else {
         let (recording, warnings) = read(path, options)?;
-        return Ok(Opened::of(recording, warnings));
+        return Ok(OpenRecording::of(recording, warnings));
     };
     let (opening, warnings) = draft.settle().map_err(|cause| FileError::new(path, cause))?;
-    Ok(Opened::of(opening, warnings).continued_in(table))
+    Ok(OpenRecording::of(opening, warnings).continued_in(table))
 }
 
 /// The header that describes a WFDB samples file, if `path` is one.
@@ -104,12 +91,6 @@ pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Resul
 }
 
 #[cfg(test)]
-mod binary_tests;
-#[cfg(test)]
-mod long_tests;
-#[cfg(test)]
 mod samples;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod vendor_tests;

@@ -3,41 +3,41 @@
 use chrono::NaiveDateTime;
 
 use super::FileError;
-use super::long_table::LongTable;
+use super::delimited::long_table::LongTable;
 use crate::{ChannelInfo, LabelRun, Recording};
 
-pub(crate) struct Opened {
+pub(crate) struct OpenRecording {
     pub infos: Vec<ChannelInfo>,
     pub labels: Vec<LabelRun>,
     pub recorded_at: Option<NaiveDateTime>,
     pub simulated: bool,
     pub warnings: Vec<String>,
-    samples: Whereabouts,
+    samples: SampleLocation,
 }
 
-enum Whereabouts {
+enum SampleLocation {
     /// By channel.
     InMemory(Vec<Vec<f64>>),
     InFile(LongTable),
 }
 
-impl Opened {
+impl OpenRecording {
     pub(crate) fn of(recording: Recording, warnings: Vec<String>) -> Self {
         let Recording { channels, labels, recorded_at, simulated } = recording;
         let (infos, samples) = channels.into_iter().map(|channel| (channel.info, channel.samples)).unzip();
-        Self { infos, labels, recorded_at, simulated, warnings, samples: Whereabouts::InMemory(samples) }
+        Self { infos, labels, recorded_at, simulated, warnings, samples: SampleLocation::InMemory(samples) }
     }
 
     /// The same recording, with all of its samples from this table.
     pub(super) fn continued_in(self, table: LongTable) -> Self {
-        Self { samples: Whereabouts::InFile(table), ..self }
+        Self { samples: SampleLocation::InFile(table), ..self }
     }
 
     /// Of each channel, gaps included.
     pub(crate) fn sample_counts(&self) -> Vec<usize> {
         match &self.samples {
-            Whereabouts::InMemory(channels) => channels.iter().map(Vec::len).collect(),
-            Whereabouts::InFile(table) => vec![table.sample_count(); self.infos.len()],
+            SampleLocation::InMemory(channels) => channels.iter().map(Vec::len).collect(),
+            SampleLocation::InFile(table) => vec![table.sample_count(); self.infos.len()],
         }
     }
 
@@ -47,8 +47,10 @@ impl Opened {
         mut take: impl FnMut(&[&[f64]]) -> Result<(), E>,
     ) -> Result<(), E> {
         match &self.samples {
-            Whereabouts::InMemory(channels) => take(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>()),
-            Whereabouts::InFile(table) => table.each_block(take),
+            SampleLocation::InMemory(channels) => {
+                take(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>())
+            }
+            SampleLocation::InFile(table) => table.each_block(take),
         }
     }
 }

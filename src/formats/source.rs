@@ -59,7 +59,6 @@ pub(super) fn stream(path: &Path) -> io::Result<Box<dyn Read + Send>> {
 fn read_on_every_core(file: &File, size: usize) -> io::Result<Vec<u8>> {
     const PIECE_BYTES: usize = 1 << 20;
     let mut bytes = vec![0; size];
-    super::large_buffer::prefer_huge_pages(&mut bytes);
     bytes
         .par_chunks_mut(PIECE_BYTES)
         .enumerate()

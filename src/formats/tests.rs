@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::writers::plain;
 use super::*;
 use crate::signal::{ChannelKind, LabelRun, Unit};
 use crate::testing::{emg_channel, force_channel, lazy, seeded};

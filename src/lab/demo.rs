@@ -12,7 +12,7 @@ use crate::device::DeviceKind;
 use crate::device::emulator::{Emulator, Options, Person};
 use crate::error::Result;
 use crate::protocol::{Hand, Protocol};
-use crate::session::{Fitting, Leg, Rehearsal, Request, VisitPlan, hands_in_order};
+use crate::session::{Fitting, PlannedTest, SessionRequest, SimulatedSession, VisitPlan, hands_in_order};
 use crate::store::{NewSession, Patient, PatientDetails, SessionId, SessionOrigin, Sex, Side};
 
 const RIG_NAME: &str = "emulator";
@@ -32,7 +32,7 @@ struct PastVisit {
     left: Fitness,
 }
 
-struct Story {
+struct DemoPatient {
     code: &'static str,
     name: &'static str,
     age_years: u32,
@@ -48,8 +48,8 @@ const fn fitness(strength_n: f64, endurance_s: f64) -> Fitness {
 
 const GRIP_AND_PINCH: &[&str] = &["key-pinch", "grip-30s"];
 
-const STORIES: [Story; 3] = [
-    Story {
+const PATIENTS: [DemoPatient; 3] = [
+    DemoPatient {
         code: "DEMO-1",
         name: "Example Recovering",
         age_years: 58,
@@ -83,7 +83,7 @@ const STORIES: [Story; 3] = [
             },
         ],
     },
-    Story {
+    DemoPatient {
         code: "DEMO-2",
         name: "Example Steady",
         age_years: 34,
@@ -105,7 +105,7 @@ const STORIES: [Story; 3] = [
             },
         ],
     },
-    Story {
+    DemoPatient {
         code: "DEMO-3",
         name: "Example Newcomer",
         age_years: 71,
@@ -127,7 +127,7 @@ pub(crate) fn seed(lab: &Lab, now: DateTime<FixedOffset>) -> Result<()> {
         if !lab.patients().are_none()? {
             return Ok(());
         }
-        for story in &STORIES {
+        for story in &PATIENTS {
             let patient = lab.store.add_patient(&PatientDetails {
                 code: story.code.into(),
                 name: story.name.into(),
@@ -153,30 +153,30 @@ fn simulate_visit(lab: &Lab, patient: &Patient, visit: &PastVisit, now: DateTime
     let electrodes_cm =
         [("ECRB", 4.0), ("ECU", 11.0), ("ED", 9.0)].map(|(muscle, cm)| (muscle.into(), cm)).into();
     let fitting = Fitting { handle: "2".into(), electrodes_cm };
-    for (position, Leg { protocol, hand }) in (0..).zip(plan.combined()) {
+    for (position, PlannedTest { protocol, hand }) in (0..).zip(plan.combined()) {
         let seed = 10 * visit.days_ago + position;
         let fitness = if hand == Hand::Right { visit.right } else { visit.left };
         let person = Person::new(seed).with_fitness(fitness.strength_n, fitness.endurance_s);
-        let mut rehearsal =
-            Rehearsal::new(person, &protocol, hand, seed, lab.models().methods(None, None)?, false);
-        let request = Request {
+        let mut simulated =
+            SimulatedSession::new(person, &protocol, hand, seed, lab.models().pipeline(None, None)?, false);
+        let request = SessionRequest {
             fitting: fitting.clone(),
-            ..Request::new(patient.clone(), protocol, hand, Rig::default())
+            ..SessionRequest::new(patient.clone(), protocol, hand, Rig::default())
         };
         let started_at = now - Days::new(visit.days_ago) + chrono::TimeDelta::seconds(position as i64);
-        let id = begin_rehearsal(lab, &request, &rehearsal, seed, started_at)?;
-        while rehearsal.conductor.ended.is_none() {
-            rehearsal.advance();
+        let id = begin_simulated(lab, &request, &simulated, seed, started_at)?;
+        while simulated.controller.ended.is_none() {
+            simulated.advance();
         }
-        rehearsal.conductor.journal.commit(&lab.store, id)?;
+        simulated.controller.journal.commit(&lab.store, id)?;
     }
     Ok(())
 }
 
-pub(super) fn begin_rehearsal(
+pub(super) fn begin_simulated(
     lab: &Lab,
-    request: &Request,
-    rehearsal: &Rehearsal,
+    request: &SessionRequest,
+    simulated: &SimulatedSession,
     seed: u64,
     started_at: DateTime<FixedOffset>,
 ) -> Result<SessionId> {
@@ -190,7 +190,7 @@ pub(super) fn begin_rehearsal(
         started_at,
         operator: "demo",
         rig: RIG_NAME,
-        setup: &request.setup(&rehearsal.source, seed),
+        setup: &request.setup(&simulated.source, seed),
     })?)
 }
 

@@ -40,17 +40,17 @@ pub(crate) enum Level {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Finding {
+pub(crate) struct CheckResult {
     pub level: Level,
     pub topic: String,
     pub detail: String,
 }
 
-fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) -> Finding {
-    Finding { level, topic: topic.into(), detail: detail.into() }
+fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) -> CheckResult {
+    CheckResult { level, topic: topic.into(), detail: detail.into() }
 }
 
-pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<Finding> {
+pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<CheckResult> {
     let locale = if locale_is_utf8 {
         finding(Level::Ok, "locale", "UTF-8")
     } else {
@@ -63,7 +63,7 @@ pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<Finding> {
     [storage(database), vec![locale], equipment(database)].concat()
 }
 
-fn storage(database: &Path) -> Vec<Finding> {
+fn storage(database: &Path) -> Vec<CheckResult> {
     let folder = database.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
     let mut findings = vec![database_finding(database, folder)];
     if let Ok(disk) = rustix::fs::statvfs(folder) {
@@ -78,7 +78,7 @@ fn storage(database: &Path) -> Vec<Finding> {
     findings
 }
 
-fn database_finding(database: &Path, folder: &Path) -> Finding {
+fn database_finding(database: &Path, folder: &Path) -> CheckResult {
     let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
     let shown = database.display();
     let found = |level, detail: String| finding(level, "database", detail);
@@ -104,7 +104,7 @@ fn database_finding(database: &Path, folder: &Path) -> Finding {
     }
 }
 
-fn usb_ports() -> Vec<Finding> {
+fn usb_ports() -> Vec<CheckResult> {
     let (usb, others): (Vec<_>, Vec<_>) = list_ports().into_iter().partition(|port| !port.product.is_empty());
     if !usb.is_empty() {
         return usb.iter().map(|port| port_finding(&port.path, &port.path, &port.product)).collect();
@@ -118,7 +118,7 @@ fn usb_ports() -> Vec<Finding> {
 }
 
 /// Ports, saved rigs, and the programs known to interfere with them.
-pub(crate) fn equipment(database: &Path) -> Vec<Finding> {
+pub(crate) fn equipment(database: &Path) -> Vec<CheckResult> {
     let mut findings = usb_ports();
     for (program, advice) in INTERFERING {
         if processes().any(|(_, name)| name == program) {
@@ -141,7 +141,7 @@ pub(crate) fn equipment(database: &Path) -> Vec<Finding> {
     findings
 }
 
-fn rigs(config: &Config) -> Vec<Finding> {
+fn rigs(config: &Config) -> Vec<CheckResult> {
     if config.rig_names().is_empty() {
         return vec![finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")];
     }
@@ -181,7 +181,7 @@ fn rigs(config: &Config) -> Vec<Finding> {
     findings
 }
 
-fn port_finding(topic: &str, path: &str, about: &str) -> Finding {
+fn port_finding(topic: &str, path: &str, about: &str) -> CheckResult {
     let Ok(device) = Path::new(path).canonicalize() else {
         return finding(Level::Warning, topic, format!("{path} is not there. Plug the board in."));
     };

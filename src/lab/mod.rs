@@ -2,27 +2,27 @@
 //!
 //! Start at [`Lab`], which hands out one small service for each kind of work.
 
-pub(crate) mod care;
 mod corrections;
 pub(crate) mod demo;
 pub(crate) mod doctor;
 mod importer;
-mod likeness;
+pub(crate) mod maintenance;
 mod models;
 mod patient_list;
 mod patients;
 mod reassess;
 mod recorder;
 mod records;
+mod same_person;
 #[cfg(test)]
-pub(crate) mod rehearsed;
+pub(crate) mod test_session;
 
 use std::path::Path;
 
-use care::Care;
 use corrections::Corrections;
 use importer::Importer;
 pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
+use maintenance::Maintenance;
 pub(crate) use models::ModelUse;
 use models::Models;
 use patients::Patients;
@@ -84,8 +84,8 @@ impl Lab {
         Models { store: &self.store, config: &self.config }
     }
 
-    pub(crate) fn care(&self) -> Care<'_> {
-        Care { store: &self.store, config: &self.config }
+    pub(crate) fn maintenance(&self) -> Maintenance<'_> {
+        Maintenance { store: &self.store, config: &self.config }
     }
 
     #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use strum::IntoEnumIterator;
 
-use crate::analysis::fatigue_model::{FatigueModel, ModelCard};
-use crate::analysis::{METHOD_VERSION, Method, Methods};
+use crate::analysis::fatigue::model::{FatigueModel, ModelCard};
+use crate::analysis::{METHOD_VERSION, Method, Pipeline};
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::signal::Mains;
@@ -29,9 +29,9 @@ impl Models<'_> {
         asked.or(self.config.settings.method).unwrap_or_default()
     }
 
-    pub(crate) fn methods(&self, asked: Option<Method>, notch: Option<Mains>) -> Result<Methods> {
+    pub(crate) fn pipeline(&self, asked: Option<Method>, notch: Option<Mains>) -> Result<Pipeline> {
         let method = self.method(asked);
-        Ok(Methods {
+        Ok(Pipeline {
             notch,
             limits: self.config.settings.signal_check,
             method,

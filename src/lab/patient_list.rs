@@ -9,7 +9,7 @@ use encoding_rs::Encoding;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::formats::patient_list::{self, Row};
+use crate::formats::sheets::patient_list::{self, Row};
 use crate::formats::typed::{self, DateOrder, TypedError};
 use crate::plain_text::count_of;
 use crate::store::{PatientDetails, Store};

@@ -3,8 +3,8 @@
 use encoding_rs::Encoding;
 
 use super::Path;
-use super::likeness::may_be_one_person;
 use super::patient_list::{self, ListOutcome};
+use super::same_person::may_be_one_person;
 use crate::error::Result;
 use crate::formats::typed::DateOrder;
 use crate::store::{Erasure, Patient, PatientDetails, PatientId, Store};

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::{Config, Models};
-use crate::analysis::{Assessment, Brief, Meter, Method, Task, TrialResult, UNUSABLE, assess, is_movement};
+use crate::analysis::{
+    Assessment, Instructions, Meter, Method, Task, TrialResult, UNUSABLE, assess, is_movement,
+};
 use crate::error::Result;
 use crate::session::{EarlierTrials, Setup};
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
@@ -33,8 +35,8 @@ impl Reassessor<'_> {
     ) -> Result<EarlierTrials> {
         let setup: Setup = self.store.session_setup(id)?;
         let own_method = self.method_in_force(id)?.or(setup.method);
-        let methods =
-            Models { store: self.store, config: self.config }.methods(method.or(own_method), setup.notch)?;
+        let pipeline =
+            Models { store: self.store, config: self.config }.pipeline(method.or(own_method), setup.notch)?;
         let mut earlier_trials = EarlierTrials::default();
         let mut fresh: Vec<(Trial, Assessment)> = Vec::new();
         for mut trial in self.store.trials(id)?.into_iter().filter(|trial| trial.status != Status::Recording)
@@ -51,18 +53,18 @@ impl Reassessor<'_> {
             if let Task::Hold { target_share: Some(share), target: target @ None, .. } = &mut trial.task {
                 *target = results.last().and_then(mvc_at_the_time).or(context.mvc).map(|mvc| *share * mvc);
             }
-            let brief = Brief {
+            let instructions = Instructions {
                 task: &trial.task,
                 cues: &cues,
                 unusable: &unusable(&labels),
                 close: trial.status.close(),
                 intent: setup.intent,
             };
-            let mut meter = Meter::new(&infos, &trial.task, methods.notch);
+            let mut meter = Meter::new(&infos, &trial.task, pipeline.notch);
             for (position, channel) in channels.iter().enumerate() {
                 channel.each_chunk(|values| meter.push(position, values))?;
             }
-            let mut assessment = assess(meter.finish(), &brief, &context, &methods);
+            let mut assessment = assess(meter.finish(), &instructions, &context, &pipeline);
             if trial.excluded.is_none() {
                 earlier_trials.add(
                     trial.number,
@@ -80,7 +82,7 @@ impl Reassessor<'_> {
         self.store.transaction(|| {
             for (trial, assessment) in &fresh {
                 self.store.set_task(trial.id, &trial.task)?;
-                self.store.add_result(trial.id, assessment, &methods.fatigue_model.card.name)?;
+                self.store.add_result(trial.id, assessment, &pipeline.fatigue_model.card.name)?;
             }
             Ok(earlier_trials)
         })

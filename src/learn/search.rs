@@ -14,7 +14,7 @@ const FOLDS: usize = 5;
 const MOST_ROWS: usize = 400;
 
 /// The rows of two classes, among all the rows.
-struct Duel {
+struct ClassPair {
     members: Vec<usize>,
     sides: Vec<bool>,
 }
@@ -29,7 +29,7 @@ pub struct Search {
     class_count: usize,
     folds: Vec<usize>,
     fold_count: usize,
-    duels: Vec<Duel>,
+    class_pairs: Vec<ClassPair>,
 }
 
 impl Search {
@@ -42,17 +42,17 @@ impl Search {
         let known = classes_of(rows, labels)?;
         let classes: Vec<usize> =
             labels.iter().map(|label| known.partition_point(|class| class < label)).collect();
-        let duel = |(first, second)| {
+        let pair_rows = |(first, second)| {
             let members: Vec<usize> =
                 (0..rows.len()).filter(|&row| classes[row] == first || classes[row] == second).collect();
-            Duel { sides: members.iter().map(|&row| classes[row] == second).collect(), members }
+            ClassPair { sides: members.iter().map(|&row| classes[row] == second).collect(), members }
         };
         let kernel = kind.with(1.0);
         Ok(Self {
             kind,
             width: rows.width(),
             base: rows.iter().flat_map(|a| rows.iter().map(move |b| kernel.base(a, b))).collect(),
-            duels: pairs(known.len()).map(duel).collect(),
+            class_pairs: pairs(known.len()).map(pair_rows).collect(),
             folds: consecutive_folds(&classes, fold_count),
             class_count: known.len(),
             classes,
@@ -88,8 +88,8 @@ impl Search {
         let mut full = self.base.clone();
         kernel.finish_all(&mut full);
         let settings = SvmSettings { kernel, c, balanced: true, calibrated: false };
-        let mut decisions = vec![vec![0.0; self.duels.len()]; count];
-        for (position, Duel { members, sides }) in self.duels.iter().enumerate() {
+        let mut decisions = vec![vec![0.0; self.class_pairs.len()]; count];
+        for (position, ClassPair { members, sides }) in self.class_pairs.iter().enumerate() {
             let mut gram = FullGram::of(members.len(), |a, b| full[members[a] * count + members[b]]);
             for fold in 0..self.fold_count {
                 // A limit of zero takes a row out of the fit, with no matrix to rebuild.

@@ -12,7 +12,7 @@ pub use error::{Error, ErrorKind};
 pub use learning::{Svm, Svr, find_outliers};
 pub use options::{AnalysisOptions, ReadOptions, WindowOptions};
 
-use crate::analysis::{Intent, Methods, TrialResult, assess_recording};
+use crate::analysis::{Intent, Pipeline, TrialResult, assess_recording};
 use crate::features::FeatureSet;
 use crate::features::table::{self, FeatureTable};
 use crate::formats;
@@ -63,8 +63,8 @@ pub fn analyze_with(recording: &Recording, options: &AnalysisOptions) -> Result<
             run.start_s, run.end_s
         )));
     }
-    let methods = Methods::built_in(options.method, options.notch).map_err(Error::of)?;
-    Ok(assess_recording(recording, Intent::maximal_if(options.maximal), &methods).1.result)
+    let pipeline = Pipeline::built_in(options.method, options.notch).map_err(Error::of)?;
+    Ok(assess_recording(recording, Intent::maximal_if(options.maximal), &pipeline).1.result)
 }
 
 /// The table of `ergograph features`, on the set's usual windows.

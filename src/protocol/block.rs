@@ -12,7 +12,7 @@ const LONGEST_CUE: usize = 15;
 /// One entry of `steps`. It may stand for several trials.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-pub(crate) enum Block {
+pub(crate) enum StepDefinition {
     SignalCheck {
         say: Option<String>,
     },
@@ -94,7 +94,7 @@ pub(crate) struct Movement {
     pub cue: String,
 }
 
-impl Block {
+impl StepDefinition {
     pub(super) fn has_target(&self) -> bool {
         matches!(self, Self::Hold { target_pct: Some(_), .. })
     }

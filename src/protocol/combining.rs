@@ -1,7 +1,7 @@
 //! What changes in a protocol when it is one of several in a visit.
 
 use super::Protocol;
-use super::block::Block;
+use super::block::StepDefinition;
 use crate::analysis::Grasp;
 
 /// How much a test takes out of the hand. Lighter tests go first, so as not to be measured tired.
@@ -27,30 +27,31 @@ impl Strain {
 
 impl Protocol {
     pub(crate) fn strain(&self) -> Strain {
-        let strain = |block: &Block| match block {
-            Block::SignalCheck { .. } | Block::Strength { grasp: Grasp::PainFreeGrip, .. } => {
-                Strain::PainFree
-            }
-            Block::Mvc { .. } => Strain::MaximalGrip,
-            Block::Strength { .. } | Block::Turn { .. } | Block::Movements { .. } => Strain::Brief,
-            Block::Hold { .. } | Block::Repeated { .. } => Strain::ToFatigue,
-            Block::Free {} => Strain::Unknown,
+        let strain = |block: &StepDefinition| match block {
+            StepDefinition::SignalCheck { .. }
+            | StepDefinition::Strength { grasp: Grasp::PainFreeGrip, .. } => Strain::PainFree,
+            StepDefinition::Mvc { .. } => Strain::MaximalGrip,
+            StepDefinition::Strength { .. }
+            | StepDefinition::Turn { .. }
+            | StepDefinition::Movements { .. } => Strain::Brief,
+            StepDefinition::Hold { .. } | StepDefinition::Repeated { .. } => Strain::ToFatigue,
+            StepDefinition::Free {} => Strain::Unknown,
         };
         self.steps.iter().map(strain).max().unwrap_or(Strain::Unknown)
     }
 
     pub(crate) fn ignores_emg(&self) -> bool {
-        self.steps.iter().all(|block| matches!(block, Block::Strength { .. }))
+        self.steps.iter().all(|block| matches!(block, StepDefinition::Strength { .. }))
     }
 
     pub(crate) fn has_signal_check(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::SignalCheck { .. }))
+        self.steps.iter().any(|block| matches!(block, StepDefinition::SignalCheck { .. }))
     }
 
     /// A protocol that is nothing but a check keeps it.
     pub(crate) fn without_signal_check(mut self) -> Self {
-        if self.steps.iter().any(|block| !matches!(block, Block::SignalCheck { .. })) {
-            self.steps.retain(|block| !matches!(block, Block::SignalCheck { .. }));
+        if self.steps.iter().any(|block| !matches!(block, StepDefinition::SignalCheck { .. })) {
+            self.steps.retain(|block| !matches!(block, StepDefinition::SignalCheck { .. }));
         }
         self
     }
@@ -58,7 +59,7 @@ impl Protocol {
     /// A hand that does not alternate still gets the rest that the other's turn would have given it.
     pub(crate) fn for_one_hand(mut self) -> Self {
         for block in &mut self.steps {
-            if let Block::Mvc { both_hands: alternates @ true, rest_s, .. } = block {
+            if let StepDefinition::Mvc { both_hands: alternates @ true, rest_s, .. } = block {
                 *alternates = false;
                 *rest_s *= 2.0;
             }
@@ -72,7 +73,7 @@ impl Protocol {
             let mut steps = protocol.clone().without_signal_check().for_one_hand().steps;
             for block in &mut steps {
                 let least_s = block.least_s();
-                if let Block::Hold { min_s, .. } = block {
+                if let StepDefinition::Hold { min_s, .. } = block {
                     *min_s = Some(least_s);
                 }
             }

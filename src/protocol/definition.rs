@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::block::{Block, Until};
+use super::block::{StepDefinition, Until};
 use super::endurance;
 use super::error::ProtocolError;
 use super::guidance::{Guidance, spell_out};
@@ -43,7 +43,7 @@ pub(crate) struct Protocol {
     /// Whether to offer pain and effort ratings after each trial.
     #[serde(default)]
     pub ratings: bool,
-    pub steps: Vec<Block>,
+    pub steps: Vec<StepDefinition>,
 }
 
 impl Protocol {
@@ -66,7 +66,12 @@ impl Protocol {
         for (step, block) in (1..).zip(&self.steps) {
             block.check(step)?;
         }
-        if self.steps.iter().take_while(|block| !matches!(block, Block::Mvc { .. })).any(Block::has_target) {
+        if self
+            .steps
+            .iter()
+            .take_while(|block| !matches!(block, StepDefinition::Mvc { .. }))
+            .any(StepDefinition::has_target)
+        {
             return Err(ProtocolError::Invalid("a hold with a target needs an mvc step before it".into()));
         }
         Ok(self)
@@ -86,14 +91,14 @@ impl Protocol {
         }
         for block in &mut self.steps {
             match (block, new_target_pct) {
-                (Block::Hold { target_pct: Some(target_pct), until, max_s, .. }, Some(new_pct)) => {
+                (StepDefinition::Hold { target_pct: Some(target_pct), until, max_s, .. }, Some(new_pct)) => {
                     // The file's cap was set for its own target, and a lighter grip lasts longer.
                     if new_pct < *target_pct && *until != Until::Time {
                         *max_s = max_s.max(endurance::cap_s(new_pct / 100.0));
                     }
                     *target_pct = new_pct;
                 }
-                (Block::Repeated { recovery, .. }, _) => *recovery |= with_recovery,
+                (StepDefinition::Repeated { recovery, .. }, _) => *recovery |= with_recovery,
                 _ => {}
             }
         }
@@ -107,9 +112,9 @@ impl Protocol {
     }
 
     fn target_pct(&self) -> Option<f64> {
-        self.steps
-            .iter()
-            .find_map(|block| if let Block::Hold { target_pct, .. } = block { *target_pct } else { None })
+        self.steps.iter().find_map(|block| {
+            if let StepDefinition::Hold { target_pct, .. } = block { *target_pct } else { None }
+        })
     }
 
     pub(crate) fn has_target(&self) -> bool {
@@ -117,11 +122,11 @@ impl Protocol {
     }
 
     pub(crate) fn runs_to_half(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Hold { until: Until::Half, .. }))
+        self.steps.iter().any(|block| matches!(block, StepDefinition::Hold { until: Until::Half, .. }))
     }
 
     pub(crate) fn has_series(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Repeated { .. }))
+        self.steps.iter().any(|block| matches!(block, StepDefinition::Repeated { .. }))
     }
 
     /// The usual ways to run it, for a menu.
@@ -144,28 +149,30 @@ impl Protocol {
         self.steps.iter().any(|block| {
             matches!(
                 block,
-                Block::Mvc { .. }
-                    | Block::Strength { .. }
-                    | Block::Hold { turn: None, .. }
-                    | Block::Repeated { .. }
+                StepDefinition::Mvc { .. }
+                    | StepDefinition::Strength { .. }
+                    | StepDefinition::Hold { turn: None, .. }
+                    | StepDefinition::Repeated { .. }
             )
         })
     }
 
     pub(crate) fn has_turns(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Turn { .. } | Block::Hold { turn: Some(_), .. }))
+        self.steps.iter().any(|block| {
+            matches!(block, StepDefinition::Turn { .. } | StepDefinition::Hold { turn: Some(_), .. })
+        })
     }
 
     /// Whether it makes no sense with EMG alone.
     pub(crate) fn needs_force(&self) -> bool {
-        let suits_emg = |block: &Block| {
-            matches!(block, Block::Hold { target_pct: None, until: Until::Drop | Until::Time, .. })
+        let suits_emg = |block: &StepDefinition| {
+            matches!(block, StepDefinition::Hold { target_pct: None, until: Until::Drop | Until::Time, .. })
         };
         self.uses_force() && !self.steps.iter().any(suits_emg)
     }
 
     pub(crate) fn needs_emg(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, Block::Movements { .. }))
+        self.steps.iter().any(|block| matches!(block, StepDefinition::Movements { .. }))
     }
 }
 
@@ -189,7 +196,7 @@ mod tests {
     fn a_lighter_target_gets_time_for_a_typical_person_to_tire() {
         let cap_s = |target_pct| {
             let protocol = Protocol::parse(BUILT_IN[6]).unwrap().varied(target_pct, false).unwrap();
-            let Block::Hold { max_s, .. } = protocol.steps[2] else { panic!("{protocol:?}") };
+            let StepDefinition::Hold { max_s, .. } = protocol.steps[2] else { panic!("{protocol:?}") };
             max_s
         };
         assert_eq!([None, Some(75.0), Some(25.0), Some(15.0)].map(cap_s), [240.0, 240.0, 625.0, 900.0]);

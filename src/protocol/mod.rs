@@ -15,4 +15,4 @@ pub(crate) use crate::signal::Hand;
 pub(crate) use definition::{BUILT_IN, Protocol};
 pub(crate) use guidance::{is_named_for, muscle_of, safety_prompt};
 pub(crate) use plan::{Action, Step, plan};
-pub(crate) use runner::{Command, Ending, Event, Runner, Sequel, Stage, View};
+pub(crate) use runner::{Command, Ending, Event, NextTest, Runner, Stage, View};

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
 use super::Hand;
-use super::block::{Block, Movement, Until};
+use super::block::{Movement, StepDefinition, Until};
 use super::definition::Protocol;
 use crate::analysis::{Direction, REST, SQUEEZE, Task, Turn};
 
@@ -115,15 +115,15 @@ impl Planner {
         }
     }
 
-    fn steps_of(&mut self, block: &Block) -> Vec<Step> {
+    fn steps_of(&mut self, block: &StepDefinition) -> Vec<Step> {
         match block {
-            Block::SignalCheck { say } => vec![self.signal_check(say.as_deref())],
-            Block::Mvc { repeat, both_hands, hold_s, rest_s, say } => {
+            StepDefinition::SignalCheck { say } => vec![self.signal_check(say.as_deref())],
+            StepDefinition::Mvc { repeat, both_hands, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new("SQUEEZE", Action::Grip(1.0), *hold_s)]);
                 let grips = numbered(self.step("Maximal grip", say, Task::Mvc, phases, *rest_s), *repeat);
                 if *both_hands { alternating(grips) } else { grips }
             }
-            Block::Strength { grasp, repeat, hold_s, rest_s, say } => {
+            StepDefinition::Strength { grasp, repeat, hold_s, rest_s, say } => {
                 let effort = if grasp.is_a_pinch() {
                     Phase::new("PINCH", Action::Grip(PINCH_EFFORT), *hold_s)
                 } else {
@@ -132,12 +132,12 @@ impl Planner {
                 let task = Task::Strength { grasp: *grasp };
                 numbered(self.step(grasp.title(), say, task, framed([effort]), *rest_s), *repeat)
             }
-            Block::Turn { direction, repeat, hold_s, rest_s, say } => {
+            StepDefinition::Turn { direction, repeat, hold_s, rest_s, say } => {
                 let phases = framed([Phase::new(direction.cue(), Action::Turn(*direction), *hold_s)]);
                 let task = Task::MaximalTurn(Turn { direction: *direction, lever_arm_m: None });
                 numbered(self.step(&format!("Maximal {direction}"), say, task, phases, *rest_s), *repeat)
             }
-            Block::Hold { repeat, turn, target_pct, until, max_s, rest_s, say, .. } => {
+            StepDefinition::Hold { repeat, turn, target_pct, until, max_s, rest_s, say, .. } => {
                 let target_share = target_pct.map(|target_pct| target_pct / 100.0);
                 let effort = match (*turn, target_share) {
                     (Some(direction), _) => Phase::new(direction.cue(), Action::Turn(direction), *max_s),
@@ -158,7 +158,7 @@ impl Planner {
                     *repeat,
                 )
             }
-            Block::Repeated { squeezes, squeeze_s, pause_s, recovery, recovery_rest_s, say } => {
+            StepDefinition::Repeated { squeezes, squeeze_s, pause_s, recovery, recovery_rest_s, say } => {
                 let set = self.step(
                     "Repeated grips",
                     say,
@@ -172,7 +172,7 @@ impl Planner {
                 let second = Step { title: "Recovery set".into(), is_recovery_set: true, ..set.clone() };
                 vec![Step { rest_after_s: *recovery_rest_s, ..set }, second]
             }
-            Block::Movements {
+            StepDefinition::Movements {
                 movements,
                 calibration_repetitions,
                 scored_repetitions,
@@ -190,7 +190,7 @@ impl Planner {
                 let task = Task::Movements { calibration_repetitions: *calibration_repetitions };
                 vec![self.step("Movements", say, task, phases, 0.0)]
             }
-            Block::Free {} => {
+            StepDefinition::Free {} => {
                 let phases =
                     vec![Phase::new("RECORDING", Action::Anything, self.free_s.unwrap_or(f64::INFINITY))];
                 vec![self.step("Recording", "", Task::Free, phases, 0.0)]

@@ -6,7 +6,7 @@ use super::Hand;
 use super::block::Until;
 use super::plan::{Action, Phase, Step};
 use crate::analysis::Task;
-use crate::analysis::hold::{End, Hold};
+use crate::analysis::force::hold::{Hold, HoldEnd};
 use crate::signal::LabelRun;
 
 /// End rules are tested on this grid of sample time, so read sizes cannot move a trial's end.
@@ -77,20 +77,20 @@ pub(crate) struct View {
     /// The next trial is a hold at a share of MVC, and there is none.
     pub lacks_mvc: bool,
     /// What follows this session in its visit.
-    #[serde(default)]
-    pub sequel: Option<String>,
+    #[serde(default, rename = "sequel")]
+    pub next_test: Option<String>,
 }
 
 /// The session that follows in a visit. This one lasts until the rest before it is over.
 #[derive(Clone, Debug)]
-pub(crate) struct Sequel {
+pub(crate) struct NextTest {
     pub name: String,
     pub rest_s: f64,
     /// On the same arm, a longer rest that the protocol asks for is kept.
     pub is_same_arm: bool,
 }
 
-struct Trial {
+struct TrialClock {
     frames: u64,
     phase: usize,
     phase_start: u64,
@@ -104,12 +104,12 @@ pub(crate) struct Runner {
     attended: bool,
     /// The running step, or the next one.
     step: usize,
-    trial: Option<Trial>,
+    trial: Option<TrialClock>,
     last_run: Option<usize>,
     rest_frames: u64,
     waiting: bool,
     hands_with_mvc: Vec<Hand>,
-    sequel: Option<Sequel>,
+    next_test: Option<NextTest>,
     events: Vec<Event>,
 }
 
@@ -126,13 +126,13 @@ impl Runner {
             rest_frames: 0,
             waiting: attended,
             hands_with_mvc: Vec::new(),
-            sequel: None,
+            next_test: None,
             events: Vec::new(),
         }
     }
 
-    pub(crate) fn followed_by(self, sequel: Option<Sequel>) -> Self {
-        Self { sequel, ..self }
+    pub(crate) fn followed_by(self, next_test: Option<NextTest>) -> Self {
+        Self { next_test, ..self }
     }
 
     /// A hold at a share of MVC starts only for these.
@@ -148,8 +148,8 @@ impl Runner {
         })
     }
 
-    pub(crate) fn sequel(&self) -> Option<&Sequel> {
-        self.sequel.as_ref()
+    pub(crate) fn next_test(&self) -> Option<&NextTest> {
+        self.next_test.as_ref()
     }
 
     /// The running step, or the next, or else the last.
@@ -175,7 +175,7 @@ impl Runner {
         (seconds * self.rate_hz).round() as u64
     }
 
-    fn phase(&self) -> Option<(&Trial, &Phase)> {
+    fn phase(&self) -> Option<(&TrialClock, &Phase)> {
         let trial = self.trial.as_ref()?;
         Some((trial, self.steps.get(self.step)?.phases.get(trial.phase)?))
     }
@@ -277,12 +277,12 @@ impl Runner {
             self.step += 1;
         }
         if self.step >= self.steps.len() {
-            if self.sequel.is_none() || self.rest_frames == 0 {
+            if self.next_test.is_none() || self.rest_frames == 0 {
                 self.waiting = true;
                 self.events.push(Event::Finished);
             }
         } else if self.rest_frames == 0 {
-            self.trial = Some(Trial { frames: 0, phase: 0, phase_start: 0, ended_by: None });
+            self.trial = Some(TrialClock { frames: 0, phase: 0, phase_start: 0, ended_by: None });
             self.events.push(Event::TrialStarted { step: self.step });
             self.events.extend(self.phase().map(|(_, phase)| Event::CueShown(phase.cue.clone())));
         }
@@ -321,12 +321,14 @@ impl Runner {
         let is_last = self.step + 1 == self.steps.len();
         let needs_operator = !matches!(ending, Ending::Complete(_))
             || matches!(step.task, Task::SignalCheck { .. })
-            || (is_last && self.sequel.is_none());
+            || (is_last && self.next_test.is_none());
         // A stopped effort has tired the muscle too, so its rest still applies.
         let is_done = !matches!(ending, Ending::Interrupted(_));
-        let rest_s = match &self.sequel {
-            Some(sequel) if is_last && is_done && sequel.is_same_arm => sequel.rest_s.max(step.rest_after_s),
-            Some(sequel) if is_last && is_done => sequel.rest_s,
+        let rest_s = match &self.next_test {
+            Some(next_test) if is_last && is_done && next_test.is_same_arm => {
+                next_test.rest_s.max(step.rest_after_s)
+            }
+            Some(next_test) if is_last && is_done => next_test.rest_s,
             _ => step.rest_after_s,
         };
         self.rest_frames = self.frames(rest_s).max(1);
@@ -369,9 +371,9 @@ impl Runner {
             if self.rest_frames > 1 { Some(self.rest_frames as f64 / self.rate_hz) } else { None };
         if self.step >= self.steps.len() {
             let done = View { stage: Stage::Done, say: String::new(), ..view };
-            return match &self.sequel {
-                Some(sequel) => {
-                    View { cue: "REST".into(), remaining_s, sequel: Some(sequel.name.clone()), ..done }
+            return match &self.next_test {
+                Some(next_test) => {
+                    View { cue: "REST".into(), remaining_s, next_test: Some(next_test.name.clone()), ..done }
                 }
                 None => View { cue: "ALL DONE".into(), ..done },
             };
@@ -387,7 +389,7 @@ fn rule_met(until: Until, least_s: f64, hold: &Hold) -> Option<&'static str> {
     match until {
         Until::Drop if is_long_enough && hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
         Until::Half if is_long_enough && hold.has_surely_halved() => Some("force fell to half"),
-        _ if hold.end == End::LetGo && hold.duration_s() > FALSE_START_S => Some("the grip was let go"),
+        _ if hold.end == HoldEnd::LetGo && hold.duration_s() > FALSE_START_S => Some("the grip was let go"),
         _ => None,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::analysis::change::MUSCLE_BANDS;
+use crate::analysis::fatigue::change::MUSCLE_BANDS;
 use crate::analysis::{ChannelResult, WindowRecord};
 use crate::document::{Chart, Mark, Series, Shift, XAxis};
 use crate::signal::{channel_title, stats};

@@ -6,8 +6,8 @@ use crate::plain_text::or_dash;
 use crate::session::SessionRecord;
 use crate::signal::Unit;
 use crate::store::SessionOrigin;
-use crate::summary::track::{Change, Entry};
-use crate::summary::{self, Figure, FigureUnit, Measure, Summarised, caution_text};
+use crate::summary::trend::{Change, TrendPoint};
+use crate::summary::{self, Figure, FigureUnit, Measure, SummarisedSession, caution_text};
 
 /// The other measures are judged in the table only.
 const JUDGED_IN_WORDS: [Measure; 11] = [
@@ -27,20 +27,20 @@ const JUDGED_IN_WORDS: [Measure; 11] = [
 /// The latest earlier session that shares a figure with this one, by preference of the same protocol.
 pub(crate) fn previous<'a>(
     history: &'a [SessionRecord],
-    summarised: &Summarised<'_>,
-) -> Option<Summarised<'a>> {
+    summarised: &SummarisedSession<'_>,
+) -> Option<SummarisedSession<'a>> {
     let session = &summarised.record.session;
     let is_earlier = |other: &&SessionRecord| {
         other.session.day() < session.day()
             || (other.session.protocol == session.protocol
                 && (other.session.started_at, other.session.id) < (session.started_at, session.id))
     };
-    let shares_a_figure = |other: &Summarised<'_>| {
+    let shares_a_figure = |other: &SummarisedSession<'_>| {
         other.summary.figures.iter().any(|figure| summarised.summary.like(figure).is_some())
     };
     let earlier = || history.iter().rev().filter(is_earlier);
     let alike = earlier().filter(|other| other.session.protocol == session.protocol);
-    alike.chain(earlier()).map(Summarised::of).find(shares_a_figure)
+    alike.chain(earlier()).map(SummarisedSession::of).find(shares_a_figure)
 }
 
 fn is_typed(record: &SessionRecord) -> bool {
@@ -92,18 +92,18 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
 
 fn change_in(
     now: &Figure,
-    earlier: &Summarised<'_>,
-    later: &Summarised<'_>,
+    earlier: &SummarisedSession<'_>,
+    later: &SummarisedSession<'_>,
     settings: &Settings,
 ) -> Option<Change> {
-    let then = Entry::of(earlier.record, earlier.summary.like(now)?);
-    Entry::of(later.record, now).change_since(&then, settings.meaningful_change_n())
+    let then = TrendPoint::of(earlier.record, earlier.summary.like(now)?);
+    TrendPoint::of(later.record, now).change_since(&then, settings.meaningful_change_n())
 }
 
 /// `None` where the error is unknown. Only strength can be compared between different tests.
 fn is_real(
-    earlier: &Summarised<'_>,
-    later: &Summarised<'_>,
+    earlier: &SummarisedSession<'_>,
+    later: &SummarisedSession<'_>,
     now: &Figure,
     settings: &Settings,
 ) -> Option<bool> {
@@ -129,8 +129,8 @@ fn real_change(then: &Figure, now: &Figure, date: &str, settings: &Settings) -> 
 }
 
 pub(crate) fn sentences(
-    earlier: &Summarised<'_>,
-    later: &Summarised<'_>,
+    earlier: &SummarisedSession<'_>,
+    later: &SummarisedSession<'_>,
     settings: &Settings,
 ) -> Vec<String> {
     let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
@@ -186,12 +186,12 @@ pub(crate) fn sentences(
 
 /// The session's figures, beside an earlier session's. A last row gives the norm, if there is one.
 pub(crate) fn key_figures(
-    summarised: &Summarised<'_>,
-    earlier: Option<&Summarised<'_>>,
+    summarised: &SummarisedSession<'_>,
+    earlier: Option<&SummarisedSession<'_>>,
     settings: &Settings,
 ) -> Table {
     let unit = settings.force_unit;
-    let band_n = summarised.summary.standings.first().map(|standing| standing.norm.band_n());
+    let band_n = summarised.summary.percentiles.first().map(|standing| standing.norm.band_n());
     let row = |figure: &Figure| {
         let hand = or_dash(figure.hand);
         let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
@@ -223,7 +223,10 @@ pub(crate) const KEY_TO_CHANGE: &str =
     "± is the SD over holds or repetitions. Real: whether the change is beyond measurement error.";
 
 /// What the marks in [`key_figures`] stand for, if it has any.
-pub(crate) fn key_to_marks(summarised: &Summarised<'_>, earlier: Option<&Summarised<'_>>) -> Option<String> {
+pub(crate) fn key_to_marks(
+    summarised: &SummarisedSession<'_>,
+    earlier: Option<&SummarisedSession<'_>>,
+) -> Option<String> {
     let mut parts = Vec::new();
     for column in [Some(summarised), earlier].into_iter().flatten() {
         let mut words: Vec<String> = Vec::new();

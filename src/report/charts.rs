@@ -1,7 +1,7 @@
 //! The charts of a session, built from what is stored.
 
 use super::bands;
-use crate::analysis::hold::DROP_LINE;
+use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::quality::{self, Fault};
 use crate::analysis::{ChannelResult, ForceResult, Meter, Task, TrialResult, WindowRecord, Zero};
 use crate::document::{Chart, Mark, Series, XAxis};
@@ -10,7 +10,7 @@ use crate::lab::Lab;
 use crate::plain_text::distinct;
 use crate::signal::{ChannelKind, Unit, channel_title, stats};
 use crate::store::{StoredChannel, Trial};
-use crate::summary::Counted;
+use crate::summary::CountedTrial;
 
 const POINTS: usize = 400;
 /// How much rest is drawn before an effort, so that its rise shows.
@@ -116,7 +116,7 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
 pub(super) fn force_overlay(
     lab: &Lab,
     title: &str,
-    efforts: Vec<(Series, Counted<'_>)>,
+    efforts: Vec<(Series, CountedTrial<'_>)>,
 ) -> Result<Option<Chart>> {
     let mut axes = Vec::new();
     let mut lines = Vec::new();

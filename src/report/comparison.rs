@@ -8,12 +8,12 @@ use crate::error::{Error, Result};
 use crate::lab::Lab;
 use crate::session::SessionRecord;
 use crate::signal::stats;
-use crate::summary::{self, Counted, Summarised, lead_hold};
+use crate::summary::{self, CountedTrial, SummarisedSession, lead_hold};
 
 pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Document> {
     pair.sort_by_key(|record| (record.session.started_at, record.session.id));
     let settings = &lab.config.settings;
-    let [earlier, later] = pair.map(Summarised::of);
+    let [earlier, later] = pair.map(SummarisedSession::of);
     if earlier.record.session.patient != later.record.session.patient {
         return Err(Error::Refused("the two sessions belong to different patients".into()));
     }
@@ -46,7 +46,7 @@ fn overlays(lab: &Lab, pair: [&SessionRecord; 2]) -> Result<Vec<Chart>> {
 }
 
 /// Averaged over the muscles.
-fn mean_median_frequency(lab: &Lab, (trial, result): Counted<'_>) -> Result<Option<Vec<(f64, f64)>>> {
+fn mean_median_frequency(lab: &Lab, (trial, result): CountedTrial<'_>) -> Result<Option<Vec<(f64, f64)>>> {
     let Some(chart) = charts::median_frequency(lab, trial, result)? else { return Ok(None) };
     let origin_s = result.main_contraction.map_or(0.0, |contraction| contraction.start_s);
     let mean_at = |&(time_s, _): &(f64, f64)| {

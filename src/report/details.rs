@@ -3,7 +3,7 @@
 use super::headlines;
 use crate::analysis::quality::Fault;
 use crate::analysis::quality::{ChannelCheck, SignalCheck};
-use crate::analysis::{ChannelResult, MovementResult, Trend, TrialResult, spoken};
+use crate::analysis::{ChannelResult, MovementResult, Trend, TrialResult, display_name};
 use crate::document::{Table, number};
 use crate::formats::{Draft, DraftChannel, Tally};
 use crate::plain_text::or_dash;
@@ -99,7 +99,7 @@ pub(crate) fn signal_quality(check: &SignalCheck) -> Table {
 /// Rows are the truth and columns what was said, numbered so that many classes still fit.
 pub(crate) fn confusion(classes: &[String], counts: &[Vec<usize>]) -> Table {
     let row = |(index, (class, counts)): (usize, (&String, &Vec<usize>))| {
-        [format!("{} {}", index + 1, spoken(class))]
+        [format!("{} {}", index + 1, display_name(class))]
             .into_iter()
             .chain(counts.iter().map(usize::to_string))
             .collect()
@@ -115,11 +115,11 @@ pub(crate) fn repetitions(movement: &MovementResult) -> Table {
         let band = |band: usize| number(stats::mean(repetition.wce_7_8.iter().map(|wce| wce[band])), 2);
         vec![
             format!("{:.1}", repetition.start_s),
-            spoken(&repetition.cue),
+            display_name(&repetition.cue),
             number(repetition.onset_delay_s, 2),
             format!("{} / {}", band(0), band(1)),
             match &repetition.recognised_by_wce {
-                Some(name) => format!("{}; by WCE, {}", repetition.outcome(), spoken(name)),
+                Some(name) => format!("{}; by WCE, {}", repetition.outcome(), display_name(name)),
                 None => repetition.outcome(),
             },
         ]

@@ -10,7 +10,7 @@ use crate::plain_text::capitalised;
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, channel_title};
 use crate::store::SessionOrigin;
-use crate::summary::{self, Figure, Measure, SessionVerdict, Standing, Summary, caution_text};
+use crate::summary::{self, Figure, GripPercentile, Measure, SessionVerdict, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
 const STATED: [Measure; 6] = [
@@ -139,9 +139,9 @@ fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<S
     }
 }
 
-pub(super) fn against_the_norm(standings: &[Standing]) -> Option<String> {
-    let (first, others) = standings.split_first()?;
-    let hand = |standing: &Standing| standing.hand.map_or("best".into(), |hand| hand.to_string());
+pub(super) fn against_the_norm(percentiles: &[GripPercentile]) -> Option<String> {
+    let (first, others) = percentiles.split_first()?;
+    let hand = |standing: &GripPercentile| standing.hand.map_or("best".into(), |hand| hand.to_string());
     let mut sentence = format!(
         "The {} grip is {} for age and sex ({}){}",
         hand(first),
@@ -159,7 +159,7 @@ pub(super) fn against_the_norm(standings: &[Standing]) -> Option<String> {
 /// The session in a few sentences.
 pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> Vec<String> {
     if record.exclusion().is_some() {
-        return summary.course.clone();
+        return summary.incidents.clone();
     }
     let mut sentences: Vec<String> =
         summary.all(Measure::PeakForce).map(|peak| of_strength(peak, "best", unit)).collect();
@@ -174,7 +174,7 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
             loss,
         )
     }));
-    sentences.extend(against_the_norm(&summary.standings));
+    sentences.extend(against_the_norm(&summary.percentiles));
     for figure in summary.shown().filter(|figure| STATED.contains(&figure.measure) && figure.is_exact()) {
         let over = if figure.trials > 1 { format!(" over {} holds", figure.trials) } else { String::new() };
         sentences.push(format!(
@@ -198,7 +198,7 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     if record.session.origin == SessionOrigin::Typed {
         sentences.push("These readings were typed in from a dial.".into());
     }
-    sentences.extend(summary.course.iter().chain(&summary.warnings).cloned());
+    sentences.extend(summary.incidents.iter().chain(&summary.warnings).cloned());
     sentences
 }
 

@@ -1,4 +1,4 @@
-//! What reports say. Start at [`Subject`], which fills in a document and saves, prints or copies it.
+//! What reports say. Start at [`ReportSubject`], which fills in a document and saves, prints or copies it.
 //!
 //! The screens reuse the sentences, tables and charts that reports are made of.
 
@@ -18,5 +18,5 @@ mod subject;
 pub(crate) mod trends;
 mod visit;
 
-pub(crate) use subject::Subject;
+pub(crate) use subject::ReportSubject;
 pub(crate) use visit::Depth;

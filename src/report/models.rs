@@ -1,6 +1,6 @@
 //! Fatigue models in plain words.
 
-use crate::analysis::fatigue_model::ModelCard;
+use crate::analysis::fatigue::model::ModelCard;
 use crate::document::Table;
 use crate::lab::ModelUse;
 

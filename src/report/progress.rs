@@ -14,9 +14,9 @@ use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
 use crate::store::{PatientDetails, PatientId};
-use crate::summary::track::{self, Change, Entry, MOST_DAYS_APART, Ratio, Track};
+use crate::summary::trend::{self, Change, MOST_DAYS_APART, MeasureTrend, Ratio, TrendPoint};
 use crate::summary::visit::{self, Sides, Visit};
-use crate::summary::{Summarised, Summary, caution_text};
+use crate::summary::{SummarisedSession, Summary, caution_text};
 
 pub(super) fn across(
     lab: &Lab,
@@ -40,34 +40,36 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let Some(latest) = visit::latest_day(&history).and_then(|day| Visit::on(day, &history)) else {
         return Err(Error::Refused(format!("{} has no session to report on yet", patient.code)));
     };
-    let tracks = track::tracks(&history.iter().map(Summarised::of).collect::<Vec<_>>());
-    let courses = courses(&tracks, latest.sides, settings);
+    let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
+    let progresses = progresses(&trends, latest.sides, settings);
 
     let counted = history.iter().filter(|record| record.exclusion().is_none());
     let visits = count_of(distinct(counted.map(|record| record.session.day())).len(), "visit");
     let mut lead = vec![format!("The record has {visits}, the latest on {}.", words::date(latest.day))];
-    lead.extend(courses.iter().find_map(|course| course.story(settings.force_unit)));
+    lead.extend(progresses.iter().find_map(|progress| progress.story(settings.force_unit)));
     lead.extend(words::lead(&latest, settings).into_iter().take(2));
     let cautions = cautions::of_visit(&latest);
     let remarks = cautions::goals_and_notes(&patient);
 
     let mut report = across(lab, "Progress report", &patient, &history.iter().collect::<Vec<_>>());
     report.note.clone_from(&lead);
-    report.note.extend(findings::against_the_norm(&latest.standings()).filter(|norms| !lead.contains(norms)));
-    let plain = courses.iter().filter(|course| !course.track.measure.is_technical());
-    report.note.extend(plain.map(|course| course.sentence(settings.force_unit)));
+    report
+        .note
+        .extend(findings::against_the_norm(&latest.percentiles()).filter(|norms| !lead.contains(norms)));
+    let plain = progresses.iter().filter(|progress| !progress.trend.measure.is_technical());
+    report.note.extend(plain.map(|progress| progress.sentence(settings.force_unit)));
     report.note.extend(cautions.iter().chain(&remarks).cloned());
 
     report.add([Block::Lead(lead)]);
-    report.section("Every test, first to latest", table(&courses, settings.force_unit));
-    let has_a_trend = |track: &&Track| {
-        !track.measure.is_technical() && track.entries.iter().any(|entry| entry.day != track.entries[0].day)
+    report.section("Every test, first to latest", table(&progresses, settings.force_unit));
+    let has_a_trend = |trend: &&MeasureTrend| {
+        !trend.measure.is_technical() && trend.points.iter().any(|point| point.day != trend.points[0].day)
     };
-    let charts = trends::charts(tracks.iter().filter(has_a_trend), &tracks, &patient, settings.force_unit);
+    let charts = trends::charts(trends.iter().filter(has_a_trend), &trends, &patient, settings.force_unit);
     report.section("Trends", [Block::Charts(charts)]);
     report.section(
         "Against the norms",
-        [Block::Points(Vec::from_iter(findings::against_the_norm(&latest.standings())))],
+        [Block::Points(Vec::from_iter(findings::against_the_norm(&latest.percentiles())))],
     );
     report.section("Pain and cautions at the latest visit", [Block::Points(cautions)]);
     report.section("Goals and notes", [Block::Points(remarks)]);
@@ -77,48 +79,48 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
 }
 
 /// One hand's course in one measure.
-struct Course<'a> {
-    track: &'a Track,
+struct HandProgress<'a> {
+    trend: &'a MeasureTrend,
     name: String,
     hand: String,
     /// `None` if it was measured only once.
-    first: Option<&'a Entry>,
-    latest: &'a Entry,
+    first: Option<&'a TrendPoint>,
+    latest: &'a TrendPoint,
     change: Option<Change>,
     /// Against the other hand's nearest test, and the day of that. Only the first hand has it.
     ratio: Option<(Ratio, NaiveDate)>,
 }
 
-fn courses<'a>(tracks: &'a [Track], sides: Sides, settings: &Settings) -> Vec<Course<'a>> {
-    let mut courses = Vec::new();
-    for track in tracks {
+fn progresses<'a>(trends: &'a [MeasureTrend], sides: Sides, settings: &Settings) -> Vec<HandProgress<'a>> {
+    let mut progresses = Vec::new();
+    for trend in trends {
         for hand in sides.in_order() {
-            let Some(latest) = track.of_hand(hand).next_back() else { continue };
-            let first = track.of_hand(hand).find(|entry| entry.day < latest.day);
-            courses.push(Course {
-                track,
-                name: track.name_among(tracks),
+            let Some(latest) = trend.of_hand(hand).next_back() else { continue };
+            let first = trend.of_hand(hand).find(|point| point.day < latest.day);
+            progresses.push(HandProgress {
+                trend,
+                name: trend.name_among(trends),
                 hand: trends::hand_name(hand, sides),
                 first,
                 latest,
                 change: first.and_then(|first| latest.change_since(first, settings.meaningful_change_n())),
-                ratio: if hand == Some(sides.first()) { ratio(track, latest, sides.second()) } else { None },
+                ratio: if hand == Some(sides.first()) { ratio(trend, latest, sides.second()) } else { None },
             });
         }
     }
-    courses
+    progresses
 }
 
-fn ratio(track: &Track, latest: &Entry, other_hand: Hand) -> Option<(Ratio, NaiveDate)> {
-    let days_apart = |other: &&Entry| (other.day - latest.day).num_days().abs();
-    let nearest = track.of_hand(Some(other_hand)).min_by_key(days_apart)?;
+fn ratio(trend: &MeasureTrend, latest: &TrendPoint, other_hand: Hand) -> Option<(Ratio, NaiveDate)> {
+    let days_apart = |other: &&TrendPoint| (other.day - latest.day).num_days().abs();
+    let nearest = trend.of_hand(Some(other_hand)).min_by_key(days_apart)?;
     if days_apart(&nearest) > MOST_DAYS_APART {
         return None;
     }
     Some((latest.ratio_to(nearest)?, nearest.day))
 }
 
-impl Course<'_> {
+impl HandProgress<'_> {
     /// From first to latest, for the lead.
     fn story(&self, unit: ForceUnit) -> Option<String> {
         let change = self.change.as_ref()?;
@@ -134,7 +136,7 @@ impl Course<'_> {
     }
 
     fn sentence(&self, unit: ForceUnit) -> String {
-        let value = |entry: &Entry| format!("{} on {}", words::value(entry, unit), entry.day);
+        let value = |point: &TrendPoint| format!("{} on {}", words::value(point, unit), point.day);
         let mut sentence = format!("{}, {}: {}", self.name, self.hand, value(self.latest));
         if let Some(first) = self.first {
             sentence += &format!(", from {}", value(first));
@@ -150,22 +152,22 @@ impl Course<'_> {
     }
 }
 
-fn table(courses: &[Course<'_>], unit: ForceUnit) -> Vec<Block> {
+fn table(progresses: &[HandProgress<'_>], unit: ForceUnit) -> Vec<Block> {
     let mut marks = cells::Marks::default();
     let mut rows = Vec::new();
     let mut last_name = String::new();
-    for course in courses {
-        let name = cells::heading(&course.name, course.track, unit);
-        let day = |entry: Option<&Entry>| entry.map_or(String::new(), |entry| entry.day.to_string());
+    for progress in progresses {
+        let name = cells::heading(&progress.name, progress.trend, unit);
+        let day = |point: Option<&TrendPoint>| point.map_or(String::new(), |point| point.day.to_string());
         rows.push(vec![
             if name == last_name { String::new() } else { name.clone() },
-            capitalised(&course.hand),
-            day(course.first),
-            marks.value(course.first, unit),
-            day(Some(course.latest)),
-            marks.value(Some(course.latest), unit),
-            marks.change(course.change.as_ref(), unit),
-            course.ratio.as_ref().map_or(String::new(), |(ratio, _)| marks.ratio(Some(ratio))),
+            capitalised(&progress.hand),
+            day(progress.first),
+            marks.value(progress.first, unit),
+            day(Some(progress.latest)),
+            marks.value(Some(progress.latest), unit),
+            marks.change(progress.change.as_ref(), unit),
+            progress.ratio.as_ref().map_or(String::new(), |(ratio, _)| marks.ratio(Some(ratio))),
         ]);
         last_name = name;
     }

@@ -9,7 +9,7 @@ use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::{NEWTONS_PER_KGF, Unit};
 use crate::store::{PatientDetails, SessionOrigin};
-use crate::summary::{self, Counted, Figure, Measure, Missing, Summarised, lead_hold};
+use crate::summary::{self, CountedTrial, Figure, Measure, Missing, SummarisedSession, lead_hold};
 
 /// What reviews give as a meaningful change of grip.
 const USUAL_THRESHOLD_KGF: [f64; 2] = [5.0, 6.5];
@@ -27,7 +27,7 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
         Document { simulated: session.simulated, facts, ..Document::titled(&session.title, settings) };
 
     let history = lab.records().history(lab.patients().by_code(&session.patient)?.id)?;
-    let summarised = Summarised::of(record);
+    let summarised = SummarisedSession::of(record);
     let earlier = change::previous(&history, &summarised);
     let sides = sides::compare(&history, &summarised, settings.force_unit);
     let mut points = findings::of_session(record, &summarised.summary, settings.force_unit);
@@ -63,7 +63,7 @@ fn date_and_time(record: &SessionRecord) -> String {
 
 /// The force of the holds, or else of the brief efforts; and the lead hold's median frequency.
 fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
-    let mut drawn: Vec<Counted<'_>> =
+    let mut drawn: Vec<CountedTrial<'_>> =
         summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
     if drawn.is_empty() {
         drawn.extend(summary::counted(record).filter(|(trial, _)| trial.task.is_a_brief_effort()));
@@ -76,7 +76,11 @@ fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
 }
 
 /// A session's technical tables.
-pub(super) fn add_details(lab: &Lab, summarised: &Summarised<'_>, report: &mut Document) -> Result<()> {
+pub(super) fn add_details(
+    lab: &Lab,
+    summarised: &SummarisedSession<'_>,
+    report: &mut Document,
+) -> Result<()> {
     let record = summarised.record;
     let unit = lab.config.settings.force_unit;
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
@@ -132,8 +136,8 @@ pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, re
 
 /// The table of figures, and the key to its marks if it has any.
 pub(super) fn figure_blocks(
-    summarised: &Summarised<'_>,
-    earlier: Option<&Summarised<'_>>,
+    summarised: &SummarisedSession<'_>,
+    earlier: Option<&SummarisedSession<'_>>,
     settings: &Settings,
 ) -> Vec<Block> {
     let mut blocks = vec![Block::Table(change::key_figures(summarised, earlier, settings))];

@@ -5,20 +5,23 @@ use crate::protocol::Hand;
 use crate::session::SessionRecord;
 use crate::signal::ForceUnit;
 use crate::store::Side;
-use crate::summary::track::MOST_DAYS_APART;
-use crate::summary::{Figure, Measure, Summarised, caution_text};
+use crate::summary::trend::MOST_DAYS_APART;
+use crate::summary::{Figure, Measure, SummarisedSession, caution_text};
 
-pub(super) struct Sides {
+pub(super) struct SideComparison {
     pub sentences: Vec<String>,
     pub table: Table,
 }
 
-fn turns<'a>(summarised: &'a Summarised<'_>) -> impl Iterator<Item = &'a Figure> {
+fn turns<'a>(summarised: &'a SummarisedSession<'_>) -> impl Iterator<Item = &'a Figure> {
     summarised.summary.shown().filter(|figure| figure.direction.is_some())
 }
 
 /// The nearest session in time that ran the same test on the other side.
-fn other_side<'a>(history: &'a [SessionRecord], summarised: &Summarised<'_>) -> Option<Summarised<'a>> {
+fn other_side<'a>(
+    history: &'a [SessionRecord],
+    summarised: &SummarisedSession<'_>,
+) -> Option<SummarisedSession<'a>> {
     let session = &summarised.record.session;
     let apart = |other: &SessionRecord| (other.session.started_at - session.started_at).abs();
     let mut candidates: Vec<&SessionRecord> = history
@@ -31,14 +34,14 @@ fn other_side<'a>(history: &'a [SessionRecord], summarised: &Summarised<'_>) -> 
         })
         .collect();
     candidates.sort_by_key(|other| apart(other));
-    candidates.into_iter().map(Summarised::of).find(|other| turns(other).next().is_some())
+    candidates.into_iter().map(SummarisedSession::of).find(|other| turns(other).next().is_some())
 }
 
 pub(super) fn compare(
     history: &[SessionRecord],
-    summarised: &Summarised<'_>,
+    summarised: &SummarisedSession<'_>,
     unit: ForceUnit,
-) -> Option<Sides> {
+) -> Option<SideComparison> {
     let hand = summarised.record.session.hand?;
     turns(summarised).next()?;
     let other = other_side(history, summarised)?;
@@ -69,7 +72,7 @@ pub(super) fn compare(
         }
         rows.push(vec![one.name(), one.marked_text(unit), two.marked_text(unit), ratio]);
     }
-    let heading = |name: &str, summarised: &Summarised<'_>| {
+    let heading = |name: &str, summarised: &SummarisedSession<'_>| {
         format!("{}, {}", crate::plain_text::capitalised(name), summarised.date())
     };
     let table = Table::new(
@@ -77,5 +80,5 @@ pub(super) fn compare(
         rows,
     );
     let sentence = format!("The {first_name} side against the {second_name}: {}.", sentences.join(", "));
-    Some(Sides { sentences: if sentences.is_empty() { Vec::new() } else { vec![sentence] }, table })
+    Some(SideComparison { sentences: if sentences.is_empty() { Vec::new() } else { vec![sentence] }, table })
 }

@@ -12,7 +12,7 @@ use crate::output::{Destination, printer};
 use crate::store::{PatientId, SessionId};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Subject {
+pub(crate) enum ReportSubject {
     /// With no day, the latest.
     Visit {
         patient: PatientId,
@@ -24,7 +24,7 @@ pub(crate) enum Subject {
     Comparison(SessionId, SessionId),
 }
 
-impl Subject {
+impl ReportSubject {
     pub(crate) fn report(self, lab: &Lab) -> Result<Document> {
         match self {
             Self::Visit { patient, day, depth } => visit::report(lab, patient, day, depth),

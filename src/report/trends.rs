@@ -6,8 +6,8 @@ use crate::document::{Chart, Mark, Series, XAxis};
 use crate::protocol::Hand;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientDetails;
-use crate::summary::Standing;
-use crate::summary::track::{Entry, Instrument, Track};
+use crate::summary::GripPercentile;
+use crate::summary::trend::{Instrument, MeasureTrend, TrendPoint};
 use crate::summary::visit::Sides;
 
 pub(super) fn hand_name(hand: Option<Hand>, sides: Sides) -> String {
@@ -28,14 +28,14 @@ pub(super) fn line_of(hand: Option<Hand>, sides: Sides, mark: Mark) -> Series {
 
 /// A chart for each track that can be drawn.
 pub(crate) fn charts<'a>(
-    tracks: impl IntoIterator<Item = &'a Track>,
-    all: &[Track],
+    trends: impl IntoIterator<Item = &'a MeasureTrend>,
+    all: &[MeasureTrend],
     patient: &PatientDetails,
     unit: ForceUnit,
 ) -> Vec<Chart> {
-    let calibrated = tracks.into_iter().filter(|track| !track.unit.is_uncalibrated());
+    let calibrated = trends.into_iter().filter(|trend| !trend.unit.is_uncalibrated());
     calibrated
-        .map(|track| chart(track, &track.name_among(all), patient, unit))
+        .map(|trend| chart(trend, &trend.name_among(all), patient, unit))
         .filter(Chart::has_points)
         .collect()
 }
@@ -44,38 +44,38 @@ fn position(day: NaiveDate) -> f64 {
     day.num_days_from_ce().into()
 }
 
-fn chart(track: &Track, name: &str, patient: &PatientDetails, unit: ForceUnit) -> Chart {
+fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: ForceUnit) -> Chart {
     let sides = Sides::of(patient);
-    let points = |is_wanted: &dyn Fn(&Entry) -> bool| -> Vec<(f64, f64)> {
-        let wanted = track.entries.iter().filter(|entry| {
-            entry.figure.is_exact() && track.is_as_long_as_the_latest(entry) && is_wanted(entry)
+    let points = |is_wanted: &dyn Fn(&TrendPoint) -> bool| -> Vec<(f64, f64)> {
+        let wanted = trend.points.iter().filter(|point| {
+            point.figure.is_exact() && trend.is_as_long_as_the_latest(point) && is_wanted(point)
         });
-        wanted.map(|entry| (position(entry.day), entry.figure.in_unit(unit).0)).collect()
+        wanted.map(|point| (position(point.day), point.figure.in_unit(unit).0)).collect()
     };
     let mut series = Vec::new();
     for hand in sides.in_order() {
         series.push(Series {
-            points: points(&|entry| entry.figure.hand == hand),
+            points: points(&|point| point.figure.hand == hand),
             ..line_of(hand, sides, Mark::Dots)
         });
     }
-    series.push(Series::new("typed", Mark::Rings, points(&|entry| entry.instrument == Instrument::Dial)));
-    series.push(Series::new("caution", Mark::Flags, points(&|entry| !entry.figure.cautions.is_empty())));
-    series.extend(norm_band(track, patient, unit));
+    series.push(Series::new("typed", Mark::Rings, points(&|point| point.instrument == Instrument::Dial)));
+    series.push(Series::new("caution", Mark::Flags, points(&|point| !point.figure.cautions.is_empty())));
+    series.extend(norm_band(trend, patient, unit));
     series.retain(|line| !line.points.is_empty());
-    let title = match track.unit.label(unit).as_str() {
+    let title = match trend.unit.label(unit).as_str() {
         "" => name.to_owned(),
         label => format!("{name} ({label})"),
     };
     Chart { from_zero: true, ..Chart::new(title, XAxis::Days, series) }
 }
 
-fn norm_band(track: &Track, patient: &PatientDetails, unit: ForceUnit) -> Option<Series> {
-    let band = |entry: &Entry| {
-        Some((position(entry.day), Standing::of(&entry.figure, patient, entry.day)?.norm.band_n()))
+fn norm_band(trend: &MeasureTrend, patient: &PatientDetails, unit: ForceUnit) -> Option<Series> {
+    let band = |point: &TrendPoint| {
+        Some((position(point.day), GripPercentile::of(&point.figure, patient, point.day)?.norm.band_n()))
     };
-    let (first_day, first_band_n) = track.entries.iter().find_map(band)?;
-    let (last_day, last_band_n) = track.entries.iter().rev().find_map(band)?;
+    let (first_day, first_band_n) = trend.points.iter().find_map(band)?;
+    let (last_day, last_band_n) = trend.points.iter().rev().find_map(band)?;
     let start_day = first_day.min(last_day - Chart::LEAST_DAYS);
     let edge = |side: usize| {
         let shown = |band_n: [f64; 2]| unit.convert(band_n[side], Unit::Newton);

@@ -1,12 +1,12 @@
 //! What the trials so far hand on to the next: a zero, a maximal grip and a baseline.
 
-use crate::analysis::Context;
+use crate::analysis::SessionContext;
 use crate::protocol::Hand;
 
 struct Contribution {
     trial_number: usize,
     hand: Hand,
-    context: Context,
+    context: SessionContext,
 }
 
 /// Only the trials that count.
@@ -14,7 +14,7 @@ struct Contribution {
 pub(crate) struct EarlierTrials(Vec<Contribution>);
 
 impl EarlierTrials {
-    pub(crate) fn add(&mut self, trial_number: usize, hand: Hand, context: Context) {
+    pub(crate) fn add(&mut self, trial_number: usize, hand: Hand, context: SessionContext) {
         self.0.push(Contribution { trial_number, hand, context });
     }
 
@@ -23,13 +23,14 @@ impl EarlierTrials {
     }
 
     /// Strength and baseline belong to a hand; the dynamometer's zero to both.
-    pub(crate) fn context(&self, hand: Hand) -> Context {
-        let mut context = Context::default();
+    pub(crate) fn context(&self, hand: Hand) -> SessionContext {
+        let mut context = SessionContext::default();
         for contribution in &self.0 {
             if contribution.hand == hand {
                 context.absorb(&contribution.context);
             } else {
-                context.absorb(&Context { zero: contribution.context.zero, ..Context::default() });
+                context
+                    .absorb(&SessionContext { zero: contribution.context.zero, ..SessionContext::default() });
             }
         }
         context

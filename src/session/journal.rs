@@ -8,7 +8,7 @@ use crate::store::{Event, LabelOrigin, NewTrial, Ratings, SessionId, Status, Sto
 
 /// Trials are named by their number in the session.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Entry {
+pub(crate) enum JournalEntry {
     BeginTrial(NewTrial),
     /// Raw numbers, one column per channel.
     Samples {
@@ -54,15 +54,15 @@ fn gaps_as_nan<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Vec<f64>>, D:
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Journal {
-    entries: Vec<Entry>,
+    entries: Vec<JournalEntry>,
 }
 
 impl Journal {
-    pub(crate) fn push(&mut self, entry: Entry) {
+    pub(crate) fn push(&mut self, entry: JournalEntry) {
         match (self.entries.last_mut(), entry) {
             (
-                Some(Entry::Samples { trial: held_trial, columns: held }),
-                Entry::Samples { trial, columns },
+                Some(JournalEntry::Samples { trial: held_trial, columns: held }),
+                JournalEntry::Samples { trial, columns },
             ) if *held_trial == trial => {
                 for (held, more) in held.iter_mut().zip(columns) {
                     held.extend(more);
@@ -80,7 +80,7 @@ impl Journal {
 
     /// Results can be computed again from the samples.
     pub(crate) fn drop_results(&mut self) {
-        self.entries.retain(|entry| !matches!(entry, Entry::Result { .. }));
+        self.entries.retain(|entry| !matches!(entry, JournalEntry::Result { .. }));
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -95,27 +95,29 @@ impl Journal {
     }
 }
 
-fn apply(store: &Store, session: SessionId, entry: &Entry) -> Result<(), StoreError> {
+fn apply(store: &Store, session: SessionId, entry: &JournalEntry) -> Result<(), StoreError> {
     let id = |number: &usize| store.trial(session, *number).map(|trial| trial.id);
     match entry {
-        Entry::BeginTrial(trial) => {
+        JournalEntry::BeginTrial(trial) => {
             store.begin_trial(session, trial)?;
             Ok(())
         }
-        Entry::Samples { trial, columns } => {
+        JournalEntry::Samples { trial, columns } => {
             let trial = id(trial)?;
             for (channel, raw) in columns.iter().enumerate() {
                 store.append_samples(trial, channel, raw)?;
             }
             Ok(())
         }
-        Entry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
-        Entry::EndTrial { trial, status, reason } => store.end_trial(id(trial)?, *status, reason.as_deref()),
-        Entry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
-        Entry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
-        Entry::Rate { trial, ratings } => store.rate_trial(id(trial)?, *ratings),
-        Entry::Event(event) => store.add_event(session, event),
-        Entry::EndSession(status) => {
+        JournalEntry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
+        JournalEntry::EndTrial { trial, status, reason } => {
+            store.end_trial(id(trial)?, *status, reason.as_deref())
+        }
+        JournalEntry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
+        JournalEntry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
+        JournalEntry::Rate { trial, ratings } => store.rate_trial(id(trial)?, *ratings),
+        JournalEntry::Event(event) => store.add_event(session, event),
+        JournalEntry::EndSession(status) => {
             store.change_status(session, Status::Recording, *status)?;
             Ok(())
         }

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::bulletin::Bulletin;
-use super::conductor::{Conductor, Instruction, Notice};
+use super::controller::{Notice, OperatorCommand, SessionController};
+use super::publisher::SnapshotPublisher;
 use super::snapshot::Snapshot;
 use super::writer::Writer;
-use crate::device::{Link, LinkEvent, Socket};
+use crate::device::{Link, LinkEvent, PortRole};
 use crate::error::{Error, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{EventKind, LiveLock, SessionId};
@@ -18,12 +18,12 @@ use crate::store::{EventKind, LiveLock, SessionId};
 const RATE_TOLERANCE: f64 = 0.02;
 /// The count must also be this far from the clock, which no ordinary delay explains.
 const RATE_EVIDENCE_S: f64 = 0.6;
-const EVENT_PATIENCE: Duration = Duration::from_millis(30);
+const EVENT_TIMEOUT: Duration = Duration::from_millis(30);
 const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(15);
 
 pub(crate) struct LiveSession {
     pub id: SessionId,
-    instructions: Sender<Instruction>,
+    instructions: Sender<OperatorCommand>,
     pub notices: Receiver<Notice>,
     snapshot: Arc<Mutex<Snapshot>>,
     thread: Option<JoinHandle<Result<Ended>>>,
@@ -34,24 +34,24 @@ pub(crate) struct Ended {
     pub link: Option<Link>,
 }
 
-pub(crate) struct Parts {
-    pub conductor: Conductor,
+pub(crate) struct SessionParts {
+    pub controller: SessionController,
     pub link: Link,
     pub writer: Writer,
     pub shutdown: Shutdown,
     /// How long to wait for a board that has gone; `None` waits for the operator.
-    pub patience: Option<Duration>,
+    pub timeout: Option<Duration>,
 }
 
 impl LiveSession {
-    pub(crate) fn spawn(mut parts: Parts, claim: LiveLock, mut first: Snapshot) -> Self {
+    pub(crate) fn spawn(mut parts: SessionParts, claim: LiveLock, mut first: Snapshot) -> Self {
         let (instructions, orders) = channel();
         let (announce, notices) = channel();
-        parts.conductor.describe(&mut first);
+        parts.controller.describe(&mut first);
         let id = first.session;
         let snapshot = Arc::new(Mutex::new(first.clone()));
-        let outlet = Outlet {
-            _bulletin: Bulletin::start(claim, snapshot.clone()),
+        let broadcast = Broadcast {
+            _publisher: SnapshotPublisher::start(claim, snapshot.clone()),
             draft: first,
             shared: snapshot.clone(),
             announce,
@@ -62,11 +62,11 @@ impl LiveSession {
             instructions,
             notices,
             snapshot,
-            thread: Some(thread::spawn(move || run(parts, &orders, outlet))),
+            thread: Some(thread::spawn(move || run(parts, &orders, broadcast))),
         }
     }
 
-    pub(crate) fn instruct(&self, instruction: Instruction) {
+    pub(crate) fn command(&self, instruction: OperatorCommand) {
         // After the session has ended there is nobody to tell.
         let _ = self.instructions.send(instruction);
     }
@@ -99,15 +99,15 @@ impl Drop for LiveSession {
 }
 
 /// The session thread's side of what front ends read.
-struct Outlet {
-    _bulletin: Bulletin,
+struct Broadcast {
+    _publisher: SnapshotPublisher,
     draft: Snapshot,
     shared: Arc<Mutex<Snapshot>>,
     announce: Sender<Notice>,
     published: Instant,
 }
 
-impl Outlet {
+impl Broadcast {
     fn tell(&self, notice: Notice) {
         // The session goes on if nobody is listening.
         let _ = self.announce.send(notice);
@@ -136,23 +136,23 @@ impl Outlet {
 }
 
 struct Outage {
-    socket: Socket,
+    role: PortRole,
     cause: String,
     since: Instant,
 }
 
-fn heed(event: LinkEvent, conductor: &mut Conductor, outages: &mut Vec<Outage>) {
+fn handle_link_event(event: LinkEvent, controller: &mut SessionController, outages: &mut Vec<Outage>) {
     match event {
-        LinkEvent::Samples(block) => return conductor.feed(&block),
-        LinkEvent::Gap { gap_s, force } => return conductor.bridge(gap_s, &force),
-        LinkEvent::Ended => return conductor.wind_up(),
-        LinkEvent::Down(socket, cause) => match outages.iter_mut().find(|outage| outage.socket == socket) {
+        LinkEvent::Samples(block) => return controller.feed(&block),
+        LinkEvent::Gap { gap_s, force } => return controller.bridge(gap_s, &force),
+        LinkEvent::Ended => return controller.end_early(),
+        LinkEvent::Down(role, cause) => match outages.iter_mut().find(|outage| outage.role == role) {
             Some(outage) => outage.cause = cause,
-            None => outages.push(Outage { socket, cause, since: Instant::now() }),
+            None => outages.push(Outage { role, cause, since: Instant::now() }),
         },
-        LinkEvent::Up(socket) => outages.retain(|outage| outage.socket != socket),
+        LinkEvent::Up(role) => outages.retain(|outage| outage.role != role),
     }
-    conductor.set_force_away(outages.iter().any(|outage| outage.socket == Socket::Dynamometer));
+    controller.set_force_away(outages.iter().any(|outage| outage.role == PortRole::Dynamometer));
 }
 
 fn wrong_rate(link: &Link) -> Option<String> {
@@ -169,8 +169,8 @@ fn wrong_rate(link: &Link) -> Option<String> {
     }
 }
 
-fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Result<Ended> {
-    let Parts { mut conductor, mut link, writer, shutdown, patience } = parts;
+fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: Broadcast) -> Result<Ended> {
+    let SessionParts { mut controller, mut link, writer, shutdown, timeout } = parts;
     let _busy = shutdown.postpone();
     let mut outages: Vec<Outage> = Vec::new();
     let mut has_told_of_rate = false;
@@ -180,51 +180,51 @@ fn run(parts: Parts, orders: &Receiver<Instruction>, mut outlet: Outlet) -> Resu
         } else {
             None
         };
-        if let Some(event) = link.next_event(EVENT_PATIENCE) {
-            heed(event, &mut conductor, &mut outages);
+        if let Some(event) = link.next_event(EVENT_TIMEOUT) {
+            handle_link_event(event, &mut controller, &mut outages);
         }
         match orders.try_recv() {
-            Ok(instruction) => conductor.instruct(instruction),
+            Ok(instruction) => controller.command(instruction),
             Err(_) if shutdown.is_requested() => {}
             Err(TryRecvError::Disconnected) => interruption = Some("the program ended unexpectedly".into()),
             Err(TryRecvError::Empty) => {}
         }
         if let Some(outage) = outages.first()
-            && patience.is_some_and(|patience| outage.since.elapsed() >= patience)
+            && timeout.is_some_and(|timeout| outage.since.elapsed() >= timeout)
         {
-            interruption = Some(format!("the {} did not come back", outage.socket));
+            interruption = Some(format!("the {} did not come back", outage.role));
         }
         if let Some(cause) = interruption {
             for event in link.close() {
-                heed(event, &mut conductor, &mut outages);
+                handle_link_event(event, &mut controller, &mut outages);
             }
-            conductor.interrupt(&cause);
+            controller.interrupt(&cause);
         }
         if !has_told_of_rate && let Some(detail) = wrong_rate(&link) {
             has_told_of_rate = true;
-            conductor.notices.push(Notice::Warning(detail.clone()));
-            conductor.note(EventKind::Rate, detail);
+            controller.notices.push(Notice::Warning(detail.clone()));
+            controller.note(EventKind::Rate, detail);
         }
-        link.cue(conductor.effort(), conductor.hand());
-        writer.submit(std::mem::take(&mut conductor.journal));
-        for notice in conductor.notices.drain(..) {
-            outlet.tell(notice);
+        link.cue(controller.effort(), controller.hand());
+        writer.submit(std::mem::take(&mut controller.journal));
+        for notice in controller.notices.drain(..) {
+            broadcast.tell(notice);
         }
-        outlet.set_alarm(writer.trouble(), outages.first().map(|outage| outage.cause.as_str()));
-        if outlet.published.elapsed() >= SNAPSHOT_INTERVAL || conductor.ended.is_some() {
-            conductor.describe(&mut outlet.draft);
-            outlet.publish();
+        broadcast.set_alarm(writer.trouble(), outages.first().map(|outage| outage.cause.as_str()));
+        if broadcast.published.elapsed() >= SNAPSHOT_INTERVAL || controller.ended.is_some() {
+            controller.describe(&mut broadcast.draft);
+            broadcast.publish();
         }
-        if let Some(status) = conductor.ended {
+        if let Some(status) = controller.ended {
             break status;
         }
     };
-    let goes_on = conductor.goes_on() && outages.is_empty() && !shutdown.is_requested();
+    let goes_on = controller.goes_on() && outages.is_empty() && !shutdown.is_requested();
     // A board that is not needed again is let go before the wait for the disk.
     let link = if goes_on { Some(link) } else { None };
-    let stored = writer.finish(|trouble| outlet.set_alarm(Some(trouble), None));
-    outlet.draft.ended = Some(status);
-    outlet.publish();
-    drop(outlet);
+    let stored = writer.finish(|trouble| broadcast.set_alarm(Some(trouble), None));
+    broadcast.draft.ended = Some(status);
+    broadcast.publish();
+    drop(broadcast);
     stored.map(|()| Ended { link })
 }

@@ -1,35 +1,35 @@
 //! A session: what it is to run, running it live, and what it is once stored.
 //!
-//! A [`Request`] becomes a [`LiveSession`], whose thread drives a [`Conductor`]. Screens draw its [`Snapshot`].
+//! A [`SessionRequest`] becomes a [`LiveSession`], whose thread drives a [`SessionController`]. Screens draw its [`Snapshot`].
 //! Afterwards it is a [`SessionRecord`].
 
-pub(crate) mod bulletin;
-mod conductor;
+mod controller;
 mod earlier_trials;
 mod journal;
 mod live;
-mod lookout;
 mod monitor;
 mod preview;
+pub(crate) mod publisher;
+mod quality_monitor;
 mod record;
-mod rehearsal;
 mod request;
 pub(crate) mod rescue;
+mod simulated;
 mod snapshot;
 mod trial;
 mod visit;
 pub(crate) mod weighing;
 mod writer;
 
-pub(crate) use conductor::{Conductor, Instruction, Notice};
+pub(crate) use controller::{Notice, OperatorCommand, SessionController};
 pub(crate) use earlier_trials::EarlierTrials;
-pub(crate) use live::{LiveSession, Parts};
-pub(crate) use lookout::SignalState;
+pub(crate) use live::{LiveSession, SessionParts};
 pub(crate) use monitor::{EmgTrace, ForceGauge};
 pub(crate) use preview::Preview;
+pub(crate) use quality_monitor::SignalState;
 pub(crate) use record::{DECLINED, SessionRecord, Setup, TrialRecord, WITH_ITS_SESSION};
-pub(crate) use rehearsal::Rehearsal;
-pub(crate) use request::Request;
+pub(crate) use request::SessionRequest;
+pub(crate) use simulated::SimulatedSession;
 pub(crate) use snapshot::{Pause, Snapshot};
-pub(crate) use visit::{Fitting, Leg, VisitPart, VisitPlan, hands_in_order};
+pub(crate) use visit::{Fitting, PlannedTest, VisitPart, VisitPlan, hands_in_order};
 pub(crate) use writer::Writer;

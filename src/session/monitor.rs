@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::lookout::{Lookout, SignalState};
+use super::quality_monitor::{QualityMonitor, SignalState};
 use crate::analysis::Zero;
-use crate::analysis::quality::Limits;
+use crate::analysis::quality::QualityLimits;
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
@@ -69,14 +69,14 @@ struct Lane {
     extent: Option<(f64, f64)>,
 }
 
-pub(crate) struct Monitor {
+pub(crate) struct SignalMonitor {
     lanes: Vec<Lane>,
     conditioned: Vec<f64>,
-    lookout: Lookout,
+    quality_monitor: QualityMonitor,
 }
 
-impl Monitor {
-    pub(crate) fn new(infos: &[ChannelInfo], limits: Limits) -> Self {
+impl SignalMonitor {
+    pub(crate) fn new(infos: &[ChannelInfo], limits: QualityLimits) -> Self {
         let lane = |info: &ChannelInfo| {
             let conditioner =
                 if info.kind == ChannelKind::Emg { Some(Conditioner::new(info, None)) } else { None };
@@ -94,14 +94,14 @@ impl Monitor {
         Self {
             lanes: infos.iter().map(lane).collect(),
             conditioned: Vec::new(),
-            lookout: Lookout::new(infos, limits),
+            quality_monitor: QualityMonitor::new(infos, limits),
         }
     }
 
     /// `values` are in the channel's own unit.
     pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
         let Some(lane) = self.lanes.get_mut(channel) else { return };
-        self.lookout.push(channel, values);
+        self.quality_monitor.push(channel, values);
         lane.latest = values.last().copied().unwrap_or(lane.latest);
         let mut keep = |level: Option<f64>, most: usize| {
             lane.steps_seen += 1;
@@ -132,7 +132,7 @@ impl Monitor {
 
     /// Brings each channel's state up to date, if a second has passed. `zero` is the session's, once it has one.
     pub(crate) fn judge(&mut self, zero: Option<Zero>) {
-        self.lookout.judge(zero);
+        self.quality_monitor.judge(zero);
     }
 
     pub(crate) fn emg(&self) -> Vec<EmgTrace> {
@@ -148,7 +148,7 @@ impl Monitor {
                 steps: lane.steps_seen,
                 // It grows in steps, since each change redraws the whole trace.
                 full_scale: ((2.0 * highest.log2()).ceil() / 2.0).exp2() as f32,
-                state: self.lookout.state(channel),
+                state: self.quality_monitor.state(channel),
             }
         };
         self.lanes.iter().enumerate().filter(|(_, lane)| lane.conditioner.is_some()).map(trace).collect()
@@ -178,7 +178,7 @@ impl Monitor {
             target: None,
             line: None,
             below_for_s: None,
-            state: self.lookout.state(channel),
+            state: self.quality_monitor.state(channel),
         })
     }
 }

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::monitor::Monitor;
-use crate::analysis::quality::Limits;
-use crate::device::{DeviceError, Effort, Link, LinkEvent, Settings};
+use super::monitor::SignalMonitor;
+use crate::analysis::quality::QualityLimits;
+use crate::device::{DeviceError, Effort, Link, LinkEvent, PortSettings};
 
 /// A board that sends faster than this is taken in must not freeze the screen.
 const MOST_EVENTS_AT_ONCE: usize = 1000;
@@ -16,22 +16,22 @@ pub(crate) struct Preview {
     connecting: Option<JoinHandle<Result<Link, DeviceError>>>,
     cancel: Arc<AtomicBool>,
     link: Option<Link>,
-    pub monitor: Monitor,
+    pub monitor: SignalMonitor,
     /// Why there is no signal.
     pub problem: Option<String>,
-    limits: Limits,
+    limits: QualityLimits,
     /// What a simulated person is asked to do.
     pub effort: Effort,
 }
 
-fn monitor_of(link: &Link, limits: Limits) -> Monitor {
+fn monitor_of(link: &Link, limits: QualityLimits) -> SignalMonitor {
     let infos: Vec<_> = link.source().inputs.iter().map(|input| input.info.clone()).collect();
-    Monitor::new(&infos, limits)
+    SignalMonitor::new(&infos, limits)
 }
 
 impl Preview {
     /// Connects in the background.
-    pub(crate) fn open(settings: Settings, limits: Limits) -> Self {
+    pub(crate) fn open(settings: PortSettings, limits: QualityLimits) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let cancelled = cancel.clone();
         let connecting = Some(thread::spawn(move || Link::open(&settings, cancelled)));
@@ -39,7 +39,7 @@ impl Preview {
             connecting,
             cancel,
             link: None,
-            monitor: Monitor::new(&[], limits),
+            monitor: SignalMonitor::new(&[], limits),
             problem: None,
             limits,
             effort: Effort::Rest,
@@ -47,7 +47,7 @@ impl Preview {
     }
 
     /// Looks at a board that is connected already.
-    pub(crate) fn of(link: Link, limits: Limits) -> Self {
+    pub(crate) fn of(link: Link, limits: QualityLimits) -> Self {
         Self {
             connecting: None,
             cancel: Arc::default(),

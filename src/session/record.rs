@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fitting, Leg, VisitPart};
+use super::{Fitting, PlannedTest, VisitPart};
 use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, TrialResult};
 use crate::config::Rig;
-use crate::device::Source;
+use crate::device::ConnectedRig;
 use crate::protocol::{Hand, Protocol, Step, plan};
 use crate::signal::{ForceUnit, LabelRun};
 use crate::store::{Event, EventKind, Label, PatientDetails, Session, Status, Trial, stretches_in_force};
@@ -19,7 +19,7 @@ use crate::{Mains, Method};
 pub(crate) struct Setup {
     pub protocol: Option<Protocol>,
     pub rig: Option<Rig>,
-    pub source: Option<Source>,
+    pub source: Option<ConnectedRig>,
     pub notch: Option<Mains>,
     pub method: Option<Method>,
     /// Fixes the order of shuffled cues.
@@ -121,7 +121,7 @@ impl SessionRecord {
     }
 
     /// The first session of its visit that is still to come, unless the operator ended the visit.
-    pub(crate) fn next_leg(&self) -> Option<Leg> {
+    pub(crate) fn next_test(&self) -> Option<PlannedTest> {
         if self.session.status == Status::Recording || self.was_skipped(self.steps().len()) {
             return None;
         }

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::{Fitting, Leg, Setup, VisitPart, VisitPlan};
+use super::{Fitting, PlannedTest, Setup, VisitPart, VisitPlan};
 use crate::analysis::Method;
 use crate::config::Rig;
-use crate::device::Source;
+use crate::device::ConnectedRig;
 use crate::error::{Error, Result};
-use crate::protocol::{Hand, Protocol, Sequel, is_named_for, muscle_of};
+use crate::protocol::{Hand, NextTest, Protocol, is_named_for, muscle_of};
 use crate::signal::ChannelKind;
 use crate::store::{Patient, SessionId};
 
@@ -15,7 +15,7 @@ use crate::store::{Patient, SessionId};
 const REST_BEFORE_THE_OTHER_ARM_S: f64 = 30.0;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Request {
+pub(crate) struct SessionRequest {
     pub patient: Patient,
     pub protocol: Protocol,
     pub hand: Hand,
@@ -24,7 +24,7 @@ pub(crate) struct Request {
     pub method: Option<Method>,
     pub free_duration_s: Option<f64>,
     /// With nobody at the keys: how long to wait for a board that has gone.
-    pub headless_patience: Option<Duration>,
+    pub headless_timeout: Option<Duration>,
     pub resumes: Option<SessionId>,
     pub visit: Option<VisitPart>,
     pub fitting: Fitting,
@@ -34,7 +34,7 @@ pub(crate) struct Request {
     pub earlier_pain: Option<f64>,
 }
 
-impl Request {
+impl SessionRequest {
     pub(crate) fn new(patient: Patient, protocol: Protocol, hand: Hand, rig: Rig) -> Self {
         Self {
             patient,
@@ -43,7 +43,7 @@ impl Request {
             rig,
             method: None,
             free_duration_s: None,
-            headless_patience: None,
+            headless_timeout: None,
             resumes: None,
             visit: None,
             fitting: Fitting::default(),
@@ -54,48 +54,48 @@ impl Request {
 
     /// The request for a visit's first session.
     pub(crate) fn of_visit(patient: Patient, plan: &VisitPlan, rig: Rig) -> Result<Self> {
-        let mut legs = plan.combined().into_iter();
-        let first = legs.next().ok_or(Error::Refused("choose at least one test".into()))?;
+        let mut tests = plan.combined().into_iter();
+        let first = tests.next().ok_or(Error::Refused("choose at least one test".into()))?;
         let visit =
-            VisitPart { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: legs.collect() };
+            VisitPart { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: tests.collect() };
         Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
     }
 
-    fn later(&self) -> &[Leg] {
+    fn later(&self) -> &[PlannedTest] {
         self.visit.as_ref().map_or(&[], |visit| &visit.later)
     }
 
     /// This session, and those that follow it.
-    pub(crate) fn legs(&self) -> Vec<Leg> {
-        let first_leg = Leg { protocol: self.protocol.clone(), hand: self.hand };
-        [&[first_leg], self.later()].concat()
+    pub(crate) fn tests(&self) -> Vec<PlannedTest> {
+        let first_test = PlannedTest { protocol: self.protocol.clone(), hand: self.hand };
+        [&[first_test], self.later()].concat()
     }
 
     /// The request for the visit's next session.
     pub(crate) fn next(&self) -> Option<Self> {
         let visit = self.visit.as_ref()?;
-        let (leg, later) = visit.later.split_first()?;
+        let (planned, later) = visit.later.split_first()?;
         Some(Self {
-            protocol: leg.protocol.clone(),
-            hand: leg.hand,
+            protocol: planned.protocol.clone(),
+            hand: planned.hand,
             resumes: None,
             earlier_pain: None,
-            visit: Some(VisitPart { uuid: visit.uuid.clone(), hand: leg.hand, later: later.to_vec() }),
+            visit: Some(VisitPart { uuid: visit.uuid.clone(), hand: planned.hand, later: later.to_vec() }),
             ..self.clone()
         })
     }
 
-    pub(crate) fn sequel(&self) -> Option<Sequel> {
+    pub(crate) fn next_test(&self) -> Option<NextTest> {
         let next = self.later().first()?;
         let is_same_arm = next.hand == self.hand;
         let rest_s =
             if is_same_arm { self.protocol.strain().rest_after_s() } else { REST_BEFORE_THE_OTHER_ARM_S };
-        Some(Sequel { name: next.name(), rest_s, is_same_arm })
+        Some(NextTest { name: next.name(), rest_s, is_same_arm })
     }
 
     /// A rig that cannot run a later test is refused now, and not when the patient is tired.
-    pub(crate) fn check(&self, source: &Source) -> Result<()> {
-        for Leg { protocol, .. } in self.legs() {
+    pub(crate) fn check(&self, source: &ConnectedRig) -> Result<()> {
+        for PlannedTest { protocol, .. } in self.tests() {
             if let Some(problem) = self.mismatch(&protocol, source) {
                 return Err(Error::Refused(format!("{}: {problem}", protocol.title)));
             }
@@ -104,7 +104,7 @@ impl Request {
     }
 
     /// A warning if results would be filed under other muscles than those that the test has the electrodes put on.
-    pub(crate) fn misnamed_channels(&self, source: &Source) -> Option<String> {
+    pub(crate) fn misnamed_channels(&self, source: &ConnectedRig) -> Option<String> {
         let Protocol { title, electrodes: sites, .. } = &self.protocol;
         if sites.is_empty() || self.protocol.ignores_emg() {
             return None;
@@ -126,7 +126,7 @@ impl Request {
         ))
     }
 
-    fn mismatch(&self, protocol: &Protocol, source: &Source) -> Option<&'static str> {
+    fn mismatch(&self, protocol: &Protocol, source: &ConnectedRig) -> Option<&'static str> {
         let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
         let has_lever = self.rig.lever_arm_cm.is_some();
         match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
@@ -149,7 +149,7 @@ impl Request {
         }
     }
 
-    pub(crate) fn setup(&self, source: &Source, seed: u64) -> Setup {
+    pub(crate) fn setup(&self, source: &ConnectedRig, seed: u64) -> Setup {
         Setup {
             protocol: Some(self.protocol.clone()),
             rig: Some(self.rig.clone()),

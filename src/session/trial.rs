@@ -2,14 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::lookout::SignalState;
+use super::quality_monitor::SignalState;
 use super::snapshot::{Progress, Snapshot};
-use crate::analysis::hold::{self, DROP_LINE, End, Hold};
-use crate::analysis::movement::MovementJudge;
-use crate::analysis::quality;
+use crate::analysis::force::hold::{self, DROP_LINE, Hold, HoldEnd};
+use crate::analysis::movement::scorer::MovementScorer;
 use crate::analysis::{
-    Assessment, Brief, Close, Context, Contraction, EmgCourse, Focus, Measured, Meter, Methods, Screened,
-    Task, Zero, assess,
+    Assessment, Completion, Contraction, EmgTimeCourse, Focus, Instructions, MeasuredTrial, Meter, Pipeline,
+    ScreenedTrial, SessionContext, Task, Zero, assess, quality,
 };
 use crate::protocol::{Action, Hand, Step};
 use crate::signal::{ChannelInfo, LabelRun};
@@ -46,9 +45,9 @@ pub(crate) struct RunningTrial {
     pub hand: Hand,
     pub meter: Meter,
     pub corrupt_bytes: u64,
-    context: Context,
+    context: SessionContext,
     cues: Vec<LabelRun>,
-    judge: Option<MovementJudge>,
+    judge: Option<MovementScorer>,
     force: Option<ForceSoFar>,
     /// When the rule that ends a hold was last tested.
     tested_at_s: f64,
@@ -63,8 +62,8 @@ impl RunningTrial {
         number: usize,
         step: &Step,
         infos: &[ChannelInfo],
-        context: Context,
-        methods: &Methods,
+        context: SessionContext,
+        pipeline: &Pipeline,
     ) -> Self {
         let mut task = step.task.clone();
         if let Task::Hold { target_share: Some(share), target, .. } = &mut task {
@@ -72,7 +71,7 @@ impl RunningTrial {
         }
         let judge = match task {
             Task::Movements { calibration_repetitions } => {
-                Some(MovementJudge::new(calibration_repetitions, methods.method))
+                Some(MovementScorer::new(calibration_repetitions, pipeline.method))
             }
             _ => None,
         };
@@ -80,7 +79,7 @@ impl RunningTrial {
             number,
             title: step.title.clone(),
             hand: step.hand,
-            meter: Meter::new(infos, &task, methods.notch),
+            meter: Meter::new(infos, &task, pipeline.notch),
             corrupt_bytes: 0,
             context,
             cues: Vec::new(),
@@ -115,19 +114,19 @@ impl RunningTrial {
     }
 
     fn follow_force(&mut self) {
-        let brief = Brief::new(&self.task, &self.cues);
-        if !brief.is_guided() || self.task.ignores_force() {
+        let instructions = Instructions::new(&self.task, &self.cues);
+        if !instructions.is_guided() || self.task.ignores_force() {
             return;
         }
         let Some((trace, info)) = self.meter.force() else { return };
-        let force = quality::force::examine(trace, info, &brief, self.context.zero);
+        let force = quality::force::examine(trace, info, &instructions, self.context.zero);
         let at_s = self.meter.duration_s();
-        let is_too_soon = force.is_idle() && !brief.has_had_time_to_respond(at_s);
+        let is_too_soon = force.is_idle() && !instructions.has_had_time_to_respond(at_s);
         self.force = Some(ForceSoFar {
             at_s,
             zero: force.curve.zero,
             state: if is_too_soon { SignalState::Unknown } else { SignalState::of(force.findings.iter()) },
-            hold: hold::find(&force.curve, &brief).pop(),
+            hold: hold::find(&force.curve, &instructions).pop(),
         });
     }
 
@@ -140,23 +139,23 @@ impl RunningTrial {
         self.force.as_ref().map(|force| force.zero).or(self.context.zero)
     }
 
-    pub(crate) fn assess(self, close: Close, methods: &Methods) -> Assessment {
+    pub(crate) fn assess(self, close: Completion, pipeline: &Pipeline) -> Assessment {
         assess(
             self.meter.finish(),
-            &Brief { close, ..Brief::new(&self.task, &self.cues) },
+            &Instructions { close, ..Instructions::new(&self.task, &self.cues) },
             &self.context,
-            methods,
+            pipeline,
         )
     }
 
-    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, methods: &Methods) {
+    pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, pipeline: &Pipeline) {
         let now_s = snapshot.view.elapsed_s;
         if let (Some(gauge), Some(force)) = (&mut snapshot.force, &self.force) {
             if force.state != SignalState::Unknown && self.task.uses_force() {
                 gauge.state = force.state;
             }
             let is_holding = matches!(self.task, Task::Hold { .. }) && snapshot.view.action != Action::Rest;
-            if let Some(hold) = force.hold.as_ref().filter(|hold| is_holding && hold.end == End::Held) {
+            if let Some(hold) = force.hold.as_ref().filter(|hold| is_holding && hold.end == HoldEnd::Held) {
                 gauge.line = hold.reference.map(|reference| DROP_LINE * reference);
                 gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
             }
@@ -166,24 +165,24 @@ impl RunningTrial {
         if self.refreshed.is_none_or(|(then, then_s)| then.elapsed() >= REFRESH && has_news(then_s)) {
             self.refreshed = Some((Instant::now(), now_s));
             self.follow_movements(&snapshot.view.action);
-            self.follow_fatigue(methods);
+            self.follow_fatigue(pipeline);
         }
         snapshot.progress.clone_from(&self.progress);
     }
 
-    fn follow_fatigue(&mut self, methods: &Methods) {
+    fn follow_fatigue(&mut self, pipeline: &Pipeline) {
         if self.task.tests_fatigue() {
             let measured = self.meter.so_far(self.look_back_s as usize);
-            self.judge_fatigue(measured, methods);
+            self.judge_fatigue(measured, pipeline);
         }
     }
 
-    fn judge_fatigue(&mut self, measured: Measured, methods: &Methods) {
+    fn judge_fatigue(&mut self, measured: MeasuredTrial, pipeline: &Pipeline) {
         let focus = if self.task == Task::Repeated { Focus::Principal } else { Focus::Latest };
-        let brief = Brief::new(&self.task, &self.cues);
-        let recent = Screened::new(measured, &brief, &self.context, &methods.limits, focus);
+        let instructions = Instructions::new(&self.task, &self.cues);
+        let recent = ScreenedTrial::new(measured, &instructions, &self.context, &pipeline.limits, focus);
         let contraction = recent.contractions.last();
-        let course = EmgCourse::follow(&recent, &methods.fatigue_model);
+        let course = EmgTimeCourse::follow(&recent, &pipeline.fatigue_model);
         let is_current =
             contraction.is_some_and(|contraction| contraction.end_s > recent.measured.duration_s() - 1.0);
         // A contraction that has passed partly out of sight keeps the curve that it had.
@@ -208,7 +207,7 @@ impl RunningTrial {
             self.cues.partition_point(|run| run.end_s + RESAMPLING_LAG_S <= self.meter.duration_s());
         let cues = &self.cues[..settled];
         let is_scored =
-            |judge: &MovementJudge| matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
+            |judge: &MovementScorer| matches!(action, Action::Move(label) if judge.is_calibrated_for(label));
         self.progress.seeing = None;
         if !is_scored(judge) && !judge.is_behind(cues) {
             return;
@@ -216,7 +215,7 @@ impl RunningTrial {
         let measured = self.meter.so_far(usize::MAX);
         judge.catch_up(&measured, cues);
         if is_scored(judge) {
-            self.progress.seeing = judge.glance(&measured);
+            self.progress.seeing = judge.classify_latest(&measured);
         }
         let result = judge.result();
         self.progress.right_by_wce_alone = result.single_channel.map(|single_channel| single_channel.correct);
@@ -242,14 +241,14 @@ mod tests {
 
     /// The live state after 12 s of a contraction, whose last three windows have been altered.
     fn live_probability(method: Method, alter: impl Fn(&mut ChannelWindow)) -> f64 {
-        let methods = Methods::built_in(method, None).unwrap();
+        let pipeline = Pipeline::built_in(method, None).unwrap();
         let free = BUILT_IN
             .iter()
             .map(|text| Protocol::parse(text).unwrap())
             .find(|protocol| protocol.name == "free");
         let step = &plan(&free.unwrap(), Hand::Right, 0, None)[0];
         let channel = emg_channel(1000.0, slowing_emg(1, 12.0, 0.0, |_| 0.3));
-        let mut trial = RunningTrial::new(1, step, &[channel.info], Context::default(), &methods);
+        let mut trial = RunningTrial::new(1, step, &[channel.info], SessionContext::default(), &pipeline);
         trial.meter.push(0, &channel.samples);
         let mut measured = trial.meter.so_far(usize::MAX);
         let fresh = measured.emg[0].windows[0];
@@ -258,7 +257,7 @@ mod tests {
             window.signs = std::array::from_fn(|sign| fresh.signs[sign] + HALF_TIRED[sign]);
             alter(window);
         }
-        trial.judge_fatigue(measured, &methods);
+        trial.judge_fatigue(measured, &pipeline);
         trial.progress.fatigue_probability.unwrap()
     }
 

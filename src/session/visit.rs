@@ -12,12 +12,12 @@ use crate::store::{PatientDetails, Side};
 
 /// One test of one hand.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Leg {
+pub(crate) struct PlannedTest {
     pub protocol: Protocol,
     pub hand: Hand,
 }
 
-impl Leg {
+impl PlannedTest {
     pub(crate) fn name(&self) -> String {
         format!("{}, {} hand", self.protocol.title, self.hand)
     }
@@ -30,7 +30,7 @@ pub(crate) struct VisitPart {
     pub uuid: String,
     /// The hand that this session was planned for.
     pub hand: Hand,
-    pub later: Vec<Leg>,
+    pub later: Vec<PlannedTest>,
 }
 
 impl VisitPart {
@@ -38,8 +38,8 @@ impl VisitPart {
     pub(crate) fn as_done_by(&self, hand: Hand) -> Self {
         let mut part = Self { hand, ..self.clone() };
         if hand != self.hand {
-            for leg in &mut part.later {
-                leg.hand = leg.hand.other();
+            for planned in &mut part.later {
+                planned.hand = planned.hand.other();
             }
         }
         part
@@ -92,28 +92,29 @@ pub(crate) fn hands_in_order(side: Side, patient: &PatientDetails) -> Vec<Hand> 
 /// The tests to run, in order, on each hand in turn.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VisitPlan {
-    pub legs: Vec<Leg>,
+    pub tests: Vec<PlannedTest>,
 }
 
 impl VisitPlan {
     pub(crate) fn of_all(tests: &[Protocol], hands: &[Hand]) -> Self {
-        let on = |&hand: &Hand| tests.iter().map(move |protocol| Leg { protocol: protocol.clone(), hand });
-        Self { legs: hands.iter().flat_map(on).collect() }
+        let on =
+            |&hand: &Hand| tests.iter().map(move |protocol| PlannedTest { protocol: protocol.clone(), hand });
+        Self { tests: hands.iter().flat_map(on).collect() }
     }
 
     /// The legs as they are run: no test alternates hands, and each arm has one signal check.
-    pub(crate) fn combined(&self) -> Vec<Leg> {
+    pub(crate) fn combined(&self) -> Vec<PlannedTest> {
         let mut checked: Vec<Hand> = Vec::new();
-        let mut legs = Vec::new();
-        for Leg { protocol, hand } in self.legs.iter().cloned() {
+        let mut tests = Vec::new();
+        for PlannedTest { protocol, hand } in self.tests.iter().cloned() {
             let mut protocol = protocol.for_one_hand();
             if checked.contains(&hand) {
                 protocol = protocol.without_signal_check();
             } else if protocol.has_signal_check() {
                 checked.push(hand);
             }
-            legs.push(Leg { protocol, hand });
+            tests.push(PlannedTest { protocol, hand });
         }
-        legs
+        tests
     }
 }

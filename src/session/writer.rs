@@ -13,7 +13,7 @@ use crate::store::{SessionId, Store, StoreError};
 /// With the time to read and commit, this keeps what a crash can lose under half a second.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(200);
 /// After this long the operator is told that nothing is being saved.
-const LOCK_PATIENCE: Duration = Duration::from_millis(300);
+const LOCK_TIMEOUT: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 struct Shared {
@@ -38,7 +38,7 @@ fn keep_storing(
     uuid: &str,
     shutdown: &Shutdown,
 ) -> Result<()> {
-    store.set_lock_patience(LOCK_PATIENCE)?;
+    store.set_lock_timeout(LOCK_TIMEOUT)?;
     let mut held = Journal::default();
     loop {
         thread::park_timeout(COMMIT_INTERVAL);

@@ -4,7 +4,7 @@ use rusqlite::params;
 
 use super::columns::{Json, json};
 use super::{PatientId, Result, Store, TrialId, now};
-use crate::analysis::fatigue_model::{FatigueModel, ModelCard};
+use crate::analysis::fatigue::model::{FatigueModel, ModelCard};
 
 impl Store {
     pub(crate) fn add_model(&self, model: &FatigueModel, patients: &[PatientId]) -> Result<()> {

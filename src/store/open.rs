@@ -24,7 +24,7 @@ pub(super) const MIGRATIONS: [&str; 4] = [
 ];
 /// Someone who may not upgrade a database can still read it from this version on.
 const OLDEST_READABLE_VERSION: usize = 3;
-const LOCK_PATIENCE: Duration = Duration::from_secs(5);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 impl Store {
     /// Opens the database, creating it, for its owner's eyes only, if there is none.
@@ -95,12 +95,12 @@ impl Store {
         // Otherwise SQLite parses a cached statement again whenever its values change.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         let store = Self::unchecked(connection, path.into());
-        store.set_lock_patience(LOCK_PATIENCE)?;
+        store.set_lock_timeout(LOCK_TIMEOUT)?;
         Ok(store)
     }
 
-    pub(crate) fn set_lock_patience(&self, patience: Duration) -> Result<()> {
-        Ok(self.connection.busy_timeout(patience)?)
+    pub(crate) fn set_lock_timeout(&self, timeout: Duration) -> Result<()> {
+        Ok(self.connection.busy_timeout(timeout)?)
     }
 
     /// Reads, and never writes, so that a refused file stays as it was.

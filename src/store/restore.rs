@@ -21,7 +21,7 @@ pub(crate) struct Restored {
 
 /// What the replaced database knew that its backup cannot.
 #[derive(Default)]
-struct Legacy {
+struct CarriedOver {
     backups: Vec<String>,
     erased: HashSet<String>,
 }
@@ -39,9 +39,11 @@ impl Store {
         })?;
         verified.store.execute("DELETE FROM settings_files", [])?;
         let aside = dated_sibling(&path, "before-restore");
-        let (mut store, legacy) = match Self::open(&path).and_then(|store| store.copy_aside(&aside)) {
+        let (mut store, carried_over) = match Self::open(&path).and_then(|store| store.copy_aside(&aside)) {
             Ok(readable) => readable,
-            Err(error) if error.shows_a_wrecked_file() => (replace_wreck(&path, &aside)?, Legacy::default()),
+            Err(error) if error.shows_a_wrecked_file() => {
+                (replace_wreck(&path, &aside)?, CarriedOver::default())
+            }
             Err(error) => return Err(error),
         };
         rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(
@@ -50,10 +52,12 @@ impl Store {
             None,
         )?;
         let replaced_kept_as = Some(aside).filter(|aside| aside.exists());
-        for known in legacy.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref()) {
+        for known in
+            carried_over.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref())
+        {
             store.note_backup(known)?;
         }
-        let erased_patients_back = store.inherit_erasures(legacy.erased)?;
+        let erased_patients_back = store.inherit_erasures(carried_over.erased)?;
         store.audit(None, "restored a backup")?;
         Ok(Restored { store, replaced_kept_as, settings, erased_patients_back })
     }
@@ -73,7 +77,7 @@ impl Store {
         Ok(codes)
     }
 
-    fn copy_aside(self, aside: &Path) -> Result<(Self, Legacy)> {
+    fn copy_aside(self, aside: &Path) -> Result<(Self, CarriedOver)> {
         for session in self.unfinished_sessions(Status::Recording)? {
             if !matches!(self.claim_session(&session.uuid), Ok(Some(_))) {
                 return Err(StoreError::Invalid(format!(
@@ -82,14 +86,14 @@ impl Store {
                 )));
             }
         }
-        let legacy = Legacy {
+        let carried_over = CarriedOver {
             backups: self.all("SELECT path FROM backups", [], |row| row.get(0))?,
             erased: self.all("SELECT digest FROM erased", [], |row| row.get(0))?.into_iter().collect(),
         };
         if self.first("SELECT 1 FROM patients", [], |_| Ok(()))?.is_some() {
             self.copy_to(aside, &[])?;
         }
-        Ok((self, legacy))
+        Ok((self, carried_over))
     }
 }
 

@@ -9,7 +9,7 @@ use strum::{Display, EnumString};
 use super::changes::Changed;
 use super::columns::{Json, Word, json, optional_word, word};
 use super::{PatientId, Result, SessionId, Store, StoreError, timestamp};
-use crate::analysis::Close;
+use crate::analysis::Completion;
 use crate::protocol::Hand;
 
 /// Of a session or a trial.
@@ -27,11 +27,11 @@ pub(crate) enum Status {
 
 impl Status {
     /// How a trial of this status ended, for its analysis.
-    pub(crate) fn close(self) -> Close {
+    pub(crate) fn close(self) -> Completion {
         match self {
-            Self::Complete | Self::Recording => Close::Complete,
-            Self::Stopped => Close::Stopped,
-            Self::Interrupted => Close::Interrupted,
+            Self::Complete | Self::Recording => Completion::Complete,
+            Self::Stopped => Completion::Stopped,
+            Self::Interrupted => Completion::Interrupted,
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::cases::Cases;
-use super::controls::{Trial, Version};
-use crate::analysis::fatigue_model::{Inputs, STARTER_CLASSIFIER, WAVELET_WEIGHT};
-use crate::analysis::{EmgFinding, EmgTrends, Methods, Tuning, emg_trends};
+use super::controls::{HoldVariant, VariantTrial};
+use super::windows::LabelledWindows;
+use crate::analysis::fatigue::model::{ModelInputs, STARTER_CLASSIFIER, WAVELET_WEIGHT};
+use crate::analysis::{EmgFinding, EmgTrends, Pipeline, Tuning, emg_trends};
 use crate::error::{Error, Result};
 use crate::learn::Classifier;
 use crate::progress::Progress;
@@ -27,56 +27,56 @@ struct SvmSettings {
 }
 
 pub(super) struct Choices<'a> {
-    cases: &'a Cases,
-    trials: &'a [Trial],
-    built_in: Methods,
+    cases: &'a LabelledWindows,
+    trials: &'a [VariantTrial],
+    built_in: Pipeline,
     /// Per limit of sway, per trial. Nothing in them is fitted across people.
     trends: Vec<Vec<Option<EmgTrends>>>,
 }
 
 impl<'a> Choices<'a> {
     pub(super) fn new(
-        cases: &'a Cases,
-        trials: &'a [Trial],
-        built_in: Methods,
+        cases: &'a LabelledWindows,
+        trials: &'a [VariantTrial],
+        built_in: Pipeline,
         progress: &Progress,
     ) -> Result<Self> {
         progress.begin("fitting lines", SLOWINGS_ABOVE_SWAY.len());
         let mut trends = Vec::new();
         for least_slowing_above_sway in SLOWINGS_ABOVE_SWAY {
-            let mut methods = built_in.clone();
-            methods.limits.tuning.least_slowing_above_sway = least_slowing_above_sway;
+            let mut pipeline = built_in.clone();
+            pipeline.limits.tuning.least_slowing_above_sway = least_slowing_above_sway;
             trends
-                .push(trials.par_iter().map(|trial| emg_trends(trial.measured.clone(), &methods)).collect());
+                .push(trials.par_iter().map(|trial| emg_trends(trial.measured.clone(), &pipeline)).collect());
             progress.step()?;
         }
         Ok(Self { cases, trials, built_in, trends })
     }
 
-    pub(super) fn as_built_in(&self, train: &[usize]) -> Result<Methods> {
+    pub(super) fn as_built_in(&self, train: &[usize]) -> Result<Pipeline> {
         self.fit(SvmSettings { classifier: STARTER_CLASSIFIER, wavelet_weight: WAVELET_WEIGHT }, train)
     }
 
-    pub(super) fn best_for(&self, train: &[usize]) -> Result<Methods> {
+    pub(super) fn best_for(&self, train: &[usize]) -> Result<Pipeline> {
         let (settings, inner) = self.best_svm(train)?;
-        let mut methods = self.fit(settings, train)?;
-        methods.limits.tuning = self.best_tuning(train, &inner);
-        Ok(methods)
+        let mut pipeline = self.fit(settings, train)?;
+        pipeline.limits.tuning = self.best_tuning(train, &inner);
+        Ok(pipeline)
     }
 
-    fn fit(&self, settings: SvmSettings, train: &[usize]) -> Result<Methods> {
-        let weights = Inputs::of(self.built_in.method).weights_with(settings.wavelet_weight);
-        let mut methods = self.built_in.clone();
-        methods.fatigue_model.model =
+    fn fit(&self, settings: SvmSettings, train: &[usize]) -> Result<Pipeline> {
+        let weights = ModelInputs::of(self.built_in.method).weights_with(settings.wavelet_weight);
+        let mut pipeline = self.built_in.clone();
+        pipeline.fatigue_model.model =
             self.cases.fit_weighted(settings.classifier, &weights, train).map_err(|cause| {
                 Error::Refused(format!("a fold could not be fitted: {cause}. This needs more people"))
             })?;
-        Ok(methods)
+        Ok(pipeline)
     }
 
     /// The settings with the best balanced accuracy, second by second, and their fit for each inner fold.
-    fn best_svm(&self, train: &[usize]) -> Result<(SvmSettings, Vec<Methods>)> {
-        let has_signs = Inputs::of(self.built_in.method) != Inputs::Wavelets;
+    fn best_svm(&self, train: &[usize]) -> Result<(SvmSettings, Vec<Pipeline>)> {
+        let has_signs = ModelInputs::of(self.built_in.method) != ModelInputs::Wavelets;
         let weights = if has_signs { &WAVELET_WEIGHTS[..] } else { &[WAVELET_WEIGHT] };
         let mut best_pct = f64::NEG_INFINITY;
         let mut best = (SvmSettings { classifier: CLASSIFIERS[0], wavelet_weight: weights[0] }, Vec::new());
@@ -89,9 +89,9 @@ impl<'a> Choices<'a> {
                     let (test, rest): (Vec<usize>, Vec<usize>) = train
                         .iter()
                         .partition(|&&index| self.cases.cases[index].subject % INNER_FOLDS == fold);
-                    let methods = self.fit(settings, &rest)?;
-                    answers.extend(self.cases.answers(&methods.fatigue_model.model, &test));
-                    inner.push(methods);
+                    let pipeline = self.fit(settings, &rest)?;
+                    answers.extend(self.cases.answers(&pipeline.fatigue_model.model, &test));
+                    inner.push(pipeline);
                 }
                 let accuracy_pct = self.cases.score(&answers)?.balanced_accuracy_pct;
                 if accuracy_pct > best_pct {
@@ -104,7 +104,7 @@ impl<'a> Choices<'a> {
     }
 
     /// The one with the fewest mistakes: whole holds that are not fatigued, and controls that are.
-    fn best_tuning(&self, train: &[usize], inner: &[Methods]) -> Tuning {
+    fn best_tuning(&self, train: &[usize], inner: &[Pipeline]) -> Tuning {
         let people: Vec<usize> = train.iter().map(|&index| self.cases.cases[index].subject).collect();
         let is_for_training: Vec<bool> =
             self.trials.iter().map(|trial| people.contains(&trial.subject)).collect();
@@ -114,7 +114,7 @@ impl<'a> Choices<'a> {
                 let model = &inner[trial.subject % INNER_FOLDS].fatigue_model;
                 let finding =
                     trends[*position].as_ref().map(|trends| trends.weigh(model, tuning, false).finding);
-                (finding == Some(EmgFinding::Fatigued)) != (trial.version == Version::Whole)
+                (finding == Some(EmgFinding::Fatigued)) != (trial.version == HoldVariant::Whole)
             };
             (0..self.trials.len()).filter(|&position| is_for_training[position]).filter(is_a_mistake).count()
         };

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::cases::{Case, Cases, Fitting};
 use super::split::Fold;
-use crate::analysis::fatigue_model::{ANY_EMG, FatigueModel, Inputs, ModelCard};
+use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use crate::analysis::fatigue::model::{ANY_EMG, FatigueModel, ModelCard, ModelInputs};
 use crate::analysis::{FATIGUED, FRESH, Method};
 use crate::error::{Error, Result};
 use crate::lab::Lab;
@@ -46,7 +46,7 @@ impl Outcome {
 }
 
 /// Every stored second with a baseline and one label throughout. Only patients with both labels can be scored.
-fn gather(lab: &Lab, inputs: Inputs, progress: &Progress) -> Result<(Cases, Vec<PatientId>)> {
+fn gather(lab: &Lab, inputs: ModelInputs, progress: &Progress) -> Result<(LabelledWindows, Vec<PatientId>)> {
     let mut cases = Vec::new();
     let mut patients = Vec::new();
     let trials = lab.models().trainable_trials()?;
@@ -64,7 +64,7 @@ fn gather(lab: &Lab, inputs: Inputs, progress: &Progress) -> Result<(Cases, Vec<
             cases.append(&mut their_cases);
         }
     }
-    let cases = Cases {
+    let cases = LabelledWindows {
         cases,
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: patients.iter().map(ToString::to_string).collect(),
@@ -74,7 +74,7 @@ fn gather(lab: &Lab, inputs: Inputs, progress: &Progress) -> Result<(Cases, Vec<
     Ok((cases, patients))
 }
 
-fn cases_of(lab: &Lab, trial: TrialId, inputs: Inputs, subject: usize) -> Result<Vec<Case>> {
+fn cases_of(lab: &Lab, trial: TrialId, inputs: ModelInputs, subject: usize) -> Result<Vec<LabelledWindow>> {
     let labels = lab.records().labels(trial)?;
     let label_of = |time_s: f64| label_at(&labels, time_s).map(|label| label.run.label.as_str());
     let windows = lab.records().windows(trial, 0..u32::MAX, 1)?;
@@ -90,16 +90,22 @@ fn cases_of(lab: &Lab, trial: TrialId, inputs: Inputs, subject: usize) -> Result
         let examples: Vec<Example> =
             changes.map(|change| Example { row: inputs.row(&change), class, ..Example::default() }).collect();
         if !examples.is_empty() {
-            cases.push(Case { examples, class, subject, scored: true, ..Case::default() });
+            cases.push(LabelledWindow {
+                examples,
+                class,
+                subject,
+                scored: true,
+                ..LabelledWindow::default()
+            });
         }
     }
     Ok(cases)
 }
 
 pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -> Result<Outcome> {
-    let inputs = Inputs::of(method);
+    let inputs = ModelInputs::of(method);
     let (cases, patients) = gather(lab, inputs, progress)?;
-    let cases = Cases { seed, ..cases };
+    let cases = LabelledWindows { seed, ..cases };
     let [fresh, fatigued] = [0, 1].map(|class| cases.cases.iter().filter(|case| case.class == class).count());
     if patients.len() < FEWEST_PATIENTS || fresh.min(fatigued) < FEWEST_WINDOWS_PER_CLASS {
         return Err(Error::Refused(format!(

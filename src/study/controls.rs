@@ -12,7 +12,7 @@ use strum::{Display, EnumIter, IntoEnumIterator};
 
 use super::Corpus;
 use super::corpus::CorpusFile;
-use crate::analysis::{BASELINE, FRESH, Measured, Meter, Task};
+use crate::analysis::{BASELINE, FRESH, MeasuredTrial, Meter, Task};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::{Biquad, Channel, Recording, stats};
@@ -25,7 +25,7 @@ const SWAY_HZ: [f64; 2] = [2.0, 20.0];
 const LAST_SIZES: Range<f64> = 0.2..1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter)]
-pub(super) enum Version {
+pub(super) enum HoldVariant {
     #[strum(to_string = "whole holds")]
     Whole,
     #[strum(to_string = "first 20 s")]
@@ -40,29 +40,29 @@ pub(super) enum Version {
 }
 
 /// One version of one hold.
-pub(super) struct Trial {
+pub(super) struct VariantTrial {
     pub subject: usize,
-    pub version: Version,
-    pub measured: Measured,
+    pub version: HoldVariant,
+    pub measured: MeasuredTrial,
 }
 
 /// Every version of every hold.
-pub(super) fn trials(corpus: &Corpus, seed: u64, progress: &Progress) -> Result<Vec<Trial>> {
+pub(super) fn trials(corpus: &Corpus, seed: u64, progress: &Progress) -> Result<Vec<VariantTrial>> {
     progress.begin("making controls", corpus.files.len());
     let of_a_hold = |(position, file): (usize, &CorpusFile)| {
-        let trial = |version: Version| {
+        let trial = |version: HoldVariant| {
             let recording = version.of(&file.recording, seed.wrapping_add(position as u64))?;
             let measured = Meter::measure(&recording, &Task::Free, None);
-            Some(Trial { subject: file.subject, version, measured })
+            Some(VariantTrial { subject: file.subject, version, measured })
         };
-        progress.step().map(|()| Version::iter().filter_map(trial).collect())
+        progress.step().map(|()| HoldVariant::iter().filter_map(trial).collect())
     };
-    let trials: Vec<Vec<Trial>> =
+    let trials: Vec<Vec<VariantTrial>> =
         corpus.files.par_iter().enumerate().map(of_a_hold).collect::<Result<_>>()?;
     Ok(trials.into_iter().flatten().collect())
 }
 
-impl Version {
+impl HoldVariant {
     /// `None` unless the hold's baseline and fresh part are labelled.
     fn of(self, hold: &Recording, seed: u64) -> Option<Recording> {
         let start_s = hold.labels.iter().find(|run| run.label == BASELINE)?.start_s;

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use crate::analysis::quality;
 use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions, dataset};
+use crate::formats::sheets::dataset;
+use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
 use crate::signal::{Channel, ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
 
@@ -34,7 +35,7 @@ impl Corpus {
         subjects.sort();
         subjects.dedup();
         progress.begin("reading", entries.len());
-        let load = |entry: dataset::Entry| {
+        let load = |entry: dataset::IndexRow| {
             let (mut recording, _) = formats::read(&entry.path, &ReadOptions::default())?;
             recording.channels.retain(|channel| channel.info.kind == ChannelKind::Emg);
             let prepare = |channel: &Channel| {

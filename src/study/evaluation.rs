@@ -1,13 +1,13 @@
 //! Scores one recipe on a corpus: what `ergograph evaluate` runs.
 
-use super::cases::Cases;
 use super::split::Fold;
-use super::{Corpus, Goal, Recipe, Score, Split, fatigue, movement};
+use super::windows::LabelledWindows;
+use super::{Corpus, Recipe, Score, Split, StudyTask, fatigue, movement};
 use crate::error::Result;
 use crate::progress::Progress;
 
 pub(crate) struct Evaluation {
-    pub goal: Goal,
+    pub goal: StudyTask,
     pub recipe: Recipe,
     pub split: Split,
     /// Empty means every movement but rest.
@@ -16,15 +16,15 @@ pub(crate) struct Evaluation {
 }
 
 impl Evaluation {
-    pub(super) fn cases(&self, corpus: &Corpus, progress: &Progress) -> Result<Cases> {
+    pub(super) fn cases(&self, corpus: &Corpus, progress: &Progress) -> Result<LabelledWindows> {
         if !self.recipe.against_baseline || self.recipe.features.spans_channels() {
             corpus.require_equal_channels()?;
         }
         let cases = match self.goal {
-            Goal::Fatigue => fatigue::cases(corpus, &self.recipe, progress)?,
-            Goal::Movement => movement::cases(corpus, &self.recipe, &self.classes, progress)?,
+            StudyTask::Fatigue => fatigue::cases(corpus, &self.recipe, progress)?,
+            StudyTask::Movement => movement::cases(corpus, &self.recipe, &self.classes, progress)?,
         };
-        Ok(Cases { seed: self.seed, ..cases })
+        Ok(LabelledWindows { seed: self.seed, ..cases })
     }
 
     /// With `test`, it trains on all of `corpus` and scores the other.

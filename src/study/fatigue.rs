@@ -5,13 +5,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Recipe;
-use super::cases::{Case, Cases, Fitting};
 use super::corpus::{Corpus, CorpusFile, bridged, stretch};
-use crate::analysis::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
-use crate::analysis::fatigue_model::Inputs;
-use crate::analysis::quality::{Limits, RawCondition};
+use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use crate::analysis::fatigue::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
+use crate::analysis::fatigue::model::ModelInputs;
+use crate::analysis::quality::{QualityLimits, RawQuality};
 use crate::analysis::{
-    BASELINE, Brief, ChannelWindow, Context, FATIGUED, FRESH, Focus, Meter, Screened, Task, WindowMeter,
+    BASELINE, ChannelWindow, FATIGUED, FRESH, Focus, Instructions, Meter, ScreenedTrial, SessionContext,
+    Task, WindowMeter,
 };
 use crate::error::{Error, Result};
 use crate::learn::Example;
@@ -31,7 +32,7 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Result<Cases> {
+pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Result<LabelledWindows> {
     if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
         return Err(Error::Refused(format!(
             "EMG at {} Hz has no spectrum to judge fatigue by",
@@ -39,7 +40,7 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
         )));
     }
     progress.begin("measuring", corpus.files.len());
-    let screened: Vec<Option<Screened>> = corpus
+    let screened: Vec<Option<ScreenedTrial>> = corpus
         .files
         .par_iter()
         .map(|file| if recipe.session.is_some() { Some(screened(file)) } else { None })
@@ -80,7 +81,7 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
                     })
                 };
                 let examples = fresh.iter().zip(&labelled).enumerate().filter_map(example).collect();
-                cases.push(Case {
+                cases.push(LabelledWindow {
                     examples,
                     class,
                     subject: file.subject,
@@ -97,14 +98,14 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
     if cases.is_empty() {
         return Err(Error::Refused("no recording has a second labelled fresh or fatigued".into()));
     }
-    Ok(Cases {
+    Ok(LabelledWindows {
         cases,
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: corpus.subjects.clone(),
         seed: 0,
         fitting: recipe
             .session
-            .map_or(Fitting::Published, |method| Fitting::SessionFatigue(Inputs::of(method))),
+            .map_or(Fitting::Published, |method| Fitting::SessionFatigue(ModelInputs::of(method))),
     })
 }
 
@@ -116,7 +117,7 @@ fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Opt
     let recent = (second + 1).saturating_sub(RECENT_WINDOWS)..second + 1;
     if let Some(method) = recipe.session {
         let change = Baseline::of(&fresh.windows).compare(&labelled.windows[recent]).change?;
-        return Some(Inputs::of(method).row(&change));
+        return Some(ModelInputs::of(method).row(&change));
     }
     let mean = |series: &Series, seconds: Range<usize>, feature: usize| {
         stats::mean(
@@ -132,13 +133,13 @@ fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Opt
         .collect()
 }
 
-fn screened(file: &CorpusFile) -> Screened {
+fn screened(file: &CorpusFile) -> ScreenedTrial {
     let measured = Meter::measure(&file.recording, &Task::Free, None);
-    Screened::new(
+    ScreenedTrial::new(
         measured,
-        &Brief::new(&Task::Free, &[]),
-        &Context::default(),
-        &Limits::default(),
+        &Instructions::new(&Task::Free, &[]),
+        &SessionContext::default(),
+        &QualityLimits::default(),
         Focus::Principal,
     )
 }
@@ -174,7 +175,7 @@ fn spans(file: &CorpusFile) -> Vec<Span> {
 /// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
 fn measure(
     file: &CorpusFile,
-    screened: Option<&Screened>,
+    screened: Option<&ScreenedTrial>,
     seconds: Range<f64>,
     rate_hz: f64,
     recipe: &Recipe,
@@ -197,7 +198,7 @@ fn measure(
             else {
                 break;
             };
-            let (mut measured, _) = meter.measure(&window[0], RawCondition::of(raw));
+            let (mut measured, _) = meter.measure(&window[0], RawQuality::of(raw));
             // A session's seconds are whole ones, so the nearest says what its quality stage would set aside.
             let nearest = screened
                 .and_then(|screened| screened.measured.emg[group[0]].windows.get(start_s.round() as usize));

@@ -3,7 +3,6 @@
 //! `fatigue` and `movement` cut a [`Corpus`] into `cases`, which `score` cross-validates. Nothing is ever
 //! fitted on a row that it is scored on.
 
-mod cases;
 mod choices;
 pub(crate) mod clinic;
 mod controls;
@@ -18,10 +17,11 @@ mod repeatability;
 mod score;
 mod split;
 mod starter;
+mod windows;
 
 pub(crate) use corpus::Corpus;
 pub(crate) use evaluation::Evaluation;
-pub(crate) use recipe::{Goal, NAMED_METHODS, Recipe};
+pub(crate) use recipe::{NAMED_METHODS, Recipe, StudyTask};
 pub(crate) use score::Score;
 pub(crate) use split::Split;
 pub(crate) use starter::fit_starter;

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Recipe;
-use super::cases::{Case, Cases, Fitting};
 use super::corpus::{Corpus, CorpusFile, bridged, stretch};
-use crate::analysis::movement::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
-use crate::analysis::movement_model::MovementFeatures;
+use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use crate::analysis::movement::model::MovementFeatures;
+use crate::analysis::movement::scorer::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
 use crate::analysis::{REACTION_S, REST};
 use crate::error::{Error, Result};
 use crate::features::{FeatureSet, MovementPattern};
-use crate::formats::plain::read_label;
+use crate::formats::writers::plain::read_label;
 use crate::learn::Example;
 use crate::plain_text::distinct;
 use crate::progress::Progress;
@@ -32,19 +32,19 @@ impl Run<'_> {
         self.file.conditioned.iter().map(|signal| stretch(signal, rate_hz, start_s, duration_s)).collect()
     }
 
-    pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> Case {
-        Case {
+    pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> LabelledWindow {
+        LabelledWindow {
             examples,
             class: self.class,
             subject: self.file.subject,
             repetition: self.repetition,
             scored,
-            ..Case::default()
+            ..LabelledWindow::default()
         }
     }
 
     /// An example that outlier rejection does not look at.
-    pub(crate) fn plain_case(&self, row: Vec<f64>) -> Case {
+    pub(crate) fn plain_case(&self, row: Vec<f64>) -> LabelledWindow {
         self.case(vec![Example { row, class: self.class, ..Example::default() }], true)
     }
 }
@@ -87,7 +87,7 @@ pub(crate) fn cases(
     recipe: &Recipe,
     wanted: &[String],
     progress: &Progress,
-) -> Result<Cases> {
+) -> Result<LabelledWindows> {
     let (classes, runs) = runs(corpus, wanted)?;
     let rate_hz = corpus.rate_hz;
     let length = ((WINDOW_S * corpus.rate_hz).round() as usize).max(1);
@@ -119,7 +119,7 @@ pub(crate) fn cases(
             let is_scored = (step as f64 * hop_s / WINDOW_S).fract() == 0.0;
             Some(run.case(examples, is_scored))
         };
-        let cases: Vec<Case> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
+        let cases: Vec<LabelledWindow> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
             .enumerate()
             .filter_map(case)
             .collect();
@@ -128,5 +128,5 @@ pub(crate) fn cases(
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
     let fitting = if recipe.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
-    Ok(Cases { cases, classes, subjects: corpus.subjects.clone(), seed: 0, fitting })
+    Ok(LabelledWindows { cases, classes, subjects: corpus.subjects.clone(), seed: 0, fitting })
 }

@@ -4,13 +4,13 @@
 use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
-use super::cases::Cases;
 use super::choices::Choices;
-use super::controls::{self, Trial, Version};
+use super::controls::{self, HoldVariant, VariantTrial};
 use super::score::Answer;
 use super::split::Fold;
-use super::{Corpus, Goal, Recipe, Split, fatigue};
-use crate::analysis::{Brief, Context, Method, Methods, Task, Verdict, assess};
+use super::windows::LabelledWindows;
+use super::{Corpus, Recipe, Split, StudyTask, fatigue};
+use crate::analysis::{Instructions, Method, Pipeline, SessionContext, Task, Verdict, assess};
 use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -19,30 +19,29 @@ use crate::signal::stats;
 const JUDGES: [&str; 3] = ["chosen in the folds", "as built in", "stopwatch"];
 
 /// What judges one person.
-struct Judges {
+struct FoldModels {
     subject: usize,
     /// Those that were chosen in the folds, and those that are built as the product's are.
-    methods: [Methods; 2],
+    pipeline: [Pipeline; 2],
     /// The stopwatch says fatigued from this long into an effort.
     fatigued_from_s: f64,
 }
 
-impl Judges {
-    fn without(cases: &Cases, choices: &Choices<'_>, fold: &Fold) -> Result<Self> {
+impl FoldModels {
+    fn without(cases: &LabelledWindows, choices: &Choices<'_>, fold: &Fold) -> Result<Self> {
         Ok(Self {
             subject: fold.test.first().map_or(0, |&index| cases.cases[index].subject),
-            methods: [choices.best_for(&fold.train)?, choices.as_built_in(&fold.train)?],
+            pipeline: [choices.best_for(&fold.train)?, choices.as_built_in(&fold.train)?],
             fatigued_from_s: best_time_s(cases, &fold.train)?,
         })
     }
 
     /// In the order of [`JUDGES`].
-    fn verdicts(&self, trial: &Trial) -> [Verdict; 3] {
-        let brief = Brief::new(&Task::Free, &[]);
-        let [chosen, as_built_in] = self
-            .methods
-            .each_ref()
-            .map(|methods| assess(trial.measured.clone(), &brief, &Context::default(), methods).result);
+    fn verdicts(&self, trial: &VariantTrial) -> [Verdict; 3] {
+        let instructions = Instructions::new(&Task::Free, &[]);
+        let [chosen, as_built_in] = self.pipeline.each_ref().map(|pipeline| {
+            assess(trial.measured.clone(), &instructions, &SessionContext::default(), pipeline).result
+        });
         let has_lasted =
             chosen.main_contraction.is_some_and(|effort| effort.duration_s() >= self.fatigued_from_s);
         let by_stopwatch = if has_lasted { Verdict::Fatigued } else { Verdict::NotFatigued };
@@ -50,14 +49,14 @@ impl Judges {
     }
 }
 
-fn by_stopwatch(cases: &Cases, fatigued_from_s: f64, test: &[usize]) -> Vec<Answer> {
+fn by_stopwatch(cases: &LabelledWindows, fatigued_from_s: f64, test: &[usize]) -> Vec<Answer> {
     test.iter()
         .map(|&index| (index, Some(usize::from(cases.cases[index].elapsed_s >= fatigued_from_s))))
         .collect()
 }
 
 /// The middle of the whole seconds that part fresh from fatigued best.
-fn best_time_s(cases: &Cases, train: &[usize]) -> Result<f64> {
+fn best_time_s(cases: &LabelledWindows, train: &[usize]) -> Result<f64> {
     let longest_s = train.iter().map(|&index| cases.cases[index].elapsed_s).fold(0.0, f64::max);
     let mut accuracies_pct = Vec::new();
     for time_s in 0..=longest_s as u32 {
@@ -80,12 +79,12 @@ fn over_people(percentages: &[f64]) -> String {
     }
 }
 
-fn window_row(cases: &Cases, folds: &[Fold], judges: &[Judges]) -> Result<Vec<String>> {
+fn window_row(cases: &LabelledWindows, folds: &[Fold], fold_models: &[FoldModels]) -> Result<Vec<String>> {
     let mut answers = [Vec::new(), Vec::new(), Vec::new()];
-    for (fold, judges) in folds.iter().zip(judges) {
-        answers[0].extend(cases.answers(&judges.methods[0].fatigue_model.model, &fold.test));
-        answers[1].extend(cases.answers(&judges.methods[1].fatigue_model.model, &fold.test));
-        answers[2].extend(by_stopwatch(cases, judges.fatigued_from_s, &fold.test));
+    for (fold, fold_models) in folds.iter().zip(fold_models) {
+        answers[0].extend(cases.answers(&fold_models.pipeline[0].fatigue_model.model, &fold.test));
+        answers[1].extend(cases.answers(&fold_models.pipeline[1].fatigue_model.model, &fold.test));
+        answers[2].extend(by_stopwatch(cases, fold_models.fatigued_from_s, &fold.test));
     }
     let mut row = vec!["balanced accuracy, seconds".to_owned()];
     for answers in answers {
@@ -96,7 +95,7 @@ fn window_row(cases: &Cases, folds: &[Fold], judges: &[Judges]) -> Result<Vec<St
 }
 
 /// `verdicts` are per person, per recording and per judge.
-fn rate_row(version: Version, verdicts: &[Vec<[Verdict; 3]>]) -> Vec<String> {
+fn rate_row(version: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> Vec<String> {
     let rate = |judge: usize| {
         let of_a_person = |theirs: &Vec<[Verdict; 3]>| {
             stats::mean(theirs.iter().map(|verdict| 100.0 * f64::from(verdict[judge] == Verdict::Fatigued)))
@@ -106,7 +105,7 @@ fn rate_row(version: Version, verdicts: &[Vec<[Verdict; 3]>]) -> Vec<String> {
     [format!("fatigued: {version}")].into_iter().chain((0..JUDGES.len()).map(rate)).collect()
 }
 
-fn count_rows(version: Version, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>; 2] {
+fn count_rows(version: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>; 2] {
     [0, 1].map(|judge| {
         let count =
             |wanted| verdicts.iter().flatten().filter(|verdict| verdict[judge] == wanted).count().to_string();
@@ -116,27 +115,28 @@ fn count_rows(version: Version, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>;
 }
 
 pub(super) fn run(corpus: &Corpus, method: Method, seed: u64, progress: &Progress) -> Result<Vec<Block>> {
-    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, Goal::Fatigue), progress)?;
+    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
     let folds = Split::Subject.folds(&cases.cases, seed);
     let trials = controls::trials(corpus, seed, progress)?;
-    let choices = Choices::new(&cases, &trials, Methods::built_in(method, None)?, progress)?;
+    let choices = Choices::new(&cases, &trials, Pipeline::built_in(method, None)?, progress)?;
     progress.begin("choosing", folds.len());
     let choose = |fold: &Fold| {
-        let judges = Judges::without(&cases, &choices, fold)?;
-        progress.step().map(|()| judges)
+        let fold_models = FoldModels::without(&cases, &choices, fold)?;
+        progress.step().map(|()| fold_models)
     };
-    let judges: Vec<Judges> = folds.par_iter().map(choose).collect::<Result<_>>()?;
+    let fold_models: Vec<FoldModels> = folds.par_iter().map(choose).collect::<Result<_>>()?;
 
-    let mut rates = vec![window_row(&cases, &folds, &judges)?];
+    let mut rates = vec![window_row(&cases, &folds, &fold_models)?];
     let mut counts = Vec::new();
-    progress.begin("judging", Version::iter().len());
-    for version in Version::iter() {
-        let of_a_person = |judges: &Judges| -> Vec<[Verdict; 3]> {
-            let theirs =
-                trials.par_iter().filter(|trial| trial.subject == judges.subject && trial.version == version);
-            theirs.map(|trial| judges.verdicts(trial)).collect()
+    progress.begin("judging", HoldVariant::iter().len());
+    for version in HoldVariant::iter() {
+        let of_a_person = |fold_models: &FoldModels| -> Vec<[Verdict; 3]> {
+            let theirs = trials
+                .par_iter()
+                .filter(|trial| trial.subject == fold_models.subject && trial.version == version);
+            theirs.map(|trial| fold_models.verdicts(trial)).collect()
         };
-        let verdicts: Vec<Vec<[Verdict; 3]>> = judges.iter().map(of_a_person).collect();
+        let verdicts: Vec<Vec<[Verdict; 3]>> = fold_models.iter().map(of_a_person).collect();
         rates.push(rate_row(version, &verdicts));
         counts.extend(count_rows(version, &verdicts));
         progress.step()?;
@@ -145,7 +145,7 @@ pub(super) fn run(corpus: &Corpus, method: Method, seed: u64, progress: &Progres
         Block::Paragraph(format!(
             "By EMG alone under {method}, with each of {} people left out in turn. Figures are the mean over people in %, \
              with its 95 % interval. Only whole holds should be fatigued. The sway and noise are simulated.",
-            judges.len()
+            fold_models.len()
         )),
         Block::Table(Table::new(["figure"].into_iter().chain(JUDGES), rates)),
         Block::Table(Table::new(["recordings", "model", "fatigued", "not fatigued", "inconclusive"], counts)),

@@ -3,7 +3,9 @@
 use strum::{Display, EnumIter, EnumString, IntoEnumIterator};
 
 use super::corpus::CorpusFile;
-use crate::analysis::{Method, fatigue_model, movement_model};
+use crate::analysis::Method;
+use crate::analysis::fatigue::model;
+use crate::analysis::movement::model as movement_model;
 use crate::error::{Error, Result};
 use crate::features::{FeatureOptions, FeatureSet, Features};
 use crate::learn::Classifier;
@@ -32,7 +34,7 @@ pub(crate) const NAMED_METHODS: [(&str, &str); 12] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase")]
-pub(crate) enum Goal {
+pub(crate) enum StudyTask {
     Fatigue,
     Movement,
 }
@@ -74,18 +76,18 @@ impl Recipe {
         }
     }
 
-    pub(crate) fn of_sessions(method: Method, goal: Goal) -> Self {
+    pub(crate) fn of_sessions(method: Method, goal: StudyTask) -> Self {
         let recipe = match goal {
-            Goal::Fatigue => Self {
+            StudyTask::Fatigue => Self {
                 against_baseline: true,
-                ..Self::new(FeatureSet::FatigueSigns, fatigue_model::STARTER_CLASSIFIER)
+                ..Self::new(FeatureSet::FatigueSigns, model::STARTER_CLASSIFIER)
             },
-            Goal::Movement => Self::new(FeatureSet::MovementPattern, movement_model::CLASSIFIER),
+            StudyTask::Movement => Self::new(FeatureSet::MovementPattern, movement_model::CLASSIFIER),
         };
         Self { session: Some(method), ..recipe }
     }
 
-    pub(crate) fn parse(name: &str, goal: Goal) -> Result<Self> {
+    pub(crate) fn parse(name: &str, goal: StudyTask) -> Result<Self> {
         if let Ok(method) = name.parse() {
             return Ok(Self::of_sessions(method, goal));
         }
@@ -104,7 +106,7 @@ impl Recipe {
             )
         })?;
         let set = match (goal, features.strip_prefix(AGAINST_BASELINE)) {
-            (Goal::Fatigue, Some(set)) => set,
+            (StudyTask::Fatigue, Some(set)) => set,
             _ => features,
         };
         let sets = || FeatureSet::iter().map(|set| set.to_string()).collect::<Vec<_>>().join(", ");

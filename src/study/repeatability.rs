@@ -5,10 +5,11 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::analysis::{ChannelResult, Intent, Method, Methods, TrialResult, assess_recording};
+use crate::analysis::{ChannelResult, Intent, Method, Pipeline, TrialResult, assess_recording};
 use crate::document::{Block, Table};
 use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions, dataset};
+use crate::formats::sheets::dataset;
+use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
 use crate::signal::stats;
 
@@ -60,11 +61,11 @@ fn repeatability(groups: &[Vec<f64>]) -> Option<Repeatability> {
 
 pub(crate) fn run(folder: &Path, progress: &Progress) -> Result<Vec<Block>> {
     let entries = dataset::entries(folder)?;
-    let methods = Methods::built_in(Method::Default, None)?;
+    let pipeline = Pipeline::built_in(Method::Default, None)?;
     progress.begin("analysing", entries.len());
-    let analyse = |entry: &dataset::Entry| {
+    let analyse = |entry: &dataset::IndexRow| {
         let (recording, _) = formats::read(&entry.path, &ReadOptions::default())?;
-        progress.step().map(|()| assess_recording(&recording, Intent::Unknown, &methods).1.result)
+        progress.step().map(|()| assess_recording(&recording, Intent::Unknown, &pipeline).1.result)
     };
     let results: Vec<TrialResult> = entries.par_iter().map(analyse).collect::<Result<_>>()?;
     let mut arms = BTreeMap::<_, Vec<&TrialResult>>::new();

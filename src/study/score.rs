@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::cases::{Case, Cases, Fitting};
 use super::split::{Fold, Split};
-use crate::analysis::fatigue_model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
-use crate::analysis::movement_model::MovementModel;
+use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use crate::analysis::fatigue::model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
+use crate::analysis::movement::model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::error::{Error, Result};
 use crate::learn::{Classifier, LearnError, Model, training_set};
@@ -41,7 +41,7 @@ enum Fitted {
     Movement(MovementModel),
 }
 
-impl Cases {
+impl LabelledWindows {
     pub(crate) fn fit(
         &self,
         classifier: Classifier,
@@ -75,7 +75,7 @@ impl Cases {
     }
 
     /// Muscles vote on fatigue by their mean probability, exactly as in a session.
-    fn answer(&self, fitted: &Fitted, Case { examples, .. }: &Case) -> Option<usize> {
+    fn answer(&self, fitted: &Fitted, LabelledWindow { examples, .. }: &LabelledWindow) -> Option<usize> {
         match fitted {
             Fitted::Plain(model) if self.classes == [FRESH, FATIGUED] => {
                 let judge = match self.fitting {

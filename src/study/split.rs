@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use strum::{Display, EnumIter, EnumString};
 
-use super::cases::Case;
+use super::windows::LabelledWindow;
 
 pub(crate) const PAPER_FOLDS: usize = 7;
 
@@ -28,9 +28,9 @@ pub(crate) struct Fold {
 
 impl Fold {
     pub(crate) fn by(
-        cases: &[Case],
-        is_train: impl Fn(usize, &Case) -> bool,
-        is_test: impl Fn(usize, &Case) -> bool,
+        cases: &[LabelledWindow],
+        is_train: impl Fn(usize, &LabelledWindow) -> bool,
+        is_test: impl Fn(usize, &LabelledWindow) -> bool,
     ) -> Self {
         let all = || 0..cases.len();
         Self {
@@ -49,10 +49,12 @@ impl Split {
         }
     }
 
-    pub(crate) fn folds(self, cases: &[Case], seed: u64) -> Vec<Fold> {
-        let group = |case: &Case| (case.subject, if self == Self::Repetition { case.repetition } else { 0 });
+    pub(crate) fn folds(self, cases: &[LabelledWindow], seed: u64) -> Vec<Fold> {
+        let group = |case: &LabelledWindow| {
+            (case.subject, if self == Self::Repetition { case.repetition } else { 0 })
+        };
         let left_out = |held: (usize, usize)| {
-            let may_train = |case: &Case| self == Self::Subject || case.subject == held.0;
+            let may_train = |case: &LabelledWindow| self == Self::Subject || case.subject == held.0;
             Fold::by(cases, |_, case| group(case) != held && may_train(case), |_, case| group(case) == held)
         };
         if self != Self::Kfold {

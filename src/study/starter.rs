@@ -1,9 +1,9 @@
 //! Fits a built-in fatigue model.
 
 use super::split::Split;
-use super::{Corpus, Goal, Recipe, fatigue};
+use super::{Corpus, Recipe, StudyTask, fatigue};
 use crate::analysis::Method;
-use crate::analysis::fatigue_model::{ANY_EMG, FatigueModel, Inputs, ModelCard, STARTER_CLASSIFIER};
+use crate::analysis::fatigue::model::{ANY_EMG, FatigueModel, ModelCard, ModelInputs, STARTER_CLASSIFIER};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -14,13 +14,16 @@ pub(crate) fn fit_starter(
     trained_on: &str,
     progress: &Progress,
 ) -> Result<FatigueModel> {
-    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, Goal::Fatigue), progress)?;
+    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
     let score = cases.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
     let card = ModelCard {
         name: FatigueModel::starter_name(method).into(),
         trained_on: trained_on.into(),
-        method: format!("linear SVM on the change from the fresh baseline in {}", Inputs::of(method).words()),
-        features: Inputs::of(method).to_string(),
+        method: format!(
+            "linear SVM on the change from the fresh baseline in {}",
+            ModelInputs::of(method).words()
+        ),
+        features: ModelInputs::of(method).to_string(),
         rate_hz: corpus.rate_hz,
         channels: ANY_EMG.into(),
         people: score.subjects.len(),

@@ -3,26 +3,25 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use strum::IntoEnumIterator;
 
-use super::cases::{Case, Cases};
+use super::windows::{LabelledWindow, LabelledWindows};
 use super::*;
-use crate::analysis::fatigue_model::{FatigueModel, fatigue_probability};
-use crate::analysis::{FATIGUED, FRESH, Intent, Method, Methods, assess_recording};
-use crate::formats::Opened;
+use crate::analysis::fatigue::model::{FatigueModel, fatigue_probability};
+use crate::analysis::{FATIGUED, FRESH, Intent, Method, Pipeline, assess_recording};
+use crate::formats::OpenRecording;
 use crate::lab::Lab;
-use crate::learn::Example;
-use crate::learn::{Classifier, KernelKind};
+use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
 use crate::signal::{Biquad, LabelRun, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
-use crate::testing::{emg_channel, methods, noise};
+use crate::testing::{emg_channel, noise, pipeline};
 
 /// Four people, three repetitions, and two classes that lie far apart.
-fn separable() -> Cases {
+fn separable() -> LabelledWindows {
     let case = |(index, n): (usize, &[f64])| {
         let class = index % 2;
         let subject = index / 90;
         let row = vec![n[0] + 6.0 * class as f64, n[1] + subject as f64, n[2]];
-        Case {
+        LabelledWindow {
             examples: vec![Example { screened: row.clone(), row, class, series: subject }],
             class,
             subject,
@@ -32,11 +31,11 @@ fn separable() -> Cases {
         }
     };
     let names = |count: usize| (0..count).map(|name| name.to_string()).collect();
-    Cases {
+    LabelledWindows {
         cases: noise(1, 1080).chunks(3).enumerate().map(case).collect(),
         classes: names(2),
         subjects: names(4),
-        ..Cases::default()
+        ..LabelledWindows::default()
     }
 }
 
@@ -55,8 +54,9 @@ fn shuffled_labels_score_at_chance_under_every_split_and_family() {
         for name in
             ["svm-soft-linear", "svm-projected", "svm-spline", "ga-svm", "network-3", "knn-1", "bayes", "lda"]
         {
-            let score =
-                |cases: &Cases| cases.evaluate(name.parse().unwrap(), split, &Progress::default()).unwrap();
+            let score = |cases: &LabelledWindows| {
+                cases.evaluate(name.parse().unwrap(), split, &Progress::default()).unwrap()
+            };
             let real = score(&real);
             let chance = score(&shuffled);
             assert!(real.balanced_accuracy_pct > 95.0 && real.windows == 360, "{name}, {split}: {real:?}");
@@ -102,7 +102,14 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
         .id;
     let session = lab
         .importer()
-        .store_recording(&Opened::of(recording, Vec::new()), patient, None, "", Intent::Unknown, &methods())
+        .store_recording(
+            &OpenRecording::of(recording, Vec::new()),
+            patient,
+            None,
+            "",
+            Intent::Unknown,
+            &pipeline(),
+        )
         .unwrap();
     let trial = lab.store().trial(session, 1).unwrap().id;
     for correction in [run(4.0, 28.0, FATIGUED), run(34.0, 60.0, FRESH)] {
@@ -135,7 +142,7 @@ fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
     assert_eq!(
         (
             train().unwrap().offered,
-            lab.models().methods(None, None).unwrap().fatigue_model.card.name.as_str()
+            lab.models().pipeline(None, None).unwrap().fatigue_model.card.name.as_str()
         ),
         (None, "clinic-1")
     );
@@ -157,15 +164,15 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     std::fs::write(folder.path().join("index.csv"), "file,subject\na.csv,a\n").unwrap();
     let corpus = Corpus::load(folder.path(), &Progress::default()).unwrap();
     for method in Method::iter() {
-        let methods = Methods::built_in(method, None).unwrap();
-        let windows = assess_recording(&corpus.files[0].recording, Intent::Unknown, &methods).1.windows;
+        let pipeline = Pipeline::built_in(method, None).unwrap();
+        let windows = assess_recording(&corpus.files[0].recording, Intent::Unknown, &pipeline).1.windows;
         let cases =
-            fatigue::cases(&corpus, &Recipe::of_sessions(method, Goal::Fatigue), &Progress::default())
+            fatigue::cases(&corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), &Progress::default())
                 .unwrap();
         let mut compared = 0;
         for (case, window) in cases.cases.iter().zip(&windows[3..]) {
             if let Some(in_session) = window.fatigue_probability {
-                let evaluated = fatigue_probability(&methods.fatigue_model.model, &case.examples[0].row);
+                let evaluated = fatigue_probability(&pipeline.fatigue_model.model, &case.examples[0].row);
                 assert!(
                     (evaluated - in_session).abs() < 1e-6,
                     "{method}, {} s: {evaluated}, {in_session}",
@@ -191,9 +198,12 @@ fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone(
     let recording =
         Recording::new(vec![emg_channel(1000.0, crate::testing::slowing_emg(1, 30.0, 0.5, |_| 0.5))]);
     for (method, name) in [(Method::Default, "clinic-1,"), (Method::Wavelets, "starter-wavelets,")] {
-        let assessment =
-            assess_recording(&recording, Intent::Unknown, &lab.models().methods(Some(method), None).unwrap())
-                .1;
+        let assessment = assess_recording(
+            &recording,
+            Intent::Unknown,
+            &lab.models().pipeline(Some(method), None).unwrap(),
+        )
+        .1;
         assert!(assessment.result.fatigue.model.unwrap().starts_with(name));
         let [early, late] = [4, 29].map(|second| assessment.windows[second].fatigue_probability.unwrap());
         assert!(early < 0.5 && late > 0.5, "{method}: {early}, {late}");
@@ -207,7 +217,7 @@ fn a_curved_model_of_mild_fatigue_finds_severe_fatigue_too() {
         noise(5, 400).chunks(2).zip(&classes).map(|(n, &class)| [0.3 * n[0] - class as f64, n[1]]).collect();
     let model = Classifier::Svm(KernelKind::Rbf).fit(&rows, &classes, 0).unwrap();
     let probability =
-        |change: f64| crate::analysis::fatigue_model::probability_of_change(&model, &[change, 0.0]);
+        |change: f64| crate::analysis::fatigue::model::probability_of_change(&model, &[change, 0.0]);
     assert!(
         [-1.0, -3.0, -8.0].map(probability).iter().all(|&p| p > 0.8)
             && [0.0, 3.0].map(probability).iter().all(|&p| p < 0.3)

@@ -45,7 +45,7 @@ pub(crate) enum Measure {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Entry {
+pub(crate) struct Definition {
     pub name: &'static str,
     pub formula: &'static str,
     pub source: &'static str,
@@ -86,7 +86,7 @@ impl Measure {
         self.grasp().is_some_and(|grasp| grasp != Grasp::Grip)
     }
 
-    pub(crate) fn entry(self) -> Entry {
+    pub(crate) fn entry(self) -> Definition {
         let [name, formula, source, limits] = match self {
             Self::PeakForce => [
                 "Peak force (MVC)",
@@ -244,7 +244,7 @@ impl Measure {
                 "The thumb's pad against those of the index and middle fingers. Mean ± SD of the peaks.",
             ),
         };
-        Entry { name, formula, source, limits }
+        Definition { name, formula, source, limits }
     }
 
     /// The name without its gloss, for a sentence or a chart.
@@ -253,7 +253,7 @@ impl Measure {
     }
 
     pub(crate) fn explanation(self) -> Vec<String> {
-        let Entry { formula, source, limits, .. } = self.entry();
+        let Definition { formula, source, limits, .. } = self.entry();
         vec![format!("Formula: {formula}"), format!("Source: {source}"), format!("Limits: {limits}")]
     }
 }

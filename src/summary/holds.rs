@@ -1,8 +1,8 @@
 //! The figures of holds, each as a mean and spread over the valid ones.
 
-use super::sheet::{Outcome, Sheet, is_maximal, shortfall, sound_force};
+use super::hand_figures::{HandFigures, Outcome, is_maximal, shortfall, sound_force};
 use super::trials::hold_cautions;
-use super::{Bound, Caution, Counted, Figure, FigureUnit, Measure, lead_hold};
+use super::{Bound, Caution, CountedTrial, Figure, FigureUnit, Measure, lead_hold};
 use crate::analysis::{
     ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Task, Trend, TrialResult, Verdict, same_length,
 };
@@ -17,14 +17,14 @@ fn mean_slope(
 ) -> Option<f64> {
     let is_long = |channel: &&ChannelResult| {
         channel.windows_used + channel.windows_rejected >= FEWEST_WINDOWS
-            && result.has_a_say(&channel.name, turn)
+            && result.is_counted(&channel.name, turn)
     };
     stats::mean(result.channels.iter().filter(is_long).filter_map(trend).map(|trend| trend.slope_pct_per_s))
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> HandFigures<'a> {
     /// The holds like the lead one that ran their course. Half-hearted ones count only if all were.
-    pub(super) fn valid_holds(&self) -> Outcome<Vec<Counted<'a>>> {
+    pub(super) fn valid_holds(&self) -> Outcome<Vec<CountedTrial<'a>>> {
         let recovery_steps = self.record.recovery_steps();
         let trials = self.trials.iter().copied().filter(|(trial, _)| !recovery_steps.contains(&trial.step));
         let lead = lead_hold(trials.clone()).ok_or("no hold counts")?;
@@ -40,12 +40,12 @@ impl<'a> Sheet<'a> {
     /// `None` if no hold has the value.
     fn over_holds(
         &self,
-        holds: &[Counted<'_>],
+        holds: &[CountedTrial<'_>],
         kind: ChannelKind,
         (measure, unit): (Measure, FigureUnit),
         value: impl Fn(&TrialResult) -> Option<f64>,
     ) -> Option<Figure> {
-        let (sources, values): (Vec<Counted<'_>>, Vec<f64>) =
+        let (sources, values): (Vec<CountedTrial<'_>>, Vec<f64>) =
             holds.iter().filter_map(|&hold| Some((hold, value(hold.1)?))).unzip();
         // A curve that fits a minority of the holds fits by chance.
         if measure == Measure::DecayConstant && 2 * sources.len() <= holds.len() {
@@ -74,7 +74,7 @@ impl<'a> Sheet<'a> {
     /// The EMG slows for as long as a hold lasts, so only holds as long as the first with the value are averaged.
     fn over_equal_holds(
         &self,
-        holds: &[Counted<'_>],
+        holds: &[CountedTrial<'_>],
         row: (Measure, FigureUnit),
         value: impl Fn(&TrialResult) -> Option<f64>,
     ) -> Option<Figure> {
@@ -88,10 +88,10 @@ impl<'a> Sheet<'a> {
         Some(Figure { over_s: Some(first_s), ..figure })
     }
 
-    fn sound_holds(&self) -> Outcome<Vec<Counted<'a>>> {
+    fn sound_holds(&self) -> Outcome<Vec<CountedTrial<'a>>> {
         let holds = self.valid_holds()?;
-        let is_sound = |&hold: &Counted<'_>| shortfall(hold).and_then(|()| sound_force(hold)).is_ok();
-        let sound: Vec<Counted<'a>> = holds.iter().copied().filter(is_sound).collect();
+        let is_sound = |&hold: &CountedTrial<'_>| shortfall(hold).and_then(|()| sound_force(hold)).is_ok();
+        let sound: Vec<CountedTrial<'a>> = holds.iter().copied().filter(is_sound).collect();
         if sound.is_empty() {
             sound_force(holds[0])?;
         }
@@ -213,7 +213,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-fn why_not_over_15_s(holds: &[Counted<'_>]) -> String {
+fn why_not_over_15_s(holds: &[CountedTrial<'_>]) -> String {
     if holds.iter().any(|(_, result)| result.method_version < FIRST_METHOD_OVER_15_S) {
         "the earlier method did not give it".into()
     } else {

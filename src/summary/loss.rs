@@ -1,8 +1,8 @@
 //! What leads a test of maximal holds: how much was lost in 15 s, and whether the EMG confirms it.
 
-use super::sheet::Sheet;
+use super::hand_figures::HandFigures;
 use super::{Figure, Measure};
-use crate::analysis::hold::DROP_LINE;
+use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::{Direction, EmgFinding};
 use crate::protocol::Hand;
 
@@ -24,7 +24,7 @@ pub(crate) struct Loss {
 
 impl Loss {
     /// `None` if the sheet has neither figure.
-    pub(super) fn of(sheet: &Sheet<'_>) -> Option<Self> {
+    pub(super) fn of(sheet: &HandFigures<'_>) -> Option<Self> {
         let figure = |measure| sheet.figures.iter().find(|figure| figure.measure == measure).cloned();
         let force_lost = figure(Measure::ForceLost);
         let emg_slowing = figure(Measure::EmgSlowing);

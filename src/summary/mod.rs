@@ -3,27 +3,28 @@
 //! Lists, screens, reports and exports only display a [`Summary`], so they cannot disagree. Start at
 //! [`Summary::of`]. [`track`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
 
-mod course;
 pub(crate) mod error;
 mod figure;
 pub(crate) mod glossary;
-mod hand;
+mod hand_figures;
 mod holds;
+mod incidents;
 mod loss;
 mod rotation;
-mod sheet;
-pub(crate) mod track;
+mod strength;
+pub(crate) mod trend;
 mod trials;
 pub(crate) mod visit;
 
-pub(crate) use course::NO_PAIN;
 pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text};
 pub(crate) use glossary::Measure;
+pub(crate) use incidents::NO_PAIN;
 pub(crate) use loss::Loss;
 use serde::Serialize;
-pub(crate) use trials::{Counted, counted, counts, last_signal_check, lead_hold, replacement, strongest};
+pub(crate) use trials::{
+    CountedTrial, counted, counts, last_signal_check, lead_hold, replacement, strongest,
+};
 
-use self::sheet::Sheet;
 use crate::analysis::norms::{Norm, Rank};
 use crate::analysis::quality::{self, Effect};
 use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
@@ -32,6 +33,7 @@ use crate::protocol::{Hand, endurance};
 use crate::session::SessionRecord;
 use crate::signal::channel_title;
 use crate::store::PatientDetails;
+use hand_figures::HandFigures;
 
 pub(crate) const NO_NORM: &str = "the norms need a birth date, an age of 5 or more, and female or male";
 pub(crate) const HANDS: [Option<Hand>; 3] = [Some(Hand::Right), Some(Hand::Left), None];
@@ -41,11 +43,11 @@ pub(crate) struct Summary {
     pub figures: Vec<Figure>,
     pub missing: Vec<Missing>,
     /// Where each hand's best maximal grip stands for the patient's age and sex. The stronger comes first.
-    pub standings: Vec<Standing>,
+    pub percentiles: Vec<GripPercentile>,
     pub fatigue: Option<SessionVerdict>,
     pub losses: Vec<Loss>,
     /// Pain, stops, skipped and excluded trials, in sentences.
-    pub course: Vec<String>,
+    pub incidents: Vec<String>,
     /// The signals' faults and other warnings, each told once, in sentences.
     pub warnings: Vec<String>,
     /// The cautions and withheld signals, in a few words each.
@@ -56,12 +58,12 @@ pub(crate) struct Summary {
 }
 
 /// A session with its summary.
-pub(crate) struct Summarised<'a> {
+pub(crate) struct SummarisedSession<'a> {
     pub record: &'a SessionRecord,
     pub summary: Summary,
 }
 
-impl<'a> Summarised<'a> {
+impl<'a> SummarisedSession<'a> {
     pub(crate) fn of(record: &'a SessionRecord) -> Self {
         Self { record, summary: Summary::of(record) }
     }
@@ -72,7 +74,7 @@ impl<'a> Summarised<'a> {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Standing {
+pub(crate) struct GripPercentile {
     pub hand: Option<Hand>,
     pub force_n: f64,
     pub rank: Rank,
@@ -80,7 +82,7 @@ pub(crate) struct Standing {
     pub cautions: Vec<Caution>,
 }
 
-impl Standing {
+impl GripPercentile {
     /// `None` unless the figure is a grip strength and there is a norm for the patient on that day.
     pub(crate) fn of(peak: &Figure, patient: &PatientDetails, day: chrono::NaiveDate) -> Option<Self> {
         if !peak.is_grip_strength() {
@@ -125,7 +127,7 @@ impl Summary {
     pub(crate) fn of(record: &SessionRecord) -> Self {
         let mut summary = Self {
             fatigue: verdict(record),
-            course: course::sentences(record),
+            incidents: incidents::sentences(record),
             warnings: warnings(record),
             highest_pain: record
                 .trials
@@ -137,7 +139,7 @@ impl Summary {
         };
         for hand in HANDS {
             for direction in [None, Some(Direction::Supination), Some(Direction::Pronation)] {
-                let sheet = Sheet::filled(record, hand, direction);
+                let sheet = HandFigures::filled(record, hand, direction);
                 summary.losses.extend(Loss::of(&sheet));
                 summary.figures.extend(sheet.figures);
                 summary.missing.extend(sheet.missing);
@@ -210,10 +212,10 @@ impl Summary {
         let mut peaks: Vec<Figure> = self.all(Measure::PeakForce).cloned().collect();
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         for peak in peaks {
-            match Standing::of(&peak, &record.patient_details, record.session.day()) {
+            match GripPercentile::of(&peak, &record.patient_details, record.session.day()) {
                 Some(standing) => {
                     self.figures.push(standing.figure());
-                    self.standings.push(standing);
+                    self.percentiles.push(standing);
                 }
                 None if peak.is_grip_strength() => self.missing.push(missing(peak.hand, NO_NORM)),
                 None if had_grips && !peak.is_maximal_grip => {
@@ -243,7 +245,7 @@ pub(crate) fn is_from_earlier_method(record: &SessionRecord) -> bool {
 }
 
 /// The counted trials other than signal checks.
-fn tests(record: &SessionRecord) -> impl Iterator<Item = Counted<'_>> {
+fn tests(record: &SessionRecord) -> impl Iterator<Item = CountedTrial<'_>> {
     counted(record).filter(|(trial, _)| !matches!(trial.task, Task::SignalCheck { .. }))
 }
 

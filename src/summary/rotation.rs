@@ -1,8 +1,8 @@
 //! The figures of one direction of forearm rotation: torque, onset, and how the muscles share the work.
 
-use super::sheet::{Outcome, Sheet, sound_force};
+use super::hand_figures::{HandFigures, Outcome, sound_force};
 use super::trials::cautions;
-use super::{Caution, Counted, Figure, FigureUnit, Measure, counted};
+use super::{Caution, CountedTrial, Figure, FigureUnit, Measure, counted};
 use crate::analysis::quality::{Effect, Fault};
 use crate::analysis::{Direction, ForceResult, Repetition, Task, TrialResult};
 use crate::signal::{ChannelKind, stats};
@@ -24,7 +24,7 @@ fn has_amplitude(result: &TrialResult, name: &str) -> bool {
     !of_the_channel.any(|finding| finding.effect == Effect::Withheld)
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> HandFigures<'a> {
     pub(super) fn torque(&mut self) {
         if self.was_tried(|trial| matches!(trial.task, Task::MaximalTurn(_))) {
             self.enter(Measure::PeakTorque, self.best_torque());
@@ -69,7 +69,7 @@ impl<'a> Sheet<'a> {
         Ok(best.with_cautions(self.force_cautions(&sources)))
     }
 
-    fn of_this_hand(&self) -> impl Iterator<Item = Counted<'a>> {
+    fn of_this_hand(&self) -> impl Iterator<Item = CountedTrial<'a>> {
         counted(self.record).filter(|(trial, _)| trial.hand == self.hand)
     }
 
@@ -131,10 +131,10 @@ impl<'a> Sheet<'a> {
     }
 
     fn cautions_of_the_maxima(&self) -> Vec<Caution> {
-        let is_maximal = |(trial, result): &Counted<'_>| {
+        let is_maximal = |(trial, result): &CountedTrial<'_>| {
             matches!(trial.task, Task::MaximalTurn(_)) && result.main_contraction.is_some()
         };
-        let turns: Vec<Counted<'_>> = self.of_this_hand().filter(is_maximal).collect();
+        let turns: Vec<CountedTrial<'_>> = self.of_this_hand().filter(is_maximal).collect();
         let mut all: Vec<Caution> =
             turns.iter().flat_map(|&turn| cautions(self.record, turn, ChannelKind::Emg)).collect();
         let has_turn = |direction| turns.iter().any(|(trial, _)| trial.task.direction() == Some(direction));

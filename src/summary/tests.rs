@@ -3,12 +3,12 @@
 use super::*;
 use crate::analysis::UNUSABLE;
 use crate::analysis::quality::Fault;
-use crate::device::emulator::Fault as Mishap;
+use crate::device::emulator::SimulatedFault;
 use crate::document::Format;
-use crate::lab::rehearsed::Rehearsed;
+use crate::lab::test_session::TestSession;
 use crate::protocol::{Command, Stage};
-use crate::report::Subject;
-use crate::session::{Instruction, Pause};
+use crate::report::ReportSubject;
+use crate::session::{OperatorCommand, Pause};
 use crate::signal::LabelRun;
 use crate::store::Ratings;
 use crate::testing::assert_close;
@@ -22,14 +22,16 @@ fn why_missing(summary: &Summary, measure: Measure) -> &str {
     &summary.missing.iter().find(|missing| missing.measure == measure).unwrap().reason
 }
 
-fn note(session: &mut Rehearsed) -> String {
+fn note(session: &mut TestSession) -> String {
     let id = session.record().session.id;
-    String::from_utf8(Subject::Session(id).report(&session.lab).unwrap().render(Format::Note).unwrap().bytes)
-        .unwrap()
+    String::from_utf8(
+        ReportSubject::Session(id).report(&session.lab).unwrap().render(Format::Note).unwrap().bytes,
+    )
+    .unwrap()
 }
 
-fn rate_pain(session: &mut Rehearsed, pain: f64) {
-    session.instruct(Instruction::Rate(Ratings { pain: Some(pain), effort: None }));
+fn rate_pain(session: &mut TestSession, pain: f64) {
+    session.command(OperatorCommand::Rate(Ratings { pain: Some(pain), effort: None }));
 }
 
 #[test]
@@ -37,15 +39,15 @@ fn a_fault_that_is_corrected_leaves_the_clean_figures_and_is_named_once() {
     let figures = |summary: &Summary| {
         [Measure::PeakForce, Measure::StaticFatigueIndex].map(|measure| value(summary, measure).unwrap())
     };
-    let clean = Summary::of(&Rehearsed::headless("grip-30s", &[]).finish().record());
-    assert!(clean.warnings.is_empty() && clean.flags.is_empty() && clean.course.is_empty(), "{clean:?}");
+    let clean = Summary::of(&TestSession::headless("grip-30s", &[]).finish().record());
+    assert!(clean.warnings.is_empty() && clean.flags.is_empty() && clean.incidents.is_empty(), "{clean:?}");
     for (mishap, fault) in [
-        (Mishap::ForceSpike, Fault::Spike),
-        (Mishap::HandOnHandle, Fault::Offset),
-        (Mishap::ForceInverted, Fault::Inverted),
-        (Mishap::Mains, Fault::Mains),
+        (SimulatedFault::ForceSpike, Fault::Spike),
+        (SimulatedFault::HandOnHandle, Fault::Offset),
+        (SimulatedFault::ForceInverted, Fault::Inverted),
+        (SimulatedFault::Mains, Fault::Mains),
     ] {
-        let mut session = Rehearsed::headless("grip-30s", &[mishap]);
+        let mut session = TestSession::headless("grip-30s", &[mishap]);
         let summary = Summary::of(&session.finish().record());
         assert_close(&figures(&summary), &figures(&clean), 0.005);
         assert_eq!(
@@ -59,14 +61,14 @@ fn a_fault_that_is_corrected_leaves_the_clean_figures_and_is_named_once() {
 #[test]
 fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
     for (mishap, reason) in [
-        (Mishap::ForceDead, "no response"),
-        (Mishap::ForceSaturated, "saturated"),
-        (Mishap::ForceImplausible, "implausible"),
+        (SimulatedFault::ForceDead, "no response"),
+        (SimulatedFault::ForceSaturated, "saturated"),
+        (SimulatedFault::ForceImplausible, "implausible"),
     ] {
-        let summary = Summary::of(&Rehearsed::headless("grip-30s", &[mishap]).finish().record());
+        let summary = Summary::of(&TestSession::headless("grip-30s", &[mishap]).finish().record());
         assert!(why_missing(&summary, Measure::PeakForce).contains(reason), "{summary:?}");
         assert!(
-            summary.standings.is_empty()
+            summary.percentiles.is_empty()
                 && summary.figures.iter().all(|figure| [
                     Measure::EmgSlowing,
                     Measure::EmgFatigueIndex,
@@ -80,7 +82,7 @@ fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
 
 #[test]
 fn a_caution_travels_with_its_figure() {
-    let mut session = Rehearsed::headless("grip-30s", &[Mishap::ForceGap]);
+    let mut session = TestSession::headless("grip-30s", &[SimulatedFault::ForceGap]);
     let record = session.finish().record();
     let summary = Summary::of(&record);
     assert_eq!(
@@ -91,16 +93,16 @@ fn a_caution_travels_with_its_figure() {
     let history = [record];
     let list = crate::report::progress::sessions_table(history.iter(), Default::default());
     assert!(list.rows[0][3].starts_with("(!)") && list.rows[0][3].contains("force gaps"));
-    let tracks = track::tracks(&[Summarised::of(&history[0])]);
+    let trends = trend::trends(&[SummarisedSession::of(&history[0])]);
     let trends =
-        crate::report::trends::charts(&tracks, &tracks, &history[0].patient_details, Default::default());
+        crate::report::trends::charts(&trends, &trends, &history[0].patient_details, Default::default());
     let chart = trends.iter().find(|chart| chart.title.starts_with("Static")).unwrap();
     assert_eq!(chart.series[1].points, chart.series[0].points);
 }
 
 #[test]
 fn grips_weaker_than_a_later_hold_and_holds_off_target_are_cautioned() {
-    let mut record = Rehearsed::headless("grip-submaximal", &[]).finish().record();
+    let mut record = TestSession::headless("grip-submaximal", &[]).finish().record();
     assert!(Summary::of(&record).flags.is_empty());
     let force = record.trials[3].result.as_mut().unwrap().force.as_mut().unwrap();
     force.peak = Some(500.0);
@@ -110,9 +112,11 @@ fn grips_weaker_than_a_later_hold_and_holds_off_target_are_cautioned() {
 
 #[test]
 fn a_stopped_hold_is_inconclusive_and_its_reason_and_pain_reach_the_note() {
-    let mut session = Rehearsed::headless("grip-30s", &[]);
+    let mut session = TestSession::headless("grip-30s", &[]);
     session.until(|view| view.step_number == 4 && view.elapsed_s > 25.0);
-    session.instruct(Instruction::Protocol(Command::Stop)).instruct(Instruction::Explain("cramp".into()));
+    session
+        .command(OperatorCommand::Protocol(Command::Stop))
+        .command(OperatorCommand::Explain("cramp".into()));
     rate_pain(&mut session, 8.0);
     let summary = Summary::of(&session.finish().record());
     assert_eq!(summary.fatigue.as_ref().unwrap().verdict, Verdict::Inconclusive);
@@ -126,13 +130,13 @@ fn a_stopped_hold_is_inconclusive_and_its_reason_and_pain_reach_the_note() {
 
 #[test]
 fn a_rerun_replaces_its_broken_trial() {
-    let mut holds = Rehearsed::headless("grip-fatigue", &[]);
+    let mut holds = TestSession::headless("grip-fatigue", &[]);
     holds.until(|view| view.step_number == 5 && view.elapsed_s > 8.0).unplug(3.0);
     let fatigue = Summary::of(&holds.finish().record()).fatigue.unwrap();
     assert_eq!((fatigue.holds, fatigue.fatigued), (3, 3));
     assert!(note(&mut holds).contains("is replaced by trial 6"));
 
-    let mut squeezes = Rehearsed::headless("grip-repeated", &[]);
+    let mut squeezes = TestSession::headless("grip-repeated", &[]);
     squeezes.until(|view| view.step_number == 2 && view.elapsed_s > 70.0).unplug(3.0);
     let summary = Summary::of(&squeezes.finish().record());
     assert!(
@@ -143,7 +147,7 @@ fn a_rerun_replaces_its_broken_trial() {
 
 #[test]
 fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
-    let mut session = Rehearsed::headless("grip-submaximal", &[]);
+    let mut session = TestSession::headless("grip-submaximal", &[]);
     let before = session.finish().record();
     let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
     assert_eq!(before.trials[3].trial.task.target(), Some(best / 2.0));
@@ -157,42 +161,42 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
 
 #[test]
 fn a_submaximal_hold_cannot_start_without_an_mvc() {
-    let mut headless = Rehearsed::headless("grip-submaximal", &[Mishap::ForceDead]);
+    let mut headless = TestSession::headless("grip-submaximal", &[SimulatedFault::ForceDead]);
     assert_eq!(headless.finish().record().trials.len(), 3);
     assert!(note(&mut headless).contains("Skipped: Hold: there is no valid maximal grip"));
 
-    let mut attended = Rehearsed::attended("grip-submaximal", &[]);
+    let mut attended = TestSession::attended("grip-submaximal", &[]);
     for _ in 0..3 {
-        attended.instruct(Instruction::Protocol(Command::Skip("no time".into())));
+        attended.command(OperatorCommand::Protocol(Command::Skip("no time".into())));
     }
-    attended.instruct(Instruction::Protocol(Command::Proceed)).instruct(Instruction::CarryOn).pass(2.0);
+    attended.command(OperatorCommand::Protocol(Command::Proceed)).command(OperatorCommand::CarryOn).pass(2.0);
     assert_eq!((attended.snapshot().pause, attended.record().trials.len()), (Some(Pause::NoMvc), 0));
 }
 
 #[test]
 fn high_pain_pauses_the_test_until_the_operator_chooses_to_go_on() {
-    let mut session = Rehearsed::attended("grip-30s", &[]);
+    let mut session = TestSession::attended("grip-30s", &[]);
     session
-        .instruct(Instruction::Protocol(Command::Skip("done".into())))
-        .instruct(Instruction::Protocol(Command::Proceed));
+        .command(OperatorCommand::Protocol(Command::Skip("done".into())))
+        .command(OperatorCommand::Protocol(Command::Proceed));
     session.until(|view| view.stage == Stage::Resting);
     rate_pain(&mut session, 3.0);
     assert_eq!(session.snapshot().pause, None);
     rate_pain(&mut session, 7.0);
-    session.pass(90.0).instruct(Instruction::Protocol(Command::Proceed)).pass(1.0);
+    session.pass(90.0).command(OperatorCommand::Protocol(Command::Proceed)).pass(1.0);
     assert_eq!((session.snapshot().pause, session.record().trials.len()), (Some(Pause::HighPain(7.0)), 1));
-    assert_eq!(session.instruct(Instruction::CarryOn).snapshot().view.stage, Stage::Running);
+    assert_eq!(session.command(OperatorCommand::CarryOn).snapshot().view.stage, Stage::Running);
 }
 
 #[test]
 fn after_a_failed_check_the_main_key_repeats_it() {
-    let mut session = Rehearsed::attended("grip-30s", &[Mishap::Weak]);
+    let mut session = TestSession::attended("grip-30s", &[SimulatedFault::Weak]);
     for (instruction, title) in [
-        (Instruction::Protocol(Command::Proceed), "Signal check"),
-        (Instruction::Protocol(Command::Proceed), "Signal check"),
-        (Instruction::CarryOn, "Maximal grip 1 of 2"),
+        (OperatorCommand::Protocol(Command::Proceed), "Signal check"),
+        (OperatorCommand::Protocol(Command::Proceed), "Signal check"),
+        (OperatorCommand::CarryOn, "Maximal grip 1 of 2"),
     ] {
-        assert_eq!(session.instruct(instruction).snapshot().view.title, title);
+        assert_eq!(session.command(instruction).snapshot().view.title, title);
         session.until(|view| view.stage != Stage::Running);
         assert!(session.snapshot().emg[2].state.fault() == Some(Fault::Noise), "never ok beside a fault");
     }
@@ -200,7 +204,7 @@ fn after_a_failed_check_the_main_key_repeats_it() {
 
 #[test]
 fn relabelling_recomputes() {
-    let mut session = Rehearsed::headless("grip-30s", &[]);
+    let mut session = TestSession::headless("grip-30s", &[]);
     let before = session.finish().record();
     let run = LabelRun { start_s: 3.0, end_s: 7.0, label: UNUSABLE.into(), repetition: None };
     session.lab.corrections().correct_label(before.session.id, 2, run).unwrap();
@@ -212,7 +216,7 @@ fn relabelling_recomputes() {
 
 #[test]
 fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
-    let mut session = Rehearsed::headless("grip-submaximal", &[]);
+    let mut session = TestSession::headless("grip-submaximal", &[]);
     let record = session.finish().record();
     let hold = &record.trials[3];
     let store = &session.lab.store();
@@ -248,7 +252,7 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
 
 #[test]
 fn a_holds_figure_is_the_mean_and_spread_of_the_valid_holds() {
-    let mut session = Rehearsed::headless("grip-fatigue", &[]);
+    let mut session = TestSession::headless("grip-fatigue", &[]);
     let record = session.finish().record();
     let time_s = |trial: usize| {
         record.trials[trial].result.as_ref().unwrap().force.as_ref().unwrap().time_to_fatigue_s.unwrap()
@@ -263,7 +267,7 @@ fn a_holds_figure_is_the_mean_and_spread_of_the_valid_holds() {
 
 #[test]
 fn repeated_grips_get_a_verdict_and_an_emg_trend_across_their_squeezes() {
-    let record = Rehearsed::headless("grip-repeated", &[]).finish().record();
+    let record = TestSession::headless("grip-repeated", &[]).finish().record();
     let result = record.trials[1].result.as_ref().unwrap();
     assert_eq!((result.series.unwrap().efforts, result.channels[0].windows_used), (10, 20));
     assert!(
@@ -280,20 +284,20 @@ fn repeated_grips_get_a_verdict_and_an_emg_trend_across_their_squeezes() {
 
 #[test]
 fn emg_figures_of_holds_that_differ_in_length_are_neither_averaged_nor_compared() {
-    let mut record = Rehearsed::headless("grip-fatigue", &[]).finish().record();
+    let mut record = TestSession::headless("grip-fatigue", &[]).finish().record();
     let index =
         |record: &SessionRecord| Summary::of(record).all(Measure::EmgFatigueIndex).next().unwrap().clone();
     let of_equal_holds = index(&record);
     record.trials[4].result.as_mut().unwrap().emg_fatigue_index_over_s = Some(22.0);
     let of_the_first = index(&record);
     assert_eq!([of_equal_holds.trials, of_the_first.trials], [3, 1]);
-    let [then, now] = [&of_equal_holds, &of_the_first].map(|figure| track::Entry::of(&record, figure));
+    let [then, now] = [&of_equal_holds, &of_the_first].map(|figure| trend::TrendPoint::of(&record, figure));
     assert!(now.change_since(&then, 0.0).is_none() && then.change_since(&then, 0.0).is_some());
 }
 
 #[test]
 fn a_loss_that_the_emg_does_not_confirm_is_given_no_cause() {
-    let mut record = Rehearsed::headless("grip-30s", &[]).finish().record();
+    let mut record = TestSession::headless("grip-30s", &[]).finish().record();
     let sentences = |record: &SessionRecord| {
         crate::report::findings::of_session(record, &Summary::of(record), Default::default()).join(" ")
     };

@@ -2,7 +2,7 @@
 
 use super::Caution;
 use crate::SignalCheck;
-use crate::analysis::hold::DROP_LINE;
+use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::quality::{CheckFault, Effect, Fault};
 use crate::analysis::{METHOD_VERSION, Task, TrialResult, Verdict};
 use crate::plain_text::distinct;
@@ -13,7 +13,7 @@ use crate::store::{EventKind, Status, Trial};
 /// A hold whose mean is outside these percentages of its target was a test of some other load.
 const ON_TARGET_PCT: std::ops::Range<f64> = 85.0..120.0;
 
-pub(crate) type Counted<'a> = (&'a Trial, &'a TrialResult);
+pub(crate) type CountedTrial<'a> = (&'a Trial, &'a TrialResult);
 
 /// The trial that ran a broken one's step again.
 pub(crate) fn replacement<'a>(record: &'a SessionRecord, broken: &Trial) -> Option<&'a Trial> {
@@ -32,20 +32,22 @@ pub(crate) fn counts(record: &SessionRecord, trial: &Trial) -> bool {
 }
 
 /// The trials that are not excluded, replaced or still being recorded.
-pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = Counted<'_>> + Clone {
+pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = CountedTrial<'_>> + Clone {
     let counting = record.trials.iter().filter(|recorded| counts(record, &recorded.trial));
     counting.filter_map(|recorded| Some((&recorded.trial, recorded.result.as_ref()?)))
 }
 
 /// The hold whose verdict is the session's: the first valid one, since later ones start tired.
-pub(crate) fn lead_hold<'a>(trials: impl Iterator<Item = Counted<'a>> + Clone) -> Option<Counted<'a>> {
+pub(crate) fn lead_hold<'a>(
+    trials: impl Iterator<Item = CountedTrial<'a>> + Clone,
+) -> Option<CountedTrial<'a>> {
     let holds = || trials.clone().filter(|(trial, _)| trial.task.tests_fatigue());
     let valid = || holds().filter(|(_, result)| result.shortfall.is_none());
     let conclusive = valid().find(|(_, result)| result.fatigue.verdict != Verdict::Inconclusive);
     conclusive.or_else(|| valid().next()).or_else(|| holds().next())
 }
 
-pub(crate) fn strongest<'a>(trials: impl Iterator<Item = Counted<'a>>) -> Option<Counted<'a>> {
+pub(crate) fn strongest<'a>(trials: impl Iterator<Item = CountedTrial<'a>>) -> Option<CountedTrial<'a>> {
     let efforts = trials.filter(|(trial, result)| {
         result.shortfall.is_none() && !matches!(trial.task, Task::SignalCheck { .. })
     });
@@ -56,12 +58,12 @@ pub(crate) fn strongest<'a>(trials: impl Iterator<Item = Counted<'a>>) -> Option
 /// What any figure of a trial's force or EMG must be read with.
 pub(super) fn cautions(
     record: &SessionRecord,
-    (trial, result): Counted<'_>,
+    (trial, result): CountedTrial<'_>,
     kind: ChannelKind,
 ) -> Vec<Caution> {
-    let has_a_say = |name: &str| kind != ChannelKind::Emg || result.has_a_say(name, trial.task.direction());
+    let is_counted = |name: &str| kind != ChannelKind::Emg || result.is_counted(name, trial.task.direction());
     let of_the_kind =
-        || result.quality.iter().filter(|finding| finding.kind == kind && has_a_say(&finding.channel));
+        || result.quality.iter().filter(|finding| finding.kind == kind && is_counted(&finding.channel));
     // Smoothing spoils only the rate of force, which adds that caution itself.
     let grave =
         of_the_kind().filter(|finding| finding.effect == Effect::Caution && finding.fault != Fault::Smoothed);
@@ -88,7 +90,11 @@ pub(super) fn cautions(
 }
 
 /// The same for the figures of a hold, which also depend on the effort.
-pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: ChannelKind) -> Vec<Caution> {
+pub(super) fn hold_cautions(
+    record: &SessionRecord,
+    hold: CountedTrial<'_>,
+    kind: ChannelKind,
+) -> Vec<Caution> {
     let (trial, result) = hold;
     let mut cautions = cautions(record, hold, kind);
     let reached_pct = result.force.as_ref().and_then(|force| force.peak_pct_of_mvc);
@@ -100,7 +106,7 @@ pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: Cha
     if held_pct.is_some_and(|pct| !ON_TARGET_PCT.contains(&pct)) {
         cautions.push(Caution::OffTarget);
     }
-    let is_saturated_grip = |(other, result): Counted<'_>| {
+    let is_saturated_grip = |(other, result): CountedTrial<'_>| {
         other.task == Task::Mvc
             && other.hand == trial.hand
             && result.withheld_for(ChannelKind::Force) == Some(Fault::Saturated)
@@ -108,7 +114,7 @@ pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: Cha
     if trial.task.target().is_some() && counted(record).any(is_saturated_grip) {
         cautions.push(Caution::LowTarget);
     }
-    let is_earlier_hold = |(other, _): Counted<'_>| {
+    let is_earlier_hold = |(other, _): CountedTrial<'_>| {
         other.task.tests_fatigue()
             && other.task.direction() == trial.task.direction()
             && other.hand == trial.hand
@@ -121,7 +127,7 @@ pub(super) fn hold_cautions(record: &SessionRecord, hold: Counted<'_>, kind: Cha
 }
 
 /// Those of the signal that decided a verdict.
-pub(super) fn verdict_cautions(record: &SessionRecord, hold: Counted<'_>) -> Vec<Caution> {
+pub(super) fn verdict_cautions(record: &SessionRecord, hold: CountedTrial<'_>) -> Vec<Caution> {
     let fatigue = &hold.1.fatigue;
     let mut cautions = match (fatigue.verdict, fatigue.by_force) {
         (Verdict::Inconclusive, _) => Vec::new(),

@@ -2,8 +2,8 @@
 
 use chrono::NaiveDate;
 
-use super::track::{self, Change, Entry, FOLLOWED, Ratio, Track};
-use super::{Missing, Standing, Summarised, Summary};
+use super::trend::{self, Change, FOLLOWED, MeasureTrend, Ratio, TrendPoint};
+use super::{GripPercentile, Missing, SummarisedSession, Summary};
 use crate::plain_text::distinct;
 use crate::protocol::Hand;
 use crate::session::SessionRecord;
@@ -47,9 +47,9 @@ pub(crate) struct Visit<'a> {
     pub patient: &'a PatientDetails,
     pub sides: Sides,
     /// In the order in which they were done, the excluded ones too.
-    pub sessions: Vec<Summarised<'a>>,
+    pub sessions: Vec<SummarisedSession<'a>>,
     /// Those measured on this day, with their entries up to it.
-    pub tracks: Vec<Track>,
+    pub trends: Vec<MeasureTrend>,
 }
 
 /// The last day with a session that counts, or else with any.
@@ -69,21 +69,21 @@ impl<'a> Visit<'a> {
     /// `None` if nothing was done on that day. `history` is oldest first.
     pub(crate) fn on(day: NaiveDate, history: &'a [SessionRecord]) -> Option<Self> {
         let patient = &history.iter().find(|record| record.session.day() == day)?.patient_details;
-        let mut sessions: Vec<Summarised<'a>> =
-            history.iter().filter(|record| record.session.day() <= day).map(Summarised::of).collect();
-        let mut tracks = track::tracks(&sessions);
-        tracks.retain(|track| track.entries.last().is_some_and(|entry| entry.day == day));
+        let mut sessions: Vec<SummarisedSession<'a>> =
+            history.iter().filter(|record| record.session.day() <= day).map(SummarisedSession::of).collect();
+        let mut trends = trend::trends(&sessions);
+        trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
         sessions.retain(|summarised| summarised.record.session.day() == day);
-        Some(Self { day, patient, sides: Sides::of(patient), sessions, tracks })
+        Some(Self { day, patient, sides: Sides::of(patient), sessions, trends })
     }
 
     /// The sessions that are not excluded.
-    pub(crate) fn counted(&self) -> impl DoubleEndedIterator<Item = &Summarised<'a>> {
+    pub(crate) fn counted(&self) -> impl DoubleEndedIterator<Item = &SummarisedSession<'a>> {
         self.sessions.iter().filter(|summarised| summarised.record.exclusion().is_none())
     }
 
     /// Whether the same test was done again on the same hand, later that day.
-    pub(crate) fn was_done_again(&self, summarised: &Summarised<'_>) -> bool {
+    pub(crate) fn was_done_again(&self, summarised: &SummarisedSession<'_>) -> bool {
         let session = &summarised.record.session;
         self.counted().any(|later| {
             let other = &later.record.session;
@@ -95,13 +95,13 @@ impl<'a> Visit<'a> {
         })
     }
 
-    pub(crate) fn headline_tracks(&self) -> impl Iterator<Item = &Track> {
-        self.tracks.iter().filter(|track| !track.measure.is_technical())
+    pub(crate) fn headline_trends(&self) -> impl Iterator<Item = &MeasureTrend> {
+        self.trends.iter().filter(|trend| !trend.measure.is_technical())
     }
 
     /// Both hands, even if one was not tested; and `None` if a figure names no hand.
     pub(crate) fn hands(&self) -> Vec<Option<Hand>> {
-        let has = |hand| self.tracks.iter().any(|track| track.on(self.day, hand).is_some());
+        let has = |hand| self.trends.iter().any(|trend| trend.on(self.day, hand).is_some());
         let has_a_hand = has(Some(Hand::Left)) || has(Some(Hand::Right));
         self.sides
             .in_order()
@@ -111,44 +111,54 @@ impl<'a> Visit<'a> {
     }
 
     /// The first hand's figure against the second's, on one day.
-    pub(crate) fn ratio(&self, track: &Track, day: NaiveDate) -> Option<Ratio> {
-        track.on(day, Some(self.sides.first()))?.ratio_to(track.on(day, Some(self.sides.second()))?)
+    pub(crate) fn ratio(&self, trend: &MeasureTrend, day: NaiveDate) -> Option<Ratio> {
+        trend.on(day, Some(self.sides.first()))?.ratio_to(trend.on(day, Some(self.sides.second()))?)
     }
 
     /// The earlier entry that this day's is compared with.
-    pub(crate) fn last_time<'t>(&self, track: &'t Track, hand: Option<Hand>) -> Option<&'t Entry> {
-        track.last_before(self.day, hand)
+    pub(crate) fn last_time<'t>(
+        &self,
+        trend: &'t MeasureTrend,
+        hand: Option<Hand>,
+    ) -> Option<&'t TrendPoint> {
+        trend.last_before(self.day, hand)
     }
 
     /// Only if both hands were last measured on one day.
-    pub(crate) fn ratio_last_time(&self, track: &Track) -> Option<Ratio> {
-        let day = self.last_time(track, Some(self.sides.first()))?.day;
-        if self.last_time(track, Some(self.sides.second()))?.day != day {
+    pub(crate) fn ratio_last_time(&self, trend: &MeasureTrend) -> Option<Ratio> {
+        let day = self.last_time(trend, Some(self.sides.first()))?.day;
+        if self.last_time(trend, Some(self.sides.second()))?.day != day {
             return None;
         }
-        self.ratio(track, day)
+        self.ratio(trend, day)
     }
 
-    pub(crate) fn change(&self, track: &Track, hand: Option<Hand>, grip_threshold_n: f64) -> Option<Change> {
-        track.on(self.day, hand)?.change_since(self.last_time(track, hand)?, grip_threshold_n)
+    pub(crate) fn change(
+        &self,
+        trend: &MeasureTrend,
+        hand: Option<Hand>,
+        grip_threshold_n: f64,
+    ) -> Option<Change> {
+        trend.on(self.day, hand)?.change_since(self.last_time(trend, hand)?, grip_threshold_n)
     }
 
-    pub(crate) fn session_of(&self, entry: &Entry) -> Option<&Summarised<'a>> {
-        self.sessions.iter().find(|summarised| summarised.record.session.id == entry.session.id)
+    pub(crate) fn session_of(&self, point: &TrendPoint) -> Option<&SummarisedSession<'a>> {
+        self.sessions.iter().find(|summarised| summarised.record.session.id == point.session.id)
     }
 
-    pub(crate) fn grip_strength(&self) -> Option<&Track> {
-        self.tracks.iter().find(|track| track.is_grip_strength() && !track.unit.is_uncalibrated())
+    pub(crate) fn grip_strength(&self) -> Option<&MeasureTrend> {
+        self.trends.iter().find(|trend| trend.is_grip_strength() && !trend.unit.is_uncalibrated())
     }
 
-    pub(crate) fn standings(&self) -> Vec<Standing> {
-        let standing =
-            |hand| Standing::of(&self.grip_strength()?.on(self.day, hand)?.figure, self.patient, self.day);
-        self.sides.in_order().into_iter().filter_map(standing).collect()
+    pub(crate) fn percentiles(&self) -> Vec<GripPercentile> {
+        let percentile_of_hand = |hand| {
+            GripPercentile::of(&self.grip_strength()?.on(self.day, hand)?.figure, self.patient, self.day)
+        };
+        self.sides.in_order().into_iter().filter_map(percentile_of_hand).collect()
     }
 
     /// The followed figures that a test should have given, with the session of each.
-    pub(crate) fn missing(&self) -> Vec<(&Summarised<'a>, &Missing)> {
+    pub(crate) fn missing(&self) -> Vec<(&SummarisedSession<'a>, &Missing)> {
         let mut all = Vec::new();
         for summarised in self.counted().filter(|summarised| !self.was_done_again(summarised)) {
             let followed =

@@ -9,9 +9,9 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 use unicode_width::UnicodeWidthStr;
 
-use super::look::{BAD, SELECTED, STRONG};
 use super::router;
 use super::screen::{Env, Keys, Next, Screen};
+use super::theme::{BAD, SELECTED, STRONG};
 use super::widgets::{Scroll, popup, wrapped};
 use crate::error::Result;
 use crate::output::remote;
@@ -172,7 +172,7 @@ impl App {
         } else {
             self.draw_screen(frame, area);
         }
-        self.env.look.finish(frame.buffer_mut());
+        self.env.theme.finish(frame.buffer_mut());
     }
 
     fn draw_screen(&mut self, frame: &mut Frame<'_>, area: Rect) {

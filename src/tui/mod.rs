@@ -3,18 +3,18 @@
 //! Start at `screen`, which says what a screen is; `route` lists them all, and `app` runs them.
 
 mod app;
-mod look;
 mod route;
 mod router;
 mod screen;
 mod screens;
 mod terminal;
+mod theme;
 mod widgets;
 
-pub(crate) use look::{Glyphs, Look, locale_is_utf8};
 pub(crate) use route::Route;
 pub(crate) use screen::Env;
 pub(crate) use terminal::{require_terminal, restore};
+pub(crate) use theme::{Glyphs, Theme, locale_is_utf8};
 
 use crate::error::Result;
 

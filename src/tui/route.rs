@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::config::Rig;
 use crate::device::Link;
 use crate::formats::ReadOptions;
-use crate::report::Subject;
-use crate::session::{LiveSession, Request};
+use crate::report::ReportSubject;
+use crate::session::{LiveSession, SessionRequest};
 use crate::store::{Patient, PatientId, SessionId};
 
 pub(crate) enum Route {
@@ -20,11 +20,11 @@ pub(crate) enum Route {
 
     NewVisit(Patient),
     TypedReadings(Patient),
-    Safety(Box<Request>),
+    Safety(Box<SessionRequest>),
     Resume(SessionId),
     /// With the board, if it is still connected from the other arm.
-    Placement(Box<Request>, Option<Box<Link>>),
-    Guided(Box<Request>, Box<LiveSession>),
+    Placement(Box<SessionRequest>, Option<Box<Link>>),
+    Guided(Box<SessionRequest>, Box<LiveSession>),
 
     Session(SessionId),
     Measures(SessionId),
@@ -43,9 +43,9 @@ pub(crate) enum Route {
     },
     Move(SessionId),
 
-    Report(Subject),
-    Comparison(Subject),
-    SaveAs(Subject),
+    Report(ReportSubject),
+    Comparison(ReportSubject),
+    SaveAs(ReportSubject),
     SaveTable,
     Saved {
         path: PathBuf,

@@ -8,8 +8,8 @@ use crossterm::event::KeyEvent;
 use ratatui::Frame;
 use ratatui::layout::Rect;
 
-use super::look::Look;
 use super::route::Route;
+use super::theme::Theme;
 use crate::config::Rig;
 use crate::error::Result;
 use crate::lab::Lab;
@@ -18,7 +18,7 @@ use crate::shutdown::Shutdown;
 /// What screens work on.
 pub(crate) struct Env {
     pub lab: Lab,
-    pub look: Look,
+    pub theme: Theme,
     pub shutdown: Shutdown,
     /// The demo's emulator, offered before any saved rig.
     pub demo_rig: Option<Rig>,

@@ -101,7 +101,7 @@ impl Painter {
             terminal.flush()?;
             terminal.swap_buffers();
         }
-        if app.env.look.bell && app.cue().is_some() && app.cue() != self.last_cue.as_deref() {
+        if app.env.theme.bell && app.cue().is_some() && app.cue() != self.last_cue.as_deref() {
             terminal.backend_mut().write_all(BELL)?;
         }
         self.last_cue = app.cue().map(String::from);
@@ -113,8 +113,8 @@ impl Painter {
 }
 
 /// All that has come, after waiting this long for the first. It fails once the terminal has gone.
-fn next_events(events: &Receiver<Event>, patience: Duration) -> io::Result<Vec<Event>> {
-    let first = events.recv_timeout(patience);
+fn next_events(events: &Receiver<Event>, timeout: Duration) -> io::Result<Vec<Event>> {
+    let first = events.recv_timeout(timeout);
     if first == Err(RecvTimeoutError::Disconnected) || has_hung_up() {
         return Err(io::ErrorKind::UnexpectedEof.into());
     }

@@ -6,7 +6,7 @@ use crate::device::Effort;
 use crate::device::emulator::{self, Person};
 use crate::signal::ChannelKind;
 use crate::testing::{
-    analysed, assert_within, cue, curve, emg_channel, force_channel, methods, noise, simulate, slowing_emg,
+    analysed, assert_within, cue, curve, emg_channel, force_channel, noise, pipeline, simulate, slowing_emg,
     trembling,
 };
 
@@ -20,7 +20,7 @@ fn only(kind: ChannelKind, mut recording: Recording) -> Recording {
 }
 
 fn result_of(recording: &Recording) -> TrialResult {
-    assess_recording(recording, Intent::Unknown, &methods()).1.result
+    assess_recording(recording, Intent::Unknown, &pipeline()).1.result
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn the_rule_labels_baseline_fresh_and_fatigued_in_that_order() {
     let force = trembling(1000.0, &[(0.0, 0.0), (2.0, 0.0), (2.3, 300.0), (9.0, 300.0), (20.0, 200.0)]);
     let emg = slowing_emg(1, 20.0, 0.2, |at_s| if at_s > 2.0 { 0.5 } else { 0.0 });
     let recording = Recording::new(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)]);
-    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods());
+    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &pipeline());
     let labels: Vec<&str> = assessment.rule_labels.iter().map(|run| run.label.as_str()).collect();
     assert_eq!(labels, [BASELINE, FRESH, FATIGUED]);
     assert!(assessment.rule_labels[2].start_s >= assessment.result.force.unwrap().drop_onset_s.unwrap());
@@ -91,7 +91,7 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     for (n, value) in samples[15_000..16_000].iter_mut().enumerate() {
         *value += 2.0 * (n as f64 * 0.09).sin();
     }
-    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &methods());
+    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &pipeline());
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
     assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("motion".into())));
     assert_eq!((assessment.result.samples, assessment.result.lost_samples), (28_700, 300));
@@ -117,7 +117,7 @@ fn odd_recordings_give_a_result_not_a_panic() {
 
 #[test]
 fn the_signal_check_names_each_fault_and_tares_force() {
-    let check = |faults: &[emulator::Fault]| {
+    let check = |faults: &[emulator::SimulatedFault]| {
         let recording = simulate(
             &mut Person::new(1).with_faults(faults),
             &[(Effort::Rest, 4.0), (Effort::Grip(0.6), 3.0)],
@@ -125,7 +125,8 @@ fn the_signal_check_names_each_fault_and_tares_force() {
         let task = Task::SignalCheck { needs_force: true };
         let measured = Meter::measure(&recording, &task, Some(Mains::Hz50));
         let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
-        let assessment = assess(measured, &Brief::new(&task, &cues), &Context::default(), &methods());
+        let assessment =
+            assess(measured, &Instructions::new(&task, &cues), &SessionContext::default(), &pipeline());
         assert!(assessment.for_later_trials.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
         assessment
             .result
@@ -138,15 +139,15 @@ fn the_signal_check_names_each_fault_and_tares_force() {
     };
     assert_eq!(check(&[]), []);
     for (mishap, fault) in [
-        (emulator::Fault::FlatLead, CheckFault::Other(Fault::Flat)),
-        (emulator::Fault::Mains, CheckFault::Other(Fault::Mains)),
-        (emulator::Fault::Noise, CheckFault::Noisy),
-        (emulator::Fault::Weak, CheckFault::Weak),
-        (emulator::Fault::Clipping, CheckFault::Clipping),
-        (emulator::Fault::Envelope, CheckFault::Other(Fault::Envelope)),
-        (emulator::Fault::Rectified, CheckFault::Other(Fault::Rectified)),
-        (emulator::Fault::Sway, CheckFault::Other(Fault::Motion)),
-        (emulator::Fault::ForceDead, CheckFault::NoForce),
+        (emulator::SimulatedFault::FlatLead, CheckFault::Other(Fault::Flat)),
+        (emulator::SimulatedFault::Mains, CheckFault::Other(Fault::Mains)),
+        (emulator::SimulatedFault::Noise, CheckFault::Noisy),
+        (emulator::SimulatedFault::Weak, CheckFault::Weak),
+        (emulator::SimulatedFault::Clipping, CheckFault::Clipping),
+        (emulator::SimulatedFault::Envelope, CheckFault::Other(Fault::Envelope)),
+        (emulator::SimulatedFault::Rectified, CheckFault::Other(Fault::Rectified)),
+        (emulator::SimulatedFault::Sway, CheckFault::Other(Fault::Motion)),
+        (emulator::SimulatedFault::ForceDead, CheckFault::NoForce),
     ] {
         assert_eq!(check(&[mishap]), [fault], "{mishap}");
     }
@@ -190,9 +191,9 @@ fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
     let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
     assess(
         measured,
-        &Brief::new(&task, &cues),
-        &Context { mvc: Some(300.0), ..Context::default() },
-        &methods(),
+        &Instructions::new(&task, &cues),
+        &SessionContext { mvc: Some(300.0), ..SessionContext::default() },
+        &pipeline(),
     )
     .result
 }
@@ -258,7 +259,7 @@ fn a_rejected_window_has_no_vote_and_moves_no_decision() {
             *value +=
                 size_mv * (index as f64 * 0.15).sin() * (index as f64 / 900.0 * std::f64::consts::PI).sin();
         }
-        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), Intent::Unknown, &methods())
+        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), Intent::Unknown, &pipeline())
             .1
             .windows
     };
@@ -334,7 +335,9 @@ fn a_jolted_movement_window_does_not_vote_under_either_method() {
     }
     for method in [Method::Default, Method::Wavelets] {
         let result =
-            assess_recording(&recording, Intent::Unknown, &Methods::built_in(method, None).unwrap()).1.result;
+            assess_recording(&recording, Intent::Unknown, &Pipeline::built_in(method, None).unwrap())
+                .1
+                .result;
         let movement = result.movement.unwrap();
         assert_eq!((movement.method, movement.rejected, movement.correct), (Some(method), vec![0, 1], 4));
         assert_eq!(movement.confusion, [[8, 0], [0, 7]]);
@@ -385,7 +388,10 @@ fn a_held_turn_is_judged_by_the_muscle_that_makes_it() {
         };
         let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 30.0, "squeeze")];
         let measured = Meter::measure(&recording, &task, None);
-        assess(measured, &Brief::new(&task, &cues), &Context::default(), &methods()).result.fatigue.verdict
+        assess(measured, &Instructions::new(&task, &cues), &SessionContext::default(), &pipeline())
+            .result
+            .fatigue
+            .verdict
     };
     assert_eq!(
         [Direction::Supination, Direction::Pronation].map(verdict),
@@ -425,7 +431,7 @@ fn efforts_that_are_known_to_be_all_out_are_judged_by_force_alone() {
     let points: Vec<_> = (0..8).flat_map(pull).chain([(66.0, 0.0)]).collect();
     let recording = Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]);
     let [unknown, maximal] = [Intent::Unknown, Intent::Maximal]
-        .map(|intent| assess_recording(&recording, intent, &methods()).1.result);
+        .map(|intent| assess_recording(&recording, intent, &pipeline()).1.result);
     assert_eq!(
         [unknown.fatigue.verdict, maximal.fatigue.verdict],
         [Verdict::Inconclusive, Verdict::Fatigued]
@@ -437,7 +443,7 @@ fn efforts_that_are_known_to_be_all_out_are_judged_by_force_alone() {
 fn fading_is_easing_off_unless_the_effort_was_all_out() {
     let emg = slowing_emg(2, 40.0, 0.3, |at_s| 0.8 - 0.012 * at_s);
     let recording = Recording::new(vec![emg_channel(1000.0, emg)]);
-    let finding = |intent| assess_recording(&recording, intent, &methods()).1.result.fatigue.emg_finding;
+    let finding = |intent| assess_recording(&recording, intent, &pipeline()).1.result.fatigue.emg_finding;
     assert_eq!(
         [Intent::Unknown, Intent::Maximal].map(finding),
         [EmgFinding::Slowing, EmgFinding::Fatigued].map(Some)
@@ -447,7 +453,7 @@ fn fading_is_easing_off_unless_the_effort_was_all_out() {
 #[test]
 fn slowing_is_not_fatigue_without_the_model_and_a_short_effort_rules_nothing_out() {
     let tiring = Recording::new(vec![emg_channel(1000.0, slowing_emg(2, 40.0, 0.3, |_| 0.5))]);
-    let mut elsewhere = methods();
+    let mut elsewhere = pipeline();
     elsewhere.fatigue_model.card.rate_hz = 2000.0;
     let fatigue = assess_recording(&tiring, Intent::Unknown, &elsewhere).1.result.fatigue;
     assert_eq!((fatigue.verdict, fatigue.emg_finding), (Verdict::Inconclusive, Some(EmgFinding::Slowing)));

@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Effect, Fault, Finding, Limits};
-use crate::analysis::brief::Brief;
-use crate::analysis::meter::{EmgTrack, Measured};
+use super::{Effect, Fault, Finding, QualityLimits};
+use crate::analysis::metering::meter::{EmgTrack, MeasuredTrial};
+use crate::analysis::trial::instructions::Instructions;
 use crate::signal::{ChannelInfo, ChannelKind, Mains, Unit, channel_title, stats};
 
 /// People take a moment to follow a cue.
@@ -123,11 +123,11 @@ struct Phases {
 
 /// `None` if the trial was stopped before both phases had run.
 pub(crate) fn check(
-    measured: &Measured,
-    brief: &Brief<'_>,
+    measured: &MeasuredTrial,
+    instructions: &Instructions<'_>,
     findings: &[Finding],
     needs_force: bool,
-    limits: &Limits,
+    limits: &QualityLimits,
 ) -> Option<SignalCheck> {
     let settled = |cue: Range<f64>| {
         if cue.end - cue.start <= 2.0 * SETTLING_S {
@@ -135,8 +135,10 @@ pub(crate) fn check(
         }
         Some(cue.start + SETTLING_S..cue.end)
     };
-    let phases =
-        Phases { rest: settled(brief.opening_rest()?)?, squeeze: settled(brief.squeezes().next()?)? };
+    let phases = Phases {
+        rest: settled(instructions.opening_rest()?)?,
+        squeeze: settled(instructions.squeezes().next()?)?,
+    };
     let faults_of = |info: &ChannelInfo| -> Vec<CheckFault> {
         let of_the_channel =
             findings.iter().filter(|finding| finding.channel == info.name && fails_the_check(finding));
@@ -173,7 +175,7 @@ fn check_emg(
     info: &ChannelInfo,
     mut faults: Vec<CheckFault>,
     phases: &Phases,
-    limits: &Limits,
+    limits: &QualityLimits,
 ) -> ChannelCheck {
     let power =
         |phase: &Range<f64>| stats::mean_square(&track.stretch(phase.start, phase.end)).unwrap_or(0.0);
@@ -192,7 +194,7 @@ fn check_emg(
     let rest_noise_uv =
         if info.standard_unit().0 == Unit::Millivolt { Some(1000.0 * noise_power.sqrt()) } else { None };
     let squeezing = || {
-        track.conditions.iter().take(phases.squeeze.end as usize).skip(phases.squeeze.start.ceil() as usize)
+        track.qualities.iter().take(phases.squeeze.end as usize).skip(phases.squeeze.start.ceil() as usize)
     };
     let hum_power = stats::mean(squeezing().map(|second| second.hum_power)).unwrap_or(0.0);
     let mains_pct = 100.0 * hum_power / (hum_power + squeeze_power);

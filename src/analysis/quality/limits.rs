@@ -7,7 +7,7 @@ use crate::analysis::Tuning;
 /// The `[signal_check]` table of a clinic's settings.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Limits {
+pub(crate) struct QualityLimits {
     pub most_rest_noise_uv: f64,
     pub least_contraction_db: f64,
     pub most_mains_pct: f64,
@@ -17,7 +17,7 @@ pub(crate) struct Limits {
     pub tuning: Tuning,
 }
 
-impl Default for Limits {
+impl Default for QualityLimits {
     fn default() -> Self {
         Self {
             most_rest_noise_uv: 30.0,

@@ -9,7 +9,7 @@ use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
 use crate::device::wiring::UNUSED;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -104,7 +104,7 @@ fn gain_of(version: &str) -> f64 {
     if number.is_some_and(|number| number < 4.2) { 1008.0 } else { 1009.0 }
 }
 
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let rate_hz = settings.rate_hz.unwrap_or(1000.0);
     let rate_code = RATES_HZ.iter().position(|&offered| offered == rate_hz);
     let rate_code = rate_code

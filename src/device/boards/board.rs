@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::device::decoder::{Decoder, Description};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// Opening the port restarts an Arduino, which can take three seconds to come back.
@@ -20,7 +20,7 @@ pub(crate) struct Connection {
 }
 
 /// `Ok(None)` means that nothing recognisable came in time.
-pub(super) type Handshake = fn(&mut Port, &Settings) -> Result<Option<Connection>, DeviceError>;
+pub(super) type Handshake = fn(&mut Port, &PortSettings) -> Result<Option<Connection>, DeviceError>;
 
 pub(super) struct Board {
     /// Tried in order, unless the user names one.

@@ -5,11 +5,11 @@ use std::time::Duration;
 use super::Connection;
 use super::board::{Board, numbered_inputs, sketch_rates_hz, take_line};
 use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
-use super::sounding::{Sounding, sound};
+use super::probe::{StreamProbe, sound};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[230_400, 115_200], handshake, firmware };
@@ -106,7 +106,7 @@ fn ask_name(port: &mut Port) -> Result<Option<String>, DeviceError> {
 }
 
 /// Any byte stops the stream, so nothing is sent between `START` and `STOP`.
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let Some(name) = ask_name(port)? else { return Ok(None) };
     let model = MODELS.into_iter().find(|model| model.name == name);
     let Model { rate_hz: usual_hz, bits: usual_bits, .. } = model.unwrap_or(UNLISTED);
@@ -118,7 +118,7 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
     else {
         return Ok(None);
     };
-    let Sounding { rate_hz, bits: seen_bits, note } =
+    let StreamProbe { rate_hz, bits: seen_bits, note } =
         sound(port, settings, CountedDecoder::new(frames), frames.channels, &sketch_rates_hz(usual_hz))?;
     let bits = if seen_bits > usual_bits + 1 { seen_bits.next_multiple_of(2) } else { usual_bits };
     // A quiet input may not have shown an unlisted board's whole depth.

@@ -10,7 +10,7 @@ use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::kind::ALL_INPUTS;
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{ChannelInfo, ChannelKind, Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -58,9 +58,9 @@ impl FrameFormat for Frames {
     }
 }
 
-fn reply(port: &mut Port, command: &[u8], patience: Duration) -> Result<Option<String>, DeviceError> {
+fn reply(port: &mut Port, command: &[u8], timeout: Duration) -> Result<Option<String>, DeviceError> {
     port.send(command)?;
-    port.wait_for(patience, |bytes| {
+    port.wait_for(timeout, |bytes| {
         let end = memchr::memmem::find(bytes, b"$$$")?;
         Some(String::from_utf8_lossy(bytes.drain(..end + 3).as_slice()).into_owned())
     })
@@ -73,7 +73,7 @@ fn major_version(banner: &str) -> u32 {
 }
 
 /// A force channel is analog pin A5 wherever it is named; the other names take the channels in order.
-fn fields(settings: &Settings, has_pins: bool) -> Result<Vec<usize>, DeviceError> {
+fn fields(settings: &PortSettings, has_pins: bool) -> Result<Vec<usize>, DeviceError> {
     if settings.channels.is_empty() || settings.channels == [ALL_INPUTS] {
         let with_pin = has_pins && !settings.channels.is_empty();
         return Ok((0..CHANNELS + usize::from(with_pin)).collect());
@@ -111,7 +111,7 @@ fn set_up_commands(banner: &str, fields: &[usize], has_modes: bool) -> Vec<Strin
     commands
 }
 
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let deadline = Instant::now() + BOOT_PATIENCE;
     let mut banner = None;
     while banner.is_none() && Instant::now() < deadline {
@@ -175,7 +175,7 @@ fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
 
 impl Cyton {
     /// The reply, or `None` while the command is incomplete.
-    fn obey(&mut self) -> Option<String> {
+    fn carry_out_command(&mut self) -> Option<String> {
         let digit = |byte: u8, first: u8| usize::from(byte.wrapping_sub(first));
         let text = match self.command[..] {
             [b'x', channel, power, gain, _, _, _, _, b'X'] => {
@@ -230,7 +230,7 @@ impl Firmware for Cyton {
     fn receive(&mut self, bytes: &[u8], wire: &mut Vec<u8>) {
         for &byte in bytes {
             self.command.push(byte);
-            if let Some(reply) = self.obey() {
+            if let Some(reply) = self.carry_out_command() {
                 wire.extend(reply.as_bytes());
                 self.command.clear();
             }

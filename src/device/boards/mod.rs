@@ -10,7 +10,7 @@ mod cyton;
 mod native;
 mod native_frame;
 mod olimex;
-mod sounding;
+mod probe;
 mod spikerbox;
 mod text;
 #[cfg(test)]
@@ -24,7 +24,7 @@ pub(super) use board::Connection;
 
 use super::emulator::{Firmware, Signals};
 use super::port::Port;
-use super::{DeviceError, DeviceKind, Settings};
+use super::{DeviceError, DeviceKind, PortSettings};
 
 fn board_of(kind: DeviceKind) -> Board {
     match kind {
@@ -45,7 +45,7 @@ pub(super) fn firmware(kind: DeviceKind, signals: &Signals) -> Result<Box<dyn Fi
 
 /// Opens the port and starts the stream. Only the chosen kind's greeting is ever sent.
 pub(crate) fn connect(
-    settings: &Settings,
+    settings: &PortSettings,
     cancelled: &Arc<AtomicBool>,
 ) -> Result<(Port, Connection), DeviceError> {
     let board = board_of(settings.kind);

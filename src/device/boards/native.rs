@@ -12,7 +12,7 @@ use crate::device::decoder::{Counter, Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{Input, MAX_CHANNELS, MAX_RATE_HZ, Scale, packing};
 
 pub(super) const BOARD: Board = Board { bauds: &[115_200], handshake, firmware };
@@ -23,7 +23,7 @@ const LONGEST_GAP_S: f64 = 60.0;
 const EMULATED_BITS: u8 = 12;
 const FRAMES_PER_PACKET: usize = 8;
 
-fn handshake(port: &mut Port, _: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, _: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let deadline = Instant::now() + BOOT_PATIENCE;
     // A board whose last host died may still be streaming.
     port.send(b"\nstop\n")?;

@@ -3,11 +3,11 @@
 use super::Connection;
 use super::board::{BOOT_PATIENCE, Board, numbered_inputs, sketch_rates_hz};
 use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
-use super::sounding::{Sounding, sound};
+use super::probe::{StreamProbe, sound};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[57_600, 115_200], handshake, firmware };
@@ -42,11 +42,11 @@ impl FrameFormat for Frames {
     }
 }
 
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     if !port.wait_until(BOOT_PATIENCE, |bytes| Frames.is_in(bytes))? {
         return Ok(None);
     }
-    let Sounding { rate_hz, note, .. } =
+    let StreamProbe { rate_hz, note, .. } =
         sound(port, settings, CountedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
     // The gain is set by a trimmer, so the codes have no known voltage.
     let inputs = numbered_inputs(CHANNELS, rate_hz, Unit::Counts, |_| Scale::IDENTITY);

@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use super::Connection;
 use super::board::{BOOT_PATIENCE, Board, numbered_inputs, take_line};
-use super::sounding::{Sounding, sound};
+use super::probe::{StreamProbe, sound};
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::kind::ALL_INPUTS;
 use crate::device::port::Port;
-use crate::device::{DeviceError, Settings};
+use crate::device::{DeviceError, PortSettings};
 use crate::signal::{Scale, Unit};
 
 pub(super) const BOARD: Board = Board { bauds: &[222_222, 500_000], handshake, firmware };
@@ -126,7 +126,7 @@ fn observe(bytes: &[u8]) -> Observed {
     Observed { channels, kind }
 }
 
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let mut channels =
         port.wait_for(BOOT_PATIENCE - Duration::from_secs(1), |bytes| observe(bytes).channels)?;
     if channels.is_none() {
@@ -160,7 +160,7 @@ fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>,
         _ => (10_000.0, 10),
     };
     let known_hz = [&[usual_hz, 10_000.0 / channels as f64], &BOX_RATES_HZ[..]].concat();
-    let Sounding { rate_hz, bits: seen_bits, note } =
+    let StreamProbe { rate_hz, bits: seen_bits, note } =
         sound(port, settings, SpikerDecoder::new(channels, DEEPEST_BITS), channels, &known_hz)?;
     let bits = if seen_bits > usual_bits { DEEPEST_BITS } else { usual_bits };
     let inputs = numbered_inputs(channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);

@@ -4,12 +4,12 @@ use std::io::Write;
 
 use super::Connection;
 use super::board::{BOOT_PATIENCE, Board, numbered_inputs};
-use super::sounding::sound;
+use super::probe::sound;
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
 use crate::device::wiring::parse_name;
-use crate::device::{DeviceError, DeviceKind, Settings};
+use crate::device::{DeviceError, DeviceKind, PortSettings};
 use crate::formats::arduino_line;
 use crate::signal::{MAX_CHANNELS, Scale, Unit};
 
@@ -19,7 +19,7 @@ const LONGEST_LINE_BYTES: usize = 8192;
 /// This many lines in a row with one field count settle how many channels there are.
 const AGREEING_LINES: usize = 5;
 
-fn handshake(port: &mut Port, settings: &Settings) -> Result<Option<Connection>, DeviceError> {
+fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let Some(width) = port.wait_for(BOOT_PATIENCE, |bytes| field_count(bytes))? else { return Ok(None) };
     let named = settings.channels.len();
     if named != 0 && named != width {

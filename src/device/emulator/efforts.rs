@@ -1,6 +1,6 @@
 //! Real efforts that answer a session's cues, so that any protocol can be run on recordings.
 
-use super::{Replay, Signals, Subject};
+use super::{Replay, SignalSource, Signals};
 use crate::device::{DeviceError, Effort};
 use crate::signal::{Channel, ChannelKind, Recording, resample, stats};
 
@@ -54,7 +54,7 @@ impl RecordedEffort {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Doing {
+enum ReplayState {
     Resting,
     Working,
 }
@@ -63,7 +63,7 @@ pub(crate) struct Efforts {
     efforts: Vec<RecordedEffort>,
     signals: Signals,
     answered_cues: usize,
-    doing: Doing,
+    doing: ReplayState,
     /// Time since the last change of cue.
     elapsed_s: f64,
     /// Which effort's channels these are, at which rate.
@@ -100,7 +100,7 @@ impl Efforts {
             signals: Replay::new(Recording { simulated, ..Recording::new(all) })?.signals(),
             efforts,
             answered_cues: 0,
-            doing: Doing::Resting,
+            doing: ReplayState::Resting,
             elapsed_s: 0.0,
             columns_of: None,
             columns: Vec::new(),
@@ -108,26 +108,26 @@ impl Efforts {
         })
     }
 
-    fn hear(&mut self, cue: &Effort) {
+    fn receive(&mut self, cue: &Effort) {
         let asked = match cue {
-            Effort::Grip(_) | Effort::Turn(_) | Effort::Movement(_) => Doing::Working,
-            Effort::Rest | Effort::Unprompted | Effort::Hang(_) => Doing::Resting,
+            Effort::Grip(_) | Effort::Turn(_) | Effort::Movement(_) => ReplayState::Working,
+            Effort::Rest | Effort::Unprompted | Effort::Hang(_) => ReplayState::Resting,
         };
         if asked != self.doing {
             self.doing = asked;
             self.elapsed_s = 0.0;
-            self.answered_cues += usize::from(asked == Doing::Working);
+            self.answered_cues += usize::from(asked == ReplayState::Working);
         }
     }
 }
 
-impl Subject for Efforts {
+impl SignalSource for Efforts {
     fn signals(&self) -> Signals {
         self.signals.clone()
     }
 
     fn next_frame(&mut self, rate_hz: f64, cue: &Effort) -> Option<&[f64]> {
-        self.hear(cue);
+        self.receive(cue);
         let turn = self.answered_cues.saturating_sub(1) % self.efforts.len();
         let effort = &self.efforts[turn];
         if self.columns_of != Some((turn, rate_hz)) {
@@ -139,7 +139,7 @@ impl Subject for Efforts {
         self.elapsed_s += 1.0 / rate_hz;
         let in_effort = ((effort.onset_s - LEAD_S) * rate_hz) as usize + step;
         let has_more = self.columns.iter().all(|column| in_effort < column.len());
-        let position = if self.doing == Doing::Working && has_more {
+        let position = if self.doing == ReplayState::Working && has_more {
             in_effort
         } else {
             to_and_fro(step, (effort.rest_s() * rate_hz) as usize)

@@ -1,7 +1,7 @@
 //! A board on a pseudo-terminal, so that demos and tests take the same path as real recordings.
 
 mod efforts;
-mod mishaps;
+mod faults;
 mod parts;
 mod person;
 mod pty;
@@ -10,8 +10,8 @@ mod runner;
 mod signals;
 
 pub(crate) use efforts::{Efforts, RecordedEffort};
-pub(crate) use mishaps::Fault;
-pub(crate) use parts::{Firmware, Subject};
+pub(crate) use faults::SimulatedFault;
+pub(crate) use parts::{Firmware, SignalSource};
 pub(crate) use person::Person;
 pub(crate) use replay::Replay;
 pub(crate) use runner::{Emulator, Options};

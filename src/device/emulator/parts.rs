@@ -22,7 +22,7 @@ pub(crate) trait Firmware: Send {
 }
 
 /// Whatever is attached to the board's inputs.
-pub(crate) trait Subject: Send {
+pub(crate) trait SignalSource: Send {
     fn signals(&self) -> Signals;
 
     /// The next sample of each signal at `rate_hz`, or `None` at the end.

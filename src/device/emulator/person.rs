@@ -8,8 +8,8 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
-use super::mishaps::{self, EmgSample, ForceSample};
-use super::{Fault, Signal, Signals, Subject};
+use super::faults::{self, EmgSample, ForceSample};
+use super::{Signal, SignalSource, Signals, SimulatedFault};
 use crate::device::Effort;
 use crate::signal::{Biquad, ChannelInfo, ChannelKind, Hand, Unit};
 
@@ -50,7 +50,7 @@ pub(crate) struct Person {
     endurance_s: f64,
     affected: Option<Hand>,
     hand: Option<Hand>,
-    faults: Vec<Fault>,
+    faults: Vec<SimulatedFault>,
     random: ChaCha8Rng,
     muscles: Vec<Muscle>,
     time_s: f64,
@@ -101,7 +101,7 @@ impl Person {
         Self { strength_n, endurance_s, ..self }
     }
 
-    pub(crate) fn with_faults(self, faults: &[Fault]) -> Self {
+    pub(crate) fn with_faults(self, faults: &[SimulatedFault]) -> Self {
         Self { faults: faults.to_vec(), ..self }
     }
 
@@ -177,7 +177,7 @@ fn pattern(movement: &str) -> [f64; 3] {
     [first, second, third].map(|byte| 0.08 * 9f64.powf(f64::from(byte) / 255.0))
 }
 
-impl Subject for Person {
+impl SignalSource for Person {
     fn signals(&self) -> Signals {
         let signal = |name: String, kind, unit, range| Signal {
             info: ChannelInfo::new(name, kind, unit, RATE_HZ),
@@ -191,7 +191,7 @@ impl Subject for Person {
             "force_N".into(),
             ChannelKind::Force,
             Unit::Newton,
-            mishaps::force_range_n(&self.faults, FORCE_RANGE_N),
+            faults::force_range_n(&self.faults, FORCE_RANGE_N),
         );
         Signals {
             channels: MUSCLES.into_iter().map(emg).chain([force]).collect(),
@@ -236,7 +236,7 @@ impl Subject for Person {
             let mut value = emg_mv + noise_mv;
             if index + 1 == MUSCLES.len() {
                 let sample = EmgSample { muscle_mv: emg_mv, noise_mv, envelope_mv, hiss: self.gaussian() };
-                value = mishaps::spoil_emg(&self.faults, &sample, self.time_s);
+                value = faults::spoil_emg(&self.faults, &sample, self.time_s);
             }
             self.frame[index] = value.clamp(-EMG_RAIL_MV, EMG_RAIL_MV);
         }
@@ -251,7 +251,7 @@ impl Subject for Person {
             doing_for_s: self.time_s - self.heard_at_s,
             has_gripped: self.has_gripped,
         };
-        self.frame[MUSCLES.len()] = mishaps::spoil_force(&self.faults, &sample, self.time_s);
+        self.frame[MUSCLES.len()] = faults::spoil_force(&self.faults, &sample, self.time_s);
         Some(&self.frame)
     }
 

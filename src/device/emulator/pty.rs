@@ -33,11 +33,11 @@ impl Pty {
     }
 
     /// Waits until there is something to do. Returns whether a host has the port open.
-    pub(crate) fn wait(&self, patience: Duration, for_room: bool, also: Option<BorrowedFd<'_>>) -> bool {
+    pub(crate) fn wait(&self, timeout: Duration, for_room: bool, also: Option<BorrowedFd<'_>>) -> bool {
         let interest = if for_room { PollFlags::IN | PollFlags::OUT } else { PollFlags::IN };
         let mut watched = vec![PollFd::from_borrowed_fd(self.master.as_fd(), interest)];
         watched.extend(also.map(|socket| PollFd::from_borrowed_fd(socket, PollFlags::IN)));
-        let timeout = Timespec { tv_sec: 0, tv_nsec: patience.subsec_nanos().into() };
+        let timeout = Timespec { tv_sec: 0, tv_nsec: timeout.subsec_nanos().into() };
         rustix::io::retry_on_intr(|| poll(&mut watched, Some(&timeout))).is_ok()
             && !watched[0].revents().contains(PollFlags::HUP)
     }

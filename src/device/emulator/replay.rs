@@ -1,6 +1,6 @@
 //! A recording played into the emulated board.
 
-use super::{Signal, Signals, Subject};
+use super::{Signal, SignalSource, Signals};
 use crate::device::{DeviceError, Effort};
 use crate::signal::{Channel, ChannelKind, Recording, resample, stats};
 
@@ -36,7 +36,7 @@ impl Replay {
     }
 }
 
-impl Subject for Replay {
+impl SignalSource for Replay {
     fn signals(&self) -> Signals {
         let signal = |channel: &Channel| Signal {
             info: channel.info.clone(),

@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::pty::Pty;
-use super::{Fault, Firmware, Subject};
-use crate::device::prompter::{Message, Prompter};
+use super::{Firmware, SignalSource, SimulatedFault};
+use crate::device::side_channel::{Message, SideChannel};
 use crate::device::{DeviceError, DeviceKind, Effort, Origin, boards};
 
 const TICK: Duration = Duration::from_millis(8);
@@ -19,24 +19,24 @@ const LINGER: Duration = Duration::from_secs(3);
 const TRANSMIT_BUFFER_BYTES: usize = 8192;
 /// Faster than real time, the person runs no further than this ahead of the cues.
 const CUE_LEAD_S: f64 = 0.15;
-const CUE_PATIENCE: Duration = Duration::from_millis(500);
+const CUE_TIMEOUT: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     pub kind: DeviceKind,
     /// Seconds of signal per second of real time.
     pub speed: f64,
-    pub faults: Vec<Fault>,
+    pub faults: Vec<SimulatedFault>,
 }
 
 pub(crate) struct Emulator {
     pty: Pty,
     listener: UnixListener,
-    subject: Box<dyn Subject>,
+    source: Box<dyn SignalSource>,
     firmware: Box<dyn Firmware>,
     options: Options,
     origin: Origin,
-    prompter: Option<Prompter>,
+    side_channel: Option<SideChannel>,
     effort: Effort,
     /// When the last cue came, and how much signal the host had seen by then.
     last_cue: Option<(Instant, f64)>,
@@ -50,18 +50,18 @@ pub(crate) struct Emulator {
 }
 
 impl Emulator {
-    pub(crate) fn new(subject: Box<dyn Subject>, options: Options) -> Result<Self, DeviceError> {
+    pub(crate) fn new(source: Box<dyn SignalSource>, options: Options) -> Result<Self, DeviceError> {
         let failed = |doing: &'static str| move |cause| DeviceError::Emulator { doing: doing.into(), cause };
-        let signals = subject.signals();
+        let signals = source.signals();
         let pty = Pty::open().map_err(failed("open a pseudo-terminal"))?;
         Ok(Self {
-            listener: Prompter::listen(&pty.path).map_err(failed("listen for cues"))?,
+            listener: SideChannel::listen(&pty.path).map_err(failed("listen for cues"))?,
             firmware: boards::firmware(options.kind, &signals)?,
             origin: if signals.simulated { Origin::Simulated } else { Origin::Replay },
             pty,
-            subject,
+            source,
             options,
-            prompter: None,
+            side_channel: None,
             effort: Effort::Unprompted,
             last_cue: None,
             uncounted_s: 0.0,
@@ -89,10 +89,10 @@ impl Emulator {
     }
 
     fn serve(&mut self, stop: &AtomicBool) {
-        let slow = self.options.faults.contains(&Fault::SlowBoot);
+        let slow = self.options.faults.contains(&SimulatedFault::SlowBoot);
         let booted = Instant::now() + if slow { SLOW_BOOT } else { BOOT };
         while Instant::now() < booted {
-            self.hear_cues();
+            self.receive_cues();
             std::thread::sleep(TICK);
         }
         if slow {
@@ -104,18 +104,18 @@ impl Emulator {
         let mut announced = false;
         let mut hurry = false;
         while !stop.load(Ordering::Relaxed) {
-            let cues = self.prompter.as_ref().map(|prompter| prompter.socket().as_fd());
+            let cues = self.side_channel.as_ref().map(|side_channel| side_channel.socket().as_fd());
             if !self.pty.wait(TICK, hurry || !self.wire.is_empty(), cues) {
                 break;
             }
             self.firmware.receive(&self.pty.read(), &mut self.wire);
-            self.hear_cues();
+            self.receive_cues();
             hurry = self.produce(std::mem::replace(&mut last_tick, Instant::now()).elapsed());
             self.pty.write(&mut self.wire);
-            match (self.ended_at, &mut self.prompter) {
+            match (self.ended_at, &mut self.side_channel) {
                 (Some(_), _) if !self.wire.is_empty() => self.ended_at = Some(Instant::now()),
-                (Some(_), Some(prompter)) if !announced => {
-                    prompter.send(&Message::EndOfReplay);
+                (Some(_), Some(side_channel)) if !announced => {
+                    side_channel.send(&Message::EndOfReplay);
                     announced = true;
                 }
                 (Some(moment), None) if moment.elapsed() > LINGER => break,
@@ -124,25 +124,26 @@ impl Emulator {
         }
     }
 
-    fn hear_cues(&mut self) {
-        if let Ok(mut prompter) = self.listener.accept().and_then(|(stream, _)| Prompter::new(stream)) {
-            prompter.send(&Message::Hello { origin: self.origin, speed: self.options.speed });
-            self.prompter = Some(prompter);
+    fn receive_cues(&mut self) {
+        if let Ok(mut side_channel) = self.listener.accept().and_then(|(stream, _)| SideChannel::new(stream))
+        {
+            side_channel.send(&Message::Hello { origin: self.origin, speed: self.options.speed });
+            self.side_channel = Some(side_channel);
             self.last_cue = None;
         }
-        let Some(prompter) = &mut self.prompter else { return };
-        while let Some(message) = prompter.receive() {
+        let Some(side_channel) = &mut self.side_channel else { return };
+        while let Some(message) = side_channel.receive() {
             if let Message::Cue { effort, hand, seen_s } = message {
                 if let Some(hand) = hand {
-                    self.subject.use_hand(hand);
+                    self.source.use_hand(hand);
                 }
                 self.uncounted_s = self.uncounted_s.min(self.sent_s - seen_s);
                 self.effort = effort;
                 self.last_cue = Some((Instant::now(), seen_s));
             }
         }
-        if prompter.closed {
-            self.prompter = None;
+        if side_channel.closed {
+            self.side_channel = None;
             self.last_cue = None;
             self.effort = Effort::Unprompted;
         }
@@ -150,14 +151,14 @@ impl Emulator {
 
     /// How far the subject may run before it must hear from the session again.
     fn horizon_s(&mut self) -> f64 {
-        if self.options.speed <= 1.0 || !self.subject.follows_cues() || self.prompter.is_none() {
+        if self.options.speed <= 1.0 || !self.source.follows_cues() || self.side_channel.is_none() {
             return f64::INFINITY;
         }
         let (heard_at, seen_s) = self.last_cue.get_or_insert_with(|| {
             self.uncounted_s = self.sent_s;
             (Instant::now(), 0.0)
         });
-        if heard_at.elapsed() > CUE_PATIENCE {
+        if heard_at.elapsed() > CUE_TIMEOUT {
             *heard_at = Instant::now();
             self.uncounted_s = self.sent_s - *seen_s;
         }
@@ -175,13 +176,13 @@ impl Emulator {
         let step_s = 1.0 / rate_hz;
         let horizon_s = self.horizon_s();
         // A live board loses what its host does not collect; a replay or a fast run waits.
-        let is_live = speed <= 1.0 && self.subject.follows_cues();
+        let is_live = speed <= 1.0 && self.source.follows_cues();
         while self.due_s >= step_s && self.sent_s < horizon_s {
             let before = self.wire.len();
             if before >= TRANSMIT_BUFFER_BYTES && !is_live {
                 return true;
             }
-            let Some(frame) = self.subject.next_frame(rate_hz, &self.effort) else {
+            let Some(frame) = self.source.next_frame(rate_hz, &self.effort) else {
                 self.firmware.flush(&mut self.wire);
                 self.ended_at = Some(Instant::now());
                 break;
@@ -190,7 +191,7 @@ impl Emulator {
             if before >= TRANSMIT_BUFFER_BYTES {
                 self.wire.truncate(before);
             }
-            if self.options.faults.contains(&Fault::Corruption)
+            if self.options.faults.contains(&SimulatedFault::Corruption)
                 && (self.sent_s + step_s).floor() > self.sent_s.floor()
             {
                 self.wire.insert(self.wire.len().saturating_sub(3), 0xFF);

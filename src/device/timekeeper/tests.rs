@@ -20,7 +20,7 @@ pub(crate) struct Trouble {
 }
 
 /// Each read's time and frames. A wrapping counter shows a loss modulo its size.
-pub(crate) fn reads(trouble: &Trouble, counter: Counter, duration_s: f64) -> Vec<(f64, Block)> {
+pub(crate) fn reads(trouble: &Trouble, counter: Counter, duration_s: f64) -> Vec<(f64, SampleBlock)> {
     let mut reads = Vec::new();
     let mut made = 0;
     let mut unseen = 0;
@@ -45,7 +45,10 @@ pub(crate) fn reads(trouble: &Trouble, counter: Counter, duration_s: f64) -> Vec
             made += 1;
         }
         if !column.is_empty() {
-            reads.push((sent_s + 0.003 * jitter.abs(), Block { columns: vec![column], corrupt_bytes: 0 }));
+            reads.push((
+                sent_s + 0.003 * jitter.abs(),
+                SampleBlock { columns: vec![column], corrupt_bytes: 0 },
+            ));
         }
     }
     reads
@@ -122,7 +125,7 @@ fn a_lost_clump_is_a_gap_in_its_own_place() {
 fn a_reconnection_is_a_gap_up_to_the_first_new_frame() {
     let mut keeper = Timekeeper::new(100.0, Counter::None, Timing::Real);
     let mut pieces = Vec::new();
-    let block = |frames| Block { columns: vec![vec![0.0; frames]], corrupt_bytes: 0 };
+    let block = |frames| SampleBlock { columns: vec![vec![0.0; frames]], corrupt_bytes: 0 };
     keeper.take(block(10), 1.0, &mut pieces);
     keeper.restart(Timing::Real);
     keeper.take(block(150), 6.0, &mut pieces);

@@ -1,8 +1,8 @@
-//! A document as PDF. [`slabs`] sets its blocks, [`pages`] breaks them into pages, and this file draws those.
+//! A document as PDF. [`layout_boxes`] sets its blocks, [`pages`] breaks them into pages, and this file draws those.
 
+mod boxes;
 mod fonts;
 mod pages;
-mod slabs;
 mod typesetting;
 
 use krilla::color::rgb;

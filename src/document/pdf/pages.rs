@@ -1,7 +1,7 @@
 //! Breaks a document into pages. It is set a little smaller where that saves a nearly empty page.
 
+use super::boxes::{LayoutBox, SMALL_PRINT, Typesetter};
 use super::fonts::Fonts;
-use super::slabs::{SMALL_PRINT, Setter, Slab};
 use super::typesetting;
 use crate::document::shapes::{Anchor, RULE, Shape, Style};
 use crate::document::{Block, DISCLAIMER, Document, Fact, SIMULATED};
@@ -26,34 +26,37 @@ struct Part<'a> {
     blocks: &'a [Block],
 }
 
-struct Press<'a> {
+struct PageWriter<'a> {
     fonts: &'a Fonts,
     width: f64,
     height: f64,
 }
 
-impl Press<'_> {
+impl PageWriter<'_> {
     fn set(&self, part: Part<'_>, zoom: f64) -> Vec<Page> {
-        let mut setter = Setter::new(self.fonts, self.width / zoom);
+        let mut typesetter = Typesetter::new(self.fonts, self.width / zoom);
         if let Some(document) = part.head {
-            setter.head(document);
+            typesetter.head(document);
         }
         for block in part.blocks {
-            setter.block(block);
+            typesetter.block(block);
         }
         let room = self.height / zoom;
-        let place = |slabs: Vec<&Slab>| {
+        let place = |layout_boxes: Vec<&LayoutBox>| {
             let mut shapes = Vec::new();
             let mut top = 0.0;
-            for slab in slabs {
+            for layout_box in layout_boxes {
                 shapes.extend(
-                    slab.shapes.iter().map(|shape| shape.clone().placed(zoom, (MARGIN, MARGIN + zoom * top))),
+                    layout_box
+                        .shapes
+                        .iter()
+                        .map(|shape| shape.clone().placed(zoom, (MARGIN, MARGIN + zoom * top))),
                 );
-                top += slab.height;
+                top += layout_box.height;
             }
             Page { shapes, fill: top / room }
         };
-        paginate(&setter.slabs, room).into_iter().map(place).collect()
+        paginate(&typesetter.layout_boxes, room).into_iter().map(place).collect()
     }
 
     /// At the largest size whose last page is worth printing, or else with the fullest last page.
@@ -77,16 +80,17 @@ impl Press<'_> {
     }
 }
 
-fn paginate(slabs: &[Slab], room: f64) -> Vec<Vec<&Slab>> {
+fn paginate(layout_boxes: &[LayoutBox], room: f64) -> Vec<Vec<&LayoutBox>> {
     let mut pages = Vec::new();
-    let mut page: Vec<&Slab> = Vec::new();
-    let height_of = |slabs: &[&Slab]| slabs.iter().map(|slab| slab.height).sum::<f64>();
-    for bound in slabs.split_inclusive(|slab| !slab.keeps_with_next) {
-        let bound_height: f64 = bound.iter().map(|slab| slab.height).sum();
+    let mut page: Vec<&LayoutBox> = Vec::new();
+    let height_of =
+        |layout_boxes: &[&LayoutBox]| layout_boxes.iter().map(|layout_box| layout_box.height).sum::<f64>();
+    for bound in layout_boxes.split_inclusive(|layout_box| !layout_box.keeps_with_next) {
+        let bound_height: f64 = bound.iter().map(|layout_box| layout_box.height).sum();
         // What no page could hold together is broken after all.
         let pieces = if bound_height > room / 2.0 { bound.chunks(1) } else { bound.chunks(bound.len()) };
         for piece in pieces {
-            let piece: Vec<&Slab> = piece.iter().collect();
+            let piece: Vec<&LayoutBox> = piece.iter().collect();
             if !page.is_empty() && height_of(&page) + height_of(&piece) > room {
                 pages.push(std::mem::take(&mut page));
                 page.extend(&piece[0].heading);
@@ -99,7 +103,7 @@ fn paginate(slabs: &[Slab], room: f64) -> Vec<Vec<&Slab>> {
 }
 
 /// The technical part starts a page if the plain part fits on one and both have enough to fill theirs.
-fn pages(document: &Document, press: &Press<'_>) -> Vec<Page> {
+fn pages(document: &Document, press: &PageWriter<'_>) -> Vec<Page> {
     let whole = Part { head: Some(document), blocks: &document.blocks };
     let plain_count = document.blocks.iter().take_while(|block| !matches!(block, Block::Details)).count();
     let (plain, technical) = document.blocks.split_at(plain_count);
@@ -118,7 +122,7 @@ fn pages(document: &Document, press: &Press<'_>) -> Vec<Page> {
 
 pub(super) fn lay_out(document: &Document, fonts: &Fonts) -> Vec<Vec<Shape>> {
     let (paper_width, paper_height) = document.paper.size_pt();
-    let press = Press {
+    let press = PageWriter {
         fonts,
         width: paper_width - 2.0 * MARGIN,
         height: paper_height - 2.0 * MARGIN - FOOTER_HEIGHT,
@@ -132,7 +136,7 @@ pub(super) fn lay_out(document: &Document, fonts: &Fonts) -> Vec<Vec<Shape>> {
 }
 
 /// Loose sheets must still say whose they are.
-fn footer(document: &Document, press: &Press<'_>, page_number: &str) -> Vec<Shape> {
+fn footer(document: &Document, press: &PageWriter<'_>, page_number: &str) -> Vec<Shape> {
     let style = Style { size: 7.0, ..SMALL_PRINT };
     let top = MARGIN + press.height + FOOTER_HEIGHT / 2.0;
     let right = MARGIN + press.width;
@@ -169,7 +173,7 @@ mod tests {
     #[test]
     fn at_any_length_no_page_is_nearly_empty_and_rows_keep_their_heading() {
         let fonts = Fonts::with_installed("", |_| {}).unwrap();
-        let press = Press { fonts: &fonts, width: 515.0, height: 750.0 };
+        let press = PageWriter { fonts: &fonts, width: 515.0, height: 750.0 };
         for length in 1..130 {
             let table = Table::new(["Heading"], vec![vec!["row".into()]; 9]);
             let blocks = vec![

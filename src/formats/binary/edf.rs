@@ -5,9 +5,9 @@ use std::ops::Range;
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::bytes::{check_channel_count, damaged, header_text, signed};
-use crate::formats::edf_writer::{EQUIPMENT, GAP, OF_SIGNAL, PADDING};
 use crate::formats::error::excerpt;
 use crate::formats::table::{Clock, Heading};
+use crate::formats::writers::edf::{EQUIPMENT, GAP, OF_SIGNAL, PADDING};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 
 const BLOCK: usize = 256;

@@ -3,10 +3,10 @@
 use super::bytes::{check_channel_count, damaged};
 use super::mat_columns::{Column, columns, is_called_time, split, structure};
 use super::mat_elements::{Variable, Workspace};
+use crate::formats::delimited::preamble::key;
+use crate::formats::delimited::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::error::excerpt;
-use crate::formats::preamble::key;
 use crate::formats::table::{Clock, Heading};
-use crate::formats::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 use crate::signal::ChannelKind;
 

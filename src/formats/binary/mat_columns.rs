@@ -3,7 +3,7 @@
 use super::bytes::check_channel_count;
 use super::mat_elements::{Value, Variable};
 use crate::formats::FormatError;
-use crate::formats::preamble::{is_rate_key, key};
+use crate::formats::delimited::preamble::{is_rate_key, key};
 use crate::formats::table::{Heading, TimeUnit};
 
 const NAME_KEYS: [&str; 10] = [

@@ -7,6 +7,8 @@ mod edf;
 mod mat;
 mod mat_columns;
 mod mat_elements;
+#[cfg(test)]
+mod tests;
 mod wav;
 pub(crate) mod wfdb;
 pub(crate) mod xlsx;

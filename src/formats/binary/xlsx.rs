@@ -6,8 +6,9 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType, Reader, Xlsx};
 
 use super::bytes::damaged;
+use crate::formats::delimited::any_table;
 use crate::formats::table::MAX_COLUMNS;
-use crate::formats::{Draft, FormatError, ReadOptions, any_table, source, typed};
+use crate::formats::{Draft, FormatError, ReadOptions, source, typed};
 
 /// Everything but the sheets is held in memory whole.
 const MOST_OTHER_BYTES: u64 = 64 << 20;

@@ -9,9 +9,8 @@ use super::cells::{Dialect, Line, lines, past_line_ending};
 use super::last_line::unusable_last_line;
 use super::time_units::clock_seconds;
 use crate::formats::FormatError;
-use crate::formats::draft_channel::within_reason;
+use crate::formats::draft::channel::within_reason;
 use crate::formats::error::excerpt;
-use crate::formats::large_buffer::prefer_huge_pages;
 
 /// Small enough for a part's columns to reuse the memory of the last.
 const PART_BYTES: usize = 1 << 17;
@@ -47,9 +46,6 @@ impl Body {
         let (range, warning) = Self::without_unusable_end(text, range, dialect, roles);
         let mut body = Self::with_room_for(text, &range, roles);
         body.warnings.extend(warning);
-        for column in &mut body.columns {
-            prefer_huge_pages(&mut column.numbers);
-        }
         // A few parts at a time, so that no more than those is ever held twice.
         for batch in split_at_line_ends(text, range, 8 * rayon::current_num_threads() * PART_BYTES) {
             body.append(&Self::read_in_parts(text, batch, dialect, roles)?);

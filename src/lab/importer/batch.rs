@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::recording::{Fingerprints, fingerprints};
-use crate::analysis::{Method, Methods};
+use crate::analysis::{Method, Pipeline};
 use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions, reading_list};
+use crate::formats::sheets::reading_list;
+use crate::formats::{self, ReadOptions};
 use crate::lab::{Importer, ListOptions, Models};
 use crate::progress::Progress;
 use crate::protocol::Hand;
@@ -94,7 +95,8 @@ impl Importer<'_> {
         progress: &Progress,
     ) -> Result<Vec<FileOutcome>> {
         let files: Vec<PathBuf> = paths.iter().flat_map(|path| files_in(path)).collect();
-        let methods = Models { store: self.store, config: self.config }.methods(batch.method, batch.notch)?;
+        let pipeline =
+            Models { store: self.store, config: self.config }.pipeline(batch.method, batch.notch)?;
         if files.is_empty() {
             return Err(Error::Refused("there are no files to import in that folder".into()));
         }
@@ -109,7 +111,7 @@ impl Importer<'_> {
                 warnings: Vec::new(),
                 wanted_flags: Vec::new(),
             };
-            if let Err(error) = self.import_file(path, batch, &methods, &mut seen, &mut report) {
+            if let Err(error) = self.import_file(path, batch, &pipeline, &mut seen, &mut report) {
                 report.wanted_flags = error.wanted_flags().unwrap_or_default();
                 report.problem = Some(error.to_string());
             }
@@ -143,7 +145,7 @@ impl Importer<'_> {
         &self,
         path: &Path,
         batch: &Batch,
-        methods: &Methods,
+        pipeline: &Pipeline,
         seen: &mut HashSet<String>,
         report: &mut FileOutcome,
     ) -> Result<()> {
@@ -189,7 +191,7 @@ impl Importer<'_> {
                     batch.hand,
                     &fingerprint,
                     batch.intent,
-                    methods,
+                    pipeline,
                 )?;
                 report.outcome = Outcome::Imported;
                 report.session = Some(self.store.session(id)?);

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::readings::Stored;
 use crate::analysis::Grasp;
 use crate::error::{Error, Result};
-use crate::formats::reading_list::{self, Row};
+use crate::formats::sheets::reading_list::{self, Row};
 use crate::formats::typed::DateOrder;
 use crate::lab::{Importer, Readings};
 use crate::signal::ForceUnit;

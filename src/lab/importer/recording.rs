@@ -4,9 +4,9 @@ use chrono::Local;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::as_local;
-use crate::analysis::{Assessment, FileAssessor, Intent, Methods, Task};
+use crate::analysis::{Assessment, FileAssessor, Intent, Pipeline, Task};
 use crate::error::Result;
-use crate::formats::Opened;
+use crate::formats::OpenRecording;
 use crate::lab::Importer;
 use crate::protocol::Hand;
 use crate::session::Setup;
@@ -15,8 +15,12 @@ use crate::store::{
     IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status,
 };
 
-pub(crate) fn assess_file(file: &Opened, intent: Intent, methods: &Methods) -> Result<(Task, Assessment)> {
-    let mut assessor = FileAssessor::new(&file.infos, &file.labels, methods);
+pub(crate) fn assess_file(
+    file: &OpenRecording,
+    intent: Intent,
+    pipeline: &Pipeline,
+) -> Result<(Task, Assessment)> {
+    let mut assessor = FileAssessor::new(&file.infos, &file.labels, pipeline);
     file.each_block(|block| -> Result<()> {
         assessor.push(block);
         Ok(())
@@ -32,7 +36,7 @@ pub(super) struct Fingerprints {
     pub as_written: String,
 }
 
-pub(super) fn fingerprints(file: &Opened) -> Result<Fingerprints> {
+pub(super) fn fingerprints(file: &OpenRecording) -> Result<Fingerprints> {
     let mut to_store = Xxh3::new();
     let mut as_written = Xxh3::new();
     let bytes_of = |samples: &[f64], value: fn(f64) -> f64| -> Vec<u8> {
@@ -54,15 +58,15 @@ pub(super) fn fingerprints(file: &Opened) -> Result<Fingerprints> {
 impl Importer<'_> {
     pub(crate) fn store_recording(
         &self,
-        file: &Opened,
+        file: &OpenRecording,
         patient: PatientId,
         hand: Option<Hand>,
         fingerprint: &str,
         intent: Intent,
-        methods: &Methods,
+        pipeline: &Pipeline,
     ) -> Result<SessionId> {
         // This comes before the transaction, which keeps a live session from storing.
-        let (task, assessment) = assess_file(file, intent, methods)?;
+        let (task, assessment) = assess_file(file, intent, pipeline)?;
         let session = NewSession {
             uuid: &uuid::Uuid::new_v4().to_string(),
             patient,
@@ -74,8 +78,8 @@ impl Importer<'_> {
             operator: &self.config.operator(),
             rig: "",
             setup: &Setup {
-                notch: methods.notch,
-                method: Some(methods.method),
+                notch: pipeline.notch,
+                method: Some(pipeline.method),
                 intent,
                 import_warnings: file.warnings.clone(),
                 ..Setup::default()
@@ -97,7 +101,7 @@ impl Importer<'_> {
             for run in &file.labels {
                 store.add_label(trial, LabelOrigin::File, run)?;
             }
-            store.add_result(trial, &assessment, &methods.fatigue_model.card.name)?;
+            store.add_result(trial, &assessment, &pipeline.fatigue_model.card.name)?;
             store.end_trial(trial, Status::Complete, None)?;
             store.change_status(id, Status::Recording, Status::Complete)?;
             Ok(id)

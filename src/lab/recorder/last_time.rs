@@ -2,7 +2,7 @@
 
 use crate::lab::Recorder;
 use crate::protocol::{Hand, Protocol};
-use crate::session::{Fitting, Leg, SessionRecord, VisitPlan, hands_in_order};
+use crate::session::{Fitting, PlannedTest, SessionRecord, VisitPlan, hands_in_order};
 use crate::store::{PatientDetails, SessionOrigin, Side};
 
 /// The last visit that was run on a rig. Imports and typed readings do not count.
@@ -27,23 +27,25 @@ impl Recorder<'_> {
             record.session.day() == latest.session.day() && record.session.rig == latest.session.rig
         };
         let offered = self.offered_protocols().0;
-        let mut planned: Vec<Leg> = Vec::new();
+        let mut planned: Vec<PlannedTest> = Vec::new();
         for record in history.iter().filter(was_run).filter(is_of_that_visit) {
             let Some(stored) = &record.setup.protocol else { continue };
-            planned.extend(record.hands().into_iter().map(|hand| Leg { protocol: stored.clone(), hand }));
+            planned.extend(
+                record.hands().into_iter().map(|hand| PlannedTest { protocol: stored.clone(), hand }),
+            );
             // A visit that was ended early is repeated whole.
             planned.extend(record.visit_part().map_or(Vec::new(), |part| part.later));
         }
-        let mut legs: Vec<Leg> = Vec::new();
-        for Leg { protocol, hand } in planned {
-            if !legs.iter().any(|leg| leg.hand == hand && leg.protocol.title == protocol.title) {
-                legs.push(Leg { protocol: as_offered(&protocol, &offered), hand });
+        let mut tests: Vec<PlannedTest> = Vec::new();
+        for PlannedTest { protocol, hand } in planned {
+            if !tests.iter().any(|planned| planned.hand == hand && planned.protocol.title == protocol.title) {
+                tests.push(PlannedTest { protocol: as_offered(&protocol, &offered), hand });
             }
         }
         let first_hand = hands_in_order(Side::Both, patient)[0];
-        legs.sort_by_key(|leg| leg.hand != first_hand);
+        tests.sort_by_key(|planned| planned.hand != first_hand);
         Some(LastVisit {
-            plan: VisitPlan { legs },
+            plan: VisitPlan { tests },
             rig: latest.session.rig.clone(),
             cleared: latest.setup.cleared.clone(),
         })

@@ -12,7 +12,7 @@ pub(crate) use last_time::{LastVisit, last_fitting};
 use super::reassess::{Keep, Reassessor};
 use super::{Config, Records};
 use crate::error::Result;
-use crate::session::{EarlierTrials, Snapshot, bulletin};
+use crate::session::{EarlierTrials, Snapshot, publisher};
 use crate::store::{SessionId, Status, Store};
 
 #[derive(Clone, Copy)]
@@ -35,6 +35,6 @@ impl<'a> Recorder<'a> {
     pub(crate) fn live_snapshot(&self, wanted: Option<SessionId>) -> Result<Option<Snapshot>> {
         let sessions = self.store.unfinished_sessions(Status::Recording)?;
         let mut candidates = sessions.iter().filter(|session| wanted.is_none_or(|id| id == session.id));
-        Ok(candidates.find_map(|session| bulletin::read(self.store, &session.uuid)))
+        Ok(candidates.find_map(|session| publisher::read(self.store, &session.uuid)))
     }
 }

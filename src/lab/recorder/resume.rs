@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use crate::config::Rig;
 use crate::error::{Error, Result};
 use crate::lab::Recorder;
-use crate::session::{DECLINED, Fitting, Request, SessionRecord, Setup};
+use crate::session::{DECLINED, Fitting, SessionRecord, SessionRequest, Setup};
 use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
@@ -17,7 +17,7 @@ impl Recorder<'_> {
         if let Some((_, step)) = record.next_step() {
             return Ok(Some(step.name()));
         }
-        let Some(leg) = record.next_leg() else { return Ok(None) };
+        let Some(planned) = record.next_test() else { return Ok(None) };
         let uuid_of = |setup: &Setup| setup.visit.as_ref().map(|visit| visit.uuid.clone());
         for later in self.store.sessions_since(record.session.started_at.to_utc())? {
             let setup: Setup = self.store.session_setup(later.id)?;
@@ -25,7 +25,7 @@ impl Recorder<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(leg.name()))
+        Ok(Some(planned.name()))
     }
 
     /// A recent session or visit that was cut short, and that nobody has yet decided about; and where it stands.
@@ -51,7 +51,7 @@ impl Recorder<'_> {
     }
 
     /// The request that carries a session or its visit on, with the protocol and rig it began with.
-    pub(crate) fn resume_request(&self, id: SessionId) -> Result<Request> {
+    pub(crate) fn resume_request(&self, id: SessionId) -> Result<SessionRequest> {
         let record = self.records().record(id)?;
         let session = &record.session;
         let setup = record.setup.clone();
@@ -63,14 +63,14 @@ impl Recorder<'_> {
             return Err(nothing_left());
         };
         let rig = Rig { name: session.rig.clone(), ..rig };
-        let request = Request {
+        let request = SessionRequest {
             method: setup.method,
             free_duration_s: setup.free_duration_s,
             resumes: Some(id),
             visit: record.visit_part(),
             fitting: setup.fitting,
             cleared: setup.cleared,
-            ..Request::new(
+            ..SessionRequest::new(
                 self.store.patient(&session.patient)?,
                 protocol,
                 session.hand.unwrap_or_default(),
@@ -82,6 +82,6 @@ impl Recorder<'_> {
         }
         let next = request.next().ok_or_else(nothing_left)?;
         let fitting = if next.hand == request.hand { request.fitting } else { Fitting::default() };
-        Ok(Request { earlier_pain: record.last_pain(), fitting, ..next })
+        Ok(SessionRequest { earlier_pain: record.last_pain(), fitting, ..next })
     }
 }

@@ -1,10 +1,12 @@
 //! Beginning a live session, or carrying an interrupted one on.
 
-use crate::device::{Link, Origin, Source};
+use crate::device::{ConnectedRig, Link, Origin};
 use crate::error::{Error, Result};
 use crate::lab::{Models, Recorder};
 use crate::protocol::{Runner, plan};
-use crate::session::{Conductor, EarlierTrials, LiveSession, Notice, Parts, Request, Snapshot, Writer};
+use crate::session::{
+    EarlierTrials, LiveSession, Notice, SessionController, SessionParts, SessionRequest, Snapshot, Writer,
+};
 use crate::shutdown::Shutdown;
 use crate::signal::same_rate;
 use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Status, Store};
@@ -23,12 +25,17 @@ struct Position {
 
 impl Recorder<'_> {
     /// Starts recording. A shutdown interrupts the session, keeping everything so far.
-    pub(crate) fn start(&self, request: &Request, link: Link, shutdown: Shutdown) -> Result<LiveSession> {
+    pub(crate) fn start(
+        &self,
+        request: &SessionRequest,
+        link: Link,
+        shutdown: Shutdown,
+    ) -> Result<LiveSession> {
         let models = Models { store: self.store, config: self.config };
-        let request = &Request { method: Some(models.method(request.method)), ..request.clone() };
+        let request = &SessionRequest { method: Some(models.method(request.method)), ..request.clone() };
         let source = link.source().clone();
         request.check(&source)?;
-        let methods = models.methods(request.method, request.rig.notch())?;
+        let pipeline = models.pipeline(request.method, request.rig.notch())?;
         // The writer's thread has a connection of its own.
         let store = Store::open(self.store.path())?;
         let uuid = match request.resumes {
@@ -50,7 +57,7 @@ impl Recorder<'_> {
             protocol: request.protocol.title.clone(),
             position: request.protocol.position.clone(),
             simulated: source.origin == Origin::Simulated,
-            model: methods.fatigue_model.card.summary(),
+            model: pipeline.fatigue_model.card.summary(),
             ..Snapshot::default()
         };
         let mut steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
@@ -58,24 +65,29 @@ impl Recorder<'_> {
             step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
         }
         let misnamed = request.misnamed_channels(&source);
-        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_patience.is_none())
-            .followed_by(request.sequel());
-        let mut conductor =
-            Conductor::new(runner, source.inputs, methods, position.earlier_trials, position.trials_begun);
-        conductor.pause_at_pain = self.config.settings.pause_at_pain;
-        if request.headless_patience.is_none() {
-            conductor.heed_pain(position.pain.or(request.earlier_pain));
+        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_timeout.is_none())
+            .followed_by(request.next_test());
+        let mut controller = SessionController::new(
+            runner,
+            source.inputs,
+            pipeline,
+            position.earlier_trials,
+            position.trials_begun,
+        );
+        controller.pause_at_pain = self.config.settings.pause_at_pain;
+        if request.headless_timeout.is_none() {
+            controller.pause_if_painful(position.pain.or(request.earlier_pain));
         }
-        conductor.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
+        controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
         let writer = Writer::start(store, position.id, uuid, shutdown.clone());
         Ok(LiveSession::spawn(
-            Parts { conductor, link, writer, shutdown, patience: request.headless_patience },
+            SessionParts { controller, link, writer, shutdown, timeout: request.headless_timeout },
             claim,
             snapshot,
         ))
     }
 
-    fn begin(&self, request: &Request, source: &Source, uuid: &str) -> Result<Position> {
+    fn begin(&self, request: &SessionRequest, source: &ConnectedRig, uuid: &str) -> Result<Position> {
         let seed = crc32fast::hash(uuid.as_bytes()).into();
         let id = self.store.begin_session(&NewSession {
             uuid,
@@ -96,7 +108,7 @@ impl Recorder<'_> {
         Ok(Position { id, seed, ..Position::default() })
     }
 
-    fn reopen(&self, id: SessionId, source: &Source) -> Result<Position> {
+    fn reopen(&self, id: SessionId, source: &ConnectedRig) -> Result<Position> {
         let record = self.records().record(id)?;
         if record.setup.source.as_ref().is_none_or(|before| !is_wired_alike(before, source)) {
             return Err(Error::Refused(format!(
@@ -125,8 +137,8 @@ impl Recorder<'_> {
 }
 
 /// A rate that was measured is never quite the same twice.
-fn is_wired_alike(before: &Source, now: &Source) -> bool {
-    let wiring = |source: &Source| -> Vec<_> {
+fn is_wired_alike(before: &ConnectedRig, now: &ConnectedRig) -> bool {
+    let wiring = |source: &ConnectedRig| -> Vec<_> {
         source.inputs.iter().map(|input| (input.info.name.clone(), input.scale)).collect()
     };
     wiring(before) == wiring(now) && same_rate(before.rate_hz, now.rate_hz) && before.origin == now.origin

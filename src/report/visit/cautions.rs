@@ -5,9 +5,9 @@ use crate::plain_text::distinct;
 use crate::report::findings;
 use crate::store::{EventKind, PatientDetails};
 use crate::summary::visit::Visit;
-use crate::summary::{Measure, NO_PAIN, Summarised};
+use crate::summary::{Measure, NO_PAIN, SummarisedSession};
 
-pub(super) fn name_of(summarised: &Summarised<'_>) -> String {
+pub(super) fn name_of(summarised: &SummarisedSession<'_>) -> String {
     let title = &summarised.record.session.title;
     match summarised.record.hands()[..] {
         [hand] => format!("{title}, {hand}"),
@@ -16,7 +16,7 @@ pub(super) fn name_of(summarised: &Summarised<'_>) -> String {
 }
 
 /// With its number, if the visit has another session of that name.
-fn name_in(visit: &Visit<'_>, summarised: &Summarised<'_>) -> String {
+fn name_in(visit: &Visit<'_>, summarised: &SummarisedSession<'_>) -> String {
     let name = name_of(summarised);
     if visit.sessions.iter().filter(|other| name_of(other) == name).count() > 1 {
         format!("{name} (session {})", summarised.record.session.id)
@@ -59,9 +59,9 @@ pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
     sentences
 }
 
-fn of_session(visit: &Visit<'_>, summarised: &Summarised<'_>) -> Vec<String> {
-    let Summarised { record, summary } = summarised;
-    let mut sentences = summary.course.clone();
+fn of_session(visit: &Visit<'_>, summarised: &SummarisedSession<'_>) -> Vec<String> {
+    let SummarisedSession { record, summary } = summarised;
+    let mut sentences = summary.incidents.clone();
     sentences.retain(|sentence| sentence != NO_PAIN);
     if record.exclusion().is_some() {
         return sentences;
@@ -98,7 +98,7 @@ fn of_session(visit: &Visit<'_>, summarised: &Summarised<'_>) -> Vec<String> {
 
 /// Whether a reader would look for it: it has a row, or it is what its test is for.
 fn is_expected(visit: &Visit<'_>, measure: Measure) -> bool {
-    findings::MISSED.contains(&measure) || visit.tracks.iter().any(|track| track.measure == measure)
+    findings::MISSED.contains(&measure) || visit.trends.iter().any(|trend| trend.measure == measure)
 }
 
 pub(super) fn goals(patient: &PatientDetails) -> Option<String> {

@@ -3,15 +3,15 @@
 use crate::plain_text::distinct;
 use crate::signal::ForceUnit;
 use crate::summary::Caution;
-use crate::summary::track::{Change, Entry, Instrument, Ratio, Track};
+use crate::summary::trend::{Change, Instrument, MeasureTrend, Ratio, TrendPoint};
 
 pub(crate) const NOT_TESTED: &str = "-";
 const REAL: &str = "*";
 const TYPED: &str = "†";
 const CAUTION: &str = "(!)";
 
-pub(crate) fn heading(name: &str, track: &Track, unit: ForceUnit) -> String {
-    match track.unit.label(unit).as_str() {
+pub(crate) fn heading(name: &str, trend: &MeasureTrend, unit: ForceUnit) -> String {
+    match trend.unit.label(unit).as_str() {
         "" => name.into(),
         label => format!("{name} ({label})"),
     }
@@ -27,14 +27,14 @@ pub(crate) struct Marks {
 }
 
 impl Marks {
-    pub(crate) fn value(&mut self, entry: Option<&Entry>, unit: ForceUnit) -> String {
-        let Some(entry) = entry else { return NOT_TESTED.into() };
-        let mut text = entry.figure.digits(unit);
-        if entry.instrument == Instrument::Dial {
+    pub(crate) fn value(&mut self, point: Option<&TrendPoint>, unit: ForceUnit) -> String {
+        let Some(point) = point else { return NOT_TESTED.into() };
+        let mut text = point.figure.digits(unit);
+        if point.instrument == Instrument::Dial {
             self.has_typed = true;
             text += TYPED;
         }
-        self.cautioned(text, &entry.figure.cautions)
+        self.cautioned(text, &point.figure.cautions)
     }
 
     pub(crate) fn ratio(&mut self, ratio: Option<&Ratio>) -> String {

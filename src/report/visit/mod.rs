@@ -19,7 +19,7 @@ use crate::plain_text::{capitalised, distinct};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientId;
-use crate::summary::Standing;
+use crate::summary::GripPercentile;
 use crate::summary::visit::{self, Visit};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,9 +84,9 @@ fn no_such_visit(code: &str, day: Option<NaiveDate>, history: &[SessionRecord]) 
 
 /// The figures that it is compared with count too.
 fn is_simulated(visit: &Visit<'_>) -> bool {
-    let mut entries = visit.tracks.iter().flat_map(|track| &track.entries);
+    let mut points = visit.trends.iter().flat_map(|trend| &trend.points);
     visit.sessions.iter().any(|summarised| summarised.record.session.simulated)
-        || entries.any(|entry| entry.session.simulated)
+        || points.any(|point| point.session.simulated)
 }
 
 fn facts(visit: &Visit<'_>) -> Vec<(Fact, String)> {
@@ -99,29 +99,29 @@ fn facts(visit: &Visit<'_>) -> Vec<(Fact, String)> {
 }
 
 fn norm_picture(visit: &Visit<'_>, unit: ForceUnit) -> Option<NormPicture> {
-    let standings = visit.standings();
-    let track = visit.grip_strength()?;
+    let percentiles = visit.percentiles();
+    let trend = visit.grip_strength()?;
     let shown = |force_n: f64| unit.convert(force_n, Unit::Newton);
-    let lane = |standing: &Standing| Lane {
-        name: capitalised(&trends::hand_name(standing.hand, visit.sides)),
-        tone: visit.sides.in_order().iter().position(|&hand| hand == standing.hand).unwrap_or(0),
-        force: shown(standing.force_n),
-        last_time: visit.last_time(track, standing.hand).map(|entry| shown(entry.figure.value)),
+    let lane = |percentile_of_hand: &GripPercentile| Lane {
+        name: capitalised(&trends::hand_name(percentile_of_hand.hand, visit.sides)),
+        tone: visit.sides.in_order().iter().position(|&hand| hand == percentile_of_hand.hand).unwrap_or(0),
+        force: shown(percentile_of_hand.force_n),
+        last_time: visit.last_time(trend, percentile_of_hand.hand).map(|point| shown(point.figure.value)),
         label: format!(
             "{}, {}{}",
-            unit.show(standing.force_n, Unit::Newton),
-            standing.rank,
-            if standing.cautions.is_empty() { "" } else { " (!)" }
+            unit.show(percentile_of_hand.force_n, Unit::Newton),
+            percentile_of_hand.rank,
+            if percentile_of_hand.cautions.is_empty() { "" } else { " (!)" }
         ),
     };
     Some(NormPicture {
-        landmarks: standings
+        landmarks: percentiles
             .first()?
             .norm
             .landmarks_n()
             .map(|(percentile, force_n)| (percentile, shown(force_n))),
         unit: unit.to_string(),
-        lanes: standings.iter().map(lane).collect(),
+        lanes: percentiles.iter().map(lane).collect(),
     })
 }
 

@@ -10,7 +10,7 @@ use crate::plain_text::{as_sentence, capitalised, distinct};
 use crate::protocol::Hand;
 use crate::signal::{ForceUnit, Unit};
 use crate::summary;
-use crate::summary::track::Track;
+use crate::summary::trend::MeasureTrend;
 use crate::summary::visit::Visit;
 
 const NOT_GIVEN: &str = "not given";
@@ -29,8 +29,8 @@ fn full_name(hand: Option<Hand>, visit: &Visit<'_>) -> String {
 
 /// The latest earlier day on which any of this day's figures was measured.
 fn last_visit(visit: &Visit<'_>) -> Option<NaiveDate> {
-    let entries = visit.headline_tracks().flat_map(|track| &track.entries);
-    entries.map(|entry| entry.day).filter(|&day| day < visit.day).max()
+    let points = visit.headline_trends().flat_map(|trend| &trend.points);
+    points.map(|point| point.day).filter(|&day| day < visit.day).max()
 }
 
 pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
@@ -51,25 +51,25 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
 
     let unit = settings.force_unit;
     let mut marks = Marks::default();
-    for track in visit.headline_tracks() {
-        let mut row = vec![cells::heading(&track.name_among(&visit.tracks), track, unit)];
+    for trend in visit.headline_trends() {
+        let mut row = vec![cells::heading(&trend.name_among(&visit.trends), trend, unit)];
         for &hand in &hands {
-            let entry = track.on(visit.day, hand);
-            row.push(if entry.is_none() && is_withheld(visit, track, hand) {
+            let point = trend.on(visit.day, hand);
+            row.push(if point.is_none() && is_withheld(visit, trend, hand) {
                 NOT_GIVEN.into()
             } else {
-                marks.value(entry, unit)
+                marks.value(point, unit)
             });
         }
         if has_ratio {
-            row.push(marks.ratio(visit.ratio(track, visit.day).as_ref()));
+            row.push(marks.ratio(visit.ratio(trend, visit.day).as_ref()));
         }
         if last_visit.is_some() {
-            row.extend(hands.iter().map(|&hand| marks.value(visit.last_time(track, hand), unit)));
+            row.extend(hands.iter().map(|&hand| marks.value(visit.last_time(trend, hand), unit)));
             if has_ratio {
-                row.push(marks.ratio(visit.ratio_last_time(track).as_ref()));
+                row.push(marks.ratio(visit.ratio_last_time(trend).as_ref()));
             }
-            let changes = hands.iter().map(|&hand| visit.change(track, hand, settings.meaningful_change_n()));
+            let changes = hands.iter().map(|&hand| visit.change(trend, hand, settings.meaningful_change_n()));
             row.extend(changes.map(|change| marks.change(change.as_ref(), unit)));
         }
         table.rows.push(row);
@@ -87,24 +87,24 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
     vec![Block::Table(table), Block::Paragraph(key.join(" "))]
 }
 
-fn is_withheld(visit: &Visit<'_>, track: &Track, hand: Option<Hand>) -> bool {
+fn is_withheld(visit: &Visit<'_>, trend: &MeasureTrend, hand: Option<Hand>) -> bool {
     visit.missing().into_iter().any(|(in_session, missing)| {
-        missing.measure == track.measure
+        missing.measure == trend.measure
             && missing.hand == hand
-            && missing.direction == track.entries[0].figure.direction
-            && track.test.as_ref().is_none_or(|test| *test == in_session.record.session.title)
+            && missing.direction == trend.points[0].figure.direction
+            && trend.test.as_ref().is_none_or(|test| *test == in_session.record.session.title)
     })
 }
 
 /// Names the figures under "Last visit" that the last visit did not measure.
 fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String> {
     let mut older: Vec<(NaiveDate, String)> = Vec::new();
-    for track in visit.headline_tracks() {
-        let name = words::in_a_sentence(&track.name_among(&visit.tracks));
+    for trend in visit.headline_trends() {
+        let name = words::in_a_sentence(&trend.name_among(&visit.trends));
         let days: Vec<_> = visit
             .hands()
             .into_iter()
-            .filter_map(|hand| Some((hand, visit.last_time(track, hand)?.day)))
+            .filter_map(|hand| Some((hand, visit.last_time(trend, hand)?.day)))
             .collect();
         for &(hand, day) in days.iter().filter(|(_, day)| Some(*day) != last_visit) {
             let is_every_hand = days.iter().all(|&(_, other)| other == day);
@@ -129,14 +129,14 @@ fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String
 /// The single efforts behind each strength, and how each arm was fitted.
 pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
     let mut sentences = Vec::new();
-    for track in visit.headline_tracks().filter(|track| track.measure.grasp().is_some()) {
+    for trend in visit.headline_trends().filter(|trend| trend.measure.grasp().is_some()) {
         let efforts: Vec<String> =
-            visit.hands().into_iter().filter_map(|hand| efforts(visit, track, hand, unit)).collect();
+            visit.hands().into_iter().filter_map(|hand| efforts(visit, trend, hand, unit)).collect();
         if !efforts.is_empty() {
-            let score = if track.is_grip_strength() { "best" } else { "mean" };
+            let score = if trend.is_grip_strength() { "best" } else { "mean" };
             sentences.push(format!(
                 "{} is the {score} of: {}.",
-                track.name_among(&visit.tracks),
+                trend.name_among(&visit.trends),
                 efforts.join("; ")
             ));
         }
@@ -154,13 +154,13 @@ fn fittings(visit: &Visit<'_>) -> Vec<String> {
     }
 }
 
-fn efforts(visit: &Visit<'_>, track: &Track, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {
-    let record = visit.session_of(track.on(visit.day, hand)?)?.record;
+fn efforts(visit: &Visit<'_>, trend: &MeasureTrend, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {
+    let record = visit.session_of(trend.on(visit.day, hand)?)?.record;
     let with_a_target = summary::counted(record).filter(|(trial, result)| {
-        trial.hand == hand && trial.task.grasp() == track.measure.grasp() && result.shortfall.is_none()
+        trial.hand == hand && trial.task.grasp() == trend.measure.grasp() && result.shortfall.is_none()
     });
     let peaks = with_a_target.filter_map(|(_, result)| result.force.as_ref()?.peak);
-    let force_unit = track.unit.force().unwrap_or(Unit::Newton);
+    let force_unit = trend.unit.force().unwrap_or(Unit::Newton);
     let digits: Vec<String> = peaks.map(|peak| unit.digits(peak, force_unit)).collect();
     if digits.len() < 2 {
         return None;

@@ -9,9 +9,9 @@ use crate::protocol::Hand;
 use crate::report::trends::hand_name;
 use crate::report::{findings, loss};
 use crate::signal::ForceUnit;
-use crate::summary::track::{Change, Entry, Instrument, Track};
+use crate::summary::trend::{Change, Instrument, MeasureTrend, TrendPoint};
 use crate::summary::visit::Visit;
-use crate::summary::{self, Figure, Measure, NO_NORM, Summarised, caution_text};
+use crate::summary::{self, Figure, Measure, NO_NORM, SummarisedSession, caution_text};
 
 const MOST_LEAD_SENTENCES: usize = 4;
 
@@ -33,9 +33,9 @@ fn amount(figure: &Figure, unit: ForceUnit) -> String {
 }
 
 /// With its cautions, and with whether it was typed.
-pub(crate) fn value(entry: &Entry, unit: ForceUnit) -> String {
-    let typed = if entry.instrument == Instrument::Dial { " (typed)" } else { "" };
-    format!("{}{typed}{}", amount(&entry.figure, unit), caution_text(&entry.figure.cautions))
+pub(crate) fn value(point: &TrendPoint, unit: ForceUnit) -> String {
+    let typed = if point.instrument == Instrument::Dial { " (typed)" } else { "" };
+    format!("{}{typed}{}", amount(&point.figure, unit), caution_text(&point.figure.cautions))
 }
 
 pub(crate) fn judgement(change: &Change) -> &'static str {
@@ -61,17 +61,17 @@ fn the_hand(hand: Option<Hand>, visit: &Visit<'_>) -> String {
 }
 
 pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
-    let mut tracks: Vec<&Track> = visit.headline_tracks().collect();
+    let mut trends: Vec<&MeasureTrend> = visit.headline_trends().collect();
     if visit.sides.has_an_unaffected_hand() {
-        tracks.sort_by_key(|track| track.on(visit.day, Some(visit.sides.first())).is_none());
+        trends.sort_by_key(|trend| trend.on(visit.day, Some(visit.sides.first())).is_none());
     }
-    let mut tracks = tracks.into_iter();
-    let main_track = tracks.next();
+    let mut trends = trends.into_iter();
+    let main_track = trends.next();
     let mut sentences = Vec::new();
     sentences.extend(withheld_strength(visit));
-    if let Some(track) = main_track {
-        sentences.push(both_hands(visit, track, settings.force_unit));
-        sentences.push(since_last_time(visit, track, settings));
+    if let Some(trend) = main_track {
+        sentences.push(both_hands(visit, trend, settings.force_unit));
+        sentences.push(since_last_time(visit, trend, settings));
     }
     if let Some(pain) = visit.highest_pain().filter(|&pain| pain >= settings.pause_at_pain) {
         sentences.push(format!("Pain reached {pain}/10, which may have held the efforts back."));
@@ -81,12 +81,12 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     let most_sentences =
         MOST_LEAD_SENTENCES + first_test.as_ref().map_or(0, |sentences| sentences.len().saturating_sub(1));
     sentences.extend(first_test.into_iter().flatten());
-    let standings = visit.standings();
-    sentences.extend(findings::against_the_norm(&standings));
-    let others = tracks.filter(|track| track.test.is_none() || track.measure == Measure::OnsetDelay);
-    sentences.extend(others.map(|track| both_hands(visit, track, settings.force_unit)));
+    let percentiles = visit.percentiles();
+    sentences.extend(findings::against_the_norm(&percentiles));
+    let others = trends.filter(|trend| trend.test.is_none() || trend.measure == Measure::OnsetDelay);
+    sentences.extend(others.map(|trend| both_hands(visit, trend, settings.force_unit)));
     sentences.extend(movements(visit));
-    if standings.is_empty() && visit.grip_strength().is_some() {
+    if percentiles.is_empty() && visit.grip_strength().is_some() {
         sentences.push(format!("There is no percentile, since {NO_NORM}."));
     }
     if sentences.is_empty() {
@@ -99,20 +99,22 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
 /// A strength that was tested and that no session gives.
 fn withheld_strength(visit: &Visit<'_>) -> Option<String> {
     let (_, missing) = visit.missing().into_iter().find(|(_, missing)| {
-        let gives_it =
-            |track: &Track| track.measure == missing.measure && track.on(visit.day, missing.hand).is_some();
-        missing.measure.grasp().is_some() && !visit.tracks.iter().any(gives_it)
+        let gives_it = |trend: &MeasureTrend| {
+            trend.measure == missing.measure && trend.on(visit.day, missing.hand).is_some()
+        };
+        missing.measure.grasp().is_some() && !visit.trends.iter().any(gives_it)
     })?;
     Some(missing.sentence())
 }
 
-fn both_hands(visit: &Visit<'_>, track: &Track, unit: ForceUnit) -> String {
-    let name = track.name_among(&visit.tracks);
-    let entries: Vec<&Entry> =
-        visit.sides.in_order().into_iter().filter_map(|hand| track.on(visit.day, hand)).collect();
-    let part =
-        |entry: &Entry| format!("{} in {}", amount(&entry.figure, unit), the_hand(entry.figure.hand, visit));
-    if let (Some(ratio), [first, second, ..]) = (visit.ratio(track, visit.day), &entries[..]) {
+fn both_hands(visit: &Visit<'_>, trend: &MeasureTrend, unit: ForceUnit) -> String {
+    let name = trend.name_among(&visit.trends);
+    let points: Vec<&TrendPoint> =
+        visit.sides.in_order().into_iter().filter_map(|hand| trend.on(visit.day, hand)).collect();
+    let part = |point: &TrendPoint| {
+        format!("{} in {}", amount(&point.figure, unit), the_hand(point.figure.hand, visit))
+    };
+    if let (Some(ratio), [first, second, ..]) = (visit.ratio(trend, visit.day), &points[..]) {
         let other = format!("the {} ({})", visit.sides.second(), amount(&second.figure, unit));
         return format!(
             "{name} is {}, {:.0} % of {other}{}.",
@@ -122,22 +124,22 @@ fn both_hands(visit: &Visit<'_>, track: &Track, unit: ForceUnit) -> String {
         );
     }
     let parts: Vec<String> =
-        entries.iter().map(|entry| part(entry) + &caution_text(&entry.figure.cautions)).collect();
+        points.iter().map(|point| part(point) + &caution_text(&point.figure.cautions)).collect();
     let affected = visit.sides.first();
     if visit.sides.has_an_unaffected_hand()
-        && entries.iter().all(|entry| entry.figure.hand == Some(affected.other()))
+        && points.iter().all(|point| point.figure.hand == Some(affected.other()))
     {
         return format!("{name} is {}; there is no figure for the affected {affected}.", parts.join(" and "));
     }
     format!("{name} is {}.", parts.join(" and "))
 }
 
-fn since_last_time(visit: &Visit<'_>, track: &Track, settings: &Settings) -> String {
+fn since_last_time(visit: &Visit<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
     let mut clauses = Vec::new();
     let mut day_named = None;
     for hand in visit.sides.in_order() {
         let (Some(change), Some(earlier)) =
-            (visit.change(track, hand, settings.meaningful_change_n()), visit.last_time(track, hand))
+            (visit.change(trend, hand, settings.meaningful_change_n()), visit.last_time(trend, hand))
         else {
             continue;
         };
@@ -148,8 +150,8 @@ fn since_last_time(visit: &Visit<'_>, track: &Track, settings: &Settings) -> Str
         clauses.push(clause);
     }
     if clauses.is_empty() {
-        let mut earlier = visit.sides.in_order().into_iter().filter_map(|hand| visit.last_time(track, hand));
-        return match earlier.find_map(|entry| entry.figure.over_s) {
+        let mut earlier = visit.sides.in_order().into_iter().filter_map(|hand| visit.last_time(trend, hand));
+        return match earlier.find_map(|point| point.figure.over_s) {
             Some(over_s) => format!(
                 "It is not compared with last time's, whose hold of {over_s:.0} s differed in length."
             ),
@@ -178,7 +180,7 @@ fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> Str
 
 /// For each test of fatigue: a sentence on what each hand lost, or else one with the verdicts.
 fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
-    let tested: Vec<&Summarised<'_>> = visit
+    let tested: Vec<&SummarisedSession<'_>> = visit
         .counted()
         .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_done_again(summarised))
         .collect();
@@ -209,7 +211,7 @@ fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
         .collect()
 }
 
-fn fatigue_of_a_hand(summarised: &Summarised<'_>, unit: ForceUnit) -> Option<String> {
+fn fatigue_of_a_hand(summarised: &SummarisedSession<'_>, unit: ForceUnit) -> Option<String> {
     let fatigue = summarised.summary.fatigue.as_ref()?;
     let subject = fatigue.hand.map_or("the muscle".into(), |hand| format!("the {hand} hand"));
     let time = summarised.summary.get(Measure::TimeToFatigue, fatigue.hand);
@@ -254,8 +256,8 @@ fn movements(visit: &Visit<'_>) -> Vec<String> {
 /// Every result that the lead has not given already.
 pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     let mut lines: Vec<String> =
-        visit.headline_tracks().map(|track| result(visit, track, settings)).collect();
-    lines.extend(findings::against_the_norm(&visit.standings()));
+        visit.headline_trends().map(|trend| result(visit, trend, settings)).collect();
+    lines.extend(findings::against_the_norm(&visit.percentiles()));
     lines.extend(fatigue(visit, settings.force_unit).concat());
     lines.extend(movements(visit));
     let lead = lead(visit, settings);
@@ -263,21 +265,21 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     lines
 }
 
-fn result(visit: &Visit<'_>, track: &Track, settings: &Settings) -> String {
+fn result(visit: &Visit<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
     let unit = settings.force_unit;
     let mut parts = Vec::new();
     for hand in visit.sides.in_order() {
-        let Some(entry) = track.on(visit.day, hand) else { continue };
-        let mut part = format!("{} {}", hand_name(hand, visit.sides), value(entry, unit));
+        let Some(point) = trend.on(visit.day, hand) else { continue };
+        let mut part = format!("{} {}", hand_name(hand, visit.sides), value(point, unit));
         if let (Some(change), Some(earlier)) =
-            (visit.change(track, hand, settings.meaningful_change_n()), visit.last_time(track, hand))
+            (visit.change(trend, hand, settings.meaningful_change_n()), visit.last_time(trend, hand))
         {
             part += &format!(", since {} {}", earlier.day, change_in_brief(&change, unit));
         }
         parts.push(part);
     }
-    if let Some(ratio) = visit.ratio(track, visit.day) {
+    if let Some(ratio) = visit.ratio(trend, visit.day) {
         parts.push(format!("ratio {:.0} %{}", ratio.pct, caution_text(&ratio.cautions)));
     }
-    format!("{}: {}.", track.name_among(&visit.tracks), parts.join("; "))
+    format!("{}: {}.", trend.name_among(&visit.trends), parts.join("; "))
 }

@@ -38,7 +38,7 @@ struct Difference {
 }
 
 #[derive(PartialEq, Eq)]
-enum Ruling {
+enum Resolution {
     KeepOurs,
     TakeTheirs,
     Conflict,
@@ -58,15 +58,15 @@ fn words(value: &Value) -> String {
 }
 
 impl Difference {
-    fn ruling(&self, column: &str) -> Ruling {
+    fn resolution(&self, column: &str) -> Resolution {
         match (self.we_changed, self.they_changed) {
-            (true, false) => Ruling::KeepOurs,
-            (false, true) => Ruling::TakeTheirs,
+            (true, false) => Resolution::KeepOurs,
+            (false, true) => Resolution::TakeTheirs,
             // To count a trial again is a decision too.
-            (true, true) if column == "excluded" => Ruling::Conflict,
-            _ if is_blank(&self.theirs) => Ruling::KeepOurs,
-            _ if is_blank(&self.ours) => Ruling::TakeTheirs,
-            _ => Ruling::Conflict,
+            (true, true) if column == "excluded" => Resolution::Conflict,
+            _ if is_blank(&self.theirs) => Resolution::KeepOurs,
+            _ if is_blank(&self.ours) => Resolution::TakeTheirs,
+            _ => Resolution::Conflict,
         }
     }
 
@@ -108,14 +108,14 @@ impl Store {
         for (column, what) in PATIENT_FIELDS {
             for difference in self.differences("patient", column, &format!("o.{column}"))? {
                 let id = PatientId(difference.id);
-                match difference.ruling(column) {
-                    Ruling::KeepOurs => continue,
-                    Ruling::TakeTheirs if self.take_theirs("patient", column, &difference)? => {
+                match difference.resolution(column) {
+                    Resolution::KeepOurs => continue,
+                    Resolution::TakeTheirs if self.take_theirs("patient", column, &difference)? => {
                         merged.corrections_carried += 1
                     }
-                    ruling @ (Ruling::TakeTheirs | Ruling::Conflict) => {
-                        let sentence = match ruling {
-                            Ruling::Conflict => difference.sentence(what),
+                    resolution @ (Resolution::TakeTheirs | Resolution::Conflict) => {
+                        let sentence = match resolution {
+                            Resolution::Conflict => difference.sentence(what),
                             _ => format!(
                                 "The other database changed the code to {}, which is someone else's here.",
                                 words(&difference.theirs)
@@ -148,9 +148,9 @@ impl Store {
                 let sql = "SELECT session_id, number FROM main.trials WHERE id = ?";
                 let found = self.first(sql, [difference.id], |row| <(SessionId, i64)>::try_from(row))?;
                 let (session, number) = found.unwrap_or_default();
-                match difference.ruling(column) {
-                    Ruling::KeepOurs => {}
-                    Ruling::TakeTheirs => {
+                match difference.resolution(column) {
+                    Resolution::KeepOurs => {}
+                    Resolution::TakeTheirs => {
                         self.take_theirs("trial", column, &difference)?;
                         merged.corrections_carried += 1;
                         if column == "excluded" {
@@ -160,7 +160,7 @@ impl Store {
                             self.follow_trials_hand(session)?;
                         }
                     }
-                    Ruling::Conflict => {
+                    Resolution::Conflict => {
                         self.note_conflict(
                             session,
                             &difference.sentence(&format!("{what} of trial {number}")),
@@ -190,18 +190,18 @@ impl Store {
                 Value::Integer(id) => Ok(Value::Text(self.patient_by_id(PatientId(*id))?.details.code)),
                 _ => Result::Ok(Value::Null),
             };
-            let sentence = match (difference.ruling(COLUMN), &difference.theirs) {
-                (Ruling::KeepOurs, _) => continue,
+            let sentence = match (difference.resolution(COLUMN), &difference.theirs) {
+                (Resolution::KeepOurs, _) => continue,
                 (_, Value::Null) => {
                     "The other database has moved it to a patient who was erased here. It stays where it is."
                         .into()
                 }
-                (Ruling::TakeTheirs, _) => {
+                (Resolution::TakeTheirs, _) => {
                     self.take_theirs("session", COLUMN, &difference)?;
                     merged.corrections_carried += 1;
                     continue;
                 }
-                (Ruling::Conflict, _) => {
+                (Resolution::Conflict, _) => {
                     let named = Difference {
                         ours: code(&difference.ours)?,
                         theirs: code(&difference.theirs)?,

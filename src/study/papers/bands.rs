@@ -1,6 +1,6 @@
 //! Permutation entropy band by band, plain against weighted: does weighting, or joining the bands, tell movements apart better?
 
-use super::Settings;
+use super::settings::StudySettings;
 use super::settings::{caption, percent};
 use crate::document::{Block, Table};
 use crate::error::Result;
@@ -9,14 +9,14 @@ use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
 use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
-use crate::study::{Corpus, Evaluation, Goal, Recipe};
+use crate::study::{Corpus, Evaluation, Recipe, StudyTask};
 
-pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let score = |set: FeatureSet, component: Option<Component>| {
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
         let recipe = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
         let evaluation = Evaluation {
-            goal: Goal::Movement,
+            goal: StudyTask::Movement,
             recipe,
             split: settings.split,
             classes: settings.classes.clone(),

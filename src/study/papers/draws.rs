@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::{SliceRandom, index};
 use rayon::prelude::*;
 
-use super::Settings;
+use super::settings::StudySettings;
 use super::settings::percent;
 use crate::document::{Block, Table};
 use crate::error::Result;
@@ -13,9 +13,9 @@ use crate::features::FeatureSet;
 use crate::learn::Classifier;
 use crate::progress::Progress;
 use crate::signal::{LEAST_SPECTRAL_RATE_HZ, stats};
-use crate::study::cases::Cases;
 use crate::study::corpus::{bridged, stretch};
 use crate::study::movement::{Run, runs};
+use crate::study::windows::LabelledWindows;
 use crate::study::{Corpus, Recipe};
 
 const CLASSIFIER: Classifier = Classifier::Neighbours { count: 1 };
@@ -23,7 +23,7 @@ const TRAINING_SHARE: f64 = 0.3;
 const MOST_WINDOWS_PER_DRAW: usize = 3000;
 
 #[derive(Clone, Copy, PartialEq, strum::Display)]
-enum Contender {
+enum Comparator {
     #[strum(to_string = "dwt2-energy")]
     Energies,
     /// The paper's comparator: two values for all the channels together, as its energies are.
@@ -33,8 +33,14 @@ enum Contender {
     PerChannel,
 }
 
-fn windows(corpus: &Corpus, settings: &Settings, contender: Contender, window_s: f64) -> Result<Cases> {
-    let set = if contender == Contender::Energies { FeatureSet::Dwt2Energy } else { FeatureSet::RmsEntropy };
+fn windows(
+    corpus: &Corpus,
+    settings: &StudySettings,
+    comparator: Comparator,
+    window_s: f64,
+) -> Result<LabelledWindows> {
+    let set =
+        if comparator == Comparator::Energies { FeatureSet::Dwt2Energy } else { FeatureSet::RmsEntropy };
     let (classes, runs) = runs(corpus, &settings.classes)?;
     let rate_hz = corpus.rate_hz;
     let of_run = |run: &Run<'_>| {
@@ -53,7 +59,7 @@ fn windows(corpus: &Corpus, settings: &Settings, contender: Contender, window_s:
                 .iter()
                 .map(|signal| stretch(signal, rate_hz, start_s, window_s).map(bridged))
                 .collect::<Option<Vec<_>>>()?;
-            if contender == Contender::Pooled {
+            if comparator == Comparator::Pooled {
                 window = vec![window.concat()];
             }
             let mut row = Vec::new();
@@ -62,7 +68,7 @@ fn windows(corpus: &Corpus, settings: &Settings, contender: Contender, window_s:
         };
         (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(case).collect::<Vec<_>>()
     };
-    Ok(Cases {
+    Ok(LabelledWindows {
         fitting: Default::default(),
         cases: runs.par_iter().flat_map_iter(of_run).collect(),
         classes,
@@ -72,7 +78,7 @@ fn windows(corpus: &Corpus, settings: &Settings, contender: Contender, window_s:
 }
 
 /// Balanced accuracy with people pooled, on all rows and on those not trained on; and with one person left out.
-fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 3] {
+fn draw(cases: &LabelledWindows, movements: usize, number: usize) -> [Option<f64>; 3] {
     let mut random = ChaCha8Rng::seed_from_u64(cases.seed.wrapping_add(number as u64));
     let chosen = index::sample(&mut random, cases.classes.len(), movements).into_vec();
     let mut pool: Vec<usize> =
@@ -93,12 +99,12 @@ fn draw(cases: &Cases, movements: usize, number: usize) -> [Option<f64>; 3] {
     [score(train, &pool), score(train, test), score(&others, &stranger)]
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let mut rows = Vec::new();
     progress.begin("drawing", 9);
     for window_ms in [100, 250, 500] {
-        for contender in [Contender::Energies, Contender::Pooled, Contender::PerChannel] {
-            let cases = windows(corpus, settings, contender, f64::from(window_ms) / 1000.0)?;
+        for comparator in [Comparator::Energies, Comparator::Pooled, Comparator::PerChannel] {
+            let cases = windows(corpus, settings, comparator, f64::from(window_ms) / 1000.0)?;
             for movements in 2..=cases.classes.len().min(3) {
                 let scores: Vec<_> = (0..settings.draws)
                     .into_par_iter()
@@ -114,7 +120,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
                 ]
                 .map(|value| value.map_or("-".into(), percent));
                 rows.push(
-                    [window_ms.to_string(), contender.to_string(), movements.to_string()]
+                    [window_ms.to_string(), comparator.to_string(), movements.to_string()]
                         .into_iter()
                         .chain(figures)
                         .collect(),

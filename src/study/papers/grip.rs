@@ -4,26 +4,27 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use strum::IntoEnumIterator;
 
+use super::leakage;
+use super::settings::StudySettings;
 use super::settings::{caption, percent};
-use super::{Settings, leakage};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
-use crate::study::cases::Cases;
+use crate::study::windows::LabelledWindows;
 use crate::study::{Corpus, Recipe, fatigue};
 
 const CONDITIONS: [&str; 4] =
     ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
 
 /// Every labelled second's energy ratios at a level.
-fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result<Cases> {
+fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result<LabelledWindows> {
     let recipe = Recipe {
         options: FeatureOptions { level, ..FeatureOptions::default() },
         ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
     };
-    let mut all = Cases { seed, ..fatigue::cases(corpus, &recipe, progress)? };
+    let mut all = LabelledWindows { seed, ..fatigue::cases(corpus, &recipe, progress)? };
     // The paper screens the ratios themselves, over all the rows of a class.
     for example in all.cases.iter_mut().flat_map(|case| &mut case.examples) {
         example.screened = example.row.clone();
@@ -33,7 +34,11 @@ fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result
 }
 
 /// The same sample of windows under each of the conditions.
-fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Cases>> {
+fn conditions(
+    corpus: &Corpus,
+    settings: &StudySettings,
+    progress: &Progress,
+) -> Result<Vec<LabelledWindows>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
         let all = ratios(corpus, level, settings.seed, progress)?;
@@ -44,7 +49,8 @@ fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Resu
         )
         .into_vec();
         chosen.sort_unstable();
-        let sample = Cases { cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(), ..all };
+        let sample =
+            LabelledWindows { cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(), ..all };
         conditions.extend([sample.clone().unscreened(), sample]);
     }
     Ok(conditions)
@@ -52,13 +58,13 @@ fn conditions(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Resu
 
 fn sweep(
     corpus: &Corpus,
-    settings: &Settings,
+    settings: &StudySettings,
     classifiers: &[Classifier],
     progress: &Progress,
 ) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
     let conditions = conditions(corpus, settings, progress)?;
     progress.begin("fitting", classifiers.len() * conditions.len());
-    let score = |classifier, cases: &Cases| {
+    let score = |classifier, cases: &LabelledWindows| {
         let score = cases.evaluate(classifier, settings.split, &Progress::default())?;
         progress.step()?;
         Ok(score.balanced_accuracy_pct)
@@ -78,7 +84,7 @@ fn sweep(
     Ok((scores, vec![caption(&what, settings.split), Block::Table(table)]))
 }
 
-pub(crate) fn kernels(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn kernels(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let classifiers: Vec<Classifier> = KernelKind::iter()
         .map(Classifier::Svm)
         .chain(KernelKind::iter().map(Classifier::GeneticSvm))
@@ -88,7 +94,11 @@ pub(crate) fn kernels(corpus: &Corpus, settings: &Settings, progress: &Progress)
     Ok(blocks)
 }
 
-pub(crate) fn hidden_nodes(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn hidden_nodes(
+    corpus: &Corpus,
+    settings: &StudySettings,
+    progress: &Progress,
+) -> Result<Vec<Block>> {
     let sizes = 6..=20;
     let (scores, mut blocks) = sweep(
         corpus,

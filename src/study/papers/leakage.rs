@@ -15,7 +15,7 @@ use crate::learn::{Classifier, Kernel, Rows, outliers};
 use crate::progress::Progress;
 use crate::signal::stats;
 use crate::study::Split;
-use crate::study::cases::{Case, Cases};
+use crate::study::windows::{LabelledWindow, LabelledWindows};
 
 /// The paper had as many before it dropped its outliers.
 const ROWS: usize = 56;
@@ -30,15 +30,17 @@ enum Labels {
 }
 
 /// As many rows of each class, in the order of their recording. They are all scored together, as one person's.
-fn draw(all: &Cases, labels: Labels, seed: u64) -> Cases {
+fn draw(all: &LabelledWindows, labels: Labels, seed: u64) -> LabelledWindows {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut cases = Vec::new();
     for class in 0..all.classes.len() {
-        let members: Vec<&Case> =
+        let members: Vec<&LabelledWindow> =
             all.cases.iter().filter(|case| case.class == class && !case.examples.is_empty()).collect();
         let mut chosen = index::sample(&mut random, members.len(), members.len().min(ROWS / 2)).into_vec();
         chosen.sort_unstable();
-        cases.extend(chosen.into_iter().map(|position| Case { subject: 0, ..members[position].clone() }));
+        cases.extend(
+            chosen.into_iter().map(|position| LabelledWindow { subject: 0, ..members[position].clone() }),
+        );
     }
     let mut classes: Vec<usize> = cases.iter().map(|case| case.class).collect();
     if labels == Labels::Random {
@@ -48,36 +50,43 @@ fn draw(all: &Cases, labels: Labels, seed: u64) -> Cases {
         case.class = class;
         case.examples[0].class = class;
     }
-    Cases { cases, classes: all.classes.clone(), subjects: vec!["all".into()], seed, fitting: all.fitting }
+    LabelledWindows {
+        cases,
+        classes: all.classes.clone(),
+        subjects: vec!["all".into()],
+        seed,
+        fitting: all.fitting,
+    }
 }
 
-fn accuracy_pct(cases: &Cases, classifier: Classifier) -> Option<f64> {
+fn accuracy_pct(cases: &LabelledWindows, classifier: Classifier) -> Option<f64> {
     Some(cases.evaluate(classifier, Split::Kfold, &Progress::default()).ok()?.balanced_accuracy_pct)
 }
 
 /// Outliers leave the training rows only, and nothing is tuned.
-fn clean(sample: &Cases) -> Option<f64> {
+fn clean(sample: &LabelledWindows) -> Option<f64> {
     accuracy_pct(sample, Classifier::Svm(crate::learn::KernelKind::Rbf))
 }
 
-fn as_published(sample: &Cases) -> Option<f64> {
+fn as_published(sample: &LabelledWindows) -> Option<f64> {
     let rows: Rows = sample.cases.iter().map(|case| &case.examples[0].row).collect();
     let abnormal = outliers::abnormal_within(&rows, sample.cases.iter().map(|case| case.class));
     let kept = sample.cases.iter().zip(abnormal).filter(|(_, is_abnormal)| !is_abnormal);
-    let normal = Cases { cases: kept.map(|(case, _)| case.clone()).collect(), ..sample.clone() }.unscreened();
+    let normal = LabelledWindows { cases: kept.map(|(case, _)| case.clone()).collect(), ..sample.clone() }
+        .unscreened();
     let settings = COSTS
         .into_iter()
         .flat_map(|c| GAMMAS.map(|gamma| Classifier::SetSvm { kernel: Kernel::Rbf { gamma }, c }));
     settings.filter_map(|classifier| accuracy_pct(&normal, classifier)).reduce(f64::max)
 }
 
-pub(super) fn run(all: &Cases, progress: &Progress) -> Result<Vec<Block>> {
+pub(super) fn run(all: &LabelledWindows, progress: &Progress) -> Result<Vec<Block>> {
     let mut rows = Vec::new();
     progress.begin("drawing", 2);
     for (name, labels) in [("true", Labels::True), ("random", Labels::Random)] {
-        let samples: Vec<Cases> =
+        let samples: Vec<LabelledWindows> =
             (0..DRAWS).map(|number| draw(all, labels, all.seed.wrapping_add(number))).collect();
-        let mean_pct = |procedure: fn(&Cases) -> Option<f64>| {
+        let mean_pct = |procedure: fn(&LabelledWindows) -> Option<f64>| {
             let scores: Vec<f64> = samples.par_iter().filter_map(procedure).collect();
             stats::mean(scores).map_or("-".into(), percent)
         };

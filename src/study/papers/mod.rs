@@ -10,13 +10,13 @@ mod window_length;
 
 use std::path::Path;
 
-pub(crate) use settings::Settings;
 use strum::{Display, EnumIter, EnumString};
 
 use super::Corpus;
 use crate::document::Block;
 use crate::error::Result;
 use crate::progress::Progress;
+pub(crate) use settings::StudySettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
@@ -34,7 +34,12 @@ pub(crate) enum Study {
 }
 
 impl Study {
-    pub(crate) fn run(self, folder: &Path, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+    pub(crate) fn run(
+        self,
+        folder: &Path,
+        settings: &StudySettings,
+        progress: &Progress,
+    ) -> Result<Vec<Block>> {
         let on_windows = match self {
             Self::Kernels => grip::kernels,
             Self::HiddenNodes => grip::hidden_nodes,
@@ -42,7 +47,7 @@ impl Study {
             Self::Res => separability::run,
             Self::Draws => draws::run,
             Self::Bands => bands::run,
-            Self::NewPeople => |corpus: &Corpus, settings: &Settings, progress: &Progress| {
+            Self::NewPeople => |corpus: &Corpus, settings: &StudySettings, progress: &Progress| {
                 super::new_people::run(corpus, settings.method, settings.seed, progress)
             },
             Self::Repeatability => return super::repeatability::run(folder, progress),

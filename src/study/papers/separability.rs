@@ -5,8 +5,8 @@
 use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
-use super::Settings;
-use crate::analysis::{REACTION_S, spoken};
+use super::settings::StudySettings;
+use crate::analysis::{REACTION_S, display_name};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::Extractor;
@@ -156,7 +156,13 @@ fn table(ranking: &[Ranked]) -> Table {
 }
 
 /// One person's windows on two channels, a cloud for each class.
-fn scatter(best: &Ranked, runs: &[&Run<'_>], classes: &[String], settings: &Settings, rate_hz: f64) -> Chart {
+fn scatter(
+    best: &Ranked,
+    runs: &[&Run<'_>],
+    classes: &[String],
+    settings: &StudySettings,
+    rate_hz: f64,
+) -> Chart {
     let (labels, tables) = measure(runs, best.source, rate_hz);
     let scaled = Scaler::unit_range(&tables[best.feature]).apply_all(&tables[best.feature]);
     let last_channel = scaled.width().saturating_sub(1);
@@ -165,14 +171,14 @@ fn scatter(best: &Ranked, runs: &[&Run<'_>], classes: &[String], settings: &Sett
     for (class, name) in classes.iter().enumerate() {
         let members = scaled.iter().zip(&labels).filter(|(_, label)| **label == class);
         let points = members.map(|(row, _)| (row[x], row[y])).collect();
-        clouds.push(Series::new(spoken(name), Mark::Scatter, points));
+        clouds.push(Series::new(display_name(name), Mark::Scatter, points));
     }
     let (component, _) = best.component_and_wavelet();
     let title = format!("{} of {component}, channel {} (first person)", NAMES[best.feature], y + 1);
     Chart::new(title, XAxis::Labelled(format!("channel {}", x + 1)), clouds)
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let (classes, movements) = runs(corpus, &settings.classes)?;
     let people: Vec<Vec<&Run<'_>>> = (0..corpus.subjects.len())
         .map(|subject| movements.iter().filter(|movement| movement.file.subject == subject).collect())

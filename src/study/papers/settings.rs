@@ -5,7 +5,7 @@ use crate::document::Block;
 use crate::study::Split;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Settings {
+pub(crate) struct StudySettings {
     pub method: Method,
     pub split: Split,
     pub classes: Vec<String>,

@@ -1,6 +1,6 @@
 //! Supination against pronation from the pronator's channel: error by window length, for WCE and its comparators.
 
-use super::Settings;
+use super::settings::StudySettings;
 use super::settings::{caption, percent};
 use crate::analysis::{Direction, Meter, REACTION_S, Task, onset_s};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
@@ -9,9 +9,9 @@ use crate::features::{CoefficientEntropy, FeatureSet};
 use crate::learn::Classifier;
 use crate::progress::Progress;
 use crate::signal::stats;
-use crate::study::cases::Cases;
 use crate::study::corpus::bridged;
 use crate::study::movement::{Run, runs};
+use crate::study::windows::LabelledWindows;
 use crate::study::{Corpus, Recipe};
 
 const COLUMNS: [&str; 6] =
@@ -110,7 +110,7 @@ fn rms_on_one_scale(windows: &[Window<'_>]) -> Vec<Vec<f64>> {
         .collect()
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let rotations = ["supination", "pronation"].map(String::from);
     let (classes, runs) =
         runs(corpus, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
@@ -125,12 +125,12 @@ pub(crate) fn run(corpus: &Corpus, settings: &Settings, progress: &Progress) -> 
         };
         let windows: Vec<Window<'_>> = runs.iter().zip(&starts_s).filter_map(window).collect();
         let errors_pct = |rows: Vec<Vec<f64>>| -> Result<[f64; 2]> {
-            let cases = Cases {
+            let cases = LabelledWindows {
                 cases: windows.iter().zip(rows).map(|(window, row)| window.run.plain_case(row)).collect(),
                 classes: classes.clone(),
                 subjects: corpus.subjects.clone(),
                 seed: settings.seed,
-                ..Cases::default()
+                ..LabelledWindows::default()
             };
             let implied = cases
                 .fit(Classifier::Bayes, &(0..cases.cases.len()).collect::<Vec<_>>())?

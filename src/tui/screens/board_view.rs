@@ -8,8 +8,8 @@ use crate::analysis::Zero;
 use crate::device::Link;
 use crate::plain_text::as_sentence;
 use crate::session::Preview;
-use crate::tui::look::{BAD, PLAIN};
 use crate::tui::screen::Env;
+use crate::tui::theme::{BAD, PLAIN};
 use crate::tui::widgets::{bullets, gauges, section, wrapped};
 
 pub(super) fn describe(link: &Link) -> String {

@@ -6,20 +6,20 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::document::{Block, Document, Fact};
 use crate::error::Result;
-use crate::report::Subject;
+use crate::report::ReportSubject;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Cursor, Scroll, bullets, inset, plot};
 
 pub(crate) struct Comparison {
-    subject: Subject,
+    subject: ReportSubject,
     report: Document,
     cursor: Cursor,
     scroll: Scroll,
 }
 
 impl Comparison {
-    pub(crate) fn open(subject: Subject, env: &Env) -> Result<Self> {
+    pub(crate) fn open(subject: ReportSubject, env: &Env) -> Result<Self> {
         Ok(Self {
             report: subject.report(&env.lab)?,
             subject,

@@ -11,8 +11,8 @@ use ratatui::layout::Rect;
 use super::{live_view, ratings};
 use crate::error::Result;
 use crate::protocol::{Action, Command, Stage};
-use crate::report::{Depth, Subject};
-use crate::session::{Fitting, Instruction, LiveSession, Pause, Request, Snapshot};
+use crate::report::{Depth, ReportSubject};
+use crate::session::{Fitting, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, Menu, Scroll};
@@ -21,13 +21,13 @@ const REASONS: [&str; 7] =
     ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Why {
+enum ReasonFor {
     Reason,
     Details,
 }
 
 pub(crate) struct Guided {
-    request: Request,
+    request: SessionRequest,
     scroll: Scroll,
     /// Shared with the forms that open over this screen.
     session: Rc<RefCell<LiveSession>>,
@@ -35,7 +35,7 @@ pub(crate) struct Guided {
 }
 
 impl Guided {
-    pub(crate) fn new(request: Request, session: LiveSession) -> Self {
+    pub(crate) fn new(request: SessionRequest, session: LiveSession) -> Self {
         Self {
             request,
             scroll: Scroll::default(),
@@ -51,7 +51,7 @@ impl Guided {
             return self.results(env);
         };
         if next.hand != self.request.hand {
-            let other_arm = Request { fitting: Fitting::default(), ..next };
+            let other_arm = SessionRequest { fitting: Fitting::default(), ..next };
             return Ok(Route::Placement(Box::new(other_arm), Some(Box::new(link))));
         }
         let session = env.lab.recorder().start(&next, link, env.shutdown.clone())?;
@@ -70,39 +70,42 @@ impl Guided {
         if of_the_day.count() < 2 {
             return Ok(Route::Session(session.id));
         }
-        Ok(Route::Report(Subject::Visit { patient, day: Some(session.day()), depth: Depth::FirstPage }))
+        Ok(Route::Report(ReportSubject::Visit { patient, day: Some(session.day()), depth: Depth::FirstPage }))
     }
 
-    fn instruct(&self, instruction: Instruction) {
-        self.session.borrow().instruct(instruction);
+    fn command(&self, instruction: OperatorCommand) {
+        self.session.borrow().command(instruction);
     }
 
     /// Holds the session while the operator says why.
-    fn ask_why(&self, title: &str, instruction: fn(String) -> Instruction) -> Result<Next> {
-        self.instruct(Instruction::Protocol(Command::Stop));
+    fn ask_why(&self, title: &str, instruction: fn(String) -> OperatorCommand) -> Result<Next> {
+        self.command(OperatorCommand::Protocol(Command::Stop));
         let session = self.session.clone();
         Next::open(Form::new(
             title,
-            vec![Field::choice(Why::Reason, "Reason", REASONS), Field::text(Why::Details, "Details", "")],
+            vec![
+                Field::choice(ReasonFor::Reason, "Reason", REASONS),
+                Field::text(ReasonFor::Details, "Details", ""),
+            ],
             move |values, _| {
-                let reason = match values.filled(Why::Details) {
-                    Some(details) => format!("{}: {details}", values.text(Why::Reason)),
-                    None => values.text(Why::Reason),
+                let reason = match values.filled(ReasonFor::Details) {
+                    Some(details) => format!("{}: {details}", values.text(ReasonFor::Reason)),
+                    None => values.text(ReasonFor::Reason),
                 };
-                session.borrow().instruct(instruction(reason));
+                session.borrow().command(instruction(reason));
                 Ok(Next::Back)
             },
         ))
     }
 
     fn ask_to_end(&self) -> Result<Next> {
-        self.instruct(Instruction::Protocol(Command::Stop));
+        self.command(OperatorCommand::Protocol(Command::Stop));
         let session = self.session.clone();
         let menu =
             Menu::new(if self.request.next().is_some() { "End the visit?" } else { "End the session?" })
                 .item("Carry on", "Back to the test.", |_| Ok(Next::Back));
         Next::open(menu.item("End it here", "Everything recorded so far is kept.", move |_| {
-            session.borrow().instruct(Instruction::Quit);
+            session.borrow().command(OperatorCommand::Quit);
             Ok(Next::Back)
         }))
     }
@@ -130,7 +133,7 @@ impl Screen for Guided {
             (Stage::Resting, None) => {
                 vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")]
             }
-            (Stage::Done, None) if view.sequel.is_some() => {
+            (Stage::Done, None) if view.next_test.is_some() => {
                 vec![("Enter", "go on now"), ("Space", "wait"), ("Esc", "end")]
             }
             (Stage::Done, None) => vec![("Enter", "see the results")],
@@ -179,33 +182,34 @@ impl Screen for Guided {
         let Snapshot { view, pause, .. } = self.session.borrow().snapshot();
         match (key.code, view.stage) {
             (KeyCode::Char(' ') | KeyCode::Esc, Stage::Running) if view.action != Action::Anything => {
-                return self.ask_why("Stopped, and everything so far is kept. Why?", Instruction::Explain);
+                return self
+                    .ask_why("Stopped, and everything so far is kept. Why?", OperatorCommand::Explain);
             }
             (KeyCode::Char(' '), _) | (KeyCode::Esc, Stage::Running) => {
-                self.instruct(Instruction::Protocol(Command::Stop))
+                self.command(OperatorCommand::Protocol(Command::Stop))
             }
-            (KeyCode::Char('m'), Stage::Running) => self.instruct(Instruction::Mark),
+            (KeyCode::Char('m'), Stage::Running) => self.command(OperatorCommand::Mark),
             (_, Stage::Running) => {}
-            (KeyCode::Enter, _) => self.instruct(Instruction::Protocol(Command::Proceed)),
-            (KeyCode::Esc, Stage::Done) if view.sequel.is_none() => self.instruct(Instruction::Quit),
-            (KeyCode::Char('c'), _) if pause.is_some() => self.instruct(Instruction::CarryOn),
+            (KeyCode::Enter, _) => self.command(OperatorCommand::Protocol(Command::Proceed)),
+            (KeyCode::Esc, Stage::Done) if view.next_test.is_none() => self.command(OperatorCommand::Quit),
+            (KeyCode::Char('c'), _) if pause.is_some() => self.command(OperatorCommand::CarryOn),
             (KeyCode::Char('r'), _) if view.can_repeat => {
                 return self.ask_why("Repeat the last trial. Why?", |reason| {
-                    Instruction::Protocol(Command::Repeat(reason))
+                    OperatorCommand::Protocol(Command::Repeat(reason))
                 });
             }
             (KeyCode::Char('p'), _) if view.can_repeat => {
                 // The next trial must not start while the form hides its cue.
-                self.instruct(Instruction::Protocol(Command::Stop));
+                self.command(OperatorCommand::Protocol(Command::Stop));
                 let session = self.session.clone();
                 return Next::open(ratings::form("the last trial", move |ratings, _| {
-                    session.borrow().instruct(Instruction::Rate(ratings));
+                    session.borrow().command(OperatorCommand::Rate(ratings));
                     Ok(())
                 }));
             }
             (KeyCode::Char('s'), Stage::Waiting | Stage::Resting) => {
                 return self.ask_why(&format!("Skip {}. Why?", view.title), |reason| {
-                    Instruction::Protocol(Command::Skip(reason))
+                    OperatorCommand::Protocol(Command::Skip(reason))
                 });
             }
             (KeyCode::Esc, _) => return self.ask_to_end(),

@@ -28,7 +28,7 @@ pub(crate) fn menu() -> Menu {
         })
         .item("Back up", "A verified copy beside the database. Keep one on another disk too.", |env| {
             Next::open(Working::start("Backing up", env, |lab, _| {
-                Ok(format!("Saved and verified: {}", lab.care().backup(None)?.display()))
+                Ok(format!("Saved and verified: {}", lab.maintenance().backup(None)?.display()))
             }))
         })
 }

@@ -7,14 +7,14 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
 use crate::analysis::MuscleState;
-use crate::analysis::hold::DROP_DURATION_S;
+use crate::analysis::force::hold::DROP_DURATION_S;
 use crate::document::{Chart, Mark, Series, XAxis};
 use crate::protocol::{Action, Stage, View};
 use crate::report::findings;
 use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
 use crate::signal::ForceUnit;
-use crate::tui::look::{ACCENT, ALARM, BAD, GOOD, PLAIN, STRONG};
 use crate::tui::screen::Env;
+use crate::tui::theme::{ACCENT, ALARM, BAD, GOOD, PLAIN, STRONG};
 use crate::tui::widgets::{Scroll, big_text, bullets, gauges, inset, plot, section, wrapped};
 
 /// From this height on, the cue and the gauges are drawn larger.
@@ -25,7 +25,7 @@ const FRAME_INTERVAL: Duration = Duration::from_millis(64);
 const LOW_BANDWIDTH_FRAME_INTERVAL: Duration = Duration::from_millis(200);
 
 pub(crate) fn frame_interval(env: &Env) -> Duration {
-    if env.look.low_bandwidth { LOW_BANDWIDTH_FRAME_INTERVAL } else { FRAME_INTERVAL }
+    if env.theme.low_bandwidth { LOW_BANDWIDTH_FRAME_INTERVAL } else { FRAME_INTERVAL }
 }
 
 pub(crate) fn title(snapshot: &Snapshot) -> String {
@@ -127,10 +127,10 @@ fn step_line(view: &View) -> String {
         (Some(seconds), Stage::Running) => format!(" · {:.0} s left", seconds.ceil()),
         (Some(seconds), _) => format!(" · {:.0} s of rest left", seconds.ceil()),
     };
-    match (view.stage, &view.sequel) {
+    match (view.stage, &view.next_test) {
         (Stage::Running, _) => format!("{}, {} hand{left}", view.title, view.hand),
         (Stage::Waiting | Stage::Resting, _) => format!("Next: {}, {} hand{left}", view.title, view.hand),
-        (Stage::Done, Some(sequel)) => format!("Next: {sequel}{left}"),
+        (Stage::Done, Some(next_test)) => format!("Next: {next_test}{left}"),
         (Stage::Done, None) => "The test is over.".into(),
     }
 }

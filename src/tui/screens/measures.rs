@@ -9,9 +9,9 @@ use crate::error::{Error, Result};
 use crate::plain_text::or_dash;
 use crate::report::{change, headlines};
 use crate::store::SessionId;
-use crate::summary::{Measure, Summarised};
-use crate::tui::look::PLAIN;
+use crate::summary::{Measure, SummarisedSession};
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Scroll, bullets, section};
 
 pub(crate) struct Measures {
@@ -28,7 +28,7 @@ impl Measures {
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.records().record(id)?;
         let history = env.lab.records().history(env.lab.patients().by_code(&record.session.patient)?.id)?;
-        let summarised = &Summarised::of(&record);
+        let summarised = &SummarisedSession::of(&record);
         let earlier = change::previous(&history, summarised);
         let earlier = earlier.as_ref();
         let title = headlines::session_title(&record.session);
@@ -42,7 +42,7 @@ impl Measures {
             let remarks: Vec<String> = cautioned.map(|figure| figure.text(settings.force_unit)).collect();
             rows.push((figure.measure, (!remarks.is_empty()).then(|| remarks.join("; "))));
         }
-        if !summarised.summary.standings.is_empty() {
+        if !summarised.summary.percentiles.is_empty() {
             rows.push((Measure::Percentile, None));
         }
         for missing in &summarised.summary.missing {

@@ -4,13 +4,13 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
-use crate::analysis::fatigue_model::ModelCard;
+use crate::analysis::fatigue::model::ModelCard;
 use crate::error::Result;
 use crate::lab::ModelUse;
 use crate::report::models;
 use crate::study::clinic;
-use crate::tui::look::PLAIN;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Working, bullets, section};
 
 pub(crate) struct Models {

@@ -8,11 +8,11 @@ use crate::document::Table;
 use crate::error::Result;
 use crate::plain_text::distinct;
 use crate::protocol::Protocol;
-use crate::session::{Request, VisitPlan, hands_in_order};
+use crate::session::{SessionRequest, VisitPlan, hands_in_order};
 use crate::store::{Patient, Side};
-use crate::tui::look::{PLAIN, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::{PLAIN, STRONG};
 use crate::tui::widgets::{Cursor, Menu, inset, section, wrapped};
 
 /// The test that the list opens on at a first visit.
@@ -53,13 +53,13 @@ impl NewVisit {
             .unwrap_or_default();
         let (offered, problems) = env.lab.recorder().offered_protocols();
         let choice = |protocol: Protocol| Choice {
-            is_ticked: last.plan.legs.iter().any(|leg| leg.protocol.title == protocol.title),
+            is_ticked: last.plan.tests.iter().any(|planned| planned.protocol.title == protocol.title),
             protocol,
         };
         let tests: Vec<Choice> = offered.into_iter().map(choice).collect();
         let first_ticked = tests.iter().position(|test| test.is_ticked);
         let usual = tests.iter().position(|test| test.protocol.name == USUAL_TEST);
-        let side = match distinct(last.plan.legs.iter().map(|leg| leg.hand))[..] {
+        let side = match distinct(last.plan.tests.iter().map(|planned| planned.hand))[..] {
             [hand] => hand.into(),
             _ => Side::Both,
         };
@@ -81,8 +81,10 @@ impl NewVisit {
     fn start(&self, env: &Env) -> Result<Next> {
         let plan = VisitPlan::of_all(&self.chosen(), &hands_in_order(self.side, &self.patient.details));
         let rig = env.rig(self.rigs.first().map_or("", String::as_str))?;
-        let request =
-            Request { cleared: self.cleared.clone(), ..Request::of_visit(self.patient.clone(), &plan, rig)? };
+        let request = SessionRequest {
+            cleared: self.cleared.clone(),
+            ..SessionRequest::of_visit(self.patient.clone(), &plan, rig)?
+        };
         Ok(Next::GoInstead(Route::Safety(Box::new(request))))
     }
 }

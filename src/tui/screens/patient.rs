@@ -7,13 +7,13 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use crate::document::{Chart, Table};
 use crate::error::Result;
 use crate::lab::LastVisit;
-use crate::report::{Depth, Subject, progress, trends};
-use crate::session::{Request, SessionRecord};
+use crate::report::{Depth, ReportSubject, progress, trends};
+use crate::session::{SessionRecord, SessionRequest};
 use crate::store::{Patient, PatientId, SessionId};
-use crate::summary::{Summarised, track};
-use crate::tui::look::PLAIN;
+use crate::summary::{SummarisedSession, trend};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Scroll, inset, plot, section, wrapped};
 
 const MOST_ROWS_ABOUT: u16 = 4;
@@ -40,13 +40,13 @@ impl PatientScreen {
         let patient = env.lab.patients().by_id(id)?;
         let unit = env.lab.config.settings.force_unit;
         let mut history = env.lab.records().history(id)?;
-        let tracks = track::tracks(&history.iter().map(Summarised::of).collect::<Vec<_>>());
+        let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
         let last_visit = env.lab.recorder().last_visit(&patient.details, &history);
         history.reverse();
         let resumable = env.lab.recorder().resumable(Some(&patient))?.map(|(record, _)| record.session.id);
         Ok(Self {
             sessions: progress::sessions_table(history.iter(), unit),
-            trends: trends::charts(&tracks, &tracks, &patient.details, unit),
+            trends: trends::charts(&trends, &trends, &patient.details, unit),
             patient,
             history,
             last_visit,
@@ -75,14 +75,14 @@ impl PatientScreen {
         let Some(last) = self.last_visit.as_ref().filter(|last| env.rig_names().contains(&last.rig)) else {
             return Ok(Route::NewVisit(self.patient.clone()));
         };
-        let request = Request::of_visit(self.patient.clone(), &last.plan, env.rig(&last.rig)?)?;
-        Ok(Route::Safety(Box::new(Request { cleared: last.cleared.clone(), ..request })))
+        let request = SessionRequest::of_visit(self.patient.clone(), &last.plan, env.rig(&last.rig)?)?;
+        Ok(Route::Safety(Box::new(SessionRequest { cleared: last.cleared.clone(), ..request })))
     }
 
     fn compare(&mut self, selected: SessionId) -> Next {
         match self.picked.take() {
             Some(first) if first != selected => {
-                return Next::Go(Route::Comparison(Subject::Comparison(first, selected)));
+                return Next::Go(Route::Comparison(ReportSubject::Comparison(first, selected)));
             }
             _ => self.picked = Some(selected),
         }
@@ -181,13 +181,13 @@ impl Screen for PatientScreen {
                 return Ok(self.resumable.map_or(Next::Stay, |id| Next::Go(Route::Resume(id))));
             }
             (KeyCode::Enter, Some(session)) => Route::Session(session.id),
-            (KeyCode::Char('o'), session) => Route::Report(Subject::Visit {
+            (KeyCode::Char('o'), session) => Route::Report(ReportSubject::Visit {
                 patient: patient.id,
                 day: session.map(|session| session.day()),
                 depth: Depth::FirstPage,
             }),
-            (KeyCode::Char('r'), _) => Route::Report(Subject::Progress(patient.id)),
-            (KeyCode::Char('x'), _) => Route::SaveAs(Subject::Progress(patient.id)),
+            (KeyCode::Char('r'), _) => Route::Report(ReportSubject::Progress(patient.id)),
+            (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Progress(patient.id)),
             (KeyCode::Char('c'), Some(session)) => return Ok(self.compare(session.id)),
             (KeyCode::Char('d'), _) => Route::ArchiveOrErase(patient),
             (KeyCode::Char('e'), _) => Route::EditPatient(patient),

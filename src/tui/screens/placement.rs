@@ -14,10 +14,10 @@ use crate::device::Link;
 use crate::error::Result;
 use crate::lab::last_fitting;
 use crate::plain_text::distinct;
-use crate::session::{Fitting, Leg, Preview, Request};
-use crate::tui::look::{BAD, STRONG};
+use crate::session::{Fitting, PlannedTest, Preview, SessionRequest};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::{BAD, STRONG};
 use crate::tui::widgets::{Field, Form, Scroll, bullets, inset, wrapped};
 
 const SITES_NOTE: &str = "Clean the skin. Put each pair 20 mm apart along the fibres, and the reference on bone. \
@@ -32,7 +32,7 @@ enum Setting {
 }
 
 pub(crate) struct Placement {
-    request: Request,
+    request: SessionRequest,
     preview: Preview,
     last_time: Fitting,
     /// Shared with the form that opens over this screen.
@@ -41,7 +41,7 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    pub(crate) fn open(request: Request, link: Option<Link>, env: &Env) -> Result<Self> {
+    pub(crate) fn open(request: SessionRequest, link: Option<Link>, env: &Env) -> Result<Self> {
         let limits = env.lab.config.settings.signal_check;
         let last_time = last_fitting(&env.lab.records().history(request.patient.id)?, request.hand);
         let fitting = if request.fitting.is_empty() { last_time.clone() } else { request.fitting.clone() };
@@ -58,13 +58,13 @@ impl Placement {
         })
     }
 
-    fn legs_of_this_arm(&self) -> Vec<Leg> {
-        self.request.legs().into_iter().filter(|leg| leg.hand == self.request.hand).collect()
+    fn legs_of_this_arm(&self) -> Vec<PlannedTest> {
+        self.request.tests().into_iter().filter(|planned| planned.hand == self.request.hand).collect()
     }
 
     fn needs_electrodes(&self) -> bool {
         let rig_has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
-        rig_has_emg && self.legs_of_this_arm().iter().any(|leg| !leg.protocol.ignores_emg())
+        rig_has_emg && self.legs_of_this_arm().iter().any(|planned| !planned.protocol.ignores_emg())
     }
 
     fn words(&self, width: u16) -> Text<'static> {
@@ -88,7 +88,8 @@ impl Placement {
             text.extend(wrapped(&warning, width).into_iter().map(|line| line.style(BAD)));
         }
         text.extend(wrapped(SITES_NOTE, width));
-        let sites = distinct(self.legs_of_this_arm().into_iter().flat_map(|leg| leg.protocol.electrodes));
+        let sites =
+            distinct(self.legs_of_this_arm().into_iter().flat_map(|planned| planned.protocol.electrodes));
         text.extend(bullets(&sites, width));
         text
     }
@@ -127,7 +128,7 @@ impl Placement {
     }
 
     fn start(&mut self, env: &Env) -> Next {
-        let mut request = Request { fitting: self.fitting.borrow().clone(), ..self.request.clone() };
+        let mut request = SessionRequest { fitting: self.fitting.borrow().clone(), ..self.request.clone() };
         if !self.needs_electrodes() {
             request.fitting.electrodes_cm.clear();
         }

@@ -9,20 +9,20 @@ use crate::document::{Block, Document, Fact, Format, text};
 use crate::error::Result;
 use crate::output::printer;
 use crate::plain_text::printable;
-use crate::report::{Depth, Subject};
+use crate::report::{Depth, ReportSubject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Pager, Scroll, inset};
 
 pub(crate) struct ReportView {
-    subject: Subject,
+    subject: ReportSubject,
     report: Document,
     can_print: bool,
     scroll: Scroll,
 }
 
 impl ReportView {
-    pub(crate) fn open(subject: Subject, env: &Env) -> Result<Self> {
+    pub(crate) fn open(subject: ReportSubject, env: &Env) -> Result<Self> {
         let mut report = if env.shows_details {
             subject.at_depth(Depth::Full).report(&env.lab)?
         } else {
@@ -54,7 +54,7 @@ impl Screen for ReportView {
     }
 
     fn has_details(&self) -> bool {
-        !matches!(self.subject, Subject::Progress(_))
+        !matches!(self.subject, ReportSubject::Progress(_))
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {

@@ -6,20 +6,19 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::review_movements;
-use super::review_panels::{
-    Lane, {self as panels},
+use super::review_panels::Lane;
+use super::{review_movements, review_panels as panels};
+use crate::analysis::{
+    BASELINE, FATIGUED, FRESH, MovementResult, REST, TrialResult, UNUSABLE, WindowRecord, is_movement,
 };
-use crate::TrialResult;
-use crate::analysis::{BASELINE, FATIGUED, FRESH, MovementResult, REST, UNUSABLE, WindowRecord, is_movement};
 use crate::error::{Error, Result};
 use crate::report::{bands, charts};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelKind, LabelRun};
 use crate::store::{Session, SessionId, StoredChannel, label_at};
-use crate::tui::look::{BAD, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::theme::{BAD, STRONG};
 use crate::tui::widgets::{Field, Form, inset, wrapped};
 
 /// The closest zoom.

@@ -1,6 +1,6 @@
 //! What the review of a trial of movements shows of the model's calls.
 
-use crate::analysis::{MovementResult, Repetition, SURE, is_movement};
+use crate::analysis::{LEAST_CONFIDENCE, MovementResult, Repetition, is_movement};
 use crate::signal::LabelRun;
 use crate::store::{Label, LabelOrigin};
 
@@ -23,8 +23,8 @@ pub(super) fn letter(repetition: &Repetition) -> char {
     match (&repetition.recognised, repetition.confidence) {
         _ if repetition.calibration && repetition.moved => '-',
         // Movements share first letters, so one that differs from its label gets a mark of its own.
-        (Some(name), Some(SURE..)) if *name != repetition.cue => '!',
-        (Some(name), Some(SURE..)) => name.chars().next().unwrap_or('?'),
+        (Some(name), Some(LEAST_CONFIDENCE..)) if *name != repetition.cue => '!',
+        (Some(name), Some(LEAST_CONFIDENCE..)) => name.chars().next().unwrap_or('?'),
         _ => '?',
     }
 }

@@ -8,7 +8,7 @@ use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::canvas::{self, Canvas};
 use strum::IntoEnumIterator;
 
-use crate::analysis::change::MUSCLE_BANDS;
+use crate::analysis::fatigue::change::MUSCLE_BANDS;
 use crate::analysis::{
     BANDS, ChannelResult, ChannelWindow, FATIGUED, MuscleState, SQUEEZE, WindowRecord, Zero,
 };
@@ -17,8 +17,8 @@ use crate::report::bands::{self, Column};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelInfo, ChannelKind, channel_title, stats};
 use crate::store::{Extent, Label, label_at};
-use crate::tui::look::{PLAIN, SERIES, STRONG};
 use crate::tui::screen::Env;
+use crate::tui::theme::{PLAIN, SERIES, STRONG};
 use crate::tui::widgets::{gauges, section, wrapped};
 
 /// The room left of the time axis, for names and scales.

@@ -8,23 +8,23 @@ use ratatui::text::{Line, Text};
 use crate::document::wrap;
 use crate::error::Result;
 use crate::plain_text::{capitalised, distinct};
-use crate::session::Request;
+use crate::session::SessionRequest;
 use crate::store::SessionId;
-use crate::tui::look::{ACCENT, PLAIN, STRONG};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::{ACCENT, PLAIN, STRONG};
 use crate::tui::widgets::{Cursor, Scroll, inset, wrapped};
 
 pub(crate) struct Safety {
-    request: Request,
+    request: SessionRequest,
     prompts: Vec<String>,
     cursor: Cursor,
     scroll: Scroll,
 }
 
 impl Safety {
-    pub(crate) fn new(mut request: Request) -> Self {
-        let prompts = distinct(request.legs().into_iter().flat_map(|leg| leg.protocol.safety));
+    pub(crate) fn new(mut request: SessionRequest) -> Self {
+        let prompts = distinct(request.tests().into_iter().flat_map(|planned| planned.protocol.safety));
         request.cleared.retain(|item| prompts.contains(item));
         Self { request, prompts, cursor: Cursor::default(), scroll: Scroll::default() }
     }
@@ -39,12 +39,12 @@ impl Safety {
 
     /// A line for each hand, or one for both if they do the same.
     fn plan(&self) -> String {
-        let legs = self.request.legs();
+        let tests = self.request.tests();
         let tests_of = |hand| {
-            let of_the_hand = legs.iter().filter(|leg| leg.hand == hand);
-            of_the_hand.map(|leg| leg.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
+            let of_the_hand = tests.iter().filter(|planned| planned.hand == hand);
+            of_the_hand.map(|planned| planned.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
         };
-        match distinct(legs.iter().map(|leg| leg.hand))[..] {
+        match distinct(tests.iter().map(|planned| planned.hand))[..] {
             [first, second] if tests_of(first) == tests_of(second) => {
                 capitalised(&format!("{first} hand, then {second}: {}.", tests_of(first)))
             }

@@ -6,7 +6,7 @@ use crate::document::Format;
 use crate::error::Result;
 use crate::export;
 use crate::output::{Destination, printer};
-use crate::report::{Depth, Subject};
+use crate::report::{Depth, ReportSubject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
@@ -18,24 +18,24 @@ enum Identity {
     Anonymous,
 }
 
-fn save_report(subject: Subject, format: Format, env: &Env) -> Result<Next> {
+fn save_report(subject: ReportSubject, format: Format, env: &Env) -> Result<Next> {
     let (path, warnings) = subject.save_in(&env.folder, format, &env.lab)?;
     Ok(Next::GoInstead(Route::Saved { path, warnings }))
 }
 
-pub(crate) fn menu(subject: Subject, env: &Env) -> Result<Menu> {
+pub(crate) fn menu(subject: ReportSubject, env: &Env) -> Result<Menu> {
     let mut menu = Menu::new(match subject {
-        Subject::Visit { .. } => "Save the visit as".into(),
-        Subject::Session(id) => format!("Save session {id} as"),
-        Subject::Progress(_) => "Save the progress report as".into(),
-        Subject::Comparison(..) => "Save the comparison as".into(),
+        ReportSubject::Visit { .. } => "Save the visit as".into(),
+        ReportSubject::Session(id) => format!("Save session {id} as"),
+        ReportSubject::Progress(_) => "Save the progress report as".into(),
+        ReportSubject::Comparison(..) => "Save the comparison as".into(),
     });
     for format in Format::iter() {
         menu = menu.item(format!("Report, {format}"), format.purpose(), move |env| {
             save_report(subject, format, env)
         });
     }
-    if let Subject::Visit { .. } = subject {
+    if let ReportSubject::Visit { .. } = subject {
         menu = menu.item("Full report, pdf", "With the technical tables and the glossary.", move |env| {
             save_report(subject.at_depth(Depth::Full), Format::Pdf, env)
         });
@@ -48,7 +48,7 @@ pub(crate) fn menu(subject: Subject, env: &Env) -> Result<Menu> {
             Ok(Next::BackSaying(subject.print(&env.lab)?.join("\n")))
         });
     }
-    let Subject::Session(id) = subject else { return Ok(menu) };
+    let ReportSubject::Session(id) = subject else { return Ok(menu) };
     for format in export::Format::iter() {
         let stem = subject.file_stem(&env.lab)?;
         menu = menu.item(format!("Data, {format}"), format.purpose(), move |_| {

@@ -9,8 +9,8 @@ use ratatui::text::Line;
 
 use crate::error::Result;
 use crate::output::remote;
-use crate::tui::look::{BAD, STRONG};
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::{BAD, STRONG};
 use crate::tui::widgets::{Scroll, wrapped};
 
 pub(crate) struct Saved {

@@ -8,13 +8,13 @@ use ratatui::text::Text;
 use crate::analysis::MovementResult;
 use crate::document::Chart;
 use crate::error::Result;
-use crate::report::{Depth, Subject, charts, details, findings, headlines};
+use crate::report::{Depth, ReportSubject, charts, details, findings, headlines};
 use crate::session::{SessionRecord, TrialRecord};
 use crate::store::{EventKind, SessionId};
 use crate::summary::{self, Summary};
-use crate::tui::look::PLAIN;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Scroll, bullets, height_of, inset, plot, section};
 
 const LEAST_CHART_ROWS: u16 = 8;
@@ -136,7 +136,7 @@ impl Screen for SessionScreen {
         let trial_rows = (height_of(&trials, width) + 1).min(area.height / 3).max(3);
         let spare_rows = area.height.saturating_sub(trial_rows);
         // Warnings matter more than the charts, which give way to them.
-        let has_warnings = !self.summary.flags.is_empty() || !self.summary.course.is_empty();
+        let has_warnings = !self.summary.flags.is_empty() || !self.summary.incidents.is_empty();
         let has_charts = !self.charts.is_empty() && self.selected_movements().is_none();
         let makes_room = has_charts && (self.insists_on_charts || !has_warnings);
         let most_word_rows =
@@ -166,17 +166,17 @@ impl Screen for SessionScreen {
                 ));
             }
             (KeyCode::Enter, Some(trial)) => Route::Review { session, trial: trial.number },
-            (KeyCode::Char('r'), _) => Route::Report(Subject::Session(session)),
+            (KeyCode::Char('r'), _) => Route::Report(ReportSubject::Session(session)),
             (KeyCode::Char('o'), _) => {
                 let patient = env.lab.patients().by_code(&self.record.session.patient)?.id;
-                Route::Report(Subject::Visit {
+                Route::Report(ReportSubject::Visit {
                     patient,
                     day: Some(self.record.session.day()),
                     depth: Depth::FirstPage,
                 })
             }
             (KeyCode::Char('m'), _) => Route::Measures(session),
-            (KeyCode::Char('x'), _) => Route::SaveAs(Subject::Session(session)),
+            (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Session(session)),
             (KeyCode::Char('e'), _) => Route::Corrections { session, trial: trial.map(|trial| trial.number) },
             (KeyCode::Char('a'), _) => Route::Note { session, trial: None, at_s: None },
             (KeyCode::Char('u'), _) if self.can_resume => return Ok(Next::GoInstead(Route::Resume(session))),

@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use crate::analysis::quality::Limits;
+use crate::analysis::quality::QualityLimits;
 use crate::config::{Paper, Settings};
 use crate::error::Result;
 use crate::signal::ForceUnit;
@@ -63,7 +63,7 @@ fn entered(values: &Values<'_, Setting>, current: &Settings) -> Result<Settings>
             .number_within(Setting::MeaningfulChange, 0.1, 50.0)?
             .unwrap_or(usual.meaningful_change_kgf),
         pause_at_pain: values.number_within(Setting::PauseAtPain, 1.0, 10.0)?.unwrap_or(usual.pause_at_pain),
-        signal_check: Limits {
+        signal_check: QualityLimits {
             most_rest_noise_uv: values
                 .number_within(Setting::RestNoise, 1.0, 10_000.0)?
                 .unwrap_or(limits.most_rest_noise_uv),

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::lab::Readings;
 use crate::protocol::Hand;
-use crate::report::{Depth, Subject};
+use crate::report::{Depth, ReportSubject};
 use crate::session::hands_in_order;
 use crate::signal::ForceUnit;
 use crate::store::{Patient, Side};
@@ -16,7 +16,7 @@ use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Entry {
+pub(crate) enum ReadingField {
     Readings(Grasp, Hand),
     Unit,
     Handle,
@@ -24,7 +24,7 @@ pub(crate) enum Entry {
 }
 
 /// The unit and the handle start as they were for this patient's last readings.
-pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
+pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
     let history = env.lab.records().history(patient.id)?;
     let latest_typed =
         || history.iter().rev().map(|record| &record.setup).filter(|setup| setup.dial_unit.is_some());
@@ -37,29 +37,30 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<Entry>> {
         Grasp::iter().flat_map(|grasp| hands.iter().map(move |&hand| (grasp, hand))).collect();
     let mut fields = Vec::new();
     for &(grasp, hand) in &tests {
-        let field = Field::text(Entry::Readings(grasp, hand), format!("{}, {hand}", grasp.title()), "");
+        let field =
+            Field::text(ReadingField::Readings(grasp, hand), format!("{}, {hand}", grasp.title()), "");
         fields.push(field.hint("Such as 31 32.5 30. Leave out what you did not test."));
     }
     fields.extend([
-        Field::choice(Entry::Unit, "The dial reads", ForceUnit::iter()).preset(Some(preset_unit)),
-        Field::optional_text(Entry::Handle, "Handle setting", last_handle),
-        Field::text(Entry::Date, "Date", env.today).hint("Year first."),
+        Field::choice(ReadingField::Unit, "The dial reads", ForceUnit::iter()).preset(Some(preset_unit)),
+        Field::optional_text(ReadingField::Handle, "Handle setting", last_handle),
+        Field::text(ReadingField::Date, "Date", env.today).hint("Year first."),
     ]);
     Ok(Form::new(format!("{} · Readings from a dial", patient.details.code), fields, move |values, env| {
-        let unit: ForceUnit = values.parsed(Entry::Unit).unwrap_or(preset_unit);
-        let day = values.date(Entry::Date)?.unwrap_or(env.today);
+        let unit: ForceUnit = values.parsed(ReadingField::Unit).unwrap_or(preset_unit);
+        let day = values.date(ReadingField::Date)?.unwrap_or(env.today);
         let mut sets = Vec::new();
         for &(grasp, hand) in &tests {
-            let Some(text) = values.filled(Entry::Readings(grasp, hand)) else { continue };
+            let Some(text) = values.filled(ReadingField::Readings(grasp, hand)) else { continue };
             let forces_n = typed::readings(&text)?.into_iter().map(|value| unit.to_newtons(value)).collect();
-            let handle = if grasp.is_a_pinch() { String::new() } else { values.text(Entry::Handle) };
+            let handle = if grasp.is_a_pinch() { String::new() } else { values.text(ReadingField::Handle) };
             sets.push(Readings { patient: patient.clone(), grasp, hand, forces_n, unit, day, handle });
         }
         if sets.is_empty() {
             return Err(Error::Refused("type at least one reading".into()));
         }
         env.lab.importer().add_readings(&sets)?;
-        Ok(Next::GoInstead(Route::Report(Subject::Visit {
+        Ok(Next::GoInstead(Route::Report(ReportSubject::Visit {
             patient: patient.id,
             day: Some(day),
             depth: Depth::FirstPage,

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::protocol::Stage;
 use crate::session::Snapshot;
 use crate::store::SessionId;
-use crate::tui::look::PLAIN;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Scroll, big_text, gauges};
 
 pub(crate) struct Watch {

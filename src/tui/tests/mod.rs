@@ -30,7 +30,7 @@ impl Driver {
         let today = "2026-03-02".parse().unwrap();
         let env = Env {
             lab,
-            look: Look::default(),
+            theme: Theme::default(),
             shutdown: Default::default(),
             demo_rig,
             folder: folder.path().into(),
@@ -51,12 +51,12 @@ impl Driver {
             let folder = tempfile::tempdir().unwrap();
             let lab = Lab::open(&folder.path().join("demo.db")).unwrap();
             crate::lab::demo::seed(&lab, "2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap();
-            std::fs::read(lab.care().backup(None).unwrap()).unwrap()
+            std::fs::read(lab.maintenance().backup(None).unwrap()).unwrap()
         });
         Self::with(|lab| {
             let copy = lab.database().with_file_name("demo.db");
             std::fs::write(&copy, &*DEMO).unwrap();
-            lab.care().merge(&copy).unwrap();
+            lab.maintenance().merge(&copy).unwrap();
             std::fs::remove_file(copy).unwrap();
         })
     }

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::Driver;
 use crate::config::Rig;
-use crate::device::emulator::Fault;
-use crate::lab::rehearsed::rehearse;
+use crate::device::emulator::SimulatedFault;
+use crate::lab::test_session::simulate;
 use crate::protocol::Hand;
-use crate::report::{Depth, Subject};
-use crate::session::{Request, VisitPlan};
+use crate::report::{Depth, ReportSubject};
+use crate::session::{SessionRequest, VisitPlan};
 use crate::store::{Patient, PatientDetails, SessionId, Sex, Side};
 use crate::tui::screen::{Next, Screen};
 use crate::tui::screens::live_view::tests::Still;
@@ -104,12 +104,15 @@ fn every_protocol_live_and_afterwards() {
     protocols.retain(|protocol| !protocol.title.ends_with("with recovery"));
     protocols.dedup_by(|one, other| one.name == other.name);
     for (position, protocol) in protocols.into_iter().enumerate() {
-        let faults =
-            if protocol.name == "grip-30s" { &[Fault::Mains, Fault::ForceSaturated][..] } else { &[] };
+        let faults = if protocol.name == "grip-30s" {
+            &[SimulatedFault::Mains, SimulatedFault::ForceSaturated][..]
+        } else {
+            &[]
+        };
         let hand = [Hand::Left, Hand::Right][position % 2];
-        let request = Request::new(patient.clone(), protocol, hand, long_named_rig());
+        let request = SessionRequest::new(patient.clone(), protocol, hand, long_named_rig());
         let day = ["2026-02-02", "2026-03-02"][usize::from(position % 5 > 0)];
-        let (id, snapshots) = rehearse(&driver.app.env.lab, &request, faults, day);
+        let (id, snapshots) = simulate(&driver.app.env.lab, &request, faults, day);
         for snapshot in snapshots {
             assert_whole(&mut driver, Box::new(Still(snapshot, Scroll::default())));
         }
@@ -118,22 +121,22 @@ fn every_protocol_live_and_afterwards() {
             Route::Safety(Box::new(request.clone())),
             Route::Placement(Box::new(request), None),
             Route::Session(id),
-            Route::Report(Subject::Session(id)),
+            Route::Report(ReportSubject::Session(id)),
             Route::Review { session: id, trial: last_trial },
         ] {
             assert_route_whole(&mut driver, route);
         }
     }
-    let visit = Subject::Visit { patient: patient.id, day: None, depth: Depth::FirstPage };
+    let visit = ReportSubject::Visit { patient: patient.id, day: None, depth: Depth::FirstPage };
     let first = SessionId(2);
     for route in [
         Route::Patient(patient.id),
         Route::Report(visit),
-        Route::Report(Subject::Progress(patient.id)),
+        Route::Report(ReportSubject::Progress(patient.id)),
         Route::Measures(first),
-        Route::Comparison(Subject::Comparison(SessionId(10), SessionId(11))),
+        Route::Comparison(ReportSubject::Comparison(SessionId(10), SessionId(11))),
         Route::Corrections { session: first, trial: Some(1) },
-        Route::SaveAs(Subject::Session(first)),
+        Route::SaveAs(ReportSubject::Session(first)),
         Route::Move(first),
         Route::NewVisit(patient),
     ] {
@@ -147,7 +150,7 @@ fn every_list_form_and_menu() {
     let patient = long_named(&driver);
     let everything =
         VisitPlan::of_all(&driver.app.env.lab.recorder().offered_protocols().0, &[Hand::Right, Hand::Left]);
-    let request = Request::of_visit(patient.clone(), &everything, long_named_rig()).unwrap();
+    let request = SessionRequest::of_visit(patient.clone(), &everything, long_named_rig()).unwrap();
     let path = "/home/physiotherapy/department records/hand therapy/outpatients/winter/reports/awaiting signature/visit.pdf";
     for route in [
         Route::Patients,

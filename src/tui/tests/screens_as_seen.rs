@@ -51,7 +51,7 @@ fn starting_a_visit() {
 #[test]
 fn ascii_mode_draws_nothing_else() {
     let mut driver = Driver::demo();
-    driver.app.env.look.glyphs = Glyphs::Ascii;
+    driver.app.env.theme.glyphs = Glyphs::Ascii;
     for keys in ["", "\n", "o", "\x1b\n", "r", "\x1b\n"] {
         let screen = driver.press(keys).screen();
         assert!(screen.is_ascii(), "{screen}");

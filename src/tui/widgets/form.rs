@@ -14,8 +14,8 @@ use crate::document::wrap;
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::plain_text::{as_sentence, or_empty};
-use crate::tui::look::{BAD, SELECTED, STRONG};
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::{BAD, SELECTED, STRONG};
 
 const LEAST_LABEL_WIDTH: usize = 20;
 

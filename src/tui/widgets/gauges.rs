@@ -5,10 +5,10 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
 use super::blocks;
-use crate::analysis::hold::DROP_LINE;
+use crate::analysis::force::hold::DROP_LINE;
 use crate::session::{EmgTrace, ForceGauge, SignalState};
 use crate::signal::{ForceUnit, Unit};
-use crate::tui::look::{ACCENT, BAD, GOOD, STRONG};
+use crate::tui::theme::{ACCENT, BAD, GOOD, STRONG};
 
 /// The room for a sound channel's level, as in `ok  1234 counts`.
 const LEVEL_WIDTH: usize = 15;

@@ -9,7 +9,7 @@ use ratatui::widgets::{self, Row, TableState};
 use super::wrapped;
 use crate::document::Table;
 use crate::document::text::{COLUMN_GAP, column_widths};
-use crate::tui::look::{SELECTED, STRONG};
+use crate::tui::theme::{SELECTED, STRONG};
 
 const POINTER: &str = "▸ ";
 const POINTER_WIDTH: u16 = 2;

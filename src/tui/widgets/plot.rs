@@ -9,7 +9,7 @@ use ratatui::widgets::{self, Axis, Dataset, GraphType};
 
 use super::{section, wrapped};
 use crate::document::{Chart, Mark, Series, XAxis};
-use crate::tui::look::{SERIES, STRONG};
+use crate::tui::theme::{SERIES, STRONG};
 
 /// Each series ends in its own mark, so that the legend works without colour.
 const TAGS: [char; 6] = ['*', 'o', '+', 'x', '#', '@'];

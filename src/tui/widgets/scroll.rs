@@ -5,7 +5,7 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Text};
 
-use crate::tui::look::STRONG;
+use crate::tui::theme::STRONG;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scroll {

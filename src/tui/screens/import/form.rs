@@ -48,7 +48,7 @@ pub(crate) fn form(
     let first_sentences: Vec<String> =
         open_questions.iter().filter_map(|question| question.split(". ").next()).map(as_sentence).collect();
     let mut introduction = first_sentences.join(" ");
-    if crate::formats::reading_list::is_one(&path, None) {
+    if crate::formats::sheets::reading_list::is_one(&path, None) {
         fields.retain(|field| matches!(field.name, Question::ForceUnit | Question::DateOrder));
         introduction = "This is a list of readings from a dial.".into();
     }

@@ -8,7 +8,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::document::Table;
 use crate::error::Result;
-use crate::formats::reading_list;
+use crate::formats::sheets::reading_list;
 use crate::store::Patient;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};

@@ -12,9 +12,9 @@ use crate::formats::{self, Draft, DraftChannel, ReadOptions};
 use crate::report::details;
 use crate::signal::{ChannelKind, stats};
 use crate::store::Patient;
-use crate::tui::look::PLAIN;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Scroll, bullets, inset, plot, section};
 
 const POINTS: usize = 200;

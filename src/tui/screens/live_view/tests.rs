@@ -1,10 +1,10 @@
 use crossterm::event::KeyEvent;
 
 use super::*;
-use crate::device::emulator::{Fault, Person};
+use crate::device::emulator::{Person, SimulatedFault};
 use crate::error::Result;
 use crate::protocol::Hand;
-use crate::session::Rehearsal;
+use crate::session::SimulatedSession;
 use crate::tui::screen::{Keys, Next, Screen};
 use crate::tui::tests::Driver;
 
@@ -37,20 +37,20 @@ impl Screen for Still {
 pub(crate) fn snapshot_of(
     env: &Env,
     protocol: &str,
-    faults: &[Fault],
+    faults: &[SimulatedFault],
     when: impl Fn(&View) -> bool,
 ) -> Snapshot {
     let protocol = env.lab.config.protocol(protocol).unwrap();
-    let mut rehearsal = Rehearsal::new(
+    let mut simulated = SimulatedSession::new(
         Person::new(1).with_faults(faults),
         &protocol,
         Hand::Right,
         1,
-        crate::testing::methods(),
+        crate::testing::pipeline(),
         false,
     );
-    while !when(&rehearsal.conductor.view()) {
-        rehearsal.advance();
+    while !when(&simulated.controller.view()) {
+        simulated.advance();
     }
     let model = "starter, trained on biceps holds".into();
     let mut snapshot = Snapshot {
@@ -60,11 +60,11 @@ pub(crate) fn snapshot_of(
         model,
         ..Snapshot::default()
     };
-    rehearsal.conductor.describe(&mut snapshot);
+    simulated.controller.describe(&mut snapshot);
     snapshot
 }
 
-fn frozen(protocol: &str, faults: &[Fault], when: impl Fn(&View) -> bool) -> Driver {
+fn frozen(protocol: &str, faults: &[SimulatedFault], when: impl Fn(&View) -> bool) -> Driver {
     Driver::new(|_| {}, |env| Box::new(Still(snapshot_of(env, protocol, faults, when), Scroll::default())))
 }
 
@@ -88,7 +88,7 @@ fn a_countdown_and_a_rest_are_big() {
 fn a_failed_signal_check_gives_the_remedy() {
     insta::assert_snapshot!(
         "failed_check",
-        frozen("grip-fatigue", &[Fault::Mains], |view| view.step_number == 2).screen()
+        frozen("grip-fatigue", &[SimulatedFault::Mains], |view| view.step_number == 2).screen()
     );
 }
 
@@ -103,7 +103,10 @@ fn a_pause_says_why_and_a_force_fault_shows_during_the_effort() {
         Driver::new(|_| {}, |env| Box::new(Still(paused(env), Scroll::default()))).screen()
     );
     let squeezing = |view: &View| view.step_number == 4 && view.elapsed_s > 6.0;
-    insta::assert_snapshot!("saturated", frozen("grip-30s", &[Fault::ForceSaturated], squeezing).screen());
+    insta::assert_snapshot!(
+        "saturated",
+        frozen("grip-30s", &[SimulatedFault::ForceSaturated], squeezing).screen()
+    );
 }
 
 #[test]

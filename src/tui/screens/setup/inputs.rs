@@ -6,9 +6,9 @@ use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
-use crate::analysis::quality::Limits;
+use crate::analysis::quality::QualityLimits;
 use crate::config::Rig;
-use crate::device::{DeviceKind, Settings};
+use crate::device::{DeviceKind, PortSettings};
 use crate::document::Table;
 use crate::error::{Error, Result};
 use crate::session::Preview;
@@ -45,8 +45,8 @@ impl Inputs {
 
     fn connect(rig: &Rig) -> Preview {
         Preview::open(
-            Settings { channels: rig.device.every_input(), force_port: None, ..rig.settings() },
-            Limits::default(),
+            PortSettings { channels: rig.device.every_input(), force_port: None, ..rig.settings() },
+            QualityLimits::default(),
         )
     }
 

@@ -8,17 +8,17 @@ use ratatui::layout::{Margin, Rect};
 use ratatui::text::Line;
 
 use crate::analysis::Zero;
-use crate::analysis::quality::Limits;
+use crate::analysis::quality::QualityLimits;
 use crate::config::{Calibration, Rig, Weighing};
-use crate::device::{Effort, Settings};
+use crate::device::{Effort, PortSettings};
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::plain_text::capitalised;
 use crate::session::{ForceGauge, Preview};
 use crate::signal::{NEWTONS_PER_KGF, Scale};
-use crate::tui::look::STRONG;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
+use crate::tui::theme::STRONG;
 use crate::tui::widgets::{TextInput, wrapped};
 
 const INSTRUCTIONS: &str = "With nothing on the dynamometer, type 0 and press Enter. Then hang two or more known weights \
@@ -34,8 +34,8 @@ pub(crate) struct Weights {
 impl Weights {
     pub(crate) fn new(rig: Rig) -> Self {
         let preview = Preview::open(
-            Settings { force_scale: Some(Scale::IDENTITY), ..rig.settings() },
-            Limits::default(),
+            PortSettings { force_scale: Some(Scale::IDENTITY), ..rig.settings() },
+            QualityLimits::default(),
         );
         Self { rig, preview, typed: TextInput::default(), points: Vec::new() }
     }

@@ -1,0 +1,4 @@
+//! What the analysis says about a trial. These types are the JSON of `analyze` and `show`.
+
+pub(crate) mod movement;
+pub(crate) mod trial;

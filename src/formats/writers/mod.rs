@@ -1,0 +1,4 @@
+//! Writers of recordings.
+
+pub(crate) mod edf;
+pub(crate) mod plain;

@@ -1,0 +1,104 @@
+//! Care of the record as a whole: checks, backups with their settings, restores and merges.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::{Config, Corrections};
+use crate::config;
+use crate::error::Result;
+use crate::store::{Health, Merged, Store};
+
+const BACKUP_CHECK_INTERVAL: Duration = Duration::from_secs(600);
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Restoration {
+    pub replaced_kept_as: Option<String>,
+    /// Settings, rigs and protocols that differed from the backup's.
+    pub settings_kept_as: Vec<String>,
+    pub erased_patients_back: Vec<String>,
+}
+
+/// It changes nothing, so it neither creates nor upgrades the database.
+pub(crate) fn check(database: &Path) -> Result<Health> {
+    match Store::inspect(database)? {
+        Some(store) => Ok(store.check()?),
+        None => Ok(Health { ok: true, ..Health::default() }),
+    }
+}
+
+pub(crate) fn restore(database: &Path, backup: &Path) -> Result<Restoration> {
+    let restored = Store::restore(database, backup)?;
+    let kept = config::put_back(&restored.settings, &restored.store)?;
+    Ok(Restoration {
+        erased_patients_back: restored.erased_patients_back,
+        replaced_kept_as: restored.replaced_kept_as.map(|path| path.display().to_string()),
+        settings_kept_as: kept.iter().map(|path| path.display().to_string()).collect(),
+    })
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Maintenance<'a> {
+    pub(super) store: &'a Store,
+    pub(super) config: &'a Config,
+}
+
+impl Maintenance<'_> {
+    /// Rewrites the file without its free space.
+    pub(crate) fn compact(&self) -> Result<()> {
+        Ok(self.store.scrub()?)
+    }
+
+    pub(crate) fn backup(&self, destination: Option<&Path>) -> Result<PathBuf> {
+        Ok(self.store.backup(destination, &self.config.files())?)
+    }
+
+    pub(crate) fn merge(&self, other: &Path) -> Result<Merged> {
+        let merged = self.store.merge(other)?;
+        for &id in &merged.stale {
+            Corrections { store: self.store, config: self.config }.follow_correction(id)?;
+        }
+        Ok(merged)
+    }
+}
+
+/// Makes the automatic backup if it is due. Returns what to tell the user if it could not be made.
+pub(crate) fn back_up_if_due(database: &Path) -> Option<String> {
+    let back_up = || -> Result<()> {
+        let store = Store::open(database)?;
+        let config = Config::beside(store.path())?;
+        Ok(store.back_up_if_due(config.settings.backups_kept, &config.files())?)
+    };
+    back_up().err().map(|error| format!("The automatic backup could not be made: {error}."))
+}
+
+/// Does that in the background, for as long as a screen is open.
+pub(crate) struct BackupThread {
+    stop: Sender<()>,
+    thread: JoinHandle<Option<String>>,
+}
+
+impl BackupThread {
+    pub(crate) fn start(database: PathBuf) -> Self {
+        let (stop, stopped) = channel();
+        let thread = thread::spawn(move || {
+            loop {
+                // What fails now is tried again, and told, at the end.
+                back_up_if_due(&database);
+                if stopped.recv_timeout(BACKUP_CHECK_INTERVAL) != Err(RecvTimeoutError::Timeout) {
+                    return back_up_if_due(&database);
+                }
+            }
+        });
+        Self { stop, thread }
+    }
+
+    /// Returns what to tell the user, if the last backup failed.
+    pub(crate) fn finish(self) -> Option<String> {
+        drop(self.stop);
+        self.thread.join().ok()?
+    }
+}

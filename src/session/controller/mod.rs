@@ -1,0 +1,341 @@
+//! The heart of a session, free of threads and I/O: blocks and instructions in, journal entries out.
+//!
+//! This file follows the operator's instructions and the protocol's events; `samples` takes the board's.
+
+mod samples;
+mod showing;
+
+use std::sync::Arc;
+
+use super::EarlierTrials;
+use super::journal::{Journal, JournalEntry};
+use super::monitor::SignalMonitor;
+use super::snapshot::{FinishedTrial, Pause};
+use super::trial::RunningTrial;
+use crate::analysis::Pipeline;
+use crate::protocol::{self, Command, Ending, Hand, Runner};
+use crate::signal::{ChannelInfo, Input};
+use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
+
+/// A longer trial takes too long to analyse while the program is being told to stop.
+const PROMPTLY_ANALYSED_S: f64 = 300.0;
+const NO_SAMPLES: &str = "no samples came from the board";
+
+/// From the operator.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum OperatorCommand {
+    Protocol(Command),
+    /// Why the last trial was stopped.
+    Explain(String),
+    /// How the last trial felt.
+    Rate(Ratings),
+    /// Start the next trial in spite of a failed check or high pain.
+    CarryOn,
+    Mark,
+    /// End the session here.
+    Quit,
+}
+
+/// For a front end that prints lines.
+#[derive(Clone, Debug)]
+pub(crate) enum Notice {
+    Step { title: String, say: String },
+    Cue(String),
+    Rest { seconds: f64 },
+    TrialEnded(Arc<FinishedTrial>),
+    Warning(String),
+}
+
+pub(crate) struct SessionController {
+    runner: Runner,
+    inputs: Vec<Input>,
+    pipeline: Pipeline,
+    monitor: SignalMonitor,
+    earlier_trials: EarlierTrials,
+    trial: Option<RunningTrial>,
+    trials_begun: usize,
+    last_trial: Option<Arc<FinishedTrial>>,
+    lost_samples: u64,
+    has_samples: bool,
+    /// How long a dynamometer on its own port has been away.
+    force_away_s: Option<f64>,
+    /// For how many frames on end force has been missing beside the board's own samples.
+    frames_without_force: usize,
+    /// A pain rating from this up holds the next effort back.
+    pub pause_at_pain: f64,
+    /// Such a rating, until the operator has chosen to go on.
+    high_pain: Option<f64>,
+    pub ended: Option<Status>,
+    /// It ended of itself, so its visit may go on.
+    has_run_its_course: bool,
+    pub journal: Journal,
+    pub notices: Vec<Notice>,
+}
+
+impl SessionController {
+    /// `earlier_trials` and `trials_begun` are those of the part already run, when resuming.
+    pub(crate) fn new(
+        runner: Runner,
+        inputs: Vec<Input>,
+        pipeline: Pipeline,
+        earlier_trials: EarlierTrials,
+        trials_begun: usize,
+    ) -> Self {
+        let mut controller = Self {
+            monitor: SignalMonitor::new(&infos(&inputs), pipeline.limits),
+            runner,
+            inputs,
+            pipeline,
+            earlier_trials,
+            trial: None,
+            trials_begun,
+            last_trial: None,
+            lost_samples: 0,
+            has_samples: trials_begun > 0,
+            force_away_s: None,
+            frames_without_force: 0,
+            pause_at_pain: f64::INFINITY,
+            high_pain: None,
+            ended: None,
+            has_run_its_course: false,
+            journal: Journal::default(),
+            notices: Vec::new(),
+        };
+        controller.tell_runner_of_mvcs();
+        controller.follow_runner();
+        controller
+    }
+
+    pub(crate) fn command(&mut self, instruction: OperatorCommand) {
+        match instruction {
+            OperatorCommand::Protocol(Command::Proceed) | OperatorCommand::CarryOn
+                if self.force_away_s.is_some() => {}
+            OperatorCommand::Protocol(Command::Proceed) => match self.pause() {
+                Some(Pause::FailedCheck) => {
+                    self.runner.command(Command::Repeat("the signal check failed".into()));
+                    self.runner.command(Command::Proceed);
+                }
+                Some(Pause::HighPain(_) | Pause::NoMvc) => {}
+                None => self.runner.command(Command::Proceed),
+            },
+            OperatorCommand::Protocol(command) => self.runner.command(command),
+            OperatorCommand::CarryOn => {
+                if let Some(pain) = self.high_pain.take() {
+                    self.note(
+                        EventKind::Note,
+                        format!("The operator chose to go on after pain of {pain}/10."),
+                    );
+                }
+                self.runner.command(Command::Proceed);
+            }
+            OperatorCommand::Mark => self.note(EventKind::Mark, String::new()),
+            OperatorCommand::Explain(reason) => {
+                if self.trial.is_none()
+                    && let Some(last) = &self.last_trial
+                {
+                    self.journal.push(JournalEntry::EndTrial {
+                        trial: self.trials_begun,
+                        status: last.status,
+                        reason: Some(reason),
+                    });
+                }
+            }
+            OperatorCommand::Rate(ratings) if self.last_trial.is_some() => {
+                self.journal.push(JournalEntry::Rate {
+                    trial: self.trials_begun - usize::from(self.trial.is_some()),
+                    ratings,
+                });
+                self.pause_if_painful(ratings.pain);
+            }
+            OperatorCommand::Rate(_) => {}
+            OperatorCommand::Quit => {
+                self.end_early();
+                if let Some(next_test) = self.runner.next_test() {
+                    self.note_skip(
+                        self.runner.steps().len(),
+                        format!("the rest of the visit, from {}", next_test.name),
+                    );
+                }
+            }
+        }
+        self.follow_runner();
+    }
+
+    /// A high rating holds the next effort back; a lower one in its place lets it go.
+    pub(crate) fn pause_if_painful(&mut self, rating: Option<f64>) {
+        let Some(pain) = rating else { return };
+        self.high_pain = (pain >= self.pause_at_pain).then_some(pain);
+        if self.high_pain.is_some() {
+            self.runner.command(Command::Stop);
+        }
+    }
+
+    fn pause(&self) -> Option<Pause> {
+        let view = self.runner.view();
+        let last_check = self.last_trial.as_ref().and_then(|last| last.result.signal_check.as_ref());
+        match (view.stage, self.high_pain) {
+            (protocol::Stage::Running, _) => None,
+            (protocol::Stage::Done, Some(pain)) if view.next_test.is_some() => Some(Pause::HighPain(pain)),
+            (protocol::Stage::Waiting | protocol::Stage::Resting, Some(pain)) => Some(Pause::HighPain(pain)),
+            (protocol::Stage::Waiting | protocol::Stage::Done, _)
+                if view.can_repeat && last_check.is_some_and(|check| !check.passed) =>
+            {
+                Some(Pause::FailedCheck)
+            }
+            _ if view.lacks_mvc => Some(Pause::NoMvc),
+            _ => None,
+        }
+    }
+
+    fn tell_runner_of_mvcs(&mut self) {
+        let hands = [Hand::Right, Hand::Left]
+            .into_iter()
+            .filter(|&hand| self.earlier_trials.context(hand).mvc.is_some());
+        self.runner.set_hands_with_mvc(hands.collect());
+    }
+
+    /// Whether the visit's next session should now begin.
+    pub(crate) fn goes_on(&self) -> bool {
+        self.has_run_its_course && self.ended == Some(Status::Complete) && self.runner.next_test().is_some()
+    }
+
+    /// Ends the session at the operator's wish, or because the recording being replayed is over.
+    pub(crate) fn end_early(&mut self) {
+        self.runner.command(Command::Stop);
+        self.follow_runner();
+        let is_done = self.runner.view().stage == protocol::Stage::Done;
+        self.end(if is_done { Status::Complete } else { Status::Stopped });
+    }
+
+    pub(crate) fn interrupt(&mut self, cause: &str) {
+        if self.ended.is_none() && self.runner.view().stage == protocol::Stage::Done {
+            self.end(Status::Complete);
+        } else if self.ended.is_none() {
+            self.note(EventKind::Interruption, cause.into());
+            // Analysing a very long trial would delay the exit, so the next start does it.
+            if let Some(long) = self.trial.take_if(|trial| trial.meter.duration_s() > PROMPTLY_ANALYSED_S) {
+                self.journal.push(JournalEntry::EndTrial {
+                    trial: long.number,
+                    status: Status::Interrupted,
+                    reason: Some(cause.into()),
+                });
+            }
+            self.runner.interrupt(cause);
+            self.follow_runner();
+            self.end(Status::Interrupted);
+        }
+    }
+
+    fn end(&mut self, wanted: Status) {
+        if self.ended.is_some() {
+            return;
+        }
+        let status = match wanted {
+            Status::Complete if self.trials_begun == 0 => Status::Stopped,
+            Status::Complete if !self.has_samples => {
+                self.note(EventKind::Interruption, NO_SAMPLES.into());
+                Status::Interrupted
+            }
+            _ => wanted,
+        };
+        self.ended = Some(status);
+        self.journal.push(JournalEntry::EndSession(status));
+    }
+
+    pub(crate) fn note(&mut self, kind: EventKind, detail: String) {
+        let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.duration_s())).unzip();
+        self.journal.push(JournalEntry::Event(Event { kind, trial, at_s, step: None, detail }));
+    }
+
+    fn note_skip(&mut self, step: usize, detail: String) {
+        self.journal.push(JournalEntry::Event(Event {
+            step: Some(step),
+            ..Event::of_session(EventKind::Skipped, detail)
+        }));
+    }
+
+    fn follow_runner(&mut self) {
+        while let Some(event) = self.runner.next_event() {
+            match event {
+                protocol::Event::TrialStarted { step } => self.begin_trial(step),
+                protocol::Event::CueShown(cue) => self.notices.push(Notice::Cue(cue)),
+                protocol::Event::CueEnded(run) => {
+                    self.journal.push(JournalEntry::Cue { trial: self.trials_begun, run: run.clone() });
+                    if let Some(trial) = &mut self.trial {
+                        trial.cue_ended(run);
+                    }
+                }
+                protocol::Event::TrialEnded(ending) => self.end_trial(ending),
+                protocol::Event::TrialRepeated(reason) => {
+                    self.earlier_trials.forget(self.trials_begun);
+                    self.tell_runner_of_mvcs();
+                    self.journal.push(JournalEntry::Exclude {
+                        trial: self.trials_begun,
+                        reason: format!("repeated: {reason}"),
+                    });
+                }
+                protocol::Event::StepSkipped { step, reason } => {
+                    let detail = format!("{}: {reason}", self.runner.name_of(step));
+                    self.notices.push(Notice::Warning(format!("skipped {detail}")));
+                    self.note_skip(step, detail);
+                }
+                protocol::Event::Finished => {
+                    self.has_run_its_course = self.ended.is_none();
+                    self.end(Status::Complete);
+                }
+            }
+        }
+    }
+
+    fn begin_trial(&mut self, position: usize) {
+        let step = &self.runner.steps()[position];
+        self.trials_begun += 1;
+        self.notices.push(Notice::Step { title: step.name(), say: step.say.clone() });
+        let context = self.earlier_trials.context(step.hand);
+        let trial = RunningTrial::new(self.trials_begun, step, &infos(&self.inputs), context, &self.pipeline);
+        self.journal.push(JournalEntry::BeginTrial(NewTrial {
+            number: self.trials_begun,
+            step: position,
+            title: step.title.clone(),
+            task: trial.task.clone(),
+            hand: Some(step.hand),
+            inputs: self.inputs.clone(),
+        }));
+        self.trial = Some(trial);
+    }
+
+    fn end_trial(&mut self, ending: Ending) {
+        if let Some(bytes) = self.trial.as_ref().map(|trial| trial.corrupt_bytes).filter(|&bytes| bytes > 0) {
+            self.note(EventKind::Corruption, format!("{bytes} corrupt bytes were discarded"));
+        }
+        let Some(trial) = self.trial.take() else { return };
+        let (status, reason) = match ending {
+            Ending::Complete(_) if !self.has_samples => (Status::Interrupted, Some(NO_SAMPLES.into())),
+            Ending::Complete(cause) => (Status::Complete, cause.map(String::from)),
+            Ending::Stopped => (Status::Stopped, None),
+            Ending::Interrupted(cause) => (Status::Interrupted, Some(cause)),
+        };
+        let number = trial.number;
+        let hand = trial.hand;
+        let title = trial.title.clone();
+        let task = trial.task.clone();
+        self.journal.push(JournalEntry::EndTrial { trial: number, status, reason });
+        let mut assessment = trial.assess(status.close(), &self.pipeline);
+        self.earlier_trials.add(number, hand, std::mem::take(&mut assessment.for_later_trials));
+        self.tell_runner_of_mvcs();
+        let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });
+        self.notices.push(Notice::TrialEnded(finished.clone()));
+        if status == Status::Complete
+            && let Some(seconds) = self.runner.view().remaining_s
+        {
+            self.notices.push(Notice::Rest { seconds });
+        }
+        self.last_trial = Some(finished);
+        let model = self.pipeline.fatigue_model.card.name.clone();
+        self.journal.push(JournalEntry::Result { trial: number, assessment: Box::new(assessment), model });
+    }
+}
+
+fn infos(inputs: &[Input]) -> Vec<ChannelInfo> {
+    inputs.iter().map(|input| input.info.clone()).collect()
+}
