@@ -25,9 +25,12 @@ def import_recording(seconds: int) -> None:
 def multiply(patients: int, sessions: int, with_windows: bool) -> None:
     """Copies patient 1 and session 1, without its samples. The sessions are an hour apart."""
     hours_ago = f"strftime('%Y-%m-%dT%H:%M:%fZ', 'now', (n - {sessions}) || ' hours')"
+    uuid = "printf('00000000-0000-4000-8000-%012d', n)"
+    patient = f"1 + n % {patients}"
     changes: dict[str, dict[str, str]] = {
-        "patients": {"id": "n", "uuid": "'u' || n", "code": "'P' || n", "name": "'Name ' || n", "search": "'p' || n || ' name ' || n"},
-        "sessions": {"id": "n", "uuid": "'u' || n", "patient_id": f"1 + n % {patients}", "started_at": hours_ago},
+        "patients": {"id": "n", "uuid": uuid, "code": "'P' || n", "name": "'Name ' || n", "search": "'p' || n || ' name ' || n"},
+        "visits": {"id": "n", "uuid": uuid, "patient_id": patient, "day": f"date({hours_ago})"},
+        "sessions": {"id": "n", "uuid": uuid, "patient_id": patient, "visit_id": "n", "started_at": hours_ago, "stored_at_us": "n"},
         "trials": {"id": "n", "session_id": "n"},
         "channels": {"trial_id": "n"},
         "results": {"id": "n", "trial_id": "n"},

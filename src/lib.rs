@@ -19,8 +19,10 @@
 //! Each has a `_with` form that takes the command line's options. [`find_outliers`], [`Svr`] and [`Svm`] fit
 //! and use the project's own solver. `examples/` has a program for each half.
 
+mod activity;
 mod analysis;
 mod cli;
+mod clock;
 mod config;
 mod database_files;
 mod device;
@@ -32,6 +34,7 @@ mod formats;
 mod lab;
 mod learn;
 mod library;
+mod measure;
 mod output;
 mod plain_text;
 mod progress;

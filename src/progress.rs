@@ -26,7 +26,7 @@ impl Progress {
     /// Counts one piece of work as done. Fails once the work has been cancelled.
     pub(crate) fn step(&self) -> Result<()> {
         self.stage.lock().unwrap_or_else(PoisonError::into_inner).done += 1;
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Refused("cancelled".into())) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn stage(&self) -> Stage {

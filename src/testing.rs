@@ -6,12 +6,12 @@ use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::activity::{Task, assess_recording};
 use crate::analysis::quality::{Effect, Fault};
-use crate::analysis::{Intent, TrialResult, assess_recording};
-use crate::device::Effort;
-use crate::device::emulator::{Person, SignalSource};
+use crate::analysis::{Intent, TrialResult};
+use crate::device::emulator::{Effort, Person, SignalSource};
 use crate::learn::Rows;
 use crate::signal::{Channel, ChannelInfo, ChannelKind, LabelRun, LazyChannel, Recording, Unit};
 
@@ -154,4 +154,13 @@ pub(crate) fn slowing_emg(
 
 pub(crate) fn lazy(channels: &[Channel]) -> Vec<LazyChannel<'static>> {
     channels.iter().map(|channel| LazyChannel::new(channel.info.clone(), channel.samples.clone())).collect()
+}
+
+/// An activity, as the database has it.
+pub(crate) fn task(stored: serde_json::Value) -> Task {
+    serde_json::from_value(stored).unwrap()
+}
+
+pub(crate) fn hold_task(target_share: Option<f64>, target: Option<f64>) -> Task {
+    task(json!({ "kind": "hold", "target_share": target_share, "target": target }))
 }

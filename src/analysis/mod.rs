@@ -1,10 +1,11 @@
-//! A trial in, clinical results out. Start at [`assess`].
+//! A trial in, clinical results out. Start at [`TrialAnalysis`].
 //!
-//! A [`Meter`] condenses samples as they arrive. `screening` passes what it measured through the
-//! [`quality`] stage and finds the efforts, `verdict` judges them, and `result` holds what comes out.
+//! `metering` condenses samples as they arrive. [`quality`] judges the signals and `efforts` finds when the patient
+//! worked. `force`, `fatigue` and `movement` measure that work, `verdict` judges it, and `result` holds what comes out.
 //! Live, replayed, imported and recomputed trials all take this one path.
 
-mod assess;
+pub(crate) mod assess;
+mod describe;
 mod efforts;
 pub(crate) mod fatigue;
 pub(crate) mod force;
@@ -17,9 +18,7 @@ mod result;
 mod trial;
 mod verdict;
 
-pub(crate) use assess::{
-    Assessment, FileAssessor, Pipeline, assess, assess_recording, emg_trends, of_reading,
-};
+pub(crate) use assess::{Assessment, Pipeline, TrialAnalysis, emg_trends};
 pub(crate) use efforts::onset::{REACTION_S, onset_s};
 pub(crate) use efforts::screening::{Focus, ScreenedTrial};
 pub(crate) use fatigue::slowing::{FEWEST_WINDOWS, same_length};
@@ -41,8 +40,7 @@ pub use result::trial::{
     ChannelResult, Contraction, EmgFinding, Fatigue, ForceResult, Series, Trend, TrialResult, Verdict,
 };
 pub(crate) use trial::context::SessionContext;
-pub(crate) use trial::grasp::Grasp;
+pub(crate) use trial::demand::{Demand, EmgUse, ForceUse, Load, Pattern};
 pub(crate) use trial::instructions::{Completion, Instructions, Intent};
 pub(crate) use trial::labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
 pub(crate) use trial::rotation::{Direction, Turn};
-pub(crate) use trial::task::Task;

@@ -40,7 +40,7 @@ impl Calibrate {
             return Err(Error::Usage("give --rig NAME, the rig to save the calibration in".into()));
         }
         let points = if self.point.is_empty() { weigh(&rig)? } else { self.point };
-        let calibration = Calibration::fit(&points, chrono::Local::now().date_naive())?;
+        let calibration = Calibration::fit(&points, global.clock().today())?;
         rig.calibration = Some(calibration.clone());
         let path = config.save_rig(&rig)?;
         global.answer(&calibration, || {

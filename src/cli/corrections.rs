@@ -9,9 +9,8 @@ use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::writers::plain::read_label;
 use crate::lab::Lab;
-use crate::protocol;
-use crate::signal::LabelRun;
-use crate::store::{Ratings, SessionId};
+use crate::signal::{self, LabelRun};
+use crate::store::Ratings;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -27,8 +26,8 @@ pub(crate) enum Command {
     /// Correct the hand; where hands alternated, name the one that went first
     Hand {
         id: i64,
-        #[arg(value_parser = one_of::<protocol::Hand>(), ignore_case = true)]
-        hand: protocol::Hand,
+        #[arg(value_parser = one_of::<signal::Hand>(), ignore_case = true)]
+        hand: signal::Hand,
     },
     /// Record the patient's ratings of a trial, from 0 to 10
     Rate {
@@ -88,7 +87,7 @@ impl Command {
             | Self::Move { id, .. }
             | Self::Recompute { id: Some(id), .. } => id,
         };
-        let id = lab.records().session(SessionId(id))?.id;
+        let id = lab.records().id_of(id)?;
         let corrections = lab.corrections();
         match self {
             Self::Exclude { trial: Some(trial), reason, .. } => {
@@ -120,5 +119,5 @@ fn recompute_all(lab: &Lab, method: Option<Method>, global: &Global) -> Result<(
     if outcome.failed.is_empty() {
         return Ok(());
     }
-    Err(Error::Refused(format!("these could not be recomputed:\n{}", outcome.failed.join("\n"))))
+    Err(Error::SomeNotRecomputed(outcome.failed))
 }

@@ -63,10 +63,10 @@ fn restore(global: &Global, backup: &Path, is_confirmed: bool) -> Result<()> {
     if !is_confirmed && database.exists() && std::io::stdin().is_terminal() {
         let question = format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
         if !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y")) {
-            return Err(Error::Refused("nothing was restored".into()));
+            return Err(Error::RestoreDeclined);
         }
     }
-    let restoration = maintenance::restore(&database, backup)?;
+    let restoration = maintenance::restore(&database, backup, global.clock())?;
     let mut text = String::from("Restored.");
     if !restoration.erased_patients_back.is_empty() {
         let codes = restoration.erased_patients_back.join(", ");
@@ -111,16 +111,9 @@ fn merge(global: &Global, other: &Path) -> Result<()> {
 }
 
 fn check(global: &Global) -> Result<()> {
-    let health = maintenance::check(&global.database()?)?;
+    let health = maintenance::check(&global.database()?, global.clock())?;
     global.answer(&health, || health.summary())?;
-    if health.ok {
-        Ok(())
-    } else {
-        Err(Error::Refused(
-            "the database is damaged. Restore a backup with `ergograph db restore`, which keeps a copy of it"
-                .into(),
-        ))
-    }
+    if health.ok { Ok(()) } else { Err(Error::Damaged) }
 }
 
 #[derive(Args)]

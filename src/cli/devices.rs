@@ -21,7 +21,7 @@ pub(crate) fn list(global: &Global) -> Result<()> {
     let database = global.database()?;
     let ports: Vec<_> =
         list_ports().iter().map(|port| json!({ "path": port.path, "product": port.product })).collect();
-    let findings = doctor::equipment(&database);
+    let findings = doctor::equipment(&database, global.clock());
     global.answer(
         &json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": findings }),
         || listing(&findings),
@@ -29,11 +29,13 @@ pub(crate) fn list(global: &Global) -> Result<()> {
 }
 
 pub(crate) fn examine(global: &Global) -> Result<()> {
-    let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8());
+    let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8(), global.clock());
     let problem = findings.iter().find(|finding| finding.level == Level::Problem);
     global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;
     match problem {
-        Some(CheckResult { topic, detail, .. }) => Err(Error::Refused(format!("{topic}: {detail}"))),
+        Some(CheckResult { topic, detail, .. }) => {
+            Err(Error::FailedCheck { topic: topic.to_string(), detail: detail.clone() })
+        }
         None => Ok(()),
     }
 }

@@ -8,16 +8,16 @@ use super::arguments::{number_within, one_of};
 use super::file_flags::Reading;
 use super::global::Global;
 use super::print;
-use crate::analysis::{Intent, Method, Pipeline, assess_recording};
+use crate::activity::assess_recording;
+use crate::analysis::{Intent, Method, Pipeline};
 use crate::device::DeviceKind;
 use crate::device::emulator::{
     Efforts, Emulator, Options, Person, RecordedEffort, Replay, SignalSource, SimulatedFault,
 };
 use crate::error::{Error, Result};
 use crate::formats;
-use crate::protocol::Hand;
 use crate::shutdown::Shutdown;
-use crate::signal::Recording;
+use crate::signal::{Hand, Recording};
 
 #[derive(Args)]
 pub(crate) struct Emulate {

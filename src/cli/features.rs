@@ -81,12 +81,10 @@ impl Features {
         let file = formats::open(&self.file, &self.reading.options())?;
         print::warnings(&file.warnings);
         if !file.infos.iter().any(|info| info.kind == ChannelKind::Emg) {
-            return Err(Error::Refused(format!("{} has no EMG to take features from", self.file.display())));
+            return Err(Error::NoEmg(self.file.clone()));
         }
-        let too_short =
-            || format!("{} has less than one window of EMG. Try a shorter --window-ms", self.file.display());
         let Some(mut windower) = Windower::new(&file.infos, &file.sample_counts(), &request) else {
-            return Err(Error::Refused(too_short()));
+            return Err(Error::NoWholeWindow(self.file.clone()));
         };
         self.output.destination().try_stream(|output| {
             let mut printer =
@@ -95,7 +93,7 @@ impl Features {
             file.each_block(|block| printer.print(&windower.push(block), output).map_err(unwritten))?;
             printer.print(&windower.finish(), output).map_err(unwritten)?;
             if !printer.has_begun {
-                return Err(Error::Refused(too_short()));
+                return Err(Error::NoWholeWindow(self.file.clone()));
             }
             printer.end(output).map_err(unwritten)
         })?;

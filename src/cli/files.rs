@@ -15,9 +15,8 @@ use crate::document::{Block, SIMULATED, Table, text};
 use crate::error::{Error, Result};
 use crate::formats;
 use crate::lab::{Batch, FileOutcome, Lab, assess_file};
-use crate::protocol::Hand;
 use crate::report::{self, details, findings};
-use crate::signal::Mains;
+use crate::signal::{Hand, Mains};
 
 #[derive(Args)]
 pub(crate) struct Inspect {
@@ -79,7 +78,7 @@ impl Analyze {
         let database = global.database().unwrap_or_default();
         let settings = Config::beside(&database)?.settings;
         let pipeline = if database.exists() {
-            Lab::open(&database)?.models().pipeline(self.choice.method, self.notch)?
+            Lab::open(&database, global.clock())?.models().pipeline(self.choice.method, self.notch)?
         } else {
             Pipeline::built_in(self.choice.method.or(settings.method).unwrap_or_default(), self.notch)?
         };
@@ -178,7 +177,7 @@ impl Import {
             vec![
                 file.file.clone(),
                 file.outcome.to_string(),
-                file.session.as_ref().map_or(String::new(), |session| session.id.to_string()),
+                file.session.as_ref().map_or(String::new(), |session| session.number.to_string()),
             ]
         };
         if outcomes.iter().any(|file| file.problem.is_none()) {

@@ -6,6 +6,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::print;
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::lab::Lab;
 use crate::store::Session;
@@ -22,6 +23,10 @@ pub(super) struct Global {
 }
 
 impl Global {
+    pub(super) fn clock(&self) -> Clock {
+        Clock::System
+    }
+
     pub(super) fn database(&self) -> Result<PathBuf> {
         if let Some(path) = &self.db {
             return Ok(path.clone());
@@ -39,7 +44,7 @@ impl Global {
 
     /// Opens the database, first recovering any session whose process died.
     pub(super) fn lab(&self) -> Result<Lab> {
-        let lab = Lab::open(&self.database()?)?;
+        let lab = Lab::open(&self.database()?, self.clock())?;
         print::warnings(&lab.config.encoding_warnings());
         for note in recover(&lab) {
             print::note(note);
@@ -53,8 +58,8 @@ pub(super) fn recover(lab: &Lab) -> Vec<String> {
     match lab.recorder().recover() {
         Ok(sessions) => sessions
             .iter()
-            .map(|Session { id, patient, .. }| {
-                format!("Session {id} ({patient}) was cut short. It has been recovered and analysed.")
+            .map(|Session { number, patient, .. }| {
+                format!("Session {number} ({patient}) was cut short. It has been recovered and analysed.")
             })
             .collect(),
         Err(error) => vec![format!("A session that was cut short could not be recovered yet: {error}.")],

@@ -10,7 +10,7 @@ use crate::lab::Lab;
 use crate::plain_text::or_dash;
 use crate::report::{details, findings};
 use crate::session::SessionRecord;
-use crate::store::{Session, SessionId};
+use crate::store::Session;
 use crate::summary::Summary;
 
 #[derive(Args)]
@@ -24,9 +24,9 @@ pub(crate) fn listing(sessions: &[Session]) -> String {
     let row = |session: &Session| {
         let date = session.started_at.format("%Y-%m-%d %H:%M");
         let hand = or_dash(session.hand);
-        let Session { id, patient, protocol, status, origin, .. } = session;
+        let Session { number, patient, protocol, status, origin, .. } = session;
         vec![
-            id.to_string(),
+            number.to_string(),
             date.to_string(),
             patient.clone(),
             protocol.clone(),
@@ -67,7 +67,7 @@ fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String 
     let date = session.started_at.format("%Y-%m-%d %H:%M");
     let mut blocks = vec![Block::Paragraph(format!(
         "Session {}: {}, {}, {date}, {}",
-        session.id, session.title, session.patient, session.status
+        session.number, session.title, session.patient, session.status
     ))];
     if session.simulated {
         blocks.push(Block::Paragraph(crate::document::SIMULATED.into()));
@@ -83,6 +83,6 @@ fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String 
 impl Show {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        print_session(&lab, &lab.records().record(SessionId(self.id))?, global)
+        print_session(&lab, &lab.records().record(lab.records().id_of(self.id)?)?, global)
     }
 }

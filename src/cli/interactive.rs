@@ -47,16 +47,12 @@ impl Display {
             if only_watches { Vec::new() } else { [lab.config.encoding_warnings(), recover(&lab)].concat() };
         let greeting = if notes.is_empty() { None } else { Some(notes.join("\n")) };
         let folder = std::env::current_dir().unwrap_or_default();
-        let today = chrono::Local::now().date_naive();
         let is_the_clinics = demo_rig.is_none() && !only_watches;
         let backup_thread =
-            if is_the_clinics { Some(BackupThread::start(lab.database().into())) } else { None };
+            if is_the_clinics { Some(BackupThread::start(lab.database().into(), lab.clock())) } else { None };
         let shutdown = Shutdown::on_signals(tui::restore)?;
-        let outcome = tui::run(
-            Env { lab, theme, shutdown, demo_rig, folder, today, shows_details: false },
-            start,
-            greeting,
-        );
+        let outcome =
+            tui::run(Env { lab, theme, shutdown, demo_rig, folder, shows_details: false }, start, greeting);
         print::warnings(backup_thread.and_then(BackupThread::finish).as_slice());
         outcome
     }
@@ -64,7 +60,7 @@ impl Display {
 
 pub(crate) fn open(global: &Global, display: &Display, start: Route) -> Result<()> {
     tui::require_terminal()?;
-    display.run(Lab::open(&global.database()?)?, None, start)
+    display.run(Lab::open(&global.database()?, global.clock())?, None, start)
 }
 
 #[derive(Args)]
@@ -77,9 +73,9 @@ pub(crate) struct Demo {
 impl Demo {
     pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         tui::require_terminal()?;
-        let lab = Lab::open(&demo::database_beside(&global.database()?))?;
+        let lab = Lab::open(&demo::database_beside(&global.database()?), global.clock())?;
         print::note(format!("The demo keeps its own database: {}", lab.database().display()));
-        demo::seed(&lab, chrono::Local::now().fixed_offset())?;
+        demo::seed(&lab)?;
         let emulated = DemoRig::start(self.speed)?;
         display.run(lab, Some(emulated.rig.clone()), Route::Patients)
     }

@@ -163,7 +163,7 @@ pub(crate) fn main() -> ExitCode {
         && outcome.is_ok()
         && let Ok(database) = global.database()
     {
-        print::warnings(maintenance::back_up_if_due(&database).as_slice());
+        print::warnings(maintenance::back_up_if_due(&database, global.clock()).as_slice());
     }
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::lab::Lab;
 use crate::plain_text::{count_of, or_empty};
-use crate::protocol::Hand;
+use crate::signal::Hand;
 use crate::store::{Patient, PatientDetails, Sex, Side};
 
 #[derive(Subcommand)]
@@ -184,9 +184,7 @@ fn erase(lab: &Lab, patient: &Patient, is_confirmed: bool, global: &Global) -> R
     let sessions = count_of(lab.records().sessions(Some(patient.id))?.len(), "session");
     let question = format!("This erases {code} and their {sessions} for good. Type the code to go on:");
     if !is_confirmed && print::ask(&question).as_ref() != Some(code) {
-        return Err(Error::Refused(
-            "the code was not typed, so nothing was erased. In a script, give --yes".into(),
-        ));
+        return Err(Error::ErasureDeclined);
     }
     let erasure = lab.patients().erase(patient)?;
     global.answer(&erasure, || erasure.sentences().join("\n"))

@@ -4,16 +4,20 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 use clap::Subcommand;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::arguments::{encoding, one_of};
 use super::global::Global;
 use super::{history, print};
-use crate::analysis::Grasp;
 use crate::error::{Error, Result};
 use crate::formats::typed::{self, DateOrder};
 use crate::lab::{ListOptions, Readings};
-use crate::protocol::Hand;
-use crate::signal::ForceUnit;
+use crate::measure::NamedTest;
+use crate::signal::{ForceUnit, Hand};
+
+fn named_test() -> impl TypedValueParser<Value = NamedTest> {
+    PossibleValuesParser::new(NamedTest::all().map(NamedTest::name)).try_map(NamedTest::try_from)
+}
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -21,8 +25,8 @@ pub(crate) enum Command {
     Add {
         #[arg(long, value_name = "CODE")]
         patient: String,
-        #[arg(long, value_parser = one_of::<Grasp>(), ignore_case = true)]
-        test: Grasp,
+        #[arg(long, value_parser = named_test(), ignore_case = true)]
+        test: NamedTest,
         #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
         hand: Hand,
         /// The readings, such as 31,32.5,30
@@ -45,8 +49,8 @@ pub(crate) enum Command {
         #[arg(long, value_name = "CODE")]
         patient: Option<String>,
         /// The test, if the list does not say [default: grip]
-        #[arg(long, value_parser = one_of::<Grasp>(), ignore_case = true)]
-        test: Option<Grasp>,
+        #[arg(long, value_parser = named_test(), ignore_case = true)]
+        test: Option<NamedTest>,
         /// kgf, lbf, N or g, if the list does not say
         #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]
         units: Option<ForceUnit>,
@@ -72,11 +76,11 @@ impl Command {
                 let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
                 let stored = lab.importer().add_readings(&[Readings {
                     patient: lab.patients().by_code(&patient)?,
-                    grasp: test,
+                    test,
                     hand,
-                    forces_n: values.into_iter().map(|value| unit.to_newtons(value)).collect(),
+                    values: values.into_iter().map(|value| test.typed.value_of(value, unit)).collect(),
                     unit,
-                    day: date.unwrap_or(chrono::Local::now().date_naive()),
+                    day: date.unwrap_or(lab.clock().today()),
                     handle,
                 }])?;
                 if stored.already_there > 0 {
@@ -91,8 +95,7 @@ impl Command {
             }
             Self::Import { file, patient, test, units, date_order, encoding, dry_run } => {
                 let patient = patient.map(|code| lab.patients().by_code(&code)).transpose()?;
-                let options =
-                    ListOptions { patient, grasp: test, unit: units, date_order, encoding, dry_run };
+                let options = ListOptions { patient, test, unit: units, date_order, encoding, dry_run };
                 let stored = lab.importer().import_readings(&file, &options)?;
                 print::warnings(&stored.warnings);
                 global.answer(&stored, || {

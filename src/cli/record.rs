@@ -11,7 +11,7 @@ use super::global::Global;
 use super::interactive::Display;
 use super::{history, print};
 use crate::device::Link;
-use crate::error::{Error, Result};
+use crate::error::{Error, RecordingError, Result};
 use crate::export::session_json;
 use crate::lab::{Lab, last_fitting};
 use crate::protocol::{Protocol, safety_prompt};
@@ -21,7 +21,7 @@ use crate::session::{
 };
 use crate::shutdown::Shutdown;
 use crate::signal::channel_title;
-use crate::store::{EventKind, SessionId, Side, Status};
+use crate::store::{EventKind, Side, Status};
 use crate::summary::Summary;
 use crate::tui::{self, Route};
 
@@ -79,7 +79,7 @@ impl Record {
         let lab = global.lab()?;
         let mut request = match self.resume {
             Some(id) => {
-                let request = lab.recorder().resume_request(SessionId(id))?;
+                let request = lab.recorder().resume_request(lab.records().id_of(id)?)?;
                 SessionRequest { rig: self.board.over(request.rig.clone())?, ..request }
             }
             None => self.new_request(&lab)?,
@@ -102,7 +102,7 @@ impl Record {
         if let Some((earlier, _)) = lab.recorder().resumable(Some(&patient))? {
             print::note(format!(
                 "Session {0} was interrupted. To carry it on instead: ergograph record --resume {0}",
-                earlier.session.id
+                earlier.session.number
             ));
         }
         let rig = self.board.rig(&lab.config)?;
@@ -131,11 +131,11 @@ impl Record {
         for name in names {
             protocols.push(lab.config.protocol(name)?);
         }
-        let any_has_target = protocols.iter().any(Protocol::has_target);
+        let any_has_target = protocols.iter().any(|protocol| protocol.target_pct().is_some());
         let any_has_series = protocols.iter().any(Protocol::has_series);
         let vary = |protocol: Protocol| {
             // If none has one, each is asked, and says so.
-            let target = if protocol.has_target() || !any_has_target { self.target } else { None };
+            let target = if protocol.target_pct().is_some() || !any_has_target { self.target } else { None };
             let recovery = self.recovery && (protocol.has_series() || !any_has_series);
             protocol.varied(target, recovery).map_err(|problem| Error::Usage(problem.to_string()))
         };
@@ -178,18 +178,14 @@ fn record_headless(lab: &Lab, first: SessionRequest, global: &Global, bell: bool
 }
 
 fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
-    let id = last.session.id;
+    let number = last.session.number;
     if last.session.status == Status::Interrupted {
         let interruption = last.events.iter().rfind(|event| event.kind == EventKind::Interruption);
         let cause = interruption.map_or("", |event| &event.detail);
-        return Err(Error::Refused(format!(
-            "session {id} was interrupted: {cause}. Everything recorded is kept"
-        )));
+        return Err(RecordingError::Interrupted { session: number, cause: cause.into() }.into());
     }
     match lab.recorder().resumption_point(last)? {
-        Some(point) => Err(Error::Refused(format!(
-            "the visit ended before {point}. Everything recorded is kept. To carry it on: ergograph record --resume {id}"
-        ))),
+        Some(point) => Err(RecordingError::VisitUnfinished { session: number, next: point }.into()),
         None => Ok(()),
     }
 }
@@ -197,7 +193,7 @@ fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
 /// Prints a session's cues until it ends. If nobody reads them, it records all the same.
 fn follow(lab: &Lab, session: &LiveSession, global: &Global, bell: bool) {
     let say = |text: String| if global.json { print::note(text) } else { drop(print::line(text)) };
-    say(format!("Session {} is recording.", session.id));
+    say(format!("Session {} is recording.", session.snapshot().session));
     for notice in session.notices.iter() {
         match notice {
             Notice::Step { title, say: words } if words.is_empty() => say(title),

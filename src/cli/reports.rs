@@ -2,8 +2,8 @@
 
 use chrono::NaiveDate;
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use serde_json::json;
-use strum::IntoEnumIterator;
 
 use super::arguments::one_of;
 use super::global::Global;
@@ -11,15 +11,15 @@ use super::output_flags::Output;
 use super::print;
 use crate::config::Paper;
 use crate::document::{Block, text};
-use crate::error::{Error, Result};
+use crate::error::{Error, OutputError, Result};
 use crate::export;
 use crate::formats::typed;
 use crate::lab::Lab;
+use crate::measure::Measure;
 use crate::output::remote;
 use crate::report::{Depth, ReportSubject};
 use crate::signal::ForceUnit;
-use crate::store::{SessionId, StoreError};
-use crate::summary::Measure;
+use crate::store::StoreError;
 
 #[derive(Args)]
 pub(crate) struct Report {
@@ -81,9 +81,10 @@ impl Report {
     }
 
     fn subject(&self, lab: &Lab) -> Result<ReportSubject> {
-        if let Some(id) = self.id.map(SessionId) {
+        if let Some(number) = self.id {
+            let id = lab.records().id_of(number)?;
             return Ok(match self.against {
-                Some(other) => ReportSubject::Comparison(id, SessionId(other)),
+                Some(other) => ReportSubject::Comparison(id, lab.records().id_of(other)?),
                 None => ReportSubject::Session(id),
             });
         }
@@ -99,9 +100,7 @@ impl Report {
 fn copy(note: &str) -> Result<()> {
     let terminal = std::io::stderr();
     if !std::io::IsTerminal::is_terminal(&terminal) {
-        return Err(Error::Refused(
-            "the clipboard is reached through a terminal. Connect with `ssh -t`, or use --format note".into(),
-        ));
+        return Err(OutputError::NoClipboard.into());
     }
     remote::copy_to_clipboard(note, terminal).map_err(Error::Terminal)?;
     print::note(remote::COPIED);
@@ -111,22 +110,24 @@ fn copy(note: &str) -> Result<()> {
 #[derive(Args)]
 pub(crate) struct Explain {
     /// [default: all]
-    #[arg(value_parser = one_of::<Measure>())]
-    measure: Option<Measure>,
+    #[arg(value_parser = PossibleValuesParser::new(Measure::all().map(Measure::key)))]
+    measure: Option<String>,
 }
 
 impl Explain {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let measures =
-            || Measure::iter().filter(|&measure| self.measure.is_none_or(|wanted| wanted == measure));
+        let measures = || {
+            Measure::all()
+                .filter(|&measure| self.measure.as_ref().is_none_or(|wanted| wanted == measure.key()))
+        };
         let blocks = measures().flat_map(|measure| {
             [
-                Block::Heading(format!("{} ({measure})", measure.entry().name)),
+                Block::Heading(format!("{} ({measure})", measure.definition().name)),
                 Block::Points(measure.explanation()),
             ]
         });
         let entries: serde_json::Value =
-            measures().map(|measure| (measure.to_string(), json!(measure.entry()))).collect();
+            measures().map(|measure| (measure.to_string(), json!(measure.definition()))).collect();
         global.answer(&entries, || text::blocks(&blocks.collect::<Vec<_>>(), print::width()))
     }
 }
@@ -158,16 +159,20 @@ impl Export {
         let destination = self.output.destination();
         let format =
             self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
-        match self.id.map(SessionId) {
+        match self.id {
             None if format != export::Format::Csv => {
                 return Err(Error::Usage("--table is always CSV".into()));
             }
             None => export::table::write(&lab, self.anonymous, &destination)?,
             Some(id) => {
-                let mut record = lab.records().record(id)?;
+                let mut record = lab.records().record(lab.records().id_of(id)?)?;
                 if let Some(number) = self.trial {
                     record.trials.retain(|record| record.trial.number == number);
-                    record.trials.first().ok_or(StoreError::UnknownTrial(id, number))?;
+                    record.observations.retain(|observation| observation.number == number);
+                    record
+                        .numbered()
+                        .first()
+                        .ok_or(StoreError::UnknownTrial(record.session.number, number))?;
                 }
                 self.output.refuse_terminal(format == export::Format::Edf)?;
                 export::export(&lab, record, format, self.anonymous, &destination)?;

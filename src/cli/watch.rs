@@ -9,7 +9,8 @@ use super::interactive::Display;
 use super::print;
 use crate::error::{Error, Result};
 use crate::lab::Lab;
-use crate::store::{SessionId, Status};
+use crate::session::Snapshot;
+use crate::store::{SessionNumber, Status};
 use crate::tui::{self, Route};
 
 const JSON_INTERVAL: Duration = Duration::from_millis(25);
@@ -28,16 +29,13 @@ impl Watch {
     pub(crate) fn run(self, global: &Global, display: &Display) -> Result<()> {
         let database = global.database()?;
         if rustix::fs::access(&database, rustix::fs::Access::READ_OK).is_err() {
-            return Err(Error::Refused(format!(
-                "{} is missing, or you may not read it. Check --db and your groups",
-                database.display()
-            )));
+            return Err(Error::Unreadable(database));
         }
-        let lab = Lab::open(&database)?;
-        let wanted = self.id.map(SessionId);
-        if let Some(id) = wanted {
+        let lab = Lab::open(&database, global.clock())?;
+        let wanted = self.id.map(SessionNumber);
+        if let Some(number) = self.id {
             // An unknown session would be waited for for ever.
-            lab.records().session(id)?;
+            lab.records().id_of(number)?;
         }
         if !global.json {
             tui::require_terminal()?;
@@ -48,12 +46,34 @@ impl Watch {
             let followed = shown.as_ref().map(|snapshot| snapshot.session).or(wanted);
             match (lab.recorder().live_snapshot(followed)?, followed) {
                 (Some(snapshot), _) if Some(&snapshot) != shown.as_ref() => {
-                    print::line(serde_json::to_string(shown.insert(snapshot))?)?
+                    print::line(json_of(shown.insert(snapshot))?)?
                 }
-                (None, Some(id)) if lab.records().session(id)?.status != Status::Recording => return Ok(()),
+                (None, Some(number))
+                    if lab.records().session(lab.records().id_of(number.0)?)?.status != Status::Recording =>
+                {
+                    return Ok(());
+                }
                 _ => {}
             }
             std::thread::sleep(JSON_INTERVAL);
         }
     }
+}
+
+/// Scripts know the feedback as `progress`, which has the fields of every kind.
+fn json_of(snapshot: &Snapshot) -> Result<serde_json::Value> {
+    let mut value = serde_json::to_value(snapshot)?;
+    let feedback =
+        value.as_object_mut().and_then(|fields| fields.shift_remove("feedback")).unwrap_or_default();
+    let fatigue = &feedback["Fatigue"];
+    let movements = &feedback["Movements"];
+    value["progress"] = serde_json::json!({
+        "follows_fatigue": fatigue.is_object(),
+        "mdf_pct": fatigue["mdf_pct"].as_array().cloned().unwrap_or_default(),
+        "fatigue_probability": fatigue["probability"],
+        "seeing": movements["seeing"],
+        "movement_note": movements["note"],
+        "right_by_wce_alone": movements["right_by_wce_alone"],
+    });
+    Ok(value)
 }

@@ -77,7 +77,7 @@ fn replace(path: &Path, contents: &[u8], store: &Store) -> io::Result<Option<Pat
     }
     let mut aside = None;
     if path.exists() {
-        let ending = chrono::Local::now().format(".before-restore-%Y%m%d-%H%M%S").to_string();
+        let ending = store.clock.now().format(".before-restore-%Y%m%d-%H%M%S").to_string();
         std::fs::rename(path, aside.insert(crate::database_files::with_ending(path, &ending)))?;
     }
     std::fs::write(path, contents)?;

@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use super::emulator::Effort;
 use super::joiner::Joiner;
 use super::reader::{Reader, ReaderEvent, Shared, lock};
-use super::side_channel::Message;
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
-use super::{DeviceError, DeviceKind, Effort, LinkEvent, Origin, PortRole, PortSettings, boards};
+use super::{DeviceError, DeviceKind, LinkEvent, Origin, PortRole, PortSettings, boards};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Hand, Input};
 
 const QUEUED_REPORTS: usize = 2048;
@@ -49,7 +49,7 @@ impl Readers {
         settings: &PortSettings,
         reports: SyncSender<(PortRole, ReaderEvent)>,
     ) -> Result<ConnectedRig, DeviceError> {
-        let (mut port, connection) = boards::connect(settings, &self.closing)?;
+        let (port, connection, simulation) = boards::connect(settings, &self.closing)?;
         let description = &connection.description;
         let Wiring { positions, inputs, mut notes } = Wiring::new(&description.inputs, settings)?;
         notes.extend(description.notes.iter().cloned());
@@ -60,7 +60,7 @@ impl Readers {
                 "At {rate_hz:.0} Hz this board is too slow for the fatigue model, and for spectral results comparable with 1000 Hz ones."
             ));
         }
-        let (side_channel, origin) = port.emulator.take().unzip();
+        let origin = simulation.as_ref().map(|simulation| simulation.origin);
         let source = ConnectedRig {
             board: description.board.clone(),
             rate_hz,
@@ -70,7 +70,7 @@ impl Readers {
             notes,
             force_port_rate_hz: None,
         };
-        let shared = Arc::new(Mutex::new(Shared { side_channel, measured_rate: None }));
+        let shared = Arc::new(Mutex::new(Shared { simulation, measured_rate: None }));
         // Text has no known rates to choose among, so timing it again would cost seconds of each reconnection.
         let known_hz = if settings.kind == DeviceKind::Text { Some(rate_hz) } else { None };
         let reader = Reader {
@@ -202,8 +202,8 @@ impl Link {
     pub(crate) fn cue(&self, effort: Effort, hand: Option<Hand>) {
         let seen_s = self.collected.get() as f64 / self.source.rate_hz;
         for shared in &self.readers.shared {
-            if let Some(side_channel) = &mut lock(shared).side_channel {
-                side_channel.send(&Message::Cue { effort: effort.clone(), hand, seen_s });
+            if let Some(simulation) = &mut lock(shared).simulation {
+                simulation.cue(effort.clone(), hand, seen_s);
             }
         }
     }

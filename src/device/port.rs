@@ -9,9 +9,8 @@ use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, SerialPort, SerialPortType};
 
-use super::side_channel::SideChannel;
+use super::DeviceError;
 use super::timekeeper::Timing;
-use super::{DeviceError, Origin};
 
 const LARGEST_BACKLOG_BYTES: usize = 1 << 16;
 const READ_TIMEOUT: Duration = Duration::from_millis(50);
@@ -23,8 +22,6 @@ pub(crate) struct Port {
     /// Read but not yet consumed. What a handshake leaves here goes to the decoder.
     pub pending: Vec<u8>,
     pub bytes_seen: u64,
-    /// The emulator behind the port, if it is one.
-    pub emulator: Option<(SideChannel, Origin)>,
     pub timing: Timing,
 }
 
@@ -46,22 +43,13 @@ impl Port {
             serialport::ErrorKind::NoDevice => DeviceError::Busy(path.into()),
             _ => DeviceError::NotSerial { port: path.into(), cause: error.description },
         })?;
-        let mut emulator = None;
-        let mut timing = Timing::Real;
-        if let Some((side_channel, origin, speed)) = SideChannel::call(Path::new(path)) {
-            if speed != 1.0 || origin == Origin::Replay {
-                timing = Timing::Emulated { speed };
-            }
-            emulator = Some((side_channel, origin));
-        }
         Ok(Self {
             serial,
             path: path.into(),
             cancelled,
             pending: Vec::new(),
             bytes_seen: 0,
-            emulator,
-            timing,
+            timing: Timing::Real,
         })
     }
 

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use super::boards::{self, Connection};
 use super::decoder::Decoded;
+use super::emulator::Simulation;
 use super::port::{Port, is_somebodys_terminal, now_s};
-use super::side_channel::{Message, SideChannel};
 use super::timekeeper::{MeasuredRate, Piece, Timekeeper};
 use super::{DeviceError, PortRole, PortSettings, SampleBlock};
 
@@ -33,7 +33,7 @@ pub(super) enum ReaderEvent {
 /// What a reader shares with its link.
 #[derive(Default)]
 pub(super) struct Shared {
-    pub side_channel: Option<SideChannel>,
+    pub simulation: Option<Simulation>,
     pub measured_rate: Option<MeasuredRate>,
 }
 
@@ -150,10 +150,7 @@ impl Reader {
     }
 
     fn replay_has_ended(&self) -> bool {
-        matches!(
-            lock(&self.shared).side_channel.as_mut().and_then(SideChannel::receive),
-            Some(Message::EndOfReplay)
-        )
+        lock(&self.shared).simulation.as_mut().is_some_and(Simulation::replay_has_ended)
     }
 
     fn reconnect(&self, before: &Connection) -> Option<(Port, Connection)> {
@@ -164,12 +161,13 @@ impl Reader {
                 continue;
             }
             match boards::connect(&self.settings, &self.closing) {
-                Ok((mut port, connection)) if connection.description.is_the_board_of(&before.description) => {
-                    lock(&self.shared).side_channel =
-                        port.emulator.take().map(|(side_channel, _)| side_channel);
+                Ok((port, connection, simulation))
+                    if connection.description.is_the_board_of(&before.description) =>
+                {
+                    lock(&self.shared).simulation = simulation;
                     return Some((port, connection));
                 }
-                Ok((mut port, other)) => {
+                Ok((mut port, other, _)) => {
                     let _ = port.send(other.stop);
                     if !has_warned {
                         has_warned = true;

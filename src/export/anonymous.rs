@@ -1,17 +1,19 @@
 //! Removes names, codes, dates and free text. Only words that the program itself uses are kept.
 
 use super::contents::{Contents, TrialSignals};
-use crate::analysis::{Grasp, Task, TrialResult, is_movement};
+use crate::analysis::fatigue::model::ModelCard;
+use crate::analysis::{TrialResult, is_movement};
 use crate::config::Rig;
+use crate::measure::NamedTest;
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::session::{SessionRecord, Setup, TrialRecord};
 use crate::signal::{ChannelKind, LazyChannel, MUSCLES, Unit};
-use crate::store::{EventKind, IMPORT_PROTOCOL, PatientDetails};
+use crate::store::{EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, PatientDetails, SessionId, Visit};
 use crate::summary::Summary;
 
 pub(crate) fn protocol_name(name: &str) -> String {
     let is_ours = name == IMPORT_PROTOCOL
-        || name.parse::<Grasp>().is_ok()
+        || NamedTest::all().any(|test| test.name() == name)
         || BUILT_IN
             .iter()
             .filter_map(|text| Protocol::parse(text).ok())
@@ -63,18 +65,19 @@ impl Pseudonyms {
         }
         // Warnings quote channel names, and a clinic model's description has a date.
         result.warnings.clear();
+        if let Some(codes) = &mut result.codes {
+            codes.remarks.clear();
+        }
         if let Some(model) = &mut result.fatigue.model {
-            model.truncate(model.find(',').unwrap_or(0));
+            *model = ModelCard::name_in(model).into();
         }
     }
 
     fn strip_trial(&mut self, recorded: &mut TrialRecord) {
         let trial = &mut recorded.trial;
-        trial.title = plain_title(&trial.task).into();
+        trial.title = trial.task.name().into();
         trial.reason = None;
-        if let Some(reason) = &mut trial.excluded {
-            *reason = "excluded".into();
-        }
+        strip_exclusion(&mut trial.excluded);
         for label in &mut recorded.labels {
             self.rename_label(&mut label.run.label);
         }
@@ -93,16 +96,9 @@ impl Pseudonyms {
     }
 }
 
-fn plain_title(task: &Task) -> &'static str {
-    match task {
-        Task::SignalCheck { .. } => "Signal check",
-        Task::Mvc => "Maximal grip",
-        Task::Strength { grasp } | Task::Reading { grasp, .. } => grasp.title(),
-        Task::MaximalTurn(_) => "Maximal turn",
-        Task::Hold { .. } => "Hold",
-        Task::Repeated => "Repeated grips",
-        Task::Movements { .. } => "Movements",
-        Task::Free => "Recording",
+fn strip_exclusion(excluded: &mut Option<Exclusion>) {
+    if let Some(exclusion) = excluded {
+        *exclusion = Exclusion { scope: ExclusionScope::Alone, reason: "excluded".into() };
     }
 }
 
@@ -127,7 +123,8 @@ fn strip_muscles(summary: &mut Summary, record: &SessionRecord) {
 fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
     let session = &mut record.session;
     session.patient = pseudonym.into();
-    session.uuid = uuid::Uuid::new_v4().to_string();
+    session.id = SessionId::random();
+    session.visit = Visit::default();
     session.operator.clear();
     session.rig.clear();
     session.started_at = Default::default();
@@ -138,6 +135,9 @@ fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
         PatientDetails { code: pseudonym.into(), sex, hand, ..PatientDetails::default() };
     let mains_alone = record.setup.rig.as_ref().map(|rig| Rig { mains_hz: rig.mains_hz, ..Rig::default() });
     record.setup = Setup { rig: mains_alone, notch: record.setup.notch, ..Setup::default() };
+    for observation in &mut record.observations {
+        strip_exclusion(&mut observation.excluded);
+    }
     record.events.retain(|event| event.kind != EventKind::Note);
     for event in &mut record.events {
         event.detail.clear();

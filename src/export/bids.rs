@@ -9,7 +9,7 @@ use super::contents::{Contents, TrialSignals};
 use super::edf;
 use crate::LabelRun;
 use crate::document::SIMULATED;
-use crate::error::{Error, Result};
+use crate::error::{Error, OutputError, Result};
 use crate::formats::writers::edf::{Family, labels, stored_unit};
 use crate::formats::writers::plain;
 use crate::lab::Lab;
@@ -90,7 +90,7 @@ fn files<'a>(contents: &'a Contents<'_>, subject: &str) -> Result<Vec<(PathBuf, 
     let subject = format!("sub-{subject}");
     let visit = match contents.anonymous_visit {
         Some(visit) => format!("ses-visit{visit}"),
-        None => format!("ses-{}", session.id),
+        None => format!("ses-{}", session.number),
     };
     let mut task = label(&session.protocol);
     if task.is_empty() {
@@ -125,9 +125,7 @@ pub(super) fn write(
         return Err(Error::Usage("BIDS is a folder. Name one with --out".into()));
     }
     if contents.signals.iter().any(|trial| trial.emg().next().is_none()) {
-        return Err(Error::Refused(
-            "EMG-BIDS needs an EMG channel, and this session has only force. Export it as edf or csv".into(),
-        ));
+        return Err(OutputError::BidsWithoutEmg.into());
     }
     let subject = match contents.anonymous_visit {
         Some(_) => Subject { label: contents.record.session.patient.clone(), list: None },

@@ -29,7 +29,7 @@ pub(super) fn find(lab: &Lab, patient: &Patient, dataset: &Path) -> Result<Subje
     let path = dataset.join(LIST);
     let list = if path.exists() { text::read(&path)? } else { HEADINGS.into() };
     let rows: Vec<(&str, &str)> = list.lines().filter_map(|line| line.split_once('\t')).collect();
-    let key = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(patient.uuid.as_bytes()));
+    let key = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(patient.id.0.to_string().as_bytes()));
     if let Some((known, _)) = rows.iter().find(|row| row.1 == key) {
         return Ok(Subject { label: label(known), list: None });
     }

@@ -1,21 +1,18 @@
 //! Everything that an export may draw on, so that anonymising it once covers every format.
 
-use crate::error::{Error, Result};
+use crate::error::{OutputError, Result};
 use crate::lab::Records;
-use crate::protocol::Hand;
 use crate::session::SessionRecord;
-use crate::signal::LazyChannel;
+use crate::signal::{Hand, LazyChannel};
 use crate::summary::Summary;
 use crate::{ChannelInfo, ChannelKind, LabelRun};
 
 /// The hand or hands that a session tested; empty if that was not recorded.
 pub(super) fn hands(record: &SessionRecord) -> String {
-    let was_tested = |hand| record.trials.iter().any(|recorded| recorded.trial.hand == Some(hand));
-    match (was_tested(Hand::Left), was_tested(Hand::Right)) {
-        (true, true) => "both".into(),
-        (true, false) => Hand::Left.to_string(),
-        (false, true) => Hand::Right.to_string(),
-        (false, false) => String::new(),
+    match record.hands()[..] {
+        [] => String::new(),
+        [hand] => hand.to_string(),
+        _ => "both".into(),
     }
 }
 
@@ -55,7 +52,7 @@ impl<'a> TrialSignals<'a> {
         }
         all.retain(|signals| signals.duration_s() > 0.0);
         if all.is_empty() {
-            return Err(Error::Refused(format!("session {} has no samples to export", record.session.id)));
+            return Err(OutputError::NoSamples(record.session.number).into());
         }
         Ok(all)
     }

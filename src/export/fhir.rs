@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::contents::Contents;
 use crate::plain_text::printable;
-use crate::protocol::Hand;
+use crate::signal::Hand;
 use crate::store::{SessionOrigin, Status};
 use crate::summary::{Caution, Figure};
 
@@ -80,7 +80,7 @@ fn measured(figure: &Figure) -> Value {
             "code": ucum,
         },
         "bodySite": figure.hand.map(body_site),
-        "method": { "text": figure.measure.entry().formula },
+        "method": { "text": figure.measure.definition().formula },
         "note": notes(&figure.cautions),
     })
 }

@@ -10,10 +10,10 @@ pub(crate) mod table;
 
 use std::io::{self, Write};
 
-use contents::{Contents, TrialSignals};
-use serde_json::Value;
+use serde_json::{Value, json};
 use strum::{Display, EnumIter, EnumString};
 
+use crate::analysis::TrialResult;
 use crate::error::Result;
 use crate::formats::writers::edf::Family;
 use crate::formats::writers::plain;
@@ -21,7 +21,9 @@ use crate::lab::Lab;
 use crate::output::Destination;
 use crate::plain_text::or_empty;
 use crate::session::SessionRecord;
+use crate::store::{Observation, Status};
 use crate::summary::{self, Summary};
+use contents::{Contents, TrialSignals};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
@@ -67,7 +69,28 @@ pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<
         value["trials"][position]["replaced_by"] =
             summary::replacement(record, &recorded.trial).map(|rerun| rerun.number).into();
     }
+    if !record.observations.is_empty() {
+        value["trials"] = record.observations.iter().map(as_a_trial).collect::<Result<_>>()?;
+    }
     Ok(value)
+}
+
+/// Scripts know a reading as a trial, whose peak force it is.
+fn as_a_trial(observation: &Observation) -> Result<Value> {
+    let Observation { number, test, hand, value, excluded, ratings } = observation;
+    let force_n = if test.typed.is_force() { Some(*value) } else { None };
+    let mut trial = json!({
+        "number": number, "title": observation.title(), "task": { "kind": "reading", "grasp": test, "force_n": force_n },
+        "hand": hand, "status": Status::Complete, "reason": null, "excluded": excluded,
+        "pain": ratings.pain, "effort": ratings.effort, "measure": test.measure, "value": value,
+        "earlier_results": [], "labels": [], "replaced_by": null,
+    });
+    for (key, field) in
+        serde_json::to_value(TrialResult::of_a_reading(force_n))?.as_object().into_iter().flatten()
+    {
+        trial[key] = field.clone();
+    }
+    Ok(trial)
 }
 
 pub(crate) fn export(
@@ -82,12 +105,13 @@ pub(crate) fn export(
         Format::Json | Format::Fhir => Vec::new(),
         Format::Csv | Format::Edf | Format::Bids => TrialSignals::of_session(&record, lab.records())?,
     };
-    let patient = lab.patients().by_code(&record.session.patient)?;
+    let patient = lab.patients().by_id(record.session.patient_id)?;
     let mut contents = Contents { summary: Summary::of(&record), record, signals, anonymous_visit: None };
     if anonymous {
         // In order of storing, so that importing an older recording renumbers none.
         let sessions = lab.records().sessions(Some(patient.id))?;
-        contents.anonymous_visit = Some(sessions.iter().filter(|session| session.id <= id).count());
+        contents.anonymous_visit =
+            Some(sessions.iter().filter(|other| !other.was_stored_after(&contents.record.session)).count());
         anonymous::strip(&mut contents, &lab.patients().pseudonym(patient.id)?);
     }
     match format {

@@ -8,12 +8,12 @@ use crate::analysis::Direction;
 use crate::error::Result;
 use crate::formats::writers::plain::inert;
 use crate::lab::Lab;
+use crate::measure::Measure;
 use crate::output::Destination;
 use crate::plain_text::{count_of, or_empty};
-use crate::protocol::Hand;
 use crate::session::SessionRecord;
-use crate::signal::channel_title;
-use crate::summary::{Figure, HANDS, Measure, Summary, caution_text};
+use crate::signal::{Hand, channel_title};
+use crate::summary::{Figure, HANDS, Summary, caution_text};
 
 /// Older ages are rare enough to point to a person.
 const OLDEST_ANONYMOUS_AGE: u32 = 90;
@@ -90,27 +90,27 @@ const OF_ROTATION: [Measure; 5] = [
 ];
 const OF_A_HELD_TURN: [Measure; 4] =
     [Measure::TimeToFatigue, Measure::EmgFatigueIndex, Measure::MdfSlope, Measure::MnfSlope];
+/// The pain-free grip and the three pinches.
+const RELEASED_SCORED: usize = 4;
 
 /// The first release's columns, which must not move; and those that follow [`TRAILING`].
 fn columns() -> (Vec<Column>, Vec<Column>) {
     let per_hand = |measure, direction| HANDS.map(|hand| Column { measure, direction, hand });
-    let first = Measure::iter()
+    let first = Measure::all()
         .take_while(|&measure| measure != Measure::EmgFatigueIndex)
         .flat_map(|measure| per_hand(measure, None))
         .filter(|column| column.measure != Measure::LeftRightRatio || column.hand.is_none());
+    let mut scored = Measure::all().filter(|measure| measure.is_scored());
     let mut later = per_hand(Measure::EmgFatigueIndex, None).to_vec();
     for measure in OF_ROTATION.into_iter().chain(OF_A_HELD_TURN) {
         later.extend(Direction::iter().flat_map(|direction| per_hand(measure, Some(direction))));
     }
-    later.extend(
-        Measure::iter()
-            .filter(|measure| measure.is_of_another_grasp())
-            .flat_map(|measure| per_hand(measure, None)),
-    );
+    later.extend(scored.by_ref().take(RELEASED_SCORED).flat_map(|measure| per_hand(measure, None)));
     for measure in [Measure::ForceLost, Measure::EmgSlowing] {
         let directions = [None].into_iter().chain(Direction::iter().map(Some));
         later.extend(directions.flat_map(|direction| per_hand(measure, direction)));
     }
+    later.extend(scored.flat_map(|measure| per_hand(measure, None)));
     (first.collect(), later)
 }
 
@@ -162,11 +162,11 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
         for record in &history {
             let session = &record.session;
             let identity = if anonymous {
-                let visit = history.iter().filter(|other| other.session.id <= session.id).count();
+                let visit = history.iter().filter(|other| !other.session.was_stored_after(session)).count();
                 let day = (session.day() - history[0].session.day()).num_days();
                 [visit.to_string(), lab.patients().pseudonym(patient.id)?, day.to_string()]
             } else {
-                [session.id.to_string(), inert(&session.patient), session.day().to_string()]
+                [session.number.to_string(), inert(&session.patient), session.day().to_string()]
             };
             let summary = Summary::of(record);
             let mut row = leading_cells(record, &summary, identity, anonymous);

@@ -2,18 +2,20 @@
 
 use super::Config;
 use super::reassess::{Keep, Reassessor};
+use super::records::Records;
 use crate::analysis::{METHOD_VERSION, Method};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::protocol::Hand;
-use crate::session::WITH_ITS_SESSION;
-use crate::signal::LabelRun;
-use crate::store::{Event, EventKind, LabelOrigin, PatientId, Ratings, SessionId, Status, Store};
+use crate::signal::{Hand, LabelRun};
+use crate::store::{
+    Event, EventKind, Exclusion, ExclusionScope, LabelOrigin, PatientId, Ratings, SessionId, SessionNumber,
+    Status, Store,
+};
 
 /// What became of recomputing every session from an earlier method.
 #[derive(Debug, Default, serde::Serialize)]
 pub(crate) struct Recomputed {
-    pub recomputed: Vec<SessionId>,
+    pub recomputed: Vec<SessionNumber>,
     /// Each session that could not be, with the cause.
     pub failed: Vec<String>,
 }
@@ -35,17 +37,21 @@ pub(crate) struct Corrections<'a> {
 }
 
 impl Corrections<'_> {
+    fn records(&self) -> Records<'_> {
+        Records { store: self.store }
+    }
+
     fn reassess(&self, id: SessionId, method: Option<Method>) -> Result<()> {
         Reassessor { store: self.store, config: self.config }.reassess(id, Keep::All, method)?;
         Ok(self.store.audit_session(id, "recomputed the results")?)
     }
 
     fn require_finished(&self, id: SessionId) -> Result<()> {
-        match self.store.session(id)?.status {
-            Status::Recording => {
-                Err(Error::Refused(format!("session {id} is still being recorded. Wait until it has ended")))
-            }
-            _ => Ok(()),
+        let session = self.store.session(id)?;
+        if session.status == Status::Recording {
+            Err(Error::SessionRecording(session.number))
+        } else {
+            Ok(())
         }
     }
 
@@ -64,15 +70,15 @@ impl Corrections<'_> {
         let mut outdated = self.store.sessions_analysed_before(METHOD_VERSION)?;
         if let Some(method) = method.or(self.config.settings.method) {
             outdated.extend(self.store.sessions_not_analysed_by(method)?);
-            outdated.sort_unstable_by_key(|id| id.0);
+            outdated.sort_unstable_by_key(|number| number.0);
             outdated.dedup();
         }
         progress.begin("recomputing", outdated.len());
         let mut outcome = Recomputed::default();
-        for id in outdated {
-            match self.recompute(id, method) {
-                Ok(()) => outcome.recomputed.push(id),
-                Err(error) => outcome.failed.push(format!("session {id}: {error}")),
+        for number in outdated {
+            match self.recompute(self.store.session_numbered(number)?.id, method) {
+                Ok(()) => outcome.recomputed.push(number),
+                Err(error) => outcome.failed.push(format!("session {number}: {error}")),
             }
             progress.step()?;
         }
@@ -82,17 +88,20 @@ impl Corrections<'_> {
     /// With no reason the trial counts again.
     pub(crate) fn exclude_trial(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
         self.require_finished(id)?;
-        self.store.exclude_trial(self.store.trial(id, number)?.id, reason)?;
+        let exclusion =
+            reason.map(|reason| Exclusion { scope: ExclusionScope::Alone, reason: reason.into() });
+        self.store.set_exclusion(id, number, exclusion.as_ref())?;
         self.follow_correction(id)
     }
 
     /// Leaves out every trial that still counts.
     pub(crate) fn exclude_session(&self, id: SessionId, reason: &str) -> Result<()> {
         self.require_finished(id)?;
-        let reason = format!("{WITH_ITS_SESSION}{reason}");
+        let exclusion = Exclusion { scope: ExclusionScope::Session, reason: reason.into() };
         self.store.transaction(|| {
-            for trial in self.store.trials(id)?.iter().filter(|trial| trial.excluded.is_none()) {
-                self.store.exclude_trial(trial.id, Some(&reason))?;
+            for trial in self.records().record(id)?.numbered().iter().filter(|trial| trial.excluded.is_none())
+            {
+                self.store.set_exclusion(id, trial.number, Some(&exclusion))?;
             }
             Ok(())
         })
@@ -102,9 +111,9 @@ impl Corrections<'_> {
     pub(crate) fn include_session(&self, id: SessionId) -> Result<()> {
         self.require_finished(id)?;
         self.store.transaction(|| -> Result<()> {
-            for trial in self.store.trials(id)? {
-                if trial.excluded.is_some_and(|reason| reason.starts_with(WITH_ITS_SESSION)) {
-                    self.store.exclude_trial(trial.id, None)?;
+            for trial in self.records().record(id)?.numbered() {
+                if trial.excluded.is_some_and(|exclusion| exclusion.scope == ExclusionScope::Session) {
+                    self.store.set_exclusion(id, trial.number, None)?;
                 }
             }
             Ok(())
@@ -132,7 +141,7 @@ impl Corrections<'_> {
 
     /// A rating that is not given stays as it was.
     pub(crate) fn rate(&self, id: SessionId, number: usize, ratings: Ratings) -> Result<()> {
-        Ok(self.store.rate_trial(self.store.trial(id, number)?.id, ratings)?)
+        Ok(self.store.rate(id, number, ratings)?)
     }
 
     /// On the session, or on a moment of one of its trials.
@@ -149,16 +158,12 @@ impl Corrections<'_> {
     pub(crate) fn correct_label(&self, id: SessionId, number: usize, run: LabelRun) -> Result<()> {
         let trial = self.store.trial(id, number)?;
         if trial.status == Status::Recording {
-            return Err(Error::Refused(format!(
-                "trial {number} is still being recorded. Wait until it has ended"
-            )));
+            return Err(Error::TrialRecording(number));
         }
         let duration_s = self.store.duration_s(trial.id)?;
         if run.start_s < 0.0 || run.end_s <= run.start_s || run.start_s >= duration_s || run.label.is_empty()
         {
-            return Err(Error::Refused(format!(
-                "give a label and a stretch between 0 and {duration_s:.1} s"
-            )));
+            return Err(Error::LabelOrStretch { duration_s });
         }
         let run = LabelRun { end_s: run.end_s.min(duration_s), ..run };
         self.store.add_label(trial.id, LabelOrigin::Clinician, &run)?;
@@ -166,10 +171,6 @@ impl Corrections<'_> {
     }
 
     pub(super) fn follow_correction(&self, id: SessionId) -> Result<()> {
-        self.reassess(id, None).map_err(|error| {
-            Error::Refused(format!(
-                "the correction is stored, but the results could not be recomputed: {error}"
-            ))
-        })
+        self.reassess(id, None).map_err(|error| Error::NotRecomputed(error.into()))
     }
 }

@@ -11,8 +11,9 @@ use crate::config::Rig;
 use crate::device::DeviceKind;
 use crate::device::emulator::{Emulator, Options, Person};
 use crate::error::Result;
-use crate::protocol::{Hand, Protocol};
+use crate::protocol::Protocol;
 use crate::session::{Fitting, PlannedTest, SessionRequest, SimulatedSession, VisitPlan, hands_in_order};
+use crate::signal::Hand;
 use crate::store::{NewSession, Patient, PatientDetails, SessionId, SessionOrigin, Sex, Side};
 
 const RIG_NAME: &str = "emulator";
@@ -122,7 +123,8 @@ pub(crate) fn database_beside(clinic_database: &Path) -> PathBuf {
 }
 
 /// Adds the example patients, unless there are patients already.
-pub(crate) fn seed(lab: &Lab, now: DateTime<FixedOffset>) -> Result<()> {
+pub(crate) fn seed(lab: &Lab) -> Result<()> {
+    let now = lab.clock().now();
     lab.store.transaction(|| {
         if !lab.patients().are_none()? {
             return Ok(());
@@ -180,8 +182,9 @@ pub(super) fn begin_simulated(
     seed: u64,
     started_at: DateTime<FixedOffset>,
 ) -> Result<SessionId> {
-    Ok(lab.store.begin_session(&NewSession {
-        uuid: &uuid::Uuid::new_v4().to_string(),
+    let id = SessionId::random();
+    lab.store.begin_session(&NewSession {
+        id,
         patient: request.patient.id,
         protocol: &request.protocol.name,
         title: &request.protocol.title,
@@ -191,7 +194,8 @@ pub(super) fn begin_simulated(
         operator: "demo",
         rig: RIG_NAME,
         setup: &request.setup(&simulated.source, seed),
-    })?)
+    })?;
+    Ok(id)
 }
 
 /// A simulated person on an emulated board, for as long as this value lives.

@@ -3,9 +3,11 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use chrono::NaiveDate;
 use rustix::fs::Access;
 use serde::Serialize;
 
+use crate::clock::Clock;
 use crate::config::Config;
 use crate::device::list_ports;
 use crate::store::Store;
@@ -50,7 +52,7 @@ fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) ->
     CheckResult { level, topic: topic.into(), detail: detail.into() }
 }
 
-pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<CheckResult> {
+pub(crate) fn examine(database: &Path, locale_is_utf8: bool, clock: Clock) -> Vec<CheckResult> {
     let locale = if locale_is_utf8 {
         finding(Level::Ok, "locale", "UTF-8")
     } else {
@@ -60,12 +62,12 @@ pub(crate) fn examine(database: &Path, locale_is_utf8: bool) -> Vec<CheckResult>
             "It is not UTF-8, so screens fall back to ASCII. Try: export LANG=C.UTF-8",
         )
     };
-    [storage(database), vec![locale], equipment(database)].concat()
+    [storage(database, clock), vec![locale], equipment(database, clock)].concat()
 }
 
-fn storage(database: &Path) -> Vec<CheckResult> {
+fn storage(database: &Path, clock: Clock) -> Vec<CheckResult> {
     let folder = database.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
-    let mut findings = vec![database_finding(database, folder)];
+    let mut findings = vec![database_finding(database, folder, clock)];
     if let Ok(disk) = rustix::fs::statvfs(folder) {
         let free_mb = disk.f_bavail.saturating_mul(disk.f_frsize) / 1_000_000;
         let warning = format!("Only {free_mb} MB is free. Free some before recording.");
@@ -78,7 +80,7 @@ fn storage(database: &Path) -> Vec<CheckResult> {
     findings
 }
 
-fn database_finding(database: &Path, folder: &Path) -> CheckResult {
+fn database_finding(database: &Path, folder: &Path, clock: Clock) -> CheckResult {
     let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
     let shown = database.display();
     let found = |level, detail: String| finding(level, "database", detail);
@@ -94,7 +96,7 @@ fn database_finding(database: &Path, folder: &Path) -> CheckResult {
     if !may_write(database) {
         return found(Level::Problem, format!("You may not write to {shown}. Join its group."));
     }
-    match Store::inspect(database) {
+    match Store::inspect(database, clock) {
         Err(error) => found(Level::Problem, error.to_string()),
         Ok(_) if file.mode() & OTHERS_MAY_READ_OR_WRITE != 0 => found(
             Level::Warning,
@@ -118,7 +120,7 @@ fn usb_ports() -> Vec<CheckResult> {
 }
 
 /// Ports, saved rigs, and the programs known to interfere with them.
-pub(crate) fn equipment(database: &Path) -> Vec<CheckResult> {
+pub(crate) fn equipment(database: &Path, clock: Clock) -> Vec<CheckResult> {
     let mut findings = usb_ports();
     for (program, advice) in INTERFERING {
         if processes().any(|(_, name)| name == program) {
@@ -127,7 +129,7 @@ pub(crate) fn equipment(database: &Path) -> Vec<CheckResult> {
     }
     match Config::beside(database) {
         Ok(config) => {
-            findings.extend(rigs(&config));
+            findings.extend(rigs(&config, clock.today()));
             let (_, problems) = config.protocols();
             for problem in problems {
                 findings.push(finding(Level::Problem, "protocol", problem.to_string()));
@@ -141,7 +143,7 @@ pub(crate) fn equipment(database: &Path) -> Vec<CheckResult> {
     findings
 }
 
-fn rigs(config: &Config) -> Vec<CheckResult> {
+fn rigs(config: &Config, today: NaiveDate) -> Vec<CheckResult> {
     if config.rig_names().is_empty() {
         return vec![finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")];
     }
@@ -161,10 +163,8 @@ fn rigs(config: &Config) -> Vec<CheckResult> {
                 if let Some(port) = &rig.force_port {
                     findings.push(port_finding(&topic, port, &format!("force on {port}")));
                 }
-                let age_days = rig
-                    .calibration
-                    .as_ref()
-                    .map(|calibration| (chrono::Local::now().date_naive() - calibration.date).num_days());
+                let age_days =
+                    rig.calibration.as_ref().map(|calibration| (today - calibration.date).num_days());
                 let advice = match age_days {
                     Some(days) if days > CALIBRATION_DAYS => format!(
                         "Force was calibrated {days} days ago. Check it weekly with `ergograph calibrate`."

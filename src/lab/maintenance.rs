@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::{Config, Corrections};
+use crate::clock::Clock;
 use crate::config;
 use crate::error::Result;
 use crate::store::{Health, Merged, Store};
@@ -23,15 +24,15 @@ pub(crate) struct Restoration {
 }
 
 /// It changes nothing, so it neither creates nor upgrades the database.
-pub(crate) fn check(database: &Path) -> Result<Health> {
-    match Store::inspect(database)? {
+pub(crate) fn check(database: &Path, clock: Clock) -> Result<Health> {
+    match Store::inspect(database, clock)? {
         Some(store) => Ok(store.check()?),
         None => Ok(Health { ok: true, ..Health::default() }),
     }
 }
 
-pub(crate) fn restore(database: &Path, backup: &Path) -> Result<Restoration> {
-    let restored = Store::restore(database, backup)?;
+pub(crate) fn restore(database: &Path, backup: &Path, clock: Clock) -> Result<Restoration> {
+    let restored = Store::restore(database, backup, clock)?;
     let kept = config::put_back(&restored.settings, &restored.store)?;
     Ok(Restoration {
         erased_patients_back: restored.erased_patients_back,
@@ -58,7 +59,8 @@ impl Maintenance<'_> {
 
     pub(crate) fn merge(&self, other: &Path) -> Result<Merged> {
         let merged = self.store.merge(other)?;
-        for &id in &merged.stale {
+        for &number in &merged.stale {
+            let id = self.store.session_numbered(number)?.id;
             Corrections { store: self.store, config: self.config }.follow_correction(id)?;
         }
         Ok(merged)
@@ -66,9 +68,9 @@ impl Maintenance<'_> {
 }
 
 /// Makes the automatic backup if it is due. Returns what to tell the user if it could not be made.
-pub(crate) fn back_up_if_due(database: &Path) -> Option<String> {
+pub(crate) fn back_up_if_due(database: &Path, clock: Clock) -> Option<String> {
     let back_up = || -> Result<()> {
-        let store = Store::open(database)?;
+        let store = Store::open(database, clock)?;
         let config = Config::beside(store.path())?;
         Ok(store.back_up_if_due(config.settings.backups_kept, &config.files())?)
     };
@@ -82,14 +84,14 @@ pub(crate) struct BackupThread {
 }
 
 impl BackupThread {
-    pub(crate) fn start(database: PathBuf) -> Self {
+    pub(crate) fn start(database: PathBuf, clock: Clock) -> Self {
         let (stop, stopped) = channel();
         let thread = thread::spawn(move || {
             loop {
                 // What fails now is tried again, and told, at the end.
-                back_up_if_due(&database);
+                back_up_if_due(&database, clock);
                 if stopped.recv_timeout(BACKUP_CHECK_INTERVAL) != Err(RecvTimeoutError::Timeout) {
-                    return back_up_if_due(&database);
+                    return back_up_if_due(&database, clock);
                 }
             }
         });

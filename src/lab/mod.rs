@@ -19,20 +19,21 @@ pub(crate) mod test_session;
 
 use std::path::Path;
 
-use corrections::Corrections;
-use importer::Importer;
-pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
-use maintenance::Maintenance;
-pub(crate) use models::ModelUse;
-use models::Models;
-use patients::Patients;
-use recorder::Recorder;
-pub(crate) use recorder::{LastVisit, last_fitting};
-pub(crate) use records::Records;
-
+use crate::clock::Clock;
 use crate::config::{Config, Settings};
 use crate::error::Result;
 use crate::store::Store;
+use corrections::Corrections;
+use importer::Importer;
+use maintenance::Maintenance;
+use models::Models;
+use patients::Patients;
+use recorder::Recorder;
+
+pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
+pub(crate) use models::ModelUse;
+pub(crate) use recorder::{LastVisit, last_fitting};
+pub(crate) use records::Records;
 
 /// A database, with the settings beside it.
 pub(crate) struct Lab {
@@ -41,9 +42,13 @@ pub(crate) struct Lab {
 }
 
 impl Lab {
-    pub(crate) fn open(database: &Path) -> Result<Self> {
-        let store = Store::open(database)?;
+    pub(crate) fn open(database: &Path, clock: Clock) -> Result<Self> {
+        let store = Store::open(database, clock)?;
         Ok(Self { config: Config::beside(store.path())?, store })
+    }
+
+    pub(crate) fn clock(&self) -> Clock {
+        self.store.clock
     }
 
     pub(crate) fn database(&self) -> &Path {

@@ -67,13 +67,10 @@ impl Models<'_> {
     /// Returns what that means, in a sentence.
     pub(crate) fn activate(&self, name: &str) -> Result<String> {
         let Some((card, _)) = self.all()?.into_iter().find(|(card, _)| card.name == name) else {
-            return Err(Error::Refused(format!("there is no model `{name}`. `ergograph models` lists them")));
+            return Err(Error::UnknownModel(name.into()));
         };
         let Some(method) = card.serves() else {
-            return Err(Error::Refused(format!(
-                "model {name} needs the features `{}`, which this version does not compute. Train again",
-                card.features
-            )));
+            return Err(Error::OutdatedModel { name: card.name, features: card.features });
         };
         self.store.set_active_model(&card)?;
         Ok(if method == self.method(None) {

@@ -8,7 +8,7 @@ use chrono::NaiveDate;
 use encoding_rs::Encoding;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::{ImportError, Result};
 use crate::formats::sheets::patient_list::{self, Row};
 use crate::formats::typed::{self, DateOrder, TypedError};
 use crate::plain_text::count_of;
@@ -23,13 +23,13 @@ pub(crate) struct ListOutcome {
     pub warning: Option<String>,
 }
 
-fn word<T: FromStr>(cell: &str, what: &str) -> Result<Option<T>> {
+fn word<T: FromStr>(cell: &str, what: &'static str) -> Result<Option<T>> {
     if cell.is_empty() {
         return Ok(None);
     }
     match cell.parse() {
         Ok(value) => Ok(Some(value)),
-        Err(_) => Err(Error::Refused(format!("`{cell}` is not {what}"))),
+        Err(_) => Err(ImportError::Cell { cell: cell.into(), expected: what }.into()),
     }
 }
 
@@ -39,14 +39,12 @@ fn birth_date(cell: &str, order: Option<DateOrder>) -> Result<Option<NaiveDate>>
     }
     match typed::date(cell, order) {
         Ok(date) => Ok(Some(date)),
-        Err(error @ TypedError::EitherDate { .. }) => {
-            Err(Error::Refused(format!("{error}, or give --date-order dmy|mdy")))
-        }
+        Err(error @ TypedError::EitherDate { .. }) => Err(ImportError::DateOrder(error).into()),
         Err(error) => Err(error.into()),
     }
 }
 
-fn details(row: &Row, order: Option<DateOrder>) -> Result<PatientDetails> {
+fn details(row: &Row, order: Option<DateOrder>, today: NaiveDate) -> Result<PatientDetails> {
     let details = PatientDetails {
         code: row.code.clone(),
         name: row.name.clone(),
@@ -58,7 +56,7 @@ fn details(row: &Row, order: Option<DateOrder>) -> Result<PatientDetails> {
         notes: row.notes.clone(),
         archived: false,
     };
-    details.check()?;
+    details.check(today)?;
     Ok(details)
 }
 
@@ -77,7 +75,7 @@ pub(super) fn sort(
     for row in rows {
         let key = row.code.to_lowercase();
         let stored = store.find_patient(&row.code)?.map(|patient| patient.details);
-        match (details(&row, order), stored.as_ref().or(listed.get(&key))) {
+        match (details(&row, order, store.clock.today()), stored.as_ref().or(listed.get(&key))) {
             (Err(problem), _) => problems.push(format!("line {}: {problem}", row.line)),
             (Ok(new), Some(known)) if new.name == known.name && new.born == known.born => {
                 outcome.already_there += 1
@@ -97,9 +95,5 @@ pub(super) fn sort(
     }
     let rows = count_of(problems.len(), "row");
     problems.truncate(MOST_PROBLEMS_SHOWN);
-    Err(Error::Refused(format!(
-        "no patient was added. Correct {rows} of {}:\n{}",
-        path.display(),
-        problems.join("\n")
-    )))
+    Err(ImportError::PatientRows { path: path.into(), rows, problems }.into())
 }

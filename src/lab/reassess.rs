@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::{Config, Models};
-use crate::analysis::{
-    Assessment, Instructions, Meter, Method, Task, TrialResult, UNUSABLE, assess, is_movement,
-};
+use crate::activity::Task;
+use crate::analysis::{Assessment, Instructions, Meter, Method, TrialResult, UNUSABLE, is_movement};
 use crate::error::Result;
 use crate::session::{EarlierTrials, Setup};
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun};
@@ -47,24 +46,24 @@ impl Reassessor<'_> {
             let labels = self.store.labels(trial.id)?;
             let cues = cues(&labels);
             let context = earlier_trials.context(trial.hand.unwrap_or_default());
-            if setup.protocol.is_none() && !trial.task.is_typed() {
+            if setup.protocol.is_none() {
                 trial.task = Task::implied_by(&cues, infos.iter().any(|info| info.kind == ChannelKind::Emg));
             }
-            if let Task::Hold { target_share: Some(share), target: target @ None, .. } = &mut trial.task {
-                *target = results.last().and_then(mvc_at_the_time).or(context.mvc).map(|mvc| *share * mvc);
+            if let Some(mvc) = results.last().and_then(mvc_at_the_time).or(context.mvc) {
+                trial.task.set_mvc(mvc);
             }
             let instructions = Instructions {
-                task: &trial.task,
+                demand: trial.task.demand(),
                 cues: &cues,
                 unusable: &unusable(&labels),
-                close: trial.status.close(),
+                completion: trial.status.completion(),
                 intent: setup.intent,
             };
-            let mut meter = Meter::new(&infos, &trial.task, pipeline.notch);
+            let mut meter = Meter::new(&infos, trial.task.demand(), pipeline.notch);
             for (position, channel) in channels.iter().enumerate() {
                 channel.each_chunk(|values| meter.push(position, values))?;
             }
-            let mut assessment = assess(meter.finish(), &instructions, &context, &pipeline);
+            let mut assessment = trial.task.assess(meter.finish(), instructions, &context, &pipeline);
             if trial.excluded.is_none() {
                 earlier_trials.add(
                     trial.number,

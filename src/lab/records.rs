@@ -5,7 +5,9 @@ use std::ops::Range;
 use crate::analysis::WindowRecord;
 use crate::error::Result;
 use crate::session::{SessionRecord, TrialRecord};
-use crate::store::{AuditEntry, Label, PatientId, Session, SessionId, Store, StoredChannel, Trial, TrialId};
+use crate::store::{
+    AuditEntry, Label, PatientId, Session, SessionId, SessionNumber, Store, StoredChannel, Trial, TrialId,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Records<'a> {
@@ -17,7 +19,12 @@ impl<'a> Records<'a> {
         Ok(self.store.session(id)?)
     }
 
-    /// In order of id. With no patient, everyone's.
+    /// For a number that a user has typed.
+    pub(crate) fn id_of(&self, number: i64) -> Result<SessionId> {
+        Ok(self.store.session_numbered(SessionNumber(number))?.id)
+    }
+
+    /// In order of number. With no patient, everyone's.
     pub(crate) fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
         Ok(self.store.sessions(patient)?)
     }
@@ -31,9 +38,10 @@ impl<'a> Records<'a> {
             .map(|trial| self.trial_record(trial))
             .collect::<Result<_>>()?;
         Ok(SessionRecord {
-            patient_details: self.store.patient(&session.patient)?.details,
+            patient_details: self.store.patient_by_id(session.patient_id)?.details,
             session,
             trials,
+            observations: self.store.observations(id)?,
             events: self.store.events(id)?,
             setup: self.store.session_setup(id)?,
         })
@@ -42,7 +50,7 @@ impl<'a> Records<'a> {
     /// A patient's sessions, oldest first.
     pub(crate) fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
         let mut sessions = self.store.sessions(Some(patient))?;
-        sessions.sort_by_key(|session| session.started_at);
+        sessions.sort_by_key(Session::order);
         sessions.iter().map(|session| self.record(session.id)).collect()
     }
 

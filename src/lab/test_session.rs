@@ -2,10 +2,13 @@
 
 use super::Lab;
 use super::demo::begin_simulated;
+use crate::activity::Action;
+use crate::clock::Clock;
 use crate::config::Rig;
 use crate::device::emulator::{Person, SimulatedFault};
-use crate::protocol::{Hand, View};
+use crate::protocol::View;
 use crate::session::{OperatorCommand, SessionRecord, SessionRequest, SimulatedSession, Snapshot};
+use crate::signal::Hand;
 use crate::store::{PatientDetails, SessionId, Sex};
 
 pub(crate) struct TestSession {
@@ -26,7 +29,7 @@ impl TestSession {
 
     fn new(protocol: &str, faults: &[SimulatedFault], attended: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
+        let lab = Lab::open(&folder.path().join("lab.db"), Clock::System).unwrap();
         let born = "1970-01-01".parse().ok();
         let details = PatientDetails { code: "P".into(), born, sex: Some(Sex::Female), ..Default::default() };
         let patient = lab.patients().add(&details).unwrap();
@@ -37,7 +40,7 @@ impl TestSession {
         let mut simulated =
             SimulatedSession::new(person, &request.protocol, Hand::Right, 1, pipeline, attended);
         simulated.controller.pause_at_pain = lab.config.settings.pause_at_pain;
-        let id = begin_simulated(&lab, &request, &simulated, 1, chrono::Local::now().fixed_offset()).unwrap();
+        let id = begin_simulated(&lab, &request, &simulated, 1, lab.clock().now()).unwrap();
         Self { lab, id, simulated, _folder: folder }
     }
 
@@ -122,7 +125,7 @@ pub(crate) fn simulate(
             simulated.controller.describe(&mut snapshot);
             snapshots.push(snapshot);
         }
-        if view.action == crate::protocol::Action::Anything && view.elapsed_s > 15.0 {
+        if view.action == Action::Anything && view.elapsed_s > 15.0 {
             simulated.controller.end_early();
         }
     }

@@ -41,8 +41,4 @@ impl Error {
     pub(super) fn of(cause: impl Into<Cause>) -> Self {
         Self(cause.into())
     }
-
-    pub(super) fn invalid(problem: impl Into<String>) -> Self {
-        Self(Cause::Refused(problem.into()))
-    }
 }

@@ -1,6 +1,7 @@
 //! The project's SVR and SVM, on any rows of numbers.
 
 use super::Error;
+use crate::error::ArgumentError;
 use crate::learn::{
     self, Classifier, Kernel, KernelKind, LearnError, Model, Prediction, Rows, SvrSettings, outliers,
 };
@@ -8,7 +9,7 @@ use crate::learn::{
 fn table(rows: &[Vec<f64>]) -> Result<Rows, Error> {
     let width = rows.first().map_or(0, Vec::len);
     if width == 0 {
-        return Err(Error::invalid("there are no values to fit"));
+        return Err(Error::of(ArgumentError::NoValues));
     }
     for row in rows {
         check_row(row, width)?;
@@ -18,12 +19,10 @@ fn table(rows: &[Vec<f64>]) -> Result<Rows, Error> {
 
 fn check_row(row: &[f64], width: usize) -> Result<(), Error> {
     if row.len() != width {
-        return Err(Error::invalid(format!("a row has {} values, not {width}", row.len())));
+        return Err(Error::of(ArgumentError::RowWidth { found: row.len(), wanted: width }));
     }
     if !row.iter().all(|value| value.is_finite()) {
-        return Err(Error::invalid(
-            "a row has a value that is not a finite number. Leave out windows with gaps",
-        ));
+        return Err(Error::of(ArgumentError::NotFinite));
     }
     Ok(())
 }

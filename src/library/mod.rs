@@ -8,15 +8,17 @@ mod options;
 
 use std::path::Path;
 
-pub use error::{Error, ErrorKind};
-pub use learning::{Svm, Svr, find_outliers};
-pub use options::{AnalysisOptions, ReadOptions, WindowOptions};
-
-use crate::analysis::{Intent, Pipeline, TrialResult, assess_recording};
+use crate::activity::assess_recording;
+use crate::analysis::{Intent, Pipeline, TrialResult};
+use crate::error::ArgumentError;
 use crate::features::FeatureSet;
 use crate::features::table::{self, FeatureTable};
 use crate::formats;
 use crate::signal::{RATES_HZ, Recording};
+
+pub use error::{Error, ErrorKind};
+pub use learning::{Svm, Svr, find_outliers};
+pub use options::{AnalysisOptions, ReadOptions, WindowOptions};
 
 /// Reads the EMG and force channels of a file in any format that `ergograph inspect` knows.
 ///
@@ -58,10 +60,7 @@ pub fn analyze_with(recording: &Recording, options: &AnalysisOptions) -> Result<
         .iter()
         .find(|run| !within.contains(&run.start_s) || !within.contains(&run.end_s) || run.end_s < run.start_s)
     {
-        return Err(Error::invalid(format!(
-            "the label from {} to {} s is not within the recording",
-            run.start_s, run.end_s
-        )));
+        return Err(Error::of(ArgumentError::Label { start_s: run.start_s, end_s: run.end_s }));
     }
     let pipeline = Pipeline::built_in(options.method, options.notch).map_err(Error::of)?;
     Ok(assess_recording(recording, Intent::maximal_if(options.maximal), &pipeline).1.result)
@@ -90,9 +89,7 @@ pub fn extract_features_with(
 
 fn check_rates(recording: &Recording) -> Result<(), Error> {
     match recording.channels().iter().find(|channel| !RATES_HZ.contains(&channel.info.rate_hz)) {
-        Some(channel) => {
-            Err(Error::invalid(format!("{} Hz is not a usable sample rate", channel.info.rate_hz)))
-        }
+        Some(channel) => Err(Error::of(ArgumentError::Rate(channel.info.rate_hz))),
         None => Ok(()),
     }
 }

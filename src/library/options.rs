@@ -2,6 +2,7 @@
 
 use super::Error;
 use crate::analysis::Method;
+use crate::error::ArgumentError;
 use crate::features::FeatureSet;
 use crate::features::table::Request;
 use crate::formats;
@@ -37,19 +38,18 @@ pub struct ReadOptions {
 impl ReadOptions {
     pub(super) fn checked(&self) -> Result<formats::ReadOptions, Error> {
         if let Some(rate_hz) = self.rate_hz.filter(|rate_hz| !RATES_HZ.contains(rate_hz)) {
-            return Err(Error::invalid(format!("{rate_hz} Hz is not a usable sample rate")));
+            return Err(Error::of(ArgumentError::Rate(rate_hz)));
         }
         for (unit, kind) in [(self.emg_unit, ChannelKind::Emg), (self.force_unit, ChannelKind::Force)] {
             if let Some(unit) = unit.filter(|unit| !unit.suits(kind)) {
-                return Err(Error::invalid(format!("{unit} is no unit of {kind}")));
+                return Err(Error::of(ArgumentError::Unit(unit, kind)));
             }
         }
-        let time_unit = |name: &String| {
-            name.parse().map_err(|_| Error::invalid(format!("`{name}` is not s, ms, us or min")))
-        };
+        let time_unit =
+            |name: &String| name.parse().map_err(|_| Error::of(ArgumentError::TimeUnit(name.clone())));
         let encoding = |name: &String| {
             encoding_rs::Encoding::for_label_no_replacement(name.as_bytes())
-                .ok_or_else(|| Error::invalid(format!("there is no encoding `{name}`")))
+                .ok_or_else(|| Error::of(ArgumentError::Encoding(name.clone())))
         };
         Ok(formats::ReadOptions {
             rate_hz: self.rate_hz,
@@ -103,14 +103,14 @@ impl WindowOptions {
         request.step_s = self.step_s.unwrap_or(request.window_s);
         request.options.level = self.level.unwrap_or(request.options.level);
         if !WINDOWS_S.contains(&request.window_s) || !WINDOWS_S.contains(&request.step_s) {
-            return Err(Error::invalid("a window and its step must be from 0.001 to 3600 s"));
+            return Err(Error::of(ArgumentError::Window));
         }
         if !PACKET_LEVELS.contains(&request.options.level) {
-            return Err(Error::invalid("the level must be from 2 to 8"));
+            return Err(Error::of(ArgumentError::Level));
         }
         if let Some(name) = &self.wavelet {
             request.options.wavelet =
-                Some(name.parse().map_err(|_| Error::invalid(format!("there is no wavelet `{name}`")))?);
+                Some(name.parse().map_err(|_| Error::of(ArgumentError::Wavelet(name.clone())))?);
         }
         Ok(request)
     }

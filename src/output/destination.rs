@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use crate::database_files;
-use crate::error::{Error, Result};
+use crate::error::{Error, OutputError, Result};
 
 /// In letters, each of which may take four of a file name's 255 bytes.
 const LONGEST_STEM: usize = 60;
@@ -58,10 +58,7 @@ impl Destination {
             return fill(&mut io::stdout().lock());
         }
         if self.holds_a_database() {
-            return Err(Error::Refused(format!(
-                "{} is a database. Choose another name",
-                self.path.display()
-            )));
+            return Err(OutputError::IsADatabase(self.path.clone()).into());
         }
         let may_replace = match self.path.metadata() {
             Err(_) => self.overwrite,

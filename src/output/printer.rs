@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::process::{Command, Stdio};
 
-use crate::error::{Error, Result};
+use crate::error::{OutputError, Result};
 
 const PROGRAM: &str = "lp";
 
@@ -15,10 +15,8 @@ pub(crate) fn is_installed() -> bool {
 /// Sends a PDF to the default printer. Returns what `lp` said of it.
 pub(crate) fn print(pdf: &[u8]) -> Result<String> {
     let failed = |cause: std::io::Error| match cause.kind() {
-        ErrorKind::NotFound => {
-            Error::Refused("this computer has no `lp` to print with. Install cups-client".into())
-        }
-        _ => Error::Refused(format!("`lp` could not be run ({cause})")),
+        ErrorKind::NotFound => OutputError::NoPrintCommand,
+        _ => OutputError::PrintCommand(cause),
     };
     // Anyone can read a print queue, so the job's title names nobody.
     let mut lp = Command::new(PROGRAM)
@@ -32,10 +30,7 @@ pub(crate) fn print(pdf: &[u8]) -> Result<String> {
     let output = lp.wait_with_output().map_err(failed)?;
     if !output.status.success() {
         let complaint = String::from_utf8_lossy(&output.stderr);
-        return Err(Error::Refused(format!(
-            "nothing was printed ({}). `lpstat -p -d` lists the printers",
-            complaint.trim()
-        )));
+        return Err(OutputError::NotPrinted(complaint.trim().into()).into());
     }
     sent.transpose().map_err(failed)?;
     Ok(format!("Sent to the printer. {}", String::from_utf8_lossy(&output.stdout).trim()).trim().into())

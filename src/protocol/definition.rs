@@ -1,13 +1,16 @@
 //! A protocol as its TOML file states it, checked before it is ever run.
 
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use super::block::{StepDefinition, Until};
-use super::endurance;
 use super::error::ProtocolError;
 use super::guidance::{Guidance, spell_out};
+use crate::activity::{Planner, ProtocolStep, Step, Strain, Until};
+use crate::analysis::{Demand, EmgUse, ForceUse, Pattern};
+use crate::measure::Measure;
+use crate::signal::Hand;
 
-const USUAL_TARGETS_PCT: [f64; 3] = [25.0, 50.0, 75.0];
 /// The text of each built-in protocol, in the order they are offered.
 pub(crate) const BUILT_IN: [&str; 15] = [
     include_str!("../../protocols/grip-fatigue.toml"),
@@ -43,7 +46,7 @@ pub(crate) struct Protocol {
     /// Whether to offer pain and effort ratings after each trial.
     #[serde(default)]
     pub ratings: bool,
-    pub steps: Vec<StepDefinition>,
+    pub steps: Vec<ProtocolStep>,
 }
 
 impl Protocol {
@@ -56,124 +59,91 @@ impl Protocol {
         protocol.checked()
     }
 
-    fn checked(self) -> Result<Self, ProtocolError> {
+    pub(super) fn checked(self) -> Result<Self, ProtocolError> {
         if self.name.is_empty() || !self.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) {
-            return Err(ProtocolError::Invalid("name may hold only letters, digits, - and _".into()));
+            return Err(ProtocolError::Name);
         }
         if self.steps.is_empty() {
-            return Err(ProtocolError::Invalid("there are no steps".into()));
+            return Err(ProtocolError::NoSteps);
         }
-        for (step, block) in (1..).zip(&self.steps) {
-            block.check(step)?;
+        for (step, definition) in (1..).zip(&self.steps) {
+            definition.check().map_err(|cause| ProtocolError::Step { step, cause })?;
         }
-        if self
-            .steps
-            .iter()
-            .take_while(|block| !matches!(block, StepDefinition::Mvc { .. }))
-            .any(StepDefinition::has_target)
-        {
-            return Err(ProtocolError::Invalid("a hold with a target needs an mvc step before it".into()));
+        let is_before_a_grip = |trial: &Step| trial.task.strength_measure() != Some(Measure::PeakForce);
+        let mut opening = self.outline().into_iter().take_while(is_before_a_grip);
+        if opening.any(|trial| trial.task.demand().target_share().is_some()) {
+            return Err(ProtocolError::TargetBeforeMvc);
         }
         Ok(self)
     }
 
-    /// The same test at another target, or with its recovery set.
-    pub(crate) fn varied(
-        mut self,
-        new_target_pct: Option<f64>,
-        with_recovery: bool,
-    ) -> Result<Self, ProtocolError> {
-        if with_recovery && !self.has_series() {
-            return Err(ProtocolError::Invalid(format!("{} has no recovery set", self.name)));
-        }
-        if new_target_pct.is_some() && !self.has_target() {
-            return Err(ProtocolError::Invalid(format!("{} has no target", self.name)));
-        }
-        for block in &mut self.steps {
-            match (block, new_target_pct) {
-                (StepDefinition::Hold { target_pct: Some(target_pct), until, max_s, .. }, Some(new_pct)) => {
-                    // The file's cap was set for its own target, and a lighter grip lasts longer.
-                    if new_pct < *target_pct && *until != Until::Time {
-                        *max_s = max_s.max(endurance::cap_s(new_pct / 100.0));
-                    }
-                    *target_pct = new_pct;
-                }
-                (StepDefinition::Repeated { recovery, .. }, _) => *recovery |= with_recovery,
-                _ => {}
-            }
-        }
-        // Holds at different targets must not share a line in a history.
-        if let Some(target_pct) = self.target_pct() {
-            self.title += &format!(" at {target_pct} %");
-            let typical_s = endurance::typical_s(target_pct / 100.0);
-            self.summary += &format!(" A typical hold at {target_pct} % lasts about {typical_s:.0} s.");
-        }
-        self.checked()
+    /// Its trials, in order. `seed` fixes the order of shuffled cues.
+    pub(crate) fn plan(&self, hand: Hand, seed: u64, free_duration_s: Option<f64>) -> Vec<Step> {
+        let random = ChaCha8Rng::seed_from_u64(seed);
+        self.trials(Planner { hand, random, uses_force: self.uses_force(), free_duration_s })
     }
 
-    fn target_pct(&self) -> Option<f64> {
-        self.steps.iter().find_map(|block| {
-            if let StepDefinition::Hold { target_pct, .. } = block { *target_pct } else { None }
-        })
+    /// The same for no session in particular, to ask what it holds.
+    pub(super) fn outline(&self) -> Vec<Step> {
+        let random = ChaCha8Rng::seed_from_u64(0);
+        self.trials(Planner { hand: Hand::default(), random, uses_force: false, free_duration_s: None })
     }
 
-    pub(crate) fn has_target(&self) -> bool {
-        self.target_pct().is_some()
+    fn trials(&self, mut planner: Planner) -> Vec<Step> {
+        self.steps.iter().flat_map(|step| step.trials(&mut planner)).collect()
     }
 
-    pub(crate) fn runs_to_half(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, StepDefinition::Hold { until: Until::Half, .. }))
+    pub(super) fn demands(&self) -> impl Iterator<Item = Demand> + use<> {
+        self.outline().into_iter().map(|trial| trial.task.demand())
     }
 
-    pub(crate) fn has_series(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, StepDefinition::Repeated { .. }))
+    pub(crate) fn strain(&self) -> Strain {
+        self.outline().iter().map(|trial| trial.task.strain()).max().unwrap_or(Strain::Unknown)
     }
 
-    /// The usual ways to run it, for a menu.
-    pub(crate) fn variants(&self) -> Vec<Self> {
-        let mut targets = vec![self.target_pct()];
-        if let Some(stated_pct) = self.target_pct() {
-            targets
-                .extend(USUAL_TARGETS_PCT.into_iter().filter(|&usual_pct| usual_pct != stated_pct).map(Some));
-        }
-        let plain = targets.into_iter().map(|target| self.clone().varied(target, false));
-        let with_recovery = Self {
-            title: format!("{} with recovery", self.title),
-            summary: format!("{} A second set follows a long rest.", self.summary),
-            ..self.clone()
-        };
-        plain.chain([with_recovery.varied(None, true)]).flatten().collect()
-    }
-
+    /// Whether it measures a grip or a pinch.
     pub(crate) fn uses_force(&self) -> bool {
-        self.steps.iter().any(|block| {
-            matches!(
-                block,
-                StepDefinition::Mvc { .. }
-                    | StepDefinition::Strength { .. }
-                    | StepDefinition::Hold { turn: None, .. }
-                    | StepDefinition::Repeated { .. }
-            )
-        })
-    }
-
-    pub(crate) fn has_turns(&self) -> bool {
-        self.steps.iter().any(|block| {
-            matches!(block, StepDefinition::Turn { .. } | StepDefinition::Hold { turn: Some(_), .. })
-        })
+        self.demands().any(|demand| demand.is_guided() && demand.force == ForceUse::Judged)
     }
 
     /// Whether it makes no sense with EMG alone.
     pub(crate) fn needs_force(&self) -> bool {
-        let suits_emg = |block: &StepDefinition| {
-            matches!(block, StepDefinition::Hold { target_pct: None, until: Until::Drop | Until::Time, .. })
-        };
-        self.uses_force() && !self.steps.iter().any(suits_emg)
+        let suits_emg = |trial: &Step| trial.task.demand().is_maximal(Pattern::Hold) && !runs_to_half(trial);
+        self.uses_force() && !self.outline().iter().any(suits_emg)
     }
 
     pub(crate) fn needs_emg(&self) -> bool {
-        self.steps.iter().any(|block| matches!(block, StepDefinition::Movements { .. }))
+        self.demands().any(|demand| demand.pattern == Pattern::Movements)
     }
+
+    pub(crate) fn ignores_emg(&self) -> bool {
+        self.demands().all(|demand| demand.emg == EmgUse::Ignored)
+    }
+
+    pub(crate) fn has_turns(&self) -> bool {
+        self.demands().any(|demand| demand.turn.is_some())
+    }
+
+    pub(crate) fn has_signal_check(&self) -> bool {
+        self.demands().any(|demand| demand.pattern == Pattern::Check)
+    }
+
+    pub(crate) fn has_series(&self) -> bool {
+        self.demands().any(|demand| demand.pattern == Pattern::Series)
+    }
+
+    pub(crate) fn runs_to_half(&self) -> bool {
+        self.outline().iter().any(runs_to_half)
+    }
+
+    pub(crate) fn target_pct(&self) -> Option<f64> {
+        // A share times 100 is not always the percentage that the file stated.
+        self.demands().find_map(Demand::target_share).map(|share| (share * 1e8).round() / 1e6)
+    }
+}
+
+fn runs_to_half(trial: &Step) -> bool {
+    trial.phases.iter().any(|phase| phase.until == Until::Half)
 }
 
 #[cfg(test)]
@@ -196,8 +166,7 @@ mod tests {
     fn a_lighter_target_gets_time_for_a_typical_person_to_tire() {
         let cap_s = |target_pct| {
             let protocol = Protocol::parse(BUILT_IN[6]).unwrap().varied(target_pct, false).unwrap();
-            let StepDefinition::Hold { max_s, .. } = protocol.steps[2] else { panic!("{protocol:?}") };
-            max_s
+            protocol.outline().last().unwrap().phases[1].duration_s
         };
         assert_eq!([None, Some(75.0), Some(25.0), Some(15.0)].map(cap_s), [240.0, 240.0, 625.0, 900.0]);
     }

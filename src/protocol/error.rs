@@ -1,11 +1,23 @@
 //! Why a protocol cannot be run.
 
+use crate::activity::StepError;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ProtocolError {
     #[error("{0}")]
     Syntax(#[from] toml::de::Error),
-    #[error("step {step}: {field} must be from {low} to {high}, not {value}")]
-    Range { step: usize, field: &'static str, low: f64, high: f64, value: f64 },
-    #[error("{0}")]
-    Invalid(String),
+    #[error("step {step}: {cause}")]
+    Step { step: usize, cause: StepError },
+    #[error("name may hold only letters, digits, - and _")]
+    Name,
+    #[error("there are no steps")]
+    NoSteps,
+    #[error("a hold with a target needs an mvc step before it")]
+    TargetBeforeMvc,
+    #[error("{0} has no recovery set")]
+    NoRecoverySet(String),
+    #[error("{0} has no target")]
+    NoTarget(String),
+    #[error("`{entry}` is neither a sentence nor one of {known}")]
+    UnknownKey { entry: String, known: String },
 }

@@ -32,8 +32,7 @@ pub(super) fn spell_out(
 ) -> Result<(), ProtocolError> {
     for entry in entries.iter_mut().filter(|entry| !entry.contains(' ')) {
         let known = || texts.keys().cloned().collect::<Vec<_>>().join(", ");
-        let unknown =
-            || ProtocolError::Invalid(format!("`{entry}` is neither a sentence nor one of {}", known()));
+        let unknown = || ProtocolError::UnknownKey { entry: entry.clone(), known: known() };
         *entry = texts.get(entry).ok_or_else(unknown)?.clone();
     }
     Ok(())

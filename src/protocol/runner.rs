@@ -2,12 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Hand;
-use super::block::Until;
-use super::plan::{Action, Phase, Step};
-use crate::analysis::Task;
+use crate::activity::{Action, Phase, Step, Until};
+use crate::analysis::Pattern;
 use crate::analysis::force::hold::{Hold, HoldEnd};
-use crate::signal::LabelRun;
+use crate::signal::{Hand, LabelRun};
 
 /// End rules are tested on this grid of sample time, so read sizes cannot move a trial's end.
 const RULE_INTERVAL_S: f64 = 0.1;
@@ -143,8 +141,7 @@ impl Runner {
 
     fn lacks_mvc(&self) -> bool {
         self.steps.get(self.step).is_some_and(|step| {
-            matches!(step.task, Task::Hold { target_share: Some(_), .. })
-                && !self.hands_with_mvc.contains(&step.hand)
+            step.task.demand().target_share().is_some() && !self.hands_with_mvc.contains(&step.hand)
         })
     }
 
@@ -228,7 +225,7 @@ impl Runner {
 
     pub(crate) fn command(&mut self, command: Command) {
         match (command, self.trial.is_some(), self.steps.get(self.step)) {
-            (Command::Stop, true, Some(step)) if step.task == Task::Free => {
+            (Command::Stop, true, Some(step)) if step.task.demand().pattern == Pattern::Uncued => {
                 self.end_trial(Ending::Complete(None))
             }
             (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
@@ -320,7 +317,7 @@ impl Runner {
         let Some(step) = self.steps.get(self.step) else { return };
         let is_last = self.step + 1 == self.steps.len();
         let needs_operator = !matches!(ending, Ending::Complete(_))
-            || matches!(step.task, Task::SignalCheck { .. })
+            || step.task.demand().pattern == Pattern::Check
             || (is_last && self.next_test.is_none());
         // A stopped effort has tired the muscle too, so its rest still applies.
         let is_done = !matches!(ending, Ending::Interrupted(_));

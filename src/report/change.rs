@@ -2,19 +2,15 @@
 
 use crate::config::Settings;
 use crate::document::Table;
+use crate::measure::Measure;
 use crate::plain_text::or_dash;
 use crate::session::SessionRecord;
 use crate::signal::Unit;
-use crate::store::SessionOrigin;
 use crate::summary::trend::{Change, TrendPoint};
-use crate::summary::{self, Figure, FigureUnit, Measure, SummarisedSession, caution_text};
+use crate::summary::{self, Caution, Figure, FigureUnit, SummarisedSession, caution_text};
 
-/// The other measures are judged in the table only.
-const JUDGED_IN_WORDS: [Measure; 11] = [
-    Measure::PainFreeGrip,
-    Measure::KeyPinch,
-    Measure::TipPinch,
-    Measure::ThreeJawPinch,
+/// These and the scored measures are judged in words, and the others in the table only.
+const JUDGED_IN_WORDS: [Measure; 7] = [
     Measure::ForceLost,
     Measure::EmgSlowing,
     Measure::TimeToFatigue,
@@ -24,31 +20,33 @@ const JUDGED_IN_WORDS: [Measure; 11] = [
     Measure::OnsetDelay,
 ];
 
-/// The latest earlier session that shares a figure with this one, by preference of the same protocol.
+/// The latest earlier session that shares a figure with this one, by preference of the same test.
 pub(crate) fn previous<'a>(
     history: &'a [SessionRecord],
     summarised: &SummarisedSession<'_>,
 ) -> Option<SummarisedSession<'a>> {
     let session = &summarised.record.session;
+    let test = summarised.record.test();
     let is_earlier = |other: &&SessionRecord| {
         other.session.day() < session.day()
-            || (other.session.protocol == session.protocol
-                && (other.session.started_at, other.session.id) < (session.started_at, session.id))
+            || (other.test() == test && other.session.order() < session.order())
     };
     let shares_a_figure = |other: &SummarisedSession<'_>| {
         other.summary.figures.iter().any(|figure| summarised.summary.like(figure).is_some())
     };
     let earlier = || history.iter().rev().filter(is_earlier);
-    let alike = earlier().filter(|other| other.session.protocol == session.protocol);
+    let alike = earlier().filter(|other| other.test() == test);
     alike.chain(earlier()).map(SummarisedSession::of).find(shares_a_figure)
 }
 
-fn is_typed(record: &SessionRecord) -> bool {
-    record.session.origin == SessionOrigin::Typed
-}
-
 /// What makes two sessions less than comparable.
-fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String> {
+fn differences(earlier: &SummarisedSession<'_>, later: &SummarisedSession<'_>) -> Option<String> {
+    let has_another_handle = later.summary.figures.iter().any(|now| {
+        TrendPoint::of(later.record, now)
+            .mismatches(&TrendPoint::of(earlier.record, now))
+            .contains(&Caution::OtherHandle)
+    });
+    let [earlier, later] = [earlier.record, later.record];
     let rig = |record: &SessionRecord| {
         (
             record.session.rig.clone(),
@@ -60,11 +58,10 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
             (Some(one), Some(other)) => one.asks_the_same_as(other),
             _ => true,
         };
-    let handles = [earlier, later].map(|record| record.setup.fitting.handle.as_str());
     let method = |record: &SessionRecord| {
         summary::counted(record)
             .last()
-            .map(|(_, result)| (result.method_version, result.filters.clone(), result.fatigue.method))
+            .map(|(_, result)| (result.method_version, record.setup.notch, result.fatigue.method))
     };
     let model = |record: &SessionRecord| {
         summary::counted(record).find_map(|(_, result)| result.fatigue.model.clone())
@@ -72,8 +69,8 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
     let checks = [
         ("rig", rig(earlier) != rig(later)),
         ("protocol", !is_same_test),
-        ("handle setting", !handles.contains(&"") && handles[0] != handles[1]),
-        ("analysis method", !is_typed(earlier) && !is_typed(later) && method(earlier) != method(later)),
+        ("handle setting", has_another_handle),
+        ("analysis method", method(earlier).zip(method(later)).is_some_and(|(a, b)| a != b)),
         ("fatigue model", model(earlier).zip(model(later)).is_some_and(|(a, b)| a != b)),
         ("origin (one is simulated)", earlier.session.simulated != later.session.simulated),
     ];
@@ -82,7 +79,7 @@ fn differences(earlier: &SessionRecord, later: &SessionRecord) -> Option<String>
     if !differing.is_empty() {
         Some(format!(
             "Compare with care: this session and session {} differ in {}.",
-            earlier.session.id,
+            earlier.session.number,
             differing.join(", ")
         ))
     } else {
@@ -98,19 +95,6 @@ fn change_in(
 ) -> Option<Change> {
     let then = TrendPoint::of(earlier.record, earlier.summary.like(now)?);
     TrendPoint::of(later.record, now).change_since(&then, settings.meaningful_change_n())
-}
-
-/// `None` where the error is unknown. Only strength can be compared between different tests.
-fn is_real(
-    earlier: &SummarisedSession<'_>,
-    later: &SummarisedSession<'_>,
-    now: &Figure,
-    settings: &Settings,
-) -> Option<bool> {
-    if now.measure.grasp().is_none() && earlier.record.session.title != later.record.session.title {
-        return None;
-    }
-    change_in(now, earlier, later, settings)?.is_real()
 }
 
 fn subject(figure: &Figure) -> String {
@@ -159,7 +143,11 @@ pub(crate) fn sentences(
         ));
     }
     let mut steady = Vec::new();
-    for now in later.summary.shown().filter(|figure| JUDGED_IN_WORDS.contains(&figure.measure)) {
+    for now in later
+        .summary
+        .shown()
+        .filter(|figure| figure.measure.is_scored() || JUDGED_IN_WORDS.contains(&figure.measure))
+    {
         let Some(then) = earlier.summary.like(now) else { continue };
         if let (false, Some(then_s), Some(now_s)) = (now.is_as_long_as(then), then.over_s, now.over_s) {
             sentences.push(format!(
@@ -167,7 +155,7 @@ pub(crate) fn sentences(
                 subject(now)
             ));
         }
-        match is_real(earlier, later, now, settings) {
+        match change_in(now, earlier, later, settings).and_then(|change| change.is_real()) {
             Some(true) => sentences.push(real_change(then, now, &earlier.date(), settings)),
             Some(false) => steady.push(subject(now)),
             None => {}
@@ -180,7 +168,7 @@ pub(crate) fn sentences(
             steady.join("; ")
         ));
     }
-    sentences.extend(differences(earlier.record, later.record));
+    sentences.extend(differences(earlier, later));
     sentences
 }
 
@@ -198,11 +186,13 @@ pub(crate) fn key_figures(
         if let Some(earlier) = earlier {
             let then = earlier.summary.like(figure);
             row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
-            row.push(match is_real(earlier, summarised, figure, settings) {
-                Some(true) => "yes".into(),
-                Some(false) => "no".into(),
-                None => "-".into(),
-            });
+            row.push(
+                match change_in(figure, earlier, summarised, settings).and_then(|change| change.is_real()) {
+                    Some(true) => "yes".into(),
+                    Some(false) => "no".into(),
+                    None => "-".into(),
+                },
+            );
         }
         row
     };

@@ -4,18 +4,18 @@ use super::progress::across;
 use super::session::figure_blocks;
 use super::{change, charts};
 use crate::document::{Block, Chart, Document, Mark, Series, XAxis};
-use crate::error::{Error, Result};
+use crate::error::{OutputError, Result};
 use crate::lab::Lab;
 use crate::session::SessionRecord;
 use crate::signal::stats;
 use crate::summary::{self, CountedTrial, SummarisedSession, lead_hold};
 
 pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Document> {
-    pair.sort_by_key(|record| (record.session.started_at, record.session.id));
+    pair.sort_by_key(|record| record.session.order());
     let settings = &lab.config.settings;
     let [earlier, later] = pair.map(SummarisedSession::of);
-    if earlier.record.session.patient != later.record.session.patient {
-        return Err(Error::Refused("the two sessions belong to different patients".into()));
+    if earlier.record.session.patient_id != later.record.session.patient_id {
+        return Err(OutputError::TwoPatients.into());
     }
     let mut report = across(lab, "Two sessions compared", &later.record.patient_details, &pair);
     report.note = change::sentences(&earlier, &later, settings);
@@ -34,7 +34,7 @@ fn overlays(lab: &Lab, pair: [&SessionRecord; 2]) -> Result<Vec<Chart>> {
         else {
             continue;
         };
-        let name = format!("{} (#{})", record.session.started_at.format("%-d %b %y"), record.session.id);
+        let name = format!("{} (#{})", record.session.started_at.format("%-d %b %y"), record.session.number);
         if let Some(points) = mean_median_frequency(lab, effort)? {
             frequencies.push(Series::new(&name, Mark::Line, points));
         }

@@ -1,21 +1,20 @@
 //! The tables behind the findings.
 
 use super::headlines;
-use crate::analysis::quality::Fault;
-use crate::analysis::quality::{ChannelCheck, SignalCheck};
+use crate::analysis::quality::{ChannelCheck, Fault, SignalCheck};
 use crate::analysis::{ChannelResult, MovementResult, Trend, TrialResult, display_name};
 use crate::document::{Table, number};
 use crate::formats::{Draft, DraftChannel, Tally};
 use crate::plain_text::or_dash;
 use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, channel_title, stats};
-use crate::store::{AuditEntry, Event, EventKind, Status};
-use crate::summary;
+use crate::store::{AuditEntry, Event, EventKind, Observation, Ratings, Status};
+use crate::summary::{self, Figure, FigureUnit};
 
 pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
     let row = |recorded: &TrialRecord| {
         let trial = &recorded.trial;
-        let headline = recorded.result.as_ref().map(|result| headlines::headline(&trial.task, result, unit));
+        let headline = recorded.result.as_ref().map(|result| trial.task.headline(result, unit));
         vec![
             trial.number.to_string(),
             trial.title.clone(),
@@ -24,7 +23,21 @@ pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
             remarks(record, recorded).join("; "),
         ]
     };
-    Table::new(["#", "Trial", "Hand", "Result", "Remarks"], record.trials.iter().map(row))
+    let typed_row = |observation: &Observation| {
+        let Observation { number, test, hand, value, excluded, ratings } = observation;
+        let reading = Figure::new(test.measure, *hand, *value, FigureUnit::of_typed(*test)).bare_text(unit);
+        let exclusion = excluded.iter().map(|reason| format!("EXCLUDED, {reason}"));
+        let remarks: Vec<String> = exclusion.chain(rating_words(*ratings)).collect();
+        vec![number.to_string(), observation.title(), or_dash(*hand), reading, remarks.join("; ")]
+    };
+    let rows = record.trials.iter().map(row).chain(record.observations.iter().map(typed_row));
+    Table::new(["#", "Trial", "Hand", "Result", "Remarks"], rows)
+}
+
+fn rating_words(Ratings { pain, effort }: Ratings) -> impl Iterator<Item = String> {
+    pain.map(|pain| format!("pain {pain}/10"))
+        .into_iter()
+        .chain(effort.map(|effort| format!("effort {effort}/10")))
 }
 
 fn remarks(
@@ -50,8 +63,7 @@ fn remarks(
     if !has_died || trial.status != Status::Complete {
         remarks.extend(trial.reason.clone());
     }
-    remarks.extend(trial.ratings.pain.map(|pain| format!("pain {pain}/10")));
-    remarks.extend(trial.ratings.effort.map(|effort| format!("effort {effort}/10")));
+    remarks.extend(rating_words(trial.ratings));
     if let (Some(now), Some(earlier)) = (result, earlier_results.first())
         && now.fatigue.verdict != earlier.fatigue.verdict
     {

@@ -2,15 +2,16 @@
 
 use strum::IntoEnumIterator;
 
-use super::headlines::{headline, peak};
-use super::loss;
-use crate::analysis::quality;
-use crate::analysis::{Direction, MovementResult, Task, TrialResult};
+use super::{incidents, loss};
+use crate::activity::Task;
+use crate::activity::wording::movement_score;
+use crate::analysis::{Direction, MovementResult, TrialResult, quality};
+use crate::measure::Measure;
 use crate::plain_text::capitalised;
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, channel_title};
 use crate::store::SessionOrigin;
-use crate::summary::{self, Figure, GripPercentile, Measure, SessionVerdict, Summary, caution_text};
+use crate::summary::{self, Figure, GripPercentile, SessionVerdict, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
 const STATED: [Measure; 6] = [
@@ -22,78 +23,34 @@ const STATED: [Measure; 6] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-pub(super) const MISSED: [Measure; 10] = [
-    Measure::ForceLost,
-    Measure::PainFreeGrip,
-    Measure::KeyPinch,
-    Measure::TipPinch,
-    Measure::ThreeJawPinch,
-    Measure::PeakTorque,
-    Measure::OnsetDelay,
-    Measure::PeakForce,
-    Measure::DynamicFatigueIndex,
-    Measure::RecoveryRatio,
-];
-
-/// What a trial showed, without its faults.
-pub(crate) fn outcome(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
-    match (task, &result.signal_check, &result.movement) {
-        (_, Some(check), _) if check.passed => vec!["The signal is good on every channel.".into()],
-        (_, Some(check), _) => check.sentences(),
-        (_, _, Some(movement)) => vec![of_movements(movement)],
-        (Task::Hold { .. } | Task::Repeated | Task::Free, ..) => {
-            let verdict =
-                format!("{}. {}", capitalised(&result.fatigue.verdict.to_string()), result.fatigue.reason);
-            let name = match task {
-                Task::Hold { target_share: Some(_), .. } => "Highest force",
-                Task::Hold { turn: Some(_), .. } => "Peak",
-                _ => "Peak force",
-            };
-            let index = match (result.emg_slowing_15s_pct, result.emg_fatigue_index_pct) {
-                (None, Some(index_pct)) => Some(format!("EMG fatigue index {index_pct:.1} %.")),
-                _ => None,
-            };
-            loss::of_trial(result)
-                .into_iter()
-                .chain([verdict])
-                .chain(index)
-                .chain(peak(result, unit).map(|peak| format!("{name} {peak}.")))
-                .collect()
-        }
-        _ => {
-            let why = result.shortfall.as_ref().map_or(String::new(), |shortfall| format!(": {shortfall}"));
-            vec![format!("{}{why}.", capitalised(&headline(task, result, unit)))]
-        }
-    }
+pub(super) fn is_missed(measure: Measure) -> bool {
+    measure.typed().is_some()
+        || matches!(
+            measure,
+            Measure::ForceLost
+                | Measure::PeakTorque
+                | Measure::OnsetDelay
+                | Measure::DynamicFatigueIndex
+                | Measure::RecoveryRatio
+        )
 }
 
 /// All there is to say about one trial, most important first.
 pub(crate) fn of_trial(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
-    let mut sentences = outcome(task, result, unit);
+    let mut sentences = task.outcome(result, unit);
     let is_told = |finding| result.signal_check.as_ref().is_some_and(|check| check.has_told_of(finding));
     let untold = result.quality.iter().filter(|finding| !is_told(finding));
     sentences.extend(quality::sentences(untold.map(|finding| (None, finding))));
-    sentences.extend(result.other_warnings());
+    sentences.extend(result.remarks());
     sentences
-}
-
-pub(super) fn of_movements(movement: &MovementResult) -> String {
-    let MovementResult { correct, scored, .. } = movement;
-    let windows = movement
-        .window_accuracy_pct
-        .map_or(String::new(), |pct| format!(" ({pct:.0} % of half-second windows)"));
-    let score = format!(
-        "After calibration on this patient, {correct} of {scored} cued movements were recognised{windows}."
-    );
-    movement.problem.clone().unwrap_or(score)
 }
 
 pub(crate) fn of_movements_in_detail(movement: &MovementResult) -> String {
     match (movement.single_channel, &movement.problem) {
         (Some(score), None) => {
-            format!("{} WCE of the one channel alone got {} right.", of_movements(movement), score.correct)
+            format!("{} WCE of the one channel alone got {} right.", movement_score(movement), score.correct)
         }
-        _ => of_movements(movement),
+        _ => movement_score(movement),
     }
 }
 
@@ -159,14 +116,14 @@ pub(super) fn against_the_norm(percentiles: &[GripPercentile]) -> Option<String>
 /// The session in a few sentences.
 pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceUnit) -> Vec<String> {
     if record.exclusion().is_some() {
-        return summary.incidents.clone();
+        return incidents::sentences(record);
     }
     let mut sentences: Vec<String> =
-        summary.all(Measure::PeakForce).map(|peak| of_strength(peak, "best", unit)).collect();
-    let missed = summary.missing.iter().filter(|missing| MISSED.contains(&missing.measure));
+        summary.all(Measure::PeakForce).map(|peak| of_strength(peak, unit)).collect();
+    let missed = summary.missing.iter().filter(|missing| is_missed(missing.measure));
     sentences.extend(missed.map(summary::Missing::sentence));
-    let other_grasps = summary.figures.iter().filter(|figure| figure.measure.is_of_another_grasp());
-    sentences.extend(other_grasps.map(|figure| of_strength(figure, "mean", unit)));
+    let scored = summary.figures.iter().filter(|figure| figure.measure.is_scored());
+    sentences.extend(scored.map(|figure| of_strength(figure, unit)));
     sentences.extend(Direction::iter().filter_map(|direction| of_turn(summary, direction, unit)));
     sentences.extend(summary.losses.iter().map(|loss| {
         loss::sentences(
@@ -190,7 +147,7 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
         typical_s.map(|typical_s| format!("A hold at this target typically lasts about {typical_s:.0} s.")),
     );
     sentences.extend(
-        summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()).map(of_movements),
+        summary::counted(record).filter_map(|(_, result)| result.movement.as_ref()).map(movement_score),
     );
     if sentences.is_empty() {
         sentences.push("No trial gave a result.".into());
@@ -198,19 +155,18 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     if record.session.origin == SessionOrigin::Typed {
         sentences.push("These readings were typed in from a dial.".into());
     }
-    sentences.extend(summary.incidents.iter().chain(&summary.warnings).cloned());
+    sentences.extend(incidents::sentences(record).into_iter().chain(incidents::warnings(record)));
     sentences
 }
 
-/// `score` is how its efforts were made one figure.
-fn of_strength(figure: &Figure, score: &str, unit: ForceUnit) -> String {
+fn of_strength(figure: &Figure, unit: ForceUnit) -> String {
     let mut sentence = figure.measure.short_name().to_owned();
     if let Some(hand) = figure.hand {
         sentence += &format!(", {hand} hand");
     }
     sentence += &format!(": {}", figure.bare_text(unit));
-    if figure.trials > 1 {
-        sentence += &format!(", {score} of {}", figure.trials);
+    if let Some(typed) = figure.measure.typed().filter(|_| figure.trials > 1) {
+        sentence += &format!(", {} of {}", typed.score, figure.trials);
     }
     format!("{sentence}{}.", caution_text(&figure.cautions))
 }

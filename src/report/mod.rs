@@ -9,6 +9,7 @@ mod comparison;
 pub(crate) mod details;
 pub(crate) mod findings;
 pub(crate) mod headlines;
+pub(crate) mod incidents;
 mod loss;
 pub(crate) mod models;
 pub(crate) mod progress;

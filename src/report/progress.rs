@@ -7,15 +7,14 @@ use super::visit::{cautions, cells, words};
 use super::{findings, headlines, trends};
 use crate::config::Settings;
 use crate::document::{Block, Document, Fact, Table};
-use crate::error::{Error, Result};
+use crate::error::{OutputError, Result};
 use crate::lab::Lab;
 use crate::plain_text::{capitalised, count_of, distinct};
-use crate::protocol::Hand;
 use crate::session::SessionRecord;
-use crate::signal::ForceUnit;
+use crate::signal::{ForceUnit, Hand};
 use crate::store::{PatientDetails, PatientId};
 use crate::summary::trend::{self, Change, MOST_DAYS_APART, MeasureTrend, Ratio, TrendPoint};
-use crate::summary::visit::{self, Sides, Visit};
+use crate::summary::visit::{self, Sides, VisitSummary};
 use crate::summary::{SummarisedSession, Summary, caution_text};
 
 pub(super) fn across(
@@ -37,16 +36,16 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let settings = &lab.config.settings;
     let history = lab.records().history(patient)?;
     let patient = lab.patients().by_id(patient)?.details;
-    let Some(latest) = visit::latest_day(&history).and_then(|day| Visit::on(day, &history)) else {
-        return Err(Error::Refused(format!("{} has no session to report on yet", patient.code)));
+    let Some(latest) = visit::latest_day(&history).and_then(|day| VisitSummary::on(day, &history)) else {
+        return Err(OutputError::NoSessions(patient.code).into());
     };
     let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
-    let progresses = progresses(&trends, latest.sides, settings);
+    let hands = hands(&trends, latest.sides, settings);
 
     let counted = history.iter().filter(|record| record.exclusion().is_none());
-    let visits = count_of(distinct(counted.map(|record| record.session.day())).len(), "visit");
+    let visits = count_of(distinct(counted.map(|record| record.session.visit)).len(), "visit");
     let mut lead = vec![format!("The record has {visits}, the latest on {}.", words::date(latest.day))];
-    lead.extend(progresses.iter().find_map(|progress| progress.story(settings.force_unit)));
+    lead.extend(hands.iter().find_map(|progress| progress.story(settings.force_unit)));
     lead.extend(words::lead(&latest, settings).into_iter().take(2));
     let cautions = cautions::of_visit(&latest);
     let remarks = cautions::goals_and_notes(&patient);
@@ -56,12 +55,12 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     report
         .note
         .extend(findings::against_the_norm(&latest.percentiles()).filter(|norms| !lead.contains(norms)));
-    let plain = progresses.iter().filter(|progress| !progress.trend.measure.is_technical());
+    let plain = hands.iter().filter(|progress| !progress.trend.measure.is_technical());
     report.note.extend(plain.map(|progress| progress.sentence(settings.force_unit)));
     report.note.extend(cautions.iter().chain(&remarks).cloned());
 
     report.add([Block::Lead(lead)]);
-    report.section("Every test, first to latest", table(&progresses, settings.force_unit));
+    report.section("Every test, first to latest", table(&hands, settings.force_unit));
     let has_a_trend = |trend: &&MeasureTrend| {
         !trend.measure.is_technical() && trend.points.iter().any(|point| point.day != trend.points[0].day)
     };
@@ -80,24 +79,24 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
 
 /// One hand's course in one measure.
 struct HandProgress<'a> {
-    trend: &'a MeasureTrend,
+    trend: &'a MeasureTrend<'a>,
     name: String,
     hand: String,
     /// `None` if it was measured only once.
-    first: Option<&'a TrendPoint>,
-    latest: &'a TrendPoint,
+    first: Option<&'a TrendPoint<'a>>,
+    latest: &'a TrendPoint<'a>,
     change: Option<Change>,
     /// Against the other hand's nearest test, and the day of that. Only the first hand has it.
     ratio: Option<(Ratio, NaiveDate)>,
 }
 
-fn progresses<'a>(trends: &'a [MeasureTrend], sides: Sides, settings: &Settings) -> Vec<HandProgress<'a>> {
-    let mut progresses = Vec::new();
+fn hands<'a>(trends: &'a [MeasureTrend<'a>], sides: Sides, settings: &Settings) -> Vec<HandProgress<'a>> {
+    let mut hands = Vec::new();
     for trend in trends {
         for hand in sides.in_order() {
             let Some(latest) = trend.of_hand(hand).next_back() else { continue };
             let first = trend.of_hand(hand).find(|point| point.day < latest.day);
-            progresses.push(HandProgress {
+            hands.push(HandProgress {
                 trend,
                 name: trend.name_among(trends),
                 hand: trends::hand_name(hand, sides),
@@ -108,7 +107,7 @@ fn progresses<'a>(trends: &'a [MeasureTrend], sides: Sides, settings: &Settings)
             });
         }
     }
-    progresses
+    hands
 }
 
 fn ratio(trend: &MeasureTrend, latest: &TrendPoint, other_hand: Hand) -> Option<(Ratio, NaiveDate)> {
@@ -152,11 +151,11 @@ impl HandProgress<'_> {
     }
 }
 
-fn table(progresses: &[HandProgress<'_>], unit: ForceUnit) -> Vec<Block> {
+fn table(hands: &[HandProgress<'_>], unit: ForceUnit) -> Vec<Block> {
     let mut marks = cells::Marks::default();
     let mut rows = Vec::new();
     let mut last_name = String::new();
-    for progress in progresses {
+    for progress in hands {
         let name = cells::heading(&progress.name, progress.trend, unit);
         let day = |point: Option<&TrendPoint>| point.map_or(String::new(), |point| point.day.to_string());
         rows.push(vec![

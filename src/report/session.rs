@@ -1,15 +1,17 @@
 //! The report of one session.
 
 use super::{bands, change, charts, details, findings, headlines, sides};
+use crate::analysis::Pattern;
 use crate::config::Settings;
 use crate::document::{Block, Chart, Document, Fact};
 use crate::error::Result;
 use crate::lab::Lab;
+use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::{NEWTONS_PER_KGF, Unit};
 use crate::store::{PatientDetails, SessionOrigin};
-use crate::summary::{self, CountedTrial, Figure, Measure, Missing, SummarisedSession, lead_hold};
+use crate::summary::{self, CountedTrial, Figure, Missing, SummarisedSession, lead_hold};
 
 /// What reviews give as a meaningful change of grip.
 const USUAL_THRESHOLD_KGF: [f64; 2] = [5.0, 6.5];
@@ -20,13 +22,13 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
     let mut facts = patient_facts(&record.patient_details);
     facts.extend([
         (Fact::Date, date_and_time(record)),
-        (Fact::Session, format!("{} ({})", session.id, session.status)),
+        (Fact::Session, format!("{} ({})", session.number, session.status)),
         (Fact::Operator, session.operator.clone()),
     ]);
     let mut report =
         Document { simulated: session.simulated, facts, ..Document::titled(&session.title, settings) };
 
-    let history = lab.records().history(lab.patients().by_code(&session.patient)?.id)?;
+    let history = lab.records().history(session.patient_id)?;
     let summarised = SummarisedSession::of(record);
     let earlier = change::previous(&history, &summarised);
     let sides = sides::compare(&history, &summarised, settings.force_unit);
@@ -64,9 +66,11 @@ fn date_and_time(record: &SessionRecord) -> String {
 /// The force of the holds, or else of the brief efforts; and the lead hold's median frequency.
 fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
     let mut drawn: Vec<CountedTrial<'_>> =
-        summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()).collect();
+        summary::counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue()).collect();
     if drawn.is_empty() {
-        drawn.extend(summary::counted(record).filter(|(trial, _)| trial.task.is_a_brief_effort()));
+        drawn.extend(
+            summary::counted(record).filter(|(trial, _)| trial.task.demand().pattern == Pattern::Brief),
+        );
     }
     let mut charts = Vec::from_iter(charts::force(lab, &drawn)?);
     if let Some((trial, result)) = lead_hold(summary::counted(record)) {
@@ -88,8 +92,8 @@ pub(super) fn add_details(
     report.section("Figures not given", [Block::Points(missing.collect())]);
 
     let lead = lead_hold(summary::counted(record));
-    for (trial, result) in summary::counted(record).filter(|(trial, _)| trial.task.tests_fatigue()) {
-        let mut points = findings::outcome(&trial.task, result, unit);
+    for (trial, result) in summary::counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue()) {
+        let mut points = trial.task.outcome(result, unit);
         let flags = headlines::flags(result);
         if !flags.is_empty() {
             points.push(format!("Faults, as told above: {}.", flags.join(", ")));
@@ -127,7 +131,7 @@ pub(super) fn add_details(
 
 pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, report: &mut Document) {
     let definition = |measure: Measure| {
-        let entry = measure.entry();
+        let entry = measure.definition();
         format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits)
     };
     let measures = distinct(figures.into_iter().map(|figure| figure.measure));
@@ -161,6 +165,7 @@ pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(Fact, String)> {
 
 pub(super) fn threshold_note(settings: &Settings) -> String {
     let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
+    let pain_free = Measure::with_key("pain_free_grip").and_then(|measure| measure.definition().threshold);
     let [usual_low, usual_high] = USUAL_THRESHOLD_KGF.map(|kgf| show(kgf * NEWTONS_PER_KGF));
     format!(
         "A change of peak force is called meaningful from {}. That threshold is the clinic's setting; reviews \
@@ -168,7 +173,7 @@ pub(super) fn threshold_note(settings: &Settings) -> String {
          Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
          differences between days, and neither a single hold nor a muscle's activation can be judged.",
         show(settings.meaningful_change_n()),
-        show(crate::summary::error::PAIN_FREE_GRIP_MDC_N)
+        show(pain_free.map_or(0.0, |threshold| threshold.size))
     )
 }
 

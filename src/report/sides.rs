@@ -1,12 +1,12 @@
 //! The affected forearm against the other. Each side is a session of its own, since the electrodes must move.
 
 use crate::document::Table;
-use crate::protocol::Hand;
+use crate::measure::Measure;
 use crate::session::SessionRecord;
-use crate::signal::ForceUnit;
+use crate::signal::{ForceUnit, Hand};
 use crate::store::Side;
 use crate::summary::trend::MOST_DAYS_APART;
-use crate::summary::{Figure, Measure, SummarisedSession, caution_text};
+use crate::summary::{Figure, SummarisedSession, caution_text};
 
 pub(super) struct SideComparison {
     pub sentences: Vec<String>,
@@ -27,7 +27,7 @@ fn other_side<'a>(
     let mut candidates: Vec<&SessionRecord> = history
         .iter()
         .filter(|other| {
-            other.session.protocol == session.protocol && other.session.simulated == session.simulated
+            other.test() == summarised.record.test() && other.session.simulated == session.simulated
         })
         .filter(|other| {
             other.session.hand == session.hand.map(Hand::other) && apart(other).num_days() <= MOST_DAYS_APART

@@ -66,10 +66,11 @@ impl ReportSubject {
             Self::Progress(patient) => format!("{} {} progress", code(patient)?, latest_day(patient)?),
             Self::Session(id) => {
                 let session = lab.records().session(id)?;
-                format!("{} {} session {id}", session.patient, session.day())
+                format!("{} {} session {}", session.patient, session.day(), session.number)
             }
             Self::Comparison(one, other) => {
-                format!("{} sessions {one} and {other}", lab.records().session(one)?.patient)
+                let [one, other] = [lab.records().session(one)?, lab.records().session(other)?];
+                format!("{} sessions {} and {}", one.patient, one.number, other.number)
             }
         })
     }

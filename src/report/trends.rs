@@ -3,11 +3,11 @@
 use chrono::{Datelike, NaiveDate};
 
 use crate::document::{Chart, Mark, Series, XAxis};
-use crate::protocol::Hand;
-use crate::signal::{ForceUnit, Unit};
+use crate::session::Instrument;
+use crate::signal::{ForceUnit, Hand, Unit};
 use crate::store::PatientDetails;
 use crate::summary::GripPercentile;
-use crate::summary::trend::{Instrument, MeasureTrend, TrendPoint};
+use crate::summary::trend::{MeasureTrend, TrendPoint};
 use crate::summary::visit::Sides;
 
 pub(super) fn hand_name(hand: Option<Hand>, sides: Sides) -> String {
@@ -28,7 +28,7 @@ pub(super) fn line_of(hand: Option<Hand>, sides: Sides, mark: Mark) -> Series {
 
 /// A chart for each track that can be drawn.
 pub(crate) fn charts<'a>(
-    trends: impl IntoIterator<Item = &'a MeasureTrend>,
+    trends: impl IntoIterator<Item = &'a MeasureTrend<'a>>,
     all: &[MeasureTrend],
     patient: &PatientDetails,
     unit: ForceUnit,
@@ -59,7 +59,11 @@ fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: Force
             ..line_of(hand, sides, Mark::Dots)
         });
     }
-    series.push(Series::new("typed", Mark::Rings, points(&|point| point.instrument == Instrument::Dial)));
+    series.push(Series::new(
+        "typed",
+        Mark::Rings,
+        points(&|point| point.record.instrument() == Instrument::Dial),
+    ));
     series.push(Series::new("caution", Mark::Flags, points(&|point| !point.figure.cautions.is_empty())));
     series.extend(norm_band(trend, patient, unit));
     series.retain(|line| !line.points.is_empty());

@@ -1,7 +1,7 @@
 //! What the trials so far hand on to the next: a zero, a maximal grip and a baseline.
 
 use crate::analysis::SessionContext;
-use crate::protocol::Hand;
+use crate::signal::Hand;
 
 struct Contribution {
     trial_number: usize,

@@ -4,7 +4,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::analysis::Assessment;
 use crate::signal::LabelRun;
-use crate::store::{Event, LabelOrigin, NewTrial, Ratings, SessionId, Status, Store, StoreError};
+use crate::store::{
+    Event, Exclusion, ExclusionScope, LabelOrigin, NewTrial, Ratings, SessionId, Status, Store, StoreError,
+};
 
 /// Trials are named by their number in the session.
 #[derive(Serialize, Deserialize)]
@@ -33,6 +35,8 @@ pub(crate) enum JournalEntry {
     },
     Exclude {
         trial: usize,
+        #[serde(default)]
+        scope: ExclusionScope,
         reason: String,
     },
     Rate {
@@ -114,8 +118,10 @@ fn apply(store: &Store, session: SessionId, entry: &JournalEntry) -> Result<(), 
             store.end_trial(id(trial)?, *status, reason.as_deref())
         }
         JournalEntry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
-        JournalEntry::Exclude { trial, reason } => store.exclude_trial(id(trial)?, Some(reason)),
-        JournalEntry::Rate { trial, ratings } => store.rate_trial(id(trial)?, *ratings),
+        JournalEntry::Exclude { trial, scope, reason } => {
+            store.set_exclusion(session, *trial, Some(&Exclusion { scope: *scope, reason: reason.clone() }))
+        }
+        JournalEntry::Rate { trial, ratings } => store.rate(session, *trial, *ratings),
         JournalEntry::Event(event) => store.add_event(session, event),
         JournalEntry::EndSession(status) => {
             store.change_status(session, Status::Recording, *status)?;

@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::controller::{Notice, OperatorCommand, SessionController};
 use super::publisher::SnapshotPublisher;
+use super::simulated;
 use super::snapshot::Snapshot;
 use super::writer::Writer;
 use crate::device::{Link, LinkEvent, PortRole};
-use crate::error::{Error, Result};
+use crate::error::{RecordingError, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{EventKind, LiveLock, SessionId};
 
@@ -44,11 +45,15 @@ pub(crate) struct SessionParts {
 }
 
 impl LiveSession {
-    pub(crate) fn spawn(mut parts: SessionParts, claim: LiveLock, mut first: Snapshot) -> Self {
+    pub(crate) fn spawn(
+        id: SessionId,
+        mut parts: SessionParts,
+        claim: LiveLock,
+        mut first: Snapshot,
+    ) -> Self {
         let (instructions, orders) = channel();
         let (announce, notices) = channel();
         parts.controller.describe(&mut first);
-        let id = first.session;
         let snapshot = Arc::new(Mutex::new(first.clone()));
         let broadcast = Broadcast {
             _publisher: SnapshotPublisher::start(claim, snapshot.clone()),
@@ -83,9 +88,7 @@ impl LiveSession {
     pub(crate) fn finish(&mut self) -> Result<Ended> {
         match self.thread.take().map(JoinHandle::join) {
             Some(Ok(outcome)) => outcome,
-            _ => Err(Error::Refused(
-                "recording stopped unexpectedly. What was stored is recovered at the next start".into(),
-            )),
+            _ => Err(RecordingError::Died.into()),
         }
     }
 }
@@ -205,7 +208,9 @@ fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: B
             controller.notices.push(Notice::Warning(detail.clone()));
             controller.note(EventKind::Rate, detail);
         }
-        link.cue(controller.effort(), controller.hand());
+        if let Some((step, action)) = controller.cue() {
+            link.cue(simulated::effort_for(step, action), Some(step.hand));
+        }
         writer.submit(std::mem::take(&mut controller.journal));
         for notice in controller.notices.drain(..) {
             broadcast.tell(notice);

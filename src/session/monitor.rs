@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::quality_monitor::{QualityMonitor, SignalState};
-use crate::analysis::Zero;
 use crate::analysis::quality::QualityLimits;
+use crate::analysis::{Turn, Zero};
 use crate::signal::{ChannelInfo, ChannelKind, Conditioner, Slicer, Unit, stats};
 
 const STEP_S: f64 = 0.05;
@@ -131,8 +131,8 @@ impl SignalMonitor {
     }
 
     /// Brings each channel's state up to date, if a second has passed. `zero` is the session's, once it has one.
-    pub(crate) fn judge(&mut self, zero: Option<Zero>) {
-        self.quality_monitor.judge(zero);
+    pub(crate) fn judge(&mut self, zero: Option<Zero>, turn: Option<Turn>) {
+        self.quality_monitor.judge(zero, turn);
     }
 
     pub(crate) fn emg(&self) -> Vec<EmgTrace> {

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use super::monitor::SignalMonitor;
 use crate::analysis::quality::QualityLimits;
-use crate::device::{DeviceError, Effort, Link, LinkEvent, PortSettings};
+use crate::device::emulator::Effort;
+use crate::device::{DeviceError, Link, LinkEvent, PortSettings};
 
 /// A board that sends faster than this is taken in must not freeze the screen.
 const MOST_EVENTS_AT_ONCE: usize = 1000;
@@ -94,7 +95,7 @@ impl Preview {
                 LinkEvent::Ended => self.problem = Some("The replay has ended".into()),
             }
         }
-        self.monitor.judge(None);
+        self.monitor.judge(None, None);
         link.cue(self.effort.clone(), None);
     }
 

@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::Snapshot;
-use crate::store::{LiveLock, Store};
+use crate::store::{LiveLock, SessionId, Store};
 
 const INTERVAL: Duration = Duration::from_millis(80);
 /// A reader may catch the file half-written.
@@ -51,9 +51,9 @@ impl Drop for SnapshotPublisher {
 }
 
 /// What a session that is live in any process last published.
-pub(crate) fn read(store: &Store, uuid: &str) -> Option<Snapshot> {
+pub(crate) fn read(store: &Store, session: SessionId) -> Option<Snapshot> {
     for _ in 0..READING_ATTEMPTS {
-        let text = store.read_published(uuid, STALE)?;
+        let text = store.read_published(session, STALE)?;
         let mut lines = text.lines();
         let json = lines.next().unwrap_or_default();
         if lines.next().and_then(|checksum| checksum.parse().ok()) == Some(crc32fast::hash(json.as_bytes())) {

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::quality::{self, CheckFault, Effect, Fault, Finding, QualityLimits};
 use crate::analysis::{
-    EmgTrack, Focus, Instructions, Meter, ScreenedTrial, SessionContext, SetAside, Task, TrialResult, Zero,
+    Demand, EmgTrack, Focus, Instructions, Meter, ScreenedTrial, SessionContext, SetAside, TrialResult, Turn,
+    Zero,
 };
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit, stats};
 
@@ -106,10 +107,11 @@ impl QualityMonitor {
         self.channels.get(channel).map_or(SignalState::Unknown, |watched| watched.state)
     }
 
-    pub(super) fn judge(&mut self, zero: Option<Zero>) {
+    /// `turn` is given if the cell is on a lever, where either sign is right.
+    pub(super) fn judge(&mut self, zero: Option<Zero>, turn: Option<Turn>) {
         for watched in self.channels.iter_mut().filter(|watched| watched.is_due()) {
             watched.unjudged = 0;
-            watched.state = watched.judge(zero, &self.limits);
+            watched.state = watched.judge(zero, turn, &self.limits);
         }
     }
 }
@@ -127,15 +129,16 @@ impl MonitoredChannel {
         unjudged_s >= if is_flat { 1.0 } else { SOUND_EMG_INTERVAL_S }
     }
 
-    fn judge(&self, zero: Option<Zero>, limits: &QualityLimits) -> SignalState {
+    fn judge(&self, zero: Option<Zero>, turn: Option<Turn>, limits: &QualityLimits) -> SignalState {
         // Whole seconds up to now, so that the newest samples are judged.
         let whole_s = (self.samples.len() as f64 / self.info.rate_hz + 1e-9).floor();
         let surplus = self.samples.len().saturating_sub((whole_s * self.info.rate_hz).round() as usize);
         let channel = Channel::new(self.info.clone(), self.samples.iter().skip(surplus).copied().collect());
-        let measured = Meter::measure(&Recording::new(vec![channel]), &Task::Free, None);
-        let instructions = Instructions::new(&Task::Free, &[]);
+        let measured = Meter::measure(&Recording::new(vec![channel]), Demand::UNCUED, None);
+        let instructions = Instructions::new(Demand::UNCUED, &[]);
         let is_recent = |finding: &&Finding| finding.end_s > whole_s - RECENT_S;
         if let Some(trace) = &measured.force {
+            let instructions = Instructions::new(Demand { turn, ..Demand::UNCUED }, &[]);
             let force = quality::force::examine(trace, &self.info, &instructions, zero);
             if !force.is_idle() {
                 return SignalState::of(force.findings.iter().filter(is_recent));

@@ -4,13 +4,17 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fitting, PlannedTest, VisitPart};
-use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, TrialResult};
+use super::{Fitting, PlannedTest, RestOfVisit};
+use crate::activity::Step;
+use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, Pattern, TrialResult};
 use crate::config::Rig;
 use crate::device::ConnectedRig;
-use crate::protocol::{Hand, Protocol, Step, plan};
-use crate::signal::{ForceUnit, LabelRun};
-use crate::store::{Event, EventKind, Label, PatientDetails, Session, Status, Trial, stretches_in_force};
+use crate::protocol::Protocol;
+use crate::signal::{ForceUnit, Hand, LabelRun};
+use crate::store::{
+    Event, EventKind, Exclusion, ExclusionScope, Label, Observation, PatientDetails, Ratings, Session,
+    SessionOrigin, Status, Trial, stretches_in_force,
+};
 use crate::{Mains, Method};
 
 /// How a session was run. It is stored with it, so a later change to a rig or protocol cannot alter it.
@@ -35,12 +39,10 @@ pub(crate) struct Setup {
     /// The safety items that did not hold, and that a surgeon or doctor had cleared.
     pub cleared: Vec<String>,
     /// `None` unless it was planned with other sessions.
-    pub visit: Option<VisitPart>,
+    pub visit: Option<RestOfVisit>,
 }
 
-/// How a trial's reason begins when its whole session was excluded.
-pub(crate) const WITH_ITS_SESSION: &str = "with its session: ";
-/// What a resumption event says when the operator chose to leave the session as it was.
+/// The code that a resumption event carries when the operator chose to leave the session as it was.
 pub(crate) const DECLINED: &str = "declined";
 
 #[derive(Clone, Debug, Serialize)]
@@ -48,6 +50,8 @@ pub(crate) struct SessionRecord {
     #[serde(flatten)]
     pub session: Session,
     pub trials: Vec<TrialRecord>,
+    #[serde(skip)]
+    pub observations: Vec<Observation>,
     pub events: Vec<Event>,
     pub setup: Setup,
     #[serde(skip)]
@@ -63,6 +67,31 @@ pub(crate) struct TrialRecord {
     pub result: Option<TrialResult>,
     pub earlier_results: Vec<TrialResult>,
     pub labels: Vec<Label>,
+}
+
+/// What a trial and an observation have in common. Commands call either a trial.
+pub(crate) struct Numbered<'a> {
+    pub number: usize,
+    pub title: String,
+    pub excluded: Option<&'a Exclusion>,
+    pub ratings: Ratings,
+}
+
+/// Which test a session was, however its protocol is worded.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TestKey {
+    protocol: String,
+    target_pct: Option<f64>,
+    /// Imported files all have one protocol.
+    is_of_movements: bool,
+}
+
+/// What measured a session. Two dynamometers can differ by a third in the same hand.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Instrument {
+    Dial,
+    Rig(String),
+    Simulator,
 }
 
 impl TrialRecord {
@@ -87,18 +116,70 @@ impl SessionRecord {
     pub(crate) fn steps(&self) -> Vec<Step> {
         let Setup { protocol, seed, free_duration_s, .. } = &self.setup;
         let hand = self.session.hand.unwrap_or_default();
-        protocol.as_ref().map_or(Vec::new(), |protocol| plan(protocol, hand, *seed, *free_duration_s))
+        protocol.as_ref().map_or(Vec::new(), |protocol| protocol.plan(hand, *seed, *free_duration_s))
+    }
+
+    pub(crate) fn test(&self) -> TestKey {
+        let is_of_movements =
+            |recorded: &TrialRecord| recorded.trial.task.demand().pattern == Pattern::Movements;
+        TestKey {
+            protocol: self.session.protocol.clone(),
+            target_pct: self.setup.protocol.as_ref().and_then(Protocol::target_pct),
+            is_of_movements: self.setup.protocol.is_none() && self.trials.iter().any(is_of_movements),
+        }
+    }
+
+    pub(crate) fn instrument(&self) -> Instrument {
+        match self.session.origin {
+            SessionOrigin::Typed => Instrument::Dial,
+            SessionOrigin::Simulated => Instrument::Simulator,
+            _ => Instrument::Rig(self.session.rig.clone()),
+        }
+    }
+
+    /// Whether it is the other's test done again, later in their visit. The hand is for the caller to compare.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        let is_later = match self.instrument() {
+            // Readings have a day, but no time of their own.
+            Instrument::Dial => self.session.was_stored_after(&other.session),
+            _ => self.session.order() > other.session.order(),
+        };
+        is_later
+            && self.session.visit == other.session.visit
+            && self.instrument() == other.instrument()
+            && self.test() == other.test()
+    }
+
+    pub(crate) fn numbered(&self) -> Vec<Numbered<'_>> {
+        let mut all = Vec::new();
+        for TrialRecord { trial: Trial { number, title, excluded, ratings, .. }, .. } in &self.trials {
+            all.push(Numbered {
+                number: *number,
+                title: title.clone(),
+                excluded: excluded.as_ref(),
+                ratings: *ratings,
+            });
+        }
+        for observation @ Observation { number, excluded, ratings, .. } in &self.observations {
+            all.push(Numbered {
+                number: *number,
+                title: observation.title(),
+                excluded: excluded.as_ref(),
+                ratings: *ratings,
+            });
+        }
+        all
     }
 
     /// Why the session as a whole does not count, if that is so.
     pub(crate) fn exclusion(&self) -> Option<&str> {
-        let reasons: Option<Vec<&str>> =
-            self.trials.iter().map(|recorded| recorded.trial.excluded.as_deref()).collect();
-        reasons?.into_iter().find_map(|reason| reason.strip_prefix(WITH_ITS_SESSION))
+        let exclusions: Vec<&Exclusion> =
+            self.numbered().iter().map(|numbered| numbered.excluded).collect::<Option<_>>()?;
+        Some(&exclusions.into_iter().find(|exclusion| exclusion.scope == ExclusionScope::Session)?.reason)
     }
 
     /// Its place in its visit, with a correction of its hand taken into account.
-    pub(crate) fn visit_part(&self) -> Option<VisitPart> {
+    pub(crate) fn rest_of_visit(&self) -> Option<RestOfVisit> {
         Some(self.setup.visit.as_ref()?.as_done_by(self.session.hand?))
     }
 
@@ -125,7 +206,7 @@ impl SessionRecord {
         if self.session.status == Status::Recording || self.was_skipped(self.steps().len()) {
             return None;
         }
-        self.visit_part()?.later.into_iter().next()
+        self.rest_of_visit()?.later.into_iter().next()
     }
 
     pub(crate) fn was_declined(&self) -> bool {
@@ -135,7 +216,7 @@ impl SessionRecord {
     }
 
     pub(crate) fn last_pain(&self) -> Option<f64> {
-        self.trials.iter().rev().find_map(|recorded| recorded.trial.ratings.pain)
+        self.numbered().iter().rev().find_map(|numbered| numbered.ratings.pain)
     }
 
     /// The hands that it tested, in order.

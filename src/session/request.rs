@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use super::{Fitting, PlannedTest, Setup, VisitPart, VisitPlan};
+use super::{Fitting, PlannedTest, RestOfVisit, Setup, VisitPlan};
 use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::ConnectedRig;
-use crate::error::{Error, Result};
-use crate::protocol::{Hand, NextTest, Protocol, is_named_for, muscle_of};
-use crate::signal::ChannelKind;
+use crate::error::{RecordingError, Result, RigLack};
+use crate::protocol::{NextTest, Protocol, is_named_for, muscle_of};
+use crate::signal::{ChannelKind, Hand};
 use crate::store::{Patient, SessionId};
 
 /// The other arm is fresh, so this is only a pause for breath and for rating the last effort.
@@ -26,7 +26,7 @@ pub(crate) struct SessionRequest {
     /// With nobody at the keys: how long to wait for a board that has gone.
     pub headless_timeout: Option<Duration>,
     pub resumes: Option<SessionId>,
-    pub visit: Option<VisitPart>,
+    pub visit: Option<RestOfVisit>,
     pub fitting: Fitting,
     /// The safety items that a surgeon or doctor has cleared.
     pub cleared: Vec<String>,
@@ -55,9 +55,9 @@ impl SessionRequest {
     /// The request for a visit's first session.
     pub(crate) fn of_visit(patient: Patient, plan: &VisitPlan, rig: Rig) -> Result<Self> {
         let mut tests = plan.combined().into_iter();
-        let first = tests.next().ok_or(Error::Refused("choose at least one test".into()))?;
+        let first = tests.next().ok_or(RecordingError::NoTests)?;
         let visit =
-            VisitPart { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: tests.collect() };
+            RestOfVisit { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: tests.collect() };
         Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
     }
 
@@ -80,7 +80,7 @@ impl SessionRequest {
             hand: planned.hand,
             resumes: None,
             earlier_pain: None,
-            visit: Some(VisitPart { uuid: visit.uuid.clone(), hand: planned.hand, later: later.to_vec() }),
+            visit: Some(RestOfVisit { uuid: visit.uuid.clone(), hand: planned.hand, later: later.to_vec() }),
             ..self.clone()
         })
     }
@@ -96,8 +96,8 @@ impl SessionRequest {
     /// A rig that cannot run a later test is refused now, and not when the patient is tired.
     pub(crate) fn check(&self, source: &ConnectedRig) -> Result<()> {
         for PlannedTest { protocol, .. } in self.tests() {
-            if let Some(problem) = self.mismatch(&protocol, source) {
-                return Err(Error::Refused(format!("{}: {problem}", protocol.title)));
+            if let Some(lack) = self.lack(&protocol, source) {
+                return Err(RecordingError::UnfitRig { test: protocol.title, lack }.into());
             }
         }
         Ok(())
@@ -126,25 +126,15 @@ impl SessionRequest {
         ))
     }
 
-    fn mismatch(&self, protocol: &Protocol, source: &ConnectedRig) -> Option<&'static str> {
+    fn lack(&self, protocol: &Protocol, source: &ConnectedRig) -> Option<RigLack> {
         let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
         let has_lever = self.rig.lever_arm_cm.is_some();
         match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
-            (false, false) => Some(
-                "no input is named as EMG or force. Name them with --channels, such as emg_ed_counts,force_counts",
-            ),
-            (false, true) if protocol.needs_emg() => {
-                Some("this protocol needs EMG, and the rig has only force. Choose a grip protocol")
-            }
-            (true, false) if protocol.needs_force() => {
-                Some("this protocol needs force, and the rig has only EMG. Choose grip-fatigue or grip-30s")
-            }
-            (false, true) if protocol.has_turns() && !has_lever => {
-                Some("a turn needs EMG, or a force cell on a lever. Give its length with --lever-arm-cm")
-            }
-            (true, false) if protocol.has_turns() && has_lever => {
-                Some("the rig has a lever arm, but no force channel")
-            }
+            (false, false) => Some(RigLack::NoInput),
+            (false, true) if protocol.needs_emg() => Some(RigLack::Emg),
+            (true, false) if protocol.needs_force() => Some(RigLack::Force),
+            (false, true) if protocol.has_turns() && !has_lever => Some(RigLack::Lever),
+            (true, false) if protocol.has_turns() && has_lever => Some(RigLack::ForceOnLever),
             _ => None,
         }
     }

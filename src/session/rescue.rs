@@ -5,17 +5,17 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use super::journal::Journal;
-use crate::store::{Store, StoreError};
+use crate::store::{SessionId, Store, StoreError};
 
 /// Beside the database, or in the temporary folder if that disk is full.
-fn places(store: &Store, uuid: &str) -> [PathBuf; 2] {
-    let beside = store.companion("rescue", uuid);
+fn places(store: &Store, session: SessionId) -> [PathBuf; 2] {
+    let beside = store.companion("rescue", session);
     let elsewhere = std::env::temp_dir().join(beside.file_name().unwrap_or_default());
     [beside, elsewhere]
 }
 
 /// Returns where it went.
-pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathBuf> {
+pub(crate) fn save(store: &Store, session: SessionId, journal: &Journal) -> Option<PathBuf> {
     let write = |path: &PathBuf| {
         let mut file =
             BufWriter::new(std::fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)?);
@@ -24,7 +24,7 @@ pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathB
         store.share_like_database(file.get_ref());
         file.get_ref().sync_all()
     };
-    for path in places(store, uuid) {
+    for path in places(store, session) {
         if write(&path).is_ok() {
             return Some(path);
         }
@@ -34,8 +34,8 @@ pub(crate) fn save(store: &Store, uuid: &str, journal: &Journal) -> Option<PathB
 }
 
 /// A file that is there but cannot be read is an error: closing the session would lose its samples.
-pub(crate) fn load(store: &Store, uuid: &str) -> Result<Journal, StoreError> {
-    for path in places(store, uuid).into_iter().filter(|path| path.exists()) {
+pub(crate) fn load(store: &Store, session: SessionId) -> Result<Journal, StoreError> {
+    for path in places(store, session).into_iter().filter(|path| path.exists()) {
         let read = crate::database_files::refuse(&path).and_then(|()| std::fs::read(&path));
         let bytes = read.map_err(|cause| StoreError::File { path, cause })?;
         // One that is cut short was never finished, and its writer said so.
@@ -46,23 +46,22 @@ pub(crate) fn load(store: &Store, uuid: &str) -> Result<Journal, StoreError> {
     Ok(Journal::default())
 }
 
-pub(crate) fn discard(store: &Store, uuid: &str) {
-    for path in places(store, uuid) {
+pub(crate) fn discard(store: &Store, session: SessionId) {
+    for path in places(store, session) {
         let _ = std::fs::remove_file(path);
     }
 }
 
-/// The UUIDs of the sessions that have such a file.
-pub(crate) fn waiting(store: &Store) -> Vec<String> {
-    let mut uuids = Vec::new();
-    for place in places(store, "") {
-        let prefix = place.file_name().unwrap_or_default().to_string_lossy().into_owned();
+/// The sessions that have such a file.
+pub(crate) fn waiting(store: &Store) -> Vec<SessionId> {
+    let mut sessions = Vec::new();
+    for place in places(store, SessionId::default()) {
         for entry in place.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten()
         {
             let name = entry.file_name().to_string_lossy().into_owned();
-            let uuid = name.strip_prefix(&prefix).and_then(|digits| uuid::Uuid::try_parse(digits).ok());
-            uuids.extend(uuid.map(|uuid| uuid.to_string()));
+            let session = name.rsplit('-').next().and_then(|digits| digits.parse().ok()).map(SessionId);
+            sessions.extend(session.filter(|&session| places(store, session).contains(&entry.path())));
         }
     }
-    uuids
+    sessions
 }

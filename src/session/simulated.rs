@@ -1,14 +1,33 @@
-//! A session with a simulated person and no port, for the demo and for tests.
+//! The simulated person in a session: what they make of a cue, and a session with no port, for the demo and for tests.
 
 use super::EarlierTrials;
 use super::controller::SessionController;
+use crate::activity::{Action, Step};
 use crate::analysis::Pipeline;
-use crate::device::emulator::{Person, SignalSource, quantise};
+use crate::device::emulator::{Effort, Person, SignalSource, quantise};
 use crate::device::{ConnectedRig, Origin, SampleBlock};
-use crate::protocol::{Hand, Protocol, Runner, plan};
-use crate::signal::Input;
+use crate::measure::Measure;
+use crate::protocol::{Protocol, Runner};
+use crate::signal::{Hand, Input};
 
 const BITS: u8 = 12;
+/// The shares of their maximal grip that they give for these.
+const PINCH_SHARE: f64 = 0.25;
+const PAIN_FREE_SHARE: f64 = 0.6;
+
+pub(super) fn effort_for(step: &Step, action: Action) -> Effort {
+    let scored = step.task.strength_measure().filter(|measure| measure.is_scored()).and_then(Measure::typed);
+    match (action, scored) {
+        (Action::Rest, _) => Effort::Rest,
+        (Action::Grip(share), None) => Effort::Grip(share),
+        (Action::Grip(_), Some(test)) => {
+            Effort::Grip(if test.has_handle { PAIN_FREE_SHARE } else { PINCH_SHARE })
+        }
+        (Action::Turn(direction), _) => Effort::Turn(direction.to_string()),
+        (Action::Move(label), _) => Effort::Movement(label),
+        (Action::Anything, _) => Effort::Unprompted,
+    }
+}
 
 /// A simulated person taken through a protocol as fast as it can be computed, with no port between.
 pub(crate) struct SimulatedSession {
@@ -39,7 +58,7 @@ impl SimulatedSession {
             .collect();
         let board = "ergograph emulator".into();
         let rate_hz = signals.rate_hz;
-        let runner = Runner::new(plan(protocol, hand, seed, None), 0, rate_hz, attended);
+        let runner = Runner::new(protocol.plan(hand, seed, None), 0, rate_hz, attended);
         let controller =
             SessionController::new(runner, inputs.clone(), pipeline, EarlierTrials::default(), 0);
         Self {
@@ -60,7 +79,7 @@ impl SimulatedSession {
     /// Lets a tenth of a second pass.
     pub(crate) fn advance(&mut self) {
         let ConnectedRig { rate_hz, inputs, .. } = &self.source;
-        let effort = self.controller.effort();
+        let effort = self.controller.cue().map_or(Effort::Rest, |(step, action)| effort_for(step, action));
         let mut columns = vec![Vec::new(); inputs.len()];
         for _ in 0..(rate_hz / 10.0) as usize {
             let frame = self.person.next_frame(*rate_hz, &effort).unwrap_or_default().iter().zip(inputs);

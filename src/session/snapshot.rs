@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::monitor::{EmgTrace, ForceGauge};
-use crate::analysis::{Task, TrialResult};
+use crate::activity::{Feedback, Task};
+use crate::analysis::TrialResult;
 use crate::protocol::View;
-use crate::store::{SessionId, Status};
+use crate::store::{SessionNumber, Status};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FinishedTrial {
@@ -25,25 +26,9 @@ pub(crate) enum Pause {
     NoMvc,
 }
 
-/// What the EMG of the running trial says so far.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Progress {
-    pub follows_fatigue: bool,
-    /// Median frequency as a percentage of its start, by seconds into the trial.
-    pub mdf_pct: Vec<(f64, f64)>,
-    pub fatigue_probability: Option<f64>,
-    /// The movement that the last half second looks like.
-    pub seeing: Option<String>,
-    /// How the last cued movement went, and the score so far.
-    pub movement_note: Option<String>,
-    /// On a one-channel rig, the single-channel method's score.
-    #[serde(default)]
-    pub right_by_wce_alone: Option<usize>,
-}
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
-    pub session: SessionId,
+    pub session: SessionNumber,
     pub patient: String,
     pub protocol: String,
     /// How to seat the patient.
@@ -58,7 +43,8 @@ pub(crate) struct Snapshot {
     pub lost_samples: u64,
     pub force: Option<ForceGauge>,
     pub emg: Vec<EmgTrace>,
-    pub progress: Progress,
+    #[serde(default)]
+    pub feedback: Feedback,
     pub last_trial: Option<Arc<FinishedTrial>>,
     /// Trouble that needs someone's attention now.
     pub alarm: Option<String>,

@@ -7,7 +7,8 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Deserialize, Serialize};
 
-use crate::protocol::{Hand, Protocol};
+use crate::protocol::Protocol;
+use crate::signal::Hand;
 use crate::store::{PatientDetails, Side};
 
 /// One test of one hand.
@@ -23,17 +24,17 @@ impl PlannedTest {
     }
 }
 
-/// A session's place in its visit.
+/// The tests that were planned to follow a session.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct VisitPart {
-    /// The same in each of its sessions.
+pub(crate) struct RestOfVisit {
+    /// The same in each session of one plan.
     pub uuid: String,
     /// The hand that this session was planned for.
     pub hand: Hand,
     pub later: Vec<PlannedTest>,
 }
 
-impl VisitPart {
+impl RestOfVisit {
     /// If it proves to have been the other hand, the arms were taken in the other order.
     pub(crate) fn as_done_by(&self, hand: Hand) -> Self {
         let mut part = Self { hand, ..self.clone() };
@@ -58,6 +59,18 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// No arm is longer.
     pub(crate) const FARTHEST_CM: f64 = 60.0;
+
+    /// False if either is not known. A Jamar's positions are written both in digits and in Roman numerals.
+    pub(crate) fn has_another_handle_than(&self, other: &Self) -> bool {
+        let [one, two] = [self, other].map(|fitting| {
+            let handle = fitting.handle.trim().to_uppercase();
+            match ["I", "II", "III", "IV", "V"].iter().position(|&numeral| numeral == handle) {
+                Some(position) => (position + 1).to_string(),
+                None => handle,
+            }
+        });
+        !one.is_empty() && !two.is_empty() && one != two
+    }
 
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()

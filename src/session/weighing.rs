@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use crate::config::Weighing;
-use crate::device::{Effort, Link, LinkEvent};
-use crate::error::{Error, Result};
+use crate::device::emulator::Effort;
+use crate::device::{Link, LinkEvent};
+use crate::error::{RecordingError, Result};
 use crate::signal::ChannelKind;
 
 const READING_S: f64 = 1.0;
@@ -16,8 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(6);
 pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
     let source = link.source();
     let channel = source.inputs.iter().position(|input| input.info.kind == ChannelKind::Force);
-    let channel = channel
-        .ok_or(Error::Refused("the rig has no force input. Name one force_counts in --channels".into()))?;
+    let channel = channel.ok_or(RecordingError::NoForceInput)?;
     let settled = Instant::now() + SETTLING;
     let mut readings = Vec::new();
     while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
@@ -30,6 +30,5 @@ pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
             _ => {}
         }
     }
-    Weighing::of(load_n, &readings)
-        .ok_or(Error::Refused("the board sent no force readings. Check its cable and power".into()))
+    Weighing::of(load_n, &readings).ok_or(RecordingError::NoForceReadings.into())
 }

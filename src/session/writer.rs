@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::journal::Journal;
 use super::rescue;
-use crate::error::{Error, Result};
+use crate::error::{Error, RecordingError, Result};
 use crate::shutdown::Shutdown;
 use crate::store::{SessionId, Store, StoreError};
 
@@ -35,7 +35,6 @@ fn keep_storing(
     shared: &Mutex<Shared>,
     store: &Store,
     session: SessionId,
-    uuid: &str,
     shutdown: &Shutdown,
 ) -> Result<()> {
     store.set_lock_timeout(LOCK_TIMEOUT)?;
@@ -51,30 +50,27 @@ fn keep_storing(
         match outcome {
             Ok(()) if is_closing => return Ok(()),
             Err(cause) if is_closing && shutdown.is_requested() => {
-                return Err(give_up(held, store, uuid, &cause));
+                return Err(give_up(held, store, session, cause));
             }
             _ => {}
         }
     }
 }
 
-fn give_up(mut held: Journal, store: &Store, uuid: &str, cause: &StoreError) -> Error {
+fn give_up(mut held: Journal, store: &Store, session: SessionId, cause: StoreError) -> Error {
     held.drop_results();
-    Error::Refused(match rescue::save(store, uuid, &held) {
-        Some(path) => format!(
-            "{cause}. The rest of the session is in {}, and will be stored at the next start",
-            path.display()
-        ),
-        None => format!("{cause}. The samples since then could not be kept anywhere"),
-    })
+    match rescue::save(store, session, &held) {
+        Some(path) => RecordingError::Rescued { cause, path }.into(),
+        None => RecordingError::NotRescued(cause).into(),
+    }
 }
 
 impl Writer {
     /// What cannot be stored is held and retried, and goes to a rescue file at a shutdown.
-    pub(crate) fn start(store: Store, session: SessionId, uuid: String, shutdown: Shutdown) -> Self {
+    pub(crate) fn start(store: Store, session: SessionId, shutdown: Shutdown) -> Self {
         let shared = Arc::<Mutex<Shared>>::default();
         let for_the_thread = shared.clone();
-        let thread = thread::spawn(move || keep_storing(&for_the_thread, &store, session, &uuid, &shutdown));
+        let thread = thread::spawn(move || keep_storing(&for_the_thread, &store, session, &shutdown));
         Self { shared, thread }
     }
 
@@ -97,6 +93,6 @@ impl Writer {
             }
             thread::sleep(Duration::from_millis(10));
         }
-        self.thread.join().unwrap_or_else(|_| Err(Error::Refused("storing stopped unexpectedly".into())))
+        self.thread.join().unwrap_or_else(|_| Err(RecordingError::WriterDied.into()))
     }
 }

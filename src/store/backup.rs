@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::copies::{DRAFT_PREFIX, SettingsFile, dated_sibling, folder_of};
 use super::{Result, Store, StoreError};
+use crate::clock::Clock;
 use crate::database_files;
 
 /// A day's automatic backup is brought up to date after this long.
@@ -20,8 +21,8 @@ fn files_in(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> + use<> {
     entries.map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()))
 }
 
-fn first_problem(copy: &Path) -> Result<Option<String>> {
-    Ok(Store::reader(copy)?.check()?.problems.into_iter().next())
+fn first_problem(copy: &Path, clock: Clock) -> Result<Option<String>> {
+    Ok(Store::reader(copy, clock)?.check()?.problems.into_iter().next())
 }
 
 impl Store {
@@ -29,19 +30,16 @@ impl Store {
     pub(crate) fn backup(&self, destination: Option<&Path>, settings: &[SettingsFile]) -> Result<PathBuf> {
         let path = match destination {
             Some(folder) if folder.is_dir() => {
-                dated_sibling(&folder.join(self.path.file_name().unwrap_or_default()), "backup")
+                dated_sibling(&folder.join(self.path.file_name().unwrap_or_default()), "backup", self.clock)
             }
             Some(taken) if taken.exists() || database_files::is_protected(taken) => {
-                return Err(StoreError::Invalid(format!(
-                    "{} already exists. Choose another name",
-                    taken.display()
-                )));
+                return Err(StoreError::Exists(taken.into()));
             }
             Some(path) => path.into(),
-            None => dated_sibling(&self.path, "backup"),
+            None => dated_sibling(&self.path, "backup", self.clock),
         };
         self.copy_to(&path, settings)?;
-        if let Some(problem) = first_problem(&path)? {
+        if let Some(problem) = first_problem(&path, self.clock)? {
             return Err(StoreError::Damaged(format!("{} was written, but {problem}", path.display())));
         }
         self.note_backup(&path)?;
@@ -77,11 +75,12 @@ impl Store {
         let Some(latest) = self.automatic_backups().pop() else { return Ok(()) };
         let uuids = |store: &Store| store.all("SELECT uuid FROM sessions", [], |row| row.get::<_, String>(0));
         let present: HashSet<String> = uuids(self)?.into_iter().collect();
-        let backed_up = Store::reader(&latest).and_then(|backup| uuids(&backup)).unwrap_or_default();
+        let backed_up =
+            Store::reader(&latest, self.clock).and_then(|backup| uuids(&backup)).unwrap_or_default();
         if backed_up.iter().all(|uuid| present.contains(uuid)) {
             return Ok(());
         }
-        let spared = dated_sibling(&latest, "kept");
+        let spared = dated_sibling(&latest, "kept", self.clock);
         std::fs::rename(&latest, &spared).map_err(StoreError::file(&latest))?;
         self.note_backup(&spared)
     }
@@ -89,7 +88,7 @@ impl Store {
     /// Makes or refreshes today's backup if that is due, and keeps those of the last `days_kept` days that have one.
     pub(crate) fn back_up_if_due(&self, days_kept: usize, settings: &[SettingsFile]) -> Result<()> {
         let folder = self.automatic_folder();
-        let path = folder.join(format!("{}-{}.db", self.stem(), chrono::Local::now().date_naive()));
+        let path = folder.join(format!("{}-{}.db", self.stem(), self.clock.today()));
         let has_sessions = self.first("SELECT 1 FROM sessions", [], |_| Ok(()))?.is_some();
         if days_kept == 0
             || !has_sessions
@@ -115,7 +114,7 @@ impl Store {
         }
         let draft = self.draft_beside(&path, settings)?;
         // A damaged database must never push a sound backup out.
-        if let Some(problem) = first_problem(draft.path())? {
+        if let Some(problem) = first_problem(draft.path(), self.clock)? {
             return Err(StoreError::Damaged(problem));
         }
         self.spare_a_fuller_backup()?;

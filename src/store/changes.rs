@@ -2,25 +2,23 @@
 
 use rusqlite::params;
 
-use super::{PatientId, Result, SessionId, Store, TrialId, now};
+use super::{Result, Store};
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Changed {
-    Patient(PatientId),
-    Session(SessionId),
-    Trial(TrialId),
+/// A kind of row that can be corrected. Its table is its plural.
+#[derive(Clone, Copy, Debug, strum::Display)]
+#[strum(serialize_all = "lowercase")]
+pub(super) enum Correctable {
+    Patient,
+    Session,
+    Trial,
+    Observation,
 }
 
 impl Store {
     /// `field` is the name of its column.
-    pub(super) fn note_change(&self, changed: Changed, field: &str) -> Result<()> {
-        let (column, id) = match changed {
-            Changed::Patient(id) => ("patient_id", id.0),
-            Changed::Session(id) => ("session_id", id.0),
-            Changed::Trial(id) => ("trial_id", id.0),
-        };
-        let sql = format!("INSERT INTO main.changes ({column}, field, at) VALUES (?, ?, ?)");
-        self.execute(&sql, params![id, field, now()])?;
+    pub(super) fn note_change(&self, kind: Correctable, row: i64, field: &str) -> Result<()> {
+        let sql = format!("INSERT INTO main.changes ({kind}_id, field, at) VALUES (?, ?, ?)");
+        self.execute(&sql, params![row, field, self.now()])?;
         Ok(())
     }
 }

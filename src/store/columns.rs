@@ -1,37 +1,11 @@
-//! Typed ids, and the adapters that put enums, JSON and float arrays into columns.
+//! The adapters that put enums, JSON and float arrays into columns.
 
 use std::fmt::Display;
 use std::str::FromStr;
 
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-
-macro_rules! id_types {
-    ($($name:ident),*) => {$(
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-        pub(crate) struct $name(pub i64);
-
-        impl ToSql for $name {
-            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-                self.0.to_sql()
-            }
-        }
-
-        impl FromSql for $name {
-            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-                value.as_i64().map(Self)
-            }
-        }
-
-        impl Display for $name {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                self.0.fmt(formatter)
-            }
-        }
-    )*};
-}
-id_types!(PatientId, SessionId, TrialId);
 
 /// A value stored as the word it displays as.
 pub(crate) struct Word<T>(pub T);

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, params};
 
-use super::{Result, Store, StoreError, now};
+use super::{Result, Store, StoreError};
+use crate::clock::Clock;
 
 /// How a copy's name begins until it is whole.
 pub(super) const DRAFT_PREFIX: &str = ".draft";
@@ -23,9 +24,9 @@ pub(super) fn folder_of(path: &Path) -> &Path {
 }
 
 /// A name beside `path` that is not taken.
-pub(super) fn dated_sibling(path: &Path, what: &str) -> PathBuf {
+pub(super) fn dated_sibling(path: &Path, what: &str, clock: Clock) -> PathBuf {
     let stem = path.file_stem().unwrap_or_default().display();
-    let moment = chrono::Local::now().format("%Y%m%d-%H%M%S");
+    let moment = clock.now().format("%Y%m%d-%H%M%S");
     let name = |copy: u32| match copy {
         1 => path.with_file_name(format!("{stem}-{what}-{moment}.db")),
         _ => path.with_file_name(format!("{stem}-{what}-{moment}-{copy}.db")),
@@ -66,6 +67,9 @@ impl Store {
         destination: &Path,
         settings: &[SettingsFile],
     ) -> Result<tempfile::NamedTempFile> {
+        if self.is_upgraded_in_memory {
+            return Self::reader(&self.path, self.clock)?.draft_beside(destination, settings);
+        }
         let draft = tempfile::NamedTempFile::with_prefix_in(DRAFT_PREFIX, folder_of(destination))
             .map_err(StoreError::file(destination))?;
         self.connection.execute("VACUUM INTO ?", [draft.path().to_string_lossy()])?;
@@ -86,7 +90,7 @@ impl Store {
             return Ok(());
         }
         let path = path.canonicalize().unwrap_or(path.into());
-        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.to_string_lossy(), now()])?;
+        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.to_string_lossy(), self.now()])?;
         Ok(())
     }
 }

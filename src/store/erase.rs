@@ -66,9 +66,10 @@ impl Store {
         let mut erasure = self.transaction(|| {
             let sessions = self.sessions(Some(patient.id))?;
             if let Some(live) = sessions.iter().find(|session| session.status == Status::Recording) {
-                return Err(StoreError::Invalid(format!("session {} of this patient is being recorded. End it first", live.id)));
+                return Err(StoreError::ErasingLive(live.number));
             }
-            let names = |sql| self.all(sql, [patient.id], |row| row.get(0));
+            let row = self.patient_row(patient.id)?;
+            let names = |sql| self.all(sql, [row], |row| row.get(0));
             let erasure = Erasure {
                 sessions: sessions.len(),
                 backups_not_touched: names("SELECT DISTINCT path FROM backups WHERE at >= (SELECT created_at FROM patients WHERE id = ?)")?,
@@ -81,8 +82,8 @@ impl Store {
             for uuid in &uuids {
                 self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest(uuid)])?;
             }
-            self.execute("DELETE FROM patients WHERE id = ?", [patient.id])?;
             self.audit(Some(patient.id), &format!("erased the patient and {}", count_of(sessions.len(), "session")))?;
+            self.execute("DELETE FROM patients WHERE id = ?", [row])?;
             Ok(erasure)
         })?;
         let moved = self.all(
@@ -95,9 +96,7 @@ impl Store {
                 erasure.backups_not_touched.push(name);
             }
         }
-        self.scrub().map_err(|cause| {
-            StoreError::Invalid(format!("the patient is deleted, but traces may remain in the file: {cause}. Then run `ergograph db compact`"))
-        })?;
+        self.scrub().map_err(|cause| StoreError::TracesRemain(cause.into()))?;
         Ok(erasure)
     }
 

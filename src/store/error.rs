@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rusqlite::ErrorCode;
 
-use super::SessionId;
+use super::SessionNumber;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -15,11 +15,43 @@ pub(crate) enum StoreError {
     #[error("the code `{0}` is already in use. Choose another, or edit that patient")]
     CodeTaken(String),
     #[error("there is no session {0}. `ergograph sessions` lists them")]
-    UnknownSession(SessionId),
+    UnknownSession(SessionNumber),
     #[error("session {0} has no trial {1}. `ergograph show {0}` lists its trials")]
-    UnknownTrial(SessionId, usize),
-    #[error("{0}")]
-    Invalid(String),
+    UnknownTrial(SessionNumber, usize),
+    #[error("that patient is no longer in the database, which may have been restored. Choose them again")]
+    PatientGone,
+    #[error("that session is no longer in the database, which may have been restored. Choose it again")]
+    SessionGone,
+    #[error("a patient's code needs 1 to {0} characters")]
+    CodeLength(usize),
+    #[error("a patient's code cannot hold control characters")]
+    CodeCharacters,
+    #[error("a name can have at most {0} characters")]
+    NameLength(usize),
+    #[error("{0} is not a possible date of birth")]
+    BirthDate(chrono::NaiveDate),
+    #[error("session {0} of this patient is being recorded. End it first")]
+    ErasingLive(SessionNumber),
+    #[error(
+        "the patient is deleted, but traces may remain in the file: {0}. Then run `ergograph db compact`"
+    )]
+    TracesRemain(Box<Self>),
+    #[error("session {0} is being recorded. Restore when it has ended")]
+    RestoringLive(SessionNumber),
+    #[error("{0} already exists. Choose another name")]
+    Exists(PathBuf),
+    #[error("{0} is this database itself. Name another")]
+    SameFile(PathBuf),
+    #[error("{0} changed while it was being read. Try again")]
+    ChangedMeanwhile(PathBuf),
+    #[error("{path} is damaged, so nothing was changed: {problem}")]
+    SourceDamaged { path: PathBuf, problem: String },
+    #[error(
+        "nothing was merged, because each database has its own patient with the code {}. Give one a new code with `patient edit --new-code`; \
+         if they are one person, give both the same name and date of birth",
+        .0.join(", ")
+    )]
+    CodeClash(Vec<String>),
     #[error("{} is not an ergograph database, and was left untouched. Check --db", .0.display())]
     Foreign(PathBuf),
     #[error(

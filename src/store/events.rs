@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
 use super::columns::{Word, word};
-use super::{Result, SessionId, Store, now};
+use super::{Result, SessionId, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
@@ -44,30 +44,33 @@ impl Store {
         self.execute(
             sql,
             params![
-                session,
+                self.session_number(session)?,
                 event.trial.map(|number| number as i64),
                 event.at_s,
                 event.step.map(|position| position as i64),
                 Word(event.kind),
                 event.detail,
-                now()
+                self.now()
             ],
         )?;
         if event.kind == EventKind::Note { self.audit_session(session, "added a note") } else { Ok(()) }
     }
 
     pub(crate) fn events(&self, session: SessionId) -> Result<Vec<Event>> {
-        self.all("SELECT * FROM events WHERE session_id = ? ORDER BY id", [session], |row| {
-            let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);
-            // A database of version 3, opened only to be read, has no such column.
-            let step = row.get::<_, u32>("step").ok().map(|position| position as usize);
-            Ok(Event {
-                step,
-                kind: word(row, "kind")?,
-                trial,
-                at_s: row.get("at_s")?,
-                detail: row.get("detail")?,
-            })
-        })
+        self.all(
+            "SELECT * FROM events WHERE session_id = ? ORDER BY id",
+            [self.session_number(session)?],
+            |row| {
+                let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);
+                let step = row.get::<_, Option<u32>>("step")?.map(|position| position as usize);
+                Ok(Event {
+                    step,
+                    kind: word(row, "kind")?,
+                    trial,
+                    at_s: row.get("at_s")?,
+                    detail: row.get("detail")?,
+                })
+            },
+        )
     }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use strum::{Display, EnumString};
 
 use super::columns::{Word, word};
-use super::{Result, Store, TrialId, now};
+use super::{Result, Store, TrialId};
 use crate::signal::LabelRun;
 
 /// In rising order of authority. The model's view is kept with each window, below all of these.
@@ -77,7 +77,7 @@ impl Store {
     ) -> Result<()> {
         self.execute(
             "INSERT INTO labels (trial_id, result_id, origin, start_s, end_s, label, repetition, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            params![trial, result, Word(origin), run.start_s, run.end_s, run.label, run.repetition, now()],
+            params![trial, result, Word(origin), run.start_s, run.end_s, run.label, run.repetition, self.now()],
         )?;
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Result, Store, StoreError};
+use super::{Result, SessionId, Store, StoreError};
 
 pub(crate) struct LiveLock {
     file: File,
@@ -28,15 +28,15 @@ impl Drop for LiveLock {
 
 impl Store {
     /// The path of a file that belongs to one session and lies beside the database.
-    pub(crate) fn companion(&self, purpose: &str, uuid: &str) -> PathBuf {
+    pub(crate) fn companion(&self, purpose: &str, session: SessionId) -> PathBuf {
         let mut path = self.path.clone().into_os_string();
-        path.push(format!("-{purpose}-{}", uuid.replace(|c: char| !c.is_ascii_alphanumeric(), "")));
+        path.push(format!("-{purpose}-{}", session.0.simple()));
         path.into()
     }
 
     /// What a live session last published, unless that was too long ago.
-    pub(crate) fn read_published(&self, uuid: &str, stale: Duration) -> Option<String> {
-        let path = self.companion("live", uuid);
+    pub(crate) fn read_published(&self, session: SessionId, stale: Duration) -> Option<String> {
+        let path = self.companion("live", session);
         let age = path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default();
         if age >= stale {
             return None;
@@ -45,8 +45,8 @@ impl Store {
     }
 
     /// Claims a session for this process. `None` if it is live in another.
-    pub(crate) fn claim_session(&self, uuid: &str) -> Result<Option<LiveLock>> {
-        let path = self.companion("live", uuid);
+    pub(crate) fn claim_session(&self, session: SessionId) -> Result<Option<LiveLock>> {
+        let path = self.companion("live", session);
         let claim = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).mode(0o600).open(&path)?;
             match file.try_lock() {

@@ -10,13 +10,17 @@ mod check;
 mod chunk;
 mod columns;
 mod copies;
+mod corrections;
 mod erase;
 mod error;
 mod events;
+mod exclusion;
+mod ids;
 mod labels;
 mod live_lock;
 mod merge;
 mod models;
+mod observations;
 mod open;
 mod patients;
 mod restore;
@@ -25,25 +29,32 @@ mod samples;
 mod sessions;
 mod trials;
 mod verified;
+mod visits;
 
 use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, Params, Row};
+
+use crate::clock::Clock;
 
 pub(crate) use account::login_name;
 pub(crate) use audit::AuditEntry;
 pub(crate) use check::Health;
-pub(crate) use columns::{PatientId, SessionId, TrialId};
 pub(crate) use copies::SettingsFile;
 pub(crate) use erase::Erasure;
 pub(crate) use error::StoreError;
 pub(crate) use events::{Event, EventKind};
+pub(crate) use exclusion::{Exclusion, ExclusionScope};
+pub(crate) use ids::{PatientId, SessionId, SessionNumber, TrialId, VisitId};
 pub(crate) use labels::{Label, LabelOrigin, label_at, stretches_in_force};
 pub(crate) use live_lock::LiveLock;
 pub(crate) use merge::Merged;
+pub(crate) use observations::Observation;
 pub(crate) use patients::{Patient, PatientDetails, Sex, Side, fold};
-use rusqlite::{Connection, Params, Row};
 pub(crate) use samples::{Extent, StoredChannel};
 pub(crate) use sessions::{IMPORT_PROTOCOL, NewSession, Session, SessionOrigin, Status};
 pub(crate) use trials::{NewTrial, Ratings, Trial};
+pub(crate) use visits::Visit;
 
 type Result<T> = std::result::Result<T, StoreError>;
 
@@ -52,11 +63,18 @@ pub(crate) struct Store {
     path: PathBuf,
     /// Who the audit trail names.
     operator: String,
+    pub clock: Clock,
+    /// The file is of an earlier format and may not be written to, so its small tables were upgraded in memory.
+    is_upgraded_in_memory: bool,
 }
 
 impl Store {
-    fn unchecked(connection: Connection, path: PathBuf) -> Self {
-        Self { connection, path, operator: login_name() }
+    fn unchecked(connection: Connection, path: PathBuf, clock: Clock) -> Self {
+        Self { connection, path, operator: login_name(), clock, is_upgraded_in_memory: false }
+    }
+
+    fn now(&self) -> String {
+        timestamp(self.clock.now())
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -64,7 +82,7 @@ impl Store {
     }
 
     pub(crate) fn is_read_only(&self) -> bool {
-        self.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(false)
+        self.is_upgraded_in_memory || self.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(false)
     }
 
     /// Does all of `work` or none of it. Inside another transaction it just takes part.
@@ -112,13 +130,9 @@ impl Store {
     }
 }
 
-fn now() -> String {
-    timestamp(chrono::Utc::now())
-}
-
 /// Fixed width, so that text order is time order.
-fn timestamp(moment: chrono::DateTime<chrono::Utc>) -> String {
-    moment.to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
+fn timestamp(moment: chrono::DateTime<chrono::FixedOffset>) -> String {
+    moment.to_utc().to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
 }
 
 #[cfg(test)]

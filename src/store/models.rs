@@ -3,17 +3,20 @@
 use rusqlite::params;
 
 use super::columns::{Json, json};
-use super::{PatientId, Result, Store, TrialId, now};
+use super::{PatientId, Result, Store, TrialId};
 use crate::analysis::fatigue::model::{FatigueModel, ModelCard};
 
 impl Store {
     pub(crate) fn add_model(&self, model: &FatigueModel, patients: &[PatientId]) -> Result<()> {
         self.transaction(|| {
             let sql = "INSERT INTO models (name, card, model, created_at) VALUES (?, ?, ?, ?)";
-            let id =
-                self.insert(sql, params![model.card.name, Json(&model.card), Json(&model.model), now()])?;
+            let id = self
+                .insert(sql, params![model.card.name, Json(&model.card), Json(&model.model), self.now()])?;
             for patient in patients.iter() {
-                self.execute("INSERT INTO model_patients VALUES (?, ?)", params![id, patient])?;
+                self.execute(
+                    "INSERT INTO model_patients VALUES (?, ?)",
+                    params![id, self.patient_row(*patient)?],
+                )?;
             }
             Ok(())
         })
@@ -33,7 +36,7 @@ impl Store {
 
     /// Those whom a model was trained on.
     pub(crate) fn model_patients(&self, name: &str) -> Result<Vec<PatientId>> {
-        let sql = "SELECT patient_id FROM model_patients JOIN models ON id = model_id WHERE name = ?";
+        let sql = "SELECT uuid FROM model_patients JOIN models m ON m.id = model_id JOIN patients p ON p.id = patient_id WHERE m.name = ?";
         self.all(sql, [name], |row| row.get(0))
     }
 
@@ -52,7 +55,7 @@ impl Store {
 
     /// Trials of real people that count and have a fatigue label, analysed by this method version. In order of patient.
     pub(crate) fn trainable_trials(&self, method_version: u32) -> Result<Vec<(PatientId, TrialId)>> {
-        let sql = "SELECT patient_id, t.id FROM trials t JOIN sessions s ON s.id = session_id \
+        let sql = "SELECT p.uuid, t.id FROM trials t JOIN sessions s ON s.id = session_id JOIN patients p ON p.id = patient_id \
                    WHERE origin != 'simulated' AND excluded IS NULL \
                    AND EXISTS (SELECT 1 FROM labels WHERE trial_id = t.id AND label IN ('fresh', 'fatigued')) \
                    AND ? = (SELECT method_version FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1) \

@@ -11,36 +11,38 @@ use rusqlite_migration::{M, Migrations};
 
 use super::copies::{dated_sibling, folder_of};
 use super::{Result, Store, StoreError};
+use crate::clock::Clock;
 use crate::database_files::{self, with_ending};
 
 /// "ERGO", set by the first migration.
 const APPLICATION_ID: i64 = 0x4552_474F;
 /// Append only: a released migration is never edited.
-pub(super) const MIGRATIONS: [&str; 4] = [
+pub(super) const MIGRATIONS: [&str; 5] = [
     include_str!("../../migrations/0001_recordings.sql"),
     include_str!("../../migrations/0002_models.sql"),
     include_str!("../../migrations/0003_clinic_record.sql"),
     include_str!("../../migrations/0004_merging.sql"),
+    include_str!("../../migrations/0005_visits_and_observations.sql"),
 ];
-/// Someone who may not upgrade a database can still read it from this version on.
-const OLDEST_READABLE_VERSION: usize = 3;
+/// The tables of samples and of what is derived from them, which no migration since the first release has altered.
+const LARGE_TABLES: [&str; 4] = ["chunks", "windows", "results", "labels"];
 const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 
 impl Store {
     /// Opens the database, creating it, for its owner's eyes only, if there is none.
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path, clock: Clock) -> Result<Self> {
         create_private(path).map_err(StoreError::file(path))?;
         let path = path.canonicalize().map_err(StoreError::file(path))?;
         database_files::protect(&path);
         if !may_write(&path) {
-            let store = Self::reader(&path)?;
-            return if store.checked_version()? < OLDEST_READABLE_VERSION {
-                Err(StoreError::ReadOnly)
-            } else {
-                Ok(store)
+            let store = Self::reader(&path, clock)?;
+            return match store.checked_version()? {
+                0 => Err(StoreError::ReadOnly),
+                version if version < MIGRATIONS.len() => store.upgraded_in_memory(version),
+                _ => Ok(store),
             };
         }
-        let mut store = Self::connect(&path, Connection::open(&path))?;
+        let mut store = Self::connect(&path, Connection::open(&path), clock)?;
         let version = store.checked_version()?;
         store.connection.set_prepared_statement_cache_capacity(64);
         store.connection.execute_batch(
@@ -55,7 +57,7 @@ impl Store {
     }
 
     /// Opens a database just as it is, to look at it. `None` if it has yet to be created.
-    pub(crate) fn inspect(path: &Path) -> Result<Option<Self>> {
+    pub(crate) fn inspect(path: &Path, clock: Clock) -> Result<Option<Self>> {
         let path = match path.canonicalize() {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
             other => other.map_err(StoreError::file(path))?,
@@ -64,12 +66,12 @@ impl Store {
         let store = if may_write(&path) {
             // Unlike a reader, this takes part in the locking and removes the files that it creates.
             let had_log = with_ending(&path, "-wal").exists();
-            let store = Self::connect(&path, Connection::open(&path))?;
+            let store = Self::connect(&path, Connection::open(&path), clock)?;
             store.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, had_log)?;
             store.connection.pragma_update(None, "query_only", true)?;
             store
         } else {
-            Self::reader(&path)?
+            Self::reader(&path, clock)?
         };
         if store.checked_version()? == 0 {
             return Ok(None);
@@ -78,23 +80,36 @@ impl Store {
     }
 
     /// Creates no file beside the database: a log that belonged to a reader would lock its owner out.
-    pub(super) fn reader(path: &Path) -> Result<Self> {
+    pub(super) fn reader(path: &Path, clock: Clock) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
         let absolute = path.canonicalize().map_err(StoreError::file(path))?;
-        let escaped: String =
-            absolute.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
-        let is_at_rest = !with_ending(&absolute, "-wal").exists();
-        Self::connect(
-            &absolute,
-            Connection::open_with_flags(format!("file:{escaped}?immutable={}", u8::from(is_at_rest)), flags),
-        )
+        Self::connect(&absolute, Connection::open_with_flags(reading_uri(&absolute), flags), clock)
     }
 
-    fn connect(path: &Path, opened: rusqlite::Result<Connection>) -> Result<Self> {
+    /// For someone who may read a database of an earlier format, but not upgrade it. The large tables stay in the file.
+    fn upgraded_in_memory(self, version: usize) -> Result<Self> {
+        let mut store = Self::connect(&self.path, Connection::open_in_memory(), self.clock)?;
+        migrations().to_version(&mut store.connection, version)?;
+        store.connection.execute("ATTACH ? AS file", [reading_uri(&self.path)])?;
+        let sql = "SELECT name FROM main.sqlite_schema WHERE type = 'table' AND name != 'sqlite_sequence'";
+        let tables: Vec<String> = store.all(sql, [], |row| row.get(0))?;
+        let small = tables.iter().filter(|table| !LARGE_TABLES.contains(&table.as_str()));
+        let copying: String =
+            small.map(|table| format!("INSERT INTO main.{table} SELECT * FROM file.{table};")).collect();
+        store.connection.execute_batch(&format!("PRAGMA foreign_keys = OFF; BEGIN; {copying} COMMIT"))?;
+        migrations().to_latest(&mut store.connection)?;
+        for table in LARGE_TABLES {
+            store.connection.execute_batch(&format!("DROP TABLE main.{table}"))?;
+        }
+        store.connection.pragma_update(None, "query_only", true)?;
+        Ok(Self { is_upgraded_in_memory: true, ..store })
+    }
+
+    fn connect(path: &Path, opened: rusqlite::Result<Connection>, clock: Clock) -> Result<Self> {
         let connection = opened.map_err(|error| StoreError::file(path)(std::io::Error::other(error)))?;
         // Otherwise SQLite parses a cached statement again whenever its values change.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-        let store = Self::unchecked(connection, path.into());
+        let store = Self::unchecked(connection, path.into(), clock);
         store.set_lock_timeout(LOCK_TIMEOUT)?;
         Ok(store)
     }
@@ -128,16 +143,27 @@ impl Store {
         turn.lock().map_err(StoreError::file(folder))?;
         self.connection.pragma_update(None, "journal_mode", "WAL")?;
         let is_an_upgrade = (1..MIGRATIONS.len()).contains(&self.checked_version()?);
-        let backup = dated_sibling(&self.path, "before-upgrade");
+        let backup = dated_sibling(&self.path, "before-upgrade", self.clock);
         if is_an_upgrade {
             self.copy_to(&backup, &[])?;
         }
-        Migrations::from_iter(MIGRATIONS.map(M::up)).to_latest(&mut self.connection)?;
+        migrations().to_latest(&mut self.connection)?;
         if is_an_upgrade {
             self.note_backup(&backup)?;
         }
         Ok(())
     }
+}
+
+fn migrations() -> Migrations<'static> {
+    Migrations::from_iter(MIGRATIONS.map(M::up))
+}
+
+fn reading_uri(absolute: &Path) -> String {
+    let escaped: String =
+        absolute.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
+    let is_at_rest = !with_ending(absolute, "-wal").exists();
+    format!("file:{escaped}?mode=ro&immutable={}", u8::from(is_at_rest))
 }
 
 /// SQLite writes to the folder as well as to the file.

@@ -7,10 +7,10 @@ use strum::{Display, EnumIter, EnumString};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use super::changes::Changed;
+use super::changes::Correctable;
 use super::columns::{Word, optional_word};
-use super::{PatientId, Result, Store, StoreError, now};
-use crate::protocol::Hand;
+use super::{PatientId, Result, Store, StoreError};
+use crate::signal::Hand;
 
 const LONGEST_CODE: usize = 64;
 const LONGEST_NAME: usize = 200;
@@ -73,28 +73,27 @@ pub(crate) struct PatientDetails {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Patient {
-    #[serde(skip)]
+    #[serde(rename = "uuid")]
     pub id: PatientId,
-    pub uuid: String,
     #[serde(flatten)]
     pub details: PatientDetails,
 }
 
 impl PatientDetails {
-    pub(crate) fn check(&self) -> Result<()> {
-        let today = chrono::Local::now().date_naive();
-        let problem = if self.code.trim().is_empty() || self.code.chars().count() > LONGEST_CODE {
-            format!("a patient's code needs 1 to {LONGEST_CODE} characters")
-        } else if self.code.contains(char::is_control) {
-            "a patient's code cannot hold control characters".into()
-        } else if self.name.chars().count() > LONGEST_NAME {
-            format!("a name can have at most {LONGEST_NAME} characters")
-        } else if let Some(born) = self.born.filter(|born| *born > today || born.year() < 1900) {
-            format!("{born} is not a possible date of birth")
-        } else {
-            return Ok(());
-        };
-        Err(StoreError::Invalid(problem))
+    pub(crate) fn check(&self, today: NaiveDate) -> Result<()> {
+        if self.code.trim().is_empty() || self.code.chars().count() > LONGEST_CODE {
+            return Err(StoreError::CodeLength(LONGEST_CODE));
+        }
+        if self.code.contains(char::is_control) {
+            return Err(StoreError::CodeCharacters);
+        }
+        if self.name.chars().count() > LONGEST_NAME {
+            return Err(StoreError::NameLength(LONGEST_NAME));
+        }
+        match self.born {
+            Some(born) if born > today || born.year() < 1900 => Err(StoreError::BirthDate(born)),
+            _ => Ok(()),
+        }
     }
 
     /// By the names of their columns.
@@ -147,20 +146,17 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
         notes: row.get("notes")?,
         archived: row.get("archived")?,
     };
-    Ok(Patient { id: row.get("id")?, uuid: row.get("uuid")?, details })
+    Ok(Patient { id: row.get("uuid")?, details })
 }
 
 impl Store {
     pub(crate) fn add_patient(&self, details: &PatientDetails) -> Result<Patient> {
         self.transaction(|| {
-            let uuid = uuid::Uuid::new_v4().to_string();
+            let id = PatientId(uuid::Uuid::new_v4());
             let sql = "INSERT INTO patients (uuid, code, name, search, created_at, pseudonym) \
                        VALUES (?1, ?1, '', '', ?2, 'S' || hex(randomblob(6)))";
-            self.save_details(
-                PatientId(self.insert(sql, params![uuid, now()])?),
-                details,
-                "added the patient",
-            )
+            self.execute(sql, params![id, self.now()])?;
+            self.save_details(id, details, "added the patient")
         })
     }
 
@@ -176,17 +172,17 @@ impl Store {
     }
 
     fn save_details(&self, id: PatientId, details: &PatientDetails, action: &str) -> Result<Patient> {
-        details.check()?;
+        details.check(self.clock.today())?;
         let code = details.code.trim();
         if self.find_patient(code)?.is_some_and(|other| other.id != id) {
             return Err(StoreError::CodeTaken(code.into()));
         }
         for field in details.differences(&self.patient_by_id(id)?.details) {
-            self.note_change(Changed::Patient(id), field)?;
+            self.note_change(Correctable::Patient, self.patient_row(id)?, field)?;
         }
         self.execute(
             "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ?, \
-             affected = ?, goals = ?, notes = ?, archived = ? WHERE id = ?",
+             affected = ?, goals = ?, notes = ?, archived = ? WHERE uuid = ?",
             params![
                 code,
                 details.name.trim(),
@@ -214,14 +210,18 @@ impl Store {
     }
 
     pub(crate) fn patient_by_id(&self, id: PatientId) -> Result<Patient> {
-        self.first("SELECT * FROM patients WHERE id = ?", [id], read)?
-            .ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
+        self.first("SELECT * FROM patients WHERE uuid = ?", [id], read)?.ok_or(StoreError::PatientGone)
+    }
+
+    pub(super) fn patient_row(&self, id: PatientId) -> Result<i64> {
+        self.first("SELECT id FROM patients WHERE uuid = ?", [id], |row| row.get(0))?
+            .ok_or(StoreError::PatientGone)
     }
 
     /// What anonymous exports call the patient.
     pub(crate) fn pseudonym(&self, id: PatientId) -> Result<String> {
-        self.first("SELECT pseudonym FROM patients WHERE id = ?", [id], |row| row.get(0))?
-            .ok_or_else(|| StoreError::UnknownPatient(format!("#{id}")))
+        self.first("SELECT pseudonym FROM patients WHERE uuid = ?", [id], |row| row.get(0))?
+            .ok_or(StoreError::PatientGone)
     }
 
     /// Patients whose code or name holds every word of `query`, in order of code.

@@ -8,6 +8,7 @@ use super::copies::{SettingsFile, dated_sibling, share_like};
 use super::open::create_private;
 use super::verified::VerifiedCopy;
 use super::{Result, Status, Store, StoreError};
+use crate::clock::Clock;
 use crate::database_files::{ENDINGS, with_ending};
 
 pub(crate) struct Restored {
@@ -27,25 +28,26 @@ struct CarriedOver {
 }
 
 impl Store {
-    pub(crate) fn restore(path: &Path, backup: &Path) -> Result<Restored> {
+    pub(crate) fn restore(path: &Path, backup: &Path, clock: Clock) -> Result<Restored> {
         create_private(path).map_err(StoreError::file(path))?;
         let path = path.canonicalize().map_err(StoreError::file(path))?;
         if !super::open::may_write(&path) {
             return Err(StoreError::ReadOnly);
         }
-        let verified = VerifiedCopy::of(backup, &path)?;
+        let verified = VerifiedCopy::of(backup, &path, clock)?;
         let settings = verified.store.all("SELECT name, contents FROM settings_files", [], |row| {
             Ok(SettingsFile { name: row.get(0)?, contents: row.get(1)? })
         })?;
         verified.store.execute("DELETE FROM settings_files", [])?;
-        let aside = dated_sibling(&path, "before-restore");
-        let (mut store, carried_over) = match Self::open(&path).and_then(|store| store.copy_aside(&aside)) {
-            Ok(readable) => readable,
-            Err(error) if error.shows_a_wrecked_file() => {
-                (replace_wreck(&path, &aside)?, CarriedOver::default())
-            }
-            Err(error) => return Err(error),
-        };
+        let aside = dated_sibling(&path, "before-restore", clock);
+        let (mut store, carried_over) =
+            match Self::open(&path, clock).and_then(|store| store.copy_aside(&aside)) {
+                Ok(readable) => readable,
+                Err(error) if error.shows_a_wrecked_file() => {
+                    (replace_wreck(&path, &aside, clock)?, CarriedOver::default())
+                }
+                Err(error) => return Err(error),
+            };
         rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(
             i32::MAX,
             Duration::from_millis(50),
@@ -79,11 +81,8 @@ impl Store {
 
     fn copy_aside(self, aside: &Path) -> Result<(Self, CarriedOver)> {
         for session in self.unfinished_sessions(Status::Recording)? {
-            if !matches!(self.claim_session(&session.uuid), Ok(Some(_))) {
-                return Err(StoreError::Invalid(format!(
-                    "session {} is being recorded. Restore when it has ended",
-                    session.id
-                )));
+            if !matches!(self.claim_session(session.id), Ok(Some(_))) {
+                return Err(StoreError::RestoringLive(session.number));
             }
         }
         let carried_over = CarriedOver {
@@ -98,7 +97,7 @@ impl Store {
 }
 
 /// A file that cannot be read cannot be copied either, so it is moved aside with its log.
-fn replace_wreck(path: &Path, aside: &Path) -> Result<Store> {
+fn replace_wreck(path: &Path, aside: &Path, clock: Clock) -> Result<Store> {
     let access = path.metadata().map_err(StoreError::file(path))?;
     for ending in ENDINGS {
         let from = with_ending(path, ending);
@@ -111,5 +110,5 @@ fn replace_wreck(path: &Path, aside: &Path) -> Result<Store> {
         tempfile::NamedTempFile::new_in(super::copies::folder_of(path)).map_err(StoreError::file(path))?;
     share_like(&access, blank.as_file());
     blank.into_temp_path().persist_noclobber(path).map_err(|error| StoreError::file(path)(error.error))?;
-    Store::open(path)
+    Store::open(path, clock)
 }

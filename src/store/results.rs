@@ -5,7 +5,7 @@ use std::ops::Range;
 use rusqlite::params;
 
 use super::columns::{Floats, Json, Word, json, optional_word};
-use super::{LabelOrigin, Result, SessionId, Store, TrialId, now};
+use super::{LabelOrigin, Result, SessionNumber, Store, TrialId};
 use crate::analysis::{Assessment, ChannelWindow, Method, TrialResult, WindowRecord};
 use crate::features::SpectralIndices;
 
@@ -15,7 +15,7 @@ impl Store {
         self.transaction(|| {
             let id = self.insert(
                 "INSERT INTO results (trial_id, method_version, model, created_at, result) VALUES (?, ?, ?, ?, ?)",
-                params![trial, assessment.result.method_version, model, now(), Json(&assessment.result)],
+                params![trial, assessment.result.method_version, model, self.now(), Json(assessment.result.clone().without_words())],
             )?;
             for WindowRecord { channel, start_s, window, change, fatigue_probability } in &assessment.windows {
                 let SpectralIndices { mdf_hz, mnf_hz, fi_nsm5 } = window.indices;
@@ -33,7 +33,7 @@ Ok(())
     }
 
     /// The finished sessions in which a result in force is from a method before this one.
-    pub(crate) fn sessions_analysed_before(&self, method_version: u32) -> Result<Vec<SessionId>> {
+    pub(crate) fn sessions_analysed_before(&self, method_version: u32) -> Result<Vec<SessionNumber>> {
         let sql = "SELECT DISTINCT session_id FROM trials t JOIN sessions s ON s.id = session_id WHERE s.status != 'recording' \
                    AND ? > (SELECT method_version FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1) \
                    ORDER BY session_id";
@@ -41,7 +41,7 @@ Ok(())
     }
 
     /// The finished sessions in which a result in force is by another method.
-    pub(crate) fn sessions_not_analysed_by(&self, method: Method) -> Result<Vec<SessionId>> {
+    pub(crate) fn sessions_not_analysed_by(&self, method: Method) -> Result<Vec<SessionNumber>> {
         let sql = "SELECT DISTINCT session_id FROM trials t JOIN sessions s ON s.id = session_id WHERE s.status != 'recording' \
                    AND ? != (SELECT result ->> '$.fatigue.method' FROM results WHERE trial_id = t.id ORDER BY id DESC LIMIT 1)";
         self.all(sql, [method.to_string()], |row| row.get(0))
@@ -50,7 +50,7 @@ Ok(())
     /// Newest first.
     pub(crate) fn results(&self, trial: TrialId) -> Result<Vec<TrialResult>> {
         self.all("SELECT * FROM results WHERE trial_id = ? ORDER BY id DESC", [trial], |row| {
-            json(row, "result")
+            json(row, "result").map(TrialResult::with_words)
         })
     }
 

@@ -6,11 +6,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
-use super::changes::Changed;
+use super::changes::Correctable;
 use super::columns::{Json, Word, json, optional_word, word};
-use super::{PatientId, Result, SessionId, Store, StoreError, timestamp};
+use super::visits::Visit;
+use super::{PatientId, Result, SessionId, SessionNumber, Store, StoreError, timestamp};
 use crate::analysis::Completion;
-use crate::protocol::Hand;
+use crate::signal::Hand;
 
 /// Of a session or a trial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
@@ -27,7 +28,7 @@ pub(crate) enum Status {
 
 impl Status {
     /// How a trial of this status ended, for its analysis.
-    pub(crate) fn close(self) -> Completion {
+    pub(crate) fn completion(self) -> Completion {
         match self {
             Self::Complete | Self::Recording => Completion::Complete,
             Self::Stopped => Completion::Stopped,
@@ -64,7 +65,7 @@ impl SessionOrigin {
 }
 
 pub(crate) struct NewSession<'a, Setup> {
-    pub uuid: &'a str,
+    pub id: SessionId,
     pub patient: PatientId,
     pub protocol: &'a str,
     pub title: &'a str,
@@ -78,7 +79,8 @@ pub(crate) struct NewSession<'a, Setup> {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Session {
-    pub id: SessionId,
+    #[serde(rename = "id")]
+    pub number: SessionNumber,
     /// The patient's code.
     pub patient: String,
     pub protocol: String,
@@ -90,25 +92,43 @@ pub(crate) struct Session {
     pub started_at: DateTime<FixedOffset>,
     pub operator: String,
     pub rig: String,
-    pub uuid: String,
+    #[serde(rename = "uuid")]
+    pub id: SessionId,
+    #[serde(skip)]
+    pub patient_id: PatientId,
+    #[serde(skip)]
+    pub visit: Visit,
+    #[serde(skip)]
+    stored_at_us: i64,
 }
 
 impl Session {
-    /// By the clock of the place where it was recorded.
+    /// That of its visit.
     pub(crate) fn day(&self) -> NaiveDate {
-        self.started_at.date_naive()
+        self.visit.day
+    }
+
+    /// Oldest first, and the same in every database that holds the sessions.
+    pub(crate) fn order(&self) -> (DateTime<FixedOffset>, i64, SessionId) {
+        (self.started_at, self.stored_at_us, self.id)
+    }
+
+    /// Whether it entered the record after the other did, whatever dates they bear.
+    pub(crate) fn was_stored_after(&self, other: &Self) -> bool {
+        (self.stored_at_us, self.id) > (other.stored_at_us, other.id)
     }
 }
 
 const SELECT: &str = "SELECT s.id, s.uuid, p.code, protocol, title, s.hand, status, origin, started_at, utc_offset_s, \
-                      operator, rig FROM sessions s JOIN patients p ON p.id = patient_id";
+                      operator, rig, stored_at_us, p.uuid AS patient_uuid, v.uuid AS visit_uuid, day \
+                      FROM sessions s JOIN patients p ON p.id = s.patient_id JOIN visits v ON v.id = visit_id";
 
 fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
     let utc: DateTime<Utc> = row.get("started_at")?;
     let protocol: String = row.get("protocol")?;
     let origin = SessionOrigin::from_stored(word(row, "origin")?, &protocol);
     Ok(Session {
-        id: row.get("id")?,
+        number: row.get("id")?,
         patient: row.get("code")?,
         protocol,
         status: word(row, "status")?,
@@ -120,56 +140,74 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
             .map_or(utc.fixed_offset(), |zone| utc.with_timezone(&zone)),
         operator: row.get("operator")?,
         rig: row.get("rig")?,
-        uuid: row.get("uuid")?,
+        id: row.get("uuid")?,
+        patient_id: row.get("patient_uuid")?,
+        visit: Visit { id: row.get("visit_uuid")?, day: row.get("day")? },
+        stored_at_us: row.get("stored_at_us")?,
     })
 }
 
 impl Store {
-    pub(crate) fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<SessionId> {
-        let NewSession { uuid, patient, protocol, title, hand, origin, started_at, operator, rig, setup } =
+    pub(crate) fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<()> {
+        let NewSession { id, patient, protocol, title, hand, origin, started_at, operator, rig, setup } =
             *session;
-        let utc = timestamp(started_at.to_utc());
         let offset_s = started_at.offset().local_minus_utc();
-        let id = self.insert(
-            "INSERT INTO sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup) \
-             VALUES (?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?)",
-            params![uuid, patient, protocol, title, hand.map(Word), Word(origin.to_stored()), utc, offset_s, operator, rig, Json(setup)],
-        )?;
-        self.audit_session(SessionId(id), "created the session")?;
-        Ok(SessionId(id))
+        self.transaction(|| {
+            let patient = self.patient_row(patient)?;
+            let is_on_the_rig = origin != SessionOrigin::Typed && protocol != IMPORT_PROTOCOL;
+            let visit = self.visit_row_for(patient, is_on_the_rig, started_at)?;
+            // A clock that stands still, or is set back, must not put it before the last.
+            let last_us = self.first("SELECT max(stored_at_us) FROM sessions", [], |row| row.get::<_, Option<i64>>(0))?.flatten();
+            let stored_at_us = self.clock.now().timestamp_micros().max(last_us.unwrap_or(0).saturating_add(1));
+            self.execute(
+                "INSERT INTO sessions (uuid, patient_id, visit_id, protocol, title, hand, status, origin, started_at, utc_offset_s, \
+                 stored_at_us, operator, rig, setup) VALUES (?, ?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?, ?)",
+                params![
+                    id, patient, visit, protocol, title, hand.map(Word), Word(origin.to_stored()), timestamp(started_at), offset_s,
+                    stored_at_us, operator, rig, Json(setup)
+                ],
+            )?;
+            self.audit_session(id, "created the session")
+        })
     }
 
     pub(crate) fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
         self.transaction(|| {
             self.audit_session(id, "moved the session to another patient")?;
-            self.execute("UPDATE sessions SET patient_id = ? WHERE id = ?", params![to, id])?;
-            self.note_change(Changed::Session(id), "patient_id")?;
+            self.execute(
+                "UPDATE sessions SET patient_id = ? WHERE uuid = ?",
+                params![self.patient_row(to)?, id],
+            )?;
+            self.note_change(Correctable::Session, self.session_number(id)?.0, "patient_id")?;
             self.audit_session(id, "moved the session here")
         })
     }
 
-    /// In a session that alternates hands, `hand` is the one that went first.
-    pub(crate) fn set_hand(&self, id: SessionId, hand: Hand) -> Result<()> {
-        self.transaction(|| {
-            let former = self.session(id)?.hand;
-            for trial in self.trials(id)? {
-                let corrected = if trial.hand == former { hand } else { hand.other() };
-                self.execute("UPDATE trials SET hand = ? WHERE id = ?", params![Word(corrected), trial.id])?;
-                self.note_change(Changed::Trial(trial.id), "hand")?;
-            }
-            self.execute("UPDATE sessions SET hand = ? WHERE id = ?", params![Word(hand), id])?;
-            self.audit_session(id, "corrected the hand")
-        })
+    pub(super) fn session_number(&self, id: SessionId) -> Result<SessionNumber> {
+        self.first("SELECT id FROM sessions WHERE uuid = ?", [id], |row| row.get(0))?
+            .ok_or(StoreError::SessionGone)
+    }
+
+    pub(crate) fn session_numbered(&self, number: SessionNumber) -> Result<Session> {
+        self.first(&format!("{SELECT} WHERE s.id = ?"), [number], read)?
+            .ok_or(StoreError::UnknownSession(number))
+    }
+
+    pub(crate) fn sessions_stored_after(&self, session: &Session) -> Result<Vec<SessionId>> {
+        self.all("SELECT uuid FROM sessions WHERE stored_at_us > ?", [session.stored_at_us], |row| row.get(0))
     }
 
     /// Newest first.
-    pub(crate) fn sessions_since(&self, moment: DateTime<Utc>) -> Result<Vec<Session>> {
-        // The plus sign keeps SQLite from walking every session in order of id.
-        self.all(&format!("{SELECT} WHERE started_at >= ? ORDER BY +s.id DESC"), [timestamp(moment)], read)
+    pub(crate) fn sessions_since(&self, moment: DateTime<FixedOffset>) -> Result<Vec<Session>> {
+        self.all(
+            &format!("{SELECT} WHERE started_at >= ? ORDER BY started_at DESC"),
+            [timestamp(moment)],
+            read,
+        )
     }
 
     pub(crate) fn set_fingerprint(&self, id: SessionId, fingerprint: &str) -> Result<()> {
-        self.execute("UPDATE sessions SET fingerprint = ? WHERE id = ?", params![fingerprint, id])?;
+        self.execute("UPDATE sessions SET fingerprint = ? WHERE uuid = ?", params![fingerprint, id])?;
         Ok(())
     }
 
@@ -180,26 +218,24 @@ impl Store {
     /// Changes the status only if it is still `from`. Returns whether it did.
     pub(crate) fn change_status(&self, id: SessionId, from: Status, to: Status) -> Result<bool> {
         Ok(self.execute(
-            "UPDATE sessions SET status = ? WHERE id = ? AND status = ?",
+            "UPDATE sessions SET status = ? WHERE uuid = ? AND status = ?",
             params![Word(to), id, Word(from)],
         )? == 1)
     }
 
     pub(crate) fn session(&self, id: SessionId) -> Result<Session> {
-        self.first(&format!("{SELECT} WHERE s.id = ?"), [id], read)?.ok_or(StoreError::UnknownSession(id))
+        self.find_session(id)?.ok_or(StoreError::SessionGone)
     }
 
     pub(crate) fn session_setup<Setup: DeserializeOwned>(&self, id: SessionId) -> Result<Setup> {
-        self.first("SELECT setup FROM sessions WHERE id = ?", [id], |row| json(row, "setup"))?
-            .ok_or(StoreError::UnknownSession(id))
+        self.first("SELECT setup FROM sessions WHERE uuid = ?", [id], |row| json(row, "setup"))?
+            .ok_or(StoreError::SessionGone)
     }
 
-    /// In order of id.
+    /// In order of number.
     pub(crate) fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
         match patient {
-            Some(patient) => {
-                self.all(&format!("{SELECT} WHERE patient_id = ? ORDER BY s.id"), [patient], read)
-            }
+            Some(patient) => self.all(&format!("{SELECT} WHERE p.uuid = ? ORDER BY s.id"), [patient], read),
             None => self.all(&format!("{SELECT} ORDER BY s.id"), [], read),
         }
     }
@@ -210,14 +246,14 @@ impl Store {
         self.all(&format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND (status = 'recording' OR EXISTS ({unanalysed}))"), [], read)
     }
 
-    pub(crate) fn session_with_uuid(&self, uuid: &str) -> Result<Option<Session>> {
-        self.first(&format!("{SELECT} WHERE s.uuid = ?"), [uuid], read)
+    pub(crate) fn find_session(&self, id: SessionId) -> Result<Option<Session>> {
+        self.first(&format!("{SELECT} WHERE s.uuid = ?"), [id], read)
     }
 
     /// The sessions that are recording or interrupted, newest first.
     pub(crate) fn unfinished_sessions(&self, status: Status) -> Result<Vec<Session>> {
         let sql = format!(
-            "{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY s.id DESC"
+            "{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY +stored_at_us DESC"
         );
         self.all(&sql, [Word(status)], read)
     }

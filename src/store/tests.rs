@@ -1,9 +1,10 @@
 use std::os::unix::fs::PermissionsExt;
 
+use serde_json::json;
+
 use super::*;
-use crate::analysis::Task;
 use crate::signal::{Input, LabelRun, Samples, Scale};
-use crate::testing::emg_channel;
+use crate::testing::{emg_channel, task};
 
 pub(crate) fn patient(code: &str, name: &str) -> PatientDetails {
     PatientDetails { code: code.into(), name: name.into(), ..PatientDetails::default() }
@@ -15,9 +16,9 @@ fn input() -> Input {
 
 fn store_with_trial() -> (tempfile::TempDir, Store, TrialId) {
     let folder = tempfile::tempdir().unwrap();
-    let store = Store::open(&folder.path().join("lab.db")).unwrap();
+    let store = Store::open(&folder.path().join("lab.db"), Clock::System).unwrap();
     let session = NewSession {
-        uuid: "u",
+        id: SessionId::default(),
         patient: store.add_patient(&patient("P1", "")).unwrap().id,
         protocol: "free",
         title: "Free",
@@ -32,11 +33,12 @@ fn store_with_trial() -> (tempfile::TempDir, Store, TrialId) {
         number: 1,
         step: 0,
         title: "Free".into(),
-        task: Task::Free,
+        task: task(json!({ "kind": "free" })),
         hand: None,
         inputs: vec![input()],
     };
-    let trial = store.begin_trial(store.begin_session(&session).unwrap(), &trial).unwrap();
+    store.begin_session(&session).unwrap();
+    let trial = store.begin_trial(session.id, &trial).unwrap();
     (folder, store, trial)
 }
 
@@ -46,7 +48,10 @@ fn a_new_database_is_private_durable_and_keeps_the_local_offset() {
     assert_eq!(store.path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     let sql = "SELECT * FROM pragma_journal_mode, pragma_synchronous, pragma_foreign_keys";
     assert_eq!(store.first(sql, [], |row| row.try_into()).unwrap(), Some(("wal".to_owned(), 2, 1)));
-    assert_eq!(store.session(SessionId(1)).unwrap().started_at.to_rfc3339(), "2026-03-01T09:00:00+05:30");
+    assert_eq!(
+        store.session(SessionId::default()).unwrap().started_at.to_rfc3339(),
+        "2026-03-01T09:00:00+05:30"
+    );
 }
 
 #[test]
@@ -109,7 +114,7 @@ fn a_foreign_or_newer_database_is_refused_untouched() {
             _ => Connection::open(&path).unwrap().execute_batch(sql).unwrap(),
         }
         let before = std::fs::read(&path).unwrap();
-        assert!(Store::open(&path).err().unwrap().to_string().contains(expected), "{name}");
+        assert!(Store::open(&path, Clock::System).err().unwrap().to_string().contains(expected), "{name}");
         assert_eq!(std::fs::read(&path).unwrap(), before);
     }
 }
@@ -117,8 +122,51 @@ fn a_foreign_or_newer_database_is_refused_untouched() {
 #[test]
 fn a_session_can_be_claimed_once_at_a_time() {
     let (_folder, store, _) = store_with_trial();
-    let first = store.claim_session("u").unwrap();
-    assert!(first.is_some() && store.claim_session("u").unwrap().is_none());
+    let first = store.claim_session(SessionId::default()).unwrap();
+    assert!(first.is_some() && store.claim_session(SessionId::default()).unwrap().is_none());
     drop(first);
-    assert!(store.claim_session("u").unwrap().is_some());
+    assert!(store.claim_session(SessionId::default()).unwrap().is_some());
+}
+
+#[test]
+fn a_sitting_that_runs_past_midnight_is_one_visit_and_a_dated_reading_is_not_drawn_into_it() {
+    let (_folder, store, _) = store_with_trial();
+    let patient = store.patient("P1").unwrap().id;
+    let day_of = |origin, started_at: &str| {
+        let id = SessionId::random();
+        let started_at = started_at.parse().unwrap();
+        let session = NewSession {
+            id,
+            patient,
+            protocol: "grip",
+            title: "",
+            hand: None,
+            origin,
+            started_at,
+            operator: "",
+            rig: "",
+            setup: &(),
+        };
+        store.begin_session(&session).unwrap();
+        store.session(id).unwrap().day().to_string()
+    };
+    assert_eq!(day_of(SessionOrigin::Board, "2026-03-04T23:50:00+01:00"), "2026-03-04");
+    assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T00:05:00+01:00"), "2026-03-04");
+    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T00:20:00+01:00"), "2026-03-05");
+    assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T09:00:00+01:00"), "2026-03-05");
+}
+
+#[test]
+fn what_was_open_before_a_restore_is_not_stored_under_whoever_has_its_row() {
+    let (_folder, before, _) = store_with_trial();
+    let former = before.patient("P1").unwrap();
+    let (_other_folder, after, _) = store_with_trial();
+    assert_eq!(
+        after.patient_row(after.patient("P1").unwrap().id).unwrap(),
+        before.patient_row(former.id).unwrap()
+    );
+    assert!(matches!(after.update_patient(former.id, &former.details), Err(StoreError::PatientGone)));
+    assert!(matches!(after.move_session(SessionId::default(), former.id), Err(StoreError::PatientGone)));
+    let note = Event::of_session(EventKind::Note, "");
+    assert!(matches!(after.add_event(SessionId::random(), &note), Err(StoreError::SessionGone)));
 }

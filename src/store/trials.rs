@@ -3,12 +3,11 @@
 use rusqlite::{Row, params};
 use serde::{Deserialize, Serialize};
 
-use super::changes::Changed;
 use super::columns::{Json, Word, json, optional_word, word};
+use super::exclusion::Exclusion;
 use super::{Result, SessionId, Status, Store, StoreError, TrialId};
-use crate::analysis::Task;
-use crate::protocol::Hand;
-use crate::signal::{ChannelInfo, Input, Scale};
+use crate::activity::Task;
+use crate::signal::{ChannelInfo, Hand, Input, Scale};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct NewTrial {
@@ -41,8 +40,7 @@ pub(crate) struct Trial {
     pub status: Status,
     /// Why it ended.
     pub reason: Option<String>,
-    /// Why it does not count.
-    pub excluded: Option<String>,
+    pub excluded: Option<Exclusion>,
     #[serde(flatten)]
     pub ratings: Ratings,
 }
@@ -67,7 +65,7 @@ impl Store {
         self.transaction(|| {
             let id = self.insert(
                 "INSERT INTO trials (session_id, number, step, title, task, hand, status) VALUES (?, ?, ?, ?, ?, ?, 'recording')",
-                params![session, trial.number as i64, trial.step as i64, trial.title, Json(&trial.task), trial.hand.map(Word)],
+                params![self.session_number(session)?, trial.number as i64, trial.step as i64, trial.title, Json(&trial.task), trial.hand.map(Word)],
             )?;
             for (position, Input { info, scale }) in (0..).zip(&trial.inputs) {
                 self.execute(
@@ -93,31 +91,6 @@ impl Store {
         Ok(())
     }
 
-    /// With no reason, the trial counts again.
-    pub(crate) fn exclude_trial(&self, id: TrialId, reason: Option<&str>) -> Result<()> {
-        self.transaction(|| {
-            self.execute("UPDATE trials SET excluded = ? WHERE id = ?", params![reason, id])?;
-            self.note_change(Changed::Trial(id), "excluded")?;
-            self.audit_trial(id, if reason.is_some() { "excluded" } else { "included" })
-        })
-    }
-
-    /// A rating that is not given stays as it was.
-    pub(crate) fn rate_trial(&self, id: TrialId, Ratings { pain, effort }: Ratings) -> Result<()> {
-        self.transaction(|| {
-            self.execute(
-                "UPDATE trials SET pain = coalesce(?, pain), effort = coalesce(?, effort) WHERE id = ?",
-                params![pain, effort, id],
-            )?;
-            for (field, rating) in [("pain", pain), ("effort", effort)] {
-                if rating.is_some() {
-                    self.note_change(Changed::Trial(id), field)?;
-                }
-            }
-            self.audit_trial(id, "rated")
-        })
-    }
-
     pub(crate) fn duration_s(&self, trial: TrialId) -> Result<f64> {
         let sql = "SELECT (first_sample + samples) / rate_hz FROM chunks JOIN channels USING (trial_id) \
                    WHERE trial_id = ? AND channel = 0 AND position = 0 ORDER BY first_sample DESC";
@@ -125,10 +98,15 @@ impl Store {
     }
 
     pub(crate) fn trials(&self, session: SessionId) -> Result<Vec<Trial>> {
-        self.all("SELECT * FROM trials WHERE session_id = ? ORDER BY number", [session], read)
+        self.all(
+            "SELECT * FROM trials WHERE session_id = ? ORDER BY number",
+            [self.session_number(session)?],
+            read,
+        )
     }
 
     pub(crate) fn trial(&self, session: SessionId, number: usize) -> Result<Trial> {
+        let session = self.session_number(session)?;
         let found = self.first(
             "SELECT * FROM trials WHERE session_id = ? AND number = ?",
             params![session, number as i64],

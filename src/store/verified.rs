@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::copies::folder_of;
 use super::{Result, Store, StoreError};
+use crate::clock::Clock;
 use crate::database_files::{self, with_ending};
 
 pub(super) struct VerifiedCopy {
@@ -13,27 +14,23 @@ pub(super) struct VerifiedCopy {
 
 impl VerifiedCopy {
     /// The copy is made beside `ours`, where patient data already live.
-    pub(super) fn of(source: &Path, ours: &Path) -> Result<Self> {
+    pub(super) fn of(source: &Path, ours: &Path, clock: Clock) -> Result<Self> {
         let source = source.canonicalize().map_err(StoreError::file(source))?;
         if database_files::ENDINGS
             .iter()
             .any(|ending| database_files::is_same_file(&source, &with_ending(ours, ending)))
         {
-            return Err(StoreError::Invalid(format!(
-                "{} is this database itself. Name another",
-                source.display()
-            )));
+            return Err(StoreError::SameFile(source));
         }
         let folder = tempfile::tempdir_in(folder_of(ours)).map_err(StoreError::file(ours))?;
         let path = folder.path().join("copy.db");
-        let unsound = |problem: &str| {
-            StoreError::Invalid(format!("{} is damaged, so nothing was changed: {problem}", source.display()))
-        };
-        match copy(&source, &path) {
+        let unsound =
+            |problem: &str| StoreError::SourceDamaged { path: source.clone(), problem: problem.into() };
+        match copy(&source, &path, clock) {
             Err(StoreError::Damaged(problem)) => return Err(unsound(&problem)),
             other => other?,
         }
-        let store = Store::open(&path)?;
+        let store = Store::open(&path, clock)?;
         store.execute("DELETE FROM backups WHERE instr(path, ?) = 1", [folder.path().to_string_lossy()])?;
         match store.check()?.problems.first() {
             Some(problem) => Err(unsound(problem)),
@@ -42,7 +39,7 @@ impl VerifiedCopy {
     }
 }
 
-fn copy(source: &Path, destination: &Path) -> Result<()> {
+fn copy(source: &Path, destination: &Path, clock: Clock) -> Result<()> {
     let modified = || source.metadata().and_then(|file| file.modified()).ok();
     let modified_before = modified();
     let log = with_ending(source, "-wal");
@@ -56,19 +53,16 @@ fn copy(source: &Path, destination: &Path) -> Result<()> {
                 .and_then(|mut file| std::io::copy(&mut file, &mut copy))
                 .map_err(StoreError::file(from))?;
         }
-        Store::reader(&stage)?
+        Store::reader(&stage, clock)?
     } else {
-        Store::reader(source)?
+        Store::reader(source, clock)?
     };
     if original.checked_version()? == 0 {
         return Err(StoreError::Foreign(source.into()));
     }
     original.copy_to(destination, &[])?;
     if !had_log && modified() != modified_before {
-        return Err(StoreError::Invalid(format!(
-            "{} changed while it was being read. Try again",
-            source.display()
-        )));
+        return Err(StoreError::ChangedMeanwhile(source.into()));
     }
     Ok(())
 }

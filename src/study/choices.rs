@@ -6,7 +6,7 @@ use super::controls::{HoldVariant, VariantTrial};
 use super::windows::LabelledWindows;
 use crate::analysis::fatigue::model::{ModelInputs, STARTER_CLASSIFIER, WAVELET_WEIGHT};
 use crate::analysis::{EmgFinding, EmgTrends, Pipeline, Tuning, emg_trends};
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::learn::Classifier;
 use crate::progress::Progress;
 
@@ -67,10 +67,10 @@ impl<'a> Choices<'a> {
     fn fit(&self, settings: SvmSettings, train: &[usize]) -> Result<Pipeline> {
         let weights = ModelInputs::of(self.built_in.method).weights_with(settings.wavelet_weight);
         let mut pipeline = self.built_in.clone();
-        pipeline.fatigue_model.model =
-            self.cases.fit_weighted(settings.classifier, &weights, train).map_err(|cause| {
-                Error::Refused(format!("a fold could not be fitted: {cause}. This needs more people"))
-            })?;
+        pipeline.fatigue_model.model = self
+            .cases
+            .fit_weighted(settings.classifier, &weights, train)
+            .map_err(StudyError::FoldNotFitted)?;
         Ok(pipeline)
     }
 

@@ -6,7 +6,7 @@ use super::split::Fold;
 use super::windows::{Fitting, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::model::{ANY_EMG, FatigueModel, ModelCard, ModelInputs};
 use crate::analysis::{FATIGUED, FRESH, Method};
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::lab::Lab;
 use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
@@ -67,7 +67,7 @@ fn gather(lab: &Lab, inputs: ModelInputs, progress: &Progress) -> Result<(Labell
     let cases = LabelledWindows {
         cases,
         classes: vec![FRESH.into(), FATIGUED.into()],
-        subjects: patients.iter().map(ToString::to_string).collect(),
+        subjects: patients.iter().map(|patient| patient.0.to_string()).collect(),
         seed: 0,
         fitting: Fitting::SessionFatigue(inputs),
     };
@@ -108,12 +108,14 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
     let cases = LabelledWindows { seed, ..cases };
     let [fresh, fatigued] = [0, 1].map(|class| cases.cases.iter().filter(|case| case.class == class).count());
     if patients.len() < FEWEST_PATIENTS || fresh.min(fatigued) < FEWEST_WINDOWS_PER_CLASS {
-        return Err(Error::Refused(format!(
-            "there is too little to train on: {} patients with both labels, {fresh} fresh and {fatigued} fatigued seconds. It takes \
-             {FEWEST_PATIENTS} patients and {FEWEST_WINDOWS_PER_CLASS} seconds of each. Simulated sessions, excluded trials and EMG under 1000 Hz do not count, \
-             nor do results from an earlier method until `ergograph session recompute --all`",
-            patients.len()
-        )));
+        return Err(StudyError::TooLittleToTrain {
+            patients: patients.len(),
+            fresh,
+            fatigued,
+            least_patients: FEWEST_PATIENTS,
+            least_s: FEWEST_WINDOWS_PER_CLASS,
+        }
+        .into());
     }
     let fold_count = patients.len().min(MOST_FOLDS);
     let fold = |held| {
@@ -149,7 +151,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
     if new_accuracy_pct >= active_accuracy_pct + LEAST_GAIN_PCT {
         let card = ModelCard {
             name: lab.models().next_name()?,
-            trained_on: format!("this clinic's labels up to {}", chrono::Local::now().date_naive()),
+            trained_on: format!("this clinic's labels up to {}", lab.clock().today()),
             method: format!(
                 "RBF SVM, tuned by genetic search, on the change from the fresh baseline in {}",
                 inputs.words()

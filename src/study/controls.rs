@@ -12,7 +12,7 @@ use strum::{Display, EnumIter, IntoEnumIterator};
 
 use super::Corpus;
 use super::corpus::CorpusFile;
-use crate::analysis::{BASELINE, FRESH, MeasuredTrial, Meter, Task};
+use crate::analysis::{BASELINE, Demand, FRESH, MeasuredTrial, Meter};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::{Biquad, Channel, Recording, stats};
@@ -52,7 +52,7 @@ pub(super) fn trials(corpus: &Corpus, seed: u64, progress: &Progress) -> Result<
     let of_a_hold = |(position, file): (usize, &CorpusFile)| {
         let trial = |version: HoldVariant| {
             let recording = version.of(&file.recording, seed.wrapping_add(position as u64))?;
-            let measured = Meter::measure(&recording, &Task::Free, None);
+            let measured = Meter::measure(&recording, Demand::UNCUED, None);
             Some(VariantTrial { subject: file.subject, version, measured })
         };
         progress.step().map(|()| HoldVariant::iter().filter_map(trial).collect())

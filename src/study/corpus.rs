@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::analysis::quality;
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::formats::sheets::dataset;
 use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
@@ -52,14 +52,10 @@ impl Corpus {
                 file.recording.emg().map(move |channel| (file, analysis_rate_hz(channel.info.rate_hz)))
             })
         };
-        let (_, rate_hz) = rates()
-            .next()
-            .ok_or_else(|| Error::Refused(format!("{} lists no recording with EMG", folder.display())))?;
+        let (_, rate_hz) = rates().next().ok_or_else(|| StudyError::NoEmg(folder.into()))?;
         if let Some((file, other_hz)) = rates().find(|&(_, other_hz)| !same_rate(other_hz, rate_hz)) {
             let path = file.path.display();
-            return Err(Error::Refused(format!(
-                "{path} is at {other_hz} Hz and others at {rate_hz} Hz. One model cannot serve both"
-            )));
+            return Err(StudyError::MixedRates { path: path.to_string(), other_hz, rate_hz }.into());
         }
         Ok(Self { subjects, files, rate_hz })
     }
@@ -67,10 +63,7 @@ impl Corpus {
     /// Adds another dataset's people after this one's, even where their names are the same.
     pub(crate) fn append(&mut self, other: Self) -> Result<()> {
         if !same_rate(self.rate_hz, other.rate_hz) {
-            return Err(Error::Refused(format!(
-                "a model made at {} Hz cannot judge recordings at {} Hz",
-                self.rate_hz, other.rate_hz
-            )));
+            return Err(StudyError::OtherRate { model_hz: self.rate_hz, test_hz: other.rate_hz }.into());
         }
         let known = self.subjects.len();
         self.files
@@ -83,13 +76,13 @@ impl Corpus {
     pub(crate) fn require_equal_channels(&self) -> Result<()> {
         let Some(first) = self.files.first() else { return Ok(()) };
         match self.files.iter().find(|file| file.conditioned.len() != first.conditioned.len()) {
-            Some(other) => Err(Error::Refused(format!(
-                "{} has {} EMG channels and {} has {}. This method needs the same in all",
-                first.path.display(),
+            Some(other) => Err(StudyError::MixedChannels(
+                first.path.clone(),
                 first.conditioned.len(),
-                other.path.display(),
-                other.conditioned.len()
-            ))),
+                other.path.clone(),
+                other.conditioned.len(),
+            )
+            .into()),
             None => Ok(()),
         }
     }

@@ -11,10 +11,10 @@ use crate::analysis::fatigue::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOW
 use crate::analysis::fatigue::model::ModelInputs;
 use crate::analysis::quality::{QualityLimits, RawQuality};
 use crate::analysis::{
-    BASELINE, ChannelWindow, FATIGUED, FRESH, Focus, Instructions, Meter, ScreenedTrial, SessionContext,
-    Task, WindowMeter,
+    BASELINE, ChannelWindow, Demand, FATIGUED, FRESH, Focus, Instructions, Meter, ScreenedTrial,
+    SessionContext, WindowMeter,
 };
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::learn::Example;
 use crate::progress::Progress;
 use crate::signal::{LEAST_SPECTRAL_RATE_HZ, LabelRun, MAX_CHANNELS, stats};
@@ -34,10 +34,7 @@ struct Series {
 
 pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Result<LabelledWindows> {
     if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
-        return Err(Error::Refused(format!(
-            "EMG at {} Hz has no spectrum to judge fatigue by",
-            corpus.rate_hz
-        )));
+        return Err(StudyError::NoSpectrum { rate_hz: corpus.rate_hz }.into());
     }
     progress.begin("measuring", corpus.files.len());
     let screened: Vec<Option<ScreenedTrial>> = corpus
@@ -55,12 +52,7 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
         for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str()))
         {
-            let missing = || {
-                Error::Refused(format!(
-                    "{} has no run labelled baseline to compare with",
-                    file.path.display()
-                ))
-            };
+            let missing = || StudyError::NoBaseline(file.path.clone());
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
             let series_of = |position: usize, seconds| {
@@ -96,7 +88,7 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
     };
     let cases = corpus.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
     if cases.is_empty() {
-        return Err(Error::Refused("no recording has a second labelled fresh or fatigued".into()));
+        return Err(StudyError::NoFatigueLabels.into());
     }
     Ok(LabelledWindows {
         cases,
@@ -134,10 +126,10 @@ fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Opt
 }
 
 fn screened(file: &CorpusFile) -> ScreenedTrial {
-    let measured = Meter::measure(&file.recording, &Task::Free, None);
+    let measured = Meter::measure(&file.recording, Demand::UNCUED, None);
     ScreenedTrial::new(
         measured,
-        &Instructions::new(&Task::Free, &[]),
+        &Instructions::new(Demand::UNCUED, &[]),
         &SessionContext::default(),
         &QualityLimits::default(),
         Focus::Principal,

@@ -10,7 +10,7 @@ use super::windows::{Fitting, LabelledWindow, LabelledWindows};
 use crate::analysis::movement::model::MovementFeatures;
 use crate::analysis::movement::scorer::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
 use crate::analysis::{REACTION_S, REST};
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::features::{FeatureSet, MovementPattern};
 use crate::formats::writers::plain::read_label;
 use crate::learn::Example;
@@ -59,13 +59,10 @@ pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<Str
         distinct(wanted.iter().map(|name| read_label(name)))
     };
     if let Some(name) = classes.iter().find(|name| !present.contains(name)) {
-        return Err(Error::Refused(format!(
-            "no recording has the label `{name}`. The labels are: {}",
-            present.join(", ")
-        )));
+        return Err(StudyError::UnknownLabel { name: name.clone(), present: present.join(", ") }.into());
     }
     if classes.len() < 2 {
-        return Err(Error::Refused("telling movements apart takes at least two labels".into()));
+        return Err(StudyError::OneLabel.into());
     }
     let mut counted = BTreeMap::<(usize, usize), usize>::new();
     let run = |(file, span): (&'a CorpusFile, &'a LabelRun)| {

@@ -10,7 +10,8 @@ use super::score::Answer;
 use super::split::Fold;
 use super::windows::LabelledWindows;
 use super::{Corpus, Recipe, Split, StudyTask, fatigue};
-use crate::analysis::{Instructions, Method, Pipeline, SessionContext, Task, Verdict, assess};
+use crate::activity::assess_uncued;
+use crate::analysis::{Method, Pipeline, Verdict};
 use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -38,10 +39,8 @@ impl FoldModels {
 
     /// In the order of [`JUDGES`].
     fn verdicts(&self, trial: &VariantTrial) -> [Verdict; 3] {
-        let instructions = Instructions::new(&Task::Free, &[]);
-        let [chosen, as_built_in] = self.pipeline.each_ref().map(|pipeline| {
-            assess(trial.measured.clone(), &instructions, &SessionContext::default(), pipeline).result
-        });
+        let [chosen, as_built_in] =
+            self.pipeline.each_ref().map(|pipeline| assess_uncued(trial.measured.clone(), pipeline).result);
         let has_lasted =
             chosen.main_contraction.is_some_and(|effort| effort.duration_s() >= self.fatigued_from_s);
         let by_stopwatch = if has_lasted { Verdict::Fatigued } else { Verdict::NotFatigued };

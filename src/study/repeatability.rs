@@ -5,9 +5,10 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::analysis::{ChannelResult, Intent, Method, Pipeline, TrialResult, assess_recording};
+use crate::activity::assess_recording;
+use crate::analysis::{ChannelResult, Intent, Method, Pipeline, TrialResult};
 use crate::document::{Block, Table};
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::formats::sheets::dataset;
 use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
@@ -89,7 +90,7 @@ pub(crate) fn run(folder: &Path, progress: &Progress) -> Result<Vec<Block>> {
         MEASURES.into_iter().filter_map(row),
     );
     if table.rows.is_empty() {
-        return Err(Error::Refused("repeatability needs two arms with two recordings each. An arm is a subject and a side in index.csv".into()));
+        return Err(StudyError::TooFewArms.into());
     }
     let key = "ICC(1,1) over each arm's recordings. SEM is the spread within an arm, and MDC the least difference between two \
                single recordings that is real with 95 % confidence, both in the measure's unit.";

@@ -8,7 +8,7 @@ use super::windows::{Fitting, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
 use crate::analysis::movement::model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
-use crate::error::{Error, Result};
+use crate::error::{Result, StudyError};
 use crate::learn::{Classifier, LearnError, Model, training_set};
 use crate::progress::Progress;
 use crate::signal::stats;
@@ -125,9 +125,7 @@ impl LabelledWindows {
         if let Some(Err(cause)) = outcomes.first()
             && outcomes.iter().all(|outcome| outcome.is_err())
         {
-            return Err(Error::Refused(format!(
-                "no fold could be fitted: {cause}. This split needs more people or repetitions"
-            )));
+            return Err(StudyError::NoFoldFitted(cause.to_string()).into());
         }
         let abstentions = |fold: &Fold| fold.test.iter().map(|&index| (index, None)).collect();
         let answers = outcomes
@@ -160,8 +158,7 @@ impl LabelledWindows {
         let accuracies_pct: Vec<f64> = subjects.iter().map(|subject| subject.balanced_accuracy_pct).collect();
         let mean = stats::mean(accuracies_pct.iter().copied());
         Ok(Score {
-            balanced_accuracy_pct: mean
-                .ok_or(Error::Refused("there is no labelled window to score".into()))?,
+            balanced_accuracy_pct: mean.ok_or(StudyError::NothingToScore)?,
             margin_pct: stats::margin_of_mean(&accuracies_pct),
             windows: answers.len(),
             subjects,

@@ -5,8 +5,10 @@ use strum::IntoEnumIterator;
 
 use super::windows::{LabelledWindow, LabelledWindows};
 use super::*;
+use crate::activity::assess_recording;
 use crate::analysis::fatigue::model::{FatigueModel, fatigue_probability};
-use crate::analysis::{FATIGUED, FRESH, Intent, Method, Pipeline, assess_recording};
+use crate::analysis::{FATIGUED, FRESH, Intent, Method, Pipeline};
+use crate::clock::Clock;
 use crate::formats::OpenRecording;
 use crate::lab::Lab;
 use crate::learn::{Classifier, Example, KernelKind};
@@ -120,7 +122,7 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
 #[test]
 fn a_clinic_model_follows_corrections_and_is_offered_only_when_better() {
     let folder = tempfile::tempdir().unwrap();
-    let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
+    let lab = Lab::open(&folder.path().join("lab.db"), Clock::System).unwrap();
     let train = || clinic::train(&lab, Method::Default, 0, &Progress::default());
     for (number, simulated) in [(1, false), (2, false), (3, true)].into_iter() {
         import_contrary_patient(&lab, number, simulated);
@@ -188,7 +190,7 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
 #[test]
 fn a_model_of_the_first_release_still_decides_and_leaves_the_other_method_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
+    let lab = Lab::open(&folder.path().join("lab.db"), Clock::System).unwrap();
     let mut model: FatigueModel =
         serde_json::from_str(include_str!("../../fixtures/first_release_model.json")).unwrap();
     model.card.name = "clinic-1".into();

@@ -1,15 +1,14 @@
-//! A figure with its unit and its cautions, and a figure that is missing with its reason.
+//! A figure, with its unit and its cautions.
 
 use std::fmt::{self, Display, Formatter};
 
 use serde::{Serialize, Serializer};
 
-use super::Measure;
-use crate::analysis::quality::{Fault, Finding};
+use super::caution::{Caution, caution_text};
 use crate::analysis::{Direction, same_length};
+use crate::measure::{Measure, NamedTest};
 use crate::plain_text::{distinct, or_empty};
-use crate::protocol::Hand;
-use crate::signal::{ChannelKind, ForceUnit, Unit, channel_title, stats};
+use crate::signal::{ForceUnit, Hand, Unit, channel_title, stats};
 
 /// Force is always in newtons or counts here; a clinic's own unit is for display.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +23,15 @@ pub(crate) enum FigureUnit {
     PercentPerSecond,
     Ratio,
     Percentile,
+    /// The unit of a typed measure that is no force.
+    Other(&'static str),
 }
 
 impl FigureUnit {
+    pub(crate) fn of_typed(test: NamedTest) -> Self {
+        if test.typed.is_force() { Self::Force(Unit::Newton) } else { Self::Other(&test.typed.unit) }
+    }
+
     pub(crate) fn force(self) -> Option<Unit> {
         match self {
             Self::Force(unit) | Self::ForcePerSecond(unit) | Self::ForceSeconds(unit) => Some(unit),
@@ -50,6 +55,7 @@ impl FigureUnit {
             Self::PercentPerSecond => "%/s".into(),
             Self::Ratio => String::new(),
             Self::Percentile => "percentile".into(),
+            Self::Other(unit) => unit.into(),
         }
     }
 
@@ -80,93 +86,10 @@ pub(crate) enum Bound {
     Over,
 }
 
-/// Why a figure should be read with care. It names no channel and no person, so any export may carry it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Caution {
-    Signal(ChannelKind, Fault),
-    /// Some muscles' EMG is withheld, so an average is over the others.
-    FewerMuscles,
-    SlowEmg,
-    WrongRate,
-    NotAFullEffort,
-    /// The first hold gave no figures, and a later one starts tired.
-    LaterHold,
-    EarlierMethod,
-    /// The dynamometer did not respond in the signal check, and the test went on.
-    FailedCheck,
-    /// A later hold was clearly stronger than the grips that were meant to be maximal.
-    GripsNotMaximal,
-    /// A stronger grip than the one that set the target could not be measured.
-    LowTarget,
-    OffTarget,
-    /// It is the mean of the holds that fatigued, and others did not.
-    NotEveryHold,
-    /// A muscle's maximum is only the most that it did unresisted.
-    NoMaximalTurn,
-    FewRepetitions,
-    /// Typed readings that lie so far apart that one may be mistyped.
-    ScatteredReadings,
-    /// Of a ratio or a change: its two figures come from different dynamometers.
-    OtherInstrument,
-    OtherHandle,
-    /// Force lost, from a file whose effort may not have been all-out.
-    NotKnownToBeMaximal,
-    /// Of an EMG figure: those beside it are from longer or shorter holds.
-    UnequalHolds,
-}
-
-impl Caution {
-    pub(crate) fn of(finding: &Finding) -> Self {
-        Self::Signal(finding.kind, finding.fault)
-    }
-}
-
-impl Display for Caution {
-    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Signal(ChannelKind::Force, fault) => write!(formatter, "force {fault}"),
-            Self::Signal(_, fault) => write!(formatter, "EMG {fault}"),
-            Self::FewerMuscles => formatter.write_str("not every muscle"),
-            Self::SlowEmg => formatter.write_str("EMG under 1000 Hz"),
-            Self::WrongRate => formatter.write_str("wrong sample rate"),
-            Self::NotAFullEffort => formatter.write_str("under 90 % of MVC"),
-            Self::LaterHold => formatter.write_str("not the first hold"),
-            Self::FailedCheck => formatter.write_str("force failed its check"),
-            Self::GripsNotMaximal => formatter.write_str("a later hold was stronger"),
-            Self::LowTarget => formatter.write_str("target set too low"),
-            Self::OffTarget => formatter.write_str("held off target"),
-            Self::NotEveryHold => formatter.write_str("not every hold fatigued"),
-            Self::NoMaximalTurn => formatter.write_str("no maximal turn"),
-            Self::FewRepetitions => formatter.write_str("under half the repetitions"),
-            Self::ScatteredReadings => formatter.write_str("readings differ widely"),
-            Self::OtherInstrument => formatter.write_str("different dynamometers"),
-            Self::OtherHandle => formatter.write_str("different handle settings"),
-            Self::UnequalHolds => formatter.write_str("holds differ in length"),
-            Self::NotKnownToBeMaximal => formatter.write_str("not known to be maximal"),
-            Self::EarlierMethod => formatter.write_str("earlier method"),
-        }
-    }
-}
-
-impl Serialize for Caution {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
 impl Serialize for FigureUnit {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
     }
-}
-
-/// What follows a figure in a sentence or a cell: nothing, or ` (caution: force gaps)`.
-pub(crate) fn caution_text(cautions: &[Caution]) -> String {
-    if cautions.is_empty() {
-        return String::new();
-    }
-    let words: Vec<String> = cautions.iter().map(Caution::to_string).collect();
-    format!(" (caution: {})", words.join(", "))
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -244,7 +167,7 @@ impl Figure {
     }
 
     pub(crate) fn name(&self) -> String {
-        [vec![self.measure.entry().name.to_owned()], self.qualifiers()].concat().join(", ")
+        [vec![self.measure.definition().name.to_owned()], self.qualifiers()].concat().join(", ")
     }
 
     pub(crate) fn without_spread(&self) -> Self {
@@ -313,22 +236,5 @@ impl Figure {
     pub(crate) fn marked_text(&self, shown: ForceUnit) -> String {
         let mark = if self.cautions.is_empty() { "" } else { " (!)" };
         format!("{}{mark}", self.bare_text(shown))
-    }
-}
-
-/// A figure that the test should have given.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Missing {
-    pub measure: Measure,
-    pub hand: Option<Hand>,
-    pub direction: Option<Direction>,
-    pub reason: String,
-}
-
-impl Missing {
-    pub(crate) fn sentence(&self) -> String {
-        let hand = self.hand.map_or(String::new(), |hand| format!(", {hand} hand,"));
-        let turn = self.direction.map_or(String::new(), |direction| format!(" in {direction}"));
-        format!("{}{turn}{hand} is not given: {}.", self.measure.short_name(), self.reason)
     }
 }

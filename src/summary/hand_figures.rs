@@ -1,15 +1,17 @@
 //! The figures of one hand, for its grips or for one direction of turning, as they are filled in.
 
+use super::missing::WhyMissing;
 use super::trials::cautions;
-use super::{Caution, CountedTrial, Figure, FigureUnit, Measure, Missing, counted};
-use crate::analysis::{Direction, ForceResult, Task};
-use crate::protocol::Hand;
+use super::{Caution, CountedTrial, Figure, FigureUnit, Missing, counted};
+use crate::activity::Task;
+use crate::analysis::{Direction, ForceResult, Pattern};
+use crate::measure::Measure;
 use crate::session::SessionRecord;
-use crate::signal::ChannelKind;
+use crate::signal::{ChannelKind, Hand};
 use crate::store::Trial;
 
 /// A value, or why there is none.
-pub(super) type Outcome<T> = Result<T, String>;
+pub(super) type Outcome<T> = Result<T, WhyMissing>;
 
 pub(super) struct HandFigures<'a> {
     pub record: &'a SessionRecord,
@@ -24,7 +26,7 @@ pub(super) struct HandFigures<'a> {
 /// Why a trial gives no figure at all.
 pub(super) fn shortfall((trial, result): CountedTrial<'_>) -> Outcome<()> {
     match &result.shortfall {
-        Some(shortfall) => Err(format!("in trial {}, {shortfall}", trial.number)),
+        Some(shortfall) => Err(WhyMissing::Shortfall { trial: trial.number, shortfall: shortfall.clone() }),
         None => Ok(()),
     }
 }
@@ -33,20 +35,20 @@ pub(super) fn shortfall((trial, result): CountedTrial<'_>) -> Outcome<()> {
 pub(super) fn sound_force(trial: CountedTrial<'_>) -> Outcome<&ForceResult> {
     let result = trial.1;
     if let Some(fault) = result.withheld_for(ChannelKind::Force) {
-        return Err(format!("force was withheld ({fault})"));
+        return Err(WhyMissing::ForceWithheld { fault });
     }
     // What an interrupted free recording did reach is still a peak.
-    if trial.0.task != Task::Free {
+    if trial.0.task.demand().pattern != Pattern::Uncued {
         shortfall(trial)?;
     }
-    let has_an_effort = result.main_contraction.is_some() || trial.0.task.is_typed();
-    let force = result.force.as_ref().filter(|force| force.peak.is_some() && has_an_effort);
-    force.ok_or("no grip was found".into())
+    let force =
+        result.force.as_ref().filter(|force| force.peak.is_some() && result.main_contraction.is_some());
+    force.ok_or(WhyMissing::NoGrip)
 }
 
 pub(super) fn is_maximal(task: &Task) -> bool {
-    task.is_a_maximal_grip()
-        || matches!(task, Task::Repeated | Task::Free | Task::Hold { target_share: None, .. })
+    task.strength_measure() == Some(Measure::PeakForce)
+        || (task.demand().tests_fatigue() && task.demand().target_share().is_none())
 }
 
 impl<'a> HandFigures<'a> {
@@ -55,9 +57,9 @@ impl<'a> HandFigures<'a> {
         hand: Option<Hand>,
         direction: Option<Direction>,
     ) -> Self {
-        let is_own = |trial: &Trial| trial.hand == hand && trial.task.direction() == direction;
+        let is_own = |trial: &Trial| trial.hand == hand && trial.task.demand().direction() == direction;
         let trials = counted(record).filter(|(trial, _)| is_own(trial)).collect();
-        let mut sheet = Self { record, hand, direction, trials, figures: Vec::new(), missing: Vec::new() };
+        let mut of_hand = Self { record, hand, direction, trials, figures: Vec::new(), missing: Vec::new() };
         let results = record
             .trials
             .iter()
@@ -66,22 +68,23 @@ impl<'a> HandFigures<'a> {
         let force_unit = results.filter_map(|result| result.force.as_ref()).map(|force| force.unit).next();
         match (direction, force_unit) {
             (None, Some(unit)) => {
-                sheet.strength(unit);
-                sheet.other_grasps(unit);
-                sheet.endurance(unit);
-                sheet.series();
+                of_hand.strength(unit);
+                of_hand.other_strengths(unit);
+                of_hand.endurance(unit);
+                of_hand.series();
             }
             (Some(_), Some(unit)) => {
-                sheet.torque();
-                sheet.endurance(unit);
+                of_hand.torque();
+                of_hand.endurance(unit);
             }
             (_, None) => {}
         }
-        if let Some(direction) = direction {
-            sheet.cued_turns(direction);
+        match direction {
+            Some(direction) => of_hand.cued_turns(direction),
+            None => of_hand.observations(),
         }
-        sheet.slowing();
-        sheet
+        of_hand.slowing();
+        of_hand
     }
 
     pub(super) fn figure(&self, measure: Measure, value: f64, unit: FigureUnit) -> Figure {
@@ -99,7 +102,9 @@ impl<'a> HandFigures<'a> {
     /// Whether there was such a trial, even one that does not count.
     pub(super) fn was_tried(&self, test: impl Fn(&Trial) -> bool) -> bool {
         let mut trials = self.record.trials.iter().map(|recorded| &recorded.trial);
-        trials.any(|trial| trial.hand == self.hand && trial.task.direction() == self.direction && test(trial))
+        trials.any(|trial| {
+            trial.hand == self.hand && trial.task.demand().direction() == self.direction && test(trial)
+        })
     }
 
     pub(super) fn force_cautions(&self, trials: &[CountedTrial<'_>]) -> Vec<Caution> {

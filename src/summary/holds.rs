@@ -1,11 +1,13 @@
 //! The figures of holds, each as a mean and spread over the valid ones.
 
 use super::hand_figures::{HandFigures, Outcome, is_maximal, shortfall, sound_force};
+use super::missing::WhyMissing;
 use super::trials::hold_cautions;
-use super::{Bound, Caution, CountedTrial, Figure, FigureUnit, Measure, lead_hold};
+use super::{Bound, Caution, CountedTrial, Figure, FigureUnit, lead_hold};
 use crate::analysis::{
-    ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Task, Trend, TrialResult, Verdict, same_length,
+    ChannelResult, Direction, FEWEST_WINDOWS, ForceResult, Pattern, Trend, TrialResult, Verdict, same_length,
 };
+use crate::measure::Measure;
 use crate::signal::{ChannelKind, Unit, stats};
 
 const FIRST_METHOD_OVER_15_S: u32 = 3;
@@ -27,10 +29,12 @@ impl<'a> HandFigures<'a> {
     pub(super) fn valid_holds(&self) -> Outcome<Vec<CountedTrial<'a>>> {
         let recovery_steps = self.record.recovery_steps();
         let trials = self.trials.iter().copied().filter(|(trial, _)| !recovery_steps.contains(&trial.step));
-        let lead = lead_hold(trials.clone()).ok_or("no hold counts")?;
+        let lead = lead_hold(trials.clone()).ok_or(WhyMissing::NoHold)?;
         shortfall(lead)?;
         let (full, half_hearted): (Vec<_>, Vec<_>) = trials
-            .filter(|(trial, result)| trial.task.is_like(&lead.0.task) && result.shortfall.is_none())
+            .filter(|(trial, result)| {
+                trial.task.demand().is_like(lead.0.task.demand()) && result.shortfall.is_none()
+            })
             .partition(|&hold| {
                 !hold_cautions(self.record, hold, ChannelKind::Force).contains(&Caution::NotAFullEffort)
             });
@@ -100,17 +104,17 @@ impl<'a> HandFigures<'a> {
 
     /// A figure of the first 15 s is missed only where a maximal hold was asked for.
     fn enter_of_the_test(&mut self, measure: Measure, outcome: Outcome<Figure>) {
-        if outcome.is_ok()
-            || self.was_tried(|trial| matches!(trial.task, Task::Hold { target_share: None, .. }))
-        {
+        if outcome.is_ok() || self.was_tried(|trial| trial.task.demand().is_maximal(Pattern::Hold)) {
             self.enter(measure, outcome);
         }
     }
 
     pub(super) fn endurance(&mut self, unit: Unit) {
-        let is_a_series =
-            self.trials.iter().any(|(trial, result)| trial.task.is_a_hold() && result.series.is_some());
-        if is_a_series || !self.was_tried(|trial| trial.task.is_a_hold()) {
+        let is_a_series = self
+            .trials
+            .iter()
+            .any(|(trial, result)| trial.task.demand().is_a_hold() && result.series.is_some());
+        if is_a_series || !self.was_tried(|trial| trial.task.demand().is_a_hold()) {
             return;
         }
         let holds = match self.sound_holds() {
@@ -129,10 +133,10 @@ impl<'a> HandFigures<'a> {
         self.enter_of_the_test(Measure::ForceLost, force_lost.ok_or_else(|| why_not_over_15_s(&holds)));
         let Some(&(first, first_result)) = holds.first() else { return };
         let no_fatigue = match first_result.fatigue.by_force {
-            Some(Verdict::NotFatigued) => "force showed no lasting drop",
-            _ => "force was inconclusive",
+            Some(Verdict::NotFatigued) => WhyMissing::NoLastingDrop,
+            _ => WhyMissing::ForceInconclusive,
         };
-        type Row = (Measure, FigureUnit, fn(&ForceResult) -> Option<f64>, &'static str);
+        type Row = (Measure, FigureUnit, fn(&ForceResult) -> Option<f64>, WhyMissing);
         let mut rows: Vec<Row> =
             vec![(Measure::TimeToFatigue, FigureUnit::Seconds, |force| force.time_to_fatigue_s, no_fatigue)];
         if is_maximal(&first.task) && self.direction.is_none() {
@@ -141,25 +145,25 @@ impl<'a> HandFigures<'a> {
                     Measure::FatigueResistance,
                     FigureUnit::Seconds,
                     |force| force.measures.fatigue_resistance_s.or(force.measures.fatigue_resistance_over_s),
-                    "no hold was found",
+                    WhyMissing::NoHoldFound,
                 ),
                 (
                     Measure::GripWork,
                     FigureUnit::ForceSeconds(unit),
                     |force| force.measures.grip_work,
-                    "force did not fall to half",
+                    WhyMissing::NeverHalved,
                 ),
                 (
                     Measure::StaticFatigueIndex,
                     FigureUnit::Percent,
                     |force| force.measures.static_fatigue_index_pct,
-                    "it needs a hold of 30 s with an earlier peak",
+                    WhyMissing::Under30Seconds,
                 ),
                 (
                     Measure::DecayConstant,
                     FigureUnit::Seconds,
                     |force| Some(force.measures.decay?.time_constant_s),
-                    "force did not follow a decay curve",
+                    WhyMissing::NoDecayCurve,
                 ),
             ]);
         }
@@ -171,7 +175,7 @@ impl<'a> HandFigures<'a> {
             });
             let is_a_bound = measure == Measure::FatigueResistance && one_never_halved;
             let comparator = if is_a_bound { Some(Bound::Over) } else { None };
-            self.enter(measure, figure.map(|figure| Figure { comparator, ..figure }).ok_or(reason.into()));
+            self.enter(measure, figure.map(|figure| Figure { comparator, ..figure }).ok_or(reason));
         }
     }
 
@@ -180,7 +184,7 @@ impl<'a> HandFigures<'a> {
             |result: &TrialResult| result.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
         let recorded_emg =
             self.record.trials.iter().any(|recorded| recorded.result.as_ref().is_some_and(has_emg));
-        if !recorded_emg || !self.was_tried(|trial| trial.task.tests_fatigue()) {
+        if !recorded_emg || !self.was_tried(|trial| trial.task.demand().tests_fatigue()) {
             return;
         }
         let in_15_s = self.valid_holds().and_then(|holds| {
@@ -213,18 +217,18 @@ impl<'a> HandFigures<'a> {
     }
 }
 
-fn why_not_over_15_s(holds: &[CountedTrial<'_>]) -> String {
+fn why_not_over_15_s(holds: &[CountedTrial<'_>]) -> WhyMissing {
     if holds.iter().any(|(_, result)| result.method_version < FIRST_METHOD_OVER_15_S) {
-        "the earlier method did not give it".into()
+        WhyMissing::EarlierMethod
     } else {
-        "it needs the first 15 s of a maximal hold, with no slip".into()
+        WhyMissing::Under15Seconds
     }
 }
 
-fn why_no_emg(result: &TrialResult) -> String {
+fn why_no_emg(result: &TrialResult) -> WhyMissing {
     match result.withheld_for(ChannelKind::Emg) {
-        Some(fault) => format!("the EMG was withheld ({fault})"),
-        None if result.fatigue.method.is_none() => "the earlier method did not give it".into(),
-        None => "there was too little clean contraction".into(),
+        Some(fault) => WhyMissing::EmgWithheld { fault },
+        None if result.fatigue.method.is_none() => WhyMissing::EarlierMethod,
+        None => WhyMissing::TooLittleEmg,
     }
 }

@@ -1,10 +1,11 @@
 //! What leads a test of maximal holds: how much was lost in 15 s, and whether the EMG confirms it.
 
+use super::Figure;
 use super::hand_figures::HandFigures;
-use super::{Figure, Measure};
 use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::{Direction, EmgFinding};
-use crate::protocol::Hand;
+use crate::measure::Measure;
+use crate::signal::Hand;
 
 const LEAST_LOSS_PCT: f64 = 100.0 - 100.0 * DROP_LINE;
 
@@ -24,14 +25,14 @@ pub(crate) struct Loss {
 
 impl Loss {
     /// `None` if the sheet has neither figure.
-    pub(super) fn of(sheet: &HandFigures<'_>) -> Option<Self> {
-        let figure = |measure| sheet.figures.iter().find(|figure| figure.measure == measure).cloned();
+    pub(super) fn of(of_hand: &HandFigures<'_>) -> Option<Self> {
+        let figure = |measure| of_hand.figures.iter().find(|figure| figure.measure == measure).cloned();
         let force_lost = figure(Measure::ForceLost);
         let emg_slowing = figure(Measure::EmgSlowing);
         if force_lost.is_none() && emg_slowing.is_none() {
             return None;
         }
-        let holds = sheet.valid_holds().ok()?;
+        let holds = of_hand.valid_holds().ok()?;
         let results = || holds.iter().map(|&(_, result)| result);
         if !results().all(|result| result.maximal) {
             return None;
@@ -39,8 +40,8 @@ impl Loss {
         let fatigued = || results().filter(|result| result.emg_finding_15s == Some(EmgFinding::Fatigued));
         let losses_pct = fatigued().filter_map(|result| result.force.as_ref()?.measures.force_lost_pct);
         Some(Self {
-            hand: sheet.hand,
-            direction: sheet.direction,
+            hand: of_hand.hand,
+            direction: of_hand.direction,
             force_lost,
             emg_slowing,
             judged_holds: results().filter(|result| result.emg_finding_15s.is_some()).count(),

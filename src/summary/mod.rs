@@ -3,39 +3,40 @@
 //! Lists, screens, reports and exports only display a [`Summary`], so they cannot disagree. Start at
 //! [`Summary::of`]. [`track`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
 
-pub(crate) mod error;
+mod caution;
 mod figure;
-pub(crate) mod glossary;
 mod hand_figures;
 mod holds;
-mod incidents;
 mod loss;
+mod missing;
+mod real_change;
 mod rotation;
 mod strength;
 pub(crate) mod trend;
 mod trials;
 pub(crate) mod visit;
 
-pub(crate) use figure::{Bound, Caution, Figure, FigureUnit, Missing, caution_text};
-pub(crate) use glossary::Measure;
-pub(crate) use incidents::NO_PAIN;
+pub(crate) use caution::{Caution, caution_text};
+pub(crate) use figure::{Bound, Figure, FigureUnit};
 pub(crate) use loss::Loss;
+pub(crate) use missing::{Missing, WhyMissing};
 use serde::Serialize;
+
+use crate::activity::typical_hold_s;
+use crate::analysis::norms::{Norm, Rank};
+use crate::analysis::quality::Effect;
+use crate::analysis::{Direction, METHOD_VERSION, Pattern, Verdict};
+use crate::measure::Measure;
+use crate::plain_text::distinct;
+use crate::session::SessionRecord;
+use crate::signal::Hand;
+use crate::store::PatientDetails;
+use hand_figures::HandFigures;
+
 pub(crate) use trials::{
     CountedTrial, counted, counts, last_signal_check, lead_hold, replacement, strongest,
 };
 
-use crate::analysis::norms::{Norm, Rank};
-use crate::analysis::quality::{self, Effect};
-use crate::analysis::{Direction, METHOD_VERSION, Task, Verdict};
-use crate::plain_text::distinct;
-use crate::protocol::{Hand, endurance};
-use crate::session::SessionRecord;
-use crate::signal::channel_title;
-use crate::store::PatientDetails;
-use hand_figures::HandFigures;
-
-pub(crate) const NO_NORM: &str = "the norms need a birth date, an age of 5 or more, and female or male";
 pub(crate) const HANDS: [Option<Hand>; 3] = [Some(Hand::Right), Some(Hand::Left), None];
 
 #[derive(Clone, Debug, Default)]
@@ -46,12 +47,8 @@ pub(crate) struct Summary {
     pub percentiles: Vec<GripPercentile>,
     pub fatigue: Option<SessionVerdict>,
     pub losses: Vec<Loss>,
-    /// Pain, stops, skipped and excluded trials, in sentences.
-    pub incidents: Vec<String>,
-    /// The signals' faults and other warnings, each told once, in sentences.
-    pub warnings: Vec<String>,
-    /// The cautions and withheld signals, in a few words each.
-    pub flags: Vec<String>,
+    /// Every caution and withheld signal, once.
+    pub flags: Vec<Caution>,
     pub highest_pain: Option<f64>,
     /// Its results were stored by an earlier method, and have not been recomputed.
     pub is_from_earlier_method: bool,
@@ -127,22 +124,20 @@ impl Summary {
     pub(crate) fn of(record: &SessionRecord) -> Self {
         let mut summary = Self {
             fatigue: verdict(record),
-            incidents: incidents::sentences(record),
-            warnings: warnings(record),
             highest_pain: record
-                .trials
+                .numbered()
                 .iter()
-                .filter_map(|recorded| recorded.trial.ratings.pain)
+                .filter_map(|numbered| numbered.ratings.pain)
                 .reduce(f64::max),
             is_from_earlier_method: is_from_earlier_method(record),
             ..Self::default()
         };
         for hand in HANDS {
             for direction in [None, Some(Direction::Supination), Some(Direction::Pronation)] {
-                let sheet = HandFigures::filled(record, hand, direction);
-                summary.losses.extend(Loss::of(&sheet));
-                summary.figures.extend(sheet.figures);
-                summary.missing.extend(sheet.missing);
+                let of_hand = HandFigures::filled(record, hand, direction);
+                summary.losses.extend(Loss::of(&of_hand));
+                summary.figures.extend(of_hand.figures);
+                summary.missing.extend(of_hand.missing);
             }
         }
         summary.compare_hands();
@@ -194,7 +189,7 @@ impl Summary {
                     measure,
                     hand: None,
                     direction: None,
-                    reason: "one hand has no peak force".into(),
+                    reason: WhyMissing::OneHandOnly,
                 });
             }
             _ => {}
@@ -202,13 +197,11 @@ impl Summary {
     }
 
     fn compare_with_norm(&mut self, record: &SessionRecord) {
-        let missing = |hand, reason: &str| Missing {
-            measure: Measure::Percentile,
-            hand,
-            direction: None,
-            reason: reason.into(),
-        };
-        let had_grips = record.trials.iter().any(|recorded| recorded.trial.task.is_a_maximal_grip());
+        let missing = |hand, reason| Missing { measure: Measure::Percentile, hand, direction: None, reason };
+        let had_grips = record
+            .trials
+            .iter()
+            .any(|recorded| recorded.trial.task.strength_measure() == Some(Measure::PeakForce));
         let mut peaks: Vec<Figure> = self.all(Measure::PeakForce).cloned().collect();
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         for peak in peaks {
@@ -217,25 +210,22 @@ impl Summary {
                     self.figures.push(standing.figure());
                     self.percentiles.push(standing);
                 }
-                None if peak.is_grip_strength() => self.missing.push(missing(peak.hand, NO_NORM)),
+                None if peak.is_grip_strength() => self.missing.push(missing(peak.hand, WhyMissing::NoNorm)),
                 None if had_grips && !peak.is_maximal_grip => {
-                    self.missing
-                        .push(missing(peak.hand, "the norms are for brief maximal grips, and none counts"));
+                    self.missing.push(missing(peak.hand, WhyMissing::NoBriefGrip));
                 }
                 None => {}
             }
         }
     }
 
-    fn short_flags(&self, record: &SessionRecord) -> Vec<String> {
+    fn short_flags(&self, record: &SessionRecord) -> Vec<Caution> {
         let findings = tests(record).flat_map(|(_, result)| &result.quality);
         let withheld = findings.filter(|finding| finding.effect == Effect::Withheld).map(Caution::of);
         let of_figures = self.figures.iter().flat_map(|figure| figure.cautions.clone());
         let of_verdict = self.fatigue.iter().flat_map(|fatigue| fatigue.cautions.clone());
         let earlier = if self.is_from_earlier_method { Some(Caution::EarlierMethod) } else { None };
-        distinct(
-            withheld.chain(of_figures).chain(of_verdict).chain(earlier).map(|caution| caution.to_string()),
-        )
+        distinct(withheld.chain(of_figures).chain(of_verdict).chain(earlier))
     }
 }
 
@@ -245,13 +235,13 @@ pub(crate) fn is_from_earlier_method(record: &SessionRecord) -> bool {
 }
 
 /// The counted trials other than signal checks.
-fn tests(record: &SessionRecord) -> impl Iterator<Item = CountedTrial<'_>> {
-    counted(record).filter(|(trial, _)| !matches!(trial.task, Task::SignalCheck { .. }))
+pub(crate) fn tests(record: &SessionRecord) -> impl Iterator<Item = CountedTrial<'_>> {
+    counted(record).filter(|(trial, _)| trial.task.demand().pattern != Pattern::Check)
 }
 
 fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
     let lead @ (trial, result) = lead_hold(counted(record))?;
-    let holds = || counted(record).filter(|(trial, _)| trial.task.tests_fatigue());
+    let holds = || counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue());
     let count = |verdict| holds().filter(|(_, result)| result.fatigue.verdict == verdict).count();
     Some(SessionVerdict {
         verdict: result.fatigue.verdict,
@@ -259,50 +249,12 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         cautions: trials::verdict_cautions(record, lead),
         hand: trial.hand,
         title: trial.title.clone(),
-        noun: if trial.task == Task::Repeated { "sets" } else { "holds" },
+        noun: if trial.task.demand().pattern == Pattern::Series { "sets" } else { "holds" },
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),
         inconclusive: count(Verdict::Inconclusive),
-        typical_s: match trial.task {
-            Task::Hold { target_share: Some(share), .. } => Some(endurance::typical_s(share)),
-            _ => None,
-        },
+        typical_s: trial.task.demand().target_share().map(typical_hold_s),
     })
-}
-
-fn warnings(record: &SessionRecord) -> Vec<String> {
-    let names_trials = record.trials.len() > 1;
-    let findings: Vec<_> = tests(record)
-        .flat_map(|(trial, result)| {
-            result.quality.iter().map(|finding| (names_trials.then_some(trial.number), finding))
-        })
-        .collect();
-    let mut warnings = quality::sentences(findings.iter().copied());
-    // A fault of the check that the tests showed too has been told already.
-    if let Some(check) = last_signal_check(record) {
-        let mut untold = Vec::new();
-        for channel in &check.channels {
-            for fault in &channel.faults {
-                let is_told = findings
-                    .iter()
-                    .any(|(_, finding)| finding.channel == channel.name && finding.fault == fault.fault());
-                if !is_told {
-                    untold.push(format!("{}: {fault}", channel_title(&channel.name)));
-                }
-            }
-        }
-        if !untold.is_empty() {
-            warnings.push(format!("The test went on after a failed signal check ({}).", untold.join("; ")));
-        }
-    }
-    warnings.extend(tests(record).flat_map(|(_, result)| result.other_warnings()));
-    if is_from_earlier_method(record) {
-        warnings.push(
-            "These results are from an earlier method. `ergograph session recompute --all` brings them up to date."
-                .into(),
-        );
-    }
-    distinct(warnings)
 }
 
 #[cfg(test)]

@@ -1,10 +1,13 @@
 //! The figures of one direction of forearm rotation: torque, onset, and how the muscles share the work.
 
 use super::hand_figures::{HandFigures, Outcome, sound_force};
+use super::missing::WhyMissing;
 use super::trials::cautions;
-use super::{Caution, CountedTrial, Figure, FigureUnit, Measure, counted};
+use super::{Caution, CountedTrial, Figure, FigureUnit, counted};
+use crate::activity::Task;
 use crate::analysis::quality::{Effect, Fault};
-use crate::analysis::{Direction, ForceResult, Repetition, Task, TrialResult};
+use crate::analysis::{Direction, ForceResult, Repetition, TrialResult};
+use crate::measure::Measure;
 use crate::signal::{ChannelKind, stats};
 
 /// Nobody answers a cue this fast.
@@ -26,7 +29,7 @@ fn has_amplitude(result: &TrialResult, name: &str) -> bool {
 
 impl<'a> HandFigures<'a> {
     pub(super) fn torque(&mut self) {
-        if self.was_tried(|trial| matches!(trial.task, Task::MaximalTurn(_))) {
+        if self.was_tried(|trial| trial.task.strength_measure() == Some(Measure::PeakTorque)) {
             self.enter(Measure::PeakTorque, self.best_torque());
         }
     }
@@ -40,26 +43,24 @@ impl<'a> HandFigures<'a> {
                 .map(|(trial, _)| trial.number)
         };
         if let (Some(one), Some(other)) = (pushes(false), pushes(true)) {
-            return Err(format!(
-                "trials {} and {} pushed the cell opposite ways. Exclude the wrong one",
-                one.min(other),
-                one.max(other)
-            ));
+            return Err(WhyMissing::OppositeWays { first: one.min(other), second: one.max(other) });
         }
         let mut sources = Vec::new();
         let mut torques_nm = Vec::new();
-        let mut reason = "no maximal turn counts".to_owned();
-        for &turn in self.trials.iter().filter(|(trial, _)| matches!(trial.task, Task::MaximalTurn(_))) {
+        let mut reason = WhyMissing::NoTurn;
+        for &turn in
+            self.trials.iter().filter(|(trial, _)| trial.task.strength_measure() == Some(Measure::PeakTorque))
+        {
             // The best of the others would be less than the turn that the sensor could not measure.
             if turn.1.withheld_for(ChannelKind::Force) == Some(Fault::Saturated) {
-                return Err(format!("the force cell saturated in trial {}", turn.0.number));
+                return Err(WhyMissing::CellSaturated { trial: turn.0.number });
             }
             match sound_force(turn).map(|force| force.peak_torque_nm) {
                 Ok(Some(torque_nm)) => {
                     sources.push(turn);
                     torques_nm.push(torque_nm);
                 }
-                Ok(None) => reason = "the force cell is not calibrated".into(),
+                Ok(None) => reason = WhyMissing::CellNotCalibrated,
                 Err(why) => reason = why,
             }
         }
@@ -96,23 +97,23 @@ impl<'a> HandFigures<'a> {
             onset_cautions.push(Caution::FewRepetitions);
         }
         let no_onset = if repetitions.iter().any(|repetition| repetition.onset_delay_s.is_some()) {
-            "the turns began within 0.1 s of their cues, so they were anticipated"
+            WhyMissing::Anticipated
         } else {
-            "no repetition had a clear onset after its cue"
+            WhyMissing::NoOnset
         };
         self.enter(
             Measure::OnsetDelay,
-            onset.map(|onset| onset.with_cautions(onset_cautions)).ok_or(no_onset.into()),
+            onset.map(|onset| onset.with_cautions(onset_cautions)).ok_or(no_onset),
         );
 
         cautions.extend(self.cautions_of_the_maxima());
         let muscles = self.activations(trial.1, &repetitions);
         if muscles.is_empty() {
             let reason = match trial.1.fatigue.method {
-                Some(_) => "no muscle had both a sound signal and a movement",
-                None => "the earlier method did not give it",
+                Some(_) => WhyMissing::NoMuscleMoved,
+                None => WhyMissing::EarlierMethod,
             };
-            return self.enter(Measure::Activation, Err(reason.into()));
+            return self.enter(Measure::Activation, Err(reason));
         }
         for muscle in &muscles {
             let values: Vec<f64> = muscle.pct.iter().flatten().copied().collect();
@@ -125,19 +126,20 @@ impl<'a> HandFigures<'a> {
         }
         let channels = trial.1.channels.iter().filter(|channel| channel.kind == ChannelKind::Emg);
         if channels.count() > muscles.len() {
-            self.enter(Measure::Activation, Err("a muscle's signal or its maximum was withheld".into()));
+            self.enter(Measure::Activation, Err(WhyMissing::MuscleWithheld));
         }
         self.balance(direction, &muscles, &cautions);
     }
 
     fn cautions_of_the_maxima(&self) -> Vec<Caution> {
         let is_maximal = |(trial, result): &CountedTrial<'_>| {
-            matches!(trial.task, Task::MaximalTurn(_)) && result.main_contraction.is_some()
+            trial.task.strength_measure() == Some(Measure::PeakTorque) && result.main_contraction.is_some()
         };
         let turns: Vec<CountedTrial<'_>> = self.of_this_hand().filter(is_maximal).collect();
         let mut all: Vec<Caution> =
             turns.iter().flat_map(|&turn| cautions(self.record, turn, ChannelKind::Emg)).collect();
-        let has_turn = |direction| turns.iter().any(|(trial, _)| trial.task.direction() == Some(direction));
+        let has_turn =
+            |direction| turns.iter().any(|(trial, _)| trial.task.demand().direction() == Some(direction));
         if !has_turn(Direction::Supination) || !has_turn(Direction::Pronation) {
             all.push(Caution::NoMaximalTurn);
         }
@@ -146,7 +148,10 @@ impl<'a> HandFigures<'a> {
 
     /// `None` if the turns that should show it could not: nothing gentler may stand in for them.
     fn maximum(&self, name: &str) -> Option<f64> {
-        let is_its_turn = |task: &Task| matches!(task, Task::MaximalTurn(turn) if Direction::made_by(name).is_none_or(|made| made == turn.direction));
+        let is_its_turn = |task: &Task| {
+            task.strength_measure() == Some(Measure::PeakTorque)
+                && Direction::made_by(name).is_none_or(|made| Some(made) == task.demand().direction())
+        };
         let turns: Vec<&TrialResult> = self
             .of_this_hand()
             .filter(|(trial, _)| is_its_turn(&trial.task))
@@ -209,10 +214,7 @@ impl<'a> HandFigures<'a> {
         ] {
             let figure = Figure::mean_of(measure, self.hand, &values, unit)
                 .map(|figure| figure.with_cautions(cautions.to_vec()));
-            self.enter(
-                measure,
-                figure.ok_or("it needs sound channels named for a supinator and a pronator".into()),
-            );
+            self.enter(measure, figure.ok_or(WhyMissing::NoMusclePair));
         }
     }
 }

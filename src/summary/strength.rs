@@ -1,14 +1,15 @@
-//! A hand's strength, from its maximal grips, and the figures of its sets of squeezes.
-
-use strum::IntoEnumIterator;
+//! A hand's strength, from its brief efforts or its typed readings, and the figures of its sets of squeezes.
 
 use super::hand_figures::{HandFigures, Outcome, is_maximal, sound_force};
-use super::{Caution, CountedTrial, Figure, FigureUnit, Measure};
+use super::missing::WhyMissing;
+use super::{Caution, CountedTrial, Figure, FigureUnit};
+use crate::analysis::Pattern;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::quality::Fault;
-use crate::analysis::{Grasp, Task};
+use crate::measure::{Measure, NamedTest, Score};
+use crate::plain_text::distinct;
 use crate::signal::{ChannelKind, Unit, stats};
-use crate::store::Trial;
+use crate::store::{Observation, Trial};
 
 /// Maximal efforts differ by about a tenth.
 const MOST_HOLD_OVER_GRIPS: f64 = 1.2;
@@ -24,9 +25,15 @@ fn peaks(trials: &[CountedTrial<'_>]) -> Vec<f64> {
 impl<'a> HandFigures<'a> {
     /// The trials that peak force is the best of: the maximal grips, or failing those any maximal effort.
     fn strength_trials(&self) -> Outcome<Vec<CountedTrial<'a>>> {
-        let has_grips = self.trials.iter().any(|(trial, _)| trial.task.is_a_maximal_grip());
-        let is_wanted =
-            |trial: &Trial| if has_grips { trial.task.is_a_maximal_grip() } else { is_maximal(&trial.task) };
+        let has_grips =
+            self.trials.iter().any(|(trial, _)| trial.task.strength_measure() == Some(Measure::PeakForce));
+        let is_wanted = |trial: &Trial| {
+            if has_grips {
+                trial.task.strength_measure() == Some(Measure::PeakForce)
+            } else {
+                is_maximal(&trial.task)
+            }
+        };
         self.sound_trials(is_wanted)
     }
 
@@ -36,51 +43,47 @@ impl<'a> HandFigures<'a> {
         // The best of the others would be less than the grip that the sensor could not measure.
         for (trial, result) in &candidates {
             if result.withheld_for(ChannelKind::Force) == Some(Fault::Saturated) {
-                return Err(format!("the dynamometer saturated in trial {}", trial.number));
+                return Err(WhyMissing::Saturated { trial: trial.number });
             }
         }
         let sound: Vec<CountedTrial<'a>> =
             candidates.iter().copied().filter(|&trial| sound_force(trial).is_ok()).collect();
         match candidates.first() {
-            None => Err("no maximal effort counts".into()),
+            None => Err(WhyMissing::NoMaximalEffort),
             Some(&first) if sound.is_empty() => sound_force(first).map(|_| sound),
             Some(_) => Ok(sound),
         }
     }
 
     pub(super) fn strength(&mut self, unit: Unit) {
-        if !self.was_tried(|trial| trial.task.tests_fatigue() || is_maximal(&trial.task)) {
+        if !self.was_tried(|trial| trial.task.demand().tests_fatigue() || is_maximal(&trial.task)) {
             return;
         }
         let trials = match self.strength_trials() {
             Ok(trials) => trials,
             Err(reason) => return self.enter(Measure::PeakForce, Err(reason)),
         };
-        let mut cautions = self.strength_cautions(&trials);
+        let mut cautions = self.force_cautions(&trials);
         let peaks = peaks(&trials);
-        let are_grips = trials.iter().all(|(trial, _)| trial.task.is_a_maximal_grip());
+        let are_grips =
+            trials.iter().all(|(trial, _)| trial.task.strength_measure() == Some(Measure::PeakForce));
         let best_peak = peaks.iter().copied().fold(0.0, f64::max);
-        let holds = self.trials.iter().filter(|(trial, _)| trial.task.tests_fatigue());
+        let holds = self.trials.iter().filter(|(trial, _)| trial.task.demand().tests_fatigue());
         let mut hold_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
         if hold_peaks.any(|peak| peak > MOST_HOLD_OVER_GRIPS * best_peak) {
             cautions.push(Caution::GripsNotMaximal);
         }
-        let best = Figure {
-            trials: if are_grips { peaks.len() } else { 1 },
-            is_maximal_grip: are_grips || trials.iter().all(|(trial, _)| trial.task == Task::Repeated),
-            ..self.figure(Measure::PeakForce, best_peak, FigureUnit::Force(unit))
-        };
-        let mut figures = vec![best];
-        if are_grips && peaks.len() > 1 {
-            let count = peaks.len() as f64;
-            let mean = peaks.iter().sum::<f64>() / count;
-            let spread = stats::sample_deviation(&peaks).unwrap_or(0.0);
-            figures.push(self.figure(Measure::MvcMean, mean, FigureUnit::Force(unit)));
-            if mean > 0.0 {
-                figures.push(self.figure(Measure::MvcVariation, 100.0 * spread / mean, FigureUnit::Percent));
-            }
+        if are_grips {
+            self.enter_score(Measure::PeakForce, &peaks, FigureUnit::Force(unit), &cautions);
+        } else {
+            let is_maximal_grip =
+                trials.iter().all(|(trial, _)| trial.task.demand().pattern == Pattern::Series);
+            let best = Figure {
+                is_maximal_grip,
+                ..self.figure(Measure::PeakForce, best_peak, FigureUnit::Force(unit))
+            };
+            self.figures.push(best.with_cautions(cautions.clone()));
         }
-        self.figures.extend(figures.into_iter().map(|figure| figure.with_cautions(cautions.clone())));
         let rates = trials
             .iter()
             .filter_map(|(_, result)| result.force.as_ref()?.measures.rate_of_force_development_per_s);
@@ -92,42 +95,80 @@ impl<'a> HandFigures<'a> {
         }
     }
 
-    fn strength_cautions(&self, trials: &[CountedTrial<'_>]) -> Vec<Caution> {
-        let mut cautions = self.force_cautions(trials);
-        let (lowest_n, highest_n) = stats::extent(peaks(trials)).unwrap_or_default();
-        let are_scattered = highest_n > SCATTERED_RATIO * lowest_n && highest_n - lowest_n > SCATTERED_N;
-        if are_scattered && trials.iter().any(|(trial, _)| trial.task.is_typed()) {
-            cautions.push(Caution::ScatteredReadings);
+    /// Makes one figure of a measure's efforts or readings, as its definition says.
+    fn enter_score(&mut self, measure: Measure, values: &[f64], unit: FigureUnit, cautions: &[Caution]) {
+        let Some(mean) = Figure::mean_of(measure, self.hand, values, unit) else {
+            return self.enter(measure, Err(WhyMissing::NoMaximalEffort));
+        };
+        let best = Figure {
+            trials: values.len(),
+            is_maximal_grip: measure == Measure::PeakForce,
+            ..self.figure(measure, values.iter().copied().fold(f64::MIN, f64::max), unit)
+        };
+        let mut figures = match measure.typed().map(|typed| typed.score) {
+            Some(Score::Best) => vec![best],
+            Some(Score::Mean) | None => vec![mean.clone()],
+        };
+        if let (Measure::PeakForce, Some(spread)) = (measure, mean.spread) {
+            figures.push(self.figure(Measure::MvcMean, mean.value, unit));
+            if mean.value > 0.0 {
+                figures.push(self.figure(
+                    Measure::MvcVariation,
+                    100.0 * spread / mean.value,
+                    FigureUnit::Percent,
+                ));
+            }
         }
-        cautions
+        self.figures.extend(figures.into_iter().map(|figure| figure.with_cautions(cautions.to_vec())));
     }
 
     /// Pinches and the pain-free grip.
-    pub(super) fn other_grasps(&mut self, unit: Unit) {
-        for grasp in Grasp::iter().filter(|&grasp| grasp != Grasp::Grip) {
-            if self.was_tried(|trial| trial.task.grasp() == Some(grasp)) {
-                self.enter(Measure::of_grasp(grasp), self.mean_peak(grasp, unit));
+    pub(super) fn other_strengths(&mut self, unit: Unit) {
+        for NamedTest { measure, typed } in NamedTest::all().filter(|test| test.measure.is_scored()) {
+            let is_of_it = |trial: &Trial| trial.task.strength_measure() == Some(measure);
+            if !self.was_tried(is_of_it) {
+                continue;
+            }
+            match self.sound_trials(is_of_it) {
+                Err(reason) => self.enter(measure, Err(reason)),
+                Ok(trials)
+                    if unit == Unit::Newton
+                        && !peaks(&trials).into_iter().all(|peak_n| typed.admits(peak_n)) =>
+                {
+                    self.enter(measure, Err(WhyMissing::TooHighForAPinch));
+                }
+                Ok(trials) => self.enter_score(
+                    measure,
+                    &peaks(&trials),
+                    FigureUnit::Force(unit),
+                    &self.force_cautions(&trials),
+                ),
             }
         }
     }
 
-    fn mean_peak(&self, grasp: Grasp, unit: Unit) -> Outcome<Figure> {
-        let trials = self.sound_trials(|trial| trial.task.grasp() == Some(grasp))?;
-        let peaks = peaks(&trials);
-        if unit == Unit::Newton && peaks.iter().any(|&peak_n| peak_n > grasp.most_plausible_n()) {
-            return Err("the force is too high for a pinch. Check the calibration".into());
+    pub(super) fn observations(&mut self) {
+        let of_the_hand: Vec<&Observation> =
+            self.record.observations.iter().filter(|observation| observation.hand == self.hand).collect();
+        for test in distinct(of_the_hand.iter().map(|observation| observation.test)) {
+            let counting = of_the_hand
+                .iter()
+                .filter(|observation| observation.test == test && observation.excluded.is_none());
+            let values: Vec<f64> = counting.map(|observation| observation.value).collect();
+            let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
+            let are_scattered =
+                test.typed.is_force() && highest > SCATTERED_RATIO * lowest && highest - lowest > SCATTERED_N;
+            let cautions = if are_scattered { vec![Caution::ScatteredReadings] } else { Vec::new() };
+            self.enter_score(test.measure, &values, FigureUnit::of_typed(test), &cautions);
         }
-        let mean = Figure::mean_of(Measure::of_grasp(grasp), self.hand, &peaks, FigureUnit::Force(unit));
-        Ok(mean.ok_or("no effort counts")?.with_cautions(self.strength_cautions(&trials)))
     }
 
     /// A set of squeezes, from the counted trials that pass `test`.
     fn set(&self, test: impl Fn(&Trial) -> bool) -> Outcome<(CountedTrial<'a>, &'a Measures)> {
-        let trial =
-            self.trials.iter().copied().find(|(trial, _)| test(trial)).ok_or("no set of squeezes counts")?;
+        let trial = self.trials.iter().copied().find(|(trial, _)| test(trial)).ok_or(WhyMissing::NoSet)?;
         let measures = &sound_force(trial)?.measures;
         if measures.squeeze_peaks.is_empty() {
-            return Err(format!("squeezes are missing from trial {}", trial.0.number));
+            return Err(WhyMissing::SqueezesMissing { trial: trial.0.number });
         }
         Ok((trial, measures))
     }
@@ -135,8 +176,9 @@ impl<'a> HandFigures<'a> {
     pub(super) fn series(&mut self) {
         let recovery_steps = self.record.recovery_steps();
         let is_recovery = |trial: &Trial| recovery_steps.contains(&trial.step);
-        let first =
-            self.set(|trial| matches!(trial.task, Task::Repeated | Task::Free) && !is_recovery(trial));
+        let first = self.set(|trial| {
+            matches!(trial.task.demand().pattern, Pattern::Series | Pattern::Uncued) && !is_recovery(trial)
+        });
         match first.clone() {
             Ok((trial, measures)) => {
                 let cautions = self.force_cautions(&[trial]);
@@ -149,7 +191,7 @@ impl<'a> HandFigures<'a> {
                     self.figures.extend(figure);
                 }
             }
-            Err(reason) if self.was_tried(|trial| trial.task == Task::Repeated) => {
+            Err(reason) if self.was_tried(|trial| trial.task.demand().pattern == Pattern::Series) => {
                 self.enter(Measure::DynamicFatigueIndex, Err(reason));
             }
             Err(_) => {}

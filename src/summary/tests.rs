@@ -6,20 +6,21 @@ use crate::analysis::quality::Fault;
 use crate::device::emulator::SimulatedFault;
 use crate::document::Format;
 use crate::lab::test_session::TestSession;
+use crate::measure::{Catalogue, NamedTest};
 use crate::protocol::{Command, Stage};
-use crate::report::ReportSubject;
+use crate::report::{ReportSubject, incidents};
 use crate::session::{OperatorCommand, Pause};
-use crate::signal::LabelRun;
-use crate::store::Ratings;
-use crate::testing::assert_close;
+use crate::signal::{ForceUnit, LabelRun};
+use crate::store::{Exclusion, ExclusionScope, Observation, Ratings};
+use crate::testing::{assert_close, hold_task};
 
 fn value(summary: &Summary, measure: Measure) -> Option<f64> {
     summary.all(measure).next().map(|figure| figure.value)
 }
 
-fn why_missing(summary: &Summary, measure: Measure) -> &str {
+fn why_missing(summary: &Summary, measure: Measure) -> String {
     assert_eq!(value(summary, measure), None);
-    &summary.missing.iter().find(|missing| missing.measure == measure).unwrap().reason
+    summary.missing.iter().find(|missing| missing.measure == measure).unwrap().reason.to_string()
 }
 
 fn note(session: &mut TestSession) -> String {
@@ -39,33 +40,35 @@ fn a_fault_that_is_corrected_leaves_the_clean_figures_and_is_named_once() {
     let figures = |summary: &Summary| {
         [Measure::PeakForce, Measure::StaticFatigueIndex].map(|measure| value(summary, measure).unwrap())
     };
-    let clean = Summary::of(&TestSession::headless("grip-30s", &[]).finish().record());
-    assert!(clean.warnings.is_empty() && clean.flags.is_empty() && clean.incidents.is_empty(), "{clean:?}");
-    for (mishap, fault) in [
+    let record = TestSession::headless("grip-30s", &[]).finish().record();
+    let clean = Summary::of(&record);
+    assert_eq!([incidents::warnings(&record), incidents::sentences(&record)].concat(), [""; 0]);
+    assert_eq!(clean.flags, []);
+    for (simulated, fault) in [
         (SimulatedFault::ForceSpike, Fault::Spike),
         (SimulatedFault::HandOnHandle, Fault::Offset),
         (SimulatedFault::ForceInverted, Fault::Inverted),
         (SimulatedFault::Mains, Fault::Mains),
     ] {
-        let mut session = TestSession::headless("grip-30s", &[mishap]);
+        let mut session = TestSession::headless("grip-30s", &[simulated]);
         let summary = Summary::of(&session.finish().record());
         assert_close(&figures(&summary), &figures(&clean), 0.005);
         assert_eq!(
             (note(&mut session).matches(fault.remedy()).count(), &summary.flags),
             (1, &vec![]),
-            "{mishap}"
+            "{simulated}"
         );
     }
 }
 
 #[test]
 fn withheld_force_gives_no_strength_and_no_percentile_and_says_why() {
-    for (mishap, reason) in [
+    for (simulated, reason) in [
         (SimulatedFault::ForceDead, "no response"),
         (SimulatedFault::ForceSaturated, "saturated"),
         (SimulatedFault::ForceImplausible, "implausible"),
     ] {
-        let summary = Summary::of(&TestSession::headless("grip-30s", &[mishap]).finish().record());
+        let summary = Summary::of(&TestSession::headless("grip-30s", &[simulated]).finish().record());
         assert!(why_missing(&summary, Measure::PeakForce).contains(reason), "{summary:?}");
         assert!(
             summary.percentiles.is_empty()
@@ -107,7 +110,7 @@ fn grips_weaker_than_a_later_hold_and_holds_off_target_are_cautioned() {
     let force = record.trials[3].result.as_mut().unwrap().force.as_mut().unwrap();
     force.peak = Some(500.0);
     force.measures.mean_pct_of_target = Some(160.0);
-    assert_eq!(Summary::of(&record).flags, ["a later hold was stronger", "held off target"]);
+    assert_eq!(Summary::of(&record).flags, [Caution::GripsNotMaximal, Caution::OffTarget]);
 }
 
 #[test]
@@ -150,7 +153,7 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
     let mut session = TestSession::headless("grip-submaximal", &[]);
     let before = session.finish().record();
     let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
-    assert_eq!(before.trials[3].trial.task.target(), Some(best / 2.0));
+    assert_eq!(before.trials[3].trial.task.demand().target(), Some(best / 2.0));
     for number in [2, 3] {
         session.lab.corrections().exclude_trial(before.session.id, number, Some("slipped")).unwrap();
     }
@@ -220,8 +223,14 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
     let record = session.finish().record();
     let hold = &record.trials[3];
     let store = &session.lab.store();
-    store.set_task(hold.trial.id, &Task::Hold { target_share: Some(0.5), target: None, turn: None }).unwrap();
-    store.exclude_trial(record.trials[1].trial.id, Some("slipped")).unwrap();
+    store.set_task(hold.trial.id, &hold_task(Some(0.5), None)).unwrap();
+    store
+        .set_exclusion(
+            record.session.id,
+            2,
+            Some(&Exclusion { scope: ExclusionScope::Alone, reason: "slipped".into() }),
+        )
+        .unwrap();
     let result = crate::analysis::TrialResult { method_version: 1, ..hold.result.clone().unwrap() };
     store
         .add_result(hold.trial.id, &crate::analysis::Assessment { result, ..Default::default() }, "starter")
@@ -235,8 +244,8 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
     let after = session.record();
     assert!(!Summary::of(&after).is_from_earlier_method && after.trials[3].earlier_results.len() == 2);
     assert_close(
-        &[after.trials[3].trial.task.target().unwrap()],
-        &[hold.trial.task.target().unwrap()],
+        &[after.trials[3].trial.task.demand().target().unwrap()],
+        &[hold.trial.task.demand().target().unwrap()],
         1e-12,
     );
     assert!(
@@ -307,4 +316,36 @@ fn a_loss_that_the_emg_does_not_confirm_is_given_no_cause() {
     );
     record.trials[3].result.as_mut().unwrap().emg_finding_15s = Some(crate::EmgFinding::Slowing);
     assert!(sentences(&record).contains("no clear fatigue in the EMG, so the loss is not confirmed."));
+}
+
+#[test]
+fn the_measure_that_contributing_adds_is_scored_followed_and_compared_with_no_code() {
+    let example = include_str!("../../CONTRIBUTING.md")
+        .split("```")
+        .find_map(|part| part.strip_prefix("toml"))
+        .unwrap();
+    let catalogue: &'static Catalogue = Box::leak(Box::new(toml::from_str(example).unwrap()));
+    let test = NamedTest::of(Measure::Scored(&catalogue.measures[0])).unwrap();
+    let template = TestSession::headless("free", &[]).record();
+    let history = [([40.0, 45.0], "2026-01-05"), ([70.0, 65.0], "2026-02-05")].map(|(degrees, day)| {
+        let observation = |(number, value)| Observation {
+            number,
+            test,
+            hand: Some(Hand::Left),
+            value,
+            excluded: None,
+            ratings: Ratings::default(),
+        };
+        let mut record = SessionRecord {
+            trials: Vec::new(),
+            observations: (1..).zip(degrees).map(observation).collect(),
+            ..template.clone()
+        };
+        record.session.visit.day = day.parse().unwrap();
+        record
+    });
+    let trends = trend::trends(&history.each_ref().map(SummarisedSession::of));
+    let [then, now] = &trends[0].points[..] else { panic!("{trends:?}") };
+    assert_eq!(now.figure.text(ForceUnit::Kgf), "70.0 deg");
+    assert_eq!(now.change_since(then, 0.0).unwrap().digits(ForceUnit::Kgf), "+25.0");
 }

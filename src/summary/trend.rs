@@ -2,22 +2,17 @@
 
 use chrono::NaiveDate;
 
-use super::error::least_real_change;
-use super::{Caution, Figure, FigureUnit, Measure, SummarisedSession};
-use crate::analysis::{Direction, Grasp};
+use super::real_change::least_real_change;
+use super::{Caution, Figure, FigureUnit, SummarisedSession};
+use crate::analysis::Direction;
+use crate::measure::{Measure, NamedTest};
 use crate::plain_text::distinct;
-use crate::protocol::{Hand, Protocol};
-use crate::session::SessionRecord;
-use crate::signal::ForceUnit;
-use crate::store::{Session, SessionOrigin};
+use crate::protocol::Protocol;
+use crate::session::{Instrument, SessionRecord, TestKey};
+use crate::signal::{ForceUnit, Hand};
 
-/// The measures that are followed, in the order in which they are shown.
-pub(crate) const FOLLOWED: [Measure; 19] = [
-    Measure::PeakForce,
-    Measure::PainFreeGrip,
-    Measure::KeyPinch,
-    Measure::TipPinch,
-    Measure::ThreeJawPinch,
+/// The measures that are followed besides those that can be typed in, which are shown before them.
+const COMPUTED: [Measure; 14] = [
     Measure::PeakTorque,
     Measure::ForceLost,
     Measure::EmgSlowing,
@@ -37,66 +32,42 @@ pub(crate) const FOLLOWED: [Measure; 19] = [
 /// An older test of the other hand says too little of today for a ratio.
 pub(crate) const MOST_DAYS_APART: i64 = 90;
 
-/// What measured it. Two dynamometers can differ by a third in the same hand.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Instrument {
-    Dial,
-    Rig(String),
-    Simulator,
+pub(crate) fn is_followed(measure: Measure) -> bool {
+    measure.typed().is_some() || COMPUTED.contains(&measure)
 }
 
-impl Instrument {
-    fn of(session: &Session) -> Self {
-        match session.origin {
-            SessionOrigin::Typed => Self::Dial,
-            SessionOrigin::Simulated => Self::Simulator,
-            _ => Self::Rig(session.rig.clone()),
-        }
-    }
-}
-
+/// A figure with the session that gave it. Every report compares figures as these, so they all judge alike.
 #[derive(Clone, Debug)]
-pub(crate) struct TrendPoint {
+pub(crate) struct TrendPoint<'a> {
     pub day: NaiveDate,
-    pub session: Session,
-    pub instrument: Instrument,
-    pub handle: String,
+    pub record: &'a SessionRecord,
     pub figure: Figure,
-    /// It is a bound from a test that never meant to find it, such as a time to half force from a short hold.
-    is_incidental: bool,
+    /// `None` for strength, which is the same whichever test gave it.
+    test: Option<TestKey>,
 }
 
-/// A Jamar's positions are written both ways.
-fn in_digits(handle: &str) -> String {
-    let handle = handle.trim().to_uppercase();
-    match ["I", "II", "III", "IV", "V"].iter().position(|&numeral| numeral == handle) {
-        Some(position) => (position + 1).to_string(),
-        None => handle,
+impl<'a> TrendPoint<'a> {
+    pub(crate) fn of(record: &'a SessionRecord, figure: &Figure) -> Self {
+        let is_strength =
+            figure.is_maximal_grip || figure.measure.is_scored() || figure.measure == Measure::PeakTorque;
+        let test = if is_strength { None } else { Some(record.test()) };
+        Self { day: record.session.day(), record, figure: figure.clone(), test }
     }
-}
 
-impl TrendPoint {
-    pub(crate) fn of(record: &SessionRecord, figure: &Figure) -> Self {
-        let runs_to_half = record.setup.protocol.as_ref().is_some_and(Protocol::runs_to_half);
-        let has_no_handle =
-            figure.direction.is_some() || figure.measure.grasp().is_some_and(Grasp::is_a_pinch);
-        Self {
-            day: record.session.day(),
-            session: record.session.clone(),
-            instrument: Instrument::of(&record.session),
-            handle: if has_no_handle { String::new() } else { in_digits(&record.setup.fitting.handle) },
-            figure: figure.clone(),
-            is_incidental: !figure.is_exact() && !runs_to_half,
-        }
+    /// Whether it is a bound from a test that never meant to find it, such as a time to half force from a short hold.
+    fn is_incidental(&self) -> bool {
+        !self.figure.is_exact() && !self.record.setup.protocol.as_ref().is_some_and(Protocol::runs_to_half)
     }
 
     /// What sets the two apart, besides the hand or the day.
-    fn mismatches(&self, other: &Self) -> Vec<Caution> {
+    pub(crate) fn mismatches(&self, other: &Self) -> Vec<Caution> {
         let mut cautions = Vec::new();
-        if self.instrument != other.instrument {
+        if self.record.instrument() != other.record.instrument() {
             cautions.push(Caution::OtherInstrument);
         }
-        if !self.handle.is_empty() && !other.handle.is_empty() && self.handle != other.handle {
+        let has_handle = self.figure.direction.is_none()
+            && self.figure.measure.typed().is_none_or(|typed| typed.has_handle);
+        if has_handle && self.record.setup.fitting.has_another_handle_than(&other.record.setup.fitting) {
             cautions.push(Caution::OtherHandle);
         }
         cautions
@@ -115,7 +86,8 @@ impl TrendPoint {
             FigureUnit::Percent | FigureUnit::PercentPerSecond | FigureUnit::Ratio
         );
         let are_exact = self.figure.is_exact() && other.figure.is_exact();
-        let share_a_scale = !self.figure.unit.is_uncalibrated() || self.instrument == other.instrument;
+        let share_a_scale =
+            !self.figure.unit.is_uncalibrated() || self.record.instrument() == other.record.instrument();
         if !is_an_amount || !are_exact || !share_a_scale || other.figure.value <= 0.0 {
             return None;
         }
@@ -134,7 +106,7 @@ impl TrendPoint {
             return None;
         }
         let mut least_real = least_real_change(&earlier.figure, &self.figure, grip_threshold_n);
-        if !self.mismatches(earlier).is_empty() {
+        if self.test != earlier.test || !self.mismatches(earlier).is_empty() {
             least_real = None;
         }
         Some(Change {
@@ -173,36 +145,34 @@ impl Change {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct MeasureTrend {
+pub(crate) struct MeasureTrend<'a> {
     pub measure: Measure,
     pub unit: FigureUnit,
     /// Its muscle and its direction, where it has them.
     pub qualifiers: Vec<String>,
-    /// The title of the test. Strength has none, since it is the same whichever test gave it.
-    pub test: Option<String>,
+    /// `None` for strength.
+    pub test: Option<TestKey>,
     /// Oldest first.
-    pub points: Vec<TrendPoint>,
+    pub points: Vec<TrendPoint<'a>>,
 }
 
-impl MeasureTrend {
-    fn empty_for(figure: &Figure, session: &Session) -> Self {
-        let is_strength = figure.is_maximal_grip
-            || figure.measure.is_of_another_grasp()
-            || figure.measure == Measure::PeakTorque;
+impl<'a> MeasureTrend<'a> {
+    fn starting_with(point: TrendPoint<'a>) -> Self {
+        let Figure { measure, unit, .. } = point.figure;
         Self {
-            measure: figure.measure,
-            unit: figure.unit,
-            qualifiers: figure.qualifiers(),
-            test: if is_strength { None } else { Some(session.title.clone()) },
-            points: Vec::new(),
+            measure,
+            unit,
+            qualifiers: point.figure.qualifiers(),
+            test: point.test.clone(),
+            points: vec![point],
         }
     }
 
-    fn follows_the_same(&self, other: &Self) -> bool {
-        self.measure == other.measure
-            && self.unit == other.unit
-            && self.qualifiers == other.qualifiers
-            && self.test == other.test
+    fn follows(&self, TrendPoint { figure, test, .. }: &TrendPoint<'_>) -> bool {
+        self.measure == figure.measure
+            && self.unit == figure.unit
+            && self.qualifiers == figure.qualifiers()
+            && self.test == *test
     }
 
     pub(crate) fn is_grip_strength(&self) -> bool {
@@ -211,31 +181,35 @@ impl MeasureTrend {
 
     /// It names its test only if one of `others` could be mistaken for it.
     pub(crate) fn name_among(&self, others: &[Self]) -> String {
-        let measure = if self.is_grip_strength() { Grasp::Grip.title() } else { self.measure.short_name() };
+        let measure = if self.is_grip_strength() {
+            NamedTest::of(self.measure).map_or("", NamedTest::title)
+        } else {
+            self.measure.short_name()
+        };
         let mut parts = [vec![measure.to_owned()], self.qualifiers.clone()].concat();
         let is_alike = |other: &Self| {
             other.measure == self.measure && other.qualifiers == self.qualifiers && other.test != self.test
         };
-        if others.iter().any(is_alike) {
-            parts.extend(self.test.clone());
+        if self.test.is_some() && others.iter().any(is_alike) {
+            parts.extend(self.points.last().map(|latest| latest.record.session.title.clone()));
         }
         parts.join(", ")
     }
 
-    pub(crate) fn of_hand(&self, hand: Option<Hand>) -> impl DoubleEndedIterator<Item = &TrendPoint> {
+    pub(crate) fn of_hand(&self, hand: Option<Hand>) -> impl DoubleEndedIterator<Item = &TrendPoint<'a>> {
         self.points.iter().filter(move |point| point.figure.hand == hand)
     }
 
-    pub(crate) fn on(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint> {
+    pub(crate) fn on(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint<'a>> {
         self.of_hand(hand).find(|point| point.day == day)
     }
 
-    pub(crate) fn last_before(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint> {
+    pub(crate) fn last_before(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint<'a>> {
         self.of_hand(hand).rfind(|point| point.day < day)
     }
 
     /// False for an EMG figure whose hold was longer or shorter than the same hand's latest.
-    pub(crate) fn is_as_long_as_the_latest(&self, point: &TrendPoint) -> bool {
+    pub(crate) fn is_as_long_as_the_latest(&self, point: &TrendPoint<'_>) -> bool {
         self.of_hand(point.figure.hand)
             .next_back()
             .is_none_or(|latest| latest.figure.is_as_long_as(&point.figure))
@@ -253,7 +227,7 @@ impl MeasureTrend {
     fn settle(&mut self) {
         let all = std::mem::take(&mut self.points);
         for same_day in all.chunk_by(|one, other| one.day == other.day) {
-            let usual = self.points.last().map(|point| point.instrument.clone());
+            let usual = self.points.last().map(|point| point.record.instrument());
             self.points.extend(points_that_count(same_day, usual.as_ref()));
         }
     }
@@ -261,24 +235,18 @@ impl MeasureTrend {
 
 /// A test that was done again replaces itself. Of different tests, the best stands. Of different instruments,
 /// the one that measured both hands stands, or else the usual one.
-fn points_that_count(same_day: &[TrendPoint], usual: Option<&Instrument>) -> Vec<TrendPoint> {
-    let was_done_again = |point: &TrendPoint| {
-        same_day.iter().any(|later| {
-            later.session.id > point.session.id
-                && later.session.title == point.session.title
-                && later.instrument == point.instrument
-                && later.figure.hand == point.figure.hand
-        })
+fn points_that_count<'a>(same_day: &[TrendPoint<'a>], usual: Option<&Instrument>) -> Vec<TrendPoint<'a>> {
+    let was_done_again = |point: &TrendPoint<'_>| {
+        same_day
+            .iter()
+            .any(|later| later.figure.hand == point.figure.hand && later.record.repeats(point.record))
     };
-    let preference = |point: &TrendPoint| {
-        let has_other_hand = |other: &TrendPoint| {
-            other.instrument == point.instrument && other.figure.hand != point.figure.hand
+    let preference = |point: &TrendPoint<'_>| {
+        let instrument = point.record.instrument();
+        let has_other_hand = |other: &TrendPoint<'_>| {
+            other.record.instrument() == instrument && other.figure.hand != point.figure.hand
         };
-        (
-            same_day.iter().any(has_other_hand),
-            Some(&point.instrument) == usual,
-            point.instrument == Instrument::Dial,
-        )
+        (same_day.iter().any(has_other_hand), Some(&instrument) == usual, instrument == Instrument::Dial)
     };
     let best_of = |hand: Option<Hand>| {
         let of_the_hand = same_day.iter().filter(|point| point.figure.hand == hand && !was_done_again(point));
@@ -289,32 +257,33 @@ fn points_that_count(same_day: &[TrendPoint], usual: Option<&Instrument>) -> Vec
 }
 
 /// A line for every muscle in every direction would be too many, so only the agonists are followed.
-fn is_followed(figure: &Figure) -> bool {
-    FOLLOWED.contains(&figure.measure)
+fn has_a_trend(figure: &Figure) -> bool {
+    is_followed(figure.measure)
         && figure.muscle.as_deref().is_none_or(|name| Direction::made_by(name) == figure.direction)
 }
 
-pub(crate) fn trends(history: &[SummarisedSession<'_>]) -> Vec<MeasureTrend> {
+pub(crate) fn trends<'a>(history: &[SummarisedSession<'a>]) -> Vec<MeasureTrend<'a>> {
     let mut trends: Vec<MeasureTrend> = Vec::new();
     for SummarisedSession { record, summary } in history {
-        for figure in summary.shown().filter(|figure| is_followed(figure)) {
+        for figure in summary.shown().filter(|figure| has_a_trend(figure)) {
             let point = TrendPoint::of(record, figure);
-            let new = MeasureTrend::empty_for(figure, &record.session);
-            match trends.iter_mut().find(|trend| trend.follows_the_same(&new)) {
+            match trends.iter_mut().find(|trend| trend.follows(&point)) {
                 Some(trend) => trend.points.push(point),
-                None => trends.push(MeasureTrend { points: vec![point], ..new }),
+                None => trends.push(MeasureTrend::starting_with(point)),
             }
         }
     }
-    trends.retain(|trend| !trend.points.iter().all(|point| point.is_incidental));
+    trends.retain(|trend| !trend.points.iter().all(TrendPoint::is_incidental));
     for trend in &mut trends {
         trend.points.sort_by_key(|point| point.day);
         trend.settle();
         trend.mark_unequal_holds();
     }
+    let position_of = |measure| {
+        NamedTest::all().map(|test| test.measure).chain(COMPUTED).position(|other| other == measure)
+    };
     trends.sort_by_key(|trend| {
-        let position = FOLLOWED.iter().position(|&measure| measure == trend.measure);
-        (position, trend.test.is_some(), trend.unit.is_uncalibrated())
+        (position_of(trend.measure), trend.test.is_some(), trend.unit.is_uncalibrated())
     });
     trends
 }

@@ -4,7 +4,8 @@ use super::Caution;
 use crate::SignalCheck;
 use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::quality::{CheckFault, Effect, Fault};
-use crate::analysis::{METHOD_VERSION, Task, TrialResult, Verdict};
+use crate::analysis::{METHOD_VERSION, Pattern, TrialResult, Verdict};
+use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, same_rate};
@@ -41,7 +42,7 @@ pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = CountedTri
 pub(crate) fn lead_hold<'a>(
     trials: impl Iterator<Item = CountedTrial<'a>> + Clone,
 ) -> Option<CountedTrial<'a>> {
-    let holds = || trials.clone().filter(|(trial, _)| trial.task.tests_fatigue());
+    let holds = || trials.clone().filter(|(trial, _)| trial.task.demand().tests_fatigue());
     let valid = || holds().filter(|(_, result)| result.shortfall.is_none());
     let conclusive = valid().find(|(_, result)| result.fatigue.verdict != Verdict::Inconclusive);
     conclusive.or_else(|| valid().next()).or_else(|| holds().next())
@@ -49,7 +50,7 @@ pub(crate) fn lead_hold<'a>(
 
 pub(crate) fn strongest<'a>(trials: impl Iterator<Item = CountedTrial<'a>>) -> Option<CountedTrial<'a>> {
     let efforts = trials.filter(|(trial, result)| {
-        result.shortfall.is_none() && !matches!(trial.task, Task::SignalCheck { .. })
+        result.shortfall.is_none() && trial.task.demand().pattern != Pattern::Check
     });
     let peaks = efforts.filter_map(|effort| Some((effort, effort.1.force.as_ref()?.peak?)));
     peaks.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(best, _)| best)
@@ -61,7 +62,8 @@ pub(super) fn cautions(
     (trial, result): CountedTrial<'_>,
     kind: ChannelKind,
 ) -> Vec<Caution> {
-    let is_counted = |name: &str| kind != ChannelKind::Emg || result.is_counted(name, trial.task.direction());
+    let is_counted =
+        |name: &str| kind != ChannelKind::Emg || result.is_counted(name, trial.task.demand().direction());
     let of_the_kind =
         || result.quality.iter().filter(|finding| finding.kind == kind && is_counted(&finding.channel));
     // Smoothing spoils only the rate of force, which adds that caution itself.
@@ -98,7 +100,7 @@ pub(super) fn hold_cautions(
     let (trial, result) = hold;
     let mut cautions = cautions(record, hold, kind);
     let reached_pct = result.force.as_ref().and_then(|force| force.peak_pct_of_mvc);
-    let is_maximal = matches!(trial.task, Task::Hold { target_share: None, .. });
+    let is_maximal = trial.task.demand().is_maximal(Pattern::Hold);
     if is_maximal && reached_pct.is_some_and(|pct| pct < 100.0 * DROP_LINE) {
         cautions.push(Caution::NotAFullEffort);
     }
@@ -107,16 +109,16 @@ pub(super) fn hold_cautions(
         cautions.push(Caution::OffTarget);
     }
     let is_saturated_grip = |(other, result): CountedTrial<'_>| {
-        other.task == Task::Mvc
+        other.task.strength_measure() == Some(Measure::PeakForce)
             && other.hand == trial.hand
             && result.withheld_for(ChannelKind::Force) == Some(Fault::Saturated)
     };
-    if trial.task.target().is_some() && counted(record).any(is_saturated_grip) {
+    if trial.task.demand().target().is_some() && counted(record).any(is_saturated_grip) {
         cautions.push(Caution::LowTarget);
     }
     let is_earlier_hold = |(other, _): CountedTrial<'_>| {
-        other.task.tests_fatigue()
-            && other.task.direction() == trial.task.direction()
+        other.task.demand().tests_fatigue()
+            && other.task.demand().direction() == trial.task.demand().direction()
             && other.hand == trial.hand
             && other.number < trial.number
     };

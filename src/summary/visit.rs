@@ -1,12 +1,12 @@
-//! A visit: one day's sessions, with the affected hand beside the other.
+//! A visit's sessions together, with the affected hand beside the other.
 
 use chrono::NaiveDate;
 
-use super::trend::{self, Change, FOLLOWED, MeasureTrend, Ratio, TrendPoint};
+use super::trend::{self, Change, MeasureTrend, Ratio, TrendPoint};
 use super::{GripPercentile, Missing, SummarisedSession, Summary};
 use crate::plain_text::distinct;
-use crate::protocol::Hand;
 use crate::session::SessionRecord;
+use crate::signal::Hand;
 use crate::store::{PatientDetails, Side};
 
 /// Which hand is set against which: the affected against the other, or else the left against the right.
@@ -42,14 +42,14 @@ impl Sides {
     }
 }
 
-pub(crate) struct Visit<'a> {
+pub(crate) struct VisitSummary<'a> {
     pub day: NaiveDate,
     pub patient: &'a PatientDetails,
     pub sides: Sides,
     /// In the order in which they were done, the excluded ones too.
     pub sessions: Vec<SummarisedSession<'a>>,
     /// Those measured on this day, with their entries up to it.
-    pub trends: Vec<MeasureTrend>,
+    pub trends: Vec<MeasureTrend<'a>>,
 }
 
 /// The last day with a session that counts, or else with any.
@@ -65,15 +65,16 @@ pub(crate) fn latest_day(history: &[SessionRecord]) -> Option<NaiveDate> {
     Some(latest.session.day())
 }
 
-impl<'a> Visit<'a> {
+impl<'a> VisitSummary<'a> {
     /// `None` if nothing was done on that day. `history` is oldest first.
     pub(crate) fn on(day: NaiveDate, history: &'a [SessionRecord]) -> Option<Self> {
-        let patient = &history.iter().find(|record| record.session.day() == day)?.patient_details;
+        let first = history.iter().find(|record| record.session.day() == day)?;
+        let patient = &first.patient_details;
         let mut sessions: Vec<SummarisedSession<'a>> =
             history.iter().filter(|record| record.session.day() <= day).map(SummarisedSession::of).collect();
         let mut trends = trend::trends(&sessions);
         trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
-        sessions.retain(|summarised| summarised.record.session.day() == day);
+        sessions.retain(|summarised| summarised.record.session.visit == first.session.visit);
         Some(Self { day, patient, sides: Sides::of(patient), sessions, trends })
     }
 
@@ -84,18 +85,12 @@ impl<'a> Visit<'a> {
 
     /// Whether the same test was done again on the same hand, later that day.
     pub(crate) fn was_done_again(&self, summarised: &SummarisedSession<'_>) -> bool {
-        let session = &summarised.record.session;
-        self.counted().any(|later| {
-            let other = &later.record.session;
-            other.id > session.id
-                && other.title == session.title
-                && other.hand == session.hand
-                && other.origin == session.origin
-                && other.rig == session.rig
-        })
+        let record = summarised.record;
+        self.counted()
+            .any(|later| later.record.session.hand == record.session.hand && later.record.repeats(record))
     }
 
-    pub(crate) fn headline_trends(&self) -> impl Iterator<Item = &MeasureTrend> {
+    pub(crate) fn headline_trends(&self) -> impl Iterator<Item = &MeasureTrend<'a>> {
         self.trends.iter().filter(|trend| !trend.measure.is_technical())
     }
 
@@ -118,9 +113,9 @@ impl<'a> Visit<'a> {
     /// The earlier entry that this day's is compared with.
     pub(crate) fn last_time<'t>(
         &self,
-        trend: &'t MeasureTrend,
+        trend: &'t MeasureTrend<'t>,
         hand: Option<Hand>,
-    ) -> Option<&'t TrendPoint> {
+    ) -> Option<&'t TrendPoint<'t>> {
         trend.last_before(self.day, hand)
     }
 
@@ -142,11 +137,7 @@ impl<'a> Visit<'a> {
         trend.on(self.day, hand)?.change_since(self.last_time(trend, hand)?, grip_threshold_n)
     }
 
-    pub(crate) fn session_of(&self, point: &TrendPoint) -> Option<&SummarisedSession<'a>> {
-        self.sessions.iter().find(|summarised| summarised.record.session.id == point.session.id)
-    }
-
-    pub(crate) fn grip_strength(&self) -> Option<&MeasureTrend> {
+    pub(crate) fn grip_strength(&self) -> Option<&MeasureTrend<'a>> {
         self.trends.iter().find(|trend| trend.is_grip_strength() && !trend.unit.is_uncalibrated())
     }
 
@@ -162,7 +153,7 @@ impl<'a> Visit<'a> {
         let mut all = Vec::new();
         for summarised in self.counted().filter(|summarised| !self.was_done_again(summarised)) {
             let followed =
-                summarised.summary.missing.iter().filter(|missing| FOLLOWED.contains(&missing.measure));
+                summarised.summary.missing.iter().filter(|missing| trend::is_followed(missing.measure));
             let plain = followed.filter(|missing| !missing.measure.is_technical());
             all.extend(plain.map(|missing| (summarised, missing)));
         }

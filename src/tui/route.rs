@@ -7,7 +7,7 @@ use crate::device::Link;
 use crate::formats::ReadOptions;
 use crate::report::ReportSubject;
 use crate::session::{LiveSession, SessionRequest};
-use crate::store::{Patient, PatientId, SessionId};
+use crate::store::{Patient, PatientId, SessionId, SessionNumber};
 
 pub(crate) enum Route {
     Patients,
@@ -65,7 +65,7 @@ pub(crate) enum Route {
     Settings,
     Models,
     Watch {
-        session: Option<SessionId>,
+        session: Option<SessionNumber>,
         patient_view: bool,
     },
     Rigs,

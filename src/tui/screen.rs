@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use chrono::NaiveDate;
 use crossterm::event::KeyEvent;
 use ratatui::Frame;
 use ratatui::layout::Rect;
@@ -24,7 +23,6 @@ pub(crate) struct Env {
     pub demo_rig: Option<Rig>,
     /// Where reports and exports are saved, and where files are looked for.
     pub folder: PathBuf,
-    pub today: NaiveDate,
     /// The details key has turned the technical view on.
     pub shows_details: bool,
 }

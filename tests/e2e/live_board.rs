@@ -103,3 +103,7 @@ impl Drop for LiveBoard {
         let _ = self.thread.take().unwrap().join();
     }
 }
+
+pub(crate) fn line(text: impl std::fmt::Display) -> Vec<u8> {
+    format!("{text}\r\n").into_bytes()
+}

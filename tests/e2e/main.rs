@@ -2,6 +2,8 @@
 
 // Helpers fail the test that calls them, just as the test itself would.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+// The binary has its own clock, so a test that needs its date asks the system.
+#![allow(clippy::disallowed_methods)]
 
 mod boards;
 mod clinic;
@@ -13,14 +15,16 @@ mod importing;
 mod library;
 mod live_board;
 mod methods;
+mod odd_boards;
 mod peers;
 mod quality;
 mod real_answers;
 mod real_data;
 mod real_faults;
 mod real_grips;
-mod real_time;
 mod record_care;
+mod record_keeping;
+mod recorder;
 mod recording;
 mod released;
 mod rotation;

@@ -153,7 +153,7 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
         .expect("Next: Maximal grip")
         .press(ENTER)
         .expect("below the line");
-    crate::faults::signal(first.child.process_id().unwrap(), rustix::process::Signal::KILL);
+    crate::recorder::signal(first.child.process_id().unwrap(), rustix::process::Signal::KILL);
 
     let session = eventually(
         || "the session to close".into(),

@@ -46,7 +46,7 @@ fn contents(folder: &Path) -> Vec<(String, Vec<u8>)> {
 }
 
 /// Runs as someone whom permissions bind, which root is not.
-fn run_unprivileged(lab: &Lab, line: &str) -> std::process::Output {
+pub(crate) fn run_unprivileged(lab: &Lab, line: &str) -> std::process::Output {
     let outside = tempfile::tempdir().unwrap();
     set_mode(outside.path(), 0o755);
     let program = outside.path().join("ergograph");

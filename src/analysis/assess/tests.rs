@@ -1,13 +1,16 @@
+use serde_json::json;
+
 use super::*;
+use crate::activity::{Task, assess_recording};
 use crate::analysis::quality::{CheckFault, Fault};
-use crate::analysis::{BASELINE, FATIGUED, FRESH};
-use crate::analysis::{Direction, EmgFinding, SetAside, Turn, Verdict};
-use crate::device::Effort;
-use crate::device::emulator::{self, Person};
-use crate::signal::ChannelKind;
+use crate::analysis::{
+    BASELINE, Direction, EmgFinding, FATIGUED, FRESH, Intent, Meter, SetAside, Turn, Verdict,
+};
+use crate::device::emulator::{self, Effort, Person};
+use crate::signal::{ChannelKind, Recording};
 use crate::testing::{
-    analysed, assert_within, cue, curve, emg_channel, force_channel, noise, pipeline, simulate, slowing_emg,
-    trembling,
+    analysed, assert_within, cue, curve, emg_channel, force_channel, hold_task, noise, pipeline, simulate,
+    slowing_emg, task, trembling,
 };
 
 fn hold() -> Recording {
@@ -122,11 +125,15 @@ fn the_signal_check_names_each_fault_and_tares_force() {
             &mut Person::new(1).with_faults(faults),
             &[(Effort::Rest, 4.0), (Effort::Grip(0.6), 3.0)],
         );
-        let task = Task::SignalCheck { needs_force: true };
-        let measured = Meter::measure(&recording, &task, Some(Mains::Hz50));
+        let task = task(json!({ "kind": "signal-check", "needs_force": true }));
+        let measured = Meter::measure(&recording, task.demand(), Some(Mains::Hz50));
         let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
-        let assessment =
-            assess(measured, &Instructions::new(&task, &cues), &SessionContext::default(), &pipeline());
+        let assessment = task.assess(
+            measured,
+            Instructions::new(task.demand(), &cues),
+            &SessionContext::default(),
+            &pipeline(),
+        );
         assert!(assessment.for_later_trials.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
         assessment
             .result
@@ -185,13 +192,16 @@ fn later_repetitions_are_scored_and_a_wrong_or_missed_one_counts_against() {
 /// A hold cued from 3 s to 33 s, after an MVC of 300 N.
 fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
     let points = [&[(0.0, 0.0), (3.2, 0.0)], effort, &[(35.0, 0.0)]].concat();
-    let task = Task::Hold { target_share: target.map(|target| target / 300.0), target, turn: None };
-    let measured =
-        Meter::measure(&Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]), &task, None);
+    let task = hold_task(target.map(|target| target / 300.0), target);
+    let measured = Meter::measure(
+        &Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]),
+        task.demand(),
+        None,
+    );
     let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
-    assess(
+    task.assess(
         measured,
-        &Instructions::new(&task, &cues),
+        Instructions::new(task.demand(), &cues),
         &SessionContext { mvc: Some(300.0), ..SessionContext::default() },
         &pipeline(),
     )
@@ -243,11 +253,14 @@ fn labels_that_only_name_the_parts_of_a_hold_are_not_movements() {
     let task = |labels: &[&str]| {
         let runs: Vec<LabelRun> =
             (0..).zip(labels).map(|(at, label)| cue(at.into(), f64::from(at) + 1.0, label)).collect();
-        Task::implied_by(&runs, true)
+        serde_json::to_value(Task::implied_by(&runs, true)).unwrap()
     };
-    assert_eq!(task(&["Relax", "grip", "Relax", "grip", "Relax"]), Task::Free);
-    assert_eq!(task(&["ready", "ramp", "hold", "ready"]), Task::Free);
-    assert_eq!(task(&["open", "close", "open", "close"]), Task::Movements { calibration_repetitions: 1 });
+    assert_eq!(task(&["Relax", "grip", "Relax", "grip", "Relax"]), json!({ "kind": "free" }));
+    assert_eq!(task(&["ready", "ramp", "hold", "ready"]), json!({ "kind": "free" }));
+    assert_eq!(
+        task(&["open", "close", "open", "close"]),
+        json!({ "kind": "movements", "calibration_repetitions": 1 })
+    );
 }
 
 #[test]
@@ -381,17 +394,18 @@ fn a_held_turn_is_judged_by_the_muscle_that_makes_it() {
     };
     let recording = Recording::new(vec![muscle("pronator_teres", 0.0), muscle("biceps", 0.35)]);
     let verdict = |direction| {
-        let task = Task::Hold {
-            target_share: None,
-            target: None,
-            turn: Some(Turn { direction, lever_arm_m: None }),
-        };
+        let task = task(json!({ "kind": "hold", "turn": Turn { direction, lever_arm_m: None } }));
         let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 30.0, "squeeze")];
-        let measured = Meter::measure(&recording, &task, None);
-        assess(measured, &Instructions::new(&task, &cues), &SessionContext::default(), &pipeline())
-            .result
-            .fatigue
-            .verdict
+        let measured = Meter::measure(&recording, task.demand(), None);
+        task.assess(
+            measured,
+            Instructions::new(task.demand(), &cues),
+            &SessionContext::default(),
+            &pipeline(),
+        )
+        .result
+        .fatigue
+        .verdict
     };
     assert_eq!(
         [Direction::Supination, Direction::Pronation].map(verdict),

@@ -1,10 +1,11 @@
 //! A screened trial beside what was asked of it: whether the effort was valid, and whether force fatigued.
 
 use super::screening::ScreenedTrial;
-use crate::analysis::Task;
 use crate::analysis::force::hold::{DROP_LINE, Hold, LONGEST_GAP_S};
+use crate::analysis::result::codes::Shortfall;
 use crate::analysis::trial::instructions::{Instructions, Intent};
 use crate::analysis::verdict::signal_verdict::tenths_down;
+use crate::analysis::{Load, Pattern};
 
 /// A shorter grip says nothing about endurance, unless the protocol itself ended it.
 pub(crate) const SHORTEST_TEST_S: f64 = 8.0;
@@ -25,7 +26,7 @@ impl Attempt<'_> {
     /// The main hold and the onset of its fatigue, if force says that it fatigued.
     pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
         let hold = self.sound_hold()?;
-        let is_one_valid_hold = self.instructions.task.is_a_hold()
+        let is_one_valid_hold = self.instructions.demand.is_a_hold()
             && self.screened.series.is_none()
             && self.shortfall().is_none();
         let is_a_test = self.instructions.is_guided()
@@ -40,7 +41,8 @@ impl Attempt<'_> {
 
     /// Whether the effort was asked to be all-out, so that it weakens only by tiring.
     pub(crate) fn is_known_to_be_maximal(&self) -> bool {
-        matches!(self.instructions.task, Task::Hold { target_share: None, .. } | Task::Repeated)
+        let demand = self.instructions.demand;
+        (demand.tests_fatigue() && demand.load == Load::Maximal)
             || self.instructions.intent == Intent::Maximal
     }
 
@@ -54,38 +56,32 @@ impl Attempt<'_> {
     }
 
     /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
-    pub(crate) fn shortfall(&self) -> Option<String> {
-        if let Some(how) = self.instructions.cut_short() {
+    pub(crate) fn shortfall(&self) -> Option<Shortfall> {
+        let demand = self.instructions.demand;
+        if let Some(shortfall) = self.instructions.cut_short() {
             // A free recording has no planned end, so only an effort that was cut short is spoilt.
             let is_cut_off = self.screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
-            if *self.instructions.task != Task::Free || is_cut_off {
-                return Some(format!("it was {how} before its end"));
+            if demand.pattern != Pattern::Uncued || is_cut_off {
+                return Some(shortfall);
             }
         }
         if let Some(hold) = self.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
-            return Some(format!(
-                "force is missing for {:.1} s of it",
-                tenths_down(hold.longest_gap_s) + 0.1
-            ));
+            return Some(Shortfall::ForceMissing { gap_s: tenths_down(hold.longest_gap_s) + 0.1 });
         }
-        if !matches!(self.instructions.task, Task::Hold { target_share: Some(_), .. }) {
-            return None;
-        }
-        match (self.instructions.task.target(), self.sound_hold()) {
-            (None, _) => Some("there was no maximal grip to set its target by".into()),
-            (Some(_), None) => Some("force does not show that its target was reached".into()),
-            (Some(target), Some(hold)) if hold.reference.is_none() => Some(format!(
-                "it never reached its target: its best second was {:.0} % of it, and {:.0} % is needed",
-                (100.0 * hold.best_second / target).floor(),
-                100.0 * DROP_LINE
-            )),
+        demand.target_share()?;
+        match (demand.target(), self.sound_hold()) {
+            (None, _) => Some(Shortfall::NoTarget),
+            (Some(_), None) => Some(Shortfall::TargetUnseen),
+            (Some(target), Some(hold)) if hold.reference.is_none() => {
+                Some(Shortfall::TargetMissed { best_pct: (100.0 * hold.best_second / target).floor() })
+            }
             (Some(_), Some(_)) => None,
         }
     }
 
     /// What a maximal hold reached, as a percentage of MVC, if that is too little.
     pub(crate) fn half_hearted_pct(&self) -> Option<f64> {
-        if !matches!(self.instructions.task, Task::Hold { target_share: None, .. }) {
+        if !self.instructions.demand.is_maximal(Pattern::Hold) {
             return None;
         }
         let hold = self.sound_hold()?;

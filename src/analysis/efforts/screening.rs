@@ -5,10 +5,10 @@ use super::series::{self, EffortSeries};
 use crate::analysis::force::hold::{self, Hold};
 use crate::analysis::metering::meter::MeasuredTrial;
 use crate::analysis::quality::force::CheckedForce;
-use crate::analysis::quality::{self, Effect, Fault, Finding, QualityLimits};
+use crate::analysis::quality::{self, Finding, QualityLimits};
 use crate::analysis::trial::instructions::Instructions;
 use crate::analysis::trial::rotation;
-use crate::analysis::{Contraction, SessionContext, SetAside, Task};
+use crate::analysis::{Contraction, ForceUse, Pattern, SessionContext, SetAside};
 
 /// An effort's rise and release stir the EMG for about this long outside it.
 const REST_MARGIN_S: f64 = 0.5;
@@ -48,7 +48,7 @@ impl ScreenedTrial {
         focus: Focus,
     ) -> Self {
         let mut force = match &measured.force {
-            Some(trace) if !instructions.task.ignores_force() => Some(quality::force::examine(
+            Some(trace) if instructions.demand.force != ForceUse::Ignored => Some(quality::force::examine(
                 trace,
                 &measured.infos[trace.channel],
                 instructions,
@@ -77,7 +77,7 @@ impl ScreenedTrial {
         };
         let judged_seconds = match (&series, main) {
             // Each movement has muscles of its own, so no one contraction speaks for a channel.
-            _ if matches!(instructions.task, Task::Movements { .. }) => Vec::new(),
+            _ if instructions.demand.pattern == Pattern::Movements => Vec::new(),
             (Some(series), _) => series.seconds.clone(),
             (None, Some(main)) => contractions[main].windows().collect(),
             (None, None) => Vec::new(),
@@ -86,7 +86,7 @@ impl ScreenedTrial {
             measured.emg.iter().map(|track| measured.infos[track.channel].name.as_str()).collect();
         let is_counted = names
             .iter()
-            .map(|name| rotation::is_counted(name, &names, instructions.task.direction()))
+            .map(|name| rotation::is_counted(name, &names, instructions.demand.direction()))
             .collect();
         let mut screened = Self {
             measured,
@@ -138,23 +138,6 @@ impl ScreenedTrial {
         self.force.as_ref().filter(|force| force.withheld_for().is_none())
     }
 
-    /// Only a finished trial that gives a rate of force needs this.
-    pub(crate) fn look_for_smoothing(&mut self, instructions: &Instructions<'_>) {
-        let (Some(force), Some(trace)) = (self.sound_force(), &self.measured.force) else { return };
-        let peak = self.holds.iter().map(|hold| hold.peak).reduce(f64::max);
-        if matches!(instructions.task, Task::Mvc | Task::Free)
-            && peak.is_some_and(|peak| quality::force::smoothing::is_there(&force.curve, peak))
-        {
-            let info = &self.measured.infos[trace.channel];
-            self.findings.push(Finding::new(
-                info,
-                Fault::Smoothed,
-                Effect::Caution,
-                0.0..self.measured.duration_s(),
-            ));
-        }
-    }
-
     fn examine_emg(&mut self, limits: &QualityLimits) {
         let duration_s = self.measured.duration_s();
         let is_resting = |&second: &usize| {
@@ -177,7 +160,7 @@ impl ScreenedTrial {
 
     fn add_force_findings(&mut self, instructions: &Instructions<'_>) {
         let Some(force) = &self.force else { return };
-        if !instructions.task.uses_force() {
+        if instructions.demand.force != ForceUse::Judged {
             return;
         }
         if !force.is_idle() || instructions.has_had_time_to_respond(self.measured.duration_s()) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::contraction;
 use crate::analysis::metering::meter::MeasuredTrial;
 use crate::analysis::trial::instructions::Instructions;
-use crate::analysis::{Contraction, Series, SessionContext, Task};
+use crate::analysis::{Contraction, Pattern, Series, SessionContext};
 use crate::signal::{ChannelKind, stats};
 
 pub(crate) const FEWEST_EFFORTS: usize = 6;
@@ -44,9 +44,9 @@ pub(crate) fn find(
     context: &SessionContext,
 ) -> Option<EffortSeries> {
     let is_timed_by_force = contractions.first()?.found_from == ChannelKind::Force;
-    let spans: Vec<Range<f64>> = match instructions.task {
-        Task::Free if !is_timed_by_force => contraction::bursts(measured, context),
-        Task::Free | Task::Repeated => {
+    let spans: Vec<Range<f64>> = match instructions.demand.pattern {
+        Pattern::Uncued if !is_timed_by_force => contraction::bursts(measured, context),
+        Pattern::Uncued | Pattern::Series => {
             contractions.iter().map(|contraction| contraction.start_s..contraction.end_s).collect()
         }
         _ => return None,
@@ -56,7 +56,7 @@ pub(crate) fn find(
     let longest_s = durations_s().fold(0.0, f64::max);
     let has_a_hold = usual_s >= SHORTEST_HOLD_S
         || (longest_s >= SHORTEST_HOLD_S && longest_s > MOST_SHARE_OF_ONE * durations_s().sum::<f64>());
-    if *instructions.task == Task::Free && has_a_hold {
+    if !instructions.is_guided() && has_a_hold {
         return None;
     }
     // The muscle recovers between sets, so no one trend runs through them.

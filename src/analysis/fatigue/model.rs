@@ -109,6 +109,11 @@ impl ModelCard {
     pub(crate) fn summary(&self) -> String {
         format!("{}, trained on {}", self.name, self.trained_on)
     }
+
+    /// The name in a [`Self::summary`].
+    pub(crate) fn name_in(summary: &str) -> &str {
+        summary.split_once(", trained on ").map_or("", |(name, _)| name)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

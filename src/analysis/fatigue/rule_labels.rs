@@ -3,7 +3,7 @@
 use super::time_course::EmgTimeCourse;
 use crate::analysis::efforts::attempt::Attempt;
 use crate::analysis::force::hold::DROP_LINE;
-use crate::analysis::{BASELINE, FATIGUED, FRESH, Task};
+use crate::analysis::{BASELINE, FATIGUED, FRESH, Pattern};
 use crate::signal::LabelRun;
 
 /// Steady seconds before a lasting drop are fresh, and seconds in it are fatigued.
@@ -15,7 +15,7 @@ pub(crate) fn of(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> Vec<LabelRun>
     else {
         return Vec::new();
     };
-    let is_a_brief_maximum = matches!(attempt.instructions.task, Task::Mvc | Task::MaximalTurn(_));
+    let is_a_brief_maximum = attempt.instructions.demand.is_maximal(Pattern::Brief);
     let (hold, onset_s) = match (attempt.fatigued_hold(), attempt.sound_hold()) {
         (Some(fatigued), _) => fatigued,
         (None, Some(hold))

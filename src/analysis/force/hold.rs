@@ -147,7 +147,7 @@ fn find_within(
             let follow_from =
                 |start| HoldTracker::new(curve, sustained, start..points.end, floor, instructions).follow();
             let (whole, last) = follow_from(index);
-            let aim = instructions.task.target().map_or(whole.peak, |target| target.min(whole.peak));
+            let aim = instructions.demand.target().map_or(whole.peak, |target| target.min(whole.peak));
             let (hold, last) = match slack::start_of_pull(curve, index, aim, whole.duration_s()) {
                 Some(pull) => follow_from(pull),
                 None => (whole, last),
@@ -201,7 +201,7 @@ impl<'a> HoldTracker<'a> {
         floor: f64,
         instructions: &Instructions<'_>,
     ) -> Self {
-        let target = instructions.task.target();
+        let target = instructions.demand.target();
         let settlings_s = match (target, instructions.is_guided() || instructions.intent == Intent::Maximal) {
             (Some(_), _) => &[][..],
             (None, true) => &SETTLING_S[..1],

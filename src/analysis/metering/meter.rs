@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::window::{ChannelWindow, WindowMeter};
-use crate::analysis::Task;
 use crate::analysis::force::curve::ForceTrace;
 use crate::analysis::quality::{CleanSecond, Cleaner, CoarseSpectrum, RawQuality, SecondQuality};
+use crate::analysis::{Demand, EmgUse};
 use crate::signal::{
     ChannelInfo, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, Recording, Slicer, stats,
 };
@@ -24,7 +24,7 @@ pub(crate) struct EmgTrack {
     pub qualities: Vec<SecondQuality>,
     /// RMS at [`ENVELOPE_RATE_HZ`].
     pub envelope: Vec<f32>,
-    /// The cleaned samples, kept only for the tasks that need them.
+    /// The cleaned samples, kept only where the trial demands them.
     pub signal: Vec<f64>,
     /// The frequency of the hum that was subtracted, if any was.
     pub mains: Option<Mains>,
@@ -140,7 +140,7 @@ struct EmgStream {
 }
 
 impl EmgStream {
-    fn new(info: &ChannelInfo, task: &Task, notch: Option<Mains>) -> Self {
+    fn new(info: &ChannelInfo, demand: Demand, notch: Option<Mains>) -> Self {
         let conditioner = Conditioner::new(info, None);
         let rate_hz = conditioner.rate_hz();
         Self {
@@ -150,7 +150,7 @@ impl EmgStream {
             cleaner: Cleaner::new(rate_hz, notch),
             digest: TrackBuilder {
                 windows: WindowMeter::new(rate_hz),
-                keeps_signal: matches!(task, Task::SignalCheck { .. } | Task::Movements { .. }),
+                keeps_signal: demand.emg == EmgUse::Samples,
             },
             backlog: CarryOver {
                 raw_conditions: VecDeque::new(),
@@ -189,10 +189,10 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(crate) fn new(infos: &[ChannelInfo], task: &Task, notch: Option<Mains>) -> Self {
+    pub(crate) fn new(infos: &[ChannelInfo], demand: Demand, notch: Option<Mains>) -> Self {
         let of_kind = |kind| infos.iter().enumerate().filter(move |(_, info)| info.kind == kind);
         let start_emg = |(channel, info): (usize, &ChannelInfo)| {
-            let stream = EmgStream::new(info, task, notch);
+            let stream = EmgStream::new(info, demand, notch);
             (EmgTrack { channel, rate_hz: stream.conditioner.rate_hz(), ..EmgTrack::default() }, stream)
         };
         let (emg, streams) = of_kind(ChannelKind::Emg).map(start_emg).unzip();
@@ -214,8 +214,8 @@ impl Meter {
     }
 
     /// Measures a whole recording at once.
-    pub(crate) fn measure(recording: &Recording, task: &Task, notch: Option<Mains>) -> MeasuredTrial {
-        let mut meter = Self::new(&recording.infos(), task, notch);
+    pub(crate) fn measure(recording: &Recording, demand: Demand, notch: Option<Mains>) -> MeasuredTrial {
+        let mut meter = Self::new(&recording.infos(), demand, notch);
         for (position, channel) in recording.channels.iter().enumerate() {
             meter.push(position, &channel.samples);
         }

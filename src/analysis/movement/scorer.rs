@@ -6,6 +6,7 @@ use super::model::{MovementFeatures, MovementModel};
 use super::single_channel;
 use crate::analysis::efforts::onset::{self, change_point_s, is_above_rest};
 use crate::analysis::metering::meter::{EmgTrack, MeasuredTrial};
+use crate::analysis::result::codes::MovementProblem;
 use crate::analysis::result::movement::{LEAST_CONFIDENCE, MovementResult, Repetition, display_name};
 use crate::analysis::{Method, REACTION_S, is_movement};
 use crate::features::{CoefficientEntropy, Extractor};
@@ -25,8 +26,9 @@ pub(crate) struct MovementScorer {
     repetitions_of: HashMap<String, usize>,
     examples: Vec<Example>,
     /// `None` until the first repetition to score, and again when more calibration arrives.
-    model: Option<Result<MovementModel, String>>,
+    model: Option<Result<MovementModel, MovementProblem>>,
     result: MovementResult,
+    problem: Option<MovementProblem>,
 }
 
 impl MovementScorer {
@@ -40,6 +42,7 @@ impl MovementScorer {
             examples: Vec::new(),
             model: None,
             result: MovementResult::default(),
+            problem: None,
         }
     }
 
@@ -145,10 +148,11 @@ impl MovementScorer {
     fn calibrated(&mut self) -> Option<&MovementModel> {
         let outcome = self.model.get_or_insert_with(|| {
             let examples: Vec<&Example> = self.examples.iter().collect();
-            MovementModel::fit(&examples).map_err(|error| format!("Calibration failed: {error}."))
+            MovementModel::fit(&examples)
+                .map_err(|error| MovementProblem::CalibrationFailed { cause: error.to_string() })
         });
         self.result.outliers = outcome.as_ref().map_or(0, |model| model.outliers);
-        self.result.problem = outcome.as_ref().err().cloned();
+        self.problem = outcome.as_ref().err().cloned();
         outcome.as_ref().ok()
     }
 
@@ -156,6 +160,10 @@ impl MovementScorer {
     pub(crate) fn is_calibrated_for(&self, label: &str) -> bool {
         self.repetitions_of.get(label).is_some_and(|&count| count >= self.calibration_repetitions)
             || self.calibration_repetitions == 0
+    }
+
+    pub(crate) fn problem(&self) -> Option<MovementProblem> {
+        if self.result.scored == 0 { Some(MovementProblem::NothingScored) } else { self.problem.clone() }
     }
 
     /// What the last half second looks like.
@@ -184,10 +192,6 @@ impl MovementScorer {
             window_accuracy_pct: stats::mean(self.result.confusion.iter().enumerate().filter_map(recall)),
             ..self.result.clone()
         };
-        if result.problem.is_none() && result.scored == 0 {
-            result.problem =
-                Some("No repetition came after the calibration ones, so nothing was scored.".into());
-        }
         if self.has_one_channel {
             single_channel::judge(&mut result);
         }

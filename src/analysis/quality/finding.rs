@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::detail::Detail;
 use crate::signal::{ChannelInfo, ChannelKind, channel_title};
 
 /// What was wrong with a signal. It displays as the short name that screens and lists use.
@@ -135,6 +136,9 @@ pub struct Finding {
     pub end_s: f64,
     /// Its size or frequency, such as `50 Hz`.
     pub detail: Option<String>,
+    /// What `detail` is made from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) detail_code: Option<Detail>,
 }
 
 impl Finding {
@@ -147,11 +151,12 @@ impl Finding {
             start_s: seconds.start,
             end_s: seconds.end,
             detail: None,
+            detail_code: None,
         }
     }
 
-    pub(crate) fn with_detail(self, detail: String) -> Self {
-        Self { detail: Some(detail), ..self }
+    pub(crate) fn with_detail(self, detail: Detail) -> Self {
+        Self { detail_code: Some(detail), ..self }
     }
 }
 

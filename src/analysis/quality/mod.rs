@@ -5,6 +5,7 @@
 //! ([`check`]) and the live screens use these same functions. Raw samples are never changed.
 
 pub(crate) mod check;
+mod detail;
 pub(crate) mod emg;
 mod finding;
 pub(crate) mod force;

@@ -4,9 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::codes::{Codes, Reason};
 use super::movement::MovementResult;
 use crate::analysis::force::measures::Measures;
-use crate::analysis::quality::{self, Effect, Fault, Finding, SignalCheck};
+use crate::analysis::method::METHOD_VERSION;
+use crate::analysis::quality::{Effect, Fault, Finding, SignalCheck};
 use crate::analysis::trial::rotation;
 use crate::analysis::{Direction, Method};
 use crate::signal::stats::Line;
@@ -64,9 +66,30 @@ pub struct TrialResult {
     pub filters: String,
     /// Rises whenever the same samples would give other numbers.
     pub method_version: u32,
+    /// `None` in a result from before there were codes, which has only its text.
+    pub(crate) codes: Option<Codes>,
 }
 
 impl TrialResult {
+    /// The shape in which JSON gives a typed reading. It is never stored or analysed.
+    pub(crate) fn of_a_reading(force_n: Option<f64>) -> Self {
+        let force = force_n.map(|peak_n| ForceResult {
+            peak_n: Some(peak_n),
+            peak_torque_nm: None,
+            drop_onset_s: None,
+            time_to_fatigue_s: None,
+            unit: Unit::Newton,
+            peak: Some(peak_n),
+            reference: None,
+            tare: 0.0,
+            inverted: false,
+            peak_pct_of_mvc: None,
+            measures: Measures::default(),
+        });
+        let fatigue = Fatigue { reason: Reason::NoTest.to_string(), ..Fatigue::default() };
+        Self { force, fatigue, method_version: METHOD_VERSION, ..Self::default() }
+    }
+
     /// Whether a channel counts towards the figures of a hold, which may be of a turn.
     pub(crate) fn is_counted(&self, channel_name: &str, turn: Option<Direction>) -> bool {
         let names: Vec<&str> = self.channels.iter().map(|channel| channel.name.as_str()).collect();
@@ -94,17 +117,6 @@ impl TrialResult {
     pub(crate) fn withheld_for(&self, kind: ChannelKind) -> Option<Fault> {
         let is_withheld = |finding: &&Finding| finding.kind == kind && finding.effect == Effect::Withheld;
         self.quality.iter().find(is_withheld).map(|finding| finding.fault)
-    }
-
-    /// The faults that were not simply corrected, as `warnings` tells them.
-    pub(crate) fn quality_warnings(&self) -> Vec<String> {
-        let grave = self.quality.iter().filter(|finding| finding.effect > Effect::Corrected);
-        quality::sentences(grave.map(|finding| (None, finding)))
-    }
-
-    /// The warnings that `quality` does not already give. Those that it gives come first.
-    pub(crate) fn other_warnings(&self) -> Vec<String> {
-        self.warnings.iter().skip(self.quality_warnings().len()).cloned().collect()
     }
 }
 

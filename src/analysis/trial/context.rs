@@ -1,6 +1,7 @@
 //! What the earlier trials of a session tell the later ones: the zero, the resting EMG and the best efforts.
 
-use crate::analysis::{ChannelWindow, Direction, Task, Zero};
+use super::demand::Demand;
+use crate::analysis::{ChannelWindow, Direction, Zero};
 
 /// The first seconds of a maximal effort.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,8 +41,8 @@ impl SessionContext {
     }
 
     /// The maximum of the same kind of effort.
-    pub(crate) fn mvc_for(&self, task: &Task) -> Option<f64> {
-        match task.direction() {
+    pub(crate) fn mvc_for(&self, demand: Demand) -> Option<f64> {
+        match demand.direction() {
             Some(direction) => self.turn_mvc[direction as usize],
             None => self.mvc,
         }

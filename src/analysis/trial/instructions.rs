@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{REST, SQUEEZE, Task};
+use super::demand::{Demand, Pattern};
+use crate::analysis::result::codes::Shortfall;
+use crate::analysis::{REST, SQUEEZE};
 use crate::signal::LabelRun;
 
 /// People anticipate a cue, and the rise belongs to the effort.
@@ -20,7 +22,7 @@ pub(crate) enum Completion {
     Interrupted,
 }
 
-/// What is known of a file's efforts. Those of a guided trial are known from its task.
+/// What is known of a file's efforts. Those of a guided trial are known from its demand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Intent {
@@ -38,23 +40,22 @@ impl Intent {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instructions<'a> {
-    pub task: &'a Task,
+    pub demand: Demand,
     /// The cues that are over, in order; or a file's labels.
     pub cues: &'a [LabelRun],
     /// Stretches that a clinician has marked as not to be used.
     pub unusable: &'a [Range<f64>],
-    pub close: Completion,
+    pub completion: Completion,
     pub intent: Intent,
 }
 
 impl<'a> Instructions<'a> {
-    pub(crate) fn new(task: &'a Task, cues: &'a [LabelRun]) -> Self {
-        Self { task, cues, unusable: &[], close: Completion::Complete, intent: Intent::Unknown }
+    pub(crate) fn new(demand: Demand, cues: &'a [LabelRun]) -> Self {
+        Self { demand, cues, unusable: &[], completion: Completion::Complete, intent: Intent::Unknown }
     }
 
-    /// Whether cues said when to squeeze. A file's labels do not count.
     pub(crate) fn is_guided(&self) -> bool {
-        !matches!(self.task, Task::Free | Task::Movements { .. })
+        self.demand.is_guided()
     }
 
     fn guiding_cues(&self) -> &'a [LabelRun] {
@@ -98,13 +99,13 @@ impl<'a> Instructions<'a> {
     }
 
     /// Why the effort did not run its course, if it did not. A trial that ended during its last RELAX did.
-    pub(crate) fn cut_short(&self) -> Option<&'static str> {
-        let has_one_effort = self.task.is_a_brief_effort() || matches!(self.task, Task::Hold { .. });
-        match self.close {
+    pub(crate) fn cut_short(&self) -> Option<Shortfall> {
+        let has_one_effort = matches!(self.demand.pattern, Pattern::Brief | Pattern::Hold);
+        match self.completion {
             Completion::Complete => None,
             _ if has_one_effort && self.closing_rest().is_some() => None,
-            Completion::Stopped => Some("stopped"),
-            Completion::Interrupted => Some("interrupted"),
+            Completion::Stopped => Some(Shortfall::Stopped),
+            Completion::Interrupted => Some(Shortfall::Interrupted),
         }
     }
 }

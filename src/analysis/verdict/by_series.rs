@@ -1,10 +1,11 @@
 //! What force says of a series of brief efforts. All of these limits are the project's own.
 
-use super::signal_verdict::{SignalVerdict, inconclusive, tenths_down};
+use super::signal_verdict::{SignalVerdict, fatigued, inconclusive, not_fatigued, tenths_down};
 use crate::analysis::Verdict;
 use crate::analysis::efforts::attempt::Attempt;
 use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::force::measures::{FEWEST_SQUEEZES, Measures};
+use crate::analysis::result::codes::Reason;
 use crate::signal::stats::{self, Line};
 
 /// Uncued efforts whose peaks differ by more than this, about their trend, were not meant to be alike.
@@ -23,30 +24,19 @@ pub(super) fn by_force(attempt: &Attempt<'_>, by_emg: Option<Verdict>) -> Option
     let index_pct = Measures::default().with_series(holds).dynamic_fatigue_index_pct;
     let fall_pct = match index_pct {
         Some(fall_pct) if holds.len() >= asked => fall_pct,
-        _ if asked == 0 => {
-            return Some(inconclusive(format!(
-                "A series needs {FEWEST_SQUEEZES} squeezes of a second or more."
-            )));
-        }
-        _ => return Some(inconclusive(format!("Not all {asked} squeezes were found."))),
+        _ if asked == 0 => return Some(inconclusive(Reason::TooFewSqueezes { needed: FEWEST_SQUEEZES })),
+        _ => return Some(inconclusive(Reason::SqueezesMissing { asked })),
     };
     let has_fallen = fall_pct >= 100.0 * (1.0 - DROP_LINE);
     if (has_fallen && attempt.zero_shift() < 0.0) || (!has_fallen && attempt.zero_shift() > 0.0) {
-        return Some(inconclusive(
-            "The dynamometer's zero moved, which could account for the result.".into(),
-        ));
+        return Some(inconclusive(Reason::ZeroMoved));
     }
     Some(if has_fallen {
-        let words = format!("The last squeezes were {:.1} % weaker than the first.", tenths_down(fall_pct));
-        SignalVerdict { verdict: Verdict::Fatigued, words }
+        fatigued(Reason::SqueezesWeakened { by_pct: tenths_down(fall_pct) })
     } else if fall_pct < -MOST_RISE_PCT {
-        inconclusive(format!(
-            "The last squeezes were {:.0} % stronger, so the first were not maximal.",
-            -fall_pct
-        ))
+        inconclusive(Reason::SqueezesGrew { by_pct: -fall_pct })
     } else {
-        let words = "The last squeezes were less than 10 % weaker than the first.".into();
-        SignalVerdict { verdict: Verdict::NotFatigued, words }
+        not_fatigued(Reason::SqueezesHeld)
     })
 }
 
@@ -57,24 +47,20 @@ fn of_uncued(peaks: &[(f64, f64)], by_emg: Option<Verdict>) -> Option<SignalVerd
     let unevenness = stats::deviation(residuals)? / stats::mean(peaks.iter().map(|point| point.1))?;
     let [first, last] = [peaks.first()?, peaks.last()?].map(|(at_s, _)| line.intercept + line.slope * at_s);
     let fall_pct = 100.0 * (1.0 - last / first);
-    let efforts = format!("The {} efforts", peaks.len());
+    let count = peaks.len();
     if unevenness > MOST_UNEVENNESS || fall_pct < -MOST_RISE_PCT {
-        return Some(inconclusive(format!(
-            "{efforts} were at different forces, so they cannot be compared."
-        )));
+        return Some(inconclusive(Reason::EffortsUneven { count }));
     }
     if last > DROP_LINE * first {
-        let words = format!("{efforts} kept their force, but are not known to have been maximal.");
         return match by_emg {
             Some(_) => None,
-            None => Some(inconclusive(words)),
+            None => Some(inconclusive(Reason::EffortsHeld { count })),
         };
     }
-    let weaker = format!("{efforts} grew {fall_pct:.0} % weaker");
     Some(match by_emg {
         Some(Verdict::Fatigued) if fall_pct < MOST_FADING_PCT => {
-            SignalVerdict { verdict: Verdict::Fatigued, words: format!("{weaker}.") }
+            fatigued(Reason::EffortsWeakened { count, by_pct: fall_pct })
         }
-        _ => inconclusive(format!("{weaker}, which may have been fatigue or intended.")),
+        _ => inconclusive(Reason::EffortsMayHaveEased { count, by_pct: fall_pct }),
     })
 }

@@ -6,6 +6,7 @@ use super::{by_emg, by_force, by_series};
 use crate::analysis::efforts::attempt::Attempt;
 use crate::analysis::fatigue::time_course::EmgTimeCourse;
 use crate::analysis::fatigue::trends::EmgEvidence;
+use crate::analysis::result::codes::Reason;
 use crate::analysis::{Contraction, Fatigue, Verdict};
 
 /// Among this many contractions, one that is under this share of them all says nothing of the set.
@@ -23,60 +24,55 @@ pub(crate) fn judge(
     attempt: &Attempt<'_>,
     course: &EmgTimeCourse,
     evidence: Option<&EmgEvidence>,
-) -> Fatigue {
+) -> (Fatigue, Vec<Reason>) {
+    let screened = attempt.screened;
     if let Some(shortfall) = attempt.shortfall() {
-        let effort = if attempt.screened.series.is_some() { "set" } else { "hold" };
-        return Fatigue {
-            reason: format!("The {effort} cannot be judged: {shortfall}."),
-            ..Fatigue::default()
+        let reason = match screened.series {
+            Some(_) => Reason::InvalidSet { shortfall },
+            None => Reason::InvalidHold { shortfall },
         };
+        return (Fatigue::default(), vec![reason]);
     }
-    let emg = by_emg::by_emg(attempt.screened, course, evidence);
-    let by_emg = emg.as_ref().map(|opinion| opinion.verdict);
-    let force = match (attempt.sound_hold(), &attempt.screened.series) {
+    let emg = by_emg::by_emg(screened, course, evidence);
+    let by_emg = emg.map(|emg| emg.verdict);
+    let force = match (attempt.sound_hold(), &screened.series) {
         (None, _) => None,
         (Some(_), Some(_)) => by_series::by_force(attempt, by_emg),
         (Some(hold), None) => Some(by_force::by_force(attempt, hold)),
     };
     let unusable_force = by_force::force_is_withheld(attempt);
-    let by_force = force.as_ref().map(|opinion| opinion.verdict);
-    let (verdict, remark) = match (by_force, by_emg) {
+    let by_force = force.map(|force| force.verdict);
+    let (verdict, conclusion) = match (by_force, by_emg) {
         (Some(Verdict::Fatigued), Some(Verdict::Fatigued)) => {
-            (Verdict::Fatigued, "The EMG confirms the loss.")
+            (Verdict::Fatigued, Some(Reason::LossConfirmed))
         }
         // Effort, pain and a muscle away from the electrodes would all look like this, so no cause is named.
         (Some(Verdict::Fatigued), _) if evidence.is_some() => {
-            (Verdict::Fatigued, "The EMG does not confirm the loss.")
+            (Verdict::Fatigued, Some(Reason::LossNotConfirmed))
         }
         (Some(Verdict::NotFatigued), Some(Verdict::Fatigued)) => {
-            (Verdict::Inconclusive, "The muscle shows signs of tiring but still held the force.")
+            (Verdict::Inconclusive, Some(Reason::TiringButHeld))
         }
-        (Some(verdict), _) => (verdict, ""),
+        (Some(verdict), _) => (verdict, None),
         (None, Some(Verdict::NotFatigued)) if unusable_force.is_some() => {
-            (Verdict::Inconclusive, "Without force there is no knowing that the effort was kept up.")
+            (Verdict::Inconclusive, Some(Reason::EffortUnknown))
         }
-        (None, Some(Verdict::NotFatigued))
-            if attempt.screened.series.is_none() && is_one_of_a_series(attempt) =>
-        {
-            (
-                Verdict::Inconclusive,
-                "That is only the longest of a series of efforts, which may have tired the muscle.",
-            )
+        (None, Some(Verdict::NotFatigued)) if screened.series.is_none() && is_one_of_a_series(attempt) => {
+            (Verdict::Inconclusive, Some(Reason::OneOfASeries))
         }
-        (None, Some(Verdict::Inconclusive)) => (Verdict::Inconclusive, ""),
-        (None, Some(verdict)) => (verdict, "This rests on EMG alone."),
-        (None, None) if attempt.screened.main_contraction().is_some() => (Verdict::Inconclusive, ""),
-        (None, None) => (Verdict::Inconclusive, "No contraction was found."),
+        (None, Some(Verdict::Inconclusive)) => (Verdict::Inconclusive, None),
+        (None, Some(verdict)) => (verdict, Some(Reason::EmgAlone)),
+        (None, None) if screened.main_contraction().is_some() => (Verdict::Inconclusive, None),
+        (None, None) => (Verdict::Inconclusive, Some(Reason::NoContraction)),
     };
-    let opinions = force.into_iter().chain(unusable_force).chain(emg);
-    let sentences: Vec<String> = opinions.map(|opinion| opinion.words).chain([remark.into()]).collect();
-    Fatigue {
+    let fatigue = Fatigue {
         verdict,
-        reason: sentences.join(" ").trim().into(),
         by_force,
         by_emg,
         emg_finding: evidence.map(|evidence| evidence.finding),
         model_probability: evidence.and_then(|evidence| evidence.model_probability),
         ..Fatigue::default()
-    }
+    };
+    let of_the_signals = [force, unusable_force, emg].into_iter().flatten().map(|signal| signal.reason);
+    (fatigue, of_the_signals.chain(conclusion).collect())
 }

@@ -1,16 +1,24 @@
 //! What one kind of signal says of fatigue.
-//!
-//! A reason prints the figure that decided it, rounded towards the side of the limit that it lies on.
 
 use crate::analysis::Verdict;
+use crate::analysis::result::codes::Reason;
 
+#[derive(Clone, Copy)]
 pub(super) struct SignalVerdict {
     pub verdict: Verdict,
-    pub words: String,
+    pub reason: Reason,
 }
 
-pub(super) fn inconclusive(words: String) -> SignalVerdict {
-    SignalVerdict { verdict: Verdict::Inconclusive, words }
+pub(super) fn fatigued(reason: Reason) -> SignalVerdict {
+    SignalVerdict { verdict: Verdict::Fatigued, reason }
+}
+
+pub(super) fn not_fatigued(reason: Reason) -> SignalVerdict {
+    SignalVerdict { verdict: Verdict::NotFatigued, reason }
+}
+
+pub(super) fn inconclusive(reason: Reason) -> SignalVerdict {
+    SignalVerdict { verdict: Verdict::Inconclusive, reason }
 }
 
 /// Rounded down to tenths, so that a figure under a limit never prints as the limit.

@@ -19,12 +19,13 @@ mod torture;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use board::Board;
-pub(super) use board::Connection;
-
-use super::emulator::{Firmware, Signals};
+use super::emulator::{Firmware, Signals, Simulation};
 use super::port::Port;
+use super::timekeeper::Timing;
 use super::{DeviceError, DeviceKind, PortSettings};
+use board::Board;
+
+pub(super) use board::Connection;
 
 fn board_of(kind: DeviceKind) -> Board {
     match kind {
@@ -47,7 +48,7 @@ pub(super) fn firmware(kind: DeviceKind, signals: &Signals) -> Result<Box<dyn Fi
 pub(crate) fn connect(
     settings: &PortSettings,
     cancelled: &Arc<AtomicBool>,
-) -> Result<(Port, Connection), DeviceError> {
+) -> Result<(Port, Connection, Option<Simulation>), DeviceError> {
     let board = board_of(settings.kind);
     let bauds = settings.baud.as_ref().map_or(board.bauds, std::slice::from_ref);
     if bauds.contains(&1200) {
@@ -56,8 +57,10 @@ pub(crate) fn connect(
         ));
     }
     let mut port = Port::open(&settings.port, bauds.first().copied().unwrap_or(115_200), cancelled.clone())?;
+    let simulation = Simulation::behind(settings.port.as_ref());
+    port.timing = simulation.as_ref().map_or(Timing::Real, Simulation::timing);
     // What was waiting has no known time, so it could not be set beside another port's samples.
-    if settings.force_port.is_some() && port.emulator.is_none() {
+    if settings.force_port.is_some() && simulation.is_none() {
         port.discard();
     }
     for (attempt, &baud) in bauds.iter().enumerate() {
@@ -65,7 +68,7 @@ pub(crate) fn connect(
             port.set_baud(baud)?;
         }
         if let Some(connection) = (board.handshake)(&mut port, settings)? {
-            return Ok((port, connection));
+            return Ok((port, connection, simulation));
         }
     }
     let kind = settings.kind;

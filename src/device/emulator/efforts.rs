@@ -1,7 +1,8 @@
 //! Real efforts that answer a session's cues, so that any protocol can be run on recordings.
 
+use super::side_channel::Effort;
 use super::{Replay, SignalSource, Signals};
-use crate::device::{DeviceError, Effort};
+use crate::device::DeviceError;
 use crate::signal::{Channel, ChannelKind, Recording, resample, stats};
 
 /// An effort is played from this long before its onset, which keeps the foot of its rise.

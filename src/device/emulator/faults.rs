@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use strum::{Display, EnumIter, EnumString};
 
-use crate::device::Effort;
+use super::side_channel::Effort;
 
 const HUM_MV: f64 = 0.3;
 const HISS_MV: f64 = 0.08;

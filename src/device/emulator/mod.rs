@@ -7,6 +7,7 @@ mod person;
 mod pty;
 mod replay;
 mod runner;
+pub(crate) mod side_channel;
 mod signals;
 
 pub(crate) use efforts::{Efforts, RecordedEffort};
@@ -15,4 +16,5 @@ pub(crate) use parts::{Firmware, SignalSource};
 pub(crate) use person::Person;
 pub(crate) use replay::Replay;
 pub(crate) use runner::{Emulator, Options};
+pub(crate) use side_channel::{Effort, Simulation};
 pub(crate) use signals::{Signal, Signals, codes, is_lost, quantise};

@@ -1,7 +1,7 @@
 //! The two parts of an emulator: a subject that gives samples, and a firmware that puts them on the wire.
 
 use super::Signals;
-use crate::device::Effort;
+use super::side_channel::Effort;
 use crate::signal::Hand;
 
 /// The board's side of a wire protocol.

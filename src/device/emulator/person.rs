@@ -9,8 +9,8 @@ use rand::rngs::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::faults::{self, EmgSample, ForceSample};
+use super::side_channel::Effort;
 use super::{Signal, SignalSource, Signals, SimulatedFault};
-use crate::device::Effort;
 use crate::signal::{Biquad, ChannelInfo, ChannelKind, Hand, Unit};
 
 const RATE_HZ: f64 = 1000.0;

@@ -1,7 +1,8 @@
 //! A recording played into the emulated board.
 
+use super::side_channel::Effort;
 use super::{Signal, SignalSource, Signals};
-use crate::device::{DeviceError, Effort};
+use crate::device::DeviceError;
 use crate::signal::{Channel, ChannelKind, Recording, resample, stats};
 
 pub(crate) struct Replay {

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::pty::Pty;
+use super::side_channel::{Effort, Message, SideChannel};
 use super::{Firmware, SignalSource, SimulatedFault};
-use crate::device::side_channel::{Message, SideChannel};
-use crate::device::{DeviceError, DeviceKind, Effort, Origin, boards};
+use crate::device::{DeviceError, DeviceKind, Origin, boards};
 
 const TICK: Duration = Duration::from_millis(8);
 const BOOT: Duration = Duration::from_millis(150);

@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
 use super::bytes::{check_channel_count, damaged, header_text, signed};
 use crate::formats::error::excerpt;
-use crate::formats::table::{Clock, Heading};
+use crate::formats::table::{Heading, SampleClock};
 use crate::formats::writers::edf::{EQUIPMENT, GAP, OF_SIGNAL, PADDING};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 
@@ -154,7 +154,7 @@ impl Records<'_> {
         let rate_hz = per_record as f64 / self.record_s;
         let gap =
             |&(record, pause_s): &(usize, f64)| (record * per_record, (pause_s * rate_hz).round() as usize);
-        let clock = Clock { gaps: pauses_s.iter().map(gap).collect(), ..Clock::default() };
+        let clock = SampleClock { gaps: pauses_s.iter().map(gap).collect(), ..SampleClock::default() };
         let codes = self.of(signal).flat_map(|bytes| bytes.chunks_exact(self.sample_bytes)).map(signed);
         let mut samples =
             clock.fill_gaps(codes.map(|code| physical_min + (code - digital_min) * factor).collect());

@@ -6,7 +6,7 @@ use super::mat_elements::{Variable, Workspace};
 use crate::formats::delimited::preamble::key;
 use crate::formats::delimited::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::error::excerpt;
-use crate::formats::table::{Clock, Heading};
+use crate::formats::table::{Heading, SampleClock};
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 use crate::signal::ChannelKind;
 
@@ -38,7 +38,7 @@ fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft)
             has_unbroken_counter: false,
             is_of_force_alone,
         };
-        timing = times.timing(Clock::of(&values), options, draft);
+        timing = times.timing(SampleClock::of(&values), options, draft);
     }
     let first = draft.channels.len();
     for Column { name, unit, rate_hz, values } in columns {

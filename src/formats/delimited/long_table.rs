@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::ordinary::Table;
 use super::row_batches::{Batch, Rows};
 use crate::ChannelKind;
-use crate::formats::table::{Body, Clock, ClockReader, Layout};
+use crate::formats::table::{Body, ClockReader, Layout, SampleClock};
 use crate::formats::{Draft, FileError, FormatError, Path, ReadOptions, Tally, binary, source, text, vendor};
 
 /// A shorter file takes little memory whole.
@@ -34,7 +34,7 @@ pub(crate) struct LongTable {
     rows: Rows,
     row_count: usize,
     checksum: u32,
-    clock: Clock,
+    clock: SampleClock,
     /// Those of its EMG and force channels, in order.
     columns: Vec<usize>,
     kept: Option<Vec<Batch>>,

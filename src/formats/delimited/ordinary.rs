@@ -6,7 +6,7 @@ use super::preamble::Preamble;
 use super::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::draft::recording::Draft;
 use crate::formats::error::excerpt;
-use crate::formats::table::{Body, Clock, Heading, Layout, Role};
+use crate::formats::table::{Body, Heading, Layout, Role, SampleClock};
 use crate::formats::writers::plain;
 use crate::formats::{DraftChannel, FormatError, ReadOptions};
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
@@ -21,7 +21,7 @@ const LEADING_COLUMNS: usize = 3;
 const PACKET_WORDS: [&str; 6] = ["seq", "nseq", "sequence", "packet", "counter", "frame"];
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    Table::read(text, options)?.into_draft(Clock::of, options)
+    Table::read(text, options)?.into_draft(SampleClock::of, options)
 }
 
 pub(super) struct Table {
@@ -47,7 +47,7 @@ impl Table {
     /// `clock_of` makes sense of the time column, if there is one.
     pub(super) fn into_draft(
         mut self,
-        clock_of: impl FnOnce(&[f64]) -> Result<Option<Clock>, FormatError>,
+        clock_of: impl FnOnce(&[f64]) -> Result<Option<SampleClock>, FormatError>,
         options: &ReadOptions,
     ) -> Result<Draft, FormatError> {
         let preamble = Preamble::of(&self.layout.head);
@@ -93,8 +93,8 @@ impl Table {
     }
 
     /// With no times, only empty rows can show that samples are missing.
-    pub(super) fn clock_of_rows(&self) -> Result<Clock, FormatError> {
-        let clock = Clock { gaps: self.body.empty_stretches(), ..Clock::default() };
+    pub(super) fn clock_of_rows(&self) -> Result<SampleClock, FormatError> {
+        let clock = SampleClock { gaps: self.body.empty_stretches(), ..SampleClock::default() };
         if clock.missing_samples() > MOST_EMPTY_ROWS.max(self.body.rows) {
             return Err(FormatError::Invalid(
                 "most of its rows are empty, and it has no times to say why. Delete them, or split the file there".into(),
@@ -262,7 +262,7 @@ fn role(heading: &Heading, seen: Option<&Role>) -> Role {
 /// A run ends wherever the label or the repetition changes.
 fn labels(
     Table { body, headings, .. }: &Table,
-    clock: &Clock,
+    clock: &SampleClock,
     rate_hz: f64,
     warnings: &mut Vec<String>,
 ) -> Vec<LabelRun> {

@@ -1,7 +1,7 @@
 //! What a table's time column says of its rate and its gaps.
 
 use crate::formats::error::{Question, excerpt};
-use crate::formats::table::{Clock, TimeUnit};
+use crate::formats::table::{SampleClock, TimeUnit};
 use crate::formats::{Draft, FormatError, ReadOptions};
 use crate::signal::stats;
 
@@ -36,7 +36,7 @@ pub(crate) struct TimeColumn<'a> {
 #[derive(Default)]
 pub(crate) struct Timing {
     pub rate_hz: Option<f64>,
-    pub clock: Clock,
+    pub clock: SampleClock,
     pub is_stamped_on_arrival: bool,
 }
 
@@ -56,7 +56,8 @@ pub(crate) fn rises_like_time(values: &[f64]) -> bool {
         return false;
     }
     let rises = values.windows(2).filter(|pair| pair[1] > pair[0]).count();
-    let is_even = Clock::of(values).is_ok_and(|clock| clock.is_some_and(|clock| clock.warning.is_none()));
+    let is_even =
+        SampleClock::of(values).is_ok_and(|clock| clock.is_some_and(|clock| clock.warning.is_none()));
     is_even || (values.len() >= FEWEST_RISING_ROWS && 10 * rises >= values.len())
 }
 
@@ -64,7 +65,7 @@ impl TimeColumn<'_> {
     /// Leaves its notes and any question in the draft.
     pub(crate) fn timing(
         &self,
-        clock: Result<Option<Clock>, FormatError>,
+        clock: Result<Option<SampleClock>, FormatError>,
         options: &ReadOptions,
         draft: &mut Draft,
     ) -> Timing {
@@ -131,7 +132,7 @@ impl TimeColumn<'_> {
         draft.rate_question = Some(Question::new(text, "--rate HZ"));
     }
 
-    fn unit(&self, clock: &Clock, options: &ReadOptions, draft: &mut Draft) -> Option<TimeUnit> {
+    fn unit(&self, clock: &SampleClock, options: &ReadOptions, draft: &mut Draft) -> Option<TimeUnit> {
         match (options.time_unit, self.stamps) {
             (Some(unit), _) | (None, Stamps::Elapsed(Some(unit))) => Some(unit),
             (None, Stamps::TimeOfDay) => Some(TimeUnit::Second),

@@ -21,7 +21,7 @@ const UNEVEN: &str =
     "The times are uneven or rounded, so the average rate is used. If it is wrong, give --rate.";
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Clock {
+pub(crate) struct SampleClock {
     /// Samples per unit of the times given.
     pub rate: f64,
     /// Before each of these rows, this many samples are missing.
@@ -96,7 +96,7 @@ impl Pace {
     }
 }
 
-/// Works a [`Clock`] out from times that come a block at a time.
+/// Works a [`SampleClock`] out from times that come a block at a time.
 pub(crate) struct ClockReader {
     pace: Pace,
     rows_seen: usize,
@@ -199,7 +199,7 @@ impl ClockReader {
     }
 
     /// The row whose time is furthest from where the clock puts it, if that is too far.
-    fn change_of_rate(&self, clock: &Clock, span: f64) -> Option<usize> {
+    fn change_of_rate(&self, clock: &SampleClock, span: f64) -> Option<usize> {
         let (first_row, first_time) = self.first?;
         let rows: Vec<usize> = self.checkpoints.iter().map(|&(row, _)| row).collect();
         let mut most_drift =
@@ -215,7 +215,7 @@ impl ClockReader {
         furthest
     }
 
-    pub(crate) fn finish(self) -> Result<Clock, FormatError> {
+    pub(crate) fn finish(self) -> Result<SampleClock, FormatError> {
         let (first_row, first_time) = self.first.unwrap_or_default();
         let (last_row, last_time) = self.last.unwrap_or_default();
         let rows = last_row - first_row;
@@ -235,7 +235,7 @@ impl ClockReader {
             )));
         }
         let warning = if self.pace.is_regular { None } else { Some(UNEVEN.into()) };
-        let clock = Clock { rate: (rows + missing) as f64 / span, gaps, warning };
+        let clock = SampleClock { rate: (rows + missing) as f64 / span, gaps, warning };
         match self.change_of_rate(&clock, span) {
             Some(row) => Err(FormatError::Invalid(format!(
                 "its rate changes near data row {row}, so any one rate would give wrong times and frequencies. Split the file there"
@@ -252,7 +252,7 @@ fn runs_backwards(row: usize) -> FormatError {
     ))
 }
 
-impl Clock {
+impl SampleClock {
     /// `None` with fewer than two distinct times.
     pub(crate) fn of(times: &[f64]) -> Result<Option<Self>, FormatError> {
         let Some(mut reader) = ClockReader::paced_by(times) else {

@@ -1,6 +1,6 @@
 //! The one reader of delimited text, as spreadsheets and other programs really save it.
 //!
-//! [`Layout`] finds its dialect and where its numbers begin, [`Body`] reads them, and [`Clock`] makes sense of its times.
+//! [`Layout`] finds its dialect and where its numbers begin, [`Body`] reads them, and [`SampleClock`] makes sense of its times.
 
 mod body;
 mod cells;
@@ -12,7 +12,7 @@ mod time_units;
 
 pub(crate) use body::Body;
 pub(crate) use cells::{Dialect, Line, Role, lines, past_line_ending};
-pub(crate) use clock::{Clock, ClockReader};
+pub(crate) use clock::{ClockReader, SampleClock};
 pub(crate) use heading::Heading;
 pub(crate) use last_line::TAIL_BYTES;
 pub(crate) use layout::{Layout, MAX_COLUMNS, may_use_decimal_commas};

@@ -7,13 +7,12 @@ use serde::Serialize;
 
 use super::recording::{Fingerprints, fingerprints};
 use crate::analysis::{Method, Pipeline};
-use crate::error::{Error, Result};
+use crate::error::{ImportError, Result};
 use crate::formats::sheets::reading_list;
 use crate::formats::{self, ReadOptions};
 use crate::lab::{Importer, ListOptions, Models};
 use crate::progress::Progress;
-use crate::protocol::Hand;
-use crate::signal::Mains;
+use crate::signal::{Hand, Mains};
 use crate::store::{Patient, Session};
 
 pub(crate) struct Batch {
@@ -98,7 +97,7 @@ impl Importer<'_> {
         let pipeline =
             Models { store: self.store, config: self.config }.pipeline(batch.method, batch.notch)?;
         if files.is_empty() {
-            return Err(Error::Refused("there are no files to import in that folder".into()));
+            return Err(ImportError::EmptyFolder.into());
         }
         progress.begin("importing", files.len());
         let mut seen = HashSet::new();
@@ -123,7 +122,7 @@ impl Importer<'_> {
     fn import_list_of_readings(&self, path: &Path, batch: &Batch, report: &mut FileOutcome) -> Result<()> {
         let options = ListOptions {
             patient: Some(batch.patient.clone()),
-            grasp: None,
+            test: None,
             unit: batch.options.force_unit.and_then(|unit| unit.to_string().parse().ok()),
             date_order: batch.options.date_order,
             encoding: batch.options.encoding,
@@ -170,11 +169,10 @@ impl Importer<'_> {
             self.store.session_with_fingerprint(&as_written)?
         };
         match earlier {
-            Some(Session { id, patient, .. }) if patient != batch.patient.details.code => {
-                return Err(Error::Refused(format!(
-                    "{}: it is already session {id} of {patient}. Move that session, or give --again",
-                    path.display()
-                )));
+            Some(Session { number, patient, .. }) if patient != batch.patient.details.code => {
+                return Err(
+                    ImportError::AlreadyImported { path: path.into(), session: number, patient }.into()
+                );
             }
             Some(session) => {
                 report.outcome = Outcome::Duplicate;

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::readings::Stored;
-use crate::analysis::Grasp;
-use crate::error::{Error, Result};
+use crate::error::{Error, ImportError, Result};
 use crate::formats::sheets::reading_list::{self, Row};
 use crate::formats::typed::DateOrder;
 use crate::lab::{Importer, Readings};
+use crate::measure::{Measure, NamedTest};
 use crate::signal::ForceUnit;
 use crate::store::Patient;
 
@@ -17,7 +17,7 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ListOptions {
     pub patient: Option<Patient>,
-    pub grasp: Option<Grasp>,
+    pub test: Option<NamedTest>,
     pub unit: Option<ForceUnit>,
     pub date_order: Option<DateOrder>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
@@ -25,25 +25,24 @@ pub(crate) struct ListOptions {
 }
 
 /// Every word must be known, since `grip endurance` is no grip strength.
-fn grasp_named(text: &str) -> Option<Grasp> {
+fn test_named(text: &str) -> Option<NamedTest> {
     let names_the_test = |word: &&str| {
         !word.is_empty() && !["strength", "max", "maximal", "hand", "power", "test"].contains(word)
     };
     let words: Vec<&str> = text.split(|c: char| !c.is_alphabetic()).filter(names_the_test).collect();
-    match words.join(" ").trim_end_matches(" pinch") {
-        "grip" | "handgrip" => Some(Grasp::Grip),
+    let name = match words.join(" ").trim_end_matches(" pinch") {
+        "grip" | "handgrip" => "grip",
         "pain free" | "pain free grip" | "grip pain free" | "painfree" | "painfree grip" | "pfg" => {
-            Some(Grasp::PainFreeGrip)
+            "pain-free-grip"
         }
-        "key" | "lateral" | "pinch key" | "pinch lateral" | "key lateral" | "lateral key" => {
-            Some(Grasp::KeyPinch)
-        }
-        "tip" | "pinch tip" | "tip to tip" => Some(Grasp::TipPinch),
+        "key" | "lateral" | "pinch key" | "pinch lateral" | "key lateral" | "lateral key" => "key-pinch",
+        "tip" | "pinch tip" | "tip to tip" => "tip-pinch",
         "three jaw" | "jaw" | "three jaw chuck" | "jaw chuck" | "chuck" | "palmar" | "tripod" => {
-            Some(Grasp::ThreeJawPinch)
+            "three-jaw-pinch"
         }
-        _ => None,
-    }
+        _ => &words.join("-"),
+    };
+    NamedTest::try_from(name.to_owned()).ok()
 }
 
 impl Importer<'_> {
@@ -51,12 +50,10 @@ impl Importer<'_> {
     pub(crate) fn import_readings(&self, path: &Path, options: &ListOptions) -> Result<Stored> {
         let file = path.display();
         let Some(mut list) = reading_list::read(path, options.date_order, options.encoding)? else {
-            return Err(Error::Refused(format!(
-                "{file} has no row of headings such as date, hand, trial 1, trial 2, trial 3. Add one"
-            )));
+            return Err(ImportError::NoHeadings(path.into()).into());
         };
         if list.rows.is_empty() {
-            return Err(Error::Refused(format!("{file} has no readings under its headings")));
+            return Err(ImportError::NoReadings(path.into()).into());
         }
         let lacks_unit = list.rows.iter().flat_map(|row| &row.values).any(|(_, unit)| unit.is_none());
         let lacks_patient = list.rows.iter().any(|row| row.patient.is_empty());
@@ -72,12 +69,12 @@ impl Importer<'_> {
             let message = format!("{file} does not say {}", questions.join(", nor "));
             return Err(Error::Unanswered { message, flags });
         }
-        if options.grasp.is_none() {
+        if options.test.is_none() {
             for row in list.rows.iter_mut().filter(|row| row.test.is_empty()) {
                 row.test.clone_from(&list.titled_test);
             }
         }
-        if options.grasp.is_none() && list.rows.iter().any(|row| row.test.is_empty()) {
+        if options.test.is_none() && list.rows.iter().any(|row| row.test.is_empty()) {
             list.warnings.push("Readings that name no test were taken as grip strength.".into());
         }
 
@@ -87,7 +84,7 @@ impl Importer<'_> {
             match self.readings_of(row, options) {
                 Ok(readings)
                     if sets.iter().any(|earlier| {
-                        readings.repeats_the_test_of(earlier) && readings.forces_n != earlier.forces_n
+                        readings.repeats_the_test_of(earlier) && readings.values != earlier.values
                     }) =>
                 {
                     problems.push(format!("line {}: an earlier line has other readings of the same test, hand and day. Keep one", row.line));
@@ -98,10 +95,7 @@ impl Importer<'_> {
         }
         if !problems.is_empty() {
             problems.truncate(MOST_PROBLEMS_SHOWN);
-            return Err(Error::Refused(format!(
-                "nothing was added, since {file} needs correcting:\n{}",
-                problems.join("\n")
-            )));
+            return Err(ImportError::ReadingRows { path: path.into(), problems }.into());
         }
         let stored = self
             .store
@@ -117,39 +111,42 @@ impl Importer<'_> {
                 patient.clone()
             }
             Some(patient) => {
-                return Err(Error::Refused(format!(
-                    "it is of {}, not {}",
-                    row.patient, patient.details.code
-                )));
+                return Err(ImportError::OtherPatient {
+                    found: row.patient.clone(),
+                    wanted: patient.details.code.clone(),
+                }
+                .into());
             }
             None => self.store.patient(&row.patient)?,
         };
-        let named =
-            if row.test.is_empty() { options.grasp.or(Some(Grasp::Grip)) } else { grasp_named(&row.test) };
-        // A heading that says only `pinch` leaves the kind open.
-        let given_pinch =
-            options.grasp.filter(|grasp| grasp.is_a_pinch() && row.test.eq_ignore_ascii_case("pinch"));
-        let Some(grasp) = named.or(given_pinch) else {
-            return Err(Error::Refused(format!(
-                "`{}` is not grip, pain-free grip, or key, tip or three-jaw pinch",
-                row.test
-            )));
+        let named = if row.test.is_empty() {
+            options.test.or(NamedTest::of(Measure::PeakForce))
+        } else {
+            test_named(&row.test)
         };
-        let hand =
-            row.hand.parse().map_err(|_| Error::Refused(format!("`{}` is not left or right", row.hand)))?;
+        // A heading that says only `pinch` leaves the kind open.
+        let given_pinch = options
+            .test
+            .filter(|test| test.name().ends_with("pinch") && row.test.eq_ignore_ascii_case("pinch"));
+        let Some(test) = named.or(given_pinch) else {
+            return Err(ImportError::UnknownTest(row.test.clone()).into());
+        };
+        let hand = row.hand.parse().map_err(|_| ImportError::UnknownHand(row.hand.clone()))?;
         let unit_of = |stated: Option<ForceUnit>| stated.or(options.unit).unwrap_or_default();
         let readings = Readings {
             patient,
-            grasp,
+            test,
             hand,
-            forces_n: row.values.iter().map(|&(value, unit)| unit_of(unit).to_newtons(value)).collect(),
+            values: row
+                .values
+                .iter()
+                .map(|&(value, unit)| test.typed.value_of(value, unit_of(unit)))
+                .collect(),
             unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
             day: row.date,
             handle: row.handle.clone(),
         };
-        match readings.problem() {
-            Some(problem) => Err(Error::Refused(problem)),
-            None => Ok(readings),
-        }
+        readings.check(self.store.clock.today())?;
+        Ok(readings)
     }
 }

@@ -1,16 +1,15 @@
 //! Stores a recording from a file as a session of one trial: all of it, or none.
 
-use chrono::Local;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::as_local;
-use crate::analysis::{Assessment, FileAssessor, Intent, Pipeline, Task};
+use crate::activity::{FileAssessor, Task};
+use crate::analysis::{Assessment, Intent, Pattern, Pipeline};
 use crate::error::Result;
 use crate::formats::OpenRecording;
 use crate::lab::Importer;
-use crate::protocol::Hand;
 use crate::session::Setup;
-use crate::signal::Input;
+use crate::signal::{Hand, Input};
 use crate::store::{
     IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status,
 };
@@ -67,14 +66,19 @@ impl Importer<'_> {
     ) -> Result<SessionId> {
         // This comes before the transaction, which keeps a live session from storing.
         let (task, assessment) = assess_file(file, intent, pipeline)?;
+        let id = SessionId::random();
         let session = NewSession {
-            uuid: &uuid::Uuid::new_v4().to_string(),
+            id,
             patient,
             protocol: IMPORT_PROTOCOL,
-            title: if task == Task::Free { "Imported recording" } else { "Imported movements" },
+            title: if task.demand().pattern == Pattern::Uncued {
+                "Imported recording"
+            } else {
+                "Imported movements"
+            },
             hand,
             origin: if file.simulated { SessionOrigin::Simulated } else { SessionOrigin::Import },
-            started_at: file.recorded_at.map_or_else(|| Local::now().fixed_offset(), as_local),
+            started_at: file.recorded_at.map_or_else(|| self.store.clock.now(), as_local),
             operator: &self.config.operator(),
             rig: "",
             setup: &Setup {
@@ -89,7 +93,7 @@ impl Importer<'_> {
         let trial = NewTrial { number: 1, step: 0, title: "Recording".into(), task, hand, inputs };
         let store = self.store;
         store.transaction(|| {
-            let id = store.begin_session(&session)?;
+            store.begin_session(&session)?;
             store.set_fingerprint(id, fingerprint)?;
             let trial = store.begin_trial(id, &trial)?;
             file.each_block(|block| -> Result<()> {

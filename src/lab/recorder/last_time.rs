@@ -1,8 +1,9 @@
 //! What a patient's earlier visits say about the next: its tests, its rig, and how things were fitted.
 
 use crate::lab::Recorder;
-use crate::protocol::{Hand, Protocol};
+use crate::protocol::Protocol;
 use crate::session::{Fitting, PlannedTest, SessionRecord, VisitPlan, hands_in_order};
+use crate::signal::Hand;
 use crate::store::{PatientDetails, SessionOrigin, Side};
 
 /// The last visit that was run on a rig. Imports and typed readings do not count.
@@ -24,7 +25,7 @@ impl Recorder<'_> {
             |record: &&SessionRecord| record.setup.protocol.is_some() && record.exclusion().is_none();
         let latest = history.iter().rfind(was_run)?;
         let is_of_that_visit = |record: &&SessionRecord| {
-            record.session.day() == latest.session.day() && record.session.rig == latest.session.rig
+            record.session.visit == latest.session.visit && record.session.rig == latest.session.rig
         };
         let offered = self.offered_protocols().0;
         let mut planned: Vec<PlannedTest> = Vec::new();
@@ -34,11 +35,14 @@ impl Recorder<'_> {
                 record.hands().into_iter().map(|hand| PlannedTest { protocol: stored.clone(), hand }),
             );
             // A visit that was ended early is repeated whole.
-            planned.extend(record.visit_part().map_or(Vec::new(), |part| part.later));
+            planned.extend(record.rest_of_visit().map_or(Vec::new(), |part| part.later));
         }
         let mut tests: Vec<PlannedTest> = Vec::new();
         for PlannedTest { protocol, hand } in planned {
-            if !tests.iter().any(|planned| planned.hand == hand && planned.protocol.title == protocol.title) {
+            if !tests
+                .iter()
+                .any(|planned| planned.hand == hand && planned.protocol.is_the_same_variant_as(&protocol))
+            {
                 tests.push(PlannedTest { protocol: as_offered(&protocol, &offered), hand });
             }
         }
@@ -62,8 +66,7 @@ impl Recorder<'_> {
 
 /// A stored protocol may lack its signal check, which another test of its visit had.
 fn as_offered(stored: &Protocol, offered: &[Protocol]) -> Protocol {
-    let is_the_same = |protocol: &&Protocol| protocol.name == stored.name && protocol.title == stored.title;
-    offered.iter().find(is_the_same).unwrap_or(stored).clone()
+    offered.iter().find(|protocol| protocol.is_the_same_variant_as(stored)).unwrap_or(stored).clone()
 }
 
 /// How this arm was last fitted to a rig. `history` is oldest first.

@@ -13,7 +13,7 @@ use super::reassess::{Keep, Reassessor};
 use super::{Config, Records};
 use crate::error::Result;
 use crate::session::{EarlierTrials, Snapshot, publisher};
-use crate::store::{SessionId, Status, Store};
+use crate::store::{SessionId, SessionNumber, Status, Store};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Recorder<'a> {
@@ -32,9 +32,10 @@ impl<'a> Recorder<'a> {
     }
 
     /// The wanted session, or else the newest, if it is live.
-    pub(crate) fn live_snapshot(&self, wanted: Option<SessionId>) -> Result<Option<Snapshot>> {
+    pub(crate) fn live_snapshot(&self, wanted: Option<SessionNumber>) -> Result<Option<Snapshot>> {
         let sessions = self.store.unfinished_sessions(Status::Recording)?;
-        let mut candidates = sessions.iter().filter(|session| wanted.is_none_or(|id| id == session.id));
-        Ok(candidates.find_map(|session| publisher::read(self.store, &session.uuid)))
+        let mut candidates =
+            sessions.iter().filter(|session| wanted.is_none_or(|number| number == session.number));
+        Ok(candidates.find_map(|session| publisher::read(self.store, session.id)))
     }
 }

@@ -14,13 +14,13 @@ impl Recorder<'_> {
         }
         let mut sessions = self.store.sessions_to_recover()?;
         // A recovery may itself have been cut short, after storing a rescue file and before removing it.
-        for uuid in rescue::waiting(self.store) {
-            sessions.extend(self.store.session_with_uuid(&uuid)?);
+        for id in rescue::waiting(self.store) {
+            sessions.extend(self.store.find_session(id)?);
         }
         for session in sessions {
-            let Some(_claim) = self.store.claim_session(&session.uuid)? else { continue };
+            let Some(_claim) = self.store.claim_session(session.id)? else { continue };
             let was_abandoned = self.close_abandoned(&session)?;
-            rescue::discard(self.store, &session.uuid);
+            rescue::discard(self.store, session.id);
             self.catch_up(session.id)?;
             if was_abandoned {
                 recovered.push(session);
@@ -38,7 +38,7 @@ impl Recorder<'_> {
             if store.session(id)?.status != Status::Recording {
                 return Ok(false);
             }
-            rescue::load(store, &session.uuid)?.commit(store, id)?;
+            rescue::load(store, session.id)?.commit(store, id)?;
             if store.change_status(id, Status::Recording, Status::Interrupted)? {
                 store.add_event(id, &Event::of_session(EventKind::Interruption, CAUSE))?;
             }

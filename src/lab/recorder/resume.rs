@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use crate::config::Rig;
-use crate::error::{Error, Result};
+use crate::error::{RecordingError, Result};
 use crate::lab::Recorder;
 use crate::session::{DECLINED, Fitting, SessionRecord, SessionRequest, Setup};
 use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin};
@@ -18,10 +18,9 @@ impl Recorder<'_> {
             return Ok(Some(step.name()));
         }
         let Some(planned) = record.next_test() else { return Ok(None) };
-        let uuid_of = |setup: &Setup| setup.visit.as_ref().map(|visit| visit.uuid.clone());
-        for later in self.store.sessions_since(record.session.started_at.to_utc())? {
-            let setup: Setup = self.store.session_setup(later.id)?;
-            if later.id > record.session.id && uuid_of(&setup) == uuid_of(&record.setup) {
+        let plan_of = |setup: &Setup| setup.visit.as_ref().map(|rest| rest.uuid.clone());
+        for later in self.store.sessions_stored_after(&record.session)? {
+            if plan_of(&self.store.session_setup(later)?) == plan_of(&record.setup) {
                 return Ok(None);
             }
         }
@@ -30,8 +29,8 @@ impl Recorder<'_> {
 
     /// A recent session or visit that was cut short, and that nobody has yet decided about; and where it stands.
     pub(crate) fn resumable(&self, of: Option<&Patient>) -> Result<Option<(SessionRecord, String)>> {
-        for session in self.store.sessions_since(chrono::Utc::now() - OFFERED_FOR)? {
-            let is_anothers = of.is_some_and(|patient| patient.details.code != session.patient);
+        for session in self.store.sessions_since(self.store.clock.now() - OFFERED_FOR)? {
+            let is_anothers = of.is_some_and(|patient| patient.id != session.patient_id);
             if is_anothers || matches!(session.origin, SessionOrigin::Import | SessionOrigin::Typed) {
                 continue;
             }
@@ -55,8 +54,7 @@ impl Recorder<'_> {
         let record = self.records().record(id)?;
         let session = &record.session;
         let setup = record.setup.clone();
-        let nothing_left =
-            || Error::Refused(format!("session {id} is {} and has no step left to resume", session.status));
+        let nothing_left = || RecordingError::NothingLeft(session.number, session.status).into();
         let (Some(_), Some(protocol), Some(rig)) =
             (self.resumption_point(&record)?, setup.protocol, setup.rig)
         else {
@@ -67,11 +65,11 @@ impl Recorder<'_> {
             method: setup.method,
             free_duration_s: setup.free_duration_s,
             resumes: Some(id),
-            visit: record.visit_part(),
+            visit: record.rest_of_visit(),
             fitting: setup.fitting,
             cleared: setup.cleared,
             ..SessionRequest::new(
-                self.store.patient(&session.patient)?,
+                self.store.patient_by_id(session.patient_id)?,
                 protocol,
                 session.hand.unwrap_or_default(),
                 rig,

@@ -1,9 +1,9 @@
 //! Beginning a live session, or carrying an interrupted one on.
 
 use crate::device::{ConnectedRig, Link, Origin};
-use crate::error::{Error, Result};
+use crate::error::{RecordingError, Result};
 use crate::lab::{Models, Recorder};
-use crate::protocol::{Runner, plan};
+use crate::protocol::Runner;
 use crate::session::{
     EarlierTrials, LiveSession, Notice, SessionController, SessionParts, SessionRequest, Snapshot, Writer,
 };
@@ -14,7 +14,6 @@ use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Statu
 /// Where a session picks up.
 #[derive(Default)]
 struct Position {
-    id: SessionId,
     seed: u64,
     step: usize,
     trials_begun: usize,
@@ -37,22 +36,17 @@ impl Recorder<'_> {
         request.check(&source)?;
         let pipeline = models.pipeline(request.method, request.rig.notch())?;
         // The writer's thread has a connection of its own.
-        let store = Store::open(self.store.path())?;
-        let uuid = match request.resumes {
-            Some(id) => store.session(id)?.uuid,
-            None => uuid::Uuid::new_v4().to_string(),
-        };
+        let store = Store::open(self.store.path(), self.store.clock)?;
+        let id = request.resumes.unwrap_or_else(SessionId::random);
         // The claim comes first, so that no other process ever sees the session unclaimed.
-        let claim = store.claim_session(&uuid)?.ok_or(Error::Refused(
-            "that session is live in another terminal. Use `ergograph watch`".into(),
-        ))?;
+        let claim = store.claim_session(id)?.ok_or(RecordingError::LiveElsewhere)?;
         let position = match request.resumes {
             Some(id) => self.reopen(id, &source)?,
-            None => self.begin(request, &source, &uuid)?,
+            None => self.begin(request, &source, id)?,
         };
         let snapshot = Snapshot {
             asks_for_ratings: request.protocol.ratings,
-            session: position.id,
+            session: store.session(id)?.number,
             patient: request.patient.details.code.clone(),
             protocol: request.protocol.title.clone(),
             position: request.protocol.position.clone(),
@@ -60,7 +54,7 @@ impl Recorder<'_> {
             model: pipeline.fatigue_model.card.summary(),
             ..Snapshot::default()
         };
-        let mut steps = plan(&request.protocol, request.hand, position.seed, request.free_duration_s);
+        let mut steps = request.protocol.plan(request.hand, position.seed, request.free_duration_s);
         for step in &mut steps {
             step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
         }
@@ -79,18 +73,19 @@ impl Recorder<'_> {
             controller.pause_if_painful(position.pain.or(request.earlier_pain));
         }
         controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
-        let writer = Writer::start(store, position.id, uuid, shutdown.clone());
+        let writer = Writer::start(store, id, shutdown.clone());
         Ok(LiveSession::spawn(
+            id,
             SessionParts { controller, link, writer, shutdown, timeout: request.headless_timeout },
             claim,
             snapshot,
         ))
     }
 
-    fn begin(&self, request: &SessionRequest, source: &ConnectedRig, uuid: &str) -> Result<Position> {
-        let seed = crc32fast::hash(uuid.as_bytes()).into();
-        let id = self.store.begin_session(&NewSession {
-            uuid,
+    fn begin(&self, request: &SessionRequest, source: &ConnectedRig, id: SessionId) -> Result<Position> {
+        let seed = crc32fast::hash(id.0.as_bytes()).into();
+        self.store.begin_session(&NewSession {
+            id,
             patient: request.patient.id,
             protocol: &request.protocol.name,
             title: &request.protocol.title,
@@ -100,24 +95,21 @@ impl Recorder<'_> {
                 Origin::Replay => SessionOrigin::Replay,
                 Origin::Simulated => SessionOrigin::Simulated,
             },
-            started_at: chrono::Local::now().fixed_offset(),
+            started_at: self.store.clock.now(),
             operator: &self.config.operator(),
             rig: &request.rig.name,
             setup: &request.setup(source, seed),
         })?;
-        Ok(Position { id, seed, ..Position::default() })
+        Ok(Position { seed, ..Position::default() })
     }
 
     fn reopen(&self, id: SessionId, source: &ConnectedRig) -> Result<Position> {
         let record = self.records().record(id)?;
         if record.setup.source.as_ref().is_none_or(|before| !is_wired_alike(before, source)) {
-            return Err(Error::Refused(format!(
-                "session {id} began on a board with other channels or scales. Start a new session"
-            )));
+            return Err(RecordingError::OtherBoard(record.session.number).into());
         }
-        let (step, next) = record
-            .next_step()
-            .ok_or_else(|| Error::Refused(format!("session {id} is no longer waiting to be resumed")))?;
+        let (step, next) =
+            record.next_step().ok_or_else(|| RecordingError::NotWaiting(record.session.number))?;
         let earlier_trials = self.catch_up(id)?;
         self.store.transaction(|| {
             self.store
@@ -126,7 +118,6 @@ impl Recorder<'_> {
         })?;
         let pain = record.last_pain();
         Ok(Position {
-            id,
             seed: record.setup.seed,
             step,
             trials_begun: record.trials.len(),

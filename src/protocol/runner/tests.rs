@@ -1,8 +1,8 @@
 use super::*;
-use crate::protocol::{BUILT_IN, Protocol, plan};
+use crate::protocol::{BUILT_IN, Protocol};
 
 fn runner(protocol: usize, attended: bool) -> Runner {
-    let steps = plan(&Protocol::parse(BUILT_IN[protocol]).unwrap(), Hand::Right, 1, None);
+    let steps = Protocol::parse(BUILT_IN[protocol]).unwrap().plan(Hand::Right, 1, None);
     let mut runner = Runner::new(steps, 0, 100.0, attended);
     runner.set_hands_with_mvc(Vec::new());
     runner
@@ -104,7 +104,7 @@ fn every_round_cues_each_movement_once_in_shuffled_order() {
 fn a_maximal_hold_lasts_15_s_from_its_pull_even_if_its_file_does_not_say_so() {
     for (min_s, relax_s) in [("min_s = 15", 19.2), ("", 19.2), ("min_s = 8", 12.2)] {
         let protocol = Protocol::parse(&BUILT_IN[0].replace("min_s = 15", min_s)).unwrap();
-        let mut runner = Runner::new(plan(&protocol, Hand::Right, 1, None), 6, 100.0, false);
+        let mut runner = Runner::new(protocol.plan(Hand::Right, 1, None), 6, 100.0, false);
         runner.set_hands_with_mvc(Vec::new());
         let squeeze = Event::CueEnded(LabelRun::new("squeeze", 3.0..relax_s));
         assert!(pass(&mut runner, 70.0, 10, 9.0).contains(&squeeze), "{min_s}");

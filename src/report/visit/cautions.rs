@@ -1,11 +1,13 @@
 //! What a reader of a visit must know besides its figures: pain, faults, and what is missing or left out.
 
 use crate::analysis::Verdict;
+use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::report::findings;
+use crate::report::incidents::{self, NO_PAIN};
 use crate::store::{EventKind, PatientDetails};
-use crate::summary::visit::Visit;
-use crate::summary::{Measure, NO_PAIN, SummarisedSession};
+use crate::summary::SummarisedSession;
+use crate::summary::visit::VisitSummary;
 
 pub(super) fn name_of(summarised: &SummarisedSession<'_>) -> String {
     let title = &summarised.record.session.title;
@@ -16,16 +18,16 @@ pub(super) fn name_of(summarised: &SummarisedSession<'_>) -> String {
 }
 
 /// With its number, if the visit has another session of that name.
-fn name_in(visit: &Visit<'_>, summarised: &SummarisedSession<'_>) -> String {
+fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> String {
     let name = name_of(summarised);
     if visit.sessions.iter().filter(|other| name_of(other) == name).count() > 1 {
-        format!("{name} (session {})", summarised.record.session.id)
+        format!("{name} (session {})", summarised.record.session.number)
     } else {
         name
     }
 }
 
-pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
+pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
     let mut sentences = vec![match visit.highest_pain() {
         None => "Pain was not rated.".into(),
         Some(0.0) => NO_PAIN.into(),
@@ -59,17 +61,16 @@ pub(crate) fn of_visit(visit: &Visit<'_>) -> Vec<String> {
     sentences
 }
 
-fn of_session(visit: &Visit<'_>, summarised: &SummarisedSession<'_>) -> Vec<String> {
+fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Vec<String> {
     let SummarisedSession { record, summary } = summarised;
-    let mut sentences = summary.incidents.clone();
-    sentences.retain(|sentence| sentence != NO_PAIN);
+    let mut sentences = incidents::troubles(record);
     if record.exclusion().is_some() {
         return sentences;
     }
     if visit.was_done_again(summarised) {
         sentences.push(format!(
             "It was done again after session {}. Where both give a figure, the later stands.",
-            record.session.id
+            record.session.number
         ));
     }
     let inconclusive = summary.fatigue.as_ref().filter(|fatigue| fatigue.verdict == Verdict::Inconclusive);
@@ -84,21 +85,21 @@ fn of_session(visit: &Visit<'_>, summarised: &SummarisedSession<'_>) -> Vec<Stri
             Measure::TimeToFatigue => {
                 summary.fatigue.as_ref().is_some_and(|fatigue| fatigue.verdict != Verdict::Fatigued)
             }
-            measure => inconclusive.is_some() && measure.grasp().is_none(),
+            measure => inconclusive.is_some() && measure.typed().is_none(),
         };
         if !is_explained && is_expected(visit, missing.measure) {
             sentences.push(missing.sentence());
         }
     }
-    sentences.extend(summary.warnings.iter().cloned());
+    sentences.extend(incidents::warnings(record));
     let notes = record.events.iter().filter(|event| event.kind == EventKind::Note);
     sentences.extend(notes.map(|note| format!("Note: {}.", note.detail.trim_end_matches('.'))));
     sentences
 }
 
 /// Whether a reader would look for it: it has a row, or it is what its test is for.
-fn is_expected(visit: &Visit<'_>, measure: Measure) -> bool {
-    findings::MISSED.contains(&measure) || visit.trends.iter().any(|trend| trend.measure == measure)
+fn is_expected(visit: &VisitSummary<'_>, measure: Measure) -> bool {
+    findings::is_missed(measure) || visit.trends.iter().any(|trend| trend.measure == measure)
 }
 
 pub(super) fn goals(patient: &PatientDetails) -> Option<String> {

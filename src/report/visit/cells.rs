@@ -1,9 +1,10 @@
 //! The cells of a table of results, and the key to the marks that they carry.
 
 use crate::plain_text::distinct;
+use crate::session::Instrument;
 use crate::signal::ForceUnit;
 use crate::summary::Caution;
-use crate::summary::trend::{Change, Instrument, MeasureTrend, Ratio, TrendPoint};
+use crate::summary::trend::{Change, MeasureTrend, Ratio, TrendPoint};
 
 pub(crate) const NOT_TESTED: &str = "-";
 const REAL: &str = "*";
@@ -30,7 +31,7 @@ impl Marks {
     pub(crate) fn value(&mut self, point: Option<&TrendPoint>, unit: ForceUnit) -> String {
         let Some(point) = point else { return NOT_TESTED.into() };
         let mut text = point.figure.digits(unit);
-        if point.instrument == Instrument::Dial {
+        if point.record.instrument() == Instrument::Dial {
             self.has_typed = true;
             text += TYPED;
         }

@@ -5,20 +5,21 @@ use crate::error::Result;
 use crate::lab::Lab;
 use crate::plain_text::distinct;
 use crate::report::{charts, trends};
+use crate::session::TestKey;
 use crate::summary::trend::MeasureTrend;
-use crate::summary::visit::Visit;
+use crate::summary::visit::VisitSummary;
 use crate::summary::{self, CountedTrial};
 
 const MOST_CHARTS: usize = 3;
 
-pub(super) fn charts(lab: &Lab, visit: &Visit<'_>) -> Result<Vec<Chart>> {
+pub(super) fn charts(lab: &Lab, visit: &VisitSummary<'_>) -> Result<Vec<Chart>> {
     let mut strengths = Vec::new();
     for trend in visit.trends.iter().filter(|trend| trend.test.is_none()) {
         strengths.extend(best_efforts(lab, visit, trend)?);
     }
     let mut holds = Vec::new();
-    for title in distinct(visit.counted().map(|summarised| &summarised.record.session.title)) {
-        holds.extend(lead_holds(lab, visit, title)?);
+    for test in distinct(visit.counted().map(|summarised| summarised.record.test())) {
+        holds.extend(lead_holds(lab, visit, &test)?);
     }
     let followed =
         visit.headline_trends().filter(|trend| trend.points.iter().any(|point| point.day < visit.day));
@@ -36,22 +37,20 @@ pub(super) fn charts(lab: &Lab, visit: &Visit<'_>) -> Result<Vec<Chart>> {
 }
 
 /// Each hand's strongest effort in the session that gave its figure.
-fn best_efforts(lab: &Lab, visit: &Visit<'_>, trend: &MeasureTrend) -> Result<Option<Chart>> {
+fn best_efforts(lab: &Lab, visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Result<Option<Chart>> {
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
         let Some(point) = trend.on(visit.day, hand) else { continue };
-        let Some(summarised) = visit.session_of(point) else { continue };
         let is_of_the_track = |(trial, _): &CountedTrial<'_>| {
             trial.hand == hand
-                && trial.task.is_a_brief_effort()
-                && trial.task.direction() == point.figure.direction
-                && trial.task.grasp() == trend.measure.grasp()
+                && trial.task.demand().direction() == point.figure.direction
+                && trial.task.strength_measure() == Some(trend.measure)
         };
-        if let Some(best) = summary::strongest(summary::counted(summarised.record).filter(is_of_the_track)) {
+        if let Some(best) = summary::strongest(summary::counted(point.record).filter(is_of_the_track)) {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), best));
         }
     }
-    let title = match (trend.measure.grasp(), trend.qualifiers.first()) {
+    let title = match (trend.measure.typed(), trend.qualifiers.first()) {
         (None, Some(direction)) => format!("Best {direction}"),
         _ if trend.is_grip_strength() => "Best grip".into(),
         _ => format!("Best {}", trend.measure.short_name().to_lowercase()),
@@ -59,17 +58,17 @@ fn best_efforts(lab: &Lab, visit: &Visit<'_>, trend: &MeasureTrend) -> Result<Op
     charts::force_overlay(lab, &title, efforts)
 }
 
-fn lead_holds(lab: &Lab, visit: &Visit<'_>, title: &str) -> Result<Option<Chart>> {
+fn lead_holds(lab: &Lab, visit: &VisitSummary<'_>, test: &TestKey) -> Result<Option<Chart>> {
+    let sessions = || visit.counted().filter(|summarised| summarised.record.test() == *test);
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
-        let latest = visit.counted().rfind(|summarised| {
-            summarised.record.session.title == title && summarised.record.session.hand == hand
-        });
+        let latest = sessions().rfind(|summarised| summarised.record.session.hand == hand);
         if let Some(hold) =
             latest.and_then(|summarised| summary::lead_hold(summary::counted(summarised.record)))
         {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), hold));
         }
     }
+    let title = sessions().next_back().map_or("", |latest| &latest.record.session.title);
     charts::force_overlay(lab, title, efforts)
 }

@@ -13,14 +13,14 @@ use chrono::NaiveDate;
 use super::session::{self, patient_facts};
 use super::{findings, trends};
 use crate::document::{Block, Document, Fact, Lane, NormPicture};
-use crate::error::{Error, Result};
+use crate::error::{Error, OutputError, Result};
 use crate::lab::Lab;
 use crate::plain_text::{capitalised, distinct};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientId;
 use crate::summary::GripPercentile;
-use crate::summary::visit::{self, Visit};
+use crate::summary::visit::{self, VisitSummary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Depth {
@@ -40,7 +40,8 @@ pub(super) fn report(
 ) -> Result<Document> {
     let settings = &lab.config.settings;
     let history = lab.records().history(patient)?;
-    let Some(visit) = day.or(visit::latest_day(&history)).and_then(|day| Visit::on(day, &history)) else {
+    let Some(visit) = day.or(visit::latest_day(&history)).and_then(|day| VisitSummary::on(day, &history))
+    else {
         return Err(no_such_visit(&lab.patients().by_id(patient)?.details.code, day, &history));
     };
     let mut report = Document {
@@ -74,22 +75,22 @@ pub(super) fn report(
 fn no_such_visit(code: &str, day: Option<NaiveDate>, history: &[SessionRecord]) -> Error {
     let mut days = distinct(history.iter().rev().map(|record| record.session.day().to_string()));
     days.truncate(MOST_DAYS_LISTED);
-    Error::Refused(match day {
+    match day {
         Some(day) if !days.is_empty() => {
-            format!("{code} has no visit on {day}. The latest are {}", days.join(", "))
+            OutputError::NoVisit { code: code.into(), day, latest: days.join(", ") }.into()
         }
-        _ => format!("{code} has no session to report on yet"),
-    })
+        _ => OutputError::NoSessions(code.into()).into(),
+    }
 }
 
 /// The figures that it is compared with count too.
-fn is_simulated(visit: &Visit<'_>) -> bool {
+fn is_simulated(visit: &VisitSummary<'_>) -> bool {
     let mut points = visit.trends.iter().flat_map(|trend| &trend.points);
     visit.sessions.iter().any(|summarised| summarised.record.session.simulated)
-        || points.any(|point| point.session.simulated)
+        || points.any(|point| point.record.session.simulated)
 }
 
-fn facts(visit: &Visit<'_>) -> Vec<(Fact, String)> {
+fn facts(visit: &VisitSummary<'_>) -> Vec<(Fact, String)> {
     let sessions = || visit.counted().map(|summarised| &summarised.record.session);
     let mut facts = patient_facts(visit.patient);
     facts.push((Fact::Date, visit.day.to_string()));
@@ -98,7 +99,7 @@ fn facts(visit: &Visit<'_>) -> Vec<(Fact, String)> {
     facts
 }
 
-fn norm_picture(visit: &Visit<'_>, unit: ForceUnit) -> Option<NormPicture> {
+fn norm_picture(visit: &VisitSummary<'_>, unit: ForceUnit) -> Option<NormPicture> {
     let percentiles = visit.percentiles();
     let trend = visit.grip_strength()?;
     let shown = |force_n: f64| unit.convert(force_n, Unit::Newton);
@@ -125,11 +126,12 @@ fn norm_picture(visit: &Visit<'_>, unit: ForceUnit) -> Option<NormPicture> {
     })
 }
 
-fn add_details(lab: &Lab, visit: &Visit<'_>, report: &mut Document) -> Result<()> {
+fn add_details(lab: &Lab, visit: &VisitSummary<'_>, report: &mut Document) -> Result<()> {
     let settings = &lab.config.settings;
     report.add([Block::Details]);
     for summarised in &visit.sessions {
-        let heading = format!("{} (session {})", cautions::name_of(summarised), summarised.record.session.id);
+        let heading =
+            format!("{} (session {})", cautions::name_of(summarised), summarised.record.session.number);
         let points = findings::of_session(summarised.record, &summarised.summary, settings.force_unit);
         report.section(&heading, [Block::Points(points)]);
         report.add(session::figure_blocks(summarised, None, settings));

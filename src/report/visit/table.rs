@@ -7,11 +7,10 @@ use super::words;
 use crate::config::Settings;
 use crate::document::{Block, Table};
 use crate::plain_text::{as_sentence, capitalised, distinct};
-use crate::protocol::Hand;
-use crate::signal::{ForceUnit, Unit};
-use crate::summary;
+use crate::signal::{ForceUnit, Hand};
 use crate::summary::trend::MeasureTrend;
-use crate::summary::visit::Visit;
+use crate::summary::visit::VisitSummary;
+use crate::summary::{self, Figure};
 
 const NOT_GIVEN: &str = "not given";
 
@@ -19,7 +18,7 @@ fn short_name(hand: Option<Hand>) -> String {
     hand.map_or("Unstated".into(), |hand| capitalised(&hand.to_string()))
 }
 
-fn full_name(hand: Option<Hand>, visit: &Visit<'_>) -> String {
+fn full_name(hand: Option<Hand>, visit: &VisitSummary<'_>) -> String {
     match hand {
         Some(hand) if visit.sides.is_affected(hand) => format!("Affected\n{hand}"),
         Some(hand) if visit.sides.has_an_unaffected_hand() => format!("Unaffected\n{hand}"),
@@ -28,12 +27,12 @@ fn full_name(hand: Option<Hand>, visit: &Visit<'_>) -> String {
 }
 
 /// The latest earlier day on which any of this day's figures was measured.
-fn last_visit(visit: &Visit<'_>) -> Option<NaiveDate> {
+fn last_visit(visit: &VisitSummary<'_>) -> Option<NaiveDate> {
     let points = visit.headline_trends().flat_map(|trend| &trend.points);
     points.map(|point| point.day).filter(|&day| day < visit.day).max()
 }
 
-pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
+pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<Block> {
     let hands = visit.hands();
     let last_visit = last_visit(visit);
     let has_ratio = hands.len() > 1;
@@ -87,17 +86,17 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<Block> {
     vec![Block::Table(table), Block::Paragraph(key.join(" "))]
 }
 
-fn is_withheld(visit: &Visit<'_>, trend: &MeasureTrend, hand: Option<Hand>) -> bool {
+fn is_withheld(visit: &VisitSummary<'_>, trend: &MeasureTrend, hand: Option<Hand>) -> bool {
     visit.missing().into_iter().any(|(in_session, missing)| {
         missing.measure == trend.measure
             && missing.hand == hand
             && missing.direction == trend.points[0].figure.direction
-            && trend.test.as_ref().is_none_or(|test| *test == in_session.record.session.title)
+            && trend.test.as_ref().is_none_or(|test| *test == in_session.record.test())
     })
 }
 
 /// Names the figures under "Last visit" that the last visit did not measure.
-fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String> {
+fn older_figures(visit: &VisitSummary<'_>, last_visit: Option<NaiveDate>) -> Vec<String> {
     let mut older: Vec<(NaiveDate, String)> = Vec::new();
     for trend in visit.headline_trends() {
         let name = words::in_a_sentence(&trend.name_among(&visit.trends));
@@ -127,13 +126,13 @@ fn older_figures(visit: &Visit<'_>, last_visit: Option<NaiveDate>) -> Vec<String
 }
 
 /// The single efforts behind each strength, and how each arm was fitted.
-pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
+pub(super) fn trials_and_fitting(visit: &VisitSummary<'_>, unit: ForceUnit) -> String {
     let mut sentences = Vec::new();
-    for trend in visit.headline_trends().filter(|trend| trend.measure.grasp().is_some()) {
+    for trend in visit.headline_trends() {
+        let Some(score) = trend.measure.typed().map(|typed| typed.score) else { continue };
         let efforts: Vec<String> =
             visit.hands().into_iter().filter_map(|hand| efforts(visit, trend, hand, unit)).collect();
         if !efforts.is_empty() {
-            let score = if trend.is_grip_strength() { "best" } else { "mean" };
             sentences.push(format!(
                 "{} is the {score} of: {}.",
                 trend.name_among(&visit.trends),
@@ -145,7 +144,7 @@ pub(super) fn trials_and_fitting(visit: &Visit<'_>, unit: ForceUnit) -> String {
     sentences.join(" ")
 }
 
-fn fittings(visit: &Visit<'_>) -> Vec<String> {
+fn fittings(visit: &VisitSummary<'_>) -> Vec<String> {
     let fitted =
         visit.counted().map(|summarised| summarised.record).filter(|record| !record.setup.fitting.is_empty());
     match &distinct(fitted.map(|record| (record.session.hand, &record.setup.fitting)))[..] {
@@ -154,14 +153,23 @@ fn fittings(visit: &Visit<'_>) -> Vec<String> {
     }
 }
 
-fn efforts(visit: &Visit<'_>, trend: &MeasureTrend, hand: Option<Hand>, unit: ForceUnit) -> Option<String> {
-    let record = visit.session_of(trend.on(visit.day, hand)?)?.record;
+fn efforts(
+    visit: &VisitSummary<'_>,
+    trend: &MeasureTrend,
+    hand: Option<Hand>,
+    unit: ForceUnit,
+) -> Option<String> {
+    let record = trend.on(visit.day, hand)?.record;
     let with_a_target = summary::counted(record).filter(|(trial, result)| {
-        trial.hand == hand && trial.task.grasp() == trend.measure.grasp() && result.shortfall.is_none()
+        trial.hand == hand
+            && trial.task.strength_measure() == Some(trend.measure)
+            && result.shortfall.is_none()
     });
     let peaks = with_a_target.filter_map(|(_, result)| result.force.as_ref()?.peak);
-    let force_unit = trend.unit.force().unwrap_or(Unit::Newton);
-    let digits: Vec<String> = peaks.map(|peak| unit.digits(peak, force_unit)).collect();
+    let counting = record.observations.iter().filter(|observation| observation.excluded.is_none());
+    let values = peaks.chain(counting.map(|observation| observation.value));
+    let digits: Vec<String> =
+        values.map(|value| Figure::new(trend.measure, hand, value, trend.unit).digits(unit)).collect();
     if digits.len() < 2 {
         return None;
     }

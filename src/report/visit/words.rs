@@ -2,16 +2,19 @@
 
 use chrono::NaiveDate;
 
+use crate::activity::wording::movement_score;
 use crate::analysis::Verdict;
 use crate::config::Settings;
+use crate::measure::Measure;
 use crate::plain_text::distinct;
-use crate::protocol::Hand;
 use crate::report::trends::hand_name;
 use crate::report::{findings, loss};
-use crate::signal::ForceUnit;
-use crate::summary::trend::{Change, Instrument, MeasureTrend, TrendPoint};
-use crate::summary::visit::Visit;
-use crate::summary::{self, Figure, Measure, NO_NORM, SummarisedSession, caution_text};
+use crate::session::Instrument;
+use crate::signal::{ForceUnit, Hand};
+use crate::summary::WhyMissing;
+use crate::summary::trend::{Change, MeasureTrend, TrendPoint};
+use crate::summary::visit::VisitSummary;
+use crate::summary::{self, Figure, SummarisedSession, caution_text};
 
 const MOST_LEAD_SENTENCES: usize = 4;
 
@@ -34,7 +37,7 @@ fn amount(figure: &Figure, unit: ForceUnit) -> String {
 
 /// With its cautions, and with whether it was typed.
 pub(crate) fn value(point: &TrendPoint, unit: ForceUnit) -> String {
-    let typed = if point.instrument == Instrument::Dial { " (typed)" } else { "" };
+    let typed = if point.record.instrument() == Instrument::Dial { " (typed)" } else { "" };
     format!("{}{typed}{}", amount(&point.figure, unit), caution_text(&point.figure.cautions))
 }
 
@@ -50,7 +53,7 @@ pub(crate) fn change_in_brief(change: &Change, unit: ForceUnit) -> String {
     format!("{}, {}{}", change.digits(unit), judgement(change), caution_text(&change.cautions))
 }
 
-fn the_hand(hand: Option<Hand>, visit: &Visit<'_>) -> String {
+fn the_hand(hand: Option<Hand>, visit: &VisitSummary<'_>) -> String {
     match hand {
         Some(hand) if visit.sides.is_affected(hand) && visit.sides.has_an_unaffected_hand() => {
             format!("the affected {hand} hand")
@@ -60,7 +63,7 @@ fn the_hand(hand: Option<Hand>, visit: &Visit<'_>) -> String {
     }
 }
 
-pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
+pub(crate) fn lead(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String> {
     let mut trends: Vec<&MeasureTrend> = visit.headline_trends().collect();
     if visit.sides.has_an_unaffected_hand() {
         trends.sort_by_key(|trend| trend.on(visit.day, Some(visit.sides.first())).is_none());
@@ -87,7 +90,7 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     sentences.extend(others.map(|trend| both_hands(visit, trend, settings.force_unit)));
     sentences.extend(movements(visit));
     if percentiles.is_empty() && visit.grip_strength().is_some() {
-        sentences.push(format!("There is no percentile, since {NO_NORM}."));
+        sentences.push(format!("There is no percentile, since {}.", WhyMissing::NoNorm));
     }
     if sentences.is_empty() {
         sentences.push("No test of this visit gave a result.".into());
@@ -97,17 +100,17 @@ pub(crate) fn lead(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
 }
 
 /// A strength that was tested and that no session gives.
-fn withheld_strength(visit: &Visit<'_>) -> Option<String> {
+fn withheld_strength(visit: &VisitSummary<'_>) -> Option<String> {
     let (_, missing) = visit.missing().into_iter().find(|(_, missing)| {
         let gives_it = |trend: &MeasureTrend| {
             trend.measure == missing.measure && trend.on(visit.day, missing.hand).is_some()
         };
-        missing.measure.grasp().is_some() && !visit.trends.iter().any(gives_it)
+        missing.measure.typed().is_some() && !visit.trends.iter().any(gives_it)
     })?;
     Some(missing.sentence())
 }
 
-fn both_hands(visit: &Visit<'_>, trend: &MeasureTrend, unit: ForceUnit) -> String {
+fn both_hands(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUnit) -> String {
     let name = trend.name_among(&visit.trends);
     let points: Vec<&TrendPoint> =
         visit.sides.in_order().into_iter().filter_map(|hand| trend.on(visit.day, hand)).collect();
@@ -134,7 +137,7 @@ fn both_hands(visit: &Visit<'_>, trend: &MeasureTrend, unit: ForceUnit) -> Strin
     format!("{name} is {}.", parts.join(" and "))
 }
 
-fn since_last_time(visit: &Visit<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
+fn since_last_time(visit: &VisitSummary<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
     let mut clauses = Vec::new();
     let mut day_named = None;
     for hand in visit.sides.in_order() {
@@ -179,7 +182,7 @@ fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> Str
 }
 
 /// For each test of fatigue: a sentence on what each hand lost, or else one with the verdicts.
-fn fatigue(visit: &Visit<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
+fn fatigue(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
     let tested: Vec<&SummarisedSession<'_>> = visit
         .counted()
         .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_done_again(summarised))
@@ -236,25 +239,21 @@ fn fatigue_of_a_hand(summarised: &SummarisedSession<'_>, unit: ForceUnit) -> Opt
 }
 
 /// For cued movements other than turns, which have figures of their own.
-fn movements(visit: &Visit<'_>) -> Vec<String> {
+fn movements(visit: &VisitSummary<'_>) -> Vec<String> {
     let mut sentences = Vec::new();
     for summarised in
         visit.counted().filter(|summarised| summarised.summary.all(Measure::OnsetDelay).next().is_none())
     {
         for movement in summary::counted(summarised.record).filter_map(|(_, result)| result.movement.as_ref())
         {
-            sentences.push(format!(
-                "{}: {}",
-                super::cautions::name_of(summarised),
-                findings::of_movements(movement)
-            ));
+            sentences.push(format!("{}: {}", super::cautions::name_of(summarised), movement_score(movement)));
         }
     }
     sentences
 }
 
 /// Every result that the lead has not given already.
-pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
+pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String> {
     let mut lines: Vec<String> =
         visit.headline_trends().map(|trend| result(visit, trend, settings)).collect();
     lines.extend(findings::against_the_norm(&visit.percentiles()));
@@ -265,7 +264,7 @@ pub(super) fn results(visit: &Visit<'_>, settings: &Settings) -> Vec<String> {
     lines
 }
 
-fn result(visit: &Visit<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
+fn result(visit: &VisitSummary<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
     let unit = settings.force_unit;
     let mut parts = Vec::new();
     for hand in visit.sides.in_order() {

@@ -13,9 +13,9 @@ use super::monitor::SignalMonitor;
 use super::snapshot::{FinishedTrial, Pause};
 use super::trial::RunningTrial;
 use crate::analysis::Pipeline;
-use crate::protocol::{self, Command, Ending, Hand, Runner};
-use crate::signal::{ChannelInfo, Input};
-use crate::store::{Event, EventKind, NewTrial, Ratings, Status};
+use crate::protocol::{self, Command, Ending, Runner};
+use crate::signal::{ChannelInfo, Hand, Input};
+use crate::store::{Event, EventKind, ExclusionScope, NewTrial, Ratings, Status};
 
 /// A longer trial takes too long to analyse while the program is being told to stop.
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
@@ -271,7 +271,8 @@ impl SessionController {
                     self.tell_runner_of_mvcs();
                     self.journal.push(JournalEntry::Exclude {
                         trial: self.trials_begun,
-                        reason: format!("repeated: {reason}"),
+                        scope: ExclusionScope::Repeated,
+                        reason,
                     });
                 }
                 protocol::Event::StepSkipped { step, reason } => {
@@ -320,7 +321,7 @@ impl SessionController {
         let title = trial.title.clone();
         let task = trial.task.clone();
         self.journal.push(JournalEntry::EndTrial { trial: number, status, reason });
-        let mut assessment = trial.assess(status.close(), &self.pipeline);
+        let mut assessment = trial.assess(status.completion(), &self.pipeline);
         self.earlier_trials.add(number, hand, std::mem::take(&mut assessment.for_later_trials));
         self.tell_runner_of_mvcs();
         let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });

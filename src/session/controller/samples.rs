@@ -1,7 +1,7 @@
 //! Samples and gaps coming in: they go to the monitor, the running trial and the journal, and move the clock on.
 
-use crate::analysis::Task;
 use crate::analysis::force::hold::LONGEST_GAP_S;
+use crate::analysis::{ForceUse, Pattern};
 use crate::device::SampleBlock;
 use crate::session::SessionController;
 use crate::session::journal::JournalEntry;
@@ -87,7 +87,7 @@ impl SessionController {
     }
 
     fn is_in_guided_trial(&self) -> bool {
-        self.trial.as_ref().is_some_and(|trial| trial.task != Task::Free)
+        self.trial.as_ref().is_some_and(|trial| trial.task.demand().pattern != Pattern::Uncued)
     }
 
     /// While a dynamometer on its own port is away, the board's frames still come, but no trial begins.
@@ -109,8 +109,8 @@ impl SessionController {
         }
         self.runner.advance(frames, || self.trial.as_mut()?.latest_hold());
         self.follow_runner();
-        let needs_force =
-            self.is_in_guided_trial() && self.trial.as_ref().is_some_and(|trial| trial.task.uses_force());
+        let needs_force = self.is_in_guided_trial()
+            && self.trial.as_ref().is_some_and(|trial| trial.task.demand().force == ForceUse::Judged);
         if needs_force && self.force_away_s.is_some_and(|away_s| away_s > LONGEST_GAP_S) {
             self.runner.interrupt("the dynamometer was disconnected");
             self.follow_runner();

@@ -1,9 +1,8 @@
-//! What the conductor shows of itself: to a screen, and to a simulated person.
+//! What the conductor shows of itself: to a screen.
 
-use crate::analysis::Task;
+use crate::activity::{Action, Step};
 use crate::analysis::quality::Fault;
-use crate::device::Effort;
-use crate::protocol::{Action, Hand};
+use crate::analysis::{EmgUse, Pattern};
 use crate::session::quality_monitor::SignalState;
 use crate::session::snapshot::Snapshot;
 use crate::session::trial::RunningTrial;
@@ -15,32 +14,24 @@ impl SessionController {
         self.runner.view()
     }
 
-    /// The current cue, as a simulated person understands it.
-    pub(crate) fn effort(&self) -> Effort {
-        match self.runner.view().action {
-            Action::Rest => Effort::Rest,
-            Action::Grip(share) => Effort::Grip(share),
-            Action::Turn(direction) => Effort::Turn(direction.to_string()),
-            Action::Move(label) => Effort::Movement(label),
-            Action::Anything => Effort::Unprompted,
-        }
-    }
-
-    pub(crate) fn hand(&self) -> Option<Hand> {
-        self.runner.current_step().map(|step| step.hand)
+    /// The running step, or the next, and what the patient should be doing now.
+    pub(crate) fn cue(&self) -> Option<(&Step, Action)> {
+        Some((self.runner.current_step()?, self.runner.view().action))
     }
 
     /// Brings the parts of a snapshot that follow the samples up to date.
     pub(crate) fn describe(&mut self, snapshot: &mut Snapshot) {
         snapshot.view = self.runner.view();
         let context = self.earlier_trials.context(snapshot.view.hand);
-        let target = self.trial.as_ref().and_then(|trial| trial.task.target());
+        let target = self.trial.as_ref().and_then(|trial| trial.task.demand().target());
         let zero = self.trial.as_mut().map_or(context.zero, RunningTrial::zero);
-        self.monitor.judge(zero);
-        let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(&trial.task));
+        let turn = self.runner.steps().iter().find_map(|step| step.task.demand().turn);
+        self.monitor.judge(zero, turn);
+        let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(trial.task.demand()));
         let gauge = self.monitor.force(zero.unwrap_or_default());
         snapshot.force = gauge.map(|gauge| ForceGauge { mvc, target, ..gauge });
-        let ignores_emg = self.runner.current_step().is_some_and(|step| step.task.ignores_emg());
+        let ignores_emg =
+            self.runner.current_step().is_some_and(|step| step.task.demand().emg == EmgUse::Ignored);
         snapshot.emg = if ignores_emg { Vec::new() } else { self.monitor.emg() };
         snapshot.pause = self.pause();
         snapshot.lost_samples = self.lost_samples;
@@ -52,11 +43,6 @@ impl SessionController {
             trace.state = self.standing_fault(&trace.name).unwrap_or(trace.state);
         }
         if let Some(gauge) = &mut snapshot.force {
-            // A cell on a lever is pushed by one turn and pulled by the other.
-            let is_on_a_lever = self.runner.steps().iter().any(|step| step.task.turn().is_some());
-            if is_on_a_lever && gauge.state.fault() == Some(Fault::Inverted) {
-                gauge.state = SignalState::Good;
-            }
             gauge.state = self.standing_fault(&gauge.name).unwrap_or(gauge.state);
         }
     }
@@ -65,11 +51,9 @@ impl SessionController {
     /// effort to show, so that one stands through the next trial too.
     fn standing_fault(&self, channel: &str) -> Option<SignalState> {
         let state = SignalState::in_result(&self.last_trial.as_ref()?.result, channel);
-        let stands = match self.trial.as_ref().map(|trial| &trial.task) {
-            None => true,
-            Some(Task::SignalCheck { .. }) => false,
-            Some(_) => state.fault() == Some(Fault::Noise),
-        };
+        let stands = self.trial.as_ref().is_none_or(|trial| {
+            trial.task.demand().pattern != Pattern::Check && state.fault() == Some(Fault::Noise)
+        });
         if stands && matches!(state, SignalState::Faulty(_)) { Some(state) } else { None }
     }
 }
@@ -78,14 +62,15 @@ impl SessionController {
 mod tests {
     use super::*;
     use crate::device::emulator::Person;
-    use crate::protocol::{BUILT_IN, Protocol, Runner, plan};
+    use crate::protocol::{BUILT_IN, Protocol, Runner};
     use crate::session::{EarlierTrials, SimulatedSession};
+    use crate::signal::Hand;
     use crate::testing::pipeline;
 
     #[test]
     fn a_pronation_that_pulls_the_cell_is_no_reversed_sign() {
         let protocol = Protocol::parse(BUILT_IN[7]).unwrap();
-        let mut steps = plan(&protocol, Hand::Right, 1, None);
+        let mut steps = protocol.plan(Hand::Right, 1, None);
         for step in &mut steps {
             step.task.set_lever_arm(Some(0.1));
         }

@@ -3,11 +3,13 @@
 //! If both did, ours stands, and theirs is kept in a note.
 
 use rusqlite::params;
-use rusqlite::types::Value;
+use rusqlite::types::{FromSql, Value};
 
 use super::Merged;
-use crate::store::changes::Changed;
-use crate::store::{PatientId, Result, SessionId, Store, TrialId};
+use crate::store::changes::Correctable;
+use crate::store::exclusion::Exclusion;
+use crate::store::patients::PatientDetails;
+use crate::store::{Result, SessionNumber, Store};
 
 /// Each column, and what people call it. Notes come first, since the other conflicts are added to them.
 const PATIENT_FIELDS: [(&str, &str); 9] = [
@@ -21,6 +23,7 @@ const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("goals", "the goals"),
     ("archived", "archiving"),
 ];
+/// Of observations too.
 const TRIAL_FIELDS: [(&str, &str); 4] = [
     ("hand", "the hand"),
     ("excluded", "the exclusion"),
@@ -70,6 +73,14 @@ impl Difference {
         }
     }
 
+    fn spell_out_exclusions(&mut self) {
+        for value in [&mut self.ours, &mut self.theirs] {
+            if let Ok(exclusion) = Exclusion::column_result((&*value).into()) {
+                *value = Value::Text(exclusion.to_string());
+            }
+        }
+    }
+
     fn sentence(&self, what: &str) -> String {
         format!(
             "Both databases changed {what}. This one's, {}, stands; the other had {}.",
@@ -80,16 +91,16 @@ impl Difference {
 }
 
 impl Store {
-    /// `thing` is `patient`, `session` or `trial`. `their_value` is an expression over their row, `o`.
-    fn differences(&self, thing: &str, column: &str, their_value: &str) -> Result<Vec<Difference>> {
+    /// `their_value` is an expression over their row, `o`.
+    fn differences(&self, kind: Correctable, column: &str, their_value: &str) -> Result<Vec<Difference>> {
         let changes = |database: &str, id: &str| {
-            format!("SELECT at FROM {database}.changes WHERE {thing}_id = {id} AND field = ?1")
+            format!("SELECT at FROM {database}.changes WHERE {kind}_id = {id} AND field = ?1")
         };
         let our_changes = changes("main", "m.id");
         let their_changes = changes("other", "o.id");
         let sql = format!(
             "SELECT m.id, m.{column}, {their_value}, EXISTS ({our_changes} EXCEPT {their_changes}), EXISTS ({their_changes} EXCEPT {our_changes}) \
-             FROM {thing}_ids JOIN main.{thing}s m ON m.id = ours JOIN other.{thing}s o ON o.id = theirs \
+             FROM {kind}_ids JOIN main.{kind}s m ON m.id = ours JOIN other.{kind}s o ON o.id = theirs \
              WHERE m.{column} IS NOT {their_value} COLLATE BINARY"
         );
         self.all(&sql, [column], |row| {
@@ -99,18 +110,20 @@ impl Store {
     }
 
     /// Returns false if it would give two patients one code.
-    fn take_theirs(&self, thing: &str, column: &str, difference: &Difference) -> Result<bool> {
-        let sql = format!("UPDATE OR IGNORE main.{thing}s SET {column} = ? WHERE id = ?");
+    fn take_theirs(&self, kind: Correctable, column: &str, difference: &Difference) -> Result<bool> {
+        let sql = format!("UPDATE OR IGNORE main.{kind}s SET {column} = ? WHERE id = ?");
         Ok(self.execute(&sql, params![difference.theirs, difference.id])? == 1)
     }
 
     pub(super) fn settle_patients(&self, merged: &mut Merged) -> Result<()> {
         for (column, what) in PATIENT_FIELDS {
-            for difference in self.differences("patient", column, &format!("o.{column}"))? {
-                let id = PatientId(difference.id);
+            for difference in self.differences(Correctable::Patient, column, &format!("o.{column}"))? {
+                let id = difference.id;
                 match difference.resolution(column) {
                     Resolution::KeepOurs => continue,
-                    Resolution::TakeTheirs if self.take_theirs("patient", column, &difference)? => {
+                    Resolution::TakeTheirs
+                        if self.take_theirs(Correctable::Patient, column, &difference)? =>
+                    {
                         merged.corrections_carried += 1
                     }
                     resolution @ (Resolution::TakeTheirs | Resolution::Conflict) => {
@@ -121,18 +134,16 @@ impl Store {
                                 words(&difference.theirs)
                             ),
                         };
-                        merged
-                            .conflicts
-                            .push(format!("{}: {sentence}", self.patient_by_id(id)?.details.code));
+                        merged.conflicts.push(format!("{}: {sentence}", self.details_in_row(id)?.code));
                         self.execute(
                             "UPDATE main.patients SET notes = trim(notes || ' ' || ?) WHERE id = ?",
                             params![sentence, id],
                         )?;
-                        self.note_change(Changed::Patient(id), column)?;
-                        self.note_change(Changed::Patient(id), "notes")?;
+                        self.note_change(Correctable::Patient, id, column)?;
+                        self.note_change(Correctable::Patient, id, "notes")?;
                     }
                 }
-                let search = self.patient_by_id(id)?.details.search_text();
+                let search = self.details_in_row(id)?.search_text();
                 self.execute("UPDATE main.patients SET search = ? WHERE id = ?", params![search, id])?;
             }
         }
@@ -140,33 +151,37 @@ impl Store {
     }
 
     /// Returns the sessions in which another trial now counts.
-    pub(super) fn settle_sessions(&self, merged: &mut Merged) -> Result<Vec<SessionId>> {
+    pub(super) fn settle_sessions(&self, merged: &mut Merged) -> Result<Vec<SessionNumber>> {
         self.settle_moves(merged)?;
         let mut recounted = Vec::new();
-        for (column, what) in TRIAL_FIELDS {
-            for difference in self.differences("trial", column, &format!("o.{column}"))? {
-                let sql = "SELECT session_id, number FROM main.trials WHERE id = ?";
-                let found = self.first(sql, [difference.id], |row| <(SessionId, i64)>::try_from(row))?;
-                let (session, number) = found.unwrap_or_default();
-                match difference.resolution(column) {
-                    Resolution::KeepOurs => {}
-                    Resolution::TakeTheirs => {
-                        self.take_theirs("trial", column, &difference)?;
-                        merged.corrections_carried += 1;
-                        if column == "excluded" {
-                            recounted.push(session);
+        for kind in [Correctable::Trial, Correctable::Observation] {
+            for (column, what) in TRIAL_FIELDS {
+                for mut difference in self.differences(kind, column, &format!("o.{column}"))? {
+                    let sql = format!("SELECT session_id, number FROM main.{kind}s WHERE id = ?");
+                    let found =
+                        self.first(&sql, [difference.id], |row| <(SessionNumber, i64)>::try_from(row))?;
+                    let (session, number) = found.unwrap_or_default();
+                    match difference.resolution(column) {
+                        Resolution::KeepOurs => {}
+                        Resolution::TakeTheirs => {
+                            self.take_theirs(kind, column, &difference)?;
+                            merged.corrections_carried += 1;
+                            if column == "excluded" {
+                                recounted.push(session);
+                            }
+                            if column == "hand" {
+                                self.follow_first_hand(kind, session)?;
+                            }
                         }
-                        if column == "hand" {
-                            self.follow_trials_hand(session)?;
+                        Resolution::Conflict => {
+                            difference.spell_out_exclusions();
+                            self.note_conflict(
+                                session,
+                                &difference.sentence(&format!("{what} of trial {number}")),
+                                merged,
+                            )?;
+                            self.note_change(kind, difference.id, column)?;
                         }
-                    }
-                    Resolution::Conflict => {
-                        self.note_conflict(
-                            session,
-                            &difference.sentence(&format!("{what} of trial {number}")),
-                            merged,
-                        )?;
-                        self.note_change(Changed::Trial(TrialId(difference.id)), column)?;
                     }
                 }
             }
@@ -174,20 +189,27 @@ impl Store {
         Ok(recounted)
     }
 
-    /// A session's hand is that of its first trial.
-    fn follow_trials_hand(&self, session: SessionId) -> Result<()> {
-        let sql = "UPDATE main.sessions SET hand = (SELECT hand FROM main.trials WHERE session_id = ?1 ORDER BY number) WHERE id = ?1";
-        self.execute(sql, [session])?;
+    /// A session's hand is that of its first trial or observation.
+    fn follow_first_hand(&self, kind: Correctable, session: SessionNumber) -> Result<()> {
+        let sql = format!(
+            "UPDATE main.sessions SET hand = (SELECT hand FROM main.{kind}s WHERE session_id = ?1 ORDER BY number) WHERE id = ?1"
+        );
+        self.execute(&sql, [session])?;
         Ok(())
+    }
+
+    fn details_in_row(&self, row: i64) -> Result<PatientDetails> {
+        let id = self.first("SELECT uuid FROM main.patients WHERE id = ?", [row], |row| row.get(0))?;
+        Ok(self.patient_by_id(id.unwrap_or_default())?.details)
     }
 
     fn settle_moves(&self, merged: &mut Merged) -> Result<()> {
         const COLUMN: &str = "patient_id";
         let their_patient = "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)";
-        for difference in self.differences("session", COLUMN, their_patient)? {
-            let session = SessionId(difference.id);
+        for difference in self.differences(Correctable::Session, COLUMN, their_patient)? {
+            let session = SessionNumber(difference.id);
             let code = |patient: &Value| match patient {
-                Value::Integer(id) => Ok(Value::Text(self.patient_by_id(PatientId(*id))?.details.code)),
+                Value::Integer(id) => Ok(Value::Text(self.details_in_row(*id)?.code)),
                 _ => Result::Ok(Value::Null),
             };
             let sentence = match (difference.resolution(COLUMN), &difference.theirs) {
@@ -197,7 +219,7 @@ impl Store {
                         .into()
                 }
                 (Resolution::TakeTheirs, _) => {
-                    self.take_theirs("session", COLUMN, &difference)?;
+                    self.take_theirs(Correctable::Session, COLUMN, &difference)?;
                     merged.corrections_carried += 1;
                     continue;
                 }
@@ -211,7 +233,7 @@ impl Store {
                 }
             };
             self.note_conflict(session, &sentence, merged)?;
-            self.note_change(Changed::Session(session), COLUMN)?;
+            self.note_change(Correctable::Session, session.0, COLUMN)?;
         }
         Ok(())
     }

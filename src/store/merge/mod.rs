@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::erase::digest;
 use super::verified::VerifiedCopy;
-use super::{Event, EventKind, Result, SessionId, Store, StoreError};
+use super::{Event, EventKind, Result, SessionNumber, Store, StoreError};
 use crate::plain_text::count_of;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -29,13 +29,14 @@ pub(crate) struct Merged {
     pub conflicts: Vec<String>,
     /// Sessions whose results no longer follow from their corrections.
     #[serde(skip)]
-    pub stale: Vec<SessionId>,
+    pub stale: Vec<SessionNumber>,
 }
 
-const WORKING_TABLES: [(&str, &str); 6] = [
+const WORKING_TABLES: [(&str, &str); 7] = [
     ("patient_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("session_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("trial_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
+    ("observation_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("erased_patients", "id INTEGER PRIMARY KEY"),
     ("erased_sessions", "id INTEGER PRIMARY KEY"),
     ("their_labels", "id INTEGER PRIMARY KEY, our_trial INTEGER"),
@@ -48,7 +49,7 @@ impl Store {
         if self.is_read_only() {
             return Err(StoreError::ReadOnly);
         }
-        let copy = VerifiedCopy::of(other, &self.path)?;
+        let copy = VerifiedCopy::of(other, &self.path, self.clock)?;
         self.connection.execute("ATTACH ? AS other", [copy.store.path.to_string_lossy()])?;
         let merged = self.transaction(|| self.merge_attached());
         self.connection.execute_batch("DETACH other")?;
@@ -129,11 +130,7 @@ impl Store {
         let sql = format!("SELECT code FROM {NEW_PATIENTS} AND code IN (SELECT code FROM main.patients)");
         let clashes: Vec<String> = self.all(&sql, [], |row| row.get(0))?;
         if !clashes.is_empty() {
-            return Err(StoreError::Invalid(format!(
-                "nothing was merged, because each database has its own patient with the code {}. Give one a new code with `patient edit --new-code`; \
-                 if they are one person, give both the same name and date of birth",
-                clashes.join(", ")
-            )));
+            return Err(StoreError::CodeClash(clashes));
         }
         let columns = "uuid, code, name, born, sex, hand, search, created_at, affected, goals, notes, archived, pseudonym";
         let added = self.execute(
@@ -148,7 +145,9 @@ impl Store {
     fn note_duplicates(&self, last_id_before: i64, merged: &mut Merged) -> Result<()> {
         let sql = "SELECT new.id, min(old.id) FROM main.sessions new JOIN main.sessions old USING (patient_id, fingerprint) \
                    WHERE new.id > ?1 AND old.id <= ?1 GROUP BY new.id";
-        for (new, old) in self.all(sql, [last_id_before], |row| <(SessionId, SessionId)>::try_from(row))? {
+        for (new, old) in
+            self.all(sql, [last_id_before], |row| <(SessionNumber, SessionNumber)>::try_from(row))?
+        {
             merged.conflicts.push(format!(
                 "Session {new}: Both databases imported this recording; here it is session {old}. Exclude the trial of one."
             ));
@@ -157,7 +156,7 @@ impl Store {
     }
 
     /// By our ids.
-    fn sessions_with_results_only_in(&self, here: &str, there: &str) -> Result<Vec<SessionId>> {
+    fn sessions_with_results_only_in(&self, here: &str, there: &str) -> Result<Vec<SessionNumber>> {
         let [own_id, other_id] = if here == "main" { ["ours", "theirs"] } else { ["theirs", "ours"] };
         let sql = format!(
             "SELECT DISTINCT t.session_id FROM trial_ids JOIN main.trials t ON t.id = ours JOIN {here}.results r ON r.trial_id = {own_id} \
@@ -167,7 +166,7 @@ impl Store {
     }
 
     /// Finds the labels that a clinician has added there. Returns their sessions.
-    fn settle_labels(&self, merged: &mut Merged) -> Result<Vec<SessionId>> {
+    fn settle_labels(&self, merged: &mut Merged) -> Result<Vec<SessionNumber>> {
         merged.corrections_carried += self.execute(
             "INSERT INTO their_labels SELECT o.id, ours FROM trial_ids JOIN other.labels o ON trial_id = theirs \
              WHERE origin = 'clinician' AND EXISTS (SELECT 1 FROM main.channels WHERE trial_id = ours) AND NOT EXISTS \
@@ -180,7 +179,7 @@ impl Store {
              WHERE m.label != o.label AND m.start_s < o.end_s AND o.start_s < m.end_s AND NOT EXISTS \
              (SELECT 1 FROM other.labels WHERE trial_id = o.trial_id AND created_at = m.created_at AND label = m.label)";
         for overlap in
-            self.all(overlaps, [], |row| <(SessionId, i64, String, String, f64, f64)>::try_from(row))?
+            self.all(overlaps, [], |row| <(SessionNumber, i64, String, String, f64, f64)>::try_from(row))?
         {
             let (session, number, ours, theirs, from_s, to_s) = overlap;
             let sentence = format!(
@@ -194,8 +193,8 @@ impl Store {
         })
     }
 
-    fn note_conflict(&self, session: SessionId, sentence: &str, merged: &mut Merged) -> Result<()> {
+    fn note_conflict(&self, session: SessionNumber, sentence: &str, merged: &mut Merged) -> Result<()> {
         merged.conflicts.push(format!("Session {session}: {sentence}"));
-        self.add_event(session, &Event::of_session(EventKind::Note, sentence))
+        self.add_event(self.session_numbered(session)?.id, &Event::of_session(EventKind::Note, sentence))
     }
 }

@@ -1,9 +1,24 @@
--- Copies the sessions and trials that `main` lacks, and pairs them all, given `patient_ids` and `erased_sessions`.
+-- Copies the visits, sessions, trials and observations that `main` lacks, and pairs them all, given `patient_ids` and `erased_sessions`.
 
-INSERT INTO main.sessions (uuid, patient_id, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup, fingerprint)
-SELECT uuid, ours, protocol, title, hand, status, origin, started_at, utc_offset_s, operator, rig, setup, fingerprint
-FROM other.sessions JOIN patient_ids ON theirs = patient_id
-WHERE status != 'recording' AND uuid NOT IN (SELECT uuid FROM main.sessions) AND id NOT IN erased_sessions ORDER BY id;
+CREATE TEMP TABLE new_sessions AS
+SELECT s.id, ours AS our_patient, v.uuid AS visit_uuid, day
+FROM other.sessions s JOIN patient_ids ON theirs = s.patient_id JOIN other.visits v ON v.id = visit_id
+WHERE status != 'recording' AND s.uuid NOT IN (SELECT uuid FROM main.sessions) AND s.id NOT IN erased_sessions;
+
+INSERT OR IGNORE INTO main.visits (uuid, patient_id, day) SELECT visit_uuid, our_patient, day FROM new_sessions;
+-- That name may be taken here, if the two labs have paired their patients differently.
+INSERT OR IGNORE INTO main.visits (patient_id, day) SELECT our_patient, day FROM new_sessions;
+
+-- Two labs that each began a visit on one day end up with one name for it.
+UPDATE OR IGNORE main.visits AS m SET uuid = o.uuid FROM patient_ids JOIN other.visits o ON o.patient_id = theirs
+WHERE m.patient_id = ours AND m.day = o.day AND o.uuid < m.uuid;
+
+INSERT INTO main.sessions (uuid, patient_id, visit_id, protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint)
+SELECT o.uuid, our_patient, (SELECT id FROM main.visits WHERE patient_id = our_patient AND day = n.day),
+    protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint
+FROM new_sessions n JOIN other.sessions o USING (id) ORDER BY o.id;
+
+DROP TABLE new_sessions;
 
 INSERT INTO session_ids
 SELECT o.id, m.id FROM other.sessions o JOIN main.sessions m USING (uuid)
@@ -21,3 +36,10 @@ WHERE NOT EXISTS (SELECT 1 FROM main.trials m WHERE m.session_id = ours AND m.nu
 INSERT INTO trial_ids
 SELECT o.id, m.id FROM other.trials o JOIN session_ids s ON s.theirs = o.session_id
 JOIN main.trials m ON m.session_id = s.ours AND m.number = o.number;
+
+INSERT OR IGNORE INTO main.observations (session_id, number, measure, hand, value, excluded, pain, effort)
+SELECT ours, number, measure, hand, value, excluded, pain, effort FROM other.observations JOIN session_ids ON theirs = session_id;
+
+INSERT INTO observation_ids
+SELECT o.id, m.id FROM other.observations o JOIN session_ids s ON s.theirs = o.session_id
+JOIN main.observations m ON m.session_id = s.ours AND m.number = o.number;

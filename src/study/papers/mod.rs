@@ -14,8 +14,9 @@ use strum::{Display, EnumIter, EnumString};
 
 use super::Corpus;
 use crate::document::Block;
-use crate::error::Result;
+use crate::error::{Result, StudyError};
 use crate::progress::Progress;
+
 pub(crate) use settings::StudySettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
@@ -56,9 +57,7 @@ impl Study {
         corpus.require_equal_channels()?;
         let channels = corpus.files.first().map_or(0, |file| file.conditioned.len());
         if settings.channels.iter().any(|&channel| channel >= channels) {
-            return Err(crate::error::Error::Refused(format!(
-                "the recordings have only {channels} EMG channels"
-            )));
+            return Err(StudyError::TooFewChannels(channels).into());
         }
         on_windows(corpus, settings, progress)
     }

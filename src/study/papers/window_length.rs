@@ -1,8 +1,7 @@
 //! Supination against pronation from the pronator's channel: error by window length, for WCE and its comparators.
 
-use super::settings::StudySettings;
-use super::settings::{caption, percent};
-use crate::analysis::{Direction, Meter, REACTION_S, Task, onset_s};
+use super::settings::{StudySettings, caption, percent};
+use crate::analysis::{Demand, Direction, Meter, REACTION_S, onset_s};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{CoefficientEntropy, FeatureSet};
@@ -57,7 +56,7 @@ fn onsets_s(corpus: &Corpus, runs: &[Run<'_>], channel: usize, progress: &Progre
     let mut starts_s = Vec::new();
     progress.begin("finding onsets", corpus.files.len());
     for file in &corpus.files {
-        let measured = Meter::measure(&file.recording, &Task::Movements { calibration_repetitions: 0 }, None);
+        let measured = Meter::measure(&file.recording, Demand::MOVEMENTS, None);
         let start_s = |run: &Run<'_>| {
             onset_s(&measured.emg[channel], run.span, &file.recording.labels)
                 .unwrap_or(run.span.start_s + REACTION_S)

@@ -1,10 +1,10 @@
 //! Putting a session right. Nothing here deletes anything.
 
 use super::ratings;
-use crate::error::{Error, Result};
-use crate::protocol::Hand;
-use crate::session::SessionRecord;
-use crate::store::{SessionId, Trial};
+use crate::error::{FormError, Result};
+use crate::session::{Numbered, SessionRecord};
+use crate::signal::Hand;
+use crate::store::SessionId;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu, Working};
@@ -23,18 +23,17 @@ pub(crate) fn note_form(session: SessionId, trial: Option<usize>, at_s: Option<f
 
 fn exclusion_form(title: String, exclude: impl Fn(&str, &Env) -> Result<()> + 'static) -> Form<()> {
     Form::new(title, vec![Field::text((), "Reason", "")], move |values, env| {
-        exclude(&values.filled(()).ok_or(Error::Refused("give a reason".into()))?, env)?;
+        exclude(&values.filled(()).ok_or(FormError::NoReason)?, env)?;
         Ok(Next::Back)
     })
 }
 
 pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> Result<Menu> {
     let record = env.lab.records().record(id)?;
-    let mut menu = Menu::new(format!("Correct session {id}"));
-    if let Some(recorded) =
-        record.trials.iter().find(|recorded| Some(recorded.trial.number) == selected_trial)
-    {
-        menu = with_trial_items(menu, id, recorded.trial.clone());
+    let number = record.session.number;
+    let mut menu = Menu::new(format!("Correct session {number}"));
+    if let Some(trial) = record.numbered().into_iter().find(|trial| Some(trial.number) == selected_trial) {
+        menu = with_trial_items(menu, id, trial);
     }
     menu = with_hand_items(menu, &record);
     menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
@@ -47,7 +46,7 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
         })
     } else {
         menu.item("Whole session: exclude", KEPT, move |_| {
-            Next::replace(exclusion_form(format!("Exclude session {id}"), move |reason, env| {
+            Next::replace(exclusion_form(format!("Exclude session {number}"), move |reason, env| {
                 env.lab.corrections().exclude_session(id, reason)
             }))
         })
@@ -60,9 +59,9 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     }))
 }
 
-fn with_trial_items(menu: Menu, id: SessionId, trial: Trial) -> Menu {
-    let number = trial.number;
-    let menu = if trial.excluded.is_some() {
+fn with_trial_items(menu: Menu, id: SessionId, trial: Numbered<'_>) -> Menu {
+    let Numbered { number, title, excluded, .. } = trial;
+    let menu = if excluded.is_some() {
         menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
             env.lab.corrections().exclude_trial(id, number, None)?;
             Ok(Next::Back)
@@ -75,7 +74,7 @@ fn with_trial_items(menu: Menu, id: SessionId, trial: Trial) -> Menu {
         })
     };
     menu.item(format!("Pain and effort of trial {number}"), "The patient's ratings, 0 to 10.", move |_| {
-        Next::replace(ratings::form(&trial.title, move |ratings, env| {
+        Next::replace(ratings::form(&title, move |ratings, env| {
             env.lab.corrections().rate(id, number, ratings)
         }))
     })

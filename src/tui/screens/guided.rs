@@ -9,8 +9,9 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 
 use super::{live_view, ratings};
+use crate::activity::Action;
 use crate::error::Result;
-use crate::protocol::{Action, Command, Stage};
+use crate::protocol::{Command, Stage};
 use crate::report::{Depth, ReportSubject};
 use crate::session::{Fitting, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
 use crate::tui::route::Route;
@@ -59,14 +60,14 @@ impl Guided {
     }
 
     fn results(&self, env: &Env) -> Result<Route> {
-        let session = env.lab.records().session(self.snapshot.session)?;
+        let session = env.lab.records().session(self.session.borrow().id)?;
         let patient = self.request.patient.id;
         let of_the_day = env
             .lab
             .records()
             .sessions(Some(patient))?
             .into_iter()
-            .filter(|other| other.day() == session.day());
+            .filter(|other| other.visit == session.visit);
         if of_the_day.count() < 2 {
             return Ok(Route::Session(session.id));
         }

@@ -6,10 +6,11 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span, Text};
 
+use crate::activity::{Action, Feedback};
 use crate::analysis::MuscleState;
 use crate::analysis::force::hold::DROP_DURATION_S;
 use crate::document::{Chart, Mark, Series, XAxis};
-use crate::protocol::{Action, Stage, View};
+use crate::protocol::{Stage, View};
 use crate::report::findings;
 use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
 use crate::signal::ForceUnit;
@@ -182,8 +183,9 @@ fn charts(snapshot: &Snapshot, unit: ForceUnit) -> Vec<Chart> {
     let mut charts = Vec::from_iter(
         snapshot.force.as_ref().map(|gauge| force_chart(gauge, snapshot.view.elapsed_s, unit)),
     );
-    if !snapshot.emg.is_empty() && snapshot.progress.follows_fatigue {
-        let trend = &snapshot.progress.mdf_pct;
+    if !snapshot.emg.is_empty()
+        && let Feedback::Fatigue { mdf_pct: trend, .. } = &snapshot.feedback
+    {
         let first_s = trend.first().map_or(0.0, |point| point.0);
         // Unseen corners keep the axes still until the trend leaves them.
         let frame = Series::new(
@@ -221,20 +223,21 @@ fn force_chart(gauge: &ForceGauge, now_s: f64, unit: ForceUnit) -> Chart {
 }
 
 fn state_text(snapshot: &Snapshot, shows_details: bool, width: u16) -> Text<'static> {
-    let progress = &snapshot.progress;
-    let mut text = match (&progress.movement_note, snapshot.view.stage) {
-        (Some(note), Stage::Running) => {
-            let seeing =
-                progress.seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
+    let mut text = match (&snapshot.feedback, snapshot.view.stage) {
+        (Feedback::Movements { seeing, note: Some(note), .. }, Stage::Running) => {
+            let seeing = seeing.as_ref().map_or(String::new(), |movement| format!("Seeing: {movement}.  "));
             wrapped(&format!("{seeing}{note}"), width)
         }
-        (None, Stage::Running) => muscle_state(snapshot).into(),
+        (_, Stage::Running) => muscle_state(snapshot).into(),
         _ => Text::default(),
     };
     if shows_details {
-        let by_wce = progress
-            .right_by_wce_alone
-            .map_or(String::new(), |count| format!(" Right by WCE alone: {count}."));
+        let by_wce = match snapshot.feedback {
+            Feedback::Movements { right_by_wce_alone: Some(count), .. } => {
+                format!(" Right by WCE alone: {count}.")
+            }
+            _ => String::new(),
+        };
         text.extend(wrapped(
             &format!("Fatigue model: {}. Samples lost: {}.{by_wce}", snapshot.model, snapshot.lost_samples),
             width,
@@ -251,11 +254,9 @@ fn muscle_state(snapshot: &Snapshot) -> Line<'static> {
     {
         return Line::from(vec!["Force: ".into(), words]);
     }
-    if !snapshot.progress.follows_fatigue {
-        return Line::default();
-    }
+    let Feedback::Fatigue { probability, .. } = snapshot.feedback else { return Line::default() };
     let below_for_s = snapshot.force.as_ref().and_then(|gauge| gauge.below_for_s);
-    let (state, style) = match (snapshot.progress.fatigue_probability.map(MuscleState::of), below_for_s) {
+    let (state, style) = match (probability.map(MuscleState::of), below_for_s) {
         (Some(MuscleState::Fatigued), _) | (_, Some(_)) => ("fatiguing", BAD),
         (Some(MuscleState::Fresh), None) => ("fresh", GOOD),
         (Some(MuscleState::Unsure), None) => ("unsure", STRONG),

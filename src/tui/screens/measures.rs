@@ -5,11 +5,12 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::document::Table;
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
+use crate::measure::Measure;
 use crate::plain_text::or_dash;
 use crate::report::{change, headlines};
 use crate::store::SessionId;
-use crate::summary::{Measure, SummarisedSession};
+use crate::summary::SummarisedSession;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Scroll, bullets, section};
@@ -27,7 +28,7 @@ pub(crate) struct Measures {
 impl Measures {
     pub(crate) fn open(id: SessionId, env: &Env) -> Result<Self> {
         let record = env.lab.records().record(id)?;
-        let history = env.lab.records().history(env.lab.patients().by_code(&record.session.patient)?.id)?;
+        let history = env.lab.records().history(record.session.patient_id)?;
         let summarised = &SummarisedSession::of(&record);
         let earlier = change::previous(&history, summarised);
         let earlier = earlier.as_ref();
@@ -48,14 +49,14 @@ impl Measures {
         for missing in &summarised.summary.missing {
             let hand = or_dash(missing.hand);
             let turn = missing.direction.map_or(String::new(), |direction| format!(", {direction}"));
-            let name = format!("{}{turn}", missing.measure.entry().name);
+            let name = format!("{}{turn}", missing.measure.definition().name);
             let mut row = vec![name, hand, "not given".into()];
             row.resize(table.headings.len(), String::new());
             table.rows.push(row);
             rows.push((missing.measure, Some(format!("Not given: {}.", missing.reason))));
         }
         if rows.is_empty() {
-            return Err(Error::Refused("this session has no force or fatigue measures".into()));
+            return Err(FormError::NoMeasures.into());
         }
         Ok(Self {
             title,
@@ -86,7 +87,7 @@ impl Screen for Measures {
         self.cursor.draw(frame, list, &self.table);
         let (measure, remark) = &self.rows[self.cursor.index];
         let points: Vec<String> = remark.iter().cloned().chain(measure.explanation()).collect();
-        let about = section(frame, about, measure.entry().name, PLAIN);
+        let about = section(frame, about, &measure.definition().name, PLAIN);
         self.scroll.draw(frame, about, bullets(&points, about.width));
     }
 

@@ -41,12 +41,13 @@ impl PatientScreen {
         let unit = env.lab.config.settings.force_unit;
         let mut history = env.lab.records().history(id)?;
         let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
+        let charts = trends::charts(&trends, &trends, &patient.details, unit);
         let last_visit = env.lab.recorder().last_visit(&patient.details, &history);
         history.reverse();
         let resumable = env.lab.recorder().resumable(Some(&patient))?.map(|(record, _)| record.session.id);
         Ok(Self {
             sessions: progress::sessions_table(history.iter(), unit),
-            trends: trends::charts(&trends, &trends, &patient.details, unit),
+            trends: charts,
             patient,
             history,
             last_visit,
@@ -60,7 +61,10 @@ impl PatientScreen {
     fn about(&self, env: &Env) -> String {
         let details = &self.patient.details;
         let facts = [
-            details.born.and_then(|born| env.today.years_since(born)).map(|years| format!("{years} years")),
+            details
+                .born
+                .and_then(|born| env.lab.clock().today().years_since(born))
+                .map(|years| format!("{years} years")),
             details.sex.map(|sex| sex.to_string()),
             details.hand.map(|hand| format!("{hand}-handed")),
             details.affected.map(|side| format!("affected: {side}")),

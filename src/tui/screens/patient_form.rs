@@ -1,7 +1,7 @@
 //! Adding and editing a patient.
 
 use crate::error::Result;
-use crate::protocol::Hand;
+use crate::signal::Hand;
 use crate::store::{Patient, PatientDetails, Sex, Side};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
@@ -56,7 +56,7 @@ pub(crate) fn add(code: &str) -> Form<Detail> {
 fn adding(draft: &PatientDetails) -> Form<Detail> {
     Form::new("New patient", fields(draft), |values, env| {
         let details = entered(values)?;
-        details.check()?;
+        details.check(env.lab.clock().today())?;
         let alike = env.lab.patients().like(&details)?;
         if alike.is_empty() {
             add_now(&details, env)

@@ -6,7 +6,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use crate::document::Table;
 use crate::error::Result;
-use crate::store::{Patient, SessionId};
+use crate::store::{Patient, Session, SessionId};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, Menu, TextInput, wrapped};
@@ -20,7 +20,7 @@ pub(crate) struct Patients {
     cursor: Cursor,
     is_demo: bool,
     /// The session that the chosen patient is to be given.
-    moving: Option<SessionId>,
+    moving: Option<Session>,
 }
 
 impl Patients {
@@ -31,7 +31,7 @@ impl Patients {
     }
 
     pub(crate) fn to_move(session: SessionId, env: &Env) -> Result<Self> {
-        Ok(Self { moving: Some(session), is_demo: false, ..Self::open(env)? })
+        Ok(Self { moving: Some(env.lab.records().session(session)?), is_demo: false, ..Self::open(env)? })
     }
 
     fn search(&mut self, env: &Env) -> Result<()> {
@@ -55,7 +55,7 @@ impl Patients {
     }
 
     fn choose(&self) -> Result<Next> {
-        match (self.found.get(self.cursor.index), self.moving) {
+        match (self.found.get(self.cursor.index), &self.moving) {
             (Some(patient), Some(session)) => Next::replace(ask_to_move(session, patient.clone())),
             (Some(patient), None) => Ok(Next::Go(Route::Patient(patient.id))),
             (None, Some(_)) => Ok(Next::Stay),
@@ -64,19 +64,19 @@ impl Patients {
     }
 }
 
-fn ask_to_move(session: SessionId, patient: Patient) -> Menu {
+fn ask_to_move(&Session { id, number, .. }: &Session, patient: Patient) -> Menu {
     let whom = format!("{} {}", patient.details.code, patient.details.name).trim().to_owned();
-    let menu = Menu::new(format!("Move session {session} to {whom}?")).item("Move it", "", move |env| {
-        env.lab.corrections().move_session(session, patient.id)?;
-        Ok(Next::BackSaying(format!("Session {session} is now filed under {whom}.")))
+    let menu = Menu::new(format!("Move session {number} to {whom}?")).item("Move it", "", move |env| {
+        env.lab.corrections().move_session(id, patient.id)?;
+        Ok(Next::BackSaying(format!("Session {number} is now filed under {whom}.")))
     });
     menu.item("Leave it", "", |_| Ok(Next::Back))
 }
 
 impl Screen for Patients {
     fn title(&self) -> String {
-        match self.moving {
-            Some(session) => format!("Whose is session {session}?"),
+        match &self.moving {
+            Some(session) => format!("Whose is session {}?", session.number),
             None => "ergograph · Patients".into(),
         }
     }

@@ -1,6 +1,6 @@
 //! Archiving or erasing a patient.
 
-use crate::error::Error;
+use crate::error::FormError;
 use crate::store::Patient;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Menu};
@@ -25,7 +25,7 @@ fn erasing_form(patient: Patient) -> Form<()> {
     let form =
         Form::new("Erase a patient", vec![Field::text((), "Type their code", "")], move |values, env| {
             if values.text(()) != patient.details.code {
-                return Err(Error::Refused("that is not their code. Esc cancels".into()));
+                return Err(FormError::WrongCode.into());
             }
             Ok(Next::Home(env.lab.patients().erase(&patient)?.sentences().join("\n")))
         });

@@ -9,7 +9,8 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::review_panels::Lane;
 use super::{review_movements, review_panels as panels};
 use crate::analysis::{
-    BASELINE, FATIGUED, FRESH, MovementResult, REST, TrialResult, UNUSABLE, WindowRecord, is_movement,
+    BASELINE, FATIGUED, FRESH, ForceUse, MovementResult, REST, TrialResult, UNUSABLE, WindowRecord,
+    is_movement,
 };
 use crate::error::{Error, Result};
 use crate::report::{bands, charts};
@@ -134,7 +135,7 @@ impl Review {
             let start_s = values.number(Correction::From)?.unwrap_or(0.0);
             let end_s = values.number(Correction::To)?.unwrap_or(0.0);
             if start_s < 0.0 || end_s <= start_s || start_s >= duration_s {
-                return Err(Error::Refused(format!("give a stretch between 0 and {duration_s:.1} s")));
+                return Err(Error::Stretch { duration_s });
             }
             let repetition = current.as_ref().and_then(|run| run.repetition);
             let run = LabelRun {
@@ -223,7 +224,7 @@ impl Review {
             muscles.truncate(usize::from(height / LEAST_LANE_ROWS).max(1));
             return muscles;
         }
-        let forces = if self.record.trial.task.ignores_force() {
+        let forces = if self.record.trial.task.demand().force == ForceUse::Ignored {
             Vec::new()
         } else {
             self.channels_of(ChannelKind::Force)
@@ -268,7 +269,7 @@ impl Screen for Review {
     fn title(&self) -> String {
         format!(
             "{} · session {} · trial {}: {}",
-            self.session.patient, self.session.id, self.record.trial.number, self.record.trial.title
+            self.session.patient, self.session.number, self.record.trial.number, self.record.trial.title
         )
     }
 

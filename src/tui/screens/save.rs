@@ -26,7 +26,7 @@ fn save_report(subject: ReportSubject, format: Format, env: &Env) -> Result<Next
 pub(crate) fn menu(subject: ReportSubject, env: &Env) -> Result<Menu> {
     let mut menu = Menu::new(match subject {
         ReportSubject::Visit { .. } => "Save the visit as".into(),
-        ReportSubject::Session(id) => format!("Save session {id} as"),
+        ReportSubject::Session(id) => format!("Save session {} as", env.lab.records().session(id)?.number),
         ReportSubject::Progress(_) => "Save the progress report as".into(),
         ReportSubject::Comparison(..) => "Save the comparison as".into(),
     });

@@ -8,7 +8,7 @@ use ratatui::text::Text;
 use crate::analysis::MovementResult;
 use crate::document::Chart;
 use crate::error::Result;
-use crate::report::{Depth, ReportSubject, charts, details, findings, headlines};
+use crate::report::{Depth, ReportSubject, charts, details, findings, headlines, incidents};
 use crate::session::{SessionRecord, TrialRecord};
 use crate::store::{EventKind, SessionId};
 use crate::summary::{self, Summary};
@@ -37,7 +37,7 @@ impl SessionScreen {
         let record = env.lab.records().record(id)?;
         let movements = summary::counted(&record).find(|(_, result)| result.movement.is_some());
         let lead = summary::lead_hold(summary::counted(&record)).or(movements);
-        let number = lead.map_or(record.trials.len(), |(trial, _)| trial.number);
+        let number = lead.map_or(record.numbered().len(), |(trial, _)| trial.number);
         let mut screen = Self {
             cursor: Cursor::at(number.saturating_sub(1)),
             scroll: Scroll::default(),
@@ -59,7 +59,7 @@ impl SessionScreen {
         let mut loaded = Vec::new();
         if let Some(TrialRecord { trial, result: Some(result), .. }) = self.selected() {
             loaded.extend(charts::force(&env.lab, &[(trial, result)])?);
-            if trial.task.tests_fatigue() {
+            if trial.task.demand().tests_fatigue() {
                 loaded.extend(charts::median_frequency(&env.lab, trial, result)?);
             }
         }
@@ -136,7 +136,7 @@ impl Screen for SessionScreen {
         let trial_rows = (height_of(&trials, width) + 1).min(area.height / 3).max(3);
         let spare_rows = area.height.saturating_sub(trial_rows);
         // Warnings matter more than the charts, which give way to them.
-        let has_warnings = !self.summary.flags.is_empty() || !self.summary.incidents.is_empty();
+        let has_warnings = !self.summary.flags.is_empty() || !incidents::sentences(&self.record).is_empty();
         let has_charts = !self.charts.is_empty() && self.selected_movements().is_none();
         let makes_room = has_charts && (self.insists_on_charts || !has_warnings);
         let most_word_rows =
@@ -160,7 +160,7 @@ impl Screen for SessionScreen {
         let session = self.record.session.id;
         let trial = self.selected().map(|recorded| &recorded.trial);
         let route = match (key.code, trial) {
-            (KeyCode::Enter, Some(trial)) if trial.task.is_typed() => {
+            (KeyCode::Enter, None) if !self.record.observations.is_empty() => {
                 return Ok(Next::Say(
                     "A typed reading has no signal to review. Press e to exclude it.".into(),
                 ));
@@ -168,7 +168,7 @@ impl Screen for SessionScreen {
             (KeyCode::Enter, Some(trial)) => Route::Review { session, trial: trial.number },
             (KeyCode::Char('r'), _) => Route::Report(ReportSubject::Session(session)),
             (KeyCode::Char('o'), _) => {
-                let patient = env.lab.patients().by_code(&self.record.session.patient)?.id;
+                let patient = self.record.session.patient_id;
                 Route::Report(ReportSubject::Visit {
                     patient,
                     day: Some(self.record.session.day()),
@@ -177,7 +177,10 @@ impl Screen for SessionScreen {
             }
             (KeyCode::Char('m'), _) => Route::Measures(session),
             (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Session(session)),
-            (KeyCode::Char('e'), _) => Route::Corrections { session, trial: trial.map(|trial| trial.number) },
+            (KeyCode::Char('e'), _) => Route::Corrections {
+                session,
+                trial: self.record.numbered().get(self.cursor.index).map(|row| row.number),
+            },
             (KeyCode::Char('a'), _) => Route::Note { session, trial: None, at_s: None },
             (KeyCode::Char('u'), _) if self.can_resume => return Ok(Next::GoInstead(Route::Resume(session))),
             (KeyCode::Char('t'), _) => {
@@ -187,7 +190,7 @@ impl Screen for SessionScreen {
             (KeyCode::Esc, _) => return Ok(Next::Back),
             (other, _) => {
                 if !self.scroll.steer(other) {
-                    self.cursor.steer(other, self.record.trials.len());
+                    self.cursor.steer(other, self.record.numbered().len());
                     self.load_charts(env)?;
                 }
                 return Ok(Next::Stay);

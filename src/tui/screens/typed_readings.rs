@@ -2,14 +2,13 @@
 
 use strum::IntoEnumIterator;
 
-use crate::analysis::Grasp;
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::lab::Readings;
-use crate::protocol::Hand;
+use crate::measure::NamedTest;
 use crate::report::{Depth, ReportSubject};
 use crate::session::hands_in_order;
-use crate::signal::ForceUnit;
+use crate::signal::{ForceUnit, Hand};
 use crate::store::{Patient, Side};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
@@ -17,7 +16,7 @@ use crate::tui::widgets::{Field, Form};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ReadingField {
-    Readings(Grasp, Hand),
+    Readings(NamedTest, Hand),
     Unit,
     Handle,
     Date,
@@ -33,31 +32,32 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
     let last_handle = latest_typed().map(|setup| &setup.fitting.handle).find(|handle| !handle.is_empty());
 
     let hands = hands_in_order(Side::Both, &patient.details);
-    let tests: Vec<(Grasp, Hand)> =
-        Grasp::iter().flat_map(|grasp| hands.iter().map(move |&hand| (grasp, hand))).collect();
+    let tests: Vec<(NamedTest, Hand)> =
+        NamedTest::all().flat_map(|test| hands.iter().map(move |&hand| (test, hand))).collect();
     let mut fields = Vec::new();
-    for &(grasp, hand) in &tests {
-        let field =
-            Field::text(ReadingField::Readings(grasp, hand), format!("{}, {hand}", grasp.title()), "");
+    for &(test, hand) in &tests {
+        let field = Field::text(ReadingField::Readings(test, hand), format!("{}, {hand}", test.title()), "");
         fields.push(field.hint("Such as 31 32.5 30. Leave out what you did not test."));
     }
     fields.extend([
         Field::choice(ReadingField::Unit, "The dial reads", ForceUnit::iter()).preset(Some(preset_unit)),
         Field::optional_text(ReadingField::Handle, "Handle setting", last_handle),
-        Field::text(ReadingField::Date, "Date", env.today).hint("Year first."),
+        Field::text(ReadingField::Date, "Date", env.lab.clock().today()).hint("Year first."),
     ]);
     Ok(Form::new(format!("{} · Readings from a dial", patient.details.code), fields, move |values, env| {
         let unit: ForceUnit = values.parsed(ReadingField::Unit).unwrap_or(preset_unit);
-        let day = values.date(ReadingField::Date)?.unwrap_or(env.today);
+        let day = values.date(ReadingField::Date)?.unwrap_or(env.lab.clock().today());
         let mut sets = Vec::new();
-        for &(grasp, hand) in &tests {
-            let Some(text) = values.filled(ReadingField::Readings(grasp, hand)) else { continue };
-            let forces_n = typed::readings(&text)?.into_iter().map(|value| unit.to_newtons(value)).collect();
-            let handle = if grasp.is_a_pinch() { String::new() } else { values.text(ReadingField::Handle) };
-            sets.push(Readings { patient: patient.clone(), grasp, hand, forces_n, unit, day, handle });
+        for &(test, hand) in &tests {
+            let Some(text) = values.filled(ReadingField::Readings(test, hand)) else { continue };
+            let numbers =
+                typed::readings(&text)?.into_iter().map(|value| test.typed.value_of(value, unit)).collect();
+            let handle =
+                if test.typed.has_handle { values.text(ReadingField::Handle) } else { String::new() };
+            sets.push(Readings { patient: patient.clone(), test, hand, values: numbers, unit, day, handle });
         }
         if sets.is_empty() {
-            return Err(Error::Refused("type at least one reading".into()));
+            return Err(FormError::NoReadings.into());
         }
         env.lab.importer().add_readings(&sets)?;
         Ok(Next::GoInstead(Route::Report(ReportSubject::Visit {

@@ -11,20 +11,20 @@ use super::live_view;
 use crate::error::Result;
 use crate::protocol::Stage;
 use crate::session::Snapshot;
-use crate::store::SessionId;
+use crate::store::SessionNumber;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Scroll, big_text, gauges};
 
 pub(crate) struct Watch {
-    wanted: Option<SessionId>,
+    wanted: Option<SessionNumber>,
     patient_view: bool,
     snapshot: Option<Snapshot>,
     scroll: Scroll,
 }
 
 impl Watch {
-    pub(crate) fn new(wanted: Option<SessionId>, patient_view: bool) -> Self {
+    pub(crate) fn new(wanted: Option<SessionNumber>, patient_view: bool) -> Self {
         Self { wanted, patient_view, snapshot: None, scroll: Scroll::default() }
     }
 }

@@ -2,11 +2,8 @@
 
 use super::Driver;
 use crate::config::{Config, Rig};
-use crate::protocol::Hand;
 use crate::signal::ForceUnit;
-use crate::store::SessionId;
-
-const FIRST: SessionId = SessionId(1);
+use crate::signal::Hand;
 
 /// On the screen of P-1's one session, which is of the right hand. There is a P-2 too.
 fn with_a_typed_session() -> Driver {
@@ -19,13 +16,13 @@ fn with_a_typed_session() -> Driver {
 fn the_hand_the_patient_and_a_whole_session() {
     let mut driver = with_a_typed_session();
     assert!(driver.press("eh\n").screen().contains("Peak force, left hand: 304 N"));
-    assert_eq!(driver.app.env.lab.records().session(FIRST).unwrap().hand, Some(Hand::Left));
+    assert_eq!(driver.app.env.lab.records().session(driver.session(1)).unwrap().hand, Some(Hand::Left));
 
     assert!(driver.press("ew\nmisread\n").screen().contains("The whole session is left out (misread)."));
     assert!(driver.press("ew\n").screen().contains("304 N, best of 2"));
 
     assert!(driver.press("em\nsecond\n\n").screen().contains("now filed under P-2 Second Example"));
-    assert_eq!(driver.app.env.lab.records().session(FIRST).unwrap().patient, "P-2");
+    assert_eq!(driver.app.env.lab.records().session(driver.session(1)).unwrap().patient, "P-2");
 }
 
 #[test]

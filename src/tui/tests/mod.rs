@@ -11,30 +11,38 @@ use ratatui::backend::TestBackend;
 use super::app::App;
 use super::screen::Screen;
 use super::*;
+use crate::clock::Clock;
 use crate::config::Rig;
 use crate::lab::Lab;
+use crate::store::SessionId;
 
 pub(crate) struct Driver {
     pub app: App,
     _folder: tempfile::TempDir,
 }
 
+fn clock() -> Clock {
+    Clock::Stopped("2026-03-02T10:00:00+01:00".parse().unwrap())
+}
+
 impl Driver {
+    pub(crate) fn session(&self, number: i64) -> SessionId {
+        self.app.env.lab.records().id_of(number).unwrap()
+    }
+
     pub(crate) fn new(prepare: impl FnOnce(&Lab), first: impl FnOnce(&Env) -> Box<dyn Screen>) -> Self {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("ergograph.toml"), "operator = \"tester\"").unwrap();
-        let lab = Lab::open(&folder.path().join("lab.db")).unwrap();
+        let lab = Lab::open(&folder.path().join("lab.db"), clock()).unwrap();
         prepare(&lab);
         let demo_rig =
             Some(Rig { name: "emulator".into(), port: "/dev/no-such-port".into(), ..Rig::default() });
-        let today = "2026-03-02".parse().unwrap();
         let env = Env {
             lab,
             theme: Theme::default(),
             shutdown: Default::default(),
             demo_rig,
             folder: folder.path().into(),
-            today,
             shows_details: false,
         };
         let first = first(&env);
@@ -49,8 +57,8 @@ impl Driver {
     pub(crate) fn demo() -> Self {
         static DEMO: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| {
             let folder = tempfile::tempdir().unwrap();
-            let lab = Lab::open(&folder.path().join("demo.db")).unwrap();
-            crate::lab::demo::seed(&lab, "2026-03-02T10:00:00+01:00".parse().unwrap()).unwrap();
+            let lab = Lab::open(&folder.path().join("demo.db"), clock()).unwrap();
+            crate::lab::demo::seed(&lab).unwrap();
             std::fs::read(lab.maintenance().backup(None).unwrap()).unwrap()
         });
         Self::with(|lab| {

@@ -6,10 +6,10 @@ use super::Driver;
 use crate::config::Rig;
 use crate::device::emulator::SimulatedFault;
 use crate::lab::test_session::simulate;
-use crate::protocol::Hand;
 use crate::report::{Depth, ReportSubject};
 use crate::session::{SessionRequest, VisitPlan};
-use crate::store::{Patient, PatientDetails, SessionId, Sex, Side};
+use crate::signal::Hand;
+use crate::store::{Patient, PatientDetails, Sex, Side};
 use crate::tui::screen::{Next, Screen};
 use crate::tui::screens::live_view::tests::Still;
 use crate::tui::widgets::{Pager, Scroll};
@@ -128,13 +128,13 @@ fn every_protocol_live_and_afterwards() {
         }
     }
     let visit = ReportSubject::Visit { patient: patient.id, day: None, depth: Depth::FirstPage };
-    let first = SessionId(2);
+    let first = driver.session(2);
     for route in [
         Route::Patient(patient.id),
         Route::Report(visit),
         Route::Report(ReportSubject::Progress(patient.id)),
         Route::Measures(first),
-        Route::Comparison(ReportSubject::Comparison(SessionId(10), SessionId(11))),
+        Route::Comparison(ReportSubject::Comparison(driver.session(10), driver.session(11))),
         Route::Corrections { session: first, trial: Some(1) },
         Route::SaveAs(ReportSubject::Session(first)),
         Route::Move(first),

@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Scroll, TextInput, wrapped};
 use crate::document::wrap;
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::plain_text::{as_sentence, or_empty};
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -171,7 +171,7 @@ impl<Name: PartialEq> Values<'_, Name> {
     pub(crate) fn number_within(&self, name: Name, low: f64, high: f64) -> Result<Option<f64>> {
         match self.number(name)? {
             Some(number) if !(low..=high).contains(&number) => {
-                Err(Error::Refused(format!("{number} is not from {low} to {high}")))
+                Err(FormError::OutOfRange { number, low, high }.into())
             }
             number => Ok(number),
         }

@@ -29,8 +29,13 @@ impl Working {
     ) -> Self {
         let progress = Progress::default();
         let database = env.lab.database().to_owned();
+        let clock = env.lab.clock();
         let reported = progress.clone();
-        Self { title, progress, thread: Some(thread::spawn(move || work(&Lab::open(&database)?, &reported))) }
+        Self {
+            title,
+            progress,
+            thread: Some(thread::spawn(move || work(&Lab::open(&database, clock)?, &reported))),
+        }
     }
 }
 

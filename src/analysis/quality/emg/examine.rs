@@ -9,6 +9,7 @@ use super::effort::{EffortSeconds, fall, median_over, thirds, worst};
 use super::processed::processed_by_the_sensor;
 use super::second::{HIGHEST_MUSCLE_HZ, median};
 use super::{noise, sway};
+use crate::analysis::quality::detail::Detail;
 use crate::analysis::quality::{
     Effect, Fault, Finding, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, QualityLimits, SecondQuality,
     has_the_colour_of_muscle,
@@ -37,7 +38,7 @@ pub(crate) fn examine(
         }
         let finding = Finding::new(info, fault, Effect::Withheld, 0.0..duration_s);
         return match fault {
-            Fault::SlowRate => vec![finding.with_detail(format!("{:.0} Hz", info.rate_hz))],
+            Fault::SlowRate => vec![finding.with_detail(Detail::Frequency { hz: info.rate_hz })],
             _ => vec![finding],
         };
     }
@@ -73,7 +74,7 @@ impl Examination<'_> {
     fn report(&mut self, fault: Fault, effect: Effect, seconds: Range<usize>) {
         let mut finding = Finding::new(self.info, fault, effect, seconds.start as f64..seconds.end as f64);
         if let (Fault::Mains, Some(mains)) = (fault, self.track.mains) {
-            finding = finding.with_detail(format!("{} Hz", mains.hz()));
+            finding = finding.with_detail(Detail::Frequency { hz: mains.hz() });
         }
         self.findings.push(finding);
     }
@@ -174,7 +175,7 @@ impl Examination<'_> {
         }
         let effect = if new_values_hz > 1.5 * HIGHEST_MUSCLE_HZ { Effect::Caution } else { Effect::Withheld };
         self.report_throughout(Fault::Repeated, effect);
-        self.findings.last_mut()?.detail = Some(format!("about {new_values_hz:.0} new ones a second"));
+        self.findings.last_mut()?.detail_code = Some(Detail::NewValues { per_s: new_values_hz });
         Some(effect)
     }
 

@@ -11,12 +11,14 @@ use super::{padding_zeros, rests, stuck};
 use crate::analysis::Zero;
 use crate::analysis::force::curve::{ForceCurve, ForceTrace};
 use crate::analysis::force::hold::LONGEST_GAP_S;
+use crate::analysis::quality::detail::Detail;
 use crate::analysis::quality::{Effect, Fault, Finding};
-use crate::analysis::trial::grasp::MOST_PLAUSIBLE_N;
 use crate::analysis::trial::instructions::{Instructions, Intent};
-use crate::signal::{ChannelInfo, ForceUnit, Unit, stats};
+use crate::signal::{ChannelInfo, Unit, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
+/// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.
+const MOST_PLAUSIBLE_N: f64 = 1200.0;
 
 /// No hand holds a force within this share of itself.
 const STEADIEST_HAND: f64 = 0.004;
@@ -40,7 +42,7 @@ impl CheckedForce {
     pub(crate) fn withhold_from(&mut self, at_s: f64, info: &ChannelInfo) {
         let end_s = self.curve.values.len() as f64 / self.curve.rate_hz;
         let finding = Finding::new(info, Fault::Dead, Effect::Withheld, at_s..end_s);
-        self.findings = vec![finding.with_detail(format!("from {at_s:.1} s, while the muscle worked on"))];
+        self.findings = vec![finding.with_detail(Detail::DiedAt { at_s })];
     }
 
     /// Whether it shows no effort at all.
@@ -79,7 +81,7 @@ pub(crate) fn examine(
     session_zero: Option<Zero>,
 ) -> CheckedForce {
     // A cell on a lever is pushed by one turn and pulled by the other, so each trial finds its own sign.
-    let is_a_turn = instructions.task.turn().is_some();
+    let is_a_turn = instructions.demand.turn.is_some();
     let session_zero = if is_a_turn { None } else { session_zero };
     let rate_hz = trace.rate_hz;
     let whole = 0..trace.values.len();
@@ -93,7 +95,10 @@ pub(crate) fn examine(
         findings.push(finding(Fault::Zeros, Effect::Corrected, whole.clone()));
     }
     if let Some(points) = spanning(&spikes) {
-        findings.push(finding(Fault::Spike, Effect::Corrected, points).with_detail(spikes.len().to_string()));
+        findings.push(
+            finding(Fault::Spike, Effect::Corrected, points)
+                .with_detail(Detail::Count { count: spikes.len() }),
+        );
     }
 
     let noise = spikes::noise(&values);
@@ -119,7 +124,7 @@ pub(crate) fn examine(
         Some(finding(Fault::Dead, Effect::Withheld, whole.clone()))
     } else if is_unknown && (basis == ZeroSource::Sensor || !rests::has_an_edge(&curve, peak)) {
         // With no unit and no cue, only a rest and an edge tell a grip from a resting hand's wander.
-        let detail = "it is not calibrated, and shows no grip that starts or ends at rest".into();
+        let detail = Detail::NoGripFromRest;
         Some(finding(Fault::Offset, Effect::Withheld, whole.clone()).with_detail(detail))
     } else {
         None
@@ -138,10 +143,10 @@ pub(crate) fn examine(
     };
     let zero_shift = rests::zero_shift(&curve, instructions, peak, known_zero.map(|level| zero.force(level)));
     if zero_shift != 0.0 {
-        let detail = format!("it moved by {}", ForceUnit::N.show(zero_shift.abs(), trace.unit));
+        let detail = Detail::ZeroMoved { by: zero_shift.abs(), unit: trace.unit };
         findings.push(finding(Fault::Offset, Effect::Caution, whole.clone()).with_detail(detail));
     } else if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
-        let detail = format!("by {}", ForceUnit::N.show(error.abs(), trace.unit));
+        let detail = Detail::ZeroOff { by: error.abs(), unit: trace.unit };
         findings.push(finding(Fault::Offset, effect, whole.clone()).with_detail(detail));
     }
 
@@ -149,7 +154,7 @@ pub(crate) fn examine(
     if let Some(points) = spanning(&stuck.saturated) {
         findings.push(finding(Fault::Saturated, Effect::Withheld, points));
     } else if trace.unit == Unit::Newton && peak > MOST_PLAUSIBLE_N {
-        let detail = format!("over {MOST_PLAUSIBLE_N} N");
+        let detail = Detail::Over { limit_n: MOST_PLAUSIBLE_N };
         findings.push(finding(Fault::Implausible, Effect::Withheld, whole).with_detail(detail));
     }
     let gaps = runs(curve.values.len(), |index| curve.values[index].is_nan());
@@ -157,7 +162,7 @@ pub(crate) fn examine(
         if let Some(points) = spanning(missing) {
             let total_s = missing.iter().map(Range::len).sum::<usize>() as f64 / rate_hz;
             let effect = effect_of_missing(&curve, missing, peak);
-            findings.push(finding(fault, effect, points).with_detail(format!("{total_s:.1} s")));
+            findings.push(finding(fault, effect, points).with_detail(Detail::Duration { total_s }));
         }
     }
     curve.blank(stuck.frozen);

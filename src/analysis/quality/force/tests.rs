@@ -1,15 +1,14 @@
 //! Each fault of force, laid over a hold whose peak and verdict are known.
 
 use proptest::prelude::*;
+use serde_json::json;
 
 use crate::analysis::force::curve::running_mean;
 use crate::analysis::quality::{Effect, Fault};
-use crate::analysis::{
-    Instructions, Meter, REST, SQUEEZE, SessionContext, Task, TrialResult, Verdict, Zero, assess,
-};
+use crate::analysis::{Instructions, Meter, REST, SQUEEZE, SessionContext, TrialResult, Verdict, Zero};
 use crate::signal::{Recording, Unit};
 use crate::testing::{
-    analysed, assert_close, cue, faults, force_channel, noise, pipeline, seeded, trembling,
+    analysed, assert_close, cue, faults, force_channel, noise, pipeline, seeded, task, trembling,
 };
 
 /// From `top` to `end` over 24 s, between rests.
@@ -191,9 +190,10 @@ fn cued(session_zero: f64, force: Vec<f64>) -> TrialResult {
         zero: Some(Zero { level: session_zero, inverted: false }),
         ..SessionContext::default()
     };
-    assess(
-        Meter::measure(&recording, &Task::Mvc, None),
-        &Instructions::new(&Task::Mvc, &cues),
+    let grip = task(json!({ "kind": "mvc" }));
+    grip.assess(
+        Meter::measure(&recording, grip.demand(), None),
+        Instructions::new(grip.demand(), &cues),
         &context,
         &pipeline(),
     )

@@ -7,7 +7,7 @@ use crate::formats::ReadOptions;
 use crate::formats::typed::DateOrder;
 use crate::lab::{Batch, FileOutcome, Outcome};
 use crate::plain_text::as_sentence;
-use crate::protocol::Hand;
+use crate::signal::Hand;
 use crate::store::Patient;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form, Working};

@@ -7,7 +7,7 @@ use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::document::{Chart, Mark, Series, XAxis};
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
 use crate::formats::{self, Draft, DraftChannel, ReadOptions};
 use crate::report::details;
 use crate::signal::{ChannelKind, stats};
@@ -118,7 +118,7 @@ impl Screen for Preview {
                     ..ReadOptions::default()
                 };
                 if options.emg.is_empty() && options.force.is_none() {
-                    return Err(Error::Refused("mark a channel as EMG with e, or as force with f".into()));
+                    return Err(FormError::NoChannelMarked.into());
                 }
                 return Ok(Next::GoInstead(Route::ImportForm {
                     patient: self.patient.clone(),

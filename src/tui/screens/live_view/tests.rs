@@ -3,8 +3,8 @@ use crossterm::event::KeyEvent;
 use super::*;
 use crate::device::emulator::{Person, SimulatedFault};
 use crate::error::Result;
-use crate::protocol::Hand;
 use crate::session::SimulatedSession;
+use crate::signal::Hand;
 use crate::tui::screen::{Keys, Next, Screen};
 use crate::tui::tests::Driver;
 

@@ -4,7 +4,7 @@ use strum::IntoEnumIterator;
 
 use crate::config::Rig;
 use crate::device::{DeviceKind, list_ports};
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
 use crate::signal::{MAX_RATE_HZ, Unit};
 use crate::tui::route::Route;
 use crate::tui::screen::Next;
@@ -64,13 +64,13 @@ fn entered(values: &Values<'_, Question>) -> Result<Rig> {
 
 fn next_step(rig: Rig) -> Result<Next> {
     if let Some(problem) = rig.problem() {
-        return Err(Error::Refused(problem.into()));
+        return Err(FormError::Rig(problem).into());
     }
     if !rig.port.is_empty() {
         return Ok(Next::GoInstead(Route::RigInputs(rig)));
     }
     if rig.force_port.is_none() {
-        return Err(Error::Refused("type the port's path, such as /dev/ttyACM0".into()));
+        return Err(FormError::NoPort.into());
     }
     Ok(Next::GoInstead(Route::RigWeights(rig)))
 }

@@ -10,7 +10,7 @@ use crate::analysis::quality::QualityLimits;
 use crate::config::Rig;
 use crate::device::{DeviceKind, PortSettings};
 use crate::document::Table;
-use crate::error::{Error, Result};
+use crate::error::{FormError, Result};
 use crate::session::Preview;
 use crate::signal::{ChannelInfo, ChannelKind, MUSCLES, Unit};
 use crate::tui::route::Route;
@@ -86,7 +86,7 @@ impl Inputs {
     fn channel_names(&self) -> Result<Vec<String>> {
         let used: Vec<&Role> = self.roles.iter().filter(|role| **role != Role::Unused).collect();
         if used.is_empty() || used.iter().enumerate().any(|(index, role)| used[..index].contains(role)) {
-            return Err(Error::Refused("assign at least one input, and no muscle or force twice".into()));
+            return Err(FormError::InputsUnassigned.into());
         }
         let name = |(role, info): (&Role, &ChannelInfo)| {
             // A board's scale for EMG says nothing of a load cell on the same input.

@@ -1,7 +1,7 @@
 //! The last step of setting a rig up: its name, its mains and its lever.
 
 use crate::config::Rig;
-use crate::error::Error;
+use crate::error::FormError;
 use crate::signal::Mains;
 use crate::tui::screen::Next;
 use crate::tui::widgets::{Field, Form};
@@ -37,7 +37,7 @@ pub(crate) fn form(rig: Rig) -> Form<Question> {
     Form::new("Set up a rig · 4 of 4: save", fields, move |values, env| {
         let name = values.text(Question::Name);
         if name != rig.name && env.lab.config.rig_names().contains(&name) {
-            return Err(Error::Refused(format!("there is a rig called {name} already. Choose another name")));
+            return Err(FormError::RigNameTaken(name).into());
         }
         let rig = Rig {
             name,
@@ -47,7 +47,7 @@ pub(crate) fn form(rig: Rig) -> Form<Question> {
             ..rig.clone()
         };
         if let Some(problem) = rig.problem() {
-            return Err(Error::Refused(problem.into()));
+            return Err(FormError::Rig(problem).into());
         }
         let path = env.lab.config.save_rig(&rig)?;
         Ok(Next::BackSaying(format!("The rig is ready, and saved as\n{}", path.display())))

@@ -10,8 +10,9 @@ use ratatui::text::Line;
 use crate::analysis::Zero;
 use crate::analysis::quality::QualityLimits;
 use crate::config::{Calibration, Rig, Weighing};
-use crate::device::{Effort, PortSettings};
-use crate::error::{Error, Result};
+use crate::device::PortSettings;
+use crate::device::emulator::Effort;
+use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::plain_text::capitalised;
 use crate::session::{ForceGauge, Preview};
@@ -105,7 +106,7 @@ impl Screen for Weights {
             Line::from(format!("{:>8.2} kg reads {reading:.1}", load_n / NEWTONS_PER_KGF))
         }));
         if self.points.len() > 1 {
-            let fit = Calibration::fit(&self.points, env.today)
+            let fit = Calibration::fit(&self.points, env.lab.clock().today())
                 .map_or_else(|error| error.to_string(), |calibration| calibration.describe());
             text.extend(wrapped(&format!("\n{}.", capitalised(&fit)), area.width));
         }
@@ -119,13 +120,13 @@ impl Screen for Weights {
                 let calibration = if self.points.is_empty() {
                     self.rig.calibration.clone()
                 } else {
-                    Some(Calibration::fit(&self.points, env.today)?)
+                    Some(Calibration::fit(&self.points, env.lab.clock().today())?)
                 };
                 return Ok(Next::GoInstead(Route::RigSave(Rig { calibration, ..self.rig.clone() })));
             }
             KeyCode::Enter => {
                 let weighing = self.weigh(typed::number(&self.typed.text())? * NEWTONS_PER_KGF);
-                self.points.push(weighing.ok_or(Error::Refused("there is no force reading yet".into()))?);
+                self.points.push(weighing.ok_or(FormError::NoForceYet)?);
                 self.typed = TextInput::default();
             }
             KeyCode::Backspace if self.typed.is_empty() => {

@@ -1,27 +1,19 @@
 //! How large a change must be before it is more than the error of measuring it.
 
-use super::{Figure, FigureUnit, Measure};
+use super::{Figure, FigureUnit};
+use crate::measure::{Measure, Threshold};
 use crate::signal::{Unit, stats};
-
-/// 1.96 × √2 × the SEM of 4.4 points that older women showed over 12 grips (Karatrantou).
-const DYNAMIC_INDEX_MDC_PCT: f64 = 12.2;
-
-/// The upper of the two that are published for a mean of three (PMID 35114892).
-pub(crate) const PAIN_FREE_GRIP_MDC_N: f64 = 92.0;
-const PAIN_FREE_GRIPS: usize = 3;
-/// A dial is read to about 0.5 kgf, so readings that agree exactly are still no closer than this.
-const LEAST_PINCH_SPREAD_N: f64 = 2.5;
 
 /// A published threshold, or else the 95 % limit from the two sessions' own spread. `None` if there is neither.
 pub(crate) fn least_real_change(then: &Figure, now: &Figure, grip_threshold_n: f64) -> Option<f64> {
     if !then.is_exact() || !now.is_exact() || then.unit != now.unit || now.unit.is_uncalibrated() {
         return None;
     }
+    if let Some(Threshold { size, least_efforts }) = now.measure.definition().threshold {
+        return if then.trials.min(now.trials) >= least_efforts { Some(size) } else { None };
+    }
     match now.measure {
         Measure::PeakForce if now.unit == FigureUnit::Force(Unit::Newton) => Some(grip_threshold_n),
-        Measure::DynamicFatigueIndex => Some(DYNAMIC_INDEX_MDC_PCT),
-        Measure::PainFreeGrip if then.trials.min(now.trials) >= PAIN_FREE_GRIPS => Some(PAIN_FREE_GRIP_MDC_N),
-        Measure::PainFreeGrip => None,
         // Every repetition shares the error of its muscle's maximum, which their spread cannot show.
         Measure::Activation | Measure::AgonistRatio | Measure::CoContraction => None,
         _ => by_own_spread(then, now),
@@ -29,7 +21,7 @@ pub(crate) fn least_real_change(then: &Figure, now: &Figure, grip_threshold_n: f
 }
 
 fn by_own_spread(then: &Figure, now: &Figure) -> Option<f64> {
-    let least_spread = if now.measure.is_of_another_grasp() { LEAST_PINCH_SPREAD_N } else { 0.0 };
+    let least_spread = now.measure.typed().map_or(0.0, |typed| typed.least_spread);
     let squares =
         |figure: &Figure| Some(figure.spread?.max(least_spread).powi(2) * (figure.trials - 1) as f64);
     let pooled_squares = squares(then)? + squares(now)?;

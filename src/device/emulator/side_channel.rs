@@ -11,8 +11,9 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
-use strum::{Display, EnumString};
 
+use crate::device::origin::Origin;
+use crate::device::timekeeper::Timing;
 use crate::signal::Hand;
 
 /// What the person at the electrodes has been asked to do.
@@ -29,20 +30,6 @@ pub(crate) enum Effort {
     Turn(String),
     /// Hang a weight of this many newtons on the dynamometer.
     Hang(f64),
-}
-
-/// Where samples really come from, from the most real to the least.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Display, EnumString,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub(crate) enum Origin {
-    #[default]
-    Board,
-    /// A real recording played through the emulator.
-    Replay,
-    Simulated,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -75,19 +62,6 @@ impl SideChannel {
         Ok(listener)
     }
 
-    /// Reaches the emulator behind `port`, if there is one, and learns its speed.
-    pub(crate) fn call(port: &Path) -> Option<(Self, Origin, f64)> {
-        let mut side_channel = Self::new(UnixStream::connect_addr(&address(port).ok()?).ok()?).ok()?;
-        let deadline = Instant::now() + Duration::from_secs(1);
-        while !side_channel.closed && Instant::now() < deadline {
-            if let Some(Message::Hello { origin, speed }) = side_channel.receive() {
-                return Some((side_channel, origin, speed));
-            }
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        Some((side_channel, Origin::Simulated, 1.0))
-    }
-
     pub(crate) fn socket(&self) -> &UnixStream {
         &self.stream
     }
@@ -116,6 +90,44 @@ impl SideChannel {
                 }
             }
         }
+    }
+}
+
+/// The session's end of the channel. This is all that the rest of `device` knows of a simulated person or a replay.
+pub(crate) struct Simulation {
+    channel: SideChannel,
+    pub origin: Origin,
+    speed: f64,
+}
+
+impl Simulation {
+    /// `None` unless an emulator is behind the port.
+    pub(crate) fn behind(port: &Path) -> Option<Self> {
+        let mut channel = SideChannel::new(UnixStream::connect_addr(&address(port).ok()?).ok()?).ok()?;
+        let deadline = Instant::now() + Duration::from_secs(1);
+        while !channel.closed && Instant::now() < deadline {
+            if let Some(Message::Hello { origin, speed }) = channel.receive() {
+                return Some(Self { channel, origin, speed });
+            }
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        Some(Self { channel, origin: Origin::Simulated, speed: 1.0 })
+    }
+
+    pub(crate) fn timing(&self) -> Timing {
+        if self.speed == 1.0 && self.origin != Origin::Replay {
+            Timing::Real
+        } else {
+            Timing::Emulated { speed: self.speed }
+        }
+    }
+
+    pub(crate) fn cue(&mut self, effort: Effort, hand: Option<Hand>, seen_s: f64) {
+        self.channel.send(&Message::Cue { effort, hand, seen_s });
+    }
+
+    pub(crate) fn replay_has_ended(&mut self) -> bool {
+        matches!(self.channel.receive(), Some(Message::EndOfReplay))
     }
 }
 

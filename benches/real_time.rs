@@ -1,4 +1,17 @@
-//! Time is real time: dropouts, a frozen recorder, boards' variants, and force on a second port.
+//! Boards that keep real time: dropouts, a frozen recorder, rates that are measured, and force on a second port.
+//!
+//! These depend on the wall clock, so they need an idle machine. The same logic is tested on a given clock in
+//! `src/device/timekeeper` and `src/device/joiner.rs`.
+
+// It shares the end-to-end tests' helpers, and needs only some of them.
+#![allow(dead_code, clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../tests/e2e/harness.rs"]
+mod harness;
+#[path = "../tests/e2e/live_board.rs"]
+mod live_board;
+#[path = "../tests/e2e/recorder.rs"]
+mod recorder;
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -6,14 +19,9 @@ use std::time::{Duration, Instant};
 use rustix::process::Signal;
 use serde_json::Value;
 
-use crate::faults::{end, recorder, signal, stored_samples, wait_for_log};
 use crate::harness::{Lab, SHORT_PROTOCOL, eventually, list, number};
-use crate::live_board::{LiveBoard, Sketch};
-use crate::terminal::{ENTER, RIGHT, Terminal};
-
-fn line(text: impl std::fmt::Display) -> Vec<u8> {
-    format!("{text}\r\n").into_bytes()
-}
+use crate::live_board::{LiveBoard, Sketch, line};
+use crate::recorder::{end, recorder, signal, stored_samples, wait_for_log};
 
 /// A line gives the milliseconds since `origin` at which it was sampled.
 fn telling_the_time(origin: Instant) -> impl Sketch {
@@ -176,40 +184,6 @@ fn rate_and_depth_are_measured_on_connecting() {
     }
 }
 
-struct OldCyton;
-
-impl Sketch for OldCyton {
-    fn hear(&mut self, heard: &[u8], is_streaming: &mut bool) -> Vec<u8> {
-        *is_streaming = heard.ends_with(b"b");
-        if heard.ends_with(b"v") { b"OpenBCI V3 8-16 channel\n$$$".into() } else { Vec::new() }
-    }
-
-    fn frame(&mut self, number: usize, _: Instant) -> Vec<u8> {
-        [&[0xA0, number as u8][..], &[1; 30], &[0xC0]].concat()
-    }
-}
-
-#[test]
-fn an_old_cyton_is_sent_no_mode_and_is_not_asked_for_force() {
-    let lab = Lab::new();
-    let board = LiveBoard::idle(&lab, 250.0, OldCyton);
-    lab.record("--protocol free --duration 0.5 --device cyton --channels emg_ed_uV");
-    let with_force = "record --patient P1 --protocol free --headless --port port --device cyton --channels emg_ed_uV,force_counts";
-    lab.refuses(with_force, 1, "cannot read force");
-    assert!(!board.heard().contains(&b'/'));
-}
-
-#[test]
-fn a_session_with_no_samples_is_not_complete() {
-    let lab = Lab::new();
-    let _board = LiveBoard::streaming(&lab, "port", 100.0, |_, _| line("nan"));
-    let flags =
-        "--protocol free --duration 0.3 --headless --port port --device text --rate 100 --channels force_N";
-    assert_eq!(lab.command(&format!("record --patient P1 {flags}")).output().unwrap().status.code(), Some(1));
-    let session = lab.json("show 1");
-    assert_eq!([&session["status"], &session["trials"][0]["status"]], ["interrupted"; 2]);
-}
-
 const TWO_PORTS: &str =
     "--port port --device text --rate 1000 --channels emg_ed_counts --force-port cell --force-rate 80";
 
@@ -262,24 +236,4 @@ fn a_guided_trial_waits_for_its_dynamometer_and_is_run_again() {
     let _cell = plug_cell();
     let rerun = eventually(|| "a rerun".into(), || trials().get(1).cloned());
     assert_eq!(rerun["title"], trials()[0]["title"]);
-}
-
-#[test]
-fn the_wizard_saves_a_force_port() {
-    let lab = Lab::new();
-    let _board = LiveBoard::streaming(&lab, "port", 1000.0, |number, _| line(number % 7));
-    let _cell = LiveBoard::streaming(&lab, "cell", 80.0, |_, _| line(2.5));
-    let mut terminal = Terminal::open(&lab, "setup");
-    terminal.expect("1 of 4").press("\x15port\tt\t1000\t\tcell\tk\r").expect("Connected to");
-    terminal
-        .press(RIGHT)
-        .press(ENTER)
-        .expect("Reading now: 2.5")
-        .press(ENTER)
-        .expect("4 of 4")
-        .press(ENTER)
-        .expect_restored();
-    assert!(lab.read("rigs/bench.toml").contains("force_port = \"cell\""));
-    lab.run("record --patient P1 --protocol free --headless --duration 1");
-    assert!(lab.run("export 1").starts_with("time_s,emg_ed_counts,force_kg,"));
 }

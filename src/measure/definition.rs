@@ -1,0 +1,97 @@
+//! One entry of `measures.toml`.
+
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signal::ForceUnit;
+
+/// A test makes sure that it parses.
+pub(super) static CATALOGUE: LazyLock<Catalogue> =
+    LazyLock::new(|| toml::from_str(include_str!("measures.toml")).unwrap_or_default());
+
+#[derive(Default, Deserialize)]
+pub(crate) struct Catalogue {
+    #[serde(rename = "measure")]
+    pub measures: Vec<Definition>,
+    /// What a measure that is not listed is described by.
+    #[serde(skip)]
+    pub(super) blank: Definition,
+}
+
+/// It serialises as `explain --json` prints it.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Definition {
+    /// Its name in the database, in JSON and in exports.
+    #[serde(skip_serializing)]
+    pub key: String,
+    pub name: String,
+    /// For a sentence or a chart, if the name has a gloss.
+    #[serde(skip_serializing)]
+    pub short_name: Option<String>,
+    pub formula: String,
+    pub source: String,
+    pub limits: String,
+    /// For a specialist, and left off a visit's first page.
+    #[serde(default, skip_serializing)]
+    pub is_technical: bool,
+    #[serde(skip_serializing)]
+    pub threshold: Option<Threshold>,
+    /// `None` if it cannot be typed in.
+    #[serde(skip_serializing)]
+    pub typed: Option<Typed>,
+}
+
+/// A published change beyond measurement error, in the measure's unit.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Threshold {
+    pub size: f64,
+    /// It holds only for figures of at least this many efforts.
+    pub least_efforts: usize,
+}
+
+/// How a measure is typed in, for one hand.
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Typed {
+    /// As in `measure add --test`.
+    pub test: String,
+    /// The test's title, if that is not the measure's name.
+    pub title: Option<String>,
+    /// As UCUM writes it. A force is stored in `N`, whatever it was typed in.
+    pub unit: String,
+    pub range: [f64; 2],
+    pub score: Score,
+    /// Whether it depends on a dynamometer's handle setting.
+    #[serde(default)]
+    pub has_handle: bool,
+    /// The standard deviation that the instrument's own step leaves.
+    #[serde(default)]
+    pub least_spread: f64,
+}
+
+impl Typed {
+    pub(crate) fn is_force(&self) -> bool {
+        self.unit == "N"
+    }
+
+    /// A typed number in the measure's own unit.
+    pub(crate) fn value_of(&self, number: f64, dial_unit: ForceUnit) -> f64 {
+        if self.is_force() { dial_unit.to_newtons(number) } else { number }
+    }
+
+    pub(crate) fn admits(&self, value: f64) -> bool {
+        (self.range[0]..=self.range[1]).contains(&value)
+    }
+}
+
+/// How several efforts become one figure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Score {
+    Best,
+    Mean,
+}

@@ -1,0 +1,159 @@
+//! The name of a measure, and of a test that is typed in.
+
+use std::fmt::{self, Display, Formatter};
+
+use serde::{Deserialize, Serialize, Serializer};
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
+use super::definition::{CATALOGUE, Definition, Typed};
+
+/// A measure that code computes has a variant. One that is only a score of efforts or readings needs none.
+#[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum Measure {
+    PeakForce,
+    MvcMean,
+    MvcVariation,
+    Percentile,
+    LeftRightRatio,
+    RateOfForceDevelopment,
+    TimeToFatigue,
+    FatigueResistance,
+    GripWork,
+    StaticFatigueIndex,
+    DecayConstant,
+    DynamicFatigueIndex,
+    FatigueRatio,
+    RecoveryRatio,
+    MdfSlope,
+    MnfSlope,
+    EmgFatigueIndex,
+    PeakTorque,
+    OnsetDelay,
+    Activation,
+    AgonistRatio,
+    CoContraction,
+    ForceLost,
+    EmgSlowing,
+    #[strum(disabled)]
+    Scored(&'static Definition),
+}
+
+impl Measure {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        CATALOGUE.measures.iter().map(|definition| definition.key.parse().unwrap_or(Self::Scored(definition)))
+    }
+
+    pub(crate) fn with_key(key: &str) -> Option<Self> {
+        Self::all().find(|measure| measure.key() == key)
+    }
+
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Scored(definition) => &definition.key,
+            computed => computed.into(),
+        }
+    }
+
+    pub(crate) fn definition(self) -> &'static Definition {
+        match self {
+            Self::Scored(definition) => definition,
+            _ => {
+                CATALOGUE.measures.iter().find(|listed| listed.key == self.key()).unwrap_or(&CATALOGUE.blank)
+            }
+        }
+    }
+
+    pub(crate) fn typed(self) -> Option<&'static Typed> {
+        self.definition().typed.as_ref()
+    }
+
+    pub(crate) fn is_scored(self) -> bool {
+        matches!(self, Self::Scored(_))
+    }
+
+    pub(crate) fn is_technical(self) -> bool {
+        self.definition().is_technical
+    }
+
+    pub(crate) fn short_name(self) -> &'static str {
+        let definition = self.definition();
+        definition.short_name.as_ref().unwrap_or(&definition.name)
+    }
+
+    pub(crate) fn explanation(self) -> Vec<String> {
+        let Definition { formula, source, limits, .. } = self.definition();
+        vec![format!("Formula: {formula}"), format!("Source: {source}"), format!("Limits: {limits}")]
+    }
+}
+
+impl Display for Measure {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.key())
+    }
+}
+
+impl Serialize for Measure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// A measure that can be typed in, such as `key-pinch`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct NamedTest {
+    pub measure: Measure,
+    pub typed: &'static Typed,
+}
+
+impl NamedTest {
+    pub(crate) fn of(measure: Measure) -> Option<Self> {
+        Some(Self { measure, typed: measure.typed()? })
+    }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Measure::all().filter_map(Self::of)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        &self.typed.test
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        self.typed.title.as_deref().unwrap_or(self.measure.short_name())
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("there is no test `{0}`. Choose from {known}", known = NamedTest::all().map(NamedTest::name).collect::<Vec<_>>().join(", "))]
+pub(crate) struct UnknownTest(String);
+
+impl TryFrom<String> for NamedTest {
+    type Error = UnknownTest;
+
+    fn try_from(name: String) -> Result<Self, UnknownTest> {
+        Self::all().find(|test| test.name().eq_ignore_ascii_case(&name)).ok_or(UnknownTest(name))
+    }
+}
+
+impl From<NamedTest> for String {
+    fn from(test: NamedTest) -> Self {
+        test.name().into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::Catalogue;
+
+    #[test]
+    fn the_catalogue_parses_and_lists_each_measure_once() {
+        let catalogue: Catalogue = toml::from_str(include_str!("measures.toml")).unwrap();
+        let keys = crate::plain_text::distinct(catalogue.measures.iter().map(|measure| &measure.key));
+        assert_eq!(keys.len(), catalogue.measures.len());
+        assert!(Measure::VARIANTS.iter().all(|key| *key == "scored" || Measure::with_key(key).is_some()));
+        assert!(Measure::all().all(|measure| !measure.is_scored() || measure.typed().is_some()));
+    }
+}

@@ -1,0 +1,9 @@
+//! Every measure's name, formula, source, limits and threshold, and how it is typed in. They are data, in `measures.toml`.
+
+mod definition;
+mod key;
+
+#[cfg(test)]
+pub(crate) use definition::Catalogue;
+pub(crate) use definition::{Score, Threshold};
+pub(crate) use key::{Measure, NamedTest};

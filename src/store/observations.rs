@@ -1,0 +1,60 @@
+//! Observations: values that were typed in, such as the readings of a dial.
+
+use rusqlite::params;
+use rusqlite::types::FromSqlError;
+
+use super::columns::{Word, optional_word};
+use super::{Exclusion, Ratings, Result, SessionId, Store};
+use crate::measure::{Measure, NamedTest};
+use crate::signal::Hand;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Observation {
+    /// Counts from 1 within the session.
+    pub number: usize,
+    pub test: NamedTest,
+    pub hand: Option<Hand>,
+    /// In its measure's unit.
+    pub value: f64,
+    pub excluded: Option<Exclusion>,
+    pub ratings: Ratings,
+}
+
+impl Observation {
+    pub(crate) fn title(&self) -> String {
+        format!("Reading {}", self.number)
+    }
+}
+
+impl Store {
+    pub(crate) fn add_observations(
+        &self,
+        session: SessionId,
+        measure: Measure,
+        hand: Hand,
+        values: &[f64],
+    ) -> Result<()> {
+        let session = self.session_number(session)?;
+        let sql =
+            "INSERT INTO observations (session_id, number, measure, hand, value) VALUES (?, ?, ?, ?, ?)";
+        for (number, value) in (1..).zip(values) {
+            self.execute(sql, params![session, number, Word(measure), Word(hand), value])?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn observations(&self, session: SessionId) -> Result<Vec<Observation>> {
+        let sql = "SELECT * FROM observations WHERE session_id = ? ORDER BY number";
+        self.all(sql, [self.session_number(session)?], |row| {
+            let test = Measure::with_key(&row.get::<_, String>("measure")?).and_then(NamedTest::of);
+            Ok(Observation {
+                number: row.get::<_, u32>("number")? as usize,
+                test: test.ok_or(FromSqlError::InvalidType)?,
+                hand: optional_word(row, "hand")?,
+                value: row.get("value")?,
+                excluded: row.get("excluded")?,
+                ratings: Ratings { pain: row.get("pain")?, effort: row.get("effort")? },
+            })
+        })
+    }
+}

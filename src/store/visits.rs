@@ -1,0 +1,42 @@
+//! Visits: the sessions of one sitting.
+
+use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta};
+use rusqlite::params;
+
+use super::{Result, Store, VisitId, timestamp};
+
+/// Tests that begin closer together than this are one sitting. The longest rest of a protocol fits in it.
+const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(3);
+
+/// A patient has at most one on a day.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Visit {
+    pub id: VisitId,
+    /// When it began, by the clock of the place.
+    pub day: NaiveDate,
+}
+
+impl Store {
+    /// The row of the visit that a new session belongs to, which is begun if need be.
+    pub(super) fn visit_row_for(
+        &self,
+        patient_row: i64,
+        is_on_the_rig: bool,
+        started_at: DateTime<FixedOffset>,
+    ) -> Result<i64> {
+        // A file or a reading comes with its own date, but a test on the rig may run past midnight.
+        if is_on_the_rig {
+            let sql = "SELECT visit_id FROM sessions WHERE patient_id = ? AND origin != 'import' AND protocol != 'import' \
+                       AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
+            let recently = params![patient_row, timestamp(started_at - LONGEST_PAUSE), timestamp(started_at)];
+            if let Some(under_way) = self.first(sql, recently, |row| row.get(0))? {
+                return Ok(under_way);
+            }
+        }
+        let sql = "INSERT INTO visits (patient_id, day) VALUES (?, ?) ON CONFLICT DO UPDATE SET day = day RETURNING id";
+        Ok(self
+            .connection
+            .prepare_cached(sql)?
+            .query_row(params![patient_row, started_at.date_naive()], |row| row.get(0))?)
+    }
+}
