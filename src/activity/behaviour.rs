@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Action;
 use crate::analysis::{
-    Demand, Instructions, Meter, Pattern, Pipeline, SessionContext, TrialAnalysis, TrialResult,
+    Instructions, Meter, Pattern, Pipeline, Requirements, SessionContext, TrialAnalysis, TrialResult,
 };
 use crate::measure::Measure;
 use crate::plain_text::capitalised;
@@ -14,19 +14,19 @@ pub(crate) trait Activity {
     /// In the program's own words. A protocol may title its trials otherwise.
     fn name(&self) -> &'static str;
 
-    fn demand(&self) -> Demand;
+    fn requirements(&self) -> Requirements;
 
     /// The measure that its peak is one effort towards.
     fn strength_measure(&self) -> Option<Measure> {
         None
     }
 
-    fn strain(&self) -> Strain {
-        match self.demand().pattern {
-            Pattern::Check => Strain::PainFree,
-            Pattern::Brief | Pattern::Movements => Strain::Brief,
-            Pattern::Hold | Pattern::Series => Strain::ToFatigue,
-            Pattern::Uncued => Strain::Unknown,
+    fn exertion(&self) -> Exertion {
+        match self.requirements().pattern {
+            Pattern::Check => Exertion::PainFree,
+            Pattern::Brief | Pattern::Movements => Exertion::Brief,
+            Pattern::Hold | Pattern::Series => Exertion::ToFatigue,
+            Pattern::Uncued => Exertion::Unknown,
         }
     }
 
@@ -56,7 +56,7 @@ pub(crate) trait Activity {
 
 /// How much a test takes out of the hand. Lighter tests go first, so as not to be measured tired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Strain {
+pub(crate) enum Exertion {
     PainFree,
     MaximalGrip,
     Brief,
@@ -64,7 +64,7 @@ pub(crate) enum Strain {
     Unknown,
 }
 
-impl Strain {
+impl Exertion {
     /// The least rest before the same hand's next test.
     pub(crate) fn rest_after_s(self) -> f64 {
         match self {

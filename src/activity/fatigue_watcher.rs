@@ -1,7 +1,7 @@
 //! Follows the EMG's fatigue during a hold, a series or a free recording.
 
 use super::{Feedback, TrialSoFar, Watcher};
-use crate::analysis::{Contraction, Demand, EmgTimeCourse, Focus, Pattern, Pipeline, ScreenedTrial};
+use crate::analysis::{Contraction, EmgTimeCourse, Focus, Pattern, Pipeline, Requirements, ScreenedTrial};
 
 /// Fatigue is slow, and following it means cleaning half a minute of EMG again.
 const LEAST_INTERVAL_S: f64 = 2.0;
@@ -18,8 +18,8 @@ pub(super) struct FatigueWatcher {
 }
 
 impl FatigueWatcher {
-    pub(super) fn new(demand: Demand) -> Self {
-        Self { pattern: demand.pattern, look_back_s: f64::INFINITY, mdf_pct: Vec::new() }
+    pub(super) fn new(requirements: Requirements) -> Self {
+        Self { pattern: requirements.pattern, look_back_s: f64::INFINITY, mdf_pct: Vec::new() }
     }
 
     fn judge(&mut self, recent: &ScreenedTrial, pipeline: &Pipeline) -> Feedback {
@@ -69,14 +69,14 @@ mod tests {
     fn live_probability(method: Method, alter: impl Fn(&mut ChannelWindow)) -> f64 {
         let pipeline = Pipeline::built_in(method, None).unwrap();
         let channel = emg_channel(1000.0, slowing_emg(1, 12.0, 0.0, |_| 0.3));
-        let mut measured = Meter::measure(&Recording::new(vec![channel]), Demand::UNCUED, None);
+        let mut measured = Meter::measure(&Recording::new(vec![channel]), Requirements::UNCUED, None);
         let fresh = measured.emg[0].windows[0];
         measured.emg[0].windows.fill(fresh);
         for window in measured.emg[0].windows.iter_mut().rev().take(3) {
             window.signs = std::array::from_fn(|sign| fresh.signs[sign] + HALF_TIRED[sign]);
             alter(window);
         }
-        let instructions = Instructions::new(Demand::UNCUED, &[]);
+        let instructions = Instructions::new(Requirements::UNCUED, &[]);
         let screened = ScreenedTrial::new(
             measured,
             &instructions,
@@ -84,7 +84,7 @@ mod tests {
             &pipeline.limits,
             Focus::Latest,
         );
-        match FatigueWatcher::new(Demand::UNCUED).judge(&screened, &pipeline) {
+        match FatigueWatcher::new(Requirements::UNCUED).judge(&screened, &pipeline) {
             Feedback::Fatigue { probability, .. } => probability.unwrap(),
             other => panic!("{other:?}"),
         }

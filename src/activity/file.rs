@@ -4,7 +4,8 @@ use super::Task;
 use super::free::FreeRecording;
 use super::movements::Movements;
 use crate::analysis::{
-    Assessment, Demand, Instructions, Intent, MeasuredTrial, Meter, Pipeline, SessionContext, is_movement,
+    Assessment, Instructions, Intent, MeasuredTrial, Meter, Pipeline, Requirements, SessionContext,
+    is_movement,
 };
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Recording};
 
@@ -47,7 +48,7 @@ impl Task {
 pub(crate) fn assess_uncued(measured: MeasuredTrial, pipeline: &Pipeline) -> Assessment {
     Task::Free(FreeRecording).assess(
         measured,
-        Instructions::new(Demand::UNCUED, &[]),
+        Instructions::new(Requirements::UNCUED, &[]),
         &SessionContext::default(),
         pipeline,
     )
@@ -74,7 +75,7 @@ pub(crate) struct FileAssessor<'a> {
 impl<'a> FileAssessor<'a> {
     pub(crate) fn new(infos: &[ChannelInfo], labels: &'a [LabelRun], pipeline: &'a Pipeline) -> Self {
         let task = Task::implied_by(labels, infos.iter().any(|info| info.kind == ChannelKind::Emg));
-        Self { meter: Meter::new(infos, task.demand(), pipeline.notch), task, labels, pipeline }
+        Self { meter: Meter::new(infos, task.requirements(), pipeline.notch), task, labels, pipeline }
     }
 
     /// The next stretch of every channel.
@@ -85,7 +86,8 @@ impl<'a> FileAssessor<'a> {
     }
 
     pub(crate) fn finish(self, intent: Intent) -> (Task, Assessment) {
-        let instructions = Instructions { intent, ..Instructions::new(self.task.demand(), self.labels) };
+        let instructions =
+            Instructions { intent, ..Instructions::new(self.task.requirements(), self.labels) };
         let assessment =
             self.task.assess(self.meter.finish(), instructions, &SessionContext::default(), self.pipeline);
         (self.task, assessment)

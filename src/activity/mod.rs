@@ -18,9 +18,9 @@ mod strength;
 mod task;
 pub(crate) mod wording;
 
-pub(crate) use behaviour::{Activity, Feedback, Strain, TrialSoFar, Watcher};
+pub(crate) use behaviour::{Activity, Exertion, Feedback, TrialSoFar, Watcher};
 pub(crate) use cues::{Action, Phase, Until};
 pub(crate) use file::{FileAssessor, assess_recording, assess_uncued};
 pub(crate) use hold::typical_hold_s;
 pub(crate) use planning::{Planner, StepError, Variation};
-pub(crate) use task::{ProtocolStep, Step, Task};
+pub(crate) use task::{PlannedTrial, ProtocolStep, Task};

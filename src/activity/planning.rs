@@ -15,7 +15,7 @@ pub(crate) trait StepDefinition {
     /// One that does not concern it changes nothing.
     fn vary(&mut self, _variation: Variation) {}
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<Self::Activity>>;
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<Self::Activity>>;
 }
 
 /// A way of running a protocol that its file does not state.
@@ -65,7 +65,7 @@ pub(super) fn check_brief_efforts(repeat: u32, hold_s: f64, rest_s: f64) -> Resu
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct PlannedTrial<T> {
+pub(crate) struct TrialPlan<T> {
     pub title: String,
     pub say: String,
     pub task: T,
@@ -76,7 +76,7 @@ pub(crate) struct PlannedTrial<T> {
     pub is_recovery_set: bool,
 }
 
-impl<T: Clone> PlannedTrial<T> {
+impl<T: Clone> TrialPlan<T> {
     pub(crate) fn name(&self) -> String {
         format!("{}, {} hand", self.title, self.hand)
     }
@@ -90,9 +90,9 @@ impl<T: Clone> PlannedTrial<T> {
             .collect()
     }
 
-    pub(super) fn map<U>(self, convert: fn(T) -> U) -> PlannedTrial<U> {
+    pub(super) fn map<U>(self, convert: fn(T) -> U) -> TrialPlan<U> {
         let Self { title, say, task, hand, phases, rest_after_s, is_recovery_set } = self;
-        PlannedTrial { title, say, task: convert(task), hand, phases, rest_after_s, is_recovery_set }
+        TrialPlan { title, say, task: convert(task), hand, phases, rest_after_s, is_recovery_set }
     }
 }
 
@@ -114,8 +114,8 @@ impl Planner {
         task: T,
         phases: Vec<Phase>,
         rest_after_s: f64,
-    ) -> PlannedTrial<T> {
-        PlannedTrial {
+    ) -> TrialPlan<T> {
+        TrialPlan {
             title: title.into(),
             say: say.into(),
             task,

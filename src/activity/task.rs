@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use serde::{Deserialize, Serialize};
 
 use super::Activity;
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, Variation};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, Variation};
 use crate::analysis::{Assessment, Instructions, MeasuredTrial, Pipeline, SessionContext, TrialAnalysis};
 
 /// Makes [`Task`] and [`ProtocolStep`] from one line for each activity.
@@ -48,7 +48,7 @@ macro_rules! activities {
                 match self { $(Self::$name(step) => step.vary(variation),)* }
             }
 
-            pub(crate) fn trials(&self, planner: &mut Planner) -> Vec<Step> {
+            pub(crate) fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial> {
                 match self {
                     $(Self::$name(step) => step.trials(planner).into_iter().map(|trial| trial.map(Task::$name)).collect(),)*
                 }
@@ -70,7 +70,7 @@ activities! {
 }
 
 /// One trial to run, of any activity.
-pub(crate) type Step = PlannedTrial<Task>;
+pub(crate) type PlannedTrial = TrialPlan<Task>;
 
 impl Task {
     pub(crate) fn assess(

@@ -2,21 +2,20 @@
 
 use super::describe::{describe, remarks};
 use super::efforts::attempt::Attempt;
-use super::efforts::screening::{Focus, ScreenedTrial};
 use super::fatigue::model::FatigueModel;
 use super::fatigue::rule_labels;
-use super::fatigue::time_course::EmgTimeCourse;
-use super::fatigue::trends::{EmgEvidence, EmgTrends};
+use super::fatigue::trends::EmgEvidence;
 use super::force::curve::ForceCurve;
 use super::force::hold::Hold;
-use super::force::measures::{EARLY_STOP_S, Measures, TEST_HOLD_S};
-use super::metering::meter::MeasuredTrial;
+use super::force::measures::{EARLY_STOP_S, Measures};
 use super::quality::{self, Effect, Fault, Finding, QualityLimits};
 use super::result::codes::{Codes, Reason};
 use super::trial::context::Opening;
-use super::trial::instructions::Instructions;
 use super::verdict::combined;
-use super::{Demand, EmgUse, Method, Pattern, SessionContext, TrialResult, WindowRecord};
+use super::{
+    EmgTimeCourse, EmgTrends, EmgUse, Focus, Instructions, MeasuredTrial, Method, Pattern, Requirements,
+    ScreenedTrial, SessionContext, TEST_HOLD_S, TrialResult, WindowRecord,
+};
 use crate::signal::{LabelRun, Mains};
 
 /// The choices that results depend on.
@@ -71,19 +70,21 @@ impl<'a> TrialAnalysis<'a> {
         context: &SessionContext,
         pipeline: &'a Pipeline,
     ) -> Self {
-        let demand = instructions.demand;
-        if demand.emg == EmgUse::Ignored {
+        let requirements = instructions.requirements;
+        if requirements.emg == EmgUse::Ignored {
             measured.emg.clear();
         }
         let screened =
             ScreenedTrial::new(measured, &instructions, context, &pipeline.limits, Focus::Principal);
-        let mvc = context.mvc_for(demand);
+        let mvc = context.mvc_for(requirements);
         let attempt = Attempt { screened: &screened, instructions: &instructions, mvc };
         let shortfall = attempt.shortfall();
         let mut course = EmgTimeCourse::follow(&screened, &pipeline.fatigue_model);
         let mut for_later_trials = SessionContext::default();
-        if (demand.is_maximal(Pattern::Brief) || demand.is_maximal(Pattern::Hold)) && shortfall.is_none() {
-            let direction = demand.direction();
+        if (requirements.is_maximal(Pattern::Brief) || requirements.is_maximal(Pattern::Hold))
+            && shortfall.is_none()
+        {
+            let direction = requirements.direction();
             if let Some(earlier) = context.opening.as_ref().filter(|earlier| earlier.direction == direction) {
                 course.compare_opening_with(&earlier.windows);
             }
@@ -91,9 +92,9 @@ impl<'a> TrialAnalysis<'a> {
         }
         // A reversed cell still shows its zero when it saturates, but a dead one shows nothing.
         if let Some(force) = &screened.force
-            && force.times_the_efforts()
-            && demand.is_guided()
-            && demand.turn.is_none()
+            && force.shows_effort_timing()
+            && requirements.is_cued()
+            && requirements.turn.is_none()
         {
             for_later_trials.zero = Some(force.curve.zero);
         }
@@ -192,7 +193,7 @@ impl<'a> TrialAnalysis<'a> {
 
 /// Those of a recording that stands alone and has no force, for a study to weigh in several ways.
 pub(crate) fn emg_trends(measured: MeasuredTrial, pipeline: &Pipeline) -> Option<EmgTrends> {
-    let instructions = Instructions::new(Demand::UNCUED, &[]);
+    let instructions = Instructions::new(Requirements::UNCUED, &[]);
     let screened = ScreenedTrial::new(
         measured,
         &instructions,

@@ -45,7 +45,7 @@ fn describe_force(attempt: &Attempt<'_>, force: &CheckedForce, unit: Unit) -> Fo
         None => None,
     };
     let peak_n = if unit == Unit::Newton { peak } else { None };
-    let lever_arm_m = attempt.instructions.demand.turn.and_then(|turn| turn.lever_arm_m);
+    let lever_arm_m = attempt.instructions.requirements.turn.and_then(|turn| turn.lever_arm_m);
     ForceResult {
         peak_n,
         peak_torque_nm: peak_n.zip(lever_arm_m).map(|(force_n, arm_m)| force_n * arm_m),
@@ -72,7 +72,7 @@ pub(super) fn remarks(attempt: &Attempt<'_>, verdict: Verdict) -> Vec<Remark> {
         remarks.push(Remark::SlowEmg { rate_hz, highest_hz: rate_hz / 2.0 });
     }
     if let Some(trace) = &measured.force
-        && attempt.instructions.demand.force != ForceUse::Ignored
+        && attempt.instructions.requirements.force != ForceUse::Ignored
     {
         match trace.unit {
             Unit::Counts => remarks.push(Remark::ForceInCounts),
@@ -88,7 +88,7 @@ pub(super) fn remarks(attempt: &Attempt<'_>, verdict: Verdict) -> Vec<Remark> {
     }
     // An inconclusive hold has this as its reason already.
     if verdict == Verdict::Fatigued
-        && let Some(of_mvc_pct) = attempt.half_hearted_pct()
+        && let Some(of_mvc_pct) = attempt.low_effort_pct()
     {
         remarks.push(Remark::NotAFullEffort { of_mvc_pct });
     }

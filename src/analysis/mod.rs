@@ -40,7 +40,7 @@ pub use result::trial::{
     ChannelResult, Contraction, EmgFinding, Fatigue, ForceResult, Series, Trend, TrialResult, Verdict,
 };
 pub(crate) use trial::context::SessionContext;
-pub(crate) use trial::demand::{Demand, EmgUse, ForceUse, Load, Pattern};
 pub(crate) use trial::instructions::{Completion, Instructions, Intent};
 pub(crate) use trial::labels::{BASELINE, FATIGUED, FRESH, REST, SQUEEZE, UNUSABLE, is_movement};
+pub(crate) use trial::requirements::{EmgUse, ForceUse, Load, Pattern, Requirements};
 pub(crate) use trial::rotation::{Direction, Turn};

@@ -15,7 +15,7 @@ use crate::document::{Block, Table, text};
 use crate::error::Result;
 use crate::report::details;
 use crate::study::papers::{self, StudySettings};
-use crate::study::{Corpus, Evaluation, NAMED_METHODS, Recipe, Score, Split, StudyTask};
+use crate::study::{Dataset, Evaluation, NAMED_METHODS, Recipe, Score, Split, StudyTask};
 
 fn methods_help() -> String {
     let named: String = NAMED_METHODS.iter().map(|(name, pair)| format!("  {name:<20}{pair}\n")).collect();
@@ -57,8 +57,8 @@ impl Evaluate {
         let evaluation =
             Evaluation { goal: self.task, recipe, split: self.split, classes: self.classes, seed: self.seed };
         let score = print::with_progress(|progress| {
-            let test = self.test.as_ref().map(|folder| Corpus::load(folder, progress)).transpose()?;
-            evaluation.run(Corpus::load(&self.dir, progress)?, test, progress)
+            let test = self.test.as_ref().map(|folder| Dataset::load(folder, progress)).transpose()?;
+            evaluation.run(Dataset::load(&self.dir, progress)?, test, progress)
         })?;
         let (split, meaning) = match self.test {
             Some(_) => ("test".into(), "trained on one folder, scored on the other"),

@@ -49,7 +49,7 @@ impl Inspect {
             if draft.simulated {
                 blocks.push(Block::Paragraph(crate::document::SIMULATED.into()));
             }
-            blocks.extend([Block::Table(details::file_channels(&draft)), Block::Points(warnings)]);
+            blocks.extend([Block::Table(details::file_channels(&draft)), Block::Bullets(warnings)]);
             text::blocks(&blocks, print::width())
         })
     }
@@ -91,7 +91,7 @@ impl Analyze {
             if file.simulated {
                 blocks.push(Block::Paragraph(SIMULATED.into()));
             }
-            blocks.push(Block::Points(findings::of_trial(&task, &result, settings.force_unit)));
+            blocks.push(Block::Bullets(findings::of_trial(&task, &result, settings.force_unit)));
             blocks.extend(technical_blocks(&result));
             text::blocks(&blocks, print::width())
         })
@@ -104,7 +104,7 @@ fn technical_blocks(result: &TrialResult) -> Vec<Block> {
         Some(movement) => vec![Block::Table(details::confusion(&movement.classes, &movement.confusion))],
         None if muscles.rows.is_empty() => Vec::new(),
         None => vec![
-            Block::Points(result.channels.iter().filter_map(report::bands::sentence).collect()),
+            Block::Bullets(result.channels.iter().filter_map(report::bands::sentence).collect()),
             Block::Table(muscles),
             Block::Paragraph(details::MUSCLES_KEY.into()),
         ],

@@ -73,9 +73,9 @@ fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String 
         blocks.push(Block::Paragraph(crate::document::SIMULATED.into()));
     }
     blocks.extend([
-        Block::Points(findings::of_session(record, summary, unit)),
+        Block::Bullets(findings::of_session(record, summary, unit)),
         Block::Table(details::trials(record, unit)),
-        Block::Points(details::events(&record.events)),
+        Block::Bullets(details::events(&record.events)),
     ]);
     text::blocks(&blocks, print::width())
 }

@@ -11,9 +11,9 @@ use super::print;
 use crate::analysis::fatigue::model::ModelCard;
 use crate::document::{Block, text, wrap};
 use crate::error::Result;
-use crate::lab::ModelUse;
+use crate::lab::ModelStatus;
 use crate::report::models;
-use crate::study::{self, Corpus, clinic};
+use crate::study::{self, Dataset, clinic};
 
 #[derive(Args)]
 pub(crate) struct Train {
@@ -38,7 +38,7 @@ impl Train {
             let trained_on = folder.file_name().unwrap_or_default().to_string_lossy().replace('_', " ");
             let model = print::with_progress(|progress| {
                 study::fit_starter(
-                    &Corpus::load(folder, progress)?,
+                    &Dataset::load(folder, progress)?,
                     self.choice.method.unwrap_or_default(),
                     &trained_on,
                     progress,
@@ -83,16 +83,16 @@ impl Models {
             print::note(lab.models().activate(name)?);
         }
         let all = lab.models().all()?;
-        let entry = |(card, usage): &(ModelCard, ModelUse)| {
+        let entry = |(card, usage): &(ModelCard, ModelStatus)| {
             let mut value = json!(card);
-            value["active"] = (*usage == ModelUse::InUse).into();
-            value["serves_method"] = json!(card.serves());
+            value["active"] = (*usage == ModelStatus::InUse).into();
+            value["serves_method"] = json!(card.for_method());
             value
         };
         global.answer(&all.iter().map(entry).collect::<Vec<_>>(), || {
             let described = if matches!(self.command, Some(Command::Compare)) { &all[..] } else { &[] };
             let descriptions = described.iter().flat_map(|(card, _)| {
-                [Block::Heading(card.name.clone()), Block::Points(models::describe(card, true))]
+                [Block::Heading(card.name.clone()), Block::Bullets(models::describe(card, true))]
             });
             text::blocks(
                 &[Block::Table(models::table(&all))].into_iter().chain(descriptions).collect::<Vec<_>>(),

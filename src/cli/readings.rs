@@ -12,11 +12,11 @@ use super::{history, print};
 use crate::error::{Error, Result};
 use crate::formats::typed::{self, DateOrder};
 use crate::lab::{ListOptions, Readings};
-use crate::measure::NamedTest;
+use crate::measure::ManualTest;
 use crate::signal::{ForceUnit, Hand};
 
-fn named_test() -> impl TypedValueParser<Value = NamedTest> {
-    PossibleValuesParser::new(NamedTest::all().map(NamedTest::name)).try_map(NamedTest::try_from)
+fn manual_test() -> impl TypedValueParser<Value = ManualTest> {
+    PossibleValuesParser::new(ManualTest::all().map(ManualTest::name)).try_map(ManualTest::try_from)
 }
 
 #[derive(Subcommand)]
@@ -25,8 +25,8 @@ pub(crate) enum Command {
     Add {
         #[arg(long, value_name = "CODE")]
         patient: String,
-        #[arg(long, value_parser = named_test(), ignore_case = true)]
-        test: NamedTest,
+        #[arg(long, value_parser = manual_test(), ignore_case = true)]
+        test: ManualTest,
         #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
         hand: Hand,
         /// The readings, such as 31,32.5,30
@@ -49,8 +49,8 @@ pub(crate) enum Command {
         #[arg(long, value_name = "CODE")]
         patient: Option<String>,
         /// The test, if the list does not say [default: grip]
-        #[arg(long, value_parser = named_test(), ignore_case = true)]
-        test: Option<NamedTest>,
+        #[arg(long, value_parser = manual_test(), ignore_case = true)]
+        test: Option<ManualTest>,
         /// kgf, lbf, N or g, if the list does not say
         #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]
         units: Option<ForceUnit>,
@@ -78,7 +78,7 @@ impl Command {
                     patient: lab.patients().by_code(&patient)?,
                     test,
                     hand,
-                    values: values.into_iter().map(|value| test.typed.value_of(value, unit)).collect(),
+                    values: values.into_iter().map(|value| test.manual_entry.value_of(value, unit)).collect(),
                     unit,
                     day: date.unwrap_or(lab.clock().today()),
                     handle,

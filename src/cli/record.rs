@@ -137,7 +137,7 @@ impl Record {
             // If none has one, each is asked, and says so.
             let target = if protocol.target_pct().is_some() || !any_has_target { self.target } else { None };
             let recovery = self.recovery && (protocol.has_series() || !any_has_series);
-            protocol.varied(target, recovery).map_err(|problem| Error::Usage(problem.to_string()))
+            protocol.with_overrides(target, recovery).map_err(|problem| Error::Usage(problem.to_string()))
         };
         protocols.into_iter().map(vary).collect()
     }

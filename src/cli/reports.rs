@@ -123,7 +123,7 @@ impl Explain {
         let blocks = measures().flat_map(|measure| {
             [
                 Block::Heading(format!("{} ({measure})", measure.definition().name)),
-                Block::Points(measure.explanation()),
+                Block::Bullets(measure.explanation()),
             ]
         });
         let entries: serde_json::Value =
@@ -170,7 +170,7 @@ impl Export {
                     record.trials.retain(|record| record.trial.number == number);
                     record.observations.retain(|observation| observation.number == number);
                     record
-                        .numbered()
+                        .trials_and_readings()
                         .first()
                         .ok_or(StoreError::UnknownTrial(record.session.number, number))?;
                 }

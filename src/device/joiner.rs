@@ -6,10 +6,10 @@
 use std::collections::VecDeque;
 
 use super::LinkEvent;
-use super::timekeeper::{Content, Piece};
+use super::timekeeper::{Content, TimedBlock};
 
 /// How long frames wait for force that is late.
-const PATIENCE_S: f64 = 2.6;
+const TIMEOUT_S: f64 = 2.6;
 /// A reading stands for the frames this near to it, or this many of its periods.
 const REACH_S: f64 = 0.1;
 const REACH_PERIODS: f64 = 1.5;
@@ -23,20 +23,20 @@ struct Reading {
 
 #[derive(Default)]
 pub(super) struct Joiner {
-    waiting: VecDeque<Piece>,
+    waiting: VecDeque<TimedBlock>,
     readings: VecDeque<Reading>,
     force_period_s: f64,
-    pub force_is_away: bool,
+    pub force_is_disconnected: bool,
     /// When the last frame that was given out was sampled.
     given_until_s: Option<f64>,
 }
 
 impl Joiner {
-    pub(super) fn add_frames(&mut self, piece: Piece) {
+    pub(super) fn add_frames(&mut self, piece: TimedBlock) {
         self.waiting.push_back(piece);
     }
 
-    pub(super) fn add_force(&mut self, piece: &Piece) {
+    pub(super) fn add_force(&mut self, piece: &TimedBlock) {
         let Content::Samples(block) = &piece.content else { return };
         self.force_period_s = piece.period_s;
         for (at_s, &raw) in piece.times_s().zip(block.columns.iter().flatten()) {
@@ -53,8 +53,8 @@ impl Joiner {
         let end_s = self.waiting.front()?.end_s;
         let is_covered =
             self.readings.back().is_some_and(|last| last.at_s + self.force_period_s / 2.0 >= end_s);
-        let is_overdue = self.waiting.back()?.end_s - end_s > PATIENCE_S;
-        if !(is_covered || is_overdue || self.force_is_away) {
+        let is_overdue = self.waiting.back()?.end_s - end_s > TIMEOUT_S;
+        if !(is_covered || is_overdue || self.force_is_disconnected) {
             return None;
         }
         let piece = self.waiting.pop_front()?;
@@ -73,15 +73,15 @@ impl Joiner {
     }
 
     /// No more is coming. If the board had gone, the force since then is given with its gap.
-    pub(super) fn finish(&mut self, board_is_away: bool, rate_hz: f64) {
-        self.force_is_away = true;
+    pub(super) fn finish(&mut self, board_is_disconnected: bool, rate_hz: f64) {
+        self.force_is_disconnected = true;
         let frames_until_s = self.waiting.back().map(|piece| piece.end_s).or(self.given_until_s);
-        if board_is_away
+        if board_is_disconnected
             && let Some(from_s) = frames_until_s
             && let Some(last) = self.readings.back()
         {
             let content = Content::Missing { frames: ((last.at_s - from_s) * rate_hz) as usize };
-            self.waiting.push_back(Piece { content, end_s: last.at_s, period_s: 1.0 / rate_hz });
+            self.waiting.push_back(TimedBlock { content, end_s: last.at_s, period_s: 1.0 / rate_hz });
         }
     }
 
@@ -102,12 +102,12 @@ impl Joiner {
 mod tests {
     use super::{LinkEvent, *};
     use crate::device::decoder::Counter;
-    use crate::device::timekeeper::tests::{Trouble, reads};
+    use crate::device::timekeeper::tests::{LinkFaults, reads};
     use crate::device::timekeeper::{Timekeeper, Timing};
 
     /// The true time of each joined frame's EMG and force.
-    fn joined(board: &Trouble, cell: &Trouble, stated_hz: f64, duration_s: f64) -> Vec<(f64, f64)> {
-        let mut keepers = [1000.0, stated_hz].map(|hz| Timekeeper::new(hz, Counter::None, Timing::Real));
+    fn joined(board: &LinkFaults, cell: &LinkFaults, stated_hz: f64, duration_s: f64) -> Vec<(f64, f64)> {
+        let mut keepers = [1000.0, stated_hz].map(|hz| Timekeeper::new(hz, Counter::None, Timing::WallClock));
         let mut arrivals = Vec::new();
         for (port, trouble) in [board, cell].into_iter().enumerate() {
             arrivals.extend(
@@ -142,8 +142,8 @@ mod tests {
         times
     }
 
-    fn steady(true_hz: f64) -> Trouble {
-        Trouble { true_hz, read_every_s: 0.02, ..Trouble::default() }
+    fn steady(true_hz: f64) -> LinkFaults {
+        LinkFaults { true_hz, read_every_s: 0.02, ..LinkFaults::default() }
     }
 
     #[test]
@@ -163,8 +163,8 @@ mod tests {
 
     #[test]
     fn each_port_may_drop_out_while_the_other_is_kept() {
-        let board = Trouble { lost: 10_000..14_000, ..steady(1000.0) };
-        let cell = Trouble { lost: 1600..2000, ..steady(80.0) };
+        let board = LinkFaults { lost: 10_000..14_000, ..steady(1000.0) };
+        let cell = LinkFaults { lost: 1600..2000, ..steady(80.0) };
         let times = joined(&board, &cell, 80.0, 40.0);
         for (frame, (emg_s, force_s)) in times.iter().enumerate().step_by(100) {
             let time_s = frame as f64 / 1000.0;

@@ -110,7 +110,7 @@ pub(crate) struct Link {
     readers: Readers,
     /// `None` with one port.
     joiner: RefCell<Option<Joiner>>,
-    board_is_away: Cell<bool>,
+    board_is_disconnected: Cell<bool>,
     /// Frames collected since the board last connected.
     collected: Cell<usize>,
 }
@@ -123,7 +123,7 @@ impl Link {
         let source = connect(&mut readers, settings, sender)?;
         let has_two_ports = source.force_port_rate_hz.is_some();
         let joiner = RefCell::new(if has_two_ports { Some(Joiner::default()) } else { None });
-        Ok(Self { source, readers, joiner, board_is_away: Cell::new(false), collected: Cell::new(0) })
+        Ok(Self { source, readers, joiner, board_is_disconnected: Cell::new(false), collected: Cell::new(0) })
     }
 
     pub(crate) fn source(&self) -> &ConnectedRig {
@@ -166,10 +166,10 @@ impl Link {
     fn receive(&self, role: PortRole, report: ReaderEvent) -> Option<LinkEvent> {
         let mut joiner = self.joiner.borrow_mut();
         if let ReaderEvent::Down(_) | ReaderEvent::Up = report {
-            let is_away = matches!(report, ReaderEvent::Down(_));
+            let is_disconnected = matches!(report, ReaderEvent::Down(_));
             match (role, joiner.as_mut()) {
-                (PortRole::Dynamometer, Some(joiner)) => joiner.force_is_away = is_away,
-                _ => self.board_is_away.set(is_away),
+                (PortRole::Dynamometer, Some(joiner)) => joiner.force_is_disconnected = is_disconnected,
+                _ => self.board_is_disconnected.set(is_disconnected),
             }
         }
         match (report, joiner.as_mut()) {
@@ -178,18 +178,18 @@ impl Link {
             (ReaderEvent::Ended, None) => None,
             (ReaderEvent::Ended, Some(joiner)) => {
                 // A replay on either port ends the stream, once what is waiting has been given.
-                joiner.force_is_away = true;
+                joiner.force_is_disconnected = true;
                 self.readers.closing.store(true, Ordering::Relaxed);
                 None
             }
-            (ReaderEvent::Piece(piece), Some(joiner)) => {
+            (ReaderEvent::TimedBlock(piece), Some(joiner)) => {
                 match role {
                     PortRole::Board => joiner.add_frames(piece),
                     PortRole::Dynamometer => joiner.add_force(&piece),
                 }
                 None
             }
-            (ReaderEvent::Piece(piece), None) => Some(match piece.content {
+            (ReaderEvent::TimedBlock(piece), None) => Some(match piece.content {
                 Content::Samples(block) => LinkEvent::Samples(block),
                 Content::Missing { frames } => {
                     LinkEvent::Gap { gap_s: frames as f64 / self.source.rate_hz, force: Vec::new() }
@@ -214,7 +214,7 @@ impl Link {
         let mut events: Vec<LinkEvent> =
             remaining.into_iter().filter_map(|(role, report)| self.receive(role, report)).collect();
         if let Some(joiner) = self.joiner.get_mut() {
-            joiner.finish(self.board_is_away.get(), self.source.rate_hz);
+            joiner.finish(self.board_is_disconnected.get(), self.source.rate_hz);
         }
         events.extend(std::iter::from_fn(|| self.joined_event()));
         events

@@ -49,7 +49,7 @@ impl Port {
             cancelled,
             pending: Vec::new(),
             bytes_seen: 0,
-            timing: Timing::Real,
+            timing: Timing::WallClock,
         })
     }
 

@@ -10,7 +10,7 @@ use super::boards::{self, Connection};
 use super::decoder::Decoded;
 use super::emulator::Simulation;
 use super::port::{Port, is_somebodys_terminal, now_s};
-use super::timekeeper::{MeasuredRate, Piece, Timekeeper};
+use super::timekeeper::{MeasuredRate, TimedBlock, Timekeeper};
 use super::{DeviceError, PortRole, PortSettings, SampleBlock};
 
 /// Longer than the half-second clumps in which some USB adapters deliver.
@@ -24,7 +24,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(200);
 const GATHER: Duration = Duration::from_millis(20);
 
 pub(super) enum ReaderEvent {
-    Piece(Piece),
+    TimedBlock(TimedBlock),
     Down(String),
     Up,
     Ended,
@@ -130,7 +130,7 @@ impl Reader {
         self.timekeeper.take(block, at_s, &mut pieces);
         lock(&self.shared).measured_rate = self.timekeeper.measured();
         for piece in pieces {
-            self.report(ReaderEvent::Piece(piece));
+            self.report(ReaderEvent::TimedBlock(piece));
         }
     }
 
@@ -138,7 +138,7 @@ impl Reader {
         let mut pieces = Vec::new();
         self.timekeeper.settle(&mut pieces);
         for piece in pieces {
-            self.report(ReaderEvent::Piece(piece));
+            self.report(ReaderEvent::TimedBlock(piece));
         }
     }
 

@@ -29,7 +29,7 @@ const SHORTEST_PACE_EVIDENCE_S: f64 = 2.0;
 /// How a stream's time runs against the PC's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Timing {
-    Real,
+    WallClock,
     /// An emulator that runs at this many times life, or that waits for its host, and so loses nothing.
     Emulated {
         speed: f64,
@@ -44,14 +44,14 @@ pub(super) enum Content {
 
 /// A stretch of a stream, placed on the PC's clock.
 #[derive(Debug)]
-pub(super) struct Piece {
+pub(super) struct TimedBlock {
     pub content: Content,
     /// When its last frame was sampled, and the time from one frame to the next.
     pub end_s: f64,
     pub period_s: f64,
 }
 
-impl Piece {
+impl TimedBlock {
     pub(super) fn frames(&self) -> usize {
         match &self.content {
             Content::Samples(block) => block.frames(),
@@ -119,7 +119,7 @@ impl Timekeeper {
     /// Frames per second of the PC's clock.
     pub(super) fn measured(&self) -> Option<MeasuredRate> {
         match self.timing {
-            Timing::Real => self.measured,
+            Timing::WallClock => self.measured,
             Timing::Emulated { .. } => None,
         }
     }
@@ -127,7 +127,7 @@ impl Timekeeper {
     /// The measured rate, once that is surely not the stated one.
     fn pace_hz(&self) -> f64 {
         let stated_hz = match self.timing {
-            Timing::Real => self.rate_hz,
+            Timing::WallClock => self.rate_hz,
             Timing::Emulated { speed } => speed * self.rate_hz,
         };
         match self.measured {
@@ -156,23 +156,23 @@ impl Timekeeper {
     fn least_loss_s(&self) -> f64 {
         match (self.timing, self.counter) {
             (Timing::Emulated { .. }, _) => f64::INFINITY,
-            (Timing::Real, Counter::Exact) => LEAST_LOSS_PAST_AN_EXACT_COUNTER_S,
-            (Timing::Real, Counter::Wrapping(_))
+            (Timing::WallClock, Counter::Exact) => LEAST_LOSS_PAST_AN_EXACT_COUNTER_S,
+            (Timing::WallClock, Counter::Wrapping(_))
                 if self.held.iter().any(|held| held.block.longest_gap().is_some()) =>
             {
                 LEAST_LOSS_WITH_A_JUMP_S
             }
-            (Timing::Real, _) => LEAST_LOSS_S.max(LEAST_LOST_FRAMES / self.pace_hz()),
+            (Timing::WallClock, _) => LEAST_LOSS_S.max(LEAST_LOST_FRAMES / self.pace_hz()),
         }
     }
 
     /// Takes everything that had arrived by `at_s`, and adds what is now certain to `pieces`.
-    pub(super) fn take(&mut self, block: SampleBlock, at_s: f64, pieces: &mut Vec<Piece>) {
+    pub(super) fn take(&mut self, block: SampleBlock, at_s: f64, pieces: &mut Vec<TimedBlock>) {
         if let Some(broke_off_s) = self.broke_off_s.take() {
             let period_s = 1.0 / self.pace_hz();
             let end_s = at_s - block.frames() as f64 * period_s;
             let frames = ((end_s - broke_off_s) * self.rate_hz).round().max(1.0) as usize;
-            pieces.push(Piece { content: Content::Missing { frames }, end_s, period_s });
+            pieces.push(TimedBlock { content: Content::Missing { frames }, end_s, period_s });
         }
         let held_frames: usize = self.held.iter().map(|held| held.block.frames()).sum();
         let arrival = Arrival { at_s, frames: self.frames + held_frames + block.frames() };
@@ -189,7 +189,7 @@ impl Timekeeper {
     }
 
     /// Decides on whatever is held, since no more is coming for now.
-    pub(super) fn settle(&mut self, pieces: &mut Vec<Piece>) {
+    pub(super) fn settle(&mut self, pieces: &mut Vec<TimedBlock>) {
         while !self.held.is_empty() {
             self.declare_loss(pieces);
         }
@@ -202,7 +202,7 @@ impl Timekeeper {
     }
 
     /// Only the last of them is on time, so only its arrival says anything.
-    fn accept_held(&mut self, pieces: &mut Vec<Piece>) {
+    fn accept_held(&mut self, pieces: &mut Vec<TimedBlock>) {
         let last = self.held.pop();
         for late in std::mem::take(&mut self.held) {
             self.give(Content::Samples(late.block), pieces);
@@ -222,7 +222,7 @@ impl Timekeeper {
         self.held.iter().position(|held| held.behind_s < least_s + JITTER_S).unwrap_or(0)
     }
 
-    fn declare_loss(&mut self, pieces: &mut Vec<Piece>) {
+    fn declare_loss(&mut self, pieces: &mut Vec<TimedBlock>) {
         let step = match self.counter {
             Counter::Wrapping(modulus) => modulus,
             Counter::None | Counter::Exact => 1,
@@ -266,7 +266,7 @@ impl Timekeeper {
         if caught_up == 0 && frames <= 2 * usual_frames { (0, 0) } else { (caught_up, frames) }
     }
 
-    fn accept(&mut self, mut block: SampleBlock, at_s: f64, pieces: &mut Vec<Piece>) {
+    fn accept(&mut self, mut block: SampleBlock, at_s: f64, pieces: &mut Vec<TimedBlock>) {
         let arrival = Arrival { at_s, frames: self.frames + block.frames() };
         self.measure_pace(arrival);
         self.recent.push_back(arrival);
@@ -274,7 +274,7 @@ impl Timekeeper {
             self.recent.pop_front();
         }
         let long_gap = block.longest_gap().filter(|gap| gap.len() as f64 > LONG_GAP_S * self.rate_hz);
-        if self.timing == Timing::Real
+        if self.timing == Timing::WallClock
             && let Some(gap) = long_gap
         {
             let rest = block.split_off(gap.end);
@@ -299,7 +299,7 @@ impl Timekeeper {
         }
     }
 
-    fn give(&mut self, mut content: Content, pieces: &mut Vec<Piece>) {
+    fn give(&mut self, mut content: Content, pieces: &mut Vec<TimedBlock>) {
         match &mut content {
             Content::Missing { .. } => self.distrusts_next_frame = self.counter == Counter::None,
             Content::Samples(block) if self.distrusts_next_frame && block.frames() > 0 => {
@@ -310,7 +310,7 @@ impl Timekeeper {
             }
             Content::Samples(_) => {}
         }
-        let mut piece = Piece { content, end_s: 0.0, period_s: 1.0 / self.pace_hz() };
+        let mut piece = TimedBlock { content, end_s: 0.0, period_s: 1.0 / self.pace_hz() };
         self.frames += piece.frames();
         piece.end_s = self.due_s(self.frames).unwrap_or(0.0);
         if piece.frames() > 0 {

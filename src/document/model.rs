@@ -43,7 +43,7 @@ pub(crate) enum Block {
     Heading(String),
     /// Small print.
     Paragraph(String),
-    Points(Vec<String>),
+    Bullets(Vec<String>),
     Table(Table),
     Charts(Vec<Chart>),
     Norm(NormPicture),
@@ -84,7 +84,7 @@ impl Table {
 impl Block {
     fn is_empty(&self) -> bool {
         match self {
-            Self::Lead(sentences) | Self::Points(sentences) => sentences.is_empty(),
+            Self::Lead(sentences) | Self::Bullets(sentences) => sentences.is_empty(),
             Self::Paragraph(text) => text.is_empty(),
             Self::Table(table) => table.rows.is_empty(),
             Self::Charts(charts) => charts.is_empty(),

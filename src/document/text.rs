@@ -44,7 +44,7 @@ pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
     let render = |block: &Block| match block {
         Block::Heading(text) => format!("\n{text}\n{}", "-".repeat(text.width().min(width))),
         Block::Paragraph(text) => wrap(text, "", width) + "\n",
-        Block::Points(points) => points.iter().map(|point| wrap(point, "- ", width) + "\n").collect(),
+        Block::Bullets(points) => points.iter().map(|point| wrap(point, "- ", width) + "\n").collect(),
         Block::Lead(sentences) => format!("\n{}\n", wrap(&sentences.join(" "), "", width)),
         Block::Norm(picture) => picture.text(width),
         Block::Details => String::new(),

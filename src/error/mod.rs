@@ -55,10 +55,8 @@ pub(crate) enum Error {
     NoTerminal,
     #[error("the output could not be made: {0}")]
     Render(String),
-    #[error("give a stretch between 0 and {duration_s:.1} s")]
-    Stretch { duration_s: f64 },
     #[error("give a label and a stretch between 0 and {duration_s:.1} s")]
-    LabelOrStretch { duration_s: f64 },
+    Stretch { duration_s: f64 },
     #[error("cancelled")]
     Cancelled,
     #[error("session {0} is still being recorded. Wait until it has ended")]

@@ -4,7 +4,7 @@ use super::contents::{Contents, TrialSignals};
 use crate::analysis::fatigue::model::ModelCard;
 use crate::analysis::{TrialResult, is_movement};
 use crate::config::Rig;
-use crate::measure::NamedTest;
+use crate::measure::ManualTest;
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::session::{SessionRecord, Setup, TrialRecord};
 use crate::signal::{ChannelKind, LazyChannel, MUSCLES, Unit};
@@ -13,7 +13,7 @@ use crate::summary::Summary;
 
 pub(crate) fn protocol_name(name: &str) -> String {
     let is_ours = name == IMPORT_PROTOCOL
-        || NamedTest::all().any(|test| test.name() == name)
+        || ManualTest::all().any(|test| test.name() == name)
         || BUILT_IN
             .iter()
             .filter_map(|text| Protocol::parse(text).ok())

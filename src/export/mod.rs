@@ -78,7 +78,7 @@ pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<
 /// Scripts know a reading as a trial, whose peak force it is.
 fn as_a_trial(observation: &Observation) -> Result<Value> {
     let Observation { number, test, hand, value, excluded, ratings } = observation;
-    let force_n = if test.typed.is_force() { Some(*value) } else { None };
+    let force_n = if test.manual_entry.is_force() { Some(*value) } else { None };
     let mut trial = json!({
         "number": number, "title": observation.title(), "task": { "kind": "reading", "grasp": test, "force_n": force_n },
         "hand": hand, "status": Status::Complete, "reason": null, "excluded": excluded,
@@ -141,6 +141,9 @@ fn json_of(contents: &Contents<'_>) -> Result<Value> {
         value["started_at"] = Value::Null;
         value["id"] = Value::Null;
         value["visit"] = visit.into();
+        for (position, observation) in contents.record.observations.iter().enumerate() {
+            value["trials"][position]["title"] = observation.test.title().into();
+        }
     }
     Ok(value)
 }

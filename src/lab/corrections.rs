@@ -99,7 +99,12 @@ impl Corrections<'_> {
         self.require_finished(id)?;
         let exclusion = Exclusion { scope: ExclusionScope::Session, reason: reason.into() };
         self.store.transaction(|| {
-            for trial in self.records().record(id)?.numbered().iter().filter(|trial| trial.excluded.is_none())
+            for trial in self
+                .records()
+                .record(id)?
+                .trials_and_readings()
+                .iter()
+                .filter(|trial| trial.excluded.is_none())
             {
                 self.store.set_exclusion(id, trial.number, Some(&exclusion))?;
             }
@@ -111,7 +116,7 @@ impl Corrections<'_> {
     pub(crate) fn include_session(&self, id: SessionId) -> Result<()> {
         self.require_finished(id)?;
         self.store.transaction(|| -> Result<()> {
-            for trial in self.records().record(id)?.numbered() {
+            for trial in self.records().record(id)?.trials_and_readings() {
                 if trial.excluded.is_some_and(|exclusion| exclusion.scope == ExclusionScope::Session) {
                     self.store.set_exclusion(id, trial.number, None)?;
                 }
@@ -163,7 +168,7 @@ impl Corrections<'_> {
         let duration_s = self.store.duration_s(trial.id)?;
         if run.start_s < 0.0 || run.end_s <= run.start_s || run.start_s >= duration_s || run.label.is_empty()
         {
-            return Err(Error::LabelOrStretch { duration_s });
+            return Err(Error::Stretch { duration_s });
         }
         let run = LabelRun { end_s: run.end_s.min(duration_s), ..run };
         self.store.add_label(trial.id, LabelOrigin::Clinician, &run)?;

@@ -31,7 +31,7 @@ use patients::Patients;
 use recorder::Recorder;
 
 pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
-pub(crate) use models::ModelUse;
+pub(crate) use models::ModelStatus;
 pub(crate) use recorder::{LastVisit, last_fitting};
 pub(crate) use records::Records;
 

@@ -10,7 +10,7 @@ use crate::signal::Mains;
 use crate::store::{PatientId, Store, TrialId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ModelUse {
+pub(crate) enum ModelStatus {
     InUse,
     /// It would be, under another method than the clinic's.
     UnderMethod(Method),
@@ -41,14 +41,14 @@ impl Models<'_> {
 
     /// The clinic's active model for this method, or else the built-in one.
     pub(crate) fn fatigue_model(&self, method: Method) -> Result<FatigueModel> {
-        match self.store.active_models()?.into_iter().find(|model| model.card.serves() == Some(method)) {
+        match self.store.active_models()?.into_iter().find(|model| model.card.for_method() == Some(method)) {
             Some(active) => Ok(active),
             None => Ok(FatigueModel::starter(method)?),
         }
     }
 
     /// The built-in models, then the clinic's.
-    pub(crate) fn all(&self) -> Result<Vec<(ModelCard, ModelUse)>> {
+    pub(crate) fn all(&self) -> Result<Vec<(ModelCard, ModelStatus)>> {
         let mut cards = Vec::new();
         let mut chosen = Vec::new();
         for method in Method::iter() {
@@ -56,10 +56,10 @@ impl Models<'_> {
             chosen.push(self.fatigue_model(method)?.card.name);
         }
         cards.extend(self.store.models()?);
-        let usage = |card: &ModelCard| match card.serves().filter(|_| chosen.contains(&card.name)) {
-            Some(method) if method == self.method(None) => ModelUse::InUse,
-            Some(method) => ModelUse::UnderMethod(method),
-            None => ModelUse::Idle,
+        let usage = |card: &ModelCard| match card.for_method().filter(|_| chosen.contains(&card.name)) {
+            Some(method) if method == self.method(None) => ModelStatus::InUse,
+            Some(method) => ModelStatus::UnderMethod(method),
+            None => ModelStatus::Idle,
         };
         Ok(cards.into_iter().map(|card| (card.clone(), usage(&card))).collect())
     }
@@ -69,7 +69,7 @@ impl Models<'_> {
         let Some((card, _)) = self.all()?.into_iter().find(|(card, _)| card.name == name) else {
             return Err(Error::UnknownModel(name.into()));
         };
-        let Some(method) = card.serves() else {
+        let Some(method) = card.for_method() else {
             return Err(Error::OutdatedModel { name: card.name, features: card.features });
         };
         self.store.set_active_model(&card)?;

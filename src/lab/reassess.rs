@@ -53,13 +53,13 @@ impl Reassessor<'_> {
                 trial.task.set_mvc(mvc);
             }
             let instructions = Instructions {
-                demand: trial.task.demand(),
+                requirements: trial.task.requirements(),
                 cues: &cues,
                 unusable: &unusable(&labels),
                 completion: trial.status.completion(),
                 intent: setup.intent,
             };
-            let mut meter = Meter::new(&infos, trial.task.demand(), pipeline.notch);
+            let mut meter = Meter::new(&infos, trial.task.requirements(), pipeline.notch);
             for (position, channel) in channels.iter().enumerate() {
                 channel.each_chunk(|values| meter.push(position, values))?;
             }

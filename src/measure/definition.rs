@@ -40,7 +40,7 @@ pub(crate) struct Definition {
     pub threshold: Option<Threshold>,
     /// `None` if it cannot be typed in.
     #[serde(skip_serializing)]
-    pub typed: Option<Typed>,
+    pub manual_entry: Option<ManualEntry>,
 }
 
 /// A published change beyond measurement error, in the measure's unit.
@@ -55,7 +55,7 @@ pub(crate) struct Threshold {
 /// How a measure is typed in, for one hand.
 #[derive(Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Typed {
+pub(crate) struct ManualEntry {
     /// As in `measure add --test`.
     pub test: String,
     /// The test's title, if that is not the measure's name.
@@ -72,7 +72,7 @@ pub(crate) struct Typed {
     pub least_spread: f64,
 }
 
-impl Typed {
+impl ManualEntry {
     pub(crate) fn is_force(&self) -> bool {
         self.unit == "N"
     }

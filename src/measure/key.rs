@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::{Deserialize, Serialize, Serializer};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
-use super::definition::{CATALOGUE, Definition, Typed};
+use super::definition::{CATALOGUE, Definition, ManualEntry};
 
 /// A measure that code computes has a variant. One that is only a score of efforts or readings needs none.
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantNames)]
@@ -64,8 +64,8 @@ impl Measure {
         }
     }
 
-    pub(crate) fn typed(self) -> Option<&'static Typed> {
-        self.definition().typed.as_ref()
+    pub(crate) fn manual_entry(self) -> Option<&'static ManualEntry> {
+        self.definition().manual_entry.as_ref()
     }
 
     pub(crate) fn is_scored(self) -> bool {
@@ -102,14 +102,14 @@ impl Serialize for Measure {
 /// A measure that can be typed in, such as `key-pinch`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
-pub(crate) struct NamedTest {
+pub(crate) struct ManualTest {
     pub measure: Measure,
-    pub typed: &'static Typed,
+    pub manual_entry: &'static ManualEntry,
 }
 
-impl NamedTest {
+impl ManualTest {
     pub(crate) fn of(measure: Measure) -> Option<Self> {
-        Some(Self { measure, typed: measure.typed()? })
+        Some(Self { measure, manual_entry: measure.manual_entry()? })
     }
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
@@ -117,19 +117,19 @@ impl NamedTest {
     }
 
     pub(crate) fn name(self) -> &'static str {
-        &self.typed.test
+        &self.manual_entry.test
     }
 
     pub(crate) fn title(self) -> &'static str {
-        self.typed.title.as_deref().unwrap_or(self.measure.short_name())
+        self.manual_entry.title.as_deref().unwrap_or(self.measure.short_name())
     }
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("there is no test `{0}`. Choose from {known}", known = NamedTest::all().map(NamedTest::name).collect::<Vec<_>>().join(", "))]
+#[error("there is no test `{0}`. Choose from {known}", known = ManualTest::all().map(ManualTest::name).collect::<Vec<_>>().join(", "))]
 pub(crate) struct UnknownTest(String);
 
-impl TryFrom<String> for NamedTest {
+impl TryFrom<String> for ManualTest {
     type Error = UnknownTest;
 
     fn try_from(name: String) -> Result<Self, UnknownTest> {
@@ -137,8 +137,8 @@ impl TryFrom<String> for NamedTest {
     }
 }
 
-impl From<NamedTest> for String {
-    fn from(test: NamedTest) -> Self {
+impl From<ManualTest> for String {
+    fn from(test: ManualTest) -> Self {
         test.name().into()
     }
 }
@@ -154,6 +154,6 @@ mod tests {
         let keys = crate::plain_text::distinct(catalogue.measures.iter().map(|measure| &measure.key));
         assert_eq!(keys.len(), catalogue.measures.len());
         assert!(Measure::VARIANTS.iter().all(|key| *key == "scored" || Measure::with_key(key).is_some()));
-        assert!(Measure::all().all(|measure| !measure.is_scored() || measure.typed().is_some()));
+        assert!(Measure::all().all(|measure| !measure.is_scored() || measure.manual_entry().is_some()));
     }
 }

@@ -6,4 +6,4 @@ mod key;
 #[cfg(test)]
 pub(crate) use definition::Catalogue;
 pub(crate) use definition::{Score, Threshold};
-pub(crate) use key::{Measure, NamedTest};
+pub(crate) use key::{ManualTest, Measure};

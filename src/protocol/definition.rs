@@ -5,9 +5,9 @@ use rand::rngs::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::error::ProtocolError;
-use super::guidance::{Guidance, spell_out};
-use crate::activity::{Planner, ProtocolStep, Step, Strain, Until};
-use crate::analysis::{Demand, EmgUse, ForceUse, Pattern};
+use super::guidance::{Guidance, expand_keys};
+use crate::activity::{Exertion, PlannedTrial, Planner, ProtocolStep, Until};
+use crate::analysis::{EmgUse, ForceUse, Pattern, Requirements};
 use crate::measure::Measure;
 use crate::signal::Hand;
 
@@ -54,8 +54,8 @@ impl Protocol {
     pub(crate) fn parse(text: &str) -> Result<Self, ProtocolError> {
         let mut protocol: Self = toml::from_str(text)?;
         let guidance = Guidance::built_in()?;
-        spell_out(&mut protocol.safety, &guidance.safety)?;
-        spell_out(&mut protocol.electrodes, &guidance.electrodes)?;
+        expand_keys(&mut protocol.safety, &guidance.safety)?;
+        expand_keys(&mut protocol.electrodes, &guidance.electrodes)?;
         protocol.checked()
     }
 
@@ -69,80 +69,86 @@ impl Protocol {
         for (step, definition) in (1..).zip(&self.steps) {
             definition.check().map_err(|cause| ProtocolError::Step { step, cause })?;
         }
-        let is_before_a_grip = |trial: &Step| trial.task.strength_measure() != Some(Measure::PeakForce);
-        let mut opening = self.outline().into_iter().take_while(is_before_a_grip);
-        if opening.any(|trial| trial.task.demand().target_share().is_some()) {
+        let is_before_a_grip =
+            |trial: &PlannedTrial| trial.task.strength_measure() != Some(Measure::PeakForce);
+        let mut opening = self.default_plan().into_iter().take_while(is_before_a_grip);
+        if opening.any(|trial| trial.task.requirements().target_share().is_some()) {
             return Err(ProtocolError::TargetBeforeMvc);
         }
         Ok(self)
     }
 
     /// Its trials, in order. `seed` fixes the order of shuffled cues.
-    pub(crate) fn plan(&self, hand: Hand, seed: u64, free_duration_s: Option<f64>) -> Vec<Step> {
+    pub(crate) fn plan(&self, hand: Hand, seed: u64, free_duration_s: Option<f64>) -> Vec<PlannedTrial> {
         let random = ChaCha8Rng::seed_from_u64(seed);
         self.trials(Planner { hand, random, uses_force: self.uses_force(), free_duration_s })
     }
 
     /// The same for no session in particular, to ask what it holds.
-    pub(super) fn outline(&self) -> Vec<Step> {
+    pub(super) fn default_plan(&self) -> Vec<PlannedTrial> {
         let random = ChaCha8Rng::seed_from_u64(0);
         self.trials(Planner { hand: Hand::default(), random, uses_force: false, free_duration_s: None })
     }
 
-    fn trials(&self, mut planner: Planner) -> Vec<Step> {
+    fn trials(&self, mut planner: Planner) -> Vec<PlannedTrial> {
         self.steps.iter().flat_map(|step| step.trials(&mut planner)).collect()
     }
 
-    pub(super) fn demands(&self) -> impl Iterator<Item = Demand> + use<> {
-        self.outline().into_iter().map(|trial| trial.task.demand())
+    pub(super) fn trial_requirements(&self) -> impl Iterator<Item = Requirements> + use<> {
+        self.default_plan().into_iter().map(|trial| trial.task.requirements())
     }
 
-    pub(crate) fn strain(&self) -> Strain {
-        self.outline().iter().map(|trial| trial.task.strain()).max().unwrap_or(Strain::Unknown)
+    pub(crate) fn exertion(&self) -> Exertion {
+        self.default_plan().iter().map(|trial| trial.task.exertion()).max().unwrap_or(Exertion::Unknown)
     }
 
     /// Whether it measures a grip or a pinch.
     pub(crate) fn uses_force(&self) -> bool {
-        self.demands().any(|demand| demand.is_guided() && demand.force == ForceUse::Judged)
+        self.trial_requirements()
+            .any(|requirements| requirements.is_cued() && requirements.force == ForceUse::Analysed)
     }
 
     /// Whether it makes no sense with EMG alone.
     pub(crate) fn needs_force(&self) -> bool {
-        let suits_emg = |trial: &Step| trial.task.demand().is_maximal(Pattern::Hold) && !runs_to_half(trial);
-        self.uses_force() && !self.outline().iter().any(suits_emg)
+        let suits_emg = |trial: &PlannedTrial| {
+            trial.task.requirements().is_maximal(Pattern::Hold) && !ends_at_half_force(trial)
+        };
+        self.uses_force() && !self.default_plan().iter().any(suits_emg)
     }
 
     pub(crate) fn needs_emg(&self) -> bool {
-        self.demands().any(|demand| demand.pattern == Pattern::Movements)
+        self.trial_requirements().any(|requirements| requirements.pattern == Pattern::Movements)
     }
 
     pub(crate) fn ignores_emg(&self) -> bool {
-        self.demands().all(|demand| demand.emg == EmgUse::Ignored)
+        self.trial_requirements().all(|requirements| requirements.emg == EmgUse::Ignored)
     }
 
-    pub(crate) fn has_turns(&self) -> bool {
-        self.demands().any(|demand| demand.turn.is_some())
+    pub(crate) fn has_rotation(&self) -> bool {
+        self.trial_requirements().any(|requirements| requirements.turn.is_some())
     }
 
     pub(crate) fn has_signal_check(&self) -> bool {
-        self.demands().any(|demand| demand.pattern == Pattern::Check)
+        self.trial_requirements().any(|requirements| requirements.pattern == Pattern::Check)
     }
 
     pub(crate) fn has_series(&self) -> bool {
-        self.demands().any(|demand| demand.pattern == Pattern::Series)
+        self.trial_requirements().any(|requirements| requirements.pattern == Pattern::Series)
     }
 
-    pub(crate) fn runs_to_half(&self) -> bool {
-        self.outline().iter().any(runs_to_half)
+    pub(crate) fn ends_at_half_force(&self) -> bool {
+        self.default_plan().iter().any(ends_at_half_force)
     }
 
     pub(crate) fn target_pct(&self) -> Option<f64> {
         // A share times 100 is not always the percentage that the file stated.
-        self.demands().find_map(Demand::target_share).map(|share| (share * 1e8).round() / 1e6)
+        self.trial_requirements()
+            .find_map(Requirements::target_share)
+            .map(|share| (share * 1e8).round() / 1e6)
     }
 }
 
-fn runs_to_half(trial: &Step) -> bool {
+fn ends_at_half_force(trial: &PlannedTrial) -> bool {
     trial.phases.iter().any(|phase| phase.until == Until::Half)
 }
 
@@ -165,8 +171,8 @@ mod tests {
     #[test]
     fn a_lighter_target_gets_time_for_a_typical_person_to_tire() {
         let cap_s = |target_pct| {
-            let protocol = Protocol::parse(BUILT_IN[6]).unwrap().varied(target_pct, false).unwrap();
-            protocol.outline().last().unwrap().phases[1].duration_s
+            let protocol = Protocol::parse(BUILT_IN[6]).unwrap().with_overrides(target_pct, false).unwrap();
+            protocol.default_plan().last().unwrap().phases[1].duration_s
         };
         assert_eq!([None, Some(75.0), Some(25.0), Some(15.0)].map(cap_s), [240.0, 240.0, 625.0, 900.0]);
     }

@@ -22,11 +22,11 @@ impl Guidance {
 /// The safety prompt that has this key, or else the text itself.
 pub(crate) fn safety_prompt(key_or_text: &str) -> Result<String, ProtocolError> {
     let mut prompt = [key_or_text.to_owned()];
-    spell_out(&mut prompt, &Guidance::built_in()?.safety)?;
+    expand_keys(&mut prompt, &Guidance::built_in()?.safety)?;
     Ok(prompt.concat())
 }
 
-pub(super) fn spell_out(
+pub(super) fn expand_keys(
     entries: &mut [String],
     texts: &BTreeMap<String, String>,
 ) -> Result<(), ProtocolError> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::activity::{Action, Phase, Step, Until};
+use crate::activity::{Action, Phase, PlannedTrial, Until};
 use crate::analysis::Pattern;
 use crate::analysis::force::hold::{Hold, HoldEnd};
 use crate::signal::{Hand, LabelRun};
@@ -96,7 +96,7 @@ struct TrialClock {
 }
 
 pub(crate) struct Runner {
-    steps: Vec<Step>,
+    steps: Vec<PlannedTrial>,
     rate_hz: f64,
     /// With nobody at the keys, the session never waits.
     attended: bool,
@@ -113,7 +113,7 @@ pub(crate) struct Runner {
 
 impl Runner {
     /// Nothing starts until [`Self::set_hands_with_mvc`] is first called.
-    pub(crate) fn new(steps: Vec<Step>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
+    pub(crate) fn new(steps: Vec<PlannedTrial>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
         Self {
             steps,
             rate_hz,
@@ -141,7 +141,7 @@ impl Runner {
 
     fn lacks_mvc(&self) -> bool {
         self.steps.get(self.step).is_some_and(|step| {
-            step.task.demand().target_share().is_some() && !self.hands_with_mvc.contains(&step.hand)
+            step.task.requirements().target_share().is_some() && !self.hands_with_mvc.contains(&step.hand)
         })
     }
 
@@ -150,11 +150,11 @@ impl Runner {
     }
 
     /// The running step, or the next, or else the last.
-    pub(crate) fn current_step(&self) -> Option<&Step> {
+    pub(crate) fn current_step(&self) -> Option<&PlannedTrial> {
         self.steps.get(self.step).or(self.steps.last())
     }
 
-    pub(crate) fn steps(&self) -> &[Step] {
+    pub(crate) fn steps(&self) -> &[PlannedTrial] {
         &self.steps
     }
 
@@ -225,7 +225,7 @@ impl Runner {
 
     pub(crate) fn command(&mut self, command: Command) {
         match (command, self.trial.is_some(), self.steps.get(self.step)) {
-            (Command::Stop, true, Some(step)) if step.task.demand().pattern == Pattern::Uncued => {
+            (Command::Stop, true, Some(step)) if step.task.requirements().pattern == Pattern::Uncued => {
                 self.end_trial(Ending::Complete(None))
             }
             (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
@@ -317,7 +317,7 @@ impl Runner {
         let Some(step) = self.steps.get(self.step) else { return };
         let is_last = self.step + 1 == self.steps.len();
         let needs_operator = !matches!(ending, Ending::Complete(_))
-            || step.task.demand().pattern == Pattern::Check
+            || step.task.requirements().pattern == Pattern::Check
             || (is_last && self.next_test.is_none());
         // A stopped effort has tired the muscle too, so its rest still applies.
         let is_done = !matches!(ending, Ending::Interrupted(_));

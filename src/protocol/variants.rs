@@ -15,7 +15,7 @@ impl Protocol {
     }
 
     /// The same test at another target, or with its recovery set.
-    pub(crate) fn varied(
+    pub(crate) fn with_overrides(
         mut self,
         new_target_pct: Option<f64>,
         with_recovery: bool,
@@ -47,18 +47,19 @@ impl Protocol {
             targets
                 .extend(USUAL_TARGETS_PCT.into_iter().filter(|&usual_pct| usual_pct != stated_pct).map(Some));
         }
-        let plain = targets.into_iter().map(|target| self.clone().varied(target, false));
+        let plain = targets.into_iter().map(|target| self.clone().with_overrides(target, false));
         let with_recovery = Self {
             title: format!("{} with recovery", self.title),
             summary: format!("{} A second set follows a long rest.", self.summary),
             ..self.clone()
         };
-        plain.chain([with_recovery.varied(None, true)]).flatten().collect()
+        plain.chain([with_recovery.with_overrides(None, true)]).flatten().collect()
     }
 
     /// Whether both are one entry of that menu, however they are worded.
     pub(crate) fn is_the_same_variant_as(&self, other: &Self) -> bool {
-        let has_recovery = |protocol: &Self| protocol.outline().iter().any(|trial| trial.is_recovery_set);
+        let has_recovery =
+            |protocol: &Self| protocol.default_plan().iter().any(|trial| trial.is_recovery_set);
         self.name == other.name
             && self.target_pct() == other.target_pct()
             && has_recovery(self) == has_recovery(other)
@@ -80,7 +81,7 @@ impl Protocol {
     /// Whether both ask the same of a hand, in a visit or on their own, in whatever words.
     pub(crate) fn asks_the_same_as(&self, other: &Self) -> bool {
         let efforts = |protocol: &Self| {
-            let mut trials = protocol.clone().without_signal_check().for_one_hand().outline();
+            let mut trials = protocol.clone().without_signal_check().for_one_hand().default_plan();
             for trial in &mut trials {
                 trial.say.clear();
                 trial.phases.iter_mut().for_each(|phase| phase.cue.clear());

@@ -20,22 +20,21 @@ const JUDGED_IN_WORDS: [Measure; 7] = [
     Measure::OnsetDelay,
 ];
 
-/// The latest earlier session that shares a figure with this one, by preference of the same test.
+/// The latest earlier session that shares a figure with this one, by preference of the same protocol.
 pub(crate) fn previous<'a>(
     history: &'a [SessionRecord],
     summarised: &SummarisedSession<'_>,
 ) -> Option<SummarisedSession<'a>> {
     let session = &summarised.record.session;
-    let test = summarised.record.test();
     let is_earlier = |other: &&SessionRecord| {
         other.session.day() < session.day()
-            || (other.test() == test && other.session.order() < session.order())
+            || (other.session.protocol == session.protocol && other.session.order() < session.order())
     };
     let shares_a_figure = |other: &SummarisedSession<'_>| {
         other.summary.figures.iter().any(|figure| summarised.summary.like(figure).is_some())
     };
     let earlier = || history.iter().rev().filter(is_earlier);
-    let alike = earlier().filter(|other| other.test() == test);
+    let alike = earlier().filter(|other| other.session.protocol == session.protocol);
     alike.chain(earlier()).map(SummarisedSession::of).find(shares_a_figure)
 }
 
@@ -149,7 +148,8 @@ pub(crate) fn sentences(
         .filter(|figure| figure.measure.is_scored() || JUDGED_IN_WORDS.contains(&figure.measure))
     {
         let Some(then) = earlier.summary.like(now) else { continue };
-        if let (false, Some(then_s), Some(now_s)) = (now.is_as_long_as(then), then.over_s, now.over_s) {
+        if let (false, Some(then_s), Some(now_s)) = (now.has_same_duration_as(then), then.over_s, now.over_s)
+        {
             sentences.push(format!(
                 "{} is not compared, since the holds lasted {then_s:.0} and {now_s:.0} s.",
                 subject(now)
@@ -182,10 +182,10 @@ pub(crate) fn key_figures(
     let band_n = summarised.summary.percentiles.first().map(|standing| standing.norm.band_n());
     let row = |figure: &Figure| {
         let hand = or_dash(figure.hand);
-        let mut row = vec![figure.name(), hand, figure.marked_text(unit)];
+        let mut row = vec![figure.name(), hand, figure.text_with_caution_mark(unit)];
         if let Some(earlier) = earlier {
             let then = earlier.summary.like(figure);
-            row.push(then.map_or("-".into(), |then| then.without_spread().marked_text(unit)));
+            row.push(then.map_or("-".into(), |then| then.without_spread().text_with_caution_mark(unit)));
             row.push(
                 match change_in(figure, earlier, summarised, settings).and_then(|change| change.is_real()) {
                     Some(true) => "yes".into(),

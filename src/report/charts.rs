@@ -3,7 +3,7 @@
 use super::bands;
 use crate::analysis::force::hold::DROP_LINE;
 use crate::analysis::quality::{self, Fault};
-use crate::analysis::{ChannelResult, Demand, ForceResult, Meter, TrialResult, WindowRecord, Zero};
+use crate::analysis::{ChannelResult, ForceResult, Meter, Requirements, TrialResult, WindowRecord, Zero};
 use crate::document::{Chart, Mark, Series, XAxis};
 use crate::error::Result;
 use crate::lab::Lab;
@@ -31,7 +31,7 @@ impl ForceAxis {
     /// It comes with the factor that puts a force of this trial on it.
     fn of(lab: &Lab, trial: &Trial, force: &ForceResult) -> (Self, f64) {
         let shown = lab.config.settings.force_unit;
-        match trial.task.demand().turn.and_then(|turn| turn.lever_arm_m) {
+        match trial.task.requirements().turn.and_then(|turn| turn.lever_arm_m) {
             Some(arm_m) if force.unit == Unit::Newton => {
                 (Self { quantity: "Torque", unit: "N·m".into() }, arm_m)
             }
@@ -68,7 +68,7 @@ fn force_series(lab: &Lab, trial: &Trial, result: &TrialResult, origin_s: f64) -
 
 /// This decodes every sample, which a stored overview does not.
 fn cleaned_readings(channel: &StoredChannel<'_>) -> Result<Vec<f64>> {
-    let mut meter = Meter::new(std::slice::from_ref(channel.info()), Demand::UNCUED, None);
+    let mut meter = Meter::new(std::slice::from_ref(channel.info()), Requirements::UNCUED, None);
     channel.each_chunk(|values| meter.push(0, values))?;
     let Some(trace) = meter.finish().force else { return Ok(Vec::new()) };
     let values = quality::force::Cleaned::of(&trace).values;
@@ -99,7 +99,7 @@ pub(crate) fn force(lab: &Lab, trials: &[(&Trial, &TrialResult)]) -> Result<Opti
         return Ok(None);
     }
     if let ([(trial, result)], Some(reference)) = (trials, force.reference)
-        && trial.task.demand().is_a_hold()
+        && trial.task.requirements().is_a_hold()
         && result.series.is_none()
         && let Some(hold) = result.main_contraction
     {

@@ -19,7 +19,7 @@ pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Documen
     }
     let mut report = across(lab, "Two sessions compared", &later.record.patient_details, &pair);
     report.note = change::sentences(&earlier, &later, settings);
-    report.section("Findings", [Block::Points(report.note.clone()), Block::Charts(overlays(lab, pair)?)]);
+    report.section("Findings", [Block::Bullets(report.note.clone()), Block::Charts(overlays(lab, pair)?)]);
     report.add(figure_blocks(&later, Some(&earlier), settings));
     Ok(report)
 }

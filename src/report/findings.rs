@@ -23,8 +23,8 @@ const STATED: [Measure; 6] = [
     Measure::RecoveryRatio,
 ];
 /// Those whose absence the findings explain. For a hold, the verdict's reason does.
-pub(super) fn is_missed(measure: Measure) -> bool {
-    measure.typed().is_some()
+pub(super) fn is_a_main_outcome(measure: Measure) -> bool {
+    measure.manual_entry().is_some()
         || matches!(
             measure,
             Measure::ForceLost
@@ -38,9 +38,9 @@ pub(super) fn is_missed(measure: Measure) -> bool {
 /// All there is to say about one trial, most important first.
 pub(crate) fn of_trial(task: &Task, result: &TrialResult, unit: ForceUnit) -> Vec<String> {
     let mut sentences = task.outcome(result, unit);
-    let is_told = |finding| result.signal_check.as_ref().is_some_and(|check| check.has_told_of(finding));
-    let untold = result.quality.iter().filter(|finding| !is_told(finding));
-    sentences.extend(quality::sentences(untold.map(|finding| (None, finding))));
+    let is_reported = |finding| result.signal_check.as_ref().is_some_and(|check| check.reports(finding));
+    let unreported = result.quality.iter().filter(|finding| !is_reported(finding));
+    sentences.extend(quality::sentences(unreported.map(|finding| (None, finding))));
     sentences.extend(result.remarks());
     sentences
 }
@@ -55,7 +55,7 @@ pub(crate) fn of_movements_in_detail(movement: &MovementResult) -> String {
 }
 
 /// A safety item is worded as what should hold, so one that was cleared is one that did not.
-pub(crate) fn clearance(safety_item: &str) -> String {
+pub(crate) fn safety_exception(safety_item: &str) -> String {
     format!("The surgeon or doctor cleared an exception to this safety check: \"{safety_item}\"")
 }
 
@@ -120,7 +120,7 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     }
     let mut sentences: Vec<String> =
         summary.all(Measure::PeakForce).map(|peak| of_strength(peak, unit)).collect();
-    let missed = summary.missing.iter().filter(|missing| is_missed(missing.measure));
+    let missed = summary.missing.iter().filter(|missing| is_a_main_outcome(missing.measure));
     sentences.extend(missed.map(summary::Missing::sentence));
     let scored = summary.figures.iter().filter(|figure| figure.measure.is_scored());
     sentences.extend(scored.map(|figure| of_strength(figure, unit)));
@@ -165,7 +165,7 @@ fn of_strength(figure: &Figure, unit: ForceUnit) -> String {
         sentence += &format!(", {hand} hand");
     }
     sentence += &format!(": {}", figure.bare_text(unit));
-    if let Some(typed) = figure.measure.typed().filter(|_| figure.trials > 1) {
+    if let Some(typed) = figure.measure.manual_entry().filter(|_| figure.trials > 1) {
         sentence += &format!(", {} of {}", typed.score, figure.trials);
     }
     format!("{sentence}{}.", caution_text(&figure.cautions))

@@ -31,7 +31,7 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
     if record.session.status != Status::Complete {
         parts.push(record.session.status.to_string().to_uppercase());
     }
-    let strengths = summary.figures.iter().filter(|figure| figure.measure.typed().is_some());
+    let strengths = summary.figures.iter().filter(|figure| figure.measure.manual_entry().is_some());
     parts.extend(strengths.map(|figure| figure.without_spread().bare_text(unit)));
     if record.session.origin == SessionOrigin::Typed {
         parts.push("typed".into());

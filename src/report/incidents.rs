@@ -18,7 +18,7 @@ pub(crate) fn sentences(record: &SessionRecord) -> Vec<String> {
 }
 
 /// The same, for a report that tells of the lack of pain itself.
-pub(super) fn troubles(record: &SessionRecord) -> Vec<String> {
+pub(super) fn pain_and_stops(record: &SessionRecord) -> Vec<String> {
     around(Vec::from_iter(pain(record)), record)
 }
 
@@ -52,7 +52,7 @@ fn name(title: &str, number: usize) -> String {
 /// Pain counts in every trial, even one that gives no figure.
 fn pain(record: &SessionRecord) -> Option<String> {
     let mut painful = Vec::new();
-    for trial in record.numbered() {
+    for trial in record.trials_and_readings() {
         if let Some(pain) = trial.ratings.pain.filter(|&pain| pain > 0.0) {
             painful.push(format!("{pain}/10 in {}", name(&trial.title, trial.number)));
         }
@@ -68,7 +68,7 @@ fn fate(record: &SessionRecord, trial: &Trial) -> Option<String> {
         happenings.push(format!("was {}{reason}", trial.status));
     }
     // Repeating a signal check is routine.
-    if trial.task.demand().pattern == Pattern::Check && trial.status != Status::Stopped {
+    if trial.task.requirements().pattern == Pattern::Check && trial.status != Status::Stopped {
         return None;
     }
     if let Some(reason) = &trial.excluded {
@@ -94,19 +94,20 @@ pub(crate) fn warnings(record: &SessionRecord) -> Vec<String> {
     let mut warnings = quality::sentences(findings.iter().copied());
     // A fault of the check that the tests showed too has been told already.
     if let Some(check) = last_signal_check(record) {
-        let mut untold = Vec::new();
+        let mut unreported = Vec::new();
         for channel in &check.channels {
             for fault in &channel.faults {
-                let is_told = findings
+                let is_reported = findings
                     .iter()
                     .any(|(_, finding)| finding.channel == channel.name && finding.fault == fault.fault());
-                if !is_told {
-                    untold.push(format!("{}: {fault}", channel_title(&channel.name)));
+                if !is_reported {
+                    unreported.push(format!("{}: {fault}", channel_title(&channel.name)));
                 }
             }
         }
-        if !untold.is_empty() {
-            warnings.push(format!("The test went on after a failed signal check ({}).", untold.join("; ")));
+        if !unreported.is_empty() {
+            warnings
+                .push(format!("The test went on after a failed signal check ({}).", unreported.join("; ")));
         }
     }
     warnings.extend(summary::tests(record).flat_map(|(_, result)| result.remarks()));

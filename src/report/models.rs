@@ -2,14 +2,14 @@
 
 use crate::analysis::fatigue::model::ModelCard;
 use crate::document::Table;
-use crate::lab::ModelUse;
+use crate::lab::ModelStatus;
 
-pub(crate) fn table(models: &[(ModelCard, ModelUse)]) -> Table {
-    let row = |(card, usage): &(ModelCard, ModelUse)| {
+pub(crate) fn table(models: &[(ModelCard, ModelStatus)]) -> Table {
+    let row = |(card, usage): &(ModelCard, ModelStatus)| {
         let state = match usage {
-            ModelUse::InUse => "in use".into(),
-            ModelUse::UnderMethod(method) => format!("for {method}"),
-            ModelUse::Idle => String::new(),
+            ModelStatus::InUse => "in use".into(),
+            ModelStatus::UnderMethod(method) => format!("for {method}"),
+            ModelStatus::Idle => String::new(),
         };
         vec![
             card.name.clone(),

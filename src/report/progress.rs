@@ -68,10 +68,10 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     report.section("Trends", [Block::Charts(charts)]);
     report.section(
         "Against the norms",
-        [Block::Points(Vec::from_iter(findings::against_the_norm(&latest.percentiles())))],
+        [Block::Bullets(Vec::from_iter(findings::against_the_norm(&latest.percentiles())))],
     );
-    report.section("Pain and cautions at the latest visit", [Block::Points(cautions)]);
-    report.section("Goals and notes", [Block::Points(remarks)]);
+    report.section("Pain and cautions at the latest visit", [Block::Bullets(cautions)]);
+    report.section("Goals and notes", [Block::Bullets(remarks)]);
     report.section("Sessions", [Block::Table(sessions_table(history.iter(), settings.force_unit))]);
     report.add([Block::Paragraph(threshold_note(settings)), Block::Signature]);
     Ok(report)

@@ -40,7 +40,7 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
         points.extend(change::sentences(earlier, &summarised, settings));
     }
     report.note.clone_from(&points);
-    report.section("Findings", [Block::Points(points)]);
+    report.section("Findings", [Block::Bullets(points)]);
     report.add(figure_blocks(&summarised, earlier.as_ref(), settings));
     report.add([Block::Charts(main_charts(lab, record)?), Block::Signature, Block::Details]);
 
@@ -50,7 +50,7 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
     if earlier.is_some() {
         method.push(threshold_note(settings));
     }
-    report.section("Method", [Block::Points(method)]);
+    report.section("Method", [Block::Bullets(method)]);
     add_glossary(summarised.summary.shown(), &mut report);
     Ok(report)
 }
@@ -66,10 +66,10 @@ fn date_and_time(record: &SessionRecord) -> String {
 /// The force of the holds, or else of the brief efforts; and the lead hold's median frequency.
 fn main_charts(lab: &Lab, record: &SessionRecord) -> Result<Vec<Chart>> {
     let mut drawn: Vec<CountedTrial<'_>> =
-        summary::counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue()).collect();
+        summary::counted(record).filter(|(trial, _)| trial.task.requirements().tests_fatigue()).collect();
     if drawn.is_empty() {
         drawn.extend(
-            summary::counted(record).filter(|(trial, _)| trial.task.demand().pattern == Pattern::Brief),
+            summary::counted(record).filter(|(trial, _)| trial.task.requirements().pattern == Pattern::Brief),
         );
     }
     let mut charts = Vec::from_iter(charts::force(lab, &drawn)?);
@@ -89,10 +89,12 @@ pub(super) fn add_details(
     let unit = lab.config.settings.force_unit;
     report.section("Trials", [Block::Table(details::trials(record, unit))]);
     let missing = summarised.summary.missing.iter().map(Missing::sentence);
-    report.section("Figures not given", [Block::Points(missing.collect())]);
+    report.section("Figures not given", [Block::Bullets(missing.collect())]);
 
     let lead = lead_hold(summary::counted(record));
-    for (trial, result) in summary::counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue()) {
+    for (trial, result) in
+        summary::counted(record).filter(|(trial, _)| trial.task.requirements().tests_fatigue())
+    {
         let mut points = trial.task.outcome(result, unit);
         let flags = headlines::flags(result);
         if !flags.is_empty() {
@@ -102,12 +104,12 @@ pub(super) fn add_details(
         let shows_bands = lead.is_some_and(|(lead, _)| lead.id == trial.id) && !muscles.rows.is_empty();
         report.section(
             &format!("Trial {}: {}", trial.number, trial.title),
-            [Block::Points(points), Block::Table(muscles)],
+            [Block::Bullets(points), Block::Table(muscles)],
         );
         if shows_bands {
             report.add([
                 Block::Paragraph(details::MUSCLES_KEY.into()),
-                Block::Points(result.channels.iter().filter_map(bands::sentence).collect()),
+                Block::Bullets(result.channels.iter().filter_map(bands::sentence).collect()),
                 Block::Charts(charts::band_energies(lab, trial, result)?),
             ]);
         }
@@ -125,7 +127,7 @@ pub(super) fn add_details(
     }
     let check = summary::last_signal_check(record);
     report.section("Signal quality", check.map(|check| Block::Table(details::signal_quality(check))));
-    report.section("Notes and events", [Block::Points(details::events(&record.events))]);
+    report.section("Notes and events", [Block::Bullets(details::events(&record.events))]);
     Ok(())
 }
 
@@ -135,7 +137,8 @@ pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, re
         format!("{}: {} {} {}", entry.name, entry.formula, entry.source, entry.limits)
     };
     let measures = distinct(figures.into_iter().map(|figure| figure.measure));
-    report.section("What the measures mean", [Block::Points(measures.into_iter().map(definition).collect())]);
+    report
+        .section("What the measures mean", [Block::Bullets(measures.into_iter().map(definition).collect())]);
 }
 
 /// The table of figures, and the key to its marks if it has any.
@@ -195,7 +198,7 @@ pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     if !record.setup.fitting.is_empty() {
         points.push(format!("Fitting: {}.", record.setup.fitting));
     }
-    points.extend(record.setup.cleared.iter().map(|item| findings::clearance(item)));
+    points.extend(record.setup.cleared.iter().map(|item| findings::safety_exception(item)));
     points.extend(record.setup.import_warnings.iter().cloned());
     if let Some(calibration) = record.setup.rig.as_ref().and_then(|rig| rig.calibration.as_ref()) {
         points.push(format!("Force {}.", calibration.describe()));

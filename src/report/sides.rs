@@ -13,7 +13,7 @@ pub(super) struct SideComparison {
     pub table: Table,
 }
 
-fn turns<'a>(summarised: &'a SummarisedSession<'_>) -> impl Iterator<Item = &'a Figure> {
+fn rotation_figures<'a>(summarised: &'a SummarisedSession<'_>) -> impl Iterator<Item = &'a Figure> {
     summarised.summary.shown().filter(|figure| figure.direction.is_some())
 }
 
@@ -34,7 +34,7 @@ fn other_side<'a>(
         })
         .collect();
     candidates.sort_by_key(|other| apart(other));
-    candidates.into_iter().map(SummarisedSession::of).find(|other| turns(other).next().is_some())
+    candidates.into_iter().map(SummarisedSession::of).find(|other| rotation_figures(other).next().is_some())
 }
 
 pub(super) fn compare(
@@ -43,7 +43,7 @@ pub(super) fn compare(
     unit: ForceUnit,
 ) -> Option<SideComparison> {
     let hand = summarised.record.session.hand?;
-    turns(summarised).next()?;
+    rotation_figures(summarised).next()?;
     let other = other_side(history, summarised)?;
     let affected = summarised.record.patient_details.affected.and_then(Side::hand);
     let first_hand = affected.unwrap_or(Hand::Left);
@@ -55,11 +55,12 @@ pub(super) fn compare(
     let second_name = first_hand.other().to_string();
     let mut sentences = Vec::new();
     let mut rows = Vec::new();
-    for one in turns(first) {
-        let Some(two) = turns(second).find(|two| two.measures_the_same(one)) else { continue };
-        let is_a_ratio = one.value > 0.0 && two.value > 0.0 && one.is_as_long_as(two);
-        let ratio = if is_a_ratio { format!("{:.0} %", 100.0 * one.value / two.value) } else { "-".into() };
-        if is_a_ratio
+    for one in rotation_figures(first) {
+        let Some(two) = rotation_figures(second).find(|two| two.measures_the_same(one)) else { continue };
+        let is_comparable = one.value > 0.0 && two.value > 0.0 && one.has_same_duration_as(two);
+        let ratio =
+            if is_comparable { format!("{:.0} %", 100.0 * one.value / two.value) } else { "-".into() };
+        if is_comparable
             && matches!(one.measure, Measure::PeakTorque | Measure::OnsetDelay | Measure::TimeToFatigue)
         {
             let mut cautions = one.cautions.clone();
@@ -70,7 +71,12 @@ pub(super) fn compare(
                 caution_text(&cautions)
             ));
         }
-        rows.push(vec![one.name(), one.marked_text(unit), two.marked_text(unit), ratio]);
+        rows.push(vec![
+            one.name(),
+            one.text_with_caution_mark(unit),
+            two.text_with_caution_mark(unit),
+            ratio,
+        ]);
     }
     let heading = |name: &str, summarised: &SummarisedSession<'_>| {
         format!("{}, {}", crate::plain_text::capitalised(name), summarised.date())

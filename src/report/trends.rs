@@ -48,7 +48,7 @@ fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: Force
     let sides = Sides::of(patient);
     let points = |is_wanted: &dyn Fn(&TrendPoint) -> bool| -> Vec<(f64, f64)> {
         let wanted = trend.points.iter().filter(|point| {
-            point.figure.is_exact() && trend.is_as_long_as_the_latest(point) && is_wanted(point)
+            point.figure.is_exact() && trend.has_the_latest_duration(point) && is_wanted(point)
         });
         wanted.map(|point| (position(point.day), point.figure.in_unit(unit).0)).collect()
     };

@@ -176,7 +176,7 @@ fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: B
     let SessionParts { mut controller, mut link, writer, shutdown, timeout } = parts;
     let _busy = shutdown.postpone();
     let mut outages: Vec<Outage> = Vec::new();
-    let mut has_told_of_rate = false;
+    let mut has_warned_of_rate = false;
     let status = loop {
         let mut interruption = if shutdown.is_requested() {
             Some("the terminal closed or the program was told to stop".to_owned())
@@ -203,8 +203,8 @@ fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: B
             }
             controller.interrupt(&cause);
         }
-        if !has_told_of_rate && let Some(detail) = wrong_rate(&link) {
-            has_told_of_rate = true;
+        if !has_warned_of_rate && let Some(detail) = wrong_rate(&link) {
+            has_warned_of_rate = true;
             controller.notices.push(Notice::Warning(detail.clone()));
             controller.note(EventKind::Rate, detail);
         }

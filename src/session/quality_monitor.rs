@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::quality::{self, CheckFault, Effect, Fault, Finding, QualityLimits};
 use crate::analysis::{
-    Demand, EmgTrack, Focus, Instructions, Meter, ScreenedTrial, SessionContext, SetAside, TrialResult, Turn,
-    Zero,
+    EmgTrack, Focus, Instructions, Meter, Requirements, ScreenedTrial, SessionContext, SetAside, TrialResult,
+    Turn, Zero,
 };
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Recording, Unit, stats};
 
@@ -134,11 +134,11 @@ impl MonitoredChannel {
         let whole_s = (self.samples.len() as f64 / self.info.rate_hz + 1e-9).floor();
         let surplus = self.samples.len().saturating_sub((whole_s * self.info.rate_hz).round() as usize);
         let channel = Channel::new(self.info.clone(), self.samples.iter().skip(surplus).copied().collect());
-        let measured = Meter::measure(&Recording::new(vec![channel]), Demand::UNCUED, None);
-        let instructions = Instructions::new(Demand::UNCUED, &[]);
+        let measured = Meter::measure(&Recording::new(vec![channel]), Requirements::UNCUED, None);
+        let instructions = Instructions::new(Requirements::UNCUED, &[]);
         let is_recent = |finding: &&Finding| finding.end_s > whole_s - RECENT_S;
         if let Some(trace) = &measured.force {
-            let instructions = Instructions::new(Demand { turn, ..Demand::UNCUED }, &[]);
+            let instructions = Instructions::new(Requirements { turn, ..Requirements::UNCUED }, &[]);
             let force = quality::force::examine(trace, &self.info, &instructions, zero);
             if !force.is_idle() {
                 return SignalState::of(force.findings.iter().filter(is_recent));

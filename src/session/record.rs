@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Fitting, PlannedTest, RestOfVisit};
-use crate::activity::Step;
+use crate::activity::PlannedTrial;
 use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, Pattern, TrialResult};
 use crate::config::Rig;
 use crate::device::ConnectedRig;
@@ -70,7 +70,7 @@ pub(crate) struct TrialRecord {
 }
 
 /// What a trial and an observation have in common. Commands call either a trial.
-pub(crate) struct Numbered<'a> {
+pub(crate) struct TrialOrReading<'a> {
     pub number: usize,
     pub title: String,
     pub excluded: Option<&'a Exclusion>,
@@ -113,7 +113,7 @@ impl TrialRecord {
 
 impl SessionRecord {
     /// The trials that its protocol spells out. An import has none.
-    pub(crate) fn steps(&self) -> Vec<Step> {
+    pub(crate) fn steps(&self) -> Vec<PlannedTrial> {
         let Setup { protocol, seed, free_duration_s, .. } = &self.setup;
         let hand = self.session.hand.unwrap_or_default();
         protocol.as_ref().map_or(Vec::new(), |protocol| protocol.plan(hand, *seed, *free_duration_s))
@@ -121,7 +121,7 @@ impl SessionRecord {
 
     pub(crate) fn test(&self) -> TestKey {
         let is_of_movements =
-            |recorded: &TrialRecord| recorded.trial.task.demand().pattern == Pattern::Movements;
+            |recorded: &TrialRecord| recorded.trial.task.requirements().pattern == Pattern::Movements;
         TestKey {
             protocol: self.session.protocol.clone(),
             target_pct: self.setup.protocol.as_ref().and_then(Protocol::target_pct),
@@ -150,10 +150,10 @@ impl SessionRecord {
             && self.test() == other.test()
     }
 
-    pub(crate) fn numbered(&self) -> Vec<Numbered<'_>> {
+    pub(crate) fn trials_and_readings(&self) -> Vec<TrialOrReading<'_>> {
         let mut all = Vec::new();
         for TrialRecord { trial: Trial { number, title, excluded, ratings, .. }, .. } in &self.trials {
-            all.push(Numbered {
+            all.push(TrialOrReading {
                 number: *number,
                 title: title.clone(),
                 excluded: excluded.as_ref(),
@@ -161,7 +161,7 @@ impl SessionRecord {
             });
         }
         for observation @ Observation { number, excluded, ratings, .. } in &self.observations {
-            all.push(Numbered {
+            all.push(TrialOrReading {
                 number: *number,
                 title: observation.title(),
                 excluded: excluded.as_ref(),
@@ -174,7 +174,7 @@ impl SessionRecord {
     /// Why the session as a whole does not count, if that is so.
     pub(crate) fn exclusion(&self) -> Option<&str> {
         let exclusions: Vec<&Exclusion> =
-            self.numbered().iter().map(|numbered| numbered.excluded).collect::<Option<_>>()?;
+            self.trials_and_readings().iter().map(|trial| trial.excluded).collect::<Option<_>>()?;
         Some(&exclusions.into_iter().find(|exclusion| exclusion.scope == ExclusionScope::Session)?.reason)
     }
 
@@ -184,7 +184,7 @@ impl SessionRecord {
     }
 
     /// The position and definition of the first step still to run, if the session was interrupted.
-    pub(crate) fn next_step(&self) -> Option<(usize, Step)> {
+    pub(crate) fn next_step(&self) -> Option<(usize, PlannedTrial)> {
         if self.session.status != Status::Interrupted {
             return None;
         }
@@ -216,7 +216,7 @@ impl SessionRecord {
     }
 
     pub(crate) fn last_pain(&self) -> Option<f64> {
-        self.numbered().iter().rev().find_map(|numbered| numbered.ratings.pain)
+        self.trials_and_readings().iter().rev().find_map(|trial| trial.ratings.pain)
     }
 
     /// The hands that it tested, in order.

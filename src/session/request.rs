@@ -89,7 +89,7 @@ impl SessionRequest {
         let next = self.later().first()?;
         let is_same_arm = next.hand == self.hand;
         let rest_s =
-            if is_same_arm { self.protocol.strain().rest_after_s() } else { REST_BEFORE_THE_OTHER_ARM_S };
+            if is_same_arm { self.protocol.exertion().rest_after_s() } else { REST_BEFORE_THE_OTHER_ARM_S };
         Some(NextTest { name: next.name(), rest_s, is_same_arm })
     }
 
@@ -112,7 +112,8 @@ impl SessionRequest {
         let muscles =
             source.inputs.iter().map(|input| &input.info).filter(|info| info.kind == ChannelKind::Emg);
         // A number names no muscle, which matters only where a turn's agonist must be known.
-        let named = muscles.filter(|info| self.protocol.has_turns() || info.muscle().parse::<u32>().is_err());
+        let named =
+            muscles.filter(|info| self.protocol.has_rotation() || info.muscle().parse::<u32>().is_err());
         let others = named.filter(|info| !sites.iter().any(|site| is_named_for(info, site)));
         let titles: Vec<String> = others.map(|info| info.title()).collect();
         if titles.is_empty() {
@@ -133,8 +134,8 @@ impl SessionRequest {
             (false, false) => Some(RigLack::NoInput),
             (false, true) if protocol.needs_emg() => Some(RigLack::Emg),
             (true, false) if protocol.needs_force() => Some(RigLack::Force),
-            (false, true) if protocol.has_turns() && !has_lever => Some(RigLack::Lever),
-            (true, false) if protocol.has_turns() && has_lever => Some(RigLack::ForceOnLever),
+            (false, true) if protocol.has_rotation() && !has_lever => Some(RigLack::Lever),
+            (true, false) if protocol.has_rotation() && has_lever => Some(RigLack::ForceOnLever),
             _ => None,
         }
     }

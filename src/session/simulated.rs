@@ -2,7 +2,7 @@
 
 use super::EarlierTrials;
 use super::controller::SessionController;
-use crate::activity::{Action, Step};
+use crate::activity::{Action, PlannedTrial};
 use crate::analysis::Pipeline;
 use crate::device::emulator::{Effort, Person, SignalSource, quantise};
 use crate::device::{ConnectedRig, Origin, SampleBlock};
@@ -15,8 +15,9 @@ const BITS: u8 = 12;
 const PINCH_SHARE: f64 = 0.25;
 const PAIN_FREE_SHARE: f64 = 0.6;
 
-pub(super) fn effort_for(step: &Step, action: Action) -> Effort {
-    let scored = step.task.strength_measure().filter(|measure| measure.is_scored()).and_then(Measure::typed);
+pub(super) fn effort_for(step: &PlannedTrial, action: Action) -> Effort {
+    let scored =
+        step.task.strength_measure().filter(|measure| measure.is_scored()).and_then(Measure::manual_entry);
     match (action, scored) {
         (Action::Rest, _) => Effort::Rest,
         (Action::Grip(share), None) => Effort::Grip(share),
@@ -46,7 +47,7 @@ impl SimulatedSession {
         attended: bool,
     ) -> Self {
         let mut signals = person.signals();
-        if protocol.has_turns() {
+        if protocol.has_rotation() {
             for (signal, muscle) in signals.channels.iter_mut().zip(["pronator_teres", "biceps"]) {
                 signal.info.name = format!("emg_{muscle}_mV");
             }

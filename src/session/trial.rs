@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::quality_monitor::SignalState;
 use super::snapshot::Snapshot;
-use crate::activity::{Action, Feedback, Step, Task, TrialSoFar, Watcher};
+use crate::activity::{Action, Feedback, PlannedTrial, Task, TrialSoFar, Watcher};
 use crate::analysis::force::hold::{self, DROP_LINE, Hold, HoldEnd};
 use crate::analysis::{
     Assessment, Completion, ForceUse, Instructions, Meter, Pattern, Pipeline, SessionContext, Zero, quality,
@@ -50,7 +50,7 @@ pub(crate) struct RunningTrial {
 impl RunningTrial {
     pub(crate) fn new(
         number: usize,
-        step: &Step,
+        step: &PlannedTrial,
         infos: &[ChannelInfo],
         context: SessionContext,
         pipeline: &Pipeline,
@@ -63,7 +63,7 @@ impl RunningTrial {
             number,
             title: step.title.clone(),
             hand: step.hand,
-            meter: Meter::new(infos, task.demand(), pipeline.notch),
+            meter: Meter::new(infos, task.requirements(), pipeline.notch),
             corrupt_bytes: 0,
             context,
             cues: Vec::new(),
@@ -97,8 +97,8 @@ impl RunningTrial {
     }
 
     fn follow_force(&mut self) {
-        let instructions = Instructions::new(self.task.demand(), &self.cues);
-        if !instructions.is_guided() || instructions.demand.force == ForceUse::Ignored {
+        let instructions = Instructions::new(self.task.requirements(), &self.cues);
+        if !instructions.is_cued() || instructions.requirements.force == ForceUse::Ignored {
             return;
         }
         let Some((trace, info)) = self.meter.force() else { return };
@@ -123,18 +123,19 @@ impl RunningTrial {
     }
 
     pub(crate) fn assess(self, completion: Completion, pipeline: &Pipeline) -> Assessment {
-        let instructions = Instructions { completion, ..Instructions::new(self.task.demand(), &self.cues) };
+        let instructions =
+            Instructions { completion, ..Instructions::new(self.task.requirements(), &self.cues) };
         self.task.assess(self.meter.finish(), instructions, &self.context, pipeline)
     }
 
     pub(crate) fn describe(&mut self, snapshot: &mut Snapshot, pipeline: &Pipeline) {
         let now_s = snapshot.view.elapsed_s;
-        let demand = self.task.demand();
+        let requirements = self.task.requirements();
         if let (Some(gauge), Some(force)) = (&mut snapshot.force, &self.force) {
-            if force.state != SignalState::Unknown && demand.force == ForceUse::Judged {
+            if force.state != SignalState::Unknown && requirements.force == ForceUse::Analysed {
                 gauge.state = force.state;
             }
-            let is_holding = demand.pattern == Pattern::Hold && snapshot.view.action != Action::Rest;
+            let is_holding = requirements.pattern == Pattern::Hold && snapshot.view.action != Action::Rest;
             if let Some(hold) = force.hold.as_ref().filter(|hold| is_holding && hold.end == HoldEnd::Held) {
                 gauge.line = hold.reference.map(|reference| DROP_LINE * reference);
                 gauge.below_for_s = hold.below_since_s.map(|since_s| now_s - since_s);
@@ -148,7 +149,7 @@ impl RunningTrial {
             self.refreshed = Some((Instant::now(), now_s));
             self.feedback = watcher.look(TrialSoFar {
                 meter: &mut self.meter,
-                instructions: Instructions::new(demand, &self.cues),
+                instructions: Instructions::new(requirements, &self.cues),
                 context: &self.context,
                 pipeline,
                 action: &snapshot.view.action,

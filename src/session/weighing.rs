@@ -11,7 +11,7 @@ use crate::signal::ChannelKind;
 const READING_S: f64 = 1.0;
 /// What queued up while the weight was being hung is stale, and so is what waited behind it.
 const SETTLING: Duration = Duration::from_millis(300);
-const PATIENCE: Duration = Duration::from_secs(6);
+const TIMEOUT: Duration = Duration::from_secs(6);
 
 /// Reads the next second. An emulated board hangs the weight itself.
 pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
@@ -20,7 +20,7 @@ pub(crate) fn weigh(link: &Link, load_n: f64) -> Result<Weighing> {
     let channel = channel.ok_or(RecordingError::NoForceInput)?;
     let settled = Instant::now() + SETTLING;
     let mut readings = Vec::new();
-    while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + PATIENCE {
+    while (readings.len() as f64) < READING_S * source.rate_hz && Instant::now() < settled + TIMEOUT {
         link.cue(Effort::Hang(load_n), None);
         match link.next_event(Duration::from_millis(100)) {
             Some(LinkEvent::Samples(block)) if Instant::now() >= settled => {

@@ -8,29 +8,29 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 /// A value stored as the word it displays as.
-pub(crate) struct Word<T>(pub T);
+pub(crate) struct EnumText<T>(pub T);
 
-impl<T: Display> ToSql for Word<T> {
+impl<T: Display> ToSql for EnumText<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
         Ok(self.0.to_string().into())
     }
 }
 
-impl<T: FromStr> FromSql for Word<T> {
+impl<T: FromStr> FromSql for EnumText<T> {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
         value.as_str()?.parse().map(Self).map_err(|_| FromSqlError::InvalidType)
     }
 }
 
-pub(crate) fn word<T: FromStr>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
-    row.get::<_, Word<T>>(column).map(|word| word.0)
+pub(crate) fn enum_column<T: FromStr>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
+    row.get::<_, EnumText<T>>(column).map(|text| text.0)
 }
 
-pub(crate) fn optional_word<T: FromStr>(
+pub(crate) fn optional_enum_column<T: FromStr>(
     row: &rusqlite::Row<'_>,
     column: &str,
 ) -> rusqlite::Result<Option<T>> {
-    row.get::<_, Option<Word<T>>>(column).map(|word| word.map(|word| word.0))
+    row.get::<_, Option<EnumText<T>>>(column).map(|text| text.map(|text| text.0))
 }
 
 pub(crate) struct Json<T>(pub T);

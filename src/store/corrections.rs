@@ -3,7 +3,7 @@
 use rusqlite::{ToSql, params};
 
 use super::changes::Correctable;
-use super::columns::Word;
+use super::columns::EnumText;
 use super::{Exclusion, Ratings, Result, SessionId, Store, StoreError};
 use crate::signal::Hand;
 
@@ -55,9 +55,14 @@ impl Store {
             let of_observations =
                 self.observations(id)?.into_iter().map(|observation| (observation.number, observation.hand));
             for (number, own_hand) in of_trials.chain(of_observations) {
-                self.correct(id, number, "hand", Word(if own_hand == former { hand } else { hand.other() }))?;
+                self.correct(
+                    id,
+                    number,
+                    "hand",
+                    EnumText(if own_hand == former { hand } else { hand.other() }),
+                )?;
             }
-            self.execute("UPDATE sessions SET hand = ? WHERE uuid = ?", params![Word(hand), id])?;
+            self.execute("UPDATE sessions SET hand = ? WHERE uuid = ?", params![EnumText(hand), id])?;
             self.audit_session(id, "corrected the hand")
         })
     }

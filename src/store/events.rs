@@ -4,7 +4,7 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
-use super::columns::{Word, word};
+use super::columns::{EnumText, enum_column};
 use super::{Result, SessionId, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
@@ -48,7 +48,7 @@ impl Store {
                 event.trial.map(|number| number as i64),
                 event.at_s,
                 event.step.map(|position| position as i64),
-                Word(event.kind),
+                EnumText(event.kind),
                 event.detail,
                 self.now()
             ],
@@ -65,7 +65,7 @@ impl Store {
                 let step = row.get::<_, Option<u32>>("step")?.map(|position| position as usize);
                 Ok(Event {
                     step,
-                    kind: word(row, "kind")?,
+                    kind: enum_column(row, "kind")?,
                     trial,
                     at_s: row.get("at_s")?,
                     detail: row.get("detail")?,

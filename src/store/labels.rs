@@ -7,7 +7,7 @@ use rusqlite::params;
 use serde::Serialize;
 use strum::{Display, EnumString};
 
-use super::columns::{Word, word};
+use super::columns::{EnumText, enum_column};
 use super::{Result, Store, TrialId};
 use crate::signal::LabelRun;
 
@@ -77,7 +77,7 @@ impl Store {
     ) -> Result<()> {
         self.execute(
             "INSERT INTO labels (trial_id, result_id, origin, start_s, end_s, label, repetition, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            params![trial, result, Word(origin), run.start_s, run.end_s, run.label, run.repetition, self.now()],
+            params![trial, result, EnumText(origin), run.start_s, run.end_s, run.label, run.repetition, self.now()],
         )?;
         Ok(())
     }
@@ -91,7 +91,7 @@ impl Store {
             let end_s = row.get("end_s")?;
             let run =
                 LabelRun { start_s, end_s, label: row.get("label")?, repetition: row.get("repetition")? };
-            Ok(Label { run, origin: word(row, "origin")? })
+            Ok(Label { run, origin: enum_column(row, "origin")? })
         })
     }
 }

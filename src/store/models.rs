@@ -43,7 +43,7 @@ impl Store {
     /// A model that is not stored leaves its method's built-in one in use.
     pub(crate) fn set_active_model(&self, chosen: &ModelCard) -> Result<()> {
         self.transaction(|| {
-            for card in self.models()?.iter().filter(|card| card.serves() == chosen.serves()) {
+            for card in self.models()?.iter().filter(|card| card.for_method() == chosen.for_method()) {
                 self.execute(
                     "UPDATE models SET active = ? WHERE name = ?",
                     params![card.name == chosen.name, card.name],

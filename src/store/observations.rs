@@ -3,16 +3,16 @@
 use rusqlite::params;
 use rusqlite::types::FromSqlError;
 
-use super::columns::{Word, optional_word};
+use super::columns::{EnumText, optional_enum_column};
 use super::{Exclusion, Ratings, Result, SessionId, Store};
-use crate::measure::{Measure, NamedTest};
+use crate::measure::{ManualTest, Measure};
 use crate::signal::Hand;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Observation {
     /// Counts from 1 within the session.
     pub number: usize,
-    pub test: NamedTest,
+    pub test: ManualTest,
     pub hand: Option<Hand>,
     /// In its measure's unit.
     pub value: f64,
@@ -38,7 +38,7 @@ impl Store {
         let sql =
             "INSERT INTO observations (session_id, number, measure, hand, value) VALUES (?, ?, ?, ?, ?)";
         for (number, value) in (1..).zip(values) {
-            self.execute(sql, params![session, number, Word(measure), Word(hand), value])?;
+            self.execute(sql, params![session, number, EnumText(measure), EnumText(hand), value])?;
         }
         Ok(())
     }
@@ -46,11 +46,11 @@ impl Store {
     pub(crate) fn observations(&self, session: SessionId) -> Result<Vec<Observation>> {
         let sql = "SELECT * FROM observations WHERE session_id = ? ORDER BY number";
         self.all(sql, [self.session_number(session)?], |row| {
-            let test = Measure::with_key(&row.get::<_, String>("measure")?).and_then(NamedTest::of);
+            let test = Measure::with_key(&row.get::<_, String>("measure")?).and_then(ManualTest::of);
             Ok(Observation {
                 number: row.get::<_, u32>("number")? as usize,
                 test: test.ok_or(FromSqlError::InvalidType)?,
-                hand: optional_word(row, "hand")?,
+                hand: optional_enum_column(row, "hand")?,
                 value: row.get("value")?,
                 excluded: row.get("excluded")?,
                 ratings: Ratings { pain: row.get("pain")?, effort: row.get("effort")? },

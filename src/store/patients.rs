@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::changes::Correctable;
-use super::columns::{Word, optional_word};
+use super::columns::{EnumText, optional_enum_column};
 use super::{PatientId, Result, Store, StoreError};
 use crate::signal::Hand;
 
@@ -139,9 +139,9 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
         code: row.get("code")?,
         name: row.get("name")?,
         born: row.get("born")?,
-        sex: optional_word(row, "sex")?,
-        hand: optional_word(row, "hand")?,
-        affected: optional_word(row, "affected")?,
+        sex: optional_enum_column(row, "sex")?,
+        hand: optional_enum_column(row, "hand")?,
+        affected: optional_enum_column(row, "affected")?,
         goals: row.get("goals")?,
         notes: row.get("notes")?,
         archived: row.get("archived")?,
@@ -187,10 +187,10 @@ impl Store {
                 code,
                 details.name.trim(),
                 details.born,
-                details.sex.map(Word),
-                details.hand.map(Word),
+                details.sex.map(EnumText),
+                details.hand.map(EnumText),
                 details.search_text(),
-                details.affected.map(Word),
+                details.affected.map(EnumText),
                 details.goals,
                 details.notes,
                 details.archived,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rusqlite::params;
 
-use super::columns::{Floats, Json, Word, json, optional_word};
+use super::columns::{EnumText, Floats, Json, json, optional_enum_column};
 use super::{LabelOrigin, Result, SessionNumber, Store, TrialId};
 use crate::analysis::{Assessment, ChannelWindow, Method, TrialResult, WindowRecord};
 use crate::features::SpectralIndices;
@@ -19,7 +19,7 @@ impl Store {
             )?;
             for WindowRecord { channel, start_s, window, change, fatigue_probability } in &assessment.windows {
                 let SpectralIndices { mdf_hz, mnf_hz, fi_nsm5 } = window.indices;
-                let set_aside = window.set_aside.map(Word);
+                let set_aside = window.set_aside.map(EnumText);
 let shares = Floats(window.band_shares);
 let wce = Floats(window.wce);
                 self.execute(
@@ -65,7 +65,7 @@ Ok(())
                    AND start_s >= ? AND start_s < ? AND start_s % ? = 0 ORDER BY start_s, channel";
         self.all(sql, params![trial, seconds.start, seconds.end, stride.max(1)], |row| {
             let window = ChannelWindow {
-                set_aside: optional_word(row, "set_aside")?,
+                set_aside: optional_enum_column(row, "set_aside")?,
                 rms: row.get("rms")?,
                 indices: SpectralIndices {
                     mdf_hz: row.get("mdf_hz")?,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
 use super::changes::Correctable;
-use super::columns::{Json, Word, json, optional_word, word};
+use super::columns::{EnumText, Json, enum_column, json, optional_enum_column};
 use super::visits::Visit;
 use super::{PatientId, Result, SessionId, SessionNumber, Store, StoreError, timestamp};
 use crate::analysis::Completion;
@@ -126,14 +126,14 @@ const SELECT: &str = "SELECT s.id, s.uuid, p.code, protocol, title, s.hand, stat
 fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
     let utc: DateTime<Utc> = row.get("started_at")?;
     let protocol: String = row.get("protocol")?;
-    let origin = SessionOrigin::from_stored(word(row, "origin")?, &protocol);
+    let origin = SessionOrigin::from_stored(enum_column(row, "origin")?, &protocol);
     Ok(Session {
         number: row.get("id")?,
         patient: row.get("code")?,
         protocol,
-        status: word(row, "status")?,
+        status: enum_column(row, "status")?,
         title: row.get("title")?,
-        hand: optional_word(row, "hand")?,
+        hand: optional_enum_column(row, "hand")?,
         origin,
         simulated: origin == SessionOrigin::Simulated,
         started_at: FixedOffset::east_opt(row.get("utc_offset_s")?)
@@ -163,7 +163,7 @@ impl Store {
                 "INSERT INTO sessions (uuid, patient_id, visit_id, protocol, title, hand, status, origin, started_at, utc_offset_s, \
                  stored_at_us, operator, rig, setup) VALUES (?, ?, ?, ?, ?, ?, 'recording', ?, ?, ?, ?, ?, ?, ?)",
                 params![
-                    id, patient, visit, protocol, title, hand.map(Word), Word(origin.to_stored()), timestamp(started_at), offset_s,
+                    id, patient, visit, protocol, title, hand.map(EnumText), EnumText(origin.to_stored()), timestamp(started_at), offset_s,
                     stored_at_us, operator, rig, Json(setup)
                 ],
             )?;
@@ -219,7 +219,7 @@ impl Store {
     pub(crate) fn change_status(&self, id: SessionId, from: Status, to: Status) -> Result<bool> {
         Ok(self.execute(
             "UPDATE sessions SET status = ? WHERE uuid = ? AND status = ?",
-            params![Word(to), id, Word(from)],
+            params![EnumText(to), id, EnumText(from)],
         )? == 1)
     }
 
@@ -255,6 +255,6 @@ impl Store {
         let sql = format!(
             "{SELECT} WHERE status IN ('recording', 'interrupted') AND status = ? ORDER BY +stored_at_us DESC"
         );
-        self.all(&sql, [Word(status)], read)
+        self.all(&sql, [EnumText(status)], read)
     }
 }

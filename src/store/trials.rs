@@ -3,7 +3,7 @@
 use rusqlite::{Row, params};
 use serde::{Deserialize, Serialize};
 
-use super::columns::{Json, Word, json, optional_word, word};
+use super::columns::{EnumText, Json, enum_column, json, optional_enum_column};
 use super::exclusion::Exclusion;
 use super::{Result, SessionId, Status, Store, StoreError, TrialId};
 use crate::activity::Task;
@@ -52,8 +52,8 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
         step: row.get::<_, u32>("step")? as usize,
         title: row.get("title")?,
         task: json(row, "task")?,
-        hand: optional_word(row, "hand")?,
-        status: word(row, "status")?,
+        hand: optional_enum_column(row, "hand")?,
+        status: enum_column(row, "status")?,
         reason: row.get("reason")?,
         excluded: row.get("excluded")?,
         ratings: Ratings { pain: row.get("pain")?, effort: row.get("effort")? },
@@ -65,12 +65,12 @@ impl Store {
         self.transaction(|| {
             let id = self.insert(
                 "INSERT INTO trials (session_id, number, step, title, task, hand, status) VALUES (?, ?, ?, ?, ?, ?, 'recording')",
-                params![self.session_number(session)?, trial.number as i64, trial.step as i64, trial.title, Json(&trial.task), trial.hand.map(Word)],
+                params![self.session_number(session)?, trial.number as i64, trial.step as i64, trial.title, Json(&trial.task), trial.hand.map(EnumText)],
             )?;
             for (position, Input { info, scale }) in (0..).zip(&trial.inputs) {
                 self.execute(
                     "INSERT INTO channels VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    params![id, position, info.name, Word(info.kind), Word(info.unit), info.rate_hz, scale.zero, scale.factor],
+                    params![id, position, info.name, EnumText(info.kind), EnumText(info.unit), info.rate_hz, scale.zero, scale.factor],
                 )?;
             }
             Ok(TrialId(id))
@@ -80,7 +80,7 @@ impl Store {
     pub(crate) fn end_trial(&self, id: TrialId, status: Status, reason: Option<&str>) -> Result<()> {
         self.execute(
             "UPDATE trials SET status = ?, reason = ? WHERE id = ?",
-            params![Word(status), reason, id],
+            params![EnumText(status), reason, id],
         )?;
         Ok(())
     }
@@ -119,8 +119,8 @@ impl Store {
         self.all("SELECT * FROM channels WHERE trial_id = ? ORDER BY position", [trial], |row| {
             let info = ChannelInfo::new(
                 row.get::<_, String>("name")?,
-                word(row, "kind")?,
-                word(row, "unit")?,
+                enum_column(row, "kind")?,
+                enum_column(row, "unit")?,
                 row.get("rate_hz")?,
             );
             Ok(Input { info, scale: Scale { zero: row.get("zero")?, factor: row.get("factor")? } })

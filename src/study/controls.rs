@@ -10,9 +10,9 @@ use rand_distr::{Distribution, StandardNormal};
 use rayon::prelude::*;
 use strum::{Display, EnumIter, IntoEnumIterator};
 
-use super::Corpus;
-use super::corpus::CorpusFile;
-use crate::analysis::{BASELINE, Demand, FRESH, MeasuredTrial, Meter};
+use super::Dataset;
+use super::dataset::DatasetFile;
+use crate::analysis::{BASELINE, FRESH, MeasuredTrial, Meter, Requirements};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::signal::{Biquad, Channel, Recording, stats};
@@ -47,18 +47,18 @@ pub(super) struct VariantTrial {
 }
 
 /// Every version of every hold.
-pub(super) fn trials(corpus: &Corpus, seed: u64, progress: &Progress) -> Result<Vec<VariantTrial>> {
-    progress.begin("making controls", corpus.files.len());
-    let of_a_hold = |(position, file): (usize, &CorpusFile)| {
+pub(super) fn trials(dataset: &Dataset, seed: u64, progress: &Progress) -> Result<Vec<VariantTrial>> {
+    progress.begin("making controls", dataset.files.len());
+    let of_a_hold = |(position, file): (usize, &DatasetFile)| {
         let trial = |version: HoldVariant| {
             let recording = version.of(&file.recording, seed.wrapping_add(position as u64))?;
-            let measured = Meter::measure(&recording, Demand::UNCUED, None);
+            let measured = Meter::measure(&recording, Requirements::UNCUED, None);
             Some(VariantTrial { subject: file.subject, version, measured })
         };
         progress.step().map(|()| HoldVariant::iter().filter_map(trial).collect())
     };
     let trials: Vec<Vec<VariantTrial>> =
-        corpus.files.par_iter().enumerate().map(of_a_hold).collect::<Result<_>>()?;
+        dataset.files.par_iter().enumerate().map(of_a_hold).collect::<Result<_>>()?;
     Ok(trials.into_iter().flatten().collect())
 }
 

@@ -2,7 +2,7 @@
 
 use super::split::Fold;
 use super::windows::LabelledWindows;
-use super::{Corpus, Recipe, Score, Split, StudyTask, fatigue, movement};
+use super::{Dataset, Recipe, Score, Split, StudyTask, fatigue, movement};
 use crate::error::Result;
 use crate::progress::Progress;
 
@@ -16,25 +16,30 @@ pub(crate) struct Evaluation {
 }
 
 impl Evaluation {
-    pub(super) fn cases(&self, corpus: &Corpus, progress: &Progress) -> Result<LabelledWindows> {
+    pub(super) fn cases(&self, dataset: &Dataset, progress: &Progress) -> Result<LabelledWindows> {
         if !self.recipe.against_baseline || self.recipe.features.spans_channels() {
-            corpus.require_equal_channels()?;
+            dataset.require_equal_channels()?;
         }
         let cases = match self.goal {
-            StudyTask::Fatigue => fatigue::cases(corpus, &self.recipe, progress)?,
-            StudyTask::Movement => movement::cases(corpus, &self.recipe, &self.classes, progress)?,
+            StudyTask::Fatigue => fatigue::cases(dataset, &self.recipe, progress)?,
+            StudyTask::Movement => movement::cases(dataset, &self.recipe, &self.classes, progress)?,
         };
         Ok(LabelledWindows { seed: self.seed, ..cases })
     }
 
-    /// With `test`, it trains on all of `corpus` and scores the other.
-    pub(crate) fn run(&self, mut corpus: Corpus, test: Option<Corpus>, progress: &Progress) -> Result<Score> {
+    /// With `test`, it trains on all of `dataset` and scores the other.
+    pub(crate) fn run(
+        &self,
+        mut dataset: Dataset,
+        test: Option<Dataset>,
+        progress: &Progress,
+    ) -> Result<Score> {
         let Some(test) = test else {
-            return self.cases(&corpus, progress)?.evaluate(self.recipe.classifier, self.split, progress);
+            return self.cases(&dataset, progress)?.evaluate(self.recipe.classifier, self.split, progress);
         };
-        let known = corpus.subjects.len();
-        corpus.append(test)?;
-        let cases = self.cases(&corpus, progress)?;
+        let known = dataset.subjects.len();
+        dataset.append(test)?;
+        let cases = self.cases(&dataset, progress)?;
         let fold = Fold::by(&cases.cases, |_, case| case.subject < known, |_, case| case.subject >= known);
         cases.cross_validate(self.recipe.classifier, &[fold], progress)
     }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Recipe;
-use super::corpus::{Corpus, CorpusFile, bridged, stretch};
+use super::dataset::{Dataset, DatasetFile, bridged, stretch};
 use super::windows::{Fitting, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use crate::analysis::fatigue::model::ModelInputs;
 use crate::analysis::quality::{QualityLimits, RawQuality};
 use crate::analysis::{
-    BASELINE, ChannelWindow, Demand, FATIGUED, FRESH, Focus, Instructions, Meter, ScreenedTrial,
+    BASELINE, ChannelWindow, FATIGUED, FRESH, Focus, Instructions, Meter, Requirements, ScreenedTrial,
     SessionContext, WindowMeter,
 };
 use crate::error::{Result, StudyError};
@@ -32,23 +32,23 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Result<LabelledWindows> {
-    if corpus.rate_hz < LEAST_SPECTRAL_RATE_HZ {
-        return Err(StudyError::NoSpectrum { rate_hz: corpus.rate_hz }.into());
+pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> Result<LabelledWindows> {
+    if dataset.rate_hz < LEAST_SPECTRAL_RATE_HZ {
+        return Err(StudyError::NoSpectrum { rate_hz: dataset.rate_hz }.into());
     }
-    progress.begin("measuring", corpus.files.len());
-    let screened: Vec<Option<ScreenedTrial>> = corpus
+    progress.begin("measuring", dataset.files.len());
+    let screened: Vec<Option<ScreenedTrial>> = dataset
         .files
         .par_iter()
         .map(|file| if recipe.session.is_some() { Some(screened(file)) } else { None })
         .collect();
-    let spans: Vec<Vec<Span>> = corpus.files.par_iter().map(spans).collect();
+    let spans: Vec<Vec<Span>> = dataset.files.par_iter().map(spans).collect();
     let baseline_of =
         |position: usize| Some((position, spans[position].iter().find(|span| span.run.label == BASELINE)?));
-    let of_file = |(position, file): (usize, &CorpusFile)| {
+    let of_file = |(position, file): (usize, &DatasetFile)| {
         let mut cases = Vec::new();
-        let mut same_person = (0..corpus.files.len())
-            .filter(|&other| file.label.is_some() && corpus.files[other].subject == file.subject);
+        let mut same_person = (0..dataset.files.len())
+            .filter(|&other| file.label.is_some() && dataset.files[other].subject == file.subject);
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
         for span in spans[position].iter().filter(|span| [FRESH, FATIGUED].contains(&span.run.label.as_str()))
         {
@@ -56,7 +56,13 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
             let (source, baseline) = baseline.ok_or_else(missing)?;
             let lead = ((span.run.start_s - span.context_s + 1e-6) as usize).min(RECENT_WINDOWS - 1);
             let series_of = |position: usize, seconds| {
-                measure(&corpus.files[position], screened[position].as_ref(), seconds, corpus.rate_hz, recipe)
+                measure(
+                    &dataset.files[position],
+                    screened[position].as_ref(),
+                    seconds,
+                    dataset.rate_hz,
+                    recipe,
+                )
             };
             let fresh = series_of(source, baseline.run.span());
             let labelled = series_of(position, span.run.start_s - lead as f64..span.run.end_s);
@@ -86,14 +92,14 @@ pub(crate) fn cases(corpus: &Corpus, recipe: &Recipe, progress: &Progress) -> Re
         progress.step()?;
         Ok(cases)
     };
-    let cases = corpus.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
+    let cases = dataset.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
     if cases.is_empty() {
         return Err(StudyError::NoFatigueLabels.into());
     }
     Ok(LabelledWindows {
         cases,
         classes: vec![FRESH.into(), FATIGUED.into()],
-        subjects: corpus.subjects.clone(),
+        subjects: dataset.subjects.clone(),
         seed: 0,
         fitting: recipe
             .session
@@ -125,11 +131,11 @@ fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Opt
         .collect()
 }
 
-fn screened(file: &CorpusFile) -> ScreenedTrial {
-    let measured = Meter::measure(&file.recording, Demand::UNCUED, None);
+fn screened(file: &DatasetFile) -> ScreenedTrial {
+    let measured = Meter::measure(&file.recording, Requirements::UNCUED, None);
     ScreenedTrial::new(
         measured,
-        &Instructions::new(Demand::UNCUED, &[]),
+        &Instructions::new(Requirements::UNCUED, &[]),
         &SessionContext::default(),
         &QualityLimits::default(),
         Focus::Principal,
@@ -137,7 +143,7 @@ fn screened(file: &CorpusFile) -> ScreenedTrial {
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
-fn spans(file: &CorpusFile) -> Vec<Span> {
+fn spans(file: &DatasetFile) -> Vec<Span> {
     let runs = &file.recording.labels;
     let (Some(label), []) = (&file.label, &runs[..]) else {
         let context_s =
@@ -166,7 +172,7 @@ fn spans(file: &CorpusFile) -> Vec<Span> {
 
 /// Per muscle, the whole seconds that fit in a stretch. A method that mixes muscles gets one series of them all.
 fn measure(
-    file: &CorpusFile,
+    file: &DatasetFile,
     screened: Option<&ScreenedTrial>,
     seconds: Range<f64>,
     rate_hz: f64,

@@ -1,12 +1,12 @@
 //! Fitting and scoring methods on labelled recordings. Start at [`Evaluation`].
 //!
-//! `fatigue` and `movement` cut a [`Corpus`] into `cases`, which `score` cross-validates. Nothing is ever
+//! `fatigue` and `movement` cut a [`Dataset`] into `cases`, which `score` cross-validates. Nothing is ever
 //! fitted on a row that it is scored on.
 
 mod choices;
 pub(crate) mod clinic;
 mod controls;
-mod corpus;
+mod dataset;
 mod evaluation;
 mod fatigue;
 mod movement;
@@ -19,7 +19,7 @@ mod split;
 mod starter;
 mod windows;
 
-pub(crate) use corpus::Corpus;
+pub(crate) use dataset::Dataset;
 pub(crate) use evaluation::Evaluation;
 pub(crate) use recipe::{NAMED_METHODS, Recipe, StudyTask};
 pub(crate) use score::Score;

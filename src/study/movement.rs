@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::Recipe;
-use super::corpus::{Corpus, CorpusFile, bridged, stretch};
+use super::dataset::{Dataset, DatasetFile, bridged, stretch};
 use super::windows::{Fitting, LabelledWindow, LabelledWindows};
 use crate::analysis::movement::model::MovementFeatures;
 use crate::analysis::movement::scorer::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
@@ -20,7 +20,7 @@ use crate::signal::LabelRun;
 
 /// A labelled run of a wanted class.
 pub(crate) struct Run<'a> {
-    pub file: &'a CorpusFile,
+    pub file: &'a DatasetFile,
     pub span: &'a LabelRun,
     pub class: usize,
     pub repetition: usize,
@@ -50,8 +50,8 @@ impl Run<'_> {
 }
 
 /// The class names, and the runs of those classes. Without a `repetition` column, runs are counted.
-pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<String>, Vec<Run<'a>>)> {
-    let labels = corpus.files.iter().flat_map(|file| &file.recording.labels);
+pub(crate) fn runs<'a>(dataset: &'a Dataset, wanted: &[String]) -> Result<(Vec<String>, Vec<Run<'a>>)> {
+    let labels = dataset.files.iter().flat_map(|file| &file.recording.labels);
     let present = distinct(labels.map(|run| run.label.clone()));
     let classes = if wanted.is_empty() {
         present.iter().filter(|label| *label != REST).cloned().collect()
@@ -65,12 +65,12 @@ pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<Str
         return Err(StudyError::OneLabel.into());
     }
     let mut counted = BTreeMap::<(usize, usize), usize>::new();
-    let run = |(file, span): (&'a CorpusFile, &'a LabelRun)| {
+    let run = |(file, span): (&'a DatasetFile, &'a LabelRun)| {
         let class = classes.iter().position(|class| *class == span.label)?;
         let ordinal = *counted.entry((file.subject, class)).and_modify(|count| *count += 1).or_insert(1);
         Some(Run { file, span, class, repetition: span.repetition.map_or(ordinal, |number| number as usize) })
     };
-    let runs = corpus
+    let runs = dataset
         .files
         .iter()
         .flat_map(|file| file.recording.labels.iter().map(move |span| (file, span)))
@@ -80,14 +80,14 @@ pub(crate) fn runs<'a>(corpus: &'a Corpus, wanted: &[String]) -> Result<(Vec<Str
 }
 
 pub(crate) fn cases(
-    corpus: &Corpus,
+    dataset: &Dataset,
     recipe: &Recipe,
     wanted: &[String],
     progress: &Progress,
 ) -> Result<LabelledWindows> {
-    let (classes, runs) = runs(corpus, wanted)?;
-    let rate_hz = corpus.rate_hz;
-    let length = ((WINDOW_S * corpus.rate_hz).round() as usize).max(1);
+    let (classes, runs) = runs(dataset, wanted)?;
+    let rate_hz = dataset.rate_hz;
+    let length = ((WINDOW_S * dataset.rate_hz).round() as usize).max(1);
     // Only the sessions' own features train on overlapping windows, as they do in a session.
     let is_pattern = recipe.features == FeatureSet::MovementPattern;
     let hop_s = if is_pattern { TRAINING_HOP_S } else { WINDOW_S };
@@ -125,5 +125,5 @@ pub(crate) fn cases(
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
     let fitting = if recipe.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
-    Ok(LabelledWindows { cases, classes, subjects: corpus.subjects.clone(), seed: 0, fitting })
+    Ok(LabelledWindows { cases, classes, subjects: dataset.subjects.clone(), seed: 0, fitting })
 }

@@ -9,7 +9,7 @@ use super::controls::{self, HoldVariant, VariantTrial};
 use super::score::Answer;
 use super::split::Fold;
 use super::windows::LabelledWindows;
-use super::{Corpus, Recipe, Split, StudyTask, fatigue};
+use super::{Dataset, Recipe, Split, StudyTask, fatigue};
 use crate::activity::assess_uncued;
 use crate::analysis::{Method, Pipeline, Verdict};
 use crate::document::{Block, Table};
@@ -113,10 +113,10 @@ fn count_rows(version: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<Stri
     })
 }
 
-pub(super) fn run(corpus: &Corpus, method: Method, seed: u64, progress: &Progress) -> Result<Vec<Block>> {
-    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
+pub(super) fn run(dataset: &Dataset, method: Method, seed: u64, progress: &Progress) -> Result<Vec<Block>> {
+    let cases = fatigue::cases(dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
     let folds = Split::Subject.folds(&cases.cases, seed);
-    let trials = controls::trials(corpus, seed, progress)?;
+    let trials = controls::trials(dataset, seed, progress)?;
     let choices = Choices::new(&cases, &trials, Pipeline::built_in(method, None)?, progress)?;
     progress.begin("choosing", folds.len());
     let choose = |fold: &Fold| {

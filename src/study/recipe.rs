@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumIter, EnumString, IntoEnumIterator};
 
-use super::corpus::CorpusFile;
+use super::dataset::DatasetFile;
 use crate::analysis::Method;
 use crate::analysis::fatigue::model;
 use crate::analysis::movement::model as movement_model;
@@ -117,7 +117,7 @@ impl Recipe {
         Ok(Self { against_baseline: set != features, ..recipe })
     }
 
-    pub(super) fn extractor(&self, file: &CorpusFile, rate_hz: f64, length: usize) -> Box<dyn Features> {
+    pub(super) fn extractor(&self, file: &DatasetFile, rate_hz: f64, length: usize) -> Box<dyn Features> {
         self.features.features(
             &FeatureOptions { threshold: threshold_for(file), ..self.options },
             rate_hz,
@@ -126,7 +126,7 @@ impl Recipe {
     }
 }
 
-pub(super) fn threshold_for(file: &CorpusFile) -> f64 {
+pub(super) fn threshold_for(file: &DatasetFile) -> f64 {
     if file.recording.emg().any(|channel| channel.info.unit == Unit::Counts) {
         THRESHOLD_COUNTS
     } else {

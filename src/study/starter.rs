@@ -1,7 +1,7 @@
 //! Fits a built-in fatigue model.
 
 use super::split::Split;
-use super::{Corpus, Recipe, StudyTask, fatigue};
+use super::{Dataset, Recipe, StudyTask, fatigue};
 use crate::analysis::Method;
 use crate::analysis::fatigue::model::{ANY_EMG, FatigueModel, ModelCard, ModelInputs, STARTER_CLASSIFIER};
 use crate::error::Result;
@@ -9,12 +9,12 @@ use crate::progress::Progress;
 
 /// The model holds a weight vector, a scaling and a sigmoid, and nothing of any recording.
 pub(crate) fn fit_starter(
-    corpus: &Corpus,
+    dataset: &Dataset,
     method: Method,
     trained_on: &str,
     progress: &Progress,
 ) -> Result<FatigueModel> {
-    let cases = fatigue::cases(corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
+    let cases = fatigue::cases(dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
     let score = cases.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
     let card = ModelCard {
         name: FatigueModel::starter_name(method).into(),
@@ -24,7 +24,7 @@ pub(crate) fn fit_starter(
             ModelInputs::of(method).words()
         ),
         features: ModelInputs::of(method).to_string(),
-        rate_hz: corpus.rate_hz,
+        rate_hz: dataset.rate_hz,
         channels: ANY_EMG.into(),
         people: score.subjects.len(),
         windows: score.windows,

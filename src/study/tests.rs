@@ -164,12 +164,12 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     let rows: String = samples.iter().enumerate().map(row).collect();
     std::fs::write(folder.path().join("a.csv"), format!("time_s,emg_ed_mV,label\n{rows}")).unwrap();
     std::fs::write(folder.path().join("index.csv"), "file,subject\na.csv,a\n").unwrap();
-    let corpus = Corpus::load(folder.path(), &Progress::default()).unwrap();
+    let dataset = Dataset::load(folder.path(), &Progress::default()).unwrap();
     for method in Method::iter() {
         let pipeline = Pipeline::built_in(method, None).unwrap();
-        let windows = assess_recording(&corpus.files[0].recording, Intent::Unknown, &pipeline).1.windows;
+        let windows = assess_recording(&dataset.files[0].recording, Intent::Unknown, &pipeline).1.windows;
         let cases =
-            fatigue::cases(&corpus, &Recipe::of_sessions(method, StudyTask::Fatigue), &Progress::default())
+            fatigue::cases(&dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), &Progress::default())
                 .unwrap();
         let mut compared = 0;
         for (case, window) in cases.cases.iter().zip(&windows[3..]) {

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 
 use super::caution::{Caution, caution_text};
 use crate::analysis::{Direction, same_length};
-use crate::measure::{Measure, NamedTest};
+use crate::measure::{ManualTest, Measure};
 use crate::plain_text::{distinct, or_empty};
 use crate::signal::{ForceUnit, Hand, Unit, channel_title, stats};
 
@@ -28,8 +28,12 @@ pub(crate) enum FigureUnit {
 }
 
 impl FigureUnit {
-    pub(crate) fn of_typed(test: NamedTest) -> Self {
-        if test.typed.is_force() { Self::Force(Unit::Newton) } else { Self::Other(&test.typed.unit) }
+    pub(crate) fn of_typed(test: ManualTest) -> Self {
+        if test.manual_entry.is_force() {
+            Self::Force(Unit::Newton)
+        } else {
+            Self::Other(&test.manual_entry.unit)
+        }
     }
 
     pub(crate) fn force(self) -> Option<Unit> {
@@ -156,7 +160,7 @@ impl Figure {
     }
 
     /// False only for EMG figures of holds that differ in length, which are not to be compared.
-    pub(crate) fn is_as_long_as(&self, other: &Self) -> bool {
+    pub(crate) fn has_same_duration_as(&self, other: &Self) -> bool {
         self.over_s.zip(other.over_s).is_none_or(|(one_s, other_s)| same_length(one_s, other_s))
     }
 
@@ -233,7 +237,7 @@ impl Figure {
     }
 
     /// For a table's cell: a caution shows as a mark, which a key under the table explains.
-    pub(crate) fn marked_text(&self, shown: ForceUnit) -> String {
+    pub(crate) fn text_with_caution_mark(&self, shown: ForceUnit) -> String {
         let mark = if self.cautions.is_empty() { "" } else { " (!)" };
         format!("{}{mark}", self.bare_text(shown))
     }

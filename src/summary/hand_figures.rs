@@ -38,7 +38,7 @@ pub(super) fn sound_force(trial: CountedTrial<'_>) -> Outcome<&ForceResult> {
         return Err(WhyMissing::ForceWithheld { fault });
     }
     // What an interrupted free recording did reach is still a peak.
-    if trial.0.task.demand().pattern != Pattern::Uncued {
+    if trial.0.task.requirements().pattern != Pattern::Uncued {
         shortfall(trial)?;
     }
     let force =
@@ -48,7 +48,7 @@ pub(super) fn sound_force(trial: CountedTrial<'_>) -> Outcome<&ForceResult> {
 
 pub(super) fn is_maximal(task: &Task) -> bool {
     task.strength_measure() == Some(Measure::PeakForce)
-        || (task.demand().tests_fatigue() && task.demand().target_share().is_none())
+        || (task.requirements().tests_fatigue() && task.requirements().target_share().is_none())
 }
 
 impl<'a> HandFigures<'a> {
@@ -57,7 +57,7 @@ impl<'a> HandFigures<'a> {
         hand: Option<Hand>,
         direction: Option<Direction>,
     ) -> Self {
-        let is_own = |trial: &Trial| trial.hand == hand && trial.task.demand().direction() == direction;
+        let is_own = |trial: &Trial| trial.hand == hand && trial.task.requirements().direction() == direction;
         let trials = counted(record).filter(|(trial, _)| is_own(trial)).collect();
         let mut of_hand = Self { record, hand, direction, trials, figures: Vec::new(), missing: Vec::new() };
         let results = record
@@ -103,7 +103,7 @@ impl<'a> HandFigures<'a> {
     pub(super) fn was_tried(&self, test: impl Fn(&Trial) -> bool) -> bool {
         let mut trials = self.record.trials.iter().map(|recorded| &recorded.trial);
         trials.any(|trial| {
-            trial.hand == self.hand && trial.task.demand().direction() == self.direction && test(trial)
+            trial.hand == self.hand && trial.task.requirements().direction() == self.direction && test(trial)
         })
     }
 

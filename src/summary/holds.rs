@@ -31,14 +31,14 @@ impl<'a> HandFigures<'a> {
         let trials = self.trials.iter().copied().filter(|(trial, _)| !recovery_steps.contains(&trial.step));
         let lead = lead_hold(trials.clone()).ok_or(WhyMissing::NoHold)?;
         shortfall(lead)?;
-        let (full, half_hearted): (Vec<_>, Vec<_>) = trials
+        let (full, low_effort): (Vec<_>, Vec<_>) = trials
             .filter(|(trial, result)| {
-                trial.task.demand().is_like(lead.0.task.demand()) && result.shortfall.is_none()
+                trial.task.requirements().is_like(lead.0.task.requirements()) && result.shortfall.is_none()
             })
             .partition(|&hold| {
                 !hold_cautions(self.record, hold, ChannelKind::Force).contains(&Caution::NotAFullEffort)
             });
-        Ok(if full.is_empty() { half_hearted } else { full })
+        Ok(if full.is_empty() { low_effort } else { full })
     }
 
     /// `None` if no hold has the value.
@@ -104,7 +104,7 @@ impl<'a> HandFigures<'a> {
 
     /// A figure of the first 15 s is missed only where a maximal hold was asked for.
     fn enter_of_the_test(&mut self, measure: Measure, outcome: Outcome<Figure>) {
-        if outcome.is_ok() || self.was_tried(|trial| trial.task.demand().is_maximal(Pattern::Hold)) {
+        if outcome.is_ok() || self.was_tried(|trial| trial.task.requirements().is_maximal(Pattern::Hold)) {
             self.enter(measure, outcome);
         }
     }
@@ -113,8 +113,8 @@ impl<'a> HandFigures<'a> {
         let is_a_series = self
             .trials
             .iter()
-            .any(|(trial, result)| trial.task.demand().is_a_hold() && result.series.is_some());
-        if is_a_series || !self.was_tried(|trial| trial.task.demand().is_a_hold()) {
+            .any(|(trial, result)| trial.task.requirements().is_a_hold() && result.series.is_some());
+        if is_a_series || !self.was_tried(|trial| trial.task.requirements().is_a_hold()) {
             return;
         }
         let holds = match self.sound_holds() {
@@ -184,7 +184,7 @@ impl<'a> HandFigures<'a> {
             |result: &TrialResult| result.channels.iter().any(|channel| channel.kind == ChannelKind::Emg);
         let recorded_emg =
             self.record.trials.iter().any(|recorded| recorded.result.as_ref().is_some_and(has_emg));
-        if !recorded_emg || !self.was_tried(|trial| trial.task.demand().tests_fatigue()) {
+        if !recorded_emg || !self.was_tried(|trial| trial.task.requirements().tests_fatigue()) {
             return;
         }
         let in_15_s = self.valid_holds().and_then(|holds| {

@@ -125,9 +125,9 @@ impl Summary {
         let mut summary = Self {
             fatigue: verdict(record),
             highest_pain: record
-                .numbered()
+                .trials_and_readings()
                 .iter()
-                .filter_map(|numbered| numbered.ratings.pain)
+                .filter_map(|trial| trial.ratings.pain)
                 .reduce(f64::max),
             is_from_earlier_method: is_from_earlier_method(record),
             ..Self::default()
@@ -236,12 +236,12 @@ pub(crate) fn is_from_earlier_method(record: &SessionRecord) -> bool {
 
 /// The counted trials other than signal checks.
 pub(crate) fn tests(record: &SessionRecord) -> impl Iterator<Item = CountedTrial<'_>> {
-    counted(record).filter(|(trial, _)| trial.task.demand().pattern != Pattern::Check)
+    counted(record).filter(|(trial, _)| trial.task.requirements().pattern != Pattern::Check)
 }
 
 fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
     let lead @ (trial, result) = lead_hold(counted(record))?;
-    let holds = || counted(record).filter(|(trial, _)| trial.task.demand().tests_fatigue());
+    let holds = || counted(record).filter(|(trial, _)| trial.task.requirements().tests_fatigue());
     let count = |verdict| holds().filter(|(_, result)| result.fatigue.verdict == verdict).count();
     Some(SessionVerdict {
         verdict: result.fatigue.verdict,
@@ -249,11 +249,11 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         cautions: trials::verdict_cautions(record, lead),
         hand: trial.hand,
         title: trial.title.clone(),
-        noun: if trial.task.demand().pattern == Pattern::Series { "sets" } else { "holds" },
+        noun: if trial.task.requirements().pattern == Pattern::Series { "sets" } else { "holds" },
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),
         inconclusive: count(Verdict::Inconclusive),
-        typical_s: trial.task.demand().target_share().map(typical_hold_s),
+        typical_s: trial.task.requirements().target_share().map(typical_hold_s),
     })
 }
 

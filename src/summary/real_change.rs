@@ -21,7 +21,7 @@ pub(crate) fn least_real_change(then: &Figure, now: &Figure, grip_threshold_n: f
 }
 
 fn by_own_spread(then: &Figure, now: &Figure) -> Option<f64> {
-    let least_spread = now.measure.typed().map_or(0.0, |typed| typed.least_spread);
+    let least_spread = now.measure.manual_entry().map_or(0.0, |typed| typed.least_spread);
     let squares =
         |figure: &Figure| Some(figure.spread?.max(least_spread).powi(2) * (figure.trials - 1) as f64);
     let pooled_squares = squares(then)? + squares(now)?;

@@ -138,8 +138,9 @@ impl<'a> HandFigures<'a> {
         let turns: Vec<CountedTrial<'_>> = self.of_this_hand().filter(is_maximal).collect();
         let mut all: Vec<Caution> =
             turns.iter().flat_map(|&turn| cautions(self.record, turn, ChannelKind::Emg)).collect();
-        let has_turn =
-            |direction| turns.iter().any(|(trial, _)| trial.task.demand().direction() == Some(direction));
+        let has_turn = |direction| {
+            turns.iter().any(|(trial, _)| trial.task.requirements().direction() == Some(direction))
+        };
         if !has_turn(Direction::Supination) || !has_turn(Direction::Pronation) {
             all.push(Caution::NoMaximalTurn);
         }
@@ -150,7 +151,7 @@ impl<'a> HandFigures<'a> {
     fn maximum(&self, name: &str) -> Option<f64> {
         let is_its_turn = |task: &Task| {
             task.strength_measure() == Some(Measure::PeakTorque)
-                && Direction::made_by(name).is_none_or(|made| Some(made) == task.demand().direction())
+                && Direction::made_by(name).is_none_or(|made| Some(made) == task.requirements().direction())
         };
         let turns: Vec<&TrialResult> = self
             .of_this_hand()

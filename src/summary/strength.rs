@@ -6,7 +6,7 @@ use super::{Caution, CountedTrial, Figure, FigureUnit};
 use crate::analysis::Pattern;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::quality::Fault;
-use crate::measure::{Measure, NamedTest, Score};
+use crate::measure::{ManualTest, Measure, Score};
 use crate::plain_text::distinct;
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::{Observation, Trial};
@@ -56,7 +56,7 @@ impl<'a> HandFigures<'a> {
     }
 
     pub(super) fn strength(&mut self, unit: Unit) {
-        if !self.was_tried(|trial| trial.task.demand().tests_fatigue() || is_maximal(&trial.task)) {
+        if !self.was_tried(|trial| trial.task.requirements().tests_fatigue() || is_maximal(&trial.task)) {
             return;
         }
         let trials = match self.strength_trials() {
@@ -68,7 +68,7 @@ impl<'a> HandFigures<'a> {
         let are_grips =
             trials.iter().all(|(trial, _)| trial.task.strength_measure() == Some(Measure::PeakForce));
         let best_peak = peaks.iter().copied().fold(0.0, f64::max);
-        let holds = self.trials.iter().filter(|(trial, _)| trial.task.demand().tests_fatigue());
+        let holds = self.trials.iter().filter(|(trial, _)| trial.task.requirements().tests_fatigue());
         let mut hold_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
         if hold_peaks.any(|peak| peak > MOST_HOLD_OVER_GRIPS * best_peak) {
             cautions.push(Caution::GripsNotMaximal);
@@ -77,7 +77,7 @@ impl<'a> HandFigures<'a> {
             self.enter_score(Measure::PeakForce, &peaks, FigureUnit::Force(unit), &cautions);
         } else {
             let is_maximal_grip =
-                trials.iter().all(|(trial, _)| trial.task.demand().pattern == Pattern::Series);
+                trials.iter().all(|(trial, _)| trial.task.requirements().pattern == Pattern::Series);
             let best = Figure {
                 is_maximal_grip,
                 ..self.figure(Measure::PeakForce, best_peak, FigureUnit::Force(unit))
@@ -105,7 +105,7 @@ impl<'a> HandFigures<'a> {
             is_maximal_grip: measure == Measure::PeakForce,
             ..self.figure(measure, values.iter().copied().fold(f64::MIN, f64::max), unit)
         };
-        let mut figures = match measure.typed().map(|typed| typed.score) {
+        let mut figures = match measure.manual_entry().map(|typed| typed.score) {
             Some(Score::Best) => vec![best],
             Some(Score::Mean) | None => vec![mean.clone()],
         };
@@ -124,7 +124,8 @@ impl<'a> HandFigures<'a> {
 
     /// Pinches and the pain-free grip.
     pub(super) fn other_strengths(&mut self, unit: Unit) {
-        for NamedTest { measure, typed } in NamedTest::all().filter(|test| test.measure.is_scored()) {
+        for ManualTest { measure, manual_entry } in ManualTest::all().filter(|test| test.measure.is_scored())
+        {
             let is_of_it = |trial: &Trial| trial.task.strength_measure() == Some(measure);
             if !self.was_tried(is_of_it) {
                 continue;
@@ -133,7 +134,7 @@ impl<'a> HandFigures<'a> {
                 Err(reason) => self.enter(measure, Err(reason)),
                 Ok(trials)
                     if unit == Unit::Newton
-                        && !peaks(&trials).into_iter().all(|peak_n| typed.admits(peak_n)) =>
+                        && !peaks(&trials).into_iter().all(|peak_n| manual_entry.admits(peak_n)) =>
                 {
                     self.enter(measure, Err(WhyMissing::TooHighForAPinch));
                 }
@@ -156,8 +157,9 @@ impl<'a> HandFigures<'a> {
                 .filter(|observation| observation.test == test && observation.excluded.is_none());
             let values: Vec<f64> = counting.map(|observation| observation.value).collect();
             let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
-            let are_scattered =
-                test.typed.is_force() && highest > SCATTERED_RATIO * lowest && highest - lowest > SCATTERED_N;
+            let are_scattered = test.manual_entry.is_force()
+                && highest > SCATTERED_RATIO * lowest
+                && highest - lowest > SCATTERED_N;
             let cautions = if are_scattered { vec![Caution::ScatteredReadings] } else { Vec::new() };
             self.enter_score(test.measure, &values, FigureUnit::of_typed(test), &cautions);
         }
@@ -177,7 +179,8 @@ impl<'a> HandFigures<'a> {
         let recovery_steps = self.record.recovery_steps();
         let is_recovery = |trial: &Trial| recovery_steps.contains(&trial.step);
         let first = self.set(|trial| {
-            matches!(trial.task.demand().pattern, Pattern::Series | Pattern::Uncued) && !is_recovery(trial)
+            matches!(trial.task.requirements().pattern, Pattern::Series | Pattern::Uncued)
+                && !is_recovery(trial)
         });
         match first.clone() {
             Ok((trial, measures)) => {
@@ -191,7 +194,7 @@ impl<'a> HandFigures<'a> {
                     self.figures.extend(figure);
                 }
             }
-            Err(reason) if self.was_tried(|trial| trial.task.demand().pattern == Pattern::Series) => {
+            Err(reason) if self.was_tried(|trial| trial.task.requirements().pattern == Pattern::Series) => {
                 self.enter(Measure::DynamicFatigueIndex, Err(reason));
             }
             Err(_) => {}

@@ -6,7 +6,7 @@ use crate::analysis::quality::Fault;
 use crate::device::emulator::SimulatedFault;
 use crate::document::Format;
 use crate::lab::test_session::TestSession;
-use crate::measure::{Catalogue, NamedTest};
+use crate::measure::{Catalogue, ManualTest};
 use crate::protocol::{Command, Stage};
 use crate::report::{ReportSubject, incidents};
 use crate::session::{OperatorCommand, Pause};
@@ -153,7 +153,7 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
     let mut session = TestSession::headless("grip-submaximal", &[]);
     let before = session.finish().record();
     let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
-    assert_eq!(before.trials[3].trial.task.demand().target(), Some(best / 2.0));
+    assert_eq!(before.trials[3].trial.task.requirements().target(), Some(best / 2.0));
     for number in [2, 3] {
         session.lab.corrections().exclude_trial(before.session.id, number, Some("slipped")).unwrap();
     }
@@ -244,8 +244,8 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
     let after = session.record();
     assert!(!Summary::of(&after).is_from_earlier_method && after.trials[3].earlier_results.len() == 2);
     assert_close(
-        &[after.trials[3].trial.task.demand().target().unwrap()],
-        &[hold.trial.task.demand().target().unwrap()],
+        &[after.trials[3].trial.task.requirements().target().unwrap()],
+        &[hold.trial.task.requirements().target().unwrap()],
         1e-12,
     );
     assert!(
@@ -325,7 +325,7 @@ fn the_measure_that_contributing_adds_is_scored_followed_and_compared_with_no_co
         .find_map(|part| part.strip_prefix("toml"))
         .unwrap();
     let catalogue: &'static Catalogue = Box::leak(Box::new(toml::from_str(example).unwrap()));
-    let test = NamedTest::of(Measure::Scored(&catalogue.measures[0])).unwrap();
+    let test = ManualTest::of(Measure::Scored(&catalogue.measures[0])).unwrap();
     let template = TestSession::headless("free", &[]).record();
     let history = [([40.0, 45.0], "2026-01-05"), ([70.0, 65.0], "2026-02-05")].map(|(degrees, day)| {
         let observation = |(number, value)| Observation {

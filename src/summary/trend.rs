@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::real_change::least_real_change;
 use super::{Caution, Figure, FigureUnit, SummarisedSession};
 use crate::analysis::Direction;
-use crate::measure::{Measure, NamedTest};
+use crate::measure::{ManualTest, Measure};
 use crate::plain_text::distinct;
 use crate::protocol::Protocol;
 use crate::session::{Instrument, SessionRecord, TestKey};
@@ -33,7 +33,7 @@ const COMPUTED: [Measure; 14] = [
 pub(crate) const MOST_DAYS_APART: i64 = 90;
 
 pub(crate) fn is_followed(measure: Measure) -> bool {
-    measure.typed().is_some() || COMPUTED.contains(&measure)
+    measure.manual_entry().is_some() || COMPUTED.contains(&measure)
 }
 
 /// A figure with the session that gave it. Every report compares figures as these, so they all judge alike.
@@ -56,7 +56,8 @@ impl<'a> TrendPoint<'a> {
 
     /// Whether it is a bound from a test that never meant to find it, such as a time to half force from a short hold.
     fn is_incidental(&self) -> bool {
-        !self.figure.is_exact() && !self.record.setup.protocol.as_ref().is_some_and(Protocol::runs_to_half)
+        !self.figure.is_exact()
+            && !self.record.setup.protocol.as_ref().is_some_and(Protocol::ends_at_half_force)
     }
 
     /// What sets the two apart, besides the hand or the day.
@@ -66,7 +67,7 @@ impl<'a> TrendPoint<'a> {
             cautions.push(Caution::OtherInstrument);
         }
         let has_handle = self.figure.direction.is_none()
-            && self.figure.measure.typed().is_none_or(|typed| typed.has_handle);
+            && self.figure.measure.manual_entry().is_none_or(|typed| typed.has_handle);
         if has_handle && self.record.setup.fitting.has_another_handle_than(&other.record.setup.fitting) {
             cautions.push(Caution::OtherHandle);
         }
@@ -102,7 +103,7 @@ impl<'a> TrendPoint<'a> {
         if !self.figure.is_exact() || !earlier.figure.is_exact() || self.figure.unit.is_uncalibrated() {
             return None;
         }
-        if !self.figure.is_as_long_as(&earlier.figure) {
+        if !self.figure.has_same_duration_as(&earlier.figure) {
             return None;
         }
         let mut least_real = least_real_change(&earlier.figure, &self.figure, grip_threshold_n);
@@ -182,7 +183,7 @@ impl<'a> MeasureTrend<'a> {
     /// It names its test only if one of `others` could be mistaken for it.
     pub(crate) fn name_among(&self, others: &[Self]) -> String {
         let measure = if self.is_grip_strength() {
-            NamedTest::of(self.measure).map_or("", NamedTest::title)
+            ManualTest::of(self.measure).map_or("", ManualTest::title)
         } else {
             self.measure.short_name()
         };
@@ -209,16 +210,16 @@ impl<'a> MeasureTrend<'a> {
     }
 
     /// False for an EMG figure whose hold was longer or shorter than the same hand's latest.
-    pub(crate) fn is_as_long_as_the_latest(&self, point: &TrendPoint<'_>) -> bool {
+    pub(crate) fn has_the_latest_duration(&self, point: &TrendPoint<'_>) -> bool {
         self.of_hand(point.figure.hand)
             .next_back()
-            .is_none_or(|latest| latest.figure.is_as_long_as(&point.figure))
+            .is_none_or(|latest| latest.figure.has_same_duration_as(&point.figure))
     }
 
     /// EMG figures that stand side by side invite a comparison, which only holds of equal length allow.
     fn mark_unequal_holds(&mut self) {
         let Some(latest) = self.points.last().map(|point| point.figure.clone()) else { return };
-        for point in self.points.iter_mut().filter(|point| !point.figure.is_as_long_as(&latest)) {
+        for point in self.points.iter_mut().filter(|point| !point.figure.has_same_duration_as(&latest)) {
             point.figure.cautions.push(Caution::UnequalHolds);
         }
     }
@@ -236,7 +237,7 @@ impl<'a> MeasureTrend<'a> {
 /// A test that was done again replaces itself. Of different tests, the best stands. Of different instruments,
 /// the one that measured both hands stands, or else the usual one.
 fn points_that_count<'a>(same_day: &[TrendPoint<'a>], usual: Option<&Instrument>) -> Vec<TrendPoint<'a>> {
-    let was_done_again = |point: &TrendPoint<'_>| {
+    let was_repeated = |point: &TrendPoint<'_>| {
         same_day
             .iter()
             .any(|later| later.figure.hand == point.figure.hand && later.record.repeats(point.record))
@@ -249,7 +250,7 @@ fn points_that_count<'a>(same_day: &[TrendPoint<'a>], usual: Option<&Instrument>
         (same_day.iter().any(has_other_hand), Some(&instrument) == usual, instrument == Instrument::Dial)
     };
     let best_of = |hand: Option<Hand>| {
-        let of_the_hand = same_day.iter().filter(|point| point.figure.hand == hand && !was_done_again(point));
+        let of_the_hand = same_day.iter().filter(|point| point.figure.hand == hand && !was_repeated(point));
         of_the_hand
             .max_by(|a, b| preference(a).cmp(&preference(b)).then(a.figure.value.total_cmp(&b.figure.value)))
     };
@@ -280,7 +281,7 @@ pub(crate) fn trends<'a>(history: &[SummarisedSession<'a>]) -> Vec<MeasureTrend<
         trend.mark_unequal_holds();
     }
     let position_of = |measure| {
-        NamedTest::all().map(|test| test.measure).chain(COMPUTED).position(|other| other == measure)
+        ManualTest::all().map(|test| test.measure).chain(COMPUTED).position(|other| other == measure)
     };
     trends.sort_by_key(|trend| {
         (position_of(trend.measure), trend.test.is_some(), trend.unit.is_uncalibrated())

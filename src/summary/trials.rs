@@ -42,7 +42,7 @@ pub(crate) fn counted(record: &SessionRecord) -> impl Iterator<Item = CountedTri
 pub(crate) fn lead_hold<'a>(
     trials: impl Iterator<Item = CountedTrial<'a>> + Clone,
 ) -> Option<CountedTrial<'a>> {
-    let holds = || trials.clone().filter(|(trial, _)| trial.task.demand().tests_fatigue());
+    let holds = || trials.clone().filter(|(trial, _)| trial.task.requirements().tests_fatigue());
     let valid = || holds().filter(|(_, result)| result.shortfall.is_none());
     let conclusive = valid().find(|(_, result)| result.fatigue.verdict != Verdict::Inconclusive);
     conclusive.or_else(|| valid().next()).or_else(|| holds().next())
@@ -50,7 +50,7 @@ pub(crate) fn lead_hold<'a>(
 
 pub(crate) fn strongest<'a>(trials: impl Iterator<Item = CountedTrial<'a>>) -> Option<CountedTrial<'a>> {
     let efforts = trials.filter(|(trial, result)| {
-        result.shortfall.is_none() && trial.task.demand().pattern != Pattern::Check
+        result.shortfall.is_none() && trial.task.requirements().pattern != Pattern::Check
     });
     let peaks = efforts.filter_map(|effort| Some((effort, effort.1.force.as_ref()?.peak?)));
     peaks.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(best, _)| best)
@@ -62,8 +62,9 @@ pub(super) fn cautions(
     (trial, result): CountedTrial<'_>,
     kind: ChannelKind,
 ) -> Vec<Caution> {
-    let is_counted =
-        |name: &str| kind != ChannelKind::Emg || result.is_counted(name, trial.task.demand().direction());
+    let is_counted = |name: &str| {
+        kind != ChannelKind::Emg || result.is_counted(name, trial.task.requirements().direction())
+    };
     let of_the_kind =
         || result.quality.iter().filter(|finding| finding.kind == kind && is_counted(&finding.channel));
     // Smoothing spoils only the rate of force, which adds that caution itself.
@@ -100,7 +101,7 @@ pub(super) fn hold_cautions(
     let (trial, result) = hold;
     let mut cautions = cautions(record, hold, kind);
     let reached_pct = result.force.as_ref().and_then(|force| force.peak_pct_of_mvc);
-    let is_maximal = trial.task.demand().is_maximal(Pattern::Hold);
+    let is_maximal = trial.task.requirements().is_maximal(Pattern::Hold);
     if is_maximal && reached_pct.is_some_and(|pct| pct < 100.0 * DROP_LINE) {
         cautions.push(Caution::NotAFullEffort);
     }
@@ -113,12 +114,12 @@ pub(super) fn hold_cautions(
             && other.hand == trial.hand
             && result.withheld_for(ChannelKind::Force) == Some(Fault::Saturated)
     };
-    if trial.task.demand().target().is_some() && counted(record).any(is_saturated_grip) {
+    if trial.task.requirements().target().is_some() && counted(record).any(is_saturated_grip) {
         cautions.push(Caution::LowTarget);
     }
     let is_earlier_hold = |(other, _): CountedTrial<'_>| {
-        other.task.demand().tests_fatigue()
-            && other.task.demand().direction() == trial.task.demand().direction()
+        other.task.requirements().tests_fatigue()
+            && other.task.requirements().direction() == trial.task.requirements().direction()
             && other.hand == trial.hand
             && other.number < trial.number
     };

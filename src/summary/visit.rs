@@ -84,7 +84,7 @@ impl<'a> VisitSummary<'a> {
     }
 
     /// Whether the same test was done again on the same hand, later that day.
-    pub(crate) fn was_done_again(&self, summarised: &SummarisedSession<'_>) -> bool {
+    pub(crate) fn was_repeated(&self, summarised: &SummarisedSession<'_>) -> bool {
         let record = summarised.record;
         self.counted()
             .any(|later| later.record.session.hand == record.session.hand && later.record.repeats(record))
@@ -151,7 +151,7 @@ impl<'a> VisitSummary<'a> {
     /// The followed figures that a test should have given, with the session of each.
     pub(crate) fn missing(&self) -> Vec<(&SummarisedSession<'a>, &Missing)> {
         let mut all = Vec::new();
-        for summarised in self.counted().filter(|summarised| !self.was_done_again(summarised)) {
+        for summarised in self.counted().filter(|summarised| !self.was_repeated(summarised)) {
             let followed =
                 summarised.summary.missing.iter().filter(|missing| trend::is_followed(missing.measure));
             let plain = followed.filter(|missing| !missing.measure.is_technical());
@@ -164,7 +164,7 @@ impl<'a> VisitSummary<'a> {
         self.counted().filter_map(|summarised| summarised.summary.highest_pain).reduce(f64::max)
     }
 
-    pub(crate) fn cleared(&self) -> Vec<String> {
+    pub(crate) fn safety_exceptions(&self) -> Vec<String> {
         distinct(self.counted().flat_map(|summarised| summarised.record.setup.cleared.clone()))
     }
 }

@@ -9,7 +9,7 @@ fn with_spaces_evened(text: &str) -> String {
 #[test]
 fn rewording_a_protocol_keeps_one_trend_and_another_protocol_has_its_own() {
     let lab = Lab::new();
-    let _board = lab.board("");
+    let _board = lab.board("--speed 100");
     let record = |name: &str, title: &str, say: &str| {
         let step =
             format!("{{ kind = 'hold', repeat = 1, until = 'time', max_s = 16, rest_s = 0, say = '{say}' }}");

@@ -55,7 +55,7 @@ const EXCLUSION_IN_WORDS: &str =
 
 #[test]
 fn migration_keeps_every_value_of_every_row() {
-    for (format, expected_rows) in [(3, 108), (4, 0)] {
+    for (format, expected_rows) in [(3, 108), (4, 1103)] {
         let lab = released_lab(format);
         lab.run("patient add NEW");
         let before = lab.path("untouched.db");

@@ -6,10 +6,10 @@ use super::Activity;
 use super::behaviour::Watcher;
 use super::cues::{Action, Phase};
 use super::fatigue_watcher::FatigueWatcher;
-use super::planning::{PlannedTrial, Planner, StepDefinition};
+use super::planning::{Planner, StepDefinition, TrialPlan};
 use super::wording::{fatigue_outcome, hold_headline};
 use crate::analysis::force::measures::Measures;
-use crate::analysis::{Demand, Pipeline, TrialAnalysis, TrialResult};
+use crate::analysis::{Pipeline, Requirements, TrialAnalysis, TrialResult};
 use crate::signal::ForceUnit;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,12 +20,12 @@ impl Activity for FreeRecording {
         "Recording"
     }
 
-    fn demand(&self) -> Demand {
-        Demand::UNCUED
+    fn requirements(&self) -> Requirements {
+        Requirements::UNCUED
     }
 
     fn watcher(&self, _pipeline: &Pipeline) -> Option<Box<dyn Watcher>> {
-        Some(Box::new(FatigueWatcher::new(self.demand())))
+        Some(Box::new(FatigueWatcher::new(self.requirements())))
     }
 
     fn score(&self, trial: &mut TrialAnalysis<'_>) {
@@ -50,7 +50,7 @@ pub(crate) struct FreeStep {}
 impl StepDefinition for FreeStep {
     type Activity = FreeRecording;
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<FreeRecording>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<FreeRecording>> {
         let phase =
             Phase::new("RECORDING", Action::Anything, planner.free_duration_s.unwrap_or(f64::INFINITY));
         vec![planner.trial(FreeRecording.name(), "", FreeRecording, vec![phase], 0.0)]

@@ -9,11 +9,11 @@ use super::Activity;
 use super::behaviour::Watcher;
 use super::cues::{Action, Phase, Until, framed};
 use super::fatigue_watcher::FatigueWatcher;
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, Variation, check_repeats, within};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, Variation, check_repeats, within};
 use super::wording::{fatigue_outcome, hold_headline};
 use crate::analysis::force::measures::Measures;
 use crate::analysis::{
-    Demand, Direction, Load, Pattern, Pipeline, TEST_HOLD_S, TrialAnalysis, TrialResult, Turn,
+    Direction, Load, Pattern, Pipeline, Requirements, TEST_HOLD_S, TrialAnalysis, TrialResult, Turn,
 };
 use crate::signal::ForceUnit;
 
@@ -32,11 +32,13 @@ impl Activity for SustainedHold {
         "Hold"
     }
 
-    fn demand(&self) -> Demand {
+    fn requirements(&self) -> Requirements {
         match (self.turn, self.target_share) {
-            (Some(turn), _) => Demand::turn(Pattern::Hold, turn),
-            (None, Some(share)) => Demand::grip(Pattern::Hold, Load::Target { share, force: self.target }),
-            (None, None) => Demand::grip(Pattern::Hold, Load::Maximal),
+            (Some(turn), _) => Requirements::turn(Pattern::Hold, turn),
+            (None, Some(share)) => {
+                Requirements::grip(Pattern::Hold, Load::Target { share, force: self.target })
+            }
+            (None, None) => Requirements::grip(Pattern::Hold, Load::Maximal),
         }
     }
 
@@ -52,7 +54,7 @@ impl Activity for SustainedHold {
     }
 
     fn watcher(&self, _pipeline: &Pipeline) -> Option<Box<dyn Watcher>> {
-        Some(Box::new(FatigueWatcher::new(self.demand())))
+        Some(Box::new(FatigueWatcher::new(self.requirements())))
     }
 
     fn score(&self, trial: &mut TrialAnalysis<'_>) {
@@ -122,7 +124,7 @@ impl StepDefinition for HoldStep {
         self.target_pct = Some(new_pct);
     }
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<SustainedHold>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<SustainedHold>> {
         let target_share = self.target_pct.map(|target_pct| target_pct / 100.0);
         let effort = match (self.turn, target_share) {
             (Some(direction), _) => Phase::new(direction.cue(), Action::Turn(direction), self.max_s),

@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Activity;
-use super::behaviour::Strain;
+use super::behaviour::Exertion;
 use super::cues::{Action, Phase, framed};
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, Variation, check_brief_efforts};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, Variation, check_brief_efforts};
 use super::wording::brief_effort_headline;
 use crate::analysis::force::measures::Measures;
-use crate::analysis::{Demand, Load, Pattern, TrialAnalysis, TrialResult};
+use crate::analysis::{Load, Pattern, Requirements, TrialAnalysis, TrialResult};
 use crate::measure::Measure;
 use crate::signal::ForceUnit;
 
@@ -20,16 +20,16 @@ impl Activity for MaximalGrip {
         "Maximal grip"
     }
 
-    fn demand(&self) -> Demand {
-        Demand::grip(Pattern::Brief, Load::Maximal)
+    fn requirements(&self) -> Requirements {
+        Requirements::grip(Pattern::Brief, Load::Maximal)
     }
 
     fn strength_measure(&self) -> Option<Measure> {
         Some(Measure::PeakForce)
     }
 
-    fn strain(&self) -> Strain {
-        Strain::MaximalGrip
+    fn exertion(&self) -> Exertion {
+        Exertion::MaximalGrip
     }
 
     fn score(&self, trial: &mut TrialAnalysis<'_>) {
@@ -70,7 +70,7 @@ impl StepDefinition for GripStep {
         }
     }
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<MaximalGrip>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<MaximalGrip>> {
         let phases = framed([Phase::new("SQUEEZE", Action::Grip(1.0), self.hold_s)]);
         let grips = planner
             .trial(MaximalGrip.name(), &self.say, MaximalGrip, phases, self.rest_s)
@@ -80,7 +80,7 @@ impl StepDefinition for GripStep {
         }
         grips
             .into_iter()
-            .flat_map(|grip| [grip.clone(), PlannedTrial { hand: grip.hand.other(), ..grip }])
+            .flat_map(|grip| [grip.clone(), TrialPlan { hand: grip.hand.other(), ..grip }])
             .collect()
     }
 }

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Activity;
 use super::cues::{Action, Phase, framed};
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, check_brief_efforts};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, check_brief_efforts};
 use super::wording::brief_effort_headline;
 use crate::analysis::force::measures::Measures;
-use crate::analysis::{Demand, Direction, Pattern, TrialAnalysis, TrialResult, Turn};
+use crate::analysis::{Direction, Pattern, Requirements, TrialAnalysis, TrialResult, Turn};
 use crate::measure::Measure;
 use crate::signal::ForceUnit;
 
@@ -19,8 +19,8 @@ impl Activity for MaximalTurn {
         "Maximal turn"
     }
 
-    fn demand(&self) -> Demand {
-        Demand::turn(Pattern::Brief, self.0)
+    fn requirements(&self) -> Requirements {
+        Requirements::turn(Pattern::Brief, self.0)
     }
 
     fn strength_measure(&self) -> Option<Measure> {
@@ -58,7 +58,7 @@ impl StepDefinition for TurnStep {
         check_brief_efforts(self.repeat, self.hold_s, self.rest_s)
     }
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<MaximalTurn>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<MaximalTurn>> {
         let direction = self.direction;
         let phases = framed([Phase::new(direction.cue(), Action::Turn(direction), self.hold_s)]);
         let turn = MaximalTurn(Turn { direction, lever_arm_m: None });

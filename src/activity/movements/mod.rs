@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::Activity;
 use super::behaviour::Watcher;
 use super::cues::{Action, Phase, RELEASE_S};
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, within};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, within};
 use super::wording::movement_score;
 use crate::analysis::movement::scorer::MovementScorer;
-use crate::analysis::{Demand, Pipeline, TrialAnalysis, TrialResult, is_movement};
+use crate::analysis::{Pipeline, Requirements, TrialAnalysis, TrialResult, is_movement};
 use crate::signal::ForceUnit;
 
 /// What fits across an 80-column screen in big letters.
@@ -27,8 +27,8 @@ impl Activity for Movements {
         "Movements"
     }
 
-    fn demand(&self) -> Demand {
-        Demand::MOVEMENTS
+    fn requirements(&self) -> Requirements {
+        Requirements::MOVEMENTS
     }
 
     fn watcher(&self, pipeline: &Pipeline) -> Option<Box<dyn Watcher>> {
@@ -92,7 +92,7 @@ impl StepDefinition for MovementsStep {
     }
 
     /// Each round has every movement once, in an order that the patient cannot foresee.
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<Movements>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<Movements>> {
         let mut phases = Vec::new();
         for round in 1..=self.calibration_repetitions + self.scored_repetitions {
             let mut order: Vec<&CuedMovement> = self.movements.iter().collect();

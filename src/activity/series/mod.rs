@@ -6,10 +6,10 @@ use super::Activity;
 use super::behaviour::Watcher;
 use super::cues::{Action, Phase, framed};
 use super::fatigue_watcher::FatigueWatcher;
-use super::planning::{LONGEST_REST_S, PlannedTrial, Planner, StepDefinition, StepError, Variation, within};
+use super::planning::{LONGEST_REST_S, Planner, StepDefinition, StepError, TrialPlan, Variation, within};
 use super::wording::{fatigue_outcome, invalidity};
 use crate::analysis::force::measures::Measures;
-use crate::analysis::{Demand, Load, Pattern, Pipeline, TrialAnalysis, TrialResult};
+use crate::analysis::{Load, Pattern, Pipeline, Requirements, TrialAnalysis, TrialResult};
 use crate::signal::ForceUnit;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,12 +20,12 @@ impl Activity for RepeatedGrips {
         "Repeated grips"
     }
 
-    fn demand(&self) -> Demand {
-        Demand::grip(Pattern::Series, Load::Maximal)
+    fn requirements(&self) -> Requirements {
+        Requirements::grip(Pattern::Series, Load::Maximal)
     }
 
     fn watcher(&self, _pipeline: &Pipeline) -> Option<Box<dyn Watcher>> {
-        Some(Box::new(FatigueWatcher::new(self.demand())))
+        Some(Box::new(FatigueWatcher::new(self.requirements())))
     }
 
     fn score(&self, trial: &mut TrialAnalysis<'_>) {
@@ -78,7 +78,7 @@ impl StepDefinition for SeriesStep {
         self.recovery |= matches!(variation, Variation::RecoverySet);
     }
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<RepeatedGrips>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<RepeatedGrips>> {
         let mut phases = Vec::new();
         for number in 1..=self.squeezes {
             if number > 1 {
@@ -93,7 +93,7 @@ impl StepDefinition for SeriesStep {
         if !self.recovery {
             return vec![set];
         }
-        let second = PlannedTrial { title: "Recovery set".into(), is_recovery_set: true, ..set.clone() };
-        vec![PlannedTrial { rest_after_s: self.recovery_rest_s, ..set }, second]
+        let second = TrialPlan { title: "Recovery set".into(), is_recovery_set: true, ..set.clone() };
+        vec![TrialPlan { rest_after_s: self.recovery_rest_s, ..set }, second]
     }
 }

@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Activity;
 use super::cues::{Action, Phase};
-use super::planning::{PlannedTrial, Planner, StepDefinition};
+use super::planning::{Planner, StepDefinition, TrialPlan};
 use crate::analysis::quality::{self, Effect};
-use crate::analysis::{Demand, EmgUse, ForceUse, Load, Pattern, ScreenedTrial, TrialAnalysis, TrialResult};
+use crate::analysis::{
+    EmgUse, ForceUse, Load, Pattern, Requirements, ScreenedTrial, TrialAnalysis, TrialResult,
+};
 use crate::signal::{ForceUnit, channel_title};
 
 const REST_S: f64 = 4.0;
@@ -26,9 +28,9 @@ impl Activity for SignalCheck {
         "Signal check"
     }
 
-    fn demand(&self) -> Demand {
-        let force = if self.needs_force { ForceUse::Judged } else { ForceUse::Incidental };
-        Demand { force, emg: EmgUse::Samples, ..Demand::grip(Pattern::Check, Load::Unstated) }
+    fn requirements(&self) -> Requirements {
+        let force = if self.needs_force { ForceUse::Analysed } else { ForceUse::Incidental };
+        Requirements { force, emg: EmgUse::Samples, ..Requirements::grip(Pattern::Check, Load::Unstated) }
     }
 
     fn score(&self, trial: &mut TrialAnalysis<'_>) {
@@ -42,10 +44,7 @@ impl Activity for SignalCheck {
         let muscles = check.channels.iter().take(measured.emg.len());
         trial.for_later_trials.rest_rms = muscles.map(|channel| channel.rest_rms.unwrap_or(0.0)).collect();
         // The clinic's limits have had the last word on these.
-        trial
-            .result
-            .quality
-            .retain(|finding| finding.effect == Effect::Corrected || check.has_told_of(finding));
+        trial.result.quality.retain(|finding| finding.effect == Effect::Corrected || check.reports(finding));
         trial.result.signal_check = Some(check);
     }
 
@@ -76,7 +75,7 @@ pub(crate) struct CheckStep {
 impl StepDefinition for CheckStep {
     type Activity = SignalCheck;
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<SignalCheck>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<SignalCheck>> {
         let say = self.say.as_deref().unwrap_or(USUAL_WORDS);
         let phases = vec![Phase::relax(REST_S), Phase::new("SQUEEZE", Action::Grip(FIRM_SHARE), SQUEEZE_S)];
         let check = SignalCheck { needs_force: planner.uses_force };

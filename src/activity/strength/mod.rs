@@ -3,23 +3,23 @@
 use serde::{Deserialize, Serialize};
 
 use super::Activity;
-use super::behaviour::Strain;
+use super::behaviour::Exertion;
 use super::cues::{Action, Phase, framed};
-use super::planning::{PlannedTrial, Planner, StepDefinition, StepError, check_brief_efforts};
+use super::planning::{Planner, StepDefinition, StepError, TrialPlan, check_brief_efforts};
 use super::wording::brief_effort_headline;
-use crate::analysis::{Demand, EmgUse, Load, Pattern, TrialResult};
-use crate::measure::{Measure, NamedTest};
+use crate::analysis::{EmgUse, Load, Pattern, Requirements, TrialResult};
+use crate::measure::{ManualTest, Measure};
 use crate::signal::ForceUnit;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Strength {
-    grasp: NamedTest,
+    grasp: ManualTest,
 }
 
 impl Strength {
     /// Of these tests, only the pain-free grip is done on a dynamometer's handle.
     fn is_a_pinch(&self) -> bool {
-        !self.grasp.typed.has_handle
+        !self.grasp.manual_entry.has_handle
     }
 }
 
@@ -28,16 +28,16 @@ impl Activity for Strength {
         self.grasp.title()
     }
 
-    fn demand(&self) -> Demand {
-        Demand { emg: EmgUse::Ignored, ..Demand::grip(Pattern::Brief, Load::Unstated) }
+    fn requirements(&self) -> Requirements {
+        Requirements { emg: EmgUse::Ignored, ..Requirements::grip(Pattern::Brief, Load::Unstated) }
     }
 
     fn strength_measure(&self) -> Option<Measure> {
         Some(self.grasp.measure)
     }
 
-    fn strain(&self) -> Strain {
-        if self.is_a_pinch() { Strain::Brief } else { Strain::PainFree }
+    fn exertion(&self) -> Exertion {
+        if self.is_a_pinch() { Exertion::Brief } else { Exertion::PainFree }
     }
 
     fn headline(&self, result: &TrialResult, unit: ForceUnit) -> String {
@@ -48,7 +48,7 @@ impl Activity for Strength {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StrengthStep {
-    grasp: NamedTest,
+    grasp: ManualTest,
     repeat: u32,
     hold_s: f64,
     rest_s: f64,
@@ -62,13 +62,13 @@ impl StepDefinition for StrengthStep {
         if self.grasp.measure == Measure::PeakForce {
             return Err(StepError::GripAsStrength);
         }
-        if !self.grasp.typed.is_force() {
+        if !self.grasp.manual_entry.is_force() {
             return Err(StepError::NotAForce(self.grasp.title()));
         }
         check_brief_efforts(self.repeat, self.hold_s, self.rest_s)
     }
 
-    fn trials(&self, planner: &mut Planner) -> Vec<PlannedTrial<Strength>> {
+    fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<Strength>> {
         let effort = Strength { grasp: self.grasp };
         let cue = if effort.is_a_pinch() { "PINCH" } else { "SQUEEZE" };
         let phases = framed([Phase::new(cue, Action::Grip(1.0), self.hold_s)]);

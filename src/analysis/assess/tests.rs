@@ -126,11 +126,11 @@ fn the_signal_check_names_each_fault_and_tares_force() {
             &[(Effort::Rest, 4.0), (Effort::Grip(0.6), 3.0)],
         );
         let task = task(json!({ "kind": "signal-check", "needs_force": true }));
-        let measured = Meter::measure(&recording, task.demand(), Some(Mains::Hz50));
+        let measured = Meter::measure(&recording, task.requirements(), Some(Mains::Hz50));
         let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
         let assessment = task.assess(
             measured,
-            Instructions::new(task.demand(), &cues),
+            Instructions::new(task.requirements(), &cues),
             &SessionContext::default(),
             &pipeline(),
         );
@@ -195,13 +195,13 @@ fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
     let task = hold_task(target.map(|target| target / 300.0), target);
     let measured = Meter::measure(
         &Recording::new(vec![force_channel(80.0, trembling(80.0, &points))]),
-        task.demand(),
+        task.requirements(),
         None,
     );
     let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
     task.assess(
         measured,
-        Instructions::new(task.demand(), &cues),
+        Instructions::new(task.requirements(), &cues),
         &SessionContext { mvc: Some(300.0), ..SessionContext::default() },
         &pipeline(),
     )
@@ -396,10 +396,10 @@ fn a_held_turn_is_judged_by_the_muscle_that_makes_it() {
     let verdict = |direction| {
         let task = task(json!({ "kind": "hold", "turn": Turn { direction, lever_arm_m: None } }));
         let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 30.0, "squeeze")];
-        let measured = Meter::measure(&recording, task.demand(), None);
+        let measured = Meter::measure(&recording, task.requirements(), None);
         task.assess(
             measured,
-            Instructions::new(task.demand(), &cues),
+            Instructions::new(task.requirements(), &cues),
             &SessionContext::default(),
             &pipeline(),
         )

@@ -3,9 +3,8 @@
 use super::screening::ScreenedTrial;
 use crate::analysis::force::hold::{DROP_LINE, Hold, LONGEST_GAP_S};
 use crate::analysis::result::codes::Shortfall;
-use crate::analysis::trial::instructions::{Instructions, Intent};
 use crate::analysis::verdict::signal_verdict::tenths_down;
-use crate::analysis::{Load, Pattern};
+use crate::analysis::{Instructions, Intent, Load, Pattern};
 
 /// A shorter grip says nothing about endurance, unless the protocol itself ended it.
 pub(crate) const SHORTEST_TEST_S: f64 = 8.0;
@@ -26,10 +25,10 @@ impl Attempt<'_> {
     /// The main hold and the onset of its fatigue, if force says that it fatigued.
     pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
         let hold = self.sound_hold()?;
-        let is_one_valid_hold = self.instructions.demand.is_a_hold()
+        let is_one_valid_hold = self.instructions.requirements.is_a_hold()
             && self.screened.series.is_none()
             && self.shortfall().is_none();
-        let is_a_test = self.instructions.is_guided()
+        let is_a_test = self.instructions.is_cued()
             || self.is_known_to_be_maximal()
             || hold.duration_s() >= SHORTEST_TEST_S;
         // A zero that fell would look like a fall of force.
@@ -41,8 +40,8 @@ impl Attempt<'_> {
 
     /// Whether the effort was asked to be all-out, so that it weakens only by tiring.
     pub(crate) fn is_known_to_be_maximal(&self) -> bool {
-        let demand = self.instructions.demand;
-        (demand.tests_fatigue() && demand.load == Load::Maximal)
+        let requirements = self.instructions.requirements;
+        (requirements.tests_fatigue() && requirements.load == Load::Maximal)
             || self.instructions.intent == Intent::Maximal
     }
 
@@ -57,19 +56,19 @@ impl Attempt<'_> {
 
     /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
     pub(crate) fn shortfall(&self) -> Option<Shortfall> {
-        let demand = self.instructions.demand;
+        let requirements = self.instructions.requirements;
         if let Some(shortfall) = self.instructions.cut_short() {
             // A free recording has no planned end, so only an effort that was cut short is spoilt.
             let is_cut_off = self.screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
-            if demand.pattern != Pattern::Uncued || is_cut_off {
+            if requirements.pattern != Pattern::Uncued || is_cut_off {
                 return Some(shortfall);
             }
         }
         if let Some(hold) = self.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
             return Some(Shortfall::ForceMissing { gap_s: tenths_down(hold.longest_gap_s) + 0.1 });
         }
-        demand.target_share()?;
-        match (demand.target(), self.sound_hold()) {
+        requirements.target_share()?;
+        match (requirements.target(), self.sound_hold()) {
             (None, _) => Some(Shortfall::NoTarget),
             (Some(_), None) => Some(Shortfall::TargetUnseen),
             (Some(target), Some(hold)) if hold.reference.is_none() => {
@@ -80,8 +79,8 @@ impl Attempt<'_> {
     }
 
     /// What a maximal hold reached, as a percentage of MVC, if that is too little.
-    pub(crate) fn half_hearted_pct(&self) -> Option<f64> {
-        if !self.instructions.demand.is_maximal(Pattern::Hold) {
+    pub(crate) fn low_effort_pct(&self) -> Option<f64> {
+        if !self.instructions.requirements.is_maximal(Pattern::Hold) {
             return None;
         }
         let hold = self.sound_hold()?;

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::analysis::force::hold::Hold;
-use crate::analysis::metering::meter::{ENVELOPE_RATE_HZ, EmgTrack, MeasuredTrial};
+use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
 use crate::analysis::quality::has_the_colour_of_muscle;
-use crate::analysis::trial::instructions::Instructions;
-use crate::analysis::{Contraction, SessionContext};
+use crate::analysis::{Contraction, EmgTrack, Instructions, MeasuredTrial, SessionContext};
 use crate::signal::{ChannelKind, Unit, stats};
 
 const SMOOTHING_STEPS: usize = 9;

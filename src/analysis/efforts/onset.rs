@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::analysis::REST;
-use crate::analysis::metering::meter::{ENVELOPE_RATE_HZ, EmgTrack};
+use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
+use crate::analysis::{EmgTrack, REST};
 use crate::signal::{LabelRun, stats};
 
 /// Muscles lag a cue, so the start of a run is not used.

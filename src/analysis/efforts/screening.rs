@@ -3,12 +3,12 @@
 use super::contraction;
 use super::series::{self, EffortSeries};
 use crate::analysis::force::hold::{self, Hold};
-use crate::analysis::metering::meter::MeasuredTrial;
 use crate::analysis::quality::force::CheckedForce;
 use crate::analysis::quality::{self, Finding, QualityLimits};
-use crate::analysis::trial::instructions::Instructions;
 use crate::analysis::trial::rotation;
-use crate::analysis::{Contraction, ForceUse, Pattern, SessionContext, SetAside};
+use crate::analysis::{
+    Contraction, ForceUse, Instructions, MeasuredTrial, Pattern, SessionContext, SetAside,
+};
 
 /// An effort's rise and release stir the EMG for about this long outside it.
 const REST_MARGIN_S: f64 = 0.5;
@@ -48,17 +48,14 @@ impl ScreenedTrial {
         focus: Focus,
     ) -> Self {
         let mut force = match &measured.force {
-            Some(trace) if instructions.demand.force != ForceUse::Ignored => Some(quality::force::examine(
-                trace,
-                &measured.infos[trace.channel],
-                instructions,
-                context.zero,
-            )),
+            Some(trace) if instructions.requirements.force != ForceUse::Ignored => Some(
+                quality::force::examine(trace, &measured.infos[trace.channel], instructions, context.zero),
+            ),
             _ => None,
         };
         leave_out_unusable(&mut measured, force.as_mut(), instructions);
         let holds = match &mut force {
-            Some(force) if force.times_the_efforts() => {
+            Some(force) if force.shows_effort_timing() => {
                 holds_of_a_living_cell(force, &measured, instructions)
             }
             _ => Vec::new(),
@@ -77,7 +74,7 @@ impl ScreenedTrial {
         };
         let judged_seconds = match (&series, main) {
             // Each movement has muscles of its own, so no one contraction speaks for a channel.
-            _ if instructions.demand.pattern == Pattern::Movements => Vec::new(),
+            _ if instructions.requirements.pattern == Pattern::Movements => Vec::new(),
             (Some(series), _) => series.seconds.clone(),
             (None, Some(main)) => contractions[main].windows().collect(),
             (None, None) => Vec::new(),
@@ -86,7 +83,7 @@ impl ScreenedTrial {
             measured.emg.iter().map(|track| measured.infos[track.channel].name.as_str()).collect();
         let is_counted = names
             .iter()
-            .map(|name| rotation::is_counted(name, &names, instructions.demand.direction()))
+            .map(|name| rotation::is_counted(name, &names, instructions.requirements.direction()))
             .collect();
         let mut screened = Self {
             measured,
@@ -160,7 +157,7 @@ impl ScreenedTrial {
 
     fn add_force_findings(&mut self, instructions: &Instructions<'_>) {
         let Some(force) = &self.force else { return };
-        if instructions.demand.force != ForceUse::Judged {
+        if instructions.requirements.force != ForceUse::Analysed {
             return;
         }
         if !force.is_idle() || instructions.has_had_time_to_respond(self.measured.duration_s()) {

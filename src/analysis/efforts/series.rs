@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use super::contraction;
-use crate::analysis::metering::meter::MeasuredTrial;
-use crate::analysis::trial::instructions::Instructions;
-use crate::analysis::{Contraction, Pattern, Series, SessionContext};
+use crate::analysis::{Contraction, Instructions, MeasuredTrial, Pattern, Series, SessionContext};
 use crate::signal::{ChannelKind, stats};
 
 pub(crate) const FEWEST_EFFORTS: usize = 6;
@@ -44,7 +42,7 @@ pub(crate) fn find(
     context: &SessionContext,
 ) -> Option<EffortSeries> {
     let is_timed_by_force = contractions.first()?.found_from == ChannelKind::Force;
-    let spans: Vec<Range<f64>> = match instructions.demand.pattern {
+    let spans: Vec<Range<f64>> = match instructions.requirements.pattern {
         Pattern::Uncued if !is_timed_by_force => contraction::bursts(measured, context),
         Pattern::Uncued | Pattern::Series => {
             contractions.iter().map(|contraction| contraction.start_s..contraction.end_s).collect()
@@ -56,13 +54,13 @@ pub(crate) fn find(
     let longest_s = durations_s().fold(0.0, f64::max);
     let has_a_hold = usual_s >= SHORTEST_HOLD_S
         || (longest_s >= SHORTEST_HOLD_S && longest_s > MOST_SHARE_OF_ONE * durations_s().sum::<f64>());
-    if !instructions.is_guided() && has_a_hold {
+    if !instructions.is_cued() && has_a_hold {
         return None;
     }
     // The muscle recovers between sets, so no one trend runs through them.
     let mut sets = sets(&spans).filter(|set| set.len() >= FEWEST_EFFORTS);
-    let set = if instructions.is_guided() { &spans[..] } else { sets.next()? };
-    let has_later_sets = !instructions.is_guided() && sets.next().is_some();
+    let set = if instructions.is_cued() { &spans[..] } else { sets.next()? };
+    let has_later_sets = !instructions.is_cued() && sets.next().is_some();
     let series = Series { efforts: set.len(), start_s: set.first()?.start, end_s: set.last()?.end };
     if usual_s < SHORTEST_STEADY_S {
         return Some(EffortSeries {
@@ -73,7 +71,7 @@ pub(crate) fn find(
         });
     }
     // A cued effort is cut off at RELAX, before its release.
-    let release_s = if instructions.is_guided() { -EDGE_S } else { EDGE_S };
+    let release_s = if instructions.is_cued() { -EDGE_S } else { EDGE_S };
     let inside = |span: &Range<f64>| (span.start + EDGE_S).ceil() as usize..(span.end - release_s) as usize;
     Some(EffortSeries {
         series,

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::analysis::metering::window::ChannelWindow;
+use crate::analysis::ChannelWindow;
 use crate::features::FatigueSigns;
 use crate::learn::Rows;
 use crate::learn::outliers::Trend;

@@ -97,7 +97,7 @@ impl ModelCard {
     }
 
     /// The method under which sessions can use it.
-    pub(crate) fn serves(&self) -> Option<Method> {
+    pub(crate) fn for_method(&self) -> Option<Method> {
         Some(match self.inputs()? {
             ModelInputs::Signs | ModelInputs::SignsAndWavelets | ModelInputs::SlowingAndWavelets => {
                 Method::Default

@@ -15,7 +15,7 @@ pub(crate) fn of(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> Vec<LabelRun>
     else {
         return Vec::new();
     };
-    let is_a_brief_maximum = attempt.instructions.demand.is_maximal(Pattern::Brief);
+    let is_a_brief_maximum = attempt.instructions.requirements.is_maximal(Pattern::Brief);
     let (hold, onset_s) = match (attempt.fatigued_hold(), attempt.sound_hold()) {
         (Some(fatigued), _) => fatigued,
         (None, Some(hold))

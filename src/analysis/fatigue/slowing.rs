@@ -70,8 +70,8 @@ impl MuscleSeconds<'_> {
         Trace { points: self.points(|window| window.rms.ln()), doubt_nats: 0.0 }
     }
 
-    pub(super) fn ln_centres(&self) -> Trace {
-        self.trace(|window| window.ln_centre(self.rate_hz))
+    pub(super) fn ln_centroids(&self) -> Trace {
+        self.trace(|window| window.ln_centroid(self.rate_hz))
     }
 
     pub(super) fn feature_slopes(&self) -> Option<FeatureSlopes> {

@@ -6,11 +6,10 @@ use super::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use super::model::FatigueModel;
 use super::slowing::{FEWEST_WINDOWS, MuscleSeconds, Trace, mean_fall};
 use super::trends::EmgTrends;
-use crate::analysis::efforts::screening::ScreenedTrial;
 use crate::analysis::efforts::series::Pace;
-use crate::analysis::metering::meter::EmgTrack;
-use crate::analysis::metering::window::{BANDS, ChannelWindow};
-use crate::analysis::{ChannelResult, SetAside, Trend, WindowRecord};
+use crate::analysis::{
+    BANDS, ChannelResult, ChannelWindow, EmgTrack, ScreenedTrial, SetAside, Trend, WindowRecord,
+};
 use crate::signal::stats::{self, Line};
 use crate::signal::{ANALYSIS_RATE_HZ, ChannelInfo, same_rate};
 
@@ -174,7 +173,7 @@ impl EmgTimeCourse {
             Some(fall.over(fall.span_s + edges_s))
         };
         Some(EmgTrends {
-            slowing: fall(|muscle| muscle.ln_centres())?,
+            slowing: fall(|muscle| muscle.ln_centroids())?,
             fading: fall(|muscle| muscle.ln_sizes())?,
             noise_correction_nats: stats::mean(muscles.iter().map(|muscle| muscle.noise_correction_nats))?,
             lasting_fall_pct: self.lasting_fall_pct(until_s),
@@ -189,7 +188,7 @@ impl EmgTimeCourse {
             return None;
         }
         let &(rate_hz, _) = self.rates_and_corrections.first()?;
-        let mut points = self.relative_pct(|window| window.ln_centre(rate_hz).exp());
+        let mut points = self.relative_pct(|window| window.ln_centroid(rate_hz).exp());
         points.retain(|&(middle_s, _)| middle_s + 0.5 <= until_s);
         let best = |half: &[(f64, f64)]| {
             let span = (points.len() / 10).clamp(2, 5);

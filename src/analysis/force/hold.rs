@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::curve::{ForceCurve, SMOOTHING_S, running_mean};
 use super::dips::Dips;
 use super::slack;
-use crate::analysis::trial::instructions::{Instructions, Intent};
+use crate::analysis::{Instructions, Intent};
 use crate::signal::stats;
 
 pub(crate) const DROP_LINE: f64 = 0.9;
@@ -115,7 +115,7 @@ pub(crate) fn find(curve: &ForceCurve, instructions: &Instructions<'_>) -> Vec<H
     let mut holds = Vec::new();
     for effort in instructions.efforts() {
         let found = find_within(curve, &sustained, curve.points(&effort), instructions);
-        if instructions.is_guided() {
+        if instructions.is_cued() {
             holds.extend(found.into_iter().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s())));
         } else {
             holds.extend(found);
@@ -147,7 +147,7 @@ fn find_within(
             let follow_from =
                 |start| HoldTracker::new(curve, sustained, start..points.end, floor, instructions).follow();
             let (whole, last) = follow_from(index);
-            let aim = instructions.demand.target().map_or(whole.peak, |target| target.min(whole.peak));
+            let aim = instructions.requirements.target().map_or(whole.peak, |target| target.min(whole.peak));
             let (hold, last) = match slack::start_of_pull(curve, index, aim, whole.duration_s()) {
                 Some(pull) => follow_from(pull),
                 None => (whole, last),
@@ -201,8 +201,8 @@ impl<'a> HoldTracker<'a> {
         floor: f64,
         instructions: &Instructions<'_>,
     ) -> Self {
-        let target = instructions.demand.target();
-        let settlings_s = match (target, instructions.is_guided() || instructions.intent == Intent::Maximal) {
+        let target = instructions.requirements.target();
+        let settlings_s = match (target, instructions.is_cued() || instructions.intent == Intent::Maximal) {
             (Some(_), _) => &[][..],
             (None, true) => &SETTLING_S[..1],
             (None, false) => &SETTLING_S[..],
@@ -212,7 +212,7 @@ impl<'a> HoldTracker<'a> {
             sustained,
             floor,
             target,
-            is_cued: instructions.is_guided(),
+            is_cued: instructions.is_cued(),
             first_reference: 0,
             state: State::Rising,
             hold: Hold { start_s: curve.time_s(points.start), ..Hold::default() },

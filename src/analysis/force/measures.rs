@@ -158,14 +158,14 @@ fn steepest_rise(curve: &ForceCurve, hold: &Hold) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::analysis::Demand;
+    use crate::analysis::Requirements;
     use crate::analysis::force::hold;
     use crate::analysis::{Instructions, Zero};
     use crate::testing::{assert_close, curve};
 
     fn measures(duration_s: f64, force_at: impl Fn(f64) -> f64) -> Measures {
         let curve = ForceCurve::new(curve(100.0, duration_s, force_at), 100.0, Zero::default(), 5.0);
-        let holds = hold::find(&curve, &Instructions::new(Demand::UNCUED, &[]));
+        let holds = hold::find(&curve, &Instructions::new(Requirements::UNCUED, &[]));
         Measures::of_hold(&curve, &holds[0]).with_series(&holds)
     }
 

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::window::{ChannelWindow, WindowMeter};
 use crate::analysis::force::curve::ForceTrace;
-use crate::analysis::quality::{CleanSecond, Cleaner, CoarseSpectrum, RawQuality, SecondQuality};
-use crate::analysis::{Demand, EmgUse};
+use crate::analysis::quality::{CleanSecond, Cleaner, CoarseSpectrum, RawQuality, WindowQuality};
+use crate::analysis::{EmgUse, Requirements};
 use crate::signal::{
     ChannelInfo, ChannelKind, Conditioner, LEAST_SPECTRAL_RATE_HZ, Mains, Recording, Slicer, stats,
 };
@@ -21,7 +21,7 @@ pub(crate) struct EmgTrack {
     pub rate_hz: f64,
     /// One of each for every whole second. A signal too slow for a spectrum has no windows.
     pub windows: Vec<ChannelWindow>,
-    pub qualities: Vec<SecondQuality>,
+    pub qualities: Vec<WindowQuality>,
     /// RMS at [`ENVELOPE_RATE_HZ`].
     pub envelope: Vec<f32>,
     /// The cleaned samples, kept only where the trial demands them.
@@ -116,9 +116,9 @@ impl TrackBuilder {
         if second.is_whole && track.rate_hz >= LEAST_SPECTRAL_RATE_HZ {
             let (window, spectrum) = self.windows.measure(second.samples, raw);
             track.windows.push(window);
-            track.qualities.push(SecondQuality::of(second, raw, spectrum));
+            track.qualities.push(WindowQuality::of(second, raw, spectrum));
         } else if second.is_whole && track.rate_hz >= ENVELOPE_RATE_HZ {
-            track.qualities.push(SecondQuality::of(second, raw, CoarseSpectrum::default()));
+            track.qualities.push(WindowQuality::of(second, raw, CoarseSpectrum::default()));
         }
         backlog.envelope_steps.push(second.samples, |step| {
             track.envelope.push(stats::mean_square(step).map_or(f32::NAN, |power| power.sqrt() as f32));
@@ -140,7 +140,7 @@ struct EmgStream {
 }
 
 impl EmgStream {
-    fn new(info: &ChannelInfo, demand: Demand, notch: Option<Mains>) -> Self {
+    fn new(info: &ChannelInfo, requirements: Requirements, notch: Option<Mains>) -> Self {
         let conditioner = Conditioner::new(info, None);
         let rate_hz = conditioner.rate_hz();
         Self {
@@ -150,7 +150,7 @@ impl EmgStream {
             cleaner: Cleaner::new(rate_hz, notch),
             digest: TrackBuilder {
                 windows: WindowMeter::new(rate_hz),
-                keeps_signal: demand.emg == EmgUse::Samples,
+                keeps_signal: requirements.emg == EmgUse::Samples,
             },
             backlog: CarryOver {
                 raw_conditions: VecDeque::new(),
@@ -189,10 +189,10 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(crate) fn new(infos: &[ChannelInfo], demand: Demand, notch: Option<Mains>) -> Self {
+    pub(crate) fn new(infos: &[ChannelInfo], requirements: Requirements, notch: Option<Mains>) -> Self {
         let of_kind = |kind| infos.iter().enumerate().filter(move |(_, info)| info.kind == kind);
         let start_emg = |(channel, info): (usize, &ChannelInfo)| {
-            let stream = EmgStream::new(info, demand, notch);
+            let stream = EmgStream::new(info, requirements, notch);
             (EmgTrack { channel, rate_hz: stream.conditioner.rate_hz(), ..EmgTrack::default() }, stream)
         };
         let (emg, streams) = of_kind(ChannelKind::Emg).map(start_emg).unzip();
@@ -214,8 +214,12 @@ impl Meter {
     }
 
     /// Measures a whole recording at once.
-    pub(crate) fn measure(recording: &Recording, demand: Demand, notch: Option<Mains>) -> MeasuredTrial {
-        let mut meter = Self::new(&recording.infos(), demand, notch);
+    pub(crate) fn measure(
+        recording: &Recording,
+        requirements: Requirements,
+        notch: Option<Mains>,
+    ) -> MeasuredTrial {
+        let mut meter = Self::new(&recording.infos(), requirements, notch);
         for (position, channel) in recording.channels.iter().enumerate() {
             meter.push(position, &channel.samples);
         }

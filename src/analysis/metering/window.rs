@@ -28,7 +28,7 @@ impl ChannelWindow {
     }
 
     /// The logarithm of the centre of the packet energies in the muscle's band. Its fall is the EMG's slowing.
-    pub(crate) fn ln_centre(&self, rate_hz: f64) -> f64 {
+    pub(crate) fn ln_centroid(&self, rate_hz: f64) -> f64 {
         let band_width_hz = rate_hz / 2.0 / BANDS as f64;
         let bands = (HIGHEST_MUSCLE_HZ / band_width_hz).round() as usize;
         let mut total = 0.0;

@@ -1,8 +1,7 @@
 //! Tells movements apart, half a second at a time: features, then SVR rejection, then the SVM.
 
-use crate::analysis::Method;
 use crate::analysis::fatigue::change::MUSCLE_BANDS;
-use crate::analysis::metering::window::BANDS;
+use crate::analysis::{BANDS, Method};
 use crate::features::{CoefficientEntropy, Extractor, MovementPattern, PacketEnergy};
 use crate::learn::outliers::Trend;
 use crate::learn::{Classifier, Example, LearnError, Model, Prediction, Rows};

@@ -5,10 +5,11 @@ use std::collections::HashMap;
 use super::model::{MovementFeatures, MovementModel};
 use super::single_channel;
 use crate::analysis::efforts::onset::{self, change_point_s, is_above_rest};
-use crate::analysis::metering::meter::{EmgTrack, MeasuredTrial};
 use crate::analysis::result::codes::MovementProblem;
-use crate::analysis::result::movement::{LEAST_CONFIDENCE, MovementResult, Repetition, display_name};
-use crate::analysis::{Method, REACTION_S, is_movement};
+use crate::analysis::{
+    EmgTrack, LEAST_CONFIDENCE, MeasuredTrial, Method, MovementResult, REACTION_S, Repetition, display_name,
+    is_movement,
+};
 use crate::features::{CoefficientEntropy, Extractor};
 use crate::learn::Example;
 use crate::signal::{LabelRun, same_rate, stats};

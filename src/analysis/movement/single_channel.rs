@@ -1,6 +1,6 @@
 //! The published single-channel method, which runs beside the SVM on a rig with one EMG channel.
 
-use crate::analysis::result::movement::{MovementResult, SingleChannel};
+use crate::analysis::{MovementResult, SingleChannel};
 use crate::learn::{Classifier, Rows};
 
 /// Adds its verdicts to a result. It adds nothing until every movement has been calibrated with an onset.

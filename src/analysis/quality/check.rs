@@ -7,8 +7,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Effect, Fault, Finding, QualityLimits};
-use crate::analysis::metering::meter::{EmgTrack, MeasuredTrial};
-use crate::analysis::trial::instructions::Instructions;
+use crate::analysis::{EmgTrack, Instructions, MeasuredTrial};
 use crate::signal::{ChannelInfo, ChannelKind, Mains, Unit, channel_title, stats};
 
 /// People take a moment to follow a cue.
@@ -110,7 +109,7 @@ impl SignalCheck {
         sentences
     }
 
-    pub(crate) fn has_told_of(&self, finding: &Finding) -> bool {
+    pub(crate) fn reports(&self, finding: &Finding) -> bool {
         let of_the_channel = self.channels.iter().filter(|channel| channel.name == finding.channel);
         of_the_channel.flat_map(|channel| &channel.faults).any(|fault| fault.fault() == finding.fault)
     }

@@ -15,8 +15,8 @@ pub use check::{ChannelCheck, CheckFault, SignalCheck};
 pub(crate) use emg::cleaner::{CleanSecond, Cleaner, cleaned};
 pub(crate) use emg::coarse_spectrum::CoarseSpectrum;
 pub(crate) use emg::effort::EffortSeconds;
-pub(crate) use emg::second::{
-    HIGHEST_MUSCLE_HZ, LONGEST_BRIDGE_S, RawQuality, SecondQuality, has_the_colour_of_muscle,
+pub(crate) use emg::window_quality::{
+    HIGHEST_MUSCLE_HZ, LONGEST_BRIDGE_S, RawQuality, WindowQuality, has_the_colour_of_muscle,
 };
 pub(crate) use finding::sentences;
 pub use finding::{Effect, Fault, Finding};

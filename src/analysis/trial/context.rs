@@ -1,6 +1,6 @@
 //! What the earlier trials of a session tell the later ones: the zero, the resting EMG and the best efforts.
 
-use super::demand::Demand;
+use super::requirements::Requirements;
 use crate::analysis::{ChannelWindow, Direction, Zero};
 
 /// The first seconds of a maximal effort.
@@ -41,8 +41,8 @@ impl SessionContext {
     }
 
     /// The maximum of the same kind of effort.
-    pub(crate) fn mvc_for(&self, demand: Demand) -> Option<f64> {
-        match demand.direction() {
+    pub(crate) fn mvc_for(&self, requirements: Requirements) -> Option<f64> {
+        match requirements.direction() {
             Some(direction) => self.turn_mvc[direction as usize],
             None => self.mvc,
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::demand::{Demand, Pattern};
+use super::requirements::{Pattern, Requirements};
 use crate::analysis::result::codes::Shortfall;
 use crate::analysis::{REST, SQUEEZE};
 use crate::signal::LabelRun;
@@ -40,7 +40,7 @@ impl Intent {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instructions<'a> {
-    pub demand: Demand,
+    pub requirements: Requirements,
     /// The cues that are over, in order; or a file's labels.
     pub cues: &'a [LabelRun],
     /// Stretches that a clinician has marked as not to be used.
@@ -50,16 +50,16 @@ pub(crate) struct Instructions<'a> {
 }
 
 impl<'a> Instructions<'a> {
-    pub(crate) fn new(demand: Demand, cues: &'a [LabelRun]) -> Self {
-        Self { demand, cues, unusable: &[], completion: Completion::Complete, intent: Intent::Unknown }
+    pub(crate) fn new(requirements: Requirements, cues: &'a [LabelRun]) -> Self {
+        Self { requirements, cues, unusable: &[], completion: Completion::Complete, intent: Intent::Unknown }
     }
 
-    pub(crate) fn is_guided(&self) -> bool {
-        self.demand.is_guided()
+    pub(crate) fn is_cued(&self) -> bool {
+        self.requirements.is_cued()
     }
 
     fn guiding_cues(&self) -> &'a [LabelRun] {
-        if self.is_guided() { self.cues } else { &[] }
+        if self.is_cued() { self.cues } else { &[] }
     }
 
     pub(crate) fn opening_rest(&self) -> Option<Range<f64>> {
@@ -82,7 +82,7 @@ impl<'a> Instructions<'a> {
     pub(crate) fn efforts(&self) -> Vec<Range<f64>> {
         let mut efforts: Vec<Range<f64>> =
             self.squeezes().map(|cue| cue.start - HEAD_START_S..cue.end).collect();
-        if !self.is_guided() {
+        if !self.is_cued() {
             efforts.push(0.0..f64::INFINITY);
         } else if efforts.is_empty()
             && let Some(countdown) = self.opening_rest()
@@ -94,13 +94,13 @@ impl<'a> Instructions<'a> {
     }
 
     pub(crate) fn has_had_time_to_respond(&self, at_s: f64) -> bool {
-        !self.is_guided()
+        !self.is_cued()
             || self.opening_rest().is_some_and(|countdown| at_s > countdown.end + TIME_TO_RESPOND_S)
     }
 
     /// Why the effort did not run its course, if it did not. A trial that ended during its last RELAX did.
     pub(crate) fn cut_short(&self) -> Option<Shortfall> {
-        let has_one_effort = matches!(self.demand.pattern, Pattern::Brief | Pattern::Hold);
+        let has_one_effort = matches!(self.requirements.pattern, Pattern::Brief | Pattern::Hold);
         match self.completion {
             Completion::Complete => None,
             _ if has_one_effort && self.closing_rest().is_some() => None,

@@ -1,14 +1,11 @@
 //! What the EMG says of fatigue, in a hold or across a series. Start at [`by_emg`].
 
 use super::signal_verdict::{SignalVerdict, fatigued, inconclusive, not_fatigued};
-use crate::analysis::EmgFinding;
-use crate::analysis::efforts::screening::ScreenedTrial;
 use crate::analysis::efforts::series::Pace;
-use crate::analysis::fatigue::slowing::FEWEST_WINDOWS;
-use crate::analysis::fatigue::time_course::EmgTimeCourse;
 use crate::analysis::fatigue::trends::{EASING_OFF_PCT, EmgEvidence};
 use crate::analysis::quality::{Effect, Fault, Finding};
 use crate::analysis::result::codes::{EmgTrend, Reason, Stretch};
+use crate::analysis::{EmgFinding, EmgTimeCourse, FEWEST_WINDOWS, ScreenedTrial};
 use crate::signal::ChannelKind;
 
 /// Tired grips often show no slowing in less time than this.

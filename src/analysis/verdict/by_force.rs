@@ -15,7 +15,7 @@ const DOUBTFUL_DIP_S: f64 = 1.0;
 const MOST_TIME_DIPPED: f64 = 0.25;
 
 pub(super) fn by_force(attempt: &Attempt<'_>, hold: &Hold) -> SignalVerdict {
-    let from = match (attempt.instructions.demand.target(), hold.overshot) {
+    let from = match (attempt.instructions.requirements.target(), hold.overshot) {
         (Some(_), _) => Reference::Target,
         (None, true) => Reference::SettledBest,
         (None, false) => Reference::Best,
@@ -49,11 +49,11 @@ pub(super) fn by_force(attempt: &Attempt<'_>, hold: &Hold) -> SignalVerdict {
     if was_let_go_early(attempt, hold) {
         return inconclusive(Reason::EarlyRelease { held_s });
     }
-    if let Some(of_mvc_pct) = attempt.half_hearted_pct() {
+    if let Some(of_mvc_pct) = attempt.low_effort_pct() {
         return inconclusive(Reason::NotAFullEffort { of_mvc_pct });
     }
     let end = match hold.end {
-        _ if attempt.instructions.is_guided() => EndOfHold::Cue,
+        _ if attempt.instructions.is_cued() => EndOfHold::Cue,
         HoldEnd::Held => EndOfHold::Recording,
         HoldEnd::LetGo | HoldEnd::Slipping => EndOfHold::Release,
     };

@@ -4,10 +4,9 @@
 
 use super::{by_emg, by_force, by_series};
 use crate::analysis::efforts::attempt::Attempt;
-use crate::analysis::fatigue::time_course::EmgTimeCourse;
 use crate::analysis::fatigue::trends::EmgEvidence;
 use crate::analysis::result::codes::Reason;
-use crate::analysis::{Contraction, Fatigue, Verdict};
+use crate::analysis::{Contraction, EmgTimeCourse, Fatigue, Verdict};
 
 /// Among this many contractions, one that is under this share of them all says nothing of the set.
 const FEWEST_IN_A_SERIES: usize = 4;

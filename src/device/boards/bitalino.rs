@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, numbered_inputs, take_line};
-use super::counted::{CountedDecoder, FrameFormat};
+use super::board::{BOOT_TIMEOUT, Board, numbered_inputs, take_line};
+use super::sequenced::{FrameFormat, SequencedDecoder};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
@@ -112,7 +112,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     let named = settings.channels.iter().take(PORTS).map(|name| name != UNUSED);
     let enabled: Vec<bool> =
         if settings.channels.is_empty() { vec![true; FULL_RESOLUTION_PORTS] } else { named.collect() };
-    let deadline = Instant::now() + BOOT_PATIENCE;
+    let deadline = Instant::now() + BOOT_TIMEOUT;
     let mut version = None;
     while version.is_none() && Instant::now() < deadline {
         // A board whose last host died is still streaming.
@@ -144,7 +144,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     let description = Description { board, rate_hz, bits: Some(10), inputs, simulated: false, notes };
     Ok(Some(Connection {
         description,
-        decoder: Box::new(CountedDecoder::new(Frames(enabled))),
+        decoder: Box::new(SequencedDecoder::new(Frames(enabled))),
         stop: &[STOP],
     }))
 }
@@ -264,8 +264,8 @@ mod tests {
 
     use super::*;
     use crate::device::boards::board::hex;
-    use crate::device::boards::counted::read_hex;
-    use crate::device::boards::torture::{damage, survives};
+    use crate::device::boards::sequenced::read_hex;
+    use crate::device::boards::torture::{assert_resynchronises, damage};
     use crate::testing::{assert_within, seeded};
 
     #[test]
@@ -304,7 +304,7 @@ mod tests {
             hex("00 02 64 00 FF 03 00 00 2C 01 BC 02 6C 02 0A 00 CF")
         );
         for (start, length) in hex("05 0D 1D 3D 7D FD").into_iter().zip([3, 4, 6, 7, 8, 8]) {
-            let mut board = firmware(&Signals::counting(1, 10)).unwrap();
+            let mut board = firmware(&Signals::in_counts(1, 10)).unwrap();
             let mut wire = Vec::new();
             board.receive(&[0xC3, start, VERSION], &mut wire);
             board.sample(&[1.0], &mut wire);
@@ -318,7 +318,7 @@ mod tests {
         #![proptest_config(seeded(200))]
         #[test]
         fn any_split_loss_and_garbage(damage in damage(7)) {
-            survives(firmware, &[0x3D], || CountedDecoder::new(Frames(vec![true; 4])), 4, &damage);
+            assert_resynchronises(firmware, &[0x3D], || SequencedDecoder::new(Frames(vec![true; 4])), 4, &damage);
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::device::{DeviceError, PortSettings};
 use crate::signal::{ChannelInfo, ChannelKind, Input, Scale, Unit};
 
 /// Opening the port restarts an Arduino, which can take three seconds to come back.
-pub(super) const BOOT_PATIENCE: Duration = Duration::from_secs(4);
+pub(super) const BOOT_TIMEOUT: Duration = Duration::from_secs(4);
 
 /// A board that is streaming.
 pub(crate) struct Connection {

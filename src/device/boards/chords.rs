@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::Connection;
 use super::board::{Board, numbered_inputs, sketch_rates_hz, take_line};
-use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
 use super::probe::{StreamProbe, sound};
+use super::sequenced::{FrameFormat, SequencedDecoder, words, write_frame};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
@@ -17,7 +17,7 @@ pub(super) const BOARD: Board = Board { bauds: &[230_400, 115_200], handshake, f
 const SYNC: [u8; 2] = [0xC7, 0x7C];
 const GREETINGS: usize = 4;
 /// The 2024 firmware acts on a command only after a second of quiet.
-const REPLY_PATIENCE: Duration = Duration::from_millis(1250);
+const REPLY_TIMEOUT: Duration = Duration::from_millis(1250);
 
 #[derive(Clone, Copy)]
 struct Model {
@@ -95,7 +95,7 @@ fn ask_name(port: &mut Port) -> Result<Option<String>, DeviceError> {
             unlisted.push(line.clone());
             if is_a_name && is_repeated && line.starts_with(char::is_alphabetic) { Some(line) } else { None }
         };
-        let name = port.wait_for(REPLY_PATIENCE, |bytes| {
+        let name = port.wait_for(REPLY_TIMEOUT, |bytes| {
             std::iter::from_fn(|| take_line(bytes)).find_map(&mut name_in)
         })?;
         if name.is_some() {
@@ -114,12 +114,12 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     // Users edit the sketch, so the packet length, the rate and the depth are all measured.
     let candidates = || (1..=16).map(|channels| Frames { channels, bits: WORD_BITS });
     let Some(mut frames) =
-        port.wait_for(2 * REPLY_PATIENCE, |bytes| candidates().find(|frames| frames.is_in(bytes)))?
+        port.wait_for(2 * REPLY_TIMEOUT, |bytes| candidates().find(|frames| frames.is_in(bytes)))?
     else {
         return Ok(None);
     };
     let StreamProbe { rate_hz, bits: seen_bits, note } =
-        sound(port, settings, CountedDecoder::new(frames), frames.channels, &sketch_rates_hz(usual_hz))?;
+        sound(port, settings, SequencedDecoder::new(frames), frames.channels, &sketch_rates_hz(usual_hz))?;
     let bits = if seen_bits > usual_bits + 1 { seen_bits.next_multiple_of(2) } else { usual_bits };
     // A quiet input may not have shown an unlisted board's whole depth.
     frames.bits = if model.is_some() { bits } else { WORD_BITS };
@@ -132,7 +132,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
         simulated: false,
         notes: Vec::from_iter(note),
     };
-    Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(frames)), stop: b"STOP\n" }))
+    Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(frames)), stop: b"STOP\n" }))
 }
 
 /// An UNO R4 with the current firmware.
@@ -194,8 +194,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::device::boards::counted::read_hex;
-    use crate::device::boards::torture::{damage, survives};
+    use crate::device::boards::sequenced::read_hex;
+    use crate::device::boards::torture::{assert_resynchronises, damage};
     use crate::testing::seeded;
 
     #[test]
@@ -231,7 +231,7 @@ mod tests {
         #![proptest_config(seeded(200))]
         #[test]
         fn any_split_loss_and_garbage(damage in damage(16)) {
-            survives(firmware, b"start\n", || CountedDecoder::new(Frames { channels: 6, bits: 14 }), 6, &damage);
+            assert_resynchronises(firmware, b"start\n", || SequencedDecoder::new(Frames { channels: 6, bits: 14 }), 6, &damage);
         }
     }
 }

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, numbered_inputs};
-use super::counted::{CountedDecoder, FrameFormat, words};
+use super::board::{BOOT_TIMEOUT, Board, numbered_inputs};
+use super::sequenced::{FrameFormat, SequencedDecoder, words};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::kind::ALL_INPUTS;
@@ -112,7 +112,7 @@ fn set_up_commands(banner: &str, fields: &[usize], has_modes: bool) -> Vec<Strin
 }
 
 fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
-    let deadline = Instant::now() + BOOT_PATIENCE;
+    let deadline = Instant::now() + BOOT_TIMEOUT;
     let mut banner = None;
     while banner.is_none() && Instant::now() < deadline {
         port.send(b"s")?;
@@ -148,7 +148,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
         simulated: false,
         notes: Vec::new(),
     };
-    Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(Frames(fields))), stop: b"s" }))
+    Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(Frames(fields))), stop: b"s" }))
 }
 
 struct Cyton {
@@ -162,6 +162,7 @@ struct Cyton {
 }
 
 fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
+    // This only checks that they fit its inputs.
     signals.scales(CHANNELS + 1, 24, None)?;
     Ok(Box::new(Cyton {
         signals: signals.clone(),
@@ -281,8 +282,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::device::boards::counted::read_hex;
-    use crate::device::boards::torture::{damage, survives};
+    use crate::device::boards::sequenced::read_hex;
+    use crate::device::boards::torture::{assert_resynchronises, damage};
     use crate::testing::{assert_within, seeded};
 
     #[test]
@@ -312,7 +313,7 @@ mod tests {
 
     #[test]
     fn the_emulator_answers_as_the_firmware_does() {
-        let mut board = firmware(&Signals::counting(1, 10)).unwrap();
+        let mut board = firmware(&Signals::in_counts(1, 10)).unwrap();
         let mut wire = Vec::new();
         board.receive(b"Vx1060100Xx10X~4/2b~~", &mut wire);
         let expected = "v3.1.5$$$Success: Channel set for 1$$$Failure: too few chars$$$Success: Sample rate is 1000Hz$$$Success: analog$$$";
@@ -326,7 +327,7 @@ mod tests {
         #![proptest_config(seeded(200))]
         #[test]
         fn any_split_loss_and_garbage(damage in damage(FRAME_BYTES)) {
-            survives(firmware, b"b", || CountedDecoder::new(Frames((0..4).collect())), 4, &damage);
+            assert_resynchronises(firmware, b"b", || SequencedDecoder::new(Frames((0..4).collect())), 4, &damage);
         }
     }
 }

@@ -5,12 +5,12 @@
 mod bitalino;
 mod board;
 mod chords;
-mod counted;
 mod cyton;
 mod native;
 mod native_frame;
 mod olimex;
 mod probe;
+mod sequenced;
 mod spikerbox;
 mod text;
 #[cfg(test)]
@@ -58,7 +58,7 @@ pub(crate) fn connect(
     }
     let mut port = Port::open(&settings.port, bauds.first().copied().unwrap_or(115_200), cancelled.clone())?;
     let simulation = Simulation::behind(settings.port.as_ref());
-    port.timing = simulation.as_ref().map_or(Timing::Real, Simulation::timing);
+    port.timing = simulation.as_ref().map_or(Timing::WallClock, Simulation::timing);
     // What was waiting has no known time, so it could not be set beside another port's samples.
     if settings.force_port.is_some() && simulation.is_none() {
         port.discard();

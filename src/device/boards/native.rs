@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, take_line};
+use super::board::{BOOT_TIMEOUT, Board, take_line};
 use super::native_frame::{
     Scan, {self as frame},
 };
@@ -24,7 +24,7 @@ const EMULATED_BITS: u8 = 12;
 const FRAMES_PER_PACKET: usize = 8;
 
 fn handshake(port: &mut Port, _: &PortSettings) -> Result<Option<Connection>, DeviceError> {
-    let deadline = Instant::now() + BOOT_PATIENCE;
+    let deadline = Instant::now() + BOOT_TIMEOUT;
     // A board whose last host died may still be streaming.
     port.send(b"\nstop\n")?;
     port.drain()?;
@@ -256,7 +256,7 @@ mod tests {
 
     /// A description, and the wire bytes of `frames` frames in which channel `c` of frame `n` reads `n + c`.
     fn stream(frames: usize) -> (Description, Vec<u8>) {
-        let mut board = firmware(&Signals::counting(4, 12)).unwrap();
+        let mut board = firmware(&Signals::in_counts(4, 12)).unwrap();
         let mut wire = Vec::new();
         board.receive(b"describe\nstart\n", &mut wire);
         let description = parse_description(&take_description(&mut wire).unwrap()).unwrap();

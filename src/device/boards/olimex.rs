@@ -1,9 +1,9 @@
 //! Olimex SHIELD-EKG-EMG, which streams OpenEEG P2 packets from reset.
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, numbered_inputs, sketch_rates_hz};
-use super::counted::{CountedDecoder, FrameFormat, words, write_frame};
+use super::board::{BOOT_TIMEOUT, Board, numbered_inputs, sketch_rates_hz};
 use super::probe::{StreamProbe, sound};
+use super::sequenced::{FrameFormat, SequencedDecoder, words, write_frame};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::port::Port;
@@ -43,11 +43,11 @@ impl FrameFormat for Frames {
 }
 
 fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
-    if !port.wait_until(BOOT_PATIENCE, |bytes| Frames.is_in(bytes))? {
+    if !port.wait_until(BOOT_TIMEOUT, |bytes| Frames.is_in(bytes))? {
         return Ok(None);
     }
     let StreamProbe { rate_hz, note, .. } =
-        sound(port, settings, CountedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
+        sound(port, settings, SequencedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
     // The gain is set by a trimmer, so the codes have no known voltage.
     let inputs = numbered_inputs(CHANNELS, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     let mut notes = vec!["The Olimex shield's 40 Hz low-pass removes most of the EMG band, and inputs without a shield echo their neighbours.".into()];
@@ -60,7 +60,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
         simulated: false,
         notes,
     };
-    Ok(Some(Connection { description, decoder: Box::new(CountedDecoder::new(Frames)), stop: b"" }))
+    Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(Frames)), stop: b"" }))
 }
 
 struct Olimex {
@@ -97,8 +97,8 @@ mod tests {
 
     use super::*;
     use crate::device::boards::board::{decode_in_pieces, hex};
-    use crate::device::boards::counted::read_hex;
-    use crate::device::boards::torture::{damage, survives};
+    use crate::device::boards::sequenced::read_hex;
+    use crate::device::boards::torture::{assert_resynchronises, damage};
     use crate::testing::seeded;
 
     #[test]
@@ -108,8 +108,11 @@ mod tests {
         let capture = "02 01 F2 01 02 CA 02 06 02 02 01 FC 01 F7 01 F3 01 F0 01 \
             A5 5A 02 CB 02 05 01 FC 01 F4 01 EC 01 E7 01 E3 01 A5 5A 02 CC 02 04 01 FF 01 F9 01 F3 01 F1 01 ED 01";
         let third_to_lock_on = "A5 5A 02 CD 00 00 00 00 00 00 00 00 00 00 00 00 02";
-        let decoded =
-            decode_in_pieces(CountedDecoder::new(Frames), &[hex(capture), hex(third_to_lock_on)].concat(), 5);
+        let decoded = decode_in_pieces(
+            SequencedDecoder::new(Frames),
+            &[hex(capture), hex(third_to_lock_on)].concat(),
+            5,
+        );
         assert_eq!(
             decoded.values[..12],
             [517.0, 508.0, 500.0, 492.0, 487.0, 483.0, 516.0, 511.0, 505.0, 499.0, 497.0, 493.0]
@@ -120,7 +123,7 @@ mod tests {
         #![proptest_config(seeded(200))]
         #[test]
         fn any_split_loss_and_garbage(damage in damage(17)) {
-            survives(firmware, b"", || CountedDecoder::new(Frames), CHANNELS, &damage);
+            assert_resynchronises(firmware, b"", || SequencedDecoder::new(Frames), CHANNELS, &damage);
         }
     }
 }

@@ -12,7 +12,7 @@ const POLL: Duration = Duration::from_millis(10);
 /// This is enough to choose among known rates. Any other rate is timed for longer.
 const BRIEF_S: f64 = 0.9;
 const LONG_S: f64 = 3.0;
-const PATIENCE_S: f64 = 1.5;
+const TIMEOUT_S: f64 = 1.5;
 const TOLERANCE: f64 = 0.07;
 /// A few values may be damaged, so a board's depth is what this share of them needs.
 const DEPTH_QUANTILE: f64 = 0.99;
@@ -36,7 +36,7 @@ pub(super) fn sound(
     let mut decoded = Decoded::default();
     decoder.feed(&port.pending, &mut decoded);
     let mut rate_hz = settings.rate_hz;
-    if port.timing != Timing::Real {
+    if port.timing != Timing::WallClock {
         rate_hz = rate_hz.or(known_hz.first().copied());
     }
     let mut note = None;
@@ -57,10 +57,10 @@ pub(super) fn sound(
         // The first lot had been waiting for an unknown time.
         let timed = arrivals.get(1..).unwrap_or_default();
         let span_s = timed.first().zip(timed.last()).map_or(0.0, |(first, last)| last.0 - first.0);
-        let is_last_chance = span_s > LONG_S || now_s() - began_s > LONG_S + PATIENCE_S;
+        let is_last_chance = span_s > LONG_S || now_s() - began_s > LONG_S + TIMEOUT_S;
         if span_s > BRIEF_S || is_last_chance {
             let seen_hz = slope(timed).map(|seen_hz| match port.timing {
-                Timing::Real => seen_hz,
+                Timing::WallClock => seen_hz,
                 Timing::Emulated { speed } => seen_hz / speed,
             });
             rate_hz = seen_hz.and_then(|seen_hz| known_rate(known_hz, seen_hz));

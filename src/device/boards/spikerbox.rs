@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, numbered_inputs, take_line};
+use super::board::{BOOT_TIMEOUT, Board, numbered_inputs, take_line};
 use super::probe::{StreamProbe, sound};
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
@@ -128,7 +128,7 @@ fn observe(bytes: &[u8]) -> Observed {
 
 fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let mut channels =
-        port.wait_for(BOOT_PATIENCE - Duration::from_secs(1), |bytes| observe(bytes).channels)?;
+        port.wait_for(BOOT_TIMEOUT - Duration::from_secs(1), |bytes| observe(bytes).channels)?;
     if channels.is_none() {
         port.send(b"start:;\n")?;
         channels = port.wait_for(Duration::from_secs(1), |bytes| observe(bytes).channels)?;
@@ -280,7 +280,7 @@ mod tests {
         /// There is no counter, so only the frames around the damage can be known to be lost.
         #[test]
         fn any_split_loss_and_garbage(piece in 1..99usize, at in 8..300usize, removed in 0..40usize, garbage in prop::collection::vec(any::<u8>(), 0..40)) {
-            let (mut board, mut wire) = (firmware(&Signals::counting(2, 10)).unwrap(), Vec::new());
+            let (mut board, mut wire) = (firmware(&Signals::in_counts(2, 10)).unwrap(), Vec::new());
             board.receive(b"conf s:5000;c:2;\n", &mut wire);
             (0..100).for_each(|n| board.sample(&[f64::from(n), 7.0], &mut wire));
             board.flush(&mut wire);

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::Connection;
-use super::board::{BOOT_PATIENCE, Board, numbered_inputs};
+use super::board::{BOOT_TIMEOUT, Board, numbered_inputs};
 use super::probe::sound;
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals};
@@ -20,7 +20,7 @@ const LONGEST_LINE_BYTES: usize = 8192;
 const AGREEING_LINES: usize = 5;
 
 fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
-    let Some(width) = port.wait_for(BOOT_PATIENCE, |bytes| field_count(bytes))? else { return Ok(None) };
+    let Some(width) = port.wait_for(BOOT_TIMEOUT, |bytes| field_count(bytes))? else { return Ok(None) };
     let named = settings.channels.len();
     if named != 0 && named != width {
         return Err(DeviceError::Setup(format!(

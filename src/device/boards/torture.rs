@@ -32,14 +32,14 @@ pub(crate) fn damage(frame_bytes: usize) -> impl Strategy<Value = Damage> {
 /// Time is kept, the split makes no difference, and only frames that the damage touched can be wrong.
 /// Their neighbours may be lost too.
 #[track_caller]
-pub(crate) fn survives<D: Decoder>(
+pub(crate) fn assert_resynchronises<D: Decoder>(
     firmware: fn(&Signals) -> Result<Box<dyn Firmware>, DeviceError>,
     start: &[u8],
     decoder: impl Fn() -> D,
     width: usize,
     damage: &Damage,
 ) {
-    let mut board = firmware(&Signals::counting(4, 10)).unwrap();
+    let mut board = firmware(&Signals::in_counts(4, 10)).unwrap();
     let mut wire = Vec::new();
     board.receive(start, &mut wire);
     for n in 0..FRAMES {

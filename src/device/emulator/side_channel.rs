@@ -116,7 +116,7 @@ impl Simulation {
 
     pub(crate) fn timing(&self) -> Timing {
         if self.speed == 1.0 && self.origin != Origin::Replay {
-            Timing::Real
+            Timing::WallClock
         } else {
             Timing::Emulated { speed: self.speed }
         }

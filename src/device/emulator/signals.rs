@@ -51,7 +51,7 @@ impl Signals {
 
     /// EMG channels whose values are codes of this many bits.
     #[cfg(test)]
-    pub(crate) fn counting(channels: usize, bits: u8) -> Self {
+    pub(crate) fn in_counts(channels: usize, bits: u8) -> Self {
         let info = |n| ChannelInfo::from_plain_name(&format!("emg_{n}_counts"), 1000.0).unwrap();
         let channels = (0..channels).map(|n| Signal {
             info: info(n),

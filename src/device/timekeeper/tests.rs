@@ -9,7 +9,7 @@ use crate::device::decoder::Counter;
 use crate::testing::{noise, seeded};
 
 #[derive(Clone, Default)]
-pub(crate) struct Trouble {
+pub(crate) struct LinkFaults {
     pub true_hz: f64,
     pub read_every_s: f64,
     /// These frames are never sent.
@@ -20,7 +20,7 @@ pub(crate) struct Trouble {
 }
 
 /// Each read's time and frames. A wrapping counter shows a loss modulo its size.
-pub(crate) fn reads(trouble: &Trouble, counter: Counter, duration_s: f64) -> Vec<(f64, SampleBlock)> {
+pub(crate) fn reads(trouble: &LinkFaults, counter: Counter, duration_s: f64) -> Vec<(f64, SampleBlock)> {
     let mut reads = Vec::new();
     let mut made = 0;
     let mut unseen = 0;
@@ -54,14 +54,14 @@ pub(crate) fn reads(trouble: &Trouble, counter: Counter, duration_s: f64) -> Vec
     reads
 }
 
-fn stream(trouble: &Trouble, counter: Counter) -> Vec<f64> {
-    let mut keeper = Timekeeper::new(1000.0, counter, Timing::Real);
+fn stream(trouble: &LinkFaults, counter: Counter) -> Vec<f64> {
+    let mut keeper = Timekeeper::new(1000.0, counter, Timing::WallClock);
     let mut pieces = Vec::new();
     for (at_s, block) in reads(trouble, counter, 30.0) {
         keeper.take(block, at_s, &mut pieces);
     }
     keeper.settle(&mut pieces);
-    let values = |piece: Piece| match piece.content {
+    let values = |piece: TimedBlock| match piece.content {
         Content::Samples(block) => block.columns.concat(),
         Content::Missing { frames } => vec![f64::NAN; frames],
     };
@@ -73,8 +73,8 @@ fn misplaced(stream: &[f64], slack: f64) -> usize {
     stream.iter().enumerate().filter(|&(place, value)| (value - place as f64).abs() > slack).count()
 }
 
-fn sound() -> Trouble {
-    Trouble { true_hz: 1000.0, read_every_s: 0.02, ..Trouble::default() }
+fn sound() -> LinkFaults {
+    LinkFaults { true_hz: 1000.0, read_every_s: 0.02, ..LinkFaults::default() }
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn late_clumped_slow_and_fast_streams_get_no_gap() {
         for read_every_s in [0.02, 0.5] {
             for stall_s in [0.0..0.0, 10.0..10.9, 10.0..14.0] {
                 let stream = stream(
-                    &Trouble { true_hz, read_every_s, stall_s: stall_s.clone(), ..sound() },
+                    &LinkFaults { true_hz, read_every_s, stall_s: stall_s.clone(), ..sound() },
                     Counter::None,
                 );
                 let is_whole = stream.iter().enumerate().all(|(place, &value)| value == place as f64);
@@ -96,7 +96,7 @@ fn late_clumped_slow_and_fast_streams_get_no_gap() {
 #[test]
 fn the_loss_of_a_frozen_recorder_follows_its_backlog() {
     // The buffer stays full until the read at 15 s has emptied it.
-    let frozen = Trouble { stall_s: 5.0..15.0, lost: 8800..15_001, ..sound() };
+    let frozen = LinkFaults { stall_s: 5.0..15.0, lost: 8800..15_001, ..sound() };
     for counter in [Counter::None, Counter::Wrapping(16), Counter::Exact] {
         assert_eq!(misplaced(&stream(&frozen, counter), 20.0), 0, "{counter:?}");
     }
@@ -105,31 +105,31 @@ fn the_loss_of_a_frozen_recorder_follows_its_backlog() {
 #[test]
 fn a_brief_dropout_that_the_counter_shows_gets_its_whole_length() {
     let stream =
-        stream(&Trouble { lost: 5000..5100, lost_later: 7000..7070, ..sound() }, Counter::Wrapping(16));
+        stream(&LinkFaults { lost: 5000..5100, lost_later: 7000..7070, ..sound() }, Counter::Wrapping(16));
     assert_eq!(misplaced(&stream, 16.0), 0);
 }
 
 #[test]
 fn without_a_counter_the_frame_after_a_loss_is_not_trusted() {
-    let stream = stream(&Trouble { lost: 5001..6001, ..sound() }, Counter::None);
+    let stream = stream(&LinkFaults { lost: 5001..6001, ..sound() }, Counter::None);
     assert!(!stream.contains(&6001.0) && stream.contains(&6002.0));
 }
 
 #[test]
 fn a_lost_clump_is_a_gap_in_its_own_place() {
-    let stream = stream(&Trouble { read_every_s: 0.5, lost: 10_001..10_501, ..sound() }, Counter::None);
+    let stream = stream(&LinkFaults { read_every_s: 0.5, lost: 10_001..10_501, ..sound() }, Counter::None);
     assert_eq!(misplaced(&stream, 20.0), 0);
 }
 
 #[test]
 fn a_reconnection_is_a_gap_up_to_the_first_new_frame() {
-    let mut keeper = Timekeeper::new(100.0, Counter::None, Timing::Real);
+    let mut keeper = Timekeeper::new(100.0, Counter::None, Timing::WallClock);
     let mut pieces = Vec::new();
     let block = |frames| SampleBlock { columns: vec![vec![0.0; frames]], corrupt_bytes: 0 };
     keeper.take(block(10), 1.0, &mut pieces);
-    keeper.restart(Timing::Real);
+    keeper.restart(Timing::WallClock);
     keeper.take(block(150), 6.0, &mut pieces);
-    assert_eq!(pieces.iter().map(Piece::frames).collect::<Vec<_>>(), [10, 350, 150]);
+    assert_eq!(pieces.iter().map(TimedBlock::frames).collect::<Vec<_>>(), [10, 350, 150]);
 }
 
 proptest! {
@@ -138,7 +138,7 @@ proptest! {
     #[test]
     fn dropouts_become_gaps_of_their_length(first in 3000..9000usize, lengths in [200..4000usize, 200..4000usize], between in 200..3000usize, counter in prop::sample::select(vec![Counter::None, Counter::Wrapping(16), Counter::Wrapping(256), Counter::Exact])) {
         let second = first + lengths[0] + between;
-        let stream = stream(&Trouble { lost: first..first + lengths[0], lost_later: second..second + lengths[1], ..sound() }, counter);
+        let stream = stream(&LinkFaults { lost: first..first + lengths[0], lost_later: second..second + lengths[1], ..sound() }, counter);
         prop_assert_eq!(misplaced(&stream, if counter == Counter::None { 25.0 } else { 16.0 }), 0);
     }
 }

@@ -202,7 +202,7 @@ impl<'a> Typesetter<'a> {
                 self.keep_with_next(first_slab.saturating_sub(1));
                 self.text(text, SMALL_PRINT, 0.0);
             }
-            Block::Points(points) => {
+            Block::Bullets(points) => {
                 for point in points {
                     let bullet = Cell::new(0.0, 10.0, Style { colour: ACCENT, ..PLAIN }, "•");
                     self.row(&[bullet, Cell::new(10.0, self.width - 10.0, PLAIN, point)], 1.0);

@@ -177,7 +177,7 @@ mod tests {
         for length in 1..130 {
             let table = Table::new(["Heading"], vec![vec!["row".into()]; 9]);
             let blocks = vec![
-                Block::Points(vec!["A point.".into(); length]),
+                Block::Bullets(vec!["A point.".into(); length]),
                 Block::Heading("Section".into()),
                 Block::Table(table),
                 Block::Signature,

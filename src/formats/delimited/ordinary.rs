@@ -4,11 +4,10 @@ use std::collections::HashSet;
 
 use super::preamble::Preamble;
 use super::timing::{self, Stamps, TimeColumn, Timing};
-use crate::formats::draft::recording::Draft;
 use crate::formats::error::excerpt;
 use crate::formats::table::{Body, Heading, Layout, Role, SampleClock};
 use crate::formats::writers::plain;
-use crate::formats::{DraftChannel, FormatError, ReadOptions};
+use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
 
 /// A column with more different labels than this holds something else, such as the rows' own names.

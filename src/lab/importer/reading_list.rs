@@ -7,7 +7,7 @@ use crate::error::{Error, ImportError, Result};
 use crate::formats::sheets::reading_list::{self, Row};
 use crate::formats::typed::DateOrder;
 use crate::lab::{Importer, Readings};
-use crate::measure::{Measure, NamedTest};
+use crate::measure::{ManualTest, Measure};
 use crate::signal::ForceUnit;
 use crate::store::Patient;
 
@@ -17,7 +17,7 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ListOptions {
     pub patient: Option<Patient>,
-    pub test: Option<NamedTest>,
+    pub test: Option<ManualTest>,
     pub unit: Option<ForceUnit>,
     pub date_order: Option<DateOrder>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
@@ -25,7 +25,7 @@ pub(crate) struct ListOptions {
 }
 
 /// Every word must be known, since `grip endurance` is no grip strength.
-fn test_named(text: &str) -> Option<NamedTest> {
+fn test_named(text: &str) -> Option<ManualTest> {
     let names_the_test = |word: &&str| {
         !word.is_empty() && !["strength", "max", "maximal", "hand", "power", "test"].contains(word)
     };
@@ -42,7 +42,7 @@ fn test_named(text: &str) -> Option<NamedTest> {
         }
         _ => &words.join("-"),
     };
-    NamedTest::try_from(name.to_owned()).ok()
+    ManualTest::try_from(name.to_owned()).ok()
 }
 
 impl Importer<'_> {
@@ -120,7 +120,7 @@ impl Importer<'_> {
             None => self.store.patient(&row.patient)?,
         };
         let named = if row.test.is_empty() {
-            options.test.or(NamedTest::of(Measure::PeakForce))
+            options.test.or(ManualTest::of(Measure::PeakForce))
         } else {
             test_named(&row.test)
         };
@@ -140,7 +140,7 @@ impl Importer<'_> {
             values: row
                 .values
                 .iter()
-                .map(|&(value, unit)| test.typed.value_of(value, unit_of(unit)))
+                .map(|&(value, unit)| test.manual_entry.value_of(value, unit_of(unit)))
                 .collect(),
             unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
             day: row.date,

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::as_local;
 use crate::error::{ImportError, Result};
 use crate::lab::{Importer, Records};
-use crate::measure::NamedTest;
+use crate::measure::ManualTest;
 use crate::session::{Fitting, Setup};
 use crate::signal::{ForceUnit, Hand, Unit};
 use crate::store::{NewSession, Patient, Session, SessionId, SessionOrigin, Status};
@@ -22,7 +22,7 @@ const SAME_READING: f64 = 0.05;
 #[derive(Clone, Debug)]
 pub(crate) struct Readings {
     pub patient: Patient,
-    pub test: NamedTest,
+    pub test: ManualTest,
     pub hand: Hand,
     /// In the measure's own unit.
     pub values: Vec<f64>,
@@ -69,7 +69,7 @@ impl Readings {
     }
 
     pub(super) fn check(&self, today: NaiveDate) -> Result<()> {
-        let typed = self.test.typed;
+        let typed = self.test.manual_entry;
         if !(1..=MOST_READINGS).contains(&self.values.len()) {
             return Err(ImportError::ReadingCount(MOST_READINGS).into());
         }
@@ -165,7 +165,7 @@ impl Importer<'_> {
         let id = SessionId::random();
         let now = self.store.clock.now();
         let noon = NaiveTime::from_hms_opt(12, 0, 0).unwrap_or_default();
-        let dial_unit = if test.typed.is_force() { Some(readings.unit) } else { None };
+        let dial_unit = if test.manual_entry.is_force() { Some(readings.unit) } else { None };
         self.store.begin_session(&NewSession {
             id,
             patient: readings.patient.id,

@@ -71,7 +71,7 @@ impl Importer<'_> {
             id,
             patient,
             protocol: IMPORT_PROTOCOL,
-            title: if task.demand().pattern == Pattern::Uncued {
+            title: if task.requirements().pattern == Pattern::Uncued {
                 "Imported recording"
             } else {
                 "Imported movements"

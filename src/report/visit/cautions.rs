@@ -57,17 +57,17 @@ pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
             if names.len() > 1 && names.len() == told.len() { "Every test".into() } else { names.join("; ") };
         sentences.push(format!("{whose}: {}", shared.join(" ")));
     }
-    sentences.extend(visit.cleared().iter().map(|item| findings::clearance(item)));
+    sentences.extend(visit.safety_exceptions().iter().map(|item| findings::safety_exception(item)));
     sentences
 }
 
 fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Vec<String> {
     let SummarisedSession { record, summary } = summarised;
-    let mut sentences = incidents::troubles(record);
+    let mut sentences = incidents::pain_and_stops(record);
     if record.exclusion().is_some() {
         return sentences;
     }
-    if visit.was_done_again(summarised) {
+    if visit.was_repeated(summarised) {
         sentences.push(format!(
             "It was done again after session {}. Where both give a figure, the later stands.",
             record.session.number
@@ -85,7 +85,7 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
             Measure::TimeToFatigue => {
                 summary.fatigue.as_ref().is_some_and(|fatigue| fatigue.verdict != Verdict::Fatigued)
             }
-            measure => inconclusive.is_some() && measure.typed().is_none(),
+            measure => inconclusive.is_some() && measure.manual_entry().is_none(),
         };
         if !is_explained && is_expected(visit, missing.measure) {
             sentences.push(missing.sentence());
@@ -99,7 +99,7 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
 
 /// Whether a reader would look for it: it has a row, or it is what its test is for.
 fn is_expected(visit: &VisitSummary<'_>, measure: Measure) -> bool {
-    findings::is_missed(measure) || visit.trends.iter().any(|trend| trend.measure == measure)
+    findings::is_a_main_outcome(measure) || visit.trends.iter().any(|trend| trend.measure == measure)
 }
 
 pub(super) fn goals(patient: &PatientDetails) -> Option<String> {

@@ -43,14 +43,14 @@ fn best_efforts(lab: &Lab, visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Re
         let Some(point) = trend.on(visit.day, hand) else { continue };
         let is_of_the_track = |(trial, _): &CountedTrial<'_>| {
             trial.hand == hand
-                && trial.task.demand().direction() == point.figure.direction
+                && trial.task.requirements().direction() == point.figure.direction
                 && trial.task.strength_measure() == Some(trend.measure)
         };
         if let Some(best) = summary::strongest(summary::counted(point.record).filter(is_of_the_track)) {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), best));
         }
     }
-    let title = match (trend.measure.typed(), trend.qualifiers.first()) {
+    let title = match (trend.measure.manual_entry(), trend.qualifiers.first()) {
         (None, Some(direction)) => format!("Best {direction}"),
         _ if trend.is_grip_strength() => "Best grip".into(),
         _ => format!("Best {}", trend.measure.short_name().to_lowercase()),

@@ -63,8 +63,8 @@ pub(super) fn report(
     report
         .section("Grip strength for age and sex", norm_picture(&visit, settings.force_unit).map(Block::Norm));
     report.add([Block::Charts(curves::charts(lab, &visit)?)]);
-    report.section("Pain and cautions", [Block::Points(cautions)]);
-    report.section("Goals", [Block::Points(goals.lines().map(String::from).collect())]);
+    report.section("Pain and cautions", [Block::Bullets(cautions)]);
+    report.section("Goals", [Block::Bullets(goals.lines().map(String::from).collect())]);
     report.add([Block::Signature]);
     if depth == Depth::Full {
         add_details(lab, &visit, &mut report)?;
@@ -133,7 +133,7 @@ fn add_details(lab: &Lab, visit: &VisitSummary<'_>, report: &mut Document) -> Re
         let heading =
             format!("{} (session {})", cautions::name_of(summarised), summarised.record.session.number);
         let points = findings::of_session(summarised.record, &summarised.summary, settings.force_unit);
-        report.section(&heading, [Block::Points(points)]);
+        report.section(&heading, [Block::Bullets(points)]);
         report.add(session::figure_blocks(summarised, None, settings));
         let first_detail = report.blocks.len();
         session::add_details(lab, summarised, report)?;
@@ -147,7 +147,7 @@ fn add_details(lab: &Lab, visit: &VisitSummary<'_>, report: &mut Document) -> Re
     let mut method =
         distinct(visit.sessions.iter().flat_map(|summarised| session::method(summarised.record)));
     method.push(session::threshold_note(settings));
-    report.section("Method", [Block::Points(method)]);
+    report.section("Method", [Block::Bullets(method)]);
     session::add_glossary(visit.sessions.iter().flat_map(|summarised| summarised.summary.shown()), report);
     Ok(())
 }

@@ -129,7 +129,7 @@ fn older_figures(visit: &VisitSummary<'_>, last_visit: Option<NaiveDate>) -> Vec
 pub(super) fn trials_and_fitting(visit: &VisitSummary<'_>, unit: ForceUnit) -> String {
     let mut sentences = Vec::new();
     for trend in visit.headline_trends() {
-        let Some(score) = trend.measure.typed().map(|typed| typed.score) else { continue };
+        let Some(score) = trend.measure.manual_entry().map(|typed| typed.score) else { continue };
         let efforts: Vec<String> =
             visit.hands().into_iter().filter_map(|hand| efforts(visit, trend, hand, unit)).collect();
         if !efforts.is_empty() {

@@ -105,7 +105,7 @@ fn withheld_strength(visit: &VisitSummary<'_>) -> Option<String> {
         let gives_it = |trend: &MeasureTrend| {
             trend.measure == missing.measure && trend.on(visit.day, missing.hand).is_some()
         };
-        missing.measure.typed().is_some() && !visit.trends.iter().any(gives_it)
+        missing.measure.manual_entry().is_some() && !visit.trends.iter().any(gives_it)
     })?;
     Some(missing.sentence())
 }
@@ -185,7 +185,7 @@ fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> Str
 fn fatigue(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
     let tested: Vec<&SummarisedSession<'_>> = visit
         .counted()
-        .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_done_again(summarised))
+        .filter(|summarised| summarised.summary.fatigue.is_some() && !visit.was_repeated(summarised))
         .collect();
     let sentence = |title: &String| {
         let mut sentences = Vec::new();

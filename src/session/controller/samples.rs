@@ -87,15 +87,15 @@ impl SessionController {
     }
 
     fn is_in_guided_trial(&self) -> bool {
-        self.trial.as_ref().is_some_and(|trial| trial.task.demand().pattern != Pattern::Uncued)
+        self.trial.as_ref().is_some_and(|trial| trial.task.requirements().pattern != Pattern::Uncued)
     }
 
     /// While a dynamometer on its own port is away, the board's frames still come, but no trial begins.
-    pub(crate) fn set_force_away(&mut self, is_away: bool) {
-        if !is_away && let Some(away_s) = self.force_away_s {
+    pub(crate) fn set_force_away(&mut self, is_disconnected: bool) {
+        if !is_disconnected && let Some(away_s) = self.force_away_s {
             self.note(EventKind::Gap, format!("the dynamometer was away for {away_s:.1} s"));
         }
-        self.force_away_s = if is_away { self.force_away_s.or(Some(0.0)) } else { None };
+        self.force_away_s = if is_disconnected { self.force_away_s.or(Some(0.0)) } else { None };
     }
 
     fn advance(&mut self, frames: usize) {
@@ -110,7 +110,7 @@ impl SessionController {
         self.runner.advance(frames, || self.trial.as_mut()?.latest_hold());
         self.follow_runner();
         let needs_force = self.is_in_guided_trial()
-            && self.trial.as_ref().is_some_and(|trial| trial.task.demand().force == ForceUse::Judged);
+            && self.trial.as_ref().is_some_and(|trial| trial.task.requirements().force == ForceUse::Analysed);
         if needs_force && self.force_away_s.is_some_and(|away_s| away_s > LONGEST_GAP_S) {
             self.runner.interrupt("the dynamometer was disconnected");
             self.follow_runner();

@@ -1,6 +1,6 @@
 //! What the conductor shows of itself: to a screen.
 
-use crate::activity::{Action, Step};
+use crate::activity::{Action, PlannedTrial};
 use crate::analysis::quality::Fault;
 use crate::analysis::{EmgUse, Pattern};
 use crate::session::quality_monitor::SignalState;
@@ -15,7 +15,7 @@ impl SessionController {
     }
 
     /// The running step, or the next, and what the patient should be doing now.
-    pub(crate) fn cue(&self) -> Option<(&Step, Action)> {
+    pub(crate) fn cue(&self) -> Option<(&PlannedTrial, Action)> {
         Some((self.runner.current_step()?, self.runner.view().action))
     }
 
@@ -23,15 +23,15 @@ impl SessionController {
     pub(crate) fn describe(&mut self, snapshot: &mut Snapshot) {
         snapshot.view = self.runner.view();
         let context = self.earlier_trials.context(snapshot.view.hand);
-        let target = self.trial.as_ref().and_then(|trial| trial.task.demand().target());
+        let target = self.trial.as_ref().and_then(|trial| trial.task.requirements().target());
         let zero = self.trial.as_mut().map_or(context.zero, RunningTrial::zero);
-        let turn = self.runner.steps().iter().find_map(|step| step.task.demand().turn);
+        let turn = self.runner.steps().iter().find_map(|step| step.task.requirements().turn);
         self.monitor.judge(zero, turn);
-        let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(trial.task.demand()));
+        let mvc = self.trial.as_ref().map_or(context.mvc, |trial| context.mvc_for(trial.task.requirements()));
         let gauge = self.monitor.force(zero.unwrap_or_default());
         snapshot.force = gauge.map(|gauge| ForceGauge { mvc, target, ..gauge });
         let ignores_emg =
-            self.runner.current_step().is_some_and(|step| step.task.demand().emg == EmgUse::Ignored);
+            self.runner.current_step().is_some_and(|step| step.task.requirements().emg == EmgUse::Ignored);
         snapshot.emg = if ignores_emg { Vec::new() } else { self.monitor.emg() };
         snapshot.pause = self.pause();
         snapshot.lost_samples = self.lost_samples;
@@ -52,7 +52,7 @@ impl SessionController {
     fn standing_fault(&self, channel: &str) -> Option<SignalState> {
         let state = SignalState::in_result(&self.last_trial.as_ref()?.result, channel);
         let stands = self.trial.as_ref().is_none_or(|trial| {
-            trial.task.demand().pattern != Pattern::Check && state.fault() == Some(Fault::Noise)
+            trial.task.requirements().pattern != Pattern::Check && state.fault() == Some(Fault::Noise)
         });
         if stands && matches!(state, SignalState::Faulty(_)) { Some(state) } else { None }
     }

@@ -9,9 +9,9 @@ use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
 use crate::signal::dwt::Component;
 use crate::signal::wavelet::Wavelet;
-use crate::study::{Corpus, Evaluation, Recipe, StudyTask};
+use crate::study::{Dataset, Evaluation, Recipe, StudyTask};
 
-pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let score = |set: FeatureSet, component: Option<Component>| {
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
         let recipe = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
@@ -23,7 +23,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress
             seed: settings.seed,
         };
         evaluation
-            .cases(corpus, progress)?
+            .cases(dataset, progress)?
             .evaluate(recipe.classifier, settings.split, progress)
             .map(|score| percent(score.balanced_accuracy_pct))
     };

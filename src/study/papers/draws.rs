@@ -13,10 +13,10 @@ use crate::features::FeatureSet;
 use crate::learn::Classifier;
 use crate::progress::Progress;
 use crate::signal::{LEAST_SPECTRAL_RATE_HZ, stats};
-use crate::study::corpus::{bridged, stretch};
+use crate::study::dataset::{bridged, stretch};
 use crate::study::movement::{Run, runs};
 use crate::study::windows::LabelledWindows;
-use crate::study::{Corpus, Recipe};
+use crate::study::{Dataset, Recipe};
 
 const CLASSIFIER: Classifier = Classifier::Neighbours { count: 1 };
 const TRAINING_SHARE: f64 = 0.3;
@@ -34,15 +34,15 @@ enum Comparator {
 }
 
 fn windows(
-    corpus: &Corpus,
+    dataset: &Dataset,
     settings: &StudySettings,
     comparator: Comparator,
     window_s: f64,
 ) -> Result<LabelledWindows> {
     let set =
         if comparator == Comparator::Energies { FeatureSet::Dwt2Energy } else { FeatureSet::RmsEntropy };
-    let (classes, runs) = runs(corpus, &settings.classes)?;
-    let rate_hz = corpus.rate_hz;
+    let (classes, runs) = runs(dataset, &settings.classes)?;
+    let rate_hz = dataset.rate_hz;
     let of_run = |run: &Run<'_>| {
         let mut features =
             Recipe::new(set, CLASSIFIER).extractor(run.file, rate_hz, (window_s * rate_hz).round() as usize);
@@ -72,7 +72,7 @@ fn windows(
         fitting: Default::default(),
         cases: runs.par_iter().flat_map_iter(of_run).collect(),
         classes,
-        subjects: corpus.subjects.clone(),
+        subjects: dataset.subjects.clone(),
         seed: settings.seed,
     })
 }
@@ -99,12 +99,12 @@ fn draw(cases: &LabelledWindows, movements: usize, number: usize) -> [Option<f64
     [score(train, &pool), score(train, test), score(&others, &stranger)]
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let mut rows = Vec::new();
     progress.begin("drawing", 9);
     for window_ms in [100, 250, 500] {
         for comparator in [Comparator::Energies, Comparator::Pooled, Comparator::PerChannel] {
-            let cases = windows(corpus, settings, comparator, f64::from(window_ms) / 1000.0)?;
+            let cases = windows(dataset, settings, comparator, f64::from(window_ms) / 1000.0)?;
             for movements in 2..=cases.classes.len().min(3) {
                 let scores: Vec<_> = (0..settings.draws)
                     .into_par_iter()

@@ -13,18 +13,18 @@ use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Classifier, KernelKind};
 use crate::progress::Progress;
 use crate::study::windows::LabelledWindows;
-use crate::study::{Corpus, Recipe, fatigue};
+use crate::study::{Dataset, Recipe, fatigue};
 
 const CONDITIONS: [&str; 4] =
     ["level 3, all", "level 3, no outliers", "level 4, all", "level 4, no outliers"];
 
 /// Every labelled second's energy ratios at a level.
-fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result<LabelledWindows> {
+fn ratios(dataset: &Dataset, level: u32, seed: u64, progress: &Progress) -> Result<LabelledWindows> {
     let recipe = Recipe {
         options: FeatureOptions { level, ..FeatureOptions::default() },
         ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
     };
-    let mut all = LabelledWindows { seed, ..fatigue::cases(corpus, &recipe, progress)? };
+    let mut all = LabelledWindows { seed, ..fatigue::cases(dataset, &recipe, progress)? };
     // The paper screens the ratios themselves, over all the rows of a class.
     for example in all.cases.iter_mut().flat_map(|case| &mut case.examples) {
         example.screened = example.row.clone();
@@ -35,13 +35,13 @@ fn ratios(corpus: &Corpus, level: u32, seed: u64, progress: &Progress) -> Result
 
 /// The same sample of windows under each of the conditions.
 fn conditions(
-    corpus: &Corpus,
+    dataset: &Dataset,
     settings: &StudySettings,
     progress: &Progress,
 ) -> Result<Vec<LabelledWindows>> {
     let mut conditions = Vec::new();
     for level in [3, 4] {
-        let all = ratios(corpus, level, settings.seed, progress)?;
+        let all = ratios(dataset, level, settings.seed, progress)?;
         let mut chosen = rand::seq::index::sample(
             &mut ChaCha8Rng::seed_from_u64(settings.seed),
             all.cases.len(),
@@ -57,12 +57,12 @@ fn conditions(
 }
 
 fn sweep(
-    corpus: &Corpus,
+    dataset: &Dataset,
     settings: &StudySettings,
     classifiers: &[Classifier],
     progress: &Progress,
 ) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
-    let conditions = conditions(corpus, settings, progress)?;
+    let conditions = conditions(dataset, settings, progress)?;
     progress.begin("fitting", classifiers.len() * conditions.len());
     let score = |classifier, cases: &LabelledWindows| {
         let score = cases.evaluate(classifier, settings.split, &Progress::default())?;
@@ -84,24 +84,28 @@ fn sweep(
     Ok((scores, vec![caption(&what, settings.split), Block::Table(table)]))
 }
 
-pub(crate) fn kernels(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn kernels(
+    dataset: &Dataset,
+    settings: &StudySettings,
+    progress: &Progress,
+) -> Result<Vec<Block>> {
     let classifiers: Vec<Classifier> = KernelKind::iter()
         .map(Classifier::Svm)
         .chain(KernelKind::iter().map(Classifier::GeneticSvm))
         .collect();
-    let (_, mut blocks) = sweep(corpus, settings, &classifiers, progress)?;
-    blocks.extend(leakage::run(&ratios(corpus, 4, settings.seed, progress)?, progress)?);
+    let (_, mut blocks) = sweep(dataset, settings, &classifiers, progress)?;
+    blocks.extend(leakage::run(&ratios(dataset, 4, settings.seed, progress)?, progress)?);
     Ok(blocks)
 }
 
 pub(crate) fn hidden_nodes(
-    corpus: &Corpus,
+    dataset: &Dataset,
     settings: &StudySettings,
     progress: &Progress,
 ) -> Result<Vec<Block>> {
     let sizes = 6..=20;
     let (scores, mut blocks) = sweep(
-        corpus,
+        dataset,
         settings,
         &sizes.clone().map(|hidden| Classifier::Network { hidden }).collect::<Vec<_>>(),
         progress,

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use strum::{Display, EnumIter, EnumString};
 
-use super::Corpus;
+use super::Dataset;
 use crate::document::Block;
 use crate::error::{Result, StudyError};
 use crate::progress::Progress;
@@ -48,17 +48,17 @@ impl Study {
             Self::Res => separability::run,
             Self::Draws => draws::run,
             Self::Bands => bands::run,
-            Self::NewPeople => |corpus: &Corpus, settings: &StudySettings, progress: &Progress| {
-                super::new_people::run(corpus, settings.method, settings.seed, progress)
+            Self::NewPeople => |dataset: &Dataset, settings: &StudySettings, progress: &Progress| {
+                super::new_people::run(dataset, settings.method, settings.seed, progress)
             },
             Self::Repeatability => return super::repeatability::run(folder, progress),
         };
-        let corpus = &Corpus::load(folder, progress)?;
-        corpus.require_equal_channels()?;
-        let channels = corpus.files.first().map_or(0, |file| file.conditioned.len());
+        let dataset = &Dataset::load(folder, progress)?;
+        dataset.require_equal_channels()?;
+        let channels = dataset.files.first().map_or(0, |file| file.conditioned.len());
         if settings.channels.iter().any(|&channel| channel >= channels) {
             return Err(StudyError::TooFewChannels(channels).into());
         }
-        on_windows(corpus, settings, progress)
+        on_windows(dataset, settings, progress)
     }
 }

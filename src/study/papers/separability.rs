@@ -16,8 +16,8 @@ use crate::progress::Progress;
 use crate::signal::dwt::{Component, Dwt};
 use crate::signal::stats;
 use crate::signal::wavelet::Wavelet;
-use crate::study::Corpus;
-use crate::study::corpus::bridged;
+use crate::study::Dataset;
+use crate::study::dataset::bridged;
 use crate::study::movement::{Run, runs};
 use crate::study::recipe::threshold_for;
 
@@ -178,12 +178,12 @@ fn scatter(
     Chart::new(title, XAxis::Labelled(format!("channel {}", x + 1)), clouds)
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
-    let (classes, movements) = runs(corpus, &settings.classes)?;
-    let people: Vec<Vec<&Run<'_>>> = (0..corpus.subjects.len())
+pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
+    let (classes, movements) = runs(dataset, &settings.classes)?;
+    let people: Vec<Vec<&Run<'_>>> = (0..dataset.subjects.len())
         .map(|subject| movements.iter().filter(|movement| movement.file.subject == subject).collect())
         .collect();
-    let ranking = rank(&people, corpus.rate_hz, progress)?;
+    let ranking = rank(&people, dataset.rate_hz, progress)?;
     let caption = format!(
         "RES index within each person, then the mean: the best of {}, and the paper's three. It describes these data and tests nothing.",
         ranking.len()
@@ -192,7 +192,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress
     if let Some(best) = ranking.first()
         && let Some(first_person) = people.iter().find(|runs| !runs.is_empty())
     {
-        blocks.push(Block::Charts(vec![scatter(best, first_person, &classes, settings, corpus.rate_hz)]));
+        blocks.push(Block::Charts(vec![scatter(best, first_person, &classes, settings, dataset.rate_hz)]));
     }
     Ok(blocks)
 }

@@ -1,17 +1,17 @@
 //! Supination against pronation from the pronator's channel: error by window length, for WCE and its comparators.
 
 use super::settings::{StudySettings, caption, percent};
-use crate::analysis::{Demand, Direction, Meter, REACTION_S, onset_s};
+use crate::analysis::{Direction, Meter, REACTION_S, Requirements, onset_s};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{CoefficientEntropy, FeatureSet};
 use crate::learn::Classifier;
 use crate::progress::Progress;
 use crate::signal::stats;
-use crate::study::corpus::bridged;
+use crate::study::dataset::bridged;
 use crate::study::movement::{Run, runs};
 use crate::study::windows::LabelledWindows;
-use crate::study::{Corpus, Recipe};
+use crate::study::{Dataset, Recipe};
 
 const COLUMNS: [&str; 6] =
     ["WCE, Bayes error", "WCE, tested", "PCA, Bayes error", "PCA, tested", "WCE, one scale", "RMS"];
@@ -23,21 +23,21 @@ struct Window<'a> {
 }
 
 /// The channel that is named for a pronator, or else the one that most people's pronation raises most over their supination.
-fn pronators_channel(corpus: &Corpus, runs: &[Run<'_>]) -> usize {
-    let Some(first) = corpus.files.first() else { return 0 };
+fn pronators_channel(dataset: &Dataset, runs: &[Run<'_>]) -> usize {
+    let Some(first) = dataset.files.first() else { return 0 };
     let pronates = |name: &str| Direction::made_by(name) == Some(Direction::Pronation);
     if let Some(named) = first.recording.emg().position(|channel| pronates(&channel.info.name)) {
         return named;
     }
     let mut votes = vec![0.0; first.conditioned.len()];
-    for subject in 0..corpus.subjects.len() {
+    for subject in 0..dataset.subjects.len() {
         let power = |channel: usize, direction: Direction| {
             let turns = runs
                 .iter()
                 .filter(|run| run.file.subject == subject && run.span.label.parse() == Ok(direction));
             stats::mean(turns.filter_map(|run| {
                 let whole =
-                    run.window(corpus.rate_hz, run.span.start_s, run.span.end_s - run.span.start_s)?;
+                    run.window(dataset.rate_hz, run.span.start_s, run.span.end_s - run.span.start_s)?;
                 stats::mean_square(&bridged(whole[channel]))
             }))
         };
@@ -52,11 +52,11 @@ fn pronators_channel(corpus: &Corpus, runs: &[Run<'_>]) -> usize {
 }
 
 /// By the published rule. Where that finds none, the usual reaction time stands in.
-fn onsets_s(corpus: &Corpus, runs: &[Run<'_>], channel: usize, progress: &Progress) -> Result<Vec<f64>> {
+fn onsets_s(dataset: &Dataset, runs: &[Run<'_>], channel: usize, progress: &Progress) -> Result<Vec<f64>> {
     let mut starts_s = Vec::new();
-    progress.begin("finding onsets", corpus.files.len());
-    for file in &corpus.files {
-        let measured = Meter::measure(&file.recording, Demand::MOVEMENTS, None);
+    progress.begin("finding onsets", dataset.files.len());
+    for file in &dataset.files {
+        let measured = Meter::measure(&file.recording, Requirements::MOVEMENTS, None);
         let start_s = |run: &Run<'_>| {
             onset_s(&measured.emg[channel], run.span, &file.recording.labels)
                 .unwrap_or(run.span.start_s + REACTION_S)
@@ -109,13 +109,13 @@ fn rms_on_one_scale(windows: &[Window<'_>]) -> Vec<Vec<f64>> {
         .collect()
 }
 
-pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
+pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progress) -> Result<Vec<Block>> {
     let rotations = ["supination", "pronation"].map(String::from);
     let (classes, runs) =
-        runs(corpus, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
-    let channel = settings.channels.first().copied().unwrap_or_else(|| pronators_channel(corpus, &runs));
-    let starts_s = onsets_s(corpus, &runs, channel, progress)?;
-    let rate_hz = corpus.rate_hz;
+        runs(dataset, if settings.classes.is_empty() { &rotations } else { &settings.classes })?;
+    let channel = settings.channels.first().copied().unwrap_or_else(|| pronators_channel(dataset, &runs));
+    let starts_s = onsets_s(dataset, &runs, channel, progress)?;
+    let rate_hz = dataset.rate_hz;
     let mut results = Vec::new();
     for length in (200..=500).step_by(50) {
         let window = |(run, &start_s)| {
@@ -127,7 +127,7 @@ pub(crate) fn run(corpus: &Corpus, settings: &StudySettings, progress: &Progress
             let cases = LabelledWindows {
                 cases: windows.iter().zip(rows).map(|(window, row)| window.run.plain_case(row)).collect(),
                 classes: classes.clone(),
-                subjects: corpus.subjects.clone(),
+                subjects: dataset.subjects.clone(),
                 seed: settings.seed,
                 ..LabelledWindows::default()
             };

@@ -2,7 +2,7 @@
 
 use super::ratings;
 use crate::error::{FormError, Result};
-use crate::session::{Numbered, SessionRecord};
+use crate::session::{SessionRecord, TrialOrReading};
 use crate::signal::Hand;
 use crate::store::SessionId;
 use crate::tui::route::Route;
@@ -32,7 +32,9 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     let record = env.lab.records().record(id)?;
     let number = record.session.number;
     let mut menu = Menu::new(format!("Correct session {number}"));
-    if let Some(trial) = record.numbered().into_iter().find(|trial| Some(trial.number) == selected_trial) {
+    if let Some(trial) =
+        record.trials_and_readings().into_iter().find(|trial| Some(trial.number) == selected_trial)
+    {
         menu = with_trial_items(menu, id, trial);
     }
     menu = with_hand_items(menu, &record);
@@ -59,8 +61,8 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     }))
 }
 
-fn with_trial_items(menu: Menu, id: SessionId, trial: Numbered<'_>) -> Menu {
-    let Numbered { number, title, excluded, .. } = trial;
+fn with_trial_items(menu: Menu, id: SessionId, trial: TrialOrReading<'_>) -> Menu {
+    let TrialOrReading { number, title, excluded, .. } = trial;
     let menu = if excluded.is_some() {
         menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
             env.lab.corrections().exclude_trial(id, number, None)?;

@@ -6,7 +6,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use crate::analysis::fatigue::model::ModelCard;
 use crate::error::Result;
-use crate::lab::ModelUse;
+use crate::lab::ModelStatus;
 use crate::report::models;
 use crate::study::clinic;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -14,7 +14,7 @@ use crate::tui::theme::PLAIN;
 use crate::tui::widgets::{Cursor, Working, bullets, section};
 
 pub(crate) struct Models {
-    models: Vec<(ModelCard, ModelUse)>,
+    models: Vec<(ModelCard, ModelStatus)>,
     cursor: Cursor,
 }
 
@@ -57,7 +57,7 @@ impl Screen for Models {
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
         let [list, about] = Layout::vertical([Constraint::Fill(1), Constraint::Length(13)]).areas(area);
-        let shown: Vec<(ModelCard, ModelUse)> =
+        let shown: Vec<(ModelCard, ModelStatus)> =
             self.models.iter().map(|(card, usage)| (as_shown(card, env), *usage)).collect();
         self.cursor.draw(frame, list.inner(Margin::new(1, 1)), &models::table(&shown));
         let points = models::describe(&self.models[self.cursor.index].0, env.shows_details);

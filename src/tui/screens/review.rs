@@ -224,7 +224,7 @@ impl Review {
             muscles.truncate(usize::from(height / LEAST_LANE_ROWS).max(1));
             return muscles;
         }
-        let forces = if self.record.trial.task.demand().force == ForceUse::Ignored {
+        let forces = if self.record.trial.task.requirements().force == ForceUse::Ignored {
             Vec::new()
         } else {
             self.channels_of(ChannelKind::Force)

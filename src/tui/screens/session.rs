@@ -37,7 +37,7 @@ impl SessionScreen {
         let record = env.lab.records().record(id)?;
         let movements = summary::counted(&record).find(|(_, result)| result.movement.is_some());
         let lead = summary::lead_hold(summary::counted(&record)).or(movements);
-        let number = lead.map_or(record.numbered().len(), |(trial, _)| trial.number);
+        let number = lead.map_or(record.trials_and_readings().len(), |(trial, _)| trial.number);
         let mut screen = Self {
             cursor: Cursor::at(number.saturating_sub(1)),
             scroll: Scroll::default(),
@@ -59,7 +59,7 @@ impl SessionScreen {
         let mut loaded = Vec::new();
         if let Some(TrialRecord { trial, result: Some(result), .. }) = self.selected() {
             loaded.extend(charts::force(&env.lab, &[(trial, result)])?);
-            if trial.task.demand().tests_fatigue() {
+            if trial.task.requirements().tests_fatigue() {
                 loaded.extend(charts::median_frequency(&env.lab, trial, result)?);
             }
         }
@@ -179,7 +179,7 @@ impl Screen for SessionScreen {
             (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Session(session)),
             (KeyCode::Char('e'), _) => Route::Corrections {
                 session,
-                trial: self.record.numbered().get(self.cursor.index).map(|row| row.number),
+                trial: self.record.trials_and_readings().get(self.cursor.index).map(|row| row.number),
             },
             (KeyCode::Char('a'), _) => Route::Note { session, trial: None, at_s: None },
             (KeyCode::Char('u'), _) if self.can_resume => return Ok(Next::GoInstead(Route::Resume(session))),
@@ -190,7 +190,7 @@ impl Screen for SessionScreen {
             (KeyCode::Esc, _) => return Ok(Next::Back),
             (other, _) => {
                 if !self.scroll.steer(other) {
-                    self.cursor.steer(other, self.record.numbered().len());
+                    self.cursor.steer(other, self.record.trials_and_readings().len());
                     self.load_charts(env)?;
                 }
                 return Ok(Next::Stay);

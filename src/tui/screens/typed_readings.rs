@@ -5,7 +5,7 @@ use strum::IntoEnumIterator;
 use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::lab::Readings;
-use crate::measure::NamedTest;
+use crate::measure::ManualTest;
 use crate::report::{Depth, ReportSubject};
 use crate::session::hands_in_order;
 use crate::signal::{ForceUnit, Hand};
@@ -16,7 +16,7 @@ use crate::tui::widgets::{Field, Form};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ReadingField {
-    Readings(NamedTest, Hand),
+    Readings(ManualTest, Hand),
     Unit,
     Handle,
     Date,
@@ -32,8 +32,8 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
     let last_handle = latest_typed().map(|setup| &setup.fitting.handle).find(|handle| !handle.is_empty());
 
     let hands = hands_in_order(Side::Both, &patient.details);
-    let tests: Vec<(NamedTest, Hand)> =
-        NamedTest::all().flat_map(|test| hands.iter().map(move |&hand| (test, hand))).collect();
+    let tests: Vec<(ManualTest, Hand)> =
+        ManualTest::all().flat_map(|test| hands.iter().map(move |&hand| (test, hand))).collect();
     let mut fields = Vec::new();
     for &(test, hand) in &tests {
         let field = Field::text(ReadingField::Readings(test, hand), format!("{}, {hand}", test.title()), "");
@@ -50,10 +50,12 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
         let mut sets = Vec::new();
         for &(test, hand) in &tests {
             let Some(text) = values.filled(ReadingField::Readings(test, hand)) else { continue };
-            let numbers =
-                typed::readings(&text)?.into_iter().map(|value| test.typed.value_of(value, unit)).collect();
+            let numbers = typed::readings(&text)?
+                .into_iter()
+                .map(|value| test.manual_entry.value_of(value, unit))
+                .collect();
             let handle =
-                if test.typed.has_handle { values.text(ReadingField::Handle) } else { String::new() };
+                if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() };
             sets.push(Readings { patient: patient.clone(), test, hand, values: numbers, unit, day, handle });
         }
         if sets.is_empty() {

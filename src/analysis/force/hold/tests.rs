@@ -1,15 +1,15 @@
 use super::*;
-use crate::analysis::{Demand, REST, SQUEEZE, Zero};
+use crate::analysis::{REST, Requirements, SQUEEZE, Zero};
 use crate::signal::LabelRun;
 use crate::testing::{assert_within, cue, curve, hold_task, through};
 
-fn holds_as(demand: Demand, cues: &[LabelRun], force_at: impl Fn(f64) -> f64) -> Vec<Hold> {
+fn holds_as(requirements: Requirements, cues: &[LabelRun], force_at: impl Fn(f64) -> f64) -> Vec<Hold> {
     let curve = ForceCurve::new(curve(100.0, 40.0, force_at), 100.0, Zero::default(), 5.0);
-    find(&curve, &Instructions::new(demand, cues))
+    find(&curve, &Instructions::new(requirements, cues))
 }
 
 fn hold(force_at: impl Fn(f64) -> f64) -> Hold {
-    let mut holds = holds_as(Demand::UNCUED, &[], force_at);
+    let mut holds = holds_as(Requirements::UNCUED, &[], force_at);
     assert_eq!(holds.len(), 1, "{holds:?}");
     holds.remove(0)
 }
@@ -17,7 +17,7 @@ fn hold(force_at: impl Fn(f64) -> f64) -> Hold {
 fn cued(target: Option<f64>, relax_s: f64, force_at: impl Fn(f64) -> f64) -> Hold {
     let task = hold_task(target.map(|_| 0.5), target);
     let cues = [cue(0.0, 2.0, REST), cue(2.0, relax_s, SQUEEZE), cue(relax_s, 40.0, REST)];
-    holds_as(task.demand(), &cues, force_at).remove(0)
+    holds_as(task.requirements(), &cues, force_at).remove(0)
 }
 
 fn declining(time_s: f64) -> f64 {
@@ -146,7 +146,7 @@ fn a_slip_is_not_a_release_nor_a_halving() {
     let slipping = |t: f64| if (12.0..12.7).contains(&t) { 0.0 } else { declining(t) };
     let hold = cued(None, 35.0, slipping);
     assert_eq!((hold.end, hold.half_at_s), (HoldEnd::Held, None));
-    assert_eq!(holds_as(Demand::UNCUED, &[], slipping).len(), 1);
+    assert_eq!(holds_as(Requirements::UNCUED, &[], slipping).len(), 1);
     assert_within(&[hold.start_s, hold.fatigue_onset_s.unwrap()], &[1.9, 20.0], 0.05);
 }
 
@@ -204,12 +204,9 @@ fn nothing_after_relax_is_measured() {
 
 #[test]
 fn separate_grips_are_separate_holds() {
-    let holds =
-        holds_as(
-            Demand::UNCUED,
-            &[],
-            |t| if t % 10.0 < 5.0 { 300.0 - 70.0 * (t / 10.0).floor() } else { 3.0 },
-        );
+    let holds = holds_as(Requirements::UNCUED, &[], |t| {
+        if t % 10.0 < 5.0 { 300.0 - 70.0 * (t / 10.0).floor() } else { 3.0 }
+    });
     assert_eq!(holds.iter().map(|hold| hold.peak.round()).collect::<Vec<_>>(), [300.0, 230.0, 160.0, 90.0]);
     assert!(holds.iter().all(|hold| hold.drop_onset_s.is_none() && hold.end == HoldEnd::LetGo));
 }

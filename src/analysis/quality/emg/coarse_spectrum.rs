@@ -59,7 +59,7 @@ impl CoarseSpectrum {
     }
 
     /// The mean logarithm of frequency, which the weak top of a band hardly moves.
-    pub(super) fn ln_centre(&self, band_hz: RangeInclusive<f64>) -> f64 {
+    pub(super) fn ln_centroid(&self, band_hz: RangeInclusive<f64>) -> f64 {
         let weighted: f64 = self.within(band_hz.clone()).map(|(hz, share)| share * hz.ln()).sum();
         weighted / self.share(band_hz)
     }

@@ -1,8 +1,8 @@
 //! The seconds of one muscle's effort that are still in use, and how their spectrum moves.
 
-use super::second::median;
+use super::window_quality::median;
 use crate::analysis::fatigue::slowing::Decline;
-use crate::analysis::quality::SecondQuality;
+use crate::analysis::quality::WindowQuality;
 use crate::analysis::{EmgTrack, FEWEST_WINDOWS};
 
 /// What is known of the effort that a channel is judged over.
@@ -23,12 +23,12 @@ pub(super) fn thirds(seconds: &[usize]) -> impl Iterator<Item = &[usize]> {
         .filter(|part| !part.is_empty())
 }
 
-pub(super) fn median_over(track: &EmgTrack, seconds: &[usize], value: impl Fn(&SecondQuality) -> f64) -> f64 {
+pub(super) fn median_over(track: &EmgTrack, seconds: &[usize], value: impl Fn(&WindowQuality) -> f64) -> f64 {
     median(seconds.iter().map(|&second| &track.qualities[second]), value)
 }
 
 /// The largest median that a value has in any third.
-pub(super) fn worst(track: &EmgTrack, seconds: &[usize], value: impl Fn(&SecondQuality) -> f64) -> f64 {
+pub(super) fn worst(track: &EmgTrack, seconds: &[usize], value: impl Fn(&WindowQuality) -> f64) -> f64 {
     thirds(seconds).map(|third| median_over(track, third, &value)).fold(0.0, f64::max)
 }
 
@@ -41,5 +41,5 @@ pub(super) fn fall(seconds: &[usize], ln_value_at: impl Fn(usize) -> f64) -> Opt
 
 /// The slowing that would be reported.
 pub(super) fn slowing(track: &EmgTrack, seconds: &[usize]) -> Option<Decline> {
-    fall(seconds, |second| track.windows[second].ln_centre(track.rate_hz))
+    fall(seconds, |second| track.windows[second].ln_centroid(track.rate_hz))
 }

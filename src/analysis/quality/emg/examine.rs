@@ -1,4 +1,4 @@
-//! Judges one EMG channel from the [`SecondQuality`] of its seconds, and sets aside those that cannot be used.
+//! Judges one EMG channel from the [`WindowQuality`] of its seconds, and sets aside those that cannot be used.
 //!
 //! Figures are withheld only where a fault could have changed them. Where it can, this stage works the
 //! slowing out again beyond the fault's reach, and the figures stand if the two agree.
@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use super::effort::{EffortSeconds, fall, median_over, thirds, worst};
 use super::processed::processed_by_the_sensor;
-use super::second::{HIGHEST_MUSCLE_HZ, median};
+use super::window_quality::{HIGHEST_MUSCLE_HZ, median};
 use super::{noise, sway};
 use crate::analysis::quality::detail::Detail;
 use crate::analysis::quality::{
-    Effect, Fault, Finding, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, QualityLimits, SecondQuality,
+    Effect, Fault, Finding, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, QualityLimits, WindowQuality,
     has_the_colour_of_muscle,
 };
 use crate::analysis::{EmgTrack, SetAside};
@@ -104,7 +104,7 @@ impl Examination<'_> {
         self.where_true(|second| self.track.windows[second].set_aside.is_none())
     }
 
-    fn mean_over(&self, seconds: &[usize], value: impl Fn(&SecondQuality) -> f64) -> f64 {
+    fn mean_over(&self, seconds: &[usize], value: impl Fn(&WindowQuality) -> f64) -> f64 {
         stats::mean(seconds.iter().map(|&second| value(&self.track.qualities[second]))).unwrap_or(0.0)
     }
 
@@ -182,7 +182,7 @@ impl Examination<'_> {
     /// Sway or noise that is there before an effort starts, or after it ends, passes for part of the effort.
     fn leave_out_idle_ends(&mut self) {
         let seconds = self.usable();
-        let usual_share = median_over(self.track, &seconds, SecondQuality::muscle_share);
+        let usual_share = median_over(self.track, &seconds, WindowQuality::muscle_share);
         let is_idle =
             |&second: &usize| self.track.qualities[second].muscle_share() < IDLE_SHARE * usual_share;
         let opening = seconds.iter().copied().take_while(is_idle);
@@ -208,10 +208,10 @@ impl Examination<'_> {
         if stats::deviation(powers()) < stats::mean(powers()).map(|mean| STEADY_HUM * mean) {
             return Effect::Corrected;
         }
-        let shift_nats = |second: &SecondQuality| {
+        let shift_nats = |second: &WindowQuality| {
             let band_hz = 1.0..=HIGHEST_MUSCLE_HZ;
-            second.spectrum.ln_centre(band_hz.clone())
-                - second.spectrum.bridged_at(mains.hz()).ln_centre(band_hz)
+            second.spectrum.ln_centroid(band_hz.clone())
+                - second.spectrum.bridged_at(mains.hz()).ln_centroid(band_hz)
         };
         let trend = fall(seconds, |second| shift_nats(&self.track.qualities[second]));
         if trend.is_some_and(|trend| trend.nats.abs() - trend.margin_nats > MOST_HUM_SHIFT_NATS) {

@@ -8,9 +8,9 @@ mod heartbeat;
 mod hum;
 mod noise;
 mod processed;
-pub(crate) mod second;
 mod sway;
 #[cfg(test)]
 mod tests;
+pub(crate) mod window_quality;
 
 pub(crate) use examine::examine;

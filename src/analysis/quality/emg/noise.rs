@@ -3,9 +3,9 @@
 //! Noise is faster than muscle. Left in, it reads as slowing when the muscle grows over it or the noise fades.
 
 use super::effort::{EffortSeconds, median_over, slowing, thirds};
-use super::second::median;
+use super::window_quality::median;
 use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
-use crate::analysis::quality::{Effect, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, SecondQuality};
+use crate::analysis::quality::{Effect, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, WindowQuality};
 use crate::analysis::{BANDS, EmgTrack};
 use crate::signal::stats;
 
@@ -83,7 +83,7 @@ impl Rest {
         let quiet: Vec<usize> =
             sound_rest(track, effort).filter(|&second| power(second) <= 2.0 * least_power).collect();
         // Without force, a rest with half the effort's colour may be the same muscle working gently.
-        let colour = |seconds: &[usize]| median_over(track, seconds, SecondQuality::colour);
+        let colour = |seconds: &[usize]| median_over(track, seconds, WindowQuality::colour);
         if !effort.is_timed_by_force && colour(&quiet) >= colour(active) / 2.0 {
             return Self::default();
         }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::second::{LEAST_TILT_IF_NO_MUSCLE, median};
-use crate::analysis::quality::{Fault, SecondQuality, has_the_colour_of_muscle};
+use super::window_quality::{LEAST_TILT_IF_NO_MUSCLE, median};
+use crate::analysis::quality::{Fault, WindowQuality, has_the_colour_of_muscle};
 use crate::analysis::{EmgTrack, SetAside};
 use crate::signal::{ChannelInfo, LEAST_SPECTRAL_RATE_HZ, Unit, stats};
 
@@ -31,21 +31,21 @@ pub(super) fn processed_by_the_sensor(track: &EmgTrack, info: &ChannelInfo) -> O
 fn by_its_shape(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside)> {
     let deviations = || track.qualities.iter().map(|second| f64::from(second.raw.deviation));
     let strong = stats::quantile(deviations(), 0.9).filter(|&strong| strong > 0.0)?;
-    let (lively, quiet): (Vec<&SecondQuality>, Vec<&SecondQuality>) = track
+    let (lively, quiet): (Vec<&WindowQuality>, Vec<&WindowQuality>) = track
         .qualities
         .iter()
         .filter(|second| second.raw.missing_share < 0.5)
         .partition(|second| f64::from(second.raw.deviation) > LIVELY * strong);
-    let when_lively = |value: &dyn Fn(&SecondQuality) -> f64| median(lively.iter().copied(), value);
+    let when_lively = |value: &dyn Fn(&WindowQuality) -> f64| median(lively.iter().copied(), value);
     let passed = when_lively(&|second| {
         let power = second.power + second.hum_power + second.heart_power;
         power.sqrt() / (f64::from(second.raw.deviation) * info.standard_unit().1)
     });
     // A signal too slow for a spectrum cannot clear itself by one.
     let is_tilted =
-        track.rate_hz < LEAST_SPECTRAL_RATE_HZ || when_lively(&SecondQuality::tilt) > LEAST_TILT_IF_NO_MUSCLE;
+        track.rate_hz < LEAST_SPECTRAL_RATE_HZ || when_lively(&WindowQuality::tilt) > LEAST_TILT_IF_NO_MUSCLE;
     // In a brief trial the liveliest seconds are the rise and the release, so compare by level too.
-    let mut by_level: Vec<&SecondQuality> = track.qualities.iter().collect();
+    let mut by_level: Vec<&WindowQuality> = track.qualities.iter().collect();
     by_level.sort_by(|a, b| a.raw.mean.total_cmp(&b.raw.mean));
     let quarter = by_level.len() / 4;
     let follows_activity = rises_with_its_swing(&quiet, &lively)
@@ -74,10 +74,10 @@ fn by_its_shape(track: &EmgTrack, info: &ChannelInfo) -> Option<(Fault, SetAside
 }
 
 /// An envelope's level rises with activity by more than it swings; raw EMG swings about one level.
-fn rises_with_its_swing(resting: &[&SecondQuality], active: &[&SecondQuality]) -> bool {
-    let level = |seconds: &[&SecondQuality]| median(seconds.iter().copied(), |second| second.raw.mean.into());
+fn rises_with_its_swing(resting: &[&WindowQuality], active: &[&WindowQuality]) -> bool {
+    let level = |seconds: &[&WindowQuality]| median(seconds.iter().copied(), |second| second.raw.mean.into());
     let swing =
-        |seconds: &[&SecondQuality]| median(seconds.iter().copied(), |second| second.raw.deviation.into());
+        |seconds: &[&WindowQuality]| median(seconds.iter().copied(), |second| second.raw.deviation.into());
     let rise = level(active) - level(resting);
     !resting.is_empty() && rise > 1.5 * swing(active) && swing(active) > 2.0 * swing(resting)
 }

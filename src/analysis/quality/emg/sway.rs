@@ -4,8 +4,8 @@
 //! whole spectrum, and sway only adds to its bottom. So the slowing is worked out again above the sway.
 
 use super::effort::{fall, median_over, thirds, worst};
-use super::second::{LEAST_TILT_IF_NO_MUSCLE, LOW_HZ};
-use crate::analysis::quality::{Effect, HIGHEST_MUSCLE_HZ, MOST_SHARE, SecondQuality};
+use super::window_quality::{LEAST_TILT_IF_NO_MUSCLE, LOW_HZ};
+use crate::analysis::quality::{Effect, HIGHEST_MUSCLE_HZ, MOST_SHARE, WindowQuality};
 use crate::analysis::{EmgTrack, Tuning};
 
 /// A smaller change of the low band's share cannot move the slowing by more than a few points.
@@ -16,13 +16,13 @@ const JOLT_OVER_USUAL: f64 = 5.0;
 /// An electrode that pops reaches further than the 10 of the largest motor units.
 const LEAST_POP_SDS: f64 = 12.0;
 
-fn low_share(second: &SecondQuality) -> f64 {
+fn low_share(second: &WindowQuality) -> f64 {
     second.spectrum.share(LOW_HZ)
 }
 
 /// The seconds in which a cable was jolted, or an electrode popped.
 pub(super) fn jolted(track: &EmgTrack, seconds: &[usize]) -> Vec<usize> {
-    let low_power = |second: &SecondQuality| second.power * low_share(second);
+    let low_power = |second: &WindowQuality| second.power * low_share(second);
     let mut jolts = Vec::new();
     let mut pops = Vec::new();
     for third in thirds(seconds) {
@@ -51,7 +51,7 @@ pub(super) fn jolted(track: &EmgTrack, seconds: &[usize]) -> Vec<usize> {
 
 /// What lasting sway does to the figures. `None` if there is no sign of any.
 pub(super) fn effect(track: &EmgTrack, seconds: &[usize], tuning: &Tuning) -> Option<Effect> {
-    let tilt = worst(track, seconds, SecondQuality::tilt);
+    let tilt = worst(track, seconds, WindowQuality::tilt);
     if worst(track, seconds, low_share) > MOST_SHARE
         || changes_the_slowing(track, seconds, tuning) == Some(true)
     {
@@ -68,7 +68,7 @@ fn changes_the_slowing(track: &EmgTrack, seconds: &[usize], tuning: &Tuning) -> 
     let shares: Vec<f64> = thirds(seconds).map(|third| median_over(track, third, low_share)).collect();
     let growth = shares.last()? - shares.first()?;
     let slowing_from = |from_hz: f64| {
-        fall(seconds, |second| track.qualities[second].spectrum.ln_centre(from_hz..=HIGHEST_MUSCLE_HZ))
+        fall(seconds, |second| track.qualities[second].spectrum.ln_centroid(from_hz..=HIGHEST_MUSCLE_HZ))
     };
     let whole = slowing_from(*LOW_HZ.start())?;
     let above = slowing_from(ABOVE_SWAY_HZ)?;

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::limits::LOADED;
+use crate::analysis::EmgTrack;
 use crate::analysis::force::curve::{ForceCurve, SMOOTHING_S};
 use crate::analysis::force::hold::{Hold, HoldEnd};
-use crate::analysis::metering::meter::{ENVELOPE_RATE_HZ, EmgTrack};
+use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
 use crate::signal::stats;
 
 /// A slow cell takes this long to show a drop.

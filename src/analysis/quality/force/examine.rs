@@ -8,12 +8,11 @@ use super::limits::{BEYOND_NOISE, CLEAR_RESPONSE, LOADED, LONGEST_HARMLESS_GAP_S
 use super::spikes::{self, runs};
 use super::zero::{RawForce, ZeroSource};
 use super::{padding_zeros, rests, stuck};
-use crate::analysis::Zero;
 use crate::analysis::force::curve::{ForceCurve, ForceTrace};
 use crate::analysis::force::hold::LONGEST_GAP_S;
 use crate::analysis::quality::detail::Detail;
 use crate::analysis::quality::{Effect, Fault, Finding};
-use crate::analysis::trial::instructions::{Instructions, Intent};
+use crate::analysis::{Instructions, Intent, Zero};
 use crate::signal::{ChannelInfo, Unit, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
@@ -52,7 +51,7 @@ impl CheckedForce {
     }
 
     /// Whether it still shows when each effort began and ended.
-    pub(crate) fn times_the_efforts(&self) -> bool {
+    pub(crate) fn shows_effort_timing(&self) -> bool {
         !matches!(self.withheld_for(), Some(Fault::Dead | Fault::Gap | Fault::Offset))
     }
 }
@@ -81,7 +80,7 @@ pub(crate) fn examine(
     session_zero: Option<Zero>,
 ) -> CheckedForce {
     // A cell on a lever is pushed by one turn and pulled by the other, so each trial finds its own sign.
-    let is_a_turn = instructions.demand.turn.is_some();
+    let is_a_turn = instructions.requirements.turn.is_some();
     let session_zero = if is_a_turn { None } else { session_zero };
     let rate_hz = trace.rate_hz;
     let whole = 0..trace.values.len();
@@ -117,7 +116,7 @@ pub(crate) fn examine(
     let peaks = instructions.efforts().into_iter().filter_map(|cue| curve.peak_between(cue.start, cue.end));
     let peak = peaks.map(|(_, force)| force).fold(0.0, f64::max);
     let is_unknown =
-        trace.unit != Unit::Newton && !instructions.is_guided() && instructions.intent == Intent::Unknown;
+        trace.unit != Unit::Newton && !instructions.is_cued() && instructions.intent == Intent::Unknown;
     let no_effort = if let Some(fault) = lack_of_response(&curve, peak, basis, trace.unit, noise) {
         Some(finding(fault, Effect::Withheld, whole.clone()))
     } else if rests::only_wanders(&curve, instructions) {
@@ -138,7 +137,7 @@ pub(crate) fn examine(
     }
     let known_zero = match (session_zero, trace.unit) {
         (Some(session), _) => Some(session.level),
-        (None, Unit::Newton) if !instructions.is_guided() => Some(0.0),
+        (None, Unit::Newton) if !instructions.is_cued() => Some(0.0),
         (None, _) => None,
     };
     let zero_shift = rests::zero_shift(&curve, instructions, peak, known_zero.map(|level| zero.force(level)));

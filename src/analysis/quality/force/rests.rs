@@ -6,8 +6,8 @@ use super::limits::{
     CLEAR_RESPONSE, EDGE_S, HIGHEST_REST, MOST_REST_WOBBLE, NOTABLE_OFFSET, SHORTEST_REST_S,
 };
 use super::zero::REACTION_S;
+use crate::analysis::Instructions;
 use crate::analysis::force::curve::ForceCurve;
-use crate::analysis::trial::instructions::Instructions;
 use crate::signal::stats;
 
 /// A release lies within this long of a rest. The tail of a fading hold has none.
@@ -22,7 +22,7 @@ fn smooth_between<'a>(
 
 /// The stretches that stand for the rest before the effort and the rest after it.
 fn spans(curve: &ForceCurve, instructions: &Instructions<'_>) -> Option<[Range<f64>; 2]> {
-    let end_s = if instructions.is_guided() {
+    let end_s = if instructions.is_cued() {
         instructions.closing_rest()?.end
     } else {
         curve.values.len() as f64 / curve.rate_hz

@@ -192,8 +192,8 @@ fn cued(session_zero: f64, force: Vec<f64>) -> TrialResult {
     };
     let grip = task(json!({ "kind": "mvc" }));
     grip.assess(
-        Meter::measure(&recording, grip.demand(), None),
-        Instructions::new(grip.demand(), &cues),
+        Meter::measure(&recording, grip.requirements(), None),
+        Instructions::new(grip.requirements(), &cues),
         &context,
         &pipeline(),
     )

@@ -6,9 +6,8 @@ use std::ops::Range;
 
 use super::limits::{EDGE_S, HIGHEST_REST, MOST_REST_WOBBLE, SHORTEST_REST_S};
 use super::spikes::runs;
-use crate::analysis::Zero;
 use crate::analysis::force::curve::{SMOOTHING_S, running_mean, sign};
-use crate::analysis::trial::instructions::Instructions;
+use crate::analysis::{Instructions, Zero};
 use crate::signal::{Unit, stats};
 
 /// People follow a cue late, and anticipate the end of a countdown.

@@ -28,7 +28,7 @@ pub(crate) enum Load {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ForceUse {
-    Judged,
+    Analysed,
     /// It may time the efforts, but its faults are of no concern.
     Incidental,
     Ignored,
@@ -44,7 +44,7 @@ pub(crate) enum EmgUse {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Demand {
+pub(crate) struct Requirements {
     pub pattern: Pattern,
     pub load: Load,
     /// `None` for a grip.
@@ -53,7 +53,7 @@ pub(crate) struct Demand {
     pub emg: EmgUse,
 }
 
-impl Demand {
+impl Requirements {
     pub(crate) const UNCUED: Self = Self::grip(Pattern::Uncued, Load::Unstated);
     pub(crate) const MOVEMENTS: Self = Self {
         force: ForceUse::Incidental,
@@ -62,17 +62,17 @@ impl Demand {
     };
 
     pub(crate) const fn grip(pattern: Pattern, load: Load) -> Self {
-        Self { pattern, load, turn: None, force: ForceUse::Judged, emg: EmgUse::Windows }
+        Self { pattern, load, turn: None, force: ForceUse::Analysed, emg: EmgUse::Windows }
     }
 
     /// With no lever arm, the rig's dynamometer is for gripping and says nothing of a turn.
     pub(crate) fn turn(pattern: Pattern, turn: Turn) -> Self {
-        let force = if turn.lever_arm_m.is_some() { ForceUse::Judged } else { ForceUse::Ignored };
+        let force = if turn.lever_arm_m.is_some() { ForceUse::Analysed } else { ForceUse::Ignored };
         Self { turn: Some(turn), force, ..Self::grip(pattern, Load::Maximal) }
     }
 
     /// Whether cues say when to squeeze. A file's labels do not count.
-    pub(crate) fn is_guided(self) -> bool {
+    pub(crate) fn is_cued(self) -> bool {
         !matches!(self.pattern, Pattern::Uncued | Pattern::Movements)
     }
 

@@ -27,7 +27,7 @@ const TOP_BAND: Range<f64> = 0.76..0.92;
 
 /// The muscle's band is at least this much denser than the upper one; white noise is level.
 const LEAST_COLOUR_IF_MUSCLE: f64 = 1.6;
-/// No muscle has such a [`SecondQuality::tilt`], on any amplifier tried.
+/// No muscle has such a [`WindowQuality::tilt`], on any amplifier tried.
 pub(super) const LEAST_TILT_IF_NO_MUSCLE: f64 = 2.0;
 
 /// The state of the raw samples, before filtering hides it. Levels are in the channel's own unit.
@@ -111,7 +111,7 @@ fn breaks(second: &[f64]) -> u16 {
 
 /// Powers are mean squares in mV or counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct SecondQuality {
+pub(crate) struct WindowQuality {
     pub raw: RawQuality,
     /// After cleaning.
     pub power: f64,
@@ -120,7 +120,7 @@ pub(crate) struct SecondQuality {
     pub spectrum: CoarseSpectrum,
 }
 
-impl SecondQuality {
+impl WindowQuality {
     pub(crate) fn of(second: &CleanSecond<'_>, raw: RawQuality, spectrum: CoarseSpectrum) -> Self {
         Self {
             raw,
@@ -168,14 +168,14 @@ impl SecondQuality {
 }
 
 pub(super) fn median<'a>(
-    seconds: impl IntoIterator<Item = &'a SecondQuality>,
-    value: impl Fn(&SecondQuality) -> f64,
+    seconds: impl IntoIterator<Item = &'a WindowQuality>,
+    value: impl Fn(&WindowQuality) -> f64,
 ) -> f64 {
     stats::median(seconds.into_iter().map(value)).unwrap_or(0.0)
 }
 
-pub(crate) fn has_the_colour_of_muscle<'a>(seconds: impl IntoIterator<Item = &'a SecondQuality>) -> bool {
-    median(seconds, SecondQuality::colour) > LEAST_COLOUR_IF_MUSCLE
+pub(crate) fn has_the_colour_of_muscle<'a>(seconds: impl IntoIterator<Item = &'a WindowQuality>) -> bool {
+    median(seconds, WindowQuality::colour) > LEAST_COLOUR_IF_MUSCLE
 }
 
 #[cfg(test)]

@@ -34,7 +34,7 @@ pub(crate) trait FrameFormat: Send {
     }
 }
 
-pub(crate) struct CountedDecoder<Format> {
+pub(crate) struct SequencedDecoder<Format> {
     format: Format,
     unread: Vec<u8>,
     /// `None` before the first frame.
@@ -42,13 +42,13 @@ pub(crate) struct CountedDecoder<Format> {
     locked: bool,
 }
 
-impl<Format> CountedDecoder<Format> {
+impl<Format> SequencedDecoder<Format> {
     pub(crate) fn new(format: Format) -> Self {
         Self { format, unread: Vec::new(), next_counter: None, locked: false }
     }
 }
 
-impl<Format: FrameFormat> Decoder for CountedDecoder<Format> {
+impl<Format: FrameFormat> Decoder for SequencedDecoder<Format> {
     fn feed(&mut self, bytes: &[u8], decoded: &mut Decoded) {
         self.unread.extend_from_slice(bytes);
         let length = self.format.length();
@@ -100,7 +100,7 @@ pub(crate) fn words(bytes: &[u8]) -> impl Iterator<Item = u16> + Clone {
 /// The counter and values of a lone frame, for tests.
 #[cfg(test)]
 pub(crate) fn read_hex(format: &impl FrameFormat, frame: &str) -> Option<(u8, Vec<f64>)> {
-    let frame = crate::device::boards::board::hex(frame);
+    let frame = super::board::hex(frame);
     let mut values = Vec::new();
     assert_eq!(frame.len(), format.length());
     format.append_values(&frame, &mut values);

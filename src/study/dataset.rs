@@ -11,7 +11,7 @@ use crate::formats::{self, ReadOptions};
 use crate::progress::Progress;
 use crate::signal::{Channel, ChannelKind, Conditioner, Recording, analysis_rate_hz, same_rate};
 
-pub(crate) struct CorpusFile {
+pub(crate) struct DatasetFile {
     pub path: PathBuf,
     pub subject: usize,
     /// The index's label for the whole recording.
@@ -21,14 +21,14 @@ pub(crate) struct CorpusFile {
     pub conditioned: Vec<Vec<f64>>,
 }
 
-pub(crate) struct Corpus {
+pub(crate) struct Dataset {
     pub subjects: Vec<String>,
-    pub files: Vec<CorpusFile>,
+    pub files: Vec<DatasetFile>,
     /// After conditioning.
     pub rate_hz: f64,
 }
 
-impl Corpus {
+impl Dataset {
     pub(crate) fn load(folder: &Path, progress: &Progress) -> Result<Self> {
         let entries = dataset::entries(folder)?;
         let mut subjects: Vec<String> = entries.iter().map(|entry| entry.subject.clone()).collect();
@@ -44,9 +44,9 @@ impl Corpus {
             let conditioned = recording.channels.iter().map(prepare).collect();
             let subject = subjects.partition_point(|subject| *subject < entry.subject);
             progress.step()?;
-            Ok(CorpusFile { path: entry.path, subject, label: entry.label, recording, conditioned })
+            Ok(DatasetFile { path: entry.path, subject, label: entry.label, recording, conditioned })
         };
-        let files: Vec<CorpusFile> = entries.into_par_iter().map(load).collect::<Result<_>>()?;
+        let files: Vec<DatasetFile> = entries.into_par_iter().map(load).collect::<Result<_>>()?;
         let rates = || {
             files.iter().flat_map(|file| {
                 file.recording.emg().map(move |channel| (file, analysis_rate_hz(channel.info.rate_hz)))
@@ -66,8 +66,9 @@ impl Corpus {
             return Err(StudyError::OtherRate { model_hz: self.rate_hz, test_hz: other.rate_hz }.into());
         }
         let known = self.subjects.len();
-        self.files
-            .extend(other.files.into_iter().map(|file| CorpusFile { subject: known + file.subject, ..file }));
+        self.files.extend(
+            other.files.into_iter().map(|file| DatasetFile { subject: known + file.subject, ..file }),
+        );
         self.subjects.extend(other.subjects);
         Ok(())
     }
