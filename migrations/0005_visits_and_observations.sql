@@ -18,6 +18,11 @@ UPDATE sessions AS s SET visit_id = (
     SELECT id FROM visits v WHERE v.patient_id = s.patient_id AND day = date(started_at, utc_offset_s || ' seconds')
 );
 
+-- An earlier release may still have the database open, and would store a session that no list shows.
+CREATE TRIGGER a_session_has_a_visit BEFORE INSERT ON sessions WHEN new.visit_id IS NULL BEGIN
+    SELECT RAISE(ABORT, 'ergograph has been upgraded, so nothing was stored. Quit, and start it again');
+END;
+
 -- Whatever moves a session (a correction, a merge, or an erasure in a backup), it joins its new patient's visit.
 CREATE TRIGGER a_session_moves_with_its_day AFTER UPDATE OF patient_id ON sessions WHEN new.patient_id != old.patient_id BEGIN
     INSERT INTO visits (patient_id, day) SELECT new.patient_id, day FROM visits WHERE id = old.visit_id ON CONFLICT DO NOTHING;
@@ -47,7 +52,7 @@ CREATE INDEX sessions_by_storing ON sessions (stored_at_us);
 UPDATE trials SET excluded = CASE
     WHEN excluded GLOB 'with its session: *' THEN json_object('scope', 'session', 'reason', substr(excluded, 19))
     WHEN excluded GLOB 'repeated: *' THEN json_object('scope', 'repeated', 'reason', substr(excluded, 11))
-    ELSE json_object('scope', 'alone', 'reason', excluded)
+    ELSE json_object('scope', 'single', 'reason', excluded)
 END WHERE excluded IS NOT NULL;
 
 -- A value that was typed in. `measure` is a key of `measures.toml`, which gives its unit.

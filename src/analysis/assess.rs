@@ -9,7 +9,7 @@ use super::force::curve::ForceCurve;
 use super::force::hold::Hold;
 use super::force::measures::{EARLY_STOP_S, Measures};
 use super::quality::{self, Effect, Fault, Finding, QualityLimits};
-use super::result::codes::{Codes, Reason};
+use super::result::codes::{Reason, ReasonCodes};
 use super::trial::context::Opening;
 use super::verdict::combined;
 use super::{
@@ -58,7 +58,7 @@ pub(crate) struct TrialAnalysis<'a> {
     mvc: Option<f64>,
     course: EmgTimeCourse,
     pub result: TrialResult,
-    pub codes: Codes,
+    pub reason_codes: ReasonCodes,
     pub for_later_trials: SessionContext,
 }
 
@@ -99,13 +99,13 @@ impl<'a> TrialAnalysis<'a> {
             for_later_trials.zero = Some(force.curve.zero);
         }
         let result = describe(&attempt, &course);
-        let codes = Codes {
+        let reason_codes = ReasonCodes {
             reasons: vec![Reason::NoTest],
             shortfall,
             notch: screened.measured.notch,
-            ..Codes::default()
+            ..ReasonCodes::default()
         };
-        Self { screened, instructions, pipeline, mvc, course, result, codes, for_later_trials }
+        Self { screened, instructions, pipeline, mvc, course, result, reason_codes, for_later_trials }
     }
 
     fn attempt(&self) -> Attempt<'_> {
@@ -114,12 +114,12 @@ impl<'a> TrialAnalysis<'a> {
 
     /// `None` unless the effort was the one asked for.
     pub(crate) fn valid_peak(&self) -> Option<f64> {
-        if self.codes.shortfall.is_some() { None } else { self.result.force.as_ref()?.peak }
+        if self.reason_codes.shortfall.is_some() { None } else { self.result.force.as_ref()?.peak }
     }
 
     /// `measure` is given the curve, its main hold and all that are judged, if force and the effort are sound.
     pub(crate) fn measure_force(&mut self, measure: impl FnOnce(&ForceCurve, &Hold, &[Hold]) -> Measures) {
-        if self.codes.shortfall.is_none()
+        if self.reason_codes.shortfall.is_none()
             && let (Some(force), Some(hold)) = (self.screened.sound_force(), self.screened.main_hold())
             && let Some(result) = &mut self.result.force
         {
@@ -147,7 +147,7 @@ impl<'a> TrialAnalysis<'a> {
         let attempt = Attempt { screened: &self.screened, instructions: &self.instructions, mvc: self.mvc };
         let Pipeline { fatigue_model, limits, .. } = self.pipeline;
         let result = &mut self.result;
-        let evidence_until = |until_s: f64| match self.codes.shortfall {
+        let evidence_until = |until_s: f64| match self.reason_codes.shortfall {
             None => Some(self.course.trends(until_s)?.weigh(
                 fatigue_model,
                 &limits.tuning,
@@ -157,7 +157,7 @@ impl<'a> TrialAnalysis<'a> {
         };
         let end_s = self.screened.judged_until_s();
         let whole = evidence_until(end_s);
-        (result.fatigue, self.codes.reasons) = combined::judge(&attempt, &self.course, whole.as_ref());
+        (result.fatigue, self.reason_codes.reasons) = combined::judge(&attempt, &self.course, whole.as_ref());
         if !self.course.probabilities().is_empty() {
             result.fatigue.model = Some(fatigue_model.card.summary());
         }
@@ -180,10 +180,10 @@ impl<'a> TrialAnalysis<'a> {
 
     pub(crate) fn finish(mut self) -> Assessment {
         let rule_labels = rule_labels::of(&self.attempt(), &self.course);
-        self.codes.remarks = remarks(&self.attempt(), self.result.fatigue.verdict);
+        self.reason_codes.remarks = remarks(&self.attempt(), self.result.fatigue.verdict);
         self.result.fatigue.method = Some(self.pipeline.method);
         Assessment {
-            result: TrialResult { codes: Some(self.codes), ..self.result }.with_words(),
+            result: TrialResult { reason_codes: Some(self.reason_codes), ..self.result }.with_words(),
             windows: self.course.records.into_iter().flatten().collect(),
             rule_labels,
             for_later_trials: self.for_later_trials,

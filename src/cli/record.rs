@@ -117,7 +117,7 @@ impl Record {
                 handle: self.handle.clone().unwrap_or_default(),
                 electrodes_cm: self.electrodes.iter().cloned().collect(),
             },
-            cleared: self.cleared.clone(),
+            safety_exceptions: self.cleared.clone(),
             ..request
         })
     }

@@ -65,7 +65,7 @@ impl Pseudonyms {
         }
         // Warnings quote channel names, and a clinic model's description has a date.
         result.warnings.clear();
-        if let Some(codes) = &mut result.codes {
+        if let Some(codes) = &mut result.reason_codes {
             codes.remarks.clear();
         }
         if let Some(model) = &mut result.fatigue.model {
@@ -98,7 +98,7 @@ impl Pseudonyms {
 
 fn strip_exclusion(excluded: &mut Option<Exclusion>) {
     if let Some(exclusion) = excluded {
-        *exclusion = Exclusion { scope: ExclusionScope::Alone, reason: "excluded".into() };
+        *exclusion = Exclusion { scope: ExclusionScope::Single, reason: "excluded".into() };
     }
 }
 

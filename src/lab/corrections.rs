@@ -89,7 +89,7 @@ impl Corrections<'_> {
     pub(crate) fn exclude_trial(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
         self.require_finished(id)?;
         let exclusion =
-            reason.map(|reason| Exclusion { scope: ExclusionScope::Alone, reason: reason.into() });
+            reason.map(|reason| Exclusion { scope: ExclusionScope::Single, reason: reason.into() });
         self.store.set_exclusion(id, number, exclusion.as_ref())?;
         self.follow_correction(id)
     }

@@ -198,7 +198,7 @@ pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     if !record.setup.fitting.is_empty() {
         points.push(format!("Fitting: {}.", record.setup.fitting));
     }
-    points.extend(record.setup.cleared.iter().map(|item| findings::safety_exception(item)));
+    points.extend(record.setup.safety_exceptions.iter().map(|item| findings::safety_exception(item)));
     points.extend(record.setup.import_warnings.iter().cloned());
     if let Some(calibration) = record.setup.rig.as_ref().and_then(|rig| rig.calibration.as_ref()) {
         points.push(format!("Force {}.", calibration.describe()));

@@ -37,7 +37,8 @@ pub(crate) struct Setup {
     pub dial_unit: Option<ForceUnit>,
     pub fitting: Fitting,
     /// The safety items that did not hold, and that a surgeon or doctor had cleared.
-    pub cleared: Vec<String>,
+    #[serde(rename = "cleared")]
+    pub safety_exceptions: Vec<String>,
     /// `None` unless it was planned with other sessions.
     pub visit: Option<RestOfVisit>,
 }
@@ -144,7 +145,9 @@ impl SessionRecord {
             Instrument::Dial => self.session.was_stored_after(&other.session),
             _ => self.session.order() > other.session.order(),
         };
+        // Nobody rewords a protocol during a visit, so a copy with another title is meant as another test.
         is_later
+            && self.session.title == other.session.title
             && self.session.visit == other.session.visit
             && self.instrument() == other.instrument()
             && self.test() == other.test()

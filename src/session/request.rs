@@ -29,7 +29,7 @@ pub(crate) struct SessionRequest {
     pub visit: Option<RestOfVisit>,
     pub fitting: Fitting,
     /// The safety items that a surgeon or doctor has cleared.
-    pub cleared: Vec<String>,
+    pub safety_exceptions: Vec<String>,
     /// The last rating before a break in the visit.
     pub earlier_pain: Option<f64>,
 }
@@ -47,7 +47,7 @@ impl SessionRequest {
             resumes: None,
             visit: None,
             fitting: Fitting::default(),
-            cleared: Vec::new(),
+            safety_exceptions: Vec::new(),
             earlier_pain: None,
         }
     }
@@ -150,7 +150,7 @@ impl SessionRequest {
             seed,
             free_duration_s: self.free_duration_s,
             fitting: self.fitting.clone(),
-            cleared: self.cleared.clone(),
+            safety_exceptions: self.safety_exceptions.clone(),
             visit: self.visit.clone(),
             ..Setup::default()
         }

@@ -11,7 +11,8 @@ use super::columns::Json;
 #[serde(rename_all = "lowercase")]
 pub(crate) enum ExclusionScope {
     #[default]
-    Alone,
+    /// Only this trial or observation was left out.
+    Single,
     /// It was left out with its whole session, and comes back with it.
     Session,
     /// Its step was run again.
@@ -28,7 +29,7 @@ pub(crate) struct Exclusion {
 impl Display for Exclusion {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         match self.scope {
-            ExclusionScope::Alone => formatter.write_str(&self.reason),
+            ExclusionScope::Single => formatter.write_str(&self.reason),
             ExclusionScope::Session => write!(formatter, "with its session: {}", self.reason),
             ExclusionScope::Repeated => write!(formatter, "repeated: {}", self.reason),
         }
@@ -50,6 +51,10 @@ impl ToSql for Exclusion {
 
 impl FromSql for Exclusion {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        Json::column_result(value).map(|json| json.0)
+        match Json::column_result(value) {
+            Ok(Json(exclusion)) => Ok(exclusion),
+            // An earlier release that was still running at the upgrade writes the reason alone.
+            Err(_) => Ok(Self { scope: ExclusionScope::Single, reason: value.as_str()?.into() }),
+        }
     }
 }

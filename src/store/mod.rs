@@ -52,9 +52,9 @@ pub(crate) use merge::Merged;
 pub(crate) use observations::Observation;
 pub(crate) use patients::{Patient, PatientDetails, Sex, Side, fold};
 pub(crate) use samples::{Extent, StoredChannel};
-pub(crate) use sessions::{IMPORT_PROTOCOL, NewSession, Session, SessionOrigin, Status};
+pub(crate) use sessions::{NewSession, Session, SessionOrigin, Status};
 pub(crate) use trials::{NewTrial, Ratings, Trial};
-pub(crate) use visits::Visit;
+pub(crate) use visits::{IMPORT_PROTOCOL, Visit};
 
 type Result<T> = std::result::Result<T, StoreError>;
 

@@ -8,7 +8,7 @@ use strum::{Display, EnumString};
 
 use super::changes::Correctable;
 use super::columns::{EnumText, Json, enum_column, json, optional_enum_column};
-use super::visits::Visit;
+use super::visits::{IMPORT_PROTOCOL, Visit};
 use super::{PatientId, Result, SessionId, SessionNumber, Store, StoreError, timestamp};
 use crate::analysis::Completion;
 use crate::signal::Hand;
@@ -49,9 +49,6 @@ pub(crate) enum SessionOrigin {
     /// Readings from a dial.
     Typed,
 }
-
-/// The protocol of a recording that came from a file.
-pub(crate) const IMPORT_PROTOCOL: &str = "import";
 
 /// The column allows only the first release's origins, so typed readings are stored as imports of another protocol.
 impl SessionOrigin {
@@ -154,8 +151,7 @@ impl Store {
         let offset_s = started_at.offset().local_minus_utc();
         self.transaction(|| {
             let patient = self.patient_row(patient)?;
-            let is_on_the_rig = origin != SessionOrigin::Typed && protocol != IMPORT_PROTOCOL;
-            let visit = self.visit_row_for(patient, is_on_the_rig, started_at)?;
+            let visit = self.visit_row_for(patient, protocol, started_at)?;
             // A clock that stands still, or is set back, must not put it before the last.
             let last_us = self.first("SELECT max(stored_at_us) FROM sessions", [], |row| row.get::<_, Option<i64>>(0))?.flatten();
             let stored_at_us = self.clock.now().timestamp_micros().max(last_us.unwrap_or(0).saturating_add(1));

@@ -129,7 +129,7 @@ fn a_session_can_be_claimed_once_at_a_time() {
 }
 
 #[test]
-fn a_sitting_that_runs_past_midnight_is_one_visit_and_a_dated_reading_is_not_drawn_into_it() {
+fn a_sitting_that_runs_past_midnight_is_one_visit() {
     let (_folder, store, _) = store_with_trial();
     let patient = store.patient("P1").unwrap().id;
     let day_of = |origin, started_at: &str| {
@@ -152,7 +152,8 @@ fn a_sitting_that_runs_past_midnight_is_one_visit_and_a_dated_reading_is_not_dra
     };
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-04T23:50:00+01:00"), "2026-03-04");
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T00:05:00+01:00"), "2026-03-04");
-    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T00:20:00+01:00"), "2026-03-05");
+    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T00:20:00+01:00"), "2026-03-04");
+    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T12:00:00+01:00"), "2026-03-05");
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T09:00:00+01:00"), "2026-03-05");
 }
 

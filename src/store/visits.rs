@@ -5,6 +5,9 @@ use rusqlite::params;
 
 use super::{Result, Store, VisitId, timestamp};
 
+/// The protocol of a recording that came from a file.
+pub(crate) const IMPORT_PROTOCOL: &str = "import";
+
 /// Tests that begin closer together than this are one sitting. The longest rest of a protocol fits in it.
 const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(3);
 
@@ -21,11 +24,11 @@ impl Store {
     pub(super) fn visit_row_for(
         &self,
         patient_row: i64,
-        is_on_the_rig: bool,
+        protocol: &str,
         started_at: DateTime<FixedOffset>,
     ) -> Result<i64> {
-        // A file or a reading comes with its own date, but a test on the rig may run past midnight.
-        if is_on_the_rig {
+        // A file comes with its own date. Anything else joins the tests on the rig that are under way, even past midnight.
+        if protocol != IMPORT_PROTOCOL {
             let sql = "SELECT visit_id FROM sessions WHERE patient_id = ? AND origin != 'import' AND protocol != 'import' \
                        AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
             let recently = params![patient_row, timestamp(started_at - LONGEST_PAUSE), timestamp(started_at)];

@@ -228,7 +228,7 @@ fn results_from_an_earlier_method_stay_marked_until_all_are_recomputed() {
         .set_exclusion(
             record.session.id,
             2,
-            Some(&Exclusion { scope: ExclusionScope::Alone, reason: "slipped".into() }),
+            Some(&Exclusion { scope: ExclusionScope::Single, reason: "slipped".into() }),
         )
         .unwrap();
     let result = crate::analysis::TrialResult { method_version: 1, ..hold.result.clone().unwrap() };

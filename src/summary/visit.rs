@@ -165,6 +165,6 @@ impl<'a> VisitSummary<'a> {
     }
 
     pub(crate) fn safety_exceptions(&self) -> Vec<String> {
-        distinct(self.counted().flat_map(|summarised| summarised.record.setup.cleared.clone()))
+        distinct(self.counted().flat_map(|summarised| summarised.record.setup.safety_exceptions.clone()))
     }
 }

@@ -114,6 +114,22 @@ fn typed_readings_become_observations_with_their_corrections() {
 }
 
 #[test]
+fn a_release_that_is_still_running_at_the_upgrade_loses_nothing_unseen() {
+    let lab = released_lab(4);
+    let release = Connection::open(lab.path("lab.db")).unwrap();
+    lab.run("sessions");
+    let columns =
+        "patient_id, protocol, title, status, origin, started_at, utc_offset_s, operator, rig, setup";
+    let stored = release.execute(
+        &format!("INSERT INTO sessions (uuid, {columns}) SELECT 'new', {columns} FROM sessions LIMIT 1"),
+        [],
+    );
+    assert!(stored.unwrap_err().to_string().contains("start it again"));
+    release.execute("UPDATE trials SET excluded = 'cough' WHERE session_id = 9 AND number = 2", []).unwrap();
+    assert_eq!(lab.json("show 9")["trials"][1]["excluded"], "cough");
+}
+
+#[test]
 fn a_released_copy_of_the_same_database_adds_nothing_to_a_merge() {
     let lab = released_lab(4);
     let merged = lab.json("db merge untouched.db");
@@ -131,6 +147,9 @@ fn someone_who_may_not_upgrade_it_still_reads_it() {
         for command in ["sessions", "show 1", "show 2 --json", "export 1 --format json --out -"] {
             assert_eq!(succeeded(run_unprivileged(&lab, command)), upgraded.run(command), "{command}");
         }
+        lab.write("list.csv", "date,hand,grip kg\n2026-01-05,left,20\n");
+        let code = upgraded.json("patient list")[0]["code"].as_str().unwrap().to_owned();
+        succeeded(run_unprivileged(&lab, &format!("measure import list.csv --patient {code} --dry-run")));
         assert_eq!(
             std::fs::read(lab.path("lab.db")).unwrap(),
             std::fs::read(lab.path("untouched.db")).unwrap()

@@ -39,7 +39,7 @@ impl Activity for Movements {
         let mut scorer = MovementScorer::new(self.calibration_repetitions, trial.pipeline.method);
         scorer.catch_up(&trial.screened.measured, trial.instructions.cues);
         trial.result.movement = Some(scorer.result());
-        trial.codes.movement_problem = scorer.problem();
+        trial.reason_codes.movement_problem = scorer.problem();
     }
 
     fn headline(&self, result: &TrialResult, _unit: ForceUnit) -> String {
@@ -54,7 +54,7 @@ impl Activity for Movements {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, expecting = "a label and a cue")]
 struct CuedMovement {
     label: String,
     cue: String,

@@ -10,7 +10,7 @@ use crate::signal::Mains;
 
 /// What a result's text fields are made from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Codes {
+pub(crate) struct ReasonCodes {
     pub reasons: Vec<Reason>,
     pub shortfall: Option<Shortfall>,
     pub remarks: Vec<Remark>,

@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::codes::{Codes, Reason};
+use super::codes::{Reason, ReasonCodes};
 use super::movement::MovementResult;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::method::METHOD_VERSION;
@@ -67,7 +67,7 @@ pub struct TrialResult {
     /// Rises whenever the same samples would give other numbers.
     pub method_version: u32,
     /// `None` in a result from before there were codes, which has only its text.
-    pub(crate) codes: Option<Codes>,
+    pub(crate) reason_codes: Option<ReasonCodes>,
 }
 
 impl TrialResult {

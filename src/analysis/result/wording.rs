@@ -1,13 +1,13 @@
 //! Fills a result's text fields from its codes, and empties them for storing.
 
-use super::codes::Codes;
+use super::codes::ReasonCodes;
 use super::trial::TrialResult;
 use crate::analysis::quality::{self, Effect};
 use crate::signal::Conditioner;
 
 impl TrialResult {
     pub(crate) fn with_words(mut self) -> Self {
-        let Some(Codes { reasons, shortfall, movement_problem, notch, .. }) = &self.codes else {
+        let Some(ReasonCodes { reasons, shortfall, movement_problem, notch, .. }) = &self.reason_codes else {
             return self;
         };
         let sentences: Vec<String> = reasons.iter().map(ToString::to_string).collect();
@@ -28,7 +28,7 @@ impl TrialResult {
     }
 
     pub(crate) fn without_words(mut self) -> Self {
-        if self.codes.is_none() {
+        if self.reason_codes.is_none() {
             return self;
         }
         self.fatigue.reason.clear();
@@ -49,7 +49,7 @@ impl TrialResult {
 
     /// The warnings that `quality` does not already give.
     pub(crate) fn remarks(&self) -> Vec<String> {
-        match &self.codes {
+        match &self.reason_codes {
             Some(codes) => codes.remarks.iter().map(ToString::to_string).collect(),
             // Earlier releases wrote those of `quality` first.
             None => self.warnings.iter().skip(self.quality_warnings().len()).cloned().collect(),

@@ -60,7 +60,7 @@ impl Pace {
         let typical_step = stats::quantile(steps.iter().copied(), 0.4)?;
         let pace = Self { typical_step, wide_step, is_regular: false };
         let strays = steps.iter().filter(|&&step| pace.is_stray(step)).count();
-        Some(Self { is_regular: pace.is_kept(strays, steps.len()), ..pace })
+        Some(Self { is_regular: pace.is_regular(strays, steps.len()), ..pace })
     }
 
     fn is_stray(self, step: f64) -> bool {
@@ -82,7 +82,7 @@ impl Pace {
             && step.length <= 2.0 * (standstill.rows + step.rows + 1) as f64 * self.typical_step
     }
 
-    fn is_kept(self, strays: usize, steps: usize) -> bool {
+    fn is_regular(self, strays: usize, steps: usize) -> bool {
         self.typical_step > 0.0 && (10 * strays <= steps || strays == 1)
     }
 
@@ -194,7 +194,7 @@ impl ClockReader {
 
     /// Whether the times as a whole would have been given the pace that the opening was.
     pub(crate) fn has_kept_its_pace(&self) -> bool {
-        let is_regular = self.pace.is_kept(self.counts.stray, self.rows_seen);
+        let is_regular = self.pace.is_regular(self.counts.stray, self.rows_seen);
         if self.pace.is_regular { is_regular } else { !is_regular && self.counts.confirm_the_wide_step() }
     }
 

@@ -97,9 +97,8 @@ impl Importer<'_> {
             problems.truncate(MOST_PROBLEMS_SHOWN);
             return Err(ImportError::ReadingRows { path: path.into(), problems }.into());
         }
-        let stored = self
-            .store
-            .transaction(|| self.store_readings(&sets, options.dry_run, Self::session_made_from))?;
+        let store = || self.store_readings(&sets, options.dry_run, Self::session_made_from);
+        let stored = if options.dry_run { store()? } else { self.store.transaction(store)? };
         Ok(Stored { warnings: list.warnings, ..stored })
     }
 

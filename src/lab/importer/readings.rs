@@ -135,7 +135,7 @@ impl Importer<'_> {
     fn session_standing_for(&self, readings: &Readings) -> Result<Option<Session>> {
         let is_the_same_test = |session: &Session| {
             session.origin == SessionOrigin::Typed
-                && session.day() == readings.day
+                && session.started_at.date_naive() == readings.day
                 && session.hand == Some(readings.hand)
                 && session.protocol == readings.test.name()
         };

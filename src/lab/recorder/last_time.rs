@@ -11,7 +11,7 @@ use crate::store::{PatientDetails, SessionOrigin, Side};
 pub(crate) struct LastVisit {
     pub plan: VisitPlan,
     pub rig: String,
-    pub cleared: Vec<String>,
+    pub safety_exceptions: Vec<String>,
 }
 
 impl Recorder<'_> {
@@ -51,7 +51,7 @@ impl Recorder<'_> {
         Some(LastVisit {
             plan: VisitPlan { tests },
             rig: latest.session.rig.clone(),
-            cleared: latest.setup.cleared.clone(),
+            safety_exceptions: latest.setup.safety_exceptions.clone(),
         })
     }
 

@@ -67,7 +67,7 @@ impl Recorder<'_> {
             resumes: Some(id),
             visit: record.rest_of_visit(),
             fitting: setup.fitting,
-            cleared: setup.cleared,
+            safety_exceptions: setup.safety_exceptions,
             ..SessionRequest::new(
                 self.store.patient_by_id(session.patient_id)?,
                 protocol,

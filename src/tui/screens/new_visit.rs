@@ -38,7 +38,7 @@ pub(crate) struct NewVisit {
     side: Side,
     /// The chosen one comes first.
     rigs: Vec<String>,
-    cleared: Vec<String>,
+    safety_exceptions: Vec<String>,
     /// Why any of the clinic's own protocols is not offered.
     problems: Vec<String>,
     cursor: Cursor,
@@ -66,7 +66,7 @@ impl NewVisit {
         let mut rigs = env.rig_names();
         rigs.sort_by_key(|name| *name != last.rig);
         let cursor = Cursor::at(first_ticked.or(usual).unwrap_or(0));
-        Ok(Self { patient, tests, side, rigs, cleared: last.cleared, problems, cursor })
+        Ok(Self { patient, tests, side, rigs, safety_exceptions: last.safety_exceptions, problems, cursor })
     }
 
     /// With none ticked, the one under the cursor.
@@ -82,7 +82,7 @@ impl NewVisit {
         let plan = VisitPlan::of_all(&self.chosen(), &hands_in_order(self.side, &self.patient.details));
         let rig = env.rig(self.rigs.first().map_or("", String::as_str))?;
         let request = SessionRequest {
-            cleared: self.cleared.clone(),
+            safety_exceptions: self.safety_exceptions.clone(),
             ..SessionRequest::of_visit(self.patient.clone(), &plan, rig)?
         };
         Ok(Next::GoInstead(Route::Safety(Box::new(request))))

@@ -80,7 +80,10 @@ impl PatientScreen {
             return Ok(Route::NewVisit(self.patient.clone()));
         };
         let request = SessionRequest::of_visit(self.patient.clone(), &last.plan, env.rig(&last.rig)?)?;
-        Ok(Route::Safety(Box::new(SessionRequest { cleared: last.cleared.clone(), ..request })))
+        Ok(Route::Safety(Box::new(SessionRequest {
+            safety_exceptions: last.safety_exceptions.clone(),
+            ..request
+        })))
     }
 
     fn compare(&mut self, selected: SessionId) -> Next {

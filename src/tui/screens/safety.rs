@@ -25,7 +25,7 @@ pub(crate) struct Safety {
 impl Safety {
     pub(crate) fn new(mut request: SessionRequest) -> Self {
         let prompts = distinct(request.tests().into_iter().flat_map(|planned| planned.protocol.safety));
-        request.cleared.retain(|item| prompts.contains(item));
+        request.safety_exceptions.retain(|item| prompts.contains(item));
         Self { request, prompts, cursor: Cursor::default(), scroll: Scroll::default() }
     }
 
@@ -59,10 +59,10 @@ impl Safety {
 
     fn toggle_clearance(&mut self) {
         let Some(prompt) = self.prompts.get(self.cursor.index) else { return };
-        if self.request.cleared.contains(prompt) {
-            self.request.cleared.retain(|item| item != prompt);
+        if self.request.safety_exceptions.contains(prompt) {
+            self.request.safety_exceptions.retain(|item| item != prompt);
         } else {
-            self.request.cleared.push(prompt.clone());
+            self.request.safety_exceptions.push(prompt.clone());
         }
     }
 }
@@ -94,7 +94,7 @@ impl Screen for Safety {
                     .lines()
                     .map(|line| Line::styled(line.to_owned(), if is_selected { STRONG } else { PLAIN })),
             );
-            if self.request.cleared.contains(prompt) {
+            if self.request.safety_exceptions.contains(prompt) {
                 text.push_line(Line::styled("  Not so, but CLEARED by the surgeon or doctor.", ACCENT));
             }
         }

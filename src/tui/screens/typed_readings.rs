@@ -9,7 +9,7 @@ use crate::measure::ManualTest;
 use crate::report::{Depth, ReportSubject};
 use crate::session::hands_in_order;
 use crate::signal::{ForceUnit, Hand};
-use crate::store::{Patient, Side};
+use crate::store::{Patient, Session, Side};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form};
@@ -61,10 +61,10 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
         if sets.is_empty() {
             return Err(FormError::NoReadings.into());
         }
-        env.lab.importer().add_readings(&sets)?;
+        let stored = env.lab.importer().add_readings(&sets)?;
         Ok(Next::GoInstead(Route::Report(ReportSubject::Visit {
             patient: patient.id,
-            day: Some(day),
+            day: stored.sessions.first().map(Session::day),
             depth: Depth::FirstPage,
         })))
     }))
