@@ -29,7 +29,7 @@ def multiply(patients: int, sessions: int, with_windows: bool) -> None:
     patient = f"1 + n % {patients}"
     changes: dict[str, dict[str, str]] = {
         "patients": {"id": "n", "uuid": uuid, "code": "'P' || n", "name": "'Name ' || n", "search": "'p' || n || ' name ' || n"},
-        "visits": {"id": "n", "uuid": uuid, "patient_id": patient, "day": f"date({hours_ago})"},
+        "visits": {"id": "n", "uuid": uuid, "patient_id": patient, "day": f"date({hours_ago}, '-1 day')"},
         "sessions": {"id": "n", "uuid": uuid, "patient_id": patient, "visit_id": "n", "started_at": hours_ago, "stored_at_us": "n"},
         "trials": {"id": "n", "session_id": "n"},
         "channels": {"trial_id": "n"},

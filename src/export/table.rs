@@ -93,8 +93,8 @@ const OF_A_HELD_TURN: [Measure; 4] =
 /// The pain-free grip and the three pinches.
 const RELEASED_SCORED: usize = 4;
 
-/// The first release's columns, which must not move; and those that follow [`TRAILING`].
-fn columns() -> (Vec<Column>, Vec<Column>) {
+/// A released column never moves. So there are those before [`TRAILING`], those before `origin`, and the rest.
+fn columns() -> [Vec<Column>; 3] {
     let per_hand = |measure, direction| HANDS.map(|hand| Column { measure, direction, hand });
     let first = Measure::all()
         .take_while(|&measure| measure != Measure::EmgFatigueIndex)
@@ -106,12 +106,13 @@ fn columns() -> (Vec<Column>, Vec<Column>) {
         later.extend(Direction::iter().flat_map(|direction| per_hand(measure, Some(direction))));
     }
     later.extend(scored.by_ref().take(RELEASED_SCORED).flat_map(|measure| per_hand(measure, None)));
+    let mut last = Vec::new();
     for measure in [Measure::ForceLost, Measure::EmgSlowing] {
         let directions = [None].into_iter().chain(Direction::iter().map(Some));
-        later.extend(directions.flat_map(|direction| per_hand(measure, direction)));
+        last.extend(directions.flat_map(|direction| per_hand(measure, direction)));
     }
-    later.extend(scored.flat_map(|measure| per_hand(measure, None)));
-    (first.collect(), later)
+    last.extend(scored.flat_map(|measure| per_hand(measure, None)));
+    [first.collect(), later, last]
 }
 
 /// The cells before the figures.
@@ -148,13 +149,14 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
         // The order of the codes would give them away.
         patients.sort_by_cached_key(|patient| lab.patients().pseudonym(patient.id).ok());
     }
-    let (first_columns, later_columns) = columns();
+    let [first_columns, later_columns, last_columns] = columns();
     let identity = if anonymous { ["visit", "patient", "day"] } else { ["session", "patient", "date"] };
     let mut headings: Vec<String> = identity.into_iter().chain(LEADING).map(String::from).collect();
     headings.extend(first_columns.iter().map(|column| column.heading()));
     headings.extend(TRAILING.map(String::from));
     headings.extend(later_columns.iter().map(|column| column.heading()));
     headings.push("origin".into());
+    headings.extend(last_columns.iter().map(|column| column.heading()));
 
     let mut rows = Vec::new();
     for patient in &patients {
@@ -174,6 +176,7 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
             row.extend(remarks(record, &summary));
             row.extend(later_columns.iter().map(|column| column.cell(&summary, anonymous)));
             row.push(session.origin.to_string());
+            row.extend(last_columns.iter().map(|column| column.cell(&summary, anonymous)));
             rows.push(row);
         }
     }
