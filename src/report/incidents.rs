@@ -14,16 +14,16 @@ pub(crate) fn sentences(record: &SessionRecord) -> Vec<String> {
     if sentences.is_empty() && record.last_pain().is_some() {
         sentences.push(NO_PAIN.into());
     }
-    around(sentences, record)
+    with_stops(sentences, record)
 }
 
 /// The same, for a report that tells of the lack of pain itself.
 pub(super) fn pain_and_stops(record: &SessionRecord) -> Vec<String> {
-    around(Vec::from_iter(pain(record)), record)
+    with_stops(Vec::from_iter(pain(record)), record)
 }
 
-/// Adds the others to the sentence on pain.
-fn around(mut sentences: Vec<String>, record: &SessionRecord) -> Vec<String> {
+/// Adds what was stopped, skipped or left out to the sentence on pain.
+fn with_stops(mut sentences: Vec<String>, record: &SessionRecord) -> Vec<String> {
     if let Some(reason) = record.exclusion() {
         sentences.insert(0, format!("The whole session is left out ({reason})."));
         return sentences;

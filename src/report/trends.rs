@@ -26,7 +26,7 @@ pub(super) fn line_of(hand: Option<Hand>, sides: Sides, mark: Mark) -> Series {
     Series { tone, ..Series::new(hand_name(hand, sides), mark, Vec::new()) }
 }
 
-/// A chart for each track that can be drawn.
+/// A chart for each trend that can be drawn.
 pub(crate) fn charts<'a>(
     trends: impl IntoIterator<Item = &'a MeasureTrend<'a>>,
     all: &[MeasureTrend],

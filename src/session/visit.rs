@@ -115,7 +115,7 @@ impl VisitPlan {
         Self { tests: hands.iter().flat_map(on).collect() }
     }
 
-    /// The legs as they are run: no test alternates hands, and each arm has one signal check.
+    /// The tests as they are run: no test alternates hands, and each arm has one signal check.
     pub(crate) fn combined(&self) -> Vec<PlannedTest> {
         let mut checked: Vec<Hand> = Vec::new();
         let mut tests = Vec::new();

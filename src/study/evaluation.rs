@@ -1,4 +1,4 @@
-//! Scores one recipe on a corpus: what `ergograph evaluate` runs.
+//! Scores one recipe on a dataset: what `ergograph evaluate` runs.
 
 use super::split::Fold;
 use super::windows::LabelledWindows;

@@ -24,7 +24,7 @@ pub(crate) struct Loss {
 }
 
 impl Loss {
-    /// `None` if the sheet has neither figure.
+    /// `None` if the hand has neither figure.
     pub(super) fn of(of_hand: &HandFigures<'_>) -> Option<Self> {
         let figure = |measure| of_hand.figures.iter().find(|figure| figure.measure == measure).cloned();
         let force_lost = figure(Measure::ForceLost);

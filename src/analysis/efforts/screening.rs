@@ -25,7 +25,7 @@ pub(crate) struct ScreenedTrial {
     pub series: Option<EffortSeries>,
     /// The whole seconds that the EMG is judged over.
     pub judged_seconds: Vec<usize>,
-    /// Per EMG channel, whether it has a say in the verdict.
+    /// Per EMG channel, whether it counts towards the verdict.
     pub is_counted: Vec<bool>,
     pub findings: Vec<Finding>,
 }

@@ -1,4 +1,4 @@
-//! Measures of one trial's force curve. `summary::glossary` gives each one's formula, source and limits.
+//! Measures of one trial's force curve. `measures.toml` gives each one's formula, source and limits.
 
 use serde::{Deserialize, Serialize};
 

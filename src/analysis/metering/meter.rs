@@ -24,7 +24,7 @@ pub(crate) struct EmgTrack {
     pub qualities: Vec<WindowQuality>,
     /// RMS at [`ENVELOPE_RATE_HZ`].
     pub envelope: Vec<f32>,
-    /// The cleaned samples, kept only where the trial demands them.
+    /// The cleaned samples, kept only where the trial requires them.
     pub signal: Vec<f64>,
     /// The frequency of the hum that was subtracted, if any was.
     pub mains: Option<Mains>,

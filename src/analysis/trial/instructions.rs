@@ -22,7 +22,7 @@ pub(crate) enum Completion {
     Interrupted,
 }
 
-/// What is known of a file's efforts. Those of a guided trial are known from its demand.
+/// What is known of a file's efforts. Those of a guided trial are known from its requirements.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Intent {

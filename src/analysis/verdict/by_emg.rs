@@ -77,7 +77,7 @@ fn without_slowing(evidence: &EmgEvidence, over: Stretch, is_a_series: bool) -> 
     }
 }
 
-/// Only the muscles that have a say in the verdict count.
+/// Of the muscles that count towards the verdict.
 fn fault_that_spoils_every_muscle(screened: &ScreenedTrial) -> Option<Fault> {
     let mut first_fault = None;
     for (track, _) in

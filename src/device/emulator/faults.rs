@@ -1,4 +1,4 @@
-//! What each rehearsed fault does to a simulated person's EMG and force.
+//! What each simulated fault does to a simulated person's EMG and force.
 
 use std::f64::consts::TAU;
 
@@ -20,7 +20,7 @@ const OFFSET_N: f64 = 80.0;
 const GAP_S: std::ops::Range<f64> = 1.5..2.5;
 const GRAMS_PER_KG: f64 = 1000.0;
 
-/// Trouble to rehearse. Electrode faults affect the simulated person's last EMG channel.
+/// A fault to simulate. Electrode faults affect the simulated person's last EMG channel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum SimulatedFault {

@@ -1,4 +1,4 @@
-//! Sets a document's blocks as slabs: full-width strips that a page break never goes through. Lengths are in points.
+//! Sets a document's blocks as boxes: full-width strips that a page break never goes through. Lengths are in points.
 
 use super::fonts::Fonts;
 use super::typesetting;
@@ -63,7 +63,7 @@ impl<'a> Typesetter<'a> {
         Self { fonts, width, layout_boxes: Vec::new() }
     }
 
-    /// Adds to the last slab, so that no page begins with a gap.
+    /// Adds to the last box, so that no page begins with a gap.
     fn space(&mut self, height: f64) {
         if let Some(last) = self.layout_boxes.last_mut() {
             last.height += height;
@@ -82,9 +82,9 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    /// Puts a colour behind part of each slab from this one on.
+    /// Puts a colour behind part of each box from this one on.
     fn tint(&mut self, first_slab: usize, left: f64, right: f64, colour: Colour) {
-        // A little overlap, or viewers show a hairline between slabs.
+        // A little overlap, or viewers show a hairline between boxes.
         const OVERLAP: f64 = 0.2;
         for layout_box in &mut self.layout_boxes[first_slab..] {
             layout_box.shapes.insert(
@@ -94,7 +94,7 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    /// A slab for each line. The first has `padding` above it.
+    /// A box for each line. The first has `padding` above it.
     fn row(&mut self, cells: &[Cell<'_>], padding: f64) {
         let wrapped: Vec<Vec<String>> = cells
             .iter()

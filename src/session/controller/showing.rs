@@ -1,4 +1,4 @@
-//! What the conductor shows of itself: to a screen.
+//! What a screen is shown of the running session.
 
 use crate::activity::{Action, PlannedTrial};
 use crate::analysis::quality::Fault;
