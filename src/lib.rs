@@ -21,6 +21,7 @@
 
 mod activity;
 mod analysis;
+mod circumstance;
 mod cli;
 mod clock;
 mod config;

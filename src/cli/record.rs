@@ -14,6 +14,7 @@ use crate::device::Link;
 use crate::error::{Error, RecordingError, Result};
 use crate::export::session_json;
 use crate::lab::{Lab, last_fitting};
+use crate::plain_text::or_empty;
 use crate::protocol::{Protocol, safety_prompt};
 use crate::report::findings;
 use crate::session::{
@@ -181,8 +182,8 @@ fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
     let number = last.session.number;
     if last.session.status == Status::Interrupted {
         let interruption = last.events.iter().rfind(|event| event.kind == EventKind::Interruption);
-        let cause = interruption.map_or("", |event| &event.detail);
-        return Err(RecordingError::Interrupted { session: number, cause: cause.into() }.into());
+        let cause = or_empty(interruption.map(|event| &event.detail));
+        return Err(RecordingError::Interrupted { session: number, cause }.into());
     }
     match lab.recorder().resumption_point(last)? {
         Some(point) => Err(RecordingError::VisitUnfinished { session: number, next: point }.into()),

@@ -55,7 +55,7 @@ pub(crate) enum Error {
     NoTerminal,
     #[error("the output could not be made: {0}")]
     Render(String),
-    #[error("give a label and a stretch between 0 and {duration_s:.1} s")]
+    #[error("give a label, and a stretch from 0 to {duration_s:.1} s that ends after it starts")]
     Stretch { duration_s: f64 },
     #[error("cancelled")]
     Cancelled,

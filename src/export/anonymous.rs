@@ -3,6 +3,7 @@
 use super::contents::{Contents, TrialSignals};
 use crate::analysis::fatigue::model::ModelCard;
 use crate::analysis::{TrialResult, is_movement};
+use crate::circumstance::Circumstance;
 use crate::config::Rig;
 use crate::measure::ManualTest;
 use crate::protocol::{BUILT_IN, Protocol};
@@ -140,7 +141,7 @@ fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
     }
     record.events.retain(|event| event.kind != EventKind::Note);
     for event in &mut record.events {
-        event.detail.clear();
+        event.detail = Circumstance::NONE;
     }
 }
 

@@ -4,6 +4,7 @@ use super::Config;
 use super::reassess::{Keep, Reassessor};
 use super::records::Records;
 use crate::analysis::{METHOD_VERSION, Method};
+use crate::circumstance::Circumstance;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::signal::{Hand, LabelRun};
@@ -131,8 +132,8 @@ impl Corrections<'_> {
         self.require_finished(id)?;
         let note = match self.store.session(id)?.hand {
             Some(former) if former == hand => return Ok(()),
-            Some(former) => format!("The hand was corrected from {former} to {hand}."),
-            None => format!("The hand was given afterwards, as {hand}."),
+            Some(former) => Circumstance::HandCorrected { from: former, to: hand },
+            None => Circumstance::HandGiven { hand },
         };
         self.store.transaction(|| {
             self.store.set_hand(id, hand)?;
@@ -157,7 +158,10 @@ impl Corrections<'_> {
         at_s: Option<f64>,
         text: String,
     ) -> Result<()> {
-        Ok(self.store.add_event(id, &Event { trial, at_s, ..Event::of_session(EventKind::Note, text) })?)
+        Ok(self.store.add_event(
+            id,
+            &Event { trial, at_s, ..Event::of_session(EventKind::Note, Circumstance::Text(text)) },
+        )?)
     }
 
     pub(crate) fn correct_label(&self, id: SessionId, number: usize, run: LabelRun) -> Result<()> {

@@ -120,6 +120,11 @@ impl ManualTest {
         &self.manual_entry.test
     }
 
+    /// A force that is not taken on a dynamometer's handle.
+    pub(crate) fn is_a_pinch(self) -> bool {
+        self.manual_entry.is_force() && !self.manual_entry.has_handle
+    }
+
     pub(crate) fn title(self) -> &'static str {
         self.manual_entry.title.as_deref().unwrap_or(self.measure.short_name())
     }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::activity::{Action, Phase, PlannedTrial, Until};
 use crate::analysis::Pattern;
 use crate::analysis::force::hold::{Hold, HoldEnd};
+use crate::circumstance::Circumstance;
 use crate::signal::{Hand, LabelRun};
 
 /// End rules are tested on this grid of sample time, so read sizes cannot move a trial's end.
@@ -27,9 +28,9 @@ pub(crate) enum Command {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Ending {
     /// It ran its course; a hold says what ended it.
-    Complete(Option<&'static str>),
+    Complete(Option<Circumstance>),
     Stopped,
-    Interrupted(String),
+    Interrupted(Circumstance),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +40,7 @@ pub(crate) enum Event {
     CueEnded(LabelRun),
     TrialEnded(Ending),
     TrialRepeated(String),
-    StepSkipped { step: usize, reason: String },
+    StepSkipped { step: usize, why: Circumstance },
     Finished,
 }
 
@@ -92,7 +93,7 @@ struct TrialClock {
     frames: u64,
     phase: usize,
     phase_start: u64,
-    ended_by: Option<&'static str>,
+    ended_by: Option<Circumstance>,
 }
 
 pub(crate) struct Runner {
@@ -159,8 +160,8 @@ impl Runner {
     }
 
     /// It names the hand only where hands alternate, so that it stays true if the session's hand is corrected.
-    pub(crate) fn name_of(&self, position: usize) -> String {
-        let step = &self.steps[position];
+    fn step_name(&self) -> String {
+        let step = &self.steps[self.step];
         if self.steps.iter().all(|other| other.hand == step.hand) { step.title.clone() } else { step.name() }
     }
 
@@ -212,15 +213,15 @@ impl Runner {
             Until::Drop | Until::Half => latest_hold().and_then(|hold| rule_met(until, least_s, &hold)),
         };
         let timed_out = self.phase_frames_left() == Some(0);
+        if !timed_out && by_rule.is_none() {
+            return;
+        }
         if until != Until::Time
-            && (timed_out || by_rule.is_some())
             && let Some(trial) = &mut self.trial
         {
-            trial.ended_by = by_rule.or(Some("time cap"));
+            trial.ended_by = by_rule.or(Some(Circumstance::TimeCap));
         }
-        if timed_out || by_rule.is_some() {
-            self.next_phase();
-        }
+        self.next_phase();
     }
 
     pub(crate) fn command(&mut self, command: Command) {
@@ -244,7 +245,8 @@ impl Runner {
                 }
             }
             (Command::Skip(reason), false, Some(_)) => {
-                self.events.push(Event::StepSkipped { step: self.step, reason });
+                let why = Circumstance::SkippedByOperator { step: self.step_name(), reason };
+                self.events.push(Event::StepSkipped { step: self.step, why });
                 self.step += 1;
                 self.waiting = true;
                 self.last_run = None;
@@ -254,9 +256,9 @@ impl Runner {
     }
 
     /// Ends the running trial for a cause outside the test. Its step is the next to run.
-    pub(crate) fn interrupt(&mut self, cause: &str) {
+    pub(crate) fn interrupt(&mut self, cause: Circumstance) {
         if self.trial.is_some() {
-            self.end_trial(Ending::Interrupted(cause.into()));
+            self.end_trial(Ending::Interrupted(cause));
         }
     }
 
@@ -269,8 +271,8 @@ impl Runner {
                 self.waiting = true;
                 return;
             }
-            let reason = "there is no valid maximal grip to set its target by".into();
-            self.events.push(Event::StepSkipped { step: self.step, reason });
+            let why = Circumstance::SkippedWithoutMvc { step: self.step_name() };
+            self.events.push(Event::StepSkipped { step: self.step, why });
             self.step += 1;
         }
         if self.step >= self.steps.len() {
@@ -303,7 +305,7 @@ impl Runner {
         let Some(trial) = &mut self.trial else { return };
         trial.phase += 1;
         trial.phase_start = trial.frames;
-        let ended_by = trial.ended_by;
+        let ended_by = trial.ended_by.clone();
         match self.phase() {
             Some((_, phase)) => self.events.push(Event::CueShown(phase.cue.clone())),
             None => self.end_trial(Ending::Complete(ended_by)),
@@ -380,13 +382,13 @@ impl Runner {
     }
 }
 
-fn rule_met(until: Until, least_s: f64, hold: &Hold) -> Option<&'static str> {
+fn rule_met(until: Until, least_s: f64, hold: &Hold) -> Option<Circumstance> {
     // The last rest may yet move the zero, and with it the start.
     let is_long_enough = hold.duration_s() >= least_s + RULE_INTERVAL_S;
     match until {
-        Until::Drop if is_long_enough && hold.has_surely_dropped() => Some("force stayed 10 % down for 3 s"),
-        Until::Half if is_long_enough && hold.has_surely_halved() => Some("force fell to half"),
-        _ if hold.end == HoldEnd::LetGo && hold.duration_s() > FALSE_START_S => Some("the grip was let go"),
+        Until::Drop if is_long_enough && hold.has_surely_dropped() => Some(Circumstance::ForceDropped),
+        Until::Half if is_long_enough && hold.has_surely_halved() => Some(Circumstance::ForceHalved),
+        _ if hold.end == HoldEnd::LetGo && hold.duration_s() > FALSE_START_S => Some(Circumstance::LetGo),
         _ => None,
     }
 }

@@ -61,7 +61,7 @@ fn remarks(
     let has_died =
         result.as_ref().is_some_and(|result| result.withheld_for(ChannelKind::Force) == Some(Fault::Dead));
     if !has_died || trial.status != Status::Complete {
-        remarks.extend(trial.reason.clone());
+        remarks.extend(trial.reason.as_ref().map(ToString::to_string));
     }
     remarks.extend(rating_words(trial.ratings));
     if let (Some(now), Some(earlier)) = (result, earlier_results.first())

@@ -1,7 +1,7 @@
 //! What happened in a session besides its figures: pain, stops, faults, and trials that were skipped, rerun or left out.
 
 use crate::analysis::{Pattern, quality};
-use crate::plain_text::distinct;
+use crate::plain_text::{as_sentence, distinct};
 use crate::session::SessionRecord;
 use crate::signal::channel_title;
 use crate::store::{EventKind, Status, Trial};
@@ -35,7 +35,7 @@ fn with_stops(mut sentences: Vec<String>, record: &SessionRecord) -> Vec<String>
             .extend(observation.excluded.as_ref().map(|reason| format!("{name} is left out ({reason}).")));
     }
     for event in record.events.iter().filter(|event| event.kind == EventKind::Skipped) {
-        sentences.push(format!("Skipped: {}.", event.detail.trim_end_matches('.')));
+        sentences.push(as_sentence(format!("Skipped: {}", event.detail)));
     }
     match record.session.status {
         Status::Complete => {}

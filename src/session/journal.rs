@@ -3,6 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::analysis::Assessment;
+use crate::circumstance::Circumstance;
 use crate::signal::LabelRun;
 use crate::store::{
     Event, Exclusion, ExclusionScope, LabelOrigin, NewTrial, Ratings, SessionId, Status, Store, StoreError,
@@ -25,7 +26,7 @@ pub(crate) enum JournalEntry {
     EndTrial {
         trial: usize,
         status: Status,
-        reason: Option<String>,
+        reason: Option<Circumstance>,
     },
     #[serde(skip)]
     Result {
@@ -115,7 +116,7 @@ fn apply(store: &Store, session: SessionId, entry: &JournalEntry) -> Result<(), 
         }
         JournalEntry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
         JournalEntry::EndTrial { trial, status, reason } => {
-            store.end_trial(id(trial)?, *status, reason.as_deref())
+            store.end_trial(id(trial)?, *status, reason.as_ref())
         }
         JournalEntry::Result { trial, assessment, model } => store.add_result(id(trial)?, assessment, model),
         JournalEntry::Exclude { trial, scope, reason } => {

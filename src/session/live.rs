@@ -10,6 +10,7 @@ use super::publisher::SnapshotPublisher;
 use super::simulated;
 use super::snapshot::Snapshot;
 use super::writer::Writer;
+use crate::circumstance::Circumstance;
 use crate::device::{Link, LinkEvent, PortRole};
 use crate::error::{RecordingError, Result};
 use crate::shutdown::Shutdown;
@@ -158,15 +159,12 @@ fn handle_link_event(event: LinkEvent, controller: &mut SessionController, outag
     controller.set_force_away(outages.iter().any(|outage| outage.role == PortRole::Dynamometer));
 }
 
-fn wrong_rate(link: &Link) -> Option<String> {
+fn wrong_rate(link: &Link) -> Option<Circumstance> {
     let measured = link.measured_rate()?;
     let stated_hz = link.source().rate_hz;
     let error = (measured.rate_hz / stated_hz - 1.0).abs();
     if error > RATE_TOLERANCE && error * measured.over_s > RATE_EVIDENCE_S {
-        Some(format!(
-            "the board delivers {:.0} samples a second, not {stated_hz:.0}, so times and frequencies are out by as much",
-            measured.rate_hz
-        ))
+        Some(Circumstance::WrongRate { measured_hz: measured.rate_hz, stated_hz })
     } else {
         None
     }
@@ -178,34 +176,33 @@ fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: B
     let mut outages: Vec<Outage> = Vec::new();
     let mut has_warned_of_rate = false;
     let status = loop {
-        let mut interruption = if shutdown.is_requested() {
-            Some("the terminal closed or the program was told to stop".to_owned())
-        } else {
-            None
-        };
+        let mut interruption = if shutdown.is_requested() { Some(Circumstance::ToldToStop) } else { None };
         if let Some(event) = link.next_event(EVENT_TIMEOUT) {
             handle_link_event(event, &mut controller, &mut outages);
         }
         match orders.try_recv() {
             Ok(instruction) => controller.command(instruction),
             Err(_) if shutdown.is_requested() => {}
-            Err(TryRecvError::Disconnected) => interruption = Some("the program ended unexpectedly".into()),
+            Err(TryRecvError::Disconnected) => interruption = Some(Circumstance::ProgramDied),
             Err(TryRecvError::Empty) => {}
         }
         if let Some(outage) = outages.first()
             && timeout.is_some_and(|timeout| outage.since.elapsed() >= timeout)
         {
-            interruption = Some(format!("the {} did not come back", outage.role));
+            interruption = Some(match outage.role {
+                PortRole::Board => Circumstance::BoardGone,
+                PortRole::Dynamometer => Circumstance::DynamometerGone,
+            });
         }
         if let Some(cause) = interruption {
             for event in link.close() {
                 handle_link_event(event, &mut controller, &mut outages);
             }
-            controller.interrupt(&cause);
+            controller.interrupt(cause);
         }
         if !has_warned_of_rate && let Some(detail) = wrong_rate(&link) {
             has_warned_of_rate = true;
-            controller.notices.push(Notice::Warning(detail.clone()));
+            controller.notices.push(Notice::Warning(detail.to_string()));
             controller.note(EventKind::Rate, detail);
         }
         if let Some((step, action)) = controller.cue() {

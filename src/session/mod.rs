@@ -27,7 +27,7 @@ pub(crate) use live::{LiveSession, SessionParts};
 pub(crate) use monitor::{EmgTrace, ForceGauge};
 pub(crate) use preview::Preview;
 pub(crate) use quality_monitor::SignalState;
-pub(crate) use record::{DECLINED, Instrument, SessionRecord, Setup, TestKey, TrialOrReading, TrialRecord};
+pub(crate) use record::{Instrument, SessionRecord, Setup, TestKey, TrialOrReading, TrialRecord};
 pub(crate) use request::SessionRequest;
 pub(crate) use simulated::SimulatedSession;
 pub(crate) use snapshot::{Pause, Snapshot};

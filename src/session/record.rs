@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Fitting, PlannedTest, RestOfVisit};
 use crate::activity::PlannedTrial;
 use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, Pattern, TrialResult};
+use crate::circumstance::Circumstance;
 use crate::config::Rig;
 use crate::device::ConnectedRig;
 use crate::protocol::Protocol;
@@ -42,9 +43,6 @@ pub(crate) struct Setup {
     /// `None` unless it was planned with other sessions.
     pub visit: Option<RestOfVisit>,
 }
-
-/// The code that a resumption event carries when the operator chose to leave the session as it was.
-pub(crate) const DECLINED: &str = "declined";
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SessionRecord {
@@ -174,6 +172,12 @@ impl SessionRecord {
         all
     }
 
+    /// The typed values that are not excluded.
+    pub(crate) fn counted_values(&self) -> Vec<f64> {
+        let counting = self.observations.iter().filter(|observation| observation.excluded.is_none());
+        counting.map(|observation| observation.value).collect()
+    }
+
     /// Why the session as a whole does not count, if that is so.
     pub(crate) fn exclusion(&self) -> Option<&str> {
         let exclusions: Vec<&Exclusion> =
@@ -215,7 +219,7 @@ impl SessionRecord {
     pub(crate) fn was_declined(&self) -> bool {
         let is_a_turn =
             |event: &&Event| matches!(event.kind, EventKind::Interruption | EventKind::Resumption);
-        self.events.iter().rfind(is_a_turn).is_some_and(|event| event.detail == DECLINED)
+        self.events.iter().rfind(is_a_turn).is_some_and(|event| event.detail == Circumstance::Declined)
     }
 
     pub(crate) fn last_pain(&self) -> Option<f64> {

@@ -7,6 +7,8 @@ use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::circumstance::Circumstance;
+
 /// A value stored as the word it displays as.
 pub(crate) struct EnumText<T>(pub T);
 
@@ -51,6 +53,14 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
 
 pub(crate) fn json<T: DeserializeOwned>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
     row.get::<_, Json<T>>(column).map(|json| json.0)
+}
+
+/// A row that an earlier release wrote has only the words.
+pub(super) fn circumstance(row: &rusqlite::Row<'_>, words: &str) -> rusqlite::Result<Option<Circumstance>> {
+    match row.get("circumstance")? {
+        Some(Json(coded)) => Ok(Some(coded)),
+        None => Ok(row.get::<_, Option<String>>(words)?.map(Circumstance::Text)),
+    }
 }
 
 pub(crate) struct Floats<const N: usize>(pub [f32; N]);

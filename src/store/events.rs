@@ -4,8 +4,9 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString};
 
-use super::columns::{EnumText, enum_column};
+use super::columns::{EnumText, Json, circumstance, enum_column};
 use super::{Result, SessionId, Store};
+use crate::circumstance::Circumstance;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString)]
 #[serde(rename_all = "lowercase")]
@@ -29,18 +30,19 @@ pub(crate) struct Event {
     /// The position in the protocol of what was skipped.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step: Option<usize>,
-    pub detail: String,
+    #[serde(serialize_with = "Circumstance::as_words")]
+    pub detail: Circumstance,
 }
 
 impl Event {
-    pub(crate) fn of_session(kind: EventKind, detail: impl Into<String>) -> Self {
-        Self { kind, trial: None, at_s: None, step: None, detail: detail.into() }
+    pub(crate) fn of_session(kind: EventKind, detail: Circumstance) -> Self {
+        Self { kind, trial: None, at_s: None, step: None, detail }
     }
 }
 
 impl Store {
     pub(crate) fn add_event(&self, session: SessionId, event: &Event) -> Result<()> {
-        let sql = "INSERT INTO events (session_id, trial_number, at_s, step, kind, detail, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT INTO events (session_id, trial_number, at_s, step, kind, detail, circumstance, created_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
         self.execute(
             sql,
             params![
@@ -49,7 +51,8 @@ impl Store {
                 event.at_s,
                 event.step.map(|position| position as i64),
                 EnumText(event.kind),
-                event.detail,
+                event.detail.to_string(),
+                Json(&event.detail),
                 self.now()
             ],
         )?;
@@ -68,7 +71,7 @@ impl Store {
                     kind: enum_column(row, "kind")?,
                     trial,
                     at_s: row.get("at_s")?,
-                    detail: row.get("detail")?,
+                    detail: circumstance(row, "detail")?.unwrap_or(Circumstance::NONE),
                 })
             },
         )

@@ -3,6 +3,7 @@ use std::os::unix::fs::PermissionsExt;
 use serde_json::json;
 
 use super::*;
+use crate::circumstance::Circumstance;
 use crate::signal::{Input, LabelRun, Samples, Scale};
 use crate::testing::{emg_channel, task};
 
@@ -168,6 +169,6 @@ fn what_was_open_before_a_restore_is_not_stored_under_whoever_has_its_row() {
     );
     assert!(matches!(after.update_patient(former.id, &former.details), Err(StoreError::PatientGone)));
     assert!(matches!(after.move_session(SessionId::default(), former.id), Err(StoreError::PatientGone)));
-    let note = Event::of_session(EventKind::Note, "");
+    let note = Event::of_session(EventKind::Note, Circumstance::NONE);
     assert!(matches!(after.add_event(SessionId::random(), &note), Err(StoreError::SessionGone)));
 }

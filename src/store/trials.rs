@@ -1,12 +1,13 @@
 //! Trials and their channels.
 
 use rusqlite::{Row, params};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-use super::columns::{EnumText, Json, enum_column, json, optional_enum_column};
+use super::columns::{EnumText, Json, circumstance, enum_column, json, optional_enum_column};
 use super::exclusion::Exclusion;
 use super::{Result, SessionId, Status, Store, StoreError, TrialId};
 use crate::activity::Task;
+use crate::circumstance::Circumstance;
 use crate::signal::{ChannelInfo, Hand, Input, Scale};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,10 +40,18 @@ pub(crate) struct Trial {
     pub hand: Option<Hand>,
     pub status: Status,
     /// Why it ended.
-    pub reason: Option<String>,
+    #[serde(serialize_with = "reason_as_words")]
+    pub reason: Option<Circumstance>,
     pub excluded: Option<Exclusion>,
     #[serde(flatten)]
     pub ratings: Ratings,
+}
+
+fn reason_as_words<S: Serializer>(
+    reason: &Option<Circumstance>,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    reason.as_ref().map(Circumstance::to_string).serialize(serializer)
 }
 
 fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
@@ -54,7 +63,7 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Trial> {
         task: json(row, "task")?,
         hand: optional_enum_column(row, "hand")?,
         status: enum_column(row, "status")?,
-        reason: row.get("reason")?,
+        reason: circumstance(row, "reason")?,
         excluded: row.get("excluded")?,
         ratings: Ratings { pain: row.get("pain")?, effort: row.get("effort")? },
     })
@@ -77,10 +86,10 @@ impl Store {
         })
     }
 
-    pub(crate) fn end_trial(&self, id: TrialId, status: Status, reason: Option<&str>) -> Result<()> {
+    pub(crate) fn end_trial(&self, id: TrialId, status: Status, reason: Option<&Circumstance>) -> Result<()> {
         self.execute(
-            "UPDATE trials SET status = ?, reason = ? WHERE id = ?",
-            params![EnumText(status), reason, id],
+            "UPDATE trials SET status = ?, reason = ?, circumstance = ? WHERE id = ?",
+            params![EnumText(status), reason.map(Circumstance::to_string), reason.map(Json), id],
         )?;
         Ok(())
     }

@@ -7,7 +7,7 @@ use crate::analysis::Pattern;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::quality::Fault;
 use crate::measure::{ManualTest, Measure, Score};
-use crate::plain_text::distinct;
+
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::{Observation, Trial};
 
@@ -148,21 +148,19 @@ impl<'a> HandFigures<'a> {
         }
     }
 
+    /// A session's observations are all of one test and one hand.
     pub(super) fn observations(&mut self) {
-        let of_the_hand: Vec<&Observation> =
-            self.record.observations.iter().filter(|observation| observation.hand == self.hand).collect();
-        for test in distinct(of_the_hand.iter().map(|observation| observation.test)) {
-            let counting = of_the_hand
-                .iter()
-                .filter(|observation| observation.test == test && observation.excluded.is_none());
-            let values: Vec<f64> = counting.map(|observation| observation.value).collect();
-            let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
-            let are_scattered = test.manual_entry.is_force()
-                && highest > SCATTERED_RATIO * lowest
-                && highest - lowest > SCATTERED_N;
-            let cautions = if are_scattered { vec![Caution::ScatteredReadings] } else { Vec::new() };
-            self.enter_score(test.measure, &values, FigureUnit::of_typed(test), &cautions);
+        let Some(&Observation { test, hand, .. }) = self.record.observations.first() else { return };
+        if hand != self.hand {
+            return;
         }
+        let values = self.record.counted_values();
+        let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
+        let are_scattered = test.manual_entry.is_force()
+            && highest > SCATTERED_RATIO * lowest
+            && highest - lowest > SCATTERED_N;
+        let cautions = if are_scattered { vec![Caution::ScatteredReadings] } else { Vec::new() };
+        self.enter_score(test.measure, &values, FigureUnit::of_typed(test), &cautions);
     }
 
     /// A set of squeezes, from the counted trials that pass `test`.

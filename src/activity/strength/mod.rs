@@ -16,13 +16,6 @@ pub(crate) struct Strength {
     grasp: ManualTest,
 }
 
-impl Strength {
-    /// Of these tests, only the pain-free grip is done on a dynamometer's handle.
-    fn is_a_pinch(&self) -> bool {
-        !self.grasp.manual_entry.has_handle
-    }
-}
-
 impl Activity for Strength {
     fn name(&self) -> &'static str {
         self.grasp.title()
@@ -37,7 +30,7 @@ impl Activity for Strength {
     }
 
     fn exertion(&self) -> Exertion {
-        if self.is_a_pinch() { Exertion::Brief } else { Exertion::PainFree }
+        if self.grasp.is_a_pinch() { Exertion::Brief } else { Exertion::PainFree }
     }
 
     fn headline(&self, result: &TrialResult, unit: ForceUnit) -> String {
@@ -70,7 +63,7 @@ impl StepDefinition for StrengthStep {
 
     fn trials(&self, planner: &mut Planner) -> Vec<TrialPlan<Strength>> {
         let effort = Strength { grasp: self.grasp };
-        let cue = if effort.is_a_pinch() { "PINCH" } else { "SQUEEZE" };
+        let cue = if self.grasp.is_a_pinch() { "PINCH" } else { "SQUEEZE" };
         let phases = framed([Phase::new(cue, Action::Grip(1.0), self.hold_s)]);
         planner.trial(effort.name(), &self.say, effort, phases, self.rest_s).repeated(self.repeat)
     }

@@ -124,9 +124,8 @@ impl Importer<'_> {
             test_named(&row.test)
         };
         // A heading that says only `pinch` leaves the kind open.
-        let given_pinch = options
-            .test
-            .filter(|test| test.name().ends_with("pinch") && row.test.eq_ignore_ascii_case("pinch"));
+        let given_pinch =
+            options.test.filter(|test| test.is_a_pinch() && row.test.eq_ignore_ascii_case("pinch"));
         let Some(test) = named.or(given_pinch) else {
             return Err(ImportError::UnknownTest(row.test.clone()).into());
         };

@@ -150,8 +150,7 @@ impl Importer<'_> {
             return Ok(None);
         };
         let record = Records { store: self.store }.record(latest.id)?;
-        let counting = record.observations.iter().filter(|observation| observation.excluded.is_none());
-        let stored: Vec<f64> = counting.map(|observation| observation.value).collect();
+        let stored = record.counted_values();
         let adds_a_handle = !readings.handle.is_empty() && record.setup.fitting.handle.is_empty();
         let is_the_same = stored.len() == readings.values.len()
             && stored.iter().zip(&readings.values).all(|(one, other)| (one - other).abs() < SAME_READING)

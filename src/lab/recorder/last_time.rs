@@ -59,7 +59,7 @@ impl Recorder<'_> {
     pub(crate) fn offered_protocols(&self) -> (Vec<Protocol>, Vec<String>) {
         let (protocols, problems) = self.config.protocols();
         let mut offered: Vec<Protocol> = protocols.iter().flat_map(Protocol::variants).collect();
-        offered.sort_by_key(Protocol::exertion);
+        offered.sort_by_cached_key(Protocol::exertion);
         (offered, problems.iter().map(ToString::to_string).collect())
     }
 }

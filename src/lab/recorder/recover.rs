@@ -1,5 +1,6 @@
 //! Closes and analyses the sessions whose process died.
 
+use crate::circumstance::Circumstance;
 use crate::error::Result;
 use crate::lab::Recorder;
 use crate::session::rescue;
@@ -30,7 +31,6 @@ impl Recorder<'_> {
     }
 
     fn close_abandoned(&self, session: &Session) -> Result<bool> {
-        const CAUSE: &str = "the program ended unexpectedly";
         let store = self.store;
         let id = session.id;
         store.transaction(|| {
@@ -40,10 +40,11 @@ impl Recorder<'_> {
             }
             rescue::load(store, session.id)?.commit(store, id)?;
             if store.change_status(id, Status::Recording, Status::Interrupted)? {
-                store.add_event(id, &Event::of_session(EventKind::Interruption, CAUSE))?;
+                store
+                    .add_event(id, &Event::of_session(EventKind::Interruption, Circumstance::ProgramDied))?;
             }
             for trial in store.trials(id)?.iter().filter(|trial| trial.status == Status::Recording) {
-                store.end_trial(trial.id, Status::Interrupted, Some(CAUSE))?;
+                store.end_trial(trial.id, Status::Interrupted, Some(&Circumstance::ProgramDied))?;
             }
             Ok(true)
         })

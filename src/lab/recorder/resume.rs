@@ -2,10 +2,11 @@
 
 use chrono::TimeDelta;
 
+use crate::circumstance::Circumstance;
 use crate::config::Rig;
 use crate::error::{RecordingError, Result};
 use crate::lab::Recorder;
-use crate::session::{DECLINED, Fitting, SessionRecord, SessionRequest, Setup};
+use crate::session::{Fitting, SessionRecord, SessionRequest, Setup};
 use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
@@ -46,7 +47,7 @@ impl Recorder<'_> {
     }
 
     pub(crate) fn decline_to_resume(&self, id: SessionId) -> Result<()> {
-        Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, DECLINED))?)
+        Ok(self.store.add_event(id, &Event::of_session(EventKind::Resumption, Circumstance::Declined))?)
     }
 
     /// The request that carries a session or its visit on, with the protocol and rig it began with.

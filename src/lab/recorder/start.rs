@@ -1,5 +1,6 @@
 //! Beginning a live session, or carrying an interrupted one on.
 
+use crate::circumstance::Circumstance;
 use crate::device::{ConnectedRig, Link, Origin};
 use crate::error::{RecordingError, Result};
 use crate::lab::{Models, Recorder};
@@ -112,8 +113,10 @@ impl Recorder<'_> {
             record.next_step().ok_or_else(|| RecordingError::NotWaiting(record.session.number))?;
         let earlier_trials = self.catch_up(id)?;
         self.store.transaction(|| {
-            self.store
-                .add_event(id, &Event::of_session(EventKind::Resumption, format!("at {}", next.name())))?;
+            self.store.add_event(
+                id,
+                &Event::of_session(EventKind::Resumption, Circumstance::Resumed { step: next.name() }),
+            )?;
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
         let pain = record.last_pain();

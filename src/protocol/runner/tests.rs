@@ -46,7 +46,7 @@ fn unattended_grip_fatigue_runs_seven_trials_whatever_the_read_size() {
     let events = pass(&mut runner(0, false), 600.0, 1000, 24.03);
     assert_eq!(events, pass(&mut runner(0, false), 600.0, 7, 24.03));
     assert_eq!(endings(&events).len(), 7);
-    assert_eq!(endings(&events)[6], &Ending::Complete(Some("force stayed 10 % down for 3 s")));
+    assert_eq!(endings(&events)[6], &Ending::Complete(Some(Circumstance::ForceDropped)));
     assert!(events.contains(&Event::CueEnded(LabelRun {
         start_s: 3.0,
         end_s: 24.1,
@@ -58,7 +58,10 @@ fn unattended_grip_fatigue_runs_seven_trials_whatever_the_read_size() {
 
 #[test]
 fn a_hold_that_never_drops_ends_at_the_cap() {
-    assert_eq!(endings(&pass(&mut runner(0, false), 200.0, 50, 1e9))[4], &Ending::Complete(Some("time cap")));
+    assert_eq!(
+        endings(&pass(&mut runner(0, false), 200.0, 50, 1e9))[4],
+        &Ending::Complete(Some(Circumstance::TimeCap))
+    );
 }
 
 #[test]
@@ -83,7 +86,7 @@ fn the_operator_can_stop_repeat_and_skip() {
 fn an_interrupted_step_runs_again() {
     let mut runner = runner(0, false);
     pass(&mut runner, 20.0, 50, 1e9);
-    runner.interrupt("unplugged");
+    runner.interrupt(Circumstance::SamplesLost);
     assert!(pass(&mut runner, 31.0, 50, 1e9).contains(&Event::TrialStarted { step: 1 }));
 }
 

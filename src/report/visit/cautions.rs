@@ -2,7 +2,7 @@
 
 use crate::analysis::Verdict;
 use crate::measure::Measure;
-use crate::plain_text::distinct;
+use crate::plain_text::{as_sentence, distinct};
 use crate::report::findings;
 use crate::report::incidents::{self, NO_PAIN};
 use crate::store::{EventKind, PatientDetails};
@@ -93,7 +93,7 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
     }
     sentences.extend(incidents::warnings(record));
     let notes = record.events.iter().filter(|event| event.kind == EventKind::Note);
-    sentences.extend(notes.map(|note| format!("Note: {}.", note.detail.trim_end_matches('.'))));
+    sentences.extend(notes.map(|note| as_sentence(format!("Note: {}", note.detail))));
     sentences
 }
 

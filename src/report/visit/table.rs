@@ -166,8 +166,7 @@ fn efforts(
             && result.shortfall.is_none()
     });
     let peaks = with_a_target.filter_map(|(_, result)| result.force.as_ref()?.peak);
-    let counting = record.observations.iter().filter(|observation| observation.excluded.is_none());
-    let values = peaks.chain(counting.map(|observation| observation.value));
+    let values = peaks.chain(record.counted_values());
     let digits: Vec<String> =
         values.map(|value| Figure::new(trend.measure, hand, value, trend.unit).digits(unit)).collect();
     if digits.len() < 2 {

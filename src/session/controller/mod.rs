@@ -13,13 +13,13 @@ use super::monitor::SignalMonitor;
 use super::snapshot::{FinishedTrial, Pause};
 use super::trial::RunningTrial;
 use crate::analysis::Pipeline;
+use crate::circumstance::Circumstance;
 use crate::protocol::{self, Command, Ending, Runner};
 use crate::signal::{ChannelInfo, Hand, Input};
 use crate::store::{Event, EventKind, ExclusionScope, NewTrial, Ratings, Status};
 
 /// A longer trial takes too long to analyse while the program is being told to stop.
 const PROMPTLY_ANALYSED_S: f64 = 300.0;
-const NO_SAMPLES: &str = "no samples came from the board";
 
 /// From the operator.
 #[derive(Clone, Debug, PartialEq)]
@@ -121,14 +121,11 @@ impl SessionController {
             OperatorCommand::Protocol(command) => self.runner.command(command),
             OperatorCommand::CarryOn => {
                 if let Some(pain) = self.high_pain.take() {
-                    self.note(
-                        EventKind::Note,
-                        format!("The operator chose to go on after pain of {pain}/10."),
-                    );
+                    self.note(EventKind::Note, Circumstance::WentOnInPain { pain });
                 }
                 self.runner.command(Command::Proceed);
             }
-            OperatorCommand::Mark => self.note(EventKind::Mark, String::new()),
+            OperatorCommand::Mark => self.note(EventKind::Mark, Circumstance::NONE),
             OperatorCommand::Explain(reason) => {
                 if self.trial.is_none()
                     && let Some(last) = &self.last_trial
@@ -136,7 +133,7 @@ impl SessionController {
                     self.journal.push(JournalEntry::EndTrial {
                         trial: self.trials_begun,
                         status: last.status,
-                        reason: Some(reason),
+                        reason: Some(Circumstance::Text(reason)),
                     });
                 }
             }
@@ -153,7 +150,7 @@ impl SessionController {
                 if let Some(next_test) = self.runner.next_test() {
                     self.note_skip(
                         self.runner.steps().len(),
-                        format!("the rest of the visit, from {}", next_test.name),
+                        Circumstance::VisitEnded { test: next_test.name.clone() },
                     );
                 }
             }
@@ -207,17 +204,17 @@ impl SessionController {
         self.end(if is_done { Status::Complete } else { Status::Stopped });
     }
 
-    pub(crate) fn interrupt(&mut self, cause: &str) {
+    pub(crate) fn interrupt(&mut self, cause: Circumstance) {
         if self.ended.is_none() && self.runner.view().stage == protocol::Stage::Done {
             self.end(Status::Complete);
         } else if self.ended.is_none() {
-            self.note(EventKind::Interruption, cause.into());
+            self.note(EventKind::Interruption, cause.clone());
             // Analysing a very long trial would delay the exit, so the next start does it.
             if let Some(long) = self.trial.take_if(|trial| trial.meter.duration_s() > PROMPTLY_ANALYSED_S) {
                 self.journal.push(JournalEntry::EndTrial {
                     trial: long.number,
                     status: Status::Interrupted,
-                    reason: Some(cause.into()),
+                    reason: Some(cause.clone()),
                 });
             }
             self.runner.interrupt(cause);
@@ -233,7 +230,7 @@ impl SessionController {
         let status = match wanted {
             Status::Complete if self.trials_begun == 0 => Status::Stopped,
             Status::Complete if !self.has_samples => {
-                self.note(EventKind::Interruption, NO_SAMPLES.into());
+                self.note(EventKind::Interruption, Circumstance::NoSamples);
                 Status::Interrupted
             }
             _ => wanted,
@@ -242,12 +239,12 @@ impl SessionController {
         self.journal.push(JournalEntry::EndSession(status));
     }
 
-    pub(crate) fn note(&mut self, kind: EventKind, detail: String) {
+    pub(crate) fn note(&mut self, kind: EventKind, detail: Circumstance) {
         let (trial, at_s) = self.trial.as_ref().map(|trial| (trial.number, trial.meter.duration_s())).unzip();
         self.journal.push(JournalEntry::Event(Event { kind, trial, at_s, step: None, detail }));
     }
 
-    fn note_skip(&mut self, step: usize, detail: String) {
+    fn note_skip(&mut self, step: usize, detail: Circumstance) {
         self.journal.push(JournalEntry::Event(Event {
             step: Some(step),
             ..Event::of_session(EventKind::Skipped, detail)
@@ -275,10 +272,9 @@ impl SessionController {
                         reason,
                     });
                 }
-                protocol::Event::StepSkipped { step, reason } => {
-                    let detail = format!("{}: {reason}", self.runner.name_of(step));
-                    self.notices.push(Notice::Warning(format!("skipped {detail}")));
-                    self.note_skip(step, detail);
+                protocol::Event::StepSkipped { step, why } => {
+                    self.notices.push(Notice::Warning(format!("skipped {why}")));
+                    self.note_skip(step, why);
                 }
                 protocol::Event::Finished => {
                     self.has_run_its_course = self.ended.is_none();
@@ -307,12 +303,12 @@ impl SessionController {
 
     fn end_trial(&mut self, ending: Ending) {
         if let Some(bytes) = self.trial.as_ref().map(|trial| trial.corrupt_bytes).filter(|&bytes| bytes > 0) {
-            self.note(EventKind::Corruption, format!("{bytes} corrupt bytes were discarded"));
+            self.note(EventKind::Corruption, Circumstance::CorruptBytes { bytes });
         }
         let Some(trial) = self.trial.take() else { return };
         let (status, reason) = match ending {
-            Ending::Complete(_) if !self.has_samples => (Status::Interrupted, Some(NO_SAMPLES.into())),
-            Ending::Complete(cause) => (Status::Complete, cause.map(String::from)),
+            Ending::Complete(_) if !self.has_samples => (Status::Interrupted, Some(Circumstance::NoSamples)),
+            Ending::Complete(cause) => (Status::Complete, cause),
             Ending::Stopped => (Status::Stopped, None),
             Ending::Interrupted(cause) => (Status::Interrupted, Some(cause)),
         };

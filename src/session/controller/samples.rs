@@ -2,6 +2,7 @@
 
 use crate::analysis::force::hold::LONGEST_GAP_S;
 use crate::analysis::{ForceUse, Pattern};
+use crate::circumstance::Circumstance;
 use crate::device::SampleBlock;
 use crate::session::SessionController;
 use crate::session::journal::JournalEntry;
@@ -46,9 +47,9 @@ impl SessionController {
 
     /// The board's frames are missing for this long. `force` is what a dynamometer on its own port read meanwhile.
     pub(crate) fn bridge(&mut self, gap_s: f64, force: &[f64]) {
-        self.note(EventKind::Gap, format!("no samples came from the board for {gap_s:.1} s"));
+        self.note(EventKind::Gap, Circumstance::BoardSilent { gap_s });
         if self.is_in_guided_trial() && gap_s > LONGEST_GAP_S {
-            self.runner.interrupt("the board's samples were lost");
+            self.runner.interrupt(Circumstance::SamplesLost);
             self.follow_runner();
         }
         let in_trial = self.trial.is_some();
@@ -93,7 +94,7 @@ impl SessionController {
     /// While a dynamometer on its own port is away, the board's frames still come, but no trial begins.
     pub(crate) fn set_force_away(&mut self, is_disconnected: bool) {
         if !is_disconnected && let Some(away_s) = self.force_away_s {
-            self.note(EventKind::Gap, format!("the dynamometer was away for {away_s:.1} s"));
+            self.note(EventKind::Gap, Circumstance::DynamometerAway { away_s });
         }
         self.force_away_s = if is_disconnected { self.force_away_s.or(Some(0.0)) } else { None };
     }
@@ -112,12 +113,12 @@ impl SessionController {
         let needs_force = self.is_in_guided_trial()
             && self.trial.as_ref().is_some_and(|trial| trial.task.requirements().force == ForceUse::Analysed);
         if needs_force && self.force_away_s.is_some_and(|away_s| away_s > LONGEST_GAP_S) {
-            self.runner.interrupt("the dynamometer was disconnected");
+            self.runner.interrupt(Circumstance::DynamometerDisconnected);
             self.follow_runner();
         } else if needs_force && self.frames_without_force as f64 > LONGEST_GAP_S * self.rate_hz() {
             self.frames_without_force = 0;
-            self.note(EventKind::Gap, format!("no force came for over {LONGEST_GAP_S} s"));
-            self.runner.interrupt("the dynamometer's readings were lost");
+            self.note(EventKind::Gap, Circumstance::DynamometerSilent { gap_s: LONGEST_GAP_S });
+            self.runner.interrupt(Circumstance::ForceLost);
             self.follow_runner();
         }
     }

@@ -36,8 +36,8 @@ FROM trial_ids t JOIN other.labels o ON trial_id = t.theirs LEFT JOIN result_ids
 WHERE t.ours IN (SELECT ours FROM new_trials) OR result_id IN later_results OR o.id IN (SELECT id FROM their_labels)
 ORDER BY o.id;
 
-INSERT INTO main.events (session_id, trial_number, at_s, step, kind, detail, created_at)
-SELECT ours, trial_number, at_s, step, kind, detail, created_at FROM session_ids JOIN other.events o ON session_id = theirs
+INSERT INTO main.events (session_id, trial_number, at_s, step, kind, detail, circumstance, created_at)
+SELECT ours, trial_number, at_s, step, kind, detail, circumstance, created_at FROM session_ids JOIN other.events o ON session_id = theirs
 WHERE NOT EXISTS (SELECT 1 FROM main.events m WHERE m.session_id = ours AND m.created_at = o.created_at AND m.detail = o.detail)
 ORDER BY o.id;
 

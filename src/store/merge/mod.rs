@@ -12,6 +12,7 @@ use serde::Serialize;
 use super::erase::digest;
 use super::verified::VerifiedCopy;
 use super::{Event, EventKind, Result, SessionNumber, Store, StoreError};
+use crate::circumstance::Circumstance;
 use crate::plain_text::count_of;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -195,6 +196,9 @@ impl Store {
 
     fn note_conflict(&self, session: SessionNumber, sentence: &str, merged: &mut Merged) -> Result<()> {
         merged.conflicts.push(format!("Session {session}: {sentence}"));
-        self.add_event(self.session_numbered(session)?.id, &Event::of_session(EventKind::Note, sentence))
+        self.add_event(
+            self.session_numbered(session)?.id,
+            &Event::of_session(EventKind::Note, Circumstance::Text(sentence.into())),
+        )
     }
 }

@@ -28,8 +28,8 @@ WHERE o.status != 'recording' AND m.status != 'recording';
 UPDATE main.sessions AS m SET status = o.status FROM session_ids JOIN other.sessions o ON o.id = theirs
 WHERE m.id = ours AND m.status = 'interrupted';
 
-INSERT INTO main.trials (session_id, number, step, title, task, hand, status, reason, excluded, pain, effort)
-SELECT ours, number, step, title, task, hand, status, reason, excluded, pain, effort
+INSERT INTO main.trials (session_id, number, step, title, task, hand, status, reason, circumstance, excluded, pain, effort)
+SELECT ours, number, step, title, task, hand, status, reason, circumstance, excluded, pain, effort
 FROM other.trials o JOIN session_ids ON theirs = session_id
 WHERE NOT EXISTS (SELECT 1 FROM main.trials m WHERE m.session_id = ours AND m.number = o.number) ORDER BY id;
 

@@ -20,7 +20,9 @@ pub(super) fn form(trial_title: &str, keep: impl Fn(Ratings, &Env) -> Result<()>
     Form::new(format!("Ratings for {trial_title}"), fields, move |values, env| {
         let pain = values.number_within(Rating::Pain, 0.0, 10.0)?;
         let effort = values.number_within(Rating::Effort, 0.0, 10.0)?;
-        keep(Ratings { pain, effort }, env)?;
+        if pain.is_some() || effort.is_some() {
+            keep(Ratings { pain, effort }, env)?;
+        }
         Ok(Next::Back)
     })
 }

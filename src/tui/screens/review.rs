@@ -12,7 +12,7 @@ use crate::analysis::{
     BASELINE, FATIGUED, FRESH, ForceUse, MovementResult, REST, TrialResult, UNUSABLE, WindowRecord,
     is_movement,
 };
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::report::{bands, charts};
 use crate::session::TrialRecord;
 use crate::signal::{ChannelKind, LabelRun};
@@ -130,20 +130,12 @@ impl Review {
         ];
         let session = self.session.id;
         let trial = self.record.trial.number;
-        let duration_s = self.duration_s;
         let form = Form::new("Correct a label", fields, move |values, env| {
             let start_s = values.number(Correction::From)?.unwrap_or(0.0);
             let end_s = values.number(Correction::To)?.unwrap_or(0.0);
-            if start_s < 0.0 || end_s <= start_s || start_s >= duration_s {
-                return Err(Error::Stretch { duration_s });
-            }
+
             let repetition = current.as_ref().and_then(|run| run.repetition);
-            let run = LabelRun {
-                start_s,
-                end_s: end_s.min(duration_s),
-                label: values.text(Correction::Label),
-                repetition,
-            };
+            let run = LabelRun { start_s, end_s, label: values.text(Correction::Label), repetition };
             env.lab.corrections().correct_label(session, trial, run)?;
             Ok(Next::Back)
         });
