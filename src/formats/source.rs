@@ -17,7 +17,7 @@ const TRUSTED_BYTES: u64 = 128 << 20;
 /// A larger file is read the plain way, where running out of memory is an error and not an abort.
 const SHARED_READ_BYTES: std::ops::Range<u64> = 4 << 20..320 << 20;
 
-pub(crate) fn too_large() -> FormatError {
+fn too_large() -> FormatError {
     FormatError::OverLimit("its size".into(), "2 GiB")
 }
 

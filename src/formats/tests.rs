@@ -15,6 +15,10 @@ fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<Recording, String> {
         .map_err(|error| error.to_string())
 }
 
+fn at_1_khz() -> ReadOptions {
+    ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() }
+}
+
 fn read_text(text: &str) -> Result<Recording, String> {
     read_with(text.as_bytes(), &ReadOptions::default())
 }
@@ -141,16 +145,14 @@ fn a_rate_that_changes_is_refused_with_the_place_unless_the_rate_is_given() {
         timed_by(4000, |row| 0.001 * row.min(2000) as f64 + 0.0008 * row.saturating_sub(2000) as f64);
     let message = read_text(&quickening).unwrap_err();
     assert!(message.contains("rate changes near data row 2000") && message.contains("--rate"), "{message}");
-    let given = ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() };
-    assert_eq!(read_with(quickening.as_bytes(), &given).unwrap().channels[0].samples.len(), 4000);
+    assert_eq!(read_with(quickening.as_bytes(), &at_1_khz()).unwrap().channels[0].samples.len(), 4000);
 }
 
 #[test]
 fn without_times_a_run_of_empty_rows_is_a_gap_and_a_spreadsheets_error_is_no_comment() {
-    let given = ReadOptions { rate_hz: Some(1e3), ..ReadOptions::default() };
     let force = |between: &str, ending: &str| {
         let text = format!("emg_a_mV,force_N\n1,1\n1,2\n1,3\n{between}1,4\n1,5\n1,6\n{}", ",\n".repeat(9));
-        read_with(text.replace('\n', ending).as_bytes(), &given)
+        read_with(text.replace('\n', ending).as_bytes(), &at_1_khz())
             .map(|read| format!("{:?}", read.channels[1].samples))
     };
     for ending in ["\n", "\r\n"] {
@@ -169,7 +171,7 @@ fn without_times_a_run_of_empty_rows_is_a_gap_and_a_spreadsheets_error_is_no_com
 fn what_is_ambiguous_names_the_flag_that_settles_it() {
     let base = ReadOptions::default;
     for (text, flag, options) in [
-        ("emg_a_mV\n1\n2\n", "--rate", ReadOptions { rate_hz: Some(1e3), ..base() }),
+        ("emg_a_mV\n1\n2\n", "--rate", at_1_khz()),
         (
             "Time,emg_a_mV\n0,1\n1,2\n",
             "--time-unit",
@@ -215,10 +217,10 @@ fn what_a_file_does_say_is_not_asked_for_and_each_assumption_is_noted() {
         (format!("Unit:,V\nTime,Track\n{timed}"), base(), "unit V is from the header"),
         (
             format!("time_s,emg_a_V\n{}", rows(|number, value| format!("0.00{},{value}", number % 3))),
-            ReadOptions { rate_hz: Some(1e3), ..base() },
+            at_1_khz(),
             "were ignored",
         ),
-        (format!("seq,time_ms,emg_a_V\n{counted}"), ReadOptions { rate_hz: Some(1e3), ..base() }, "`seq`"),
+        (format!("seq,time_ms,emg_a_V\n{counted}"), at_1_khz(), "`seq`"),
     ] {
         let (recording, notes) = parse(text.as_bytes(), Path::new("."), &options)
             .and_then(Draft::settle)

@@ -3,7 +3,7 @@
 use crate::formats::FormatError;
 use crate::formats::error::refuse_too_many_channels;
 
-pub(super) fn damaged(what: &str) -> FormatError {
+pub(super) fn damaged(what: impl std::fmt::Display) -> FormatError {
     FormatError::Invalid(format!("it is damaged or cut short: {what}. Copy or export it again"))
 }
 

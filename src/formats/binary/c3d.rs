@@ -61,12 +61,12 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         .checked_sub(1)
         .and_then(|block| bytes.get(block * BLOCK..))
         .ok_or_else(|| damaged("its data are missing"))?;
-    let frames = data.chunks_exact((4 * points + analog_values) * word);
+    let frame_bytes = (4 * points + analog_values) * word;
+    let frames = data.chunks_exact(frame_bytes);
     let stated = match frame_count(bytes, &parameters)? {
         Some(stated) => stated,
         None => {
             // The last block is filled up with zeros, which are no frames.
-            let frame_bytes = (4 * points + analog_values) * word;
             let padding = data.iter().rev().take(BLOCK - 1).take_while(|&&byte| byte == 0).count();
             (data.len() - padding).div_ceil(frame_bytes).min(frames.len())
         }

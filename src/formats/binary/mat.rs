@@ -18,7 +18,7 @@ const WORDS_FOR_A_TRIAL: [&str; 5] = ["trial", "run", "rep", "set", "session"];
 const SAME_DURATION: f64 = 0.02;
 
 /// Arrays of one length, with the time column among them if there is one.
-fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft) -> Vec<usize> {
+fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft) {
     let called_time = columns.iter().position(|column| is_called_time(&column.name));
     let is_unnamed = Heading::new(&columns[0].name, &columns[0].unit).kind() == ChannelKind::Other;
     let first_is_time = columns.len() > 1 && is_unnamed && timing::rises_like_time(&columns[0].values);
@@ -40,7 +40,6 @@ fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft)
         };
         timing = times.timing(SampleClock::of(&values), options, draft);
     }
-    let first = draft.channels.len();
     for Column { name, unit, rate_hz, values } in columns {
         draft.channels.push(DraftChannel::described(
             &name,
@@ -49,7 +48,6 @@ fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft)
             timing.clock.fill_gaps(values),
         ));
     }
-    (first..draft.channels.len()).collect()
 }
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
@@ -72,8 +70,10 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
         (false, true) => draft.warnings.push(format!("It also holds {unread}.")),
         _ => {}
     }
-    let signals: Vec<usize> =
-        groups.into_iter().flat_map(|group| add_group(group, options, &mut draft)).collect();
+    for group in groups {
+        add_group(group, options, &mut draft);
+    }
+    let signals: Vec<usize> = (0..draft.channels.len()).collect();
     draft.assume_lone_signal(&signals, options);
     draft.assume_emg_by_unit(options);
     Ok(draft)

@@ -78,7 +78,7 @@ impl Workspace {
             if element.kind == COMPRESSED {
                 let mut inflated = Vec::new();
                 let mut decoder = flate2::read::ZlibDecoder::new(element.data).take(inflatable + 1);
-                decoder.read_to_end(&mut inflated).map_err(|error| damaged(&error.to_string()))?;
+                decoder.read_to_end(&mut inflated).map_err(damaged)?;
                 inflatable = inflatable.checked_sub(inflated.len() as u64).ok_or_else(too_large)?;
                 workspace.add(&workspace.take(&mut inflated.as_slice())?, None, 0)?;
             } else {

@@ -23,8 +23,7 @@ pub(crate) fn is_archive(bytes: &[u8]) -> bool {
 
 /// Unpacks every part without keeping it, which finds damage and the true sizes.
 fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
-    let mut archive =
-        zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(&error.to_string()))?;
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     if !archive.file_names().flatten().any(|name| name.starts_with("xl/")) {
         return Err(FormatError::Invalid(
             "it is a ZIP archive, not an .xlsx workbook. Unpack it, or save the table as CSV".into(),
@@ -33,14 +32,13 @@ fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
     let mut left_for_sheets = source::MAX_BYTES;
     let mut left_for_others = MOST_OTHER_BYTES;
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(|error| damaged(&error.to_string()))?;
+        let part = archive.by_index(index).map_err(damaged)?;
         let is_a_sheet = part.name().is_ok_and(|name| name.starts_with("xl/worksheets/"));
         let left = if is_a_sheet { &mut left_for_sheets } else { &mut left_for_others };
         let size = if part.size() > *left {
             part.size()
         } else {
-            io::copy(&mut part.take(*left + 1), &mut io::sink())
-                .map_err(|error| damaged(&error.to_string()))?
+            io::copy(&mut part.take(*left + 1), &mut io::sink()).map_err(damaged)?
         };
         *left = left.checked_sub(size).ok_or(FormatError::OverLimit(
             "its unpacked size".into(),
@@ -53,15 +51,14 @@ fn check_archive(bytes: &[u8]) -> Result<(), FormatError> {
 /// Each sheet's cells between tabs, for the sheets that hold something.
 pub(crate) fn sheets(bytes: &[u8]) -> Result<Vec<String>, FormatError> {
     check_archive(bytes)?;
-    let unreadable = |error: calamine::XlsxError| damaged(&error.to_string());
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = Vec::new();
     for name in workbook.sheet_names() {
         let Ok(mut cells) = workbook.worksheet_cells_reader(&name) else { continue };
         let mut text = String::new();
         let mut last_row = 0;
         let mut last_column = 0;
-        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (row, column) = cell.get_position();
             if matches!(cell.get_value(), DataRef::Empty) {
                 continue;
