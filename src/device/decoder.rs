@@ -15,6 +15,17 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    /// Of a board whose protocol cannot say that it is simulated.
+    pub(super) fn new(
+        board: &str,
+        rate_hz: f64,
+        bits: Option<u8>,
+        inputs: Vec<Input>,
+        notes: Vec<String>,
+    ) -> Self {
+        Self { board: board.into(), rate_hz, bits, inputs, simulated: false, notes }
+    }
+
     /// Rate and depth are measured, so they need only be about the same.
     pub(super) fn is_the_board_of(&self, earlier: &Self) -> bool {
         let wiring = |description: &Self| -> Vec<_> {

@@ -28,5 +28,5 @@ pub(crate) enum DeviceError {
     #[error("connecting was cancelled")]
     Cancelled,
     #[error("the emulator could not {doing}: {cause}")]
-    Emulator { doing: String, cause: std::io::Error },
+    Emulator { doing: &'static str, cause: std::io::Error },
 }

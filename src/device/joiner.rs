@@ -100,9 +100,9 @@ impl Joiner {
 
 #[cfg(test)]
 mod tests {
-    use super::{LinkEvent, *};
+    use super::*;
     use crate::device::decoder::Counter;
-    use crate::device::timekeeper::tests::{LinkFaults, reads};
+    use crate::device::timekeeper::tests::{LinkFaults, reads, steady};
     use crate::device::timekeeper::{Timekeeper, Timing};
 
     /// The true time of each joined frame's EMG and force.
@@ -140,10 +140,6 @@ mod tests {
             }
         }
         times
-    }
-
-    fn steady(true_hz: f64) -> LinkFaults {
-        LinkFaults { true_hz, read_every_s: 0.02, ..LinkFaults::default() }
     }
 
     #[test]

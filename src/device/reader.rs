@@ -31,7 +31,6 @@ pub(super) enum ReaderEvent {
 }
 
 /// What a reader shares with its link.
-#[derive(Default)]
 pub(super) struct Shared {
     pub simulation: Option<Simulation>,
     pub measured_rate: Option<MeasuredRate>,

@@ -141,7 +141,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     if rank(enabled.len()) > FULL_RESOLUTION_PORTS {
         notes.push("With more than four inputs, a BITalino gives the fifth and sixth only 64 levels.".into());
     }
-    let description = Description { board, rate_hz, bits: Some(10), inputs, simulated: false, notes };
+    let description = Description::new(&board, rate_hz, Some(10), inputs, notes);
     Ok(Some(Connection {
         description,
         decoder: Box::new(SequencedDecoder::new(Frames(enabled))),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Connection;
 use super::board::{Board, numbered_inputs, sketch_rates_hz, take_line};
-use super::probe::{StreamProbe, sound};
+use super::probe::{StreamProbe, probe_stream};
 use super::sequenced::{FrameFormat, SequencedDecoder, words, write_frame};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
@@ -118,20 +118,19 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     else {
         return Ok(None);
     };
-    let StreamProbe { rate_hz, bits: seen_bits, note } =
-        sound(port, settings, SequencedDecoder::new(frames), frames.channels, &sketch_rates_hz(usual_hz))?;
+    let StreamProbe { rate_hz, bits: seen_bits, note } = probe_stream(
+        port,
+        settings,
+        SequencedDecoder::new(frames),
+        frames.channels,
+        &sketch_rates_hz(usual_hz),
+    )?;
     let bits = if seen_bits > usual_bits + 1 { seen_bits.next_multiple_of(2) } else { usual_bits };
     // A quiet input may not have shown an unlisted board's whole depth.
     frames.bits = if model.is_some() { bits } else { WORD_BITS };
     let inputs = numbered_inputs(frames.channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
-    let description = Description {
-        board: format!("Chords {name}"),
-        rate_hz,
-        bits: Some(bits),
-        inputs,
-        simulated: false,
-        notes: Vec::from_iter(note),
-    };
+    let description =
+        Description::new(&format!("Chords {name}"), rate_hz, Some(bits), inputs, Vec::from_iter(note));
     Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(frames)), stop: b"STOP\n" }))
 }
 

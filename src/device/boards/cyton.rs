@@ -140,14 +140,7 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     for (input, _) in inputs.iter_mut().zip(&fields).filter(|(_, field)| **field >= CHANNELS) {
         *input = ChannelInfo::new("force_counts", ChannelKind::Force, Unit::Counts, RATE_HZ).into();
     }
-    let description = Description {
-        board: "OpenBCI Cyton".into(),
-        rate_hz: RATE_HZ,
-        bits: Some(24),
-        inputs,
-        simulated: false,
-        notes: Vec::new(),
-    };
+    let description = Description::new("OpenBCI Cyton", RATE_HZ, Some(24), inputs, Vec::new());
     Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(Frames(fields))), stop: b"s" }))
 }
 

@@ -5,9 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Connection;
 use super::board::{BOOT_TIMEOUT, Board, take_line};
-use super::native_frame::{
-    Scan, {self as frame},
-};
+use super::native_frame::{self as frame, Scan};
 use crate::device::decoder::{Counter, Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals, is_lost, quantise};
 use crate::device::port::Port;
@@ -250,8 +248,6 @@ mod tests {
 
     use super::*;
     use crate::device::boards::board::decode_in_pieces;
-    use crate::device::decoder::Description;
-    use crate::device::emulator::Signals;
     use crate::testing::seeded;
 
     /// A description, and the wire bytes of `frames` frames in which channel `c` of frame `n` reads `n + c`.

@@ -2,7 +2,7 @@
 
 use super::Connection;
 use super::board::{BOOT_TIMEOUT, Board, numbered_inputs, sketch_rates_hz};
-use super::probe::{StreamProbe, sound};
+use super::probe::{StreamProbe, probe_stream};
 use super::sequenced::{FrameFormat, SequencedDecoder, words, write_frame};
 use crate::device::decoder::Description;
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
@@ -47,19 +47,12 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
         return Ok(None);
     }
     let StreamProbe { rate_hz, note, .. } =
-        sound(port, settings, SequencedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
+        probe_stream(port, settings, SequencedDecoder::new(Frames), CHANNELS, &sketch_rates_hz(RATE_HZ))?;
     // The gain is set by a trimmer, so the codes have no known voltage.
     let inputs = numbered_inputs(CHANNELS, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     let mut notes = vec!["The Olimex shield's 40 Hz low-pass removes most of the EMG band, and inputs without a shield echo their neighbours.".into()];
     notes.extend(note);
-    let description = Description {
-        board: "Olimex EKG-EMG".into(),
-        rate_hz,
-        bits: Some(BITS),
-        inputs,
-        simulated: false,
-        notes,
-    };
+    let description = Description::new("Olimex EKG-EMG", rate_hz, Some(BITS), inputs, notes);
     Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(Frames)), stop: b"" }))
 }
 

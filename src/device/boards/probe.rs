@@ -26,7 +26,7 @@ pub(super) struct StreamProbe {
 }
 
 /// `known_hz` are the rates that such a board may have, the likeliest first. Nothing read is lost.
-pub(super) fn sound(
+pub(super) fn probe_stream(
     port: &mut Port,
     settings: &PortSettings,
     mut decoder: impl Decoder,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::Connection;
 use super::board::{BOOT_TIMEOUT, Board, numbered_inputs, take_line};
-use super::probe::{StreamProbe, sound};
+use super::probe::{StreamProbe, probe_stream};
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals, codes, is_lost};
 use crate::device::kind::ALL_INPUTS;
@@ -52,7 +52,9 @@ impl Messages {
                     .unwrap_or(0);
                 self.held.drain(..data).for_each(&mut pass);
                 self.inside = self.held == MESSAGE_START;
-                self.held.truncate(if self.inside { 0 } else { MESSAGE_START.len() });
+                if self.inside {
+                    self.held.clear();
+                }
             }
         }
     }
@@ -161,17 +163,16 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
     };
     let known_hz = [&[usual_hz, 10_000.0 / channels as f64], &BOX_RATES_HZ[..]].concat();
     let StreamProbe { rate_hz, bits: seen_bits, note } =
-        sound(port, settings, SpikerDecoder::new(channels, DEEPEST_BITS), channels, &known_hz)?;
+        probe_stream(port, settings, SpikerDecoder::new(channels, DEEPEST_BITS), channels, &known_hz)?;
     let bits = if seen_bits > usual_bits { DEEPEST_BITS } else { usual_bits };
     let inputs = numbered_inputs(channels, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
-    let description = Description {
-        board: format!("Backyard Brains {kind}"),
+    let description = Description::new(
+        &format!("Backyard Brains {kind}"),
         rate_hz,
-        bits: Some(bits),
+        Some(bits),
         inputs,
-        simulated: false,
-        notes: Vec::from_iter(note),
-    };
+        Vec::from_iter(note),
+    );
     Ok(Some(Connection { description, decoder: Box::new(SpikerDecoder::new(channels, bits)), stop: b"" }))
 }
 
@@ -234,7 +235,6 @@ mod tests {
 
     use super::*;
     use crate::device::boards::board::{decode_in_pieces, hex};
-    use crate::device::decoder::Decoded;
     use crate::testing::seeded;
 
     #[test]

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::Connection;
 use super::board::{BOOT_TIMEOUT, Board, numbered_inputs};
-use super::probe::sound;
+use super::probe::probe_stream;
 use crate::device::decoder::{Decoded, Decoder, Description};
 use crate::device::emulator::{Firmware, Signals};
 use crate::device::port::Port;
@@ -29,19 +29,12 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
             settings.port
         )));
     }
-    let rate_hz = sound(port, settings, TextDecoder::new(width), width, &[])?.rate_hz;
+    let rate_hz = probe_stream(port, settings, TextDecoder::new(width), width, &[])?.rate_hz;
     let mut inputs = numbered_inputs(width, rate_hz, Unit::Counts, |_| Scale::IDENTITY);
     for (input, name) in inputs.iter_mut().zip(&settings.channels) {
         input.info = parse_name(name, rate_hz).unwrap_or(input.info.clone());
     }
-    let description = Description {
-        board: "text lines".into(),
-        rate_hz,
-        bits: None,
-        inputs,
-        simulated: false,
-        notes: Vec::new(),
-    };
+    let description = Description::new("text lines", rate_hz, None, inputs, Vec::new());
     Ok(Some(Connection { description, decoder: Box::new(TextDecoder::new(width)), stop: b"" }))
 }
 

@@ -17,12 +17,8 @@ pub(crate) struct Replay {
 
 impl Replay {
     pub(crate) fn new(recording: Recording) -> Result<Self, DeviceError> {
-        let simulated = recording.simulated;
-        let channels: Vec<Channel> = recording
-            .channels
-            .into_iter()
-            .filter(|channel| channel.info.kind != ChannelKind::Other)
-            .collect();
+        let Recording { mut channels, simulated, .. } = recording;
+        channels.retain(|channel| channel.info.kind != ChannelKind::Other);
         if channels.is_empty() {
             return Err(DeviceError::Setup("the recording has no EMG or force channel to replay".into()));
         }

@@ -51,7 +51,7 @@ pub(crate) struct Emulator {
 
 impl Emulator {
     pub(crate) fn new(source: Box<dyn SignalSource>, options: Options) -> Result<Self, DeviceError> {
-        let failed = |doing: &'static str| move |cause| DeviceError::Emulator { doing: doing.into(), cause };
+        let failed = |doing| move |cause| DeviceError::Emulator { doing, cause };
         let signals = source.signals();
         let pty = Pty::open().map_err(failed("open a pseudo-terminal"))?;
         Ok(Self {

@@ -17,10 +17,9 @@ use crate::device::timekeeper::Timing;
 use crate::signal::Hand;
 
 /// What the person at the electrodes has been asked to do.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Effort {
     /// No instruction.
-    #[default]
     Unprompted,
     Rest,
     /// Grip at this share of the fresh maximum.

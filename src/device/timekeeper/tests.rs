@@ -5,7 +5,6 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use super::*;
-use crate::device::decoder::Counter;
 use crate::testing::{noise, seeded};
 
 #[derive(Clone, Default)]
@@ -73,8 +72,8 @@ fn misplaced(stream: &[f64], slack: f64) -> usize {
     stream.iter().enumerate().filter(|&(place, value)| (value - place as f64).abs() > slack).count()
 }
 
-fn sound() -> LinkFaults {
-    LinkFaults { true_hz: 1000.0, read_every_s: 0.02, ..LinkFaults::default() }
+pub(crate) fn steady(true_hz: f64) -> LinkFaults {
+    LinkFaults { true_hz, read_every_s: 0.02, ..LinkFaults::default() }
 }
 
 #[test]
@@ -83,7 +82,7 @@ fn late_clumped_slow_and_fast_streams_get_no_gap() {
         for read_every_s in [0.02, 0.5] {
             for stall_s in [0.0..0.0, 10.0..10.9, 10.0..14.0] {
                 let stream = stream(
-                    &LinkFaults { true_hz, read_every_s, stall_s: stall_s.clone(), ..sound() },
+                    &LinkFaults { read_every_s, stall_s: stall_s.clone(), ..steady(true_hz) },
                     Counter::None,
                 );
                 let is_whole = stream.iter().enumerate().all(|(place, &value)| value == place as f64);
@@ -96,7 +95,7 @@ fn late_clumped_slow_and_fast_streams_get_no_gap() {
 #[test]
 fn the_loss_of_a_frozen_recorder_follows_its_backlog() {
     // The buffer stays full until the read at 15 s has emptied it.
-    let frozen = LinkFaults { stall_s: 5.0..15.0, lost: 8800..15_001, ..sound() };
+    let frozen = LinkFaults { stall_s: 5.0..15.0, lost: 8800..15_001, ..steady(1000.0) };
     for counter in [Counter::None, Counter::Wrapping(16), Counter::Exact] {
         assert_eq!(misplaced(&stream(&frozen, counter), 20.0), 0, "{counter:?}");
     }
@@ -104,20 +103,23 @@ fn the_loss_of_a_frozen_recorder_follows_its_backlog() {
 
 #[test]
 fn a_brief_dropout_that_the_counter_shows_gets_its_whole_length() {
-    let stream =
-        stream(&LinkFaults { lost: 5000..5100, lost_later: 7000..7070, ..sound() }, Counter::Wrapping(16));
+    let stream = stream(
+        &LinkFaults { lost: 5000..5100, lost_later: 7000..7070, ..steady(1000.0) },
+        Counter::Wrapping(16),
+    );
     assert_eq!(misplaced(&stream, 16.0), 0);
 }
 
 #[test]
 fn without_a_counter_the_frame_after_a_loss_is_not_trusted() {
-    let stream = stream(&LinkFaults { lost: 5001..6001, ..sound() }, Counter::None);
+    let stream = stream(&LinkFaults { lost: 5001..6001, ..steady(1000.0) }, Counter::None);
     assert!(!stream.contains(&6001.0) && stream.contains(&6002.0));
 }
 
 #[test]
 fn a_lost_clump_is_a_gap_in_its_own_place() {
-    let stream = stream(&LinkFaults { read_every_s: 0.5, lost: 10_001..10_501, ..sound() }, Counter::None);
+    let stream =
+        stream(&LinkFaults { read_every_s: 0.5, lost: 10_001..10_501, ..steady(1000.0) }, Counter::None);
     assert_eq!(misplaced(&stream, 20.0), 0);
 }
 
@@ -138,7 +140,7 @@ proptest! {
     #[test]
     fn dropouts_become_gaps_of_their_length(first in 3000..9000usize, lengths in [200..4000usize, 200..4000usize], between in 200..3000usize, counter in prop::sample::select(vec![Counter::None, Counter::Wrapping(16), Counter::Wrapping(256), Counter::Exact])) {
         let second = first + lengths[0] + between;
-        let stream = stream(&LinkFaults { lost: first..first + lengths[0], lost_later: second..second + lengths[1], ..sound() }, counter);
+        let stream = stream(&LinkFaults { lost: first..first + lengths[0], lost_later: second..second + lengths[1], ..steady(1000.0) }, counter);
         prop_assert_eq!(misplaced(&stream, if counter == Counter::None { 25.0 } else { 16.0 }), 0);
     }
 }
