@@ -174,7 +174,7 @@ impl Model {
     }
 
     /// Whether its answer to this row would be a guess. A curved boundary knows nothing far from its training rows.
-    pub(crate) fn is_out_of_its_depth(&self, row: &[f64]) -> bool {
+    pub(crate) fn would_extrapolate(&self, row: &[f64]) -> bool {
         let is_linear = matches!(&self.fitted, Fitted::Svm(svm) if svm.is_linear());
         !is_linear && self.scaler.apply(row).iter().any(|deviations| deviations.abs() > FARTHEST_KNOWN_SDS)
     }

@@ -21,7 +21,7 @@ const LASTING_FALLS_PCT: [f64; 3] = [3.0, 1.5, 0.0];
 const ENDS_LEFT_OUT_S: [f64; 3] = [6.0, 3.0, 0.0];
 
 #[derive(Clone, Copy)]
-struct SvmSettings {
+struct SvmChoice {
     classifier: Classifier,
     wavelet_weight: f64,
 }
@@ -54,7 +54,7 @@ impl<'a> Choices<'a> {
     }
 
     pub(super) fn as_built_in(&self, train: &[usize]) -> Result<Pipeline> {
-        self.fit(SvmSettings { classifier: STARTER_CLASSIFIER, wavelet_weight: WAVELET_WEIGHT }, train)
+        self.fit(SvmChoice { classifier: STARTER_CLASSIFIER, wavelet_weight: WAVELET_WEIGHT }, train)
     }
 
     pub(super) fn best_for(&self, train: &[usize]) -> Result<Pipeline> {
@@ -64,7 +64,7 @@ impl<'a> Choices<'a> {
         Ok(pipeline)
     }
 
-    fn fit(&self, settings: SvmSettings, train: &[usize]) -> Result<Pipeline> {
+    fn fit(&self, settings: SvmChoice, train: &[usize]) -> Result<Pipeline> {
         let weights = ModelInputs::of(self.built_in.method).weights_with(settings.wavelet_weight);
         let mut pipeline = self.built_in.clone();
         pipeline.fatigue_model.model = self
@@ -75,14 +75,14 @@ impl<'a> Choices<'a> {
     }
 
     /// The settings with the best balanced accuracy, second by second, and their fit for each inner fold.
-    fn best_svm(&self, train: &[usize]) -> Result<(SvmSettings, Vec<Pipeline>)> {
+    fn best_svm(&self, train: &[usize]) -> Result<(SvmChoice, Vec<Pipeline>)> {
         let has_signs = ModelInputs::of(self.built_in.method) != ModelInputs::Wavelets;
         let weights = if has_signs { &WAVELET_WEIGHTS[..] } else { &[WAVELET_WEIGHT] };
         let mut best_pct = f64::NEG_INFINITY;
-        let mut best = (SvmSettings { classifier: CLASSIFIERS[0], wavelet_weight: weights[0] }, Vec::new());
+        let mut best = (SvmChoice { classifier: CLASSIFIERS[0], wavelet_weight: weights[0] }, Vec::new());
         for &wavelet_weight in weights {
             for classifier in CLASSIFIERS {
-                let settings = SvmSettings { classifier, wavelet_weight };
+                let settings = SvmChoice { classifier, wavelet_weight };
                 let mut answers = Vec::new();
                 let mut inner = Vec::new();
                 for fold in 0..INNER_FOLDS {
@@ -114,7 +114,7 @@ impl<'a> Choices<'a> {
                 let model = &inner[trial.subject % INNER_FOLDS].fatigue_model;
                 let finding =
                     trends[*position].as_ref().map(|trends| trends.weigh(model, tuning, false).finding);
-                (finding == Some(EmgFinding::Fatigued)) != (trial.version == HoldVariant::Whole)
+                (finding == Some(EmgFinding::Fatigued)) != (trial.variant == HoldVariant::Whole)
             };
             (0..self.trials.len()).filter(|&position| is_for_training[position]).filter(is_a_mistake).count()
         };

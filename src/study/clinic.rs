@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::split::Fold;
-use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use super::windows::{FitProcedure, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::model::{ANY_EMG, FatigueModel, ModelCard, ModelInputs};
 use crate::analysis::{FATIGUED, FRESH, Method};
 use crate::error::{Result, StudyError};
@@ -69,7 +69,7 @@ fn gather(lab: &Lab, inputs: ModelInputs, progress: &Progress) -> Result<(Labell
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: patients.iter().map(|patient| patient.0.to_string()).collect(),
         seed: 0,
-        fitting: Fitting::SessionFatigue(inputs),
+        procedure: FitProcedure::SessionFatigue(inputs),
     };
     Ok((cases, patients))
 }

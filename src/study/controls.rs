@@ -39,21 +39,21 @@ pub(super) enum HoldVariant {
     Noise,
 }
 
-/// One version of one hold.
+/// One variant of one hold.
 pub(super) struct VariantTrial {
     pub subject: usize,
-    pub version: HoldVariant,
+    pub variant: HoldVariant,
     pub measured: MeasuredTrial,
 }
 
-/// Every version of every hold.
+/// Every variant of every hold.
 pub(super) fn trials(dataset: &Dataset, seed: u64, progress: &Progress) -> Result<Vec<VariantTrial>> {
     progress.begin("making controls", dataset.files.len());
     let of_a_hold = |(position, file): (usize, &DatasetFile)| {
-        let trial = |version: HoldVariant| {
-            let recording = version.of(&file.recording, seed.wrapping_add(position as u64))?;
+        let trial = |variant: HoldVariant| {
+            let recording = variant.of(&file.recording, seed.wrapping_add(position as u64))?;
             let measured = Meter::measure(&recording, Requirements::UNCUED, None);
-            Some(VariantTrial { subject: file.subject, version, measured })
+            Some(VariantTrial { subject: file.subject, variant, measured })
         };
         progress.step().map(|()| HoldVariant::iter().filter_map(trial).collect())
     };

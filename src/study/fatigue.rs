@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Recipe;
 use super::dataset::{Dataset, DatasetFile, bridged, stretch};
-use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use super::windows::{FitProcedure, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOWS};
 use crate::analysis::fatigue::model::ModelInputs;
 use crate::analysis::quality::{QualityLimits, RawQuality};
@@ -101,9 +101,9 @@ pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> 
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: dataset.subjects.clone(),
         seed: 0,
-        fitting: recipe
+        procedure: recipe
             .session
-            .map_or(Fitting::Published, |method| Fitting::SessionFatigue(ModelInputs::of(method))),
+            .map_or(FitProcedure::Published, |method| FitProcedure::SessionFatigue(ModelInputs::of(method))),
     })
 }
 

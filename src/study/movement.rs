@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Recipe;
 use super::dataset::{Dataset, DatasetFile, bridged, stretch};
-use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use super::windows::{FitProcedure, LabelledWindow, LabelledWindows};
 use crate::analysis::movement::model::MovementFeatures;
 use crate::analysis::movement::scorer::{TRAINING_HOP_S, WINDOW_S, is_present, window_starts};
 use crate::analysis::{REACTION_S, REST};
@@ -124,6 +124,7 @@ pub(crate) fn cases(
         Ok(cases)
     };
     let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
-    let fitting = if recipe.session.is_some() { Fitting::SessionMovement } else { Fitting::Published };
-    Ok(LabelledWindows { cases, classes, subjects: dataset.subjects.clone(), seed: 0, fitting })
+    let procedure =
+        if recipe.session.is_some() { FitProcedure::SessionMovement } else { FitProcedure::Published };
+    Ok(LabelledWindows { cases, classes, subjects: dataset.subjects.clone(), seed: 0, procedure })
 }

@@ -94,22 +94,22 @@ fn window_row(cases: &LabelledWindows, folds: &[Fold], fold_models: &[FoldModels
 }
 
 /// `verdicts` are per person, per recording and per judge.
-fn rate_row(version: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> Vec<String> {
+fn rate_row(variant: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> Vec<String> {
     let rate = |judge: usize| {
         let of_a_person = |theirs: &Vec<[Verdict; 3]>| {
             stats::mean(theirs.iter().map(|verdict| 100.0 * f64::from(verdict[judge] == Verdict::Fatigued)))
         };
         over_people(&verdicts.iter().filter_map(of_a_person).collect::<Vec<_>>())
     };
-    [format!("fatigued: {version}")].into_iter().chain((0..JUDGES.len()).map(rate)).collect()
+    [format!("fatigued: {variant}")].into_iter().chain((0..JUDGES.len()).map(rate)).collect()
 }
 
-fn count_rows(version: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>; 2] {
+fn count_rows(variant: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<String>; 2] {
     [0, 1].map(|judge| {
         let count =
             |wanted| verdicts.iter().flatten().filter(|verdict| verdict[judge] == wanted).count().to_string();
         let counts = [Verdict::Fatigued, Verdict::NotFatigued, Verdict::Inconclusive].map(count);
-        [version.to_string(), JUDGES[judge].into()].into_iter().chain(counts).collect()
+        [variant.to_string(), JUDGES[judge].into()].into_iter().chain(counts).collect()
     })
 }
 
@@ -128,16 +128,16 @@ pub(super) fn run(dataset: &Dataset, method: Method, seed: u64, progress: &Progr
     let mut rates = vec![window_row(&cases, &folds, &fold_models)?];
     let mut counts = Vec::new();
     progress.begin("judging", HoldVariant::iter().len());
-    for version in HoldVariant::iter() {
+    for variant in HoldVariant::iter() {
         let of_a_person = |fold_models: &FoldModels| -> Vec<[Verdict; 3]> {
             let theirs = trials
                 .par_iter()
-                .filter(|trial| trial.subject == fold_models.subject && trial.version == version);
+                .filter(|trial| trial.subject == fold_models.subject && trial.variant == variant);
             theirs.map(|trial| fold_models.verdicts(trial)).collect()
         };
         let verdicts: Vec<Vec<[Verdict; 3]>> = fold_models.iter().map(of_a_person).collect();
-        rates.push(rate_row(version, &verdicts));
-        counts.extend(count_rows(version, &verdicts));
+        rates.push(rate_row(variant, &verdicts));
+        counts.extend(count_rows(variant, &verdicts));
         progress.step()?;
     }
     Ok(vec![

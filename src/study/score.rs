@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::split::{Fold, Split};
-use super::windows::{Fitting, LabelledWindow, LabelledWindows};
+use super::windows::{FitProcedure, LabelledWindow, LabelledWindows};
 use crate::analysis::fatigue::model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
 use crate::analysis::movement::model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
@@ -47,7 +47,7 @@ impl LabelledWindows {
         classifier: Classifier,
         train: &[usize],
     ) -> std::result::Result<Model, LearnError> {
-        if let Fitting::SessionFatigue(inputs) = self.fitting {
+        if let FitProcedure::SessionFatigue(inputs) = self.procedure {
             return self.fit_weighted(classifier, &inputs.weights_with(WAVELET_WEIGHT), train);
         }
         let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
@@ -67,7 +67,7 @@ impl LabelledWindows {
     }
 
     fn fit_fold(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Fitted, LearnError> {
-        if let Fitting::SessionMovement = self.fitting {
+        if let FitProcedure::SessionMovement = self.procedure {
             let examples: Vec<_> = train.iter().flat_map(|&index| &self.cases[index].examples).collect();
             return MovementModel::fit(&examples).map(Fitted::Movement);
         }
@@ -78,8 +78,8 @@ impl LabelledWindows {
     fn answer(&self, fitted: &Fitted, LabelledWindow { examples, .. }: &LabelledWindow) -> Option<usize> {
         match fitted {
             Fitted::Plain(model) if self.classes == [FRESH, FATIGUED] => {
-                let judge = match self.fitting {
-                    Fitting::SessionFatigue(_) => probability_of_change,
+                let judge = match self.procedure {
+                    FitProcedure::SessionFatigue(_) => probability_of_change,
                     _ => fatigue_probability,
                 };
                 let probability = stats::mean(examples.iter().map(|example| judge(model, &example.row)))?;

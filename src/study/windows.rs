@@ -25,12 +25,12 @@ pub(crate) struct LabelledWindows {
     pub subjects: Vec<String>,
     /// Fixes shuffles, searches and restarts.
     pub seed: u64,
-    pub fitting: Fitting,
+    pub procedure: FitProcedure,
 }
 
 /// How training rows become a model.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum Fitting {
+pub(crate) enum FitProcedure {
     /// As the papers do: each series of training rows loses its outliers, and every test row is classified.
     #[default]
     Published,

@@ -148,7 +148,7 @@ impl FatigueModel {
 pub(crate) fn probability_of_change(model: &Model, change: &[f64]) -> f64 {
     let scaled =
         |tenths: u8| change.iter().map(|value| value * f64::from(tenths) / 10.0).collect::<Vec<f64>>();
-    let known = (1..=10).rev().map(scaled).find(|row| !model.is_out_of_its_depth(row));
+    let known = (1..=10).rev().map(scaled).find(|row| !model.would_extrapolate(row));
     fatigue_probability(model, known.as_deref().unwrap_or(change))
 }
 

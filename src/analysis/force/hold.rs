@@ -207,7 +207,7 @@ impl<'a> HoldTracker<'a> {
             (None, true) => &SETTLING_S[..1],
             (None, false) => &SETTLING_S[..],
         };
-        let mut follower = Self {
+        let mut tracker = Self {
             curve,
             sustained,
             floor,
@@ -221,12 +221,12 @@ impl<'a> HoldTracker<'a> {
             under_half: Dips::default(),
             points,
         };
-        let settled_s = settlings_s.iter().rev().find(|&&settling_s| follower.overshoots_within(settling_s));
-        follower.hold.overshot = settled_s.is_some();
+        let settled_s = settlings_s.iter().rev().find(|&&settling_s| tracker.overshoots_within(settling_s));
+        tracker.hold.overshot = settled_s.is_some();
         let first_second_s =
-            settled_s.map_or(0.0, |settled_s| follower.hold.start_s + settled_s) + REFERENCE_S;
-        follower.first_reference = ((first_second_s * curve.rate_hz).round() as usize).saturating_sub(1);
-        follower
+            settled_s.map_or(0.0, |settled_s| tracker.hold.start_s + settled_s) + REFERENCE_S;
+        tracker.first_reference = ((first_second_s * curve.rate_hz).round() as usize).saturating_sub(1);
+        tracker
     }
 
     /// Whether force went briefly higher in the first `settling_s` than a level that it then kept.

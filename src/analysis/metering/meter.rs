@@ -106,13 +106,13 @@ struct TrackBuilder {
 /// What a [`TrackBuilder`] carries from one second to the next.
 #[derive(Clone)]
 struct CarryOver {
-    raw_conditions: VecDeque<RawQuality>,
+    raw_qualities: VecDeque<RawQuality>,
     envelope_steps: Slicer,
 }
 
 impl TrackBuilder {
-    fn add(&mut self, second: &CleanSecond<'_>, backlog: &mut CarryOver, track: &mut EmgTrack) {
-        let raw = backlog.raw_conditions.pop_front().unwrap_or_default();
+    fn add(&mut self, second: &CleanSecond<'_>, carry_over: &mut CarryOver, track: &mut EmgTrack) {
+        let raw = carry_over.raw_qualities.pop_front().unwrap_or_default();
         if second.is_whole && track.rate_hz >= LEAST_SPECTRAL_RATE_HZ {
             let (window, spectrum) = self.windows.measure(second.samples, raw);
             track.windows.push(window);
@@ -120,7 +120,7 @@ impl TrackBuilder {
         } else if second.is_whole && track.rate_hz >= ENVELOPE_RATE_HZ {
             track.qualities.push(WindowQuality::of(second, raw, CoarseSpectrum::default()));
         }
-        backlog.envelope_steps.push(second.samples, |step| {
+        carry_over.envelope_steps.push(second.samples, |step| {
             track.envelope.push(stats::mean_square(step).map_or(f32::NAN, |power| power.sqrt() as f32));
         });
         if self.keeps_signal {
@@ -135,8 +135,8 @@ struct EmgStream {
     conditioner: Conditioner,
     conditioned: Vec<f64>,
     cleaner: Cleaner,
-    digest: TrackBuilder,
-    backlog: CarryOver,
+    builder: TrackBuilder,
+    carry_over: CarryOver,
 }
 
 impl EmgStream {
@@ -148,12 +148,12 @@ impl EmgStream {
             conditioner,
             conditioned: Vec::new(),
             cleaner: Cleaner::new(rate_hz, notch),
-            digest: TrackBuilder {
+            builder: TrackBuilder {
                 windows: WindowMeter::new(rate_hz),
                 keeps_signal: requirements.emg == EmgUse::Samples,
             },
-            backlog: CarryOver {
-                raw_conditions: VecDeque::new(),
+            carry_over: CarryOver {
+                raw_qualities: VecDeque::new(),
                 envelope_steps: Slicer::new(rate_hz / ENVELOPE_RATE_HZ),
             },
         }
@@ -162,21 +162,21 @@ impl EmgStream {
     fn push(&mut self, values: &[f64], track: &mut EmgTrack) {
         for block in values.chunks(8192) {
             self.raw_seconds
-                .push(block, |second| self.backlog.raw_conditions.push_back(RawQuality::of(second)));
+                .push(block, |second| self.carry_over.raw_qualities.push_back(RawQuality::of(second)));
             self.conditioner.push(block, &mut self.conditioned);
             self.clean(track);
         }
     }
 
     fn clean(&mut self, track: &mut EmgTrack) {
-        self.cleaner.push(&self.conditioned, |second| self.digest.add(&second, &mut self.backlog, track));
+        self.cleaner.push(&self.conditioned, |second| self.builder.add(&second, &mut self.carry_over, track));
         self.conditioned.clear();
     }
 
     /// Adds the seconds that the cleaner has not settled to a track, and goes on as if it had not.
     fn add_unsettled(&mut self, track: &mut EmgTrack) {
-        let mut backlog = self.backlog.clone();
-        self.cleaner.unsettled(|second| self.digest.add(&second, &mut backlog, track));
+        let mut carry_over = self.carry_over.clone();
+        self.cleaner.unsettled(|second| self.builder.add(&second, &mut carry_over, track));
     }
 }
 

@@ -69,7 +69,7 @@ fn windows(
         (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(case).collect::<Vec<_>>()
     };
     Ok(LabelledWindows {
-        fitting: Default::default(),
+        procedure: Default::default(),
         cases: runs.par_iter().flat_map_iter(of_run).collect(),
         classes,
         subjects: dataset.subjects.clone(),

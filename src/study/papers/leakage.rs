@@ -55,7 +55,7 @@ fn draw(all: &LabelledWindows, labels: Labels, seed: u64) -> LabelledWindows {
         classes: all.classes.clone(),
         subjects: vec!["all".into()],
         seed,
-        fitting: all.fitting,
+        procedure: all.procedure,
     }
 }
 

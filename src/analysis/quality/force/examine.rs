@@ -107,7 +107,7 @@ pub(crate) fn examine(
         _ => BEYOND_NOISE * noise.max(spikes::finest_step(&values).min(1.0)),
     };
     let readings = RawForce { values: &values, rate_hz, unit: trace.unit, noise, least_effort };
-    let (zero, basis) = readings.zero(instructions, session_zero);
+    let (zero, source) = readings.zero(instructions, session_zero);
     for value in &mut values {
         *value = zero.force(*value);
     }
@@ -117,11 +117,11 @@ pub(crate) fn examine(
     let peak = peaks.map(|(_, force)| force).fold(0.0, f64::max);
     let is_unknown =
         trace.unit != Unit::Newton && !instructions.is_cued() && instructions.intent == Intent::Unknown;
-    let no_effort = if let Some(fault) = lack_of_response(&curve, peak, basis, trace.unit, noise) {
+    let no_effort = if let Some(fault) = lack_of_response(&curve, peak, source, trace.unit, noise) {
         Some(finding(fault, Effect::Withheld, whole.clone()))
     } else if rests::only_wanders(&curve, instructions) {
         Some(finding(Fault::Dead, Effect::Withheld, whole.clone()))
-    } else if is_unknown && (basis == ZeroSource::Sensor || !rests::has_an_edge(&curve, peak)) {
+    } else if is_unknown && (source == ZeroSource::Sensor || !rests::has_an_edge(&curve, peak)) {
         // With no unit and no cue, only a rest and an edge tell a grip from a resting hand's wander.
         let detail = Detail::NoGripFromRest;
         Some(finding(Fault::Offset, Effect::Withheld, whole.clone()).with_detail(detail))
@@ -144,7 +144,7 @@ pub(crate) fn examine(
     if zero_shift != 0.0 {
         let detail = Detail::ZeroMoved { by: zero_shift.abs(), unit: trace.unit };
         findings.push(finding(Fault::Offset, Effect::Caution, whole.clone()).with_detail(detail));
-    } else if let Some((effect, error)) = wrong_zero(zero, basis, session_zero, trace.unit, peak) {
+    } else if let Some((effect, error)) = wrong_zero(zero, source, session_zero, trace.unit, peak) {
         let detail = Detail::ZeroOff { by: error.abs(), unit: trace.unit };
         findings.push(finding(Fault::Offset, effect, whole.clone()).with_detail(detail));
     }
@@ -180,7 +180,7 @@ fn spanning(runs: &[Range<usize>]) -> Option<Range<usize>> {
 fn lack_of_response(
     curve: &ForceCurve,
     peak: f64,
-    basis: ZeroSource,
+    source: ZeroSource,
     unit: Unit,
     noise: f64,
 ) -> Option<Fault> {
@@ -188,7 +188,7 @@ fn lack_of_response(
     let range = high - low;
     if peak <= curve.least_effort {
         // A clear response that is too small for a hand is in the wrong unit.
-        let is_clear = basis == ZeroSource::Rest && noise > 0.0 && peak > CLEAR_RESPONSE * noise;
+        let is_clear = source == ZeroSource::Rest && noise > 0.0 && peak > CLEAR_RESPONSE * noise;
         return Some(if unit == Unit::Newton && is_clear { Fault::Implausible } else { Fault::Dead });
     }
     // With no rest to go by, a level is an effort only if it moves as a hand does.
@@ -196,19 +196,19 @@ fn lack_of_response(
         Unit::Newton => range < STEADIEST_HAND * high || curve.is_white_noise(noise),
         _ => range <= curve.least_effort,
     };
-    if basis == ZeroSource::Sensor && is_lifeless { Some(Fault::Dead) } else { None }
+    if source == ZeroSource::Sensor && is_lifeless { Some(Fault::Dead) } else { None }
 }
 
 /// What a wrong zero does to the figures, and how far out it was.
 fn wrong_zero(
     zero: Zero,
-    basis: ZeroSource,
+    source: ZeroSource,
     session: Option<Zero>,
     unit: Unit,
     peak: f64,
 ) -> Option<(Effect, f64)> {
     let shift = zero.level - session.map_or(0.0, |session| session.level);
-    match basis {
+    match source {
         ZeroSource::Lower => Some((Effect::Corrected, shift)),
         ZeroSource::Higher => Some((Effect::Caution, shift)),
         ZeroSource::SensorInDoubt(level) => Some((Effect::Caution, level)),

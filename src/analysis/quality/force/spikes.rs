@@ -41,11 +41,11 @@ pub(super) fn remove(values: &mut [f64], rate_hz: f64) -> Vec<Range<usize>> {
     for spike in &spikes {
         bridge(values, spike);
     }
-    let instructions = instructions(values, reach, rate_hz);
-    for spike in &instructions {
+    let brief = brief_spikes(values, reach, rate_hz);
+    for spike in &brief {
         bridge(values, spike);
     }
-    spikes.extend(instructions);
+    spikes.extend(brief);
     spikes.sort_by_key(|spike| spike.start);
     spikes
 }
@@ -107,7 +107,7 @@ fn stuck_high(values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
     spikes.into_iter().map(|run| run.start - 1..run.end + 1).collect()
 }
 
-fn instructions(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
+fn brief_spikes(values: &[f64], reach: usize, rate_hz: f64) -> Vec<Range<usize>> {
     let Some((low, high)) = lasting_extent(values, 2 * reach + 1) else { return Vec::new() };
     let scale = scale(low, high);
     let noise = noise(values);

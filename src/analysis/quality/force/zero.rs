@@ -109,14 +109,14 @@ impl RawForce<'_> {
         let tolerance = (AGREEMENT * (high - low)).max(self.least_effort);
         let shift = load(session.level, of_the_trial);
         let is_steady = after.is_some_and(|after| (after - before).abs() < tolerance / 2.0);
-        let (level, basis) = if shift < -tolerance {
+        let (level, source) = if shift < -tolerance {
             (of_the_trial, ZeroSource::Lower)
         } else if shift > tolerance && is_steady {
             (of_the_trial, ZeroSource::Higher)
         } else {
             (lighter(of_the_trial, session.level), ZeroSource::Session)
         };
-        Some((Zero { level, inverted }, basis))
+        Some((Zero { level, inverted }, source))
     }
 
     fn by_shape(&self) -> (Zero, ZeroSource) {
@@ -130,7 +130,7 @@ impl RawForce<'_> {
             if inverted { (at_top, -high, -low) } else { (at_bottom, low, high) };
         let is_believable =
             |rest: &Rest| self.unit != Unit::Newton || rest.recurs || rest.level < HIGHEST_REST * heaviest;
-        let (level, basis) = match rest {
+        let (level, source) = match rest {
             Some(rest) if is_believable(&rest) => (rest.level, ZeroSource::Rest),
             Some(rest) if rest.is_at_start => (0.0, ZeroSource::SensorInDoubt(rest.level)),
             // No grip is negative, so this is rest however briefly it was seen.
@@ -138,7 +138,7 @@ impl RawForce<'_> {
             _ => (0.0, ZeroSource::Sensor),
         };
         // Adding zero turns a negative zero into a plain one.
-        (Zero { level: sign(inverted) * level + 0.0, inverted }, basis)
+        (Zero { level: sign(inverted) * level + 0.0, inverted }, source)
     }
 
     fn is_inverted(&self, at_bottom: Option<&Rest>, at_top: Option<&Rest>, low: f64, high: f64) -> bool {
