@@ -1,7 +1,7 @@
 //! Puts the stages of the analysis together for one finished trial.
 
 use super::describe::{describe, remarks};
-use super::efforts::attempt::Attempt;
+use super::efforts::attempt::{Attempt, shortfall};
 use super::fatigue::model::FatigueModel;
 use super::fatigue::rule_labels;
 use super::fatigue::trends::EmgEvidence;
@@ -13,8 +13,8 @@ use super::result::codes::{Reason, ReasonCodes};
 use super::trial::context::Opening;
 use super::verdict::combined;
 use super::{
-    EmgTimeCourse, EmgTrends, EmgUse, Focus, Instructions, MeasuredTrial, Method, Pattern, Requirements,
-    ScreenedTrial, SessionContext, TEST_HOLD_S, TrialResult, WindowRecord,
+    EmgTimeCourse, EmgTrends, EmgUse, Focus, Instructions, MeasuredTrial, Method, Pattern, ScreenedTrial,
+    SessionContext, TEST_HOLD_S, TrialResult, WindowRecord,
 };
 use crate::signal::{LabelRun, Mains};
 
@@ -77,8 +77,8 @@ impl<'a> TrialAnalysis<'a> {
         let screened =
             ScreenedTrial::new(measured, &instructions, context, &pipeline.limits, Focus::Principal);
         let mvc = context.mvc_for(requirements);
-        let attempt = Attempt { screened: &screened, instructions: &instructions, mvc };
-        let shortfall = attempt.shortfall();
+        let shortfall = shortfall(&screened, &instructions);
+        let attempt = Attempt { screened: &screened, instructions: &instructions, mvc, shortfall };
         let mut course = EmgTimeCourse::follow(&screened, &pipeline.fatigue_model);
         let mut for_later_trials = SessionContext::default();
         if (requirements.is_maximal(Pattern::Brief) || requirements.is_maximal(Pattern::Hold))
@@ -109,7 +109,8 @@ impl<'a> TrialAnalysis<'a> {
     }
 
     fn attempt(&self) -> Attempt<'_> {
-        Attempt { screened: &self.screened, instructions: &self.instructions, mvc: self.mvc }
+        let shortfall = self.reason_codes.shortfall;
+        Attempt { screened: &self.screened, instructions: &self.instructions, mvc: self.mvc, shortfall }
     }
 
     /// `None` unless the effort was the one asked for.
@@ -143,27 +144,27 @@ impl<'a> TrialAnalysis<'a> {
         }
     }
 
-    pub(crate) fn judge_fatigue(&mut self) {
-        let attempt = Attempt { screened: &self.screened, instructions: &self.instructions, mvc: self.mvc };
-        let Pipeline { fatigue_model, limits, .. } = self.pipeline;
-        let result = &mut self.result;
-        let evidence_until = |until_s: f64| match self.reason_codes.shortfall {
-            None => Some(self.course.trends(until_s)?.weigh(
-                fatigue_model,
-                &limits.tuning,
-                attempt.is_known_to_be_maximal(),
-            )),
-            Some(_) => None,
-        };
-        let end_s = self.screened.judged_until_s();
-        let whole = evidence_until(end_s);
-        (result.fatigue, self.reason_codes.reasons) = combined::judge(&attempt, &self.course, whole.as_ref());
-        if !self.course.probabilities().is_empty() {
-            result.fatigue.model = Some(fatigue_model.card.summary());
+    /// What the EMG shows from the start of the effort until this time. `None` unless it was the one asked for.
+    fn evidence_until(&self, until_s: f64) -> Option<EmgEvidence> {
+        if self.reason_codes.shortfall.is_some() {
+            return None;
         }
-        result.emg_fatigue_index_pct = whole.as_ref().map(|evidence| evidence.slowing.pct());
-        result.emg_fatigue_index_over_s = whole.as_ref().map(|evidence| evidence.slowing.span_s);
-        if !result.maximal || !attempt.is_one_effort_from_its_start() {
+        let Pipeline { fatigue_model, limits, .. } = self.pipeline;
+        let is_maximal = self.attempt().is_known_to_be_maximal();
+        Some(self.course.trends(until_s)?.weigh(fatigue_model, &limits.tuning, is_maximal))
+    }
+
+    pub(crate) fn judge_fatigue(&mut self) {
+        let end_s = self.screened.judged_until_s();
+        let whole = self.evidence_until(end_s);
+        (self.result.fatigue, self.reason_codes.reasons) =
+            combined::judge(&self.attempt(), &self.course, whole.as_ref());
+        if !self.course.probabilities().is_empty() {
+            self.result.fatigue.model = Some(self.pipeline.fatigue_model.card.summary());
+        }
+        self.result.emg_fatigue_index_pct = whole.as_ref().map(|evidence| evidence.slowing.pct());
+        self.result.emg_fatigue_index_over_s = whole.as_ref().map(|evidence| evidence.slowing.span_s);
+        if !self.result.maximal || !self.attempt().is_one_effort_from_its_start() {
             return;
         }
         // A hold that ended at about 15 s has one figure, and not two that differ by a fraction of a second.
@@ -171,10 +172,10 @@ impl<'a> TrialAnalysis<'a> {
             |evidence: &EmgEvidence| (evidence.slowing.span_s - TEST_HOLD_S).abs() <= EARLY_STOP_S;
         let test_end_s = end_s.min(self.screened.judged_from_s() + TEST_HOLD_S);
         if let Some(test) =
-            whole.filter(is_the_test).or_else(|| evidence_until(test_end_s).filter(is_the_test))
+            whole.filter(is_the_test).or_else(|| self.evidence_until(test_end_s).filter(is_the_test))
         {
-            result.emg_slowing_15s_pct = Some(test.slowing.pct());
-            result.emg_finding_15s = test.model_probability.map(|_| test.finding);
+            self.result.emg_slowing_15s_pct = Some(test.slowing.pct());
+            self.result.emg_finding_15s = test.model_probability.map(|_| test.finding);
         }
     }
 
@@ -193,14 +194,7 @@ impl<'a> TrialAnalysis<'a> {
 
 /// Those of a recording that stands alone and has no force, for a study to weigh in several ways.
 pub(crate) fn emg_trends(measured: MeasuredTrial, pipeline: &Pipeline) -> Option<EmgTrends> {
-    let instructions = Instructions::new(Requirements::UNCUED, &[]);
-    let screened = ScreenedTrial::new(
-        measured,
-        &instructions,
-        &SessionContext::default(),
-        &pipeline.limits,
-        Focus::Principal,
-    );
+    let screened = ScreenedTrial::uncued(measured, &pipeline.limits);
     EmgTimeCourse::follow(&screened, &pipeline.fatigue_model).trends(screened.judged_until_s())
 }
 

@@ -39,7 +39,7 @@ pub(super) fn describe(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> TrialRe
 }
 
 fn describe_force(attempt: &Attempt<'_>, force: &CheckedForce, unit: Unit) -> ForceResult {
-    let hold = attempt.sound_hold();
+    let hold = attempt.screened.sound_hold();
     let peak = match hold {
         Some(_) => attempt.screened.holds.iter().map(|hold| hold.peak).reduce(f64::max),
         None => None,

@@ -12,7 +12,7 @@ use crate::signal::stats;
 pub(super) const TOLERANCE: f64 = 1e-3;
 const CALIBRATION_FOLDS: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SvmSettings {
     pub kernel: Kernel,
     pub c: f64,

@@ -1,15 +1,13 @@
 //! Orthogonal wavelet transforms with periodisation: one step each way, and packets in frequency order.
 
 use multiversion::multiversion;
-use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, EnumString};
 
 use super::wavelet_filters as filters;
 
 const LANES: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumString, EnumIter)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub(crate) enum Wavelet {
     Db1,

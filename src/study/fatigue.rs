@@ -11,8 +11,7 @@ use crate::analysis::fatigue::change::{BASELINE_WINDOWS, Baseline, RECENT_WINDOW
 use crate::analysis::fatigue::model::ModelInputs;
 use crate::analysis::quality::{QualityLimits, RawQuality};
 use crate::analysis::{
-    BASELINE, ChannelWindow, FATIGUED, FRESH, Focus, Instructions, Meter, Requirements, ScreenedTrial,
-    SessionContext, WindowMeter,
+    BASELINE, ChannelWindow, FATIGUED, FRESH, Meter, Requirements, ScreenedTrial, WindowMeter,
 };
 use crate::error::{Result, StudyError};
 use crate::learn::Example;
@@ -133,13 +132,7 @@ fn row(recipe: &Recipe, fresh: &Series, labelled: &Series, second: usize) -> Opt
 
 fn screened(file: &DatasetFile) -> ScreenedTrial {
     let measured = Meter::measure(&file.recording, Requirements::UNCUED, None);
-    ScreenedTrial::new(
-        measured,
-        &Instructions::new(Requirements::UNCUED, &[]),
-        &SessionContext::default(),
-        &QualityLimits::default(),
-        Focus::Principal,
-    )
+    ScreenedTrial::uncued(measured, &QualityLimits::default())
 }
 
 /// A recording labelled as a whole is scored over its contractions. A fresh one's first 3 s are the baseline.
@@ -158,7 +151,7 @@ fn spans(file: &DatasetFile) -> Vec<Span> {
         .filter(|seconds| seconds.len() >= BASELINE_WINDOWS)
     {
         let span = |start: usize, end: usize, label: &str| Span {
-            run: LabelRun { start_s: start as f64, end_s: end as f64, label: label.into(), repetition: None },
+            run: LabelRun::new(label, start as f64..end as f64),
             context_s: seconds.start as f64,
         };
         let first = seconds.start + if spans.is_empty() && label == FRESH { BASELINE_WINDOWS } else { 0 };

@@ -22,8 +22,17 @@ fn only(kind: ChannelKind, mut recording: Recording) -> Recording {
     recording
 }
 
+fn assessed(recording: &Recording) -> Assessment {
+    assess_recording(recording, Intent::Unknown, &pipeline()).1
+}
+
 fn result_of(recording: &Recording) -> TrialResult {
-    assess_recording(recording, Intent::Unknown, &pipeline()).1.result
+    assessed(recording).result
+}
+
+fn guided(task: &Task, measured: MeasuredTrial, cues: &[LabelRun], mvc: Option<f64>) -> Assessment {
+    let context = SessionContext { mvc, ..SessionContext::default() };
+    task.assess(measured, Instructions::new(task.requirements(), cues), &context, &pipeline())
 }
 
 #[test]
@@ -59,7 +68,7 @@ fn rest_alone_has_no_contraction() {
 fn a_steady_grip_let_go_is_not_fatigued() {
     let force = curve(1000.0, 20.0, |time_s| if (1.0..15.0).contains(&time_s) { 200.0 } else { 0.0 });
     let emg = noise(1, 20_000).iter().zip(&force).map(|(n, force)| n * (0.005 + force / 500.0)).collect();
-    let result = result_of(&Recording::new(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)]));
+    let result = analysed(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)]);
     assert_eq!(result.fatigue.verdict, Verdict::NotFatigued);
     assert!(result.fatigue.reason.contains("let go"));
 }
@@ -80,7 +89,7 @@ fn the_rule_labels_baseline_fresh_and_fatigued_in_that_order() {
     let force = trembling(1000.0, &[(0.0, 0.0), (2.0, 0.0), (2.3, 300.0), (9.0, 300.0), (20.0, 200.0)]);
     let emg = slowing_emg(1, 20.0, 0.2, |at_s| if at_s > 2.0 { 0.5 } else { 0.0 });
     let recording = Recording::new(vec![emg_channel(1000.0, emg), force_channel(1000.0, force)]);
-    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &pipeline());
+    let assessment = assessed(&recording);
     let labels: Vec<&str> = assessment.rule_labels.iter().map(|run| run.label.as_str()).collect();
     assert_eq!(labels, [BASELINE, FRESH, FATIGUED]);
     assert!(assessment.rule_labels[2].start_s >= assessment.result.force.unwrap().drop_onset_s.unwrap());
@@ -94,7 +103,7 @@ fn a_gap_and_a_motion_artefact_are_kept_out_of_the_trend() {
     for (n, value) in samples[15_000..16_000].iter_mut().enumerate() {
         *value += 2.0 * (n as f64 * 0.09).sin();
     }
-    let (_, assessment) = assess_recording(&recording, Intent::Unknown, &pipeline());
+    let assessment = assessed(&recording);
     let reason = |second: usize| assessment.windows[second].window.set_aside.map(|reason| reason.to_string());
     assert_eq!((reason(10), reason(15)), (Some("gap".into()), Some("motion".into())));
     assert_eq!((assessment.result.samples, assessment.result.lost_samples), (28_700, 300));
@@ -128,12 +137,7 @@ fn the_signal_check_names_each_fault_and_tares_force() {
         let task = task(json!({ "kind": "signal-check", "needs_force": true }));
         let measured = Meter::measure(&recording, task.requirements(), Some(Mains::Hz50));
         let cues = [cue(0.0, 4.0, "rest"), cue(4.0, 7.0, "squeeze")];
-        let assessment = task.assess(
-            measured,
-            Instructions::new(task.requirements(), &cues),
-            &SessionContext::default(),
-            &pipeline(),
-        );
+        let assessment = guided(&task, measured, &cues, None);
         assert!(assessment.for_later_trials.zero.is_none_or(|zero| (zero.level - 4.0).abs() < 0.05));
         assessment
             .result
@@ -199,13 +203,7 @@ fn cued_hold(target: Option<f64>, effort: &[(f64, f64)]) -> TrialResult {
         None,
     );
     let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 33.0, "squeeze"), cue(33.0, 35.0, "rest")];
-    task.assess(
-        measured,
-        Instructions::new(task.requirements(), &cues),
-        &SessionContext { mvc: Some(300.0), ..SessionContext::default() },
-        &pipeline(),
-    )
-    .result
+    guided(&task, measured, &cues, Some(300.0)).result
 }
 
 #[test]
@@ -272,9 +270,7 @@ fn a_rejected_window_has_no_vote_and_moves_no_decision() {
             *value +=
                 size_mv * (index as f64 * 0.15).sin() * (index as f64 / 900.0 * std::f64::consts::PI).sin();
         }
-        assess_recording(&Recording::new(vec![emg_channel(1000.0, samples)]), Intent::Unknown, &pipeline())
-            .1
-            .windows
+        assessed(&Recording::new(vec![emg_channel(1000.0, samples)])).windows
     };
     let [small, large] = [0.8, 1.1].map(with_artefact);
     let rejected: Vec<u32> = large
@@ -397,15 +393,7 @@ fn a_held_turn_is_judged_by_the_muscle_that_makes_it() {
         let task = task(json!({ "kind": "hold", "turn": Turn { direction, lever_arm_m: None } }));
         let cues = [cue(0.0, 3.0, "rest"), cue(3.0, 30.0, "squeeze")];
         let measured = Meter::measure(&recording, task.requirements(), None);
-        task.assess(
-            measured,
-            Instructions::new(task.requirements(), &cues),
-            &SessionContext::default(),
-            &pipeline(),
-        )
-        .result
-        .fatigue
-        .verdict
+        guided(&task, measured, &cues, None).result.fatigue.verdict
     };
     assert_eq!(
         [Direction::Supination, Direction::Pronation].map(verdict),

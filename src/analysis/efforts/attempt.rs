@@ -14,20 +14,17 @@ pub(crate) struct Attempt<'a> {
     pub screened: &'a ScreenedTrial,
     pub instructions: &'a Instructions<'a>,
     pub mvc: Option<f64>,
+    /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
+    pub shortfall: Option<Shortfall>,
 }
 
 impl Attempt<'_> {
-    /// The main hold, unless force is withheld.
-    pub(crate) fn sound_hold(&self) -> Option<&Hold> {
-        self.screened.sound_force().and(self.screened.main_hold())
-    }
-
     /// The main hold and the onset of its fatigue, if force says that it fatigued.
     pub(crate) fn fatigued_hold(&self) -> Option<(&Hold, f64)> {
-        let hold = self.sound_hold()?;
+        let hold = self.screened.sound_hold()?;
         let is_one_valid_hold = self.instructions.requirements.is_a_hold()
             && self.screened.series.is_none()
-            && self.shortfall().is_none();
+            && self.shortfall.is_none();
         let is_a_test = self.instructions.is_cued()
             || self.is_known_to_be_maximal()
             || hold.duration_s() >= SHORTEST_TEST_S;
@@ -54,38 +51,37 @@ impl Attempt<'_> {
         self.screened.force.as_ref().map_or(0.0, |force| force.zero_shift)
     }
 
-    /// Why the effort was not the one asked for, if it was not. It then gives no figure to a session.
-    pub(crate) fn shortfall(&self) -> Option<Shortfall> {
-        let requirements = self.instructions.requirements;
-        if let Some(shortfall) = self.instructions.cut_short() {
-            // A free recording has no planned end, so only an effort that was cut short is spoilt.
-            let is_cut_off = self.screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
-            if requirements.pattern != Pattern::Uncued || is_cut_off {
-                return Some(shortfall);
-            }
-        }
-        if let Some(hold) = self.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
-            return Some(Shortfall::ForceMissing { gap_s: tenths_down(hold.longest_gap_s) + 0.1 });
-        }
-        requirements.target_share()?;
-        match (requirements.target(), self.sound_hold()) {
-            (None, _) => Some(Shortfall::NoTarget),
-            (Some(_), None) => Some(Shortfall::TargetUnseen),
-            (Some(target), Some(hold)) if hold.reference.is_none() => {
-                Some(Shortfall::TargetMissed { best_pct: (100.0 * hold.best_second / target).floor() })
-            }
-            (Some(_), Some(_)) => None,
-        }
-    }
-
     /// What a maximal hold reached, as a percentage of MVC, if that is too little.
     pub(crate) fn low_effort_pct(&self) -> Option<f64> {
         if !self.instructions.requirements.is_maximal(Pattern::Hold) {
             return None;
         }
-        let hold = self.sound_hold()?;
+        let hold = self.screened.sound_hold()?;
         let reached = if hold.overshot { hold.best_second } else { hold.peak };
         let share = reached / self.mvc?;
         if share < DROP_LINE { Some((100.0 * share).floor()) } else { None }
+    }
+}
+
+pub(crate) fn shortfall(screened: &ScreenedTrial, instructions: &Instructions<'_>) -> Option<Shortfall> {
+    let requirements = instructions.requirements;
+    if let Some(shortfall) = instructions.cut_short() {
+        // A free recording has no planned end, so only an effort that was cut short is spoilt.
+        let is_cut_off = screened.main_contraction().is_none_or(|contraction| contraction.cut_off);
+        if requirements.pattern != Pattern::Uncued || is_cut_off {
+            return Some(shortfall);
+        }
+    }
+    if let Some(hold) = screened.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
+        return Some(Shortfall::ForceMissing { gap_s: tenths_down(hold.longest_gap_s) + 0.1 });
+    }
+    requirements.target_share()?;
+    match (requirements.target(), screened.sound_hold()) {
+        (None, _) => Some(Shortfall::NoTarget),
+        (Some(_), None) => Some(Shortfall::TargetUnseen),
+        (Some(target), Some(hold)) if hold.reference.is_none() => {
+            Some(Shortfall::TargetMissed { best_pct: (100.0 * hold.best_second / target).floor() })
+        }
+        (Some(_), Some(_)) => None,
     }
 }

@@ -6,7 +6,7 @@ use crate::analysis::force::hold::Hold;
 use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
 use crate::analysis::quality::has_the_colour_of_muscle;
 use crate::analysis::{Contraction, EmgTrack, Instructions, MeasuredTrial, SessionContext};
-use crate::signal::{ChannelKind, Unit, stats};
+use crate::signal::{ChannelKind, Unit, runs_with_pauses, stats};
 
 const SMOOTHING_STEPS: usize = 9;
 const LONGEST_PAUSE_S: f64 = 0.75;
@@ -46,24 +46,20 @@ pub(crate) fn find(
     context: &SessionContext,
 ) -> Vec<Contraction> {
     let end_s = measured.duration_s();
-    let contraction = |found_from, (start_s, stop_s): (f64, f64)| Contraction {
-        start_s,
-        end_s: stop_s,
+    let contraction = |found_from, span: Range<f64>| Contraction {
+        start_s: span.start,
+        end_s: span.end,
         found_from,
-        cut_off: start_s < EDGE_S || stop_s > end_s - EDGE_S,
+        cut_off: span.start < EDGE_S || span.end > end_s - EDGE_S,
     };
     if !holds.is_empty() {
-        return holds
-            .iter()
-            .map(|hold| contraction(ChannelKind::Force, (hold.start_s, hold.end_s)))
-            .collect();
+        return holds.iter().map(|hold| contraction(ChannelKind::Force, hold.start_s..hold.end_s)).collect();
     }
     let spans = emg_spans(measured, context);
     let mut contractions = Vec::new();
     for effort in instructions.efforts() {
-        let within =
-            spans.iter().map(|(start_s, stop_s)| (start_s.max(effort.start), stop_s.min(effort.end)));
-        let lasting = within.filter(|(start_s, stop_s)| stop_s - start_s >= SHORTEST_S);
+        let within = spans.iter().map(|span| span.start.max(effort.start)..span.end.min(effort.end));
+        let lasting = within.filter(|span| span.end - span.start >= SHORTEST_S);
         contractions.extend(lasting.map(|span| contraction(ChannelKind::Emg, span)));
     }
     contractions
@@ -78,14 +74,16 @@ pub(crate) fn principal(contractions: &[Contraction], holds: &[Hold]) -> Option<
         .max_by(|&a, &b| rank(a).total_cmp(&rank(b)))
 }
 
-fn emg_spans(measured: &MeasuredTrial, context: &SessionContext) -> Vec<(f64, f64)> {
+fn emg_spans(measured: &MeasuredTrial, context: &SessionContext) -> Vec<Range<f64>> {
     let Some(activity) = activity(measured, context) else { return Vec::new() };
     let threshold = over_a_quiet_rest(&activity).unwrap_or(0.0);
     let active = stretches_over(&activity, 0..activity.len(), threshold, LONGEST_PAUSE_S);
     let spans = active.into_iter().flat_map(|span| without_tense_rests(&activity, span));
-    let seconds =
-        |span: Range<usize>| (span.start as f64 / ENVELOPE_RATE_HZ, span.end as f64 / ENVELOPE_RATE_HZ);
-    spans.map(seconds).filter(|&(start_s, stop_s)| start_s > 0.0 || stop_s > START_UP_S).collect()
+    spans.map(seconds).filter(|span| span.start > 0.0 || span.end > START_UP_S).collect()
+}
+
+fn seconds(steps: Range<usize>) -> Range<f64> {
+    steps.start as f64 / ENVELOPE_RATE_HZ..steps.end as f64 / ENVELOPE_RATE_HZ
 }
 
 /// Each burst of EMG, however short the rest before the next.
@@ -95,8 +93,6 @@ pub(crate) fn bursts(measured: &MeasuredTrial, context: &SessionContext) -> Vec<
         return Vec::new();
     };
     let steps = stretches_over(&activity, 0..activity.len(), threshold, LONGEST_PAUSE_IN_A_BURST_S);
-    let seconds =
-        |span: Range<usize>| span.start as f64 / ENVELOPE_RATE_HZ..span.end as f64 / ENVELOPE_RATE_HZ;
     steps.into_iter().map(seconds).filter(|span| span.end - span.start >= SHORTEST_BURST_S).collect()
 }
 
@@ -136,16 +132,7 @@ fn stretches_over(
     threshold: f64,
     longest_pause_s: f64,
 ) -> Vec<Range<usize>> {
-    let mut stretches: Vec<Range<usize>> = Vec::new();
-    for step in steps.filter(|&step| activity[step] > threshold) {
-        match stretches.last_mut() {
-            Some(last) if (step - last.end) as f64 <= longest_pause_s * ENVELOPE_RATE_HZ => {
-                last.end = step + 1
-            }
-            _ => stretches.push(step..step + 1),
-        }
-    }
-    stretches
+    runs_with_pauses(steps, longest_pause_s * ENVELOPE_RATE_HZ, |step| activity[step] > threshold)
 }
 
 /// The quietest and the strongest level, bar the odd moment.

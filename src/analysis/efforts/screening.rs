@@ -7,7 +7,7 @@ use crate::analysis::quality::force::CheckedForce;
 use crate::analysis::quality::{self, Finding, QualityLimits};
 use crate::analysis::trial::rotation;
 use crate::analysis::{
-    Contraction, ForceUse, Instructions, MeasuredTrial, Pattern, SessionContext, SetAside,
+    Contraction, ForceUse, Instructions, MeasuredTrial, Pattern, Requirements, SessionContext, SetAside,
 };
 
 /// An effort's rise and release stir the EMG for about this long outside it.
@@ -101,6 +101,12 @@ impl ScreenedTrial {
         screened
     }
 
+    /// A recording that stands alone, with no cues and no earlier trials.
+    pub(crate) fn uncued(measured: MeasuredTrial, limits: &QualityLimits) -> Self {
+        let instructions = Instructions::new(Requirements::UNCUED, &[]);
+        Self::new(measured, &instructions, &SessionContext::default(), limits, Focus::Principal)
+    }
+
     pub(crate) fn main_hold(&self) -> Option<&Hold> {
         self.holds.get(self.main?)
     }
@@ -133,6 +139,11 @@ impl ScreenedTrial {
     /// The force, unless its figures are withheld.
     pub(crate) fn sound_force(&self) -> Option<&CheckedForce> {
         self.force.as_ref().filter(|force| force.withheld_for().is_none())
+    }
+
+    /// The main hold, unless force is withheld.
+    pub(crate) fn sound_hold(&self) -> Option<&Hold> {
+        self.sound_force().and(self.main_hold())
     }
 
     fn examine_emg(&mut self, limits: &QualityLimits) {

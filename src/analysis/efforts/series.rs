@@ -62,23 +62,15 @@ pub(crate) fn find(
     let set = if instructions.is_cued() { &spans[..] } else { sets.next()? };
     let has_later_sets = !instructions.is_cued() && sets.next().is_some();
     let series = Series { efforts: set.len(), start_s: set.first()?.start, end_s: set.last()?.end };
-    if usual_s < SHORTEST_STEADY_S {
-        return Some(EffortSeries {
-            series,
-            pace: Pace::Brief,
-            seconds: covered_seconds(set),
-            has_later_sets,
-        });
-    }
     // A cued effort is cut off at RELAX, before its release.
     let release_s = if instructions.is_cued() { -EDGE_S } else { EDGE_S };
     let inside = |span: &Range<f64>| (span.start + EDGE_S).ceil() as usize..(span.end - release_s) as usize;
-    Some(EffortSeries {
-        series,
-        pace: Pace::Steady,
-        seconds: set.iter().flat_map(inside).collect(),
-        has_later_sets,
-    })
+    let (pace, seconds) = if usual_s < SHORTEST_STEADY_S {
+        (Pace::Brief, covered_seconds(set))
+    } else {
+        (Pace::Steady, set.iter().flat_map(inside).collect())
+    };
+    Some(EffortSeries { series, pace, seconds, has_later_sets })
 }
 
 fn sets(spans: &[Range<f64>]) -> impl Iterator<Item = &[Range<f64>]> {

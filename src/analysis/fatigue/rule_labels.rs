@@ -16,10 +16,10 @@ pub(crate) fn of(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> Vec<LabelRun>
         return Vec::new();
     };
     let is_a_brief_maximum = attempt.instructions.requirements.is_maximal(Pattern::Brief);
-    let (hold, onset_s) = match (attempt.fatigued_hold(), attempt.sound_hold()) {
+    let (hold, onset_s) = match (attempt.fatigued_hold(), attempt.screened.sound_hold()) {
         (Some(fatigued), _) => fatigued,
         (None, Some(hold))
-            if is_a_brief_maximum && attempt.shortfall().is_none() && !course.baseline.is_empty() =>
+            if is_a_brief_maximum && attempt.shortfall.is_none() && !course.baseline.is_empty() =>
         {
             (hold, hold.drop_onset_s.unwrap_or(f64::INFINITY))
         }
@@ -46,7 +46,7 @@ pub(crate) fn of(attempt: &Attempt<'_>, course: &EmgTimeCourse) -> Vec<LabelRun>
         };
         match runs.last_mut() {
             Some(run) if run.label == label && run.end_s == start_s => run.end_s = end_s,
-            _ => runs.push(LabelRun { start_s, end_s, label: label.into(), repetition: None }),
+            _ => runs.push(LabelRun::new(label, start_s..end_s)),
         }
     }
     runs

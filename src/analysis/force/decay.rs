@@ -56,7 +56,7 @@ impl LeastSquares for Curve {
         let mut gradient = Vector3::zeros();
         for (time, force) in &self.0 {
             let elapsed = time / fit[LOG_TAU].exp();
-            let left = (-time / fit[LOG_TAU].exp()).exp();
+            let left = (-elapsed).exp();
             let slopes = Vector3::new(1.0, left, fit[AMPLITUDE] * left * elapsed);
             curvature += slopes * slopes.transpose();
             gradient += slopes * (fit[PLATEAU] + fit[AMPLITUDE] * left - force);

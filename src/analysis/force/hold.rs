@@ -78,7 +78,6 @@ pub(crate) struct Hold {
     pub drop_onset_s: Option<f64>,
     /// The fall from which force never recovered.
     pub fatigue_onset_s: Option<f64>,
-    pub longest_dip_s: f64,
     /// The longest that it stayed under the line by the live margin.
     pub longest_clear_dip_s: f64,
     /// All the time that it spent under the line before its release.
@@ -167,10 +166,7 @@ fn find_within(
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
-    /// There is no reference yet.
-    Rising,
-    FileContent,
-    Dipped,
+    Gripping,
     /// Force came off at this point. It is a slip if the grip comes back.
     Released(usize),
     Ended(usize),
@@ -214,7 +210,7 @@ impl<'a> HoldTracker<'a> {
             target,
             is_cued: instructions.is_cued(),
             first_reference: 0,
-            state: State::Rising,
+            state: State::Gripping,
             hold: Hold { start_s: curve.time_s(points.start), ..Hold::default() },
             under_the_line: Dips::default(),
             clearly_under_the_line: Dips::default(),
@@ -271,7 +267,7 @@ impl<'a> HoldTracker<'a> {
         let (end, last) = match self.state {
             State::Ended(at) => (HoldEnd::LetGo, at),
             State::Released(at) => (HoldEnd::Slipping, at),
-            State::Rising | State::FileContent | State::Dipped => {
+            State::Gripping => {
                 self.note_gap(last_seen, self.points.end);
                 (HoldEnd::Held, last_seen)
             }
@@ -298,8 +294,7 @@ impl<'a> HoldTracker<'a> {
         let aim = self.target.map_or(self.hold.best_second, |target| target.min(self.hold.best_second));
         let end_line = self.floor.max(END_LINE * aim);
         let is_under = |share: f64| self.hold.reference.is_some_and(|reference| force <= share * reference);
-        let is_below = is_under(DROP_LINE);
-        self.under_the_line.note(time_s, is_below);
+        self.under_the_line.note(time_s, is_under(DROP_LINE));
         self.clearly_under_the_line.note(time_s, is_under(DROP_LINE - LIVE_MARGIN_SHARE));
         self.under_half.note(time_s, force <= self.hold.peak / 2.0);
         match self.state {
@@ -326,11 +321,7 @@ impl<'a> HoldTracker<'a> {
                 None => Some(self.hold.best_second),
             };
         }
-        match self.hold.reference {
-            None => State::Rising,
-            Some(_) if is_below => State::Dipped,
-            Some(_) => State::FileContent,
-        }
+        State::Gripping
     }
 
     /// Where the steep fall that is under way at `last` began.
@@ -391,7 +382,6 @@ impl<'a> HoldTracker<'a> {
             end,
             drop_onset_s: dips.iter().find(|dip| dip.end - dip.start > DROP_DURATION_S).map(|dip| dip.start),
             fatigue_onset_s: self.fatigue_onset_s(judged_until_s),
-            longest_dip_s: self.under_the_line.longest_s(judged_until_s),
             longest_clear_dip_s: self.clearly_under_the_line.longest_s(judged_until_s),
             dipped_for_s: dips.iter().map(|dip| dip.end - dip.start).sum(),
             half_at_s: self.under_half.lasting(HALF_DURATION_S, judged_until_s),

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Effect, Fault, Finding, QualityLimits};
 use crate::analysis::{EmgTrack, Instructions, MeasuredTrial};
+use crate::plain_text::distinct;
 use crate::signal::{ChannelInfo, ChannelKind, Mains, Unit, channel_title, stats};
 
 /// People take a moment to follow a cue.
@@ -96,15 +97,11 @@ pub struct SignalCheck {
 impl SignalCheck {
     /// Each fault once, with its channels and its remedy.
     pub(crate) fn sentences(&self) -> Vec<String> {
-        let mut told: Vec<CheckFault> = Vec::new();
         let mut sentences = Vec::new();
-        for &fault in self.channels.iter().flat_map(|channel| &channel.faults) {
-            if !told.contains(&fault) {
-                told.push(fault);
-                let affected = self.channels.iter().filter(|channel| channel.faults.contains(&fault));
-                let titles: Vec<String> = affected.map(|channel| channel_title(&channel.name)).collect();
-                sentences.push(format!("{}: {fault}. {}", titles.join(", "), fault.fault().remedy()));
-            }
+        for fault in distinct(self.channels.iter().flat_map(|channel| &channel.faults)) {
+            let affected = self.channels.iter().filter(|channel| channel.faults.contains(fault));
+            let titles: Vec<String> = affected.map(|channel| channel_title(&channel.name)).collect();
+            sentences.push(format!("{}: {fault}. {}", titles.join(", "), fault.fault().remedy()));
         }
         sentences
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::detail::Detail;
+use crate::plain_text::distinct;
 use crate::signal::{ChannelInfo, ChannelKind, channel_title};
 
 /// What was wrong with a signal. It displays as the short name that screens and lists use.
@@ -164,71 +165,43 @@ impl Finding {
 ///
 /// Each finding comes with the number of its trial, where that needs saying.
 pub(crate) fn sentences<'a>(findings: impl IntoIterator<Item = (Option<usize>, &'a Finding)>) -> Vec<String> {
-    let mut groups: Vec<Group<'_>> = Vec::new();
-    for (trial, finding) in findings {
-        let is_alike = |group: &&mut Group<'_>| {
-            group.first.fault == finding.fault && group.first.effect == finding.effect
-        };
-        match groups.iter_mut().find(is_alike) {
-            Some(group) => group.add(trial, finding),
-            None => {
-                let mut group = Group { first: finding, channels: Vec::new(), trials: Vec::new() };
-                group.add(trial, finding);
-                groups.push(group);
-            }
-        }
-    }
-    groups.sort_by_key(|group| std::cmp::Reverse(group.first.effect));
+    let findings: Vec<_> = findings.into_iter().collect();
+    let mut kinds = distinct(findings.iter().map(|(_, finding)| (finding.fault, finding.effect)));
+    kinds.sort_by_key(|&(_, effect)| std::cmp::Reverse(effect));
     let mut remedied = Vec::new();
     let mut sentences = Vec::new();
-    for group in groups {
-        let fault = group.first.fault;
+    for (fault, effect) in kinds {
+        let mut alike = findings.clone();
+        alike.retain(|(_, finding)| finding.fault == fault && finding.effect == effect);
         if remedied.contains(&fault) {
-            sentences.push(group.statement());
+            sentences.push(statement(&alike));
         } else {
             remedied.push(fault);
-            sentences.push(format!("{} {}", group.statement(), fault.remedy()));
+            sentences.push(format!("{} {}", statement(&alike), fault.remedy()));
         }
     }
     sentences
 }
 
-struct Group<'a> {
-    first: &'a Finding,
-    channels: Vec<String>,
-    trials: Vec<String>,
-}
-
-impl Group<'_> {
-    fn add(&mut self, trial: Option<usize>, finding: &Finding) {
-        let channel = channel_title(&finding.channel);
-        if !self.channels.contains(&channel) {
-            self.channels.push(channel);
-        }
-        if let Some(number) = trial.map(|number| number.to_string())
-            && !self.trials.contains(&number)
-        {
-            self.trials.push(number);
-        }
-    }
-
-    fn statement(&self) -> String {
-        let Finding { fault, effect, detail, .. } = self.first;
-        let trials = match self.trials.len() {
-            0 => String::new(),
-            1 => format!(" in trial {}", self.trials[0]),
-            _ => format!(" in trials {}", self.trials.join(", ")),
-        };
-        let detail = match detail {
-            Some(detail) if self.trials.len() <= 1 => format!(" ({detail})"),
-            _ => String::new(),
-        };
-        let consequence = match effect {
-            Effect::Corrected => format!("{}; the figures stand", fault.correction()),
-            Effect::Caution if *fault == Fault::Smoothed => "so its rate of force may read too low".into(),
-            Effect::Caution => "so read its figures with care".into(),
-            Effect::Withheld => "so its figures are withheld".into(),
-        };
-        format!("{}{trials}: {fault}{detail}, {consequence}.", self.channels.join(", "))
-    }
+/// Of one or more findings with the same fault and effect.
+fn statement(alike: &[(Option<usize>, &Finding)]) -> String {
+    let (_, Finding { fault, effect, detail, .. }) = alike[0];
+    let channels = distinct(alike.iter().map(|(_, finding)| channel_title(&finding.channel)));
+    let numbers = distinct(alike.iter().filter_map(|&(trial, _)| trial).map(|number| number.to_string()));
+    let trials = match numbers.len() {
+        0 => String::new(),
+        1 => format!(" in trial {}", numbers[0]),
+        _ => format!(" in trials {}", numbers.join(", ")),
+    };
+    let detail = match detail {
+        Some(detail) if numbers.len() <= 1 => format!(" ({detail})"),
+        _ => String::new(),
+    };
+    let consequence = match effect {
+        Effect::Corrected => format!("{}; the figures stand", fault.correction()),
+        Effect::Caution if *fault == Fault::Smoothed => "so its rate of force may read too low".into(),
+        Effect::Caution => "so read its figures with care".into(),
+        Effect::Withheld => "so its figures are withheld".into(),
+    };
+    format!("{}{trials}: {fault}{detail}, {consequence}.", channels.join(", "))
 }

@@ -25,7 +25,7 @@ pub(crate) fn judge(
     evidence: Option<&EmgEvidence>,
 ) -> (Fatigue, Vec<Reason>) {
     let screened = attempt.screened;
-    if let Some(shortfall) = attempt.shortfall() {
+    if let Some(shortfall) = attempt.shortfall {
         let reason = match screened.series {
             Some(_) => Reason::InvalidSet { shortfall },
             None => Reason::InvalidHold { shortfall },
@@ -34,7 +34,7 @@ pub(crate) fn judge(
     }
     let emg = by_emg::by_emg(screened, course, evidence);
     let by_emg = emg.map(|emg| emg.verdict);
-    let force = match (attempt.sound_hold(), &screened.series) {
+    let force = match (screened.sound_hold(), &screened.series) {
         (None, _) => None,
         (Some(_), Some(_)) => by_series::by_force(attempt, by_emg),
         (Some(hold), None) => Some(by_force::by_force(attempt, hold)),

@@ -110,12 +110,11 @@ impl Examination<'_> {
 
     fn judge_lost_seconds(&mut self) {
         let usable = self.usable();
-        let raw = |second: usize| self.track.qualities[second].raw;
         let most_clipped = self.limits.most_clipped_pct / 100.0;
-        let mut reports = Vec::new();
         for (reason, fault) in
             [(SetAside::Gap, Fault::Gap), (SetAside::Flat, Fault::Flat), (SetAside::Clipped, Fault::Clipped)]
         {
+            let raw = |second: usize| self.track.qualities[second].raw;
             let lost = self.where_true(|second| self.track.windows[second].set_aside == Some(reason));
             let mut effect = self.effect_of_losing(lost.len());
             let mut touched = lost;
@@ -132,11 +131,8 @@ impl Examination<'_> {
                 touched = self.where_true(|second| f64::from(raw(second).clipped_share) > most_clipped);
             }
             if let (Some(&first), Some(&last)) = (touched.first(), touched.last()) {
-                reports.push((fault, effect, first..last + 1));
+                self.report(fault, effect, first..last + 1);
             }
-        }
-        for (fault, effect, seconds) in reports {
-            self.report(fault, effect, seconds);
         }
     }
 

@@ -3,7 +3,6 @@
 //! Noise is faster than muscle. Left in, it reads as slowing when the muscle grows over it or the noise fades.
 
 use super::effort::{EffortSeconds, median_over, slowing, thirds};
-use super::window_quality::median;
 use crate::analysis::metering::meter::ENVELOPE_RATE_HZ;
 use crate::analysis::quality::{Effect, LEAST_NOTABLE_SHARE, MOST_SHARE, NOTABLE_SHARE, WindowQuality};
 use crate::analysis::{BANDS, EmgTrack};
@@ -142,7 +141,7 @@ fn noise_powers(track: &EmgTrack, seconds: &[usize], effort: &EffortSeconds, res
     }
     let power_at = |position: usize| {
         let near = &seconds[position.saturating_sub(REACH_S)..(position + REACH_S + 1).min(seconds.len())];
-        let white_power = median(near.iter().map(|&second| &track.qualities[second]), |second| {
+        let white_power = median_over(track, near, |second| {
             second.power * (second.white_share() - own_share.unwrap_or(0.0))
         });
         white_power.min(most_power).max(resting_power)

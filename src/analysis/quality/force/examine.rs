@@ -5,15 +5,14 @@
 use std::ops::Range;
 
 use super::limits::{BEYOND_NOISE, CLEAR_RESPONSE, LOADED, LONGEST_HARMLESS_GAP_S, NOTABLE_OFFSET};
-use super::spikes::{self, runs};
 use super::zero::{RawForce, ZeroSource};
-use super::{padding_zeros, rests, stuck};
+use super::{padding_zeros, rests, spikes, stuck};
 use crate::analysis::force::curve::{ForceCurve, ForceTrace};
 use crate::analysis::force::hold::LONGEST_GAP_S;
 use crate::analysis::quality::detail::Detail;
 use crate::analysis::quality::{Effect, Fault, Finding};
 use crate::analysis::{Instructions, Intent, Zero};
-use crate::signal::{ChannelInfo, Unit, stats};
+use crate::signal::{ChannelInfo, Unit, runs, stats};
 
 const LEAST_EFFORT_N: f64 = 5.0;
 /// Over the strongest grips on record, and under a weak grip's newtons mistaken for kilograms.

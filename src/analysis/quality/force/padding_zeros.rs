@@ -1,9 +1,10 @@
 //! Takes out the zeros that some sketches print whenever their load cell has no new reading.
 
 use super::limits::{LOADED, LONGEST_HARMLESS_GAP_S};
-use super::spikes::{bridge, runs};
+use super::spikes::bridge;
 use crate::analysis::force::curve::ForceTrace;
 use crate::analysis::quality::LEAST_NOTABLE_SHARE;
+use crate::signal::runs;
 
 /// The trace's values without those zeros, if it has them.
 pub(super) fn removed(trace: &ForceTrace) -> Option<Vec<f64>> {

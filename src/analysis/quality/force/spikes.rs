@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::limits::BEYOND_NOISE;
-use crate::signal::stats;
+use crate::signal::{runs, runs_with_pauses, stats};
 
 /// The median ignores anything shorter than this.
 const REACH_S: f64 = 0.2;
@@ -93,13 +93,8 @@ fn stuck_high(values: &[f64], rate_hz: f64) -> Vec<Range<usize>> {
         run.len() as f64 <= LONGEST_BURST_S * rate_hz + 1.0
             && high - low > LEAST_EFFORT_BESIDE_A_BURST * height
     };
-    let mut spikes: Vec<Range<usize>> = Vec::new();
-    for run in runs(values.len(), |index| is_far(values[index])) {
-        match spikes.last_mut() {
-            Some(last) if (run.start - last.end) as f64 <= REACH_S / 2.0 * rate_hz => last.end = run.end,
-            _ => spikes.push(run),
-        }
-    }
+    let mut spikes =
+        runs_with_pauses(0..values.len(), REACH_S / 2.0 * rate_hz, |index| is_far(values[index]));
     spikes.retain(|run| {
         (3..=longest + 1).contains(&run.len()) && is_sudden(run) && (is_level(run) || is_a_burst(run))
     });
@@ -165,18 +160,6 @@ fn heights_over_median(values: &[f64], reach: usize, least_height: f64) -> Vec<f
         }
     }
     heights
-}
-
-/// The stretches of `0..length` in which `test` holds.
-pub(super) fn runs(length: usize, test: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for index in (0..length).filter(|&index| test(index)) {
-        match runs.last_mut() {
-            Some(run) if run.end == index => run.end += 1,
-            _ => runs.push(index..index + 1),
-        }
-    }
-    runs
 }
 
 pub(super) fn bridge(values: &mut [f64], spike: &Range<usize>) {

@@ -83,10 +83,8 @@ fn a_reversed_cell_is_turned_upright_in_newtons_and_in_counts() {
     let reversed = changed(|_, force| -force);
     assert_eq!(faults(&reversed), [(Fault::Inverted, Effect::Corrected)]);
     assert_close(&figures(&reversed), &clean, 1e-9);
-    let mut counts =
-        force_channel(80.0, hold(80.0, 300.0, 180.0).iter().map(|force| 2048.0 - force).collect());
-    counts.info.unit = Unit::Counts;
-    assert_close(&figures(&analysed(vec![counts])), &clean, 1e-9);
+    let counts = hold(80.0, 300.0, 180.0).iter().map(|force| 2048.0 - force).collect();
+    assert_close(&figures(&in_unit(Unit::Counts, counts)), &clean, 1e-9);
 }
 
 #[test]

@@ -5,10 +5,9 @@
 use std::ops::Range;
 
 use super::limits::{EDGE_S, HIGHEST_REST, MOST_REST_WOBBLE, SHORTEST_REST_S};
-use super::spikes::runs;
 use crate::analysis::force::curve::{SMOOTHING_S, running_mean, sign};
 use crate::analysis::{Instructions, Zero};
-use crate::signal::{Unit, stats};
+use crate::signal::{Unit, runs, stats};
 
 /// People follow a cue late, and anticipate the end of a countdown.
 pub(super) const REACTION_S: f64 = 0.5;
