@@ -164,8 +164,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
             new_person_accuracy_pct: score.balanced_accuracy_pct,
         };
         progress.begin("final fit", 1);
-        let model =
-            FatigueModel { card, model: cases.fit(CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())? };
+        let model = FatigueModel { card, model: cases.fit_all(CLASSIFIER)? };
         progress.step()?;
         lab.models().add(&model, &patients)?;
         offered = Some(model.card.name);

@@ -4,12 +4,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::split::{Fold, Split};
-use super::windows::{FitProcedure, LabelledWindow, LabelledWindows};
+use super::windows::{FitProcedure, LabelledWindows};
 use crate::analysis::fatigue::model::{WAVELET_WEIGHT, fatigue_probability, probability_of_change};
 use crate::analysis::movement::model::MovementModel;
 use crate::analysis::{FATIGUED, FRESH};
 use crate::error::{Result, StudyError};
-use crate::learn::{Classifier, LearnError, Model, training_set};
+use crate::learn::{Classifier, Example, LearnError, Model, training_set};
 use crate::progress::Progress;
 use crate::signal::stats;
 
@@ -36,11 +36,6 @@ pub(crate) struct Score {
 /// A case's position, and the class said for it.
 pub(crate) type Answer = (usize, Option<usize>);
 
-enum Fitted {
-    Plain(Model),
-    Movement(MovementModel),
-}
-
 impl LabelledWindows {
     pub(crate) fn fit(
         &self,
@@ -52,6 +47,10 @@ impl LabelledWindows {
         }
         let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
         classifier.fit(&rows, &labels, self.seed)
+    }
+
+    pub(crate) fn fit_all(&self, classifier: Classifier) -> std::result::Result<Model, LearnError> {
+        self.fit(classifier, &(0..self.cases.len()).collect::<Vec<_>>())
     }
 
     /// Every row is used, with these weights on its columns.
@@ -66,36 +65,35 @@ impl LabelledWindows {
         classifier.fit_weighted(&examples.map(|example| &example.row).collect(), &labels, weights, self.seed)
     }
 
-    fn fit_fold(&self, classifier: Classifier, train: &[usize]) -> std::result::Result<Fitted, LearnError> {
-        if let FitProcedure::SessionMovement = self.procedure {
-            let examples: Vec<_> = train.iter().flat_map(|&index| &self.cases[index].examples).collect();
-            return MovementModel::fit(&examples).map(Fitted::Movement);
-        }
-        self.fit(classifier, train).map(Fitted::Plain)
-    }
-
     /// Muscles vote on fatigue by their mean probability, exactly as in a session.
-    fn answer(&self, fitted: &Fitted, LabelledWindow { examples, .. }: &LabelledWindow) -> Option<usize> {
-        match fitted {
-            Fitted::Plain(model) if self.classes == [FRESH, FATIGUED] => {
-                let judge = match self.procedure {
-                    FitProcedure::SessionFatigue(_) => probability_of_change,
-                    _ => fatigue_probability,
-                };
-                let probability = stats::mean(examples.iter().map(|example| judge(model, &example.row)))?;
-                Some((probability > 0.5).into())
-            }
-            Fitted::Plain(model) => Some(model.predict(&examples.first()?.row).class),
-            Fitted::Movement(model) => Some(model.judge(examples.first()?)?.class),
+    fn answer(&self, model: &Model, examples: &[Example]) -> Option<usize> {
+        if self.classes != [FRESH, FATIGUED] {
+            return Some(model.predict(&examples.first()?.row).class);
         }
-    }
-
-    fn answers_of(&self, fitted: &Fitted, test: &[usize]) -> Vec<Answer> {
-        test.iter().map(|&index| (index, self.answer(fitted, &self.cases[index]))).collect()
+        let judge = match self.procedure {
+            FitProcedure::SessionFatigue(_) => probability_of_change,
+            _ => fatigue_probability,
+        };
+        let probability = stats::mean(examples.iter().map(|example| judge(model, &example.row)))?;
+        Some((probability > 0.5).into())
     }
 
     pub(crate) fn answers(&self, model: &Model, test: &[usize]) -> Vec<Answer> {
-        self.answers_of(&Fitted::Plain(model.clone()), test)
+        test.iter().map(|&index| (index, self.answer(model, &self.cases[index].examples))).collect()
+    }
+
+    fn fit_and_answer(
+        &self,
+        classifier: Classifier,
+        fold: &Fold,
+    ) -> std::result::Result<Vec<Answer>, LearnError> {
+        if let FitProcedure::SessionMovement = self.procedure {
+            let examples: Vec<_> = fold.train.iter().flat_map(|&index| &self.cases[index].examples).collect();
+            let model = MovementModel::fit(&examples)?;
+            let answer = |index: usize| Some(model.judge(self.cases[index].examples.first()?)?.class);
+            return Ok(fold.test.iter().map(|&index| (index, answer(index))).collect());
+        }
+        Ok(self.answers(&self.fit(classifier, &fold.train)?, &fold.test))
     }
 
     pub(crate) fn evaluate(
@@ -116,8 +114,7 @@ impl LabelledWindows {
     ) -> Result<Score> {
         progress.begin("fitting", folds.len());
         let run = |fold: &Fold| {
-            let answers =
-                self.fit_fold(classifier, &fold.train).map(|fitted| self.answers_of(&fitted, &fold.test));
+            let answers = self.fit_and_answer(classifier, fold);
             progress.step()?;
             Ok(answers)
         };

@@ -30,8 +30,5 @@ pub(crate) fn fit_starter(
         windows: score.windows,
         new_person_accuracy_pct: (score.balanced_accuracy_pct * 10.0).round() / 10.0,
     };
-    Ok(FatigueModel {
-        card,
-        model: cases.fit(STARTER_CLASSIFIER, &(0..cases.cases.len()).collect::<Vec<_>>())?,
-    })
+    Ok(FatigueModel { card, model: cases.fit_all(STARTER_CLASSIFIER)? })
 }

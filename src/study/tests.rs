@@ -13,9 +13,9 @@ use crate::formats::OpenRecording;
 use crate::lab::Lab;
 use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
-use crate::signal::{Biquad, LabelRun, Recording};
+use crate::signal::{Biquad, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
-use crate::testing::{emg_channel, noise, pipeline};
+use crate::testing::{cue, emg_channel, noise, pipeline};
 
 /// Four people, three repetitions, and two classes that lie far apart.
 fn separable() -> LabelledWindows {
@@ -90,10 +90,8 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
             filter.filter_around_gaps(half);
         }
     }
-    let run =
-        |start_s, end_s, label: &str| LabelRun { start_s, end_s, label: label.into(), repetition: None };
     let recording = Recording {
-        labels: vec![run(4.0, 28.0, FRESH), run(34.0, 60.0, FATIGUED)],
+        labels: vec![cue(4.0, 28.0, FRESH), cue(34.0, 60.0, FATIGUED)],
         simulated,
         ..Recording::new(vec![emg_channel(1000.0, samples)])
     };
@@ -114,7 +112,7 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
         )
         .unwrap();
     let trial = lab.store().trial(session, 1).unwrap().id;
-    for correction in [run(4.0, 28.0, FATIGUED), run(34.0, 60.0, FRESH)] {
+    for correction in [cue(4.0, 28.0, FATIGUED), cue(34.0, 60.0, FRESH)] {
         lab.store().add_label(trial, LabelOrigin::Clinician, &correction).unwrap();
     }
 }

@@ -1,7 +1,6 @@
 //! Permutation entropy band by band, plain against weighted: does weighting, or joining the bands, tell movements apart better?
 
-use super::settings::StudySettings;
-use super::settings::{caption, percent};
+use super::settings::{StudySettings, caption, percent};
 use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};

@@ -5,8 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::{SliceRandom, index};
 use rayon::prelude::*;
 
-use super::settings::StudySettings;
-use super::settings::percent;
+use super::settings::{StudySettings, percent};
 use crate::document::{Block, Table};
 use crate::error::Result;
 use crate::features::FeatureSet;

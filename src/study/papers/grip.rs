@@ -5,8 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use strum::IntoEnumIterator;
 
 use super::leakage;
-use super::settings::StudySettings;
-use super::settings::{caption, percent};
+use super::settings::{StudySettings, caption, percent};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
 use crate::features::{FeatureOptions, FeatureSet};

@@ -9,11 +9,11 @@ use super::settings::StudySettings;
 use crate::analysis::{REACTION_S, display_name};
 use crate::document::{Block, Chart, Mark, Series, Table, XAxis};
 use crate::error::Result;
-use crate::features::Extractor;
-use crate::features::classic::{Classic, NAMES};
+use crate::features::classic::NAMES;
+use crate::features::{FeatureOptions, FeatureSet};
 use crate::learn::{Rows, Scaler};
 use crate::progress::Progress;
-use crate::signal::dwt::{Component, Dwt};
+use crate::signal::dwt::Component;
 use crate::signal::stats;
 use crate::signal::wavelet::Wavelet;
 use crate::study::Dataset;
@@ -56,11 +56,10 @@ fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<
     let mut labels = Vec::new();
     let mut tables = vec![Rows::default(); NAMES.len()];
     let length = (WINDOW_S * rate_hz).round() as usize;
-    let (inner_length, inner_hz) =
-        source.map_or((length, rate_hz), |(_, component)| component.sampling(length, rate_hz));
-    let mut classic =
-        Classic::new(inner_hz, inner_length, runs.first().map_or(0.0, |run| threshold_for(run.file)));
-    let mut transform = source.map(|(wavelet, component)| (Dwt::new(wavelet, component.level), component));
+    let (wavelet, component) = source.unzip();
+    let threshold = runs.first().map_or(0.0, |run| threshold_for(run.file));
+    let options = FeatureOptions { wavelet, component, threshold, ..FeatureOptions::default() };
+    let mut classic = FeatureSet::Classic.features(&options, rate_hz, length);
     for run in runs {
         let starts = (0..).map(|step| run.span.start_s + REACTION_S + f64::from(step) * WINDOW_S);
         for window in starts
@@ -69,13 +68,7 @@ fn measure(runs: &[&Run<'_>], source: Source, rate_hz: f64) -> (Vec<usize>, Vec<
         {
             let mut values = Vec::new();
             for samples in window.into_iter().map(bridged) {
-                match &mut transform {
-                    Some((dwt, component)) => {
-                        dwt.decompose(&samples);
-                        classic.extract(dwt.component(*component), &mut values);
-                    }
-                    None => classic.extract(&samples, &mut values),
-                }
+                classic.extract(&[&samples], &mut values);
             }
             labels.push(run.class);
             for (feature, table) in tables.iter_mut().enumerate() {

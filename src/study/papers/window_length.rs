@@ -131,9 +131,7 @@ pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progre
                 seed: settings.seed,
                 ..LabelledWindows::default()
             };
-            let implied = cases
-                .fit(Classifier::Bayes, &(0..cases.cases.len()).collect::<Vec<_>>())?
-                .implied_error_rate();
+            let implied = cases.fit_all(Classifier::Bayes)?.implied_error_rate();
             let tested = cases.evaluate(Classifier::Bayes, settings.split, progress)?;
             Ok([100.0 * implied.unwrap_or(f64::NAN), 100.0 - tested.balanced_accuracy_pct])
         };
