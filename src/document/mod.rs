@@ -11,7 +11,7 @@ mod norm_picture;
 mod pdf;
 mod shapes;
 pub(crate) mod text;
-pub(crate) mod text_chart;
+mod text_chart;
 mod wrapping;
 
 pub(crate) use chart::{Axis, Chart, Mark, Series, Shift, XAxis};

@@ -76,6 +76,11 @@ impl Table {
         }
     }
 
+    /// Its heading, then its cells.
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &String> {
+        [&self.headings].into_iter().chain(&self.rows).filter_map(move |row| row.get(column))
+    }
+
     pub(crate) fn holds_numbers(&self, column: usize) -> bool {
         self.numbers_from.is_some_and(|first| column >= first)
     }

@@ -13,7 +13,9 @@ pub(crate) const COLUMN_GAP: usize = 2;
 
 pub(crate) fn render(document: &Document, width: usize) -> String {
     let mut lines = vec![document.title.clone(), "=".repeat(document.title.width().min(width))];
-    lines.extend([document.clinic.clone()].into_iter().filter(|clinic| !clinic.is_empty()));
+    if !document.clinic.is_empty() {
+        lines.push(document.clinic.clone());
+    }
     if document.simulated {
         lines.push(SIMULATED.into());
     }
@@ -58,13 +60,15 @@ pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
 /// Columns are as wide as they need; where that is too wide, the widest wrap.
 pub(crate) fn column_widths(table: &Table, width: usize) -> Vec<usize> {
     let needed = |column: usize| {
-        let cells = [&table.headings].into_iter().chain(&table.rows).filter_map(|row| row.get(column));
-        cells.filter_map(|cell| printable(cell).lines().map(str::width).max()).max().unwrap_or(0)
+        table
+            .column(column)
+            .filter_map(|cell| printable(cell).lines().map(str::width).max())
+            .max()
+            .unwrap_or(0)
     };
     let mut widths: Vec<usize> = (0..table.headings.len()).map(needed).collect();
     let longest_word = |column: usize| {
-        let cells = [&table.headings].into_iter().chain(&table.rows).filter_map(|row| row.get(column));
-        cells.flat_map(|cell| cell.split_whitespace()).map(str::width).max().unwrap_or(0)
+        table.column(column).flat_map(|cell| cell.split_whitespace()).map(str::width).max().unwrap_or(0)
     };
     // A word is broken only once wrapping at spaces has not been enough.
     let whole_words: Vec<usize> = (0..widths.len()).map(longest_word).collect();

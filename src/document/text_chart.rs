@@ -61,10 +61,7 @@ fn end_labels(axis: &Axis) -> [&str; 2] {
 }
 
 pub(super) fn plot(chart: &Chart, width: usize) -> String {
-    plot_with_rows(chart, width, if chart.cell.is_some() { MUSCLE_BANDS } else { USUAL_ROWS })
-}
-
-fn plot_with_rows(chart: &Chart, width: usize, rows: usize) -> String {
+    let rows = if chart.cell.is_some() { MUSCLE_BANDS } else { USUAL_ROWS };
     let (x, y) = chart.axes(8, 4);
     let columns = width.clamp(30, 100) - MARGIN;
     let mut grid = Grid { cells: vec![vec![' '; columns]; rows], x, y };

@@ -76,17 +76,17 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    fn keep_with_next(&mut self, first_slab: usize) {
-        for layout_box in self.layout_boxes.iter_mut().skip(first_slab) {
+    fn keep_with_next(&mut self, first_box: usize) {
+        for layout_box in self.layout_boxes.iter_mut().skip(first_box) {
             layout_box.keeps_with_next = true;
         }
     }
 
     /// Puts a colour behind part of each box from this one on.
-    fn tint(&mut self, first_slab: usize, left: f64, right: f64, colour: Colour) {
+    fn tint(&mut self, first_box: usize, left: f64, right: f64, colour: Colour) {
         // A little overlap, or viewers show a hairline between boxes.
         const OVERLAP: f64 = 0.2;
-        for layout_box in &mut self.layout_boxes[first_slab..] {
+        for layout_box in &mut self.layout_boxes[first_box..] {
             layout_box.shapes.insert(
                 0,
                 Shape::rectangle((left, OVERLAP), (right, layout_box.height + 2.0 * OVERLAP), colour),
@@ -177,7 +177,7 @@ impl<'a> Typesetter<'a> {
     }
 
     pub(super) fn block(&mut self, block: &Block) {
-        let first_slab = self.layout_boxes.len();
+        let first_box = self.layout_boxes.len();
         match block {
             Block::Lead(sentences) => {
                 for (position, sentence) in sentences.iter().enumerate() {
@@ -187,19 +187,19 @@ impl<'a> Typesetter<'a> {
                     );
                 }
                 self.space(7.0);
-                self.tint(first_slab, 0.0, 3.0, ACCENT);
-                self.tint(first_slab, 0.0, self.width, TINT);
+                self.tint(first_box, 0.0, 3.0, ACCENT);
+                self.tint(first_box, 0.0, self.width, TINT);
                 // The colour must not reach into the gap below.
                 self.layout_boxes.push(LayoutBox::default());
             }
             Block::Heading(text) => {
                 self.space(6.0);
                 self.text(text, HEADING, 0.0);
-                self.keep_with_next(first_slab);
+                self.keep_with_next(first_box);
                 return self.space(1.0);
             }
             Block::Paragraph(text) => {
-                self.keep_with_next(first_slab.saturating_sub(1));
+                self.keep_with_next(first_box.saturating_sub(1));
                 self.text(text, SMALL_PRINT, 0.0);
             }
             Block::Bullets(points) => {
@@ -246,8 +246,8 @@ impl<'a> Typesetter<'a> {
     /// Each column's left edge, then the table's right one. The widest columns give way first.
     fn column_edges(&self, table: &Table) -> Vec<f64> {
         let needed = |column: usize| {
-            let cells = [&table.headings].into_iter().chain(&table.rows).filter_map(|row| row.get(column));
-            let widths = cells
+            let widths = table
+                .column(column)
                 .flat_map(|cell| cell.lines())
                 .map(|line| typesetting::width(line, Style { bold: true, ..CELL }, self.fonts));
             widths.fold(0.0, f64::max) + 2.0 * CELL_PADDING
@@ -317,11 +317,11 @@ impl<'a> Typesetter<'a> {
             let anchor = if table.holds_numbers(column) { Anchor::End } else { Anchor::Start };
             cells.push(Cell { anchor, ..Cell::new(left, edge[1] - CELL_PADDING - left, style, text) });
         }
-        let first_slab = self.layout_boxes.len();
+        let first_box = self.layout_boxes.len();
         self.row(&cells, 2.0);
         self.space(1.5);
         if let Some(column) = table.stressed {
-            self.tint(first_slab, edges[column] + CELL_PADDING, edges[column + 1], TINT);
+            self.tint(first_box, edges[column] + CELL_PADDING, edges[column + 1], TINT);
         }
         if is_heading { self.rule(ACCENT, 0.8) } else { self.rule(RULE, 0.5) }
     }

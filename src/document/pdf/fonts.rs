@@ -149,6 +149,9 @@ impl Fonts {
 
     /// What to install, if some letters would print as boxes.
     pub(super) fn advice(&self) -> Option<String> {
+        if self.missing.is_empty() {
+            return None;
+        }
         let package = |letter: &char| match letter.script() {
             Script::Han | Script::Hiragana | Script::Katakana | Script::Hangul | Script::Bopomofo => {
                 "fonts-noto-cjk"
@@ -160,13 +163,9 @@ impl Fonts {
             _ => "fonts-noto-core",
         };
         let packages = distinct(self.missing.iter().map(package)).join(" ");
-        if !self.missing.is_empty() {
-            Some(format!(
-                "Some letters print as boxes, since no installed font has them. To mend that: sudo apt install {packages}"
-            ))
-        } else {
-            None
-        }
+        Some(format!(
+            "Some letters print as boxes, since no installed font has them. To mend that: sudo apt install {packages}"
+        ))
     }
 }
 

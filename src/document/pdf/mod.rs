@@ -1,4 +1,4 @@
-//! A document as PDF. [`layout_boxes`] sets its blocks, [`pages`] breaks them into pages, and this file draws those.
+//! A document as PDF. [`boxes`] sets its blocks, [`pages`] breaks them into pages, and this file draws those.
 
 mod boxes;
 mod fonts;

@@ -60,7 +60,7 @@ impl PageWriter<'_> {
     }
 
     /// At the largest size whose last page is worth printing, or else with the fullest last page.
-    fn set_well(&self, part: Part<'_>) -> Vec<Page> {
+    fn set_to_fill_pages(&self, part: Part<'_>) -> Vec<Page> {
         let last_fill = |pages: &[Page]| pages.last().map_or(0.0, |page| page.fill);
         let mut best: Vec<Page> = Vec::new();
         for zoom in ZOOMS {
@@ -103,45 +103,45 @@ fn paginate(layout_boxes: &[LayoutBox], room: f64) -> Vec<Vec<&LayoutBox>> {
 }
 
 /// The technical part starts a page if the plain part fits on one and both have enough to fill theirs.
-fn pages(document: &Document, press: &PageWriter<'_>) -> Vec<Page> {
+fn pages(document: &Document, writer: &PageWriter<'_>) -> Vec<Page> {
     let whole = Part { head: Some(document), blocks: &document.blocks };
     let plain_count = document.blocks.iter().take_while(|block| !matches!(block, Block::Details)).count();
     let (plain, technical) = document.blocks.split_at(plain_count);
     if technical.is_empty() && !document.is_meant_for_one_page {
-        return press.set_well(whole);
+        return writer.set_to_fill_pages(whole);
     }
-    let Some(mut pages) = press.set_on_one_page(Part { blocks: plain, ..whole }) else {
-        return press.set_well(whole);
+    let Some(mut pages) = writer.set_on_one_page(Part { blocks: plain, ..whole }) else {
+        return writer.set_to_fill_pages(whole);
     };
     if !technical.is_empty() {
-        pages.extend(press.set_well(Part { head: None, blocks: technical }));
+        pages.extend(writer.set_to_fill_pages(Part { head: None, blocks: technical }));
     }
     let is_thin = pages.iter().any(|page| page.fill < LEAST_FILL);
-    if is_thin && !document.is_meant_for_one_page { press.set_well(whole) } else { pages }
+    if is_thin && !document.is_meant_for_one_page { writer.set_to_fill_pages(whole) } else { pages }
 }
 
 pub(super) fn lay_out(document: &Document, fonts: &Fonts) -> Vec<Vec<Shape>> {
     let (paper_width, paper_height) = document.paper.size_pt();
-    let press = PageWriter {
+    let writer = PageWriter {
         fonts,
         width: paper_width - 2.0 * MARGIN,
         height: paper_height - 2.0 * MARGIN - FOOTER_HEIGHT,
     };
-    let pages = pages(document, &press);
+    let pages = pages(document, &writer);
     let count = pages.len();
     let with_footer = |(number, page): (usize, Page)| {
-        [page.shapes, footer(document, &press, &format!("Page {number} of {count}"))].concat()
+        [page.shapes, footer(document, &writer, &format!("Page {number} of {count}"))].concat()
     };
     (1..).zip(pages).map(with_footer).collect()
 }
 
 /// Loose sheets must still say whose they are.
-fn footer(document: &Document, press: &PageWriter<'_>, page_number: &str) -> Vec<Shape> {
+fn footer(document: &Document, writer: &PageWriter<'_>, page_number: &str) -> Vec<Shape> {
     let style = Style { size: 7.0, ..SMALL_PRINT };
-    let top = MARGIN + press.height + FOOTER_HEIGHT / 2.0;
-    let right = MARGIN + press.width;
+    let top = MARGIN + writer.height + FOOTER_HEIGHT / 2.0;
+    let right = MARGIN + writer.width;
     let owner = document.fact(Fact::Patient).unwrap_or_default();
-    let owner = &typesetting::wrap(owner, style, 0.8 * press.width, press.fonts)[0];
+    let owner = &typesetting::wrap(owner, style, 0.8 * writer.width, writer.fonts)[0];
     let mut shapes = vec![
         Shape::line((MARGIN, top), (right, top), RULE, 0.5),
         Shape::text((MARGIN, top + 10.0), Anchor::Start, style, owner),
@@ -152,7 +152,7 @@ fn footer(document: &Document, press: &PageWriter<'_>, page_number: &str) -> Vec
         let word = SIMULATED.split(':').next().unwrap_or_default();
         shapes.push(Shape::text((right, top + 19.0), Anchor::End, style, word));
     }
-    if let Some(advice) = press.fonts.advice() {
+    if let Some(advice) = writer.fonts.advice() {
         shapes.push(Shape::text((MARGIN, top + 28.0), Anchor::Start, style, &advice));
     }
     shapes
@@ -173,7 +173,7 @@ mod tests {
     #[test]
     fn at_any_length_no_page_is_nearly_empty_and_rows_keep_their_heading() {
         let fonts = Fonts::with_installed("", |_| {}).unwrap();
-        let press = PageWriter { fonts: &fonts, width: 515.0, height: 750.0 };
+        let writer = PageWriter { fonts: &fonts, width: 515.0, height: 750.0 };
         for length in 1..130 {
             let table = Table::new(["Heading"], vec![vec!["row".into()]; 9]);
             let blocks = vec![
@@ -182,7 +182,7 @@ mod tests {
                 Block::Table(table),
                 Block::Signature,
             ];
-            let pages = pages(&Document { blocks, ..Document::default() }, &press);
+            let pages = pages(&Document { blocks, ..Document::default() }, &writer);
             for page in &pages {
                 let count = |word| texts(page).iter().filter(|&&text| text == word).count();
                 assert!(pages.len() == 1 || page.fill > 0.25, "{length} points fill {}", page.fill);
