@@ -66,8 +66,8 @@ impl TestSession {
         self
     }
 
-    pub(crate) fn command(&mut self, instruction: OperatorCommand) -> &mut Self {
-        self.simulated.controller.command(instruction);
+    pub(crate) fn command(&mut self, command: OperatorCommand) -> &mut Self {
+        self.simulated.controller.command(command);
         self
     }
 

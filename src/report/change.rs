@@ -179,7 +179,7 @@ pub(crate) fn key_figures(
     settings: &Settings,
 ) -> Table {
     let unit = settings.force_unit;
-    let band_n = summarised.summary.percentiles.first().map(|standing| standing.norm.band_n());
+    let band_n = summarised.summary.percentiles.first().map(|percentile| percentile.norm.band_n());
     let row = |figure: &Figure| {
         let hand = or_dash(figure.hand);
         let mut row = vec![figure.name(), hand, figure.text_with_caution_mark(unit)];

@@ -98,7 +98,7 @@ fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<S
 
 pub(super) fn against_the_norm(percentiles: &[GripPercentile]) -> Option<String> {
     let (first, others) = percentiles.split_first()?;
-    let hand = |standing: &GripPercentile| standing.hand.map_or("best".into(), |hand| hand.to_string());
+    let hand = |percentile: &GripPercentile| percentile.hand.map_or("best".into(), |hand| hand.to_string());
     let mut sentence = format!(
         "The {} grip is {} for age and sex ({}){}",
         hand(first),

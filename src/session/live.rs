@@ -25,7 +25,7 @@ const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(15);
 
 pub(crate) struct LiveSession {
     pub id: SessionId,
-    instructions: Sender<OperatorCommand>,
+    commands: Sender<OperatorCommand>,
     pub notices: Receiver<Notice>,
     snapshot: Arc<Mutex<Snapshot>>,
     thread: Option<JoinHandle<Result<Ended>>>,
@@ -52,7 +52,7 @@ impl LiveSession {
         claim: LiveLock,
         mut first: Snapshot,
     ) -> Self {
-        let (instructions, orders) = channel();
+        let (commands, commanded) = channel();
         let (announce, notices) = channel();
         parts.controller.describe(&mut first);
         let snapshot = Arc::new(Mutex::new(first.clone()));
@@ -65,16 +65,16 @@ impl LiveSession {
         };
         Self {
             id,
-            instructions,
+            commands,
             notices,
             snapshot,
-            thread: Some(thread::spawn(move || run(parts, &orders, broadcast))),
+            thread: Some(thread::spawn(move || run(parts, &commanded, broadcast))),
         }
     }
 
-    pub(crate) fn command(&self, instruction: OperatorCommand) {
+    pub(crate) fn command(&self, command: OperatorCommand) {
         // After the session has ended there is nobody to tell.
-        let _ = self.instructions.send(instruction);
+        let _ = self.commands.send(command);
     }
 
     pub(crate) fn snapshot(&self) -> Snapshot {
@@ -97,7 +97,7 @@ impl LiveSession {
 impl Drop for LiveSession {
     /// Losing its front end interrupts a session; it never abandons it.
     fn drop(&mut self) {
-        self.instructions = channel().0;
+        self.commands = channel().0;
         let _ = self.finish();
     }
 }
@@ -170,7 +170,11 @@ fn wrong_rate(link: &Link) -> Option<Circumstance> {
     }
 }
 
-fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: Broadcast) -> Result<Ended> {
+fn run(
+    parts: SessionParts,
+    commanded: &Receiver<OperatorCommand>,
+    mut broadcast: Broadcast,
+) -> Result<Ended> {
     let SessionParts { mut controller, mut link, writer, shutdown, timeout } = parts;
     let _busy = shutdown.postpone();
     let mut outages: Vec<Outage> = Vec::new();
@@ -180,8 +184,8 @@ fn run(parts: SessionParts, orders: &Receiver<OperatorCommand>, mut broadcast: B
         if let Some(event) = link.next_event(EVENT_TIMEOUT) {
             handle_link_event(event, &mut controller, &mut outages);
         }
-        match orders.try_recv() {
-            Ok(instruction) => controller.command(instruction),
+        match commanded.try_recv() {
+            Ok(command) => controller.command(command),
             Err(_) if shutdown.is_requested() => {}
             Err(TryRecvError::Disconnected) => interruption = Some(Circumstance::ProgramDied),
             Err(TryRecvError::Empty) => {}

@@ -172,3 +172,22 @@ fn what_was_open_before_a_restore_is_not_stored_under_whoever_has_its_row() {
     let note = Event::of_session(EventKind::Note, Circumstance::NONE);
     assert!(matches!(after.add_event(SessionId::random(), &note), Err(StoreError::SessionGone)));
 }
+
+#[test]
+fn a_circumstance_comes_back_as_its_code_and_a_persons_words_stay_words() {
+    let (_folder, store, trial) = store_with_trial();
+    let session = SessionId::default();
+    let details =
+        [Circumstance::BoardSilent { gap_s: 2.54 }, Circumstance::Text(r#"{"code":"declined"}"#.into())];
+    for detail in &details {
+        store.add_event(session, &Event::of_session(EventKind::Note, detail.clone())).unwrap();
+    }
+    let events = store.events(session).unwrap();
+    assert_eq!([&events[0].detail, &events[1].detail], details.each_ref());
+    assert_eq!(json!(events[0])["detail"], "no samples came from the board for 2.5 s");
+
+    store.end_trial(trial, Status::Complete, Some(&Circumstance::LetGo)).unwrap();
+    assert_eq!(store.trial(session, 1).unwrap().reason, Some(Circumstance::LetGo));
+    store.execute("UPDATE trials SET circumstance = NULL", []).unwrap();
+    assert_eq!(json!(store.trial(session, 1).unwrap())["reason"], "the grip was let go");
+}

@@ -1,7 +1,7 @@
 //! One summary of a session: which trials count, its figures, what is missing and why, and what to beware of.
 //!
 //! Lists, screens, reports and exports only display a [`Summary`], so they cannot disagree. Start at
-//! [`Summary::of`]. [`track`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
+//! [`Summary::of`]. [`trend`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
 
 mod caution;
 mod figure;
@@ -206,9 +206,9 @@ impl Summary {
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         for peak in peaks {
             match GripPercentile::of(&peak, &record.patient_details, record.session.day()) {
-                Some(standing) => {
-                    self.figures.push(standing.figure());
-                    self.percentiles.push(standing);
+                Some(percentile) => {
+                    self.figures.push(percentile.figure());
+                    self.percentiles.push(percentile);
                 }
                 None if peak.is_grip_strength() => self.missing.push(missing(peak.hand, WhyMissing::NoNorm)),
                 None if had_grips && !peak.is_maximal_grip => {

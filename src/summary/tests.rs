@@ -194,12 +194,12 @@ fn high_pain_pauses_the_test_until_the_operator_chooses_to_go_on() {
 #[test]
 fn after_a_failed_check_the_main_key_repeats_it() {
     let mut session = TestSession::attended("grip-30s", &[SimulatedFault::Weak]);
-    for (instruction, title) in [
+    for (command, title) in [
         (OperatorCommand::Protocol(Command::Proceed), "Signal check"),
         (OperatorCommand::Protocol(Command::Proceed), "Signal check"),
         (OperatorCommand::CarryOn, "Maximal grip 1 of 2"),
     ] {
-        assert_eq!(session.command(instruction).snapshot().view.title, title);
+        assert_eq!(session.command(command).snapshot().view.title, title);
         session.until(|view| view.stage != Stage::Running);
         assert!(session.snapshot().emg[2].state.fault() == Some(Fault::Noise), "never ok beside a fault");
     }

@@ -3,7 +3,6 @@
 use super::screening::ScreenedTrial;
 use crate::analysis::force::hold::{DROP_LINE, Hold, LONGEST_GAP_S};
 use crate::analysis::result::codes::Shortfall;
-use crate::analysis::verdict::signal_verdict::tenths_down;
 use crate::analysis::{Instructions, Intent, Load, Pattern};
 
 /// A shorter grip says nothing about endurance, unless the protocol itself ended it.
@@ -73,7 +72,7 @@ pub(crate) fn shortfall(screened: &ScreenedTrial, instructions: &Instructions<'_
         }
     }
     if let Some(hold) = screened.sound_hold().filter(|hold| hold.longest_gap_s > LONGEST_GAP_S) {
-        return Some(Shortfall::ForceMissing { gap_s: tenths_down(hold.longest_gap_s) + 0.1 });
+        return Some(Shortfall::ForceMissing { gap_s: (10.0 * hold.longest_gap_s).ceil() / 10.0 });
     }
     requirements.target_share()?;
     match (requirements.target(), screened.sound_hold()) {

@@ -41,12 +41,12 @@ fn best_efforts(lab: &Lab, visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Re
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
         let Some(point) = trend.on(visit.day, hand) else { continue };
-        let is_of_the_track = |(trial, _): &CountedTrial<'_>| {
+        let is_of_the_trend = |(trial, _): &CountedTrial<'_>| {
             trial.hand == hand
                 && trial.task.requirements().direction() == point.figure.direction
                 && trial.task.strength_measure() == Some(trend.measure)
         };
-        if let Some(best) = summary::strongest(summary::counted(point.record).filter(is_of_the_track)) {
+        if let Some(best) = summary::strongest(summary::counted(point.record).filter(is_of_the_trend)) {
             efforts.push((trends::line_of(hand, visit.sides, Mark::Line), best));
         }
     }

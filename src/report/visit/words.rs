@@ -69,10 +69,10 @@ pub(crate) fn lead(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String>
         trends.sort_by_key(|trend| trend.on(visit.day, Some(visit.sides.first())).is_none());
     }
     let mut trends = trends.into_iter();
-    let main_track = trends.next();
+    let main_trend = trends.next();
     let mut sentences = Vec::new();
     sentences.extend(withheld_strength(visit));
-    if let Some(trend) = main_track {
+    if let Some(trend) = main_trend {
         sentences.push(both_hands(visit, trend, settings.force_unit));
         sentences.push(since_last_time(visit, trend, settings));
     }

@@ -1,6 +1,6 @@
-//! The heart of a session, free of threads and I/O: blocks and instructions in, journal entries out.
+//! The heart of a session, free of threads and I/O: blocks and commands in, journal entries out.
 //!
-//! This file follows the operator's instructions and the protocol's events; `samples` takes the board's.
+//! This file follows the operator's commands and the protocol's events; `samples` takes the board's.
 
 mod samples;
 mod showing;
@@ -106,8 +106,8 @@ impl SessionController {
         controller
     }
 
-    pub(crate) fn command(&mut self, instruction: OperatorCommand) {
-        match instruction {
+    pub(crate) fn command(&mut self, command: OperatorCommand) {
+        match command {
             OperatorCommand::Protocol(Command::Proceed) | OperatorCommand::CarryOn
                 if self.force_away_s.is_some() => {}
             OperatorCommand::Protocol(Command::Proceed) => match self.pause() {

@@ -74,12 +74,12 @@ impl Guided {
         Ok(Route::Report(ReportSubject::Visit { patient, day: Some(session.day()), depth: Depth::FirstPage }))
     }
 
-    fn command(&self, instruction: OperatorCommand) {
-        self.session.borrow().command(instruction);
+    fn command(&self, command: OperatorCommand) {
+        self.session.borrow().command(command);
     }
 
     /// Holds the session while the operator says why.
-    fn ask_why(&self, title: &str, instruction: fn(String) -> OperatorCommand) -> Result<Next> {
+    fn ask_why(&self, title: &str, command: fn(String) -> OperatorCommand) -> Result<Next> {
         self.command(OperatorCommand::Protocol(Command::Stop));
         let session = self.session.clone();
         Next::open(Form::new(
@@ -93,7 +93,7 @@ impl Guided {
                     Some(details) => format!("{}: {details}", values.text(ReasonFor::Reason)),
                     None => values.text(ReasonFor::Reason),
                 };
-                session.borrow().command(instruction(reason));
+                session.borrow().command(command(reason));
                 Ok(Next::Back)
             },
         ))

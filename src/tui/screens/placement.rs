@@ -58,13 +58,13 @@ impl Placement {
         })
     }
 
-    fn legs_of_this_arm(&self) -> Vec<PlannedTest> {
+    fn tests_of_this_arm(&self) -> Vec<PlannedTest> {
         self.request.tests().into_iter().filter(|planned| planned.hand == self.request.hand).collect()
     }
 
     fn needs_electrodes(&self) -> bool {
         let rig_has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
-        rig_has_emg && self.legs_of_this_arm().iter().any(|planned| !planned.protocol.ignores_emg())
+        rig_has_emg && self.tests_of_this_arm().iter().any(|planned| !planned.protocol.ignores_emg())
     }
 
     fn words(&self, width: u16) -> Text<'static> {
@@ -89,7 +89,7 @@ impl Placement {
         }
         text.extend(wrapped(SITES_NOTE, width));
         let sites =
-            distinct(self.legs_of_this_arm().into_iter().flat_map(|planned| planned.protocol.electrodes));
+            distinct(self.tests_of_this_arm().into_iter().flat_map(|planned| planned.protocol.electrodes));
         text.extend(bullets(&sites, width));
         text
     }
