@@ -7,7 +7,7 @@ use super::global::Global;
 use super::{history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
-use crate::formats::writers::plain::read_label;
+use crate::formats::writers::plain::parse_label;
 use crate::lab::Lab;
 use crate::signal::{self, LabelRun};
 use crate::store::Ratings;
@@ -87,7 +87,7 @@ impl Command {
             | Self::Move { id, .. }
             | Self::Recompute { id: Some(id), .. } => id,
         };
-        let id = lab.records().id_of(id)?;
+        let id = lab.records().id_of_number(id)?;
         let corrections = lab.corrections();
         match self {
             Self::Exclude { trial: Some(trial), reason, .. } => {
@@ -101,7 +101,7 @@ impl Command {
                 corrections.rate(id, trial, Ratings { pain, effort })?
             }
             Self::Label { trial, label, from, to, .. } => {
-                corrections.correct_label(id, trial, LabelRun::new(read_label(&label), from..to))?
+                corrections.correct_label(id, trial, LabelRun::new(parse_label(&label), from..to))?
             }
             Self::Note { text, .. } => corrections.add_note(id, None, None, text)?,
             Self::Move { patient, .. } => {

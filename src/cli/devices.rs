@@ -10,28 +10,26 @@ use crate::document::Table;
 use crate::error::{Error, Result};
 use crate::lab::doctor::{self, CheckResult, Level};
 
-fn listing(findings: &[CheckResult]) -> String {
-    let row = |finding: &CheckResult| {
-        vec![finding.level.to_string(), finding.topic.clone(), finding.detail.clone()]
-    };
-    print::table(&Table::new(["State", "What", "Detail"], findings.iter().map(row)))
+fn listing(checks: &[CheckResult]) -> String {
+    let row = |check: &CheckResult| vec![check.level.to_string(), check.topic.clone(), check.detail.clone()];
+    print::table(&Table::new(["State", "What", "Detail"], checks.iter().map(row)))
 }
 
 pub(crate) fn list(global: &Global) -> Result<()> {
     let database = global.database()?;
     let ports: Vec<_> =
         list_ports().iter().map(|port| json!({ "path": port.path, "product": port.product })).collect();
-    let findings = doctor::equipment(&database, global.clock());
+    let checks = doctor::equipment(&database, global.clock());
     global.answer(
-        &json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": findings }),
-        || listing(&findings),
+        &json!({ "ports": ports, "rigs": Config::beside(&database)?.rig_names(), "findings": checks }),
+        || listing(&checks),
     )
 }
 
 pub(crate) fn examine(global: &Global) -> Result<()> {
-    let findings = doctor::examine(&global.database()?, crate::tui::locale_is_utf8(), global.clock());
-    let problem = findings.iter().find(|finding| finding.level == Level::Problem);
-    global.answer(&json!({ "ok": problem.is_none(), "findings": findings }), || listing(&findings))?;
+    let checks = doctor::examine(&global.database()?, crate::tui::locale_is_utf8(), global.clock());
+    let problem = checks.iter().find(|check| check.level == Level::Problem);
+    global.answer(&json!({ "ok": problem.is_none(), "findings": checks }), || listing(&checks))?;
     match problem {
         Some(CheckResult { topic, detail, .. }) => {
             Err(Error::FailedCheck { topic: topic.to_string(), detail: detail.clone() })

@@ -51,11 +51,11 @@ impl Evaluate {
             Some(name) => Recipe::parse(name, self.task)?,
             None => {
                 let config = Config::beside(&global.database().unwrap_or_default())?;
-                Recipe::of_sessions(config.settings.method.unwrap_or_default(), self.task)
+                Recipe::used_in_sessions(config.settings.method.unwrap_or_default(), self.task)
             }
         };
         let evaluation =
-            Evaluation { goal: self.task, recipe, split: self.split, classes: self.classes, seed: self.seed };
+            Evaluation { task: self.task, recipe, split: self.split, classes: self.classes, seed: self.seed };
         let score = print::with_progress(|progress| {
             let test = self.test.as_ref().map(|folder| Dataset::load(folder, progress)).transpose()?;
             evaluation.run(Dataset::load(&self.dir, progress)?, test, progress)
@@ -144,12 +144,12 @@ impl Study {
                 &report
                     .render(
                         self.output
-                            .implied(crate::document::Format::extension)
+                            .format_from_extension(crate::document::Format::extension)
                             .unwrap_or(crate::document::Format::Text),
                     )?
                     .bytes,
             )?;
-            return self.output.confirm(global);
+            return self.output.report_saved(global);
         }
         let mut notes = Vec::new();
         let mut rows = Vec::new();

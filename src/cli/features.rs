@@ -97,7 +97,7 @@ impl Features {
             }
             printer.end(output).map_err(unwritten)
         })?;
-        self.output.confirm(global)
+        self.output.report_saved(global)
     }
 }
 

@@ -83,6 +83,6 @@ fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String 
 impl Show {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
-        print_session(&lab, &lab.records().record(lab.records().id_of(self.id)?)?, global)
+        print_session(&lab, &lab.records().record(lab.records().id_of_number(self.id)?)?, global)
     }
 }

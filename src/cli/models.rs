@@ -45,7 +45,7 @@ impl Train {
                 )
             })?;
             self.output.destination().write((serde_json::to_string_pretty(&model)? + "\n").as_bytes())?;
-            return self.output.confirm(global);
+            return self.output.report_saved(global);
         }
         let lab = global.lab()?;
         let outcome = print::with_progress(|progress| {

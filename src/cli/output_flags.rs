@@ -36,7 +36,7 @@ impl Output {
     }
 
     /// The format that the file name's ending suggests.
-    pub(crate) fn implied<Format: IntoEnumIterator + Copy>(
+    pub(crate) fn format_from_extension<Format: IntoEnumIterator + Copy>(
         &self,
         extension: fn(Format) -> &'static str,
     ) -> Option<Format> {
@@ -46,7 +46,7 @@ impl Output {
     }
 
     /// Says where the file went.
-    pub(crate) fn confirm(&self, global: &Global) -> Result<()> {
+    pub(crate) fn report_saved(&self, global: &Global) -> Result<()> {
         if self.destination().is_standard_output() {
             return Ok(());
         }

@@ -78,7 +78,10 @@ impl Command {
                     patient: lab.patients().by_code(&patient)?,
                     test,
                     hand,
-                    values: values.into_iter().map(|value| test.manual_entry.value_of(value, unit)).collect(),
+                    values: values
+                        .into_iter()
+                        .map(|value| test.manual_entry.in_stored_unit(value, unit))
+                        .collect(),
                     unit,
                     day: date.unwrap_or(lab.clock().today()),
                     handle,

@@ -80,7 +80,7 @@ impl Record {
         let lab = global.lab()?;
         let mut request = match self.resume {
             Some(id) => {
-                let request = lab.recorder().resume_request(lab.records().id_of(id)?)?;
+                let request = lab.recorder().resume_request(lab.records().id_of_number(id)?)?;
                 SessionRequest { rig: self.board.over(request.rig.clone())?, ..request }
             }
             None => self.new_request(&lab)?,

@@ -17,7 +17,7 @@ use crate::formats::typed;
 use crate::lab::Lab;
 use crate::measure::Measure;
 use crate::output::remote;
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::signal::ForceUnit;
 use crate::store::StoreError;
 
@@ -73,25 +73,25 @@ impl Report {
         }
         let format = self
             .format
-            .or(self.output.implied(crate::document::Format::extension))
+            .or(self.output.format_from_extension(crate::document::Format::extension))
             .unwrap_or(crate::document::Format::Text);
         self.output.refuse_terminal(format == crate::document::Format::Pdf)?;
         print::warnings(&subject.save(&lab, format, &self.output.destination())?);
-        self.output.confirm(global)
+        self.output.report_saved(global)
     }
 
     fn subject(&self, lab: &Lab) -> Result<ReportSubject> {
         if let Some(number) = self.id {
-            let id = lab.records().id_of(number)?;
+            let id = lab.records().id_of_number(number)?;
             return Ok(match self.against {
-                Some(other) => ReportSubject::Comparison(id, lab.records().id_of(other)?),
+                Some(other) => ReportSubject::Comparison(id, lab.records().id_of_number(other)?),
                 None => ReportSubject::Session(id),
             });
         }
         let patient = lab.patients().by_code(self.patient.as_deref().unwrap_or_default())?.id;
-        let depth = if self.full { Depth::Full } else { Depth::FirstPage };
+        let length = if self.full { ReportLength::Full } else { ReportLength::FirstPage };
         Ok(match self.visit {
-            Some(day) => ReportSubject::Visit { patient, day, depth },
+            Some(day) => ReportSubject::Visit { patient, day, length },
             None => ReportSubject::Progress(patient),
         })
     }
@@ -157,15 +157,17 @@ impl Export {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         let destination = self.output.destination();
-        let format =
-            self.format.or(self.output.implied(export::Format::extension)).unwrap_or(export::Format::Csv);
+        let format = self
+            .format
+            .or(self.output.format_from_extension(export::Format::extension))
+            .unwrap_or(export::Format::Csv);
         match self.id {
             None if format != export::Format::Csv => {
                 return Err(Error::Usage("--table is always CSV".into()));
             }
             None => export::table::write(&lab, self.anonymous, &destination)?,
             Some(id) => {
-                let mut record = lab.records().record(lab.records().id_of(id)?)?;
+                let mut record = lab.records().record(lab.records().id_of_number(id)?)?;
                 if let Some(number) = self.trial {
                     record.trials.retain(|record| record.trial.number == number);
                     record.observations.retain(|observation| observation.number == number);
@@ -178,6 +180,6 @@ impl Export {
                 export::export(&lab, record, format, self.anonymous, &destination)?;
             }
         }
-        self.output.confirm(global)
+        self.output.report_saved(global)
     }
 }

@@ -35,7 +35,7 @@ impl Watch {
         let wanted = self.id.map(SessionNumber);
         if let Some(number) = self.id {
             // An unknown session would be waited for for ever.
-            lab.records().id_of(number)?;
+            lab.records().id_of_number(number)?;
         }
         if !global.json {
             tui::require_terminal()?;
@@ -49,7 +49,8 @@ impl Watch {
                     print::line(json_of(shown.insert(snapshot))?)?
                 }
                 (None, Some(number))
-                    if lab.records().session(lab.records().id_of(number.0)?)?.status != Status::Recording =>
+                    if lab.records().session(lab.records().id_of_number(number.0)?)?.status
+                        != Status::Recording =>
                 {
                     return Ok(());
                 }

@@ -120,9 +120,9 @@ mod tests {
         let mut joiner = Joiner::default();
         let mut times = Vec::new();
         for (at_s, port, block) in arrivals {
-            let mut pieces = Vec::new();
-            keepers[port].take(block, at_s, &mut pieces);
-            for piece in pieces {
+            let mut blocks = Vec::new();
+            keepers[port].take(block, at_s, &mut blocks);
+            for piece in blocks {
                 if port == 0 { joiner.add_frames(piece) } else { joiner.add_force(&piece) }
             }
             while let Some(event) = joiner.next_event(1000.0) {

@@ -125,18 +125,18 @@ impl Reader {
         if std::mem::take(&mut self.is_down) {
             self.report(ReaderEvent::Up);
         }
-        let mut pieces = Vec::new();
-        self.timekeeper.take(block, at_s, &mut pieces);
+        let mut blocks = Vec::new();
+        self.timekeeper.take(block, at_s, &mut blocks);
         lock(&self.shared).measured_rate = self.timekeeper.measured();
-        for piece in pieces {
+        for piece in blocks {
             self.report(ReaderEvent::TimedBlock(piece));
         }
     }
 
     fn settle(&mut self) {
-        let mut pieces = Vec::new();
-        self.timekeeper.settle(&mut pieces);
-        for piece in pieces {
+        let mut blocks = Vec::new();
+        self.timekeeper.settle(&mut blocks);
+        for piece in blocks {
             self.report(ReaderEvent::TimedBlock(piece));
         }
     }

@@ -166,13 +166,13 @@ impl Timekeeper {
         }
     }
 
-    /// Takes everything that had arrived by `at_s`, and adds what is now certain to `pieces`.
-    pub(super) fn take(&mut self, block: SampleBlock, at_s: f64, pieces: &mut Vec<TimedBlock>) {
+    /// Takes everything that had arrived by `at_s`, and adds what is now certain to `blocks`.
+    pub(super) fn take(&mut self, block: SampleBlock, at_s: f64, blocks: &mut Vec<TimedBlock>) {
         if let Some(broke_off_s) = self.broke_off_s.take() {
             let period_s = 1.0 / self.pace_hz();
             let end_s = at_s - block.frames() as f64 * period_s;
             let frames = ((end_s - broke_off_s) * self.rate_hz).round().max(1.0) as usize;
-            pieces.push(TimedBlock { content: Content::Missing { frames }, end_s, period_s });
+            blocks.push(TimedBlock { content: Content::Missing { frames }, end_s, period_s });
         }
         let held_frames: usize = self.held.iter().map(|held| held.block.frames()).sum();
         let arrival = Arrival { at_s, frames: self.frames + held_frames + block.frames() };
@@ -180,18 +180,18 @@ impl Timekeeper {
         self.held.push(Held { block, at_s, behind_s });
         // A slow board falls behind a little at a time, and a loss all at once.
         if self.slip_s(arrival) <= self.least_loss_s() {
-            self.accept_held(pieces);
+            self.accept_held(blocks);
         } else if at_s - self.held[self.caught_up()].at_s > CONFIRMATION_S
             || at_s - self.held[0].at_s > LONGEST_HOLD_S
         {
-            self.declare_loss(pieces);
+            self.declare_loss(blocks);
         }
     }
 
     /// Decides on whatever is held, since no more is coming for now.
-    pub(super) fn settle(&mut self, pieces: &mut Vec<TimedBlock>) {
+    pub(super) fn settle(&mut self, blocks: &mut Vec<TimedBlock>) {
         while !self.held.is_empty() {
-            self.declare_loss(pieces);
+            self.declare_loss(blocks);
         }
     }
 
@@ -202,13 +202,13 @@ impl Timekeeper {
     }
 
     /// Only the last of them is on time, so only its arrival says anything.
-    fn accept_held(&mut self, pieces: &mut Vec<TimedBlock>) {
+    fn accept_held(&mut self, blocks: &mut Vec<TimedBlock>) {
         let last = self.held.pop();
         for late in std::mem::take(&mut self.held) {
-            self.give(Content::Samples(late.block), pieces);
+            self.give(Content::Samples(late.block), blocks);
         }
         if let Some(last) = last {
-            self.accept(last.block, last.at_s, pieces);
+            self.accept(last.block, last.at_s, blocks);
         }
     }
 
@@ -222,7 +222,7 @@ impl Timekeeper {
         self.held.iter().position(|held| held.behind_s < least_s + JITTER_S).unwrap_or(0)
     }
 
-    fn declare_loss(&mut self, pieces: &mut Vec<TimedBlock>) {
+    fn declare_loss(&mut self, blocks: &mut Vec<TimedBlock>) {
         let step = match self.counter {
             Counter::Wrapping(modulus) => modulus,
             Counter::None | Counter::Exact => 1,
@@ -235,19 +235,19 @@ impl Timekeeper {
         for (position, Held { mut block, at_s, .. }) in held.into_iter().enumerate() {
             if position == block_at_loss && lost > 0 {
                 let rest = block.split_off(frame_at_loss);
-                self.give(Content::Samples(block), pieces);
-                self.give(Content::Missing { frames: lost }, pieces);
+                self.give(Content::Samples(block), blocks);
+                self.give(Content::Missing { frames: lost }, blocks);
                 block = rest;
             }
             if position == caught_up {
-                self.accept(block, at_s, pieces);
+                self.accept(block, at_s, blocks);
             } else {
-                self.give(Content::Samples(block), pieces);
+                self.give(Content::Samples(block), blocks);
             }
         }
         // There may have been a second silence meanwhile.
         for Held { block, at_s, .. } in later {
-            self.take(block, at_s, pieces);
+            self.take(block, at_s, blocks);
         }
     }
 
@@ -266,7 +266,7 @@ impl Timekeeper {
         if caught_up == 0 && frames <= 2 * usual_frames { (0, 0) } else { (caught_up, frames) }
     }
 
-    fn accept(&mut self, mut block: SampleBlock, at_s: f64, pieces: &mut Vec<TimedBlock>) {
+    fn accept(&mut self, mut block: SampleBlock, at_s: f64, blocks: &mut Vec<TimedBlock>) {
         let arrival = Arrival { at_s, frames: self.frames + block.frames() };
         self.measure_pace(arrival);
         self.recent.push_back(arrival);
@@ -279,11 +279,11 @@ impl Timekeeper {
         {
             let rest = block.split_off(gap.end);
             block.split_off(gap.start);
-            self.give(Content::Samples(block), pieces);
-            self.give(Content::Missing { frames: gap.len() }, pieces);
+            self.give(Content::Samples(block), blocks);
+            self.give(Content::Missing { frames: gap.len() }, blocks);
             block = rest;
         }
-        self.give(Content::Samples(block), pieces);
+        self.give(Content::Samples(block), blocks);
     }
 
     fn measure_pace(&mut self, arrival: Arrival) {
@@ -299,7 +299,7 @@ impl Timekeeper {
         }
     }
 
-    fn give(&mut self, mut content: Content, pieces: &mut Vec<TimedBlock>) {
+    fn give(&mut self, mut content: Content, blocks: &mut Vec<TimedBlock>) {
         match &mut content {
             Content::Missing { .. } => self.distrusts_next_frame = self.counter == Counter::None,
             Content::Samples(block) if self.distrusts_next_frame && block.frames() > 0 => {
@@ -314,7 +314,7 @@ impl Timekeeper {
         self.frames += piece.frames();
         piece.end_s = self.due_s(self.frames).unwrap_or(0.0);
         if piece.frames() > 0 {
-            pieces.push(piece);
+            blocks.push(piece);
         }
     }
 }

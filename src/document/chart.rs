@@ -52,12 +52,12 @@ pub(crate) struct Series {
     /// A `NaN` breaks the line.
     pub points: Vec<(f64, f64)>,
     /// Which colour it has, if not that of its position.
-    pub tone: Option<usize>,
+    pub colour_index: Option<usize>,
 }
 
 impl Series {
     pub(crate) fn new(name: impl Into<String>, mark: Mark, points: Vec<(f64, f64)>) -> Self {
-        Self { name: name.into(), mark, points, tone: None }
+        Self { name: name.into(), mark, points, colour_index: None }
     }
 
     /// The stretches between gaps.

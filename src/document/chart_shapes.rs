@@ -96,14 +96,14 @@ fn lay_out(chart: &Chart, width: f64, top: f64) -> Vec<Shape> {
     shapes
 }
 
-fn line(mark: Mark, tone: usize, points: Vec<Point>) -> Shape {
+fn line(mark: Mark, colour_index: usize, points: Vec<Point>) -> Shape {
     match mark {
         Mark::Guide => Shape::Stroke { points, colour: GREY, width: 0.6, dashes: &[2.5, 2.0] },
         _ => Shape::Stroke {
             points,
-            colour: shapes::tone(tone),
+            colour: shapes::colour_index(colour_index),
             width: 1.2,
-            dashes: DASHES[tone % DASHES.len()],
+            dashes: DASHES[colour_index % DASHES.len()],
         },
     }
 }
@@ -120,7 +120,7 @@ fn shade(shift: Shift) -> Colour {
 }
 
 fn tone_of(series: &Series, position: usize) -> usize {
-    series.tone.unwrap_or(position)
+    series.colour_index.unwrap_or(position)
 }
 
 /// Its shapes, and where it ends.
@@ -137,17 +137,17 @@ fn legend(chart: &Chart, width: f64) -> (Vec<Shape>, f64) {
             x = 0.0;
             y += LEGEND_ROW;
         }
-        let tone = tone_of(series, position);
+        let colour_index = tone_of(series, position);
         let centre = (x + key_width / 2.0, y - 2.5);
         let swatch = |colour| Shape::rectangle((x, y - 5.5), (x + key_width, y + 0.5), colour);
         shapes.push(match series.mark {
-            Mark::Bars => swatch(shapes::tone(tone)),
+            Mark::Bars => swatch(shapes::colour_index(colour_index)),
             Mark::Cells(shift) => swatch(shade(shift)),
-            Mark::Scatter | Mark::Dots => Shape::dot(centre, DOT_RADIUS, tone),
+            Mark::Scatter | Mark::Dots => Shape::dot(centre, DOT_RADIUS, colour_index),
             Mark::Rings => Shape::ring(centre, 3.0, GREY),
             Mark::Flags => Shape::label((centre.0, y), Anchor::Middle, "(!)"),
             Mark::Line | Mark::Guide => {
-                line(series.mark, tone, vec![(x, centre.1), (x + key_width, centre.1)])
+                line(series.mark, colour_index, vec![(x, centre.1), (x + key_width, centre.1)])
             }
         });
         shapes.push(Shape::label((x + key_width + 3.0, y), Anchor::Start, &series.name));
@@ -158,9 +158,9 @@ fn legend(chart: &Chart, width: f64) -> (Vec<Shape>, f64) {
 
 fn draw(chart: &Chart, position: usize, stroke: &[Point], plot: &Plot, shapes: &mut Vec<Shape>) {
     let series = &chart.series[position];
-    let tone = tone_of(series, position);
+    let colour_index = tone_of(series, position);
     let points: Vec<Point> = stroke.iter().map(|&point| plot.place(point)).collect();
-    let dots = || points.iter().map(|&point| Shape::dot(point, DOT_RADIUS, tone));
+    let dots = || points.iter().map(|&point| Shape::dot(point, DOT_RADIUS, colour_index));
     match series.mark {
         Mark::Flags => {
             shapes.extend(points.iter().map(|&(x, y)| Shape::label((x, y - 6.0), Anchor::Middle, "(!)")))
@@ -184,16 +184,20 @@ fn draw(chart: &Chart, position: usize, stroke: &[Point], plot: &Plot, shapes: &
             let width = 0.8 * pitch / count;
             let offset = width * (position as f64 - count / 2.0);
             let bar = |&(x, y): &Point| {
-                Shape::rectangle((x + offset, y), (x + offset + width, plot.bottom), shapes::tone(tone))
+                Shape::rectangle(
+                    (x + offset, y),
+                    (x + offset + width, plot.bottom),
+                    shapes::colour_index(colour_index),
+                )
             };
             shapes.extend(points.iter().map(bar));
         }
         Mark::Scatter => shapes.extend(dots()),
         Mark::Line if points.len() == 1 => shapes.extend(dots()),
         Mark::Dots => {
-            shapes.push(line(series.mark, tone, points.clone()));
+            shapes.push(line(series.mark, colour_index, points.clone()));
             shapes.extend(dots());
         }
-        Mark::Line | Mark::Guide => shapes.push(line(series.mark, tone, points)),
+        Mark::Line | Mark::Guide => shapes.push(line(series.mark, colour_index, points)),
     }
 }

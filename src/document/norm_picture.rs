@@ -15,9 +15,9 @@ const KEY: &str =
 #[derive(Clone, Debug)]
 pub(crate) struct Lane {
     pub name: String,
-    pub tone: usize,
+    pub colour_index: usize,
     pub force: f64,
-    pub last_time: Option<f64>,
+    pub previous_force: Option<f64>,
     pub label: String,
 }
 
@@ -31,7 +31,7 @@ pub(crate) struct NormPicture {
 
 impl NormPicture {
     fn axis(&self) -> Axis {
-        let forces = self.lanes.iter().flat_map(|lane| [lane.force, lane.last_time.unwrap_or(0.0)]);
+        let forces = self.lanes.iter().flat_map(|lane| [lane.force, lane.previous_force.unwrap_or(0.0)]);
         Axis::enclosing(forces.chain([0.0, self.landmarks[4].1]), 10)
     }
 
@@ -58,7 +58,7 @@ impl NormPicture {
 
         for (position, lane) in self.lanes.iter().enumerate() {
             let y = TOP + LANE_HEIGHT * (position as f64 + 0.5);
-            let colour = shapes::tone(lane.tone);
+            let colour = shapes::colour_index(lane.colour_index);
             let style = Style { size: 8.5, bold: false, colour: INK };
             shapes.push(Shape::line((NAME_WIDTH, y), (right, y), RULE, 0.4));
             shapes.push(Shape::text((0.0, y + 3.0), Anchor::Start, style, &lane.name));
@@ -68,14 +68,14 @@ impl NormPicture {
                 Style { bold: true, colour, ..style },
                 &lane.label,
             ));
-            if let Some(force) = lane.last_time {
+            if let Some(force) = lane.previous_force {
                 shapes.push(Shape::line((x_of(force), y), (x_of(lane.force), y), colour, 1.2));
                 shapes.push(Shape::disc((x_of(force), y), 2.6, WHITE));
                 shapes.push(Shape::ring((x_of(force), y), 2.6, colour));
             }
-            shapes.push(Shape::dot((x_of(lane.force), y), 3.8, lane.tone));
+            shapes.push(Shape::dot((x_of(lane.force), y), 3.8, lane.colour_index));
         }
-        let has_last_time = self.lanes.iter().any(|lane| lane.last_time.is_some());
+        let has_last_time = self.lanes.iter().any(|lane| lane.previous_force.is_some());
         let key = if has_last_time { format!("An open circle is the last visit. {KEY}") } else { KEY.into() };
         shapes.push(Shape::label((NAME_WIDTH, bottom + 21.0), Anchor::Start, &key));
         let lanes: Vec<String> =
@@ -95,7 +95,7 @@ impl NormPicture {
             let mut bar = vec!['.'; cells];
             bar[lowest..=highest].fill('-');
             bar[low..=high].fill('=');
-            if let Some(force) = lane.last_time {
+            if let Some(force) = lane.previous_force {
                 bar[cell_of(force)] = 'o';
             }
             bar[cell_of(lane.force)] = '#';

@@ -25,7 +25,7 @@ const ROUND_CORNERS: u8 = 20;
 
 pub(super) type Point = (f64, f64);
 
-pub(super) fn tone(index: usize) -> Colour {
+pub(super) fn colour_index(index: usize) -> Colour {
     Colour(TONES[index % TONES.len()])
 }
 
@@ -80,7 +80,7 @@ impl Shape {
     pub(super) fn dot(centre: Point, radius: f64, tone_index: usize) -> Self {
         let (corners, radius) =
             [(ROUND_CORNERS, radius), (4, 1.25 * radius), (3, 1.3 * radius)][tone_index % 3];
-        Self::Area { points: polygon(centre, radius, corners), colour: tone(tone_index) }
+        Self::Area { points: polygon(centre, radius, corners), colour: colour_index(tone_index) }
     }
 
     pub(super) fn disc(centre: Point, radius: f64, colour: Colour) -> Self {

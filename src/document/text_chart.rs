@@ -52,7 +52,7 @@ fn mark_of(series: &Series, position: usize) -> char {
         Mark::Flags => '!',
         Mark::Rings => 't',
         Mark::Cells(shift) => shift.glyph(),
-        _ => SERIES_MARKS[series.tone.unwrap_or(position) % SERIES_MARKS.len()],
+        _ => SERIES_MARKS[series.colour_index.unwrap_or(position) % SERIES_MARKS.len()],
     }
 }
 

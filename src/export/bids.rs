@@ -147,10 +147,10 @@ pub(super) fn write(
         create_folder_of(list)?;
         list.write(text.as_bytes())?;
     }
-    for (path, holding) in files {
+    for (path, content) in files {
         let file = Destination { path: destination.path.join(path), ..*destination };
         create_folder_of(&file)?;
-        match holding {
+        match content {
             FileContent::Text(bytes) => file.write(&bytes)?,
             FileContent::Samples(trial) => {
                 file.stream(|output| edf::write(contents, std::slice::from_ref(trial), Family::Bdf, output))?

@@ -129,18 +129,20 @@ pub(crate) fn seed(lab: &Lab) -> Result<()> {
         if !lab.patients().are_none()? {
             return Ok(());
         }
-        for story in &PATIENTS {
+        for demo_patient in &PATIENTS {
             let patient = lab.store.add_patient(&PatientDetails {
-                code: story.code.into(),
-                name: story.name.into(),
-                born: now.date_naive().checked_sub_months(chrono::Months::new(12 * story.age_years + 5)),
-                sex: Some(story.sex),
+                code: demo_patient.code.into(),
+                name: demo_patient.name.into(),
+                born: now
+                    .date_naive()
+                    .checked_sub_months(chrono::Months::new(12 * demo_patient.age_years + 5)),
+                sex: Some(demo_patient.sex),
                 hand: Some(Hand::Right),
-                affected: story.affected,
-                goals: story.goals.into(),
+                affected: demo_patient.affected,
+                goals: demo_patient.goals.into(),
                 ..PatientDetails::default()
             })?;
-            for visit in story.visits {
+            for visit in demo_patient.visits {
                 simulate_visit(lab, &patient, visit, now)?;
             }
         }

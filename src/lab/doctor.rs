@@ -48,15 +48,15 @@ pub(crate) struct CheckResult {
     pub detail: String,
 }
 
-fn finding(level: Level, topic: impl Into<String>, detail: impl Into<String>) -> CheckResult {
+fn check(level: Level, topic: impl Into<String>, detail: impl Into<String>) -> CheckResult {
     CheckResult { level, topic: topic.into(), detail: detail.into() }
 }
 
 pub(crate) fn examine(database: &Path, locale_is_utf8: bool, clock: Clock) -> Vec<CheckResult> {
     let locale = if locale_is_utf8 {
-        finding(Level::Ok, "locale", "UTF-8")
+        check(Level::Ok, "locale", "UTF-8")
     } else {
-        finding(
+        check(
             Level::Warning,
             "locale",
             "It is not UTF-8, so screens fall back to ASCII. Try: export LANG=C.UTF-8",
@@ -67,23 +67,23 @@ pub(crate) fn examine(database: &Path, locale_is_utf8: bool, clock: Clock) -> Ve
 
 fn storage(database: &Path, clock: Clock) -> Vec<CheckResult> {
     let folder = database.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
-    let mut findings = vec![database_finding(database, folder, clock)];
+    let mut checks = vec![check_database(database, folder, clock)];
     if let Ok(disk) = rustix::fs::statvfs(folder) {
         let free_mb = disk.f_bavail.saturating_mul(disk.f_frsize) / 1_000_000;
         let warning = format!("Only {free_mb} MB is free. Free some before recording.");
-        findings.push(match free_mb {
-            ..NO_SPACE_MB => finding(Level::Problem, "disk space", warning),
-            NO_SPACE_MB..LOW_SPACE_MB => finding(Level::Warning, "disk space", warning),
-            LOW_SPACE_MB.. => finding(Level::Ok, "disk space", format!("{free_mb} MB free")),
+        checks.push(match free_mb {
+            ..NO_SPACE_MB => check(Level::Problem, "disk space", warning),
+            NO_SPACE_MB..LOW_SPACE_MB => check(Level::Warning, "disk space", warning),
+            LOW_SPACE_MB.. => check(Level::Ok, "disk space", format!("{free_mb} MB free")),
         });
     }
-    findings
+    checks
 }
 
-fn database_finding(database: &Path, folder: &Path, clock: Clock) -> CheckResult {
+fn check_database(database: &Path, folder: &Path, clock: Clock) -> CheckResult {
     let may_write = |path: &Path| rustix::fs::access(path, Access::WRITE_OK).is_ok();
     let shown = database.display();
-    let found = |level, detail: String| finding(level, "database", detail);
+    let found = |level, detail: String| check(level, "database", detail);
     if !may_write(folder) {
         return found(
             Level::Problem,
@@ -109,59 +109,55 @@ fn database_finding(database: &Path, folder: &Path, clock: Clock) -> CheckResult
 fn usb_ports() -> Vec<CheckResult> {
     let (usb, others): (Vec<_>, Vec<_>) = list_ports().into_iter().partition(|port| !port.product.is_empty());
     if !usb.is_empty() {
-        return usb.iter().map(|port| port_finding(&port.path, &port.path, &port.product)).collect();
+        return usb.iter().map(|port| check_port(&port.path, &port.path, &port.product)).collect();
     }
     let mut advice = NO_USB_PORT.to_owned();
     if !others.is_empty() {
         let paths: Vec<&str> = others.iter().take(4).map(|port| port.path.as_str()).collect();
         advice += &format!(" Other ports: {}", paths.join(" "));
     }
-    vec![finding(Level::Warning, "ports", advice)]
+    vec![check(Level::Warning, "ports", advice)]
 }
 
 /// Ports, saved rigs, and the programs known to interfere with them.
 pub(crate) fn equipment(database: &Path, clock: Clock) -> Vec<CheckResult> {
-    let mut findings = usb_ports();
+    let mut checks = usb_ports();
     for (program, advice) in INTERFERING {
         if processes().any(|(_, name)| name == program) {
-            findings.push(finding(Level::Warning, program, advice));
+            checks.push(check(Level::Warning, program, advice));
         }
     }
     match Config::beside(database) {
         Ok(config) => {
-            findings.extend(rigs(&config, clock.today()));
+            checks.extend(rigs(&config, clock.today()));
             let (_, problems) = config.protocols();
             for problem in problems {
-                findings.push(finding(Level::Problem, "protocol", problem.to_string()));
+                checks.push(check(Level::Problem, "protocol", problem.to_string()));
             }
             for warning in config.encoding_warnings() {
-                findings.push(finding(Level::Warning, "settings", warning));
+                checks.push(check(Level::Warning, "settings", warning));
             }
         }
-        Err(error) => findings.push(finding(Level::Problem, "settings", error.to_string())),
+        Err(error) => checks.push(check(Level::Problem, "settings", error.to_string())),
     }
-    findings
+    checks
 }
 
 fn rigs(config: &Config, today: NaiveDate) -> Vec<CheckResult> {
     if config.rig_names().is_empty() {
-        return vec![finding(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")];
+        return vec![check(Level::Warning, "rigs", "None is saved yet. Run `ergograph setup`.")];
     }
-    let mut findings = Vec::new();
+    let mut checks = Vec::new();
     for name in config.rig_names() {
         let topic = format!("rig {name}");
         match config.rig(&name) {
-            Err(error) => findings.push(finding(Level::Problem, topic, error.to_string())),
+            Err(error) => checks.push(check(Level::Problem, topic, error.to_string())),
             Ok(rig) => {
                 if !rig.port.is_empty() {
-                    findings.push(port_finding(
-                        &topic,
-                        &rig.port,
-                        &format!("{} on {}", rig.device, rig.port),
-                    ));
+                    checks.push(check_port(&topic, &rig.port, &format!("{} on {}", rig.device, rig.port)));
                 }
                 if let Some(port) = &rig.force_port {
-                    findings.push(port_finding(&topic, port, &format!("force on {port}")));
+                    checks.push(check_port(&topic, port, &format!("force on {port}")));
                 }
                 let age_days =
                     rig.calibration.as_ref().map(|calibration| (today - calibration.date).num_days());
@@ -174,19 +170,19 @@ fn rigs(config: &Config, today: NaiveDate) -> Vec<CheckResult> {
                     }
                     _ => continue,
                 };
-                findings.push(finding(Level::Warning, topic, advice));
+                checks.push(check(Level::Warning, topic, advice));
             }
         }
     }
-    findings
+    checks
 }
 
-fn port_finding(topic: &str, path: &str, about: &str) -> CheckResult {
+fn check_port(topic: &str, path: &str, about: &str) -> CheckResult {
     let Ok(device) = Path::new(path).canonicalize() else {
-        return finding(Level::Warning, topic, format!("{path} is not there. Plug the board in."));
+        return check(Level::Warning, topic, format!("{path} is not there. Plug the board in."));
     };
     if rustix::fs::access(&device, Access::READ_OK | Access::WRITE_OK).is_err() {
-        return finding(
+        return check(
             Level::Problem,
             topic,
             format!(
@@ -205,7 +201,7 @@ fn port_finding(topic: &str, path: &str, about: &str) -> CheckResult {
     };
     if let Some((process, name)) = processes().find(|(process, _)| holds(process)) {
         let id = process.file_name().unwrap_or_default().display();
-        return finding(
+        return check(
             Level::Warning,
             topic,
             format!("{path} is in use by {name} (process {id}). Close that before recording."),
@@ -215,7 +211,7 @@ fn port_finding(topic: &str, path: &str, about: &str) -> CheckResult {
         .join(device.file_name().unwrap_or_default())
         .join("latency_timer");
     match std::fs::read_to_string(&timer).ok().and_then(|text| text.trim().parse::<u32>().ok()) {
-        Some(ms @ 2..) => finding(
+        Some(ms @ 2..) => check(
             Level::Warning,
             topic,
             format!(
@@ -223,7 +219,7 @@ fn port_finding(topic: &str, path: &str, about: &str) -> CheckResult {
                 timer.display()
             ),
         ),
-        _ => finding(Level::Ok, topic, about),
+        _ => check(Level::Ok, topic, about),
     }
 }
 

@@ -20,7 +20,7 @@ impl<'a> Records<'a> {
     }
 
     /// For a number that a user has typed.
-    pub(crate) fn id_of(&self, number: i64) -> Result<SessionId> {
+    pub(crate) fn id_of_number(&self, number: i64) -> Result<SessionId> {
         Ok(self.store.session_numbered(SessionNumber(number))?.id)
     }
 

@@ -83,16 +83,13 @@ impl Bayes {
     pub(crate) fn predict(&self, row: &[f64]) -> Prediction {
         let logs: Vec<f64> = self.gaussians.iter().map(|gaussian| gaussian.log_density(row)).collect();
         let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        Prediction::most_supported(
-            &self.classes,
-            &logs.iter().map(|log| (log - top).exp()).collect::<Vec<_>>(),
-        )
+        Prediction::from_weights(&self.classes, &logs.iter().map(|log| (log - top).exp()).collect::<Vec<_>>())
     }
 
     /// The share of the fitted Gaussians' own mass that is misclassified, by seeded sampling.
     pub(crate) fn error_rate(&self) -> f64 {
         let mut normals = StandardNormal.sample_iter(ChaCha8Rng::seed_from_u64(0));
-        let mut doubt = |Gaussian { mean, factor }: &Gaussian| {
+        let mut sampled_error = |Gaussian { mean, factor }: &Gaussian| {
             let draw: Vec<f64> = normals.by_ref().take(mean.len()).collect();
             let offset = |index: usize| {
                 factor
@@ -106,7 +103,8 @@ impl Bayes {
                 )
                 .confidence
         };
-        self.gaussians.iter().cycle().take(ERROR_DRAWS).map(&mut doubt).sum::<f64>() / ERROR_DRAWS as f64
+        self.gaussians.iter().cycle().take(ERROR_DRAWS).map(&mut sampled_error).sum::<f64>()
+            / ERROR_DRAWS as f64
     }
 }
 

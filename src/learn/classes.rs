@@ -13,7 +13,7 @@ pub struct Prediction {
 
 impl Prediction {
     /// The class with most support, and its share of all the support.
-    pub(super) fn most_supported(classes: &[usize], support: &[f64]) -> Self {
+    pub(super) fn from_weights(classes: &[usize], support: &[f64]) -> Self {
         let winner = crate::signal::stats::argmax(support).unwrap_or(0);
         let confidence =
             support.get(winner).map_or(0.0, |its_support| its_support / support.iter().sum::<f64>());

@@ -32,7 +32,7 @@ impl Neighbours {
             let ranks = nearest.iter().enumerate().filter(|(_, (_, label))| label == class);
             ranks.map(|(rank, _)| 1.0 + 1e-3 * 0.5f64.powi(rank as i32)).sum()
         };
-        Prediction::most_supported(&self.classes, &self.classes.iter().map(votes).collect::<Vec<f64>>())
+        Prediction::from_weights(&self.classes, &self.classes.iter().map(votes).collect::<Vec<f64>>())
     }
 }
 

@@ -192,7 +192,7 @@ impl Network {
                 *count += 1.0;
             }
         }
-        Prediction::most_supported(&self.classes, &votes)
+        Prediction::from_weights(&self.classes, &votes)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::error::ArgumentError;
 use crate::features::FeatureSet;
 use crate::features::table::{self, FeatureTable};
 use crate::formats;
-use crate::signal::{RATES_HZ, Recording};
+use crate::signal::{RATE_RANGE_HZ, Recording};
 
 pub use error::{Error, ErrorKind};
 pub use learning::{Svm, Svr, find_outliers};
@@ -88,7 +88,7 @@ pub fn extract_features_with(
 }
 
 fn check_rates(recording: &Recording) -> Result<(), Error> {
-    match recording.channels().iter().find(|channel| !RATES_HZ.contains(&channel.info.rate_hz)) {
+    match recording.channels().iter().find(|channel| !RATE_RANGE_HZ.contains(&channel.info.rate_hz)) {
         Some(channel) => Err(Error::of(ArgumentError::Rate(channel.info.rate_hz))),
         None => Ok(()),
     }

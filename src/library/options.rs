@@ -6,9 +6,9 @@ use crate::error::ArgumentError;
 use crate::features::FeatureSet;
 use crate::features::table::Request;
 use crate::formats;
-use crate::signal::{ChannelKind, Mains, RATES_HZ, Unit};
+use crate::signal::{ChannelKind, Mains, RATE_RANGE_HZ, Unit};
 
-const WINDOWS_S: std::ops::RangeInclusive<f64> = 0.001..=3600.0;
+const WINDOW_RANGE_S: std::ops::RangeInclusive<f64> = 0.001..=3600.0;
 const PACKET_LEVELS: std::ops::RangeInclusive<u32> = 2..=8;
 
 /// Answers to what a file may leave open. Each overrides the file.
@@ -37,7 +37,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     pub(super) fn checked(&self) -> Result<formats::ReadOptions, Error> {
-        if let Some(rate_hz) = self.rate_hz.filter(|rate_hz| !RATES_HZ.contains(rate_hz)) {
+        if let Some(rate_hz) = self.rate_hz.filter(|rate_hz| !RATE_RANGE_HZ.contains(rate_hz)) {
             return Err(Error::of(ArgumentError::Rate(rate_hz)));
         }
         for (unit, kind) in [(self.emg_unit, ChannelKind::Emg), (self.force_unit, ChannelKind::Force)] {
@@ -102,7 +102,7 @@ impl WindowOptions {
         request.window_s = self.window_s.unwrap_or(request.window_s);
         request.step_s = self.step_s.unwrap_or(request.window_s);
         request.options.level = self.level.unwrap_or(request.options.level);
-        if !WINDOWS_S.contains(&request.window_s) || !WINDOWS_S.contains(&request.step_s) {
+        if !WINDOW_RANGE_S.contains(&request.window_s) || !WINDOW_RANGE_S.contains(&request.step_s) {
             return Err(Error::of(ArgumentError::Window));
         }
         if !PACKET_LEVELS.contains(&request.options.level) {

@@ -78,7 +78,7 @@ impl ManualEntry {
     }
 
     /// A typed number in the measure's own unit.
-    pub(crate) fn value_of(&self, number: f64, dial_unit: ForceUnit) -> f64 {
+    pub(crate) fn in_stored_unit(&self, number: f64, dial_unit: ForceUnit) -> f64 {
         if self.is_force() { dial_unit.to_newtons(number) } else { number }
     }
 

@@ -20,4 +20,4 @@ pub(crate) mod trends;
 mod visit;
 
 pub(crate) use subject::ReportSubject;
-pub(crate) use visit::Depth;
+pub(crate) use visit::ReportLength;

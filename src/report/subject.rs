@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
 
-use super::{Depth, comparison, progress, session, visit};
+use super::{ReportLength, comparison, progress, session, visit};
 use crate::document::{Document, Format, text};
 use crate::error::Result;
 use crate::lab::Lab;
@@ -17,7 +17,7 @@ pub(crate) enum ReportSubject {
     Visit {
         patient: PatientId,
         day: Option<NaiveDate>,
-        depth: Depth,
+        length: ReportLength,
     },
     Session(SessionId),
     Progress(PatientId),
@@ -27,7 +27,7 @@ pub(crate) enum ReportSubject {
 impl ReportSubject {
     pub(crate) fn report(self, lab: &Lab) -> Result<Document> {
         match self {
-            Self::Visit { patient, day, depth } => visit::report(lab, patient, day, depth),
+            Self::Visit { patient, day, length } => visit::report(lab, patient, day, length),
             Self::Session(id) => session::report(lab, &lab.records().record(id)?),
             Self::Progress(patient) => progress::report(lab, patient),
             Self::Comparison(one, other) => {
@@ -76,9 +76,9 @@ impl ReportSubject {
     }
 
     /// Only a visit's report has a choice of depth.
-    pub(crate) fn at_depth(self, depth: Depth) -> Self {
+    pub(crate) fn of_length(self, length: ReportLength) -> Self {
         match self {
-            Self::Visit { patient, day, .. } => Self::Visit { patient, day, depth },
+            Self::Visit { patient, day, .. } => Self::Visit { patient, day, length },
             other => other,
         }
     }

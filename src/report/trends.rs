@@ -22,8 +22,8 @@ pub(super) fn hand_name(hand: Option<Hand>, sides: Sides) -> String {
 
 /// An empty line in a hand's own colour.
 pub(super) fn line_of(hand: Option<Hand>, sides: Sides, mark: Mark) -> Series {
-    let tone = sides.in_order().iter().position(|&listed| listed == hand);
-    Series { tone, ..Series::new(hand_name(hand, sides), mark, Vec::new()) }
+    let colour_index = sides.in_order().iter().position(|&listed| listed == hand);
+    Series { colour_index, ..Series::new(hand_name(hand, sides), mark, Vec::new()) }
 }
 
 /// A chart for each trend that can be drawn.

@@ -42,7 +42,7 @@ pub(crate) struct SessionParts {
     pub writer: Writer,
     pub shutdown: Shutdown,
     /// How long to wait for a board that has gone; `None` waits for the operator.
-    pub timeout: Option<Duration>,
+    pub headless_timeout: Option<Duration>,
 }
 
 impl LiveSession {
@@ -175,7 +175,7 @@ fn run(
     commanded: &Receiver<OperatorCommand>,
     mut broadcast: Broadcast,
 ) -> Result<Ended> {
-    let SessionParts { mut controller, mut link, writer, shutdown, timeout } = parts;
+    let SessionParts { mut controller, mut link, writer, shutdown, headless_timeout } = parts;
     let _busy = shutdown.postpone();
     let mut outages: Vec<Outage> = Vec::new();
     let mut has_warned_of_rate = false;
@@ -191,7 +191,7 @@ fn run(
             Err(TryRecvError::Empty) => {}
         }
         if let Some(outage) = outages.first()
-            && timeout.is_some_and(|timeout| outage.since.elapsed() >= timeout)
+            && headless_timeout.is_some_and(|headless_timeout| outage.since.elapsed() >= headless_timeout)
         {
             interruption = Some(match outage.role {
                 PortRole::Board => Circumstance::BoardGone,

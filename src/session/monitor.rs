@@ -61,9 +61,9 @@ struct Lane {
     conditioner: Option<Conditioner>,
     steps: Slicer,
     levels: VecDeque<f64>,
-    latest: f64,
+    last_raw: f64,
     /// Force, lightly smoothed. The bar shows it, and so need not wait for a step to end.
-    recent: Option<f64>,
+    smoothed_force: Option<f64>,
     steps_seen: usize,
     /// The lowest and the highest level that has lasted.
     extent: Option<(f64, f64)>,
@@ -85,8 +85,8 @@ impl SignalMonitor {
                 steps: Slicer::new(STEP_S * conditioner.as_ref().map_or(info.rate_hz, Conditioner::rate_hz)),
                 conditioner,
                 levels: VecDeque::new(),
-                latest: 0.0,
-                recent: None,
+                last_raw: 0.0,
+                smoothed_force: None,
                 steps_seen: 0,
                 extent: None,
             }
@@ -102,7 +102,7 @@ impl SignalMonitor {
     pub(crate) fn push(&mut self, channel: usize, values: &[f64]) {
         let Some(lane) = self.lanes.get_mut(channel) else { return };
         self.quality_monitor.push(channel, values);
-        lane.latest = values.last().copied().unwrap_or(lane.latest);
+        lane.last_raw = values.last().copied().unwrap_or(lane.last_raw);
         let mut keep = |level: Option<f64>, most: usize| {
             lane.steps_seen += 1;
             lane.levels.push_back(level.unwrap_or(f64::NAN));
@@ -123,9 +123,11 @@ impl SignalMonitor {
                 let mean = stats::mean(step.iter().copied().filter(|value| !value.is_nan()));
                 keep(mean.map(|mean| mean * factor), FORCE_STEPS);
             });
-            let pull = (1.0 / (BAR_SMOOTHING_S * lane.info.rate_hz)).min(1.0);
+            let smoothing_factor = (1.0 / (BAR_SMOOTHING_S * lane.info.rate_hz)).min(1.0);
             for force in values.iter().filter(|value| !value.is_nan()).map(|value| value * factor) {
-                lane.recent = Some(lane.recent.map_or(force, |recent| recent + pull * (force - recent)));
+                lane.smoothed_force = Some(lane.smoothed_force.map_or(force, |smoothed_force| {
+                    smoothed_force + smoothing_factor * (force - smoothed_force)
+                }));
             }
         }
     }
@@ -155,13 +157,13 @@ impl SignalMonitor {
     }
 
     /// For an input whose use is not yet known: its latest raw value, and how much it has stirred lately.
-    pub(crate) fn activity(&self, channel: usize, columns: usize) -> (f64, Vec<Option<f64>>) {
+    pub(crate) fn raw_preview(&self, channel: usize, columns: usize) -> (f64, Vec<Option<f64>>) {
         let Some(lane) = self.lanes.get(channel) else { return (0.0, Vec::new()) };
         let (low, high) = stats::extent(lane.levels.iter().copied()).unwrap_or_default();
         let share = |level: &f64| {
             (!level.is_nan()).then(|| (level - low) / (high - low).max(low.abs()).max(f64::MIN_POSITIVE))
         };
-        (lane.latest, lane.levels.iter().rev().step_by(2).take(columns).rev().map(share).collect())
+        (lane.last_raw, lane.levels.iter().rev().step_by(2).take(columns).rev().map(share).collect())
     }
 
     pub(crate) fn force(&self, zero: Zero) -> Option<ForceGauge> {
@@ -171,7 +173,7 @@ impl SignalMonitor {
         Some(ForceGauge {
             name: lane.info.name.clone(),
             unit: lane.info.standard_unit().0,
-            now: lane.recent.map_or(0.0, |reading| zero.force(reading)),
+            now: lane.smoothed_force.map_or(0.0, |reading| zero.force(reading)),
             trace: lane.shown(zero),
             highest: highest.max(0.0),
             mvc: None,

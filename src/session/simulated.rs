@@ -55,7 +55,7 @@ impl SimulatedSession {
         let inputs: Vec<Input> = signals
             .channels
             .iter()
-            .map(|signal| Input { info: signal.info.clone(), scale: signal.fitted_scale(BITS) })
+            .map(|signal| Input { info: signal.info.clone(), scale: signal.scale_for_bits(BITS) })
             .collect();
         let board = "ergograph emulator".into();
         let rate_hz = signals.rate_hz;

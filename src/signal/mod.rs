@@ -25,7 +25,7 @@ pub(crate) use condition::{
 pub(crate) use filter::Biquad;
 pub(crate) use hand::Hand;
 pub use recording::{Channel, ChannelInfo, LabelRun, Recording};
-pub(crate) use recording::{Input, MAX_CHANNELS, MAX_RATE_HZ, RATES_HZ, channel_title};
+pub(crate) use recording::{Input, MAX_CHANNELS, MAX_RATE_HZ, RATE_RANGE_HZ, channel_title};
 pub(crate) use resample::resample;
 pub(crate) use runs::{runs, runs_with_pauses};
 pub(crate) use samples::{LazyChannel, Samples, stretches};

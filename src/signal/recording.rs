@@ -8,7 +8,7 @@ use crate::plain_text::capitalised;
 
 pub(crate) const MAX_CHANNELS: usize = 256;
 pub(crate) const MAX_RATE_HZ: f64 = 200_000.0;
-pub(crate) const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=MAX_RATE_HZ;
+pub(crate) const RATE_RANGE_HZ: std::ops::RangeInclusive<f64> = 0.001..=MAX_RATE_HZ;
 
 /// Everything about a channel but its samples.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -27,7 +27,7 @@ struct SvmChoice {
 }
 
 pub(super) struct Choices<'a> {
-    cases: &'a LabelledWindows,
+    labelled: &'a LabelledWindows,
     trials: &'a [VariantTrial],
     built_in: Pipeline,
     /// Per limit of sway, per trial. Nothing in them is fitted across people.
@@ -36,7 +36,7 @@ pub(super) struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     pub(super) fn new(
-        cases: &'a LabelledWindows,
+        labelled: &'a LabelledWindows,
         trials: &'a [VariantTrial],
         built_in: Pipeline,
         progress: &Progress,
@@ -50,7 +50,7 @@ impl<'a> Choices<'a> {
                 .push(trials.par_iter().map(|trial| emg_trends(trial.measured.clone(), &pipeline)).collect());
             progress.step()?;
         }
-        Ok(Self { cases, trials, built_in, trends })
+        Ok(Self { labelled, trials, built_in, trends })
     }
 
     pub(super) fn as_built_in(&self, train: &[usize]) -> Result<Pipeline> {
@@ -68,7 +68,7 @@ impl<'a> Choices<'a> {
         let weights = ModelInputs::of(self.built_in.method).weights_with(settings.wavelet_weight);
         let mut pipeline = self.built_in.clone();
         pipeline.fatigue_model.model = self
-            .cases
+            .labelled
             .fit_weighted(settings.classifier, &weights, train)
             .map_err(StudyError::FoldNotFitted)?;
         Ok(pipeline)
@@ -88,12 +88,12 @@ impl<'a> Choices<'a> {
                 for fold in 0..INNER_FOLDS {
                     let (test, rest): (Vec<usize>, Vec<usize>) = train
                         .iter()
-                        .partition(|&&index| self.cases.cases[index].subject % INNER_FOLDS == fold);
+                        .partition(|&&index| self.labelled.windows[index].subject % INNER_FOLDS == fold);
                     let pipeline = self.fit(settings, &rest)?;
-                    answers.extend(self.cases.answers(&pipeline.fatigue_model.model, &test));
+                    answers.extend(self.labelled.answers(&pipeline.fatigue_model.model, &test));
                     inner.push(pipeline);
                 }
-                let accuracy_pct = self.cases.score(&answers)?.balanced_accuracy_pct;
+                let accuracy_pct = self.labelled.score(&answers)?.balanced_accuracy_pct;
                 if accuracy_pct > best_pct {
                     best_pct = accuracy_pct;
                     best = (settings, inner);
@@ -105,7 +105,7 @@ impl<'a> Choices<'a> {
 
     /// The one with the fewest mistakes: whole holds that are not fatigued, and controls that are.
     fn best_tuning(&self, train: &[usize], inner: &[Pipeline]) -> Tuning {
-        let people: Vec<usize> = train.iter().map(|&index| self.cases.cases[index].subject).collect();
+        let people: Vec<usize> = train.iter().map(|&index| self.labelled.windows[index].subject).collect();
         let is_for_training: Vec<bool> =
             self.trials.iter().map(|trial| people.contains(&trial.subject)).collect();
         let mistakes = |(tuning, trends): &(Tuning, &[Option<EmgTrends>])| {

@@ -47,38 +47,38 @@ impl Outcome {
 
 /// Every stored second with a baseline and one label throughout. Only patients with both labels can be scored.
 fn gather(lab: &Lab, inputs: ModelInputs, progress: &Progress) -> Result<(LabelledWindows, Vec<PatientId>)> {
-    let mut cases = Vec::new();
+    let mut labelled = Vec::new();
     let mut patients = Vec::new();
     let trials = lab.models().trainable_trials()?;
     progress.begin("reading", trials.len());
     for of_one_patient in trials.chunk_by(|(patient, _), (next, _)| patient == next) {
-        let mut their_cases = Vec::new();
+        let mut their_windows = Vec::new();
         for &(_, trial) in of_one_patient {
-            their_cases.extend(cases_of(lab, trial, inputs, patients.len())?);
+            their_windows.extend(windows_of(lab, trial, inputs, patients.len())?);
             progress.step()?;
         }
-        let has_both_labels = their_cases.iter().any(|case| case.class != their_cases[0].class);
+        let has_both_labels = their_windows.iter().any(|window| window.class != their_windows[0].class);
         if has_both_labels {
             let (patient, _) = of_one_patient[0];
             patients.push(patient);
-            cases.append(&mut their_cases);
+            labelled.append(&mut their_windows);
         }
     }
-    let cases = LabelledWindows {
-        cases,
+    let labelled = LabelledWindows {
+        windows: labelled,
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: patients.iter().map(|patient| patient.0.to_string()).collect(),
         seed: 0,
         procedure: FitProcedure::SessionFatigue(inputs),
     };
-    Ok((cases, patients))
+    Ok((labelled, patients))
 }
 
-fn cases_of(lab: &Lab, trial: TrialId, inputs: ModelInputs, subject: usize) -> Result<Vec<LabelledWindow>> {
+fn windows_of(lab: &Lab, trial: TrialId, inputs: ModelInputs, subject: usize) -> Result<Vec<LabelledWindow>> {
     let labels = lab.records().labels(trial)?;
     let label_of = |time_s: f64| label_at(&labels, time_s).map(|label| label.run.label.as_str());
     let windows = lab.records().windows(trial, 0..u32::MAX, 1)?;
-    let mut cases = Vec::new();
+    let mut labelled = Vec::new();
     for second in windows.chunk_by(|a, b| a.start_s == b.start_s) {
         let start_s = f64::from(second[0].start_s);
         let class = match (label_of(start_s + 0.01), label_of(start_s + 0.99)) {
@@ -90,7 +90,7 @@ fn cases_of(lab: &Lab, trial: TrialId, inputs: ModelInputs, subject: usize) -> R
         let examples: Vec<Example> =
             changes.map(|change| Example { row: inputs.row(&change), class, ..Example::default() }).collect();
         if !examples.is_empty() {
-            cases.push(LabelledWindow {
+            labelled.push(LabelledWindow {
                 examples,
                 class,
                 subject,
@@ -99,14 +99,15 @@ fn cases_of(lab: &Lab, trial: TrialId, inputs: ModelInputs, subject: usize) -> R
             });
         }
     }
-    Ok(cases)
+    Ok(labelled)
 }
 
 pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -> Result<Outcome> {
     let inputs = ModelInputs::of(method);
-    let (cases, patients) = gather(lab, inputs, progress)?;
-    let cases = LabelledWindows { seed, ..cases };
-    let [fresh, fatigued] = [0, 1].map(|class| cases.cases.iter().filter(|case| case.class == class).count());
+    let (labelled, patients) = gather(lab, inputs, progress)?;
+    let labelled = LabelledWindows { seed, ..labelled };
+    let [fresh, fatigued] =
+        [0, 1].map(|class| labelled.windows.iter().filter(|window| window.class == class).count());
     if patients.len() < FEWEST_PATIENTS || fresh.min(fatigued) < FEWEST_WINDOWS_PER_CLASS {
         return Err(StudyError::TooLittleToTrain {
             patients: patients.len(),
@@ -120,19 +121,20 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
     let fold_count = patients.len().min(MOST_FOLDS);
     let fold = |held| {
         Fold::by(
-            &cases.cases,
-            |_, case| case.subject % fold_count != held,
-            |_, case| case.subject % fold_count == held,
+            &labelled.windows,
+            |_, window| window.subject % fold_count != held,
+            |_, window| window.subject % fold_count == held,
         )
     };
-    let score = cases.cross_validate(CLASSIFIER, &(0..fold_count).map(fold).collect::<Vec<_>>(), progress)?;
+    let score =
+        labelled.cross_validate(CLASSIFIER, &(0..fold_count).map(fold).collect::<Vec<_>>(), progress)?;
 
     // The active model is scored only on patients it was not fitted to. With none such, its own left-out score stands.
     let active = lab.models().fatigue_model(method)?;
     let seen = lab.models().trained_on(&active.card.name)?;
     let is_unseen = |subject: usize| !seen.contains(&patients[subject]);
     let unseen: Vec<usize> =
-        (0..cases.cases.len()).filter(|&index| is_unseen(cases.cases[index].subject)).collect();
+        (0..labelled.windows.len()).filter(|&index| is_unseen(labelled.windows[index].subject)).collect();
     let on_unseen = score
         .subjects
         .iter()
@@ -164,7 +166,7 @@ pub(crate) fn train(lab: &Lab, method: Method, seed: u64, progress: &Progress) -
             new_person_accuracy_pct: score.balanced_accuracy_pct,
         };
         progress.begin("final fit", 1);
-        let model = FatigueModel { card, model: cases.fit_all(CLASSIFIER)? };
+        let model = FatigueModel { card, model: labelled.fit_all(CLASSIFIER)? };
         progress.step()?;
         lab.models().add(&model, &patients)?;
         offered = Some(model.card.name);

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::progress::Progress;
 
 pub(crate) struct Evaluation {
-    pub goal: StudyTask,
+    pub task: StudyTask,
     pub recipe: Recipe,
     pub split: Split,
     /// Empty means every movement but rest.
@@ -16,15 +16,17 @@ pub(crate) struct Evaluation {
 }
 
 impl Evaluation {
-    pub(super) fn cases(&self, dataset: &Dataset, progress: &Progress) -> Result<LabelledWindows> {
+    pub(super) fn labelled_windows(&self, dataset: &Dataset, progress: &Progress) -> Result<LabelledWindows> {
         if !self.recipe.against_baseline || self.recipe.features.spans_channels() {
             dataset.require_equal_channels()?;
         }
-        let cases = match self.goal {
-            StudyTask::Fatigue => fatigue::cases(dataset, &self.recipe, progress)?,
-            StudyTask::Movement => movement::cases(dataset, &self.recipe, &self.classes, progress)?,
+        let labelled = match self.task {
+            StudyTask::Fatigue => fatigue::labelled_windows(dataset, &self.recipe, progress)?,
+            StudyTask::Movement => {
+                movement::labelled_windows(dataset, &self.recipe, &self.classes, progress)?
+            }
         };
-        Ok(LabelledWindows { seed: self.seed, ..cases })
+        Ok(LabelledWindows { seed: self.seed, ..labelled })
     }
 
     /// With `test`, it trains on all of `dataset` and scores the other.
@@ -35,12 +37,20 @@ impl Evaluation {
         progress: &Progress,
     ) -> Result<Score> {
         let Some(test) = test else {
-            return self.cases(&dataset, progress)?.evaluate(self.recipe.classifier, self.split, progress);
+            return self.labelled_windows(&dataset, progress)?.evaluate(
+                self.recipe.classifier,
+                self.split,
+                progress,
+            );
         };
         let known = dataset.subjects.len();
         dataset.append(test)?;
-        let cases = self.cases(&dataset, progress)?;
-        let fold = Fold::by(&cases.cases, |_, case| case.subject < known, |_, case| case.subject >= known);
-        cases.cross_validate(self.recipe.classifier, &[fold], progress)
+        let labelled = self.labelled_windows(&dataset, progress)?;
+        let fold = Fold::by(
+            &labelled.windows,
+            |_, window| window.subject < known,
+            |_, window| window.subject >= known,
+        );
+        labelled.cross_validate(self.recipe.classifier, &[fold], progress)
     }
 }

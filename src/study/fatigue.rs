@@ -31,7 +31,11 @@ struct Series {
     values: Vec<Vec<f64>>,
 }
 
-pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> Result<LabelledWindows> {
+pub(crate) fn labelled_windows(
+    dataset: &Dataset,
+    recipe: &Recipe,
+    progress: &Progress,
+) -> Result<LabelledWindows> {
     if dataset.rate_hz < LEAST_SPECTRAL_RATE_HZ {
         return Err(StudyError::NoSpectrum { rate_hz: dataset.rate_hz }.into());
     }
@@ -45,7 +49,7 @@ pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> 
     let baseline_of =
         |position: usize| Some((position, spans[position].iter().find(|span| span.run.label == BASELINE)?));
     let of_file = |(position, file): (usize, &DatasetFile)| {
-        let mut cases = Vec::new();
+        let mut windows = Vec::new();
         let mut same_person = (0..dataset.files.len())
             .filter(|&other| file.label.is_some() && dataset.files[other].subject == file.subject);
         let baseline = baseline_of(position).or_else(|| same_person.find_map(baseline_of));
@@ -78,7 +82,7 @@ pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> 
                     })
                 };
                 let examples = fresh.iter().zip(&labelled).enumerate().filter_map(example).collect();
-                cases.push(LabelledWindow {
+                windows.push(LabelledWindow {
                     examples,
                     class,
                     subject: file.subject,
@@ -89,14 +93,14 @@ pub(crate) fn cases(dataset: &Dataset, recipe: &Recipe, progress: &Progress) -> 
             }
         }
         progress.step()?;
-        Ok(cases)
+        Ok(windows)
     };
-    let cases = dataset.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
-    if cases.is_empty() {
+    let windows = dataset.files.par_iter().enumerate().map(of_file).collect::<Result<Vec<_>>>()?.concat();
+    if windows.is_empty() {
         return Err(StudyError::NoFatigueLabels.into());
     }
     Ok(LabelledWindows {
-        cases,
+        windows,
         classes: vec![FRESH.into(), FATIGUED.into()],
         subjects: dataset.subjects.clone(),
         seed: 0,

@@ -1,6 +1,6 @@
 //! Fitting and scoring methods on labelled recordings. Start at [`Evaluation`].
 //!
-//! `fatigue` and `movement` cut a [`Dataset`] into `cases`, which `score` cross-validates. Nothing is ever
+//! `fatigue` and `movement` cut a [`Dataset`] into `windows`, which `score` cross-validates. Nothing is ever
 //! fitted on a row that it is scored on.
 
 mod choices;

@@ -12,7 +12,7 @@ use crate::analysis::movement::scorer::{TRAINING_HOP_S, WINDOW_S, is_present, wi
 use crate::analysis::{REACTION_S, REST};
 use crate::error::{Result, StudyError};
 use crate::features::{FeatureSet, MovementPattern};
-use crate::formats::writers::plain::read_label;
+use crate::formats::writers::plain::parse_label;
 use crate::learn::Example;
 use crate::plain_text::distinct;
 use crate::progress::Progress;
@@ -32,7 +32,7 @@ impl Run<'_> {
         self.file.conditioned.iter().map(|signal| stretch(signal, rate_hz, start_s, duration_s)).collect()
     }
 
-    pub(crate) fn case(&self, examples: Vec<Example>, scored: bool) -> LabelledWindow {
+    pub(crate) fn labelled_window(&self, examples: Vec<Example>, scored: bool) -> LabelledWindow {
         LabelledWindow {
             examples,
             class: self.class,
@@ -44,8 +44,8 @@ impl Run<'_> {
     }
 
     /// An example that outlier rejection does not look at.
-    pub(crate) fn plain_case(&self, row: Vec<f64>) -> LabelledWindow {
-        self.case(vec![Example { row, class: self.class, ..Example::default() }], true)
+    pub(crate) fn plain_window(&self, row: Vec<f64>) -> LabelledWindow {
+        self.labelled_window(vec![Example { row, class: self.class, ..Example::default() }], true)
     }
 }
 
@@ -56,7 +56,7 @@ pub(crate) fn runs<'a>(dataset: &'a Dataset, wanted: &[String]) -> Result<(Vec<S
     let classes = if wanted.is_empty() {
         present.iter().filter(|label| *label != REST).cloned().collect()
     } else {
-        distinct(wanted.iter().map(|name| read_label(name)))
+        distinct(wanted.iter().map(|name| parse_label(name)))
     };
     if let Some(name) = classes.iter().find(|name| !present.contains(name)) {
         return Err(StudyError::UnknownLabel { name: name.clone(), present: present.join(", ") }.into());
@@ -79,7 +79,7 @@ pub(crate) fn runs<'a>(dataset: &'a Dataset, wanted: &[String]) -> Result<(Vec<S
     Ok((classes, runs))
 }
 
-pub(crate) fn cases(
+pub(crate) fn labelled_windows(
     dataset: &Dataset,
     recipe: &Recipe,
     wanted: &[String],
@@ -97,7 +97,7 @@ pub(crate) fn cases(
         let mut features = recipe.extractor(run.file, rate_hz, length);
         let mut session_features =
             recipe.session.map(|method| MovementFeatures::new(method, rate_hz, length));
-        let case = |(step, start_s): (usize, f64)| {
+        let window = |(step, start_s): (usize, f64)| {
             let raw = run.window(rate_hz, start_s, WINDOW_S)?;
             let filled: Vec<Vec<f64>> = raw.iter().map(|samples| bridged(samples)).collect();
             let window: Vec<&[f64]> = filled.iter().map(Vec::as_slice).collect();
@@ -114,17 +114,18 @@ pub(crate) fn cases(
             let is_usable = raw.iter().all(|samples| is_present(samples, length));
             let examples = if is_usable { vec![example] } else { Vec::new() };
             let is_scored = (step as f64 * hop_s / WINDOW_S).fract() == 0.0;
-            Some(run.case(examples, is_scored))
+            Some(run.labelled_window(examples, is_scored))
         };
-        let cases: Vec<LabelledWindow> = window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
-            .enumerate()
-            .filter_map(case)
-            .collect();
+        let labelled: Vec<LabelledWindow> =
+            window_starts(run.span.start_s + REACTION_S, run.span.end_s, hop_s)
+                .enumerate()
+                .filter_map(window)
+                .collect();
         progress.step()?;
-        Ok(cases)
+        Ok(labelled)
     };
-    let cases = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
+    let labelled = runs.par_iter().map(of_run).collect::<Result<Vec<_>>>()?.concat();
     let procedure =
         if recipe.session.is_some() { FitProcedure::SessionMovement } else { FitProcedure::Published };
-    Ok(LabelledWindows { cases, classes, subjects: dataset.subjects.clone(), seed: 0, procedure })
+    Ok(LabelledWindows { windows: labelled, classes, subjects: dataset.subjects.clone(), seed: 0, procedure })
 }

@@ -29,11 +29,11 @@ struct FoldModels {
 }
 
 impl FoldModels {
-    fn without(cases: &LabelledWindows, choices: &Choices<'_>, fold: &Fold) -> Result<Self> {
+    fn without(labelled: &LabelledWindows, choices: &Choices<'_>, fold: &Fold) -> Result<Self> {
         Ok(Self {
-            subject: fold.test.first().map_or(0, |&index| cases.cases[index].subject),
+            subject: fold.test.first().map_or(0, |&index| labelled.windows[index].subject),
             pipeline: [choices.best_for(&fold.train)?, choices.as_built_in(&fold.train)?],
-            fatigued_from_s: best_time_s(cases, &fold.train)?,
+            fatigued_from_s: best_time_s(labelled, &fold.train)?,
         })
     }
 
@@ -48,18 +48,19 @@ impl FoldModels {
     }
 }
 
-fn by_stopwatch(cases: &LabelledWindows, fatigued_from_s: f64, test: &[usize]) -> Vec<Answer> {
+fn by_stopwatch(labelled: &LabelledWindows, fatigued_from_s: f64, test: &[usize]) -> Vec<Answer> {
     test.iter()
-        .map(|&index| (index, Some(usize::from(cases.cases[index].elapsed_s >= fatigued_from_s))))
+        .map(|&index| (index, Some(usize::from(labelled.windows[index].elapsed_s >= fatigued_from_s))))
         .collect()
 }
 
 /// The middle of the whole seconds that part fresh from fatigued best.
-fn best_time_s(cases: &LabelledWindows, train: &[usize]) -> Result<f64> {
-    let longest_s = train.iter().map(|&index| cases.cases[index].elapsed_s).fold(0.0, f64::max);
+fn best_time_s(labelled: &LabelledWindows, train: &[usize]) -> Result<f64> {
+    let longest_s = train.iter().map(|&index| labelled.windows[index].elapsed_s).fold(0.0, f64::max);
     let mut accuracies_pct = Vec::new();
     for time_s in 0..=longest_s as u32 {
-        accuracies_pct.push(cases.score(&by_stopwatch(cases, time_s.into(), train))?.balanced_accuracy_pct);
+        accuracies_pct
+            .push(labelled.score(&by_stopwatch(labelled, time_s.into(), train))?.balanced_accuracy_pct);
     }
     let best_pct = accuracies_pct.iter().copied().fold(0.0, f64::max);
     let best_times_s =
@@ -78,16 +79,16 @@ fn over_people(percentages: &[f64]) -> String {
     }
 }
 
-fn window_row(cases: &LabelledWindows, folds: &[Fold], fold_models: &[FoldModels]) -> Result<Vec<String>> {
+fn window_row(labelled: &LabelledWindows, folds: &[Fold], fold_models: &[FoldModels]) -> Result<Vec<String>> {
     let mut answers = [Vec::new(), Vec::new(), Vec::new()];
     for (fold, fold_models) in folds.iter().zip(fold_models) {
-        answers[0].extend(cases.answers(&fold_models.pipeline[0].fatigue_model.model, &fold.test));
-        answers[1].extend(cases.answers(&fold_models.pipeline[1].fatigue_model.model, &fold.test));
-        answers[2].extend(by_stopwatch(cases, fold_models.fatigued_from_s, &fold.test));
+        answers[0].extend(labelled.answers(&fold_models.pipeline[0].fatigue_model.model, &fold.test));
+        answers[1].extend(labelled.answers(&fold_models.pipeline[1].fatigue_model.model, &fold.test));
+        answers[2].extend(by_stopwatch(labelled, fold_models.fatigued_from_s, &fold.test));
     }
     let mut row = vec!["balanced accuracy, seconds".to_owned()];
     for answers in answers {
-        let people = cases.score(&answers)?.subjects;
+        let people = labelled.score(&answers)?.subjects;
         row.push(over_people(&people.iter().map(|person| person.balanced_accuracy_pct).collect::<Vec<_>>()));
     }
     Ok(row)
@@ -114,18 +115,19 @@ fn count_rows(variant: HoldVariant, verdicts: &[Vec<[Verdict; 3]>]) -> [Vec<Stri
 }
 
 pub(super) fn run(dataset: &Dataset, method: Method, seed: u64, progress: &Progress) -> Result<Vec<Block>> {
-    let cases = fatigue::cases(dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
-    let folds = Split::Subject.folds(&cases.cases, seed);
+    let labelled =
+        fatigue::labelled_windows(dataset, &Recipe::used_in_sessions(method, StudyTask::Fatigue), progress)?;
+    let folds = Split::Subject.folds(&labelled.windows, seed);
     let trials = controls::trials(dataset, seed, progress)?;
-    let choices = Choices::new(&cases, &trials, Pipeline::built_in(method, None)?, progress)?;
+    let choices = Choices::new(&labelled, &trials, Pipeline::built_in(method, None)?, progress)?;
     progress.begin("choosing", folds.len());
     let choose = |fold: &Fold| {
-        let fold_models = FoldModels::without(&cases, &choices, fold)?;
+        let fold_models = FoldModels::without(&labelled, &choices, fold)?;
         progress.step().map(|()| fold_models)
     };
     let fold_models: Vec<FoldModels> = folds.par_iter().map(choose).collect::<Result<_>>()?;
 
-    let mut rates = vec![window_row(&cases, &folds, &fold_models)?];
+    let mut rates = vec![window_row(&labelled, &folds, &fold_models)?];
     let mut counts = Vec::new();
     progress.begin("judging", HoldVariant::iter().len());
     for variant in HoldVariant::iter() {

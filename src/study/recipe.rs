@@ -76,8 +76,8 @@ impl Recipe {
         }
     }
 
-    pub(crate) fn of_sessions(method: Method, goal: StudyTask) -> Self {
-        let recipe = match goal {
+    pub(crate) fn used_in_sessions(method: Method, task: StudyTask) -> Self {
+        let recipe = match task {
             StudyTask::Fatigue => Self {
                 against_baseline: true,
                 ..Self::new(FeatureSet::FatigueSigns, model::STARTER_CLASSIFIER)
@@ -87,9 +87,9 @@ impl Recipe {
         Self { session: Some(method), ..recipe }
     }
 
-    pub(crate) fn parse(name: &str, goal: StudyTask) -> Result<Self> {
+    pub(crate) fn parse(name: &str, task: StudyTask) -> Result<Self> {
         if let Ok(method) = name.parse() {
-            return Ok(Self::of_sessions(method, goal));
+            return Ok(Self::used_in_sessions(method, task));
         }
         let pair = NAMED_METHODS.iter().find(|(known, _)| *known == name).map_or(name, |(_, pair)| pair);
         let choose = |what: &str, given: &str, choices: String| {
@@ -105,7 +105,7 @@ impl Recipe {
                 ),
             )
         })?;
-        let set = match (goal, features.strip_prefix(AGAINST_BASELINE)) {
+        let set = match (task, features.strip_prefix(AGAINST_BASELINE)) {
             (StudyTask::Fatigue, Some(set)) => set,
             _ => features,
         };

@@ -33,7 +33,7 @@ pub(crate) struct Score {
     pub abstained: usize,
 }
 
-/// A case's position, and the class said for it.
+/// A window's position, and the class said for it.
 pub(crate) type Answer = (usize, Option<usize>);
 
 impl LabelledWindows {
@@ -45,12 +45,12 @@ impl LabelledWindows {
         if let FitProcedure::SessionFatigue(inputs) = self.procedure {
             return self.fit_weighted(classifier, &inputs.weights_with(WAVELET_WEIGHT), train);
         }
-        let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.cases[index].examples));
+        let (rows, labels) = training_set(train.iter().flat_map(|&index| &self.windows[index].examples));
         classifier.fit(&rows, &labels, self.seed)
     }
 
     pub(crate) fn fit_all(&self, classifier: Classifier) -> std::result::Result<Model, LearnError> {
-        self.fit(classifier, &(0..self.cases.len()).collect::<Vec<_>>())
+        self.fit(classifier, &(0..self.windows.len()).collect::<Vec<_>>())
     }
 
     /// Every row is used, with these weights on its columns.
@@ -60,7 +60,7 @@ impl LabelledWindows {
         weights: &[f64],
         train: &[usize],
     ) -> std::result::Result<Model, LearnError> {
-        let examples = train.iter().flat_map(|&index| &self.cases[index].examples);
+        let examples = train.iter().flat_map(|&index| &self.windows[index].examples);
         let labels: Vec<usize> = examples.clone().map(|example| example.class).collect();
         classifier.fit_weighted(&examples.map(|example| &example.row).collect(), &labels, weights, self.seed)
     }
@@ -79,7 +79,7 @@ impl LabelledWindows {
     }
 
     pub(crate) fn answers(&self, model: &Model, test: &[usize]) -> Vec<Answer> {
-        test.iter().map(|&index| (index, self.answer(model, &self.cases[index].examples))).collect()
+        test.iter().map(|&index| (index, self.answer(model, &self.windows[index].examples))).collect()
     }
 
     fn fit_and_answer(
@@ -88,9 +88,10 @@ impl LabelledWindows {
         fold: &Fold,
     ) -> std::result::Result<Vec<Answer>, LearnError> {
         if let FitProcedure::SessionMovement = self.procedure {
-            let examples: Vec<_> = fold.train.iter().flat_map(|&index| &self.cases[index].examples).collect();
+            let examples: Vec<_> =
+                fold.train.iter().flat_map(|&index| &self.windows[index].examples).collect();
             let model = MovementModel::fit(&examples)?;
-            let answer = |index: usize| Some(model.judge(self.cases[index].examples.first()?)?.class);
+            let answer = |index: usize| Some(model.judge(self.windows[index].examples.first()?)?.class);
             return Ok(fold.test.iter().map(|&index| (index, answer(index))).collect());
         }
         Ok(self.answers(&self.fit(classifier, &fold.train)?, &fold.test))
@@ -102,7 +103,7 @@ impl LabelledWindows {
         split: Split,
         progress: &Progress,
     ) -> Result<Score> {
-        self.cross_validate(classifier, &split.folds(&self.cases, self.seed), progress)
+        self.cross_validate(classifier, &split.folds(&self.windows, self.seed), progress)
     }
 
     /// A fold that cannot be fitted abstains. If none can, that is the error.
@@ -137,12 +138,12 @@ impl LabelledWindows {
         // Per subject and class: how many were right, and how many there were.
         let mut tallies = vec![vec![(0.0, 0.0); self.classes.len()]; self.subjects.len()];
         for &(index, said) in answers {
-            let case = &self.cases[index];
+            let window = &self.windows[index];
             if let Some(said) = said {
-                confusion[case.class][said] += 1;
+                confusion[window.class][said] += 1;
             }
-            let (right, total) = &mut tallies[case.subject][case.class];
-            *right += f64::from(said == Some(case.class));
+            let (right, total) = &mut tallies[window.subject][window.class];
+            *right += f64::from(said == Some(window.class));
             *total += 1.0;
         }
         let subject_score = |(subject, tally): (&String, &Vec<(f64, f64)>)| {

@@ -19,7 +19,7 @@ pub(crate) enum Split {
     Kfold,
 }
 
-/// Positions in a list of cases, each in rising order.
+/// Positions in a list of windows, each in rising order.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fold {
     pub train: Vec<usize>,
@@ -28,14 +28,14 @@ pub(crate) struct Fold {
 
 impl Fold {
     pub(crate) fn by(
-        cases: &[LabelledWindow],
+        windows: &[LabelledWindow],
         is_train: impl Fn(usize, &LabelledWindow) -> bool,
         is_test: impl Fn(usize, &LabelledWindow) -> bool,
     ) -> Self {
-        let all = || 0..cases.len();
+        let all = || 0..windows.len();
         Self {
-            train: all().filter(|&index| is_train(index, &cases[index])).collect(),
-            test: all().filter(|&index| cases[index].scored && is_test(index, &cases[index])).collect(),
+            train: all().filter(|&index| is_train(index, &windows[index])).collect(),
+            test: all().filter(|&index| windows[index].scored && is_test(index, &windows[index])).collect(),
         }
     }
 }
@@ -49,27 +49,31 @@ impl Split {
         }
     }
 
-    pub(crate) fn folds(self, cases: &[LabelledWindow], seed: u64) -> Vec<Fold> {
-        let group = |case: &LabelledWindow| {
-            (case.subject, if self == Self::Repetition { case.repetition } else { 0 })
+    pub(crate) fn folds(self, windows: &[LabelledWindow], seed: u64) -> Vec<Fold> {
+        let group = |window: &LabelledWindow| {
+            (window.subject, if self == Self::Repetition { window.repetition } else { 0 })
         };
         let left_out = |held: (usize, usize)| {
-            let may_train = |case: &LabelledWindow| self == Self::Subject || case.subject == held.0;
-            Fold::by(cases, |_, case| group(case) != held && may_train(case), |_, case| group(case) == held)
+            let may_train = |window: &LabelledWindow| self == Self::Subject || window.subject == held.0;
+            Fold::by(
+                windows,
+                |_, window| group(window) != held && may_train(window),
+                |_, window| group(window) == held,
+            )
         };
         if self != Self::Kfold {
-            return cases.iter().map(group).collect::<BTreeSet<_>>().into_iter().map(left_out).collect();
+            return windows.iter().map(group).collect::<BTreeSet<_>>().into_iter().map(left_out).collect();
         }
-        let mut order: Vec<usize> = (0..cases.len()).filter(|&index| cases[index].scored).collect();
+        let mut order: Vec<usize> = (0..windows.len()).filter(|&index| windows[index].scored).collect();
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
-        order.sort_by_key(|&index| cases[index].class);
-        let mut fold_of = vec![None; cases.len()];
+        order.sort_by_key(|&index| windows[index].class);
+        let mut fold_of = vec![None; windows.len()];
         for (rank, &index) in order.iter().enumerate() {
             fold_of[index] = Some(rank % PAPER_FOLDS);
         }
         let fold = |held| {
             Fold::by(
-                cases,
+                windows,
                 |index, _| fold_of[index].is_some_and(|fold| fold != held),
                 |index, _| fold_of[index] == Some(held),
             )

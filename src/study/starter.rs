@@ -14,8 +14,9 @@ pub(crate) fn fit_starter(
     trained_on: &str,
     progress: &Progress,
 ) -> Result<FatigueModel> {
-    let cases = fatigue::cases(dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), progress)?;
-    let score = cases.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
+    let labelled =
+        fatigue::labelled_windows(dataset, &Recipe::used_in_sessions(method, StudyTask::Fatigue), progress)?;
+    let score = labelled.evaluate(STARTER_CLASSIFIER, Split::Subject, progress)?;
     let card = ModelCard {
         name: FatigueModel::starter_name(method).into(),
         trained_on: trained_on.into(),
@@ -30,5 +31,5 @@ pub(crate) fn fit_starter(
         windows: score.windows,
         new_person_accuracy_pct: (score.balanced_accuracy_pct * 10.0).round() / 10.0,
     };
-    Ok(FatigueModel { card, model: cases.fit_all(STARTER_CLASSIFIER)? })
+    Ok(FatigueModel { card, model: labelled.fit_all(STARTER_CLASSIFIER)? })
 }

@@ -19,7 +19,7 @@ use crate::testing::{cue, emg_channel, noise, pipeline};
 
 /// Four people, three repetitions, and two classes that lie far apart.
 fn separable() -> LabelledWindows {
-    let case = |(index, n): (usize, &[f64])| {
+    let window = |(index, n): (usize, &[f64])| {
         let class = index % 2;
         let subject = index / 90;
         let row = vec![n[0] + 6.0 * class as f64, n[1] + subject as f64, n[2]];
@@ -34,7 +34,7 @@ fn separable() -> LabelledWindows {
     };
     let names = |count: usize| (0..count).map(|name| name.to_string()).collect();
     LabelledWindows {
-        cases: noise(1, 1080).chunks(3).enumerate().map(case).collect(),
+        windows: noise(1, 1080).chunks(3).enumerate().map(window).collect(),
         classes: names(2),
         subjects: names(4),
         ..LabelledWindows::default()
@@ -45,19 +45,19 @@ fn separable() -> LabelledWindows {
 fn shuffled_labels_score_at_chance_under_every_split_and_family() {
     let real = separable();
     let mut shuffled = separable();
-    let mut classes: Vec<usize> = real.cases.iter().map(|case| case.class).collect();
+    let mut classes: Vec<usize> = real.windows.iter().map(|window| window.class).collect();
     classes.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
-    for (case, class) in shuffled.cases.iter_mut().zip(classes) {
-        case.class = class;
-        case.examples[0].class = class;
+    for (window, class) in shuffled.windows.iter_mut().zip(classes) {
+        window.class = class;
+        window.examples[0].class = class;
     }
     for split in Split::iter() {
         // One neighbour would score 100 on any leak.
         for name in
             ["svm-soft-linear", "svm-projected", "svm-spline", "ga-svm", "network-3", "knn-1", "bayes", "lda"]
         {
-            let score = |cases: &LabelledWindows| {
-                cases.evaluate(name.parse().unwrap(), split, &Progress::default()).unwrap()
+            let score = |labelled: &LabelledWindows| {
+                labelled.evaluate(name.parse().unwrap(), split, &Progress::default()).unwrap()
             };
             let real = score(&real);
             let chance = score(&shuffled);
@@ -69,10 +69,10 @@ fn shuffled_labels_score_at_chance_under_every_split_and_family() {
 
 #[test]
 fn a_window_without_an_answer_counts_as_wrong_and_people_weigh_the_same() {
-    let cases = separable();
+    let labelled = separable();
     // The first person has 45 windows of class 0 right and 45 of class 1 unanswered; the second has one right.
     let answers: Vec<_> = (0..91).map(|index| (index, (index % 2 == 0).then_some(0))).collect();
-    let score = cases.score(&answers).unwrap();
+    let score = labelled.score(&answers).unwrap();
     assert_eq!(
         (score.balanced_accuracy_pct, score.abstained, score.confusion),
         (75.0, 45, vec![vec![46, 0], vec![0, 0]])
@@ -166,13 +166,16 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
     for method in Method::iter() {
         let pipeline = Pipeline::built_in(method, None).unwrap();
         let windows = assess_recording(&dataset.files[0].recording, Intent::Unknown, &pipeline).1.windows;
-        let cases =
-            fatigue::cases(&dataset, &Recipe::of_sessions(method, StudyTask::Fatigue), &Progress::default())
-                .unwrap();
+        let labelled = fatigue::labelled_windows(
+            &dataset,
+            &Recipe::used_in_sessions(method, StudyTask::Fatigue),
+            &Progress::default(),
+        )
+        .unwrap();
         let mut compared = 0;
-        for (case, window) in cases.cases.iter().zip(&windows[3..]) {
+        for (scored, window) in labelled.windows.iter().zip(&windows[3..]) {
             if let Some(in_session) = window.fatigue_probability {
-                let evaluated = fatigue_probability(&pipeline.fatigue_model.model, &case.examples[0].row);
+                let evaluated = fatigue_probability(&pipeline.fatigue_model.model, &scored.examples[0].row);
                 assert!(
                     (evaluated - in_session).abs() < 1e-6,
                     "{method}, {} s: {evaluated}, {in_session}",
@@ -181,7 +184,7 @@ fn evaluate_gives_each_window_the_probability_that_a_session_does() {
                 compared += 1;
             }
         }
-        assert_eq!((cases.cases.len(), compared), (27, 26), "all but the rejected second");
+        assert_eq!((labelled.windows.len(), compared), (27, 26), "all but the rejected second");
     }
 }
 

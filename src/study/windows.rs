@@ -20,7 +20,7 @@ pub(crate) struct LabelledWindow {
 /// Windows with the names of their classes and subjects.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LabelledWindows {
-    pub cases: Vec<LabelledWindow>,
+    pub windows: Vec<LabelledWindow>,
     pub classes: Vec<String>,
     pub subjects: Vec<String>,
     /// Fixes shuffles, searches and restarts.
@@ -42,7 +42,7 @@ pub(crate) enum FitProcedure {
 impl LabelledWindows {
     /// The same windows, with outlier rejection switched off.
     pub(super) fn unscreened(mut self) -> Self {
-        for example in self.cases.iter_mut().flat_map(|case| &mut case.examples) {
+        for example in self.windows.iter_mut().flat_map(|window| &mut window.examples) {
             example.screened.clear();
         }
         self

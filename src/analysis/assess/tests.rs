@@ -149,7 +149,7 @@ fn the_signal_check_names_each_fault_and_tares_force() {
             .collect::<Vec<_>>()
     };
     assert_eq!(check(&[]), []);
-    for (mishap, fault) in [
+    for (simulated_fault, fault) in [
         (emulator::SimulatedFault::FlatLead, CheckFault::Other(Fault::Flat)),
         (emulator::SimulatedFault::Mains, CheckFault::Other(Fault::Mains)),
         (emulator::SimulatedFault::Noise, CheckFault::Noisy),
@@ -160,7 +160,7 @@ fn the_signal_check_names_each_fault_and_tares_force() {
         (emulator::SimulatedFault::Sway, CheckFault::Other(Fault::Motion)),
         (emulator::SimulatedFault::ForceDead, CheckFault::NoForce),
     ] {
-        assert_eq!(check(&[mishap]), [fault], "{mishap}");
+        assert_eq!(check(&[simulated_fault]), [fault], "{simulated_fault}");
     }
     let stored: Vec<CheckFault> =
         serde_json::from_str(r#"["flat", "envelope", "mains", "no_force"]"#).unwrap();

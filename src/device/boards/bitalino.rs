@@ -20,7 +20,7 @@ const FULL_RESOLUTION_PORTS: usize = 4;
 const FRAME_BYTES: [usize; PORTS + 1] = [3, 3, 4, 6, 7, 8, 8];
 /// Where each enabled port's field starts in the frame, read as a 64-bit word.
 const SHIFTS: [u32; PORTS] = [42, 32, 22, 12, 6, 0];
-const RATES_HZ: [f64; 4] = [1.0, 10.0, 100.0, 1000.0];
+const RATE_RANGE_HZ: [f64; 4] = [1.0, 10.0, 100.0, 1000.0];
 const VERSION: u8 = 0x07;
 const STATUS: u8 = 0x0B;
 /// Every generation stops on this. An idle board takes it to reset its battery threshold.
@@ -86,7 +86,7 @@ impl FrameFormat for Frames {
     }
 }
 
-/// `rate_code` is a position in [`RATES_HZ`].
+/// `rate_code` is a position in [`RATE_RANGE_HZ`].
 fn set_rate_command(rate_code: usize) -> u8 {
     (rate_code as u8) << 6 | 0b11
 }
@@ -106,7 +106,7 @@ fn gain_of(version: &str) -> f64 {
 
 fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connection>, DeviceError> {
     let rate_hz = settings.rate_hz.unwrap_or(1000.0);
-    let rate_code = RATES_HZ.iter().position(|&offered| offered == rate_hz);
+    let rate_code = RATE_RANGE_HZ.iter().position(|&offered| offered == rate_hz);
     let rate_code = rate_code
         .ok_or(DeviceError::Setup("a BITalino samples at 1, 10, 100 or 1000 Hz. Correct --rate".into()))?;
     let named = settings.channels.iter().take(PORTS).map(|name| name != UNUSED);
@@ -208,7 +208,7 @@ impl Firmware for Bitalino {
                     self.duty,
                     self.outputs,
                 )),
-                _ if byte & 0x3F == 3 => self.rate_hz = RATES_HZ[usize::from(byte >> 6)],
+                _ if byte & 0x3F == 3 => self.rate_hz = RATE_RANGE_HZ[usize::from(byte >> 6)],
                 _ if byte & 3 == 0 => self.battery_threshold = byte >> 2,
                 _ if byte & 3 == 3 => {}
                 _ => {

@@ -29,9 +29,9 @@ fn microvolts(gain: f64) -> Scale {
 }
 
 /// Which fields to deliver: 0 to 7 are the channels, and 8 to 10 the analog pins A5 to A7.
-struct Frames(Vec<usize>);
+struct FrameLayout(Vec<usize>);
 
-impl FrameFormat for Frames {
+impl FrameFormat for FrameLayout {
     fn length(&self) -> usize {
         FRAME_BYTES
     }
@@ -141,7 +141,11 @@ fn handshake(port: &mut Port, settings: &PortSettings) -> Result<Option<Connecti
         *input = ChannelInfo::new("force_counts", ChannelKind::Force, Unit::Counts, RATE_HZ).into();
     }
     let description = Description::new("OpenBCI Cyton", RATE_HZ, Some(24), inputs, Vec::new());
-    Ok(Some(Connection { description, decoder: Box::new(SequencedDecoder::new(Frames(fields))), stop: b"s" }))
+    Ok(Some(Connection {
+        description,
+        decoder: Box::new(SequencedDecoder::new(FrameLayout(fields))),
+        stop: b"s",
+    }))
 }
 
 struct Cyton {
@@ -261,7 +265,7 @@ impl Firmware for Cyton {
             && let Some((signal, &force)) = of_kind(ChannelKind::Force).next()
         {
             frame[26..28]
-                .copy_from_slice(&(quantise(force, signal.fitted_scale(10), 10) as u16).to_be_bytes());
+                .copy_from_slice(&(quantise(force, signal.scale_for_bits(10), 10) as u16).to_be_bytes());
         }
         if !is_lost(values) {
             wire.extend(frame);
@@ -281,7 +285,7 @@ mod tests {
 
     #[test]
     fn packets_that_brainflow_decodes() {
-        let all = Frames((0..11).collect());
+        let all = FrameLayout((0..11).collect());
         let (counter, values) = read_hex(&all, "A0 00 00 00 00 00 00 01 FF FF FF 7F FF FF 80 00 00 00 AE C3 FF 51 3D 12 34 56 FF F0 00 A0 1F 40 C0").unwrap();
         assert_eq!(
             (counter, &values[..8]),
@@ -320,7 +324,7 @@ mod tests {
         #![proptest_config(seeded(200))]
         #[test]
         fn any_split_loss_and_garbage(damage in damage(FRAME_BYTES)) {
-            assert_resynchronises(firmware, b"b", || SequencedDecoder::new(Frames((0..4).collect())), 4, &damage);
+            assert_resynchronises(firmware, b"b", || SequencedDecoder::new(FrameLayout((0..4).collect())), 4, &damage);
         }
     }
 }

@@ -173,7 +173,7 @@ fn firmware(signals: &Signals) -> Result<Box<dyn Firmware>, DeviceError> {
         "protocol=1\nname=ergograph emulator\nrate_hz={rate_hz}\nbits={EMULATED_BITS}\nsimulated={simulated}\n"
     );
     let scales: Vec<Scale> =
-        signals.channels.iter().map(|channel| channel.fitted_scale(EMULATED_BITS)).collect();
+        signals.channels.iter().map(|channel| channel.scale_for_bits(EMULATED_BITS)).collect();
     for (channel, scale) in signals.channels.iter().zip(&scales) {
         let _ =
             writeln!(description, "channel={},{},{}", channel.info.plain_name(), scale.zero, scale.factor);

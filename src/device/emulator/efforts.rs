@@ -64,7 +64,7 @@ pub(crate) struct Efforts {
     efforts: Vec<RecordedEffort>,
     signals: Signals,
     answered_cues: usize,
-    doing: ReplayState,
+    state: ReplayState,
     /// Time since the last change of cue.
     elapsed_s: f64,
     /// Which effort's channels these are, at which rate.
@@ -101,7 +101,7 @@ impl Efforts {
             signals: Replay::new(Recording { simulated, ..Recording::new(all) })?.signals(),
             efforts,
             answered_cues: 0,
-            doing: ReplayState::Resting,
+            state: ReplayState::Resting,
             elapsed_s: 0.0,
             columns_of: None,
             columns: Vec::new(),
@@ -114,8 +114,8 @@ impl Efforts {
             Effort::Grip(_) | Effort::Turn(_) | Effort::Movement(_) => ReplayState::Working,
             Effort::Rest | Effort::Unprompted | Effort::Hang(_) => ReplayState::Resting,
         };
-        if asked != self.doing {
-            self.doing = asked;
+        if asked != self.state {
+            self.state = asked;
             self.elapsed_s = 0.0;
             self.answered_cues += usize::from(asked == ReplayState::Working);
         }
@@ -140,7 +140,7 @@ impl SignalSource for Efforts {
         self.elapsed_s += 1.0 / rate_hz;
         let in_effort = ((effort.onset_s - LEAD_S) * rate_hz) as usize + step;
         let has_more = self.columns.iter().all(|column| in_effort < column.len());
-        let position = if self.doing == ReplayState::Working && has_more {
+        let position = if self.state == ReplayState::Working && has_more {
             in_effort
         } else {
             to_and_fro(step, (effort.rest_s() * rate_hz) as usize)

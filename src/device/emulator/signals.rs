@@ -44,7 +44,7 @@ impl Signals {
         }
         let scale = |signal: &Signal| match millivolts.zip(signal.info.unit.millivolts()) {
             Some((scale, per_unit)) => Scale { factor: scale.factor / per_unit, ..scale },
-            None => signal.fitted_scale(bits),
+            None => signal.scale_for_bits(bits),
         };
         Ok(self.channels.iter().map(scale).collect())
     }
@@ -64,7 +64,7 @@ impl Signals {
 
 impl Signal {
     /// Spreads the signal over an ADC's codes. Whole numbers that fit pass unchanged.
-    pub(crate) fn fitted_scale(&self, bits: u8) -> Scale {
+    pub(crate) fn scale_for_bits(&self, bits: u8) -> Scale {
         let (low, high) = self.range;
         let top_code = f64::from((1u32 << bits) - 1);
         if self.whole_numbers && low >= 0.0 && high <= top_code {

@@ -55,16 +55,16 @@ pub(crate) fn reads(trouble: &LinkFaults, counter: Counter, duration_s: f64) -> 
 
 fn stream(trouble: &LinkFaults, counter: Counter) -> Vec<f64> {
     let mut keeper = Timekeeper::new(1000.0, counter, Timing::WallClock);
-    let mut pieces = Vec::new();
+    let mut blocks = Vec::new();
     for (at_s, block) in reads(trouble, counter, 30.0) {
-        keeper.take(block, at_s, &mut pieces);
+        keeper.take(block, at_s, &mut blocks);
     }
-    keeper.settle(&mut pieces);
+    keeper.settle(&mut blocks);
     let values = |piece: TimedBlock| match piece.content {
         Content::Samples(block) => block.columns.concat(),
         Content::Missing { frames } => vec![f64::NAN; frames],
     };
-    pieces.into_iter().flat_map(values).collect()
+    blocks.into_iter().flat_map(values).collect()
 }
 
 /// How many frames are more than `slack` from their place.
@@ -126,12 +126,12 @@ fn a_lost_clump_is_a_gap_in_its_own_place() {
 #[test]
 fn a_reconnection_is_a_gap_up_to_the_first_new_frame() {
     let mut keeper = Timekeeper::new(100.0, Counter::None, Timing::WallClock);
-    let mut pieces = Vec::new();
+    let mut blocks = Vec::new();
     let block = |frames| SampleBlock { columns: vec![vec![0.0; frames]], corrupt_bytes: 0 };
-    keeper.take(block(10), 1.0, &mut pieces);
+    keeper.take(block(10), 1.0, &mut blocks);
     keeper.restart(Timing::WallClock);
-    keeper.take(block(150), 6.0, &mut pieces);
-    assert_eq!(pieces.iter().map(TimedBlock::frames).collect::<Vec<_>>(), [10, 350, 150]);
+    keeper.take(block(150), 6.0, &mut blocks);
+    assert_eq!(blocks.iter().map(TimedBlock::frames).collect::<Vec<_>>(), [10, 350, 150]);
 }
 
 proptest! {

@@ -285,7 +285,7 @@ fn labels(
     let run = |(rows, positions): (&[usize], &[usize])| LabelRun {
         start_s: positions[0] as f64 / rate_hz,
         end_s: positions[1] as f64 / rate_hz,
-        label: plain::read_label(labels.text_at(rows[0])),
+        label: plain::parse_label(labels.text_at(rows[0])),
         repetition: repetitions
             .and_then(|column| column.text_at(rows[0]).split(['.', ',']).next()?.parse().ok()),
     };

@@ -8,7 +8,7 @@ use super::force_choice::{self, Choice};
 use crate::formats::error::{Question, excerpt, refuse_too_many_channels};
 use crate::formats::{DraftChannel, FormatError, ReadOptions, Tally};
 use crate::signal::{
-    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_RATE_HZ, RATES_HZ, Recording, same_rate,
+    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_RATE_HZ, RATE_RANGE_HZ, Recording, same_rate,
 };
 
 /// From an amplifier's own noise to ten times the strongest surface EMG.
@@ -97,7 +97,7 @@ impl Draft {
                 return Err(FormatError::OverLimit(format!("its rate of {hz} Hz"), "200 kHz"));
             }
             // A motion or event channel may be far slower than anything that is analysed.
-            if channel.kind != ChannelKind::Other && !RATES_HZ.contains(&hz) {
+            if channel.kind != ChannelKind::Other && !RATE_RANGE_HZ.contains(&hz) {
                 return Err(FormatError::Invalid(format!(
                     "{hz} Hz is not a sample rate. Give the true one with --rate"
                 )));

@@ -27,7 +27,7 @@ pub(crate) fn entries(folder: &Path) -> Result<Vec<IndexRow>, FileError> {
             path: folder.join(file.replace('\\', "/")),
             subject: subject.clone(),
             side: side.to_lowercase(),
-            label: Some(plain::read_label(label)).filter(|label| !label.is_empty()),
+            label: Some(plain::parse_label(label)).filter(|label| !label.is_empty()),
         }),
         _ => Err(invalid(FormatError::Line { line, problem: "it needs both a file and a subject".into() })),
     };
@@ -47,7 +47,7 @@ pub(crate) fn named_rows(
     let header = rows.by_ref().take(50).find_map(|(_, line)| {
         [b',', b';', b'\t', b'|'].map(Dialect::with_points).into_iter().find_map(|dialect| {
             let headings: Vec<String> =
-                dialect.cells(line.text).map(|cell| plain::read_label(&cell)).collect();
+                dialect.cells(line.text).map(|cell| plain::parse_label(&cell)).collect();
             let columns: Vec<Option<usize>> = wanted
                 .iter()
                 .map(|name| headings.iter().position(|h| name.split('|').any(|alternative| h == alternative)))

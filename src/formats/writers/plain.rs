@@ -22,7 +22,7 @@ pub(crate) fn inert(text: &str) -> String {
 }
 
 /// A label as analysis knows it: lower case, with underscores, and without the guard of [`inert`].
-pub(crate) fn read_label(cell: &str) -> String {
+pub(crate) fn parse_label(cell: &str) -> String {
     let label = cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell);
     label.to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
 }

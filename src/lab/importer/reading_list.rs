@@ -138,7 +138,7 @@ impl Importer<'_> {
             values: row
                 .values
                 .iter()
-                .map(|&(value, unit)| test.manual_entry.value_of(value, unit_of(unit)))
+                .map(|&(value, unit)| test.manual_entry.in_stored_unit(value, unit_of(unit)))
                 .collect(),
             unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
             day: row.date,

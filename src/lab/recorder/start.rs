@@ -77,7 +77,7 @@ impl Recorder<'_> {
         let writer = Writer::start(store, id, shutdown.clone());
         Ok(LiveSession::spawn(
             id,
-            SessionParts { controller, link, writer, shutdown, timeout: request.headless_timeout },
+            SessionParts { controller, link, writer, shutdown, headless_timeout: request.headless_timeout },
             claim,
             snapshot,
         ))

@@ -23,7 +23,7 @@ use crate::summary::GripPercentile;
 use crate::summary::visit::{self, VisitSummary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Depth {
+pub(crate) enum ReportLength {
     FirstPage,
     /// With the technical tables and the glossary.
     Full,
@@ -36,7 +36,7 @@ pub(super) fn report(
     lab: &Lab,
     patient: PatientId,
     day: Option<NaiveDate>,
-    depth: Depth,
+    length: ReportLength,
 ) -> Result<Document> {
     let settings = &lab.config.settings;
     let history = lab.records().history(patient)?;
@@ -66,7 +66,7 @@ pub(super) fn report(
     report.section("Pain and cautions", [Block::Bullets(cautions)]);
     report.section("Goals", [Block::Bullets(goals.lines().map(String::from).collect())]);
     report.add([Block::Signature]);
-    if depth == Depth::Full {
+    if length == ReportLength::Full {
         add_details(lab, &visit, &mut report)?;
     }
     Ok(report)
@@ -103,16 +103,16 @@ fn norm_picture(visit: &VisitSummary<'_>, unit: ForceUnit) -> Option<NormPicture
     let percentiles = visit.percentiles();
     let trend = visit.grip_strength()?;
     let shown = |force_n: f64| unit.convert(force_n, Unit::Newton);
-    let lane = |percentile_of_hand: &GripPercentile| Lane {
-        name: capitalised(&trends::hand_name(percentile_of_hand.hand, visit.sides)),
-        tone: visit.sides.in_order().iter().position(|&hand| hand == percentile_of_hand.hand).unwrap_or(0),
-        force: shown(percentile_of_hand.force_n),
-        last_time: visit.last_time(trend, percentile_of_hand.hand).map(|point| shown(point.figure.value)),
+    let lane = |percentile: &GripPercentile| Lane {
+        name: capitalised(&trends::hand_name(percentile.hand, visit.sides)),
+        colour_index: visit.sides.in_order().iter().position(|&hand| hand == percentile.hand).unwrap_or(0),
+        force: shown(percentile.force_n),
+        previous_force: visit.last_time(trend, percentile.hand).map(|point| shown(point.figure.value)),
         label: format!(
             "{}, {}{}",
-            unit.show(percentile_of_hand.force_n, Unit::Newton),
-            percentile_of_hand.rank,
-            if percentile_of_hand.cautions.is_empty() { "" } else { " (!)" }
+            unit.show(percentile.force_n, Unit::Newton),
+            percentile.rank,
+            if percentile.cautions.is_empty() { "" } else { " (!)" }
         ),
     };
     Some(NormPicture {

@@ -15,14 +15,14 @@ pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progre
         let options = FeatureOptions { component, wavelet: Some(Wavelet::Sym8), ..FeatureOptions::default() };
         let recipe = Recipe { options, ..Recipe::new(set, Classifier::Svm(KernelKind::Rbf)) };
         let evaluation = Evaluation {
-            goal: StudyTask::Movement,
+            task: StudyTask::Movement,
             recipe,
             split: settings.split,
             classes: settings.classes.clone(),
             seed: settings.seed,
         };
         evaluation
-            .cases(dataset, progress)?
+            .labelled_windows(dataset, progress)?
             .evaluate(recipe.classifier, settings.split, progress)
             .map(|score| percent(score.balanced_accuracy_pct))
     };

@@ -52,7 +52,7 @@ fn windows(
         } else {
             run.file.conditioned.iter().collect()
         };
-        let case = |step: usize| {
+        let window = |step: usize| {
             let start_s = run.span.start_s + step as f64 * window_s;
             let mut window = signals
                 .iter()
@@ -63,13 +63,13 @@ fn windows(
             }
             let mut row = Vec::new();
             features.extract(&window.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut row);
-            Some(run.plain_case(row))
+            Some(run.plain_window(row))
         };
-        (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(case).collect::<Vec<_>>()
+        (0..((run.span.end_s - run.span.start_s) / window_s) as usize).filter_map(window).collect::<Vec<_>>()
     };
     Ok(LabelledWindows {
         procedure: Default::default(),
-        cases: runs.par_iter().flat_map_iter(of_run).collect(),
+        windows: runs.par_iter().flat_map_iter(of_run).collect(),
         classes,
         subjects: dataset.subjects.clone(),
         seed: settings.seed,
@@ -77,24 +77,25 @@ fn windows(
 }
 
 /// Balanced accuracy with people pooled, on all rows and on those not trained on; and with one person left out.
-fn draw(cases: &LabelledWindows, movements: usize, number: usize) -> [Option<f64>; 3] {
-    let mut random = ChaCha8Rng::seed_from_u64(cases.seed.wrapping_add(number as u64));
-    let chosen = index::sample(&mut random, cases.classes.len(), movements).into_vec();
-    let mut pool: Vec<usize> =
-        (0..cases.cases.len()).filter(|&index| chosen.contains(&cases.cases[index].class)).collect();
+fn draw(labelled: &LabelledWindows, movements: usize, number: usize) -> [Option<f64>; 3] {
+    let mut random = ChaCha8Rng::seed_from_u64(labelled.seed.wrapping_add(number as u64));
+    let chosen = index::sample(&mut random, labelled.classes.len(), movements).into_vec();
+    let mut pool: Vec<usize> = (0..labelled.windows.len())
+        .filter(|&index| chosen.contains(&labelled.windows[index].class))
+        .collect();
     pool.shuffle(&mut random);
     pool.truncate(MOST_WINDOWS_PER_DRAW);
     let score = |train: &[usize], test: &[usize]| {
         Some(
-            cases
-                .score(&cases.answers(&cases.fit(CLASSIFIER, train).ok()?, test))
+            labelled
+                .score(&labelled.answers(&labelled.fit(CLASSIFIER, train).ok()?, test))
                 .ok()?
                 .balanced_accuracy_pct,
         )
     };
     let (train, test) = pool.split_at((TRAINING_SHARE * pool.len() as f64) as usize);
     let (stranger, others): (Vec<usize>, Vec<usize>) =
-        pool.iter().partition(|&&index| cases.cases[index].subject == number % cases.subjects.len());
+        pool.iter().partition(|&&index| labelled.windows[index].subject == number % labelled.subjects.len());
     [score(train, &pool), score(train, test), score(&others, &stranger)]
 }
 
@@ -103,11 +104,11 @@ pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progre
     progress.begin("drawing", 9);
     for window_ms in [100, 250, 500] {
         for comparator in [Comparator::Energies, Comparator::Pooled, Comparator::PerChannel] {
-            let cases = windows(dataset, settings, comparator, f64::from(window_ms) / 1000.0)?;
-            for movements in 2..=cases.classes.len().min(3) {
+            let labelled = windows(dataset, settings, comparator, f64::from(window_ms) / 1000.0)?;
+            for movements in 2..=labelled.classes.len().min(3) {
                 let scores: Vec<_> = (0..settings.draws)
                     .into_par_iter()
-                    .map(|number| draw(&cases, movements, number))
+                    .map(|number| draw(&labelled, movements, number))
                     .collect();
                 let [all_rows, pooled, stranger] =
                     [0, 1, 2].map(|split| scores.iter().filter_map(move |pair| pair[split]));

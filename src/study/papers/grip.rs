@@ -23,9 +23,9 @@ fn ratios(dataset: &Dataset, level: u32, seed: u64, progress: &Progress) -> Resu
         options: FeatureOptions { level, ..FeatureOptions::default() },
         ..Recipe::new(FeatureSet::WptRatios, Classifier::Bayes)
     };
-    let mut all = LabelledWindows { seed, ..fatigue::cases(dataset, &recipe, progress)? };
+    let mut all = LabelledWindows { seed, ..fatigue::labelled_windows(dataset, &recipe, progress)? };
     // The paper screens the ratios themselves, over all the rows of a class.
-    for example in all.cases.iter_mut().flat_map(|case| &mut case.examples) {
+    for example in all.windows.iter_mut().flat_map(|window| &mut window.examples) {
         example.screened = example.row.clone();
         example.series = 0;
     }
@@ -43,13 +43,15 @@ fn conditions(
         let all = ratios(dataset, level, settings.seed, progress)?;
         let mut chosen = rand::seq::index::sample(
             &mut ChaCha8Rng::seed_from_u64(settings.seed),
-            all.cases.len(),
-            settings.rows.min(all.cases.len()),
+            all.windows.len(),
+            settings.rows.min(all.windows.len()),
         )
         .into_vec();
         chosen.sort_unstable();
-        let sample =
-            LabelledWindows { cases: chosen.iter().map(|&index| all.cases[index].clone()).collect(), ..all };
+        let sample = LabelledWindows {
+            windows: chosen.iter().map(|&index| all.windows[index].clone()).collect(),
+            ..all
+        };
         conditions.extend([sample.clone().unscreened(), sample]);
     }
     Ok(conditions)
@@ -63,21 +65,21 @@ fn sweep(
 ) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
     let conditions = conditions(dataset, settings, progress)?;
     progress.begin("fitting", classifiers.len() * conditions.len());
-    let score = |classifier, cases: &LabelledWindows| {
-        let score = cases.evaluate(classifier, settings.split, &Progress::default())?;
+    let score = |classifier, labelled: &LabelledWindows| {
+        let score = labelled.evaluate(classifier, settings.split, &Progress::default())?;
         progress.step()?;
         Ok(score.balanced_accuracy_pct)
     };
     let scores = classifiers
         .iter()
-        .map(|&classifier| conditions.iter().map(|cases| score(classifier, cases)).collect())
+        .map(|&classifier| conditions.iter().map(|labelled| score(classifier, labelled)).collect())
         .collect::<Result<Vec<Vec<f64>>>>()?;
     let rows = classifiers.iter().zip(&scores).map(|(classifier, scores)| {
         [classifier.to_string()].into_iter().chain(scores.iter().copied().map(percent)).collect()
     });
     let what = format!(
         "Balanced accuracy in % on {} sampled windows. Outliers are removed from training rows only.",
-        conditions[0].cases.len()
+        conditions[0].windows.len()
     );
     let table = Table::new(["classifier"].into_iter().chain(CONDITIONS), rows);
     Ok((scores, vec![caption(&what, settings.split), Block::Table(table)]))

@@ -32,26 +32,29 @@ enum Labels {
 /// As many rows of each class, in the order of their recording. They are all scored together, as one person's.
 fn draw(all: &LabelledWindows, labels: Labels, seed: u64) -> LabelledWindows {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let mut cases = Vec::new();
+    let mut labelled = Vec::new();
     for class in 0..all.classes.len() {
-        let members: Vec<&LabelledWindow> =
-            all.cases.iter().filter(|case| case.class == class && !case.examples.is_empty()).collect();
+        let members: Vec<&LabelledWindow> = all
+            .windows
+            .iter()
+            .filter(|window| window.class == class && !window.examples.is_empty())
+            .collect();
         let mut chosen = index::sample(&mut random, members.len(), members.len().min(ROWS / 2)).into_vec();
         chosen.sort_unstable();
-        cases.extend(
+        labelled.extend(
             chosen.into_iter().map(|position| LabelledWindow { subject: 0, ..members[position].clone() }),
         );
     }
-    let mut classes: Vec<usize> = cases.iter().map(|case| case.class).collect();
+    let mut classes: Vec<usize> = labelled.iter().map(|window| window.class).collect();
     if labels == Labels::Random {
         classes.shuffle(&mut random);
     }
-    for (case, class) in cases.iter_mut().zip(classes) {
-        case.class = class;
-        case.examples[0].class = class;
+    for (window, class) in labelled.iter_mut().zip(classes) {
+        window.class = class;
+        window.examples[0].class = class;
     }
     LabelledWindows {
-        cases,
+        windows: labelled,
         classes: all.classes.clone(),
         subjects: vec!["all".into()],
         seed,
@@ -59,8 +62,8 @@ fn draw(all: &LabelledWindows, labels: Labels, seed: u64) -> LabelledWindows {
     }
 }
 
-fn accuracy_pct(cases: &LabelledWindows, classifier: Classifier) -> Option<f64> {
-    Some(cases.evaluate(classifier, Split::Kfold, &Progress::default()).ok()?.balanced_accuracy_pct)
+fn accuracy_pct(labelled: &LabelledWindows, classifier: Classifier) -> Option<f64> {
+    Some(labelled.evaluate(classifier, Split::Kfold, &Progress::default()).ok()?.balanced_accuracy_pct)
 }
 
 /// Outliers leave the training rows only, and nothing is tuned.
@@ -69,11 +72,12 @@ fn clean(sample: &LabelledWindows) -> Option<f64> {
 }
 
 fn as_published(sample: &LabelledWindows) -> Option<f64> {
-    let rows: Rows = sample.cases.iter().map(|case| &case.examples[0].row).collect();
-    let abnormal = outliers::abnormal_within(&rows, sample.cases.iter().map(|case| case.class));
-    let kept = sample.cases.iter().zip(abnormal).filter(|(_, is_abnormal)| !is_abnormal);
-    let normal = LabelledWindows { cases: kept.map(|(case, _)| case.clone()).collect(), ..sample.clone() }
-        .unscreened();
+    let rows: Rows = sample.windows.iter().map(|window| &window.examples[0].row).collect();
+    let abnormal = outliers::abnormal_within(&rows, sample.windows.iter().map(|window| window.class));
+    let kept = sample.windows.iter().zip(abnormal).filter(|(_, is_abnormal)| !is_abnormal);
+    let normal =
+        LabelledWindows { windows: kept.map(|(window, _)| window.clone()).collect(), ..sample.clone() }
+            .unscreened();
     let settings = COSTS
         .into_iter()
         .flat_map(|c| GAMMAS.map(|gamma| Classifier::SetSvm { kernel: Kernel::Rbf { gamma }, c }));

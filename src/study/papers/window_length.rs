@@ -124,15 +124,15 @@ pub(crate) fn run(dataset: &Dataset, settings: &StudySettings, progress: &Progre
         };
         let windows: Vec<Window<'_>> = runs.iter().zip(&starts_s).filter_map(window).collect();
         let errors_pct = |rows: Vec<Vec<f64>>| -> Result<[f64; 2]> {
-            let cases = LabelledWindows {
-                cases: windows.iter().zip(rows).map(|(window, row)| window.run.plain_case(row)).collect(),
+            let labelled = LabelledWindows {
+                windows: windows.iter().zip(rows).map(|(window, row)| window.run.plain_window(row)).collect(),
                 classes: classes.clone(),
                 subjects: dataset.subjects.clone(),
                 seed: settings.seed,
                 ..LabelledWindows::default()
             };
-            let implied = cases.fit_all(Classifier::Bayes)?.implied_error_rate();
-            let tested = cases.evaluate(Classifier::Bayes, settings.split, progress)?;
+            let implied = labelled.fit_all(Classifier::Bayes)?.implied_error_rate();
+            let tested = labelled.evaluate(Classifier::Bayes, settings.split, progress)?;
             Ok([100.0 * implied.unwrap_or(f64::NAN), 100.0 - tested.balanced_accuracy_pct])
         };
         let [wce_implied, wce] = errors_pct(rows_of(FeatureSet::Wce78, &windows, rate_hz))?;

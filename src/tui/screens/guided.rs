@@ -12,7 +12,7 @@ use super::{live_view, ratings};
 use crate::activity::Action;
 use crate::error::Result;
 use crate::protocol::{Command, Stage};
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::session::{Fitting, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -71,7 +71,11 @@ impl Guided {
         if of_the_day.count() < 2 {
             return Ok(Route::Session(session.id));
         }
-        Ok(Route::Report(ReportSubject::Visit { patient, day: Some(session.day()), depth: Depth::FirstPage }))
+        Ok(Route::Report(ReportSubject::Visit {
+            patient,
+            day: Some(session.day()),
+            length: ReportLength::FirstPage,
+        }))
     }
 
     fn command(&self, command: OperatorCommand) {

@@ -7,7 +7,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use crate::document::{Chart, Table};
 use crate::error::Result;
 use crate::lab::LastVisit;
-use crate::report::{Depth, ReportSubject, progress, trends};
+use crate::report::{ReportLength, ReportSubject, progress, trends};
 use crate::session::{SessionRecord, SessionRequest};
 use crate::store::{Patient, PatientId, SessionId};
 use crate::summary::{SummarisedSession, trend};
@@ -191,7 +191,7 @@ impl Screen for PatientScreen {
             (KeyCode::Char('o'), session) => Route::Report(ReportSubject::Visit {
                 patient: patient.id,
                 day: session.map(|session| session.day()),
-                depth: Depth::FirstPage,
+                length: ReportLength::FirstPage,
             }),
             (KeyCode::Char('r'), _) => Route::Report(ReportSubject::Progress(patient.id)),
             (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Progress(patient.id)),

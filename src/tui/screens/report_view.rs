@@ -9,7 +9,7 @@ use crate::document::{Block, Document, Fact, Format, text};
 use crate::error::Result;
 use crate::output::printer;
 use crate::plain_text::printable;
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen, simulated_mark};
 use crate::tui::widgets::{Pager, Scroll, inset};
@@ -24,7 +24,7 @@ pub(crate) struct ReportView {
 impl ReportView {
     pub(crate) fn open(subject: ReportSubject, env: &Env) -> Result<Self> {
         let mut report = if env.shows_details {
-            subject.at_depth(Depth::Full).report(&env.lab)?
+            subject.of_length(ReportLength::Full).report(&env.lab)?
         } else {
             subject.report(&env.lab)?.without_details()
         };

@@ -57,7 +57,7 @@ impl Safety {
         }
     }
 
-    fn toggle_clearance(&mut self) {
+    fn toggle_exception(&mut self) {
         let Some(prompt) = self.prompts.get(self.cursor.index) else { return };
         if self.request.safety_exceptions.contains(prompt) {
             self.request.safety_exceptions.retain(|item| item != prompt);
@@ -109,7 +109,7 @@ impl Screen for Safety {
                 return Ok(Next::GoInstead(Route::Placement(Box::new(self.request.clone()), None)));
             }
             KeyCode::Esc => return Ok(Next::Back),
-            KeyCode::Char('c') => self.toggle_clearance(),
+            KeyCode::Char('c') => self.toggle_exception(),
             other if self.scroll.steer(other) => {}
             other => self.cursor.steer(other, self.prompts.len()),
         }

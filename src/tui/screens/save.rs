@@ -6,7 +6,7 @@ use crate::document::Format;
 use crate::error::Result;
 use crate::export;
 use crate::output::{Destination, printer};
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
@@ -37,7 +37,7 @@ pub(crate) fn menu(subject: ReportSubject, env: &Env) -> Result<Menu> {
     }
     if let ReportSubject::Visit { .. } = subject {
         menu = menu.item("Full report, pdf", "With the technical tables and the glossary.", move |env| {
-            save_report(subject.at_depth(Depth::Full), Format::Pdf, env)
+            save_report(subject.of_length(ReportLength::Full), Format::Pdf, env)
         });
     }
     menu = menu.item("Copy the note", "To the clipboard of your own computer.", move |env| {

@@ -8,7 +8,7 @@ use ratatui::text::Text;
 use crate::analysis::MovementResult;
 use crate::document::Chart;
 use crate::error::Result;
-use crate::report::{Depth, ReportSubject, charts, details, findings, headlines, incidents};
+use crate::report::{ReportLength, ReportSubject, charts, details, findings, headlines, incidents};
 use crate::session::{SessionRecord, TrialRecord};
 use crate::store::{EventKind, SessionId};
 use crate::summary::{self, Summary};
@@ -172,7 +172,7 @@ impl Screen for SessionScreen {
                 Route::Report(ReportSubject::Visit {
                     patient,
                     day: Some(self.record.session.day()),
-                    depth: Depth::FirstPage,
+                    length: ReportLength::FirstPage,
                 })
             }
             (KeyCode::Char('m'), _) => Route::Measures(session),

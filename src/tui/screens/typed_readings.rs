@@ -6,7 +6,7 @@ use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::lab::Readings;
 use crate::measure::ManualTest;
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::session::hands_in_order;
 use crate::signal::{ForceUnit, Hand};
 use crate::store::{Patient, Session, Side};
@@ -52,7 +52,7 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
             let Some(text) = values.filled(ReadingField::Readings(test, hand)) else { continue };
             let numbers = typed::readings(&text)?
                 .into_iter()
-                .map(|value| test.manual_entry.value_of(value, unit))
+                .map(|value| test.manual_entry.in_stored_unit(value, unit))
                 .collect();
             let handle =
                 if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() };
@@ -65,7 +65,7 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
         Ok(Next::GoInstead(Route::Report(ReportSubject::Visit {
             patient: patient.id,
             day: stored.sessions.first().map(Session::day),
-            depth: Depth::FirstPage,
+            length: ReportLength::FirstPage,
         })))
     }))
 }

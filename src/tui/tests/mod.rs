@@ -27,7 +27,7 @@ fn clock() -> Clock {
 
 impl Driver {
     pub(crate) fn session(&self, number: i64) -> SessionId {
-        self.app.env.lab.records().id_of(number).unwrap()
+        self.app.env.lab.records().id_of_number(number).unwrap()
     }
 
     pub(crate) fn new(prepare: impl FnOnce(&Lab), first: impl FnOnce(&Env) -> Box<dyn Screen>) -> Self {

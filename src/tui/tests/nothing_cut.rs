@@ -6,7 +6,7 @@ use super::Driver;
 use crate::config::Rig;
 use crate::device::emulator::SimulatedFault;
 use crate::lab::test_session::simulate;
-use crate::report::{Depth, ReportSubject};
+use crate::report::{ReportLength, ReportSubject};
 use crate::session::{SessionRequest, VisitPlan};
 use crate::signal::Hand;
 use crate::store::{Patient, PatientDetails, Sex, Side};
@@ -127,7 +127,7 @@ fn every_protocol_live_and_afterwards() {
             assert_route_whole(&mut driver, route);
         }
     }
-    let visit = ReportSubject::Visit { patient: patient.id, day: None, depth: Depth::FirstPage };
+    let visit = ReportSubject::Visit { patient: patient.id, day: None, length: ReportLength::FirstPage };
     let first = driver.session(2);
     for route in [
         Route::Patient(patient.id),

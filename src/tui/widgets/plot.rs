@@ -22,14 +22,14 @@ fn tag(index: usize, series: &Series) -> char {
         Mark::Rings => 't',
         Mark::Guide => '·',
         Mark::Flags => '!',
-        _ => TAGS[series.tone.unwrap_or(index) % TAGS.len()],
+        _ => TAGS[series.colour_index.unwrap_or(index) % TAGS.len()],
     }
 }
 
 fn style(index: usize, series: &Series) -> Style {
     match series.mark {
         Mark::Guide | Mark::Rings => Style::new(),
-        _ => Style::new().fg(SERIES[series.tone.unwrap_or(index) % SERIES.len()]),
+        _ => Style::new().fg(SERIES[series.colour_index.unwrap_or(index) % SERIES.len()]),
     }
 }
 

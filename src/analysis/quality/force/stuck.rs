@@ -17,7 +17,7 @@ const SHORTEST_SATURATION_S: f64 = 0.25;
 const SHORTEST_FREEZE_S: f64 = 1.0;
 /// On a sensor whose steps are over this share of the range, a steady hand can keep one reading a while.
 const COARSE_STEP: f64 = 0.002;
-const COARSE_TIMEOUT: f64 = 6.0;
+const COARSE_STAY_FACTOR: f64 = 6.0;
 /// One stray reading may lie above the rail.
 const TOP_QUANTILE: f64 = 0.999;
 /// As a share of the top. Anything less is a file's rounding.
@@ -60,9 +60,9 @@ pub(super) fn find(values: &[f64], rate_hz: f64) -> Stuck {
     let shortest_saturation_s = if is_noisy { SHORTEST_SATURATION_S } else { SHORTEST_FREEZE_S };
     let usual_turn_points = if is_noisy { stats::median(turn_lengths).unwrap_or(1.0) } else { 1.0 };
     let least_points = LEAST_STAY_IN_TURNS * usual_turn_points;
-    let timeout = if finest_step(values) > COARSE_STEP * top { COARSE_TIMEOUT } else { 1.0 };
+    let stay_factor = if finest_step(values) > COARSE_STEP * top { COARSE_STAY_FACTOR } else { 1.0 };
     for stay in stays.into_iter().filter(|stay| stay.len() as f64 >= least_points) {
-        let duration_s = stay.len() as f64 / rate_hz / timeout;
+        let duration_s = stay.len() as f64 / rate_hz / stay_factor;
         // A point may average readings from both sides of the drop, so look two points back.
         let dropped_at_once = 1.0 / rate_hz < INSTANT_S
             && stay.start.checked_sub(2).is_some_and(|before| values[before] > 0.5 * top);

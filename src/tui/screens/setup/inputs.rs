@@ -151,12 +151,12 @@ impl Screen for Inputs {
                 .areas(area);
         frame.render_widget(about, text);
         let row = |(input, role): (usize, &Role)| {
-            let (level, activity) = self.preview.monitor.activity(input, ACTIVITY_CELLS);
+            let (level, raw_preview) = self.preview.monitor.raw_preview(input, ACTIVITY_CELLS);
             vec![
                 (input + 1).to_string(),
                 format!("< {role} >"),
                 format!("{level:>10.2}"),
-                gauges::columns(&activity, 1).to_string(),
+                gauges::columns(&raw_preview, 1).to_string(),
             ]
         };
         self.cursor.draw(
