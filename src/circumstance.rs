@@ -1,5 +1,6 @@
 //! Why a trial or a session ended, and what happened during one. Each is stored as a code with its numbers.
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::signal::Hand;
@@ -60,6 +61,17 @@ pub(crate) enum Circumstance {
     HandCorrected { from: Hand, to: Hand },
     #[strum(to_string = "The hand was given afterwards, as {hand}.")]
     HandGiven { hand: Hand },
+    #[strum(to_string = "The test was stopped for pain of {pain}/10.")]
+    StoppedForPain { pain: f64 },
+    #[strum(to_string = "The operator cut a rest short by {by_s:.0} s.")]
+    RestShortened { by_s: f64 },
+    #[strum(to_string = "The date was corrected from {from} to {to}.")]
+    DateCorrected { from: NaiveDate, to: NaiveDate },
+    /// As they were typed, with their unit.
+    #[strum(to_string = "The readings were corrected from {from}.")]
+    ReadingsCorrected { from: String },
+    #[strum(to_string = "Two databases differed on {what}, and a merge set aside {value}.")]
+    SetAsideByMerge { what: String, value: String },
     /// A person's own words, or all that an earlier release stored.
     #[serde(untagged)]
     #[strum(transparent)]

@@ -45,3 +45,25 @@ pub(crate) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<
     }
     kept
 }
+
+pub(crate) fn means_a_full_disk(error: &std::io::Error) -> bool {
+    matches!(error.kind(), std::io::ErrorKind::StorageFull | std::io::ErrorKind::QuotaExceeded)
+}
+
+/// Why a file could not be written, and what to do.
+pub(crate) fn why_not_written(cause: &std::io::Error) -> String {
+    if means_a_full_disk(cause) {
+        "the disk is full. Free some space, then try again".into()
+    } else {
+        format!("{cause}. Check the folder and its permissions")
+    }
+}
+
+/// A name as it stands inside a sentence. An abbreviation keeps its capitals.
+pub(crate) fn in_a_sentence(name: &str) -> String {
+    let mut letters = name.chars();
+    match (letters.next(), letters.clone().next()) {
+        (Some(first), Some(second)) if second.is_lowercase() => first.to_lowercase().chain(letters).collect(),
+        _ => name.into(),
+    }
+}

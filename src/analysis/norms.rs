@@ -10,9 +10,49 @@ const CHILD_PERCENTILES: [f64; 5] = [10.0, 25.0, 50.0, 75.0, 90.0];
 /// The percentiles between which the adult table calls a grip neither low nor high.
 const USUAL_BAND: [f64; 2] = [20.0, 80.0];
 
-/// Percentiles, each with its force in newtons.
+/// An adult row is for five completed years, or for 100 and over. It is taken to hold at their middle.
+const HALF_A_BAND_YEARS: f64 = 2.5;
+
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Norm(Vec<(f64, f64)>);
+pub(crate) struct Norm {
+    /// Each with its force in newtons.
+    percentiles: Vec<(f64, f64)>,
+    /// It lies between the children's table and the adults'.
+    pub is_bridged: bool,
+}
+
+/// One row of a table, and the exact age that it is for.
+struct Row {
+    age_years: f64,
+    norm: Norm,
+}
+
+/// Youngest first. The children's table is used until the adults' begins.
+fn rows(sex: &str) -> Vec<Row> {
+    let numbers = |table: &'static str| -> Vec<Vec<f64>> {
+        let of_the_sex = table.lines().filter_map(|line| line.strip_prefix(sex)?.strip_prefix(','));
+        of_the_sex
+            .map(|line| line.trim().split(',').map(|cell| cell.parse().unwrap_or(f64::INFINITY)).collect())
+            .collect()
+    };
+    let row = |age_years, percentiles: &[f64], kgf: &[f64]| {
+        let percentiles = percentiles
+            .iter()
+            .zip(kgf)
+            .map(|(&percentile, kgf)| (percentile, kgf * NEWTONS_PER_KGF))
+            .collect();
+        Row { age_years, norm: Norm { percentiles, is_bridged: false } }
+    };
+    let adults: Vec<Row> = numbers(ADULTS)
+        .iter()
+        .map(|cells| row(cells[0] + HALF_A_BAND_YEARS, &ADULT_PERCENTILES, &cells[2..]))
+        .collect();
+    let mut all: Vec<Row> =
+        numbers(CHILDREN).iter().map(|cells| row(cells[0], &CHILD_PERCENTILES, &cells[1..])).collect();
+    all.retain(|child| adults.iter().all(|adult| child.age_years < adult.age_years));
+    all.extend(adults);
+    all
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Rank {
@@ -47,52 +87,51 @@ fn interpolate(points: impl Iterator<Item = (f64, f64)> + Clone, at: f64) -> Opt
 }
 
 impl Norm {
-    /// `sex` is `female` or `male`. There is no table for anyone else, or under 5 years.
-    pub(crate) fn of(sex: &str, age_years: u32) -> Option<Self> {
-        let rows = |table: &'static str| {
-            let of_the_sex = table.lines().filter_map(move |line| line.strip_prefix(sex)?.strip_prefix(','));
-            of_the_sex.map(|line| {
-                line.trim().split(',').map(|cell| cell.parse().unwrap_or(f64::INFINITY)).collect::<Vec<f64>>()
-            })
+    /// `sex` is `female` or `male`, and the age is exact. There is no table for anyone else, or under 5 years.
+    pub(crate) fn of(sex: &str, age_years: f64) -> Option<Self> {
+        let rows = rows(sex);
+        let younger = rows.iter().rfind(|row| row.age_years <= age_years)?;
+        let Some(older) = rows.iter().find(|row| row.age_years > age_years) else {
+            return Some(younger.norm.clone());
         };
-        let age = f64::from(age_years);
-        if let Some(row) = rows(ADULTS).find(|row| (row[0]..=row[1]).contains(&age)) {
-            return Some(Self(
-                ADULT_PERCENTILES.into_iter().zip(row[2..].iter().map(|kgf| kgf * NEWTONS_PER_KGF)).collect(),
-            ));
-        }
-        let at_age = |(column, percentile): (usize, f64)| {
-            Some((
-                percentile,
-                interpolate(rows(CHILDREN).map(|row| (row[0], row[column])), age)? * NEWTONS_PER_KGF,
-            ))
+        let share = (age_years - younger.age_years) / (older.age_years - younger.age_years);
+        let both = younger.norm.percentiles.iter().chain(&older.norm.percentiles);
+        let mut wanted: Vec<f64> = both.map(|&(percentile, _)| percentile).collect();
+        wanted.sort_by(f64::total_cmp);
+        wanted.dedup();
+        let between = |percentile| {
+            let from_n = younger.norm.force_n(percentile)?;
+            Some((percentile, from_n + share * (older.norm.force_n(percentile)? - from_n)))
         };
-        (1..).zip(CHILD_PERCENTILES).map(at_age).collect::<Option<_>>().map(Self)
+        Some(Self {
+            percentiles: wanted.into_iter().filter_map(between).collect(),
+            is_bridged: younger.norm.percentiles.len() != older.norm.percentiles.len(),
+        })
     }
 
     pub(crate) fn rank(&self, force_n: f64) -> Rank {
-        let lowest = self.0[0];
-        let highest = self.0[self.0.len() - 1];
+        let lowest = self.percentiles[0];
+        let highest = self.percentiles[self.percentiles.len() - 1];
         let outside = if force_n < lowest.1 { Rank::Below(lowest.0) } else { Rank::Above(highest.0) };
-        interpolate(self.0.iter().map(|&(percentile, force_n)| (force_n, percentile)), force_n)
+        interpolate(self.percentiles.iter().map(|&(percentile, force_n)| (force_n, percentile)), force_n)
             .map_or(outside, Rank::At)
     }
 
     /// The table's ends, its median and the edges of [`Self::band_n`], each with its force in newtons.
     pub(crate) fn landmarks_n(&self) -> [(f64, f64); 5] {
-        let (lowest, _) = self.0[0];
-        let (highest, _) = self.0[self.0.len() - 1];
+        let (lowest, _) = self.percentiles[0];
+        let (highest, _) = self.percentiles[self.percentiles.len() - 1];
         [lowest, USUAL_BAND[0], 50.0, USUAL_BAND[1], highest]
-            .map(|percentile| (percentile, self.force_n(percentile)))
+            .map(|percentile| (percentile, self.force_n(percentile).unwrap_or(f64::NAN)))
     }
 
     /// The 20th and the 80th percentile, in newtons.
     pub(crate) fn band_n(&self) -> [f64; 2] {
-        USUAL_BAND.map(|percentile| self.force_n(percentile))
+        USUAL_BAND.map(|percentile| self.force_n(percentile).unwrap_or(f64::NAN))
     }
 
-    fn force_n(&self, percentile: f64) -> f64 {
-        interpolate(self.0.iter().copied(), percentile).unwrap_or(f64::NAN)
+    fn force_n(&self, percentile: f64) -> Option<f64> {
+        interpolate(self.percentiles.iter().copied(), percentile)
     }
 }
 
@@ -102,20 +141,34 @@ mod tests {
     use crate::testing::assert_close;
 
     #[test]
+    fn no_birthday_moves_a_rank_and_only_the_years_between_the_tables_are_bridged() {
+        for sex in ["female", "male"] {
+            for years in 6..105 {
+                let [eve, birthday] =
+                    [-0.003, 0.0].map(|offset| Norm::of(sex, f64::from(years) + offset).unwrap());
+                assert_close(&eve.band_n(), &birthday.band_n(), 0.001);
+                assert_eq!(birthday.is_bridged, (20..23).contains(&years));
+            }
+        }
+        // Half-way between the children's median of 40 kgf at 20, and the adults' of 48 at 22.5.
+        assert_eq!(Norm::of("male", 21.25).unwrap().rank(44.0 * NEWTONS_PER_KGF).to_string(), "P50");
+    }
+
+    #[test]
     fn ranks_follow_the_published_rows() {
         let rank =
             |sex, age, kgf: f64| Norm::of(sex, age).map(|norm| norm.rank(kgf * NEWTONS_PER_KGF).to_string());
         let ranks = [
-            rank("male", 24, 48.0),
-            rank("male", 25, 50.4),
-            rank("female", 104, 4.0),
-            rank("female", 55, 40.0),
-            rank("male", 12, 21.8),
+            rank("male", 22.5, 48.0),
+            rank("male", 27.5, 50.4),
+            rank("female", 104.0, 4.0),
+            rank("female", 57.5, 40.0),
+            rank("male", 12.0, 21.8),
         ];
         assert_eq!(ranks.map(Option::unwrap), ["P50", "P55", "<P5", ">P95", "P50"]);
-        assert_eq!([rank("other", 40, 30.0), rank("male", 4, 5.0)], [None, None]);
+        assert_eq!([rank("other", 40.0, 30.0), rank("male", 4.99, 5.0)], [None, None]);
         assert_close(
-            &Norm::of("female", 72).unwrap().band_n(),
+            &Norm::of("female", 72.5).unwrap().band_n(),
             &[18.3, 28.9].map(|kgf| kgf * NEWTONS_PER_KGF),
             1e-12,
         );

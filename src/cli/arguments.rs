@@ -34,6 +34,10 @@ pub(crate) fn number_within(
     }
 }
 
+pub(crate) fn date(text: &str) -> std::result::Result<chrono::NaiveDate, typed::TypedError> {
+    typed::date(text, None)
+}
+
 pub(crate) fn mains(text: &str) -> std::result::Result<Mains, &'static str> {
     text.parse().unwrap_or(0u8).try_into()
 }

@@ -1,16 +1,17 @@
 //! `session`: putting a stored session right. Nothing here deletes anything.
 
+use chrono::NaiveDate;
 use clap::Subcommand;
 
-use super::arguments::{number_within, one_of};
+use super::arguments::{date, number_within, one_of};
 use super::global::Global;
 use super::{history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::writers::plain::parse_label;
-use crate::lab::Lab;
+use crate::lab::{Lab, Refiling};
 use crate::signal::{self, LabelRun};
-use crate::store::Ratings;
+use crate::store::{Ratings, SessionId};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -29,13 +30,19 @@ pub(crate) enum Command {
         #[arg(value_parser = one_of::<signal::Hand>(), ignore_case = true)]
         hand: signal::Hand,
     },
-    /// Record the patient's ratings of a trial, from 0 to 10
+    /// Correct the date
+    Date {
+        id: i64,
+        #[arg(value_parser = date)]
+        date: NaiveDate,
+    },
+    /// Record the patient's ratings of a trial from 0 to 10, or with none named the pain of the whole test
     Rate {
         id: i64,
-        trial: usize,
+        trial: Option<usize>,
         #[arg(long, value_parser = number_within(0.0, 10.0), required_unless_present = "effort")]
         pain: Option<f64>,
-        #[arg(long, value_parser = number_within(0.0, 10.0))]
+        #[arg(long, value_parser = number_within(0.0, 10.0), requires = "trial")]
         effort: Option<f64>,
     },
     /// Correct the label of a stretch of a trial
@@ -81,6 +88,7 @@ impl Command {
             Self::Exclude { id, .. }
             | Self::Include { id, .. }
             | Self::Hand { id, .. }
+            | Self::Date { id, .. }
             | Self::Rate { id, .. }
             | Self::Label { id, .. }
             | Self::Note { id, .. }
@@ -91,13 +99,15 @@ impl Command {
         let corrections = lab.corrections();
         match self {
             Self::Exclude { trial: Some(trial), reason, .. } => {
-                corrections.exclude_trial(id, trial, Some(&reason))?
+                corrections.set_exclusion(id, trial, Some(&reason))?
             }
             Self::Exclude { trial: None, reason, .. } => corrections.exclude_session(id, &reason)?,
-            Self::Include { trial: Some(trial), .. } => corrections.exclude_trial(id, trial, None)?,
-            Self::Include { trial: None, .. } => corrections.include_session(id)?,
-            Self::Hand { hand, .. } => corrections.correct_hand(id, hand)?,
-            Self::Rate { trial, pain, effort, .. } => {
+            Self::Include { trial: Some(trial), .. } => corrections.set_exclusion(id, trial, None)?,
+            Self::Include { trial: None, .. } => refile(&lab, &[id], Refiling::Included)?,
+            Self::Hand { hand, .. } => refile(&lab, &[id], Refiling::Hand(hand))?,
+            Self::Date { date, .. } => refile(&lab, &[id], Refiling::Day(date))?,
+            Self::Rate { trial: None, pain, .. } => corrections.rate_pain(id, pain.unwrap_or_default())?,
+            Self::Rate { trial: Some(trial), pain, effort, .. } => {
                 corrections.rate(id, trial, Ratings { pain, effort })?
             }
             Self::Label { trial, label, from, to, .. } => {
@@ -105,12 +115,20 @@ impl Command {
             }
             Self::Note { text, .. } => corrections.add_note(id, None, None, text)?,
             Self::Move { patient, .. } => {
-                corrections.move_session(id, lab.patients().by_code(&patient)?.id)?
+                refile(&lab, &[id], Refiling::Patient(lab.patients().by_code(&patient)?.id))?
             }
             Self::Recompute { choice, .. } => corrections.recompute(id, choice.method)?,
         }
         history::print_session(&lab, &lab.records().record(id)?, global)
     }
+}
+
+/// It warns first of any result that is then replaced. A script is not asked, and the correction can be undone.
+pub(super) fn refile(lab: &Lab, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
+    for sentence in lab.corrections().replaced_if_refiled(sessions, refiling)? {
+        print::note(format!("warning: {sentence}"));
+    }
+    lab.corrections().refile(sessions, refiling)
 }
 
 fn recompute_all(lab: &Lab, method: Option<Method>, global: &Global) -> Result<()> {

@@ -7,7 +7,7 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::global::Global;
-use super::print;
+use super::{print, shell};
 use crate::error::{Error, Result};
 use crate::lab::maintenance;
 use crate::plain_text::count_of;
@@ -31,6 +31,9 @@ pub(crate) enum Command {
         /// Do not ask
         #[arg(long)]
         yes: bool,
+        /// Erase again any erased patient whom the backup brings back
+        #[arg(long)]
+        erase_again: bool,
     },
     /// Add another database's patients, sessions and corrections to this one
     Merge { other: PathBuf },
@@ -48,7 +51,7 @@ impl Command {
                     format!("Backed up to {}, and verified.", path.display())
                 })
             }
-            Self::Restore { backup, yes } => restore(global, &backup, yes),
+            Self::Restore { backup, yes, erase_again } => restore(global, &backup, yes, erase_again),
             Self::Merge { other } => merge(global, &other),
             Self::Compact => {
                 global.lab()?.maintenance().compact()?;
@@ -58,26 +61,45 @@ impl Command {
     }
 }
 
-fn restore(global: &Global, backup: &Path, is_confirmed: bool) -> Result<()> {
+fn agrees(question: &str) -> bool {
+    print::ask(question).is_some_and(|answer| answer.eq_ignore_ascii_case("y"))
+}
+
+fn restore(global: &Global, backup: &Path, is_confirmed: bool, erase_again: bool) -> Result<()> {
     let database = global.database()?;
-    if !is_confirmed && database.exists() && std::io::stdin().is_terminal() {
+    let may_ask = !is_confirmed && std::io::stdin().is_terminal();
+    if may_ask && database.exists() {
         let question = format!("Replace {} by this backup? A copy of it is kept. [y/N]", database.display());
-        if !print::ask(&question).is_some_and(|answer| answer.eq_ignore_ascii_case("y")) {
+        if !agrees(&question) {
             return Err(Error::RestoreDeclined);
         }
     }
     let restoration = maintenance::restore(&database, backup, global.clock())?;
     let mut text = String::from("Restored.");
-    if !restoration.erased_patients_back.is_empty() {
-        let codes = restoration.erased_patients_back.join(", ");
-        text += &format!(
-            " This brings back patients who had been erased: {codes}. Erase them again, unless that was meant."
-        );
+    let mut erased_again = Vec::new();
+    for patient in &restoration.returned {
+        let who = patient.details.code_and_name();
+        if erase_again
+            || (may_ask
+                && agrees(&format!("This brought back {who}, who had been erased. Erase them again? [y/N]")))
+        {
+            let erasure = global.lab()?.patients().erase(patient)?;
+            text +=
+                &format!("\n{who} had been erased, and is erased again. {}", erasure.sentences().join(" "));
+            erased_again.push(&patient.details.code);
+        } else {
+            text += &format!(
+                "\nThis brings back {who}, who had been erased. To erase them again, run `ergograph patient erase {}`.",
+                shell::quoted(&patient.details.code)
+            );
+        }
     }
     for path in restoration.replaced_kept_as.iter().chain(&restoration.settings_kept_as) {
         text += &format!("\nWhat it replaced is kept as {path}");
     }
-    global.answer(&restoration, || text)
+    let mut value = json!(restoration);
+    value["erased_again"] = json!(erased_again);
+    global.answer(&value, || text)
 }
 
 fn merge(global: &Global, other: &Path) -> Result<()> {

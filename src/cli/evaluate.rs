@@ -12,8 +12,8 @@ use super::print;
 use crate::analysis::Method;
 use crate::config::Config;
 use crate::document::{Block, Table, text};
-use crate::error::Result;
-use crate::report::details;
+use crate::error::{Error, Result};
+use crate::report::{day_to_day, details};
 use crate::study::papers::{self, StudySettings};
 use crate::study::{Dataset, Evaluation, NAMED_METHODS, Recipe, Score, Split, StudyTask};
 
@@ -92,13 +92,13 @@ impl Evaluate {
   res            Movement: features, components and wavelets ranked, with a scatter plot
   draws          Movement: random draws of two and three, by wavelet energies
   bands          Movement: PE against WPE, band by band
-  repeatability  ICC, SEM and MDC of each measure, over one arm's recordings
+  repeatability  ICC, SEM and MDC of each measure, over one arm's recordings. With no folder: this clinic's day-to-day limits
   new-people     Fatigue by EMG alone, with every person left out of the model, beside a stopwatch")]
 pub(crate) struct Study {
     #[arg(value_parser = one_of::<papers::Study>())]
     study: papers::Study,
-    /// A folder of plain recordings with an index.csv
-    dir: PathBuf,
+    /// A folder of plain recordings with an index.csv. Without one, repeatability is that of this clinic's patients
+    dir: Option<PathBuf>,
     #[arg(long, default_value = "kfold", value_parser = one_of::<Split>())]
     split: Split,
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -133,7 +133,16 @@ impl Study {
             draws: self.draws.into(),
             seed: self.seed,
         };
-        let blocks = print::with_progress(|progress| self.study.run(&self.dir, &settings, progress))?;
+        let blocks = match &self.dir {
+            Some(folder) => print::with_progress(|progress| self.study.run(folder, &settings, progress))?,
+            None if self.study == papers::Study::Repeatability => {
+                let lab = global.lab()?;
+                day_to_day::blocks(lab.retests().all()?, lab.config.settings.force_unit)
+            }
+            None => {
+                return Err(Error::Usage(format!("the study {} needs a folder of recordings", self.study)));
+            }
+        };
         if !self.output.destination().is_standard_output() {
             let report = crate::document::Document {
                 title: format!("Study: {}", self.study),

@@ -130,7 +130,7 @@ pub(crate) struct Import {
     /// The hand that was recorded
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
-    /// The day of recordings whose files state none
+    /// The day of recordings whose files state none, or an impossible one
     #[arg(long, value_parser = |text: &str| formats::typed::date(text, None))]
     date: Option<chrono::NaiveDate>,
     /// Say what would happen, and store nothing

@@ -42,7 +42,7 @@ impl Global {
         if self.json { print::json(value) } else { print::line(text()) }
     }
 
-    /// Opens the database, first recovering any session whose process died.
+    /// Opens the database, first finishing whatever a process that died had left.
     pub(super) fn lab(&self) -> Result<Lab> {
         let lab = Lab::open(&self.database()?, self.clock())?;
         print::warnings(&lab.config.encoding_warnings());
@@ -55,7 +55,7 @@ impl Global {
 
 /// What to tell the user. Failing to recover must not keep them from their other records.
 pub(super) fn recover(lab: &Lab) -> Vec<String> {
-    match lab.recorder().recover() {
+    let recovered = match lab.recorder().recover() {
         Ok(sessions) => sessions
             .iter()
             .map(|Session { number, patient, .. }| {
@@ -63,5 +63,6 @@ pub(super) fn recover(lab: &Lab) -> Vec<String> {
             })
             .collect(),
         Err(error) => vec![format!("A session that was cut short could not be recovered yet: {error}.")],
-    }
+    };
+    [recovered, lab.maintenance().finish_interrupted_work()].concat()
 }

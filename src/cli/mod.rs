@@ -22,6 +22,7 @@ mod readings;
 mod record;
 mod reports;
 mod shell;
+mod visits;
 mod watch;
 
 use std::path::PathBuf;
@@ -66,6 +67,9 @@ enum Command {
     /// Correct a stored session
     #[command(subcommand)]
     Session(corrections::Command),
+    /// Correct a whole visit
+    #[command(subcommand)]
+    Visit(visits::Command),
     /// Give a measure's formula, source and limits
     Explain(reports::Explain),
     /// Show who did what
@@ -85,7 +89,7 @@ enum Command {
     Features(features::Features),
     /// Score a method on a dataset
     Evaluate(evaluate::Evaluate),
-    /// Repeat one of the papers' studies on a dataset
+    /// Repeat one of the papers' studies on a dataset, or show this clinic's repeatability
     Study(evaluate::Study),
     /// Fit a fatigue model to the stored labels, and keep it if it is better
     Train(models::Train),
@@ -113,8 +117,15 @@ enum Command {
 impl Command {
     fn adds_to_the_record(&self) -> bool {
         match self {
-            Self::Record(_) | Self::Session(_) | Self::Db(database::Command::Merge { .. }) => true,
-            Self::Patient(patients::Command::Add(_) | patients::Command::Edit { .. }) => true,
+            Self::Record(_)
+            | Self::Session(_)
+            | Self::Visit(_)
+            | Self::Db(database::Command::Merge { .. }) => true,
+            Self::Patient(
+                patients::Command::Add(_)
+                | patients::Command::Edit { .. }
+                | patients::Command::Threshold { .. },
+            ) => true,
             Self::Import(import) => !import.dry_run,
             Self::Measure(command) => !matches!(command, readings::Command::Import { dry_run: true, .. }),
             _ => false,
@@ -143,6 +154,7 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Sessions(command)) => command.run(&global),
         Some(Command::Show(command)) => command.run(&global),
         Some(Command::Session(command)) => command.run(&global),
+        Some(Command::Visit(command)) => command.run(&global),
         Some(Command::Explain(command)) => command.run(&global),
         Some(Command::Audit(command)) => command.run(&global),
         Some(Command::Report(command)) => command.run(&global),

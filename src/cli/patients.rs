@@ -1,18 +1,23 @@
 //! `patient`: adding, finding, changing and erasing patients.
 
 use chrono::NaiveDate;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
-use super::arguments::{encoding, one_of};
+use super::arguments::{encoding, number_within, one_of};
 use super::global::Global;
 use super::{history, print};
 use crate::document::Table;
 use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::lab::Lab;
+use crate::measure::Measure;
 use crate::plain_text::{count_of, or_empty};
-use crate::signal::Hand;
+use crate::report::change::patients_thresholds;
+use crate::signal::{ForceUnit, Hand};
 use crate::store::{Patient, PatientDetails, Sex, Side};
+use crate::summary::FigureUnit;
+use crate::summary::trend::followed_measures;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -35,6 +40,20 @@ pub(crate) enum Command {
         /// Give them another code
         #[arg(long, value_name = "CODE")]
         new_code: Option<String>,
+    },
+    /// Set the change of a measure that is meaningful for this patient. It stands before every other threshold
+    Threshold {
+        code: String,
+        #[arg(long, value_parser = followed_measure())]
+        measure: Measure,
+        #[arg(long, value_name = "X", value_parser = number_within(0.001, 1e6), required_unless_present = "clear")]
+        size: Option<f64>,
+        /// Of a force: kgf, lbf, N or g [default: lbf if that is the clinic's unit, else kgf]
+        #[arg(long, value_name = "UNIT")]
+        units: Option<ForceUnit>,
+        /// Go back to the usual thresholds
+        #[arg(long, conflicts_with = "size")]
+        clear: bool,
     },
     /// Add the patients of a CSV or .xlsx list: all of them, or none
     Import {
@@ -84,6 +103,11 @@ pub(crate) struct Details {
     notes: Option<String>,
 }
 
+fn followed_measure() -> impl TypedValueParser<Value = Measure> {
+    PossibleValuesParser::new(followed_measures().map(Measure::key))
+        .try_map(|key| Measure::with_key(&key).ok_or("there is no such measure"))
+}
+
 impl Details {
     fn over(self, earlier: PatientDetails) -> PatientDetails {
         PatientDetails {
@@ -129,6 +153,15 @@ impl Command {
                 let patient = patients.update(id, &details.over(PatientDetails { code, ..earlier }))?;
                 global.answer(&patient, || format!("Changed {}", patient.details.code))
             }
+            Self::Threshold { code, measure, size, units, .. } => {
+                let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
+                let stored_size = size.map(|size| size / FigureUnit::of_followed(measure).convert(1.0, unit));
+                let patient = patients.set_threshold(patients.by_code(&code)?.id, measure, stored_size)?;
+                global.answer(&patient, || match patients_thresholds(&patient.details, unit).as_str() {
+                    "" => format!("{} has no threshold of their own", patient.details.code),
+                    listed => format!("Meaningful for {}: {listed}", patient.details.code),
+                })
+            }
             Self::Import { file, date_order, encoding, dry_run } => {
                 let list = patients.add_list(&file, date_order, encoding, dry_run)?;
                 print::warnings(list.warning.as_slice());
@@ -170,8 +203,17 @@ fn show(lab: &Lab, patient: Patient, global: &Global) -> Result<()> {
     let mut value = serde_json::to_value(&patient)?;
     value["sessions"] = serde_json::to_value(&sessions)?;
     let PatientDetails { affected, goals, notes, .. } = &patient.details;
+    let conflicts = lab.patients().conflicts(patient.id)?;
+    value["conflicts"] = serde_json::to_value(&conflicts)?;
+    let thresholds = patients_thresholds(&patient.details, lab.config.settings.force_unit);
     let mut remarks = String::new();
-    for (what, text) in [("Affected", &or_empty(*affected)), ("Goals", goals), ("Notes", notes)] {
+    for (what, text) in [
+        ("Affected", &or_empty(*affected)),
+        ("Goals", goals),
+        ("Notes", notes),
+        ("Meaningful changes", &thresholds),
+        ("Merges", &conflicts.join(" ")),
+    ] {
         if !text.is_empty() {
             remarks += &format!("{what}: {text}\n");
         }

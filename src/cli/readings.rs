@@ -6,14 +6,15 @@ use chrono::NaiveDate;
 use clap::Subcommand;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::arguments::{encoding, one_of};
+use super::arguments::{date, encoding, number_within, one_of};
 use super::global::Global;
 use super::{history, print};
 use crate::error::{Error, Result};
 use crate::formats::typed::{self, DateOrder};
-use crate::lab::{ListOptions, Readings};
+use crate::lab::{Lab, ListOptions, Readings};
 use crate::measure::ManualTest;
 use crate::signal::{ForceUnit, Hand};
+use crate::store::SessionId;
 
 fn manual_test() -> impl TypedValueParser<Value = ManualTest> {
     PossibleValuesParser::new(ManualTest::all().map(ManualTest::name)).try_map(ManualTest::try_from)
@@ -36,11 +37,33 @@ pub(crate) enum Command {
         #[arg(long, value_name = "UNIT")]
         units: Option<ForceUnit>,
         /// [default: today]
-        #[arg(long, value_parser = |text: &str| typed::date(text, None))]
+        #[arg(long, value_parser = date)]
         date: Option<NaiveDate>,
         /// The dynamometer's handle setting
         #[arg(long, value_name = "SETTING", default_value = "", hide_default_value = true)]
         handle: String,
+        /// A tag such as "after treatment". Tests that differ in it, or in the handle, stand side by side
+        #[arg(
+            long,
+            value_name = "TEXT",
+            default_value = "",
+            hide_default_value = true,
+            allow_hyphen_values = true
+        )]
+        condition: String,
+        /// The pain of the test, from 0 to 10
+        #[arg(long, value_name = "N", value_parser = number_within(0.0, 10.0))]
+        pain: Option<f64>,
+    },
+    /// Correct a session's readings. A note keeps what they were
+    Edit {
+        id: i64,
+        /// All of them, as they should be
+        #[arg(long, value_name = "A,B,C", allow_hyphen_values = true)]
+        values: String,
+        /// [default: what they were typed in]
+        #[arg(long, value_name = "UNIT")]
+        units: Option<ForceUnit>,
     },
     /// Store a CSV or .xlsx list with a date, a hand and trials in each row: all of it, or none
     Import {
@@ -70,31 +93,39 @@ impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let mut lab = global.lab()?;
         match self {
-            Self::Add { patient, test, hand, values, units, date, handle } => {
-                let values =
-                    typed::numbers(&values).map_err(|error| Error::Usage(format!("--values: {error}")))?;
+            Self::Add { patient, test, hand, values, units, date, handle, condition, pain } => {
                 let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
-                let stored = lab.importer().add_readings(&[Readings {
+                let readings = Readings {
+                    values: in_stored_unit(&values, test, unit)?,
                     patient: lab.patients().by_code(&patient)?,
                     test,
                     hand,
-                    values: values
-                        .into_iter()
-                        .map(|value| test.manual_entry.in_stored_unit(value, unit))
-                        .collect(),
                     unit,
                     day: date.unwrap_or(lab.clock().today()),
                     handle,
-                }])?;
+                    condition,
+                    pain,
+                };
+                let mut warnings = lab.importer().doubts(&readings)?;
+                warnings.extend(lab.importer().replaced_by(&readings)?);
+                let stored = lab.importer().add_readings(&[readings])?;
                 if stored.already_there > 0 {
                     print::note("These readings were there already, so nothing was added.");
                 }
-                // Showing them as they were typed lets a slip be seen.
-                lab.config.settings.force_unit = unit;
                 for session in stored.sessions {
-                    history::print_session(&lab, &lab.records().record(session.id)?, global)?;
+                    show(&mut lab, session.id, unit, &warnings, global)?;
                 }
                 Ok(())
+            }
+            Self::Edit { id, values, units } => {
+                let id = lab.records().id_of_number(id)?;
+                let former = lab.importer().readings_in(id)?;
+                let unit = units.unwrap_or(former.unit);
+                let readings =
+                    Readings { values: in_stored_unit(&values, former.test, unit)?, unit, ..former };
+                lab.importer().edit_readings(id, &readings.values)?;
+                let warnings = lab.importer().doubts(&readings)?;
+                show(&mut lab, id, unit, &warnings, global)
             }
             Self::Import { file, patient, test, units, date_order, encoding, dry_run } => {
                 let patient = patient.map(|code| lab.patients().by_code(&code)).transpose()?;
@@ -111,4 +142,18 @@ impl Command {
             }
         }
     }
+}
+
+fn in_stored_unit(values: &str, test: ManualTest, unit: ForceUnit) -> Result<Vec<f64>> {
+    let numbers = typed::numbers(values).map_err(|error| Error::Usage(format!("--values: {error}")))?;
+    Ok(numbers.into_iter().map(|number| test.manual_entry.in_stored_unit(number, unit)).collect())
+}
+
+/// Showing them as they were typed lets a slip be seen.
+fn show(lab: &mut Lab, id: SessionId, unit: ForceUnit, warnings: &[String], global: &Global) -> Result<()> {
+    for warning in warnings {
+        print::note(format!("warning: {warning}"));
+    }
+    lab.config.settings.force_unit = unit;
+    history::print_session(lab, &lab.records().record(id)?, global)
 }

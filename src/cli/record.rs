@@ -42,6 +42,9 @@ pub(crate) struct Record {
     /// The dynamometer's handle setting
     #[arg(long, value_name = "SETTING", conflicts_with = "resume")]
     handle: Option<String>,
+    /// A tag such as "after treatment". Tests that differ in it, or in the handle, stand side by side
+    #[arg(long, value_name = "TEXT", conflicts_with = "resume", allow_hyphen_values = true)]
+    condition: Option<String>,
     /// Each electrode pair's distance from the elbow, such as ed=6,ecu=9.5
     #[arg(long, value_name = "MUSCLE=CM", value_delimiter = ',', value_parser = distance, conflicts_with = "resume")]
     electrodes: Vec<(String, f64)>,
@@ -119,6 +122,7 @@ impl Record {
                 electrodes_cm: self.electrodes.iter().cloned().collect(),
             },
             safety_exceptions: self.cleared.clone(),
+            condition: self.condition.clone().unwrap_or_default(),
             ..request
         })
     }
@@ -131,6 +135,9 @@ impl Record {
         let mut protocols = Vec::new();
         for name in names {
             protocols.push(lab.config.protocol(name)?);
+        }
+        for problem in lab.config.protocols().1 {
+            print::note(format!("warning: {}", problem.to_string().trim_end()));
         }
         let any_has_target = protocols.iter().any(|protocol| protocol.target_pct().is_some());
         let any_has_series = protocols.iter().any(Protocol::has_series);
@@ -153,14 +160,14 @@ fn record_headless(lab: &Lab, first: SessionRequest, global: &Global, bell: bool
     let mut records: Vec<SessionRecord> = Vec::new();
     while let Some((link, request)) = next.take() {
         if records.last().is_none_or(|last| last.session.hand != Some(request.hand)) {
-            let fitting = last_fitting(&history, request.hand);
+            let fitting = last_fitting(&history, request.hand, lab.clock().today());
             if !fitting.is_empty() {
                 print::note(format!("Last time, {} arm: {fitting}.", request.hand));
             }
         }
         let mut session = lab.recorder().start(&request, link, shutdown.clone())?;
         follow(lab, &session, global, bell);
-        next = session.finish()?.link.zip(request.next());
+        next = session.finish()?.link.zip(request.next(session.id));
         let record = lab.records().record(session.id)?;
         if is_one_session || !global.json {
             history::print_session(lab, &record, global)?;

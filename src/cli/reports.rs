@@ -17,7 +17,7 @@ use crate::formats::typed;
 use crate::lab::Lab;
 use crate::measure::Measure;
 use crate::output::remote;
-use crate::report::{ReportLength, ReportSubject};
+use crate::report::{ReportLength, ReportSubject, figures_of_visit};
 use crate::signal::ForceUnit;
 use crate::store::StoreError;
 
@@ -29,7 +29,7 @@ pub(crate) struct Report {
     /// In place of a session: this patient's progress
     #[arg(long, value_name = "CODE", conflicts_with = "id")]
     patient: Option<String>,
-    /// With --patient: one day's tests of both hands, on one page [default: the latest day]
+    /// With --patient: one day's tests of both hands, on one page, or with --json their figures [default: the latest day]
     #[arg(long, value_name = "DATE", requires = "patient", conflicts_with = "id", value_parser = |text: &str| typed::date(text, None))]
     visit: Option<Option<NaiveDate>>,
     /// Add the technical tables and the glossary to a visit's report
@@ -64,6 +64,15 @@ impl Report {
         settings.paper = self.paper.unwrap_or(settings.paper);
         settings.force_unit = self.units.unwrap_or(settings.force_unit);
         let subject = self.subject(&lab)?;
+        if global.json
+            && self.format.is_none()
+            && !self.print
+            && !self.copy
+            && self.output.destination().is_standard_output()
+            && let ReportSubject::Visit { patient, day, .. } = subject
+        {
+            return print::json(&figures_of_visit(&lab, patient, day)?);
+        }
         if self.print {
             let said = subject.print(&lab)?;
             return global.answer(&json!({ "printed": true, "messages": said }), || said.join("\n"));

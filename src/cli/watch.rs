@@ -31,7 +31,7 @@ impl Watch {
         if rustix::fs::access(&database, rustix::fs::Access::READ_OK).is_err() {
             return Err(Error::Unreadable(database));
         }
-        let lab = Lab::open(&database, global.clock())?;
+        let mut lab = Lab::open(&database, global.clock())?;
         let wanted = self.id.map(SessionNumber);
         if let Some(number) = self.id {
             // An unknown session would be waited for for ever.
@@ -43,6 +43,7 @@ impl Watch {
         }
         let mut shown = None::<crate::session::Snapshot>;
         loop {
+            lab.refresh();
             let followed = shown.as_ref().map(|snapshot| snapshot.session).or(wanted);
             match (lab.recorder().live_snapshot(followed)?, followed) {
                 (Some(snapshot), _) if Some(&snapshot) != shown.as_ref() => {

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formats::FileError;
+use crate::plain_text::why_not_written;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ConfigError {
@@ -14,7 +15,7 @@ pub(crate) enum ConfigError {
     Unknown { what: &'static str, name: String, hint: String },
     #[error("a rig's name may hold only letters, digits, - and _")]
     RigName,
-    #[error("{} cannot be saved ({cause}). Check the folder's permissions", path.display())]
+    #[error("{} cannot be saved: {}", path.display(), why_not_written(cause))]
     Save { path: PathBuf, cause: std::io::Error },
     #[error("{0}")]
     Calibration(&'static str),

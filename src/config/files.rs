@@ -1,9 +1,9 @@
-//! The settings, rigs and protocols as plain files: for backups, and to warn of their encoding.
+//! The settings, rigs and protocols as plain files: to save them, for backups, and to warn of their encoding.
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Config, ConfigError, SETTINGS_NAME};
+use super::{Config, ConfigError, SETTINGS_NAME, Settings};
 use crate::formats::text;
 use crate::store::{SettingsFile, Store};
 
@@ -36,6 +36,20 @@ impl Config {
             Some(SettingsFile { contents: std::fs::read(path).ok()?, name })
         };
         self.file_names().into_iter().filter_map(read).collect()
+    }
+
+    pub(crate) fn save_settings(&self, settings: &Settings, store: &Store) -> Result<(), ConfigError> {
+        let path = self.folder.join(SETTINGS_NAME);
+        let invalid = |problem: String| ConfigError::Invalid { path: path.clone(), problem };
+        if let Some(problem) = settings.problem() {
+            return Err(invalid(problem.into()));
+        }
+        let old = if path.exists() { text::read(&path)? } else { String::new() };
+        // Editing a file of another shape could panic.
+        toml::from_str::<Settings>(&old).map_err(|error| invalid(error.to_string()))?;
+        let new = settings.written_into(&old).map_err(|error| invalid(error.to_string()))?;
+        write_whole(&path, new.as_bytes(), store)
+            .map_err(|cause| ConfigError::Save { path: path.clone(), cause })
     }
 
     pub(crate) fn encoding_warnings(&self) -> Vec<String> {
@@ -78,9 +92,18 @@ fn replace(path: &Path, contents: &[u8], store: &Store) -> io::Result<Option<Pat
     let mut aside = None;
     if path.exists() {
         let ending = store.clock.now().format(".before-restore-%Y%m%d-%H%M%S").to_string();
-        std::fs::rename(path, aside.insert(crate::database_files::with_ending(path, &ending)))?;
+        std::fs::copy(path, aside.insert(crate::database_files::with_ending(path, &ending)))?;
     }
-    std::fs::write(path, contents)?;
-    store.share_like_database(&std::fs::File::open(path)?);
+    write_whole(path, contents, store)?;
     Ok(aside)
+}
+
+/// The file is replaced whole or not at all, and whoever may use the database may use it.
+fn write_whole(path: &Path, contents: &[u8], store: &Store) -> io::Result<()> {
+    let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+    io::Write::write_all(&mut draft, contents)?;
+    store.share_like_database(draft.as_file());
+    draft.as_file().sync_all()?;
+    draft.persist(path)?;
+    Ok(())
 }

@@ -44,7 +44,7 @@ pub(crate) struct Settings {
     pub operator: Option<String>,
     pub force_unit: ForceUnit,
     pub paper: Paper,
-    /// A change of peak force from this size up is called meaningful.
+    /// A change of grip from this size up is important, however strong the hand.
     pub meaningful_change_kgf: f64,
     /// A pain rating from this up pauses a test before the next effort.
     pub pause_at_pain: f64,

@@ -18,6 +18,11 @@ pub(crate) enum FormError {
     NoForceYet,
     #[error("type the port's path, such as /dev/ttyACM0")]
     NoPort,
+    #[error("give a date")]
+    NoDate,
+    /// A doubt that the user may overrule.
+    #[error("{0}")]
+    Query(String),
     #[error("give a reason")]
     NoReason,
     #[error("{number} is not from {low} to {high}")]

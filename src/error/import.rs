@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 
 use crate::formats::typed::TypedError;
-use crate::store::SessionNumber;
+use crate::store::{SessionNumber, StoreError};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ImportError {
@@ -31,9 +31,9 @@ pub(crate) enum ImportError {
     ReadingCount(usize),
     #[error("{reading} is not a possible {test}. Check the number and its unit")]
     ImpossibleReading { reading: String, test: String },
-    #[error("{0} is in the future")]
-    FutureDate(NaiveDate),
-    #[error("{0} is too early a date for this patient")]
+    #[error("{path}: {cause}. If the file's own date is wrong, give --date")]
+    ImpossibleDate { path: PathBuf, cause: StoreError },
+    #[error("{0} is too early a date. Check the year")]
     EarlyDate(NaiveDate),
     #[error("there are no files to import in that folder")]
     EmptyFolder,

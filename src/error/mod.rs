@@ -9,6 +9,7 @@ mod study;
 
 use std::path::PathBuf;
 
+use crate::plain_text::why_not_written;
 use crate::store::SessionNumber;
 
 pub(crate) use argument::ArgumentError;
@@ -47,7 +48,7 @@ pub(crate) enum Error {
     Argument(#[from] ArgumentError),
     #[error("{} already exists. Choose another name, or pass --overwrite", .0.display())]
     Exists(PathBuf),
-    #[error("{} cannot be written ({cause}). Check the folder, its permissions and free space", path.display())]
+    #[error("{} cannot be written: {}", path.display(), why_not_written(cause))]
     Write { path: PathBuf, cause: std::io::Error },
     #[error("the terminal cannot be used ({0})")]
     Terminal(std::io::Error),
@@ -63,6 +64,8 @@ pub(crate) enum Error {
     SessionRecording(SessionNumber),
     #[error("trial {0} is still being recorded. Wait until it has ended")]
     TrialRecording(usize),
+    #[error("session {0} has no typed readings. `ergograph session` mends a recorded one")]
+    NotTyped(SessionNumber),
     #[error("the correction is stored, but the results could not be recomputed: {0}")]
     NotRecomputed(Box<Self>),
     #[error("these could not be recomputed:\n{}", .0.join("\n"))]

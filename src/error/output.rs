@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
+use crate::plain_text::distinct;
 use crate::store::SessionNumber;
 
 #[derive(Debug, thiserror::Error)]
@@ -28,4 +29,25 @@ pub(crate) enum OutputError {
     NotPrinted(String),
     #[error("the clipboard is reached through a terminal. Connect with `ssh -t`, or use --format note")]
     NoClipboard,
+}
+
+/// How many of a patient's days a refusal lists.
+const MOST_DAYS_LISTED: usize = 12;
+
+impl OutputError {
+    /// `days` are those of the patient's sessions, oldest first.
+    pub(crate) fn no_visit(
+        code: &str,
+        wanted: Option<NaiveDate>,
+        days: impl DoubleEndedIterator<Item = NaiveDate>,
+    ) -> Self {
+        let mut latest = distinct(days.rev().map(|day| day.to_string()));
+        latest.truncate(MOST_DAYS_LISTED);
+        match wanted {
+            Some(day) if !latest.is_empty() => {
+                Self::NoVisit { code: code.into(), day, latest: latest.join(", ") }
+            }
+            _ => Self::NoSessions(code.into()),
+        }
+    }
 }

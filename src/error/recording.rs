@@ -18,6 +18,12 @@ pub(crate) enum RecordingError {
     NotWaiting(SessionNumber),
     #[error("session {0} is {1} and has no step left to resume")]
     NothingLeft(SessionNumber, Status),
+    #[error("session {0} began on {1}, which is too long ago to carry on. Start a new session")]
+    TooOld(SessionNumber, String),
+    #[error(
+        "session {session} has pain of {pain}/10, so nothing goes on without someone at the keys. Resume it without --headless"
+    )]
+    HighPain { session: SessionNumber, pain: f64 },
     #[error("the rig has no force input. Name one force_counts in --channels")]
     NoForceInput,
     #[error("the board sent no force readings. Check its cable and power")]

@@ -14,8 +14,9 @@ use crate::formats::writers::edf::{Family, labels, stored_unit};
 use crate::formats::writers::plain;
 use crate::lab::Lab;
 use crate::output::Destination;
+use crate::protocol::is_named_for;
 use crate::session::SessionRecord;
-use crate::signal::{ChannelKind, LazyChannel, Unit};
+use crate::signal::{ChannelInfo, ChannelKind, LazyChannel, Unit};
 use crate::store::Patient;
 
 const README: &str = "Surface EMG and grip force, recorded or imported with ergograph.\n\nEach run is one trial. Samples are raw: \
@@ -28,14 +29,38 @@ fn tsv(headings: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
     rows.fold(format!("{headings}\n"), |text, row| text + &row.join("\t") + "\n").into_bytes()
 }
 
+/// The protocol's landmark for a channel, if it is named for one of the protocol's muscles.
+fn site_of<'a>(record: &'a SessionRecord, info: &ChannelInfo) -> Option<&'a str> {
+    record
+        .setup
+        .protocol
+        .as_ref()?
+        .electrodes
+        .iter()
+        .map(String::as_str)
+        .find(|site| is_named_for(info, site))
+}
+
+/// The electrodes stay on the session's first arm, even in a trial of the other hand.
+fn placement(record: &SessionRecord, trial: &TrialSignals<'_>) -> String {
+    let mut sentences = vec![match record.session.hand {
+        Some(arm) => format!("On the {arm} arm."),
+        None => "The arm was not recorded.".into(),
+    }];
+    if let Some(hand) = trial.hand.filter(|_| trial.hand != record.session.hand) {
+        sentences.push(format!("That arm was at rest, while the {hand} hand made the effort."));
+    }
+    for info in trial.emg() {
+        sentences.push(
+            site_of(record, info)
+                .map_or_else(|| format!("{}: its site was not recorded.", info.title()), String::from),
+        );
+    }
+    sentences.join(" ")
+}
+
 fn sidecar(record: &SessionRecord, trial: &TrialSignals<'_>, task: &str) -> Value {
     let mains_hz = record.setup.rig.as_ref().and_then(|rig| rig.mains_hz);
-    let placement = match &record.setup.protocol {
-        Some(protocol) if !protocol.electrodes.is_empty() => {
-            format!("By landmark and palpation. {}", protocol.electrodes.join(" "))
-        }
-        _ => "Not recorded.".into(),
-    };
     json!({
         "TaskName": task,
         "TaskDescription": if record.session.simulated { SIMULATED } else { &record.session.title },
@@ -46,12 +71,13 @@ fn sidecar(record: &SessionRecord, trial: &TrialSignals<'_>, task: &str) -> Valu
         "SoftwareFilters": UNKNOWN,
         "EMGReference": "Bipolar",
         "EMGPlacementScheme": "Other",
-        "EMGPlacementSchemeDescription": placement,
+        "EMGPlacementSchemeDescription": placement(record, trial),
+        "ElectrodeArm": record.session.hand.map_or(UNKNOWN.into(), |hand| hand.to_string()),
         "EMGChannelCount": trial.emg().count(),
     })
 }
 
-fn channel_table(trial: &TrialSignals<'_>) -> Vec<u8> {
+fn channel_table(record: &SessionRecord, trial: &TrialSignals<'_>) -> Vec<u8> {
     let row = |(LazyChannel { info, .. }, name): (&LazyChannel<'_>, String)| {
         let unit = match info.unit {
             Unit::Counts => UNKNOWN.into(),
@@ -61,10 +87,14 @@ fn channel_table(trial: &TrialSignals<'_>) -> Vec<u8> {
             ChannelKind::Emg => ("EMG", plain::inert(info.muscle())),
             _ => ("MISC", UNKNOWN.into()),
         };
-        vec![plain::inert(&name), kind.into(), unit, muscle, info.rate_hz.to_string()]
+        let place = match record.session.hand {
+            Some(arm) if info.kind == ChannelKind::Emg => format!("{arm} arm"),
+            _ => UNKNOWN.into(),
+        };
+        vec![plain::inert(&name), kind.into(), unit, muscle, info.rate_hz.to_string(), place]
     };
     let named = trial.channels.iter().zip(labels(&trial.channels));
-    tsv("name\ttype\tunits\ttarget_muscle\tsampling_frequency", named.map(row))
+    tsv("name\ttype\tunits\ttarget_muscle\tsampling_frequency\tplacement_description", named.map(row))
 }
 
 fn event_table(trial: &TrialSignals<'_>) -> Vec<u8> {
@@ -107,7 +137,7 @@ fn files<'a>(contents: &'a Contents<'_>, subject: &str) -> Result<Vec<(PathBuf, 
             path("emg.json"),
             FileContent::Text(serde_json::to_vec_pretty(&sidecar(&contents.record, trial, &task))?),
         ));
-        files.push((path("channels.tsv"), FileContent::Text(channel_table(trial))));
+        files.push((path("channels.tsv"), FileContent::Text(channel_table(&contents.record, trial))));
         if !trial.labels.is_empty() {
             files.push((path("events.tsv"), FileContent::Text(event_table(trial))));
         }

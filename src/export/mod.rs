@@ -24,14 +24,16 @@ use crate::session::SessionRecord;
 use crate::store::{Observation, Status};
 use crate::summary::{self, Summary};
 use contents::{Contents, TrialSignals};
+use fhir::BundleType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
 pub(crate) enum Format {
     Csv,
     Json,
     Edf,
     Fhir,
+    FhirTransaction,
     Bids,
 }
 
@@ -42,6 +44,7 @@ impl Format {
             Self::Json => "Every result, for a program.",
             Self::Edf => "EDF+ with annotations, for signal viewers.",
             Self::Fhir => "A FHIR R4 bundle of the key figures, for a health record.",
+            Self::FhirTransaction => "The same, for a server to take without duplicates.",
             Self::Bids => "An EMG-BIDS folder, for research.",
         }
     }
@@ -52,6 +55,7 @@ impl Format {
             Self::Json => "json",
             Self::Edf => "edf",
             Self::Fhir => "fhir.json",
+            Self::FhirTransaction => "fhir-transaction.json",
             Self::Bids => "bids",
         }
     }
@@ -102,7 +106,7 @@ pub(crate) fn export(
 ) -> Result<()> {
     let id = record.session.id;
     let signals = match format {
-        Format::Json | Format::Fhir => Vec::new(),
+        Format::Json | Format::Fhir | Format::FhirTransaction => Vec::new(),
         Format::Csv | Format::Edf | Format::Bids => TrialSignals::of_session(&record, lab.records())?,
     };
     let patient = lab.patients().by_id(record.session.patient_id)?;
@@ -120,7 +124,10 @@ pub(crate) fn export(
         Format::Edf => {
             destination.stream(|output| edf::write(&contents, &contents.signals, Family::Edf, output))?
         }
-        Format::Fhir => destination.write(&serde_json::to_vec_pretty(&fhir::bundle(&contents))?)?,
+        Format::Fhir => destination
+            .write(&serde_json::to_vec_pretty(&fhir::bundle(&contents, BundleType::Collection))?)?,
+        Format::FhirTransaction => destination
+            .write(&serde_json::to_vec_pretty(&fhir::bundle(&contents, BundleType::Transaction))?)?,
         Format::Bids => bids::write(lab, &patient, &contents, destination)?,
     }
     let manner = if anonymous { ", anonymous" } else { "" };

@@ -1,4 +1,6 @@
-//! Corrections to a stored session. Any that can change a figure analyses the session again.
+//! Corrections to a stored session. Any that can change a result analyses the session again.
+//!
+//! The correction is stored with a note that this is owed, so if the analysis is cut short, the next start does it.
 
 use super::Config;
 use super::reassess::{Keep, Reassessor};
@@ -7,10 +9,10 @@ use crate::analysis::{METHOD_VERSION, Method};
 use crate::circumstance::Circumstance;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::signal::{Hand, LabelRun};
+use crate::signal::LabelRun;
 use crate::store::{
-    Event, EventKind, Exclusion, ExclusionScope, LabelOrigin, PatientId, Ratings, SessionId, SessionNumber,
-    Status, Store,
+    Event, EventKind, Exclusion, ExclusionScope, LabelOrigin, Ratings, SessionId, SessionNumber, Status,
+    Store, StoreError,
 };
 
 /// What became of recomputing every session from an earlier method.
@@ -38,7 +40,7 @@ pub(crate) struct Corrections<'a> {
 }
 
 impl Corrections<'_> {
-    fn records(&self) -> Records<'_> {
+    pub(super) fn records(&self) -> Records<'_> {
         Records { store: self.store }
     }
 
@@ -47,7 +49,7 @@ impl Corrections<'_> {
         Ok(self.store.audit_session(id, "recomputed the results")?)
     }
 
-    fn require_finished(&self, id: SessionId) -> Result<()> {
+    pub(super) fn require_finished(&self, id: SessionId) -> Result<()> {
         let session = self.store.session(id)?;
         if session.status == Status::Recording {
             Err(Error::SessionRecording(session.number))
@@ -87,12 +89,11 @@ impl Corrections<'_> {
     }
 
     /// With no reason the trial counts again.
-    pub(crate) fn exclude_trial(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
+    pub(crate) fn set_exclusion(&self, id: SessionId, number: usize, reason: Option<&str>) -> Result<()> {
         self.require_finished(id)?;
         let exclusion =
             reason.map(|reason| Exclusion { scope: ExclusionScope::Single, reason: reason.into() });
-        self.store.set_exclusion(id, number, exclusion.as_ref())?;
-        self.follow_correction(id)
+        self.correct_and_follow(id, || self.store.set_exclusion(id, number, exclusion.as_ref()))
     }
 
     /// Leaves out every trial that still counts.
@@ -113,41 +114,14 @@ impl Corrections<'_> {
         })
     }
 
-    /// A trial that was excluded for a reason of its own stays out.
-    pub(crate) fn include_session(&self, id: SessionId) -> Result<()> {
-        self.require_finished(id)?;
-        self.store.transaction(|| -> Result<()> {
-            for trial in self.records().record(id)?.trials_and_readings() {
-                if trial.excluded.is_some_and(|exclusion| exclusion.scope == ExclusionScope::Session) {
-                    self.store.set_exclusion(id, trial.number, None)?;
-                }
-            }
-            Ok(())
-        })?;
-        self.follow_correction(id)
-    }
-
-    /// In a session that alternates hands, `hand` is the one that went first.
-    pub(crate) fn correct_hand(&self, id: SessionId, hand: Hand) -> Result<()> {
-        self.require_finished(id)?;
-        let note = match self.store.session(id)?.hand {
-            Some(former) if former == hand => return Ok(()),
-            Some(former) => Circumstance::HandCorrected { from: former, to: hand },
-            None => Circumstance::HandGiven { hand },
-        };
-        self.store.transaction(|| {
-            self.store.set_hand(id, hand)?;
-            Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
-        })
-    }
-
-    pub(crate) fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
-        Ok(self.store.move_session(id, to)?)
-    }
-
     /// A rating that is not given stays as it was.
     pub(crate) fn rate(&self, id: SessionId, number: usize, ratings: Ratings) -> Result<()> {
         Ok(self.store.rate(id, number, ratings)?)
+    }
+
+    /// The pain of the test as a whole.
+    pub(crate) fn rate_pain(&self, id: SessionId, pain: f64) -> Result<()> {
+        Ok(self.store.rate_pain(id, pain)?)
     }
 
     /// On the session, or on a moment of one of its trials.
@@ -175,11 +149,31 @@ impl Corrections<'_> {
             return Err(Error::Stretch { duration_s });
         }
         let run = LabelRun { end_s: run.end_s.min(duration_s), ..run };
-        self.store.add_label(trial.id, LabelOrigin::Clinician, &run)?;
-        self.follow_correction(id)
+        self.correct_and_follow(id, || self.store.add_label(trial.id, LabelOrigin::Clinician, &run))
     }
 
-    pub(super) fn follow_correction(&self, id: SessionId) -> Result<()> {
+    fn correct_and_follow(
+        &self,
+        id: SessionId,
+        correct: impl FnOnce() -> std::result::Result<(), StoreError>,
+    ) -> Result<()> {
+        self.store.transaction(|| {
+            correct()?;
+            self.store.owe_analysis(id)
+        })?;
+        self.follow_corrections_of(id)
+    }
+
+    pub(super) fn follow_corrections_of(&self, id: SessionId) -> Result<()> {
         self.reassess(id, None).map_err(|error| Error::NotRecomputed(error.into()))
+    }
+
+    /// Brings every session's results up to date with its corrections. One that fails stops no other.
+    pub(crate) fn follow_all_corrections(&self) -> Result<()> {
+        let mut outcome = Ok(());
+        for session in self.store.sessions_with_unanalysed_corrections()? {
+            outcome = outcome.and(self.follow_corrections_of(session.id));
+        }
+        outcome
     }
 }

@@ -196,6 +196,7 @@ pub(super) fn begin_simulated(
         operator: "demo",
         rig: RIG_NAME,
         setup: &request.setup(&simulated.source, seed),
+        follows: None,
     })?;
     Ok(id)
 }

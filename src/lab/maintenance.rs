@@ -11,7 +11,8 @@ use super::{Config, Corrections};
 use crate::clock::Clock;
 use crate::config;
 use crate::error::Result;
-use crate::store::{Health, Merged, Store};
+use crate::plain_text::as_sentence;
+use crate::store::{Health, Merged, Patient, Store};
 
 const BACKUP_CHECK_INTERVAL: Duration = Duration::from_secs(600);
 
@@ -20,7 +21,10 @@ pub(crate) struct Restoration {
     pub replaced_kept_as: Option<String>,
     /// Settings, rigs and protocols that differed from the backup's.
     pub settings_kept_as: Vec<String>,
+    /// Their codes.
     pub erased_patients_back: Vec<String>,
+    #[serde(skip)]
+    pub returned: Vec<Patient>,
 }
 
 /// It changes nothing, so it neither creates nor upgrades the database.
@@ -35,7 +39,12 @@ pub(crate) fn restore(database: &Path, backup: &Path, clock: Clock) -> Result<Re
     let restored = Store::restore(database, backup, clock)?;
     let kept = config::put_back(&restored.settings, &restored.store)?;
     Ok(Restoration {
-        erased_patients_back: restored.erased_patients_back,
+        erased_patients_back: restored
+            .erased_patients_back
+            .iter()
+            .map(|patient| patient.details.code.clone())
+            .collect(),
+        returned: restored.erased_patients_back,
         replaced_kept_as: restored.replaced_kept_as.map(|path| path.display().to_string()),
         settings_kept_as: kept.iter().map(|path| path.display().to_string()).collect(),
     })
@@ -48,6 +57,28 @@ pub(crate) struct Maintenance<'a> {
 }
 
 impl Maintenance<'_> {
+    fn corrections(&self) -> Corrections<'_> {
+        Corrections { store: self.store, config: self.config }
+    }
+
+    /// Does what an earlier run was stopped in the middle of. Returns what to tell the user.
+    pub(crate) fn finish_interrupted_work(&self) -> Vec<String> {
+        if self.store.is_read_only() {
+            return Vec::new();
+        }
+        self.store.sweep_abandoned_copies();
+        let mut notes = Vec::new();
+        match self.store.finish_interrupted_erasure() {
+            Ok(true) => notes.push("An erasure that was cut short has now been finished.".into()),
+            Ok(false) => {}
+            Err(error) => {
+                notes.push(format!("An erasure that was cut short could not be finished yet: {error}."))
+            }
+        }
+        notes.extend(self.corrections().follow_all_corrections().err().map(as_sentence));
+        notes
+    }
+
     /// Rewrites the file without its free space.
     pub(crate) fn compact(&self) -> Result<()> {
         Ok(self.store.scrub()?)
@@ -59,10 +90,7 @@ impl Maintenance<'_> {
 
     pub(crate) fn merge(&self, other: &Path) -> Result<Merged> {
         let merged = self.store.merge(other)?;
-        for &number in &merged.stale {
-            let id = self.store.session_numbered(number)?.id;
-            Corrections { store: self.store, config: self.config }.follow_correction(id)?;
-        }
+        self.corrections().follow_all_corrections()?;
         Ok(merged)
     }
 }

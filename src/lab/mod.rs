@@ -13,6 +13,8 @@ mod patients;
 mod reassess;
 mod recorder;
 mod records;
+mod refiling;
+mod retests;
 mod same_person;
 #[cfg(test)]
 pub(crate) mod test_session;
@@ -29,11 +31,14 @@ use maintenance::Maintenance;
 use models::Models;
 use patients::Patients;
 use recorder::Recorder;
+use retests::Retests;
 
 pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
 pub(crate) use models::ModelStatus;
 pub(crate) use recorder::{LastVisit, last_fitting};
 pub(crate) use records::Records;
+pub(crate) use refiling::Refiling;
+pub(crate) use retests::Retested;
 
 /// A database, with the settings beside it.
 pub(crate) struct Lab {
@@ -45,6 +50,15 @@ impl Lab {
     pub(crate) fn open(database: &Path, clock: Clock) -> Result<Self> {
         let store = Store::open(database, clock)?;
         Ok(Self { config: Config::beside(store.path())?, store })
+    }
+
+    /// Opens the database again if this connection no longer shows it as it is. If that fails, it is tried next time.
+    pub(crate) fn refresh(&mut self) {
+        if self.store.is_out_of_date()
+            && let Ok(store) = Store::open(self.store.path(), self.store.clock)
+        {
+            self.store = store;
+        }
     }
 
     pub(crate) fn clock(&self) -> Clock {
@@ -87,6 +101,10 @@ impl Lab {
 
     pub(crate) fn models(&self) -> Models<'_> {
         Models { store: &self.store, config: &self.config }
+    }
+
+    pub(crate) fn retests(&self) -> Retests<'_> {
+        Retests { store: &self.store, config: &self.config }
     }
 
     pub(crate) fn maintenance(&self) -> Maintenance<'_> {

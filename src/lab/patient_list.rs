@@ -54,7 +54,7 @@ fn details(row: &Row, order: Option<DateOrder>, today: NaiveDate) -> Result<Pati
         affected: word(&row.affected, "left, right or both")?,
         goals: row.goals.clone(),
         notes: row.notes.clone(),
-        archived: false,
+        ..PatientDetails::default()
     };
     details.check(today)?;
     Ok(details)

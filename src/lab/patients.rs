@@ -7,6 +7,7 @@ use super::patient_list::{self, ListOutcome};
 use super::same_person::may_be_one_person;
 use crate::error::Result;
 use crate::formats::typed::DateOrder;
+use crate::measure::Measure;
 use crate::store::{Erasure, Patient, PatientDetails, PatientId, Store};
 
 #[derive(Clone, Copy)]
@@ -78,7 +79,27 @@ impl Patients<'_> {
     }
 
     pub(crate) fn set_archived(&self, patient: &Patient, archived: bool) -> Result<Patient> {
-        self.update(patient.id, &PatientDetails { archived, ..patient.details.clone() })
+        self.update(patient.id, &PatientDetails { archived, ..self.by_id(patient.id)?.details })
+    }
+
+    /// With no size, the usual thresholds apply again.
+    pub(crate) fn set_threshold(
+        &self,
+        id: PatientId,
+        measure: Measure,
+        size: Option<f64>,
+    ) -> Result<Patient> {
+        let mut details = self.by_id(id)?.details;
+        match size {
+            Some(size) => details.thresholds.insert(measure.to_string(), size),
+            None => details.thresholds.remove(measure.key()),
+        };
+        self.update(id, &details)
+    }
+
+    /// The details that merges have set aside, in sentences.
+    pub(crate) fn conflicts(&self, id: PatientId) -> Result<Vec<String>> {
+        Ok(self.store.patient_conflicts(id)?)
     }
 
     pub(crate) fn erase(&self, patient: &Patient) -> Result<Erasure> {

@@ -32,6 +32,7 @@ impl Reassessor<'_> {
         keep: Keep,
         method: Option<Method>,
     ) -> Result<EarlierTrials> {
+        let corrections_owed = self.store.session(id)?.unanalysed_corrections;
         let setup: Setup = self.store.session_setup(id)?;
         let own_method = self.method_in_force(id)?.or(setup.method);
         let pipeline =
@@ -75,13 +76,16 @@ impl Reassessor<'_> {
                 fresh.push((trial, assessment));
             }
         }
-        if fresh.is_empty() {
+        if keep == Keep::ThoseWithNone && fresh.is_empty() {
             return Ok(earlier_trials);
         }
         self.store.transaction(|| {
             for (trial, assessment) in &fresh {
                 self.store.set_task(trial.id, &trial.task)?;
                 self.store.add_result(trial.id, assessment, &pipeline.fatigue_model.card.name)?;
+            }
+            if keep == Keep::All {
+                self.store.settle_analysis(id, corrections_owed)?;
             }
             Ok(earlier_trials)
         })

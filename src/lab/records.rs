@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use chrono::NaiveDate;
+
 use crate::analysis::WindowRecord;
 use crate::error::Result;
 use crate::session::{SessionRecord, TrialRecord};
@@ -27,6 +29,12 @@ impl<'a> Records<'a> {
     /// In order of number. With no patient, everyone's.
     pub(crate) fn sessions(&self, patient: Option<PatientId>) -> Result<Vec<Session>> {
         Ok(self.store.sessions(patient)?)
+    }
+
+    /// Those of the patient's visit on that day, in order of number.
+    pub(crate) fn sessions_on(&self, patient: PatientId, day: NaiveDate) -> Result<Vec<SessionId>> {
+        let sessions = self.store.sessions(Some(patient))?.into_iter();
+        Ok(sessions.filter(|session| session.day() == day).map(|session| session.id).collect())
     }
 
     pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {

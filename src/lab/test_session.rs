@@ -116,8 +116,10 @@ pub(crate) fn simulate(
         if is_new && is_late_in_its_cue {
             let mut snapshot = Snapshot {
                 patient: request.patient.details.code.clone(),
+                patient_name: request.patient.details.name.clone(),
+                asks_for_ratings: request.protocol.ratings,
                 protocol: request.protocol.title.clone(),
-                position: request.protocol.position.clone(),
+                position: request.protocol.seating(),
                 model: "starter".into(),
                 simulated: true,
                 ..Snapshot::default()

@@ -36,20 +36,32 @@ pub(crate) struct Definition {
     /// For a specialist, and left off a visit's first page.
     #[serde(default, skip_serializing)]
     pub is_technical: bool,
+    /// `None` if neither way is.
     #[serde(skip_serializing)]
-    pub threshold: Option<Threshold>,
+    pub better: Option<Better>,
+    #[serde(skip_serializing)]
+    pub retest_limits: Option<RetestLimits>,
     /// `None` if it cannot be typed in.
     #[serde(skip_serializing)]
     pub manual_entry: Option<ManualEntry>,
 }
 
-/// A published change beyond measurement error, in the measure's unit.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+/// Which way a measure moves as a hand recovers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Better {
+    Higher,
+    Lower,
+}
+
+/// How far a measure was found to move when nothing had changed, in its unit. Only a study of the same procedure will do.
+#[derive(Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Threshold {
-    pub size: f64,
-    /// It holds only for figures of at least this many efforts.
-    pub least_efforts: usize,
+pub(crate) struct RetestLimits {
+    pub fall: f64,
+    pub rise: f64,
+    /// In whom they were found.
+    pub found_in: String,
 }
 
 /// How a measure is typed in, for one hand.
@@ -67,9 +79,9 @@ pub(crate) struct ManualEntry {
     /// Whether it depends on a dynamometer's handle setting.
     #[serde(default)]
     pub has_handle: bool,
-    /// The standard deviation that the instrument's own step leaves.
+    /// The least change that a dial can show, in the measure's unit.
     #[serde(default)]
-    pub least_spread: f64,
+    pub step: f64,
 }
 
 impl ManualEntry {

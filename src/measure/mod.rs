@@ -5,5 +5,5 @@ mod key;
 
 #[cfg(test)]
 pub(crate) use definition::Catalogue;
-pub(crate) use definition::{Score, Threshold};
+pub(crate) use definition::{Better, Score};
 pub(crate) use key::{ManualTest, Measure};

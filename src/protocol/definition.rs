@@ -30,6 +30,8 @@ pub(crate) const BUILT_IN: [&str; 15] = [
     include_str!("../../protocols/free.toml"),
 ];
 
+const ELECTRODES_STAY: &str = "Any electrodes stay on the first hand.";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Protocol {
@@ -126,6 +128,19 @@ impl Protocol {
 
     pub(crate) fn has_rotation(&self) -> bool {
         self.trial_requirements().any(|requirements| requirements.turn.is_some())
+    }
+
+    pub(crate) fn alternates_hands(&self) -> bool {
+        self.default_plan().iter().any(|trial| trial.hand != Hand::default())
+    }
+
+    /// How to seat the patient, as it is to be run.
+    pub(crate) fn seating(&self) -> String {
+        if self.alternates_hands() && !self.ignores_emg() {
+            format!("{} {ELECTRODES_STAY}", self.position)
+        } else {
+            self.position.clone()
+        }
     }
 
     pub(crate) fn has_signal_check(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::activity::{Action, Phase, PlannedTrial, Until};
+use crate::activity::{Action, Exertion, Phase, PlannedTrial, Until};
 use crate::analysis::Pattern;
 use crate::analysis::force::hold::{Hold, HoldEnd};
 use crate::circumstance::Circumstance;
@@ -15,8 +15,10 @@ const FALSE_START_S: f64 = 2.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Command {
-    /// Start the next trial now, or finish when none is left.
+    /// Start the next trial once its rest is over, or finish when none is left.
     Proceed,
+    /// The same, without what is left of the rest. Nothing else shortens one.
+    CutRestShort,
     /// End the running trial at once.
     Stop,
     /// Set the last trial aside for this reason, and run it again.
@@ -41,6 +43,7 @@ pub(crate) enum Event {
     TrialEnded(Ending),
     TrialRepeated(String),
     StepSkipped { step: usize, why: Circumstance },
+    RestShortened { by_s: f64 },
     Finished,
 }
 
@@ -106,6 +109,8 @@ pub(crate) struct Runner {
     trial: Option<TrialClock>,
     last_run: Option<usize>,
     rest_frames: u64,
+    /// What would be left of the rest if the last trial were to be run again.
+    rest_frames_before_a_repeat: u64,
     waiting: bool,
     hands_with_mvc: Vec<Hand>,
     next_test: Option<NextTest>,
@@ -123,6 +128,7 @@ impl Runner {
             trial: None,
             last_run: None,
             rest_frames: 0,
+            rest_frames_before_a_repeat: 0,
             waiting: attended,
             hands_with_mvc: Vec::new(),
             next_test: None,
@@ -132,6 +138,23 @@ impl Runner {
 
     pub(crate) fn followed_by(self, next_test: Option<NextTest>) -> Self {
         Self { next_test, ..self }
+    }
+
+    /// For a rest that began before a break.
+    pub(crate) fn after_a_rest(self, left_s: f64) -> Self {
+        Self { rest_frames: self.frames(left_s), ..self }
+    }
+
+    pub(crate) fn is_attended(&self) -> bool {
+        self.attended
+    }
+
+    /// If the session broke off now.
+    pub(crate) fn rest_owed_s(&self) -> f64 {
+        match (&self.trial, self.steps.get(self.step)) {
+            (Some(_), Some(step)) => rest_before_a_repeat_s(step),
+            _ => self.rest_frames as f64 / self.rate_hz,
+        }
     }
 
     /// A hold at a share of MVC starts only for these.
@@ -201,6 +224,7 @@ impl Runner {
         let at_decision = frames == self.frames_until_decision() as u64;
         let Some(trial) = &mut self.trial else {
             self.rest_frames = self.rest_frames.saturating_sub(frames);
+            self.rest_frames_before_a_repeat = self.rest_frames_before_a_repeat.saturating_sub(frames);
             return self.start_if_due();
         };
         trial.frames += frames;
@@ -232,14 +256,19 @@ impl Runner {
             (Command::Stop, true, _) => self.end_trial(Ending::Stopped),
             (Command::Stop, false, _) => self.waiting = true,
             (_, true, _) | (Command::Skip(_), false, None) => {}
-            (Command::Proceed, false, _) if self.lacks_mvc() => self.waiting = true,
-            (Command::Proceed, false, _) => {
+            (Command::Proceed | Command::CutRestShort, false, _) if self.lacks_mvc() => self.waiting = true,
+            (Command::Proceed, false, _) => self.waiting = false,
+            (Command::CutRestShort, false, _) => {
+                if self.rest_frames > self.frames(1.0) {
+                    self.events.push(Event::RestShortened { by_s: self.rest_owed_s() });
+                }
                 self.waiting = false;
                 self.rest_frames = 0;
             }
             (Command::Repeat(reason), false, _) => {
                 if let Some(step) = self.last_run.take() {
                     self.step = step;
+                    self.rest_frames = self.rest_frames.max(self.rest_frames_before_a_repeat);
                     self.waiting = true;
                     self.events.push(Event::TrialRepeated(reason));
                 }
@@ -328,8 +357,10 @@ impl Runner {
                 next_test.rest_s.max(step.rest_after_s)
             }
             Some(next_test) if is_last && is_done => next_test.rest_s,
-            _ => step.rest_after_s,
+            _ if is_done => step.rest_after_s,
+            _ => rest_before_a_repeat_s(step),
         };
+        self.rest_frames_before_a_repeat = self.frames(rest_before_a_repeat_s(step));
         self.rest_frames = self.frames(rest_s).max(1);
         self.waiting = self.attended && needs_operator;
         self.last_run = None;
@@ -379,6 +410,16 @@ impl Runner {
         }
         let stage = if self.waiting { Stage::Waiting } else { Stage::Resting };
         View { stage, cue: "REST".into(), remaining_s, ..view }
+    }
+}
+
+/// A protocol asks for no rest after its last trial, but an effort to fatigue needs one before it is made again.
+fn rest_before_a_repeat_s(step: &PlannedTrial) -> f64 {
+    let exertion = step.task.exertion();
+    if step.rest_after_s == 0.0 && exertion == Exertion::ToFatigue {
+        exertion.rest_after_s()
+    } else {
+        step.rest_after_s
     }
 }
 

@@ -1,16 +1,19 @@
-//! Has it changed? A change is called real only beyond its measurement error.
+//! One session beside an earlier one: which to compare it with, and what has changed.
 
-use crate::config::Settings;
+use super::change_words;
 use crate::document::Table;
 use crate::measure::Measure;
-use crate::plain_text::or_dash;
+use crate::plain_text::{in_a_sentence, or_dash};
 use crate::session::SessionRecord;
-use crate::signal::Unit;
-use crate::summary::trend::{Change, TrendPoint};
+use crate::signal::{ForceUnit, Unit};
+use crate::store::PatientDetails;
+use crate::summary::change::{Change, Thresholds};
+use crate::summary::trend::{TrendPoint, followed_measures};
 use crate::summary::{self, Caution, Figure, FigureUnit, SummarisedSession, caution_text};
 
 /// These and the scored measures are judged in words, and the others in the table only.
-const JUDGED_IN_WORDS: [Measure; 7] = [
+const JUDGED_IN_WORDS: [Measure; 8] = [
+    Measure::PeakForce,
     Measure::ForceLost,
     Measure::EmgSlowing,
     Measure::TimeToFatigue,
@@ -25,7 +28,7 @@ pub(crate) fn previous<'a>(
     history: &'a [SessionRecord],
     summarised: &SummarisedSession<'_>,
 ) -> Option<SummarisedSession<'a>> {
-    let session = &summarised.record.session;
+    let SessionRecord { session, setup, .. } = summarised.record;
     let is_earlier = |other: &&SessionRecord| {
         other.session.day() < session.day()
             || (other.session.protocol == session.protocol && other.session.order() < session.order())
@@ -34,8 +37,15 @@ pub(crate) fn previous<'a>(
         other.summary.figures.iter().any(|figure| summarised.summary.like(figure).is_some())
     };
     let earlier = || history.iter().rev().filter(is_earlier);
-    let alike = earlier().filter(|other| other.session.protocol == session.protocol);
-    alike.chain(earlier()).map(SummarisedSession::of).find(shares_a_figure)
+    let is_made_alike = |other: &&SessionRecord| {
+        other.setup.has_the_condition(&setup.condition)
+            && !other.setup.fitting.has_another_handle_than(&setup.fitting)
+    };
+    let same_test = || earlier().filter(|other| other.session.protocol == session.protocol);
+    // Another handle setting or condition on the same day is another test, and no change.
+    let on_another_day = |other: &&SessionRecord| other.session.day() < session.day();
+    let others = same_test().chain(earlier()).filter(on_another_day);
+    same_test().filter(is_made_alike).chain(others).map(SummarisedSession::of).find(shares_a_figure)
 }
 
 /// What makes two sessions less than comparable.
@@ -69,6 +79,7 @@ fn differences(earlier: &SummarisedSession<'_>, later: &SummarisedSession<'_>) -
         ("rig", rig(earlier) != rig(later)),
         ("protocol", !is_same_test),
         ("handle setting", has_another_handle),
+        ("condition", !later.setup.has_the_condition(&earlier.setup.condition)),
         ("analysis method", method(earlier).zip(method(later)).is_some_and(|(a, b)| a != b)),
         ("fatigue model", model(earlier).zip(model(later)).is_some_and(|(a, b)| a != b)),
         ("origin (one is simulated)", earlier.session.simulated != later.session.simulated),
@@ -90,10 +101,10 @@ fn change_in(
     now: &Figure,
     earlier: &SummarisedSession<'_>,
     later: &SummarisedSession<'_>,
-    settings: &Settings,
+    thresholds: &Thresholds,
 ) -> Option<Change> {
     let then = TrendPoint::of(earlier.record, earlier.summary.like(now)?);
-    TrendPoint::of(later.record, now).change_since(&then, settings.meaningful_change_n())
+    thresholds.judge(&then, &TrendPoint::of(later.record, now))
 }
 
 fn subject(figure: &Figure) -> String {
@@ -101,47 +112,14 @@ fn subject(figure: &Figure) -> String {
     format!("{}{turn}", figure.measure.short_name())
 }
 
-fn real_change(then: &Figure, now: &Figure, date: &str, settings: &Settings) -> String {
-    let hand = now.hand.map_or(String::new(), |hand| format!(", {hand} hand,"));
-    let direction = if now.value < then.value { "down" } else { "up" };
-    let [from, to] = [then, now].map(|figure| figure.without_spread().text(settings.force_unit));
-    format!(
-        "{}{hand} is {direction} from {from} on {date} to {to}, which is beyond measurement error.",
-        subject(now)
-    )
-}
-
 pub(crate) fn sentences(
     earlier: &SummarisedSession<'_>,
     later: &SummarisedSession<'_>,
-    settings: &Settings,
+    thresholds: &Thresholds,
+    unit: ForceUnit,
 ) -> Vec<String> {
-    let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
-    let is_in_newtons = |peak: &&Figure| peak.unit == FigureUnit::Force(Unit::Newton);
     let mut sentences = Vec::new();
-    for now in later.summary.all(Measure::PeakForce).filter(is_in_newtons) {
-        let Some(change) =
-            change_in(now, earlier, later, settings).filter(|change| is_in_newtons(&&change.then))
-        else {
-            continue;
-        };
-        let change_n = now.value - change.then.value;
-        let hand = now.hand.map_or(String::new(), |hand| format!(" of the {hand} hand"));
-        let threshold = show(settings.meaningful_change_n());
-        let judgement = match change.is_real() {
-            Some(true) => format!("a meaningful change, against the threshold of {threshold}"),
-            Some(false) => format!("which is within the threshold of {threshold}"),
-            None => "which may be measurement error".into(),
-        };
-        let direction = if change_n < 0.0 { "down" } else { "up" };
-        sentences.push(format!(
-            "Peak force{hand} is {direction} {} since {}, {judgement}{}.",
-            show(change_n.abs()),
-            earlier.date(),
-            caution_text(&change.cautions)
-        ));
-    }
-    let mut steady = Vec::new();
+    let mut changes = Vec::new();
     for now in later
         .summary
         .shown()
@@ -155,19 +133,20 @@ pub(crate) fn sentences(
                 subject(now)
             ));
         }
-        match change_in(now, earlier, later, settings).and_then(|change| change.is_real()) {
-            Some(true) => sentences.push(real_change(then, now, &earlier.date(), settings)),
-            Some(false) => steady.push(subject(now)),
-            None => {}
-        }
-    }
-    if !steady.is_empty() {
+        // The table is enough for a change that cannot be judged, unless it is one of strength.
+        let is_told = |change: &Change| change.threshold.is_some() || now.measure.manual_entry().is_some();
+        let Some(change) = change_in(now, earlier, later, thresholds).filter(is_told) else { continue };
+        let hand = now.hand.map_or(String::new(), |hand| format!(" of the {hand} hand"));
+        let words = change_words::in_full(&change, unit);
         sentences.push(format!(
-            "No change beyond measurement error since {}: {}.",
+            "Since {}, {}{hand} is {words}{}.",
             earlier.date(),
-            steady.join("; ")
+            in_a_sentence(&subject(now)),
+            caution_text(&change.cautions)
         ));
+        changes.push(change);
     }
+    sentences.extend(change_words::sources(&changes, thresholds, unit));
     sentences.extend(differences(earlier, later));
     sentences
 }
@@ -176,9 +155,9 @@ pub(crate) fn sentences(
 pub(crate) fn key_figures(
     summarised: &SummarisedSession<'_>,
     earlier: Option<&SummarisedSession<'_>>,
-    settings: &Settings,
+    thresholds: &Thresholds,
+    unit: ForceUnit,
 ) -> Table {
-    let unit = settings.force_unit;
     let band_n = summarised.summary.percentiles.first().map(|percentile| percentile.norm.band_n());
     let row = |figure: &Figure| {
         let hand = or_dash(figure.hand);
@@ -187,18 +166,15 @@ pub(crate) fn key_figures(
             let then = earlier.summary.like(figure);
             row.push(then.map_or("-".into(), |then| then.without_spread().text_with_caution_mark(unit)));
             row.push(
-                match change_in(figure, earlier, summarised, settings).and_then(|change| change.is_real()) {
-                    Some(true) => "yes".into(),
-                    Some(false) => "no".into(),
-                    None => "-".into(),
-                },
+                change_in(figure, earlier, summarised, thresholds)
+                    .map_or("-".into(), |change| change_words::marked(&change, unit, " ")),
             );
         }
         row
     };
     let headings = ["Measure".into(), "Hand".into(), summarised.date()]
         .into_iter()
-        .chain(earlier.into_iter().flat_map(|earlier| [earlier.date(), "Real".into()]));
+        .chain(earlier.into_iter().flat_map(|earlier| [earlier.date(), "Change".into()]));
     let mut table = Table::new(headings, summarised.summary.shown().map(row));
     if let Some([low, high]) = band_n {
         let band = format!("{:.0} to {}", unit.convert(low, Unit::Newton), unit.show(high, Unit::Newton));
@@ -210,7 +186,7 @@ pub(crate) fn key_figures(
 }
 
 pub(crate) const KEY_TO_CHANGE: &str =
-    "± is the SD over holds or repetitions. Real: whether the change is beyond measurement error.";
+    "± is the SD over holds or repetitions. * The change reaches its threshold. One in brackets has none.";
 
 /// What the marks in [`key_figures`] stand for, if it has any.
 pub(crate) fn key_to_marks(
@@ -231,4 +207,28 @@ pub(crate) fn key_to_marks(
         }
     }
     if !parts.is_empty() { Some(format!("(!) Read with care. {}.", parts.join("; "))) } else { None }
+}
+
+pub(crate) fn patients_threshold(patient: &PatientDetails, measure: Measure) -> Option<Figure> {
+    Some(Figure::new(
+        measure,
+        None,
+        *patient.thresholds.get(measure.key())?,
+        FigureUnit::of_followed(measure),
+    ))
+}
+
+/// The changes that the therapist calls meaningful for this patient, as a list. It is empty if there are none.
+pub(crate) fn patients_thresholds(patient: &PatientDetails, unit: ForceUnit) -> String {
+    let describe = |measure: Measure| {
+        let figure = patients_threshold(patient, measure)?;
+        let words = format!(
+            "{} {} {}",
+            in_a_sentence(measure.short_name()),
+            figure.digits(unit),
+            figure.unit.label_of_a_change(unit)
+        );
+        Some(words.trim_end().to_owned())
+    };
+    followed_measures().filter_map(describe).collect::<Vec<_>>().join(", ")
 }

@@ -18,9 +18,10 @@ pub(super) fn report(lab: &Lab, mut pair: [&SessionRecord; 2]) -> Result<Documen
         return Err(OutputError::TwoPatients.into());
     }
     let mut report = across(lab, "Two sessions compared", &later.record.patient_details, &pair);
-    report.note = change::sentences(&earlier, &later, settings);
+    let thresholds = lab.retests().thresholds([later.record])?;
+    report.note = change::sentences(&earlier, &later, &thresholds, settings.force_unit);
     report.section("Findings", [Block::Bullets(report.note.clone()), Block::Charts(overlays(lab, pair)?)]);
-    report.add(figure_blocks(&later, Some(&earlier), settings));
+    report.add(figure_blocks(&later, Some(&earlier), &thresholds, settings.force_unit));
     Ok(report)
 }
 

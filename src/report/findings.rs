@@ -7,7 +7,7 @@ use crate::activity::Task;
 use crate::activity::wording::movement_score;
 use crate::analysis::{Direction, MovementResult, TrialResult, quality};
 use crate::measure::Measure;
-use crate::plain_text::capitalised;
+use crate::plain_text::{as_sentence, capitalised};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, channel_title};
 use crate::store::SessionOrigin;
@@ -110,7 +110,11 @@ pub(super) fn against_the_norm(percentiles: &[GripPercentile]) -> Option<String>
         let cautions = caution_text(&other.cautions);
         sentence += &format!(" and the {} {} ({}){cautions}", hand(other), other.rank.words(), other.rank);
     }
-    Some(sentence + ", if the dynamometer reads like a Jamar.")
+    sentence += ", if the dynamometer reads like a Jamar.";
+    if first.norm.is_bridged {
+        sentence += " At this age the norm is bridged between the children's table and the adults'.";
+    }
+    Some(sentence)
 }
 
 /// The session in a few sentences.
@@ -154,6 +158,9 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     }
     if record.session.origin == SessionOrigin::Typed {
         sentences.push("These readings were typed in from a dial.".into());
+    }
+    if !record.setup.condition.is_empty() {
+        sentences.push(as_sentence(format!("Condition: {}", record.setup.condition)));
     }
     sentences.extend(incidents::sentences(record).into_iter().chain(incidents::warnings(record)));
     sentences

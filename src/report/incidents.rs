@@ -7,28 +7,17 @@ use crate::signal::channel_title;
 use crate::store::{EventKind, Status, Trial};
 use crate::summary::{self, is_from_earlier_method, last_signal_check, replacement};
 
-pub(crate) const NO_PAIN: &str = "Pain was 0/10 each time it was asked.";
-
 pub(crate) fn sentences(record: &SessionRecord) -> Vec<String> {
-    let mut sentences = Vec::from_iter(pain(record));
-    if sentences.is_empty() && record.last_pain().is_some() {
-        sentences.push(NO_PAIN.into());
-    }
-    with_stops(sentences, record)
+    super::pain::of_session(record).into_iter().chain(stops(record)).collect()
 }
 
-/// The same, for a report that tells of the lack of pain itself.
-pub(super) fn pain_and_stops(record: &SessionRecord) -> Vec<String> {
-    with_stops(Vec::from_iter(pain(record)), record)
-}
-
-/// Adds what was stopped, skipped or left out to the sentence on pain.
-fn with_stops(mut sentences: Vec<String>, record: &SessionRecord) -> Vec<String> {
+/// What was stopped, skipped or left out.
+pub(super) fn stops(record: &SessionRecord) -> Vec<String> {
     if let Some(reason) = record.exclusion() {
-        sentences.insert(0, format!("The whole session is left out ({reason})."));
-        return sentences;
+        return vec![format!("The whole session is left out ({reason}).")];
     }
-    sentences.extend(record.trials.iter().filter_map(|recorded| fate(record, &recorded.trial)));
+    let mut sentences: Vec<String> =
+        record.trials.iter().filter_map(|recorded| fate(record, &recorded.trial)).collect();
     for observation in &record.observations {
         let name = name(&observation.title(), observation.number);
         sentences
@@ -47,17 +36,6 @@ fn with_stops(mut sentences: Vec<String>, record: &SessionRecord) -> Vec<String>
 
 fn name(title: &str, number: usize) -> String {
     format!("{title} (trial {number})")
-}
-
-/// Pain counts in every trial, even one that gives no figure.
-fn pain(record: &SessionRecord) -> Option<String> {
-    let mut painful = Vec::new();
-    for trial in record.trials_and_readings() {
-        if let Some(pain) = trial.ratings.pain.filter(|&pain| pain > 0.0) {
-            painful.push(format!("{pain}/10 in {}", name(&trial.title, trial.number)));
-        }
-    }
-    if painful.is_empty() { None } else { Some(format!("Pain: {}.", painful.join(", "))) }
 }
 
 /// What became of a trial that did not simply count.

@@ -19,16 +19,22 @@ pub(super) fn sentences(subject: &str, loss: &Loss) -> String {
         amounts_lost(force_lost_pct, emg_slowing_pct).unwrap_or_default(),
         caution_text(&cautions)
     );
+    match finding(loss) {
+        Some(finding) => format!("{how_much} In that time {finding}."),
+        None => how_much,
+    }
+}
+
+/// What the model makes of the EMG, if it was asked.
+pub(super) fn finding(loss: &Loss) -> Option<String> {
     let Loss { judged_holds, fatigued_holds, confirmed_holds, .. } = *loss;
     if judged_holds == 0 {
-        return how_much;
+        return None;
     }
-    let finding = match fatigued_holds {
-        0 => "In that time the model finds no clear fatigue in the EMG".into(),
-        _ if fatigued_holds == judged_holds => "In that time the model finds the EMG fatigued".into(),
-        _ => format!(
-            "In that time the model finds the EMG fatigued in {fatigued_holds} of {judged_holds} holds"
-        ),
+    let finding: String = match fatigued_holds {
+        0 => "the model finds no clear fatigue in the EMG".into(),
+        _ if fatigued_holds == judged_holds => "the model finds the EMG fatigued".into(),
+        _ => format!("the model finds the EMG fatigued in {fatigued_holds} of {judged_holds} holds"),
     };
     let meaning = match confirmed_holds {
         _ if !loss.is_of_force() => String::new(),
@@ -36,5 +42,5 @@ pub(super) fn sentences(subject: &str, loss: &Loss) -> String {
         _ if confirmed_holds == judged_holds => ", which confirms the loss".into(),
         _ => format!(", which confirms the loss in {confirmed_holds} of them"),
     };
-    format!("{how_much} {finding}{meaning}.")
+    Some(finding + &meaning)
 }

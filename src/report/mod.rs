@@ -4,14 +4,18 @@
 
 pub(crate) mod bands;
 pub(crate) mod change;
+mod change_words;
 pub(crate) mod charts;
 mod comparison;
+pub(crate) mod day_to_day;
 pub(crate) mod details;
 pub(crate) mod findings;
 pub(crate) mod headlines;
 pub(crate) mod incidents;
 mod loss;
 pub(crate) mod models;
+mod note;
+mod pain;
 pub(crate) mod progress;
 mod session;
 mod sides;
@@ -20,4 +24,4 @@ pub(crate) mod trends;
 mod visit;
 
 pub(crate) use subject::ReportSubject;
-pub(crate) use visit::ReportLength;
+pub(crate) use visit::{ReportLength, figures_of_visit};

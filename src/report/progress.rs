@@ -2,10 +2,10 @@
 
 use chrono::NaiveDate;
 
-use super::session::{patient_facts, threshold_note};
+use super::note::NoteWriter;
+use super::session::{HOW_CHANGES_ARE_JUDGED, patient_facts};
 use super::visit::{cautions, cells, words};
-use super::{findings, headlines, trends};
-use crate::config::Settings;
+use super::{change_words, findings, headlines, trends};
 use crate::document::{Block, Document, Fact, Table};
 use crate::error::{OutputError, Result};
 use crate::lab::Lab;
@@ -13,7 +13,8 @@ use crate::plain_text::{capitalised, count_of, distinct};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Hand};
 use crate::store::{PatientDetails, PatientId};
-use crate::summary::trend::{self, Change, MOST_DAYS_APART, MeasureTrend, Ratio, TrendPoint};
+use crate::summary::change::{Change, Thresholds};
+use crate::summary::trend::{self, MOST_DAYS_APART, MeasureTrend, Ratio, TrendPoint};
 use crate::summary::visit::{self, Sides, VisitSummary};
 use crate::summary::{SummarisedSession, Summary, caution_text};
 
@@ -36,11 +37,14 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let settings = &lab.config.settings;
     let history = lab.records().history(patient)?;
     let patient = lab.patients().by_id(patient)?.details;
-    let Some(latest) = visit::latest_day(&history).and_then(|day| VisitSummary::on(day, &history)) else {
+    let thresholds = lab.retests().thresholds(&history)?;
+    let Some(latest) =
+        visit::latest_day(&history).and_then(|day| VisitSummary::on(day, &history, &thresholds))
+    else {
         return Err(OutputError::NoSessions(patient.code).into());
     };
     let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
-    let hands = hands(&trends, latest.sides, settings);
+    let hands = hands(&trends, latest.sides, &thresholds);
 
     let counted = history.iter().filter(|record| record.exclusion().is_none());
     let visits = count_of(distinct(counted.map(|record| record.session.visit)).len(), "visit");
@@ -51,16 +55,15 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let remarks = cautions::goals_and_notes(&patient);
 
     let mut report = across(lab, "Progress report", &patient, &history.iter().collect::<Vec<_>>());
-    report.note.clone_from(&lead);
-    report
-        .note
-        .extend(findings::against_the_norm(&latest.percentiles()).filter(|norms| !lead.contains(norms)));
+    let mut writer = NoteWriter::new(settings.force_unit);
+    report.note.push(lead[0].clone());
     let plain = hands.iter().filter(|progress| !progress.trend.measure.is_technical());
-    report.note.extend(plain.map(|progress| progress.sentence(settings.force_unit)));
+    report.note.extend(plain.map(|progress| progress.line(&mut writer)));
+    report.note.extend(findings::against_the_norm(&latest.percentiles()));
     report.note.extend(cautions.iter().chain(&remarks).cloned());
-
+    report.note.extend(Some(writer.key(&thresholds).join(" ")).filter(|key| !key.is_empty()));
     report.add([Block::Lead(lead)]);
-    report.section("Every test, first to latest", table(&hands, settings.force_unit));
+    report.section("Every test, first to latest", table(&hands, &thresholds, settings.force_unit));
     let has_a_trend = |trend: &&MeasureTrend| {
         !trend.measure.is_technical() && trend.points.iter().any(|point| point.day != trend.points[0].day)
     };
@@ -73,7 +76,7 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     report.section("Pain and cautions at the latest visit", [Block::Bullets(cautions)]);
     report.section("Goals and notes", [Block::Bullets(remarks)]);
     report.section("Sessions", [Block::Table(sessions_table(history.iter(), settings.force_unit))]);
-    report.add([Block::Paragraph(threshold_note(settings)), Block::Signature]);
+    report.add([Block::Paragraph(HOW_CHANGES_ARE_JUDGED.into()), Block::Signature]);
     Ok(report)
 }
 
@@ -90,7 +93,7 @@ struct HandProgress<'a> {
     ratio: Option<(Ratio, NaiveDate)>,
 }
 
-fn hands<'a>(trends: &'a [MeasureTrend<'a>], sides: Sides, settings: &Settings) -> Vec<HandProgress<'a>> {
+fn hands<'a>(trends: &'a [MeasureTrend<'a>], sides: Sides, thresholds: &Thresholds) -> Vec<HandProgress<'a>> {
     let mut hands = Vec::new();
     for trend in trends {
         for hand in sides.in_order() {
@@ -102,7 +105,7 @@ fn hands<'a>(trends: &'a [MeasureTrend<'a>], sides: Sides, settings: &Settings) 
                 hand: trends::hand_name(hand, sides),
                 first,
                 latest,
-                change: first.and_then(|first| latest.change_since(first, settings.meaningful_change_n())),
+                change: first.and_then(|first| thresholds.judge(first, latest)),
                 ratio: if hand == Some(sides.first()) { ratio(trend, latest, sides.second()) } else { None },
             });
         }
@@ -125,33 +128,32 @@ impl HandProgress<'_> {
         let change = self.change.as_ref()?;
         let [from, to] = [&change.then, &change.now].map(|figure| figure.without_spread().bare_text(unit));
         Some(format!(
-            "{}, {}, has gone from {from} on {} to {to}, a change {}{}.",
-            self.name,
+            "{}, {}, has gone from {from} on {} to {to}: {}{}.",
+            words::with_source(self.name.clone(), &[self.latest]),
             self.hand,
             words::date(self.first?.day),
-            words::judgement(change),
+            change_words::in_full(change, unit),
             caution_text(&change.cautions)
         ))
     }
 
-    fn sentence(&self, unit: ForceUnit) -> String {
-        let value = |point: &TrendPoint| format!("{} on {}", words::value(point, unit), point.day);
-        let mut sentence = format!("{}, {}: {}", self.name, self.hand, value(self.latest));
+    fn line(&self, writer: &mut NoteWriter) -> String {
+        let name = words::with_source(self.name.clone(), &[self.latest]);
+        let mut line = format!("{name}, {}: {} on {}", self.hand, writer.value(self.latest), self.latest.day);
         if let Some(first) = self.first {
-            sentence += &format!(", from {}", value(first));
+            line += &format!(", from {} on {}", writer.value(first), first.day);
         }
         if let Some(change) = &self.change {
-            sentence += &format!(" ({})", words::change_in_brief(change, unit));
+            line += &format!(": {}", writer.change(change.clone()));
         }
         if let Some((ratio, day)) = &self.ratio {
-            sentence +=
-                &format!("; {:.0} % of the other hand on {day}{}", ratio.pct, caution_text(&ratio.cautions));
+            line += &format!("; {} of the other hand on {day}", writer.ratio(ratio));
         }
-        sentence + "."
+        line + "."
     }
 }
 
-fn table(hands: &[HandProgress<'_>], unit: ForceUnit) -> Vec<Block> {
+fn table(hands: &[HandProgress<'_>], thresholds: &Thresholds, unit: ForceUnit) -> Vec<Block> {
     let mut marks = cells::Marks::default();
     let mut rows = Vec::new();
     let mut last_name = String::new();
@@ -179,8 +181,26 @@ fn table(hands: &[HandProgress<'_>], unit: ForceUnit) -> Vec<Block> {
         stressed: Some(5),
         ..Table::new(["Test", "Hand", "Date", "Value", "Date", "Value", "Change", "Ratio"], rows)
     };
-    let ratio = format!("Ratio: against the other hand's nearest test, within {MOST_DAYS_APART} days.");
-    vec![Block::Table(table), Block::Paragraph([vec![ratio], marks.key()].concat().join(" "))]
+    let mut key = Vec::new();
+    if hands.iter().any(|progress| progress.ratio.is_some()) {
+        key.push(format!("Ratio: against the other hand's nearest test, within {MOST_DAYS_APART} days."));
+    }
+    key.extend(marks.key());
+    key.extend(change_words::sources(
+        hands.iter().filter_map(|progress| progress.change.as_ref()),
+        thresholds,
+        unit,
+    ));
+    vec![Block::Table(table), Block::Paragraph(key.join(" "))]
+}
+
+fn title_in_a_list(record: &SessionRecord) -> String {
+    match record.setup.fitting.handle_setting() {
+        Some(handle) if handle != trend::USUAL_HANDLE => {
+            format!("{}, handle {handle}", record.title_and_condition())
+        }
+        _ => record.title_and_condition(),
+    }
 }
 
 pub(crate) fn sessions_table<'a>(history: impl Iterator<Item = &'a SessionRecord>, unit: ForceUnit) -> Table {
@@ -191,7 +211,7 @@ pub(crate) fn sessions_table<'a>(history: impl Iterator<Item = &'a SessionRecord
             _ => "both".into(),
         };
         let result = headlines::session_headline(record, &Summary::of(record), unit);
-        vec![record.session.day().to_string(), record.session.title.clone(), hand, result]
+        vec![record.session.day().to_string(), title_in_a_list(record), hand, result]
     };
     Table::new(["Date", "Test", "Hand", "Result"], history.map(row))
 }

@@ -2,19 +2,16 @@
 
 use super::{bands, change, charts, details, findings, headlines, sides};
 use crate::analysis::Pattern;
-use crate::config::Settings;
 use crate::document::{Block, Chart, Document, Fact};
 use crate::error::Result;
 use crate::lab::Lab;
 use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
-use crate::signal::{NEWTONS_PER_KGF, Unit};
+use crate::signal::ForceUnit;
 use crate::store::{PatientDetails, SessionOrigin};
+use crate::summary::change::Thresholds;
 use crate::summary::{self, CountedTrial, Figure, Missing, SummarisedSession, lead_hold};
-
-/// What reviews give as a meaningful change of grip.
-const USUAL_THRESHOLD_KGF: [f64; 2] = [5.0, 6.5];
 
 pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
     let session = &record.session;
@@ -31,35 +28,36 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
     let history = lab.records().history(session.patient_id)?;
     let summarised = SummarisedSession::of(record);
     let earlier = change::previous(&history, &summarised);
+    let thresholds = lab.retests().thresholds(earlier.as_ref().map(|_| record))?;
     let sides = sides::compare(&history, &summarised, settings.force_unit);
     let mut points = findings::of_session(record, &summarised.summary, settings.force_unit);
     if let Some(sides) = &sides {
         points.extend(sides.sentences.clone());
     }
     if let Some(earlier) = &earlier {
-        points.extend(change::sentences(earlier, &summarised, settings));
+        points.extend(change::sentences(earlier, &summarised, &thresholds, settings.force_unit));
     }
     report.note.clone_from(&points);
     report.section("Findings", [Block::Bullets(points)]);
-    report.add(figure_blocks(&summarised, earlier.as_ref(), settings));
+    report.add(figure_blocks(&summarised, earlier.as_ref(), &thresholds, settings.force_unit));
     report.add([Block::Charts(main_charts(lab, record)?), Block::Signature, Block::Details]);
 
     report.section("One side against the other", sides.map(|sides| Block::Table(sides.table)));
     add_details(lab, &summarised, &mut report)?;
     let mut method = method(record);
     if earlier.is_some() {
-        method.push(threshold_note(settings));
+        method.push(HOW_CHANGES_ARE_JUDGED.into());
     }
     report.section("Method", [Block::Bullets(method)]);
     add_glossary(summarised.summary.shown(), &mut report);
     Ok(report)
 }
 
-/// Typed readings have no time of their own.
 fn date_and_time(record: &SessionRecord) -> String {
-    match record.session.origin {
-        SessionOrigin::Typed => record.session.day().to_string(),
-        _ => record.session.started_at.format("%Y-%m-%d %H:%M (UTC%:z)").to_string(),
+    if record.has_a_time_of_day() {
+        record.session.started_at.format("%Y-%m-%d %H:%M (UTC%:z)").to_string()
+    } else {
+        record.session.day().to_string()
     }
 }
 
@@ -145,9 +143,10 @@ pub(super) fn add_glossary<'a>(figures: impl IntoIterator<Item = &'a Figure>, re
 pub(super) fn figure_blocks(
     summarised: &SummarisedSession<'_>,
     earlier: Option<&SummarisedSession<'_>>,
-    settings: &Settings,
+    thresholds: &Thresholds,
+    unit: ForceUnit,
 ) -> Vec<Block> {
-    let mut blocks = vec![Block::Table(change::key_figures(summarised, earlier, settings))];
+    let mut blocks = vec![Block::Table(change::key_figures(summarised, earlier, thresholds, unit))];
     if earlier.is_some() {
         blocks.push(Block::Paragraph(change::KEY_TO_CHANGE.into()));
     }
@@ -157,7 +156,7 @@ pub(super) fn figure_blocks(
 
 pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(Fact, String)> {
     let facts = [
-        (Fact::Patient, Some(format!("{} {}", details.code, details.name).trim().to_owned())),
+        (Fact::Patient, Some(details.code_and_name())),
         (Fact::Born, details.born.map(|born| born.to_string())),
         (Fact::Sex, details.sex.map(|sex| sex.to_string())),
         (Fact::Dominant, details.hand.map(|hand| format!("{hand} hand"))),
@@ -166,24 +165,14 @@ pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(Fact, String)> {
     facts.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }
 
-pub(super) fn threshold_note(settings: &Settings) -> String {
-    let show = |force_n: f64| settings.force_unit.show(force_n, Unit::Newton);
-    let pain_free = Measure::with_key("pain_free_grip").and_then(|measure| measure.definition().threshold);
-    let [usual_low, usual_high] = USUAL_THRESHOLD_KGF.map(|kgf| show(kgf * NEWTONS_PER_KGF));
-    format!(
-        "A change of peak force is called meaningful from {}. That threshold is the clinic's setting; reviews \
-         give {usual_low} to {usual_high} in general, and far less in some conditions. From published errors, the dynamic fatigue index must change by 12.2 points, and a mean of three pain-free grips by {}. \
-         Other measures are judged by a t-test on the spread (±, an SD) of the two sessions' own holds or repetitions. That leaves out \
-         differences between days, and neither a single hold nor a muscle's activation can be judged.",
-        show(settings.meaningful_change_n()),
-        show(pain_free.map_or(0.0, |threshold| threshold.size))
-    )
-}
+pub(super) const HOW_CHANGES_ARE_JUDGED: &str = "A change is judged by the first of these that applies: a threshold that the therapist \
+    set for this patient; the day-to-day variation of this clinic's unaffected hands; for grip, the size of an important change; and \
+    a published retest limit for the same procedure. Otherwise, and between instruments, handle settings or conditions, it is not judged.";
 
 pub(super) fn method(record: &SessionRecord) -> Vec<String> {
     let mut points = Vec::new();
     if let Some(protocol) = &record.setup.protocol {
-        points.push(format!("Protocol {}. {}", protocol.name, protocol.position));
+        points.push(format!("Protocol {}. {}", protocol.name, protocol.seating()));
     }
     match (&record.setup.source, record.session.origin) {
         (Some(source), origin) => {

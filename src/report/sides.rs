@@ -6,6 +6,7 @@ use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Hand};
 use crate::store::Side;
 use crate::summary::trend::MOST_DAYS_APART;
+use crate::summary::visit::Sides;
 use crate::summary::{Figure, SummarisedSession, caution_text};
 
 pub(super) struct SideComparison {
@@ -27,7 +28,9 @@ fn other_side<'a>(
     let mut candidates: Vec<&SessionRecord> = history
         .iter()
         .filter(|other| {
-            other.test() == summarised.record.test() && other.session.simulated == session.simulated
+            other.test() == summarised.record.test()
+                && other.setup.has_the_condition(&summarised.record.setup.condition)
+                && other.session.simulated == session.simulated
         })
         .filter(|other| {
             other.session.hand == session.hand.map(Hand::other) && apart(other).num_days() <= MOST_DAYS_APART
@@ -53,11 +56,13 @@ pub(super) fn compare(
         None => first_hand.to_string(),
     };
     let second_name = first_hand.other().to_string();
+    let has_a_ratio = Sides::of(&summarised.record.patient_details).have_a_ratio();
     let mut sentences = Vec::new();
     let mut rows = Vec::new();
     for one in rotation_figures(first) {
         let Some(two) = rotation_figures(second).find(|two| two.measures_the_same(one)) else { continue };
-        let is_comparable = one.value > 0.0 && two.value > 0.0 && one.has_same_duration_as(two);
+        let is_comparable =
+            has_a_ratio && one.value > 0.0 && two.value > 0.0 && one.has_same_duration_as(two);
         let ratio =
             if is_comparable { format!("{:.0} %", 100.0 * one.value / two.value) } else { "-".into() };
         if is_comparable

@@ -65,7 +65,7 @@ fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: Force
         points(&|point| point.record.instrument() == Instrument::Dial),
     ));
     series.push(Series::new("caution", Mark::Flags, points(&|point| !point.figure.cautions.is_empty())));
-    series.extend(norm_band(trend, patient, unit));
+    series.extend(norm_band(trend, unit));
     series.retain(|line| !line.points.is_empty());
     let title = match trend.unit.label(unit).as_str() {
         "" => name.to_owned(),
@@ -74,9 +74,9 @@ fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: Force
     Chart { from_zero: true, ..Chart::new(title, XAxis::Days, series) }
 }
 
-fn norm_band(trend: &MeasureTrend, patient: &PatientDetails, unit: ForceUnit) -> Option<Series> {
+fn norm_band(trend: &MeasureTrend, unit: ForceUnit) -> Option<Series> {
     let band = |point: &TrendPoint| {
-        Some((position(point.day), GripPercentile::of(&point.figure, patient, point.day)?.norm.band_n()))
+        Some((position(point.day), GripPercentile::of(&point.figure, point.record)?.norm.band_n()))
     };
     let (first_day, first_band_n) = trend.points.iter().find_map(band)?;
     let (last_day, last_band_n) = trend.points.iter().rev().find_map(band)?;

@@ -44,6 +44,11 @@ pub(crate) enum JournalEntry {
         trial: usize,
         ratings: Ratings,
     },
+    RatePain(f64),
+    /// The rest that is owed from now, or from the end of the running trial.
+    Rest {
+        length_s: f64,
+    },
     Event(Event),
     EndSession(Status),
 }
@@ -88,6 +93,12 @@ impl Journal {
         self.entries.retain(|entry| !matches!(entry, JournalEntry::Result { .. }));
     }
 
+    pub(crate) fn has_ratings(&self) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| matches!(entry, JournalEntry::Rate { .. } | JournalEntry::RatePain(_)))
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
@@ -112,7 +123,7 @@ fn apply(store: &Store, session: SessionId, entry: &JournalEntry) -> Result<(), 
             for (channel, raw) in columns.iter().enumerate() {
                 store.append_samples(trial, channel, raw)?;
             }
-            Ok(())
+            store.restart_rest(session)
         }
         JournalEntry::Cue { trial, run } => store.add_label(id(trial)?, LabelOrigin::Cue, run),
         JournalEntry::EndTrial { trial, status, reason } => {
@@ -123,6 +134,8 @@ fn apply(store: &Store, session: SessionId, entry: &JournalEntry) -> Result<(), 
             store.set_exclusion(session, *trial, Some(&Exclusion { scope: *scope, reason: reason.clone() }))
         }
         JournalEntry::Rate { trial, ratings } => store.rate(session, *trial, *ratings),
+        JournalEntry::RatePain(pain) => store.rate_pain(session, *pain),
+        JournalEntry::Rest { length_s } => store.owe_rest(session, *length_s),
         JournalEntry::Event(event) => store.add_event(session, event),
         JournalEntry::EndSession(status) => {
             store.change_status(session, Status::Recording, *status)?;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::controller::{Notice, OperatorCommand, SessionController};
+use super::controller::{Notice, OperatorCommand, Rated, SessionController};
 use super::publisher::SnapshotPublisher;
 use super::simulated;
 use super::snapshot::Snapshot;
@@ -189,6 +189,9 @@ fn run(
             Err(_) if shutdown.is_requested() => {}
             Err(TryRecvError::Disconnected) => interruption = Some(Circumstance::ProgramDied),
             Err(TryRecvError::Empty) => {}
+        }
+        if let Some(pain) = writer.take_pain_rated_elsewhere() {
+            controller.heed_pain(pain, Rated::Elsewhere);
         }
         if let Some(outage) = outages.first()
             && headless_timeout.is_some_and(|headless_timeout| outage.since.elapsed() >= headless_timeout)

@@ -13,8 +13,8 @@ use crate::device::ConnectedRig;
 use crate::protocol::Protocol;
 use crate::signal::{ForceUnit, Hand, LabelRun};
 use crate::store::{
-    Event, EventKind, Exclusion, ExclusionScope, Label, Observation, PatientDetails, Ratings, Session,
-    SessionOrigin, Status, Trial, stretches_in_force,
+    Event, EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, Label, Observation, PatientDetails,
+    Ratings, Session, SessionOrigin, Status, Trial, fold, stretches_in_force,
 };
 use crate::{Mains, Method};
 
@@ -37,11 +37,22 @@ pub(crate) struct Setup {
     /// What typed readings were read in.
     pub dial_unit: Option<ForceUnit>,
     pub fitting: Fitting,
+    /// A tag such as "after treatment". Tests that differ in it stand side by side.
+    pub condition: String,
+    /// An imported file gave a day at most.
+    pub lacks_time_of_day: bool,
     /// The safety items that did not hold, and that a surgeon or doctor had cleared.
     #[serde(rename = "cleared")]
     pub safety_exceptions: Vec<String>,
     /// `None` unless it was planned with other sessions.
     pub visit: Option<RestOfVisit>,
+}
+
+impl Setup {
+    /// In any case or spacing.
+    pub(crate) fn has_the_condition(&self, condition: &str) -> bool {
+        fold(&self.condition).split_whitespace().eq(fold(condition).split_whitespace())
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -77,10 +88,10 @@ pub(crate) struct TrialOrReading<'a> {
 }
 
 /// Which test a session was, however its protocol is worded.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TestKey {
-    protocol: String,
-    target_pct: Option<f64>,
+    pub protocol: String,
+    pub target_pct: Option<f64>,
     /// Imported files all have one protocol.
     is_of_movements: bool,
 }
@@ -138,10 +149,11 @@ impl SessionRecord {
 
     /// Whether it is the other's test done again, later in their visit. The hand is for the caller to compare.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
-        let is_later = match self.instrument() {
-            // Readings have a day, but no time of their own.
-            Instrument::Dial => self.session.was_stored_after(&other.session),
-            _ => self.session.order() > other.session.order(),
+        // Only a file has a time of its own. Readings have none, and the clock may be set back between two tests.
+        let is_later = if self.session.protocol == IMPORT_PROTOCOL {
+            self.session.order() > other.session.order()
+        } else {
+            self.session.was_stored_after(&other.session)
         };
         // Nobody rewords a protocol during a visit, so a copy with another title is meant as another test.
         is_later
@@ -149,6 +161,35 @@ impl SessionRecord {
             && self.session.visit == other.session.visit
             && self.instrument() == other.instrument()
             && self.test() == other.test()
+            && self.setup.has_the_condition(&other.setup.condition)
+            && !self.setup.fitting.has_another_handle_than(&other.setup.fitting)
+    }
+
+    /// The same on a hand that both tested, where both count.
+    pub(crate) fn replaces(&self, other: &Self) -> bool {
+        let shares_a_hand =
+            || self.hands() == other.hands() || self.hands().iter().any(|hand| other.hands().contains(hand));
+        self.repeats(other) && shares_a_hand() && self.exclusion().is_none() && other.exclusion().is_none()
+    }
+
+    pub(crate) fn title_and_condition(&self) -> String {
+        if self.setup.condition.is_empty() {
+            self.session.title.clone()
+        } else {
+            format!("{}, {}", self.session.title, self.setup.condition)
+        }
+    }
+
+    /// The same with its hand, if it has only one.
+    pub(crate) fn name(&self) -> String {
+        match self.hands()[..] {
+            [hand] => format!("{}, {hand}", self.title_and_condition()),
+            _ => self.title_and_condition(),
+        }
+    }
+
+    pub(crate) fn has_a_time_of_day(&self) -> bool {
+        self.session.origin != SessionOrigin::Typed && !self.setup.lacks_time_of_day
     }
 
     pub(crate) fn trials_and_readings(&self) -> Vec<TrialOrReading<'_>> {
@@ -222,8 +263,10 @@ impl SessionRecord {
         self.events.iter().rfind(is_a_turn).is_some_and(|event| event.detail == Circumstance::Declined)
     }
 
+    /// The higher of the test's rating and that of the last trial with one.
     pub(crate) fn last_pain(&self) -> Option<f64> {
-        self.trials_and_readings().iter().rev().find_map(|trial| trial.ratings.pain)
+        let of_a_trial = self.trials_and_readings().iter().rev().find_map(|trial| trial.ratings.pain);
+        of_a_trial.into_iter().chain(self.session.pain).reduce(f64::max)
     }
 
     /// The hands that it tested, in order.

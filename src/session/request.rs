@@ -30,8 +30,12 @@ pub(crate) struct SessionRequest {
     pub fitting: Fitting,
     /// The safety items that a surgeon or doctor has cleared.
     pub safety_exceptions: Vec<String>,
-    /// The last rating before a break in the visit.
-    pub earlier_pain: Option<f64>,
+    /// A tag such as "after treatment".
+    pub condition: String,
+    /// The session before it in its visit.
+    pub follows: Option<SessionId>,
+    /// The visit broke off before it, so the clock must say how much rest is left.
+    pub is_after_a_break: bool,
 }
 
 impl SessionRequest {
@@ -48,7 +52,9 @@ impl SessionRequest {
             visit: None,
             fitting: Fitting::default(),
             safety_exceptions: Vec::new(),
-            earlier_pain: None,
+            condition: String::new(),
+            follows: None,
+            is_after_a_break: false,
         }
     }
 
@@ -71,15 +77,16 @@ impl SessionRequest {
         [&[first_test], self.later()].concat()
     }
 
-    /// The request for the visit's next session.
-    pub(crate) fn next(&self) -> Option<Self> {
+    /// The request for the visit's next session, once this one has run as `session`.
+    pub(crate) fn next(&self, session: SessionId) -> Option<Self> {
         let visit = self.visit.as_ref()?;
         let (planned, later) = visit.later.split_first()?;
         Some(Self {
             protocol: planned.protocol.clone(),
             hand: planned.hand,
             resumes: None,
-            earlier_pain: None,
+            follows: Some(session),
+            is_after_a_break: false,
             visit: Some(RestOfVisit { uuid: visit.uuid.clone(), hand: planned.hand, later: later.to_vec() }),
             ..self.clone()
         })
@@ -152,6 +159,7 @@ impl SessionRequest {
             fitting: self.fitting.clone(),
             safety_exceptions: self.safety_exceptions.clone(),
             visit: self.visit.clone(),
+            condition: self.condition.trim().into(),
             ..Setup::default()
         }
     }

@@ -29,13 +29,19 @@ pub(crate) enum Pause {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     pub session: SessionNumber,
+    /// Their code.
     pub patient: String,
+    #[serde(default)]
+    pub patient_name: String,
     pub protocol: String,
     /// How to seat the patient.
     #[serde(default)]
     pub position: String,
     pub simulated: bool,
     pub asks_for_ratings: bool,
+    /// The rating of the test as a whole, once it has been given.
+    #[serde(default)]
+    pub test_pain: Option<f64>,
     /// The fatigue model, and what it was trained on.
     pub model: String,
     pub view: View,

@@ -60,16 +60,19 @@ impl Fitting {
     /// No arm is longer.
     pub(crate) const FARTHEST_CM: f64 = 60.0;
 
-    /// False if either is not known. A Jamar's positions are written both in digits and in Roman numerals.
+    /// In one spelling. A Jamar's positions are written both in digits and in Roman numerals.
+    pub(crate) fn handle_setting(&self) -> Option<String> {
+        let handle = self.handle.trim().to_lowercase();
+        match ["i", "ii", "iii", "iv", "v"].iter().position(|&numeral| numeral == handle) {
+            Some(position) => Some((position + 1).to_string()),
+            None if handle.is_empty() => None,
+            None => Some(handle),
+        }
+    }
+
+    /// False if either is not known.
     pub(crate) fn has_another_handle_than(&self, other: &Self) -> bool {
-        let [one, two] = [self, other].map(|fitting| {
-            let handle = fitting.handle.trim().to_uppercase();
-            match ["I", "II", "III", "IV", "V"].iter().position(|&numeral| numeral == handle) {
-                Some(position) => (position + 1).to_string(),
-                None => handle,
-            }
-        });
-        !one.is_empty() && !two.is_empty() && one != two
+        self.handle_setting().zip(other.handle_setting()).is_some_and(|(one, two)| one != two)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

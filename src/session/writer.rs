@@ -20,6 +20,8 @@ struct Shared {
     waiting: Journal,
     closing: bool,
     trouble: Option<String>,
+    /// The highest pain that another program has stored for this visit, until it is taken.
+    pain_rated_elsewhere: Option<f64>,
 }
 
 pub(crate) struct Writer {
@@ -39,13 +41,23 @@ fn keep_storing(
 ) -> Result<()> {
     store.set_lock_timeout(LOCK_TIMEOUT)?;
     let mut held = Journal::default();
+    let mut known_ratings = store.pain_ratings_of_visit(session).unwrap_or_default();
     loop {
         thread::park_timeout(COMMIT_INTERVAL);
         // This is read first, so that nothing submitted before closing is missed.
         let is_closing = lock(shared).closing;
         let waiting = std::mem::take(&mut lock(shared).waiting);
         held.append(waiting);
+        if let Some(pain) = highest_new_pain(store, session, &mut known_ratings) {
+            let shared = &mut *lock(shared);
+            shared.pain_rated_elsewhere =
+                Some(shared.pain_rated_elsewhere.map_or(pain, |untaken| untaken.max(pain)));
+        }
+        let has_own_ratings = held.has_ratings();
         let outcome = if held.is_empty() { Ok(()) } else { held.commit(store, session) };
+        if has_own_ratings && outcome.is_ok() {
+            highest_new_pain(store, session, &mut known_ratings);
+        }
         lock(shared).trouble = outcome.as_ref().err().map(StoreError::to_string);
         match outcome {
             Ok(()) if is_closing => return Ok(()),
@@ -55,6 +67,15 @@ fn keep_storing(
             _ => {}
         }
     }
+}
+
+/// Of the visit's ratings that are not `known`, which they then are.
+fn highest_new_pain(store: &Store, session: SessionId, known: &mut Vec<(String, f64)>) -> Option<f64> {
+    let ratings = store.pain_ratings_of_visit(session).ok()?;
+    let highest =
+        ratings.iter().filter(|rating| !known.contains(rating)).map(|&(_, pain)| pain).reduce(f64::max);
+    *known = ratings;
+    highest
 }
 
 fn give_up(mut held: Journal, store: &Store, session: SessionId, cause: StoreError) -> Error {
@@ -76,6 +97,10 @@ impl Writer {
 
     pub(crate) fn submit(&self, journal: Journal) {
         lock(&self.shared).waiting.append(journal);
+    }
+
+    pub(crate) fn take_pain_rated_elsewhere(&self) -> Option<f64> {
+        lock(&self.shared).pain_rated_elsewhere.take()
     }
 
     /// Why the last attempt to store failed, if it did.

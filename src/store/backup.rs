@@ -4,25 +4,40 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::copies::{DRAFT_PREFIX, SettingsFile, dated_sibling, folder_of};
-use super::{Result, Store, StoreError};
+use super::copies::{SettingsFile, dated_sibling};
+use super::folders::{age, files_in, folder_of};
+use super::{Result, Store, StoreError, scratch};
 use crate::clock::Clock;
 use crate::database_files;
 
 /// A day's automatic backup is brought up to date after this long.
 const REFRESH_AFTER: Duration = Duration::from_secs(4 * 3600);
 
-fn age(path: &Path) -> Option<Duration> {
-    Some(path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default())
-}
-
-fn files_in(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> + use<> {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    entries.map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()))
-}
-
 fn first_problem(copy: &Path, clock: Clock) -> Result<Option<String>> {
     Ok(Store::reader(copy, clock)?.check()?.problems.into_iter().next())
+}
+
+pub(super) fn stem(database: &Path) -> String {
+    database.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub(super) fn automatic_folder(database: &Path) -> PathBuf {
+    folder_of(database).join(format!("{}-backups", stem(database)))
+}
+
+/// Oldest first. Other files in their folder are the user's own.
+pub(super) fn automatic_backups(database: &Path) -> Vec<PathBuf> {
+    let prefix = format!("{}-", stem(database));
+    let is_ours = |name: &str| {
+        let date = name.strip_prefix(&prefix).and_then(|rest| rest.strip_suffix(".db"));
+        date.is_some_and(|date| date.parse::<chrono::NaiveDate>().is_ok())
+    };
+    let mut paths: Vec<PathBuf> = files_in(&automatic_folder(database))
+        .filter(|(name, _)| is_ours(name))
+        .map(|(_, path)| path)
+        .collect();
+    paths.sort();
+    paths
 }
 
 impl Store {
@@ -38,7 +53,7 @@ impl Store {
             Some(path) => path.into(),
             None => dated_sibling(&self.path, "backup", self.clock),
         };
-        self.copy_to(&path, settings)?;
+        self.copy_and_note(&path, settings)?;
         if let Some(problem) = first_problem(&path, self.clock)? {
             return Err(StoreError::Damaged(format!("{} was written, but {problem}", path.display())));
         }
@@ -47,32 +62,15 @@ impl Store {
         Ok(path)
     }
 
-    fn stem(&self) -> String {
-        self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-    }
-
-    fn automatic_folder(&self) -> PathBuf {
-        folder_of(&self.path).join(format!("{}-backups", self.stem()))
-    }
-
-    /// Oldest first. Other files in their folder are the user's own.
-    pub(crate) fn automatic_backups(&self) -> Vec<PathBuf> {
-        let prefix = format!("{}-", self.stem());
-        let is_ours = |name: &str| {
-            let date = name.strip_prefix(&prefix).and_then(|rest| rest.strip_suffix(".db"));
-            date.is_some_and(|date| date.parse::<chrono::NaiveDate>().is_ok())
-        };
-        let mut paths: Vec<PathBuf> = files_in(&self.automatic_folder())
-            .filter(|(name, _)| is_ours(name))
-            .map(|(_, path)| path)
-            .collect();
-        paths.sort();
-        paths
+    /// Removes the copies that a merge, a backup or a restore left behind when it was cut short.
+    pub(crate) fn sweep_abandoned_copies(&self) {
+        scratch::sweep(folder_of(&self.path));
+        scratch::sweep(&automatic_folder(&self.path));
     }
 
     /// If the database has lost sessions that its latest backup holds, that backup leaves the rotation.
     fn spare_a_fuller_backup(&self) -> Result<()> {
-        let Some(latest) = self.automatic_backups().pop() else { return Ok(()) };
+        let Some(latest) = automatic_backups(&self.path).pop() else { return Ok(()) };
         let uuids = |store: &Store| store.all("SELECT uuid FROM sessions", [], |row| row.get::<_, String>(0));
         let present: HashSet<String> = uuids(self)?.into_iter().collect();
         let backed_up =
@@ -87,8 +85,8 @@ impl Store {
 
     /// Makes or refreshes today's backup if that is due, and keeps those of the last `days_kept` days that have one.
     pub(crate) fn back_up_if_due(&self, days_kept: usize, settings: &[SettingsFile]) -> Result<()> {
-        let folder = self.automatic_folder();
-        let path = folder.join(format!("{}-{}.db", self.stem(), self.clock.today()));
+        let folder = automatic_folder(&self.path);
+        let path = folder.join(format!("{}-{}.db", stem(&self.path), self.clock.today()));
         let has_sessions = self.first("SELECT 1 FROM sessions", [], |_| Ok(()))?.is_some();
         if days_kept == 0
             || !has_sessions
@@ -109,18 +107,16 @@ impl Store {
         if turn.try_lock().is_err() {
             return Ok(());
         }
-        for (_, abandoned) in files_in(&folder).filter(|(name, _)| name.starts_with(DRAFT_PREFIX)) {
-            let _ = std::fs::remove_file(abandoned);
-        }
+
         let draft = self.draft_beside(&path, settings)?;
         // A damaged database must never push a sound backup out.
-        if let Some(problem) = first_problem(draft.path(), self.clock)? {
+        if let Some(problem) = first_problem(draft.file.path(), self.clock)? {
             return Err(StoreError::Damaged(problem));
         }
         self.spare_a_fuller_backup()?;
-        draft.persist(&path).map_err(|error| StoreError::file(&path)(error.error))?;
+        draft.file.persist(&path).map_err(|error| StoreError::file(&path)(error.error))?;
         let others: Vec<PathBuf> =
-            self.automatic_backups().into_iter().filter(|other| *other != path).collect();
+            automatic_backups(&self.path).into_iter().filter(|other| *other != path).collect();
         for old in others.iter().rev().skip(days_kept - 1) {
             std::fs::remove_file(old).map_err(StoreError::file(old))?;
         }

@@ -1,8 +1,9 @@
 //! Notes which field was changed and when, so that a merge can tell whose value is the newer.
 
+use chrono::{DateTime, FixedOffset, TimeDelta};
 use rusqlite::params;
 
-use super::{Result, Store};
+use super::{Result, Store, timestamp};
 
 /// A kind of row that can be corrected. Its table is its plural.
 #[derive(Clone, Copy, Debug, strum::Display)]
@@ -17,8 +18,14 @@ pub(super) enum Correctable {
 impl Store {
     /// `field` is the name of its column.
     pub(super) fn note_change(&self, kind: Correctable, row: i64, field: &str) -> Result<()> {
+        // Whatever the clock says, it must come after the change that it replaces.
+        let sql = format!("SELECT max(at) FROM main.changes WHERE {kind}_id = ? AND field = ?");
+        let last: Option<DateTime<FixedOffset>> =
+            self.first(&sql, params![row, field], |row| row.get(0))?.flatten();
+        let now = self.clock.now();
+        let at = last.map_or(now, |last| now.max(last + TimeDelta::milliseconds(1)));
         let sql = format!("INSERT INTO main.changes ({kind}_id, field, at) VALUES (?, ?, ?)");
-        self.execute(&sql, params![row, field, self.now()])?;
+        self.execute(&sql, params![row, field, timestamp(at)])?;
         Ok(())
     }
 }

@@ -1,26 +1,27 @@
 //! Writing a copy of the database, with the same people allowed to use it.
 
-use std::fs::{File, Metadata, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, params};
+use tempfile::NamedTempFile;
 
+use super::folders::{folder_of, share_like};
+use super::scratch::ScratchFolder;
 use super::{Result, Store, StoreError};
 use crate::clock::Clock;
 
-/// How a copy's name begins until it is whole.
-pub(super) const DRAFT_PREFIX: &str = ".draft";
+/// A copy that does not have its name yet.
+pub(super) struct DraftCopy {
+    pub file: NamedTempFile,
+    _folder: ScratchFolder,
+}
 
 /// A file of settings, by its path from the database's folder.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SettingsFile {
     pub name: String,
     pub contents: Vec<u8>,
-}
-
-pub(super) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."))
 }
 
 /// A name beside `path` that is not taken.
@@ -34,18 +35,10 @@ pub(super) fn dated_sibling(path: &Path, what: &str, clock: Clock) -> PathBuf {
     (1..1000).map(name).find(|path| !path.exists()).unwrap_or_else(|| name(1))
 }
 
-/// Gives a file or folder the database's group and access. If it cannot take that group, it stays private.
-pub(super) fn share_like(database: &Metadata, file: &File) {
-    // Only root can give a file away, and a restore that root runs must not take the database from its owner.
-    let _ = std::os::unix::fs::fchown(file, Some(database.uid()), None);
-    if std::os::unix::fs::fchown(file, None, Some(database.gid())).is_ok() {
-        let mut mode = database.mode() & 0o666 | 0o600;
-        if file.metadata().is_ok_and(|metadata| metadata.is_dir()) {
-            // Whoever may read a folder may enter it, and its files take its group.
-            mode |= (mode & 0o444) >> 2 | 0o2000;
-        }
-        let _ = file.set_permissions(Permissions::from_mode(mode));
-    }
+/// From the root, also for a file that is yet to be made.
+fn full_name(path: &Path) -> String {
+    let in_its_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or(path.into()).to_string_lossy().into()
 }
 
 impl Store {
@@ -58,20 +51,20 @@ impl Store {
     /// One consistent state, taken without holding up a recording. It appears whole or not at all.
     pub(super) fn copy_to(&self, destination: &Path, settings: &[SettingsFile]) -> Result<()> {
         let draft = self.draft_beside(destination, settings)?;
-        draft.persist_noclobber(destination).map_err(|error| StoreError::file(destination)(error.error))?;
+        draft
+            .file
+            .persist_noclobber(destination)
+            .map_err(|error| StoreError::file(destination)(error.error))?;
         Ok(())
     }
 
-    pub(super) fn draft_beside(
-        &self,
-        destination: &Path,
-        settings: &[SettingsFile],
-    ) -> Result<tempfile::NamedTempFile> {
+    pub(super) fn draft_beside(&self, destination: &Path, settings: &[SettingsFile]) -> Result<DraftCopy> {
         if self.is_upgraded_in_memory {
             return Self::reader(&self.path, self.clock)?.draft_beside(destination, settings);
         }
-        let draft = tempfile::NamedTempFile::with_prefix_in(DRAFT_PREFIX, folder_of(destination))
+        let folder = ScratchFolder::new_in(folder_of(destination), &self.path)
             .map_err(StoreError::file(destination))?;
+        let draft = NamedTempFile::new_in(folder.path()).map_err(StoreError::file(destination))?;
         self.connection.execute("VACUUM INTO ?", [draft.path().to_string_lossy()])?;
         if !settings.is_empty() {
             let copy = Connection::open(draft.path())?;
@@ -82,15 +75,29 @@ impl Store {
         }
         self.share_like_database(draft.as_file());
         draft.as_file().sync_all().map_err(StoreError::file(destination))?;
-        Ok(draft)
+        Ok(DraftCopy { file: draft, _folder: folder })
     }
 
     pub(super) fn note_backup(&self, path: &Path) -> Result<()> {
         if self.is_read_only() {
             return Ok(());
         }
-        let path = path.canonicalize().unwrap_or(path.into());
-        self.execute("INSERT INTO backups VALUES (?, ?)", params![path.to_string_lossy(), self.now()])?;
+
+        self.execute("INSERT INTO backups VALUES (?, ?)", params![full_name(path), self.now()])?;
         Ok(())
+    }
+
+    /// Copies to `destination`, and notes that first, so that an erasure knows of a copy that was cut short.
+    pub(super) fn copy_and_note(&self, destination: &Path, settings: &[SettingsFile]) -> Result<()> {
+        // A database whose own disk is full must still be backed up to another.
+        let _ = self.note_backup(destination);
+        let copied = self.copy_to(destination, settings);
+        if copied.is_err() && !destination.exists() {
+            let _ = self.execute(
+                "DELETE FROM backups WHERE rowid = last_insert_rowid() AND path = ?",
+                [full_name(destination)],
+            );
+        }
+        copied
     }
 }

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
-use rusqlite::ErrorCode;
+use chrono::NaiveDate;
+use rusqlite::{ErrorCode, ffi};
 
 use super::SessionNumber;
+use crate::plain_text::means_a_full_disk;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum StoreError {
@@ -29,11 +31,15 @@ pub(crate) enum StoreError {
     #[error("a name can have at most {0} characters")]
     NameLength(usize),
     #[error("{0} is not a possible date of birth")]
-    BirthDate(chrono::NaiveDate),
+    BirthDate(NaiveDate),
+    #[error("{day} is before the patient's birth, on {born}. Check both dates")]
+    BeforeBirth { day: NaiveDate, born: NaiveDate },
+    #[error("{0} is in the future")]
+    FutureDate(NaiveDate),
     #[error("session {0} of this patient is being recorded. End it first")]
     ErasingLive(SessionNumber),
     #[error(
-        "the patient is deleted, but traces may remain in the file: {0}. Then run `ergograph db compact`"
+        "the patient is deleted, but traces may remain in the file: {0}. That is finished at the next start"
     )]
     TracesRemain(Box<Self>),
     #[error("session {0} is being recorded. Restore when it has ended")]
@@ -72,15 +78,32 @@ pub(crate) enum StoreError {
     #[error("stored data are damaged ({0}). Run `ergograph db check`, and restore a backup if it fails")]
     Damaged(String),
     #[error("the database could not be upgraded, and is unchanged: {0}")]
-    Migration(#[from] rusqlite_migration::Error),
+    Migration(rusqlite_migration::Error),
     #[error("the database reported: {0}")]
     Sqlite(rusqlite::Error),
+}
+
+/// How SQLite reports a full disk or quota, where it does not say so.
+const FAILED_WRITES: [i32; 4] =
+    [ffi::SQLITE_IOERR_WRITE, ffi::SQLITE_IOERR_SHMSIZE, ffi::SQLITE_IOERR_FSYNC, ffi::SQLITE_IOERR_TRUNCATE];
+
+impl From<rusqlite_migration::Error> for StoreError {
+    fn from(error: rusqlite_migration::Error) -> Self {
+        match error {
+            rusqlite_migration::Error::RusqliteError { err, .. }
+                if err.sqlite_error_code() == Some(ErrorCode::DiskFull) =>
+            {
+                Self::DiskFull
+            }
+            other => Self::Migration(other),
+        }
+    }
 }
 
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
         let failed_write =
-            error.sqlite_error().is_some_and(|e| e.extended_code == rusqlite::ffi::SQLITE_IOERR_WRITE);
+            error.sqlite_error().is_some_and(|error| FAILED_WRITES.contains(&error.extended_code));
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
             Some(ErrorCode::DiskFull) => Self::DiskFull,
@@ -98,6 +121,8 @@ impl StoreError {
     }
 
     pub(super) fn file(path: &std::path::Path) -> impl FnOnce(std::io::Error) -> Self {
-        move |cause| Self::File { path: path.into(), cause }
+        move |cause| {
+            if means_a_full_disk(&cause) { Self::DiskFull } else { Self::File { path: path.into(), cause } }
+        }
     }
 }

@@ -59,9 +59,10 @@ impl Store {
         if event.kind == EventKind::Note { self.audit_session(session, "added a note") } else { Ok(()) }
     }
 
+    /// Notes come last, and in the same order in every database that holds them.
     pub(crate) fn events(&self, session: SessionId) -> Result<Vec<Event>> {
         self.all(
-            "SELECT * FROM events WHERE session_id = ? ORDER BY id",
+            "SELECT * FROM events WHERE session_id = ? ORDER BY iif(kind = 'note', created_at || detail, ''), id",
             [self.session_number(session)?],
             |row| {
                 let trial = row.get::<_, Option<u32>>("trial_number")?.map(|number| number as usize);

@@ -12,9 +12,12 @@ mod columns;
 mod copies;
 mod corrections;
 mod erase;
+mod erasure_list;
 mod error;
 mod events;
 mod exclusion;
+mod file_state;
+mod folders;
 mod ids;
 mod labels;
 mod live_lock;
@@ -24,8 +27,11 @@ mod observations;
 mod open;
 mod patients;
 mod restore;
+mod rests;
 mod results;
+mod retests;
 mod samples;
+mod scratch;
 mod sessions;
 mod trials;
 mod verified;
@@ -33,9 +39,10 @@ mod visits;
 
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, Params, Row};
+use rusqlite::{Connection, Params, Row, Transaction, TransactionBehavior};
 
 use crate::clock::Clock;
+use file_state::FileState;
 
 pub(crate) use account::login_name;
 pub(crate) use audit::AuditEntry;
@@ -54,7 +61,7 @@ pub(crate) use patients::{Patient, PatientDetails, Sex, Side, fold};
 pub(crate) use samples::{Extent, StoredChannel};
 pub(crate) use sessions::{NewSession, Session, SessionOrigin, Status};
 pub(crate) use trials::{NewTrial, Ratings, Trial};
-pub(crate) use visits::{IMPORT_PROTOCOL, Visit};
+pub(crate) use visits::{IMPORT_PROTOCOL, LONGEST_PAUSE, Visit};
 
 type Result<T> = std::result::Result<T, StoreError>;
 
@@ -66,11 +73,19 @@ pub(crate) struct Store {
     pub clock: Clock,
     /// The file is of an earlier format and may not be written to, so its small tables were upgraded in memory.
     is_upgraded_in_memory: bool,
+    opened_on: FileState,
 }
 
 impl Store {
     fn unchecked(connection: Connection, path: PathBuf, clock: Clock) -> Self {
-        Self { connection, path, operator: login_name(), clock, is_upgraded_in_memory: false }
+        Self {
+            opened_on: FileState::of(&path),
+            connection,
+            path,
+            operator: login_name(),
+            clock,
+            is_upgraded_in_memory: false,
+        }
     }
 
     fn now(&self) -> String {
@@ -85,6 +100,14 @@ impl Store {
         self.is_upgraded_in_memory || self.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(false)
     }
 
+    /// Whether it must be opened again: a restore has replaced the file, or this is a snapshot and the file has changed.
+    pub(crate) fn is_out_of_date(&self) -> bool {
+        let now = FileState::of(&self.path);
+        let is_a_snapshot =
+            self.is_upgraded_in_memory || (self.is_read_only() && !self.opened_on.has_a_log());
+        if is_a_snapshot { now != self.opened_on } else { now.replaces(&self.opened_on) }
+    }
+
     /// Does all of `work` or none of it. Inside another transaction it just takes part.
     pub(crate) fn transaction<T, E: From<StoreError>>(
         &self,
@@ -93,13 +116,24 @@ impl Store {
         if !self.connection.is_autocommit() {
             return work();
         }
-        // Taking the write lock first means waiting for it, not failing half-way.
-        let begun =
-            rusqlite::Transaction::new_unchecked(&self.connection, rusqlite::TransactionBehavior::Immediate);
-        let transaction = begun.map_err(StoreError::from)?;
+        let transaction = self.begin()?;
         let value = work()?;
         transaction.commit().map_err(StoreError::from)?;
         Ok(value)
+    }
+
+    /// Does `work` and takes it all back, to see what it would come to.
+    pub(crate) fn rehearse<T, E: From<StoreError>>(
+        &self,
+        work: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
+        let _taken_back = self.begin()?;
+        work()
+    }
+
+    /// Taking the write lock first means waiting for it, not failing half-way.
+    fn begin(&self) -> Result<Transaction<'_>> {
+        Ok(Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?)
     }
 
     /// Returns how many rows changed.

@@ -27,6 +27,7 @@ impl Observation {
 }
 
 impl Store {
+    /// They are numbered on from those that the session has.
     pub(crate) fn add_observations(
         &self,
         session: SessionId,
@@ -35,10 +36,10 @@ impl Store {
         values: &[f64],
     ) -> Result<()> {
         let session = self.session_number(session)?;
-        let sql =
-            "INSERT INTO observations (session_id, number, measure, hand, value) VALUES (?, ?, ?, ?, ?)";
-        for (number, value) in (1..).zip(values) {
-            self.execute(sql, params![session, number, EnumText(measure), EnumText(hand), value])?;
+        let sql = "INSERT INTO observations (session_id, number, measure, hand, value) \
+                   SELECT ?1, count(*) + 1, ?2, ?3, ?4 FROM observations WHERE session_id = ?1";
+        for value in values {
+            self.execute(sql, params![session, EnumText(measure), EnumText(hand), value])?;
         }
         Ok(())
     }

@@ -9,7 +9,9 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 use rusqlite_migration::{M, Migrations};
 
-use super::copies::{dated_sibling, folder_of};
+use super::copies::dated_sibling;
+use super::file_state::FileState;
+use super::folders::folder_of;
 use super::{Result, Store, StoreError};
 use crate::clock::Clock;
 use crate::database_files::{self, with_ending};
@@ -23,7 +25,7 @@ pub(super) const MIGRATIONS: [&str; 6] = [
     include_str!("../../migrations/0003_clinic_record.sql"),
     include_str!("../../migrations/0004_merging.sql"),
     include_str!("../../migrations/0005_visits_and_observations.sql"),
-    include_str!("../../migrations/0006_circumstances.sql"),
+    include_str!("../../migrations/0006_unfinished_work_and_retests.sql"),
 ];
 /// The tables of samples and of what is derived from them, which no migration since the first release has altered.
 const LARGE_TABLES: [&str; 4] = ["chunks", "windows", "results", "labels"];
@@ -84,14 +86,16 @@ impl Store {
     pub(super) fn reader(path: &Path, clock: Clock) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
         let absolute = path.canonicalize().map_err(StoreError::file(path))?;
-        Self::connect(&absolute, Connection::open_with_flags(reading_uri(&absolute), flags), clock)
+        let opened_on = FileState::of(&absolute);
+        let opened = Connection::open_with_flags(reading_uri(&absolute, &opened_on), flags);
+        Ok(Self { opened_on, ..Self::connect(&absolute, opened, clock)? })
     }
 
     /// For someone who may read a database of an earlier format, but not upgrade it. The large tables stay in the file.
     fn upgraded_in_memory(self, version: usize) -> Result<Self> {
         let mut store = Self::connect(&self.path, Connection::open_in_memory(), self.clock)?;
         migrations().to_version(&mut store.connection, version)?;
-        store.connection.execute("ATTACH ? AS file", [reading_uri(&self.path)])?;
+        store.connection.execute("ATTACH ? AS file", [reading_uri(&self.path, &self.opened_on)])?;
         let sql = "SELECT name FROM main.sqlite_schema WHERE type = 'table' AND name != 'sqlite_sequence'";
         let tables: Vec<String> = store.all(sql, [], |row| row.get(0))?;
         let small = tables.iter().filter(|table| !LARGE_TABLES.contains(&table.as_str()));
@@ -103,7 +107,7 @@ impl Store {
             store.connection.execute_batch(&format!("DROP TABLE main.{table}"))?;
         }
         store.connection.pragma_update(None, "query_only", true)?;
-        Ok(Self { is_upgraded_in_memory: true, ..store })
+        Ok(Self { is_upgraded_in_memory: true, opened_on: self.opened_on, ..store })
     }
 
     fn connect(path: &Path, opened: rusqlite::Result<Connection>, clock: Clock) -> Result<Self> {
@@ -160,11 +164,12 @@ fn migrations() -> Migrations<'static> {
     Migrations::from_iter(MIGRATIONS.map(M::up))
 }
 
-fn reading_uri(absolute: &Path) -> String {
+/// With no log, SQLite must be told that the file cannot change, or it would create one. That makes a snapshot.
+fn reading_uri(absolute: &Path, state: &FileState) -> String {
     let escaped: String =
         absolute.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
-    let is_at_rest = !with_ending(absolute, "-wal").exists();
-    format!("file:{escaped}?mode=ro&immutable={}", u8::from(is_at_rest))
+
+    format!("file:{escaped}?mode=ro&immutable={}", u8::from(!state.has_a_log()))
 }
 
 /// SQLite writes to the folder as well as to the file.

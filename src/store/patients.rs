@@ -1,5 +1,7 @@
 //! Patients, known by their clinic code.
 
+use std::collections::BTreeMap;
+
 use chrono::{Datelike, NaiveDate};
 use rusqlite::{Row, params};
 use serde::Serialize;
@@ -8,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::changes::Correctable;
-use super::columns::{EnumText, optional_enum_column};
+use super::columns::{EnumText, json, optional_enum_column};
 use super::{PatientId, Result, Store, StoreError};
 use crate::signal::Hand;
 
@@ -69,6 +71,8 @@ pub(crate) struct PatientDetails {
     pub notes: String,
     /// Left out of lists unless asked for.
     pub archived: bool,
+    /// The change that the therapist calls meaningful for them, by the key of its measure and in its unit.
+    pub thresholds: BTreeMap<String, f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -96,6 +100,17 @@ impl PatientDetails {
         }
     }
 
+    pub(crate) fn check_visit_on(&self, day: NaiveDate) -> Result<()> {
+        match self.born {
+            Some(born) if day < born => Err(StoreError::BeforeBirth { day, born }),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn code_and_name(&self) -> String {
+        format!("{} {}", self.code, self.name).trim().into()
+    }
+
     /// By the names of their columns.
     fn differences(&self, other: &Self) -> Vec<&'static str> {
         let fields = [
@@ -108,6 +123,7 @@ impl PatientDetails {
             ("goals", self.goals != other.goals),
             ("notes", self.notes != other.notes),
             ("archived", self.archived != other.archived),
+            ("thresholds", self.thresholds != other.thresholds),
         ];
         fields.into_iter().filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
     }
@@ -145,6 +161,11 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Patient> {
         goals: row.get("goals")?,
         notes: row.get("notes")?,
         archived: row.get("archived")?,
+        thresholds: if row.get_ref("thresholds")?.as_str()?.is_empty() {
+            BTreeMap::new()
+        } else {
+            json(row, "thresholds")?
+        },
     };
     Ok(Patient { id: row.get("uuid")?, details })
 }
@@ -177,12 +198,27 @@ impl Store {
         if self.find_patient(code)?.is_some_and(|other| other.id != id) {
             return Err(StoreError::CodeTaken(code.into()));
         }
-        for field in details.differences(&self.patient_by_id(id)?.details) {
-            self.note_change(Correctable::Patient, self.patient_row(id)?, field)?;
+        let row = self.patient_row(id)?;
+        let former = self.patient_by_id(id)?.details;
+        let first_day: Option<NaiveDate> = self
+            .first("SELECT min(day) FROM visits WHERE patient_id = ?", [row], |row| row.get(0))?
+            .flatten();
+        if details.born != former.born
+            && let Some(day) = first_day
+        {
+            details.check_visit_on(day)?;
         }
+        for field in details.differences(&former) {
+            self.note_change(Correctable::Patient, row, field)?;
+        }
+        let thresholds = if details.thresholds.is_empty() {
+            String::new()
+        } else {
+            serde_json::json!(details.thresholds).to_string()
+        };
         self.execute(
             "UPDATE patients SET code = ?, name = ?, born = ?, sex = ?, hand = ?, search = ?, \
-             affected = ?, goals = ?, notes = ?, archived = ? WHERE uuid = ?",
+             affected = ?, goals = ?, notes = ?, archived = ?, thresholds = ? WHERE uuid = ?",
             params![
                 code,
                 details.name.trim(),
@@ -194,6 +230,7 @@ impl Store {
                 details.goals,
                 details.notes,
                 details.archived,
+                thresholds,
                 id
             ],
         )?;
@@ -216,6 +253,15 @@ impl Store {
     pub(super) fn patient_row(&self, id: PatientId) -> Result<i64> {
         self.first("SELECT id FROM patients WHERE uuid = ?", [id], |row| row.get(0))?
             .ok_or(StoreError::PatientGone)
+    }
+
+    /// The details that merges have set aside, in sentences.
+    pub(crate) fn patient_conflicts(&self, id: PatientId) -> Result<Vec<String>> {
+        self.all(
+            "SELECT sentence FROM patient_conflicts WHERE patient_id = ?",
+            [self.patient_row(id)?],
+            |row| row.get(0),
+        )
     }
 
     /// What anonymous exports call the patient.

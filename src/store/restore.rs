@@ -4,10 +4,12 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::copies::{SettingsFile, dated_sibling, share_like};
+use super::copies::{SettingsFile, dated_sibling};
+use super::erasure_list::{digest, known_beside};
+use super::folders::share_like;
 use super::open::create_private;
 use super::verified::VerifiedCopy;
-use super::{Result, Status, Store, StoreError};
+use super::{Patient, Result, Status, Store, StoreError};
 use crate::clock::Clock;
 use crate::database_files::{ENDINGS, with_ending};
 
@@ -16,8 +18,8 @@ pub(crate) struct Restored {
     pub replaced_kept_as: Option<PathBuf>,
     /// Those that the backup held.
     pub settings: Vec<SettingsFile>,
-    /// The codes of patients who were erased after the backup was made.
-    pub erased_patients_back: Vec<String>,
+    /// Those who were erased after the backup was made.
+    pub erased_patients_back: Vec<Patient>,
 }
 
 /// What the replaced database knew that its backup cannot.
@@ -25,6 +27,8 @@ pub(crate) struct Restored {
 struct CarriedOver {
     backups: Vec<String>,
     erased: HashSet<String>,
+    /// The UUIDs of its patients and sessions.
+    present: Vec<String>,
 }
 
 impl Store {
@@ -48,35 +52,47 @@ impl Store {
                 }
                 Err(error) => return Err(error),
             };
+        // The copy is made ready first, so that one transaction puts all of it in place.
+        let replaced_kept_as = Some(aside).filter(|aside| aside.exists());
+        for known in
+            carried_over.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref())
+        {
+            verified.store.note_backup(known)?;
+        }
+        // A restore that is cut short, and run again, must still know whom it brings back.
+        store.list_beside_the_database(&carried_over.erased)?;
+        let erased_patients_back =
+            verified.store.inherit_erasures(known_beside(&path, clock), &carried_over.present)?;
+        verified.store.audit(None, "restored a backup")?;
         rusqlite::backup::Backup::new(&verified.store.connection, &mut store.connection)?.run_to_completion(
             i32::MAX,
             Duration::from_millis(50),
             None,
         )?;
-        let replaced_kept_as = Some(aside).filter(|aside| aside.exists());
-        for known in
-            carried_over.backups.iter().map(Path::new).chain([backup]).chain(replaced_kept_as.as_deref())
-        {
-            store.note_backup(known)?;
-        }
-        let erased_patients_back = store.inherit_erasures(carried_over.erased)?;
-        store.audit(None, "restored a backup")?;
         Ok(Restored { store, replaced_kept_as, settings, erased_patients_back })
     }
 
-    /// A restore may be meant to undo an erasure, so whoever it brings back stays. Returns their codes.
-    fn inherit_erasures(&self, mut erased: HashSet<String>) -> Result<Vec<String>> {
-        let mut codes = Vec::new();
-        let sql = "SELECT uuid, code FROM patients UNION ALL SELECT uuid, NULL FROM sessions";
-        for (uuid, code) in self.all(sql, [], |row| <(String, Option<String>)>::try_from(row))? {
-            if erased.remove(&super::erase::digest(&uuid)) {
-                codes.extend(code);
+    /// A restore may be meant to undo an erasure, so whoever it brings back stays. Returns them.
+    fn inherit_erasures(
+        &self,
+        mut erased: HashSet<String>,
+        present_before: &[String],
+    ) -> Result<Vec<Patient>> {
+        let mut patients = self.search_patients("", true, None)?;
+        patients.retain(|patient| erased.contains(&digest(&patient.id.0.to_string())));
+        for uuid in self.uuids()?.iter().chain(present_before) {
+            erased.remove(&digest(uuid));
+        }
+        self.transaction(|| {
+            for digest in erased {
+                self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest])?;
             }
-        }
-        for digest in erased {
-            self.execute("INSERT OR IGNORE INTO erased VALUES (?)", [digest])?;
-        }
-        Ok(codes)
+            Ok(patients)
+        })
+    }
+
+    fn uuids(&self) -> Result<Vec<String>> {
+        self.all("SELECT uuid FROM patients UNION ALL SELECT uuid FROM sessions", [], |row| row.get(0))
     }
 
     fn copy_aside(self, aside: &Path) -> Result<(Self, CarriedOver)> {
@@ -85,9 +101,11 @@ impl Store {
                 return Err(StoreError::RestoringLive(session.number));
             }
         }
+        self.finish_interrupted_erasure()?;
         let carried_over = CarriedOver {
             backups: self.all("SELECT path FROM backups", [], |row| row.get(0))?,
-            erased: self.all("SELECT digest FROM erased", [], |row| row.get(0))?.into_iter().collect(),
+            erased: self.erased_digests()?,
+            present: self.uuids()?,
         };
         if self.first("SELECT 1 FROM patients", [], |_| Ok(()))?.is_some() {
             self.copy_to(aside, &[])?;
@@ -107,7 +125,7 @@ fn replace_wreck(path: &Path, aside: &Path, clock: Clock) -> Result<Store> {
     }
     // It has the wreck's access before it has its name, so nothing but SQLite ever opens it.
     let blank =
-        tempfile::NamedTempFile::new_in(super::copies::folder_of(path)).map_err(StoreError::file(path))?;
+        tempfile::NamedTempFile::new_in(super::folders::folder_of(path)).map_err(StoreError::file(path))?;
     share_like(&access, blank.as_file());
     blank.into_temp_path().persist_noclobber(path).map_err(|error| StoreError::file(path)(error.error))?;
     Store::open(path, clock)

@@ -72,6 +72,8 @@ pub(crate) struct NewSession<'a, Setup> {
     pub operator: &'a str,
     pub rig: &'a str,
     pub setup: &'a Setup,
+    /// The session before it in one plan, whose visit it joins whatever the clock says.
+    pub follows: Option<SessionId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -91,6 +93,11 @@ pub(crate) struct Session {
     pub rig: String,
     #[serde(rename = "uuid")]
     pub id: SessionId,
+    /// The rating of the test as a whole, from 0 to 10.
+    pub pain: Option<f64>,
+    /// How many corrections its results do not follow yet.
+    #[serde(skip)]
+    pub unanalysed_corrections: u32,
     #[serde(skip)]
     pub patient_id: PatientId,
     #[serde(skip)]
@@ -117,7 +124,7 @@ impl Session {
 }
 
 const SELECT: &str = "SELECT s.id, s.uuid, p.code, protocol, title, s.hand, status, origin, started_at, utc_offset_s, \
-                      operator, rig, stored_at_us, p.uuid AS patient_uuid, v.uuid AS visit_uuid, day \
+                      operator, rig, pain, unanalysed_corrections, stored_at_us, p.uuid AS patient_uuid, v.uuid AS visit_uuid, day \
                       FROM sessions s JOIN patients p ON p.id = s.patient_id JOIN visits v ON v.id = visit_id";
 
 fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
@@ -138,6 +145,8 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
         operator: row.get("operator")?,
         rig: row.get("rig")?,
         id: row.get("uuid")?,
+        pain: row.get("pain")?,
+        unanalysed_corrections: row.get("unanalysed_corrections")?,
         patient_id: row.get("patient_uuid")?,
         visit: Visit { id: row.get("visit_uuid")?, day: row.get("day")? },
         stored_at_us: row.get("stored_at_us")?,
@@ -146,12 +155,23 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
 
 impl Store {
     pub(crate) fn begin_session(&self, session: &NewSession<'_, impl Serialize>) -> Result<()> {
-        let NewSession { id, patient, protocol, title, hand, origin, started_at, operator, rig, setup } =
-            *session;
+        let NewSession {
+            id,
+            patient,
+            protocol,
+            title,
+            hand,
+            origin,
+            started_at,
+            operator,
+            rig,
+            setup,
+            follows,
+        } = *session;
         let offset_s = started_at.offset().local_minus_utc();
         self.transaction(|| {
-            let patient = self.patient_row(patient)?;
-            let visit = self.visit_row_for(patient, protocol, started_at)?;
+            self.patient_by_id(patient)?.details.check_visit_on(started_at.date_naive())?;
+let patient = self.patient_row(patient)?; let visit = self.visit_row_for(patient, protocol, started_at, follows)?;
             // A clock that stands still, or is set back, must not put it before the last.
             let last_us = self.first("SELECT max(stored_at_us) FROM sessions", [], |row| row.get::<_, Option<i64>>(0))?.flatten();
             let stored_at_us = self.clock.now().timestamp_micros().max(last_us.unwrap_or(0).saturating_add(1));
@@ -169,6 +189,7 @@ impl Store {
 
     pub(crate) fn move_session(&self, id: SessionId, to: PatientId) -> Result<()> {
         self.transaction(|| {
+            self.patient_by_id(to)?.details.check_visit_on(self.session(id)?.day())?;
             self.audit_session(id, "moved the session to another patient")?;
             self.execute(
                 "UPDATE sessions SET patient_id = ? WHERE uuid = ?",
@@ -207,8 +228,8 @@ impl Store {
         Ok(())
     }
 
-    pub(crate) fn session_with_fingerprint(&self, fingerprint: &str) -> Result<Option<Session>> {
-        self.first(&format!("{SELECT} WHERE fingerprint = ?"), [fingerprint], read)
+    pub(crate) fn sessions_with_fingerprint(&self, fingerprint: &str) -> Result<Vec<Session>> {
+        self.all(&format!("{SELECT} WHERE fingerprint = ?"), [fingerprint], read)
     }
 
     /// Changes the status only if it is still `from`. Returns whether it did.
@@ -240,6 +261,10 @@ impl Store {
     pub(crate) fn sessions_to_recover(&self) -> Result<Vec<Session>> {
         let unanalysed = "SELECT 1 FROM trials t WHERE session_id = s.id AND NOT EXISTS (SELECT 1 FROM results WHERE trial_id = t.id)";
         self.all(&format!("{SELECT} WHERE status IN ('recording', 'interrupted') AND (status = 'recording' OR EXISTS ({unanalysed}))"), [], read)
+    }
+
+    pub(crate) fn sessions_with_unanalysed_corrections(&self) -> Result<Vec<Session>> {
+        self.all(&format!("{SELECT} WHERE unanalysed_corrections > 0"), [], read)
     }
 
     pub(crate) fn find_session(&self, id: SessionId) -> Result<Option<Session>> {

@@ -29,6 +29,7 @@ fn store_with_trial() -> (tempfile::TempDir, Store, TrialId) {
         operator: "",
         rig: "",
         setup: &(),
+        follows: None,
     };
     let trial = NewTrial {
         number: 1,
@@ -147,6 +148,7 @@ fn a_sitting_that_runs_past_midnight_is_one_visit() {
             operator: "",
             rig: "",
             setup: &(),
+            follows: None,
         };
         store.begin_session(&session).unwrap();
         store.session(id).unwrap().day().to_string()

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use super::copies::folder_of;
+use super::folders::folder_of;
+use super::scratch::ScratchFolder;
 use super::{Result, Store, StoreError};
 use crate::clock::Clock;
 use crate::database_files::{self, with_ending};
 
 pub(super) struct VerifiedCopy {
     pub store: Store,
-    _folder: tempfile::TempDir,
+    _folder: ScratchFolder,
 }
 
 impl VerifiedCopy {
@@ -22,7 +23,7 @@ impl VerifiedCopy {
         {
             return Err(StoreError::SameFile(source));
         }
-        let folder = tempfile::tempdir_in(folder_of(ours)).map_err(StoreError::file(ours))?;
+        let folder = ScratchFolder::new_in(folder_of(ours), ours).map_err(StoreError::file(ours))?;
         let path = folder.path().join("copy.db");
         let unsound =
             |problem: &str| StoreError::SourceDamaged { path: source.clone(), problem: problem.into() };

@@ -3,13 +3,13 @@
 use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta};
 use rusqlite::params;
 
-use super::{Result, Store, VisitId, timestamp};
+use super::{Result, SessionId, SessionNumber, Store, VisitId, timestamp};
 
 /// The protocol of a recording that came from a file.
 pub(crate) const IMPORT_PROTOCOL: &str = "import";
 
 /// Tests that begin closer together than this are one sitting. The longest rest of a protocol fits in it.
-const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(3);
+pub(crate) const LONGEST_PAUSE: TimeDelta = TimeDelta::hours(3);
 
 /// A patient has at most one on a day.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,7 +26,12 @@ impl Store {
         patient_row: i64,
         protocol: &str,
         started_at: DateTime<FixedOffset>,
+        follows: Option<SessionId>,
     ) -> Result<i64> {
+        let sql = "SELECT visit_id FROM sessions WHERE uuid = ? AND patient_id = ?";
+        if let Some(of_its_plan) = self.first(sql, params![follows, patient_row], |row| row.get(0))? {
+            return Ok(of_its_plan);
+        }
         // A file comes with its own date. Anything else joins the tests on the rig that are under way, even past midnight.
         if protocol != IMPORT_PROTOCOL {
             let sql = "SELECT visit_id FROM sessions WHERE patient_id = ? AND origin != 'import' AND protocol != 'import' \
@@ -36,10 +41,22 @@ impl Store {
                 return Ok(under_way);
             }
         }
-        let sql = "INSERT INTO visits (patient_id, day) VALUES (?, ?) ON CONFLICT DO UPDATE SET day = day RETURNING id";
-        Ok(self
-            .connection
-            .prepare_cached(sql)?
-            .query_row(params![patient_row, started_at.date_naive()], |row| row.get(0))?)
+        self.visit_row_on(patient_row, started_at.date_naive())
+    }
+
+    /// Puts a session into its patient's visit of that day.
+    pub(super) fn move_to_day(&self, session: SessionNumber, day: NaiveDate) -> Result<()> {
+        let sql = "SELECT patient_id, visit_id FROM main.sessions WHERE id = ?";
+        let (patient_row, former): (i64, i64) =
+            self.first(sql, [session], |row| row.try_into())?.unwrap_or_default();
+        let visit_row = self.visit_row_on(patient_row, day)?;
+        self.execute("UPDATE main.sessions SET visit_id = ? WHERE id = ?", params![visit_row, session])?;
+        self.execute("DELETE FROM main.visits WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM main.sessions WHERE visit_id = ?1)", [former])?;
+        Ok(())
+    }
+
+    fn visit_row_on(&self, patient_row: i64, day: NaiveDate) -> Result<i64> {
+        let sql = "INSERT INTO main.visits (patient_id, day) VALUES (?, ?) ON CONFLICT DO UPDATE SET day = day RETURNING id";
+        Ok(self.connection.prepare_cached(sql)?.query_row(params![patient_row, day], |row| row.get(0))?)
     }
 }

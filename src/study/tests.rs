@@ -9,13 +9,13 @@ use crate::activity::assess_recording;
 use crate::analysis::fatigue::model::{FatigueModel, fatigue_probability};
 use crate::analysis::{FATIGUED, FRESH, Intent, Method, Pipeline};
 use crate::clock::Clock;
-use crate::formats::OpenRecording;
+
 use crate::lab::Lab;
 use crate::learn::{Classifier, Example, KernelKind};
 use crate::progress::Progress;
 use crate::signal::{Biquad, Recording};
 use crate::store::{LabelOrigin, PatientDetails};
-use crate::testing::{cue, emg_channel, noise, pipeline};
+use crate::testing::{cue, emg_channel, noise};
 
 /// Four people, three repetitions, and two classes that lie far apart.
 fn separable() -> LabelledWindows {
@@ -98,19 +98,8 @@ fn import_contrary_patient(lab: &Lab, number: u64, simulated: bool) {
     let patient = lab
         .patients()
         .add(&PatientDetails { code: number.to_string(), ..PatientDetails::default() })
-        .unwrap()
-        .id;
-    let session = lab
-        .importer()
-        .store_recording(
-            &OpenRecording::of(recording, Vec::new()),
-            patient,
-            None,
-            "",
-            Intent::Unknown,
-            &pipeline(),
-        )
         .unwrap();
+    let session = lab.importer().store_made(recording, patient);
     let trial = lab.store().trial(session, 1).unwrap().id;
     for correction in [cue(4.0, 28.0, FATIGUED), cue(34.0, 60.0, FRESH)] {
         lab.store().add_label(trial, LabelOrigin::Clinician, &correction).unwrap();

@@ -53,6 +53,17 @@ pub(crate) enum Caution {
     OtherInstrument,
     #[strum(to_string = "different handle settings")]
     OtherHandle,
+    #[strum(to_string = "different conditions")]
+    OtherCondition,
+    /// Of a ratio or a change of strength: the tests may seat the patient differently.
+    #[strum(to_string = "from different tests")]
+    OtherTest,
+    /// Of a percentile.
+    #[strum(to_string = "not the norms' handle setting")]
+    ExtremeHandle,
+    /// The analysis that should have followed a correction has not been finished.
+    #[strum(to_string = "not recomputed since a correction")]
+    NotRecomputed,
     /// Force lost, from a file whose effort may not have been all-out.
     #[strum(to_string = "not known to be maximal")]
     NotKnownToBeMaximal,

@@ -36,6 +36,18 @@ impl FigureUnit {
         }
     }
 
+    /// That of a measure which trends follow, when it is calibrated.
+    pub(crate) fn of_followed(measure: Measure) -> Self {
+        match measure {
+            Measure::PeakTorque => Self::NewtonMetres,
+            Measure::TimeToFatigue | Measure::FatigueResistance => Self::Seconds,
+            Measure::OnsetDelay => Self::Milliseconds,
+            Measure::RecoveryRatio | Measure::AgonistRatio => Self::Ratio,
+            Measure::MdfSlope => Self::PercentPerSecond,
+            _ => ManualTest::of(measure).map_or(Self::Percent, Self::of_typed),
+        }
+    }
+
     pub(crate) fn force(self) -> Option<Unit> {
         match self {
             Self::Force(unit) | Self::ForcePerSecond(unit) | Self::ForceSeconds(unit) => Some(unit),
@@ -61,6 +73,21 @@ impl FigureUnit {
             Self::Percentile => "percentile".into(),
             Self::Other(unit) => unit.into(),
         }
+    }
+
+    /// A change of a percentage is in points, since it is given beside its share.
+    pub(crate) fn label_of_a_change(self, shown: ForceUnit) -> String {
+        if self == Self::Percent { "points".into() } else { self.label(shown) }
+    }
+
+    /// A value of the record's in the clinic's unit.
+    pub(crate) fn convert(self, value: f64, shown: ForceUnit) -> f64 {
+        self.force().map_or(value, |unit| shown.convert(value, unit))
+    }
+
+    /// The least change that is printed, in the record's own unit.
+    pub(crate) fn step(self) -> f64 {
+        0.1f64.powi(self.decimals(1.0, ForceUnit::N) as i32)
     }
 
     fn decimals(self, value: f64, shown: ForceUnit) -> usize {
@@ -193,8 +220,7 @@ impl Figure {
 
     /// The value and its unit, with newtons turned into the clinic's unit.
     pub(crate) fn in_unit(&self, shown: ForceUnit) -> (f64, String) {
-        let value = self.unit.force().map_or(self.value, |unit| shown.convert(self.value, unit));
-        (value, self.unit.label(shown))
+        (self.unit.convert(self.value, shown), self.unit.label(shown))
     }
 
     /// As it is printed, with no unit, spread or caution.
@@ -204,8 +230,13 @@ impl Figure {
     }
 
     /// The difference of the two as they are printed, so that a reader's own subtraction agrees.
-    pub(crate) fn digits_of_change(&self, earlier: &Self, shown: ForceUnit) -> String {
-        format!("{:+.*}", self.unit.decimals(self.value, shown), self.rounded(shown) - earlier.rounded(shown))
+    pub(crate) fn shown_change(&self, earlier: &Self, shown: ForceUnit) -> f64 {
+        self.rounded(shown) - earlier.rounded(shown)
+    }
+
+    /// A number in the clinic's unit, with as many decimals as this figure is printed with.
+    pub(crate) fn with_its_decimals(&self, number: f64, shown: ForceUnit) -> String {
+        format!("{number:.*}", self.unit.decimals(self.value, shown))
     }
 
     fn rounded(&self, shown: ForceUnit) -> f64 {

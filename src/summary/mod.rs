@@ -4,12 +4,13 @@
 //! [`Summary::of`]. [`trend`] follows its figures over time, and [`visit`] sets a day's two hands side by side.
 
 mod caution;
+pub(crate) mod change;
+pub(crate) mod day_to_day;
 mod figure;
 mod hand_figures;
 mod holds;
 mod loss;
 mod missing;
-mod real_change;
 mod rotation;
 mod strength;
 pub(crate) mod trend;
@@ -17,10 +18,12 @@ mod trials;
 pub(crate) mod visit;
 
 pub(crate) use caution::{Caution, caution_text};
+use chrono::NaiveDate;
 pub(crate) use figure::{Bound, Figure, FigureUnit};
 pub(crate) use loss::Loss;
 pub(crate) use missing::{Missing, WhyMissing};
 use serde::Serialize;
+pub(crate) use strength::{are_far_apart, score};
 
 use crate::activity::typical_hold_s;
 use crate::analysis::norms::{Norm, Rank};
@@ -30,7 +33,7 @@ use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::Hand;
-use crate::store::PatientDetails;
+use crate::store::Side;
 use hand_figures::HandFigures;
 
 pub(crate) use trials::{
@@ -79,15 +82,34 @@ pub(crate) struct GripPercentile {
     pub cautions: Vec<Caution>,
 }
 
+/// A Jamar's positions at which most hands are well under their best, and which the norms are not for.
+const EXTREME_HANDLES: [&str; 3] = ["1", "4", "5"];
+
+fn exact_age_years(born: NaiveDate, day: NaiveDate) -> Option<f64> {
+    const DAYS_A_YEAR: f64 = 365.25;
+    Some(((day - born).num_days() as f64 / DAYS_A_YEAR).max(day.years_since(born)?.into()))
+}
+
 impl GripPercentile {
     /// `None` unless the figure is a grip strength and there is a norm for the patient on that day.
-    pub(crate) fn of(peak: &Figure, patient: &PatientDetails, day: chrono::NaiveDate) -> Option<Self> {
+    pub(crate) fn of(peak: &Figure, record: &SessionRecord) -> Option<Self> {
+        let patient = &record.patient_details;
+        let day = record.session.day();
         if !peak.is_grip_strength() {
             return None;
         }
-        let norm = Norm::of(&patient.sex?.to_string(), day.years_since(patient.born?)?)?;
+        let norm = Norm::of(&patient.sex?.to_string(), exact_age_years(patient.born?, day)?)?;
         let rank = norm.rank(peak.value);
-        Some(Self { hand: peak.hand, force_n: peak.value, rank, norm, cautions: peak.cautions.clone() })
+        let mut cautions = peak.cautions.clone();
+        if record
+            .setup
+            .fitting
+            .handle_setting()
+            .is_some_and(|handle| EXTREME_HANDLES.contains(&handle.as_str()))
+        {
+            cautions.push(Caution::ExtremeHandle);
+        }
+        Some(Self { hand: peak.hand, force_n: peak.value, rank, norm, cautions })
     }
 
     fn figure(&self) -> Figure {
@@ -128,6 +150,7 @@ impl Summary {
                 .trials_and_readings()
                 .iter()
                 .filter_map(|trial| trial.ratings.pain)
+                .chain(record.session.pain)
                 .reduce(f64::max),
             is_from_earlier_method: is_from_earlier_method(record),
             ..Self::default()
@@ -140,7 +163,9 @@ impl Summary {
                 summary.missing.extend(of_hand.missing);
             }
         }
-        summary.compare_hands();
+        if record.patient_details.affected != Some(Side::Both) {
+            summary.compare_hands();
+        }
         summary.compare_with_norm(record);
         summary.flags = summary.short_flags(record);
         summary
@@ -205,7 +230,7 @@ impl Summary {
         let mut peaks: Vec<Figure> = self.all(Measure::PeakForce).cloned().collect();
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         for peak in peaks {
-            match GripPercentile::of(&peak, &record.patient_details, record.session.day()) {
+            match GripPercentile::of(&peak, record) {
                 Some(percentile) => {
                     self.figures.push(percentile.figure());
                     self.percentiles.push(percentile);

@@ -18,6 +18,20 @@ const MOST_HOLD_OVER_GRIPS: f64 = 1.2;
 const SCATTERED_RATIO: f64 = 1.5;
 const SCATTERED_N: f64 = 30.0;
 
+/// Whether one of two readings may be a slip.
+pub(crate) fn are_far_apart(test: ManualTest, one: f64, other: f64) -> bool {
+    let (lower, higher) = (one.min(other), one.max(other));
+    test.manual_entry.is_force() && higher > SCATTERED_RATIO * lower && higher - lower > SCATTERED_N
+}
+
+/// `None` if there are no values.
+pub(crate) fn score(score: Score, values: &[f64]) -> Option<f64> {
+    match score {
+        Score::Best => values.iter().copied().reduce(f64::max),
+        Score::Mean => stats::mean(values.iter().copied()),
+    }
+}
+
 fn peaks(trials: &[CountedTrial<'_>]) -> Vec<f64> {
     trials.iter().filter_map(|(_, result)| result.force.as_ref()?.peak).collect()
 }
@@ -156,10 +170,9 @@ impl<'a> HandFigures<'a> {
         }
         let values = self.record.counted_values();
         let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
-        let are_scattered = test.manual_entry.is_force()
-            && highest > SCATTERED_RATIO * lowest
-            && highest - lowest > SCATTERED_N;
-        let cautions = if are_scattered { vec![Caution::ScatteredReadings] } else { Vec::new() };
+
+        let cautions =
+            if are_far_apart(test, lowest, highest) { vec![Caution::ScatteredReadings] } else { Vec::new() };
         self.enter_score(test.measure, &values, FigureUnit::of_typed(test), &cautions);
     }
 

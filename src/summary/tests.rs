@@ -1,5 +1,6 @@
 //! Guided sessions that do not go to plan, run by a simulated person and read back from the store.
 
+use super::change::Thresholds;
 use super::*;
 use crate::analysis::UNUSABLE;
 use crate::analysis::quality::Fault;
@@ -155,7 +156,7 @@ fn a_submaximal_hold_keeps_the_target_shown_and_is_never_peak_force() {
     let best = value(&Summary::of(&before), Measure::PeakForce).unwrap();
     assert_eq!(before.trials[3].trial.task.requirements().target(), Some(best / 2.0));
     for number in [2, 3] {
-        session.lab.corrections().exclude_trial(before.session.id, number, Some("slipped")).unwrap();
+        session.lab.corrections().set_exclusion(before.session.id, number, Some("slipped")).unwrap();
     }
     let after = session.record();
     assert_eq!(after.trials[3].result.as_ref().unwrap().force.as_ref().unwrap().reference, Some(best / 2.0));
@@ -266,7 +267,7 @@ fn a_holds_figure_is_the_mean_and_spread_of_the_valid_holds() {
     let time_s = |trial: usize| {
         record.trials[trial].result.as_ref().unwrap().force.as_ref().unwrap().time_to_fatigue_s.unwrap()
     };
-    session.lab.corrections().exclude_trial(record.session.id, 6, Some("slipped")).unwrap();
+    session.lab.corrections().set_exclusion(record.session.id, 6, Some("slipped")).unwrap();
     let summary = Summary::of(&session.record());
     let figure = summary.all(Measure::TimeToFatigue).next().unwrap();
     let expected = [(time_s(4) + time_s(6)) / 2.0, (time_s(4) - time_s(6)).abs() / 2f64.sqrt()];
@@ -301,7 +302,10 @@ fn emg_figures_of_holds_that_differ_in_length_are_neither_averaged_nor_compared(
     let of_the_first = index(&record);
     assert_eq!([of_equal_holds.trials, of_the_first.trials], [3, 1]);
     let [then, now] = [&of_equal_holds, &of_the_first].map(|figure| trend::TrendPoint::of(&record, figure));
-    assert!(now.change_since(&then, 0.0).is_none() && then.change_since(&then, 0.0).is_some());
+    assert!(
+        Thresholds::default().judge(&then, &now).is_none()
+            && Thresholds::default().judge(&then, &then).is_some()
+    );
 }
 
 #[test]
@@ -347,5 +351,6 @@ fn the_measure_that_contributing_adds_is_scored_followed_and_compared_with_no_co
     let trends = trend::trends(&history.each_ref().map(SummarisedSession::of));
     let [then, now] = &trends[0].points[..] else { panic!("{trends:?}") };
     assert_eq!(now.figure.text(ForceUnit::Kgf), "70.0 deg");
-    assert_eq!(now.change_since(then, 0.0).unwrap().digits(ForceUnit::Kgf), "+25.0");
+    let change = Thresholds::default().judge(then, now).unwrap();
+    assert_eq!((change.value(), change.is_better()), (25.0, Some(true)));
 }

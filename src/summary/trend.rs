@@ -2,14 +2,14 @@
 
 use chrono::NaiveDate;
 
-use super::real_change::least_real_change;
 use super::{Caution, Figure, FigureUnit, SummarisedSession};
 use crate::analysis::Direction;
 use crate::measure::{ManualTest, Measure};
 use crate::plain_text::distinct;
 use crate::protocol::Protocol;
 use crate::session::{Instrument, SessionRecord, TestKey};
-use crate::signal::{ForceUnit, Hand};
+use crate::signal::Hand;
+use crate::store::Side;
 
 /// The measures that are followed besides those that can be typed in, which are shown before them.
 const COMPUTED: [Measure; 14] = [
@@ -29,8 +29,15 @@ const COMPUTED: [Measure; 14] = [
     Measure::MdfSlope,
 ];
 
+/// Of a Jamar, and of the norms.
+pub(crate) const USUAL_HANDLE: &str = "2";
 /// An older test of the other hand says too little of today for a ratio.
 pub(crate) const MOST_DAYS_APART: i64 = 90;
+
+/// In the order in which reports show them.
+pub(crate) fn followed_measures() -> impl Iterator<Item = Measure> {
+    ManualTest::all().map(|test| test.measure).chain(COMPUTED)
+}
 
 pub(crate) fn is_followed(measure: Measure) -> bool {
     measure.manual_entry().is_some() || COMPUTED.contains(&measure)
@@ -43,7 +50,7 @@ pub(crate) struct TrendPoint<'a> {
     pub record: &'a SessionRecord,
     pub figure: Figure,
     /// `None` for strength, which is the same whichever test gave it.
-    test: Option<TestKey>,
+    pub(super) test: Option<TestKey>,
 }
 
 impl<'a> TrendPoint<'a> {
@@ -60,27 +67,57 @@ impl<'a> TrendPoint<'a> {
             && !self.record.setup.protocol.as_ref().is_some_and(Protocol::ends_at_half_force)
     }
 
+    /// The title of the test of fatigue that a strength came from, where it has no test of its own.
+    pub(crate) fn borrowed_from(&self) -> Option<&'a str> {
+        let tests_fatigue =
+            self.record.trials.iter().any(|recorded| recorded.trial.task.requirements().tests_fatigue());
+        if self.test.is_none() && tests_fatigue { Some(&self.record.session.title) } else { None }
+    }
+
+    /// `None` if it is not known, or does not bear on the measure.
+    fn handle_setting(&self) -> Option<String> {
+        let has_handle = self.figure.direction.is_none()
+            && self.figure.measure.manual_entry().is_none_or(|typed| typed.has_handle);
+        if has_handle { self.record.setup.fitting.handle_setting() } else { None }
+    }
+
+    fn has_another_handle_than(&self, other: &Self) -> bool {
+        self.handle_setting().zip(other.handle_setting()).is_some_and(|(one, two)| one != two)
+    }
+
     /// What sets the two apart, besides the hand or the day.
     pub(crate) fn mismatches(&self, other: &Self) -> Vec<Caution> {
         let mut cautions = Vec::new();
         if self.record.instrument() != other.record.instrument() {
             cautions.push(Caution::OtherInstrument);
         }
-        let has_handle = self.figure.direction.is_none()
-            && self.figure.measure.manual_entry().is_none_or(|typed| typed.has_handle);
-        if has_handle && self.record.setup.fitting.has_another_handle_than(&other.record.setup.fitting) {
+        if self.has_another_handle_than(other) {
             cautions.push(Caution::OtherHandle);
+        }
+        if !self.record.setup.has_the_condition(&other.record.setup.condition) {
+            cautions.push(Caution::OtherCondition);
         }
         cautions
     }
 
-    fn joint_cautions(&self, other: &Self) -> Vec<Caution> {
-        distinct(
-            [self.figure.cautions.clone(), other.figure.cautions.clone(), self.mismatches(other)].concat(),
-        )
+    pub(super) fn joint_cautions(&self, other: &Self) -> Vec<Caution> {
+        let mut cautions =
+            [self.figure.cautions.clone(), other.figure.cautions.clone(), self.mismatches(other)].concat();
+        if self.borrowed_from().or(other.borrowed_from()).is_some()
+            && self.record.test() != other.record.test()
+        {
+            cautions.push(Caution::OtherTest);
+        }
+        distinct(cautions)
     }
 
-    /// As a percentage of the other hand's. `None` for a measure such as an index, whose ratio means nothing.
+    /// False if either is only a bound, or is not calibrated, or if their holds differ in length.
+    pub(super) fn is_comparable_with(&self, other: &Self) -> bool {
+        let is_a_number = |point: &Self| point.figure.is_exact() && !point.figure.unit.is_uncalibrated();
+        is_a_number(self) && is_a_number(other) && self.figure.has_same_duration_as(&other.figure)
+    }
+
+    /// As a percentage of the other hand's. `None` where that means nothing: for an index, or with both hands affected.
     pub(crate) fn ratio_to(&self, other: &Self) -> Option<Ratio> {
         let is_an_amount = !matches!(
             self.figure.unit,
@@ -89,7 +126,12 @@ impl<'a> TrendPoint<'a> {
         let are_exact = self.figure.is_exact() && other.figure.is_exact();
         let share_a_scale =
             !self.figure.unit.is_uncalibrated() || self.record.instrument() == other.record.instrument();
-        if !is_an_amount || !are_exact || !share_a_scale || other.figure.value <= 0.0 {
+        if !is_an_amount
+            || !are_exact
+            || !share_a_scale
+            || self.record.patient_details.affected == Some(Side::Both)
+            || other.figure.value <= 0.0
+        {
             return None;
         }
         Some(Ratio {
@@ -97,52 +139,11 @@ impl<'a> TrendPoint<'a> {
             cautions: self.joint_cautions(other),
         })
     }
-
-    /// `None` if either is only a bound, or is not calibrated, or if their holds differ in length.
-    pub(crate) fn change_since(&self, earlier: &Self, grip_threshold_n: f64) -> Option<Change> {
-        if !self.figure.is_exact() || !earlier.figure.is_exact() || self.figure.unit.is_uncalibrated() {
-            return None;
-        }
-        if !self.figure.has_same_duration_as(&earlier.figure) {
-            return None;
-        }
-        let mut least_real = least_real_change(&earlier.figure, &self.figure, grip_threshold_n);
-        if self.test != earlier.test || !self.mismatches(earlier).is_empty() {
-            least_real = None;
-        }
-        Some(Change {
-            then: earlier.figure.clone(),
-            now: self.figure.clone(),
-            least_real,
-            cautions: self.joint_cautions(earlier),
-        })
-    }
 }
 
 pub(crate) struct Ratio {
     pub pct: f64,
     pub cautions: Vec<Caution>,
-}
-
-pub(crate) struct Change {
-    pub then: Figure,
-    pub now: Figure,
-    /// The measurement error, where it is known.
-    pub least_real: Option<f64>,
-    pub cautions: Vec<Caution>,
-}
-
-impl Change {
-    pub(crate) fn is_real(&self) -> Option<bool> {
-        // A change of exactly the threshold must not fall short of it by a rounding in the units.
-        const ROUNDING: f64 = 1e-9;
-        let size = (self.now.value - self.then.value).abs();
-        Some(size > 0.0 && size + ROUNDING >= self.least_real?)
-    }
-
-    pub(crate) fn digits(&self, shown: ForceUnit) -> String {
-        self.now.digits_of_change(&self.then, shown)
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -153,6 +154,10 @@ pub(crate) struct MeasureTrend<'a> {
     pub qualifiers: Vec<String>,
     /// `None` for strength.
     pub test: Option<TestKey>,
+    /// Empty for tests under no particular one.
+    pub condition: String,
+    /// Only where a hand was tested at several settings on one day. Each then has a trend of its own.
+    pub handle: Option<String>,
     /// Oldest first.
     pub points: Vec<TrendPoint<'a>>,
 }
@@ -165,15 +170,18 @@ impl<'a> MeasureTrend<'a> {
             unit,
             qualifiers: point.figure.qualifiers(),
             test: point.test.clone(),
+            condition: point.record.setup.condition.clone(),
+            handle: None,
             points: vec![point],
         }
     }
 
-    fn follows(&self, TrendPoint { figure, test, .. }: &TrendPoint<'_>) -> bool {
+    fn follows(&self, TrendPoint { figure, test, record, .. }: &TrendPoint<'_>) -> bool {
         self.measure == figure.measure
             && self.unit == figure.unit
             && self.qualifiers == figure.qualifiers()
             && self.test == *test
+            && record.setup.has_the_condition(&self.condition)
     }
 
     pub(crate) fn is_grip_strength(&self) -> bool {
@@ -194,7 +202,17 @@ impl<'a> MeasureTrend<'a> {
         if self.test.is_some() && others.iter().any(is_alike) {
             parts.extend(self.points.last().map(|latest| latest.record.session.title.clone()));
         }
+        parts.extend(self.tags());
         parts.join(", ")
+    }
+
+    /// Its handle setting and its condition, where they set it apart.
+    pub(crate) fn tags(&self) -> Vec<String> {
+        let mut tags: Vec<String> = self.handle.iter().map(|handle| format!("handle {handle}")).collect();
+        if !self.condition.is_empty() {
+            tags.push(self.condition.clone());
+        }
+        tags
     }
 
     pub(crate) fn of_hand(&self, hand: Option<Hand>) -> impl DoubleEndedIterator<Item = &TrendPoint<'a>> {
@@ -224,6 +242,40 @@ impl<'a> MeasureTrend<'a> {
         }
     }
 
+    fn split_by_handle(self) -> Vec<Self> {
+        let has_several = |same_day: &[TrendPoint<'_>]| {
+            same_day.iter().any(|one| {
+                same_day
+                    .iter()
+                    .any(|other| one.figure.hand == other.figure.hand && one.has_another_handle_than(other))
+            })
+        };
+        if !self.points.chunk_by(|one, other| one.day == other.day).any(has_several) {
+            return vec![self];
+        }
+        let at = |handle: Option<String>| {
+            let points =
+                self.points.iter().filter(|point| point.handle_setting() == handle).cloned().collect();
+            Self { handle, points, ..self.clone() }
+        };
+        distinct(self.points.iter().map(TrendPoint::handle_setting)).into_iter().map(at).collect()
+    }
+
+    /// Within a measure, the first is the one that a report leads with.
+    fn place(&self) -> impl Ord + use<> {
+        let position = followed_measures().position(|listed| listed == self.measure);
+        let is_borrowed = self.points.last().is_some_and(|latest| latest.borrowed_from().is_some());
+        let unusual_handle = self.handle.clone().filter(|handle| handle != USUAL_HANDLE);
+        (
+            position,
+            self.test.is_some(),
+            self.unit.is_uncalibrated(),
+            !self.condition.is_empty(),
+            is_borrowed,
+            unusual_handle,
+        )
+    }
+
     /// Leaves one entry for each day and hand.
     fn settle(&mut self) {
         let all = std::mem::take(&mut self.points);
@@ -234,8 +286,8 @@ impl<'a> MeasureTrend<'a> {
     }
 }
 
-/// A test that was done again replaces itself. Of different tests, the best stands. Of different instruments,
-/// the one that measured both hands stands, or else the usual one.
+/// A test that was done again replaces itself. A strength's own test stands before one that it is borrowed from.
+/// Then the instrument that measured both hands stands, or else the usual one; and then the best.
 fn points_that_count<'a>(same_day: &[TrendPoint<'a>], usual: Option<&Instrument>) -> Vec<TrendPoint<'a>> {
     let was_repeated = |point: &TrendPoint<'_>| {
         same_day
@@ -247,7 +299,12 @@ fn points_that_count<'a>(same_day: &[TrendPoint<'a>], usual: Option<&Instrument>
         let has_other_hand = |other: &TrendPoint<'_>| {
             other.record.instrument() == instrument && other.figure.hand != point.figure.hand
         };
-        (same_day.iter().any(has_other_hand), Some(&instrument) == usual, instrument == Instrument::Dial)
+        (
+            point.borrowed_from().is_none(),
+            same_day.iter().any(has_other_hand),
+            Some(&instrument) == usual,
+            instrument == Instrument::Dial,
+        )
     };
     let best_of = |hand: Option<Hand>| {
         let of_the_hand = same_day.iter().filter(|point| point.figure.hand == hand && !was_repeated(point));
@@ -277,14 +334,12 @@ pub(crate) fn trends<'a>(history: &[SummarisedSession<'a>]) -> Vec<MeasureTrend<
     trends.retain(|trend| !trend.points.iter().all(TrendPoint::is_incidental));
     for trend in &mut trends {
         trend.points.sort_by_key(|point| point.day);
+    }
+    let mut trends: Vec<MeasureTrend> = trends.into_iter().flat_map(MeasureTrend::split_by_handle).collect();
+    for trend in &mut trends {
         trend.settle();
         trend.mark_unequal_holds();
     }
-    let position_of = |measure| {
-        ManualTest::all().map(|test| test.measure).chain(COMPUTED).position(|other| other == measure)
-    };
-    trends.sort_by_key(|trend| {
-        (position_of(trend.measure), trend.test.is_some(), trend.unit.is_uncalibrated())
-    });
+    trends.sort_by_cached_key(MeasureTrend::place);
     trends
 }

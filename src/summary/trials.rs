@@ -86,6 +86,9 @@ pub(super) fn cautions(
     if record.events.iter().any(|event| event.kind == EventKind::Rate) {
         cautions.push(Caution::WrongRate);
     }
+    if record.session.unanalysed_corrections > 0 {
+        cautions.push(Caution::NotRecomputed);
+    }
     if result.method_version < METHOD_VERSION {
         cautions.push(Caution::EarlierMethod);
     }

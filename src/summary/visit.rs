@@ -2,7 +2,8 @@
 
 use chrono::NaiveDate;
 
-use super::trend::{self, Change, MeasureTrend, Ratio, TrendPoint};
+use super::change::{Change, Thresholds};
+use super::trend::{self, MeasureTrend, Ratio, TrendPoint};
 use super::{GripPercentile, Missing, SummarisedSession, Summary};
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
@@ -22,6 +23,11 @@ impl Sides {
 
     pub(crate) fn has_an_unaffected_hand(self) -> bool {
         self.affected.and_then(Side::hand).is_some()
+    }
+
+    /// With both hands affected, neither is a yardstick for the other.
+    pub(crate) fn have_a_ratio(self) -> bool {
+        self.affected != Some(Side::Both)
     }
 
     pub(crate) fn first(self) -> Hand {
@@ -50,6 +56,7 @@ pub(crate) struct VisitSummary<'a> {
     pub sessions: Vec<SummarisedSession<'a>>,
     /// Those measured on this day, with their entries up to it.
     pub trends: Vec<MeasureTrend<'a>>,
+    pub thresholds: &'a Thresholds,
 }
 
 /// The last day with a session that counts, or else with any.
@@ -67,7 +74,11 @@ pub(crate) fn latest_day(history: &[SessionRecord]) -> Option<NaiveDate> {
 
 impl<'a> VisitSummary<'a> {
     /// `None` if nothing was done on that day. `history` is oldest first.
-    pub(crate) fn on(day: NaiveDate, history: &'a [SessionRecord]) -> Option<Self> {
+    pub(crate) fn on(
+        day: NaiveDate,
+        history: &'a [SessionRecord],
+        thresholds: &'a Thresholds,
+    ) -> Option<Self> {
         let first = history.iter().find(|record| record.session.day() == day)?;
         let patient = &first.patient_details;
         let mut sessions: Vec<SummarisedSession<'a>> =
@@ -75,7 +86,7 @@ impl<'a> VisitSummary<'a> {
         let mut trends = trend::trends(&sessions);
         trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
         sessions.retain(|summarised| summarised.record.session.visit == first.session.visit);
-        Some(Self { day, patient, sides: Sides::of(patient), sessions, trends })
+        Some(Self { day, patient, sides: Sides::of(patient), sessions, trends, thresholds })
     }
 
     /// The sessions that are not excluded.
@@ -83,11 +94,13 @@ impl<'a> VisitSummary<'a> {
         self.sessions.iter().filter(|summarised| summarised.record.exclusion().is_none())
     }
 
-    /// Whether the same test was done again on the same hand, later that day.
+    /// The last session of the visit that did the same test again on the same hand.
+    pub(crate) fn replacement(&self, summarised: &SummarisedSession<'_>) -> Option<&'a SessionRecord> {
+        self.sessions.iter().map(|later| later.record).rfind(|later| later.replaces(summarised.record))
+    }
+
     pub(crate) fn was_repeated(&self, summarised: &SummarisedSession<'_>) -> bool {
-        let record = summarised.record;
-        self.counted()
-            .any(|later| later.record.session.hand == record.session.hand && later.record.repeats(record))
+        self.replacement(summarised).is_some()
     }
 
     pub(crate) fn headline_trends(&self) -> impl Iterator<Item = &MeasureTrend<'a>> {
@@ -128,13 +141,8 @@ impl<'a> VisitSummary<'a> {
         self.ratio(trend, day)
     }
 
-    pub(crate) fn change(
-        &self,
-        trend: &MeasureTrend,
-        hand: Option<Hand>,
-        grip_threshold_n: f64,
-    ) -> Option<Change> {
-        trend.on(self.day, hand)?.change_since(self.last_time(trend, hand)?, grip_threshold_n)
+    pub(crate) fn change(&self, trend: &MeasureTrend, hand: Option<Hand>) -> Option<Change> {
+        self.thresholds.judge(self.last_time(trend, hand)?, trend.on(self.day, hand)?)
     }
 
     pub(crate) fn grip_strength(&self) -> Option<&MeasureTrend<'a>> {
@@ -143,7 +151,8 @@ impl<'a> VisitSummary<'a> {
 
     pub(crate) fn percentiles(&self) -> Vec<GripPercentile> {
         let percentile_of_hand = |hand| {
-            GripPercentile::of(&self.grip_strength()?.on(self.day, hand)?.figure, self.patient, self.day)
+            let point = self.grip_strength()?.on(self.day, hand)?;
+            GripPercentile::of(&point.figure, point.record)
         };
         self.sides.in_order().into_iter().filter_map(percentile_of_hand).collect()
     }
@@ -158,6 +167,13 @@ impl<'a> VisitSummary<'a> {
             all.extend(plain.map(|missing| (summarised, missing)));
         }
         all
+    }
+
+    /// The figures that it is compared with count too.
+    pub(crate) fn is_simulated(&self) -> bool {
+        let mut points = self.trends.iter().flat_map(|trend| &trend.points);
+        self.sessions.iter().any(|summarised| summarised.record.session.simulated)
+            || points.any(|point| point.record.session.simulated)
     }
 
     pub(crate) fn highest_pain(&self) -> Option<f64> {

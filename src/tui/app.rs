@@ -61,13 +61,24 @@ impl App {
     }
 
     pub(crate) fn tick(&mut self) {
+        self.env.lab.refresh();
         if let Some(screen) = self.screens.last_mut() {
             let next = screen.tick(&self.env);
             self.follow(next);
         }
     }
 
+    pub(crate) fn paste(&mut self, text: &str) {
+        self.env.lab.refresh();
+        let Some(screen) = self.screens.last_mut() else { return };
+        if self.overlay.is_none() {
+            let pasted = screen.paste(text, &self.env);
+            self.follow(pasted.map(|()| Next::Stay));
+        }
+    }
+
     pub(crate) fn press(&mut self, key: KeyEvent) {
+        self.env.lab.refresh();
         let Some(screen) = self.screens.last_mut() else { return };
         if key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL) {
             return self.env.shutdown.request();
@@ -176,12 +187,15 @@ impl App {
     }
 
     fn draw_screen(&mut self, frame: &mut Frame<'_>, area: Rect) {
+        let patient = self.screens.iter().rev().find_map(|screen| screen.patient());
         let Some(screen) = self.screens.last_mut() else { return };
         let status = match screen.status().as_str() {
             "" => String::new(),
             status => format!(" {status} "),
         };
-        let title = wrapped(&screen.title(), area.width.saturating_sub(status.width() as u16 + 2));
+        let parts: Vec<String> =
+            patient.into_iter().chain([screen.title()]).filter(|part| !part.is_empty()).collect();
+        let title = wrapped(&parts.join(" · "), area.width.saturating_sub(status.width() as u16 + 2));
         let heights = [Constraint::Length(title.height() as u16), Constraint::Fill(1), Constraint::Length(1)];
         let [header, body, footer] = Layout::vertical(heights).areas(area);
         frame.buffer_mut().set_style(header, SELECTED);

@@ -16,6 +16,7 @@ pub(crate) enum Route {
         code: String,
     },
     EditPatient(Patient),
+    Thresholds(Patient),
     ArchiveOrErase(Patient),
 
     NewVisit(Patient),
@@ -41,7 +42,8 @@ pub(crate) enum Route {
         trial: Option<usize>,
         at_s: Option<f64>,
     },
-    Move(SessionId),
+    /// One session, or those of a visit.
+    Move(Vec<SessionId>),
 
     Report(ReportSubject),
     Comparison(ReportSubject),

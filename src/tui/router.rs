@@ -10,7 +10,8 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Patients => Box::new(patients::Patients::open(env)?),
         Route::Patient(id) => Box::new(patient::PatientScreen::open(id, env)?),
         Route::NewPatient { code } => Box::new(patient_form::add(&code)),
-        Route::EditPatient(patient) => Box::new(patient_form::edit(&patient)),
+        Route::EditPatient(patient) => Box::new(patient_form::edit(&patient, env)?),
+        Route::Thresholds(patient) => Box::new(thresholds::form(&patient, env)),
         Route::ArchiveOrErase(patient) => Box::new(removal::menu(patient)),
 
         Route::NewVisit(patient) if env.rig_names().is_empty() => Box::new(new_visit::without_a_rig(patient)),
@@ -28,7 +29,7 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Review { session, trial } => Box::new(review::Review::open(session, trial, env)?),
         Route::Corrections { session, trial } => Box::new(corrections::menu(session, trial, env)?),
         Route::Note { session, trial, at_s } => Box::new(corrections::note_form(session, trial, at_s)),
-        Route::Move(id) => Box::new(patients::Patients::to_move(id, env)?),
+        Route::Move(sessions) => Box::new(patients::Patients::to_move(sessions, env)?),
 
         Route::Report(subject) => Box::new(report_view::ReportView::open(subject, env)?),
         Route::Comparison(subject) => Box::new(comparison::Comparison::open(subject, env)?),

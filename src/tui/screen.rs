@@ -86,6 +86,11 @@ pub(crate) fn simulated_mark(is_simulated: bool) -> String {
 pub(crate) trait Screen {
     fn title(&self) -> String;
 
+    /// The code and name of the patient whom it is about. They head its title, and those of the screens opened over it.
+    fn patient(&self) -> Option<String> {
+        None
+    }
+
     /// Shown at the right of the title.
     fn status(&self) -> String {
         String::new()
@@ -96,6 +101,11 @@ pub(crate) trait Screen {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env);
 
     fn press(&mut self, key: KeyEvent, env: &Env) -> Result<Next>;
+
+    /// Pasted text goes into the field that is being typed in, if there is one. It is never taken for keys.
+    fn paste(&mut self, _text: &str, _env: &Env) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether it has a technical view, for the details key to show.
     fn has_details(&self) -> bool {

@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyEventKind};
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event, KeyEventKind};
 use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
@@ -28,7 +28,12 @@ pub(crate) fn restore() {
     // If the terminal has gone there is nothing left to restore.
     if crossterm::terminal::is_raw_mode_enabled().unwrap_or(false) {
         let _ = crossterm::terminal::disable_raw_mode();
-        let _ = crossterm::execute!(io::stdout(), LeaveAlternateScreen, crossterm::cursor::Show);
+        let _ = crossterm::execute!(
+            io::stdout(),
+            DisableBracketedPaste,
+            LeaveAlternateScreen,
+            crossterm::cursor::Show
+        );
     }
 }
 
@@ -123,7 +128,7 @@ fn next_events(events: &Receiver<Event>, timeout: Duration) -> io::Result<Vec<Ev
 
 fn event_loop(app: &mut App) -> io::Result<()> {
     crossterm::terminal::enable_raw_mode()?;
-    crossterm::execute!(io::stdout(), EnterAlternateScreen)?;
+    crossterm::execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
     let mut painter = Painter::new()?;
     let input = input_events();
     let mut needs_painting = true;
@@ -139,6 +144,7 @@ fn event_loop(app: &mut App) -> io::Result<()> {
         for event in events {
             match event {
                 Event::Key(key) if key.kind != KeyEventKind::Release => app.press(key),
+                Event::Paste(text) => app.paste(&text),
                 Event::Resize(..) => painter.shown = None,
                 _ => {}
             }

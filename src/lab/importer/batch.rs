@@ -3,31 +3,19 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::recording::{Fingerprints, fingerprints};
-use crate::analysis::{Method, Pipeline};
+use super::recording::fingerprints;
+use super::request::Batch;
+use crate::analysis::Pipeline;
 use crate::error::{ImportError, Result};
 use crate::formats::sheets::reading_list;
-use crate::formats::{self, ReadOptions};
+use crate::formats::{self, OpenRecording};
 use crate::lab::{Importer, ListOptions, Models};
 use crate::progress::Progress;
-use crate::signal::{Hand, Mains};
-use crate::store::{Patient, Session};
 
-pub(crate) struct Batch {
-    pub patient: Patient,
-    pub hand: Option<Hand>,
-    pub notch: Option<Mains>,
-    pub method: Option<Method>,
-    pub intent: crate::analysis::Intent,
-    pub options: ReadOptions,
-    /// For files that state no date of their own.
-    pub date: Option<chrono::NaiveDate>,
-    pub dry_run: bool,
-    /// Import a recording even if it is stored already.
-    pub again: bool,
-}
+use crate::store::{Session, StoreError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
@@ -152,48 +140,62 @@ impl Importer<'_> {
             return self.import_list_of_readings(path, batch, report);
         }
         let mut file = formats::open(path, &batch.options)?;
-        file.recorded_at = file.recorded_at.or(batch.date.and_then(|date| date.and_hms_opt(12, 0, 0)));
-        if file.recorded_at.is_none() {
-            file.warnings.push(
-                "The file gives no date, so it is filed under the day of import. Give one with --date."
-                    .into(),
-            );
-        }
+        self.settle_date(path, &mut file, batch)?;
         report.warnings.clone_from(&file.warnings);
-        let Fingerprints { to_store: fingerprint, as_written } = fingerprints(&file)?;
-        let earlier = if batch.again {
-            None
-        } else if let Some(session) = self.store.session_with_fingerprint(&fingerprint)? {
-            Some(session)
-        } else {
-            self.store.session_with_fingerprint(&as_written)?
-        };
-        match earlier {
-            Some(Session { number, patient, .. }) if patient != batch.patient.details.code => {
-                return Err(
-                    ImportError::AlreadyImported { path: path.into(), session: number, patient }.into()
-                );
-            }
-            Some(session) => {
-                report.outcome = Outcome::Duplicate;
-                report.session = Some(session);
-            }
-            None if batch.dry_run => {
-                let is_new = seen.insert(fingerprint) || batch.again;
+        let fingerprints = fingerprints(&file)?;
+        if batch.again || self.session_holding(&fingerprints)?.is_none() {
+            if batch.dry_run {
+                let is_new = seen.insert(fingerprints.to_store) || batch.again;
                 report.outcome = if is_new { Outcome::WouldImport } else { Outcome::Duplicate };
+                return Ok(());
             }
-            None => {
-                let id = self.store_recording(
-                    &file,
-                    batch.patient.id,
-                    batch.hand,
-                    &fingerprint,
-                    batch.intent,
-                    pipeline,
-                )?;
+            if let Some(id) = self.store_recording(&file, batch, &fingerprints, pipeline)? {
                 report.outcome = Outcome::Imported;
                 report.session = Some(self.store.session(id)?);
+                return Ok(());
             }
+        }
+        match self.session_holding(&fingerprints)? {
+            Some(Session { number, patient, patient_id, .. }) if patient_id != batch.patient.id => {
+                Err(ImportError::AlreadyImported { path: path.into(), session: number, patient }.into())
+            }
+            session => {
+                report.outcome = Outcome::Duplicate;
+                report.session = session;
+                Ok(())
+            }
+        }
+    }
+
+    /// A recorder whose clock was never set states a date that cannot be right. One that the user gives then stands.
+    fn settle_date(&self, path: &Path, file: &mut OpenRecording, batch: &Batch) -> Result<()> {
+        let today = self.store.clock.today();
+        let check = |day: NaiveDate, latest: NaiveDate| {
+            if day > latest {
+                Err(StoreError::FutureDate(day))
+            } else {
+                batch.patient.details.check_visit_on(day)
+            }
+        };
+        // It may have been made in a time zone where it is tomorrow already.
+        let tomorrow = today.succ_opt().unwrap_or(today);
+        match (file.recorded_at.map(|moment| check(moment.date(), tomorrow)), batch.date) {
+            (Some(Ok(())), _) => {}
+            (Some(Err(cause)), None) => {
+                return Err(ImportError::ImpossibleDate { path: path.into(), cause }.into());
+            }
+            (stated, Some(given)) => {
+                check(given, today)?;
+                file.recorded_at = None;
+                if stated.is_some() {
+                    file.warnings
+                        .push(format!("The file's own date cannot be right, so it is filed under {given}."));
+                }
+            }
+            (None, None) => file.warnings.push(
+                "The file gives no date, so it is filed under the day of import. Give one with --date."
+                    .into(),
+            ),
         }
         Ok(())
     }

@@ -2,16 +2,20 @@
 //!
 //! Start at `batch`, which takes any files and folders, and passes each to `recording` or `reading_list`.
 
-use chrono::{DateTime, FixedOffset, Local, NaiveDateTime, TimeZone};
+use chrono::{DateTime, FixedOffset, Local, NaiveDateTime, NaiveTime, TimeZone};
 mod batch;
+mod doubts;
+mod edit;
 mod reading_list;
 mod readings;
 mod recording;
+mod request;
 
-pub(crate) use batch::{Batch, FileOutcome, Outcome};
+pub(crate) use batch::{FileOutcome, Outcome};
 pub(crate) use reading_list::ListOptions;
 pub(crate) use readings::Readings;
 pub(crate) use recording::assess_file;
+pub(crate) use request::Batch;
 
 use super::Config;
 use crate::store::Store;
@@ -21,6 +25,9 @@ pub(crate) struct Importer<'a> {
     pub(super) store: &'a Store,
     pub(super) config: &'a Config,
 }
+
+/// The time of what has only a day.
+const NOON: NaiveTime = NaiveTime::from_hms_opt(12, 0, 0).unwrap();
 
 /// A file's or a typist's time is taken to be this computer's local time.
 fn as_local(moment: NaiveDateTime) -> DateTime<FixedOffset> {

@@ -143,6 +143,8 @@ impl Importer<'_> {
             unit: unit_of(row.values.first().and_then(|&(_, unit)| unit)),
             day: row.date,
             handle: row.handle.clone(),
+            condition: String::new(),
+            pain: None,
         };
         readings.check(self.store.clock.today())?;
         Ok(readings)

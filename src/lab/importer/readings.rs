@@ -1,15 +1,16 @@
 //! Stores readings from a dial dynamometer or a pinch gauge, each set as a session.
 
-use chrono::{Datelike, NaiveDate, NaiveTime};
+use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
 
-use super::as_local;
+use super::{NOON, as_local};
 use crate::error::{ImportError, Result};
 use crate::lab::{Importer, Records};
 use crate::measure::ManualTest;
-use crate::session::{Fitting, Setup};
+use crate::session::{Fitting, SessionRecord, Setup};
 use crate::signal::{ForceUnit, Hand, Unit};
-use crate::store::{NewSession, Patient, Session, SessionId, SessionOrigin, Status};
+use crate::store::{NewSession, Patient, Session, SessionId, SessionOrigin, Status, StoreError};
+use crate::summary::{Figure, FigureUnit};
 
 const MOST_READINGS: usize = 20;
 
@@ -30,6 +31,9 @@ pub(crate) struct Readings {
     pub unit: ForceUnit,
     pub day: NaiveDate,
     pub handle: String,
+    pub condition: String,
+    /// Of the test as a whole.
+    pub pain: Option<f64>,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -57,8 +61,37 @@ impl Readings {
         format!("{:032x}", xxhash_rust::xxh3::xxh3_128(text.as_bytes()))
     }
 
-    fn fitting(&self) -> Fitting {
-        Fitting { handle: self.handle.clone(), ..Fitting::default() }
+    fn setup(&self) -> Setup {
+        let fitting = Fitting { handle: self.handle.clone(), ..Fitting::default() };
+        Setup { fitting, condition: self.condition.trim().into(), ..Setup::default() }
+    }
+
+    /// Whether they were taken under that condition, and not at another handle setting.
+    pub(super) fn is_made_as(&self, setup: &Setup) -> bool {
+        setup.has_the_condition(&self.condition)
+            && !self.setup().fitting.has_another_handle_than(&setup.fitting)
+    }
+
+    /// With all the digits that they were typed with, to be typed over.
+    pub(crate) fn as_typed(&self) -> String {
+        let unit = FigureUnit::of_typed(self.test);
+        let number = |&value: &f64| ((unit.convert(value, self.unit) * 1e3).round() / 1e3).to_string();
+        self.values.iter().map(number).collect::<Vec<_>>().join(" ")
+    }
+
+    /// As reports print them, with their unit.
+    pub(super) fn shown(&self, values: &[f64]) -> String {
+        let unit = FigureUnit::of_typed(self.test);
+        let digits: Vec<String> = values
+            .iter()
+            .map(|&value| Figure::new(self.test.measure, None, value, unit).digits(self.unit))
+            .collect();
+        format!("{} {}", digits.join(", "), unit.label(self.unit))
+    }
+
+    pub(super) fn has_the_values(&self, values: &[f64]) -> bool {
+        values.len() == self.values.len()
+            && values.iter().zip(&self.values).all(|(one, other)| (one - other).abs() < SAME_READING)
     }
 
     pub(super) fn repeats_the_test_of(&self, other: &Self) -> bool {
@@ -66,9 +99,15 @@ impl Readings {
             && self.day == other.day
             && self.hand == other.hand
             && self.test == other.test
+            && self.is_made_as(&other.setup())
     }
 
     pub(super) fn check(&self, today: NaiveDate) -> Result<()> {
+        self.check_values()?;
+        self.check_day(today)
+    }
+
+    pub(crate) fn check_values(&self) -> Result<()> {
         let typed = self.test.manual_entry;
         if !(1..=MOST_READINGS).contains(&self.values.len()) {
             return Err(ImportError::ReadingCount(MOST_READINGS).into());
@@ -83,10 +122,15 @@ impl Readings {
                 ImportError::ImpossibleReading { reading, test: self.test.title().to_lowercase() }.into()
             );
         }
+        Ok(())
+    }
+
+    pub(crate) fn check_day(&self, today: NaiveDate) -> Result<()> {
         if self.day > today {
-            return Err(ImportError::FutureDate(self.day).into());
+            return Err(StoreError::FutureDate(self.day).into());
         }
-        if self.day.year() < EARLIEST_YEAR || self.patient.details.born.is_some_and(|born| self.day < born) {
+        self.patient.details.check_visit_on(self.day)?;
+        if self.day.year() < EARLIEST_YEAR {
             return Err(ImportError::EarlyDate(self.day).into());
         }
         Ok(())
@@ -112,7 +156,10 @@ impl Importer<'_> {
         for readings in sets {
             if let Some(session) = find(self, readings)? {
                 stored.already_there += 1;
-                stored.sessions.push(session);
+                if !dry_run && let Some(pain) = readings.pain.filter(|&pain| session.pain != Some(pain)) {
+                    self.store.rate_pain(session.id, pain)?;
+                }
+                stored.sessions.push(self.store.session(session.id)?);
                 continue;
             }
             stored.added += 1;
@@ -123,47 +170,52 @@ impl Importer<'_> {
         Ok(stored)
     }
 
-    /// Importing a list again must not undo an exclusion, a move or a corrected hand.
+    /// Importing a list again must not undo an exclusion, a move or a correction.
     pub(super) fn session_made_from(&self, readings: &Readings) -> Result<Option<Session>> {
-        match self.store.session_with_fingerprint(&readings.fingerprint())? {
-            Some(session) => Ok(Some(session)),
-            None => self.session_standing_for(readings),
+        for session in self.store.sessions_with_fingerprint(&readings.fingerprint())? {
+            if readings.is_made_as(&self.store.session_setup(session.id)?) {
+                return Ok(Some(session));
+            }
         }
+        self.session_standing_for(readings)
     }
 
-    /// The latest session of that test, hand and day, if it says just the same.
-    fn session_standing_for(&self, readings: &Readings) -> Result<Option<Session>> {
+    /// The latest session of that test, hand, day, handle setting and condition.
+    pub(super) fn latest_like(&self, readings: &Readings) -> Result<Option<SessionRecord>> {
         let is_the_same_test = |session: &Session| {
             session.origin == SessionOrigin::Typed
                 && session.started_at.date_naive() == readings.day
                 && session.hand == Some(readings.hand)
                 && session.protocol == readings.test.name()
         };
-        let later_of = |one: Session, other: Session| if other.was_stored_after(&one) { other } else { one };
-        let Some(latest) = self
-            .store
-            .sessions(Some(readings.patient.id))?
-            .into_iter()
-            .filter(is_the_same_test)
-            .reduce(later_of)
-        else {
-            return Ok(None);
-        };
-        let record = Records { store: self.store }.record(latest.id)?;
-        let stored = record.counted_values();
+        let mut latest: Option<SessionRecord> = None;
+        for session in self.store.sessions(Some(readings.patient.id))?.into_iter().filter(is_the_same_test) {
+            let record = Records { store: self.store }.record(session.id)?;
+            if readings.is_made_as(&record.setup)
+                && latest.as_ref().is_none_or(|latest| session.was_stored_after(&latest.session))
+            {
+                latest = Some(record);
+            }
+        }
+        Ok(latest)
+    }
+
+    /// That session, if it says just the same.
+    pub(super) fn session_standing_for(&self, readings: &Readings) -> Result<Option<Session>> {
+        let Some(record) = self.latest_like(readings)? else { return Ok(None) };
         let adds_a_handle = !readings.handle.is_empty() && record.setup.fitting.handle.is_empty();
-        let is_the_same = stored.len() == readings.values.len()
-            && stored.iter().zip(&readings.values).all(|(one, other)| (one - other).abs() < SAME_READING)
-            && !adds_a_handle
-            && !readings.fitting().has_another_handle_than(&record.setup.fitting);
-        Ok(is_the_same.then_some(latest))
+        Ok(if readings.has_the_values(&record.counted_values()) && !adds_a_handle {
+            Some(record.session)
+        } else {
+            None
+        })
     }
 
     fn store_as_session(&self, readings: &Readings) -> Result<Session> {
         let Readings { test, hand, day, .. } = *readings;
         let id = SessionId::random();
         let now = self.store.clock.now();
-        let noon = NaiveTime::from_hms_opt(12, 0, 0).unwrap_or_default();
+
         let dial_unit = if test.manual_entry.is_force() { Some(readings.unit) } else { None };
         self.store.begin_session(&NewSession {
             id,
@@ -172,12 +224,16 @@ impl Importer<'_> {
             title: test.title(),
             hand: Some(hand),
             origin: SessionOrigin::Typed,
-            started_at: if day == now.date_naive() { now } else { as_local(day.and_time(noon)) },
+            started_at: if day == now.date_naive() { now } else { as_local(day.and_time(NOON)) },
             operator: &self.config.operator(),
             rig: "",
-            setup: &Setup { dial_unit, fitting: readings.fitting(), ..Setup::default() },
+            setup: &Setup { dial_unit, ..readings.setup() },
+            follows: None,
         })?;
         self.store.add_observations(id, test.measure, hand, &readings.values)?;
+        if let Some(pain) = readings.pain {
+            self.store.rate_pain(id, pain)?;
+        }
         self.store.set_fingerprint(id, &readings.fingerprint())?;
         self.store.change_status(id, Status::Recording, Status::Complete)?;
         Ok(self.store.session(id)?)

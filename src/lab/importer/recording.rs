@@ -2,16 +2,17 @@
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::as_local;
+use super::request::Batch;
+use super::{NOON, as_local};
 use crate::activity::{FileAssessor, Task};
 use crate::analysis::{Assessment, Intent, Pattern, Pipeline};
 use crate::error::Result;
 use crate::formats::OpenRecording;
 use crate::lab::Importer;
 use crate::session::Setup;
-use crate::signal::{Hand, Input};
+use crate::signal::Input;
 use crate::store::{
-    IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, PatientId, SessionId, SessionOrigin, Status,
+    IMPORT_PROTOCOL, LabelOrigin, NewSession, NewTrial, Session, SessionId, SessionOrigin, Status,
 };
 
 pub(crate) fn assess_file(
@@ -55,21 +56,29 @@ pub(super) fn fingerprints(file: &OpenRecording) -> Result<Fingerprints> {
 }
 
 impl Importer<'_> {
-    pub(crate) fn store_recording(
+    /// The session that holds these samples already.
+    pub(super) fn session_holding(&self, fingerprints: &Fingerprints) -> Result<Option<Session>> {
+        let mut sessions = self.store.sessions_with_fingerprint(&fingerprints.to_store)?;
+        sessions.extend(self.store.sessions_with_fingerprint(&fingerprints.as_written)?);
+        Ok(sessions.into_iter().next())
+    }
+
+    /// `None` if another program has stored it meanwhile.
+    pub(super) fn store_recording(
         &self,
         file: &OpenRecording,
-        patient: PatientId,
-        hand: Option<Hand>,
-        fingerprint: &str,
-        intent: Intent,
+        batch: &Batch,
+        fingerprints: &Fingerprints,
         pipeline: &Pipeline,
-    ) -> Result<SessionId> {
+    ) -> Result<Option<SessionId>> {
+        let Batch { hand, intent, .. } = *batch;
         // This comes before the transaction, which keeps a live session from storing.
         let (task, assessment) = assess_file(file, intent, pipeline)?;
         let id = SessionId::random();
         let session = NewSession {
             id,
-            patient,
+            patient: batch.patient.id,
+            follows: None,
             protocol: IMPORT_PROTOCOL,
             title: if task.requirements().pattern == Pattern::Uncued {
                 "Imported recording"
@@ -78,13 +87,17 @@ impl Importer<'_> {
             },
             hand,
             origin: if file.simulated { SessionOrigin::Simulated } else { SessionOrigin::Import },
-            started_at: file.recorded_at.map_or_else(|| self.store.clock.now(), as_local),
+            started_at: file
+                .recorded_at
+                .or(batch.date.map(|date| date.and_time(NOON)))
+                .map_or_else(|| self.store.clock.now(), as_local),
             operator: &self.config.operator(),
             rig: "",
             setup: &Setup {
                 notch: pipeline.notch,
                 method: Some(pipeline.method),
                 intent,
+                lacks_time_of_day: file.recorded_at.is_none(),
                 import_warnings: file.warnings.clone(),
                 ..Setup::default()
             },
@@ -93,8 +106,11 @@ impl Importer<'_> {
         let trial = NewTrial { number: 1, step: 0, title: "Recording".into(), task, hand, inputs };
         let store = self.store;
         store.transaction(|| {
+            if !batch.again && self.session_holding(fingerprints)?.is_some() {
+                return Ok(None);
+            }
             store.begin_session(&session)?;
-            store.set_fingerprint(id, fingerprint)?;
+            store.set_fingerprint(id, &fingerprints.to_store)?;
             let trial = store.begin_trial(id, &trial)?;
             file.each_block(|block| -> Result<()> {
                 for (channel, samples) in block.iter().enumerate() {
@@ -108,7 +124,32 @@ impl Importer<'_> {
             store.add_result(trial, &assessment, &pipeline.fatigue_model.card.name)?;
             store.end_trial(trial, Status::Complete, None)?;
             store.change_status(id, Status::Recording, Status::Complete)?;
-            Ok(id)
+            Ok(Some(id))
         })
+    }
+}
+
+#[cfg(test)]
+impl Importer<'_> {
+    /// Stores a recording that is in no file.
+    pub(crate) fn store_made(
+        &self,
+        recording: crate::signal::Recording,
+        patient: crate::store::Patient,
+    ) -> SessionId {
+        let file = OpenRecording::of(recording, Vec::new());
+        let batch = Batch {
+            patient,
+            hand: None,
+            notch: None,
+            method: None,
+            intent: Intent::Unknown,
+            options: Default::default(),
+            date: None,
+            dry_run: false,
+            again: false,
+        };
+        let fingerprints = fingerprints(&file).unwrap();
+        self.store_recording(&file, &batch, &fingerprints, &crate::testing::pipeline()).unwrap().unwrap()
     }
 }

@@ -1,5 +1,7 @@
 //! What a patient's earlier visits say about the next: its tests, its rig, and how things were fitted.
 
+use chrono::NaiveDate;
+
 use crate::lab::Recorder;
 use crate::protocol::Protocol;
 use crate::session::{Fitting, PlannedTest, SessionRecord, VisitPlan, hands_in_order};
@@ -69,9 +71,14 @@ fn as_offered(stored: &Protocol, offered: &[Protocol]) -> Protocol {
     offered.iter().find(|protocol| protocol.is_the_same_variant_as(stored)).unwrap_or(stored).clone()
 }
 
-/// How this arm was last fitted to a rig. `history` is oldest first.
-pub(crate) fn last_fitting(history: &[SessionRecord], hand: Hand) -> Fitting {
-    let on_a_rig = || history.iter().rev().filter(|record| record.session.origin != SessionOrigin::Typed);
+/// How this arm was fitted to a rig at the last visit before this day. `history` is oldest first.
+pub(crate) fn last_fitting(history: &[SessionRecord], hand: Hand, before: NaiveDate) -> Fitting {
+    let on_a_rig = || {
+        history
+            .iter()
+            .rev()
+            .filter(|record| record.session.origin != SessionOrigin::Typed && record.session.day() < before)
+    };
     let last_fitted =
         on_a_rig().find(|record| record.session.hand == Some(hand) && !record.setup.fitting.is_empty());
     let mut fitting = last_fitted.map(|record| record.setup.fitting.clone()).unwrap_or_default();

@@ -7,7 +7,7 @@ use crate::config::Rig;
 use crate::error::{RecordingError, Result};
 use crate::lab::Recorder;
 use crate::session::{Fitting, SessionRecord, SessionRequest, Setup};
-use crate::store::{Event, EventKind, Patient, SessionId, SessionOrigin};
+use crate::store::{Event, EventKind, LONGEST_PAUSE, Patient, Session, SessionId, SessionOrigin};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
 const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
@@ -32,7 +32,10 @@ impl Recorder<'_> {
     pub(crate) fn resumable(&self, of: Option<&Patient>) -> Result<Option<(SessionRecord, String)>> {
         for session in self.store.sessions_since(self.store.clock.now() - OFFERED_FOR)? {
             let is_anothers = of.is_some_and(|patient| patient.id != session.patient_id);
-            if is_anothers || matches!(session.origin, SessionOrigin::Import | SessionOrigin::Typed) {
+            if is_anothers
+                || self.require_recent(&session).is_err()
+                || matches!(session.origin, SessionOrigin::Import | SessionOrigin::Typed)
+            {
                 continue;
             }
             let record = self.records().record(session.id)?;
@@ -44,6 +47,20 @@ impl Recorder<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Later efforts would be filed under a visit, and a day, that they were no part of.
+    pub(crate) fn require_recent(&self, session: &Session) -> Result<()> {
+        let now = self.store.clock.now();
+        let apart = (now - session.started_at).abs();
+        if apart <= LONGEST_PAUSE || (apart <= OFFERED_FOR && now.date_naive() == session.day()) {
+            return Ok(());
+        }
+        Err(RecordingError::TooOld(
+            session.number,
+            session.started_at.format("%Y-%m-%d at %H:%M").to_string(),
+        )
+        .into())
     }
 
     pub(crate) fn decline_to_resume(&self, id: SessionId) -> Result<()> {
@@ -61,11 +78,14 @@ impl Recorder<'_> {
         else {
             return Err(nothing_left());
         };
+        self.require_recent(session)?;
         let rig = Rig { name: session.rig.clone(), ..rig };
         let request = SessionRequest {
             method: setup.method,
             free_duration_s: setup.free_duration_s,
             resumes: Some(id),
+            is_after_a_break: true,
+            condition: setup.condition,
             visit: record.rest_of_visit(),
             fitting: setup.fitting,
             safety_exceptions: setup.safety_exceptions,
@@ -79,8 +99,8 @@ impl Recorder<'_> {
         if record.next_step().is_some() {
             return Ok(request);
         }
-        let next = request.next().ok_or_else(nothing_left)?;
+        let next = request.next(id).ok_or_else(nothing_left)?;
         let fitting = if next.hand == request.hand { request.fitting } else { Fitting::default() };
-        Ok(SessionRequest { earlier_pain: record.last_pain(), fitting, ..next })
+        Ok(SessionRequest { is_after_a_break: true, fitting, ..next })
     }
 }

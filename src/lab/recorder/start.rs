@@ -6,7 +6,8 @@ use crate::error::{RecordingError, Result};
 use crate::lab::{Models, Recorder};
 use crate::protocol::Runner;
 use crate::session::{
-    EarlierTrials, LiveSession, Notice, SessionController, SessionParts, SessionRequest, Snapshot, Writer,
+    EarlierTrials, LiveSession, Notice, Rated, SessionController, SessionParts, SessionRequest, Snapshot,
+    Writer,
 };
 use crate::shutdown::Shutdown;
 use crate::signal::same_rate;
@@ -19,8 +20,6 @@ struct Position {
     step: usize,
     trials_begun: usize,
     earlier_trials: EarlierTrials,
-    /// The rating of the last trial before the break.
-    pain: Option<f64>,
 }
 
 impl Recorder<'_> {
@@ -35,7 +34,17 @@ impl Recorder<'_> {
         let request = &SessionRequest { method: Some(models.method(request.method)), ..request.clone() };
         let source = link.source().clone();
         request.check(&source)?;
+        if request.is_after_a_break
+            && let Some(before) = request.resumes.or(request.follows)
+        {
+            self.require_recent(&self.store.session(before)?)?;
+        }
         let pipeline = models.pipeline(request.method, request.rig.notch())?;
+        let pain_before = self.pain_before(request)?;
+        let rest_left_s = match request.resumes.or(request.follows) {
+            Some(before) if request.is_after_a_break => self.store.rest_left_s(before)?,
+            _ => 0.0,
+        };
         // The writer's thread has a connection of its own.
         let store = Store::open(self.store.path(), self.store.clock)?;
         let id = request.resumes.unwrap_or_else(SessionId::random);
@@ -49,8 +58,9 @@ impl Recorder<'_> {
             asks_for_ratings: request.protocol.ratings,
             session: store.session(id)?.number,
             patient: request.patient.details.code.clone(),
+            patient_name: request.patient.details.name.clone(),
             protocol: request.protocol.title.clone(),
-            position: request.protocol.position.clone(),
+            position: request.protocol.seating(),
             simulated: source.origin == Origin::Simulated,
             model: pipeline.fatigue_model.card.summary(),
             ..Snapshot::default()
@@ -61,7 +71,8 @@ impl Recorder<'_> {
         }
         let misnamed = request.misnamed_channels(&source);
         let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_timeout.is_none())
-            .followed_by(request.next_test());
+            .followed_by(request.next_test())
+            .after_a_rest(rest_left_s);
         let mut controller = SessionController::new(
             runner,
             source.inputs,
@@ -70,8 +81,8 @@ impl Recorder<'_> {
             position.trials_begun,
         );
         controller.pause_at_pain = self.config.settings.pause_at_pain;
-        if request.headless_timeout.is_none() {
-            controller.pause_if_painful(position.pain.or(request.earlier_pain));
+        if let Some(pain) = pain_before {
+            controller.heed_pain(pain, Rated::Elsewhere);
         }
         controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
         let writer = Writer::start(store, id, shutdown.clone());
@@ -81,6 +92,19 @@ impl Recorder<'_> {
             claim,
             snapshot,
         ))
+    }
+
+    /// A high rating that the visit has yet to answer. With nobody at the keys, it cannot go on.
+    fn pain_before(&self, request: &SessionRequest) -> Result<Option<f64>> {
+        let Some(before) = request.resumes.or(request.follows) else { return Ok(None) };
+        let record = self.records().record(before)?;
+        match record.last_pain().filter(|&pain| pain >= self.config.settings.pause_at_pain) {
+            Some(pain) if request.headless_timeout.is_some() => {
+                Err(RecordingError::HighPain { session: record.session.number, pain }.into())
+            }
+            Some(pain) if request.is_after_a_break => Ok(Some(pain)),
+            _ => Ok(None),
+        }
     }
 
     fn begin(&self, request: &SessionRequest, source: &ConnectedRig, id: SessionId) -> Result<Position> {
@@ -100,6 +124,7 @@ impl Recorder<'_> {
             operator: &self.config.operator(),
             rig: &request.rig.name,
             setup: &request.setup(source, seed),
+            follows: request.follows,
         })?;
         Ok(Position { seed, ..Position::default() })
     }
@@ -119,14 +144,8 @@ impl Recorder<'_> {
             )?;
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
-        let pain = record.last_pain();
-        Ok(Position {
-            seed: record.setup.seed,
-            step,
-            trials_begun: record.trials.len(),
-            earlier_trials,
-            pain,
-        })
+
+        Ok(Position { seed: record.setup.seed, step, trials_begun: record.trials.len(), earlier_trials })
     }
 }
 

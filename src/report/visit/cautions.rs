@@ -1,26 +1,18 @@
 //! What a reader of a visit must know besides its figures: pain, faults, and what is missing or left out.
 
 use crate::analysis::Verdict;
+use crate::circumstance::Circumstance;
 use crate::measure::Measure;
 use crate::plain_text::{as_sentence, distinct};
-use crate::report::findings;
-use crate::report::incidents::{self, NO_PAIN};
+use crate::report::{findings, incidents, pain};
 use crate::store::{EventKind, PatientDetails};
 use crate::summary::SummarisedSession;
 use crate::summary::visit::VisitSummary;
 
-pub(super) fn name_of(summarised: &SummarisedSession<'_>) -> String {
-    let title = &summarised.record.session.title;
-    match summarised.record.hands()[..] {
-        [hand] => format!("{title}, {hand}"),
-        _ => title.clone(),
-    }
-}
-
 /// With its number, if the visit has another session of that name.
 fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> String {
-    let name = name_of(summarised);
-    if visit.sessions.iter().filter(|other| name_of(other) == name).count() > 1 {
+    let name = summarised.record.name();
+    if visit.sessions.iter().filter(|other| other.record.name() == name).count() > 1 {
         format!("{name} (session {})", summarised.record.session.number)
     } else {
         name
@@ -28,11 +20,9 @@ fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Stri
 }
 
 pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
-    let mut sentences = vec![match visit.highest_pain() {
-        None => "Pain was not rated.".into(),
-        Some(0.0) => NO_PAIN.into(),
-        Some(pain) => format!("Pain was at most {pain}/10."),
-    }];
+    let named: Vec<_> =
+        visit.sessions.iter().map(|summarised| (name_in(visit, summarised), summarised.record)).collect();
+    let mut sentences = vec![pain::of_visit(&named)];
     // What several sessions have in common is told once.
     let told: Vec<(String, Vec<String>)> = visit
         .sessions
@@ -63,14 +53,14 @@ pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
 
 fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Vec<String> {
     let SummarisedSession { record, summary } = summarised;
-    let mut sentences = incidents::pain_and_stops(record);
+    let mut sentences = incidents::stops(record);
     if record.exclusion().is_some() {
         return sentences;
     }
-    if visit.was_repeated(summarised) {
+    if let Some(later) = visit.replacement(summarised) {
         sentences.push(format!(
-            "It was done again after session {}. Where both give a figure, the later stands.",
-            record.session.number
+            "It was done again as session {}. Where both give a figure, the later stands.",
+            later.session.number
         ));
     }
     let inconclusive = summary.fatigue.as_ref().filter(|fatigue| fatigue.verdict == Verdict::Inconclusive);
@@ -92,7 +82,10 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
         }
     }
     sentences.extend(incidents::warnings(record));
-    let notes = record.events.iter().filter(|event| event.kind == EventKind::Note);
+    // What a merge set aside is no finding, and depends on the order of merges. The session's own report has it.
+    let notes = record.events.iter().filter(|event| {
+        event.kind == EventKind::Note && !matches!(event.detail, Circumstance::SetAsideByMerge { .. })
+    });
     sentences.extend(notes.map(|note| as_sentence(format!("Note: {}", note.detail))));
     sentences
 }

@@ -1,13 +1,15 @@
 //! The cells of a table of results, and the key to the marks that they carry.
 
 use crate::plain_text::distinct;
+use crate::report::change_words::{self, BEYOND};
 use crate::session::Instrument;
 use crate::signal::ForceUnit;
 use crate::summary::Caution;
-use crate::summary::trend::{Change, MeasureTrend, Ratio, TrendPoint};
+use crate::summary::change::{Change, Judged};
+use crate::summary::trend::{MeasureTrend, Ratio, TrendPoint};
 
 pub(crate) const NOT_TESTED: &str = "-";
-const REAL: &str = "*";
+const BORROWED: &str = "‡";
 const TYPED: &str = "†";
 const CAUTION: &str = "(!)";
 
@@ -21,7 +23,8 @@ pub(crate) fn heading(name: &str, trend: &MeasureTrend, unit: ForceUnit) -> Stri
 /// Writes cells, and remembers which marks it has used.
 #[derive(Default)]
 pub(crate) struct Marks {
-    has_real_change: bool,
+    has_change_beyond: bool,
+    borrowed_from: Vec<String>,
     has_unjudged_change: bool,
     has_typed: bool,
     cautions: Vec<Caution>,
@@ -35,6 +38,10 @@ impl Marks {
             self.has_typed = true;
             text += TYPED;
         }
+        if let Some(title) = point.borrowed_from() {
+            self.borrowed_from.push(title.into());
+            text += BORROWED;
+        }
         self.cautioned(text, &point.figure.cautions)
     }
 
@@ -47,32 +54,32 @@ impl Marks {
 
     pub(crate) fn change(&mut self, change: Option<&Change>, unit: ForceUnit) -> String {
         let Some(change) = change else { return NOT_TESTED.into() };
-        let digits = change.digits(unit);
-        let text = match change.is_real() {
-            Some(true) => digits + REAL,
-            Some(false) => digits,
-            None => format!("({digits})"),
-        };
-        self.has_real_change |= change.is_real() == Some(true);
-        self.has_unjudged_change |= change.is_real().is_none();
-        self.cautioned(text, &change.cautions)
+        self.has_change_beyond |= change.judged() == Judged::Beyond;
+        self.has_unjudged_change |= change.judged() == Judged::Unknown;
+        self.cautioned(change_words::marked(change, unit, "\n"), &change.cautions)
     }
 
-    fn cautioned(&mut self, text: String, cautions: &[Caution]) -> String {
+    pub(crate) fn cautioned(&mut self, text: String, cautions: &[Caution]) -> String {
         self.cautions.extend(cautions);
         if cautions.is_empty() { text } else { format!("{text} {CAUTION}") }
     }
 
     pub(crate) fn key(&self) -> Vec<String> {
         let mut key = Vec::new();
-        if self.has_real_change {
-            key.push(format!("{REAL} Beyond measurement error: for grip a threshold, for most others the spread within each visit."));
+        if self.has_change_beyond {
+            key.push(format!("{BEYOND} The change reaches its threshold."));
         }
         if self.has_unjudged_change {
-            key.push("A change in brackets has no known error to be judged by.".into());
+            key.push("A change in brackets has no threshold to be judged by.".into());
         }
         if self.has_typed {
             key.push(format!("{TYPED} Typed in from a dial."));
+        }
+        if !self.borrowed_from.is_empty() {
+            key.push(format!(
+                "{BORROWED} Not from a test of its own, but from {}.",
+                distinct(self.borrowed_from.clone()).join(" or ")
+            ));
         }
         if !self.cautions.is_empty() {
             let words = distinct(self.cautions.iter().map(Caution::to_string));

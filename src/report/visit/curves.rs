@@ -55,14 +55,16 @@ fn best_efforts(lab: &Lab, visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Re
         _ if trend.is_grip_strength() => "Best grip".into(),
         _ => format!("Best {}", trend.measure.short_name().to_lowercase()),
     };
-    charts::force_overlay(lab, &title, efforts)
+    charts::force_overlay(lab, &[vec![title], trend.tags()].concat().join(", "), efforts)
 }
 
 fn lead_holds(lab: &Lab, visit: &VisitSummary<'_>, test: &TestKey) -> Result<Option<Chart>> {
     let sessions = || visit.counted().filter(|summarised| summarised.record.test() == *test);
     let mut efforts = Vec::new();
     for hand in visit.sides.in_order() {
-        let latest = sessions().rfind(|summarised| summarised.record.session.hand == hand);
+        let of_the_hand = || sessions().filter(|summarised| summarised.record.session.hand == hand);
+        let untagged = of_the_hand().rfind(|summarised| summarised.record.setup.condition.is_empty());
+        let latest = untagged.or_else(|| of_the_hand().next_back());
         if let Some(hold) =
             latest.and_then(|summarised| summary::lead_hold(summary::counted(summarised.record)))
         {

@@ -5,6 +5,8 @@
 pub(super) mod cautions;
 pub(super) mod cells;
 mod curves;
+mod figures;
+mod note;
 mod table;
 pub(super) mod words;
 
@@ -13,13 +15,14 @@ use chrono::NaiveDate;
 use super::session::{self, patient_facts};
 use super::{findings, trends};
 use crate::document::{Block, Document, Fact, Lane, NormPicture};
-use crate::error::{Error, OutputError, Result};
+use crate::error::{OutputError, Result};
 use crate::lab::Lab;
 use crate::plain_text::{capitalised, distinct};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientId;
 use crate::summary::GripPercentile;
+use crate::summary::change::Thresholds;
 use crate::summary::visit::{self, VisitSummary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,9 +32,6 @@ pub(crate) enum ReportLength {
     Full,
 }
 
-/// How many of a patient's days a refusal lists.
-const MOST_DAYS_LISTED: usize = 12;
-
 pub(super) fn report(
     lab: &Lab,
     patient: PatientId,
@@ -40,13 +40,11 @@ pub(super) fn report(
 ) -> Result<Document> {
     let settings = &lab.config.settings;
     let history = lab.records().history(patient)?;
-    let Some(visit) = day.or(visit::latest_day(&history)).and_then(|day| VisitSummary::on(day, &history))
-    else {
-        return Err(no_such_visit(&lab.patients().by_id(patient)?.details.code, day, &history));
-    };
+    let thresholds = lab.retests().thresholds(&history)?;
+    let visit = summarise(lab, patient, day, &history, &thresholds)?;
     let mut report = Document {
         facts: facts(&visit),
-        simulated: is_simulated(&visit),
+        simulated: visit.is_simulated(),
         is_meant_for_one_page: true,
         ..Document::titled("Visit report", settings)
     };
@@ -54,11 +52,10 @@ pub(super) fn report(
     let cautions = cautions::of_visit(&visit);
     let goals = visit.patient.goals.trim();
 
-    report.note = [lead.clone(), words::results(&visit, settings), cautions.clone()].concat();
-    report.note.extend(cautions::goals(visit.patient));
+    report.note = note::lines(&visit, settings.force_unit);
 
     report.add([Block::Lead(lead)]);
-    report.section("Results", table::results(&visit, settings));
+    report.section("Results", table::results(&visit, settings.force_unit));
     report.add([Block::Paragraph(table::trials_and_fitting(&visit, settings.force_unit))]);
     report
         .section("Grip strength for age and sex", norm_picture(&visit, settings.force_unit).map(Block::Norm));
@@ -72,22 +69,33 @@ pub(super) fn report(
     Ok(report)
 }
 
-fn no_such_visit(code: &str, day: Option<NaiveDate>, history: &[SessionRecord]) -> Error {
-    let mut days = distinct(history.iter().rev().map(|record| record.session.day().to_string()));
-    days.truncate(MOST_DAYS_LISTED);
-    match day {
-        Some(day) if !days.is_empty() => {
-            OutputError::NoVisit { code: code.into(), day, latest: days.join(", ") }.into()
-        }
-        _ => OutputError::NoSessions(code.into()).into(),
-    }
+pub(crate) fn figures_of_visit(
+    lab: &Lab,
+    patient: PatientId,
+    day: Option<NaiveDate>,
+) -> Result<serde_json::Value> {
+    let history = lab.records().history(patient)?;
+    let thresholds = lab.retests().thresholds(&history)?;
+    let figures = figures::as_json(&summarise(lab, patient, day, &history, &thresholds)?);
+    lab.records().note_use(Some(patient), "exported a visit's figures")?;
+    Ok(figures)
 }
 
-/// The figures that it is compared with count too.
-fn is_simulated(visit: &VisitSummary<'_>) -> bool {
-    let mut points = visit.trends.iter().flat_map(|trend| &trend.points);
-    visit.sessions.iter().any(|summarised| summarised.record.session.simulated)
-        || points.any(|point| point.record.session.simulated)
+/// With no day, the latest visit.
+fn summarise<'a>(
+    lab: &Lab,
+    patient: PatientId,
+    day: Option<NaiveDate>,
+    history: &'a [SessionRecord],
+    thresholds: &'a Thresholds,
+) -> Result<VisitSummary<'a>> {
+    match day.or(visit::latest_day(history)).and_then(|day| VisitSummary::on(day, history, thresholds)) {
+        Some(visit) => Ok(visit),
+        None => {
+            let days = history.iter().map(|record| record.session.day());
+            Err(OutputError::no_visit(&lab.patients().by_id(patient)?.details.code, day, days).into())
+        }
+    }
 }
 
 fn facts(visit: &VisitSummary<'_>) -> Vec<(Fact, String)> {
@@ -130,23 +138,22 @@ fn add_details(lab: &Lab, visit: &VisitSummary<'_>, report: &mut Document) -> Re
     let settings = &lab.config.settings;
     report.add([Block::Details]);
     for summarised in &visit.sessions {
-        let heading =
-            format!("{} (session {})", cautions::name_of(summarised), summarised.record.session.number);
+        let heading = format!("{} (session {})", summarised.record.name(), summarised.record.session.number);
         let points = findings::of_session(summarised.record, &summarised.summary, settings.force_unit);
         report.section(&heading, [Block::Bullets(points)]);
-        report.add(session::figure_blocks(summarised, None, settings));
+        report.add(session::figure_blocks(summarised, None, visit.thresholds, settings.force_unit));
         let first_detail = report.blocks.len();
         session::add_details(lab, summarised, report)?;
         // On a page of its own, a table must still say whose it is.
         for block in &mut report.blocks[first_detail..] {
             if let Block::Heading(text) = block {
-                *text = format!("{}: {text}", cautions::name_of(summarised));
+                *text = format!("{}: {text}", summarised.record.name());
             }
         }
     }
     let mut method =
         distinct(visit.sessions.iter().flat_map(|summarised| session::method(summarised.record)));
-    method.push(session::threshold_note(settings));
+    method.push(session::HOW_CHANGES_ARE_JUDGED.into());
     report.section("Method", [Block::Bullets(method)]);
     session::add_glossary(visit.sessions.iter().flat_map(|summarised| summarised.summary.shown()), report);
     Ok(())

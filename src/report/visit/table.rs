@@ -3,11 +3,12 @@
 use chrono::NaiveDate;
 
 use super::cells::{self, Marks};
-use super::words;
-use crate::config::Settings;
+
 use crate::document::{Block, Table};
-use crate::plain_text::{as_sentence, capitalised, distinct};
+use crate::plain_text::{as_sentence, capitalised, distinct, in_a_sentence};
+use crate::report::change_words;
 use crate::signal::{ForceUnit, Hand};
+use crate::summary::change::Basis;
 use crate::summary::trend::MeasureTrend;
 use crate::summary::visit::VisitSummary;
 use crate::summary::{self, Figure};
@@ -32,10 +33,10 @@ fn last_visit(visit: &VisitSummary<'_>) -> Option<NaiveDate> {
     points.map(|point| point.day).filter(|&day| day < visit.day).max()
 }
 
-pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<Block> {
+pub(super) fn results(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Block> {
     let hands = visit.hands();
     let last_visit = last_visit(visit);
-    let has_ratio = hands.len() > 1;
+    let has_ratio = hands.len() > 1 && visit.sides.have_a_ratio();
     let ratio_heading = if has_ratio { vec!["Ratio".to_owned()] } else { Vec::new() };
     let short_names: Vec<String> = hands.iter().map(|&hand| short_name(hand)).collect();
     let span = hands.len() + usize::from(has_ratio);
@@ -48,7 +49,6 @@ pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<Bloc
         table.headings.extend([short_names.clone(), ratio_heading, short_names].concat());
     }
 
-    let unit = settings.force_unit;
     let mut marks = Marks::default();
     for trend in visit.headline_trends() {
         let mut row = vec![cells::heading(&trend.name_among(&visit.trends), trend, unit)];
@@ -68,7 +68,7 @@ pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<Bloc
             if has_ratio {
                 row.push(marks.ratio(visit.ratio_last_time(trend).as_ref()));
             }
-            let changes = hands.iter().map(|&hand| visit.change(trend, hand, settings.meaningful_change_n()));
+            let changes = hands.iter().map(|&hand| visit.change(trend, hand));
             row.extend(changes.map(|change| marks.change(change.as_ref(), unit)));
         }
         table.rows.push(row);
@@ -82,8 +82,29 @@ pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<Bloc
         key.push(format!("Ratio: {} as a share of {}.", visit.sides.first(), visit.sides.second()));
     }
     key.extend(marks.key());
+    key.extend(thresholds(visit, unit));
     key.extend(older_figures(visit, last_visit));
     vec![Block::Table(table), Block::Paragraph(key.join(" "))]
+}
+
+/// Where the thresholds come from, and how large the clinic's own are.
+fn thresholds(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
+    let mut changes = Vec::new();
+    let mut limits = Vec::new();
+    for trend in visit.headline_trends() {
+        for change in visit.hands().into_iter().filter_map(|hand| visit.change(trend, hand)) {
+            if change.threshold.is_some_and(|threshold| threshold.basis == Basis::Clinic) {
+                let name = in_a_sentence(&trend.name_among(&visit.trends));
+                limits.extend(change_words::threshold(&change, unit).map(|size| format!("{name} {size}")));
+            }
+            changes.push(change);
+        }
+    }
+    let mut sentences = change_words::sources(&changes, visit.thresholds, unit);
+    if !limits.is_empty() {
+        sentences.push(format!("Day-to-day limits: {}.", distinct(limits).join("; ")));
+    }
+    sentences
 }
 
 fn is_withheld(visit: &VisitSummary<'_>, trend: &MeasureTrend, hand: Option<Hand>) -> bool {
@@ -91,6 +112,7 @@ fn is_withheld(visit: &VisitSummary<'_>, trend: &MeasureTrend, hand: Option<Hand
         missing.measure == trend.measure
             && missing.hand == hand
             && missing.direction == trend.points[0].figure.direction
+            && in_session.record.setup.has_the_condition(&trend.condition)
             && trend.test.as_ref().is_none_or(|test| *test == in_session.record.test())
     })
 }
@@ -99,7 +121,7 @@ fn is_withheld(visit: &VisitSummary<'_>, trend: &MeasureTrend, hand: Option<Hand
 fn older_figures(visit: &VisitSummary<'_>, last_visit: Option<NaiveDate>) -> Vec<String> {
     let mut older: Vec<(NaiveDate, String)> = Vec::new();
     for trend in visit.headline_trends() {
-        let name = words::in_a_sentence(&trend.name_among(&visit.trends));
+        let name = in_a_sentence(&trend.name_among(&visit.trends));
         let days: Vec<_> = visit
             .hands()
             .into_iter()
@@ -147,6 +169,9 @@ pub(super) fn trials_and_fitting(visit: &VisitSummary<'_>, unit: ForceUnit) -> S
 fn fittings(visit: &VisitSummary<'_>) -> Vec<String> {
     let fitted =
         visit.counted().map(|summarised| summarised.record).filter(|record| !record.setup.fitting.is_empty());
+    // Where each handle setting has a row, the rows name them.
+    let has_handle_rows = visit.trends.iter().any(|trend| trend.handle.is_some());
+    let fitted = fitted.filter(|record| !has_handle_rows || !record.setup.fitting.electrodes_cm.is_empty());
     match &distinct(fitted.map(|record| (record.session.hand, &record.setup.fitting)))[..] {
         [(_, one), (_, other)] if one == other => vec![format!("Both arms: {one}")],
         arms => arms.iter().map(|(hand, fitting)| format!("{} arm: {fitting}", short_name(*hand))).collect(),

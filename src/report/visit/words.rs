@@ -1,4 +1,4 @@
-//! A visit in plain sentences: the few that lead its report, and one for each result in its note.
+//! A visit in plain sentences: the few that lead its report.
 
 use chrono::NaiveDate;
 
@@ -7,12 +7,10 @@ use crate::analysis::Verdict;
 use crate::config::Settings;
 use crate::measure::Measure;
 use crate::plain_text::distinct;
-use crate::report::trends::hand_name;
-use crate::report::{findings, loss};
-use crate::session::Instrument;
+use crate::report::{change_words, findings, loss};
 use crate::signal::{ForceUnit, Hand};
 use crate::summary::WhyMissing;
-use crate::summary::trend::{Change, MeasureTrend, TrendPoint};
+use crate::summary::trend::{MeasureTrend, TrendPoint};
 use crate::summary::visit::VisitSummary;
 use crate::summary::{self, Figure, SummarisedSession, caution_text};
 
@@ -22,35 +20,20 @@ pub(crate) fn date(day: NaiveDate) -> String {
     day.format("%-d %B %Y").to_string()
 }
 
-/// A name as it stands inside a sentence. An abbreviation keeps its capitals.
-pub(super) fn in_a_sentence(name: &str) -> String {
-    let mut letters = name.chars();
-    match (letters.next(), letters.clone().next()) {
-        (Some(first), Some(second)) if second.is_lowercase() => first.to_lowercase().chain(letters).collect(),
-        _ => name.into(),
-    }
-}
-
-fn amount(figure: &Figure, unit: ForceUnit) -> String {
+pub(crate) fn amount(figure: &Figure, unit: ForceUnit) -> String {
     figure.without_spread().bare_text(unit)
 }
 
-/// With its cautions, and with whether it was typed.
-pub(crate) fn value(point: &TrendPoint, unit: ForceUnit) -> String {
-    let typed = if point.record.instrument() == Instrument::Dial { " (typed)" } else { "" };
-    format!("{}{typed}{}", amount(&point.figure, unit), caution_text(&point.figure.cautions))
-}
-
-pub(crate) fn judgement(change: &Change) -> &'static str {
-    match change.is_real() {
-        Some(true) => "beyond measurement error",
-        Some(false) => "within measurement error",
-        None => "of unknown error",
+/// A strength's name, with any test of fatigue that these figures of it came from.
+pub(crate) fn with_source(name: String, points: &[&TrendPoint]) -> String {
+    let sources = distinct(points.iter().map(|point| point.borrowed_from()));
+    let own_source =
+        |point: &&TrendPoint| Some(format!("the {} from {}", point.figure.hand?, point.borrowed_from()?));
+    match sources[..] {
+        [] | [None] => name,
+        [Some(title)] => format!("{name} (from {title})"),
+        _ => format!("{name} ({})", points.iter().filter_map(own_source).collect::<Vec<_>>().join(", ")),
     }
-}
-
-pub(crate) fn change_in_brief(change: &Change, unit: ForceUnit) -> String {
-    format!("{}, {}{}", change.digits(unit), judgement(change), caution_text(&change.cautions))
 }
 
 fn the_hand(hand: Option<Hand>, visit: &VisitSummary<'_>) -> String {
@@ -74,7 +57,7 @@ pub(crate) fn lead(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String>
     sentences.extend(withheld_strength(visit));
     if let Some(trend) = main_trend {
         sentences.push(both_hands(visit, trend, settings.force_unit));
-        sentences.push(since_last_time(visit, trend, settings));
+        sentences.push(since_last_time(visit, trend, settings.force_unit));
     }
     if let Some(pain) = visit.highest_pain().filter(|&pain| pain >= settings.pause_at_pain) {
         sentences.push(format!("Pain reached {pain}/10, which may have held the efforts back."));
@@ -111,9 +94,9 @@ fn withheld_strength(visit: &VisitSummary<'_>) -> Option<String> {
 }
 
 fn both_hands(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUnit) -> String {
-    let name = trend.name_among(&visit.trends);
     let points: Vec<&TrendPoint> =
         visit.sides.in_order().into_iter().filter_map(|hand| trend.on(visit.day, hand)).collect();
+    let name = with_source(trend.name_among(&visit.trends), &points);
     let part = |point: &TrendPoint| {
         format!("{} in {}", amount(&point.figure, unit), the_hand(point.figure.hand, visit))
     };
@@ -137,16 +120,19 @@ fn both_hands(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUnit) -
     format!("{name} is {}.", parts.join(" and "))
 }
 
-fn since_last_time(visit: &VisitSummary<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
+fn since_last_time(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUnit) -> String {
     let mut clauses = Vec::new();
     let mut day_named = None;
     for hand in visit.sides.in_order() {
-        let (Some(change), Some(earlier)) =
-            (visit.change(trend, hand, settings.meaningful_change_n()), visit.last_time(trend, hand))
-        else {
+        let (Some(change), Some(earlier)) = (visit.change(trend, hand), visit.last_time(trend, hand)) else {
             continue;
         };
-        let mut clause = change_of_a_hand(hand, &change, settings.force_unit);
+        let subject = hand.map_or("it".into(), |hand| format!("the {hand}"));
+        let mut clause = format!(
+            "{subject} is {}{}",
+            change_words::in_full(&change, unit),
+            caution_text(&change.cautions)
+        );
         if day_named.replace(earlier.day) != Some(earlier.day) {
             clause = format!("since {} {clause}", date(earlier.day));
         }
@@ -164,23 +150,6 @@ fn since_last_time(visit: &VisitSummary<'_>, trend: &MeasureTrend, settings: &Se
     crate::plain_text::as_sentence(clauses.join("; "))
 }
 
-fn change_of_a_hand(hand: Option<Hand>, change: &Change, unit: ForceUnit) -> String {
-    let subject = hand.map_or("it".into(), |hand| format!("the {hand}"));
-    let digits = change.digits(unit);
-    let cautions = caution_text(&change.cautions);
-    let size = digits.trim_start_matches(['+', '-']);
-    if size.parse() == Ok(0.0) {
-        return format!("{subject} is unchanged{cautions}");
-    }
-    let direction = if digits.starts_with('-') { "down" } else { "up" };
-    let meaning = match change.is_real() {
-        Some(true) => "a real change",
-        Some(false) => "within measurement error",
-        None => "which may be measurement error",
-    };
-    format!("{subject} is {direction} {size} {}, {meaning}{cautions}", change.now.unit.label(unit))
-}
-
 /// For each test of fatigue: a sentence on what each hand lost, or else one with the verdicts.
 fn fatigue(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
     let tested: Vec<&SummarisedSession<'_>> = visit
@@ -192,7 +161,7 @@ fn fatigue(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
         let mut outcomes = Vec::new();
         for hand in visit.sides.in_order() {
             let of_the_hand = tested.iter().filter(|summarised| {
-                summarised.record.session.title == *title && summarised.record.session.hand == hand
+                summarised.record.title_and_condition() == *title && summarised.record.session.hand == hand
             });
             for summarised in of_the_hand {
                 let losses = &summarised.summary.losses;
@@ -208,13 +177,13 @@ fn fatigue(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Vec<String>> {
         }
         sentences
     };
-    distinct(tested.iter().map(|summarised| &summarised.record.session.title))
-        .into_iter()
+    distinct(tested.iter().map(|summarised| summarised.record.title_and_condition()))
+        .iter()
         .map(sentence)
         .collect()
 }
 
-fn fatigue_of_a_hand(summarised: &SummarisedSession<'_>, unit: ForceUnit) -> Option<String> {
+pub(super) fn fatigue_of_a_hand(summarised: &SummarisedSession<'_>, unit: ForceUnit) -> Option<String> {
     let fatigue = summarised.summary.fatigue.as_ref()?;
     let subject = fatigue.hand.map_or("the muscle".into(), |hand| format!("the {hand} hand"));
     let time = summarised.summary.get(Measure::TimeToFatigue, fatigue.hand);
@@ -239,46 +208,15 @@ fn fatigue_of_a_hand(summarised: &SummarisedSession<'_>, unit: ForceUnit) -> Opt
 }
 
 /// For cued movements other than turns, which have figures of their own.
-fn movements(visit: &VisitSummary<'_>) -> Vec<String> {
+pub(super) fn movements(visit: &VisitSummary<'_>) -> Vec<String> {
     let mut sentences = Vec::new();
     for summarised in
         visit.counted().filter(|summarised| summarised.summary.all(Measure::OnsetDelay).next().is_none())
     {
         for movement in summary::counted(summarised.record).filter_map(|(_, result)| result.movement.as_ref())
         {
-            sentences.push(format!("{}: {}", super::cautions::name_of(summarised), movement_score(movement)));
+            sentences.push(format!("{}: {}", summarised.record.name(), movement_score(movement)));
         }
     }
     sentences
-}
-
-/// Every result that the lead has not given already.
-pub(super) fn results(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String> {
-    let mut lines: Vec<String> =
-        visit.headline_trends().map(|trend| result(visit, trend, settings)).collect();
-    lines.extend(findings::against_the_norm(&visit.percentiles()));
-    lines.extend(fatigue(visit, settings.force_unit).concat());
-    lines.extend(movements(visit));
-    let lead = lead(visit, settings);
-    lines.retain(|line| !lead.contains(line));
-    lines
-}
-
-fn result(visit: &VisitSummary<'_>, trend: &MeasureTrend, settings: &Settings) -> String {
-    let unit = settings.force_unit;
-    let mut parts = Vec::new();
-    for hand in visit.sides.in_order() {
-        let Some(point) = trend.on(visit.day, hand) else { continue };
-        let mut part = format!("{} {}", hand_name(hand, visit.sides), value(point, unit));
-        if let (Some(change), Some(earlier)) =
-            (visit.change(trend, hand, settings.meaningful_change_n()), visit.last_time(trend, hand))
-        {
-            part += &format!(", since {} {}", earlier.day, change_in_brief(&change, unit));
-        }
-        parts.push(part);
-    }
-    if let Some(ratio) = visit.ratio(trend, visit.day) {
-        parts.push(format!("ratio {:.0} %{}", ratio.pct, caution_text(&ratio.cautions)));
-    }
-    format!("{}: {}.", trend.name_among(&visit.trends), parts.join("; "))
 }

@@ -29,11 +29,28 @@ pub(crate) enum OperatorCommand {
     Explain(String),
     /// How the last trial felt.
     Rate(Ratings),
-    /// Start the next trial in spite of a failed check or high pain.
+    /// The pain of the test as a whole.
+    RatePain(f64),
+    /// Go on in spite of a failed check or high pain, once the rest is over.
     CarryOn,
     Mark,
     /// End the session here.
     Quit,
+}
+
+/// What a pain rating is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rated {
+    Trial,
+    Test,
+    /// Anything of this visit, before a break or from another terminal.
+    Elsewhere,
+}
+
+#[derive(Clone, Copy)]
+struct HighPain {
+    pain: f64,
+    rated: Rated,
 }
 
 /// For a front end that prints lines.
@@ -64,7 +81,8 @@ pub(crate) struct SessionController {
     /// A pain rating from this up holds the next effort back.
     pub pause_at_pain: f64,
     /// Such a rating, until the operator has chosen to go on.
-    high_pain: Option<f64>,
+    high_pain: Option<HighPain>,
+    test_pain: Option<f64>,
     pub ended: Option<Status>,
     /// It ended of itself, so its visit may go on.
     has_run_its_course: bool,
@@ -96,11 +114,14 @@ impl SessionController {
             frames_without_force: 0,
             pause_at_pain: f64::INFINITY,
             high_pain: None,
+            test_pain: None,
             ended: None,
             has_run_its_course: false,
             journal: Journal::default(),
             notices: Vec::new(),
         };
+        controller.note_rest_owed();
+        controller.announce_rest();
         controller.tell_runner_of_mvcs();
         controller.follow_runner();
         controller
@@ -108,8 +129,10 @@ impl SessionController {
 
     pub(crate) fn command(&mut self, command: OperatorCommand) {
         match command {
-            OperatorCommand::Protocol(Command::Proceed) | OperatorCommand::CarryOn
+            OperatorCommand::Protocol(Command::Proceed | Command::CutRestShort)
+            | OperatorCommand::CarryOn
                 if self.force_away_s.is_some() => {}
+            OperatorCommand::Protocol(Command::CutRestShort) if self.pause().is_some() => {}
             OperatorCommand::Protocol(Command::Proceed) => match self.pause() {
                 Some(Pause::FailedCheck) => {
                     self.runner.command(Command::Repeat("the signal check failed".into()));
@@ -120,7 +143,7 @@ impl SessionController {
             },
             OperatorCommand::Protocol(command) => self.runner.command(command),
             OperatorCommand::CarryOn => {
-                if let Some(pain) = self.high_pain.take() {
+                if let Some(HighPain { pain, .. }) = self.high_pain.take() {
                     self.note(EventKind::Note, Circumstance::WentOnInPain { pain });
                 }
                 self.runner.command(Command::Proceed);
@@ -142,35 +165,54 @@ impl SessionController {
                     trial: self.trials_begun - usize::from(self.trial.is_some()),
                     ratings,
                 });
-                self.pause_if_painful(ratings.pain);
-            }
-            OperatorCommand::Rate(_) => {}
-            OperatorCommand::Quit => {
-                self.end_early();
-                if let Some(next_test) = self.runner.next_test() {
-                    self.note_skip(
-                        self.runner.steps().len(),
-                        Circumstance::VisitEnded { test: next_test.name.clone() },
-                    );
+                if let Some(pain) = ratings.pain {
+                    self.heed_pain(pain, Rated::Trial);
                 }
             }
+            OperatorCommand::Rate(_) => {}
+            OperatorCommand::RatePain(pain) => {
+                self.test_pain = Some(pain);
+                self.journal.push(JournalEntry::RatePain(pain));
+                self.heed_pain(pain, Rated::Test);
+            }
+            OperatorCommand::Quit => self.end_the_visit(),
         }
         self.follow_runner();
     }
 
-    /// A high rating holds the next effort back; a lower one in its place lets it go.
-    pub(crate) fn pause_if_painful(&mut self, rating: Option<f64>) {
-        let Some(pain) = rating else { return };
-        self.high_pain = (pain >= self.pause_at_pain).then_some(pain);
-        if self.high_pain.is_some() {
+    /// A high rating holds the next effort back, and a lower one of the same thing lets it go.
+    /// With nobody at the keys to decide, it ends the visit.
+    pub(crate) fn heed_pain(&mut self, pain: f64, rated: Rated) {
+        if pain < self.pause_at_pain {
+            self.high_pain.take_if(|high| high.rated == rated);
+            return;
+        }
+        if self.runner.is_attended() {
+            self.high_pain = Some(HighPain { pain, rated });
             self.runner.command(Command::Stop);
+            self.follow_runner();
+        } else if self.ended.is_none() {
+            let stop = Circumstance::StoppedForPain { pain };
+            self.notices.push(Notice::Warning(stop.to_string()));
+            self.note(EventKind::Note, stop);
+            self.end_the_visit();
+        }
+    }
+
+    fn end_the_visit(&mut self) {
+        self.end_early();
+        if let Some(next_test) = self.runner.next_test() {
+            self.note_skip(
+                self.runner.steps().len(),
+                Circumstance::VisitEnded { test: next_test.name.clone() },
+            );
         }
     }
 
     fn pause(&self) -> Option<Pause> {
         let view = self.runner.view();
         let last_check = self.last_trial.as_ref().and_then(|last| last.result.signal_check.as_ref());
-        match (view.stage, self.high_pain) {
+        match (view.stage, self.high_pain.map(|high| high.pain)) {
             (protocol::Stage::Running, _) => None,
             (protocol::Stage::Done, Some(pain)) if view.next_test.is_some() => Some(Pause::HighPain(pain)),
             (protocol::Stage::Waiting | protocol::Stage::Resting, Some(pain)) => Some(Pause::HighPain(pain)),
@@ -251,9 +293,23 @@ impl SessionController {
         }));
     }
 
+    fn note_rest_owed(&mut self) {
+        self.journal.push(JournalEntry::Rest { length_s: self.runner.rest_owed_s() });
+    }
+
+    fn announce_rest(&mut self) {
+        if let Some(seconds) = self.runner.view().remaining_s {
+            self.notices.push(Notice::Rest { seconds });
+        }
+    }
+
     fn follow_runner(&mut self) {
         while let Some(event) = self.runner.next_event() {
             match event {
+                protocol::Event::RestShortened { by_s } => {
+                    self.note(EventKind::Note, Circumstance::RestShortened { by_s });
+                    self.note_rest_owed();
+                }
                 protocol::Event::TrialStarted { step } => self.begin_trial(step),
                 protocol::Event::CueShown(cue) => self.notices.push(Notice::Cue(cue)),
                 protocol::Event::CueEnded(run) => {
@@ -264,6 +320,7 @@ impl SessionController {
                 }
                 protocol::Event::TrialEnded(ending) => self.end_trial(ending),
                 protocol::Event::TrialRepeated(reason) => {
+                    self.note_rest_owed();
                     self.earlier_trials.forget(self.trials_begun);
                     self.tell_runner_of_mvcs();
                     self.journal.push(JournalEntry::Exclude {
@@ -299,6 +356,7 @@ impl SessionController {
             inputs: self.inputs.clone(),
         }));
         self.trial = Some(trial);
+        self.note_rest_owed();
     }
 
     fn end_trial(&mut self, ending: Ending) {
@@ -322,10 +380,9 @@ impl SessionController {
         self.tell_runner_of_mvcs();
         let finished = Arc::new(FinishedTrial { title, task, status, result: assessment.result.clone() });
         self.notices.push(Notice::TrialEnded(finished.clone()));
-        if status == Status::Complete
-            && let Some(seconds) = self.runner.view().remaining_s
-        {
-            self.notices.push(Notice::Rest { seconds });
+        self.note_rest_owed();
+        if status == Status::Complete {
+            self.announce_rest();
         }
         self.last_trial = Some(finished);
         let model = self.pipeline.fatigue_model.card.name.clone();

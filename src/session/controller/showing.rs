@@ -34,6 +34,7 @@ impl SessionController {
             self.runner.current_step().is_some_and(|step| step.task.requirements().emg == EmgUse::Ignored);
         snapshot.emg = if ignores_emg { Vec::new() } else { self.monitor.emg() };
         snapshot.pause = self.pause();
+        snapshot.test_pain = self.test_pain;
         snapshot.lost_samples = self.lost_samples;
         snapshot.last_trial.clone_from(&self.last_trial);
         if let Some(trial) = &mut self.trial {

@@ -53,6 +53,9 @@ SELECT at, operator, action, p.ours, s.ours FROM other.audit
 JOIN patient_ids p ON p.theirs = patient_id LEFT JOIN session_ids s ON s.theirs = session_id
 WHERE (at, operator, action) NOT IN (SELECT at, operator, action FROM main.audit) ORDER BY id;
 
+INSERT OR IGNORE INTO main.patient_conflicts
+SELECT ours, sentence FROM patient_ids JOIN other.patient_conflicts ON patient_id = theirs;
+
 DROP TABLE new_trials;
 DROP TABLE later_results;
 DROP TABLE result_ids;

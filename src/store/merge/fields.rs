@@ -1,19 +1,18 @@
 //! Settles each field that differs between two databases, by which of them changed it since they last met.
 //!
-//! If both did, ours stands, and theirs is kept in a note.
+//! If both did, the later change stands, whichever database is merged into which. The other is kept in a note.
 
+use chrono::NaiveDate;
 use rusqlite::params;
 use rusqlite::types::{FromSql, Value};
 
 use super::Merged;
 use crate::store::changes::Correctable;
 use crate::store::exclusion::Exclusion;
-use crate::store::patients::PatientDetails;
 use crate::store::{Result, SessionNumber, Store};
 
-/// Each column, and what people call it. Notes come first, since the other conflicts are added to them.
-const PATIENT_FIELDS: [(&str, &str); 9] = [
-    ("notes", "the notes"),
+/// Each column, and what people call it.
+const PATIENT_FIELDS: [(&str, &str); 10] = [
     ("code", "the code"),
     ("name", "the name"),
     ("born", "the date of birth"),
@@ -21,7 +20,9 @@ const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("hand", "the dominant hand"),
     ("affected", "the affected side"),
     ("goals", "the goals"),
+    ("notes", "the notes"),
     ("archived", "archiving"),
+    ("thresholds", "the meaningful changes"),
 ];
 /// Of observations too.
 const TRIAL_FIELDS: [(&str, &str); 4] = [
@@ -32,19 +33,20 @@ const TRIAL_FIELDS: [(&str, &str); 4] = [
 ];
 
 struct Difference {
-    /// Ours.
+    column: &'static str,
+    /// Our row.
     id: i64,
     ours: Value,
     theirs: Value,
-    we_changed: bool,
-    they_changed: bool,
+    /// When each side last changed it, unless the other has heard of that change.
+    our_change: Option<String>,
+    their_change: Option<String>,
 }
 
-#[derive(PartialEq, Eq)]
-enum Resolution {
-    KeepOurs,
-    TakeTheirs,
-    Conflict,
+struct Resolution {
+    takes_theirs: bool,
+    /// The value that gives way, if it was not simply corrected.
+    set_aside: Option<Value>,
 }
 
 fn is_blank(value: &Value) -> bool {
@@ -54,94 +56,80 @@ fn is_blank(value: &Value) -> bool {
 fn words(value: &Value) -> String {
     match value {
         Value::Text(text) => format!("`{text}`"),
-        Value::Real(number) => number.to_string(),
+        Value::Real(number) => ((number * 100.0).round() / 100.0).to_string(),
         Value::Integer(number) => number.to_string(),
         Value::Null | Value::Blob(_) => "none".into(),
     }
 }
 
+fn exclusion_in_words(value: &Value) -> String {
+    match Exclusion::column_result(value.into()) {
+        Ok(exclusion) => format!("`{exclusion}`"),
+        Err(_) => "counting it".into(),
+    }
+}
+
 impl Difference {
-    fn resolution(&self, column: &str) -> Resolution {
-        match (self.we_changed, self.they_changed) {
-            (true, false) => Resolution::KeepOurs,
-            (false, true) => Resolution::TakeTheirs,
+    fn resolution(&self) -> Resolution {
+        let corrected = |takes_theirs| Resolution { takes_theirs, set_aside: None };
+        match (&self.our_change, &self.their_change) {
+            (Some(_), None) => return corrected(false),
+            (None, Some(_)) => return corrected(true),
             // To count a trial again is a decision too.
-            (true, true) if column == "excluded" => Resolution::Conflict,
-            _ if is_blank(&self.theirs) => Resolution::KeepOurs,
-            _ if is_blank(&self.ours) => Resolution::TakeTheirs,
-            _ => Resolution::Conflict,
+            (Some(_), Some(_)) if self.column == "excluded" => {}
+            _ if is_blank(&self.theirs) => return corrected(false),
+            _ if is_blank(&self.ours) => return corrected(true),
+            _ => {}
         }
-    }
-
-    fn spell_out_exclusions(&mut self) {
-        for value in [&mut self.ours, &mut self.theirs] {
-            if let Ok(exclusion) = Exclusion::column_result((&*value).into()) {
-                *value = Value::Text(exclusion.to_string());
-            }
-        }
-    }
-
-    fn sentence(&self, what: &str) -> String {
-        format!(
-            "Both databases changed {what}. This one's, {}, stands; the other had {}.",
-            words(&self.ours),
-            words(&self.theirs)
-        )
+        // Where the times cannot decide, the lesser value does, so that both labs decide alike.
+        let takes_theirs = match self.their_change.cmp(&self.our_change) {
+            std::cmp::Ordering::Equal => words(&self.theirs) < words(&self.ours),
+            order => order.is_gt(),
+        };
+        let set_aside = if takes_theirs { &self.ours } else { &self.theirs };
+        Resolution { takes_theirs, set_aside: Some(set_aside.clone()) }
     }
 }
 
 impl Store {
-    /// `their_value` is an expression over their row, `o`.
-    fn differences(&self, kind: Correctable, column: &str, their_value: &str) -> Result<Vec<Difference>> {
-        let changes = |database: &str, id: &str| {
-            format!("SELECT at FROM {database}.changes WHERE {kind}_id = {id} AND field = ?1")
+    fn differences(&self, kind: Correctable, column: &'static str) -> Result<Vec<Difference>> {
+        let their_value = match column {
+            "patient_id" => "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)".into(),
+            _ => format!("o.{column}"),
         };
-        let our_changes = changes("main", "m.id");
-        let their_changes = changes("other", "o.id");
+        let ours = format!("FROM main.changes WHERE {kind}_id = m.id AND field = ?1");
+        let theirs = format!("FROM other.changes WHERE {kind}_id = o.id AND field = ?1");
         let sql = format!(
-            "SELECT m.id, m.{column}, {their_value}, EXISTS ({our_changes} EXCEPT {their_changes}), EXISTS ({their_changes} EXCEPT {our_changes}) \
+            "SELECT m.id, m.{column}, {their_value}, \
+             (SELECT max(at) {ours} EXCEPT SELECT at {theirs}), (SELECT max(at) {theirs} EXCEPT SELECT at {ours}) \
              FROM {kind}_ids JOIN main.{kind}s m ON m.id = ours JOIN other.{kind}s o ON o.id = theirs \
              WHERE m.{column} IS NOT {their_value} COLLATE BINARY"
         );
         self.all(&sql, [column], |row| {
-            let (id, ours, theirs, we_changed, they_changed) = row.try_into()?;
-            Ok(Difference { id, ours, theirs, we_changed, they_changed })
+            let (id, ours, theirs, our_change, their_change) = row.try_into()?;
+            Ok(Difference { column, id, ours, theirs, our_change, their_change })
         })
     }
 
     /// Returns false if it would give two patients one code.
-    fn take_theirs(&self, kind: Correctable, column: &str, difference: &Difference) -> Result<bool> {
-        let sql = format!("UPDATE OR IGNORE main.{kind}s SET {column} = ? WHERE id = ?");
-        Ok(self.execute(&sql, params![difference.theirs, difference.id])? == 1)
+    fn take_theirs(&self, kind: Correctable, difference: &Difference, merged: &mut Merged) -> Result<bool> {
+        let sql = format!("UPDATE OR IGNORE main.{kind}s SET {} = ? WHERE id = ?", difference.column);
+        let taken = self.execute(&sql, params![difference.theirs, difference.id])?;
+        merged.corrections_carried += taken;
+        Ok(taken == 1)
     }
 
     pub(super) fn settle_patients(&self, merged: &mut Merged) -> Result<()> {
         for (column, what) in PATIENT_FIELDS {
-            for difference in self.differences(Correctable::Patient, column, &format!("o.{column}"))? {
+            for difference in self.differences(Correctable::Patient, column)? {
                 let id = difference.id;
-                match difference.resolution(column) {
-                    Resolution::KeepOurs => continue,
-                    Resolution::TakeTheirs
-                        if self.take_theirs(Correctable::Patient, column, &difference)? =>
-                    {
-                        merged.corrections_carried += 1
-                    }
-                    resolution @ (Resolution::TakeTheirs | Resolution::Conflict) => {
-                        let sentence = match resolution {
-                            Resolution::Conflict => difference.sentence(what),
-                            _ => format!(
-                                "The other database changed the code to {}, which is someone else's here.",
-                                words(&difference.theirs)
-                            ),
-                        };
-                        merged.conflicts.push(format!("{}: {sentence}", self.details_in_row(id)?.code));
-                        self.execute(
-                            "UPDATE main.patients SET notes = trim(notes || ' ' || ?) WHERE id = ?",
-                            params![sentence, id],
-                        )?;
-                        self.note_change(Correctable::Patient, id, column)?;
-                        self.note_change(Correctable::Patient, id, "notes")?;
-                    }
+                let Resolution { takes_theirs, set_aside } = difference.resolution();
+                if takes_theirs && !self.take_theirs(Correctable::Patient, &difference, merged)? {
+                    let value = format!("{}, which is someone else's here", words(&difference.theirs));
+                    self.note_patient_conflict(id, what, value, &mut merged.conflicts)?;
+                    self.note_change(Correctable::Patient, id, column)?;
+                } else if let Some(value) = set_aside {
+                    self.note_patient_conflict(id, what, words(&value), &mut merged.conflicts)?;
                 }
                 let search = self.details_in_row(id)?.search_text();
                 self.execute("UPDATE main.patients SET search = ? WHERE id = ?", params![search, id])?;
@@ -153,40 +141,70 @@ impl Store {
     /// Returns the sessions in which another trial now counts.
     pub(super) fn settle_sessions(&self, merged: &mut Merged) -> Result<Vec<SessionNumber>> {
         self.settle_moves(merged)?;
-        let mut recounted = Vec::new();
-        for kind in [Correctable::Trial, Correctable::Observation] {
-            for (column, what) in TRIAL_FIELDS {
-                for mut difference in self.differences(kind, column, &format!("o.{column}"))? {
-                    let sql = format!("SELECT session_id, number FROM main.{kind}s WHERE id = ?");
-                    let found =
-                        self.first(&sql, [difference.id], |row| <(SessionNumber, i64)>::try_from(row))?;
-                    let (session, number) = found.unwrap_or_default();
-                    match difference.resolution(column) {
-                        Resolution::KeepOurs => {}
-                        Resolution::TakeTheirs => {
-                            self.take_theirs(kind, column, &difference)?;
-                            merged.corrections_carried += 1;
-                            if column == "excluded" {
-                                recounted.push(session);
-                            }
-                            if column == "hand" {
-                                self.follow_first_hand(kind, session)?;
-                            }
-                        }
-                        Resolution::Conflict => {
-                            difference.spell_out_exclusions();
-                            self.note_conflict(
-                                session,
-                                &difference.sentence(&format!("{what} of trial {number}")),
-                                merged,
-                            )?;
-                            self.note_change(kind, difference.id, column)?;
-                        }
-                    }
-                }
+        self.settle_dates(merged)?;
+        for difference in self.differences(Correctable::Session, "pain")? {
+            let Resolution { takes_theirs, set_aside } = difference.resolution();
+            if takes_theirs {
+                self.take_theirs(Correctable::Session, &difference, merged)?;
+            }
+            if let Some(value) = set_aside {
+                self.note_session_conflict(
+                    SessionNumber(difference.id),
+                    "the pain rating",
+                    words(&value),
+                    &mut merged.conflicts,
+                )?;
             }
         }
+        let mut recounted = Vec::new();
+        for (column, what) in TRIAL_FIELDS {
+            let changed = self.settle_trials(Correctable::Trial, column, what, merged)?;
+            if column == "excluded" {
+                recounted = changed;
+            }
+            self.settle_trials(Correctable::Observation, column, what, merged)?;
+        }
+        self.settle_trials(
+            Correctable::Observation,
+            "value",
+            "the value, in its measure's own unit,",
+            merged,
+        )?;
         Ok(recounted)
+    }
+
+    /// Or observations. Returns the sessions in which theirs was taken.
+    fn settle_trials(
+        &self,
+        kind: Correctable,
+        column: &'static str,
+        what: &str,
+        merged: &mut Merged,
+    ) -> Result<Vec<SessionNumber>> {
+        let mut changed = Vec::new();
+        for difference in self.differences(kind, column)? {
+            let sql = format!("SELECT session_id, number FROM main.{kind}s WHERE id = ?");
+            let (session, number): (SessionNumber, i64) =
+                self.first(&sql, [difference.id], |row| row.try_into())?.unwrap_or_default();
+            let Resolution { takes_theirs, set_aside } = difference.resolution();
+            if takes_theirs {
+                self.take_theirs(kind, &difference, merged)?;
+                changed.push(session);
+            }
+            if takes_theirs && column == "hand" {
+                self.follow_first_hand(kind, session)?;
+            }
+            if let Some(value) = set_aside {
+                let value = if column == "excluded" { exclusion_in_words(&value) } else { words(&value) };
+                self.note_session_conflict(
+                    session,
+                    &format!("{what} of trial {number}"),
+                    value,
+                    &mut merged.conflicts,
+                )?;
+            }
+        }
+        Ok(changed)
     }
 
     /// A session's hand is that of its first trial or observation.
@@ -198,42 +216,55 @@ impl Store {
         Ok(())
     }
 
-    fn details_in_row(&self, row: i64) -> Result<PatientDetails> {
-        let id = self.first("SELECT uuid FROM main.patients WHERE id = ?", [row], |row| row.get(0))?;
-        Ok(self.patient_by_id(id.unwrap_or_default())?.details)
+    fn settle_moves(&self, merged: &mut Merged) -> Result<()> {
+        for difference in self.differences(Correctable::Session, "patient_id")? {
+            let session = SessionNumber(difference.id);
+            if difference.theirs == Value::Null {
+                if difference.their_change.is_some() {
+                    self.note_session_conflict(
+                        session,
+                        "its patient",
+                        "one who was erased here".into(),
+                        &mut merged.conflicts,
+                    )?;
+                    self.note_change(Correctable::Session, session.0, difference.column)?;
+                }
+                continue;
+            }
+            let Resolution { takes_theirs, set_aside } = difference.resolution();
+            if takes_theirs {
+                self.take_theirs(Correctable::Session, &difference, merged)?;
+            }
+            if let Some(Value::Integer(patient_row)) = set_aside {
+                let code = format!("`{}`", self.details_in_row(patient_row)?.code);
+                self.note_session_conflict(session, "its patient", code, &mut merged.conflicts)?;
+            }
+        }
+        Ok(())
     }
 
-    fn settle_moves(&self, merged: &mut Merged) -> Result<()> {
-        const COLUMN: &str = "patient_id";
-        let their_patient = "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)";
-        for difference in self.differences(Correctable::Session, COLUMN, their_patient)? {
+    /// Two labs that stored one file may give it two times, which is a conflict only if they fall on two days.
+    fn settle_dates(&self, merged: &mut Merged) -> Result<()> {
+        for difference in self.differences(Correctable::Session, "started_at")? {
             let session = SessionNumber(difference.id);
-            let code = |patient: &Value| match patient {
-                Value::Integer(id) => Ok(Value::Text(self.details_in_row(*id)?.code)),
-                _ => Result::Ok(Value::Null),
-            };
-            let sentence = match (difference.resolution(COLUMN), &difference.theirs) {
-                (Resolution::KeepOurs, _) => continue,
-                (_, Value::Null) => {
-                    "The other database has moved it to a patient who was erased here. It stays where it is."
-                        .into()
-                }
-                (Resolution::TakeTheirs, _) => {
-                    self.take_theirs(Correctable::Session, COLUMN, &difference)?;
-                    merged.corrections_carried += 1;
-                    continue;
-                }
-                (Resolution::Conflict, _) => {
-                    let named = Difference {
-                        ours: code(&difference.ours)?,
-                        theirs: code(&difference.theirs)?,
-                        ..difference
-                    };
-                    named.sentence("its patient")
-                }
-            };
-            self.note_conflict(session, &sentence, merged)?;
-            self.note_change(Correctable::Session, session.0, COLUMN)?;
+            let our_day = self.session_numbered(session)?.day();
+            let sql = "SELECT day, utc_offset_s FROM session_ids JOIN other.sessions s ON s.id = theirs \
+                       JOIN other.visits v ON v.id = visit_id WHERE ours = ?";
+            let (their_day, their_offset_s): (NaiveDate, i64) =
+                self.first(sql, [session], |row| row.try_into())?.unwrap_or_default();
+            let Resolution { takes_theirs, set_aside } = difference.resolution();
+            if takes_theirs {
+                self.take_theirs(Correctable::Session, &difference, merged)?;
+                self.execute(
+                    "UPDATE main.sessions SET utc_offset_s = ? WHERE id = ?",
+                    params![their_offset_s, session],
+                )?;
+                self.move_to_day(session, their_day)?;
+            }
+            if set_aside.is_some() && our_day != their_day {
+                let day = if takes_theirs { our_day } else { their_day };
+                self.note_session_conflict(session, "its date", day.to_string(), &mut merged.conflicts)?;
+            }
         }
         Ok(())
     }

@@ -1,18 +1,19 @@
-//! Joining another lab's database to this one. Merging again carries only what is new.
+//! Joining another lab's database to this one. Merging again carries only what is new, and the order of merges does not matter.
 //!
 //! In order: pair the patients, settle their details, copy and pair sessions, settle their corrections
 //! ([`fields`]), then copy samples, results, labels and notes.
 
+mod conflicts;
 mod fields;
 
 use std::path::Path;
 
 use serde::Serialize;
 
-use super::erase::digest;
+use super::erasure_list::digest;
 use super::verified::VerifiedCopy;
-use super::{Event, EventKind, Result, SessionNumber, Store, StoreError};
-use crate::circumstance::Circumstance;
+use super::{Result, SessionNumber, Store, StoreError};
+
 use crate::plain_text::count_of;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -28,12 +29,10 @@ pub(crate) struct Merged {
     pub erased_sessions_left_out: usize,
     /// What both sides changed, in sentences.
     pub conflicts: Vec<String>,
-    /// Sessions whose results no longer follow from their corrections.
-    #[serde(skip)]
-    pub stale: Vec<SessionNumber>,
 }
 
-const WORKING_TABLES: [(&str, &str); 7] = [
+const WORKING_TABLES: [(&str, &str); 8] = [
+    ("same_sessions", "theirs INTEGER PRIMARY KEY, ours INTEGER UNIQUE"),
     ("patient_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("session_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("trial_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
@@ -79,6 +78,7 @@ impl Store {
         let sessions_before = self.count("main.sessions")?;
         let last_id: Option<i64> =
             self.first("SELECT max(id) FROM main.sessions", [], |row| row.get(0))?.flatten();
+        self.connection.execute_batch(include_str!("same_sessions.sql"))?;
         self.connection.execute_batch(include_str!("sessions.sql"))?;
         merged.sessions_added = self.count("main.sessions")? - sessions_before;
         self.note_duplicates(last_id.unwrap_or(0), &mut merged)?;
@@ -87,8 +87,13 @@ impl Store {
         corrected.extend(self.settle_labels(&mut merged)?);
         // Results that they computed know nothing of our own corrections, and the reverse.
         corrected.extend(self.sessions_with_results_only_in("other", "main")?);
-        merged.stale = self.sessions_with_results_only_in("main", "other")?;
-        merged.stale.retain(|id| corrected.contains(id));
+        let mut stale = self.sessions_with_results_only_in("main", "other")?;
+        stale.retain(|id| corrected.contains(id));
+        let owed_there = "SELECT ours FROM session_ids JOIN other.sessions ON id = theirs WHERE unanalysed_corrections > 0";
+        stale.extend(self.all(owed_there, [], |row| row.get::<_, SessionNumber>(0))?);
+        for number in stale {
+            self.owe_analysis(self.session_numbered(number)?.id)?;
+        }
         self.connection.execute_batch(include_str!("contents.sql"))?;
 
         for (name, _) in WORKING_TABLES {
@@ -107,7 +112,10 @@ impl Store {
 
     fn find_the_erased(&self) -> Result<()> {
         for (table, rows) in [
-            ("erased_sessions", "id, uuid FROM other.sessions"),
+            (
+                "erased_sessions",
+                "id, uuid FROM other.sessions UNION SELECT session_id, uuid FROM other.session_aliases",
+            ),
             (
                 "erased_patients",
                 "id, uuid FROM other.patients UNION SELECT patient_id, uuid FROM other.patient_aliases",
@@ -133,7 +141,7 @@ impl Store {
         if !clashes.is_empty() {
             return Err(StoreError::CodeClash(clashes));
         }
-        let columns = "uuid, code, name, born, sex, hand, search, created_at, affected, goals, notes, archived, pseudonym";
+        let columns = "uuid, code, name, born, sex, hand, search, created_at, affected, goals, notes, archived, pseudonym, thresholds";
         let added = self.execute(
             &format!("INSERT INTO main.patients ({columns}) SELECT {columns} FROM {NEW_PATIENTS}"),
             [],
@@ -142,10 +150,10 @@ impl Store {
         Ok(added)
     }
 
-    /// Either copy may have corrections of its own, so both are kept.
+    /// A file that only one lab imported as all-out has other results there, so both are kept.
     fn note_duplicates(&self, last_id_before: i64, merged: &mut Merged) -> Result<()> {
         let sql = "SELECT new.id, min(old.id) FROM main.sessions new JOIN main.sessions old USING (patient_id, fingerprint) \
-                   WHERE new.id > ?1 AND old.id <= ?1 GROUP BY new.id";
+                   WHERE new.id > ?1 AND old.id <= ?1 AND new.protocol = 'import' GROUP BY new.id";
         for (new, old) in
             self.all(sql, [last_id_before], |row| <(SessionNumber, SessionNumber)>::try_from(row))?
         {
@@ -174,31 +182,20 @@ impl Store {
              (SELECT 1 FROM main.labels m WHERE m.trial_id = ours AND m.created_at = o.created_at AND m.label = o.label)",
             [],
         )?;
-        let overlaps = "SELECT t.session_id, t.number, m.label, o.label, max(m.start_s, o.start_s), min(m.end_s, o.end_s) \
+        let overlaps = "SELECT t.session_id, t.number, iif(m.created_at < o.created_at, m.label, o.label), max(m.start_s, o.start_s), min(m.end_s, o.end_s) \
              FROM their_labels l JOIN other.labels o ON o.id = l.id JOIN main.trials t ON t.id = our_trial \
              JOIN main.labels m ON m.trial_id = our_trial AND m.origin = 'clinician' \
              WHERE m.label != o.label AND m.start_s < o.end_s AND o.start_s < m.end_s AND NOT EXISTS \
              (SELECT 1 FROM other.labels WHERE trial_id = o.trial_id AND created_at = m.created_at AND label = m.label)";
         for overlap in
-            self.all(overlaps, [], |row| <(SessionNumber, i64, String, String, f64, f64)>::try_from(row))?
+            self.all(overlaps, [], |row| <(SessionNumber, i64, String, f64, f64)>::try_from(row))?
         {
-            let (session, number, ours, theirs, from_s, to_s) = overlap;
-            let sentence = format!(
-                "Both databases labelled trial {number} from {from_s:.1} to {to_s:.1} s: `{ours}` here and `{theirs}` there. \
-                 Both are kept, and the later is in force."
-            );
-            self.note_conflict(session, &sentence, merged)?;
+            let (session, number, earlier, from_s, to_s) = overlap;
+            let what = format!("the label of trial {number} from {from_s:.1} to {to_s:.1} s");
+            self.note_session_conflict(session, &what, format!("`{earlier}`"), &mut merged.conflicts)?;
         }
         self.all("SELECT session_id FROM their_labels JOIN main.trials t ON t.id = our_trial", [], |row| {
             row.get(0)
         })
-    }
-
-    fn note_conflict(&self, session: SessionNumber, sentence: &str, merged: &mut Merged) -> Result<()> {
-        merged.conflicts.push(format!("Session {session}: {sentence}"));
-        self.add_event(
-            self.session_numbered(session)?.id,
-            &Event::of_session(EventKind::Note, Circumstance::Text(sentence.into())),
-        )
     }
 }

@@ -1,9 +1,10 @@
--- Copies the visits, sessions, trials and observations that `main` lacks, and pairs them all, given `patient_ids` and `erased_sessions`.
+-- Copies the visits, sessions, trials and observations that `main` lacks, and pairs them all, given `patient_ids`, `same_sessions` and `erased_sessions`.
 
 CREATE TEMP TABLE new_sessions AS
 SELECT s.id, ours AS our_patient, v.uuid AS visit_uuid, day
 FROM other.sessions s JOIN patient_ids ON theirs = s.patient_id JOIN other.visits v ON v.id = visit_id
-WHERE status != 'recording' AND s.uuid NOT IN (SELECT uuid FROM main.sessions) AND s.id NOT IN erased_sessions;
+WHERE status != 'recording' AND s.id NOT IN (SELECT theirs FROM same_sessions) AND s.id NOT IN erased_sessions
+  AND s.uuid NOT IN (SELECT uuid FROM main.session_aliases);
 
 INSERT OR IGNORE INTO main.visits (uuid, patient_id, day) SELECT visit_uuid, our_patient, day FROM new_sessions;
 -- That name may be taken here, if the two labs have paired their patients differently.
@@ -13,16 +14,26 @@ INSERT OR IGNORE INTO main.visits (patient_id, day) SELECT our_patient, day FROM
 UPDATE OR IGNORE main.visits AS m SET uuid = o.uuid FROM patient_ids JOIN other.visits o ON o.patient_id = theirs
 WHERE m.patient_id = ours AND m.day = o.day AND o.uuid < m.uuid;
 
-INSERT INTO main.sessions (uuid, patient_id, visit_id, protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint)
+INSERT INTO main.sessions (uuid, patient_id, visit_id, protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint, pain)
 SELECT o.uuid, our_patient, (SELECT id FROM main.visits WHERE patient_id = our_patient AND day = n.day),
-    protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint
+    protocol, title, hand, status, origin, started_at, utc_offset_s, stored_at_us, operator, rig, setup, fingerprint, pain
 FROM new_sessions n JOIN other.sessions o USING (id) ORDER BY o.id;
 
 DROP TABLE new_sessions;
 
+INSERT OR IGNORE INTO same_sessions SELECT o.id, m.id FROM other.sessions o JOIN main.sessions m USING (uuid);
 INSERT INTO session_ids
-SELECT o.id, m.id FROM other.sessions o JOIN main.sessions m USING (uuid)
+SELECT theirs, ours FROM same_sessions JOIN other.sessions o ON o.id = theirs JOIN main.sessions m ON m.id = ours
 WHERE o.status != 'recording' AND m.status != 'recording';
+
+-- What two labs both stored goes by both of its names, and counts from when it was first stored.
+INSERT OR IGNORE INTO main.session_aliases
+SELECT uuid, ours FROM session_ids JOIN (
+    SELECT id, uuid FROM other.sessions UNION ALL SELECT session_id, uuid FROM other.session_aliases
+) o ON o.id = theirs
+WHERE uuid NOT IN (SELECT uuid FROM main.sessions);
+UPDATE main.sessions AS m SET stored_at_us = o.stored_at_us, operator = o.operator
+FROM session_ids JOIN other.sessions o ON o.id = theirs WHERE m.id = ours AND o.stored_at_us < m.stored_at_us;
 
 -- They may have resumed and finished a session that we hold as interrupted.
 UPDATE main.sessions AS m SET status = o.status FROM session_ids JOIN other.sessions o ON o.id = theirs

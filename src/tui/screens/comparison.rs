@@ -31,7 +31,11 @@ impl Comparison {
 
 impl Screen for Comparison {
     fn title(&self) -> String {
-        format!("{} · {}", self.report.fact(Fact::Patient).unwrap_or_default(), self.report.title)
+        self.report.title.clone()
+    }
+
+    fn patient(&self) -> Option<String> {
+        self.report.fact(Fact::Patient).map(String::from)
     }
 
     fn status(&self) -> String {

@@ -1,7 +1,11 @@
 //! Putting a session right. Nothing here deletes anything.
 
-use super::ratings;
+use chrono::NaiveDate;
+
+use super::refiling::{date_form, refile};
+use super::{ratings, typed_readings};
 use crate::error::{FormError, Result};
+use crate::lab::Refiling;
 use crate::session::{SessionRecord, TrialOrReading};
 use crate::signal::Hand;
 use crate::store::SessionId;
@@ -37,14 +41,26 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     {
         menu = with_trial_items(menu, id, trial);
     }
+    if !record.observations.is_empty() {
+        menu = menu.item("Correct the readings", "A note keeps what they were.", move |env| {
+            Next::replace(typed_readings::edit_form(id, env)?)
+        });
+    }
+    let session = record.session.clone();
+    menu = menu.item("Pain of the whole test", "The patient's rating, 0 to 10.", move |_| {
+        Next::replace(ratings::pain_form(std::slice::from_ref(&session), || Next::Back))
+    });
+    let day = record.session.day();
+    menu = menu.item("Date", "For a session filed under the wrong day.", move |_| {
+        Next::replace(date_form("Correct the date", vec![id], day))
+    });
     menu = with_hand_items(menu, &record);
     menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
-        Ok(Next::GoInstead(Route::Move(id)))
+        Ok(Next::GoInstead(Route::Move(vec![id])))
     });
     menu = if record.exclusion().is_some() {
         menu.item("Whole session: include", "Count it again.", move |env| {
-            env.lab.corrections().include_session(id)?;
-            Ok(Next::Back)
+            refile(&[id], Refiling::Included, env)
         })
     } else {
         menu.item("Whole session: exclude", KEPT, move |_| {
@@ -53,6 +69,7 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
             }))
         })
     };
+    menu = with_visit_items(menu, env.lab.records().sessions_on(record.session.patient_id, day)?, day);
     Ok(menu.item("Recompute", "With today's model. Earlier results are kept.", move |env| {
         Next::replace(Working::start("Recomputing", env, move |lab, _| {
             lab.corrections().recompute(id, None)?;
@@ -65,13 +82,13 @@ fn with_trial_items(menu: Menu, id: SessionId, trial: TrialOrReading<'_>) -> Men
     let TrialOrReading { number, title, excluded, .. } = trial;
     let menu = if excluded.is_some() {
         menu.item(format!("Include trial {number}"), "Count it again.", move |env| {
-            env.lab.corrections().exclude_trial(id, number, None)?;
+            env.lab.corrections().set_exclusion(id, number, None)?;
             Ok(Next::Back)
         })
     } else {
         menu.item(format!("Exclude trial {number}"), KEPT, move |_| {
             Next::replace(exclusion_form(format!("Exclude trial {number}"), move |reason, env| {
-                env.lab.corrections().exclude_trial(id, number, Some(reason))
+                env.lab.corrections().set_exclusion(id, number, Some(reason))
             }))
         })
     };
@@ -88,9 +105,23 @@ fn with_hand_items(mut menu: Menu, record: &SessionRecord) -> Menu {
     for hand in [Hand::Right, Hand::Left].into_iter().filter(|&hand| Some(hand) != record.session.hand) {
         let name = if alternates { "Hands: swap them".into() } else { format!("Hand: it was the {hand}") };
         menu = menu.item(name, "For a session filed under the wrong hand.", move |env| {
-            env.lab.corrections().correct_hand(id, hand)?;
-            Ok(Next::Back)
+            refile(&[id], Refiling::Hand(hand), env)
         });
     }
     menu
+}
+
+fn with_visit_items(menu: Menu, sessions: Vec<SessionId>, day: NaiveDate) -> Menu {
+    if sessions.len() < 2 {
+        return menu;
+    }
+    let about = format!("For all {} of its sessions at once.", sessions.len());
+    let [to_swap, to_move] = [sessions.clone(), sessions.clone()];
+    menu.item("Visit: swap its hands", &about, move |env| refile(&to_swap, Refiling::OtherHand, env))
+        .item("Visit: move to another patient", &about, move |_| {
+            Ok(Next::GoInstead(Route::Move(to_move.clone())))
+        })
+        .item("Visit: correct its date", &about, move |_| {
+            Next::replace(date_form("Correct the visit's date", sessions.clone(), day))
+        })
 }

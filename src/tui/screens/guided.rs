@@ -21,6 +21,9 @@ use crate::tui::widgets::{Field, Form, Menu, Scroll};
 const REASONS: [&str; 7] =
     ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
 
+/// It is not Enter, which also confirms every form.
+const CUT_REST: (&str, &str) = ("n", "start now");
+
 #[derive(Clone, Copy, PartialEq)]
 enum ReasonFor {
     Reason,
@@ -33,6 +36,8 @@ pub(crate) struct Guided {
     /// Shared with the forms that open over this screen.
     session: Rc<RefCell<LiveSession>>,
     snapshot: Snapshot,
+    /// The last key gave a pain of 1, which a 0 makes 10.
+    has_typed_a_one: bool,
 }
 
 impl Guided {
@@ -41,6 +46,7 @@ impl Guided {
             request,
             scroll: Scroll::default(),
             snapshot: session.snapshot(),
+            has_typed_a_one: false,
             session: Rc::new(RefCell::new(session)),
         }
     }
@@ -48,7 +54,7 @@ impl Guided {
     /// Once a session is stored: the visit's next test, its other arm, or the results.
     fn go_on(&self, env: &Env) -> Result<Route> {
         let ended = self.session.borrow_mut().finish()?;
-        let Some((link, next)) = ended.link.zip(self.request.next()) else {
+        let Some((link, next)) = ended.link.zip(self.request.next(self.session.borrow().id)) else {
             return self.results(env);
         };
         if next.hand != self.request.hand {
@@ -107,7 +113,7 @@ impl Guided {
         self.command(OperatorCommand::Protocol(Command::Stop));
         let session = self.session.clone();
         let menu =
-            Menu::new(if self.request.next().is_some() { "End the visit?" } else { "End the session?" })
+            Menu::new(if self.request.next_test().is_some() { "End the visit?" } else { "End the session?" })
                 .item("Carry on", "Back to the test.", |_| Ok(Next::Back));
         Next::open(menu.item("End it here", "Everything recorded so far is kept.", move |_| {
             session.borrow().command(OperatorCommand::Quit);
@@ -121,12 +127,17 @@ impl Screen for Guided {
         live_view::title(&self.snapshot)
     }
 
+    fn patient(&self) -> Option<String> {
+        Some(self.request.patient.details.code_and_name())
+    }
+
     fn status(&self) -> String {
         live_view::status(&self.snapshot)
     }
 
     fn keys(&self) -> Keys {
         let view = &self.snapshot.view;
+        let is_resting = view.remaining_s.is_some();
         let mut keys = match (view.stage, self.snapshot.pause) {
             (Stage::Running, _) => return vec![("Space", "stop"), ("m", "mark this moment")],
             (_, Some(Pause::FailedCheck)) => {
@@ -134,12 +145,15 @@ impl Screen for Guided {
             }
             (_, Some(Pause::HighPain(_))) => vec![("Esc", "end session"), ("c", "carry on"), ("s", "skip")],
             (_, Some(Pause::NoMvc)) => vec![("s", "skip"), ("Esc", "end session")],
+            (Stage::Waiting, None) if is_resting => {
+                vec![("Enter", "start after the rest"), ("s", "skip"), ("Esc", "end"), CUT_REST]
+            }
             (Stage::Waiting, None) => vec![("Enter", "start"), ("s", "skip"), ("Esc", "end session")],
             (Stage::Resting, None) => {
-                vec![("Enter", "start now"), ("Space", "wait"), ("s", "skip"), ("Esc", "end")]
+                vec![("Space", "wait"), CUT_REST, ("s", "skip"), ("Esc", "end")]
             }
             (Stage::Done, None) if view.next_test.is_some() => {
-                vec![("Enter", "go on now"), ("Space", "wait"), ("Esc", "end")]
+                vec![("Enter", "go on after the rest"), ("Space", "wait"), CUT_REST, ("Esc", "end")]
             }
             (Stage::Done, None) => vec![("Enter", "see the results")],
         };
@@ -184,7 +198,20 @@ impl Screen for Guided {
     }
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
-        let Snapshot { view, pause, .. } = self.session.borrow().snapshot();
+        let snapshot = self.session.borrow().snapshot();
+        let follows_a_one = std::mem::take(&mut self.has_typed_a_one);
+        if live_view::asks_for_pain(&snapshot)
+            && let Some(digit) = key.code.as_char().and_then(|letter| letter.to_digit(10))
+        {
+            self.has_typed_a_one = digit == 1;
+            self.command(OperatorCommand::RatePain(if follows_a_one && digit == 0 {
+                10.0
+            } else {
+                digit.into()
+            }));
+            return Ok(Next::Stay);
+        }
+        let Snapshot { view, pause, .. } = snapshot;
         match (key.code, view.stage) {
             (KeyCode::Char(' ') | KeyCode::Esc, Stage::Running) if view.action != Action::Anything => {
                 return self
@@ -196,6 +223,9 @@ impl Screen for Guided {
             (KeyCode::Char('m'), Stage::Running) => self.command(OperatorCommand::Mark),
             (_, Stage::Running) => {}
             (KeyCode::Enter, _) => self.command(OperatorCommand::Protocol(Command::Proceed)),
+            (KeyCode::Char('n'), _) if view.remaining_s.is_some() => {
+                self.command(OperatorCommand::Protocol(Command::CutRestShort))
+            }
             (KeyCode::Esc, Stage::Done) if view.next_test.is_none() => self.command(OperatorCommand::Quit),
             (KeyCode::Char('c'), _) if pause.is_some() => self.command(OperatorCommand::CarryOn),
             (KeyCode::Char('r'), _) if view.can_repeat => {

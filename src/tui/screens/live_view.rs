@@ -31,7 +31,16 @@ pub(crate) fn frame_interval(env: &Env) -> Duration {
 
 pub(crate) fn title(snapshot: &Snapshot) -> String {
     let View { hand, step_number, step_count, .. } = &snapshot.view;
-    format!("{} · {hand} · {} · step {step_number} of {step_count}", snapshot.patient, snapshot.protocol)
+    format!("{hand} · {} · step {step_number} of {step_count}", snapshot.protocol)
+}
+
+pub(crate) fn patient(snapshot: &Snapshot) -> String {
+    format!("{} {}", snapshot.patient, snapshot.patient_name).trim().into()
+}
+
+/// Once a test's last trial is over.
+pub(crate) fn asks_for_pain(snapshot: &Snapshot) -> bool {
+    snapshot.asks_for_ratings && snapshot.view.stage == Stage::Done && snapshot.last_trial.is_some()
 }
 
 pub(crate) fn status(snapshot: &Snapshot) -> String {
@@ -136,6 +145,13 @@ fn step_line(view: &View) -> String {
     }
 }
 
+fn pain_question(answer: Option<f64>) -> String {
+    match answer {
+        None => "Ask: \"How much did this test hurt, from 0 to 10?\" Type the number.".into(),
+        Some(pain) => format!("Pain in this test: {pain}/10. To correct it, type another number."),
+    }
+}
+
 fn pause_text(pause: Pause) -> String {
     match pause {
         Pause::FailedCheck => "The check failed. Put it right, then press Enter to check again.".into(),
@@ -165,10 +181,17 @@ fn words(snapshot: &Snapshot, unit: ForceUnit, width: u16) -> Option<(String, Te
     let mut text = bullets(&points, width);
     let (prompt, style) = match snapshot.pause {
         Some(pause) => (pause_text(pause), BAD),
+        None if asks_for_pain(snapshot) => (pain_question(snapshot.test_pain), STRONG),
         None if snapshot.view.say.is_empty() => (String::new(), PLAIN),
         None => (format!("Say: \"{}\"", snapshot.view.say), STRONG),
     };
-    text.extend(wrapped(&prompt, width).into_iter().map(|line| line.style(style)));
+    let prompt = wrapped(&prompt, width).into_iter().map(|line| line.style(style));
+    // What waits for an answer must not be below the findings, where it may be out of sight.
+    if asks_for_pain(snapshot) || matches!(snapshot.pause, Some(Pause::HighPain(_))) {
+        text.lines.splice(..0, prompt);
+    } else {
+        text.extend(prompt);
+    }
     let title = match &snapshot.last_trial {
         None => "Ready".into(),
         Some(last) if last.result.signal_check.as_ref().is_some_and(|check| !check.passed) => {

@@ -34,7 +34,12 @@ impl Measures {
         let earlier = earlier.as_ref();
         let title = headlines::session_title(&record.session);
         let settings = &env.lab.config.settings;
-        let mut table = change::key_figures(summarised, earlier, settings);
+        let mut table = change::key_figures(
+            summarised,
+            earlier,
+            &env.lab.retests().thresholds([&record])?,
+            settings.force_unit,
+        );
         let mut rows = Vec::new();
         for figure in summarised.summary.shown() {
             let then = earlier.and_then(|earlier| earlier.summary.like(figure));
@@ -79,7 +84,7 @@ impl Screen for Measures {
     }
 
     fn keys(&self) -> Keys {
-        vec![("↑↓", "explain another"), ("Esc", "back"), ("Real", "the change is beyond measurement error")]
+        vec![("↑↓", "explain another"), ("Esc", "back"), ("*", "reaches its threshold"), ("( )", "has none")]
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {

@@ -53,7 +53,11 @@ impl NewVisit {
             .unwrap_or_default();
         let (offered, problems) = env.lab.recorder().offered_protocols();
         let choice = |protocol: Protocol| Choice {
-            is_ticked: last.plan.tests.iter().any(|planned| planned.protocol.title == protocol.title),
+            is_ticked: last
+                .plan
+                .tests
+                .iter()
+                .any(|planned| planned.protocol.is_the_same_variant_as(&protocol)),
             protocol,
         };
         let tests: Vec<Choice> = offered.into_iter().map(choice).collect();
@@ -91,7 +95,11 @@ impl NewVisit {
 
 impl Screen for NewVisit {
     fn title(&self) -> String {
-        format!("{} · New visit", self.patient.details.code)
+        "New visit".into()
+    }
+
+    fn patient(&self) -> Option<String> {
+        Some(self.patient.details.code_and_name())
     }
 
     fn keys(&self) -> Keys {

@@ -79,6 +79,9 @@ impl PatientScreen {
         let Some(last) = self.last_visit.as_ref().filter(|last| env.rig_names().contains(&last.rig)) else {
             return Ok(Route::NewVisit(self.patient.clone()));
         };
+        for planned in &last.plan.tests {
+            env.lab.config.check_protocol_file(&planned.protocol.name)?;
+        }
         let request = SessionRequest::of_visit(self.patient.clone(), &last.plan, env.rig(&last.rig)?)?;
         Ok(Route::Safety(Box::new(SessionRequest {
             safety_exceptions: last.safety_exceptions.clone(),
@@ -99,12 +102,11 @@ impl PatientScreen {
 
 impl Screen for PatientScreen {
     fn title(&self) -> String {
-        let details = &self.patient.details;
-        if details.name.is_empty() {
-            details.code.clone()
-        } else {
-            format!("{} · {}", details.code, details.name)
-        }
+        String::new()
+    }
+
+    fn patient(&self) -> Option<String> {
+        Some(self.patient.details.code_and_name())
     }
 
     fn status(&self) -> String {
@@ -134,6 +136,7 @@ impl Screen for PatientScreen {
             ("c", "compare two sessions"),
             ("x", "save the progress report"),
             ("i", "import"),
+            ("s", "set their meaningful changes"),
             ("d", "archive or erase"),
             ("t", "next trend chart"),
             ("↑↓", "move"),
@@ -197,7 +200,8 @@ impl Screen for PatientScreen {
             (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Progress(patient.id)),
             (KeyCode::Char('c'), Some(session)) => return Ok(self.compare(session.id)),
             (KeyCode::Char('d'), _) => Route::ArchiveOrErase(patient),
-            (KeyCode::Char('e'), _) => Route::EditPatient(patient),
+            (KeyCode::Char('e'), _) => Route::EditPatient(env.lab.patients().by_id(patient.id)?),
+            (KeyCode::Char('s'), _) => Route::Thresholds(patient),
             (KeyCode::Char('i'), _) => Route::PickFile(patient),
             (KeyCode::Char('t'), _) if !self.trends.is_empty() => {
                 self.trends.rotate_left(1);

@@ -1,8 +1,8 @@
 //! Adding and editing a patient.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::signal::Hand;
-use crate::store::{Patient, PatientDetails, Sex, Side};
+use crate::store::{Patient, PatientDetails, Sex, Side, StoreError};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu, Values};
@@ -35,7 +35,8 @@ fn fields(details: &PatientDetails) -> Vec<Field<Detail>> {
     ]
 }
 
-fn entered(values: &Values<'_, Detail>) -> Result<PatientDetails> {
+/// `known` has what the form does not show.
+fn entered(values: &Values<'_, Detail>, known: PatientDetails) -> Result<PatientDetails> {
     Ok(PatientDetails {
         code: values.text(Detail::Code),
         name: values.text(Detail::Name),
@@ -45,8 +46,22 @@ fn entered(values: &Values<'_, Detail>) -> Result<PatientDetails> {
         affected: values.parsed(Detail::Affected),
         goals: values.text(Detail::Goals),
         notes: values.text(Detail::Notes),
-        archived: false,
+        ..known
     })
+}
+
+/// Gives the cursor to the field that the record refused.
+fn refused(values: &Values<'_, Detail>, error: impl Into<Error>) -> Error {
+    let error = error.into();
+    let field = match &error {
+        Error::Store(StoreError::CodeTaken(_) | StoreError::CodeLength(_) | StoreError::CodeCharacters) => {
+            Detail::Code
+        }
+        Error::Store(StoreError::NameLength(_)) => Detail::Name,
+        Error::Store(StoreError::BirthDate(_) | StoreError::BeforeBirth { .. }) => Detail::Born,
+        _ => return error,
+    };
+    values.refuse(field, error)
 }
 
 pub(crate) fn add(code: &str) -> Form<Detail> {
@@ -55,8 +70,8 @@ pub(crate) fn add(code: &str) -> Form<Detail> {
 
 fn adding(draft: &PatientDetails) -> Form<Detail> {
     Form::new("New patient", fields(draft), |values, env| {
-        let details = entered(values)?;
-        details.check(env.lab.clock().today())?;
+        let details = entered(values, PatientDetails::default())?;
+        details.check(env.lab.clock().today()).map_err(|error| refused(values, error))?;
         let alike = env.lab.patients().like(&details)?;
         if alike.is_empty() {
             add_now(&details, env)
@@ -87,11 +102,12 @@ fn ask_whether_known(new: PatientDetails, alike: Vec<Patient>) -> Menu {
     )
 }
 
-pub(crate) fn edit(patient: &Patient) -> Form<Detail> {
+pub(crate) fn edit(patient: &Patient, env: &Env) -> Result<Form<Detail>> {
     let id = patient.id;
-    let archived = patient.details.archived;
-    Form::new("Edit patient", fields(&patient.details), move |values, env| {
-        env.lab.patients().update(id, &PatientDetails { archived, ..entered(values)? })?;
+    let form = Form::new("Edit patient", fields(&patient.details), move |values, env| {
+        let details = entered(values, env.lab.patients().by_id(id)?.details)?;
+        env.lab.patients().update(id, &details).map_err(|error| refused(values, error))?;
         Ok(Next::Back)
-    })
+    });
+    Ok(form.introduced(env.lab.patients().conflicts(id)?.join(" ")))
 }

@@ -6,12 +6,21 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use crate::document::Table;
 use crate::error::Result;
-use crate::store::{Patient, Session, SessionId};
+use crate::lab::Refiling;
+use crate::plain_text::capitalised;
+use crate::store::{Patient, SessionId};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, Menu, TextInput, wrapped};
 
 const MOST_LISTED: u32 = 200;
+
+#[derive(Clone)]
+struct Moving {
+    sessions: Vec<SessionId>,
+    /// Such as `session 4`.
+    name: String,
+}
 
 #[derive(Default)]
 pub(crate) struct Patients {
@@ -19,8 +28,8 @@ pub(crate) struct Patients {
     found: Vec<Patient>,
     cursor: Cursor,
     is_demo: bool,
-    /// The session that the chosen patient is to be given.
-    moving: Option<Session>,
+    /// The sessions that the chosen patient is to be given.
+    moving: Option<Moving>,
 }
 
 impl Patients {
@@ -30,8 +39,12 @@ impl Patients {
         Ok(screen)
     }
 
-    pub(crate) fn to_move(session: SessionId, env: &Env) -> Result<Self> {
-        Ok(Self { moving: Some(env.lab.records().session(session)?), is_demo: false, ..Self::open(env)? })
+    pub(crate) fn to_move(sessions: Vec<SessionId>, env: &Env) -> Result<Self> {
+        let name = match sessions[..] {
+            [only] => format!("session {}", env.lab.records().session(only)?.number),
+            _ => "this visit".into(),
+        };
+        Ok(Self { moving: Some(Moving { sessions, name }), is_demo: false, ..Self::open(env)? })
     }
 
     fn search(&mut self, env: &Env) -> Result<()> {
@@ -54,9 +67,9 @@ impl Patients {
         table
     }
 
-    fn choose(&self) -> Result<Next> {
+    fn choose(&self, env: &Env) -> Result<Next> {
         match (self.found.get(self.cursor.index), &self.moving) {
-            (Some(patient), Some(session)) => Next::replace(ask_to_move(session, patient.clone())),
+            (Some(patient), Some(moving)) => Next::replace(ask_to_move(moving.clone(), patient, env)?),
             (Some(patient), None) => Ok(Next::Go(Route::Patient(patient.id))),
             (None, Some(_)) => Ok(Next::Stay),
             (None, None) => Ok(Next::Go(Route::NewPatient { code: self.query.text() })),
@@ -64,21 +77,28 @@ impl Patients {
     }
 }
 
-fn ask_to_move(&Session { id, number, .. }: &Session, patient: Patient) -> Menu {
-    let whom = format!("{} {}", patient.details.code, patient.details.name).trim().to_owned();
-    let menu = Menu::new(format!("Move session {number} to {whom}?")).item("Move it", "", move |env| {
-        env.lab.corrections().move_session(id, patient.id)?;
-        Ok(Next::BackSaying(format!("Session {number} is now filed under {whom}.")))
+fn ask_to_move(Moving { sessions, name }: Moving, patient: &Patient, env: &Env) -> Result<Menu> {
+    let whom = patient.details.code_and_name();
+    let refiling = Refiling::Patient(patient.id);
+    let replaced = env.lab.corrections().replaced_if_refiled(&sessions, refiling)?;
+    let menu = Menu::new(format!("Move {name} to {whom}?")).item("Move it", replaced.join(" "), move |env| {
+        env.lab.corrections().refile(&sessions, refiling)?;
+        Ok(Next::BackSaying(format!("{} is now filed under {whom}.", capitalised(&name))))
     });
-    menu.item("Leave it", "", |_| Ok(Next::Back))
+    Ok(menu.item("Leave it", "", |_| Ok(Next::Back)))
 }
 
 impl Screen for Patients {
     fn title(&self) -> String {
         match &self.moving {
-            Some(session) => format!("Whose is session {}?", session.number),
+            Some(moving) => format!("Whose is {}?", moving.name),
             None => "ergograph · Patients".into(),
         }
+    }
+
+    fn paste(&mut self, text: &str, env: &Env) -> Result<()> {
+        self.query.paste(text);
+        self.search(env)
     }
 
     fn status(&self) -> String {
@@ -125,7 +145,7 @@ impl Screen for Patients {
         let before = self.query.text();
         let is_first_screen = self.moving.is_none();
         match key.code {
-            KeyCode::Enter => return self.choose(),
+            KeyCode::Enter => return self.choose(env),
             KeyCode::Char('n') if is_first_screen && key.modifiers.contains(KeyModifiers::CONTROL) => {
                 return Ok(Next::Go(Route::NewPatient { code: String::new() }));
             }

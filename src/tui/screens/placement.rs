@@ -4,11 +4,13 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Duration;
 
+use chrono::NaiveDate;
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Text;
 
+use super::typed_readings::ABOUT_A_CONDITION;
 use super::{board_view, live_view};
 use crate::device::Link;
 use crate::error::Result;
@@ -29,22 +31,34 @@ const LEAST_TEXT_ROWS: u16 = 3;
 enum Setting {
     Handle,
     Distance(String),
+    Condition,
 }
 
 pub(crate) struct Placement {
     request: SessionRequest,
     preview: Preview,
     last_time: Fitting,
-    /// Shared with the form that opens over this screen.
+    /// These two are shared with the form that opens over this screen.
     fitting: Rc<RefCell<Fitting>>,
+    condition: Rc<RefCell<String>>,
     scroll: Scroll,
 }
 
 impl Placement {
     pub(crate) fn open(request: SessionRequest, link: Option<Link>, env: &Env) -> Result<Self> {
         let limits = env.lab.config.settings.signal_check;
-        let last_time = last_fitting(&env.lab.records().history(request.patient.id)?, request.hand);
-        let fitting = if request.fitting.is_empty() { last_time.clone() } else { request.fitting.clone() };
+        let history = env.lab.records().history(request.patient.id)?;
+        let day = match request.resumes.or(request.follows) {
+            Some(before) => env.lab.records().session(before)?.day(),
+            None => env.lab.clock().today(),
+        };
+        let last_time = last_fitting(&history, request.hand, day);
+        let fitting = if request.fitting.is_empty() {
+            last_fitting(&history, request.hand, NaiveDate::MAX)
+        } else {
+            request.fitting.clone()
+        };
+        let condition = Rc::new(RefCell::new(request.condition.clone()));
         let preview = match link {
             Some(link) => Preview::of(link, limits),
             None => Preview::open(request.rig.settings(), limits),
@@ -54,6 +68,7 @@ impl Placement {
             preview,
             last_time,
             fitting: Rc::new(RefCell::new(fitting)),
+            condition,
             scroll: Scroll::default(),
         })
     }
@@ -69,7 +84,7 @@ impl Placement {
 
     fn words(&self, width: u16) -> Text<'static> {
         let fitting = self.fitting.borrow();
-        let settings = if fitting.is_empty() {
+        let mut settings: String = if fitting.is_empty() {
             "Press e to note the handle setting and the distances, for next time.".into()
         } else if *fitting == self.last_time {
             format!("As last time: {fitting}.")
@@ -78,6 +93,9 @@ impl Placement {
         } else {
             format!("Today: {fitting}. Last time: {}.", self.last_time)
         };
+        if !self.condition.borrow().is_empty() {
+            settings += &format!(" Condition: {}.", self.condition.borrow());
+        }
         let mut text = Text::from_iter(wrapped(&settings, width).into_iter().map(|line| line.style(STRONG)));
         if !self.needs_electrodes() {
             text.extend(wrapped("Only force is measured, so no electrodes are needed.", width));
@@ -112,7 +130,11 @@ impl Placement {
             );
             fields.push(field.hint("From the elbow crease to the middle of the pair."));
         }
+        fields.push(
+            Field::text(Setting::Condition, "Condition", self.condition.borrow()).hint(ABOUT_A_CONDITION),
+        );
         let shared = self.fitting.clone();
+        let condition = self.condition.clone();
         Form::new(format!("Fitting of the {} arm", self.request.hand), fields, move |values, _| {
             let mut fitting = Fitting { handle: values.text(Setting::Handle), ..Fitting::default() };
             for muscle in &muscles {
@@ -123,12 +145,17 @@ impl Placement {
                 }
             }
             shared.replace(fitting);
+            condition.replace(values.text(Setting::Condition));
             Ok(Next::Back)
         })
     }
 
     fn start(&mut self, env: &Env) -> Next {
-        let mut request = SessionRequest { fitting: self.fitting.borrow().clone(), ..self.request.clone() };
+        let mut request = SessionRequest {
+            fitting: self.fitting.borrow().clone(),
+            condition: self.condition.borrow().clone(),
+            ..self.request.clone()
+        };
         if !self.needs_electrodes() {
             request.fitting.electrodes_cm.clear();
         }
@@ -145,11 +172,11 @@ impl Placement {
 
 impl Screen for Placement {
     fn title(&self) -> String {
-        format!(
-            "{} · {} ARM · Electrodes and handle",
-            self.request.patient.details.code,
-            self.request.hand.to_string().to_uppercase()
-        )
+        format!("{} ARM · Electrodes and handle", self.request.hand.to_string().to_uppercase())
+    }
+
+    fn patient(&self) -> Option<String> {
+        Some(self.request.patient.details.code_and_name())
     }
 
     fn keys(&self) -> Keys {
@@ -158,7 +185,7 @@ impl Screen for Placement {
             (None, Some(_)) => vec![("Enter", "try again")],
             _ => Vec::new(),
         };
-        keys.extend([("e", "handle and distances"), ("Esc", "cancel")]);
+        keys.extend([("e", "handle, distances, condition"), ("Esc", "cancel")]);
         keys
     }
 

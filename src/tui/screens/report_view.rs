@@ -36,8 +36,11 @@ impl ReportView {
 impl Screen for ReportView {
     fn title(&self) -> String {
         let day = self.report.fact(Fact::Date).and_then(|moment| moment.split(' ').next());
-        let parts = [self.report.fact(Fact::Patient), Some(self.report.title.as_str()), day];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+        [Some(self.report.title.as_str()), day].into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+
+    fn patient(&self) -> Option<String> {
+        self.report.fact(Fact::Patient).map(String::from)
     }
 
     fn status(&self) -> String {

@@ -136,7 +136,10 @@ impl Review {
 
             let repetition = current.as_ref().and_then(|run| run.repetition);
             let run = LabelRun { start_s, end_s, label: values.text(Correction::Label), repetition };
-            env.lab.corrections().correct_label(session, trial, run)?;
+            env.lab
+                .corrections()
+                .correct_label(session, trial, run)
+                .map_err(|error| values.refuse(Correction::From, error))?;
             Ok(Next::Back)
         });
         form.introduced("Your label takes precedence, also in training, and the results are recomputed. The earlier one is kept.")
@@ -260,8 +263,8 @@ impl Review {
 impl Screen for Review {
     fn title(&self) -> String {
         format!(
-            "{} · session {} · trial {}: {}",
-            self.session.patient, self.session.number, self.record.trial.number, self.record.trial.title
+            "session {} · trial {}: {}",
+            self.session.number, self.record.trial.number, self.record.trial.title
         )
     }
 

@@ -69,7 +69,11 @@ impl Safety {
 
 impl Screen for Safety {
     fn title(&self) -> String {
-        format!("{} · Safety", self.request.patient.details.code)
+        "Safety".into()
+    }
+
+    fn patient(&self) -> Option<String> {
+        Some(self.request.patient.details.code_and_name())
     }
 
     fn keys(&self) -> Keys {
@@ -98,8 +102,18 @@ impl Screen for Safety {
                 text.push_line(Line::styled("  Not so, but CLEARED by the surgeon or doctor.", ACCENT));
             }
         }
-        text.extend([Line::default(), Line::styled("Position", STRONG)]);
-        text.extend(wrapped(&self.request.protocol.position, area.width));
+        // Each later test gives its own position when its turn comes.
+        let first = &self.request.protocol;
+        let is_for_all =
+            self.request.tests().iter().all(|planned| planned.protocol.position == first.position);
+        let heading = if is_for_all {
+            "Position".into()
+        } else {
+            format!("Position for the first test, {}", first.title)
+        };
+        text.push_line("");
+        text.extend(wrapped(&heading, area.width).into_iter().map(|line| line.style(STRONG)));
+        text.extend(wrapped(&first.seating(), area.width));
         self.scroll.draw(frame, area, text);
     }
 

@@ -99,6 +99,10 @@ impl Screen for SessionScreen {
         headlines::session_title(&self.record.session)
     }
 
+    fn patient(&self) -> Option<String> {
+        Some(self.record.patient_details.code_and_name())
+    }
+
     fn status(&self) -> String {
         simulated_mark(self.record.session.simulated)
     }

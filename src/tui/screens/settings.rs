@@ -31,8 +31,8 @@ pub(crate) fn form(settings: &Settings) -> Form<Setting> {
             .hint("Who is named on reports. Leave it empty for each user's login name."),
         Field::choice(Setting::Unit, "Force in", ForceUnit::iter()).preset(Some(settings.force_unit)),
         Field::choice(Setting::Paper, "Paper", Paper::iter()).preset(Some(settings.paper)),
-        Field::text(Setting::MeaningfulChange, "Real change of grip (kgf)", settings.meaningful_change_kgf)
-            .hint("Reviews give 5 to 6.5 in general, and far less in some conditions."),
+        Field::text(Setting::MeaningfulChange, "Important grip change (kgf)", settings.meaningful_change_kgf)
+            .hint("A weak grip needs less: a fifth of itself, but at least 2. Reviews give 5 to 6.5."),
         Field::text(Setting::PauseAtPain, "Pause at pain of", settings.pause_at_pain)
             .hint("A rating from this up holds the next effort back."),
         Field::text(Setting::RestNoise, "Most noise at rest (µV)", limits.most_rest_noise_uv)

@@ -2,6 +2,7 @@
 
 use strum::IntoEnumIterator;
 
+use super::ratings;
 use crate::error::{FormError, Result};
 use crate::formats::typed;
 use crate::lab::Readings;
@@ -9,16 +10,20 @@ use crate::measure::ManualTest;
 use crate::report::{ReportLength, ReportSubject};
 use crate::session::hands_in_order;
 use crate::signal::{ForceUnit, Hand};
-use crate::store::{Patient, Session, Side};
+use crate::store::{Patient, Session, SessionId, Side};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Next};
-use crate::tui::widgets::{Field, Form};
+use crate::tui::widgets::{Field, Form, Values};
+
+pub(super) const ABOUT_A_CONDITION: &str =
+    "Such as after treatment. Tests that differ in it stand side by side.";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ReadingField {
     Readings(ManualTest, Hand),
     Unit,
     Handle,
+    Condition,
     Date,
 }
 
@@ -42,30 +47,84 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
     fields.extend([
         Field::choice(ReadingField::Unit, "The dial reads", ForceUnit::iter()).preset(Some(preset_unit)),
         Field::optional_text(ReadingField::Handle, "Handle setting", last_handle),
-        Field::text(ReadingField::Date, "Date", env.lab.clock().today()).hint("Year first."),
+        Field::text(ReadingField::Condition, "Condition", "").hint(ABOUT_A_CONDITION),
+        // A date written in here would be yesterday's in a form that was left open.
+        Field::text(ReadingField::Date, "Date, if not today", "").hint("Year first."),
     ]);
-    Ok(Form::new(format!("{} · Readings from a dial", patient.details.code), fields, move |values, env| {
-        let unit: ForceUnit = values.parsed(ReadingField::Unit).unwrap_or(preset_unit);
-        let day = values.date(ReadingField::Date)?.unwrap_or(env.lab.clock().today());
+    Ok(Form::new("Readings from a dial", fields, move |values, env| {
         let mut sets = Vec::new();
         for &(test, hand) in &tests {
-            let Some(text) = values.filled(ReadingField::Readings(test, hand)) else { continue };
-            let numbers = typed::readings(&text)?
-                .into_iter()
-                .map(|value| test.manual_entry.in_stored_unit(value, unit))
-                .collect();
-            let handle =
-                if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() };
-            sets.push(Readings { patient: patient.clone(), test, hand, values: numbers, unit, day, handle });
+            sets.extend(entered(values, &patient, test, hand, env)?);
         }
         if sets.is_empty() {
             return Err(FormError::NoReadings.into());
         }
-        let stored = env.lab.importer().add_readings(&sets)?;
-        Ok(Next::GoInstead(Route::Report(ReportSubject::Visit {
+        for readings in &sets {
+            let field = ReadingField::Readings(readings.test, readings.hand);
+            values.query(field, env.lab.importer().doubts(readings)?)?;
+            values.query(field, env.lab.importer().replaced_by(readings)?)?;
+        }
+        let sessions = env.lab.importer().add_readings(&sets)?.sessions;
+        let report = ReportSubject::Visit {
             patient: patient.id,
-            day: stored.sessions.first().map(Session::day),
+            day: sessions.first().map(Session::day),
             length: ReportLength::FirstPage,
-        })))
+        };
+        let pain_form = ratings::pain_form(&sessions, move || Next::GoInstead(Route::Report(report)));
+        Next::replace(
+            pain_form
+                .introduced("The readings are saved. Ask: \"How much did each test hurt, from 0 to 10?\""),
+        )
+    }))
+}
+
+/// `None` if that test of that hand was left empty.
+fn entered(
+    values: &Values<'_, ReadingField>,
+    patient: &Patient,
+    test: ManualTest,
+    hand: Hand,
+    env: &Env,
+) -> Result<Option<Readings>> {
+    let field = ReadingField::Readings(test, hand);
+    let Some(text) = values.filled(field) else { return Ok(None) };
+    let today = env.lab.clock().today();
+    let blank = Readings {
+        patient: patient.clone(),
+        test,
+        hand,
+        values: Vec::new(),
+        unit: values.parsed(ReadingField::Unit).unwrap_or_default(),
+        day: values.date(ReadingField::Date)?.unwrap_or(today),
+        handle: if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() },
+        condition: values.text(ReadingField::Condition),
+        pain: None,
+    };
+    blank.check_day(today).map_err(|error| values.refuse(ReadingField::Date, error))?;
+    with_numbers(blank, &text).map(Some).map_err(|error| values.refuse(field, error))
+}
+
+fn with_numbers(readings: Readings, text: &str) -> Result<Readings> {
+    let in_stored_unit = |number| readings.test.manual_entry.in_stored_unit(number, readings.unit);
+    let readings =
+        Readings { values: typed::readings(text)?.into_iter().map(in_stored_unit).collect(), ..readings };
+    readings.check_values()?;
+    Ok(readings)
+}
+
+pub(super) fn edit_form(id: SessionId, env: &Env) -> Result<Form<ReadingField>> {
+    let former = env.lab.importer().readings_in(id)?;
+    let field = ReadingField::Readings(former.test, former.hand);
+    let fields = vec![
+        Field::text(field, format!("{}, {}", former.test.title(), former.hand), former.as_typed()),
+        Field::choice(ReadingField::Unit, "The dial reads", ForceUnit::iter()).preset(Some(former.unit)),
+    ];
+    Ok(Form::new("Correct the readings", fields, move |values, env| {
+        let unit = values.parsed(ReadingField::Unit).unwrap_or(former.unit);
+        let readings = with_numbers(Readings { unit, ..former.clone() }, &values.text(field))
+            .map_err(|error| values.refuse(field, error))?;
+        values.query(field, env.lab.importer().doubts(&readings)?)?;
+        env.lab.importer().edit_readings(id, &readings.values)?;
+        Ok(Next::Back)
     }))
 }

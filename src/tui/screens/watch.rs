@@ -38,6 +38,10 @@ impl Screen for Watch {
         }
     }
 
+    fn patient(&self) -> Option<String> {
+        if self.patient_view { None } else { self.snapshot.as_ref().map(live_view::patient) }
+    }
+
     fn status(&self) -> String {
         match &self.snapshot {
             None => String::new(),

@@ -137,7 +137,7 @@ fn every_protocol_live_and_afterwards() {
         Route::Comparison(ReportSubject::Comparison(driver.session(10), driver.session(11))),
         Route::Corrections { session: first, trial: Some(1) },
         Route::SaveAs(ReportSubject::Session(first)),
-        Route::Move(first),
+        Route::Move(vec![first]),
         Route::NewVisit(patient),
     ] {
         assert_route_whole(&mut driver, route);
@@ -156,6 +156,7 @@ fn every_list_form_and_menu() {
         Route::Patients,
         Route::Patient(patient.id),
         Route::EditPatient(patient.clone()),
+        Route::Thresholds(patient.clone()),
         Route::ArchiveOrErase(patient.clone()),
         Route::TypedReadings(patient.clone()),
         Route::Safety(Box::new(request.clone())),

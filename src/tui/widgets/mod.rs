@@ -2,6 +2,7 @@
 
 pub(crate) mod big_text;
 mod blocks;
+mod field;
 mod form;
 mod frames;
 pub(crate) mod gauges;
@@ -11,13 +12,16 @@ mod pager;
 pub(crate) mod plot;
 mod scroll;
 mod text_input;
+mod values;
 mod working;
 
-pub(crate) use form::{Field, Form, Values};
+pub(crate) use field::Field;
+pub(crate) use form::Form;
 pub(crate) use frames::{bullets, inset, popup, section, wrapped};
 pub(crate) use list::{Cursor, height_of};
 pub(crate) use menu::Menu;
 pub(crate) use pager::Pager;
 pub(crate) use scroll::Scroll;
 pub(crate) use text_input::TextInput;
+pub(crate) use values::Values;
 pub(crate) use working::Working;

@@ -64,6 +64,14 @@ impl TextInput {
         true
     }
 
+    /// It stays one line: a line break or a tab becomes a space.
+    pub(crate) fn paste(&mut self, text: &str) {
+        let lines: Vec<&str> = text.split(['\r', '\n', '\t']).filter(|line| !line.is_empty()).collect();
+        for letter in lines.join(" ").chars().take(LONGEST_BYTES) {
+            self.edit(KeyCode::Char(letter).into());
+        }
+    }
+
     fn take_next_letter(&mut self) -> Option<char> {
         if self.after_cursor.is_empty() { None } else { Some(self.after_cursor.remove(0)) }
     }

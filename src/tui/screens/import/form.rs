@@ -52,7 +52,7 @@ pub(crate) fn form(
         fields.retain(|field| matches!(field.name, Question::ForceUnit | Question::DateOrder));
         introduction = "This is a list of readings from a dial.".into();
     }
-    let form = Form::new(format!("Import for {}", patient.details.code), fields, move |values, env| {
+    let form = Form::new("Import", fields, move |values, env| {
         let batch = Batch {
             patient: patient.clone(),
             hand: values.parsed(Question::Hand),

@@ -68,7 +68,7 @@ impl Picker {
 
 impl Screen for Picker {
     fn title(&self) -> String {
-        format!("{} · Import", self.patient.details.code)
+        "Import".into()
     }
 
     fn keys(&self) -> Keys {
@@ -79,6 +79,12 @@ impl Screen for Picker {
             ("Esc", "back"),
             ("↑↓", "move"),
         ]
+    }
+
+    fn paste(&mut self, text: &str, _: &Env) -> Result<()> {
+        self.typed.paste(text);
+        self.list();
+        Ok(())
     }
 
     fn takes_text(&self) -> bool {

@@ -15,6 +15,10 @@ impl Screen for Still {
         title(&self.0)
     }
 
+    fn patient(&self) -> Option<String> {
+        Some(patient(&self.0))
+    }
+
     fn status(&self) -> String {
         status(&self.0)
     }

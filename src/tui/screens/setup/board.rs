@@ -45,8 +45,10 @@ pub(crate) fn form() -> Form<Question> {
         Field::choice(Question::ForceUnit, "Its unit", FORCE_UNITS)
             .hint("Counts are calibrated with weights in step 3."),
     ];
-    Form::new("Set up a rig · 1 of 4: the board", fields, |values, _| next_step(entered(values)?))
-        .introduced(found)
+    Form::new("Set up a rig · 1 of 4: the board", fields, |values, _| {
+        next_step(entered(values)?).map_err(|error| values.refuse(Question::Port, error))
+    })
+    .introduced(found)
 }
 
 fn entered(values: &Values<'_, Question>) -> Result<Rig> {

@@ -37,19 +37,19 @@ pub(crate) fn form(rig: Rig) -> Form<Question> {
     Form::new("Set up a rig · 4 of 4: save", fields, move |values, env| {
         let name = values.text(Question::Name);
         if name != rig.name && env.lab.config.rig_names().contains(&name) {
-            return Err(FormError::RigNameTaken(name).into());
+            return Err(values.refuse(Question::Name, FormError::RigNameTaken(name)));
         }
         let rig = Rig {
             name,
             mains_hz: values.parsed::<u8>(Question::Mains).and_then(|hz| Mains::try_from(hz).ok()),
             notch: values.parsed(Question::Notch) == Some(Switch::On),
-            lever_arm_cm: values.number(Question::LeverArm)?,
+            lever_arm_cm: values.number_within(Question::LeverArm, 1.0, 100.0)?,
             ..rig.clone()
         };
         if let Some(problem) = rig.problem() {
             return Err(FormError::Rig(problem).into());
         }
-        let path = env.lab.config.save_rig(&rig)?;
+        let path = env.lab.config.save_rig(&rig).map_err(|error| values.refuse(Question::Name, error))?;
         Ok(Next::BackSaying(format!("The rig is ready, and saved as\n{}", path.display())))
     })
 }

@@ -76,6 +76,11 @@ impl Screen for Weights {
         vec![("Enter", action), ("Backspace", "undo"), ("Esc", "cancel")]
     }
 
+    fn paste(&mut self, text: &str, _: &Env) -> Result<()> {
+        self.typed.paste(text);
+        Ok(())
+    }
+
     fn tick_interval(&self, _: &Env) -> Option<Duration> {
         Some(Duration::from_millis(200))
     }

@@ -1,0 +1,123 @@
+//! Putting sessions under the right hand, day or patient, and seeing first which results that would replace.
+
+use chrono::NaiveDate;
+
+use super::Corrections;
+use crate::circumstance::Circumstance;
+use crate::error::Result;
+use crate::plain_text::distinct;
+use crate::signal::Hand;
+use crate::store::{Event, EventKind, ExclusionScope, PatientId, SessionId};
+
+/// A correction that can bring two sessions of one test together.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Refiling {
+    /// In a session that alternates hands, the one that went first.
+    Hand(Hand),
+    OtherHand,
+    Day(NaiveDate),
+    Patient(PatientId),
+    /// The session counts again. A trial that was excluded for a reason of its own stays out.
+    Included,
+}
+
+impl Corrections<'_> {
+    /// All of them, or none.
+    pub(crate) fn refile(&self, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
+        self.store.transaction(|| self.apply(sessions, refiling))?;
+        if matches!(refiling, Refiling::Included) {
+            for &id in sessions {
+                self.follow_corrections_of(id)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A sentence for each session that would then be replaced by another. Nothing is changed.
+    pub(crate) fn replaced_if_refiled(
+        &self,
+        sessions: &[SessionId],
+        refiling: Refiling,
+    ) -> Result<Vec<String>> {
+        self.store.rehearse(|| {
+            let before = self.replacements(sessions)?;
+            self.apply(sessions, refiling)?;
+            let mut after = self.replacements(sessions)?;
+            after.retain(|(pair, _)| before.iter().all(|(known, _)| known != pair));
+            Ok(after.into_iter().map(|(_, sentence)| sentence).collect())
+        })
+    }
+
+    /// Each pair of a later and an earlier session of their patients, of which only the later stands.
+    fn replacements(&self, sessions: &[SessionId]) -> Result<Vec<([SessionId; 2], String)>> {
+        let mut patients = Vec::new();
+        for &id in sessions {
+            patients.push(self.store.session(id)?.patient_id);
+        }
+        let mut replacements = Vec::new();
+        for patient in distinct(patients) {
+            let history = self.records().history(patient)?;
+            for earlier in &history {
+                for later in history.iter().filter(|later| later.replaces(earlier)) {
+                    let sentence = format!(
+                        "Session {} replaces session {} as the result of {} on {}.",
+                        later.session.number,
+                        earlier.session.number,
+                        earlier.name(),
+                        earlier.session.day()
+                    );
+                    replacements.push(([later.session.id, earlier.session.id], sentence));
+                }
+            }
+        }
+        Ok(replacements)
+    }
+
+    fn apply(&self, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
+        for &id in sessions {
+            if !matches!(refiling, Refiling::Patient(_)) {
+                self.require_finished(id)?;
+            }
+            let session = self.store.session(id)?;
+            match refiling {
+                Refiling::Hand(hand) => self.correct_hand(id, session.hand, hand)?,
+                Refiling::OtherHand => {
+                    if let Some(former) = session.hand {
+                        self.correct_hand(id, session.hand, former.other())?;
+                    }
+                }
+                Refiling::Day(day) if day == session.day() => {}
+                Refiling::Day(day) => {
+                    self.store.set_day(id, day)?;
+                    self.note(id, Circumstance::DateCorrected { from: session.day(), to: day })?;
+                }
+                Refiling::Patient(patient) => self.store.move_session(id, patient)?,
+                Refiling::Included => self.include(id)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn correct_hand(&self, id: SessionId, former: Option<Hand>, hand: Hand) -> Result<()> {
+        let note = match former {
+            Some(former) if former == hand => return Ok(()),
+            Some(former) => Circumstance::HandCorrected { from: former, to: hand },
+            None => Circumstance::HandGiven { hand },
+        };
+        self.store.set_hand(id, hand)?;
+        self.note(id, note)
+    }
+
+    fn include(&self, id: SessionId) -> Result<()> {
+        for trial in self.records().record(id)?.trials_and_readings() {
+            if trial.excluded.is_some_and(|exclusion| exclusion.scope == ExclusionScope::Session) {
+                self.store.set_exclusion(id, trial.number, None)?;
+            }
+        }
+        Ok(self.store.owe_analysis(id)?)
+    }
+
+    fn note(&self, id: SessionId, note: Circumstance) -> Result<()> {
+        Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
+    }
+}
