@@ -1,4 +1,4 @@
-"""A large clinic: browsing 5,000 patients, and training on 100,000 windows. Rows are copies of real imports."""
+"""A large clinic: browsing 5,000 patients, a visit report among them, and training on 100,000 windows. Rows are copies of real imports."""
 
 import os
 import sqlite3
@@ -46,6 +46,24 @@ def multiply(patients: int, sessions: int, with_windows: bool) -> None:
     database.close()
 
 
+def time_the_visit_report() -> None:
+    """Every patient has ten visits with the unaffected hand, so all 50,000 sessions count towards the clinic's limits."""
+    database = sqlite3.connect(os.environ["ERGOGRAPH_DB"])
+    database.execute("UPDATE patients SET affected = 'left'")
+    database.commit()
+    database.close()
+    first_s, _ = measure([PROGRAM, "report", "--patient", "P2", "--visit"], 1)
+    assert '"basis": "clinic"' in run("report --patient P2 --visit --json")
+    for form in ["text", "pdf"]:
+        seconds: list[float] = []
+        for patient in range(3, 12):
+            # A visit has always just changed its patient's record.
+            run(f"measure add --patient P{patient} --test grip --hand right --values 30")
+            seconds.append(measure([PROGRAM, "report", "--patient", f"P{patient}", "--visit", "--format", form, "--out", f"{patient}.{form}"], 1)[0])
+        print(f"visit report as {form}: {1000 * statistics.median(seconds):.0f} ms")
+    print(f"the first report, which learns from every patient: {first_s:.1f} s")
+
+
 def browse_once() -> list[float]:
     start = time.perf_counter()
     terminal = Terminal("")
@@ -65,6 +83,7 @@ def main() -> None:
         multiply(patients, 10 * patients, with_windows=False)
         start_ms, search_ms, history_ms = map(statistics.median, zip(*(browse_once() for _ in range(9))))
         print(f"{patients} patients, {10 * patients} sessions: start {start_ms:.1f} ms, search {search_ms:.1f} ms, history {history_ms:.1f} ms")
+    time_the_visit_report()
     os.environ["ERGOGRAPH_DB"] = "training.db"
     import_recording(110)
     multiply(100, 1000, with_windows=True)

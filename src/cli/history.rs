@@ -11,6 +11,7 @@ use crate::plain_text::or_dash;
 use crate::report::{details, findings};
 use crate::session::SessionRecord;
 use crate::store::Session;
+use crate::store::SessionOrigin;
 use crate::summary::Summary;
 
 #[derive(Args)]
@@ -22,7 +23,7 @@ pub(crate) struct Sessions {
 
 pub(crate) fn listing(sessions: &[Session]) -> String {
     let row = |session: &Session| {
-        let date = session.started_at.format("%Y-%m-%d %H:%M");
+        let date = when(session);
         let hand = or_dash(session.hand);
         let Session { number, patient, protocol, status, origin, .. } = session;
         vec![
@@ -64,7 +65,7 @@ pub(crate) fn print_session(lab: &Lab, record: &SessionRecord, global: &Global) 
 fn session_text(lab: &Lab, record: &SessionRecord, summary: &Summary) -> String {
     let session = &record.session;
     let unit = lab.config.settings.force_unit;
-    let date = session.started_at.format("%Y-%m-%d %H:%M");
+    let date = when(session);
     let mut blocks = vec![Block::Paragraph(format!(
         "Session {}: {}, {}, {date}, {}",
         session.number, session.title, session.patient, session.status
@@ -84,5 +85,14 @@ impl Show {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         print_session(&lab, &lab.records().record(lab.records().id_of_number(self.id)?)?, global)
+    }
+}
+
+/// Typed readings have no time of day.
+fn when(session: &Session) -> String {
+    if session.origin == SessionOrigin::Typed {
+        session.day().to_string()
+    } else {
+        session.started_at.format("%Y-%m-%d %H:%M").to_string()
     }
 }

@@ -44,7 +44,9 @@ pub(crate) fn previous<'a>(
     let same_test = || earlier().filter(|other| other.session.protocol == session.protocol);
     // Another handle setting or condition on the same day is another test, and no change.
     let on_another_day = |other: &&SessionRecord| other.session.day() < session.day();
-    let others = same_test().chain(earlier()).filter(on_another_day);
+    let at_the_same_handle =
+        same_test().filter(|other| !other.setup.fitting.has_another_handle_than(&setup.fitting));
+    let others = at_the_same_handle.chain(same_test()).chain(earlier()).filter(on_another_day);
     same_test().filter(is_made_alike).chain(others).map(SummarisedSession::of).find(shares_a_figure)
 }
 

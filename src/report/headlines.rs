@@ -19,7 +19,7 @@ pub(crate) fn flags(result: &TrialResult) -> Vec<String> {
 }
 
 pub(crate) fn session_title(session: &Session) -> String {
-    format!("{} · {} · session {}", session.title, session.day(), session.number)
+    format!("{} · {} · #{}", session.title, session.day(), session.number)
 }
 
 /// A few words on a session, for a list. A mark comes first, so that a narrow list cannot cut it off.

@@ -129,7 +129,11 @@ fn a_stopped_hold_is_inconclusive_and_its_reason_and_pain_reach_the_note() {
             && value(&summary, Measure::MdfSlope).is_none()
     );
     let note = note(&mut session);
-    assert!(note.contains("Pain: 8/10 in Hold (trial 4).") && note.contains("was stopped (cramp)"), "{note}");
+    assert!(
+        note.contains("Pain: 8/10 in Hold (trial 4), not rated in 2 other trials.")
+            && note.contains("was stopped (cramp)"),
+        "{note}"
+    );
 }
 
 #[test]
@@ -200,7 +204,8 @@ fn after_a_failed_check_the_main_key_repeats_it() {
         (OperatorCommand::Protocol(Command::Proceed), "Signal check"),
         (OperatorCommand::CarryOn, "Maximal grip 1 of 2"),
     ] {
-        assert_eq!(session.command(command).snapshot().view.title, title);
+        session.command(command).until(|view| view.stage == Stage::Running);
+        assert_eq!(session.snapshot().view.title, title);
         session.until(|view| view.stage != Stage::Running);
         assert!(session.snapshot().emg[2].state.fault() == Some(Fault::Noise), "never ok beside a fault");
     }

@@ -109,11 +109,11 @@ fn change_is_meaningful_only_against_the_threshold_and_corrections_keep_what_was
     let note = |line: &str| lab.run(&format!("report {line} --format note"));
     assert!(
         note("2").contains("up 30 N")
-            && note("2").contains("within the threshold of 64 N")
-            && note("3").contains("a meaningful change")
+            && note("2").contains("under the threshold for an important change")
+            && note("3").contains("(43 %), an important change")
     );
     assert!(
-        note("--patient P1").contains("from 200 N on 2024-01-01 (+130, beyond")
+        note("--patient P1").contains("from 200 N on 2024-01-01: up 130 N (65 %), an important change")
             && note("1 --against 3").contains("up 130 N")
             && !note("3").contains("Compare with care")
     );

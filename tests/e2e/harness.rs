@@ -53,6 +53,33 @@ pub(crate) fn list(value: &Value) -> &[Value] {
     value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
 }
 
+pub(crate) fn with_spaces_evened(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// However its lines are wrapped.
+#[track_caller]
+pub(crate) fn assert_says(text: &str, phrases: &[&str]) {
+    let evened = with_spaces_evened(text);
+    for phrase in phrases {
+        assert!(evened.contains(phrase), "`{phrase}` is not in\n{text}");
+    }
+}
+
+/// Hidden ones too.
+pub(crate) fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(files_under(&path));
+        } else {
+            files.push(path);
+        }
+    }
+    files
+}
+
 /// A child process that does not outlive its test.
 pub(crate) struct Running(pub Child);
 
@@ -109,6 +136,30 @@ impl Lab {
         let lab = Self::empty();
         lab.run("patient add P1 --born 1970-06-15 --sex female");
         lab
+    }
+
+    /// Of a lab in which nothing is running.
+    pub(crate) fn copy(&self) -> Self {
+        let copy = Self::empty();
+        for file in files_under(self.folder()) {
+            let name = file.strip_prefix(self.folder()).unwrap();
+            copy.write(name.to_str().unwrap(), std::fs::read(&file).unwrap());
+        }
+        copy
+    }
+
+    /// Changes the database behind the program's back.
+    pub(crate) fn sql(&self, statements: &str) {
+        rusqlite::Connection::open(self.path("lab.db")).unwrap().execute_batch(statements).unwrap();
+    }
+
+    /// What a command that succeeds prints on standard error.
+    #[track_caller]
+    pub(crate) fn notes(&self, line: &str) -> String {
+        let output = self.command(line).output().unwrap();
+        let notes = String::from_utf8_lossy(&output.stderr).into_owned();
+        succeeded(output);
+        notes
     }
 
     pub(crate) fn folder(&self) -> &Path {

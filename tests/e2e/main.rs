@@ -6,14 +6,19 @@
 #![allow(clippy::disallowed_methods)]
 
 mod boards;
+mod change;
 mod clinic;
 mod commands;
+mod cut_short;
 mod faults;
+mod filing;
 mod guided;
 mod harness;
+mod health_records;
 mod importing;
 mod library;
 mod live_board;
+mod merge_order;
 mod methods;
 mod odd_boards;
 mod peers;
@@ -27,6 +32,8 @@ mod record_keeping;
 mod recorder;
 mod recording;
 mod released;
+mod rests;
 mod rotation;
+mod sentences;
 mod terminal;
 mod visits;

@@ -192,8 +192,11 @@ fn independent_readers_accept_the_exports() {
         lab.run(&format!("export 1 --format edf {flag} --out {name}.edf"));
         let edf = python(&lab, "check_exports.py", &["edf", &format!("{name}.edf"), "s.csv"]);
         assert!(number(&edf["worst_steps"]) < 0.51 && edf["rate_hz"] == 1000.0, "{edf}");
-        lab.run(&format!("export 1 --format fhir {flag} --out {name}.json"));
-        assert!(list(&python(&lab, "check_exports.py", &["fhir", &format!("{name}.json")])).len() >= 2);
+        for format in ["fhir", "fhir-transaction"] {
+            let file = format!("{name}-{format}.json");
+            lab.run(&format!("export 1 --format {format} {flag} --out {file}"));
+            assert!(list(&python(&lab, "check_exports.py", &["fhir", &file])).len() >= 2);
+        }
         lab.run(&format!("export 1 --format bids {flag} --out {name}"));
         let validator =
             Command::new("bids-validator-deno").arg(lab.path(name)).arg("--ignoreWarnings").output().unwrap();

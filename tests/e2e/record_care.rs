@@ -45,8 +45,13 @@ fn contents(folder: &Path) -> Vec<(String, Vec<u8>)> {
     files
 }
 
-/// Runs as someone whom permissions bind, which root is not.
 pub(crate) fn run_unprivileged(lab: &Lab, line: &str) -> std::process::Output {
+    let (_program, mut command) = unprivileged(lab, line);
+    command.output().unwrap()
+}
+
+/// It runs as someone whom permissions bind, which root is not, from a copy of the program in the folder that comes with it.
+pub(crate) fn unprivileged(lab: &Lab, line: &str) -> (tempfile::TempDir, std::process::Command) {
     let outside = tempfile::tempdir().unwrap();
     set_mode(outside.path(), 0o755);
     let program = outside.path().join("ergograph");
@@ -56,7 +61,7 @@ pub(crate) fn run_unprivileged(lab: &Lab, line: &str) -> std::process::Output {
     if rustix::process::getuid().is_root() {
         command.uid(65_534).gid(65_534);
     }
-    command.output().unwrap()
+    (outside, command)
 }
 
 #[test]
@@ -131,9 +136,10 @@ fn what_both_sides_changed_is_said_once_and_neither_is_lost() {
     }
     assert_eq!(list(&merge(&ours, &theirs)["conflicts"]).len(), 3);
     assert!(list(&merge(&ours, &theirs)["conflicts"]).is_empty());
-    assert!(ours.run("show 1").contains("This one's, 3, stands; the other had 8"));
+    assert_eq!(ours.json("show 1")["trials"][0]["pain"], 8.0);
+    assert!(ours.run("show 1").contains("a merge set aside 3"));
     let patient = ours.json("patient show A");
-    assert!(patient["goals"] == "piano" && patient["notes"].as_str().unwrap().contains("tennis"));
+    assert!(patient["goals"] == "tennis" && patient["conflicts"][0].as_str().unwrap().contains("piano"));
 }
 
 #[test]

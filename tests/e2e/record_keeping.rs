@@ -1,10 +1,6 @@
 //! What the record is keyed by: no wording, spelling or row number changes what a report says.
 
-use crate::harness::Lab;
-
-fn with_spaces_evened(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
+use crate::harness::{Lab, with_spaces_evened};
 
 #[test]
 fn rewording_a_protocol_keeps_one_trend_and_another_protocol_has_its_own() {

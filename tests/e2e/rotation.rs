@@ -53,7 +53,7 @@ fn a_guided_rotation_gives_torque_onset_and_the_muscles_shares_for_each_side() {
     lab.record(&format!("{flags} --hand left --lever-arm-cm 5"));
     for (report, ratio) in [
         ("report 1", "The affected (left) side against the right: peak torque in supination "),
-        ("report --patient P1 --visit --format note", "N·m in the affected left hand, "),
+        ("report --patient P1 --visit", "N·m in the affected left hand, "),
     ] {
         let text = lab.run(report).split_whitespace().collect::<Vec<_>>().join(" ");
         let (_, after) = text.split_once(ratio).unwrap();

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use crate::harness::{Lab, eventually, list, number, succeeded};
+use crate::harness::{Lab, assert_says, eventually, list, number, succeeded};
 use crate::terminal::{ENTER, Terminal, command};
 
 const KGF: f64 = 9.80665;
@@ -73,7 +73,7 @@ fn a_two_hand_visit_is_repeated_and_saved_as_a_pdf_in_ten_keys() {
     let lab = clinic();
     let _board = lab.board("--speed 40");
     lab.run(&format!("{VISIT} --headless --handle 3"));
-
+    lab.run("visit date --patient P1 --to 2024-03-01");
     let mut terminal = Terminal::open(&lab, "");
     let mut keys = 0;
     let mut press = |terminal: &mut Terminal, seen: &str, key: &str| {
@@ -166,18 +166,14 @@ fn two_typed_visits_give_one_page_with_both_hands_their_ratio_and_the_change() {
     let lab = two_typed_visits();
     assert_eq!(lab.json("sessions")[0]["origin"], "typed");
     assert!((number(&lab.json("show 1")["measures"][0]["value"]) - 12.0 * KGF).abs() < 1e-9);
-    let note = lab.run("report --patient P1 --visit --units kgf --format note");
-    assert!(
-        note.contains("Grip strength is 20.0 kgf in the affected left hand, 62 % of the right (32.0 kgf)."),
-        "{note}"
-    );
-    assert!(
-        note.contains(
-            "Since 1 March 2024 the left is up 8.0 kgf, a real change; the right is up 2.0 kgf, within"
-        ),
-        "{note}"
-    );
     let report = lab.run("report --patient P1 --visit --units kgf");
+    assert_says(
+        &report,
+        &[
+            "Grip strength is 20.0 kgf in the affected left hand, 62 % of the right (32.0 kgf).",
+            "Since 1 March 2024 the left is up 8.0 kgf (67 %), an important change; the right is up 2.0 kgf (7 %), under",
+        ],
+    );
     assert_eq!(
         row(&report, "Grip strength  "),
         ["20.0†", "32.0†", "62 %", "12.0†", "30.0†", "40 %", "+8.0*", "+2.0"]
@@ -188,12 +184,13 @@ fn two_typed_visits_give_one_page_with_both_hands_their_ratio_and_the_change() {
         lab.run(&format!("report --patient P1 --visit --paper {paper} --out {paper}.pdf"));
         assert_eq!(page_count(&std::fs::read(lab.path(&format!("{paper}.pdf"))).unwrap()), 1);
     }
-    let progress = lab.run("report --patient P1 --units kgf --format note");
-    assert!(
-        progress.contains("has gone from 12.0 kgf on 1 March 2024 to 20.0 kgf")
-            && progress.contains("left (affected): 20.0 kgf (typed) on 2024-04-01, from 12.0")
-            && progress.contains("right: 32.0 kgf"),
-        "{progress}"
+    assert_says(
+        &lab.run("report --patient P1 --units kgf"),
+        &["has gone from 12.0 kgf on 1 March 2024 to 20.0 kgf"],
+    );
+    assert_says(
+        &lab.run("report --patient P1 --units kgf --format note"),
+        &["left (affected): 20.0 kgf on 2024-04-01, from 12.0", "right: 32.0 kgf"],
     );
 }
 
@@ -270,14 +267,12 @@ fn a_list_is_read_as_its_author_meant_or_refused() {
     for (list, expected) in [
         (
             "date,test,hand,1\n2024-03-01,grip,l,22\n,,r,32\n,key pinch,l,5\n,,r,8\n",
-            "left 22.0 kgf (typed); right 32.0",
+            "left 22.0 kgf; right 32.0",
         ),
         ("date,hand,unit,1\n2024-03-01,l,lb,44\n,r,,66\n", "right 29.9"),
+        ("date,hand,position,1\n2024-03-01,l,2,26\n,l,5,13\n", "handle 5: left 13.0"),
         ("date,hand,grip\n2024-03-01,L,25\n,Left,22\n,left,20\n", "left 25.0"),
-        (
-            "date,hand,grip,grip pain (0-10),grip %\n2024-03-01,l,25,3,67\n",
-            "Grip strength: left 25.0 kgf (typed).",
-        ),
+        ("date,hand,grip,grip pain (0-10),grip %\n2024-03-01,l,25,3,67\n", "Grip strength: left 25.0 kgf."),
         ("date,hand,trial 1 (lb),trial 2\n2024-03-01,l,50,52\n", "left 23.6"),
         ("Key pinch (lbs)\ndate,hand,1\n2024-03-01,l,15\n", "Key pinch: left 6.8"),
     ] {
@@ -289,7 +284,7 @@ fn a_list_is_read_as_its_author_meant_or_refused() {
     }
     let lab = Lab::new();
     for (list, cause) in [
-        ("date,hand,position,1\n2024-03-01,l,2,26\n,l,5,13\n", "same test, hand and day"),
+        ("date,hand,position,1\n2024-03-01,l,2,26\n,l,2,13\n", "same test, hand and day"),
         ("date,hand,test,1\n2024-03-01,l,grip endurance (s),45\n", "is not grip"),
         ("date,Left,,Right,\n2024-03-01,20,25,30,35\n", "under no heading"),
         ("name,date,hand,1\nA,2024-03-01,l,20\nB,2024-04-01,l,40\n", "several people"),
@@ -310,10 +305,13 @@ fn importing_again_undoes_no_correction_but_typing_again_stands() {
     for flags in ["21 --handle 4", "27", "21 --handle 4"] {
         lab.run(&format!("measure add --patient P1 --test grip --hand left --values {flags}"));
     }
-    assert!(lab.run("report --patient P1 --visit --format note --units kgf").contains("is 21.0 kgf"));
+    assert!(lab.run("report --patient P1 --visit --format note --units kgf").contains("left 21.0 kgf"));
     lab.run("measure add --patient P1 --test grip --hand left --values 9 --handle II --date 2024-05-01");
     let note = lab.run("report 5 --against 6 --format note");
-    assert!(note.contains("may be measurement error (caution: different handle settings)"), "{note}");
+    assert!(
+        note.contains("with no threshold to judge that by (caution: different handle settings)"),
+        "{note}"
+    );
 }
 
 #[test]
@@ -329,7 +327,7 @@ fn a_corrected_hand_and_an_excluded_session_reach_the_report_and_a_merge() {
     for lab in [&lab, &other] {
         let note = lab.run("report --patient P1 --visit --units kgf --format note");
         assert!(
-            note.contains("is 20.0 kgf in the right hand; there is no figure for the affected left.")
+            note.contains("Grip strength: right 20.0 kgf, down 10.0 kgf")
                 && note.contains("(session 4): The whole session is left out (misread)")
                 && !note.contains("32.0"),
             "{note}"
@@ -347,7 +345,8 @@ fn a_change_between_a_dial_and_a_rig_is_not_called_real() {
     lab.run("record --patient P1 --protocol strength --headless");
     let note = lab.run("report --patient P1 --visit --format note");
     assert!(
-        note.contains("may be measurement error (caution: different dynamometers)") && !note.contains("real"),
+        note.contains("no threshold to be judged by. (!) Read with care: different dynamometers")
+            && !note.contains("important"),
         "{note}"
     );
 }

@@ -393,3 +393,6 @@ impl SessionController {
 fn infos(inputs: &[Input]) -> Vec<ChannelInfo> {
     inputs.iter().map(|input| input.info.clone()).collect()
 }
+
+#[cfg(test)]
+mod tests;

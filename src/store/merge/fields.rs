@@ -75,8 +75,8 @@ impl Difference {
         match (&self.our_change, &self.their_change) {
             (Some(_), None) => return corrected(false),
             (None, Some(_)) => return corrected(true),
-            // To count a trial again is a decision too.
-            (Some(_), Some(_)) if self.column == "excluded" => {}
+            // To empty a field, or count a trial again, is a decision too.
+            (Some(_), Some(_)) => {}
             _ if is_blank(&self.theirs) => return corrected(false),
             _ if is_blank(&self.ours) => return corrected(true),
             _ => {}

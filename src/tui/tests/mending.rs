@@ -8,7 +8,7 @@ use crate::signal::Hand;
 /// On the screen of P-1's one session, which is of the right hand. There is a P-2 too.
 fn with_a_typed_session() -> Driver {
     let mut driver = Driver::with(|_| {});
-    driver.press("P-2\n\tSecond Example\n\x1bP-1\n\nm30 31\n\x1b\n");
+    driver.press("P-2\n\tSecond Example\n\x1bP-1\n\nm30 31\n\n\x1b\n");
     driver
 }
 
@@ -32,7 +32,7 @@ fn the_search_clears_and_a_likely_duplicate_draws_a_question() {
     assert!(screen.contains("Search: _") && screen.contains("▸ P-2"), "{screen}");
     assert!(driver.press("2⇱P-⇲9").screen().contains("Search: P-29_"));
     assert!(driver.press("\n\tEXAMPLE, second\n").screen().contains("Yes, open P-2"));
-    assert!(driver.press("n\n").screen().starts_with(" P-29 · EXAMPLE, second"));
+    assert!(driver.press("n\n").screen().starts_with(" P-29 EXAMPLE, second"));
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn typed_readings_and_imports_leave_the_last_visit_to_be_repeated() {
     let mut driver = Driver::demo();
     std::fs::write(driver.app.env.folder.join("dial.csv"), "date,hand,trial 1 (kg)\n2026-03-01,left,20\n")
         .unwrap();
-    driver.press("recov\nidial\n\n").wait_for("1 imported").press(" \x1bm30\n\x1b");
+    driver.press("recov\nidial\n\n").wait_for("1 imported").press(" \x1bm30\n\n\x1b");
     assert!(driver.press("v").screen().contains("Left hand, then right: Key pinch, 30-second grip."));
     assert!(
         driver.press("\n").screen().contains("As last time: handle 2; electrodes ECRB 4, ECU 11, ED 9 cm")

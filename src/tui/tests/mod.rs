@@ -1,5 +1,6 @@
 //! Drives the screens by pressing keys, as a user would.
 
+mod forms;
 mod mending;
 mod nothing_cut;
 mod screens_as_seen;

@@ -78,7 +78,7 @@ fn measures_comparison_and_corrections() {
     insta::assert_snapshot!("exclusion", driver.press("\n<b>\u{9b}31m slipped").screen());
     assert!(driver.press("\n").screen_at(160, 50).contains("EXCLUDED, <b>\u{FFFD}31m slipped"));
     insta::assert_snapshot!("ratings", driver.press("e↓\n3\t11\n").screen());
-    insta::assert_snapshot!("archive_or_erase", driver.press("\x1b\x1bd").screen());
+    insta::assert_snapshot!("archive_or_erase", driver.press("\x1by\x1bd").screen());
     insta::assert_snapshot!("erase", driver.press("↓\n").screen());
     assert!(driver.press("DEMO-1\n").screen().contains("Search"));
 }
