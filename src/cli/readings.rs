@@ -95,13 +95,15 @@ impl Command {
         match self {
             Self::Add { patient, test, hand, values, units, date, handle, condition, pain } => {
                 let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
+                let patient = lab.patients().by_code(&patient)?;
+                let day = date.unwrap_or(lab.records().day_of_todays_visit(patient.id)?);
                 let readings = Readings {
                     values: in_stored_unit(&values, test, unit)?,
-                    patient: lab.patients().by_code(&patient)?,
+                    patient,
                     test,
                     hand,
                     unit,
-                    day: date.unwrap_or(lab.clock().today()),
+                    day,
                     handle,
                     condition,
                     pain,

@@ -10,7 +10,7 @@ use crate::formats::writers::plain::inert;
 use crate::lab::Lab;
 use crate::measure::Measure;
 use crate::output::Destination;
-use crate::plain_text::{count_of, or_empty};
+use crate::plain_text::{count_of, distinct, or_empty};
 use crate::session::SessionRecord;
 use crate::signal::{Hand, channel_title};
 use crate::summary::{Figure, HANDS, Summary, caution_text};
@@ -93,8 +93,8 @@ const OF_A_HELD_TURN: [Measure; 4] =
 /// The pain-free grip and the three pinches.
 const RELEASED_SCORED: usize = 4;
 
-/// A released column never moves. So there are those before [`TRAILING`], those before `origin`, and the rest.
-fn columns() -> [Vec<Column>; 3] {
+/// A released column never moves. So there are those before [`TRAILING`], before `origin`, before `handle`, and the rest.
+fn columns() -> [Vec<Column>; 4] {
     let per_hand = |measure, direction| HANDS.map(|hand| Column { measure, direction, hand });
     let first = Measure::all()
         .take_while(|&measure| measure != Measure::EmgFatigueIndex)
@@ -111,8 +111,7 @@ fn columns() -> [Vec<Column>; 3] {
         let directions = [None].into_iter().chain(Direction::iter().map(Some));
         last.extend(directions.flat_map(|direction| per_hand(measure, direction)));
     }
-    last.extend(scored.flat_map(|measure| per_hand(measure, None)));
-    [first.collect(), later, last]
+    [first.collect(), later, last, scored.flat_map(|measure| per_hand(measure, None)).collect()]
 }
 
 /// The cells before the figures.
@@ -142,6 +141,22 @@ fn leading_cells(
     identity.into_iter().chain(about).collect()
 }
 
+/// Both may be free text. An anonymous row keeps a handle that is a number, and numbers the patient's conditions.
+fn handle_and_condition(record: &SessionRecord, history: &[SessionRecord], anonymous: bool) -> [String; 2] {
+    let handle = record.setup.fitting.handle_setting().unwrap_or_default();
+    let condition = &record.setup.condition;
+    if !anonymous {
+        return [inert(&handle), inert(condition)];
+    }
+    let conditions =
+        distinct(history.iter().map(|other| &other.setup.condition).filter(|other| !other.is_empty()));
+    let number = conditions
+        .iter()
+        .position(|other| record.setup.has_the_condition(other))
+        .map(|position| position + 1);
+    [or_empty(handle.parse::<u8>().ok()), or_empty(number)]
+}
+
 /// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a pseudonym and a day count.
 pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Result<()> {
     let mut patients = lab.patients().everyone()?;
@@ -149,7 +164,7 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
         // The order of the codes would give them away.
         patients.sort_by_cached_key(|patient| lab.patients().pseudonym(patient.id).ok());
     }
-    let [first_columns, later_columns, last_columns] = columns();
+    let [first_columns, later_columns, last_columns, added_columns] = columns();
     let identity = if anonymous { ["visit", "patient", "day"] } else { ["session", "patient", "date"] };
     let mut headings: Vec<String> = identity.into_iter().chain(LEADING).map(String::from).collect();
     headings.extend(first_columns.iter().map(|column| column.heading()));
@@ -157,6 +172,8 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
     headings.extend(later_columns.iter().map(|column| column.heading()));
     headings.push("origin".into());
     headings.extend(last_columns.iter().map(|column| column.heading()));
+    headings.extend(["handle", "condition"].map(String::from));
+    headings.extend(added_columns.iter().map(|column| column.heading()));
 
     let mut rows = Vec::new();
     for patient in &patients {
@@ -177,6 +194,8 @@ pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Re
             row.extend(later_columns.iter().map(|column| column.cell(&summary, anonymous)));
             row.push(session.origin.to_string());
             row.extend(last_columns.iter().map(|column| column.cell(&summary, anonymous)));
+            row.extend(handle_and_condition(record, &history, anonymous));
+            row.extend(added_columns.iter().map(|column| column.cell(&summary, anonymous)));
             rows.push(row);
         }
     }

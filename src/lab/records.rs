@@ -37,6 +37,11 @@ impl<'a> Records<'a> {
         Ok(sessions.filter(|session| session.day() == day).map(|session| session.id).collect())
     }
 
+    /// Today, unless the patient's visit began before midnight and is still going on.
+    pub(crate) fn day_of_todays_visit(&self, patient: PatientId) -> Result<NaiveDate> {
+        Ok(self.store.day_of_todays_visit(patient)?)
+    }
+
     pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {
         let session = self.store.session(id)?;
         let trials = self

@@ -3,19 +3,31 @@
 use super::change_words;
 use super::visit::cells::Marks;
 use super::visit::words::amount;
+use crate::measure::Measure;
 use crate::plain_text::distinct;
+use crate::plain_text::or_dash;
 use crate::session::Instrument;
 use crate::signal::ForceUnit;
+use crate::signal::Hand;
 use crate::summary::change::{Change, Thresholds};
 use crate::summary::trend::{Ratio, TrendPoint};
+use chrono::NaiveDate;
+
+/// Where one value of the note came from.
+struct Source {
+    test: String,
+    measure: Measure,
+    hand: Option<Hand>,
+    day: NaiveDate,
+    is_typed: bool,
+}
 
 /// Words figures and changes, and remembers what its key must explain.
 pub(super) struct NoteWriter {
     unit: ForceUnit,
     marks: Marks,
     changes: Vec<Change>,
-    /// Each result's name, and whether it was typed in.
-    results: Vec<(String, bool)>,
+    results: Vec<Source>,
 }
 
 impl NoteWriter {
@@ -24,8 +36,13 @@ impl NoteWriter {
     }
 
     pub(super) fn value(&mut self, point: &TrendPoint<'_>) -> String {
-        let name = point.record.session.title.to_lowercase();
-        self.results.push((name, point.record.instrument() == Instrument::Dial));
+        self.results.push(Source {
+            test: point.record.session.title.to_lowercase(),
+            measure: point.figure.measure,
+            hand: point.figure.hand,
+            day: point.day,
+            is_typed: point.record.instrument() == Instrument::Dial,
+        });
         self.marks.cautioned(amount(&point.figure, self.unit), &point.figure.cautions)
     }
 
@@ -39,6 +56,17 @@ impl NoteWriter {
         self.marks.ratio(Some(ratio))
     }
 
+    /// With its hand and its day, if the same measure also came from a rig.
+    fn name_of(&self, typed: &Source) -> String {
+        let is_also_from_a_rig =
+            self.results.iter().any(|other| other.measure == typed.measure && !other.is_typed);
+        if is_also_from_a_rig {
+            format!("{}, {}, on {}", typed.test, or_dash(typed.hand), typed.day)
+        } else {
+            typed.test.clone()
+        }
+    }
+
     /// Empty if there is nothing to explain.
     pub(super) fn key(&self, thresholds: &Thresholds) -> Vec<String> {
         let mut sentences = change_words::sources(&self.changes, thresholds, self.unit);
@@ -47,13 +75,13 @@ impl NoteWriter {
             sentences.push(format!("{which} changes have no threshold to be judged by."));
         }
         let typed =
-            distinct(self.results.iter().filter(|(_, is_typed)| *is_typed).map(|(name, _)| name.as_str()));
+            distinct(self.results.iter().filter(|source| source.is_typed).map(|source| self.name_of(source)));
         match typed[..] {
             [] => {}
-            _ if self.results.iter().all(|&(_, is_typed)| is_typed) => {
+            _ if self.results.iter().all(|source| source.is_typed) => {
                 sentences.push("The readings were typed in from a dial.".into())
             }
-            _ => sentences.push(format!("Typed in from a dial: {}.", typed.join(", "))),
+            _ => sentences.push(format!("Typed in from a dial: {}.", typed.join("; "))),
         }
         sentences.extend(self.marks.key());
         sentences

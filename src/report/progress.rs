@@ -10,6 +10,7 @@ use crate::document::{Block, Document, Fact, Table};
 use crate::error::{OutputError, Result};
 use crate::lab::Lab;
 use crate::plain_text::{capitalised, count_of, distinct};
+use crate::session::Fitting;
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Hand};
 use crate::store::{PatientDetails, PatientId};
@@ -196,7 +197,7 @@ fn table(hands: &[HandProgress<'_>], thresholds: &Thresholds, unit: ForceUnit) -
 
 fn title_in_a_list(record: &SessionRecord) -> String {
     match record.setup.fitting.handle_setting() {
-        Some(handle) if handle != trend::USUAL_HANDLE => {
+        Some(handle) if handle != Fitting::USUAL_HANDLE => {
             format!("{}, handle {handle}", record.title_and_condition())
         }
         _ => record.title_and_condition(),

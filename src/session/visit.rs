@@ -59,6 +59,8 @@ pub(crate) struct Fitting {
 impl Fitting {
     /// No arm is longer.
     pub(crate) const FARTHEST_CM: f64 = 60.0;
+    /// Of a Jamar, and of the norms.
+    pub(crate) const USUAL_HANDLE: &str = "2";
 
     /// In one spelling. A Jamar's positions are written both in digits and in Roman numerals.
     pub(crate) fn handle_setting(&self) -> Option<String> {
@@ -70,9 +72,13 @@ impl Fitting {
         }
     }
 
-    /// False if either is not known.
+    /// One that was not noted is taken to be the usual one.
+    pub(crate) fn handle_or_the_usual(&self) -> String {
+        self.handle_setting().unwrap_or(Self::USUAL_HANDLE.into())
+    }
+
     pub(crate) fn has_another_handle_than(&self, other: &Self) -> bool {
-        self.handle_setting().zip(other.handle_setting()).is_some_and(|(one, two)| one != two)
+        self.handle_or_the_usual() != other.handle_or_the_usual()
     }
 
     pub(crate) fn is_empty(&self) -> bool {

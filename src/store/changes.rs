@@ -19,7 +19,14 @@ impl Store {
     /// `field` is the name of its column.
     pub(super) fn note_change(&self, kind: Correctable, row: i64, field: &str) -> Result<()> {
         // Whatever the clock says, it must come after the change that it replaces.
-        let sql = format!("SELECT max(at) FROM main.changes WHERE {kind}_id = ? AND field = ?");
+        let rows = match kind {
+            // A session's readings are corrected together.
+            Correctable::Observation => {
+                "SELECT id FROM main.observations WHERE session_id = (SELECT session_id FROM main.observations WHERE id = ?)"
+            }
+            _ => "?",
+        };
+        let sql = format!("SELECT max(at) FROM main.changes WHERE {kind}_id IN ({rows}) AND field = ?");
         let last: Option<DateTime<FixedOffset>> =
             self.first(&sql, params![row, field], |row| row.get(0))?.flatten();
         let now = self.clock.now();

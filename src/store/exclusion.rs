@@ -26,6 +26,13 @@ pub(crate) struct Exclusion {
     pub reason: String,
 }
 
+impl Exclusion {
+    /// Of one that a correction of its set left out.
+    pub(crate) fn of_a_withdrawn_reading() -> Self {
+        Self { scope: ExclusionScope::Single, reason: "withdrawn in a correction".into() }
+    }
+}
+
 impl Display for Exclusion {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         match self.scope {

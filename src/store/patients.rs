@@ -12,6 +12,7 @@ use unicode_normalization::char::is_combining_mark;
 use super::changes::Correctable;
 use super::columns::{EnumText, json, optional_enum_column};
 use super::{PatientId, Result, Store, StoreError};
+use crate::measure::Measure;
 use crate::signal::Hand;
 
 const LONGEST_CODE: usize = 64;
@@ -111,7 +112,7 @@ impl PatientDetails {
         format!("{} {}", self.code, self.name).trim().into()
     }
 
-    /// By the names of their columns.
+    /// By the names of their columns. A threshold goes by the key of its measure.
     fn differences(&self, other: &Self) -> Vec<&'static str> {
         let fields = [
             ("code", self.code.trim() != other.code),
@@ -123,9 +124,11 @@ impl PatientDetails {
             ("goals", self.goals != other.goals),
             ("notes", self.notes != other.notes),
             ("archived", self.archived != other.archived),
-            ("thresholds", self.thresholds != other.thresholds),
         ];
-        fields.into_iter().filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
+        let thresholds = Measure::all()
+            .map(Measure::key)
+            .map(|key| (key, self.thresholds.get(key) != other.thresholds.get(key)));
+        fields.into_iter().chain(thresholds).filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
     }
 
     pub(super) fn search_text(&self) -> String {

@@ -171,7 +171,8 @@ impl Store {
         let offset_s = started_at.offset().local_minus_utc();
         self.transaction(|| {
             self.patient_by_id(patient)?.details.check_visit_on(started_at.date_naive())?;
-let patient = self.patient_row(patient)?; let visit = self.visit_row_for(patient, protocol, started_at, follows)?;
+let patient = self.patient_row(patient)?; let has_its_own_date = protocol == IMPORT_PROTOCOL || origin == SessionOrigin::Typed;
+let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
             // A clock that stands still, or is set back, must not put it before the last.
             let last_us = self.first("SELECT max(stored_at_us) FROM sessions", [], |row| row.get::<_, Option<i64>>(0))?.flatten();
             let stored_at_us = self.clock.now().timestamp_micros().max(last_us.unwrap_or(0).saturating_add(1));

@@ -3,7 +3,7 @@
 use chrono::{DateTime, FixedOffset, NaiveDate, TimeDelta};
 use rusqlite::params;
 
-use super::{Result, SessionId, SessionNumber, Store, VisitId, timestamp};
+use super::{PatientId, Result, SessionId, SessionNumber, Store, VisitId, timestamp};
 
 /// The protocol of a recording that came from a file.
 pub(crate) const IMPORT_PROTOCOL: &str = "import";
@@ -24,7 +24,7 @@ impl Store {
     pub(super) fn visit_row_for(
         &self,
         patient_row: i64,
-        protocol: &str,
+        has_its_own_date: bool,
         started_at: DateTime<FixedOffset>,
         follows: Option<SessionId>,
     ) -> Result<i64> {
@@ -32,16 +32,29 @@ impl Store {
         if let Some(of_its_plan) = self.first(sql, params![follows, patient_row], |row| row.get(0))? {
             return Ok(of_its_plan);
         }
-        // A file comes with its own date. Anything else joins the tests on the rig that are under way, even past midnight.
-        if protocol != IMPORT_PROTOCOL {
-            let sql = "SELECT visit_id FROM sessions WHERE patient_id = ? AND origin != 'import' AND protocol != 'import' \
-                       AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
-            let recently = params![patient_row, timestamp(started_at - LONGEST_PAUSE), timestamp(started_at)];
-            if let Some(under_way) = self.first(sql, recently, |row| row.get(0))? {
-                return Ok(under_way);
-            }
+        if !has_its_own_date && let Some((visit_row, _)) = self.visit_under_way(patient_row, started_at)? {
+            return Ok(visit_row);
         }
         self.visit_row_on(patient_row, started_at.date_naive())
+    }
+
+    /// The row and the day of a visit whose tests on the rig are still going on, even past midnight.
+    fn visit_under_way(
+        &self,
+        patient_row: i64,
+        at: DateTime<FixedOffset>,
+    ) -> Result<Option<(i64, NaiveDate)>> {
+        let sql = "SELECT visit_id, day FROM sessions s JOIN visits v ON v.id = visit_id WHERE s.patient_id = ? \
+                   AND origin != 'import' AND protocol != 'import' AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
+        self.first(sql, params![patient_row, timestamp(at - LONGEST_PAUSE), timestamp(at)], |row| {
+            row.try_into()
+        })
+    }
+
+    /// The day of a test that is made now.
+    pub(crate) fn day_of_todays_visit(&self, patient: PatientId) -> Result<NaiveDate> {
+        let under_way = self.visit_under_way(self.patient_row(patient)?, self.clock.now())?;
+        Ok(under_way.map_or(self.clock.today(), |(_, day)| day))
     }
 
     /// Puts a session into its patient's visit of that day.

@@ -7,6 +7,7 @@ use crate::analysis::Direction;
 use crate::measure::{ManualTest, Measure};
 use crate::plain_text::distinct;
 use crate::protocol::Protocol;
+use crate::session::Fitting;
 use crate::session::{Instrument, SessionRecord, TestKey};
 use crate::signal::Hand;
 use crate::store::Side;
@@ -29,8 +30,6 @@ const COMPUTED: [Measure; 14] = [
     Measure::MdfSlope,
 ];
 
-/// Of a Jamar, and of the norms.
-pub(crate) const USUAL_HANDLE: &str = "2";
 /// An older test of the other hand says too little of today for a ratio.
 pub(crate) const MOST_DAYS_APART: i64 = 90;
 
@@ -74,11 +73,11 @@ impl<'a> TrendPoint<'a> {
         if self.test.is_none() && tests_fatigue { Some(&self.record.session.title) } else { None }
     }
 
-    /// `None` if it is not known, or does not bear on the measure.
+    /// `None` if it does not bear on the measure.
     fn handle_setting(&self) -> Option<String> {
         let has_handle = self.figure.direction.is_none()
             && self.figure.measure.manual_entry().is_none_or(|typed| typed.has_handle);
-        if has_handle { self.record.setup.fitting.handle_setting() } else { None }
+        if has_handle { Some(self.record.setup.fitting.handle_or_the_usual()) } else { None }
     }
 
     fn has_another_handle_than(&self, other: &Self) -> bool {
@@ -223,8 +222,15 @@ impl<'a> MeasureTrend<'a> {
         self.of_hand(hand).find(|point| point.day == day)
     }
 
+    /// The last before that day that was made like that day's, or failing that the last of all.
     pub(crate) fn last_before(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint<'a>> {
-        self.of_hand(hand).rfind(|point| point.day < day)
+        let earlier = || self.of_hand(hand).filter(|point| point.day < day);
+        let alike = self.on(day, hand).and_then(|now| {
+            earlier().rfind(|then| {
+                now.mismatches(then).is_empty() && now.figure.has_same_duration_as(&then.figure)
+            })
+        });
+        alike.or_else(|| earlier().next_back())
     }
 
     /// False for an EMG figure whose hold was longer or shorter than the same hand's latest.
@@ -265,7 +271,7 @@ impl<'a> MeasureTrend<'a> {
     fn place(&self) -> impl Ord + use<> {
         let position = followed_measures().position(|listed| listed == self.measure);
         let is_borrowed = self.points.last().is_some_and(|latest| latest.borrowed_from().is_some());
-        let unusual_handle = self.handle.clone().filter(|handle| handle != USUAL_HANDLE);
+        let unusual_handle = self.handle.clone().filter(|handle| handle != Fitting::USUAL_HANDLE);
         (
             position,
             self.test.is_some(),

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::harness::{Lab, assert_says, list, number};
+use crate::harness::{Lab, assert_says, data, list, number};
 
 const KGF: f64 = 9.80665;
 
@@ -132,4 +132,46 @@ fn a_limit_for_one_test_is_not_used_for_another() {
     let lab = clinic();
     retest(&lab, "pain-free-grip", [10.0, 20.0]);
     assert_eq!(change(&lab)["judged"], "unknown");
+}
+
+/// Each arm is a patient, and each hold a visit. Whoever is judged is left out of the limit, with both their arms.
+#[test]
+#[ignore = "needs ERGOGRAPH_DATA"]
+fn real_arms_that_have_not_changed_are_seldom_beyond_the_clinics_limit() {
+    let index = std::fs::read_to_string(data("biceps_holds/index.csv")).unwrap();
+    let holds: Vec<Vec<&str>> = index.lines().skip(1).map(|row| row.split(',').collect()).collect();
+    let arms: Vec<&[Vec<&str>]> = holds.chunk_by(|one, other| one[1..] == other[1..]).collect();
+    let code = |arm: &[Vec<&str>]| arm[0][1..].concat();
+    let day = |visit: usize| format!("2024-01-{:02}", visit + 1);
+    let lab = Lab::empty();
+    for arm in &arms {
+        lab.run(&format!("patient add {} --affected left", code(arm)));
+        for (visit, hold) in arm.iter().enumerate() {
+            let file = data(&format!("biceps_holds/{}", hold[0]));
+            lab.run(&format!("import {file} --patient {} --hand right --date {}", code(arm), day(visit)));
+        }
+    }
+    let mut judgements = Vec::new();
+    for person in arms.chunk_by(|one, other| one[0][1] == other[0][1]) {
+        let others = lab.copy();
+        for arm in person {
+            others.run(&format!("patient edit {} --affected right", code(arm)));
+        }
+        for arm in person {
+            for visit in 1..arm.len() {
+                let report = others.json(&format!("report --patient {} --visit {}", code(arm), day(visit)));
+                let index =
+                    list(&report["figures"]).iter().find(|figure| figure["measure"] == "emg_fatigue_index");
+                judgements.push(index.unwrap()["change"]["judged"].clone());
+            }
+        }
+    }
+    let count = |judged: &str| judgements.iter().filter(|other| *other == judged).count();
+    let found = format!(
+        "Of {} repeated holds, {} were within the limit and {} beyond it",
+        judgements.len(),
+        count("below"),
+        count("beyond")
+    );
+    assert_says(include_str!("../../docs/methods.md"), &[&found]);
 }

@@ -65,6 +65,20 @@ fn a_new_calendar_day_does_not_split_a_visit() {
     }
     let visit = lab.json("report --patient P1 --visit");
     assert_eq!([&visit["figures"][0]["hand"], &visit["figures"][1]["hand"]], ["left", "right"]);
+
+    // Readings join it too, unless they are given the new day.
+    let new_day = visit["date"].as_str().unwrap().parse::<chrono::NaiveDate>().unwrap().succ_opt().unwrap();
+    for (flags, day) in
+        [("20".into(), visit["date"].clone()), (format!("21 --date {new_day}"), new_day.to_string().into())]
+    {
+        succeeded(
+            lab.command(&format!("{GRIP} --hand left --values {flags}"))
+                .env("TZ", "EAST-12")
+                .output()
+                .unwrap(),
+        );
+        assert_eq!(lab.json("report --patient P1 --visit")["date"], day);
+    }
 }
 
 #[test]
@@ -217,4 +231,20 @@ fn a_whole_visit_is_swapped_dated_or_moved_in_one_step() {
     lab.run("visit move --patient P1 --date 2024-04-02 --to P2");
     assert_eq!(field_of_each_session(&lab, "patient"), ["P1", "P2", "P2"]);
     assert_eq!(lab.json("report --patient P2 --visit")["date"], "2024-04-02");
+}
+
+#[test]
+fn a_merge_takes_the_later_correction_of_readings_whole_and_each_labs_own_threshold() {
+    let ours = Lab::new();
+    ours.run(&format!("{GRIP} --hand left --values 10,11"));
+    let theirs = ours.copy();
+    for (lab, values, measure) in [(&ours, "10,11,40,41", "peak_force"), (&theirs, "13,14", "key_pinch")] {
+        lab.run(&format!("measure edit 1 --values {values}"));
+        lab.run(&format!("patient threshold P1 --measure {measure} --size 2"));
+    }
+    for (into, from) in [(ours.copy(), &theirs), (theirs.copy(), &ours)] {
+        into.run(&format!("db merge {}", from.path("lab.db").display()));
+        assert_says(&into.run("report 1 --units kgf"), &["14.0 kgf, best of 2", "set aside 98.07 N"]);
+        assert_says(&into.run("patient show P1"), &["peak force 20 N, key pinch 20 N"]);
+    }
 }

@@ -18,7 +18,7 @@ fn work() -> impl Strategy<Value = String> {
             "measure add --patient {patient} --test grip --hand {hand} --date {day} --values {kgf}"
         )),
         1 => patient().prop_map(|patient| format!("measure import list.csv --patient {patient}")),
-        1 => prop::sample::select(&["27", "28,29"]).prop_map(|values| format!("measure edit SESSION --values {values}")),
+        1 => prop::sample::select(&["27", "28,29", "24,25,26"]).prop_map(|values| format!("measure edit SESSION --values {values}")),
         1 => hand().prop_map(|hand| format!("session hand SESSION {hand}")),
         1 => day().prop_map(|day| format!("session date SESSION {day}")),
         1 => patient().prop_map(|patient| format!("session move SESSION --patient {patient}")),
@@ -28,7 +28,7 @@ fn work() -> impl Strategy<Value = String> {
         1 => (0..9).prop_map(|number| format!("session note SESSION remark{number}")),
         1 => hand().prop_map(|hand| format!("patient edit P1 --affected {hand}")),
         1 => prop::sample::select(&["", "piano", "tennis"]).prop_map(|goals| format!("patient edit P1 --goals={goals}")),
-        1 => (1..5).prop_map(|kgf| format!("patient threshold P1 --measure peak_force --size {kgf}")),
+        1 => (prop::sample::select(&["peak_force", "key_pinch"]), 1..5).prop_map(|(measure, kgf)| format!("patient threshold P1 --measure {measure} --size {kgf}")),
         2 => Just("db merge OTHER".into()),
     ]
 }

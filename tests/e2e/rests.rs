@@ -94,3 +94,15 @@ fn every_screen_from_the_picker_to_the_live_test_names_the_patient() {
     }
     Terminal::open(&lab, "watch").expect(" P1 Zoë · ");
 }
+
+#[test]
+fn a_high_pain_in_an_earlier_test_of_the_visit_counts_too() {
+    let lab = lab_with_a_rest_of(600);
+    lab.run("measure add --patient P1 --test grip --hand left --values 20");
+    let _board = lab.board("--speed 5");
+    let running = recorder(&lab, "--protocol two --port port --json");
+    wait_for_log(&lab, "REST for 600 s");
+    end(running, Signal::KILL);
+    lab.run("session rate 1 --pain 9");
+    lab.refuses("record --resume 2 --headless", 1, "session 1 has pain of 9/10");
+}

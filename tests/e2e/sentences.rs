@@ -23,6 +23,8 @@ fn the_dedicated_grip_stands_and_one_from_a_test_of_fatigue_is_named() {
     assert_says(&note(&lab), &["Grip strength: left 20.0 kgf"]);
     let first = &lab.json("report --patient P1 --visit")["figures"][0];
     assert!(first["test"] == "grip" && first["session"] == 2, "{first}");
+    lab.run("session hand 2 right");
+    assert_says(&note(&lab), &["Typed in from a dial: grip strength, right, on "]);
 }
 
 #[test]
@@ -152,4 +154,20 @@ fn the_instructions_are_true_of_the_visit_that_is_being_run() {
     screen("--protocol short", ENTER, "Today: handle 3.");
     lab.run("session date 1 2024-03-01");
     screen("--protocol short", ENTER, "As last time: handle 3");
+}
+
+#[test]
+fn a_grip_is_compared_with_the_last_at_its_handle_and_one_with_none_noted_is_at_the_usual() {
+    let lab = Lab::new();
+    for flags in
+        ["20 --handle 2 --date 2024-03-01", "12 --handle 5 --date 2024-04-01", "21 --date 2024-05-01"]
+    {
+        lab.run(&format!("{GRIP} --hand left --values {flags}"));
+    }
+    assert_says(&note(&lab), &["left 21.0 kgf, up 1.0 kgf (5 %), under", "since 2024-03-01"]);
+    lab.run(&format!("{GRIP} --hand left --values 13 --handle 5 --date 2024-05-01 --condition taped"));
+    lab.run(&format!("{GRIP} --hand left --values 15 --handle 5 --date 2024-05-01"));
+    assert_says(&note(&lab), &["handle 2: left 21.0 kgf, since 2024-03-01 up 1.0 kgf", "handle 5: left 15.0 kgf, up 3.0 kgf"]);
+    assert!(!note(&lab).contains("done again"));
+    assert!(lab.run("export --table").lines().nth(4).unwrap().ends_with(",5,taped"));
 }

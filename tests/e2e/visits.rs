@@ -284,7 +284,6 @@ fn a_list_is_read_as_its_author_meant_or_refused() {
     }
     let lab = Lab::new();
     for (list, cause) in [
-        ("date,hand,position,1\n2024-03-01,l,2,26\n,l,2,13\n", "same test, hand and day"),
         ("date,hand,test,1\n2024-03-01,l,grip endurance (s),45\n", "is not grip"),
         ("date,Left,,Right,\n2024-03-01,20,25,30,35\n", "under no heading"),
         ("name,date,hand,1\nA,2024-03-01,l,20\nB,2024-04-01,l,40\n", "several people"),
@@ -302,7 +301,7 @@ fn importing_again_undoes_no_correction_but_typing_again_stands() {
     lab.run("session exclude 1 --reason misread");
     lab.run("session hand 2 right");
     assert_eq!(lab.json("measure import list.csv --patient P1")["added"], 0);
-    for flags in ["21 --handle 4", "27", "21 --handle 4"] {
+    for flags in ["21 --handle 4", "27 --handle 4", "21 --handle 4"] {
         lab.run(&format!("measure add --patient P1 --test grip --hand left --values {flags}"));
     }
     assert!(lab.run("report --patient P1 --visit --format note --units kgf").contains("left 21.0 kgf"));

@@ -48,8 +48,7 @@ impl Importer<'_> {
                 self.store.set_value(id, number, value)?;
                 self.store.set_exclusion(id, number, with_the_session.as_ref())?;
             }
-            let withdrawn =
-                Exclusion { scope: ExclusionScope::Single, reason: "withdrawn in a correction".into() };
+            let withdrawn = Exclusion::of_a_withdrawn_reading();
             for surplus in record.observations.iter().skip(values.len()) {
                 self.store.set_exclusion(id, surplus.number, Some(&withdrawn))?;
             }

@@ -184,7 +184,7 @@ impl Importer<'_> {
     pub(super) fn latest_like(&self, readings: &Readings) -> Result<Option<SessionRecord>> {
         let is_the_same_test = |session: &Session| {
             session.origin == SessionOrigin::Typed
-                && session.started_at.date_naive() == readings.day
+                && session.day() == readings.day
                 && session.hand == Some(readings.hand)
                 && session.protocol == readings.test.name()
         };

@@ -97,14 +97,24 @@ impl Recorder<'_> {
     /// A high rating that the visit has yet to answer. With nobody at the keys, it cannot go on.
     fn pain_before(&self, request: &SessionRequest) -> Result<Option<f64>> {
         let Some(before) = request.resumes.or(request.follows) else { return Ok(None) };
-        let record = self.records().record(before)?;
-        match record.last_pain().filter(|&pain| pain >= self.config.settings.pause_at_pain) {
-            Some(pain) if request.headless_timeout.is_some() => {
-                Err(RecordingError::HighPain { session: record.session.number, pain }.into())
+        let day = self.store.session(before)?.day();
+        let looked_at = if request.is_after_a_break {
+            self.records().sessions_on(request.patient.id, day)?
+        } else {
+            vec![before]
+        };
+        let mut highest = None;
+        for id in looked_at {
+            let record = self.records().record(id)?;
+            match record.last_pain().filter(|&pain| pain >= self.config.settings.pause_at_pain) {
+                Some(pain) if request.headless_timeout.is_some() => {
+                    return Err(RecordingError::HighPain { session: record.session.number, pain }.into());
+                }
+                Some(pain) if request.is_after_a_break => highest = Some(pain.max(highest.unwrap_or(pain))),
+                _ => {}
             }
-            Some(pain) if request.is_after_a_break => Ok(Some(pain)),
-            _ => Ok(None),
         }
+        Ok(highest)
     }
 
     fn begin(&self, request: &SessionRequest, source: &ConnectedRig, id: SessionId) -> Result<Position> {

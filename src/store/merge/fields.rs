@@ -7,12 +7,14 @@ use rusqlite::params;
 use rusqlite::types::{FromSql, Value};
 
 use super::Merged;
+use crate::measure::Measure;
+use crate::plain_text::in_a_sentence;
 use crate::store::changes::Correctable;
 use crate::store::exclusion::Exclusion;
 use crate::store::{Result, SessionNumber, Store};
 
 /// Each column, and what people call it.
-const PATIENT_FIELDS: [(&str, &str); 10] = [
+const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("code", "the code"),
     ("name", "the name"),
     ("born", "the date of birth"),
@@ -22,7 +24,6 @@ const PATIENT_FIELDS: [(&str, &str); 10] = [
     ("goals", "the goals"),
     ("notes", "the notes"),
     ("archived", "archiving"),
-    ("thresholds", "the meaningful changes"),
 ];
 /// Of observations too.
 const TRIAL_FIELDS: [(&str, &str); 4] = [
@@ -62,6 +63,13 @@ fn words(value: &Value) -> String {
     }
 }
 
+fn with_its_unit(value: &Value, measure: Measure) -> String {
+    match measure.manual_entry() {
+        Some(typed) if *value != Value::Null => format!("{} {}", words(value), typed.unit),
+        _ => words(value),
+    }
+}
+
 fn exclusion_in_words(value: &Value) -> String {
     match Exclusion::column_result(value.into()) {
         Ok(exclusion) => format!("`{exclusion}`"),
@@ -97,13 +105,24 @@ impl Store {
             "patient_id" => "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)".into(),
             _ => format!("o.{column}"),
         };
+        self.differences_between(kind, column, &format!("m.{column}"), &their_value)
+    }
+
+    /// Each value is SQL on a row: `m` is ours, and `o` theirs.
+    fn differences_between(
+        &self,
+        kind: Correctable,
+        column: &'static str,
+        our_value: &str,
+        their_value: &str,
+    ) -> Result<Vec<Difference>> {
         let ours = format!("FROM main.changes WHERE {kind}_id = m.id AND field = ?1");
         let theirs = format!("FROM other.changes WHERE {kind}_id = o.id AND field = ?1");
         let sql = format!(
-            "SELECT m.id, m.{column}, {their_value}, \
+            "SELECT m.id, {our_value}, {their_value}, \
              (SELECT max(at) {ours} EXCEPT SELECT at {theirs}), (SELECT max(at) {theirs} EXCEPT SELECT at {ours}) \
              FROM {kind}_ids JOIN main.{kind}s m ON m.id = ours JOIN other.{kind}s o ON o.id = theirs \
-             WHERE m.{column} IS NOT {their_value} COLLATE BINARY"
+             WHERE ({our_value}) IS NOT ({their_value}) COLLATE BINARY"
         );
         self.all(&sql, [column], |row| {
             let (id, ours, theirs, our_change, their_change) = row.try_into()?;
@@ -135,6 +154,33 @@ impl Store {
                 self.execute("UPDATE main.patients SET search = ? WHERE id = ?", params![search, id])?;
             }
         }
+        self.settle_thresholds(merged)
+    }
+
+    /// Each measure's is a field of its own.
+    fn settle_thresholds(&self, merged: &mut Merged) -> Result<()> {
+        for measure in Measure::all() {
+            let size_in = |row: &str| format!("nullif({row}.thresholds, '') ->> '{measure}'");
+            for difference in
+                self.differences_between(Correctable::Patient, measure.key(), &size_in("m"), &size_in("o"))?
+            {
+                let Resolution { takes_theirs, set_aside } = difference.resolution();
+                if takes_theirs {
+                    let sql = "UPDATE main.patients SET thresholds = json_patch(coalesce(nullif(thresholds, ''), '{}'), json_object(?, ?)) WHERE id = ?";
+                    merged.corrections_carried +=
+                        self.execute(sql, params![measure.key(), difference.theirs, difference.id])?;
+                }
+                if let Some(size) = set_aside {
+                    let what = format!("the meaningful change of {}", in_a_sentence(measure.short_name()));
+                    self.note_patient_conflict(
+                        difference.id,
+                        &what,
+                        with_its_unit(&size, measure),
+                        &mut merged.conflicts,
+                    )?;
+                }
+            }
+        }
         Ok(())
     }
 
@@ -164,12 +210,7 @@ impl Store {
             }
             self.settle_trials(Correctable::Observation, column, what, merged)?;
         }
-        self.settle_trials(
-            Correctable::Observation,
-            "value",
-            "the value, in its measure's own unit,",
-            merged,
-        )?;
+        self.settle_trials(Correctable::Observation, "value", "the value", merged)?;
         Ok(recounted)
     }
 
@@ -195,7 +236,11 @@ impl Store {
                 self.follow_first_hand(kind, session)?;
             }
             if let Some(value) = set_aside {
-                let value = if column == "excluded" { exclusion_in_words(&value) } else { words(&value) };
+                let value = match column {
+                    "excluded" => exclusion_in_words(&value),
+                    "value" => self.reading_in_words(session, &value)?,
+                    _ => words(&value),
+                };
                 self.note_session_conflict(
                     session,
                     &format!("{what} of trial {number}"),
@@ -205,6 +250,22 @@ impl Store {
             }
         }
         Ok(changed)
+    }
+
+    fn reading_in_words(&self, session: SessionNumber, value: &Value) -> Result<String> {
+        let readings = self.observations(self.session_numbered(session)?.id)?;
+        Ok(readings.first().map_or(words(value), |reading| with_its_unit(value, reading.test.measure)))
+    }
+
+    /// A correction changes every reading that it keeps, beginning with the first. So one that has not changed since
+    /// was added by an earlier correction, in a lab that the later one had not heard from.
+    pub(super) fn withdraw_readings_of_earlier_corrections(&self) -> Result<()> {
+        let sql = "UPDATE main.observations AS m SET excluded = ? WHERE excluded IS NULL AND number > 1 \
+                   AND (SELECT max(at) FROM main.changes WHERE observation_id = m.id AND field IN ('value', 'excluded')) \
+                     < (SELECT max(at) FROM main.changes JOIN main.observations first ON first.id = observation_id \
+                        WHERE first.session_id = m.session_id AND first.number = 1 AND field = 'value')";
+        self.execute(sql, [Exclusion::of_a_withdrawn_reading()])?;
+        Ok(())
     }
 
     /// A session's hand is that of its first trial or observation.

@@ -95,6 +95,7 @@ impl Store {
             self.owe_analysis(self.session_numbered(number)?.id)?;
         }
         self.connection.execute_batch(include_str!("contents.sql"))?;
+        self.withdraw_readings_of_earlier_corrections()?;
 
         for (name, _) in WORKING_TABLES {
             self.connection.execute_batch(&format!("DROP TABLE {name}"))?;

@@ -95,7 +95,7 @@ fn entered(
         hand,
         values: Vec::new(),
         unit: values.parsed(ReadingField::Unit).unwrap_or_default(),
-        day: values.date(ReadingField::Date)?.unwrap_or(today),
+        day: values.date(ReadingField::Date)?.unwrap_or(env.lab.records().day_of_todays_visit(patient.id)?),
         handle: if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() },
         condition: values.text(ReadingField::Condition),
         pain: None,
