@@ -1,12 +1,14 @@
-"""A large clinic: browsing 5,000 patients, a visit report among them, and training on 100,000 windows. Rows are copies of real imports."""
+"""A large clinic: browsing 5,000 patients, a visit report among them, a long spreadsheet, and training on 100,000 windows. Rows are copies of real imports."""
 
+import datetime
 import os
 import sqlite3
 import statistics
+import subprocess
 import time
 
 import numpy as np
-from harness import PROGRAM, Terminal, measure, run
+from harness import PROGRAM, Terminal, measure, run, write_counts
 
 
 def import_recording(seconds: int) -> None:
@@ -64,6 +66,23 @@ def time_the_visit_report() -> None:
     print(f"the first report, which learns from every patient: {first_s:.1f} s")
 
 
+def time_a_spreadsheet() -> None:
+    """One patient's grips of both hands, on 20,000 days."""
+    days = (datetime.date(1971, 1, 1) + datetime.timedelta(day) for day in range(20_000))
+    with open("sheet.csv", "w") as sheet:
+        sheet.write("date,hand,trial 1 (kg),trial 2,trial 3\n")
+        sheet.writelines(f"{day},{hand},{20 + day.day},{21 + day.day},{19 + day.day}\n" for day in days for hand in "LR")
+    run("patient add P1")
+    for what in ["40,000 sets", "the same again"]:
+        seconds, megabytes = measure([PROGRAM, "measure", "import", "sheet.csv", "--patient", "P1"], 1)
+        print(f"importing {what}: {seconds:.1f} s, {megabytes:.0f} MB")
+    write_counts("recording.csv", 4, 1000, 7000)
+    start = time.perf_counter()
+    capped = subprocess.run(["sh", "-c", 'ulimit -v 524288; exec "$0" measure import recording.csv --patient P1', PROGRAM], capture_output=True, text=True)
+    assert capped.returncode == 1 and "too large for a list" in capped.stderr, capped.stderr
+    print(f"refusing {os.path.getsize('recording.csv') / 1e6:.0f} MB as a list, under a 512 MB cap: {time.perf_counter() - start:.2f} s")
+
+
 def browse_once() -> list[float]:
     start = time.perf_counter()
     terminal = Terminal("")
@@ -84,6 +103,8 @@ def main() -> None:
         start_ms, search_ms, history_ms = map(statistics.median, zip(*(browse_once() for _ in range(9))))
         print(f"{patients} patients, {10 * patients} sessions: start {start_ms:.1f} ms, search {search_ms:.1f} ms, history {history_ms:.1f} ms")
     time_the_visit_report()
+    os.environ["ERGOGRAPH_DB"] = "sheet.db"
+    time_a_spreadsheet()
     os.environ["ERGOGRAPH_DB"] = "training.db"
     import_recording(110)
     multiply(100, 1000, with_windows=True)

@@ -35,6 +35,36 @@ CREATE TABLE patient_conflicts (
     PRIMARY KEY (patient_id, sentence)
 ) STRICT, WITHOUT ROWID;
 
+-- A reading is a number, or the words `unable` or `not tested`.
+ALTER TABLE observations ADD COLUMN reading ANY NOT NULL DEFAULT 0;
+UPDATE observations SET reading = value;
+ALTER TABLE observations DROP COLUMN value;
+ALTER TABLE observations RENAME COLUMN reading TO value;
+
+-- What each import of a list added, so that it can be undone. A merge does not carry this.
+CREATE TABLE imports (id INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT NOT NULL, operator TEXT NOT NULL) STRICT;
+
+CREATE TABLE imported_sessions (
+    session_id    INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+    import_id     INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE,
+    only_its_pain INTEGER NOT NULL, -- the session was there already
+    PRIMARY KEY (session_id, import_id)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE imported_patients (
+    patient_id INTEGER PRIMARY KEY REFERENCES patients ON DELETE CASCADE,
+    import_id  INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE
+) STRICT;
+
+-- The meanings that a user gave to columns, for the next sheet whose headings have this digest.
+CREATE TABLE column_meanings (
+    headings  TEXT NOT NULL,
+    position  INTEGER NOT NULL,
+    import_id INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE,
+    meaning   TEXT NOT NULL,
+    PRIMARY KEY (headings, position, import_id)
+) STRICT, WITHOUT ROWID;
+
 -- How each patient's unaffected hand changed from visit to visit. It is derived, and kept only to save time:
 -- any change to a patient's record removes their rows. `version` is 0 while they are being worked out.
 CREATE TABLE retested_patients (
@@ -59,6 +89,10 @@ END;
 CREATE TRIGGER retest_a_changed_session AFTER UPDATE ON sessions BEGIN
     DELETE FROM retested_patients WHERE patient_id IN (old.patient_id, new.patient_id);
 END;
+CREATE TRIGGER retest_a_removed_session AFTER DELETE ON sessions BEGIN
+    DELETE FROM retested_patients WHERE patient_id = old.patient_id;
+END;
+
 CREATE TRIGGER retest_a_changed_trial AFTER UPDATE ON trials BEGIN
     DELETE FROM retested_patients WHERE patient_id = (SELECT patient_id FROM sessions WHERE id = new.session_id);
 END;

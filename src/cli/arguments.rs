@@ -10,6 +10,7 @@ use strum::IntoEnumIterator;
 
 use crate::analysis::Method;
 use crate::formats::typed;
+use crate::measure::ManualTest;
 use crate::signal::{ChannelKind, Mains, Unit};
 
 /// One of an enum's names, which `--help` then lists.
@@ -70,4 +71,8 @@ pub(crate) fn unit_for(
     choices: &'static str,
 ) -> impl Fn(&str) -> std::result::Result<Unit, String> + Clone {
     move |text| text.parse().ok().filter(|unit: &Unit| unit.suits(kind)).ok_or(format!("use {choices}"))
+}
+
+pub(crate) fn manual_test() -> impl TypedValueParser<Value = ManualTest> {
+    PossibleValuesParser::new(ManualTest::all().map(ManualTest::name)).try_map(ManualTest::try_from)
 }

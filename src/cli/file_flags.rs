@@ -50,6 +50,8 @@ pub(crate) struct Reading {
 impl Reading {
     pub(crate) fn options(&self) -> ReadOptions {
         ReadOptions {
+            hand: None,
+            is_dated: false,
             rate_hz: self.rate,
             channels: self.channels.clone(),
             emg: self.emg.clone(),

@@ -21,6 +21,7 @@ mod print;
 mod readings;
 mod record;
 mod reports;
+mod sheets;
 mod shell;
 mod visits;
 mod watch;
@@ -85,6 +86,9 @@ enum Command {
     Analyze(files::Analyze),
     /// Store files as sessions
     Import(files::Import),
+    /// List and undo imports of spreadsheets
+    #[command(subcommand)]
+    Imports(sheets::Command),
     /// Compute features of a file's EMG, as CSV
     Features(features::Features),
     /// Score a method on a dataset
@@ -127,7 +131,9 @@ impl Command {
                 | patients::Command::Threshold { .. },
             ) => true,
             Self::Import(import) => !import.dry_run,
-            Self::Measure(command) => !matches!(command, readings::Command::Import { dry_run: true, .. }),
+            Self::Measure(command) => {
+                !matches!(command, readings::Command::Import(sheet) if sheet.list.dry_run)
+            }
             _ => false,
         }
     }
@@ -162,6 +168,7 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Inspect(command)) => command.run(&global),
         Some(Command::Analyze(command)) => command.run(&global),
         Some(Command::Import(command)) => command.run(&global),
+        Some(Command::Imports(command)) => command.run(&global),
         Some(Command::Train(command)) => command.run(&global),
         Some(Command::Features(command)) => command.run(&global),
         Some(Command::Evaluate(command)) => command.run(&global),

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
-use super::arguments::{encoding, number_within, one_of};
+use super::arguments::{number_within, one_of};
 use super::global::Global;
 use super::{history, print};
 use crate::document::Table;
@@ -55,19 +55,8 @@ pub(crate) enum Command {
         #[arg(long, conflicts_with = "size")]
         clear: bool,
     },
-    /// Add the patients of a CSV or .xlsx list: all of them, or none
-    Import {
-        file: std::path::PathBuf,
-        /// How to read a date such as 03/04/1960
-        #[arg(long, value_name = "ORDER", value_parser = one_of::<typed::DateOrder>(), ignore_case = true)]
-        date_order: Option<typed::DateOrder>,
-        /// The text's encoding, such as windows-1251 [default: UTF-8, UTF-16 or windows-1252]
-        #[arg(long, value_name = "NAME", value_parser = encoding)]
-        encoding: Option<&'static encoding_rs::Encoding>,
-        /// Say what would happen, and store nothing
-        #[arg(long)]
-        dry_run: bool,
-    },
+    /// Add the patients of a spreadsheet, all of them or none, after showing how it is read
+    Import(super::sheets::List),
     /// Hide a patient from lists, keeping everything
     Archive { code: String },
     /// Bring an archived patient back
@@ -162,18 +151,7 @@ impl Command {
                     listed => format!("Meaningful for {}: {listed}", patient.details.code),
                 })
             }
-            Self::Import { file, date_order, encoding, dry_run } => {
-                let list = patients.add_list(&file, date_order, encoding, dry_run)?;
-                print::warnings(list.warning.as_slice());
-                let verb = if dry_run { "Would add" } else { "Added" };
-                global.answer(&list, || {
-                    format!(
-                        "{verb} {}; {} already there",
-                        count_of(list.added.len(), "patient"),
-                        list.already_there
-                    )
-                })
-            }
+            Self::Import(list) => list.import_patients(&lab, global),
             Self::Archive { code } => {
                 let patient = patients.set_archived(&patients.by_code(&code)?, true)?;
                 global.answer(&patient, || format!("{} is archived", patient.details.code))

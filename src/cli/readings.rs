@@ -1,24 +1,18 @@
 //! `measure`: readings from a dial dynamometer or a pinch gauge.
 
-use std::path::PathBuf;
-
 use chrono::NaiveDate;
 use clap::Subcommand;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::arguments::{date, encoding, number_within, one_of};
+use super::arguments::{date, manual_test, number_within, one_of};
 use super::global::Global;
+use super::sheets::SheetOfReadings;
 use super::{history, print};
 use crate::error::{Error, Result};
-use crate::formats::typed::{self, DateOrder};
-use crate::lab::{Lab, ListOptions, Readings};
+use crate::formats::typed;
+use crate::lab::{Lab, Readings};
 use crate::measure::ManualTest;
 use crate::signal::{ForceUnit, Hand};
 use crate::store::SessionId;
-
-fn manual_test() -> impl TypedValueParser<Value = ManualTest> {
-    PossibleValuesParser::new(ManualTest::all().map(ManualTest::name)).try_map(ManualTest::try_from)
-}
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -65,28 +59,8 @@ pub(crate) enum Command {
         #[arg(long, value_name = "UNIT")]
         units: Option<ForceUnit>,
     },
-    /// Store a CSV or .xlsx list with a date, a hand and trials in each row: all of it, or none
-    Import {
-        file: PathBuf,
-        /// Whose readings they are, if no column says
-        #[arg(long, value_name = "CODE")]
-        patient: Option<String>,
-        /// The test, if the list does not say [default: grip]
-        #[arg(long, value_parser = manual_test(), ignore_case = true)]
-        test: Option<ManualTest>,
-        /// kgf, lbf, N or g, if the list does not say
-        #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]
-        units: Option<ForceUnit>,
-        /// How to read a date such as 03/04/2024
-        #[arg(long, value_name = "ORDER", value_parser = one_of::<DateOrder>(), ignore_case = true)]
-        date_order: Option<DateOrder>,
-        /// The text's encoding, such as windows-1251 [default: UTF-8, UTF-16 or windows-1252]
-        #[arg(long, value_name = "NAME", value_parser = encoding)]
-        encoding: Option<&'static encoding_rs::Encoding>,
-        /// Say what would happen, and store nothing
-        #[arg(long)]
-        dry_run: bool,
-    },
+    /// Store a spreadsheet of readings, all of it or none, after showing how it is read
+    Import(SheetOfReadings),
 }
 
 impl Command {
@@ -99,6 +73,7 @@ impl Command {
                 let day = date.unwrap_or(lab.records().day_of_todays_visit(patient.id)?);
                 let readings = Readings {
                     values: in_stored_unit(&values, test, unit)?,
+                    unmeasured: None,
                     patient,
                     test,
                     hand,
@@ -129,19 +104,7 @@ impl Command {
                 let warnings = lab.importer().doubts(&readings)?;
                 show(&mut lab, id, unit, &warnings, global)
             }
-            Self::Import { file, patient, test, units, date_order, encoding, dry_run } => {
-                let patient = patient.map(|code| lab.patients().by_code(&code)).transpose()?;
-                let options = ListOptions { patient, test, unit: units, date_order, encoding, dry_run };
-                let stored = lab.importer().import_readings(&file, &options)?;
-                print::warnings(&stored.warnings);
-                global.answer(&stored, || {
-                    let verb = if dry_run { "to add" } else { "added" };
-                    format!(
-                        "Sets of readings {verb}: {}. Already there: {}.",
-                        stored.added, stored.already_there
-                    )
-                })
-            }
+            Self::Import(sheet) => sheet.run(&lab, global),
         }
     }
 }

@@ -18,6 +18,8 @@ pub(crate) enum FormError {
     NoForceYet,
     #[error("type the port's path, such as /dev/ttyACM0")]
     NoPort,
+    #[error("give the numbers of lines, parted by spaces")]
+    NoLineNumber,
     #[error("give a date")]
     NoDate,
     /// A doubt that the user may overrule.

@@ -4,29 +4,36 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use crate::formats::typed::TypedError;
+use crate::signal::Hand;
 use crate::store::{SessionNumber, StoreError};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ImportError {
     #[error("`{cell}` is not {expected}")]
     Cell { cell: String, expected: &'static str },
-    #[error("{0}, or give --date-order dmy|mdy")]
-    DateOrder(TypedError),
-    #[error("no patient was added. Correct {rows} of {path}:\n{}", problems.join("\n"))]
-    PatientRows { path: PathBuf, rows: String, problems: Vec<String> },
-    #[error("{0} has no row of headings such as date, hand, trial 1, trial 2, trial 3. Add one")]
-    NoHeadings(PathBuf),
-    #[error("{0} has no readings under its headings")]
-    NoReadings(PathBuf),
-    #[error("nothing was added, since {path} needs correcting:\n{}", problems.join("\n"))]
-    ReadingRows { path: PathBuf, problems: Vec<String> },
+
     #[error("it is of {found}, not {wanted}")]
     OtherPatient { found: String, wanted: String },
-    #[error("`{0}` is not grip, pain-free grip, or key, tip or three-jaw pinch")]
-    UnknownTest(String),
-    #[error("`{0}` is not left or right")]
-    UnknownHand(String),
+    #[error(
+        "{0} is no patient's code or name. Add them first, with `ergograph patient add` or `patient import`"
+    )]
+    NoSuchPatient(String),
+    #[error("{0} could be more than one patient. Give their codes in the sheet")]
+    SeveralPatients(String),
+    #[error("the sheet names several people. Add a column `patient` with their codes")]
+    SeveralNames,
+    #[error("the record does not give {code} one {what} side. Give it with `ergograph patient edit`")]
+    NoSuchSide { what: &'static str, code: String },
+    #[error("the sheet and the record differ on the {what} side of {code}")]
+    OtherSide { what: &'static str, code: String },
+    #[error(
+        "nothing was undone, since {0} of what it added have been corrected since. To undo it all the same, give --yes"
+    )]
+    CorrectedSince(u32),
+    #[error(
+        "{path}: its channels are named for the {named} hand. Check --hand, or rename them with --channels"
+    )]
+    OtherHand { path: PathBuf, named: Hand },
     #[error("give 1 to {0} readings")]
     ReadingCount(usize),
     #[error("{reading} is not a possible {test}. Check the number and its unit")]

@@ -7,9 +7,10 @@ mod output;
 mod recording;
 mod study;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::plain_text::why_not_written;
+use crate::formats::sheets::account::Account;
+use crate::plain_text::{distinct, why_not_written};
 use crate::store::SessionNumber;
 
 pub(crate) use argument::ArgumentError;
@@ -109,6 +110,25 @@ impl Error {
             _ => Vec::new(),
         };
         if !flags.is_empty() { Some(flags) } else { None }
+    }
+
+    /// Fails if a list has problems, each with the flag that would settle it.
+    pub(crate) fn unless_settled(path: &Path, account: &Account) -> Result<()> {
+        if account.problems.is_empty() {
+            return Ok(());
+        }
+        let mut message = format!("nothing was added from {}:", path.display());
+        let mut flags = Vec::new();
+        for problem in &account.problems {
+            let flag = problem.answer.map(<&str>::from);
+            message +=
+                &format!("\n- {}{}", problem.text, flag.map_or(String::new(), |flag| format!(" ({flag})")));
+            flags.extend(flag);
+        }
+        if account.has_more_problems {
+            message += "\n- and more";
+        }
+        Err(Self::Unanswered { message, flags: distinct(flags) })
     }
 
     pub(crate) fn render(cause: impl std::fmt::Display) -> Self {

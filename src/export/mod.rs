@@ -82,11 +82,11 @@ pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<
 /// Scripts know a reading as a trial, whose peak force it is.
 fn as_a_trial(observation: &Observation) -> Result<Value> {
     let Observation { number, test, hand, value, excluded, ratings } = observation;
-    let force_n = if test.manual_entry.is_force() { Some(*value) } else { None };
+    let force_n = if test.manual_entry.is_force() { value.number() } else { None };
     let mut trial = json!({
         "number": number, "title": observation.title(), "task": { "kind": "reading", "grasp": test, "force_n": force_n },
         "hand": hand, "status": Status::Complete, "reason": null, "excluded": excluded,
-        "pain": ratings.pain, "effort": ratings.effort, "measure": test.measure, "value": value,
+        "pain": ratings.pain, "effort": ratings.effort, "measure": test.measure, "value": value.number(), "unmeasured": value.why_unmeasured(),
         "earlier_results": [], "labels": [], "replaced_by": null,
     });
     for (key, field) in

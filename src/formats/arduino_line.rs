@@ -1,11 +1,13 @@
 //! One line as an Arduino sketch prints it: `512,300`, `emg:512 force:12.5`, `Raw Data: 291`.
 
 use super::draft::channel::within_reason;
+use crate::signal::Unit;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Field<'a> {
     pub label: Option<&'a str>,
     /// `NaN` where the sketch printed `nan`, `inf` or `ovf`.
     pub value: f64,
+    pub unit: Option<Unit>,
 }
 
 fn is_separator(character: char) -> bool {
@@ -31,27 +33,30 @@ pub(crate) fn parse(line: &str) -> Option<Vec<Field<'_>>> {
             rest = rest[label.len() + 1..].trim_start_matches(' ');
         }
         let end = rest.find(is_separator).unwrap_or(rest.len());
-        fields.push(Field { label: label.map(str::trim), value: number(&rest[..end])? });
+        let (value, mut unit) = number_and_unit(&rest[..end])?;
         rest = rest[end..].trim_start_matches(is_separator);
         // A scale's sketch prints `12.5 kg`.
         let word = rest.split(is_separator).next().unwrap_or_default();
-        if word.parse::<crate::signal::Unit>().is_ok() {
+        if let Ok(apart) = word.parse() {
+            unit = Some(apart);
             rest = rest[word.len()..].trim_start_matches(is_separator);
         }
+        fields.push(Field { label: label.map(str::trim), value, unit });
     }
     let labelled = fields.first()?.label.is_some();
     if fields.iter().all(|field| field.label.is_some() == labelled) { Some(fields) } else { None }
 }
 
-/// A number, perhaps followed by a unit.
-fn number(token: &str) -> Option<f64> {
+fn number_and_unit(token: &str) -> Option<(f64, Option<Unit>)> {
     if token.eq_ignore_ascii_case("ovf") {
-        return Some(f64::NAN);
+        return Some((f64::NAN, None));
     }
     let (value, used) = fast_float2::parse_partial::<f64, _>(token).ok()?;
-    let unit = token.get(used..)?;
-    let is_unit = unit.is_empty() || (value.is_finite() && unit.parse::<crate::signal::Unit>().is_ok());
-    if is_unit { Some(within_reason(value)) } else { None }
+    match token.get(used..)? {
+        "" => Some((within_reason(value), None)),
+        unit if value.is_finite() => Some((within_reason(value), Some(unit.parse().ok()?))),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

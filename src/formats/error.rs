@@ -41,6 +41,14 @@ pub(crate) enum FormatError {
     Unknown,
     #[error("{0} is over the limit of {1}. Export a smaller part")]
     OverLimit(String, &'static str),
+    #[error(
+        "it is too large for a list, which may have 16 MiB and two million cells. If it is a recording, use `ergograph import`"
+    )]
+    TooLargeForAList,
+    #[error("it has no channel {name}. Its channels are {listing}")]
+    NoSuchChannel { name: String, listing: String },
+    #[error("it has no block {number}. Give --block from 1 to {count}")]
+    NoSuchBlock { number: usize, count: usize },
     #[error("line {line}: {problem}")]
     Line { line: usize, problem: String },
     #[error("{0}")]

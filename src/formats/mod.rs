@@ -26,7 +26,7 @@ use delimited::long_table::{self, Samples};
 
 pub(crate) use draft::channel::{DraftChannel, Tally};
 pub(crate) use draft::recording::Draft;
-pub(crate) use error::{FileError, FormatError};
+pub(crate) use error::{FileError, FormatError, excerpt};
 pub(crate) use opened::OpenRecording;
 pub(crate) use options::ReadOptions;
 
@@ -67,27 +67,45 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<OpenRecording, 
 
 /// The header that describes a WFDB samples file, if `path` is one.
 pub(crate) fn wfdb_header_of(path: &Path) -> Option<PathBuf> {
-    Some(path.with_extension("hea"))
-        .filter(|header| path.extension().is_some_and(|extension| extension == "dat") && header.is_file())
+    Some(path.with_extension("hea")).filter(|header| {
+        path.extension().is_some_and(|extension| extension == "dat" || extension == "mat") && header.is_file()
+    })
 }
 
-/// `folder` is where a header's samples file is looked for.
-pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
-    let mut draft = match binary::recognise(bytes) {
-        Some((format, read)) => Draft { format, ..read(bytes, options)? },
-        None => {
-            let decoded = text::decode(bytes, options.encoding)?;
-            let mut draft = if binary::wfdb::is_header(&decoded.text) {
-                Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? }
-            } else {
-                any_table::read(&decoded.text, options)?
-            };
-            draft.warnings.extend(decoded.warning());
-            draft
-        }
+/// Before the user's options are applied to its channels.
+fn draft_of(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
+    if let Some((format, read)) = binary::recognise(bytes) {
+        return Ok(Draft { format, ..read(bytes, options)? });
+    }
+    let decoded = text::decode(bytes, options.encoding)?;
+    let mut draft = if binary::wfdb::is_header(&decoded.text) {
+        Draft { format: "wfdb", ..binary::wfdb::read(&decoded.text, folder, options)? }
+    } else {
+        any_table::read(&decoded.text, options)?
     };
-    draft.apply(options)?;
+    draft.warnings.extend(decoded.warning());
     Ok(draft)
+}
+
+/// `folder` is where a header's samples file is looked for. A channel that is named is looked for in every block.
+pub(crate) fn parse(bytes: &[u8], folder: &Path, options: &ReadOptions) -> Result<Draft, FormatError> {
+    const MOST_BLOCKS_SEARCHED: usize = 64;
+    let mut draft = draft_of(bytes, folder, options)?;
+    let not_found = match draft.apply(options) {
+        Ok(()) => return Ok(draft),
+        Err(error @ FormatError::NoSuchChannel { .. }) => error,
+        Err(error) => return Err(error),
+    };
+    for block in 1..=draft.block_count.min(MOST_BLOCKS_SEARCHED) {
+        let in_that_block = ReadOptions { block: Some(block), ..options.clone() };
+        if let Ok(mut found) = draft_of(bytes, folder, &in_that_block)
+            && found.apply(options).is_ok()
+        {
+            found.warnings.push(format!("Block {block} was read, since it has the channels that you named."));
+            return Ok(found);
+        }
+    }
+    Err(not_found)
 }
 
 #[cfg(test)]

@@ -4,7 +4,8 @@ use chrono::NaiveDateTime;
 
 use super::FileError;
 use super::delimited::long_table::LongTable;
-use crate::{ChannelInfo, LabelRun, Recording};
+use crate::signal::Hand;
+use crate::{ChannelInfo, ChannelKind, LabelRun, Recording};
 
 pub(crate) struct OpenRecording {
     pub infos: Vec<ChannelInfo>,
@@ -31,6 +32,19 @@ impl OpenRecording {
     /// The same recording, with all of its samples from this table.
     pub(super) fn continued_in(self, table: LongTable) -> Self {
         Self { samples: SampleLocation::InFile(table), ..self }
+    }
+
+    /// The hand that the analysed force is named for, or with no force every EMG channel.
+    pub(crate) fn hand(&self) -> Option<Hand> {
+        if let Some(force) = self.infos.iter().find(|info| info.kind == ChannelKind::Force) {
+            return Hand::named_in(&force.name);
+        }
+        let first = Hand::named_in(&self.infos.first()?.name)?;
+        if self.infos.iter().all(|info| Hand::named_in(&info.name) == Some(first)) {
+            Some(first)
+        } else {
+            None
+        }
     }
 
     /// Of each channel, gaps included.

@@ -2,7 +2,7 @@
 
 use super::table::TimeUnit;
 use super::typed::DateOrder;
-use crate::signal::Unit;
+use crate::signal::{Hand, Unit};
 
 /// Answers to what a file may leave open. Each overrides the file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,6 +21,10 @@ pub(crate) struct ReadOptions {
     pub only_chosen: bool,
     /// Which of a file's blocks, runs or sheets to read, from 1.
     pub block: Option<usize>,
+    /// The hand that was recorded, which chooses between a left and a right force.
+    pub hand: Option<Hand>,
+    /// The user has given the day, which stands before one in the remarks above a table.
+    pub is_dated: bool,
     pub date_order: Option<DateOrder>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
 }

@@ -202,7 +202,7 @@ pub(crate) fn mat_text(name: &str, rows: &[&str]) -> Vec<u8> {
     mat_array(name, 4, [rows.len(), width], &mat_element(4, &bytes))
 }
 
-fn mat_structure(name: &str, fields: &[(&str, Vec<u8>)]) -> Vec<u8> {
+pub(crate) fn mat_structure(name: &str, fields: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let names: String = fields.iter().map(|(name, _)| format!("{name:\0<8}")).collect();
     let values = fields.iter().flat_map(|(_, value)| value.clone()).collect();
     mat_array(

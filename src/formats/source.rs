@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
@@ -21,11 +22,30 @@ fn too_large() -> FormatError {
     FormatError::OverLimit("its size".into(), "2 GiB")
 }
 
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
-    if crate::database_files::is_protected(path) {
+/// `-` is standard input.
+fn open(path: &Path) -> Result<File, FormatError> {
+    let is_standard_input = path == Path::new("-");
+    if crate::database_files::is_protected(if is_standard_input { Path::new("/dev/stdin") } else { path }) {
         return Err(FormatError::Database);
     }
-    let mut file = File::open(path)?;
+    if is_standard_input {
+        return Ok(io::stdin().as_fd().try_clone_to_owned()?.into());
+    }
+    Ok(File::open(path)?)
+}
+
+/// `None` if it is, or unpacks to, more than `limit` bytes. No more than that is read.
+pub(super) fn read_small(path: &Path, limit: u64) -> Result<Option<Vec<u8>>, FormatError> {
+    match read_up_to(open(path)?, limit, 0)? {
+        Some(bytes) if is_gzip(&bytes) => {
+            read_up_to(MultiGzDecoder::new(&bytes[..]), limit, 0).map_err(FormatError::Gzip)
+        }
+        bytes => Ok(bytes),
+    }
+}
+
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>, FormatError> {
+    let mut file = open(path)?;
     let metadata = file.metadata()?;
     if metadata.len() > MAX_BYTES {
         return Err(too_large());

@@ -303,3 +303,91 @@ proptest! {
         prop_assert_eq!(recording.channels[0].samples[0], cell.parse::<f64>().unwrap());
     }
 }
+
+fn lines_of(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|row| line(row) + "\n").collect()
+}
+
+#[test]
+fn a_unit_on_each_line_is_the_channels_and_may_not_change() {
+    let options = ReadOptions { rate_hz: Some(10.0), ..ReadOptions::default() };
+    for (heading, line) in [
+        ("", "Reading: VALUE lbs"),
+        ("", "VALUE lbs"),
+        ("", "VALUElb"),
+        ("time,force\n", "TIME,VALUE lbs"),
+        ("time;reading;unit\n", "TIME;VALUE;lbf"),
+    ] {
+        let filled = |row: usize| {
+            line.replace("VALUE", &format!("{}.5", 80 + row % 3))
+                .replace("TIME", &(row as f64 / 10.0).to_string())
+        };
+        let text = format!("{heading}{}", lines_of(80, filled));
+        let channels =
+            read_with(text.as_bytes(), &options).unwrap_or_else(|error| panic!("{line}: {error}")).channels;
+        let [force] = &channels[..] else { panic!("{line}: {channels:?}") };
+        assert_eq!(
+            (force.info.kind, force.info.unit, force.samples[1], force.samples.len()),
+            (ChannelKind::Force, Unit::PoundForce, 81.5, 80),
+            "{line}"
+        );
+        let changed = text + &filled(80).replace("lbs", "kg").replace("lbf", "kg").replace("lb", "kg") + "\n";
+        assert!(read_with(changed.as_bytes(), &options).unwrap_err().contains("the unit changes"), "{line}");
+    }
+}
+
+#[test]
+fn the_date_above_a_table_is_the_recordings_unless_it_is_another_date_or_in_doubt() {
+    for (head, moment) in [
+        ("Date,2020/02/03\nTime,10:00:00.25", Some("2020-02-03 10:00:00.250")),
+        ("# Recorded: 2020-02-03T10:00:00", Some("2020-02-03 10:00:00")),
+        ("Date: 3 Feb 2020", Some("2020-02-03 00:00:00")),
+        ("Date of birth,1960-02-03", None),
+        ("Date,03/02/2020", None),
+        ("Date,2020-02-03\nDate,2021-02-03", None),
+    ] {
+        let recorded_at = read_text(&format!("{head}\n{CLEAN}")).unwrap().recorded_at;
+        assert_eq!(recorded_at.map(|at| at.to_string()).as_deref(), moment, "{head}");
+    }
+}
+
+#[test]
+fn a_few_stale_opening_rows_are_left_out() {
+    for stale in ["91.3,40\n91.4,41\n", "0.1,40\n0.2,41\n"] {
+        let text = format!(
+            "time_s,force_N\n{stale}{}",
+            lines_of(100, |row| format!("{},7", 50.0 + row as f64 / 10.0))
+        );
+        let force = &read_text(&text).unwrap().channels[0];
+        assert_eq!((force.info.rate_hz, &force.samples[..]), (10.0, &[7.0; 100][..]));
+    }
+}
+
+#[test]
+fn a_gauge_that_skips_a_reading_regularly_has_no_gaps_but_emg_and_chance_losses_do() {
+    let lost = |heading: &str, is_absent: fn(usize) -> bool| {
+        let rows: String = (0..1600)
+            .filter(|&row| !is_absent(row))
+            .map(|row| format!("{},{}\n", row as f64 / 100.0, row % 7))
+            .collect();
+        let options = ReadOptions { force_unit: Some(Unit::Kilogram), ..ReadOptions::default() };
+        let recording = read_with(format!("time_s,{heading}\n{rows}").as_bytes(), &options).unwrap();
+        recording.channels[0].samples.iter().filter(|sample| sample.is_nan()).count()
+    };
+    assert_eq!(lost("weight", |row| row % 16 == 5), 0);
+    assert_eq!(lost("emg_ed_mV", |row| row % 16 == 5), 100);
+    assert!(lost("weight", |row| row * row % 101 == 4) > 20);
+}
+
+#[test]
+fn a_hand_grip_sensor_is_force_and_a_body_weight_is_not() {
+    let (_, export) = samples::all().into_iter().find(|(format, _)| *format == "opensignals").unwrap();
+    let with_a_grip = String::from_utf8(export).unwrap().replace("\"EMG\"", "\"HANDGRIP\"");
+    assert_eq!(read_text(&with_a_grip).unwrap().channels[0].info.kind, ChannelKind::Force);
+    let recording = read_text(&format!(
+        "time_s,emg_ed_mV,weight\n{}",
+        lines_of(9, |row| format!("0.00{row},0.{row},70"))
+    ))
+    .unwrap();
+    assert_eq!(recording.channels.len(), 1);
+}

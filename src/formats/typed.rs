@@ -73,13 +73,17 @@ pub(crate) fn settled_order<'a>(dates: impl Iterator<Item = &'a str> + Clone) ->
     }
 }
 
+pub(crate) fn time_of_day(text: &str) -> Option<NaiveTime> {
+    ["%I:%M:%S %p", "%H:%M:%S%.f", "%H:%M"]
+        .into_iter()
+        .find_map(|format| NaiveTime::parse_from_str(text, format).ok())
+}
+
 /// A date and a time of day, as in `4/12/2022 5:23:09 PM`.
 pub(crate) fn moment(text: &str, order: Option<DateOrder>) -> Result<NaiveDateTime, TypedError> {
-    let clock = text.split_once(' ').map_or("", |(_, clock)| clock);
-    let time = ["%I:%M:%S %p", "%H:%M:%S", "%H:%M"]
-        .into_iter()
-        .find_map(|format| NaiveTime::parse_from_str(clock, format).ok());
-    Ok(date(text, order)?.and_time(time.unwrap_or_default()))
+    let hour =
+        text.split_once(':').map_or(text.len(), |(lead, _)| lead.trim_end_matches(char::is_numeric).len());
+    Ok(date(text, order)?.and_time(time_of_day(&text[hour..]).unwrap_or_default()))
 }
 
 /// A spreadsheet's count of days, to the millisecond.

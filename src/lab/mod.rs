@@ -33,8 +33,11 @@ use patients::Patients;
 use recorder::Recorder;
 use retests::Retests;
 
-pub(crate) use importer::{Batch, FileOutcome, ListOptions, Outcome, Readings, assess_file};
+pub(crate) use importer::{
+    Batch, FileOutcome, Outcome, Readings, SheetAsRead, SheetOptions, assess_file, holds_readings,
+};
 pub(crate) use models::ModelStatus;
+pub(crate) use patient_list::ListOptions;
 pub(crate) use recorder::{LastVisit, last_fitting};
 pub(crate) use records::Records;
 pub(crate) use refiling::Refiling;

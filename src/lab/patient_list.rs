@@ -1,26 +1,31 @@
 //! Sorts a list of patients into those who are new, those who are known, and mistakes.
 
 use std::collections::HashMap;
-use std::path::Path;
+
 use std::str::FromStr;
 
 use chrono::NaiveDate;
-use encoding_rs::Encoding;
+
 use serde::Serialize;
 
-use crate::error::{ImportError, Result};
-use crate::formats::sheets::patient_list::{self, Row};
+use crate::error::{Error, ImportError, Result};
+use crate::formats::sheets::account::{Account, Answer};
+use crate::formats::sheets::column::ColumnChoice;
+use crate::formats::sheets::grid::Grid;
+use crate::formats::sheets::patient_list::{self, ListedPatient};
 use crate::formats::typed::{self, DateOrder, TypedError};
-use crate::plain_text::count_of;
-use crate::store::{PatientDetails, Store};
 
-const MOST_PROBLEMS_SHOWN: usize = 20;
+use crate::store::{ImportNumber, PatientDetails, Store};
 
 #[derive(Debug, Default, Serialize)]
 pub(crate) struct ListOutcome {
     pub added: Vec<PatientDetails>,
     pub already_there: usize,
     pub warning: Option<String>,
+    #[serde(flatten)]
+    pub account: Account,
+    /// What undoes it. `None` if nothing was stored.
+    pub import: Option<ImportNumber>,
 }
 
 fn word<T: FromStr>(cell: &str, what: &'static str) -> Result<Option<T>> {
@@ -33,22 +38,11 @@ fn word<T: FromStr>(cell: &str, what: &'static str) -> Result<Option<T>> {
     }
 }
 
-fn birth_date(cell: &str, order: Option<DateOrder>) -> Result<Option<NaiveDate>> {
-    if cell.is_empty() {
-        return Ok(None);
-    }
-    match typed::date(cell, order) {
-        Ok(date) => Ok(Some(date)),
-        Err(error @ TypedError::EitherDate { .. }) => Err(ImportError::DateOrder(error).into()),
-        Err(error) => Err(error.into()),
-    }
-}
-
-fn details(row: &Row, order: Option<DateOrder>, today: NaiveDate) -> Result<PatientDetails> {
+fn details(row: &ListedPatient, order: Option<DateOrder>, today: NaiveDate) -> Result<PatientDetails> {
     let details = PatientDetails {
         code: row.code.clone(),
         name: row.name.clone(),
-        born: birth_date(&row.born, order)?,
+        born: if row.born.is_empty() { None } else { Some(typed::date(&row.born, order)?) },
         sex: word(&row.sex, "female, male or other")?,
         hand: word(&row.hand, "left or right")?,
         affected: word(&row.affected, "left, right or both")?,
@@ -60,40 +54,42 @@ fn details(row: &Row, order: Option<DateOrder>, today: NaiveDate) -> Result<Pati
     Ok(details)
 }
 
-/// Any mistake refuses the whole list.
-pub(super) fn sort(
-    path: &Path,
-    order: Option<DateOrder>,
-    encoding: Option<&'static Encoding>,
-    store: &Store,
-) -> Result<ListOutcome> {
-    let (rows, warning) = patient_list::read(path, encoding)?;
-    let order = order.or_else(|| typed::settled_order(rows.iter().map(|row| row.born.as_str())));
-    let mut outcome = ListOutcome { warning, ..ListOutcome::default() };
-    let mut problems = Vec::new();
+/// What the user says of a list.
+#[derive(Default)]
+pub(crate) struct ListOptions {
+    pub date_order: Option<DateOrder>,
+    pub sheet: Option<String>,
+    pub columns: Vec<ColumnChoice>,
+}
+
+/// Its mistakes are in the account.
+pub(super) fn sort(grid: &Grid, options: &ListOptions, store: &Store) -> Result<ListOutcome> {
+    let mut outcome = ListOutcome { warning: grid.warning.clone(), ..ListOutcome::default() };
+    let account = &mut outcome.account;
+    let rows = patient_list::read(grid, options.sheet.as_deref(), &options.columns, account);
+    let order = options.date_order.or_else(|| typed::settled_order(rows.iter().map(|row| row.born.as_str())));
     let mut listed: HashMap<String, PatientDetails> = HashMap::new();
     for row in rows {
         let key = row.code.to_lowercase();
         let stored = store.find_patient(&row.code)?.map(|patient| patient.details);
+        let place = &row.place;
         match (details(&row, order, store.clock.today()), stored.as_ref().or(listed.get(&key))) {
-            (Err(problem), _) => problems.push(format!("line {}: {problem}", row.line)),
+            (Err(problem @ Error::Typed(TypedError::EitherDate { .. })), _) => {
+                account.stop(format!("{place}: {problem}"), Answer::DateOrder)
+            }
+            (Err(problem), _) => account.stop(format!("{place}: {problem}"), None),
             (Ok(new), Some(known)) if new.name == known.name && new.born == known.born => {
                 outcome.already_there += 1
             }
-            (Ok(new), Some(_)) => problems.push(format!(
-                "line {}: the code {} belongs to someone with another name or birth date",
-                row.line, new.code
-            )),
+            (Ok(new), Some(_)) => account.stop(
+                format!("{place}: the code {} belongs to someone with another name or birth date", new.code),
+                None,
+            ),
             (Ok(new), None) => {
                 listed.insert(key, new.clone());
                 outcome.added.push(new);
             }
         }
     }
-    if problems.is_empty() {
-        return Ok(outcome);
-    }
-    let rows = count_of(problems.len(), "row");
-    problems.truncate(MOST_PROBLEMS_SHOWN);
-    Err(ImportError::PatientRows { path: path.into(), rows, problems }.into())
+    Ok(outcome)
 }

@@ -1,14 +1,11 @@
 //! Finding, adding, changing and erasing patients.
 
-use encoding_rs::Encoding;
-
-use super::Path;
-use super::patient_list::{self, ListOutcome};
+use super::patient_list::{self, ListOptions, ListOutcome};
 use super::same_person::may_be_one_person;
 use crate::error::Result;
-use crate::formats::typed::DateOrder;
+use crate::formats::sheets::grid::Grid;
 use crate::measure::Measure;
-use crate::store::{Erasure, Patient, PatientDetails, PatientId, Store};
+use crate::store::{Erasure, ImportNumber, Patient, PatientDetails, PatientId, Store};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Patients<'a> {
@@ -54,23 +51,20 @@ impl Patients<'_> {
         Ok(self.store.add_patient(details)?)
     }
 
-    /// Adds all of a list's new patients, or none.
-    pub(crate) fn add_list(
-        &self,
-        path: &Path,
-        order: Option<DateOrder>,
-        encoding: Option<&'static Encoding>,
-        dry_run: bool,
-    ) -> Result<ListOutcome> {
-        let outcome = patient_list::sort(path, order, encoding, self.store)?;
-        if dry_run {
-            return Ok(outcome);
+    /// Who in a list is new. Nothing is stored.
+    pub(crate) fn read_list(&self, grid: &Grid, options: &ListOptions) -> Result<ListOutcome> {
+        patient_list::sort(grid, options, self.store)
+    }
+
+    /// Adds all of them or none, as one import that can be undone.
+    pub(crate) fn add_all(&self, new: &[PatientDetails]) -> Result<Option<ImportNumber>> {
+        if new.is_empty() {
+            return Ok(None);
         }
         self.store.transaction(|| {
-            for details in &outcome.added {
-                self.add(details)?;
-            }
-            Ok(outcome)
+            let added: Vec<PatientId> =
+                new.iter().map(|details| Ok(self.add(details)?.id)).collect::<Result<_>>()?;
+            Ok(Some(self.store.note_import(&[], &[], &added)?))
         })
     }
 

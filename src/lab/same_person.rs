@@ -8,7 +8,7 @@ const MOST_SLIPS: usize = 2;
 const SHORTEST_MISSPELT: usize = 7;
 
 /// Without case, accents or order, so that `Ng, Zoë` is `zoe ng`.
-fn words(text: &str) -> Vec<String> {
+pub(super) fn sorted_words(text: &str) -> Vec<String> {
     let folded = fold(text);
     let mut words: Vec<String> = folded
         .split(|c: char| !c.is_alphanumeric())
@@ -25,7 +25,7 @@ pub(super) fn may_be_one_person(new: &PatientDetails, known: &PatientDetails) ->
     if bare_code(new) == bare_code(known) {
         return true;
     }
-    let [new_words, known_words] = [new, known].map(|details| words(&details.name));
+    let [new_words, known_words] = [new, known].map(|details| sorted_words(&details.name));
     if new_words.is_empty() || known_words.is_empty() {
         return false;
     }

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use crate::features::{FeatureOptions, FeatureSet};
+use crate::formats::sheets::{account::Account, entries, grid::Grid, patient_list, tables};
 use crate::formats::{self, ReadOptions};
 use crate::learn::{Kernel, KernelKind, Rows, Search, SvmSettings};
 
@@ -77,8 +78,16 @@ pub fn jobs() -> [(&'static str, Job); 7] {
     ]
 }
 
-/// Reads bytes as a file of any format. A WFDB header finds its samples in the current folder.
+/// Reads bytes as a list, and as a recording of any format. A WFDB header finds its samples in the current folder.
 pub fn read_any(bytes: &[u8]) -> bool {
+    if let Ok(grid) = Grid::of(bytes, None) {
+        let mut account = Account::default();
+        black_box(patient_list::read(&grid, None, &[], &mut account));
+        for table in grid.sheets.iter().flat_map(|sheet| tables::divide(sheet, &[]).tables) {
+            table.show_columns(&mut account);
+            black_box(entries::read(&table, &Default::default(), &mut account));
+        }
+    }
     formats::parse(bytes, std::path::Path::new("."), &ReadOptions::default())
         .and_then(formats::Draft::settle)
         .is_ok()

@@ -107,3 +107,15 @@ pub(crate) enum Score {
     Best,
     Mean,
 }
+
+/// Why a test has no reading.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, strum::Display, strum::EnumString,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Unmeasured {
+    #[strum(to_string = "unable")]
+    Unable,
+    #[strum(to_string = "not tested")]
+    NotTested,
+}

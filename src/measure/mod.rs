@@ -5,5 +5,5 @@ mod key;
 
 #[cfg(test)]
 pub(crate) use definition::Catalogue;
-pub(crate) use definition::{Better, Score};
+pub(crate) use definition::{Better, Score, Unmeasured};
 pub(crate) use key::{ManualTest, Measure};

@@ -8,6 +8,7 @@ use crate::formats::{Draft, DraftChannel, Tally};
 use crate::plain_text::or_dash;
 use crate::session::{SessionRecord, TrialRecord};
 use crate::signal::{ChannelKind, ForceUnit, channel_title, stats};
+use crate::store::Observed;
 use crate::store::{AuditEntry, Event, EventKind, Observation, Ratings, Status};
 use crate::summary::{self, Figure, FigureUnit};
 
@@ -25,7 +26,12 @@ pub(crate) fn trials(record: &SessionRecord, unit: ForceUnit) -> Table {
     };
     let typed_row = |observation: &Observation| {
         let Observation { number, test, hand, value, excluded, ratings } = observation;
-        let reading = Figure::new(test.measure, *hand, *value, FigureUnit::of_typed(*test)).bare_text(unit);
+        let reading = match *value {
+            Observed::Measured(value) => {
+                Figure::new(test.measure, *hand, value, FigureUnit::of_typed(*test)).bare_text(unit)
+            }
+            Observed::Unmeasured(why) => why.to_string(),
+        };
         let exclusion = excluded.iter().map(|reason| format!("EXCLUDED, {reason}"));
         let remarks: Vec<String> = exclusion.chain(rating_words(*ratings)).collect();
         vec![number.to_string(), observation.title(), or_dash(*hand), reading, remarks.join("; ")]

@@ -18,6 +18,7 @@ mod note;
 mod pain;
 pub(crate) mod progress;
 mod session;
+pub(crate) mod sheet;
 mod sides;
 mod subject;
 pub(crate) mod trends;

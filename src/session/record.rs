@@ -10,6 +10,7 @@ use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, Pattern, TrialResult};
 use crate::circumstance::Circumstance;
 use crate::config::Rig;
 use crate::device::ConnectedRig;
+use crate::measure::Unmeasured;
 use crate::protocol::Protocol;
 use crate::signal::{ForceUnit, Hand, LabelRun};
 use crate::store::{
@@ -216,7 +217,13 @@ impl SessionRecord {
     /// The typed values that are not excluded.
     pub(crate) fn counted_values(&self) -> Vec<f64> {
         let counting = self.observations.iter().filter(|observation| observation.excluded.is_none());
-        counting.map(|observation| observation.value).collect()
+        counting.filter_map(|observation| observation.value.number()).collect()
+    }
+
+    /// Why a typed test has no reading, if that was entered.
+    pub(crate) fn why_unmeasured(&self) -> Option<Unmeasured> {
+        let mut counting = self.observations.iter().filter(|observation| observation.excluded.is_none());
+        counting.find_map(|observation| observation.value.why_unmeasured())
     }
 
     /// Why the session as a whole does not count, if that is so.

@@ -29,6 +29,17 @@ pub(crate) enum Hand {
 }
 
 impl Hand {
+    /// As in `Left force`. A lone letter is too often something else.
+    pub(crate) fn named_in(name: &str) -> Option<Self> {
+        let lower = name.to_lowercase();
+        let has = |wanted: &str| lower.split(|c: char| !c.is_alphabetic()).any(|word| word == wanted);
+        match (has("left"), has("right")) {
+            (true, false) => Some(Self::Left),
+            (false, true) => Some(Self::Right),
+            _ => None,
+        }
+    }
+
     pub(crate) fn other(self) -> Self {
         if self == Self::Right { Self::Left } else { Self::Right }
     }

@@ -34,6 +34,10 @@ pub(crate) enum StoreError {
     BirthDate(NaiveDate),
     #[error("{day} is before the patient's birth, on {born}. Check both dates")]
     BeforeBirth { day: NaiveDate, born: NaiveDate },
+    #[error("there is no import {0}. `ergograph imports list` shows them")]
+    UnknownImport(i64),
+    #[error("nothing was undone, since {0} has sessions now. Undo their import first, or move them")]
+    ImportedPatientInUse(String),
     #[error("{0} is in the future")]
     FutureDate(NaiveDate),
     #[error("session {0} of this patient is being recorded. End it first")]

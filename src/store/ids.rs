@@ -52,7 +52,9 @@ macro_rules! row_number_types {
 row_number_types!(
     /// What people call a session in this database. A merge or a restore may give it another, so it orders nothing.
     SessionNumber,
-    /// Where a trial's samples and results are in this database.
+    /// What people call an import of a list in this database.
+ImportNumber,
+/// Where a trial's samples and results are in this database.
     TrialId
 );
 

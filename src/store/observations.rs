@@ -1,12 +1,53 @@
 //! Observations: values that were typed in, such as the readings of a dial.
 
 use rusqlite::params;
-use rusqlite::types::FromSqlError;
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
 use super::columns::{EnumText, optional_enum_column};
 use super::{Exclusion, Ratings, Result, SessionId, Store};
-use crate::measure::{ManualTest, Measure};
+use crate::measure::{ManualTest, Measure, Unmeasured};
 use crate::signal::Hand;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Observed {
+    /// In its measure's unit.
+    Measured(f64),
+    Unmeasured(Unmeasured),
+}
+
+impl Observed {
+    pub(crate) fn number(self) -> Option<f64> {
+        match self {
+            Self::Measured(value) => Some(value),
+            Self::Unmeasured(_) => None,
+        }
+    }
+
+    pub(crate) fn why_unmeasured(self) -> Option<Unmeasured> {
+        match self {
+            Self::Measured(_) => None,
+            Self::Unmeasured(why) => Some(why),
+        }
+    }
+}
+
+impl ToSql for Observed {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(match *self {
+            Self::Measured(value) => value.into(),
+            Self::Unmeasured(why) => why.to_string().into(),
+        })
+    }
+}
+
+impl FromSql for Observed {
+    fn column_result(stored: ValueRef<'_>) -> FromSqlResult<Self> {
+        match stored.as_str() {
+            Ok(words) => words.parse().map(Self::Unmeasured).map_err(FromSqlError::other),
+            Err(_) => f64::column_result(stored).map(Self::Measured),
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Observation {
@@ -14,8 +55,7 @@ pub(crate) struct Observation {
     pub number: usize,
     pub test: ManualTest,
     pub hand: Option<Hand>,
-    /// In its measure's unit.
-    pub value: f64,
+    pub value: Observed,
     pub excluded: Option<Exclusion>,
     pub ratings: Ratings,
 }
@@ -33,7 +73,7 @@ impl Store {
         session: SessionId,
         measure: Measure,
         hand: Hand,
-        values: &[f64],
+        values: &[Observed],
     ) -> Result<()> {
         let session = self.session_number(session)?;
         let sql = "INSERT INTO observations (session_id, number, measure, hand, value) \

@@ -34,8 +34,11 @@ pub(crate) enum Sex {
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub(crate) enum Side {
+    #[strum(to_string = "right", serialize = "r", serialize = "rt")]
     Right,
+    #[strum(to_string = "left", serialize = "l", serialize = "lt")]
     Left,
+    #[strum(to_string = "both", serialize = "b", serialize = "bilateral")]
     Both,
 }
 

@@ -229,6 +229,34 @@ let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
         Ok(())
     }
 
+    pub(crate) fn complete_typed_session(
+        &self,
+        id: SessionId,
+        fingerprint: &str,
+        pain: Option<f64>,
+    ) -> Result<()> {
+        self.execute(
+            "UPDATE sessions SET status = 'complete', fingerprint = ?, pain = ? WHERE uuid = ?",
+            params![fingerprint, pain, id],
+        )?;
+        Ok(())
+    }
+
+    /// Of one test and hand, in one visit.
+    pub(crate) fn typed_sessions(
+        &self,
+        patient: PatientId,
+        day: NaiveDate,
+        hand: Hand,
+        test: &str,
+    ) -> Result<Vec<Session>> {
+        let visit = "SELECT id FROM visits WHERE patient_id = ? AND day = ?";
+        let sql = format!(
+            "{SELECT} WHERE visit_id = ({visit}) AND origin = 'import' AND s.hand = ? AND protocol = ?"
+        );
+        self.all(&sql, params![self.patient_row(patient)?, day, EnumText(hand), test], read)
+    }
+
     pub(crate) fn sessions_with_fingerprint(&self, fingerprint: &str) -> Result<Vec<Session>> {
         self.all(&format!("{SELECT} WHERE fingerprint = ?"), [fingerprint], read)
     }

@@ -155,8 +155,7 @@ fn a_sitting_that_runs_past_midnight_is_one_visit() {
     };
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-04T23:50:00+01:00"), "2026-03-04");
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T00:05:00+01:00"), "2026-03-04");
-    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T00:20:00+01:00"), "2026-03-04");
-    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T12:00:00+01:00"), "2026-03-05");
+    assert_eq!(day_of(SessionOrigin::Typed, "2026-03-05T00:20:00+01:00"), "2026-03-05", "its date was given");
     assert_eq!(day_of(SessionOrigin::Board, "2026-03-05T09:00:00+01:00"), "2026-03-05");
 }
 

@@ -39,6 +39,10 @@ pub(crate) enum WhyMissing {
     SqueezesMissing { trial: usize },
     #[strum(to_string = "trials {first} and {second} pushed the cell opposite ways. Exclude the wrong one")]
     OppositeWays { first: usize, second: usize },
+    #[strum(to_string = "the patient was unable")]
+    Unable,
+    #[strum(to_string = "it was not tested")]
+    NotTested,
     #[strum(to_string = "no grip was found")]
     NoGrip,
     #[strum(to_string = "no maximal effort counts")]

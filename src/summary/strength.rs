@@ -6,7 +6,7 @@ use super::{Caution, CountedTrial, Figure, FigureUnit};
 use crate::analysis::Pattern;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::quality::Fault;
-use crate::measure::{ManualTest, Measure, Score};
+use crate::measure::{ManualTest, Measure, Score, Unmeasured};
 
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::{Observation, Trial};
@@ -167,6 +167,11 @@ impl<'a> HandFigures<'a> {
         let Some(&Observation { test, hand, .. }) = self.record.observations.first() else { return };
         if hand != self.hand {
             return;
+        }
+        match self.record.why_unmeasured() {
+            Some(Unmeasured::Unable) => return self.enter(test.measure, Err(WhyMissing::Unable)),
+            Some(Unmeasured::NotTested) => return self.enter(test.measure, Err(WhyMissing::NotTested)),
+            None => {}
         }
         let values = self.record.counted_values();
         let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();

@@ -341,7 +341,7 @@ fn the_measure_that_contributing_adds_is_scored_followed_and_compared_with_no_co
             number,
             test,
             hand: Some(Hand::Left),
-            value,
+            value: crate::store::Observed::Measured(value),
             excluded: None,
             ratings: Ratings::default(),
         };

@@ -54,7 +54,10 @@ pub(crate) enum Route {
         warnings: Vec<String>,
     },
 
-    PickFile(Patient),
+    /// With no patient, a sheet of several.
+    PickFile(Option<Patient>),
+    PreviewSheet(Option<Patient>, PathBuf),
+    UndoImport,
     PreviewFile(Patient, PathBuf),
     ImportForm {
         patient: Patient,

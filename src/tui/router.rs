@@ -38,6 +38,10 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Saved { path, warnings } => Box::new(saved::Saved::new(&path, warnings)),
 
         Route::PickFile(patient) => Box::new(import::picker::Picker::new(patient, env)),
+        Route::PreviewSheet(patient, path) => {
+            Box::new(import::sheet::SheetPreview::open(patient, path, env)?)
+        }
+        Route::UndoImport => Box::new(import::undoing::menu(env)?),
         Route::PreviewFile(patient, path) => Box::new(import::preview::Preview::open(patient, path)?),
         Route::ImportForm { patient, path, options, questions } => {
             Box::new(import::form::form(patient, path, *options, &questions))

@@ -35,5 +35,6 @@ mod released;
 mod rests;
 mod rotation;
 mod sentences;
+mod sheets;
 mod terminal;
 mod visits;

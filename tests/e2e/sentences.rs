@@ -167,7 +167,10 @@ fn a_grip_is_compared_with_the_last_at_its_handle_and_one_with_none_noted_is_at_
     assert_says(&note(&lab), &["left 21.0 kgf, up 1.0 kgf (5 %), under", "since 2024-03-01"]);
     lab.run(&format!("{GRIP} --hand left --values 13 --handle 5 --date 2024-05-01 --condition taped"));
     lab.run(&format!("{GRIP} --hand left --values 15 --handle 5 --date 2024-05-01"));
-    assert_says(&note(&lab), &["handle 2: left 21.0 kgf, since 2024-03-01 up 1.0 kgf", "handle 5: left 15.0 kgf, up 3.0 kgf"]);
+    assert_says(
+        &note(&lab),
+        &["handle 2: left 21.0 kgf, since 2024-03-01 up 1.0 kgf", "handle 5: left 15.0 kgf, up 3.0 kgf"],
+    );
     assert!(!note(&lab).contains("done again"));
     assert!(lab.run("export --table").lines().nth(4).unwrap().ends_with(",5,taped"));
 }

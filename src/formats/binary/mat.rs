@@ -2,7 +2,9 @@
 
 use super::bytes::{check_channel_count, damaged};
 use super::mat_columns::{Column, columns, is_called_time, split, structure};
-use super::mat_elements::{Variable, Workspace};
+use super::mat_elements::{Variable, Workspace, is_mat};
+use super::mat_layouts::{labchart_block, with_a_time_for_each_channel};
+use super::mat_level_4;
 use crate::formats::delimited::preamble::key;
 use crate::formats::delimited::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::error::excerpt;
@@ -51,7 +53,11 @@ fn add_group(mut columns: Vec<Column>, options: &ReadOptions, draft: &mut Draft)
 }
 
 pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatError> {
-    let Workspace { variables, has_unread, is_cut_short, .. } = Workspace::read(bytes)?;
+    let Workspace { variables, has_unread, is_cut_short, .. } =
+        if is_mat(bytes) { Workspace::read(bytes)? } else { mat_level_4::read(bytes) };
+    if is_cut_short && variables.is_empty() {
+        return Err(damaged("a variable runs past its end"));
+    }
     let mut draft = Draft::default();
     if is_cut_short {
         draft.warnings.push("The file is cut short, so its last variable is missing.".into());
@@ -59,7 +65,10 @@ pub(super) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Draft, FormatE
     let unread = "tables, objects, or complex, sparse or many-dimensional arrays, which are not read";
     let groups = match labchart_block(&variables, options, &mut draft)? {
         Some(columns) => columns.into_iter().map(|column| vec![column]).collect(),
-        None => groups(&variables, options, &mut draft)?,
+        None => match with_a_time_for_each_channel(&variables)? {
+            Some(groups) => groups,
+            None => groups(&variables, options, &mut draft)?,
+        },
     };
     match (groups.is_empty(), has_unread) {
         (true, true) => {
@@ -153,45 +162,4 @@ fn groups(
         excerpt(&chosen[0].name)
     ));
     Ok(vec![chosen])
-}
-
-/// LabChart puts every channel of every block end to end in `data`, and says where each lies.
-fn labchart_block(
-    variables: &[Variable],
-    options: &ReadOptions,
-    draft: &mut Draft,
-) -> Result<Option<Vec<Column>>, FormatError> {
-    let find = |name: &str| variables.iter().find(|variable| variable.name == name);
-    let [Some(data), Some(starts), Some(ends), Some(rates), Some(titles)] =
-        ["data", "datastart", "dataend", "samplerate", "titles"].map(find)
-    else {
-        return Ok(None);
-    };
-    let count = check_channel_count(titles.texts().len())?;
-    let block = draft.choose_block(starts.numbers().len() / count, options)?;
-    let mut columns = Vec::new();
-    for (channel, title) in titles.texts().iter().enumerate() {
-        let entry_in =
-            |table: &Variable| table.numbers().get(block * count + channel).copied().unwrap_or(-1.0);
-        if entry_in(starts) as usize == 0 {
-            continue;
-        }
-        let stored = data
-            .numbers()
-            .get(entry_in(starts) as usize - 1..entry_in(ends) as usize)
-            .ok_or_else(|| damaged("a channel lies outside its data"))?;
-        // A 16-bit export says how to scale it.
-        let (offset, factor) = find("scaleoffset")
-            .zip(find("scaleunits"))
-            .map_or((0.0, 1.0), |(offsets, factors)| (entry_in(offsets), entry_in(factors)));
-        let unit_number = find("unittextmap").map_or(0, |map| entry_in(map) as usize);
-        let unit = find("unittext").and_then(|units| units.texts().get(unit_number.checked_sub(1)?));
-        columns.push(Column {
-            name: title.clone(),
-            unit: unit.cloned().unwrap_or_default(),
-            rate_hz: Some(entry_in(rates)),
-            values: stored.iter().map(|value| (value + offset) * factor).collect(),
-        });
-    }
-    Ok(Some(columns))
 }

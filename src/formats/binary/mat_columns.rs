@@ -22,6 +22,8 @@ const NAME_KEYS: [&str; 10] = [
 /// These may be the frequency of something else, such as the mains.
 const VAGUE_RATE_KEYS: [&str; 3] = ["freq", "frequency", "rate"];
 
+/// A `frequency` up to this, beside another rate further out, is that of the mains or a filter.
+const MOST_OTHER_FREQUENCY_HZ: f64 = 60.0;
 const UNIT_KEYS: [&str; 2] = ["units", "unit"];
 
 pub(super) struct Column {
@@ -75,7 +77,7 @@ impl Variable {
         }
     }
 
-    fn column(&self, position: usize) -> Vec<f64> {
+    pub(super) fn column(&self, position: usize) -> Vec<f64> {
         let (length, count) = self.shape();
         match &self.value {
             Value::Numbers { rows, values } if *rows == length => {
@@ -86,11 +88,29 @@ impl Variable {
     }
 }
 
-/// One that names the array, such as `fs_emg`, outranks a plain `fs`.
-fn rate_hz(array: &Variable, scope: &[&Variable]) -> Option<f64> {
+/// The nearest structure that states one decides.
+fn rate_hz(array: &Variable, position: usize, scope: &[&Variable]) -> Option<f64> {
+    let levels = || scope.chunk_by(|one, other| structure(one) == structure(other));
+    let is_vague = |level: &[&Variable], rate_hz: f64| {
+        rate_hz <= MOST_OTHER_FREQUENCY_HZ
+            && level
+                .iter()
+                .any(|variable| variable.key().starts_with("freq") && variable.numbers() == [rate_hz])
+    };
+    let stated = || levels().filter_map(|level| Some((level, rate_stated_by(level, array, position)?)));
+    stated()
+        .find(|&(level, rate_hz)| !is_vague(level, rate_hz))
+        .or_else(|| stated().next())
+        .map(|(_, rate_hz)| rate_hz)
+}
+
+/// One that names the array, such as `fs_emg`, outranks a plain `fs`. It may have a number for each column.
+fn rate_stated_by(scope: &[&Variable], array: &Variable, position: usize) -> Option<f64> {
     let scalars = || {
-        scope.iter().filter_map(|variable| {
-            Some((variable.key(), *<&[f64; 1]>::try_from(variable.numbers()).ok()?.first()?))
+        scope.iter().filter_map(|variable| match variable.numbers() {
+            &[only] => Some((variable.key(), only)),
+            each if each.len() == array.shape().1 => Some((variable.key(), *each.get(position)?)),
+            _ => None,
         })
     };
     let first_word = key(split(&array.name).1.split('_').next().unwrap_or_default());
@@ -141,7 +161,7 @@ pub(super) fn columns(
     let name_keys = &NAME_KEYS[usize::from(structure(array).is_empty())..];
     let names = texts(name_keys, &|length| length == count);
     let units = texts(&UNIT_KEYS, &|length| length == count || length == 1);
-    let rate_hz = rate_hz(array, &scope);
+
     let column = |position: usize| {
         let name = match names {
             Some(names) if array.key().contains("emg") => format!("EMG {}", names[position]),
@@ -153,7 +173,7 @@ pub(super) fn columns(
             Some(units) => units[position % units.len()].clone(),
             None => Heading::new(&array.name, "").unit,
         };
-        Column { name, unit, rate_hz, values: array.column(position) }
+        Column { name, unit, rate_hz: rate_hz(array, position, &scope), values: array.column(position) }
     };
     Ok((0..count).map(column).collect())
 }

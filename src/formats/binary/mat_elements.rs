@@ -9,7 +9,7 @@ const HEADER_BYTES: usize = 128;
 const VERSION_5: u16 = 0x0100;
 const MOST_INFLATED_BYTES: u64 = 1 << 30;
 const MOST_VALUES: usize = 1 << 27;
-const MOST_VARIABLES: usize = 10_000;
+pub(super) const MOST_VARIABLES: usize = 10_000;
 const DEEPEST: usize = 6;
 
 // Types of element.
@@ -45,8 +45,34 @@ pub(super) struct Workspace {
     values_read: usize,
 }
 
+/// The opening text is free, so version 5 is known by the four bytes after it.
 pub(super) fn is_mat(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"MATLAB ") && matches!(bytes.get(HEADER_BYTES - 2..HEADER_BYTES), Some(b"IM" | b"MI"))
+    match bytes.get(HEADER_BYTES - 4..HEADER_BYTES) {
+        Some(b"\x00\x01IM" | b"\x01\x00MI") => true,
+        Some([_, _, b'I', b'M'] | [_, _, b'M', b'I']) => bytes.starts_with(b"MATLAB "),
+        _ => false,
+    }
+}
+
+/// A name may be padded with NULs, and with anything after the first.
+pub(super) fn name_in(padded: &[u8]) -> String {
+    header_text(padded.split(|&byte| byte == 0).next().unwrap_or_default())
+}
+
+/// The letters come column after column.
+pub(super) fn rows_of_text(letters: &[char], rows: usize) -> Vec<String> {
+    let rows = rows.clamp(1, letters.len().clamp(1, MOST_VARIABLES));
+    let row = |row: usize| {
+        letters
+            .iter()
+            .skip(row)
+            .step_by(rows)
+            .take_while(|&&letter| letter != '\0')
+            .collect::<String>()
+            .trim()
+            .to_owned()
+    };
+    (0..rows).map(row).collect()
 }
 
 struct Element<'a> {
@@ -166,7 +192,7 @@ impl Workspace {
             return Err(too_large());
         }
         let dimensions = self.numbers(&self.take(&mut rest)?)?;
-        let own_name = header_text(self.take(&mut rest)?.data);
+        let own_name = name_in(self.take(&mut rest)?.data);
         let name = called.unwrap_or(own_name);
         let long: Vec<usize> =
             dimensions.iter().map(|&length| length as usize).filter(|&length| length != 1).collect();
@@ -209,11 +235,7 @@ impl Workspace {
                 .map(|code| char::from_u32(code as u32).unwrap_or('?'))
                 .collect()
         };
-        let rows = rows.clamp(1, letters.len().clamp(1, MOST_VARIABLES));
-        let row = |row: usize| {
-            letters.iter().skip(row).step_by(rows).collect::<String>().trim_matches([' ', '\0']).to_owned()
-        };
-        Ok((0..rows).map(row).collect())
+        Ok(rows_of_text(&letters, rows))
     }
 
     /// Cells that all hold text become one list.
@@ -246,9 +268,8 @@ impl Workspace {
         depth: usize,
     ) -> Result<(), FormatError> {
         let name_bytes = (self.word(self.take(&mut rest)?.data, 0)? as usize).max(1);
-        let first_word =
-            |padded: &[u8]| header_text(padded.split(|&byte| byte == 0).next().unwrap_or_default());
-        let fields: Vec<String> = self.take(&mut rest)?.data.chunks(name_bytes).map(first_word).collect();
+
+        let fields: Vec<String> = self.take(&mut rest)?.data.chunks(name_bytes).map(name_in).collect();
         for (position, field) in fields.iter().cycle().enumerate().take(count.saturating_mul(fields.len())) {
             let called = match count {
                 1 => format!("{name}.{field}"),

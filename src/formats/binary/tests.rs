@@ -1,7 +1,9 @@
 //! The binary formats' variants, and what our own EDF keeps.
 
-use crate::formats::samples::{self, mat, mat_numbers, mat_text, sheet_of_samples, text_cell, xlsx};
-use crate::formats::sheets::patient_list;
+use crate::formats::samples::{
+    self, mat, mat_numbers, mat_structure, mat_text, sheet_of_samples, text_cell, xlsx,
+};
+use crate::formats::sheets::{grid::Grid, patient_list};
 use crate::formats::writers::edf::{self, Annotation, Header};
 use crate::formats::*;
 use crate::signal::{Channel, ChannelInfo, ChannelKind, Unit};
@@ -165,18 +167,14 @@ fn a_sheet_of_notes_is_passed_over_and_an_old_macs_dates_are_right() {
     let notes = format!("<row r=\"1\">{}<c r=\"B1\"><v>2</v></c></row>", text_cell("A1", "Handle position"));
     let draft = inspected(&xlsx("", &[notes.clone(), sheet_of_samples()]));
     assert!(draft.channels[0].samples.len() == 4 && draft.warnings[0].contains("sheet 2"));
-    let folder = tempfile::tempdir().unwrap();
     for (properties, days) in [("", 22_009), ("date1904=\"1\"", 20_547)] {
         let headings = text_cell("A1", "code") + &text_cell("B1", "born");
         let list = format!(
             "<row r=\"1\">{headings}</row><row r=\"2\">{}<c r=\"B2\" s=\"1\"><v>{days}</v></c></row>",
             text_cell("A2", "A")
         );
-        std::fs::write(folder.path().join("list"), xlsx(properties, &[notes.clone(), list])).unwrap();
-        assert_eq!(
-            patient_list::read(&folder.path().join("list"), None).unwrap().0[0].born,
-            "1960-04-03 00:00:00"
-        );
+        let grid = Grid::of(&xlsx(properties, &[notes.clone(), list]), None).unwrap();
+        assert_eq!(patient_list::read(&grid, None, &[], &mut Default::default())[0].born, "1960-04-03");
     }
 }
 
@@ -214,4 +212,112 @@ fn another_programs_annotation_erases_nothing() {
     let equipment = memchr::memmem::find(&bytes, b"ergograph").unwrap();
     bytes[equipment] = b'x';
     assert_eq!(inspected(&bytes).tallies[0].present, 1000);
+}
+
+#[test]
+fn empty_rows_in_a_workbook_are_a_gap() {
+    let row = |row: usize| format!("<row r=\"{row}\"><c r=\"A{row}\"><v>0.{row}</v></c></row>");
+    let rows: String = (2..12).chain(32..42).map(row).collect();
+    let draft = inspected(&xlsx("", &[format!("<row r=\"1\">{}</row>{rows}", text_cell("A1", "emg_ed_mV"))]));
+    assert_eq!((draft.tallies[0].present, draft.tallies[0].lost), (20, 20));
+}
+
+/// `code` says how its numbers are stored. Its name is padded.
+fn level_4_matrix(code: u32, name: &str, shape: [u32; 2], numbers: &[u8]) -> Vec<u8> {
+    let in_order = if code < 1000 { u32::to_le_bytes } else { u32::to_be_bytes };
+    let header = [code, shape[0], shape[1], 0, 4].map(in_order).concat();
+    [&header, format!("{name:\0<4}").as_bytes(), numbers].concat()
+}
+
+#[test]
+fn matlab_level_4_is_read_in_either_byte_order_and_version_5_under_any_opening_text() {
+    let expected = ["emg emg None Some(2000.0) [0.0, 1.0]"];
+    let samples: Vec<f64> = (0..40).map(f64::from).collect();
+    for (code, in_order) in [(0, f64::to_le_bytes as fn(f64) -> [u8; 8]), (1000, f64::to_be_bytes)] {
+        let signal = level_4_matrix(
+            code,
+            "emg",
+            [40, 1],
+            &samples.iter().flat_map(|&value| in_order(value)).collect::<Vec<_>>(),
+        );
+        let rate = level_4_matrix(code, "fs", [1, 1], &in_order(2000.0));
+        assert_eq!(described(&inspected(&[&signal[..], &rate].concat())), expected);
+        assert!(
+            parse(&signal[..100], Path::new("."), &ReadOptions::default())
+                .unwrap_err()
+                .to_string()
+                .contains("cut short")
+        );
+    }
+    let mut five = mat(&[mat_numbers("emg\0\0x", 40, &samples), mat_numbers("fs\0\0", 1, &[2000.0])]);
+    five[..12].copy_from_slice(b"Recorder 3.0");
+    assert_eq!(described(&inspected(&five)), expected);
+}
+
+#[test]
+fn a_signals_own_rate_stands_before_an_outer_one_unless_it_is_the_mains() {
+    for (key, own_hz, rate_hz) in [("rate", 2000.0, 2000.0), ("freq", 2000.0, 2000.0), ("freq", 50.0, 100.0)]
+    {
+        let signal = mat_structure(
+            "emg",
+            &[("data", mat_numbers("", 40, &zigzag(40))), (key, mat_numbers("", 1, &[own_hz]))],
+        );
+        assert_eq!(
+            inspected(&mat(&[mat_numbers("fs", 1, &[100.0]), signal])).channels[0].rate_hz,
+            Some(rate_hz)
+        );
+    }
+}
+
+#[test]
+fn delsys_gives_each_channel_its_own_time_and_pads_the_slower() {
+    let slower: Vec<f64> = (0..80).map(|row| if row < 40 { f64::from(row) / 500.0 } else { 0.0 }).collect();
+    let times = [(0..80).map(|row| f64::from(row) / 1000.0).collect(), slower].concat();
+    let draft = inspected(&mat(&[
+        mat_text("Channels", &["FDS: EMG 1", "FDS: ACC X"]),
+        mat_numbers("Data", 80, &zigzag(160)),
+        mat_numbers("Time", 80, &times),
+        mat_numbers("Fs", 1, &[1000.0, 500.0]),
+    ]));
+    let channels: Vec<_> = draft
+        .channels
+        .iter()
+        .map(|channel| (channel.kind, channel.unit, channel.rate_hz, channel.samples.len()))
+        .collect();
+    assert_eq!(
+        channels,
+        [(ChannelKind::Emg, Some(Unit::Volt), Some(1000.0), 80), (ChannelKind::Other, None, Some(500.0), 40)]
+    );
+}
+
+#[test]
+fn a_channel_that_is_named_is_found_in_any_block() {
+    let file = mat(&[mat_numbers("long", 90, &zigzag(90)), mat_numbers("short", 40, &zigzag(80))]);
+    let read = |name: &str| {
+        parse(&file, Path::new("."), &ReadOptions { emg: vec![name.into()], ..ReadOptions::default() })
+    };
+    let found = read("short").unwrap().channels;
+    assert!(
+        found.len() == 2
+            && found.iter().all(|channel| channel.kind == ChannelKind::Emg && channel.samples.len() == 40)
+    );
+    assert!(read("other").unwrap_err().to_string().contains("no channel `other`"));
+}
+
+#[test]
+fn a_wfdb_header_may_name_a_level_4_file_and_no_other() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.hea"), "a 2 500 2\na.mat 16+24 2/mV\na.mat 16+24 1/N\n").unwrap();
+    let read = |samples: Vec<u8>| {
+        std::fs::write(folder.path().join("a.mat"), samples).unwrap();
+        inspect(&folder.path().join("a.mat"), &ReadOptions::default())
+    };
+    let channels = read(level_4_matrix(30, "val", [2, 2], &[2, 0, 9, 0, 4, 0, 8, 0])).unwrap().channels;
+    assert_eq!([&channels[0].samples, &channels[1].samples], [&[1.0, 2.0], &[9.0, 8.0]]);
+    assert!(
+        read(mat(&[mat_numbers("val", 2, &[2.0, 9.0, 4.0, 8.0])]))
+            .unwrap_err()
+            .to_string()
+            .contains("not laid out as the header says")
+    );
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use chrono::NaiveDateTime;
 
 use super::bytes::{check_channel_count, damaged, signed};
+use super::mat_level_4::Matrix;
 use crate::formats::error::excerpt;
 use crate::formats::table::lines;
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions, source};
@@ -29,9 +30,11 @@ pub(crate) fn is_header(text: &str) -> bool {
     let counts_signals =
         rows.next().is_some_and(|record| record.get(1).is_some_and(|count| count.parse::<u32>().is_ok()));
     counts_signals
-        && rows
-            .next()
-            .is_some_and(|signal| signal.first().is_some_and(|file| file.to_lowercase().ends_with(".dat")))
+        && rows.next().is_some_and(|signal| {
+            signal.first().is_some_and(|file| {
+                [".dat", ".mat"].iter().any(|ending| file.to_lowercase().ends_with(ending))
+            })
+        })
 }
 
 /// The interleaved samples, and the value that marks a missing one.
@@ -169,6 +172,15 @@ fn read_group(
     let bytes = source::read(&folder.join(first.file())).map_err(|cause| {
         FormatError::Invalid(format!("its samples are in {}, but {cause}", excerpt(first.file())))
     })?;
+    // PhysioNet's own are Level 4, and the header says where their numbers begin.
+    if first.file().to_lowercase().ends_with(".mat")
+        && Matrix::at(&bytes).is_none_or(|matrix| matrix.data.start != first.offset_bytes)
+    {
+        return Err(FormatError::Invalid(format!(
+            "its samples are in {}, which is not laid out as the header says. Move the header away to read that file by itself",
+            excerpt(first.file())
+        )));
+    }
     let (values, missing) = decode(first.format, bytes.get(first.offset_bytes..).unwrap_or_default())?;
     let frame_length: usize = group.iter().map(|signal| signal.per_frame).sum();
     let present = values.len() / frame_length;

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::ordinary::Table;
 use super::row_batches::{Batch, Rows};
 use crate::ChannelKind;
-use crate::formats::table::{Body, ClockReader, Layout, SampleClock};
+use crate::formats::table::{Body, ClockReader, InlineUnits, Layout, SampleClock};
 use crate::formats::{Draft, FileError, FormatError, Path, ReadOptions, Tally, binary, source, text, vendor};
 
 /// A shorter file takes little memory whole.
@@ -55,7 +55,10 @@ fn opening(path: &Path, options: &ReadOptions) -> Option<(Table, Rows)> {
     if !is_utf8 || binary::recognise(&bytes).is_some() || vendor::read(&text, options).is_some() {
         return None;
     }
-    let table = Table::read(&text, options).ok()?;
+    if InlineUnits::of(&text).is_some() {
+        return None;
+    }
+    let table = Table::read(&text, &[], options).ok()?;
     let Layout { dialect, body_offset, is_sure_of_the_decimal_mark, .. } = table.layout;
     if !table.explains_itself() || table.channel_columns().len() > MOST_CHANNELS {
         return None;
@@ -115,6 +118,9 @@ pub(crate) fn survey(path: &Path, options: &ReadOptions, samples: Samples) -> Op
         Some(_) => return None,
         None => table.clock_of_rows().ok()?,
     };
+    if clock.skips_regularly() {
+        return None;
+    }
     for tally in &mut tallies {
         tally.lost += clock.missing_samples();
     }

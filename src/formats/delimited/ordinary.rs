@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::preamble::Preamble;
+use super::preamble::{self, Preamble};
 use super::timing::{self, Stamps, TimeColumn, Timing};
 use crate::formats::error::excerpt;
-use crate::formats::table::{Body, Heading, Layout, Role, SampleClock};
+use crate::formats::table::{Body, Heading, InlineUnits, Layout, Role, SampleClock, lines};
 use crate::formats::writers::plain;
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
+use crate::plain_text::count_of;
 use crate::signal::{ChannelInfo, ChannelKind, LabelRun, Unit};
 
 /// A column with more different labels than this holds something else, such as the rows' own names.
@@ -20,7 +21,11 @@ const LEADING_COLUMNS: usize = 3;
 const PACKET_WORDS: [&str; 6] = ["seq", "nseq", "sequence", "packet", "counter", "frame"];
 
 pub(crate) fn read(text: &str, options: &ReadOptions) -> Result<Draft, FormatError> {
-    Table::read(text, options)?.into_draft(SampleClock::of, options)
+    let table = match InlineUnits::of(text) {
+        Some(units) => Table::read(&units.taken_out_of(text)?, &units.by_column, options)?,
+        None => Table::read(text, &[], options)?,
+    };
+    table.into_draft(SampleClock::of, options)
 }
 
 pub(super) struct Table {
@@ -28,19 +33,47 @@ pub(super) struct Table {
     headings: Vec<Heading>,
     pub roles: Vec<Role>,
     pub body: Body,
+    /// How many opening rows were left out, as of an earlier recording.
+    stale_rows: usize,
 }
 
 impl Table {
-    pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Self, FormatError> {
+    /// `units` are those that stood on each line, by column.
+    pub(super) fn read(
+        text: &str,
+        units: &[(usize, Unit)],
+        options: &ReadOptions,
+    ) -> Result<Self, FormatError> {
         let layout = Layout::detect(text, options.decimal_comma)?;
-        let headings = headings(&layout);
+        let mut headings = headings(&layout);
+        for &(column, unit) in units {
+            if let Some(heading) = headings.get_mut(column) {
+                heading.unit = unit.to_string();
+            }
+        }
         let roles: Vec<Role> = headings
             .iter()
             .enumerate()
             .map(|(column, heading)| role(heading, layout.roles.get(column)))
             .collect();
         let body = Body::read(text, layout.body_offset..text.len(), layout.dialect, &roles)?;
-        Ok(Self { layout, headings, roles, body })
+        let mut table = Self { layout, headings, roles, body, stale_rows: 0 };
+        table.leave_out_stale_rows(text)?;
+        Ok(table)
+    }
+
+    fn leave_out_stale_rows(&mut self, text: &str) -> Result<(), FormatError> {
+        let Some(column) = (0..self.roles.len()).find(|&column| self.is_called_time(column)) else {
+            return Ok(());
+        };
+        let count = timing::stale_rows(&self.body.columns[column].numbers);
+        let mut rows = lines(text, self.layout.body_offset..text.len()).filter(|line| line.holds_data());
+        if let Some(first) = rows.nth(count).filter(|_| count > 0) {
+            self.body = Body::read(text, first.offset..text.len(), self.layout.dialect, &self.roles)?;
+            self.layout.body_offset = first.offset;
+            self.stale_rows = count;
+        }
+        Ok(())
     }
 
     /// `clock_of` makes sense of the time column, if there is one.
@@ -58,6 +91,17 @@ impl Table {
             decimal_question: self.layout.decimal_question.take(),
             ..Draft::default()
         };
+        if self.stale_rows > 0 {
+            draft.warnings.push(format!(
+                "The times of its first {} are not of this recording, so they were left out.",
+                count_of(self.stale_rows, "row")
+            ));
+        }
+        if let Some(moment) =
+            preamble::recorded_at(&self.layout.head, options.date_order).filter(|_| !options.is_dated)
+        {
+            draft.date_from(moment);
+        }
         let time_column = self.time_column();
         let timing = match time_column.map(|column| self.time_of(column, preamble.rate_hz)) {
             Some(time) => time.timing(clock_of(time.times), options, &mut draft),
@@ -199,9 +243,13 @@ impl Table {
                         unit_is_from_header = true;
                     }
                 }
+                // A weight that never changes is the person's own.
+                let is_a_body_weight = heading.words.iter().any(|word| word == "weight")
+                    && heading.unit.is_empty()
+                    && cells.numbers.iter().all(|&value| value != 0.0 && value == cells.numbers[0]);
                 draft.channels.push(DraftChannel {
                     name: heading.channel_name(),
-                    kind: heading.kind(),
+                    kind: if is_a_body_weight { ChannelKind::Other } else { heading.kind() },
                     unit: heading.signal_unit(),
                     rate_hz: timing.rate_hz,
                     samples: timing.clock.fill_gaps(cells.numbers),
@@ -209,6 +257,8 @@ impl Table {
             } else if self.roles[column] == Role::Skip
                 && !heading.text.starts_with("column ")
                 && !heading.is(plain::HAND)
+                && !heading.is("unit")
+                && !heading.is("units")
             {
                 draft
                     .warnings

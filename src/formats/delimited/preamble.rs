@@ -1,7 +1,9 @@
 //! What the rows above a table say of it: `Sampling rate: 1000 Hz`, `Unit = mV`.
 
+use chrono::{NaiveDateTime, NaiveTime};
+
 use crate::formats::table::TimeUnit;
-use crate::formats::typed;
+use crate::formats::typed::{self, DateOrder, TypedError};
 use crate::signal::Unit;
 
 /// Whole keys, without spaces or marks, so that `Filter frequency` is none of them.
@@ -25,6 +27,23 @@ const RATE_KEYS: [&str; 17] = [
     "fréquencedéchantillonnage",
 ];
 const INTERVAL_KEYS: [&str; 5] = ["deltax", "dt", "sampleinterval", "samplinginterval", "samplingperiod"];
+const DATE_KEYS: [&str; 14] = [
+    "date",
+    "datetime",
+    "startdate",
+    "starttime",
+    "testdate",
+    "recordingdate",
+    "recorded",
+    "recordedon",
+    "recordedat",
+    "daterecorded",
+    "measurementdate",
+    "acquisitiondate",
+    "fecha",
+    "datum",
+];
+const TIME_KEYS: [&str; 4] = ["time", "starttime", "hora", "zeit"];
 const UNIT_KEYS: [&str; 8] =
     ["unit", "units", "measureunit", "measurementunit", "yunitlabel", "unidad", "einheit", "unité"];
 
@@ -60,6 +79,46 @@ impl Preamble {
             || [joined.as_str()].into_iter().chain(cells.iter().flat_map(|cell| cell.split(';')));
         Self { rate_hz: statements().find_map(rate_hz), unit: statements().find_map(unit) }
     }
+}
+
+/// The first value after one of these keys, in the same cell or the next.
+fn value_of<'a>(keys: &[&str], cells: &'a [String]) -> Option<&'a str> {
+    let first = cells.first()?;
+    let (name, value) = first.split_once([':', '=']).unwrap_or((first, ""));
+    if !keys.contains(&key(name).as_str()) {
+        return None;
+    }
+    [value]
+        .into_iter()
+        .chain(cells[1..].iter().map(String::as_str))
+        .map(str::trim)
+        .find(|value| !value.is_empty())
+}
+
+/// When the rows above a table say that it was recorded. `None` if they do not, or give two days.
+pub(super) fn recorded_at(
+    rows: &[Vec<String>],
+    order: Option<DateOrder>,
+) -> Option<Result<NaiveDateTime, TypedError>> {
+    // A table that is parted by spaces has parted these too.
+    let rejoined: Vec<Vec<String>> = rows.iter().map(|cells| vec![cells.join(" ")]).collect();
+    let values = |keys: &'static [&str]| {
+        rows.iter()
+            .zip(&rejoined)
+            .filter_map(move |(cells, whole)| value_of(keys, whole).or_else(|| value_of(keys, cells)))
+    };
+    let mut moments = values(&DATE_KEYS)
+        .map(|text| typed::moment(text, order))
+        .filter(|moment| !matches!(moment, Err(TypedError::NotADate(_))));
+    let first = match moments.next()? {
+        Ok(first) => first,
+        doubt => return Some(doubt),
+    };
+    if moments.flatten().any(|other| other.date() != first.date()) {
+        return None;
+    }
+    let time = values(&TIME_KEYS).find_map(typed::time_of_day).filter(|_| first.time() == NaiveTime::MIN);
+    Some(Ok(time.map_or(first, |time| first.date().and_time(time))))
 }
 
 fn agreed<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {

@@ -14,6 +14,9 @@ const MOST_LATE_SAMPLES: usize = 10;
 /// No signal rises evenly for this many rows, nor rises at all for that many.
 const FEWEST_EVEN_ROWS: usize = 4;
 const FEWEST_RISING_ROWS: usize = 200;
+const MOST_STALE_ROWS: usize = 20;
+/// In usual steps.
+const LEAST_STALE_LEAP: f64 = 100.0;
 /// A header and a clock that differ by less agree.
 const MOST_RATE_DISAGREEMENT: f64 = 0.02;
 
@@ -38,6 +41,19 @@ pub(crate) struct Timing {
     pub rate_hz: Option<f64>,
     pub clock: SampleClock,
     pub is_stamped_on_arrival: bool,
+}
+
+/// A logger may begin with a few rows that it still held. Time then steps back, or leaps, at the first true row.
+pub(super) fn stale_rows(times: &[f64]) -> usize {
+    let opening = &times[..times.len().min(10 * MOST_STALE_ROWS)];
+    let steps = || opening.windows(2).map(|pair| pair[1] - pair[0]);
+    let Some(usual) = stats::median(steps()).filter(|&usual| usual > 0.0) else { return 0 };
+    let breaks = (1..).zip(steps()).filter(|&(_, step)| step < 0.0 || step > LEAST_STALE_LEAP * usual);
+    // A clock that goes on restarting is another matter.
+    match breaks.last() {
+        Some((row, _)) if row <= MOST_STALE_ROWS && 10 * row <= times.len() => row,
+        _ => 0,
+    }
 }
 
 /// Whether it counts 1 up in every row.
@@ -89,6 +105,11 @@ impl TimeColumn<'_> {
         };
         if self.has_unbroken_counter {
             clock.forgive(MOST_LATE_SAMPLES, self.times.len());
+        }
+        // A force is not harmed by so small an error in its times, but a spectrum would be.
+        if self.is_of_force_alone && clock.skips_regularly() {
+            clock.forgive(1, self.times.len());
+            draft.warnings.push("One reading is absent at regular intervals, as some gauges send them. The average rate is used.".into());
         }
         let Some(unit) = self.unit(&clock, options, draft) else {
             let text =

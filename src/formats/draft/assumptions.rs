@@ -6,7 +6,7 @@ use crate::formats::error::excerpt;
 use crate::formats::table::Heading;
 use crate::formats::typed::TypedError;
 use crate::formats::{Draft, DraftChannel, FormatError, ReadOptions};
-use crate::signal::{ChannelKind, Unit};
+use crate::signal::{ChannelKind, Hand, Unit};
 
 const OTHER_BIOSIGNALS: [&str; 5] = ["eeg", "ecg", "ekg", "eog", "resp"];
 
@@ -84,6 +84,18 @@ impl Draft {
         ));
     }
 
+    /// Of a force for each hand, the other hand's is not analysed.
+    pub(crate) fn keep_the_force_of(&mut self, hand: Hand) {
+        let is_of = |channel: &DraftChannel, hand| {
+            channel.kind == ChannelKind::Force && Hand::named_in(&channel.name) == Some(hand)
+        };
+        if self.channels.iter().any(|channel| is_of(channel, hand)) {
+            for channel in self.channels.iter_mut().filter(|channel| is_of(channel, hand.other())) {
+                channel.kind = ChannelKind::Other;
+            }
+        }
+    }
+
     /// Several force channels in a motion lab's file are force plates, not a dynamometer.
     pub(crate) fn set_force_plates_aside(&mut self, options: &ReadOptions) {
         let forces: Vec<_> =
@@ -102,10 +114,9 @@ impl Draft {
         match options.block {
             _ if count == 0 => Err(FormatError::Empty),
             Some(number) if (1..=count).contains(&number) => Ok(number - 1),
-            Some(number) => {
-                Err(FormatError::Invalid(format!("it has no block {number}. Give --block from 1 to {count}")))
-            }
+            Some(number) => Err(FormatError::NoSuchBlock { number, count }),
             None => {
+                self.block_count = count;
                 if count > 1 {
                     self.warnings.push(format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block."));
                 }

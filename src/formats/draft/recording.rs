@@ -8,7 +8,7 @@ use super::force_choice::{self, Choice};
 use crate::formats::error::{Question, excerpt, refuse_too_many_channels};
 use crate::formats::{DraftChannel, FormatError, ReadOptions, Tally};
 use crate::signal::{
-    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_RATE_HZ, RATE_RANGE_HZ, Recording, same_rate,
+    Channel, ChannelInfo, ChannelKind, LabelRun, MAX_RATE_HZ, RATE_RANGE_HZ, Recording, Unit, same_rate,
 };
 
 /// From an amplifier's own noise to ten times the strongest surface EMG.
@@ -26,6 +26,8 @@ pub(crate) struct Draft {
     pub recorded_at: Option<NaiveDateTime>,
     pub simulated: bool,
     pub warnings: Vec<String>,
+    /// How many separate recordings the file holds, if the user chose none. Otherwise 0.
+    pub block_count: usize,
     /// Why the rate is unknown, where there is more to say than that the file does not state it.
     pub rate_question: Option<Question>,
     /// Its numbers can be read two ways, so none of them can be trusted yet.
@@ -47,6 +49,9 @@ impl Draft {
         }
         self.choose(ChannelKind::Emg, &options.emg)?;
         self.choose(ChannelKind::Force, options.force.as_slice())?;
+        if let Some(hand) = options.hand {
+            self.keep_the_force_of(hand);
+        }
         self.channels.retain(|channel| !channel.samples.is_empty() || channel.kind == ChannelKind::Other);
         self.set_rates(options.rate_hz);
         for channel in &mut self.channels {
@@ -55,6 +60,15 @@ impl Draft {
                 ChannelKind::Force => options.force_unit,
                 ChannelKind::Other => None,
             };
+            if let Some((given, stated)) = given_unit.zip(channel.unit)
+                && given != stated
+                && stated != Unit::Counts
+            {
+                self.warnings.push(format!(
+                    "The file gives {} in {stated}, but it is read in {given}, as you asked.",
+                    excerpt(&channel.name)
+                ));
+            }
             channel.unit = given_unit.or(channel.unit).filter(|unit| unit.suits(channel.kind));
             for value in &mut channel.samples {
                 *value = within_reason(*value);
@@ -122,15 +136,23 @@ impl Draft {
                 .parse::<usize>()
                 .ok()
                 .filter(|number| (1..=self.channels.len()).contains(number));
-            by_name.or(by_number.map(|number| number - 1)).ok_or_else(|| {
-                FormatError::Invalid(format!(
-                    "it has no channel {}. Its channels are {}",
-                    excerpt(name),
-                    self.listing()
-                ))
-            })
+            if let Some(position) = by_name.or(by_number.map(|number| number - 1)) {
+                return Ok(vec![position]);
+            }
+            // An array's columns are called `emg 1`, `emg 2` and so on.
+            let is_a_column_of_it = |&position: &usize| {
+                self.channels[position].name.rsplit_once(' ').is_some_and(|(array, number)| {
+                    array.eq_ignore_ascii_case(name.trim()) && number.parse::<u8>().is_ok()
+                })
+            };
+            let columns: Vec<usize> = (0..self.channels.len()).filter(is_a_column_of_it).collect();
+            if columns.is_empty() {
+                Err(FormatError::NoSuchChannel { name: excerpt(name), listing: self.listing() })
+            } else {
+                Ok(columns)
+            }
         };
-        let chosen = wanted.iter().map(find).collect::<Result<Vec<usize>, _>>()?;
+        let chosen = wanted.iter().map(find).collect::<Result<Vec<_>, _>>()?.concat();
         for (position, channel) in self.channels.iter_mut().enumerate() {
             if chosen.contains(&position) {
                 channel.kind = kind;

@@ -1,7 +1,19 @@
-//! Lists that people keep by hand: of patients, of readings and of recordings.
+//! Lists that people keep by hand: of readings, of patients and of recordings.
+//!
+//! A file is read as a [`grid`]. [`tables`] finds the headings in it, each [`column`] is given a [`meaning`], and
+//! [`entries`] reads the rows. Whatever is not used, or is in doubt, goes into the [`account`].
 
+pub(crate) mod account;
+mod cells;
+pub(crate) mod column;
 pub(crate) mod dataset;
+pub(crate) mod entries;
+pub(crate) mod grid;
+mod headings;
+pub(crate) mod meaning;
 pub(crate) mod patient_list;
-mod reading_columns;
-pub(crate) mod reading_list;
-mod spreadsheet;
+mod row_context;
+pub(crate) mod table;
+pub(crate) mod tables;
+pub(crate) mod title;
+mod vocabulary;

@@ -29,7 +29,7 @@ impl Line<'_> {
         self.text.bytes().all(|byte| b" \t,;|\"\x1A\0".contains(&byte))
     }
 
-    pub(super) fn holds_data(&self) -> bool {
+    pub(crate) fn holds_data(&self) -> bool {
         !self.is_blank() && !self.is_a_comment()
     }
 

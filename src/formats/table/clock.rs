@@ -17,6 +17,9 @@ const ROWS_BETWEEN_CHECKPOINTS: usize = 100;
 /// No one rate fits times that stray from it by this share of their span, and by this many wide steps.
 const MOST_DRIFT_SHARE: f64 = 0.02;
 const MOST_DRIFT_IN_WIDE_STEPS: f64 = 10.0;
+const FEWEST_REGULAR_SKIPS: usize = 8;
+const LONGEST_PACKET_ROWS: f64 = 200.0;
+
 const UNEVEN: &str =
     "The times are uneven or rounded, so the average rate is used. If it is wrong, give --rate.";
 
@@ -268,6 +271,17 @@ impl SampleClock {
 
     pub(crate) fn missing_samples(&self) -> usize {
         self.gaps.iter().map(|&(_, missing)| missing).sum()
+    }
+
+    /// Whether single samples are missing at a fixed interval, as a sender's packets cause, and a bad cable does not.
+    pub(crate) fn skips_regularly(&self) -> bool {
+        let rows: Vec<usize> =
+            self.gaps.iter().filter(|&&(_, missing)| missing == 1).map(|&(row, _)| row).collect();
+        let intervals = || rows.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
+        let Some(usual) = stats::median(intervals()) else { return false };
+        rows.len() >= FEWEST_REGULAR_SKIPS
+            && usual <= LONGEST_PACKET_ROWS
+            && 10 * intervals().filter(|&interval| interval == usual).count() >= 9 * intervals().count()
     }
 
     /// Takes the pauses of up to `most_missing` samples among these rows for no gaps.

@@ -5,8 +5,19 @@ use crate::signal::{ChannelInfo, ChannelKind, Unit};
 
 const TIME_WORDS: [&str; 10] =
     ["time", "t", "timestamp", "tiempo", "temps", "tempo", "zeit", "tijd", "tid", "elapsed"];
-const FORCE_WORDS: [&str; 9] =
-    ["force", "fuerza", "kraft", "forza", "força", "kracht", "grip", "load", "dynamometer"];
+const FORCE_WORDS: [&str; 11] = [
+    "force",
+    "fuerza",
+    "kraft",
+    "forza",
+    "força",
+    "kracht",
+    "grip",
+    "load",
+    "dynamometer",
+    "handgrip",
+    "weight",
+];
 
 const OTHER_SIGNALS: [&str; 12] =
     ["eeg", "ecg", "ekg", "eog", "resp", "acc", "torque", "batt", "trig", "sync", "angle", "pressure"];

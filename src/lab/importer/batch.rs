@@ -8,11 +8,12 @@ use serde::Serialize;
 
 use super::recording::fingerprints;
 use super::request::Batch;
+use super::sheet::{SheetOptions, holds_readings};
 use crate::analysis::Pipeline;
 use crate::error::{ImportError, Result};
-use crate::formats::sheets::reading_list;
-use crate::formats::{self, OpenRecording};
-use crate::lab::{Importer, ListOptions, Models};
+use crate::formats::sheets::grid::Grid;
+use crate::formats::{self, OpenRecording, ReadOptions};
+use crate::lab::{Importer, Models};
 use crate::progress::Progress;
 
 use crate::store::{Session, StoreError};
@@ -108,21 +109,23 @@ impl Importer<'_> {
     }
 
     fn import_list_of_readings(&self, path: &Path, batch: &Batch, report: &mut FileOutcome) -> Result<()> {
-        let options = ListOptions {
+        let options = SheetOptions {
             patient: Some(batch.patient.clone()),
-            test: None,
             unit: batch.options.force_unit.and_then(|unit| unit.to_string().parse().ok()),
             date_order: batch.options.date_order,
-            encoding: batch.options.encoding,
-            dry_run: batch.dry_run,
+            ..SheetOptions::default()
         };
-        let stored = self.import_readings(path, &options)?;
+        let sheet = self.read_sheet(path, &Grid::read(path, batch.options.encoding)?, &options)?;
+        if !sheet.account.problems.is_empty() {
+            report.warnings.push("It is a list of readings. `ergograph measure import` shows how it is read, and takes every answer.".into());
+        }
+        let stored = self.store_sheet(&sheet, batch.dry_run)?.stored;
         report.outcome = match stored.added {
             0 => Outcome::Duplicate,
             _ if batch.dry_run => Outcome::WouldImport,
             _ => Outcome::Imported,
         };
-        report.warnings = stored.warnings;
+        report.warnings = sheet.account.in_sentences();
         report.warnings.push(format!("It is a list of typed readings. New sets: {}.", stored.added));
         report.session = stored.sessions.into_iter().next();
         Ok(())
@@ -136,10 +139,21 @@ impl Importer<'_> {
         seen: &mut HashSet<String>,
         report: &mut FileOutcome,
     ) -> Result<()> {
-        if reading_list::is_one(path, batch.options.encoding) {
+        if holds_readings(path, batch.options.encoding) {
             return self.import_list_of_readings(path, batch, report);
         }
-        let mut file = formats::open(path, &batch.options)?;
+        let options =
+            ReadOptions { hand: batch.hand, is_dated: batch.date.is_some(), ..batch.options.clone() };
+        let mut file = formats::open(path, &options)?;
+        match (file.hand(), batch.hand) {
+            (Some(named), Some(given)) if named != given => {
+                return Err(ImportError::OtherHand { path: path.into(), named }.into());
+            }
+            (Some(named), None) => {
+                file.warnings.push(format!("It is filed under the {named} hand, which its channels name."))
+            }
+            _ => {}
+        }
         self.settle_date(path, &mut file, batch)?;
         report.warnings.clone_from(&file.warnings);
         let fingerprints = fingerprints(&file)?;

@@ -4,6 +4,7 @@ use super::readings::Readings;
 use crate::circumstance::Circumstance;
 use crate::error::{Error, Result};
 use crate::lab::{Importer, Records};
+use crate::store::Observed;
 use crate::store::{Event, EventKind, Exclusion, ExclusionScope, SessionId};
 
 impl Importer<'_> {
@@ -20,7 +21,8 @@ impl Importer<'_> {
             patient: self.store.patient_by_id(record.session.patient_id)?,
             test: first.test,
             hand,
-            values: in_force.map(|observation| observation.value).collect(),
+            values: in_force.filter_map(|observation| observation.value.number()).collect(),
+            unmeasured: None,
             unit: record.setup.dial_unit.unwrap_or_default(),
             day: record.session.day(),
             handle: record.setup.fitting.handle.clone(),
@@ -38,8 +40,9 @@ impl Importer<'_> {
                 return Ok(());
             }
             let record = Records { store: self.store }.record(id)?;
-            let added = values.get(record.observations.len()..).unwrap_or_default();
-            self.store.add_observations(id, former.test.measure, former.hand, added)?;
+            let added: Vec<Observed> =
+                values.iter().skip(record.observations.len()).copied().map(Observed::Measured).collect();
+            self.store.add_observations(id, former.test.measure, former.hand, &added)?;
             // Every reading is marked as changed, so that a merge takes one correction whole.
             let with_the_session = record
                 .exclusion()
@@ -53,8 +56,10 @@ impl Importer<'_> {
                 self.store.set_exclusion(id, surplus.number, Some(&withdrawn))?;
             }
             let overwritten: Vec<f64> =
-                record.observations.iter().map(|observation| observation.value).collect();
-            let note = Circumstance::ReadingsCorrected { from: former.shown(&overwritten) };
+                record.observations.iter().filter_map(|observation| observation.value.number()).collect();
+            let note = Circumstance::ReadingsCorrected {
+                from: record.why_unmeasured().map_or(former.shown(&overwritten), |why| format!("`{why}`")),
+            };
             Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
         })
     }

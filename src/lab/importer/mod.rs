@@ -1,21 +1,21 @@
 //! Importing: recordings from files, and readings from a dial.
 //!
-//! Start at `batch`, which takes any files and folders, and passes each to `recording` or `reading_list`.
+//! Start at `batch`, which takes any files and folders, and passes each to `recording` or `sheet`.
 
 use chrono::{DateTime, FixedOffset, Local, NaiveDateTime, NaiveTime, TimeZone};
 mod batch;
 mod doubts;
 mod edit;
-mod reading_list;
 mod readings;
 mod recording;
 mod request;
+mod sheet;
 
 pub(crate) use batch::{FileOutcome, Outcome};
-pub(crate) use reading_list::ListOptions;
 pub(crate) use readings::Readings;
 pub(crate) use recording::assess_file;
 pub(crate) use request::Batch;
+pub(crate) use sheet::{SheetAsRead, SheetOptions, holds_readings};
 
 use super::Config;
 use crate::store::Store;

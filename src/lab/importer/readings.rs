@@ -6,10 +6,11 @@ use serde::Serialize;
 use super::{NOON, as_local};
 use crate::error::{ImportError, Result};
 use crate::lab::{Importer, Records};
-use crate::measure::ManualTest;
+use crate::measure::{ManualTest, Unmeasured};
 use crate::session::{Fitting, SessionRecord, Setup};
 use crate::signal::{ForceUnit, Hand, Unit};
-use crate::store::{NewSession, Patient, Session, SessionId, SessionOrigin, Status, StoreError};
+use crate::store::fold;
+use crate::store::{NewSession, Observed, Patient, Session, SessionId, SessionOrigin, StoreError};
 use crate::summary::{Figure, FigureUnit};
 
 const MOST_READINGS: usize = 20;
@@ -27,6 +28,8 @@ pub(crate) struct Readings {
     pub hand: Hand,
     /// In the measure's own unit.
     pub values: Vec<f64>,
+    /// Why there are none.
+    pub unmeasured: Option<Unmeasured>,
     /// What the dial was read in, if they are forces.
     pub unit: ForceUnit,
     pub day: NaiveDate,
@@ -43,13 +46,17 @@ pub(crate) struct Stored {
     pub already_there: usize,
     /// A session for each set, new or not. A dry run has only those that were there.
     pub sessions: Vec<Session>,
-    pub warnings: Vec<String>,
 }
 
 impl Readings {
     /// It stays with their session, whatever is corrected there.
     fn fingerprint(&self) -> String {
-        let values: Vec<String> = self.values.iter().map(|value| format!("{value:.1}")).collect();
+        let values: Vec<String> = self
+            .values
+            .iter()
+            .map(|value| format!("{value:.1}"))
+            .chain(self.unmeasured.map(|why| why.to_string()))
+            .collect();
         let text = format!(
             "{} {} {} {} {}",
             self.patient.id.0,
@@ -80,7 +87,7 @@ impl Readings {
     }
 
     /// As reports print them, with their unit.
-    pub(super) fn shown(&self, values: &[f64]) -> String {
+    pub(crate) fn shown(&self, values: &[f64]) -> String {
         let unit = FigureUnit::of_typed(self.test);
         let digits: Vec<String> = values
             .iter()
@@ -94,12 +101,17 @@ impl Readings {
             && values.iter().zip(&self.values).all(|(one, other)| (one - other).abs() < SAME_READING)
     }
 
-    pub(super) fn repeats_the_test_of(&self, other: &Self) -> bool {
-        self.patient.id == other.patient.id
-            && self.day == other.day
-            && self.hand == other.hand
-            && self.test == other.test
-            && self.is_made_as(&other.setup())
+    /// The same for readings of one patient, day, hand and test that are made alike.
+    pub(super) fn occasion(&self) -> String {
+        let condition: Vec<String> = fold(&self.condition).split_whitespace().map(String::from).collect();
+        format!(
+            "{} {} {} {} {:?} {condition:?}",
+            self.patient.id.0,
+            self.day,
+            self.hand,
+            self.test.name(),
+            self.setup().fitting.handle_or_the_usual()
+        )
     }
 
     pub(super) fn check(&self, today: NaiveDate) -> Result<()> {
@@ -109,7 +121,7 @@ impl Readings {
 
     pub(crate) fn check_values(&self) -> Result<()> {
         let typed = self.test.manual_entry;
-        if !(1..=MOST_READINGS).contains(&self.values.len()) {
+        if !(1..=MOST_READINGS).contains(&(self.values.len() + self.unmeasured.iter().len())) {
             return Err(ImportError::ReadingCount(MOST_READINGS).into());
         }
         if let Some(&value) = self.values.iter().find(|&&value| !typed.admits(value)) {
@@ -143,31 +155,22 @@ impl Importer<'_> {
         for readings in sets {
             readings.check(self.store.clock.today())?;
         }
-        self.store.transaction(|| self.store_readings(sets, false, Self::session_standing_for))
-    }
-
-    pub(super) fn store_readings(
-        &self,
-        sets: &[Readings],
-        dry_run: bool,
-        find: fn(&Self, &Readings) -> Result<Option<Session>>,
-    ) -> Result<Stored> {
-        let mut stored = Stored::default();
-        for readings in sets {
-            if let Some(session) = find(self, readings)? {
+        self.store.transaction(|| {
+            let mut stored = Stored::default();
+            for readings in sets {
+                let Some(session) = self.session_standing_for(readings)? else {
+                    stored.added += 1;
+                    stored.sessions.push(self.store_as_session(readings)?);
+                    continue;
+                };
                 stored.already_there += 1;
-                if !dry_run && let Some(pain) = readings.pain.filter(|&pain| session.pain != Some(pain)) {
+                if let Some(pain) = readings.pain.filter(|&pain| session.pain != Some(pain)) {
                     self.store.rate_pain(session.id, pain)?;
                 }
                 stored.sessions.push(self.store.session(session.id)?);
-                continue;
             }
-            stored.added += 1;
-            if !dry_run {
-                stored.sessions.push(self.store_as_session(readings)?);
-            }
-        }
-        Ok(stored)
+            Ok(stored)
+        })
     }
 
     /// Importing a list again must not undo an exclusion, a move or a correction.
@@ -182,14 +185,13 @@ impl Importer<'_> {
 
     /// The latest session of that test, hand, day, handle setting and condition.
     pub(super) fn latest_like(&self, readings: &Readings) -> Result<Option<SessionRecord>> {
-        let is_the_same_test = |session: &Session| {
-            session.origin == SessionOrigin::Typed
-                && session.day() == readings.day
-                && session.hand == Some(readings.hand)
-                && session.protocol == readings.test.name()
-        };
         let mut latest: Option<SessionRecord> = None;
-        for session in self.store.sessions(Some(readings.patient.id))?.into_iter().filter(is_the_same_test) {
+        for session in self.store.typed_sessions(
+            readings.patient.id,
+            readings.day,
+            readings.hand,
+            readings.test.name(),
+        )? {
             let record = Records { store: self.store }.record(session.id)?;
             if readings.is_made_as(&record.setup)
                 && latest.as_ref().is_none_or(|latest| session.was_stored_after(&latest.session))
@@ -204,14 +206,11 @@ impl Importer<'_> {
     pub(super) fn session_standing_for(&self, readings: &Readings) -> Result<Option<Session>> {
         let Some(record) = self.latest_like(readings)? else { return Ok(None) };
         let adds_a_handle = !readings.handle.is_empty() && record.setup.fitting.handle.is_empty();
-        Ok(if readings.has_the_values(&record.counted_values()) && !adds_a_handle {
-            Some(record.session)
-        } else {
-            None
-        })
+        let adds_nothing = readings.unmeasured.is_some() || readings.has_the_values(&record.counted_values());
+        Ok(if adds_nothing && !adds_a_handle { Some(record.session) } else { None })
     }
 
-    fn store_as_session(&self, readings: &Readings) -> Result<Session> {
+    pub(super) fn store_as_session(&self, readings: &Readings) -> Result<Session> {
         let Readings { test, hand, day, .. } = *readings;
         let id = SessionId::random();
         let now = self.store.clock.now();
@@ -230,12 +229,15 @@ impl Importer<'_> {
             setup: &Setup { dial_unit, ..readings.setup() },
             follows: None,
         })?;
-        self.store.add_observations(id, test.measure, hand, &readings.values)?;
-        if let Some(pain) = readings.pain {
-            self.store.rate_pain(id, pain)?;
-        }
-        self.store.set_fingerprint(id, &readings.fingerprint())?;
-        self.store.change_status(id, Status::Recording, Status::Complete)?;
+        let values: Vec<Observed> = readings
+            .values
+            .iter()
+            .copied()
+            .map(Observed::Measured)
+            .chain(readings.unmeasured.map(Observed::Unmeasured))
+            .collect();
+        self.store.add_observations(id, test.measure, hand, &values)?;
+        self.store.complete_typed_session(id, &readings.fingerprint(), readings.pain)?;
         Ok(self.store.session(id)?)
     }
 }

@@ -71,7 +71,8 @@ impl Importer<'_> {
         fingerprints: &Fingerprints,
         pipeline: &Pipeline,
     ) -> Result<Option<SessionId>> {
-        let Batch { hand, intent, .. } = *batch;
+        let intent = batch.intent;
+        let hand = batch.hand.or(file.hand());
         // This comes before the transaction, which keeps a live session from storing.
         let (task, assessment) = assess_file(file, intent, pipeline)?;
         let id = SessionId::random();
@@ -97,7 +98,9 @@ impl Importer<'_> {
                 notch: pipeline.notch,
                 method: Some(pipeline.method),
                 intent,
-                lacks_time_of_day: file.recorded_at.is_none(),
+                lacks_time_of_day: file
+                    .recorded_at
+                    .is_none_or(|moment| moment.time() == chrono::NaiveTime::MIN),
                 import_warnings: file.warnings.clone(),
                 ..Setup::default()
             },

@@ -65,7 +65,9 @@ fn words(value: &Value) -> String {
 
 fn with_its_unit(value: &Value, measure: Measure) -> String {
     match measure.manual_entry() {
-        Some(typed) if *value != Value::Null => format!("{} {}", words(value), typed.unit),
+        Some(typed) if matches!(value, Value::Real(_) | Value::Integer(_)) => {
+            format!("{} {}", words(value), typed.unit)
+        }
         _ => words(value),
     }
 }

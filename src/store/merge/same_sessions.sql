@@ -11,7 +11,8 @@ UNION ALL SELECT a.session_id, b.session_id FROM other.session_aliases a JOIN ma
 CREATE TEMP VIEW their_imports AS
 SELECT s.id, p.ours AS patient_id, fingerprint, stored_at_us, protocol, hand, day,
        json_array(coalesce(setup ->> '$.fitting.handle', ''), coalesce(setup ->> '$.condition', ''), coalesce(setup ->> '$.intent', 'unknown')) AS manner,
-       (SELECT group_concat(printf('%.1f', value), ' ' ORDER BY number) FROM other.observations WHERE session_id = s.id) AS readings,
+       (SELECT group_concat(iif(typeof(value) = 'text', value, printf('%.1f', value)), ' ' ORDER BY number)
+        FROM other.observations WHERE session_id = s.id) AS readings,
        EXISTS (SELECT 1 FROM other.changes WHERE session_id = s.id AND field = 'patient_id') AS moved
 FROM other.sessions s JOIN patient_ids p ON p.theirs = s.patient_id JOIN other.visits v ON v.id = visit_id
 WHERE fingerprint IS NOT NULL AND s.id NOT IN (SELECT theirs FROM same_sessions) AND s.id NOT IN erased_sessions;
@@ -19,7 +20,8 @@ WHERE fingerprint IS NOT NULL AND s.id NOT IN (SELECT theirs FROM same_sessions)
 CREATE TEMP VIEW our_imports AS
 SELECT s.id, s.patient_id, fingerprint, stored_at_us, protocol, hand, day,
        json_array(coalesce(setup ->> '$.fitting.handle', ''), coalesce(setup ->> '$.condition', ''), coalesce(setup ->> '$.intent', 'unknown')) AS manner,
-       (SELECT group_concat(printf('%.1f', value), ' ' ORDER BY number) FROM main.observations WHERE session_id = s.id) AS readings,
+       (SELECT group_concat(iif(typeof(value) = 'text', value, printf('%.1f', value)), ' ' ORDER BY number)
+        FROM main.observations WHERE session_id = s.id) AS readings,
        EXISTS (SELECT 1 FROM main.changes WHERE session_id = s.id AND field = 'patient_id') AS moved
 FROM main.sessions s JOIN main.visits v ON v.id = visit_id WHERE fingerprint IS NOT NULL;
 

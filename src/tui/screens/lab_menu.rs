@@ -15,6 +15,8 @@ pub(crate) fn menu() -> Menu {
             patient_view: false,
         })
         .link("Fatigue models", "See, train and choose the model that judges EMG.", || Route::Models)
+        .link("Import a spreadsheet", "Dial readings of any number of patients.", || Route::PickFile(None))
+        .link("Undo an import", "Remove all that one spreadsheet added.", || Route::UndoImport)
         .link("Table of all sessions", "One row per session, for a spreadsheet.", || Route::SaveTable)
         .item("Audit trail", "Who created, changed, exported or erased what.", |env| {
             let table = details::audit(&env.lab.records().audit_trail(None, 500)?);

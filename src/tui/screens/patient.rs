@@ -202,7 +202,7 @@ impl Screen for PatientScreen {
             (KeyCode::Char('d'), _) => Route::ArchiveOrErase(patient),
             (KeyCode::Char('e'), _) => Route::EditPatient(env.lab.patients().by_id(patient.id)?),
             (KeyCode::Char('s'), _) => Route::Thresholds(patient),
-            (KeyCode::Char('i'), _) => Route::PickFile(patient),
+            (KeyCode::Char('i'), _) => Route::PickFile(Some(patient)),
             (KeyCode::Char('t'), _) if !self.trends.is_empty() => {
                 self.trends.rotate_left(1);
                 return Ok(Next::Stay);

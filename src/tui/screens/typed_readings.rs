@@ -94,6 +94,7 @@ fn entered(
         test,
         hand,
         values: Vec::new(),
+        unmeasured: None,
         unit: values.parsed(ReadingField::Unit).unwrap_or_default(),
         day: values.date(ReadingField::Date)?.unwrap_or(env.lab.records().day_of_todays_visit(patient.id)?),
         handle: if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() },

@@ -4,6 +4,7 @@ mod forms;
 mod mending;
 mod nothing_cut;
 mod screens_as_seen;
+mod sheets;
 
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Terminal;

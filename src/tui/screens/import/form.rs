@@ -33,7 +33,7 @@ pub(crate) fn form(
     options: ReadOptions,
     open_questions: &[String],
 ) -> Form<Question> {
-    let mut fields = vec![
+    let fields = vec![
         Field::optional_choice::<Hand>(Question::Hand, "Hand", None),
         Field::text(Question::Rate, "Sample rate, Hz", "")
             .hint("Leave it empty if the file states its rate."),
@@ -47,11 +47,7 @@ pub(crate) fn form(
     ];
     let first_sentences: Vec<String> =
         open_questions.iter().filter_map(|question| question.split(". ").next()).map(as_sentence).collect();
-    let mut introduction = first_sentences.join(" ");
-    if crate::formats::sheets::reading_list::is_one(&path, None) {
-        fields.retain(|field| matches!(field.name, Question::ForceUnit | Question::DateOrder));
-        introduction = "This is a list of readings from a dial.".into();
-    }
+    let introduction = first_sentences.join(" ");
     let form = Form::new("Import", fields, move |values, env| {
         let batch = Batch {
             patient: patient.clone(),

@@ -8,14 +8,17 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use crate::document::Table;
 use crate::error::Result;
-use crate::formats::sheets::reading_list;
+
+use crate::formats::{self, FormatError, ReadOptions};
+use crate::lab::holds_readings;
 use crate::store::Patient;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Cursor, TextInput, inset, wrapped};
 
 pub(crate) struct Picker {
-    patient: Patient,
+    /// With none, the file is a sheet that says whose its readings are.
+    patient: Option<Patient>,
     folder: PathBuf,
     /// Part of a name, or a path.
     typed: TextInput,
@@ -25,7 +28,7 @@ pub(crate) struct Picker {
 }
 
 impl Picker {
-    pub(crate) fn new(patient: Patient, env: &Env) -> Self {
+    pub(crate) fn new(patient: Option<Patient>, env: &Env) -> Self {
         let mut picker = Self {
             patient,
             folder: env.folder.clone(),
@@ -56,12 +59,17 @@ impl Picker {
         self.list();
     }
 
-    fn form_for(&self, path: PathBuf) -> Route {
-        Route::ImportForm {
-            patient: self.patient.clone(),
-            path,
-            options: Box::default(),
-            questions: Vec::new(),
+    /// A file that is no recording may still be a sheet in words that are not known.
+    fn route_for(&self, path: PathBuf) -> Route {
+        let is_no_recording = || {
+            formats::survey(&path, &ReadOptions::default())
+                .is_err_and(|error| matches!(error.cause(), FormatError::Empty))
+        };
+        match self.patient.clone() {
+            Some(patient) if !holds_readings(&path, None) && !is_no_recording() => {
+                Route::PreviewFile(patient, path)
+            }
+            patient => Route::PreviewSheet(patient, path),
         }
     }
 }
@@ -72,13 +80,11 @@ impl Screen for Picker {
     }
 
     fn keys(&self) -> Keys {
-        vec![
-            ("Enter", "open"),
-            ("←", "folder above"),
-            ("Tab", "import this whole folder"),
-            ("Esc", "back"),
-            ("↑↓", "move"),
-        ]
+        let mut keys = vec![("Enter", "open"), ("←", "folder above"), ("Esc", "back"), ("↑↓", "move")];
+        if self.patient.is_some() {
+            keys.insert(2, ("Tab", "import this whole folder"));
+        }
+        keys
     }
 
     fn paste(&mut self, text: &str, _: &Env) -> Result<()> {
@@ -118,18 +124,23 @@ impl Screen for Picker {
         }
         match key.code {
             KeyCode::Esc => return Ok(Next::Back),
-            KeyCode::Tab => return Ok(Next::GoInstead(self.form_for(self.folder.clone()))),
+            KeyCode::Tab if let Some(patient) = self.patient.clone() => {
+                return Ok(Next::GoInstead(Route::ImportForm {
+                    patient,
+                    path: self.folder.clone(),
+                    options: Box::default(),
+                    questions: Vec::new(),
+                }));
+            }
             KeyCode::Enter => {
                 let path = self
                     .entries
                     .get(self.cursor.index)
                     .cloned()
                     .unwrap_or(self.folder.join(self.typed.text()));
-                if reading_list::is_one(&path, None) {
-                    return Ok(Next::Go(self.form_for(path)));
-                }
+
                 if !path.is_dir() {
-                    return Ok(Next::Go(Route::PreviewFile(self.patient.clone(), path)));
+                    return Ok(Next::Go(self.route_for(path)));
                 }
                 self.enter(path);
             }

@@ -86,6 +86,7 @@ impl Screen for Preview {
             ("f", "is force"),
             ("o", "leave out"),
             ("Esc", "back"),
+            ("s", "it is a sheet of readings"),
             ("↑↓", "move"),
         ]
     }
@@ -107,6 +108,12 @@ impl Screen for Preview {
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
         match key.code {
             KeyCode::Esc => return Ok(Next::Back),
+            KeyCode::Char('s') => {
+                return Ok(Next::GoInstead(Route::PreviewSheet(
+                    Some(self.patient.clone()),
+                    self.path.clone(),
+                )));
+            }
             KeyCode::Char('e') => self.assign(ChannelKind::Emg),
             KeyCode::Char('f') => self.assign(ChannelKind::Force),
             KeyCode::Char('o') => self.assign(ChannelKind::Other),

@@ -1,0 +1,17 @@
+//! A clinic's own sheet of readings. It is read first, into something that can be shown, and then stored whole or not at all.
+//!
+//! `reading` goes through its sheets and tables, `people` says whose each row is, `sets` checks the readings, and `storing` stores them.
+
+mod options;
+mod people;
+mod reading;
+mod sets;
+mod storing;
+
+pub(crate) use options::SheetOptions;
+pub(crate) use reading::{SheetAsRead, holds_readings};
+
+#[cfg(test)]
+mod random_layouts;
+#[cfg(test)]
+mod tests;

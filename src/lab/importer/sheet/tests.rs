@@ -1,0 +1,211 @@
+//! Sheets as clinics keep them. In each, `|` ends a line, and `DAY` is 14 March 2024.
+
+use std::path::Path;
+
+use super::{SheetAsRead, SheetOptions};
+use crate::clock::Clock;
+use crate::formats::sheets::grid::Grid;
+use crate::lab::Lab;
+use crate::signal::{ForceUnit, Hand, Unit};
+use crate::store::{PatientDetails, Side};
+
+/// P1 is right-handed, and their left hand is affected. P2 is the reverse.
+pub(super) fn clinic() -> (tempfile::TempDir, Lab) {
+    let folder = tempfile::tempdir().unwrap();
+    let lab = Lab::open(&folder.path().join("lab.db"), Clock::System).unwrap();
+    for (code, name, hand) in [
+        ("P1", "First Exämple", Some(Hand::Right)),
+        ("P2", "Second Sample", Some(Hand::Left)),
+        ("SD", "", None),
+    ] {
+        let affected = hand.map(|hand| Side::from(hand.other()));
+        let details = PatientDetails {
+            code: code.into(),
+            name: name.into(),
+            born: "1960-04-03".parse().ok(),
+            hand,
+            affected,
+            ..Default::default()
+        };
+        lab.patients().add(&details).unwrap();
+    }
+    (folder, lab)
+}
+
+pub(super) fn read_bytes(lab: &Lab, bytes: &[u8], options: &SheetOptions) -> SheetAsRead {
+    lab.importer().read_sheet(Path::new("sheet"), &Grid::of(bytes, None).unwrap(), options).unwrap()
+}
+
+/// A line for each set, sorted, such as `P1 03-14 grip right 30 31` in kgf; or the problems.
+pub(super) fn outcome(read: &SheetAsRead) -> Result<Vec<String>, String> {
+    read.check().map_err(|error| error.to_string())?;
+    let describe =
+        |(_, set): &(String, crate::lab::Readings)| {
+            let mut parts = vec![
+                set.patient.details.code.clone(),
+                set.day.format("%m-%d").to_string(),
+                set.test.name().into(),
+                set.hand.to_string(),
+            ];
+            parts.extend(set.values.iter().map(|&value| {
+                ((10.0 * ForceUnit::Kgf.convert(value, Unit::Newton)).round() / 10.0).to_string()
+            }));
+            parts.extend(set.unmeasured.map(|why| why.to_string()));
+            parts.extend(
+                [set.handle.clone(), set.condition.clone()]
+                    .into_iter()
+                    .filter(|tag| !tag.is_empty())
+                    .map(|tag| format!("[{tag}]")),
+            );
+            parts.extend(set.pain.map(|pain| format!("pain {pain}")));
+            parts.join(" ")
+        };
+    let mut sets: Vec<String> = read.sets.iter().map(describe).collect();
+    sets.sort();
+    Ok(sets)
+}
+
+/// Unless it names everyone, it is read as P1's.
+fn read(lab: &Lab, sheet: &str, names_everyone: bool) -> Result<Vec<String>, String> {
+    let patient = if names_everyone { None } else { lab.patients().by_code("P1").ok() };
+    let text = sheet.replace("DAY", "2024-03-14").replace('|', "\n") + "\n";
+    outcome(&read_bytes(lab, text.as_bytes(), &SheetOptions { patient, ..SheetOptions::default() }))
+}
+
+const BOTH: &str = "P1 03-14 grip left 12|P1 03-14 grip right 30";
+const TRIALS: &str = "P1 03-14 grip left 10 11|P1 03-14 grip right 30 31";
+const TWO_DAYS: &str = "P1 03-14 grip right 30|P1 06-01 grip right 34";
+const TWO_TESTS: &str =
+    "P1 03-14 grip left 12|P1 03-14 grip right 30|P1 03-14 key-pinch left 4|P1 03-14 key-pinch right 7";
+const TWO_PEOPLE: &str = "P1 03-14 grip right 30|P2 03-14 grip right 44";
+
+#[test]
+fn ordinary_layouts_are_read() {
+    let (_folder, lab) = clinic();
+    let mut wrong = Vec::new();
+    for (sheet, expected) in [
+        ("Date,Rt (kg),Lt (kg)|DAY,30,12", BOTH),
+        ("Datum;Rechts (kg);Links (kg)|14.03.24;30,0;12,0", BOTH),
+        ("#,Date,Unaffected (kg),Affected (kg),Notes|1,DAY,30,12,tired", BOTH),
+        (
+            "Hand clinic|Patient: First Example|Therapist,Someone||Date,Dominant (kg),Non-dominant (kg)|DAY,30,12|* a remark",
+            BOTH,
+        ),
+        ("Name,First Example,DOB,03/04/1960|Date,R (kg),L (kg)|DAY,30,12", BOTH),
+        (",Grip (kg),,Wrist extension (deg),|Date,R,L,R,L|DAY,30,12,70,45", BOTH),
+        ("Date,Right (kg),Left (kg),Ratio %,Norm|DAY,30,12,40,28|Mean,30,12", BOTH),
+        ("Date,Test,Right,Left,Unit|DAY,Grip,30,12,kg|,Wrist flexion,70,45,deg", BOTH),
+        ("Date,Hand,Right max (N),Left max (N)|DAY,R,294.2,117.7", BOTH),
+        ("Date: 14 March 2024|Hand,Grip (kg)|R,30|L,12", BOTH),
+        ("Date,DAY|Right grip (kg),30|Left grip (kg),12", BOTH),
+        ("Date,Hand,Trial 1 (kg),Trial 2,Hand,Trial 1,Trial 2|DAY,R,30,31,L,10,11", TRIALS),
+        (",Right (kg),,,Left (kg),,|Date,1,2,Mean,1,2,Mean|DAY,30,31,30.5,10,11,10.5", TRIALS),
+        ("Date,Right (kg),,Left (kg),|,1,2,1,2|DAY,30,31,10,11", TRIALS),
+        (",Grip (kg),,,|,Right,,Left,|Date,T1,T2,T1,T2|DAY,30,31,10,11", TRIALS),
+        ("Date,Right 1 (kg),2,Left 1,2|DAY,30,31,10,11", TRIALS),
+        ("Date,Hand,Trial,kg|DAY,R,1,30|,,2,31|,,Total,61|,L,1,10|,,2,11|,,Best,11", TRIALS),
+        ("Date,Trial,R (kg),L (kg)|DAY,1,30,10|,2,31,11", TRIALS),
+        ("Date,GripR1Kg,GripR2Kg,GripL1Kg,GripL2Kg|DAY,30,31,10,11", TRIALS),
+        ("Date 1,Right 1 (kg),Date 2,Right 2 (kg)|DAY,30,2024-06-01,34", TWO_DAYS),
+        (",Visit 1,,Visit 2|Date,Right (kg),Date,Right (kg)|DAY,30,2024-06-01,34", TWO_DAYS),
+        ("Test,DAY,2024-06-01,Change|Grip R (kg),30,34,4|Wrist flexion R,40,50,10", TWO_DAYS),
+        ("Patient,Hand,DAY,2024-06-01|P1,R,30 kg,34 kg", TWO_DAYS),
+        ("Date,Right (kg)|DAY,30|Date,Right (kg)|2024-06-01,34", TWO_DAYS),
+        ("Date (dd/mm/yyyy),Right (kg)|01/06/2024,34", "P1 06-01 grip right 34"),
+        (",Jamar (kg),,Key pinch (kg),|Date,R,L,R,L|DAY,30,12,7,4", TWO_TESTS),
+        (
+            "Grip (kg)|Date,R,L|DAY,30,12||Key pinch (kg)|Date,R,L|DAY,7,4||Wrist range|Date,Flexion,Extension|DAY,40,50",
+            TWO_TESTS,
+        ),
+        ("Test,Hand,DAY|Grip (kg),R,30|,L,12|Lateral pinch (kg),R,7|,L,4", TWO_TESTS),
+        (",DAY,|Test,R,L|Grip (kg),30,12|Key pinch (kg),7,4", TWO_TESTS),
+        ("Date,R (kg),L (kg)|DAY,unable,N/T", "P1 03-14 grip left not tested|P1 03-14 grip right unable"),
+        (
+            "Date,R (kg),Pain,L (kg),Pain|DAY,30,0,12,7/10",
+            "P1 03-14 grip left 12 pain 7|P1 03-14 grip right 30 pain 0",
+        ),
+        (
+            "Date,Hand,Condition,Grip (kg)|DAY,L,before,10|DAY,L,taped,15",
+            "P1 03-14 grip left 10 [before]|P1 03-14 grip left 15 [taped]",
+        ),
+        (
+            "Date,Hand,Position 1 (kg),Position 2|DAY,L,10,15",
+            "P1 03-14 grip left 10 [1]|P1 03-14 grip left 15 [2]",
+        ),
+        ("Date,Right grip (lb)|DAY,66 1/8", "P1 03-14 grip right 30"),
+        ("ID,Name,Date,R (kg)|P1,First Example,DAY,30|,\"Sample, Second\",DAY,44", TWO_PEOPLE),
+        ("Patient: P1|Date,R (kg)|DAY,30||Patient: P2|Date,R (kg)|DAY,44", TWO_PEOPLE),
+        ("First Example|Date,R (kg)|DAY,30|Second Sample|DAY,44", TWO_PEOPLE),
+        ("Code,Date,R (kg)|P1,DAY,30|SD,DAY,44|SD,,9", "P1 03-14 grip right 30|SD 03-14 grip right 44"),
+    ] {
+        let found = read(&lab, sheet, expected.contains("44")).map(|sets| sets.join("|"));
+        if found.as_deref() != Ok(expected) {
+            wrong.push(format!("{sheet}\n{found:?}"));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
+#[test]
+fn what_is_in_doubt_stops_the_import_with_its_cause() {
+    let (_folder, lab) = clinic();
+    let mut wrong = Vec::new();
+    for (sheet, cause) in [
+        ("Patient: P2|Date,R (kg)|DAY,50", "it is of P2 Second Sample, not P1"),
+        ("Grip log of Second Sample|Date,R (kg)|DAY,50", "it is of P2"),
+        ("Name:,Someone Else|Date,R (kg)|DAY,50", "it is of `Someone Else`"),
+        ("Born,1971-01-01|Date,R (kg)|DAY,50", "someone born 1971-01-01"),
+        ("Code,Name,Date,R (kg)|P1,Second Sample,DAY,50", "it is of `Second Sample`"),
+        ("record_id,Date,R (kg)|P1,DAY,30|P7,2024-06-01,44", "line 3: it is of `P7`"),
+        ("Climber,Date,R (kg)|a,DAY,30|b,2024-06-01,44", "could tell several people apart"),
+        ("Climber,Date,R (kg)|P2,DAY,30", "who is another patient"),
+        ("Sex,Date,R (kg)|f,DAY,30|m,2024-06-01,44", "could tell several people apart"),
+        ("Date,R (kg)|DAY,30|Someone Else|2024-06-01,44", "could name another person"),
+        (
+            ",Smith,,Jones,|Date,R (kg),L (kg),R (kg),L (kg)|DAY,30,12,40,41",
+            "no column is known to hold readings",
+        ),
+        ("Date,Hand,1 (kg),2,3|DAY,L,20,22,99", "99 may stand for a missing reading. Check it (--missing"),
+        ("Date,Hand,1 (kg),2,3|DAY,L,21,62,23", "differ widely. Check it (--keep-doubtful"),
+        ("Date,R (lb)|DAY,50|2024-06-01,99", "99 may stand for"),
+        ("Wrist extension (kg)|Date,R (kg),L|DAY,30,12", "which test"),
+        ("Date,Key pinch R (kg),L (kg)|DAY,7,4", "which test"),
+        ("Date,Kind,R (kg)|DAY,key pinch,7", "seems to name the test"),
+        ("Date,Pinch R (kg)|DAY,7", "which pinch it is (--test"),
+        ("Date,Right mean (kg)|DAY,30", "no column is known to hold readings"),
+        ("Weight 70 kg|Date,Right grip|DAY,66", "whether the dial reads"),
+        ("Grip (kg)|Right|30", "on which day they were taken (--date"),
+        ("Date,Grip (kg)|DAY,30", "which hand they are of (--hand"),
+        ("Date,Test date,R (kg)|DAY,2024-06-01,30", "could both give the date"),
+        ("Date,R (kg)|03/04/24,30", "could be 3 April or 4 March"),
+        ("Date,R (kg)|2024-03-06,30|13/06/2024,31", "may have swapped their days and months"),
+        ("Date,R (kg),L (kg)|DAY,30,12|,34,20", "has other readings of the same test"),
+        ("Date,Right (kg),Right (lb)|DAY,30,66", "repeats a trial"),
+        ("Date,R (kg),L (kg)|DAY,30,5,12,5", "stands under no heading"),
+        ("Date,Affected hand,Affected (kg)|DAY,R,12", "differ on the affected side"),
+        ("Date,R (kg),Pain|DAY,30,45", "not a pain from 0 to 10"),
+    ] {
+        let found = read(&lab, sheet, false);
+        if !found.as_ref().is_err_and(|problems| problems.contains(cause)) {
+            wrong.push(format!("{sheet}\n{found:?}"));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
+#[test]
+fn every_line_is_a_heading_or_is_used_or_is_listed_as_left_out() {
+    let (_folder, lab) = clinic();
+    let sheet =
+        "Grip log\nDate,R (kg),Elbow (deg)\n2024-03-14,30,90\n2024-03-15,,90\nTotal,30\nAsk about splint\n";
+    let read = read_bytes(
+        &lab,
+        sheet.as_bytes(),
+        &SheetOptions { patient: lab.patients().by_code("P1").ok(), ..Default::default() },
+    );
+    let mut places: Vec<&str> = read.account.left_out.iter().map(|part| part.place.as_str()).collect();
+    places.extend(read.sets.iter().map(|(place, _)| place.as_str()));
+    places.sort_unstable();
+    assert_eq!(places, ["line 1", "line 3", "line 4", "line 5", "line 6"]);
+    assert_eq!(read.account.columns[2].meaning.in_words(), "left out: it is not grip or pinch");
+}
