@@ -170,7 +170,7 @@ impl Command {
                 let row = |import: &Import| {
                     vec![
                         import.number.0.to_string(),
-                        sheet::when(import),
+                        sheet::when(import, lab.clock()),
                         import.operator.clone(),
                         sheet::added_by(import),
                     ]

@@ -316,6 +316,7 @@ fn a_unit_on_each_line_is_the_channels_and_may_not_change() {
         ("", "VALUE lbs"),
         ("", "VALUElb"),
         ("time,force\n", "TIME,VALUE lbs"),
+        ("time,force\n", "TIME s,VALUE lbs"),
         ("time;reading;unit\n", "TIME;VALUE;lbf"),
     ] {
         let filled = |row: usize| {

@@ -1,5 +1,6 @@
 //! How a clinic's sheet was read, shown before anything of it is stored.
 
+use crate::clock::Clock;
 use crate::document::{Block, Table};
 use crate::formats::sheets::account::{Account, ShownColumn};
 use crate::lab::{Readings, SheetAsRead};
@@ -99,6 +100,6 @@ pub(crate) fn added_by(import: &Import) -> String {
     format!("{what} ({})", import.codes)
 }
 
-pub(crate) fn when(import: &Import) -> String {
-    import.at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M").to_string()
+pub(crate) fn when(import: &Import, clock: Clock) -> String {
+    import.at.with_timezone(&clock.now().timezone()).format("%Y-%m-%d %H:%M").to_string()
 }

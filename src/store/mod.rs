@@ -124,6 +124,18 @@ impl Store {
         Ok(value)
     }
 
+    /// A transaction of many thousands of statements. SQLite would write what undoes each of them to a file.
+    pub(crate) fn long_transaction<T, E: From<StoreError>>(
+        &self,
+        work: impl FnOnce() -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
+        let set = |pragmas| self.connection.execute_batch(pragmas).map_err(StoreError::from);
+        set("PRAGMA temp_store = MEMORY; PRAGMA cache_size = -32000")?;
+        let outcome = self.transaction(work);
+        set("PRAGMA temp_store = DEFAULT; PRAGMA cache_size = -2000")?;
+        outcome
+    }
+
     /// Does `work` and takes it all back, to see what it would come to.
     pub(crate) fn rehearse<T, E: From<StoreError>>(
         &self,

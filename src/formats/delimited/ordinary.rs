@@ -41,14 +41,14 @@ impl Table {
     /// `units` are those that stood on each line, by column.
     pub(super) fn read(
         text: &str,
-        units: &[(usize, Unit)],
+        units: &[(usize, String)],
         options: &ReadOptions,
     ) -> Result<Self, FormatError> {
         let layout = Layout::detect(text, options.decimal_comma)?;
         let mut headings = headings(&layout);
-        for &(column, unit) in units {
-            if let Some(heading) = headings.get_mut(column) {
-                heading.unit = unit.to_string();
+        for (column, unit) in units {
+            if let Some(heading) = headings.get_mut(*column) {
+                heading.unit.clone_from(unit);
             }
         }
         let roles: Vec<Role> = headings

@@ -118,7 +118,7 @@ impl Draft {
             None => {
                 self.block_count = count;
                 if count > 1 {
-                    self.warnings.push(format!("The file holds {count} blocks, runs or sheets, and only the first was read. Choose another with --block."));
+                    self.warnings.push(format!("The file holds {count} blocks, runs or sheets, and only block 1 was read. Choose another with --block."));
                 }
                 Ok(0)
             }

@@ -71,8 +71,11 @@ pub(super) fn contents(cell: &str, may_be_a_list: bool) -> Result<Contents, Type
     let values = match (mixed_fraction(digits), typed::number(digits)) {
         (Some(value), _) => vec![value],
         _ if is_half_a_fraction => return Err(TypedError::NotANumber(cell.into())),
-        // A space in a number would mark thousands, which no dial shows, so it parts readings.
-        (None, Ok(value)) if !may_be_a_list && !digits.contains(' ') => vec![value],
+        (None, Ok(value))
+            if digits.split_once(' ').map_or(!may_be_a_list, |parts| !may_be_two_readings(parts)) =>
+        {
+            vec![value]
+        }
         (None, Err(doubt @ TypedError::EitherNumber(_))) => return Err(doubt),
         (None, _) => typed::readings(digits)?,
     };
@@ -133,13 +136,42 @@ pub(super) fn names_a_test(cell: &str) -> bool {
     words(cell).iter().any(|word| matches!(word, Word::Test(_) | Word::Pinch | Word::OtherMeasure))
 }
 
-/// Whether every comma in these cells could as well part two readings, as in `31,32`.
-pub(super) fn commas_may_part_readings<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let are_fellows = |(one, other): (&str, &str)| match (one.parse::<f64>(), other.parse::<f64>()) {
+/// The two parts of `31,32` may be, but not those of `31,05` or `1 010`.
+fn may_be_two_readings((one, other): (&str, &str)) -> bool {
+    match (typed::number(one), typed::number(other)) {
         (Ok(one), Ok(two)) => !other.starts_with('0') && one.max(two) <= 2.0 * one.min(two),
         _ => true,
+    }
+}
+
+/// Whether a cell may be this date, in either order, and in any century if its year is short.
+pub(crate) fn may_be_the_date(cell: &str, wanted: NaiveDate) -> bool {
+    let has_a_short_year = tokens(cell).iter().all(|token| token.len() < 4 || token.parse::<u32>().is_err());
+    let is_it = |found: &NaiveDate| {
+        *found == wanted
+            || (has_a_short_year && found.format("%y%m%d").to_string() == wanted.format("%y%m%d").to_string())
     };
-    cells.filter_map(|cell| cell.split_once(',')).all(are_fellows)
+    let found: Vec<NaiveDate> = [DateOrder::Dmy, DateOrder::Mdy]
+        .into_iter()
+        .filter_map(|order| date(cell, Some(order)).ok())
+        .collect();
+    found.is_empty() || found.iter().any(is_it)
+}
+
+/// Two or three words with capitals, none of them known.
+pub(crate) fn is_like_a_name(text: &str) -> bool {
+    let parts: Vec<&str> = text.split([' ', ',', '_']).filter(|part| !part.is_empty()).collect();
+    let is_a_name = |part: &&str| {
+        part.starts_with(char::is_uppercase)
+            && !part.contains(char::is_numeric)
+            && (tokens(part).concat().len() == 1 || words(part).contains(&Word::Unknown))
+    };
+    (2..=3).contains(&parts.len()) && parts.iter().all(is_a_name) && words(text).contains(&Word::Unknown)
+}
+
+/// Whether every comma in these cells could as well part two readings, as in `31,32`.
+pub(super) fn commas_may_part_readings<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    cells.filter_map(|cell| cell.split_once(',')).all(may_be_two_readings)
 }
 
 /// Whether it holds readings, or says why there are none.
@@ -161,6 +193,8 @@ mod tests {
             ("66 1/8", &[66.125][..]),
             ("22½ kg", &[22.5]),
             ("31,25", &[31.25]),
+            ("1 010,5", &[1010.5]),
+            ("98 105", &[98.0, 105.0]),
             ("19/20/18", &[19.0, 20.0, 18.0]),
             ("19 / 20", &[19.0, 20.0]),
         ] {

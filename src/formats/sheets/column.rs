@@ -7,7 +7,7 @@ use super::grid::{Row, column_letter};
 use super::headings::Heading;
 use super::meaning::{Meaning, NamedHand, NamedTest, NoSuchMeaning, Particulars, Role, WhyUnused};
 use super::vocabulary::{Word, words};
-use crate::measure::{ManualTest, Score};
+use crate::measure::{ManualTest, Measure, Score};
 
 /// Enough to tell what kind of thing a column holds.
 const CELLS_SAMPLED: usize = 200;
@@ -25,6 +25,8 @@ pub(crate) struct Column {
     pub heading: Heading,
     pub meaning: Meaning,
     pub from: MeaningFrom,
+    /// It is left out as a summary, but is used in a row that has no trials.
+    pub stands_in_for: Option<Particulars>,
 }
 
 /// The meaning that the user gives a column.
@@ -86,6 +88,7 @@ impl Column {
             other => other,
         };
         self.from = from;
+        self.stands_in_for = None;
     }
 }
 
@@ -129,6 +132,12 @@ fn meaning_of(heading: &Heading, rows: &[Row], position: usize) -> Meaning {
             Some(NamedHand::Dominant) => Meaning::Role(Role::DominantHand),
             _ => Meaning::UNKNOWN,
         },
+        // It says yes or no.
+        (Meaning::Readings(Particulars { unit: None, hand: None, trial: None, .. }), _)
+            if !sample.is_empty() && sample.iter().all(|cell| ["0", "1"].contains(cell)) =>
+        {
+            Meaning::UNKNOWN
+        }
         (Meaning::Role(Role::Sex | Role::Goals), _) => Meaning::Unused(WhyUnused::Detail),
         (Meaning::Role(Role::Notes), _) => Meaning::Unused(WhyUnused::Remarks),
         (meaning, _) => meaning,
@@ -165,17 +174,47 @@ fn set_summaries_aside(columns: &mut [Column]) {
         .collect();
     for column in columns {
         let Some(said) = column.meaning.readings().filter(|said| is_a_summary(said)) else { continue };
-        let has_trials = trials.iter().any(|trial| {
+        let is_of = |trial: &&Particulars| {
             (said.test.is_none() || trial.test.is_none() || trial.test == said.test)
                 && (said.hand.is_none() || trial.hand.is_none() || trial.hand == said.hand)
-        });
+        };
         let score = match said.test {
             Some(NamedTest::Known(ManualTest { manual_entry, .. })) => manual_entry.score,
             Some(NamedTest::Pinch) => Score::Mean,
             None => Score::Best,
         };
-        if has_trials || said.summary != Some(score) {
-            column.meaning = Meaning::Unused(WhyUnused::Derived);
+        let is_the_score = said.summary == Some(score);
+        if is_the_score && !trials.iter().any(|trial| is_of(&trial)) {
+            continue;
+        }
+        let its_trial = trials.iter().filter(is_of).find(|trial| {
+            is_the_score && (trial.test, trial.hand, &trial.date) == (said.test, said.hand, &said.date)
+        });
+        column.stands_in_for = its_trial.map(|trial| Particulars { trial: None, ..said.clone().or(trial) });
+        column.meaning = Meaning::Unused(WhyUnused::Derived);
+    }
+}
+
+/// A `Result` after numbered trials is no further trial, and nor is the same reading in another unit.
+fn set_repetitions_aside(columns: &mut [Column]) {
+    let grip = ManualTest::of(Measure::PeakForce).map(NamedTest::Known);
+    for position in 0..columns.len() {
+        let Some(said) = columns[position].meaning.readings() else { continue };
+        let is_repeated_by_it = |earlier: &Particulars| {
+            let is_in_another_unit =
+                earlier.unit.is_some() && said.unit.is_some() && earlier.unit != said.unit;
+            let is_alike = (said.test.is_none() || said.test == earlier.test.or(grip))
+                && (said.hand.is_none() || said.hand == earlier.hand)
+                && (&said.date, &said.handle, &said.condition)
+                    == (&earlier.date, &earlier.handle, &earlier.condition);
+            is_alike
+                && ((said.trial.is_none() && earlier.trial == Some(1))
+                    || (is_in_another_unit && (said.trial, said.hand) == (earlier.trial, earlier.hand)))
+        };
+        let its_block =
+            columns[..position].iter().rev().take_while(|earlier| earlier.meaning.role().is_none());
+        if its_block.filter_map(|earlier| earlier.meaning.readings()).any(is_repeated_by_it) {
+            columns[position].meaning = Meaning::Unused(WhyUnused::Derived);
         }
     }
 }
@@ -198,10 +237,12 @@ pub(super) fn columns(headings: &[Heading], rows: &[Row]) -> Vec<Column> {
         meaning: meaning_of(heading, rows, position),
         heading: heading.clone(),
         from: MeaningFrom::Sheet,
+        stands_in_for: None,
     };
     let mut columns: Vec<Column> = headings.iter().enumerate().map(column).collect();
     continue_trials(&mut columns);
     set_summaries_aside(&mut columns);
+    set_repetitions_aside(&mut columns);
     let mut readings = columns.iter().filter_map(|column| column.meaning.readings()).peekable();
     // Such a column may then be of handedness.
     if readings.peek().is_some() && readings.all(|said| matches!(said.hand, Some(NamedHand::Plain(_)))) {

@@ -5,50 +5,20 @@ use chrono::NaiveDate;
 use super::account::{Account, Answer};
 use super::cells::{self, Contents};
 use super::column::{Column, share_units};
+use super::entry::{Entry, Occasion};
 use super::grid::Row;
-use super::meaning::{Meaning, NamedHand, NamedTest, Particulars, Role, WhyUnused};
-pub(crate) use super::row_context::Person;
+use super::meaning::{Meaning, NamedTest, Particulars, Role, WhyUnused};
 use super::row_context::{Context, dates_order};
 use super::table::Table;
 use super::vocabulary::{Word, words};
 use crate::formats::error::excerpt;
 use crate::formats::typed::{DateOrder, TypedError};
-use crate::measure::{ManualTest, Measure, Score, Unmeasured};
-use crate::signal::ForceUnit;
+use crate::measure::{ManualTest, Measure, Score};
 
 /// Without trial numbers, more rows of one day than this may be of several people or visits.
 const MOST_UNNUMBERED_ROWS: usize = 5;
 
 const MOST_TESTS_A_DAY: usize = 100;
-
-/// Which readings belong together. `None` is what neither the row nor a title says.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Occasion {
-    pub person: Person,
-    pub day: Option<NaiveDate>,
-    pub test: Option<NamedTest>,
-    pub hand: Option<NamedHand>,
-    pub handle: String,
-    pub condition: String,
-}
-
-/// One hand's readings of one test on one day.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Entry {
-    /// Of its first row.
-    pub line: usize,
-    pub occasion: Occasion,
-    pub values: Vec<(f64, Option<ForceUnit>)>,
-    pub unmeasured: Option<Unmeasured>,
-    pub pain: Option<f64>,
-    /// Something beside it is no grip, so with no test named it may be none either.
-    pub may_be_no_grip: bool,
-    trials: Vec<u32>,
-    /// Of the last column that it has a cell from.
-    position: usize,
-    /// The row's cells that are not imported, but could tell two occasions apart.
-    details: Vec<String>,
-}
 
 /// What is known of a table besides its own cells.
 #[derive(Clone, Debug, Default)]
@@ -81,6 +51,7 @@ struct Reader<'a> {
     /// The positions of the columns of readings.
     readings: Vec<usize>,
     commas_may_part_readings: bool,
+    has_a_row_for_each_trial: bool,
 }
 
 /// What a cell of the hand, the test, the unit or the trial says. One such as `Grip R (kg)` may say several things.
@@ -123,7 +94,13 @@ fn is_a_summary(cell: &str) -> bool {
         && words.iter().any(|word| {
             matches!(
                 word,
-                Word::Derived | Word::Mean | Word::Best | Word::Goals | Word::Notes | Word::OtherMeasure
+                Word::Derived
+                    | Word::Norm
+                    | Word::Mean
+                    | Word::Best
+                    | Word::Goals
+                    | Word::Notes
+                    | Word::OtherMeasure
             )
         })
         && words.iter().all(|word| !matches!(word, Word::Unknown))
@@ -132,6 +109,14 @@ fn is_a_summary(cell: &str) -> bool {
 impl Reader<'_> {
     /// A row such as `Total` has no date of its own. One that has may be of a patient called Max.
     fn summary_in(&self, row: &Row) -> Option<String> {
+        let is_a_yardstick = |(column, cell): &(&Column, &String)| {
+            matches!(column.meaning, Meaning::Unused(WhyUnused::Detail | WhyUnused::Unknown))
+                && words(&column.heading.text()).iter().all(|word| *word != Word::Detail)
+                && matches!(words(cell)[..], [Word::Norm | Word::Goals])
+        };
+        if let Some((_, cell)) = self.columns.iter().zip(&row.cells).find(is_a_yardstick) {
+            return Some(format!("{} is no test", excerpt(cell)));
+        }
         let has_a_date = self
             .columns
             .iter()
@@ -196,32 +181,38 @@ impl Reader<'_> {
         })
     }
 
-    /// From the column of pain that fits its test and hand, or of several the one beside it.
+    /// The highest in the columns of pain that fit its test and hand. Of several blocks, those beside it.
     fn pain(&self, row: &Row, position: usize, said: &Particulars) -> Result<Option<f64>, Fault> {
         let fits = |of: &Particulars| {
             let filled = of.clone().or(said);
-            (filled.test, filled.hand, &filled.date, &filled.condition)
-                == (said.test, said.hand, &said.date, &said.condition)
+            (filled.test, filled.hand, &filled.date) == (said.test, said.hand, &said.date)
+                && (said.condition.is_none() || filled.condition == said.condition)
         };
-        let fitting: Vec<usize> = (0..self.columns.len())
+        let mut fitting: Vec<usize> = (0..self.columns.len())
             .filter(|&other| matches!(&self.columns[other].meaning, Meaning::Pain(of) if fits(of)))
             .collect();
-        let Some(chosen) = self.context.beside(&fitting, position) else { return Ok(None) };
-        let cell = row.cell(chosen);
-        match cells::pain(cell) {
-            Some(pain) => Ok(Some(pain)),
-            None if matches!(
-                cells::contents(cell, false),
-                Ok(Contents::Nothing | Contents::Unmeasured(_))
-            ) =>
-            {
-                Ok(None)
-            }
-            None if cell.parse().is_ok_and(|number| self.surroundings.missing.contains(&number)) => Ok(None),
-            None => {
-                Err(Fault::Problem(format!("{} is not a pain from 0 to 10", excerpt(cell)), Answer::Column))
+        let Some(nearest) = self.context.beside(&fitting, position) else { return Ok(None) };
+        fitting.retain(|&other| {
+            !self.readings.iter().any(|between| (other.min(nearest)..other.max(nearest)).contains(between))
+        });
+        let mut ratings = Vec::new();
+        for cell in fitting.into_iter().map(|other| row.cell(other)) {
+            match cells::pain(cell) {
+                Some(pain) => ratings.push(pain),
+                None if matches!(
+                    cells::contents(cell, false),
+                    Ok(Contents::Nothing | Contents::Unmeasured(_))
+                ) => {}
+                None if cell.parse().is_ok_and(|number| self.surroundings.missing.contains(&number)) => {}
+                None => {
+                    return Err(Fault::Problem(
+                        format!("{} is not a pain from 0 to 10", excerpt(cell)),
+                        Answer::Column,
+                    ));
+                }
             }
         }
+        Ok(ratings.into_iter().reduce(f64::max))
     }
 
     /// Whether the nearest column before it that names anything names what is not a grip.
@@ -238,7 +229,10 @@ impl Reader<'_> {
 
     /// `None` if the cell is empty.
     fn entry(&self, row: &Row, position: usize) -> Result<Option<Entry>, Fault> {
-        let Some(headed) = self.columns[position].meaning.readings() else { return Ok(None) };
+        let column = &self.columns[position];
+        let Some(headed) = column.meaning.readings().or(column.stands_in_for.as_ref()) else {
+            return Ok(None);
+        };
         let may_be_a_list =
             self.commas_may_part_readings && headed.trial.is_none() && !self.table.has(Role::Trial);
         let contents = cells::contents(row.cell(position), may_be_a_list);
@@ -313,6 +307,17 @@ impl Reader<'_> {
                 None => entries.push(entry),
             }
         }
+        for position in
+            (0..self.columns.len()).filter(|&position| self.columns[position].stands_in_for.is_some())
+        {
+            // A formula over empty cells gives 0, or an error.
+            if let Ok(Some(summary)) = self.entry(row, position)
+                && summary.values.iter().any(|&(value, _)| value > 0.0)
+                && entries.iter().all(|entry| entry.occasion != summary.occasion)
+            {
+                entries.push(summary);
+            }
+        }
         if entries.is_empty() { Err(Fault::NoReadings("it has no readings".into())) } else { Ok(entries) }
     }
 
@@ -324,7 +329,8 @@ impl Reader<'_> {
             return false;
         }
         // With several columns of readings, an empty date may have been forgotten.
-        let is_of_that_day = self.readings.len() == 1 || self.context.has_its_own_date();
+        let is_of_that_day =
+            self.readings.len() == 1 || self.context.has_its_own_date() || self.has_a_row_for_each_trial;
         let is_numbered = !entry.trials.is_empty();
         let has_one_trial = entry.values.len() <= 1 && entry.trials.len() <= 1;
         has_one_trial
@@ -333,27 +339,6 @@ impl Reader<'_> {
             } else {
                 is_of_that_day && earlier.values.len() < MOST_UNNUMBERED_ROWS
             }
-    }
-}
-
-impl Entry {
-    fn shares_a_trial_with(&self, other: &Self) -> bool {
-        other.trials.iter().any(|trial| self.trials.contains(trial))
-    }
-
-    fn is_in_another_unit_than(&self, other: &Self) -> bool {
-        self.values
-            .first()
-            .zip(other.values.first())
-            .is_some_and(|((_, one), (_, other))| one.is_some() && other.is_some() && one != other)
-    }
-
-    fn add(&mut self, more: Self) {
-        self.values.extend(more.values);
-        self.trials.extend(more.trials);
-        self.position = more.position;
-        self.unmeasured = self.unmeasured.into_iter().chain(more.unmeasured).min();
-        self.pain = self.pain.into_iter().chain(more.pain).reduce(f64::max);
     }
 }
 
@@ -368,6 +353,7 @@ pub(crate) fn read(table: &Table, surroundings: &Surroundings, account: &mut Acc
         cells::commas_may_part_readings(readings.iter().flat_map(|&position| table.cells_in(position)));
     let mut reader = Reader {
         commas_may_part_readings,
+        has_a_row_for_each_trial: table.has_a_row_for_each_trial(),
         context: Context::new(table, &readings, account),
         table,
         columns,

@@ -96,7 +96,7 @@ impl Rows {
             return Err(FormatError::TooLargeForAList);
         }
         cells.resize(cells.len().max(position + 1), String::new());
-        cells[position] = text;
+        cells[position] = if text.is_ascii() { text } else { text.replace(['\u{A0}', '\u{202F}'], " ") };
         Ok(())
     }
 

@@ -193,13 +193,14 @@ fn role_of(words: &[Word]) -> Option<Role> {
         _ if is_about(NamedHand::Affected) => Role::AffectedSide,
         _ if is_numbered => return None,
         _ if is_all(Word::Hand, &[Word::TestHeading]) => Role::Hand,
+        [Word::Test(_) | Word::Pinch, Word::Hand] => Role::Hand,
         _ if has_either_side && words.iter().all(|word| of_a_hand.contains(word)) => Role::Hand,
         _ if is_all(Word::TestHeading, &[Word::Name]) => Role::Test,
         [Word::Pinch, Word::TestHeading] => Role::Test,
         [Word::UnitHeading] => Role::Unit,
         [Word::Handle, Word::Handle] | [Word::Handle] | [Word::Test(_), Word::Handle] => Role::Handle,
         [Word::ConditionHeading] => Role::Condition,
-        [Word::Trial] => Role::Trial,
+        [Word::Trial] | [Word::TestHeading, Word::RowNumber] => Role::Trial,
         [Word::Goals] => Role::Goals,
         [Word::Notes] => Role::Notes,
         _ => return None,
@@ -220,12 +221,18 @@ impl Meaning {
             words.iter().any(|word| matches!(word, Word::Test(_) | Word::Pinch | Word::Side(_)));
         match particulars {
             _ if has(Word::Notes) || has(Word::Staff) => Self::Unused(WhyUnused::Remarks),
-            _ if has(Word::Derived) || has(Word::Goals) => Self::Unused(WhyUnused::Derived),
+            _ if has(Word::Derived) || has(Word::Norm) || has(Word::Goals) => {
+                Self::Unused(WhyUnused::Derived)
+            }
             _ if (has(Word::Detail) || has(Word::Visit)) && !names_a_test_or_a_hand => {
                 Self::Unused(WhyUnused::Detail)
             }
             _ if has(Word::OtherMeasure) => Self::Unused(WhyUnused::OtherMeasure),
             _ if words == [Word::RowNumber] => Self::Unused(WhyUnused::RowNumber),
+            // Such as `No. of trials`.
+            _ if has(Word::RowNumber) && !words.iter().any(|word| matches!(word, Word::Number(_))) => {
+                Self::Unused(WhyUnused::Detail)
+            }
             // A lone `n` counts something, and a lone `g` or `v` could be anything.
             _ if words.is_empty() || ["n", "g", "v", "i"].contains(&heading.to_lowercase().as_str()) => {
                 Self::UNKNOWN

@@ -4,10 +4,11 @@
 //! [`entries`] reads the rows. Whatever is not used, or is in doubt, goes into the [`account`].
 
 pub(crate) mod account;
-mod cells;
+pub(crate) mod cells;
 pub(crate) mod column;
 pub(crate) mod dataset;
 pub(crate) mod entries;
+pub(crate) mod entry;
 pub(crate) mod grid;
 mod headings;
 pub(crate) mod meaning;

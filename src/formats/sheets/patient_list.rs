@@ -24,7 +24,11 @@ pub(crate) struct ListedPatient {
 
 fn meaning_of(heading: &str) -> Meaning {
     match Meaning::of(heading) {
-        Meaning::Role(Role::Hand) => Meaning::Role(Role::DominantHand),
+        Meaning::Role(Role::Hand) if heading.eq_ignore_ascii_case("hand") => {
+            Meaning::Role(Role::DominantHand)
+        }
+        // `Side` could be the affected one.
+        Meaning::Role(Role::Hand) => Meaning::UNKNOWN,
         Meaning::Readings(Particulars { hand: Some(side), test: None, unit: None, trial: None, .. }) => {
             match side {
                 NamedHand::Affected => Meaning::Role(Role::AffectedSide),
@@ -46,7 +50,12 @@ fn columns_under(row: &Row, width: usize, choices: &[ColumnChoice]) -> Vec<Colum
     let column = |position: usize| {
         let cell = row.cell(position);
         let parts = if cell.is_empty() { Vec::new() } else { vec![cell.into()] };
-        Column { heading: Heading { parts }, meaning: meaning_of(cell), from: MeaningFrom::Sheet }
+        Column {
+            heading: Heading { parts },
+            meaning: meaning_of(cell),
+            from: MeaningFrom::Sheet,
+            stands_in_for: None,
+        }
     };
     let mut columns: Vec<Column> = (0..width).map(column).collect();
     // Beside a column that is called the code or the ID, `Patient` holds names.

@@ -26,6 +26,8 @@ pub(crate) struct Person {
 
 pub(super) struct Context<'a> {
     columns_by_role: HashMap<Role, Vec<usize>>,
+    /// Those that name or number the visit.
+    visit_columns: Vec<usize>,
     /// The position of the first column of readings.
     first_readings: usize,
     /// For each column: the row's own cell, or the one above that still holds.
@@ -52,8 +54,15 @@ impl<'a> Context<'a> {
             of_the_role.push(position);
         }
         let first_readings = readings.first().copied().unwrap_or(0);
+        let visit_columns = (0..table.columns.len())
+            .filter(|&position| {
+                table.columns[position].meaning.role().is_none()
+                    && words(&table.columns[position].heading.text()).contains(&Word::Visit)
+            })
+            .collect();
         Self {
             columns_by_role,
+            visit_columns,
             first_readings,
             cells: vec![""; table.columns.len()],
             last_line: 0,
@@ -78,6 +87,10 @@ impl<'a> Context<'a> {
         };
         let is_another_person =
             identifying().any(|&position| !own(position).is_empty() && own(position) != self.cells[position]);
+        let is_another_visit = self
+            .visit_columns
+            .iter()
+            .any(|&position| !own(position).is_empty() && own(position) != self.cells[position]);
         let follows_a_gap = row.line != self.last_line + 1;
         let has_its_own_date = is_given(Role::Date);
         let is_a_later_trial = self
@@ -92,7 +105,7 @@ impl<'a> Context<'a> {
                     _ if DITTO_MARKS.contains(&row.cell(position)) => true,
                     Role::Test | Role::Unit => true,
                     _ if is_another_person => false,
-                    Role::Date | Role::Condition => !has_its_own_date && !follows_a_gap,
+                    Role::Date | Role::Condition => !has_its_own_date && !follows_a_gap && !is_another_visit,
                     Role::Hand => {
                         is_a_later_trial
                             || (!has_its_own_date && last_test_given.is_some_and(|test| test > position))
@@ -104,6 +117,9 @@ impl<'a> Context<'a> {
                     self.cells[position] = own(position);
                 }
             }
+        }
+        for &position in self.visit_columns.iter().filter(|&&position| !own(position).is_empty()) {
+            self.cells[position] = own(position);
         }
         self.last_line = row.line;
         self.has_its_own_date = has_its_own_date;

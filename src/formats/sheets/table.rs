@@ -1,7 +1,7 @@
 //! One block of a sheet: its titles, its columns and its rows.
 
 use super::account::{Account, Answer, ShownColumn};
-use super::cells::names_a_test;
+use super::cells::{is_a_date, names_a_test};
 use super::column::{Column, MeaningFrom, cells_in};
 use super::grid::{Row, column_letter};
 use super::meaning::{Meaning, Role, WhyUnused};
@@ -53,6 +53,15 @@ impl Table {
         }
     }
 
+    /// Those of its rows, in the sheet.
+    pub(crate) fn lines(&self) -> std::ops::RangeInclusive<usize> {
+        let lines: Vec<usize> = match &self.lines_of_columns {
+            Some(lines) => lines.iter().skip(1).copied().collect(),
+            None => self.rows.iter().map(|row| row.line).collect(),
+        };
+        lines.first().copied().unwrap_or(1)..=lines.last().copied().unwrap_or(0)
+    }
+
     pub(crate) fn has_readings(&self) -> bool {
         self.columns.iter().any(|column| column.meaning.readings().is_some())
     }
@@ -74,6 +83,21 @@ impl Table {
         let headings: Vec<String> =
             self.columns.iter().map(|column| column.heading.words().to_lowercase()).collect();
         format!("{:032x}", xxhash_rust::xxh3::xxh3_128(headings.join("\n").as_bytes()))
+    }
+
+    /// Whether each date is followed by the same number of rows without one, as when they are its trials.
+    pub(super) fn has_a_row_for_each_trial(&self) -> bool {
+        let Some(position) = self.columns.iter().position(|column| column.meaning.role() == Some(Role::Date))
+        else {
+            return false;
+        };
+        let counts: Vec<usize> = self
+            .rows
+            .chunk_by(|_, next| next.cell(position).is_empty())
+            .filter(|rows| is_a_date(rows[0].cell(position)))
+            .map(<[Row]>::len)
+            .collect();
+        counts == [3] || (counts.len() > 1 && counts.iter().all(|&count| count == counts[0]))
     }
 
     /// Adds its columns to the account, unless a table just like it has.
@@ -104,6 +128,19 @@ impl Table {
             let cells = self.cells_in(position);
             let Some(first) = cells.clone().next() else { continue };
             let varies = cells.clone().any(|cell| !cell.eq_ignore_ascii_case(first));
+            let has_readings =
+                |columns: &[Column]| columns.iter().any(|other| other.meaning.readings().is_some());
+            let follows_readings = has_readings(&self.columns[..position]);
+            let is_passed_over =
+                matches!(column.meaning, Meaning::Unused(_)) && column.from == MeaningFrom::Sheet;
+            if is_passed_over
+                && follows_readings
+                && has_readings(&self.columns[position..])
+                && is_a_date(first)
+            {
+                account.stop(format!("{} could be the date of the readings after it. Say what it means, or that it is to be ignored", self.name_of_column(position)), Answer::Column);
+                continue;
+            }
             let is_sex = words(&column.heading.text()).first() == Some(&Word::Sex)
                 && column.from == MeaningFrom::Sheet;
             if column.meaning != Meaning::Unused(WhyUnused::Unknown) && !is_sex {
@@ -113,8 +150,7 @@ impl Table {
             let are_measurements = cells.clone().all(|cell| typed::number(cell).is_ok())
                 && cells.clone().any(|cell| cell.contains(['.', ',']));
             let is_a_tests_name = |cell: &str| words(cell).len() <= 3 && names_a_test(cell);
-            let follows_readings =
-                self.columns[..position].iter().any(|earlier| earlier.meaning.readings().is_some());
+
             if column.heading.parts.is_empty() && follows_readings && typed::number(first).is_ok() {
                 account.stop(
                     format!(

@@ -19,6 +19,16 @@ pub(crate) struct Division {
     pub footnotes: Vec<Title>,
 }
 
+impl Division {
+    /// Whether a column or a label does, from its first table on.
+    pub(crate) fn says_whose_it_is(&self) -> bool {
+        let is_labelled = |title: &Title| title.facts.iter().any(|(role, _)| role.identifies());
+        self.tables
+            .first()
+            .is_some_and(|table| table.says_whose_each_row_is() || table.titles.iter().any(is_labelled))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Wanted {
     /// Headings that are known to be of readings.

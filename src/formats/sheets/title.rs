@@ -1,6 +1,6 @@
 //! What the lines above a table, and a sheet's name, say of its readings.
 
-use super::cells::is_a_date;
+use super::cells::{is_a_date, is_like_a_name};
 use super::grid::Row;
 use super::meaning::{Meaning, NamedHand, Particulars, Role, WhyUnused};
 use super::vocabulary::{Word, words};
@@ -19,6 +19,10 @@ pub(crate) struct Title {
     pub leaves_the_test_open: bool,
     /// Its cells give different dates, hands, tests or units, so it may be meant as headings.
     pub says_two_things: bool,
+    /// A part of it that looks like a person's name, but has no label.
+    pub likely_name: Option<String>,
+    /// The numbers under it are goals or norms.
+    pub heads_yardsticks: bool,
 }
 
 /// What a label such as `Name` or `Therapist` stands for.
@@ -64,11 +68,24 @@ impl Title {
                     parts.next();
                     title.add_fact(&meaning, value);
                 }
+                (Some(Meaning::Role(Role::Goals)) | None, _) => title.add_words(part),
                 (Some(_), _) => {}
-                (None, _) => title.add_words(part),
             }
         }
         title
+    }
+
+    /// Whether it is all of a sheet's name, and that is like a patient's code. A year is not.
+    pub(crate) fn is_like_a_code(&self) -> bool {
+        let is_a_year = self.text.parse::<u16>().is_ok_and(|year| (1970..2100).contains(&year));
+        let is_one_word = !self.text.contains(' ')
+            && self.text.ends_with(char::is_numeric)
+            && self.particulars.date.is_none();
+        let letters = self.text.trim_end_matches(|letter: char| letter.is_numeric() || letter == '-');
+        is_one_word
+            && !is_a_year
+            && letters.chars().count() <= 3
+            && (letters.is_empty() || !words(letters).is_empty())
     }
 
     fn add(&mut self, more: Particulars) {
@@ -105,6 +122,17 @@ impl Title {
         if !is_understood {
             self.unexplained.push(text.into());
         }
+        let parts = text
+            .split(" - ")
+            .flat_map(|part| part.split(" for "))
+            .flat_map(|part| part.split(" of "))
+            .flat_map(|part| part.split(['(', ')', '–', '—']));
+        if let Some(name) = parts.map(str::trim).find(|part| is_like_a_name(part)) {
+            self.likely_name = Some(name.into());
+        }
+        self.heads_yardsticks |= is_understood
+            && words.iter().any(|word| matches!(word, Word::Norm | Word::Goals))
+            && !text.contains(" and ");
         // A unit after a number is some other quantity's, and a lone N or G may be an initial.
         let is_bracketed = text.contains("(N)");
         let is_another_quantity = words.contains(&Word::Detail)

@@ -40,8 +40,10 @@ pub(super) enum Word {
     Value,
     Best,
     Mean,
-    /// A total, a ratio, a norm and the like.
+    /// A total, a ratio and the like.
     Derived,
+    /// What a reading is held against.
+    Norm,
     OtherMeasure,
     Pain,
     Date,
@@ -126,8 +128,8 @@ const WORDS: &[(Word, &str)] = &[
     (Word::Mean, "mean|average|avg|ave|av"),
     (
         Word::Derived,
-        "total|totals|sum|min|minimum|median|sd|std|stdev|cv|cov|ratio|diff|difference|change|deficit|norm|norms|normal|\
-         normative|percentile|percent|pct|%|target|expected|predicted|lsi|symmetry|asymmetry|combined|z|relative",
+        "total|totals|sum|min|minimum|median|sd|std|stdev|cv|cov|ratio|diff|difference|change|deficit|\
+         percentile|percent|pct|%|lsi|symmetry|asymmetry|combined|z|relative",
     ),
     (
         Word::OtherMeasure,
@@ -135,6 +137,7 @@ const WORDS: &[(Word, &str)] = &[
          elbow|shoulder|knee|endurance|fatigue|rfd|duration|sec|secs|seconds|ms|kpa|psi|mmhg|bar|nm|n m|n s|cm|mm|\
          circumference|girth|oedema|edema|dash|quickdash|quick dash|prwe|psfs",
     ),
+    (Word::Norm, "norm|norms|normal|normative|target|targets|expected|predicted|reference"),
     (Word::Pain, "pain|vas|nrs|nprs|pain score|pain rating|pain level|schmerz|dolor|douleur"),
     (Word::Date, "date|day|date time|datetime|timestamp|tested on|datum|fecha"),
     (
@@ -166,7 +169,8 @@ const WORDS: &[(Word, &str)] = &[
     (Word::RowNumber, "#|no|nr|num|number|row"),
     (
         Word::Filler,
-        "of|the|in|and|for|tested|log|record|records|sheet|data|table|chart|dial|gauge|years|yrs|yyyy mm dd|tabelle|hoja|feuil",
+        "of|the|in|and|for|tested|log|record|records|sheet|data|table|chart|dial|gauge|years|yrs|yyyy mm dd|tabelle|hoja|feuil|\
+         clinic|hospital|centre|center|department|therapy|physiotherapy|rehabilitation|rehab|study|progress|report|outcome|outcomes|summary|form",
     ),
 ];
 

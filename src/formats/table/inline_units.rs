@@ -1,5 +1,6 @@
 //! A table that repeats a unit on every line, as in `0.1,88.2 lbs` or `0.1,88.2,lbs`.
 
+use super::TimeUnit;
 use super::cells::{Dialect, lines};
 use crate::formats::FormatError;
 use crate::signal::Unit;
@@ -10,24 +11,33 @@ const LINES_SAMPLED: usize = 60;
 pub(crate) struct InlineUnits {
     dialect: Dialect,
     /// Each with its number's column, once the units are taken out.
-    pub by_column: Vec<(usize, Unit)>,
+    pub by_column: Vec<(usize, String)>,
+}
+
+/// In one spelling.
+fn unit_in(word: &str) -> Option<String> {
+    match (word.parse::<Unit>(), word.parse::<TimeUnit>()) {
+        (Ok(unit), _) => Some(unit.to_string()),
+        (_, Ok(_)) => Some(word.to_lowercase()),
+        _ => None,
+    }
 }
 
 /// The cells without their units, and the units by column.
-fn split(dialect: Dialect, line: &str) -> (Vec<String>, Vec<(usize, Unit)>) {
+fn split(dialect: Dialect, line: &str) -> (Vec<String>, Vec<(usize, String)>) {
     let is_a_number =
         |text: &str| text.contains(char::is_numeric) && text.trim().replace(',', ".").parse::<f64>().is_ok();
     let mut cells: Vec<String> = Vec::new();
     let mut units = Vec::new();
     for cell in dialect.cells(line) {
         let digits = cell.trim_end_matches(char::is_alphabetic);
-        match cell[digits.len()..].parse() {
-            Ok(unit) if is_a_number(digits) => {
+        match unit_in(&cell[digits.len()..]) {
+            Some(unit) if is_a_number(digits) => {
                 units.push((cells.len(), unit));
                 cells.push(digits.trim().into());
             }
             // A unit's own column stays, empty, under its heading.
-            Ok(unit) if digits.is_empty() && cells.last().is_some_and(|last| is_a_number(last)) => {
+            Some(unit) if digits.is_empty() && cells.last().is_some_and(|last| is_a_number(last)) => {
                 units.push((cells.len() - 1, unit));
                 cells.push(String::new());
             }
@@ -70,7 +80,7 @@ impl InlineUnits {
         for line in lines(text, 0..text.len()) {
             line.check_length()?;
             let (cells, units) = split(self.dialect, line.text);
-            let is_another = |(column, unit): &(usize, Unit)| {
+            let is_another = |(column, unit): &(usize, String)| {
                 self.by_column.iter().any(|(its_column, its_unit)| its_column == column && its_unit != unit)
             };
             if units.iter().any(is_another) {

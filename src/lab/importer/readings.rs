@@ -160,7 +160,7 @@ impl Importer<'_> {
             for readings in sets {
                 let Some(session) = self.session_standing_for(readings)? else {
                     stored.added += 1;
-                    stored.sessions.push(self.store_as_session(readings)?);
+                    stored.sessions.push(self.store_as_session(readings, &self.config.operator())?);
                     continue;
                 };
                 stored.already_there += 1;
@@ -210,7 +210,7 @@ impl Importer<'_> {
         Ok(if adds_nothing && !adds_a_handle { Some(record.session) } else { None })
     }
 
-    pub(super) fn store_as_session(&self, readings: &Readings) -> Result<Session> {
+    pub(super) fn store_as_session(&self, readings: &Readings, operator: &str) -> Result<Session> {
         let Readings { test, hand, day, .. } = *readings;
         let id = SessionId::random();
         let now = self.store.clock.now();
@@ -224,7 +224,7 @@ impl Importer<'_> {
             hand: Some(hand),
             origin: SessionOrigin::Typed,
             started_at: if day == now.date_naive() { now } else { as_local(day.and_time(NOON)) },
-            operator: &self.config.operator(),
+            operator,
             rig: "",
             setup: &Setup { dial_unit, ..readings.setup() },
             follows: None,

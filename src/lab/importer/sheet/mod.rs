@@ -1,12 +1,14 @@
 //! A clinic's own sheet of readings. It is read first, into something that can be shown, and then stored whole or not at all.
 //!
-//! `reading` goes through its sheets and tables, `people` says whose each row is, `sets` checks the readings, and `storing` stores them.
+//! `reading` goes through its sheets and tables, `titles` follows what stands above them, `people` says whose each row is,
+//! `sets` checks the readings, and `storing` stores them.
 
 mod options;
 mod people;
 mod reading;
 mod sets;
 mod storing;
+mod titles;
 
 pub(crate) use options::SheetOptions;
 pub(crate) use reading::{SheetAsRead, holds_readings};

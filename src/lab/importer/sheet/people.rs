@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use crate::error::ImportError;
 use crate::formats::excerpt;
-use crate::formats::sheets::entries::Person;
+use crate::formats::sheets::cells::may_be_the_date;
+use crate::formats::sheets::entry::Person;
 use crate::formats::sheets::meaning::{NamedHand, Role};
 use crate::formats::sheets::title::Title;
-use crate::formats::typed::{self, DateOrder};
 use crate::lab::same_person::sorted_words;
 use crate::signal::Hand;
 use crate::store::{Patient, PatientId, Side, fold};
@@ -21,8 +21,8 @@ pub(super) struct Directory {
     by_name: HashMap<Vec<String>, Vec<usize>>,
 }
 
-/// One may leave words out, or give initials.
-fn names_agree(one: &str, other: &str) -> bool {
+/// One may leave words out, or give some as initials.
+pub(super) fn names_agree(one: &str, other: &str) -> bool {
     let [one, other] = [one, other].map(sorted_words);
     let is_like = |word: &String, other: &String| {
         word == other || (word.chars().count() == 1 && other.starts_with(word.as_str()))
@@ -30,7 +30,7 @@ fn names_agree(one: &str, other: &str) -> bool {
     let is_within = |part: &[String], whole: &[String]| {
         part.iter().all(|word| whole.iter().any(|other| is_like(word, other) || is_like(other, word)))
     };
-    is_within(&one, &other) || is_within(&other, &one)
+    one.iter().any(|word| other.contains(word)) && (is_within(&one, &other) || is_within(&other, &one))
 }
 
 fn disagreement(found: &str, patient: &Patient) -> ImportError {
@@ -94,9 +94,7 @@ impl Directory {
         let is_expected = |id: PatientId| expected.is_some_and(|patient| patient.id == id);
         match (&named[..], expected) {
             ([], Some(patient))
-                if !patient.details.name.is_empty()
-                    && !sorted_words(text).is_empty()
-                    && names_agree(text, &patient.details.name) =>
+                if !patient.details.name.is_empty() && names_agree(text, &patient.details.name) =>
             {
                 Ok(patient)
             }
@@ -135,16 +133,14 @@ impl Directory {
         let has_another_name = if details.name.is_empty() {
             is_someone_elses()
         } else {
-            !names_agree(&person.name, &details.name) && fold(&person.name) != fold(&details.code)
+            !person.name.is_empty()
+                && !names_agree(&person.name, &details.name)
+                && fold(&person.name) != fold(&details.code)
         };
         if has_another_name {
             return Err(disagreement(&person.name, patient));
         }
-        let births: Vec<_> = [DateOrder::Dmy, DateOrder::Mdy]
-            .into_iter()
-            .filter_map(|order| typed::date(&person.born, Some(order)).ok())
-            .collect();
-        if details.born.is_some_and(|born| !births.is_empty() && !births.contains(&born)) {
+        if details.born.is_some_and(|born| !may_be_the_date(&person.born, born)) {
             return Err(disagreement(&format!("someone born {}", person.born), patient));
         }
         Ok(Some(patient))

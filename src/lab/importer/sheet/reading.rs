@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 use super::options::SheetOptions;
 use super::people::Directory;
 use super::sets::{Refusal, Sets, readings_of};
+use super::titles::Heard;
 use crate::error::{Error, ImportError, Result};
 use crate::formats::excerpt;
 use crate::formats::sheets::account::{Account, Answer};
+use crate::formats::sheets::cells::is_like_a_name;
 use crate::formats::sheets::column::MeaningFrom;
-use crate::formats::sheets::entries::{self, Person, Surroundings};
+use crate::formats::sheets::entries::{self, Surroundings};
+use crate::formats::sheets::entry::Person;
 use crate::formats::sheets::grid::{Grid, Sheet};
-use crate::formats::sheets::meaning::{Meaning, NamedTest, Particulars, Role};
+use crate::formats::sheets::meaning::{Meaning, NamedTest, Particulars, Role, WhyUnused};
 use crate::formats::sheets::table::Table;
 use crate::formats::sheets::tables::{self, Division};
 use crate::formats::sheets::title::Title;
@@ -19,8 +22,7 @@ use crate::lab::{Importer, Readings};
 use crate::plain_text::distinct;
 use crate::store::{Patient, Store};
 
-/// Enough to know a page's heading when it comes again.
-const MOST_TITLES_KEPT: usize = 50;
+const ROWS_SAMPLED: usize = 100;
 
 /// A meaning that the user gave, to be remembered.
 pub(super) struct GivenMeaning {
@@ -46,7 +48,7 @@ impl SheetAsRead {
 /// Whether a file is a list of readings, and not a recording.
 pub(crate) fn holds_readings(path: &Path, encoding: Option<&'static encoding_rs::Encoding>) -> bool {
     const LARGEST_BYTES: u64 = 1 << 20;
-    const ROWS_SAMPLED: usize = 100;
+
     if !path.metadata().is_ok_and(|file| file.is_file() && file.len() < LARGEST_BYTES) {
         return false;
     }
@@ -71,18 +73,6 @@ pub(crate) fn holds_readings(path: &Path, encoding: Option<&'static encoding_rs:
         is_hidden: false,
     };
     grid.sheets.iter().any(|sheet| tables::divide(&opening(sheet), &[]).tables.iter().any(is_a_list))
-}
-
-/// What the titles so far say of the table below them.
-#[derive(Default)]
-struct Heard<'a> {
-    patient: Option<&'a Patient>,
-    particulars: Particulars,
-    said_with_the_test: Particulars,
-    test_is_left_open: bool,
-    /// A title may give these two.
-    sides: Person,
-    titles: Vec<String>,
 }
 
 struct Reader<'a> {
@@ -126,13 +116,7 @@ impl<'a> Reader<'a> {
             self.account.leave_out(sheet.place(), format!("it is not named for {}", wanted.details.code));
         }
         for (sheet, division) in divided.iter().filter(|_| !has_their_own) {
-            let says_whose = |table: &Table| {
-                table.says_whose_each_row_is()
-                    || table.titles.iter().any(|title| title.facts.iter().any(|(role, _)| role.identifies()))
-            };
-            if !Title::of_text(&sheet.name).unexplained.is_empty()
-                && !division.tables.first().is_some_and(says_whose)
-            {
+            if !Title::of_text(&sheet.name).unexplained.is_empty() && !division.says_whose_it_is() {
                 self.account.stop(
                     format!(
                         "{} is one of several, and may be someone else's. Say which sheet to read",
@@ -175,6 +159,18 @@ impl<'a> Reader<'a> {
                 cell.contains(char::is_alphabetic)
                     && self.directory.called(cell).iter().any(|other| other.id != expected.id)
             };
+            let has_names = || {
+                distinct(table.cells_in(position).filter(|cell| is_like_a_name(cell)).take(ROWS_SAMPLED))
+                    .len()
+                    > 1
+            };
+            if column.meaning == Meaning::Unused(WhyUnused::Ignored)
+                && column.from == MeaningFrom::Memory
+                && has_names()
+            {
+                let name = table.name_of_column(position);
+                self.account.stop(format!("{name} was ignored last time, but now seems to name several people. Say what it means"), Answer::Column);
+            }
             if matches!(column.meaning, Meaning::Unused(_))
                 && column.from != MeaningFrom::User
                 && let Some(cell) = table.cells_in(position).find(names_another)
@@ -185,63 +181,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// `may_be_a_strangers` is for a title between two tables, which cannot be passed over if it could be a name.
-    fn hear(&mut self, title: &Title, place: String, may_be_a_strangers: bool, heard: &mut Heard<'a>) {
-        let expected = self.options.patient.as_ref().or(heard.patient.filter(|_| !may_be_a_strangers));
-        let is_new = !heard.titles.contains(&title.text);
-        match self.directory.named_by(title, expected) {
-            Ok(Some(patient)) => {
-                if let Some(expected) = expected.filter(|expected| expected.id != patient.id) {
-                    let error = ImportError::OtherPatient {
-                        found: patient.details.code_and_name(),
-                        wanted: expected.details.code_and_name(),
-                    };
-                    self.account.stop(format!("{place}: {error}"), None);
-                }
-                if heard.patient.is_some_and(|earlier| earlier.id != patient.id) {
-                    heard.particulars.date = None;
-                    heard.sides = Person::default();
-                }
-                heard.patient = Some(patient);
+    /// The same headings may stand over another test, or another unit.
+    fn check_memory(&mut self, table: &Table, heard: &Heard<'a>) {
+        let given = Particulars {
+            test: self.options.test.map(NamedTest::Known),
+            unit: self.options.unit,
+            ..Particulars::default()
+        };
+        for (position, column) in
+            table.columns.iter().enumerate().filter(|(_, column)| column.from == MeaningFrom::Memory)
+        {
+            let Some(remembered) = column.meaning.readings() else { continue };
+            let today = heard.particulars.clone().or(&given).or(remembered);
+            let meant = remembered.clone().or(&today);
+            if (meant.test, meant.unit, meant.hand) != (today.test, today.unit, today.hand) {
+                let name = table.name_of_column(position);
+                self.account.stop(format!("{name} was `{}` last time, which a title or a flag now contradicts. Say what it means", column.meaning), Answer::Column);
             }
-            Ok(None) if may_be_a_strangers && is_new && !title.unexplained.is_empty() => {
-                self.account.stop(
-                    format!(
-                        "{place}: {} could name another person, or another test, for the rows below it",
-                        excerpt(&title.text)
-                    ),
-                    Answer::SkippedLines,
-                );
-            }
-            Ok(None) => {}
-            Err(error) => self
-                .account
-                .stop(format!("{place}: {error}"), (title.line > 0).then_some(Answer::SkippedLines)),
-        }
-        if title.says_two_things {
-            self.account.stop(
-                format!("{place}: {} says different things of the columns below it", excerpt(&title.text)),
-                Answer::SkippedLines,
-            );
-        }
-        if title.particulars.test.is_some() || title.leaves_the_test_open {
-            // A unit and a hand that came with one test are not another's.
-            let earlier = std::mem::replace(&mut heard.said_with_the_test, title.particulars.clone());
-            heard.particulars.test = None;
-            heard.particulars.unit.take_if(|_| earlier.unit.is_some());
-            heard.particulars.hand.take_if(|_| earlier.hand.is_some());
-            heard.test_is_left_open = title.leaves_the_test_open;
-        }
-        heard.particulars = title.particulars.clone().or(&heard.particulars);
-        for (role, value) in &title.facts {
-            match role {
-                Role::AffectedSide => heard.sides.affected_side.clone_from(value),
-                Role::DominantHand => heard.sides.dominant_hand.clone_from(value),
-                _ => {}
-            }
-        }
-        if is_new && heard.titles.len() < MOST_TITLES_KEPT {
-            heard.titles.push(title.text.clone());
         }
     }
 
@@ -272,16 +228,8 @@ impl<'a> Reader<'a> {
             if table.sheet.is_empty() { "it".into() } else { format!("sheet {}", excerpt(&table.sheet)) };
         table.show_columns(&mut self.account);
         self.check_for_other_patients(table, heard.patient.or(options.patient.as_ref()));
-        let mut particulars = heard.particulars.clone();
-        if let Some((titled, given)) =
-            particulars.unit.zip(options.unit).filter(|(titled, given)| titled != given)
-        {
-            self.account
-                .warn(format!("A title says {titled}, which stands before the {given} that you gave."));
-        }
-        if options.test.is_some() && particulars.test.is_some_and(|titled| titled != NamedTest::Pinch) {
-            particulars.test = None;
-        }
+        self.check_memory(table, heard);
+        let particulars = heard.beside_the_flags(&mut self.account);
         let surroundings = Surroundings {
             particulars,
             date_order: options.date_order,
@@ -321,22 +269,27 @@ impl<'a> Reader<'a> {
     }
 
     fn read_sheet(&mut self, sheet: &Sheet, division: &Division) {
-        let mut heard = Heard::default();
-        self.hear(&Title::of_text(&sheet.name), sheet.place(), false, &mut heard);
+        let options = self.options;
         let place_of =
             |line: usize| Table { sheet: sheet.name.clone(), ..Table::default() }.place_of_line(line);
-        for row in sheet.rows.iter().filter(|row| self.options.skipped_lines.contains(&row.line)) {
+        for row in sheet.rows.iter().filter(|row| options.skipped_lines.contains(&row.line)) {
             self.account.leave_out(place_of(row.line), "it is to be skipped");
         }
-        for (index, table) in division.tables.iter().enumerate() {
-            let mut may_be_a_strangers = index > 0 && !table.says_whose_each_row_is();
-            for title in &table.titles {
-                let before = heard.patient.map(|patient| patient.id);
-                self.hear(title, place_of(title.line), may_be_a_strangers, &mut heard);
-                may_be_a_strangers &= heard.patient.map(|patient| patient.id) == before;
-                self.account.leave_out(place_of(title.line), format!("{} is a title", excerpt(&title.text)));
+        let mut heard = Heard::of_a_sheet(sheet, division, self.directory, options, &mut self.account);
+        let mut last_line = 0;
+        for table in &division.tables {
+            let lines = table.lines();
+            let follows_a_skipped_line =
+                options.skipped_lines.iter().any(|line| (last_line..*lines.start()).contains(line));
+            heard.listen_above(table, follows_a_skipped_line, &mut self.account);
+            last_line = *lines.end();
+            if heard.is_of_yardsticks {
+                for line in lines {
+                    self.account.leave_out(place_of(line), "it is under a title of goals or norms");
+                }
+            } else {
+                self.read_table(table, &heard);
             }
-            self.read_table(table, &heard);
         }
         for footnote in &division.footnotes {
             self.account.leave_out(

@@ -6,7 +6,7 @@ use super::options::SheetOptions;
 use super::people::hand_of;
 use crate::error::ImportError;
 use crate::formats::sheets::account::{Account, Answer};
-use crate::formats::sheets::entries::Entry;
+use crate::formats::sheets::entry::Entry;
 use crate::formats::sheets::meaning::{NamedHand, NamedTest};
 use crate::lab::Readings;
 use crate::measure::{ManualTest, Measure};

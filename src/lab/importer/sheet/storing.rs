@@ -36,6 +36,7 @@ impl Importer<'_> {
     /// Stores every set, or none.
     pub(crate) fn store_sheet(&self, sheet: &SheetAsRead, dry_run: bool) -> Result<StoredSheet> {
         sheet.check()?;
+        let operator = self.config.operator();
         let store = || -> Result<StoredSheet> {
             let mut outcome = StoredSheet::default();
             let mut added = Vec::new();
@@ -54,7 +55,7 @@ impl Importer<'_> {
                 outcome.stored.added += 1;
                 outcome.replacing += usize::from(self.replaced_by(readings)?.is_some());
                 if !dry_run {
-                    let session = self.store_as_session(readings)?;
+                    let session = self.store_as_session(readings, &operator)?;
                     added.push(session.number);
                     outcome.stored.sessions.push(session);
                 }
@@ -68,7 +69,7 @@ impl Importer<'_> {
             }
             Ok(outcome)
         };
-        if dry_run { store() } else { self.store.transaction(store) }
+        if dry_run { store() } else { self.store.long_transaction(store) }
     }
 
     /// The imports of lists that could be undone, newest first.
@@ -78,7 +79,7 @@ impl Importer<'_> {
 
     /// Returns what was undone.
     pub(crate) fn undo(&self, number: ImportNumber, with_its_corrections: bool) -> Result<Import> {
-        self.store.transaction(|| {
+        self.store.long_transaction(|| {
             let import = self.store.import(number)?;
             if import.corrected > 0 && !with_its_corrections {
                 return Err(ImportError::CorrectedSince(import.corrected).into());

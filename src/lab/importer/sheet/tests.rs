@@ -132,6 +132,20 @@ fn ordinary_layouts_are_read() {
             "Date,Hand,Position 1 (kg),Position 2|DAY,L,10,15",
             "P1 03-14 grip left 10 [1]|P1 03-14 grip left 15 [2]",
         ),
+        ("Date,Right (kg),Right (lb),Left (kg),Left (lb)|DAY,30,66,12,26", BOTH),
+        (
+            "Riverside Hand Clinic|Date,R (kg),L (kg)|DAY,30,12|Goals|Date,R (kg),L (kg)|2024-06-01,35,30",
+            BOTH,
+        ),
+        ("Date,R (kg),L (kg),Visit|DAY,30,12,Initial|2024-06-01,35,30,Goal", BOTH),
+        ("Date,Hand,No. of trials,Test #,Grip (kg)|DAY,R,3,1,30|DAY,L,3,1,12", BOTH),
+        ("Date,Hand,T1 (kg),T2,Result (kg)|DAY,R,30,31,30.5|,L,10,11,10.5", TRIALS),
+        ("Date,Hand,T1 (kg),T2,Best|DAY,R,30,,30|DAY,L,,,12|2024-06-01,L,,,0", BOTH),
+        (
+            "Date,R (kg),L (kg)|DAY,30,10|,31,11|,32,12",
+            "P1 03-14 grip left 10 11 12|P1 03-14 grip right 30 31 32",
+        ),
+        ("Date,R (kg),Pain before,Pain after|DAY,30,2,5", "P1 03-14 grip right 30 pain 5"),
         ("Date,Right grip (lb)|DAY,66 1/8", "P1 03-14 grip right 30"),
         ("ID,Name,Date,R (kg)|P1,First Example,DAY,30|,\"Sample, Second\",DAY,44", TWO_PEOPLE),
         ("Patient: P1|Date,R (kg)|DAY,30||Patient: P2|Date,R (kg)|DAY,44", TWO_PEOPLE),
@@ -180,7 +194,18 @@ fn what_is_in_doubt_stops_the_import_with_its_cause() {
         ("Date,R (kg)|03/04/24,30", "could be 3 April or 4 March"),
         ("Date,R (kg)|2024-03-06,30|13/06/2024,31", "may have swapped their days and months"),
         ("Date,R (kg),L (kg)|DAY,30,12|,34,20", "has other readings of the same test"),
-        ("Date,Right (kg),Right (lb)|DAY,30,66", "repeats a trial"),
+        ("Someone Else|Date,R (kg)|DAY,30", "could name another person"),
+        ("Grip log - Someone Else|Date,R (kg)|DAY,30", "could name another person"),
+        ("Name,DOB,Date,R (kg)|First Example,03/04/85,DAY,30", "someone born 03/04/85"),
+        ("Name,Date,R (kg)|F,DAY,30", "it is of `F`"),
+        (
+            "Date,R (kg),Retest date,R 2 (kg)|DAY,30,2024-06-01,35",
+            "could be the date of the readings after it",
+        ),
+        ("Right hand|Date,Grip (kg)|DAY,30|Left wrist|Date,Grip (kg)|2024-06-01,20", "which hand"),
+        ("Date: DAY|Hand,Grip (kg)|R,30|Week 6|Hand,Key pinch (kg)|R,7", "on which day"),
+        ("Date,Visit,R (kg),L (kg)|DAY,Initial,30,|,Discharge,,38", "it has no date"),
+        ("Date,grip_hand,grip_1 (kg),grip_2|DAY,1,3,4", "`1` is not left or right"),
         ("Date,R (kg),L (kg)|DAY,30,5,12,5", "stands under no heading"),
         ("Date,Affected hand,Affected (kg)|DAY,R,12", "differ on the affected side"),
         ("Date,R (kg),Pain|DAY,30,45", "not a pain from 0 to 10"),
@@ -208,4 +233,51 @@ fn every_line_is_a_heading_or_is_used_or_is_listed_as_left_out() {
     places.sort_unstable();
     assert_eq!(places, ["line 1", "line 3", "line 4", "line 5", "line 6"]);
     assert_eq!(read.account.columns[2].meaning.in_words(), "left out: it is not grip or pinch");
+}
+
+#[test]
+fn a_sheets_name_is_checked_like_a_title() {
+    let (_folder, lab) = clinic();
+    let mut grid = Grid::of(b"Date,R (kg)\n2024-03-14,30\n", None).unwrap();
+    let options = SheetOptions { patient: lab.patients().by_code("P1").ok(), ..Default::default() };
+    for (name, is_read) in [
+        ("Sheet1", true),
+        ("2024", true),
+        ("export_final", true),
+        ("First Example", true),
+        ("P7", false),
+        ("103", false),
+        ("Someone Else", false),
+        ("Norms", false),
+    ] {
+        grid.sheets[0].name = name.into();
+        let read = |options: &SheetOptions| {
+            outcome(&lab.importer().read_sheet(Path::new(""), &grid, options).unwrap())
+        };
+        assert_eq!(read(&options).is_ok(), is_read, "{name}");
+        assert!(read(&SheetOptions { sheet: Some(name.into()), ..options.clone() }).is_ok(), "{name}");
+    }
+}
+
+#[test]
+fn neither_a_flag_nor_a_remembered_meaning_overrules_what_a_sheet_says_of_each_table() {
+    let (_folder, lab) = clinic();
+    let own = SheetOptions { patient: lab.patients().by_code("P1").ok(), ..Default::default() };
+    let two_tests = b"Grip\nDate,R (kg)\n2024-03-14,12\nPinch\nDate,R (kg)\n2024-03-14,5\n";
+    let key_pinch = SheetOptions { test: String::from("key-pinch").try_into().ok(), ..own.clone() };
+    assert_eq!(
+        outcome(&read_bytes(&lab, two_tests, &key_pinch)).unwrap(),
+        ["P1 03-14 grip right 12", "P1 03-14 key-pinch right 5"]
+    );
+
+    let columns = ["Right=key-pinch,right,kg", "Who=ignore"].map(|choice| choice.parse().unwrap()).into();
+    let first =
+        read_bytes(&lab, b"Date,Right,Who\n2024-03-14,7,a\n", &SheetOptions { columns, ..own.clone() });
+    lab.importer().store_sheet(&first, false).unwrap();
+    let refusal = |sheet: &[u8]| outcome(&read_bytes(&lab, sheet, &own)).unwrap_err();
+    assert!(refusal(b"Grip (lbs)\nDate,Right,Who\n2024-06-01,25,a\n").contains("now contradicts"));
+    assert!(
+        refusal(b"Date,Right,Who\n2024-06-01,7,Someone Else\n2024-06-02,8,Another Person\n")
+            .contains("several people")
+    );
 }

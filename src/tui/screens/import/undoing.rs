@@ -8,13 +8,13 @@ use crate::tui::widgets::Menu;
 
 const IMPORTS_LISTED: u32 = 50;
 
-fn question(import: &Import) -> Menu {
+fn question(import: &Import, env: &Env) -> Menu {
     let number = import.number;
     let mut consequence = format!("This removes {}.", sheet::added_by(import));
     if import.corrected > 0 {
         consequence += &format!(" {} of them have been corrected since.", import.corrected);
     }
-    Menu::new(format!("Undo the import of {}?", sheet::when(import)))
+    Menu::new(format!("Undo the import of {}?", sheet::when(import, env.lab.clock())))
         .item("Leave it", "Nothing is changed.", |_| Ok(Next::Back))
         .item("Undo it", consequence, move |env| {
             Ok(Next::BackSaying(format!(
@@ -32,7 +32,9 @@ pub(crate) fn menu(env: &Env) -> Result<Menu> {
     }
     for import in imports {
         let about = format!("{}, by {}.", sheet::added_by(&import), import.operator);
-        menu = menu.item(sheet::when(&import), about, move |_| Next::replace(question(&import)));
+        menu = menu.item(sheet::when(&import, env.lab.clock()), about, move |env| {
+            Next::replace(question(&import, env))
+        });
     }
     Ok(menu)
 }
