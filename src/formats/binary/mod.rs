@@ -14,6 +14,7 @@ mod tests;
 mod wav;
 pub(crate) mod wfdb;
 pub(crate) mod workbook;
+mod workbook_size;
 mod workbook_table;
 
 use super::{Draft, FormatError, ReadOptions};

@@ -321,3 +321,15 @@ fn a_wfdb_header_may_name_a_level_4_file_and_no_other() {
             .contains("not laid out as the header says")
     );
 }
+
+#[test]
+fn an_xls_with_any_byte_spoilt_is_read_or_refused() {
+    let sound = include_bytes!("../../../fixtures/readings.xls");
+    let mut refusals = Vec::new();
+    for position in 0..sound.len() {
+        let mut spoilt = sound.to_vec();
+        spoilt[position] ^= 0x0F;
+        refusals.extend(Grid::of(&spoilt, None).err().map(|error| error.to_string()));
+    }
+    assert!(refusals.len() > 100 && refusals.len() < sound.len());
+}

@@ -1,6 +1,8 @@
 //! The cells of a workbook: Excel's `.xlsx` and `.xls`, or OpenDocument's `.ods`.
 
 use std::io::{self, Cursor, Read};
+use std::panic::{self, UnwindSafe};
+use std::sync::Once;
 
 use calamine::{
     Data, Dimensions, ExcelDateTime, ExcelDateTimeType, Ods, Range, Reader, SheetVisible, Xls, Xlsx,
@@ -8,6 +10,7 @@ use calamine::{
 use chrono::NaiveDateTime;
 
 use super::bytes::damaged;
+use super::workbook_size::{check_ods, check_xls};
 use crate::formats::table::MAX_COLUMNS;
 use crate::formats::{FormatError, typed};
 
@@ -147,6 +150,7 @@ fn read_xlsx<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError
 }
 
 fn read_xls<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError> {
+    check_xls(bytes)?;
     let mut workbook = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = listed::<T>(&workbook);
     for sheet in &mut sheets {
@@ -159,6 +163,7 @@ fn read_xls<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError>
 
 fn read_ods<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError> {
     check_archive(bytes, T::MOST_BYTES)?;
+    check_ods(bytes)?;
     let mut workbook = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut sheets = listed::<T>(&workbook);
     for sheet in &mut sheets {
@@ -167,9 +172,29 @@ fn read_ods<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError>
     Ok(sheets)
 }
 
+/// The reader of `.xls` panics on some damaged files. That becomes an error, and no panic is reported.
+fn without_panicking<T>(
+    read: impl FnOnce() -> Result<T, FormatError> + UnwindSafe,
+) -> Result<T, FormatError> {
+    thread_local! { static IS_READING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) }; }
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |details| {
+            if !IS_READING.get() {
+                report(details);
+            }
+        }));
+    });
+    IS_READING.set(true);
+    let outcome = panic::catch_unwind(read);
+    IS_READING.set(false);
+    outcome.unwrap_or_else(|_| Err(damaged("its records do not fit together")))
+}
+
 pub(crate) fn read<T: Contents>(bytes: &[u8]) -> Result<Vec<Worksheet<T>>, FormatError> {
     match format_of(bytes) {
-        Some("xls") => read_xls(bytes),
+        Some("xls") => without_panicking(|| read_xls(bytes)),
         Some("ods") => read_ods(bytes),
         _ => read_xlsx(bytes),
     }
