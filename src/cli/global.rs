@@ -46,7 +46,7 @@ impl Global {
     pub(super) fn lab(&self) -> Result<Lab> {
         let lab = Lab::open(&self.database()?, self.clock())?;
         print::warnings(&lab.config.encoding_warnings());
-        for note in recover(&lab) {
+        for note in finish_interrupted_work(&lab) {
             print::note(note);
         }
         Ok(lab)
@@ -54,7 +54,7 @@ impl Global {
 }
 
 /// What to tell the user. Failing to recover must not keep them from their other records.
-pub(super) fn recover(lab: &Lab) -> Vec<String> {
+pub(super) fn finish_interrupted_work(lab: &Lab) -> Vec<String> {
     let recovered = match lab.recorder().recover() {
         Ok(sessions) => sessions
             .iter()

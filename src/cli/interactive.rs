@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::arguments::{number_within, one_of};
-use super::global::{Global, recover};
+use super::global::{Global, finish_interrupted_work};
 use super::print;
 use crate::config::Rig;
 use crate::error::Result;
@@ -43,8 +43,11 @@ impl Display {
             bell: self.bell,
         };
         let only_watches = matches!(start, Route::Watch { .. });
-        let notes =
-            if only_watches { Vec::new() } else { [lab.config.encoding_warnings(), recover(&lab)].concat() };
+        let notes = if only_watches {
+            Vec::new()
+        } else {
+            [lab.config.encoding_warnings(), finish_interrupted_work(&lab)].concat()
+        };
         let greeting = if notes.is_empty() { None } else { Some(notes.join("\n")) };
         let folder = std::env::current_dir().unwrap_or_default();
         let is_the_clinics = demo_rig.is_none() && !only_watches;

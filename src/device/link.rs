@@ -200,10 +200,10 @@ impl Link {
 
     /// Passes the cue to a simulated person, if that is who is there. Real boards are sent nothing.
     pub(crate) fn cue(&self, effort: Effort, hand: Option<Hand>) {
-        let seen_s = self.collected.get() as f64 / self.source.rate_hz;
+        let received_s = self.collected.get() as f64 / self.source.rate_hz;
         for shared in &self.readers.shared {
             if let Some(simulation) = &mut lock(shared).simulation {
-                simulation.cue(effort.clone(), hand, seen_s);
+                simulation.cue(effort.clone(), hand, received_s);
             }
         }
     }

@@ -25,16 +25,16 @@ const FARTHEST_KNOWN_SDS: f64 = 2.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Classifier {
     /// Linear, with C = 0.1.
-    SoftLinearSvm,
+    MediumMarginSvm,
     /// Linear, with C = 0.01: for many features that say much the same.
-    WideLinearSvm,
+    WideMarginSvm,
     /// An RBF SVM on the discriminant projection: many features, few examples.
     ProjectedSvm,
     /// Untuned: C = 1 and γ = 1 / columns.
     Svm(KernelKind),
     GeneticSvm(KernelKind),
     /// With the caller's own settings.
-    SetSvm {
+    CustomSvm {
         kernel: Kernel,
         c: f64,
     },
@@ -51,12 +51,12 @@ pub(crate) enum Classifier {
 impl fmt::Display for Classifier {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::SoftLinearSvm => write!(formatter, "svm-soft-linear"),
-            Self::WideLinearSvm => write!(formatter, "svm-wide-linear"),
+            Self::MediumMarginSvm => write!(formatter, "svm-soft-linear"),
+            Self::WideMarginSvm => write!(formatter, "svm-wide-linear"),
             Self::ProjectedSvm => write!(formatter, "svm-projected"),
             Self::Svm(kind) => write!(formatter, "svm-{kind}"),
             Self::GeneticSvm(kind) => write!(formatter, "ga-svm-{kind}"),
-            Self::SetSvm { .. } => write!(formatter, "svm"),
+            Self::CustomSvm { .. } => write!(formatter, "svm"),
             Self::Network { hidden } => write!(formatter, "network-{hidden}"),
             Self::Neighbours { count } => write!(formatter, "knn-{count}"),
             Self::Bayes => write!(formatter, "bayes"),
@@ -75,10 +75,11 @@ impl FromStr for Classifier {
         let kernels = KernelKind::iter().flat_map(|kind| [Self::Svm(kind), Self::GeneticSvm(kind)]);
         let sized =
             (1..=50).flat_map(|size| [Self::Network { hidden: size }, Self::Neighbours { count: size }]);
-        let mut all = [Self::SoftLinearSvm, Self::WideLinearSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda]
-            .into_iter()
-            .chain(kernels)
-            .chain(sized);
+        let mut all =
+            [Self::MediumMarginSvm, Self::WideMarginSvm, Self::ProjectedSvm, Self::Bayes, Self::Lda]
+                .into_iter()
+                .chain(kernels)
+                .chain(sized);
         all.find(|classifier| classifier.to_string() == name).ok_or(
             "svm-KERNEL or ga-svm-KERNEL (linear, polynomial, rbf, spline), svm-soft-linear, svm-wide-linear, svm-projected, network-N, knn-K, bayes, lda",
         )
@@ -119,7 +120,7 @@ impl Classifier {
         let scaler = match self {
             Self::Svm(KernelKind::Spline)
             | Self::GeneticSvm(KernelKind::Spline)
-            | Self::SetSvm { kernel: Kernel::Spline, .. } => Scaler::unit_range(rows),
+            | Self::CustomSvm { kernel: Kernel::Spline, .. } => Scaler::unit_range(rows),
             _ => Scaler::standard(rows).weighted(weights),
         };
         let mut rows = scaler.apply_all(rows);
@@ -134,8 +135,8 @@ impl Classifier {
             SvmSettings { kernel, c, balanced: true, calibrated: true }.fit(&rows, &labels).map(Fitted::Svm)
         };
         let fitted = match self {
-            Self::SoftLinearSvm => svm((0.1, Kernel::Linear))?,
-            Self::WideLinearSvm => svm((0.01, Kernel::Linear))?,
+            Self::MediumMarginSvm => svm((0.1, Kernel::Linear))?,
+            Self::WideMarginSvm => svm((0.01, Kernel::Linear))?,
             Self::ProjectedSvm => {
                 let variance: f64 = (0..rows.width())
                     .filter_map(|c| stats::deviation(rows.column(c)))
@@ -144,7 +145,7 @@ impl Classifier {
                 svm((1.0, Kernel::Rbf { gamma: 0.3 / variance }))?
             }
             Self::Svm(kind) => svm((1.0, kind.with(1.0 / rows.width() as f64)))?,
-            Self::SetSvm { kernel, c } => svm((c, kernel))?,
+            Self::CustomSvm { kernel, c } => svm((c, kernel))?,
             Self::GeneticSvm(kind) => svm(Search::genetic(kind, &rows, labels, seed)?)?,
             Self::Network { hidden } => {
                 let (rows, labels) = thinned(&rows, labels, MOST_NETWORK_ROWS);

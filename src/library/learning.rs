@@ -50,7 +50,7 @@ impl Svm {
     /// # Errors
     /// If the rows are not finite and of one length, there are under two classes, or a setting is not positive.
     pub fn fit(rows: &[Vec<f64>], labels: &[usize], kernel: Kernel, c: f64) -> Result<Self, Error> {
-        Self::fit_by(Classifier::SetSvm { kernel, c }, rows, labels, 0)
+        Self::fit_by(Classifier::CustomSvm { kernel, c }, rows, labels, 0)
     }
 
     /// Fits an RBF kernel, with C and γ from a genetic search that `seed` fixes.

@@ -11,7 +11,7 @@ use crate::learn::Classifier;
 use crate::progress::Progress;
 
 const INNER_FOLDS: usize = 3;
-const CLASSIFIERS: [Classifier; 2] = [Classifier::WideLinearSvm, Classifier::SoftLinearSvm];
+const CLASSIFIERS: [Classifier; 2] = [Classifier::WideMarginSvm, Classifier::MediumMarginSvm];
 /// From the signs all but alone, to every feature counting alike.
 const WAVELET_WEIGHTS: [f64; 3] = [0.05, WAVELET_WEIGHT, 1.0];
 // Each list starts with its most cautious value, which wins a tie.

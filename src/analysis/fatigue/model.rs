@@ -6,7 +6,7 @@ use super::change::{FeatureChange, SIGNS, TREMOR, WAVELETS};
 use crate::analysis::Method;
 use crate::learn::{Classifier, Model};
 
-pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideLinearSvm;
+pub(crate) const STARTER_CLASSIFIER: Classifier = Classifier::WideMarginSvm;
 const BUILT_IN_PREFIX: &str = "starter";
 pub(crate) const ANY_EMG: &str = "one or more channels of raw EMG";
 /// Beside the signs, the sixteen wavelet features together then count as much as one sign.

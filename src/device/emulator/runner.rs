@@ -133,13 +133,13 @@ impl Emulator {
         }
         let Some(side_channel) = &mut self.side_channel else { return };
         while let Some(message) = side_channel.receive() {
-            if let Message::Cue { effort, hand, seen_s } = message {
+            if let Message::Cue { effort, hand, received_s } = message {
                 if let Some(hand) = hand {
                     self.source.use_hand(hand);
                 }
-                self.uncounted_s = self.uncounted_s.min(self.sent_s - seen_s);
+                self.uncounted_s = self.uncounted_s.min(self.sent_s - received_s);
                 self.effort = effort;
-                self.last_cue = Some((Instant::now(), seen_s));
+                self.last_cue = Some((Instant::now(), received_s));
             }
         }
         if side_channel.closed {
@@ -154,15 +154,15 @@ impl Emulator {
         if self.options.speed <= 1.0 || !self.source.follows_cues() || self.side_channel.is_none() {
             return f64::INFINITY;
         }
-        let (heard_at, seen_s) = self.last_cue.get_or_insert_with(|| {
+        let (heard_at, received_s) = self.last_cue.get_or_insert_with(|| {
             self.uncounted_s = self.sent_s;
             (Instant::now(), 0.0)
         });
         if heard_at.elapsed() > CUE_TIMEOUT {
             *heard_at = Instant::now();
-            self.uncounted_s = self.sent_s - *seen_s;
+            self.uncounted_s = self.sent_s - *received_s;
         }
-        self.uncounted_s + *seen_s + CUE_LEAD_S
+        self.uncounted_s + *received_s + CUE_LEAD_S
     }
 
     /// Makes the samples that are due. Returns whether more are waiting for room on the wire.

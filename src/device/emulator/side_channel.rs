@@ -33,8 +33,16 @@ pub(crate) enum Effort {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Message {
-    Hello { origin: Origin, speed: f64 },
-    Cue { effort: Effort, hand: Option<Hand>, seen_s: f64 },
+    Hello {
+        origin: Origin,
+        speed: f64,
+    },
+    /// `received_s` is how much signal the session had received when it gave the cue.
+    Cue {
+        effort: Effort,
+        hand: Option<Hand>,
+        received_s: f64,
+    },
     EndOfReplay,
 }
 
@@ -121,8 +129,8 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn cue(&mut self, effort: Effort, hand: Option<Hand>, seen_s: f64) {
-        self.channel.send(&Message::Cue { effort, hand, seen_s });
+    pub(crate) fn cue(&mut self, effort: Effort, hand: Option<Hand>, received_s: f64) {
+        self.channel.send(&Message::Cue { effort, hand, received_s });
     }
 
     pub(crate) fn replay_has_ended(&mut self) -> bool {

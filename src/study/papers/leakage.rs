@@ -80,7 +80,7 @@ fn as_published(sample: &LabelledWindows) -> Option<f64> {
             .unscreened();
     let settings = COSTS
         .into_iter()
-        .flat_map(|c| GAMMAS.map(|gamma| Classifier::SetSvm { kernel: Kernel::Rbf { gamma }, c }));
+        .flat_map(|c| GAMMAS.map(|gamma| Classifier::CustomSvm { kernel: Kernel::Rbf { gamma }, c }));
     settings.filter_map(|classifier| accuracy_pct(&normal, classifier)).reduce(f64::max)
 }
 
