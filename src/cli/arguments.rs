@@ -73,6 +73,6 @@ pub(crate) fn unit_for(
     move |text| text.parse().ok().filter(|unit: &Unit| unit.suits(kind)).ok_or(format!("use {choices}"))
 }
 
-pub(crate) fn manual_test() -> impl TypedValueParser<Value = ManualTest> {
-    PossibleValuesParser::new(ManualTest::all().map(ManualTest::name)).try_map(ManualTest::try_from)
+pub(crate) fn test_of_force() -> impl TypedValueParser<Value = ManualTest> {
+    PossibleValuesParser::new(ManualTest::forces().map(ManualTest::name)).try_map(ManualTest::try_from)
 }

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use clap::Subcommand;
 
-use super::arguments::{date, manual_test, number_within, one_of};
+use super::arguments::{date, number_within, one_of, test_of_force};
 use super::global::Global;
 use super::sheets::SheetOfReadings;
 use super::{history, print};
@@ -20,7 +20,7 @@ pub(crate) enum Command {
     Add {
         #[arg(long, value_name = "CODE")]
         patient: String,
-        #[arg(long, value_parser = manual_test(), ignore_case = true)]
+        #[arg(long, value_parser = test_of_force(), ignore_case = true)]
         test: ManualTest,
         #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
         hand: Hand,
@@ -76,7 +76,7 @@ impl Command {
                     unmeasured: None,
                     patient,
                     test,
-                    hand,
+                    hand: Some(hand),
                     unit,
                     day,
                     handle,

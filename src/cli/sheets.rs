@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::arguments::{date, encoding, manual_test, number_within, one_of};
+use super::arguments::{date, encoding, number_within, one_of, test_of_force};
 use super::global::Global;
 use super::print;
 use crate::document::{Block, Table, text};
@@ -95,7 +95,7 @@ pub(crate) struct SheetOfReadings {
     #[arg(long, value_name = "CODE")]
     patient: Option<String>,
     /// The test, if the sheet does not say [default: grip]
-    #[arg(long, value_parser = manual_test(), ignore_case = true)]
+    #[arg(long, value_parser = test_of_force(), ignore_case = true)]
     test: Option<ManualTest>,
     /// kgf, lbf, N or g, if the sheet does not say
     #[arg(long, value_name = "UNIT", visible_alias = "force-unit")]

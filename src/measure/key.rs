@@ -123,6 +123,11 @@ impl ManualTest {
         Measure::all().filter_map(Self::of)
     }
 
+    /// Those that are read from a dial.
+    pub(crate) fn forces() -> impl Iterator<Item = Self> {
+        Self::all().filter(|test| test.manual_entry.is_force())
+    }
+
     pub(crate) fn name(self) -> &'static str {
         &self.manual_entry.test
     }

@@ -4,7 +4,7 @@ use crate::clock::Clock;
 use crate::document::{Block, Table};
 use crate::formats::sheets::account::{Account, ShownColumn};
 use crate::lab::{Readings, SheetAsRead};
-use crate::plain_text::{capitalised, count_of, distinct, or_empty};
+use crate::plain_text::{capitalised, count_of, distinct, or_dash, or_empty};
 use crate::store::Import;
 
 pub(crate) fn columns(account: &Account) -> Table {
@@ -17,7 +17,7 @@ pub(crate) fn columns(account: &Account) -> Table {
 }
 
 fn set_row((place, readings): &(String, Readings)) -> Vec<String> {
-    let mut test = vec![readings.test.name().to_owned(), readings.hand.to_string()];
+    let mut test = vec![readings.test.name().to_owned(), or_dash(readings.hand)];
     if !readings.handle.is_empty() {
         test.push(format!("handle {}", readings.handle));
     }

@@ -72,14 +72,14 @@ impl Store {
         &self,
         session: SessionId,
         measure: Measure,
-        hand: Hand,
+        hand: Option<Hand>,
         values: &[Observed],
     ) -> Result<()> {
         let session = self.session_number(session)?;
         let sql = "INSERT INTO observations (session_id, number, measure, hand, value) \
                    SELECT ?1, count(*) + 1, ?2, ?3, ?4 FROM observations WHERE session_id = ?1";
         for value in values {
-            self.execute(sql, params![session, EnumText(measure), EnumText(hand), value])?;
+            self.execute(sql, params![session, EnumText(measure), hand.map(EnumText), value])?;
         }
         Ok(())
     }

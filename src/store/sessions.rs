@@ -247,14 +247,14 @@ let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
         &self,
         patient: PatientId,
         day: NaiveDate,
-        hand: Hand,
+        hand: Option<Hand>,
         test: &str,
     ) -> Result<Vec<Session>> {
         let visit = "SELECT id FROM visits WHERE patient_id = ? AND day = ?";
         let sql = format!(
-            "{SELECT} WHERE visit_id = ({visit}) AND origin = 'import' AND s.hand = ? AND protocol = ?"
+            "{SELECT} WHERE visit_id = ({visit}) AND origin = 'import' AND s.hand IS ? AND protocol = ?"
         );
-        self.all(&sql, params![self.patient_row(patient)?, day, EnumText(hand), test], read)
+        self.all(&sql, params![self.patient_row(patient)?, day, hand.map(EnumText), test], read)
     }
 
     pub(crate) fn sessions_with_fingerprint(&self, fingerprint: &str) -> Result<Vec<Session>> {

@@ -188,7 +188,7 @@ static PHRASES: LazyLock<HashMap<String, Word>> = LazyLock::new(|| {
     for &(word, spellings) in WORDS {
         phrases.extend(spellings.split('|').map(|spelling| (spelling.to_owned(), word)));
     }
-    for test in ManualTest::all() {
+    for test in ManualTest::forces() {
         phrases.entry(test.name().replace('-', " ")).or_insert(Word::Test(test));
         for (_, spellings) in OTHER_NAMES_OF_TESTS.iter().filter(|(name, _)| *name == test.name()) {
             phrases.extend(spellings.split('|').map(|spelling| (spelling.to_owned(), Word::Test(test))));

@@ -14,8 +14,8 @@ impl Importer<'_> {
         let (lowest, highest) = stats::extent(values.iter().copied()).unwrap_or_default();
         if are_far_apart(*test, lowest, highest) {
             doubts.push(format!(
-                "{}, {hand}: the readings {} differ widely.",
-                test.title(),
+                "{}: the readings {} differ widely.",
+                readings.name(),
                 readings.shown(values)
             ));
         }
@@ -26,7 +26,7 @@ impl Importer<'_> {
                 && readings.is_made_as(&record.setup)
         });
         let last_time = earlier.find_map(|record| {
-            let figure = Summary::of(record).get(test.measure, Some(*hand))?.clone();
+            let figure = Summary::of(record).get(test.measure, *hand)?.clone();
             if figure.unit.is_uncalibrated() { None } else { Some((figure.value, record.session.day())) }
         });
         if let Some((then, day)) = last_time
@@ -34,8 +34,8 @@ impl Importer<'_> {
             && are_far_apart(*test, then, now)
         {
             doubts.push(format!(
-                "{}, {hand}: {} is far from the {} of {day}.",
-                test.title(),
+                "{}: {} is far from the {} of {day}.",
+                readings.name(),
                 readings.shown(&[now]),
                 readings.shown(&[then])
             ));

@@ -11,7 +11,7 @@ impl Importer<'_> {
     /// A session's readings that count, or all of them if the whole session is left out.
     pub(crate) fn readings_in(&self, id: SessionId) -> Result<Readings> {
         let record = Records { store: self.store }.record(id)?;
-        let (Some(first), Some(hand)) = (record.observations.first(), record.session.hand) else {
+        let Some(first) = record.observations.first() else {
             return Err(Error::NotTyped(record.session.number));
         };
         let in_force = record.observations.iter().filter(|observation| {
@@ -20,7 +20,7 @@ impl Importer<'_> {
         Ok(Readings {
             patient: self.store.patient_by_id(record.session.patient_id)?,
             test: first.test,
-            hand,
+            hand: record.session.hand,
             values: in_force.filter_map(|observation| observation.value.number()).collect(),
             unmeasured: None,
             unit: record.setup.dial_unit.unwrap_or_default(),

@@ -7,6 +7,7 @@ use super::{NOON, as_local};
 use crate::error::{ImportError, Result};
 use crate::lab::{Importer, Records};
 use crate::measure::{ManualTest, Unmeasured};
+use crate::plain_text::or_dash;
 use crate::session::{Fitting, SessionRecord, Setup};
 use crate::signal::{ForceUnit, Hand, Unit};
 use crate::store::fold;
@@ -25,7 +26,8 @@ const SAME_READING: f64 = 0.05;
 pub(crate) struct Readings {
     pub patient: Patient,
     pub test: ManualTest,
-    pub hand: Hand,
+    /// `None` for a questionnaire.
+    pub hand: Option<Hand>,
     /// In the measure's own unit.
     pub values: Vec<f64>,
     /// Why there are none.
@@ -49,6 +51,14 @@ pub(crate) struct Stored {
 }
 
 impl Readings {
+    /// Its test, and its hand if it has one.
+    pub(crate) fn name(&self) -> String {
+        match self.hand {
+            Some(hand) => format!("{}, {hand}", self.test.title()),
+            None => self.test.title().into(),
+        }
+    }
+
     /// It stays with their session, whatever is corrected there.
     fn fingerprint(&self) -> String {
         let values: Vec<String> = self
@@ -61,7 +71,7 @@ impl Readings {
             "{} {} {} {} {}",
             self.patient.id.0,
             self.day,
-            self.hand,
+            or_dash(self.hand),
             self.test.name(),
             values.join(" ")
         );
@@ -108,7 +118,7 @@ impl Readings {
             "{} {} {} {} {:?} {condition:?}",
             self.patient.id.0,
             self.day,
-            self.hand,
+            or_dash(self.hand),
             self.test.name(),
             self.setup().fitting.handle_or_the_usual()
         )
@@ -221,7 +231,7 @@ impl Importer<'_> {
             patient: readings.patient.id,
             protocol: test.name(),
             title: test.title(),
-            hand: Some(hand),
+            hand,
             origin: SessionOrigin::Typed,
             started_at: if day == now.date_naive() { now } else { as_local(day.and_time(NOON)) },
             operator,

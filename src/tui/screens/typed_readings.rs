@@ -20,7 +20,7 @@ pub(super) const ABOUT_A_CONDITION: &str =
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum ReadingField {
-    Readings(ManualTest, Hand),
+    Readings(ManualTest, Option<Hand>),
     Unit,
     Handle,
     Condition,
@@ -41,7 +41,8 @@ pub(crate) fn form(patient: Patient, env: &Env) -> Result<Form<ReadingField>> {
         ManualTest::all().flat_map(|test| hands.iter().map(move |&hand| (test, hand))).collect();
     let mut fields = Vec::new();
     for &(test, hand) in &tests {
-        let field = Field::text(ReadingField::Readings(test, hand), format!("{}, {hand}", test.title()), "");
+        let field =
+            Field::text(ReadingField::Readings(test, Some(hand)), format!("{}, {hand}", test.title()), "");
         fields.push(field.hint("Such as 31 32.5 30. Leave out what you did not test."));
     }
     fields.extend([
@@ -86,13 +87,13 @@ fn entered(
     hand: Hand,
     env: &Env,
 ) -> Result<Option<Readings>> {
-    let field = ReadingField::Readings(test, hand);
+    let field = ReadingField::Readings(test, Some(hand));
     let Some(text) = values.filled(field) else { return Ok(None) };
     let today = env.lab.clock().today();
     let blank = Readings {
         patient: patient.clone(),
         test,
-        hand,
+        hand: Some(hand),
         values: Vec::new(),
         unmeasured: None,
         unit: values.parsed(ReadingField::Unit).unwrap_or_default(),
@@ -117,7 +118,7 @@ pub(super) fn edit_form(id: SessionId, env: &Env) -> Result<Form<ReadingField>> 
     let former = env.lab.importer().readings_in(id)?;
     let field = ReadingField::Readings(former.test, former.hand);
     let fields = vec![
-        Field::text(field, format!("{}, {}", former.test.title(), former.hand), former.as_typed()),
+        Field::text(field, former.name(), former.as_typed()),
         Field::choice(ReadingField::Unit, "The dial reads", ForceUnit::iter()).preset(Some(former.unit)),
     ];
     Ok(Form::new("Correct the readings", fields, move |values, env| {

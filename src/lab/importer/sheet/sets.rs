@@ -87,7 +87,7 @@ pub(super) fn readings_of(
         account.warn("Where only some trials say unable or not tested, the others are kept.");
     }
     Ok(Readings {
-        hand: hand_of(hand, &occasion.person, patient).map_err(|error| vec![Refusal::OfItsRow(error)])?,
+        hand: Some(hand_of(hand, &occasion.person, patient).map_err(|error| vec![Refusal::OfItsRow(error)])?),
         patient: patient.clone(),
         test,
         values: entry
@@ -149,7 +149,9 @@ impl Sets {
     }
 
     pub(super) fn query_slips(&self, keeps_doubtful: bool, account: &mut Account) {
-        let series = |readings: &Readings| (readings.patient.id.0, readings.hand as u8, readings.test.name());
+        let series = |readings: &Readings| {
+            (readings.patient.id.0, readings.hand.map(|hand| hand as u8), readings.test.name())
+        };
         let mut highest_of_series = HashMap::new();
         for (_, readings) in &self.all {
             for &value in readings.values.iter().filter(|&&value| stand_in(value, readings).is_none()) {

@@ -45,7 +45,7 @@ pub(super) fn outcome(read: &SheetAsRead) -> Result<Vec<String>, String> {
                 set.patient.details.code.clone(),
                 set.day.format("%m-%d").to_string(),
                 set.test.name().into(),
-                set.hand.to_string(),
+                set.hand.unwrap().to_string(),
             ];
             parts.extend(set.values.iter().map(|&value| {
                 ((10.0 * ForceUnit::Kgf.convert(value, Unit::Newton)).round() / 10.0).to_string()

@@ -55,7 +55,7 @@ fn or_as_stated<Name>(
 }
 
 fn tests() -> impl Iterator<Item = &'static str> {
-    ManualTest::all().map(ManualTest::name)
+    ManualTest::forces().map(ManualTest::name)
 }
 
 pub(super) fn meaning_form(column: &ShownColumn, options: Rc<RefCell<SheetOptions>>) -> Form<About> {
