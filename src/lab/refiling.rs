@@ -6,6 +6,7 @@ use super::Corrections;
 use crate::circumstance::Circumstance;
 use crate::error::Result;
 use crate::plain_text::distinct;
+use crate::session::SessionRecord;
 use crate::signal::Hand;
 use crate::store::{Event, EventKind, ExclusionScope, PatientId, SessionId};
 
@@ -58,7 +59,8 @@ impl Corrections<'_> {
         for patient in distinct(patients) {
             let history = self.records().history(patient)?;
             for earlier in &history {
-                for later in history.iter().filter(|later| later.replaces(earlier)) {
+                let stands = |record: &&SessionRecord| !history.iter().any(|later| later.replaces(record));
+                for later in history.iter().filter(|later| later.replaces(earlier)).filter(stands) {
                     let sentence = format!(
                         "Session {} replaces session {} as the result of {} on {}.",
                         later.session.number,

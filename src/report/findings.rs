@@ -99,16 +99,27 @@ fn of_turn(summary: &Summary, direction: Direction, unit: ForceUnit) -> Option<S
 pub(super) fn against_the_norm(percentiles: &[GripPercentile]) -> Option<String> {
     let (first, others) = percentiles.split_first()?;
     let hand = |percentile: &GripPercentile| percentile.hand.map_or("best".into(), |hand| hand.to_string());
+    let condition = |percentile: &GripPercentile| match percentile.condition.as_str() {
+        "" => String::new(),
+        condition => format!(" ({condition})"),
+    };
     let mut sentence = format!(
-        "The {} grip is {} for age and sex ({}){}",
+        "The {} grip{} is {} for age and sex ({}){}",
         hand(first),
+        condition(first),
         first.rank.words(),
         first.rank,
         caution_text(&first.cautions)
     );
     for other in others {
         let cautions = caution_text(&other.cautions);
-        sentence += &format!(" and the {} {} ({}){cautions}", hand(other), other.rank.words(), other.rank);
+        sentence += &format!(
+            " and the {}{} {} ({}){cautions}",
+            hand(other),
+            condition(other),
+            other.rank.words(),
+            other.rank
+        );
     }
     sentence += ", if the dynamometer reads like a Jamar.";
     if first.norm.is_bridged {

@@ -52,7 +52,7 @@ pub(super) fn report(lab: &Lab, patient: PatientId) -> Result<Document> {
     let mut lead = vec![format!("The record has {visits}, the latest on {}.", words::date(latest.day))];
     lead.extend(hands.iter().find_map(|progress| progress.story(settings.force_unit)));
     lead.extend(words::lead(&latest, settings).into_iter().take(2));
-    let cautions = cautions::of_visit(&latest);
+    let cautions = cautions::of_visit(&latest, settings.force_unit);
     let remarks = cautions::goals_and_notes(&patient);
 
     let mut report = across(lab, "Progress report", &patient, &history.iter().collect::<Vec<_>>());

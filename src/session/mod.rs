@@ -21,7 +21,7 @@ mod visit;
 pub(crate) mod weighing;
 mod writer;
 
-pub(crate) use controller::{Notice, OperatorCommand, Rated, SessionController};
+pub(crate) use controller::{Notice, OperatorCommand, SessionController};
 pub(crate) use earlier_trials::EarlierTrials;
 pub(crate) use live::{LiveSession, SessionParts};
 pub(crate) use monitor::{EmgTrace, ForceGauge};

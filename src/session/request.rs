@@ -67,6 +67,11 @@ impl SessionRequest {
         Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
     }
 
+    /// Whether the session before it has just ended, and has seen to its rest and its pain.
+    pub(crate) fn goes_straight_on(&self) -> bool {
+        self.follows.is_some() && !self.is_after_a_break
+    }
+
     fn later(&self) -> &[PlannedTest] {
         self.visit.as_ref().map_or(&[], |visit| &visit.later)
     }

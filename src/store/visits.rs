@@ -38,14 +38,14 @@ impl Store {
         self.visit_row_on(patient_row, started_at.date_naive())
     }
 
-    /// The row and the day of a visit whose tests on the rig are still going on, even past midnight.
+    /// The row and the day of a visit whose tests are still going on, even past midnight.
     fn visit_under_way(
         &self,
         patient_row: i64,
         at: DateTime<FixedOffset>,
     ) -> Result<Option<(i64, NaiveDate)>> {
         let sql = "SELECT visit_id, day FROM sessions s JOIN visits v ON v.id = visit_id WHERE s.patient_id = ? \
-                   AND origin != 'import' AND protocol != 'import' AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
+                   AND protocol != 'import' AND started_at BETWEEN ? AND ? ORDER BY started_at DESC";
         self.first(sql, params![patient_row, timestamp(at - LONGEST_PAUSE), timestamp(at)], |row| {
             row.try_into()
         })

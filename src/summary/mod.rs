@@ -76,6 +76,7 @@ impl<'a> SummarisedSession<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct GripPercentile {
     pub hand: Option<Hand>,
+    pub condition: String,
     pub force_n: f64,
     pub rank: Rank,
     pub norm: Norm,
@@ -109,7 +110,14 @@ impl GripPercentile {
         {
             cautions.push(Caution::ExtremeHandle);
         }
-        Some(Self { hand: peak.hand, force_n: peak.value, rank, norm, cautions })
+        Some(Self {
+            hand: peak.hand,
+            condition: record.setup.condition.clone(),
+            force_n: peak.value,
+            rank,
+            norm,
+            cautions,
+        })
     }
 
     fn figure(&self) -> Figure {

@@ -159,6 +159,8 @@ pub(crate) struct MeasureTrend<'a> {
     pub handle: Option<String>,
     /// Oldest first.
     pub points: Vec<TrendPoint<'a>>,
+    /// What another instrument measured on a day that has a point.
+    pub passed_over: Vec<TrendPoint<'a>>,
 }
 
 impl<'a> MeasureTrend<'a> {
@@ -172,6 +174,7 @@ impl<'a> MeasureTrend<'a> {
             condition: point.record.setup.condition.clone(),
             handle: None,
             points: vec![point],
+            passed_over: Vec::new(),
         }
     }
 
@@ -287,7 +290,15 @@ impl<'a> MeasureTrend<'a> {
         let all = std::mem::take(&mut self.points);
         for same_day in all.chunk_by(|one, other| one.day == other.day) {
             let usual = self.points.last().map(|point| point.record.instrument());
-            self.points.extend(points_that_count(same_day, usual.as_ref()));
+            for standing in points_that_count(same_day, usual.as_ref()) {
+                let is_by_another = |point: &&TrendPoint<'_>| {
+                    point.figure.hand == standing.figure.hand
+                        && point.record.instrument() != standing.record.instrument()
+                };
+                let others: Vec<_> = same_day.iter().filter(is_by_another).cloned().collect();
+                self.passed_over.extend(points_that_count(&others, None));
+                self.points.push(standing);
+            }
         }
     }
 }

@@ -146,12 +146,21 @@ impl<'a> VisitSummary<'a> {
     }
 
     pub(crate) fn grip_strength(&self) -> Option<&MeasureTrend<'a>> {
-        self.trends.iter().find(|trend| trend.is_grip_strength() && !trend.unit.is_uncalibrated())
+        self.grip_strengths().next()
+    }
+
+    /// The plainest that the hand has on this day.
+    pub(crate) fn grip_strength_of(&self, hand: Option<Hand>) -> Option<&MeasureTrend<'a>> {
+        self.grip_strengths().find(|trend| trend.on(self.day, hand).is_some())
+    }
+
+    fn grip_strengths(&self) -> impl Iterator<Item = &MeasureTrend<'a>> {
+        self.trends.iter().filter(|trend| trend.is_grip_strength() && !trend.unit.is_uncalibrated())
     }
 
     pub(crate) fn percentiles(&self) -> Vec<GripPercentile> {
         let percentile_of_hand = |hand| {
-            let point = self.grip_strength()?.on(self.day, hand)?;
+            let point = self.grip_strength_of(hand)?.on(self.day, hand)?;
             GripPercentile::of(&point.figure, point.record)
         };
         self.sides.in_order().into_iter().filter_map(percentile_of_hand).collect()

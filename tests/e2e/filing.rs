@@ -248,3 +248,24 @@ fn a_merge_takes_the_later_correction_of_readings_whole_and_each_labs_own_thresh
         assert_says(&into.run("patient show P1"), &["peak force 20 N, key pinch 20 N"]);
     }
 }
+
+#[test]
+fn a_new_calendar_day_does_not_split_typed_readings_either() {
+    let lab = Lab::new();
+    for (zone, hand) in [("WEST+12", "left"), ("EAST-12", "right")] {
+        succeeded(
+            lab.command(&format!("{GRIP} --hand {hand} --values 20")).env("TZ", zone).output().unwrap(),
+        );
+    }
+    assert_eq!(list(&lab.json("report --patient P1 --visit")["figures"]).len(), 2);
+}
+
+#[test]
+fn a_merge_that_leaves_a_visit_before_the_birth_says_so() {
+    let lab = Lab::new();
+    let other = lab.copy();
+    lab.run(&format!("{GRIP} --hand left --values 20 --date 2010-12-01"));
+    other.run("patient edit P1 --born 2015-01-01");
+    let merged = lab.run(&format!("db merge {}", other.path("lab.db").display()));
+    assert!(merged.contains("P1: 2010-12-01 is before the patient's birth"), "{merged}");
+}

@@ -106,3 +106,26 @@ fn a_high_pain_in_an_earlier_test_of_the_visit_counts_too() {
     lab.run("session rate 1 --pain 9");
     lab.refuses("record --resume 2 --headless", 1, "session 1 has pain of 9/10");
 }
+
+#[test]
+fn starting_afresh_instead_of_resuming_keeps_the_rest_and_heeds_the_pain() {
+    let lab = lab_with_a_rest_of(600);
+    let board = lab.board("--speed 5");
+    end(resting(&lab, ""), Signal::KILL);
+    drop(board);
+    lab.run("session rate 1 1 --pain 9");
+    let _board = lab.board("--speed 100");
+    let mut terminal = Terminal::open(&lab, "record --patient P1 --protocol two --port port --hand left");
+    terminal
+        .expect("Check before")
+        .press(ENTER)
+        .expect("Enter start")
+        .press(ENTER)
+        .expect("Paused: pain is 9/10");
+    terminal.press("\x03").expect_restored();
+
+    let cues = lab.run("record --patient P1 --protocol two --port port --headless");
+    let (before_the_grip, _) = cues.split_once("Maximal grip 1").unwrap();
+    assert!(matches!(rests_s(before_the_grip)[..], [400..=600]), "{cues}");
+    assert_says(&lab.run("report 3"), &["chose to go on after pain of 9/10"]);
+}

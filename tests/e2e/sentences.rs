@@ -174,3 +174,37 @@ fn a_grip_is_compared_with_the_last_at_its_handle_and_one_with_none_noted_is_at_
     assert!(!note(&lab).contains("done again"));
     assert!(lab.run("export --table").lines().nth(4).unwrap().ends_with(",5,taped"));
 }
+
+#[test]
+fn the_figure_of_a_second_dynamometer_is_named() {
+    let lab = Lab::new();
+    lab.write("protocols/short.toml", SHORT_PROTOCOL);
+    let _board = lab.board("--speed 100");
+    lab.record("--protocol short --hand left");
+    lab.run(&format!("{GRIP} --hand left --values 12"));
+    assert_says(
+        &note(&lab),
+        &["left 12.0 kgf", "Grip strength, left, was also measured on a rig: 3", "(session 1)"],
+    );
+}
+
+#[test]
+fn a_hand_that_was_tested_only_under_a_condition_has_its_rank_and_no_false_first_time() {
+    let lab = Lab::new();
+    lab.run("patient edit P1 --affected left");
+    lab.run(&format!("{GRIP} --hand left --values 12 --date 2024-03-01"));
+    lab.run(&format!("{GRIP} --hand left --values 14 --condition taped"));
+    lab.run(&format!("{GRIP} --hand right --values 30"));
+    assert_says(
+        &lab.run("report --patient P1 --visit"),
+        &["no earlier figure of the same kind (taped)", "The left grip (taped) is"],
+    );
+}
+
+#[test]
+fn a_second_correction_tells_of_the_readings_that_it_replaced() {
+    let lab = Lab::new();
+    lab.run(&format!("{GRIP} --hand left --values 21,62,23"));
+    lab.run("measure edit 1 --values 21,23");
+    assert_says(&lab.run("measure edit 1 --values 22,24"), &["corrected from 21.0, 23.0 kgf."]);
+}

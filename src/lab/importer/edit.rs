@@ -55,10 +55,8 @@ impl Importer<'_> {
             for surplus in record.observations.iter().skip(values.len()) {
                 self.store.set_exclusion(id, surplus.number, Some(&withdrawn))?;
             }
-            let overwritten: Vec<f64> =
-                record.observations.iter().filter_map(|observation| observation.value.number()).collect();
             let note = Circumstance::ReadingsCorrected {
-                from: record.why_unmeasured().map_or(former.shown(&overwritten), |why| format!("`{why}`")),
+                from: record.why_unmeasured().map_or(former.shown(&former.values), |why| format!("`{why}`")),
             };
             Ok(self.store.add_event(id, &Event::of_session(EventKind::Note, note))?)
         })

@@ -1,13 +1,13 @@
 //! Beginning a live session, or carrying an interrupted one on.
 
+use crate::activity::Exertion;
 use crate::circumstance::Circumstance;
 use crate::device::{ConnectedRig, Link, Origin};
 use crate::error::{RecordingError, Result};
 use crate::lab::{Models, Recorder};
 use crate::protocol::Runner;
 use crate::session::{
-    EarlierTrials, LiveSession, Notice, Rated, SessionController, SessionParts, SessionRequest, Snapshot,
-    Writer,
+    EarlierTrials, LiveSession, Notice, SessionController, SessionParts, SessionRequest, Snapshot, Writer,
 };
 use crate::shutdown::Shutdown;
 use crate::signal::same_rate;
@@ -41,10 +41,7 @@ impl Recorder<'_> {
         }
         let pipeline = models.pipeline(request.method, request.rig.notch())?;
         let pain_before = self.pain_before(request)?;
-        let rest_left_s = match request.resumes.or(request.follows) {
-            Some(before) if request.is_after_a_break => self.store.rest_left_s(before)?,
-            _ => 0.0,
-        };
+        let rest_left_s = self.rest_left_s(request)?;
         // The writer's thread has a connection of its own.
         let store = Store::open(self.store.path(), self.store.clock)?;
         let id = request.resumes.unwrap_or_else(SessionId::random);
@@ -82,7 +79,7 @@ impl Recorder<'_> {
         );
         controller.pause_at_pain = self.config.settings.pause_at_pain;
         if let Some(pain) = pain_before {
-            controller.heed_pain(pain, Rated::Elsewhere);
+            controller.begin_after_pain(pain);
         }
         controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
         let writer = Writer::start(store, id, shutdown.clone());
@@ -94,23 +91,47 @@ impl Recorder<'_> {
         ))
     }
 
-    /// A high rating that the visit has yet to answer. With nobody at the keys, it cannot go on.
-    fn pain_before(&self, request: &SessionRequest) -> Result<Option<f64>> {
-        let Some(before) = request.resumes.or(request.follows) else { return Ok(None) };
-        let day = self.store.session(before)?.day();
-        let looked_at = if request.is_after_a_break {
-            self.records().sessions_on(request.patient.id, day)?
-        } else {
-            vec![before]
+    /// The sessions of the visit that this one joins.
+    fn visit_so_far(&self, request: &SessionRequest) -> Result<Vec<SessionId>> {
+        let day = match request.resumes.or(request.follows) {
+            Some(before) => self.store.session(before)?.day(),
+            None => self.records().day_of_todays_visit(request.patient.id)?,
         };
+        self.records().sessions_on(request.patient.id, day)
+    }
+
+    /// By the clock. Starting afresh instead of resuming shortens no rest.
+    fn rest_left_s(&self, request: &SessionRequest) -> Result<f64> {
+        if request.goes_straight_on() || request.protocol.exertion() == Exertion::Unknown {
+            return Ok(0.0);
+        }
+        let mut left_s: f64 = 0.0;
+        for id in self.visit_so_far(request)? {
+            if request.follows == Some(id) || self.records().record(id)?.hands().contains(&request.hand) {
+                left_s = left_s.max(self.store.rest_left_s(id)?);
+            }
+        }
+        Ok(left_s)
+    }
+
+    /// A high rating that the visit has yet to answer. With nobody at the keys, a visit cannot be carried on after one.
+    fn pain_before(&self, request: &SessionRequest) -> Result<Option<f64>> {
+        let looked_at = if request.goes_straight_on() {
+            Vec::from_iter(request.follows)
+        } else {
+            self.visit_so_far(request)?
+        };
+        let carries_on = request.resumes.or(request.follows).is_some();
         let mut highest = None;
         for id in looked_at {
             let record = self.records().record(id)?;
             match record.last_pain().filter(|&pain| pain >= self.config.settings.pause_at_pain) {
-                Some(pain) if request.headless_timeout.is_some() => {
+                Some(pain) if carries_on && request.headless_timeout.is_some() => {
                     return Err(RecordingError::HighPain { session: record.session.number, pain }.into());
                 }
-                Some(pain) if request.is_after_a_break => highest = Some(pain.max(highest.unwrap_or(pain))),
+                Some(pain) if !request.goes_straight_on() => {
+                    highest = Some(pain.max(highest.unwrap_or(pain)))
+                }
                 _ => {}
             }
         }

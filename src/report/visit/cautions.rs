@@ -1,13 +1,17 @@
 //! What a reader of a visit must know besides its figures: pain, faults, and what is missing or left out.
 
+use super::words::amount;
 use crate::analysis::Verdict;
 use crate::circumstance::Circumstance;
 use crate::measure::Measure;
 use crate::plain_text::{as_sentence, distinct};
+use crate::report::trends::hand_name;
 use crate::report::{findings, incidents, pain};
+use crate::session::Instrument;
+use crate::signal::ForceUnit;
 use crate::store::{EventKind, PatientDetails};
-use crate::summary::SummarisedSession;
 use crate::summary::visit::VisitSummary;
+use crate::summary::{SummarisedSession, caution_text};
 
 /// With its number, if the visit has another session of that name.
 fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> String {
@@ -19,7 +23,7 @@ fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Stri
     }
 }
 
-pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
+pub(crate) fn of_visit(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
     let named: Vec<_> =
         visit.sessions.iter().map(|summarised| (name_in(visit, summarised), summarised.record)).collect();
     let mut sentences = vec![pain::of_visit(&named)];
@@ -47,7 +51,27 @@ pub(crate) fn of_visit(visit: &VisitSummary<'_>) -> Vec<String> {
             if names.len() > 1 && names.len() == told.len() { "Every test".into() } else { names.join("; ") };
         sentences.push(format!("{whose}: {}", shared.join(" ")));
     }
+    sentences.extend(passed_over(visit, unit));
     sentences.extend(visit.safety_exceptions().iter().map(|item| findings::safety_exception(item)));
+    sentences
+}
+
+/// The results have one figure for a hand, so that of a second dynamometer is told here.
+fn passed_over(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for trend in visit.headline_trends() {
+        for point in trend.passed_over.iter().filter(|point| point.day == visit.day) {
+            let instrument = if point.record.instrument() == Instrument::Dial { "a dial" } else { "a rig" };
+            sentences.push(format!(
+                "{}, {}, was also measured on {instrument}: {}{} (session {}). Two dynamometers' figures are not merged.",
+                trend.name_among(&visit.trends),
+                hand_name(point.figure.hand, visit.sides),
+                amount(&point.figure, unit),
+                caution_text(&point.figure.cautions),
+                point.record.session.number
+            ));
+        }
+    }
     sentences
 }
 

@@ -49,7 +49,7 @@ pub(super) fn report(
         ..Document::titled("Visit report", settings)
     };
     let lead = words::lead(&visit, settings);
-    let cautions = cautions::of_visit(&visit);
+    let cautions = cautions::of_visit(&visit, settings.force_unit);
     let goals = visit.patient.goals.trim();
 
     report.note = note::lines(&visit, settings.force_unit);
@@ -109,13 +109,15 @@ fn facts(visit: &VisitSummary<'_>) -> Vec<(Fact, String)> {
 
 fn norm_picture(visit: &VisitSummary<'_>, unit: ForceUnit) -> Option<NormPicture> {
     let percentiles = visit.percentiles();
-    let trend = visit.grip_strength()?;
     let shown = |force_n: f64| unit.convert(force_n, Unit::Newton);
     let lane = |percentile: &GripPercentile| Lane {
         name: capitalised(&trends::hand_name(percentile.hand, visit.sides)),
         colour_index: visit.sides.in_order().iter().position(|&hand| hand == percentile.hand).unwrap_or(0),
         force: shown(percentile.force_n),
-        previous_force: visit.last_time(trend, percentile.hand).map(|point| shown(point.figure.value)),
+        previous_force: visit
+            .grip_strength_of(percentile.hand)
+            .and_then(|trend| visit.last_time(trend, percentile.hand))
+            .map(|point| shown(point.figure.value)),
         label: format!(
             "{}, {}{}",
             unit.show(percentile.force_n, Unit::Newton),

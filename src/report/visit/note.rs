@@ -22,7 +22,7 @@ pub(super) fn lines(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
     if lines.is_empty() {
         lines.push("No test of this visit gave a result.".into());
     }
-    lines.extend(cautions::of_visit(visit));
+    lines.extend(cautions::of_visit(visit, unit));
     lines.extend(cautions::goals(visit.patient));
     let mut key = Vec::from_iter(usual_day.map(|day| format!("Changes are since {day}.")));
     key.extend(writer.key(visit.thresholds));

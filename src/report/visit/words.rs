@@ -144,7 +144,11 @@ fn since_last_time(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUn
             Some(over_s) => format!(
                 "It is not compared with last time's, whose hold of {over_s:.0} s differed in length."
             ),
-            None => "There is no earlier figure to compare it with.".into(),
+            None if trend.tags().is_empty() => "There is no earlier figure to compare it with.".into(),
+            None => format!(
+                "There is no earlier figure of the same kind ({}) to compare it with.",
+                trend.tags().join(", ")
+            ),
         };
     }
     crate::plain_text::as_sentence(clauses.join("; "))

@@ -199,6 +199,16 @@ impl SessionController {
         }
     }
 
+    /// The visit already has this high rating. Whoever starts a headless test afresh has chosen to go on.
+    pub(crate) fn begin_after_pain(&mut self, pain: f64) {
+        if self.runner.is_attended() {
+            return self.heed_pain(pain, Rated::Elsewhere);
+        }
+        let choice = Circumstance::WentOnInPain { pain };
+        self.notices.insert(0, Notice::Warning(choice.to_string()));
+        self.note(EventKind::Note, choice);
+    }
+
     fn end_the_visit(&mut self) {
         self.end_early();
         if let Some(next_test) = self.runner.next_test() {

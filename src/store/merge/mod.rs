@@ -96,6 +96,7 @@ impl Store {
         }
         self.connection.execute_batch(include_str!("contents.sql"))?;
         self.withdraw_readings_of_earlier_corrections()?;
+        self.note_visits_before_birth(&mut merged)?;
 
         for (name, _) in WORKING_TABLES {
             self.connection.execute_batch(&format!("DROP TABLE {name}"))?;
@@ -161,6 +162,16 @@ impl Store {
             merged.conflicts.push(format!(
                 "Session {new}: Both databases imported this recording; here it is session {old}. Exclude the trial of one."
             ));
+        }
+        Ok(())
+    }
+
+    /// One lab may have corrected a date of birth, and the other added the visit.
+    fn note_visits_before_birth(&self, merged: &mut Merged) -> Result<()> {
+        let sql = "SELECT code, day, born FROM main.visits JOIN main.patients p ON p.id = patient_id \
+                   WHERE day < born AND p.id IN (SELECT ours FROM patient_ids)";
+        for (code, day, born) in self.all(sql, [], |row| <(String, _, _)>::try_from(row))? {
+            merged.conflicts.push(format!("{code}: {}.", StoreError::BeforeBirth { day, born }));
         }
         Ok(())
     }

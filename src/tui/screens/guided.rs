@@ -16,7 +16,7 @@ use crate::report::{ReportLength, ReportSubject};
 use crate::session::{Fitting, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::widgets::{Field, Form, Menu, Scroll};
+use crate::tui::widgets::{Field, Form, Menu, PainKeys, Scroll};
 
 const REASONS: [&str; 7] =
     ["patient asked", "pain", "felt unwell", "poor signal", "grip slipped", "misunderstood the cue", "other"];
@@ -36,8 +36,7 @@ pub(crate) struct Guided {
     /// Shared with the forms that open over this screen.
     session: Rc<RefCell<LiveSession>>,
     snapshot: Snapshot,
-    /// The last key gave a pain of 1, which a 0 makes 10.
-    has_typed_a_one: bool,
+    pain_keys: PainKeys,
 }
 
 impl Guided {
@@ -46,7 +45,7 @@ impl Guided {
             request,
             scroll: Scroll::default(),
             snapshot: session.snapshot(),
-            has_typed_a_one: false,
+            pain_keys: PainKeys::default(),
             session: Rc::new(RefCell::new(session)),
         }
     }
@@ -199,16 +198,9 @@ impl Screen for Guided {
 
     fn press(&mut self, key: KeyEvent, _: &Env) -> Result<Next> {
         let snapshot = self.session.borrow().snapshot();
-        let follows_a_one = std::mem::take(&mut self.has_typed_a_one);
-        if live_view::asks_for_pain(&snapshot)
-            && let Some(digit) = key.code.as_char().and_then(|letter| letter.to_digit(10))
-        {
-            self.has_typed_a_one = digit == 1;
-            self.command(OperatorCommand::RatePain(if follows_a_one && digit == 0 {
-                10.0
-            } else {
-                digit.into()
-            }));
+        let letter = key.code.as_char().filter(|_| live_view::asks_for_pain(&snapshot));
+        if let Some(pain) = self.pain_keys.press(letter) {
+            self.command(OperatorCommand::RatePain(pain));
             return Ok(Next::Stay);
         }
         let Snapshot { view, pause, .. } = snapshot;
