@@ -106,9 +106,12 @@ pub(crate) struct SheetOfReadings {
     /// The hand, if the sheet does not say
     #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
     hand: Option<Hand>,
-    /// Lines to leave out, such as 7,12
+    /// Lines to leave out, such as 7,12. What stands under a skipped title is left out with it
     #[arg(long, value_name = "LINES", value_delimiter = ',')]
     skip_line: Vec<usize>,
+    /// Lines of titles that say nothing of whose the readings are, or of their test, hand, day or unit
+    #[arg(long, value_name = "LINES", value_delimiter = ',')]
+    ignore_title: Vec<usize>,
     /// Numbers that stand for no reading, such as 99
     #[arg(long, value_name = "NUMBER", value_delimiter = ',', allow_hyphen_values = true, value_parser = number_within(-1e9, 1e9))]
     missing: Vec<f64>,
@@ -130,6 +133,7 @@ impl SheetOfReadings {
             sheet,
             columns: column,
             skipped_lines: self.skip_line,
+            ignored_titles: self.ignore_title,
             missing: self.missing,
             keeps_doubtful: self.keep_doubtful,
         };

@@ -4,8 +4,6 @@ use std::collections::HashMap;
 
 use std::str::FromStr;
 
-use chrono::NaiveDate;
-
 use serde::Serialize;
 
 use crate::error::{Error, ImportError, Result};
@@ -38,8 +36,8 @@ fn word<T: FromStr>(cell: &str, what: &'static str) -> Result<Option<T>> {
     }
 }
 
-fn details(row: &ListedPatient, order: Option<DateOrder>, today: NaiveDate) -> Result<PatientDetails> {
-    let details = PatientDetails {
+fn details(row: &ListedPatient, order: Option<DateOrder>) -> Result<PatientDetails> {
+    Ok(PatientDetails {
         code: row.code.clone(),
         name: row.name.clone(),
         born: if row.born.is_empty() { None } else { Some(typed::date(&row.born, order)?) },
@@ -49,9 +47,7 @@ fn details(row: &ListedPatient, order: Option<DateOrder>, today: NaiveDate) -> R
         goals: row.goals.clone(),
         notes: row.notes.clone(),
         ..PatientDetails::default()
-    };
-    details.check(today)?;
-    Ok(details)
+    })
 }
 
 /// What the user says of a list.
@@ -73,19 +69,30 @@ pub(super) fn sort(grid: &Grid, options: &ListOptions, store: &Store) -> Result<
         let key = row.code.to_lowercase();
         let stored = store.find_patient(&row.code)?.map(|patient| patient.details);
         let place = &row.place;
-        match (details(&row, order, store.clock.today()), stored.as_ref().or(listed.get(&key))) {
-            (Err(problem @ Error::Typed(TypedError::EitherDate { .. })), _) => {
-                account.stop(format!("{place}: {problem}"), Answer::DateOrder)
+        let new = match details(&row, order) {
+            Ok(new) => new,
+            Err(problem @ Error::Typed(TypedError::EitherDate { .. })) => {
+                account.stop(format!("{place}: {problem}"), Answer::DateOrder);
+                continue;
             }
+            Err(problem) => {
+                account.stop(
+                    format!("{place}: {problem}. Correct it, or say that its column is to be ignored"),
+                    Answer::Column,
+                );
+                continue;
+            }
+        };
+        match (new.check(store.clock.today()), stored.as_ref().or(listed.get(&key))) {
             (Err(problem), _) => account.stop(format!("{place}: {problem}"), None),
-            (Ok(new), Some(known)) if new.name == known.name && new.born == known.born => {
+            (Ok(()), Some(known)) if new.name == known.name && new.born == known.born => {
                 outcome.already_there += 1
             }
-            (Ok(new), Some(_)) => account.stop(
+            (Ok(()), Some(_)) => account.stop(
                 format!("{place}: the code {} belongs to someone with another name or birth date", new.code),
                 None,
             ),
-            (Ok(new), None) => {
+            (Ok(()), None) => {
                 listed.insert(key, new.clone());
                 outcome.added.push(new);
             }

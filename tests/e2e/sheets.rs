@@ -64,7 +64,9 @@ fn flags_answer_for_missing_values_slips_and_stray_lines() {
     lab.run(&format!("{IMPORT} {flags} --missing 99"));
     lab.write("sheet.csv", "Date,R 1 (kg),R 2\n2024-03-14,21,62\nAway in April\n2024-05-14,25\n");
     lab.refuses(IMPORT, 1, "--skip-line LINES --keep-doubtful");
-    lab.run(&format!("{IMPORT} --skip-line 3 --keep-doubtful"));
+    let skipped = lab.run(&format!("{IMPORT} --skip-line 3 --keep-doubtful --dry-run"));
+    assert_says(&skipped, &["Line 4: it is under the title on line 3, which is skipped."]);
+    lab.run(&format!("{IMPORT} --ignore-title 3 --keep-doubtful"));
     assert_eq!(stored(&lab), ["P1 left 22.0", "P1 right 62.0", "P1 right 25.0"]);
 }
 

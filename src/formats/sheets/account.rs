@@ -53,6 +53,8 @@ pub(crate) enum Answer {
     Column,
     #[strum(serialize = "--skip-line LINES")]
     SkippedLines,
+    #[strum(serialize = "--ignore-title LINES")]
+    IgnoredTitles,
     #[strum(serialize = "--missing NUMBER")]
     Missing,
     #[strum(serialize = "--keep-doubtful")]

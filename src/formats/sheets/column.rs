@@ -5,12 +5,11 @@ use std::str::FromStr;
 use super::cells::{is_a_date, is_a_side, is_a_value};
 use super::grid::{Row, column_letter};
 use super::headings::Heading;
-use super::meaning::{Meaning, NamedHand, NamedTest, NoSuchMeaning, Particulars, Role, WhyUnused};
-use super::vocabulary::{Word, words};
-use crate::measure::{ManualTest, Measure, Score};
+use super::meaning::{Meaning, NamedHand, NoSuchMeaning, Particulars, Role, WhyUnused};
+use super::vocabulary::{Word, has_any, names_the_non_dominant_hand, with_d_as_dominant, words};
 
 /// Enough to tell what kind of thing a column holds.
-const CELLS_SAMPLED: usize = 200;
+pub(super) const CELLS_SAMPLED: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MeaningFrom {
@@ -25,7 +24,7 @@ pub(crate) struct Column {
     pub heading: Heading,
     pub meaning: Meaning,
     pub from: MeaningFrom,
-    /// It is left out as a summary, but is used in a row that has no trials.
+    /// It is left out as a summary or a conversion, but is used in a row that has no trials.
     pub stands_in_for: Option<Particulars>,
 }
 
@@ -76,6 +75,14 @@ impl ColumnChoice {
 }
 
 impl Column {
+    /// Whether its unit is a bare `N` or `g`, which could as well be short for something else.
+    pub(crate) fn has_a_lone_letter_for_a_unit(&self) -> bool {
+        let text = self.heading.words().to_lowercase();
+        self.from == MeaningFrom::Sheet
+            && has_any(&text, "n|g")
+            && !["n)", "n]", "g)", "g]"].iter().any(|bracketed| text.contains(bracketed))
+    }
+
     /// What the user leaves open, such as the unit, is still the heading's.
     pub(crate) fn take(&mut self, meaning: &Meaning, from: MeaningFrom) {
         let mut headed = Particulars::of(&words(&self.heading.words())).unwrap_or_default();
@@ -100,11 +107,11 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     (1..).zip(cells).all(|(number, cell)| cell.trim_end_matches('.').parse() == Ok(number))
 }
 
-fn meaning_of(heading: &Heading, rows: &[Row], position: usize) -> Meaning {
+fn meaning_of(heading: &Heading, rows: &[Row], position: usize, d_is_dominant: bool) -> Meaning {
     let sample: Vec<&str> = cells_in(rows, position).take(CELLS_SAMPLED).collect();
     let mostly =
         |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|cell| test(cell)).count() > sample.len();
-    let text = heading.words();
+    let text = if d_is_dominant { with_d_as_dominant(&heading.words()) } else { heading.words() };
     match (Meaning::of(&text), heading.date().cloned()) {
         (_, date @ Some(_)) if text.is_empty() => {
             Meaning::Readings(Particulars { date, ..Particulars::default() })
@@ -132,6 +139,12 @@ fn meaning_of(heading: &Heading, rows: &[Row], position: usize) -> Meaning {
             Some(NamedHand::Dominant) => Meaning::Role(Role::DominantHand),
             _ => Meaning::UNKNOWN,
         },
+        // It names the instrument.
+        (Meaning::Readings(_), _)
+            if text.eq_ignore_ascii_case("dynamometer") && mostly(&|cell| !is_a_value(cell)) =>
+        {
+            Meaning::UNKNOWN
+        }
         // It says yes or no.
         (Meaning::Readings(Particulars { unit: None, hand: None, trial: None, .. }), _)
             if !sample.is_empty() && sample.iter().all(|cell| ["0", "1"].contains(cell)) =>
@@ -144,77 +157,15 @@ fn meaning_of(heading: &Heading, rows: &[Row], position: usize) -> Meaning {
     }
 }
 
-/// In `Right 1 | 2 | 3` the first heading holds for the trials that follow.
-fn continue_trials(columns: &mut [Column]) {
-    for position in 1..columns.len() {
-        let before = columns[position - 1].meaning.clone();
-        let only_numbers = words(&columns[position].heading.words())
-            .iter()
-            .all(|word| matches!(word, Word::Trial | Word::Number(_) | Word::Unit(_)));
-        let Meaning::Readings(own) = &columns[position].meaning else { continue };
-        let is_a_later_trial = only_numbers && own.trial.is_some_and(|trial| trial > 1);
-        columns[position].meaning = match before {
-            Meaning::Readings(before) if is_a_later_trial => Meaning::Readings(own.clone().or(&before)),
-            Meaning::Unused(reason @ (WhyUnused::OtherMeasure | WhyUnused::Unknown)) if is_a_later_trial => {
-                Meaning::Unused(reason)
-            }
-            _ => continue,
-        };
-    }
-}
-
-/// A best or a mean is used only where the trials are not given, and it is the test's own score.
-fn set_summaries_aside(columns: &mut [Column]) {
-    let is_a_summary = |said: &Particulars| said.summary.is_some() && said.trial.is_none();
-    let trials: Vec<Particulars> = columns
-        .iter()
-        .filter_map(|column| column.meaning.readings())
-        .filter(|said| !is_a_summary(said))
-        .cloned()
-        .collect();
-    for column in columns {
-        let Some(said) = column.meaning.readings().filter(|said| is_a_summary(said)) else { continue };
-        let is_of = |trial: &&Particulars| {
-            (said.test.is_none() || trial.test.is_none() || trial.test == said.test)
-                && (said.hand.is_none() || trial.hand.is_none() || trial.hand == said.hand)
-        };
-        let score = match said.test {
-            Some(NamedTest::Known(ManualTest { manual_entry, .. })) => manual_entry.score,
-            Some(NamedTest::Pinch) => Score::Mean,
-            None => Score::Best,
-        };
-        let is_the_score = said.summary == Some(score);
-        if is_the_score && !trials.iter().any(|trial| is_of(&trial)) {
-            continue;
-        }
-        let its_trial = trials.iter().filter(is_of).find(|trial| {
-            is_the_score && (trial.test, trial.hand, &trial.date) == (said.test, said.hand, &said.date)
-        });
-        column.stands_in_for = its_trial.map(|trial| Particulars { trial: None, ..said.clone().or(trial) });
-        column.meaning = Meaning::Unused(WhyUnused::Derived);
-    }
-}
-
-/// A `Result` after numbered trials is no further trial, and nor is the same reading in another unit.
-fn set_repetitions_aside(columns: &mut [Column]) {
-    let grip = ManualTest::of(Measure::PeakForce).map(NamedTest::Known);
-    for position in 0..columns.len() {
-        let Some(said) = columns[position].meaning.readings() else { continue };
-        let is_repeated_by_it = |earlier: &Particulars| {
-            let is_in_another_unit =
-                earlier.unit.is_some() && said.unit.is_some() && earlier.unit != said.unit;
-            let is_alike = (said.test.is_none() || said.test == earlier.test.or(grip))
-                && (said.hand.is_none() || said.hand == earlier.hand)
-                && (&said.date, &said.handle, &said.condition)
-                    == (&earlier.date, &earlier.handle, &earlier.condition);
-            is_alike
-                && ((said.trial.is_none() && earlier.trial == Some(1))
-                    || (is_in_another_unit && (said.trial, said.hand) == (earlier.trial, earlier.hand)))
-        };
-        let its_block =
-            columns[..position].iter().rev().take_while(|earlier| earlier.meaning.role().is_none());
-        if its_block.filter_map(|earlier| earlier.meaning.readings()).any(is_repeated_by_it) {
-            columns[position].meaning = Meaning::Unused(WhyUnused::Derived);
+/// The test that the user gives a column with no heading of its own is also that of the heading that it continues.
+pub(super) fn share_tests(columns: &mut [Column]) {
+    for position in (1..columns.len()).rev() {
+        let [before, column] = &mut columns[position - 1..=position] else { continue };
+        if let (Meaning::Readings(open), Meaning::Readings(said)) = (&mut before.meaning, &column.meaning)
+            && (column.heading.parts.is_empty() || column.heading == before.heading)
+            && open.hand == said.hand
+        {
+            open.test = open.test.or(said.test);
         }
     }
 }
@@ -232,23 +183,14 @@ pub(super) fn share_units(columns: &mut [Column]) {
     }
 }
 
-pub(super) fn columns(headings: &[Heading], rows: &[Row]) -> Vec<Column> {
+/// Before they are seen beside each other.
+pub(super) fn each_by_itself(headings: &[Heading], rows: &[Row]) -> Vec<Column> {
+    let d_is_dominant = headings.iter().any(|heading| names_the_non_dominant_hand(&heading.words()));
     let column = |(position, heading): (usize, &Heading)| Column {
-        meaning: meaning_of(heading, rows, position),
+        meaning: meaning_of(heading, rows, position, d_is_dominant),
         heading: heading.clone(),
         from: MeaningFrom::Sheet,
         stands_in_for: None,
     };
-    let mut columns: Vec<Column> = headings.iter().enumerate().map(column).collect();
-    continue_trials(&mut columns);
-    set_summaries_aside(&mut columns);
-    set_repetitions_aside(&mut columns);
-    let mut readings = columns.iter().filter_map(|column| column.meaning.readings()).peekable();
-    // Such a column may then be of handedness.
-    if readings.peek().is_some() && readings.all(|said| matches!(said.hand, Some(NamedHand::Plain(_)))) {
-        for column in columns.iter_mut().filter(|column| column.meaning == Meaning::Role(Role::Hand)) {
-            column.meaning = Meaning::Unused(WhyUnused::HandsAreNamed);
-        }
-    }
-    columns
+    headings.iter().enumerate().map(column).collect()
 }

@@ -4,13 +4,14 @@ use chrono::NaiveDate;
 
 use super::account::{Account, Answer};
 use super::cells::{self, Contents};
-use super::column::{Column, share_units};
+use super::column::{CELLS_SAMPLED, Column, MeaningFrom, share_tests, share_units};
 use super::entry::{Entry, Occasion};
 use super::grid::Row;
 use super::meaning::{Meaning, NamedTest, Particulars, Role, WhyUnused};
+use super::remarks::Remarks;
 use super::row_context::{Context, dates_order};
 use super::table::Table;
-use super::vocabulary::{Word, words};
+use super::vocabulary::{Word, names_the_non_dominant_hand, with_d_as_dominant, words};
 use crate::formats::error::excerpt;
 use crate::formats::typed::{DateOrder, TypedError};
 use crate::measure::{ManualTest, Measure, Score};
@@ -36,6 +37,8 @@ enum Fault {
     /// The row is left out.
     NoReadings(String),
     Problem(String, Answer),
+    /// It is the same for every row.
+    OfTheHeadings(String),
 }
 
 fn unreadable(text: impl ToString) -> Fault {
@@ -48,6 +51,9 @@ struct Reader<'a> {
     surroundings: &'a Surroundings,
     order: Option<DateOrder>,
     context: Context<'a>,
+    remarks: Remarks<'a>,
+    /// A column of hands has `ND`.
+    d_is_dominant: bool,
     /// The positions of the columns of readings.
     readings: Vec<usize>,
     commas_may_part_readings: bool,
@@ -114,7 +120,9 @@ impl Reader<'_> {
                 && words(&column.heading.text()).iter().all(|word| *word != Word::Detail)
                 && matches!(words(cell)[..], [Word::Norm | Word::Goals])
         };
-        if let Some((_, cell)) = self.columns.iter().zip(&row.cells).find(is_a_yardstick) {
+        let yardstick =
+            self.columns.iter().zip(&row.cells).find(is_a_yardstick).map(|(_, cell)| cell.as_str());
+        if let Some(cell) = yardstick.or_else(|| self.remarks.summary_in(row)) {
             return Some(format!("{} is no test", excerpt(cell)));
         }
         let has_a_date = self
@@ -151,9 +159,12 @@ impl Reader<'_> {
             ..Particulars::default()
         };
         for role in [Role::Hand, Role::Test, Role::Unit, Role::Trial] {
-            if let Some(cell) = given(role) {
-                of_the_row = of_the_row.or(&particulars_in(cell, role)?);
-            }
+            let said = match given(role) {
+                Some(cell) if self.d_is_dominant => particulars_in(&with_d_as_dominant(cell), role)?,
+                Some(cell) => particulars_in(cell, role)?,
+                None => continue,
+            };
+            of_the_row = of_the_row.or(&said);
         }
         if let (Some(NamedTest::Known(one)), Some(NamedTest::Known(other))) = (of_the_row.test, headed.test)
             && one != other
@@ -240,6 +251,11 @@ impl Reader<'_> {
             return Ok(None);
         }
         let said = self.particulars(position, headed)?;
+        if self.context.has_lost_the_person(position) {
+            return Err(unreadable(
+                "it does not say whose it is, and a name is not carried past an empty line",
+            ));
+        }
         let (values, unmeasured) = match contents.map_err(unreadable)? {
             Contents::Nothing => return Ok(None),
             Contents::Unmeasured(why) => (Vec::new(), Some(why)),
@@ -271,6 +287,7 @@ impl Reader<'_> {
             values,
             unmeasured,
             may_be_no_grip: self.follows_another_test(position),
+            remark: None,
             trials: Vec::from_iter(said.trial),
             position,
             details: details.collect(),
@@ -281,6 +298,52 @@ impl Reader<'_> {
     fn begins_another_block(&self, earlier: usize, position: usize) -> bool {
         let is_the_same = |other: usize| self.columns[other].heading == self.columns[position].heading;
         is_the_same(earlier) && !(earlier..position).all(is_the_same)
+    }
+
+    /// Trials are numbered, or have one heading. `Right arm` beside `Right (kg)` is something else.
+    fn may_be_another_measure(&self, earlier: usize, position: usize) -> bool {
+        let [one, other] = [earlier, position].map(|position| &self.columns[position]);
+        let trial = |column: &Column| column.meaning.readings().and_then(|said| said.trial);
+        let without_its_unit = |column: &Column| {
+            let mut words = words(&column.heading.words());
+            words.retain(|word| !matches!(word, Word::Unit(_)));
+            words
+        };
+        other.from == MeaningFrom::Sheet
+            && one.from == MeaningFrom::Sheet
+            && trial(one).is_none()
+            && trial(other).is_none_or(|trial| trial == 1)
+            && without_its_unit(one) != without_its_unit(other)
+    }
+
+    /// Adds what only a summary, or a column in another unit, gives.
+    fn add_stand_ins(&self, row: &Row, entries: &mut Vec<Entry>) {
+        let own_count = entries.len();
+        let mut positions: Vec<usize> = (0..self.columns.len())
+            .filter(|&position| self.columns[position].stands_in_for.is_some())
+            .collect();
+        let is_a_trial =
+            |position: usize| self.columns[position].meaning == Meaning::Unused(WhyUnused::OtherUnit);
+        positions.sort_by_key(|&position| !is_a_trial(position));
+        for position in positions {
+            // A formula over empty cells gives 0, or an error.
+            let Ok(Some(entry)) = self.entry(row, position) else { continue };
+            let is_unmeasured = is_a_trial(position) && entry.unmeasured.is_some();
+            if !is_unmeasured && entry.values.iter().all(|&(value, _)| value <= 0.0) {
+                continue;
+            }
+            match entries.iter().position(|earlier| earlier.occasion == entry.occasion) {
+                None => entries.push(entry),
+                Some(index)
+                    if index >= own_count
+                        && is_a_trial(position)
+                        && !entries[index].is_in_another_unit_than(&entry) =>
+                {
+                    entries[index].add(entry)
+                }
+                Some(_) => {}
+            }
+        }
     }
 
     /// The cells of one occasion are its trials.
@@ -303,19 +366,21 @@ impl Reader<'_> {
                         Answer::Column,
                     ));
                 }
+                Some(earlier) if self.may_be_another_measure(earlier.position, position) => {
+                    let [one, other] =
+                        [earlier.position, position].map(|position| self.table.name_of_column(position));
+                    return Err(Fault::OfTheHeadings(format!(
+                        "{one} and {other} do not look like trials of one test. Say what each means, or which is to be ignored"
+                    )));
+                }
                 Some(earlier) => earlier.add(entry),
                 None => entries.push(entry),
             }
         }
-        for position in
-            (0..self.columns.len()).filter(|&position| self.columns[position].stands_in_for.is_some())
-        {
-            // A formula over empty cells gives 0, or an error.
-            if let Ok(Some(summary)) = self.entry(row, position)
-                && summary.values.iter().any(|&(value, _)| value > 0.0)
-                && entries.iter().all(|entry| entry.occasion != summary.occasion)
-            {
-                entries.push(summary);
+        self.add_stand_ins(row, &mut entries);
+        if let Some(remark) = self.remarks.of_the_readings_in(row) {
+            for entry in &mut entries {
+                entry.remark = Some(remark.clone());
             }
         }
         if entries.is_empty() { Err(Fault::NoReadings("it has no readings".into())) } else { Ok(entries) }
@@ -345,6 +410,7 @@ impl Reader<'_> {
 pub(crate) fn read(table: &Table, surroundings: &Surroundings, account: &mut Account) -> Vec<Entry> {
     table.check_unused_columns(account);
     let mut columns = table.columns.clone();
+    share_tests(&mut columns);
     share_units(&mut columns);
     let readings: Vec<usize> =
         (0..columns.len()).filter(|&position| columns[position].meaning.readings().is_some()).collect();
@@ -355,6 +421,10 @@ pub(crate) fn read(table: &Table, surroundings: &Surroundings, account: &mut Acc
         commas_may_part_readings,
         has_a_row_for_each_trial: table.has_a_row_for_each_trial(),
         context: Context::new(table, &readings, account),
+        remarks: Remarks::of(table),
+        d_is_dominant: (0..columns.len())
+            .filter(|&position| matches!(columns[position].meaning.role(), Some(Role::Hand | Role::Test)))
+            .any(|position| table.cells_in(position).take(CELLS_SAMPLED).any(names_the_non_dominant_hand)),
         table,
         columns,
         surroundings,
@@ -364,12 +434,20 @@ pub(crate) fn read(table: &Table, surroundings: &Surroundings, account: &mut Acc
     let mut entries: Vec<Entry> = Vec::new();
     // Those from here on are of the latest patient and day.
     let mut first_open = 0;
+    let mut skipped_rows = table.skipped_rows.iter().peekable();
     for row in &table.rows {
+        while let Some(skipped) = skipped_rows.next_if(|skipped| skipped.line < row.line) {
+            reader.context.move_to(skipped);
+        }
         reader.context.move_to(row);
         let found = match reader.entries_of(row) {
             Ok(found) => found,
             Err(Fault::NoReadings(reason)) => {
                 account.leave_out(table.place_of_row(row.line), reason);
+                continue;
+            }
+            Err(Fault::OfTheHeadings(text)) => {
+                account.stop(text, Answer::Column);
                 continue;
             }
             Err(Fault::Problem(text, answer)) => {

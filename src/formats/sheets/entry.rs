@@ -3,6 +3,7 @@
 use chrono::NaiveDate;
 
 use super::meaning::{NamedHand, NamedTest};
+pub(crate) use super::remarks::Remark;
 pub(crate) use super::row_context::Person;
 use crate::measure::Unmeasured;
 use crate::signal::ForceUnit;
@@ -29,6 +30,7 @@ pub(crate) struct Entry {
     pub pain: Option<f64>,
     /// Something beside it is no grip, so with no test named it may be none either.
     pub may_be_no_grip: bool,
+    pub remark: Option<Remark>,
     pub(super) trials: Vec<u32>,
     /// Of the last column that it has a cell from.
     pub(super) position: usize,

@@ -2,8 +2,8 @@
 
 use super::cells::{is_a_date, is_a_value};
 use super::grid::Row;
-use super::meaning::{Meaning, Role, WhyUnused};
-use super::title::label;
+use super::meaning::{Meaning, Particulars, Role, WhyUnused};
+use super::title::{label, labels_a_date_or_a_side};
 use super::vocabulary::{Word, tokens, words};
 
 const MOST_HEADING_ROWS: usize = 4;
@@ -38,7 +38,7 @@ impl Heading {
 }
 
 /// `Patient 1` is someone, but `Date 1` is a heading.
-fn role_of(cell: &str) -> Option<Role> {
+pub(super) fn role_of(cell: &str) -> Option<Role> {
     let role = Meaning::of(cell).role()?;
     if role == Role::Date || !cell.contains(char::is_numeric) { Some(role) } else { None }
 }
@@ -74,16 +74,26 @@ pub(super) fn states_facts(row: &Row) -> bool {
             is_a_date(value) || is_a_value(value) || Meaning::of(value) == Meaning::UNKNOWN
         }
     };
-    cells.first().is_some_and(|first| first.split_once(':').is_some_and(|(name, _)| label(name).is_some()))
+    let Some((first, others)) = cells.split_first() else { return true };
+    // In `Patient: P2 | Right | Left` the label is only a corner.
+    let heads_groups = || {
+        others.iter().all(|cell| Meaning::of(cell).readings().is_some())
+            && Particulars::of(&words(&others.join(" "))).is_err()
+    };
+    (first.split_once(':').is_some_and(|(name, _)| label(name).is_some()) && !heads_groups())
         || cells.chunks(2).all(is_a_fact)
 }
 
 /// Whether one row groups the headings of the next, and is no title.
 fn stands_over(upper: &Row, lower: &Row) -> bool {
-    if !is_all_words(lower) || states_facts(upper) {
+    if !is_all_words(lower) || states_facts(upper) || labels_a_date_or_a_side(upper) {
         return false;
     }
     let filled = upper.filled();
+    let opens_a_section = matches!(lower.filled()[..], [(0, cell)] if role_of(cell).is_none());
+    if opens_a_section && filled.iter().any(|(_, cell)| is_a_date(cell)) {
+        return false;
+    }
     let roles: Vec<usize> =
         filled.iter().filter(|(_, cell)| role_of(cell).is_some()).map(|&(position, _)| position).collect();
     if !roles.is_empty() {
@@ -165,6 +175,6 @@ pub(super) fn of(rows: &[Row]) -> Vec<Heading> {
 }
 
 /// `Visit 2` says nothing of the readings under it, which must still get a date.
-fn names_a_visit(text: &str) -> bool {
+pub(super) fn names_a_visit(text: &str) -> bool {
     matches!(words(text)[..], [Word::Visit, Word::Number(_)])
 }

@@ -65,6 +65,10 @@ pub(crate) enum WhyUnused {
     OtherMeasure,
     #[strum(to_string = "it is worked out from readings, and is not one")]
     Derived,
+    #[strum(to_string = "it is used only in a row that has no readings in the first unit")]
+    OtherUnit,
+    #[strum(to_string = "its number may be that of a finger or a handle setting, and not of a trial")]
+    NoTrial,
     #[strum(to_string = "it holds details that are not imported")]
     Detail,
     #[strum(to_string = "it holds remarks, which are not imported")]
@@ -151,6 +155,17 @@ impl Particulars {
         }
     }
 
+    /// Whether they give the date, the hand, the test or the unit.
+    pub(crate) fn give(&self, role: Role) -> bool {
+        match role {
+            Role::Date => self.date.is_some(),
+            Role::Hand => self.hand.is_some(),
+            Role::Test => matches!(self.test, Some(NamedTest::Known(_))),
+            Role::Unit => self.unit.is_some(),
+            _ => false,
+        }
+    }
+
     /// As `--column` takes them.
     fn parts(&self) -> Vec<String> {
         let test = self.test.map(|test| match test {
@@ -182,13 +197,17 @@ fn role_of(words: &[Word]) -> Option<Role> {
     let of_a_hand = [Word::Hand, either_side[0], either_side[1]];
     let is_about = |side| is_all(Word::Side(side), &of_a_hand) && has_either_side && words.len() <= 4;
     Some(match words {
+        // As in `Sex at birth`.
+        [Word::Sex, ..] => Role::Sex,
+        _ if has(Word::Born) && [Word::Place, Word::Name, Word::FamilyName].into_iter().any(has) => {
+            return None;
+        }
         _ if has(Word::Born) => Role::Born,
         _ if is_all(Word::Date, &[Word::Visit, Word::TestHeading, Word::Value]) => Role::Date,
         _ if is_all(Word::GivenName, &[Word::Patient]) => Role::GivenName,
         _ if is_all(Word::FamilyName, &[Word::Patient]) => Role::FamilyName,
         _ if is_all(Word::Name, &[Word::Patient]) => Role::Name,
         _ if is_all(Word::Patient, &[Word::RowNumber]) => Role::Patient,
-        [Word::Sex, ..] => Role::Sex,
         _ if has(Word::Handedness) || is_about(NamedHand::Dominant) => Role::DominantHand,
         _ if is_about(NamedHand::Affected) => Role::AffectedSide,
         _ if is_numbered => return None,
@@ -224,7 +243,7 @@ impl Meaning {
             _ if has(Word::Derived) || has(Word::Norm) || has(Word::Goals) => {
                 Self::Unused(WhyUnused::Derived)
             }
-            _ if (has(Word::Detail) || has(Word::Visit)) && !names_a_test_or_a_hand => {
+            _ if (has(Word::Detail) || has(Word::Visit) || has(Word::Born)) && !names_a_test_or_a_hand => {
                 Self::Unused(WhyUnused::Detail)
             }
             _ if has(Word::OtherMeasure) => Self::Unused(WhyUnused::OtherMeasure),

@@ -6,10 +6,12 @@ use chrono::Datelike;
 
 use super::account::{Account, Answer};
 use super::cells;
+use super::column::cells_in;
 use super::grid::Row;
 use super::meaning::Role;
 use super::table::Table;
 use super::vocabulary::{Word, words};
+use crate::formats::error::excerpt;
 use crate::formats::typed::{self, DateOrder};
 
 const DITTO_MARKS: [&str; 4] = ["\"", "''", "〃", "ditto"];
@@ -32,7 +34,11 @@ pub(super) struct Context<'a> {
     first_readings: usize,
     /// For each column: the row's own cell, or the one above that still holds.
     cells: Vec<&'a str>,
+    /// For each column, whether it is of people or units, and holds more than one.
+    varies: Vec<bool>,
     last_line: usize,
+    /// The last row held only a name, or the like, for those below.
+    last_was_a_label: bool,
     has_its_own_date: bool,
 }
 
@@ -60,7 +66,22 @@ impl<'a> Context<'a> {
                     && words(&table.columns[position].heading.text()).contains(&Word::Visit)
             })
             .collect();
+        let varies = |position: usize| {
+            let role = table.columns[position].meaning.role();
+            let mut cells = table
+                .cells_in(position)
+                .chain(cells_in(&table.skipped_rows, position))
+                .filter(|cell| !DITTO_MARKS.contains(cell));
+            let Some(first) = cells.next() else { return false };
+            match role {
+                Some(Role::Unit) => cells.any(|cell| cell != first && words(cell) != words(first)),
+                Some(role) if role.identifies() => cells.any(|cell| !cell.eq_ignore_ascii_case(first)),
+                _ => false,
+            }
+        };
         Self {
+            varies: (0..table.columns.len()).map(varies).collect(),
+            last_was_a_label: false,
             columns_by_role,
             visit_columns,
             first_readings,
@@ -85,13 +106,16 @@ impl<'a> Context<'a> {
                 .filter(|(role, _)| role.identifies())
                 .flat_map(|(_, positions)| positions)
         };
-        let is_another_person =
-            identifying().any(|&position| !own(position).is_empty() && own(position) != self.cells[position]);
+        let follows_a_gap = row.line != self.last_line + 1;
+        // An empty line may part one person from the next.
+        let is_another_person = identifying().any(|&position| {
+            (follows_a_gap && !self.last_was_a_label)
+                || (!own(position).is_empty() && own(position) != self.cells[position])
+        });
         let is_another_visit = self
             .visit_columns
             .iter()
             .any(|&position| !own(position).is_empty() && own(position) != self.cells[position]);
-        let follows_a_gap = row.line != self.last_line + 1;
         let has_its_own_date = is_given(Role::Date);
         let is_a_later_trial = self
             .columns_of(Role::Trial)
@@ -99,10 +123,18 @@ impl<'a> Context<'a> {
             .any(|&position| !words(own(position)).contains(&Word::Number(1)));
         let last_test_given =
             self.columns_of(Role::Test).iter().copied().rfind(|&position| !own(position).is_empty());
+        let is_of_the_same_day =
+            !self.columns_of(Role::Date).is_empty() && !has_its_own_date && !follows_a_gap;
         for (&role, positions) in &self.columns_by_role {
             for &position in positions {
                 let still_holds = match role {
                     _ if DITTO_MARKS.contains(&row.cell(position)) => true,
+                    // Of several units, each holds only for the test or the day that it was written with.
+                    Role::Unit if self.varies[position] => {
+                        last_test_given.is_none()
+                            && !is_another_person
+                            && (!self.columns_of(Role::Test).is_empty() || is_of_the_same_day)
+                    }
                     Role::Test | Role::Unit => true,
                     _ if is_another_person => false,
                     Role::Date | Role::Condition => !has_its_own_date && !follows_a_gap && !is_another_visit,
@@ -122,6 +154,7 @@ impl<'a> Context<'a> {
             self.cells[position] = own(position);
         }
         self.last_line = row.line;
+        self.last_was_a_label = row.cells.iter().skip(self.first_readings).all(String::is_empty);
         self.has_its_own_date = has_its_own_date;
     }
 
@@ -148,6 +181,13 @@ impl<'a> Context<'a> {
             affected_side: value(Role::AffectedSide).into(),
             dominant_hand: value(Role::DominantHand).into(),
         }
+    }
+
+    /// Whether the table is of several people, and nothing says which of them the row is of.
+    pub(super) fn has_lost_the_person(&self, position: usize) -> bool {
+        let roles = [Role::Patient, Role::Name, Role::GivenName, Role::FamilyName];
+        roles.iter().all(|&role| self.value(role, position).is_empty())
+            && roles.iter().flat_map(|&role| self.columns_of(role)).any(|&column| self.varies[column])
     }
 
     pub(super) fn has_its_own_date(&self) -> bool {
@@ -190,6 +230,20 @@ pub(super) fn dates_order(
         account.stop(
             "some dates are text, and the others could all be read either way round. A spreadsheet may have swapped their days and months. Check them",
             Answer::KeepDoubtful,
+        );
+    }
+    let only_in =
+        |order| tidied.iter().find(|text| typed::settled_order([text.as_str()].into_iter()) == Some(order));
+    if given.or(headed).or(shown).is_none()
+        && let Some((day_first, month_first)) = only_in(DateOrder::Dmy).zip(only_in(DateOrder::Mdy))
+    {
+        account.stop(
+            format!(
+                "{} has its day first, but {} its month. Correct one, or say which order is right",
+                excerpt(day_first),
+                excerpt(month_first)
+            ),
+            Answer::DateOrder,
         );
     }
     given.or(headed).or(shown)

@@ -1,14 +1,16 @@
 //! One block of a sheet: its titles, its columns and its rows.
 
 use super::account::{Account, Answer, ShownColumn};
-use super::cells::{is_a_date, names_a_test};
+use super::cells::{is_a_date, is_a_value, names_a_test};
 use super::column::{Column, MeaningFrom, cells_in};
 use super::grid::{Row, column_letter};
-use super::meaning::{Meaning, Role, WhyUnused};
+use super::meaning::{Meaning, NamedTest, Particulars, Role, WhyUnused};
 use super::title::Title;
 use super::vocabulary::{Word, words};
 use crate::formats::error::excerpt;
 use crate::formats::typed;
+use crate::measure::{ManualTest, Measure};
+use crate::plain_text::distinct;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {
@@ -18,6 +20,9 @@ pub(crate) struct Table {
     pub titles: Vec<Title>,
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
+    /// They give no readings, but may say whose the next rows are.
+    pub skipped_rows: Vec<Row>,
+    pub stands_beside_another: bool,
     /// If its dates ran across, it has been turned, and each column was this line.
     pub lines_of_columns: Option<Vec<usize>>,
 }
@@ -54,12 +59,26 @@ impl Table {
     }
 
     /// Those of its rows, in the sheet.
-    pub(crate) fn lines(&self) -> std::ops::RangeInclusive<usize> {
-        let lines: Vec<usize> = match &self.lines_of_columns {
+    pub(crate) fn lines(&self) -> Vec<usize> {
+        match &self.lines_of_columns {
             Some(lines) => lines.iter().skip(1).copied().collect(),
             None => self.rows.iter().map(|row| row.line).collect(),
-        };
-        lines.first().copied().unwrap_or(1)..=lines.last().copied().unwrap_or(0)
+        }
+    }
+
+    /// What each heading of readings says.
+    pub(crate) fn headed(&self) -> impl Iterator<Item = &Particulars> {
+        self.columns.iter().filter_map(|column| column.meaning.readings())
+    }
+
+    /// Whether a column or the headings give the date, the hand, the test or the unit, so that no title has to.
+    pub(crate) fn gives(&self, role: Role) -> bool {
+        self.has(role)
+            || match role {
+                // It is written once for several columns.
+                Role::Unit => self.headed().any(|said| said.give(role)),
+                _ => self.headed().all(|said| said.give(role)),
+            }
     }
 
     pub(crate) fn has_readings(&self) -> bool {
@@ -71,7 +90,9 @@ impl Table {
     }
 
     pub(crate) fn says_whose_each_row_is(&self) -> bool {
-        self.columns.iter().any(|column| column.meaning.role().is_some_and(Role::identifies))
+        self.columns.iter().enumerate().any(|(position, column)| {
+            column.meaning.role().is_some_and(Role::identifies) && self.cells_in(position).next().is_some()
+        })
     }
 
     pub(crate) fn cells_in(&self, position: usize) -> impl Iterator<Item = &str> + Clone {
@@ -122,6 +143,24 @@ impl Table {
         }
     }
 
+    /// Whether a cell such as `Jamar` says only what the readings are taken for anyway.
+    fn agrees_with_its_tests(&self, cell: &str) -> bool {
+        let grip = ManualTest::of(Measure::PeakForce).map(NamedTest::Known);
+        let named = Particulars::of(&words(cell)).ok().and_then(|said| said.test);
+        let is_of = |said: &Particulars| {
+            named.is_some()
+                && Particulars { test: named, ..Particulars::default() }.or(said).test == said.test
+        };
+        named == grip || self.headed().any(is_of)
+    }
+
+    /// Whether an unknown heading is like those of the readings, which are all of one hand.
+    fn may_be_the_other_hand(&self, column: &Column) -> bool {
+        let hands = distinct(self.headed().map(|said| said.hand));
+        let is_like_them = |word: &Word| matches!(word, Word::Side(_) | Word::Hand | Word::Unit(_));
+        matches!(hands[..], [Some(_)]) && words(&column.heading.words()).iter().any(is_like_them)
+    }
+
     /// Stops at a column that is left out, if it might change what the others mean.
     pub(super) fn check_unused_columns(&self, account: &mut Account) {
         for (position, column) in self.columns.iter().enumerate() {
@@ -159,9 +198,17 @@ impl Table {
                     ),
                     Answer::Column,
                 );
+            } else if is_a_value(first) && self.may_be_the_other_hand(column) {
+                account.stop(
+                    format!("{name} could be the other hand. Say what it means, or that it is to be ignored"),
+                    Answer::Column,
+                );
             } else if varies && !are_measurements && !self.says_whose_each_row_is() {
                 account.stop(format!("{name} could tell several people apart. Say what it means, or that it is to be ignored"), Answer::Column);
-            } else if !self.has(Role::Test) && cells.clone().any(is_a_tests_name) {
+            } else if !self.has(Role::Test)
+                && cells.clone().any(is_a_tests_name)
+                && (varies || !self.agrees_with_its_tests(first))
+            {
                 account.stop(
                     format!("{name} seems to name the test. Say what it means, or that it is to be ignored"),
                     Answer::Column,

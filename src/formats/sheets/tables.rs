@@ -1,13 +1,14 @@
 //! Divides a sheet into tables. A new one begins at each row of headings, and after each title among the rows.
 
-use super::cells::{is_a_date, is_a_side, is_a_value, names_a_test, plain};
-use super::column;
+use std::borrow::Cow;
+
+use super::cells::{is_a_value, plain};
 use super::grid::{Row, Sheet};
-use super::headings::{self, Heading, names_a_role, states_facts};
-use super::meaning::{Meaning, Role, WhyUnused};
+use super::head::Head;
+use super::headings::{self, states_facts};
 use super::table::Table;
 use super::title::Title;
-use crate::formats::table::MAX_COLUMNS;
+use super::turned;
 
 /// Titles may stand above the first headings.
 const MOST_ROWS_ABOVE: usize = 50;
@@ -22,10 +23,9 @@ pub(crate) struct Division {
 impl Division {
     /// Whether a column or a label does, from its first table on.
     pub(crate) fn says_whose_it_is(&self) -> bool {
-        let is_labelled = |title: &Title| title.facts.iter().any(|(role, _)| role.identifies());
-        self.tables
-            .first()
-            .is_some_and(|table| table.says_whose_each_row_is() || table.titles.iter().any(is_labelled))
+        self.tables.first().is_some_and(|table| {
+            table.says_whose_each_row_is() || table.titles.iter().any(Title::labels_a_person)
+        })
     }
 }
 
@@ -37,193 +37,67 @@ enum Wanted {
     AnyHeadings,
 }
 
-/// A table before its rows are known.
-struct Head {
-    line: usize,
-    is_one_row: bool,
-    first_date: Option<usize>,
-    headings: Vec<Heading>,
-    meanings: Vec<Meaning>,
-}
-
-impl Head {
-    fn of(rows: &[Row]) -> Self {
-        let headings = headings::of(rows);
-        let meanings = column::columns(&headings, &[]).into_iter().map(|column| column.meaning).collect();
-        Self {
-            line: rows[0].line,
-            is_one_row: rows.len() == 1,
-            first_date: headings.iter().position(|heading| heading.date().is_some()),
-            headings,
-            meanings,
-        }
-    }
-
-    /// Whether a row is one of its own, and no title or heading.
-    fn takes(&self, row: &Row) -> bool {
-        let filled = row.filled();
-        if let [(position, cell)] = filled[..] {
-            return match self.meanings.get(position) {
-                _ if cell.contains(':') && !is_a_date(cell) && position == 0 => false,
-                Some(Meaning::Role(role)) if role.identifies() => {
-                    !is_a_date(cell) && !names_a_test(cell) && !is_a_side(cell)
-                }
-                Some(Meaning::Role(Role::Date)) => is_a_date(cell),
-                _ if self.has_dates_across() && position == 0 => false,
-                Some(Meaning::Role(Role::Hand)) => is_a_side(cell),
-                Some(Meaning::Role(Role::Test)) => {
-                    Meaning::of(cell).readings().is_some_and(|said| said.test.is_some())
-                }
-                Some(Meaning::Unused(WhyUnused::Remarks)) => position > 0,
-                _ => is_a_value(cell),
-            };
-        }
-        let is_under =
-            |position: usize, test: fn(&Meaning) -> bool| self.meanings.get(position).is_some_and(test);
-        let is_dated = filled.iter().any(|&(position, cell)| {
-            is_under(position, |meaning| meaning.role() == Some(Role::Date)) && is_a_date(cell)
-        });
-        if is_dated && !filled[0].1.ends_with(':') && filled.len() > 2 {
-            return true;
-        }
-        let mut under_readings = filled
-            .iter()
-            .filter(|(position, _)| is_under(*position, |meaning| meaning.readings().is_some()))
-            .peekable();
-        let has_new_headings = under_readings.peek().is_some()
-            && under_readings.all(|(_, cell)| {
-                !is_a_value(cell)
-                    && (Meaning::of(cell) != Meaning::UNKNOWN || (is_a_date(cell) && self.has_dates_across()))
-            });
-        let is_a_line_of_the_turned = self.has_dates_across()
-            && filled.iter().any(|(_, cell)| is_a_value(cell))
-            && !filled[0].1.ends_with(':');
-        is_a_line_of_the_turned
-            || !(states_facts(row) || (names_a_role(row) && !self.has_dates_across()) || has_new_headings)
-    }
-
-    fn has_readings(&self) -> bool {
-        self.meanings.iter().any(|meaning| meaning.readings().is_some())
-    }
-
-    fn has_dates_across(&self) -> bool {
-        self.first_date.is_some()
-    }
-
-    fn table(&self, rows: &[Row]) -> Table {
-        match self.labels_to_turn_by() {
-            Some(label_count) => self.turned(rows, label_count),
-            None => {
-                let width = rows.iter().map(|row| row.cells.len()).fold(self.headings.len(), usize::max);
-                let mut headings = self.headings.clone();
-                headings.resize(width, Heading::default());
-                Table { columns: column::columns(&headings, rows), rows: rows.into(), ..Table::default() }
-            }
-        }
-    }
-
-    /// If the dates run across, how many columns come before them, and can be joined into a heading for each line.
-    fn labels_to_turn_by(&self) -> Option<usize> {
-        let is_a_label = |meaning: &Meaning| {
-            *meaning == Meaning::UNKNOWN
-                || matches!(
-                    meaning.role(),
-                    Some(Role::Test | Role::Hand | Role::Unit | Role::Trial | Role::Date)
-                )
-        };
-        self.first_date
-            .filter(|&count| self.is_one_row && count > 0 && self.meanings[..count].iter().all(is_a_label))
-    }
-
-    /// With its dates down the first column, and each line as a column.
-    fn turned(&self, rows: &[Row], label_count: usize) -> Table {
-        let mut headings = vec![Heading { parts: vec!["Date".into()] }];
-        let mut labels = vec![""; label_count];
-        for row in rows {
-            // A label holds for the lines below, until one to its left changes.
-            if let Some(first) = (0..label_count).find(|&position| !row.cell(position).is_empty()) {
-                for (position, label) in labels.iter_mut().enumerate().skip(first) {
-                    *label = row.cell(position);
-                }
-            } else {
-                labels.fill("");
-            }
-            headings.push(Heading {
-                parts: labels.iter().filter(|label| !label.is_empty()).map(|&label| label.into()).collect(),
-            });
-        }
-        let width = rows.iter().map(|row| row.cells.len()).fold(self.headings.len(), usize::max);
-        let turn = |position: usize| {
-            let date = self.headings.get(position).map(Heading::text).unwrap_or_default();
-            // With no date, it must not take that of the one before.
-            let date = if date.is_empty() { "?".into() } else { date };
-            Row {
-                line: position + 1,
-                cells: [date].into_iter().chain(rows.iter().map(|row| row.cell(position).into())).collect(),
-            }
-        };
-        let turned: Vec<Row> = (label_count..width)
-            .map(turn)
-            .filter(|row| row.cells[1..].iter().any(|cell| !cell.is_empty()))
-            .collect();
-        let columns = column::columns(&headings, &turned);
-        let lines = [self.line].into_iter().chain(rows.iter().map(|row| row.line)).collect();
-        Table { columns, rows: turned, lines_of_columns: Some(lines), ..Table::default() }
-    }
-
-    fn count_rows(&self, rows: &[Row]) -> usize {
-        let most = if self.labels_to_turn_by().is_some() { MAX_COLUMNS } else { usize::MAX };
-        let count = rows.iter().take(most).take_while(|row| self.takes(row)).count();
-        // Lone words at its end are the next table's titles.
-        rows[..count]
-            .iter()
-            .rposition(|row| !matches!(row.filled()[..], [(_, cell)] if !is_a_value(cell)))
-            .map_or(0, |last| last + 1)
-    }
-}
-
 /// The headings that the rows begin with, and how many rows they take.
 fn head_of(rows: &[Row], wanted: Wanted) -> Option<(Head, usize)> {
     if wanted == Wanted::Readings && states_facts(&rows[0]) {
-        return None;
+        let height = headings::height(&rows[1..])?;
+        return Some((Head::under_labels(&rows[0], &rows[1..=height])?, height + 1));
     }
     let height = headings::height(rows)?;
     let head = Head::of(&rows[..height]);
     let body = &rows[height..];
-    let sample = &body[..head.count_rows(&body[..body.len().min(MOST_ROWS_ABOVE)])];
+    let sample = head.sample(&body[..body.len().min(MOST_ROWS_ABOVE)]);
     let is_wanted = match wanted {
         // What stands over such headings must not pass for a title, whatever it makes of them.
         Wanted::Readings if height > 1 && Head::of(&rows[height - 1..height]).has_readings() => true,
         Wanted::Readings if sample.is_empty() => head.has_readings() && !head.has_dates_across(),
-        Wanted::Readings => head.table(sample).has_readings(),
+        Wanted::Readings => head.tables(&sample, &[]).iter().any(Table::has_readings),
         Wanted::AnyHeadings => sample.iter().any(|row| row.cells.iter().any(|cell| is_a_value(cell))),
     };
     if is_wanted { Some((head, height)) } else { None }
 }
 
-fn divide_for(mut rows: &[Row], wanted: Wanted) -> Division {
+/// Enough of the first rows to find headings in.
+fn without_skipped<'a>(rows: &'a [Row], skipped_lines: &[usize]) -> Cow<'a, [Row]> {
+    if skipped_lines.is_empty() {
+        return rows.into();
+    }
+    rows.iter().filter(|row| !skipped_lines.contains(&row.line)).take(MOST_ROWS_ABOVE).cloned().collect()
+}
+
+fn divide_for(mut rows: &[Row], skipped_lines: &[usize], wanted: Wanted) -> Division {
     let mut division = Division::default();
     let mut head: Option<Head> = None;
     while let Some(row) = rows.first() {
-        let count = head.as_ref().map_or(0, |head| head.count_rows(rows));
+        let count = head.as_ref().map_or(0, |head| head.count_rows(rows, skipped_lines));
         if let Some(head) = head.as_ref().filter(|_| count > 0) {
-            division.tables.push(Table {
-                titles: std::mem::take(&mut division.footnotes),
-                ..head.table(&rows[..count])
-            });
+            for mut table in head.tables(&rows[..count], skipped_lines) {
+                table.titles.splice(..0, division.footnotes.drain(..));
+                division.tables.push(table);
+            }
             rows = &rows[count..];
+            continue;
+        }
+        if skipped_lines.contains(&row.line) {
+            division.footnotes.push(Title { is_skipped: true, ..Title::of(row) });
+            rows = &rows[1..];
             continue;
         }
         // Any headings end the table above them, whether or not their words are known.
         let may_end_a_table = head.is_some() && row.filled().len() > 1 && !states_facts(row);
-        let found = head_of(rows, wanted)
-            .or_else(|| if may_end_a_table { head_of(rows, Wanted::AnyHeadings) } else { None });
+        let ahead = without_skipped(rows, skipped_lines);
+        let found = head_of(&ahead, wanted)
+            .or_else(|| if may_end_a_table { head_of(&ahead, Wanted::AnyHeadings) } else { None });
         match found.filter(|_| head.is_none() || row.filled().len() > 1 || row.cell(0).is_empty()) {
             Some((found, height)) => {
+                division.footnotes.extend(found.titles.iter().cloned());
                 head = Some(found);
-                rows = &rows[height..];
+                let last_line = ahead[height - 1].line;
+                rows = &rows[rows.partition_point(|row| row.line <= last_line)..];
             }
-            None if head.is_none() && division.footnotes.len() >= MOST_ROWS_ABOVE => break,
+            None if head.is_none() && division.footnotes.len() >= MOST_ROWS_ABOVE + skipped_lines.len() => {
+                break;
+            }
             None => {
                 division.footnotes.push(Title::of(row));
                 rows = &rows[1..];
@@ -233,15 +107,38 @@ fn divide_for(mut rows: &[Row], wanted: Wanted) -> Division {
     division
 }
 
-/// `skipped_lines` are taken to be empty.
+/// `Right dominant` over one table and `Left affected` over the next do say which hand each is of.
+fn take_paired_sides_as_tested(tables: &mut [Table]) {
+    let side = |table: &Table| table.titles.last()?.side_of_the_person;
+    for index in 1..tables.len() {
+        let is_of_one_person =
+            tables[index].titles.iter().all(|title| title.unexplained.is_empty() && !title.labels_a_person());
+        let pair = &mut tables[index - 1..=index];
+        if is_of_one_person && side(&pair[0]).zip(side(&pair[1])).is_some_and(|(one, other)| one != other) {
+            for title in pair.iter_mut().filter_map(|table| table.titles.last_mut()) {
+                title.particulars.hand = title.side_of_the_person;
+            }
+        }
+    }
+}
+
+/// `skipped_lines` give no headings and no readings, but still part the tables: what is under a skipped title is not
+/// of the one before it.
 pub(crate) fn divide(sheet: &Sheet, skipped_lines: &[usize]) -> Division {
     let in_plain_letters =
         |row: &Row| Row { line: row.line, cells: row.cells.iter().map(|cell| plain(cell)).collect() };
-    let rows: Vec<Row> =
-        sheet.rows.iter().filter(|row| !skipped_lines.contains(&row.line)).map(in_plain_letters).collect();
-    let mut division = divide_for(&rows, Wanted::Readings);
+    let rows: Vec<Row> = sheet.rows.iter().map(in_plain_letters).collect();
+    let mut division = divide_for(&rows, skipped_lines, Wanted::Readings);
     if division.tables.is_empty() {
-        division = divide_for(&rows, Wanted::AnyHeadings);
+        division = divide_for(&rows, skipped_lines, Wanted::AnyHeadings);
+    }
+    take_paired_sides_as_tested(&mut division.tables);
+    let line_of_dates = |table: &Table| table.lines_of_columns.as_ref()?.first().copied();
+    for sections in division
+        .tables
+        .chunk_by_mut(|one, next| line_of_dates(one).is_some() && line_of_dates(one) == line_of_dates(next))
+    {
+        turned::share_pain(sections);
     }
     for table in &mut division.tables {
         table.sheet.clone_from(&sheet.name);

@@ -67,6 +67,8 @@ pub(super) enum Word {
     /// About the clinic, such as who tested.
     Staff,
     RowNumber,
+    /// As in `Place of birth`.
+    Place,
     Filler,
     Unknown,
 }
@@ -97,14 +99,10 @@ impl Word {
 const WORDS: &[(Word, &str)] = &[
     (Word::Side(NamedHand::Plain(Hand::Right)), "r|rt|rh|right|rue|rechts|derecha|droite|direita|destra"),
     (Word::Side(NamedHand::Plain(Hand::Left)), "l|lt|lh|left|lue|links|izquierda|gauche|esquerda|sinistra"),
-    (Word::Side(NamedHand::Affected), "affected|aff|involved|injured|operated|paretic|symptomatic"),
-    (
-        Word::Side(NamedHand::Unaffected),
-        "unaffected|unaff|un affected|non affected|nonaffected|uninvolved|non involved|uninjured|non injured|non operated|\
-         non paretic|nonparetic|contralateral|asymptomatic|healthy",
-    ),
+    (Word::Side(NamedHand::Affected), "affected|aff|involved|injured|operated|paretic|symptomatic|impaired"),
+    (Word::Side(NamedHand::Unaffected), "contralateral|asymptomatic|healthy|sound|uninv"),
     (Word::Side(NamedHand::Dominant), "dominant|dom|dh"),
-    (Word::Side(NamedHand::NonDominant), "non dominant|nondominant|non dom|nondom|ndom|ndh"),
+    (Word::Side(NamedHand::NonDominant), "nd|ndom|ndh"),
     (Word::Pinch, "pinch"),
     (Word::Unit(ForceUnit::Kgf), "kg|kgf|kgs|kilo|kilos|kilograms"),
     (Word::Unit(ForceUnit::Lbf), "lb|lbf|lbs|pounds"),
@@ -135,7 +133,8 @@ const WORDS: &[(Word, &str)] = &[
         Word::OtherMeasure,
         "deg|degree|degrees|°|rom|arom|prom|range|flexion|extension|flex|ext|deviation|supination|pronation|abduction|wrist|\
          elbow|shoulder|knee|endurance|fatigue|rfd|duration|sec|secs|seconds|ms|kpa|psi|mmhg|bar|nm|n m|n s|cm|mm|\
-         circumference|girth|oedema|edema|dash|quickdash|quick dash|prwe|psfs",
+         circumference|girth|oedema|edema|dash|quickdash|quick dash|prwe|psfs|motion|goniometry|adduction|rotation|\
+         dorsiflexion|opposition|mmt|quads|quadriceps|hamstrings|biceps|triceps|leg press|ankle|hip",
     ),
     (Word::Norm, "norm|norms|normal|normative|target|targets|expected|predicted|reference"),
     (Word::Pain, "pain|vas|nrs|nprs|pain score|pain rating|pain level|schmerz|dolor|douleur"),
@@ -156,7 +155,7 @@ const WORDS: &[(Word, &str)] = &[
     (Word::Hand, "hand|side|arm|limb|seite|mano|lado"),
     (Word::Handedness, "handedness|dominance|handed"),
     (Word::Handle, "handle|position|pos|setting|rung|notch"),
-    (Word::TestHeading, "test|measure|type"),
+    (Word::TestHeading, "test|measure|measures|type|item|parameter|metric"),
     (Word::UnitHeading, "unit|units"),
     (Word::ConditionHeading, "condition"),
     (Word::Goals, "goal|goals"),
@@ -165,7 +164,12 @@ const WORDS: &[(Word, &str)] = &[
         Word::Detail,
         "age|weight|body weight|bodyweight|mass|height|bmi|time|diagnosis|injury|surgery|onset|occupation",
     ),
-    (Word::Staff, "therapist|physio|clinician|examiner|tester|assessor|operator|tested by|signature|signed"),
+    (
+        Word::Staff,
+        "therapist|physio|physiotherapist|clinician|examiner|tester|assessor|operator|tested by|signature|signed|\
+         consultant|surgeon|doctor|referrer|referred by",
+    ),
+    (Word::Place, "place|country|city|town"),
     (Word::RowNumber, "#|no|nr|num|number|row"),
     (
         Word::Filler,
@@ -183,10 +187,27 @@ const OTHER_NAMES_OF_TESTS: [(&str, &str); 5] = [
     ("three-jaw-pinch", "three jaw|3 jaw|jaw|chuck|palmar|tripod|3 point|three point|3 pt|tripod grip"),
 ];
 
+/// Before a word for the affected or the dominant side, these make it the other one.
+const NEGATIONS: &str = "non|not|un|less|least";
+
 static PHRASES: LazyLock<HashMap<String, Word>> = LazyLock::new(|| {
     let mut phrases = HashMap::new();
     for &(word, spellings) in WORDS {
         phrases.extend(spellings.split('|').map(|spelling| (spelling.to_owned(), word)));
+    }
+    for (side, other) in
+        [(NamedHand::Affected, NamedHand::Unaffected), (NamedHand::Dominant, NamedHand::NonDominant)]
+    {
+        let of_the_side = WORDS.iter().filter(|(word, _)| *word == Word::Side(side));
+        for spelling in of_the_side.flat_map(|(_, spellings)| spellings.split('|')) {
+            for negation in NEGATIONS.split('|') {
+                phrases.insert(format!("{negation} {spelling}"), Word::Side(other));
+                phrases.insert(format!("{negation}{spelling}"), Word::Side(other));
+            }
+            for degree in ["more", "most"] {
+                phrases.insert(format!("{degree} {spelling}"), Word::Side(side));
+            }
+        }
     }
     for test in ManualTest::forces() {
         phrases.entry(test.name().replace('-', " ")).or_insert(Word::Test(test));
@@ -218,9 +239,65 @@ pub(super) fn tokens(text: &str) -> Vec<String> {
     tokens
 }
 
+/// Whether a token is one of several that are parted by `|`.
+pub(super) fn is_among(token: &str, spellings: &str) -> bool {
+    spellings.split('|').any(|spelling| spelling == token)
+}
+
+pub(super) fn has_any(text: &str, spellings: &str) -> bool {
+    tokens(text).iter().any(|token| is_among(token, spellings))
+}
+
+/// Where only the marks between two tokens tell what they are, one is written out.
+fn spelled_out(text: &str) -> Vec<String> {
+    let mut tokens = tokens(text);
+    let is_written = |spelling: &str| text.to_lowercase().contains(spelling);
+    for index in 1..tokens.len() {
+        let next = tokens[index].clone();
+        let may_be_negated = || {
+            next == "d"
+                || matches!(PHRASES.get(&next), Some(Word::Side(NamedHand::Affected | NamedHand::Dominant)))
+        };
+        if tokens[index - 1] == "2" && next == "nd" && !is_written("2nd") {
+            tokens[index] = "nondominant".into();
+        } else if tokens[index - 1] == "n" && may_be_negated() {
+            if ["-", "/", ".", ". "].iter().any(|mark| is_written(&format!("n{mark}{next}"))) {
+                tokens[index - 1] = "non".into();
+                if next == "d" {
+                    tokens[index] = "dominant".into();
+                }
+            } else if !is_written("n)") && !is_written("n]") {
+                // `N Dom` may be newtons, or the other hand.
+                tokens[index - 1] = "n?".into();
+            }
+        }
+    }
+    tokens
+}
+
+/// A lone `D` is the right hand in several languages, so this is only for one that stands beside `ND`.
+pub(super) fn with_d_as_dominant(text: &str) -> String {
+    let mut tokens = spelled_out(text);
+    if !tokens.iter().any(|token| token == "d") || words(text).contains(&Word::Born) {
+        return text.into();
+    }
+    for token in &mut tokens {
+        match token.as_str() {
+            "d" => *token = "dominant".into(),
+            "n" => *token = "newtons".into(),
+            _ => {}
+        }
+    }
+    tokens.join(" ")
+}
+
+pub(super) fn names_the_non_dominant_hand(text: &str) -> bool {
+    words(text).contains(&Word::Side(NamedHand::NonDominant))
+}
+
 /// Without those that say nothing. The longest phrase that is known is taken first.
 pub(super) fn words(text: &str) -> Vec<Word> {
-    let tokens = tokens(text);
+    let tokens = spelled_out(text);
     let mut words = Vec::new();
     let mut rest = &tokens[..];
     while let Some(first) = rest.first() {

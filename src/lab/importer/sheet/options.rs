@@ -21,6 +21,8 @@ pub(crate) struct SheetOptions {
     pub sheet: Option<String>,
     pub columns: Vec<ColumnChoice>,
     pub skipped_lines: Vec<usize>,
+    /// The lines of titles that say nothing of the readings.
+    pub ignored_titles: Vec<usize>,
     /// Numbers that stand for no reading.
     pub missing: Vec<f64>,
     /// The user has checked what looked like a slip.

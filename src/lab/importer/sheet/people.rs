@@ -1,6 +1,6 @@
 //! Whose a sheet, a table or a row is. Everything that it says of the person must agree with the record.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::error::ImportError;
 use crate::formats::excerpt;
@@ -19,10 +19,11 @@ pub(super) struct Directory {
     patients: Vec<Patient>,
     by_code: HashMap<String, usize>,
     by_name: HashMap<Vec<String>, Vec<usize>>,
+    words_of_names: HashSet<String>,
 }
 
 /// One may leave words out, or give some as initials.
-pub(super) fn names_agree(one: &str, other: &str) -> bool {
+fn names_agree(one: &str, other: &str) -> bool {
     let [one, other] = [one, other].map(sorted_words);
     let is_like = |word: &String, other: &String| {
         word == other || (word.chars().count() == 1 && other.starts_with(word.as_str()))
@@ -39,10 +40,16 @@ fn disagreement(found: &str, patient: &Patient) -> ImportError {
 
 impl Directory {
     pub(super) fn of(patients: Vec<Patient>) -> Self {
-        let mut directory = Self { patients: Vec::new(), by_code: HashMap::new(), by_name: HashMap::new() };
+        let mut directory = Self {
+            patients: Vec::new(),
+            by_code: HashMap::new(),
+            by_name: HashMap::new(),
+            words_of_names: HashSet::new(),
+        };
         for (index, patient) in patients.iter().enumerate() {
             directory.by_code.insert(patient.details.code.to_ascii_lowercase(), index);
             directory.by_name.entry(sorted_words(&patient.details.name)).or_default().push(index);
+            directory.words_of_names.extend(sorted_words(&patient.details.name));
         }
         directory.by_name.remove(&Vec::new());
         Self { patients, ..directory }
@@ -86,6 +93,17 @@ impl Directory {
             }
         }
         found
+    }
+
+    /// Whether a title without a label seems to name someone else: by its look, or by a word of a recorded name.
+    pub(super) fn may_name_another(&self, title: &Title, patient: &Patient) -> bool {
+        let name = &patient.details.name;
+        let own = sorted_words(name);
+        let is_anothers = |word: &String| {
+            word.chars().count() > 1 && self.words_of_names.contains(word) && !own.contains(word)
+        };
+        title.names.words.iter().any(|word| sorted_words(word).iter().any(is_anothers))
+            || (!name.is_empty() && title.names.likely.iter().any(|likely| !names_agree(likely, name)))
     }
 
     /// The one patient whom a code or a name stands for. `expected` settles a name that several have, or part of one.

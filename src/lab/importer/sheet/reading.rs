@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::flags::{self, Flags};
 use super::options::SheetOptions;
 use super::people::Directory;
 use super::sets::{Refusal, Sets, readings_of};
@@ -81,6 +82,9 @@ struct Reader<'a> {
     directory: &'a Directory,
     account: Account,
     sets: Sets,
+    flags: Flags,
+    /// A title has had a whole table left out.
+    has_left_a_table_out: bool,
     given_meanings: Vec<GivenMeaning>,
     /// For each of the user's choices, whether it has found a column.
     choices_met: Vec<bool>,
@@ -173,7 +177,13 @@ impl<'a> Reader<'a> {
             }
             if matches!(column.meaning, Meaning::Unused(_))
                 && column.from != MeaningFrom::User
-                && let Some(cell) = table.cells_in(position).find(names_another)
+                && let Some(cell) = column
+                    .heading
+                    .parts
+                    .iter()
+                    .map(String::as_str)
+                    .chain(table.cells_in(position))
+                    .find(names_another)
             {
                 let name = table.name_of_column(position);
                 self.account.stop(format!("{name} holds {}, who is another patient. Say what it means, or that it is to be ignored", excerpt(cell)), Answer::Column);
@@ -229,15 +239,23 @@ impl<'a> Reader<'a> {
         table.show_columns(&mut self.account);
         self.check_for_other_patients(table, heard.patient.or(options.patient.as_ref()));
         self.check_memory(table, heard);
-        let particulars = heard.beside_the_flags(&mut self.account);
+        flags::check_lone_letters(table, options, &mut self.account);
         let surroundings = Surroundings {
-            particulars,
+            particulars: heard.particulars.clone(),
             date_order: options.date_order,
             missing: options.missing.clone(),
             keeps_doubtful: options.keeps_doubtful,
         };
+        // A row of a turned table is no line.
+        let skip = table.lines_of_columns.is_none().then_some(Answer::SkippedLines);
         for mut entry in entries::read(table, &surroundings, &mut self.account) {
             let place = table.place_of_row(entry.line);
+            if let Some(reason) =
+                heard.is_of_another_measure.as_ref().filter(|_| entry.occasion.test.is_none())
+            {
+                self.account.leave_out(format!("part of {place}"), reason);
+                continue;
+            }
             let person = &mut entry.occasion.person;
             for (own, titled) in [
                 (&mut person.affected_side, &heard.sides.affected_side),
@@ -253,14 +271,20 @@ impl<'a> Reader<'a> {
             match patient.and_then(|patient| {
                 readings_of(&entry, patient, heard.test_is_left_open, options, &mut self.account)
             }) {
-                Ok(readings) => self.sets.add(place, readings, self.store.clock.today(), &mut self.account),
+                Ok(readings) => {
+                    self.flags.compare(&entry, &readings, table, heard, options);
+                    self.sets.add(place, readings, self.store.clock.today(), &mut self.account);
+                }
                 Err(refusals) => {
                     for refusal in refusals {
                         match refusal {
                             Refusal::Unsaid(what, answer) => {
                                 self.account.stop(format!("{subject} does not say {what}"), answer)
                             }
-                            Refusal::OfItsRow(error) => self.account.stop(format!("{place}: {error}"), None),
+                            Refusal::Remark(text) => {
+                                self.account.stop(format!("{place}: {text}"), skip.unwrap_or(Answer::Column))
+                            }
+                            Refusal::OfItsRow(error) => self.account.stop(format!("{place}: {error}"), skip),
                         }
                     }
                 }
@@ -276,26 +300,31 @@ impl<'a> Reader<'a> {
             self.account.leave_out(place_of(row.line), "it is to be skipped");
         }
         let mut heard = Heard::of_a_sheet(sheet, division, self.directory, options, &mut self.account);
-        let mut last_line = 0;
+        let earlier_count = self.sets.all.len();
         for table in &division.tables {
-            let lines = table.lines();
-            let follows_a_skipped_line =
-                options.skipped_lines.iter().any(|line| (last_line..*lines.start()).contains(line));
-            heard.listen_above(table, follows_a_skipped_line, &mut self.account);
-            last_line = *lines.end();
-            if heard.is_of_yardsticks {
-                for line in lines {
-                    self.account.leave_out(place_of(line), "it is under a title of goals or norms");
+            // The user has left out one of several people side by side.
+            if table.stands_beside_another && !table.has_readings() {
+                table.show_columns(&mut self.account);
+                continue;
+            }
+            heard.listen_above(table, &mut self.account);
+            match heard.why_left_out(table) {
+                Some(reason) => {
+                    self.has_left_a_table_out = true;
+                    if table.titles.iter().any(|title| title.is_skipped) {
+                        self.account.warn("The rows under a skipped title are left out with it.");
+                    }
+                    for line in table.lines() {
+                        self.account.leave_out(place_of(line), &reason);
+                    }
                 }
-            } else {
-                self.read_table(table, &heard);
+                None => self.read_table(table, &heard),
             }
         }
+        let units = distinct(self.sets.all[earlier_count..].iter().map(|(_, readings)| readings.unit));
+        let none = Table { sheet: sheet.name.clone(), ..Table::default() };
         for footnote in &division.footnotes {
-            self.account.leave_out(
-                place_of(footnote.line),
-                format!("{} has no readings under it", excerpt(&footnote.text)),
-            );
+            heard.listen_below(footnote, division.tables.last().unwrap_or(&none), &units, &mut self.account);
         }
     }
 }
@@ -310,6 +339,8 @@ impl Importer<'_> {
             directory: &directory,
             account: Account::default(),
             sets: Sets::default(),
+            flags: Flags::default(),
+            has_left_a_table_out: false,
             given_meanings: Vec::new(),
             choices_met: vec![false; options.columns.len()],
             unchecked_name: None,
@@ -317,7 +348,9 @@ impl Importer<'_> {
         for (sheet, division) in reader.choose_sheets(grid) {
             reader.read_sheet(sheet, &division);
         }
-        let Reader { mut account, sets, given_meanings, choices_met, .. } = reader;
+        let Reader { mut account, sets, flags, has_left_a_table_out, given_meanings, choices_met, .. } =
+            reader;
+        flags.settle(&mut account);
         for (choice, _) in options
             .columns
             .iter()
@@ -327,7 +360,9 @@ impl Importer<'_> {
             account.stop(format!("it has no column {}", excerpt(&choice.heading)), None);
         }
         sets.query_slips(options.keeps_doubtful, &mut account);
-        if account.columns.is_empty() && account.problems.is_empty() {
+        if has_left_a_table_out && sets.all.is_empty() && account.problems.is_empty() {
+            account.stop("it has no readings of grip or pinch besides those that are left out. If a title is not meant of them, give its line to --ignore-title, or say which test each column is of", None);
+        } else if account.columns.is_empty() && account.problems.is_empty() {
             account.stop(
                 "it has no row of headings such as date, hand, trial 1, trial 2, trial 3. Add one",
                 None,

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::options::SheetOptions;
 use super::people::hand_of;
 use crate::error::ImportError;
+use crate::formats::excerpt;
 use crate::formats::sheets::account::{Account, Answer};
-use crate::formats::sheets::entry::Entry;
+use crate::formats::sheets::entry::{Entry, Remark};
 use crate::formats::sheets::meaning::{NamedHand, NamedTest};
 use crate::lab::Readings;
 use crate::measure::{ManualTest, Measure};
@@ -25,6 +26,8 @@ pub(super) enum Refusal {
     /// What the whole sheet does not say.
     Unsaid(&'static str, Answer),
     OfItsRow(ImportError),
+    /// The remark on its row says that it is something else.
+    Remark(String),
 }
 
 fn test_of(
@@ -86,7 +89,7 @@ pub(super) fn readings_of(
     if entry.unmeasured.is_some() && !entry.values.is_empty() {
         account.warn("Where only some trials say unable or not tested, the others are kept.");
     }
-    Ok(Readings {
+    let readings = Readings {
         hand: Some(hand_of(hand, &occasion.person, patient).map_err(|error| vec![Refusal::OfItsRow(error)])?),
         patient: patient.clone(),
         test,
@@ -102,7 +105,30 @@ pub(super) fn readings_of(
         handle: if test.manual_entry.has_handle { occasion.handle.clone() } else { String::new() },
         condition: occasion.condition.clone(),
         pain: entry.pain,
-    })
+    };
+    match entry.remark.as_ref().and_then(|remark| against(remark, &readings)) {
+        Some(text) => Err(vec![Refusal::Remark(text)]),
+        None => Ok(readings),
+    }
+}
+
+/// How a remark disagrees with what its row is read as, if it does.
+fn against(Remark { text, said }: &Remark, readings: &Readings) -> Option<String> {
+    let is_another_test = |named| match named {
+        NamedTest::Known(test) => test != readings.test,
+        NamedTest::Pinch => !readings.test.is_a_pinch(),
+    };
+    let read_as = match (said.hand, readings.hand) {
+        _ if readings.values.is_empty() => return None,
+        _ if said.test.is_some_and(is_another_test) => readings.test.name().into(),
+        _ if said.unit.is_some_and(|unit| unit != readings.unit) => readings.unit.to_string(),
+        (Some(NamedHand::Plain(said)), Some(hand)) if said != hand => format!("the {hand} hand"),
+        _ => return None,
+    };
+    Some(format!(
+        "it is read as {read_as}, but its remark says {}. Skip it, or ignore that column",
+        excerpt(text)
+    ))
 }
 
 /// The number as it was typed, if it is one that often stands for a missing reading.
@@ -139,6 +165,10 @@ impl Sets {
             {
                 account.leave_out(place, format!("it repeats {earlier_place}"));
             }
+            Some((earlier_place, _)) if *earlier_place == place => account.stop(
+                format!("{place}: it has two sets of the same test, hand and day. Say what their headings mean, or which is to be ignored"),
+                Answer::Column,
+            ),
             Some((earlier_place, _)) => account.stop(
                 format!(
                     "{place}: {earlier_place} has other readings of the same test, hand and day. Keep one"

@@ -74,6 +74,7 @@ fn read(lab: &Lab, sheet: &str, names_everyone: bool) -> Result<Vec<String>, Str
 
 const BOTH: &str = "P1 03-14 grip left 12|P1 03-14 grip right 30";
 const TRIALS: &str = "P1 03-14 grip left 10 11|P1 03-14 grip right 30 31";
+const THREE_TRIALS: &str = "P1 03-14 grip left 10 11 12|P1 03-14 grip right 30 31 32";
 const TWO_DAYS: &str = "P1 03-14 grip right 30|P1 06-01 grip right 34";
 const TWO_TESTS: &str =
     "P1 03-14 grip left 12|P1 03-14 grip right 30|P1 03-14 key-pinch left 4|P1 03-14 key-pinch right 7";
@@ -146,6 +147,50 @@ fn ordinary_layouts_are_read() {
             "P1 03-14 grip left 10 11 12|P1 03-14 grip right 30 31 32",
         ),
         ("Date,R (kg),Pain before,Pain after|DAY,30,2,5", "P1 03-14 grip right 30 pain 5"),
+        ("First Example,Grip (kg),|Date,R,L|DAY,30,12", BOTH),
+        ("Patient: P1,Right (kg),,Left (kg),|Date,1,2,1,2|DAY,30,31,10,11", TRIALS),
+        ("Key pinch,Right (kg),|Date,1,2|DAY,7,8", "P1 03-14 key-pinch right 7 8"),
+        ("Key pinch (kg),DAY|Right,7", "P1 03-14 key-pinch right 7"),
+        ("P1,Grip (kg)|Date,R|DAY,30||Second Sample,Grip (kg)|Date,R|DAY,44", TWO_PEOPLE),
+        ("First Example,,,Second Sample|Date,R (kg),,Date,R (kg)|DAY,30,,DAY,44", TWO_PEOPLE),
+        ("Name:,First Example,,Name:,Second Sample|Date,R (kg),,Date,R (kg)|DAY,30,,DAY,44", TWO_PEOPLE),
+        ("Date,R (kg),L (kg),,Name,First Example|DAY,30,12,,Age,64", BOTH),
+        ("Grip (kg)|Date,R,L|DAY,30,12||Quads|Date,R,L|2024-06-01,45,44", BOTH),
+        ("Grip (kg)|Date,R,L|DAY,30,12||Range of motion|Left wrist|Date,1,2|DAY,45,44", BOTH),
+        ("Measure,DAY|Grip (kg),|Right,30|Left,12|Key pinch (kg),|Right,7|Left,4", TWO_TESTS),
+        (",DAY,2024-06-01|Grip (kg)|Right,30,34|Wrist extension|Right,60,65", TWO_DAYS),
+        (
+            "Date,DAY,2024-06-01|Grip (kg)|Right,30,|Key pinch (kg)|Right,,7|Wrist flexion|Right,60,65|Pain,5,4",
+            "P1 03-14 grip right 30 pain 5|P1 06-01 key-pinch right 7 pain 4",
+        ),
+        ("Date,Right (kg),,,Left (kg),,|DAY,30,31,32,10,11,12", THREE_TRIALS),
+        ("Date,Grip (kg),,,,,|,Right,,,Left,,|DAY,30,31,32,10,11,12", THREE_TRIALS),
+        ("Date,Dom (kg),N-Dom|DAY,30,12", BOTH),
+        ("Date,Grip (N) Dom,Grip (N) N/Dom|DAY,294.2,117.7", BOTH),
+        ("Date,Hand,Grip (kg)|DAY,D,30|DAY,ND,12", BOTH),
+        ("Date,Grip 1 D (kg),Grip 2 D,Grip 1 ND,Grip 2 ND|DAY,30,31,10,11", TRIALS),
+        ("Date,Less affected (kg),More affected (kg)|DAY,30,12", BOTH),
+        ("Date,Non-aff (kg),Aff (kg)|DAY,30,12", BOTH),
+        ("Date,Not affected (kg),Affected (kg)|DAY,30,12", BOTH),
+        ("Right dominant|Date,Grip (kg)|DAY,30|Left affected|Date,Grip (kg)|DAY,12", BOTH),
+        ("Test date: DAY|Printed: 2024-06-01|Hand,Grip (kg)|R,30|L,12", BOTH),
+        ("Date,R (kg),L (kg),Device|DAY,30,12,Jamar", BOTH),
+        (
+            "Date,R (kg),L (kg),Notes|DAY,30,12,goal met|2024-06-01,40,38,GOAL|2024-06-30,70,50,Monthly total",
+            BOTH,
+        ),
+        ("Date,R (kg),Notes|DAY,30,pain free|2024-06-01,34,lifted 5 lbs", TWO_DAYS),
+        ("Date,Hand,Grip (kg),Grip (lb)|DAY,R,30,|2024-06-01,R,,75", TWO_DAYS),
+        ("Date,Hand,T1 (kg),T2 (kg),T1 (lb),T2 (lb)|DAY,R,30,31,,|DAY,L,,,22,24.3", TRIALS),
+        (
+            "Date,Hand,Grip,Unit|DAY,R,30,kg|,L,12,|2024-06-01,R,75,lb",
+            &format!("{BOTH}|P1 06-01 grip right 34"),
+        ),
+        (
+            "Weekly Squeeze Log|St Example Hospital|Measured by Someone Else|Date,R (kg),L (kg)|DAY,30,12",
+            BOTH,
+        ),
+        ("Ms Example grip strength|Hip fracture pathway|Date,R (kg),L (kg)|DAY,30,12", BOTH),
         ("Date,Right grip (lb)|DAY,66 1/8", "P1 03-14 grip right 30"),
         ("ID,Name,Date,R (kg)|P1,First Example,DAY,30|,\"Sample, Second\",DAY,44", TWO_PEOPLE),
         ("Patient: P1|Date,R (kg)|DAY,30||Patient: P2|Date,R (kg)|DAY,44", TWO_PEOPLE),
@@ -182,7 +227,34 @@ fn what_is_in_doubt_stops_the_import_with_its_cause() {
         ("Date,Hand,1 (kg),2,3|DAY,L,20,22,99", "99 may stand for a missing reading. Check it (--missing"),
         ("Date,Hand,1 (kg),2,3|DAY,L,21,62,23", "differ widely. Check it (--keep-doubtful"),
         ("Date,R (lb)|DAY,50|2024-06-01,99", "99 may stand for"),
-        ("Wrist extension (kg)|Date,R (kg),L|DAY,30,12", "which test"),
+        ("Wrist extension (kg)|Date,R (kg),L|DAY,30,12", "no readings of grip or pinch"),
+        ("Grip and wrist extension|Date,R (kg),L|DAY,30,12", "which test"),
+        ("P2,Grip (kg),|Date,R,L|DAY,50,40", "it is of P2"),
+        ("Second Sample,DAY,2024-06-01|Grip R (kg),50,51", "it is of P2"),
+        ("Grip strength Someone Else|Date,R (kg)|DAY,30", "could name another person"),
+        ("Someone Else grip strength|Date,R (kg)|DAY,30", "could name another person"),
+        ("Mr Nobody grip strength|Date,R (kg)|DAY,30", "could name another person"),
+        ("sample|Date,R (kg)|DAY,30", "could name another person"),
+        ("Date,R (kg)|DAY,30|Patient: Second Sample", "names someone other than P1"),
+        ("Date,R (kg),,Name,Someone Else|DAY,30", "it is of `Someone Else`"),
+        ("Date,R (kg),Second Sample|DAY,30", "who is another patient"),
+        ("Referral date: DAY|Hand,Grip (kg)|R,30", "on which day"),
+        ("Printed,DAY|Hand,Grip (kg)|R,30", "on which day"),
+        ("Date: DAY|Review date: 2024-06-01|Hand,Grip (kg)|R,30", "could both give the date"),
+        ("Right hand dominant|Date,Grip (kg)|DAY,30", "which hand"),
+        ("Writing hand,Right|Date,Grip (kg)|DAY,30", "which hand"),
+        ("Fractured side: Left|Date,Grip (kg)|DAY,30", "which hand"),
+        ("Date,Dom (kg),N Dom (kg)|DAY,30,12", "could be the other hand"),
+        ("Date,Hand,Grip (kg)|DAY,D,30", "`D` is not left or right"),
+        ("Date,Hand,Grip,Unit|DAY,R,30,kg|2024-06-01,R,66,lb|2024-07-01,R,31,", "whether the dial reads"),
+        ("Date,R (kg),Notes|DAY,66,measured in lbs", "its remark says"),
+        ("Date,R (kg),Notes|DAY,7,key pinch", "its remark says"),
+        ("Date,R (kg)|DAY,66|All readings are in lbs", "says lbf"),
+        ("Date,R (kg),Device|DAY,7,Pinch gauge", "seems to name the test"),
+        ("Date,Hand,Tip II (kg),Tip III,Tip IV|DAY,R,5,4,3", "no column is known to hold readings"),
+        ("Date,Right (kg),Right arm|DAY,30,28", "do not look like trials"),
+        ("Date,R (kg),,,L (kg),,|DAY,30,66,5,12,26,5", "stands under no heading"),
+        ("Date,R (kg)|14/03/2024,30|04/20/2024,31", "has its day first"),
         ("Date,Key pinch R (kg),L (kg)|DAY,7,4", "which test"),
         ("Date,Kind,R (kg)|DAY,key pinch,7", "seems to name the test"),
         ("Date,Pinch R (kg)|DAY,7", "which pinch it is (--test"),
@@ -249,6 +321,7 @@ fn a_sheets_name_is_checked_like_a_title() {
         ("103", false),
         ("Someone Else", false),
         ("Norms", false),
+        ("Sample", false),
     ] {
         grid.sheets[0].name = name.into();
         let read = |options: &SheetOptions| {
@@ -257,6 +330,10 @@ fn a_sheets_name_is_checked_like_a_title() {
         assert_eq!(read(&options).is_ok(), is_read, "{name}");
         assert!(read(&SheetOptions { sheet: Some(name.into()), ..options.clone() }).is_ok(), "{name}");
     }
+    grid.sheets[0].name = "ROM".into();
+    let as_grip =
+        SheetOptions { test: String::from("grip").try_into().ok(), sheet: Some("ROM".into()), ..options };
+    assert!(lab.importer().read_sheet(Path::new(""), &grid, &as_grip).unwrap().sets.is_empty());
 }
 
 #[test]

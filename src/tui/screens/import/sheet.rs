@@ -41,7 +41,7 @@ fn with_its_key(problem: &Problem) -> String {
         Some(_) => " Press a to answer.",
         None => "",
     };
-    as_sentence(&problem.text) + key
+    as_sentence(problem.text.replace("--ignore-title", "`Titles to ignore`")) + key
 }
 
 impl SheetPreview {

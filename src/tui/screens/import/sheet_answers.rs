@@ -118,6 +118,14 @@ fn numbers(values: &Values<'_, Answer>, field: Answer) -> Result<Vec<f64>> {
     typed::numbers(&values.text(field)).map_err(|error| values.refuse(field, error))
 }
 
+fn lines(values: &Values<'_, Answer>, field: Answer) -> Result<Vec<usize>> {
+    let lines = numbers(values, field)?;
+    if lines.iter().any(|line| line.fract() != 0.0 || *line < 1.0) {
+        return Err(values.refuse(field, FormError::NoLineNumber));
+    }
+    Ok(lines.into_iter().map(|line| line as usize).collect())
+}
+
 pub(super) fn answers_form(grid: &Grid, options: Rc<RefCell<SheetOptions>>) -> Form<Answer> {
     let now = options.borrow().clone();
     let mut fields = vec![
@@ -136,6 +144,8 @@ pub(super) fn answers_form(grid: &Grid, options: Rc<RefCell<SheetOptions>>) -> F
             .hint("For a date such as 03/04/2024: dmy is day first."),
         Field::text(Answer::SkippedLines, "Lines to leave out", listed(&now.skipped_lines))
             .hint("Such as 7 12."),
+        Field::text(Answer::IgnoredTitles, "Titles to ignore", listed(&now.ignored_titles))
+            .hint("Their lines. The readings under them are still read."),
         Field::text(Answer::Missing, "Means no reading", listed(&now.missing)).hint("A number such as 99."),
         Field::choice(Answer::KeepDoubtful, "Likely slips", ["query them", KEEP])
             .preset(now.keeps_doubtful.then_some(KEEP)),
@@ -151,10 +161,6 @@ pub(super) fn answers_form(grid: &Grid, options: Rc<RefCell<SheetOptions>>) -> F
     Form::new("What the sheet does not say", fields, move |values, env| {
         let patient =
             values.filled(Answer::Patient).map(|code| env.lab.patients().by_code(&code)).transpose();
-        let skipped = numbers(values, Answer::SkippedLines)?;
-        if skipped.iter().any(|line| line.fract() != 0.0 || *line < 1.0) {
-            return Err(values.refuse(Answer::SkippedLines, FormError::NoLineNumber));
-        }
         let answered = SheetOptions {
             patient: patient.map_err(|error| values.refuse(Answer::Patient, error))?,
             test: ManualTest::try_from(values.text(Answer::Test)).ok(),
@@ -164,7 +170,8 @@ pub(super) fn answers_form(grid: &Grid, options: Rc<RefCell<SheetOptions>>) -> F
             date_order: values.parsed(Answer::DateOrder),
             sheet: values.filled(Answer::Sheet).filter(|name| name != AS_STATED),
             columns: options.borrow().columns.clone(),
-            skipped_lines: skipped.into_iter().map(|line| line as usize).collect(),
+            skipped_lines: lines(values, Answer::SkippedLines)?,
+            ignored_titles: lines(values, Answer::IgnoredTitles)?,
             missing: numbers(values, Answer::Missing)?,
             keeps_doubtful: values.text(Answer::KeepDoubtful) == KEEP,
         };
