@@ -62,8 +62,12 @@ pub(crate) fn why_not_written(cause: &std::io::Error) -> String {
 /// A name as it stands inside a sentence. An abbreviation keeps its capitals.
 pub(crate) fn in_a_sentence(name: &str) -> String {
     let mut letters = name.chars();
+    let has_inner_capitals =
+        letters.clone().skip(1).take_while(|&letter| letter != ' ').any(char::is_uppercase);
     match (letters.next(), letters.clone().next()) {
-        (Some(first), Some(second)) if second.is_lowercase() => first.to_lowercase().chain(letters).collect(),
+        (Some(first), Some(second)) if second.is_lowercase() && !has_inner_capitals => {
+            first.to_lowercase().chain(letters).collect()
+        }
         _ => name.into(),
     }
 }

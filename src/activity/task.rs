@@ -4,9 +4,16 @@ use std::ops::{Deref, DerefMut};
 
 use serde::{Deserialize, Serialize};
 
-use super::Activity;
 use super::planning::{Planner, StepDefinition, StepError, TrialPlan, Variation};
-use crate::analysis::{Assessment, Instructions, MeasuredTrial, Pipeline, SessionContext, TrialAnalysis};
+use super::{Activity, Phase, Until, typical_hold_s};
+use crate::analysis::{
+    Assessment, Instructions, MeasuredTrial, Pattern, Pipeline, SessionContext, TEST_HOLD_S, TrialAnalysis,
+};
+
+/// From a cue until the pull has begun.
+const REACTION_S: f64 = 1.0;
+/// A rough figure, for planning only.
+const USUAL_TIME_TO_HALF_S: f64 = 60.0;
 
 /// Makes [`Task`] and [`ProtocolStep`] from one line for each activity.
 macro_rules! activities {
@@ -71,6 +78,25 @@ activities! {
 
 /// One trial to run, of any activity.
 pub(crate) type PlannedTrial = TrialPlan<Task>;
+
+impl PlannedTrial {
+    /// A brief grip or pinch gives its figures from force alone.
+    pub(crate) fn needs_electrodes(&self) -> bool {
+        let requirements = self.task.requirements();
+        requirements.pattern != Pattern::Brief || requirements.turn.is_some()
+    }
+
+    /// For a plan of the visit. A hold that ends by a rule is taken to last as long as most do.
+    pub(crate) fn usual_duration_s(&self) -> f64 {
+        let usual_s = |phase: &Phase| match (phase.until, self.task.requirements().target_share()) {
+            (Until::Time, _) => phase.duration_s,
+            (_, Some(share)) => typical_hold_s(share),
+            (Until::Drop, None) => phase.least_s.max(TEST_HOLD_S) + REACTION_S,
+            (Until::Half, None) => USUAL_TIME_TO_HALF_S,
+        };
+        self.phases.iter().map(|phase| usual_s(phase).min(phase.duration_s)).sum()
+    }
+}
 
 impl Task {
     pub(crate) fn assess(

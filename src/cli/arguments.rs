@@ -1,17 +1,20 @@
 //! Parsers of the values that several commands take.
 
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::str::FromStr;
 
-use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, StringValueParser, TypedValueParser};
+use clap::{Arg, Args, Command};
 use encoding_rs::Encoding;
 use strum::IntoEnumIterator;
 
 use crate::analysis::Method;
+use crate::config::{Config, ConfigError};
+use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::measure::ManualTest;
-use crate::signal::{ChannelKind, Mains, Unit};
+use crate::signal::{ChannelKind, Hand, Mains, Unit};
 
 /// One of an enum's names, which `--help` then lists.
 pub(crate) fn one_of<T>() -> impl TypedValueParser<Value = T>
@@ -75,4 +78,65 @@ pub(crate) fn unit_for(
 
 pub(crate) fn test_of_force() -> impl TypedValueParser<Value = ManualTest> {
     PossibleValuesParser::new(ManualTest::forces().map(ManualTest::name)).try_map(ManualTest::try_from)
+}
+
+/// A name that `--help` lists, or one of the clinic's own, which is known only once its database is.
+#[derive(Clone)]
+pub(crate) struct BuiltInOrOwn(pub Vec<&'static str>);
+
+impl TypedValueParser for BuiltInOrOwn {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        argument: Option<&Arg>,
+        text: &OsStr,
+    ) -> std::result::Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, argument, text)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(PossibleValue::new)))
+    }
+}
+
+/// A name that the clinic does not have either is wrong usage.
+pub(crate) fn known<T>(found: std::result::Result<T, ConfigError>) -> Result<T> {
+    match found {
+        Err(unknown @ ConfigError::Unknown { .. }) => Err(Error::Usage(unknown.to_string())),
+        other => Ok(other?),
+    }
+}
+
+fn built_in_tests() -> BuiltInOrOwn {
+    BuiltInOrOwn(ManualTest::all().filter(|test| !test.is_passive()).map(ManualTest::name).collect())
+}
+
+#[derive(Args)]
+pub(crate) struct TestChoice {
+    /// A test, or one from the clinic's measures.toml
+    #[arg(long, value_parser = built_in_tests())]
+    test: String,
+    /// A questionnaire has none
+    #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
+    pub hand: Option<Hand>,
+    /// Of a range of motion: the therapist moved the joint
+    #[arg(long)]
+    passive: bool,
+}
+
+impl TestChoice {
+    pub(crate) fn test(&self, config: &Config) -> Result<ManualTest> {
+        let test = known(config.manual_test(&self.test))?;
+        if self.hand.is_some() && !test.manual_entry.has_hand {
+            return Err(Error::Usage(format!("{} has no hand, so leave out --hand", test.title())));
+        }
+        if !self.passive {
+            return Ok(test);
+        }
+        test.passive().ok_or_else(|| {
+            Error::Usage(format!("--passive is for a range of motion, and not for {}", test.title()))
+        })
+    }
 }

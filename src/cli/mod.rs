@@ -3,15 +3,18 @@
 mod arguments;
 mod board_flags;
 mod calibrate;
+mod caseload;
 mod corrections;
 mod database;
 mod devices;
 mod emulate;
+mod episodes;
 mod evaluate;
 mod features;
 mod file_flags;
 mod files;
 mod global;
+mod goals;
 mod history;
 mod interactive;
 mod models;
@@ -51,12 +54,17 @@ struct Cli {
 enum Command {
     /// Try it: an emulated rig and example patients, in a database of their own
     Demo(interactive::Demo),
-    /// Add, list, show, edit, archive and erase patients
+    /// Add, list, show, edit, discharge, archive and erase patients
     #[command(subcommand)]
     Patient(patients::Command),
+    /// List who is in care, who is due, and how they stand
+    Caseload(caseload::Caseload),
+    /// Set and list a patient's goals
+    #[command(subcommand)]
+    Goal(goals::Command),
     /// Record a session
     Record(record::Record),
-    /// Type in or import readings from a dial dynamometer or a pinch gauge
+    /// Type in readings from a dial, ranges of motion and questionnaire totals, or import readings
     #[command(subcommand)]
     Measure(readings::Command),
     /// Follow a live session, read-only
@@ -68,7 +76,7 @@ enum Command {
     /// Correct a stored session
     #[command(subcommand)]
     Session(corrections::Command),
-    /// Correct a whole visit
+    /// Write a visit's assessment and plan, or correct the whole visit
     #[command(subcommand)]
     Visit(visits::Command),
     /// Give a measure's formula, source and limits
@@ -124,10 +132,12 @@ impl Command {
             Self::Record(_)
             | Self::Session(_)
             | Self::Visit(_)
+            | Self::Goal(goals::Command::Add { .. } | goals::Command::Remove { .. })
             | Self::Db(database::Command::Merge { .. }) => true,
             Self::Patient(
                 patients::Command::Add(_)
                 | patients::Command::Edit { .. }
+                | patients::Command::Discharge(_)
                 | patients::Command::Threshold { .. },
             ) => true,
             Self::Import(import) => !import.dry_run,
@@ -155,6 +165,8 @@ pub(crate) fn main() -> ExitCode {
         Some(Command::Db(command)) => command.run(&global),
         Some(Command::Demo(command)) => command.run(&global, &display),
         Some(Command::Patient(command)) => command.run(&global),
+        Some(Command::Caseload(command)) => command.run(&global),
+        Some(Command::Goal(command)) => command.run(&global),
         Some(Command::Record(command)) => command.run(&global, &display),
         Some(Command::Measure(command)) => command.run(&global),
         Some(Command::Sessions(command)) => command.run(&global),

@@ -1,10 +1,10 @@
 //! `patient`: adding, finding, changing and erasing patients.
 
 use chrono::NaiveDate;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
-use super::arguments::{number_within, one_of};
+use super::arguments::{BuiltInOrOwn, known, number_within, one_of};
+use super::episodes::{self, Discharge, EpisodeFlags};
 use super::global::Global;
 use super::{history, print};
 use crate::document::Table;
@@ -13,11 +13,13 @@ use crate::formats::typed;
 use crate::lab::Lab;
 use crate::measure::Measure;
 use crate::plain_text::{count_of, or_empty};
+use crate::report::care::goal_sentence;
 use crate::report::change::patients_thresholds;
 use crate::signal::{ForceUnit, Hand};
-use crate::store::{Patient, PatientDetails, Sex, Side};
+use crate::store::{Episode, Patient, PatientDetails, Sex, Side};
 use crate::summary::FigureUnit;
-use crate::summary::trend::followed_measures;
+use crate::summary::goals::GoalProgress;
+use crate::summary::trend::{followed_measures, is_followed};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -33,19 +35,24 @@ pub(crate) enum Command {
     },
     /// Show a patient and their sessions
     Show { code: String },
-    /// Change a patient's details
+    /// Change a patient's details or their current episode. For a discharged patient, an episode's flags begin another
     Edit {
         #[command(flatten)]
         details: Details,
         /// Give them another code
         #[arg(long, value_name = "CODE")]
         new_code: Option<String>,
+        /// Correct this episode, even if it has ended
+        #[arg(long, value_name = "N")]
+        episode: Option<u32>,
     },
+    /// End the patient's current episode
+    Discharge(Discharge),
     /// Set the change of a measure that is meaningful for this patient. It stands before every other threshold
     Threshold {
         code: String,
-        #[arg(long, value_parser = followed_measure())]
-        measure: Measure,
+        #[arg(long, value_parser = BuiltInOrOwn(followed_measures().map(Measure::key).collect()))]
+        measure: String,
         #[arg(long, value_name = "X", value_parser = number_within(0.001, 1e6), required_unless_present = "clear")]
         size: Option<f64>,
         /// Of a force: kgf, lbf, N or g [default: lbf if that is the clinic's unit, else kgf]
@@ -90,16 +97,14 @@ pub(crate) struct Details {
     goals: Option<String>,
     #[arg(long, allow_hyphen_values = true)]
     notes: Option<String>,
-}
-
-fn followed_measure() -> impl TypedValueParser<Value = Measure> {
-    PossibleValuesParser::new(followed_measures().map(Measure::key))
-        .try_map(|key| Measure::with_key(&key).ok_or("there is no such measure"))
+    #[command(flatten)]
+    episode: EpisodeFlags,
 }
 
 impl Details {
-    fn over(self, earlier: PatientDetails) -> PatientDetails {
-        PatientDetails {
+    /// With what they say of the episode.
+    fn over(self, earlier: PatientDetails) -> (PatientDetails, EpisodeFlags) {
+        let details = PatientDetails {
             name: self.name.unwrap_or(earlier.name),
             born: self.born.or(earlier.born),
             sex: self.sex.or(earlier.sex),
@@ -108,7 +113,8 @@ impl Details {
             goals: self.goals.unwrap_or(earlier.goals),
             notes: self.notes.unwrap_or(earlier.notes),
             ..earlier
-        }
+        };
+        (details, self.episode)
     }
 }
 
@@ -136,19 +142,23 @@ impl Command {
                 global.answer(&found, || listing(&found))
             }
             Self::Show { code } => show(&lab, patients.by_code(&code)?, global),
-            Self::Edit { details, new_code } => {
-                let Patient { id, details: earlier, .. } = patients.by_code(&details.code)?;
-                let code = new_code.unwrap_or(earlier.code.clone());
-                let patient = patients.update(id, &details.over(PatientDetails { code, ..earlier }))?;
-                global.answer(&patient, || format!("Changed {}", patient.details.code))
-            }
+            Self::Edit { details, new_code, episode } => edit(&lab, details, new_code, episode, global),
+            Self::Discharge(discharge) => discharge.run(&lab, global),
             Self::Threshold { code, measure, size, units, .. } => {
+                let measure = known(lab.config.measure(&measure))?;
+                if !is_followed(measure) {
+                    return Err(Error::Usage(format!(
+                        "changes of {measure} are not judged, so it takes no threshold"
+                    )));
+                }
                 let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
                 let stored_size = size.map(|size| size / FigureUnit::of_followed(measure).convert(1.0, unit));
                 let patient = patients.set_threshold(patients.by_code(&code)?.id, measure, stored_size)?;
-                global.answer(&patient, || match patients_thresholds(&patient.details, unit).as_str() {
-                    "" => format!("{} has no threshold of their own", patient.details.code),
-                    listed => format!("Meaningful for {}: {listed}", patient.details.code),
+                global.answer(&patient, || {
+                    match patients_thresholds(&patient.details, &lab.config, unit).as_str() {
+                        "" => format!("{} has no threshold of their own", patient.details.code),
+                        listed => format!("Meaningful for {}: {listed}", patient.details.code),
+                    }
                 })
             }
             Self::Import(list) => list.import_patients(&lab, global),
@@ -167,36 +177,86 @@ impl Command {
 
 fn add(lab: &Lab, given: Details, global: &Global) -> Result<()> {
     let blank = PatientDetails { code: given.code.clone(), ..PatientDetails::default() };
-    let details = given.over(blank);
+    let (details, referral) = given.over(blank);
     let alike = lab.patients().like(&details)?;
-    let patient = lab.patients().add(&details)?;
+    let patient = lab.care().admit(&details, &referral.over(Episode::default()))?;
     for Patient { details: known, .. } in alike {
         print::note(format!("note: {} {} may be the same person.", known.code, known.name));
     }
     global.answer(&patient, || format!("Added {}", patient.details.code))
 }
 
+fn edit(
+    lab: &Lab,
+    given: Details,
+    new_code: Option<String>,
+    number: Option<u32>,
+    global: &Global,
+) -> Result<()> {
+    let patient = lab.patients().by_code(&given.code)?;
+    let side = given.affected;
+    let code = new_code.unwrap_or(patient.details.code.clone());
+    let (mut details, flags) = given.over(PatientDetails { code, ..patient.details.clone() });
+    let current = lab.care().episode(&patient, None)?;
+    let saved = if number.is_none() && !flags.are_given() {
+        lab.patients().update(patient.id, &details)?
+    } else {
+        let episode = match number {
+            Some(_) => lab.care().episode(&patient, number)?,
+            None => lab.care().open_episode(&patient, flags.onset())?,
+        };
+        if episode.number < current.number {
+            details.affected = patient.details.affected;
+        }
+        let edited = Episode { side: side.or(episode.side), ..flags.over(episode) };
+        let saved = lab.care().save(&patient, &details, &edited)?;
+        if edited.number > current.number {
+            print::note(format!(
+                "note: {} had been discharged, so this begins episode {}. --episode {} corrects the one that ended.",
+                details.code, edited.number, current.number
+            ));
+        }
+        saved
+    };
+    global.answer(&saved, || format!("Changed {}", saved.details.code))
+}
+
 fn show(lab: &Lab, patient: Patient, global: &Global) -> Result<()> {
+    let unit = lab.config.settings.force_unit;
+    let record = lab.records().of_patient(patient.id)?;
     let sessions = lab.records().sessions(Some(patient.id))?;
+    let conflicts = lab.patients().conflicts(patient.id)?;
+    let goals = record.goals_in(&record.current_episode());
     let mut value = serde_json::to_value(&patient)?;
     value["sessions"] = serde_json::to_value(&sessions)?;
-    let PatientDetails { affected, goals, notes, .. } = &patient.details;
-    let conflicts = lab.patients().conflicts(patient.id)?;
     value["conflicts"] = serde_json::to_value(&conflicts)?;
-    let thresholds = patients_thresholds(&patient.details, lab.config.settings.force_unit);
-    let mut remarks = String::new();
-    for (what, text) in [
-        ("Affected", &or_empty(*affected)),
-        ("Goals", goals),
-        ("Notes", notes),
-        ("Meaningful changes", &thresholds),
-        ("Merges", &conflicts.join(" ")),
-    ] {
-        if !text.is_empty() {
-            remarks += &format!("{what}: {text}\n");
-        }
-    }
-    global.answer(&value, || format!("{}{remarks}\n{}", listing(&[patient]), history::listing(&sessions)))
+    value["episodes"] = serde_json::to_value(&record.episodes)?;
+    value["measured_goals"] = goals.iter().map(GoalProgress::as_json).collect();
+    value["visit_notes"] = serde_json::to_value(&record.notes)?;
+
+    let details = &patient.details;
+    let mut remarks = vec![("Affected".to_owned(), or_empty(details.affected))];
+    remarks.extend(
+        record
+            .episodes
+            .iter()
+            .map(|episode| (format!("Episode {}", episode.number), episodes::describe(episode))),
+    );
+    remarks.extend(goals.iter().map(|goal| ("Goal".into(), goal_sentence(goal, lab.clock().today(), unit))));
+    remarks.extend([
+        ("Goals".into(), details.goals.clone()),
+        ("Notes".into(), details.notes.clone()),
+        ("Meaningful changes".into(), patients_thresholds(details, &lab.config, unit)),
+        ("Merges".into(), conflicts.join(" ")),
+    ]);
+    let lines: String = remarks
+        .iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(what, text)| format!("{what}: {text}\n"))
+        .collect();
+    global.answer(&value, || {
+        format!("{}{lines}\n{}", listing(std::slice::from_ref(&patient)), history::listing(&sessions))
+    })
 }
 
 fn erase(lab: &Lab, patient: &Patient, is_confirmed: bool, global: &Global) -> Result<()> {

@@ -1,9 +1,9 @@
-//! `measure`: readings from a dial dynamometer or a pinch gauge.
+//! `measure`: typed values, such as readings from a dial, a range of motion or a questionnaire's total.
 
 use chrono::NaiveDate;
 use clap::Subcommand;
 
-use super::arguments::{date, number_within, one_of, test_of_force};
+use super::arguments::{TestChoice, date, number_within};
 use super::global::Global;
 use super::sheets::SheetOfReadings;
 use super::{history, print};
@@ -11,20 +11,18 @@ use crate::error::{Error, Result};
 use crate::formats::typed;
 use crate::lab::{Lab, Readings};
 use crate::measure::ManualTest;
-use crate::signal::{ForceUnit, Hand};
+use crate::signal::ForceUnit;
 use crate::store::SessionId;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Store one hand's readings as a session
+    /// Store one test's typed values as a session
     Add {
         #[arg(long, value_name = "CODE")]
         patient: String,
-        #[arg(long, value_parser = test_of_force(), ignore_case = true)]
-        test: ManualTest,
-        #[arg(long, value_parser = one_of::<Hand>(), ignore_case = true)]
-        hand: Hand,
-        /// The readings, such as 31,32.5,30
+        #[command(flatten)]
+        choice: TestChoice,
+        /// The readings, such as 31,32.5,30; degrees; or a questionnaire's total
         #[arg(long, value_name = "A,B,C", allow_hyphen_values = true)]
         values: String,
         /// What the dial reads: kgf, lbf, N or g [default: lbf if that is the clinic's unit, else kgf]
@@ -67,7 +65,14 @@ impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let mut lab = global.lab()?;
         match self {
-            Self::Add { patient, test, hand, values, units, date, handle, condition, pain } => {
+            Self::Add { patient, choice, values, units, date, handle, condition, pain } => {
+                let test = choice.test(&lab.config)?;
+                if choice.hand.is_none() && test.manual_entry.has_hand {
+                    return Err(Error::Usage(format!(
+                        "{} is measured on one side. Give --hand left or --hand right",
+                        test.title()
+                    )));
+                }
                 let unit = units.unwrap_or(lab.config.settings.force_unit.likely_dial_unit());
                 let patient = lab.patients().by_code(&patient)?;
                 let day = date.unwrap_or(lab.records().day_of_todays_visit(patient.id)?);
@@ -76,7 +81,7 @@ impl Command {
                     unmeasured: None,
                     patient,
                     test,
-                    hand: Some(hand),
+                    hand: choice.hand,
                     unit,
                     day,
                     handle,

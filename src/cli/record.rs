@@ -14,15 +14,15 @@ use crate::device::Link;
 use crate::error::{Error, RecordingError, Result};
 use crate::export::session_json;
 use crate::lab::{Lab, last_fitting};
-use crate::plain_text::or_empty;
+use crate::plain_text::{distinct, or_empty};
 use crate::protocol::{Protocol, safety_prompt};
 use crate::report::findings;
 use crate::session::{
-    Fitting, LiveSession, Notice, SessionRecord, SessionRequest, VisitPlan, hands_in_order,
+    Arm, Electrodes, Fitting, LiveSession, Notice, SessionRecord, SessionRequest, VisitPlan, hands_in_order,
 };
 use crate::shutdown::Shutdown;
-use crate::signal::channel_title;
-use crate::store::{EventKind, Side, Status};
+use crate::signal::{ChannelKind, channel_title};
+use crate::store::{EventKind, SessionId, Side, Status};
 use crate::summary::Summary;
 use crate::tui::{self, Route};
 
@@ -30,7 +30,7 @@ use crate::tui::{self, Route};
 pub(crate) struct Record {
     #[arg(long, value_name = "CODE", required_unless_present = "resume")]
     patient: Option<String>,
-    /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file. Several make a visit
+    /// A protocol's name, such as grip-fatigue, forearm-rotation or free; or a TOML file. Several make a visit, as does the name of one of the clinic's sets
     #[arg(long, value_name = "A,B", required_unless_present = "resume")]
     protocol: Option<String>,
     /// Carry an interrupted session or visit on from the step where it broke off
@@ -57,6 +57,9 @@ pub(crate) struct Record {
     /// Add the recovery set to repeated grips
     #[arg(long, conflicts_with = "resume")]
     recovery: bool,
+    /// In a visit of both hands, finish one before the other begins
+    #[arg(long, conflicts_with = "resume")]
+    no_turns: bool,
     /// Print cues as lines, and need no keys
     #[arg(long)]
     headless: bool,
@@ -112,7 +115,14 @@ impl Record {
         let rig = self.board.rig(&lab.config)?;
         let request = match (&tests[..], &hands[..]) {
             ([protocol], &[hand]) => SessionRequest::new(patient, protocol.clone(), hand, rig),
-            _ => SessionRequest::of_visit(patient, &VisitPlan::of_all(&tests, &hands), rig)?,
+            _ => {
+                let allows_turns = lab.config.settings.hands_take_turns && !self.no_turns;
+                SessionRequest::of_visit(
+                    patient,
+                    &VisitPlan { allows_turns, ..VisitPlan::of_all(&tests, &hands) },
+                    rig,
+                )?
+            }
         };
         Ok(SessionRequest {
             free_duration_s: self.duration,
@@ -130,6 +140,16 @@ impl Record {
     /// `--target` and `--recovery` apply to the tests that have one.
     fn tests(&self, lab: &Lab) -> Result<Vec<Protocol>> {
         let list = self.protocol.as_deref().unwrap_or_default();
+        if lab.config.protocol(list).is_err()
+            && let Some(set) = lab.config.test_set(list)
+        {
+            if self.target.is_some() || self.recovery {
+                return Err(Error::Usage(
+                    "a set states its own targets, so it takes no --target or --recovery".into(),
+                ));
+            }
+            return Ok(set?);
+        }
         let names: Vec<&str> =
             if Path::new(list).is_file() { vec![list] } else { list.split(',').map(str::trim).collect() };
         let mut protocols = Vec::new();
@@ -155,40 +175,63 @@ impl Record {
 fn record_headless(lab: &Lab, first: SessionRequest, global: &Global, bell: bool) -> Result<()> {
     let is_one_session = first.tests().len() == 1;
     let history = lab.records().history(first.patient.id)?;
+    let precautions = lab.care().episode(&first.patient, None)?.precautions;
+    if !precautions.is_empty() {
+        print::note(format!("PRECAUTIONS: {precautions}"));
+    }
+    // What the flags say of the fitting holds for both arms.
+    let given_fitting = if first.is_after_a_break { None } else { Some(first.fitting.clone()) };
     let shutdown = Shutdown::on_signals(|| ())?;
     let mut next = Some((Link::open(&first.rig.settings(), Default::default())?, first));
-    let mut records: Vec<SessionRecord> = Vec::new();
-    while let Some((link, request)) = next.take() {
-        if records.last().is_none_or(|last| last.session.hand != Some(request.hand)) {
+    let mut sessions: Vec<SessionId> = Vec::new();
+    let mut hands_begun = Vec::new();
+    let mut last_turn = None;
+    while let Some((link, mut request)) = next.take() {
+        if !hands_begun.contains(&request.hand) {
+            hands_begun.push(request.hand);
             let fitting = last_fitting(&history, request.hand, lab.clock().today());
             if !fitting.is_empty() {
                 print::note(format!("Last time, {} arm: {fitting}.", request.hand));
             }
         }
+        if request.electrodes == Electrodes::ToBeMoved && link.source().has(ChannelKind::Emg) {
+            print::note(format!("The electrodes belong on the {} arm from here on.", request.hand));
+        }
+        request.fitting = given_fitting.clone().unwrap_or(request.fitting);
         let mut session = lab.recorder().start(&request, link, shutdown.clone())?;
         follow(lab, &session, global, bell);
-        next = session.finish()?.link.zip(request.next(session.id));
+        let ended = session.finish()?;
+        lab.recorder().close_the_visit_of(session.id)?;
+        if let Some(link) = ended.link {
+            next = lab
+                .recorder()
+                .next_request(&request, session.id, ended.rests)?
+                .map(|request| (link, request));
+        }
         let record = lab.records().record(session.id)?;
-        if is_one_session || !global.json {
+        let awaits_its_turn = next.is_some() && record.next_step().is_some();
+        if !awaits_its_turn && (is_one_session || !global.json) {
             history::print_session(lab, &record, global)?;
         }
-        records.push(record);
+        sessions.push(session.id);
+        last_turn = Some(record);
     }
     if !is_one_session && global.json {
-        let sessions: Result<Vec<_>> =
+        let mut records: Vec<SessionRecord> =
+            distinct(sessions).into_iter().map(|id| lab.records().record(id)).collect::<Result<_>>()?;
+        // Scripts know the list as one hand's tests and then the other's.
+        records.sort_by_key(|record| record.arm() == Arm::Second);
+        let all: Result<Vec<_>> =
             records.iter().map(|record| session_json(record, &Summary::of(record))).collect();
-        global.answer(&sessions?, String::new)?;
+        global.answer(&all?, String::new)?;
     }
-    match records.last() {
-        Some(last) => require_the_end(lab, last),
-        None => Ok(()),
-    }
+    last_turn.map_or(Ok(()), |last| require_the_end(lab, &last))
 }
 
 fn require_the_end(lab: &Lab, last: &SessionRecord) -> Result<()> {
     let number = last.session.number;
-    if last.session.status == Status::Interrupted {
-        let interruption = last.events.iter().rfind(|event| event.kind == EventKind::Interruption);
+    let interruption = last.events.iter().rfind(|event| event.kind == EventKind::Interruption);
+    if last.session.status == Status::Interrupted && (interruption.is_some() || last.setup.visit.is_none()) {
         let cause = or_empty(interruption.map(|event| &event.detail));
         return Err(RecordingError::Interrupted { session: number, cause }.into());
     }

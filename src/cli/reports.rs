@@ -2,14 +2,13 @@
 
 use chrono::NaiveDate;
 use clap::Args;
-use clap::builder::PossibleValuesParser;
 use serde_json::json;
 
-use super::arguments::one_of;
+use super::arguments::{BuiltInOrOwn, known, one_of};
 use super::global::Global;
 use super::output_flags::Output;
 use super::print;
-use crate::config::Paper;
+use crate::config::{Config, Paper};
 use crate::document::{Block, text};
 use crate::error::{Error, OutputError, Result};
 use crate::export;
@@ -32,6 +31,15 @@ pub(crate) struct Report {
     /// With --patient: one day's tests of both hands, on one page, or with --json their figures [default: the latest day]
     #[arg(long, value_name = "DATE", requires = "patient", conflicts_with = "id", value_parser = |text: &str| typed::date(text, None))]
     visit: Option<Option<NaiveDate>>,
+    /// With --patient: an episode from first to last, for whoever referred them
+    #[arg(long, requires = "patient", conflicts_with_all = ["id", "visit", "full"], group = "of_an_episode")]
+    discharge: bool,
+    /// With --patient: a page for the patient, in everyday words
+    #[arg(long, requires = "patient", conflicts_with_all = ["id", "visit", "full"], group = "of_an_episode")]
+    handout: bool,
+    /// With --discharge or --handout [default: the latest that has a visit]
+    #[arg(long, value_name = "N", requires = "of_an_episode")]
+    episode: Option<u32>,
     /// Add the technical tables and the glossary to a visit's report
     #[arg(long)]
     full: bool,
@@ -101,6 +109,8 @@ impl Report {
         let length = if self.full { ReportLength::Full } else { ReportLength::FirstPage };
         Ok(match self.visit {
             Some(day) => ReportSubject::Visit { patient, day, length },
+            None if self.discharge => ReportSubject::Discharge { patient, episode: self.episode },
+            None if self.handout => ReportSubject::Handout { patient, episode: self.episode },
             None => ReportSubject::Progress(patient),
         })
     }
@@ -119,16 +129,23 @@ fn copy(note: &str) -> Result<()> {
 #[derive(Args)]
 pub(crate) struct Explain {
     /// [default: all]
-    #[arg(value_parser = PossibleValuesParser::new(Measure::all().map(Measure::key)))]
+    #[arg(value_parser = BuiltInOrOwn(Measure::all().map(Measure::key).collect()))]
     measure: Option<String>,
 }
 
 impl Explain {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
-        let measures = || {
-            Measure::all()
-                .filter(|&measure| self.measure.as_ref().is_none_or(|wanted| wanted == measure.key()))
+        let config = || Ok::<_, Error>(Config::beside(&global.database()?)?);
+        let explained: Vec<Measure> = match &self.measure {
+            None => Measure::all()
+                .chain(config().ok().and_then(|config| config.own_measures().ok()).unwrap_or_default())
+                .collect(),
+            Some(key) => match Measure::with_key(key) {
+                Some(built_in) => vec![built_in],
+                None => vec![known(config()?.measure(key))?],
+            },
         };
+        let measures = || explained.iter().copied();
         let blocks = measures().flat_map(|measure| {
             [
                 Block::Heading(format!("{} ({measure})", measure.definition().name)),

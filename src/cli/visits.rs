@@ -1,4 +1,4 @@
-//! `visit`: putting every session of a visit right in one step.
+//! `visit`: the therapist's words on a visit, and putting all its sessions right in one step.
 
 use chrono::NaiveDate;
 use clap::{Args, Subcommand};
@@ -6,11 +6,11 @@ use clap::{Args, Subcommand};
 use super::arguments::date;
 use super::corrections::refile;
 use super::global::Global;
-use super::history;
+use super::{history, print};
 use crate::error::{OutputError, Result};
 use crate::lab::{Lab, Refiling};
-use crate::store::{Session, SessionId};
-use crate::summary::visit::latest_day;
+use crate::store::{NotePart, NoteVersion, Session, SessionId};
+use crate::summary::latest_day;
 
 #[derive(Args)]
 pub(crate) struct WhichVisit {
@@ -39,6 +39,15 @@ impl WhichVisit {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Write the assessment and the plan. With neither, list every wording that they have had
+    Note {
+        #[command(flatten)]
+        visit: WhichVisit,
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        assessment: Option<String>,
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        plan: Option<String>,
+    },
     /// File every test of the left hand under the right, and the reverse
     SwapHands(WhichVisit),
     /// File the visit under another patient
@@ -61,6 +70,12 @@ impl Command {
     pub(crate) fn run(self, global: &Global) -> Result<()> {
         let lab = global.lab()?;
         let (visit, refiling) = match self {
+            Self::Note { visit, assessment, plan } => {
+                let parts = [(NotePart::Assessment, assessment), (NotePart::Plan, plan)];
+                let given: Vec<_> =
+                    parts.into_iter().filter_map(|(part, text)| Some((part, text?))).collect();
+                return note(&lab, &visit, &given, global);
+            }
             Self::SwapHands(visit) => (visit, Refiling::OtherHand),
             Self::Move { visit, to } => (visit, Refiling::Patient(lab.patients().by_code(&to)?.id)),
             Self::Date { visit, to } => (visit, Refiling::Day(to)),
@@ -71,4 +86,33 @@ impl Command {
             ids.into_iter().map(|id| lab.records().session(id)).collect::<Result<_>>()?;
         global.answer(&sessions, || history::listing(&sessions))
     }
+}
+
+fn note(lab: &Lab, visit: &WhichVisit, parts: &[(NotePart, String)], global: &Global) -> Result<()> {
+    let record = lab.records().of_patient(lab.patients().by_code(&visit.patient)?.id)?;
+    let patient = &record.patient;
+    let day = visit.date.or(record.latest_visit()).unwrap_or(lab.clock().today());
+    lab.care().write_note(patient, day, parts)?;
+    if !parts.is_empty() && lab.records().sessions_on(patient.id, day)?.is_empty() {
+        print::note(format!(
+            "note: nothing has been measured on {day}, so that visit has these words alone."
+        ));
+    }
+    let versions = lab.care().note_versions(patient.id, day)?;
+    let in_force =
+        |part| versions.iter().rfind(|version| version.part == part).map_or("", |version| &version.text);
+    let value = serde_json::json!({
+        "date": day, "assessment": in_force(NotePart::Assessment), "plan": in_force(NotePart::Plan), "versions": versions,
+    });
+    let line = |NoteVersion { part, text, author, written_at, .. }: &NoteVersion| {
+        let at = written_at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M");
+        format!("\n{at}, {author}, {part}: {text}")
+    };
+    global.answer(&value, || match (parts, &versions[..]) {
+        ([], []) => format!("Nothing has been written on the visit of {day}"),
+        ([], _) => {
+            format!("The visit of {day}, oldest first:{}", versions.iter().map(line).collect::<String>())
+        }
+        _ => format!("Saved with the visit of {day}"),
+    })
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Config, ConfigError, SETTINGS_NAME, Settings};
+use super::{Config, ConfigError, MEASURES_NAME, SETTINGS_NAME, Settings};
 use crate::formats::text;
 use crate::store::{SettingsFile, Store};
 
@@ -15,13 +15,13 @@ fn is_ours(name: &str) -> bool {
         Some((subfolder, file)) => {
             SUBFOLDERS.contains(&subfolder) && file.ends_with(".toml") && !file.contains('/')
         }
-        None => name == SETTINGS_NAME,
+        None => name == SETTINGS_NAME || name == MEASURES_NAME,
     }
 }
 
 impl Config {
     fn file_names(&self) -> Vec<String> {
-        let mut names = vec![SETTINGS_NAME.to_owned()];
+        let mut names = vec![SETTINGS_NAME.to_owned(), MEASURES_NAME.to_owned()];
         for subfolder in SUBFOLDERS {
             names.extend(self.names_in(subfolder).into_iter().map(|name| format!("{subfolder}/{name}.toml")));
         }

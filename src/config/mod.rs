@@ -1,8 +1,9 @@
-//! The files a clinic may edit. They live beside the database: settings, rigs and protocols. Start at [`Config`].
+//! The files a clinic may edit. They live beside the database: settings, measures, rigs and protocols. Start at [`Config`].
 
 mod calibration;
 mod error;
 mod files;
+mod measures;
 mod protocols;
 mod rig;
 mod settings;
@@ -20,6 +21,7 @@ use crate::formats::text;
 use crate::store::login_name;
 
 const SETTINGS_NAME: &str = "ergograph.toml";
+const MEASURES_NAME: &str = "measures.toml";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Config {

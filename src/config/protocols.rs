@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Config, ConfigError};
+use super::{Config, ConfigError, SETTINGS_NAME};
 use crate::formats::text;
 use crate::protocol::{BUILT_IN, Protocol};
 
@@ -62,6 +62,30 @@ impl Config {
             Some(file) => Err(file.problem),
             None => Ok(()),
         }
+    }
+
+    /// The tests of one of the clinic's sets, in its order. `None` if it has no set of that name.
+    pub(crate) fn test_set(&self, name: &str) -> Option<Result<Vec<Protocol>, ConfigError>> {
+        let (_, entries) =
+            self.settings.test_sets.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        let invalid = |entry: &str, problem: String| ConfigError::Invalid {
+            path: self.folder.join(SETTINGS_NAME),
+            problem: format!("the set `{name}` has `{entry}`, but {problem}"),
+        };
+        let test = |entry: &String| {
+            let (protocol_name, variant) = entry.split_once(':').unwrap_or((entry, ""));
+            let protocol = self.protocol(protocol_name).map_err(|error| invalid(entry, error.to_string()))?;
+            let varied = match (variant, variant.parse()) {
+                ("", _) => protocol.with_overrides(None, false),
+                ("recovery", _) => protocol.with_overrides(None, true),
+                (_, Ok(target_pct)) => protocol.with_overrides(Some(target_pct), false),
+                (_, Err(_)) => {
+                    return Err(invalid(entry, "only a target or `recovery` may follow the colon".into()));
+                }
+            };
+            varied.map_err(|error| invalid(entry, error.to_string()))
+        };
+        Some(entries.iter().map(test).collect())
     }
 
     /// By name, or by the path of a TOML file.

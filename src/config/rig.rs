@@ -77,6 +77,12 @@ impl Rig {
         }
     }
 
+    /// A board that names its own channels is taken to have EMG until it is opened.
+    pub(crate) fn may_have_emg(&self) -> bool {
+        let is_force_or_unused = |name: &String| name.starts_with("force") || name == "-";
+        self.channels.is_empty() || !self.channels.iter().all(is_force_or_unused)
+    }
+
     pub(crate) fn notch(&self) -> Option<Mains> {
         self.mains_hz.filter(|_| self.notch)
     }

@@ -1,5 +1,7 @@
 //! The clinic's settings, which are kept in `ergograph.toml`.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use toml_edit::{DocumentMut, Item, TomlError, Value};
 
@@ -53,6 +55,10 @@ pub(crate) struct Settings {
     /// Without it new results use `default`, and a recomputed session keeps its own.
     pub method: Option<Method>,
     pub signal_check: QualityLimits,
+    /// In a visit of both hands, one works while the other rests.
+    pub hands_take_turns: bool,
+    /// The clinic's names for sets of tests, each with its protocols.
+    pub test_sets: BTreeMap<String, Vec<String>>,
 }
 
 /// Keeps the comment beside the old value.
@@ -92,6 +98,21 @@ impl Settings {
         set(&mut limits["least_contraction_db"], self.signal_check.least_contraction_db);
         set(&mut limits["most_mains_pct"], self.signal_check.most_mains_pct);
         set(&mut limits["most_clipped_pct"], self.signal_check.most_clipped_pct);
+        if !self.hands_take_turns || document.contains_key("hands_take_turns") {
+            set(&mut document["hands_take_turns"], self.hands_take_turns);
+        }
+        if !self.test_sets.is_empty() || document.contains_key("test_sets") {
+            let sets = document["test_sets"].or_insert(toml_edit::table());
+            for (name, tests) in &self.test_sets {
+                set(&mut sets[name], Value::from_iter(tests));
+            }
+            if let Some(table) = sets.as_table_like_mut() {
+                let names: Vec<String> = table.iter().map(|(name, _)| name.to_owned()).collect();
+                for removed in names.iter().filter(|name| !self.test_sets.contains_key(*name)) {
+                    table.remove(removed);
+                }
+            }
+        }
         Ok(document.to_string())
     }
 
@@ -112,6 +133,8 @@ impl Default for Settings {
             backups_kept: 7,
             method: None,
             signal_check: QualityLimits::default(),
+            hands_take_turns: true,
+            test_sets: BTreeMap::new(),
         }
     }
 }

@@ -15,7 +15,7 @@ use super::reader::{Reader, ReaderEvent, Shared, lock};
 use super::timekeeper::{Content, MeasuredRate, Timekeeper};
 use super::wiring::Wiring;
 use super::{DeviceError, DeviceKind, LinkEvent, Origin, PortRole, PortSettings, boards};
-use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Hand, Input};
+use crate::signal::{ANALYSIS_RATE_HZ, ChannelKind, Hand, Input, same_rate};
 
 const QUEUED_REPORTS: usize = 2048;
 
@@ -31,6 +31,20 @@ pub(crate) struct ConnectedRig {
     /// How often a dynamometer on its own port gives a reading. Each stands for the frames nearest to it.
     #[serde(default)]
     pub force_port_rate_hz: Option<f64>,
+}
+
+impl ConnectedRig {
+    pub(crate) fn has(&self, kind: ChannelKind) -> bool {
+        self.inputs.iter().any(|input| input.info.kind == kind)
+    }
+
+    /// A rate that was measured is never quite the same twice.
+    pub(crate) fn is_wired_like(&self, other: &Self) -> bool {
+        let wiring = |rig: &Self| -> Vec<_> {
+            rig.inputs.iter().map(|input| (input.info.name.clone(), input.scale)).collect()
+        };
+        wiring(self) == wiring(other) && same_rate(self.rate_hz, other.rate_hz) && self.origin == other.origin
+    }
 }
 
 /// The reader threads. Dropping them stops the boards.

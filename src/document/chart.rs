@@ -15,6 +15,8 @@ pub(crate) enum Mark {
     Flags,
     /// A dashed reference line.
     Guide,
+    /// A thin dashed line in a series' colour, which ends in a ring.
+    Goal,
     Bars,
     /// A filled cell round each point, of the chart's `cell` size.
     Cells(Shift),
@@ -155,7 +157,9 @@ impl Chart {
     }
 
     pub(crate) fn has_points(&self) -> bool {
-        self.series.iter().any(|series| series.mark != Mark::Guide && series.strokes().next().is_some())
+        self.series.iter().any(|series| {
+            !matches!(series.mark, Mark::Guide | Mark::Goal) && series.strokes().next().is_some()
+        })
     }
 
     pub(crate) fn axes(&self, x_steps: usize, y_steps: usize) -> (Axis, Axis) {

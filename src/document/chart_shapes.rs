@@ -99,6 +99,12 @@ fn lay_out(chart: &Chart, width: f64, top: f64) -> Vec<Shape> {
 fn line(mark: Mark, colour_index: usize, points: Vec<Point>) -> Shape {
     match mark {
         Mark::Guide => Shape::Stroke { points, colour: GREY, width: 0.6, dashes: &[2.5, 2.0] },
+        Mark::Goal => Shape::Stroke {
+            points,
+            colour: shapes::colour_index(colour_index),
+            width: 0.8,
+            dashes: &[1.0, 1.8],
+        },
         _ => Shape::Stroke {
             points,
             colour: shapes::colour_index(colour_index),
@@ -131,7 +137,7 @@ fn legend(chart: &Chart, width: f64) -> (Vec<Shape>, f64) {
     for (position, series) in
         chart.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty()).take(MOST_IN_A_LEGEND)
     {
-        let key_width = if matches!(series.mark, Mark::Line | Mark::Guide) { 13.0 } else { 7.0 };
+        let key_width = if matches!(series.mark, Mark::Line | Mark::Guide | Mark::Goal) { 13.0 } else { 7.0 };
         let entry_width = key_width + 3.0 + LETTER_WIDTH * LABEL_SIZE * series.name.chars().count() as f64;
         if x > 0.0 && x + entry_width > width {
             x = 0.0;
@@ -146,7 +152,7 @@ fn legend(chart: &Chart, width: f64) -> (Vec<Shape>, f64) {
             Mark::Scatter | Mark::Dots => Shape::dot(centre, DOT_RADIUS, colour_index),
             Mark::Rings => Shape::ring(centre, 3.0, GREY),
             Mark::Flags => Shape::label((centre.0, y), Anchor::Middle, "(!)"),
-            Mark::Line | Mark::Guide => {
+            Mark::Line | Mark::Guide | Mark::Goal => {
                 line(series.mark, colour_index, vec![(x, centre.1), (x + key_width, centre.1)])
             }
         });
@@ -197,6 +203,11 @@ fn draw(chart: &Chart, position: usize, stroke: &[Point], plot: &Plot, shapes: &
         Mark::Dots => {
             shapes.push(line(series.mark, colour_index, points.clone()));
             shapes.extend(dots());
+        }
+        Mark::Goal => {
+            let colour = shapes::colour_index(colour_index);
+            shapes.extend(points.last().map(|&due| Shape::ring(due, 2.6, colour)));
+            shapes.push(line(series.mark, colour_index, points));
         }
         Mark::Line | Mark::Guide => shapes.push(line(series.mark, colour_index, points)),
     }

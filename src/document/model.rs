@@ -14,7 +14,7 @@ pub(crate) struct Document {
     pub title: String,
     pub clinic: String,
     pub simulated: bool,
-    /// What comes before its details is set smaller, if need be, to stay on one page.
+    /// What comes before its details is set smaller, if need be, to stay on one page. If it has no details, it may lose its pictures too.
     pub is_meant_for_one_page: bool,
     /// Who, when and what: each with its value.
     pub facts: Vec<(Fact, String)>,
@@ -34,6 +34,10 @@ pub(crate) enum Fact {
     Period,
     Session,
     Operator,
+    Diagnosis,
+    Precautions,
+    Referrer,
+    Discharged,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +47,8 @@ pub(crate) enum Block {
     Heading(String),
     /// Small print.
     Paragraph(String),
+    /// Paragraphs at the ordinary size, each after a label.
+    Labelled(Vec<(String, String)>),
     Bullets(Vec<String>),
     Table(Table),
     Charts(Vec<Chart>),
@@ -90,6 +96,7 @@ impl Block {
     fn is_empty(&self) -> bool {
         match self {
             Self::Lead(sentences) | Self::Bullets(sentences) => sentences.is_empty(),
+            Self::Labelled(paragraphs) => paragraphs.is_empty(),
             Self::Paragraph(text) => text.is_empty(),
             Self::Table(table) => table.rows.is_empty(),
             Self::Charts(charts) => charts.is_empty(),

@@ -8,6 +8,7 @@ use crate::plain_text::printable;
 
 const SIGNATURE: &str = "Signed: ______________________________     Date: ______________";
 
+const LEAST_LABEL_WIDTH: usize = 10;
 const NARROWEST_COLUMN: usize = 8;
 pub(crate) const COLUMN_GAP: usize = 2;
 
@@ -19,11 +20,13 @@ pub(crate) fn render(document: &Document, width: usize) -> String {
     if document.simulated {
         lines.push(SIMULATED.into());
     }
+    let labels = document.facts.iter().map(|(label, _)| label.to_string().len() + 1);
+    let label_width = labels.fold(LEAST_LABEL_WIDTH, usize::max);
     lines.extend(
         document
             .facts
             .iter()
-            .map(|(label, value)| wrap(value, &format!("{:<10} ", format!("{label}:")), width)),
+            .map(|(label, value)| wrap(value, &format!("{:<label_width$} ", format!("{label}:")), width)),
     );
     lines.push(blocks(&document.blocks, width));
     lines.extend([wrap(DISCLAIMER, "", width), String::new()]);
@@ -47,6 +50,9 @@ pub(crate) fn blocks(blocks: &[Block], width: usize) -> String {
         Block::Heading(text) => format!("\n{text}\n{}", "-".repeat(text.width().min(width))),
         Block::Paragraph(text) => wrap(text, "", width) + "\n",
         Block::Bullets(points) => points.iter().map(|point| wrap(point, "- ", width) + "\n").collect(),
+        Block::Labelled(paragraphs) => {
+            paragraphs.iter().map(|(label, text)| wrap(text, &format!("{label}: "), width) + "\n").collect()
+        }
         Block::Lead(sentences) => format!("\n{}\n", wrap(&sentences.join(" "), "", width)),
         Block::Norm(picture) => picture.text(width),
         Block::Details => String::new(),

@@ -49,6 +49,7 @@ impl Grid {
 fn mark_of(series: &Series, position: usize) -> char {
     match series.mark {
         Mark::Guide => '-',
+        Mark::Goal => '~',
         Mark::Flags => '!',
         Mark::Rings => 't',
         Mark::Cells(shift) => shift.glyph(),
@@ -79,7 +80,7 @@ pub(super) fn plot(chart: &Chart, width: usize) -> String {
             continue;
         }
         for stroke in series.strokes() {
-            grid.draw_stroke(stroke, matches!(series.mark, Mark::Line | Mark::Guide), mark);
+            grid.draw_stroke(stroke, matches!(series.mark, Mark::Line | Mark::Guide | Mark::Goal), mark);
         }
     }
 

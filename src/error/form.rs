@@ -4,7 +4,7 @@
 pub(crate) enum FormError {
     #[error("that is not their code. Esc cancels")]
     WrongCode,
-    #[error("type at least one reading")]
+    #[error("type at least one value")]
     NoReadings,
     #[error("mark a channel as EMG with e, or as force with f")]
     NoChannelMarked,
@@ -20,6 +20,10 @@ pub(crate) enum FormError {
     NoPort,
     #[error("give the numbers of lines, parted by spaces")]
     NoLineNumber,
+    #[error("give the number to reach")]
+    NoTarget,
+    #[error("give the set a name")]
+    NoSetName,
     #[error("give a date")]
     NoDate,
     /// A doubt that the user may overrule.

@@ -36,8 +36,10 @@ pub(crate) enum ImportError {
     OtherHand { path: PathBuf, named: Hand },
     #[error("give 1 to {0} readings")]
     ReadingCount(usize),
-    #[error("{reading} is not a possible {test}. Check the number and its unit")]
-    ImpossibleReading { reading: String, test: String },
+    #[error("{0} is one number. Write its decimals after a point")]
+    OneValue(&'static str),
+    #[error("{reading} is not a possible {test}, which is from {range}. Check the number and its unit")]
+    ImpossibleReading { reading: String, test: String, range: String },
     #[error("{path}: {cause}. If the file's own date is wrong, give --date")]
     ImpossibleDate { path: PathBuf, cause: StoreError },
     #[error("{0} is too early a date. Check the year")]

@@ -1,6 +1,7 @@
 //! Every way a command can fail. Each message names the cause and the next step.
 
 mod argument;
+mod care;
 mod form;
 mod import;
 mod output;
@@ -14,6 +15,7 @@ use crate::plain_text::{distinct, why_not_written};
 use crate::store::SessionNumber;
 
 pub(crate) use argument::ArgumentError;
+pub(crate) use care::CareError;
 pub(crate) use form::FormError;
 pub(crate) use import::ImportError;
 pub(crate) use output::OutputError;
@@ -37,6 +39,8 @@ pub(crate) enum Error {
     Typed(#[from] crate::formats::typed::TypedError),
     #[error(transparent)]
     Form(#[from] FormError),
+    #[error(transparent)]
+    Care(#[from] CareError),
     #[error(transparent)]
     Output(#[from] OutputError),
     #[error(transparent)]

@@ -5,11 +5,13 @@ use crate::analysis::fatigue::model::ModelCard;
 use crate::analysis::{TrialResult, is_movement};
 use crate::circumstance::Circumstance;
 use crate::config::Rig;
-use crate::measure::ManualTest;
+use crate::measure::{ManualTest, Measure};
 use crate::protocol::{BUILT_IN, Protocol};
 use crate::session::{SessionRecord, Setup, TrialRecord};
 use crate::signal::{ChannelKind, LazyChannel, MUSCLES, Unit};
-use crate::store::{EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, PatientDetails, SessionId, Visit};
+use crate::store::{
+    Episode, EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, PatientDetails, SessionId, Visit,
+};
 use crate::summary::Summary;
 
 pub(crate) fn protocol_name(name: &str) -> String {
@@ -97,6 +99,15 @@ impl Pseudonyms {
     }
 }
 
+/// A clinic's own measure is named in free text, so it goes by a number.
+pub(super) fn unnamed(measure: Measure, number: usize) -> Measure {
+    measure.definition().of_the_clinic.as_ref().map_or(measure, |own| own.anonymous(number).measure())
+}
+
+fn unnamed_test(test: ManualTest) -> ManualTest {
+    ManualTest::of(unnamed(test.measure, 1)).unwrap_or(test)
+}
+
 fn strip_exclusion(excluded: &mut Option<Exclusion>) {
     if let Some(exclusion) = excluded {
         *exclusion = Exclusion { scope: ExclusionScope::Single, reason: "excluded".into() };
@@ -135,9 +146,11 @@ fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
     record.patient_details =
         PatientDetails { code: pseudonym.into(), sex, hand, ..PatientDetails::default() };
     let mains_alone = record.setup.rig.as_ref().map(|rig| Rig { mains_hz: rig.mains_hz, ..Rig::default() });
+    record.episode = Episode { number: record.episode.number, ..Episode::default() };
     record.setup = Setup { rig: mains_alone, notch: record.setup.notch, ..Setup::default() };
     for observation in &mut record.observations {
         strip_exclusion(&mut observation.excluded);
+        observation.test = unnamed_test(observation.test);
     }
     record.events.retain(|event| event.kind != EventKind::Note);
     for event in &mut record.events {
@@ -148,6 +161,14 @@ fn strip_session(record: &mut SessionRecord, pseudonym: &str) {
 pub(super) fn strip(contents: &mut Contents<'_>, pseudonym: &str) {
     strip_muscles(&mut contents.summary, &contents.record);
     strip_session(&mut contents.record, pseudonym);
+    for figure in &mut contents.summary.figures {
+        figure.measure = unnamed(figure.measure, 1);
+    }
+    for missing in &mut contents.summary.missing {
+        missing.measure = unnamed(missing.measure, 1);
+    }
+    contents.note = None;
+    contents.goals.retain(|progress| progress.goal.test.measure.definition().of_the_clinic.is_none());
     let mut pseudonyms = Pseudonyms::default();
     for recorded in &mut contents.record.trials {
         pseudonyms.strip_trial(recorded);

@@ -154,7 +154,7 @@ pub(super) fn write(
     if destination.is_standard_output() {
         return Err(Error::Usage("BIDS is a folder. Name one with --out".into()));
     }
-    if contents.signals.iter().any(|trial| trial.emg().next().is_none()) {
+    if contents.signals.is_empty() {
         return Err(OutputError::BidsWithoutEmg.into());
     }
     let subject = match contents.anonymous_visit {

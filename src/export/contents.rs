@@ -4,7 +4,9 @@ use crate::error::{OutputError, Result};
 use crate::lab::Records;
 use crate::session::SessionRecord;
 use crate::signal::{Hand, LazyChannel};
+use crate::store::VisitNote;
 use crate::summary::Summary;
+use crate::summary::goals::GoalProgress;
 use crate::{ChannelInfo, ChannelKind, LabelRun};
 
 /// The hand or hands that a session tested; empty if that was not recorded.
@@ -19,6 +21,10 @@ pub(super) fn hands(record: &SessionRecord) -> String {
 pub(super) struct Contents<'a> {
     pub record: SessionRecord,
     pub summary: Summary,
+    /// Of its episode. An anonymous export has their numbers, but no dates.
+    pub goals: Vec<GoalProgress<'a>>,
+    /// Of its visit.
+    pub note: Option<VisitNote>,
     /// Empty for the formats that carry no samples.
     pub signals: Vec<TrialSignals<'a>>,
     /// In an anonymous export, which of the patient's sessions it is. That takes the place of its number.
@@ -55,6 +61,31 @@ impl<'a> TrialSignals<'a> {
             return Err(OutputError::NoSamples(record.session.number).into());
         }
         Ok(all)
+    }
+
+    /// A table has the same columns throughout, so a trial that was made without electrodes gets a gap for each.
+    pub(super) fn give_all_the_same_channels(trials: &mut [Self]) {
+        let fullest = trials.iter().max_by_key(|trial| trial.channels.len());
+        let infos: Vec<ChannelInfo> = fullest
+            .into_iter()
+            .flat_map(|trial| &trial.channels)
+            .map(|channel| channel.info.clone())
+            .collect();
+        for trial in trials.iter_mut().filter(|trial| trial.channels.len() < infos.len()) {
+            let duration_s = trial.duration_s();
+            let recorded_or_gap = |info: &ChannelInfo| match trial
+                .channels
+                .iter()
+                .find(|channel| channel.info.name == info.name)
+            {
+                Some(recorded) => recorded.clone(),
+                None => LazyChannel::new(
+                    info.clone(),
+                    vec![f64::NAN; (duration_s * info.rate_hz).round() as usize],
+                ),
+            };
+            trial.channels = infos.iter().map(recorded_or_gap).collect();
+        }
     }
 
     pub(super) fn duration_s(&self) -> f64 {

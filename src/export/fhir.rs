@@ -1,58 +1,17 @@
 //! A session's key figures as a FHIR R4 bundle.
 
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::contents::Contents;
-use crate::plain_text::printable;
+use super::fhir_care;
+use super::fhir_parts::{
+    BundleType, OWN_CODES, body_site, coded, codings, entry, new_url, own_code, quantity, token,
+    without_blanks,
+};
 use crate::session::SessionRecord;
-use crate::signal::{Hand, channel_title};
+use crate::signal::Hand;
 use crate::store::{SessionOrigin, Status};
 use crate::summary::{Caution, Figure, SessionVerdict};
-
-const LOINC: &str = "http://loinc.org";
-const SNOMED: &str = "http://snomed.info/sct";
-/// No standard codes exist for the fatigue measures.
-const OWN_CODES: &str = "urn:ergograph:measure";
-
-/// The systems of the identifiers begin with this.
-const OWN_NAMES: &str = "urn:ergograph";
-
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum BundleType {
-    Collection,
-    /// Each resource goes by an identifier that stays the same, so a server that gets it twice holds it once.
-    Transaction,
-}
-
-fn coded(system: &str, code: &str) -> Value {
-    json!({ "system": system, "code": code })
-}
-
-fn new_url() -> String {
-    format!("urn:uuid:{}", uuid::Uuid::new_v4())
-}
-
-/// FHIR allows no null, and no empty string, list or object.
-fn without_blanks(value: Value) -> Option<Value> {
-    let kept = match value {
-        Value::String(text) => Value::String(printable(&text)),
-        Value::Array(items) => items.into_iter().filter_map(without_blanks).collect(),
-        Value::Object(fields) => {
-            fields.into_iter().filter_map(|(key, value)| Some((key, without_blanks(value)?))).collect()
-        }
-        other => other,
-    };
-    let is_blank = match &kept {
-        Value::Null => true,
-        Value::String(text) => text.trim().is_empty(),
-        Value::Array(items) => items.is_empty(),
-        Value::Object(fields) => fields.is_empty(),
-        Value::Bool(_) | Value::Number(_) => false,
-    };
-    if is_blank { None } else { Some(kept) }
-}
 
 fn notes(cautions: &[Caution], record: &SessionRecord) -> Vec<Value> {
     let mut sentences: Vec<String> = cautions.iter().map(|caution| format!("Caution: {caution}.")).collect();
@@ -64,52 +23,9 @@ fn notes(cautions: &[Caution], record: &SessionRecord) -> Vec<Value> {
     sentences.into_iter().map(|text| json!({ "text": text })).collect()
 }
 
-fn body_site(hand: Hand) -> Value {
-    let code = if hand == Hand::Left { "85151006" } else { "78791008" };
-    json!({ "coding": [coded(SNOMED, code)], "text": format!("{hand} hand") })
-}
-
-/// Letters, digits and `_`, so that it needs no escaping in a code or a query. Other letters are given by number.
-fn token(text: &str) -> String {
-    let spell = |letter: char| match letter {
-        'a'..='z' | '0'..='9' => letter.to_string(),
-        _ if letter.is_ascii() => "_".into(),
-        _ => format!("u{:x}", u32::from(letter)),
-    };
-    text.to_lowercase().chars().map(spell).collect()
-}
-
-/// Such as `activation.supination.biceps`.
-fn own_code(figure: &Figure) -> String {
-    let mut parts = vec![figure.measure.to_string()];
-    parts.extend(figure.direction.map(|direction| direction.to_string()));
-    parts.extend(figure.muscle.as_deref().map(|name| token(&channel_title(name))));
-    parts.join(".")
-}
-
-/// Only grip strength has standard codes.
-fn codings(figure: &Figure, bundle_type: BundleType) -> Vec<Value> {
-    let mut codings = Vec::new();
-    if figure.is_grip_strength() {
-        match figure.hand {
-            Some(Hand::Left) => codings.push(coded(LOINC, "83173-5")),
-            Some(Hand::Right) => codings.push(coded(LOINC, "83174-3")),
-            None => {}
-        }
-        codings.push(coded(SNOMED, "251433001"));
-    }
-    // A collection's readers know a figure by its measure alone.
-    if bundle_type == BundleType::Collection {
-        codings.push(coded(OWN_CODES, figure.measure.key()));
-    }
-    codings.push(coded(OWN_CODES, &own_code(figure)));
-    codings.dedup();
-    codings
-}
-
 fn method(figure: &Figure, record: &SessionRecord) -> String {
     match figure.measure.manual_entry() {
-        Some(typed) if record.session.origin == SessionOrigin::Typed => {
+        Some(typed) if record.is_from_a_dial() => {
             format!("Read from a dial and typed in: the {} of {}.", typed.score, figure.trials)
         }
         _ => figure.measure.definition().formula.clone(),
@@ -126,19 +42,9 @@ struct Finding {
 }
 
 fn measured(figure: &Figure, record: &SessionRecord, bundle_type: BundleType) -> Finding {
-    let ucum = match figure.unit.to_string().as_str() {
-        "" => "1".into(),
-        unit => unit.replace('·', ".").replace("counts", "{counts}").replace("percentile", "{percentile}"),
-    };
     let fields = json!({
         "code": { "coding": codings(figure, bundle_type), "text": figure.name() },
-        "valueQuantity": {
-            "value": (figure.value * 1e3).round() / 1e3,
-            "comparator": figure.comparator,
-            "unit": figure.unit,
-            "system": "http://unitsofmeasure.org",
-            "code": ucum,
-        },
+        "valueQuantity": quantity(figure),
         "method": { "text": method(figure, record) },
     });
     Finding { code: own_code(figure), hand: figure.hand, cautions: figure.cautions.clone(), fields }
@@ -171,28 +77,6 @@ fn lasting_names(Contents { record, anonymous_visit, .. }: &Contents<'_>) -> [St
         Some(visit) => [session.patient.clone(), format!("{}.{visit}", session.patient)],
         None => [session.patient_id.0.to_string(), session.id.0.to_string()],
     }
-}
-
-/// One entry of a bundle, whose resource goes by `name` in a transaction.
-fn entry(url: &str, mut resource: Value, name: &str, bundle_type: BundleType) -> Value {
-    if bundle_type == BundleType::Collection {
-        return json!({ "fullUrl": url, "resource": resource });
-    }
-    let kind = resource["resourceType"].as_str().unwrap_or_default().to_owned();
-    let system = format!("{OWN_NAMES}:{}", kind.to_lowercase());
-    let mut identifiers = vec![json!({ "system": system, "value": name })];
-    if let Some(code) = resource["identifier"][0]["value"].as_str() {
-        identifiers.push(json!({ "system": format!("{OWN_NAMES}:clinic-code"), "value": code }));
-    }
-    resource["identifier"] = identifiers.into();
-    let query = format!("identifier={system}%7C{name}");
-    // A corrected figure takes the place of the old one, but what a server knows of a patient is left as it is.
-    let request = if kind == "Observation" {
-        json!({ "method": "PUT", "url": format!("{kind}?{query}") })
-    } else {
-        json!({ "method": "POST", "url": kind, "ifNoneExist": query })
-    };
-    json!({ "fullUrl": url, "resource": resource, "request": request })
 }
 
 pub(super) fn bundle(contents: &Contents<'_>, bundle_type: BundleType) -> Value {
@@ -232,6 +116,7 @@ pub(super) fn bundle(contents: &Contents<'_>, bundle_type: BundleType) -> Value 
     };
     let board = match &record.setup.source {
         Some(source) => &source.board,
+        None if record.is_typed_but_no_force() => "typed in",
         None if session.origin == SessionOrigin::Typed => "a dial, read and typed in",
         None => "ergograph",
     };
@@ -251,6 +136,12 @@ pub(super) fn bundle(contents: &Contents<'_>, bundle_type: BundleType) -> Value 
     ];
     let figures = summary.figures.iter().map(|figure| measured(figure, record, bundle_type));
     entries.extend(figures.chain(summary.fatigue.as_ref().map(verdict)).map(observation));
+    if contents.anonymous_visit.is_none() {
+        for (name, mut resource) in fhir_care::resources(contents, &patient_url, bundle_type) {
+            resource["meta"] = json!(meta);
+            entries.push(entry(&new_url(), resource, &format!("{patient_name}.{name}"), bundle_type));
+        }
+    }
     without_blanks(json!({ "resourceType": "Bundle", "meta": meta, "type": bundle_type, "entry": entries }))
         .unwrap_or_default()
 }

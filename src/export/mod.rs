@@ -6,6 +6,8 @@ mod bids_subjects;
 mod contents;
 mod edf;
 mod fhir;
+mod fhir_care;
+mod fhir_parts;
 pub(crate) mod table;
 
 use std::io::{self, Write};
@@ -22,9 +24,10 @@ use crate::output::Destination;
 use crate::plain_text::or_empty;
 use crate::session::SessionRecord;
 use crate::store::{Observation, Status};
+use crate::summary::goals::GoalProgress;
 use crate::summary::{self, Summary};
 use contents::{Contents, TrialSignals};
-use fhir::BundleType;
+use fhir_parts::BundleType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumIter)]
 #[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
@@ -68,6 +71,7 @@ pub(crate) fn session_json(record: &SessionRecord, summary: &Summary) -> Result<
     value["missing"] = serde_json::to_value(&summary.missing)?;
     value["fatigue"] = serde_json::to_value(&summary.fatigue)?;
     value["excluded"] = record.exclusion().into();
+    value["episode"] = serde_json::to_value(&record.episode)?;
     value["earlier_method"] = summary.is_from_earlier_method.into();
     for (position, recorded) in record.trials.iter().enumerate() {
         value["trials"][position]["replaced_by"] =
@@ -105,12 +109,24 @@ pub(crate) fn export(
     destination: &Destination,
 ) -> Result<()> {
     let id = record.session.id;
-    let signals = match format {
+    let mut signals = match format {
         Format::Json | Format::Fhir | Format::FhirTransaction => Vec::new(),
         Format::Csv | Format::Edf | Format::Bids => TrialSignals::of_session(&record, lab.records())?,
     };
-    let patient = lab.patients().by_id(record.session.patient_id)?;
-    let mut contents = Contents { summary: Summary::of(&record), record, signals, anonymous_visit: None };
+    if format == Format::Bids {
+        signals.retain(|trial| trial.emg().next().is_some());
+    }
+    TrialSignals::give_all_the_same_channels(&mut signals);
+    let of_the_patient = lab.records().of_patient(record.session.patient_id)?;
+    let patient = &of_the_patient.patient;
+    let mut contents = Contents {
+        summary: Summary::of(&record),
+        goals: of_the_patient.goals_in(&record.episode),
+        note: of_the_patient.note_on(record.session.day()).cloned(),
+        record,
+        signals,
+        anonymous_visit: None,
+    };
     if anonymous {
         // In order of storing, so that importing an older recording renumbers none.
         let sessions = lab.records().sessions(Some(patient.id))?;
@@ -128,7 +144,7 @@ pub(crate) fn export(
             .write(&serde_json::to_vec_pretty(&fhir::bundle(&contents, BundleType::Collection))?)?,
         Format::FhirTransaction => destination
             .write(&serde_json::to_vec_pretty(&fhir::bundle(&contents, BundleType::Transaction))?)?,
-        Format::Bids => bids::write(lab, &patient, &contents, destination)?,
+        Format::Bids => bids::write(lab, patient, &contents, destination)?,
     }
     let manner = if anonymous { ", anonymous" } else { "" };
     lab.records().note_use_of_session(id, &format!("exported the session as {format}{manner}"))
@@ -144,7 +160,14 @@ fn write_csv(contents: &Contents<'_>, output: &mut dyn Write) -> io::Result<()> 
 
 fn json_of(contents: &Contents<'_>) -> Result<Value> {
     let mut value = session_json(&contents.record, &contents.summary)?;
+    value["goals"] = contents.goals.iter().map(GoalProgress::as_json).collect();
+    value["visit_note"] = serde_json::to_value(&contents.note)?;
     if let Some(visit) = contents.anonymous_visit {
+        for position in 0..contents.goals.len() {
+            for date in ["by", "latest_date", "met_since"] {
+                value["goals"][position][date] = Value::Null;
+            }
+        }
         value["started_at"] = Value::Null;
         value["id"] = Value::Null;
         value["visit"] = visit.into();

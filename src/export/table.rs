@@ -2,7 +2,7 @@
 
 use strum::IntoEnumIterator;
 
-use super::anonymous::protocol_name;
+use super::anonymous::{protocol_name, unnamed};
 use super::contents::hands;
 use crate::analysis::Direction;
 use crate::error::Result;
@@ -13,13 +13,28 @@ use crate::output::Destination;
 use crate::plain_text::{count_of, distinct, or_empty};
 use crate::session::SessionRecord;
 use crate::signal::{Hand, channel_title};
-use crate::summary::{Figure, HANDS, Summary, caution_text};
+use crate::store::Goal;
+use crate::summary::goals::GoalProgress;
+use crate::summary::{Figure, HANDS, PatientRecord, Summary, caution_text};
 
 /// Older ages are rare enough to point to a person.
 const OLDEST_ANONYMOUS_AGE: u32 = 90;
 
 const LEADING: [&str; 6] = ["age_years", "sex", "protocol", "status", "simulated", "verdict"];
 const TRAILING: [&str; 4] = ["cautions", "missing", "highest_pain", "hand"];
+
+const OF_CARE: [&str; 10] = [
+    "episode",
+    "affected",
+    "days_after_onset",
+    "days_to_discharge",
+    "goal",
+    "diagnosis",
+    "precautions",
+    "referrer",
+    "assessment",
+    "plan",
+];
 
 /// What one column holds.
 #[derive(Clone, Copy)]
@@ -59,11 +74,13 @@ impl Column {
 }
 
 /// The cells under [`TRAILING`]. Each caution and reason names its column.
-fn remarks(record: &SessionRecord, summary: &Summary) -> [String; 4] {
+fn remarks(record: &SessionRecord, summary: &Summary, anonymous: bool) -> [String; 4] {
+    let named = |measure| if anonymous { unnamed(measure, 0) } else { measure };
     let of_verdict = summary.fatigue.iter().map(|fatigue| ("verdict".into(), &fatigue.cautions));
     let of_figures = summary.figures.iter().map(|figure| {
         (
-            Column { measure: figure.measure, direction: figure.direction, hand: figure.hand }.heading(),
+            Column { measure: named(figure.measure), direction: figure.direction, hand: figure.hand }
+                .heading(),
             &figure.cautions,
         )
     });
@@ -73,7 +90,8 @@ fn remarks(record: &SessionRecord, summary: &Summary) -> [String; 4] {
     let reasons = summary.missing.iter().map(|missing| {
         format!(
             "{}: {}",
-            Column { measure: missing.measure, direction: missing.direction, hand: missing.hand }.heading(),
+            Column { measure: named(missing.measure), direction: missing.direction, hand: missing.hand }
+                .heading(),
             missing.reason
         )
     });
@@ -111,7 +129,10 @@ fn columns() -> [Vec<Column>; 4] {
         let directions = [None].into_iter().chain(Direction::iter().map(Some));
         last.extend(directions.flat_map(|direction| per_hand(measure, direction)));
     }
-    [first.collect(), later, last, scored.flat_map(|measure| per_hand(measure, None)).collect()]
+    let added = scored
+        .flat_map(|measure| per_hand(measure, None))
+        .filter(|column| column.hand.is_some() == column.measure.has_hand());
+    [first.collect(), later, last, added.collect()]
 }
 
 /// The cells before the figures.
@@ -157,47 +178,142 @@ fn handle_and_condition(record: &SessionRecord, history: &[SessionRecord], anony
     [or_empty(handle.parse::<u8>().ok()), or_empty(number)]
 }
 
-/// Force is in newtons; uncalibrated force is left empty. Anonymous rows get a pseudonym and a day count.
+/// The cells under [`OF_CARE`]. An anonymous row has only the numbers.
+fn care_cells(
+    record: &SessionRecord,
+    of_the_patient: &PatientRecord,
+    goals: &[GoalProgress<'_>],
+    anonymous: bool,
+) -> Vec<String> {
+    let episode = &record.episode;
+    let day = record.session.day();
+    let numbers = [
+        episode.number.to_string(),
+        or_empty(episode.side),
+        or_empty(episode.onset.map(|onset| (day - onset).num_days())),
+        or_empty(episode.discharged.map(|discharged| (discharged - day).num_days())),
+    ];
+    let is_of_it = |progress: &&GoalProgress<'_>| {
+        let Goal { test, hand, .. } = progress.goal;
+        let is_measured = record.observations.iter().any(|observation| observation.test == test)
+            || record
+                .trials
+                .iter()
+                .any(|recorded| recorded.trial.task.strength_measure() == Some(test.measure));
+        is_measured && hand.is_none_or(|hand| record.hands().contains(&hand))
+    };
+    let targets: Vec<String> = goals
+        .iter()
+        .filter(is_of_it)
+        .map(|progress| ((progress.goal.target * 1e3).round() / 1e3).to_string())
+        .collect();
+    let note = of_the_patient.note_on(day).cloned().unwrap_or_default();
+    let words = [&episode.diagnosis, &episode.precautions, &episode.referrer, &note.assessment, &note.plan];
+    let words = words.map(|text| if anonymous { String::new() } else { inert(text) });
+    numbers.into_iter().chain([targets.join("; ")]).chain(words).collect()
+}
+
+/// The columns of the table, in their groups.
+struct Columns {
+    built_in: [Vec<Column>; 4],
+    /// One measure after another, as the record is read.
+    of_the_clinic: Vec<Measure>,
+}
+
+impl Columns {
+    fn own(&self) -> impl Iterator<Item = (usize, Column)> {
+        let per_hand =
+            |(number, &measure)| HANDS.map(|hand| (number, Column { measure, direction: None, hand }));
+        let columns = (1..).zip(&self.of_the_clinic).flat_map(per_hand);
+        columns.filter(|(_, column)| column.hand.is_some() == column.measure.has_hand())
+    }
+
+    fn headings(&self, anonymous: bool) -> Vec<String> {
+        let [first, later, last, added] = &self.built_in;
+        let identity = if anonymous { ["visit", "patient", "day"] } else { ["session", "patient", "date"] };
+        let mut headings: Vec<String> = identity.into_iter().chain(LEADING).map(String::from).collect();
+        headings.extend(first.iter().map(|column| column.heading()));
+        headings.extend(TRAILING.map(String::from));
+        headings.extend(later.iter().map(|column| column.heading()));
+        headings.push("origin".into());
+        headings.extend(last.iter().map(|column| column.heading()));
+        headings.extend(["handle", "condition"].into_iter().chain(OF_CARE).map(String::from));
+        headings.extend(added.iter().map(|column| column.heading()));
+        for (number, column) in self.own() {
+            let measure = if anonymous { unnamed(column.measure, number) } else { column.measure };
+            headings.push(Column { measure, ..column }.heading());
+        }
+        headings
+    }
+
+    /// Those of one patient. A row lacks the columns of measures that the record has yet to show.
+    fn rows(
+        &mut self,
+        lab: &Lab,
+        of_the_patient: &PatientRecord,
+        anonymous: bool,
+    ) -> Result<Vec<Vec<String>>> {
+        let history = &of_the_patient.history;
+        let mut rows = Vec::new();
+        for records in history.chunk_by(|one, other| one.episode.number == other.episode.number) {
+            let goals = of_the_patient.goals_in(&records[0].episode);
+            for record in records {
+                let own = record.observations.iter().map(|observation| observation.test.measure);
+                let own = own.filter(|measure| measure.definition().of_the_clinic.is_some());
+                self.of_the_clinic = distinct(self.of_the_clinic.iter().copied().chain(own));
+
+                let [first, later, last, added] = &self.built_in;
+                let summary = Summary::of(record);
+                let mut row =
+                    leading_cells(record, &summary, identity(lab, record, history, anonymous)?, anonymous);
+                row.extend(first.iter().map(|column| column.cell(&summary, anonymous)));
+                row.extend(remarks(record, &summary, anonymous));
+                row.extend(later.iter().map(|column| column.cell(&summary, anonymous)));
+                row.push(record.session.origin.to_string());
+                row.extend(last.iter().map(|column| column.cell(&summary, anonymous)));
+                row.extend(handle_and_condition(record, history, anonymous));
+                row.extend(care_cells(record, of_the_patient, &goals, anonymous));
+                row.extend(added.iter().map(|column| column.cell(&summary, anonymous)));
+                row.extend(self.own().map(|(_, column)| column.cell(&summary, anonymous)));
+                rows.push(row);
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// An anonymous row gets a pseudonym and a day count.
+fn identity(
+    lab: &Lab,
+    record: &SessionRecord,
+    history: &[SessionRecord],
+    anonymous: bool,
+) -> Result<[String; 3]> {
+    let session = &record.session;
+    if !anonymous {
+        return Ok([session.number.to_string(), inert(&session.patient), session.day().to_string()]);
+    }
+    let visit = history.iter().filter(|other| !other.session.was_stored_after(session)).count();
+    let day = (session.day() - history[0].session.day()).num_days();
+    Ok([visit.to_string(), lab.patients().pseudonym(session.patient_id)?, day.to_string()])
+}
+
+/// Force is in newtons; uncalibrated force is left empty.
 pub(crate) fn write(lab: &Lab, anonymous: bool, destination: &Destination) -> Result<()> {
     let mut patients = lab.patients().everyone()?;
     if anonymous {
         // The order of the codes would give them away.
         patients.sort_by_cached_key(|patient| lab.patients().pseudonym(patient.id).ok());
     }
-    let [first_columns, later_columns, last_columns, added_columns] = columns();
-    let identity = if anonymous { ["visit", "patient", "day"] } else { ["session", "patient", "date"] };
-    let mut headings: Vec<String> = identity.into_iter().chain(LEADING).map(String::from).collect();
-    headings.extend(first_columns.iter().map(|column| column.heading()));
-    headings.extend(TRAILING.map(String::from));
-    headings.extend(later_columns.iter().map(|column| column.heading()));
-    headings.push("origin".into());
-    headings.extend(last_columns.iter().map(|column| column.heading()));
-    headings.extend(["handle", "condition"].map(String::from));
-    headings.extend(added_columns.iter().map(|column| column.heading()));
-
+    let mut columns =
+        Columns { built_in: columns(), of_the_clinic: lab.config.own_measures().unwrap_or_default() };
     let mut rows = Vec::new();
     for patient in &patients {
-        let history = lab.records().history(patient.id)?;
-        for record in &history {
-            let session = &record.session;
-            let identity = if anonymous {
-                let visit = history.iter().filter(|other| !other.session.was_stored_after(session)).count();
-                let day = (session.day() - history[0].session.day()).num_days();
-                [visit.to_string(), lab.patients().pseudonym(patient.id)?, day.to_string()]
-            } else {
-                [session.number.to_string(), inert(&session.patient), session.day().to_string()]
-            };
-            let summary = Summary::of(record);
-            let mut row = leading_cells(record, &summary, identity, anonymous);
-            row.extend(first_columns.iter().map(|column| column.cell(&summary, anonymous)));
-            row.extend(remarks(record, &summary));
-            row.extend(later_columns.iter().map(|column| column.cell(&summary, anonymous)));
-            row.push(session.origin.to_string());
-            row.extend(last_columns.iter().map(|column| column.cell(&summary, anonymous)));
-            row.extend(handle_and_condition(record, &history, anonymous));
-            row.extend(added_columns.iter().map(|column| column.cell(&summary, anonymous)));
-            rows.push(row);
-        }
+        rows.extend(columns.rows(lab, &lab.records().of_patient(patient.id)?, anonymous)?);
+    }
+    let headings = columns.headings(anonymous);
+    for row in &mut rows {
+        row.resize(headings.len(), String::new());
     }
     destination.stream(|output| {
         let mut writer = csv::Writer::from_writer(output);

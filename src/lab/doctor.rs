@@ -134,6 +134,9 @@ pub(crate) fn equipment(database: &Path, clock: Clock) -> Vec<CheckResult> {
             for problem in problems {
                 checks.push(check(Level::Problem, "protocol", problem.to_string()));
             }
+            if let Err(problem) = config.own_measures() {
+                checks.push(check(Level::Problem, "measures", problem.to_string()));
+            }
             for warning in config.encoding_warnings() {
                 checks.push(check(Level::Warning, "settings", warning));
             }

@@ -2,8 +2,11 @@
 //!
 //! Start at [`Lab`], which hands out one small service for each kind of work.
 
+mod care;
+mod caseload;
 mod corrections;
 pub(crate) mod demo;
+mod digests;
 pub(crate) mod doctor;
 mod importer;
 pub(crate) mod maintenance;
@@ -25,6 +28,7 @@ use crate::clock::Clock;
 use crate::config::{Config, Settings};
 use crate::error::Result;
 use crate::store::Store;
+use care::Care;
 use corrections::Corrections;
 use importer::Importer;
 use maintenance::Maintenance;
@@ -33,6 +37,8 @@ use patients::Patients;
 use recorder::Recorder;
 use retests::Retests;
 
+pub(crate) use care::NewGoal;
+pub(crate) use caseload::{Caseload, CaseloadFilter, CaseloadOrder, CaseloadRow};
 pub(crate) use importer::{
     Batch, FileOutcome, Outcome, Readings, SheetAsRead, SheetOptions, assess_file, holds_readings,
 };
@@ -84,6 +90,10 @@ impl Lab {
 
     pub(crate) fn patients(&self) -> Patients<'_> {
         Patients { store: &self.store }
+    }
+
+    pub(crate) fn care(&self) -> Care<'_> {
+        Care { store: &self.store, config: &self.config }
     }
 
     pub(crate) fn records(&self) -> Records<'_> {

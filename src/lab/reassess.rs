@@ -32,12 +32,13 @@ impl Reassessor<'_> {
         keep: Keep,
         method: Option<Method>,
     ) -> Result<EarlierTrials> {
-        let corrections_owed = self.store.session(id)?.unanalysed_corrections;
+        let session = self.store.session(id)?;
         let setup: Setup = self.store.session_setup(id)?;
         let own_method = self.method_in_force(id)?.or(setup.method);
         let pipeline =
             Models { store: self.store, config: self.config }.pipeline(method.or(own_method), setup.notch)?;
-        let mut earlier_trials = EarlierTrials::default();
+        let mut earlier_trials =
+            EarlierTrials::at_the_start(session.hand.unwrap_or_default(), setup.reused_maximum);
         let mut fresh: Vec<(Trial, Assessment)> = Vec::new();
         for mut trial in self.store.trials(id)?.into_iter().filter(|trial| trial.status != Status::Recording)
         {
@@ -85,7 +86,7 @@ impl Reassessor<'_> {
                 self.store.add_result(trial.id, assessment, &pipeline.fatigue_model.card.name)?;
             }
             if keep == Keep::All {
-                self.store.settle_analysis(id, corrections_owed)?;
+                self.store.settle_analysis(id, session.unanalysed_corrections)?;
             }
             Ok(earlier_trials)
         })

@@ -8,8 +8,10 @@ use crate::analysis::WindowRecord;
 use crate::error::Result;
 use crate::session::{SessionRecord, TrialRecord};
 use crate::store::{
-    AuditEntry, Label, PatientId, Session, SessionId, SessionNumber, Store, StoredChannel, Trial, TrialId,
+    AuditEntry, Episode, Label, Patient, PatientDetails, PatientId, Session, SessionId, SessionNumber, Store,
+    StoredChannel, Trial, TrialId,
 };
+use crate::summary::PatientRecord;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Records<'a> {
@@ -44,14 +46,22 @@ impl<'a> Records<'a> {
 
     pub(crate) fn record(&self, id: SessionId) -> Result<SessionRecord> {
         let session = self.store.session(id)?;
+        let patient = self.store.patient_by_id(session.patient_id)?;
+        self.record_of(session, &patient, &self.store.episodes(&patient)?)
+    }
+
+    fn record_of(&self, session: Session, patient: &Patient, episodes: &[Episode]) -> Result<SessionRecord> {
+        let id = session.id;
         let trials = self
             .store
             .trials(id)?
             .into_iter()
             .map(|trial| self.trial_record(trial))
             .collect::<Result<_>>()?;
+        let episode = Episode::on(session.day(), episodes);
         Ok(SessionRecord {
-            patient_details: self.store.patient_by_id(session.patient_id)?.details,
+            patient_details: PatientDetails { affected: episode.side, ..patient.details.clone() },
+            episode,
             session,
             trials,
             observations: self.store.observations(id)?,
@@ -62,9 +72,25 @@ impl<'a> Records<'a> {
 
     /// A patient's sessions, oldest first.
     pub(crate) fn history(&self, patient: PatientId) -> Result<Vec<SessionRecord>> {
-        let mut sessions = self.store.sessions(Some(patient))?;
+        Ok(self.of_patient(patient)?.history)
+    }
+
+    pub(crate) fn of_patient(&self, id: PatientId) -> Result<PatientRecord> {
+        let patient = self.store.patient_by_id(id)?;
+        let episodes = self.store.episodes(&patient)?;
+        let mut sessions = self.store.sessions(Some(id))?;
         sessions.sort_by_key(Session::order);
-        sessions.iter().map(|session| self.record(session.id)).collect()
+        let history = sessions
+            .into_iter()
+            .map(|session| self.record_of(session, &patient, &episodes))
+            .collect::<Result<_>>()?;
+        Ok(PatientRecord {
+            patient,
+            episodes,
+            history,
+            notes: self.store.visit_notes(id)?,
+            goals: self.store.goals(id)?,
+        })
     }
 
     fn trial_record(&self, trial: Trial) -> Result<TrialRecord> {

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::Hand;
-use crate::store::{Event, EventKind, ExclusionScope, PatientId, SessionId};
+use crate::store::{Event, EventKind, ExclusionScope, PatientId, Session, SessionId};
 
 /// A correction that can bring two sessions of one test together.
 #[derive(Clone, Copy, Debug)]
@@ -42,10 +42,15 @@ impl Corrections<'_> {
     ) -> Result<Vec<String>> {
         self.store.rehearse(|| {
             let before = self.replacements(sessions)?;
-            self.apply(sessions, refiling)?;
+            let notes_that_meet = self.apply(sessions, refiling)?;
             let mut after = self.replacements(sessions)?;
             after.retain(|(pair, _)| before.iter().all(|(known, _)| known != pair));
-            Ok(after.into_iter().map(|(_, sentence)| sentence).collect())
+            let meeting = notes_that_meet.into_iter().map(|day| {
+                format!(
+                    "The visit of {day} has an assessment or plan already. Those written last will stand."
+                )
+            });
+            Ok(after.into_iter().map(|(_, sentence)| sentence).chain(meeting).collect())
         })
     }
 
@@ -75,7 +80,9 @@ impl Corrections<'_> {
         Ok(replacements)
     }
 
-    fn apply(&self, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
+    /// Returns the days on which two visits' assessments or plans have come together.
+    fn apply(&self, sessions: &[SessionId], refiling: Refiling) -> Result<Vec<NaiveDate>> {
+        let mut notes_that_meet = Vec::new();
         for &id in sessions {
             if !matches!(refiling, Refiling::Patient(_)) {
                 self.require_finished(id)?;
@@ -96,8 +103,21 @@ impl Corrections<'_> {
                 Refiling::Patient(patient) => self.store.move_session(id, patient)?,
                 Refiling::Included => self.include(id)?,
             }
+            let refiled = self.store.session(id)?;
+            // The therapist's words go with a visit's last session.
+            if self.records().sessions_on(session.patient_id, session.day())?.is_empty() {
+                if self.has_a_note(&session)? && self.has_a_note(&refiled)? {
+                    notes_that_meet.push(refiled.day());
+                }
+                self.store
+                    .move_notes((session.patient_id, session.day()), (refiled.patient_id, refiled.day()))?;
+            }
         }
-        Ok(())
+        Ok(notes_that_meet)
+    }
+
+    fn has_a_note(&self, session: &Session) -> Result<bool> {
+        Ok(self.store.visit_notes(session.patient_id)?.iter().any(|note| note.day == session.day()))
     }
 
     fn correct_hand(&self, id: SessionId, former: Option<Hand>, hand: Hand) -> Result<()> {

@@ -1,13 +1,14 @@
 //! What the clinic has learned of each measure's day-to-day variation, from all its patients' unaffected hands.
 
-use super::{Config, Records};
+use super::Config;
+use super::digests::Digests;
 use crate::error::Result;
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
-use crate::store::{PatientId, Store};
+use crate::store::Store;
 use crate::summary::Summary;
 use crate::summary::change::Thresholds;
-use crate::summary::day_to_day::{self, ClinicLimit, Procedure, RETEST_VERSION};
+use crate::summary::day_to_day::{ClinicLimit, Procedure, RETEST_VERSION};
 use crate::summary::trend::{self, TrendPoint};
 
 /// One procedure's changes between visits, in a list for each patient.
@@ -21,9 +22,6 @@ impl Retested {
         ClinicLimit::of(&self.procedure, &self.by_patient)
     }
 }
-
-/// A patient's changes, by the JSON of each procedure.
-type PatientsRetests = (PatientId, Vec<(String, Vec<f64>)>);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Retests<'a> {
@@ -58,12 +56,7 @@ impl Retests<'_> {
     }
 
     fn of(&self, wanted: Option<Vec<Procedure>>) -> Result<Vec<Retested>> {
-        let patients = self.store.patients_to_retest(RETEST_VERSION)?;
-        // Keeping them only saves time, so a database that cannot be written to gives the same answer.
-        let can_keep =
-            !patients.is_empty() && !self.store.is_read_only() && self.store.begin_retests(&patients).is_ok();
-        let fresh: Vec<PatientsRetests> =
-            patients.into_iter().map(|patient| self.work_out(patient)).collect::<Result<_>>()?;
+        let fresh = Digests::work_out(self.store, &self.store.patients_to_retest(RETEST_VERSION)?)?;
         let procedures = match wanted {
             Some(wanted) => wanted,
             None => self.every_procedure(&fresh)?,
@@ -73,35 +66,25 @@ impl Retests<'_> {
             let key = serde_json::to_string(&procedure)?;
             let mut by_patient = self.store.retests(RETEST_VERSION, &key)?;
             let of_the_fresh =
-                fresh.iter().flat_map(|(_, retests)| retests).filter(|(its_key, _)| *its_key == key);
+                fresh.all.iter().flat_map(|digest| &digest.retests).filter(|(its_key, _)| *its_key == key);
             by_patient.extend(of_the_fresh.map(|(_, changes)| changes.clone()));
             all.push(Retested { procedure, by_patient });
         }
-        if can_keep {
-            let _ = self.store.transaction(|| {
-                fresh.iter().try_for_each(|(patient, retests)| {
-                    self.store.keep_retests(*patient, RETEST_VERSION, retests)
-                })
-            });
-        }
+        fresh.keep(self.store);
         Ok(all)
     }
 
-    fn work_out(&self, patient: PatientId) -> Result<PatientsRetests> {
-        // One patient's damaged record must not keep every other from their report.
-        let history = Records { store: self.store }.history(patient).unwrap_or_default();
-        let mut retests = Vec::new();
-        for (procedure, changes) in day_to_day::retests(&history) {
-            retests.push((serde_json::to_string(&procedure)?, changes));
-        }
-        Ok((patient, retests))
-    }
-
-    fn every_procedure(&self, fresh: &[PatientsRetests]) -> Result<Vec<Procedure>> {
+    /// But for those of a measure that the clinic no longer defines.
+    fn every_procedure(&self, fresh: &Digests) -> Result<Vec<Procedure>> {
         let mut keys = self.store.retested_procedures(RETEST_VERSION)?;
-        keys.extend(fresh.iter().flat_map(|(_, retests)| retests).map(|(key, _)| key.clone()));
+        keys.extend(fresh.all.iter().flat_map(|digest| &digest.retests).map(|(key, _)| key.clone()));
         keys.sort();
         keys.dedup();
-        Ok(keys.iter().filter_map(|key| serde_json::from_str(key).ok()).collect())
+        let read = |key: &String| {
+            let Procedure::<String> { measure, qualifiers, test, is_on_a_dial } =
+                serde_json::from_str(key).ok()?;
+            Some(Procedure { measure: self.config.measure(&measure).ok()?, qualifiers, test, is_on_a_dial })
+        };
+        Ok(keys.iter().filter_map(read).collect())
     }
 }

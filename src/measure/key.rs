@@ -2,10 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
-use super::definition::{CATALOGUE, Definition, ManualEntry};
+use super::definition::{CATALOGUE, Definition, ManualEntry, PASSIVE_PREFIX};
 
 /// A measure that code computes has a variant. One that is only a score of efforts or readings needs none.
 #[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantNames)]
@@ -40,6 +40,7 @@ pub(crate) enum Measure {
 }
 
 impl Measure {
+    /// Without a clinic's own.
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         CATALOGUE.measures.iter().map(|definition| definition.key.parse().unwrap_or(Self::Scored(definition)))
     }
@@ -66,6 +67,16 @@ impl Measure {
 
     pub(crate) fn manual_entry(self) -> Option<&'static ManualEntry> {
         self.definition().manual_entry.as_ref()
+    }
+
+    /// Whether it may be read from a dial.
+    pub(crate) fn is_typed_as_force(self) -> bool {
+        self.manual_entry().is_some_and(ManualEntry::is_force)
+    }
+
+    /// Only a questionnaire, or the like, has none.
+    pub(crate) fn has_hand(self) -> bool {
+        self.manual_entry().is_none_or(|typed| typed.has_hand)
     }
 
     pub(crate) fn is_scored(self) -> bool {
@@ -99,19 +110,18 @@ impl Serialize for Measure {
     }
 }
 
-impl<'de> Deserialize<'de> for Measure {
-    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        Self::with_key(&String::deserialize(source)?)
-            .ok_or_else(|| serde::de::Error::custom("there is no such measure"))
-    }
-}
-
 /// A measure that can be typed in, such as `key-pinch`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub(crate) struct ManualTest {
     pub measure: Measure,
     pub manual_entry: &'static ManualEntry,
+}
+
+impl PartialEq for ManualTest {
+    fn eq(&self, other: &Self) -> bool {
+        self.measure == other.measure
+    }
 }
 
 impl ManualTest {
@@ -130,6 +140,23 @@ impl ManualTest {
 
     pub(crate) fn name(self) -> &'static str {
         &self.manual_entry.test
+    }
+
+    /// `None` unless it is an active range of motion.
+    pub(crate) fn passive(self) -> Option<Self> {
+        Self::all().find(|test| test.is_passive() && test.name_without_passive() == self.name())
+    }
+
+    pub(crate) fn is_passive(self) -> bool {
+        self.name_without_passive() != self.name()
+    }
+
+    /// As it is given beside `--passive`.
+    pub(crate) fn name_without_passive(self) -> &'static str {
+        match self.name().strip_prefix(PASSIVE_PREFIX) {
+            Some(active) if self.measure.definition().of_the_clinic.is_none() => active,
+            _ => self.name(),
+        }
     }
 
     /// A force that is not taken on a dynamometer's handle.

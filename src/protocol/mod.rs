@@ -10,4 +10,4 @@ mod variants;
 
 pub(crate) use definition::{BUILT_IN, Protocol};
 pub(crate) use guidance::{is_named_for, muscle_of, safety_prompt};
-pub(crate) use runner::{Command, Ending, Event, NextTest, Runner, Stage, View};
+pub(crate) use runner::{Command, Ending, Event, HANDOVER_S, NextTurn, RestsLeft, Runner, Stage, View};

@@ -12,6 +12,10 @@ use crate::signal::{Hand, LabelRun};
 const RULE_INTERVAL_S: f64 = 0.1;
 /// A briefer effort is a false start, and letting go of it does not end the hold.
 const FALSE_START_S: f64 = 2.0;
+/// To pass the dynamometer to the other hand, between one trial's RELAX and the next one's countdown.
+pub(crate) const HANDOVER_S: f64 = 5.0;
+/// With less than this before the other hand's effort, a test's end waits for its pain to be asked.
+const TIME_TO_RATE_S: f64 = 30.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Command {
@@ -55,7 +59,7 @@ pub(crate) enum Stage {
     /// The next trial starts by itself when the rest is over.
     Resting,
     Running,
-    /// No trial is left, but the last can still be repeated.
+    /// No trial is left in this turn, but the last can still be repeated.
     Done,
 }
 
@@ -81,15 +85,29 @@ pub(crate) struct View {
     /// What follows this session in its visit.
     #[serde(default, rename = "sequel")]
     pub next_test: Option<String>,
+    /// The other hand has its turn now, and this test goes on afterwards.
+    #[serde(default)]
+    pub is_between_turns: bool,
 }
 
-/// The session that follows in a visit. This one lasts until the rest before it is over.
+/// What follows this turn in a visit. The turn lasts until that can begin.
 #[derive(Clone, Debug)]
-pub(crate) struct NextTest {
+pub(crate) struct NextTurn {
     pub name: String,
-    pub rest_s: f64,
-    /// On the same arm, a longer rest that the protocol asks for is kept.
-    pub is_same_arm: bool,
+    pub hand: Hand,
+    /// The least rest of this hand once its test is over. A longer one that the protocol asks for is kept.
+    pub rest_after_the_test_s: f64,
+    /// If it is the other hand's: the time to pass the dynamometer over.
+    pub handover_s: Option<f64>,
+}
+
+/// What two hands are still owed, as one turn passes it on to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct RestsLeft {
+    pub own_s: f64,
+    pub other_s: f64,
+    /// How much the operator has cut from the rest of the hand whose turn begins.
+    pub cut_s: f64,
 }
 
 struct TrialClock {
@@ -106,14 +124,19 @@ pub(crate) struct Runner {
     attended: bool,
     /// The running step, or the next one.
     step: usize,
+    /// The first step that is left for a later turn.
+    turn_end: usize,
     trial: Option<TrialClock>,
     last_run: Option<usize>,
     rest_frames: u64,
     /// What would be left of the rest if the last trial were to be run again.
     rest_frames_before_a_repeat: u64,
+    other_hands_rest_frames: u64,
+    handover_frames: u64,
+    other_hands_rest_cut_s: f64,
     waiting: bool,
     hands_with_mvc: Vec<Hand>,
-    next_test: Option<NextTest>,
+    next_turn: Option<NextTurn>,
     events: Vec<Event>,
 }
 
@@ -121,6 +144,10 @@ impl Runner {
     /// Nothing starts until [`Self::set_hands_with_mvc`] is first called.
     pub(crate) fn new(steps: Vec<PlannedTrial>, first_step: usize, rate_hz: f64, attended: bool) -> Self {
         Self {
+            turn_end: steps.len(),
+            other_hands_rest_frames: 0,
+            handover_frames: 0,
+            other_hands_rest_cut_s: 0.0,
             steps,
             rate_hz,
             attended,
@@ -131,18 +158,63 @@ impl Runner {
             rest_frames_before_a_repeat: 0,
             waiting: attended,
             hands_with_mvc: Vec::new(),
-            next_test: None,
+            next_turn: None,
             events: Vec::new(),
         }
     }
 
-    pub(crate) fn followed_by(self, next_test: Option<NextTest>) -> Self {
-        Self { next_test, ..self }
+    /// It runs this many steps, and then gives way to what follows.
+    pub(crate) fn for_a_turn(self, steps: usize, next_turn: Option<NextTurn>) -> Self {
+        Self { turn_end: (self.step + steps).min(self.steps.len()), next_turn, ..self }
     }
 
-    /// For a rest that began before a break.
-    pub(crate) fn after_a_rest(self, left_s: f64) -> Self {
-        Self { rest_frames: self.frames(left_s), ..self }
+    /// For rests that began before this turn.
+    pub(crate) fn after(mut self, rests: RestsLeft) -> Self {
+        if rests.cut_s > 1.0 {
+            self.events.push(Event::RestShortened { by_s: rests.cut_s });
+        }
+        Self {
+            rest_frames: self.frames(rests.own_s),
+            other_hands_rest_frames: self.frames(rests.other_s),
+            ..self
+        }
+    }
+
+    /// The turn before it has announced it, so it does not wait for the operator.
+    pub(crate) fn without_waiting(self) -> Self {
+        Self { waiting: false, ..self }
+    }
+
+    /// From the side of the hand that goes next.
+    pub(crate) fn rests_for_the_next_turn(&self) -> RestsLeft {
+        let [own_s, other_s] =
+            [self.rest_frames, self.other_hands_rest_frames].map(|frames| frames as f64 / self.rate_hz);
+        if self.is_handing_over() {
+            RestsLeft { own_s: other_s, other_s: own_s, cut_s: self.other_hands_rest_cut_s }
+        } else {
+            RestsLeft { own_s, other_s, cut_s: 0.0 }
+        }
+    }
+
+    fn is_turn_over(&self) -> bool {
+        self.step >= self.turn_end
+    }
+
+    pub(crate) fn is_test_over(&self) -> bool {
+        self.step >= self.steps.len()
+    }
+
+    pub(crate) fn is_handing_over(&self) -> bool {
+        self.is_turn_over() && self.next_turn.as_ref().is_some_and(|next| next.handover_s.is_some())
+    }
+
+    /// Until the next trial, of whichever hand.
+    fn frames_to_wait(&self) -> u64 {
+        if self.is_handing_over() {
+            self.handover_frames.max(self.other_hands_rest_frames)
+        } else {
+            self.rest_frames
+        }
     }
 
     pub(crate) fn is_attended(&self) -> bool {
@@ -164,13 +236,13 @@ impl Runner {
     }
 
     fn lacks_mvc(&self) -> bool {
-        self.steps.get(self.step).is_some_and(|step| {
+        self.steps[..self.turn_end].get(self.step).is_some_and(|step| {
             step.task.requirements().target_share().is_some() && !self.hands_with_mvc.contains(&step.hand)
         })
     }
 
-    pub(crate) fn next_test(&self) -> Option<&NextTest> {
-        self.next_test.as_ref()
+    pub(crate) fn next_turn(&self) -> Option<&NextTurn> {
+        self.next_turn.as_ref()
     }
 
     /// The running step, or the next, or else the last.
@@ -212,7 +284,7 @@ impl Runner {
         let frames = match (self.phase(), self.phase_frames_left()) {
             (Some((_, phase)), Some(left)) if phase.until == Until::Time => left,
             (Some((trial, _)), Some(left)) => left.min(interval - trial.frames % interval),
-            _ if self.rest_frames > 0 => self.rest_frames,
+            _ if self.frames_to_wait() > 0 => self.frames_to_wait(),
             _ => u64::MAX,
         };
         usize::try_from(frames).unwrap_or(usize::MAX)
@@ -222,7 +294,9 @@ impl Runner {
     pub(crate) fn advance(&mut self, frames: usize, latest_hold: impl FnOnce() -> Option<Hold>) {
         let frames = frames.min(self.frames_until_decision()) as u64;
         let at_decision = frames == self.frames_until_decision() as u64;
+        self.other_hands_rest_frames = self.other_hands_rest_frames.saturating_sub(frames);
         let Some(trial) = &mut self.trial else {
+            self.handover_frames = self.handover_frames.saturating_sub(frames);
             self.rest_frames = self.rest_frames.saturating_sub(frames);
             self.rest_frames_before_a_repeat = self.rest_frames_before_a_repeat.saturating_sub(frames);
             return self.start_if_due();
@@ -249,7 +323,7 @@ impl Runner {
     }
 
     pub(crate) fn command(&mut self, command: Command) {
-        match (command, self.trial.is_some(), self.steps.get(self.step)) {
+        match (command, self.trial.is_some(), self.steps[..self.turn_end].get(self.step)) {
             (Command::Stop, true, Some(step)) if step.task.requirements().pattern == Pattern::Uncued => {
                 self.end_trial(Ending::Complete(None))
             }
@@ -258,6 +332,12 @@ impl Runner {
             (_, true, _) | (Command::Skip(_), false, None) => {}
             (Command::Proceed | Command::CutRestShort, false, _) if self.lacks_mvc() => self.waiting = true,
             (Command::Proceed, false, _) => self.waiting = false,
+            (Command::CutRestShort, false, _) if self.is_handing_over() => {
+                self.other_hands_rest_cut_s += self.other_hands_rest_frames as f64 / self.rate_hz;
+                self.waiting = false;
+                self.other_hands_rest_frames = 0;
+                self.handover_frames = 0;
+            }
             (Command::CutRestShort, false, _) => {
                 if self.rest_frames > self.frames(1.0) {
                     self.events.push(Event::RestShortened { by_s: self.rest_owed_s() });
@@ -304,8 +384,8 @@ impl Runner {
             self.events.push(Event::StepSkipped { step: self.step, why });
             self.step += 1;
         }
-        if self.step >= self.steps.len() {
-            if self.next_test.is_none() || self.rest_frames == 0 {
+        if self.is_turn_over() {
+            if self.next_turn.is_none() || self.frames_to_wait() == 0 {
                 self.waiting = true;
                 self.events.push(Event::Finished);
             }
@@ -346,28 +426,29 @@ impl Runner {
         self.close_phase();
         self.trial = None;
         let Some(step) = self.steps.get(self.step) else { return };
-        let is_last = self.step + 1 == self.steps.len();
-        let needs_operator = !matches!(ending, Ending::Complete(_))
-            || step.task.requirements().pattern == Pattern::Check
-            || (is_last && self.next_test.is_none());
+        let ends_the_test = self.step + 1 == self.steps.len();
+        let went_wrong = !matches!(ending, Ending::Complete(_));
+        let was_a_check = step.task.requirements().pattern == Pattern::Check;
         // A stopped effort has tired the muscle too, so its rest still applies.
         let is_done = !matches!(ending, Ending::Interrupted(_));
-        let rest_s = match &self.next_test {
-            Some(next_test) if is_last && is_done && next_test.is_same_arm => {
-                next_test.rest_s.max(step.rest_after_s)
-            }
-            Some(next_test) if is_last && is_done => next_test.rest_s,
+        let rest_s = match &self.next_turn {
+            Some(next) if ends_the_test && is_done => next.rest_after_the_test_s.max(step.rest_after_s),
             _ if is_done => step.rest_after_s,
             _ => rest_before_a_repeat_s(step),
         };
         self.rest_frames_before_a_repeat = self.frames(rest_before_a_repeat_s(step));
         self.rest_frames = self.frames(rest_s).max(1);
-        self.waiting = self.attended && needs_operator;
+        self.handover_frames =
+            self.frames(self.next_turn.as_ref().and_then(|next| next.handover_s).unwrap_or(0.0));
         self.last_run = None;
         if is_done {
             self.last_run = Some(self.step);
             self.step += 1;
         }
+        let leaves_no_time_to_rate =
+            self.is_handing_over() && self.frames_to_wait() < self.frames(TIME_TO_RATE_S);
+        let ends_in_a_question = ends_the_test && (self.next_turn.is_none() || leaves_no_time_to_rate);
+        self.waiting = self.attended && (went_wrong || was_a_check || ends_in_a_question);
         self.events.push(Event::TrialEnded(ending));
     }
 
@@ -397,16 +478,20 @@ impl Runner {
         }
         view.can_repeat = self.last_run.is_some();
         view.lacks_mvc = self.lacks_mvc();
-        let remaining_s =
-            if self.rest_frames > 1 { Some(self.rest_frames as f64 / self.rate_hz) } else { None };
-        if self.step >= self.steps.len() {
-            let done = View { stage: Stage::Done, say: String::new(), ..view };
-            return match &self.next_test {
-                Some(next_test) => {
-                    View { cue: "REST".into(), remaining_s, next_test: Some(next_test.name.clone()), ..done }
-                }
-                None => View { cue: "ALL DONE".into(), ..done },
+        let frames_left = self.frames_to_wait();
+        let remaining_s = if frames_left > 1 { Some(frames_left as f64 / self.rate_hz) } else { None };
+        if self.is_turn_over() {
+            let done = View {
+                stage: Stage::Done,
+                say: String::new(),
+                is_between_turns: !self.is_test_over(),
+                ..view
             };
+            let Some(next) = &self.next_turn else { return View { cue: "ALL DONE".into(), ..done } };
+            let is_time_to_change = self.is_handing_over() && frames_left <= self.frames(HANDOVER_S);
+            let cue =
+                if is_time_to_change { format!("{} hand", next.hand).to_uppercase() } else { "REST".into() };
+            return View { cue, remaining_s, next_test: Some(next.name.clone()), ..done };
         }
         let stage = if self.waiting { Stage::Waiting } else { Stage::Resting };
         View { stage, cue: "REST".into(), remaining_s, ..view }

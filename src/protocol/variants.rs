@@ -2,9 +2,14 @@
 
 use super::Protocol;
 use super::error::ProtocolError;
-use crate::activity::{ProtocolStep, Variation, typical_hold_s};
+use crate::activity::{Exertion, PlannedTrial, ProtocolStep, Variation, typical_hold_s};
+use crate::measure::Measure;
 
 const USUAL_TARGETS_PCT: [f64; 3] = [25.0, 50.0, 75.0];
+
+fn is_a_maximal_grip(trial: &PlannedTrial) -> bool {
+    trial.task.strength_measure() == Some(Measure::PeakForce)
+}
 
 impl Protocol {
     fn with(mut self, variation: Variation) -> Self {
@@ -76,6 +81,65 @@ impl Protocol {
             self.steps.retain(is_a_test);
         }
         self
+    }
+
+    /// The same with this check just before its first step that needs electrodes. `None` if it has no such step.
+    pub(crate) fn with_check_before_the_electrodes(&self, check: &ProtocolStep) -> Option<Self> {
+        let mut protocol = self.clone().without_signal_check();
+        let needs_them = |step| self.trials_of(step).iter().any(PlannedTrial::needs_electrodes);
+        let position = protocol.steps.iter().position(needs_them)?;
+        if !protocol.has_signal_check() {
+            protocol.steps.insert(position, check.clone());
+        }
+        Some(protocol)
+    }
+
+    pub(crate) fn signal_check(&self) -> Option<&ProtocolStep> {
+        self.steps.iter().find(|step| matches!(step, ProtocolStep::SignalCheck(_)))
+    }
+
+    fn trials_of(&self, step: &ProtocolStep) -> Vec<PlannedTrial> {
+        Self { steps: vec![step.clone()], ..self.clone() }.default_plan()
+    }
+
+    pub(crate) fn has_maximal_grips(&self) -> bool {
+        self.default_plan().iter().any(is_a_maximal_grip)
+    }
+
+    /// The same for a hand whose maximum is known. `None` unless its grips serve only its holds,
+    /// or if they are followed by a longer rest than an earlier test would have given.
+    pub(crate) fn without_maximal_grips(&self) -> Option<Self> {
+        let trials = self.default_plan();
+        let serves_a_hold = trials
+            .iter()
+            .any(|trial| trial.task.requirements().is_a_hold() && trial.task.requirements().turn.is_none());
+        let longest_rest_s = trials
+            .iter()
+            .filter(|trial| is_a_maximal_grip(trial))
+            .map(|grip| grip.rest_after_s)
+            .reduce(f64::max)?;
+        if !serves_a_hold || longest_rest_s > Exertion::MaximalGrip.rest_after_s() {
+            return None;
+        }
+        let mut protocol = self.clone();
+        protocol.steps.retain(|step| !self.trials_of(step).iter().any(is_a_maximal_grip));
+        Some(protocol)
+    }
+
+    /// Strength depends on the angles of the elbow and the forearm, so a maximum holds only for its own position.
+    pub(crate) fn has_the_position_of(&self, other: &Self) -> bool {
+        !self.position.is_empty() && self.position == other.position
+    }
+
+    /// Its name in a clinic's set of tests, such as `grip-submaximal:25` or `grip-repeated:recovery`.
+    pub(crate) fn variant_name(&self) -> String {
+        match self.target_pct() {
+            Some(target_pct) => format!("{}:{target_pct}", self.name),
+            None if self.default_plan().iter().any(|trial| trial.is_recovery_set) => {
+                format!("{}:recovery", self.name)
+            }
+            None => self.name.clone(),
+        }
     }
 
     /// Whether both ask the same of a hand, in a visit or on their own, in whatever words.

@@ -1,9 +1,11 @@
 //! One session beside an earlier one: which to compare it with, and what has changed.
 
 use super::change_words;
+use crate::config::Config;
 use crate::document::Table;
 use crate::measure::Measure;
 use crate::plain_text::{in_a_sentence, or_dash};
+use crate::protocol::Protocol;
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientDetails;
@@ -66,6 +68,13 @@ fn differences(earlier: &SummarisedSession<'_>, later: &SummarisedSession<'_>) -
     };
     let is_same_test = earlier.session.protocol == later.session.protocol
         && match (&earlier.setup.protocol, &later.setup.protocol) {
+            (Some(one), Some(other))
+                if earlier.setup.reused_maximum.or(later.setup.reused_maximum).is_some() =>
+            {
+                let holds =
+                    |protocol: &Protocol| protocol.without_maximal_grips().unwrap_or(protocol.clone());
+                holds(one).asks_the_same_as(&holds(other))
+            }
             (Some(one), Some(other)) => one.asks_the_same_as(other),
             _ => true,
         };
@@ -220,17 +229,20 @@ pub(crate) fn patients_threshold(patient: &PatientDetails, measure: Measure) -> 
     ))
 }
 
+/// The measures that can have a threshold of a patient's own.
+pub(crate) fn measures_to_judge(config: &Config) -> Vec<Measure> {
+    followed_measures().chain(config.own_measures().unwrap_or_default()).collect()
+}
+
 /// The changes that the therapist calls meaningful for this patient, as a list. It is empty if there are none.
-pub(crate) fn patients_thresholds(patient: &PatientDetails, unit: ForceUnit) -> String {
+pub(crate) fn patients_thresholds(patient: &PatientDetails, config: &Config, unit: ForceUnit) -> String {
     let describe = |measure: Measure| {
         let figure = patients_threshold(patient, measure)?;
-        let words = format!(
-            "{} {} {}",
+        Some(format!(
+            "{} {}",
             in_a_sentence(measure.short_name()),
-            figure.digits(unit),
-            figure.unit.label_of_a_change(unit)
-        );
-        Some(words.trim_end().to_owned())
+            figure.unit.after_a_change(&figure.digits(unit), unit)
+        ))
     };
-    followed_measures().filter_map(describe).collect::<Vec<_>>().join(", ")
+    measures_to_judge(config).into_iter().filter_map(describe).collect::<Vec<_>>().join(", ")
 }

@@ -1,7 +1,9 @@
 //! The words for a change: its size, its share, what it was judged against, and how. Every report uses these.
 
+use crate::measure::Measure;
 use crate::plain_text::{distinct, in_a_sentence};
 use crate::signal::{ForceUnit, Unit};
+use crate::summary::FigureUnit;
 use crate::summary::change::{Basis, Change, IMPORTANT_SHARE, Judged, LEAST_IMPORTANT_N, Thresholds};
 
 /// The mark of a change that reaches its threshold.
@@ -17,10 +19,18 @@ pub(super) fn marked(change: &Change, unit: ForceUnit, before_the_share: &str) -
         Judged::Below => signed,
         Judged::Unknown => format!("({signed})"),
     };
-    match change.pct() {
+    match share_pct(change) {
         // Adding zero turns a negative zero into a plain one.
         Some(pct) => format!("{marked}{before_the_share}{:+} %", pct.round() + 0.0),
         None => marked,
+    }
+}
+
+/// An angle is counted from neutral and a score is only a rank, so a share of either would mislead.
+fn share_pct(change: &Change) -> Option<f64> {
+    match change.now.unit {
+        FigureUnit::Degrees | FigureUnit::Points { .. } => None,
+        _ => change.pct(),
     }
 }
 
@@ -31,13 +41,12 @@ pub(super) fn movement(change: &Change, unit: ForceUnit) -> String {
         return "unchanged".into();
     }
     let direction = if size < 0.0 { "down" } else { "up" };
-    let share = change.pct().map_or(String::new(), |pct| format!(" ({:.0} %)", pct.abs()));
+    let share = share_pct(change).map_or(String::new(), |pct| format!(" ({:.0} %)", pct.abs()));
     format!("{direction} {}{share}", with_unit(change, size.abs(), unit))
 }
 
 fn with_unit(change: &Change, size: f64, unit: ForceUnit) -> String {
-    let label = change.now.unit.label_of_a_change(unit);
-    format!("{} {label}", change.now.with_its_decimals(size, unit)).trim_end().into()
+    change.now.unit.after_a_change(&change.now.with_its_decimals(size, unit), unit)
 }
 
 pub(super) fn threshold(change: &Change, unit: ForceUnit) -> Option<String> {
@@ -86,6 +95,10 @@ fn source(change: &Change, thresholds: &Thresholds, unit: ForceUnit) -> Option<S
             format!("The therapist set {} as a meaningful change of {name}.", threshold(change, unit)?)
         }
         Basis::Clinic => "Day-to-day variation is the 95 % limit in this clinic's unaffected hands.".into(),
+        Basis::Important if change.now.measure != Measure::PeakForce => {
+            let source = &change.now.measure.definition().important_change.as_ref()?.source;
+            format!("A change of {name} is important from {}, as {source}.", threshold(change, unit)?)
+        }
         Basis::Important => {
             let most = unit.show(thresholds.most_important_n, Unit::Newton);
             if thresholds.most_important_n <= LEAST_IMPORTANT_N {
@@ -99,7 +112,14 @@ fn source(change: &Change, thresholds: &Thresholds, unit: ForceUnit) -> Option<S
         }
         Basis::Published => {
             let found_in = &change.now.measure.definition().retest_limits.as_ref()?.found_in;
-            format!("The measurement error of {name} is as published for {found_in}.")
+            if change.now.measure.is_typed_as_force() {
+                format!("The measurement error of {name} is as published for {found_in}.")
+            } else {
+                format!(
+                    "The measurement error of {name} is {}, as published for {found_in}.",
+                    threshold(change, unit)?
+                )
+            }
         }
     })
 }

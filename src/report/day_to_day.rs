@@ -4,12 +4,11 @@ use crate::document::{Block, Table};
 use crate::lab::Retested;
 use crate::signal::ForceUnit;
 use crate::summary::day_to_day::{FEWEST_PAIRS, FEWEST_PATIENTS, Procedure};
-use crate::summary::trend::followed_measures;
+use crate::summary::trend::place_of;
 use crate::summary::{Figure, FigureUnit};
 
 pub(crate) fn blocks(mut retested: Vec<Retested>, unit: ForceUnit) -> Vec<Block> {
-    retested
-        .sort_by_key(|of_one| followed_measures().position(|measure| measure == of_one.procedure.measure));
+    retested.sort_by_key(|of_one| place_of(of_one.procedure.measure));
     let row = |of_one: &Retested| {
         let Procedure { measure, qualifiers, test, is_on_a_dial } = &of_one.procedure;
         let figure_unit = FigureUnit::of_followed(*measure);
@@ -18,7 +17,11 @@ pub(crate) fn blocks(mut retested: Vec<Retested>, unit: ForceUnit) -> Vec<Block>
         vec![
             [&[measure.short_name().to_owned()], &qualifiers[..]].concat().join(", "),
             format!("{}{target}", test.protocol),
-            if *is_on_a_dial { "dial" } else { "rig" }.into(),
+            match (is_on_a_dial, measure.is_typed_as_force()) {
+                (false, _) => "rig".into(),
+                (true, true) => "dial".into(),
+                (true, false) => "typed".into(),
+            },
             of_one.by_patient.len().to_string(),
             of_one.by_patient.iter().map(Vec::len).sum::<usize>().to_string(),
             limit.map_or("-".into(), |limit| limit.wild_pairs.to_string()),

@@ -10,7 +10,6 @@ use crate::measure::Measure;
 use crate::plain_text::{as_sentence, capitalised};
 use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, channel_title};
-use crate::store::SessionOrigin;
 use crate::summary::{self, Figure, GripPercentile, SessionVerdict, Summary, caution_text};
 
 /// The measures that the findings state, besides peak force. The others are in the table.
@@ -167,8 +166,16 @@ pub(crate) fn of_session(record: &SessionRecord, summary: &Summary, unit: ForceU
     if sentences.is_empty() {
         sentences.push("No trial gave a result.".into());
     }
-    if record.session.origin == SessionOrigin::Typed {
+    if record.is_from_a_dial() {
         sentences.push("These readings were typed in from a dial.".into());
+    }
+    if let Some(reused) = record.setup.reused_maximum {
+        let force = summary::counted(record).find_map(|(_, result)| result.force.as_ref());
+        let amount =
+            force.map_or(String::new(), |force| format!(" of {}", unit.show(reused.force, force.unit)));
+        sentences.push(format!(
+            "The maximal grip{amount} was taken from an earlier test of the visit, in the same position."
+        ));
     }
     if !record.setup.condition.is_empty() {
         sentences.push(as_sentence(format!("Condition: {}", record.setup.condition)));

@@ -3,13 +3,18 @@
 //! The screens reuse the sentences, tables and charts that reports are made of.
 
 pub(crate) mod bands;
+pub(crate) mod care;
+pub(crate) mod caseload;
 pub(crate) mod change;
 mod change_words;
 pub(crate) mod charts;
 mod comparison;
 pub(crate) mod day_to_day;
 pub(crate) mod details;
+mod discharge;
+mod episode;
 pub(crate) mod findings;
+mod handout;
 pub(crate) mod headlines;
 pub(crate) mod incidents;
 mod loss;

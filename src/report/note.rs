@@ -6,7 +6,6 @@ use super::visit::words::amount;
 use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::plain_text::or_dash;
-use crate::session::Instrument;
 use crate::signal::ForceUnit;
 use crate::signal::Hand;
 use crate::summary::change::{Change, Thresholds};
@@ -41,7 +40,7 @@ impl NoteWriter {
             measure: point.figure.measure,
             hand: point.figure.hand,
             day: point.day,
-            is_typed: point.record.instrument() == Instrument::Dial,
+            is_typed: point.record.is_from_a_dial(),
         });
         self.marks.cautioned(amount(&point.figure, self.unit), &point.figure.cautions)
     }

@@ -46,16 +46,26 @@ pub(super) fn of_session(record: &SessionRecord) -> Option<String> {
     Some(format!("Pain: {}.", ratings(record)?))
 }
 
-/// Each session comes with the name to call it by.
-pub(super) fn of_visit(sessions: &[(String, &SessionRecord)]) -> String {
+/// Each session comes with the name to call it by. `None` if it had no test that could hurt.
+pub(super) fn of_visit(sessions: &[(String, &SessionRecord)]) -> Option<String> {
     let rated: Vec<(&str, String)> =
         sessions.iter().filter_map(|(name, record)| Some((name.as_str(), ratings(record)?))).collect();
-    let is_unrated = |record: &SessionRecord| record.exclusion().is_none() && ratings(record).is_none();
+    let is_unrated = |record: &SessionRecord| {
+        !record.is_typed_but_no_force() && record.exclusion().is_none() && ratings(record).is_none()
+    };
     let unrated = sessions.iter().filter(|(_, record)| is_unrated(record)).count();
     let different = distinct(rated.iter().map(|(_, words)| words));
+    let of_other_values = || sessions.iter().filter(|(_, record)| record.is_typed_but_no_force());
+    let has_other_values = of_other_values().next().is_some();
+    let rated_only_force = of_other_values().all(|(_, record)| ratings(record).is_none());
     match different[..] {
-        [] => return "Pain was not rated.".into(),
-        [words] if unrated == 0 && rated.len() > 1 => return format!("Pain in every test: {words}."),
+        [] if unrated == 0 => return None,
+        [] if has_other_values => return Some("Pain during the tests of force was not rated.".into()),
+        [] => return Some("Pain was not rated.".into()),
+        [words] if unrated == 0 && rated.len() > 1 && rated_only_force => {
+            let which = if has_other_values { " of force" } else { "" };
+            return Some(format!("Pain in every test{which}: {words}."));
+        }
         _ => {}
     }
     let mut sentences = Vec::new();
@@ -67,5 +77,5 @@ pub(super) fn of_visit(sessions: &[(String, &SessionRecord)]) -> String {
     if unrated > 0 {
         sentences.push(format!("It was not rated in {}.", count_of(unrated, "other test")));
     }
-    sentences.join(" ")
+    Some(sentences.join(" "))
 }

@@ -1,6 +1,6 @@
 //! The report of one session.
 
-use super::{bands, change, charts, details, findings, headlines, sides};
+use super::{bands, care, change, charts, details, findings, headlines, sides};
 use crate::analysis::Pattern;
 use crate::document::{Block, Chart, Document, Fact};
 use crate::error::Result;
@@ -22,6 +22,7 @@ pub(super) fn report(lab: &Lab, record: &SessionRecord) -> Result<Document> {
         (Fact::Session, format!("{} ({})", session.number, session.status)),
         (Fact::Operator, session.operator.clone()),
     ]);
+    facts.extend(care::facts(session.day(), &record.episode));
     let mut report =
         Document { simulated: session.simulated, facts, ..Document::titled(&session.title, settings) };
 
@@ -181,6 +182,7 @@ pub(super) fn method(record: &SessionRecord) -> Vec<String> {
                 if origin == SessionOrigin::Replay { " It replayed an earlier recording." } else { "" };
             points.push(format!("Board: {}, {:.0} Hz{bits}.{replay}", source.board, source.rate_hz));
         }
+        (None, _) if record.is_typed_but_no_force() => return vec!["The values were typed in.".into()],
         (None, SessionOrigin::Typed) => return vec!["The readings were typed in from a dial.".into()],
         (None, _) => points.push("Imported from a file.".into()),
     }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use chrono::NaiveDate;
 
-use super::{ReportLength, comparison, progress, session, visit};
+use super::episode::EpisodeSummary;
+use super::{ReportLength, comparison, discharge, handout, progress, session, visit};
 use crate::document::{Document, Format, text};
 use crate::error::Result;
 use crate::lab::Lab;
@@ -21,6 +22,15 @@ pub(crate) enum ReportSubject {
     },
     Session(SessionId),
     Progress(PatientId),
+    /// With no episode, the latest that has a visit.
+    Discharge {
+        patient: PatientId,
+        episode: Option<u32>,
+    },
+    Handout {
+        patient: PatientId,
+        episode: Option<u32>,
+    },
     Comparison(SessionId, SessionId),
 }
 
@@ -30,6 +40,8 @@ impl ReportSubject {
             Self::Visit { patient, day, length } => visit::report(lab, patient, day, length),
             Self::Session(id) => session::report(lab, &lab.records().record(id)?),
             Self::Progress(patient) => progress::report(lab, patient),
+            Self::Discharge { patient, episode } => discharge::report(lab, patient, episode),
+            Self::Handout { patient, episode } => handout::report(lab, patient, episode),
             Self::Comparison(one, other) => {
                 comparison::report(lab, [&lab.records().record(one)?, &lab.records().record(other)?])
             }
@@ -54,9 +66,7 @@ impl ReportSubject {
     pub(crate) fn file_stem(self, lab: &Lab) -> Result<String> {
         let code = |patient| lab.patients().by_id(patient).map(|patient| patient.details.code);
         let latest_day = |patient| {
-            lab.records()
-                .history(patient)
-                .map(|history| crate::summary::visit::latest_day(&history).unwrap_or_default())
+            lab.records().of_patient(patient).map(|record| record.latest_visit().unwrap_or_default())
         };
         Ok(match self {
             Self::Visit { patient, day: Some(day), .. } => format!("{} {day} visit", code(patient)?),
@@ -64,6 +74,10 @@ impl ReportSubject {
                 format!("{} {} visit", code(patient)?, latest_day(patient)?)
             }
             Self::Progress(patient) => format!("{} {} progress", code(patient)?, latest_day(patient)?),
+            Self::Discharge { patient, .. } => {
+                format!("{} {} discharge", code(patient)?, latest_day(patient)?)
+            }
+            Self::Handout { patient, .. } => format!("{} {} handout", code(patient)?, latest_day(patient)?),
             Self::Session(id) => {
                 let session = lab.records().session(id)?;
                 format!("{} {} session {}", session.patient, session.day(), session.number)
@@ -72,6 +86,24 @@ impl ReportSubject {
                 let [one, other] = [lab.records().session(one)?, lab.records().session(other)?];
                 format!("{} sessions {} and {}", one.patient, one.number, other.number)
             }
+        })
+    }
+
+    /// The visit whose assessment and plan it gives, if it gives any.
+    pub(crate) fn visit_of_its_words(self, lab: &Lab) -> Result<Option<(PatientId, NaiveDate)>> {
+        Ok(match self {
+            Self::Visit { patient, day, .. } => {
+                day.or(lab.records().of_patient(patient)?.latest_visit()).map(|day| (patient, day))
+            }
+            Self::Discharge { patient, episode } | Self::Handout { patient, episode } => {
+                let record = lab.records().of_patient(patient)?;
+                let summary = EpisodeSummary::of(&record, episode)?;
+                Some((
+                    patient,
+                    summary.notes.last().map_or(summary.last_day, |note| note.day.max(summary.last_day)),
+                ))
+            }
+            _ => None,
         })
     }
 
@@ -101,9 +133,10 @@ impl ReportSubject {
     fn audit(self, lab: &Lab, action: &str) -> Result<()> {
         match self {
             Self::Session(id) | Self::Comparison(id, _) => lab.records().note_use_of_session(id, action),
-            Self::Visit { patient, .. } | Self::Progress(patient) => {
-                lab.records().note_use(Some(patient), action)
-            }
+            Self::Visit { patient, .. }
+            | Self::Progress(patient)
+            | Self::Discharge { patient, .. }
+            | Self::Handout { patient, .. } => lab.records().note_use(Some(patient), action),
         }
     }
 }

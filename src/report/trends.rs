@@ -3,10 +3,10 @@
 use chrono::{Datelike, NaiveDate};
 
 use crate::document::{Chart, Mark, Series, XAxis};
-use crate::session::Instrument;
 use crate::signal::{ForceUnit, Hand, Unit};
 use crate::store::PatientDetails;
 use crate::summary::GripPercentile;
+use crate::summary::goals::{self, GoalProgress};
 use crate::summary::trend::{MeasureTrend, TrendPoint};
 use crate::summary::visit::Sides;
 
@@ -31,11 +31,12 @@ pub(crate) fn charts<'a>(
     trends: impl IntoIterator<Item = &'a MeasureTrend<'a>>,
     all: &[MeasureTrend],
     patient: &PatientDetails,
+    goals: &[GoalProgress<'_>],
     unit: ForceUnit,
 ) -> Vec<Chart> {
     let calibrated = trends.into_iter().filter(|trend| !trend.unit.is_uncalibrated());
     calibrated
-        .map(|trend| chart(trend, &trend.name_among(all), patient, unit))
+        .map(|trend| chart(trend, &trend.name_among(all), patient, goals, unit))
         .filter(Chart::has_points)
         .collect()
 }
@@ -44,7 +45,13 @@ fn position(day: NaiveDate) -> f64 {
     day.num_days_from_ce().into()
 }
 
-fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: ForceUnit) -> Chart {
+pub(super) fn chart(
+    trend: &MeasureTrend,
+    name: &str,
+    patient: &PatientDetails,
+    goals: &[GoalProgress<'_>],
+    unit: ForceUnit,
+) -> Chart {
     let sides = Sides::of(patient);
     let points = |is_wanted: &dyn Fn(&TrendPoint) -> bool| -> Vec<(f64, f64)> {
         let wanted = trend.points.iter().filter(|point| {
@@ -54,24 +61,42 @@ fn chart(trend: &MeasureTrend, name: &str, patient: &PatientDetails, unit: Force
     };
     let mut series = Vec::new();
     for hand in sides.in_order() {
-        series.push(Series {
-            points: points(&|point| point.figure.hand == hand),
-            ..line_of(hand, sides, Mark::Dots)
-        });
+        let mut line =
+            Series { points: points(&|point| point.figure.hand == hand), ..line_of(hand, sides, Mark::Dots) };
+        if !trend.measure.has_hand() {
+            line.name.clear();
+        }
+        series.push(line);
     }
-    series.push(Series::new(
-        "typed",
-        Mark::Rings,
-        points(&|point| point.record.instrument() == Instrument::Dial),
-    ));
+    series.extend(goals.iter().filter_map(|goal| goal_line(goal, trend, sides, unit)));
+    series.push(Series::new("typed", Mark::Rings, points(&|point| point.record.is_from_a_dial())));
     series.push(Series::new("caution", Mark::Flags, points(&|point| !point.figure.cautions.is_empty())));
     series.extend(norm_band(trend, unit));
     series.retain(|line| !line.points.is_empty());
-    let title = match trend.unit.label(unit).as_str() {
-        "" => name.to_owned(),
-        label => format!("{name} ({label})"),
+    Chart { from_zero: true, ..Chart::new(trend.unit.heading(name, unit), XAxis::Days, series) }
+}
+
+/// From the episode's first value to the day when the goal is due, or else to the latest value.
+fn goal_line(
+    progress: &GoalProgress<'_>,
+    trend: &MeasureTrend,
+    sides: Sides,
+    unit: ForceUnit,
+) -> Option<Series> {
+    let goal = &progress.goal;
+    let days = || {
+        trend.points.iter().filter(|point| point.record.episode.number == goal.episode).map(|point| point.day)
     };
-    Chart { from_zero: true, ..Chart::new(title, XAxis::Days, series) }
+    let first_day = days().next().filter(|_| goals::is_for(goal, trend))?;
+    let end = goal.due.filter(|&due| due > first_day).or(days().next_back())?;
+    let start = position(first_day).min(position(end) - Chart::LEAST_DAYS);
+    let target = progress.target();
+    let level = target.in_unit(unit).0;
+    Some(Series {
+        name: format!("goal {}{}", target.digits(unit), if progress.is_met() { ", met" } else { "" }),
+        points: vec![(start, level), (position(end), level)],
+        ..line_of(goal.hand, sides, Mark::Goal)
+    })
 }
 
 fn norm_band(trend: &MeasureTrend, unit: ForceUnit) -> Option<Series> {

@@ -1,5 +1,6 @@
 //! What the trials so far hand on to the next: a zero, a maximal grip and a baseline.
 
+use super::ReusedMaximum;
 use crate::analysis::SessionContext;
 use crate::signal::Hand;
 
@@ -14,6 +15,13 @@ struct Contribution {
 pub(crate) struct EarlierTrials(Vec<Contribution>);
 
 impl EarlierTrials {
+    /// What a session knows before its first trial.
+    pub(crate) fn at_the_start(hand: Hand, reused_maximum: Option<ReusedMaximum>) -> Self {
+        let context =
+            SessionContext { mvc: reused_maximum.map(|reused| reused.force), ..SessionContext::default() };
+        Self(vec![Contribution { trial_number: 0, hand, context }])
+    }
+
     pub(crate) fn add(&mut self, trial_number: usize, hand: Hand, context: SessionContext) {
         self.0.push(Contribution { trial_number, hand, context });
     }

@@ -13,6 +13,7 @@ use super::writer::Writer;
 use crate::circumstance::Circumstance;
 use crate::device::{Link, LinkEvent, PortRole};
 use crate::error::{RecordingError, Result};
+use crate::protocol::RestsLeft;
 use crate::shutdown::Shutdown;
 use crate::store::{EventKind, LiveLock, SessionId};
 
@@ -32,8 +33,9 @@ pub(crate) struct LiveSession {
 }
 
 pub(crate) struct Ended {
-    /// The board, still connected, if the visit goes on to another session.
+    /// The board, still connected, if the visit goes on to another turn.
     pub link: Option<Link>,
+    pub rests: RestsLeft,
 }
 
 pub(crate) struct SessionParts {
@@ -235,5 +237,5 @@ fn run(
     broadcast.draft.ended = Some(status);
     broadcast.publish();
     drop(broadcast);
-    stored.map(|()| Ended { link })
+    stored.map(|()| Ended { link, rests: controller.rests_for_the_next_turn() })
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fitting, PlannedTest, RestOfVisit};
+use super::{Arm, Fitting, RestOfVisit};
 use crate::activity::PlannedTrial;
 use crate::analysis::{BASELINE, FATIGUED, FRESH, Intent, Pattern, TrialResult};
 use crate::circumstance::Circumstance;
@@ -14,8 +14,8 @@ use crate::measure::Unmeasured;
 use crate::protocol::Protocol;
 use crate::signal::{ForceUnit, Hand, LabelRun};
 use crate::store::{
-    Event, EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, Label, Observation, PatientDetails,
-    Ratings, Session, SessionOrigin, Status, Trial, fold, stretches_in_force,
+    Episode, Event, EventKind, Exclusion, ExclusionScope, IMPORT_PROTOCOL, Label, Observation,
+    PatientDetails, Ratings, Session, SessionOrigin, Status, Trial, fold, stretches_in_force,
 };
 use crate::{Mains, Method};
 
@@ -47,6 +47,16 @@ pub(crate) struct Setup {
     pub safety_exceptions: Vec<String>,
     /// `None` unless it was planned with other sessions.
     pub visit: Option<RestOfVisit>,
+    /// It has no maximal grips of its own.
+    pub reused_maximum: Option<ReusedMaximum>,
+}
+
+/// The hand's best grip in an earlier test of the visit, in the same position.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ReusedMaximum {
+    pub session: uuid::Uuid,
+    /// In the rig's unit.
+    pub force: f64,
 }
 
 impl Setup {
@@ -65,8 +75,11 @@ pub(crate) struct SessionRecord {
     pub observations: Vec<Observation>,
     pub events: Vec<Event>,
     pub setup: Setup,
+    /// With the side that was affected in its episode.
     #[serde(skip)]
     pub patient_details: PatientDetails,
+    #[serde(skip)]
+    pub episode: Episode,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -189,6 +202,15 @@ impl SessionRecord {
         }
     }
 
+    /// Whether it is a range of motion, a questionnaire or the like, which no dynamometer measured.
+    pub(crate) fn is_typed_but_no_force(&self) -> bool {
+        self.observations.first().is_some_and(|observation| !observation.test.manual_entry.is_force())
+    }
+
+    pub(crate) fn is_from_a_dial(&self) -> bool {
+        self.session.origin == SessionOrigin::Typed && !self.is_typed_but_no_force()
+    }
+
     pub(crate) fn has_a_time_of_day(&self) -> bool {
         self.session.origin != SessionOrigin::Typed && !self.setup.lacks_time_of_day
     }
@@ -256,12 +278,17 @@ impl SessionRecord {
         self.events.iter().any(|event| event.kind == EventKind::Skipped && event.step == Some(step))
     }
 
-    /// The first session of its visit that is still to come, unless the operator ended the visit.
-    pub(crate) fn next_test(&self) -> Option<PlannedTest> {
-        if self.session.status == Status::Recording || self.was_skipped(self.steps().len()) {
-            return None;
-        }
-        self.rest_of_visit()?.later.into_iter().next()
+    pub(crate) fn ended_its_visit(&self) -> bool {
+        self.setup.visit.is_some() && self.was_skipped(self.steps().len())
+    }
+
+    pub(crate) fn is_recording(&self) -> bool {
+        self.session.status == Status::Recording
+    }
+
+    /// Where the hands do not take turns, each in its time is the first.
+    pub(crate) fn arm(&self) -> Arm {
+        self.setup.visit.as_ref().and_then(|rest| rest.arm).unwrap_or(Arm::First)
     }
 
     pub(crate) fn was_declined(&self) -> bool {

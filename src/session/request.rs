@@ -2,17 +2,32 @@
 
 use std::time::Duration;
 
-use super::{Fitting, PlannedTest, RestOfVisit, Setup, VisitPlan};
+use super::{Arm, Fitting, PlannedTest, RestOfVisit, Setup, TurnRule, VisitPlan};
 use crate::analysis::Method;
 use crate::config::Rig;
 use crate::device::ConnectedRig;
 use crate::error::{RecordingError, Result, RigLack};
-use crate::protocol::{NextTest, Protocol, is_named_for, muscle_of};
+use crate::protocol::{Protocol, RestsLeft, is_named_for, muscle_of};
 use crate::signal::{ChannelKind, Hand};
 use crate::store::{Patient, SessionId};
 
-/// The other arm is fresh, so this is only a pause for breath and for rating the last effort.
-const REST_BEFORE_THE_OTHER_ARM_S: f64 = 30.0;
+/// Where the electrodes are as a turn begins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Electrodes {
+    #[default]
+    OnThisArm,
+    /// This arm has yet to be fitted.
+    ToBeMoved,
+    /// So only force is recorded.
+    OnTheOtherArm,
+}
+
+/// A test that has begun, and waits for its hand's next turn.
+#[derive(Clone, Debug)]
+pub(crate) struct TestUnderWay {
+    pub test: PlannedTest,
+    pub next_step: usize,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct SessionRequest {
@@ -32,10 +47,16 @@ pub(crate) struct SessionRequest {
     pub safety_exceptions: Vec<String>,
     /// A tag such as "after treatment".
     pub condition: String,
-    /// The session before it in its visit.
+    /// The session that had the turn before it.
     pub follows: Option<SessionId>,
     /// The visit broke off before it, so the clock must say how much rest is left.
     pub is_after_a_break: bool,
+    /// As the turn before has counted them, if there was no break.
+    pub rests: RestsLeft,
+    pub other_hand: Option<TestUnderWay>,
+    pub electrodes: Electrodes,
+    /// The turn before has announced it, so it does not wait for the operator.
+    pub is_handed_over: bool,
 }
 
 impl SessionRequest {
@@ -55,6 +76,10 @@ impl SessionRequest {
             condition: String::new(),
             follows: None,
             is_after_a_break: false,
+            rests: RestsLeft::default(),
+            other_hand: None,
+            electrodes: Electrodes::default(),
+            is_handed_over: false,
         }
     }
 
@@ -62,8 +87,12 @@ impl SessionRequest {
     pub(crate) fn of_visit(patient: Patient, plan: &VisitPlan, rig: Rig) -> Result<Self> {
         let mut tests = plan.combined().into_iter();
         let first = tests.next().ok_or(RecordingError::NoTests)?;
-        let visit =
-            RestOfVisit { uuid: uuid::Uuid::new_v4().to_string(), hand: first.hand, later: tests.collect() };
+        let visit = RestOfVisit {
+            uuid: uuid::Uuid::new_v4().to_string(),
+            hand: first.hand,
+            later: tests.collect(),
+            arm: plan.takes_turns().then_some(Arm::First),
+        };
         Ok(Self { visit: Some(visit), ..Self::new(patient, first.protocol, first.hand, rig) })
     }
 
@@ -72,37 +101,28 @@ impl SessionRequest {
         self.follows.is_some() && !self.is_after_a_break
     }
 
-    fn later(&self) -> &[PlannedTest] {
+    /// The tests that have yet to begin.
+    pub(crate) fn later(&self) -> &[PlannedTest] {
         self.visit.as_ref().map_or(&[], |visit| &visit.later)
     }
 
-    /// This session, and those that follow it.
+    /// This session, and all that is left besides.
     pub(crate) fn tests(&self) -> Vec<PlannedTest> {
-        let first_test = PlannedTest { protocol: self.protocol.clone(), hand: self.hand };
-        [&[first_test], self.later()].concat()
+        let own = PlannedTest { protocol: self.protocol.clone(), hand: self.hand };
+        let under_way = self.other_hand.iter().map(|other| other.test.clone());
+        [own].into_iter().chain(under_way).chain(self.later().iter().cloned()).collect()
     }
 
-    /// The request for the visit's next session, once this one has run as `session`.
-    pub(crate) fn next(&self, session: SessionId) -> Option<Self> {
-        let visit = self.visit.as_ref()?;
-        let (planned, later) = visit.later.split_first()?;
-        Some(Self {
-            protocol: planned.protocol.clone(),
-            hand: planned.hand,
-            resumes: None,
-            follows: Some(session),
-            is_after_a_break: false,
-            visit: Some(RestOfVisit { uuid: visit.uuid.clone(), hand: planned.hand, later: later.to_vec() }),
-            ..self.clone()
-        })
+    pub(crate) fn takes_turns(&self) -> bool {
+        self.visit.as_ref().is_some_and(|visit| visit.arm.is_some())
     }
 
-    pub(crate) fn next_test(&self) -> Option<NextTest> {
-        let next = self.later().first()?;
-        let is_same_arm = next.hand == self.hand;
-        let rest_s =
-            if is_same_arm { self.protocol.exertion().rest_after_s() } else { REST_BEFORE_THE_OTHER_ARM_S };
-        Some(NextTest { name: next.name(), rest_s, is_same_arm })
+    pub(crate) fn arm(&self) -> Arm {
+        self.visit.as_ref().and_then(|visit| visit.arm).unwrap_or(Arm::First)
+    }
+
+    pub(crate) fn turn_rule(&self, source: &ConnectedRig) -> TurnRule {
+        TurnRule::of(self.takes_turns(), source.has(ChannelKind::Emg), source.has(ChannelKind::Force))
     }
 
     /// A rig that cannot run a later test is refused now, and not when the patient is tired.
@@ -118,7 +138,7 @@ impl SessionRequest {
     /// A warning if results would be filed under other muscles than those that the test has the electrodes put on.
     pub(crate) fn misnamed_channels(&self, source: &ConnectedRig) -> Option<String> {
         let Protocol { title, electrodes: sites, .. } = &self.protocol;
-        if sites.is_empty() || self.protocol.ignores_emg() {
+        if sites.is_empty() || self.protocol.ignores_emg() || self.electrodes == Electrodes::OnTheOtherArm {
             return None;
         }
         let muscles =
@@ -140,9 +160,8 @@ impl SessionRequest {
     }
 
     fn lack(&self, protocol: &Protocol, source: &ConnectedRig) -> Option<RigLack> {
-        let has = |kind| source.inputs.iter().any(|input| input.info.kind == kind);
         let has_lever = self.rig.lever_arm_cm.is_some();
-        match (has(ChannelKind::Emg), has(ChannelKind::Force)) {
+        match (source.has(ChannelKind::Emg), source.has(ChannelKind::Force)) {
             (false, false) => Some(RigLack::NoInput),
             (false, true) if protocol.needs_emg() => Some(RigLack::Emg),
             (true, false) if protocol.needs_force() => Some(RigLack::Force),
@@ -161,7 +180,12 @@ impl SessionRequest {
             method: self.method,
             seed,
             free_duration_s: self.free_duration_s,
-            fitting: self.fitting.clone(),
+            fitting: match self.electrodes {
+                Electrodes::OnTheOtherArm => {
+                    Fitting { handle: self.fitting.handle.clone(), ..Fitting::default() }
+                }
+                _ => self.fitting.clone(),
+            },
             safety_exceptions: self.safety_exceptions.clone(),
             visit: self.visit.clone(),
             condition: self.condition.trim().into(),

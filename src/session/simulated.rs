@@ -1,7 +1,7 @@
 //! The simulated person in a session: what they make of a cue, and a session with no port, for the demo and for tests.
 
-use super::EarlierTrials;
 use super::controller::SessionController;
+use super::{EarlierTrials, Electrodes};
 use crate::activity::{Action, PlannedTrial};
 use crate::analysis::Pipeline;
 use crate::device::emulator::{Effort, Person, SignalSource, quantise};
@@ -60,8 +60,14 @@ impl SimulatedSession {
         let board = "ergograph emulator".into();
         let rate_hz = signals.rate_hz;
         let runner = Runner::new(protocol.plan(hand, seed, None), 0, rate_hz, attended);
-        let controller =
-            SessionController::new(runner, inputs.clone(), pipeline, EarlierTrials::default(), 0);
+        let controller = SessionController::new(
+            runner,
+            &inputs,
+            Electrodes::OnThisArm,
+            pipeline,
+            EarlierTrials::default(),
+            0,
+        );
         Self {
             person,
             source: ConnectedRig {

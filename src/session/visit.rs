@@ -7,6 +7,7 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::{Deserialize, Serialize};
 
+use super::turns::{Arm, TestLeft, TurnRule, Turns};
 use crate::protocol::Protocol;
 use crate::signal::Hand;
 use crate::store::{PatientDetails, Side};
@@ -19,8 +20,15 @@ pub(crate) struct PlannedTest {
 }
 
 impl PlannedTest {
-    pub(crate) fn name(&self) -> String {
-        format!("{}, {} hand", self.protocol.title, self.hand)
+    /// The order of shuffled cues does not bear on whose turn it is.
+    pub(crate) fn from_step(&self, first_step: usize, free_duration_s: Option<f64>) -> TestLeft {
+        TestLeft {
+            title: self.protocol.title.clone(),
+            hand: self.hand,
+            exertion: self.protocol.exertion(),
+            is_under_way: first_step > 0,
+            trials: self.protocol.plan(self.hand, 0, free_duration_s).into_iter().skip(first_step).collect(),
+        }
     }
 }
 
@@ -31,7 +39,11 @@ pub(crate) struct RestOfVisit {
     pub uuid: String,
     /// The hand that this session was planned for.
     pub hand: Hand,
+    /// Those that had yet to begin.
     pub later: Vec<PlannedTest>,
+    /// `None` unless the hands take turns.
+    #[serde(default)]
+    pub arm: Option<Arm>,
 }
 
 impl RestOfVisit {
@@ -111,27 +123,83 @@ pub(crate) fn hands_in_order(side: Side, patient: &PatientDetails) -> Vec<Hand> 
     vec![first, first.other()]
 }
 
-/// The tests to run, in order, on each hand in turn.
+/// The tests to run: all those of one hand in order, and then the other's.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VisitPlan {
     pub tests: Vec<PlannedTest>,
+    /// One hand may work while the other rests.
+    pub allows_turns: bool,
 }
 
 impl VisitPlan {
     pub(crate) fn of_all(tests: &[Protocol], hands: &[Hand]) -> Self {
         let on =
             |&hand: &Hand| tests.iter().map(move |protocol| PlannedTest { protocol: protocol.clone(), hand });
-        Self { tests: hands.iter().flat_map(on).collect() }
+        Self { tests: hands.iter().flat_map(on).collect(), allows_turns: false }
     }
 
-    /// The tests as they are run: no test alternates hands, and each arm has one signal check.
+    fn arm_of(&self, planned: &PlannedTest) -> Arm {
+        if self.tests.first().is_some_and(|first| first.hand == planned.hand) {
+            Arm::First
+        } else {
+            Arm::Second
+        }
+    }
+
+    /// Only hands that do the same tests can do them together.
+    pub(crate) fn takes_turns(&self) -> bool {
+        let tests_of = |arm| {
+            self.tests
+                .iter()
+                .filter(move |planned| self.arm_of(planned) == arm)
+                .map(|planned| &planned.protocol)
+        };
+        self.allows_turns && !self.tests.is_empty() && tests_of(Arm::First).eq(tests_of(Arm::Second))
+    }
+
+    /// From the first cue to the last, on a rig that has force. `None` if a recording goes on until it is stopped.
+    pub(crate) fn usual_minutes(&self, has_emg: bool) -> Option<f64> {
+        let tests = self.combined();
+        let mut turns = Turns::new(TurnRule::of(self.takes_turns(), has_emg, true));
+        for (position, planned) in tests.iter().enumerate() {
+            let gives_its_maximum = |earlier: &PlannedTest| {
+                earlier.hand == planned.hand
+                    && earlier.protocol.has_maximal_grips()
+                    && earlier.protocol.has_the_position_of(&planned.protocol)
+            };
+            let shorter = planned
+                .protocol
+                .without_maximal_grips()
+                .filter(|_| tests[..position].iter().any(gives_its_maximum));
+            let as_run =
+                PlannedTest { protocol: shorter.unwrap_or(planned.protocol.clone()), hand: planned.hand };
+            turns.add(self.arm_of(planned), as_run.from_step(0, None));
+        }
+        Some(turns.usual_duration_s() / 60.0).filter(|minutes| minutes.is_finite())
+    }
+
+    /// The tests as they are run: no session alternates hands, and each arm has at most one signal check.
+    ///
+    /// Where the hands take turns, the second arm has its check when it gets the electrodes.
     pub(crate) fn combined(&self) -> Vec<PlannedTest> {
         let mut checked: Vec<Hand> = Vec::new();
+        let mut check_put_off = None;
         let mut tests = Vec::new();
-        for PlannedTest { protocol, hand } in self.tests.iter().cloned() {
-            let mut protocol = protocol.for_one_hand();
+        for planned in &self.tests {
+            let hand = planned.hand;
+            let mut protocol = planned.protocol.clone().for_one_hand();
             if checked.contains(&hand) {
                 protocol = protocol.without_signal_check();
+            } else if self.takes_turns() && self.arm_of(planned) == Arm::Second {
+                check_put_off = planned.protocol.signal_check().or(check_put_off);
+                protocol =
+                    match check_put_off.and_then(|check| protocol.with_check_before_the_electrodes(check)) {
+                        Some(with_its_check) => {
+                            checked.push(hand);
+                            with_its_check
+                        }
+                        None => protocol.without_signal_check(),
+                    };
             } else if protocol.has_signal_check() {
                 checked.push(hand);
             }

@@ -10,15 +10,21 @@ use super::{Result, Store, timestamp};
 #[strum(serialize_all = "lowercase")]
 pub(super) enum Correctable {
     Patient,
+    Episode,
     Session,
     Trial,
     Observation,
 }
 
 impl Store {
+    /// Whatever the clock says, a change must come after the one that it replaces.
+    pub(super) fn now_but_after(&self, last: Option<DateTime<FixedOffset>>) -> String {
+        let now = self.clock.now();
+        timestamp(last.map_or(now, |last| now.max(last + TimeDelta::milliseconds(1))))
+    }
+
     /// `field` is the name of its column.
     pub(super) fn note_change(&self, kind: Correctable, row: i64, field: &str) -> Result<()> {
-        // Whatever the clock says, it must come after the change that it replaces.
         let rows = match kind {
             // A session's readings are corrected together.
             Correctable::Observation => {
@@ -29,10 +35,8 @@ impl Store {
         let sql = format!("SELECT max(at) FROM main.changes WHERE {kind}_id IN ({rows}) AND field = ?");
         let last: Option<DateTime<FixedOffset>> =
             self.first(&sql, params![row, field], |row| row.get(0))?.flatten();
-        let now = self.clock.now();
-        let at = last.map_or(now, |last| now.max(last + TimeDelta::milliseconds(1)));
         let sql = format!("INSERT INTO main.changes ({kind}_id, field, at) VALUES (?, ?, ?)");
-        self.execute(&sql, params![row, field, timestamp(at)])?;
+        self.execute(&sql, params![row, field, self.now_but_after(last)])?;
         Ok(())
     }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::circumstance::Circumstance;
+use crate::measure::{ClinicMeasure, ManualTest, Measure};
 
 /// A value stored as the word it displays as.
 pub(crate) struct EnumText<T>(pub T);
@@ -53,6 +54,20 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
 
 pub(crate) fn json<T: DeserializeOwned>(row: &rusqlite::Row<'_>, column: &str) -> rusqlite::Result<T> {
     row.get::<_, Json<T>>(column).map(|json| json.0)
+}
+
+/// The test that a row's `measure` names. A clinic's own comes with its `definition`.
+pub(super) fn manual_test(row: &rusqlite::Row<'_>) -> rusqlite::Result<ManualTest> {
+    let measure = match row.get::<_, Option<Json<ClinicMeasure>>>("definition")? {
+        Some(Json(own)) => Some(own.measure()),
+        None => Measure::with_key(&row.get::<_, String>("measure")?),
+    };
+    Ok(measure.and_then(ManualTest::of).ok_or(FromSqlError::InvalidType)?)
+}
+
+/// What is stored as a measure's `definition`.
+pub(super) fn definition(measure: Measure) -> Option<Json<&'static ClinicMeasure>> {
+    measure.definition().of_the_clinic.as_ref().map(Json)
 }
 
 /// A row that an earlier release wrote has only the words.

@@ -56,7 +56,11 @@ fn erase_from_backup(path: &Path, erased: &HashSet<String>, moved: &[(String, St
         backup.execute(sql, [session, patient])?;
     }
     let mut deleted = 0;
-    for table in ["patients", "sessions"] {
+    for table in ["patients", "sessions", "visit_notes"] {
+        // A backup may be of an earlier format.
+        if !backup.table_exists(None, table)? {
+            continue;
+        }
         let mut listing = backup.prepare(&format!("SELECT uuid FROM {table}"))?;
         let uuids: Vec<String> = listing.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?;
         for uuid in uuids.iter().filter(|uuid| erased.contains(&digest(uuid))) {
@@ -90,7 +94,7 @@ impl Store {
             };
             let uuids: Vec<String> = names(
                 "SELECT uuid FROM patients WHERE id = ?1 UNION SELECT uuid FROM patient_aliases WHERE patient_id = ?1 \
-                 UNION SELECT uuid FROM sessions WHERE patient_id = ?1 \
+                 UNION SELECT uuid FROM sessions WHERE patient_id = ?1 UNION SELECT uuid FROM visit_notes WHERE patient_id = ?1 \
                  UNION SELECT a.uuid FROM session_aliases a JOIN sessions s ON s.id = session_id WHERE patient_id = ?1",
             )?;
             for uuid in &uuids {
@@ -98,7 +102,7 @@ impl Store {
             }
             self.audit(Some(patient.id), &format!("erased the patient and {}", count_of(sessions.len(), "session")))?;
             self.execute("DELETE FROM patients WHERE id = ?", [row])?;
-self.execute("INSERT INTO unfinished_erasures DEFAULT VALUES", [])?;
+            self.execute("INSERT INTO unfinished_erasures DEFAULT VALUES", [])?;
             Ok(erasure)
         })?;
         let mut not_touched =

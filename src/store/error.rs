@@ -36,10 +36,16 @@ pub(crate) enum StoreError {
     BeforeBirth { day: NaiveDate, born: NaiveDate },
     #[error("there is no import {0}. `ergograph imports list` shows them")]
     UnknownImport(i64),
-    #[error("nothing was undone, since {0} has sessions now. Undo their import first, or move them")]
+    #[error(
+        "nothing was undone, since {0} has sessions now, or goals or notes. Undo their import first, or move them"
+    )]
     ImportedPatientInUse(String),
     #[error("{0} is in the future")]
     FutureDate(NaiveDate),
+    #[error("{0} is not a likely date. Check its year")]
+    UnlikelyYear(NaiveDate),
+    #[error("a discharge on {discharged} would be before {began}, when the episode began. Check both dates")]
+    DischargedTooEarly { discharged: NaiveDate, began: NaiveDate },
     #[error("session {0} of this patient is being recorded. End it first")]
     ErasingLive(SessionNumber),
     #[error(

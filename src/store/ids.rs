@@ -53,8 +53,8 @@ row_number_types!(
     /// What people call a session in this database. A merge or a restore may give it another, so it orders nothing.
     SessionNumber,
     /// What people call an import of a list in this database.
-ImportNumber,
-/// Where a trial's samples and results are in this database.
+    ImportNumber,
+    /// Where a trial's samples and results are in this database.
     TrialId
 );
 

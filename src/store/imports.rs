@@ -30,7 +30,9 @@ const SELECT: &str = "WITH added AS (SELECT * FROM imported_sessions WHERE NOT o
     (SELECT count(*) FROM added a WHERE import_id = i.id AND ( \
         EXISTS (SELECT 1 FROM changes WHERE session_id = a.session_id) OR EXISTS (SELECT 1 FROM events WHERE session_id = a.session_id) OR \
         EXISTS (SELECT 1 FROM observations o JOIN changes ON observation_id = o.id WHERE o.session_id = a.session_id))) + \
-    (SELECT count(*) FROM imported_patients p WHERE import_id = i.id AND EXISTS (SELECT 1 FROM changes c WHERE c.patient_id = p.patient_id AND c.at > i.at)), \
+    (SELECT count(*) FROM imported_patients p WHERE import_id = i.id AND ( \
+        EXISTS (SELECT 1 FROM changes c WHERE c.patient_id = p.patient_id AND c.at > i.at) OR \
+        EXISTS (SELECT 1 FROM episodes e JOIN changes ON episode_id = e.id WHERE e.patient_id = p.patient_id))), \
     (SELECT coalesce(group_concat(code, ', '), '') FROM (SELECT code FROM patients WHERE id IN ( \
         SELECT patient_id FROM imported_patients WHERE import_id = i.id UNION \
         SELECT patient_id FROM imported_sessions JOIN sessions s ON s.id = session_id WHERE import_id = i.id) ORDER BY code LIMIT 4)) \
@@ -110,7 +112,8 @@ impl Store {
     pub(crate) fn undo_import(&self, number: ImportNumber) -> Result<()> {
         self.transaction(|| {
             let in_use = "SELECT code FROM imported_patients i JOIN patients p ON p.id = i.patient_id \
-                          WHERE import_id = ? AND EXISTS (SELECT 1 FROM sessions WHERE patient_id = p.id)";
+                          WHERE import_id = ? AND (EXISTS (SELECT 1 FROM sessions WHERE patient_id = p.id) \
+                          OR p.id IN (SELECT patient_id FROM goals UNION SELECT patient_id FROM visit_notes))";
             if let Some(code) = self.first(in_use, [number], |row| row.get(0))? {
                 return Err(StoreError::ImportedPatientInUse(code));
             }

@@ -3,7 +3,7 @@
 use rusqlite::params;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 
-use super::columns::{EnumText, optional_enum_column};
+use super::columns::{EnumText, definition, manual_test, optional_enum_column};
 use super::{Exclusion, Ratings, Result, SessionId, Store};
 use crate::measure::{ManualTest, Measure, Unmeasured};
 use crate::signal::Hand;
@@ -76,10 +76,13 @@ impl Store {
         values: &[Observed],
     ) -> Result<()> {
         let session = self.session_number(session)?;
-        let sql = "INSERT INTO observations (session_id, number, measure, hand, value) \
-                   SELECT ?1, count(*) + 1, ?2, ?3, ?4 FROM observations WHERE session_id = ?1";
+        let sql = "INSERT INTO observations (session_id, number, measure, hand, value, definition) \
+                   SELECT ?1, count(*) + 1, ?2, ?3, ?4, ?5 FROM observations WHERE session_id = ?1";
         for value in values {
-            self.execute(sql, params![session, EnumText(measure), hand.map(EnumText), value])?;
+            self.execute(
+                sql,
+                params![session, EnumText(measure), hand.map(EnumText), value, definition(measure)],
+            )?;
         }
         Ok(())
     }
@@ -87,10 +90,9 @@ impl Store {
     pub(crate) fn observations(&self, session: SessionId) -> Result<Vec<Observation>> {
         let sql = "SELECT * FROM observations WHERE session_id = ? ORDER BY number";
         self.all(sql, [self.session_number(session)?], |row| {
-            let test = Measure::with_key(&row.get::<_, String>("measure")?).and_then(ManualTest::of);
             Ok(Observation {
                 number: row.get::<_, u32>("number")? as usize,
-                test: test.ok_or(FromSqlError::InvalidType)?,
+                test: manual_test(row)?,
                 hand: optional_enum_column(row, "hand")?,
                 value: row.get("value")?,
                 excluded: row.get("excluded")?,

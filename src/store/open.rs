@@ -19,13 +19,14 @@ use crate::database_files::{self, with_ending};
 /// "ERGO", set by the first migration.
 const APPLICATION_ID: i64 = 0x4552_474F;
 /// Append only: a released migration is never edited.
-pub(super) const MIGRATIONS: [&str; 6] = [
+pub(super) const MIGRATIONS: [&str; 7] = [
     include_str!("../../migrations/0001_recordings.sql"),
     include_str!("../../migrations/0002_models.sql"),
     include_str!("../../migrations/0003_clinic_record.sql"),
     include_str!("../../migrations/0004_merging.sql"),
     include_str!("../../migrations/0005_visits_and_observations.sql"),
     include_str!("../../migrations/0006_unfinished_work_and_retests.sql"),
+    include_str!("../../migrations/0007_course_of_care.sql"),
 ];
 /// The tables of samples and of what is derived from them, which no migration since the first release has altered.
 const LARGE_TABLES: [&str; 4] = ["chunks", "windows", "results", "labels"];

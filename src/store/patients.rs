@@ -12,7 +12,7 @@ use unicode_normalization::char::is_combining_mark;
 use super::changes::Correctable;
 use super::columns::{EnumText, json, optional_enum_column};
 use super::{PatientId, Result, Store, StoreError};
-use crate::measure::Measure;
+use crate::plain_text::distinct;
 use crate::signal::Hand;
 
 const LONGEST_CODE: usize = 64;
@@ -116,7 +116,7 @@ impl PatientDetails {
     }
 
     /// By the names of their columns. A threshold goes by the key of its measure.
-    fn differences(&self, other: &Self) -> Vec<&'static str> {
+    fn differences<'a>(&'a self, other: &'a Self) -> Vec<&'a str> {
         let fields = [
             ("code", self.code.trim() != other.code),
             ("name", self.name.trim() != other.name),
@@ -128,9 +128,9 @@ impl PatientDetails {
             ("notes", self.notes != other.notes),
             ("archived", self.archived != other.archived),
         ];
-        let thresholds = Measure::all()
-            .map(Measure::key)
-            .map(|key| (key, self.thresholds.get(key) != other.thresholds.get(key)));
+        let thresholds = distinct(self.thresholds.keys().chain(other.thresholds.keys()))
+            .into_iter()
+            .map(|key| (key.as_str(), self.thresholds.get(key) != other.thresholds.get(key)));
         fields.into_iter().chain(thresholds).filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
     }
 

@@ -4,12 +4,13 @@
 
 use rusqlite::params;
 
+use super::columns::Json;
 use super::{PatientId, Result, Store};
 
 impl Store {
-    /// Those with one affected hand whose changes have not been worked out by this version.
+    /// Those with one affected hand, in any episode, whose changes have not been worked out by this version.
     pub(crate) fn patients_to_retest(&self, version: u32) -> Result<Vec<PatientId>> {
-        let sql = "SELECT uuid FROM patients p WHERE affected IN ('left', 'right') \
+        let sql = "SELECT uuid FROM patients p WHERE (affected IN ('left', 'right') OR id IN (SELECT patient_id FROM episodes WHERE side != 'both')) \
                    AND NOT EXISTS (SELECT 1 FROM retested_patients WHERE patient_id = p.id AND version = ?)";
         self.all(sql, [version], |row| row.get(0))
     }
@@ -20,23 +21,28 @@ impl Store {
             for &patient in patients {
                 let row = self.patient_row(patient)?;
                 self.execute("DELETE FROM retests WHERE patient_id = ?", [row])?;
-                self.execute("INSERT OR REPLACE INTO retested_patients VALUES (?, 0)", [row])?;
+                self.execute(
+                    "INSERT OR REPLACE INTO retested_patients (patient_id, version) VALUES (?, 0)",
+                    [row],
+                )?;
             }
             Ok(())
         })
     }
 
-    /// Each procedure comes with its changes.
+    /// Each procedure comes with its changes. The standing is for the caseload.
     pub(crate) fn keep_retests(
         &self,
         patient: PatientId,
         version: u32,
         retests: &[(String, Vec<f64>)],
+        standing: &impl serde::Serialize,
     ) -> Result<()> {
         self.transaction(|| {
             let row = self.patient_row(patient)?;
-            let sql = "UPDATE retested_patients SET version = ? WHERE patient_id = ? AND version = 0";
-            if self.execute(sql, params![version, row])? == 0 {
+            let sql =
+                "UPDATE retested_patients SET version = ?, standing = ? WHERE patient_id = ? AND version = 0";
+            if self.execute(sql, params![version, Json(standing), row])? == 0 {
                 return Ok(());
             }
             for (procedure, changes) in retests {

@@ -50,6 +50,9 @@ pub(crate) enum SessionOrigin {
     Typed,
 }
 
+/// Typed values have no rig, so this one can mark those of the demo.
+pub(crate) const RIG_OF_MADE_UP_VALUES: &str = "demo";
+
 /// The column allows only the first release's origins, so typed readings are stored as imports of another protocol.
 impl SessionOrigin {
     fn to_stored(self) -> Self {
@@ -131,6 +134,8 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
     let utc: DateTime<Utc> = row.get("started_at")?;
     let protocol: String = row.get("protocol")?;
     let origin = SessionOrigin::from_stored(enum_column(row, "origin")?, &protocol);
+    let rig: String = row.get("rig")?;
+    let is_made_up = origin == SessionOrigin::Typed && rig == RIG_OF_MADE_UP_VALUES;
     Ok(Session {
         number: row.get("id")?,
         patient: row.get("code")?,
@@ -139,11 +144,11 @@ fn read(row: &Row<'_>) -> rusqlite::Result<Session> {
         title: row.get("title")?,
         hand: optional_enum_column(row, "hand")?,
         origin,
-        simulated: origin == SessionOrigin::Simulated,
+        simulated: origin == SessionOrigin::Simulated || is_made_up,
         started_at: FixedOffset::east_opt(row.get("utc_offset_s")?)
             .map_or(utc.fixed_offset(), |zone| utc.with_timezone(&zone)),
         operator: row.get("operator")?,
-        rig: row.get("rig")?,
+        rig,
         id: row.get("uuid")?,
         pain: row.get("pain")?,
         unanalysed_corrections: row.get("unanalysed_corrections")?,
@@ -171,8 +176,9 @@ impl Store {
         let offset_s = started_at.offset().local_minus_utc();
         self.transaction(|| {
             self.patient_by_id(patient)?.details.check_visit_on(started_at.date_naive())?;
-let patient = self.patient_row(patient)?; let has_its_own_date = protocol == IMPORT_PROTOCOL || origin == SessionOrigin::Typed;
-let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
+            let patient = self.patient_row(patient)?;
+            let has_its_own_date = protocol == IMPORT_PROTOCOL || origin == SessionOrigin::Typed;
+            let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
             // A clock that stands still, or is set back, must not put it before the last.
             let last_us = self.first("SELECT max(stored_at_us) FROM sessions", [], |row| row.get::<_, Option<i64>>(0))?.flatten();
             let stored_at_us = self.clock.now().timestamp_micros().max(last_us.unwrap_or(0).saturating_add(1));
@@ -211,8 +217,17 @@ let visit = self.visit_row_for(patient, has_its_own_date, started_at, follows)?;
             .ok_or(StoreError::UnknownSession(number))
     }
 
-    pub(crate) fn sessions_stored_after(&self, session: &Session) -> Result<Vec<SessionId>> {
-        self.all("SELECT uuid FROM sessions WHERE stored_at_us > ?", [session.stored_at_us], |row| row.get(0))
+    /// Those that were planned with it, under whichever patient they now are.
+    pub(crate) fn sessions_of_plan(&self, session: &Session, plan: &str) -> Result<Vec<SessionId>> {
+        const TWO_DAYS_US: i64 = 2 * 86_400_000_000;
+        let sql = "SELECT uuid FROM sessions WHERE stored_at_us BETWEEN ?1 - ?2 AND ?1 + ?2 AND origin != 'import' \
+                   AND setup ->> '$.visit.uuid' = ?3";
+        self.all(sql, params![session.stored_at_us, TWO_DAYS_US, plan], |row| row.get(0))
+    }
+
+    pub(crate) fn set_setup(&self, id: SessionId, setup: &impl Serialize) -> Result<()> {
+        self.execute("UPDATE sessions SET setup = ? WHERE uuid = ?", params![Json(setup), id])?;
+        Ok(())
     }
 
     /// Newest first.

@@ -57,6 +57,16 @@ impl Store {
         Ok(under_way.map_or(self.clock.today(), |(_, day)| day))
     }
 
+    /// With no day, the last of all.
+    pub(crate) fn last_visit_by(
+        &self,
+        patient: PatientId,
+        day: Option<NaiveDate>,
+    ) -> Result<Option<NaiveDate>> {
+        let sql = "SELECT max(day) FROM visits WHERE patient_id = ?1 AND (?2 IS NULL OR day <= ?2)";
+        Ok(self.first(sql, params![self.patient_row(patient)?, day], |row| row.get(0))?.flatten())
+    }
+
     /// Puts a session into its patient's visit of that day.
     pub(super) fn move_to_day(&self, session: SessionNumber, day: NaiveDate) -> Result<()> {
         let sql = "SELECT patient_id, visit_id FROM main.sessions WHERE id = ?";

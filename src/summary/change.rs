@@ -13,7 +13,7 @@ use crate::signal::NEWTONS_PER_KGF;
 pub(crate) const IMPORTANT_SHARE: f64 = 0.2;
 pub(crate) const LEAST_IMPORTANT_N: f64 = 2.0 * NEWTONS_PER_KGF;
 /// A change of exactly the threshold must not be put on either side of it by a rounding in the units.
-const ROUNDING: f64 = 1e-9;
+pub(super) const ROUNDING: f64 = 1e-9;
 
 /// Where a threshold comes from. The first that applies is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -23,7 +23,7 @@ pub(crate) enum Basis {
     Patient,
     /// The day-to-day variation of this clinic's unaffected hands.
     Clinic,
-    /// The rule for an important change of grip.
+    /// The rule for an important change of grip, or the size that a measure's definition gives.
     Important,
     /// A study's retest limits.
     Published,
@@ -80,7 +80,13 @@ impl Thresholds {
                 (IMPORTANT_SHARE * then.figure.value).max(LEAST_IMPORTANT_N).min(self.most_important_n);
             return Some(Threshold { size, basis: Basis::Important });
         }
+        if let Some(important) = &measure.definition().important_change {
+            return Some(Threshold { size: important.size, basis: Basis::Important });
+        }
         let limits = measure.definition().retest_limits.as_ref()?;
+        if limits.need_one_tester && then.record.session.operator != now.record.session.operator {
+            return None;
+        }
         let size = if now.figure.value < then.figure.value { limits.fall } else { limits.rise };
         Some(Threshold { size, basis: Basis::Published })
     }
@@ -126,8 +132,11 @@ impl Change {
     pub(crate) fn judged(&self) -> Judged {
         let Some(Threshold { size, basis }) = self.threshold else { return Judged::Unknown };
         let excess = self.value().abs() - size;
+        let is_detectable =
+            self.now.measure.definition().retest_limits.as_ref().is_some_and(|limits| limits.are_detectable);
         let is_beyond = match basis {
             Basis::Patient | Basis::Important => excess > -ROUNDING,
+            Basis::Published if is_detectable => excess > -ROUNDING,
             // A limit of error is itself still error.
             Basis::Clinic | Basis::Published => excess > ROUNDING,
         };

@@ -9,8 +9,8 @@ use crate::session::{Instrument, SessionRecord, TestKey};
 use crate::signal::stats;
 use crate::store::Side;
 
-/// Raise it when the same records would give other changes, so that those which are kept are worked out again.
-pub(crate) const RETEST_VERSION: u32 = 1;
+/// Raise it when the same records would give other changes or another standing, so that those which are kept are worked out again.
+pub(crate) const RETEST_VERSION: u32 = 2;
 pub(crate) const FEWEST_PAIRS: usize = 20;
 pub(crate) const FEWEST_PATIENTS: usize = 10;
 /// Over a longer time, a hand really changes.
@@ -24,8 +24,9 @@ const WILD_SD: f64 = 3.5;
 
 /// One measure, by one test, on one kind of instrument.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Procedure {
-    pub measure: Measure,
+pub(crate) struct Procedure<M = Measure> {
+    /// It is read back as its key, since it may be one of the clinic's own.
+    pub measure: M,
     /// Its muscle and its direction, where it has them.
     pub qualifiers: Vec<String>,
     pub test: TestKey,
@@ -45,24 +46,33 @@ impl Procedure {
     /// The least change that its instrument can show.
     fn step(&self) -> f64 {
         match self.measure.manual_entry() {
-            Some(typed) if self.is_on_a_dial => typed.step,
+            Some(typed) if self.is_on_a_dial && typed.step > 0.0 => typed.step,
             _ => FigureUnit::of_followed(self.measure).step(),
         }
     }
 }
 
-/// The changes in a patient's unaffected hand from each visit to the next like it. `history` is oldest first.
+/// The changes in a patient's unaffected hand from each visit to the next like it in one episode. `history` is oldest first.
 pub(crate) fn retests(history: &[SessionRecord]) -> Vec<(Procedure, Vec<f64>)> {
-    let affected = history.first().and_then(|record| record.patient_details.affected).and_then(Side::hand);
-    let Some(affected) = affected else { return Vec::new() };
     let of_a_person = history.iter().filter(|record| !record.session.simulated);
     let mut all: Vec<(Procedure, Vec<f64>)> = Vec::new();
     for trend in trend::trends(&of_a_person.map(SummarisedSession::of).collect::<Vec<_>>()) {
-        let points: Vec<_> =
-            trend.of_hand(Some(affected.other())).map(|point| (point, Procedure::of(point))).collect();
+        let is_of_the_unaffected = |point: &&TrendPoint<'_>| {
+            let affected = point.record.patient_details.affected.and_then(Side::hand);
+            affected.is_some_and(|affected| point.figure.hand == Some(affected.other()))
+        };
+        let points: Vec<_> = trend
+            .points
+            .iter()
+            .filter(is_of_the_unaffected)
+            .map(|point| (point, Procedure::of(point)))
+            .collect();
         for (position, (now, procedure)) in points.iter().enumerate() {
             let earlier = points[..position].iter().rfind(|(then, its_procedure)| {
-                its_procedure == procedure && now.mismatches(then).is_empty() && now.is_comparable_with(then)
+                its_procedure == procedure
+                    && then.record.episode.number == now.record.episode.number
+                    && now.mismatches(then).is_empty()
+                    && now.is_comparable_with(then)
             });
             let Some((then, _)) =
                 earlier.filter(|(then, _)| (now.day - then.day).num_days() <= MOST_DAYS_BETWEEN)

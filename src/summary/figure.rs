@@ -23,16 +23,23 @@ pub(crate) enum FigureUnit {
     PercentPerSecond,
     Ratio,
     Percentile,
-    /// The unit of a typed measure that is no force.
+    Degrees,
+    /// Of a questionnaire.
+    Points {
+        out_of: u32,
+    },
+    /// The unit of a clinic's own measure.
     Other(&'static str),
 }
 
 impl FigureUnit {
     pub(crate) fn of_typed(test: ManualTest) -> Self {
-        if test.manual_entry.is_force() {
-            Self::Force(Unit::Newton)
-        } else {
-            Self::Other(&test.manual_entry.unit)
+        let typed = test.manual_entry;
+        match typed.unit.as_str() {
+            "N" => Self::Force(Unit::Newton),
+            "deg" => Self::Degrees,
+            "{score}" => Self::Points { out_of: typed.range[1].ceil() as u32 },
+            other => Self::Other(other),
         }
     }
 
@@ -71,7 +78,36 @@ impl FigureUnit {
             Self::PercentPerSecond => "%/s".into(),
             Self::Ratio => String::new(),
             Self::Percentile => "percentile".into(),
+            Self::Degrees => "°".into(),
+            Self::Points { .. } => "points".into(),
             Self::Other(unit) => unit.into(),
+        }
+    }
+
+    /// A name with this unit, to head a row, a field or a chart.
+    pub(crate) fn heading(self, name: &str, shown: ForceUnit) -> String {
+        match (self, self.label(shown).as_str()) {
+            (Self::Points { out_of }, _) => format!("{name} (of {out_of})"),
+            (_, "") => name.into(),
+            (_, label) => format!("{name} ({label})"),
+        }
+    }
+
+    /// Such as `21.0 kgf`, `70°` or `25/100`.
+    pub(crate) fn after(self, digits: &str, shown: ForceUnit) -> String {
+        match self {
+            Self::Degrees => format!("{digits}°"),
+            Self::Points { out_of } => format!("{digits}/{out_of}"),
+            _ => format!("{digits} {}", self.label(shown)).trim_end().into(),
+        }
+    }
+
+    /// The same for the size of a change.
+    pub(crate) fn after_a_change(self, digits: &str, shown: ForceUnit) -> String {
+        match self {
+            Self::Points { .. } if digits == "1" => "1 point".into(),
+            Self::Points { .. } | Self::Percent => format!("{digits} points"),
+            _ => self.after(digits, shown),
         }
     }
 
@@ -93,7 +129,8 @@ impl FigureUnit {
     fn decimals(self, value: f64, shown: ForceUnit) -> usize {
         match (self, self.force()) {
             (Self::PercentPerSecond | Self::Ratio | Self::NewtonMetres, _) => 2,
-            (Self::Milliseconds, _) => 0,
+            (Self::Milliseconds | Self::Degrees, _) => 0,
+            (Self::Other(_), _) => 2,
             (_, Some(unit)) => shown.decimals(value, unit),
             _ => 1,
         }
@@ -102,7 +139,10 @@ impl FigureUnit {
 
 impl Display for FigureUnit {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.label(ForceUnit::N))
+        match self {
+            Self::Degrees => formatter.write_str("deg"),
+            _ => formatter.write_str(&self.label(ForceUnit::N)),
+        }
     }
 }
 
@@ -226,7 +266,7 @@ impl Figure {
     /// As it is printed, with no unit, spread or caution.
     pub(crate) fn digits(&self, shown: ForceUnit) -> String {
         let sign = or_empty(self.comparator);
-        format!("{sign}{:.*}", self.unit.decimals(self.value, shown), self.rounded(shown))
+        format!("{sign}{}", self.with_its_decimals(self.rounded(shown), shown))
     }
 
     /// The difference of the two as they are printed, so that a reader's own subtraction agrees.
@@ -236,7 +276,14 @@ impl Figure {
 
     /// A number in the clinic's unit, with as many decimals as this figure is printed with.
     pub(crate) fn with_its_decimals(&self, number: f64, shown: ForceUnit) -> String {
-        format!("{number:.*}", self.unit.decimals(self.value, shown))
+        let digits = format!("{number:.*}", self.unit.decimals(self.value, shown));
+        match self.unit {
+            // These are shown as they were typed.
+            FigureUnit::Points { .. } | FigureUnit::Other(_) => {
+                digits.trim_end_matches('0').trim_end_matches('.').into()
+            }
+            _ => digits,
+        }
     }
 
     fn rounded(&self, shown: ForceUnit) -> f64 {
@@ -247,7 +294,7 @@ impl Figure {
 
     /// The number alone. Whoever shows it must show its cautions too.
     pub(crate) fn bare_text(&self, shown: ForceUnit) -> String {
-        let (value, unit) = self.in_unit(shown);
+        let (value, _) = self.in_unit(shown);
         let sign = or_empty(self.comparator);
         if self.unit == FigureUnit::Percentile {
             return format!("{sign}P{value:.0}");
@@ -260,7 +307,7 @@ impl Figure {
             }
             _ => String::new(),
         };
-        format!("{}{spread} {unit}", self.digits(shown)).trim_end().into()
+        self.unit.after(&format!("{}{spread}", self.digits(shown)), shown)
     }
 
     pub(crate) fn text(&self, shown: ForceUnit) -> String {

@@ -17,18 +17,34 @@ const MOST_HOLD_OVER_GRIPS: f64 = 1.2;
 /// Typed readings are suspect if the highest is this many times the lowest, and this far above it.
 const SCATTERED_RATIO: f64 = 1.5;
 const SCATTERED_N: f64 = 30.0;
+/// Other typed values are held against all that their measure can be.
+const SCATTERED_SHARE_OF_RANGE: f64 = 0.1;
+const LEAP_SHARE_OF_RANGE: f64 = 0.25;
 
 /// Whether one of two readings may be a slip.
 pub(crate) fn are_far_apart(test: ManualTest, one: f64, other: f64) -> bool {
     let (lower, higher) = (one.min(other), one.max(other));
-    test.manual_entry.is_force() && higher > SCATTERED_RATIO * lower && higher - lower > SCATTERED_N
+    if test.manual_entry.is_force() {
+        higher > SCATTERED_RATIO * lower && higher - lower > SCATTERED_N
+    } else {
+        higher - lower > SCATTERED_SHARE_OF_RANGE * test.manual_entry.span()
+    }
+}
+
+/// The same for two visits, between which a range of motion may change much, and a questionnaire by any amount.
+pub(crate) fn is_far_from_last_time(test: ManualTest, then: f64, now: f64) -> bool {
+    if test.manual_entry.is_force() {
+        are_far_apart(test, then, now)
+    } else {
+        test.manual_entry.has_hand && (now - then).abs() > LEAP_SHARE_OF_RANGE * test.manual_entry.span()
+    }
 }
 
 /// `None` if there are no values.
 pub(crate) fn score(score: Score, values: &[f64]) -> Option<f64> {
     match score {
         Score::Best => values.iter().copied().reduce(f64::max),
-        Score::Mean => stats::mean(values.iter().copied()),
+        Score::Mean | Score::Single => stats::mean(values.iter().copied()),
     }
 }
 
@@ -70,6 +86,10 @@ impl<'a> HandFigures<'a> {
     }
 
     pub(super) fn strength(&mut self, unit: Unit) {
+        // The session that it came from gives the strength.
+        if self.record.setup.reused_maximum.is_some() {
+            return;
+        }
         if !self.was_tried(|trial| trial.task.requirements().tests_fatigue() || is_maximal(&trial.task)) {
             return;
         }
@@ -121,7 +141,7 @@ impl<'a> HandFigures<'a> {
         };
         let mut figures = match measure.manual_entry().map(|typed| typed.score) {
             Some(Score::Best) => vec![best],
-            Some(Score::Mean) | None => vec![mean.clone()],
+            Some(Score::Mean | Score::Single) | None => vec![mean.clone()],
         };
         if let (Measure::PeakForce, Some(spread)) = (measure, mean.spread) {
             figures.push(self.figure(Measure::MvcMean, mean.value, unit));
@@ -138,7 +158,8 @@ impl<'a> HandFigures<'a> {
 
     /// Pinches and the pain-free grip.
     pub(super) fn other_strengths(&mut self, unit: Unit) {
-        for ManualTest { measure, manual_entry } in ManualTest::all().filter(|test| test.measure.is_scored())
+        for ManualTest { measure, manual_entry } in
+            ManualTest::forces().filter(|test| test.measure.is_scored())
         {
             let is_of_it = |trial: &Trial| trial.task.strength_measure() == Some(measure);
             if !self.was_tried(is_of_it) {

@@ -99,7 +99,7 @@ fn a_caution_travels_with_its_figure() {
     assert!(list.rows[0][3].starts_with("(!)") && list.rows[0][3].contains("force gaps"));
     let trends = trend::trends(&[SummarisedSession::of(&history[0])]);
     let trends =
-        crate::report::trends::charts(&trends, &trends, &history[0].patient_details, Default::default());
+        crate::report::trends::charts(&trends, &trends, &history[0].patient_details, &[], Default::default());
     let chart = trends.iter().find(|chart| chart.title.starts_with("Static")).unwrap();
     assert_eq!(chart.series[1].points, chart.series[0].points);
 }
@@ -355,7 +355,7 @@ fn the_measure_that_contributing_adds_is_scored_followed_and_compared_with_no_co
     });
     let trends = trend::trends(&history.each_ref().map(SummarisedSession::of));
     let [then, now] = &trends[0].points[..] else { panic!("{trends:?}") };
-    assert_eq!(now.figure.text(ForceUnit::Kgf), "70.0 deg");
+    assert_eq!(now.figure.text(ForceUnit::Kgf), "70°");
     let change = Thresholds::default().judge(then, now).unwrap();
     assert_eq!((change.value(), change.is_better()), (25.0, Some(true)));
 }

@@ -38,6 +38,12 @@ pub(crate) fn followed_measures() -> impl Iterator<Item = Measure> {
     ManualTest::all().map(|test| test.measure).chain(COMPUTED)
 }
 
+/// Orders measures as reports do. A clinic's own come after the other typed ones.
+pub(crate) fn place_of(measure: Measure) -> impl Ord + use<> {
+    let position = followed_measures().position(|listed| listed == measure);
+    (measure.manual_entry().is_none(), position.is_none(), position, measure.key())
+}
+
 pub(crate) fn is_followed(measure: Measure) -> bool {
     measure.manual_entry().is_some() || COMPUTED.contains(&measure)
 }
@@ -120,7 +126,10 @@ impl<'a> TrendPoint<'a> {
     pub(crate) fn ratio_to(&self, other: &Self) -> Option<Ratio> {
         let is_an_amount = !matches!(
             self.figure.unit,
-            FigureUnit::Percent | FigureUnit::PercentPerSecond | FigureUnit::Ratio
+            FigureUnit::Percent
+                | FigureUnit::PercentPerSecond
+                | FigureUnit::Ratio
+                | FigureUnit::Points { .. }
         );
         let are_exact = self.figure.is_exact() && other.figure.is_exact();
         let share_a_scale =
@@ -129,6 +138,7 @@ impl<'a> TrendPoint<'a> {
             || !are_exact
             || !share_a_scale
             || self.record.patient_details.affected == Some(Side::Both)
+            || self.figure.value < 0.0
             || other.figure.value <= 0.0
         {
             return None;
@@ -272,11 +282,10 @@ impl<'a> MeasureTrend<'a> {
 
     /// Within a measure, the first is the one that a report leads with.
     fn place(&self) -> impl Ord + use<> {
-        let position = followed_measures().position(|listed| listed == self.measure);
         let is_borrowed = self.points.last().is_some_and(|latest| latest.borrowed_from().is_some());
         let unusual_handle = self.handle.clone().filter(|handle| handle != Fitting::USUAL_HANDLE);
         (
-            position,
+            place_of(self.measure),
             self.test.is_some(),
             self.unit.is_uncalibrated(),
             !self.condition.is_empty(),
@@ -343,7 +352,11 @@ pub(crate) fn trends<'a>(history: &[SummarisedSession<'a>]) -> Vec<MeasureTrend<
         for figure in summary.shown().filter(|figure| has_a_trend(figure)) {
             let point = TrendPoint::of(record, figure);
             match trends.iter_mut().find(|trend| trend.follows(&point)) {
-                Some(trend) => trend.points.push(point),
+                Some(trend) => {
+                    // A clinic's own measure goes by its latest wording.
+                    trend.measure = point.figure.measure;
+                    trend.points.push(point);
+                }
                 None => trends.push(MeasureTrend::starting_with(point)),
             }
         }

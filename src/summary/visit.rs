@@ -3,12 +3,13 @@
 use chrono::NaiveDate;
 
 use super::change::{Change, Thresholds};
+use super::goals::GoalProgress;
 use super::trend::{self, MeasureTrend, Ratio, TrendPoint};
-use super::{GripPercentile, Missing, SummarisedSession, Summary};
+use super::{GripPercentile, Missing, PatientRecord, SummarisedSession};
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::Hand;
-use crate::store::{PatientDetails, Side};
+use crate::store::{Episode, PatientDetails, Side, VisitNote};
 
 /// Which hand is set against which: the affected against the other, or else the left against the right.
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +51,14 @@ impl Sides {
 
 pub(crate) struct VisitSummary<'a> {
     pub day: NaiveDate,
-    pub patient: &'a PatientDetails,
+    /// With the side that was affected then.
+    pub patient: PatientDetails,
+    pub episode: Episode,
+    pub note: Option<&'a VisitNote>,
+    /// Only the episode's last visit has one, since an earlier one's has been written over.
+    pub next_review: Option<NaiveDate>,
+    /// As they stood on this day.
+    pub goals: Vec<GoalProgress<'a>>,
     pub sides: Sides,
     /// In the order in which they were done, the excluded ones too.
     pub sessions: Vec<SummarisedSession<'a>>,
@@ -59,34 +67,36 @@ pub(crate) struct VisitSummary<'a> {
     pub thresholds: &'a Thresholds,
 }
 
-/// The last day with a session that counts, or else with any.
-pub(crate) fn latest_day(history: &[SessionRecord]) -> Option<NaiveDate> {
-    let is_a_test = |record: &&SessionRecord| {
-        let summary = Summary::of(record);
-        let has_movements = super::counted(record).any(|(_, result)| result.movement.is_some());
-        let has_outcome =
-            !summary.figures.is_empty() || !summary.missing.is_empty() || summary.fatigue.is_some();
-        record.exclusion().is_none() && (has_outcome || has_movements)
-    };
-    let latest = history.iter().rfind(is_a_test).or(history.last())?;
-    Some(latest.session.day())
-}
-
 impl<'a> VisitSummary<'a> {
-    /// `None` if nothing was done on that day. `history` is oldest first.
-    pub(crate) fn on(
-        day: NaiveDate,
-        history: &'a [SessionRecord],
-        thresholds: &'a Thresholds,
-    ) -> Option<Self> {
-        let first = history.iter().find(|record| record.session.day() == day)?;
-        let patient = &first.patient_details;
-        let mut sessions: Vec<SummarisedSession<'a>> =
-            history.iter().filter(|record| record.session.day() <= day).map(SummarisedSession::of).collect();
+    /// `None` if nothing was done or written on that day.
+    pub(crate) fn on(day: NaiveDate, record: &'a PatientRecord, thresholds: &'a Thresholds) -> Option<Self> {
+        let note = record.note_on(day);
+        if note.is_none() && !record.history.iter().any(|session| session.session.day() == day) {
+            return None;
+        }
+        let episode = record.episode_on(day);
+        let patient = record.details_in(&episode);
+        let so_far = record.history.iter().filter(|session| session.session.day() <= day);
+        let mut sessions: Vec<SummarisedSession<'a>> = so_far.map(SummarisedSession::of).collect();
         let mut trends = trend::trends(&sessions);
+        let goals = GoalProgress::of_episode(episode.number, &record.goals, &trends);
         trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
-        sessions.retain(|summarised| summarised.record.session.visit == first.session.visit);
-        Some(Self { day, patient, sides: Sides::of(patient), sessions, trends, thresholds })
+        sessions.retain(|summarised| summarised.record.session.day() == day);
+        let is_the_last = record.history.iter().all(|session| session.session.day() <= day);
+        let next_review =
+            episode.review.filter(|&review| is_the_last && review > day && episode.discharged.is_none());
+        Some(Self {
+            next_review,
+            day,
+            sides: Sides::of(&patient),
+            patient,
+            episode,
+            note,
+            goals,
+            sessions,
+            trends,
+            thresholds,
+        })
     }
 
     /// The sessions that are not excluded.
@@ -107,9 +117,11 @@ impl<'a> VisitSummary<'a> {
         self.trends.iter().filter(|trend| !trend.measure.is_technical())
     }
 
-    /// Both hands, even if one was not tested; and `None` if a figure names no hand.
+    /// Both hands, even if one was not tested; and `None` if a figure that should name a hand does not.
     pub(crate) fn hands(&self) -> Vec<Option<Hand>> {
-        let has = |hand| self.trends.iter().any(|trend| trend.on(self.day, hand).is_some());
+        let has = |hand| {
+            self.trends.iter().any(|trend| trend.measure.has_hand() && trend.on(self.day, hand).is_some())
+        };
         let has_a_hand = has(Some(Hand::Left)) || has(Some(Hand::Right));
         self.sides
             .in_order()
@@ -181,7 +193,9 @@ impl<'a> VisitSummary<'a> {
     /// The figures that it is compared with count too.
     pub(crate) fn is_simulated(&self) -> bool {
         let mut points = self.trends.iter().flat_map(|trend| &trend.points);
+        let mut for_goals = self.goals.iter().filter_map(|goal| goal.latest.as_ref());
         self.sessions.iter().any(|summarised| summarised.record.session.simulated)
+            || for_goals.any(|point| point.record.session.simulated)
             || points.any(|point| point.record.session.simulated)
     }
 

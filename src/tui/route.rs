@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use chrono::NaiveDate;
+
 use crate::config::Rig;
 use crate::device::Link;
 use crate::formats::ReadOptions;
@@ -16,6 +18,10 @@ pub(crate) enum Route {
         code: String,
     },
     EditPatient(Patient),
+    BeginEpisode(Patient),
+    Goals(PatientId),
+    VisitNote(PatientId, NaiveDate),
+    Discharge(PatientId),
     Thresholds(Patient),
     ArchiveOrErase(Patient),
 

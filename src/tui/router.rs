@@ -11,13 +11,17 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Patient(id) => Box::new(patient::PatientScreen::open(id, env)?),
         Route::NewPatient { code } => Box::new(patient_form::add(&code)),
         Route::EditPatient(patient) => Box::new(patient_form::edit(&patient, env)?),
+        Route::BeginEpisode(patient) => Box::new(patient_form::begin_episode(&patient, env)?),
+        Route::Goals(patient) => Box::new(goals::Goals::open(patient, env)?),
+        Route::VisitNote(patient, day) => Box::new(visit_note::form(patient, day, env)?),
+        Route::Discharge(patient) => Box::new(discharge::menu(patient, env)?),
         Route::Thresholds(patient) => Box::new(thresholds::form(&patient, env)),
         Route::ArchiveOrErase(patient) => Box::new(removal::menu(patient)),
 
         Route::NewVisit(patient) if env.rig_names().is_empty() => Box::new(new_visit::without_a_rig(patient)),
         Route::NewVisit(patient) => Box::new(new_visit::NewVisit::open(patient, env)?),
         Route::TypedReadings(patient) => Box::new(typed_readings::form(patient, env)?),
-        Route::Safety(request) => Box::new(safety::Safety::new(*request)),
+        Route::Safety(request) => Box::new(safety::Safety::open(*request, env)?),
         Route::Resume(id) => Box::new(safety::Safety::resuming(id, env)?),
         Route::Placement(request, link) => {
             Box::new(placement::Placement::open(*request, link.map(|link| *link), env)?)

@@ -82,7 +82,7 @@ fn braille_halves(symbol: char) -> Option<usize> {
 }
 
 fn ascii(symbol: char) -> char {
-    const LIKENESSES: [(&str, char); 14] = [
+    const LIKENESSES: [(&str, char); 15] = [
         ("─╌·", '-'),
         ("│", '|'),
         ("┌┐└┘├┤┬┴┼†‡", '+'),
@@ -97,6 +97,7 @@ fn ascii(symbol: char) -> char {
         ("↑▲", '^'),
         ("↓", 'v'),
         ("µ", 'u'),
+        ("°", 'd'),
     ];
     let likeness = LIKENESSES.iter().find(|(symbols, _)| symbols.contains(symbol)).map(|(_, plain)| *plain);
     let unaccented =

@@ -66,6 +66,11 @@ pub(crate) fn assert_says(text: &str, phrases: &[&str]) {
     }
 }
 
+pub(crate) fn page_count(pdf: &[u8]) -> usize {
+    let text = String::from_utf8_lossy(pdf).replace(' ', "");
+    text.matches("/Type/Page").count() - text.matches("/Type/Pages").count()
+}
+
 /// Hidden ones too.
 pub(crate) fn files_under(folder: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();

@@ -6,6 +6,7 @@
 #![allow(clippy::disallowed_methods)]
 
 mod boards;
+mod care;
 mod change;
 mod clinic;
 mod commands;
@@ -37,4 +38,5 @@ mod rotation;
 mod sentences;
 mod sheets;
 mod terminal;
+mod turns;
 mod visits;

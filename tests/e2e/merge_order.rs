@@ -29,6 +29,9 @@ fn work() -> impl Strategy<Value = String> {
         1 => hand().prop_map(|hand| format!("patient edit P1 --affected {hand}")),
         1 => prop::sample::select(&["", "piano", "tennis"]).prop_map(|goals| format!("patient edit P1 --goals={goals}")),
         1 => (prop::sample::select(&["peak_force", "key_pinch"]), 1..5).prop_map(|(measure, kgf)| format!("patient threshold P1 --measure {measure} --size {kgf}")),
+        1 => prop::sample::select(&["diagnosis=sprain", "diagnosis=fracture", "onset=2024-01-05", "precautions=splint"]).prop_map(|flag| format!("patient edit P1 --{flag}")),
+        1 => (hand(), 20..22).prop_map(|(hand, kgf)| format!("goal add --patient P1 --test grip --hand {hand} --target {kgf}")),
+        1 => (patient(), day(), 0..9).prop_map(|(patient, day, number)| format!("visit note --patient {patient} --date {day} --plan plan{number}")),
         2 => Just("db merge OTHER".into()),
     ]
 }
@@ -43,7 +46,12 @@ fn without_session_numbers(report: &str) -> String {
 fn reports(lab: &Lab) -> String {
     let mut all = String::new();
     for patient in ["P1", "P2"] {
-        for subject in [String::new(), format!("--visit {}", DAYS[0]), format!("--visit {}", DAYS[1])] {
+        for subject in [
+            String::new(),
+            "--discharge".into(),
+            format!("--visit {}", DAYS[0]),
+            format!("--visit {}", DAYS[1]),
+        ] {
             // A day without a visit prints nothing.
             let report =
                 lab.command(&format!("report --patient {patient} --format note {subject}")).output().unwrap();

@@ -49,7 +49,7 @@ fn after_a_break_the_clock_says_how_much_rest_is_left() {
 fn a_high_pain_from_another_terminal_stops_a_headless_visit_and_a_low_one_does_not() {
     let lab = lab_with_a_rest_of(600);
     let _board = lab.board("--speed 5");
-    let mut running = resting(&lab, "--hand both");
+    let mut running = resting(&lab, "--hand both --no-turns");
     lab.run("session rate 1 1 --pain 3");
     lab.run("session rate 1 1 --pain 9");
     eventually(|| "the recorder to stop".into(), || running.0.try_wait().unwrap());

@@ -172,7 +172,7 @@ fn a_grip_is_compared_with_the_last_at_its_handle_and_one_with_none_noted_is_at_
         &["handle 2: left 21.0 kgf, since 2024-03-01 up 1.0 kgf", "handle 5: left 15.0 kgf, up 3.0 kgf"],
     );
     assert!(!note(&lab).contains("done again"));
-    assert!(lab.run("export --table").lines().nth(4).unwrap().ends_with(",5,taped"));
+    assert!(lab.run("export --table").lines().nth(4).unwrap().contains(",5,taped,"));
 }
 
 #[test]

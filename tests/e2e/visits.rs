@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use crate::harness::{Lab, assert_says, eventually, list, number, succeeded};
+use crate::harness::{Lab, assert_says, eventually, list, number, page_count, succeeded};
 use crate::terminal::{ENTER, Terminal, command};
 
 const KGF: f64 = 9.80665;
@@ -35,20 +35,16 @@ fn tests_and_hands(lab: &Lab) -> Vec<String> {
 }
 
 const ONE_VISIT: [&str; 4] =
-    ["strength left complete", "fatigue left complete", "strength right complete", "fatigue right complete"];
-
-fn page_count(pdf: &[u8]) -> usize {
-    let text = String::from_utf8_lossy(pdf).replace(' ', "");
-    text.matches("/Type/Page").count() - text.matches("/Type/Pages").count()
-}
+    ["strength left complete", "strength right complete", "fatigue left complete", "fatigue right complete"];
 
 #[test]
-fn a_visit_starts_with_the_unaffected_hand_checks_each_arm_once_and_keeps_its_rests() {
+fn a_visit_without_turns_starts_with_the_unaffected_hand_checks_each_arm_once_and_keeps_its_rests() {
     let lab = clinic();
     let _board = lab.board("--speed 40");
-    let cues =
-        lab.run(&format!("{VISIT} --headless --handle 3 --electrodes ed=6.5 --cleared recent-surgery"));
-    assert_eq!(tests_and_hands(&lab), ONE_VISIT);
+    let cues = lab.run(&format!(
+        "{VISIT} --headless --no-turns --handle 3 --electrodes ed=6.5 --cleared recent-surgery"
+    ));
+    assert_eq!(tests_and_hands(&lab), [0, 2, 1, 3].map(|position| ONE_VISIT[position]));
     assert_eq!(cues.lines().filter(|line| line.starts_with("Signal check,")).count(), 2);
     let rests: Vec<&str> = cues.lines().filter_map(|line| line.strip_prefix("  REST for ")).collect();
     assert_eq!(rests, ["10 s", "10 s", "60 s", "30 s", "10 s", "10 s", "60 s"]);
@@ -82,14 +78,20 @@ fn a_two_hand_visit_is_repeated_and_saved_as_a_pdf_in_ten_keys() {
     };
     press(&mut terminal, "Search", ENTER);
     press(&mut terminal, "v repeat visit", "v");
-    press(&mut terminal, "Left hand, then right: strength, fatigue", ENTER);
+    press(&mut terminal, "The hands take turns, left first: strength, fatigue", ENTER);
     for hand in ["left", "right"] {
         terminal.expect(&format!("{} ARM", hand.to_uppercase())).expect("As last time: handle 3");
         press(&mut terminal, "Enter start", ENTER);
         press(&mut terminal, &format!("Next: Signal check, {hand} hand"), ENTER);
-        // These two start an effort each.
+        // The rest start an effort, or close the question of how much a test hurt.
         terminal.expect("The signal is good").press(ENTER);
-        terminal.expect(&format!("Next: Hold, {hand} hand")).press(ENTER);
+        if hand == "left" {
+            for (rated, next) in [("Left", "Maximal grip 2 of 2, right"), ("Right", "fatigue, left")] {
+                terminal.expect(&format!("{rated} hand. Ask")).expect(next).press(ENTER);
+            }
+            terminal.expect("Next: Hold, left hand").press(ENTER);
+            terminal.expect("Next: fatigue, right hand").press(ENTER);
+        }
     }
     press(&mut terminal, "see the results", ENTER);
     press(&mut terminal, "p save PDF", "p");
@@ -122,6 +124,8 @@ fn a_connection_that_drops_between_the_arms_resumes_at_the_second() {
         .expect("Next: Signal check")
         .press(ENTER)
         .expect("The signal is good")
+        .press(ENTER)
+        .expect("Next: fatigue, right hand")
         .press(ENTER)
         .expect("RIGHT ARM");
     terminal.child.kill().unwrap();

@@ -56,6 +56,8 @@ pub(crate) struct Person {
     time_s: f64,
     retuned_at_s: f64,
     reserve: f64,
+    /// That of the hand which is not in use.
+    other_reserve: f64,
     /// The share of the reserve that an all-out effort still calls on.
     keenness: f64,
     force_share: f64,
@@ -77,6 +79,7 @@ impl Person {
             endurance_s: 57.0,
             affected: None,
             hand: None,
+            other_reserve: 1.0,
             faults: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(seed),
             muscles: (0..3)
@@ -126,6 +129,7 @@ impl Person {
         } else {
             (1.0 - self.reserve) * step_s / RECOVERY_S
         };
+        self.other_reserve += (1.0 - self.other_reserve) * step_s / RECOVERY_S;
         let is_all_out = matches!(self.doing, Effort::Grip(1.0..) | Effort::Turn(_));
         self.keenness += if is_all_out {
             (LEAST_KEENNESS - self.keenness) * step_s / KEENNESS_S
@@ -260,6 +264,9 @@ impl SignalSource for Person {
     }
 
     fn use_hand(&mut self, hand: Hand) {
-        self.hand = Some(hand);
+        if self.hand.replace(hand).is_some_and(|former| former != hand) {
+            std::mem::swap(&mut self.reserve, &mut self.other_reserve);
+            self.keenness = 1.0;
+        }
     }
 }

@@ -208,6 +208,20 @@ impl<'a> Typesetter<'a> {
                     self.row(&[bullet, Cell::new(10.0, self.width - 10.0, PLAIN, point)], 1.0);
                 }
             }
+            Block::Labelled(paragraphs) => {
+                let style = Style { bold: true, ..PLAIN };
+                let widths = paragraphs.iter().map(|(label, _)| typesetting::width(label, style, self.fonts));
+                let indent = widths.fold(0.0, f64::max).min(self.width / 3.0) + 2.0 * CELL_PADDING;
+                for (label, text) in paragraphs {
+                    self.row(
+                        &[
+                            Cell::new(0.0, indent, style, label),
+                            Cell::new(indent, self.width - indent, PLAIN, text),
+                        ],
+                        2.0,
+                    );
+                }
+            }
             Block::Table(table) => self.table(table),
             Block::Charts(charts) => {
                 for row in chart_shapes::rows(charts, self.width) {

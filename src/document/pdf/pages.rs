@@ -78,6 +78,44 @@ impl PageWriter<'_> {
     fn set_on_one_page(&self, part: Part<'_>) -> Option<Vec<Page>> {
         ZOOMS.into_iter().map(|zoom| self.set(part, zoom)).find(|pages| pages.len() == 1)
     }
+
+    /// Pictures only repeat the numbers, so they go before anything is put on a second page.
+    fn squeeze_onto_one_page(&self, part: Part<'_>) -> Option<Vec<Page>> {
+        let steps = [with_rows_on_one_line, without_the_norms, without_charts];
+        let mut blocks = part.blocks.to_vec();
+        for step in steps {
+            blocks = step(blocks);
+            if let Some(pages) = self.set_on_one_page(Part { blocks: &blocks, ..part }) {
+                return Some(pages);
+            }
+        }
+        None
+    }
+}
+
+fn with_rows_on_one_line(mut blocks: Vec<Block>) -> Vec<Block> {
+    for block in &mut blocks {
+        if let Block::Table(table) = block {
+            for cell in table.rows.iter_mut().flatten() {
+                *cell = cell.replace('\n', "  ");
+            }
+        }
+    }
+    blocks
+}
+
+fn without_the_norms(mut blocks: Vec<Block>) -> Vec<Block> {
+    if let Some(heading) =
+        blocks.windows(2).position(|pair| matches!(pair, [Block::Heading(_), Block::Norm(_)]))
+    {
+        blocks.drain(heading..heading + 2);
+    }
+    blocks
+}
+
+fn without_charts(mut blocks: Vec<Block>) -> Vec<Block> {
+    blocks.retain(|block| !matches!(block, Block::Charts(_)));
+    blocks
 }
 
 fn paginate(layout_boxes: &[LayoutBox], room: f64) -> Vec<Vec<&LayoutBox>> {
@@ -110,9 +148,12 @@ fn pages(document: &Document, writer: &PageWriter<'_>) -> Vec<Page> {
     if technical.is_empty() && !document.is_meant_for_one_page {
         return writer.set_to_fill_pages(whole);
     }
-    let Some(mut pages) = writer.set_on_one_page(Part { blocks: plain, ..whole }) else {
-        return writer.set_to_fill_pages(whole);
-    };
+    let plain = Part { blocks: plain, ..whole };
+    let mut first_page = writer.set_on_one_page(plain);
+    if first_page.is_none() && document.is_meant_for_one_page && technical.is_empty() {
+        first_page = writer.squeeze_onto_one_page(plain);
+    }
+    let Some(mut pages) = first_page else { return writer.set_to_fill_pages(whole) };
     if !technical.is_empty() {
         pages.extend(writer.set_to_fill_pages(Part { head: None, blocks: technical }));
     }

@@ -4,7 +4,7 @@ use super::readings::Readings;
 use crate::error::Result;
 use crate::lab::{Importer, Records};
 use crate::signal::stats;
-use crate::summary::{Summary, are_far_apart, score};
+use crate::summary::{Summary, are_far_apart, is_far_from_last_time, score};
 
 impl Importer<'_> {
     /// Why the readings may hold a slip, in sentences.
@@ -31,7 +31,7 @@ impl Importer<'_> {
         });
         if let Some((then, day)) = last_time
             && let Some(now) = score(test.manual_entry.score, values)
-            && are_far_apart(*test, then, now)
+            && is_far_from_last_time(*test, then, now)
         {
             doubts.push(format!(
                 "{}: {} is far from the {} of {day}.",

@@ -12,7 +12,7 @@ mod request;
 mod sheet;
 
 pub(crate) use batch::{FileOutcome, Outcome};
-pub(crate) use readings::Readings;
+pub(crate) use readings::{Readings, check_range};
 pub(crate) use recording::assess_file;
 pub(crate) use request::Batch;
 pub(crate) use sheet::{SheetAsRead, SheetOptions, holds_readings};

@@ -1,4 +1,4 @@
-//! Stores readings from a dial dynamometer or a pinch gauge, each set as a session.
+//! Stores typed values, such as the readings of a dial or a goniometer, each set as a session.
 
 use chrono::{Datelike, NaiveDate};
 use serde::Serialize;
@@ -6,12 +6,14 @@ use serde::Serialize;
 use super::{NOON, as_local};
 use crate::error::{ImportError, Result};
 use crate::lab::{Importer, Records};
-use crate::measure::{ManualTest, Unmeasured};
-use crate::plain_text::or_dash;
+use crate::measure::{ManualTest, Score, Unmeasured};
+use crate::plain_text::{in_a_sentence, or_dash};
 use crate::session::{Fitting, SessionRecord, Setup};
-use crate::signal::{ForceUnit, Hand, Unit};
+use crate::signal::{ForceUnit, Hand};
 use crate::store::fold;
-use crate::store::{NewSession, Observed, Patient, Session, SessionId, SessionOrigin, StoreError};
+use crate::store::{
+    NewSession, Observed, Patient, RIG_OF_MADE_UP_VALUES, Session, SessionId, SessionOrigin, StoreError,
+};
 use crate::summary::{Figure, FigureUnit};
 
 const MOST_READINGS: usize = 20;
@@ -20,6 +22,8 @@ const MOST_READINGS: usize = 20;
 const EARLIEST_YEAR: i32 = 1970;
 /// Readings that differ by less are the same ones, in another unit.
 const SAME_READING: f64 = 0.05;
+/// The same for values that have only one unit.
+const SAME_VALUE: f64 = 1e-9;
 
 /// One hand's readings of one test.
 #[derive(Clone, Debug)]
@@ -48,6 +52,22 @@ pub(crate) struct Stored {
     pub already_there: usize,
     /// A session for each set, new or not. A dry run has only those that were there.
     pub sessions: Vec<Session>,
+}
+
+/// `value` is in the measure's own unit, and `unit` is what a force was typed in.
+pub(crate) fn check_range(test: ManualTest, value: f64, unit: ForceUnit) -> Result<()> {
+    if test.manual_entry.admits(value) {
+        return Ok(());
+    }
+    let figure_unit = FigureUnit::of_typed(test);
+    let digits = |value| Figure::new(test.measure, None, value, figure_unit).digits(unit);
+    let [least, most] = test.manual_entry.range;
+    Err(ImportError::ImpossibleReading {
+        reading: figure_unit.after_a_change(&digits(value), unit),
+        test: in_a_sentence(test.title()),
+        range: figure_unit.after_a_change(&format!("{} to {}", digits(least), digits(most)), unit),
+    }
+    .into())
 }
 
 impl Readings {
@@ -103,12 +123,13 @@ impl Readings {
             .iter()
             .map(|&value| Figure::new(self.test.measure, None, value, unit).digits(self.unit))
             .collect();
-        format!("{} {}", digits.join(", "), unit.label(self.unit))
+        unit.after(&digits.join(", "), self.unit)
     }
 
     pub(super) fn has_the_values(&self, values: &[f64]) -> bool {
+        let tolerance = if self.test.manual_entry.is_force() { SAME_READING } else { SAME_VALUE };
         values.len() == self.values.len()
-            && values.iter().zip(&self.values).all(|(one, other)| (one - other).abs() < SAME_READING)
+            && values.iter().zip(&self.values).all(|(one, other)| (one - other).abs() < tolerance)
     }
 
     /// The same for readings of one patient, day, hand and test that are made alike.
@@ -130,21 +151,13 @@ impl Readings {
     }
 
     pub(crate) fn check_values(&self) -> Result<()> {
-        let typed = self.test.manual_entry;
         if !(1..=MOST_READINGS).contains(&(self.values.len() + self.unmeasured.iter().len())) {
             return Err(ImportError::ReadingCount(MOST_READINGS).into());
         }
-        if let Some(&value) = self.values.iter().find(|&&value| !typed.admits(value)) {
-            let reading = if typed.is_force() {
-                self.unit.show(value, Unit::Newton)
-            } else {
-                format!("{value} {}", typed.unit)
-            };
-            return Err(
-                ImportError::ImpossibleReading { reading, test: self.test.title().to_lowercase() }.into()
-            );
+        if self.test.manual_entry.score == Score::Single && self.values.len() > 1 {
+            return Err(ImportError::OneValue(self.test.title()).into());
         }
-        Ok(())
+        self.values.iter().try_for_each(|&value| check_range(self.test, value, self.unit))
     }
 
     pub(crate) fn check_day(&self, today: NaiveDate) -> Result<()> {
@@ -221,6 +234,15 @@ impl Importer<'_> {
     }
 
     pub(super) fn store_as_session(&self, readings: &Readings, operator: &str) -> Result<Session> {
+        self.store_from_rig(readings, operator, "")
+    }
+
+    /// They are marked as simulated wherever they are shown.
+    pub(crate) fn store_as_made_up(&self, readings: &Readings, operator: &str) -> Result<Session> {
+        self.store_from_rig(readings, operator, RIG_OF_MADE_UP_VALUES)
+    }
+
+    fn store_from_rig(&self, readings: &Readings, operator: &str, rig: &str) -> Result<Session> {
         let Readings { test, hand, day, .. } = *readings;
         let id = SessionId::random();
         let now = self.store.clock.now();
@@ -235,7 +257,7 @@ impl Importer<'_> {
             origin: SessionOrigin::Typed,
             started_at: if day == now.date_naive() { now } else { as_local(day.and_time(NOON)) },
             operator,
-            rig: "",
+            rig,
             setup: &Setup { dial_unit, ..readings.setup() },
             follows: None,
         })?;

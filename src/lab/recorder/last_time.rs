@@ -51,10 +51,16 @@ impl Recorder<'_> {
         let first_hand = hands_in_order(Side::Both, patient)[0];
         tests.sort_by_key(|planned| planned.hand != first_hand);
         Some(LastVisit {
-            plan: VisitPlan { tests },
+            plan: VisitPlan { tests, allows_turns: self.allows_turns(history) },
             rig: latest.session.rig.clone(),
             safety_exceptions: latest.setup.safety_exceptions.clone(),
         })
+    }
+
+    /// Hands that were last tested at different handle settings cannot pass the dynamometer to and fro.
+    pub(crate) fn allows_turns(&self, history: &[SessionRecord]) -> bool {
+        let [left, right] = [Hand::Left, Hand::Right].map(|hand| last_fitting(history, hand, NaiveDate::MAX));
+        self.config.settings.hands_take_turns && !left.has_another_handle_than(&right)
     }
 
     /// Every test in each of its usual forms, lightest first; and why any of the clinic's own is left out.

@@ -2,7 +2,9 @@
 //!
 //! Start at `start`, which sets a [`crate::session::LiveSession`] going.
 
+mod days_maximum;
 mod last_time;
+mod next_turn;
 mod recover;
 mod resume;
 mod start;

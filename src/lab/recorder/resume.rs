@@ -3,10 +3,9 @@
 use chrono::TimeDelta;
 
 use crate::circumstance::Circumstance;
-use crate::config::Rig;
 use crate::error::{RecordingError, Result};
 use crate::lab::Recorder;
-use crate::session::{Fitting, SessionRecord, SessionRequest, Setup};
+use crate::session::{PlanProgress, SessionRecord, SessionRequest};
 use crate::store::{Event, EventKind, LONGEST_PAUSE, Patient, Session, SessionId, SessionOrigin};
 
 /// After this long the muscle, the electrodes and the baseline are no longer the same.
@@ -15,17 +14,7 @@ const OFFERED_FOR: TimeDelta = TimeDelta::hours(12);
 impl Recorder<'_> {
     /// What carrying on from this session would begin with, if anything is left.
     pub(crate) fn resumption_point(&self, record: &SessionRecord) -> Result<Option<String>> {
-        if let Some((_, step)) = record.next_step() {
-            return Ok(Some(step.name()));
-        }
-        let Some(planned) = record.next_test() else { return Ok(None) };
-        let plan_of = |setup: &Setup| setup.visit.as_ref().map(|rest| rest.uuid.clone());
-        for later in self.store.sessions_stored_after(&record.session)? {
-            if plan_of(&self.store.session_setup(later)?) == plan_of(&record.setup) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(planned.name()))
+        Ok(self.next_turn_after(record)?.map(|turn| turn.name))
     }
 
     /// A recent session or visit that was cut short, and that nobody has yet decided about; and where it stands.
@@ -39,10 +28,12 @@ impl Recorder<'_> {
                 continue;
             }
             let record = self.records().record(session.id)?;
-            if record.was_declined() || record.exclusion().is_some() {
-                continue;
-            }
-            if let Some(point) = self.resumption_point(&record)? {
+            let of_its_plan = self.sessions_of_plan(&record)?;
+            let progress = PlanProgress::of(&record, &of_its_plan);
+            if progress.newest.session.id == session.id
+                && progress.awaits_a_decision()
+                && let Some(point) = self.resumption_point(&record)?
+            {
                 return Ok(Some((record, point)));
             }
         }
@@ -71,36 +62,10 @@ impl Recorder<'_> {
     pub(crate) fn resume_request(&self, id: SessionId) -> Result<SessionRequest> {
         let record = self.records().record(id)?;
         let session = &record.session;
-        let setup = record.setup.clone();
-        let nothing_left = || RecordingError::NothingLeft(session.number, session.status).into();
-        let (Some(_), Some(protocol), Some(rig)) =
-            (self.resumption_point(&record)?, setup.protocol, setup.rig)
-        else {
-            return Err(nothing_left());
-        };
+        let turn = self
+            .next_turn_after(&record)?
+            .ok_or(RecordingError::NothingLeft(session.number, session.status))?;
         self.require_recent(session)?;
-        let rig = Rig { name: session.rig.clone(), ..rig };
-        let request = SessionRequest {
-            method: setup.method,
-            free_duration_s: setup.free_duration_s,
-            resumes: Some(id),
-            is_after_a_break: true,
-            condition: setup.condition,
-            visit: record.rest_of_visit(),
-            fitting: setup.fitting,
-            safety_exceptions: setup.safety_exceptions,
-            ..SessionRequest::new(
-                self.store.patient_by_id(session.patient_id)?,
-                protocol,
-                session.hand.unwrap_or_default(),
-                rig,
-            )
-        };
-        if record.next_step().is_some() {
-            return Ok(request);
-        }
-        let next = request.next(id).ok_or_else(nothing_left)?;
-        let fitting = if next.hand == request.hand { request.fitting } else { Fitting::default() };
-        Ok(SessionRequest { is_after_a_break: true, fitting, ..next })
+        Ok(SessionRequest { is_after_a_break: true, ..turn.request })
     }
 }

@@ -5,12 +5,13 @@ use crate::circumstance::Circumstance;
 use crate::device::{ConnectedRig, Link, Origin};
 use crate::error::{RecordingError, Result};
 use crate::lab::{Models, Recorder};
-use crate::protocol::Runner;
+use crate::protocol::{NextTurn, Protocol, RestsLeft, Runner};
 use crate::session::{
-    EarlierTrials, LiveSession, Notice, SessionController, SessionParts, SessionRequest, Snapshot, Writer,
+    EarlierTrials, Electrodes, LiveSession, Notice, PlannedTest, SessionController, SessionParts,
+    SessionRequest, Setup, Snapshot, Writer,
 };
 use crate::shutdown::Shutdown;
-use crate::signal::same_rate;
+use crate::signal::Hand;
 use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Status, Store};
 
 /// Where a session picks up.
@@ -18,6 +19,8 @@ use crate::store::{Event, EventKind, NewSession, SessionId, SessionOrigin, Statu
 struct Position {
     seed: u64,
     step: usize,
+    /// As it is run, which may be without its maximal grips.
+    protocol: Option<Protocol>,
     trials_begun: usize,
     earlier_trials: EarlierTrials,
 }
@@ -41,14 +44,14 @@ impl Recorder<'_> {
         }
         let pipeline = models.pipeline(request.method, request.rig.notch())?;
         let pain_before = self.pain_before(request)?;
-        let rest_left_s = self.rest_left_s(request)?;
+        let rests = self.rests_left(request)?;
         // The writer's thread has a connection of its own.
         let store = Store::open(self.store.path(), self.store.clock)?;
         let id = request.resumes.unwrap_or_else(SessionId::random);
         // The claim comes first, so that no other process ever sees the session unclaimed.
         let claim = store.claim_session(id)?.ok_or(RecordingError::LiveElsewhere)?;
         let position = match request.resumes {
-            Some(id) => self.reopen(id, &source)?,
+            Some(id) => self.reopen(request, &source, id)?,
             None => self.begin(request, &source, id)?,
         };
         let snapshot = Snapshot {
@@ -62,17 +65,27 @@ impl Recorder<'_> {
             model: pipeline.fatigue_model.card.summary(),
             ..Snapshot::default()
         };
-        let mut steps = request.protocol.plan(request.hand, position.seed, request.free_duration_s);
+        let mut steps = position.protocol.as_ref().unwrap_or(&request.protocol).plan(
+            request.hand,
+            position.seed,
+            request.free_duration_s,
+        );
         for step in &mut steps {
             step.task.set_lever_arm(request.rig.lever_arm_cm.map(|cm| cm / 100.0));
         }
         let misnamed = request.misnamed_channels(&source);
-        let runner = Runner::new(steps, position.step, source.rate_hz, request.headless_timeout.is_none())
-            .followed_by(request.next_test())
-            .after_a_rest(rest_left_s);
+        let (turn_steps, next_turn) = self.turn(request, position.step, &source)?;
+        let mut runner =
+            Runner::new(steps, position.step, source.rate_hz, request.headless_timeout.is_none())
+                .for_a_turn(turn_steps, next_turn)
+                .after(rests);
+        if request.is_handed_over {
+            runner = runner.without_waiting();
+        }
         let mut controller = SessionController::new(
             runner,
-            source.inputs,
+            &source.inputs,
+            request.electrodes,
             pipeline,
             position.earlier_trials,
             position.trials_begun,
@@ -81,7 +94,13 @@ impl Recorder<'_> {
         if let Some(pain) = pain_before {
             controller.begin_after_pain(pain);
         }
-        controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
+        // A test's later turns would only say it again.
+        if request.resumes.is_none()
+            || request.is_after_a_break
+            || request.electrodes == Electrodes::ToBeMoved
+        {
+            controller.notices.splice(..0, source.notes.into_iter().chain(misnamed).map(Notice::Warning));
+        }
         let writer = Writer::start(store, id, shutdown.clone());
         Ok(LiveSession::spawn(
             id,
@@ -92,7 +111,7 @@ impl Recorder<'_> {
     }
 
     /// The sessions of the visit that this one joins.
-    fn visit_so_far(&self, request: &SessionRequest) -> Result<Vec<SessionId>> {
+    pub(super) fn visit_so_far(&self, request: &SessionRequest) -> Result<Vec<SessionId>> {
         let day = match request.resumes.or(request.follows) {
             Some(before) => self.store.session(before)?.day(),
             None => self.records().day_of_todays_visit(request.patient.id)?,
@@ -100,18 +119,41 @@ impl Recorder<'_> {
         self.records().sessions_on(request.patient.id, day)
     }
 
-    /// By the clock. Starting afresh instead of resuming shortens no rest.
-    fn rest_left_s(&self, request: &SessionRequest) -> Result<f64> {
+    /// How many steps this turn has, and what follows it.
+    fn turn(
+        &self,
+        request: &SessionRequest,
+        first_step: usize,
+        source: &ConnectedRig,
+    ) -> Result<(usize, Option<NextTurn>)> {
+        let mut turns = self.turns_from(request, first_step, source)?;
+        let steps = turns.take_turn(request.arm()).len();
+        let next_turn = turns.next().and_then(|arm| turns.test_of(arm)).map(|next| NextTurn {
+            name: next.name(),
+            hand: next.hand,
+            rest_after_the_test_s: request.protocol.exertion().rest_after_s(),
+            handover_s: (next.hand != request.hand).then(|| request.turn_rule(source).handover_s()),
+        });
+        Ok((steps, next_turn))
+    }
+
+    /// After a break they go by the clock, so starting afresh instead of resuming shortens none.
+    fn rests_left(&self, request: &SessionRequest) -> Result<RestsLeft> {
         if request.goes_straight_on() || request.protocol.exertion() == Exertion::Unknown {
-            return Ok(0.0);
+            return Ok(request.rests);
         }
-        let mut left_s: f64 = 0.0;
+        let mut rests = RestsLeft::default();
         for id in self.visit_so_far(request)? {
-            if request.follows == Some(id) || self.records().record(id)?.hands().contains(&request.hand) {
-                left_s = left_s.max(self.store.rest_left_s(id)?);
+            let hands: Vec<Hand> = self.records().record(id)?.hands();
+            let left_s = self.store.rest_left_s(id)?;
+            if hands.contains(&request.hand) {
+                rests.own_s = rests.own_s.max(left_s);
+            }
+            if hands.contains(&request.hand.other()) {
+                rests.other_s = rests.other_s.max(left_s);
             }
         }
-        Ok(left_s)
+        Ok(rests)
     }
 
     /// A high rating that the visit has yet to answer. With nobody at the keys, a visit cannot be carried on after one.
@@ -140,6 +182,9 @@ impl Recorder<'_> {
 
     fn begin(&self, request: &SessionRequest, source: &ConnectedRig, id: SessionId) -> Result<Position> {
         let seed = crc32fast::hash(id.0.as_bytes()).into();
+        let planned = PlannedTest { protocol: request.protocol.clone(), hand: request.hand };
+        let (as_run, reused_maximum) = self.days_maxima(request, source)?.shorten(&planned).unzip();
+        let protocol = Some(as_run.unwrap_or(planned).protocol);
         self.store.begin_session(&NewSession {
             id,
             patient: request.patient.id,
@@ -154,36 +199,43 @@ impl Recorder<'_> {
             started_at: self.store.clock.now(),
             operator: &self.config.operator(),
             rig: &request.rig.name,
-            setup: &request.setup(source, seed),
+            setup: &Setup { protocol: protocol.clone(), reused_maximum, ..request.setup(source, seed) },
             follows: request.follows,
         })?;
-        Ok(Position { seed, ..Position::default() })
+        let earlier_trials = EarlierTrials::at_the_start(request.hand, reused_maximum);
+        Ok(Position { seed, protocol, earlier_trials, ..Position::default() })
     }
 
-    fn reopen(&self, id: SessionId, source: &ConnectedRig) -> Result<Position> {
+    fn reopen(&self, request: &SessionRequest, source: &ConnectedRig, id: SessionId) -> Result<Position> {
         let record = self.records().record(id)?;
-        if record.setup.source.as_ref().is_none_or(|before| !is_wired_alike(before, source)) {
+        if record.setup.source.as_ref().is_none_or(|before| !before.is_wired_like(source)) {
             return Err(RecordingError::OtherBoard(record.session.number).into());
         }
         let (step, next) =
             record.next_step().ok_or_else(|| RecordingError::NotWaiting(record.session.number))?;
         let earlier_trials = self.catch_up(id)?;
         self.store.transaction(|| {
-            self.store.add_event(
-                id,
-                &Event::of_session(EventKind::Resumption, Circumstance::Resumed { step: next.name() }),
-            )?;
+            if request.is_after_a_break {
+                let resumed = Circumstance::Resumed { step: next.name() };
+                self.store.add_event(id, &Event::of_session(EventKind::Resumption, resumed))?;
+            }
+            // Its first trials were made before this arm had the electrodes.
+            if request.electrodes != Electrodes::OnTheOtherArm
+                && record.setup.fitting.electrodes_cm.is_empty()
+            {
+                let mut setup = record.setup.clone();
+                setup.fitting.electrodes_cm.clone_from(&request.fitting.electrodes_cm);
+                self.store.set_setup(id, &setup)?;
+            }
             self.store.change_status(id, Status::Interrupted, Status::Recording)
         })?;
 
-        Ok(Position { seed: record.setup.seed, step, trials_begun: record.trials.len(), earlier_trials })
+        Ok(Position {
+            seed: record.setup.seed,
+            step,
+            protocol: record.setup.protocol,
+            trials_begun: record.trials.len(),
+            earlier_trials,
+        })
     }
-}
-
-/// A rate that was measured is never quite the same twice.
-fn is_wired_alike(before: &ConnectedRig, now: &ConnectedRig) -> bool {
-    let wiring = |source: &ConnectedRig| -> Vec<_> {
-        source.inputs.iter().map(|input| (input.info.name.clone(), input.scale)).collect()
-    };
-    wiring(before) == wiring(now) && same_rate(before.rate_hz, now.rate_hz) && before.origin == now.origin
 }

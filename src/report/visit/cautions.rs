@@ -9,7 +9,7 @@ use crate::report::trends::hand_name;
 use crate::report::{findings, incidents, pain};
 use crate::session::Instrument;
 use crate::signal::ForceUnit;
-use crate::store::{EventKind, PatientDetails};
+use crate::store::EventKind;
 use crate::summary::visit::VisitSummary;
 use crate::summary::{SummarisedSession, caution_text};
 
@@ -26,7 +26,7 @@ fn name_in(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> Stri
 pub(crate) fn of_visit(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
     let named: Vec<_> =
         visit.sessions.iter().map(|summarised| (name_in(visit, summarised), summarised.record)).collect();
-    let mut sentences = vec![pain::of_visit(&named)];
+    let mut sentences = Vec::from_iter(pain::of_visit(&named));
     // What several sessions have in common is told once.
     let told: Vec<(String, Vec<String>)> = visit
         .sessions
@@ -107,8 +107,10 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
     }
     sentences.extend(incidents::warnings(record));
     // What a merge set aside is no finding, and depends on the order of merges. The session's own report has it.
+    // The therapist's own notes stand with their assessment.
     let notes = record.events.iter().filter(|event| {
-        event.kind == EventKind::Note && !matches!(event.detail, Circumstance::SetAsideByMerge { .. })
+        event.kind == EventKind::Note
+            && !matches!(event.detail, Circumstance::SetAsideByMerge { .. } | Circumstance::Text(_))
     });
     sentences.extend(notes.map(|note| as_sentence(format!("Note: {}", note.detail))));
     sentences
@@ -117,16 +119,4 @@ fn of_session(visit: &VisitSummary<'_>, summarised: &SummarisedSession<'_>) -> V
 /// Whether a reader would look for it: it has a row, or it is what its test is for.
 fn is_expected(visit: &VisitSummary<'_>, measure: Measure) -> bool {
     findings::is_a_main_outcome(measure) || visit.trends.iter().any(|trend| trend.measure == measure)
-}
-
-pub(super) fn goals(patient: &PatientDetails) -> Option<String> {
-    if !patient.goals.is_empty() { Some(format!("Goals: {}", patient.goals)) } else { None }
-}
-
-pub(crate) fn goals_and_notes(patient: &PatientDetails) -> Vec<String> {
-    let mut lines = Vec::from_iter(goals(patient));
-    if !patient.notes.is_empty() {
-        lines.push(format!("Notes: {}", patient.notes));
-    }
-    lines
 }

@@ -1,8 +1,8 @@
 //! The cells of a table of results, and the key to the marks that they carry.
 
+use crate::measure::Better;
 use crate::plain_text::distinct;
 use crate::report::change_words::{self, BEYOND};
-use crate::session::Instrument;
 use crate::signal::ForceUnit;
 use crate::summary::Caution;
 use crate::summary::change::{Change, Judged};
@@ -13,10 +13,12 @@ const BORROWED: &str = "‡";
 const TYPED: &str = "†";
 const CAUTION: &str = "(!)";
 
-pub(crate) fn heading(name: &str, trend: &MeasureTrend, unit: ForceUnit) -> String {
-    match trend.unit.label(unit).as_str() {
-        "" => name.into(),
-        label => format!("{name} ({label})"),
+/// Readers take a higher number for a better one, unless they are told.
+pub(crate) fn with_its_direction(heading: String, trend: &MeasureTrend) -> String {
+    if trend.measure.definition().better == Some(Better::Lower) {
+        format!("{heading}, lower is better")
+    } else {
+        heading
     }
 }
 
@@ -34,7 +36,7 @@ impl Marks {
     pub(crate) fn value(&mut self, point: Option<&TrendPoint>, unit: ForceUnit) -> String {
         let Some(point) = point else { return NOT_TESTED.into() };
         let mut text = point.figure.digits(unit);
-        if point.record.instrument() == Instrument::Dial {
+        if point.record.is_from_a_dial() {
             self.has_typed = true;
             text += TYPED;
         }
@@ -52,11 +54,16 @@ impl Marks {
         }
     }
 
+    /// With its share on a second line.
     pub(crate) fn change(&mut self, change: Option<&Change>, unit: ForceUnit) -> String {
         let Some(change) = change else { return NOT_TESTED.into() };
         self.has_change_beyond |= change.judged() == Judged::Beyond;
         self.has_unjudged_change |= change.judged() == Judged::Unknown;
         self.cautioned(change_words::marked(change, unit, "\n"), &change.cautions)
+    }
+
+    pub(crate) fn change_on_one_line(&mut self, change: Option<&Change>, unit: ForceUnit) -> String {
+        self.change(change, unit).replace('\n', "  ")
     }
 
     pub(crate) fn cautioned(&mut self, text: String, cautions: &[Caution]) -> String {

@@ -23,7 +23,8 @@ pub(super) fn charts(lab: &Lab, visit: &VisitSummary<'_>) -> Result<Vec<Chart>> 
     }
     let followed =
         visit.headline_trends().filter(|trend| trend.points.iter().any(|point| point.day < visit.day));
-    let trends = trends::charts(followed, &visit.trends, visit.patient, lab.config.settings.force_unit);
+    let trends =
+        trends::charts(followed, &visit.trends, &visit.patient, &visit.goals, lab.config.settings.force_unit);
 
     // The first of each kind, then whatever has room.
     let mut ranked: Vec<(usize, usize, Chart)> = Vec::new();

@@ -2,6 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::measure::ManualTest;
+use crate::summary::goals::GoalProgress;
 use crate::summary::trend::MeasureTrend;
 use crate::summary::visit::VisitSummary;
 
@@ -9,7 +11,11 @@ pub(super) fn as_json(visit: &VisitSummary<'_>) -> Value {
     let technical = visit.trends.iter().filter(|trend| trend.measure.is_technical());
     let figures: Vec<Value> =
         visit.headline_trends().chain(technical).flat_map(|trend| of_trend(visit, trend)).collect();
-    json!({ "patient": visit.patient.code, "date": visit.day, "simulated": visit.is_simulated(), "figures": figures })
+    let goals: Vec<Value> = visit.goals.iter().map(GoalProgress::as_json).collect();
+    json!({
+        "patient": visit.patient.code, "date": visit.day, "simulated": visit.is_simulated(), "figures": figures,
+        "episode": visit.episode, "note": visit.note, "goals": goals,
+    })
 }
 
 fn of_trend(visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Vec<Value> {
@@ -29,13 +35,15 @@ fn of_trend(visit: &VisitSummary<'_>, trend: &MeasureTrend) -> Vec<Value> {
             })
         });
         let setup = &point.record.setup;
-        let mut figure = json!({ "test": point.record.session.protocol });
+        let typed = point.record.observations.first().map(|observation| observation.test);
+        let mut figure = json!({ "test": typed.map_or(point.record.session.protocol.as_str(), |test| test.name_without_passive()) });
         for (key, field) in json!(point.figure).as_object().into_iter().flatten() {
             figure[key] = field.clone();
         }
         figure["session"] = json!(point.record.session.number);
         figure["handle"] = json!(setup.fitting.handle_setting());
         figure["condition"] = if setup.condition.is_empty() { Value::Null } else { json!(setup.condition) };
+        figure["passive"] = json!(typed.is_some_and(ManualTest::is_passive));
         figure["change"] = json!(change);
         figures.push(figure);
     }

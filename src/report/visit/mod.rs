@@ -13,17 +13,16 @@ pub(super) mod words;
 use chrono::NaiveDate;
 
 use super::session::{self, patient_facts};
-use super::{findings, trends};
+use super::{care, findings, trends};
 use crate::document::{Block, Document, Fact, Lane, NormPicture};
 use crate::error::{OutputError, Result};
 use crate::lab::Lab;
 use crate::plain_text::{capitalised, distinct};
-use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Unit};
 use crate::store::PatientId;
-use crate::summary::GripPercentile;
 use crate::summary::change::Thresholds;
-use crate::summary::visit::{self, VisitSummary};
+use crate::summary::visit::VisitSummary;
+use crate::summary::{GripPercentile, PatientRecord};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ReportLength {
@@ -39,9 +38,9 @@ pub(super) fn report(
     length: ReportLength,
 ) -> Result<Document> {
     let settings = &lab.config.settings;
-    let history = lab.records().history(patient)?;
-    let thresholds = lab.retests().thresholds(&history)?;
-    let visit = summarise(lab, patient, day, &history, &thresholds)?;
+    let record = lab.records().of_patient(patient)?;
+    let thresholds = lab.retests().thresholds(&record.history)?;
+    let visit = summarise(day, &record, &thresholds)?;
     let mut report = Document {
         facts: facts(&visit),
         simulated: visit.is_simulated(),
@@ -50,7 +49,6 @@ pub(super) fn report(
     };
     let lead = words::lead(&visit, settings);
     let cautions = cautions::of_visit(&visit, settings.force_unit);
-    let goals = visit.patient.goals.trim();
 
     report.note = note::lines(&visit, settings.force_unit);
 
@@ -61,7 +59,8 @@ pub(super) fn report(
         .section("Grip strength for age and sex", norm_picture(&visit, settings.force_unit).map(Block::Norm));
     report.add([Block::Charts(curves::charts(lab, &visit)?)]);
     report.section("Pain and cautions", [Block::Bullets(cautions)]);
-    report.section("Goals", [Block::Bullets(goals.lines().map(String::from).collect())]);
+    report.section("Goals", care::goal_blocks(&visit.goals, &visit.patient, visit.day, settings.force_unit));
+    report.section("Assessment and plan", [Block::Labelled(words::of_the_therapist(&visit))]);
     report.add([Block::Signature]);
     if length == ReportLength::Full {
         add_details(lab, &visit, &mut report)?;
@@ -74,35 +73,35 @@ pub(crate) fn figures_of_visit(
     patient: PatientId,
     day: Option<NaiveDate>,
 ) -> Result<serde_json::Value> {
-    let history = lab.records().history(patient)?;
-    let thresholds = lab.retests().thresholds(&history)?;
-    let figures = figures::as_json(&summarise(lab, patient, day, &history, &thresholds)?);
+    let record = lab.records().of_patient(patient)?;
+    let thresholds = lab.retests().thresholds(&record.history)?;
+    let figures = figures::as_json(&summarise(day, &record, &thresholds)?);
     lab.records().note_use(Some(patient), "exported a visit's figures")?;
     Ok(figures)
 }
 
 /// With no day, the latest visit.
 fn summarise<'a>(
-    lab: &Lab,
-    patient: PatientId,
     day: Option<NaiveDate>,
-    history: &'a [SessionRecord],
+    record: &'a PatientRecord,
     thresholds: &'a Thresholds,
 ) -> Result<VisitSummary<'a>> {
-    match day.or(visit::latest_day(history)).and_then(|day| VisitSummary::on(day, history, thresholds)) {
+    match day.or(record.latest_visit()).and_then(|day| VisitSummary::on(day, record, thresholds)) {
         Some(visit) => Ok(visit),
         None => {
-            let days = history.iter().map(|record| record.session.day());
-            Err(OutputError::no_visit(&lab.patients().by_id(patient)?.details.code, day, days).into())
+            let days = record.history.iter().map(|session| session.session.day());
+            Err(OutputError::no_visit(&record.patient.details.code, day, days).into())
         }
     }
 }
 
 fn facts(visit: &VisitSummary<'_>) -> Vec<(Fact, String)> {
-    let sessions = || visit.counted().map(|summarised| &summarised.record.session);
-    let mut facts = patient_facts(visit.patient);
+    let testers = visit.counted().map(|summarised| summarised.record.session.operator.as_str());
+    let operators = distinct(testers.chain(visit.note.map(|note| note.author.as_str())));
+    let mut facts = patient_facts(&visit.patient);
     facts.push((Fact::Date, visit.day.to_string()));
-    facts.push((Fact::Operator, distinct(sessions().map(|session| session.operator.as_str())).join(", ")));
+    facts.push((Fact::Operator, operators.join(", ")));
+    facts.extend(care::facts(visit.day, &visit.episode));
     facts.retain(|(_, value)| !value.is_empty());
     facts
 }

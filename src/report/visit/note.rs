@@ -6,7 +6,7 @@ use super::{cautions, words};
 use crate::plain_text::{as_sentence, distinct};
 use crate::report::note::NoteWriter;
 use crate::report::trends::hand_name;
-use crate::report::{findings, loss};
+use crate::report::{care, findings, loss};
 use crate::signal::ForceUnit;
 use crate::summary::trend::{MeasureTrend, TrendPoint};
 use crate::summary::visit::VisitSummary;
@@ -20,10 +20,11 @@ pub(super) fn lines(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
     lines.extend(fatigue(visit, unit));
     lines.extend(words::movements(visit));
     if lines.is_empty() {
-        lines.push("No test of this visit gave a result.".into());
+        lines.push(words::no_result(visit));
     }
     lines.extend(cautions::of_visit(visit, unit));
-    lines.extend(cautions::goals(visit.patient));
+    lines.extend(care::goal_lines(&visit.goals, &visit.patient, visit.day, unit));
+    lines.extend(care::as_lines(&words::of_the_therapist(visit)));
     let mut key = Vec::from_iter(usual_day.map(|day| format!("Changes are since {day}.")));
     key.extend(writer.key(visit.thresholds));
     if !key.is_empty() {
@@ -36,7 +37,7 @@ pub(super) fn lines(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
 fn day_compared_with(visit: &VisitSummary<'_>) -> Option<NaiveDate> {
     let mut days = Vec::new();
     for trend in visit.headline_trends() {
-        let compared = visit.hands().into_iter().filter(|&hand| visit.change(trend, hand).is_some());
+        let compared = visit.sides.in_order().into_iter().filter(|&hand| visit.change(trend, hand).is_some());
         days.extend(compared.filter_map(|hand| Some(visit.last_time(trend, hand)?.day)));
     }
     days.into_iter().max()
@@ -53,7 +54,10 @@ fn result(
     let mut parts = Vec::new();
     for point in &points {
         let hand = point.figure.hand;
-        let mut part = format!("{} {}", hand_name(hand, visit.sides), writer.value(point));
+        let mut part = writer.value(point);
+        if trend.measure.has_hand() {
+            part = format!("{} {part}", hand_name(hand, visit.sides));
+        }
         if let (Some(change), Some(earlier)) = (visit.change(trend, hand), visit.last_time(trend, hand)) {
             let since = if Some(earlier.day) == usual_day {
                 String::new()

@@ -2,11 +2,12 @@
 
 use chrono::NaiveDate;
 
-use super::cells::{self, Marks};
+use super::cells::{Marks, with_its_direction};
 
 use crate::document::{Block, Table};
 use crate::plain_text::{as_sentence, capitalised, distinct, in_a_sentence};
 use crate::report::change_words;
+use crate::session::SessionRecord;
 use crate::signal::{ForceUnit, Hand};
 use crate::summary::change::Basis;
 use crate::summary::trend::MeasureTrend;
@@ -50,8 +51,8 @@ pub(super) fn results(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Block> {
     }
 
     let mut marks = Marks::default();
-    for trend in visit.headline_trends() {
-        let mut row = vec![cells::heading(&trend.name_among(&visit.trends), trend, unit)];
+    for trend in visit.headline_trends().filter(|trend| trend.measure.has_hand()) {
+        let mut row = vec![trend.unit.heading(&trend.name_among(&visit.trends), unit)];
         for &hand in &hands {
             let point = trend.on(visit.day, hand);
             row.push(if point.is_none() && is_withheld(visit, trend, hand) {
@@ -73,7 +74,8 @@ pub(super) fn results(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Block> {
         }
         table.rows.push(row);
     }
-    if table.rows.is_empty() {
+    let scores = scores(visit, last_visit, &mut marks, unit);
+    if table.rows.is_empty() && scores.rows.is_empty() {
         return Vec::new();
     }
 
@@ -84,7 +86,31 @@ pub(super) fn results(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<Block> {
     key.extend(marks.key());
     key.extend(thresholds(visit, unit));
     key.extend(older_figures(visit, last_visit));
-    vec![Block::Table(table), Block::Paragraph(key.join(" "))]
+    vec![Block::Table(table), Block::Table(scores), Block::Paragraph(key.join(" "))]
+}
+
+/// The questionnaires, and whatever else has no hand.
+fn scores(
+    visit: &VisitSummary<'_>,
+    last_visit: Option<NaiveDate>,
+    marks: &mut Marks,
+    unit: ForceUnit,
+) -> Table {
+    let mut table =
+        Table { numbers_from: Some(1), stressed: Some(1), ..Table::new(["Score", "This visit"], []) };
+    if let Some(day) = last_visit {
+        table.headings.extend([format!("Last visit, {day}"), "Change".into()]);
+    }
+    for trend in visit.headline_trends().filter(|trend| !trend.measure.has_hand()) {
+        let name = trend.unit.heading(&trend.name_among(&visit.trends), unit);
+        let mut row = vec![with_its_direction(name, trend), marks.value(trend.on(visit.day, None), unit)];
+        if last_visit.is_some() {
+            row.push(marks.value(visit.last_time(trend, None), unit));
+            row.push(marks.change_on_one_line(visit.change(trend, None).as_ref(), unit));
+        }
+        table.rows.push(row);
+    }
+    table
 }
 
 /// Where the thresholds come from, and how large the clinic's own are.
@@ -92,7 +118,7 @@ fn thresholds(visit: &VisitSummary<'_>, unit: ForceUnit) -> Vec<String> {
     let mut changes = Vec::new();
     let mut limits = Vec::new();
     for trend in visit.headline_trends() {
-        for change in visit.hands().into_iter().filter_map(|hand| visit.change(trend, hand)) {
+        for change in visit.sides.in_order().into_iter().filter_map(|hand| visit.change(trend, hand)) {
             if change.threshold.is_some_and(|threshold| threshold.basis == Basis::Clinic) {
                 let name = in_a_sentence(&trend.name_among(&visit.trends));
                 limits.extend(change_words::threshold(&change, unit).map(|size| format!("{name} {size}")));
@@ -123,7 +149,8 @@ fn older_figures(visit: &VisitSummary<'_>, last_visit: Option<NaiveDate>) -> Vec
     for trend in visit.headline_trends() {
         let name = in_a_sentence(&trend.name_among(&visit.trends));
         let days: Vec<_> = visit
-            .hands()
+            .sides
+            .in_order()
             .into_iter()
             .filter_map(|hand| Some((hand, visit.last_time(trend, hand)?.day)))
             .collect();
@@ -171,7 +198,16 @@ fn fittings(visit: &VisitSummary<'_>) -> Vec<String> {
         visit.counted().map(|summarised| summarised.record).filter(|record| !record.setup.fitting.is_empty());
     // Where each handle setting has a row, the rows name them.
     let has_handle_rows = visit.trends.iter().any(|trend| trend.handle.is_some());
-    let fitted = fitted.filter(|record| !has_handle_rows || !record.setup.fitting.electrodes_cm.is_empty());
+    let has_electrodes = |record: &SessionRecord| !record.setup.fitting.electrodes_cm.is_empty();
+    let is_told_with_electrodes = |record: &SessionRecord| {
+        visit.counted().map(|summarised| summarised.record).any(|other| {
+            has_electrodes(other)
+                && other.session.hand == record.session.hand
+                && other.setup.fitting.handle == record.setup.fitting.handle
+        })
+    };
+    let fitted = fitted
+        .filter(|record| has_electrodes(record) || !(has_handle_rows || is_told_with_electrodes(record)));
     match &distinct(fitted.map(|record| (record.session.hand, &record.setup.fitting)))[..] {
         [(_, one), (_, other)] if one == other => vec![format!("Both arms: {one}")],
         arms => arms.iter().map(|(hand, fitting)| format!("{} arm: {fitting}", short_name(*hand))).collect(),

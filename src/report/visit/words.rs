@@ -7,7 +7,7 @@ use crate::analysis::Verdict;
 use crate::config::Settings;
 use crate::measure::Measure;
 use crate::plain_text::distinct;
-use crate::report::{change_words, findings, loss};
+use crate::report::{care, change_words, findings, loss};
 use crate::signal::{ForceUnit, Hand};
 use crate::summary::WhyMissing;
 use crate::summary::trend::{MeasureTrend, TrendPoint};
@@ -49,7 +49,9 @@ fn the_hand(hand: Option<Hand>, visit: &VisitSummary<'_>) -> String {
 pub(crate) fn lead(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String> {
     let mut trends: Vec<&MeasureTrend> = visit.headline_trends().collect();
     if visit.sides.has_an_unaffected_hand() {
-        trends.sort_by_key(|trend| trend.on(visit.day, Some(visit.sides.first())).is_none());
+        trends.sort_by_key(|trend| {
+            trend.measure.has_hand() && trend.on(visit.day, Some(visit.sides.first())).is_none()
+        });
     }
     let mut trends = trends.into_iter();
     let main_trend = trends.next();
@@ -76,10 +78,26 @@ pub(crate) fn lead(visit: &VisitSummary<'_>, settings: &Settings) -> Vec<String>
         sentences.push(format!("There is no percentile, since {}.", WhyMissing::NoNorm));
     }
     if sentences.is_empty() {
-        sentences.push("No test of this visit gave a result.".into());
+        sentences.push(no_result(visit));
     }
     sentences.truncate(most_sentences);
     sentences
+}
+
+pub(super) fn no_result(visit: &VisitSummary<'_>) -> String {
+    if visit.sessions.is_empty() {
+        "Nothing was measured on this day.".into()
+    } else {
+        "No test of this visit gave a result.".into()
+    }
+}
+
+/// Their assessment, plan and notes, and the next review, each with its label.
+pub(super) fn of_the_therapist(visit: &VisitSummary<'_>) -> Vec<(String, String)> {
+    let mut words = care::assessment_and_plan(visit.note);
+    words.extend(visit.counted().flat_map(|summarised| care::remarks_on(summarised.record)));
+    words.extend(visit.next_review.map(|review| ("Next review".into(), review.to_string())));
+    words
 }
 
 /// A strength that was tested and that no session gives.
@@ -98,7 +116,12 @@ fn both_hands(visit: &VisitSummary<'_>, trend: &MeasureTrend, unit: ForceUnit) -
         visit.sides.in_order().into_iter().filter_map(|hand| trend.on(visit.day, hand)).collect();
     let name = with_source(trend.name_among(&visit.trends), &points);
     let part = |point: &TrendPoint| {
-        format!("{} in {}", amount(&point.figure, unit), the_hand(point.figure.hand, visit))
+        let amount = amount(&point.figure, unit);
+        if trend.measure.has_hand() {
+            format!("{amount} in {}", the_hand(point.figure.hand, visit))
+        } else {
+            amount
+        }
     };
     if let (Some(ratio), [first, second, ..]) = (visit.ratio(trend, visit.day), &points[..]) {
         let other = format!("the {} ({})", visit.sides.second(), amount(&second.figure, unit));

@@ -7,15 +7,15 @@ mod showing;
 
 use std::sync::Arc;
 
-use super::EarlierTrials;
 use super::journal::{Journal, JournalEntry};
 use super::monitor::SignalMonitor;
 use super::snapshot::{FinishedTrial, Pause};
 use super::trial::RunningTrial;
+use super::{EarlierTrials, Electrodes};
 use crate::analysis::Pipeline;
 use crate::circumstance::Circumstance;
-use crate::protocol::{self, Command, Ending, Runner};
-use crate::signal::{ChannelInfo, Hand, Input};
+use crate::protocol::{self, Command, Ending, RestsLeft, Runner};
+use crate::signal::{ChannelInfo, ChannelKind, Hand, Input};
 use crate::store::{Event, EventKind, ExclusionScope, NewTrial, Ratings, Status};
 
 /// A longer trial takes too long to analyse while the program is being told to stop.
@@ -65,7 +65,10 @@ pub(crate) enum Notice {
 
 pub(crate) struct SessionController {
     runner: Runner,
+    /// Those that it records.
     inputs: Vec<Input>,
+    /// The position of each of those among the rig's.
+    columns: Vec<usize>,
     pipeline: Pipeline,
     monitor: SignalMonitor,
     earlier_trials: EarlierTrials,
@@ -94,15 +97,22 @@ impl SessionController {
     /// `earlier_trials` and `trials_begun` are those of the part already run, when resuming.
     pub(crate) fn new(
         runner: Runner,
-        inputs: Vec<Input>,
+        rigs_inputs: &[Input],
+        electrodes: Electrodes,
         pipeline: Pipeline,
         earlier_trials: EarlierTrials,
         trials_begun: usize,
     ) -> Self {
+        // The other arm's resting muscles must not be filed under this hand.
+        let is_recorded =
+            |input: &Input| electrodes != Electrodes::OnTheOtherArm || input.info.kind != ChannelKind::Emg;
+        let (columns, inputs): (Vec<usize>, Vec<Input>) =
+            rigs_inputs.iter().cloned().enumerate().filter(|(_, input)| is_recorded(input)).unzip();
         let mut controller = Self {
             monitor: SignalMonitor::new(&infos(&inputs), pipeline.limits),
             runner,
             inputs,
+            columns,
             pipeline,
             earlier_trials,
             trial: None,
@@ -211,10 +221,10 @@ impl SessionController {
 
     fn end_the_visit(&mut self) {
         self.end_early();
-        if let Some(next_test) = self.runner.next_test() {
+        if let Some(next_turn) = self.runner.next_turn() {
             self.note_skip(
                 self.runner.steps().len(),
-                Circumstance::VisitEnded { test: next_test.name.clone() },
+                Circumstance::VisitEnded { test: next_turn.name.clone() },
             );
         }
     }
@@ -243,21 +253,25 @@ impl SessionController {
         self.runner.set_hands_with_mvc(hands.collect());
     }
 
-    /// Whether the visit's next session should now begin.
+    pub(crate) fn rests_for_the_next_turn(&self) -> RestsLeft {
+        self.runner.rests_for_the_next_turn()
+    }
+
+    /// Whether the visit's next turn should now begin.
     pub(crate) fn goes_on(&self) -> bool {
-        self.has_run_its_course && self.ended == Some(Status::Complete) && self.runner.next_test().is_some()
+        let is_as_planned = self.ended == Some(Status::Complete) || !self.runner.is_test_over();
+        self.has_run_its_course && is_as_planned && self.runner.next_turn().is_some()
     }
 
     /// Ends the session at the operator's wish, or because the recording being replayed is over.
     pub(crate) fn end_early(&mut self) {
         self.runner.command(Command::Stop);
         self.follow_runner();
-        let is_done = self.runner.view().stage == protocol::Stage::Done;
-        self.end(if is_done { Status::Complete } else { Status::Stopped });
+        self.end(if self.runner.is_test_over() { Status::Complete } else { Status::Stopped });
     }
 
     pub(crate) fn interrupt(&mut self, cause: Circumstance) {
-        if self.ended.is_none() && self.runner.view().stage == protocol::Stage::Done {
+        if self.ended.is_none() && self.runner.is_test_over() {
             self.end(Status::Complete);
         } else if self.ended.is_none() {
             self.note(EventKind::Interruption, cause.clone());
@@ -345,7 +359,8 @@ impl SessionController {
                 }
                 protocol::Event::Finished => {
                     self.has_run_its_course = self.ended.is_none();
-                    self.end(Status::Complete);
+                    // Between its turns a session stands as if it had broken off, so a crash then needs no repair.
+                    self.end(if self.runner.is_test_over() { Status::Complete } else { Status::Interrupted });
                 }
             }
         }
@@ -393,6 +408,10 @@ impl SessionController {
         self.note_rest_owed();
         if status == Status::Complete {
             self.announce_rest();
+        }
+        // The handover is too short to read what went wrong, and to ask for the effort again.
+        if finished.result.shortfall.is_some() && self.runner.is_attended() && self.runner.is_handing_over() {
+            self.runner.command(Command::Stop);
         }
         self.last_trial = Some(finished);
         let model = self.pipeline.fatigue_model.card.name.clone();

@@ -17,6 +17,7 @@ impl SessionController {
         self.inputs.first().map_or(1.0, |input| input.info.rate_hz)
     }
 
+    /// The block has a column for each of the rig's inputs.
     pub(crate) fn feed(&mut self, block: &SampleBlock) {
         if let Some(trial) = &mut self.trial {
             trial.corrupt_bytes += block.corrupt_bytes;
@@ -24,8 +25,11 @@ impl SessionController {
         let mut done = 0;
         while done < block.frames() && self.ended.is_none() {
             let frames = (block.frames() - done).min(self.runner.frames_until_decision());
-            let columns: Vec<Vec<f64>> =
-                block.columns.iter().map(|column| column[done..done + frames].to_vec()).collect();
+            let columns: Vec<Vec<f64>> = self
+                .columns
+                .iter()
+                .filter_map(|&position| Some(block.columns.get(position)?[done..done + frames].to_vec()))
+                .collect();
             for (channel, (raw, input)) in columns.iter().zip(&self.inputs).enumerate() {
                 let values: Vec<f64> = raw.iter().map(|&raw| input.scale.to_value(raw)).collect();
                 self.monitor.push(channel, &values);
@@ -61,7 +65,7 @@ impl SessionController {
         let mut done = 0;
         while done < missing && self.trial.is_some() == in_trial && self.ended.is_none() {
             let frames = (missing - done).min(GAP_PIECE_FRAMES).min(self.runner.frames_until_decision());
-            let mut columns = vec![vec![f64::NAN; frames]; self.inputs.len()];
+            let mut columns = vec![vec![f64::NAN; frames]; self.columns.last().map_or(0, |last| last + 1)];
             if let (Some(column), Some(force)) = (columns.last_mut(), force.get(done..done + frames)) {
                 column.copy_from_slice(force);
             }

@@ -79,8 +79,14 @@ mod tests {
             SimulatedSession::new(Person::new(1), &protocol, Hand::Right, 1, pipeline(), false);
         let inputs = simulated.source.inputs.clone();
         let from_the_pronations = Runner::new(steps, 3, 1000.0, false);
-        simulated.controller =
-            SessionController::new(from_the_pronations, inputs, pipeline(), EarlierTrials::default(), 0);
+        simulated.controller = SessionController::new(
+            from_the_pronations,
+            &inputs,
+            Default::default(),
+            pipeline(),
+            EarlierTrials::default(),
+            0,
+        );
         let mut snapshot = Snapshot::default();
         for _ in 0..150 {
             simulated.advance();

@@ -42,10 +42,10 @@ WHERE NOT EXISTS (SELECT 1 FROM main.events m WHERE m.session_id = ours AND m.cr
 ORDER BY o.id;
 
 INSERT INTO main.changes
-SELECT p.ours, s.ours, t.ours, field, at, b.ours FROM other.changes
+SELECT p.ours, s.ours, t.ours, field, at, b.ours, e.ours FROM other.changes
 LEFT JOIN patient_ids p ON p.theirs = patient_id LEFT JOIN session_ids s ON s.theirs = session_id LEFT JOIN trial_ids t ON t.theirs = trial_id
-LEFT JOIN observation_ids b ON b.theirs = observation_id
-WHERE coalesce(p.ours, s.ours, t.ours, b.ours) IS NOT NULL
+LEFT JOIN observation_ids b ON b.theirs = observation_id LEFT JOIN episode_ids e ON e.theirs = episode_id
+WHERE coalesce(p.ours, s.ours, t.ours, b.ours, e.ours) IS NOT NULL
 EXCEPT SELECT * FROM main.changes;
 
 INSERT INTO main.audit (at, operator, action, patient_id, session_id)

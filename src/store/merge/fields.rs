@@ -25,6 +25,16 @@ const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("notes", "the notes"),
     ("archived", "archiving"),
 ];
+const EPISODE_FIELDS: [(&str, &str); 8] = [
+    ("first_day", "the first day"),
+    ("diagnosis", "the diagnosis"),
+    ("side", "the side"),
+    ("onset", "the date of injury or surgery"),
+    ("precautions", "the precautions"),
+    ("referrer", "the referrer"),
+    ("review", "the next review"),
+    ("discharged", "the discharge"),
+];
 /// Of observations too.
 const TRIAL_FIELDS: [(&str, &str); 4] = [
     ("hand", "the hand"),
@@ -34,7 +44,7 @@ const TRIAL_FIELDS: [(&str, &str); 4] = [
 ];
 
 struct Difference {
-    column: &'static str,
+    column: String,
     /// Our row.
     id: i64,
     ours: Value,
@@ -102,7 +112,7 @@ impl Difference {
 }
 
 impl Store {
-    fn differences(&self, kind: Correctable, column: &'static str) -> Result<Vec<Difference>> {
+    fn differences(&self, kind: Correctable, column: &str) -> Result<Vec<Difference>> {
         let their_value = match column {
             "patient_id" => "(SELECT p.ours FROM patient_ids p WHERE p.theirs = o.patient_id)".into(),
             _ => format!("o.{column}"),
@@ -114,7 +124,7 @@ impl Store {
     fn differences_between(
         &self,
         kind: Correctable,
-        column: &'static str,
+        column: &str,
         our_value: &str,
         their_value: &str,
     ) -> Result<Vec<Difference>> {
@@ -128,7 +138,7 @@ impl Store {
         );
         self.all(&sql, [column], |row| {
             let (id, ours, theirs, our_change, their_change) = row.try_into()?;
-            Ok(Difference { column, id, ours, theirs, our_change, their_change })
+            Ok(Difference { column: column.into(), id, ours, theirs, our_change, their_change })
         })
     }
 
@@ -161,26 +171,45 @@ impl Store {
 
     /// Each measure's is a field of its own.
     fn settle_thresholds(&self, merged: &mut Merged) -> Result<()> {
-        for measure in Measure::all() {
-            let size_in = |row: &str| format!("nullif({row}.thresholds, '') ->> '{measure}'");
+        let sql = "SELECT DISTINCT key FROM (SELECT thresholds FROM main.patients UNION SELECT thresholds FROM other.patients), \
+                   json_each(nullif(thresholds, '')) WHERE key NOT GLOB '*[^a-z0-9_]*'";
+        for key in self.all(sql, [], |row| row.get::<_, String>(0))? {
+            let size_in = |row: &str| format!("nullif({row}.thresholds, '') ->> '$.\"{key}\"'");
             for difference in
-                self.differences_between(Correctable::Patient, measure.key(), &size_in("m"), &size_in("o"))?
+                self.differences_between(Correctable::Patient, &key, &size_in("m"), &size_in("o"))?
             {
                 let Resolution { takes_theirs, set_aside } = difference.resolution();
                 if takes_theirs {
                     let sql = "UPDATE main.patients SET thresholds = json_patch(coalesce(nullif(thresholds, ''), '{}'), json_object(?, ?)) WHERE id = ?";
                     merged.corrections_carried +=
-                        self.execute(sql, params![measure.key(), difference.theirs, difference.id])?;
+                        self.execute(sql, params![key, difference.theirs, difference.id])?;
                 }
                 if let Some(size) = set_aside {
-                    let what = format!("the meaningful change of {}", in_a_sentence(measure.short_name()));
-                    self.note_patient_conflict(
-                        difference.id,
-                        &what,
-                        with_its_unit(&size, measure),
-                        &mut merged.conflicts,
-                    )?;
+                    let (name, size) = match Measure::with_key(&key) {
+                        Some(measure) => (in_a_sentence(measure.short_name()), with_its_unit(&size, measure)),
+                        None => (key.clone(), words(&size)),
+                    };
+                    let what = format!("the meaningful change of {name}");
+                    self.note_patient_conflict(difference.id, &what, size, &mut merged.conflicts)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn settle_episodes(&self, merged: &mut Merged) -> Result<()> {
+        for (column, what) in EPISODE_FIELDS {
+            for difference in self.differences(Correctable::Episode, column)? {
+                let Resolution { takes_theirs, set_aside } = difference.resolution();
+                if takes_theirs {
+                    self.take_theirs(Correctable::Episode, &difference, merged)?;
+                }
+                let Some(value) = set_aside else { continue };
+                let sql = "SELECT patient_id, number FROM main.episodes WHERE id = ?";
+                let (patient_row, number): (i64, u32) =
+                    self.first(sql, [difference.id], |row| row.try_into())?.unwrap_or_default();
+                let what = format!("{what} of episode {number}");
+                self.note_patient_conflict(patient_row, &what, words(&value), &mut merged.conflicts)?;
             }
         }
         Ok(())
@@ -290,7 +319,7 @@ impl Store {
                         "one who was erased here".into(),
                         &mut merged.conflicts,
                     )?;
-                    self.note_change(Correctable::Session, session.0, difference.column)?;
+                    self.note_change(Correctable::Session, session.0, &difference.column)?;
                 }
                 continue;
             }

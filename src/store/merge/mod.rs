@@ -1,8 +1,9 @@
 //! Joining another lab's database to this one. Merging again carries only what is new, and the order of merges does not matter.
 //!
-//! In order: pair the patients, settle their details, copy and pair sessions, settle their corrections
+//! In order: pair the patients, settle their details and their [`care`], copy and pair sessions, settle their corrections
 //! ([`fields`]), then copy samples, results, labels and notes.
 
+mod care;
 mod conflicts;
 mod fields;
 
@@ -22,7 +23,7 @@ pub(crate) struct Merged {
     pub sessions_added: usize,
     /// Left for a later merge.
     pub sessions_still_recording: usize,
-    /// Details, moves, exclusions, ratings and labels that were changed there since the last merge.
+    /// Details, goals, notes, moves, exclusions, ratings and labels that were changed there since the last merge.
     pub corrections_carried: usize,
     pub erased_patients_left_out: usize,
     /// Sessions that were erased here, and that they have filed under someone else.
@@ -31,9 +32,10 @@ pub(crate) struct Merged {
     pub conflicts: Vec<String>,
 }
 
-const WORKING_TABLES: [(&str, &str); 8] = [
+const WORKING_TABLES: [(&str, &str); 9] = [
     ("same_sessions", "theirs INTEGER PRIMARY KEY, ours INTEGER UNIQUE"),
     ("patient_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
+    ("episode_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("session_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("trial_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
     ("observation_ids", "theirs INTEGER PRIMARY KEY, ours INTEGER"),
@@ -73,7 +75,10 @@ impl Store {
             self.count("other.sessions WHERE id IN erased_sessions AND patient_id NOT IN erased_patients")?;
         // Codes are settled first, since one that they have changed may be free for a new patient.
         self.settle_patients(&mut merged)?;
+        self.merge_care(&mut merged)?;
         merged.patients_added = self.add_their_patients()?;
+        // What a new patient brings along corrects nothing.
+        self.merge_care(&mut Merged::default())?;
 
         let sessions_before = self.count("main.sessions")?;
         let last_id: Option<i64> =

@@ -48,8 +48,8 @@ INSERT INTO trial_ids
 SELECT o.id, m.id FROM other.trials o JOIN session_ids s ON s.theirs = o.session_id
 JOIN main.trials m ON m.session_id = s.ours AND m.number = o.number;
 
-INSERT OR IGNORE INTO main.observations (session_id, number, measure, hand, value, excluded, pain, effort)
-SELECT ours, number, measure, hand, value, excluded, pain, effort FROM other.observations JOIN session_ids ON theirs = session_id;
+INSERT OR IGNORE INTO main.observations (session_id, number, measure, hand, value, excluded, pain, effort, definition)
+SELECT ours, number, measure, hand, value, excluded, pain, effort, definition FROM other.observations JOIN session_ids ON theirs = session_id;
 
 INSERT INTO observation_ids
 SELECT o.id, m.id FROM other.observations o JOIN session_ids s ON s.theirs = o.session_id

@@ -13,7 +13,7 @@ use crate::activity::Action;
 use crate::error::Result;
 use crate::protocol::{Command, Stage};
 use crate::report::{ReportLength, ReportSubject};
-use crate::session::{Fitting, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
+use crate::session::{Electrodes, LiveSession, OperatorCommand, Pause, SessionRequest, Snapshot};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::widgets::{Field, Form, Menu, PainKeys, Scroll};
@@ -50,15 +50,17 @@ impl Guided {
         }
     }
 
-    /// Once a session is stored: the visit's next test, its other arm, or the results.
+    /// Once a turn is stored: the visit's next, its other arm, or the results.
     fn go_on(&self, env: &Env) -> Result<Route> {
         let ended = self.session.borrow_mut().finish()?;
-        let Some((link, next)) = ended.link.zip(self.request.next(self.session.borrow().id)) else {
+        let id = self.session.borrow().id;
+        env.lab.recorder().close_the_visit_of(id)?;
+        let Some(link) = ended.link else { return self.results(env) };
+        let Some(next) = env.lab.recorder().next_request(&self.request, id, ended.rests)? else {
             return self.results(env);
         };
-        if next.hand != self.request.hand {
-            let other_arm = SessionRequest { fitting: Fitting::default(), ..next };
-            return Ok(Route::Placement(Box::new(other_arm), Some(Box::new(link))));
+        if next.electrodes == Electrodes::ToBeMoved {
+            return Ok(Route::Placement(Box::new(next), Some(Box::new(link))));
         }
         let session = env.lab.recorder().start(&next, link, env.shutdown.clone())?;
         Ok(Route::Guided(Box::new(next), Box::new(session)))
@@ -112,7 +114,7 @@ impl Guided {
         self.command(OperatorCommand::Protocol(Command::Stop));
         let session = self.session.clone();
         let menu =
-            Menu::new(if self.request.next_test().is_some() { "End the visit?" } else { "End the session?" })
+            Menu::new(if self.request.tests().len() > 1 { "End the visit?" } else { "End the session?" })
                 .item("Carry on", "Back to the test.", |_| Ok(Next::Back));
         Next::open(menu.item("End it here", "Everything recorded so far is kept.", move |_| {
             session.borrow().command(OperatorCommand::Quit);

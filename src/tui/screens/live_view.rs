@@ -10,10 +10,11 @@ use crate::activity::{Action, Feedback};
 use crate::analysis::MuscleState;
 use crate::analysis::force::hold::DROP_DURATION_S;
 use crate::document::{Chart, Mark, Series, XAxis};
+use crate::plain_text::capitalised;
 use crate::protocol::{Stage, View};
 use crate::report::findings;
 use crate::session::{ForceGauge, Pause, SignalState, Snapshot};
-use crate::signal::ForceUnit;
+use crate::signal::{ForceUnit, Hand};
 use crate::tui::screen::Env;
 use crate::tui::theme::{ACCENT, ALARM, BAD, GOOD, PLAIN, STRONG};
 use crate::tui::widgets::{Scroll, big_text, bullets, gauges, inset, plot, section, wrapped};
@@ -40,7 +41,10 @@ pub(crate) fn patient(snapshot: &Snapshot) -> String {
 
 /// Once a test's last trial is over.
 pub(crate) fn asks_for_pain(snapshot: &Snapshot) -> bool {
-    snapshot.asks_for_ratings && snapshot.view.stage == Stage::Done && snapshot.last_trial.is_some()
+    snapshot.asks_for_ratings
+        && snapshot.view.stage == Stage::Done
+        && !snapshot.view.is_between_turns
+        && snapshot.last_trial.is_some()
 }
 
 pub(crate) fn status(snapshot: &Snapshot) -> String {
@@ -145,10 +149,15 @@ fn step_line(view: &View) -> String {
     }
 }
 
-fn pain_question(answer: Option<f64>) -> String {
+/// It names the hand, since the cue may be for the other by now.
+fn pain_question(answer: Option<f64>, hand: Hand) -> String {
     match answer {
-        None => "Ask: \"How much did this test hurt, from 0 to 10?\" Type the number.".into(),
-        Some(pain) => format!("Pain in this test: {pain}/10. To correct it, type another number."),
+        None => capitalised(&format!(
+            "{hand} hand. Ask: \"How much did this test hurt, from 0 to 10?\" Type the number."
+        )),
+        Some(pain) => {
+            format!("Pain in this test: {pain}/10, {hand} hand. To correct it, type another number.")
+        }
     }
 }
 
@@ -181,7 +190,7 @@ fn words(snapshot: &Snapshot, unit: ForceUnit, width: u16) -> Option<(String, Te
     let mut text = bullets(&points, width);
     let (prompt, style) = match snapshot.pause {
         Some(pause) => (pause_text(pause), BAD),
-        None if asks_for_pain(snapshot) => (pain_question(snapshot.test_pain), STRONG),
+        None if asks_for_pain(snapshot) => (pain_question(snapshot.test_pain, snapshot.view.hand), STRONG),
         None if snapshot.view.say.is_empty() => (String::new(), PLAIN),
         None => (format!("Say: \"{}\"", snapshot.view.say), STRONG),
     };

@@ -3,6 +3,8 @@
 mod board_view;
 pub(super) mod comparison;
 pub(super) mod corrections;
+pub(super) mod discharge;
+pub(super) mod goals;
 pub(super) mod guided;
 pub(super) mod import;
 pub(super) mod lab_menu;
@@ -30,4 +32,5 @@ pub(super) mod settings;
 pub(super) mod setup;
 pub(super) mod thresholds;
 pub(super) mod typed_readings;
+pub(super) mod visit_note;
 pub(super) mod watch;

@@ -3,25 +3,30 @@
 use crossterm::event::{KeyCode, KeyEvent};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::Text;
 
+use super::visit_note;
 use crate::document::{Chart, Table};
 use crate::error::Result;
 use crate::lab::LastVisit;
-use crate::report::{ReportLength, ReportSubject, progress, trends};
+use crate::report::{ReportLength, ReportSubject, care, progress, trends};
 use crate::session::{SessionRecord, SessionRequest};
-use crate::store::{Patient, PatientId, SessionId};
-use crate::summary::{SummarisedSession, trend};
+use crate::store::{Episode, Patient, PatientId, SessionId};
+use crate::summary::goals::GoalProgress;
+use crate::summary::{PatientRecord, SummarisedSession, trend};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::theme::PLAIN;
+use crate::tui::theme::{BAD, PLAIN};
 use crate::tui::widgets::{Cursor, Scroll, inset, plot, section, wrapped};
 
 const MOST_ROWS_ABOUT: u16 = 4;
-const NO_SESSIONS: &str =
-    "None yet. Press n to run tests, m to type in readings from a dial, or i to import a file.";
+const NO_SESSIONS: &str = "None yet. Press n to run tests, m to type in values, or i to import a file.";
 
 pub(crate) struct PatientScreen {
     patient: Patient,
+    episode: Episode,
+    /// How many of its goals are met, if it has any.
+    goals_met: Option<String>,
     /// Newest first.
     history: Vec<SessionRecord>,
     sessions: Table,
@@ -37,11 +42,14 @@ pub(crate) struct PatientScreen {
 
 impl PatientScreen {
     pub(crate) fn open(id: PatientId, env: &Env) -> Result<Self> {
-        let patient = env.lab.patients().by_id(id)?;
+        let record = env.lab.records().of_patient(id)?;
+        let episode = record.current_episode();
+        let PatientRecord { patient, mut history, goals, .. } = record;
         let unit = env.lab.config.settings.force_unit;
-        let mut history = env.lab.records().history(id)?;
         let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
-        let charts = trends::charts(&trends, &trends, &patient.details, unit);
+        let goals = GoalProgress::of_episode(episode.number, &goals, &trends);
+        let goals_met = care::goals_met(&goals);
+        let charts = trends::charts(&trends, &trends, &patient.details, &goals, unit);
         let last_visit = env.lab.recorder().last_visit(&patient.details, &history);
         history.reverse();
         let resumable = env.lab.recorder().resumable(Some(&patient))?.map(|(record, _)| record.session.id);
@@ -49,6 +57,8 @@ impl PatientScreen {
             sessions: progress::sessions_table(history.iter(), unit),
             trends: charts,
             patient,
+            episode,
+            goals_met,
             history,
             last_visit,
             resumable,
@@ -58,8 +68,10 @@ impl PatientScreen {
         })
     }
 
-    fn about(&self, env: &Env) -> String {
+    fn about(&self, width: u16, env: &Env) -> Text<'static> {
         let details = &self.patient.details;
+        let episode = &self.episode;
+        let today = env.lab.clock().today();
         let facts = [
             details
                 .born
@@ -69,9 +81,25 @@ impl PatientScreen {
             details.hand.map(|hand| format!("{hand}-handed")),
             details.affected.map(|side| format!("affected: {side}")),
             details.archived.then(|| "ARCHIVED".into()),
+            Some(episode.diagnosis.clone()).filter(|diagnosis| !diagnosis.is_empty()),
+            episode.onset.map(|onset| format!("{} injury or surgery", care::time_from_onset(onset, today))),
+            match episode.discharged {
+                Some(day) => Some(format!("DISCHARGED on {day}")),
+                None => episode.review.map(|day| format!("review on {day}")),
+            },
+            self.goals_met.clone(),
             (!details.goals.is_empty()).then(|| format!("goals: {}", details.goals)),
         ];
-        facts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+        let mut text = Text::default();
+        if !episode.precautions.is_empty() && episode.discharged.is_none() {
+            text.extend(
+                wrapped(&format!("PRECAUTIONS: {}", episode.precautions), width)
+                    .into_iter()
+                    .map(|line| line.style(BAD)),
+            );
+        }
+        text.extend(wrapped(&facts.into_iter().flatten().collect::<Vec<_>>().join(" · "), width));
+        text
     }
 
     /// If its rig has gone, the list of tests opens with the same ones ticked.
@@ -129,10 +157,14 @@ impl Screen for PatientScreen {
             ("n", "new visit"),
             ("m", "type in"),
             ("o", "report"),
+            ("a", "plan"),
+            ("g", "goals"),
+            ("f", "discharge"),
+            ("h", "handout"),
             ("r", "progress"),
             ("Enter", "open"),
             ("Esc", "back"),
-            ("e", "edit"),
+            ("e", "edit them and their episode"),
             ("c", "compare two sessions"),
             ("x", "save the progress report"),
             ("i", "import"),
@@ -153,7 +185,7 @@ impl Screen for PatientScreen {
     }
 
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, env: &Env) {
-        let about = wrapped(&self.about(env), inset(area).width);
+        let about = self.about(inset(area).width, env);
         let about_rows = (about.height() as u16).clamp(1, MOST_ROWS_ABOUT);
         let chart_rows = if self.trends.is_empty() { 0 } else { area.height / 2 };
         let [top, charts, sessions] = Layout::vertical([
@@ -196,6 +228,18 @@ impl Screen for PatientScreen {
                 day: session.map(|session| session.day()),
                 length: ReportLength::FirstPage,
             }),
+            (KeyCode::Char('a'), session) => {
+                let today = env.lab.records().day_of_todays_visit(patient.id)?;
+                match session.map(|session| session.day()).filter(|&day| day != today) {
+                    Some(day) => return Next::open(visit_note::ask_which_visit(patient.id, day, today)),
+                    None => Route::VisitNote(patient.id, today),
+                }
+            }
+            (KeyCode::Char('g'), _) => Route::Goals(patient.id),
+            (KeyCode::Char('f'), _) => Route::Discharge(patient.id),
+            (KeyCode::Char('h'), _) => {
+                Route::Report(ReportSubject::Handout { patient: patient.id, episode: None })
+            }
             (KeyCode::Char('r'), _) => Route::Report(ReportSubject::Progress(patient.id)),
             (KeyCode::Char('x'), _) => Route::SaveAs(ReportSubject::Progress(patient.id)),
             (KeyCode::Char('c'), Some(session)) => return Ok(self.compare(session.id)),

@@ -16,7 +16,7 @@ use crate::device::Link;
 use crate::error::Result;
 use crate::lab::last_fitting;
 use crate::plain_text::distinct;
-use crate::session::{Fitting, PlannedTest, Preview, SessionRequest};
+use crate::session::{Electrodes, Fitting, PlannedTest, Preview, SessionRequest};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::theme::{BAD, STRONG};
@@ -53,11 +53,16 @@ impl Placement {
             None => env.lab.clock().today(),
         };
         let last_time = last_fitting(&history, request.hand, day);
-        let fitting = if request.fitting.is_empty() {
-            last_fitting(&history, request.hand, NaiveDate::MAX)
-        } else {
-            request.fitting.clone()
-        };
+        let mut fitting = last_fitting(&history, request.hand, NaiveDate::MAX);
+        if !request.fitting.is_empty() || request.resumes.is_some() {
+            fitting.handle.clone_from(&request.fitting.handle);
+        }
+        if !request.fitting.electrodes_cm.is_empty() {
+            fitting.electrodes_cm.clone_from(&request.fitting.electrodes_cm);
+        } else if fitting.electrodes_cm.is_empty() {
+            // This arm's tests so far today were made without them.
+            fitting.electrodes_cm.clone_from(&last_time.electrodes_cm);
+        }
         let condition = Rc::new(RefCell::new(request.condition.clone()));
         let preview = match link {
             Some(link) => Preview::of(link, limits),
@@ -79,7 +84,9 @@ impl Placement {
 
     fn needs_electrodes(&self) -> bool {
         let rig_has_emg = self.preview.link().is_none() || !self.preview.monitor.emg().is_empty();
-        rig_has_emg && self.tests_of_this_arm().iter().any(|planned| !planned.protocol.ignores_emg())
+        rig_has_emg
+            && self.request.electrodes != Electrodes::OnTheOtherArm
+            && self.tests_of_this_arm().iter().any(|planned| !planned.protocol.ignores_emg())
     }
 
     fn words(&self, width: u16) -> Text<'static> {
@@ -97,6 +104,16 @@ impl Placement {
             settings += &format!(" Condition: {}.", self.condition.borrow());
         }
         let mut text = Text::from_iter(wrapped(&settings, width).into_iter().map(|line| line.style(STRONG)));
+        if self.request.takes_turns() && self.request.follows.is_none() {
+            text.extend(wrapped("The hands take turns, at this one handle setting.", width));
+        }
+        if self.request.electrodes == Electrodes::OnTheOtherArm {
+            text.extend(wrapped(
+                &format!("Any electrodes stay on the {} arm for now.", self.request.hand.other()),
+                width,
+            ));
+            return text;
+        }
         if !self.needs_electrodes() {
             text.extend(wrapped("Only force is measured, so no electrodes are needed.", width));
             return text;
@@ -118,10 +135,15 @@ impl Placement {
         let muscles = distinct(
             traces.into_iter().map(|trace| trace.title).chain(current.electrodes_cm.keys().cloned()),
         );
-        let mut fields = vec![
-            Field::text(Setting::Handle, "Handle setting", &current.handle)
-                .hint("Position 2 is the usual one on a Jamar."),
-        ];
+        // A test that is under way keeps the handle setting and the condition that it began with.
+        let is_under_way = self.request.resumes.is_some();
+        let mut fields = Vec::new();
+        if !is_under_way {
+            fields.push(
+                Field::text(Setting::Handle, "Handle setting", &current.handle)
+                    .hint("Position 2 is the usual one on a Jamar."),
+            );
+        }
         for muscle in &muscles {
             let field = Field::optional_text(
                 Setting::Distance(muscle.clone()),
@@ -130,13 +152,15 @@ impl Placement {
             );
             fields.push(field.hint("From the elbow crease to the middle of the pair."));
         }
-        fields.push(
-            Field::text(Setting::Condition, "Condition", self.condition.borrow()).hint(ABOUT_A_CONDITION),
-        );
+        if !is_under_way {
+            fields.push(
+                Field::text(Setting::Condition, "Condition", self.condition.borrow()).hint(ABOUT_A_CONDITION),
+            );
+        }
         let shared = self.fitting.clone();
         let condition = self.condition.clone();
         Form::new(format!("Fitting of the {} arm", self.request.hand), fields, move |values, _| {
-            let mut fitting = Fitting { handle: values.text(Setting::Handle), ..Fitting::default() };
+            let mut fitting = Fitting { handle: current.handle.clone(), ..Fitting::default() };
             for muscle in &muscles {
                 if let Some(cm) =
                     values.number_within(Setting::Distance(muscle.clone()), 0.0, Fitting::FARTHEST_CM)?
@@ -144,8 +168,11 @@ impl Placement {
                     fitting.electrodes_cm.insert(muscle.clone(), cm);
                 }
             }
+            if !is_under_way {
+                fitting.handle = values.text(Setting::Handle);
+                condition.replace(values.text(Setting::Condition));
+            }
             shared.replace(fitting);
-            condition.replace(values.text(Setting::Condition));
             Ok(Next::Back)
         })
     }

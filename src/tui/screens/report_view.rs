@@ -35,7 +35,11 @@ impl ReportView {
 
 impl Screen for ReportView {
     fn title(&self) -> String {
-        let day = self.report.fact(Fact::Date).and_then(|moment| moment.split(' ').next());
+        let day = self
+            .report
+            .fact(Fact::Date)
+            .and_then(|moment| moment.split(' ').next())
+            .filter(|day| day.contains('-'));
         [Some(self.report.title.as_str()), day].into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 
@@ -49,6 +53,12 @@ impl Screen for ReportView {
 
     fn keys(&self) -> Keys {
         let mut keys = vec![("p", "save PDF"), ("c", "copy note")];
+        if matches!(
+            self.subject,
+            ReportSubject::Visit { .. } | ReportSubject::Discharge { .. } | ReportSubject::Handout { .. }
+        ) {
+            keys.push(("a", "assess, plan"));
+        }
         if self.can_print {
             keys.push(("l", "print"));
         }
@@ -57,7 +67,10 @@ impl Screen for ReportView {
     }
 
     fn has_details(&self) -> bool {
-        !matches!(self.subject, ReportSubject::Progress(_))
+        matches!(
+            self.subject,
+            ReportSubject::Visit { .. } | ReportSubject::Session(_) | ReportSubject::Comparison(..)
+        )
     }
 
     fn reload(&mut self, env: &Env) -> Result<()> {
@@ -77,6 +90,10 @@ impl Screen for ReportView {
                 let (path, warnings) = self.subject.save_in(&env.folder, Format::Pdf, &env.lab)?;
                 Ok(Next::Go(Route::Saved { path, warnings }))
             }
+            KeyCode::Char('a') => Ok(self
+                .subject
+                .visit_of_its_words(&env.lab)?
+                .map_or(Next::Stay, |(patient, day)| Next::Go(Route::VisitNote(patient, day)))),
             KeyCode::Char('c') => Ok(Next::Copy(self.subject.note_to_copy(&env.lab)?)),
             KeyCode::Char('l') => Ok(Next::Say(self.subject.print(&env.lab)?.join("\n"))),
             KeyCode::Char('x') => Ok(Next::Go(Route::SaveAs(self.subject))),

@@ -12,21 +12,24 @@ use crate::session::SessionRequest;
 use crate::store::SessionId;
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
-use crate::tui::theme::{ACCENT, PLAIN, STRONG};
+use crate::tui::theme::{ACCENT, BAD, PLAIN, STRONG};
 use crate::tui::widgets::{Cursor, Scroll, inset, wrapped};
 
 pub(crate) struct Safety {
     request: SessionRequest,
+    /// Of the patient's current episode.
+    precautions: String,
     prompts: Vec<String>,
     cursor: Cursor,
     scroll: Scroll,
 }
 
 impl Safety {
-    pub(crate) fn new(mut request: SessionRequest) -> Self {
+    pub(crate) fn open(mut request: SessionRequest, env: &Env) -> Result<Self> {
+        let precautions = env.lab.care().episode(&request.patient, None)?.precautions;
         let prompts = distinct(request.tests().into_iter().flat_map(|planned| planned.protocol.safety));
         request.safety_exceptions.retain(|item| prompts.contains(item));
-        Self { request, prompts, cursor: Cursor::default(), scroll: Scroll::default() }
+        Ok(Self { request, precautions, prompts, cursor: Cursor::default(), scroll: Scroll::default() })
     }
 
     pub(crate) fn resuming(id: SessionId, env: &Env) -> Result<Self> {
@@ -34,7 +37,7 @@ impl Safety {
         if let Some(rig) = env.demo_rig_named(&request.rig.name) {
             request.rig = rig;
         }
-        Ok(Self::new(request))
+        Self::open(request, env)
     }
 
     /// A line for each hand, or one for both if they do the same.
@@ -45,6 +48,9 @@ impl Safety {
             of_the_hand.map(|planned| planned.protocol.title.as_str()).collect::<Vec<_>>().join(", ")
         };
         match distinct(tests.iter().map(|planned| planned.hand))[..] {
+            [first, second] if self.request.takes_turns() && tests_of(first) == tests_of(second) => {
+                format!("The hands take turns, {first} first: {}.", tests_of(first))
+            }
             [first, second] if tests_of(first) == tests_of(second) => {
                 capitalised(&format!("{first} hand, then {second}: {}.", tests_of(first)))
             }
@@ -88,6 +94,11 @@ impl Screen for Safety {
     fn draw(&mut self, frame: &mut Frame<'_>, area: Rect, _: &Env) {
         let area = inset(area);
         let mut text = Text::from(Line::default());
+        if !self.precautions.is_empty() {
+            let precautions = wrapped(&format!("PRECAUTIONS: {}", self.precautions), area.width);
+            text.extend(precautions.into_iter().map(|line| line.style(BAD)));
+            text.push_line("");
+        }
         text.extend(wrapped(&self.plan(), area.width));
         text.extend([Line::default(), Line::styled("Check before you start", STRONG)]);
         for (position, prompt) in self.prompts.iter().enumerate() {

@@ -28,6 +28,8 @@ pub(crate) fn menu(subject: ReportSubject, env: &Env) -> Result<Menu> {
         ReportSubject::Visit { .. } => "Save the visit as".into(),
         ReportSubject::Session(id) => format!("Save session {} as", env.lab.records().session(id)?.number),
         ReportSubject::Progress(_) => "Save the progress report as".into(),
+        ReportSubject::Discharge { .. } => "Save the discharge summary as".into(),
+        ReportSubject::Handout { .. } => "Save the handout as".into(),
         ReportSubject::Comparison(..) => "Save the comparison as".into(),
     });
     for format in Format::iter() {

@@ -1,16 +1,16 @@
 //! The changes that the therapist calls meaningful for one patient.
 
 use crate::measure::Measure;
-use crate::report::change::patients_threshold;
+use crate::report::change::{measures_to_judge, patients_threshold};
 use crate::store::Patient;
 use crate::summary::FigureUnit;
-use crate::summary::trend::followed_measures;
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form};
 
 pub(crate) fn form(patient: &Patient, env: &Env) -> Form<Measure> {
     let unit = env.lab.config.settings.force_unit;
-    let measures = || followed_measures().filter(|measure| !measure.is_technical());
+    let mut measures = measures_to_judge(&env.lab.config);
+    measures.retain(|measure| !measure.is_technical());
     let as_shown = {
         let details = patient.details.clone();
         move |measure| patients_threshold(&details, measure).map(|size| size.digits(unit))
@@ -24,9 +24,10 @@ pub(crate) fn form(patient: &Patient, env: &Env) -> Form<Measure> {
             .hint("It stands before every other threshold. Leave it empty for the usual ones.")
     };
     let id = patient.id;
-    Form::new("Meaningful changes", measures().map(field).collect(), move |values, env| {
+    Form::new("Meaningful changes", measures.iter().copied().map(field).collect(), move |values, env| {
         let mut changed = Vec::new();
-        for measure in measures().filter(|&measure| values.filled(measure) != as_shown(measure)) {
+        for measure in measures.iter().copied().filter(|&measure| values.filled(measure) != as_shown(measure))
+        {
             let size = values.number_within(measure, 0.001, 1e6)?;
             changed
                 .push((measure, size.map(|size| size / FigureUnit::of_followed(measure).convert(1.0, unit))));

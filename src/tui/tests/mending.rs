@@ -69,7 +69,9 @@ fn typed_readings_and_imports_leave_the_last_visit_to_be_repeated() {
     std::fs::write(driver.app.env.folder.join("dial.csv"), "date,hand,trial 1 (kg)\n2026-03-01,left,20\n")
         .unwrap();
     driver.press("recov\nidial\n\n").wait_for("added: 1").press(" \x1bm30\n\n\x1b");
-    assert!(driver.press("v").screen().contains("Left hand, then right: Key pinch, 30-second grip."));
+    assert!(
+        driver.press("v").screen().contains("The hands take turns, left first: Key pinch, 30-second grip.")
+    );
     assert!(
         driver.press("\n").screen().contains("As last time: handle 2; electrodes ECRB 4, ECU 11, ED 9 cm")
     );

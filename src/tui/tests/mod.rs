@@ -1,5 +1,6 @@
 //! Drives the screens by pressing keys, as a user would.
 
+mod care;
 mod forms;
 mod mending;
 mod nothing_cut;
@@ -25,6 +26,11 @@ pub(crate) struct Driver {
 
 fn clock() -> Clock {
     Clock::Stopped("2026-03-02T10:00:00+01:00".parse().unwrap())
+}
+
+/// Whether it offers to print depends on the computer.
+fn without_the_footer(screen: String) -> String {
+    screen.trim_end().rsplit_once('\n').unwrap().0.into()
 }
 
 impl Driver {

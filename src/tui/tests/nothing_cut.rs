@@ -9,7 +9,7 @@ use crate::lab::test_session::simulate;
 use crate::report::{ReportLength, ReportSubject};
 use crate::session::{SessionRequest, VisitPlan};
 use crate::signal::Hand;
-use crate::store::{Patient, PatientDetails, Sex, Side};
+use crate::store::{Episode, Patient, PatientDetails, Sex, Side};
 use crate::tui::screen::{Next, Screen};
 use crate::tui::screens::live_view::tests::Still;
 use crate::tui::widgets::{Pager, Scroll};
@@ -77,7 +77,17 @@ fn long_named(driver: &Driver) -> Patient {
             .into(),
         ..PatientDetails::default()
     };
-    driver.app.env.lab.patients().add(&details).unwrap()
+    let referral = Episode {
+        diagnosis: "Comminuted intra-articular distal radius fracture, with scapholunate ligament repair"
+            .into(),
+        onset: "2025-12-01".parse().ok(),
+        precautions:
+            "No resisted supination or weight bearing until the surgeon has reviewed another radiograph."
+                .into(),
+        review: "2026-02-20".parse().ok(),
+        ..Episode::default()
+    };
+    driver.app.env.lab.care().admit(&details, &referral).unwrap()
 }
 
 fn long_named_rig() -> Rig {
@@ -133,6 +143,10 @@ fn every_protocol_live_and_afterwards() {
         Route::Patient(patient.id),
         Route::Report(visit),
         Route::Report(ReportSubject::Progress(patient.id)),
+        Route::Report(ReportSubject::Discharge { patient: patient.id, episode: None }),
+        Route::Report(ReportSubject::Handout { patient: patient.id, episode: None }),
+        Route::TypedReadings(patient.clone()),
+        Route::Patients,
         Route::Measures(first),
         Route::Comparison(ReportSubject::Comparison(driver.session(10), driver.session(11))),
         Route::Corrections { session: first, trial: Some(1) },
@@ -157,6 +171,9 @@ fn every_list_form_and_menu() {
         Route::Patient(patient.id),
         Route::EditPatient(patient.clone()),
         Route::Thresholds(patient.clone()),
+        Route::Goals(patient.id),
+        Route::VisitNote(patient.id, driver.app.env.lab.clock().today()),
+        Route::Discharge(patient.id),
         Route::ArchiveOrErase(patient.clone()),
         Route::TypedReadings(patient.clone()),
         Route::Safety(Box::new(request.clone())),

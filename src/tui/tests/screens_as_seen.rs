@@ -1,12 +1,12 @@
 //! Whole-screen snapshots.
 
-use super::Driver;
+use super::{Driver, without_the_footer};
 use crate::tui::Glyphs;
 
 #[test]
 fn browsing_and_reviewing() {
     let mut driver = Driver::demo();
-    insta::assert_snapshot!("patients", driver.screen());
+    insta::assert_snapshot!("patients", driver.wait_for("64 %").screen());
     insta::assert_snapshot!("help", driver.press("?").screen());
     insta::assert_snapshot!("search", driver.press(" RECOV").screen());
     insta::assert_snapshot!("patient", driver.press("\n").screen());
@@ -25,11 +25,6 @@ fn browsing_and_reviewing() {
     insta::assert_snapshot!("rotation_session", driver.press("d\x1b\x1bsteady\n↓\n").screen());
     insta::assert_snapshot!("movement_review", driver.press("\n").screen());
     insta::assert_snapshot!("movement_label_form", driver.press("l").screen());
-}
-
-/// Whether it offers to print depends on the computer.
-fn without_the_footer(screen: String) -> String {
-    screen.trim_end().rsplit_once('\n').unwrap().0.into()
 }
 
 #[test]
@@ -52,7 +47,7 @@ fn starting_a_visit() {
 fn ascii_mode_draws_nothing_else() {
     let mut driver = Driver::demo();
     driver.app.env.theme.glyphs = Glyphs::Ascii;
-    for keys in ["", "\n", "o", "\x1b\n", "r", "\x1b\n"] {
+    for keys in ["", "recov\n", "o", "\x1b\n", "r", "\x1b\n"] {
         let screen = driver.press(keys).screen();
         assert!(screen.is_ascii(), "{screen}");
     }

@@ -24,11 +24,28 @@ pub(crate) struct Field<Name> {
     pub(super) label: String,
     input: Input,
     hint: String,
+    /// With it, the field is one cell of a row, beside those that follow it under the same label.
+    pub(super) cell: Option<Cell>,
+    /// It is left out until the user asks for every row.
+    pub(super) is_spare: bool,
+}
+
+pub(super) struct Cell {
+    pub heading: String,
+    /// Shown beside what is typed.
+    pub remark: String,
 }
 
 impl<Name> Field<Name> {
     pub(crate) fn text(name: Name, label: impl Into<String>, text: impl ToString) -> Self {
-        Self { name, label: label.into(), input: Input::Text(TextInput::new(text)), hint: String::new() }
+        Self {
+            name,
+            label: label.into(),
+            input: Input::Text(TextInput::new(text)),
+            hint: String::new(),
+            cell: None,
+            is_spare: false,
+        }
     }
 
     /// A text that starts empty if there is no value.
@@ -78,6 +95,14 @@ impl<Name> Field<Name> {
         Self { hint: hint.into(), ..self }
     }
 
+    pub(crate) fn in_column(self, heading: impl Into<String>, remark: impl Into<String>) -> Self {
+        Self { cell: Some(Cell { heading: heading.into(), remark: remark.into() }), ..self }
+    }
+
+    pub(crate) fn spare(self, is_spare: bool) -> Self {
+        Self { is_spare, ..self }
+    }
+
     fn option(&self) -> Option<&(String, String)> {
         match &self.input {
             Input::Choice { options, chosen } => options.get(*chosen),
@@ -116,12 +141,16 @@ impl<Name> Field<Name> {
         }
     }
 
-    pub(super) fn lines(&self, is_current: bool, label_width: usize, width: usize) -> Vec<Line<'static>> {
-        let shown = match &self.input {
+    pub(super) fn shown(&self, is_current: bool) -> String {
+        match &self.input {
             Input::Text(input) if is_current => input.with_cursor(),
             Input::Text(input) => input.text().replace('\n', " "),
             Input::Choice { .. } => format!("< {} >", self.value()),
-        };
+        }
+    }
+
+    pub(super) fn lines(&self, is_current: bool, label_width: usize, width: usize) -> Vec<Line<'static>> {
+        let shown = self.shown(is_current);
         let padding = " ".repeat(label_width - self.label.width());
         let mut label = format!("{} {}{padding} ", if is_current { '▸' } else { ' ' }, self.label);
         let indent = " ".repeat(label.width());

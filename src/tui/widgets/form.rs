@@ -2,13 +2,15 @@
 //!
 //! Each form has an enum of its own that names its fields.
 
-use crossterm::event::{KeyCode, KeyEvent};
+use std::ops::Range;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::text::{Line, Text};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Field, Scroll, Values, wrapped};
+use super::{Field, Scroll, Values, field_row, wrapped};
 use crate::error::{Error, FormError, Result};
 use crate::plain_text::as_sentence;
 use crate::tui::screen::{Env, Keys, Next, Screen};
@@ -39,6 +41,7 @@ pub(crate) struct Form<Name> {
     scroll: Scroll,
     /// The page keys have moved the view, so it no longer follows the current field.
     is_browsing: bool,
+    shows_spare_rows: bool,
 }
 
 impl<Name> Form<Name> {
@@ -51,13 +54,24 @@ impl<Name> Form<Name> {
             title: title.into(),
             introduction: String::new(),
             untouched: fields.iter().map(Field::value).collect(),
+            current: fields.iter().position(|field| !field.is_spare).unwrap_or(0),
             fields,
-            current: 0,
+            shows_spare_rows: false,
             prompt: None,
             accepted_queries: Vec::new(),
             submit: Box::new(submit),
             scroll: Scroll::default(),
             is_browsing: false,
+        }
+    }
+
+    pub(crate) fn starting_at(self, name: &Name) -> Self
+    where
+        Name: PartialEq,
+    {
+        Self {
+            current: self.fields.iter().position(|field| field.name == *name).unwrap_or(self.current),
+            ..self
         }
     }
 
@@ -82,6 +96,62 @@ impl<Name> Form<Name> {
         };
         advice.extend(wrapped(&format!("\n{prompt}"), width).into_iter().map(|line| line.style(BAD)));
         advice
+    }
+
+    /// The positions of the fields on each line. A spare row that has been typed in is always shown.
+    fn rows(&self) -> Vec<Vec<usize>> {
+        let positions: Vec<usize> = (0..self.fields.len()).collect();
+        let share_a_line = |&one: &usize, &other: &usize| {
+            let [one, other] = [&self.fields[one], &self.fields[other]];
+            one.cell.is_some() && other.cell.is_some() && one.label == other.label
+        };
+        let is_wanted = |&position: &usize| {
+            let field = &self.fields[position];
+            self.shows_spare_rows || !field.is_spare || position == self.current || !field.value().is_empty()
+        };
+        positions.chunk_by(share_a_line).filter(|row| row.iter().any(is_wanted)).map(Vec::from).collect()
+    }
+
+    /// Tab goes from field to field, and the arrows from line to line.
+    fn move_on(&mut self, key: KeyCode) {
+        let mut rows = self.rows();
+        if matches!(key, KeyCode::Tab | KeyCode::BackTab) {
+            rows = rows.concat().into_iter().map(|position| vec![position]).collect();
+        }
+        let Some(row) = rows.iter().position(|row| row.contains(&self.current)) else { return };
+        let column = self.current - rows[row][0];
+        let step = if matches!(key, KeyCode::Tab | KeyCode::Down) { 1 } else { rows.len() - 1 };
+        let next = &rows[(row + step) % rows.len()];
+        self.current = next[column.min(next.len() - 1)];
+    }
+
+    /// With the lines of the current field.
+    fn field_lines(&self, width: usize) -> (Vec<Line<'static>>, Range<usize>) {
+        let rows = self.rows();
+        let label_width =
+            rows.iter().map(|row| self.fields[row[0]].label.width()).fold(LEAST_LABEL_WIDTH, usize::max);
+        let mut lines = Vec::new();
+        let mut current_lines = 0..0;
+        let mut last_headings = Vec::new();
+        for row in rows {
+            let start = lines.len();
+            let fields: Vec<&Field<Name>> = row.iter().map(|&position| &self.fields[position]).collect();
+            let current = row.iter().position(|&position| position == self.current);
+            let headings = field_row::headings(&fields);
+            if headings != last_headings {
+                lines.push(field_row::heading_line(&headings, label_width, width));
+            }
+            if headings.is_empty() {
+                lines.extend(fields[0].lines(current.is_some(), label_width, width));
+            } else {
+                lines.extend(field_row::lines(&fields, current, label_width, width));
+            }
+            if current.is_some() {
+                current_lines = start..lines.len();
+            }
+            last_headings = headings;
+        }
+        (lines, current_lines)
     }
 
     fn is_untouched(&self) -> bool {
@@ -117,6 +187,9 @@ impl<Name> Screen for Form<Name> {
         if self.fields.len() > 1 {
             keys.push(("Tab ↑↓", "move"));
         }
+        if self.fields.iter().any(|field| field.is_spare) {
+            keys.push(("Ctrl-T", if self.shows_spare_rows { "fewer tests" } else { "all tests" }));
+        }
         keys.push(if self.takes_text() { ("Ctrl-U", "clear") } else { ("←→", "choose") });
         keys
     }
@@ -132,16 +205,9 @@ impl<Name> Screen for Form<Name> {
             text.extend(wrapped(&self.introduction, area.width));
             text.push_line("");
         }
-        let label_width =
-            self.fields.iter().map(|field| field.label.width()).fold(LEAST_LABEL_WIDTH, usize::max);
-        let mut current_lines = 0..0;
-        for (index, field) in self.fields.iter().enumerate() {
-            let start = text.height();
-            text.extend(field.lines(index == self.current, label_width, area.width.into()));
-            if index == self.current {
-                current_lines = start..text.height();
-            }
-        }
+        let (lines, current) = self.field_lines(area.width.into());
+        let current_lines = text.height() + current.start..text.height() + current.end;
+        text.extend(lines);
         let advice = self.advice(area.width);
         let field_rows = (text.height() as u16)
             .min(area.height.saturating_sub(advice.height() as u16).max(area.height / 2));
@@ -168,14 +234,15 @@ impl<Name> Screen for Form<Name> {
         }
         // Only Enter straight after a query accepts it.
         self.prompt.take_if(|prompt| matches!(prompt, Prompt::Query(_)) && key.code != KeyCode::Enter);
-        let count = self.fields.len().max(1);
         self.is_browsing = self.scroll.steer(key.code);
         match key.code {
             KeyCode::Esc if self.is_untouched() => return Ok(Next::Back),
             KeyCode::Esc => self.prompt = Some(Prompt::WhetherToDiscard),
             KeyCode::Enter => return Ok(self.confirm(env)),
-            KeyCode::Tab | KeyCode::Down => self.current = (self.current + 1) % count,
-            KeyCode::BackTab | KeyCode::Up => self.current = (self.current + count - 1) % count,
+            KeyCode::Tab | KeyCode::Down | KeyCode::BackTab | KeyCode::Up => self.move_on(key.code),
+            KeyCode::Char('t') if key.modifiers.contains(KeyModifiers::CONTROL) => {
+                self.shows_spare_rows = !self.shows_spare_rows;
+            }
             _ => {
                 if let Some(field) = self.fields.get_mut(self.current) {
                     field.edit(key);

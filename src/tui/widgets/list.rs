@@ -12,7 +12,7 @@ use crate::document::text::{COLUMN_GAP, column_widths};
 use crate::tui::theme::{SELECTED, STRONG};
 
 const POINTER: &str = "▸ ";
-const POINTER_WIDTH: u16 = 2;
+pub(crate) const POINTER_WIDTH: u16 = 2;
 const ROWS_A_PAGE: usize = 10;
 
 /// A selection in a list, which the arrow, page, Home and End keys move.

@@ -3,6 +3,7 @@
 pub(crate) mod big_text;
 mod blocks;
 mod field;
+mod field_row;
 mod form;
 mod frames;
 pub(crate) mod gauges;
@@ -19,7 +20,7 @@ mod working;
 pub(crate) use field::Field;
 pub(crate) use form::Form;
 pub(crate) use frames::{bullets, inset, popup, section, wrapped};
-pub(crate) use list::{Cursor, height_of};
+pub(crate) use list::{Cursor, POINTER_WIDTH, height_of};
 pub(crate) use menu::Menu;
 pub(crate) use pager::Pager;
 pub(crate) use pain_keys::PainKeys;

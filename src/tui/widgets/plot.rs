@@ -21,6 +21,7 @@ fn tag(index: usize, series: &Series) -> char {
     match series.mark {
         Mark::Rings => 't',
         Mark::Guide => '·',
+        Mark::Goal => '~',
         Mark::Flags => '!',
         _ => TAGS[series.colour_index.unwrap_or(index) % TAGS.len()],
     }
@@ -84,7 +85,20 @@ pub(crate) fn draw(frame: &mut Frame<'_>, area: Rect, chart: &Chart) {
         chart.series.iter().filter(|series| series.mark == Mark::Guide).flat_map(Series::strokes);
     let guides: Vec<(f64, f64)> = guide_strokes.flat_map(|stroke| dotted(stroke, &x, inner.width)).collect();
     let mut datasets = vec![Dataset::default().marker(Marker::Braille).data(&guides)];
-    for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| series.mark != Mark::Guide) {
+    let goals = || chart.series.iter().enumerate().filter(|(_, series)| series.mark == Mark::Goal);
+    let goal_dots: Vec<Vec<(f64, f64)>> = goals()
+        .map(|(_, series)| series.strokes().flat_map(|stroke| dotted(stroke, &x, inner.width)).collect())
+        .collect();
+    for ((index, series), dots) in goals().zip(&goal_dots) {
+        datasets.push(
+            Dataset::default()
+                .style(style(index, series))
+                .marker(Marker::Custom(tag(index, series)))
+                .data(dots),
+        );
+    }
+    let is_measured = |series: &Series| !matches!(series.mark, Mark::Guide | Mark::Goal);
+    for (index, series) in chart.series.iter().enumerate().filter(|(_, series)| is_measured(series)) {
         let base = || Dataset::default().style(style(index, series));
         if !matches!(series.mark, Mark::Scatter | Mark::Flags | Mark::Rings) {
             datasets.extend(

@@ -59,6 +59,23 @@ impl<Name: PartialEq + Clone> Values<'_, Name> {
         }
     }
 
+    /// The same, or so many days or weeks from today, as in `10d` or `2w`.
+    pub(crate) fn date_to_come(
+        &self,
+        name: Name,
+        today: chrono::NaiveDate,
+    ) -> Result<Option<chrono::NaiveDate>> {
+        let text = self.text(name.clone()).to_lowercase();
+        let ahead = |(letter, days_each): (char, u64)| {
+            let count: u16 = text.strip_suffix(letter)?.trim().parse().ok()?;
+            today.checked_add_days(chrono::Days::new(days_each * u64::from(count)))
+        };
+        match [('d', 1), ('w', 7)].into_iter().find_map(ahead) {
+            Some(day) => Ok(Some(day)),
+            None => self.date(name),
+        }
+    }
+
     pub(crate) fn date(&self, name: Name) -> Result<Option<chrono::NaiveDate>> {
         self.filled(name.clone())
             .map(|text| typed::date(&text, None))

@@ -1,0 +1,88 @@
+//! How far each goal has come.
+
+use chrono::NaiveDate;
+use serde_json::{Value, json};
+
+use super::change::ROUNDING;
+use super::trend::{MeasureTrend, TrendPoint, place_of};
+use super::{Figure, FigureUnit};
+use crate::measure::Better;
+use crate::store::Goal;
+
+pub(crate) struct GoalProgress<'a> {
+    pub goal: Goal,
+    /// The latest value in the goal's episode.
+    pub latest: Option<TrendPoint<'a>>,
+    /// The day since which every value has met it. A goal that has been lost again is not met.
+    pub met_since: Option<NaiveDate>,
+}
+
+impl<'a> GoalProgress<'a> {
+    /// The goals of one episode, in the order of reports.
+    pub(crate) fn of_episode(number: u32, goals: &[Goal], trends: &[MeasureTrend<'a>]) -> Vec<Self> {
+        let mut goals: Vec<Goal> = goals.iter().copied().filter(|goal| goal.episode == number).collect();
+        goals.sort_by_key(|goal| (place_of(goal.test.measure), goal.hand.map(|hand| hand.to_string())));
+        goals.into_iter().map(|goal| Self::of(goal, trends)).collect()
+    }
+
+    fn of(goal: Goal, trends: &[MeasureTrend<'a>]) -> Self {
+        let of_its_measure = trends.iter().filter(|trend| is_for(&goal, trend));
+        let mut points: Vec<&TrendPoint<'a>> = of_its_measure
+            .flat_map(|trend| trend.of_hand(goal.hand))
+            .filter(|point| point.record.episode.number == goal.episode)
+            .collect();
+        // Of one day's, that of the plainest trend is kept: at the usual handle, and under no condition.
+        points.sort_by_key(|point| point.day);
+        points.dedup_by_key(|point| point.day);
+        let meeting = points.iter().rev().take_while(|point| shortfall(&goal, point) < ROUNDING);
+        Self {
+            goal,
+            latest: points.last().copied().cloned(),
+            met_since: meeting.last().map(|point| point.day),
+        }
+    }
+
+    pub(crate) fn is_met(&self) -> bool {
+        self.met_since.is_some()
+    }
+
+    pub(crate) fn target(&self) -> Figure {
+        Figure::new(
+            self.goal.test.measure,
+            self.goal.hand,
+            self.goal.target,
+            FigureUnit::of_typed(self.goal.test),
+        )
+    }
+
+    /// As `goal list` prints it. Its numbers are in `unit`.
+    pub(crate) fn as_json(&self) -> Value {
+        let Goal { test, hand, target, due, .. } = self.goal;
+        let latest = self.latest.as_ref();
+        json!({
+            "test": test.name_without_passive(), "passive": test.is_passive(), "measure": test.measure, "hand": hand,
+            "target": target, "unit": self.target().unit, "by": due,
+            "latest": latest.map(|point| point.figure.value), "latest_date": latest.map(|point| point.day),
+            "cautions": latest.map(|point| &point.figure.cautions),
+            "simulated": latest.is_some_and(|point| point.record.session.simulated),
+            "met": self.is_met(), "met_since": self.met_since,
+        })
+    }
+
+    pub(crate) fn is_a_ceiling(&self) -> bool {
+        is_a_ceiling(&self.goal)
+    }
+}
+
+/// Whether the goal is to be drawn on this trend, and judged by it.
+pub(crate) fn is_for(goal: &Goal, trend: &MeasureTrend<'_>) -> bool {
+    trend.measure == goal.test.measure && trend.test.is_none() && !trend.unit.is_uncalibrated()
+}
+
+fn is_a_ceiling(goal: &Goal) -> bool {
+    goal.test.measure.definition().better == Some(Better::Lower)
+}
+
+fn shortfall(goal: &Goal, point: &TrendPoint<'_>) -> f64 {
+    if is_a_ceiling(goal) { point.figure.value - goal.target } else { goal.target - point.figure.value }
+}

@@ -1,0 +1,46 @@
+//! One hand's course in one measure, from its first value to its latest.
+
+use chrono::NaiveDate;
+
+use super::change::{Change, Thresholds};
+use super::trend::{MOST_DAYS_APART, MeasureTrend, Ratio, TrendPoint};
+use super::visit::Sides;
+
+pub(crate) struct HandProgress<'a> {
+    pub trend: &'a MeasureTrend<'a>,
+    /// `None` if it was measured only once.
+    pub first: Option<&'a TrendPoint<'a>>,
+    pub latest: &'a TrendPoint<'a>,
+    pub change: Option<Change>,
+    /// The other hand's test that is nearest in time to the latest. Only the first hand has it.
+    pub other_hand: Option<&'a TrendPoint<'a>>,
+}
+
+impl<'a> HandProgress<'a> {
+    pub(crate) fn of_all(trends: &'a [MeasureTrend<'a>], sides: Sides, thresholds: &Thresholds) -> Vec<Self> {
+        let mut hands = Vec::new();
+        for trend in trends {
+            for hand in sides.in_order() {
+                let Some(latest) = trend.of_hand(hand).next_back() else { continue };
+                let first = trend.of_hand(hand).find(|point| point.day < latest.day);
+                let days_apart = |other: &&TrendPoint| (other.day - latest.day).num_days().abs();
+                let nearest = trend.of_hand(Some(sides.second())).min_by_key(days_apart);
+                hands.push(Self {
+                    trend,
+                    first,
+                    latest,
+                    change: first.and_then(|first| thresholds.judge(first, latest)),
+                    other_hand: nearest
+                        .filter(|other| hand == Some(sides.first()) && days_apart(other) <= MOST_DAYS_APART),
+                });
+            }
+        }
+        hands
+    }
+
+    /// With the day of the other hand's test.
+    pub(crate) fn ratio(&self) -> Option<(Ratio, NaiveDate)> {
+        let other = self.other_hand?;
+        Some((self.latest.ratio_to(other)?, other.day))
+    }
+}
