@@ -48,6 +48,18 @@ def multiply(patients: int, sessions: int, with_windows: bool) -> None:
     database.close()
 
 
+def give_everyone_an_episode() -> None:
+    """All are in care, with a diagnosis and a review, so all are listed and sorted."""
+    database = sqlite3.connect(os.environ["ERGOGRAPH_DB"])
+    database.execute("DELETE FROM episodes")
+    database.execute(
+        "INSERT INTO episodes (patient_id, number, diagnosis, review) "
+        "SELECT id, 1, 'Distal radius fracture', date('now', (id % 60 - 10) || ' days') FROM patients"
+    )
+    database.commit()
+    database.close()
+
+
 def time_the_visit_report() -> None:
     """Every patient has ten visits with the unaffected hand, so all 50,000 sessions count towards the clinic's limits."""
     database = sqlite3.connect(os.environ["ERGOGRAPH_DB"])
@@ -100,8 +112,11 @@ def main() -> None:
         os.environ["ERGOGRAPH_DB"] = f"{patients}.db"
         import_recording(30)
         multiply(patients, 10 * patients, with_windows=False)
-        start_ms, search_ms, history_ms = map(statistics.median, zip(*(browse_once() for _ in range(9))))
-        print(f"{patients} patients, {10 * patients} sessions: start {start_ms:.1f} ms, search {search_ms:.1f} ms, history {history_ms:.1f} ms")
+        give_everyone_an_episode()
+        for state in ["after an upgrade", "with every ratio worked out"]:
+            start_ms, search_ms, history_ms = map(statistics.median, zip(*(browse_once() for _ in range(9))))
+            print(f"{patients} patients, {10 * patients} sessions, {state}: caseload {start_ms:.1f} ms, search {search_ms:.1f} ms, history {history_ms:.1f} ms")
+            run("caseload")
     time_the_visit_report()
     os.environ["ERGOGRAPH_DB"] = "sheet.db"
     time_a_spreadsheet()

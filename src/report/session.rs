@@ -167,7 +167,7 @@ pub(super) fn patient_facts(details: &PatientDetails) -> Vec<(Fact, String)> {
 }
 
 pub(super) const HOW_CHANGES_ARE_JUDGED: &str = "A change is judged by the first of these that applies: a threshold that the therapist \
-    set for this patient; the day-to-day variation of this clinic's unaffected hands; for grip, the size of an important change; and \
+    set for this patient; the day-to-day variation of this clinic's unaffected hands; the size of an important change, where one is known; and \
     a published retest limit for the same procedure. Otherwise, and between instruments, handle settings or conditions, it is not judged.";
 
 pub(super) fn method(record: &SessionRecord) -> Vec<String> {

@@ -21,7 +21,7 @@ pub(crate) struct PlannedTest {
 
 impl PlannedTest {
     /// The order of shuffled cues does not bear on whose turn it is.
-    pub(crate) fn from_step(&self, first_step: usize, free_duration_s: Option<f64>) -> TestLeft {
+    pub(crate) fn left_from_step(&self, first_step: usize, free_duration_s: Option<f64>) -> TestLeft {
         TestLeft {
             title: self.protocol.title.clone(),
             hand: self.hand,
@@ -173,7 +173,7 @@ impl VisitPlan {
                 .filter(|_| tests[..position].iter().any(gives_its_maximum));
             let as_run =
                 PlannedTest { protocol: shorter.unwrap_or(planned.protocol.clone()), hand: planned.hand };
-            turns.add(self.arm_of(planned), as_run.from_step(0, None));
+            turns.add(self.arm_of(planned), as_run.left_from_step(0, None));
         }
         Some(turns.usual_duration_s() / 60.0).filter(|minutes| minutes.is_finite())
     }

@@ -187,6 +187,14 @@ fn a_session_over_ssh_survives_its_client_being_killed_mid_hold() {
 #[ignore = "needs the tools that .ci/run installs"]
 fn independent_readers_accept_the_exports() {
     let lab = crate::clinic::hostile_lab();
+    let code = lab.json("show 1")["patient"].as_str().unwrap().to_owned();
+    for line in [
+        "patient edit --diagnosis Fracture --onset 2024-01-05 --precautions Gently --referrer Surgery --",
+        "goal add --test grip --hand right --target 20 --patient",
+        "visit note --assessment Stiff --plan Stretch --patient",
+    ] {
+        succeeded(lab.command(line).arg(&code).output().unwrap());
+    }
     lab.run("export 1 --format csv --out s.csv");
     for (flag, name) in [("", "named"), ("--anonymous", "anonymous")] {
         lab.run(&format!("export 1 --format edf {flag} --out {name}.edf"));

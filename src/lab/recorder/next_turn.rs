@@ -105,13 +105,13 @@ impl Recorder<'_> {
             own = as_run(&own);
         }
         let mut turns = Turns::new(request.turn_rule(source));
-        turns.add(request.arm(), own.from_step(first_step, request.free_duration_s));
+        turns.add(request.arm(), own.left_from_step(first_step, request.free_duration_s));
         if let Some(TestUnderWay { test, next_step }) = &request.other_hand {
-            turns.add(request.arm().other(), test.from_step(*next_step, request.free_duration_s));
+            turns.add(request.arm().other(), test.left_from_step(*next_step, request.free_duration_s));
         }
         for planned in request.later() {
             let arm = if planned.hand == request.hand { request.arm() } else { request.arm().other() };
-            turns.add(arm, as_run(planned).from_step(0, request.free_duration_s));
+            turns.add(arm, as_run(planned).left_from_step(0, request.free_duration_s));
         }
         Ok(turns)
     }
@@ -137,7 +137,7 @@ impl Recorder<'_> {
             };
         let like = open.unwrap_or(newest);
         let Some(rig) = like.setup.rig.clone() else { return Ok(None) };
-        let mut left = test.from_step(next_step.unwrap_or(0), like.setup.free_duration_s);
+        let mut left = test.left_from_step(next_step.unwrap_or(0), like.setup.free_duration_s);
         left.is_under_way = open.is_some();
         let fitting = match progress.last_of(arm).filter(|earlier| earlier.session.hand == Some(test.hand)) {
             Some(earlier) => earlier.setup.fitting.clone(),
