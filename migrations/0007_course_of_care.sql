@@ -1,5 +1,6 @@
 -- An episode is known by its patient and its number, so two labs that each begin the next one begin the same.
 -- A visit belongs to the last episode whose `first_day` is not after it. The first episode has none.
+-- A later one with none was joined to the one before. Its row stays, so that no merge brings it back.
 CREATE TABLE episodes (
     id          INTEGER PRIMARY KEY AUTOINCREMENT,
     patient_id  INTEGER NOT NULL REFERENCES patients ON DELETE CASCADE,
@@ -12,6 +13,7 @@ CREATE TABLE episodes (
     referrer    TEXT NOT NULL DEFAULT '',
     review      TEXT,
     discharged  TEXT,
+    last_goals  TEXT, -- `patients.goals`, as at discharge
     UNIQUE (patient_id, number)
 ) STRICT;
 

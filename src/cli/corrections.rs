@@ -9,9 +9,9 @@ use super::{history, print};
 use crate::analysis::Method;
 use crate::error::{Error, Result};
 use crate::formats::writers::plain::parse_label;
-use crate::lab::{Lab, Refiling};
+use crate::lab::{Lab, Misfiled, Refiling};
 use crate::signal::{self, LabelRun};
-use crate::store::{Ratings, SessionId};
+use crate::store::Ratings;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -103,9 +103,9 @@ impl Command {
             }
             Self::Exclude { trial: None, reason, .. } => corrections.exclude_session(id, &reason)?,
             Self::Include { trial: Some(trial), .. } => corrections.set_exclusion(id, trial, None)?,
-            Self::Include { trial: None, .. } => refile(&lab, &[id], Refiling::Included)?,
-            Self::Hand { hand, .. } => refile(&lab, &[id], Refiling::Hand(hand))?,
-            Self::Date { date, .. } => refile(&lab, &[id], Refiling::Day(date))?,
+            Self::Include { trial: None, .. } => refile(&lab, &Misfiled::Session(id), Refiling::Included)?,
+            Self::Hand { hand, .. } => refile(&lab, &Misfiled::Session(id), Refiling::Hand(hand))?,
+            Self::Date { date, .. } => refile(&lab, &Misfiled::Session(id), Refiling::Day(date))?,
             Self::Rate { trial: None, pain, .. } => corrections.rate_pain(id, pain.unwrap_or_default())?,
             Self::Rate { trial: Some(trial), pain, effort, .. } => {
                 corrections.rate(id, trial, Ratings { pain, effort })?
@@ -115,7 +115,7 @@ impl Command {
             }
             Self::Note { text, .. } => corrections.add_note(id, None, None, text)?,
             Self::Move { patient, .. } => {
-                refile(&lab, &[id], Refiling::Patient(lab.patients().by_code(&patient)?.id))?
+                refile(&lab, &Misfiled::Session(id), Refiling::Patient(lab.patients().by_code(&patient)?.id))?
             }
             Self::Recompute { choice, .. } => corrections.recompute(id, choice.method)?,
         }
@@ -124,11 +124,11 @@ impl Command {
 }
 
 /// It warns first of any result that is then replaced. A script is not asked, and the correction can be undone.
-pub(super) fn refile(lab: &Lab, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
-    for sentence in lab.corrections().replaced_if_refiled(sessions, refiling)? {
+pub(super) fn refile(lab: &Lab, misfiled: &Misfiled, refiling: Refiling) -> Result<()> {
+    for sentence in lab.corrections().replaced_if_refiled(misfiled, refiling)? {
         print::note(format!("warning: {sentence}"));
     }
-    lab.corrections().refile(sessions, refiling)
+    lab.corrections().refile(misfiled, refiling)
 }
 
 fn recompute_all(lab: &Lab, method: Option<Method>, global: &Global) -> Result<()> {

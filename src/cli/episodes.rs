@@ -99,6 +99,12 @@ impl Discharge {
                 current.number
             ));
         }
+        if episode.number > 1 && episode.discharged.is_some() && !episode.is_of_something_new() {
+            super::print::note(format!(
+                "note: this ends episode {}, which has no diagnosis. To join it to the one before, use --undo twice.",
+                episode.number
+            ));
+        }
         global.answer(&episode, || match episode.discharged {
             Some(day) => format!("{code} is discharged, as of {day}"),
             None => format!("{code} is in care again, in episode {}", episode.number),

@@ -195,10 +195,17 @@ fn edit(
 ) -> Result<()> {
     let patient = lab.patients().by_code(&given.code)?;
     let side = given.affected;
+    let goals = given.goals.clone();
     let code = new_code.unwrap_or(patient.details.code.clone());
     let (mut details, flags) = given.over(PatientDetails { code, ..patient.details.clone() });
     let current = lab.care().episode(&patient, None)?;
     let saved = if number.is_none() && !flags.are_given() {
+        if current.discharged.is_some() && (side.is_some() || goals.is_some()) {
+            print::note(format!(
+                "note: {} is discharged, so this is for their next episode. --episode {} corrects the one that ended.",
+                details.code, current.number
+            ));
+        }
         lab.patients().update(patient.id, &details)?
     } else {
         let episode = match number {
@@ -207,8 +214,13 @@ fn edit(
         };
         if episode.number < current.number {
             details.affected = patient.details.affected;
+            details.goals.clone_from(&patient.details.goals);
         }
-        let edited = Episode { side: side.or(episode.side), ..flags.over(episode) };
+        let edited = Episode {
+            side: side.or(episode.side),
+            goals: goals.or(episode.goals.clone()),
+            ..flags.over(episode)
+        };
         let saved = lab.care().save(&patient, &details, &edited)?;
         if edited.number > current.number {
             print::note(format!(

@@ -8,7 +8,7 @@ use super::corrections::refile;
 use super::global::Global;
 use super::{history, print};
 use crate::error::{OutputError, Result};
-use crate::lab::{Lab, Refiling};
+use crate::lab::{Lab, Misfiled, Refiling};
 use crate::store::{NotePart, NoteVersion, Session, SessionId};
 use crate::summary::latest_day;
 
@@ -81,7 +81,7 @@ impl Command {
             Self::Date { visit, to } => (visit, Refiling::Day(to)),
         };
         let ids = visit.sessions(&lab)?;
-        refile(&lab, &ids, refiling)?;
+        refile(&lab, &Misfiled::Visit(ids.clone()), refiling)?;
         let sessions: Vec<Session> =
             ids.into_iter().map(|id| lab.records().session(id)).collect::<Result<_>>()?;
         global.answer(&sessions, || history::listing(&sessions))

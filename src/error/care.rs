@@ -6,7 +6,9 @@ pub(crate) enum CareError {
     NoSuchEpisode { code: String, count: usize },
     #[error("{0} has not been discharged")]
     NotDischarged(String),
-    #[error("{code} has since begun episode {number}, so the earlier discharge stands")]
+    #[error(
+        "{code} has since begun episode {number}, so the earlier discharge stands. To join the two, first empty its diagnosis and its date of injury"
+    )]
     LaterEpisode { code: String, number: u32 },
     #[error("{0} can have no goal until its entry in measures.toml says which way is `better`")]
     NoDirection(&'static str),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::signal::Hand;
 use crate::store::{SessionNumber, Status, StoreError};
 
 #[derive(Debug, thiserror::Error)]
@@ -20,6 +21,10 @@ pub(crate) enum RecordingError {
     NothingLeft(SessionNumber, Status),
     #[error("session {0} began on {1}, which is too long ago to carry on. Start a new session")]
     TooOld(SessionNumber, String),
+    #[error(
+        "both of this visit's unfinished tests are filed under the {0} hand. Correct one of them, or start a new visit"
+    )]
+    OneHandTwice(Hand),
     #[error(
         "session {session} has pain of {pain}/10, so nothing goes on without someone at the keys. Resume it without --headless"
     )]

@@ -92,27 +92,51 @@ impl Care<'_> {
     pub(crate) fn discharge(&self, patient: &Patient, day: Option<NaiveDate>) -> Result<Episode> {
         let current = self.episode(patient, None)?;
         let day = day.or(current.discharged).unwrap_or(self.store.clock.today());
-        let ended = Episode { discharged: Some(day), ..current };
+        let goals = Some(current.details_then(&patient.details).goals);
+        let ended = Episode { discharged: Some(day), goals, ..current };
         self.store.save_episode(patient, &ended)?;
         Ok(ended)
     }
 
     pub(crate) fn can_undo_discharge(&self, patient: &Patient) -> Result<bool> {
-        Ok(self.store.last_stored_episode(patient)?.discharged.is_some())
+        let last = self.store.last_stored_episode(patient)?;
+        Ok(last.discharged.is_some() || (last.number > 1 && !last.is_of_something_new()))
     }
 
     /// Opens the last discharged episode again. Any visits since then join it.
     pub(crate) fn undo_discharge(&self, patient: &Patient) -> Result<Episode> {
         let code = || patient.details.code.clone();
         let last = self.store.last_stored_episode(patient)?;
-        match (last.discharged, last.number) {
-            (None, 1) => return Err(CareError::NotDischarged(code()).into()),
-            (None, number) => return Err(CareError::LaterEpisode { code: code(), number }.into()),
-            (Some(_), _) => {}
+        self.store.transaction(|| {
+            let reopened = match (last.discharged, last.number) {
+                (Some(_), _) => Episode { discharged: None, ..last },
+                (None, 1) => return Err(CareError::NotDischarged(code()).into()),
+                (None, number) if last.is_of_something_new() => {
+                    return Err(CareError::LaterEpisode { code: code(), number }.into());
+                }
+                (None, _) => self.join_to_the_one_before(patient, last)?,
+            };
+            self.store.save_episode(patient, &reopened)?;
+            Ok(reopened)
+        })
+    }
+
+    /// Returns that one, open again and with whatever was written in the later.
+    fn join_to_the_one_before(&self, patient: &Patient, later: Episode) -> Result<Episode> {
+        let earlier = self.episode(patient, Some(later.number - 1))?;
+        for goal in self.store.goals(patient.id)?.into_iter().filter(|goal| goal.episode == later.number) {
+            self.store.withdraw_goal(patient.id, &goal)?;
+            self.store.set_goal(patient, &Goal { episode: earlier.number, ..goal })?;
         }
-        let reopened = Episode { discharged: None, ..last };
-        self.store.save_episode(patient, &reopened)?;
-        Ok(reopened)
+        self.store.save_episode(patient, &Episode { number: later.number, ..Episode::default() })?;
+        let latest = |later: String, earlier: String| if later.is_empty() { earlier } else { later };
+        Ok(Episode {
+            discharged: None,
+            precautions: latest(later.precautions, earlier.precautions),
+            referrer: latest(later.referrer, earlier.referrer),
+            review: later.review.or(earlier.review),
+            ..earlier
+        })
     }
 
     /// For a discharged patient, it begins their next episode.

@@ -46,7 +46,7 @@ pub(crate) use models::ModelStatus;
 pub(crate) use patient_list::ListOptions;
 pub(crate) use recorder::{LastVisit, last_fitting};
 pub(crate) use records::Records;
-pub(crate) use refiling::Refiling;
+pub(crate) use refiling::{Misfiled, Refiling};
 pub(crate) use retests::Retested;
 
 /// A database, with the settings beside it.

@@ -5,13 +5,14 @@ use std::ops::Range;
 use chrono::NaiveDate;
 
 use crate::analysis::WindowRecord;
-use crate::error::Result;
-use crate::session::{SessionRecord, TrialRecord};
+use crate::error::{Error, Result};
+use crate::protocol::Protocol;
+use crate::session::{Reuse, SessionRecord, TrialRecord};
 use crate::store::{
-    AuditEntry, Episode, Label, Patient, PatientDetails, PatientId, Session, SessionId, SessionNumber, Store,
+    AuditEntry, Episode, Label, Patient, PatientId, Session, SessionId, SessionNumber, Store, StoreError,
     StoredChannel, Trial, TrialId,
 };
-use crate::summary::PatientRecord;
+use crate::summary::{PatientRecord, reuse};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Records<'a> {
@@ -51,6 +52,26 @@ impl<'a> Records<'a> {
     }
 
     fn record_of(&self, session: Session, patient: &Patient, episodes: &[Episode]) -> Result<SessionRecord> {
+        let mut record = self.on_its_own(session, patient, episodes)?;
+        if let Some(reused) = record.setup.reused_maximum {
+            record.reuse.is_maximum_in_doubt = match self.record(SessionId(reused.session)) {
+                Ok(source) => !reuse::still_gives_the_maximum(&source, &record, reused.force),
+                // It went with a patient who was erased.
+                Err(Error::Store(StoreError::SessionGone)) => true,
+                Err(error) => return Err(error),
+            };
+        } else if record.setup.protocol.as_ref().is_some_and(Protocol::has_maximal_grips) {
+            let mut peaks = Vec::new();
+            for id in self.store.sessions_reusing_the_maximum_of(record.session.id)? {
+                let later = self.on_its_own(self.store.session(id)?, patient, episodes)?;
+                peaks.extend(reuse::strongest_hold(&later, record.session.hand));
+            }
+            record.reuse.strongest_later_hold = peaks.into_iter().reduce(f64::max);
+        }
+        Ok(record)
+    }
+
+    fn on_its_own(&self, session: Session, patient: &Patient, episodes: &[Episode]) -> Result<SessionRecord> {
         let id = session.id;
         let trials = self
             .store
@@ -60,8 +81,9 @@ impl<'a> Records<'a> {
             .collect::<Result<_>>()?;
         let episode = Episode::on(session.day(), episodes);
         Ok(SessionRecord {
-            patient_details: PatientDetails { affected: episode.side, ..patient.details.clone() },
+            patient_details: episode.details_then(&patient.details),
             episode,
+            reuse: Reuse::default(),
             session,
             trials,
             observations: self.store.observations(id)?,

@@ -22,12 +22,29 @@ pub(crate) enum Refiling {
     Included,
 }
 
+/// What is put right.
+#[derive(Clone, Debug)]
+pub(crate) enum Misfiled {
+    Session(SessionId),
+    /// Its assessment and plan go with it.
+    Visit(Vec<SessionId>),
+}
+
+impl Misfiled {
+    pub(crate) fn sessions(&self) -> &[SessionId] {
+        match self {
+            Self::Session(id) => std::slice::from_ref(id),
+            Self::Visit(sessions) => sessions,
+        }
+    }
+}
+
 impl Corrections<'_> {
     /// All of them, or none.
-    pub(crate) fn refile(&self, sessions: &[SessionId], refiling: Refiling) -> Result<()> {
-        self.store.transaction(|| self.apply(sessions, refiling))?;
+    pub(crate) fn refile(&self, misfiled: &Misfiled, refiling: Refiling) -> Result<()> {
+        self.store.transaction(|| self.apply(misfiled, refiling))?;
         if matches!(refiling, Refiling::Included) {
-            for &id in sessions {
+            for &id in misfiled.sessions() {
                 self.follow_corrections_of(id)?;
             }
         }
@@ -35,14 +52,11 @@ impl Corrections<'_> {
     }
 
     /// A sentence for each session that would then be replaced by another. Nothing is changed.
-    pub(crate) fn replaced_if_refiled(
-        &self,
-        sessions: &[SessionId],
-        refiling: Refiling,
-    ) -> Result<Vec<String>> {
+    pub(crate) fn replaced_if_refiled(&self, misfiled: &Misfiled, refiling: Refiling) -> Result<Vec<String>> {
+        let sessions = misfiled.sessions();
         self.store.rehearse(|| {
             let before = self.replacements(sessions)?;
-            let notes_that_meet = self.apply(sessions, refiling)?;
+            let notes_that_meet = self.apply(misfiled, refiling)?;
             let mut after = self.replacements(sessions)?;
             after.retain(|(pair, _)| before.iter().all(|(known, _)| known != pair));
             let meeting = notes_that_meet.into_iter().map(|day| {
@@ -81,9 +95,9 @@ impl Corrections<'_> {
     }
 
     /// Returns the days on which two visits' assessments or plans have come together.
-    fn apply(&self, sessions: &[SessionId], refiling: Refiling) -> Result<Vec<NaiveDate>> {
+    fn apply(&self, misfiled: &Misfiled, refiling: Refiling) -> Result<Vec<NaiveDate>> {
         let mut notes_that_meet = Vec::new();
-        for &id in sessions {
+        for &id in misfiled.sessions() {
             if !matches!(refiling, Refiling::Patient(_)) {
                 self.require_finished(id)?;
             }
@@ -105,7 +119,9 @@ impl Corrections<'_> {
             }
             let refiled = self.store.session(id)?;
             // The therapist's words go with a visit's last session.
-            if self.records().sessions_on(session.patient_id, session.day())?.is_empty() {
+            if matches!(misfiled, Misfiled::Visit(_))
+                && self.records().sessions_on(session.patient_id, session.day())?.is_empty()
+            {
                 if self.has_a_note(&session)? && self.has_a_note(&refiled)? {
                     notes_that_meet.push(refiled.day());
                 }

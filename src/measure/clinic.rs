@@ -8,6 +8,9 @@ use super::definition::{ClinicMeasure, Definition, ImportantChange, ManualEntry}
 use super::key::{ManualTest, Measure};
 
 const LONGEST_NAME: usize = 40;
+/// Any other unit may hold words of the clinic's own.
+const PLAIN_UNITS: [&str; 14] =
+    ["°", "deg", "degree", "degrees", "point", "points", "mm", "cm", "ml", "s", "g", "kg", "N", "%"];
 /// A stored recording goes by this name.
 const RESERVED_TEST: &str = "import";
 
@@ -62,13 +65,16 @@ impl ClinicMeasure {
     /// The same under a number, since the clinic's words are free text.
     pub(crate) fn anonymous(&self, number: usize) -> Self {
         let test = format!("custom-{number}");
-        Self { name: test.clone(), test, about: String::new(), ..self.clone() }
+        let unit = if PLAIN_UNITS.contains(&self.unit.trim()) { self.unit.clone() } else { String::new() };
+        Self { name: test.clone(), test, unit, about: String::new(), ..self.clone() }
     }
 
     fn definition(&self) -> Definition {
         let unit = match self.unit.trim() {
             "°" | "degree" | "degrees" => "deg",
             "point" | "points" => "{score}",
+            // A clinic's measure is typed in its own unit, and never in a dial's.
+            "N" => "newtons",
             unit => unit,
         };
         Definition {

@@ -5,9 +5,13 @@
 mod definition;
 mod error;
 mod guidance;
+mod handover;
 mod runner;
 mod variants;
+mod view;
 
 pub(crate) use definition::{BUILT_IN, Protocol};
 pub(crate) use guidance::{is_named_for, muscle_of, safety_prompt};
-pub(crate) use runner::{Command, Ending, Event, HANDOVER_S, NextTurn, RestsLeft, Runner, Stage, View};
+pub(crate) use handover::{HANDOVER_S, NextTurn, RestsLeft};
+pub(crate) use runner::{Command, Ending, Event, Runner};
+pub(crate) use view::{Stage, View};

@@ -1,8 +1,8 @@
 //! The state machine of a session: samples and commands in, cues and events out.
 
-use serde::{Deserialize, Serialize};
-
-use crate::activity::{Action, Exertion, Phase, PlannedTrial, Until};
+use super::handover::{HANDOVER_S, NextTurn, RestsLeft};
+use super::view::{Stage, View};
+use crate::activity::{Exertion, Phase, PlannedTrial, Until};
 use crate::analysis::Pattern;
 use crate::analysis::force::hold::{Hold, HoldEnd};
 use crate::circumstance::Circumstance;
@@ -12,8 +12,6 @@ use crate::signal::{Hand, LabelRun};
 const RULE_INTERVAL_S: f64 = 0.1;
 /// A briefer effort is a false start, and letting go of it does not end the hold.
 const FALSE_START_S: f64 = 2.0;
-/// To pass the dynamometer to the other hand, between one trial's RELAX and the next one's countdown.
-pub(crate) const HANDOVER_S: f64 = 5.0;
 /// With less than this before the other hand's effort, a test's end waits for its pain to be asked.
 const TIME_TO_RATE_S: f64 = 30.0;
 
@@ -49,65 +47,6 @@ pub(crate) enum Event {
     StepSkipped { step: usize, why: Circumstance },
     RestShortened { by_s: f64 },
     Finished,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Stage {
-    /// For the operator.
-    #[default]
-    Waiting,
-    /// The next trial starts by itself when the rest is over.
-    Resting,
-    Running,
-    /// No trial is left in this turn, but the last can still be repeated.
-    Done,
-}
-
-/// What to show the patient and the operator.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct View {
-    pub stage: Stage,
-    pub step_number: usize,
-    pub step_count: usize,
-    pub title: String,
-    pub hand: Hand,
-    pub cue: String,
-    pub say: String,
-    pub action: Action,
-    pub remaining_s: Option<f64>,
-    /// The patient should see the seconds left.
-    pub counts_down: bool,
-    /// Time into the running trial.
-    pub elapsed_s: f64,
-    pub can_repeat: bool,
-    /// The next trial is a hold at a share of MVC, and there is none.
-    pub lacks_mvc: bool,
-    /// What follows this session in its visit.
-    #[serde(default, rename = "sequel")]
-    pub next_test: Option<String>,
-    /// The other hand has its turn now, and this test goes on afterwards.
-    #[serde(default)]
-    pub is_between_turns: bool,
-}
-
-/// What follows this turn in a visit. The turn lasts until that can begin.
-#[derive(Clone, Debug)]
-pub(crate) struct NextTurn {
-    pub name: String,
-    pub hand: Hand,
-    /// The least rest of this hand once its test is over. A longer one that the protocol asks for is kept.
-    pub rest_after_the_test_s: f64,
-    /// If it is the other hand's: the time to pass the dynamometer over.
-    pub handover_s: Option<f64>,
-}
-
-/// What two hands are still owed, as one turn passes it on to the next.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct RestsLeft {
-    pub own_s: f64,
-    pub other_s: f64,
-    /// How much the operator has cut from the rest of the hand whose turn begins.
-    pub cut_s: f64,
 }
 
 struct TrialClock {
@@ -189,10 +128,11 @@ impl Runner {
     pub(crate) fn rests_for_the_next_turn(&self) -> RestsLeft {
         let [own_s, other_s] =
             [self.rest_frames, self.other_hands_rest_frames].map(|frames| frames as f64 / self.rate_hz);
+        let announced = self.next_turn.as_ref().map(|next| next.hand);
         if self.is_handing_over() {
-            RestsLeft { own_s: other_s, other_s: own_s, cut_s: self.other_hands_rest_cut_s }
+            RestsLeft { own_s: other_s, other_s: own_s, cut_s: self.other_hands_rest_cut_s, announced }
         } else {
-            RestsLeft { own_s, other_s, cut_s: 0.0 }
+            RestsLeft { own_s, other_s, cut_s: 0.0, announced }
         }
     }
 

@@ -11,6 +11,8 @@ use crate::store::{Episode, EventKind, PatientDetails, VisitNote};
 use crate::summary::caution_text;
 use crate::summary::goals::GoalProgress;
 
+pub(super) const UNABLE: &str = "unable";
+
 /// In whole days at first, then in whole weeks, and after a year in whole months.
 fn span(days: i64) -> String {
     const DAYS_A_MONTH: f64 = 365.25 / 12.0;
@@ -60,8 +62,14 @@ fn target(progress: &GoalProgress<'_>, unit: ForceUnit) -> String {
 
 /// With whatever it must be read with.
 fn latest(progress: &GoalProgress<'_>, unit: ForceUnit) -> Option<String> {
+    if progress.is_unable {
+        return Some(UNABLE.into());
+    }
     let point = progress.latest.as_ref()?;
     let mut words = point.figure.without_spread().bare_text(unit);
+    if progress.is_all_but_met(unit) {
+        words = format!("just {} {words}", if progress.is_a_ceiling() { "over" } else { "under" });
+    }
     if !point.record.setup.condition.is_empty() {
         words += &format!(" ({})", point.record.setup.condition);
     }
@@ -69,13 +77,11 @@ fn latest(progress: &GoalProgress<'_>, unit: ForceUnit) -> Option<String> {
 }
 
 fn state(progress: &GoalProgress<'_>, day: NaiveDate) -> String {
-    match (progress.met_since, &progress.latest) {
-        (Some(since), _) => format!("met on {since}"),
-        (None, None) => "not measured".into(),
-        (None, Some(_)) if progress.goal.due.is_some_and(|due| due < day) => {
-            "not met, and past its date".into()
-        }
-        (None, Some(_)) => "not met".into(),
+    match progress.met_since {
+        Some(since) => format!("met on {since}"),
+        None if progress.latest.is_none() && !progress.is_unable => "not measured".into(),
+        None if progress.goal.due.is_some_and(|due| due < day) => "not met, and past its date".into(),
+        None => "not met".into(),
     }
 }
 

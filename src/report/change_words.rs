@@ -4,7 +4,9 @@ use crate::measure::Measure;
 use crate::plain_text::{distinct, in_a_sentence};
 use crate::signal::{ForceUnit, Unit};
 use crate::summary::FigureUnit;
-use crate::summary::change::{Basis, Change, IMPORTANT_SHARE, Judged, LEAST_IMPORTANT_N, Thresholds};
+use crate::summary::change::{
+    Basis, Change, IMPORTANT_SHARE, Judged, LEAST_IMPORTANT_N, Threshold, Thresholds,
+};
 
 /// The mark of a change that reaches its threshold.
 pub(super) const BEYOND: &str = "*";
@@ -50,7 +52,11 @@ fn with_unit(change: &Change, size: f64, unit: ForceUnit) -> String {
 }
 
 pub(super) fn threshold(change: &Change, unit: ForceUnit) -> Option<String> {
-    Some(with_unit(change, change.now.unit.convert(change.threshold?.size, unit), unit))
+    let Threshold { size, basis } = change.threshold?;
+    if basis == Basis::Published && !change.now.measure.is_typed_as_force() {
+        return Some(change.now.unit.after_a_change(&size.to_string(), unit));
+    }
+    Some(with_unit(change, change.now.unit.convert(size, unit), unit))
 }
 
 /// `None` if there is no threshold.
@@ -62,6 +68,9 @@ pub(super) fn judgement(change: &Change) -> Option<&'static str> {
         (Basis::Clinic, false) => "within day-to-day variation",
         (Basis::Important, true) => "an important change",
         (Basis::Important, false) => "under the threshold for an important change",
+        (Basis::Published, true) if change.is_important() => {
+            "beyond measurement error, and an important change"
+        }
         (Basis::Published, true) => "beyond measurement error",
         (Basis::Published, false) => "within measurement error",
     })

@@ -1,10 +1,11 @@
 //! The discharge summary: one episode on one page, for whoever referred the patient.
 
+use super::care::UNABLE;
 use super::episode::EpisodeSummary;
 use super::note::NoteWriter;
 use super::progress::Names;
 use super::session::patient_facts;
-use super::visit::cells::{Marks, with_its_direction};
+use super::visit::cells::{Marks, NOT_TESTED, with_its_direction};
 use super::visit::words::{amount, date};
 use super::{care, change_words, trends};
 use crate::document::{Block, Document, Fact, Table};
@@ -107,18 +108,26 @@ fn name(progress: &HandProgress<'_>, summary: &EpisodeSummary<'_>) -> String {
 
 /// Such as `Grip strength, left: from 9.0 kgf to 21.0 kgf, an important change; 75 % of the right.`
 fn outcome(progress: &HandProgress<'_>, summary: &EpisodeSummary<'_>, unit: ForceUnit) -> Option<String> {
-    let change = progress.change.as_ref()?;
     let hand = progress.latest.figure.hand.map_or(String::new(), |hand| format!(", {hand}"));
-    let mut sentence = format!(
-        "{}{hand}: from {} to {}",
-        progress.trend.name_among(&summary.trends),
-        amount(&change.then, unit),
-        amount(&change.now, unit)
-    );
-    if let Some(judgement) = change_words::judgement(change) {
-        sentence += &format!(", {judgement}");
+    let name = format!("{}{hand}", progress.trend.name_among(&summary.trends));
+    let latest = amount(&progress.latest.figure, unit);
+    if let Some(day) = progress.unable_at_last {
+        return Some(format!(
+            "{name}: {UNABLE} on {}; it was {latest} on {}.",
+            date(day),
+            date(progress.latest.day)
+        ));
     }
-    let mut cautions = change.cautions.clone();
+    let (mut sentence, mut cautions) = if progress.unable_at_first.is_some() {
+        (format!("{name}: from {UNABLE} to {latest}"), progress.latest.figure.cautions.clone())
+    } else {
+        let change = progress.change.as_ref()?;
+        let judgement = change_words::judgement(change).map_or(String::new(), |words| format!(", {words}"));
+        (
+            format!("{name}: from {} to {latest}{judgement}", amount(&change.then, unit)),
+            change.cautions.clone(),
+        )
+    };
     if let Some((ratio, _)) = progress.ratio() {
         sentence += &format!("; {:.0} % of the {}", ratio.pct, summary.sides.second());
         cautions.extend(ratio.cautions);
@@ -167,18 +176,9 @@ fn results(
     let mut marks = Marks::default();
     let mut rows = Vec::new();
     for hand in progress {
-        let (first, last) = match hand.first {
-            None if hand.latest.day == summary.first_day && summary.days.len() > 1 => {
-                (Some(hand.latest), None)
-            }
-            first => (first, Some(hand.latest)),
-        };
-        let mut row = vec![
-            with_its_direction(hand.trend.unit.heading(&name(hand, summary), unit), hand.trend),
-            marks.value(first, unit),
-            marks.value(last, unit),
-            marks.change_on_one_line(hand.change.as_ref(), unit),
-        ];
+        let mut row =
+            vec![with_its_direction(hand.trend.unit.heading(&name(hand, summary), unit), hand.trend)];
+        row.extend(first_last_and_change(hand, summary, &mut marks, unit));
         if has_other_hand {
             row.push(hand.other_hand.map_or(String::new(), |other| marks.value(Some(other), unit)));
             row.push(hand.ratio().map_or(String::new(), |(ratio, _)| marks.ratio(Some(&ratio))));
@@ -196,6 +196,26 @@ fn results(
     [Block::Table(table), Block::Paragraph(key.join(" "))]
 }
 
+fn first_last_and_change(
+    hand: &HandProgress<'_>,
+    summary: &EpisodeSummary<'_>,
+    marks: &mut Marks,
+    unit: ForceUnit,
+) -> [String; 3] {
+    let mut value = |point| marks.value(point, unit);
+    let was_only_at_the_start =
+        hand.first.is_none() && hand.latest.day == summary.first_day && summary.days.len() > 1;
+    if hand.unable_at_last.is_some() {
+        [value(hand.first.or(Some(hand.latest))), UNABLE.into(), NOT_TESTED.into()]
+    } else if hand.unable_at_first.is_some() && hand.first.is_none() {
+        [UNABLE.into(), value(Some(hand.latest)), NOT_TESTED.into()]
+    } else if was_only_at_the_start {
+        [value(Some(hand.latest)), NOT_TESTED.into(), NOT_TESTED.into()]
+    } else {
+        [value(hand.first), value(Some(hand.latest)), marks.change_on_one_line(hand.change.as_ref(), unit)]
+    }
+}
+
 /// Names the values that are not from the day that heads their column.
 fn other_days(progress: &[HandProgress<'_>], summary: &EpisodeSummary<'_>) -> Vec<String> {
     let mut others = Vec::new();
@@ -208,11 +228,21 @@ fn other_days(progress: &[HandProgress<'_>], summary: &EpisodeSummary<'_>) -> Ve
                     .map(|point| (format!("{what} on {}", point.day), name.clone())),
             );
         };
-        note("First measured", hand.first, summary.first_day);
-        if hand.first.is_some() || hand.latest.day != summary.first_day {
+        let only_value = hand.unable_at_last.map(|_| hand.latest);
+        note("First measured", hand.first.or(only_value), summary.first_day);
+        if hand.unable_at_last.is_none() && (hand.first.is_some() || hand.latest.day != summary.first_day) {
             note("Last measured", Some(hand.latest), summary.last_day);
         }
         note("The other hand was measured", hand.other_hand, hand.latest.day);
+    }
+    for trend in &summary.trends {
+        for (day, hand) in &trend.unable {
+            let hand = hand.map_or(String::new(), |hand| format!(", {hand}"));
+            others.push((
+                format!("Unable on {day}"),
+                in_a_sentence(&trend.name_among(&summary.trends)) + &hand,
+            ));
+        }
     }
     let sentence = |when: &String| {
         let names: Vec<&str> =

@@ -66,7 +66,7 @@ impl<'a> EpisodeSummary<'a> {
             first_day: *days.first()?,
             last_day: *days.last()?,
             days,
-            goals: GoalProgress::of_episode(episode.number, &record.goals, &trends),
+            goals: GoalProgress::of_episode(episode, &record.goals, &trends),
             trends,
             notes: record.notes_in(episode).collect(),
             is_simulated: counted().any(|session| session.session.simulated),
@@ -90,7 +90,14 @@ impl<'a> EpisodeSummary<'a> {
         let mut trends: Vec<&MeasureTrend<'a>> = self
             .trends
             .iter()
-            .filter(|trend| trend.points.iter().any(|point| point.day != trend.points[0].day))
+            .filter(|trend| {
+                let mut days = trend
+                    .points
+                    .iter()
+                    .map(|point| point.day)
+                    .chain(trend.unable.iter().map(|&(day, _)| day));
+                days.any(|day| day != trend.points[0].day)
+            })
             .collect();
         trends.sort_by_key(|trend| !self.goals.iter().any(|progress| goals::is_for(&progress.goal, trend)));
         let kind = |trend: &MeasureTrend<'_>| std::mem::discriminant(&trend.unit);

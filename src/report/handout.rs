@@ -17,6 +17,7 @@ use crate::summary::trend::MeasureTrend;
 use crate::summary::{Figure, FigureUnit};
 
 const MOST_CHARTS: usize = 3;
+const NOT_POSSIBLE: &str = "not possible";
 
 pub(super) fn report(lab: &Lab, patient: PatientId, episode: Option<u32>) -> Result<Document> {
     let unit = lab.config.settings.force_unit.likely_dial_unit();
@@ -79,6 +80,11 @@ fn name(progress: &HandProgress<'_>) -> String {
 
 /// "Better" and "worse" are said only of a change that reaches its threshold.
 fn how_it_is_going(progress: &HandProgress<'_>, unit: ForceUnit) -> Option<&'static str> {
+    match (progress.unable_at_first, progress.unable_at_last) {
+        (_, Some(_)) => return Some("not possible just now"),
+        (Some(_), None) => return Some("better"),
+        (None, None) => {}
+    }
     let change = progress.change.as_ref()?;
     let shown_change = change.now.shown_change(&change.then, unit);
     Some(match (change.judged(), change.is_better()) {
@@ -93,15 +99,16 @@ fn how_it_is_going(progress: &HandProgress<'_>, unit: ForceUnit) -> Option<&'sta
 }
 
 fn story(progress: &HandProgress<'_>, unit: ForceUnit) -> Option<String> {
-    let first = progress.first?;
-    Some(format!(
-        "{}: {}. It was {} on {}, and is now {}.",
-        name(progress),
-        how_it_is_going(progress, unit)?,
-        amount(&first.figure, unit),
-        date(first.day),
-        amount(&progress.latest.figure, unit)
-    ))
+    let latest = amount(&progress.latest.figure, unit);
+    let course = if progress.unable_at_last.is_some() {
+        format!("It was {latest} on {}.", date(progress.latest.day))
+    } else if let Some(day) = progress.unable_at_first {
+        format!("You could not do this on {}, and it is now {latest}.", date(day))
+    } else {
+        let first = progress.first?;
+        format!("It was {} on {}, and is now {latest}.", amount(&first.figure, unit), date(first.day))
+    };
+    Some(format!("{}: {}. {course}", name(progress), how_it_is_going(progress, unit)?))
 }
 
 fn goal_in_words(progress: &GoalProgress<'_>, unit: ForceUnit) -> String {
@@ -109,9 +116,15 @@ fn goal_in_words(progress: &GoalProgress<'_>, unit: ForceUnit) -> String {
     let hand = goal.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
     let way = if progress.is_a_ceiling() { "get down to" } else { "reach" };
     let due = goal.due.map_or(String::new(), |due| format!(" by {}", date(due)));
+    let condition = match progress.latest.as_ref().map(|latest| latest.record.setup.condition.as_str()) {
+        None | Some("") => String::new(),
+        Some(condition) => format!(" ({condition})"),
+    };
     let state = match &progress.latest {
-        Some(_) if progress.is_met() => "You have reached this goal.".into(),
-        Some(latest) => format!("You are at {}.", amount(&latest.figure, unit)),
+        Some(_) if progress.is_met() => format!("You have reached this goal{condition}."),
+        Some(_) if progress.is_all_but_met(unit) => format!("You are very nearly there{condition}."),
+        Some(latest) => format!("You are at {}{condition}.", amount(&latest.figure, unit)),
+        None if progress.is_unable => "You cannot do this test just now.".into(),
         None => "We have not measured this yet.".into(),
     };
     format!(
@@ -158,7 +171,14 @@ fn results(progress: &[HandProgress<'_>], summary: &EpisodeSummary<'_>, unit: Fo
         if !hand.latest.figure.cautions.is_empty() {
             latest += " (uncertain)";
         }
-        let first = hand.first.map_or(String::new(), |first| amount(&first.figure, unit));
+        let mut first = hand.first.map_or(String::new(), |first| amount(&first.figure, unit));
+        if hand.unable_at_last.is_some() {
+            first = amount(&hand.first.unwrap_or(hand.latest).figure, unit);
+            latest = NOT_POSSIBLE.into();
+        }
+        if hand.unable_at_first.is_some() {
+            first = NOT_POSSIBLE.into();
+        }
         let mut row = vec![name, first, latest];
         if has_other_hand {
             row.push(hand.other_hand.map_or(String::new(), |other| amount(&other.figure, unit)));

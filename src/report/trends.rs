@@ -65,6 +65,7 @@ pub(super) fn chart(
             Series { points: points(&|point| point.figure.hand == hand), ..line_of(hand, sides, Mark::Dots) };
         if !trend.measure.has_hand() {
             line.name.clear();
+            line.colour_index = Some(0);
         }
         series.push(line);
     }
@@ -95,7 +96,7 @@ fn goal_line(
     Some(Series {
         name: format!("goal {}{}", target.digits(unit), if progress.is_met() { ", met" } else { "" }),
         points: vec![(start, level), (position(end), level)],
-        ..line_of(goal.hand, sides, Mark::Goal)
+        ..line_of(goal.hand.or(Some(sides.first())), sides, Mark::Goal)
     })
 }
 

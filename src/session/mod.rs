@@ -31,7 +31,7 @@ pub(crate) use plan_progress::PlanProgress;
 pub(crate) use preview::Preview;
 pub(crate) use quality_monitor::SignalState;
 pub(crate) use record::{
-    Instrument, ReusedMaximum, SessionRecord, Setup, TestKey, TrialOrReading, TrialRecord,
+    Instrument, Reuse, ReusedMaximum, SessionRecord, Setup, TestKey, TrialOrReading, TrialRecord,
 };
 pub(crate) use request::{Electrodes, SessionRequest, TestUnderWay};
 pub(crate) use simulated::SimulatedSession;

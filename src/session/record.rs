@@ -80,6 +80,17 @@ pub(crate) struct SessionRecord {
     pub patient_details: PatientDetails,
     #[serde(skip)]
     pub episode: Episode,
+    #[serde(skip)]
+    pub reuse: Reuse,
+}
+
+/// What the sessions that share a maximum with this one now say of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Reuse {
+    /// The highest force in the holds that took its maximum.
+    pub strongest_later_hold: Option<f64>,
+    /// Of the one that it took.
+    pub is_maximum_in_doubt: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]

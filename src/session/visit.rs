@@ -20,6 +20,19 @@ pub(crate) struct PlannedTest {
 }
 
 impl PlannedTest {
+    /// Without its maximal grips, if one of those tests is to give that maximum.
+    pub(crate) fn as_run_after(&self, earlier: &[Self]) -> Self {
+        let gives_its_maximum = |earlier: &Self| {
+            earlier.hand == self.hand
+                && earlier.protocol.has_maximal_grips()
+                && earlier.protocol.has_the_position_of(&self.protocol)
+        };
+        match self.protocol.without_maximal_grips() {
+            Some(protocol) if earlier.iter().any(gives_its_maximum) => Self { protocol, hand: self.hand },
+            _ => self.clone(),
+        }
+    }
+
     /// The order of shuffled cues does not bear on whose turn it is.
     pub(crate) fn left_from_step(&self, first_step: usize, free_duration_s: Option<f64>) -> TestLeft {
         TestLeft {
@@ -162,17 +175,7 @@ impl VisitPlan {
         let tests = self.combined();
         let mut turns = Turns::new(TurnRule::of(self.takes_turns(), has_emg, true));
         for (position, planned) in tests.iter().enumerate() {
-            let gives_its_maximum = |earlier: &PlannedTest| {
-                earlier.hand == planned.hand
-                    && earlier.protocol.has_maximal_grips()
-                    && earlier.protocol.has_the_position_of(&planned.protocol)
-            };
-            let shorter = planned
-                .protocol
-                .without_maximal_grips()
-                .filter(|_| tests[..position].iter().any(gives_its_maximum));
-            let as_run =
-                PlannedTest { protocol: shorter.unwrap_or(planned.protocol.clone()), hand: planned.hand };
+            let as_run = planned.as_run_after(&tests[..position]);
             turns.add(self.arm_of(planned), as_run.left_from_step(0, None));
         }
         Some(turns.usual_duration_s() / 60.0).filter(|minutes| minutes.is_finite())

@@ -13,7 +13,8 @@ const MOST_YEARS_AHEAD: i32 = 5;
 
 /// In the order in which [`read`] takes them.
 pub(super) const COLUMNS: &str =
-    "number, first_day, diagnosis, side, onset, precautions, referrer, review, discharged";
+    "number, first_day, diagnosis, side, onset, precautions, referrer, review, discharged, last_goals";
+pub(super) const IS_IN_FORCE: &str = "(number = 1 OR first_day IS NOT NULL)";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub(crate) struct Episode {
@@ -29,12 +30,29 @@ pub(crate) struct Episode {
     pub referrer: String,
     pub review: Option<NaiveDate>,
     pub discharged: Option<NaiveDate>,
+    /// The patient's goals in words, as they were at discharge.
+    pub goals: Option<String>,
 }
 
 impl Episode {
     /// `episodes` are a patient's, oldest first.
     pub(crate) fn on(day: NaiveDate, episodes: &[Self]) -> Self {
         episodes.iter().rfind(|episode| episode.first_day <= Some(day)).cloned().unwrap_or_default()
+    }
+
+    /// Without a diagnosis or an injury of its own, it may have been begun by mistake.
+    pub(crate) fn is_of_something_new(&self) -> bool {
+        !self.diagnosis.is_empty() || self.onset.is_some()
+    }
+
+    pub(crate) fn spans(&self, day: NaiveDate) -> bool {
+        self.first_day <= Some(day) && self.discharged.is_none_or(|last_day| day <= last_day)
+    }
+
+    /// With the side that was affected in it, and the goals that they had.
+    pub(crate) fn details_then(&self, now: &PatientDetails) -> PatientDetails {
+        let goals = self.goals.as_ref().unwrap_or(&now.goals).clone();
+        PatientDetails { affected: self.side, goals, ..now.clone() }
     }
 
     /// The one that would follow it, if it has ended.
@@ -87,6 +105,7 @@ impl Episode {
             ("referrer", self.referrer != other.referrer),
             ("review", self.review != other.review),
             ("discharged", self.discharged != other.discharged),
+            ("last_goals", self.goals != other.goals),
         ];
         fields.into_iter().filter(|&(_, differs)| differs).map(|(field, _)| field).collect()
     }
@@ -111,13 +130,14 @@ pub(super) fn read(row: &Row<'_>) -> rusqlite::Result<Episode> {
         referrer: row.get(6)?,
         review: row.get(7)?,
         discharged: row.get(8)?,
+        goals: row.get(9)?,
     })
 }
 
 impl Store {
     fn stored_episodes(&self, patient_row: i64) -> Result<Vec<Episode>> {
         self.all(
-            &format!("SELECT {COLUMNS} FROM episodes WHERE patient_id = ? ORDER BY number"),
+            &format!("SELECT {COLUMNS} FROM episodes WHERE patient_id = ? AND {IS_IN_FORCE} ORDER BY number"),
             [patient_row],
             read,
         )
@@ -138,11 +158,12 @@ impl Store {
         Ok(episodes)
     }
 
-    /// Its side is kept only once it is discharged. Until then, that is the patient's affected side.
+    /// Its side and goals are kept only once it is discharged. Until then, they are the patient's own.
     pub(crate) fn save_episode(&self, patient: &Patient, episode: &Episode) -> Result<()> {
         episode.check(&patient.details, self.clock.today())?;
         let episode = Episode {
             side: episode.side.filter(|_| episode.discharged.is_some()),
+            goals: episode.goals.clone().filter(|_| episode.discharged.is_some()),
             diagnosis: episode.diagnosis.trim().into(),
             precautions: episode.precautions.trim().into(),
             referrer: episode.referrer.trim().into(),
@@ -153,18 +174,19 @@ impl Store {
             let former = self.stored_episodes(patient_row)?.into_iter().find(|stored| stored.number == episode.number);
             let action = match (former.as_ref().map(|former| former.discharged), episode.discharged) {
                 _ if former.as_ref() == Some(&episode) => return Ok(()),
+                _ if episode.number > 1 && episode.first_day.is_none() => "took back",
                 (None, None) => "began",
                 (None | Some(None), Some(_)) => "discharged the patient from",
                 (Some(Some(_)), None) => "took back the discharge from",
                 (Some(_), _) => "changed",
             };
-            let Episode { number, first_day, diagnosis, side, onset, precautions, referrer, review, discharged } = &episode;
+            let Episode { number, first_day, diagnosis, side, onset, precautions, referrer, review, discharged, goals } = &episode;
             let sql = format!(
-                "INSERT INTO episodes (patient_id, {COLUMNS}) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10) \
-                 ON CONFLICT DO UPDATE SET ({COLUMNS}) = (?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10) RETURNING id"
+                "INSERT INTO episodes (patient_id, {COLUMNS}) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11) \
+                 ON CONFLICT DO UPDATE SET ({COLUMNS}) = (?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11) RETURNING id"
             );
             let values = params![
-                patient_row, number, first_day, diagnosis, side.map(EnumText), onset, precautions, referrer, review, discharged
+                patient_row, number, first_day, diagnosis, side.map(EnumText), onset, precautions, referrer, review, discharged, goals
             ];
             for row in self.all(&sql, values, |row| row.get(0))? {
                 for field in episode.differences(former.as_ref().unwrap_or(&Episode::default())) {

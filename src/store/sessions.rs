@@ -225,6 +225,12 @@ impl Store {
         self.all(sql, params![session.stored_at_us, TWO_DAYS_US, plan], |row| row.get(0))
     }
 
+    pub(crate) fn sessions_reusing_the_maximum_of(&self, id: SessionId) -> Result<Vec<SessionId>> {
+        let sql = "SELECT uuid FROM sessions WHERE visit_id = (SELECT visit_id FROM sessions WHERE uuid = ?1) \
+                   AND setup ->> '$.reused_maximum.session' = ?1";
+        self.all(sql, [id], |row| row.get(0))
+    }
+
     pub(crate) fn set_setup(&self, id: SessionId, setup: &impl Serialize) -> Result<()> {
         self.execute("UPDATE sessions SET setup = ? WHERE uuid = ?", params![Json(setup), id])?;
         Ok(())

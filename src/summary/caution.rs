@@ -35,6 +35,9 @@ pub(crate) enum Caution {
     /// A stronger grip than the one that set the target could not be measured.
     #[strum(to_string = "target set too low")]
     LowTarget,
+    /// The target was set by an earlier test's maximum, which has since been excluded, refiled or surpassed.
+    #[strum(to_string = "target set by a doubtful maximum")]
+    DoubtfulTarget,
     #[strum(to_string = "held off target")]
     OffTarget,
     /// It is the mean of the holds that fatigued, and others did not.

@@ -80,10 +80,10 @@ impl Thresholds {
                 (IMPORTANT_SHARE * then.figure.value).max(LEAST_IMPORTANT_N).min(self.most_important_n);
             return Some(Threshold { size, basis: Basis::Important });
         }
-        if let Some(important) = &measure.definition().important_change {
-            return Some(Threshold { size: important.size, basis: Basis::Important });
-        }
-        let limits = measure.definition().retest_limits.as_ref()?;
+        let Some(limits) = &measure.definition().retest_limits else {
+            let size = measure.definition().important_change.as_ref()?.size;
+            return Some(Threshold { size, basis: Basis::Important });
+        };
         if limits.need_one_tester && then.record.session.operator != now.record.session.operator {
             return None;
         }
@@ -127,6 +127,12 @@ impl Change {
         } else {
             Some((self.value() > 0.0) == (better == Better::Higher))
         }
+    }
+
+    /// By its measure's own figure, whichever threshold it is judged by.
+    pub(crate) fn is_important(&self) -> bool {
+        let important = self.now.measure.definition().important_change.as_ref();
+        important.is_some_and(|important| self.value().abs() - important.size > -ROUNDING)
     }
 
     pub(crate) fn judged(&self) -> Judged {

@@ -5,41 +5,68 @@ use serde_json::{Value, json};
 
 use super::change::ROUNDING;
 use super::trend::{MeasureTrend, TrendPoint, place_of};
-use super::{Figure, FigureUnit};
+use super::{Caution, Figure, FigureUnit};
 use crate::measure::Better;
-use crate::store::Goal;
+use crate::signal::ForceUnit;
+use crate::store::{Episode, Goal};
 
 pub(crate) struct GoalProgress<'a> {
     pub goal: Goal,
-    /// The latest value in the goal's episode.
+    /// The latest value in the goal's episode, unless the patient has been unable to do the test since.
     pub latest: Option<TrendPoint<'a>>,
+    pub is_unable: bool,
     /// The day since which every value has met it. A goal that has been lost again is not met.
     pub met_since: Option<NaiveDate>,
 }
 
 impl<'a> GoalProgress<'a> {
     /// The goals of one episode, in the order of reports.
-    pub(crate) fn of_episode(number: u32, goals: &[Goal], trends: &[MeasureTrend<'a>]) -> Vec<Self> {
-        let mut goals: Vec<Goal> = goals.iter().copied().filter(|goal| goal.episode == number).collect();
+    pub(crate) fn of_episode(episode: &Episode, goals: &[Goal], trends: &[MeasureTrend<'a>]) -> Vec<Self> {
+        let mut goals: Vec<Goal> =
+            goals.iter().copied().filter(|goal| goal.episode == episode.number).collect();
         goals.sort_by_key(|goal| (place_of(goal.test.measure), goal.hand.map(|hand| hand.to_string())));
-        goals.into_iter().map(|goal| Self::of(goal, trends)).collect()
+        goals.into_iter().map(|goal| Self::of(goal, trends, episode)).collect()
     }
 
-    fn of(goal: Goal, trends: &[MeasureTrend<'a>]) -> Self {
-        let of_its_measure = trends.iter().filter(|trend| is_for(&goal, trend));
-        let mut points: Vec<&TrendPoint<'a>> = of_its_measure
+    fn of(goal: Goal, trends: &[MeasureTrend<'a>], episode: &Episode) -> Self {
+        let of_its_measure = || trends.iter().filter(|trend| is_for(&goal, trend));
+        let mut points: Vec<&TrendPoint<'a>> = of_its_measure()
             .flat_map(|trend| trend.of_hand(goal.hand))
             .filter(|point| point.record.episode.number == goal.episode)
             .collect();
-        // Of one day's, that of the plainest trend is kept: at the usual handle, and under no condition.
+        // A value in a splint, say, counts only if the hand has no other.
+        if points.iter().any(|point| point.record.setup.condition.is_empty()) {
+            points.retain(|point| point.record.setup.condition.is_empty());
+        }
+        // Of one day's, that of the plainest trend is kept, which is at the usual handle.
         points.sort_by_key(|point| point.day);
         points.dedup_by_key(|point| point.day);
+
+        let days_unable = of_its_measure()
+            .filter(|trend| trend.condition.is_empty())
+            .flat_map(|trend| trend.days_unable(goal.hand));
+        let last_unable = days_unable.filter(|&day| episode.spans(day)).max();
+        points.retain(|point| Some(point.day) >= last_unable);
+
+        let mut latest = points.last().copied().cloned();
+        if let ([.., before, _], Some(latest)) = (&points[..], &mut latest)
+            && latest.mismatches(before).contains(&Caution::OtherHandle)
+        {
+            latest.figure.cautions.push(Caution::OtherHandle);
+        }
         let meeting = points.iter().rev().take_while(|point| shortfall(&goal, point) < ROUNDING);
         Self {
             goal,
-            latest: points.last().copied().cloned(),
+            is_unable: last_unable.is_some() && latest.is_none(),
+            latest,
             met_since: meeting.last().map(|point| point.day),
         }
+    }
+
+    /// Whether it is missed by less than the digits of a report can show.
+    pub(crate) fn is_all_but_met(&self, unit: ForceUnit) -> bool {
+        let looks_met = |point: &TrendPoint<'_>| point.figure.digits(unit) == self.target().digits(unit);
+        !self.is_met() && self.latest.as_ref().is_some_and(looks_met)
     }
 
     pub(crate) fn is_met(&self) -> bool {
@@ -65,7 +92,7 @@ impl<'a> GoalProgress<'a> {
             "latest": latest.map(|point| point.figure.value), "latest_date": latest.map(|point| point.day),
             "cautions": latest.map(|point| &point.figure.cautions),
             "simulated": latest.is_some_and(|point| point.record.session.simulated),
-            "met": self.is_met(), "met_since": self.met_since,
+            "unable": self.is_unable, "met": self.is_met(), "met_since": self.met_since,
         })
     }
 

@@ -14,6 +14,7 @@ mod loss;
 mod missing;
 mod patient_record;
 pub(crate) mod progress;
+pub(crate) mod reuse;
 mod rotation;
 pub(crate) mod standing;
 mod strength;
@@ -291,7 +292,12 @@ fn verdict(record: &SessionRecord) -> Option<SessionVerdict> {
         holds: holds().count(),
         fatigued: count(Verdict::Fatigued),
         inconclusive: count(Verdict::Inconclusive),
-        typical_s: trial.task.requirements().target_share().map(typical_hold_s),
+        typical_s: trial
+            .task
+            .requirements()
+            .target_share()
+            .filter(|_| !record.reuse.is_maximum_in_doubt)
+            .map(typical_hold_s),
     })
 }
 

@@ -26,9 +26,8 @@ impl PatientRecord {
         Episode::on(day, &self.episodes)
     }
 
-    /// With the side that was affected then.
     pub(crate) fn details_in(&self, episode: &Episode) -> PatientDetails {
-        PatientDetails { affected: episode.side, ..self.patient.details.clone() }
+        episode.details_then(&self.patient.details)
     }
 
     pub(crate) fn sessions_in(&self, episode: &Episode) -> impl DoubleEndedIterator<Item = &SessionRecord> {
@@ -44,7 +43,7 @@ impl PatientRecord {
         if self.goals.is_empty() {
             return Vec::new();
         }
-        GoalProgress::of_episode(episode.number, &self.goals, &self.trends_in(episode))
+        GoalProgress::of_episode(episode, &self.goals, &self.trends_in(episode))
     }
 
     pub(crate) fn notes_in(&self, episode: &Episode) -> impl DoubleEndedIterator<Item = &VisitNote> {
@@ -56,9 +55,9 @@ impl PatientRecord {
         self.notes.iter().find(|note| note.day == day)
     }
 
-    /// The last day with a session that counts, or else with any session, or else with the therapist's words alone.
+    /// It may have the therapist's words alone.
     pub(crate) fn latest_visit(&self) -> Option<NaiveDate> {
-        latest_day(&self.history).or(self.notes.last().map(|note| note.day))
+        latest_day(&self.history).max(self.notes.last().map(|note| note.day))
     }
 }
 

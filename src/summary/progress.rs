@@ -14,6 +14,10 @@ pub(crate) struct HandProgress<'a> {
     pub change: Option<Change>,
     /// The other hand's test that is nearest in time to the latest. Only the first hand has it.
     pub other_hand: Option<&'a TrendPoint<'a>>,
+    /// The first day on which the hand could not do the test, if that was before its first value.
+    pub unable_at_first: Option<NaiveDate>,
+    /// The last such day, if that was after its latest value.
+    pub unable_at_last: Option<NaiveDate>,
 }
 
 impl<'a> HandProgress<'a> {
@@ -29,6 +33,8 @@ impl<'a> HandProgress<'a> {
                     trend,
                     first,
                     latest,
+                    unable_at_first: trend.days_unable(hand).find(|&day| day < first.unwrap_or(latest).day),
+                    unable_at_last: trend.days_unable(hand).rfind(|&day| day > latest.day),
                     change: first.and_then(|first| thresholds.judge(first, latest)),
                     other_hand: nearest
                         .filter(|other| hand == Some(sides.first()) && days_apart(other) <= MOST_DAYS_APART),
@@ -40,7 +46,7 @@ impl<'a> HandProgress<'a> {
 
     /// With the day of the other hand's test.
     pub(crate) fn ratio(&self) -> Option<(Ratio, NaiveDate)> {
-        let other = self.other_hand?;
+        let other = self.other_hand.filter(|_| self.unable_at_last.is_none())?;
         Some((self.latest.ratio_to(other)?, other.day))
     }
 }

@@ -7,6 +7,7 @@ use super::PatientRecord;
 use super::change::Thresholds;
 use super::progress::HandProgress;
 use super::visit::Sides;
+use crate::measure::Better;
 use crate::session::PlanProgress;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -48,7 +49,7 @@ fn ratio(record: &PatientRecord) -> Option<SideRatio> {
         return None;
     }
     let mut trends = record.trends_in(&episode);
-    trends.retain(|trend| trend.test.is_none());
+    trends.retain(|trend| trend.test.is_none() && trend.measure.definition().better == Some(Better::Higher));
     let all = HandProgress::of_all(&trends, sides, &Thresholds::default());
     let with_a_ratio = || all.iter().filter_map(|progress| Some((progress, progress.ratio()?.0)));
     // Under a condition or at another handle, the same measure may have a later value than in its plainest trend.

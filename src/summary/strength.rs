@@ -6,7 +6,7 @@ use super::{Caution, CountedTrial, Figure, FigureUnit};
 use crate::analysis::Pattern;
 use crate::analysis::force::measures::Measures;
 use crate::analysis::quality::Fault;
-use crate::measure::{ManualTest, Measure, Score, Unmeasured};
+use crate::measure::{Better, ManualTest, Measure, Score, Unmeasured};
 
 use crate::signal::{ChannelKind, Unit, stats};
 use crate::store::{Observation, Trial};
@@ -41,10 +41,12 @@ pub(crate) fn is_far_from_last_time(test: ManualTest, then: f64, now: f64) -> bo
 }
 
 /// `None` if there are no values.
-pub(crate) fn score(score: Score, values: &[f64]) -> Option<f64> {
-    match score {
-        Score::Best => values.iter().copied().reduce(f64::max),
-        Score::Mean | Score::Single => stats::mean(values.iter().copied()),
+pub(crate) fn score(measure: Measure, values: &[f64]) -> Option<f64> {
+    let values = values.iter().copied();
+    match (measure.manual_entry().map(|typed| typed.score), measure.definition().better) {
+        (Some(Score::Best), Some(Better::Lower)) => values.reduce(f64::min),
+        (Some(Score::Best), _) => values.reduce(f64::max),
+        (Some(Score::Mean | Score::Single) | None, _) => stats::mean(values),
     }
 }
 
@@ -103,7 +105,8 @@ impl<'a> HandFigures<'a> {
             trials.iter().all(|(trial, _)| trial.task.strength_measure() == Some(Measure::PeakForce));
         let best_peak = peaks.iter().copied().fold(0.0, f64::max);
         let holds = self.trials.iter().filter(|(trial, _)| trial.task.requirements().tests_fatigue());
-        let mut hold_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
+        let own_peaks = holds.filter_map(|(_, result)| result.force.as_ref()?.peak);
+        let mut hold_peaks = own_peaks.chain(self.record.reuse.strongest_later_hold);
         if hold_peaks.any(|peak| peak > MOST_HOLD_OVER_GRIPS * best_peak) {
             cautions.push(Caution::GripsNotMaximal);
         }
@@ -137,7 +140,7 @@ impl<'a> HandFigures<'a> {
         let best = Figure {
             trials: values.len(),
             is_maximal_grip: measure == Measure::PeakForce,
-            ..self.figure(measure, values.iter().copied().fold(f64::MIN, f64::max), unit)
+            ..self.figure(measure, score(measure, values).unwrap_or(mean.value), unit)
         };
         let mut figures = match measure.manual_entry().map(|typed| typed.score) {
             Some(Score::Best) => vec![best],

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use super::{Caution, Figure, FigureUnit, SummarisedSession};
+use super::{Caution, Figure, FigureUnit, SummarisedSession, WhyMissing};
 use crate::analysis::Direction;
 use crate::measure::{ManualTest, Measure};
 use crate::plain_text::distinct;
@@ -171,6 +171,8 @@ pub(crate) struct MeasureTrend<'a> {
     pub points: Vec<TrendPoint<'a>>,
     /// What another instrument measured on a day that has a point.
     pub passed_over: Vec<TrendPoint<'a>>,
+    /// The days on which a hand could not do the test at all, oldest first.
+    pub unable: Vec<(NaiveDate, Option<Hand>)>,
 }
 
 impl<'a> MeasureTrend<'a> {
@@ -185,6 +187,7 @@ impl<'a> MeasureTrend<'a> {
             handle: None,
             points: vec![point],
             passed_over: Vec::new(),
+            unable: Vec::new(),
         }
     }
 
@@ -233,6 +236,26 @@ impl<'a> MeasureTrend<'a> {
 
     pub(crate) fn on(&self, day: NaiveDate, hand: Option<Hand>) -> Option<&TrendPoint<'a>> {
         self.of_hand(hand).find(|point| point.day == day)
+    }
+
+    pub(crate) fn days_unable(&self, hand: Option<Hand>) -> impl DoubleEndedIterator<Item = NaiveDate> {
+        self.unable.iter().filter(move |(_, its_hand)| *its_hand == hand).map(|&(day, _)| day)
+    }
+
+    /// A day on which the hand has a value too was not one of them.
+    fn note_inabilities(&mut self, history: &[SummarisedSession<'_>]) {
+        for SummarisedSession { record, summary } in history {
+            let day = record.session.day();
+            for missing in summary.missing.iter().filter(|missing| missing.reason == WhyMissing::Unable) {
+                let is_of_it = missing.measure == self.measure
+                    && self.test.is_none()
+                    && record.setup.has_the_condition(&self.condition);
+                if is_of_it && record.exclusion().is_none() && self.on(day, missing.hand).is_none() {
+                    self.unable.push((day, missing.hand));
+                }
+            }
+        }
+        self.unable.sort_by_key(|&(day, _)| day);
     }
 
     /// The last before that day that was made like that day's, or failing that the last of all.
@@ -369,6 +392,7 @@ pub(crate) fn trends<'a>(history: &[SummarisedSession<'a>]) -> Vec<MeasureTrend<
     for trend in &mut trends {
         trend.settle();
         trend.mark_unequal_holds();
+        trend.note_inabilities(history);
     }
     trends.sort_by_cached_key(MeasureTrend::place);
     trends

@@ -120,6 +120,9 @@ pub(super) fn hold_cautions(
     if trial.task.requirements().target().is_some() && counted(record).any(is_saturated_grip) {
         cautions.push(Caution::LowTarget);
     }
+    if trial.task.requirements().target().is_some() && record.reuse.is_maximum_in_doubt {
+        cautions.push(Caution::DoubtfulTarget);
+    }
     let is_earlier_hold = |(other, _): CountedTrial<'_>| {
         other.task.requirements().tests_fatigue()
             && other.task.requirements().direction() == trial.task.requirements().direction()

@@ -79,7 +79,7 @@ impl<'a> VisitSummary<'a> {
         let so_far = record.history.iter().filter(|session| session.session.day() <= day);
         let mut sessions: Vec<SummarisedSession<'a>> = so_far.map(SummarisedSession::of).collect();
         let mut trends = trend::trends(&sessions);
-        let goals = GoalProgress::of_episode(episode.number, &record.goals, &trends);
+        let goals = GoalProgress::of_episode(&episode, &record.goals, &trends);
         trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
         sessions.retain(|summarised| summarised.record.session.day() == day);
         let is_the_last = record.history.iter().all(|session| session.session.day() <= day);

@@ -7,6 +7,7 @@ use chrono::NaiveDate;
 use crate::config::Rig;
 use crate::device::Link;
 use crate::formats::ReadOptions;
+use crate::lab::Misfiled;
 use crate::report::ReportSubject;
 use crate::session::{LiveSession, SessionRequest};
 use crate::store::{Patient, PatientId, SessionId, SessionNumber};
@@ -49,7 +50,7 @@ pub(crate) enum Route {
         at_s: Option<f64>,
     },
     /// One session, or those of a visit.
-    Move(Vec<SessionId>),
+    Move(Misfiled),
 
     Report(ReportSubject),
     Comparison(ReportSubject),

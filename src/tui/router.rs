@@ -33,7 +33,7 @@ pub(crate) fn build(route: Route, env: &Env) -> Result<Box<dyn Screen>> {
         Route::Review { session, trial } => Box::new(review::Review::open(session, trial, env)?),
         Route::Corrections { session, trial } => Box::new(corrections::menu(session, trial, env)?),
         Route::Note { session, trial, at_s } => Box::new(corrections::note_form(session, trial, at_s)),
-        Route::Move(sessions) => Box::new(patients::Patients::to_move(sessions, env)?),
+        Route::Move(misfiled) => Box::new(patients::Patients::to_move(misfiled, env)?),
 
         Route::Report(subject) => Box::new(report_view::ReportView::open(subject, env)?),
         Route::Comparison(subject) => Box::new(comparison::Comparison::open(subject, env)?),

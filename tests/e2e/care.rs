@@ -85,7 +85,7 @@ fn from_referral_through_three_visits_to_a_discharge_pdf() {
             "Measured at 3 visits",
             "18 weeks after",
             "from 8.0 kgf to 21.0 kgf, an important change; 78 % of the right",
-            "from 62/100 to 16/100",
+            "from 62/100 to 16/100, beyond measurement error, and an important change",
             "1 of 1 goal met",
             "Back at work.",
         ],
@@ -161,19 +161,20 @@ fn a_value_out_of_range_is_refused_with_the_range() {
 #[test]
 fn a_patient_who_comes_back_starts_afresh_and_the_first_episode_stays_as_it_was() {
     let lab = Lab::new();
-    lab.run("patient edit P1 --affected left --diagnosis Fracture --onset 2024-01-05");
+    lab.run("patient edit P1 --affected left --diagnosis Fracture --onset 2024-01-05 --goals knitting");
     lab.run("goal add --patient P1 --test grip --target 20");
     type_in(&lab, "2024-03-01", "grip left 10, grip right 30");
     type_in(&lab, "2024-04-01", "grip left 24, grip right 30");
     lab.run("patient discharge P1 --date 2024-04-01");
     let first = lab.run("report --patient P1 --discharge");
 
-    lab.run("patient edit P1 --affected right --diagnosis Tendon --onset 2024-09-01");
+    lab.run("patient edit P1 --affected right --diagnosis Tendon --onset 2024-09-01 --goals tennis");
     type_in(&lab, "2024-10-01", "grip left 28, grip right 14");
     assert_eq!(lab.run("report --patient P1 --discharge --episode 1"), first);
     let second = lab.run("report --patient P1 --discharge");
     assert_says(&second, &["Tendon", "4 weeks after", "137† - 275† 50 %"]);
     assert!(!second.contains("Fracture") && goals_met(&lab).is_empty(), "{second}");
+    lab.refuses("patient discharge P1 --undo", 1, "has since begun episode 2");
 }
 
 #[test]
@@ -261,4 +262,86 @@ fn the_therapists_words_go_with_a_misfiled_visit_and_every_wording_is_kept() {
     assert!(!report.contains("secret-plan"));
     assert_says(&lab.run("visit note --patient P2"), &["secret-plan", "rest"]);
     lab.refuses("report --patient P1 --visit", 1, "P1");
+}
+
+#[test]
+fn being_unable_is_told_at_either_end_of_an_episode_and_loses_a_goal() {
+    let lab = Lab::new();
+    lab.write("ergograph.toml", "force_unit = 'kgf'");
+    lab.run("patient edit P1 --affected left");
+    lab.run("goal add --patient P1 --test grip --target 20");
+    let import = |rows: &str| {
+        lab.write("sheet.csv", format!("date,hand,grip (kg)\n{rows}"));
+        lab.run("measure import sheet.csv --patient P1");
+    };
+    import("2024-03-01,left,unable\n2024-03-01,right,30\n2024-04-01,left,22\n2024-04-01,right,30\n");
+    assert_says(
+        &lab.run("report --patient P1 --discharge"),
+        &["from unable to 22.0 kgf; 73 %", "1 of 1 goal met"],
+    );
+    assert_says(&lab.run("report --patient P1 --handout"), &["could not do this on 1 March 2024"]);
+
+    import("2024-05-01,left,unable\n2024-05-01,right,30\n");
+    let summary = lab.run("report --patient P1 --discharge");
+    assert_says(&summary, &["unable on 1 May 2024; it was 22.0 kgf", "0 of 1 goal met", "unable Not met"]);
+    assert!(!summary.contains("73 %") && lab.json("caseload")[0]["ratio"].is_null(), "{summary}");
+    assert_says(&lab.run("report --patient P1 --handout"), &["You cannot do this test just now"]);
+}
+
+#[test]
+fn a_goal_is_not_met_in_a_splint_or_by_rounding() {
+    let lab = Lab::new();
+    lab.run("goal add --patient P1 --test supination --hand left --target 60");
+    type_in(&lab, "2024-03-01", "supination left 60,59,60");
+    lab.run("measure add --patient P1 --date 2024-04-01 --test supination --hand left --values 70 --condition taped");
+    assert_says(&lab.run("goal list --patient P1"), &["at least 60° - just under 60° Not met"]);
+}
+
+#[test]
+fn a_clinics_measure_is_typed_in_its_own_unit_and_its_best_may_be_its_least() {
+    let lab = Lab::new();
+    lab.write(
+        "measures.toml",
+        "[[measure]]\ntest = 'lag'\nname = 'Lag'\nunit = 'N'\nrange = [0, 900]\nbetter = 'lower'\nscore = 'best'",
+    );
+    type_in(&lab, "2024-03-01", "lag left 104,103,105");
+    assert_eq!(lab.json("show 1")["measures"][0]["value"], 103.0);
+}
+
+#[test]
+fn one_misfiled_session_leaves_the_therapists_words_where_they_are() {
+    let lab = Lab::new();
+    lab.run("patient add P2");
+    type_in(&lab, "2024-03-01", "quickdash 40");
+    lab.run("visit note --patient P1 --assessment wound-check");
+    lab.run("session move 1 --patient P2");
+    assert_says(&lab.run("report --patient P1 --visit"), &["wound-check"]);
+    assert!(!lab.run("report --patient P2 --visit").contains("wound-check"));
+    assert_eq!(lab.json("caseload P1")[0]["last_seen"], "2024-03-01");
+    lab.run("visit note --patient P1 --assessment=");
+    assert_eq!(lab.json("caseload P1")[0]["last_seen"], Value::Null);
+}
+
+#[test]
+fn an_episode_that_was_begun_by_mistake_is_joined_to_the_one_before_in_both_labs() {
+    let here = lab_with_everything();
+    let there = here.copy();
+    type_in(&there, "2024-04-01", "quickdash 20");
+    here.run("patient discharge P1 --date 2024-03-10");
+    let merge = |into: &Lab, from: &Lab| into.json(&format!("db merge {}", from.path("lab.db").display()));
+    assert_says(&merge(&there, &here).to_string(), &["a discharge on 2024-03-10"]);
+    there.run("goal add --patient P1 --test quickdash --target 25");
+    merge(&here, &there);
+    assert_eq!(here.json("caseload")[0]["episode"], 2);
+
+    there.run("patient discharge P1 --undo");
+    merge(&there, &here);
+    merge(&here, &there);
+    for lab in [&here, &there] {
+        assert_eq!(lab.json("caseload")[0]["episode"], 1);
+        assert_says(
+            &lab.run("report --patient P1 --discharge"),
+            &["secret-care", "Measured at 2 visits", "1 of 2 goals met"],
+        );
+    }
 }

@@ -101,6 +101,11 @@ fn a_hold_takes_the_days_maximum_only_in_the_same_position() {
         let _board = lab.board("--speed 100 --affected right");
         let cues = lab.run(&format!("{VISIT} review"));
         assert_eq!(cues.lines().filter(|line| line.starts_with("Maximal grip")).count(), grips_in_all);
+        if position == "Seated." {
+            // The first hand's hold waits for its own rest, and not for the other's.
+            let (_, [left, right]) = timeline(&cues, &sessions(&lab));
+            assert!((59.5..61.0).contains(&left[1]) && right[1] > 59.5, "{left:?} {right:?}");
+        }
         // Against the stronger hand's maximum, the weaker one's hold would be no maximal one.
         let figures = lab.json("report --patient P1 --visit");
         let losses = list(&figures["figures"]).iter().filter(|figure| figure["measure"] == "force_lost");
@@ -142,4 +147,58 @@ fn a_high_pain_in_the_resting_hand_stops_a_headless_visit() {
     for session in sessions(&lab) {
         assert!(session["status"] == "stopped" && list(&session["trials"]).len() == 1, "{session}");
     }
+}
+
+fn cautions(lab: &Lab, session: u32, measure: &str) -> String {
+    let shown = lab.json(&format!("show {session}"));
+    list(&shown["measures"]).iter().find(|figure| figure["measure"] == measure).unwrap()["cautions"]
+        .to_string()
+}
+
+#[test]
+fn a_reused_maximum_and_its_holds_caution_each_other() {
+    let lab = Lab::new();
+    write_short_tests(&lab, "Seated.");
+    let target = lab
+        .read("protocols/hold.toml")
+        .replace("until = 'time', max_s = 16", "until = 'drop', target_pct = 75, max_s = 60");
+    lab.write("protocols/target.toml", target.replace("name = 'hold'", "name = 'target'"));
+    let board = lab.board("--speed 100");
+    lab.run("record --patient P1 --port port --headless --hand left --protocol grips,target,hold");
+    drop(board);
+    assert_eq!([cautions(&lab, 1, "peak_force"), cautions(&lab, 2, "time_to_fatigue")], ["[]", "[]"]);
+
+    let excluded = lab.copy();
+    excluded.run("session exclude 1 --reason slipped");
+    assert_says(&cautions(&excluded, 2, "time_to_fatigue"), &["doubtful maximum"]);
+    assert!(lab.run("show 2").contains("typical") && !excluded.run("show 2").contains("typical"));
+
+    lab.sql("UPDATE channels SET factor = factor / 2 WHERE trial_id IN (SELECT id FROM trials WHERE session_id = 1)");
+    lab.run("session recompute 1");
+    assert_says(&cautions(&lab, 1, "peak_force"), &["a later hold was stronger"]);
+    assert_says(&cautions(&lab, 2, "time_to_fatigue"), &["doubtful maximum"]);
+}
+
+#[test]
+fn a_resumed_visit_says_when_the_electrodes_move() {
+    let lab = lab_with_an_affected_right_hand();
+    write_short_tests(&lab, "Seated.");
+    let board = lab.board("--speed 10");
+    let running = recorder(&lab, "--protocol hold --hand both --port port --json");
+    wait_for_log(&lab, "REST for 27 s");
+    end(running, Signal::TERM);
+    drop(board);
+
+    let one_hand_twice = lab.copy();
+    one_hand_twice.run("session hand 2 left");
+    one_hand_twice.refuses(
+        "record --resume 2 --headless --port port",
+        1,
+        "both of this visit's unfinished tests",
+    );
+    let _board = lab.board("--speed 100");
+    assert_says(
+        &lab.notes("record --resume 2 --headless --port port"),
+        &["electrodes belong on the right arm"],
+    );
 }

@@ -30,7 +30,7 @@ impl Importer<'_> {
             if figure.unit.is_uncalibrated() { None } else { Some((figure.value, record.session.day())) }
         });
         if let Some((then, day)) = last_time
-            && let Some(now) = score(test.manual_entry.score, values)
+            && let Some(now) = score(test.measure, values)
             && is_far_from_last_time(*test, then, now)
         {
             doubts.push(format!(

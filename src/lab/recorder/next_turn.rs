@@ -9,6 +9,7 @@ use crate::session::{
     Arm, Electrodes, Fitting, PlanProgress, PlannedTest, RestOfVisit, SessionRecord, SessionRequest,
     TestUnderWay, TurnRule, Turns,
 };
+use crate::signal::ChannelKind;
 use crate::store::{SessionId, Status};
 
 pub(super) struct Turn {
@@ -26,6 +27,11 @@ fn under_way(record: &SessionRecord) -> Option<TestUnderWay> {
     Some(TestUnderWay { test, next_step: record.next_step()?.0 })
 }
 
+fn has_emg(record: &SessionRecord) -> bool {
+    let results = record.trials.iter().filter_map(|recorded| recorded.result.as_ref());
+    results.flat_map(|result| &result.channels).any(|channel| channel.kind == ChannelKind::Emg)
+}
+
 impl Recorder<'_> {
     /// The request that follows a turn which has run its course.
     pub(crate) fn next_request(
@@ -37,12 +43,15 @@ impl Recorder<'_> {
         let Some(Turn { request, .. }) = self.next_turn_after(&self.records().record(session)?)? else {
             return Ok(None);
         };
+        // A maximum that came out in doubt is taken again, which may change whose turn it is.
+        let is_as_announced = rests.announced.is_none_or(|hand| hand == request.hand);
         let goes_on_with_a_test = request.resumes.is_some() || request.arm() == Arm::Second;
         Ok(Some(SessionRequest {
             rig: last.rig.clone(),
             headless_timeout: last.headless_timeout,
-            rests,
-            is_handed_over: request.hand != last.hand
+            rests: if is_as_announced { rests } else { rests.for_the_other_hand() },
+            is_handed_over: is_as_announced
+                && request.hand != last.hand
                 && request.electrodes != Electrodes::ToBeMoved
                 && goes_on_with_a_test,
             ..request
@@ -82,9 +91,13 @@ impl Recorder<'_> {
         let Some(mut turn) = (if arm == Arm::First { first } else { second }) else { return Ok(None) };
         let is_fitted_on_its_own =
             rule == TurnRule::Never || (rule == TurnRule::WithoutElectrodes && arm == Arm::Second);
+        let has_yet_to_wear_them =
+            rule == TurnRule::WithoutElectrodes && !progress.last_of(arm).is_some_and(has_emg);
         if turns.is_without_electrodes(arm) {
             turn.request.electrodes = Electrodes::OnTheOtherArm;
-        } else if is_fitted_on_its_own && last.session.hand != Some(turn.request.hand) {
+        } else if is_fitted_on_its_own
+            && (has_yet_to_wear_them || last.session.hand != Some(turn.request.hand))
+        {
             turn.request.electrodes = Electrodes::ToBeMoved;
         }
         Ok(Some(turn))
@@ -111,7 +124,12 @@ impl Recorder<'_> {
         }
         for planned in request.later() {
             let arm = if planned.hand == request.hand { request.arm() } else { request.arm().other() };
-            turns.add(arm, as_run(planned).left_from_step(0, request.free_duration_s));
+            turns.add(
+                arm,
+                as_run(planned)
+                    .as_run_after(std::slice::from_ref(&own))
+                    .left_from_step(0, request.free_duration_s),
+            );
         }
         Ok(turns)
     }

@@ -66,6 +66,9 @@ impl Recorder<'_> {
             .next_turn_after(&record)?
             .ok_or(RecordingError::NothingLeft(session.number, session.status))?;
         self.require_recent(session)?;
+        if turn.request.other_hand.as_ref().is_some_and(|other| other.test.hand == turn.request.hand) {
+            return Err(RecordingError::OneHandTwice(turn.request.hand).into());
+        }
         Ok(SessionRequest { is_after_a_break: true, ..turn.request })
     }
 }

@@ -33,7 +33,27 @@ const COPY_NOTE: &str = "
     ON CONFLICT DO UPDATE SET (patient_id, day, filed_at) = (excluded.patient_id, excluded.day, excluded.filed_at)
     WHERE excluded.filed_at > filed_at";
 
+/// Those whom one lab discharged while the other went on seeing them.
+const SEEN_AFTER_DISCHARGE: &str = "
+    WITH ends AS (
+        SELECT ours, theirs, m.discharged AS here, o.discharged AS there FROM patient_ids
+        JOIN main.episodes m ON m.patient_id = ours JOIN other.episodes o ON o.patient_id = theirs AND o.number = m.number)
+    SELECT code, coalesce(here, there) FROM ends JOIN main.patients p ON p.id = ours
+    WHERE (here IS NULL AND EXISTS (SELECT 1 FROM main.visits WHERE patient_id = ours AND day > there))
+       OR (there IS NULL AND EXISTS (SELECT 1 FROM other.visits WHERE patient_id = theirs AND day > here))";
+
 impl Store {
+    /// Their later visits would otherwise lose their precautions unnoticed.
+    pub(super) fn note_visits_after_discharge(&self, merged: &mut Merged) -> Result<()> {
+        for (code, day) in self.all(SEEN_AFTER_DISCHARGE, [], |row| <(String, String)>::try_from(row))? {
+            merged.conflicts.push(format!(
+                "{code}: One database has a discharge on {day}, and the other has later visits in that episode. If the discharge stands, \
+                 they begin another, without its precautions and goals. `ergograph patient discharge --undo` joins the two."
+            ));
+        }
+        Ok(())
+    }
+
     pub(super) fn merge_care(&self, merged: &mut Merged) -> Result<()> {
         self.connection.execute_batch(PAIR_EPISODES)?;
         self.settle_episodes(merged)?;

@@ -25,7 +25,7 @@ const PATIENT_FIELDS: [(&str, &str); 9] = [
     ("notes", "the notes"),
     ("archived", "archiving"),
 ];
-const EPISODE_FIELDS: [(&str, &str); 8] = [
+const EPISODE_FIELDS: [(&str, &str); 9] = [
     ("first_day", "the first day"),
     ("diagnosis", "the diagnosis"),
     ("side", "the side"),
@@ -34,6 +34,7 @@ const EPISODE_FIELDS: [(&str, &str); 8] = [
     ("referrer", "the referrer"),
     ("review", "the next review"),
     ("discharged", "the discharge"),
+    ("last_goals", "the goals"),
 ];
 /// Of observations too.
 const TRIAL_FIELDS: [(&str, &str); 4] = [

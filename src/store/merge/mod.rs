@@ -75,6 +75,7 @@ impl Store {
             self.count("other.sessions WHERE id IN erased_sessions AND patient_id NOT IN erased_patients")?;
         // Codes are settled first, since one that they have changed may be free for a new patient.
         self.settle_patients(&mut merged)?;
+        self.note_visits_after_discharge(&mut merged)?;
         self.merge_care(&mut merged)?;
         merged.patients_added = self.add_their_patients()?;
         // What a new patient brings along corrects nothing.

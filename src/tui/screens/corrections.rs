@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::refiling::{date_form, refile};
 use super::{ratings, typed_readings};
 use crate::error::{FormError, Result};
-use crate::lab::Refiling;
+use crate::lab::{Misfiled, Refiling};
 use crate::session::{SessionRecord, TrialOrReading};
 use crate::signal::Hand;
 use crate::store::SessionId;
@@ -52,15 +52,15 @@ pub(crate) fn menu(id: SessionId, selected_trial: Option<usize>, env: &Env) -> R
     });
     let day = record.session.day();
     menu = menu.item("Date", "For a session filed under the wrong day.", move |_| {
-        Next::replace(date_form("Correct the date", vec![id], day))
+        Next::replace(date_form("Correct the date", Misfiled::Session(id), day))
     });
     menu = with_hand_items(menu, &record);
     menu = menu.item("Move to another patient", "For a session filed under the wrong one.", move |_| {
-        Ok(Next::GoInstead(Route::Move(vec![id])))
+        Ok(Next::GoInstead(Route::Move(Misfiled::Session(id))))
     });
     menu = if record.exclusion().is_some() {
         menu.item("Whole session: include", "Count it again.", move |env| {
-            refile(&[id], Refiling::Included, env)
+            refile(Misfiled::Session(id), Refiling::Included, env)
         })
     } else {
         menu.item("Whole session: exclude", KEPT, move |_| {
@@ -105,23 +105,21 @@ fn with_hand_items(mut menu: Menu, record: &SessionRecord) -> Menu {
     for hand in [Hand::Right, Hand::Left].into_iter().filter(|&hand| Some(hand) != record.session.hand) {
         let name = if alternates { "Hands: swap them".into() } else { format!("Hand: it was the {hand}") };
         menu = menu.item(name, "For a session filed under the wrong hand.", move |env| {
-            refile(&[id], Refiling::Hand(hand), env)
+            refile(Misfiled::Session(id), Refiling::Hand(hand), env)
         });
     }
     menu
 }
 
 fn with_visit_items(menu: Menu, sessions: Vec<SessionId>, day: NaiveDate) -> Menu {
-    if sessions.len() < 2 {
-        return menu;
-    }
-    let about = format!("For all {} of its sessions at once.", sessions.len());
-    let [to_swap, to_move] = [sessions.clone(), sessions.clone()];
-    menu.item("Visit: swap its hands", &about, move |env| refile(&to_swap, Refiling::OtherHand, env))
-        .item("Visit: move to another patient", &about, move |_| {
+    let about = "For all its sessions, and your words on it.";
+    let visit = Misfiled::Visit(sessions);
+    let [to_swap, to_move] = [visit.clone(), visit.clone()];
+    menu.item("Visit: swap its hands", about, move |env| refile(to_swap.clone(), Refiling::OtherHand, env))
+        .item("Visit: move to another patient", about, move |_| {
             Ok(Next::GoInstead(Route::Move(to_move.clone())))
         })
-        .item("Visit: correct its date", &about, move |_| {
-            Next::replace(date_form("Correct the visit's date", sessions.clone(), day))
+        .item("Visit: correct its date", about, move |_| {
+            Next::replace(date_form("Correct the visit's date", visit.clone(), day))
         })
 }

@@ -144,6 +144,7 @@ impl Screen for Guided {
             (_, Some(Pause::FailedCheck)) => {
                 return vec![("Enter", "check again"), ("c", "carry on anyway"), ("Esc", "end session")];
             }
+            (Stage::Done, Some(Pause::HighPain(_))) => vec![("Esc", "end session"), ("c", "carry on")],
             (_, Some(Pause::HighPain(_))) => vec![("Esc", "end session"), ("c", "carry on"), ("s", "skip")],
             (_, Some(Pause::NoMvc)) => vec![("s", "skip"), ("Esc", "end session")],
             (Stage::Waiting, None) if is_resting => {

@@ -47,7 +47,7 @@ impl PatientScreen {
         let PatientRecord { patient, mut history, goals, .. } = record;
         let unit = env.lab.config.settings.force_unit;
         let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
-        let goals = GoalProgress::of_episode(episode.number, &goals, &trends);
+        let goals = GoalProgress::of_episode(&episode, &goals, &trends);
         let goals_met = care::goals_met(&goals);
         let charts = trends::charts(&trends, &trends, &patient.details, &goals, unit);
         let last_visit = env.lab.recorder().last_visit(&patient.details, &history);

@@ -46,7 +46,7 @@ fn fields(details: &PatientDetails, episode: &Episode) -> Vec<Field<Detail>> {
             .hint("They are shown before every test."),
         Field::text(Detail::Referrer, "Referrer", &episode.referrer),
         Field::optional_text(Detail::Review, "Next review", episode.review).hint(ABOUT_A_DATE_TO_COME),
-        Field::text(Detail::Goals, "Goals, in words", &details.goals)
+        Field::text(Detail::Goals, "Goals, in words", episode.details_then(details).goals)
             .hint("Press g on the patient for goals with a number."),
         Field::text(Detail::Notes, "Notes", &details.notes),
     ]
@@ -71,6 +71,7 @@ fn entered(values: &Values<'_, Detail>, known: PatientDetails) -> Result<Patient
 fn entered_episode(values: &Values<'_, Detail>, known: Episode, env: &Env) -> Result<Episode> {
     Ok(Episode {
         side: values.parsed(Detail::Affected),
+        goals: Some(values.text(Detail::Goals)),
         diagnosis: values.text(Detail::Diagnosis),
         onset: values.date(Detail::Onset)?,
         precautions: values.text(Detail::Precautions),

@@ -11,10 +11,10 @@ use unicode_width::UnicodeWidthStr;
 use crate::document::Table;
 use crate::document::text::{COLUMN_GAP, column_widths};
 use crate::error::Result;
-use crate::lab::{Caseload, CaseloadFilter, CaseloadOrder, CaseloadRow, Refiling};
+use crate::lab::{Caseload, CaseloadFilter, CaseloadOrder, CaseloadRow, Misfiled, Refiling};
 use crate::plain_text::capitalised;
 use crate::report::caseload;
-use crate::store::{Patient, PatientId, SessionId};
+use crate::store::{Patient, PatientId};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::theme::STRONG;
@@ -30,7 +30,7 @@ const ELLIPSIS: &str = "..";
 
 #[derive(Clone)]
 struct Moving {
-    sessions: Vec<SessionId>,
+    misfiled: Misfiled,
     /// Such as `session 4`.
     name: String,
 }
@@ -93,12 +93,12 @@ impl Patients {
         Ok(screen)
     }
 
-    pub(crate) fn to_move(sessions: Vec<SessionId>, env: &Env) -> Result<Self> {
-        let name = match sessions[..] {
-            [only] => format!("session {}", env.lab.records().session(only)?.number),
-            _ => "this visit".into(),
+    pub(crate) fn to_move(misfiled: Misfiled, env: &Env) -> Result<Self> {
+        let name = match misfiled {
+            Misfiled::Session(only) => format!("session {}", env.lab.records().session(only)?.number),
+            Misfiled::Visit(_) => "this visit".into(),
         };
-        Ok(Self { moving: Some(Moving { sessions, name }), ..Self::open(env)? })
+        Ok(Self { moving: Some(Moving { misfiled, name }), ..Self::open(env)? })
     }
 
     /// A search finds the discharged and the archived too, unless a filter has been chosen.
@@ -166,12 +166,12 @@ impl Patients {
     }
 }
 
-fn ask_to_move(Moving { sessions, name }: Moving, patient: &Patient, env: &Env) -> Result<Menu> {
+fn ask_to_move(Moving { misfiled, name }: Moving, patient: &Patient, env: &Env) -> Result<Menu> {
     let whom = patient.details.code_and_name();
     let refiling = Refiling::Patient(patient.id);
-    let replaced = env.lab.corrections().replaced_if_refiled(&sessions, refiling)?;
+    let replaced = env.lab.corrections().replaced_if_refiled(&misfiled, refiling)?;
     let menu = Menu::new(format!("Move {name} to {whom}?")).item("Move it", replaced.join(" "), move |env| {
-        env.lab.corrections().refile(&sessions, refiling)?;
+        env.lab.corrections().refile(&misfiled, refiling)?;
         Ok(Next::BackSaying(format!("{} is now filed under {whom}.", capitalised(&name))))
     });
     Ok(menu.item("Leave it", "", |_| Ok(Next::Back)))

@@ -3,16 +3,14 @@
 use chrono::NaiveDate;
 
 use crate::error::{FormError, Result};
-use crate::lab::Refiling;
-use crate::store::SessionId;
+use crate::lab::{Misfiled, Refiling};
 use crate::tui::screen::{Env, Next};
 use crate::tui::widgets::{Field, Form, Menu};
 
 /// Does it and goes back, or first asks.
-pub(super) fn refile(sessions: &[SessionId], refiling: Refiling, env: &Env) -> Result<Next> {
-    let replaced = env.lab.corrections().replaced_if_refiled(sessions, refiling)?;
-    let sessions = sessions.to_vec();
-    let carry_out = move |env: &Env| env.lab.corrections().refile(&sessions, refiling).map(|()| Next::Back);
+pub(super) fn refile(misfiled: Misfiled, refiling: Refiling, env: &Env) -> Result<Next> {
+    let replaced = env.lab.corrections().replaced_if_refiled(&misfiled, refiling)?;
+    let carry_out = move |env: &Env| env.lab.corrections().refile(&misfiled, refiling).map(|()| Next::Back);
     if replaced.is_empty() {
         return carry_out(env);
     }
@@ -21,11 +19,11 @@ pub(super) fn refile(sessions: &[SessionId], refiling: Refiling, env: &Env) -> R
     Next::replace(menu.item("Go on", replaced.join(" "), carry_out))
 }
 
-pub(super) fn date_form(title: &str, sessions: Vec<SessionId>, day: NaiveDate) -> Form<()> {
+pub(super) fn date_form(title: &str, misfiled: Misfiled, day: NaiveDate) -> Form<()> {
     Form::new(title, vec![Field::text((), "Date", day).hint("Year first.")], move |values, env| {
         let refiling = Refiling::Day(values.date(())?.ok_or(FormError::NoDate)?);
-        values.query((), env.lab.corrections().replaced_if_refiled(&sessions, refiling)?)?;
-        env.lab.corrections().refile(&sessions, refiling)?;
+        values.query((), env.lab.corrections().replaced_if_refiled(&misfiled, refiling)?)?;
+        env.lab.corrections().refile(&misfiled, refiling)?;
         Ok(Next::Back)
     })
 }

@@ -210,7 +210,8 @@ fn entered(
         unit: values.parsed(ReadingField::Unit).unwrap_or_default(),
         day: values.date(ReadingField::Date)?.unwrap_or(env.lab.records().day_of_todays_visit(patient.id)?),
         handle: if test.manual_entry.has_handle { values.text(ReadingField::Handle) } else { String::new() },
-        condition: values.text(ReadingField::Condition),
+        // A splint or a tape bears on a hand, and not on a questionnaire.
+        condition: if hand.is_some() { values.text(ReadingField::Condition) } else { String::new() },
         pain: None,
     };
     blank.check_day(today).map_err(|error| values.refuse(ReadingField::Date, error))?;

@@ -151,7 +151,7 @@ fn every_protocol_live_and_afterwards() {
         Route::Comparison(ReportSubject::Comparison(driver.session(10), driver.session(11))),
         Route::Corrections { session: first, trial: Some(1) },
         Route::SaveAs(ReportSubject::Session(first)),
-        Route::Move(vec![first]),
+        Route::Move(crate::lab::Misfiled::Session(first)),
         Route::NewVisit(patient),
     ] {
         assert_route_whole(&mut driver, route);
