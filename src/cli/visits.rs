@@ -7,10 +7,9 @@ use super::arguments::date;
 use super::corrections::refile;
 use super::global::Global;
 use super::{history, print};
-use crate::error::{OutputError, Result};
+use crate::error::{CareError, OutputError, Result};
 use crate::lab::{Lab, Misfiled, Refiling};
 use crate::store::{NotePart, NoteVersion, Session, SessionId};
-use crate::summary::latest_day;
 
 #[derive(Args)]
 pub(crate) struct WhichVisit {
@@ -24,12 +23,17 @@ pub(crate) struct WhichVisit {
 impl WhichVisit {
     fn sessions(&self, lab: &Lab) -> Result<Vec<SessionId>> {
         let patient = lab.patients().by_code(&self.patient)?;
-        let history = lab.records().history(patient.id)?;
-        let sessions = match self.date.or_else(|| latest_day(&history)) {
+        let record = lab.records().of_patient(patient.id)?;
+        let history = &record.history;
+        let day = self.date.or(record.latest_visit());
+        let sessions = match day {
             Some(day) => lab.records().sessions_on(patient.id, day)?,
             None => Vec::new(),
         };
         if sessions.is_empty() {
+            if let Some(note) = day.and_then(|day| record.note_on(day)) {
+                return Err(CareError::WordsAlone(note.day).into());
+            }
             let days = history.iter().map(|record| record.session.day());
             return Err(OutputError::no_visit(&patient.details.code, self.date, days).into());
         }

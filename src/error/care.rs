@@ -10,6 +10,10 @@ pub(crate) enum CareError {
         "{code} has since begun episode {number}, so the earlier discharge stands. To join the two, first empty its diagnosis and its date of injury"
     )]
     LaterEpisode { code: String, number: u32 },
+    #[error(
+        "the visit of {0} has only an assessment or plan, which `visit note` can empty. Name another visit with --date"
+    )]
+    WordsAlone(chrono::NaiveDate),
     #[error("{0} can have no goal until its entry in measures.toml says which way is `better`")]
     NoDirection(&'static str),
     #[error("{0} is measured on one side, and the record has no one affected side. Name the hand")]

@@ -14,10 +14,10 @@ use crate::lab::Lab;
 use crate::plain_text::{as_sentence, count_of, distinct, in_a_sentence};
 use crate::signal::ForceUnit;
 use crate::store::PatientId;
-use crate::summary::caution_text;
 use crate::summary::change::Thresholds;
 use crate::summary::progress::HandProgress;
 use crate::summary::trend::{MeasureTrend, TrendPoint};
+use crate::summary::{Inability, caution_text};
 
 const MOST_CHARTS: usize = 3;
 
@@ -42,6 +42,7 @@ pub(super) fn report(lab: &Lab, patient: PatientId, episode: Option<u32>) -> Res
         let of_the_trend = progress.iter().filter(|hand| std::ptr::eq(hand.trend, *trend));
         lead.extend(of_the_trend.filter_map(|hand| outcome(hand, &summary, unit)));
     }
+    lead.extend(summary.never_able().iter().map(inability));
     lead.extend(care::goals_met(&summary.goals).map(as_sentence));
     report.add([Block::Lead(lead)]);
     report.section("Assessment and plan", [Block::Labelled(words.clone())]);
@@ -54,6 +55,7 @@ pub(super) fn report(lab: &Lab, patient: PatientId, episode: Option<u32>) -> Res
     let mut writer = NoteWriter::new(unit);
     report.note.push(attendance(&summary));
     report.note.extend(progress.iter().map(|hand| names.line(hand, &mut writer)));
+    report.note.extend(summary.inabilities.iter().map(inability));
     report.note.extend(care::goal_lines(&summary.goals, &summary.patient, end, unit));
     report.note.extend(care::as_lines(&words));
     report.note.extend(Some(writer.key(&thresholds).join(" ")).filter(|key| !key.is_empty()));
@@ -94,6 +96,11 @@ fn attendance(summary: &EpisodeSummary<'_>) -> String {
         );
     }
     sentence
+}
+
+fn inability(unable: &Inability) -> String {
+    let hand = unable.hand.map_or(String::new(), |hand| format!(", {hand}"));
+    format!("{}{hand}: {UNABLE} on {}.", unable.test.title(), date(unable.day))
 }
 
 /// With its hand, unless that is the one affected hand.
@@ -207,7 +214,7 @@ fn first_last_and_change(
         hand.first.is_none() && hand.latest.day == summary.first_day && summary.days.len() > 1;
     if hand.unable_at_last.is_some() {
         [value(hand.first.or(Some(hand.latest))), UNABLE.into(), NOT_TESTED.into()]
-    } else if hand.unable_at_first.is_some() && hand.first.is_none() {
+    } else if hand.unable_at_first.is_some() {
         [UNABLE.into(), value(Some(hand.latest)), NOT_TESTED.into()]
     } else if was_only_at_the_start {
         [value(Some(hand.latest)), NOT_TESTED.into(), NOT_TESTED.into()]

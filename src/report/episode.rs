@@ -6,12 +6,12 @@ use crate::error::{CareError, OutputError, Result};
 use crate::measure::Measure;
 use crate::plain_text::distinct;
 use crate::store::{Episode, PatientDetails, VisitNote};
-use crate::summary::PatientRecord;
 use crate::summary::change::Thresholds;
 use crate::summary::goals::{self, GoalProgress};
 use crate::summary::progress::HandProgress;
 use crate::summary::trend::MeasureTrend;
 use crate::summary::visit::Sides;
+use crate::summary::{Inability, PatientRecord};
 
 /// These are told besides what can be typed in. The rest is for a therapist, and stays in the progress report.
 const ALSO_TOLD: [Measure; 2] = [Measure::PeakTorque, Measure::ForceLost];
@@ -27,6 +27,7 @@ pub(super) struct EpisodeSummary<'a> {
     pub last_day: NaiveDate,
     pub trends: Vec<MeasureTrend<'a>>,
     pub goals: Vec<GoalProgress<'a>>,
+    pub inabilities: Vec<Inability>,
     /// Oldest first.
     pub notes: Vec<&'a VisitNote>,
     pub is_simulated: bool,
@@ -59,6 +60,7 @@ impl<'a> EpisodeSummary<'a> {
             let is_told = trend.test.is_none() || ALSO_TOLD.contains(&trend.measure);
             is_told && !trend.unit.is_uncalibrated()
         });
+        let inabilities = Inability::among(counted());
         Some(Self {
             episode: episode.clone(),
             sides: Sides::of(&patient),
@@ -66,7 +68,8 @@ impl<'a> EpisodeSummary<'a> {
             first_day: *days.first()?,
             last_day: *days.last()?,
             days,
-            goals: GoalProgress::of_episode(episode, &record.goals, &trends),
+            goals: GoalProgress::of_episode(episode, &record.goals, &trends, &inabilities),
+            inabilities,
             trends,
             notes: record.notes_in(episode).collect(),
             is_simulated: counted().any(|session| session.session.simulated),
@@ -83,6 +86,24 @@ impl<'a> EpisodeSummary<'a> {
             });
         }
         all
+    }
+
+    /// The last inability of each test and hand that has no plain value in the episode, and so no trend to tell it.
+    pub(super) fn never_able(&self) -> Vec<Inability> {
+        let mut never: Vec<Inability> = Vec::new();
+        for &unable in self.inabilities.iter().rev() {
+            let has_a_value = self.trends.iter().any(|trend| {
+                trend.measure == unable.test.measure
+                    && trend.condition.is_empty()
+                    && trend.of_hand(unable.hand).next().is_some()
+            });
+            if !has_a_value
+                && !never.iter().any(|known| known.test == unable.test && known.hand == unable.hand)
+            {
+                never.insert(0, unable);
+            }
+        }
+        never
     }
 
     /// Trends of more than one day: one of each kind of unit before a second of any, and those with a goal first.

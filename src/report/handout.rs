@@ -33,6 +33,14 @@ pub(super) fn report(lab: &Lab, patient: PatientId, episode: Option<u32>) -> Res
         let of_the_trend = progress.iter().filter(|hand| std::ptr::eq(hand.trend, *trend));
         lead.extend(of_the_trend.filter_map(|hand| story(hand, unit)));
     }
+    for unable in summary.never_able() {
+        let hand = unable.hand.map_or(String::new(), |hand| format!(", {hand} hand"));
+        lead.push(format!(
+            "{}{hand}: {NOT_POSSIBLE} on {}.",
+            plain_name(unable.test.measure),
+            date(unable.day)
+        ));
+    }
     if lead.is_empty() {
         lead.push("These are your first results. Next time we will compare with them.".into());
     }

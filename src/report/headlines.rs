@@ -33,6 +33,7 @@ pub(crate) fn session_headline(record: &SessionRecord, summary: &Summary, unit: 
     }
     let strengths = summary.figures.iter().filter(|figure| figure.measure.manual_entry().is_some());
     parts.extend(strengths.map(|figure| figure.without_spread().bare_text(unit)));
+    parts.extend(record.why_unmeasured().map(|why| why.to_string()));
     if record.session.origin == SessionOrigin::Typed {
         parts.push("typed".into());
     }

@@ -115,6 +115,16 @@ impl Names<'_> {
 
     /// From first to latest, for a lead.
     pub(super) fn story(self, progress: &HandProgress<'_>, unit: ForceUnit) -> Option<String> {
+        if let Some(day) = progress.unable_at_last {
+            return Some(format!(
+                "{}{} was {} on {}, but the patient was unable to do the test on {}.",
+                self.measure(progress),
+                self.hand(progress).map_or(String::new(), |hand| format!(", {hand},")),
+                progress.latest.figure.without_spread().text(unit),
+                words::date(progress.latest.day),
+                words::date(day)
+            ));
+        }
         let change = progress.change.as_ref()?;
         let [from, to] = [&change.then, &change.now].map(|figure| figure.without_spread().bare_text(unit));
         Some(format!(

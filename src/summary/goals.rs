@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::change::ROUNDING;
 use super::trend::{MeasureTrend, TrendPoint, place_of};
-use super::{Caution, Figure, FigureUnit};
+use super::{Caution, Figure, FigureUnit, Inability};
 use crate::measure::Better;
 use crate::signal::ForceUnit;
 use crate::store::{Episode, Goal};
@@ -21,16 +21,21 @@ pub(crate) struct GoalProgress<'a> {
 
 impl<'a> GoalProgress<'a> {
     /// The goals of one episode, in the order of reports.
-    pub(crate) fn of_episode(episode: &Episode, goals: &[Goal], trends: &[MeasureTrend<'a>]) -> Vec<Self> {
+    pub(crate) fn of_episode(
+        episode: &Episode,
+        goals: &[Goal],
+        trends: &[MeasureTrend<'a>],
+        inabilities: &[Inability],
+    ) -> Vec<Self> {
         let mut goals: Vec<Goal> =
             goals.iter().copied().filter(|goal| goal.episode == episode.number).collect();
         goals.sort_by_key(|goal| (place_of(goal.test.measure), goal.hand.map(|hand| hand.to_string())));
-        goals.into_iter().map(|goal| Self::of(goal, trends, episode)).collect()
+        goals.into_iter().map(|goal| Self::of(goal, trends, inabilities, episode)).collect()
     }
 
-    fn of(goal: Goal, trends: &[MeasureTrend<'a>], episode: &Episode) -> Self {
-        let of_its_measure = || trends.iter().filter(|trend| is_for(&goal, trend));
-        let mut points: Vec<&TrendPoint<'a>> = of_its_measure()
+    fn of(goal: Goal, trends: &[MeasureTrend<'a>], inabilities: &[Inability], episode: &Episode) -> Self {
+        let of_its_measure = trends.iter().filter(|trend| is_for(&goal, trend));
+        let mut points: Vec<&TrendPoint<'a>> = of_its_measure
             .flat_map(|trend| trend.of_hand(goal.hand))
             .filter(|point| point.record.episode.number == goal.episode)
             .collect();
@@ -42,10 +47,9 @@ impl<'a> GoalProgress<'a> {
         points.sort_by_key(|point| point.day);
         points.dedup_by_key(|point| point.day);
 
-        let days_unable = of_its_measure()
-            .filter(|trend| trend.condition.is_empty())
-            .flat_map(|trend| trend.days_unable(goal.hand));
-        let last_unable = days_unable.filter(|&day| episode.spans(day)).max();
+        let of_the_goal =
+            inabilities.iter().filter(|unable| unable.test == goal.test && unable.hand == goal.hand);
+        let last_unable = of_the_goal.map(|unable| unable.day).filter(|&day| episode.spans(day)).max();
         points.retain(|point| Some(point.day) >= last_unable);
 
         let mut latest = points.last().copied().cloned();

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use super::goals::GoalProgress;
 use super::trend::{self, MeasureTrend};
-use super::{SummarisedSession, Summary};
+use super::{Inability, SummarisedSession, Summary};
 use crate::session::SessionRecord;
 use crate::store::{Episode, Goal, Patient, PatientDetails, VisitNote};
 
@@ -43,12 +43,18 @@ impl PatientRecord {
         if self.goals.is_empty() {
             return Vec::new();
         }
-        GoalProgress::of_episode(episode, &self.goals, &self.trends_in(episode))
+        GoalProgress::of_episode(
+            episode,
+            &self.goals,
+            &self.trends_in(episode),
+            &Inability::among(&self.history),
+        )
     }
 
     pub(crate) fn notes_in(&self, episode: &Episode) -> impl DoubleEndedIterator<Item = &VisitNote> {
-        let number = episode.number;
-        self.notes.iter().filter(move |note| self.episode_on(note.day).number == number)
+        self.notes
+            .iter()
+            .filter(|note| episode.spans(note.day) && self.episode_on(note.day).number == episode.number)
     }
 
     pub(crate) fn note_on(&self, day: NaiveDate) -> Option<&VisitNote> {

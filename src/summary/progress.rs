@@ -14,7 +14,7 @@ pub(crate) struct HandProgress<'a> {
     pub change: Option<Change>,
     /// The other hand's test that is nearest in time to the latest. Only the first hand has it.
     pub other_hand: Option<&'a TrendPoint<'a>>,
-    /// The first day on which the hand could not do the test, if that was before its first value.
+    /// The first day on which the hand could not do the test, if that was before its only value.
     pub unable_at_first: Option<NaiveDate>,
     /// The last such day, if that was after its latest value.
     pub unable_at_last: Option<NaiveDate>,
@@ -33,7 +33,7 @@ impl<'a> HandProgress<'a> {
                     trend,
                     first,
                     latest,
-                    unable_at_first: trend.days_unable(hand).find(|&day| day < first.unwrap_or(latest).day),
+                    unable_at_first: trend.days_unable(hand).find(|&day| first.is_none() && day < latest.day),
                     unable_at_last: trend.days_unable(hand).rfind(|&day| day > latest.day),
                     change: first.and_then(|first| thresholds.judge(first, latest)),
                     other_hand: nearest

@@ -18,7 +18,7 @@ pub(crate) fn strongest_hold(record: &SessionRecord, hand: Option<Hand>) -> Opti
 pub(crate) fn still_gives_the_maximum(source: &SessionRecord, taker: &SessionRecord, force: f64) -> bool {
     let summary = Summary::of(source);
     let peak = summary.get(Measure::PeakForce, taker.session.hand);
-    source.session.patient_id == taker.session.patient_id
+    source.session.visit == taker.session.visit
         && peak.is_some_and(|peak| {
             peak.cautions.is_empty() && (peak.value - force).abs() <= SAME_MAXIMUM * force
         })

@@ -3,10 +3,10 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::PatientRecord;
 use super::change::Thresholds;
 use super::progress::HandProgress;
 use super::visit::Sides;
+use super::{Inability, PatientRecord};
 use crate::measure::Better;
 use crate::session::PlanProgress;
 
@@ -50,7 +50,14 @@ fn ratio(record: &PatientRecord) -> Option<SideRatio> {
     }
     let mut trends = record.trends_in(&episode);
     trends.retain(|trend| trend.test.is_none() && trend.measure.definition().better == Some(Better::Higher));
-    let all = HandProgress::of_all(&trends, sides, &Thresholds::default());
+    let mut all = HandProgress::of_all(&trends, sides, &Thresholds::default());
+    for unable in Inability::among(record.sessions_in(&episode)) {
+        all.retain(|progress| {
+            progress.trend.measure != unable.test.measure
+                || progress.latest.figure.hand != unable.hand
+                || progress.latest.day >= unable.day
+        });
+    }
     let with_a_ratio = || all.iter().filter_map(|progress| Some((progress, progress.ratio()?.0)));
     // Under a condition or at another handle, the same measure may have a later value than in its plainest trend.
     let measure = with_a_ratio().next()?.0.trend.measure;

@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::change::{Change, Thresholds};
 use super::goals::GoalProgress;
 use super::trend::{self, MeasureTrend, Ratio, TrendPoint};
-use super::{GripPercentile, Missing, PatientRecord, SummarisedSession};
+use super::{GripPercentile, Inability, Missing, PatientRecord, SummarisedSession};
 use crate::plain_text::distinct;
 use crate::session::SessionRecord;
 use crate::signal::Hand;
@@ -79,7 +79,8 @@ impl<'a> VisitSummary<'a> {
         let so_far = record.history.iter().filter(|session| session.session.day() <= day);
         let mut sessions: Vec<SummarisedSession<'a>> = so_far.map(SummarisedSession::of).collect();
         let mut trends = trend::trends(&sessions);
-        let goals = GoalProgress::of_episode(&episode, &record.goals, &trends);
+        let inabilities = Inability::among(sessions.iter().map(|summarised| summarised.record));
+        let goals = GoalProgress::of_episode(&episode, &record.goals, &trends, &inabilities);
         trends.retain(|trend| trend.points.last().is_some_and(|point| point.day == day));
         sessions.retain(|summarised| summarised.record.session.day() == day);
         let is_the_last = record.history.iter().all(|session| session.session.day() <= day);

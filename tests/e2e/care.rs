@@ -289,6 +289,41 @@ fn being_unable_is_told_at_either_end_of_an_episode_and_loses_a_goal() {
 }
 
 #[test]
+fn an_inability_is_told_without_a_value_and_hides_no_later_fall() {
+    let lab = Lab::new();
+    lab.write("ergograph.toml", "force_unit = 'kgf'");
+    lab.run("goal add --patient P1 --test grip --hand left --target 20");
+    lab.run(
+        "measure add --patient P1 --date 2024-02-01 --test grip --hand left --values 22 --condition splint",
+    );
+    lab.write("sheet.csv", "date,hand,grip (kg)\n2024-03-01,left,unable\n");
+    lab.run("measure import sheet.csv --patient P1");
+    assert_says(
+        &lab.run("report --patient P1 --discharge"),
+        &["left: unable on 1 March 2024", "unable Not met"],
+    );
+    assert_says(&lab.run("report --patient P1 --handout"), &["not possible on 1 March 2024"]);
+
+    type_in(&lab, "2024-04-01", "grip left 25");
+    type_in(&lab, "2024-05-01", "grip left 8");
+    assert_says(
+        &lab.run("report --patient P1 --discharge"),
+        &["from 25.0 kgf to 8.0 kgf", "Unable on 2024-03-01"],
+    );
+    assert_says(&lab.run("report --patient P1 --handout"), &["left hand: worse"]);
+}
+
+#[test]
+fn words_after_a_discharge_stay_out_of_its_summary_and_move_no_earlier_visit() {
+    let lab = lab_with_everything();
+    lab.run("patient discharge P1 --date 2024-03-02");
+    let summary = lab.run("report --patient P1 --discharge");
+    lab.run("visit note --patient P1 --date 2024-06-01 --plan telephoned");
+    assert_eq!(lab.run("report --patient P1 --discharge"), summary);
+    lab.refuses("visit date --patient P1 --to 2024-06-02", 1, "has only an assessment or plan");
+}
+
+#[test]
 fn a_goal_is_not_met_in_a_splint_or_by_rounding() {
     let lab = Lab::new();
     lab.run("goal add --patient P1 --test supination --hand left --target 60");

@@ -9,11 +9,12 @@ use super::visit_note;
 use crate::document::{Chart, Table};
 use crate::error::Result;
 use crate::lab::LastVisit;
+use crate::plain_text::distinct;
 use crate::report::{ReportLength, ReportSubject, care, progress, trends};
 use crate::session::{SessionRecord, SessionRequest};
 use crate::store::{Episode, Patient, PatientId, SessionId};
 use crate::summary::goals::GoalProgress;
-use crate::summary::{PatientRecord, SummarisedSession, trend};
+use crate::summary::{Inability, PatientRecord, SummarisedSession, trend};
 use crate::tui::route::Route;
 use crate::tui::screen::{Env, Keys, Next, Screen};
 use crate::tui::theme::{BAD, PLAIN};
@@ -47,7 +48,7 @@ impl PatientScreen {
         let PatientRecord { patient, mut history, goals, .. } = record;
         let unit = env.lab.config.settings.force_unit;
         let trends = trend::trends(&history.iter().map(SummarisedSession::of).collect::<Vec<_>>());
-        let goals = GoalProgress::of_episode(&episode, &goals, &trends);
+        let goals = GoalProgress::of_episode(&episode, &goals, &trends, &Inability::among(&history));
         let goals_met = care::goals_met(&goals);
         let charts = trends::charts(&trends, &trends, &patient.details, &goals, unit);
         let last_visit = env.lab.recorder().last_visit(&patient.details, &history);
@@ -230,10 +231,13 @@ impl Screen for PatientScreen {
             }),
             (KeyCode::Char('a'), session) => {
                 let today = env.lab.records().day_of_todays_visit(patient.id)?;
-                match session.map(|session| session.day()).filter(|&day| day != today) {
-                    Some(day) => return Next::open(visit_note::ask_which_visit(patient.id, day, today)),
-                    None => Route::VisitNote(patient.id, today),
+                let latest = env.lab.records().of_patient(patient.id)?.latest_visit();
+                let mut earlier = distinct(session.map(|session| session.day()).into_iter().chain(latest));
+                earlier.retain(|&day| day != today);
+                if !earlier.is_empty() {
+                    return Next::open(visit_note::ask_which_visit(patient.id, &earlier, today));
                 }
+                Route::VisitNote(patient.id, today)
             }
             (KeyCode::Char('g'), _) => Route::Goals(patient.id),
             (KeyCode::Char('f'), _) => Route::Discharge(patient.id),

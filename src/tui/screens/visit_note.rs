@@ -15,11 +15,13 @@ pub(crate) enum NoteField {
     Review,
 }
 
-pub(super) fn ask_which_visit(patient: PatientId, selected: NaiveDate, today: NaiveDate) -> Menu {
+pub(super) fn ask_which_visit(patient: PatientId, earlier: &[NaiveDate], today: NaiveDate) -> Menu {
     let form_for = |day| move |_: &Env| Ok(Next::GoInstead(Route::VisitNote(patient, day)));
-    Menu::new("Write on which visit?")
-        .item(format!("That of {selected}"), "The one that is selected.", form_for(selected))
-        .item("Today's", "It need have no tests.", form_for(today))
+    let mut menu = Menu::new("Write on which visit?");
+    for &day in earlier {
+        menu = menu.item(format!("That of {day}"), "", form_for(day));
+    }
+    menu.item("Today's", "It need have no tests.", form_for(today))
 }
 
 pub(crate) fn form(id: PatientId, day: NaiveDate, env: &Env) -> Result<Form<NoteField>> {
