@@ -27,7 +27,8 @@ fn timeline(cues: &str, sessions: &[Value]) -> (f64, [Vec<f64>; 2]) {
     let mut rests_s = [Vec::new(), Vec::new()];
     for line in cues.lines() {
         if let Some(id) = line.strip_prefix("Session ").and_then(|rest| rest.strip_suffix(" is recording.")) {
-            session = sessions.iter().position(|stored| stored["id"].to_string() == id).unwrap();
+            let id: u64 = id.parse().unwrap();
+            session = sessions.iter().position(|stored| stored["id"] == id).unwrap();
         } else if let Some(rest) = line.strip_prefix("  REST for ") {
             now_s += rest.trim_end_matches(" s").parse::<f64>().unwrap();
         } else if line.contains(" hand. Say: ") {
