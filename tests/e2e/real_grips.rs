@@ -60,6 +60,8 @@ fn real_grips_of_both_hands_reach_the_visits_pdf_with_force_lost_slowing_and_the
         }
         files.extend(names.into_iter().cycle().take(7));
     }
+    // The hands take turns for the grips, and the second has its check when the electrodes move.
+    let files = [0, 1, 8, 2, 9, 3, 10, 4, 5, 6, 7, 11, 12, 13].map(|position| files[position].clone());
     let _board = lab.board(&format!("--speed 100 --efforts {}", files.join(" ")));
     lab.run("record --patient P1 --port port --headless --protocol grip-fatigue --hand both");
 
